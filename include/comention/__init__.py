@@ -1,0 +1,1 @@
+"""Networks of countries from financial news, compared with the CDS market."""

@@ -1,0 +1,1 @@
+"""Feeds, polite HTTP and archive readers: from the web to raw pages."""

@@ -1,0 +1,63 @@
+"""What the commands share."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from comention.jobs.workspace import Workspace
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+
+
+@click.group("import")
+def imports() -> None:
+    """Import documents, mentions or CDS quotes from files."""
+
+
+def open_workspace() -> "Workspace":
+    """The user's home, closed again when the command ends."""
+    from comention.jobs.workspace import Workspace
+
+    return click.get_current_context().with_resource(Workspace.open())
+
+
+def printable(text: object) -> str:
+    """One line that cannot steer a terminal."""
+    return _CONTROL_CHARACTERS.sub(" ", "" if text is None else str(text))
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, default=_to_json, allow_nan=False))
+
+
+def _to_json(value: object) -> str:
+    return str(value.isoformat() if hasattr(value, "isoformat") else value)
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        click.echo("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int | None], None]]:
+    """A function of (done, total) that draws a bar on a terminal, and nothing elsewhere."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    # No refresh thread: worker processes are forked while the bar is up.
+    with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task = bar.add_task(escape(printable(description)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

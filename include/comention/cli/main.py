@@ -1,0 +1,42 @@
+"""The ``comention`` command. Its modules import jobs only when run, to keep ``--help`` quick."""
+
+import logging
+import os
+import sys
+
+import click
+
+from comention.cli import analysis, documents, extraction, feeds, operate, prices, reports, tagging
+from comention.cli.common import imports
+from comention.errors import ComentionError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="comention")
+def cli() -> None:
+    """Networks of countries from financial news, compared with the CDS market.
+
+    State lives in $COMENTION_HOME, else ~/.comention. Start with `comention demo`.
+    """
+
+
+cli.add_command(imports)
+for module in (analysis, documents, extraction, feeds, operate, prices, reports, tagging):
+    for command in module.COMMANDS:
+        cli.add_command(command)
+
+
+def main() -> None:
+    logging.getLogger().addHandler(logging.NullHandler())
+    messages = logging.getLogger("comention")
+    messages.addHandler(logging.StreamHandler())
+    messages.setLevel(logging.INFO)
+    # The matrices are small: BLAS threads only spin, and make forking unsafe.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        cli(prog_name="comention")
+    except ComentionError as error:
+        sys.exit(f"Error: {error}")
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        sys.exit(f"Error: {place}{error.strerror or error}.")

@@ -1,0 +1,1 @@
+"""The steps that commands and DAG tasks share; the only layer that joins the others."""

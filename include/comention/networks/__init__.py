@@ -1,0 +1,1 @@
+"""Co-occurrence and correlation networks, and their comparison, on data frames."""

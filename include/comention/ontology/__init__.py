@@ -1,0 +1,1 @@
+"""The financial ontology and its annotator: from clean documents to annotations."""

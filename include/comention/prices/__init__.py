@@ -1,0 +1,1 @@
+"""Vendor files and quality checks: from spreadsheets to CDS quotes."""

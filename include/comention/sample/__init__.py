@@ -1,0 +1,1 @@
+"""The synthetic newsroom and market that the demo runs on."""

@@ -1,0 +1,16 @@
+"""``comention.toml``, with one module for each of its sections."""
+
+from comention.settings.analysis import AnalysisSettings
+from comention.settings.fetch import FetchSettings
+from comention.settings.mail import MailSettings
+from comention.settings.prices import PriceSettings
+from comention.settings.retention import RetentionSettings
+from comention.settings.section import Section
+
+
+class Settings(Section):
+    fetch: FetchSettings = FetchSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
+    prices: PriceSettings = PriceSettings()
+    mail: MailSettings = MailSettings()
+    retention: RetentionSettings = RetentionSettings()

@@ -1,0 +1,28 @@
+"""The ``[analysis]`` section."""
+
+from pydantic import Field
+
+from comention.settings.section import Section
+
+
+class AnalysisSettings(Section):
+    countries: list[str] = Field(
+        default=[], description="ISO codes. Empty: the ontology's sovereigns with traded CDS."
+    )
+    min_mentions: int = Field(
+        default=2, ge=1, description="Mentions that make a country count in a document."
+    )
+    finance_only: bool = Field(default=True, description="Use financial documents only.")
+    z_threshold: float = Field(default=15.0, description="Paper's method: a news link's least z.")
+    correlation_threshold: float = Field(
+        default=0.9, ge=-1, le=1, description="Paper's method: a CDS link's least correlation."
+    )
+    false_discovery_rate: float = Field(
+        default=0.05, gt=0, lt=1, description="Calibrated method: share of false links to accept."
+    )
+    min_days: int = Field(
+        default=3, ge=1, description="Calibrated method: different days that a link needs."
+    )
+    min_lift: float = Field(
+        default=1.2, ge=0, description="Calibrated method: least observed over expected count."
+    )

@@ -1,0 +1,7 @@
+"""The ``[prices]`` section."""
+
+from comention.settings.section import Section
+
+
+class PriceSettings(Section):
+    pass

@@ -1,0 +1,11 @@
+"""The ``[retention]`` section."""
+
+from pydantic import Field
+
+from comention.settings.section import Section
+
+
+class RetentionSettings(Section):
+    html_days: int = Field(default=14, ge=0, description="Raw pages, compressed. 0: keep none.")
+    poll_days: int = Field(default=120, ge=1, description="The outcome of each poll.")
+    airflow_days: int = Field(default=30, ge=1, description="Airflow's logs and hourly runs.")

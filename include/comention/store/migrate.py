@@ -1,0 +1,42 @@
+"""Bringing a database to this version's schema."""
+
+import re
+
+from sqlalchemy import Connection, inspect, text
+
+from comention.errors import StoreError
+from comention.resources import bundled
+
+
+def revisions() -> list[str]:
+    """Read from the file names, which spares every command the import of Alembic."""
+    return sorted(path.name[:4] for path in (bundled("sql") / "versions").glob("[0-9]*.py"))
+
+
+def needs_migration(connection: Connection, database: str) -> bool:
+    if not inspect(connection).has_table("comention_version"):
+        return True
+    found = connection.scalar(text("SELECT version_num FROM comention_version"))
+    known = revisions()
+    if found is not None and found not in known:
+        raise StoreError(
+            f"The database {database} was written by a newer version of comention (format {found};"
+            f" this one reads up to {known[-1]}). It is untouched. Upgrade comention."
+        )
+    return bool(found != known[-1])
+
+
+def migrate(connection: Connection) -> None:
+    """Run the migrations, with the views out of their way."""
+    from alembic import command
+    from alembic.config import Config
+
+    views = (bundled("sql") / "views.sql").read_text(encoding="utf-8")
+    for name in reversed(re.findall(r"^CREATE VIEW (\w+)", views, re.MULTILINE)):
+        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(bundled("sql")).replace("%", "%%"))
+    command.upgrade(config, "head")
+    for statement in re.sub(r"--.*", "", views).split(";"):
+        if statement.strip():
+            connection.execute(text(statement))

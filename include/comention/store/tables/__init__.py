@@ -1,0 +1,15 @@
+"""The tables, one module a subject. ``sql/versions`` holds the migrations that make them."""
+
+from comention.store.tables import annotations, documents, feeds, mail, prices, results, templates
+from comention.store.tables.base import metadata
+
+__all__ = [
+    "annotations",
+    "documents",
+    "feeds",
+    "mail",
+    "metadata",
+    "prices",
+    "results",
+    "templates",
+]

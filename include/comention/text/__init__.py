@@ -1,0 +1,1 @@
+"""Extraction, duplicates, language and tokens: from raw pages to clean documents."""

@@ -1,0 +1,1 @@
+-- The views that analysts query. They are made anew after every migration.
