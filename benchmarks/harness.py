@@ -1,7 +1,6 @@
 """What the benchmarks share: data, scratch homes, measuring and printing."""
 
 import os
-import subprocess
 import sys
 import tempfile
 import time
