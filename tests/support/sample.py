@@ -1,0 +1,52 @@
+"""The sample without its web servers, for tests that only need its data."""
+
+import json
+from datetime import date
+
+import pandas as pd
+
+from comention.sample import market
+from comention.sample.stories import stories
+from comention.sample.world import World
+
+WORLD = World(date(2024, 7, 10))  # its newest whole window is 2024-06
+
+
+def frames(world=WORLD):
+    """The mentions that a perfect annotator would find, and the quotes."""
+    rows = [
+        (number, pd.Timestamp(story.published.date()), code, 3)
+        for number, story in enumerate(stories(world))
+        if story.topic == "finance"
+        for code in story.countries
+    ]
+    quotes = pd.DataFrame(market.quotes(world), columns=["date", "country", "spread_bp"])
+    return (
+        pd.DataFrame(rows, columns=["document", "date", "entity", "mentions"]),
+        quotes.assign(date=pd.to_datetime(quotes["date"]), source="synthetic"),
+    )
+
+
+def write_documents(world, folder):
+    file = folder / "synthetic-documents.jsonl"
+    with file.open("w", encoding="utf-8") as lines:
+        for number, story in enumerate(stories(world)):
+            document = {
+                "url": f"https://site-{number % 4}.example/synthetic/{number}",
+                "title": story.title,
+                "published": story.published.isoformat(),
+                "text": "\n\n".join(story.paragraphs),
+            }
+            print(json.dumps(document), file=lines)
+    return file
+
+
+def fill(workspace, world=WORLD):
+    """Import and annotate the sample's articles, and import its quotes."""
+    from comention.jobs.annotate import annotate
+    from comention.jobs.import_documents import import_documents
+    from comention.jobs.prices import import_prices
+
+    import_documents(workspace, write_documents(world, workspace.home.root))
+    annotate(workspace)
+    import_prices(workspace, market.write_quotes(world, workspace.home.root))
