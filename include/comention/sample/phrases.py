@@ -6,7 +6,7 @@
 GOOD_HEADLINES = (
     "[Talks on|Hopes for a deal on|New figures on] {theme} [lift|boost|support]"
     " [bonds|shares|banks] in {names}",
-    "Bonds of {names} [rise|recover|strengthen] [after|on] [progress|a deal|upbeat data] on {theme}",
+    "Bonds of {names} [rise|recover|strengthen] [after|on] [progress|a deal] on {theme}",
 )
 BAD_HEADLINES = (
     "[Doubts over|Quarrels over|Fears about] {theme} [hit|rattle|hurt] [bonds|shares|banks] in"

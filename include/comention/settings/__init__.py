@@ -6,6 +6,7 @@ from comention.settings.mail import MailSettings
 from comention.settings.prices import PriceSettings
 from comention.settings.retention import RetentionSettings
 from comention.settings.section import Section
+from comention.settings.tasks import TaskSettings
 
 
 class Settings(Section):
@@ -14,3 +15,4 @@ class Settings(Section):
     prices: PriceSettings = PriceSettings()
     mail: MailSettings = MailSettings()
     retention: RetentionSettings = RetentionSettings()
+    tasks: TaskSettings = TaskSettings()

@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := .venv/bin
+UV := uv==0.13.15
+LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+
+# uv is much quicker; pip follows where only pip knows the way to a package index.
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
+port = $(if $(PORT),--port "$$PORT")
+export FEEDS PRICES PORT
+
+.PHONY: run setup test lint bench lock
+
+run: setup
+ifeq ($(FEEDS)$(PRICES),)
+	@exec $(BIN)/comention demo $(port)
+else
+	@exec $(BIN)/comention up $(port) $(if $(FEEDS),--feeds "$$FEEDS") $(if $(PRICES),--prices "$$PRICES")
+endif
+
+setup: .venv/.runtime
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+lock: setup
+	$(LOCK) -o requirements.txt
+	$(LOCK) --extra celery -c requirements.txt -o requirements-celery.txt
+	$(LOCK) --extra celery --group dev -c requirements-celery.txt -o requirements-dev.txt
+	$(LOCK) --group bench -c requirements-dev.txt -o requirements-bench.txt
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "comention needs Python 3.11 or newer: try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check $(UV)
+
+.venv/.runtime: requirements.txt pyproject.toml | $(BIN)/uv
+	@echo "Installing comention and Airflow into .venv" >&2
+	@$(call install,-r requirements.txt -e .)
+	@touch $@
+
+.venv/.dev: requirements-dev.txt .venv/.runtime
+	@$(call install,-r $<)
+	@touch $@
+
+.venv/.bench: requirements-bench.txt .venv/.dev
+	@$(call install,-r $<)
+	@touch $@

@@ -1,0 +1,81 @@
+"""### Collect and annotate the news
+
+Every hour: poll the feeds that are due, download and clean their new articles, and annotate them.
+
+- A failing feed does not fail the run. `comention status` and the explorer list such feeds.
+- To add feeds: `comention feeds add starter`, or a feed's address, or an OPML file.
+- Any task can be cleared: nothing is stored twice.
+- Feeds have no past, so a backfill polls nothing. For history, use `comention import documents`.
+"""
+
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+
+from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
+from airflow.sdk.configuration import conf
+from comention_wiring import dag_defaults, mail_settings, run_is, workspace
+
+
+@dag(
+    schedule=CronDataIntervalTimetable("0 * * * *", timezone="UTC"),
+    description="Poll the feeds, then clean and annotate their articles",
+    doc_md=__doc__,
+    params={"all_feeds": Param(False, type="boolean", title="Also poll feeds that are not due")},
+    **dag_defaults(time_limit=timedelta(minutes=50)),
+)
+def news_hourly() -> None:
+    @task
+    def plan_sites() -> list[list[str]]:
+        """Split the sites that have work due into batches."""
+        from comention.jobs.fetch import plan_batches
+
+        if run_is("backfill"):
+            return []
+        with workspace() as ws:
+            return plan_batches(ws, everything=all_feeds(), batches=ws.settings.tasks.fetch)
+
+    @task
+    def fetch(sites: list[str]) -> dict[str, int]:
+        """Poll one batch of sites, and store their new articles."""
+        from comention.jobs.fetch import fetch
+
+        with workspace() as ws:
+            return asdict(fetch(ws, sites=sites, everything=all_feeds()))
+
+    @task(trigger_rule="all_done")
+    def plan_annotation() -> list[int]:
+        """Decide how many tasks share the documents that are waiting."""
+        from comention.jobs.schedule import annotation_tasks
+
+        with workspace() as ws:
+            return list(range(annotation_tasks(ws)))
+
+    @task
+    def annotate(share: int) -> int:
+        """Annotate waiting and outdated documents that no other task has claimed."""
+        from comention.jobs.annotate import annotate
+
+        with workspace() as ws:
+            return annotate(ws).annotated
+
+    @task(trigger_rule="none_failed")
+    def tidy_up() -> None:
+        """Delete what `[retention]` no longer keeps, and warn if the news has stopped."""
+        from comention.jobs.alerts import check_news_arriving
+        from comention.jobs.retention import prune
+
+        now = datetime.now(UTC)
+        with workspace() as ws:
+            prune(ws, now, conf.get_mandatory_value("logging", "base_log_folder"))
+            check_news_arriving(ws, now, mail=mail_settings(ws))
+
+    fetched, shares = fetch.expand(sites=plan_sites()), plan_annotation()
+    fetched >> shares
+    [fetched, annotate.expand(share=shares)] >> tidy_up()
+
+
+def all_feeds() -> bool:
+    return bool(get_current_context()["params"]["all_feeds"])
+
+
+news_hourly()

@@ -1,0 +1,65 @@
+"""### Recompute one window by hand
+
+Trigger this DAG and fill in the form. It annotates what is waiting, replaces the window's stored
+result and report, and mails the report if **mail** is ticked.
+
+- `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week.
+- A threshold left empty comes from `comention.toml`. A result with other thresholds is marked as
+  such wherever it is shown. To go back, run this again with the thresholds empty.
+"""
+
+from datetime import timedelta
+
+from airflow.sdk import Param, dag, get_current_context, task
+from comention_window_tasks import THRESHOLDS, compute, publish, send
+from comention_wiring import dag_defaults, workspace
+
+from comention.settings.analysis import AnalysisSettings
+from comention.windows import WINDOW_PATTERN, Window
+
+
+def threshold(name: str) -> Param:
+    """An optional field, with the limits and the description of the setting of that name."""
+    schema = AnalysisSettings.model_json_schema()["properties"][name]
+    del schema["default"]
+    schema |= {"type": ["null", schema["type"]], "title": name, "section": "Other thresholds"}
+    return Param(None, **schema)
+
+
+@dag(
+    schedule=None,
+    description="Compute and publish one window, with thresholds of your choice",
+    doc_md=__doc__,
+    params={
+        "window": Param(
+            type="string",
+            pattern=WINDOW_PATTERN,
+            title="Window",
+            description="2012-10 for August to October 2012, or 2012-W41 for one week.",
+        ),
+        "mail": Param(False, type="boolean", title="Mail the report"),
+        **{name: threshold(name) for name in THRESHOLDS},
+    },
+    **dag_defaults(time_limit=timedelta(minutes=30)),
+)
+def recompute_window() -> None:
+    @task(execution_timeout=timedelta(hours=12))
+    def prepare() -> str:
+        """Check the window, and annotate what is waiting."""
+        from comention.jobs.annotate import annotate
+
+        with workspace() as ws:
+            window = Window.parse(get_current_context()["params"]["window"])
+            annotate(ws, wait=True)
+        return window.label
+
+    @task
+    def mail(window: str) -> None:
+        """Mail the report, if the form asked for it."""
+        send(Window.parse(window))
+
+    window = prepare()
+    compute(window=window) >> publish(window=window) >> mail(window)
+
+
+recompute_window()

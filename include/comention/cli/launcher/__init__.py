@@ -1,0 +1,1 @@
+"""Running Airflow on a home, and driving it through its REST API."""

@@ -1,0 +1,141 @@
+"""One Airflow on loopback: started, watched and stopped."""
+
+import fcntl
+import logging
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime, timedelta
+from typing import NoReturn
+
+from comention.cli.launcher import config
+from comention.cli.launcher.processes import Child, stop
+from comention.cli.launcher.rest import Api
+from comention.errors import ComentionError
+from comention.home import Home
+
+log = logging.getLogger(__name__)
+
+DAG_IDS = {"news_hourly", "prices_daily", "networks_monthly", "networks_weekly", "recompute_window"}
+_COMPONENTS = (["api-server"], ["scheduler", "--skip-serve-logs"], ["dag-processor"])
+_START_SECONDS = 600
+LOCK_NAME = "launcher.lock"
+
+
+class Airflow:
+    def __init__(self, home: Home, port: int) -> None:
+        self.home = home
+        self.password = config.password(home)
+        self.api = Api(f"http://127.0.0.1:{port}", config.USER, self.password)
+        self._environment = config.environment(home, port)
+        self._children: list[Child] = []
+
+    @property
+    def login(self) -> str:
+        return f"Airflow: {self.api.address}  user: {config.USER}  password: {self.password}"
+
+    def start(self) -> None:
+        log.info("Starting Airflow, which takes up to a minute. Its logs: %s", self.home.airflow)
+        self._run_to_end("db", "migrate")
+        for arguments in _COMPONENTS:
+            self._spawn(*arguments)
+        deadline = time.monotonic() + _START_SECONDS
+
+        def ready() -> bool:
+            if time.monotonic() > deadline:
+                raise ComentionError(
+                    f"Airflow did not come up. See the logs in {self.home.airflow}."
+                )
+            if not self.api.healthy():
+                return False
+            if errors := self.api.import_errors():
+                raise ComentionError(f"Airflow cannot load a DAG. {errors[0]}")
+            return self.api.dag_ids() >= DAG_IDS
+
+        self.wait_until(ready)
+
+    def stop(self) -> None:
+        log.info("Stopping Airflow.")
+        stop(self._children)
+
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        """Wait, but not for an Airflow that has lost one of its parts."""
+        while True:
+            for child in self._children:
+                if child.process.poll() is not None:
+                    raise child.failure()
+            if condition():
+                return
+            time.sleep(1)
+
+    def finish_run(self, dag_id: str) -> bool:
+        """Wait until a DAG has run and is idle, and tell whether its newest run succeeded."""
+
+        def idle() -> bool:
+            states = {run["state"] for run in self.api.runs(dag_id)}
+            return bool(states) and states <= {"success", "failed"}
+
+        self.wait_until(idle)
+        return bool(self.api.runs(dag_id)[0]["state"] == "success")
+
+    def stay_up(self, keep_runs: timedelta) -> NoReturn:
+        """Run until interrupted. Tasks may not touch Airflow's database, so it is tidied here."""
+        due = datetime.now(UTC) + timedelta(hours=1)
+        while True:
+            self.wait_until(lambda: datetime.now(UTC) > due)  # noqa: B023 (called at once)
+            due = datetime.now(UTC) + timedelta(days=1)
+            try:
+                self._run_to_end(*forget_hourly_runs(datetime.now(UTC) - keep_runs))
+            except ComentionError as error:
+                log.warning("%s", error)
+
+    def _spawn(self, *arguments: str) -> Child:
+        log_file = self.home.airflow / f"{arguments[0]}.log"
+        child = Child([*config.AIRFLOW, *arguments], self._environment, log_file)
+        self._children.append(child)
+        return child
+
+    def _run_to_end(self, *arguments: str) -> None:
+        child = self._spawn(*arguments)
+        code = child.process.wait()
+        self._children.remove(child)
+        if code:
+            raise child.failure()
+
+
+def forget_hourly_runs(before: datetime) -> list[str]:
+    """The Airflow command. Other DAGs keep their runs, which backfills go by."""
+    options = ["--dag-ids", "news_hourly", "--tables", "dag_run,log", "--skip-archive", "--yes"]
+    return ["db", "clean", "--clean-before-timestamp", before.isoformat(), *options]
+
+
+@contextmanager
+def reserve(home: Home, port: int) -> Iterator[None]:
+    """Make sure that the port is free, and keep other launchers off this home."""
+    home.create()
+    with (home.root / LOCK_NAME).open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ComentionError(f"Airflow already runs on {home.root}.") from None
+        with socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind(("127.0.0.1", port))
+            except OSError as error:
+                raise ComentionError(
+                    f"Port {port} is taken or not allowed ({error.strerror}). Choose another with"
+                    " --port, or PORT= for make."
+                ) from None
+        yield
+
+
+@contextmanager
+def running(home: Home, port: int) -> Iterator[Airflow]:
+    airflow = Airflow(home, port)
+    try:
+        airflow.start()
+        yield airflow
+    finally:
+        airflow.stop()

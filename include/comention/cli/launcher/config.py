@@ -1,0 +1,94 @@
+"""Airflow's configuration for a home, and its secrets."""
+
+import base64
+import json
+import os
+import secrets
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from comention.home import Home
+from comention.parallel import cores
+from comention.resources import bundled
+
+USER = "admin"
+AIRFLOW = (sys.executable, "-m", "airflow")
+
+
+def hostname() -> str:
+    """Airflow's ``hostname_callable``: its default would look this machine's name up."""
+    return "127.0.0.1"
+
+
+def password(home: Home) -> str:
+    return _kept_secret(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
+
+
+def environment(home: Home, port: int) -> dict[str, str]:
+    """The environment of every Airflow process. The user's own ``AIRFLOW__*`` variables win."""
+    password(home)
+    keys = _kept_secret(
+        home.airflow / "secrets.json",
+        {
+            "AIRFLOW__API__SECRET_KEY": secrets.token_urlsafe(64),
+            "AIRFLOW__API_AUTH__JWT_SECRET": secrets.token_urlsafe(64),
+            "AIRFLOW__CORE__FERNET_KEY": base64.urlsafe_b64encode(secrets.token_bytes()).decode(),
+        },
+    )
+    address = f"http://127.0.0.1:{port}"
+    options = {
+        "api.base_url": address,
+        "api.host": "127.0.0.1",
+        "api.instance_name": "comention (synthetic sample)" if home.synthetic else "comention",
+        "api.port": port,
+        # The demo unpauses its DAGs in order, so that the first monthly run finds the news.
+        "core.dags_are_paused_at_creation": home.synthetic,
+        "core.dags_folder": bundled("dags"),
+        "core.execution_api_server_url": f"{address}/execution/",
+        "core.hostname_callable": f"{__name__}.hostname",
+        "core.load_examples": False,
+        "core.parallelism": min(max(4, cores()), 8),
+        "core.plugins_folder": bundled("plugins"),
+        "core.simple_auth_manager_passwords_file": _password_file(home),
+        "core.simple_auth_manager_users": f"{USER}:admin",
+        "dag_processor.min_file_process_interval": 600,
+        # At a start, the scheduler may hand out tasks before the API server answers.
+        "workers.execution_api_retries": 10,
+    }
+    defaults = keys | {"OPENBLAS_NUM_THREADS": "1"}
+    for name, value in options.items():
+        defaults["AIRFLOW__" + name.replace(".", "__").upper()] = str(value)
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not (home.synthetic and name.startswith(("AIRFLOW", "COMENTION_")))
+    }
+    direct = ",".join(
+        filter(None, [os.environ.get("no_proxy", os.environ.get("NO_PROXY")), hostname()])
+    )
+    fixed = {
+        "AIRFLOW_HOME": str(home.airflow),
+        "COMENTION_HOME": str(home.root),
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
+        "no_proxy": direct,
+    }
+    return defaults | inherited | fixed
+
+
+def _password_file(home: Home) -> Path:
+    return home.airflow / "passwords.json"
+
+
+def _kept_secret(file: Path, fresh: dict[str, str]) -> dict[str, str]:
+    """What the file holds. Of processes that start together, the first one writes it."""
+    if not file.exists():
+        file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:  # mode 600
+            json.dump(fresh, draft)
+            draft.flush()
+            with suppress(FileExistsError):
+                file.hardlink_to(draft.name)
+    kept: dict[str, str] = json.loads(file.read_text(encoding="utf-8"))
+    return kept

@@ -1,0 +1,59 @@
+"""The little of Airflow's REST API that the launcher needs."""
+
+from contextlib import suppress
+from typing import Any
+
+import requests
+
+from comention.errors import ComentionError
+
+
+class Api:
+    def __init__(self, address: str, user: str, password: str) -> None:
+        self.address = address
+        self._login = {"username": user, "password": password}
+        self._session = requests.Session()
+        self._session.trust_env = False  # no proxy stands between us and loopback
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        if "Authorization" not in self._session.headers:
+            token = self._send("POST", "/auth/token", self._login)["access_token"]
+            self._session.headers["Authorization"] = f"Bearer {token}"
+        return self._send(method, f"/api/v2{path}", body)
+
+    def _send(self, method: str, path: str, body: object = None) -> Any:
+        # Idle connections are closed by the server at moments of its own choosing.
+        headers = {"Connection": "close"}
+        try:
+            response = self._session.request(
+                method, self.address + path, json=body, headers=headers, timeout=120
+            )
+        except requests.RequestException as error:
+            raise ComentionError(f"Airflow does not answer at {self.address}.") from error
+        if not response.ok:
+            raise ComentionError(f"Airflow refused {method} {path}: {response.text}")
+        return response.json()
+
+    def healthy(self) -> bool:
+        with suppress(ComentionError):
+            health = self._send("GET", "/api/v2/monitor/health")
+            parts = ("metadatabase", "scheduler", "dag_processor")
+            return all(health[part]["status"] == "healthy" for part in parts)
+        return False
+
+    def dag_ids(self) -> set[str]:
+        return {dag["dag_id"] for dag in self.call("GET", "/dags")["dags"]}
+
+    def import_errors(self) -> list[str]:
+        errors = self.call("GET", "/importErrors")["import_errors"]
+        return [f"{error['filename']}: {error['stack_trace'].splitlines()[-1]}" for error in errors]
+
+    def unpause(self, dag_id: str) -> None:
+        self.call("PATCH", f"/dags/{dag_id}?update_mask=is_paused", {"is_paused": False})
+
+    def trigger(self, dag_id: str, **parameters: object) -> None:
+        self.call("POST", f"/dags/{dag_id}/dagRuns", {"logical_date": None, "conf": parameters})
+
+    def runs(self, dag_id: str) -> list[dict[str, Any]]:
+        """Newest first."""
+        return list(self.call("GET", f"/dags/{dag_id}/dagRuns?order_by=-id")["dag_runs"])

@@ -1,0 +1,14 @@
+"""The ``[tasks]`` section."""
+
+from pydantic import Field
+
+from comention.settings.section import Section
+
+
+class TaskSettings(Section):
+    fetch: int = Field(
+        default=2, ge=1, le=256, description="Airflow tasks that share an hourly round's sites."
+    )
+    annotate: int = Field(
+        default=2, ge=1, le=256, description="The most Airflow tasks that share its annotation."
+    )
