@@ -6,7 +6,18 @@ import sys
 
 import click
 
-from comention.cli import analysis, documents, extraction, feeds, operate, prices, reports, tagging
+from comention.cli import (
+    analysis,
+    archives,
+    database,
+    documents,
+    extraction,
+    feeds,
+    operate,
+    prices,
+    reports,
+    tagging,
+)
 from comention.cli.common import imports
 from comention.errors import ComentionError
 
@@ -21,7 +32,18 @@ def cli() -> None:
 
 
 cli.add_command(imports)
-for module in (analysis, documents, extraction, feeds, operate, prices, reports, tagging):
+for module in (
+    analysis,
+    archives,
+    database,
+    documents,
+    extraction,
+    feeds,
+    operate,
+    prices,
+    reports,
+    tagging,
+):
     for command in module.COMMANDS:
         cli.add_command(command)
 

@@ -1,5 +1,103 @@
-"""Commands."""
+"""Commands that run Airflow."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import open_workspace
+from comention.home import Home
+
+_DEFAULT_PORT = 8080
+_port: Callable[[Callable[..., None]], Callable[..., None]] = click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    default=_DEFAULT_PORT,
+    show_default=True,
+    help="Airflow's port on 127.0.0.1.",
+)
+
+
+@click.command()
+@_port
+def demo(port: int) -> None:
+    """Run the whole pipeline under Airflow, on a synthetic sample.
+
+    It uses a home of its own, demo/ inside yours, and empties it first. On a terminal, Airflow
+    stays up until Ctrl-C.
+    """
+    from comention.cli.launcher import airflow, first_report
+    from comention.cli.launcher.processes import interruptible
+    from comention.sample.world import World
+
+    home, world = Home.default().demo, World(datetime.now(UTC).date())
+    with (
+        interruptible(),
+        airflow.reserve(home, port),
+        first_report.sample_workspace(home, world) as ws,
+        airflow.running(home, port) as instance,
+    ):
+        first_report.run_demo(instance)
+        click.echo("The news and quotes of this demo are synthetic.\n")
+        click.echo(first_report.findings(ws, world.window, world.planted_ties(world.window)))
+        click.echo(instance.login)
+        if sys.stdout.isatty():
+            instance.api.unpause("networks_weekly")
+            click.echo("Press Ctrl-C to stop.", err=True)
+            with suppress(KeyboardInterrupt):
+                instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))
+
+
+@click.command()
+@_port
+@click.option(
+    "--feeds",
+    multiple=True,
+    metavar="URL|FILE|starter",
+    help="Add these feeds, poll them at once, and report on what there is so far.",
+)
+@click.option(
+    "--prices",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="Import this file or folder of CDS quotes at once, and report likewise.",
+)
+def up(port: int, feeds: tuple[str, ...], prices: tuple[Path, ...]) -> None:
+    """Run Airflow on your home until stopped."""
+    from comention.cli.launcher import airflow, first_report
+    from comention.cli.launcher.processes import interruptible
+    from comention.jobs.feeds import add_feeds
+
+    ws = open_workspace()
+    with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):
+        first_report.copy_to_inbox(ws.home, [path.expanduser() for path in prices])
+        if feeds:
+            add_feeds(ws, feeds)
+        with airflow.running(ws.home, port) as instance:
+            click.echo(instance.login)
+            if feeds or prices:
+                click.echo(first_report.run_on_own_data(instance, ws))
+            click.echo("Press Ctrl-C to stop.", err=True)
+            instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))
+
+
+@click.command(
+    "airflow", context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False}
+)
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def airflow_command(arguments: tuple[str, ...]) -> None:
+    """Run one of Airflow's own commands on your home.
+
+    For example: comention airflow dags list
+    """
+    from comention.cli.launcher import config
+
+    environment = config.environment(Home.default(), _DEFAULT_PORT)
+    os.execve(sys.executable, [*config.AIRFLOW, *arguments], environment)
+
+
+COMMANDS: list[click.Command] = [demo, up, airflow_command]

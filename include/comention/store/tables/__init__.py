@@ -1,12 +1,22 @@
 """The tables, one module a subject. ``sql/versions`` holds the migrations that make them."""
 
-from comention.store.tables import annotations, documents, feeds, mail, prices, results, templates
+from comention.store.tables import (
+    annotations,
+    documents,
+    feeds,
+    imports,
+    mail,
+    prices,
+    results,
+    templates,
+)
 from comention.store.tables.base import metadata
 
 __all__ = [
     "annotations",
     "documents",
     "feeds",
+    "imports",
     "mail",
     "metadata",
     "prices",

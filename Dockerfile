@@ -1,0 +1,14 @@
+FROM python:3.11-slim-bookworm
+
+WORKDIR /source
+COPY requirements-celery.txt .
+RUN pip install --no-cache-dir -r requirements-celery.txt
+COPY . .
+RUN pip install --no-cache-dir --no-deps . \
+    && useradd --create-home --uid 1000 comention \
+    && install --directory --owner comention /data
+
+USER comention
+WORKDIR /data
+ENV COMENTION_HOME=/data
+ENTRYPOINT ["comention"]

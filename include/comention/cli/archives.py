@@ -1,0 +1,5 @@
+"""Commands that import history: documents and mentions."""
+
+import click
+
+COMMANDS: list[click.Command] = []

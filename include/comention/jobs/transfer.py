@@ -1,0 +1,49 @@
+"""Moving a home to another database, and backing it up."""
+
+import logging
+import shutil
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from comention.errors import InputError
+from comention.home import Home
+from comention.jobs.workspace import Workspace
+from comention.store.database import Database
+from comention.store.transfer import back_up_database, copy_database
+
+log = logging.getLogger(__name__)
+
+
+def copy(ws: Workspace, url: str) -> str:
+    """Copy the database into the empty one at ``url``, and return that one's name."""
+    if ws.home.synthetic:
+        raise InputError("The synthetic sample is not copied into other databases.")
+    with closing(Database(url)) as target:
+        copy_database(ws.db, target, lambda table, rows: log.info("%s: %d rows", table, rows))
+        return target.name
+
+
+def back_up(ws: Workspace, destination: Path) -> None:
+    """Write a folder that works as a home; or, to a name like ``*.db``, the database alone."""
+    destination = destination.resolve()
+    if destination.exists() and not (destination.is_dir() and not any(destination.iterdir())):
+        raise InputError(f"{destination} exists already. Name a new folder.")
+    folders = (ws.home.ontology, ws.home.inbox, ws.home.reports)
+    if any(destination.is_relative_to(folder) for folder in folders):
+        raise InputError(f"{destination} lies inside a folder that is backed up.")
+    destination.parent.mkdir(parents=True, exist_ok=True)
+    # Built aside and renamed, so that half a backup is never taken for a whole one.
+    with tempfile.TemporaryDirectory(prefix=".backup-", dir=destination.parent) as scratch:
+        draft = Home(Path(scratch) / "home")
+        draft.root.mkdir()
+        back_up_database(ws.db, draft.database_file)
+        if destination.suffix in (".db", ".sqlite", ".sqlite3"):
+            draft.database_file.rename(destination)
+            return
+        for folder in folders:
+            shutil.copytree(folder, draft.root / folder.relative_to(ws.home.root), symlinks=True)
+        for file in (ws.home.settings_file, ws.home.sample_marker):
+            if file.exists():
+                shutil.copy2(file, draft.root)
+        draft.root.rename(destination)
