@@ -1,0 +1,53 @@
+"""CSV as every table that leaves the system is written."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any, TextIO
+
+from comention.report.plain import one_line
+
+# A spreadsheet in a locale with decimal commas starts a new cell at each semicolon.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=＝]|[+\-@＋－＠])|^(?=\s+[+\-@])')
+
+
+def write_csv(header: Sequence[str], rows: Iterable[Iterable[object]], stream: TextIO) -> None:
+    """Write rows as they come. Undefined values are empty, and no text becomes a formula.
+
+    >>> import sys
+    >>> write_csv(["a", "z", "p", "new"], [("=1+1", -2.5, float("nan"), True)], sys.stdout)
+    a,z,p,new
+    '=1+1,-2.5,,true
+    """
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+
+
+def _cell(value: Any) -> object:
+    return _BY_TYPE.get(type(value), _other)(value)
+
+
+@lru_cache(maxsize=4096)  # codes, sources and states repeat on every row
+def _text(text: str) -> str:
+    return _FORMULA_START.sub(r"\1'", one_line(text))
+
+
+def _other(value: Any) -> object:
+    """The values of numpy and pandas, told apart without importing either."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    if isinstance(value, date):
+        return value.isoformat()
+    return _cell(value.item() if hasattr(value, "item") else str(value))
+
+
+_BY_TYPE: dict[type, Callable[[Any], object]] = {
+    str: _text,
+    int: int,
+    float: lambda number: number if math.isfinite(number) else "",
+    bool: lambda flag: "true" if flag else "false",
+}

@@ -1,0 +1,30 @@
+"""The record of mail sent."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from sqlalchemy import Connection, delete, insert, select, update
+
+from comention.store.tables.mail import deliveries
+
+
+def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:
+    """Who was sent this occasion's mail, and whether the server confirmed it."""
+    query = select(deliveries.c.recipient, deliveries.c.confirmed)
+    return dict(connection.execute(query.where(deliveries.c.occasion == occasion)).tuples().all())
+
+
+def begin_delivery(
+    connection: Connection, occasion: str, recipients: Iterable[str], now: datetime
+) -> None:
+    row = {"occasion": occasion, "sent_at": now, "confirmed": False}
+    connection.execute(insert(deliveries), [row | {"recipient": name} for name in recipients])
+
+
+def end_delivery(
+    connection: Connection, occasion: str, recipients: Iterable[str], *, accepted: bool
+) -> None:
+    """Record the server's answer. A refused mail leaves no trace, so a retry sends it."""
+    these = (deliveries.c.occasion == occasion) & deliveries.c.recipient.in_(recipients)
+    change = update(deliveries).values(confirmed=True) if accepted else delete(deliveries)
+    connection.execute(change.where(these))
