@@ -1,1 +1,78 @@
 """Tables for prices."""
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+)
+
+from comention.store.tables.base import Id, UtcTime, metadata
+
+# The newest quote that each source gave for a country and day.
+quotes = Table(
+    "quotes",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("country", Text, primary_key=True),
+    Column("date", Date, primary_key=True),
+    Column("spread_bp", Double, nullable=False),
+    Column("live", Boolean, nullable=False),  # positive, and no repeat within a frozen run
+    Column("checksum", Integer, nullable=False),  # of date and spread; sums exactly in any order
+    sqlite_with_rowid=False,
+)
+
+# One row for each source and country in quotes.
+quote_series = Table(
+    "quote_series",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("country", Text, primary_key=True),
+    Column("first_day", Date, nullable=False),
+    Column("last_day", Date, nullable=False),
+    Column("quotes", Integer, nullable=False),
+    Column("first_import", Id, nullable=False),
+)
+
+quote_flags = Table(
+    "quote_flags",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("country", Text, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("first_day", Date, primary_key=True),
+    Column("last_day", Date, nullable=False),
+    Column("detail", Text, nullable=False),
+)
+
+price_imports = Table(
+    "price_imports",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("file", Text, nullable=False),
+    Column("digest", Text, nullable=False, index=True),  # of the quotes, not of the file
+    Column("imported", UtcTime, nullable=False),
+    Column("added", Integer, nullable=False),
+    Column("revised", Integer, nullable=False),
+    sqlite_autoincrement=True,  # the number of an undone import is never given again
+)
+
+# What each import said, so that any of them can be undone by replaying the others.
+imported_series = Table(
+    "imported_series",
+    metadata,
+    Column("import_id", ForeignKey(price_imports.c.id, ondelete="CASCADE"), primary_key=True),
+    Column("source", Text, primary_key=True),
+    Column("country", Text, primary_key=True),
+    Column("first_day", Date, nullable=False),
+    Column("last_day", Date, nullable=False),
+    Column("quotes", Integer, nullable=False),
+    Column("packed", LargeBinary, nullable=False),
+    Index(None, "source", "country"),
+)

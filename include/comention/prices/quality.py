@@ -1,0 +1,95 @@
+"""Quality checks on one series: spreads in basis points, indexed by ascending days."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comention.prices.flags import Flag
+
+_FROZEN_QUOTES = 10  # two weeks without a move: the vendor is carrying a quote forward
+_GAP_WEEKDAYS = 6  # longer than any week of holidays
+_JUMP_FACTOR = 1.5
+_JUMP_BP = 10  # a move from 2 to 4 bp is rounding, not news
+_SPARSE_STEPS = 4  # so many steps of about a week, or more, in a row
+_SPARSE_WEEKDAYS = 4
+
+_Found = Iterator[tuple[int, int, str, str]]  # first and last position, kind, detail
+
+
+def live(series: pd.Series) -> NDArray[np.bool_]:
+    """Which quotes carry news: those that are positive and no repeat within a frozen run.
+
+    >>> live(pd.Series([5.0] * 10 + [6.0, 6.0, 0.0])).astype(int).tolist()
+    [1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0]
+    """
+    spreads = series.to_numpy()
+    is_live: NDArray[np.bool_] = spreads > 0
+    for first, last in _frozen_runs(spreads):
+        is_live[first + 1 : last + 1] = False
+    return is_live
+
+
+def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:
+    """Frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
+    days = series.index.to_numpy().astype("datetime64[D]")
+    spreads = series.to_numpy()
+    steps = np.busday_count(days[:-1], days[1:])
+    flags = [
+        Flag(country, source, days[first].item(), days[last].item(), kind, detail)
+        for first, last, kind, detail in (*_odd_values(spreads, steps), *_sparse(steps))
+    ]
+    return sorted([*flags, *_gaps(source, country, days, steps)])
+
+
+def _runs(marked: NDArray[np.bool_], at_least: int = 1) -> list[tuple[int, int]]:
+    """The start of each run of marks, and the position after it."""
+    edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
+    return [(start, end) for start, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist()]
+
+
+def _frozen_runs(spreads: NDArray[np.float64]) -> list[tuple[int, int]]:
+    return _runs(spreads[1:] == spreads[:-1], _FROZEN_QUOTES - 1)
+
+
+def _odd_values(spreads: NDArray[np.float64], steps: NDArray[np.int_]) -> _Found:
+    for first, last in _frozen_runs(spreads):
+        detail = f"frozen at {spreads[first]:.7g} bp for {last - first + 1:,} quotes"
+        yield first, last, "frozen", detail
+    for first, end in _runs(spreads <= 0):
+        yield first, end - 1, "non_positive", f"not positive ({spreads[first]:.7g} bp)"
+    low, high = np.sort([spreads[:-1], spreads[1:]], axis=0)
+    # After a gap, a spread may have moved further without a jump.
+    allowed = _JUMP_FACTOR ** np.sqrt(np.maximum(steps / 5, 1))
+    for before, last in _runs((low > 0) & (high > low * allowed) & (high - low > _JUMP_BP)):
+        detail = f"jumps from {spreads[before]:.7g} to {spreads[before + 1]:.7g} bp"
+        if last > before + 1:
+            detail += f", and on to {spreads[last]:.7g}"
+        yield before + 1, last, "jump", detail
+
+
+def _sparse_runs(steps: NDArray[np.int_]) -> list[tuple[int, int]]:
+    long = steps >= _SPARSE_WEEKDAYS
+    if len(steps) > 1 and long.all():
+        return [(0, len(steps))]
+    return _runs(long, _SPARSE_STEPS)
+
+
+def _sparse(steps: NDArray[np.int_]) -> _Found:
+    for first, last in _sparse_runs(steps):
+        step = np.median(steps[first:last])
+        pace = "weekly quotes" if step <= 6 else f"a quote every {step:.0f} weekdays"
+        yield first, last, "sparse", f"{pace}, too sparse for a window"
+
+
+def _gaps(
+    source: str, country: str, days: NDArray[np.datetime64], steps: NDArray[np.int_]
+) -> Iterator[Flag]:
+    gap = steps > _GAP_WEEKDAYS
+    for first, last in _sparse_runs(steps):
+        gap[first:last] = False
+    for before in np.flatnonzero(gap):
+        start, end = (days[before] + 1).item(), (days[before + 1] - 1).item()
+        detail = f"a gap of {np.busday_count(start, days[before + 1]):,} weekdays"
+        yield Flag(country, source, start, end, "gap", detail)

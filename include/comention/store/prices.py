@@ -1,0 +1,131 @@
+"""Reading quotes, and choosing between their sources."""
+
+import hashlib
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, timedelta
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Row, func, select, true, tuple_
+
+from comention.store.tables.prices import quote_series, quotes
+from comention.windows import Window
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# With quotes on a smaller share of a window's weekdays, a country is left out of it.
+_USABLE_SHARE = 0.6
+
+
+class Quote(NamedTuple):
+    date: date
+    country: str
+    spread_bp: float
+    source: str
+
+
+def window_quotes(
+    connection: Connection, window: Window, priority: Sequence[str]
+) -> "pd.DataFrame":
+    """``date, country, spread_bp, source``, each country from one source."""
+    import pandas as pd
+
+    rows = list(preferred_quotes(connection, priority, window=window))
+    types = {"date": "datetime64[s]", "country": str, "spread_bp": float, "source": str}
+    return pd.DataFrame(rows, columns=Quote._fields).astype(types)
+
+
+def quotes_fingerprint(
+    connection: Connection,
+    window: Window,
+    priority: Sequence[str],
+    countries: Collection[str] | None = None,
+) -> str:
+    """Changes when, and only when, the window's quotes for these countries do."""
+    chosen = _window_series(connection, window, priority, countries)
+    content = [(row.country, row.source, row.quotes, int(row.checksum)) for row in chosen]
+    return hashlib.blake2b(repr(content).encode(), digest_size=12).hexdigest()
+
+
+def preferred_quotes(
+    connection: Connection,
+    priority: Sequence[str],
+    *,
+    window: Window | None = None,
+    countries: Collection[str] | None = None,
+) -> Iterator[Quote]:
+    """One quote for each country and day, by day and then country.
+
+    The first source in ``priority`` wins, then a live quote, then the source that was added last.
+    A window takes each country from one source.
+    """
+    query = select(
+        *quotes.c["date", "country", "spread_bp", "source", "live"], quote_series.c.first_import
+    ).join_from(quote_series, quotes, _in_series())
+    if window is None:
+        query = query.where(_among(countries))
+    else:
+        chosen = _window_series(connection, window, priority, countries)
+        series = tuple_(quote_series.c.source, quote_series.c.country)
+        query = query.where(
+            series.in_([(row.source, row.country) for row in chosen]),
+            quotes.c.date.between(window.start, window.last_day),
+        )
+
+    def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
+        return _place(row.source, priority), not row.live, -row.first_import, row.source
+
+    query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
+    for _, group in groupby(connection.execute(query), itemgetter(0, 1)):
+        rivals = list(group)
+        yield Quote(*(min(rivals, key=rank) if len(rivals) > 1 else rivals[0])[:4])
+
+
+def _in_series() -> ColumnElement[bool]:
+    return (quotes.c.source == quote_series.c.source) & (quotes.c.country == quote_series.c.country)
+
+
+def _among(countries: Collection[str] | None) -> ColumnElement[bool]:
+    return true() if countries is None else quote_series.c.country.in_(countries)
+
+
+def _place(source: str, priority: Sequence[str]) -> int:
+    return priority.index(source) if source in priority else len(priority)
+
+
+def _window_series(
+    connection: Connection,
+    window: Window,
+    priority: Sequence[str],
+    countries: Collection[str] | None,
+) -> list[Row[*tuple[Any, ...]]]:
+    """Each country's best series: one with enough quotes, then by priority, then the liveliest."""
+    series = quote_series.c.source, quote_series.c.country
+    query = (
+        select(
+            *series,
+            quote_series.c.first_import,
+            func.count().label("quotes"),
+            func.count().filter(quotes.c.live).label("live"),
+            func.sum(quotes.c.checksum).label("checksum"),
+        )
+        .join_from(quote_series, quotes, _in_series())
+        .where(
+            _among(countries),
+            quote_series.c.first_day < window.end,
+            quote_series.c.last_day >= window.start,
+            quotes.c.date.between(window.start, window.last_day),
+        )
+        .group_by(*series)
+    )
+    weekdays = sum((window.start + timedelta(day)).weekday() < 5 for day in range(window.days))
+
+    def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
+        too_few = row.quotes < _USABLE_SHARE * weekdays
+        place = _place(row.source, priority)
+        return row.country, too_few, place, -row.live, -row.first_import, row.source
+
+    ranked = sorted(connection.execute(query), key=rank)
+    return [next(rivals) for _, rivals in groupby(ranked, lambda row: row.country)]
