@@ -1,0 +1,187 @@
+"""Dates and times in any usual spelling. Nothing is guessed: a date must be complete."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+
+from comention.errors import InputError
+from comention.files.zones import zone_named
+
+# English, German, French, Spanish, Portuguese, Italian, Dutch and Turkish. Any start of three
+# or more letters that fits one month alone stands for it.
+_MONTH_NAMES = (
+    "january januar jänner janvier enero janeiro gennaio januari ocak",
+    "february februar février fevrier febrero fevereiro febbraio februari şubat",
+    "march märz maerz mrz mars marzo março maart mrt mart",
+    "april avril abril aprile nisan",
+    "may mai mayo maio maggio mei mayıs",
+    "june juni juin junio junho giugno haziran",
+    "july juli juillet julio julho luglio temmuz",
+    "august août aout agosto augustus ağustos",
+    "september septembre septiembre setembro settembre eylül",
+    "october oktober octobre octubre outubro ottobre ekim",
+    "november novembre noviembre novembro kasım",
+    "december dezember décembre diciembre dezembro dicembre aralık",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+
+_WORD = r"[^\W\d_]"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+_MONTH = rf"(?P<month>{_WORD}{{3,}})"
+_YEAR = r"'?(?P<year>\d{4}|\d\d)"
+_GAP = r"(?: de | of |[ ,./-]{0,3})"
+_WEEKDAY = rf"(?:{_WORD}{{2,}}(?:-feira)?\.?,? ?)??"
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?|(?= ?[ap]\.?m))"
+    r" ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>[^\d ].*?)??"
+)
+_TIME = rf"(?:(?:T|,? (?:at |um |à |[-|] )?|[,:_]){_CLOCK}|Z| UTC| GMT)?"
+_NUMERIC = r"(?P<first>\d\d?)(?P<mark>[./-]) ?(?P<middle>\d\d?)(?P=mark) ?" + _YEAR + r"\.?"
+_SPELLINGS = [
+    re.compile(_WEEKDAY + spelling, re.IGNORECASE)
+    for spelling in (
+        _NUMERIC + _TIME,
+        _DAY + _GAP + _MONTH + _GAP + _YEAR + _TIME,
+        _MONTH + _GAP + _DAY + r"[ ,./-]{1,3}" + _YEAR + _TIME,
+        r"(?P<year>\d{4})[ ./年-] ?(?P<month>\w+?)[ ./月-] ?(?P<day>\d\d?)[.日]?" + _TIME,
+        rf"{_MONTH} {_DAY} {_CLOCK} (?P<year>\d{{4}})",
+    )
+]
+_COMPACT = re.compile(r"((?:19|20)\d{6})(\d{6}|\d{4})?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)|\d{8}T")
+_LONGEST = 80
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+
+
+class AmbiguousDates(InputError):
+    """A file's dates do not tell whether the day or the month comes first."""
+
+
+def parse_time(text: str, *, dayfirst: bool | None = None) -> datetime | None:
+    """The moment in UTC, which is also the zone of a text that names none.
+
+    None if the text is no date, or is one like 05/06/2012 and ``dayfirst`` is not given.
+
+    >>> print(parse_time("Tue, 05 Jun 2012 10:00:00 CEST"))
+    2012-06-05 08:00:00+00:00
+    """
+    written = _as_written(text, dayfirst)
+    try:
+        return written and written.astimezone(UTC)
+    except OverflowError:
+        return None
+
+
+def parse_day(text: str, *, dayfirst: bool | None = None) -> date | None:
+    """Like ``parse_time``, but the day as it is written, whatever time and zone follow."""
+    written = _as_written(text, dayfirst)
+    return written and written.date()
+
+
+def parse_serial(text: str) -> datetime | None:
+    """A number in a column known to hold dates: Unix time, or a spreadsheet's count of days.
+
+    >>> parse_serial("41065") == parse_serial("1338854400") == parse_serial("1338854400000")
+    True
+    """
+    if not re.fullmatch(r"[0-9]{5,19}([.,][0-9]+)?", text := text.strip()):
+        return None
+    number = float(text.replace(",", "."))
+    if 20_000 <= number < 73_000:
+        return _SPREADSHEET_EPOCH + timedelta(seconds=round(number * 86_400))
+    for unit in (1, 1e3, 1e6, 1e9):
+        if 1e8 <= number / unit < 4e9:
+            return datetime.fromtimestamp(number // unit, UTC)
+    return None
+
+
+def needs_order(text: str) -> bool:
+    """Whether this is a date with both day and month as numbers before the year."""
+    return _numeric(text) is not None
+
+
+def settle_order(texts: Iterable[str]) -> bool | None:
+    """``dayfirst`` for all the dates of one file; None if none of them needs it.
+
+    >>> settle_order(["05/06/2012", "13/06/2012"])
+    True
+    """
+    proof: dict[bool, str] = {}
+    doubtful = None
+    for text in texts:
+        if match := _numeric(text):
+            first, middle = int(match["first"]), int(match["middle"])
+            if min(first, middle) <= 12 < max(first, middle) <= 31:
+                proof.setdefault(first > 12, match.string)
+            elif first != middle and match["mark"] != "." and max(first, middle) <= 12:
+                doubtful = doubtful or match.string
+    if len(proof) == 2:
+        raise AmbiguousDates(
+            f"the day comes first in {proof[True]} but the month in {proof[False]}."
+            " Mend the dates, or give --dayfirst or --monthfirst."
+        )
+    if doubtful and not proof:
+        raise AmbiguousDates(
+            f"no date tells whether the day or the month comes first in {doubtful}."
+            " Give --dayfirst or --monthfirst."
+        )
+    return next(iter(proof), None)
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.split()).lstrip("'") if len(text) <= 10 * _LONGEST else ""
+
+
+def _numeric(text: str) -> re.Match[str] | None:
+    return _SPELLINGS[0].fullmatch(_tidy(text)[:_LONGEST])
+
+
+def _as_written(text: str, dayfirst: bool | None) -> datetime | None:
+    text = _tidy(text)
+    if len(text) > _LONGEST:
+        return None
+    if compact := _COMPACT.fullmatch(text):
+        text = f"{compact[1]}T{compact[2] or '00'}"
+    if _ISO.match(text):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    for spelling in _SPELLINGS:
+        if match := spelling.fullmatch(text):
+            with suppress(ValueError):
+                return _assemble(match.groupdict(""), dayfirst)
+    return None
+
+
+def _assemble(parts: dict[str, str], dayfirst: bool | None) -> datetime:
+    if "first" in parts:
+        day, month = _day_and_month(parts, dayfirst)
+    else:
+        day, month = int(parts["day"]), _MONTHS.get(parts["month"].lower()) or int(parts["month"])
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 1900 if year >= 69 else 2000
+    hour, minute, second = (int(parts[name] or 0) for name in ("hour", "minute", "second"))
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + (12 if parts["half"] in "pP" else 0)
+    midnight = datetime(year, month, day, tzinfo=zone_named(parts["zone"]))
+    if (hour, minute, second) == (24, 0, 0):
+        return midnight.replace(hour=23, minute=59, second=59)
+    return midnight.replace(hour=hour, minute=minute, second=59 if second == 60 else second)
+
+
+def _day_and_month(parts: dict[str, str], dayfirst: bool | None) -> tuple[int, int]:
+    first, middle = int(parts["first"]), int(parts["middle"])
+    if dayfirst is None:
+        # Those who write dots put the day first.
+        if first != middle and max(first, middle) <= 12 and parts["mark"] != ".":
+            raise ValueError("the order of day and month is unknown")
+        dayfirst = middle <= 12
+    return (first, middle) if dayfirst else (middle, first)

@@ -1,0 +1,104 @@
+"""Turning bytes into text, in whatever encoding they were saved."""
+
+import codecs
+import io
+import re
+
+_SAMPLE_BYTES = 1 << 20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Where the zero bytes of Latin letters fall, in files without a byte-order mark.
+_ZEROS = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "mac_roman", "cp850")
+_OTHER_PAGES = [
+    "cp1251",
+    "koi8_r",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "big5",
+    "cp949",
+]
+# What text read in the wrong Latin code page shows, and text in the right one hardly does.
+_ODD = re.compile(
+    r"[\ufffd\x80-\x9f\u2500-\u259fƒˆ˜¤¦¨¬¯¸∂∏∑√∞∫≈≠◊ˇ˘˙˚˛˝ﬁﬂ]"
+    r"|(?<=[a-z])[À-ÖØ-ÞŠŽŒŸ]"
+    r"|(?<=[A-Za-z])[^\w\s\x00-\x7f’‘´–—…·\xad](?=[A-Za-z])"
+    r"|[¹²³¼½¾ªºµ‚„†‡‰‹›](?=[a-z])(?<=[A-Za-z].)"
+    r"|(?<=[A-Za-z])[‚„†‡‰]"
+)
+_FALLBACK = "comention.windows-1252"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """A stray byte in UTF-8 is nearly always a row pasted in from Windows."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "replace") if error.encoding == "utf-8" else "\ufffd", error.end
+
+
+codecs.register_error(_FALLBACK, _as_windows_1252)
+
+
+def decode(data: bytes) -> str:
+    """The text, without a byte-order mark and with every line ending in ``\\n``.
+
+    >>> decode("Côte d’Ivoire\\r".encode("cp1252"))
+    'Côte d’Ivoire\\n'
+    """
+    return text_stream(io.BufferedReader(io.BytesIO(data))).read()
+
+
+def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
+    """``decode`` for a stream, from its start. Dropping the result leaves ``binary`` open."""
+    binary.seek(0)
+    encoding = detect_encoding(binary.read(_SAMPLE_BYTES))
+    binary.seek(0)
+    return _Borrowing(binary, encoding, _FALLBACK)
+
+
+class _Borrowing(io.TextIOWrapper):
+    def close(self) -> None:
+        """The binary stream belongs to the caller."""
+
+
+def detect_encoding(sample: bytes) -> str:
+    """The codec for a file that starts so. Its name starts with ``utf`` unless it is a guess."""
+    for mark, encoding in _MARKS.items():
+        if sample.startswith(mark):
+            return encoding
+    start = sample[:4096]
+    zeros = tuple(start[place::4].count(0) > len(start) / 8 for place in range(4))
+    if zeros in _ZEROS:
+        return _ZEROS[zeros]
+    # Not final: the sample may end inside a character.
+    text, _ = codecs.utf_8_decode(sample, "replace", len(sample) < _SAMPLE_BYTES)
+    invalid = text.count("\ufffd") - sample.count("\ufffd".encode())
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    if valid >= invalid or sample.startswith(codecs.BOM_UTF8):
+        return "utf-8-sig"
+    return _code_page(sample)
+
+
+def _code_page(sample: bytes) -> str:
+    words = [word for word in sample.split() if not word.isascii()][:2000]
+    telling = b" ".join(words)[:50_000]
+    # Latin scripts have an accent here and there; others have whole runs of high bytes.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", telling)))
+    if in_runs > len(re.findall(rb"[\x80-\xff]", telling)) / 3:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(telling, cp_isolation=_OTHER_PAGES).best():
+            return best.encoding
+    return min(_LATIN_PAGES, key=lambda page: len(_ODD.findall(telling.decode(page, "replace"))))
