@@ -1,7 +1,11 @@
 """The ``[analysis]`` section."""
 
-from pydantic import Field
+from collections.abc import Mapping
+from typing import Self
 
+from pydantic import Field, ValidationError
+
+from comention.errors import SettingsError
 from comention.settings.section import Section
 
 
@@ -26,3 +30,12 @@ class AnalysisSettings(Section):
     min_lift: float = Field(
         default=1.2, ge=0, description="Calibrated method: least observed over expected count."
     )
+    seed: int = Field(default=0, ge=0, description="Seed of the permutation tests.")
+
+    def replaced(self, changes: Mapping[str, object]) -> Self:
+        """These settings with some changed, and checked like those of the file."""
+        try:
+            return self.model_validate(self.model_dump() | dict(changes))
+        except ValidationError as error:
+            problems = (f"{problem['loc'][0]}: {problem['msg']}" for problem in error.errors())
+            raise SettingsError(f"{'; '.join(problems)}.") from None

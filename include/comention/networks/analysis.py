@@ -1,0 +1,146 @@
+"""Building one window's networks by both methods, and comparing them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from comention.networks.counting import Occurrences
+from comention.networks.distributions import distributions, exponential_fit
+from comention.networks.links import LINK_COLUMNS, METHODS, mark_links, score_pairs
+from comention.networks.market import Market, of_pairs
+from comention.networks.precision import PERMUTATIONS, precision_at_k
+from comention.networks.structure import main_core, most_central, structure
+from comention.settings.analysis import AnalysisSettings
+
+_LEAST_QUOTED_COUNTRIES = 10
+_COUNTS = [
+    *("documents", "countries", "news_links", "cds_links", "shared_links"),
+    *("news_coreness", "cds_coreness", "core_overlap", "central_overlap"),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The tables of one window. Each has a ``method`` column, and an undefined value is missing."""
+
+    links: pd.DataFrame
+    nodes: pd.DataFrame
+    summary: pd.DataFrame
+    precision: pd.DataFrame
+    left_out: pd.DataFrame
+    distributions: pd.DataFrame
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """``summary`` and ``precision`` as rows of ``metric, k, value``."""
+        keys = list(self.summary.loc[:, :"method"])
+        parts = [
+            self.summary.melt(keys, var_name="metric"),
+            self.precision.melt([*keys, "k"], var_name="metric"),
+        ]
+        table = pd.concat(parts).astype({"k": "Int64", "value": float})
+        table = table.sort_values("method", kind="stable", ignore_index=True)
+        return table[[*keys, "metric", "k", "value"]]
+
+
+TABLES = [field.name for field in fields(Analysis)]
+
+
+def analyse_window(
+    occurrences: Occurrences,
+    market: Market | None,
+    settings: AnalysisSettings,
+    regions: Mapping[str, str],
+    permutations: int = PERMUTATIONS,
+) -> Analysis:
+    """Without a market, the entities are not countries: only pairs that meet get a row."""
+    tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
+    for method in METHODS:
+        if market:
+            kept, pairs, left_out = _countries(occurrences, market, method)
+        else:
+            kept, left_out = occurrences.among(occurrences.entities), []
+            pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
+        links = mark_links(pairs, method, settings)[LINK_COLUMNS]
+        nodes = _nodes(kept, links, method)
+        tables["links"][method], tables["nodes"][method] = links, nodes
+        tables["summary"][method] = _summary(kept, links, nodes)
+        tables["precision"][method] = precision_at_k(
+            links, method, regions=regions, seed=settings.seed, permutations=permutations
+        )
+        tables["left_out"][method] = pd.DataFrame(
+            sorted(left_out), columns=["entity", "network", "reason"], dtype=str
+        )
+        tables["distributions"][method] = distributions(kept, links)
+    return Analysis(**{name: _stacked(by_method) for name, by_method in tables.items()})
+
+
+def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(by_method, names=["method"]).reset_index("method").reset_index(drop=True)
+
+
+def _countries(
+    occurrences: Occurrences, market: Market, method: str
+) -> tuple[Occurrences, pd.DataFrame, list[tuple[str, str, str]]]:
+    """The method's documents, its pairs with their correlation, and who is left out of what."""
+    countries = set(market.spreads.columns)
+    barred: dict[str, str] = {}
+    if method == "paper":
+        correlations, faults = market.level_correlations(), market.faults_of_levels()
+        if len(countries) - len(faults) >= _LEAST_QUOTED_COUNTRIES:
+            barred = faults
+    else:
+        correlations, faults = market.change_correlations(), market.faults_of_changes()
+    kept = occurrences.among(countries - set(barred))
+    pairs = score_pairs(kept, method)
+    pairs["correlation"] = of_pairs(correlations, pairs)
+
+    compared = pairs.dropna(subset=["correlation"])
+    left_out = [
+        (code, "news", barred.get(code, "in no document with another country"))
+        for code in countries - set(kept.entities)
+    ]
+    left_out += [
+        (code, "cds", faults.get(code, "too few days in common with another country's quotes"))
+        for code in set(kept.entities) - {*compared["a"], *compared["b"]}
+    ]
+    return kept, pairs, left_out
+
+
+def _nodes(kept: Occurrences, links: pd.DataFrame, method: str) -> pd.DataFrame:
+    news, cds = structure(links[links["in_news"]]), structure(links[links["in_cds"]])
+    compared = news
+    if method == "calibrated":  # its news network also holds the countries without quotes
+        compared = structure(links[links["in_news"] & links["correlation"].notna()])
+    return pd.DataFrame(
+        {
+            "entity": kept.entities,
+            "documents": kept.totals,
+            "news_core": news["core"].reindex(kept.entities).array,
+            "cds_core": cds["core"].reindex(kept.entities).array,
+            "news_centrality": news["centrality"].reindex(kept.entities).array,
+            "cds_centrality": cds["centrality"].reindex(kept.entities).array,
+            "in_core_overlap": kept.entities.isin(main_core(compared) & main_core(cds)),
+            "in_central_overlap": kept.entities.isin(most_central(compared) & most_central(cds)),
+        }
+    )
+
+
+def _summary(kept: Occurrences, links: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
+    counts = {"documents": kept.documents, "countries": len(nodes)}
+    has_news, has_market = links["z"].notna().any(), links["correlation"].notna().any()
+    if has_news:
+        counts |= {"news_links": links["in_news"].sum(), "news_coreness": nodes["news_core"].max()}
+    if has_market:
+        counts |= {"cds_links": links["in_cds"].sum(), "cds_coreness": nodes["cds_core"].max()}
+    if has_news and has_market:
+        counts |= {
+            "shared_links": (links["in_news"] & links["in_cds"]).sum(),
+            "core_overlap": nodes["in_core_overlap"].sum(),
+            "central_overlap": nodes["in_central_overlap"].sum(),
+        }
+    exponent, error = exponential_fit(kept.sizes)
+    table = pd.DataFrame([counts], columns=_COUNTS, dtype="Int64")
+    return table.assign(size_exponent=exponent, size_exponent_error=error)

@@ -1,0 +1,105 @@
+"""The methods on a caller's own data frames."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from comention.errors import InputError
+from comention.networks.analysis import Analysis, analyse_window
+from comention.networks.counting import Occurrences
+from comention.networks.links import METHODS, is_news_link, score_pairs
+from comention.networks.market import Market
+from comention.networks.precision import PERMUTATIONS
+from comention.settings.analysis import AnalysisSettings
+from comention.windows import Window
+
+
+def analyse(
+    mentions: pd.DataFrame,
+    quotes: pd.DataFrame | None,
+    window: str | Window,
+    *,
+    regions: Mapping[str, str] | None = None,
+    permutations: int = PERMUTATIONS,
+    **settings: Any,
+) -> Analysis:
+    """Build one window's news and CDS networks by both methods, and compare them.
+
+    ``mentions`` has the columns ``document, date, entity`` and optionally ``mentions``. ``quotes``
+    has ``date, country, spread_bp`` and optionally ``source``. Rows outside the window are ignored.
+    ``settings`` are those of ``[analysis]``; without ``countries``, every entity is one.
+    """
+    chosen = AnalysisSettings().replaced(settings)
+    window = Window.parse(str(window))
+    if permutations < 1:
+        raise InputError("permutations must be at least 1.")
+    occurrences = Occurrences.of(_within(_mentions(mentions, chosen), window), chosen.min_mentions)
+    countries = sorted(set(chosen.countries or occurrences.entities))
+    market = Market.of(_within(_quotes(quotes), window), countries, window)
+    return analyse_window(occurrences, market, chosen, regions or {}, permutations)
+
+
+def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: Any) -> pd.DataFrame:
+    """Score the pairs that share a document, over all dates. ``in_news`` marks the links.
+
+    >>> mentions = pd.DataFrame(
+    ...     {"document": [1, 1, 2, 2, 3, 3], "date": "2012-10-01", "entity": [*"ABABCD"]}
+    ... )
+    >>> news_links(mentions, "paper", z_threshold=1)[["a", "b", "n_ab", "z", "in_news"]]
+       a  b  n_ab         z  in_news
+    0  A  B     2  1.414214     True
+    1  C  D     1  1.414214     True
+    """
+    chosen = AnalysisSettings().replaced(settings)
+    if method not in METHODS:
+        raise InputError(f"The method is {' or '.join(METHODS)}, not {method!r}.")
+    occurrences = Occurrences.of(_mentions(mentions, chosen), chosen.min_mentions)
+    kept = occurrences.among(chosen.countries or occurrences.entities)
+    pairs = score_pairs(kept, method, every_pair=False)
+    return pairs.assign(in_news=is_news_link(pairs, method, chosen))
+
+
+def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:
+    if "mentions" not in given:  # then every row counts
+        given = given.assign(mentions=settings.min_mentions)
+    table = _checked(given, "mentions", ["document", "date", "entity"], "mentions")
+    return table.assign(mentions=table["mentions"].fillna(0))
+
+
+def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
+    if given is None:
+        given = pd.DataFrame(columns=["date", "country", "spread_bp"])
+    table = _checked(given, "quotes", ["date", "country"], "spread_bp")
+    table = table.assign(source=given.get("source", "")).dropna(subset=["spread_bp"])
+    for fault, rows in (
+        ("is not a positive number", table[~table["spread_bp"].between(0, np.inf, "neither")]),
+        ("is given twice", table[table.duplicated(["date", "country"])]),
+    ):
+        if len(rows):
+            day, country = rows.iloc[0][["date", "country"]]
+            raise InputError(f"The quote of {country} on {day:%Y-%m-%d} {fault}.")
+    return table
+
+
+def _checked(given: pd.DataFrame, name: str, keys: list[str], number: str) -> pd.DataFrame:
+    """The named columns, with ``date`` as a UTC day and ``number`` as a number."""
+    if missing := [column for column in (*keys, number) if column not in given]:
+        raise InputError(f"The {name} have no column {', '.join(missing)}.")
+    if gaps := [column for column in keys if given[column].isna().any()]:
+        raise InputError(
+            f"The {name} have empty cells in {', '.join(gaps)}. If Namibia is among them, read"
+            " the file with keep_default_na=False."
+        )
+    dates = pd.to_datetime(given["date"], utc=True, format="ISO8601", errors="coerce")
+    numbers = pd.to_numeric(given[number], errors="coerce").astype(float)
+    for column, read, what in (("date", dates, "an ISO date"), (number, numbers, "a number")):
+        unread = given[column][read.isna() & given[column].notna()]
+        if len(unread := unread[unread != ""] if column == number else unread):
+            raise InputError(f"{unread.iloc[0]!r} in the {name}' {column} is not {what}.")
+    return given[keys].assign(date=dates.dt.tz_localize(None).dt.floor("D"), **{number: numbers})
+
+
+def _within(table: pd.DataFrame, window: Window) -> pd.DataFrame:
+    return table[table["date"].between(pd.Timestamp(window.start), pd.Timestamp(window.last_day))]

@@ -1,0 +1,97 @@
+"""Correlations between the countries' CDS spreads, and why a country has none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from comention.networks.counting import Floats
+from comention.windows import Window
+
+_LEAST_PERCENT_QUOTED = 60
+_LEAST_CHANGES = 20
+# A whole trading week at one value is a quote carried forward, not a calm market.
+_STALE_RUN = 5
+
+
+@dataclass(frozen=True)
+class Market:
+    """A window's quotes as tables of days by countries."""
+
+    spreads: pd.DataFrame
+    sources: pd.DataFrame
+    weekdays: pd.DatetimeIndex
+
+    @classmethod
+    def of(cls, quotes: pd.DataFrame, countries: Sequence[str], window: Window) -> Self:
+        quotes = quotes.assign(source=pd.factorize(quotes["source"])[0])
+        weekdays = pd.bdate_range(window.start, window.last_day)
+
+        def table(values: str) -> pd.DataFrame:
+            wide = quotes.pivot(index="date", columns="country", values=values)
+            days = weekdays.union(pd.DatetimeIndex(wide.index))
+            return wide.reindex(index=days, columns=countries).astype(float)
+
+        return cls(table("spread_bp"), table("source"), weekdays)
+
+    @property
+    def coverage(self) -> float:
+        """The share of the weekdays that have any quote."""
+        return float(self.spreads.loc[self.weekdays].notna().any(axis=1).mean())
+
+    def level_correlations(self) -> pd.DataFrame:
+        """The paper's: Pearson's, of levels, on at least half as many days as are weekdays."""
+        return self.spreads.corr(min_periods=(len(self.weekdays) + 1) // 2)
+
+    def faults_of_levels(self) -> dict[str, str]:
+        """The countries that the paper's method does not take as quoted, with the reason."""
+        quoted, days = self.spreads.loc[self.weekdays].count(), len(self.weekdays)
+        sparse = {
+            str(country): f"quotes on {count} of {days} weekdays, under {_LEAST_PERCENT_QUOTED}%"
+            for country, count in quoted[100 * quoted < _LEAST_PERCENT_QUOTED * days].items()
+        }
+        return self._frozen() | sparse | self._unquoted()
+
+    def change_correlations(self) -> pd.DataFrame:
+        """The calibrated method's: Pearson's, of at least 20 daily log changes."""
+        return self._changes().corr(min_periods=_LEAST_CHANGES)
+
+    def faults_of_changes(self) -> dict[str, str]:
+        """The countries that have no correlation of changes, with the reason."""
+        usable = self._changes().count()
+        few = {
+            str(country): f"usable daily changes: {count}, of the {_LEAST_CHANGES} needed"
+            for country, count in usable[usable < _LEAST_CHANGES].items()
+        }
+        return few | self._frozen() | self._unquoted()
+
+    def _changes(self) -> pd.DataFrame:
+        """From one weekday to the next, within one source, and never from or to a stale quote."""
+        spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
+        live = spreads.mask(_stale(spreads))
+        changes = pd.DataFrame(np.log(live / live.shift()))
+        return changes.where(sources == sources.shift())
+
+    def _frozen(self) -> dict[str, str]:
+        constant = (self.spreads.max() == self.spreads.min()) & (self.spreads.count() > 1)
+        return dict.fromkeys(self.spreads.columns[constant], "its quotes never change")
+
+    def _unquoted(self) -> dict[str, str]:
+        return dict.fromkeys(self.spreads.columns[self.spreads.count() == 0], "no quotes")
+
+
+def _stale(spreads: pd.DataFrame) -> pd.DataFrame:
+    """The repeats in a long run of equal quotes. A day without a quote does not end a run."""
+    repeats = spreads == spreads.ffill().shift()
+    quoted = spreads.notna().to_numpy(bool).ravel("F")
+    runs = np.cumsum(quoted & ~repeats.to_numpy(bool).ravel("F"))
+    lengths = np.bincount(runs, quoted)[runs].reshape(spreads.shape, order="F")
+    return repeats & (lengths >= _STALE_RUN)
+
+
+def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:
+    """The matrix's value for each pair ``a, b``."""
+    a, b = (correlations.index.get_indexer(pd.Index(pairs[end])) for end in "ab")
+    return np.asarray(correlations.to_numpy(float)[a, b])

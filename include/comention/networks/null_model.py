@@ -1,0 +1,118 @@
+"""The null that keeps each document's size and, on average, each entity's total.
+
+A document of size s is a set of s entities, drawn with a probability proportional to the product
+of their weights (conditional Poisson sampling). The normalising constant is the elementary
+symmetric polynomial e_s of the weights. Everything is in logarithms, because an entity that is in
+every document has no finite weight and the fit only approaches it.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import logsumexp
+
+from comention.networks.counting import Counts, Floats
+
+_TOLERANCE = 1e-9  # of each total
+_MOST_STEPS = 200
+_LONGEST_STEP = 3.0  # in a log weight
+
+
+@dataclass(frozen=True)
+class SizeKeepingNull:
+    """Entities of equal total have equal weight, so the fit has one unknown a distinct total.
+
+    >>> null = SizeKeepingNull.fit(totals=np.array([2, 2, 2]), sizes=np.array([2, 2, 2]))
+    >>> null.expected(np.array([2]), np.array([2])).round(6).tolist()
+    [1.0]
+    """
+
+    totals: Counts  # the distinct ones, ascending
+    fitted_totals: Floats
+    together: Floats  # documents expected to hold two entities of these totals
+
+    @classmethod
+    def fit(cls, totals: Counts, sizes: Counts) -> Self:
+        """Maximum likelihood by Newton's method, which needs some 5 steps, or 30 at the border."""
+        distinct, members = np.unique(totals, return_counts=True)
+        documents = np.bincount(sizes)
+        model = _Model(np.log(distinct / (len(sizes) + 1 - distinct)), members, documents)
+        for _ in range(_MOST_STEPS):
+            if model.error(distinct) < _TOLERANCE or not (better := _improved(model, distinct)):
+                break
+            model = better
+        return cls(distinct, model.totals, model.together())
+
+    def expected(self, n_a: Counts, n_b: Counts) -> Floats:
+        """The mean number of documents that hold both, for entities with these totals."""
+        return self.together[np.searchsorted(self.totals, n_a), np.searchsorted(self.totals, n_b)]
+
+
+class _Model:
+    """The null at given log weights, each shared by ``members`` entities."""
+
+    def __init__(self, log_weights: Floats, members: Counts, documents_by_size: Counts) -> None:
+        self.log_weights, self.members, self.by_size = log_weights, members, documents_by_size
+        self.sizes = np.flatnonzero(documents_by_size)
+        self.documents = documents_by_size[self.sizes]
+        self.inclusion = _inclusion(log_weights, members, self.sizes)
+        self.totals: Floats = self.documents @ self.inclusion
+
+    def error(self, totals: Counts) -> float:
+        return float(np.linalg.norm(self.totals / totals - 1))
+
+    def together(self) -> Floats:
+        """Aires' (1999) identity gives a pair's mean from the two weights and totals alone."""
+        gap = self.log_weights[None, :] - self.log_weights[:, None]
+        lighter = np.where(gap > 0, self.totals[:, None], self.totals[None, :])
+        heavier = np.where(gap > 0, self.totals[None, :], self.totals[:, None])
+        together = np.zeros_like(gap)
+        np.divide(
+            lighter - np.exp(-abs(gap)) * heavier, -np.expm1(-abs(gap)), together, where=gap != 0
+        )
+        # It is silent on equal weights. They get the meetings that the others leave over.
+        meetings = (self.documents * (self.sizes - 1)) @ self.inclusion
+        left = (meetings - together @ self.members) / np.maximum(self.members - 1, 1)
+        np.fill_diagonal(together, left)
+        return together.clip(min=0)
+
+    def sensitivity(self) -> Floats:
+        """How each total changes with each log weight: the covariance of the totals."""
+        together = self.together()
+        independent = (self.inclusion.T * self.documents) @ self.inclusion
+        own = np.diag(self.totals - together.diagonal())
+        return np.asarray((together - independent) * self.members + own)
+
+
+def _improved(model: _Model, totals: Counts) -> _Model | None:
+    """The model after one damped Newton step. None when rounding leaves nothing to gain."""
+    # A common factor of all weights changes nothing, so the system is singular.
+    relative = model.sensitivity() / totals[:, None]
+    step = np.linalg.lstsq(relative, 1 - model.totals / totals, rcond=1e-13)[0]
+    step /= max(1, abs(step).max() / _LONGEST_STEP)
+    for halvings in range(20):
+        tried = _Model(model.log_weights + step / 2**halvings, model.members, model.by_size)
+        if tried.error(totals) < model.error(totals):
+            return tried
+    return None
+
+
+def _inclusion(log_weights: Floats, members: Counts, sizes: Counts) -> Floats:
+    """For each size and weight w, the chance of being in a document: w e_(s-1)(others) / e_s."""
+    everyone = np.repeat(log_weights, members)
+    before = _log_polynomials(everyone, sizes.max())
+    after = _log_polynomials(everyone[::-1], sizes.max())
+    first = np.cumsum(members) - members
+    left, right = before[:, first], after[:, len(everyone) - 1 - first]
+    others = [logsumexp(left[:size] + right[:size][::-1], axis=0) for size in sizes]
+    return np.asarray(np.exp(log_weights + np.array(others) - before[sizes, -1:]))
+
+
+def _log_polynomials(log_weights: Floats, degree: int) -> Floats:
+    """At [s, n], the logarithm of e_s of the first n weights."""
+    table = np.full((degree + 1, len(log_weights) + 1), -np.inf)
+    table[0] = 0
+    for size in range(1, degree + 1):
+        table[size, 1:] = np.logaddexp.accumulate(log_weights + table[size - 1, :-1])
+    return table

@@ -1,0 +1,134 @@
+"""Precision at k: the share of the k strongest news pairs among the k most correlated."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from comention.networks.counting import Counts, Floats
+from comention.networks.links import most_correlated_first, strongest_first
+
+LARGEST_K = 500
+VERDICT_K = 50  # fixed in advance, so that nobody picks the best of 500
+PERMUTATIONS = 10_000
+PRECISION_COLUMNS = [
+    *("precision", "precision_z", "precision_p"),
+    *("precision_chance", "precision_chance_low", "precision_chance_high"),
+    *("precision_p_within_regions", "precision_chance_within_regions"),
+]
+_AT_ONCE = 250  # permutations: so many stay in the processor's cache
+_UNRANKED = -1
+
+# Gives, for each of so many permutations, the market's ranks of the news' pairs in order.
+_Shuffle = Callable[[int], Counts]
+
+
+def precision_at_k(
+    pairs: pd.DataFrame,
+    method: str,
+    *,
+    regions: Mapping[str, str],
+    seed: int,
+    permutations: int = PERMUTATIONS,
+) -> pd.DataFrame:
+    """Precision and what chance would give, for k from 1 to 500.
+
+    The paper's chance shuffles the ranking. The calibrated one shuffles the countries' labels,
+    which keeps the shape of both networks, and then again within ``regions``.
+    """
+    chance = np.random.default_rng(seed)
+    if method == "paper":
+        columns = _against_shuffled_ranks(pairs, chance, permutations)
+    else:
+        columns = _against_shuffled_labels(pairs, regions, chance, permutations)
+    table = pd.DataFrame(columns).reindex(index=range(LARGEST_K), columns=PRECISION_COLUMNS)
+    return table.astype(float).set_axis(pd.RangeIndex(1, LARGEST_K + 1, name="k")).reset_index()
+
+
+def _against_shuffled_ranks(
+    pairs: pd.DataFrame, chance: np.random.Generator, permutations: int
+) -> dict[str, Floats]:
+    compared = most_correlated_first(pairs.dropna(subset=["z", "correlation"]))
+    ranks = strongest_first(compared.reset_index(drop=True), "paper").index.to_numpy()
+    depth = min(LARGEST_K, len(ranks))
+
+    def shuffle(times: int) -> Counts:
+        return chance.permuted(np.tile(np.arange(len(ranks)), (times, 1)), axis=1)[:, :depth]
+
+    return _compared(ranks, shuffle, depth, permutations)
+
+
+def _against_shuffled_labels(
+    pairs: pd.DataFrame, regions: Mapping[str, str], chance: np.random.Generator, permutations: int
+) -> dict[str, Floats]:
+    market = most_correlated_first(pairs.dropna(subset=["correlation"]))
+    countries = pd.Index(sorted({*market["a"], *market["b"]}))
+
+    def ends(of: pd.DataFrame) -> list[Counts]:
+        return [countries.get_indexer(pd.Index(of[end])) for end in "ab"]
+
+    rank = np.full((len(countries), len(countries)), _UNRANKED)
+    a, b = ends(market)
+    rank[a, b] = rank[b, a] = np.arange(len(market))
+    news = pairs[pairs["a"].isin(countries) & pairs["b"].isin(countries) & (pairs["n_ab"] > 0)]
+    depth = min(LARGEST_K, int(news["correlation"].count()))
+    # Pairs without a correlation are skipped after each shuffle, so as many more may be reached.
+    spare = np.count_nonzero(np.triu(rank == _UNRANKED, 1))
+    a, b = ends(strongest_first(news, "calibrated").head(depth + spare))
+
+    def within(groups: Counts) -> _Shuffle:
+        def shuffle(times: int) -> Counts:
+            labels = np.empty((times, len(groups)), dtype=np.int64)
+            labels[:, groups.argsort(kind="stable")] = (
+                groups + chance.random(labels.shape)
+            ).argsort()
+            return rank.take(labels[:, a] * len(groups) + labels[:, b])
+
+        return shuffle
+
+    columns = _compared(rank[a, b], within(np.zeros(len(countries), int)), depth, permutations)
+    if regions and columns:
+        groups = pd.factorize(countries.map(lambda code: regions.get(code, "")))[0]
+        regional = _compared(rank[a, b], within(groups), depth, permutations)
+        columns["precision_p_within_regions"] = regional["precision_p"]
+        columns["precision_chance_within_regions"] = regional["precision_chance"]
+    return columns
+
+
+def _compared(ranks: Counts, shuffle: _Shuffle, depth: int, permutations: int) -> dict[str, Floats]:
+    if not depth:
+        return {}
+    k, possible = np.arange(1, depth + 1), np.arange(depth + 1)
+    observed = _matches(ranks[None, :], depth)[0]
+    tally = np.zeros((depth, depth + 1), dtype=np.int64)  # permutations by k and matches
+    for done in range(0, permutations, _AT_ONCE):
+        matches = _matches(shuffle(min(_AT_ONCE, permutations - done)), depth)
+        np.add.at(tally.ravel(), (matches + (k - 1) * (depth + 1)).ravel(), 1)
+    mean = tally @ possible / permutations
+    spread = np.sqrt((tally * (possible - mean[:, None]) ** 2).sum(axis=1) / permutations)
+    as_high = (tally * (possible >= observed[:, None])).sum(axis=1)
+    share_up_to = tally.cumsum(axis=1) / permutations
+    return {
+        "precision": observed / k,
+        "precision_z": (observed - mean) / np.where(spread > 0, spread, np.nan),
+        "precision_p": (as_high + 1) / (permutations + 1),
+        "precision_chance": mean / k,
+        "precision_chance_low": (share_up_to < 0.025).sum(axis=1) / k,
+        "precision_chance_high": (share_up_to < 0.975).sum(axis=1) / k,
+    }
+
+
+def _matches(ranks: Counts, depth: int) -> Counts:
+    """For each row and each k, how many of its first k ranks are under k.
+
+    >>> _matches(np.array([[1, _UNRANKED, 0, 3, 2]]), 4).tolist()
+    [[0, 2, 2, 4]]
+    """
+    ranked = ranks != _UNRANKED
+    if ranked.all():
+        enters = np.maximum(ranks, np.arange(ranks.shape[1]))
+    else:
+        enters = np.where(ranked, np.maximum(ranks, ranked.cumsum(axis=1) - 1), depth)
+    cells = np.minimum(enters, depth) + np.arange(len(ranks))[:, None] * (depth + 1)
+    entered = np.bincount(cells.ravel(), minlength=len(ranks) * (depth + 1))
+    return entered.reshape(len(ranks), -1)[:, :depth].cumsum(axis=1)

@@ -1,0 +1,81 @@
+"""What is known about each computed window, without its tables. Quick to import and to read."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, select
+
+from comention.store.tables.results import results
+from comention.windows import Window
+
+_FULL_COVERAGE = 0.8
+
+
+@dataclass(frozen=True)
+class Record:
+    window: Window
+    kind: str
+    computed_at: datetime
+    settings: dict[str, Any]  # as used, with the countries spelt out
+    overrides: dict[str, Any]  # those that differed from comention.toml
+    ontology_version: str
+    news_fingerprint: str
+    quotes_fingerprint: str
+    documents: int
+    documents_needed: int
+    news_coverage: float  # the share of the days that have news
+    quote_coverage: float | None  # of the weekdays; only countries have quotes
+    revised: bool
+
+    @property
+    def seed(self) -> int:
+        return int(self.settings["seed"])
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for results of the same news, quotes and settings."""
+        inputs = [self.news_fingerprint, self.quotes_fingerprint, self.settings]
+        return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
+
+    @property
+    def partial(self) -> bool:
+        shares = (self.news_coverage, self.quote_coverage)
+        return any(share is not None and share < _FULL_COVERAGE for share in shares)
+
+    @property
+    def too_few_documents(self) -> bool:
+        return self.documents < max(self.documents_needed, 1)
+
+    @property
+    def custom_thresholds(self) -> bool:
+        return bool(self.overrides)
+
+    @property
+    def marks(self) -> list[str]:
+        """What must be said wherever the result is shown."""
+        marks = {
+            "partial": self.partial,
+            "revised": self.revised,
+            "other thresholds": self.custom_thresholds,
+            "too few documents": self.too_few_documents,
+        }
+        return [mark for mark, applies in marks.items() if applies]
+
+
+def stored_records(connection: Connection, kind: str | None = None) -> list[Record]:
+    """Oldest first."""
+    records = _records(connection, *([results.c.kind == kind] if kind else []))
+    return sorted(records, key=lambda record: (record.window.end, record.window, record.kind))
+
+
+def load_record(connection: Connection, window: Window, kind: str = "country") -> Record | None:
+    found = _records(connection, results.c.window == window.label, results.c.kind == kind)
+    return found[0] if found else None
+
+
+def _records(connection: Connection, *conditions: ColumnElement[bool]) -> list[Record]:
+    rows = connection.execute(select(results).where(*conditions)).mappings()
+    return [Record(**{**row, "window": Window.parse(row["window"])}) for row in rows]
