@@ -1,0 +1,132 @@
+"""Web addresses: which ones name the same page, and which site they belong to."""
+
+import ipaddress
+import re
+from functools import cache, lru_cache
+from urllib.parse import SplitResult, quote, urlsplit
+
+from publicsuffixlist import PublicSuffixList
+
+MAX_ADDRESS_LENGTH = 2000
+
+_TRACKING = re.compile(
+    r"""(?: (?:utm|ns|at|mc|wt|pk|mtm|itm)[_.]\w+ | _ga | _gl | _hs\w+ | \w{1,3}clid | igshid
+          | cmp | cmpid | icid | ito | ncid | ocid | ftag | ftcamp | smid | smtyp | emc | xtor
+          | maca | mkt_tok | traffic_source | jsessionid | phpsessid ) (?:=.*)?
+      # Some sites keep an article's number in these, so they go only if they hold none.
+      | (?:ref|referrer|partner) (?:=(?!\d+$|.*\d{3}).*)?
+      | (?:source|src|from|via|mod|feedtype|cid) = [\w.-]*(?:rss|feed)[\w.-]*""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_SESSION = re.compile(r";jsessionid=[^/]*", re.IGNORECASE)
+_ESCAPE = re.compile(r"%[0-9a-fA-F]{2}")
+_HOST = re.compile(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?|[0-9a-f:.]+")
+
+
+def is_web_address(url: str) -> bool:
+    """Whether this is a well-formed http or https address."""
+    return _split(url) is not None
+
+
+def host_of(url: str) -> str:
+    """The host in lower-case ASCII; empty for anything but a web address."""
+    parts = _split(url)
+    host = (parts.hostname or "").rstrip(".") if parts else ""
+    try:
+        return host if host.isascii() else host.encode("idna").decode()
+    except UnicodeError:
+        return host
+
+
+def site_of(url: str) -> str:
+    """The registrable domain, or host and port for a bare address; empty for no web address.
+
+    >>> site_of("https://feeds.bbci.co.uk/news"), site_of("http://127.0.0.1:8001/feed")
+    ('bbci.co.uk', '127.0.0.1:8001')
+    """
+    return _registrable_domain(host_of(url)) or _host_and_port(url)
+
+
+def is_public_name(host: str) -> bool:
+    """Whether a name ends like an internet domain, as ``ft.com`` does and ``ft.opml`` does not."""
+    return _suffixes().privatesuffix(host, accept_unknown=False) is not None
+
+
+def is_front_page(url: str) -> bool:
+    parts = _split(without_tracking(url))
+    return parts is not None and not parts.path.strip("/") and not parts.query
+
+
+def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
+    """The address to show: no credentials, session or campaign, and otherwise as it was.
+
+    >>> without_tracking("https://example.org/story?utm_source=rss&id=1#top")
+    'https://example.org/story?id=1'
+    """
+    parts = _split(url)
+    if parts is None:
+        return url.strip()
+    return parts._replace(
+        netloc=parts.netloc.rpartition("@")[2],
+        path=_SESSION.sub("", parts.path),
+        query="&".join(p for p in parts.query.split("&") if p and not _TRACKING.fullmatch(p)),
+        fragment=parts.fragment if keep_fragment or _is_route(parts.fragment) else "",
+    ).geturl()
+
+
+def address_key(url: str, *, keep_fragment: bool = False) -> str:
+    """One spelling for all the addresses of a page. Anything but a web address is its own key.
+
+    >>> address_key("HTTP://www.Example.org:80/a%31/?ref=home&b=2&a=1#top")
+    'example.org/a1?a=1&b=2'
+    """
+    parts = _split(without_tracking(url, keep_fragment=keep_fragment))
+    if parts is None:
+        return url.strip()
+    key = _host_and_port(url).removeprefix("www.") + _escaped(parts.path).rstrip("/")
+    if parts.query:
+        key += "?" + "&".join(sorted(_escaped(parts.query).split("&")))
+    return f"{key}#{parts.fragment}" if parts.fragment else key
+
+
+def _split(url: str) -> SplitResult | None:
+    try:
+        parts = urlsplit(url.strip())
+        usable = parts.scheme in ("http", "https") and parts.port != 0
+    except ValueError:
+        return None
+    return parts if usable and _HOST.fullmatch(parts.hostname or "") else None
+
+
+def _host_and_port(url: str) -> str:
+    parts, host = _split(url), host_of(url)
+    host = f"[{host}]" if ":" in host else host
+    return host if parts is None or parts.port in (None, 80, 443) else f"{host}:{parts.port}"
+
+
+def _is_route(fragment: str) -> bool:
+    """Single-page sites name their articles ``#!/story`` or ``#/story``."""
+    return fragment.startswith(("!", "/"))
+
+
+def _escaped(text: str) -> str:
+    def shortest(escape: re.Match[str]) -> str:
+        character = chr(int(escape[0][1:], 16))
+        return character if quote(character, safe="") == character else escape[0].upper()
+
+    return _ESCAPE.sub(shortest, quote(text, safe="%/:@!$&'()*+,;=?", errors="replace"))
+
+
+@lru_cache(maxsize=4096)
+def _registrable_domain(host: str) -> str | None:
+    try:
+        ipaddress.ip_address(host)
+    except ValueError:
+        domain: str | None = _suffixes().privatesuffix(host)
+        return domain
+    return None
+
+
+@cache
+def _suffixes() -> PublicSuffixList:
+    return PublicSuffixList()
