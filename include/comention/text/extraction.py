@@ -1,47 +1,133 @@
-"""From a web page to its article."""
+"""From a web page to its article, in two steps.
 
-from dataclasses import dataclass
+``read_page`` does the heavy work and needs only the page, so any process can run it. ``finish``
+needs the site's template, and is quick.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import takewhile
 from typing import Literal
 
-from readability import Document
+from comention.text.html_article import ArticleFinder, prose
+from comention.text.html_decoding import decode_page
+from comention.text.html_fallback import readable_blocks
+from comention.text.html_metadata import Metadata
+from comention.text.html_text import HEADINGS, Block, Layout, ends_sentence, html_to_text, lay_out
+from comention.text.html_tree import check_size, parse
+from comention.text.html_walls import Walls
+from comention.text.url_tree import Recurrence, SiteTemplate
 
-from comention.text.html_text import html_to_text
-from comention.text.url_tree import SiteTemplate
+Outcome = Literal["article", "partial", "blocked", "empty"]
 
-MAX_PAGE_BYTES = 10_000_000
+# More recurring paragraphs than this are a formula, such as a central bank's statement.
+_MOST_TEMPLATE_PARAGRAPHS = 3
+_SURELY_AN_ARTICLE = 500  # characters
 
 
 @dataclass(frozen=True)
 class Page:
     title: str
-    text: str
+    text: str  # paragraphs, with a blank line between them
     published: datetime | None
     canonical: str | None
-    outcome: Literal["article", "partial", "blocked", "empty"]
+    outcome: Outcome
 
 
 @dataclass(frozen=True)
 class ParsedPage:
-    title: str
-    paragraphs: list[str]
-
-
-def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> ParsedPage:
-    if isinstance(html, bytes):
-        html = html.decode(charset or "utf-8", "replace")
-    if not html.strip():
-        return ParsedPage("", [])
-    document = Document(html)
-    return ParsedPage(document.short_title(), html_to_text(document.summary()).split("\n\n"))
-
-
-def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
-    text = "\n\n".join(part for part in parsed.paragraphs if part != parsed.title)
-    return Page(parsed.title, text, None, None, "article" if text else "empty")
+    url: str
+    page: Page  # as it reads without a template
+    set_apart: frozenset[str]  # the paragraphs whose markup is not that of the body
 
 
 def extract(
     html: str | bytes, url: str, template: SiteTemplate | None = None, *, charset: str | None = None
 ) -> Page:
+    r"""Both steps at once.
+
+    >>> extract("<h1>Spain sells bonds</h1><p>Demand rose.<p>Yields fell.", "").text
+    'Demand rose.\n\nYields fell.'
+    """
     return finish(read_page(html, url, charset=charset), template)
+
+
+def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> ParsedPage:
+    """``charset`` is the HTTP header's. A page past the limits raises ``InputError``."""
+    check_size(html)
+    if isinstance(html, bytes):
+        html = decode_page(html, charset)
+    root = parse(html)
+    layout, metadata = lay_out(root), Metadata(root, url)
+    title, headline = metadata.headline(layout.blocks)
+    if headline is not None and not _is_paragraph(layout.blocks[headline]):
+        layout.blocks[headline].clutter = 1
+    walls = Walls(layout)
+    article = _article(html, layout, headline)
+    if walls.block(article, headline):
+        return ParsedPage(url, Page(title, "", None, None, "blocked"), frozenset())
+    teaser = walls.teaser(article, for_subscribers=metadata.for_subscribers())
+    article = teaser or article
+    text = "\n\n".join(block.text for block in article) or html_to_text(metadata.article_body())
+    outcome: Outcome = "partial" if teaser else "article" if text else "empty"
+    page = Page(title, text, metadata.published(), metadata.canonical(), outcome)
+    return ParsedPage(url, page, _set_apart(article))
+
+
+def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
+    """Teach ``template`` this page, and drop the paragraphs that belong to the template."""
+    page = parsed.page
+    if template is None or not page.text:
+        return page
+    paragraphs = page.text.split("\n\n")
+    found = dict(zip(paragraphs, template.observe(parsed.url, page.title, paragraphs), strict=True))
+    body = [paragraph for paragraph in paragraphs if paragraph not in parsed.set_apart]
+    # Within the body it takes more proof, since stories do repeat each other's background.
+    in_body = {paragraph for paragraph in body if found[paragraph] is Recurrence.CONSTANT}
+    in_body.update(takewhile(found.get, body), takewhile(found.get, reversed(body)))
+    dropped = {paragraph for paragraph in parsed.set_apart if found[paragraph]}
+    if len(in_body) <= _MOST_TEMPLATE_PARAGRAPHS:
+        dropped |= in_body
+    if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
+        return replace(page, text="\n\n".join(kept))
+    if min(found.values()) is Recurrence.CONSTANT:
+        return replace(page, text="", outcome="empty")
+    return page
+
+
+def _is_paragraph(block: Block) -> bool:
+    """A news flash's only sentence may be its title too."""
+    return block.box.tag == "p" and ends_sentence(block.text)
+
+
+def _article(html: str, layout: Layout, headline: int | None) -> list[Block]:
+    finder = ArticleFinder(layout, headline)
+    article = finder.find()
+    if not finder.is_doubtful(article):
+        return article
+    candidates = [
+        block
+        for block in layout.blocks
+        if not block.is_clutter and block.linked < 0.8 and len(block.text.split()) > 2
+    ]
+    second = readable_blocks(html, candidates) if candidates else []
+    if sum(map(prose, second)) >= _SURELY_AN_ARTICLE:
+        return second
+    # Readability settles for a footer when there is nothing else.
+    return [b for b in second if b.box.tag not in HEADINGS and not finder.is_doubtful([b])]
+
+
+def _set_apart(article: list[Block]) -> frozenset[str]:
+    def markup(block: Block) -> tuple[str, str, str]:
+        return (
+            block.box.tag,
+            block.box.classes,
+            block.box.parent.classes if block.box.parent else "",
+        )
+
+    lengths: Counter[tuple[str, str, str]] = Counter()
+    for block in article:
+        lengths[markup(block)] += len(block.text)
+    usual = max(lengths, key=lengths.__getitem__, default=None)
+    return frozenset(block.text for block in article if markup(block) != usual)

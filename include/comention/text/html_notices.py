@@ -1,0 +1,112 @@
+"""Text in which a site addresses its reader: walls, offers to subscribe and small print."""
+
+import re
+from enum import Enum, auto
+
+
+class Notice(Enum):
+    WALL = auto()  # asks for consent, JavaScript or proof of being human
+    PAYWALL = auto()  # says that there is more, for those who pay or register
+    OFFER = auto()  # sells a subscription
+    SMALL_PRINT = auto()
+
+
+def _any_of(phrases: str) -> re.Pattern[str]:
+    """One phrase a line, in which ``~`` stands for a few words of the same sentence."""
+    either = "|".join(line.strip() for line in phrases.strip().splitlines())
+    return re.compile(rf"\b(?:{either.replace('~', '[^.!?]{0,70}')})")
+
+
+_PHRASES = {
+    Notice.PAYWALL: _any_of(r"""
+        (?:subscri(?:be|ption)|register|(?:sign|log) ?(?:in|up)|account|member|trial)\b~\bto (?:continue|keep|carry on|finish|read|unlock|view|access)\b(?: reading|\W*$| (?:the|this|our) (?:full|rest|whole|entire|article|story|content)| on\b| more\b)
+        to (?:continue|keep|carry on|finish) reading
+        (?:continue|keep) reading~\b(?:subscri|trial|account|member|(?:sign|log) ?in)
+        to read (?:on|more|the (?:full|rest|whole)|this)~\b(?:subscri|regist|(?:sign|log) ?(?:in|up))
+        already (?:an? |have an? )?(?:\w+ )?(?:subscriber|subscribed|member|account|subscription|registered)\?
+        this (?:\w+ )?(?:article|story|content|post) is~\b(?:subscribers|members)
+        (?:subscribers?|members?)[- ]only (?:article|content|story)
+        you(?:'ve| have) (?:reached|read|used)~\b(?:limit|free (?:articles?|stories))
+        unlock (?:this|the (?:full|rest))
+    """),
+    Notice.WALL: _any_of(r"""
+        (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
+        (?:wir|nous|wij|utilizamos|usamos|utilizziamo)\b~\bcookies?\b
+        (?:we|our) (?:value|respect|care about) your privacy
+        we and our~\b(?:partners|vendors)\b~\b(?:data|device|information)
+        (?:we|our partners) (?:need|ask for|require)s? your (?:consent|permission)
+        (?:you|please)\b~\b(?:accept|agree|consent|allow|enable)~\b(?:cookies|privacy policy|personal data|tracking)
+        (?:accept|reject|allow) (?:all )?cookies\W*$
+        (?:manage|change|withdraw) your (?:consent|cookie|privacy)
+        store and/or access information
+        (?:please|you (?:need|have|must))\b~\b(?:enable|turn on|disable|turn off)~\b(?:javascript|js\b|ad ?-?block)
+        enable javascript and cookies
+        javascript is (?:disabled|required|not enabled)
+        (?:you are|you're) (?:not a (?:ro)?bot|(?:a )?human\b)
+        checking (?:your browser|if the site connection)
+        unusual (?:activity|traffic) from your
+        you (?:don't|do not) have permission to access
+        (?:site|content|page) is~\b(?:not |un)available in (?:your|most european)
+    """),
+    Notice.OFFER: _any_of(r"""
+        ^(?:please )?subscribe\b(?!~\b(?:newsletter|channel|podcast|feed))
+        ^become an? (?:\w+ )?(?:subscriber|member)
+        (?:^(?:get|enjoy|try)|you)\b~\b(?:unlimited|full|digital) (?:digital )?access
+        start your~\b(?:trial|subscription)
+        cancel any ?time
+    """),
+    Notice.SMALL_PRINT: _any_of(r"""
+        ^(?:advertisement|advert|ad|sponsored(?: content| links?)?)\W*(?:$|[:|–—-] )
+        ^(?:story|article|scroll to) continue~$
+        ^(?:read (?:more|also|next)|also read|see also|related(?: \w+)?|more|watch|most read) ?:
+        ^(?:sign up|subscribe|get)\b~\b(?:newsletters?|inbox|channel|podcast)
+        ^(?:follow|like|find) ~\bon (?:twitter|facebook|instagram|linkedin|x\b)
+        ^(?:click here|share this)\b
+        ^(?:photo|image|picture)(?: credit| source)?s? ?:
+        ^copyright\W+(?:c\W+)?\d{4}
+        all rights reserved
+    """),
+}
+# Checked first, because nearly all paragraphs of news have none of these.
+_CUES = re.compile(
+    r"you|subscri|cookie|reading|to read|partners|javascript|already|member|unlock|sign ?in|log ?in"
+    r"|regist|checking|and/or|available in|access|cancel|rights res|free acc"
+)
+_OPENINGS = re.compile(
+    r"ad|spons|story|article|scroll|read|also|see|related|more|watch|most|sign|get|follow|like|find"
+    r"|click|share|photo|image|picture|copyright"
+)
+_REPORTED = re.compile(r"""\b(?:said|says|told|wrote|reads|according to)\b|^["“‘']|["“][^"”]{30}""")
+_TO_THE_READER = re.compile(
+    r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
+)
+_LONGEST = {Notice.WALL: 1500, Notice.PAYWALL: 400, Notice.OFFER: 300, Notice.SMALL_PRINT: 200}
+
+
+def notice_in(paragraph: str) -> Notice | None:
+    """The kind of notice that a paragraph is. News about cookies and paywalls is none.
+
+    >>> notice_in("Subscribe to continue reading.")
+    <Notice.PAYWALL: 2>
+    >>> notice_in("Banners that say “we use cookies” annoy readers, the regulator said.")
+    """
+    text = paragraph.lower().replace("’", "'")
+    if not text:
+        return None
+    if text.startswith("©") and len(text) <= _LONGEST[Notice.SMALL_PRINT]:
+        return Notice.SMALL_PRINT
+    text = text.lstrip("([-–— ")
+    if not (_OPENINGS.match(text) or _CUES.search(text)) or _REPORTED.search(text):
+        return None
+    for notice, phrases in _PHRASES.items():
+        if len(text) <= _LONGEST[notice] and phrases.search(text):
+            return notice
+    return None
+
+
+def addresses_reader(paragraph: str) -> bool:
+    return bool(_TO_THE_READER.search(paragraph)) and not _REPORTED.search(paragraph)
+
+
+def is_advert_label(paragraph: str) -> bool:
+    return paragraph.strip("()[]-–— :").lower() in ("advertisement", "advert", "ad", "sponsored")

@@ -1,0 +1,67 @@
+"""What an element's tag, class and id say about its part in the page."""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+
+
+class Role(Enum):
+    PLAIN = auto()
+    BODY = auto()  # says that it holds the article
+    CLUTTER = auto()  # says that it does not
+    COMMENTS = auto()
+
+
+_CLUTTER_TAGS = frozenset(
+    ["aside", "dialog", "figcaption", "footer", "menu", "nav", "label", "small"]
+)
+
+_COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
+_CLUTTER = re.compile(
+    r"""
+    \b(?: ads?|adv|ad(?:box|slot|unit|sbygoogle)|dfp|mpu
+        | nav|menu|tags?|meta|bio|rail|cta|foot|more|tools?|date|time|print|email|rating
+        | popup|modal|login|signin|follow|likes?|next|prev|previous|author|authors|poll|legal|aside
+        | credits?|banner|pager|teaser|controls?|complementary|contentinfo|dialog
+    )\b
+    | advert|sponsor|promo(?!t)|sidebar|side\ bar|footer|naviga|navbar|breadcrumb|metadata|pagination|toolbar
+    | related|recommend|popular|trending|recirc|most\ read|read\ also|outbrain|taboola
+    | \bshar(?:e|ing)|social|newsletter|subscribe|subscription|sign\ ?up|cookie|consent|gdpr
+    | caption|byline|timestamp|copyright|disclaimer|gallery|slideshow|carousel|pull\ ?quote
+    | screen\ reader|sr\ only|nocontent|masthead|widget
+    """,
+    re.VERBOSE,
+)
+_BODY = re.compile(r"\b(?:article|story|post|entry|news|blog) ?(?:body|content|text|copy)$")
+# Classes that describe the element's state, surroundings or subject: "has-sidebar", "tag-ads".
+_ASIDE_THE_POINT = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no|not|is|and) |:")
+_WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
+
+
+def role_of(tag: str, names: str) -> Role:
+    """The role of an element, whose ``names`` are its classes, id, role and itemprop.
+
+    >>> role_of("div", "col relatedStories"), role_of("div", "entry-content has-sidebar")
+    (<Role.CLUTTER: 3>, <Role.BODY: 2>)
+    """
+    if tag in _CLUTTER_TAGS:
+        return Role.CLUTTER
+    roles = set(map(_role_of_name, names.split()))
+    for role in (Role.BODY, Role.COMMENTS, Role.CLUTTER):
+        if role in roles:
+            return role
+    return Role.PLAIN
+
+
+@lru_cache(maxsize=20_000)
+def _role_of_name(name: str) -> Role:
+    words = _WORD_BREAK.sub(" ", name).lower().strip()
+    if _ASIDE_THE_POINT.search(words):
+        return Role.PLAIN
+    if "embed" in words:  # a quoted post is part of the story
+        return Role.PLAIN
+    if _COMMENTS.search(words):
+        return Role.COMMENTS
+    if _CLUTTER.search(words):
+        return Role.CLUTTER
+    return Role.BODY if _BODY.search(words) else Role.PLAIN
