@@ -1,5 +1,84 @@
-"""Commands."""
+"""``annotate`` and ``search``."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import open_workspace, print_json, printable, progress_bar
+
+if TYPE_CHECKING:
+    from comention.jobs.search import Hit, Passage
+
+
+@click.command()
+@click.option("--all", "everything", is_flag=True, help="Also redo what is up to date.")
+def annotate(everything: bool) -> None:
+    """Annotate the documents that are waiting or outdated.
+
+    It may be stopped at any time: the next run, without --all, finishes the work.
+    """
+    from comention.jobs import annotate as job
+
+    with progress_bar("Annotating") as progress:
+        done = job.annotate(open_workspace(), everything=everything, wait=True, progress=progress)
+    click.echo(f"Annotated {done.annotated:,} document{'s' * (done.annotated != 1)}.")
+
+
+@click.command()
+@click.argument("text", nargs=-1)
+@click.option("--entity", "entities", multiple=True, metavar="E", help="An id or name; may repeat.")
+@click.option("--window", metavar="W", help="Such as 2012-10 or 2012-W41.")
+@click.option("--source", metavar="S", help="A site, or the source of an import.")
+@click.option("--kind", metavar="CLASS", help="Any entity of this class or one below it.")
+@click.option("--word", help="A sentiment word, in its dictionary form: fall.")
+@click.option("--polarity", type=click.Choice(["negative", "neutral", "positive"]))
+@click.option("--limit", type=click.IntRange(min=1), default=20, show_default=True)
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+def search(text: tuple[str, ...], window: str | None, as_json: bool, **conditions: Any) -> None:
+    """Find documents, the newest first, and show their matching paragraphs.
+
+    A document must have every word of TEXT, in any case and in the singular or the plural, and
+    meet every option. Punctuation and words such as OR have no special meaning.
+    """
+    from comention.jobs import search as job
+    from comention.windows import Window
+
+    period = None if window is None else Window.parse(window)
+    hits = job.search(open_workspace(), " ".join(text), window=period, **conditions)
+    if as_json:
+        print_json([asdict(hit) for hit in hits])
+        return
+    for hit in hits:
+        _print_hit(hit)
+    if not hits:
+        click.echo("No document matches.", err=True)
+    elif len(hits) == conditions["limit"]:
+        click.echo(f"These are the newest {len(hits)}. --limit shows more.", err=True)
+
+
+def _print_hit(hit: "Hit") -> None:
+    tone = "" if hit.sentiment is None else f"  sentiment {hit.sentiment:+.2f}"
+    click.echo(f"{hit.published:%Y-%m-%d %H:%M}  {printable(hit.source)}{tone}")
+    if hit.title:
+        click.secho(printable(hit.title), bold=True)
+    click.echo(printable(hit.url or f"document {hit.id}"))
+    for passage in hit.paragraphs:
+        if passage.number:
+            click.echo(f"  [{passage.number}] {_marked(passage)}")
+    click.echo()
+
+
+def _marked(passage: "Passage") -> str:
+    pieces, position = [], 0
+    for highlight in passage.highlights:
+        found = printable(passage.text[highlight.start : highlight.end])
+        pieces += [
+            printable(passage.text[position : highlight.start]),
+            click.style(found, "yellow"),
+        ]
+        position = highlight.end
+    return "".join(pieces) + printable(passage.text[position:])
+
+
+COMMANDS: list[click.Command] = [annotate, search]

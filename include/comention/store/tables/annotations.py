@@ -1,1 +1,89 @@
-"""Tables for annotations."""
+"""The ontology, and what was found in each document. docs/schema.md explains each column."""
+
+from sqlalchemy import Boolean, Column, Double, Index, Integer, SmallInteger, Table, Text
+
+from comention.store.tables.base import Id, metadata
+
+editions = Table(
+    "editions",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("ontology_version", Text, nullable=False),
+    Column("active", Boolean, nullable=False),
+)
+
+classes = Table(
+    "classes",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("parent", Text),
+)
+
+entities = Table(
+    "entities",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("code", Text, nullable=False, unique=True),
+    Column("kind", Text, nullable=False),
+    Column("category", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("parent", Text),
+)
+
+relations = Table(
+    "relations",
+    metadata,
+    Column("subject", Text, primary_key=True),
+    Column("relation", Text, primary_key=True),
+    Column("object", Text, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+# Day and financial repeat the document's, so that a window is read from this index alone.
+mentions = Table(
+    "mentions",
+    metadata,
+    Column("document", Id, primary_key=True),
+    Column("entity", Integer, primary_key=True),
+    Column("day", Integer, nullable=False),
+    Column("mentions", SmallInteger, nullable=False),
+    Column("financial", Boolean, nullable=False),
+    Index("ix_mentions_entity_day", "entity", "day", "document", "mentions", "financial"),
+    sqlite_with_rowid=False,
+)
+
+paragraphs = Table(
+    "paragraphs",
+    metadata,
+    Column("document", Id, primary_key=True),
+    Column("paragraph", Integer, primary_key=True),
+    Column("start", Integer, nullable=False),
+    Column("length", Integer, nullable=False),
+    Column("sentiment", Double, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+entity_spans = Table(
+    "entity_spans",
+    metadata,
+    Column("document", Id, primary_key=True),
+    Column("paragraph", Integer, primary_key=True),
+    Column("start", Integer, primary_key=True),
+    Column("entity", Integer, primary_key=True),
+    Column("length", Integer, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+sentiment_words = Table(
+    "sentiment_words",
+    metadata,
+    Column("document", Id, primary_key=True),
+    Column("paragraph", Integer, primary_key=True),
+    Column("start", Integer, primary_key=True),
+    Column("length", Integer, nullable=False),
+    Column("value", SmallInteger, nullable=False),
+    Column("word", Text, nullable=False),
+    Column("day", Integer, nullable=False),
+    Index(None, "word", "day"),
+    sqlite_with_rowid=False,
+)

@@ -1,0 +1,32 @@
+"""The store numbers days as ``date.toordinal`` does: four bytes, in its largest tables."""
+
+from datetime import UTC, datetime, timedelta
+
+from sqlalchemy import ColumnElement, true
+
+from comention.windows import Window
+
+
+def day_of(moment: datetime) -> int:
+    return moment.astimezone(UTC).toordinal()
+
+
+def days_of(period: Window | range) -> range:
+    if isinstance(period, range):
+        return period
+    return range(period.start.toordinal(), period.end.toordinal())
+
+
+def within(day: ColumnElement[int], period: Window | range | None) -> ColumnElement[bool]:
+    if period is None:
+        return true()
+    days = days_of(period)
+    return day.between(days.start, days.stop - 1)
+
+
+def published_within(
+    published: ColumnElement[datetime], period: Window | range
+) -> ColumnElement[bool]:
+    days = days_of(period)
+    first = datetime.fromordinal(days.start).replace(tzinfo=UTC)
+    return published.between(first, first + (timedelta(days=len(days)) - timedelta.resolution))

@@ -1,0 +1,56 @@
+"""Streams of rows for ``export``."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Connection, Select, select
+
+from comention.store.days import published_within
+from comention.store.tables.annotations import entities, mentions
+from comention.store.tables.documents import documents
+from comention.windows import Window
+
+DOCUMENT_COLUMNS = (
+    "id",
+    "url",
+    "title",
+    "source",
+    "published",
+    "status",
+    "duplicate_of",
+    "financial",
+    "sentiment",
+    "language",
+    "date_origin",
+    "text_origin",
+    "partial",
+    "failure",
+    "reference",
+)
+MENTION_COLUMNS = ("document", "date", "entity", "mentions")
+
+
+def _stream(connection: Connection, query: Select[Any], window: Window | None) -> Iterator[Any]:
+    if window is not None:
+        query = query.where(published_within(documents.c.published, window))
+    return iter(connection.execute(query.execution_options(yield_per=5000)))
+
+
+def document_rows(
+    connection: Connection, window: Window | None = None
+) -> Iterator[tuple[Any, ...]]:
+    query = select(*documents.c[DOCUMENT_COLUMNS]).order_by(documents.c.id)
+    return map(tuple, _stream(connection, query, window))
+
+
+def mention_rows(connection: Connection, window: Window | None = None) -> Iterator[tuple[Any, ...]]:
+    """Entities of every kind, in the kept documents."""
+    query = (
+        select(documents.c.id, documents.c.day, entities.c.code, mentions.c.mentions)
+        .join(mentions, mentions.c.document == documents.c.id)
+        .join(entities, entities.c.id == mentions.c.entity)
+        .order_by(documents.c.id, entities.c.id)
+    )
+    for document, day, code, count in _stream(connection, query, window):
+        yield document, date.fromordinal(day), code, count

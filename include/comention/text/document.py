@@ -1,0 +1,54 @@
+"""An article on its way into the store."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+from comention.errors import InputError
+from comention.text.cleaning import clean_line, clean_text
+from comention.text.duplicates import Signature, signature_of
+from comention.text.language import language_of
+
+MAX_CHARACTERS = 1_000_000
+
+DateOrigin = Literal["feed", "page", "seen", "file"]
+TextOrigin = Literal["page", "feed", "file"]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """``address`` is the unique key. Blank lines part the paragraphs of ``text``."""
+
+    url: str
+    address: str
+    title: str
+    text: str
+    source: str
+    published: datetime
+    date_origin: DateOrigin = "file"
+    text_origin: TextOrigin = "file"
+    partial: bool = False
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A cleaned draft. Only English ones have a signature."""
+
+    draft: Draft
+    language: str
+    signature: Signature | None
+
+
+def prepare(draft: Draft) -> Prepared:
+    """Do all the work on a draft that needs no database."""
+    if len(draft.text) > MAX_CHARACTERS:
+        raise InputError(f"the text has more than {MAX_CHARACTERS:,} characters")
+    title, text = clean_line(draft.title), clean_text(draft.text)
+    if not any(map(str.isalnum, title + text)):
+        raise InputError("there are no words in the title or the text")
+    language = language_of(f"{title}\n{text}")
+    return Prepared(
+        replace(draft, title=title, text=text),
+        language,
+        signature_of(title, text) if language == "en" else None,
+    )

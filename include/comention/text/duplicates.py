@@ -1,0 +1,102 @@
+"""Whether two texts are copies of one story.
+
+A signature finds the few stored texts that are worth comparing; ``are_copies`` decides. Stored
+signatures must stay valid, so nothing that goes into them may change without a migration.
+"""
+
+import re
+from dataclasses import dataclass
+from hashlib import shake_128
+from itertools import pairwise
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comention.text.hashing import stable_hash
+
+# Below this, a text is a copy only if its title is the same too: "Qtly div 10 cts vs 10 cts".
+_MIN_WORDS = 20
+_SHINGLE = 3
+# Texts that share 70% of their shingles agree in some band 97 times in 100; at 85%, 999 in 1000.
+_BANDS, _ROWS = 8, 3
+
+_WORD = re.compile(r"[^\W_]+")
+_OPENING_CREDITS = re.compile(
+    r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
+    r"(?:[A-Z]{3}[^\n.]{0,60}?\s(?:--?|–|—)\s)?"  # LONDON, June 5 (Reuters) -
+)
+_MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _BANDS * _ROWS), "<u8") | 1
+
+
+@dataclass(frozen=True)
+class Signature:
+    """``exact`` is the hash of all words; ``bands`` are MinHash bands, none for a short text."""
+
+    words: int
+    exact: int
+    bands: tuple[int, ...]
+
+
+def _words(text: str) -> list[str]:
+    credits = _OPENING_CREDITS.match(text)
+    return _WORD.findall(text, credits.end() if credits else 0)
+
+
+def _shingles(words: list[str]) -> NDArray[np.uint64]:
+    """A hash of each run of three words, whatever their case."""
+    folded = " ".join(words).lower().encode().split()
+    hashes = np.fromiter(map(crc32, folded), np.uint64, len(folded))
+    first, second, third = _MULTIPLIERS[:_SHINGLE]
+    mixed: NDArray[np.uint64] = hashes[:-2] * first + hashes[1:-1] * second + hashes[2:] * third
+    return mixed ^ (mixed >> 32)
+
+
+def signature_of(title: str, text: str) -> Signature:
+    words = _words(text)
+    if len(words) < _MIN_WORDS:
+        whole = " ".join(_WORD.findall(f"{title} {text}".lower()))
+        return Signature(len(words), stable_hash(f"short:{whole}"), ())
+    least = np.multiply.outer(_MULTIPLIERS, _shingles(words)).min(axis=1)
+    bands = least.reshape(_BANDS, _ROWS) @ _MULTIPLIERS[:_ROWS]
+    return Signature(len(words), stable_hash(" ".join(words)), tuple(bands.view(np.int64).tolist()))
+
+
+class Wording:
+    """A text made ready for comparisons."""
+
+    def __init__(self, text: str) -> None:
+        self.words = _words(text)
+        self.shingles: list[int] = _shingles(self.words).tolist()
+        self.distinct = set(self.shingles)
+
+    def own_words(self, shared: set[int]) -> tuple[list[str], list[str], list[str]]:
+        """The words in no shared shingle: before the first one, between them, after the last."""
+        starts = [start for start, shingle in enumerate(self.shingles) if shingle in shared]
+        between = [
+            word
+            for start, following in pairwise(starts)
+            if following - start > _SHINGLE
+            for word in self.words[start + _SHINGLE : following]
+        ]
+        return self.words[: starts[0]], between, self.words[starts[-1] + _SHINGLE :]
+
+
+def _weight(words: list[str]) -> int:
+    """Names and figures are what tells two stories of one pattern apart."""
+    return sum(1 if word.isalpha() and word.islower() else 5 for word in words)
+
+
+def are_copies(one: Wording, other: Wording) -> bool:
+    """Whether the texts are mostly the same, and differ by cuts and additions, not by changes.
+
+    Where both have words of their own in the same part, one says something in place of the other.
+    That is how two stories in a wire's house style differ, and a copy has little of it.
+    """
+    shared = one.distinct & other.distinct
+    smaller, larger = sorted((len(one.distinct), len(other.distinct)))
+    if len(shared) < 0.7 * smaller or len(shared) < 0.55 * larger:
+        return False
+    parts = zip(one.own_words(shared), other.own_words(shared), strict=True)
+    changed = sum(min(_weight(ours), _weight(theirs)) for ours, theirs in parts)
+    return changed < 0.04 * min(len(one.words), len(other.words))

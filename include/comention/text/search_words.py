@@ -1,0 +1,48 @@
+"""The words of a search, and where a text has them. They are split as the full-text indexes do."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+
+from comention.text.cleaning import storable
+
+_WORD = re.compile(r"[^\W_]+")
+_ACCENT = re.compile(r"[\u0300-\u036f]")
+
+
+def _plain(word: str) -> str:
+    word = word.lower()
+    return word if word.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", word))
+
+
+def _spellings(word: str) -> frozenset[str]:
+    """A word in the singular and the plural. Some are no words, which does no harm."""
+    if len(word) < 3 or not word.isalpha():  # "us" must not find "uses", nor "a" "as"
+        return frozenset({word})
+    if word.endswith("ies"):
+        return frozenset({word, word[:-1], word[:-3] + "y"})
+    if word.endswith(("sses", "xes", "ches", "shes")):
+        return frozenset({word, word[:-1], word[:-2]})
+    if word.endswith(("ss", "x", "ch", "sh")):
+        return frozenset({word, word + "es", word + "s"})
+    if word.endswith("s"):
+        return frozenset({word} if word == "news" or len(word) == 3 else {word, word[:-1]})
+    if word == "new":
+        return frozenset({word})
+    return frozenset(
+        {word, word + "s", word[:-1] + "ies"} if word[-1] == "y" else {word, word + "s"}
+    )
+
+
+def search_words(query: str) -> list[frozenset[str]]:
+    """The spellings of each word. Everything but letters and digits only parts words.
+
+    >>> [sorted(word) for word in search_words('"Zürich" AND* bonds')]
+    [['zurich', 'zurichs'], ['and', 'ands'], ['bond', 'bonds']]
+    """
+    words = dict.fromkeys(map(_plain, _WORD.findall(storable(query))))
+    return [_spellings(word) for word in words]
+
+
+def find_words(text: str, spellings: Collection[str]) -> Iterator[tuple[int, int]]:
+    return (word.span() for word in _WORD.finditer(text) if _plain(word[0]) in spellings)
