@@ -1,5 +1,37 @@
-"""Commands."""
+"""The ``extract`` command."""
+
+import logging
+from dataclasses import asdict
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import print_json, printable
+from comention.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("file", metavar="FILE.jsonl")
+def extract(file: str) -> None:
+    """Print the articles in a file of web pages. Stores nothing.
+
+    Reads lines of {url, html}, or standard input for -, and prints one line of {url, title, text,
+    published, canonical, outcome} for each, in order. Each site's template is learnt as in fetch.
+    """
+    from comention.jobs.extract import Refusal, extract_file
+
+    refused = 0
+    for url, page in extract_file(file):
+        if isinstance(page, Refusal):
+            refused += 1
+            log.warning(printable(f"Line {page.line}: {page.reason}"))
+            nothing = {"title": "", "text": "", "published": None, "canonical": None}
+            print_json({"url": url, **nothing, "outcome": "refused"})
+        else:
+            print_json({"url": url, **asdict(page)})
+    if refused:
+        raise InputError(f"{printable(file)}: {refused:,} of its lines could not be read.")
+
+
+COMMANDS: list[click.Command] = [extract]

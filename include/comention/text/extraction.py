@@ -4,6 +4,7 @@
 needs the site's template, and is quick.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -24,6 +25,8 @@ Outcome = Literal["article", "partial", "blocked", "empty"]
 # More recurring paragraphs than this are a formula, such as a central bank's statement.
 _MOST_TEMPLATE_PARAGRAPHS = 3
 _SURELY_AN_ARTICLE = 500  # characters
+_NEAR_HEADLINE = 6  # blocks
+_LONG_WORD = re.compile(r"\w{4,}")
 
 
 @dataclass(frozen=True)
@@ -64,8 +67,8 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     if headline is not None and not _is_paragraph(layout.blocks[headline]):
         layout.blocks[headline].clutter = 1
     walls = Walls(layout)
-    article = _article(html, layout, headline)
-    if walls.block(article, headline):
+    article = _article(html, layout, title, headline)
+    if walls.hide(article, headline):
         return ParsedPage(url, Page(title, "", None, None, "blocked"), frozenset())
     teaser = walls.teaser(article, for_subscribers=metadata.for_subscribers())
     article = teaser or article
@@ -101,7 +104,7 @@ def _is_paragraph(block: Block) -> bool:
     return block.box.tag == "p" and ends_sentence(block.text)
 
 
-def _article(html: str, layout: Layout, headline: int | None) -> list[Block]:
+def _article(html: str, layout: Layout, title: str, headline: int | None) -> list[Block]:
     finder = ArticleFinder(layout, headline)
     article = finder.find()
     if not finder.is_doubtful(article):
@@ -114,8 +117,17 @@ def _article(html: str, layout: Layout, headline: int | None) -> list[Block]:
     second = readable_blocks(html, candidates) if candidates else []
     if sum(map(prose, second)) >= _SURELY_AN_ARTICLE:
         return second
+    below = layout.blocks[headline : headline + _NEAR_HEADLINE] if headline is not None else []
+    for guess in (article, [block for block in below if prose(block)]):  # say, a video's summary
+        if _is_about(title, guess):
+            return guess
     # Readability settles for a footer when there is nothing else.
     return [b for b in second if b.box.tag not in HEADINGS and not finder.is_doubtful([b])]
+
+
+def _is_about(title: str, blocks: list[Block]) -> bool:
+    words = set(_LONG_WORD.findall(" ".join(block.text for block in blocks).lower()))
+    return len(words.intersection(_LONG_WORD.findall(title.lower()))) >= 2
 
 
 def _set_apart(article: list[Block]) -> frozenset[str]:

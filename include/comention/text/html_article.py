@@ -53,7 +53,9 @@ class ArticleFinder:
         clean = self._clean_boxes(core)
         blocks = [b if b.box in clean and not b.is_clutter else None for b in self._blocks]
         frame = self._widen(core, blocks)
-        return _tidy(self._lead(frame, blocks) + _present(blocks[self._start(frame) : frame.end]))
+        body = self._lead(frame, blocks) + _present(blocks[self._start(frame) : frame.end])
+        article = _tidy(body)
+        return self._subtitle(blocks, article[0]) + article if article else []
 
     def is_doubtful(self, article: list[Block]) -> bool:
         """Whether the page's own names deny that this is its article."""
@@ -146,6 +148,15 @@ class ArticleFinder:
         lead = [block for block in between if prose(block) > _SHORTEST_LEAD]
         return lead if len(lead) <= 2 else []
 
+    def _subtitle(self, blocks: list[Block | None], first: Block) -> list[Block]:
+        """A summary that is set as a heading, right under the headline."""
+        if self._headline is None or self._blocks.index(first) <= self._headline + 1:
+            return []
+        block = blocks[self._headline + 1]
+        if block and block.box.tag in HEADINGS and not block.linked and len(block.text) > 50:
+            return [block]
+        return []
+
 
 def _present(blocks: list[Block | None]) -> list[Block]:
     return [block for block in blocks if block]
@@ -168,8 +179,31 @@ def _tidy(blocks: list[Block]) -> list[Block]:
     kept = [
         block
         for block, following in pairwise([*blocks, *blocks[-1:]])
-        if not _is_link(following if block.box.tag in HEADINGS else block)
+        if not _is_link(block) and not (_introduces(block) and _is_link(following))
     ]
-    text = [n for n, block in enumerate(kept) if prose(block)]
-    listed = [n for n, block in enumerate(kept) if block.box.tag in ("li", "tr")]
-    return kept[text[0] : max(text + listed) + 1] if text else []
+    kept = _without_second_copies(kept)
+    text = [position for position, block in enumerate(kept) if prose(block)]
+    if not text:
+        return []
+    end = text[-1] + 1
+    last = kept[end - 1].box
+    holder = last.parent if last.tag in TEXT_TAGS else last
+    for position, block in enumerate(kept[end:], end):
+        if block.box.tag in ("li", "tr") and holder and block.box.end <= holder.end:
+            end = position + 1  # a closing list or table
+    return kept[text[0] : end]
+
+
+def _without_second_copies(blocks: list[Block]) -> list[Block]:
+    """Some pages hold their text twice, and show one copy or the other."""
+    places: dict[str, Box | None] = {}
+    return [
+        block
+        for block in blocks
+        if places.setdefault(block.text, block.box.parent) is block.box.parent
+        or len(block.text) < _SHORTEST_LEAD
+    ]
+
+
+def _introduces(block: Block) -> bool:
+    return block.box.tag in HEADINGS or (block.text.endswith(":") and len(block.text) < 50)

@@ -81,7 +81,9 @@ class Metadata:
         return title, None
 
     def published(self) -> datetime | None:
-        return next(filter(None, map(parse_time, self._dates())), None)
+        times = filter(None, map(parse_time, self._dates()))
+        # Years 1 and 1970 are what software writes for no date.
+        return next((time for time in times if time.year > 1970), None)
 
     def canonical(self) -> str | None:
         """The address that the page gives as its own."""

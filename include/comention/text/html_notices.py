@@ -25,6 +25,7 @@ _PHRASES = {
         to read (?:on|more|the (?:full|rest|whole)|this)~\b(?:subscri|regist|(?:sign|log) ?(?:in|up))
         already (?:an? |have an? )?(?:\w+ )?(?:subscriber|subscribed|member|account|subscription|registered)\?
         this (?:\w+ )?(?:article|story|content|post) is~\b(?:subscribers|members)
+        ^(?:only )?available (?:only )?to .{0,30}subscribers\W*$
         (?:subscribers?|members?)[- ]only (?:article|content|story)
         you(?:'ve| have) (?:reached|read|used)~\b(?:limit|free (?:articles?|stories))
         unlock (?:this|the (?:full|rest))
@@ -60,7 +61,7 @@ _PHRASES = {
         ^(?:story|article|scroll to) continue~$
         ^(?:read (?:more|also|next)|also read|see also|related(?: \w+)?|more|watch|most read) ?:
         ^(?:sign up|subscribe|get)\b~\b(?:newsletters?|inbox|channel|podcast)
-        ^(?:follow|like|find) ~\bon (?:twitter|facebook|instagram|linkedin|x\b)
+        ^(?:follow|like|find) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
         ^(?:click here|share this)\b
         ^(?:photo|image|picture)(?: credit| source)?s? ?:
         ^copyright\W+(?:c\W+)?\d{4}

@@ -1,11 +1,11 @@
 """What an element's tag, class and id say about its part in the page."""
 
 import re
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import lru_cache
 
 
-class Role(Enum):
+class Role(IntEnum):
     PLAIN = auto()
     BODY = auto()  # says that it holds the article
     CLUTTER = auto()  # says that it does not
@@ -38,6 +38,7 @@ _ASIDE_THE_POINT = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no
 _WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
 
 
+@lru_cache(maxsize=20_000)
 def role_of(tag: str, names: str) -> Role:
     """The role of an element, whose ``names`` are its classes, id, role and itemprop.
 

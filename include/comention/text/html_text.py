@@ -24,6 +24,7 @@ _BLANK_LINE = re.compile(r"\n\s*\n")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\])?$""")
 _LONGEST_CELL = 100
+_LONGEST_NAMES = 400
 
 
 @dataclass(slots=True, eq=False)
@@ -94,11 +95,10 @@ class _Reader:
         for event, element in walk:
             if event == "start":
                 opened.append(self.box)
-                if self._open(element):
-                    text = element.text
-                else:
+                if not self._open(element):
                     walk.skip_subtree()
                     continue
+                text = element.text
             else:
                 if opened.pop() is not self.box:
                     self._close_box()
@@ -120,19 +120,23 @@ class _Reader:
         if tag == "br":
             self._break_line()
             return True
-        get = dict(element.items()).get
-        hidden = get("hidden") is not None or _HIDDEN.search(get("style", ""))
+        attributes = dict(element.items())
+        get = attributes.get
+        hidden = "hidden" in attributes or (
+            "style" in attributes and _HIDDEN.search(get("style", ""))
+        )
         if hidden and tag not in ("html", "body"):  # a script would show those
             return False
         classes = get("class", "")
-        role = role_of(tag, f"{classes} {get('id', '')} {get('role', '')} {get('itemprop', '')}")
+        names = f"{classes} {get('id', '')} {get('role', '')} {get('itemprop', '')}"
+        role = role_of(tag, names[:_LONGEST_NAMES])
         if tag in _BOXES or ("-" in tag and len(element)):
             self._end_block()
             role = Role.PLAIN if tag in ("html", "body") else role
             self.box = Box(tag, classes, role, self.box, len(self.layout.blocks))
             self.layout.boxes.append(self.box)
             self.inline_clutter = None
-        elif tag == "a" and get("href") is not None:
+        elif tag == "a" and "href" in attributes:
             self.link = element
         elif role in (Role.CLUTTER, Role.COMMENTS) and self.inline_clutter is None:
             self.inline_clutter = element

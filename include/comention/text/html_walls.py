@@ -8,6 +8,8 @@ from comention.text.html_text import HEADINGS, TEXT_TAGS, Block, Layout, ends_se
 
 _ELLIPSIS = re.compile(r"(?:…|\.\.\.)[\])]?")
 _BREAKS_OFF = re.compile(rf"{_ELLIPSIS.pattern}$")
+_ACCOUNT = re.compile(r"subscri|(?:sign|log) ?in\b|regist|member|premium", re.IGNORECASE)
+_SELLING = (Notice.PAYWALL, Notice.OFFER)
 _LONGEST_TEASER = 1500
 _LONGEST_ADVERT = _LONGEST_FOOTNOTE = 250
 _MOST_BLOCKS = 40  # in a box of notices
@@ -19,49 +21,49 @@ class Walls:
 
     def __init__(self, layout: Layout) -> None:
         self._blocks = layout.blocks
-        self._notices = {
-            position: notice
-            for position, block in enumerate(self._blocks)
-            if (notice := notice_in(_tail(block.text)) or notice_in(block.text))
-        }
-        for position, notice in self._notices.items():
-            block = self._blocks[position]
-            if notice is not Notice.SMALL_PRINT and notice_in(tail := _tail(block.text)):
-                block.text = block.text.removesuffix(tail).rstrip()  # teaser and offer in one
-                continue
-            for part in self._notice_box(block, notice):
-                part.clutter = 1
+        self._notices: dict[int, Notice] = {}
+        for position, block in enumerate(self._blocks):
+            tail = _after_ellipsis(block.text)
+            if tail and (notice := notice_in(tail)) in _SELLING:  # teaser and offer in one
+                block.text = block.text.removesuffix(tail).rstrip()
+            elif notice := notice_in(block.text):
+                for part in self._with_surroundings(block, notice):
+                    part.clutter = 1
+            if notice and notice is not Notice.SMALL_PRINT:
+                self._notices[position] = notice
 
-    def block(self, article: list[Block], headline: int | None) -> bool:
-        """Whether a wall stands where the article should."""
-        walls = [n for n, notice in self._notices.items() if notice is not Notice.SMALL_PRINT]
+    def hide(self, article: list[Block], headline: int | None) -> bool:
+        """Whether a wall stands where the article should, leaving a footnote at most."""
         if not article:
-            return any(self._notices[position] is not Notice.OFFER for position in walls)
+            return bool(self._notices)
         if headline is None or _length(article) > _LONGEST_FOOTNOTE:
             return False
-        start = self._blocks.index(article[0])
-        return any(headline <= position < start for position in walls)
+        between = range(headline, self._blocks.index(article[0]))
+        return any(
+            self._notices.get(position, Notice.OFFER) is not Notice.OFFER for position in between
+        )
 
     def teaser(self, article: list[Block], *, for_subscribers: bool) -> list[Block]:
         """The article up to where a paywall cuts it off; empty if it is whole."""
         if not article or _length(article) > _LONGEST_TEASER:
             return []
+        positions = {block: position for position, block in enumerate(self._blocks)}
         for count, block in enumerate(article, 1):
-            if _BREAKS_OFF.search(block.text) and all(
-                addresses_reader(rest.text) for rest in article[count:]
-            ):
-                return article[:count]
-        start, end = (self._blocks.index(article[place]) for place in (0, -1))
-        for position, notice in self._notices.items():
-            if start <= position <= end + _NEAR and notice in (Notice.PAYWALL, Notice.OFFER):
-                shown = set(self._blocks[start : position + 1])
-                teaser = [block for block in article if block in shown]
-                goes_on = _length(article) - _length(teaser) > _LONGEST_FOOTNOTE
-                if not goes_on and (notice is Notice.PAYWALL or not ends_sentence(teaser[-1].text)):
-                    return teaser
+            shown, rest = article[:count], article[count:]
+            start = positions[block]
+            end = positions[rest[0]] if rest else start + _NEAR
+            notices = {self._notices.get(position) for position in range(start, end + 1)}
+            if _BREAKS_OFF.search(block.text) and all(addresses_reader(b.text) for b in rest):
+                offered = any(_ACCOUNT.search(b.text) for b in self._blocks[start : start + _NEAR])
+                if offered or rest or _length(shown) < _LONGEST_FOOTNOTE:
+                    return shown
+            broken_off = _BREAKS_OFF.search(block.text) or not ends_sentence(block.text)
+            sold = Notice.PAYWALL in notices or (Notice.OFFER in notices and broken_off)
+            if sold and _length(rest) < _LONGEST_FOOTNOTE:
+                return shown
         return article if for_subscribers else []
 
-    def _notice_box(self, block: Block, notice: Notice) -> list[Block]:
+    def _with_surroundings(self, block: Block, notice: Notice) -> list[Block]:
         """The notice, with the blocks around it that belong to it."""
         box = block.box
         if box.parent and (box.tag in TEXT_TAGS | HEADINGS or is_advert_label(block.text)):
@@ -74,16 +76,11 @@ class Walls:
             return group if advert and _length(group) < _LONGEST_ADVERT else [block]
         spoken = [part for part in group if part is block or addresses_reader(part.text)]
         others = [part for part in group if part not in spoken and _could_be_news(part)]
-        is_teaser = (
-            notice is not Notice.WALL and others and group.index(others[0]) < group.index(block)
-        )
-        if is_teaser or _length(others) > _length(spoken) / 2:
-            return [block]
-        return group
+        has_teaser = notice in _SELLING and not set(others).isdisjoint(group[: group.index(block)])
+        return [block] if has_teaser or _length(others) > _length(spoken) / 2 else group
 
 
-def _tail(text: str) -> str:
-    """What follows the last ellipsis, if anything does."""
+def _after_ellipsis(text: str) -> str:
     parts = _ELLIPSIS.split(text)
     return parts[-1].lstrip() if len(parts) > 1 else ""
 

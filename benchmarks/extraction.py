@@ -1,0 +1,80 @@
+"""Accuracy and speed of ``comention extract``, beside readability-lxml with beautifulsoup4."""
+
+import gzip
+import json
+import re
+import time
+from collections import Counter
+from statistics import fmean
+
+from bs4 import BeautifulSoup
+from readability import Document
+
+from benchmarks.harness import DATA, run, scratch_home, show
+
+TARGETS = {"mixed-sites": 0.96, "same-site": 0.915}
+# The data's README lists these lines, whose reference text is wrong.
+WRONG_GOLD = {"mixed-sites": set(), "same-site": {25, 61, 62, 100, 110}}
+
+
+def read_pages(name, data=DATA):
+    with gzip.open(data / "pages" / f"{name}.jsonl.gz", "rt", encoding="utf-8") as lines:
+        return [json.loads(line) for n, line in enumerate(lines, 1) if n not in WRONG_GOLD[name]]
+
+
+def shingles(text):
+    words = re.findall(r"\w+", text)
+    return Counter(tuple(words[n : n + 4]) for n in range(max(len(words) - 3, bool(words))))
+
+
+def f1(texts, pages, *, strict=False):
+    """F1 of four-word shingles, precision and recall each averaged over the pages.
+
+    A page without output has no precision, unless ``strict`` counts that as zero.
+    """
+    precisions, recalls = [], []
+    for text, page in zip(texts, pages, strict=True):
+        found, gold = shingles(text), shingles(page["gold"])
+        right = (found & gold).total()
+        recalls.append(right / max(gold.total(), 1))
+        if found or strict:
+            precisions.append(right / max(found.total(), 1))
+    precision, recall = fmean(precisions), fmean(recalls)
+    return 2 * precision * recall / (precision + recall)
+
+
+def peer(pages):
+    started = time.process_time()
+    summaries = (Document(page["html"]).summary() for page in pages)
+    texts = [BeautifulSoup(summary, "lxml").get_text(" ") for summary in summaries]
+    return texts, time.process_time() - started
+
+
+def ours(pages):
+    """The whole command, with its start-up, its reading of the file and its workers."""
+    with scratch_home() as home:
+        file = home / "pages.jsonl"
+        file.write_text("".join(json.dumps(page | {"gold": None}) + "\n" for page in pages))
+        usage = run("extract", file)
+    return [json.loads(line)["text"] for line in usage.output.splitlines()], usage.cpu_seconds
+
+
+def main():
+    sets = {name: read_pages(name) for name in TARGETS}
+    everything = [page for pages in sets.values() for page in pages]
+    (our_texts, our_seconds), (peer_texts, peer_seconds) = ours(everything), peer(everything)
+    start = 0
+    for name, pages in sets.items():
+        own, other = (texts[start : start + len(pages)] for texts in (our_texts, peer_texts))
+        start += len(pages)
+        show(f"extract: F1 on {name}", f1(own, pages), at_least=TARGETS[name])
+        show("  readability-lxml with beautifulsoup4", f1(other, pages))
+        show("  extract, with an empty text as precision 0", f1(own, pages, strict=True))
+        show("  readability-lxml, likewise", f1(other, pages, strict=True))
+    show("extract: pages a CPU-second, start-up included", len(everything) / our_seconds)
+    show("  readability-lxml with beautifulsoup4", len(everything) / peer_seconds)
+    show("  ratio", peer_seconds / our_seconds, "times", at_least=2)
+
+
+if __name__ == "__main__":
+    main()
