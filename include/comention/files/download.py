@@ -42,7 +42,7 @@ def download(address: str, headers: Mapping[str, str]) -> Iterator[bytes]:
             self, prepared_request: requests.PreparedRequest, response: requests.Response
         ) -> None:
             # requests keeps only Authorization from other hosts, but any header may hold a key.
-            if self.should_strip_auth(response.url, prepared_request.url):
+            if self.should_strip_auth(response.url, prepared_request.url):  # type: ignore[no-untyped-call]
                 for name in (*headers, "Authorization"):
                     prepared_request.headers.pop(name, None)
 

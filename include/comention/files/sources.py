@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -38,7 +39,7 @@ class Input:
 
     def digest(self) -> str:
         """Tells this content from any other, wherever the file lies."""
-        digest, position = hashlib.sha256(self.name.encode(errors="replace")), 0
+        digest, position = hashlib.sha256(self.name.encode()), 0
         while chunk := os.pread(self._file.fileno(), 1 << 20, position):
             digest.update(chunk)
             position += len(chunk)
@@ -54,7 +55,7 @@ def open_input(
         first = next(inputs)
         if second := next(inputs, None):
             raise InputError(
-                f"{_shown(source)} holds several files ({first.name}, {second.name})."
+                f"{shown(source)} holds several files ({first.name}, {second.name})."
                 " Unzip it and give them one by one."
             )
         first.stream.seek(0)
@@ -66,7 +67,7 @@ def open_inputs(
     source: str | Path, *, max_bytes: int | None = None, headers: Mapping[str, str] | None = None
 ) -> Iterator[Iterator[Input]]:
     """Like ``open_input``, but a zip may hold several files."""
-    origin = _shown(source)
+    origin = shown(source)
     with _stored(source, origin, max_bytes, headers or {}) as file:
         if max_bytes is not None and _size(file) > max_bytes:
             raise too_large(origin, max_bytes)
@@ -76,8 +77,8 @@ def open_inputs(
 
 def _inputs(file: IO[bytes], name: str, origin: str, max_bytes: int | None) -> Iterator[Input]:
     found = False
-    for member, unpacked in members(name, file, origin):
-        found = True
+    for written, unpacked in members(name, file, origin):
+        found, member = True, _printable(written)
         place = origin if name.startswith(member) else f"{origin} ({member})"
         stream = limited(unpacked, place, _size(file), max_bytes)
         refuse_bomb_early(stream, file.tell)
@@ -86,9 +87,14 @@ def _inputs(file: IO[bytes], name: str, origin: str, max_bytes: int | None) -> I
         raise InputError(f"{origin} is a zip with no data file in it.")
 
 
-def _shown(source: str | Path) -> str:
-    text = without_secrets(str(source)) if is_address(source) else str(source)
-    return text.encode(errors="replace").decode()  # a file's name need not be UTF-8
+def shown(source: str | Path) -> str:
+    """The source for messages."""
+    return _printable(without_secrets(str(source)) if is_address(source) else str(source))
+
+
+def _printable(name: str) -> str:
+    """A name need not be UTF-8, and one in a zip can hold anything."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", name)
 
 
 def _size(file: IO[bytes]) -> int:

@@ -1,0 +1,48 @@
+"""Reading a file's column of dates in one order of day and month."""
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import lru_cache
+from itertools import islice
+
+from comention.errors import InputError
+from comention.files.dates import (
+    AmbiguousDates,
+    needs_order,
+    parse_serial,
+    parse_time,
+    settle_order,
+)
+from comention.files.rows import BadRow, Row, quoted
+
+_YEARS = range(1800, 2100)
+_ROWS_TO_PEEK = 50
+
+
+def date_reader(
+    origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
+) -> Callable[[str], datetime]:
+    """A function from a cell to its moment, which raises InputError for a cell that holds none.
+
+    The whole file is read ahead only if its first dates need an order and none is given.
+    """
+
+    def texts() -> Iterator[str]:
+        return (row.values.get(column, "") for row in read_rows() if isinstance(row, Row))
+
+    if dayfirst is None and any(map(needs_order, islice(texts(), _ROWS_TO_PEEK))):
+        try:
+            dayfirst = settle_order(texts())
+        except AmbiguousDates as error:
+            raise AmbiguousDates(f"{origin}: {error}") from None
+
+    @lru_cache(maxsize=20_000)
+    def read(text: str) -> datetime:
+        moment = parse_time(text, dayfirst=dayfirst) or parse_serial(text)
+        if moment and moment.year in _YEARS:
+            return moment
+        if dayfirst is None and parse_time(text, dayfirst=True) and not moment:
+            raise InputError(f"{quoted(text)} needs --dayfirst or --monthfirst")
+        raise InputError(f"{quoted(text)} is not a date" if text else f"{column} is empty")
+
+    return read

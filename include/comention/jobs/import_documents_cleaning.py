@@ -1,0 +1,96 @@
+"""From an archive's articles to documents, by the same steps as ``fetch`` takes.
+
+The modules that read pages are imported when the first page comes: files of text need none.
+"""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import TYPE_CHECKING, NamedTuple
+
+from comention.acquire.addresses import site_of
+from comention.acquire.archives import Article
+from comention.errors import InputError
+from comention.files.rows import BadRow
+from comention.store.database import Database
+from comention.store.templates import load_template
+from comention.text.document import DateOrigin, Draft, Prepared, prepare
+from comention.text.url_tree import SiteTemplate
+
+if TYPE_CHECKING:
+    from comention.text.extraction import ParsedPage
+
+_NO_ARTICLE = {
+    "blocked": "the page is a consent, login or robot notice",
+    "empty": "the page has no article",
+}
+
+
+class Parsed(NamedTuple):
+    """A page that still has to meet its site's template."""
+
+    article: Article
+    page: "ParsedPage"
+
+
+def clean_batch(batch: Sequence[Article | BadRow]) -> tuple[int, list[Prepared | Parsed | BadRow]]:
+    """The batch's last line, and all that a worker can do for each row."""
+    return batch[-1].line, [row if isinstance(row, BadRow) else _clean(row) for row in batch]
+
+
+def _clean(article: Article) -> Prepared | Parsed | BadRow:
+    line, url, address, source, title, published, text, html, charset, _ = article
+    try:
+        if html or published is None:
+            from comention.text.extraction import read_page
+
+            return Parsed(article._replace(html=""), read_page(html, url, charset=charset))
+        if "</p>" in text:  # content systems export their markup as "text"
+            from comention.text.html_text import html_to_text
+
+            text = html_to_text(text)
+        return prepare(Draft(url, address, title, text, source, published))
+    except InputError as error:
+        return BadRow(line, str(error))
+
+
+def finish_pages(
+    db: Database, rows: Sequence[Prepared | Parsed | BadRow]
+) -> tuple[list[Prepared | BadRow], dict[str, SiteTemplate]]:
+    """The finished rows, and the templates of their sites as these pages have taught them."""
+    sites = {site_of(row.article.url) for row in rows if isinstance(row, Parsed)} - {""}
+    with db.read() as connection:
+        templates = {site: load_template(connection, site) for site in sites}
+    return [_finish(row, templates) if isinstance(row, Parsed) else row for row in rows], templates
+
+
+def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | BadRow:
+    from comention.text.extraction import finish
+
+    article = parsed.article
+    page = finish(parsed.page, templates.get(site_of(article.url)))
+    if page.outcome in _NO_ARTICLE:
+        return BadRow(article.line, _NO_ARTICLE[page.outcome])
+    origin: DateOrigin = "file"
+    published = article.published
+    if published is None:
+        origin, published = "page", page.published
+        # No page is written after it was crawled; a day allows for unnamed time zones.
+        if article.crawled and not (published and published < article.crawled + timedelta(days=1)):
+            origin, published = "seen", article.crawled
+    if published is None:
+        return BadRow(article.line, "published is empty, and the page gives no date")
+    draft = Draft(
+        url=article.url,
+        address=article.address,
+        title=article.title or page.title,
+        text=page.text,
+        source=article.source,
+        published=published,
+        date_origin=origin,
+        text_origin="page",
+        partial=page.outcome == "partial",
+    )
+    try:
+        return prepare(draft)
+    except InputError as error:
+        return BadRow(article.line, str(error))
