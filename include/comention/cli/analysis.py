@@ -1,5 +1,142 @@
-"""Commands."""
+"""``comention compute`` and ``comention history``."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import open_workspace, print_json, print_table, progress_bar
+from comention.cli.simulation import simulate
+from comention.errors import InputError
+
+if TYPE_CHECKING:
+    from comention.windows import Window
+
+_json_option = click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+_to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
+
+
+def _setting(name: str, value_type: type) -> Callable[[Any], Any]:
+    about = f"Instead of the setting {name}. The result is marked."
+    return click.option(f"--{name.replace('_', '-')}", type=value_type, help=about)
+
+
+@click.command()
+@click.argument("window")
+@_to_option
+@click.option(
+    "--kind",
+    default="country",
+    show_default=True,
+    help="A class of the ontology, such as company. Only countries are compared with CDS.",
+)
+@_setting("min_mentions", int)
+@_setting("z_threshold", float)
+@_setting("correlation_threshold", float)
+@_setting("false_discovery_rate", float)
+@_setting("min_days", int)
+@_setting("min_lift", float)
+@_json_option
+def compute(window: str, last: str | None, kind: str, as_json: bool, **given: float | None) -> None:
+    """Build, compare and store the networks of a window.
+
+    WINDOW is 2012-10 (the three months that end with that one) or 2012-W41 (that ISO week).
+    Precision is shown at k = 50. `comention export` gives every value.
+    """
+    windows = _windows(window, last)
+    from comention.jobs import compute as job
+
+    ws, rows = open_workspace(), []
+    overrides = {name: value for name, value in given.items() if value is not None}
+    with progress_bar("Computing") as progress:
+        for done, each in enumerate(windows):
+            progress(done, len(windows))
+            rows += job.compute(ws, each, kind=kind.lower(), overrides=overrides).headlines()
+    _show(rows, as_json)
+
+
+@click.group()
+def history() -> None:
+    """Compare the computed windows with each other."""
+
+
+@history.command()
+@click.option("--weekly", is_flag=True, help="The weekly windows instead of the monthly ones.")
+@_json_option
+def overlaps(weekly: bool, as_json: bool) -> None:
+    """The links, core countries and central countries that news and market share."""
+    from comention.jobs.history import overlap_history
+
+    if not (found := overlap_history(open_workspace(), weekly=weekly)):
+        raise InputError("No such window is computed yet. Run `comention compute WINDOW`.")
+    _show([vars(overlap) for overlap in found], as_json)
+
+
+@history.command()
+@click.argument("window")
+@_json_option
+def changes(window: str, as_json: bool) -> None:
+    """The links that appeared, persisted or vanished since the window before."""
+    [current] = _windows(window, None)
+    from comention.jobs.changes import link_changes
+    from comention.networks.tables import plain_rows
+
+    if (table := link_changes(open_workspace(), current)) is None:
+        raise _not_computed(current.shift(-1), current)
+    _show(plain_rows(table), as_json)
+
+
+@history.command("lead-lag")
+@click.argument("window")
+@_to_option
+@_json_option
+def lead_lag(window: str, last: str | None, as_json: bool) -> None:
+    """Precision of a window's news against the market just before and just after it.
+
+    The two windows do not overlap. A positive lag is the later market: there the news leads.
+    """
+    windows = _windows(window, last)
+    from comention.jobs.changes import lead_and_lag, steps_apart
+    from comention.networks.tables import plain_rows
+
+    ws = open_workspace()
+    rows = [
+        {"window": each} | row for each in windows for row in plain_rows(lead_and_lag(ws, each))
+    ]
+    if not rows:
+        steps = steps_apart(windows[0])
+        raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps))
+    _show(rows, as_json)
+
+
+def _windows(first: str, last: str | None) -> "list[Window]":
+    from comention.windows import Window
+
+    return Window.parse(first).through(Window.parse(last or first))
+
+
+def _not_computed(first: "Window", last: "Window") -> InputError:
+    return InputError(f"This needs more windows. Run `comention compute {first} --to {last}`.")
+
+
+def _show(rows: Sequence[Mapping[str, Any]], as_json: bool) -> None:
+    if as_json:
+        print_json(rows)
+    elif rows:
+        print_table(list(rows[0]), [[_cell(value) for value in row.values()] for row in rows])
+
+
+def _cell(value: object) -> object:
+    match value:
+        case None:
+            return "-"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.3g}"
+        case list():
+            return ", ".join(each if isinstance(each, str) else "-".join(each) for each in value)
+    return value
+
+
+COMMANDS: list[click.Command] = [compute, history, simulate]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from comention.errors import InputError
 from comention.networks.analysis import Analysis, analyse_window
+from comention.networks.benchmark_model import invert
 from comention.networks.counting import Occurrences
 from comention.networks.links import METHODS, is_news_link, score_pairs
 from comention.networks.market import Market
@@ -55,10 +56,21 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
     chosen = AnalysisSettings().replaced(settings)
     if method not in METHODS:
         raise InputError(f"The method is {' or '.join(METHODS)}, not {method!r}.")
-    occurrences = Occurrences.of(_mentions(mentions, chosen), chosen.min_mentions)
-    kept = occurrences.among(chosen.countries or occurrences.entities)
-    pairs = score_pairs(kept, method, every_pair=False)
+    pairs = score_pairs(_kept(mentions, chosen), method, every_pair=False)
     return pairs.assign(in_news=is_news_link(pairs, method, chosen))
+
+
+def estimate_importances(mentions: pd.DataFrame, **settings: Any) -> pd.DataFrame:
+    """The importances under which the benchmark model expects the co-occurrences that were seen.
+
+    They average 1. They are unbiased, so chance makes some of the small ones negative.
+    """
+    return invert(_kept(mentions, AnalysisSettings().replaced(settings)))
+
+
+def _kept(mentions: pd.DataFrame, settings: AnalysisSettings) -> Occurrences:
+    occurrences = Occurrences.of(_mentions(mentions, settings), settings.min_mentions)
+    return occurrences.among(settings.countries or occurrences.entities)
 
 
 def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:

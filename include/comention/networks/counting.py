@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ class Occurrences:
 
     matrix: sparse.csr_array
     entities: pd.Index
-    days: NDArray[np.integer[Any]]  # each document's day, as a number from 0
+    days: Counts  # each document's day, as a number from 0
 
     @classmethod
     def of(cls, mentions: pd.DataFrame, min_mentions: int) -> Self:

@@ -12,8 +12,8 @@ from comention.windows import Window
 
 _LEAST_PERCENT_QUOTED = 60
 _LEAST_CHANGES = 20
-# A whole trading week at one value is a quote carried forward, not a calm market.
-_STALE_RUN = 5
+# Two trading weeks at one value are a quote carried forward, not a calm market.
+_STALE_RUN = 10
 
 
 @dataclass(frozen=True)

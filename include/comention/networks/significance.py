@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.counting import Floats, Occurrences
 from comention.networks.null_model import SizeKeepingNull
+from comention.networks.repeats import dispersion
 
 
 def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
@@ -25,30 +26,37 @@ def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
 
 
 def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataFrame:
-    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under the null that keeps sizes."""
+    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under the null that keeps sizes.
+
+    ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with repeated stories
+    discounted, and with half the observed count's own probability (Lancaster's mid-p): the whole
+    of it would hold small counts to a stricter level than asked for.
+    """
     if pairs.empty:
         return pairs.assign(expected=np.nan, z=np.nan, log_p=np.nan, q_value=np.nan)
     null = SizeKeepingNull.fit(occurrences.totals, occurrences.sizes)
-    n_ab = pairs["n_ab"].to_numpy()
+    n_ab = pairs["n_ab"].to_numpy(float)
     expected = null.expected(pairs["n_a"].to_numpy(), pairs["n_b"].to_numpy())
-    log_p = log_poisson_tail(n_ab, expected)
+    copies = dispersion(occurrences, pairs)
+    tails = [log_poisson_tail(n_ab / copies + more, expected / copies) for more in (0, 1)]
+    log_mid_p = np.where(n_ab > 0, np.logaddexp(*tails) - np.log(2), 0)
     entities = len(occurrences.entities)
     return pairs.assign(
         expected=expected,
         z=(n_ab - expected) / np.sqrt(np.where(expected > 0, expected, np.nan)),
-        log_p=log_p,
-        q_value=benjamini_hochberg(log_p, entities * (entities - 1) // 2),
+        log_p=log_poisson_tail(n_ab, expected),
+        q_value=benjamini_hochberg(log_mid_p, entities * (entities - 1) // 2),
     )
 
 
-def log_poisson_tail(count: Counts, mean: Floats) -> Floats:
+def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
     """The natural logarithm of P(X >= count), finite however small that is.
 
     >>> log_poisson_tail(np.array([0, 3, 90_000]), np.array([1.0, 1.0, 40_000.0])).round(3).tolist()
     [0.0, -2.522, -22989.754]
     """
     mean = np.maximum(mean, np.finfo(float).tiny)
-    tail = np.where(count > 0, special.gammainc(np.maximum(count, 1), mean), 1.0)
+    tail = np.where(count > 0, special.gammainc(count, mean), 1.0)
     far = tail < 1e-280
     log_tail: Floats = np.log(tail, where=~far, out=np.empty_like(tail))
     # The tail is its first term times 1 + m/(k+1) + m²/((k+1)(k+2)) + ..., which is Kummer's M.

@@ -47,7 +47,7 @@ class Record:
 
     @property
     def too_few_documents(self) -> bool:
-        return self.documents < max(self.documents_needed, 1)
+        return self.documents < self.documents_needed
 
     @property
     def custom_thresholds(self) -> bool:
@@ -63,6 +63,16 @@ class Record:
             "too few documents": self.too_few_documents,
         }
         return [mark for mark, applies in marks.items() if applies]
+
+    def changed_inputs(self, news: str, quotes: str, settings: dict[str, Any]) -> list[str]:
+        """Which of these two fingerprints and the settings differ from this result's."""
+        same = {
+            "news": news == self.news_fingerprint,
+            "quotes": quotes == self.quotes_fingerprint,
+            # A setting that this result's version did not have is no change.
+            "settings": settings | self.settings == settings,
+        }
+        return [name for name, unchanged in same.items() if not unchanged]
 
 
 def stored_records(connection: Connection, kind: str | None = None) -> list[Record]:

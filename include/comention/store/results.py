@@ -7,6 +7,8 @@ import pandas as pd
 from sqlalchemy import Column, Connection, Table, delete, insert, select
 
 from comention.networks.analysis import TABLES, Analysis
+from comention.networks.precision import VERDICT_K
+from comention.networks.tables import plain_rows
 from comention.store.bulk import insert_rows
 from comention.store.result_records import Record, load_record
 from comention.store.tables import results as tables
@@ -35,6 +37,15 @@ class Result(Analysis):
             partial=int(self.record.partial),
         )
         return super(Result, replace(self, summary=summary)).metrics
+
+    def headlines(self) -> list[dict[str, Any]]:
+        """For each method the main counts, the verdict at k = 50 and the marks."""
+        counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
+        verdicts = self.precision[self.precision["k"] == VERDICT_K]
+        table = self.summary.merge(verdicts)[
+            ["window", "method", *counts, "precision", "precision_p"]
+        ]
+        return [row | {"marks": self.record.marks} for row in plain_rows(table)]
 
 
 def save_result(connection: Connection, result: Result) -> None:

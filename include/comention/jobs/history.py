@@ -1,0 +1,39 @@
+"""The stored windows one after another: overlaps, one pair, one entity."""
+
+from comention.jobs.workspace import Workspace
+from comention.store import result_history
+from comention.store.result_history import Overlap, Row
+from comention.store.result_records import Record, stored_records
+from comention.windows import Window
+
+
+def overlap_history(
+    ws: Workspace, *, weekly: bool = False, until: Window | None = None
+) -> list[Overlap]:
+    """The members of the three overlaps, oldest window first."""
+    with ws.db.read() as connection:
+        records = _of_length(stored_records(connection, "country"), weekly)
+        records = [record for record in records if not until or record.window.end <= until.end]
+        return result_history.overlaps(connection, records)
+
+
+def pair_history(
+    ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False, kind: str = "country"
+) -> list[Row]:
+    """The pair's row of ``links`` in each window that has one."""
+    with ws.db.read() as connection:
+        records = _of_length(stored_records(connection, kind), weekly)
+        return result_history.pair_rows(connection, records, method, a, b)
+
+
+def entity_history(
+    ws: Workspace, entity: str, *, method: str, weekly: bool = False, kind: str = "country"
+) -> list[Row]:
+    """The entity's row of ``nodes`` in each window that has one."""
+    with ws.db.read() as connection:
+        records = _of_length(stored_records(connection, kind), weekly)
+        return result_history.entity_rows(connection, records, method, entity)
+
+
+def _of_length(records: list[Record], weekly: bool) -> list[Record]:
+    return [record for record in records if record.window.weekly == weekly]

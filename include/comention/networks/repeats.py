@@ -1,0 +1,38 @@
+"""How much of the evidence for a pair is one story told several times."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from comention.networks.counting import Counts, Floats, Occurrences
+
+
+def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
+    """For each pair, how many of its documents are worth one independent story.
+
+    Documents of one day with the same entities are twins. If every story came in c copies, each
+    document would have c - 1 more twins than chance gives it, and counts would have c times a
+    Poisson's variance. A pair takes its own c, but at most that of the whole window: a burst of
+    news about one pair is a tie, as long as it lasts ``min_days``.
+    """
+    excess = _excess_twins(occurrences)
+    matrix = occurrences.matrix
+    weighted = sparse.csr_array(
+        (np.repeat(excess, occurrences.sizes), matrix.indices, matrix.indptr), shape=matrix.shape
+    )
+    a, b = (occurrences.entities.get_indexer(pd.Index(pairs[end])) for end in "ab")
+    own = (matrix.T @ weighted)[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()
+    return np.asarray(1 + np.minimum(own, excess.mean()).clip(min=0))
+
+
+def _excess_twins(occurrences: Occurrences) -> Floats:
+    tags = np.random.default_rng(0).integers(2**63, size=len(occurrences.entities))
+    sets, days = pd.factorize(occurrences.matrix @ tags)[0], occurrences.days
+    twins = _others_alike(pd.factorize(sets * (days.max() + 1) + days)[0])
+    by_chance = _others_alike(sets) * _others_alike(days) / max(occurrences.documents - 1, 1)
+    # Sums of such fractions are exact, so the order of the documents cannot change a digit.
+    return np.round((twins - by_chance) * 2**16) / 2**16
+
+
+def _others_alike(groups: Counts) -> Counts:
+    return np.bincount(groups)[groups] - 1

@@ -1,0 +1,76 @@
+"""Data with no ties, or with known ones, for the tests and the benchmark."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+
+def read_reference(data):
+    """The reference mentions and quotes."""
+    return tuple(
+        pd.read_csv(data / name, keep_default_na=False, parse_dates=["date"])
+        for name in ("news/mentions.csv.gz", "cds/cds_5y.csv.gz")
+    )
+
+
+def mentions_of(documents, dates="2012-10-01"):
+    """Mentions from a list of each document's entities, and one date or one each."""
+    table = pd.DataFrame({"entity": [list(names) for names in documents], "date": dates})
+    table = table.rename_axis("document").reset_index().explode("entity", ignore_index=True)
+    return table.assign(date=pd.to_datetime(table["date"]), mentions=2)
+
+
+def shuffled(mentions, chance, rounds=25):
+    """The same document sizes and entity totals, and no tie (the Curveball algorithm)."""
+    mentions = mentions[mentions.duplicated("document", keep=False)]
+    rows, documents = pd.factorize(mentions["document"])
+    columns, entities = pd.factorize(mentions["entity"])
+    holds = np.zeros((len(documents), len(entities)), bool)
+    holds[rows, columns] = True
+    for _ in range(rounds):
+        one, other = chance.permutation(len(holds))[: len(holds) // 2 * 2].reshape(2, -1)
+        trade, column = np.nonzero(holds[one] != holds[other])
+        to_one = holds[one[trade], column][np.argsort(trade + chance.random(len(trade)))]
+        holds[one[trade], column], holds[other[trade], column] = to_one, ~to_one
+    dates = mentions["date"].groupby(rows).first().to_numpy()
+    rows, columns = np.nonzero(holds)
+    return pd.DataFrame({"document": rows, "date": dates[rows], "entity": entities[columns]})
+
+
+def with_repeats(mentions, chance):
+    """A fifth of the stories again, three more times each on their day."""
+    count = mentions["document"].max() + 1
+    repeated = mentions[(chance.random(count) < 0.2)[mentions["document"]]]
+    copies = [repeated.assign(document=repeated["document"] + n * count) for n in (1, 2, 3)]
+    return pd.concat([mentions, *copies], ignore_index=True)
+
+
+def with_ties(mentions, chance, ties=40):
+    """Plant random pairs, each as 3 + 5 sqrt(its count) new documents on different days."""
+    holds = {entity: set(rows["document"]) for entity, rows in mentions.groupby("entity")}
+    pairs = list(combinations(sorted(holds), 2))
+    planted = [pairs[index] for index in chance.choice(len(pairs), ties, replace=False)]
+    documents, dates = [], []
+    for a, b in planted:
+        count = round(3 + 5 * len(holds[a] & holds[b]) ** 0.5)
+        documents += [(a, b)] * count
+        dates += list(chance.choice(mentions["date"].unique(), count, replace=False))
+    added = mentions_of(documents, dates)[list(mentions)]
+    added["document"] += mentions["document"].max() + 1
+    return pd.concat([mentions, added], ignore_index=True), set(planted)
+
+
+def random_walks(countries, window, chance):
+    days = pd.bdate_range(window.start, window.last_day, name="date")
+    steps = chance.normal(0, 0.03, (len(days), len(countries)))
+    walks = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), days, list(countries))
+    return walks.reset_index().melt("date", var_name="country", value_name="spread_bp")
+
+
+def linked(links):
+    return set(links.loc[links["in_news"], ["a", "b"]].itertuples(index=False, name=None))
+
+
+def ppv_and_sensitivity(found, planted):
+    return len(found & planted) / max(len(found), 1), len(found & planted) / len(planted)
