@@ -63,8 +63,8 @@ def _captured(file: Input) -> Iterator[Article | BadRow]:
             yield capture
         else:
             line, url, crawled, html, charset = capture
-            place = _place(url, "", file)
-            yield Article(line, *place, html=html, charset=charset, crawled=crawled)
+            source = site_of(url) or file.name
+            yield Article(line, *place_of(url), source, html=html, charset=charset, crawled=crawled)
 
 
 def _article(row: Row, file: Input, read_date: Callable[[str], datetime]) -> Article | BadRow:
@@ -82,20 +82,19 @@ def _article(row: Row, file: Input, read_date: Callable[[str], datetime]) -> Art
         published = read_date(written) if written or not html else None
     except InputError as error:
         return BadRow(row.line, str(error))
-    url, address, source = _place(values.get("url", ""), values.get("source", ""), file)
-    if not url:
+    source = values.get("source", "")
+    if "url" in values:
+        url, address = place_of(values["url"])
+        source = source or site_of(url)
+    else:
         # Ids start again in every file, and files get renamed: only the content tells rows apart.
         name = values.get("id", "")
         content = "\0".join((name, str(published), title, text, html))
         address = hashlib.sha256(content.encode(errors="replace")).hexdigest()
         url = f"{file.name}#{name or f'line-{row.line}'}"
-    return Article(row.line, url, address, source, title, published, text, html)
+    return Article(row.line, url, address, source or file.name, title, published, text, html)
 
 
-def _place(url: str, source: str, file: Input) -> tuple[str, str, str]:
-    """The address to show, its key, and the source. An archive's fragments number its items."""
-    return (
-        without_tracking(url, keep_fragment=True),
-        address_key(url, keep_fragment=True),
-        source or site_of(url) or file.name,
-    )
+def place_of(url: str) -> tuple[str, str]:
+    """The address to show, and its key. An archive's fragments number its items."""
+    return without_tracking(url, keep_fragment=True), address_key(url, keep_fragment=True)

@@ -1,6 +1,7 @@
 """Reading a file's column of dates in one order of day and month."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
@@ -28,7 +29,9 @@ def date_reader(
     """
 
     def texts() -> Iterator[str]:
-        return (row.values.get(column, "") for row in read_rows() if isinstance(row, Row))
+        rows = read_rows()
+        with suppress(InputError):  # the import itself will meet the damage, after the good rows
+            yield from (row.values.get(column, "") for row in rows if isinstance(row, Row))
 
     if dayfirst is None and any(map(needs_order, islice(texts(), _ROWS_TO_PEEK))):
         try:

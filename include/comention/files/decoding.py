@@ -3,6 +3,9 @@
 import codecs
 import io
 import re
+from contextlib import suppress
+
+from comention.errors import InputError
 
 _SAMPLE_BYTES = 1 << 20
 _MARKS = {
@@ -62,10 +65,18 @@ def decode(data: bytes) -> str:
 
 def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
     """``decode`` for a stream, from its start. Dropping the result leaves ``binary`` open."""
+    return _Borrowing(binary, detect_encoding(first_bytes(binary, _SAMPLE_BYTES)), _FALLBACK)
+
+
+def first_bytes(binary: io.BufferedReader, size: int) -> bytes:
+    """A look at the start, where the stream is left. Damage is for its reader to meet, later."""
     binary.seek(0)
-    encoding = detect_encoding(binary.read(_SAMPLE_BYTES))
+    start = bytearray()
+    with suppress(InputError):
+        while chunk := binary.read1(size - len(start)):
+            start += chunk
     binary.seek(0)
-    return _Borrowing(binary, encoding, _FALLBACK)
+    return bytes(start)
 
 
 class _Borrowing(io.TextIOWrapper):

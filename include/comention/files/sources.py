@@ -13,6 +13,7 @@ from typing import IO
 from urllib.parse import unquote
 
 from comention.errors import InputError
+from comention.files.decoding import first_bytes
 from comention.files.download import download, is_address, without_secrets
 from comention.files.unpacking import limited, members, refuse_bomb_early, too_large
 
@@ -32,10 +33,7 @@ class Input:
 
     def head(self, size: int) -> bytes:
         """The first bytes. The stream is left at its start."""
-        self.stream.seek(0)
-        head = self.stream.read(size)
-        self.stream.seek(0)
-        return head
+        return first_bytes(self.stream, size)
 
     def digest(self) -> str:
         """Tells this content from any other, wherever the file lies."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from comention.acquire.addresses import address_key, is_web_address, without_tracking
-from comention.acquire.archives import Article, is_warc, read_articles
+from comention.acquire.addresses import is_web_address
+from comention.acquire.archives import Article, is_warc, place_of, read_articles
 from comention.acquire.gdelt import GkgRecord, is_gkg, read_gkg
 from comention.errors import InputError
 from comention.files.rows import BadRow
@@ -158,13 +158,13 @@ def _tagged(record: GkgRecord, countries: Mapping[str, str]) -> Tagged:
     for fips, count in record.countries.items():
         if country := countries.get(fips):  # the others are seas, reefs and the like
             mentions[country] = mentions.get(country, 0) + count
-    on_web = is_web_address(record.url)
+    url, address = place_of(record.url) if is_web_address(record.url) else (None, None)
     return Tagged(
         reference=record.id,
         published=record.published,
         mentions=mentions,
-        url=without_tracking(record.url, keep_fragment=True) if on_web else None,
-        address=address_key(record.url, keep_fragment=True) if on_web else None,
+        url=url,
+        address=address,
         title=record.title or None,
         site=record.site,
         financial=record.financial,

@@ -1,0 +1,111 @@
+import csv
+import gzip
+import json
+
+import pytest
+
+from comention.errors import InputError
+from comention.jobs.import_mentions import import_mentions
+from tests.archives.stored import stored_mentions
+
+HEADER = "document,date,entity,mentions\n"
+CLEAN = HEADER + "a,2012-06-05,NA,2\nb,2012-06-13,CI,3\na,2012-06-05,ZA,1\n"
+EXPECTED = {("s", "a"): ("2012-06-05", {"NA": 2, "ZA": 1}), ("s", "b"): ("2012-06-13", {"CI": 3})}
+AS_JSON = "\n".join(map(json.dumps, csv.DictReader(CLEAN.splitlines())))
+
+SAVED_AGAIN = {
+    "utf-16 tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "semicolons": CLEAN.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"),
+    "bare CR": CLEAN.replace("\n", "\r"),
+    "title and gaps": "Tagger output\n\n" + CLEAN.replace("\n", "\n,,,\n"),
+    "case": CLEAN.replace(HEADER, HEADER.upper()).replace("NA", "na").replace("CI", "Ci"),
+    "names": CLEAN.replace("NA", "NAM").replace("CI", "Côte d’Ivoire").encode("cp1252"),
+    "day first": CLEAN.replace("2012-06-05", "05/06/2012").replace("2012-06-13", "13/06/2012"),
+    "month first": CLEAN.replace("2012-06-05", "6/5/12").replace("2012-06-13", "6/13/12"),
+    "month names": CLEAN.replace("2012-06-05", "5-Jun-12").replace("2012-06-13", '"June 13, 2012"'),
+    "serial dates": CLEAN.replace("2012-06-05", "41065").replace("2012-06-13", "41073"),
+    "floats": CLEAN.replace(",2\n", ",2.0\n"),
+    "JSON Lines": AS_JSON,
+    "gzip": gzip.compress(CLEAN.encode()),
+}
+
+
+def test_scattered_rows_and_a_second_run(workspace, saved):
+    first, second = (import_mentions(workspace, saved(CLEAN), source_name="s") for _ in range(2))
+    assert stored_mentions(workspace) == EXPECTED
+    assert (str(first), str(second)) == ("2 new documents", "0 new documents, 2 already stored")
+
+
+@pytest.mark.parametrize("form", SAVED_AGAIN)
+def test_the_same_mentions_however_they_are_saved(sqlite_workspace, saved, form):
+    assert not import_mentions(sqlite_workspace, saved(SAVED_AGAIN[form]), source_name="s").bad_rows
+    assert stored_mentions(sqlite_workspace) == EXPECTED
+
+
+def test_an_open_date_order_is_refused_until_it_is_given(sqlite_workspace, saved):
+    file = saved(HEADER + "a,05/06/2012,ES,2\n", "m.csv")
+    with pytest.raises(InputError, match=r"m.csv: .*05/06/2012.*--dayfirst or --monthfirst"):
+        import_mentions(sqlite_workspace, file)
+    import_mentions(sqlite_workspace, file, dayfirst=False)
+    assert stored_mentions(sqlite_workspace) == {("m.csv", "a"): ("2012-05-06", {"ES": 2})}
+
+
+def test_ids_are_scoped_by_the_files_name(workspace, saved):
+    for name in ("one.csv", "two.csv", "one.csv.gz"):
+        import_mentions(workspace, saved(HEADER + "1,2012-06-05,ES,2\n", name))
+    assert set(stored_mentions(workspace)) == {("one.csv", "1"), ("two.csv", "1")}
+
+
+def test_a_corrected_file_replaces_its_documents(workspace, saved, caplog):
+    import_mentions(workspace, saved(CLEAN), source_name="s")
+    summary = import_mentions(workspace, saved(HEADER + "a,2012-06-06,ES,4\n"), source_name="s")
+    assert stored_mentions(workspace) == EXPECTED | {("s", "a"): ("2012-06-06", {"ES": 4})}
+    assert summary.replaced == 1
+    assert "its own --source" in caplog.text
+
+
+def test_bad_rows_are_named_and_the_rest_is_kept(workspace, saved, caplog):
+    bad = {
+        "c,soon,ES,1": "'soon' is not a date",
+        "c,2012-06-05,ES,-1": "not '-1'",
+        "c,2012-06-05,ES,1.5": "not '1.5'",
+        "c,2012-06-05,ES": "not ''",
+        "c,2012-06-05,\0,1": "entity is empty",
+        ",2012-06-05,ES,1": "document must have",
+        "c,05/06/2012,ES,1": "needs --dayfirst or --monthfirst",
+        "a,2012-06-07,ES,1": "an earlier row dates document 'a' 2012-06-05",
+    }
+    file = saved(CLEAN + "\n" * 60 + "b,2012-06-13,CI,0\n" * 60 + "\n".join(bad))
+    assert import_mentions(workspace, file, source_name="s").bad_rows == len(bad)
+    assert stored_mentions(workspace) == EXPECTED
+    for line, reason in enumerate(bad.values(), 125):
+        assert any(f"line {line}: " in said and reason in said for said in caplog.messages), reason
+
+
+def test_repeats_add_up_and_unknown_entities_are_named(workspace, saved, caplog):
+    rows = "a\0,2012-06-05,GB,1\na\0,2012-06-05,gbr,2\na\0,2012-06-05,Spian,1\n"
+    import_mentions(workspace, saved(HEADER + rows), source_name="s")
+    assert stored_mentions(workspace) == {("s", "a"): ("2012-06-05", {"GB": 3, "SPIAN": 1})}
+    assert "added up: 1." in caplog.text
+    assert "count as no country: 'SPIAN'" in caplog.text
+
+
+def test_a_damaged_file_stores_nothing(sqlite_workspace, saved):
+    rows = "".join(f"{number},2012-06-05,ES,2\n" for number in range(100_000))
+    with pytest.raises(InputError, match="cut off"):
+        import_mentions(sqlite_workspace, saved(gzip.compress((HEADER + rows).encode(), 1)[:-99]))
+    assert stored_mentions(sqlite_workspace) == {}
+
+
+def test_a_document_may_go_on_in_the_next_file_of_its_source(comention, sqlite_workspace, saved):
+    *start, last = CLEAN.splitlines(keepends=True)
+    one, two = saved("".join(start), "1.csv"), saved(HEADER + last, "2.csv")
+    done = comention("import", "mentions", one, two, one, "--source", "s")
+    assert done.stdout.endswith(": 2 new documents.\n")
+    assert stored_mentions(sqlite_workspace) == EXPECTED
+
+
+def test_the_reference_file(sqlite_workspace, data):
+    summary = import_mentions(sqlite_workspace, data / "news" / "mentions.csv.gz")
+    assert (summary.new, summary.bad_rows) == (29_890, 0)
+    assert sum(len(counts) for _, counts in stored_mentions(sqlite_workspace).values()) == 73_108
