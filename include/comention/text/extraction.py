@@ -4,18 +4,16 @@
 needs the site's template, and is quick.
 """
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import takewhile
 from typing import Literal
 
-from comention.text.html_article import ArticleFinder, prose
 from comention.text.html_decoding import decode_page
-from comention.text.html_fallback import readable_blocks
+from comention.text.html_choice import find_article
 from comention.text.html_metadata import Metadata
-from comention.text.html_text import HEADINGS, Block, Layout, ends_sentence, html_to_text, lay_out
+from comention.text.html_text import Block, ends_sentence, html_to_text, lay_out
 from comention.text.html_tree import check_size, parse
 from comention.text.html_walls import Walls
 from comention.text.url_tree import Recurrence, SiteTemplate
@@ -24,9 +22,6 @@ Outcome = Literal["article", "partial", "blocked", "empty"]
 
 # More recurring paragraphs than this are a formula, such as a central bank's statement.
 _MOST_TEMPLATE_PARAGRAPHS = 3
-_SURELY_AN_ARTICLE = 500  # characters
-_NEAR_HEADLINE = 6  # blocks
-_LONG_WORD = re.compile(r"\w{4,}")
 
 
 @dataclass(frozen=True)
@@ -62,12 +57,13 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     if isinstance(html, bytes):
         html = decode_page(html, charset)
     root = parse(html)
-    layout, metadata = lay_out(root), Metadata(root, url)
+    metadata = Metadata(root, url)
+    layout = lay_out(root)
     title, headline = metadata.headline(layout.blocks)
     if headline is not None and not _is_paragraph(layout.blocks[headline]):
         layout.blocks[headline].clutter = 1
     walls = Walls(layout)
-    article = _article(html, layout, title, headline)
+    article = find_article(html, layout, title, headline)
     if walls.hide(article, headline):
         return ParsedPage(url, Page(title, "", None, None, "blocked"), frozenset())
     teaser = walls.teaser(article, for_subscribers=metadata.for_subscribers())
@@ -102,32 +98,6 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
 def _is_paragraph(block: Block) -> bool:
     """A news flash's only sentence may be its title too."""
     return block.box.tag == "p" and ends_sentence(block.text)
-
-
-def _article(html: str, layout: Layout, title: str, headline: int | None) -> list[Block]:
-    finder = ArticleFinder(layout, headline)
-    article = finder.find()
-    if not finder.is_doubtful(article):
-        return article
-    candidates = [
-        block
-        for block in layout.blocks
-        if not block.is_clutter and block.linked < 0.8 and len(block.text.split()) > 2
-    ]
-    second = readable_blocks(html, candidates) if candidates else []
-    if sum(map(prose, second)) >= _SURELY_AN_ARTICLE:
-        return second
-    below = layout.blocks[headline : headline + _NEAR_HEADLINE] if headline is not None else []
-    for guess in (article, [block for block in below if prose(block)]):  # say, a video's summary
-        if _is_about(title, guess):
-            return guess
-    # Readability settles for a footer when there is nothing else.
-    return [b for b in second if b.box.tag not in HEADINGS and not finder.is_doubtful([b])]
-
-
-def _is_about(title: str, blocks: list[Block]) -> bool:
-    words = set(_LONG_WORD.findall(" ".join(block.text for block in blocks).lower()))
-    return len(words.intersection(_LONG_WORD.findall(title.lower()))) >= 2
 
 
 def _set_apart(article: list[Block]) -> frozenset[str]:

@@ -13,7 +13,7 @@ from comention.text.html_roles import Role
 from comention.text.html_text import HEADINGS, TEXT_TAGS, Block, Box, Layout, ends_sentence
 
 # Names mislead at times, so text under a bad one counts for less rather than for nothing.
-_TRUST = {Role.CLUTTER: 0.2, Role.COMMENTS: 0.02}
+_TRUST = {Role.CLUTTER: 0.2, Role.APART: 0.02}
 _BODY_IN_CLUTTER = 0.6
 _BODY_BONUS = 1.5
 _ABOVE_HEADLINE = 0.25
@@ -57,9 +57,12 @@ class ArticleFinder:
         article = _tidy(body)
         return self._subtitle(blocks, article[0]) + article if article else []
 
-    def is_doubtful(self, article: list[Block]) -> bool:
-        """Whether the page's own names deny that this is its article."""
-        return all(self._trust[block.box] < _BODY_IN_CLUTTER for block in article)
+    def trusts(self, block: Block) -> bool:
+        """Whether the names around a block allow that it is article text."""
+        return self._trust[block.box] >= _BODY_IN_CLUTTER
+
+    def rules_out(self, block: Block) -> bool:
+        return self._trust[block.box] <= _TRUST[Role.APART]
 
     def _holds_headline(self, box: Box) -> bool:
         return self._headline is not None and box.start <= self._headline < box.end
@@ -68,7 +71,7 @@ class ArticleFinder:
         if box.parent is None or self._holds_headline(box):
             return 1
         inherited = self._trust[box.parent]
-        if box.role is Role.BODY and inherited > _TRUST[Role.COMMENTS]:
+        if box.role is Role.BODY and inherited > _TRUST[Role.APART]:
             return max(inherited, _BODY_IN_CLUTTER)
         return min(inherited, _TRUST.get(box.role, 1))
 

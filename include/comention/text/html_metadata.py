@@ -48,6 +48,8 @@ class Metadata:
                 if (name := element.get(attribute)) and (content := element.get("content")):
                     self._meta.setdefault(name.lower(), content)
         self._article = next(_linked_articles(root), {})
+        titles = (e for e in root.iter("title") if next(e.iterancestors("svg"), None) is None)
+        self._title = next((element.text or "" for element in titles), "")
 
     def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
         """The title, and which block shows it, if one does."""
@@ -55,11 +57,11 @@ class Metadata:
         site = _words(self._meta.get("og:site_name", ""))
         wordings = {_words(part) for title in titles for part in _without_site_name(title)}
         wordings -= {site, ""}
-        shortest = min(map(len, wordings), default=0)
+        lengths = {len(wording) + marks for wording in wordings for marks in range(12)}
         shown = [
             (_HEADING_RANKS.get(block.box.tag, 0), -position)
             for position, block in enumerate(blocks)
-            if shortest <= len(block.text) <= _LONGEST_TITLE and _words(block.text) in wordings
+            if len(block.text) in lengths and _words(block.text) in wordings
         ]
         if shown:
             position = -max(shown)[1]
@@ -115,23 +117,34 @@ class Metadata:
 
     def _titles(self) -> list[str]:
         titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [self._linked("headline")]
-        titles += [e.text or "" for e in self._root.xpath("(//title[not(ancestor::svg)])[1]")]
+        titles.append(self._title)
         return [line for title in titles if (line := one_line(unescape(title))[:_LONGEST_TITLE])]
 
     def _dates(self) -> Iterator[str]:
         yield self._linked("datePublished")
         yield from (self._meta[name] for name in _DATE_NAMES if name in self._meta)
-        marked = "//*[@itemprop='datePublished' or @pubdate or @class='published']"
-        for element in self._root.xpath(f"({marked})[1] | (//article//time)[1]"):
+        for element in filter(_tells_publication, self._root.iter("time", "abbr", "span")):
             for value in (*map(element.get, ("datetime", "content", "title")), element.text):
                 yield value or ""
         if in_address := _DATE_IN_ADDRESS.search(self._url):
             yield "-".join(in_address.groups())
 
 
+def _tells_publication(element: etree._Element) -> bool:
+    if element.tag == "span":
+        return element.get("itemprop") == "datePublished"
+    if element.get("pubdate") is not None or "publish" in " ".join(element.values()).lower():
+        return True
+    # A time in a list or an aside is that of some other story.
+    around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)
+    return element.tag == "time" and around is not None and around.tag in ("article", "main")
+
+
 def _linked_articles(root: etree._Element) -> Iterator[dict[str, Any]]:
     """The articles that the page describes in JSON-LD."""
-    for script in root.iterfind(".//script[@type='application/ld+json']"):
+    for script in root.iter("script"):
+        if script.get("type") != "application/ld+json":
+            continue
         try:
             data = json.loads(script.text or "", strict=False)
         except (ValueError, RecursionError):

@@ -50,7 +50,7 @@ _PHRASES = {
         (?:site|content|page) is~\b(?:not |un)available in (?:your|most european)
     """),
     Notice.OFFER: _any_of(r"""
-        ^(?:please )?subscribe\b(?!~\b(?:newsletter|channel|podcast|feed))
+        ^(?:please )?subscribe\b(?!~\b(?:newsletter|channel|podcast|feed|rss|e-?mail))
         ^become an? (?:\w+ )?(?:subscriber|member)
         (?:^(?:get|enjoy|try)|you)\b~\b(?:unlimited|full|digital) (?:digital )?access
         start your~\b(?:trial|subscription)
@@ -64,17 +64,17 @@ _PHRASES = {
         ^(?:follow|like|find) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
         ^(?:click here|share this)\b
         ^(?:photo|image|picture)(?: credit| source)?s? ?:
-        ^copyright\W+(?:c\W+)?\d{4}
+        ^copyright\b~\b\d{4}
         all rights reserved
     """),
 }
 # Checked first, because nearly all paragraphs of news have none of these.
-_CUES = re.compile(
-    r"you|subscri|cookie|reading|to read|partners|javascript|already|member|unlock|sign ?in|log ?in"
-    r"|regist|checking|and/or|available in|access|cancel|rights res|free acc"
-)
+_CUES = (
+    "you,subscri,cookie,reading,to read,partners,javascript,member,unlock,sign,log in,login,regist,"
+    "account,trial,checking,and/or,available in,access,cancel,rights res"
+).split(",")
 _OPENINGS = re.compile(
-    r"ad|spons|story|article|scroll|read|also|see|related|more|watch|most|sign|get|follow|like|find"
+    r"ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
     r"|click|share|photo|image|picture|copyright"
 )
 _REPORTED = re.compile(r"""\b(?:said|says|told|wrote|reads|according to)\b|^["“‘']|["“][^"”]{30}""")
@@ -91,13 +91,10 @@ def notice_in(paragraph: str) -> Notice | None:
     <Notice.PAYWALL: 2>
     >>> notice_in("Banners that say “we use cookies” annoy readers, the regulator said.")
     """
-    text = paragraph.lower().replace("’", "'")
-    if not text:
+    if " " not in paragraph and not is_advert_label(paragraph):
         return None
-    if text.startswith("©") and len(text) <= _LONGEST[Notice.SMALL_PRINT]:
-        return Notice.SMALL_PRINT
-    text = text.lstrip("([-–— ")
-    if not (_OPENINGS.match(text) or _CUES.search(text)) or _REPORTED.search(text):
+    text = paragraph.lower().replace("’", "'").replace("©", "copyright ").lstrip("([-–— ")
+    if not (_OPENINGS.match(text) or any(map(text.__contains__, _CUES))) or _REPORTED.search(text):
         return None
     for notice, phrases in _PHRASES.items():
         if len(text) <= _LONGEST[notice] and phrases.search(text):

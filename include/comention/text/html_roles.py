@@ -9,14 +9,15 @@ class Role(IntEnum):
     PLAIN = auto()
     BODY = auto()  # says that it holds the article
     CLUTTER = auto()  # says that it does not
-    COMMENTS = auto()
+    APART = auto()  # comments, footers and menus, whose text is never the article's
 
 
-_CLUTTER_TAGS = frozenset(
-    ["aside", "dialog", "figcaption", "footer", "menu", "nav", "label", "small"]
+_APART_TAGS = frozenset(["footer", "menu", "nav"])
+_CLUTTER_TAGS = frozenset(["aside", "dialog", "figcaption", "label", "small"])
+
+_APART = re.compile(
+    r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b|footer"
 )
-
-_COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
 _CLUTTER = re.compile(
     r"""
     \b(?: ads?|adv|ad(?:box|slot|unit|sbygoogle)|dfp|mpu
@@ -24,11 +25,11 @@ _CLUTTER = re.compile(
         | popup|modal|login|signin|follow|likes?|next|prev|previous|author|authors|poll|legal|aside
         | credits?|banner|pager|teaser|controls?|complementary|contentinfo|dialog
     )\b
-    | advert|sponsor|promo(?!t)|sidebar|side\ bar|footer|naviga|navbar|breadcrumb|metadata|pagination|toolbar
+    | advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb|metadata|pagination|toolbar
     | related|recommend|popular|trending|recirc|most\ read|read\ also|outbrain|taboola
     | \bshar(?:e|ing)|social|newsletter|subscribe|subscription|sign\ ?up|cookie|consent|gdpr
     | caption|byline|timestamp|copyright|disclaimer|gallery|slideshow|carousel|pull\ ?quote
-    | screen\ reader|sr\ only|nocontent|masthead|widget
+    | screen\ reader|sr\ only|nocontent|masthead|profile|widget
     """,
     re.VERBOSE,
 )
@@ -45,10 +46,12 @@ def role_of(tag: str, names: str) -> Role:
     >>> role_of("div", "col relatedStories"), role_of("div", "entry-content has-sidebar")
     (<Role.CLUTTER: 3>, <Role.BODY: 2>)
     """
+    if tag in _APART_TAGS:
+        return Role.APART
     if tag in _CLUTTER_TAGS:
         return Role.CLUTTER
     roles = set(map(_role_of_name, names.split()))
-    for role in (Role.BODY, Role.COMMENTS, Role.CLUTTER):
+    for role in (Role.BODY, Role.APART, Role.CLUTTER):
         if role in roles:
             return role
     return Role.PLAIN
@@ -61,8 +64,8 @@ def _role_of_name(name: str) -> Role:
         return Role.PLAIN
     if "embed" in words:  # a quoted post is part of the story
         return Role.PLAIN
-    if _COMMENTS.search(words):
-        return Role.COMMENTS
+    if _APART.search(words):
+        return Role.APART
     if _CLUTTER.search(words):
         return Role.CLUTTER
     return Role.BODY if _BODY.search(words) else Role.PLAIN

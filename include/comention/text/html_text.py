@@ -19,10 +19,13 @@ _BOXES = frozenset(
     " figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr html legend li main menu nav"
     " ol p pre section summary table tbody td tfoot th thead tr ul".split()
 )
+_EMPHASIS = ("b", "em", "font", "i", "img", "input", "strong", "u")
+_WHOLE_PAGE = ("html", "body")
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\])?$""")
+_BREAK = " \0 "  # no page has it, and it reads as a space
 _LONGEST_CELL = 100
 _LONGEST_NAMES = 400
 
@@ -69,6 +72,7 @@ def html_to_text(fragment: str) -> str:
 
 
 def lay_out(root: etree._Element) -> Layout:
+    """This strips the tree of scripts and the like, so read its metadata first."""
     return _Reader().read(root)
 
 
@@ -90,24 +94,27 @@ class _Reader:
         self.inline_clutter: etree._Element | None = None
 
     def read(self, root: etree._Element) -> Layout:
-        opened: list[Box] = []
+        # Dropping these in C, rather than passing over them here, saves much of the walk.
+        etree.strip_elements(root, *_UNSEEN, with_tail=False)
+        etree.strip_tags(root, *_EMPHASIS)
+        outer_boxes: list[Box] = []
         walk = etree.iterwalk(root, events=("start", "end"))
         for event, element in walk:
             if event == "start":
-                opened.append(self.box)
+                outer_boxes.append(self.box)
                 if not self._open(element):
                     walk.skip_subtree()
                     continue
                 text = element.text
             else:
-                if opened.pop() is not self.box:
+                if outer_boxes.pop() is not self.box:
                     self._close_box()
-                if element is self.link:
+                elif element is self.link:
                     self.link = None
-                if element is self.inline_clutter:
+                elif element is self.inline_clutter:
                     self.inline_clutter = None
                 text = element.tail
-            if text:
+            if text and (self.pieces or not text.isspace()):
                 self._write(text)
         self._close_box()
         return self.layout
@@ -115,31 +122,35 @@ class _Reader:
     def _open(self, element: etree._Element) -> bool:
         """Enter an element, unless a reader cannot see it."""
         tag = element.tag
-        if tag in _UNSEEN:
-            return False
-        if tag == "br":
-            self._break_line()
-            return True
-        attributes = dict(element.items())
-        get = attributes.get
-        hidden = "hidden" in attributes or (
-            "style" in attributes and _HIDDEN.search(get("style", ""))
-        )
-        if hidden and tag not in ("html", "body"):  # a script would show those
-            return False
-        classes = get("class", "")
-        names = f"{classes} {get('id', '')} {get('role', '')} {get('itemprop', '')}"
-        role = role_of(tag, names[:_LONGEST_NAMES])
-        if tag in _BOXES or ("-" in tag and len(element)):
-            self._end_block()
-            role = Role.PLAIN if tag in ("html", "body") else role
-            self.box = Box(tag, classes, role, self.box, len(self.layout.blocks))
-            self.layout.boxes.append(self.box)
-            self.inline_clutter = None
-        elif tag == "a" and "href" in attributes:
+        names = classes = ""
+        is_link = False
+        for attribute, value in element.items():
+            if attribute == "class":
+                classes = value
+            elif attribute == "href":
+                is_link = tag == "a"
+            elif attribute in ("id", "role", "itemprop"):
+                names += " " + value
+            elif attribute == "hidden" or (attribute == "style" and _HIDDEN.search(value)):
+                if tag not in _WHOLE_PAGE:  # a script would show it
+                    return False
+        if is_link:
             self.link = element
-        elif role in (Role.CLUTTER, Role.COMMENTS) and self.inline_clutter is None:
-            self.inline_clutter = element
+        elif tag == "br":
+            self._break_line()
+        else:
+            role = (
+                Role.PLAIN
+                if tag in _WHOLE_PAGE
+                else role_of(tag, (classes + names)[:_LONGEST_NAMES])
+            )
+            if tag in _BOXES or ("-" in tag and len(element)):
+                self._end_block()
+                self.box = Box(tag, classes, role, self.box, len(self.layout.blocks))
+                self.layout.boxes.append(self.box)
+                self.inline_clutter = None
+            elif role in (Role.CLUTTER, Role.APART) and self.inline_clutter is None:
+                self.inline_clutter = element
         return True
 
     def _write(self, text: str) -> None:
@@ -148,10 +159,6 @@ class _Reader:
             for paragraph in paragraphs:
                 self.pieces.append(paragraph)
                 self._end_block()
-        if text.isspace():
-            if self.pieces:
-                self.pieces.append(" ")
-            return
         self.pieces.append(text)
         if self.link is not None:
             self.linked += len(" ".join(text.split()))
@@ -160,11 +167,11 @@ class _Reader:
 
     def _break_line(self) -> None:
         """A second break ends the paragraph, as does one after a full sentence."""
-        last = next((piece for piece in reversed(self.pieces) if piece != " "), "\n")
-        if last == "\n" or ends_sentence(last.rstrip()):
+        last = next((piece for piece in reversed(self.pieces) if piece.strip()), _BREAK)
+        if last == _BREAK or ends_sentence(last.rstrip()):
             self._end_block()
         else:
-            self.pieces.append("\n")
+            self.pieces.append(_BREAK)
 
     def _end_block(self) -> None:
         if not self.pieces:
@@ -179,8 +186,12 @@ class _Reader:
         self._end_block()
         if self.box.tag == "tr":
             self._join_cells()
-        self.box.end = len(self.layout.blocks)
-        self.box = self.box.parent or self.box
+        box = self.box
+        box.end = len(self.layout.blocks)
+        if box.parent:
+            self.box = box.parent
+            if box.end == box.start:
+                self.layout.boxes.pop()
 
     def _join_cells(self) -> None:
         """A row of data is one block. A row that lays out the page stays as it is."""

@@ -7,7 +7,7 @@ from lxml import etree
 from comention.errors import InputError
 
 MAX_PAGE_BYTES = 10_000_000
-_MAX_TAGS = 200_000
+_MAX_TAGS = 300_000
 _MAX_DEPTH = 2048  # libxml2's own limit
 
 # Browsers read on after these tags, and libxml2 does not.
@@ -22,7 +22,7 @@ def check_size(html: str | bytes) -> None:
 def parse(html: str) -> etree._Element:
     """The root element, however broken the markup is."""
     check_size(html)
-    if html.count("<") - html.count("</") > _MAX_TAGS:
+    if len(html) > _MAX_TAGS and html.count("<") > _MAX_TAGS:
         raise InputError(f"The page has more than {_MAX_TAGS:,} tags.")
     markup = _EARLY_END.sub(b"", html.encode(errors="ignore").replace(b"\0", b""))
     parser = etree.HTMLParser(
