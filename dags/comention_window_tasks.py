@@ -8,18 +8,10 @@ from comention_wiring import mail_settings, run_is, workspace
 
 from comention.windows import Window
 
-THRESHOLDS = (
-    "z_threshold",
-    "correlation_threshold",
-    "false_discovery_rate",
-    "min_days",
-    "min_lift",
-    "min_mentions",
-)
 _NAMED_BY_WINDOW: dict[str, Any] = {"map_index_template": "{{ task.op_kwargs['window'] }}"}
 
 
-def plan(window: Window) -> list[str]:
+def plan(window: Window) -> list[dict[str, Any]]:
     """Annotate what is waiting, then list the windows that this run computes."""
     from comention.jobs.annotate import annotate
     from comention.jobs.schedule import windows_due
@@ -27,18 +19,17 @@ def plan(window: Window) -> list[str]:
     with workspace() as ws:
         annotate(ws, wait=True)
         due = windows_due(ws, window, catch_up=not run_is("backfill"))
-    return [window.label for window in due]
+    return [{"window": window.label, "overrides": values} for window, values in due.items()]
 
 
 @task(**_NAMED_BY_WINDOW)
-def compute(window: str) -> None:
+def compute(window: str, overrides: dict[str, Any]) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
     from comention.jobs.compute import compute
 
-    params = get_current_context()["params"]
-    overrides = {name: params[name] for name in THRESHOLDS if params.get(name) is not None}
     with workspace() as ws:
         compute(ws, Window.parse(window), overrides=overrides)
+    return window
 
 
 @task(**_NAMED_BY_WINDOW)

@@ -77,7 +77,6 @@ def mail_settings(opened: "Workspace") -> "MailSettings":
 
 def report_failure(context: Context) -> None:
     from comention.jobs.alerts import alert
-
     from comention.jobs.workspace import Workspace
 
     task = context["ti"]
@@ -98,9 +97,9 @@ def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
         "tags": ["comention"],
         "default_args": {
             "owner": "comention",
-            "retries": 3,
-            "retry_delay": timedelta(minutes=1),
-            "retry_exponential_backoff": 3,
+            "retries": 4,  # the last comes after 20 minutes or more
+            "retry_delay": timedelta(seconds=15),
+            "retry_exponential_backoff": 4,
             "execution_timeout": time_limit,
             "on_failure_callback": report_failure,
         },

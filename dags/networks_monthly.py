@@ -13,6 +13,7 @@ window `2012-10` (August to October).
 """
 
 from datetime import timedelta
+from typing import Any
 
 from airflow.sdk import CronDataIntervalTimetable, Param, dag, task
 from comention_window_tasks import compute, plan, publish, send
@@ -34,7 +35,7 @@ def own_window() -> Window:
 )
 def networks_monthly() -> None:
     @task(execution_timeout=timedelta(hours=12))
-    def plan_windows() -> list[str]:
+    def plan_windows() -> list[dict[str, Any]]:
         """Annotate what is waiting, and list the windows that are due."""
         return plan(own_window())
 
@@ -43,8 +44,7 @@ def networks_monthly() -> None:
         """Mail the report of this run's own window."""
         send(own_window())
 
-    windows = plan_windows()
-    compute.expand(window=windows) >> publish.expand(window=windows) >> mail()
+    publish.expand(window=compute.expand_kwargs(plan_windows())) >> mail()
 
 
 networks_monthly()

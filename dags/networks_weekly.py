@@ -10,6 +10,7 @@ report. Nothing is mailed.
 """
 
 from datetime import timedelta
+from typing import Any
 
 from airflow.sdk import CronDataIntervalTimetable, dag, task
 from comention_window_tasks import compute, plan, publish
@@ -26,12 +27,11 @@ from comention.windows import Window
 )
 def networks_weekly() -> None:
     @task(execution_timeout=timedelta(hours=12))
-    def plan_windows() -> list[str]:
+    def plan_windows() -> list[dict[str, Any]]:
         """Annotate what is waiting, and list the weeks that are due."""
         return plan(Window.of_week(day_in_period(lambda today: today - timedelta(weeks=1))))
 
-    windows = plan_windows()
-    compute.expand(window=windows) >> publish.expand(window=windows)
+    publish.expand(window=compute.expand_kwargs(plan_windows()))
 
 
 networks_weekly()

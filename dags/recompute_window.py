@@ -9,13 +9,23 @@ result and report, and mails the report if **mail** is ticked.
 """
 
 from datetime import timedelta
+from typing import Any
 
 from airflow.sdk import Param, dag, get_current_context, task
-from comention_window_tasks import THRESHOLDS, compute, publish, send
+from comention_window_tasks import compute, publish, send
 from comention_wiring import dag_defaults, workspace
 
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import WINDOW_PATTERN, Window
+
+THRESHOLDS = (
+    "z_threshold",
+    "correlation_threshold",
+    "false_discovery_rate",
+    "min_days",
+    "min_lift",
+    "min_mentions",
+)
 
 
 def threshold(name: str) -> Param:
@@ -44,22 +54,25 @@ def threshold(name: str) -> Param:
 )
 def recompute_window() -> None:
     @task(execution_timeout=timedelta(hours=12))
-    def prepare() -> str:
-        """Check the window, and annotate what is waiting."""
+    def prepare() -> dict[str, Any]:
+        """Read the form, and annotate what is waiting."""
         from comention.jobs.annotate import annotate
 
+        form = get_current_context()["params"]
         with workspace() as ws:
-            window = Window.parse(get_current_context()["params"]["window"])
+            window = Window.parse(form["window"])
             annotate(ws, wait=True)
-        return window.label
+        overrides = {name: form[name] for name in THRESHOLDS if form.get(name) is not None}
+        return {"window": window.label, "overrides": overrides}
 
     @task
     def mail(window: str) -> None:
         """Mail the report, if the form asked for it."""
         send(Window.parse(window))
 
-    window = prepare()
-    compute(window=window) >> publish(window=window) >> mail(window)
+    form = prepare()
+    window = compute(window=form["window"], overrides=form["overrides"])
+    publish(window=window) >> mail(window)
 
 
 recompute_window()

@@ -24,7 +24,10 @@ def open_workspace() -> "Workspace":
     """The user's home, closed again when the command ends."""
     from comention.jobs.workspace import Workspace
 
-    return click.get_current_context().with_resource(Workspace.open())
+    ws = click.get_current_context().with_resource(Workspace.open())
+    if ws.home.synthetic:
+        click.echo("This home holds the sample: its news and quotes are synthetic.", err=True)
+    return ws
 
 
 def printable(text: object) -> str:

@@ -11,11 +11,13 @@ from comention.cli import (
     archives,
     database,
     documents,
+    export,
     extraction,
     feeds,
     operate,
     prices,
     reports,
+    status,
     tagging,
 )
 from comention.cli.common import imports
@@ -37,11 +39,13 @@ for module in (
     archives,
     database,
     documents,
+    export,
     extraction,
     feeds,
     operate,
     prices,
     reports,
+    status,
     tagging,
 ):
     for command in module.COMMANDS:

@@ -43,7 +43,8 @@ def demo(port: int) -> None:
     ):
         first_report.run_demo(instance)
         click.echo("The news and quotes of this demo are synthetic.\n")
-        click.echo(first_report.findings(ws, world.window, world.planted_ties(world.window)))
+        click.echo(first_report.recovered_ties(ws, world) + "\n")
+        click.echo(first_report.findings(ws, world.window))
         click.echo(instance.login)
         if sys.stdout.isatty():
             instance.api.unpause("networks_weekly")

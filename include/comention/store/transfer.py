@@ -11,6 +11,7 @@ from comention.errors import StoreError
 from comention.store.bulk import insert_rows, is_sqlite
 from comention.store.database import Database
 from comention.store.failures import explained
+from comention.store.fulltext import index_texts
 from comention.store.tables import metadata
 
 _BATCH = 2000
@@ -24,6 +25,7 @@ def copy_database(source: Database, target: Database, copied: Callable[[str, int
                 raise StoreError(f"{target.name} is not empty: its table {table.name} has rows.")
         for table in metadata.sorted_tables:
             copied(table.name, _copy_table(table, reader, writer))
+        index_texts(writer)
 
 
 def _copy_table(table: Table, reader: Connection, writer: Connection) -> int:

@@ -1,9 +1,11 @@
 """The shortest way to a report: on the sample, or on the user's own feeds and quotes."""
 
+import json
 import logging
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
 
 from comention.cli.launcher.airflow import LOCK_NAME, Airflow
@@ -14,6 +16,9 @@ from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import World
+from comention.store.results import load_result
+from comention.store.totals import news_span
+from comention.windows import Window
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +78,42 @@ def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
                 shutil.copyfile(file, home.inbox / file.name)
 
 
-def run_now(airflow: Airflow, dag_id: str, **parameters: object) -> bool:
+def run_on_own_data(airflow: Airflow, ws: Workspace) -> str:
+    """Collect and import at once, and report on the newest window that has news."""
+    _run_now(airflow, "prices_daily")
+    _run_now(airflow, "news_hourly")
+    with ws.db.read() as connection:
+        span = news_span(connection)
+    if span is None:
+        return "There is no news to report on yet. `comention status` says what to do."
+    window = Window.of_month(min(span[1], datetime.now(UTC).date()))
+    if not _run_now(airflow, "recompute_window", window=window.label):
+        return "There is no report yet."
+    return findings(ws, window)
+
+
+def findings(ws: Workspace, window: Window) -> str:
+    """A published report's own sentences, and where it is."""
+    folder = ws.home.reports / window.label
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    return "\n".join([*summary["findings"], "", f"Report: {folder / 'index.html'}"])
+
+
+def recovered_ties(ws: Workspace, world: World) -> str:
+    with ws.db.read() as connection:
+        result = load_result(connection, world.window)
+    if result is None:
+        raise ComentionError(f"The demo's run did not compute {world.window}.")
+    links = result.links.query("method == 'calibrated' and in_news")
+    found = set(zip(links["a"], links["b"], strict=True))
+    planted = world.planted_ties(world.window)
+    return (
+        f"Recovered {len(found & planted)} of {len(planted)} planted ties."
+        f" Links that were not planted: {len(found - planted)}."
+    )
+
+
+def _run_now(airflow: Airflow, dag_id: str, **parameters: object) -> bool:
     """Trigger a run and wait for it. A failure is reported, and Airflow stays up."""
     log.info("Running %s.", dag_id)
     airflow.api.unpause(dag_id)

@@ -1,0 +1,78 @@
+"""The ``export`` command."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import click
+
+from comention.cli.common import open_workspace
+from comention.errors import InputError
+from comention.windows import Window
+
+_TABLES = ("documents", "mentions", "prices", "links", "nodes", "metrics")
+_GRAPHS = ("graphml", "gexf")
+_FORMATS = ("csv", "parquet", *_GRAPHS)
+
+
+@click.command()
+@click.argument("table", type=click.Choice(_TABLES, case_sensitive=False))
+@click.option("--window", metavar="WINDOW", help="Only this window, such as 2012-10 or 2012-W41.")
+@click.option("--kind", help="Only results of this kind. A graph: country by default.")
+@click.option(
+    "--method",
+    type=click.Choice(["calibrated", "paper"], case_sensitive=False),
+    help="Only results of this method. A graph: calibrated by default.",
+)
+@click.option(
+    "--format",
+    type=click.Choice(_FORMATS, case_sensitive=False),
+    help="By default the ending of --out, else csv.",
+)
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="By default, standard output."
+)
+def export(
+    table: str, window: str | None, kind: str | None, method: str | None, format: Any, out: Path | None
+) -> None:
+    """Write a table as CSV or Parquet, or a window's networks as a graph."""
+    from comention.jobs.export import export_graph, export_table
+
+    ending = out.suffix[1:].lower() if out else None
+    format = format or (ending if ending in _FORMATS else "csv")
+    if format in _GRAPHS and table not in ("links", "nodes"):
+        raise InputError(f"{format} is for links and nodes. Write {table} as csv or parquet.")
+    if format == "parquet" and not out and sys.stdout.isatty():
+        raise InputError("Parquet is not for a terminal. Name a file with --out.")
+    period, ws = Window.parse(window) if window else None, open_workspace()
+    with _output(out) as stream:
+        if format in _GRAPHS:
+            export_graph(ws, stream, format=format, window=period, kind=kind, method=method)
+        else:
+            export_table(ws, table, stream, format=format, window=period, kind=kind, method=method)
+
+
+@contextmanager
+def _output(file: Path | None) -> Iterator[BinaryIO]:
+    """A file is replaced only by a whole export."""
+    if file is None or str(file) == "-":
+        yield sys.stdout.buffer
+    elif file.exists() and not file.is_file():  # a pipe or a device
+        with file.open("wb") as stream:
+            yield stream
+    else:
+        file = file.resolve()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft = file.with_name(f".{file.name}.{os.getpid()}")
+        try:
+            with draft.open("wb") as stream:
+                yield stream
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+COMMANDS: list[click.Command] = [export]

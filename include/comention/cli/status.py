@@ -1,0 +1,72 @@
+"""The ``status`` command."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+import click
+
+from comention.cli.common import open_workspace, print_json, printable
+
+if TYPE_CHECKING:
+    from comention.jobs.status import Status
+
+_LISTED = 8
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with whole lists.")
+def status(as_json: bool) -> None:
+    """Show the state of feeds, documents, quotes and windows, and what to do about each."""
+    from comention.jobs.status import status
+
+    state = status(open_workspace(), datetime.now(UTC))
+    if as_json:
+        print_json(asdict(state) | {"advice": [advice._asdict() for advice in state.advice]})
+        return
+    for name, value in _overview(state):
+        click.echo(f"{name:<15} {printable(value)}")
+    failing = [f"{feed.url} ({feed.state}): {feed.last_error}" for feed in state.failing_feeds]
+    _print_list("Failing feeds", failing, "comention feeds list")
+    _print_list("Flagged quotes", state.quotes.flags, "comention prices flags")
+    click.echo("\nTo do" if state.advice else "\nNothing to do.")
+    for problem, remedy in state.advice:
+        click.echo(f"  {printable(problem)}\n    -> {printable(remedy)}")
+
+
+def _overview(state: "Status") -> Iterator[tuple[str, str]]:
+    def counts(numbers: Mapping[str, int]) -> str:
+        parts = (f"{number:,} {name.replace('_', ' ')}" for name, number in numbers.items())
+        return ", ".join(parts) or "none"
+
+    def time(moment: datetime | None) -> str:
+        return f"{moment:%Y-%m-%d %H:%M} UTC" if moment else "none"
+
+    yield "Home", state.home + " (synthetic sample)" * state.synthetic
+    yield "Database", state.database
+    yield "Feeds", counts(state.feeds)
+    yield "Last poll", time(state.last_poll)
+    yield "Documents", counts(state.documents)
+    yield "Backlog", f"{state.backlog:,}"
+    yield "Newest article", time(state.newest_article)
+    yield "Newest quote", str(state.quotes.newest_quote or "none")
+    yield "Quote flags", counts(state.quotes.flag_counts)
+    windows = "none"
+    if state.windows:
+        newest = state.windows[-1]
+        marks = "".join(f", {mark}" for mark in newest.marks)
+        windows = f"{len(state.windows):,}; the newest is {newest.window}{marks}"
+    yield "Windows", windows
+
+
+def _print_list(title: str, items: Sequence[object], command: str) -> None:
+    if items:
+        click.echo(f"\n{title}")
+    for item in items[:_LISTED]:
+        click.echo(f"  {printable(item)}")
+    if len(items) > _LISTED:
+        click.echo(f"  and {len(items) - _LISTED:,} more: {command}")
+
+
+COMMANDS: list[click.Command] = [status]

@@ -1,0 +1,65 @@
+"use strict";
+
+// Airflow's frame may not open tabs or leave itself, so the page around it follows such links.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[data-opens]");
+  if (!link) return;
+  event.preventDefault();
+  const outside = window.top.document.createElement("a");
+  outside.href = link.href;
+  outside.rel = "noreferrer";
+  if (link.dataset.opens === "tab") outside.target = "_blank";
+  outside.click();
+});
+
+// Pointing at a country leaves only its links standing out, in both networks.
+function spotlight(event) {
+  const code = event.target.closest?.("[data-country]")?.dataset.country;
+  for (const tie of document.querySelectorAll(".tie")) {
+    const own = tie.dataset.countries.split(" ").includes(code);
+    tie.classList.toggle("faded", Boolean(code) && !own);
+  }
+}
+document.addEventListener("pointerover", spotlight);
+document.addEventListener("focusin", spotlight);
+
+function addressWith(field) {
+  const address = new URL(location.href);
+  address.hash = "";
+  address.searchParams.delete("page");
+  address.searchParams.set(field.name, field.value);
+  return address;
+}
+
+// A slider redraws in place, so that it keeps the focus. One request runs at a time.
+let wanted = null;
+let busy = false;
+async function redraw() {
+  if (busy || !wanted) return;
+  const address = wanted;
+  [busy, wanted] = [true, null];
+  try {
+    const response = await fetch(address);
+    if (!response.ok) throw new Error(response.statusText);
+    const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+    for (const part of ["#view", "#recompute", "nav"]) {
+      document.querySelector(part).replaceWith(fresh.querySelector(part));
+    }
+    fresh.querySelectorAll(".stepper a[href]").forEach((step, number) => {
+      document.querySelectorAll(".stepper a[href]")[number].href = step.getAttribute("href");
+    });
+  } catch {
+    location.assign(address); // the whole page says what went wrong
+  }
+  busy = false;
+  redraw();
+}
+
+document.querySelector("#chooser")?.addEventListener("input", ({ target: field }) => {
+  const address = addressWith(field);
+  if (field.type !== "range") return location.assign(address);
+  field.previousElementSibling.value = field.value;
+  history.replaceState(null, "", address);
+  wanted = address;
+  redraw();
+});

@@ -1,0 +1,82 @@
+"""The geometry of a small line chart over time. ``parts.html`` draws it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 408, 10, 160  # within a picture of 420 by 184
+
+
+class Line(NamedTuple):
+    label: str
+    points: Sequence[tuple[date, float | None]]
+    longest_step: timedelta  # points further apart are not joined
+
+
+class Dot(NamedTuple):
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    lines: list[tuple[str, str, list[Dot]]]  # label, SVG path, points
+    levels: list[Dot]
+    first: date
+    last: date
+    current: float | None
+
+
+def chart(
+    lines: Sequence[Line],
+    *,
+    span: tuple[date, date] | None = None,
+    from_zero: bool = False,
+    current: date | None = None,
+) -> Chart | None:
+    """None if there is nothing to draw."""
+    known = [[(day, value) for day, value in line.points if value is not None] for line in lines]
+    if not (everything := [point for points in known for point in points]):
+        return None
+    days, values = zip(*everything, strict=True)
+    first, last = span or (min(days), max(days))
+    levels = round_levels(0 if from_zero else min(values), max(values))
+
+    def x(day: date) -> float:
+        share = (day - first) / (last - first) if last > first else 0.5
+        return round(_LEFT + share * (_RIGHT - _LEFT), 1)
+
+    def y(value: float) -> float:
+        return round(_BOTTOM - (value - levels[0]) / (levels[-1] - levels[0]) * (_BOTTOM - _TOP), 1)
+
+    drawn = []
+    for line, points in zip(lines, known, strict=True):
+        path, before = "", date.min
+        for day, value in points:
+            path += f"{'L' if day - before <= line.longest_step else 'M'}{x(day)} {y(value)}"
+            before = day
+        dots = [Dot(x(day), y(value), f"{day}: {value:,.1f}") for day, value in points]
+        drawn.append((line.label, path, dots))
+    return Chart(
+        drawn,
+        [Dot(_LEFT, y(level), f"{level:,.10g}") for level in levels],
+        first,
+        last,
+        x(current) if current and first <= current <= last else None,
+    )
+
+
+def round_levels(least: float, most: float) -> list[float]:
+    """A few round values that enclose a range.
+
+    >>> round_levels(283, 571), round_levels(7, 7)
+    ([200, 300, 400, 500, 600], [6, 7, 8])
+    """
+    if least == most:
+        return [round(least) + offset for offset in (-1, 0, 1)] if least else [0, 1]
+    unit = 10 ** math.floor(math.log10((most - least) / 4))
+    step = next(unit * n for n in (1, 2, 5, 10) if unit * n * 4 >= most - least)
+    return [n * step for n in range(math.floor(least / step), math.ceil(most / step) + 1)]

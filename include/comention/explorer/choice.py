@@ -1,0 +1,106 @@
+"""What a request chooses: a stored window, a method and thresholds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from fastapi import Depends, Request
+
+from comention.errors import InputError, SettingsError
+from comention.jobs.workspace import Workspace
+from comention.settings.analysis import AnalysisSettings
+from comention.store.result_records import Record, stored_records
+from comention.windows import Window
+
+
+@dataclass(frozen=True)
+class Slider:
+    name: str
+    label: str
+    least: float
+    most: float
+    step: float
+
+
+SLIDERS = {
+    "calibrated": (
+        Slider("false_discovery_rate", "False discovery rate", 0.005, 0.5, 0.005),
+        Slider("min_days", "Least days", 1, 30, 1),
+        Slider("min_lift", "Least lift", 1, 10, 0.1),
+    ),
+    "paper": (
+        Slider("z_threshold", "Least z", 0, 40, 0.5),
+        Slider("correlation_threshold", "Least correlation", 0, 1, 0.01),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    record: Record
+    records: list[Record]  # all that are stored, oldest first
+    method: str
+    moved: dict[str, object]  # the thresholds that differ from the stored result's
+
+    @property
+    def window(self) -> Window:
+        return self.record.window
+
+    @property
+    def settings(self) -> AnalysisSettings:
+        return AnalysisSettings(**self.record.settings).replaced(self.moved)
+
+    @property
+    def sliders(self) -> tuple[Slider, ...]:
+        return SLIDERS[self.method]
+
+    def neighbour(self, step: int) -> Window | None:
+        """The stored window of the same length that comes before (-1) or after (1)."""
+        alike = [r.window for r in self.records if r.window.weekly == self.window.weekly]
+        position = alike.index(self.window) + step
+        return alike[position] if 0 <= position < len(alike) else None
+
+
+def _workspace() -> Iterator[Workspace]:
+    # Opened for each request, so that a changed setting needs no restart.
+    with Workspace.open() as ws:
+        yield ws
+
+
+Opened = Annotated[Workspace, Depends(_workspace)]
+
+
+def _choose(
+    request: Request,
+    ws: Opened,
+    window: str = "",
+    method: Literal["calibrated", "paper"] = "calibrated",
+) -> Choice:
+    with ws.db.read() as connection:
+        records = stored_records(connection, "country")
+    if window:
+        fitting = [record for record in records if record.window == Window.parse(window)]
+    else:
+        fitting = [record for record in records if not record.window.weekly] or records
+    if not fitting:
+        raise NotComputed(window)
+    stored = AnalysisSettings(**fitting[-1].settings)
+    asked = {s.name: value for s in SLIDERS[method] if (value := request.query_params.get(s.name))}
+    try:
+        settings = stored.replaced(asked)
+    except SettingsError as error:
+        raise InputError(str(error)) from None
+    moved = {name: value for name, value in settings if value != getattr(stored, name)}
+    return Choice(fitting[-1], records, method, moved)
+
+
+class NotComputed(InputError):
+    def __init__(self, window: str) -> None:
+        what = f"The window {Window.parse(window)} is not" if window else "No window is"
+        super().__init__(
+            f"{what} computed yet. The monthly run does that on the 3rd; Recompute does it now."
+            " Health shows what data there is."
+        )
+
+
+Chosen = Annotated[Choice, Depends(_choose)]

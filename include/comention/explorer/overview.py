@@ -1,0 +1,50 @@
+"""The first page: a window's two networks, and their links."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request
+from fastapi.responses import HTMLResponse
+
+from comention.explorer.choice import Choice, Chosen, Opened
+from comention.explorer.rendering import page
+from comention.jobs.workspace import Workspace
+from comention.networks.links import mark_links, strongest_first
+from comention.networks.precision import VERDICT_K
+from comention.ontology import load_ontology
+from comention.report.layout import chord, ring
+from comention.store.entities import entity_names
+from comention.store.results import Result, load_result
+
+router = APIRouter()
+
+
+@router.get("/")
+def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
+    result, countries = chosen_result(ws, choice), choice.settings.countries
+    with ws.db.read() as connection:
+        names = entity_names(connection, countries)
+    precision = result.precision.set_index(["method", "k"]).loc[[(choice.method, VERDICT_K)]]
+    return page(
+        request,
+        "networks",
+        choice=choice,
+        links=chosen_links(result, choice),
+        precision=precision.reset_index().to_dict("records")[0],
+        places=ring(countries, load_ontology(ws.home.ontology).regions),
+        chord=chord,
+        names={code: names.get(code, code) for code in countries},
+    )
+
+
+def chosen_result(ws: Workspace, choice: Choice) -> Result:
+    with ws.db.read() as connection:
+        result = load_result(connection, choice.window)
+    assert result, "a result is replaced, but never deleted"
+    return result
+
+
+def chosen_links(result: Result, choice: Choice) -> list[dict[Any, Any]]:
+    """The links of either network at the chosen thresholds, the strongest in the news first."""
+    pairs = result.links[result.links["method"] == choice.method]
+    pairs = strongest_first(mark_links(pairs, choice.method, choice.settings), choice.method)
+    return pairs[pairs["in_news"] | pairs["in_cds"]].to_dict("records")

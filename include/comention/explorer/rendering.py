@@ -1,0 +1,71 @@
+"""Turning values into pages. All text is escaped."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from comention.home import Home
+from comention.report.plain import web_address
+
+if TYPE_CHECKING:
+    from comention.jobs.search import Passage
+
+# What a reader has chosen stays chosen from page to page.
+_CARRIED = (
+    *("window", "method", "z_threshold", "correlation_threshold"),
+    *("false_discovery_rate", "min_days", "min_lift"),
+)
+
+
+def _number(value: float | None, spec: str = ",") -> str:
+    return "–" if value is None or math.isnan(value) else format(value, spec)
+
+
+def _pieces(passage: "Passage") -> Iterator[tuple[str, bool]]:
+    """A paragraph cut at its highlights: each piece, and whether it is one."""
+    position = 0
+    for start, end, _entity in passage.highlights:
+        yield passage.text[position:start], False
+        yield passage.text[start:end], True
+        position = end
+    yield passage.text[position:], False
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("comention.explorer"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"number": _number, "pieces": _pieces, "web_address": web_address}
+
+
+def page(request: Request, template: str, *, status: int = 200, **values: Any) -> HTMLResponse:
+    root = request.scope.get("root_path", "")
+    given = dict(request.query_params)
+
+    def address(path: str, **query: object) -> str:
+        carried = {name: given[name] for name in _CARRIED if given.get(name)}
+        return f"{root}/{path}?{urlencode(carried | query)}".rstrip("?")
+
+    def here(**changes: object) -> str:
+        """This page with other parameters, from its first article unless they say otherwise."""
+        kept = [item for item in request.query_params.multi_items() if item[0] not in {*changes, "page"}]
+        return f"?{urlencode([*kept, *changes.items()])}"
+
+    html = _TEMPLATES.get_template(f"{template}.html").render(
+        root=root,
+        airflow=root.rpartition("/")[0],
+        given=given,
+        address=address,
+        here=here,
+        synthetic=Home.default().synthetic,
+        **values,
+    )
+    return HTMLResponse(html, status)

@@ -1,0 +1,156 @@
+"""The tables that leave the system, as CSV, Parquet or a graph."""
+
+import io
+import logging
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from itertools import islice
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal
+
+from comention.errors import InputError
+from comention.jobs.workspace import Workspace
+from comention.report.tables import write_csv
+from comention.store.entities import entity_names
+from comention.store.exports import document_rows, mention_rows
+from comention.store.prices import preferred_quotes
+from comention.store.result_records import Record, stored_records
+from comention.windows import Window
+
+if TYPE_CHECKING:
+    from comention.store.results import Result
+
+log = logging.getLogger(__name__)
+
+_RESULT_KEY = {"window": str, "kind": str, "method": str}
+# Users' scripts rely on these: add at the end, and never rename.
+COLUMNS: dict[str, dict[str, type]] = {
+    "documents": {
+        **{"id": int, "url": str, "title": str, "source": str, "published": datetime},
+        **{"status": str, "duplicate_of": int, "financial": bool, "sentiment": float},
+        **{"language": str, "date_origin": str, "text_origin": str, "partial": bool},
+        **{"failure": str, "reference": str},
+    },
+    "mentions": {"document": int, "date": date, "entity": str, "mentions": int},
+    "prices": {"date": date, "country": str, "spread_bp": float, "source": str},
+    "links": {
+        **_RESULT_KEY,
+        **{"a": str, "b": str, "n_a": int, "n_b": int, "n_ab": int},
+        **dict.fromkeys(("expected", "z", "log_p", "q_value", "correlation"), float),
+        **{"in_news": bool, "in_cds": bool, "days": int},
+    },
+    "nodes": {
+        **_RESULT_KEY,
+        **{"entity": str, "documents": int, "news_core": int, "cds_core": int},
+        **{"news_centrality": float, "cds_centrality": float},
+        **{"in_core_overlap": bool, "in_central_overlap": bool},
+    },
+    "metrics": {**_RESULT_KEY, "metric": str, "k": int, "value": float},
+}
+_OF_RESULTS = ("links", "nodes", "metrics")
+_ROWS_A_GROUP = 50_000
+
+
+def export_table(
+    ws: Workspace,
+    table: str,
+    stream: BinaryIO,
+    *,
+    format: Literal["csv", "parquet"] = "csv",
+    window: Window | None = None,
+    kind: str | None = None,
+    method: str | None = None,
+) -> None:
+    """Write a table, in bounded memory. What is left as None is not narrowed down."""
+    if table in _OF_RESULTS:
+        rows = _result_rows(ws, table, _records(ws, window, kind), method)
+    elif kind or method:
+        raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
+    else:
+        rows = _stored_rows(ws, table, window)
+    if format == "parquet":
+        _write_parquet(COLUMNS[table], rows, stream)
+        return
+    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+    try:
+        write_csv(list(COLUMNS[table]), rows, text)
+    finally:
+        text.detach()  # flushes, and leaves the caller's stream open
+
+
+def export_graph(
+    ws: Workspace,
+    stream: BinaryIO,
+    *,
+    format: Literal["graphml", "gexf"],
+    window: Window | None = None,
+    kind: str | None = None,
+    method: str | None = None,
+) -> None:
+    """Write one window's two networks, by one method."""
+    from comention.report.graphs import write_graph
+
+    records = _records(ws, window, kind or "country")
+    if len(records) != 1:
+        raise InputError("A graph holds one computed window. Name it with --window.")
+    result = _load(ws, records[0])
+    with ws.db.read() as connection:
+        names = entity_names(connection, set(result.nodes["entity"]))
+    method = method or "calibrated"
+    write_graph(result, format, stream, method=method, names=names, synthetic=ws.home.synthetic)
+
+
+def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[Sequence[Any]]:
+    with ws.db.read() as connection:
+        if table == "prices":
+            yield from preferred_quotes(connection, ws.settings.prices.priority, window=window)
+        else:
+            yield from (document_rows if table == "documents" else mention_rows)(connection, window)
+
+
+def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Record]:
+    with ws.db.read() as connection:
+        records = [r for r in stored_records(connection, kind) if window in (None, r.window)]
+    if window and not records:
+        option = f" --kind {kind}" if kind not in (None, "country") else ""
+        raise InputError(f"{window} is not computed yet. Run: comention compute {window}{option}")
+    for record in records:
+        if record.marks:
+            log.warning("%s (%s): %s.", record.window, record.kind, ", ".join(record.marks))
+    return records
+
+
+def _load(ws: Workspace, record: Record) -> "Result":
+    from comention.store.results import load_result
+
+    with ws.db.read() as connection:
+        result = load_result(connection, record.window, record.kind)
+    assert result, "a result is replaced, but never deleted"
+    return result
+
+
+def _result_rows(
+    ws: Workspace, table: str, records: list[Record], method: str | None
+) -> Iterator[Sequence[Any]]:
+    for record in records:
+        frame = getattr(_load(ws, record), table)
+        if method:
+            frame = frame[frame["method"] == method]
+        columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}
+        if table == "metrics":  # counts share a column with fractions, and should read as counts
+            columns["value"] = [int(v) if v is not None and v % 1 == 0 else v for v in columns["value"]]
+        yield from zip(*columns.values(), strict=True)
+
+
+def _write_parquet(columns: dict[str, type], rows: Iterable[Sequence[Any]], stream: BinaryIO) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    types = {
+        **{str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()},
+        **{date: pa.date32(), datetime: pa.timestamp("us", "UTC")},
+    }
+    schema = pa.schema((name, types[plain]) for name, plain in columns.items())
+    remaining = iter(rows)
+    with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
+        while group := list(islice(remaining, _ROWS_A_GROUP)):
+            writer.write_table(pa.table(list(zip(*group, strict=True)), schema=schema))

@@ -1,0 +1,134 @@
+"""The state of a home, and what to do about whatever is amiss."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from comention.jobs.annotate import backlog
+from comention.jobs.outdated import outdated_windows
+from comention.jobs.price_quality import QuoteHealth, quote_health
+from comention.jobs.workspace import Workspace
+from comention.store.feeds import FeedHealth, feed_health
+from comention.store.result_records import FULL_COVERAGE, stored_records
+from comention.store.totals import newest_article, news_days, status_counts
+from comention.windows import Window
+
+_POLLS_OVERDUE = timedelta(hours=6)
+_QUOTES_OVERDUE = timedelta(days=7)
+
+
+class Advice(NamedTuple):
+    problem: str
+    remedy: str
+
+
+@dataclass(frozen=True)
+class StoredWindow:
+    window: str
+    kind: str
+    marks: list[str]
+    outdated: str | None  # why it should be computed again
+
+
+@dataclass(frozen=True)
+class Status:
+    now: datetime
+    home: str
+    database: str
+    synthetic: bool
+    feeds: dict[str, int]  # by state
+    failing_feeds: list[FeedHealth]
+    last_poll: datetime | None
+    documents: dict[str, int]  # by status
+    backlog: int
+    newest_article: datetime | None
+    quotes: QuoteHealth
+    windows: list[StoredWindow]
+    first_full_report: date | None  # None once there is one
+
+    @property
+    def advice(self) -> list[Advice]:
+        return [*self._about_news(), *self._about_quotes(), *self._about_windows()]
+
+    def _about_news(self) -> Iterator[Advice]:
+        if not self.feeds:
+            yield Advice("There are no feeds.", "comention feeds add starter")
+        elif self.last_poll is None or self.now - self.last_poll > _POLLS_OVERDUE:
+            since = f"since {self.last_poll:%Y-%m-%d %H:%M}" if self.last_poll else "yet"
+            yield Advice(f"No feed has been polled {since}.", "comention up")
+        if self.failing_feeds:
+            yield Advice(
+                f"Feeds failing or dead: {len(self.failing_feeds):,}. They are tried ever less often.",
+                "comention feeds list, then comention feeds remove URL",
+            )
+        if self.backlog:
+            yield Advice(f"Documents waiting to be annotated: {self.backlog:,}.", "comention annotate")
+
+    def _about_quotes(self) -> Iterator[Advice]:
+        remedy = "comention import prices FILE, or drop the file in the home's inbox/prices"
+        newest = self.quotes.newest_quote
+        if newest is None:
+            yield Advice("There are no CDS quotes, so only news networks are built.", remedy)
+        elif self.now.date() - newest > _QUOTES_OVERDUE:
+            yield Advice(f"The quotes end on {newest}.", remedy)
+        for refusal in self.quotes.refused:
+            yield Advice(
+                f"A file of quotes was refused. {refusal.reason}",
+                f"Mend or delete {refusal.file}; to try again, move it back to the inbox",
+            )
+
+    def _about_windows(self) -> Iterator[Advice]:
+        causes: dict[tuple[str, str], list[str]] = {}
+        for stored in self.windows:
+            if stored.outdated:
+                causes.setdefault((stored.kind, stored.outdated), []).append(stored.window)
+        for (kind, cause), labels in causes.items():
+            remedy = f"comention compute WINDOW --kind {kind}"
+            if kind == "country":
+                remedy = "comention compute WINDOW, or leave it to the next scheduled run"
+            yield Advice(f"To recompute ({cause}): {', '.join(labels)}.", remedy)
+        if self.first_full_report:
+            yield Advice(
+                f"With news from today on, the first full report is due on {self.first_full_report}.",
+                "For one sooner, import history: comention import documents FILE",
+            )
+
+
+def status(ws: Workspace, now: datetime) -> Status:
+    causes = {(old.record.window, old.record.kind): old.reason for old in outdated_windows(ws)}
+    with ws.db.read() as connection:
+        feeds = feed_health(connection, now)
+        records = stored_records(connection)
+        documents, newest = status_counts(connection), newest_article(connection)
+        days = news_days(connection, None)
+    has_full = any(r.news_coverage >= FULL_COVERAGE and not r.window.weekly for r in records)
+    return Status(
+        now=now,
+        home=str(ws.home.root),
+        database=ws.db.name,
+        synthetic=ws.home.synthetic,
+        feeds=dict(Counter(feed.state for feed in feeds).most_common()),
+        failing_feeds=[feed for feed in feeds if feed.state in ("failing", "dead")],
+        last_poll=max((feed.last_poll for feed in feeds if feed.last_poll), default=None),
+        documents=documents,
+        backlog=backlog(ws),
+        newest_article=newest,
+        quotes=quote_health(ws),
+        windows=[
+            StoredWindow(r.window.label, r.kind, r.marks, causes.get((r.window, r.kind)))
+            for r in records
+        ],
+        first_full_report=None if has_full else _first_full_report(days, now.date()),
+    )
+
+
+def _first_full_report(days_with_news: Collection[date], today: date) -> date:
+    """The monthly run's day, the 3rd, after the first window that can still be filled."""
+    window = Window.of_month(today - timedelta(days=2))
+    while True:
+        days = [window.start + timedelta(days=n) for n in range(window.days)]
+        if sum(day >= today or day in days_with_news for day in days) >= FULL_COVERAGE * len(days):
+            return window.end.replace(day=3)
+        window = window.shift(1)

@@ -1,0 +1,75 @@
+"""Driving a real Airflow: the launcher as a user starts it, and runs through the REST API."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import psutil
+
+from comention.cli.launcher.rest import Api
+from comention.home import Home
+from tests.support.servers import free_port, wait_for
+
+COMENTION = (sys.executable, "-m", "comention")
+
+
+def environment_of(home, **variables):
+    own = {k: v for k, v in os.environ.items() if not k.startswith(("COMENTION_", "AIRFLOW"))}
+    return own | {"COMENTION_HOME": str(home.root)} | variables
+
+
+def processes_of(home):
+    """Those that work in the home, as all of Airflow's do."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.cwd().startswith(str(home.root)):
+                found.append(process)
+    return found
+
+
+@dataclass
+class Instance:
+    home: Home
+    api: Api
+    password: str
+
+    def finish(self, dag_id):
+        """Wait until the DAG has run and is idle, and fail with the logs of failed tasks."""
+
+        def states():
+            found = {run["state"] for run in self.api.runs(dag_id)}
+            return found <= {"success", "failed"} and found
+
+        assert wait_for(states, dag_id, seconds=600, pause=1) == {"success"}, self._logs(dag_id)
+
+    def run(self, dag_id, **parameters):
+        self.api.trigger(dag_id, **parameters)
+        self.finish(dag_id)
+
+    def tasks(self, dag_id):
+        return self.api.call("GET", f"/dags/{dag_id}/dagRuns/~/taskInstances")["task_instances"]
+
+    def _logs(self, dag_id):
+        logs = (self.home.airflow / "logs" / f"dag_id={dag_id}").rglob("*.log")
+        lines = (line for log in logs for line in log.read_text().splitlines())
+        return "\n".join(line for line in lines if '"level":"error"' in line)
+
+
+@contextmanager
+def launched(home, *command, **variables):
+    """``comention up``, or another command that prints a login, and its process."""
+    command = [*COMENTION, *(command or ["up"]), "--port", str(free_port())]
+    environment = environment_of(home, **variables)
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            line = process.stdout.readline()
+            login = re.fullmatch(r"Airflow: (\S+) +user: (\S+) +password: (\S+)\n", line)
+            assert login, line
+            yield Instance(home, Api(*login.groups()), login[3]), process
+        finally:
+            process.send_signal(signal.SIGTERM)

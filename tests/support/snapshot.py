@@ -1,0 +1,30 @@
+"""What a home holds, in a form that does not depend on ids or on the order of arrival."""
+
+import csv
+import io
+from collections import defaultdict
+
+from comention.jobs.export import export_table
+
+
+def exported(ws, table, **options):
+    stream = io.BytesIO()
+    export_table(ws, table, stream, **options)
+    return list(csv.DictReader(io.StringIO(stream.getvalue().decode())))
+
+
+def snapshot(ws):
+    documents = exported(ws, "documents")
+    names = {row["id"]: row["url"] or row["reference"] for row in documents}
+    groups = defaultdict(set)
+    for row in documents:
+        groups[row["duplicate_of"] or row["id"]].add(names[row["id"]])
+    return {
+        "documents": sorted((names[r["id"]], r["status"], r["financial"]) for r in documents),
+        "duplicate groups": sorted(map(sorted, groups.values())),
+        "mentions": sorted(
+            (names[row["document"]], row["date"], row["entity"], row["mentions"])
+            for row in exported(ws, "mentions")
+        ),
+        **{table: exported(ws, table) for table in ("prices", "links", "nodes", "metrics")},
+    }
