@@ -64,7 +64,7 @@ def with_ties(mentions, chance, ties=40):
 def random_walks(countries, window, chance):
     days = pd.bdate_range(window.start, window.last_day, name="date")
     steps = chance.normal(0, 0.03, (len(days), len(countries)))
-    walks = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), days, list(countries))
+    walks = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), days, sorted(countries))
     return walks.reset_index().melt("date", var_name="country", value_name="spread_bp")
 
 
@@ -74,3 +74,8 @@ def linked(links):
 
 def ppv_and_sensitivity(found, planted):
     return len(found & planted) / max(len(found), 1), len(found & planted) / len(planted)
+
+
+def verdict(analysis, method="calibrated"):
+    """The row of ``precision`` at k = 50."""
+    return analysis.precision.set_index(["method", "k"]).loc[method, 50]

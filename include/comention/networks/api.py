@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from comention.errors import InputError
@@ -85,13 +84,9 @@ def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
         given = pd.DataFrame(columns=["date", "country", "spread_bp"])
     table = _checked(given, "quotes", ["date", "country"], "spread_bp")
     table = table.assign(source=given.get("source", "")).dropna(subset=["spread_bp"])
-    for fault, rows in (
-        ("is not a positive number", table[~table["spread_bp"].between(0, np.inf, "neither")]),
-        ("is given twice", table[table.duplicated(["date", "country"])]),
-    ):
-        if len(rows):
-            day, country = rows.iloc[0][["date", "country"]]
-            raise InputError(f"The quote of {country} on {day:%Y-%m-%d} {fault}.")
+    if len(twice := table[table.duplicated(["date", "country"])]):
+        day, country = twice.iloc[0][["date", "country"]]
+        raise InputError(f"The quote of {country} on {day:%Y-%m-%d} is given twice.")
     return table
 
 
@@ -107,8 +102,7 @@ def _checked(given: pd.DataFrame, name: str, keys: list[str], number: str) -> pd
     dates = pd.to_datetime(given["date"], utc=True, format="ISO8601", errors="coerce")
     numbers = pd.to_numeric(given[number], errors="coerce").astype(float)
     for column, read, what in (("date", dates, "an ISO date"), (number, numbers, "a number")):
-        unread = given[column][read.isna() & given[column].notna()]
-        if len(unread := unread[unread != ""] if column == number else unread):
+        if len(unread := given[column][read.isna() & given[column].notna()]):
             raise InputError(f"{unread.iloc[0]!r} in the {name}' {column} is not {what}.")
     return given[keys].assign(date=dates.dt.tz_localize(None).dt.floor("D"), **{number: numbers})
 

@@ -70,7 +70,7 @@ class Market:
     def _changes(self) -> pd.DataFrame:
         """From one weekday to the next, within one source, and never from or to a stale quote."""
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
-        live = spreads.mask(_stale(spreads))
+        live = spreads.mask(_stale(spreads) | (spreads <= 0))
         changes = pd.DataFrame(np.log(live / live.shift()))
         return changes.where(sources == sources.shift())
 

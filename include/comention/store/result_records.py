@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, select
 from comention.store.tables.results import results
 from comention.windows import Window
 
-_FULL_COVERAGE = 0.8
+FULL_COVERAGE = 0.8
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Record:
     @property
     def partial(self) -> bool:
         shares = (self.news_coverage, self.quote_coverage)
-        return any(share is not None and share < _FULL_COVERAGE for share in shares)
+        return any(share is not None and share < FULL_COVERAGE for share in shares)
 
     @property
     def too_few_documents(self) -> bool:
