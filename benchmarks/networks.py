@@ -139,10 +139,10 @@ def compute_the_reference():
         show(f"{method}: mean precision, market {lag:+} months", rows["precision"].mean())
 
 
-def main(arguments=()):
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1, help="share of the trials to run")
-    scale = parser.parse_args(arguments).scale
+    scale = parser.parse_args().scale
     mentions, quotes = trials.read_reference(DATA)
     replicate_the_model(round(50 * scale))
     find_ties(mentions, round(20 * scale))
@@ -152,4 +152,4 @@ def main(arguments=()):
 
 
 if __name__ == "__main__":
-    main(None)
+    main()

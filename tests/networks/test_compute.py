@@ -202,7 +202,8 @@ def test_history_follows_the_stored_windows(filled):
     assert {each.window for each in overlap_history(filled, weekly=True)} == {week}
 
     tie = pair_history(filled, "IE", "GB", method="calibrated")
-    assert [(row["window"], row["in_news"]) for row in tie] == [(MARCH, True), (JUNE, False)]
+    assert [row["window"] for row in tie] == [MARCH, JUNE]
+    assert tie[1]["z"] == june.links.set_index(["method", "a", "b"])["z"]["calibrated", "GB", "IE"]
     assert [row["documents"] for row in entity_history(filled, "GB", method="calibrated")] == [
         row["n_a"] for row in tie
     ]

@@ -30,7 +30,7 @@ def heat_maps(table: pd.DataFrame) -> Figure:
     figure.colorbar(image, ax=panels, aspect=12 * len(rules))
     drift = f", drift {model['drift']:g}" if model["drift"] else ""
     figure.suptitle(
-        f"Benchmark model: {model['entities']} entities, {model['size']} a document,"
+        f"Benchmark model: {model['entities']} entities, {model['size']} in a document,"
         f" {model['links']} important pairs{drift}\nGrey: no link was found",
         fontsize=11,
     )

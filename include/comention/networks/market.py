@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -56,17 +57,18 @@ class Market:
 
     def change_correlations(self) -> pd.DataFrame:
         """The calibrated method's: Pearson's, of at least 20 daily log changes."""
-        return self._changes().corr(min_periods=_LEAST_CHANGES)
+        return self._changes.corr(min_periods=_LEAST_CHANGES)
 
     def faults_of_changes(self) -> dict[str, str]:
         """The countries that have no correlation of changes, with the reason."""
-        usable = self._changes().count()
+        usable = self._changes.count()
         few = {
             str(country): f"usable daily changes: {count}, of the {_LEAST_CHANGES} needed"
             for country, count in usable[usable < _LEAST_CHANGES].items()
         }
         return few | self._frozen() | self._unquoted()
 
+    @cached_property
     def _changes(self) -> pd.DataFrame:
         """From one weekday to the next, within one source, and never from or to a stale quote."""
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]

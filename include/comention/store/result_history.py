@@ -23,6 +23,8 @@ class Overlap:
     partial: bool
     news_links: int | None
     cds_links: int | None
+    news_coreness: int | None
+    cds_coreness: int | None
     shared_links: list[tuple[str, str]] | None
     core: list[str] | None
     central: list[str] | None
@@ -46,6 +48,8 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
                 partial[row["window"]],
                 row["news_links"],
                 row["cds_links"],
+                row["news_coreness"],
+                row["cds_coreness"],
                 [(link["a"], link["b"]) for link in shared[key]] if compared else None,
                 [node["entity"] for node in core[key]] if compared else None,
                 [node["entity"] for node in central[key]] if compared else None,
