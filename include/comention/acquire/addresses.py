@@ -3,11 +3,9 @@
 import ipaddress
 import re
 from functools import cache, lru_cache
-from urllib.parse import SplitResult, quote, urlsplit
+from urllib.parse import SplitResult, quote, urljoin, urlsplit
 
 from publicsuffixlist import PublicSuffixList
-
-MAX_ADDRESS_LENGTH = 2000
 
 _TRACKING = re.compile(
     r"""(?: (?:utm|ns|at|mc|wt|pk|mtm|itm)[_.]\w+ | _ga | _gl | _hs\w+ | \w{1,3}clid | igshid
@@ -19,6 +17,7 @@ _TRACKING = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _SESSION = re.compile(r";jsessionid=[^/]*", re.IGNORECASE)
+_LOGIN = re.compile(r"(?:(?<=^http://)|(?<=^https://))[^/?#]*@", re.IGNORECASE)
 _ESCAPE = re.compile(r"%[0-9a-fA-F]{2}")
 _HOST = re.compile(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?|[0-9a-f:.]+")
 
@@ -57,17 +56,28 @@ def is_front_page(url: str) -> bool:
     return parts is not None and not parts.path.strip("/") and not parts.query
 
 
+def absolute(link: str, base: str) -> str:
+    """A link that is too malformed to resolve stays as it is."""
+    try:
+        return urljoin(base, link.strip())
+    except ValueError:
+        return link
+
+
+def without_login(url: str) -> str:
+    return _LOGIN.sub("", url.strip())
+
+
 def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
     """The address to show: no credentials, session or campaign, and otherwise as it was.
 
     >>> without_tracking("https://example.org/story?utm_source=rss&id=1#top")
     'https://example.org/story?id=1'
     """
-    parts = _split(url)
+    parts = _split(without_login(url))
     if parts is None:
         return url.strip()
     return parts._replace(
-        netloc=parts.netloc.rpartition("@")[2],
         path=_SESSION.sub("", parts.path),
         query="&".join(p for p in parts.query.split("&") if p and not _TRACKING.fullmatch(p)),
         fragment=parts.fragment if keep_fragment or _is_route(parts.fragment) else "",
@@ -92,7 +102,8 @@ def address_key(url: str, *, keep_fragment: bool = False) -> str:
 def _split(url: str) -> SplitResult | None:
     try:
         parts = urlsplit(url.strip())
-        usable = parts.scheme in ("http", "https") and parts.port != 0
+        # Parsers disagree on where a host with a backslash ends.
+        usable = parts.scheme in ("http", "https") and parts.port != 0 and "\\" not in parts.netloc
     except ValueError:
         return None
     return parts if usable and _HOST.fullmatch(parts.hostname or "") else None

@@ -1,5 +1,100 @@
-"""Commands."""
+"""The commands ``feeds`` and ``fetch``."""
+
+from dataclasses import asdict
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import open_workspace, print_json, print_table, printable
+
+
+@click.group()
+def feeds() -> None:
+    """Add, list and remove news feeds."""
+
+
+@feeds.command()
+@click.argument("targets", metavar="URL|FILE|starter...", nargs=-1, required=True)
+def add(targets: tuple[str, ...]) -> None:
+    """Add feeds.
+
+    A URL is that of a feed, or of a site whose feed is then looked for. A FILE is OPML, CSV or one
+    address a line. `starter` is a list of financial, world and central-bank feeds.
+    """
+    from comention.jobs.feeds import add_feeds
+
+    result = add_feeds(open_workspace(), targets)
+    for reason in result.skipped:
+        click.echo(f"Skipped {printable(reason)}.", err=True)
+    skipped = len(result.skipped)
+    click.echo(f"Feeds: {result.added:,} added, {result.known:,} known, {skipped:,} skipped.")
+
+
+@feeds.command("list")
+@click.option("--json", "as_json", is_flag=True, help="As JSON, with every detail.")
+@click.option("--opml", "as_opml", is_flag=True, help="As OPML, for a feed reader or another home.")
+@click.option("--failing", is_flag=True, help="Only the feeds that are failing or dead.")
+def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
+    """List the feeds, with their state and last error."""
+    from comention.acquire.addresses import without_login
+    from comention.store.feeds import feed_health
+
+    if as_json and as_opml:
+        raise click.UsageError("Choose --json or --opml, not both.")
+    with open_workspace().db.read() as connection:
+        found = [feed for feed in feed_health(connection) if feed.last_error or not failing]
+    if as_opml:
+        from comention.acquire.opml import Listed, write_opml
+
+        click.echo(write_opml(Listed(feed.url, feed.title, feed.category) for feed in found))
+    elif as_json:
+        print_json([asdict(feed) | {"url": without_login(feed.url)} for feed in found])
+    elif found:
+        rows = [
+            (
+                f.id,
+                f.state,
+                f.last_success and f"{f.last_success:%F %R}",
+                without_login(f.url),
+                f.last_error,
+            )
+            for f in found
+        ]
+        print_table(("id", "state", "last success", "url", "error"), rows)
+    else:
+        advice = "No feed is failing." if failing else "No feeds. Try: comention feeds add starter"
+        click.echo(advice, err=True)
+
+
+@feeds.command()
+@click.argument("targets", metavar="URL|ID|SITE|FILE|starter|dead...", nargs=-1, required=True)
+def remove(targets: tuple[str, ...]) -> None:
+    """Remove feeds. Their articles stay."""
+    from comention.jobs.feeds import remove_feeds
+
+    click.echo(f"Feeds: {remove_feeds(open_workspace(), targets):,} removed.")
+
+
+@click.command()
+@click.option("--all", "everything", is_flag=True, help="Also what is not due yet.")
+def fetch(everything: bool) -> None:
+    """Poll the feeds that are due, and store their new articles.
+
+    A feed that fails does not fail the command: `comention feeds list` says why it did.
+    """
+    from comention.jobs.fetch import fetch
+
+    done = fetch(open_workspace(), everything=everything)
+    click.echo(f"Feeds: {done.polled:,} polled, {done.failed_polls:,} failed.")
+    click.echo(
+        f"Articles: {done.new_entries:,} new, {done.stored:,} stored,"
+        f" {done.given_up:,} given up, {done.waiting:,} left for a later round."
+    )
+    if done.failed_polls:
+        click.echo("For the causes: comention feeds list --failing", err=True)
+    elif not done.polled and not everything:
+        click.echo("No feed was due. To poll them anyway: comention fetch --all", err=True)
+    elif not done.polled:
+        click.echo("No feed was polled. To add some: comention feeds add starter", err=True)
+
+
+COMMANDS = [feeds, fetch]

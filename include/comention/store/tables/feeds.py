@@ -1,1 +1,70 @@
-"""Tables for feeds."""
+"""Feeds, their polls, the articles still to download, and the raw pages."""
+
+from sqlalchemy import Column, ForeignKey, Integer, LargeBinary, Table, Text
+
+from comention.store.tables.base import Id, UtcTime, metadata
+
+feeds = Table(
+    "feeds",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("url", Text, nullable=False, unique=True),
+    Column("added_as", Text, nullable=False),  # the address before any permanent move
+    Column("site", Text, nullable=False, index=True),
+    Column("title", Text, nullable=False),
+    Column("category", Text, nullable=False),
+    Column("added", UtcTime, nullable=False),
+    Column("next_poll", UtcTime, nullable=False),
+    Column("etag", Text),
+    Column("last_modified", Text),
+    Column("unchanged", Integer, nullable=False, default=0),  # answers of 304 in a row
+    Column("failures", Integer, nullable=False, default=0),  # in a row
+    Column("last_poll", UtcTime),
+    Column("last_success", UtcTime),
+    Column("last_article", UtcTime),
+    Column("last_error", Text),  # of the last poll
+)
+
+polls = Table(
+    "polls",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("feed", Id, ForeignKey("feeds.id", ondelete="SET NULL"), index=True),
+    Column("polled", UtcTime, nullable=False, index=True),
+    Column("outcome", Text, nullable=False),
+    Column("error", Text),
+    Column("entries", Integer, nullable=False),
+    Column("new_entries", Integer, nullable=False),
+)
+
+# One row for each pending document.
+downloads = Table(
+    "downloads",
+    metadata,
+    Column("document", Id, ForeignKey("documents.id", ondelete="CASCADE"), primary_key=True),
+    Column("site", Text, nullable=False, index=True),
+    Column("link", Text),  # none for an entry that has no page
+    Column("address", Text, nullable=False),
+    Column("own_host", Text, nullable=False),  # its feed's, which may be private
+    Column("summary", Text, nullable=False),
+    Column("failures", Integer, nullable=False, default=0),
+    Column("last_attempt", UtcTime),
+    Column("next_attempt", UtcTime),
+)
+
+pages = Table(
+    "pages",
+    metadata,
+    Column("document", Id, ForeignKey("documents.id", ondelete="CASCADE"), primary_key=True),
+    Column("fetched", UtcTime, nullable=False, index=True),
+    Column("charset", Text),  # as HTTP gave it
+    Column("html", LargeBinary, nullable=False),  # gzip
+)
+
+# What sites have asked for with Retry-After.
+pauses = Table(
+    "pauses",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("until", UtcTime, nullable=False),
+)

@@ -1,0 +1,27 @@
+"""Why a request brought nothing. These are results to record: a round goes on after them."""
+
+from datetime import datetime
+
+from comention.errors import ComentionError
+
+
+class FetchFailed(ComentionError):
+    """A later attempt may succeed."""
+
+    outcome = "failed"
+
+
+class Refused(FetchFailed):
+    """A limit, a guard or the site itself rules this out, so that asking again is no use."""
+
+    outcome = "refused"
+
+
+class Postponed(FetchFailed):
+    """It is not this site's turn, which is no fault of the feed or the article."""
+
+    outcome = "postponed"
+
+    def __init__(self, reason: str, until: datetime | None = None) -> None:
+        super().__init__(reason)
+        self.until = until

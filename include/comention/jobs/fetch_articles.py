@@ -1,0 +1,134 @@
+"""Downloading the queued articles of one site, and reading them in the workers."""
+
+import gzip
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from comention.acquire.addresses import is_front_page
+from comention.acquire.articles import draft_from_feed, draft_from_page
+from comention.acquire.failures import FetchFailed, Postponed, Refused
+from comention.acquire.parsing import contained
+from comention.acquire.schedule import LONGEST_WAIT, next_attempt
+from comention.jobs.fetch_results import Attempt, store_attempts
+from comention.jobs.fetch_round import Round
+from comention.parallel import ordered_map
+from comention.store.downloads import Download, due_downloads, load_downloads
+from comention.store.templates import load_template
+from comention.text.document import prepare
+from comention.text.extraction import ParsedPage, finish, read_page
+from comention.text.url_tree import SiteTemplate
+
+# Articles are stored when so many are ready, or after so long.
+_BATCH = 100
+_BATCH_SECONDS = 5
+_NO_TEXT = {
+    "blocked": "blocked: the page is only a consent, login or robot notice",
+    "empty": "empty: the page has no article text",
+}
+
+
+@dataclass(frozen=True)
+class _Reading:
+    attempt: Attempt
+    url: str = ""
+    body: bytes = b""
+    parsed: ParsedPage | None = None
+
+
+def download_site(round_: Round, site: str) -> set[str]:
+    """Try each of the site's due articles once. This leads to no other site."""
+    with round_.ws.db.read() as connection:
+        ids = due_downloads(connection, site, round_.started, round_.everything)
+        template = load_template(connection, site) if ids else SiteTemplate()
+    readings = ordered_map(round_.pool, _read, _requests(round_, ids))
+    for batch in _batches(_finish(reading, template) for reading in readings):
+        store_attempts(round_, round_.pool.submit(_prepare_all, batch).result(), site, template)
+    return set()
+
+
+def _requests(round_: Round, ids: list[int]) -> Iterator[_Reading]:
+    for start in range(0, len(ids), _BATCH):
+        with round_.ws.db.read() as connection:
+            downloads = load_downloads(connection, ids[start : start + _BATCH])
+        for download in downloads:
+            if round_.deadline.stop.is_set():
+                return
+            if reading := _request(round_, download):
+                yield reading
+
+
+def _request(round_: Round, download: Download) -> _Reading | None:
+    """None if it is postponed, which does not count as an attempt."""
+    link, now = download.article.link, datetime.now(UTC)
+    if link is None:
+        return _Reading(Attempt(download, failure="the entry has no link"))
+    try:
+        response = round_.client.get(link, download.article.own_host)
+        if is_front_page(response.url) and not is_front_page(link):
+            raise FetchFailed("it redirects to the front page")
+        if not response.body.strip():
+            raise FetchFailed("the response is empty")
+    except Postponed as failure:
+        overdue = now - download.queued > LONGEST_WAIT
+        return _Reading(Attempt(download, failure=str(failure))) if overdue else None
+    except FetchFailed as failure:
+        retry = None if isinstance(failure, Refused) else next_attempt(now, download.failures + 1)
+        return _Reading(Attempt(download, failure=f"{failure.outcome}: {failure}", retry=retry))
+    return _Reading(Attempt(download, charset=response.charset), response.url, response.body)
+
+
+def _read(reading: _Reading) -> _Reading:
+    """Runs in a worker."""
+    attempt = reading.attempt
+    if not reading.body:
+        return reading
+    try:
+        with contained():
+            parsed = read_page(reading.body, reading.url, charset=attempt.charset)
+    except FetchFailed as failure:
+        return _Reading(replace(attempt, failure=f"{failure.outcome}: {failure}"))
+    packed = gzip.compress(reading.body, compresslevel=6, mtime=0)
+    return _Reading(replace(attempt, html=packed), reading.url, parsed=parsed)
+
+
+def _finish(reading: _Reading, template: SiteTemplate) -> Attempt:
+    attempt = reading.attempt
+    if reading.parsed is None:
+        return attempt
+    page = finish(reading.parsed, template)
+    if page.outcome in _NO_TEXT:
+        return replace(attempt, failure=_NO_TEXT[page.outcome])
+    return replace(attempt, draft=draft_from_page(attempt.download.article, page, reading.url))
+
+
+def _batches(attempts: Iterator[Attempt]) -> Iterator[list[Attempt]]:
+    batch, since = [], time.monotonic()
+    for attempt in attempts:
+        batch.append(attempt)
+        if len(batch) >= _BATCH or time.monotonic() - since > _BATCH_SECONDS:
+            yield batch
+            batch, since = [], time.monotonic()
+    if batch:
+        yield batch
+
+
+def _prepare_all(batch: list[Attempt]) -> list[Attempt]:
+    """Runs in a worker."""
+    return [attempt if attempt.retry else _prepare(attempt) for attempt in batch]
+
+
+def _prepare(attempt: Attempt) -> Attempt:
+    """With the page's text, or with the feed's where that is all there is, or is more."""
+    draft, failure = attempt.draft, attempt.failure
+    try:
+        with contained():
+            if draft is None or draft.partial:
+                spare = draft_from_feed(attempt.download.article)
+                if spare and draft and len(spare.text) > len(draft.text):
+                    draft, failure = replace(spare, partial=True), "partial: behind a paywall"
+                draft = draft or spare
+            return replace(attempt, draft=None, failure=failure, prepared=draft and prepare(draft))
+    except FetchFailed as refusal:
+        return replace(attempt, draft=None, failure=failure or f"{refusal.outcome}: {refusal}")

@@ -1,0 +1,54 @@
+"""What the readers of one round share."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from comention.acquire.client import Client
+from comention.acquire.sites import Deadline
+from comention.jobs.workspace import Workspace
+from comention.store.polls import pause_site, paused_until
+
+
+class SharedLedger:
+    """Claims and pauses, kept by the database for all processes and machines."""
+
+    def __init__(self, ws: Workspace, deadline: Deadline) -> None:
+        self._db = ws.db
+        self._deadline = deadline
+        # Hundreds of threads queue here, rather than each holding a connection while it waits.
+        self.writing = threading.Lock()
+
+    @contextmanager
+    def claim(self, name: str) -> Iterator[None]:
+        """Wait for a claim, at most until the round ends."""
+        while True:
+            with self._db.claim(name) as held:
+                if held:
+                    yield
+                    return
+            self._deadline.sleep(0.05)
+
+    def paused_until(self, site: str) -> datetime | None:
+        with self._db.read() as connection:
+            return paused_until(connection, site)
+
+    def pause(self, site: str, until: datetime) -> None:
+        with self.writing, self._db.write() as connection:
+            pause_site(connection, site, until)
+
+
+@dataclass(frozen=True)
+class Round:
+    ws: Workspace
+    started: datetime
+    everything: bool
+    deadline: Deadline
+    ledger: SharedLedger
+    client: Client
+    pool: Executor
+    tally: Counter[str] = field(default_factory=Counter)  # changed only under ledger.writing
