@@ -1,0 +1,135 @@
+"""Reading an ontology file: TOML, or a table of entities, of stocks or of sentiment words."""
+
+import csv
+import io
+import tomllib
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import ValidationError
+
+from comention.errors import InputError
+from comention.files.decoding import decode
+from comention.ontology.naming import short_name, slug
+from comention.ontology.schema import Entry, Part
+
+_SEPARATORS = ",;\t|"
+_COLUMN_ALIASES = {"ticker": "symbol", "security_name": "name", "company_name": "name"}
+_KEY_COLUMNS = ({"id"}, {"name", "class"}, {"name", "symbol"}, {"word", "negative", "positive"})
+_SINGLE_VALUES = {"name", "parent", "remove", "iso3", "fips", "office"}
+
+_Row = dict[str, str]
+
+
+def read_part(name: str, content: bytes) -> Part:
+    """Raises an InputError with one line for each mistake, which names the file and the entry."""
+    text = decode(content)
+    try:
+        return Part.model_validate(
+            tomllib.loads(text) if name.lower().endswith(".toml") else _read_table(text)
+        )
+    except ValidationError as error:
+        raise InputError("\n".join(f"{name}: {line}" for line in _explain(error))) from error
+    except (tomllib.TOMLDecodeError, csv.Error, InputError) as error:
+        raise InputError(f"{name}: {error}") from error
+    except RecursionError as error:
+        raise InputError(f"{name}: its brackets are nested too deeply") from error
+
+
+def _explain(error: ValidationError) -> Iterator[str]:
+    for fault in error.errors():
+        place = ".".join(str(step) for step in fault["loc"] if step not in ("", "[key]"))
+        if fault["type"] == "extra_forbidden":
+            yield f"{place}: unknown key"
+        elif fault["type"] == "string_pattern_mismatch":
+            yield f"{place}: {fault['input']!r} is empty or has a character that is not allowed"
+        else:
+            message = fault["msg"].replace("tuple", "list").replace("dictionary", "table")
+            yield f"{place}: {message.removeprefix('Input ').partition(' or instance')[0]}"
+
+
+def _read_table(text: str) -> dict[str, Any]:
+    lines = io.StringIO(text)
+    for start, line in enumerate(lines, 1):
+        separator = max(_SEPARATORS, key=line.count)
+        cells = next(csv.reader([line], delimiter=separator), [])
+        header = [_COLUMN_ALIASES.get(slug(cell), slug(cell)) for cell in cells]
+        if any(columns.issubset(header) for columns in _KEY_COLUMNS):
+            rows = _rows(lines, header, separator, start)
+            if "word" in header:
+                return _sentiment_words(rows)
+            return _listings(rows) if "symbol" in header else _entities(rows)
+    raise InputError(
+        "no header row with the columns id, or class and name, or symbol and name,"
+        " or word, negative and positive"
+    )
+
+
+def _rows(
+    lines: Iterator[str], header: list[str], separator: str, start: int
+) -> Iterator[tuple[int, _Row]]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        if any(cells[len(header) :]):
+            raise InputError(f"line {start + reader.line_num}: more cells than columns")
+        row = {
+            key: value for key, cell in zip(header, cells, strict=False) if (value := cell.strip())
+        }
+        if row and not cells[0].startswith("#"):
+            yield start + reader.line_num, row
+
+
+def _values(cell: str) -> list[str]:
+    return [value for value in cell.split("|") if value.strip()]
+
+
+def _entities(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
+    entities: dict[str, dict[str, Any]] = {}
+    seen: dict[str, int] = {}
+    for line, row in rows:
+        identifier = row.pop("id", None) or slug(row.get("name", ""))
+        if not identifier:
+            raise InputError(f"line {line}: neither an id nor a name")
+        if seen.setdefault(identifier, line) != line:
+            raise InputError(f"line {line}: {identifier} is on line {seen[identifier]} too")
+        members = entities.setdefault(row.pop("class", ""), {})
+        if unknown := row.keys() - Entry.model_fields.keys():
+            raise InputError(f"line {line}: unknown column {min(unknown)!r}")
+        members[identifier] = {
+            key: cell if key in _SINGLE_VALUES else _values(cell) for key, cell in row.items()
+        }
+    return {"entities": entities}
+
+
+def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
+    """Each row is a stock and the company that issues it. Other columns are a vendor's own."""
+    companies: dict[str, Any] = {}
+    stocks: dict[str, Any] = {}
+    for line, row in rows:
+        if not {"symbol", "name"} <= row.keys():
+            raise InputError(f"line {line}: a stock needs a symbol and a name")
+        short = short_name(row["name"])
+        issuer = f"{slug(short)}_co"
+        company = companies.setdefault(issuer, {"name": row["name"], "names": [short]})
+        company["names"] += _values(row.get("names", ""))
+        if "parent" in row:
+            company["parent"] = row["parent"]
+        stocks[f"{slug(row['symbol'])}_stock"] = {
+            "name": row["symbol"],
+            "issuer": issuer,
+            "indices": _values(row.get("indices", "")),
+        }
+    return {"entities": {"company": companies, "stock": stocks}}
+
+
+def _sentiment_words(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
+    """Loughran and McDonald give the year a word joined a list; a minus says that it left."""
+    words: dict[str, list[str]] = {"positive": [], "negative": []}
+    for line, row in rows:
+        for role, members in words.items():
+            try:
+                if float(row.get(role, 0)) > 0:
+                    members.append(row.get("word", "").lower())
+            except ValueError:
+                raise InputError(f"line {line}: {role} is not a number") from None
+    return {"sentiment": words}

@@ -1,0 +1,146 @@
+"""The shipped ontology with a user's additions, and look-ups in it."""
+
+import hashlib
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from comention.errors import InputError
+from comention.ontology.entities import Entity
+from comention.ontology.merging import Content, merge
+from comention.resources import bundled
+from comention.text.tokens import folded
+
+# Raise it when a change to the code changes annotations: stored ones are then redone.
+_ANNOTATOR_REVISION = b"1"
+_SUFFIXES = {".toml", ".csv", ".tsv"}
+_MAX_FILE_BYTES = 50_000_000
+# Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
+_FORMS_OF_STATE = frozenset(
+    {"of", "republic", "rep", "kingdom", "state", "government", "govt", "federal", "federative"}
+)
+
+_Files = tuple[tuple[str, bytes], ...]
+
+
+class Ontology:
+    """Its files are parsed on first use, so that asking for the version costs next to nothing."""
+
+    def __init__(self, shipped: _Files, users: _Files) -> None:
+        self._files, self._shipped = shipped + users, len(shipped)
+        digest = hashlib.sha256(_ANNOTATOR_REVISION)
+        for _, data in self._files:
+            digest.update(data.replace(b"\r\n", b"\n"))
+        self.version = digest.hexdigest()[:12]
+
+    @cached_property
+    def content(self) -> Content:
+        return merge(self._files, self._shipped)
+
+    @property
+    def entities(self) -> dict[str, Entity]:
+        return self.content.entities
+
+    @property
+    def classes(self) -> dict[str, str | None]:
+        """Each class with its parent."""
+        return self.content.classes
+
+    @property
+    def sovereigns(self) -> tuple[str, ...]:
+        return tuple(sorted(set(self.content.sovereigns)))
+
+    @cached_property
+    def regions(self) -> dict[str, str]:
+        """Each country's market region: the one that lists it, or else its continent."""
+        listed = {
+            member: region.id
+            for region in sorted(self.entities.values(), key=self._is_users_own)
+            if region.category == "market_region"
+            for member in region.relations.get("members", ())
+        }
+        return {
+            country.id: listed.get(country.id) or listed.get(country.parent or "", country.id)
+            for country in self._countries
+        }
+
+    @cached_property
+    def fips(self) -> dict[str, str]:
+        """The country of each FIPS 10-4 code."""
+        return {one.facts["fips"]: one.id for one in self._countries if "fips" in one.facts}
+
+    def country_code(self, text: str) -> str | None:
+        """The country that a code or a name stands for, in any case.
+
+        >>> [load_ontology().country_code(text) for text in ("deu", "Korea, Republic of", "Mars")]
+        ['DE', 'KR', None]
+        """
+        words = _bare_words(text)
+        core = tuple(word for word in words if word not in _FORMS_OF_STATE)
+        known = self._country_names
+        return known.get(words) or known.get(tuple(sorted(words))) or known.get(core)
+
+    def find(self, text: str) -> str | None:
+        """The entity that an id or a name stands for, in any case."""
+        if text in self.entities:
+            return text
+        words = _bare_words(text)
+        return self._country_names.get(words) or self._entity_names.get(words)
+
+    def _is_users_own(self, entity: Entity) -> bool:
+        return entity.id in self.content.users_own
+
+    @cached_property
+    def _countries(self) -> list[Entity]:
+        return [entity for entity in self.entities.values() if entity.kind == "country"]
+
+    @cached_property
+    def _country_names(self) -> dict[tuple[str, ...], str]:
+        names: dict[tuple[str, ...], str] = {}
+        for country in sorted(self._countries, key=self._is_users_own, reverse=True):
+            for name in (country.id, country.facts.get("iso3", country.id), *country.names):
+                words = _bare_words(name)
+                names.setdefault(words, country.id)
+                names.setdefault(tuple(sorted(words)), country.id)
+        return names
+
+    @cached_property
+    def _entity_names(self) -> dict[tuple[str, ...], str]:
+        names = {_bare_words(identifier): identifier for identifier in self.entities}
+        for entity in self.content.by_precedence():
+            for name in (entity.name, *entity.names):
+                names.setdefault(_bare_words(name), entity.id)
+        return names
+
+
+def _bare_words(text: str) -> tuple[str, ...]:
+    words = folded(text.replace("_", " ").replace("&", " and "))
+    return tuple(word.replace(".", "") for word in words if word[0].isalnum() and word != "the")
+
+
+def load_ontology(user_folder: Path | None = None) -> Ontology:
+    """The same object for as long as no file changes."""
+    root = bundled("ontology")
+    shipped = _read_folder(root / "induced") + _read_folder(root / "written")
+    return _ontology(shipped, _read_folder(user_folder) if user_folder else ())
+
+
+_ontology = lru_cache(maxsize=4)(Ontology)
+
+
+def ontology_files(folder: Path) -> list[Path]:
+    """Editors' hidden and lock files are passed over."""
+    return [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.suffix.lower() in _SUFFIXES and path.is_file() and path.name[0] not in ".~"
+    ]
+
+
+def _read_folder(folder: Path) -> _Files:
+    paths = ontology_files(folder)
+    for path in paths:
+        if path.stat().st_size > _MAX_FILE_BYTES:
+            raise InputError(
+                f"{path}: an ontology file may have {_MAX_FILE_BYTES:,} bytes at most."
+            )
+    return tuple((str(path), path.read_bytes()) for path in paths)

@@ -1,0 +1,109 @@
+"""What an ontology file may hold. docs/ontology.md explains each key."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+
+RELATIONS = ("capital", "currency", "neighbours", "members", "leads", "issuer", "indices")
+FACTS = ("iso3", "fips", "office")
+
+Identifier = Annotated[str, StringConstraints(pattern=r"^\w[\w.:\-]{0,99}$")]
+Phrase = Annotated[
+    str, StringConstraints(strip_whitespace=True, max_length=200, pattern=r"^[^\x00-\x1f]+$")
+]
+Phrases = Annotated[
+    tuple[Phrase, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+]
+Case = Literal["lower", "capitalised", "upper", "headline"]
+PartOfSpeech = Literal[
+    "ADJ", "ADP", "ADV", "CONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN", "PUNCT",
+    "VERB", "X",
+]  # fmt: skip
+Role = Literal[
+    "positive", "negative", "rising", "falling", "good_when_rising", "bad_when_rising",
+    "negations", "comparisons", "breaks", "neutral",
+]  # fmt: skip
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Entry(_Table):
+    """What one file says of one entity."""
+
+    name: Phrase | None = None
+    names: Phrases = ()
+    demonyms: Phrases = ()
+    without_names: Phrases = ()
+    remove: bool = False
+    parent: Identifier | None = None
+    capital: Phrases = ()
+    currency: Phrases = ()
+    neighbours: Phrases = ()
+    members: Phrases = ()
+    leads: Phrases = ()
+    issuer: Phrases = ()
+    indices: Phrases = ()
+    iso3: Phrase | None = None
+    fips: Phrase | None = None
+    office: Phrase | None = None
+
+
+def _from_names(value: object) -> object:
+    """A bare list is the short form of an entry: the name, then the other names."""
+    if isinstance(value, list) and value:
+        return {"name": value[0], "names": value[1:]}
+    return value
+
+
+class Constraints(_Table):
+    """All that are given must hold. The order here is that of their cost."""
+
+    case: tuple[Case, ...] = ()
+    not_case: tuple[Case, ...] = ()
+    followed_by: Phrases = ()
+    not_followed_by: Phrases = ()
+    preceded_by: Phrases = ()
+    not_preceded_by: Phrases = ()
+    in_document: Phrases = ()
+    not_in_document: Phrases = ()
+    in_sentence: Phrases = ()
+    not_in_sentence: Phrases = ()
+    lemma: Phrases = ()
+    not_lemma: Phrases = ()
+    pos: tuple[PartOfSpeech, ...] = ()
+    not_pos: tuple[PartOfSpeech, ...] = ()
+
+
+class Rule(Constraints):
+    """Constraints on the names that it selects."""
+
+    of: Phrases = ()
+    not_of: Phrases = ()
+    names: Phrases = ()
+    not_names: Phrases = ()
+    either: tuple[Constraints, ...] = ()
+    everywhere: bool = False
+    any_case: bool = False
+    inflect: Literal["noun", "verb"] | None = None
+
+
+class Filter(_Table):
+    weights: dict[Identifier, Annotated[float, Field(allow_inf_nan=False)]] = {}
+    least: Annotated[float, Field(ge=0)] | None = None
+    per_100_tokens: Annotated[float, Field(ge=0)] | None = None
+
+
+class Part(_Table):
+    """The content of one file."""
+
+    sovereigns: Phrases = ()
+    classes: dict[Identifier, str] = {}
+    # By class; "" where a table without a class column adds to entities of earlier files.
+    entities: dict[str, dict[Identifier, Annotated[Entry, BeforeValidator(_from_names)]]] = {}
+    lists: dict[Identifier, Phrases] = {}
+    rules: dict[Identifier, Rule] = {}
+    ignore: Phrases = ()
+    sentiment: dict[Role, Phrases] = {}
+    filter: Filter = Filter()

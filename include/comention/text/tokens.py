@@ -1,0 +1,45 @@
+"""Unicode tokens, and the form in which words are compared."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+PARAGRAPH_BREAK = "\n\n"
+
+# Hyphens and invisible characters part words as spaces do: "euro-zone" is "euro zone".
+TOKEN = re.compile(
+    r"""(
+        [A-Za-z]{2,}+(?![\w\u0300-\u036f\u00ad'’])      # the common case, first for speed
+      | [A-Za-z](?:\.[A-Za-z]){1,5}\b\.?                # U.S.
+      | \d++(?:[.,]\d++)++                              # 1,204.50
+      | \w[\w\u0300-\u036f\u00ad]*+(?:(?<=[nN])['’][tT]\b)?
+      | (?<=\w)['’][sS]\b
+      | \n\n
+      | [^\s\-\u2010\u2011\u200b-\u200f\u2060\ufeff]
+    )""",
+    re.VERBOSE,
+)
+_PLAIN = str.maketrans(
+    {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
+)
+
+
+@lru_cache(maxsize=1 << 16)
+def fold(word: str) -> str:
+    """A token without its case, its accents or an abbreviation's last full stop.
+
+    >>> fold("Türkiye"), fold("U.S."), fold("’s")
+    ('turkiye', 'u.s', "'s")
+    """
+    if not word.isascii():
+        letters = unicodedata.normalize("NFKD", word).casefold().translate(_PLAIN)
+        word = "".join(letter for letter in letters if not unicodedata.combining(letter)) or word
+    return word.lower().removesuffix(".") or word
+
+
+def folded(phrase: str) -> tuple[str, ...]:
+    """
+    >>> folded("Côte d’Ivoire")
+    ('cote', 'd', "'", 'ivoire')
+    """
+    return tuple(map(fold, TOKEN.findall(phrase)))
