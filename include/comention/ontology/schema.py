@@ -85,7 +85,6 @@ class Rule(Constraints):
     not_names: Phrases = ()
     either: tuple[Constraints, ...] = ()
     everywhere: bool = False
-    any_case: bool = False
     inflect: Literal["noun", "verb"] | None = None
 
 

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import accumulate
 
 PARAGRAPH_BREAK = "\n\n"
 
@@ -43,3 +44,21 @@ def folded(phrase: str) -> tuple[str, ...]:
     ('cote', 'd', "'", 'ivoire')
     """
     return tuple(map(fold, TOKEN.findall(phrase)))
+
+
+class Tokens:
+    """A text's tokens as written (``words``) and folded (``keys``). A blank line is a token."""
+
+    def __init__(self, text: str) -> None:
+        pieces = TOKEN.split(text)
+        self.words = pieces[1::2]
+        self.keys = tuple(map(fold, self.words))
+        self._offsets = list(accumulate(map(len, pieces)))
+
+    def span(self, first: int, stop: int) -> tuple[int, int]:
+        """Where in the text the tokens from ``first`` up to ``stop`` are."""
+        return self._offsets[2 * first], self._offsets[2 * stop - 1]
+
+    @cached_property
+    def vocabulary(self) -> frozenset[str]:
+        return frozenset(self.keys)

@@ -1,0 +1,102 @@
+"""From a document's text to its entities, its sentiment and whether it is financial."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+from comention.ontology.gazetteer import Gazetteer
+from comention.ontology.loading import Ontology
+from comention.ontology.relevance import FinanceFilter
+from comention.ontology.rules import Reading
+from comention.ontology.sentiment import Lexicon
+from comention.text.tokens import PARAGRAPH_BREAK
+
+# A sentiment closer to zero than this is neutral.
+_NEUTRAL_BAND = 0.15
+
+
+class Mention(NamedTuple):
+    """Offsets count from the start of the paragraph. The title is paragraph 0."""
+
+    paragraph: int
+    start: int
+    end: int
+    entity: str
+    kind: str
+
+
+class SentimentWord(NamedTuple):
+    """``word`` is the dictionary's form, and ``value`` is 1 or -1, after negation."""
+
+    paragraph: int
+    start: int
+    end: int
+    word: str
+    value: int
+
+
+@dataclass(frozen=True, slots=True)
+class Annotation:
+    financial: bool
+    sentiment: float
+    mentions: list[Mention]
+    sentiment_words: list[SentimentWord]
+    paragraph_sentiment: list[float]
+
+    @property
+    def polarity(self) -> Literal["negative", "neutral", "positive"]:
+        if abs(self.sentiment) < _NEUTRAL_BAND:
+            return "neutral"
+        return "positive" if self.sentiment > 0 else "negative"
+
+
+class Annotator:
+    """Build it once, before forking workers.
+
+    >>> from comention.ontology import load_ontology
+    >>> found = Annotator(load_ontology()).annotate("", "Italy’s budget deficit rose.")
+    >>> [mention.entity for mention in found.mentions], found.polarity, found.financial
+    (['IT', 'budget_deficit'], 'negative', True)
+    """
+
+    def __init__(self, ontology: Ontology) -> None:
+        self._gazetteer = Gazetteer(ontology.content)
+        self._lexicon = Lexicon(ontology.content)
+        self._filter = FinanceFilter(ontology.content)
+
+    def annotate(self, title: str, text: str) -> Annotation:
+        paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
+        reading = Reading(PARAGRAPH_BREAK.join(paragraphs))
+        starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
+
+        def locate(first: int, stop: int) -> tuple[int, int, int]:
+            start, end = reading.span(first, stop)
+            paragraph = bisect_right(starts, start) - 1
+            return paragraph, start - starts[paragraph], end - starts[paragraph]
+
+        mentions = []
+        names: set[int] = set()
+        for first, stop, entity in self._gazetteer.find(reading):
+            mentions.append(Mention(*locate(first, stop), entity.id, entity.kind))
+            if entity.kind not in ("term", "index", "currency"):
+                names.update(range(first, stop))
+        words = [
+            SentimentWord(*locate(first, stop), word, value)
+            for first, stop, word, value in self._lexicon.read(reading, names)
+        ]
+        values: list[list[int]] = [[] for _ in paragraphs]
+        for word in words:
+            values[word.paragraph].append(word.value)
+        return Annotation(
+            financial=self._filter.accepts(reading, [mention.entity for mention in mentions]),
+            sentiment=_balance([word.value for word in words]),
+            mentions=mentions,
+            sentiment_words=words,
+            paragraph_sentiment=list(map(_balance, values)),
+        )
+
+
+def _balance(values: list[int]) -> float:
+    """From -1 to 1. The extra one keeps a single word from sounding as sure as ten."""
+    return sum(values) / (len(values) + 1)

@@ -1,0 +1,99 @@
+"""The words that a rule looks for around a name."""
+
+from collections.abc import Iterable, Iterator
+
+from comention.ontology.entities import Entity, lineage
+from comention.ontology.merging import SHAPES, Content
+from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
+from comention.text.english import STOP_WORDS
+from comention.text.sentences import in_headline, starts_sentence
+from comention.text.tokens import TOKEN, Tokens, fold
+
+
+def expand(
+    items: Iterable[str], content: Content, seen: frozenset[str] = frozenset()
+) -> Iterator[str]:
+    """Each ``@name`` becomes the words of that list, or the names of that entity or class."""
+    for item in items:
+        name = item[1:]
+        if not (item.startswith("@") and name):
+            yield item
+        elif name in content.lists:
+            if name not in seen:
+                yield from expand(content.lists[name], content, seen | {name})
+        elif name in content.classes:
+            below = {one for one in content.classes if name in lineage(one, content.classes)}
+            for entity in content.entities.values():
+                if entity.category in below:
+                    yield from entity.names
+        elif name in content.entities:
+            yield from content.entities[name].names
+
+
+def relative_to(entity: Entity, items: Words) -> Words:
+    """``<self>`` and ``<parent>`` as they are meant for this entity."""
+    meanings = {"<self>": f"@{entity.id}", "<parent>": f"@{entity.parent or entity.id}"}
+    return tuple(meanings.get(item, item) for item in items if entity.parent or item != "<parent>")
+
+
+class Context:
+    """Phrases, and the shapes ``<name>``, ``<number>`` and ``<start>``."""
+
+    def __init__(self, items: Iterable[str]) -> None:
+        self._phrases = PhraseTable[list[str]]()
+        self._shapes: set[str] = set()
+        self._lengths_by_last: dict[str, set[int]] = {}
+        for item in items:
+            if item in SHAPES:
+                self._shapes.add(item)
+            elif written := TOKEN.findall(item):
+                phrase = tuple(map(fold, written))
+                self._phrases.add(phrase, written)
+                self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
+
+    def follows(self, tokens: Tokens, stop: int) -> bool:
+        if stop == len(tokens.keys):
+            return False
+        if tokens.keys[stop] in self._phrases.lengths and any(self._stops(tokens, stop)):
+            return True
+        return bool(self._shapes) and self._has_shape(tokens, stop)
+
+    def precedes(self, tokens: Tokens, first: int) -> bool:
+        if "<start>" in self._shapes and starts_sentence(tokens, first):
+            return True
+        if first == 0:
+            return False
+        for length in self._lengths_by_last.get(tokens.keys[first - 1], ()):
+            if length <= first and first in self._stops(tokens, first - length):
+                return True
+        return bool(self._shapes) and self._has_shape(tokens, first - 1)
+
+    def is_within(self, tokens: Tokens, stretch: range, name: Words) -> bool:
+        """The name in question is no evidence for itself."""
+        keys = tokens.keys
+        if self._shapes and any(self._has_shape(tokens, place) for place in stretch):
+            return True
+        present = tokens.vocabulary & self._phrases.lengths.keys()
+        return bool(present) and any(
+            keys[stretch[place] : stop] != name
+            for place in places_of(present, keys[stretch.start : stretch.stop])
+            for stop in self._stops(tokens, stretch[place])
+        )
+
+    def _stops(self, tokens: Tokens, first: int) -> Iterator[int]:
+        for stop, written in self._phrases.starting_at(tokens.keys, first):
+            if has_capitals_of(written, tokens.words[first:stop]):
+                yield stop
+
+    def _has_shape(self, tokens: Tokens, place: int) -> bool:
+        word = tokens.words[place]
+        if word[0].isdigit():
+            return "<number>" in self._shapes
+        return (
+            "<name>" in self._shapes
+            and word[0].isupper()
+            and not word.isupper()
+            and tokens.keys[place] not in STOP_WORDS
+            and not starts_sentence(tokens, place)
+            and not in_headline(tokens, place)
+        )

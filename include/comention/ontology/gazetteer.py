@@ -1,0 +1,62 @@
+"""Finding the names of entities. The longest name whose rules hold wins."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from comention.ontology.entities import Entity
+from comention.ontology.merging import Content
+from comention.ontology.phrases import PhraseTable, has_capitals_of, places_of
+from comention.ontology.rules import Reading, Rulebook, Test, all_hold
+from comention.text.inflection import phrase_forms
+from comention.text.tokens import TOKEN, fold
+
+
+@dataclass(slots=True)
+class _Name:
+    entity: Entity | None  # none for a phrase to ignore, such as "guinea pig"
+    name: str
+    written: list[str]
+    tests: list[Test] | None = None  # made on first use, since most names never occur
+
+
+class Gazetteer:
+    def __init__(self, content: Content) -> None:
+        self._rules = Rulebook(content)
+        self._names = PhraseTable[_Name]()
+        self._lower_case_starts: set[str] = set()
+        for entity in content.by_precedence():
+            for name in entity.names:
+                self._add(entity, name, self._rules.inflections(entity, name))
+        for phrase in content.ignore:
+            self._add(None, phrase, ["noun"])
+
+    def _add(self, entity: Entity | None, name: str, inflections: list[str]) -> None:
+        written = TOKEN.findall(name)
+        if not written:
+            return
+        phrase, entry = tuple(map(fold, written)), _Name(entity, name, written)
+        for form in [phrase, *(form for pos in inflections for form in phrase_forms(phrase, pos))]:
+            self._names.add(form, entry)
+            if not name[0].isupper():
+                self._lower_case_starts.add(form[0])
+
+    def find(self, text: Reading) -> Iterator[tuple[int, int, Entity]]:
+        """Each mention's first token, the token after its last, and its entity."""
+        keys, words, taken = text.keys, text.words, 0
+        for first in places_of(self._names.lengths, keys):
+            if first < taken or not (
+                keys[first] in self._lower_case_starts or words[first][0].isupper()
+            ):
+                continue
+            for stop, entry in self._names.starting_at(keys, first):
+                if not has_capitals_of(entry.written, words[first:stop]):
+                    continue
+                if entry.tests is None:
+                    entry.tests = (
+                        self._rules.tests(entry.entity, entry.name) if entry.entity else []
+                    )
+                if all_hold(entry.tests, text, first, stop):
+                    taken = stop
+                    if entry.entity:
+                        yield first, stop, entry.entity
+                    break

@@ -1,0 +1,142 @@
+"""Gazetteer rules: which names each one selects, and whether it holds at a place in a text."""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import cache
+
+from comention.ontology.contexts import Context, expand, relative_to
+from comention.ontology.entities import Entity, lineage
+from comention.ontology.merging import Content
+from comention.ontology.phrases import Words, places_of
+from comention.ontology.schema import Constraints, Rule
+from comention.text.grammar import lemma_of, parts_of_speech
+from comention.text.sentences import in_headline, sentence_around
+from comention.text.tokens import Tokens
+
+
+class Reading(Tokens):
+    """A document, with the answers that hold for the whole of it."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.answers: dict[Hashable, bool] = {}
+
+
+# Of a document, a name's first token and the token after its last.
+Test = Callable[[Reading, int, int], bool]
+
+
+class Rulebook:
+    def __init__(self, content: Content) -> None:
+        self._content = content
+        self._names = cache(lambda items: frozenset(expand(items, content)))
+        self._context = cache(lambda items: Context(expand(items, content)))
+        self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
+        self._inflecting = [rule for rule in content.rules.values() if rule.inflect]
+
+    def inflections(self, entity: Entity, name: str) -> list[str]:
+        """The parts of speech whose forms of this name match too."""
+        return [
+            rule.inflect
+            for rule in self._inflecting
+            if rule.inflect and self._selects(rule, entity, name)
+        ]
+
+    def tests(self, entity: Entity, name: str) -> list[Test]:
+        """What must all hold for this name to mean this entity."""
+        tests: list[Test] = []
+        for rule in self._content.rules.values():
+            if self._selects(rule, entity, name):
+                own = list(self._constraints(rule, entity))
+                if rule.either:
+                    own.append(
+                        _either([list(self._constraints(one, entity)) for one in rule.either])
+                    )
+                tests += map(_everywhere, own) if rule.everywhere else own
+        return tests
+
+    def _selects(self, rule: Rule, entity: Entity, name: str) -> bool:
+        classes = self._classes(entity.category)
+        return (
+            (entity.id in rule.of or not classes.isdisjoint(rule.of) or not rule.of)
+            and (entity.id not in rule.not_of and classes.isdisjoint(rule.not_of))
+            and (not rule.names or name in self._names(rule.names))
+            and name not in self._names(rule.not_names)
+        )
+
+    def _constraints(self, constraints: Constraints, entity: Entity) -> Iterator[Test]:
+        for key in Constraints.model_fields:
+            if values := getattr(constraints, key):
+                test = self._test(key.removeprefix("not_"), relative_to(entity, values))
+                yield _negated(test) if key.startswith("not_") else test
+
+    def _test(self, key: str, values: Words) -> Test:
+        if key == "case":
+            return lambda text, first, stop: any(_has_case(text, first, case) for case in values)
+        if key == "lemma":
+            lemmas = {value.lower() for value in values}
+            return lambda text, first, stop: lemma_of(text.keys[stop - 1]).lower() in lemmas
+        if key == "pos":
+            return lambda text, first, stop: _part_of_speech(text, stop - 1) in values
+        context = self._context(values)
+        tests: dict[str, Test] = {
+            "followed_by": lambda text, first, stop: context.follows(text, stop),
+            "preceded_by": lambda text, first, stop: context.precedes(text, first),
+            "in_sentence": lambda text, first, stop: context.is_within(
+                text, sentence_around(text, first), text.keys[first:stop]
+            ),
+            "in_document": _once_a_document(
+                lambda text, first, stop: context.is_within(
+                    text, range(len(text.keys)), text.keys[first:stop]
+                )
+            ),
+        }
+        return tests[key]
+
+
+def all_hold(tests: list[Test], text: Reading, first: int, stop: int) -> bool:
+    return not tests or all(test(text, first, stop) for test in tests)
+
+
+def _negated(test: Test) -> Test:
+    return lambda text, first, stop: not test(text, first, stop)
+
+
+def _either(alternatives: list[list[Test]]) -> Test:
+    return lambda text, first, stop: any(all_hold(one, text, first, stop) for one in alternatives)
+
+
+def _once_a_document(test: Test) -> Test:
+    def remembered(text: Reading, first: int, stop: int) -> bool:
+        question = (test, text.keys[first:stop])
+        if question not in text.answers:
+            text.answers[question] = test(text, first, stop)
+        return text.answers[question]
+
+    return remembered
+
+
+def _everywhere(test: Test) -> Test:
+    """One sense a document: after "Michael Jordan", a bare "Jordan" is no country either."""
+
+    def at_every_place(text: Reading, first: int, stop: int) -> bool:
+        name = text.keys[first:stop]
+        return all(
+            test(text, place, place + len(name))
+            for place in places_of(name[:1], text.keys)
+            if text.keys[place : place + len(name)] == name
+            and text.words[place].islower() == text.words[first].islower()
+        )
+
+    return _once_a_document(at_every_place)
+
+
+def _has_case(text: Tokens, place: int, case: str) -> bool:
+    word = text.words[place]
+    if case == "headline":
+        return in_headline(text, place)
+    return case == ("upper" if word.isupper() else "capitalised" if word[0].isupper() else "lower")
+
+
+def _part_of_speech(text: Tokens, place: int) -> str:
+    sentence = sentence_around(text, place)
+    return parts_of_speech(text.words[sentence.start : sentence.stop])[place - sentence.start]

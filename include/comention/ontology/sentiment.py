@@ -1,0 +1,152 @@
+"""The tone of financial news, clause by clause.
+
+A movement takes its sign from what moves: rising exports are good, and a rising deficit is bad.
+"""
+
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from comention.ontology.merging import Content
+from comention.ontology.phrases import PhraseTable, Words, places_of
+from comention.text.english import PREPOSITIONS
+from comention.text.inflection import phrase_forms
+from comention.text.sentences import ends_sentence
+from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
+
+_POLAR = {"positive": 1, "negative": -1}
+_MOVES = {"rising": 1, "falling": -1}
+_MOVABLE = {"good_when_rising": 1, "bad_when_rising": -1} | _POLAR
+_PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
+# In tokens.
+_NEGATION_REACH = 4
+_OBJECT_REACH = 4
+_FIGURE_REACH = 12
+_CLAUSE_CUES = 40
+
+
+class _Cue(NamedTuple):
+    first: int
+    stop: int
+    role: str
+    word: str
+
+
+class Lexicon:
+    def __init__(self, content: Content) -> None:
+        listed = {folded(word): (role, word) for word, role in content.sentiment.items()}
+        listed[(PARAGRAPH_BREAK,)] = ("breaks", PARAGRAPH_BREAK)
+        inflected = {
+            form: meaning
+            for phrase, meaning in listed.items()
+            for pos in _inflections(meaning[0], phrase)
+            for form in phrase_forms(phrase, pos)
+        }
+        self._table = PhraseTable[tuple[str, str]]()
+        for phrase, meaning in (inflected | listed).items():
+            self._table.add(phrase, meaning)
+
+    def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:
+        """Each sentiment word's tokens, dictionary form and sign. Those of ``names`` have none."""
+        clause: list[_Cue] = []
+        taken = 0
+        for first in places_of(self._table.lengths, text.keys):
+            if first < taken or first in names:
+                continue
+            for taken, (role, word) in self._table.starting_at(text.keys, first):
+                if role not in ("breaks", "neutral"):
+                    clause.append(_Cue(first, taken, role, word))
+                ended = role == "breaks" and (word != "." or ends_sentence(text, first))
+                if clause and (ended or len(clause) == _CLAUSE_CUES):
+                    yield from _judge(text.keys, clause)
+                    clause = []
+                break
+        yield from _judge(text.keys, clause)
+
+
+def _inflections(role: str, phrase: Words) -> tuple[str, ...]:
+    if role in _POLAR or role in _MOVES:
+        return ("verb", "noun") if len(phrase) > 1 else ("verb",)
+    return ("noun",) if role in _MOVABLE else ()
+
+
+def _judge(keys: Words, clause: list[_Cue]) -> Iterator[tuple[int, int, str, int]]:
+    signs: dict[_Cue, int] = {}
+    for place, cue in enumerate(clause):
+        if cue.role in _MOVES:
+            moved = _what_moves(keys, clause, place, signs)
+            if moved:
+                signs[moved] = 0
+                signs[cue] = _MOVES[cue.role] * _MOVABLE[moved.role]
+            elif _figure(keys[cue.stop : cue.stop + _OBJECT_REACH]) is not None and not signs:
+                signs[cue] = _MOVES[cue.role]
+        elif cue.role == "comparisons":
+            _compare(keys, clause, place, signs)
+    negation = None
+    for cue in clause:
+        if cue.role == "negations":
+            negation = cue
+        elif sign := signs.get(cue, _POLAR.get(cue.role)):
+            if negation and _negates(keys[negation.stop : cue.first]):
+                sign = -sign
+            yield cue.first, cue.stop, cue.word, sign
+
+
+def _negates(between: Words) -> bool:
+    return len(between) <= _NEGATION_REACH and "," not in between and "and" not in between
+
+
+def _what_moves(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> _Cue | None:
+    """Its object ("cut the deficit"), else its subject, else what follows ("a rise in debt")."""
+    move = clause[place]
+    after = _head(clause, place + 1)
+    between = keys[move.stop : after.first] if after else ()
+    if after and len(between) <= _OBJECT_REACH and _PARTING.isdisjoint(between):
+        return after
+    for cue in reversed(clause[:place]):
+        if cue in used:
+            break
+        near = cue.role not in _POLAR or move.first - cue.stop <= 2 * _OBJECT_REACH
+        if cue.role in _MOVABLE and near:
+            return cue
+    linked = between[:1] in (("in",), ("of",)) and len(between) <= 2 * _OBJECT_REACH
+    return after if linked else None
+
+
+def _head(clause: list[_Cue], place: int) -> _Cue | None:
+    """The last of the nouns that stand together from here: "costs" in "production costs"."""
+    head = None
+    for cue in clause[place:]:
+        if cue.role not in _MOVABLE or (head and head.stop != cue.first):
+            break
+        head = cue
+    return head
+
+
+def _compare(keys: Words, clause: list[_Cue], place: int, signs: dict[_Cue, int]) -> None:
+    """Figures can tell the movement: "a deficit of 5 billion, against 3 billion"."""
+    marker = clause[place]
+    subject = next((cue for cue in reversed(clause[:place]) if cue.role in _MOVABLE), None)
+    now = _figure(keys[subject.stop : marker.first]) if subject else None
+    before = _figure(keys[marker.stop : marker.stop + _FIGURE_REACH])
+    if subject is None or now is None or before is None:
+        return
+    sign = _MOVABLE[subject.role]
+    earlier = _head(clause, place + 1)
+    if earlier and earlier.first - marker.stop <= _OBJECT_REACH:
+        # The past is no news, except that a loss has turned into a profit, or the reverse.
+        signs[earlier] = 0
+        if _MOVABLE[earlier.role] != sign:
+            signs.setdefault(subject, sign)
+    if now != before:
+        signs.setdefault(subject, sign if now > before else -sign)
+
+
+def _figure(keys: Words) -> float | None:
+    """The first number that is not a year."""
+    for key in keys:
+        digits = key.replace(",", "").lstrip("eurusd")
+        if digits.replace(".", "", 1).isdecimal() and not (
+            len(key) == 4 and key[:2] in ("19", "20") and key.isdecimal()
+        ):
+            return float(digits)
+    return None

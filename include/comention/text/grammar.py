@@ -1,0 +1,85 @@
+"""The costly language layers. Their libraries take seconds to load, so each waits until asked."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any, TypedDict
+
+from comention.text.english import ABBREVIATIONS, STOP_WORDS
+from comention.text.tokens import PARAGRAPH_BREAK, TOKEN, fold
+
+# Penn Treebank tags by their first letters, the longer first.
+_PARTS_OF_SPEECH = {
+    "NNP": "PROPN", "NN": "NOUN", "VB": "VERB", "MD": "VERB", "JJ": "ADJ", "RB": "ADV",
+    "WRB": "ADV", "PRP": "PRON", "WP": "PRON", "EX": "PRON", "DT": "DET", "PDT": "DET",
+    "WDT": "DET", "IN": "ADP", "TO": "PART", "RP": "PART", "POS": "PART", "CC": "CONJ",
+    "CD": "NUM", "UH": "INTJ",
+}  # fmt: skip
+
+
+class Token(TypedDict):
+    text: str
+    start: int
+    end: int
+    lemma: str
+    pos: str
+    stop: bool
+
+
+class Sentence(TypedDict):
+    start: int
+    end: int
+    tokens: list[Token]
+
+
+def lemma_of(word: str) -> str:
+    """
+    >>> lemma_of("fell"), lemma_of("Deficits")
+    ('fall', 'deficit')
+    """
+    from simplemma import lemmatize
+
+    return lemmatize(word, lang="en")
+
+
+def parts_of_speech(words: Sequence[str]) -> list[str]:
+    """Universal tags for one sentence, from the lexicon and the suffix rules of Pattern."""
+    from textblob.en import parser
+
+    tagged = parser.find_tags([word.replace("’", "'") for word in words])
+    return [_universal(tag) if any(map(str.isalnum, word)) else "PUNCT" for word, tag in tagged]
+
+
+def _universal(tag: str) -> str:
+    return next((name for penn, name in _PARTS_OF_SPEECH.items() if tag.startswith(penn)), "X")
+
+
+@cache
+def _punkt() -> Any:
+    from nltk.tokenize.punkt import PunktParameters, PunktSentenceTokenizer
+
+    parameters = PunktParameters()
+    parameters.abbrev_types = set(ABBREVIATIONS)
+    return PunktSentenceTokenizer(parameters)
+
+
+def analyse(text: str) -> Iterator[Sentence]:
+    """Every layer of a text, sentence by sentence."""
+    offset = 0
+    for paragraph in text.split(PARAGRAPH_BREAK):
+        for start, end in _punkt().span_tokenize(paragraph):
+            found = list(TOKEN.finditer(text, offset + start, offset + end))
+            tags = parts_of_speech([match[0] for match in found])
+            tokens = [
+                Token(
+                    text=match[0],
+                    start=match.start(),
+                    end=match.end(),
+                    lemma=match[0] if tag == "PROPN" else lemma_of(match[0]),
+                    pos=tag,
+                    stop=fold(match[0]) in STOP_WORDS and tag != "PROPN",
+                )
+                for match, tag in zip(found, tags, strict=True)
+            ]
+            if tokens:
+                yield Sentence(start=tokens[0]["start"], end=offset + end, tokens=tokens)
+        offset += len(paragraph) + len(PARAGRAPH_BREAK)

@@ -1,0 +1,47 @@
+"""The sentence around a token, found only where a rule asks for it."""
+
+from comention.text.english import ABBREVIATIONS, STOP_WORDS
+from comention.text.tokens import PARAGRAPH_BREAK, Tokens
+
+_ENDINGS = frozenset({".", "!", "?", PARAGRAPH_BREAK})
+_OPENINGS = frozenset("\"'“([:—–•")
+# Keeps the work linear in a text without full stops.
+_REACH = 80
+
+
+def ends_sentence(tokens: Tokens, place: int) -> bool:
+    key = tokens.keys[place]
+    if key != "." or place == 0:
+        return key in _ENDINGS
+    before = tokens.words[place - 1]
+    return tokens.keys[place - 1] not in ABBREVIATIONS and not (
+        len(before) == 1 and before.isupper()
+    )
+
+
+def starts_sentence(tokens: Tokens, place: int) -> bool:
+    """Whether a capital here may be grammar's, as after a full stop or a quotation mark."""
+    return place == 0 or tokens.keys[place - 1] in _OPENINGS or ends_sentence(tokens, place - 1)
+
+
+def sentence_around(tokens: Tokens, place: int) -> range:
+    """
+    >>> sentence_around(Tokens("It fell. Mr. Doe left. It rose."), 5)
+    range(3, 7)
+    """
+    first, stop = place, place + 1
+    lowest, highest = max(0, place - _REACH), min(len(tokens.keys), place + _REACH)
+    while first > lowest and not ends_sentence(tokens, first - 1):
+        first -= 1
+    while stop < highest and not ends_sentence(tokens, stop):
+        stop += 1
+    return range(first, stop)
+
+
+def in_headline(tokens: Tokens, place: int) -> bool:
+    """Whether the sentence is in capitals or in title case, so that a capital tells nothing."""
+    sentence = sentence_around(tokens, place)
+    return len(sentence) > 1 and not any(
+        word.islower() and word not in STOP_WORDS and len(word) > 2
+        for word in tokens.words[sentence.start : sentence.stop]
+    )
