@@ -1,5 +1,53 @@
-"""Commands."""
+"""``report`` and ``mail test``."""
+
+from pathlib import Path
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import open_workspace, printable
+
+
+@click.command()
+@click.argument("label", metavar="WINDOW")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write here instead of the home's reports/WINDOW. Your other files there are kept.",
+)
+@click.option("--send", is_flag=True, help="Also mail it to mail.to, even if it was sent before.")
+def report(label: str, out: Path | None, send: bool) -> None:
+    """Write a window's report, and print the path of its index.html.
+
+    WINDOW is 2012-10 for the three months that end with that one, or 2012-W41 for that ISO week.
+    A window that has not been computed is computed first.
+    """
+    from comention.windows import Window
+
+    window = Window.parse(label)
+
+    from comention.jobs.mail import send_report
+    from comention.jobs.report import publish
+
+    ws = open_workspace()
+    page = publish(ws, window, out=out.expanduser() if out else None)
+    click.echo(page)
+    if send:
+        send_report(ws, window, occasion=None, folder=page.parent)
+
+
+@click.group()
+def mail() -> None:
+    """Try the mail settings."""
+
+
+@mail.command("test")
+def send_test() -> None:
+    """Send a short mail to mail.to and mail.alerts_to with the [mail] settings."""
+    from comention.jobs.mail import send_test
+
+    recipients = send_test(open_workspace())
+    click.echo(printable(f"The server accepted a test mail to {', '.join(recipients)}."))
+
+
+COMMANDS: list[click.Command] = [report, mail]

@@ -1,0 +1,97 @@
+"""A report as files. The same content always gives the same bytes."""
+
+import io
+import json
+from importlib.metadata import version
+from typing import Any
+
+from comention.networks.links import METHODS
+from comention.report import findings
+from comention.report.content import Content, defined
+from comention.report.folder import PAGE
+from comention.report.graphs import FORMATS, write_graph
+from comention.report.index import SUMMARY
+from comention.report.message import MESSAGE, rich_message
+from comention.report.pictures import draw_pictures
+from comention.report.rendering import fill
+from comention.report.sheets import csv_files
+
+_MAILED_PICTURES = ("news-calibrated.png", "market-calibrated.png")
+_MAILED_TABLES = ("ties.csv", "links.csv", "nodes.csv", "metrics.csv", "history.csv")
+
+
+def build_files(content: Content) -> dict[str, bytes]:
+    pictures, summary = draw_pictures(content), _summary(content)
+    files = csv_files(content) | _graphs(content)
+    for name, picture in pictures.items():
+        files |= {f"{name}.svg": picture.svg.encode(), f"{name}.png": picture.png}
+    files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
+    values = {
+        "content": content,
+        "record": content.record,
+        "summary": summary,
+        "pictures": pictures,
+        "explain": findings,
+        "rows": defined,
+    }
+    files[MESSAGE] = _mail(content, values, files)
+    return files | {PAGE: fill("report.html", **values, files=sorted(files)).encode()}
+
+
+def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) -> bytes:
+    marks = f" ({', '.join(content.marks)})" if content.marks else ""
+    message = rich_message(
+        f"comention {content.record.window}{marks}: {findings.headline(content)}",
+        fill("mail.txt", **values),
+        fill("mail.html", **values),
+        images={name: files[name] for name in _MAILED_PICTURES if name in files},
+        tables={f"{content.record.window}-{name}": files[name] for name in _MAILED_TABLES},
+    )
+    message["Date"] = content.record.computed_at
+    return message.as_bytes()
+
+
+def _graphs(content: Content) -> dict[str, bytes]:
+    files = {}
+    for method in METHODS:
+        for format in FORMATS:
+            stream = io.BytesIO()
+            write_graph(
+                content.result,
+                format,
+                stream,
+                method=method,
+                names=content.names,
+                synthetic=content.synthetic,
+            )
+            files[f"networks-{method}.{format}"] = stream.getvalue()
+    return files
+
+
+def _summary(content: Content) -> dict[str, Any]:
+    record = content.record
+    return {
+        "window": record.window.label,
+        "first_day": record.window.start.isoformat(),
+        "last_day": record.window.last_day.isoformat(),
+        "synthetic": content.synthetic,
+        "partial": record.partial,
+        "marks": content.marks,
+        "headline": findings.headline(content),
+        "cautions": list(findings.cautions(content)),
+        "findings": list(findings.findings(content)),
+        "news_coverage": record.news_coverage,
+        "quote_coverage": record.quote_coverage,
+        "methods": {method: _of_method(content, method) for method in METHODS},
+        "settings": record.settings,
+        "computed_at": record.computed_at.isoformat(timespec="seconds"),
+        "fingerprint": record.fingerprint,
+        "ontology_version": record.ontology_version,
+        "version": version("comention"),
+    }
+
+
+def _of_method(content: Content, method: str) -> dict[str, Any]:
+    """The method's metrics under the names of ``export metrics``, with precision at 50."""
+    values = content.counts(method) | content.at_verdict(method)
+    return {name: values[name] for name in values if name not in ("window", "kind", "method")}

@@ -1,0 +1,154 @@
+"""Everything that one report shows, as values."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from itertools import permutations
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from comention.networks.precision import VERDICT_K
+from comention.prices.flags import Flag
+from comention.report.layout import Place
+from comention.report.ties import Spread, Tie
+from comention.store.feeds import FeedHealth
+from comention.store.polls import Gap
+from comention.store.result_history import Overlap
+from comention.store.result_records import Record
+from comention.store.results import Result
+
+_HIGHLIGHTS = 3
+
+
+@dataclass(frozen=True)
+class Health:
+    articles_by_day: dict[date, int]
+    by_status: dict[str, int]
+    sources: dict[str, int]  # the largest first
+    backlog: int
+    feeds: list[FeedHealth]
+    polling_gaps: list[Gap]
+    quote_flags: list[Flag]
+
+    @property
+    def articles(self) -> int:
+        return sum(self.articles_by_day.values())
+
+    @property
+    def troubled_feeds(self) -> list[FeedHealth]:
+        return [feed for feed in self.feeds if feed.state not in ("ok", "new")]
+
+
+class Verdict(NamedTuple):
+    """Precision at the k that was fixed in advance, counted in pairs."""
+
+    matches: int
+    chance: float
+    z: float | None
+    p: float
+    regional_chance: float | None
+    regional_p: float | None
+
+
+@dataclass(frozen=True)
+class Content:
+    result: Result
+    synthetic: bool
+    outdated: str | None  # why the result no longer matches its inputs
+    names: dict[str, str]
+    places: dict[str, Place]
+    ties: list[Tie]
+    spreads: dict[str, Spread]
+    before: Record | None  # the window before, if it has news to compare with
+    changes: pd.DataFrame | None
+    history: list[Overlap]
+    lead_and_lag: pd.DataFrame
+    health: Health
+    price_priority: list[str]
+
+    @property
+    def record(self) -> Record:
+        return self.result.record
+
+    @property
+    def marks(self) -> list[str]:
+        own = {"synthetic": self.synthetic, "out of date": bool(self.outdated)}
+        return [mark for mark, applies in own.items() if applies] + self.record.marks
+
+    @property
+    def news_ties(self) -> list[Tie]:
+        return [tie for tie in self.ties if tie.in_news]
+
+    def changed(self, change: str) -> list[Tie]:
+        return [tie for tie in self.ties if tie.change == change]
+
+    def seen_in(self, where: str) -> list[Tie]:
+        ties = [tie for tie in self.ties if tie.seen_in == where]
+        return sorted(ties, key=lambda tie: -(tie.correlation or 0)) if where == "market" else ties
+
+    @property
+    def highlights(self) -> list[tuple[str, list[Tie]]]:
+        """The few ties that the mail describes, under their headings."""
+        strongest = self.news_ties[:_HIGHLIGHTS]
+        groups = {
+            "Strongest in the news": strongest,
+            "Also new": [tie for tie in self.changed("appeared") if tie not in strongest],
+            "Vanished": self.changed("vanished"),
+            "Only in the market": self.seen_in("market"),
+        }
+        return [(title, ties[:_HIGHLIGHTS]) for title, ties in groups.items() if ties]
+
+    def named(self, codes: Iterable[str]) -> list[str]:
+        return sorted(self.names[code] for code in codes)
+
+    def table(self, name: str, method: str) -> pd.DataFrame:
+        """One method's rows of a table of the result."""
+        table: pd.DataFrame = getattr(self.result, name)
+        return table[table["method"] == method]
+
+    def pairs(self, method: str, network: str) -> list[tuple[str, str]]:
+        """The links of the network ``news`` or ``cds``."""
+        links = self.table("links", method)
+        links = links[links[f"in_{network}"]]
+        return list(zip(links["a"], links["b"], strict=True))
+
+    def partners(self, method: str) -> dict[str, dict[str, list[str]]]:
+        """For each country, by name, its links in ``both``, the ``news`` and the ``market``."""
+        news, market = set(self.pairs(method, "news")), set(self.pairs(method, "cds"))
+        groups = {"both": news & market, "news": news - market, "market": market - news}
+        found: dict[str, dict[str, list[str]]] = {}
+        for where, pairs in groups.items():
+            for pair in pairs:
+                for name, other in permutations(self.named(pair)):
+                    found.setdefault(name, {}).setdefault(where, []).append(other)
+        return dict(sorted(found.items()))
+
+    def counts(self, method: str) -> dict[str, Any]:
+        return defined(self.table("summary", method))[0]
+
+    def at_verdict(self, method: str) -> dict[str, Any]:
+        precision = self.table("precision", method)
+        return defined(precision[precision["k"] == VERDICT_K])[0]
+
+    def verdict(self, method: str) -> Verdict | None:
+        row = self.at_verdict(method)
+        if row["precision"] is None:
+            return None
+        regional = row["precision_chance_within_regions"]
+        return Verdict(
+            matches=round(row["precision"] * VERDICT_K),
+            chance=row["precision_chance"] * VERDICT_K,
+            z=row["precision_z"],
+            p=row["precision_p"],
+            regional_chance=None if regional is None else regional * VERDICT_K,
+            regional_p=row["precision_p_within_regions"],
+        )
+
+
+def defined(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain values, with None for what is undefined."""
+    return [
+        {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        for row in table.to_dict("records")
+    ]

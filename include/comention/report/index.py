@@ -1,0 +1,30 @@
+"""The page that lists all reports, made from the summaries in their folders."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from comention.errors import InputError
+from comention.report.rendering import fill
+from comention.windows import Window
+
+SUMMARY = "summary.json"
+
+
+def index_page(reports: Path, *, synthetic: bool) -> bytes:
+    entries = [entry for file in reports.glob(f"*/{SUMMARY}") if (entry := _entry(file))]
+    entries.sort(key=lambda entry: entry["window"], reverse=True)
+    return fill("index.html", entries=entries, synthetic=synthetic).encode()
+
+
+def _entry(file: Path) -> dict[str, Any] | None:
+    """None for a folder that holds something else, such as a user's copy of a report."""
+    try:
+        summary = json.loads(file.read_bytes())
+        return {
+            "window": Window.parse(file.parent.name),
+            "headline": summary["headline"],
+            "marks": summary["marks"],
+        }
+    except (InputError, OSError, ValueError, KeyError, TypeError):
+        return None

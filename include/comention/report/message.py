@@ -1,0 +1,37 @@
+"""Mails as messages. Sender and recipients are added when one is sent."""
+
+from collections.abc import Mapping
+from email.message import EmailMessage
+from email.policy import SMTP
+
+from comention.report.plain import one_line
+
+MESSAGE = "report.eml"
+_POLICY = SMTP.clone(cte_type="7bit")  # not every server takes more
+
+
+def plain_message(subject: str, body: str) -> EmailMessage:
+    message = EmailMessage(_POLICY)
+    # The parser would decode an encoded word in the subject, and with it any line break inside.
+    message["Subject"] = one_line(subject).replace("=?", "= ?")
+    message.set_content("\n".join(map(one_line, body.splitlines())), cte="quoted-printable")
+    return message
+
+
+def rich_message(
+    subject: str, text: str, html: str, images: Mapping[str, bytes], tables: Mapping[str, bytes]
+) -> EmailMessage:
+    """The HTML shows each PNG as ``cid:<its file name>@comention``."""
+    message = plain_message(subject, text)
+    message.add_alternative(html, subtype="html", cte="quoted-printable")
+    _, page = message.iter_parts()
+    for name, png in images.items():
+        cid = f"<{name}@comention>"
+        page.add_related(png, "image", "png", cid=cid, filename=name, disposition="inline")
+    for name, csv in tables.items():
+        message.add_attachment(csv, "text", "csv", filename=name, params={"charset": "utf-8"})
+    # Boundaries are random by default. Neither encoding used here can produce "=_".
+    for number, part in enumerate(message.walk()):
+        if part.is_multipart():
+            part.set_boundary(f"=_comention_{number}")
+    return message

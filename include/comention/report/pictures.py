@@ -1,0 +1,88 @@
+"""Which figures a report has. One that would show nothing is left out."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from matplotlib.figure import Figure
+
+from comention.networks.links import METHODS
+from comention.report.content import Content
+from comention.report.figures import charts
+from comention.report.figures.canvas import Picture, render
+from comention.report.figures.networks import CROWDED, grid_figure, ring_figure
+from comention.report.findings import why_no_market
+from comention.report.palette import MARKET, NEWS
+from comention.report.wording import METHOD_NAMES, counted
+
+_HISTORY_WINDOWS = 18
+_DISTRIBUTIONS = {
+    "entities_per_document": ("Articles that name n countries", "n, countries in the article"),
+    "occurrences": ("Countries in at least n articles", "n, articles that name the country"),
+    "co_occurrences": ("Pairs in at least n articles", "n, articles that name the pair"),
+}
+
+_Wanted = Iterator[tuple[str, str, Callable[[], Figure]]]  # file name, description, drawing
+
+
+def draw_pictures(content: Content) -> dict[str, Picture]:
+    return {
+        name: render(draw, description, synthetic=content.synthetic)
+        for name, description, draw in _wanted(content)
+    }
+
+
+def _wanted(content: Content) -> _Wanted:
+    for method in METHODS:
+        for name, description, draw in (*_networks(content, method), *_agreement(content, method)):
+            yield f"{name}-{method}", f"{description}. {METHOD_NAMES[method]}.", draw
+    yield from _distributions(content)
+    if days := content.health.articles_by_day:
+        draw = partial(charts.articles_figure, content.record.window, days)
+        yield "articles-a-day", "Articles on each day of the window.", draw
+
+
+def _networks(content: Content, method: str) -> _Wanted:
+    if not content.counts(method)["documents"]:
+        return
+    news, market = content.pairs(method, "news"), content.pairs(method, "cds")
+    shared = set(news) & set(market)
+    ring = partial(ring_figure, content.places, content.names, shared=shared)
+    yield "news", f"The news network, {counted(len(news), 'link')}", partial(ring, news, NEWS)
+    if not why_no_market(content, method):
+        draw = partial(ring, market, MARKET)
+        yield "market", f"The CDS network, {counted(len(market), 'link')}", draw
+    if max(len(news), len(market)) >= CROWDED:
+        draw = partial(grid_figure, list(content.places), content.names, news, market)
+        yield "grid", "Both networks as a grid of countries", draw
+
+
+def _agreement(content: Content, method: str) -> _Wanted:
+    precision = content.table("precision", method)
+    if precision["precision"].notna().any():
+        draw = partial(charts.precision_figure, precision)
+        yield "precision", "Precision at k against chance, and its z-score", draw
+    rows = [row for row in content.history if row.method == method]
+    windows = max(rows[0].window, content.record.window.shift(1 - _HISTORY_WINDOWS)).through(
+        content.record.window
+    )
+    rows = [row for row in rows if row.window in windows and row.shared_links is not None]
+    if len(rows) > 1:
+        counts = {
+            "Links in both networks": {row.window: len(row.shared_links or ()) for row in rows},
+            "Countries in both main cores": {row.window: len(row.core or ()) for row in rows},
+            "Countries in both top tens": {row.window: len(row.central or ()) for row in rows},
+        }
+        incomplete = {row.window for row in rows if row.partial}
+        draw = partial(charts.history_figure, windows, counts, incomplete)
+        yield "history", "The three overlaps, window by window", draw
+
+
+def _distributions(content: Content) -> _Wanted:
+    table = content.table("distributions", "calibrated")
+    for name, (title, label) in _DISTRIBUTIONS.items():
+        if len(rows := table[table["distribution"] == name]):
+            draw = partial(charts.tail_figure, rows, title, label)
+            if name == "entities_per_document":
+                exponent = content.counts("calibrated")["size_exponent"]
+                draw = partial(charts.sizes_figure, rows, title, label, exponent)
+            yield name.replace("_", "-"), f"{title}.", draw

@@ -1,0 +1,37 @@
+"""The templates of the page, the index and the mail. In HTML, all text is escaped."""
+
+import json
+from functools import cache
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
+
+from comention.networks.precision import VERDICT_K
+from comention.report import palette, wording
+from comention.report.plain import one_line, web_address
+
+
+def fill(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("comention.report"),
+        autoescape=select_autoescape(["html"]),
+        undefined=StrictUndefined,
+        finalize=lambda value: one_line(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    phrases = ("counted", "day", "listed", "number", "p_value", "percent", "period", "tone")
+    environment.filters |= {name: getattr(wording, name) for name in phrases}
+    environment.filters |= {"web_address": web_address, "toml": json.dumps}
+    environment.globals |= {
+        "K": VERDICT_K,
+        "METHODS": wording.METHOD_NAMES,
+        "colour": palette,
+        "version": version("comention"),
+    }
+    return environment

@@ -1,0 +1,73 @@
+"""The CSV files beside a report."""
+
+import io
+
+import pandas as pd
+
+from comention.report.content import Content
+from comention.report.plain import web_address
+from comention.report.tables import write_csv
+from comention.report.ties import HEADLINES, Tie
+
+_TIE_FIELDS = ["a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"]
+_TIE_COLUMNS = [
+    *_TIE_FIELDS,
+    *("correlation", "tone", "a_spread_bp", "a_change_bp", "b_spread_bp", "b_change_bp"),
+    *(f"{part}_{n + 1}" for n in range(HEADLINES) for part in ("headline", "url")),
+]
+
+
+def csv_files(content: Content) -> dict[str, bytes]:
+    result, days = content.result, content.health.articles_by_day
+    tables = {
+        "ties": pd.DataFrame([_tie(content, tie) for tie in content.ties], columns=_TIE_COLUMNS),
+        "links": result.links,
+        "nodes": result.nodes,
+        "metrics": result.metrics,
+        "history": _history(content),
+        "changes": content.changes,
+        "distributions": result.distributions,
+        "left-out": result.left_out,
+        "articles-a-day": pd.DataFrame(days.items(), columns=["date", "articles"]),
+    }
+    return {
+        f"{name}.csv": _csv(table.assign(synthetic=True) if content.synthetic else table)
+        for name, table in tables.items()
+        if table is not None
+    }
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    stream = io.StringIO()
+    write_csv(list(table), table.itertuples(index=False), stream)
+    text = stream.getvalue()
+    # Without a byte order mark, Excel garbles the names and headlines that are not ASCII.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _tie(content: Content, tie: Tie) -> dict[str, object]:
+    row = {name: getattr(tie, name) for name in _TIE_FIELDS}
+    row |= {"correlation": tie.correlation, "tone": tie.evidence.tone}
+    for end, code in (("a", tie.a), ("b", tie.b)):
+        if spread := content.spreads.get(code):
+            row |= {f"{end}_spread_bp": spread.level_bp, f"{end}_change_bp": spread.change_bp}
+    for n, headline in enumerate(tie.evidence.headlines, start=1):
+        row |= {f"headline_{n}": headline.title, f"url_{n}": web_address(headline.url)}
+    return row
+
+
+def _history(content: Content) -> pd.DataFrame:
+    rows = []
+    for overlap in content.history:
+        row = vars(overlap).copy()
+        members = {
+            "shared_links": overlap.shared_links
+            and ["-".join(pair) for pair in overlap.shared_links],
+            "core": overlap.core,
+            "central": overlap.central,
+        }
+        for name, codes in members.items():
+            row[name] = None if codes is None else len(codes)
+            row[f"{name}_members"] = " ".join(map(str, codes or ()))
+        rows.append(row)
+    return pd.DataFrame(rows, dtype=object)

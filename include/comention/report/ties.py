@@ -1,0 +1,102 @@
+"""The ties that a report describes, each with its evidence and both countries' spreads."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from comention.networks.links import strongest_first
+from comention.prices.quality import live
+from comention.store.evidence import Evidence
+
+HEADLINES = 3
+_SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A country's last quote in the window, and the change since its first."""
+
+    level_bp: float
+    change_bp: float | None
+    frozen: bool
+    quoted: tuple[date, date] | None  # if clearly less than the others' span
+
+    @property
+    def change_percent(self) -> float | None:
+        change = self.change_bp
+        return None if change is None else 100 * change / (self.level_bp - change)
+
+
+@dataclass(frozen=True)
+class Tie:
+    """A pair by the calibrated method."""
+
+    a: str
+    b: str
+    name: str
+    n_a: int
+    n_b: int
+    n_ab: int
+    expected: float
+    days: int
+    correlation: float | None
+    in_news: bool
+    in_cds: bool
+    change: str | None  # in the news, since the window before: appeared, persisted or vanished
+    evidence: Evidence
+
+    @property
+    def lift(self) -> float | None:
+        return self.n_ab / self.expected if self.expected > 0 else None
+
+    @property
+    def seen_in(self) -> str:
+        """``both``, ``news``, ``market``, ``neither``, or ``unquoted``: the market cannot say."""
+        if not self.in_news:
+            return "market" if self.in_cds else "neither"
+        return "both" if self.in_cds else "unquoted" if self.correlation is None else "news"
+
+
+def spreads(quotes: pd.DataFrame) -> dict[str, Spread]:
+    quotes = quotes[quotes["spread_bp"] > 0]
+    start, end = quotes["date"].min(), quotes["date"].max()
+    found = {}
+    for country, rows in quotes.groupby("country"):
+        first, last = rows.iloc[0], rows.iloc[-1]
+        short = first["date"] > start + _SLACK or last["date"] < end - _SLACK
+        found[str(country)] = Spread(
+            level_bp=float(last["spread_bp"]),
+            change_bp=float(last["spread_bp"] - first["spread_bp"]) if len(rows) > 1 else None,
+            frozen=not live(rows["spread_bp"])[-1],
+            quoted=(first["date"].date(), last["date"].date()) if short else None,
+        )
+    return found
+
+
+def describe_ties(
+    links: pd.DataFrame,
+    changes: pd.DataFrame | None,
+    names: Mapping[str, str],
+    evidence: Callable[[str, str], Evidence],
+) -> list[Tie]:
+    """The pairs in either network and those that have just left the news', strongest first."""
+    change = {}
+    if changes is not None:
+        news = changes[(changes["method"] == "calibrated") & (changes["network"] == "news")]
+        change = news.set_index(["a", "b"])["change"].to_dict()
+    rows = strongest_first(links[links["method"] == "calibrated"], "calibrated")
+    return [
+        Tie(
+            **{name: row[name] for name in ("a", "b", "n_a", "n_b", "n_ab", "expected", "days")},
+            name=f"{names[row['a']]}–{names[row['b']]}",
+            correlation=None if pd.isna(row["correlation"]) else row["correlation"],
+            in_news=row["in_news"],
+            in_cds=row["in_cds"],
+            change=change.get((row["a"], row["b"])),
+            evidence=evidence(row["a"], row["b"]),
+        )
+        for row in rows.to_dict("records")
+        if row["in_news"] or row["in_cds"] or (row["a"], row["b"]) in change
+    ]

@@ -1,0 +1,69 @@
+"""Numbers, dates and lists as a reader would say them."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+from comention.windows import Window
+
+METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
+_NEUTRAL_TONE = 0.05
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """
+    >>> counted(1, "tie"), counted(1200, "country", "countries")
+    ('1 tie', '1,200 countries')
+    """
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 99) -> str:
+    """
+    >>> listed("AB"), listed("ABCD", 3), listed("ABCDE", 3)
+    ('A and B', 'A, B, C and D', 'A, B, C and 2 more')
+    """
+    *first, last = items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
+    """With a true minus, and a dash for what is undefined.
+
+    >>> number(-1204.56, 1), number(-0.001, 2), number(None), number(3, sign="+")
+    ('−1,204.6', '0.00', '–', '+3')
+    """
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that a share under a limit never reads as the limit."""
+    return "under 1%" if 0 < share < 0.01 else f"{math.floor(round(100 * share, 6))}%"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
+
+
+def tone(value: float) -> str:
+    word = "neutral" if abs(value) < _NEUTRAL_TONE else "negative" if value < 0 else "positive"
+    return f"{word} tone ({number(value, 2, '+')})"
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%b %Y}"
+
+
+def period(window: Window) -> str:
+    """
+    >>> [period(Window.parse(label)) for label in ("2012-10", "2013-01", "2012-W41")]
+    ['August to October 2012', 'November 2012 to January 2013', 'The week of 8 Oct 2012']
+    """
+    if window.weekly:
+        return f"The week of {day(window.start)}"
+    first = f"{window.start:%B}" + f" {window.start:%Y}" * (
+        window.start.year < window.last_day.year
+    )
+    return f"{first} to {window.last_day:%B %Y}"
