@@ -9,12 +9,16 @@ from comention.text.document import Draft, prepare
 
 NOON = datetime(2012, 10, 10, 12, tzinfo=UTC)
 
-_VOCABULARY = ["the", "a", "of", "in", "and", "to", "with", "after", "before", "while", "people", "village", "river", "morning", "evening", "garden", "house", "walked", "talked", "opened", "closed", "visited", "watched", "carried", "found", "old", "young", "quiet", "small", "large", "green", "teacher", "farmer", "neighbour", "children", "road", "bridge", "market", "window", "table", "letter", "story", "music", "winter"]
+_VOCABULARY = """
+    the a of in and to with after before while people village river morning evening garden house
+    walked talked opened closed visited watched carried found old young quiet small large green
+    teacher farmer neighbour children road bridge market window table letter story music winter
+"""
 
 
 def prose(seed, words=120):
     """English words in random order, in paragraphs of thirty."""
-    chosen = random.Random(seed).choices(_VOCABULARY, k=words)
+    chosen = random.Random(seed).choices(_VOCABULARY.split(), k=words)
     lines = (" ".join(chosen[start : start + 30]) for start in range(0, words, 30))
     return "\n\n".join(f"{line.capitalize()}." for line in lines)
 

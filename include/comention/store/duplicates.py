@@ -48,7 +48,7 @@ def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
         return
     kept = func.coalesce(documents.c.duplicate_of, documents.c.id)
     query = select(documents.c.id, kept).where(among(connection, documents.c.id, involved))
-    kept_for: dict[int, int] = dict(connection.execute(query).tuples().all())
+    kept_for: dict[int, int] = dict(connection.execute(query).all())
     groups = _Groups(kept_for.items())
     texts = read_texts(connection, {id_ for pair in similar for id_ in pair})
 
@@ -105,7 +105,7 @@ def _keep_the_best(connection: Connection, merged: list[list[int]]) -> None:
     ids = {id_ for rivals in merged for id_ in rivals}
     rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
     ranks = {row.id: _rank(row) for row in rows}
-    beaten_by = {}
+    beaten_by: dict[int, int] = {}
     for rivals in merged:
         best, *others = sorted(rivals, key=ranks.__getitem__)
         beaten_by |= dict.fromkeys(others, best)

@@ -32,7 +32,7 @@ def active_edition(connection: Connection) -> Edition | None:
 
 def _latest(connection: Connection, version: str) -> int | None:
     query = select(func.max(editions.c.id)).where(editions.c.ontology_version == version)
-    return connection.scalar(query)
+    return connection.execute(query).scalar()
 
 
 def activate_edition(connection: Connection, version: str, *, anew: bool = False) -> None:
@@ -57,7 +57,7 @@ def outdated_counts(
 def first_of_edition(connection: Connection, edition: int, start: int) -> int | None:
     """The least id, from ``start`` on, of a document of that edition."""
     query = select(documents.c.id).where(documents.c.edition == edition, documents.c.id >= start)
-    return connection.scalar(query.order_by(documents.c.edition, documents.c.id).limit(1))
+    return connection.execute(query.order_by(documents.c.edition, documents.c.id).limit(1)).scalar()
 
 
 def texts_of_edition(

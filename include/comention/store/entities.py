@@ -60,9 +60,7 @@ def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
     ordered = sorted(codes)
     for start in range(0, len(ordered), 10_000):  # both databases limit a query's parameters
         some = entities.c.code.in_(ordered[start : start + 10_000])
-        ids.update(
-            connection.execute(select(entities.c.code, entities.c.id).where(some)).tuples().all()
-        )
+        ids.update(connection.execute(select(entities.c.code, entities.c.id).where(some)).all())
     return ids
 
 
@@ -88,4 +86,4 @@ def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
     while below := {name for name, parent in hierarchy if parent in family} - family:
         family |= below
     query = select(entities.c.id, entities.c.code).where(entities.c.category.in_(family))
-    return dict(connection.execute(query).tuples().all())
+    return dict(connection.execute(query).all())

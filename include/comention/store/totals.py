@@ -98,7 +98,7 @@ def newest_article(connection: Connection) -> datetime | None:
     """When the newest kept document was published."""
     published = documents.c.published
     query = select(published).where(documents.c.status == "kept").order_by(published.desc())
-    return connection.scalar(query.limit(1))
+    return connection.execute(query.limit(1)).scalar()
 
 
 def source_counts(connection: Connection, window: Window) -> dict[str, int]:
@@ -108,10 +108,10 @@ def source_counts(connection: Connection, window: Window) -> dict[str, int]:
         .where(documents.c.status == "kept", published_within(documents.c.published, window))
         .group_by(documents.c.source)
     )
-    return dict(sorted(connection.execute(query).tuples(), key=lambda row: (-row[1], row[0])))
+    return dict(sorted(connection.execute(query), key=lambda row: (-row[1], row[0])))
 
 
 def last_arrival(connection: Connection) -> datetime | None:
     """When the latest article with an English text was first recorded."""
     latest = select(func.max(texts.c.document)).scalar_subquery()
-    return connection.scalar(select(documents.c.acquired).where(documents.c.id == latest))
+    return connection.execute(select(documents.c.acquired).where(documents.c.id == latest)).scalar()

@@ -15,18 +15,24 @@ from numpy.typing import NDArray
 
 from comention.text.hashing import stable_hash
 
-# Below this, a text is a copy only if its title is the same too: "Qtly div 10 cts vs 10 cts".
-_MIN_WORDS = 20
+# With fewer different words, a copy needs the same title too: "Qtly div 10 cts vs 10 cts prior".
+_MIN_WORDS = 15
+# A last paragraph this short may be a credit or a site's footer.
+_FOOTER_WORDS = 20
 _SHINGLE = 3
-# Texts that share 70% of their shingles agree in some band 97 times in 100; at 85%, 999 in 1000.
+# Texts that share 85% of their shingles agree in one of 8 bands of 3 rows 999 times in 1000.
 _BANDS, _ROWS = 8, 3
+# A byline weighs more in a brief text, which therefore gets looser bands as well.
+_BRIEF_WORDS, _BRIEF_BANDS, _BRIEF_ROWS = 120, 4, 2
 
+_NUMBERS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"}
 _WORD = re.compile(r"[^\W_]+")
 _OPENING_CREDITS = re.compile(
     r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
     r"(?:[A-Z]{3}[^\n.]{0,60}?\s(?:--?|–|—)\s)?"  # LONDON, June 5 (Reuters) -
 )
-_MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _BANDS * _ROWS), "<u8") | 1
+_HASHES = _BANDS * _ROWS + _BRIEF_BANDS * _BRIEF_ROWS
+_MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _HASHES), "<u8") | 1
 
 
 @dataclass(frozen=True)
@@ -49,17 +55,24 @@ def _shingles(words: list[str]) -> NDArray[np.uint64]:
     hashes = np.fromiter(map(crc32, folded), np.uint64, len(folded))
     first, second, third = _MULTIPLIERS[:_SHINGLE]
     mixed: NDArray[np.uint64] = hashes[:-2] * first + hashes[1:-1] * second + hashes[2:] * third
-    return mixed ^ (mixed >> 32)
+    return mixed ^ (mixed >> np.uint64(32))
 
 
 def signature_of(title: str, text: str) -> Signature:
     words = _words(text)
-    if len(words) < _MIN_WORDS:
+    if len(set(words[:200])) < _MIN_WORDS:
         whole = " ".join(_WORD.findall(f"{title} {text}".lower()))
         return Signature(len(words), stable_hash(f"short:{whole}"), ())
     least = np.multiply.outer(_MULTIPLIERS, _shingles(words)).min(axis=1)
-    bands = least.reshape(_BANDS, _ROWS) @ _MULTIPLIERS[:_ROWS]
-    return Signature(len(words), stable_hash(" ".join(words)), tuple(bands.view(np.int64).tolist()))
+    strict, loose = least[: _BANDS * _ROWS], least[_BANDS * _ROWS :]
+    bands = _bands(strict, _ROWS) + (
+        _bands(loose, _BRIEF_ROWS) if len(words) < _BRIEF_WORDS else ()
+    )
+    return Signature(len(words), stable_hash(" ".join(words)), bands)
+
+
+def _bands(least: NDArray[np.uint64], rows: int) -> tuple[int, ...]:
+    return tuple((least.reshape(-1, rows) @ _MULTIPLIERS[:rows]).view(np.int64).tolist())
 
 
 class Wording:
@@ -69,6 +82,7 @@ class Wording:
         self.words = _words(text)
         self.shingles: list[int] = _shingles(self.words).tolist()
         self.distinct = set(self.shingles)
+        self._text = text
 
     def own_words(self, shared: set[int]) -> tuple[list[str], list[str], list[str]]:
         """The words in no shared shingle: before the first one, between them, after the last."""
@@ -79,12 +93,21 @@ class Wording:
             if following - start > _SHINGLE
             for word in self.words[start + _SHINGLE : following]
         ]
-        return self.words[: starts[0]], between, self.words[starts[-1] + _SHINGLE :]
+        after = self.words[starts[-1] + _SHINGLE :]
+        return self.words[: starts[0]], between, self._without_ending(after)
+
+    def _without_ending(self, words: list[str]) -> list[str]:
+        """Neither a footer of its own nor a word that a cut may have split is a change."""
+        text = self._text
+        before, _, last = text.rpartition("\n\n")
+        if 0 < (footer := len(_WORD.findall(last))) <= min(len(words), _FOOTER_WORDS):
+            text, words = before, words[:-footer]
+        return words[:-1] if text[-1:].isalnum() else words
 
 
 def _weight(words: list[str]) -> int:
-    """Names and figures are what tells two stories of one pattern apart."""
-    return sum(1 if word.isalpha() and word.islower() else 5 for word in words)
+    """Names and figures weigh most: they tell two stories of one pattern apart."""
+    return sum(1 if w.isalpha() and w.islower() and w not in _NUMBERS else 5 for w in words)
 
 
 def are_copies(one: Wording, other: Wording) -> bool:
@@ -98,5 +121,5 @@ def are_copies(one: Wording, other: Wording) -> bool:
     if len(shared) < 0.7 * smaller or len(shared) < 0.55 * larger:
         return False
     parts = zip(one.own_words(shared), other.own_words(shared), strict=True)
-    changed = sum(min(_weight(ours), _weight(theirs)) for ours, theirs in parts)
-    return changed < 0.04 * min(len(one.words), len(other.words))
+    lead, body, end = (min(_weight(ours), _weight(theirs)) for ours, theirs in parts)
+    return 2 * lead + body + end < 0.04 * min(len(one.words), len(other.words))

@@ -1,8 +1,13 @@
 """Telling English from other languages."""
 
+import re
+
 import pycld2
 
 _SAMPLE = 3000  # characters; more do not change the answer
+_SHORT = 200
+_MIN_LETTERS = 8
+_NAME = re.compile(r"\b[A-Z]\w*")
 
 
 def language_of(text: str) -> str:
@@ -10,9 +15,20 @@ def language_of(text: str) -> str:
 
     >>> language_of("Die Bundesregierung will das Defizit im kommenden Jahr senken.")
     'de'
-    >>> language_of("Rajoy, Monti meet")
+    >>> language_of("Venezuela and Nicaragua offer asylum.")
     'en'
     """
-    reliable, _, guesses = pycld2.detect(text[:_SAMPLE], isPlainText=True)
+    language = _guess(text[:_SAMPLE], best_effort=False)
+    # Names mislead the detector, so a short text must look foreign without them too.
+    if language != "en" and len(text) < _SHORT:
+        rest = _NAME.sub("", text)
+        if sum(map(str.isalpha, rest)) < _MIN_LETTERS or _guess(rest, best_effort=True) == "en":
+            return "en"
+    return language
+
+
+def _guess(text: str, *, best_effort: bool) -> str:
+    _, _, guesses = pycld2.detect(text, isPlainText=True, bestEffort=best_effort)
     english = sum(percent for _, code, percent, _ in guesses if code == "en")
-    return str(guesses[0][1]) if reliable and english < 40 else "en"
+    language: str = guesses[0][1]
+    return "en" if english >= 40 or language == "un" else language

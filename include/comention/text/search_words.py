@@ -4,9 +4,13 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 
+from comention.errors import InputError
 from comention.text.cleaning import storable
 
-_WORD = re.compile(r"[^\W_]+")
+_MAX_LETTERS = 200
+
+# Those few letters were marks in the version of Unicode that SQLite splits words by.
+_WORD = re.compile(r"[^\W_\u19b0-\u19c9\u1cf2\u1cf3]+")
 _ACCENT = re.compile(r"[\u0300-\u036f]")
 
 
@@ -37,11 +41,14 @@ def _spellings(word: str) -> frozenset[str]:
 def search_words(query: str) -> list[frozenset[str]]:
     """The spellings of each word. Everything but letters and digits only parts words.
 
-    >>> [sorted(word) for word in search_words('"Zürich" AND* bonds')]
-    [['zurich', 'zurichs'], ['and', 'ands'], ['bond', 'bonds']]
+    >>> [sorted(word) for word in search_words('"Côte" OR* bonds')]
+    [['cote', 'cotes', 'côte'], ['or'], ['bond', 'bonds']]
     """
-    words = dict.fromkeys(map(_plain, _WORD.findall(storable(query))))
-    return [_spellings(word) for word in words]
+    words = dict.fromkeys(_WORD.findall(storable(query)))
+    if any(len(word) > _MAX_LETTERS for word in words):
+        raise InputError(f"A word to search for may have at most {_MAX_LETTERS} letters.")
+    # SQLite takes the accents off Latin letters only, so the word is also tried as it is written.
+    return [_spellings(_plain(word)) | {word.lower()} for word in words]
 
 
 def find_words(text: str, spellings: Collection[str]) -> Iterator[tuple[int, int]]:

@@ -1,0 +1,136 @@
+"""The paper's volume on both databases: 2.1 million documents in a window, and a million in full.
+
+The full documents are Reuters-21578, imported and annotated once and then multiplied by SQL, so
+their vocabulary is that of 17,000 stories. The hourly round is measured without the network, whose
+waiting would hide the store's share: 2,500 new articles are imported and annotated.
+"""
+
+import argparse
+import time
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from benchmarks import volume_fill as fill
+from benchmarks.corpus import write_stories
+from benchmarks.harness import DATA, run, scratch_home, show
+from comention.jobs.search import search
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.store.evidence import pair_evidence
+from comention.store.totals import status_counts
+from comention.windows import Window
+from tests.support.copies import reuters
+
+WINDOW = Window.parse("2012-10")
+ROUND = 2500
+SEARCHES = {
+    "a word in most documents": {"text": "said"},
+    "a rare word": {"text": "zambia copper"},
+    "a frequent word with an absent one": {"text": "the zzyzx"},
+    "frequent words that never meet": {"text": "shr qtr minister"},
+    "two countries in a window": {"entities": ["US", "JP"], "window": WINDOW},
+    "a frequent word with a rare country": {"text": "the", "entities": ["TV"]},
+    "a large class with an absent word": {"text": "zzyzx", "kind": "term"},
+    "a sentiment word and a polarity": {"word": "loss", "polarity": "positive"},
+    "a frequent word at an absent source": {"text": "the", "source": "nowhere"},
+}
+
+
+def _import_quotes(home, countries):
+    days = pd.bdate_range(WINDOW.start, WINDOW.last_day).strftime("%Y-%m-%d")
+    changes = np.random.default_rng(1).normal(0, 0.02, (len(days), len(countries)))
+    spreads = pd.DataFrame(200 * np.exp(changes.cumsum(axis=0)), days, list(countries)).round(2)
+    spreads.stack().rename_axis(["date", "country"]).rename("spread_bp").to_csv(home / "cds.csv")
+    run("import", "prices", home / "cds.csv")
+
+
+def _compute(ws):
+    """The quicker of two runs, each from nothing."""
+    runs = []
+    for _ in range(2):
+        with ws.db.write() as connection:
+            connection.exec_driver_sql("DELETE FROM results")
+        runs.append(run("compute", WINDOW))
+    return min(runs, key=lambda usage: usage.seconds)
+
+
+def measure_compute(database, scale):
+    count = round(2_100_000 * scale)
+    with scratch_home(database) as home, Workspace.open() as ws:
+        ontology = load_ontology()
+        rows = fill.fill_window(ws, ontology, WINDOW, count)
+        _import_quotes(home, ontology.sovereigns)
+        alone = _compute(ws)
+        show(
+            f"{database}: compute, {count:,} documents, {rows:,} mentions",
+            alone.seconds,
+            "s",
+            at_most=10,
+        )
+        show("  memory", alone.megabytes, "MB", at_most=2000)
+        fill.surround_window(ws, WINDOW, times=10)
+        ratio = _compute(ws).seconds / alone.seconds
+        show("  with ten times as many outside the window", ratio, "times", at_most=1.5)
+
+
+def _dated(stories, first_day, days):
+    start = datetime.combine(first_day, datetime.min.time())
+    for number, story in enumerate(stories):
+        published = start + timedelta(days=days) * (number / len(stories))
+        yield {**story, "published": published.isoformat(), "source": f"site-{number % 170}"}
+
+
+def _add(home, stories, first_day, days):
+    file = write_stories(home / "stories.jsonl", _dated(stories, first_day, days))
+    return run("import", "documents", file).seconds + run("annotate").seconds
+
+
+def _seconds(action, *arguments, **options):
+    started = time.perf_counter()
+    action(*arguments, **options)
+    return time.perf_counter() - started
+
+
+def measure_documents(database, scale):
+    stories = reuters(DATA)
+    new, stock = stories[:ROUND], stories[ROUND:]
+    with scratch_home(database) as home, Workspace.open():
+        run("annotate")  # stores the ontology
+        start_up = run("status").seconds
+        empty_round = _add(home, new, WINDOW.end, 1 / 24)
+    with scratch_home(database) as home, Workspace.open() as ws:
+        _add(home, stock, WINDOW.start, 1)
+        fill.multiply_documents(ws, max(1, round(1_000_000 * scale / len(stock))), days_apart=1)
+        with ws.db.read() as connection:
+            count = sum(status_counts(connection).values())
+        sizes = fill.bytes_by_table(ws)
+        show(f"{database}: bytes for each of {count:,} documents", sum(sizes.values()) / count)
+        for table, size in sizes.items():
+            show(f"  {table}", size / count)
+        show("  characters in a text", np.mean([len(story["text"]) for story in stock]))
+        show("status, beyond start-up", run("status").seconds - start_up, "s", at_most=1)
+        for name, conditions in SEARCHES.items():
+            show(f"search: {name}", _seconds(search, ws, **conditions), "s", at_most=1)
+        with ws.db.read() as connection:
+            seconds = _seconds(pair_evidence, connection, WINDOW, "US", "JP")
+        show("evidence for the most frequent pair", seconds, "s", at_most=1)
+        ratio = _add(home, new, WINDOW.end, 1 / 24) / empty_round
+        show("an hourly round, against an empty store", ratio, "times", at_most=1.5)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scale", type=float, default=1.0, help="the share of the full size")
+    parser.add_argument("--database", choices=["sqlite", "postgresql"], help="default: both")
+    parser.add_argument("--only", choices=["compute", "documents"])
+    options = parser.parse_args()
+    for database in [options.database] if options.database else ["sqlite", "postgresql"]:
+        for part, measure in (("compute", measure_compute), ("documents", measure_documents)):
+            if options.only in (None, part):
+                measure(database, options.scale)
+
+
+if __name__ == "__main__":
+    main()
