@@ -1,19 +1,107 @@
 """The commands for CDS quotes."""
 
+from datetime import datetime
+from typing import Any
+
 import click
 
-from comention.cli.common import imports, open_workspace
+from comention.cli.common import imports, open_workspace, print_json, print_table, printable
+from comention.errors import InputError
+
+_AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 @imports.command("prices")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-def import_prices(files: tuple[str, ...]) -> None:
-    """Import CDS quotes."""
+@click.option("--country", metavar="XX", help="The country of a file with a single series.")
+@click.option("--dayfirst/--monthfirst", default=None, help="How to read 05/06/2012.")
+@click.option("--scale", type=float, metavar="X", help="The factor that gives basis points.")
+@click.option("--source", metavar="NAME", help="By default, the file's layout and currency.")
+@click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.204.")
+@click.option("--column", metavar="NAME", help="Take only this heading or sheet.")
+@click.option("--currency", metavar="CCY", help="The one to prefer. By default USD, then EUR.")
+@click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y.")
+@click.option(
+    "--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The day of a file without dates."
+)
+@click.option("--dry-run", is_flag=True, help="Tell what would be read, and store nothing.")
+def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, **rest: Any) -> None:
+    """Import CDS quotes, as vendors export them.
+
+    A FILE is CSV, TSV, XLSX, XLS or Parquet, in a long, wide, transposed or single-series layout.
+    Each is imported whole or not at all, and a refused one does not stop the others.
+    """
+    from comention.files.download import DownloadFailed
+    from comention.jobs import prices
+    from comention.prices.options import Options
+
+    options, ws, refusals = Options(day=day and day.date(), **rest), open_workspace(), []
+    for file in files:
+        try:
+            for line in prices.import_prices(ws, file, options, dry_run=dry_run).lines():
+                click.echo(printable(line))
+        except (InputError, DownloadFailed) as error:
+            refusals.append(printable(error))
+    if refusals:
+        raise InputError("\n".join(refusals))
+
+
+@click.group("prices")
+def group() -> None:
+    """List and undo imports of CDS quotes, and see their quality."""
+
+
+@group.command("imports")
+@_AS_JSON
+def list_imports(as_json: bool) -> None:
+    """List the imports, with their sources."""
     from comention.jobs import prices
 
+    found = prices.list_imports(open_workspace())
+    if as_json:
+        print_json([vars(each) for each in found])
+        return
+    header = "number imported file sources countries from to quotes new revised"
+    rows = [
+        vars(each) | {"imported": f"{each.imported:%F %R}", "sources": " ".join(each.sources)}
+        for each in found
+    ]
+    print_table(header.split(), [[*row.values()] for row in rows])
+
+
+@group.command()
+@click.argument("number", type=int)
+def undo(number: int) -> None:
+    """Undo the import with this NUMBER. The quotes that it replaced come back."""
+    from comention.jobs import prices
+
+    undone = prices.undo_import(open_workspace(), number)
+    click.echo(printable(f"Import {number} of {undone.file} is undone."))
+
+
+@group.command()
+@click.option("--window", metavar="W", help="Only those on the quotes that this window uses.")
+@_AS_JSON
+def flags(window: str | None, as_json: bool) -> None:
+    """List frozen runs, gaps, jumps, and non-positive, weekly or ended series."""
+    from comention.jobs.price_quality import quote_flags
+    from comention.windows import Window
+
+    found = quote_flags(open_workspace(), Window.parse(window) if window else None)
+    if as_json:
+        print_json([vars(flag) for flag in found])
+        return
+    header = ["country", "source", "from", "to", "kind", "detail"]
+    print_table(header, [[*vars(flag).values()] for flag in found])
+
+
+@group.command()
+def inbox() -> None:
+    """Import the files in the inbox now, as the daily run does."""
+    from comention.jobs.price_inbox import import_inbox
+
     ws = open_workspace()
-    for file in files:
-        click.echo(prices.import_prices(ws, file))
+    click.echo(f"Files imported from {ws.home.inbox}: {len(import_inbox(ws))}.")
 
 
-COMMANDS: list[click.Command] = []
+COMMANDS: list[click.Command] = [group]

@@ -1,9 +1,18 @@
 """The inbox folder: which files are ready, and where they go afterwards."""
 
+import re
+import time
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 _REASON = ".reason.txt"
+_QUIET_SECONDS = 3
+# Hidden files, Office's lock files, and what browsers and copying tools have not finished.
+_NOT_FOR_IMPORT = re.compile(
+    r"(?i)^(\.|~\$|thumbs\.db$|desktop\.ini$)"
+    r"|\.(part|partial|filepart|crdownload|download|tmp|reason\.txt)$"
+)
 
 
 @dataclass(frozen=True)
@@ -16,6 +25,81 @@ def refusals(inbox: Path) -> list[Refusal]:
     """The files that are still set aside."""
     return [
         Refusal(file, note.read_text(encoding="utf-8", errors="replace").strip())
-        for note in sorted(inbox.glob(f"refused/*{_REASON}"))
+        for note in sorted(inbox.glob(f"refused/**/*{_REASON}"))
         if (file := note.with_name(note.name.removesuffix(_REASON))).exists()
     ]
+
+
+def ready_files(inbox: Path, patience: float) -> tuple[list[Path], list[Path]]:
+    """The files that have come to rest, oldest first, and those that are still being written."""
+    deadline = time.monotonic() + patience
+    seen: dict[Path, tuple[int, int, int]] = {}
+    while True:
+        before, seen = seen, {path: state for path in _files(inbox) if (state := _state(path))}
+        now = time.time_ns()
+        # Two looks that agree also do, for a file server whose clock is ahead.
+        resting = {
+            path
+            for path, state in seen.items()
+            if before.get(path) == state or now - state[-1] > _QUIET_SECONDS * 1e9
+        }
+        if len(resting) == len(seen) or time.monotonic() >= deadline:
+            ready = sorted(resting - _open_for_writing(resting), key=lambda p: (seen[p][1], p))
+            return ready, sorted(seen.keys() - ready)
+        time.sleep(_QUIET_SECONDS)
+
+
+def put_away(inbox: Path, file: Path, refusal: str | None = None) -> Path:
+    """Move a file to ``imported/``, or to ``refused/`` with its reason. Nothing is overwritten."""
+    folder = inbox / ("imported" if refusal is None else "refused")
+    folder.mkdir(exist_ok=True)
+    # A folder of its own keeps a second TR.csv's name, which may be what names its country.
+    places = (folder / (str(number) if number > 1 else "") / file.name for number in count(1))
+    target = next(place for place in places if not place.exists())
+    target.parent.mkdir(exist_ok=True)
+    if refusal is None:
+        for mended in refusals(inbox):
+            if mended.file.name == file.name:
+                _reason_file(mended.file).unlink()
+    else:
+        _reason_file(target).write_text(f"{refusal}\n", encoding="utf-8", errors="replace")
+    return file.rename(target)
+
+
+def _reason_file(file: Path) -> Path:
+    return file.with_name(file.name + _REASON)
+
+
+def _files(inbox: Path) -> list[Path]:
+    """Sub-folders count too, but for the two that hold what has been dealt with."""
+    return [
+        path
+        for entry in inbox.iterdir()
+        if entry.name not in ("imported", "refused") and not entry.name.startswith(".")
+        for path in (entry.rglob("*") if entry.is_dir() else [entry])
+        if path.is_file() and not _NOT_FOR_IMPORT.search(path.name)
+    ]
+
+
+def _state(path: Path) -> tuple[int, int, int] | None:
+    """The time of the last change comes last: copying can set the other one back."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _open_for_writing(files: set[Path]) -> set[Path]:
+    """Finds a copy that has stalled, where the system shows other processes' files."""
+    import psutil
+
+    if not files:
+        return set()
+    written = {
+        Path(opened.path)
+        for process in psutil.process_iter(["open_files"])
+        for opened in process.info["open_files"] or ()
+        if getattr(opened, "mode", "r") != "r"
+    }
+    return {file for file in files if file.resolve() in written}

@@ -1,0 +1,93 @@
+"""The country that a name or a vendor's ticker stands for."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from comention.errors import SettingsError
+
+# Bloomberg's and Markit's abbreviations that are neither a code nor a name.
+_TICKERS = """
+    AE:uae AR:argent,argt AT:aust AU:austla,austl BE:belg BG:bgaria BH:bhrein,bhrain BR:brz
+    CH:swiss CL:chil CN:chinagov,chin CO:colom CR:costar DE:dbr,german DK:denk DO:domrep EC:ecua
+    EE:estoni ES:spa,spgb FI:finl FR:frtr GB:ukin,ukt GR:ggb GT:guatem HK:hongk
+    HR:croatb,croati HU:rephun,hungar ID:indon IE:irelnd IS:icelnd IT:itly,btps JM:jaman JP:jgb
+    KR:korea KZ:kazaks LB:leban LK:srilan LT:lithun MA:moroc MY:malays NL:nethrs,nether PH:philip
+    PK:pakis PT:portug,pgb RO:romani RU:russ SA:saudi,ksa SE:swed SI:sloven SK:slovak SV:elsalv
+    TH:thai TN:btun,tunis TR:turk UA:ukrain US:usgb UY:urugay VE:venz VN:vietnm ZA:repsou,soaf
+"""
+_BY_TICKER = {name: entry[:2] for entry in _TICKERS.split() for name in entry[3:].split(",")}
+_SHORTENED = {
+    "rep": "republic",
+    "kdom": "kingdom",
+    "utd": "united",
+    "sts": "states",
+    "fed": "federal",
+    "fedn": "federation",
+    "gt": "great",
+    "britn": "britain",
+    "nthn": "northern",
+    "irlnd": "ireland",
+}
+_FORMS_OF_STATE = re.compile(
+    r"\b(the|of|(?<!united )kingdom|republic|federal|federative|state|commonwealth"
+    r"|bolivarian|oriental|arab|socialist|islamic|hashemite|sultanate|de|del|da|do|di"
+    r"|great britain (and )?northern ireland)\b"
+)
+_LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "tr", "pl", "sv", "ru", "zh", "ja", "ko")
+
+
+def words(text: str) -> list[str]:
+    """
+    >>> words("Türkiye_Spread5Y (R1)")
+    ['turkiye', 'spread', '5', 'y', 'r', '1']
+    """
+    letters = unicodedata.normalize("NFKD", text.replace("ı", "i"))
+    plain = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+    return re.findall(r"\d+|[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+class Countries:
+    """The user's aliases come first, then tickers, the ontology, and other languages."""
+
+    def __init__(self, ontology: Callable[[str], str | None], aliases: Mapping[str, str]) -> None:
+        self._ontology = ontology
+        self._aliases = {}
+        for alias, name in aliases.items():
+            if not (code := ontology(name)):
+                raise SettingsError(f"prices.aliases: {name!r} is not a country.")
+            self._aliases["".join(words(alias))] = code
+
+    def find(self, text: str) -> str | None:
+        """Only a whole name counts: ``Bank of Italy`` is no country."""
+        parts = words(text)
+        key = "".join(parts)
+        if not key:
+            return None
+        if known := self._aliases.get(key) or _BY_TICKER.get(key):
+            return known
+        if len(key) <= 3 and len(parts) > 1 and len(parts) != len(key):  # "U.S." but not "A-UT"
+            return None
+        full = " ".join(_SHORTENED.get(word, word) for word in parts)
+        code = self._ontology(text) or self._ontology(full)
+        if code or (key.isascii() and len(key) <= 3):
+            return code
+        bare = " ".join(_FORMS_OF_STATE.sub("", full).split())
+        return (self._ontology(bare) if len(bare) > 3 else None) or self._foreign(key)
+
+    def _foreign(self, key: str) -> str | None:
+        code = _foreign_names().get(key)
+        return code and self._ontology(code)
+
+
+@cache
+def _foreign_names() -> dict[str, str | None]:
+    from babel import Locale
+
+    names: dict[str, str | None] = {}
+    for language in _LANGUAGES:
+        for code, name in Locale(language).territories.items():
+            key = "".join(words(name))
+            names[key] = code if names.get(key, code) == code else None
+    return names

@@ -1,0 +1,32 @@
+"""Filling in the address and headers of a URL source."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+
+from comention.errors import SettingsError
+
+_PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
+
+
+def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
+    """
+    >>> fill("/{date}/{date:%d.%m.%y}?key={key}", date(2012, 6, 5), {"key": "s3"})
+    '/2012-06-05/05.06.12?key=s3'
+    """
+
+    def value(match: re.Match[str]) -> str:
+        name, spelling = match.groups()
+        if name == "date":
+            return format(day, spelling or "")
+        if name not in secrets:
+            raise SettingsError(
+                f"prices.urls uses {{{name}}}, which is neither date nor in prices.secrets."
+            )
+        return secrets[name]
+
+    return _PLACEHOLDER.sub(value, template)
+
+
+def is_dated(template: str) -> bool:
+    return any(name == "date" for name, _ in _PLACEHOLDER.findall(template))
