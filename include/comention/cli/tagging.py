@@ -1,5 +1,78 @@
-"""Commands."""
+"""The ``tag`` and ``ontology`` commands."""
+
+import logging
+from collections import Counter
 
 import click
 
-COMMANDS: list[click.Command] = []
+from comention.cli.common import print_json, print_table, printable
+from comention.errors import InputError
+from comention.home import Home
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("file", metavar="FILE.jsonl")
+@click.option(
+    "--tokens",
+    is_flag=True,
+    help="Add sentences, and tokens with lemma, part of speech and stop-word flag.",
+)
+def tag(file: str, tokens: bool) -> None:
+    """Print the entities and the sentiment of a file of texts. Stores nothing.
+
+    Reads lines of {id, text}, or standard input for -, and prints one line of {id, financial,
+    sentiment, polarity, mentions, sentiment_words} for each, in order.
+    """
+    from comention.jobs.tag import tag_file
+
+    refused = 0
+    for result in tag_file(file, Home.default().ontology, tokens=tokens):
+        if "error" in result:
+            refused += 1
+            log.warning(result["error"])
+        print_json(result)
+    if refused:
+        raise InputError(f"{printable(file)}: {refused:,} of its lines could not be read.")
+
+
+@click.group()
+def ontology() -> None:
+    """Check and look into the ontology, with your additions in the home's ontology/ folder."""
+
+
+@ontology.command()
+def check() -> None:
+    """Name the file and entry of every mistake, or print what the ontology holds."""
+    from comention.ontology.loading import load_ontology, ontology_files
+
+    folder = Home.default().ontology
+    loaded = load_ontology(folder)
+    kinds = Counter(entity.kind for entity in loaded.entities.values())
+    own = ontology_files(folder)
+    for path in sorted(folder.rglob("[!.~]*")):
+        if path.is_file() and path not in own:
+            log.warning(printable(f"{path} is not read: only .toml, .csv and .tsv files are."))
+    print_table(["kind", "entities"], sorted(kinds.items()))
+    click.echo(f"No mistakes. Version {loaded.version}; files of your own: {len(own)}.")
+
+
+@ontology.command()
+@click.argument("entity")
+def show(entity: str) -> None:
+    """Print an entity, given by its id or by a name, as JSON."""
+    from comention.ontology import load_ontology
+
+    loaded = load_ontology(Home.default().ontology)
+    identifier = loaded.find(entity)
+    if identifier is None:
+        raise InputError(f"The ontology has no entity called {entity!r}.")
+    found = loaded.entities[identifier]
+    print_json(
+        {"id": found.id, "kind": found.kind, "class": found.category, "name": found.name}
+        | {"parent": found.parent, "names": found.names, **found.relations, **found.facts}
+    )
+
+
+COMMANDS: list[click.Command] = [tag, ontology]

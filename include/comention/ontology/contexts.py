@@ -54,7 +54,7 @@ class Context:
     def follows(self, tokens: Tokens, stop: int) -> bool:
         if stop == len(tokens.keys):
             return False
-        if tokens.keys[stop] in self._phrases.lengths and any(self._stops(tokens, stop)):
+        if tokens.keys[stop] in self._phrases.branches and any(self._stops(tokens, stop)):
             return True
         return bool(self._shapes) and self._has_shape(tokens, stop)
 
@@ -73,17 +73,16 @@ class Context:
         keys = tokens.keys
         if self._shapes and any(self._has_shape(tokens, place) for place in stretch):
             return True
-        present = tokens.vocabulary & self._phrases.lengths.keys()
-        return bool(present) and any(
+        return any(
             keys[stretch[place] : stop] != name
-            for place in places_of(present, keys[stretch.start : stretch.stop])
+            for place in places_of(self._phrases.branches, keys[stretch.start : stretch.stop])
             for stop in self._stops(tokens, stretch[place])
         )
 
     def _stops(self, tokens: Tokens, first: int) -> Iterator[int]:
-        for stop, written in self._phrases.starting_at(tokens.keys, first):
-            if has_capitals_of(written, tokens.words[first:stop]):
-                yield stop
+        for length, written in self._phrases.starting_at(tokens.keys, first):
+            if has_capitals_of(written, tokens.words[first : first + length]):
+                yield first + length
 
     def _has_shape(self, tokens: Tokens, place: int) -> bool:
         word = tokens.words[place]

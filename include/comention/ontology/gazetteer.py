@@ -14,8 +14,8 @@ from comention.text.tokens import TOKEN, fold
 @dataclass(slots=True)
 class _Name:
     entity: Entity | None  # none for a phrase to ignore, such as "guinea pig"
-    name: str
-    written: list[str]
+    text: str
+    capitals: list[str] | None  # its tokens, if any has a capital
     tests: list[Test] | None = None  # made on first use, since most names never occur
 
 
@@ -34,7 +34,8 @@ class Gazetteer:
         written = TOKEN.findall(name)
         if not written:
             return
-        phrase, entry = tuple(map(fold, written)), _Name(entity, name, written)
+        phrase = tuple(map(fold, written))
+        entry = _Name(entity, name, None if name.islower() else written)
         for form in [phrase, *(form for pos in inflections for form in phrase_forms(phrase, pos))]:
             self._names.add(form, entry)
             if not name[0].isupper():
@@ -43,20 +44,18 @@ class Gazetteer:
     def find(self, text: Reading) -> Iterator[tuple[int, int, Entity]]:
         """Each mention's first token, the token after its last, and its entity."""
         keys, words, taken = text.keys, text.words, 0
-        for first in places_of(self._names.lengths, keys):
-            if first < taken or not (
-                keys[first] in self._lower_case_starts or words[first][0].isupper()
-            ):
+        lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
+        for first in places_of(self._names.branches, keys):
+            if first < taken or (words[first].islower() and keys[first] not in lower_case_starts):
                 continue
-            for stop, entry in self._names.starting_at(keys, first):
-                if not has_capitals_of(entry.written, words[first:stop]):
+            for length, name in starting_at(keys, first):
+                stop = first + length
+                if name.capitals and not has_capitals_of(name.capitals, words[first:stop]):
                     continue
-                if entry.tests is None:
-                    entry.tests = (
-                        self._rules.tests(entry.entity, entry.name) if entry.entity else []
-                    )
-                if all_hold(entry.tests, text, first, stop):
+                if name.tests is None:
+                    name.tests = self._rules.tests(name.entity, name.text) if name.entity else []
+                if not name.tests or all_hold(name.tests, text, first, stop):
                     taken = stop
-                    if entry.entity:
-                        yield first, stop, entry.entity
+                    if name.entity:
+                        yield first, stop, name.entity
                     break

@@ -9,30 +9,34 @@ Words = tuple[str, ...]
 
 
 class PhraseTable(Generic[T]):
-    """Values under folded phrases. Only a token that starts a phrase costs Python's time."""
+    """Values under folded phrases: a trie, whose ``branches`` are by the next word."""
+
+    __slots__ = ("_values", "branches")
 
     def __init__(self) -> None:
-        self.values: dict[Words, list[T]] = {}
-        # By first word, the longest first.
-        self.lengths: dict[str, list[int]] = {}
+        self.branches: dict[str, PhraseTable[T]] = {}
+        self._values: tuple[tuple[int, T], ...] = ()
 
     def add(self, phrase: Words, value: T) -> None:
-        self.values.setdefault(phrase, []).append(value)
-        lengths = self.lengths.setdefault(phrase[0], [])
-        if len(phrase) not in lengths:
-            lengths.append(len(phrase))
-            lengths.sort(reverse=True)
+        node = self
+        for word in phrase:
+            if word not in node.branches:
+                node.branches[word] = PhraseTable()
+            node = node.branches[word]
+        node._values += ((len(phrase), value),)
 
-    def starting_at(self, keys: Words, first: int) -> Iterator[tuple[int, T]]:
-        """Where each phrase that starts here stops, with its values; the longest first."""
-        for length in self.lengths.get(keys[first], ()):
-            phrase = keys[first : first + length]
-            if phrase in self.values and len(phrase) == length:
-                for value in self.values[phrase]:
-                    yield first + length, value
+    def starting_at(self, keys: Words, place: int) -> tuple[tuple[int, T], ...]:
+        """The length and the value of each phrase that starts here, the longest first."""
+        node, found, end = self, self._values, len(keys)
+        while place < end and keys[place] in node.branches:
+            node = node.branches[keys[place]]
+            found = node._values + found
+            place += 1
+        return found
 
 
 def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
+    """Runs in C, so that only the tokens of interest cost Python's time."""
     return compress(count(), map(wanted.__contains__, keys))
 
 
@@ -42,7 +46,8 @@ def has_capitals_of(written: Sequence[str], found: Sequence[str]) -> bool:
     >>> [has_capitals_of([name], [word]) for name, word in [("Italy", "ITALY"), ("US", "Us")]]
     [True, False]
     """
-    return written == found or all(
-        word.isupper() if model.isupper() else word[0].isupper() or not model[0].isupper()
-        for model, word in zip(written, found, strict=True)
-    )
+    if written != found:
+        for model, word in zip(written, found, strict=True):
+            if model[0].isupper() and not (word if model.isupper() else word[0]).isupper():
+                return False
+    return True

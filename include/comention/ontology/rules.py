@@ -94,7 +94,10 @@ class Rulebook:
 
 
 def all_hold(tests: list[Test], text: Reading, first: int, stop: int) -> bool:
-    return not tests or all(test(text, first, stop) for test in tests)
+    for test in tests:  # noqa: SIM110 (twice as fast as all(), on the hottest path)
+        if not test(text, first, stop):
+            return False
+    return True
 
 
 def _negated(test: Test) -> Test:

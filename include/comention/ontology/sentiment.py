@@ -3,8 +3,9 @@
 A movement takes its sign from what moves: rising exports are good, and a rising deficit is bad.
 """
 
+import re
 from collections.abc import Container, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from comention.ontology.merging import Content
 from comention.ontology.phrases import PhraseTable, Words, places_of
@@ -17,6 +18,7 @@ _POLAR = {"positive": 1, "negative": -1}
 _MOVES = {"rising": 1, "falling": -1}
 _MOVABLE = {"good_when_rising": 1, "bad_when_rising": -1} | _POLAR
 _PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
+_FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[a-z]*([0-9]+(?:\.[0-9]+)?)")
 # In tokens.
 _NEGATION_REACH = 4
 _OBJECT_REACH = 4
@@ -24,7 +26,8 @@ _FIGURE_REACH = 12
 _CLAUSE_CUES = 40
 
 
-class _Cue(NamedTuple):
+@dataclass(slots=True, eq=False)
+class _Cue:
     first: int
     stop: int
     role: str
@@ -47,20 +50,25 @@ class Lexicon:
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:
         """Each sentiment word's tokens, dictionary form and sign. Those of ``names`` have none."""
+        keys, starting_at = text.keys, self._table.starting_at
         clause: list[_Cue] = []
         taken = 0
-        for first in places_of(self._table.lengths, text.keys):
-            if first < taken or first in names:
+        for first in places_of(self._table.branches, keys):
+            if first < taken or first in names or not (found := starting_at(keys, first)):
                 continue
-            for taken, (role, word) in self._table.starting_at(text.keys, first):
-                if role not in ("breaks", "neutral"):
+            length, (role, word) = found[0]
+            taken = first + length
+            if role == "breaks":
+                ended = bool(clause) and (word != "." or ends_sentence(text, first))
+            else:
+                # A comparison says nothing without a subject, and "from" is everywhere.
+                if role != "neutral" and (clause or role != "comparisons"):
                     clause.append(_Cue(first, taken, role, word))
-                ended = role == "breaks" and (word != "." or ends_sentence(text, first))
-                if clause and (ended or len(clause) == _CLAUSE_CUES):
-                    yield from _judge(text.keys, clause)
-                    clause = []
-                break
-        yield from _judge(text.keys, clause)
+                ended = len(clause) == _CLAUSE_CUES
+            if ended:
+                yield from _judge(keys, clause)
+                clause = []
+        yield from _judge(keys, clause)
 
 
 def _inflections(role: str, phrase: Words) -> tuple[str, ...]:
@@ -144,9 +152,6 @@ def _compare(keys: Words, clause: list[_Cue], place: int, signs: dict[_Cue, int]
 def _figure(keys: Words) -> float | None:
     """The first number that is not a year."""
     for key in keys:
-        digits = key.replace(",", "").lstrip("eurusd")
-        if digits.replace(".", "", 1).isdecimal() and not (
-            len(key) == 4 and key[:2] in ("19", "20") and key.isdecimal()
-        ):
-            return float(digits)
+        if key[-1].isdigit() and (match := _FIGURE.fullmatch(key.replace(",", ""))):
+            return float(match[1])
     return None

@@ -25,12 +25,6 @@ class Token(TypedDict):
     stop: bool
 
 
-class Sentence(TypedDict):
-    start: int
-    end: int
-    tokens: list[Token]
-
-
 def lemma_of(word: str) -> str:
     """
     >>> lemma_of("fell"), lemma_of("Deficits")
@@ -62,7 +56,7 @@ def _punkt() -> Any:
     return PunktSentenceTokenizer(parameters)
 
 
-def analyse(text: str) -> Iterator[Sentence]:
+def analyse(text: str) -> Iterator[list[Token]]:
     """Every layer of a text, sentence by sentence."""
     offset = 0
     for paragraph in text.split(PARAGRAPH_BREAK):
@@ -81,5 +75,5 @@ def analyse(text: str) -> Iterator[Sentence]:
                 for match, tag in zip(found, tags, strict=True)
             ]
             if tokens:
-                yield Sentence(start=tokens[0]["start"], end=offset + end, tokens=tokens)
+                yield tokens
         offset += len(paragraph) + len(PARAGRAPH_BREAK)

@@ -29,13 +29,14 @@ def sentence_around(tokens: Tokens, place: int) -> range:
     >>> sentence_around(Tokens("It fell. Mr. Doe left. It rose."), 5)
     range(3, 7)
     """
-    first, stop = place, place + 1
-    lowest, highest = max(0, place - _REACH), min(len(tokens.keys), place + _REACH)
-    while first > lowest and not ends_sentence(tokens, first - 1):
-        first -= 1
-    while stop < highest and not ends_sentence(tokens, stop):
-        stop += 1
-    return range(first, stop)
+    keys = tokens.keys
+    lowest, highest = max(0, place - _REACH), min(len(keys), place + _REACH)
+    before = (at for at in range(place - 1, lowest - 1, -1) if keys[at] in _ENDINGS)
+    after = (at for at in range(place + 1, highest) if keys[at] in _ENDINGS)
+    return range(
+        next((at + 1 for at in before if ends_sentence(tokens, at)), lowest),
+        next((at for at in after if ends_sentence(tokens, at)), highest),
+    )
 
 
 def in_headline(tokens: Tokens, place: int) -> bool:

@@ -2,14 +2,13 @@
 
 import re
 import unicodedata
-from functools import cached_property, lru_cache
 from itertools import accumulate
 
 PARAGRAPH_BREAK = "\n\n"
 
 # Hyphens and invisible characters part words as spaces do: "euro-zone" is "euro zone".
 TOKEN = re.compile(
-    r"""(
+    r"""(?![ ])(
         [A-Za-z]{2,}+(?![\w\u0300-\u036f\u00ad'’])      # the common case, first for speed
       | [A-Za-z](?:\.[A-Za-z]){1,5}\b\.?                # U.S.
       | \d++(?:[.,]\d++)++                              # 1,204.50
@@ -20,12 +19,13 @@ TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_REMEMBERED = 100_000
+_LONGEST_REMEMBERED = 40
 _PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
 )
 
 
-@lru_cache(maxsize=1 << 16)
 def fold(word: str) -> str:
     """A token without its case, its accents or an abbreviation's last full stop.
 
@@ -38,12 +38,27 @@ def fold(word: str) -> str:
     return word.lower().removesuffix(".") or word
 
 
+class _Folds(dict[str, str]):
+    """Remembers ``fold``. A plain look-up takes half the time of ``lru_cache``."""
+
+    def __missing__(self, word: str) -> str:
+        if len(self) >= _REMEMBERED:
+            self.clear()
+        key = fold(word)
+        if len(word) <= _LONGEST_REMEMBERED:
+            self[word] = key
+        return key
+
+
+_fold = _Folds().__getitem__
+
+
 def folded(phrase: str) -> tuple[str, ...]:
     """
     >>> folded("Côte d’Ivoire")
     ('cote', 'd', "'", 'ivoire')
     """
-    return tuple(map(fold, TOKEN.findall(phrase)))
+    return tuple(map(_fold, TOKEN.findall(phrase)))
 
 
 class Tokens:
@@ -52,13 +67,9 @@ class Tokens:
     def __init__(self, text: str) -> None:
         pieces = TOKEN.split(text)
         self.words = pieces[1::2]
-        self.keys = tuple(map(fold, self.words))
+        self.keys = tuple(map(_fold, self.words))
         self._offsets = list(accumulate(map(len, pieces)))
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
         """Where in the text the tokens from ``first`` up to ``stop`` are."""
         return self._offsets[2 * first], self._offsets[2 * stop - 1]
-
-    @cached_property
-    def vocabulary(self) -> frozenset[str]:
-        return frozenset(self.keys)
