@@ -3,6 +3,7 @@ import gzip
 import io
 import json
 import random
+import signal
 import subprocess
 import sys
 import zipfile
@@ -14,9 +15,7 @@ from comention.errors import InputError
 from comention.home import Home
 from comention.jobs.import_documents import import_documents
 from comention.jobs.workspace import Workspace
-from comention.store.totals import status_counts
 from tests.archives.stored import stored_documents
-from tests.support.servers import wait_for
 
 ROWS = [
     {
@@ -151,25 +150,27 @@ def test_a_file_of_bad_rows_fails_each_time_without_flooding(sqlite_workspace, s
 
 
 def test_all_before_the_damage_is_kept(sqlite_workspace, saved):
-    cut = gzip.compress(many(2500).encode(), 1)[:-2000]
+    cut = gzip.compress(many(1200).encode(), 1)[:-2000]
     whole_lines = zlib.decompressobj(31).decompress(cut).count(b"\n")
     with pytest.raises(InputError, match=f"cut off.* Up to there: {whole_lines:,} new documents"):
         import_documents(sqlite_workspace, saved(cut))
     assert len(stored_documents(sqlite_workspace)) == whole_lines
 
 
-def test_killed_and_run_again_equals_an_undisturbed_run(
-    workspace, saved, comention, tmp_path, monkeypatch
-):
-    def count():
-        with workspace.db.read() as connection:
-            return sum(status_counts(connection).values())
+KILLED_AFTER_ONE_BATCH = """
+import signal, sys
+from comention.jobs.import_documents import import_documents
+from comention.jobs.workspace import Workspace
+import_documents(Workspace.open(), sys.argv[1], progress=lambda *_: signal.raise_signal(9))
+"""
 
-    file = saved(many(3000))
-    with subprocess.Popen([sys.executable, "-m", "comention", "import", "documents", file]) as run:
-        wait_for(count, "the first batch", pause=0.005)
-        run.kill()
-    assert "resuming after line" in comention("import", "documents", file).stderr
+
+def test_killed_and_run_again_equals_an_undisturbed_run(workspace, saved, tmp_path, monkeypatch):
+    file = saved(many(1300))
+    killed = subprocess.run([sys.executable, "-c", KILLED_AFTER_ONE_BATCH, file], check=False)
+    assert killed.returncode == -signal.SIGKILL
+    rest = import_documents(workspace, file)
+    assert (rest.new, rest.known) == (300, 0)
 
     monkeypatch.delenv("COMENTION_DATABASE_URL", raising=False)
     with Workspace.open(Home(tmp_path / "undisturbed")) as undisturbed:
@@ -179,7 +180,7 @@ def test_killed_and_run_again_equals_an_undisturbed_run(
             for each in (workspace, undisturbed)
         )
     assert resumed == expected
-    assert summary.duplicates == sum(status == "duplicate" for _, status, _ in expected) > 200
+    assert summary.duplicates == sum(status == "duplicate" for _, status, _ in expected) > 100
 
 
 def test_an_unreadable_file_fails_the_command_after_the_others(comention, sqlite_workspace, saved):

@@ -24,7 +24,7 @@ SAVED_AGAIN = {
     "month first": CLEAN.replace("2012-06-05", "6/5/12").replace("2012-06-13", "6/13/12"),
     "month names": CLEAN.replace("2012-06-05", "5-Jun-12").replace("2012-06-13", '"June 13, 2012"'),
     "serial dates": CLEAN.replace("2012-06-05", "41065").replace("2012-06-13", "41073"),
-    "floats": CLEAN.replace(",2\n", ",2.0\n"),
+    "floats": CLEAN.replace(",2\n", ",2.0\n").replace(",3\n", ",3.000000e+00\n"),
     "JSON Lines": AS_JSON,
     "gzip": gzip.compress(CLEAN.encode()),
 }
@@ -69,6 +69,8 @@ def test_bad_rows_are_named_and_the_rest_is_kept(workspace, saved, caplog):
         "c,soon,ES,1": "'soon' is not a date",
         "c,2012-06-05,ES,-1": "not '-1'",
         "c,2012-06-05,ES,1.5": "not '1.5'",
+        "c,2012-06-05,ES,inf": "not 'inf'",
+        'c,2012-06-05,ES,"1,000"': "not '1,000'",
         "c,2012-06-05,ES": "not ''",
         "c,2012-06-05,\0,1": "entity is empty",
         ",2012-06-05,ES,1": "document must have",
@@ -88,6 +90,11 @@ def test_repeats_add_up_and_unknown_entities_are_named(workspace, saved, caplog)
     assert stored_mentions(workspace) == {("s", "a"): ("2012-06-05", {"GB": 3, "SPIAN": 1})}
     assert "added up: 1." in caplog.text
     assert "count as no country: 'SPIAN'" in caplog.text
+
+
+def test_a_count_is_capped_at_what_the_store_holds(workspace, saved):
+    import_mentions(workspace, saved(HEADER + "a,2012-06-05,ES,1e30"), source_name="s")
+    assert stored_mentions(workspace) == {("s", "a"): ("2012-06-05", {"ES": 32_767})}
 
 
 def test_a_damaged_file_stores_nothing(sqlite_workspace, saved):

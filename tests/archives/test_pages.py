@@ -82,6 +82,14 @@ def test_bodies_as_crawlers_keep_them(sqlite_workspace, saved, form):
     assert STORIES[4] in stored_documents(sqlite_workspace)[0].text
 
 
+def test_a_canonical_link_joins_versions_but_not_other_stories(sqlite_workspace, saved):
+    link = '<link rel="canonical" href="https://news.example.org/a1"></head>'
+    pages = {"a1/amp": page(0), "a1?utm_source=rss": page(0), "a2": page(1)}
+    records = (record(path, html.replace("</head>", link)) for path, html in pages.items())
+    import_documents(sqlite_workspace, saved(b"".join(records)), workers=1)
+    assert [row.url[-3:] for row in stored_documents(sqlite_workspace)] == ["/a1", "/a2"]
+
+
 def test_bad_records_are_named_and_the_rest_is_kept(sqlite_workspace, saved, caplog):
     records = [
         record("a", page(0)),

@@ -32,6 +32,7 @@ def read(tmp_path):
         'id,text\nNA,"one, two" \n2,three\n',
         '\n{"id": "NA", "text": "one, two"}\n\n{"Text": ["three"], "ID": 2, "x": null}\n',
         '{"id": "NA", "text": "one, two"}\n{"id": 2, "text": "three"}'.encode("utf-16"),
+        '{"id": "NA", "text": "one, two"},\n{"id": 2, "text": "three"},',
     ],
 )
 def test_the_same_rows_however_they_are_saved(read, content):
@@ -51,6 +52,14 @@ def test_a_broken_row_costs_only_itself(read, last):
         BadRow(4, "3 cells, but the header has 2"),
         Row(5, {"id": "4", "text": "d"}),
     ]
+
+
+def test_a_cell_of_several_lines_survives_a_broken_row_before_it(read):
+    assert read('id,text\n1,"open\n2,"a\nb"\n')[1:] == [Row(3, {"id": "2", "text": "a\nb"})]
+
+
+def test_rows_that_each_leave_a_quotation_open_are_each_bad(read):
+    assert [row.line for row in read("id,text\n" + '1,x"y","z\n' * 5000)] == [*range(2, 5002)]
 
 
 def test_tabs_without_quoting_keep_their_quotation_marks(read):

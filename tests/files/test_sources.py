@@ -127,14 +127,31 @@ def test_a_missing_file(tmp_path):
 
 def test_gigabytes_of_padding_are_refused_on_opening(saved):
     path = saved("bomb.gz", gzip.compress(b"\n" * 10_000_000) * 500)
-    with pytest.raises(InputError, match="unpacks to more than 1 GB"), open_input(path):
+    with pytest.raises(InputError, match="unpacks to more than the limit"), open_input(path):
         pass
+
+
+def test_a_zip_is_refused_by_the_sizes_that_it_declares(saved):
+    content = bytearray(zipped({"a.csv": DATA}))
+    size_field = content.index(b"PK\x01\x02") + 24
+    content[size_field : size_field + 4] = (3 * 10**9).to_bytes(4, "little")
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        read(saved("bomb.zip", content))
 
 
 def test_an_address():
     with serving(200, gzip.compress(DATA)) as (address, received):
         found = read(f"{address}/cds/T%52.csv.gz?day=1", headers={"X-Key": "k"})
     assert (found, received[0]["X-Key"]) == (("TR.csv", DATA), "k")
+
+
+def test_a_download_reports_its_progress():
+    steps = []
+    with (
+        serving(200, bytes(1_500_000)) as (address, _),
+        open_inputs(address, progress=lambda *step: steps.append(step)),
+    ):
+        assert steps == [(1 << 20, 1_500_000), (1_500_000, 1_500_000)]
 
 
 def test_keys_do_not_follow_a_redirect_to_another_server():

@@ -56,6 +56,7 @@ def test_names_and_choices_in_any_case_but_text_as_written(load):
         ("[mail]\nport = 25\nPORT = 26", "'port' is given twice"),
         ("[fetch]\nallow_private = True", "(at line 2, column 17). Write true or false"),
         ("[fetch]\ndelay_seconds = 1,5\n", "decimal point"),
+        ("[mail]\nport =\xa025", "no-break space"),
         ("[mail]\nhost = “smtp”", "straight quotation marks"),
         ("[analysis]\ncountries = [ES, IT]\n", "Put text in quotation marks"),
         ('[mail]\nca_file = "C:\\certs"\n', "single quotation marks"),

@@ -34,7 +34,7 @@ def documents(files: tuple[str, ...], dayfirst: bool | None, again: bool, verbos
 
     job = partial(import_documents, open_workspace(), dayfirst=dayfirst, again=again)
     _import_each(job, [[file] for file in files], verbose)
-    click.echo("`comention annotate` finds the mentions in new articles.", err=True)
+    click.echo("Next, `comention annotate` tags any new articles.", err=True)
 
 
 @imports.command("mentions")

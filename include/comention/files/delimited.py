@@ -1,8 +1,8 @@
 """Splitting CSV and TSV into cells, so that a broken row costs only itself."""
 
 import csv
-from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 
 from comention.files.rows import MAX_ROW_CHARACTERS, TOO_LONG, BadRow
 
@@ -19,34 +19,34 @@ def split_rows(
 ) -> Iterator[tuple[int, list[str]] | BadRow]:
     """Each row's line number and cells.
 
-    A quote that is never closed swallows the lines after it. They are read again.
+    A quotation mark that is never closed swallows lines until the next one trips the reader.
+    Those lines are then split one by one, and reading goes on at the last of them.
     """
-    again: deque[str | None] = deque()
     taken: list[str | None] = []
 
-    def feed() -> Iterator[str]:
-        while (line := again.popleft() if again else next(lines, "")) != "":
+    def feed(again: list[str | None]) -> Iterator[str]:
+        for line in chain(again, lines):
             taken.append(line)
             if line is None:
                 raise csv.Error
             yield line
 
     number = first_line
+    again: list[str | None] = []
     while True:
+        reader = csv.reader(feed(again), delimiter=separator, skipinitialspace=True, strict=True)
         try:
-            for cells in csv.reader(
-                feed(), delimiter=separator, skipinitialspace=True, strict=True
-            ):
+            for cells in reader:
                 yield number, cells
                 number += len(taken)
                 taken.clear()
-        except csv.Error:
-            yield _loosely(number, taken[0], separator)
-            again.extendleft(reversed(taken[1:]))
-            number += 1
-            taken.clear()
-        else:
             return
+        except csv.Error:
+            again = [taken.pop()] if len(taken) > 1 else []
+            for line in taken:
+                yield _loosely(number, line, separator)
+                number += 1
+            taken.clear()
 
 
 def _loosely(number: int, line: str | None, separator: str) -> tuple[int, list[str]] | BadRow:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from urllib.parse import urlsplit
 
 from comention.errors import ComentionError, InputError
+from comention.files.progress import Progress
 
 _SILENT_SECONDS = 60
 _PASSING_STATUSES = {408, 425, 429}
@@ -34,7 +35,7 @@ def without_secrets(address: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def download(address: str, headers: Mapping[str, str]) -> Iterator[bytes]:
+def download(address: str, headers: Mapping[str, str], progress: Progress) -> Iterator[bytes]:
     import requests
 
     class Session(requests.Session):
@@ -58,7 +59,10 @@ def download(address: str, headers: Mapping[str, str]) -> Iterator[bytes]:
                 raise DownloadFailed(f"{shown} answered HTTP {status}. Try again later.")
             if status >= 300:
                 raise DownloadRefused(f"{shown} answered HTTP {status}.", status)
-            yield from response.iter_content(1 << 20)
+            length = response.headers.get("Content-Length", "")
+            for chunk in response.iter_content(1 << 20):
+                progress(response.raw.tell(), int(length) if length.isdecimal() else None)
+                yield chunk
     # requests' own messages would repeat the query and the headers.
     except ValueError:
         raise InputError(f"{shown}: the address or one of its headers is not valid.") from None

@@ -130,7 +130,7 @@ def _json_rows(lines: Iterator[str | None], columns: _Columns) -> Iterator[Row |
     for number, line in enumerate(lines, 1):
         if line is None:
             yield BadRow(number, TOO_LONG)
-        elif line := line.strip("\ufeff \t\n"):
+        elif line := line.strip("\ufeff \t\n,"):
             try:
                 record = parse(line)
             except (ValueError, RecursionError) as error:

@@ -15,6 +15,7 @@ from urllib.parse import unquote
 from comention.errors import InputError
 from comention.files.decoding import first_bytes
 from comention.files.download import download, is_address, without_secrets
+from comention.files.progress import Progress, no_progress
 from comention.files.unpacking import limited, members, refuse_bomb_early, too_large
 
 _MAX_DOWNLOAD_BYTES = 20_000_000_000
@@ -62,11 +63,15 @@ def open_input(
 
 @contextmanager
 def open_inputs(
-    source: str | Path, *, max_bytes: int | None = None, headers: Mapping[str, str] | None = None
+    source: str | Path,
+    *,
+    max_bytes: int | None = None,
+    headers: Mapping[str, str] | None = None,
+    progress: Progress = no_progress,
 ) -> Iterator[Iterator[Input]]:
-    """Like ``open_input``, but a zip may hold several files."""
+    """Like ``open_input``, but a zip may hold several files. ``progress`` follows a download."""
     origin = shown(source)
-    with _stored(source, origin, max_bytes, headers or {}) as file:
+    with _stored(source, origin, max_bytes, headers or {}, progress) as file:
         if max_bytes is not None and _size(file) > max_bytes:
             raise too_large(origin, max_bytes)
         name = unquote(origin.rpartition("/")[2]) if is_address(source) else Path(origin).name
@@ -101,11 +106,15 @@ def _size(file: IO[bytes]) -> int:
 
 @contextmanager
 def _stored(
-    source: str | Path, origin: str, max_bytes: int | None, headers: Mapping[str, str]
+    source: str | Path,
+    origin: str,
+    max_bytes: int | None,
+    headers: Mapping[str, str],
+    progress: Progress,
 ) -> Iterator[IO[bytes]]:
     """The source as a file that can be read twice: a download or a pipe is saved first."""
     if is_address(source):
-        with _saved(download(str(source), headers), origin, max_bytes) as copy:
+        with _saved(download(str(source), headers, progress), origin, max_bytes) as copy:
             yield copy
         return
     try:

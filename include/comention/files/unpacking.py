@@ -15,7 +15,7 @@ from typing import IO, Any
 from comention.errors import InputError
 
 # Text shrinks 3 to 30 times. A file is refused once it has passed both of these.
-_LARGE_BYTES = 1_000_000_000
+_LARGE_BYTES = 500_000_000
 _MAX_RATIO = 100
 _MAX_LAYERS = 3
 _CHUNK = 1 << 20
@@ -34,6 +34,14 @@ def too_large(origin: str, max_bytes: int) -> InputError:
     return InputError(f"{origin} is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 
+def _check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
+    if unpacked_bytes > max(_LARGE_BYTES, _MAX_RATIO * packed_bytes):
+        raise InputError(
+            f"{origin} unpacks to more than the limit of {_LARGE_BYTES // 10**6} MB and"
+            f" {_MAX_RATIO} times its size. If it is sound, unpack it first."
+        )
+
+
 def members(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO[bytes]]]:
     """The names and unpacked streams of what a file holds. A workbook stays as it is."""
 
@@ -50,6 +58,8 @@ def members(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO
         if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             archive = zipfile.ZipFile(stream)
             if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                unpacked_bytes = sum(each.file_size for each in archive.infolist())
+                _check_ratio(origin, unpacked_bytes, stream.seek(0, io.SEEK_END))
                 for path in sorted(archive.namelist()):
                     if not _NOT_DATA.search(path):
                         member = _open_member(archive, path, origin)
@@ -96,7 +106,7 @@ class _Limited(io.RawIOBase):
         self._stream: Any = stream
         self._origin = origin
         self._max_bytes = max_bytes
-        self._plausible_bytes = max(_LARGE_BYTES, _MAX_RATIO * packed_bytes)
+        self._packed_bytes = packed_bytes
 
     def readable(self) -> bool:
         return True
@@ -117,12 +127,7 @@ class _Limited(io.RawIOBase):
             data = self._stream.read1(len(buffer))
         if self._max_bytes is not None and self.tell() > self._max_bytes:
             raise too_large(f"{self._origin}, unpacked,", self._max_bytes)
-        if self.tell() > self._plausible_bytes:
-            raise InputError(
-                f"{self._origin} unpacks to more than {_LARGE_BYTES / 1e9:.0f} GB and"
-                f" {_MAX_RATIO} times its size, which is past the limit."
-                " If it is sound, unpack it first."
-            )
+        _check_ratio(self._origin, self.tell(), self._packed_bytes)
         buffer[: len(data)] = data
         return len(data)
 

@@ -11,16 +11,11 @@ from comention.acquire.addresses import is_web_address
 from comention.acquire.archives import Article, is_warc, place_of, read_articles
 from comention.acquire.gdelt import GkgRecord, is_gkg, read_gkg
 from comention.errors import InputError
+from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow
 from comention.files.sources import Input, open_inputs
 from comention.jobs.import_documents_cleaning import clean_batch, finish_pages
-from comention.jobs.import_summary import (
-    AllRowsBad,
-    Progress,
-    Summary,
-    mention_guessed_encoding,
-    no_progress,
-)
+from comention.jobs.import_summary import AllRowsBad, Summary, mention_guessed_encoding
 from comention.jobs.workspace import Workspace
 from comention.parallel import ordered_map, worker_pool
 from comention.store.documents import add_documents
@@ -50,7 +45,7 @@ def import_documents(
 ) -> Summary:
     """Import a file, or each file in a zip, from where an earlier run stopped."""
     summary = Summary()
-    with worker_pool(workers) as pool, open_inputs(source) as files:
+    with worker_pool(workers) as pool, open_inputs(source, progress=progress) as files:
         for file in files:
             key = f"{file.digest()} dayfirst={dayfirst}"
             with ws.db.claim(f"import {key}", wait=True):

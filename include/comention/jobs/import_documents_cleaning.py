@@ -4,7 +4,6 @@ The modules that read pages are imported when the first page comes: files of tex
 """
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import TYPE_CHECKING, NamedTuple
 
 from comention.acquire.addresses import site_of
@@ -13,16 +12,11 @@ from comention.errors import InputError
 from comention.files.rows import BadRow
 from comention.store.database import Database
 from comention.store.templates import load_template
-from comention.text.document import DateOrigin, Draft, Prepared, prepare
+from comention.text.document import Draft, Prepared, prepare
 from comention.text.url_tree import SiteTemplate
 
 if TYPE_CHECKING:
     from comention.text.extraction import ParsedPage
-
-_NO_ARTICLE = {
-    "blocked": "the page is a consent, login or robot notice",
-    "empty": "the page has no article",
-}
 
 
 class Parsed(NamedTuple):
@@ -64,33 +58,12 @@ def finish_pages(
 
 
 def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | BadRow:
+    from comention.acquire.archived_pages import draft_of_page
     from comention.text.extraction import finish
 
     article = parsed.article
     page = finish(parsed.page, templates.get(site_of(article.url)))
-    if page.outcome in _NO_ARTICLE:
-        return BadRow(article.line, _NO_ARTICLE[page.outcome])
-    origin: DateOrigin = "file"
-    published = article.published
-    if published is None:
-        origin, published = "page", page.published
-        # No page is written after it was crawled; a day allows for unnamed time zones.
-        if article.crawled and not (published and published < article.crawled + timedelta(days=1)):
-            origin, published = "seen", article.crawled
-    if published is None:
-        return BadRow(article.line, "published is empty, and the page gives no date")
-    draft = Draft(
-        url=article.url,
-        address=article.address,
-        title=article.title or page.title,
-        text=page.text,
-        source=article.source,
-        published=published,
-        date_origin=origin,
-        text_origin="page",
-        partial=page.outcome == "partial",
-    )
     try:
-        return prepare(draft)
+        return prepare(draft_of_page(article, page))
     except InputError as error:
         return BadRow(article.line, str(error))

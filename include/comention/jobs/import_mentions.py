@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache, partial
 from itertools import groupby, islice
@@ -11,17 +12,12 @@ from pathlib import Path
 
 from comention.errors import InputError
 from comention.files.date_column import date_reader
+from comention.files.progress import Progress, no_progress
 from comention.files.records import read_records
 from comention.files.rows import BadRow, quoted
 from comention.files.sorting import sorted_on_disk
 from comention.files.sources import Input, open_inputs
-from comention.jobs.import_summary import (
-    AllRowsBad,
-    Progress,
-    Summary,
-    mention_guessed_encoding,
-    no_progress,
-)
+from comention.jobs.import_summary import AllRowsBad, Summary, mention_guessed_encoding
 from comention.jobs.workspace import Workspace
 from comention.ontology import Ontology, load_ontology
 from comention.store.entities import save_ontology
@@ -37,7 +33,6 @@ _ALIASES = {
     "entity": ("entity id", "country"),
     "mentions": ("count",),
 }
-_WHOLE_NUMBER = re.compile(r"\+?([0-9]{1,9})(?:[.,]00?)?")
 _MAX_DOCUMENT_ID = 2000
 _MAX_ENTITY = 200
 _BATCH = 10_000
@@ -92,7 +87,7 @@ class _Reader:
 
     def read(self, sources: Iterable[str | Path]) -> Iterator[_Mention]:
         for source in sources:
-            with open_inputs(source) as files:
+            with open_inputs(source, progress=self._progress) as files:
                 for file in files:
                     # A file named twice must not double its counts.
                     if (digest := file.digest()) not in self.origins:
@@ -178,6 +173,8 @@ class _Reader:
 
 @lru_cache(maxsize=1000)
 def _count(text: str) -> int:
-    if number := _WHOLE_NUMBER.fullmatch(text):
-        return int(number[1])
+    with suppress(ValueError):
+        number = float(re.sub(",00?$", "", text))
+        if number >= 0 and number.is_integer():
+            return int(number)
     raise InputError(f"mentions must be a whole number from 0 up, not {quoted(text)}")

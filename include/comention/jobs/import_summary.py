@@ -1,7 +1,6 @@
 """What an import of documents or mentions tells its user."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from comention.errors import InputError
@@ -10,8 +9,6 @@ from comention.files.rows import BadRow
 from comention.files.sources import Input
 
 log = logging.getLogger(__name__)
-
-Progress = Callable[[int, int], None]
 
 _BAD_ROWS_SHOWN = 20
 
@@ -61,10 +58,6 @@ class Summary:
         log.log(level, "%s, %s %d: %s.", origin, unit, row.line, row.reason.rstrip("."))
         if self.bad_rows == _BAD_ROWS_SHOWN + 1 and not log.isEnabledFor(logging.DEBUG):
             log.warning("More bad rows are only counted; --verbose lists them all.")
-
-
-def no_progress(done: int, total: int) -> None:
-    """For callers that draw no bar."""
 
 
 def mention_guessed_encoding(file: Input) -> None:

@@ -20,6 +20,7 @@ _MAX_BYTES = 1_000_000
 # The faulty line itself is not shown: it may hold a password.
 _HINTS = {
     r"[“”‘’]": "Use straight quotation marks",
+    r"\xa0": "Replace the no-break space in that line with a plain one",
     r"=\s*(?i:true|false|yes|no|on|off)\s*(#|$)": "Write true or false, in lower case",
     r"=\s*-?\d+,\d": "Write numbers with a decimal point and no separators",
     r'"[^"]*\\': "Put text with backslashes in single quotation marks",
