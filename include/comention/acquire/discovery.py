@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from bs4 import BeautifulSoup, SoupStrainer
+from bs4 import BeautifulSoup
+from bs4.filter import SoupStrainer
 
 from comention.acquire.addresses import absolute, host_of, is_web_address
 from comention.acquire.client import Client

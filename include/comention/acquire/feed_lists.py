@@ -12,7 +12,7 @@ from comention.acquire.xml_text import decode_document
 from comention.errors import InputError
 from comention.files.delimited import split_line
 from comention.files.records import read_records
-from comention.files.rows import BadRow, quoted
+from comention.files.rows import Row, quoted
 from comention.files.sources import Input, open_inputs
 from comention.text.cleaning import clean_line, storable
 
@@ -22,23 +22,12 @@ _MAX_BYTES = 20_000_000
 _MAX_ADDRESS = 2000  # bytes; PostgreSQL cannot index much more
 _COLUMNS = {
     # The feed's own column comes first: a plain "url" beside it is the site's.
-    "feed_url": [
-        "xml_url",
-        "rss_url",
-        "feed_address",
-        "feed_link",
-        "rss_feed",
-        "url",
-        "feed",
-        "rss",
-        "address",
-        "link",
-    ],
+    "feed_url": ["xml_url", "rss_url", "rss_feed", "url", "feed", "rss", "address", "link"],
     "title": ["name", "feed_name", "site", "source", "text"],
     "category": ["folder", "group", "topic", "section"],
 }
 _FEED_SCHEME = re.compile(r"feed:(?://)?(?=https?:)|(feed:)(?=//)", re.IGNORECASE)
-_NEXT_ADDRESS = re.compile(r"[\s,;|]+(?=https?://)|\s+|[,;|]+$", re.IGNORECASE)
+_BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
 
 
 @dataclass
@@ -61,7 +50,7 @@ def feed_address(text: str) -> str | None:
     >>> feed_address(" <feed://example.org/rss> "), feed_address("example.org/rss")
     ('http://example.org/rss', 'https://example.org/rss')
     """
-    url = storable(text).strip().strip("<>\"'“”‘’").strip()
+    url = storable(text).strip().strip("<>\"'“”‘’,;| ")
     url = _FEED_SCHEME.sub(lambda found: "http:" if found[1] else "", url, count=1)
     if "://" not in url and "@" not in url and is_public_name(host_of(f"https://{url}")):
         url = f"https://{url}"
@@ -97,39 +86,50 @@ def _read(file: Input, found: FeedList) -> None:
     elif re.match(r"\s*<(?!https?:|feed:)", text, re.IGNORECASE):
         raise InputError(f"{file.origin} is not a list of feeds. Add a feed by its web address.")
     else:
-        for line, listed in _rows(file, text, found):
+        for line, listed in _rows(file, re.split(r"\r\n?|\n", text), found):
             found.add(f"{file.origin}, line {line}", listed)
 
 
-def _rows(file: Input, text: str, found: FeedList) -> Iterator[tuple[int, Listed]]:
+def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int, Listed]]:
     try:
-        rows = read_records(file, ["feed_url"], ["title", "category"], _COLUMNS)
-    except InputError:  # no header
-        yield from _lines(text)
+        rows = [*read_records(file, ["feed_url"], ["title", "category"], _COLUMNS)]
+    except InputError:
+        rows = []
+    # Under an address, a line like "RSS" is a heading in a plain list, and no header.
+    if not rows or any(is_web_address(line) for line in lines[: rows[0].line - 1]):
+        yield from _without_header(lines)
         return
-    lines = re.split(r"\r\n?|\n", text)
     for row in rows:
-        if lines[row.line - 1].lstrip().startswith("#"):
+        line = lines[row.line - 1]
+        if _is_comment(line):
             continue
-        if isinstance(row, BadRow):
-            found.skipped.append(f"{file.origin}, line {row.line}: {row.reason}")
-        else:
+        if isinstance(row, Row):
             yield row.line, Listed(*(row.values.get(name, "") for name in _COLUMNS))
+        elif is_web_address(line) and " " not in line.strip():  # with a comma of its own
+            yield row.line, Listed(line)
+        else:
+            found.skipped.append(f"{file.origin}, line {row.line}: {row.reason}")
 
 
-def _lines(text: str) -> Iterator[tuple[int, Listed]]:
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        if not line.strip(' \t,;|"\xa0\ufeff\x1a\0') or line.lstrip(' \t"').startswith("#"):
-            continue
-        for address in _addresses_in(line.strip()) or [line]:
-            yield number, Listed(address)
+def _without_header(lines: list[str]) -> Iterator[tuple[int, Listed]]:
+    """A line may hold a name or a remark too."""
+    separator = _separator([line for line in lines if "://" in line and not _is_comment(line)])
+    for number, line in enumerate(lines, 1):
+        if line.strip(_BLANK) and not _is_comment(line):
+            cells = split_line(line, separator) if separator else [line]
+            words = " ".join(cells).partition(" #")[0].split()
+            for address in [word for word in words if "://" in word] or [" ".join(words)]:
+                yield number, Listed(address)
 
 
-def _addresses_in(line: str) -> list[str]:
-    """A line may hold a name or a remark too, and an address may hold commas."""
-    cells = [cell for cell in _NEXT_ADDRESS.split(line) if cell]
-    if re.search(r'"|[,;|](?=https?://)|[,;|][^,;|/=&?.]*[a-zA-Z][^,;|/=&?.]*$', line):
-        separator = max(",;\t|", key=line.count)
-        cells = split_line(line, separator) if separator in line else cells
-    spelt_out = [cell for cell in cells if "://" in cell]
-    return spelt_out or cells[:1] if len(cells) == 1 or spelt_out else []
+def _separator(lines: list[str]) -> str | None:
+    """That of a table, if these lines are one: addresses may hold commas too."""
+    for mark in ";,|":
+        outside_address = re.compile(rf'[{mark}](?:[\s"]|https?://)|^[^?]*[{mark}][^./={mark}]*$')
+        if all(mark in line for line in lines) and any(map(outside_address.search, lines)):
+            return mark
+    return None
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(_BLANK).startswith("#")

@@ -129,6 +129,7 @@ def _prepare(attempt: Attempt) -> Attempt:
                 if spare and draft and len(spare.text) > len(draft.text):
                     draft, failure = replace(spare, partial=True), "partial: behind a paywall"
                 draft = draft or spare
-            return replace(attempt, draft=None, failure=failure, prepared=draft and prepare(draft))
+            prepared = prepare(draft) if draft else None
+            return replace(attempt, draft=None, failure=failure, prepared=prepared)
     except FetchFailed as refusal:
         return replace(attempt, draft=None, failure=failure or f"{refusal.outcome}: {refusal}")

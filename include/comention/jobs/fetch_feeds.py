@@ -54,8 +54,8 @@ def _poll(round_: Round, feed: DueFeed) -> _Answer:
         else:
             answer = round_.pool.submit(_read, feed, response, datetime.now(UTC)).result()
     except Postponed as postponed:
-        changes = {"next_poll": postponed.until} if postponed.until else {}
-        return _Answer(postponed.outcome, changes, str(postponed))
+        later = {"next_poll": postponed.until} if postponed.until else {}
+        return _Answer(postponed.outcome, later, str(postponed))
     except FetchFailed as failure:
         failures = feed.failures + 1
         changes = {"failures": failures, "next_poll": next_poll(round_.started, failures)}

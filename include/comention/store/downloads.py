@@ -82,7 +82,7 @@ def due_downloads(
 def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]:
     heading = documents.c["url", "title", "published", "date_origin", "acquired"]
     query = (
-        select(downloads, heading)
+        select(downloads, *heading)
         .join(documents, documents.c.id == downloads.c.document)
         .where(among(connection, downloads.c.document, ids))
         .order_by(downloads.c.failures, downloads.c.document)
@@ -128,5 +128,8 @@ def stored_stories(connection: Connection, wanted: Iterable[str]) -> dict[str, t
         .where(among(connection, documents.c.id, (found.id for found in known.values())))
         .where(documents.c.status.not_in(UNFINISHED))
     )
-    stories = {id_: (title or "", text or "") for id_, title, text in connection.execute(query)}
+    stories = {
+        id_: (title or "", (text or "").partition("\n\n")[2])  # it starts with the title
+        for id_, title, text in connection.execute(query)
+    }
     return {address: stories[id_] for address, (id_, _) in known.items() if id_ in stories}
