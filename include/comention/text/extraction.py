@@ -10,8 +10,8 @@ from datetime import datetime
 from itertools import takewhile
 from typing import Literal
 
-from comention.text.html_decoding import decode_page
 from comention.text.html_choice import find_article
+from comention.text.html_decoding import decode_page
 from comention.text.html_metadata import Metadata
 from comention.text.html_text import Block, ends_sentence, html_to_text, lay_out
 from comention.text.html_tree import check_size, parse
@@ -86,7 +86,8 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
     in_body = {paragraph for paragraph in body if found[paragraph] is Recurrence.CONSTANT}
     in_body.update(takewhile(found.get, body), takewhile(found.get, reversed(body)))
     dropped = {paragraph for paragraph in parsed.set_apart if found[paragraph]}
-    if len(in_body) <= _MOST_TEMPLATE_PARAGRAPHS:
+    most_of_it = len(in_body) > 1 and sum(map(len, in_body)) > len(page.text) / 2
+    if len(in_body) <= _MOST_TEMPLATE_PARAGRAPHS and not most_of_it:
         dropped |= in_body
     if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
         return replace(page, text="\n\n".join(kept))

@@ -19,7 +19,9 @@ _BODY_BONUS = 1.5
 _ABOVE_HEADLINE = 0.25
 _HALVING_DISTANCE = 1000  # characters of other prose between the headline and a container
 _WORTH_WIDENING = 0.2  # of the prose that is there already
+_NOISE = 30  # characters of prose that one link or label cancels
 _SHORTEST_LEAD, _FARTHEST_LEAD = 60, 20  # characters, and blocks
+_LABEL = re.compile(r"[\d:|@]|^(?:by|posted|related|more|share)\b", re.IGNORECASE)
 _NUMBERS = re.compile(r"\d+")
 
 
@@ -105,11 +107,11 @@ class ArticleFinder:
     def _widen(self, core: Box, blocks: list[Block | None]) -> Box:
         """The box around the core that also holds the article's other parts."""
         own = _present(blocks[core.start : core.end])
-        styles = {self._style(b) for b in own if self._holders[b.box] is core and prose(b)}
+        styles = {_style(b) for b in own if self._holders[b.box] is core and prose(b)}
         pairs = list(zip(blocks, self._prose, strict=True))
         totals = (
             _running(amount if b else 0 for b, amount in pairs),
-            _running(n if b and n and self._style(b) in styles else 0 for b, n in pairs),
+            _running(n if b and n and _style(b) in styles else 0 for b, n in pairs),
             _running(_noise(b) if b and not amount else 0 for b, amount in pairs),
             _running(bool(b and b.box.tag == "h1") for b in self._blocks),
         )
@@ -130,10 +132,6 @@ class ArticleFinder:
             if gain - noise > _WORTH_WIDENING * present or alike > max(noise, gain) / 2:
                 frame = box
         return frame
-
-    def _style(self, block: Block) -> tuple[str, ...]:
-        holder = self._holders[block.box]
-        return block.box.tag, holder.tag, *_NUMBERS.sub("", holder.classes).split()[:1]
 
     def _start(self, frame: Box) -> int:
         """Little of an article stands above its headline, so what does is something else."""
@@ -169,8 +167,13 @@ def _running(amounts: Iterable[float]) -> list[float]:
     return [0, *accumulate(amounts)]
 
 
+def _style(block: Block) -> tuple[str, ...]:
+    container = block.box.parent or block.box
+    return block.box.tag, container.tag, *_NUMBERS.sub("", container.classes).split()[:1]
+
+
 def _noise(block: Block) -> int:
-    return 0 if block.box.tag in HEADINGS else len(block.text) + 20
+    return 0 if block.box.tag in HEADINGS else _NOISE
 
 
 def _is_link(block: Block) -> bool:
@@ -188,13 +191,24 @@ def _tidy(blocks: list[Block]) -> list[Block]:
     text = [position for position, block in enumerate(kept) if prose(block)]
     if not text:
         return []
-    end = text[-1] + 1
-    last = kept[end - 1].box
-    holder = last.parent if last.tag in TEXT_TAGS else last
+    start, end = text[0], text[-1] + 1
+    first, last = (_container(kept[position].box) for position in (start, end - 1))
+    while start and kept[start - 1].box.start >= first.start and _is_phrase(kept[start - 1]):
+        start -= 1
     for position, block in enumerate(kept[end:], end):
-        if block.box.tag in ("li", "tr") and holder and block.box.end <= holder.end:
-            end = position + 1  # a closing list or table
-    return kept[text[0] : end]
+        listed = block.box.tag in ("li", "tr")
+        if block.box.end <= last.end and (listed or (position == end and _is_phrase(block))):
+            end = position + 1
+    return kept[start:end]
+
+
+def _container(box: Box) -> Box:
+    return box.parent if box.parent and box.tag in TEXT_TAGS else box
+
+
+def _is_phrase(block: Block) -> bool:
+    """Words without a full stop that are no date, byline or label either."""
+    return " " in block.text and not block.linked and not _LABEL.search(block.text)
 
 
 def _without_second_copies(blocks: list[Block]) -> list[Block]:

@@ -9,7 +9,7 @@ from comention.text.html_tree import parse
 # Characters of prose that outweigh a name such as "widget", and one such as "footer".
 _AGAINST_CLUTTER, _AGAINST_ANY_NAME = 500, 2000
 _NEAR_HEADLINE = 6  # blocks
-_MOST_TAGS_FOR_READABILITY = 10_000  # its time grows faster than the page does
+_MOST_TAGS, _MOST_CHARACTERS = 10_000, 1_000_000  # for readability, which is slow beyond them
 _LONG_WORD = re.compile(r"\w{4,}")
 
 
@@ -29,7 +29,9 @@ def find_article(html: str, layout: Layout, title: str, headline: int | None) ->
     allowed = [block for block in readable if not finder.rules_out(block)]
     if sum(map(prose, allowed)) >= _AGAINST_CLUTTER:
         return allowed
-    return [block for block in allowed if finder.trusts(block) and block.box.tag not in HEADINGS]
+    trusted = list(filter(finder.trusts, allowed))
+    says_something = any(b.box.tag not in HEADINGS and b.text.count(" ") >= 2 for b in trusted)
+    return trusted if says_something else []
 
 
 def _is_about(title: str, blocks: list[Block]) -> bool:
@@ -42,9 +44,9 @@ def _readable_blocks(html: str, layout: Layout) -> list[Block]:
     candidates = [
         block
         for block in layout.blocks
-        if not block.is_clutter and block.linked < 0.95 and block.text.count(" ") >= 2
+        if not block.is_clutter and block.linked < 0.95 and " " in block.text
     ]
-    if not candidates or html.count("<") > _MOST_TAGS_FOR_READABILITY:
+    if not candidates or html.count("<") > _MOST_TAGS or len(html) > _MOST_CHARACTERS:
         return []
     # Few pages need it, and loading it takes as long as reading thirty.
     from readability.readability import Document, Unparseable

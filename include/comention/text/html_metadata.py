@@ -56,15 +56,16 @@ class Metadata:
         titles = self._titles()
         site = _words(self._meta.get("og:site_name", ""))
         wordings = {_words(part) for title in titles for part in _without_site_name(title)}
+        wordings |= {_words(_SEPARATOR.split(title)[0]) for title in titles}
         wordings -= {site, ""}
         lengths = {len(wording) + marks for wording in wordings for marks in range(12)}
         shown = [
-            (_HEADING_RANKS.get(block.box.tag, 0), -position)
+            (_HEADING_RANKS.get(block.box.tag, 0), len(block.text), -position)
             for position, block in enumerate(blocks)
-            if len(block.text) in lengths and _words(block.text) in wordings
+            if len(block.text) in lengths and _words(block.text) in wordings and not _is_logo(block)
         ]
         if shown:
-            position = -max(shown)[1]
+            position = -max(shown)[-1]
             return blocks[position].text, position
         title = _without_site_name(titles[0])[-1] if titles else ""
         title_words = set(_words(" ".join(titles)).split())
@@ -72,8 +73,7 @@ class Metadata:
             (len(title_words.intersection(words.split())), -position)
             for position, block in enumerate(blocks)
             if block.box.tag == "h1" and len(block.text) <= _LONGEST_TITLE
-            if (words := _words(block.text)) != site
-            if block.linked < 0.5 or len(words.split()) > 4  # a linked name is the site's logo
+            if (words := _words(block.text)) != site and not _is_logo(block)
         ]
         if headings:
             shared, position = max(headings)
@@ -108,8 +108,8 @@ class Metadata:
         return str(self._article.get("isAccessibleForFree")).lower() == "false"
 
     def article_body(self) -> str:
-        """The text as given to search engines, which may be HTML."""
-        return self._linked("articleBody")
+        """The text as given to search engines, as HTML."""
+        return self._linked("articleBody").replace("\n", "<p>")
 
     def _linked(self, name: str) -> str:
         value = self._article.get(name)
@@ -118,7 +118,9 @@ class Metadata:
     def _titles(self) -> list[str]:
         titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [self._linked("headline")]
         titles.append(self._title)
-        return [line for title in titles if (line := one_line(unescape(title))[:_LONGEST_TITLE])]
+        lines = (one_line(unescape(title))[:_LONGEST_TITLE] for title in titles)
+        # " | The Daily" is a site's name after an empty headline.
+        return [line for line in lines if line and not _SEPARATOR.match(f" {line}")]
 
     def _dates(self) -> Iterator[str]:
         yield self._linked("datePublished")
@@ -128,6 +130,10 @@ class Metadata:
                 yield value or ""
         if in_address := _DATE_IN_ADDRESS.search(self._url):
             yield "-".join(in_address.groups())
+
+
+def _is_logo(block: Block) -> bool:
+    return block.linked > 0.5 and block.text.count(" ") < 3
 
 
 def _tells_publication(element: etree._Element) -> bool:
@@ -166,8 +172,8 @@ def _without_site_name(title: str) -> list[str]:
     while separators := list(_SEPARATOR.finditer(title)):
         first, last = separators[0], separators[-1]
         parts = _SEPARATOR.split(title)
-        ends_with_longest = len(parts[-1]) > max(map(len, parts[:-1]))
-        title = title[first.end() :] if ends_with_longest else title[: last.start()]
+        name_first = parts[-1].count(" ") >= 3 and len(parts[-1]) > max(map(len, parts[:-1]))
+        title = title[first.end() :] if name_first else title[: last.start()]
         forms.append(title)
     return forms
 

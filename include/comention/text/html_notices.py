@@ -14,7 +14,7 @@ class Notice(Enum):
 def _any_of(phrases: str) -> re.Pattern[str]:
     """One phrase a line, in which ``~`` stands for a few words of the same sentence."""
     either = "|".join(line.strip() for line in phrases.strip().splitlines())
-    return re.compile(rf"\b(?:{either.replace('~', '[^.!?]{0,70}')})")
+    return re.compile(rf"(?<!\w)(?:{either.replace('~', '[^.!?]{0,70}')})")
 
 
 _PHRASES = {
@@ -32,6 +32,7 @@ _PHRASES = {
     """),
     Notice.WALL: _any_of(r"""
         (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
+        ^(?=.*\bcookies\b)(?=.*\b(?:we|accept all)\b).*\b(?:privacy|consent|accept|preferences)
         (?:wir|nous|wij|utilizamos|usamos|utilizziamo)\b~\bcookies?\b
         (?:we|our) (?:value|respect|care about) your privacy
         we and our~\b(?:partners|vendors)\b~\b(?:data|device|information)
@@ -64,20 +65,19 @@ _PHRASES = {
         ^(?:follow|like|find) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
         ^(?:click here|share this)\b
         ^(?:photo|image|picture)(?: credit| source)?s? ?:
-        ^copyright\b~\b\d{4}
+        ^(?:©|copyright\W+(?:c\W+)?\d{4})
         all rights reserved
     """),
 }
 # Checked first, because nearly all paragraphs of news have none of these.
-_CUES = (
-    "you,subscri,cookie,reading,to read,partners,javascript,member,unlock,sign,log in,login,regist,"
-    "account,trial,checking,and/or,available in,access,cancel,rights res"
-).split(",")
+_CUES = ["you", "subscri", "cookie", "reading", "to read", "partners", "javascript", "member", "unlock", "sign", "log in", "login", "regist", "account", "trial", "please", "checking", "and/or", "available in", "access", "cancel", "rights res"]
 _OPENINGS = re.compile(
-    r"ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
+    r"©|ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
     r"|click|share|photo|image|picture|copyright"
 )
-_REPORTED = re.compile(r"""\b(?:said|says|told|wrote|reads|according to)\b|^["“‘']|["“][^"”]{30}""")
+_REPORTED = re.compile(
+    r"""\b(?:said|says|told|wrote|reads|according to|(?:readers|users) (?:to|must))\b|^["“‘']|["“][^"”]{30}"""
+)
 _TO_THE_READER = re.compile(
     r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
 )
@@ -93,7 +93,7 @@ def notice_in(paragraph: str) -> Notice | None:
     """
     if " " not in paragraph and not is_advert_label(paragraph):
         return None
-    text = paragraph.lower().replace("’", "'").replace("©", "copyright ").lstrip("([-–— ")
+    text = paragraph.lower().replace("’", "'").lstrip("([-–— ")
     if not (_OPENINGS.match(text) or any(map(text.__contains__, _CUES))) or _REPORTED.search(text):
         return None
     for notice, phrases in _PHRASES.items():

@@ -9,17 +9,15 @@ from comention.text.html_roles import Role, role_of
 from comention.text.html_tree import parse
 
 HEADINGS = frozenset(["h1", "h2", "h3", "h4", "h5", "h6"])
-TEXT_TAGS = frozenset("p pre blockquote ul ol li dl dd dt table tbody thead tr".split())
+TEXT_TAGS = frozenset(["p", "pre", "blockquote", "ul", "ol", "li", "dl", "dd", "dt", "table", "tbody", "thead", "tr"])
 _UNSEEN = frozenset(
-    "applet audio button canvas datalist iframe map noembed noframes noscript rp rt script select"
-    " style svg template textarea title video".split()
+    ["applet", "audio", "canvas", "datalist", "iframe", "map", "noembed", "noframes", "noscript", "rp", "rt", "script", "select", "style", "template", "textarea", "title", "video"]
 )
 _BOXES = frozenset(
-    "address article aside blockquote body caption center dd details dialog div dl dt fieldset"
-    " figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr html legend li main menu nav"
-    " ol p pre section summary table tbody td tfoot th thead tr ul".split()
+    ["address", "article", "aside", "blockquote", "body", "caption", "center", "dd", "details", "dialog", "div", "dl", "dt", "fieldset", "figcaption", "figure", "footer", "form", "h1", "h2", "h3", "h4", "h5", "h6", "header", "hgroup", "hr", "html", "legend", "li", "main", "menu", "nav", "ol", "p", "pre", "section", "summary", "table", "tbody", "td", "tfoot", "th", "thead", "tr", "ul"]
 )
-_EMPHASIS = ("b", "em", "font", "i", "img", "input", "strong", "u")
+_GAPS = frozenset(["button", "img", "input", "svg"])  # no text, but they keep words apart
+_NO_TEXT = _UNSEEN | _GAPS
 _WHOLE_PAGE = ("html", "body")
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
@@ -72,7 +70,6 @@ def html_to_text(fragment: str) -> str:
 
 
 def lay_out(root: etree._Element) -> Layout:
-    """This strips the tree of scripts and the like, so read its metadata first."""
     return _Reader().read(root)
 
 
@@ -94,9 +91,6 @@ class _Reader:
         self.inline_clutter: etree._Element | None = None
 
     def read(self, root: etree._Element) -> Layout:
-        # Dropping these in C, rather than passing over them here, saves much of the walk.
-        etree.strip_elements(root, *_UNSEEN, with_tail=False)
-        etree.strip_tags(root, *_EMPHASIS)
         outer_boxes: list[Box] = []
         walk = etree.iterwalk(root, events=("start", "end"))
         for event, element in walk:
@@ -122,6 +116,10 @@ class _Reader:
     def _open(self, element: etree._Element) -> bool:
         """Enter an element, unless a reader cannot see it."""
         tag = element.tag
+        if tag in _NO_TEXT:
+            if self.pieces and tag in _GAPS:
+                self.pieces.append(" ")
+            return False
         names = classes = ""
         is_link = False
         for attribute, value in element.items():

@@ -1,6 +1,8 @@
 """Parsing HTML within limits."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from lxml import etree
 
@@ -9,9 +11,13 @@ from comention.errors import InputError
 MAX_PAGE_BYTES = 10_000_000
 _MAX_TAGS = 300_000
 _MAX_DEPTH = 2048  # libxml2's own limit
+_MAX_ATTRIBUTES = 1000
 
 # Browsers read on after these tags, and libxml2 does not.
 _EARLY_END = re.compile(rb"</(?:body|html)\s*>", re.IGNORECASE)
+_LONG_TAG = re.compile(rb"<\w[^<>]{%d}" % (4 * _MAX_ATTRIBUTES))
+# PDF, and the control characters with which pictures and archives begin.
+_NOT_HTML = re.compile(r"%PDF-|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)")
 
 
 def check_size(html: str | bytes) -> None:
@@ -24,11 +30,35 @@ def parse(html: str) -> etree._Element:
     check_size(html)
     if len(html) > _MAX_TAGS and html.count("<") > _MAX_TAGS:
         raise InputError(f"The page has more than {_MAX_TAGS:,} tags.")
+    if _NOT_HTML.match(html):
+        return etree.Element("html")
     markup = _EARLY_END.sub(b"", html.encode(errors="ignore").replace(b"\0", b""))
-    parser = etree.HTMLParser(
-        encoding="utf-8", remove_comments=True, remove_pis=True, huge_tree=True, collect_ids=False
-    )
+    if _LONG_TAG.search(markup):
+        etree.fromstring(markup, _parser(_AttributeLimit()))
+    parser = _parser()
     root = etree.fromstring(markup, parser)
     if any("depth" in error.message for error in parser.error_log.filter_from_fatals()):
         raise InputError(f"The page nests its tags more than {_MAX_DEPTH:,} deep.")
     return etree.Element("html") if root is None else root
+
+
+def _parser(target: Any = None) -> Any:
+    return etree.HTMLParser(
+        encoding="utf-8",
+        remove_comments=True,
+        remove_pis=True,
+        huge_tree=True,
+        collect_ids=False,
+        target=target,
+    )
+
+
+class _AttributeLimit:
+    """A pass that builds no tree: building an element takes the square of its attributes."""
+
+    def start(self, tag: str, attributes: Mapping[str, str]) -> None:
+        if len(attributes) > _MAX_ATTRIBUTES:
+            raise InputError(f"A tag of the page has more than {_MAX_ATTRIBUTES:,} attributes.")
+
+    def close(self) -> None:
+        """lxml requires this of a target."""
