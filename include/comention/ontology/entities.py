@@ -36,8 +36,7 @@ def apply_entry(entity: Entity, entry: Entry) -> None:
     given = entry.model_fields_set
     entity.name = entry.name or entity.name
     entity.parent = entry.parent or entity.parent
-    plurals = (f"{demonym}s" for demonym in entry.demonyms)
-    names = [*entity.names, *filter(None, [entry.name]), *entry.names, *entry.demonyms, *plurals]
+    names = [*entity.names, *filter(None, [entry.name]), *entry.names, *entry.demonyms]
     entity.names = tuple(name for name in dict.fromkeys(names) if name not in entry.without_names)
     for key in given.intersection(RELATIONS):
         entity.relations[key] = getattr(entry, key)

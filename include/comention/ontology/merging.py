@@ -20,6 +20,8 @@ class Content:
     entities: dict[str, Entity] = field(default_factory=dict)
     removed: set[str] = field(default_factory=set)
     users_own: set[str] = field(default_factory=set)
+    # Those taken back too, so that a user may drop a name that a shipped rule selects.
+    names: set[str] = field(default_factory=set)
     sovereigns: tuple[str, ...] = ()
     lists: dict[str, tuple[str, ...]] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
@@ -100,6 +102,7 @@ def _add_entities(content: Content, part: Part, users: bool) -> Iterator[str]:
             for name in set(entry.without_names) - {entry.name, *entity.names}:
                 yield f"{identifier}.without_names: it has no name {name!r}"
             apply_entry(entity, entry)
+            content.names.update(entity.names)
             if users:
                 content.users_own.add(identifier)
             if entry.remove:
@@ -146,6 +149,9 @@ def _dangling_in_rule(content: Content, place: str, rule: Rule) -> Iterator[str]
         if target not in content.classes and target not in content.entities:
             yield f"{place}.of: there is no class or entity {target!r}"
     yield from _dangling_items(content, f"{place}.names", rule.names + rule.not_names)
+    for name in rule.names:
+        if not name.startswith("@") and name not in content.names:
+            yield f"{place}.names: no entity has the name {name!r}"
     alternatives: tuple[Constraints, ...] = (rule, *rule.either)
     for constraints in alternatives:
         for key in _CONTEXTS:

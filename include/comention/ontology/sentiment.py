@@ -18,10 +18,12 @@ _POLAR = {"positive": 1, "negative": -1}
 _MOVES = {"rising": 1, "falling": -1}
 _MOVABLE = {"good_when_rising": 1, "bad_when_rising": -1} | _POLAR
 _PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
+_LINKS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
 _FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[a-z]*([0-9]+(?:\.[0-9]+)?)")
 # In tokens.
 _NEGATION_REACH = 4
 _OBJECT_REACH = 4
+_PHRASE_REACH = 8
 _FIGURE_REACH = 12
 _CLAUSE_CUES = 40
 
@@ -81,10 +83,9 @@ def _judge(keys: Words, clause: list[_Cue]) -> Iterator[tuple[int, int, str, int
     signs: dict[_Cue, int] = {}
     for place, cue in enumerate(clause):
         if cue.role in _MOVES:
-            moved = _what_moves(keys, clause, place, signs)
-            if moved:
-                signs[moved] = 0
-                signs[cue] = _MOVES[cue.role] * _MOVABLE[moved.role]
+            if moved := _what_moves(keys, clause, place, signs):
+                signs |= dict.fromkeys(moved, 0)
+                signs[cue] = _MOVES[cue.role] * _MOVABLE[moved[0].role]
             elif _figure(keys[cue.stop : cue.stop + _OBJECT_REACH]) is not None and not signs:
                 signs[cue] = _MOVES[cue.role]
         elif cue.role == "comparisons":
@@ -103,21 +104,38 @@ def _negates(between: Words) -> bool:
     return len(between) <= _NEGATION_REACH and "," not in between and "and" not in between
 
 
-def _what_moves(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> _Cue | None:
+def _what_moves(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> list[_Cue]:
     """Its object ("cut the deficit"), else its subject, else what follows ("a rise in debt")."""
-    move = clause[place]
     after = _head(clause, place + 1)
-    between = keys[move.stop : after.first] if after else ()
+    between = keys[clause[place].stop : after.first] if after else ()
     if after and len(between) <= _OBJECT_REACH and _PARTING.isdisjoint(between):
-        return after
+        return [after]
+    if subject := _subject(keys, clause, place, used):
+        return subject
+    linked = between[:1] in (("in",), ("of",)) and len(between) <= _PHRASE_REACH
+    return [after] if after and linked else []
+
+
+def _subject(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> list[_Cue]:
+    """The nearest noun phrase before a cue, its head first: "the yield on Italian bonds"."""
+    phrase: list[_Cue] = []
+    following = clause[place]
     for cue in reversed(clause[:place]):
-        if cue in used:
+        between = keys[cue.stop : following.first]
+        if cue in used or (phrase and "," in between):
             break
-        near = cue.role not in _POLAR or move.first - cue.stop <= 2 * _OBJECT_REACH
-        if cue.role in _MOVABLE and near:
-            return cue
-    linked = between[:1] in (("in",), ("of",)) and len(between) <= 2 * _OBJECT_REACH
-    return after if linked else None
+        if cue.role not in _MOVABLE:
+            continue
+        if not phrase:
+            if cue.role in _POLAR and len(between) > _PHRASE_REACH:
+                continue
+            phrase.append(cue)
+        elif between and between[0] in _LINKS and len(between) <= _PHRASE_REACH:
+            phrase.insert(0, cue)
+        elif between:
+            break
+        following = cue
+    return phrase
 
 
 def _head(clause: list[_Cue], place: int) -> _Cue | None:
@@ -133,11 +151,12 @@ def _head(clause: list[_Cue], place: int) -> _Cue | None:
 def _compare(keys: Words, clause: list[_Cue], place: int, signs: dict[_Cue, int]) -> None:
     """Figures can tell the movement: "a deficit of 5 billion, against 3 billion"."""
     marker = clause[place]
-    subject = next((cue for cue in reversed(clause[:place]) if cue.role in _MOVABLE), None)
-    now = _figure(keys[subject.stop : marker.first]) if subject else None
+    phrase = _subject(keys, clause, place, signs)
+    now = _figure(keys[phrase[-1].stop : marker.first]) if phrase else None
     before = _figure(keys[marker.stop : marker.stop + _FIGURE_REACH])
-    if subject is None or now is None or before is None:
+    if now is None or before is None:
         return
+    subject = phrase[0]
     sign = _MOVABLE[subject.role]
     earlier = _head(clause, place + 1)
     if earlier and earlier.first - marker.stop <= _OBJECT_REACH:

@@ -14,9 +14,10 @@ def ends_sentence(tokens: Tokens, place: int) -> bool:
     if key != "." or place == 0:
         return key in _ENDINGS
     before = tokens.words[place - 1]
-    return tokens.keys[place - 1] not in ABBREVIATIONS and not (
-        len(before) == 1 and before.isupper()
-    )
+    if tokens.keys[place - 1] in ABBREVIATIONS or (len(before) == 1 and before.isupper()):
+        return False
+    # Not inside "MSFT.O" or "example.org".
+    return not tokens.character_after(place).isalnum()
 
 
 def starts_sentence(tokens: Tokens, place: int) -> bool:

@@ -66,6 +66,7 @@ class Tokens:
 
     def __init__(self, text: str) -> None:
         pieces = TOKEN.split(text)
+        self._text = text
         self.words = pieces[1::2]
         self.keys = tuple(map(_fold, self.words))
         self._offsets = list(accumulate(map(len, pieces)))
@@ -73,3 +74,7 @@ class Tokens:
     def span(self, first: int, stop: int) -> tuple[int, int]:
         """Where in the text the tokens from ``first`` up to ``stop`` are."""
         return self._offsets[2 * first], self._offsets[2 * stop - 1]
+
+    def character_after(self, place: int) -> str:
+        end = self._offsets[2 * place + 1]
+        return self._text[end : end + 1]

@@ -1,0 +1,87 @@
+import pytest
+
+from comention.errors import InputError
+from comention.ontology import load_ontology
+from comention.ontology.annotator import Annotator
+from comention.ontology.files import read_part
+
+ADDITIONS = """
+[entities.country]
+GR = { names = ["Hellas"] }
+NL = { without_names = ["Holland"] }
+TV = { remove = true }
+
+[entities.company]
+acme = { name = "Acme Bank", names = ["Athens"], parent = "GR" }
+
+[rules.turkey_is_no_bird]
+
+[sentiment]
+positive = ["austerity"]
+"""
+OTC = "Symbol,Security Name,Tier,Country\nZNTF,Zénith Mining Corp.,Pink,Canada\n"
+MASTER_DICTIONARY = (
+    "Word,Seq_num,Negative,Positive\nABERRANT,1,2009,0\nADULATED,2,0,2009\nCLOSED,3,-2020,0\n"
+)
+
+
+def test_a_user_adds_overrides_and_removes(with_files):
+    ontology = with_files(mine_toml=ADDITIONS, otc_csv=OTC, lm_csv=MASTER_DICTIONARY)
+    assert ontology.version != load_ontology().version
+    assert ontology.country_code("HELLAS") == "GR"
+    assert "TV" not in ontology.entities["un"].relations["members"]
+    annotator = Annotator(ontology)
+    found = annotator.annotate("", "Hellas, Holland, Tuvalu, Athens, roast Turkey")
+    assert [mention.entity for mention in found.mentions] == ["GR", "acme", "TR"]
+    found = annotator.annotate("", "Zenith Mining (OTC: ZNTF)")
+    assert [mention.entity for mention in found.mentions] == ["zenith_mining_co", "zntf_stock"]
+    found = annotator.annotate("", "Aberrant, adulated, closed austerity")
+    assert [word.value for word in found.sentiment_words] == [-1, 1, 1]
+
+
+def test_the_version_follows_the_content(with_files):
+    first = with_files(a_toml='ignore = ["x"]\n')
+    assert with_files(a_toml='ignore = ["x"]\n') is first
+    assert with_files(a_toml='ignore = ["x"]\r\n').version == first.version
+    assert with_files(a_toml='ignore = ["y"]\n').version != first.version
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        OTC.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+        OTC.replace(",", "\t").encode("utf-16"),
+        f"Stock screener\n\n{OTC},,,\n\n".encode("utf-8-sig"),
+        OTC.replace(",", ", ").replace("Symbol", "TICKER").encode(),
+    ],
+)
+def test_a_table_reads_however_it_was_saved(saved):
+    assert read_part("otc.csv", saved) == read_part("otc.csv", OTC.encode())
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a_toml", "[entities.city\n", r"a\.toml: .*line 1"),
+        ("a_toml", "[entities.city.x]\nnmes = []", r"a\.toml: entities\.city\.x\.nmes: unknown"),
+        ("a_toml", "[entities.city.x]\nname = 5", r"a\.toml: entities\.city\.x\.name: .*string"),
+        ("a_toml", '[entities.town]\nx = ["X"]', r"a\.toml: .*no class 'town'"),
+        ("a_toml", '[entities.city]\nx = { name = "X", parent = "ZZ" }', r"x\.parent: .*'ZZ'"),
+        ("a_toml", '[entities.city]\nGR = ["X"]', "GR: this id belongs to the country Greece"),
+        ("a_toml", '[entities.country.GR]\nwithout_names = ["X"]', "GR.without_names: .*'X'"),
+        ("a_toml", '[classes]\na = "b"\nb = "a"', "classes.a: it is its own ancestor"),
+        ("a_toml", '[rules.r]\nof = "GR"\nin_sentence = "@no"', r"rules\.r\.in_sentence: .*'no'"),
+        ("a_toml", '[rules.r]\nof = "GR"\npos = ["NUON"]', r"rules\.r\.pos"),
+        ("a_toml", '[rules.r]\nnames = "Grease"', r"rules\.r\.names: .*'Grease'"),
+        ("a_toml", '[rules.r]\ncase = ["upper"]', "rules.r: it needs `of` or `names`"),
+        ("a_toml", 'sovereigns = ["UK"]', "sovereigns: 'UK' is not"),
+        ("a_toml", '[sentiment]\npositive = ["-"]', "'-' has no word"),
+        ("a_csv", "id,class,name\nx,city,X\nx,city,Y", r"a\.csv: line 3: x is on line 2 too"),
+        ("a_csv", "id,names\nZZ,Zed", r"a\.csv: ZZ: no entity has this id"),
+        ("a_csv", "symbol,name\nX,", r"a\.csv: line 2: a stock needs"),
+        ("a_csv", "what,ever\n", r"a\.csv: no header row"),
+    ],
+)
+def test_a_mistake_is_named_with_its_file_and_entry(with_files, name, content, message):
+    with pytest.raises(InputError, match=message):
+        with_files(**{name: content}).entities  # noqa: B018
