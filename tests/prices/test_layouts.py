@@ -1,5 +1,7 @@
 """The same four quotes in the layouts that vendors and people use."""
 
+# ruff: noqa: E501
+
 import csv
 import io
 import re
@@ -187,7 +189,7 @@ SAVINGS = {
     "lower case": lambda rows: saved(each_cell(rows, ".*", str.lower)),
     "padded": lambda rows: saved([["", *(f" {cell} " for cell in row), ""] for row in rows]),
     "titled": lambda rows: saved(
-        [["High-yield and Sub-Saharan CDS"], ["Exported by", "Jordan"], ["Rows", "4"], [], *rows]
+        [["High-yield and Sub-Saharan CDS"], ["Exported by", "Jordan", ""], ["Rows", 4], [], *rows]
     ),
     "empty rows and a footer": lambda rows: saved(
         [*(line for row in rows for line in (row, [""] * len(row))), ["Source: a vendor, 2012"]]

@@ -107,9 +107,10 @@ def _labels_above(
             role = ""
         if column in row and is_heading:
             own.append(labels.read(row[column].text, role))
-        elif before := [place for place in row if place <= column]:
-            if height or max(before) == columns.values[column] or len(row) == 1:
-                around.append(labels.read(row[max(before)].text, role if before[1:] else ""))
+            continue
+        before = [place for place in row if place <= column]
+        if before and (height or before[-1] == columns.values[column] or len(row) == 1):
+            around.append(labels.read(row[before[-1]].text, role if before[1:] else ""))
     return own, around
 
 

@@ -84,9 +84,8 @@ class Cells:
             )
         if self._fault_count > max(_FEW if self._quotes else 0, _SHARE * self._quotes):
             places = self._faults.get(_UNREADABLE, []) + self._faults.get(_UNDATED, [])
-            raise InputError(
-                f"too many numbers or dates cannot be read: {listed(places[:3], self._fault_count)}."
-            )
+            examples = listed(places[:3], self._fault_count)
+            raise InputError(f"too many numbers or dates cannot be read: {examples}.")
 
     def _report(self, remark: str, series: Candidate, rows: NDArray[np.int_], column: int) -> None:
         if not len(rows):

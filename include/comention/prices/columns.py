@@ -89,6 +89,8 @@ def _unheaded_keys(
     keys, countries = {}, {}
     for column in columns:
         sample = _sample(table, column, labels)
+        if heading(table, column).terms.get("field") == "other":  # a rating of BB is no Barbados
+            continue
         if 2 * _countries(sample) >= len(sample):
             countries[column] = _countries(sample)
         elif 2 * sum(label.understood and bool(label.terms) for label in sample) > len(sample):
@@ -111,10 +113,9 @@ def _is_counter(table: Table, column: int, values: list[int]) -> bool:
         return False
     others = (heading(table, other) for other in values if other != column)
     counts_up = cells[:3] in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])
-    return (
-        counts_up
-        or (any("field" in other.terms and "country" not in other.terms for other in others)
-        and len(table.header) < 2)
+    return counts_up or (
+        any("field" in other.terms and "country" not in other.terms for other in others)
+        and len(table.header) < 2
     )
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from comention.errors import InputError
+from comention.files.dates import needs_order, parse_day
 from comention.files.decoding import text_stream
 from comention.files.delimited import split_line, split_rows
 from comention.files.rows import BadRow, bounded_lines
@@ -40,7 +42,9 @@ def _read_text(stream: io.BufferedReader) -> Sheet:
         )
     lines = sample.split("\n")[:_SAMPLE_LINES]
     separator = max(_SEPARATORS, key=lambda candidate: _fit(lines, candidate))
-    return Sheet(separator=separator).extend(_rows(stream, separator))
+    sheet = Sheet(separator=separator).extend(_rows(stream, separator))
+    _refuse_if_cut_off(sheet, stream)
+    return sheet
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
@@ -59,6 +63,16 @@ def _rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list
             raise InputError(f"row {row.line}: {row.reason}.")
         if row[1]:
             yield row
+
+
+def _refuse_if_cut_off(sheet: Sheet, stream: io.BufferedReader) -> None:
+    """A broken copy ends within a row, and perhaps within a number."""
+    *before, last = sheet.lengths[-4:] or [0]
+    if len(before) == 3 and len(set(before)) == 1 and 1 < last < before[0]:
+        ending = deque(text_stream(stream), maxlen=1)[0]
+        cells = split_line(ending, sheet.separator)
+        if ending[-1] != "\n" and any(parse_day(cell) or needs_order(cell) for cell in cells):
+            raise InputError(f"it seems cut off: its last row, {sheet.lines[-1]}, is incomplete.")
 
 
 def _read_parquet(content: bytes) -> Sheet:

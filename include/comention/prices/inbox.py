@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass
+from glob import escape
 from itertools import count
 from pathlib import Path
 
@@ -58,16 +59,12 @@ def put_away(inbox: Path, file: Path, refusal: str | None = None) -> Path:
     target = next(place for place in places if not place.exists())
     target.parent.mkdir(exist_ok=True)
     if refusal is None:
-        for mended in refusals(inbox):
-            if mended.file.name == file.name:
-                _reason_file(mended.file).unlink()
+        for note in inbox.glob(f"refused/**/{escape(file.name)}{_REASON}"):
+            note.unlink()  # the file has been mended
     else:
-        _reason_file(target).write_text(f"{refusal}\n", encoding="utf-8", errors="replace")
+        note = target.with_name(target.name + _REASON)
+        note.write_text(f"{refusal}\n", encoding="utf-8", errors="replace")
     return file.rename(target)
-
-
-def _reason_file(file: Path) -> Path:
-    return file.with_name(file.name + _REASON)
 
 
 def _files(inbox: Path) -> list[Path]:

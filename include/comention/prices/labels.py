@@ -11,7 +11,13 @@ from comention.prices.vocabulary import FIELDS, WORDS, YEARS
 _LONGEST = 200
 _LONGEST_PHRASE = 4
 _TENOR = re.compile(rf"(?<!last )(?<!past )\b(\d\d?) (?:{YEARS})\b|\b(3|6|9|12|36|60|120) m\b")
-_SYMBOLS = {r"(US?)?\$": " USD ", "€|(?<=\\d[Yy]) E\\b": " EUR ", "%": " pct "}
+_REWRITTEN = {
+    r"(\bUS?)?\$": " usd ",
+    r"€|(?<=\dY) E\b": " eur ",
+    "%": " pct ",
+    r"\b0[.,]5 ?Y": "6m",
+    r"\d ?[AP]\.?M\b": " time ",  # not Armenia
+}
 _CURRENCIES = {"E": "EUR", "EU": "EUR", "EURO": "EUR", "U": "USD", "US": "USD", "$": "USD"}
 _VENDORS = {
     "bloomberg": re.compile(r"(?i)\bCDS [A-Z]{3} (SR|SUB) \d|\b(Corp|Curncy)\b|^PX_"),
@@ -63,7 +69,8 @@ class Labels:
         if role == "source":
             return Label(text, {"source": text} if text else {}, understood=True)
         terms, rest = _terms(text)
-        terms |= {"vendor": name for name, sign in _VENDORS.items() if sign.search(text)}
+        if vendor := next((name for name, sign in _VENDORS.items() if sign.search(text)), None):
+            terms["vendor"] = vendor
         if role in _TERMS:
             return Label(text, _term_under(role, text, terms), understood=True)
         if country := self.countries.find(text):
@@ -126,9 +133,9 @@ def _term_under(role: str, text: str, terms: dict[str, str]) -> dict[str, str]:
 
 def _terms(text: str) -> tuple[dict[str, str], str]:
     """What the known words say, and the other words."""
-    for symbol, word in _SYMBOLS.items():
-        text = re.sub(symbol, word, text)
-    plain = " ".join(words(re.sub(r"(?i)\b0[.,]5 ?y", "6m", text)))
+    for pattern, word in _REWRITTEN.items():
+        text = re.sub(pattern, word, text, flags=re.IGNORECASE)
+    plain = " ".join(words(text))
     found: defaultdict[str, set[str]] = defaultdict(set)
     found["tenor"].update(map(_tenor, _TENOR.finditer(plain)))
     parts, rest = _TENOR.sub("", plain).split(), []

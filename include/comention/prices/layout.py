@@ -11,6 +11,7 @@ from comention.errors import InputError
 from comention.prices.grid import Grid, Kind
 from comention.prices.labels import Label, Labels
 
+_DATED = ("date", "other date", "tenor")
 _HEADER_ROWS = 50  # rows further above a table are not read
 
 Header = list[dict[int, Label]]  # from the top down, each row's labels by column
@@ -54,7 +55,10 @@ def _fit(grid: Grid) -> int:
 
 
 def _with_serials(grid: Grid, labels: Labels) -> Grid:
-    """Numbers count as dates under a date heading, among dates, or first in a sheet without any."""
+    """Numbers count as dates under a date heading, or among dates.
+
+    In a sheet without dates the first column of numbers counts, and those that repeat its days.
+    """
     serial = grid.kinds == Kind.SERIAL
     if not serial.any():
         return grid
@@ -62,13 +66,15 @@ def _with_serials(grid: Grid, labels: Labels) -> Grid:
         (grid.kinds == kind).sum(axis=0) for kind in (Kind.SERIAL, Kind.NUMBER, Kind.DATE)
     )
     first = np.argmax(serials + numbers > 0)
+    undated = not dates[first] and dates.sum() < serials[first]
+    days = grid.codes[serial[:, first], first] if undated else []
     kinds = grid.kinds.copy()
     for column in np.flatnonzero(serials > 4 * numbers).tolist():
         above = np.flatnonzero(grid.kinds[: np.argmax(serial[:, column]), column] == Kind.TEXT)
         if (
             dates[column] >= serials[column]
-            or (column == first and not dates[column] and dates.sum() < serials[column])
-            or any(labels.read(grid.text(row, column)).role == "date" for row in above[-2:])
+            or np.isin(grid.codes[serial[:, column], column], days).mean() >= 0.5
+            or any(labels.read(grid.text(row, column)).role in _DATED for row in above[-2:])
         ):
             kinds[serial[:, column], column] = Kind.DATE
     return replace(grid, kinds=kinds)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from statistics import median
 
+import numpy as np
 import pandas as pd
 
 from comention.errors import InputError
@@ -26,7 +27,8 @@ def check_scale(
 
     ``stated``: the file or the user has told the unit, so only the impossible is refused.
     """
-    levels = {country: own[own > 0].median() for country, own in series.items() if (own > 0).any()}
+    positive = {country: own.to_numpy()[own.to_numpy() > 0] for country, own in series.items()}
+    levels = {country: float(np.median(own)) for country, own in positive.items() if len(own)}
     if not levels or scale == 1:
         return
     low = [
@@ -53,7 +55,8 @@ def check_scale(
 
 def without_placeholders(country: str, series: pd.Series, notes: Notes) -> pd.Series:
     """Some files put a 1 among numbers in the hundred thousands where they have no quote."""
-    token = (series > 0) & (series < _PLACEHOLDER) & (series < series.max() / 1000)
+    spreads = series.to_numpy()
+    token = (spreads > 0) & (spreads < min(_PLACEHOLDER, spreads.max() / 1000))
     if token.any():
         days = series.index[token]
         notes.add(

@@ -18,17 +18,16 @@ _SPARSE_WEEKDAYS = 4
 _Found = Iterator[tuple[int, int, str, str]]  # first and last position, kind, detail
 
 
-def live(series: pd.Series) -> NDArray[np.bool_]:
-    """Which quotes carry news: those that are positive and no repeat within a frozen run.
+def frozen_for(series: pd.Series) -> NDArray[np.int_]:
+    """How often each quote of a frozen run has been repeated by then; 0 for a live one.
 
-    >>> live(pd.Series([5.0] * 10 + [6.0, 6.0, 0.0])).astype(int).tolist()
-    [1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0]
+    >>> frozen_for(pd.Series([5.0] * 10 + [6.0, 6.0])).tolist()
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 0]
     """
-    spreads = series.to_numpy()
-    is_live: NDArray[np.bool_] = spreads > 0
-    for first, last in _frozen_runs(spreads):
-        is_live[first + 1 : last + 1] = False
-    return is_live
+    repeats = np.zeros(len(series), dtype=int)
+    for first, last in _frozen_runs(series.to_numpy()):
+        repeats[first : last + 1] = np.arange(last + 1 - first)
+    return repeats
 
 
 def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:

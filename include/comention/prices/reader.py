@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import PurePath
 
 import pandas as pd
@@ -15,7 +16,7 @@ from comention.prices.cells import Cells
 from comention.prices.choice import STANDARD_TENOR, choose, eligible
 from comention.prices.countries import Countries
 from comention.prices.formats import read_grids
-from comention.prices.grid import Kind
+from comention.prices.grid import Grid, Kind
 from comention.prices.labels import Labels, tenor_of
 from comention.prices.layout import find_tables
 from comention.prices.notes import Notes
@@ -83,18 +84,25 @@ def _candidates(file: Input, labels: Labels, options: Options, notes: Notes) -> 
             notes.add("Skipped, sheet without dated numbers", quoted(grid.sheet.name))
         for table in tables:
             candidates += find_candidates(table, labels, names, notes)
-    if candidates:
-        return candidates
+    if not candidates:
+        raise _no_table(grids, labels)
+    return candidates
+
+
+def _no_table(grids: Sequence[Grid], labels: Labels) -> InputError:
+    if not any(grid.kinds.any() for grid in grids):
+        return NoQuotes("it is empty.")
     if any((grid.kinds >= Kind.NUMBER).any() for grid in grids):
-        raise InputError(
+        return InputError(
             "it has no column or row of dates beside its numbers. If they are all of one day,"
             " give --date."
         )
-    if not any(grid.kinds.any() for grid in grids):
-        raise NoQuotes("it is empty.")
-    raise NoQuotes(
-        "it has no quotes: no cell holds a number. Cells must be separated by commas, semicolons,"
-        " tabs or bars."
+    first = [*islice(filter(None, map(str, grids[0].texts)), 100)]
+    if any(labels.read(text).role for text in first):
+        return NoQuotes("it has headings, but no quotes.")
+    return InputError(
+        f"it has no table of numbers, and starts with {quoted(first[0])}. Cells must be separated"
+        " by commas, semicolons, tabs or bars."
     )
 
 
@@ -112,9 +120,7 @@ def _name_single_series(
         notes.add("The file names its countries, so --country is not used")
         given = None
     for each in unnamed:
-        # A file's name must not stand in for one sheet among several that have names.
-        named = each.terms.get("named")
-        if country := given or named:
+        if country := given or each.terms.get("named"):
             each.terms["country"] = country
             if not given:
                 notes.add("Country taken from a title, or the sheet's or file's name", country)

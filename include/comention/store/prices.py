@@ -58,11 +58,12 @@ def preferred_quotes(
 ) -> Iterator[Quote]:
     """One quote for each country and day, by day and then country.
 
-    The first source in ``priority`` wins, then a live quote, then the source that was added last.
-    A window takes each country from one source.
+    The first source in ``priority`` wins, then a live quote (or the one frozen for less long), then
+    the source that was added last. A window takes each country from one source.
     """
     query = select(
-        *quotes.c["date", "country", "spread_bp", "source", "live"], quote_series.c.first_import
+        *quotes.c["date", "country", "spread_bp", "source", "frozen_for"],
+        quote_series.c.first_import,
     ).join_from(quote_series, quotes, _in_series())
     if window is None:
         query = query.where(_among(countries))
@@ -75,7 +76,8 @@ def preferred_quotes(
         )
 
     def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
-        return _place(row.source, priority), not row.live, -row.first_import, row.source
+        staleness = row.spread_bp <= 0, row.frozen_for
+        return _place(row.source, priority), staleness, -row.first_import, row.source
 
     query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
     for _, group in groupby(connection.execute(query), itemgetter(0, 1)):

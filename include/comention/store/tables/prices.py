@@ -23,7 +23,8 @@ quotes = Table(
     Column("country", Text, primary_key=True),
     Column("date", Date, primary_key=True),
     Column("spread_bp", Double, nullable=False),
-    Column("live", Boolean, nullable=False),  # positive, and no repeat within a frozen run
+    Column("live", Boolean, nullable=False),  # positive and not frozen
+    Column("frozen_for", Integer, nullable=False),  # repeats so far within a frozen run, else 0
     Column("checksum", Integer, nullable=False),  # of date and spread; sums exactly in any order
     sqlite_with_rowid=False,
 )
