@@ -26,6 +26,12 @@ def test_short_texts(text, language):
     assert language_of(text) == language
 
 
+def test_a_foreign_article_may_quote_an_english_sentence():
+    quotation = "„It is the end of the crisis and the start of the recovery“, sagte er. "
+    german = "Die Bundesregierung will das Defizit im kommenden Jahr deutlich senken. "
+    assert language_of(quotation + german * 10) == "de"
+
+
 def test_short_real_items_are_english(data):
     with gzip.open(data / "news" / "wikipedia" / "2013-07.jsonl.gz") as lines:
         assert {language_of(clean_text(json.loads(line)["text"])) for line in lines} == {"en"}

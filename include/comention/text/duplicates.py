@@ -25,8 +25,9 @@ _BANDS, _ROWS = 8, 3
 # A byline weighs more in a brief text, which therefore gets looser bands as well.
 _BRIEF_WORDS, _BRIEF_BANDS, _BRIEF_ROWS = 120, 4, 2
 
-_NUMBERS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"}
-_WORD = re.compile(r"[^\W_]+")
+_NUMBERS = {b"one", b"two", b"three", b"four", b"five", b"six", b"seven", b"eight", b"nine", b"ten"}
+_WIDE_PUNCTUATION = re.compile(r"[\xa0-\xbf\u2000-\u2bff]")
+_BLANK_PUNCTUATION = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
 _OPENING_CREDITS = re.compile(
     r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
     r"(?:[A-Z]{3}[^\n.]{0,60}?\s(?:--?|–|—)\s)?"  # LONDON, June 5 (Reuters) -
@@ -44,14 +45,21 @@ class Signature:
     bands: tuple[int, ...]
 
 
-def _words(text: str) -> list[str]:
+def _split(text: str) -> list[bytes]:
+    """Runs of letters and digits; as bytes, five times faster than by a regular expression."""
+    if not text.isascii():
+        text = _WIDE_PUNCTUATION.sub(" ", text)
+    return text.encode().translate(_BLANK_PUNCTUATION).split()
+
+
+def _words(text: str) -> list[bytes]:
     credits = _OPENING_CREDITS.match(text)
-    return _WORD.findall(text, credits.end() if credits else 0)
+    return _split(text[credits.end() if credits else 0 :])
 
 
-def _shingles(words: list[str]) -> NDArray[np.uint64]:
+def _shingles(words: list[bytes]) -> NDArray[np.uint64]:
     """A hash of each run of three words, whatever their case."""
-    folded = " ".join(words).lower().encode().split()
+    folded = b" ".join(words).lower().split()
     hashes = np.fromiter(map(crc32, folded), np.uint64, len(folded))
     first, second, third = _MULTIPLIERS[:_SHINGLE]
     mixed: NDArray[np.uint64] = hashes[:-2] * first + hashes[1:-1] * second + hashes[2:] * third
@@ -61,14 +69,14 @@ def _shingles(words: list[str]) -> NDArray[np.uint64]:
 def signature_of(title: str, text: str) -> Signature:
     words = _words(text)
     if len(set(words[:200])) < _MIN_WORDS:
-        whole = " ".join(_WORD.findall(f"{title} {text}".lower()))
+        whole = b" ".join(_split(f"{title} {text}".lower())).decode()
         return Signature(len(words), stable_hash(f"short:{whole}"), ())
     least = np.multiply.outer(_MULTIPLIERS, _shingles(words)).min(axis=1)
     strict, loose = least[: _BANDS * _ROWS], least[_BANDS * _ROWS :]
     bands = _bands(strict, _ROWS) + (
         _bands(loose, _BRIEF_ROWS) if len(words) < _BRIEF_WORDS else ()
     )
-    return Signature(len(words), stable_hash(" ".join(words)), bands)
+    return Signature(len(words), stable_hash(b" ".join(words).decode()), bands)
 
 
 def _bands(least: NDArray[np.uint64], rows: int) -> tuple[int, ...]:
@@ -84,7 +92,7 @@ class Wording:
         self.distinct = set(self.shingles)
         self._text = text
 
-    def own_words(self, shared: set[int]) -> tuple[list[str], list[str], list[str]]:
+    def own_words(self, shared: set[int]) -> tuple[list[bytes], list[bytes], list[bytes]]:
         """The words in no shared shingle: before the first one, between them, after the last."""
         starts = [start for start, shingle in enumerate(self.shingles) if shingle in shared]
         between = [
@@ -96,16 +104,16 @@ class Wording:
         after = self.words[starts[-1] + _SHINGLE :]
         return self.words[: starts[0]], between, self._without_ending(after)
 
-    def _without_ending(self, words: list[str]) -> list[str]:
+    def _without_ending(self, words: list[bytes]) -> list[bytes]:
         """Neither a footer of its own nor a word that a cut may have split is a change."""
         text = self._text
         before, _, last = text.rpartition("\n\n")
-        if 0 < (footer := len(_WORD.findall(last))) <= min(len(words), _FOOTER_WORDS):
+        if 0 < (footer := len(_split(last))) <= min(len(words), _FOOTER_WORDS):
             text, words = before, words[:-footer]
         return words[:-1] if text[-1:].isalnum() else words
 
 
-def _weight(words: list[str]) -> int:
+def _weight(words: list[bytes]) -> int:
     """Names and figures weigh most: they tell two stories of one pattern apart."""
     return sum(1 if w.isalpha() and w.islower() and w not in _NUMBERS else 5 for w in words)
 

@@ -18,7 +18,11 @@ def language_of(text: str) -> str:
     >>> language_of("Venezuela and Nicaragua offer asylum.")
     'en'
     """
-    language = _guess(text[:_SAMPLE], best_effort=False)
+    sample = text[:_SAMPLE]
+    # No other language has these words so often, and counting them is far quicker than detecting.
+    if sample.count(" the ") + sample.count(" and ") >= max(3, len(sample) / 150):
+        return "en"
+    language = _guess(sample, best_effort=False)
     # Names mislead the detector, so a short text must look foreign without them too.
     if language != "en" and len(text) < _SHORT:
         rest = _NAME.sub("", text)
