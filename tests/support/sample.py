@@ -1,6 +1,7 @@
 """The sample without its web servers, for tests that only need its data."""
 
 import json
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from comention.sample import market
 from comention.sample.stories import stories
 from comention.sample.world import World
+from comention.settings import FetchSettings
 
 WORLD = World(date(2024, 7, 10))  # its newest whole window is 2024-06
 
@@ -27,10 +29,10 @@ def frames(world=WORLD):
     )
 
 
-def write_documents(world, folder):
+def write_documents(news, folder):
     file = folder / "synthetic-documents.jsonl"
     with file.open("w", encoding="utf-8") as lines:
-        for number, story in enumerate(stories(world)):
+        for number, story in enumerate(news):
             document = {
                 "url": f"https://site-{number % 4}.example/synthetic/{number}",
                 "title": story.title,
@@ -47,6 +49,11 @@ def fill(workspace, world=WORLD):
     from comention.jobs.import_documents import import_documents
     from comention.jobs.prices import import_prices
 
-    import_documents(workspace, write_documents(world, workspace.home.root))
+    import_documents(workspace, write_documents(stories(world), workspace.home.root))
     annotate(workspace)
     import_prices(workspace, market.write_quotes(world, workspace.home.root))
+
+
+def without_delay(workspace):
+    settings = workspace.settings.model_copy(update={"fetch": FetchSettings(delay_seconds=0)})
+    return replace(workspace, settings=settings)

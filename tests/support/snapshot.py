@@ -5,6 +5,7 @@ import io
 from collections import defaultdict
 
 from comention.jobs.export import export_table
+from comention.store.tables import metadata
 
 
 def exported(ws, table, **options):
@@ -28,3 +29,11 @@ def snapshot(ws):
         ),
         **{table: exported(ws, table) for table in ("prices", "links", "nodes", "metrics")},
     }
+
+
+def all_rows(database):
+    with database.read() as connection:
+        return {
+            table.name: sorted(map(tuple, connection.execute(table.select())), key=repr)
+            for table in metadata.sorted_tables
+        }

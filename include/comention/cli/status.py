@@ -29,7 +29,7 @@ def status(as_json: bool) -> None:
         click.echo(f"{name:<15} {printable(value)}")
     failing = [f"{feed.url} ({feed.state}): {feed.last_error}" for feed in state.failing_feeds]
     _print_list("Failing feeds", failing, "comention feeds list")
-    _print_list("Flagged quotes", state.quotes.flags, "comention prices flags")
+    _print_list("Flagged quotes", state.flagged_quotes, "comention prices flags")
     click.echo("\nTo do" if state.advice else "\nNothing to do.")
     for problem, remedy in state.advice:
         click.echo(f"  {printable(problem)}\n    -> {printable(remedy)}")
@@ -50,8 +50,8 @@ def _overview(state: "Status") -> Iterator[tuple[str, str]]:
     yield "Documents", counts(state.documents)
     yield "Backlog", f"{state.backlog:,}"
     yield "Newest article", time(state.newest_article)
-    yield "Newest quote", str(state.quotes.newest_quote or "none")
-    yield "Quote flags", counts(state.quotes.flag_counts)
+    yield "Newest quote", str(state.newest_quote or "none")
+    yield "Quote flags", counts(state.quote_flags)
     windows = "none"
     if state.windows:
         newest = state.windows[-1]

@@ -7,6 +7,7 @@ from fastapi.exceptions import RequestValidationError
 
 from comention.errors import ComentionError, InputError
 from comention.explorer import details, downloads, overview, records
+from comention.explorer.choice import NothingComputed
 from comention.explorer.rendering import page
 
 # Reports carry their own styles and pictures. Nothing comes from another host.
@@ -14,6 +15,7 @@ _CONTENT_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
     " base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
 )
+_STATUS = {NothingComputed: 200, InputError: 400, ComentionError: 503}
 
 
 def create_app(login: Callable[..., object]) -> FastAPI:
@@ -23,8 +25,8 @@ def create_app(login: Callable[..., object]) -> FastAPI:
 
     @app.exception_handler(ComentionError)
     def explain(request: Request, error: ComentionError) -> Response:
-        status = 400 if isinstance(error, InputError) else 503
-        return page(request, "problem", status=status, message=str(error))
+        fitting = (code for kind, code in _STATUS.items() if isinstance(error, kind))
+        return page(request, "problem", status=next(fitting), message=str(error))
 
     @app.exception_handler(RequestValidationError)
     def explain_address(request: Request, error: RequestValidationError) -> Response:

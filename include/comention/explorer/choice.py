@@ -6,11 +6,15 @@ from typing import Annotated, Literal
 
 from fastapi import Depends, Request
 
-from comention.errors import InputError, SettingsError
+from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.workspace import Workspace
 from comention.settings.analysis import AnalysisSettings
 from comention.store.result_records import Record, stored_records
 from comention.windows import Window
+
+
+class NothingComputed(ComentionError):
+    """The state of every new installation, and nobody's mistake."""
 
 
 @dataclass(frozen=True)
@@ -78,12 +82,17 @@ def _choose(
 ) -> Choice:
     with ws.db.read() as connection:
         records = stored_records(connection, "country")
+    if not records:
+        raise NothingComputed(
+            "No window is computed yet. The monthly run does that on the 3rd, and Recompute does it"
+            " now. Health shows what data there is."
+        )
     if window:
         fitting = [record for record in records if record.window == Window.parse(window)]
     else:
         fitting = [record for record in records if not record.window.weekly] or records
     if not fitting:
-        raise NotComputed(window)
+        raise InputError(f"{window} is not computed yet. Recompute does that.")
     stored = AnalysisSettings(**fitting[-1].settings)
     asked = {s.name: value for s in SLIDERS[method] if (value := request.query_params.get(s.name))}
     try:
@@ -92,15 +101,6 @@ def _choose(
         raise InputError(str(error)) from None
     moved = {name: value for name, value in settings if value != getattr(stored, name)}
     return Choice(fitting[-1], records, method, moved)
-
-
-class NotComputed(InputError):
-    def __init__(self, window: str) -> None:
-        what = f"The window {Window.parse(window)} is not" if window else "No window is"
-        super().__init__(
-            f"{what} computed yet. The monthly run does that on the 3rd; Recompute does it now."
-            " Health shows what data there is."
-        )
 
 
 Chosen = Annotated[Choice, Depends(_choose)]

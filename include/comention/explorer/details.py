@@ -67,7 +67,8 @@ def _about(ws: Workspace, choice: Choice, codes: list[str], page_number: int) ->
     spreads = []
     for code in codes:
         own = [quote for quote in quotes if quote.country == code]
-        line = Line(own[0].source if own else "", [(q.date, q.spread_bp) for q in own], _HOLIDAY)
+        source = f"source: {own[0].source}" if own else ""
+        line = Line(source, [(q.date, q.spread_bp) for q in own], _HOLIDAY)
         spreads.append((names[code], chart([line], span=(window.start, window.last_day))))
     found = articles(
         ws,

@@ -23,13 +23,14 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
     result, countries = chosen_result(ws, choice), choice.settings.countries
     with ws.db.read() as connection:
         names = entity_names(connection, countries)
-    precision = result.precision.set_index(["method", "k"]).loc[[(choice.method, VERDICT_K)]]
+    verdicts = result.precision[result.precision["k"] == VERDICT_K]
     return page(
         request,
         "networks",
         choice=choice,
         links=chosen_links(result, choice),
-        precision=precision.reset_index().to_dict("records")[0],
+        summary=result.summary.set_index("method").to_dict("index")[choice.method],
+        precision=verdicts.set_index("method").to_dict("index")[choice.method],
         places=ring(countries, load_ontology(ws.home.ontology).regions),
         chord=chord,
         names={code: names.get(code, code) for code in countries},

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from comention.jobs.annotate import backlog
 from comention.jobs.outdated import outdated_windows
-from comention.jobs.price_quality import QuoteHealth, quote_health
+from comention.jobs.price_quality import quote_health
 from comention.jobs.workspace import Workspace
+from comention.prices.flags import Flag
+from comention.prices.inbox import Refusal
 from comention.store.feeds import FeedHealth, feed_health
 from comention.store.result_records import FULL_COVERAGE, stored_records
 from comention.store.totals import newest_article, news_days, status_counts
@@ -44,7 +46,10 @@ class Status:
     documents: dict[str, int]  # by status
     backlog: int
     newest_article: datetime | None
-    quotes: QuoteHealth
+    newest_quote: date | None
+    quote_flags: dict[str, int]  # by kind
+    flagged_quotes: list[Flag]
+    refused_files: list[Refusal]
     windows: list[StoredWindow]
     first_full_report: date | None  # None once there is one
 
@@ -68,12 +73,12 @@ class Status:
 
     def _about_quotes(self) -> Iterator[Advice]:
         remedy = "comention import prices FILE, or drop the file in the home's inbox/prices"
-        newest = self.quotes.newest_quote
+        newest = self.newest_quote
         if newest is None:
             yield Advice("There are no CDS quotes, so only news networks are built.", remedy)
         elif self.now.date() - newest > _QUOTES_OVERDUE:
             yield Advice(f"The quotes end on {newest}.", remedy)
-        for refusal in self.quotes.refused:
+        for refusal in self.refused_files:
             yield Advice(
                 f"A file of quotes was refused. {refusal.reason}",
                 f"Mend or delete {refusal.file}; to try again, move it back to the inbox",
@@ -103,6 +108,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         records = stored_records(connection)
         documents, newest = status_counts(connection), newest_article(connection)
         days = news_days(connection, None)
+    quotes = quote_health(ws)
     has_full = any(r.news_coverage >= FULL_COVERAGE and not r.window.weekly for r in records)
     return Status(
         now=now,
@@ -115,7 +121,10 @@ def status(ws: Workspace, now: datetime) -> Status:
         documents=documents,
         backlog=backlog(ws),
         newest_article=newest,
-        quotes=quote_health(ws),
+        newest_quote=quotes.newest_quote,
+        quote_flags=quotes.flag_counts,
+        flagged_quotes=quotes.flags,
+        refused_files=quotes.refused,
         windows=[
             StoredWindow(r.window.label, r.kind, r.marks, causes.get((r.window, r.kind)))
             for r in records

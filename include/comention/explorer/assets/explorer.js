@@ -42,7 +42,7 @@ async function redraw() {
     const response = await fetch(address);
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-    for (const part of ["#view", "#recompute", "nav"]) {
+    for (const part of ["#view", "nav"]) {
       document.querySelector(part).replaceWith(fresh.querySelector(part));
     }
     fresh.querySelectorAll(".stepper a[href]").forEach((step, number) => {
