@@ -32,7 +32,7 @@ def publish(ws: Workspace, window: Window, *, out: Path | None = None) -> Path:
         files = build_files(gather(ws, result))
         try:
             publish_folder(folder, files)
-            if not out:
+            if folder.resolve().parent == ws.home.reports.resolve():
                 _update_index(ws)
         except OSError as error:
             raise ComentionError(

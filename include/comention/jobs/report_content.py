@@ -28,7 +28,7 @@ def gather(ws: Workspace, result: Result) -> Content:
     # A country that has since left the ontology keeps its code for a name.
     names = {code: code for code in countries}
     names |= {code: ontology.entities[code].name for code in ontology.regions}
-    changes = link_changes(ws, window)
+    changes, health = link_changes(ws, window), _health(ws, record)
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1))
         quotes = window_quotes(connection, window, priority)
@@ -49,12 +49,12 @@ def gather(ws: Workspace, result: Result) -> Content:
         names=names,
         places=ring(countries, ontology.regions),
         ties=ties,
-        spreads=spreads(quotes[quotes["country"].isin(countries)]),
+        spreads=spreads(quotes[quotes["country"].isin(countries)], health.quote_flags),
         before=before if before and before.documents else None,
         changes=changes,
         history=overlap_history(ws, weekly=window.weekly, until=window),
         lead_and_lag=lead_and_lag(ws, window).dropna(),
-        health=_health(ws, record),
+        health=health,
         price_priority=priority,
     )
 

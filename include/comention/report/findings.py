@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from comention.networks.precision import VERDICT_K
 from comention.report.content import Content, Verdict
 from comention.report.ties import Tie
-from comention.report.wording import counted, listed, number, p_value, percent
+from comention.report.wording import counted, listed, p_value, percent, roughly
 
 _SIGNIFICANT = 0.05
 _FIRM = 0.01  # between the two, evidence is called weak
@@ -30,9 +30,14 @@ def _agreement_in_short(content: Content) -> str:
         return "news and market agree no more than chance"
     if verdict.p >= _FIRM or content.record.too_few_documents:
         return "weak evidence that news and market agree"
-    if verdict.regional_p is not None and verdict.regional_p < _FIRM:
-        return "news and market agree beyond geography"
-    return "news and market agree more than chance"
+    if verdict.regional_p is None:
+        return "news and market agree more than chance"
+    return _graded(
+        verdict.regional_p,
+        "news and market agree beyond geography",
+        "news and market agree, perhaps beyond geography",
+        "news and market agree, but geography may explain it",
+    )
 
 
 def cautions(content: Content) -> Iterator[str]:
@@ -40,7 +45,7 @@ def cautions(content: Content) -> Iterator[str]:
     record = content.record
     if content.synthetic:
         yield "All news and quotes here are synthetic. They say nothing about the real world."
-    if record.partial:
+    if record.partial and record.documents:
         yield (
             f"This window is partial: it has news on {percent(record.news_coverage)} of its days"
             f" and quotes on {percent(record.quote_coverage or 0)} of its weekdays."
@@ -61,7 +66,7 @@ def cautions(content: Content) -> Iterator[str]:
             f" To bring it up to date, run comention compute {record.window}."
         )
     if waiting := content.health.backlog:
-        yield f"Not counted: {counted(waiting, 'article')} still waiting to be annotated."
+        yield f"The numbers may still change: {counted(waiting, 'article')} must yet be annotated."
 
 
 def findings(content: Content) -> Iterator[str]:
@@ -76,7 +81,8 @@ def findings(content: Content) -> Iterator[str]:
         if verdict.p < _SIGNIFICANT and verdict.regional_p is not None:
             yield _against_geography(verdict, verdict.regional_p)
     else:
-        yield f"News and market cannot be compared: {why_no_verdict(content, 'calibrated')}."
+        reason = why_no_verdict(content, "calibrated")
+        yield f"Whether news and market agree cannot be told: {reason}."
 
 
 def _what_is_missing(content: Content) -> Iterator[str]:
@@ -105,7 +111,7 @@ def _strongest(content: Content) -> str:
     return (
         f"In {articles}, the news ties {counted(len(ties), 'pair')} of countries together."
         f" The strongest tie is {first.name}, with {counted(first.n_ab, 'article')} where chance"
-        f" would give {_about(first.expected)}."
+        f" would give {roughly(first.expected)}."
     ) + (f" Next {'come' if len(others) > 1 else 'comes'} {listed(others)}." if others else "")
 
 
@@ -124,10 +130,6 @@ def _names(ties: list[Tie]) -> str:
     return listed([tie.name for tie in ties], _NAMED)
 
 
-def _about(count: float) -> str:
-    return "less than one" if count < 0.95 else f"about {number(count)}"
-
-
 def _against_chance(verdict: Verdict) -> str:
     claim = _graded(
         verdict.p,
@@ -138,7 +140,7 @@ def _against_chance(verdict: Verdict) -> str:
     return (
         f"{claim} Of the {VERDICT_K} pairs closest in the news, {verdict.matches or 'none'}"
         f" {'are' if verdict.matches > 1 else 'is'} also among the {VERDICT_K} whose CDS spreads"
-        f" move most alike. Chance would give {_about(verdict.chance)} ({p_value(verdict.p)})."
+        f" move most alike. Chance would give {roughly(verdict.chance)} ({p_value(verdict.p)})."
     )
 
 
@@ -147,9 +149,9 @@ def _against_geography(verdict: Verdict, p: float) -> str:
         p,
         "That is more than geography explains",
         "There is weak evidence that this is more than geography",
-        "Geography could explain that",
+        "Geography may explain that",
     )
-    regional = _about(verdict.regional_chance or 0)
+    regional = roughly(verdict.regional_chance or 0)
     return f"{claim}: being in the same region would alone give {regional} ({p_value(p)})."
 
 

@@ -22,15 +22,17 @@ def publish_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     Callers take turns for one folder.
     """
     folder = folder.resolve()
-    present = {path.name for path in folder.iterdir()} if folder.exists() else set()
-    present -= {_MANIFEST, _staging_name(folder)}
-    ours = present & _listed(folder)
+    for parent in (folder, folder.parent):
+        shutil.rmtree(parent / _staging_name(folder), ignore_errors=True)  # left by a killed run
+    present = {path.name for path in folder.iterdir()} - {_MANIFEST} if folder.exists() else set()
+    listed = _listed(folder)
+    ours = present & listed
     if taken := sorted((present - ours) & set(files)):
         raise InputError(
             f"{folder / taken[0]} is not from an earlier report, and is left as it is."
             " Move it away or choose another folder."
         )
-    if ours == set(files) and all((folder / name).read_bytes() == files[name] for name in files):
+    if ours == listed and files == {name: (folder / name).read_bytes() for name in ours}:
         return
     if not folder.exists():
         with _staged(folder.parent / _staging_name(folder), files) as staging:
@@ -69,7 +71,6 @@ def _write(file: Path, content: bytes) -> None:
 
 @contextmanager
 def _staged(staging: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
-    shutil.rmtree(staging, ignore_errors=True)  # left by a killed run
     try:
         staging.mkdir(parents=True)
         for name, content in {**files, _MANIFEST: _listing(set(files))}.items():

@@ -42,5 +42,5 @@ def _place(degrees: float) -> Place:
 def chord(a: Place, b: Place) -> tuple[Point, Point, Point, Point]:
     """A link as a cubic Bézier curve. Short ones keep near the rim, which clears the middle."""
     distance = math.dist(a[:2], b[:2])
-    inner = 0.93 - 0.62 * math.sqrt(distance / 2)
+    inner = 0.95 - 0.8 * math.sqrt(distance / 2)
     return (a.x, a.y), (a.x * inner, a.y * inner), (b.x * inner, b.y * inner), (b.x, b.y)

@@ -10,6 +10,11 @@ from comention.networks.precision import VERDICT_K
 from comention.report import palette, wording
 from comention.report.plain import one_line, web_address
 
+_PHRASES = (
+    *(wording.counted, wording.day, wording.listed, wording.number, wording.p_value),
+    *(wording.percent, wording.period, wording.roughly, wording.tone),
+)
+
 
 def fill(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
@@ -25,8 +30,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    phrases = ("counted", "day", "listed", "number", "p_value", "percent", "period", "tone")
-    environment.filters |= {name: getattr(wording, name) for name in phrases}
+    environment.filters |= {phrase.__name__: phrase for phrase in _PHRASES}
     environment.filters |= {"web_address": web_address, "toml": json.dumps}
     environment.globals |= {
         "K": VERDICT_K,

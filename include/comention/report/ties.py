@@ -1,13 +1,13 @@
 """The ties that a report describes, each with its evidence and both countries' spreads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import pandas as pd
 
 from comention.networks.links import strongest_first
-from comention.prices.quality import live
+from comention.prices.flags import Flag
 from comention.store.evidence import Evidence
 
 HEADLINES = 3
@@ -48,10 +48,6 @@ class Tie:
     evidence: Evidence
 
     @property
-    def lift(self) -> float | None:
-        return self.n_ab / self.expected if self.expected > 0 else None
-
-    @property
     def seen_in(self) -> str:
         """``both``, ``news``, ``market``, ``neither``, or ``unquoted``: the market cannot say."""
         if not self.in_news:
@@ -59,9 +55,10 @@ class Tie:
         return "both" if self.in_cds else "unquoted" if self.correlation is None else "news"
 
 
-def spreads(quotes: pd.DataFrame) -> dict[str, Spread]:
+def spreads(quotes: pd.DataFrame, flags: Iterable[Flag]) -> dict[str, Spread]:
     quotes = quotes[quotes["spread_bp"] > 0]
     start, end = quotes["date"].min(), quotes["date"].max()
+    frozen_until = {flag.country: flag.last_day for flag in sorted(flags) if flag.kind == "frozen"}
     found = {}
     for country, rows in quotes.groupby("country"):
         first, last = rows.iloc[0], rows.iloc[-1]
@@ -69,7 +66,7 @@ def spreads(quotes: pd.DataFrame) -> dict[str, Spread]:
         found[str(country)] = Spread(
             level_bp=float(last["spread_bp"]),
             change_bp=float(last["spread_bp"] - first["spread_bp"]) if len(rows) > 1 else None,
-            frozen=not live(rows["spread_bp"])[-1],
+            frozen=last["date"].date() <= frozen_until.get(str(country), date.min),
             quoted=(first["date"].date(), last["date"].date()) if short else None,
         )
     return found

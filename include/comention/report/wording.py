@@ -7,7 +7,7 @@ from datetime import date
 from comention.windows import Window
 
 METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
-_NEUTRAL_TONE = 0.05
+_NEUTRAL_TONE = 0.15  # as for the polarity of one document
 
 
 def counted(count: float, noun: str, plural: str = "") -> str:
@@ -35,7 +35,17 @@ def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
     """
     if value is None or math.isnan(value):
         return "–"
-    return f"{value:{sign}z,.{decimals}f}".replace("-", "−")
+    rounded = round(value, decimals) or 0
+    return f"{rounded:{sign if rounded else ''},.{decimals}f}".replace("-", "−")
+
+
+def roughly(count: float) -> str:
+    """An expected count.
+
+    >>> [roughly(count) for count in (0.004, 0.26, 8.7, 1200.2)]
+    ['less than 0.1', 'about 0.3', 'about 9', 'about 1,200']
+    """
+    return "less than 0.1" if count < 0.1 else f"about {number(count, int(count < 0.95))}"
 
 
 def percent(share: float) -> str:
@@ -48,7 +58,7 @@ def p_value(p: float) -> str:
 
 
 def tone(value: float) -> str:
-    word = "neutral" if abs(value) < _NEUTRAL_TONE else "negative" if value < 0 else "positive"
+    word = "Neutral" if abs(value) < _NEUTRAL_TONE else "Negative" if value < 0 else "Positive"
     return f"{word} tone ({number(value, 2, '+')})"
 
 

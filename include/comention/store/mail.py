@@ -11,7 +11,8 @@ from comention.store.tables.mail import deliveries
 def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:
     """Who was sent this occasion's mail, and whether the server confirmed it."""
     query = select(deliveries.c.recipient, deliveries.c.confirmed)
-    return dict(connection.execute(query.where(deliveries.c.occasion == occasion)).tuples().all())
+    rows = connection.execute(query.where(deliveries.c.occasion == occasion))
+    return {row.recipient: row.confirmed for row in rows}
 
 
 def begin_delivery(

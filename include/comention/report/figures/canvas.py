@@ -11,7 +11,9 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from comention.report.palette import FAINT, INK, MUTED
 
@@ -57,17 +59,28 @@ def render(draw: Callable[[], Figure], description: str, *, synthetic: bool) -> 
         figure = draw()
         if synthetic:
             figure.text(0.995, 0.005, "synthetic", color=MUTED, size=7, ha="right", va="bottom")
-        svg, png = io.StringIO(), io.BytesIO()
-        figure.savefig(
-            svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
-        )
-        figure.savefig(png, format="png", dpi=180)
-    return Picture(description, _embeddable(svg.getvalue()), png.getvalue())
+        return Picture(description, _svg(figure), _png(figure))
 
 
-def _embeddable(svg: str) -> str:
+def _png(figure: Figure) -> bytes:
+    """With a palette, which makes it a third of the size."""
+    figure.set_dpi(180)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    png = io.BytesIO()
+    image.quantize(96, Image.Quantize.MAXCOVERAGE).save(png, "png")
+    return png.getvalue()
+
+
+def _svg(figure: Figure) -> str:
     """Without the prologue, the global style and the ids that several figures would share."""
+    stream = io.StringIO()
+    figure.savefig(
+        stream, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    )
+    svg = stream.getvalue()
     svg = svg[svg.index("<svg") :].replace('<g id="', '<g class="')
+    svg = svg.replace('<g class="name ', '<g tabindex="-1" class="name ')  # lets a tap select it
     svg = re.sub(r"<style.*?</style>", "", svg, flags=re.DOTALL)
     return re.sub(r"\s+", " ", re.sub(r"(?<=\d\.\d\d)\d{4}\b", "", svg))
 

@@ -24,8 +24,8 @@ def precision_figure(precision: pd.DataFrame) -> Figure:
     """One method's precision at k above its z-score, as in the paper."""
     rows = precision.dropna(subset=["precision"])
     k = rows["k"]
-    figure = blank(310)
-    share, score = panel(figure, 42, 125), panel(figure, 207, 62)
+    figure = blank(318)
+    share, score = panel(figure, 42, 125), panel(figure, 215, 62)
     single = "o" if len(rows) == 1 else ""
     share.plot(k, rows["precision"], color=NEWS, lw=1.8, marker=single, label="observed", zorder=3)
     if (regional := rows["precision_chance_within_regions"]).notna().any():
@@ -40,17 +40,19 @@ def precision_figure(precision: pd.DataFrame) -> Figure:
         handlelength=1.5,
         handletextpad=0.5,
     )
-    share.set_title("Share of the news' top k that is in the market's top k", pad=28)
+    share.set_title("Share of the news’ top k that is in the market’s top k", pad=28)
     share.set_ylim(0, min(1.02, share.get_ylim()[1]))
-    share.yaxis.set(major_locator=MaxNLocator(4), major_formatter=PercentFormatter(1, 0))
+    share.yaxis.set(
+        major_locator=MaxNLocator(5, steps=[1, 2, 5]), major_formatter=PercentFormatter(1, 0)
+    )
     score.plot(k, rows["precision_z"], color=NEWS, lw=1.4, marker=single)
     score.axhspan(-2, 2, color=BAND, lw=0)
     score.set_title("z-score: standard deviations above chance")
     score.set_xlabel(f"k, the number of pairs (dotted: {VERDICT_K}, the verdict)")
-    score.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+    score.yaxis.set_major_locator(_round_ticks(4))
     for axes in (share, score):
         axes.set_xlim(0, max(k.max(), VERDICT_K + 5))
-        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.xaxis.set_major_locator(_round_ticks(8))
         axes.axvline(VERDICT_K, color=MUTED, lw=0.9, ls=":")
     return figure
 
@@ -91,7 +93,7 @@ def sizes_figure(rows: pd.DataFrame, title: str, label: str, exponent: float | N
         fitted = counts.sum() * (1 - math.exp(exponent)) * np.exp(exponent * (sizes - 2))
         axes.plot(sizes, fitted, color=INK, lw=1, ls=_DASHED)
     axes.set_xlim(1, sizes.max() + 1)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.xaxis.set_major_locator(_round_ticks(6))
     return figure
 
 
@@ -105,12 +107,16 @@ def tail_figure(rows: pd.DataFrame, title: str, label: str) -> Figure:
 
 
 def _dots(values: Counts, counts: Counts, title: str, label: str) -> tuple[Figure, Axes]:
-    figure = blank(210, 320)
+    figure = blank(210, 290)
     axes = panel(figure, 22, 146)
     axes.plot(values, counts, "o", color=NEWS, ms=3.6, mew=0)
     axes.set(yscale="log", ylim=(0.7, 2 * max(counts.max(), 2)), title=title, xlabel=label)
     _plain_logarithms(axes.yaxis)
     return figure, axes
+
+
+def _round_ticks(most: int) -> MaxNLocator:
+    return MaxNLocator(most, steps=[1, 2, 5], integer=True)
 
 
 def _plain_logarithms(axis: Axis) -> None:
@@ -137,9 +143,7 @@ def articles_figure(window: Window, articles: Mapping[date, int]) -> Figure:
     ]
     axes.set_xticks([n + 0.5 for n in ticks], [f"{days[n].day} {days[n]:%b}" for n in ticks])
     axes.set(xlim=(0, window.days), ylim=(0, None), title="Articles a day")
-    axes.yaxis.set(
-        major_locator=MaxNLocator(4, integer=True), major_formatter=FuncFormatter(_short)
-    )
+    axes.yaxis.set(major_locator=_round_ticks(6), major_formatter=FuncFormatter(_short))
     return figure
 
 

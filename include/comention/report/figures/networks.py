@@ -13,15 +13,16 @@ from matplotlib.textpath import text_to_path
 from comention.report.figures.canvas import WIDTH, blank, panel
 from comention.report.layout import Place, chord
 from comention.report.palette import BAND, FAINT, INK, MARKET, NEWS
+from comention.report.plain import one_line
 
 Pairs = Collection[tuple[str, str]]
 
 CROWDED = 100  # links
-_RADIUS = 114
+_RADIUS = 118
 _NAME_SIZE = 9.5
 _SMALLEST_NAME = 7
 _PLACES_THAT_FIT = 66  # more countries make the figure larger
-_UNLINKED = "#8a939d"
+_UNLINKED = "#76808b"
 _CURVE = [Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]
 
 
@@ -34,12 +35,12 @@ def ring_figure(
     figure = blank(2 * half, 2 * half)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-half, half), ylim=(-half, half))
     axes.set_axis_off()
-    width, opacity = (1.2, 0.85) if len(links) < CROWDED else (0.55, 0.6)
+    width, opacity = (1, 0.9) if len(links) < CROWDED else (0.45, 0.6)
     for a, b in sorted(links):
         curve = Path([(x * radius, y * radius) for x, y in chord(places[a], places[b])], _CURVE)
         link = PathPatch(curve, fill=False, ec=colour, lw=width, alpha=opacity, clip_on=False)
         if (a, b) in shared:
-            link.set(ec=INK, lw=1.9, alpha=1, zorder=2)
+            link.set(ec=INK, lw=1.7, alpha=1, zorder=2)
         axes.add_artist(link).set_gid(f"link c-{a} c-{b}")
 
     linked = {code for pair in links for code in pair}
@@ -72,7 +73,7 @@ def ring_figure(
 
 def _fitted(name: str, code: str, room: float) -> tuple[str, float]:
     """The name at a size that fits, or the code where that would be too small to read."""
-    font = FontProperties(size=_NAME_SIZE)
+    name, font = one_line(name), FontProperties(size=_NAME_SIZE)
     width = text_to_path.get_text_width_height_descent(name, font, ismath=False)[0]
     size = _NAME_SIZE * min(1, room / width)
     return (name, round(size, 1)) if size >= _SMALLEST_NAME else (code, _NAME_SIZE)

@@ -1,0 +1,104 @@
+"""The words follow the numbers."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from comention.jobs.report_content import gather
+from comention.prices.flags import Flag
+from comention.report.findings import cautions, findings, headline
+from comention.report.ties import spreads
+from comention.store.results import load_result
+from comention.windows import Window
+
+
+@pytest.fixture(scope="module")
+def content(reference):
+    with reference.db.read() as connection:
+        result = load_result(connection, Window.parse("2012-10"))
+    return gather(reference, result)
+
+
+def with_record(content, **changes):
+    return replace(
+        content, result=replace(content.result, record=replace(content.record, **changes))
+    )
+
+
+@pytest.mark.parametrize(
+    ("p", "regional_p", "short", "long"),
+    [
+        (0.0001, 0.001, "agree beyond geography", "That is more than geography explains"),
+        (
+            0.0001,
+            0.03,
+            "perhaps beyond geography",
+            "weak evidence that this is more than geography",
+        ),
+        (0.0001, 0.3, "geography may explain it", "Geography may explain that"),
+        (0.03, 0.3, "weak evidence that news and market agree", "There is weak evidence"),
+        (0.05, 0.001, "no more than chance", "no more than chance could explain"),
+    ],
+)
+def test_the_verdict_is_as_strong_as_its_evidence(content, p, regional_p, short, long):
+    precision = content.result.precision.assign(
+        precision=0.24, precision_p=p, precision_p_within_regions=regional_p
+    )
+    changed = replace(content, result=replace(content.result, precision=precision))
+    text = " ".join(findings(changed))
+    assert headline(changed).endswith(short)
+    assert long in text and "12 are also among the 50" in text
+    assert ("geography" in text.lower()) == (p < 0.05)
+
+
+def test_new_and_vanished_ties_are_those_of_the_stored_windows(reference, content):
+    with reference.db.read() as connection:
+        before = load_result(connection, Window.parse("2012-09")).links
+    was = set(
+        before.query("method == 'calibrated' and in_news")[["a", "b"]].itertuples(index=False)
+    )
+    now = set(content.pairs("calibrated", "news"))
+    sentence = list(findings(content))[1]
+    for change, pairs, label in (
+        ("appeared", now - was, "2012-09"),
+        ("vanished", was - now, "Gone"),
+    ):
+        ties = content.changed(change)
+        assert {(tie.a, tie.b) for tie in ties} <= pairs
+        assert f"{label}: {ties[0].name}" in sentence
+
+
+@pytest.mark.parametrize(
+    ("changes", "caution"),
+    [
+        ({"news_coverage": 0.799}, "partial: it has news on 79% of its days"),
+        ({"documents": 40}, "The evidence is weak: it rests on 40 articles"),
+        ({"overrides": {"min_days": 9}}, "other thresholds than your settings: min_days = 9"),
+        ({"revised": True}, "revised"),
+    ],
+)
+def test_each_weakness_is_said(content, changes, caution):
+    assert not list(cautions(content))
+    (said,) = cautions(with_record(content, **changes))
+    assert caution in said
+
+
+def test_a_spread_says_what_its_change_rests_on():
+    days = pd.bdate_range("2012-08-01", periods=30)
+    series = {
+        "ES": [100] + [110] * 20 + [150] * 9,
+        "GR": [90] + [80] * 29,
+        "IT": [200, 190, -1],
+        "PT": [300],
+    }
+    rows = [(day, code, bp) for code in series for day, bp in zip(days, series[code], strict=False)]
+    flags = [
+        Flag(code, "vendor", days[1].date(), days[last].date(), "frozen", "")
+        for code, last in (("ES", 20), ("GR", 29))
+    ]
+    found = spreads(pd.DataFrame(rows, columns=["date", "country", "spread_bp"]), flags)
+    assert (found["ES"].level_bp, found["ES"].change_percent, found["ES"].quoted) == (150, 50, None)
+    assert [code for code in found if found[code].frozen] == ["GR"]
+    assert (found["IT"].change_bp, found["IT"].quoted) == (-10, (days[0].date(), days[1].date()))
+    assert found["PT"].change_bp is None

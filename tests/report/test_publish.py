@@ -1,0 +1,204 @@
+"""Reports of thin, missing and hostile data, from the store to the mailbox."""
+
+import csv
+import email
+import email.policy
+import io
+import json
+import re
+from dataclasses import replace
+from datetime import date
+
+import lxml.etree
+import lxml.html
+import networkx as nx
+import pytest
+
+from comention.jobs.annotate import annotate
+from comention.jobs.compute import compute
+from comention.jobs.import_documents import import_documents
+from comention.jobs.import_mentions import import_mentions
+from comention.jobs.mail import send_report
+from comention.jobs.report import publish
+from comention.jobs.report_content import gather
+from comention.jobs.workspace import Workspace
+from comention.prices.flags import Flag
+from comention.report.artifacts import build_files
+from comention.report.layout import ring
+from comention.store.feeds import FeedHealth
+from comention.store.polls import Gap
+from comention.windows import Window
+from tests.support.mailbox import Mailbox
+
+WINDOW = Window.parse("2012-10")
+HOSTILE = '=1+1 <script>alert(1)</script><img src=x> "$x$" &amp;\r\nBcc: x@example.org'
+PAIRS = ["Spain and Italy", "Chile and Peru", "Japan and China", "Poland and Hungary"]
+
+
+def text_of(page):
+    tree = lxml.html.fromstring(page)
+    for style in tree.xpath("//style"):
+        style.drop_tree()
+    return " ".join(" ".join(tree.itertext()).split())
+
+
+def snapshot(folder):
+    return {file: (file.stat().st_mtime_ns, file.read_bytes()) for file in folder.rglob("*.*")}
+
+
+def add_news(ws, folder):
+    """Each pair has eight stories to itself."""
+    with (folder / "news.jsonl").open("w") as lines:
+        for n in range(32):
+            pair, figures = PAIRS[n % 4], " ".join(f"then {n * 100 + i}" for i in range(30))
+            story = {
+                "url": f"https://example.org/{n}",
+                "published": f"2012-10-{n // 4 + 1:02}",
+                "title": f"{pair} sell bonds, part {n}",
+                "text": f"Bond yields of {pair} rose as investors feared a default: {figures}.",
+            }
+            print(json.dumps(story), file=lines)
+    import_documents(ws, folder / "news.jsonl", workers=1)
+    annotate(ws, workers=1)
+
+
+def test_an_empty_window_says_what_is_missing(workspace):
+    page = publish(workspace, WINDOW)
+    text = text_of(page.read_bytes())
+    assert "No articles are stored for this window" in text and "no CDS quotes" in text
+    calibrated = json.loads(page.with_name("summary.json").read_text())["methods"]["calibrated"]
+    assert [calibrated[name] for name in ("news_links", "precision")] == [None, None]
+    assert not list(page.parent.glob("*.svg"))
+
+
+def test_a_result_that_is_out_of_date_says_so(workspace, tmp_path):
+    publish(workspace, WINDOW)
+    (tmp_path / "late.csv").write_text("document,date,entity,mentions\n1,2012-10-01,ES,2\n")
+    import_mentions(workspace, tmp_path / "late.csv")
+    assert "out of date: its news" in text_of(publish(workspace, WINDOW).read_bytes())
+
+
+def test_the_index_lists_each_report_newest_first(workspace, tmp_path):
+    (workspace.home.reports / "my copy").mkdir()
+    (workspace.home.reports / "my copy" / "summary.json").write_text("[")
+    for label in ("2012-09", "2012-W41", "2012-10"):
+        publish(workspace, Window.parse(label))
+    publish(workspace, Window.parse("2012-11"), out=tmp_path / "elsewhere")
+    links = lxml.html.parse(workspace.home.reports / "index.html").xpath("//a/@href")
+    assert links == [f"{label}/index.html" for label in ("2012-10", "2012-09", "2012-W41")]
+
+
+def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(workspace):
+    with Mailbox() as box:
+        occasions = ["monthly", "monthly", None, None]
+        sent = [send_report(workspace, WINDOW, occasion=o, mail=box.settings()) for o in occasions]
+        assert sent == [True, False, True, True]
+        assert send_report(workspace, WINDOW.shift(1), occasion="monthly", mail=box.settings())
+    assert len({message["Message-ID"] for message in box.messages}) == 4
+
+
+def test_the_command_leaves_the_report_published_when_the_mail_fails(
+    comention, tmp_path, monkeypatch
+):
+    with Mailbox() as box:
+        for name, value in box.environment().items():
+            monkeypatch.setenv(name, value)
+        box.answer = "554 No thanks"
+        done = comention("report", "2012-W41", "--out", tmp_path / "out", "--send", fails=True)
+    assert "554 No thanks" in done.stderr
+    assert done.stdout == f"{tmp_path / 'out' / 'index.html'}\n"
+    assert "The week of 8 Oct 2012" in (tmp_path / "out" / "index.html").read_text()
+
+
+def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
+    home, comention, tmp_path
+):
+    home.create()
+    home.sample_marker.touch()
+    with Workspace.open() as ws, Mailbox() as box:
+        add_news(ws, tmp_path)
+        page = publish(ws, WINDOW)
+        send_report(ws, WINDOW, occasion="monthly", mail=box.settings())
+    text = text_of(page.read_bytes())
+    assert "the news ties 4 pairs" in text and "there are no CDS quotes for this window" in text
+    assert not re.search(r"\b(nan|None|inf)\b|<NA>|p [=<] ", text)
+    links = lxml.html.parse(page).xpath("//article[starts-with(h4, 'Spain–Italy')]//a")
+    assert [link.text[:15] for link in links] == ["Spain and Italy"] * 3
+    (message,) = box.messages
+    assert "(synthetic, partial" in message["Subject"] and "Chile–Peru" in message["Subject"]
+    assert len(list(message.iter_attachments())) == 5
+    for name in (
+        "index.html",
+        "summary.json",
+        "links.csv",
+        "networks-paper.gexf",
+        "news-paper.svg",
+    ):
+        assert "synthetic" in page.with_name(name).read_text()
+
+    before = snapshot(home.reports)
+    comention("report", WINDOW)
+    assert snapshot(home.reports) == before
+
+
+@pytest.fixture(scope="module")
+def hostile(lasting_home):
+    """The files of a report with hostile text wherever text from outside is shown."""
+    with lasting_home() as ws:
+        add_news(ws, ws.home.root)
+        content = gather(ws, compute(ws, WINDOW))
+    tie, day = content.ties[0], date(2012, 10, 1)
+    addresses = ['https://example.org/"><script>', "javascript:alert(1)", None]
+    headlines = [
+        headline._replace(title=HOSTILE, source=HOSTILE, url=url)
+        for headline, url in zip(tie.evidence.headlines, addresses, strict=True)
+    ]
+    feed = FeedHealth(1, HOSTILE, HOSTILE, "", "", "dead", 9, None, None, None, None, HOSTILE)
+    health = replace(
+        content.health,
+        sources={HOSTILE: 32},
+        feeds=[feed],
+        polling_gaps=[Gap(day, day, 24, 20)],
+        quote_flags=[Flag("ES", HOSTILE, day, day, "gap", HOSTILE)],
+    )
+    tie = replace(tie, name=HOSTILE, evidence=tie.evidence._replace(headlines=headlines))
+    names = content.names | {"CL": "=<b>\n$x$", "PE": HOSTILE + "\x00"}
+    return build_files(replace(content, ties=[tie], names=names, health=health))
+
+
+def assert_only_text(html):
+    tree = lxml.html.fromstring(html)
+    assert not tree.xpath("//script | //img[@src='x'] | //svg//b")
+    assert " ".join(HOSTILE.split()) in text_of(html)
+    absolute = {link for link in tree.xpath("//a/@href") if ":" in link}
+    assert absolute == {'https://example.org/"><script>'}
+
+
+def test_hostile_text_is_harmless_in_the_page(hostile):
+    assert_only_text(hostile["index.html"])
+    text = text_of(hostile["index.html"])
+    assert "dead =1+1" in text and "20 of 24 polls failed" in text
+
+
+def test_hostile_text_is_harmless_in_the_mail(hostile):
+    message = email.message_from_bytes(hostile["report.eml"], policy=email.policy.default)
+    assert "Bcc: x@example.org" in message["Subject"] and "Bcc" not in message
+    assert "\nBcc" not in message.get_body(("plain",)).get_content()
+    assert_only_text(message.get_body(("html",)).get_content())
+
+
+def test_hostile_text_is_harmless_in_tables_networks_and_figures(hostile):
+    (row,) = csv.DictReader(io.StringIO(hostile["ties.csv"].decode("utf-8-sig")))
+    assert row["headline_1"] == row["name"] == "'" + HOSTILE.replace("\r\n", " ")
+    assert row["url_2"] == ""
+    for read, ending in ((nx.read_graphml, "graphml"), (nx.read_gexf, "gexf")):
+        graph = read(io.BytesIO(hostile[f"networks-calibrated.{ending}"]))
+        assert graph.nodes["PE"]["label"].split() == HOSTILE.split()
+    assert "=<b> $x$" in lxml.etree.fromstring(hostile["news-calibrated.svg"]).xpath("//text()")
+    assert json.loads(hostile["summary.json"])["headline"].startswith("=1+1 <script>")
+
+
+def test_places_depend_on_the_countries_alone():
+    regions = {"ES": "europe", "IT": "europe", "BR": "america"}
+    assert ring(["IT", "XK", "BR", "ES"], regions) == ring(["BR", "ES", "IT", "XK", "ES"], regions)
+    assert len(set(ring(["IT", "XK", "BR", "ES"], regions).values())) == 4
