@@ -13,7 +13,10 @@ from bicm import BipartiteGraph
 
 from benchmarks.harness import DATA, run, scratch_home, show
 from comention.networks import analyse, news_links
+from comention.networks.links import mark_links
+from comention.networks.significance import benjamini_hochberg
 from comention.networks.simulation import Scenario, simulate
+from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 from tests.networks import trials
 from tests.networks.trials import linked, ppv_and_sensitivity, verdict
@@ -46,15 +49,25 @@ def by_bicm(mentions):
     columns, entities = pd.factorize(mentions["entity"], sort=True)
     holds = np.zeros((len(entities), rows.max() + 1), int)
     holds[columns, rows] = 1
-    with contextlib.redirect_stdout(io.StringIO()):
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         graph = BipartiteGraph(biadjacency=holds)
         links = graph.get_rows_projection(threads_num=1, progress_bar=False, fmt="edgelist")
     return {(entities[min(ends)], entities[max(ends)]) for ends in links}
 
 
+def by_the_plain_tail(mentions):
+    """The calibrated method with no discount for repeats and no mid-p."""
+    links, count = news_links(mentions), mentions["entity"].nunique()
+    q_values = benjamini_hochberg(links["log_p"].to_numpy(), count * (count - 1) // 2)
+    return linked(
+        mark_links(links.assign(q_value=q_values, correlation=0), "calibrated", AnalysisSettings())
+    )
+
+
 def find_ties(mentions, runs):
     finders = {
         "calibrated": lambda news: linked(news_links(news)),
+        "plain Poisson tail": by_the_plain_tail,
         "z > 3": lambda news: linked(news_links(news, "paper", z_threshold=3)),
         "bicm": by_bicm,
     }

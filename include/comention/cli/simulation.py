@@ -3,6 +3,7 @@
 import logging
 import math
 import sys
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,13 @@ from comention.cli.common import print_json, progress_bar
 
 log = logging.getLogger(__name__)
 
-_ONE_MODEL: dict[str, list[Any]] = {"documents": [5000], "amplitude": [100.0], "z": [3.0]}
+_ONE_MODEL: dict[str, list[Any]] = {
+    "documents": [5000],
+    "amplitude": [100.0],
+    "exponent": [],
+    "z": [3.0],
+    "fdr": [0.05],
+}
 _PAPERS_GRID: dict[str, list[Any]] = {
     "links": [100, 250, 500],
     "documents": [100, 300, 1000, 2000, 3000, 5000, 10_000],
@@ -30,7 +37,7 @@ class _Finite(click.FloatRange):
         return number
 
 
-def _several(flag: str, each: click.ParamType[Any], about: str) -> Any:
+def _several(flag: str, each: click.ParamType[Any], about: str) -> Callable[[Any], Any]:
     """An option that may be repeated, or hold values between commas."""
 
     def split(context: click.Context, option: click.Parameter, texts: tuple[str]) -> list[Any]:
@@ -93,9 +100,7 @@ def simulate(
 
     if needed and (out or given["documents"]):
         raise click.UsageError("--needed goes with neither --documents nor --out.")
-    grid = {"links": [entities], "exponent": [], "fdr": [0.05]} | (
-        _PAPERS_GRID if paper else _ONE_MODEL
-    )
+    grid = _ONE_MODEL | (_PAPERS_GRID if paper else {"links": [entities]})
     if given["amplitude"] or given["exponent"]:
         grid |= {"amplitude": [], "exponent": []}
     grid |= {name: values for name, values in given.items() if values}

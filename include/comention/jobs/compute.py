@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from comention.errors import InputError
+from comention.jobs.annotate import backlog
 from comention.jobs.outdated import settings_for
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
@@ -32,15 +33,18 @@ def compute(
     overrides: Mapping[str, Any] | None = None,
 ) -> Result:
     """Replace the window's result all at once. ``overrides`` are settings for this result only."""
-    classes = load_ontology(ws.home.ontology).classes
-    if kind not in classes:
-        raise InputError(f"There is no kind {kind!r}. The kinds: {', '.join(sorted(classes))}.")
+    # Imported entities that the ontology lacks are of the kind "other".
+    kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
+    if kind not in kinds:
+        raise InputError(f"There is no kind {kind!r}. The kinds: {', '.join(kinds)}.")
     # Taking turns keeps a slow run on older data from overwriting a newer result.
     with ws.db.claim(f"compute {window} {kind}", wait=True):
         result = _build(ws, window, kind, overrides or {})
         with ws.db.write() as connection:
             save_result(connection, result)
-    for gap in _gaps(result):
+    if waiting := backlog(ws, window):
+        log.warning("%s: %s documents are waiting for `comention annotate`.", window, waiting)
+    for gap in _gaps(result.record):
         log.warning("%s: %s", window, gap)
     return result
 
@@ -95,9 +99,9 @@ def _succeeding(previous: Record, record: Record, usual: dict[str, Any]) -> Reco
     )
 
 
-def _gaps(result: Result) -> list[str]:
+def _gaps(record: Record) -> list[str]:
     """What is missing, in words."""
-    record, gaps = result.record, []
+    gaps = []
     if not record.news_coverage:
         gaps.append(
             f"there is no news from {record.window.start} to {record.window.last_day}."
@@ -105,8 +109,8 @@ def _gaps(result: Result) -> list[str]:
         )
     elif not record.documents:
         gaps.append(
-            f"no document names two entities of the kind {record.kind} often enough. Run `comention"
-            " annotate`, or see min_mentions and finance_only."
+            f"no document names two entities of the kind {record.kind} often enough."
+            " See the settings min_mentions and finance_only."
         )
     elif record.too_few_documents:
         gaps.append(

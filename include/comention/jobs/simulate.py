@@ -64,7 +64,7 @@ def as_objects(table: pd.DataFrame, *, same_documents: bool) -> list[dict[Any, A
 
 
 def write_table(table: pd.DataFrame, stream: TextIO) -> None:
-    write_csv(list(table), table.itertuples(index=False), stream)
+    write_csv(list(table.columns), table.itertuples(index=False), stream)
 
 
 def save_simulation(table: pd.DataFrame, folder: Path) -> Iterator[Path]:

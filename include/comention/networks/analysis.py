@@ -58,10 +58,10 @@ def analyse_window(
     """Without a market, the entities are not countries: only pairs that meet get a row."""
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
-        if market:
+        if market is not None:
             kept, pairs, left_out = _countries(occurrences, market, method)
         else:
-            kept, left_out = occurrences.among(occurrences.entities), []
+            kept, left_out = occurrences, []
             pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
         links = mark_links(pairs, method, settings)[LINK_COLUMNS]
         nodes = _nodes(kept, links, method)
@@ -129,7 +129,7 @@ def _nodes(kept: Occurrences, links: pd.DataFrame, method: str) -> pd.DataFrame:
 
 
 def _summary(kept: Occurrences, links: pd.DataFrame, nodes: pd.DataFrame) -> pd.DataFrame:
-    counts = {"documents": kept.documents, "countries": len(nodes)}
+    counts: dict[str, float] = {"documents": kept.documents, "countries": len(nodes)}
     has_news, has_market = links["z"].notna().any(), links["correlation"].notna().any()
     if has_news:
         counts |= {"news_links": links["in_news"].sum(), "news_coreness": nodes["news_core"].max()}

@@ -22,7 +22,7 @@ def changed_links(before: pd.DataFrame, after: pd.DataFrame, min_days: int) -> p
         change = np.select([~both["was"], ~both["now"]], ["appeared", "vanished"], "persisted")
         tables.append(both.assign(network=network, change=change).reset_index())
     table = pd.concat(tables)[["method", "network", "a", "b", "change"]].astype(str)
-    return table.sort_values(list(table), ignore_index=True)
+    return table.sort_values(list(table.columns), ignore_index=True)
 
 
 def _linked(links: pd.DataFrame, network: str, min_days: int) -> "pd.Series[bool]":

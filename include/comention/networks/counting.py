@@ -2,20 +2,25 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-Counts = NDArray[np.int64]
+Counts = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Occurrences:
-    """A matrix of ones, documents by entities. The entities are in alphabetical order."""
+    """A matrix of ones, documents by entities, with two entities or more in each document.
+
+    The entities are in alphabetical order. The documents are in the order of their days, which
+    keeps the products below in the processor's cache.
+    """
 
     matrix: sparse.csr_array
     entities: pd.Index
@@ -24,67 +29,92 @@ class Occurrences:
     @classmethod
     def of(cls, mentions: pd.DataFrame, min_mentions: int) -> Self:
         """Entities count from ``min_mentions`` on. Rows that repeat one are added up."""
-        rows, documents = pd.factorize(mentions["document"])
+        rows = _numbered(mentions["document"].to_numpy())
         columns, names = pd.factorize(mentions["entity"])
         entities = pd.Index(names.astype(str))
         position = entities.argsort().argsort().astype(np.int32)
-        matrix = sparse.csr_array(
-            (mentions["mentions"].to_numpy(), (rows.astype(np.int32), position[columns])),
-            shape=(len(documents), len(entities)),
+        shape = rows.max(initial=-1) + 1, len(entities)
+        counts = sparse.csr_array(
+            (mentions["mentions"].to_numpy(), (rows, position[columns])), shape
         )
-        day_of_row, dates = pd.factorize(mentions["date"].to_numpy("datetime64[D]").view(np.int64))
+        matrix = (counts >= min_mentions).astype(np.int32)
         # A document that was given several dates belongs to the first, whatever the rows' order.
-        days = np.full(len(documents), len(dates))
-        np.minimum.at(days, rows, dates.argsort().argsort()[day_of_row])
-        return cls((matrix >= min_mentions).astype(np.int32), entities.sort_values(), days)
+        days = np.full(shape[0], np.iinfo(np.int32).max, np.int32)
+        np.minimum.at(
+            days, rows, _numbered(mentions["date"].to_numpy("datetime64[D]").view(np.int64))
+        )
+        kept = np.flatnonzero(np.diff(matrix.indptr) >= 2)
+        kept = kept[days[kept].argsort(kind="stable")]
+        return cls(matrix[kept], entities.sort_values(), days[kept])._without_absent()
 
     def among(self, universe: Collection[str]) -> Self:
-        """The documents in which two of ``universe`` count, and the entities that are in one."""
-        wanted = self.entities.isin(list(universe))
-        kept = np.flatnonzero(self.matrix @ wanted.astype(np.int32) >= 2)
-        matrix = self.matrix[kept]
-        present = np.flatnonzero(wanted & (matrix.sum(axis=0) > 0))
-        return type(self)(matrix[:, present], self.entities[present], self.days[kept])
+        """The same for these entities only."""
+        wanted = np.flatnonzero(self.entities.isin(list(universe)))
+        if len(wanted) == len(self.entities):
+            return self
+        matrix = self.matrix[:, wanted]
+        kept = np.flatnonzero(np.diff(matrix.indptr) >= 2)
+        return type(self)(matrix[kept], self.entities[wanted], self.days[kept])._without_absent()
+
+    def _without_absent(self) -> Self:
+        present = np.flatnonzero(self.totals)
+        if len(present) == len(self.entities):
+            return self
+        return type(self)(self.matrix[:, present], self.entities[present], self.days)
 
     @property
     def documents(self) -> int:
         return len(self.days)
 
-    @property
+    @cached_property
     def sizes(self) -> Counts:
         """The number of entities in each document."""
         return np.diff(self.matrix.indptr).astype(np.int64)
 
-    @property
+    @cached_property
     def totals(self) -> Counts:
         """The number of documents of each entity."""
-        return np.bincount(self.matrix.indices, minlength=len(self.entities))
+        return np.asarray(np.bincount(self.matrix.indices, minlength=len(self.entities)))
 
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
-        slots, slot_names = pd.factorize(
-            np.repeat(self.days, self.sizes) * count + self.matrix.indices
-        )
-        # With a column for each entity and day, one product counts documents and days alike.
-        by_day = sparse.csr_array(
-            (self.matrix.data, slots, self.matrix.indptr), shape=(self.documents, len(slot_names))
-        )
-        met = (by_day.T @ self.matrix).tocoo()
-        first = slot_names[met.row] % max(count, 1)
-        upper = first < met.col
-        keys = first[upper] * count + met.col[upper]
+        a, b, documents = self.daily_meetings(self.matrix)
+        keys = a * count + b
         listed = np.flatnonzero(~np.tri(count, dtype=bool)) if every_pair else np.unique(keys)
         row = np.searchsorted(listed, keys)
         a, b = np.divmod(listed, max(count, 1))
-        totals = self.totals
         return pd.DataFrame(
             {
                 "a": self.entities[a],
                 "b": self.entities[b],
-                "n_a": totals[a],
-                "n_b": totals[b],
-                "n_ab": np.bincount(row, met.data[upper], len(listed)).astype(np.int64),
+                "n_a": self.totals[a],
+                "n_b": self.totals[b],
+                "n_ab": np.bincount(row, documents, len(listed)).astype(np.int64),
                 "days": np.bincount(row, minlength=len(listed)),
             }
         )
+
+    def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
+        """For each day and pair that meets on it: a, b and the sum of its documents' values."""
+        met = (self._by_day_and_entity @ values).tocoo()
+        a = met.row.astype(np.int64) % max(len(self.entities), 1)
+        upper = a < met.col
+        return a[upper], met.col[upper], met.data[upper]
+
+    @cached_property
+    def _by_day_and_entity(self) -> sparse.csr_array:
+        """The documents of each entity on each day."""
+        count, matrix = len(self.entities), self.matrix
+        slots = np.repeat(self.days * count, self.sizes) + matrix.indices
+        shape = self.documents, (self.days.max(initial=0) + 1) * count
+        return sparse.csr_array((matrix.data, slots, matrix.indptr), shape).T.tocsr()
+
+
+def _numbered(labels: NDArray[Any]) -> Counts:
+    """Small numbers that tell the labels apart, and keep the order of integers."""
+    if labels.dtype.kind != "i" or not len(labels):
+        return pd.factorize(labels)[0].astype(np.int32)
+    if int(labels.max()) - int(labels.min()) < 4 * len(labels):  # ten times as fast as hashing
+        return np.asarray(labels - labels.min(), np.int32)
+    return pd.factorize(labels, sort=True)[0].astype(np.int32)

@@ -1,6 +1,5 @@
 """Correlations between the countries' CDS spreads, and why a country has none."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -26,7 +25,7 @@ class Market:
     weekdays: pd.DatetimeIndex
 
     @classmethod
-    def of(cls, quotes: pd.DataFrame, countries: Sequence[str], window: Window) -> Self:
+    def of(cls, quotes: pd.DataFrame, countries: list[str], window: Window) -> Self:
         quotes = quotes.assign(source=pd.factorize(quotes["source"])[0])
         weekdays = pd.bdate_range(window.start, window.last_day)
 
@@ -90,7 +89,7 @@ def _stale(spreads: pd.DataFrame) -> pd.DataFrame:
     quoted = spreads.notna().to_numpy(bool).ravel("F")
     runs = np.cumsum(quoted & ~repeats.to_numpy(bool).ravel("F"))
     lengths = np.bincount(runs, quoted)[runs].reshape(spreads.shape, order="F")
-    return repeats & (lengths >= _STALE_RUN)
+    return pd.DataFrame(repeats & (lengths >= _STALE_RUN))
 
 
 def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:

@@ -73,7 +73,7 @@ def _against_shuffled_labels(
     news = pairs[pairs["a"].isin(countries) & pairs["b"].isin(countries) & (pairs["n_ab"] > 0)]
     depth = min(LARGEST_K, int(news["correlation"].count()))
     # Pairs without a correlation are skipped after each shuffle, so as many more may be reached.
-    spare = np.count_nonzero(np.triu(rank == _UNRANKED, 1))
+    spare = int(np.triu(rank == _UNRANKED, 1).sum())
     a, b = ends(strongest_first(news, "calibrated").head(depth + spare))
 
     def within(groups: Counts) -> _Shuffle:

@@ -21,7 +21,9 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
         (np.repeat(excess, occurrences.sizes), matrix.indices, matrix.indptr), shape=matrix.shape
     )
     a, b = (occurrences.entities.get_indexer(pd.Index(pairs[end])) for end in "ab")
-    own = (matrix.T @ weighted)[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()
+    *ends, daily = occurrences.daily_meetings(weighted)
+    sums = sparse.csr_array((daily, ends), shape=(len(occurrences.entities),) * 2)
+    own = sums[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()
     return np.asarray(1 + np.minimum(own, excess.mean()).clip(min=0))
 
 
