@@ -84,7 +84,7 @@ def _split(grid: Grid, labels: Labels) -> Iterator[Table]:
     """One table, or several where headers or names of series interrupt the rows."""
     columns = _date_columns(grid.kinds)
     dated = (grid.kinds[:, columns] == Kind.DATE).any(axis=1)
-    numbered = (grid.kinds >= Kind.NUMBER).any(axis=1)
+    numbered = np.asarray((grid.kinds >= Kind.NUMBER).any(axis=1))
     starts = np.flatnonzero(dated & numbered)
     worded = ~dated & ~numbered & np.isin(grid.kinds, (Kind.TEXT, Kind.MISSING)).any(axis=1)
 

@@ -30,6 +30,11 @@ def frozen_for(series: pd.Series) -> NDArray[np.int_]:
     return repeats
 
 
+def live(series: pd.Series) -> NDArray[np.bool_]:
+    """Which quotes carry news: those that are positive and not frozen."""
+    return np.asarray((series.to_numpy() > 0) & (frozen_for(series) == 0))
+
+
 def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:
     """Frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
     days = series.index.to_numpy().astype("datetime64[D]")

@@ -148,6 +148,6 @@ def _sources(chosen: Sequence[Candidate], options: Options) -> list[str]:
 
     def default(each: Candidate) -> str:
         parts = layouts.most_common(1)[0][0], each.terms.get("currency", usual)
-        return "-".join(filter(None, [*parts, tenor != STANDARD_TENOR and tenor])).lower()
+        return "-".join(filter(None, [*parts, "" if tenor == STANDARD_TENOR else tenor])).lower()
 
     return [options.source or each.terms.get("source") or default(each) for each in chosen]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, Table, delete, insert, select
 
-from comention.prices.quality import find_flags, frozen_for
+from comention.prices.quality import find_flags, frozen_for, live
 from comention.store.bulk import insert_rows
 from comention.store.tables.prices import quote_flags, quote_series, quotes
 
@@ -27,10 +27,10 @@ def stored_series(connection: Connection) -> dict[SeriesKey, int]:
 
 
 def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
-    """``spread_bp`` and ``frozen_for``, by ascending day."""
-    query = select(quotes.c["date", "spread_bp", "frozen_for"]).where(key.within(quotes))
+    """The quotes and their state, by ascending day."""
+    query = select(quotes.c["date", "spread_bp", "live", "frozen_for"]).where(key.within(quotes))
     rows = connection.execute(query.order_by(quotes.c.date)).all()
-    frame = pd.DataFrame(rows, columns=["date", "spread_bp", "frozen_for"])
+    frame = pd.DataFrame(rows, columns=query.selected_columns.keys())
     return frame.astype({"date": "datetime64[s]", "spread_bp": float}).set_index("date")
 
 
@@ -38,7 +38,7 @@ def write_series(
     connection: Connection, key: SeriesKey, old: pd.DataFrame, new: pd.Series, first_import: int
 ) -> None:
     """Turn the stored series ``old`` into ``new``, and check its quality."""
-    wanted = pd.DataFrame({"spread_bp": new, "frozen_for": frozen_for(new)})
+    wanted = pd.DataFrame({"spread_bp": new, "live": live(new), "frozen_for": frozen_for(new)})
     days = wanted.index.union(old.index)
     changed = days[(wanted.reindex(days) != old.reindex(days)).any(axis=1)]
     if len(changed):
@@ -61,9 +61,9 @@ def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:
 
 def _insert(connection: Connection, key: SeriesKey, rows: pd.DataFrame) -> None:
     days = rows.index.to_numpy().astype("datetime64[D]")
-    spreads, repeats = rows["spread_bp"].to_numpy(), rows["frozen_for"].to_numpy()
+    spreads = rows["spread_bp"].to_numpy()
     checksums = _checksums(days.view(np.uint64), spreads.view(np.uint64))
-    columns = days, spreads, (spreads > 0) & (repeats == 0), repeats, checksums
+    columns = days, spreads, rows["live"], rows["frozen_for"], checksums
     values = zip(repeat(key.source), repeat(key.country), *(column.tolist() for column in columns))
     insert_rows(connection, quotes, quotes.c.keys(), values)
 
