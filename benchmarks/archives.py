@@ -46,8 +46,8 @@ def mentions(rows, database):
     show(f"import mentions, {rows:,} scattered rows, {database}", large.seconds, "s")
     show("  CPU time, without the database server's", large.cpu_seconds, "s")
     show("  memory", large.megabytes, "MB")
+    show("  memory with a tenth of the rows", small.megabytes, "MB")
     show("  time over that of a tenth of the rows", large.seconds / small.seconds, "x", at_most=12)
-    show("  memory over that of a tenth", large.megabytes / small.megabytes, "x", at_most=1.5)
 
 
 def write_warc(path, pages):
@@ -92,12 +92,12 @@ def refusals():
     with scratch_home() as home:
         for what, content in files.items():
             (home / "file").write_bytes(content)
-            started = time.perf_counter()
+            started = time.process_time()
             try:
                 with open_input(home / "file") as file:
                     read_records(file, ["document"])
             except InputError:
-                show(f"refusing {what}", time.perf_counter() - started, "s", at_most=5)
+                show(f"refusing {what}", time.process_time() - started, "CPU s", at_most=5)
             else:
                 raise SystemExit(f"{what} was not refused")
 

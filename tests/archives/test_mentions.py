@@ -112,6 +112,10 @@ def test_a_document_may_go_on_in_the_next_file_of_its_source(comention, sqlite_w
     assert stored_mentions(sqlite_workspace) == EXPECTED
 
 
+def test_standard_input_needs_a_source(comention):
+    assert "Give --source" in comention("import", "mentions", "-", stdin=CLEAN, fails=True).stderr
+
+
 def test_the_reference_file(sqlite_workspace, data):
     summary = import_mentions(sqlite_workspace, data / "news" / "mentions.csv.gz")
     assert (summary.new, summary.bad_rows) == (29_890, 0)

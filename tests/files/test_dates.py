@@ -22,6 +22,7 @@ from comention.files.dates import AmbiguousDates, parse_day, parse_serial, parse
         "20120605T151500Z",
         "Tue, 05 Jun 2012 17:15:00 CEST",
         "Tue, 5 Jun 12 11:15 EDT",
+        "Wed,06 Jun 2012 0:15:0 GMT+9",
         "Tue, 05 Jun 2012 17:15:00 GMT+2",
         "Tue, 05 Jun 2012 20:45:00 +0530 (IST)",
         "Tue Jun 05 2012 17:15:00 GMT+0200 (Central European Summer Time)",

@@ -53,6 +53,8 @@ def mentions(
     """
     from comention.jobs.import_mentions import import_mentions
 
+    if "-" in files and not source:
+        raise InputError("Standard input has no name to scope its document ids. Give --source.")
     job = partial(import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst)
     # The files of one source are read together: a document may go on in the next.
     _import_each(job, [files] if source else [[file] for file in files], verbose)

@@ -74,7 +74,7 @@ def open_inputs(
     with _stored(source, origin, max_bytes, headers or {}, progress) as file:
         if max_bytes is not None and _size(file) > max_bytes:
             raise too_large(origin, max_bytes)
-        name = unquote(origin.rpartition("/")[2]) if is_address(source) else Path(origin).name
+        name = Path(unquote(origin) if is_address(source) else origin).name
         yield _inputs(file, name, origin, max_bytes)
 
 
