@@ -14,6 +14,13 @@ from comention.jobs.workspace import Workspace
 from comention.windows import Window
 
 
+@pytest.fixture
+def ws():
+    """A workspace on SQLite alone, for what no database has a part in."""
+    with Workspace.open() as opened:
+        yield opened
+
+
 @pytest.fixture(scope="session")
 def lasting_home(tmp_path_factory):
     """Opens a home for several tests, which is as blind to the user's settings as ``home``."""

@@ -10,19 +10,12 @@ from comention.jobs.alerts import alert, check_news_arriving
 from comention.jobs.feeds import add_feeds
 from comention.jobs.import_documents import import_documents
 from comention.jobs.mail_delivery import deliver
-from comention.jobs.workspace import Workspace
 from comention.report.message import plain_message
 from comention.report.smtp import MailError
 from comention.settings.mail import MailSettings
 from tests.support.mailbox import Mailbox
 
 LOGIN = ("ann", "secret")
-
-
-@pytest.fixture
-def ws():
-    with Workspace.open() as opened:
-        yield opened
 
 
 @pytest.fixture

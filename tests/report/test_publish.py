@@ -21,7 +21,6 @@ from comention.jobs.import_mentions import import_mentions
 from comention.jobs.mail import send_report
 from comention.jobs.report import publish
 from comention.jobs.report_content import gather
-from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.report.artifacts import build_files
 from comention.report.layout import ring
@@ -71,29 +70,43 @@ def test_an_empty_window_says_what_is_missing(workspace):
     assert not list(page.parent.glob("*.svg"))
 
 
-def test_a_result_that_is_out_of_date_says_so(workspace, tmp_path):
-    publish(workspace, WINDOW)
+@pytest.mark.parametrize(
+    ("countries", "finding"),
+    [
+        (["ES"], "Of 1 article in this window, none is financial and names two"),
+        (["ES", "IT"], "In 1 article, no two countries are named together clearly more often"),
+    ],
+)
+def test_a_single_article_makes_no_tie(ws, tmp_path, countries, finding):
+    rows = "".join(f"1,2012-10-01,{code},2\n" for code in countries)
+    (tmp_path / "one.csv").write_text(f"document,date,entity,mentions\n{rows}")
+    import_mentions(ws, tmp_path / "one.csv")
+    assert finding in text_of(publish(ws, WINDOW).read_bytes())
+
+
+def test_a_result_that_is_out_of_date_says_so(ws, tmp_path):
+    publish(ws, WINDOW)
     (tmp_path / "late.csv").write_text("document,date,entity,mentions\n1,2012-10-01,ES,2\n")
-    import_mentions(workspace, tmp_path / "late.csv")
-    assert "out of date: its news" in text_of(publish(workspace, WINDOW).read_bytes())
+    import_mentions(ws, tmp_path / "late.csv")
+    assert "out of date: its news" in text_of(publish(ws, WINDOW).read_bytes())
 
 
-def test_the_index_lists_each_report_newest_first(workspace, tmp_path):
-    (workspace.home.reports / "my copy").mkdir()
-    (workspace.home.reports / "my copy" / "summary.json").write_text("[")
+def test_the_index_lists_each_report_newest_first(ws, tmp_path):
+    (ws.home.reports / "my copy").mkdir()
+    (ws.home.reports / "my copy" / "summary.json").write_text("[")
     for label in ("2012-09", "2012-W41", "2012-10"):
-        publish(workspace, Window.parse(label))
-    publish(workspace, Window.parse("2012-11"), out=tmp_path / "elsewhere")
-    links = lxml.html.parse(workspace.home.reports / "index.html").xpath("//a/@href")
+        publish(ws, Window.parse(label))
+    publish(ws, Window.parse("2012-11"), out=tmp_path / "elsewhere")
+    links = lxml.html.parse(ws.home.reports / "index.html").xpath("//a/@href")
     assert links == [f"{label}/index.html" for label in ("2012-10", "2012-09", "2012-W41")]
 
 
-def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(workspace):
+def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(ws):
     with Mailbox() as box:
         occasions = ["monthly", "monthly", None, None]
-        sent = [send_report(workspace, WINDOW, occasion=o, mail=box.settings()) for o in occasions]
+        sent = [send_report(ws, WINDOW, occasion=o, mail=box.settings()) for o in occasions]
         assert sent == [True, False, True, True]
-        assert send_report(workspace, WINDOW.shift(1), occasion="monthly", mail=box.settings())
+        assert send_report(ws, WINDOW.shift(1), occasion="monthly", mail=box.settings())
     assert len({message["Message-ID"] for message in box.messages}) == 4
 
 
@@ -111,13 +124,12 @@ def test_the_command_leaves_the_report_published_when_the_mail_fails(
 
 
 def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
-    home, comention, tmp_path
+    ws, home, comention, tmp_path
 ):
-    home.create()
     home.sample_marker.touch()
-    with Workspace.open() as ws, Mailbox() as box:
-        add_news(ws, tmp_path)
-        page = publish(ws, WINDOW)
+    add_news(ws, tmp_path)
+    page = publish(ws, WINDOW)
+    with Mailbox() as box:
         send_report(ws, WINDOW, occasion="monthly", mail=box.settings())
     text = text_of(page.read_bytes())
     assert "the news ties 4 pairs" in text and "there are no CDS quotes for this window" in text

@@ -8,6 +8,7 @@ from comention.report.content import Content
 from comention.report.plain import web_address
 from comention.report.tables import write_csv
 from comention.report.ties import HEADLINES, Tie
+from comention.store.result_history import Overlap
 
 _TIE_FIELDS = ["a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"]
 _TIE_COLUMNS = [
@@ -24,7 +25,7 @@ def csv_files(content: Content) -> dict[str, bytes]:
         "links": result.links,
         "nodes": result.nodes,
         "metrics": result.metrics,
-        "history": _history(content),
+        "history": pd.DataFrame(map(_history, content.history), dtype=object),
         "changes": content.changes,
         "distributions": result.distributions,
         "left-out": result.left_out,
@@ -39,7 +40,7 @@ def csv_files(content: Content) -> dict[str, bytes]:
 
 def _csv(table: pd.DataFrame) -> bytes:
     stream = io.StringIO()
-    write_csv(list(table), table.itertuples(index=False), stream)
+    write_csv(list(table.columns), table.itertuples(index=False), stream)
     text = stream.getvalue()
     # Without a byte order mark, Excel garbles the names and headlines that are not ASCII.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -56,18 +57,12 @@ def _tie(content: Content, tie: Tie) -> dict[str, object]:
     return row
 
 
-def _history(content: Content) -> pd.DataFrame:
-    rows = []
-    for overlap in content.history:
-        row = vars(overlap).copy()
-        members = {
-            "shared_links": overlap.shared_links
-            and ["-".join(pair) for pair in overlap.shared_links],
-            "core": overlap.core,
-            "central": overlap.central,
-        }
-        for name, codes in members.items():
-            row[name] = None if codes is None else len(codes)
-            row[f"{name}_members"] = " ".join(map(str, codes or ()))
-        rows.append(row)
-    return pd.DataFrame(rows, dtype=object)
+def _history(overlap: Overlap) -> dict[str, object]:
+    """Each overlap as its size, and as its members with spaces between them."""
+    row = dict(vars(overlap))
+    for name in ("shared_links", "core", "central"):
+        members = row[name]
+        row[name] = None if members is None else len(members)
+        codes = map("-".join, members or ()) if name == "shared_links" else members or ()
+        row[f"{name}_members"] = " ".join(codes)
+    return row

@@ -41,7 +41,7 @@ class Conversation:
         try:
             code, answer = self._smtp.data(message.as_bytes(policy=SMTP))
         except smtplib.SMTPDataError as error:
-            code, answer = error.smtp_code, error.args[1]
+            code, answer = error.args
         if code != 250:
             raise MailRefused(f"The mail server refused the message: {_said(code, answer)}")
 
