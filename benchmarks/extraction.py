@@ -4,13 +4,16 @@ import gzip
 import json
 import re
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from statistics import fmean
 
 from bs4 import BeautifulSoup
 from readability import Document
 
 from benchmarks.harness import DATA, run, scratch_home, show
+from comention.acquire.addresses import site_of
+from comention.text.extraction import extract
+from comention.text.url_tree import SiteTemplate
 
 TARGETS = {"mixed-sites": 0.96, "same-site": 0.915}
 # The data's README lists these lines, whose reference text is wrong.
@@ -43,14 +46,25 @@ def f1(texts, pages, *, strict=False):
     return 2 * precision * recall / (precision + recall)
 
 
-def peer(pages):
-    started = time.process_time()
-    summaries = (Document(page["html"]).summary() for page in pages)
-    texts = [BeautifulSoup(summary, "lxml").get_text(" ") for summary in summaries]
-    return texts, time.process_time() - started
+def peer(page):
+    return BeautifulSoup(Document(page["html"]).summary(), "lxml").get_text(" ")
 
 
-def ours(pages):
+def side_by_side(pages):
+    """The peer's texts, and each one's CPU time. They take turns, so that both meet one load."""
+    templates, texts = defaultdict(SiteTemplate), []
+    our_seconds = peer_seconds = 0
+    for page in pages:
+        started = time.process_time()
+        extract(page["html"], page["url"], templates[site_of(page["url"])])
+        between = time.process_time()
+        texts.append(peer(page))
+        our_seconds += between - started
+        peer_seconds += time.process_time() - between
+    return texts, our_seconds, peer_seconds
+
+
+def command(pages):
     """The whole command, with its start-up, its reading of the file and its workers."""
     with scratch_home() as home:
         file = home / "pages.jsonl"
@@ -62,7 +76,8 @@ def ours(pages):
 def main():
     sets = {name: read_pages(name) for name in TARGETS}
     everything = [page for pages in sets.values() for page in pages]
-    (our_texts, our_seconds), (peer_texts, peer_seconds) = ours(everything), peer(everything)
+    our_texts, command_seconds = command(everything)
+    peer_texts, our_seconds, peer_seconds = side_by_side(everything)
     start = 0
     for name, pages in sets.items():
         own, other = (texts[start : start + len(pages)] for texts in (our_texts, peer_texts))
@@ -71,9 +86,11 @@ def main():
         show("  readability-lxml with beautifulsoup4", f1(other, pages))
         show("  extract, with an empty text as precision 0", f1(own, pages, strict=True))
         show("  readability-lxml, likewise", f1(other, pages, strict=True))
-    show("extract: pages a CPU-second, start-up included", len(everything) / our_seconds)
+    show("extract: pages a CPU-second", len(everything) / our_seconds)
     show("  readability-lxml with beautifulsoup4", len(everything) / peer_seconds)
     show("  ratio", peer_seconds / our_seconds, "times", at_least=2)
+    whole = peer_seconds / command_seconds
+    show("  ratio, counting the command's start-up and workers", whole, "times", at_least=2)
 
 
 if __name__ == "__main__":

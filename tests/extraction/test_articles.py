@@ -214,7 +214,12 @@ def test_a_page_past_a_limit_is_refused(html, limit):
 
 
 MARKUP = [
-    *["<p>", "</p>", "<div>", "</div>", "<h1>", "</h1>", "<tr>", "<td>", "<li>", "<pre>", "<br>", "<a&#32;href=x>", "</a>", "<nav>"],
+    *(
+        f"<{end}{tag}>"
+        for tag in ("p", "div", "h1", "tr", "td", "li", "pre", "nav")
+        for end in ("", "/")
+    ),
+    *("<br>", "<a href=x>", "</a>"),
     *("<title>", "</title>", "<div class=ad>", "Subscribe to continue reading.", "It fell…"),
     *("We use cookies.", "Advertisement", "\0", "\ud800", "\n\n", TITLE, *STORY),
 ]

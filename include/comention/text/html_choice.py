@@ -2,6 +2,8 @@
 
 import re
 
+from readability.readability import Document, Unparseable
+
 from comention.text.html_article import ArticleFinder, prose
 from comention.text.html_text import HEADINGS, Block, Layout, lay_out
 from comention.text.html_tree import parse
@@ -48,9 +50,6 @@ def _readable_blocks(html: str, layout: Layout) -> list[Block]:
     ]
     if not candidates or html.count("<") > _MOST_TAGS or len(html) > _MOST_CHARACTERS:
         return []
-    # Few pages need it, and loading it takes as long as reading thirty.
-    from readability.readability import Document, Unparseable
-
     try:
         summary = Document(html).summary()
     except Unparseable:

@@ -139,7 +139,7 @@ def _is_logo(block: Block) -> bool:
 def _tells_publication(element: etree._Element) -> bool:
     if element.tag == "span":
         return element.get("itemprop") == "datePublished"
-    if element.get("pubdate") is not None or "publish" in " ".join(element.values()).lower():
+    if element.get("pubdate") is not None or "publish" in str(element.values()).lower():
         return True
     # A time in a list or an aside is that of some other story.
     around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)

@@ -12,36 +12,44 @@ class Notice(Enum):
 
 
 def _any_of(phrases: str) -> re.Pattern[str]:
-    """One phrase a line, in which ``~`` stands for a few words of the same sentence."""
-    either = "|".join(line.strip() for line in phrases.strip().splitlines())
+    """One phrase a line, which a backslash continues. ``~`` is a few words of one sentence."""
+    lines = re.sub(r"\\\n *", "", phrases).strip().splitlines()
+    either = "|".join(map(str.strip, lines))
     return re.compile(rf"(?<!\w)(?:{either.replace('~', '[^.!?]{0,70}')})")
 
 
 _PHRASES = {
     Notice.PAYWALL: _any_of(r"""
-        (?:subscri(?:be|ption)|register|(?:sign|log) ?(?:in|up)|account|member|trial)\b~\bto (?:continue|keep|carry on|finish|read|unlock|view|access)\b(?: reading|\W*$| (?:the|this|our) (?:full|rest|whole|entire|article|story|content)| on\b| more\b)
+        (?:^|(?<=[.!?] )|please |you (?:need|must|have)~)(?:subscribe|register|(?:sign|log) ?(?:in|up)\
+            |upgrade your|start your|create an? (?:free )?account|become a member)\b~\
+            \b(?:to (?:continue|read|unlock|view|see|access)|for (?:the )?(?:full|rest))\b
         to (?:continue|keep|carry on|finish) reading
-        (?:continue|keep) reading~\b(?:subscri|trial|account|member|(?:sign|log) ?in)
-        to read (?:on|more|the (?:full|rest|whole)|this)~\b(?:subscri|regist|(?:sign|log) ?(?:in|up))
-        already (?:an? |have an? )?(?:\w+ )?(?:subscriber|subscribed|member|account|subscription|registered)\?
+        ^(?:continue|keep) reading~\b(?:subscri|trial|account|member|(?:sign|log) ?in)
+        to read (?:on|more|the (?:full|rest|whole)|this)~\
+            \b(?:subscri|regist|(?:sign|log) ?(?:in|up))
+        already (?:an? |have an? )?(?:\w+ )?\
+            (?:subscriber|subscribed|member|account|subscription|registered)\?
         this (?:\w+ )?(?:article|story|content|post) is~\b(?:subscribers|members)
         ^(?:only )?available (?:only )?to .{0,30}subscribers\W*$
         (?:subscribers?|members?)[- ]only (?:article|content|story)
         you(?:'ve| have) (?:reached|read|used)~\b(?:limit|free (?:articles?|stories))
-        unlock (?:this|the (?:full|rest))
+        unlock (?:this|the full|the rest of (?:this|the)) (?:article|story)
     """),
     Notice.WALL: _any_of(r"""
-        (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
+        (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\
+            \b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
         ^(?=.*\bcookies\b)(?=.*\b(?:we|accept all)\b).*\b(?:privacy|consent|accept|preferences)
         (?:wir|nous|wij|utilizamos|usamos|utilizziamo)\b~\bcookies?\b
         (?:we|our) (?:value|respect|care about) your privacy
         we and our~\b(?:partners|vendors)\b~\b(?:data|device|information)
         (?:we|our partners) (?:need|ask for|require)s? your (?:consent|permission)
-        (?:you|please)\b~\b(?:accept|agree|consent|allow|enable)~\b(?:cookies|privacy policy|personal data|tracking)
+        (?:you|please)\b~\b(?:accept|agree|consent|allow|enable)~\
+            \b(?:cookies|privacy policy|personal data|tracking)
         (?:accept|reject|allow) (?:all )?cookies\W*$
         (?:manage|change|withdraw) your (?:consent|cookie|privacy)
         store and/or access information
-        (?:please|you (?:need|have|must))\b~\b(?:enable|turn on|disable|turn off)~\b(?:javascript|js\b|ad ?-?block)
+        (?:please|you (?:need|have|must))\b~\b(?:enable|turn on|disable|turn off)~\
+            \b(?:javascript|js\b|ad ?-?block)
         enable javascript and cookies
         javascript is (?:disabled|required|not enabled)
         (?:you are|you're) (?:not a (?:ro)?bot|(?:a )?human\b)
@@ -55,14 +63,14 @@ _PHRASES = {
         ^become an? (?:\w+ )?(?:subscriber|member)
         (?:^(?:get|enjoy|try)|you)\b~\b(?:unlimited|full|digital) (?:digital )?access
         start your~\b(?:trial|subscription)
-        cancel any ?time
+        (?:^|(?<=[.,] )|you can )cancel (?:at )?any ?time
     """),
     Notice.SMALL_PRINT: _any_of(r"""
         ^(?:advertisement|advert|ad|sponsored(?: content| links?)?)\W*(?:$|[:|–—-] )
         ^(?:story|article|scroll to) continue~$
         ^(?:read (?:more|also|next)|also read|see also|related(?: \w+)?|more|watch|most read) ?:
         ^(?:sign up|subscribe|get)\b~\b(?:newsletters?|inbox|channel|podcast)
-        ^(?:follow|like|find) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
+        ^(?:follow|like us|find us) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
         ^(?:click here|share this)\b
         ^(?:photo|image|picture)(?: credit| source)?s? ?:
         ^(?:©|copyright\W+(?:c\W+)?\d{4})
@@ -70,13 +78,18 @@ _PHRASES = {
     """),
 }
 # Checked first, because nearly all paragraphs of news have none of these.
-_CUES = ["you", "subscri", "cookie", "reading", "to read", "partners", "javascript", "member", "unlock", "sign", "log in", "login", "regist", "account", "trial", "please", "checking", "and/or", "available in", "access", "cancel", "rights res"]
+_CUES = (
+    *("you", "please", "cookie", "partners", "javascript", "checking", "and/or", "available in"),
+    *("subscri", "member", "account", "regist", "sign", "log in", "login", "cancel"),
+    *("reading", "to read", "unlock", "access", "rights res"),
+)
 _OPENINGS = re.compile(
     r"©|ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
     r"|click|share|photo|image|picture|copyright"
 )
 _REPORTED = re.compile(
-    r"""\b(?:said|says|told|wrote|reads|according to|(?:readers|users) (?:to|must))\b|^["“‘']|["“][^"”]{30}"""
+    r"\b(?:said|says|told|wrote|reads|according to|(?:readers|users) (?:to|must))\b"
+    r"""|^["“‘']|["“][^"”]{30}"""
 )
 _TO_THE_READER = re.compile(
     r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I

@@ -9,7 +9,7 @@ class Role(IntEnum):
     PLAIN = auto()
     BODY = auto()  # says that it holds the article
     CLUTTER = auto()  # says that it does not
-    APART = auto()  # comments, footers and menus, whose text is never the article's
+    APART = auto()  # comments, footers and menus, which say so most firmly
 
 
 _APART_TAGS = frozenset(["footer", "menu", "nav"])
@@ -25,7 +25,8 @@ _CLUTTER = re.compile(
         | popup|modal|login|signin|follow|likes?|next|prev|previous|author|authors|poll|legal|aside
         | credits?|banner|pager|teaser|controls?|complementary|contentinfo|dialog
     )\b
-    | advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb|metadata|pagination|toolbar
+    | advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb
+    | metadata|pagination|toolbar
     | related|recommend|popular|trending|recirc|most\ read|read\ also|outbrain|taboola
     | \bshar(?:e|ing)|social|newsletter|subscribe|subscription|sign\ ?up|cookie|consent|gdpr
     | caption|byline|timestamp|copyright|disclaimer|gallery|slideshow|carousel|pull\ ?quote
@@ -60,9 +61,7 @@ def role_of(tag: str, names: str) -> Role:
 @lru_cache(maxsize=20_000)
 def _role_of_name(name: str) -> Role:
     words = _WORD_BREAK.sub(" ", name).lower().strip()
-    if _ASIDE_THE_POINT.search(words):
-        return Role.PLAIN
-    if "embed" in words:  # a quoted post is part of the story
+    if _ASIDE_THE_POINT.search(words) or "embed" in words:  # a quoted post is part of the story
         return Role.PLAIN
     if _APART.search(words):
         return Role.APART

@@ -2,23 +2,35 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import cast
 
 from lxml import etree
 
 from comention.text.html_roles import Role, role_of
 from comention.text.html_tree import parse
 
-HEADINGS = frozenset(["h1", "h2", "h3", "h4", "h5", "h6"])
-TEXT_TAGS = frozenset(["p", "pre", "blockquote", "ul", "ol", "li", "dl", "dd", "dt", "table", "tbody", "thead", "tr"])
-_UNSEEN = frozenset(
-    ["applet", "audio", "canvas", "datalist", "iframe", "map", "noembed", "noframes", "noscript", "rp", "rt", "script", "select", "style", "template", "textarea", "title", "video"]
+
+def _tags(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+HEADINGS = _tags("h1 h2 h3 h4 h5 h6")
+TEXT_TAGS = _tags("p pre blockquote ul ol li dl dd dt table tbody thead tr")
+_BOXES = (
+    HEADINGS
+    | TEXT_TAGS
+    | _tags(
+        "address article aside body caption center details dialog div fieldset figcaption figure"
+        " footer form header hgroup hr html legend main menu nav section summary td tfoot th"
+    )
 )
-_BOXES = frozenset(
-    ["address", "article", "aside", "blockquote", "body", "caption", "center", "dd", "details", "dialog", "div", "dl", "dt", "fieldset", "figcaption", "figure", "footer", "form", "h1", "h2", "h3", "h4", "h5", "h6", "header", "hgroup", "hr", "html", "legend", "li", "main", "menu", "nav", "ol", "p", "pre", "section", "summary", "table", "tbody", "td", "tfoot", "th", "thead", "tr", "ul"]
+_UNSEEN = _tags(
+    "applet audio canvas datalist iframe link map meta noembed noframes noscript rp rt script"
+    " select style template textarea title video"
 )
-_GAPS = frozenset(["button", "img", "input", "svg"])  # no text, but they keep words apart
+_GAPS = _tags("button img input svg")  # no text, but they keep words apart
 _NO_TEXT = _UNSEEN | _GAPS
-_WHOLE_PAGE = ("html", "body")
+_WHOLE_PAGE = _tags("html body")
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
@@ -121,8 +133,8 @@ class _Reader:
                 self.pieces.append(" ")
             return False
         names = classes = ""
-        is_link = False
-        for attribute, value in element.items():
+        is_link = hidden = False
+        for attribute, value in cast("list[tuple[str, str]]", element.items()):
             if attribute == "class":
                 classes = value
             elif attribute == "href":
@@ -130,8 +142,9 @@ class _Reader:
             elif attribute in ("id", "role", "itemprop"):
                 names += " " + value
             elif attribute == "hidden" or (attribute == "style" and _HIDDEN.search(value)):
-                if tag not in _WHOLE_PAGE:  # a script would show it
-                    return False
+                hidden = True
+        if hidden and tag not in _WHOLE_PAGE:  # a script would show that
+            return False
         if is_link:
             self.link = element
         elif tag == "br":
