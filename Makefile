@@ -4,7 +4,8 @@ UV := uv==0.13.15
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
 # uv is much quicker; pip follows where only pip knows the way to a package index.
-install = $(BIN)/uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/pip install --quiet $(1)
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python $(1) \
+	|| $(BIN)/pip install --quiet $(1)
 port = $(if $(PORT),--port "$$PORT")
 export FEEDS PRICES PORT
 
@@ -45,6 +46,7 @@ $(BIN)/uv:
 .venv/.runtime: requirements.txt pyproject.toml | $(BIN)/uv
 	@echo "Installing comention and Airflow into .venv" >&2
 	@$(call install,-r requirements.txt -e .)
+	@$(BIN)/python -m compileall -q include
 	@touch $@
 
 .venv/.dev: requirements-dev.txt .venv/.runtime

@@ -1,5 +1,6 @@
 """The ``comention`` command. Its modules import jobs only when run, to keep ``--help`` quick."""
 
+import gc
 import logging
 import os
 import sys
@@ -52,10 +53,17 @@ for module in (
         cli.add_command(command)
 
 
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time: a progress bar replaces sys.stderr, to keep its line clear.
+        print(self.format(record), file=sys.stderr)
+
+
 def main() -> None:
+    gc.set_threshold(50_000)  # bulk jobs make many objects and few cycles
     logging.getLogger().addHandler(logging.NullHandler())
     messages = logging.getLogger("comention")
-    messages.addHandler(logging.StreamHandler())
+    messages.addHandler(_Messages())
     messages.setLevel(logging.INFO)
     # The matrices are small: BLAS threads only spin, and make forking unsafe.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
