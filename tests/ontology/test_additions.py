@@ -4,6 +4,7 @@ from comention.errors import InputError
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from comention.ontology.files import read_part
+from comention.resources import bundled
 
 ADDITIONS = """
 [entities.country]
@@ -22,6 +23,7 @@ positive = ["austerity"]
 OTC = "Symbol,Security Name,Tier,Country\nZNTF,Zénith Mining Corp.,Pink,Canada\n"
 MASTER_DICTIONARY = (
     "Word,Seq_num,Negative,Positive\nABERRANT,1,2009,0\nADULATED,2,0,2009\nCLOSED,3,-2020,0\n"
+    "DECLINED,4,2009,0\n"
 )
 
 
@@ -35,8 +37,21 @@ def test_a_user_adds_overrides_and_removes(with_files):
     assert [mention.entity for mention in found.mentions] == ["GR", "acme", "TR"]
     found = annotator.annotate("", "Zenith Mining (OTC: ZNTF)")
     assert [mention.entity for mention in found.mentions] == ["zenith_mining_co", "zntf_stock"]
-    found = annotator.annotate("", "Aberrant, adulated, closed austerity")
-    assert [word.value for word in found.sentiment_words] == [-1, 1, 1]
+    found = annotator.annotate("", "Aberrant, adulated, closed austerity. Debt declined.")
+    assert [word.value for word in found.sentiment_words] == [-1, 1, 1, 1]
+
+
+def test_a_listed_company_takes_neither_a_country_nor_a_word(with_files):
+    ontology = with_files(otc_csv="symbol,name\nSA,South Africa Holdings\nGLB,Global Corp")
+    found = Annotator(ontology).annotate("", "Global fears hit South Africa and Global Corp.")
+    assert [mention.entity for mention in found.mentions] == ["ZA", "global_co"]
+
+
+def test_the_manuals_example_works(with_files):
+    manual = (bundled("ontology").parent / "docs" / "ontology.md").read_text(encoding="utf-8")
+    ontology = with_files(mine_toml=manual.split("```toml")[1].split("```")[0], empty_csv="")
+    found = Annotator(ontology).annotate("", "Acme has loans. Acme eats Chile con carne.")
+    assert [mention.entity for mention in found.mentions] == ["acme", "loan"]
 
 
 def test_the_version_follows_the_content(with_files):

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
+from comention.ontology.content import Content
 from comention.ontology.entities import Entity, lineage
-from comention.ontology.merging import SHAPES, Content
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
+from comention.ontology.schema import SHAPES
 from comention.text.english import STOP_WORDS
+from comention.text.inflection import plural
 from comention.text.sentences import in_headline, starts_sentence
 from comention.text.tokens import TOKEN, Tokens, fold
 
@@ -25,9 +27,13 @@ def expand(
             below = {one for one in content.classes if name in lineage(one, content.classes)}
             for entity in content.entities.values():
                 if entity.category in below:
-                    yield from entity.names
+                    yield from _with_plurals(entity.names)
         elif name in content.entities:
-            yield from content.entities[name].names
+            yield from _with_plurals(content.entities[name].names)
+
+
+def _with_plurals(names: Words) -> list[str]:
+    return [*names, *(plural(name) for name in names if name.islower())]
 
 
 def relative_to(entity: Entity, items: Words) -> Words:

@@ -59,6 +59,8 @@ def _read_table(text: str) -> dict[str, Any]:
             if "word" in header:
                 return _sentiment_words(rows)
             return _listings(rows) if "symbol" in header else _entities(rows)
+    if not text.strip():
+        return {}
     raise InputError(
         "no header row with the columns id, or class and name, or symbol and name,"
         " or word, negative and positive"
@@ -110,7 +112,9 @@ def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
             raise InputError(f"line {line}: a stock needs a symbol and a name")
         short = short_name(row["name"])
         issuer = f"{slug(short)}_co"
-        company = companies.setdefault(issuer, {"name": row["name"], "names": [short]})
+        # One word alone is too often an ordinary one, as in "Global Corp".
+        names = [short] if " " in short else []
+        company = companies.setdefault(issuer, {"name": row["name"], "names": names})
         company["names"] += _values(row.get("names", ""))
         if "parent" in row:
             company["parent"] = row["parent"]
@@ -132,4 +136,4 @@ def _sentiment_words(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
                     members.append(row.get("word", "").lower())
             except ValueError:
                 raise InputError(f"line {line}: {role} is not a number") from None
-    return {"sentiment": words}
+    return {"further_sentiment": words}

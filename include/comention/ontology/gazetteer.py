@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from comention.ontology.content import Content
 from comention.ontology.entities import Entity
-from comention.ontology.merging import Content
 from comention.ontology.phrases import PhraseTable, has_capitals_of, places_of
 from comention.ontology.rules import Reading, Rulebook, Test, all_hold
 from comention.text.inflection import phrase_forms

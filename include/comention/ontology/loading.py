@@ -5,8 +5,9 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from comention.errors import InputError
+from comention.ontology.content import Content
 from comention.ontology.entities import Entity
-from comention.ontology.merging import Content, merge
+from comention.ontology.merging import merge
 from comention.resources import bundled
 from comention.text.tokens import folded
 

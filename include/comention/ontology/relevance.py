@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from comention.ontology.content import Content
 from comention.ontology.contexts import expand
 from comention.ontology.entities import lineage
-from comention.ontology.merging import Content
 from comention.text.inflection import plural
 from comention.text.tokens import Tokens, fold
 

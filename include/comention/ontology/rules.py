@@ -3,9 +3,9 @@
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache
 
+from comention.ontology.content import Content
 from comention.ontology.contexts import Context, expand, relative_to
 from comention.ontology.entities import Entity, lineage
-from comention.ontology.merging import Content
 from comention.ontology.phrases import Words, places_of
 from comention.ontology.schema import Constraints, Rule
 from comention.text.grammar import lemma_of, parts_of_speech

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 RELATIONS = ("capital", "currency", "neighbours", "members", "leads", "issuer", "indices")
+SHAPES = ("<name>", "<number>", "<start>", "<self>", "<parent>")
 FACTS = ("iso3", "fips", "office")
 
 Identifier = Annotated[str, StringConstraints(pattern=r"^\w[\w.:\-]{0,99}$")]
@@ -105,4 +106,6 @@ class Part(_Table):
     rules: dict[Identifier, Rule] = {}
     ignore: Phrases = ()
     sentiment: dict[Role, Phrases] = {}
+    # Words that count as written, and only where `sentiment` gives them no role.
+    further_sentiment: dict[Literal["positive", "negative"], Phrases] = {}
     filter: Filter = Filter()

@@ -7,7 +7,7 @@ import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from comention.ontology.merging import Content
+from comention.ontology.content import Content
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.text.english import PREPOSITIONS
 from comention.text.inflection import phrase_forms
@@ -46,8 +46,9 @@ class Lexicon:
             for pos in _inflections(meaning[0], phrase)
             for form in phrase_forms(phrase, pos)
         }
+        further = {folded(word): (role, word) for word, role in content.further_sentiment.items()}
         self._table = PhraseTable[tuple[str, str]]()
-        for phrase, meaning in (inflected | listed).items():
+        for phrase, meaning in (further | inflected | listed).items():
             self._table.add(phrase, meaning)
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:

@@ -33,8 +33,8 @@ IRREGULAR_VERBS = {
         flee,fled freeze,froze,frozen go,went,gone grow,grew,grown hit hold,held hurt lay,laid
         lend,lent lose,lost overcome,overcame overshoot,overshot pay,paid rise,rose,risen run,ran
         sell,sold set shake,shook,shaken shed shrink,shrank,shrunk shut sink,sank,sunk slide,slid
-        speed,sped spend,spent strike,struck swing,swung swell,swelled,swollen take,took,taken win,won
-        withdraw,withdrew,withdrawn write,wrote,written"""
+        speed,sped spend,spent strike,struck swing,swung swell,swelled,swollen take,took,taken
+        win,won withdraw,withdrew,withdrawn write,wrote,written"""
     )
     if (forms := line.split(","))
 }

@@ -1,0 +1,35 @@
+"""All that the files say, laid together."""
+
+from dataclasses import dataclass, field
+
+from comention.ontology.entities import Entity
+from comention.ontology.schema import Role, Rule
+
+
+@dataclass
+class Content:
+    classes: dict[str, str | None] = field(default_factory=dict)
+    entities: dict[str, Entity] = field(default_factory=dict)
+    removed: set[str] = field(default_factory=set)
+    users_own: set[str] = field(default_factory=set)
+    # Those taken back too, so that a user may drop a name that a shipped rule selects.
+    names: set[str] = field(default_factory=set)
+    sovereigns: tuple[str, ...] = ()
+    lists: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    rules: dict[str, Rule] = field(default_factory=dict)
+    ignore: list[str] = field(default_factory=list)
+    sentiment: dict[str, Role] = field(default_factory=dict)
+    further_sentiment: dict[str, Role] = field(default_factory=dict)
+    filter_weights: dict[str, float] = field(default_factory=dict)
+    filter_limits: dict[str, float] = field(default_factory=dict)
+
+    def by_precedence(self) -> list[Entity]:
+        """The order in which entities that share a name are tried.
+
+        Countries come first, lest a company in a user's long list take the name of one.
+        """
+        rank = {name: place for place, name in enumerate(self.classes)}
+        return sorted(
+            self.entities.values(),
+            key=lambda one: (one.kind != "country", one.id not in self.users_own, rank[one.kind]),
+        )

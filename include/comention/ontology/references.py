@@ -1,0 +1,73 @@
+"""The mistakes that only the whole ontology shows."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from comention.ontology.content import Content
+from comention.ontology.entities import lineage
+from comention.ontology.schema import RELATIONS, SHAPES, Constraints, Entry, Part, Rule
+from comention.text.tokens import folded
+
+_CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")
+
+
+def dangling(content: Content, part: Part) -> Iterator[str]:
+    """What a file refers to that no file declares."""
+    for name, parent in part.classes.items():
+        if parent and parent not in content.classes:
+            yield f"classes.{name}: there is no class {parent!r}"
+        elif name in list(lineage(name, content.classes))[1:]:
+            yield f"classes.{name}: it is its own ancestor"
+    for entries in part.entities.values():
+        for identifier, entry in entries.items():
+            yield from _dangling_in_entry(content, identifier, entry)
+    for code in part.sovereigns:
+        if code not in content.entities or content.entities[code].kind != "country":
+            yield f"sovereigns: {code!r} is not a country's id"
+    for name in part.filter.weights.keys() - content.classes.keys() - content.lists.keys():
+        if name not in content.entities:
+            yield f"filter.weights.{name}: there is no such class, entity or list"
+    for name, items in part.lists.items():
+        yield from _dangling_items(content, f"lists.{name}", items)
+    for name, rule in part.rules.items():
+        yield from _dangling_in_rule(content, f"rules.{name}", rule)
+    for phrase in chain(part.ignore, *part.sentiment.values(), *part.further_sentiment.values()):
+        if not phrase.isalpha() and not folded(phrase):
+            yield f"{phrase!r} has no word in it"
+
+
+def _dangling_in_entry(content: Content, identifier: str, entry: Entry) -> Iterator[str]:
+    if entry.parent and (entry.parent == identifier or entry.parent not in content.entities):
+        yield f"{identifier}.parent: there is no other entity {entry.parent!r}"
+    for key in entry.model_fields_set.intersection(RELATIONS):
+        for target in getattr(entry, key):
+            if target not in content.entities:
+                yield f"{identifier}.{key}: there is no entity {target!r}"
+
+
+def _dangling_in_rule(content: Content, place: str, rule: Rule) -> Iterator[str]:
+    if rule.model_fields_set and not (rule.of or rule.names):
+        yield f"{place}: it needs `of` or `names` to say what it applies to"
+    for target in rule.of + rule.not_of:
+        if target not in content.classes and target not in content.entities:
+            yield f"{place}.of: there is no class or entity {target!r}"
+    yield from _dangling_items(content, f"{place}.names", rule.names + rule.not_names)
+    for name in rule.names:
+        if not name.startswith("@") and name not in content.names:
+            yield f"{place}.names: no entity has the name {name!r}"
+    alternatives: tuple[Constraints, ...] = (rule, *rule.either)
+    for constraints in alternatives:
+        for key in _CONTEXTS:
+            items = getattr(constraints, key) + getattr(constraints, f"not_{key}")
+            yield from _dangling_items(content, f"{place}.{key}", items)
+
+
+def _dangling_items(content: Content, place: str, items: Iterable[str]) -> Iterator[str]:
+    for item in items:
+        if item.startswith("@") and len(item) > 1:
+            if not any(
+                item[1:] in known for known in (content.lists, content.classes, content.entities)
+            ):
+                yield f"{place}: there is no list, class or entity {item[1:]!r}"
+        elif item.startswith("<") and item.endswith(">") and item not in SHAPES:
+            yield f"{place}: {item} is none of {', '.join(SHAPES)}"
