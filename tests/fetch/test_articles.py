@@ -95,6 +95,11 @@ def test_in_the_end_the_feeds_own_text_is_kept(either_reader, site):
     assert (kept.text_origin, kept.failure) == ("feed", "failed: HTTP 404 Not Found")
 
 
+def test_a_paywall_is_asked_only_twice(reader, site):
+    site["/feed"], site["/a1"] = rss(item("/a1", summary=SUMMARY)), Reply(status=403)
+    assert [reader.fetch(site.url + "/feed").stored for _ in range(2)] == [0, 1]
+
+
 def test_an_article_does_not_wait_for_ever_on_a_paused_site(reader, site):
     site["/feed"] = rss(item("/a1", summary=SUMMARY))
     site["/a1"] = Reply(status=503, headers={"Retry-After": "3600"})

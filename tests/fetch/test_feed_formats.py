@@ -97,6 +97,11 @@ def test_a_feed_that_breaks_off_gives_its_whole_items():
     assert ([entry.link for entry in feed.entries], feed.whole) == ([urljoin(URL, "/a1")], False)
 
 
+def test_a_servers_warnings_around_the_feed_do_no_harm():
+    text = f'<br /><b>Warning</b>: deprecated\n<?xml version="1.0"?>{rss("/a1")}<p>cached'
+    assert links(text) == ["https://example.org/a1"]
+
+
 def test_json_feed_with_wrong_types_and_unstorable_text():
     items = [7, {"url": 7}, {"url": "/a", "title": "A\0\ud800B", "content_text": "1 < 2"}]
     (entry,) = entries(json.dumps({"items": items}))

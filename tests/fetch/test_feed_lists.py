@@ -2,9 +2,11 @@ import gzip
 import json
 
 import pytest
+from click.testing import CliRunner
 
 from comention.acquire.feed_lists import STARTER_LIST, read_feed_list
 from comention.acquire.opml import Listed
+from comention.cli.main import cli
 from comention.errors import InputError
 from comention.jobs.feeds import remove_feeds
 from tests.support.sites import page, redirect
@@ -77,7 +79,7 @@ def test_a_heading_in_a_plain_list_is_reported_and_hides_nothing(saved):
     [
         ("", "lists no feed"),
         ("<rss><channel/></rss>", "not a list of feeds"),
-        (b"\xd0\xcf\x11\xe0\0\0\x01", "Save a workbook as CSV"),
+        (b"\xd0\xcf\x11\xe0\0\0\x01", "Save it as CSV"),
         ('<!DOCTYPE opml [<!ENTITY a SYSTEM "b">]><opml></opml>', "entities"),
         (gzip.compress(b"\n" * 21_000_000), "20 MB"),
     ],
@@ -145,14 +147,21 @@ def test_removing_feeds_keeps_their_articles(either_reader, new_site):
     assert len(reader.documents()) == 4
 
 
+def printed(*arguments):
+    done = CliRunner().invoke(cli, [*map(str, arguments)], catch_exceptions=False)
+    assert done.exit_code == 0
+    return done.stdout
+
+
 def test_the_commands(comention, site, saved):
     feed = site.publish("/a1")
     listed = saved(f'name,url,folder\n"<A> & \x1b[2J",{feed},Ours\nB,{site.url}/rss,\n')
-    assert comention("feeds", "add", listed).stdout == "Feeds: 2 added, 0 known, 0 skipped.\n"
+    assert printed("feeds", "add", listed) == "Feeds: 2 added, 0 known, 0 skipped.\n"
     assert "2 polled, 1 failed" in comention("fetch").stdout
-    (failing,) = comention("feeds", "list", "--failing").stdout.splitlines()[1:]
+    (failing,) = printed("feeds", "list", "--failing").splitlines()[1:]
     assert failing.split()[:3] == ["2", "failing", site.url + "/rss"]
-    states = [feed["state"] for feed in json.loads(comention("feeds", "list", "--json").stdout)]
+    states = [feed["state"] for feed in json.loads(printed("feeds", "list", "--json"))]
     assert states == ["ok", "failing"]
-    exported = read_feed_list(saved(comention("feeds", "list", "--opml").stdout))
+    exported = read_feed_list(saved(printed("feeds", "list", "--opml")))
     assert exported.feeds == [Listed(site.url + "/rss", "B"), Listed(feed, "<A> & [2J", "Ours")]
+    assert printed("feeds", "remove", feed) == "Feeds: 1 removed.\n"

@@ -50,19 +50,22 @@ def stored_groups(reader):
     return sorted(groups.values())
 
 
-def test_killed_again_and_again(either_reader, newsroom):
+def kill_after(requests, sites):
+    def made():
+        return sum(len(site.visits) for site in sites)
+
+    enough = made() + requests
+    with subprocess.Popen(COMMAND) as process:
+        wait_for(lambda: made() >= enough, "requests", pause=0.001)
+        process.kill()
+    assert process.returncode == -signal.SIGKILL
+
+
+def test_killed_while_polling_and_while_downloading(either_reader, newsroom):
     sites, groups = newsroom
     add_feeds(either_reader, sites)
-    for requests in (5, 10, 14):
-        enough = sum(len(site.visits) for site in sites) + requests
-        with subprocess.Popen(COMMAND, stdout=subprocess.DEVNULL) as process:
-            wait_for(
-                lambda: sum(len(s.visits) for s in sites) >= enough or process.poll() is not None,  # noqa: B023
-                "requests",
-                pause=0.001,
-            )
-            process.kill()
-        assert process.returncode == -signal.SIGKILL or requests > 5
+    kill_after(7, sites)
+    kill_after(14, sites)
     either_reader.fetch(everything=False)
     assert stored_groups(either_reader) == groups
 

@@ -5,14 +5,15 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from http.client import responses
+from functools import cache
 from urllib.parse import urlsplit
 
 from protego import Protego
 from requests.cookies import RequestsCookieJar
+from requests.utils import get_environ_proxies
 
-from comention.acquire.addresses import absolute, host_of, is_web_address, site_of
-from comention.acquire.failures import FetchFailed, Postponed, Refused
+from comention.acquire.addresses import absolute, host_of, is_web_address, site_of, without_login
+from comention.acquire.failures import BadStatus, FetchFailed, Postponed, Refused
 from comention.acquire.schedule import pause_asked
 from comention.acquire.sites import Deadline, Ledger, Site
 from comention.acquire.transport import ROBOT_NAME, Request, Response, send, user_agent
@@ -23,12 +24,6 @@ _MAX_CRAWL_DELAY = 60
 _MAX_ROBOTS_BYTES = 512_000  # RFC 9309 asks to read at least 500 KiB
 _PERMANENT = (301, 308)
 _REDIRECTS = (*_PERMANENT, 302, 303, 307)
-
-
-class _BadStatus(FetchFailed):
-    def __init__(self, status: int) -> None:
-        super().__init__(f"HTTP {status} {responses.get(status, '')}".rstrip())
-        self.status = status
 
 
 @dataclass
@@ -47,6 +42,7 @@ class Client:
         self._deadline = deadline
         self._sites: dict[str, Site] = {}
         self._robots: dict[tuple[str, bool], _Robots] = {}
+        self._proxies = cache(get_environ_proxies)  # a look-up takes as long as a request
 
     def get(self, url: str, own_host: str, validators: Mapping[str, str] = {}) -> Response:
         """A success, or a 304 to ``validators``. Only ``own_host`` may be a private address."""
@@ -62,7 +58,8 @@ class Client:
                 raise Refused(f"{url[:80]!a} is not an http or https address")
             if ask_robots:
                 self._ask_robots(url, own_host)
-            response = self._send(Request(url, headers, cookies, self._private(url, own_host)))
+            private, proxies = self._private(url, own_host), self._proxies(_origin(url))
+            response = self._send(Request(url, headers, cookies, private, proxies))
             status, location = response.status, response.headers.get("Location")
             if status in _REDIRECTS and location:
                 statuses.append(status)
@@ -70,7 +67,7 @@ class Client:
             elif 200 <= status < 300 or (status == 304 and validators):
                 return replace(response, moved=bool(statuses) and {*statuses} <= {*_PERMANENT})
             else:
-                raise Refused("HTTP 410 Gone") if status == 410 else _BadStatus(status)
+                raise Refused("HTTP 410 Gone") if status == 410 else BadStatus(status)
         raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
 
     def _private(self, url: str, own_host: str) -> bool:
@@ -99,8 +96,7 @@ class Client:
         return response
 
     def _ask_robots(self, url: str, own_host: str) -> None:
-        parts = urlsplit(url)
-        address = f"{parts.scheme}://{parts.netloc.lower()}/robots.txt"
+        address = f"{_origin(url)}/robots.txt"
         robots = self._robots.setdefault((address, self._private(url, own_host)), _Robots())
         with robots.lock:
             if robots.rules is None and robots.failure is None:
@@ -117,7 +113,7 @@ class Client:
         except Postponed:
             raise
         except FetchFailed as failure:
-            missing = isinstance(failure, _BadStatus) and failure.status < 500
+            missing = isinstance(failure, BadStatus) and failure.status < 500
             if not missing and not isinstance(failure, Refused):
                 robots.failure = str(failure)
                 return
@@ -126,6 +122,11 @@ class Client:
         site = self._site(address)
         asked = robots.rules.crawl_delay(ROBOT_NAME) or 0
         site.delay = max(site.delay, min(asked, _MAX_CRAWL_DELAY))
+
+
+def _origin(url: str) -> str:
+    parts = urlsplit(without_login(url))
+    return f"{parts.scheme}://{parts.netloc.lower()}"
 
 
 def _header_text(value: str) -> str:

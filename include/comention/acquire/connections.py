@@ -78,7 +78,7 @@ class Line(HTTPAdapter):
         raise FetchFailed(f"cannot connect to {host}: {cause}")
 
     def _watch(self) -> None:
-        while not self._done.wait(0.1):
+        while not self._done.wait(0.25):
             for opened in self._sockets if self.expired else ():
                 with suppress(OSError):
                     opened.shutdown(socket.SHUT_RDWR)

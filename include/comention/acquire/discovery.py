@@ -28,7 +28,7 @@ def looks_like_feed(url: str) -> bool:
     return bool(_FEED_WORD.search(f"{parts.path}?{parts.query}"))
 
 
-def find_feed(client: Client, url: str) -> str | None:
+def find_feed(client: Client, url: str) -> str:
     """``url`` if it is a feed, else the first real feed that its page or its site offers."""
     page = client.get(url, host_of(url))
     with suppress(NotAFeed):
@@ -39,7 +39,7 @@ def find_feed(client: Client, url: str) -> str | None:
         with suppress(FetchFailed):
             _parse(client.get(candidate, host_of(url)))
             return candidate
-    return None
+    raise NotAFeed("found no feed on this page or at the usual paths")
 
 
 def announced_feeds(page: Response) -> list[str]:

@@ -1,6 +1,7 @@
 """Why a request brought nothing. These are results to record: a round goes on after them."""
 
 from datetime import datetime
+from http.client import responses
 
 from comention.errors import ComentionError
 
@@ -9,6 +10,12 @@ class FetchFailed(ComentionError):
     """A later attempt may succeed."""
 
     outcome = "failed"
+
+
+class BadStatus(FetchFailed):
+    def __init__(self, status: int) -> None:
+        super().__init__(f"HTTP {status} {responses.get(status, '')}".rstrip())
+        self.status = status
 
 
 class Refused(FetchFailed):

@@ -19,6 +19,7 @@ from comention.text.cleaning import clean_line, storable
 from comention.text.html_text import html_to_text
 
 _ROOTS = ("rss", "rdf", "feed", "channel")
+_START = re.compile(r"<(?:html|rss|rdf:rdf|feed)[\s>]", re.IGNORECASE)
 # feedparser would resolve a GUID like 12345 against the feed's address, as if it were a link.
 _MERE_NAME = re.compile(r"<(guid|id)(?:\s[^<>/]*)?>(?!\s*+(?:<!\[CDATA\[\s*+)?(?:https?:|/))")
 
@@ -52,6 +53,8 @@ def parse_feed(body: bytes, url: str, charset: str | None = None) -> Feed:
 
 def _xml_feed(text: str, base: str) -> Feed:
     xml = plain_xml(text)
+    if start := _START.search(xml, 0, 10_000):  # a server may print warnings first
+        xml = xml[start.start() :]
     root, whole, last_item_end = outline(xml)
     if root not in _ROOTS:
         found = "an HTML page" if root else "plain text" if text else "an empty response"

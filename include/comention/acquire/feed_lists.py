@@ -27,6 +27,7 @@ _COLUMNS = {
     "category": ["folder", "group", "topic", "section"],
 }
 _FEED_SCHEME = re.compile(r"feed:(?://)?(?=https?:)|(feed:)(?=//)", re.IGNORECASE)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
 
 
@@ -81,8 +82,8 @@ def _read(file: Input, found: FeedList) -> None:
             raise InputError(f"{file.origin}: {error}.") from error
         for listed in outlines:
             found.add(file.origin, listed)
-    elif text.startswith("PK\x03\x04") or "\0" in text.strip("\0\r\n"):
-        raise InputError(f"{file.origin} is not text. Save a workbook as CSV.")
+    elif file.head(4) in _WORKBOOKS:
+        raise InputError(f"{file.origin} is a workbook. Save it as CSV.")
     elif re.match(r"\s*<(?!https?:|feed:)", text, re.IGNORECASE):
         raise InputError(f"{file.origin} is not a list of feeds. Add a feed by its web address.")
     else:

@@ -3,12 +3,14 @@
 import re
 from datetime import datetime, timedelta
 
+from comention.acquire.failures import BadStatus, FetchFailed, Refused
 from comention.files.dates import parse_time
 
 _HOUR = timedelta(hours=1)
 _LONGEST_PAUSE = timedelta(days=7)
 _UNSTATED_PAUSE = timedelta(seconds=5)
 _RETRY_HOURS = (0, 1, 4, 16)
+_DENIALS = (401, 402, 403, 451)  # a paywall seldom changes its mind
 
 # An article whose site never has a turn for it is given up after this long.
 LONGEST_WAIT = timedelta(days=3)
@@ -25,9 +27,11 @@ def next_poll(now: datetime, failures: int) -> datetime:
     return _hours_later(now, min(2 ** min(max(failures - 1, 0), 5), 24))
 
 
-def next_attempt(now: datetime, failures: int) -> datetime | None:
-    """When to try an article again; None after its fifth failure."""
-    return _hours_later(now, _RETRY_HOURS[failures - 1]) if failures <= len(_RETRY_HOURS) else None
+def next_attempt(now: datetime, failures: int, last: FetchFailed) -> datetime | None:
+    """When to try an article again; None to give it up."""
+    denied = isinstance(last, BadStatus) and last.status in _DENIALS
+    waits = () if isinstance(last, Refused) else _RETRY_HOURS[:1] if denied else _RETRY_HOURS
+    return _hours_later(now, waits[failures - 1]) if failures <= len(waits) else None
 
 
 def pause_asked(status: int, retry_after: str | None, now: datetime) -> datetime | None:

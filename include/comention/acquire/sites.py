@@ -10,7 +10,7 @@ from typing import Protocol
 from comention.acquire.failures import Postponed
 
 # A site is left for this round once its failures have taken this much longer than its successes.
-PATIENCE_SECONDS = 75.0
+PATIENCE_SECONDS = 45.0
 _SHORT_PAUSE = timedelta(seconds=10)
 
 

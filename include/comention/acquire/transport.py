@@ -12,7 +12,7 @@ from importlib.metadata import version
 import requests
 import urllib3
 from requests.cookies import RequestsCookieJar
-from requests.utils import get_environ_proxies, select_proxy
+from requests.utils import select_proxy
 
 from comention.acquire.addresses import host_of
 from comention.acquire.connections import Line
@@ -49,6 +49,7 @@ class Request:
     headers: Mapping[str, str]
     cookies: RequestsCookieJar  # some sites set one and redirect until it comes back
     private: bool  # whether it may go to a private address
+    proxies: dict[str, str]
 
 
 def user_agent(contact: str) -> str:
@@ -57,14 +58,13 @@ def user_agent(contact: str) -> str:
 
 def send(request: Request, seconds: float, stop: threading.Event) -> Response:
     """Any status is a response. Redirects are not followed."""
-    proxies = get_environ_proxies(request.url)
-    proxied = bool(select_proxy(request.url, proxies))
+    proxied = bool(select_proxy(request.url, request.proxies))
     if proxied and not request.private:
         _check_before_proxy(request.url)
     late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
     with Line(seconds, stop, private=request.private or proxied) as line:
         try:
-            response = _exchange(line, request, seconds, proxies)
+            response = _exchange(line, request, seconds)
         except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
             raise late if line.expired else _explained(error) from error
         if line.expired:  # a body that was cut may look whole
@@ -81,12 +81,12 @@ def _check_before_proxy(url: str) -> None:
         return  # in many offices only the proxy can look up outside names
 
 
-def _exchange(line: Line, request: Request, seconds: float, proxies: dict[str, str]) -> Response:
+def _exchange(line: Line, request: Request, seconds: float) -> Response:
     headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
     prepared = requests.Request(
         "GET", request.url, {**headers, **request.headers}, cookies=request.cookies
     ).prepare()
-    with line.send(prepared, stream=True, timeout=seconds, proxies=proxies) as answer:
+    with line.send(prepared, stream=True, timeout=seconds, proxies=request.proxies) as answer:
         request.cookies.update(answer.cookies)
         body = _read(answer) if 200 <= answer.status_code < 300 else b""
         return Response(request.url, answer.status_code, answer.headers, body)
@@ -100,10 +100,10 @@ def _read(answer: requests.Response) -> bytes:
     for chunk in answer.raw.stream(1 << 16, decode_content=False):
         body += chunk
         _check_size(len(body))
-    return unpack(bytes(body), answer.headers.get("Content-Encoding", ""))
+    return _unpack(bytes(body), answer.headers.get("Content-Encoding", ""))
 
 
-def unpack(body: bytes, label: str) -> bytes:
+def _unpack(body: bytes, label: str) -> bytes:
     """Decompress by what the bytes are, since the Content-Encoding ``label`` is often wrong."""
     if "deflate" in label.lower():
         for window in (zlib.MAX_WBITS, -zlib.MAX_WBITS):  # with and without a header
@@ -143,8 +143,6 @@ def _explained(error: BaseException) -> FetchFailed:
         return Refused("not a usable web address")
     while cause := error.__cause__ or error.__context__:
         error = cause
-    if isinstance(error, FetchFailed):
-        return error
     if isinstance(error, ssl.SSLCertVerificationError):
         return FetchFailed(f"its certificate is not trusted: {error.verify_message}")
     if isinstance(error, urllib3.exceptions.IncompleteRead):

@@ -6,6 +6,9 @@ import click
 
 from comention.cli.common import open_workspace, print_json, print_table, printable
 
+_NO_FEEDS = "There are no feeds yet. Try: comention feeds add starter"
+_NONE_DUE = "No feed was due. To poll them anyway: comention fetch --all"
+
 
 @click.group()
 def feeds() -> None:
@@ -61,8 +64,7 @@ def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
         ]
         print_table(("id", "state", "last success", "url", "error"), rows)
     else:
-        advice = "No feed is failing." if failing else "No feeds. Try: comention feeds add starter"
-        click.echo(advice, err=True)
+        click.echo("No feed is failing." if failing else _NO_FEEDS, err=True)
 
 
 @feeds.command()
@@ -82,8 +84,10 @@ def fetch(everything: bool) -> None:
     A feed that fails does not fail the command: `comention feeds list` says why it did.
     """
     from comention.jobs.fetch import fetch
+    from comention.store.feeds import feed_addresses
 
-    done = fetch(open_workspace(), everything=everything)
+    ws = open_workspace()
+    done = fetch(ws, everything=everything)
     click.echo(f"Feeds: {done.polled:,} polled, {done.failed_polls:,} failed.")
     click.echo(
         f"Articles: {done.new_entries:,} new, {done.stored:,} stored,"
@@ -91,10 +95,10 @@ def fetch(everything: bool) -> None:
     )
     if done.failed_polls:
         click.echo("For the causes: comention feeds list --failing", err=True)
-    elif not done.polled and not everything:
-        click.echo("No feed was due. To poll them anyway: comention fetch --all", err=True)
     elif not done.polled:
-        click.echo("No feed was polled. To add some: comention feeds add starter", err=True)
+        with ws.db.read() as connection:
+            advice = _NONE_DUE if feed_addresses(connection) else _NO_FEEDS
+        click.echo(advice, err=True)
 
 
 COMMANDS = [feeds, fetch]

@@ -48,14 +48,22 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
             wanted.skipped += listed.skipped
             unsure |= {feed.url for feed in listed.feeds if is_front_page(feed.url)}
     with ws.db.read() as connection:
-        found = _find_feeds(ws, unsure - feed_addresses(connection).keys())
-    wanted.skipped += [f"{url}: found no feed on this site" for url in found if not found[url]]
+        unsure -= feed_addresses(connection).keys()
+    found = _find_feeds(ws, sorted(unsure))
     feeds: dict[str, Listed] = {}
     for feed in wanted.feeds:
-        if url := found.get(feed.url, feed.url):
-            feeds.setdefault(url, feed._replace(url=url))
+        url, problem = found.get(feed.url, (feed.url, None))
+        shown = without_login(feed.url)
+        if problem and is_front_page(url):
+            wanted.skipped.append(f"{shown}: {problem}")
+            continue
+        if problem:  # it may be a feed that has a bad day
+            _log.warning("%a is added as it is, although: %s.", shown, problem)
+        elif url != feed.url:
+            _log.info("%a has the feed %a.", shown, without_login(url))
+        feeds.setdefault(url, feed._replace(url=url))
     if wanted.skipped and not feeds:
-        raise InputError(f"{wanted.skipped[0]}. Give the address of the feed itself.")
+        raise InputError(f"{wanted.skipped[0]}. If the site has a feed, give its own address.")
     with ws.db.write(lock="documents") as connection:
         known = feed_addresses(connection)
         new = [f._asdict() | {"site": site_of(f.url)} for f in feeds.values() if f.url not in known]
@@ -106,28 +114,19 @@ def _read_list(target: str) -> FeedList:
     return read_feed_list(STARTER_LIST if target == "starter" else target)
 
 
-def _find_feeds(ws: Workspace, urls: set[str]) -> dict[str, str | None]:
+def _find_feeds(ws: Workspace, urls: list[str]) -> dict[str, tuple[str, str | None]]:
     deadline = Deadline(60 * ws.settings.fetch.round_minutes)
     find = partial(_find_feed, Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline))
     with ThreadPoolExecutor(_SEARCHES_AT_ONCE) as threads:
         try:
-            return dict(zip(sorted(urls), threads.map(find, sorted(urls)), strict=True))
+            return dict(zip(urls, threads.map(find, urls), strict=True))
         finally:
             deadline.stop.set()
 
 
-def _find_feed(client: Client, url: str) -> str | None:
-    """A deeper address is kept even if it is no feed today, since feeds have bad days."""
+def _find_feed(client: Client, url: str) -> tuple[str, str | None]:
+    """The feed's address; or ``url`` itself, and what was wrong."""
     try:
-        feed, problem = find_feed(client, url), "it is not a feed, and names none"
+        return feed_address(find_feed(client, url)) or url, None
     except FetchFailed as failure:
-        feed, problem = None, str(failure)
-    shown = without_login(url)
-    if feed is None and not is_front_page(url):
-        _log.warning("%a is added as it is, though %s.", shown, problem)
-        return url
-    if feed is None:
-        _log.warning("%a: %s.", shown, problem)
-    elif feed != url:
-        _log.info("%a has the feed %a.", shown, without_login(feed))
-    return feed and feed_address(feed)
+        return url, str(failure)

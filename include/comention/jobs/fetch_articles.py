@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 
 from comention.acquire.addresses import is_front_page
 from comention.acquire.articles import draft_from_feed, draft_from_page
-from comention.acquire.failures import FetchFailed, Postponed, Refused
+from comention.acquire.failures import FetchFailed, Postponed
 from comention.acquire.parsing import contained
 from comention.acquire.schedule import LONGEST_WAIT, next_attempt
 from comention.jobs.fetch_results import Attempt, store_attempts
@@ -74,7 +74,7 @@ def _request(round_: Round, download: Download) -> _Reading | None:
         overdue = now - download.queued > LONGEST_WAIT
         return _Reading(Attempt(download, failure=str(failure))) if overdue else None
     except FetchFailed as failure:
-        retry = None if isinstance(failure, Refused) else next_attempt(now, download.failures + 1)
+        retry = next_attempt(now, download.failures + 1, failure)
         return _Reading(Attempt(download, failure=f"{failure.outcome}: {failure}", retry=retry))
     return _Reading(Attempt(download, charset=response.charset), response.url, response.body)
 

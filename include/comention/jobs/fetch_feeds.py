@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from comention.acquire.addresses import host_of, site_of
+from comention.acquire.addresses import host_of, site_of, without_login
 from comention.acquire.articles import Article, article_of
 from comention.acquire.discovery import announced_feeds
 from comention.acquire.failures import FetchFailed, Postponed
@@ -36,11 +36,13 @@ def poll_site(round_: Round, site: str) -> set[str]:
     """Poll the site's due feeds. Returns the sites on which their new articles lie."""
     with round_.ws.db.read() as connection:
         feeds = due_feeds(connection, site, round_.started, round_.everything)
-    return {
-        article.heading.source
-        for feed in feeds
-        for article in _record(round_, feed, _poll(round_, feed))
-    }
+    sites: set[str] = set()
+    for feed in feeds:
+        answer = _poll(round_, feed)
+        if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
+            break
+        sites.update(article.heading.source for article in _record(round_, feed, answer))
+    return sites
 
 
 def _poll(round_: Round, feed: DueFeed) -> _Answer:
@@ -71,8 +73,10 @@ def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
             parsed = parse_feed(response.body, response.url, response.charset)
             articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
     except NotAFeed as failure:
-        place = f" at {response.url}" if response.url != feed.url else ""
-        hint = "".join(f", which links to {url}" for url in announced_feeds(response)[:1])
+        place = f" at {without_login(response.url)}" if response.url != feed.url else ""
+        hint = "".join(
+            f", which links to {without_login(url)}" for url in announced_feeds(response)[:1]
+        )
         raise NotAFeed(f"{failure}{place}{hint}") from None
     changes = {
         "title": feed.title or parsed.title,

@@ -22,6 +22,7 @@ class SharedLedger:
         self._deadline = deadline
         # Hundreds of threads queue here, rather than each holding a connection while it waits.
         self.writing = threading.Lock()
+        self._reading = threading.Lock()
 
     @contextmanager
     def claim(self, name: str) -> Iterator[None]:
@@ -34,7 +35,7 @@ class SharedLedger:
             self._deadline.sleep(0.05)
 
     def paused_until(self, site: str) -> datetime | None:
-        with self._db.read() as connection:
+        with self._reading, self._db.read() as connection:
             return paused_until(connection, site)
 
     def pause(self, site: str, until: datetime) -> None:
