@@ -39,7 +39,7 @@ def fill(site, feeds, articles):
 
 def break_down(site, number):
     """The whole site, all but its robots.txt, only its articles, or every other address."""
-    fault, extent = FAULTS[number % 3], number // 3 % 4
+    fault, extent = FAULTS[number % 3], number % 4
     paths = [*site.routes]
     articles = [path for path in paths if path.startswith("/news")]
     for path in ([*paths, "/robots.txt"], paths, articles, paths[::2])[extent]:

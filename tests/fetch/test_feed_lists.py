@@ -91,6 +91,11 @@ def test_a_file_that_is_no_list_adds_nothing(reader, saved, content, cause):
     assert reader.feeds() == []
 
 
+def test_a_list_at_a_web_address(reader, site):
+    site["/ours.opml"] = OPML
+    assert reader.add(site.url + "/ours.opml").added == 2
+
+
 def test_a_misspelt_file_is_not_taken_for_a_site(reader):
     for name in ("feeds.opml", "feeds.zip", "folder/feeds", "startr"):
         with pytest.raises(InputError, match="No such file"):

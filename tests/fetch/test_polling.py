@@ -69,9 +69,10 @@ def test_f6_links_resolve_against_the_final_address(reader, site):
     assert reader.documents()["a1"].url == site.url + "/news/a1"
 
 
-def test_h1_a_server_that_always_says_not_modified(reader, site):
+@pytest.mark.parametrize(("year", "believed"), [(2100, 0), (2012, 3)])
+def test_h1_a_server_that_always_says_not_modified(reader, site, year, believed):
     feed, links = site.publish("/a1", "/a2"), ["/a1"]
-    headers = {"Last-Modified": "Fri, 01 Jan 2100 00:00:00 GMT"}
+    headers = {"Last-Modified": f"Fri, 01 Jan {year} 00:00:00 GMT"}
     site["/feed"] = lambda request: (
         Reply(status=304)
         if "If-Modified-Since" in request.headers
@@ -79,9 +80,9 @@ def test_h1_a_server_that_always_says_not_modified(reader, site):
     )
     reader.fetch(feed)
     links.append("/a2")
-    for _ in range(4):
+    for _ in range(believed + 1):
         reader.fetch()
-    assert [poll.outcome for poll in reader.rows("polls")] == ["ok", *["unchanged"] * 3, "ok"]
+    assert [p.outcome for p in reader.rows("polls")] == ["ok", *["unchanged"] * believed, "ok"]
     assert reader.statuses() == {"a1": "kept", "a2": "kept"}
 
 

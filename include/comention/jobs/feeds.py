@@ -49,24 +49,12 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
             unsure |= {feed.url for feed in listed.feeds if is_front_page(feed.url)}
     with ws.db.read() as connection:
         unsure -= feed_addresses(connection).keys()
-    found = _find_feeds(ws, sorted(unsure))
-    feeds: dict[str, Listed] = {}
-    for feed in wanted.feeds:
-        url, problem = found.get(feed.url, (feed.url, None))
-        shown = without_login(feed.url)
-        if problem and is_front_page(url):
-            wanted.skipped.append(f"{shown}: {problem}")
-            continue
-        if problem:  # it may be a feed that has a bad day
-            _log.warning("%a is added as it is, although: %s.", shown, problem)
-        elif url != feed.url:
-            _log.info("%a has the feed %a.", shown, without_login(url))
-        feeds.setdefault(url, feed._replace(url=url))
+    feeds = _settled(wanted, _find_feeds(ws, sorted(unsure)))
     if wanted.skipped and not feeds:
         raise InputError(f"{wanted.skipped[0]}. If the site has a feed, give its own address.")
     with ws.db.write(lock="documents") as connection:
         known = feed_addresses(connection)
-        new = [f._asdict() | {"site": site_of(f.url)} for f in feeds.values() if f.url not in known]
+        new = [f._asdict() | {"site": site_of(f.url)} for f in feeds if f.url not in known]
         insert_feeds(connection, new, datetime.now(UTC))
     return Added(len(new), len(feeds) - len(new), wanted.skipped)
 
@@ -77,14 +65,12 @@ def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
         feeds, addresses = feed_health(connection), feed_addresses(connection)
     ids: set[int] = set()
     for target in targets:
-        url = feed_address(target)
+        url, name = feed_address(target), target.lower()
         if target == "dead":
             ids |= {feed.id for feed in feeds if feed.state == "dead"}
         elif url in addresses:
             ids.add(addresses[url])
-        elif named := {
-            f.id for f in feeds if target.lower() in (str(f.id), f.site, host_of(f.url))
-        }:
+        elif named := {f.id for f in feeds if name in (str(f.id), f.site, host_of(f.url))}:
             ids |= named
         elif _is_list(target):
             listed = _read_list(target).feeds
@@ -104,14 +90,33 @@ def _is_list(target: str) -> bool:
 
 def _single_address(target: str) -> str | None:
     """None for a list, and for a name that can only have been meant as a file."""
-    url = None if _is_list(target) else feed_address(target)
-    if url is None and not _is_list(target) and ":" in target:
+    if _is_list(target):
+        return None
+    url = feed_address(target)
+    if url is None and ":" in target:
         raise InputError(f"{quoted(target)} is not an http or https address.")
     return url
 
 
 def _read_list(target: str) -> FeedList:
     return read_feed_list(STARTER_LIST if target == "starter" else target)
+
+
+def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list[Listed]:
+    """Each feed once, at the address found for it. A site without one joins ``wanted.skipped``."""
+    feeds: dict[str, Listed] = {}
+    for feed in wanted.feeds:
+        url, problem = found.get(feed.url, (feed.url, None))
+        shown = without_login(feed.url)
+        if problem and is_front_page(url):
+            wanted.skipped.append(f"{shown}: {problem}")
+            continue
+        if problem:  # it may be a feed that has a bad day
+            _log.warning("Adding %a all the same: %s.", shown, problem)
+        elif url != feed.url:
+            _log.info("%a has the feed %a.", shown, without_login(url))
+        feeds.setdefault(url, feed._replace(url=url))
+    return [*feeds.values()]
 
 
 def _find_feeds(ws: Workspace, urls: list[str]) -> dict[str, tuple[str, str | None]]:

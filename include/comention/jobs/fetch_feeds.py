@@ -1,7 +1,7 @@
 """Polling the feeds of one site, and queueing their new entries."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from comention.acquire.addresses import host_of, site_of, without_login
@@ -13,6 +13,7 @@ from comention.acquire.feed_lists import feed_address
 from comention.acquire.parsing import contained
 from comention.acquire.schedule import next_poll
 from comention.acquire.transport import Response
+from comention.files.dates import parse_time
 from comention.jobs.fetch_round import Round
 from comention.store.downloads import queue_articles
 from comention.store.feeds import DueFeed, due_feeds, move_feed, update_feed
@@ -21,6 +22,7 @@ from comention.text.cleaning import clean_line
 
 # Some servers answer 304 for ever, so the validators are dropped after this many in a row.
 _MOST_UNCHANGED = 3
+_CLOCK_SLACK = timedelta(minutes=10)
 
 
 @dataclass
@@ -78,13 +80,12 @@ def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
             f", which links to {without_login(url)}" for url in announced_feeds(response)[:1]
         )
         raise NotAFeed(f"{failure}{place}{hint}") from None
-    changes = {
-        "title": feed.title or parsed.title,
-        "unchanged": 0,
-        # A feed that broke off must be read again, even if it has not changed.
-        "etag": _validator(response, "ETag") if parsed.whole else None,
-        "last_modified": _validator(response, "Last-Modified") if parsed.whole else None,
-    }
+    etag, modified = _validator(response, "ETag"), _validator(response, "Last-Modified")
+    # A feed that broke off must be read again, and so must one that is dated ahead.
+    if not parsed.whole or (parse_time(modified or "") or now) > now + _CLOCK_SLACK:
+        etag = modified = None
+    title = feed.title or parsed.title
+    changes = {"title": title, "unchanged": 0, "etag": etag, "last_modified": modified}
     moved_to = feed_address(response.url) if response.moved else None
     return _Answer("ok", changes, None, articles, moved_to)
 
