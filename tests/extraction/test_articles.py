@@ -85,6 +85,7 @@ def test_p2_words_in_different_blocks_never_join(before, after):
         ("Spain<script>x</script><p hidden>y</p><a style='display: none'>z</a>", "Spain"),
         ("<body>Spain</body></html><p>Italy", "Spain\n\nItaly"),
         ("Sp\0ain\ud800 &#0;&#27;", "Spain \ufffd"),
+        ("Co\u0302te", "Côte"),
         ("3 < 4", "3 < 4"),
         ("", ""),
     ],

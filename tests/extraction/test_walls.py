@@ -23,6 +23,9 @@ TEASER = "Spain sold four billion euros of bonds on Tuesday, and the treasury no
         "<p>This website uses cookies. By continuing you agree to our privacy policy.</p>",
         "<p>Cookies must be accepted before this page can be shown. Accept all or manage"
         " preferences.</p>",
+        "<p>Before you continue, review how your data is used. Do you consent?</p>",
+        f"<h1>{TITLE}</h1><div><h2>Choices</h2><p>This site and its 842 partners process personal"
+        " data. Select Accept to consent.</p></div>",
         "<p>Wir verwenden Cookies, um Inhalte und Anzeigen zu personalisieren.</p>",
         "<h1>Just a moment...</h1><p>Checking your browser before accessing the site.</p>",
         "<p>Please enable JS and disable any ad blocker</p>",
@@ -63,6 +66,11 @@ def test_p4_a_teaser_is_partial_and_the_offer_is_no_text(offer, ending):
 def test_p4_an_offer_in_the_teasers_own_paragraph():
     found = extract(article([f"{TEASER}… Subscribe to continue reading."]), URL)
     assert (found.outcome, found.text) == ("partial", f"{TEASER}…")
+
+
+def test_one_whole_paragraph_right_before_an_offer_is_partial():
+    found = extract(article([STORY[0], "Want the rest? Subscribe today."]), URL)
+    assert (found.outcome, found.text) == ("partial", STORY[0])
 
 
 def test_a_short_text_that_is_declared_as_paid_for_is_partial():

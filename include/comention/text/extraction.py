@@ -103,11 +103,8 @@ def _is_paragraph(block: Block) -> bool:
 
 def _set_apart(article: list[Block]) -> frozenset[str]:
     def markup(block: Block) -> tuple[str, str, str]:
-        return (
-            block.box.tag,
-            block.box.classes,
-            block.box.parent.classes if block.box.parent else "",
-        )
+        box = block.box
+        return box.tag, box.classes, box.parent.classes if box.parent else ""
 
     lengths: Counter[tuple[str, str, str]] = Counter()
     for block in article:

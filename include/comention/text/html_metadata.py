@@ -56,7 +56,8 @@ class Metadata:
         titles = self._titles()
         site = _words(self._meta.get("og:site_name", ""))
         wordings = {_words(part) for title in titles for part in _without_site_name(title)}
-        wordings |= {_words(_SEPARATOR.split(title)[0]) for title in titles}
+        firsts = (_words(_SEPARATOR.split(title)[0]) for title in titles)
+        wordings |= {first for first in firsts if " " in first}  # one word names a section
         wordings -= {site, ""}
         lengths = {len(wording) + marks for wording in wordings for marks in range(12)}
         shown = [

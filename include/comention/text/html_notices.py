@@ -20,8 +20,8 @@ def _any_of(phrases: str) -> re.Pattern[str]:
 
 _PHRASES = {
     Notice.PAYWALL: _any_of(r"""
-        (?:^|(?<=[.!?] )|please |you (?:need|must|have)~)(?:subscribe|register|(?:sign|log) ?(?:in|up)\
-            |upgrade your|start your|create an? (?:free )?account|become a member)\b~\
+        (?:^|(?<=[.!?] )|please |you (?:need|must|have)~)(?:subscribe|register\
+            |(?:sign|log) ?(?:in|up)|upgrade your|start your|create~account|become a member)\b~\
             \b(?:to (?:continue|read|unlock|view|see|access)|for (?:the )?(?:full|rest))\b
         to (?:continue|keep|carry on|finish) reading
         ^(?:continue|keep) reading~\b(?:subscri|trial|account|member|(?:sign|log) ?in)
@@ -38,7 +38,8 @@ _PHRASES = {
     Notice.WALL: _any_of(r"""
         (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\
             \b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
-        ^(?=.*\bcookies\b)(?=.*\b(?:we|accept all)\b).*\b(?:privacy|consent|accept|preferences)
+        ^(?=.*\b(?:we|you|this (?:web)?site|click|accept all)\b)(?=.*\b(?:accept|agree|consent)\b)\
+            .*\b(?:cookies|(?:personal|your) data|privacy (?:policy|notice|settings|choices))
         (?:wir|nous|wij|utilizamos|usamos|utilizziamo)\b~\bcookies?\b
         (?:we|our) (?:value|respect|care about) your privacy
         we and our~\b(?:partners|vendors)\b~\b(?:data|device|information)
@@ -59,7 +60,7 @@ _PHRASES = {
         (?:site|content|page) is~\b(?:not |un)available in (?:your|most european)
     """),
     Notice.OFFER: _any_of(r"""
-        ^(?:please )?subscribe\b(?!~\b(?:newsletter|channel|podcast|feed|rss|e-?mail))
+        (?:^|(?<=[.!?] )|please )subscribe\b(?!~\b(?:newsletter|channel|podcast|feed|rss|e-?mail))
         ^become an? (?:\w+ )?(?:subscriber|member)
         (?:^(?:get|enjoy|try)|you)\b~\b(?:unlimited|full|digital) (?:digital )?access
         start your~\b(?:trial|subscription)
@@ -79,9 +80,9 @@ _PHRASES = {
 }
 # Checked first, because nearly all paragraphs of news have none of these.
 _CUES = (
-    *("you", "please", "cookie", "partners", "javascript", "checking", "and/or", "available in"),
+    *("you", "please", "cookie", "consent", "partners", "javascript", "checking", "and/or"),
     *("subscri", "member", "account", "regist", "sign", "log in", "login", "cancel"),
-    *("reading", "to read", "unlock", "access", "rights res"),
+    *("reading", "to read", "unlock", "access", "available in", "rights res"),
 )
 _OPENINGS = re.compile(
     r"©|ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"

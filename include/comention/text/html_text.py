@@ -1,6 +1,7 @@
 """The visible text of HTML: blocks of text, and the boxes that hold them."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from typing import cast
 
@@ -86,7 +87,7 @@ def lay_out(root: etree._Element) -> Layout:
 
 
 def one_line(text: str) -> str:
-    return " ".join(_INVISIBLE.sub("", text).split())
+    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
 def ends_sentence(text: str) -> bool:

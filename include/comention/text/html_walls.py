@@ -76,7 +76,9 @@ class Walls:
         offered = Notice.OFFER in notices or any(_ACCOUNT.search(b.text) for b in onward[1:])
         if _BREAKS_OFF.search(shown[-1].text):
             return offered or _length(shown) < _LONGEST_REMARK
-        return offered and len(shown) == 1 and not ends_sentence(shown[0].text)
+        if ends_sentence(shown[-1].text):
+            offered = self._notices.get(position + 1) is Notice.OFFER
+        return offered and len(shown) == 1
 
     def _companions(self, block: Block, notice: Notice) -> list[Block]:
         """The blocks in a notice's box, unless they look like news."""
