@@ -133,7 +133,7 @@ def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
         send_report(ws, WINDOW, occasion="monthly", mail=box.settings())
     text = text_of(page.read_bytes())
     assert "the news ties 4 pairs" in text and "there are no CDS quotes for this window" in text
-    assert not re.search(r"\b(nan|None|inf)\b|<NA>|p [=<] ", text)
+    assert not re.search(r"\b(nan|None|inf)\b|<NA>|p\s[=<]", text)
     links = lxml.html.parse(page).xpath("//article[starts-with(h4, 'Spain–Italy')]//a")
     assert [link.text[:15] for link in links] == ["Spain and Italy"] * 3
     (message,) = box.messages

@@ -20,6 +20,8 @@ from comention.store.result_records import Record, load_record
 from comention.store.results import Result
 from comention.store.totals import news_days, source_counts, status_counts
 
+_LEGIBLE_NAMES = 90
+
 
 def gather(ws: Workspace, result: Result) -> Content:
     record, window = result.record, result.record.window
@@ -47,7 +49,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         synthetic=ws.home.synthetic,
         outdated=next(reasons, None),
         names=names,
-        places=ring(countries, ontology.regions),
+        places=ring(_on_the_ring(result), ontology.regions),
         ties=ties,
         spreads=spreads(quotes[quotes["country"].isin(countries)], health.quote_flags),
         before=before if before and before.documents else None,
@@ -57,6 +59,13 @@ def gather(ws: Workspace, result: Result) -> Content:
         health=health,
         price_priority=priority,
     )
+
+
+def _on_the_ring(result: Result) -> list[str]:
+    """All countries, which keeps their places steady, unless their names would be too small."""
+    countries: list[str] = result.record.settings["countries"]
+    linked = result.links[result.links["in_news"] | result.links["in_cds"]]
+    return countries if len(countries) <= _LEGIBLE_NAMES else [*linked["a"], *linked["b"]]
 
 
 def _health(ws: Workspace, record: Record) -> Health:

@@ -28,7 +28,7 @@ def _agreement_in_short(content: Content) -> str:
         return "no quotes to compare with"
     if verdict.p >= _SIGNIFICANT:
         return "news and market agree no more than chance"
-    if verdict.p >= _FIRM or content.record.too_few_documents:
+    if verdict.p >= _FIRM:
         return "weak evidence that news and market agree"
     if verdict.regional_p is None:
         return "news and market agree more than chance"
@@ -122,8 +122,10 @@ def _changes(content: Content) -> str | None:
         f" ({', '.join(before.marks)})" if before.marks else ""
     )
     appeared, vanished = content.changed("appeared"), content.changed("vanished")
-    new = f"New since {since}: {_names(appeared)}." if appeared else f"No tie is new since {since}."
-    return new + (f" Gone: {_names(vanished)}." if vanished else " None has gone.")
+    new = f"Among the countries with enough news then and now, no tie is new since {since}."
+    if appeared:
+        new = f"New since {since}: {_names(appeared)}."
+    return new + (f" Gone: {_names(vanished)}." if vanished else "")
 
 
 def _names(ties: list[Tie]) -> str:

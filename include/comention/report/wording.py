@@ -54,7 +54,8 @@ def percent(share: float) -> str:
 
 
 def p_value(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
+    text = "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def tone(value: float) -> str:
