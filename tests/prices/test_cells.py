@@ -47,7 +47,7 @@ def test_c3_an_unreadable_number_is_reported_with_its_row(read, cell):
 
 
 @pytest.mark.parametrize("row", [0, 1, 2])
-@pytest.mark.parametrize("cell", ["2012-02-30", "Total", "31/31/2012"])
+@pytest.mark.parametrize("cell", ["2012-02-30", "Total", "31/31/2012", "9999-12-31"])
 def test_an_unreadable_date_is_reported_with_its_row(read, cell, row):
     lines = ["2012-06-05,470,20", "2012-06-06,471,21"]
     lines.insert(row, f"{cell},999,99")
@@ -83,6 +83,10 @@ def test_a_missing_value_is_no_quote_and_no_fault(read, marker):
         ("date,ES\n2006-06-05,2.5", {}, 2.5),
         ("date,GR\n2012-06-05,14904.36", {}, 14904.36),
         ("date,IT\n2012-06-05,0", {}, 0),
+        ("Names with 100% coverage\ndate,IT\n2012-06-05,47", {}, 47),
+        ("country,X2012.06.05\nIT,470", {}, 470),
+        ("id,date,Price\n5071,2012-06-05,470", {"country": "IT"}, 470),
+        ("date,country,series,value\n2012-06-05,IT,5Y CDS,470\n2012-06-05,IT,5Y yield,6", {}, 470),
         ("date,IT\n1338854400000,472.97", {}, 472.97),
         ("date,IT\n2012-06-05T17:00+02:00,472.97\n2012-06-05T00:30+02:00,460", {}, 472.97),
         ("date,IT\n2012-06-05,460\n2012-06-05,472.97", {}, 472.97),
@@ -122,7 +126,10 @@ MANY_DAYS = [f"2012-06-{day:02}" for day in range(1, 21)]
         (f"{HEADER}2012-06-05,IT,470\n2012-06-05,GR,1,204.5", {}, "row 3 has 4 cells"),
         ("IT,ES\n2012-06-05,470,450\n2012-06-06,471,451", {}, "row 2 has 3 cells"),
         ("date,IT,ES\n2012-06-05,470,450\n2012-06-06,471,451\n2012-06-07,47", {}, "cut off"),
-        ("date,Foo,Bar\n2012-06-05,460,472", {"country": "IT"}, "differ on 2012-06-05.*--column"),
+        ("date,Foo,Bar\n2012-06-05,460,472", {"country": "IT"}, "--column.*'Foo'; 'Bar'"),
+        ("date,IT,Italy\n2012-06-05,460,472", {}, "differ on 2012-06-05.*--column"),
+        ("document,date,entity,mentions\n17,2012-06-05,IT,3", {}, "no sovereign spreads"),
+        ("date country spread\n2012-06-05 IT 470", {}, "separated by commas"),
         ("date,IT\n2012-06-05,460", {"column": "ES"}, "--column 'ES'"),
         ("date,IT\n2012-06-05,460", {"country": "TR"}, "names IT .* --country says TR"),
         ("date,Price\n2012-06-05,460", {"country": "Narnia"}, "'Narnia' is not a known country"),
@@ -191,6 +198,25 @@ def test_an_unknown_name_is_reported_until_it_has_an_alias(read):
     assert read(text, aliases={"xsov7": "Turkey"}).quotes["TR", "2012-06-05"] == 123
     with pytest.raises(SettingsError, match="Narnia"):
         read(text, aliases={"xsov7": "Narnia"})
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["ticker,name", "ITALY,Rep Italy", "BA,Boeing Co"],
+        ["ticker", "ITALY", "BA", "MAR", *(f"FIRM{letter}" for letter in "ABCDEF")],
+    ],
+)
+def test_a_companys_ticker_is_no_country(read, rows):
+    header, *names = rows
+    text = "\n".join([f"date,spread,{header}", *(f"2012-06-05,470,{name}" for name in names)])
+    assert read(text).quotes == {("IT", "2012-06-05"): 470}
+
+
+def test_a_pair_without_dates_does_not_borrow_its_neighbours(read):
+    result = read("Italy,,Spain,\nDate,Last,Date,Last\n2012-06-05,470,4th of June,600\n")
+    assert result.quotes == {("IT", "2012-06-05"): 470}
+    assert "'4th of June' in row 3, column C" in result.notes
 
 
 def test_a_name_and_a_code_that_disagree_are_reported(read):

@@ -116,6 +116,10 @@ LAYOUTS = {
     "pairs under their names alone": """Italy,,Greece
         2012-06-05,472.97,2012-06-13,1310.25
         2012-06-13,480.5,2012-06-05,1204.5""",
+    "pairs from right to left": """,Italy,,Greece
+        Last,Date,Last,Date
+        472.97,2012-06-05,1310.25,2012-06-13
+        480.5,2012-06-13,1204.5,2012-06-05""",
     "Datastream": """Name,REPUBLIC OF ITALY SNR CR 5Y E - CDS PREM. MID,REPUBLIC OF ITALY SNR CR 5Y E - CDS PREM. BID,HELLENIC REPUBLIC SNR CR14 5Y E - CDS PREM. MID,HELLENIC REPUBLIC SNR CR14 5Y E - RESTRUCTURING TYPE
         Code,ITG5EAC(SM),ITG5EAC(SB),GRG5EAC(SM),GRG5EAC(RT)
         CURRENCY,E,E,E,E

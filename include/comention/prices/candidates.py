@@ -1,22 +1,18 @@
 """Every series that a table holds, with all that its labels say about it."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from comention.files.rows import quoted
 from comention.prices.columns import Columns, find_columns, heading
 from comention.prices.grid import Grid, Kind
-from comention.prices.labels import Label, Labels
+from comention.prices.keys import find_groups
+from comention.prices.labels import Label, Labels, merge
 from comention.prices.layout import Table
 from comention.prices.notes import Notes
-
-# What a label is trusted with when it also has unknown words: "High yield" is no daily high.
-_PLAIN_TERMS = ("tenor", "currency", "unit", "vendor")
 
 
 @dataclass(eq=False)
@@ -29,6 +25,7 @@ class Candidate:
     keys: list[Label]  # the cells that pick its rows
     headings: list[Label]
     terms: dict[str, str]
+    named: str | None = None  # a single series' country, by a title or the sheet's or file's name
 
     @property
     def name(self) -> str:
@@ -60,34 +57,35 @@ def find_candidates(
         for column, (own, around) in above.items()
     }
     shape = "long" if columns.long else "transposed" if grid.transposed else "wide"
-    found = []
-    for keys, rows in _groups(table, columns, labels):
-        terms = _merge(keys, trusted=0)
-        for column, dates in columns.values.items():
-            own, _ = above[column]
-            both = described[column] | terms
-            found.append(Candidate(grid, rows, column, dates, shape, keys, own, both))
-    if columns.long:
-        _drop_domiciled(found, [*columns.keys.values()])
-    else:
+    found = [
+        Candidate(
+            grid,
+            group.rows,
+            column,
+            dates,
+            shape,
+            group.keys,
+            above[column][0],
+            described[column] | group.terms,
+        )
+        for group in find_groups(table, columns.keys, labels)
+        for column, dates in columns.values.items()
+    ]
+    if not columns.long:
         titles = [label for _, around in above.values() for label in around]
         _name_the_unnamed(found, [*titles, *names])
+    if len(columns.values) > 1:
+        for each in found:
+            if each.shape in ("long", "single") and not any(map(_is_telling, each.headings)):
+                each.terms["field"] = "other"
     return found
 
 
-def _groups(
-    table: Table, columns: Columns, labels: Labels
-) -> Iterator[tuple[list[Label], NDArray[np.int_]]]:
-    grid = table.grid
-    if not columns.keys:
-        yield [], table.rows
-        return
-    rows = table.rows[(grid.kinds[table.rows] >= Kind.DATE).any(axis=1)]
-    cells = pd.DataFrame({column: grid.codes[rows, column] for column in columns.keys})
-    for places in cells.groupby([*columns.keys], sort=False).indices.values():
-        first = rows[places[0]]
-        keys = [labels.read(grid.text(first, at), role) for at, role in columns.keys.items()]
-        yield keys, rows[places]
+def _is_telling(label: Label) -> bool:
+    """Whether a heading could be the spread's, where there are others to choose from."""
+    if label.understood:
+        return not label.role
+    return bool(label.terms.keys() & {"field", "tenor", "unit"})
 
 
 def _labels_above(
@@ -108,35 +106,24 @@ def _labels_above(
         if column in row and is_heading:
             own.append(labels.read(row[column].text, role))
             continue
+        dates = columns.values[column]
         before = [place for place in row if place <= column]
-        if before and (height or before[-1] == columns.values[column] or len(row) == 1):
+        if dates in row and dates > column and len({*columns.values.values()}) > 1:
+            around.append(row[dates])  # pairs of value and date, named above the date
+        elif before and (height or before[-1] == dates or len(row) == 1):
             around.append(labels.read(row[before[-1]].text, role if before[1:] else ""))
     return own, around
-
-
-def _merge(labels: Sequence[Label], trusted: int) -> dict[str, str]:
-    """Earlier labels win. The first ``trusted`` ones count even where they have unknown words."""
-    terms: dict[str, str] = {}
-    for place, label in enumerate(labels):
-        for kind, value in label.terms.items():
-            if label.understood or place < trusted or kind in _PLAIN_TERMS:
-                general = kind == "field" and terms.get(kind) in ("spread", "last", "value")
-                if kind not in terms or (general and value in ("mid", "bid", "ask", "other")):
-                    terms[kind] = value
-    if len({label.terms["country"] for label in labels if "country" in label.terms}) > 1:
-        terms["country"] = ""
-    return terms
 
 
 def _describe(
     own: list[Label], around: list[Label], names: Sequence[Label], columns: Columns, column: int
 ) -> dict[str, str]:
-    terms = _merge(around, trusted=0)
+    terms = merge(around)
     for label in names:  # cds_3m.csv holds three months or three million rows, not a tenor
-        terms = {kind: v for kind, v in _merge([label], 0).items() if v[-1:] != "M"} | terms
+        terms = {kind: v for kind, v in merge([label]).items() if v[-1:] != "M"} | terms
     for kind in ("country", "hint", "source", "sector"):
         terms.pop(kind, None)
-    terms |= _merge(own, trusted=1)
+    terms |= merge(own, trust_first=True)
     if columns.long:
         return {kind: value for kind, value in terms.items() if kind not in ("country", "hint")}
     understood = all(label.understood for label in own)
@@ -160,31 +147,6 @@ def _name_the_unnamed(candidates: list[Candidate], names: Sequence[Label]) -> No
     named = next((label.terms["country"] for label in names if "country" in label.terms), None)
     for each in candidates:
         if single and (named or hints == {None}):
-            each.shape = "single"
-            each.terms |= {"named": named} if named else {}
+            each.shape, each.named = "single", named
         elif "hint" in each.terms and each.understood:
             each.terms.setdefault("country", each.terms["hint"])
-
-
-def _drop_domiciled(candidates: list[Candidate], roles: list[str]) -> None:
-    """Beside companies, a country column gives the domicile. Only the state itself counts."""
-    if "country" not in roles or "entity" not in roles:
-        return
-    entities = defaultdict(set)
-    for each in candidates:
-        names = [key for key, role in zip(each.keys, roles, strict=True) if role == "entity"]
-        if any("country" in name.terms for name in names):
-            entities[each.terms.get("country")].add("")
-        else:
-            identity = _identity(names)
-            entities[each.terms.get("country")].add(identity)
-            each.terms["identity"] = identity
-    if any(len(names) > 1 for country, names in entities.items() if country):
-        for each in candidates:
-            if each.terms.get("identity"):
-                each.terms["country"] = ""
-
-
-def _identity(names: list[Label]) -> str:
-    """A name without its digits, so that the tickers of one curve are one entity."""
-    return "".join(letter for name in names for letter in name.text if not letter.isdigit())

@@ -15,7 +15,7 @@ from comention.prices.options import Options
 from comention.prices.vocabulary import FIELDS
 
 STANDARD_TENOR = "5Y"
-UNKNOWN = "Skipped, not a known country (add it to prices.aliases)"
+_UNKNOWN = "Skipped, not a known country (add it to prices.aliases)"
 _CURRENCIES = ("USD", "EUR", "")
 
 
@@ -34,13 +34,13 @@ def eligible(
         elif terms.get("sector") == "other":
             notes.add("Skipped, not a sovereign", _entity(each))
         elif terms.get("field") == "other" and not options.column:
-            notes.add("Skipped, not a spread", _heading(each))
+            notes.add("Skipped, not a spread (see --column)", _heading(each))
         elif terms.get("tenor", tenor) != tenor:
             notes.add(f"Taking the {tenor} tenor (see --tenor), skipped", terms["tenor"])
         elif terms.get("seniority") == "other":
             notes.add("Taking senior contracts, skipped", each.name)
         elif not country:
-            notes.add(UNKNOWN, _entity(each))
+            notes.add(_UNKNOWN, _entity(each))
         else:
             by_country[country].append(each)
     if lacking := sorted(country for country in empty if country and country not in by_country):
@@ -108,6 +108,8 @@ def _best_field(
         # Beside bid and ask, "spread" may be the distance between them.
         if fields[0] == "bid" or not 0.5 < (series / mid).median() < 2:
             notes.add("Taking the mean of bid and ask")
+            if lone := len(bid) + len(ask) - 2 * len(mid):
+                notes.add("Skipped, a bid or an ask alone", f"{lone:,} of {best.terms['country']}")
             series, used = mid, fields[-2:]
     if len(used) == 1 and (len(fields) > 1 or used[0] in ("bid", "ask") or not best.understood):
         notes.add("Taking the quotes from", _heading(best))
@@ -152,7 +154,7 @@ def _heading(candidate: Candidate) -> str:
 
 
 def _entity(candidate: Candidate) -> str:
-    unknown = [key.text for key in candidate.keys if not key.understood]
+    unknown = [key.text for key in candidate.keys if not key.understood or not key.text]
     if not unknown:
         return candidate.name
     row = candidate.rows[0]

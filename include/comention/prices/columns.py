@@ -103,20 +103,16 @@ def _unheaded_keys(
 def _is_counter(table: Table, column: int, values: list[int]) -> bool:
     """Row numbers, under a heading such as ``id`` or ``No.``, which are also countries."""
     label = heading(table, column)
-    if label.role == "counter":
-        return len(values) > 1
-    if label.text.lower().rstrip(".") not in ("", "#", "id", "no") or len(values) < 2:
-        return False
-    rows = table.rows[table.grid.kinds[table.rows, column] >= Kind.NUMBER][:20]
+    others = [heading(table, other).terms for other in values if other != column]
+    if not others or label.text.lower().rstrip(".") not in ("", "#", "id", "no"):
+        return bool(others) and label.role == "counter"
+    rows = table.rows[table.grid.kinds[table.rows, column] >= Kind.NUMBER][:3]
     cells = [table.grid.text(row, column) for row in rows]
-    if not all(cell.isdecimal() for cell in cells):
-        return False
-    others = (heading(table, other) for other in values if other != column)
-    counts_up = cells[:3] in (["0", "1", "2"][: len(cells)], ["1", "2", "3"][: len(cells)])
-    return counts_up or (
-        any("field" in other.terms and "country" not in other.terms for other in others)
-        and len(table.header) < 2
+    beside_prices = any("field" in terms for terms in others) and not any(
+        _names_country(table, other) for other in values if other != column
     )
+    counts = " ".join(cells) in ("0 1", "1 2", "0 1 2", "1 2 3")
+    return counts or (beside_prices and all(map(str.isdecimal, cells)))
 
 
 def _dates_for(table: Table, values: list[int], long: bool) -> dict[int, int | None]:
@@ -138,6 +134,10 @@ def _dates_for(table: Table, values: list[int], long: bool) -> dict[int, int | N
             raise InputError(f"{places} both hold dates. Head only the quotes' own with Date.")
         return dict.fromkeys(values, dates[0])
     usable = [column for column in table.date_columns if doubt(column) <= max(least, 1)]
+    # A pair whose own dates are unreadable must not borrow its neighbour's.
+    lowest = table.header[-1] if table.header and not least else {}
+    titles = {lowest[column].text for column in dates if column in lowest}
+    usable += [column for column, label in lowest.items() if label.text in titles]
     # Of date columns side by side, the one with the plainest heading counts.
     slots = np.searchsorted(values, usable)
     best = [

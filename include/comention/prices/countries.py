@@ -13,9 +13,10 @@ _TICKERS = """
     CH:swiss CL:chil CN:chinagov,chin CO:colom CR:costar DE:dbr,german DK:denk DO:domrep EC:ecua
     EE:estoni ES:spa,spgb FI:finl FR:frtr GB:ukin,ukt GR:ggb GT:guatem HK:hongk
     HR:croatb,croati HU:rephun,hungar ID:indon IE:irelnd IS:icelnd IT:itly,btps JM:jaman JP:jgb
-    KR:korea KZ:kazaks LB:leban LK:srilan LT:lithun MA:moroc MY:malays NL:nethrs,nether PH:philip
-    PK:pakis PT:portug,pgb RO:romani RU:russ SA:saudi,ksa SE:swed SI:sloven SK:slovak SV:elsalv
-    TH:thai TN:btun,tunis TR:turk UA:ukrain US:usgb UY:urugay VE:venz VN:vietnm ZA:repsou,soaf
+    KR:korea KZ:kazaks LB:leban LK:srilan LT:lithun MA:moroc MX:mex MY:malays NL:nethrs,nether NZ:nz
+    PH:philip PK:pakis PT:portug,pgb RO:romani RU:russ SA:saudi,ksa SE:swed SI:sloven
+    SK:slovak SV:elsalv TH:thai TN:btun,tunis TR:turk UA:ukrain US:usgb UY:urugay VE:venz VN:vietnm
+    ZA:repsou,soaf
 """
 _BY_TICKER = {name: entry[:2] for entry in _TICKERS.split() for name in entry[3:].split(",")}
 _SHORTENED = {
@@ -75,6 +76,10 @@ class Countries:
             return code
         bare = " ".join(_FORMS_OF_STATE.sub("", full).split())
         return (self._ontology(bare) if len(bare) > 3 else None) or self._foreign(key)
+
+    def is_bare_code(self, text: str) -> bool:
+        key = text.casefold()
+        return len(key) <= 3 and key not in self._aliases and key not in _BY_TICKER
 
     def _foreign(self, key: str) -> str | None:
         code = _foreign_names().get(key)

@@ -18,7 +18,7 @@ _ALL_SHORT = re.compile(r"(\d\d)[./-](\d\d)[./-](\d\d)")
 def read_days(
     texts: Sequence[str], dayfirst: bool | None, serial_offset: int, notes: Notes
 ) -> NDArray[np.datetime64]:
-    """NaT for a day that does not exist. ``texts`` are distinct, in the file's order."""
+    """NaT for an impossible day. ``texts`` are distinct, in the file's order."""
     numeric = [text for text in texts if needs_order(text)]
     order = settle_order(numeric) if dayfirst is None else dayfirst
     days = []
@@ -30,7 +30,7 @@ def read_days(
         if day is None and (moment := parse_serial(as_shown(text))):
             notes.add("The dates are a spreadsheet's day numbers, or Unix time")
             day = moment.date() + timedelta(serial_offset)
-        days.append(day)
+        days.append(day if day and 1900 < day.year < 2200 else None)
     if numeric:
         notes.add(f"The {'month' if order is False else 'day'} comes first in dates")
         _refuse_swapped(texts, days)

@@ -47,14 +47,14 @@ def _read_text(stream: io.BufferedReader) -> Sheet:
     return sheet
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """How many dates, and how many numbers, a separator sets free."""
+def _fit(lines: list[str], separator: str) -> tuple[int, ...]:
+    """How many dates a separator sets free, and how many numbers."""
     try:
         rows = [split_line(line, separator) for line in lines if separator in line]
     except csv.Error:
-        return 0, 0
+        return ()
     kinds = make_grids([Sheet().extend(enumerate(row for row in rows if len(row) > 1))])[0].kinds
-    return int((kinds == Kind.DATE).sum()), int((kinds >= Kind.NUMBER).sum())
+    return int((kinds == Kind.DATE).sum()), int((kinds >= Kind.NUMBER).sum()), bool(rows)
 
 
 def _rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list[str]]]:

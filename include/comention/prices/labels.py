@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -16,6 +17,8 @@ _REWRITTEN = {
     r"€|(?<=\dY) E\b": " eur ",
     "%": " pct ",
     r"\b0[.,]5 ?Y": "6m",
+    r"\bfive(?=.?year)": "5",
+    r"\bten(?=.?year)": "10",
     r"\d ?[AP]\.?M\b": " time ",  # not Armenia
 }
 _CURRENCIES = {"E": "EUR", "EU": "EUR", "EURO": "EUR", "U": "USD", "US": "USD", "$": "USD"}
@@ -45,6 +48,7 @@ class Label:
     """``terms`` may hold country, role, vendor, the contract's terms and a ``hint``.
 
     A hint is a country that needs backing: CR is Costa Rica, and also a restructuring clause.
+    ``bare`` marks a country known by its ISO code alone, which a company's ticker may equal.
     """
 
     text: str
@@ -74,6 +78,8 @@ class Labels:
         if role in _TERMS:
             return Label(text, _term_under(role, text, terms), understood=True)
         if country := self.countries.find(text):
+            if self.countries.is_bare_code(text):
+                terms["bare"] = country
             if rest or role in ("country", "entity"):
                 return Label(text, _with_country(terms if rest else {}, country), understood=True)
             return Label(text, terms | {"hint": country}, understood=True)
@@ -95,6 +101,24 @@ class Labels:
                     tenor = tenor_of(parts["tenor"])
                     return {key: country, "tenor": tenor, "currency": currency} | side
         return {}
+
+
+def merge(labels: Sequence[Label], *, trust_first: bool = False) -> dict[str, str]:
+    """What labels say together. Earlier ones win, but two countries make none (``""``).
+
+    A label with unknown words tells little, unless trusted: "High yield" is no daily high.
+    """
+    terms: dict[str, str] = {}
+    for place, label in enumerate(labels):
+        trusted = label.understood or (trust_first and place == 0)
+        for kind, value in label.terms.items():
+            if trusted or kind in ("tenor", "currency", "vendor"):
+                vague = kind == "field" and terms.get(kind) in ("spread", "last", "value")
+                if kind not in terms or (vague and value in ("mid", "bid", "ask", "other")):
+                    terms[kind] = value
+    if len({label.terms["country"] for label in labels if "country" in label.terms}) > 1:
+        terms["country"] = ""
+    return terms
 
 
 def tenor_of(text: str) -> str:

@@ -98,7 +98,7 @@ def _no_table(grids: Sequence[Grid], labels: Labels) -> InputError:
             " give --date."
         )
     first = [*islice(filter(None, map(str, grids[0].texts)), 100)]
-    if any(labels.read(text).role for text in first):
+    if grids[0].kinds.shape[1] > 1 and any(labels.read(text).role for text in first):
         return NoQuotes("it has headings, but no quotes.")
     return InputError(
         f"it has no table of numbers, and starts with {quoted(first[0])}. Cells must be separated"
@@ -120,7 +120,7 @@ def _name_single_series(
         notes.add("The file names its countries, so --country is not used")
         given = None
     for each in unnamed:
-        if country := given or each.terms.get("named"):
+        if country := given or each.named:
             each.terms["country"] = country
             if not given:
                 notes.add("Country taken from a title, or the sheet's or file's name", country)
