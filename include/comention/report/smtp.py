@@ -38,12 +38,13 @@ class Conversation:
         return {name: _said(*answer) for name, answer in answers.items() if answer[0] >= 300}
 
     def hand_over(self, message: EmailMessage) -> None:
+        answer: tuple[int, bytes | str]
         try:
-            code, answer = self._smtp.data(message.as_bytes(policy=SMTP))
+            answer = self._smtp.data(message.as_bytes(policy=SMTP))
         except smtplib.SMTPDataError as error:
-            code, answer = error.args
-        if code != 250:
-            raise MailRefused(f"The mail server refused the message: {_said(code, answer)}")
+            answer = error.smtp_code, error.smtp_error
+        if answer[0] != 250:
+            raise MailRefused(f"The mail server refused the message: {_said(*answer)}")
 
 
 @contextmanager

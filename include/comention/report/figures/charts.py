@@ -151,10 +151,4 @@ def _mark_days_without_news(axes: Axes, positions: list[int]) -> None:
     if positions:
         middles = [position + 0.5 for position in positions]
         axes.plot(middles, [0] * len(middles), "|", color=INK, ms=6, clip_on=False, label="no news")
-        axes.legend(
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            handletextpad=0,
-            borderpad=0,
-            borderaxespad=0.3,
-        )
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.96), handletextpad=0, borderpad=0)
