@@ -65,6 +65,7 @@ def test_the_version_follows_the_content(with_files):
     "saved",
     [
         OTC.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+        OTC.replace(" ", "\u00a0").encode(),
         OTC.replace(",", "\t").encode("utf-16"),
         f"Stock screener\n\n{OTC},,,\n\n".encode("utf-8-sig"),
         OTC.replace(",", ", ").replace("Symbol", "TICKER").encode(),

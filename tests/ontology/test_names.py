@@ -12,6 +12,7 @@ COUNTRIES = [
     ("The governor of Georgia spoke in Atlanta about Russia.", "RU"),
     # N2
     ("US, U.S., USA, UK", "US US US GB"),
+    ("the U.S, the U.K.’s", "US GB"),
     ("They told us nothing.", ""),
     ("The U.S.-China talks and Sino-Japanese ties", "US CN CN JP"),
     # N3

@@ -93,7 +93,7 @@ class Annotator:
             sentiment=_balance([word.value for word in words]),
             mentions=mentions,
             sentiment_words=words,
-            paragraph_sentiment=list(map(_balance, values)),
+            paragraph_sentiment=[_balance(one) if one else 0.0 for one in values],
         )
 
 

@@ -75,7 +75,9 @@ def _rows(
         if any(cells[len(header) :]):
             raise InputError(f"line {start + reader.line_num}: more cells than columns")
         row = {
-            key: value for key, cell in zip(header, cells, strict=False) if (value := cell.strip())
+            key: value
+            for key, cell in zip(header, cells, strict=False)
+            if (value := " ".join(cell.split()))
         }
         if row and not cells[0].startswith("#"):
             yield start + reader.line_num, row

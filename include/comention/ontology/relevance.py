@@ -1,7 +1,6 @@
 """The filter for strictly financial news."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from comention.ontology.content import Content
 from comention.ontology.contexts import expand
@@ -40,10 +39,16 @@ class FinanceFilter:
 
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
-        words = filter(self._words.__contains__, text.keys)
-        score = sum(
-            weights[key] * (times if times < most else most)
-            for weights, found in ((self._entities, entities), (self._words, words))
-            for key, times in Counter(found).items()
-        )
+        score = _weigh(entities, self._entities, most)
+        score += _weigh(filter(self._words.__contains__, text.keys), self._words, most)
         return score >= max(self._least, self._per_token * len(text.keys))
+
+
+def _weigh(found: Iterable[str], weights: Mapping[str, float], most: int) -> float:
+    score = 0.0
+    times: dict[str, int] = {}
+    for key in found:
+        times[key] = seen = times.get(key, 0) + 1
+        if seen <= most:
+            score += weights[key]
+    return score

@@ -16,7 +16,8 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
 
 _POLAR = {"positive": 1, "negative": -1}
 _MOVES = {"rising": 1, "falling": -1}
-_MOVABLE = {"good_when_rising": 1, "bad_when_rising": -1} | _POLAR
+_QUANTITIES = {"good_when_rising": 1, "bad_when_rising": -1}
+_MOVABLE = _QUANTITIES | _POLAR
 _PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
 _LINKS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
 _FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[a-z]*([0-9]+(?:\.[0-9]+)?)")
@@ -69,7 +70,8 @@ class Lexicon:
                     clause.append(_Cue(first, taken, role, word))
                 ended = len(clause) == _CLAUSE_CUES
             if ended:
-                yield from _judge(keys, clause)
+                if len(clause) > 1 or clause[0].role not in _QUANTITIES:
+                    yield from _judge(keys, clause)
                 clause = []
         yield from _judge(keys, clause)
 

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from itertools import accumulate
+from itertools import accumulate, compress, count
+from operator import not_
 
 PARAGRAPH_BREAK = "\n\n"
 
@@ -19,38 +20,21 @@ TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_REMEMBERED = 100_000
-_LONGEST_REMEMBERED = 40
 _PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
 )
 
 
 def fold(word: str) -> str:
-    """A token without its case, its accents or an abbreviation's last full stop.
+    """A token without its case and its accents.
 
     >>> fold("Türkiye"), fold("U.S."), fold("’s")
-    ('turkiye', 'u.s', "'s")
+    ('turkiye', 'u.s.', "'s")
     """
     if not word.isascii():
         letters = unicodedata.normalize("NFKD", word).casefold().translate(_PLAIN)
         word = "".join(letter for letter in letters if not unicodedata.combining(letter)) or word
-    return word.lower().removesuffix(".") or word
-
-
-class _Folds(dict[str, str]):
-    """Remembers ``fold``. A plain look-up takes half the time of ``lru_cache``."""
-
-    def __missing__(self, word: str) -> str:
-        if len(self) >= _REMEMBERED:
-            self.clear()
-        key = fold(word)
-        if len(word) <= _LONGEST_REMEMBERED:
-            self[word] = key
-        return key
-
-
-_fold = _Folds().__getitem__
+    return word.lower()
 
 
 def folded(phrase: str) -> tuple[str, ...]:
@@ -58,7 +42,7 @@ def folded(phrase: str) -> tuple[str, ...]:
     >>> folded("Côte d’Ivoire")
     ('cote', 'd', "'", 'ivoire')
     """
-    return tuple(map(_fold, TOKEN.findall(phrase)))
+    return tuple(map(fold, TOKEN.findall(phrase)))
 
 
 class Tokens:
@@ -68,7 +52,12 @@ class Tokens:
         pieces = TOKEN.split(text)
         self._text = text
         self.words = pieces[1::2]
-        self.keys = tuple(map(_fold, self.words))
+        # Folding is slow in Python, and most tokens need only be lowered.
+        keys = list(map(str.lower, self.words))
+        if not text.isascii():
+            for place in compress(count(), map(not_, map(str.isascii, self.words))):
+                keys[place] = fold(self.words[place])
+        self.keys = tuple(keys)
         self._offsets = list(accumulate(map(len, pieces)))
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
