@@ -30,13 +30,14 @@ def quotes(rows):
 
 
 def save_markit(frame, file):
-    curve = {f"Spread{years}y": frame["spread_bp"] * (0.5 + years / 10) for years in (1, 5, 10)}
+    curve = {
+        f"Spread{years}y": (frame["spread_bp"] * (0.5 + years / 10)).round(4)
+        for years in (1, 5, 10)
+    }
     table = frame[["date"]].assign(
         Ticker=frame["country"], Tier="SNRFOR", Ccy="USD", DocClause="CR"
     )
-    table.assign(**curve).round(4).to_csv(
-        file, sep=";", decimal=",", date_format="%d-%b-%y", index=False
-    )
+    table.assign(**curve).to_csv(file, sep=";", decimal=",", date_format="%d-%b-%y", index=False)
 
 
 def save_workbook(frame, file):

@@ -42,7 +42,10 @@ def _read_text(stream: io.BufferedReader) -> Sheet:
         )
     lines = sample.split("\n")[:_SAMPLE_LINES]
     separator = max(_SEPARATORS, key=lambda candidate: _fit(lines, candidate))
-    sheet = Sheet(separator=separator).extend(_rows(stream, separator))
+    try:
+        sheet = Sheet(separator=separator).extend(_well_quoted_rows(stream, separator))
+    except csv.Error:
+        sheet = Sheet(separator=separator).extend(_loosely_quoted_rows(stream, separator))
     _refuse_if_cut_off(sheet, stream)
     return sheet
 
@@ -57,12 +60,18 @@ def _fit(lines: list[str], separator: str) -> tuple[int, ...]:
     return int((kinds == Kind.DATE).sum()), int((kinds >= Kind.NUMBER).sum()), bool(rows)
 
 
-def _rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _well_quoted_rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list[str]]]:
+    rows = csv.reader(text_stream(stream), delimiter=separator, skipinitialspace=True, strict=True)
+    return ((rows.line_num, cells) for cells in rows)
+
+
+def _loosely_quoted_rows(
+    stream: io.BufferedReader, separator: str
+) -> Iterator[tuple[int, list[str]]]:
     for row in split_rows(bounded_lines(text_stream(stream)), separator, 1):
         if isinstance(row, BadRow):
             raise InputError(f"row {row.line}: {row.reason}.")
-        if row[1]:
-            yield row
+        yield row
 
 
 def _refuse_if_cut_off(sheet: Sheet, stream: io.BufferedReader) -> None:
@@ -92,8 +101,8 @@ def _read_parquet(content: bytes) -> Sheet:
             sheet.cells.append(by_column.take(by_row))
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"it is damaged or cut off: {error}") from error
-    sheet.lines += range(1, height + 1)
-    sheet.lengths += [len(names)] * height
+    sheet.lines.extend(range(1, height + 1))
+    sheet.lengths.extend([len(names)] * height)
     return sheet
 
 

@@ -1,9 +1,8 @@
 """A sheet as a rectangle of cells. Each distinct text of a file is held and classified once."""
 
+from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
-from itertools import chain, islice
 from typing import Self
 
 import numpy as np
@@ -17,7 +16,7 @@ from comention.files.rows import quoted
 from comention.prices.numbers import NUMBER, as_shown, matches
 
 MAX_CELLS = 40_000_000
-_BATCH_ROWS = 2000
+_BATCH_CELLS = 200_000
 
 _MISSING = (
     r"(?i)^(#.*|\$\$ER.*|[-–—._*?:/\s]+|n[./ ]{0,2}[adcv]\.?( n/a)?|nan|null|none|nil|nat|\\n"
@@ -29,7 +28,9 @@ _R_DATE = r"^X(\d{4}\.\d\d\.\d\d)$"  # as R writes a heading
 _MAYBE_DATE = r"^\D{0,30}(\d{1,4}\D{1,16}\d{1,4}(\D|$)|(19|20)\d{6})"
 
 
-class Kind(IntEnum):
+class Kind:
+    """Plain numbers: with an enum, numpy would widen every array that is compared to one."""
+
     EMPTY = 0
     MISSING = 1
     TEXT = 2
@@ -51,20 +52,26 @@ class Sheet:
     separator: str = ""  # of a text file
     serial_offset: int = 0  # days by which its day numbers fall short of the usual ones
     cells: list[pa.Array] = field(default_factory=list)
-    lengths: list[int] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    lengths: "array[int]" = field(default_factory=lambda: array("i"))
+    lines: "array[int]" = field(default_factory=lambda: array("i"))
 
     def extend(self, rows: Iterable[tuple[int, Sequence[str]]]) -> Self:
         """Add rows, each with its number in the file."""
-        rows, width = iter(rows), 0
-        while batch := list(islice(rows, _BATCH_ROWS)):
-            lines, cells = zip(*batch, strict=True)
-            self.lines += lines
-            self.lengths += map(len, cells)
-            width = max(width, *self.lengths[-len(batch) :])
-            check_size(len(self.lines) * width)
-            self.cells.append(pa.array(list(chain.from_iterable(cells)), pa.string()))
+        batch: list[str] = []
+        for line, cells in rows:
+            if cells:
+                self.lines.append(line)
+                self.lengths.append(len(cells))
+                batch += cells
+            if len(batch) > _BATCH_CELLS:
+                self._store(batch)
+        self._store(batch)
         return self
+
+    def _store(self, batch: list[str]) -> None:
+        check_size(len(self.lengths) * int(np.max(self.lengths, initial=0)))
+        self.cells.append(pa.array(batch, pa.string()))
+        batch.clear()
 
 
 @dataclass(frozen=True, eq=False)

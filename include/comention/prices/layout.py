@@ -12,6 +12,7 @@ from comention.prices.grid import Grid, Kind
 from comention.prices.labels import Label, Labels
 
 _DATED = ("date", "other date", "tenor")
+_MOST_SERIES = 50_000  # rows of a transposed sheet
 _HEADER_ROWS = 50  # rows further above a table are not read
 
 Header = list[dict[int, Label]]  # from the top down, each row's labels by column
@@ -28,7 +29,8 @@ class Table:
 
 
 def find_tables(grid: Grid, labels: Labels, day: date | None) -> list[Table]:
-    views = [_with_serials(view, labels) for view in (grid, grid.transpose())]
+    views = [grid, grid.transpose()][: 1 if len(grid.kinds) > _MOST_SERIES else 2]
+    views = [_with_serials(view, labels) for view in views]
     fits = [_fit(view) for view in views]
     if max(fits):
         return list(_split(views[fits.index(max(fits))], labels))
@@ -86,7 +88,7 @@ def _split(grid: Grid, labels: Labels) -> Iterator[Table]:
     dated = (grid.kinds[:, columns] == Kind.DATE).any(axis=1)
     numbered = np.asarray((grid.kinds >= Kind.NUMBER).any(axis=1))
     starts = np.flatnonzero(dated & numbered)
-    worded = ~dated & ~numbered & np.isin(grid.kinds, (Kind.TEXT, Kind.MISSING)).any(axis=1)
+    worded = ~dated & ~numbered & (grid.kinds != Kind.EMPTY).any(axis=1)
 
     above = np.flatnonzero(~dated[: starts[0]])
     # Rows with numbers and a mistyped date belong to the table, to be reported.

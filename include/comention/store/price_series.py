@@ -5,11 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Table, delete, insert, select
+from sqlalchemy import Column, ColumnElement, Connection, MetaData, Table, delete, insert, select
 
 from comention.prices.quality import find_flags, frozen_for, live
 from comention.store.bulk import insert_rows
 from comention.store.tables.prices import quote_flags, quote_series, quotes
+
+# Converting dates one by one takes longer than storing them, and both databases take ISO text.
+_UNTYPED = Table(quotes.name, MetaData(), *(Column(column.name) for column in quotes.c))
+_READ = {"date": "datetime64[D]", "spread_bp": "f8", "live": "bool", "frozen_for": "i8"}
 
 
 class SeriesKey(NamedTuple):
@@ -28,10 +32,10 @@ def stored_series(connection: Connection) -> dict[SeriesKey, int]:
 
 def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
     """The quotes and their state, by ascending day."""
-    query = select(quotes.c["date", "spread_bp", "live", "frozen_for"]).where(key.within(quotes))
-    rows = connection.execute(query.order_by(quotes.c.date)).all()
-    frame = pd.DataFrame(rows, columns=query.selected_columns.keys())
-    return frame.astype({"date": "datetime64[s]", "spread_bp": float}).set_index("date")
+    query = select(*(_UNTYPED.c[name] for name in _READ))
+    rows = connection.execute(query.where(key.within(_UNTYPED)).order_by(_UNTYPED.c.date))
+    cells = np.fromiter(((str(day), *rest) for day, *rest in rows), [*_READ.items()])
+    return pd.DataFrame(cells).set_index("date")
 
 
 def write_series(
@@ -63,9 +67,9 @@ def _insert(connection: Connection, key: SeriesKey, rows: pd.DataFrame) -> None:
     days = rows.index.to_numpy().astype("datetime64[D]")
     spreads = rows["spread_bp"].to_numpy()
     checksums = _checksums(days.view(np.uint64), spreads.view(np.uint64))
-    columns = days, spreads, rows["live"], rows["frozen_for"], checksums
+    columns = days.astype(str), spreads, rows["live"], rows["frozen_for"], checksums
     values = zip(repeat(key.source), repeat(key.country), *(column.tolist() for column in columns))
-    insert_rows(connection, quotes, quotes.c.keys(), values)
+    insert_rows(connection, _UNTYPED, quotes.c.keys(), values)
 
 
 def _checksums(days: np.ndarray, spreads: np.ndarray) -> np.ndarray:
