@@ -69,12 +69,12 @@ class Occurrences:
     @cached_property
     def sizes(self) -> Counts:
         """The number of entities in each document."""
-        return np.diff(self.matrix.indptr).astype(np.int64)
+        return np.asarray(np.diff(self.matrix.indptr), np.int64)
 
     @cached_property
     def totals(self) -> Counts:
         """The number of documents of each entity."""
-        return np.asarray(np.bincount(self.matrix.indices, minlength=len(self.entities)))
+        return np.bincount(self.matrix.indices, minlength=len(self.entities))
 
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
