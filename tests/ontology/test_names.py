@@ -44,6 +44,8 @@ COUNTRIES = [
     ("Aid reached Jordan and Chad", "JO TD"),
     ("Michael Jordan scored. Jordan said he was tired.", ""),
     ("Jordan said it would raise taxes.", "JO"),
+    ("Chad said he would come.", ""),
+    ("Prices in Jordan rose, said Jordan Doe.", "JO"),
     ("On Monday Jordan signed a deal.", "JO"),
     ("A Lebanon woman came before the Warren County court.", ""),
     ("He speaks French and keeps Guinea pigs in New Jersey.", ""),
