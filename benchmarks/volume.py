@@ -32,6 +32,8 @@ SEARCHES = {
     "frequent words that never meet": {"text": "shr qtr minister"},
     "two countries in a window": {"entities": ["US", "JP"], "window": WINDOW},
     "a frequent word with a rare country": {"text": "the", "entities": ["TV"]},
+    "a frequent word with a frequent country": {"text": "said", "entities": ["US"], "offset": 1000},
+    "a frequent word and country that rarely meet": {"text": "shr", "entities": ["JP"]},
     "a large class with an absent word": {"text": "zzyzx", "kind": "term"},
     "a sentiment word and a polarity": {"word": "loss", "polarity": "positive"},
     "a frequent word at an absent source": {"text": "the", "source": "nowhere"},

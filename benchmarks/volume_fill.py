@@ -136,7 +136,7 @@ def _repeat(connection, tables, shifts):
                 elif value.name == "published":
                     value = _later(connection, value, shift)
                 elif value.name == "hash":  # spread over the whole index
-                    value = value.bitwise_xor(copy * 0x9E3779B97F4A7C15 % 2**63)
+                    value = value // 2 + (copy * 0x9E3779B97F4A7C15 % 2**63 - 2**62)
                 values.append(value)
             connection.execute(table.insert().from_select(table.c.keys(), select(*values)))
         connection.exec_driver_sql("DROP TABLE original")

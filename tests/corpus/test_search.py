@@ -22,7 +22,9 @@ def marked(hit):
     }
 
 
-def test_every_condition_narrows_the_search(news):
+@pytest.mark.parametrize("few", [1, 2000])
+def test_every_condition_narrows_the_search(news, monkeypatch, few):
+    monkeypatch.setattr(stored_search, "_FEW", few)
     assert names(news) == ["football", "rally", "crisis", "old"]
     assert names(news, "BONDS") == ["crisis", "old"]
     assert names(news, "bond yield") == ["crisis"]

@@ -17,6 +17,7 @@ from sqlalchemy import (
     literal,
     select,
 )
+from sqlalchemy.types import NullType
 
 from comention.store.bulk import is_sqlite
 
@@ -28,7 +29,8 @@ def among(
     listed = json.dumps(sorted(numbers))
     if is_sqlite(connection):
         return column.in_(select(func.json_each(listed).table_valued("value")))
-    return column == any_(cast(literal(f"{{{listed[1:-1]}}}"), ARRAY(BigInteger)))
+    # Sent without a type, the text is read as an array once, and not again for every row.
+    return column == any_(cast(literal(f"{{{listed[1:-1]}}}", NullType()), ARRAY(BigInteger)))
 
 
 def update_rows(

@@ -67,7 +67,10 @@ def having_words(
             column("text_index").op("MATCH")(query),
             _index.c.rowid.between(days.start * _DAY, days.stop * _DAY - 1),
         )
+    # As a subquery, the words are hidden from the planner, which would pass the index over for
+    # frequent ones and split each text anew.
+    hidden = select(cast(literal(query), TSQUERY)).scalar_subquery()
     return select(texts.c.document).where(
-        func.text_words(texts.c.text).op("@@")(cast(literal(query), TSQUERY)),
+        func.text_words(texts.c.text).op("@@")(hidden),
         within(texts.c.day, days),
     )

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, intersect, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect, select
 
 from comention.store.batches import among
+from comention.store.bulk import is_sqlite
 from comention.store.days import published_within, within
 from comention.store.fulltext import having_words
 from comention.store.tables.annotations import (
@@ -22,6 +23,7 @@ from comention.store.totals import news_days
 from comention.windows import Window
 
 _FIRST_SLICE, _GROWTH = 1000, 8
+_FEW = 2000
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,27 @@ class Criteria:
 
 def find_documents(connection: Connection, criteria: Criteria, count: int) -> list[Row[Any]]:
     """Go back in ever longer steps, so that a frequent word costs no more than a rare one."""
+    if not is_sqlite(connection):
+        # An index scan that runs out of memory falls back on reading every text of a page.
+        connection.exec_driver_sql(
+            "SET LOCAL work_mem = '256MB'; SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
+        )
+    query = select(*documents.c["id", "url", "title", "source", "published", "sentiment"])
+    query = query.where(documents.c.status == "kept")
+    if criteria.polarity:
+        query = query.where(documents.c.polarity == criteria.polarity)
+    if criteria.finance_only:
+        query = query.where(documents.c.financial)
+    query = query.order_by(documents.c.published.desc(), documents.c.id.desc())
     found: list[Row[Any]] = []
     for days in _slices(news_days(connection, criteria.window)):
-        found += connection.execute(_query(connection, criteria, days).limit(count - len(found)))
+        lookups = _lookups(connection, criteria, days)
+        which = (
+            _in_all(connection, lookups)
+            if lookups
+            else published_within(documents.c.published, days)
+        )
+        found += connection.execute(query.where(which).limit(count - len(found)))
         if len(found) == count:
             break
     return found
@@ -59,8 +79,9 @@ def _slices(news: dict[date, int]) -> Iterator[range]:
         size = held * _GROWTH
 
 
-def _query(connection: Connection, criteria: Criteria, days: range) -> Select[Any]:
-    indexed = [
+def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Select[Any]]:
+    """For each condition that has an index, the documents of these days that meet it."""
+    lookups = [
         select(mentions.c.document).where(
             among(connection, mentions.c.entity, choice),
             within(mentions.c.day, days),
@@ -68,31 +89,39 @@ def _query(connection: Connection, criteria: Criteria, days: range) -> Select[An
         )
         for choice in criteria.entities
     ]
-    if criteria.words:
-        indexed.append(having_words(connection, criteria.words, days))
     if criteria.sentiment_word:
         word = sentiment_words.c
-        indexed.append(
+        lookups.append(
             select(word.document).where(
                 word.word == criteria.sentiment_word, within(word.day, days)
             )
         )
     if criteria.source is not None:
         other = documents.alias()
-        indexed.append(
+        lookups.append(
             select(other.c.id).where(other.c.source == criteria.source, within(other.c.day, days))
         )
-    query = select(*documents.c["id", "url", "title", "source", "published", "sentiment"]).where(
-        documents.c.status == "kept",
-        documents.c.id.in_(intersect(*indexed))
-        if indexed
-        else published_within(documents.c.published, days),
-    )
-    if criteria.polarity:
-        query = query.where(documents.c.polarity == criteria.polarity)
-    if criteria.finance_only:
-        query = query.where(documents.c.financial)
-    return query.order_by(documents.c.published.desc(), documents.c.id.desc())
+    if criteria.words:
+        lookups.append(having_words(connection, criteria.words, days))
+    return lookups
+
+
+def _in_all(connection: Connection, lookups: list[Select[Any]]) -> ColumnElement[bool]:
+    """Where one lookup finds few documents, the others need only check those."""
+    for lookup in lookups:
+        few = connection.scalars(lookup.limit(_FEW)).all()
+        if not few:
+            return false()
+        if len(few) < _FEW:
+            checks = [
+                other.where(among(connection, other.selected_columns[0], few))
+                for other in lookups
+                if other is not lookup
+            ]
+            if not checks:
+                return among(connection, documents.c.id, few)
+            return documents.c.id.in_(intersect(*checks))
+    return documents.c.id.in_(intersect(*lookups))
 
 
 def paragraph_sentiments(
