@@ -231,6 +231,20 @@ def test_a_source_is_a_layout_and_a_currency(read, layout, source):
     assert read(saved(rows_of(layout))).sources == {source}
 
 
+@pytest.mark.parametrize("layout", [name for name in LAYOUTS if name.startswith("long")])
+def test_columns_in_any_order(read, layout):
+    rows = rows_of(layout)
+    for shift in range(1, len(rows[0])):
+        assert read(saved(row[shift:] + row[:shift] for row in rows)).quotes == BOTH
+
+
+def test_export_details_and_notes_change_nothing(read):
+    header, *rows = rows_of("wide")
+    result = read(saved([["Source", "A vendor"], header, rows[0], ["Greece votes"], rows[1]]))
+    assert (result.quotes, result.sources) == (BOTH, {"wide"})
+    assert result.notes == "Skipped, a note: 'Greece votes' in row 4, column A."
+
+
 def test_says_what_it_took_and_left(read):
     notes = read(saved(rows_of("Markit"))).notes
     for told in ("5Y tenor", "1Y; 10Y", "senior", "Taking USD", "not a sovereign", "'ATHEN'"):

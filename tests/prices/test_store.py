@@ -12,7 +12,9 @@ from comention.jobs.prices import import_prices, list_imports, undo_import
 from comention.prices.options import Options
 from comention.prices.quality import find_flags
 from comention.store import price_imports
+from comention.store.database import Database
 from comention.store.prices import preferred_quotes, quotes_fingerprint, window_quotes
+from comention.store.transfer import copy_database
 from comention.windows import Window
 
 WINDOW = Window.parse("2012-10")
@@ -121,6 +123,23 @@ def test_the_fingerprint_follows_the_windows_own_quotes(workspace, add):
     assert fingerprint() != before
     undo_import(workspace, swap.changes.number)
     assert fingerprint() == before
+
+
+def test_the_less_stale_of_two_frozen_quotes_wins(workspace, add):
+    add("recent", IT=[*MOVING[:10], *[90] * 10])
+    add("ancient", IT=[200] * 20)
+    assert stored(workspace, field="source")[1:] == ["recent"] * 19
+
+
+def test_a_copy_of_the_database_can_still_undo(workspace, add, tmp_path):
+    add(IT=[100, 101])
+    add(IT=[110])
+    copy = Database(tmp_path / "copy.db")
+    copy_database(workspace.db, copy, lambda table, rows: None)
+    with copy.write() as connection:
+        price_imports.undo_import(connection, 2)
+        assert [quote.spread_bp for quote in preferred_quotes(connection, [])] == [100, 101]
+    copy.close()
 
 
 def test_a_run_that_freezes_day_by_day_is_flagged_and_kept(workspace, add):

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comention.files.rows import quoted
-from comention.prices.columns import Columns, find_columns, heading
+from comention.prices.columns import find_columns, heading
 from comention.prices.grid import Grid, Kind
+from comention.prices.headers import labels_above
 from comention.prices.keys import find_groups
-from comention.prices.labels import Label, Labels, merge
+from comention.prices.labels import Label, Labels
 from comention.prices.layout import Table
 from comention.prices.notes import Notes
 
@@ -51,11 +52,12 @@ def find_candidates(
     for column in columns.ignored:
         name = f"{quoted(heading(table, column).text)} in {grid.series_place(column)}"
         notes.add("Skipped, no numbers", name)
-    above = {column: _labels_above(table, column, columns, labels) for column in columns.values}
-    described = {
-        column: _describe(own, around, names, columns, column)
-        for column, (own, around) in above.items()
-    }
+    kinds = grid.kinds[table.rows].max(axis=1)
+    prose = table.rows[kinds == Kind.TEXT]
+    places = (grid.cell(row, int(grid.kinds[row].argmax())) for row in prose)
+    notes.add_many("Skipped, a note", places, len(prose))
+    above = labels_above(table.header, columns, labels)
+    described = {column: each.terms(names, long=columns.long) for column, each in above.items()}
     shape = "long" if columns.long else "transposed" if grid.transposed else "wide"
     found = [
         Candidate(
@@ -65,14 +67,14 @@ def find_candidates(
             dates,
             shape,
             group.keys,
-            above[column][0],
+            above[column].own,
             described[column] | group.terms,
         )
         for group in find_groups(table, columns.keys, labels)
         for column, dates in columns.values.items()
     ]
     if not columns.long:
-        titles = [label for _, around in above.values() for label in around]
+        titles = [label for each in above.values() for label in each.around]
         _name_the_unnamed(found, [*titles, *names])
     if len(columns.values) > 1:
         for each in found:
@@ -86,54 +88,6 @@ def _is_telling(label: Label) -> bool:
     if label.understood:
         return not label.role
     return bool(label.terms.keys() & {"field", "tenor", "unit"})
-
-
-def _labels_above(
-    table: Table, column: int, columns: Columns, labels: Labels
-) -> tuple[list[Label], list[Label]]:
-    """A column's own headings, and the titles and merged cells that span it; lowest first."""
-    own, around = [], []
-    fullest = max(map(len, table.header), default=0)
-    for height, row in enumerate(reversed(table.header)):
-        first, *rest = row.values()
-        is_heading = 2 * len(row) > fullest
-        # As in "Currency | E | E". In a transposed table this is the heading of a key column.
-        role = first.role if rest and min(row) not in columns.values else ""
-        if height and len(rest) == 1 and not first.understood and min(row) not in columns.values:
-            continue  # "Exported by | Jordan"
-        if min(row) in columns.keys and is_heading and not height:
-            role = ""
-        if column in row and is_heading:
-            own.append(labels.read(row[column].text, role))
-            continue
-        dates = columns.values[column]
-        before = [place for place in row if place <= column]
-        if dates in row and dates > column and len({*columns.values.values()}) > 1:
-            around.append(row[dates])  # pairs of value and date, named above the date
-        elif before and (height or before[-1] == dates or len(row) == 1):
-            around.append(labels.read(row[before[-1]].text, role if before[1:] else ""))
-    return own, around
-
-
-def _describe(
-    own: list[Label], around: list[Label], names: Sequence[Label], columns: Columns, column: int
-) -> dict[str, str]:
-    terms = merge(around)
-    for label in names:  # cds_3m.csv holds three months or three million rows, not a tenor
-        terms = {kind: v for kind, v in merge([label]).items() if v[-1:] != "M"} | terms
-    for kind in ("country", "hint", "source", "sector"):
-        terms.pop(kind, None)
-    terms |= merge(own, trust_first=True)
-    if columns.long:
-        return {kind: value for kind, value in terms.items() if kind not in ("country", "hint")}
-    understood = all(label.understood for label in own)
-    alone = [*columns.values.values()].count(columns.values[column]) == 1
-    if "country" not in terms and (alone or (own and understood)):
-        # The nearest name counts even if it is unknown: a title above it must not stand in.
-        nearest = next((x for x in around if "country" in x.terms or not x.understood), None)
-        if nearest and "country" in nearest.terms:
-            terms["country"] = nearest.terms["country"]
-    return terms
 
 
 def _name_the_unnamed(candidates: list[Candidate], names: Sequence[Label]) -> None:

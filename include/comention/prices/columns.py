@@ -103,13 +103,13 @@ def _unheaded_keys(
 def _is_counter(table: Table, column: int, values: list[int]) -> bool:
     """Row numbers, under a heading such as ``id`` or ``No.``, which are also countries."""
     label = heading(table, column)
-    others = [heading(table, other).terms for other in values if other != column]
-    if not others or label.text.lower().rstrip(".") not in ("", "#", "id", "no"):
-        return bool(others) and label.role == "counter"
+    if len(values) < 2 or label.text.lower().rstrip(".") not in ("", "#", "id", "no"):
+        return len(values) > 1 and label.role == "counter"
+    others = [other for other in values[:10] if other != column]
     rows = table.rows[table.grid.kinds[table.rows, column] >= Kind.NUMBER][:3]
     cells = [table.grid.text(row, column) for row in rows]
-    beside_prices = any("field" in terms for terms in others) and not any(
-        _names_country(table, other) for other in values if other != column
+    beside_prices = any("field" in heading(table, other).terms for other in others) and not any(
+        _names_country(table, other) for other in others
     )
     counts = " ".join(cells) in ("0 1", "1 2", "0 1 2", "1 2 3")
     return counts or (beside_prices and all(map(str.isdecimal, cells)))
@@ -123,7 +123,7 @@ def _dates_for(table: Table, values: list[int], long: bool) -> dict[int, int | N
     def doubt(column: int) -> int:
         label = heading(table, column)
         role = label.terms.get("role")
-        return 3 if role in ("tenor", "other date") else 0 if label.role == "date" else 1
+        return 2 if role in ("tenor", "other date") else 0 if label.role == "date" else 1
 
     least = min(map(doubt, table.date_columns))
     dates = [column for column in table.date_columns if doubt(column) == least]

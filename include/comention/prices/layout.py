@@ -145,8 +145,7 @@ def _check_lengths(
     if grid.transposed or not grid.sheet.separator or not len(header):
         return
     lengths = np.array(grid.sheet.lengths)
-    undated = np.setdiff1d(np.arange(len(lengths)), rows)
-    width = int(lengths[undated].max())
+    width = int(np.delete(lengths, rows).max())
     if len(dates) > 1:  # in pairs of date and value, only the date may have a heading
         width = max(width, dates[-1] + 2)
     surplus = rows[(grid.kinds[rows, width:] >= Kind.NUMBER).any(axis=1)]
