@@ -29,10 +29,10 @@ def _number(value: float | None, spec: str = ",") -> str:
 def _pieces(passage: "Passage") -> Iterator[tuple[str, bool]]:
     """A paragraph cut at its highlights: each piece, and whether it is one."""
     position = 0
-    for start, end, _entity in passage.highlights:
-        yield passage.text[position:start], False
-        yield passage.text[start:end], True
-        position = end
+    for mark in passage.highlights:
+        yield passage.text[position : mark.start], False
+        yield passage.text[mark.start : mark.end], True
+        position = mark.end
     yield passage.text[position:], False
 
 
