@@ -72,7 +72,8 @@ FROM (
     SELECT quotes.date, quotes.country, quotes.spread_bp, quotes.source,
            row_number() OVER (
                PARTITION BY quotes.country, quotes.date
-               ORDER BY quotes.live DESC, quote_series.first_import DESC, quotes.source
+               ORDER BY quotes.spread_bp <= 0, quotes.frozen_for,
+                        quote_series.first_import DESC, quotes.source
            ) AS place
     FROM quotes
     JOIN quote_series ON quote_series.source = quotes.source AND quote_series.country = quotes.country
