@@ -10,6 +10,7 @@ Every hour: poll the feeds that are due, download and clean their new articles, 
 
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
 from airflow.sdk.configuration import conf
@@ -60,13 +61,13 @@ def news_hourly() -> None:
 
     @task(trigger_rule="none_failed")
     def tidy_up() -> None:
-        """Delete what `[retention]` no longer keeps, and warn if the news has stopped."""
+        """Delete the logs that `[retention]` no longer keeps, and warn if the news has stopped."""
         from comention.jobs.alerts import check_news_arriving
-        from comention.jobs.retention import prune
+        from comention.jobs.retention import prune_logs
 
         now = datetime.now(UTC)
         with workspace() as ws:
-            prune(ws, now, conf.get_mandatory_value("logging", "base_log_folder"))
+            prune_logs(ws, now, Path(conf.get_mandatory_value("logging", "base_log_folder")))
             check_news_arriving(ws, now, mail=mail_settings(ws))
 
     fetched, shares = fetch.expand(sites=plan_sites()), plan_annotation()

@@ -6,20 +6,20 @@ from sqlalchemy import func, select
 
 from comention.jobs.feeds import add_feeds
 from comention.jobs.fetch import fetch
-from comention.jobs.retention import prune
+from comention.jobs.retention import prune_logs, prune_store
 from comention.sample import newsroom
 from comention.sample.stories import stories
 from comention.store.tables import metadata
 from tests.support.sample import WORLD, without_delay
 
 
-def test_pages_and_polls_go_in_their_time_and_texts_stay(workspace, tmp_path):
+def test_pages_and_polls_go_in_their_time_and_texts_stay(workspace):
     with newsroom.serve(islice(stories(WORLD), 5)) as feeds:
         add_feeds(workspace, feeds)
         fetch(without_delay(workspace), workers=1)
 
     def kept_after(days):
-        prune(workspace, datetime.now(UTC) + timedelta(days=days), tmp_path / "no logs")
+        prune_store(workspace, datetime.now(UTC) + timedelta(days=days))
         with workspace.db.read() as connection:
             counts = {
                 name: connection.scalar(select(func.count()).select_from(metadata.tables[name]))
@@ -39,6 +39,6 @@ def test_only_old_logs_and_their_folders_are_deleted(workspace, tmp_path):
         (logs / name).touch()
         os.utime(logs / name, (0, (now - timedelta(days=days)).timestamp()))
     (logs / "starting").mkdir()
-    prune(workspace, now, logs)
+    prune_logs(workspace, now, logs)
     left = {str(path.relative_to(logs)) for path in logs.rglob("*")}
     assert left == {"a", "a/new", "a/new/1.log", "notes.txt", "starting"}

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from comention.acquire.client import Client
 from comention.acquire.failures import Postponed
@@ -14,12 +14,11 @@ from comention.acquire.sites import Deadline
 from comention.jobs.fetch_articles import download_site
 from comention.jobs.fetch_feeds import poll_site
 from comention.jobs.fetch_round import Round, SharedLedger
+from comention.jobs.retention import prune_store
 from comention.jobs.workspace import Workspace
 from comention.parallel import worker_pool
 from comention.store.downloads import count_due_downloads, count_waiting, drop_settled
 from comention.store.feeds import count_due_feeds
-from comention.store.pages import prune_pages
-from comention.store.polls import prune_polls
 
 _log = logging.getLogger(__name__)
 
@@ -77,11 +76,9 @@ def fetch(
 
 
 def _tidy_up(ws: Workspace, now: datetime) -> None:
-    keep = ws.settings.retention
     with ws.db.write(lock="documents") as connection:
         drop_settled(connection)  # an import may have brought their text
-        prune_pages(connection, now - timedelta(days=keep.html_days))
-        prune_polls(connection, now - timedelta(days=keep.poll_days))
+    prune_store(ws, now)
 
 
 def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int], dict[str, int]]:

@@ -10,16 +10,16 @@ from comention.store.pages import prune_pages
 from comention.store.polls import prune_polls
 
 
-def prune(ws: Workspace, now: datetime, airflow_logs: str | Path) -> None:
+def prune_store(ws: Workspace, now: datetime) -> None:
     keep = ws.settings.retention
-    with ws.db.write() as connection:
+    with ws.db.write(lock="documents") as connection:
         prune_pages(connection, now - timedelta(days=keep.html_days))
         prune_polls(connection, now - timedelta(days=keep.poll_days))
-    _prune_logs(Path(airflow_logs), now - timedelta(days=keep.airflow_days))
 
 
-def _prune_logs(root: Path, before: datetime) -> None:
-    """Delete old log files, and the folders that this leaves empty."""
+def prune_logs(ws: Workspace, now: datetime, root: Path) -> None:
+    """Delete Airflow's old log files, and the folders that this leaves empty."""
+    before = now - timedelta(days=ws.settings.retention.airflow_days)
     emptied: set[Path] = set()
     for name, _, files in os.walk(root, topdown=False):
         folder = Path(name)
