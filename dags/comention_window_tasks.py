@@ -54,4 +54,4 @@ def send(window: Window) -> None:
         if reason := reason_not_to_mail(ws, window, asked=asked):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
-        send_report(ws, window, occasion=occasion, mail=mail_settings(ws))
+        send_report(ws, window, occasion=occasion, mail=mail_settings(ws.settings.mail))

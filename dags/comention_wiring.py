@@ -12,6 +12,7 @@ from airflow.sdk import Connection, Context, get_current_context
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException
 
 from comention.errors import InputError, SettingsError
+from comention.home import Home
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
@@ -51,19 +52,18 @@ def day_in_period(period_before: Callable[[date], date]) -> date:
     return start.date() if start else period_before(run.run_after.date())
 
 
-def mail_settings(opened: "Workspace") -> "MailSettings":
+def mail_settings(settings: "MailSettings") -> "MailSettings":
     """The ``[mail]`` settings, with the server of the connection ``smtp_default`` if it exists."""
     try:
         server = Connection.get("smtp_default")
     except AirflowNotFoundException:
-        return opened.settings.mail
+        return settings
     extra = server.extra_dejson
 
     def disabled(name: str) -> bool:
         return str(extra.get(f"disable_{name}")).lower() == "true"
 
     security = "tls" if not disabled("ssl") else "none" if disabled("tls") else "starttls"
-    settings = opened.settings.mail
     fields = {
         "host": server.host or settings.host,
         "port": server.port or {"tls": 465, "starttls": 587, "none": 25}[security],
@@ -76,17 +76,14 @@ def mail_settings(opened: "Workspace") -> "MailSettings":
 
 
 def report_failure(context: Context) -> None:
-    from comention.jobs.alerts import alert
-    from comention.jobs.workspace import Workspace
+    from comention.jobs.alerts import report_failure
+    from comention.jobs.workspace import settings_of
 
-    task = context["ti"]
+    home, task = Home.default(), context["ti"]
     name = f"{task.dag_id}.{task.task_id}"
     cause = context.get("exception") or "See the task's log in Airflow."
-    with Workspace.open() as opened:
-        # One mail a day for a task, however many of its runs fail.
-        occasion = f"{name} failed on {datetime.now(UTC):%Y-%m-%d}"
-        body = f"The task {name} of run {task.run_id} has failed for good.\n\n{cause}"
-        alert(opened, occasion, f"{name} failed", body, mail=mail_settings(opened))
+    body = f"The task {name} of run {task.run_id} has failed for good.\n\n{cause}"
+    report_failure(home, name, body, datetime.now(UTC), mail_settings(settings_of(home).mail))
 
 
 def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def news_hourly() -> None:
         now = datetime.now(UTC)
         with workspace() as ws:
             prune_logs(ws, now, Path(conf.get_mandatory_value("logging", "base_log_folder")))
-            check_news_arriving(ws, now, mail=mail_settings(ws))
+            check_news_arriving(ws, now, mail=mail_settings(ws.settings.mail))
 
     fetched, shares = fetch.expand(sites=plan_sites()), plan_annotation()
     fetched >> shares

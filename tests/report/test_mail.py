@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from comention.errors import SettingsError
-from comention.jobs.alerts import alert, check_news_arriving
+from comention.jobs.alerts import alert, check_news_arriving, report_failure
 from comention.jobs.feeds import add_feeds
 from comention.jobs.import_documents import import_documents
 from comention.jobs.mail_delivery import deliver
@@ -117,6 +117,18 @@ def test_alerts_are_optional_and_sent_once(ws, box):
     box.start()
     assert [alert(ws, "failed", "A task failed", "Why", mail=mail) for _ in "ab"] == [True, False]
     assert box.recipients == [["ops@example.org"]]
+
+
+def test_a_failure_is_mailed_even_when_it_is_the_databases(home, box):
+    now, mail = datetime.now(UTC), box.settings(alerts_to=["ops@example.org"])
+    for _ in range(2):
+        report_failure(home, "news_hourly.fetch", "Why", now, mail)
+    assert len(box.messages) == 1
+    home.database_file.write_text("not a database")
+    report_failure(home, "news_hourly.fetch", "Why", now, mail)
+    assert [message["Subject"] for message in box.messages] == [
+        "comention: news_hourly.fetch failed"
+    ] * 2
 
 
 @pytest.mark.parametrize("subject", ["a\r\nBcc: b@example.org", "=?utf-8?q?a=0D=0ABcc=3A_b?="])

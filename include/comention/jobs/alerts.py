@@ -2,8 +2,11 @@
 
 import logging
 from datetime import datetime, timedelta
+from email.message import EmailMessage
 
-from comention.jobs.mail_delivery import deliver
+from comention.errors import StoreError
+from comention.home import Home
+from comention.jobs.mail_delivery import deliver, deliver_unrecorded
 from comention.jobs.workspace import Workspace
 from comention.report.message import plain_message
 from comention.report.smtp import MailError
@@ -28,14 +31,29 @@ def alert(
     mail = mail or ws.settings.mail
     if not mail.alerts_to:
         return False
-    prefix = "comention (synthetic)" if ws.home.synthetic else "comention"
-    text = f"{body[:_LONGEST_BODY]}\n\nFor more, run `comention status` on {ws.home.root}."
-    message = plain_message(f"{prefix}: {subject}", text)
+    message = _message(ws.home, subject, body)
     try:
         return deliver(ws, message, mail.alerts_to, f"alert: {occasion}", mail)
     except MailError as error:
         log.error("The alert %r was not mailed. %s", subject, error)
         return False
+
+
+def report_failure(home: Home, task: str, cause: str, now: datetime, mail: MailSettings) -> None:
+    """One mail a day for a task that has failed for good; without a database, one each time."""
+    subject = f"{task} failed"
+    try:
+        with Workspace.open(home) as ws:
+            alert(ws, f"{subject} on {now:%Y-%m-%d}", subject, cause, mail=mail)
+    except StoreError:
+        if mail.alerts_to:
+            deliver_unrecorded(_message(home, subject, cause), mail.alerts_to, mail)
+
+
+def _message(home: Home, subject: str, body: str) -> EmailMessage:
+    prefix = "comention (synthetic)" if home.synthetic else "comention"
+    text = f"{body[:_LONGEST_BODY]}\n\nFor more, run `comention status` on {home.root}."
+    return plain_message(f"{prefix}: {subject}", text)
 
 
 def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | None = None) -> bool:

@@ -38,6 +38,14 @@ def deliver(
     return bool(waiting)
 
 
+def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSettings) -> None:
+    """Send without the database, and so without a guard against sending twice."""
+    _address(message, mail.sender, to)
+    with connect(mail) as server:
+        server.address(parseaddr(mail.sender)[1], [parseaddr(recipient)[1] for recipient in to])
+        server.hand_over(message)
+
+
 def _address(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
     headers = {
         "From": sender,

@@ -1,6 +1,7 @@
 """What every job works on: a home, its settings and its database."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +9,14 @@ from comention.home import Home
 from comention.settings import Settings
 from comention.settings.load import load_settings
 from comention.store.database import Database
+
+
+def _environment(home: Home) -> Mapping[str, str]:
+    return {} if home.synthetic else os.environ  # the sample reaches no user's database or mailbox
+
+
+def settings_of(home: Home) -> Settings:
+    return load_settings(home.settings_file, _environment(home))
 
 
 @dataclass(frozen=True)
@@ -21,11 +30,8 @@ class Workspace:
         """Open a home, creating or migrating it as needed."""
         home = home or Home.default()
         home.create()
-        if home.synthetic:  # the sample must never reach a user's database or mailbox
-            return cls(home, load_settings(home.settings_file, {}), Database(home.database_file))
-        settings = load_settings(home.settings_file, os.environ)
-        location = os.environ.get("COMENTION_DATABASE_URL") or home.database_file
-        return cls(home, settings, Database(location))
+        location = _environment(home).get("COMENTION_DATABASE_URL") or home.database_file
+        return cls(home, settings_of(home), Database(location))
 
     def __enter__(self) -> Self:
         return self
