@@ -66,6 +66,8 @@ def fill_window(ws, ontology, window, count):
     weights = 1 / np.arange(2, countries + 2)
     document = np.arange(1, count + 1).repeat(chance.geometric(1 / 2.7, count))
     country = chance.choice(countries, len(document), p=weights / weights.sum())
+    tied = chance.random(len(country)) < 0.1  # so that there are links to find
+    country[tied] = (np.roll(country, 1)[tied] + countries // 2) % countries
     document, country = np.divmod(np.unique(document * countries + country), countries)
     day = days.start + (document - 1) * len(days) // count
     with _filling(ws, ["documents", "mentions"]) as connection:

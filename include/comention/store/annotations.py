@@ -18,7 +18,7 @@ from comention.store.totals import retallied
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotation
 
-MAX_MENTIONS = 2**15 - 1
+_MAX_MENTIONS = 2**15 - 1
 
 
 class Annotated(NamedTuple):
@@ -98,7 +98,7 @@ def add_mentions(
 ) -> None:
     """Store rows of document, day, whether it is financial, and its counts by entity."""
     rows = (
-        (id_, entities[code], day, min(count, MAX_MENTIONS), financial)
+        (id_, entities[code], day, min(count, _MAX_MENTIONS), financial)
         for id_, day, financial, counts in counted
         for code, count in counts.items()
         if count > 0

@@ -17,7 +17,7 @@ from comention.windows import Window
 K = TypeVar("K")
 
 # In the totals, the edition of the documents that are not for annotating.
-NO_EDITION = -1
+_NO_EDITION = -1
 
 _KEPT = daily_totals.c.status == "kept"
 _SUMS = ("documents", "financial", "checksum")
@@ -28,7 +28,7 @@ def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None
     key = (documents.c.day, documents.c.status, documents.c.edition)
     counted = select(
         *key[:2],
-        func.coalesce(documents.c.edition, NO_EDITION),
+        func.coalesce(documents.c.edition, _NO_EDITION),
         sign * func.count(),
         sign * func.coalesce(func.sum(cast(documents.c.financial, Integer)), 0),
         sign * func.coalesce(func.sum(documents.c.checksum), 0),
