@@ -47,6 +47,14 @@ def test_a_listed_company_takes_neither_a_country_nor_a_word(with_files):
     assert [mention.entity for mention in found.mentions] == ["ZA", "global_co"]
 
 
+def test_a_class_in_any_case_and_a_value_without_its_list(with_files):
+    ontology = with_files(
+        a_csv="Name;Class\nAcme;Central Bank", b_toml='[rules.r]\nof = "acme"\ncase = "upper"'
+    )
+    found = Annotator(ontology).annotate("", "Acme or ACME")
+    assert [mention[1:] for mention in found.mentions] == [(8, 12, "acme", "central_bank")]
+
+
 def test_the_manuals_example_works(with_files):
     manual = (bundled("ontology").parent / "docs" / "ontology.md").read_text(encoding="utf-8")
     ontology = with_files(mine_toml=manual.split("```toml")[1].split("```")[0], empty_csv="")
@@ -68,6 +76,7 @@ def test_the_version_follows_the_content(with_files):
         OTC.replace(" ", "\u00a0").encode(),
         OTC.replace(",", "\t").encode("utf-16"),
         f"Stock screener\n\n{OTC},,,\n\n".encode("utf-8-sig"),
+        f"{OTC}File Creation Time: 0605201218:03,,,\n".encode(),
         OTC.replace(",", ", ").replace("Symbol", "TICKER").encode(),
     ],
 )
@@ -85,6 +94,9 @@ def test_a_table_reads_however_it_was_saved(saved):
         ("a_toml", '[entities.city]\nx = { name = "X", parent = "ZZ" }', r"x\.parent: .*'ZZ'"),
         ("a_toml", '[entities.city]\nGR = ["X"]', "GR: this id belongs to the country Greece"),
         ("a_toml", '[entities.country.GR]\nwithout_names = ["X"]', "GR.without_names: .*'X'"),
+        ("a_toml", '[entities.city.x]\nname = "X"\nparent = "Greece"', "the id of Greece is GR"),
+        ("a_toml", '[entities]\nx = { name = "X" }', r"entities\.x\.name: .*\[entities\.<its"),
+        ("a_toml", '[classes]\ncountry = "term"', r"a\.toml: classes\.country: .*'geography'$"),
         ("a_toml", '[classes]\na = "b"\nb = "a"', "classes.a: it is its own ancestor"),
         ("a_toml", '[rules.r]\nof = "GR"\nin_sentence = "@no"', r"rules\.r\.in_sentence: .*'no'"),
         ("a_toml", '[rules.r]\nof = "GR"\npos = ["NUON"]', r"rules\.r\.pos"),

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from comention.ontology.content import Content
 from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
-from comention.ontology.schema import SHAPES
-from comention.text.english import STOP_WORDS
+from comention.ontology.shapes import SHAPES, Shape
 from comention.text.inflection import plural
-from comention.text.sentences import in_headline, starts_sentence
+from comention.text.sentences import starts_sentence
 from comention.text.tokens import TOKEN, Tokens, fold
 
 
@@ -42,17 +41,25 @@ def relative_to(entity: Entity, items: Words) -> Words:
     return tuple(meanings.get(item, item) for item in items if entity.parent or item != "<parent>")
 
 
+def _tokens_of(item: str) -> list[str]:
+    """A possessive ending is a token only after a word, so one is put before it."""
+    return TOKEN.findall(f"x{item}")[1:] if item[:2] in ("'s", "’s") else TOKEN.findall(item)
+
+
 class Context:
-    """Phrases, and the shapes ``<name>``, ``<number>`` and ``<start>``."""
+    """Phrases, shapes such as ``<name>``, and ``<start>``."""
 
     def __init__(self, items: Iterable[str]) -> None:
         self._phrases = PhraseTable[list[str]]()
-        self._shapes: set[str] = set()
+        self._shapes: list[Shape] = []
+        self._start = False
         self._lengths_by_last: dict[str, set[int]] = {}
         for item in items:
-            if item in SHAPES:
-                self._shapes.add(item)
-            elif written := TOKEN.findall(item):
+            if item == "<start>":
+                self._start = True
+            elif item in SHAPES:
+                self._shapes.append(SHAPES[item])
+            elif written := _tokens_of(item):
                 phrase = tuple(map(fold, written))
                 self._phrases.add(phrase, written)
                 self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
@@ -65,7 +72,7 @@ class Context:
         return bool(self._shapes) and self._has_shape(tokens, stop)
 
     def precedes(self, tokens: Tokens, first: int) -> bool:
-        if "<start>" in self._shapes and starts_sentence(tokens, first):
+        if self._start and starts_sentence(tokens, first):
             return True
         if first == 0:
             return False
@@ -91,14 +98,4 @@ class Context:
                 yield first + length
 
     def _has_shape(self, tokens: Tokens, place: int) -> bool:
-        word = tokens.words[place]
-        if word[0].isdigit():
-            return "<number>" in self._shapes
-        return (
-            "<name>" in self._shapes
-            and word[0].isupper()
-            and not word.isupper()
-            and tokens.keys[place] not in STOP_WORDS
-            and not starts_sentence(tokens, place)
-            and not in_headline(tokens, place)
-        )
+        return any(has_shape(tokens, place) for has_shape in self._shapes)

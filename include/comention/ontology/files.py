@@ -43,6 +43,8 @@ def _explain(error: ValidationError) -> Iterator[str]:
             yield f"{place}: unknown key"
         elif fault["type"] == "string_pattern_mismatch":
             yield f"{place}: {fault['input']!r} is empty or has a character that is not allowed"
+        elif fault["loc"][0] == "entities" and fault["type"] in ("dict_type", "model_type"):
+            yield f'{place}: write an entity as id = {{ name = "…" }} under [entities.<its class>]'
         else:
             message = fault["msg"].replace("tuple", "list").replace("dictionary", "table")
             yield f"{place}: {message.removeprefix('Input ').partition(' or instance')[0]}"
@@ -110,6 +112,8 @@ def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
     companies: dict[str, Any] = {}
     stocks: dict[str, Any] = {}
     for line, row in rows:
+        if row.keys() == {"symbol"} and " " in row["symbol"]:
+            continue  # a footnote, such as the time of the export
         if not {"symbol", "name"} <= row.keys():
             raise InputError(f"line {line}: a stock needs a symbol and a name")
         short = short_name(row["name"])

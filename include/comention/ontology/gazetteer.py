@@ -10,6 +10,8 @@ from comention.ontology.rules import Reading, Rulebook, Test, all_hold
 from comention.text.inflection import phrase_forms
 from comention.text.tokens import TOKEN, fold
 
+_Found = tuple[int, int, Entity]
+
 
 @dataclass(slots=True)
 class _Name:
@@ -17,6 +19,7 @@ class _Name:
     text: str
     capitals: list[str] | None  # its tokens, if any has a capital
     tests: list[Test] | None = None  # made on first use, since most names never occur
+    countries_inside: bool = False
 
 
 class Gazetteer:
@@ -41,8 +44,8 @@ class Gazetteer:
             if not name[0].isupper():
                 self._lower_case_starts.add(form[0])
 
-    def find(self, text: Reading) -> Iterator[tuple[int, int, Entity]]:
-        """Each mention's first token, the token after its last, and its entity."""
+    def find(self, text: Reading) -> Iterator[_Found]:
+        """Each mention's first token, the token after its last, and its entity, in order."""
         keys, words, taken = text.keys, text.words, 0
         lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
         for first in places_of(self._names.branches, keys):
@@ -50,12 +53,32 @@ class Gazetteer:
                 continue
             for length, name in starting_at(keys, first):
                 stop = first + length
-                if name.capitals and not has_capitals_of(name.capitals, words[first:stop]):
-                    continue
-                if name.tests is None:
-                    name.tests = self._rules.tests(name.entity, name.text) if name.entity else []
-                if not name.tests or all_hold(name.tests, text, first, stop):
+                if self._holds(name, text, first, stop):
                     taken = stop
-                    if name.entity:
+                    if name.entity and name.countries_inside:
+                        found = [(first, stop, name.entity), *self._countries(text, first, stop)]
+                        yield from sorted(found, key=lambda one: one[:2])
+                    elif name.entity:
                         yield first, stop, name.entity
                     break
+
+    def _holds(self, name: _Name, text: Reading, first: int, stop: int) -> bool:
+        if name.capitals and not has_capitals_of(name.capitals, text.words[first:stop]):
+            return False
+        if name.entity and name.tests is None:
+            name.tests = self._rules.tests(name.entity, name.text)
+            name.countries_inside = self._rules.has_countries_inside(name.entity, name.text)
+        return not name.tests or all_hold(name.tests, text, first, stop)
+
+    def _countries(self, text: Reading, start: int, end: int) -> Iterator[_Found]:
+        """Those named inside a longer name."""
+        taken = start
+        for first in range(start, end):
+            for length, name in self._names.starting_at(text.keys, first):
+                stop = first + length
+                inside = taken <= first and stop <= end and length < end - start
+                if not (inside and name.entity and name.entity.kind == "country"):
+                    continue
+                if self._holds(name, text, first, stop):
+                    taken = stop
+                    yield first, stop, name.entity

@@ -6,6 +6,7 @@ from comention.errors import InputError
 from comention.ontology.content import Content
 from comention.ontology.entities import Entity, apply_entry, lineage
 from comention.ontology.files import read_part
+from comention.ontology.naming import slug
 from comention.ontology.references import dangling
 from comention.ontology.schema import Part
 
@@ -23,8 +24,8 @@ def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Content:
     _refuse(mistakes)
 
     content = Content()
-    for part in parts.values():
-        content.classes |= {name: parent or None for name, parent in part.classes.items()}
+    for name, part in parts.items():
+        mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
     for place, (name, part) in enumerate(parts.items()):
         _add_vocabulary(content, part)
         mistakes += (f"{name}: {fault}" for fault in _add_entities(content, part, place >= shipped))
@@ -43,6 +44,12 @@ def _refuse(mistakes: list[str]) -> None:
         raise InputError("\n  ".join(["The ontology has mistakes:", *lines]))
 
 
+def _add_classes(content: Content, part: Part) -> Iterator[str]:
+    for name, parent in part.classes.items():
+        if (earlier := content.classes.setdefault(name, parent or None)) != (parent or None):
+            yield f"classes.{name}: it is declared already, with the parent {earlier or ''!r}"
+
+
 def _add_vocabulary(content: Content, part: Part) -> None:
     content.sovereigns = part.sovereigns or content.sovereigns
     for name, words in part.lists.items():
@@ -58,9 +65,10 @@ def _add_vocabulary(content: Content, part: Part) -> None:
 
 
 def _add_entities(content: Content, part: Part, users: bool) -> Iterator[str]:
-    for category, entries in part.entities.items():
+    for written, entries in part.entities.items():
+        category = written if written in content.classes else slug(written)
         if category and category not in content.classes:
-            yield f"entities.{category}: there is no class {category!r}"
+            yield f"entities.{written}: there is no class {written!r}"
             continue
         ancestry = list(lineage(category, content.classes))
         kind = ancestry[-2:][0]

@@ -5,10 +5,12 @@ from itertools import chain
 
 from comention.ontology.content import Content
 from comention.ontology.entities import lineage
-from comention.ontology.schema import RELATIONS, SHAPES, Constraints, Entry, Part, Rule
+from comention.ontology.schema import RELATIONS, Constraints, Entry, Part, Rule
+from comention.ontology.shapes import SHAPES
 from comention.text.tokens import folded
 
 _CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")
+_PLACEHOLDERS = (*SHAPES, "<start>", "<self>", "<parent>")
 
 
 def dangling(content: Content, part: Part) -> Iterator[str]:
@@ -37,12 +39,22 @@ def dangling(content: Content, part: Part) -> Iterator[str]:
 
 
 def _dangling_in_entry(content: Content, identifier: str, entry: Entry) -> Iterator[str]:
-    if entry.parent and (entry.parent == identifier or entry.parent not in content.entities):
-        yield f"{identifier}.parent: there is no other entity {entry.parent!r}"
+    if entry.parent == identifier:
+        yield f"{identifier}.parent: it is its own parent"
+    elif entry.parent and entry.parent not in content.entities:
+        yield f"{identifier}.parent: {_no_entity(content, entry.parent)}"
     for key in entry.model_fields_set.intersection(RELATIONS):
         for target in getattr(entry, key):
             if target not in content.entities:
-                yield f"{identifier}.{key}: there is no entity {target!r}"
+                yield f"{identifier}.{key}: {_no_entity(content, target)}"
+
+
+def _no_entity(content: Content, wanted: str) -> str:
+    """People write a country's name where its id is due."""
+    for entity in content.entities.values():
+        if entity.kind == "country" and (wanted.upper() == entity.id or wanted in entity.names):
+            return f"there is no entity {wanted!r}; the id of {entity.name} is {entity.id}"
+    return f"there is no entity {wanted!r}"
 
 
 def _dangling_in_rule(content: Content, place: str, rule: Rule) -> Iterator[str]:
@@ -69,5 +81,5 @@ def _dangling_items(content: Content, place: str, items: Iterable[str]) -> Itera
                 item[1:] in known for known in (content.lists, content.classes, content.entities)
             ):
                 yield f"{place}: there is no list, class or entity {item[1:]!r}"
-        elif item.startswith("<") and item.endswith(">") and item not in SHAPES:
-            yield f"{place}: {item} is none of {', '.join(SHAPES)}"
+        elif item.startswith("<") and item.endswith(">") and item not in _PLACEHOLDERS:
+            yield f"{place}: {item} is none of {', '.join(_PLACEHOLDERS)}"

@@ -41,6 +41,10 @@ class Rulebook:
             if rule.inflect and self._selects(rule, entity, name)
         ]
 
+    def has_countries_inside(self, entity: Entity, name: str) -> bool:
+        rules = self._content.rules.values()
+        return any(rule.countries_inside and self._selects(rule, entity, name) for rule in rules)
+
     def tests(self, entity: Entity, name: str) -> list[Test]:
         """What must all hold for this name to mean this entity."""
         tests: list[Test] = []

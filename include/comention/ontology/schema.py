@@ -5,16 +5,14 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 RELATIONS = ("capital", "currency", "neighbours", "members", "leads", "issuer", "indices")
-SHAPES = ("<name>", "<number>", "<start>", "<self>", "<parent>")
 FACTS = ("iso3", "fips", "office")
 
 Identifier = Annotated[str, StringConstraints(pattern=r"^\w[\w.:\-]{0,99}$")]
 Phrase = Annotated[
     str, StringConstraints(strip_whitespace=True, max_length=200, pattern=r"^[^\x00-\x1f]+$")
 ]
-Phrases = Annotated[
-    tuple[Phrase, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
-]
+_ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Phrases = Annotated[tuple[Phrase, ...], _ONE_OR_MORE]
 Case = Literal["lower", "capitalised", "upper", "headline"]
 PartOfSpeech = Literal[
     "ADJ", "ADP", "ADV", "CONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN", "PUNCT",
@@ -22,7 +20,7 @@ PartOfSpeech = Literal[
 ]  # fmt: skip
 Role = Literal[
     "positive", "negative", "rising", "falling", "good_when_rising", "bad_when_rising",
-    "negations", "comparisons", "breaks", "neutral",
+    "negations", "failures", "comparisons", "breaks", "neutral",
 ]  # fmt: skip
 
 
@@ -61,8 +59,8 @@ def _from_names(value: object) -> object:
 class Constraints(_Table):
     """All that are given must hold. The order here is that of their cost."""
 
-    case: tuple[Case, ...] = ()
-    not_case: tuple[Case, ...] = ()
+    case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
+    not_case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
     followed_by: Phrases = ()
     not_followed_by: Phrases = ()
     preceded_by: Phrases = ()
@@ -73,8 +71,8 @@ class Constraints(_Table):
     not_in_sentence: Phrases = ()
     lemma: Phrases = ()
     not_lemma: Phrases = ()
-    pos: tuple[PartOfSpeech, ...] = ()
-    not_pos: tuple[PartOfSpeech, ...] = ()
+    pos: Annotated[tuple[PartOfSpeech, ...], _ONE_OR_MORE] = ()
+    not_pos: Annotated[tuple[PartOfSpeech, ...], _ONE_OR_MORE] = ()
 
 
 class Rule(Constraints):
@@ -86,6 +84,7 @@ class Rule(Constraints):
     not_names: Phrases = ()
     either: tuple[Constraints, ...] = ()
     everywhere: bool = False
+    countries_inside: bool = False
     inflect: Literal["noun", "verb"] | None = None
 
 

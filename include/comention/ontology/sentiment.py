@@ -17,6 +17,8 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
 _POLAR = {"positive": 1, "negative": -1}
 _MOVES = {"rising": 1, "falling": -1}
 _QUANTITIES = {"good_when_rising": 1, "bad_when_rising": -1}
+# What a negation counts for when it reverses nothing, as in "failed to pay".
+_NEGATIONS = {"negations": 0, "failures": -1}
 _MOVABLE = _QUANTITIES | _POLAR
 _PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
 _LINKS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
@@ -95,11 +97,15 @@ def _judge(keys: Words, clause: list[_Cue]) -> Iterator[tuple[int, int, str, int
             _compare(keys, clause, place, signs)
     negation = None
     for cue in clause:
-        if cue.role == "negations":
+        if cue.role in _NEGATIONS:
             negation = cue
+            signs[cue] = _NEGATIONS[cue.role]
         elif sign := signs.get(cue, _POLAR.get(cue.role)):
+            signs[cue] = sign
             if negation and _negates(keys[negation.stop : cue.first]):
-                sign = -sign
+                signs |= {cue: -sign, negation: 0}
+    for cue in clause:
+        if sign := signs.get(cue):
             yield cue.first, cue.stop, cue.word, sign
 
 
@@ -112,11 +118,22 @@ def _what_moves(keys: Words, clause: list[_Cue], place: int, used: Container[_Cu
     after = _head(clause, place + 1)
     between = keys[clause[place].stop : after.first] if after else ()
     if after and len(between) <= _OBJECT_REACH and _PARTING.isdisjoint(between):
-        return [after]
+        return [after, *_complement(keys, clause, after)]
     if subject := _subject(keys, clause, place, used):
         return subject
     linked = between[:1] in (("in",), ("of",)) and len(between) <= _PHRASE_REACH
     return [after] if after and linked else []
+
+
+def _complement(keys: Words, clause: list[_Cue], head: _Cue) -> list[_Cue]:
+    """What belongs to an object and has no sign of its own: "eased fears of contagion"."""
+    return [
+        cue
+        for cue in clause[clause.index(head) + 1 :][:1]
+        if cue.role == head.role == "negative"
+        and keys[head.stop] in _LINKS
+        and cue.first - head.stop <= _OBJECT_REACH
+    ]
 
 
 def _subject(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> list[_Cue]:

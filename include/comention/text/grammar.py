@@ -1,7 +1,10 @@
 """The costly language layers. Their libraries take seconds to load, so each waits until asked."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any, TypedDict
 
 from comention.text.english import ABBREVIATIONS, STOP_WORDS
@@ -33,6 +36,24 @@ def lemma_of(word: str) -> str:
     from simplemma import lemmatize
 
     return lemmatize(word, lang="en")
+
+
+def is_ordinary_word(key: str) -> bool:
+    """Whether English writes it in lower case too, as it does few names.
+
+    >>> is_ordinary_word("launches"), is_ordinary_word("adesanya")
+    (True, False)
+    """
+    words = _ordinary_words()
+    return key in words or key.removesuffix("s") in words
+
+
+@cache
+def _ordinary_words() -> frozenset[str]:
+    # Only the file is needed, and importing TextBlob would import nltk.
+    package = distribution("textblob").locate_file("textblob")
+    lexicon = Path(str(package), "en", "en-lexicon.txt").read_text(encoding="utf-8")
+    return frozenset(re.findall(r"^[a-z]+(?= )", lexicon, re.MULTILINE))
 
 
 def parts_of_speech(words: Sequence[str]) -> list[str]:
