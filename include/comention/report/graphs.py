@@ -7,6 +7,7 @@ from typing import Any, BinaryIO, Literal
 import networkx as nx
 import pandas as pd
 
+from comention.report.content import defined
 from comention.report.plain import one_line
 from comention.store.results import Result
 
@@ -43,12 +44,11 @@ def write_graph(
 
 
 def _rows(table: pd.DataFrame, method: str) -> list[dict[str, Any]]:
-    rows = table[table["method"] == method].drop(columns=_KEYS).to_dict("records")
     return [
         {
-            str(name): one_line(value) if isinstance(value, str) else value
+            name: one_line(value) if isinstance(value, str) else value
             for name, value in row.items()
-            if not pd.isna(value)
+            if value is not None
         }
-        for row in rows
+        for row in defined(table[table["method"] == method].drop(columns=_KEYS))
     ]
