@@ -84,6 +84,9 @@ SAVED_AGAIN = {
     "PowerShell": json_lines(ROWS).replace("\n", "\r\n").encode("utf-16"),
     "pandas": json_lines(dated(1338883200000, 1339545600000)),
     "feed dates": json_lines(dated("Tue, 05 Jun 2012 10:00:00 CEST", "June 13, 2012")),
+    "line breaks": json_lines(
+        row | {"text": row["text"].replace("\n\n", "<BR/><BR/>")} for row in ROWS
+    ),
     "markup": json_lines(
         row | {"text": "<p>" + row["text"].replace("\n\n", "</p><p>") + "</p>"} for row in ROWS
     ),

@@ -3,6 +3,7 @@
 The modules that read pages are imported when the first page comes: files of text need none.
 """
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,9 @@ from comention.text.url_tree import SiteTemplate
 
 if TYPE_CHECKING:
     from comention.text.extraction import ParsedPage
+
+# Content systems export their markup as "text".
+_MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
 
 
 class Parsed(NamedTuple):
@@ -38,10 +42,10 @@ def _clean(article: Article) -> Prepared | Parsed | BadRow:
             from comention.text.extraction import read_page
 
             return Parsed(article._replace(html=""), read_page(html, url, charset=charset))
-        if "</p>" in text:  # content systems export their markup as "text"
+        if _MARKUP.search(text):
             from comention.text.html_text import html_to_text
 
-            text = html_to_text(text)
+            text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
         return prepare(Draft(url, address, title, text, source, published))
     except InputError as error:
         return BadRow(line, str(error))
