@@ -121,13 +121,14 @@ def test_p5_text_is_clean_whatever_the_page_declares(encoding, declared, header)
     [
         ("iso-8859-2", "Wałęsa spoke in Łódź."),
         ("koi8-r", "Россия продала облигации."),
+        ("x-mac-cyrillic", "Россия продала облигации."),
         ("shift_jis", "日本は国債を発行した。"),
         ("iso-2022-jp", "日本は国債を発行した。"),
     ],
 )
 def test_a_declared_legacy_encoding_is_used(encoding, sentence):
     head = f'<meta http-equiv="Content-Type" content="text/html; charset={encoding}">'
-    assert text_of(article([sentence], head=head).encode(encoding)) == [sentence]
+    assert text_of(article([sentence], head=head).encode(encoding.removeprefix("x-"))) == [sentence]
 
 
 @pytest.mark.parametrize(
@@ -237,3 +238,21 @@ def test_any_markup_gives_storable_paragraphs(html):
 def test_accuracy_on_real_pages(name, data):
     pages = read_pages(name, data)
     assert f1([extract(p["html"], p["url"]).text for p in pages], pages) >= TARGETS[name]
+
+
+@pytest.mark.parametrize("title", ["Page not found", "404 - Not Found", "Oops! Article not found."])
+def test_an_error_page_is_no_article(title):
+    assert extract(article(title=title), URL).outcome == "empty"
+    assert extract(article(title="Missing billions not found"), URL).outcome == "article"
+
+
+def test_json_is_no_article():
+    assert extract('{"error": "The request could not be served."}', URL).outcome == "empty"
+
+
+def test_a_short_post_may_end_in_a_credit():
+    post = "Spain asks for aid. @Example"
+    about = (
+        "<div class='sidebar'><p>" + "We have written on all this for years. " * 9 + "</p></div>"
+    )
+    assert extract(page(f"{about}<div><h1>{TITLE}</h1><p>{post}</p></div>"), URL).text == post

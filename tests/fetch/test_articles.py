@@ -1,9 +1,12 @@
 import gzip
+import os
 from datetime import UTC, datetime, timedelta
 from itertools import permutations
 
 import pytest
 
+from comention.jobs import fetch_articles
+from comention.jobs.fetch_articles import _parse_and_pack
 from tests.support.sites import Reply, item, page, redirect, rss, story
 
 CONSENT = """<html><head><title>Before you continue</title></head><body><div><h1>We value your
@@ -184,3 +187,47 @@ def test_unstorable_characters_break_neither_database(either_reader, site):
     site["/rss"] = Reply(rss(item("/a", "\0&#0;&#xD800;")), headers={"ETag": "\0"})
     assert either_reader.fetch(site.url + "/feed", site.url + "/rss").failed_polls == 0
     assert either_reader.statuses() == {"a": "kept"}
+
+
+def refresh(content, around="{}"):
+    return around.format(f'<META HTTP-EQUIV="Refresh" content="{content}">')
+
+
+def test_a_prompt_meta_refresh_is_a_redirect(reader, site):
+    site["/old"], site["/new"] = page(0, refresh("0; URL='new'"), ["One moment."]), page(1)
+    site["/slow"], site["/self"] = page(2, refresh("300; url=/x")), page(3, refresh("0;url=/self"))
+    site["/script"] = page(4, refresh("0;url=/x", "<noscript>{}</noscript>"))
+    site["/loop"], site["/back"] = refresh("0;url=/back"), refresh("0;url=/loop")
+    site["/feed"] = rss(
+        *(item(path, "") for path in ("/old", "/slow", "/self", "/script", "/loop"))
+    )
+    reader.fetch(site.url + "/feed")
+    names = ["new", "slow", "self", "script"]
+    assert reader.texts() == {name: "\n\n".join(story(n)) for n, name in enumerate(names, 1)}
+    assert "too many redirects" in reader.documents()["loop"].failure
+
+
+def test_links_that_all_end_at_a_login_keep_their_feeds_texts(reader, site):
+    titles = {"a1": "Spain pays more for its bills", "a2": "Chile holds rates once again"}
+    site["/a1"] = site["/a2"] = redirect("/login")
+    site["/login"] = "<h1>Welcome</h1><p>Enter the name of the account and its password.</p>"
+    site["/go"], site["/a3"] = redirect("/a3"), page(3)
+    items = [item(f"/{name}", title, summary=story(name)[0]) for name, title in titles.items()]
+    site["/feed"] = rss(*items, item("/go", " ".join(story(3)[0].split()[:9])))
+    reader.fetch(site.url + "/feed")
+    expected = {name: story(name)[0] for name in titles} | {"a3": "\n\n".join(story(3))}
+    assert reader.texts() == expected
+
+
+def parse_or_crash(reading):
+    if reading.url.endswith("/fatal"):
+        os._exit(1)
+    return _parse_and_pack(reading)
+
+
+def test_a_page_that_kills_its_worker_costs_only_itself(reader, site, monkeypatch):
+    monkeypatch.setattr(fetch_articles, "_parse_and_pack", parse_or_crash)
+    done = reader.fetch(site.publish("/a1", "/fatal", "/a2"), workers=2)
+    assert reader.statuses() == {"a1": "kept", "fatal": "failed", "a2": "kept"}
+    assert "crashed" in reader.documents()["fatal"].failure
+    assert done.waiting == 0

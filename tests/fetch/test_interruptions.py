@@ -82,7 +82,7 @@ def test_dying_before_each_commit_in_turn(either_reader, newsroom):
 
     @event.listens_for(reader.ws.db.engine, "commit")
     def crash(connection):
-        if next(commits) > 1:  # the first is a round's tidying up
+        if next(commits) > 2:  # the first two are a round's tidying up
             raise Crash
 
     for _ in range(100):

@@ -1,23 +1,18 @@
 """What an archived page adds to its row: text, title, date and address."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from comention.acquire.addresses import site_of
 from comention.acquire.archives import Article, place_of
-from comention.acquire.articles import is_version_of
+from comention.acquire.articles import DATE_SLACK, is_version_of
 from comention.errors import InputError
 from comention.text.document import DateOrigin, Draft
-from comention.text.extraction import Page
-
-_NO_ARTICLE = {
-    "blocked": "the page is a consent, login or robot notice",
-    "empty": "the page has no article",
-}
+from comention.text.extraction import NO_TEXT, Page
 
 
 def draft_of_page(article: Article, page: Page) -> Draft:
-    if page.outcome in _NO_ARTICLE:
-        raise InputError(_NO_ARTICLE[page.outcome])
+    if page.outcome in NO_TEXT:
+        raise InputError(NO_TEXT[page.outcome])
     url, address = _place(article, page.canonical)
     published, date_origin = _date(article, page.published)
     return Draft(
@@ -45,8 +40,8 @@ def _place(article: Article, canonical: str | None) -> tuple[str, str]:
 def _date(article: Article, on_page: datetime | None) -> tuple[datetime, DateOrigin]:
     if article.published:
         return article.published, "file"
-    # No page is written after it was crawled; a day allows for unnamed time zones.
-    if on_page and not (article.crawled and on_page > article.crawled + timedelta(days=1)):
+    # No page is written after it was crawled.
+    if on_page and not (article.crawled and on_page > article.crawled + DATE_SLACK):
         return on_page, "page"
     if article.crawled:
         return article.crawled, "seen"

@@ -16,10 +16,12 @@ from comention.acquire.feed_formats import Entry
 from comention.text.document import DateOrigin, Draft
 from comention.text.duplicates import Wording
 from comention.text.extraction import Page
+from comention.text.html_choice import long_words
 from comention.text.html_text import html_to_text
 
+DATE_SLACK = timedelta(days=1)  # for unnamed time zones and wrong clocks
+
 _EARLIEST = datetime(1971, 1, 1, tzinfo=UTC)  # a date of zero is written as 1970 or year 1
-_CLOCK_SLACK = timedelta(days=1)
 _CLICK_COUNTERS = ("/url", "/news/url", "/news/apiclick.aspx")
 _VERSION_WORDS = frozenset(
     ["amp", "print", "m", "mobile", "html", "output", "outputtype", "view", "true"]
@@ -82,6 +84,14 @@ def draft_from_feed(article: Article) -> Draft | None:
     return replace(article.heading, text=text, text_origin="feed")
 
 
+def leads_astray(article: Article, page: Page, served_from: str) -> bool:
+    """Whether a redirect ended at a page that says nothing of the headline, such as a login."""
+    words = long_words(article.heading.title)
+    if address_key(served_from) == article.heading.address or len(words) < 4:
+        return False
+    return len(words & long_words(f"{page.title} {page.text}")) <= len(words) / 5
+
+
 def is_version_of(address: str, original: str) -> bool:
     """Whether an address is another's, but for words like ``amp`` and ``print``."""
     words, original_words = (set(re.findall(r"[^\W_]+", a.lower())) for a in (address, original))
@@ -97,7 +107,7 @@ def same_story(one: tuple[str, str], other: tuple[str, str]) -> bool:
 
 
 def _plausible(published: datetime | None, now: datetime) -> datetime | None:
-    return published if published and _EARLIEST <= published <= now + _CLOCK_SLACK else None
+    return published if published and _EARLIEST <= published <= now + DATE_SLACK else None
 
 
 def _unwrapped(link: str) -> str:

@@ -12,8 +12,9 @@ from protego import Protego
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies
 
-from comention.acquire.addresses import absolute, host_of, is_web_address, site_of, without_login
+from comention.acquire.addresses import host_of, is_web_address, site_of, without_login
 from comention.acquire.failures import BadStatus, FetchFailed, Postponed, Refused
+from comention.acquire.redirects import PERMANENT, redirect_of
 from comention.acquire.schedule import pause_asked
 from comention.acquire.sites import Deadline, Ledger, Site
 from comention.acquire.transport import ROBOT_NAME, Request, Response, send, user_agent
@@ -22,8 +23,6 @@ from comention.settings.fetch import FetchSettings
 MAX_REDIRECTS = 10
 _MAX_CRAWL_DELAY = 60
 _MAX_ROBOTS_BYTES = 512_000  # RFC 9309 asks to read at least 500 KiB
-_PERMANENT = (301, 308)
-_REDIRECTS = (*_PERMANENT, 302, 303, 307)
 
 
 @dataclass
@@ -60,12 +59,12 @@ class Client:
                 self._ask_robots(url, own_host)
             private, proxies = self._private(url, own_host), self._proxies(_origin(url))
             response = self._send(Request(url, headers, cookies, private, proxies))
-            status, location = response.status, response.headers.get("Location")
-            if status in _REDIRECTS and location:
+            status = response.status
+            if target := redirect_of(response):
                 statuses.append(status)
-                url = absolute(_header_text(location), url)
+                url = target
             elif 200 <= status < 300 or (status == 304 and validators):
-                return replace(response, moved=bool(statuses) and {*statuses} <= {*_PERMANENT})
+                return replace(response, moved=bool(statuses) and {*statuses} <= PERMANENT)
             else:
                 raise Refused("HTTP 410 Gone") if status == 410 else BadStatus(status)
         raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
@@ -127,11 +126,3 @@ class Client:
 def _origin(url: str) -> str:
     parts = urlsplit(without_login(url))
     return f"{parts.scheme}://{parts.netloc.lower()}"
-
-
-def _header_text(value: str) -> str:
-    """Headers arrive as Latin-1, but servers write addresses in UTF-8."""
-    try:
-        return value.encode("latin-1").decode()
-    except UnicodeError:
-        return value

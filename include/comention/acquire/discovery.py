@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from bs4 import BeautifulSoup
-from bs4.filter import SoupStrainer
+from lxml import etree
 
 from comention.acquire.addresses import absolute, host_of, is_web_address
 from comention.acquire.client import Client
@@ -14,7 +13,8 @@ from comention.acquire.failures import FetchFailed
 from comention.acquire.feed_formats import NotAFeed, parse_feed
 from comention.acquire.parsing import contained
 from comention.acquire.transport import Response
-from comention.acquire.xml_text import decode_document
+from comention.text.html_decoding import decode_markup
+from comention.text.html_tree import parse
 
 _FEED_WORD = re.compile(r"rss|(?<![a-z])(?:feeds?|atom|rdf|xml|json)(?![a-z])", re.IGNORECASE)
 _FEED_TYPE = re.compile(r"(?:rss|atom|rdf)\+xml|/(?:feed\+json|xml)", re.IGNORECASE)
@@ -45,21 +45,21 @@ def find_feed(client: Client, url: str) -> str:
 def announced_feeds(page: Response) -> list[str]:
     """The feeds in a page's head, then its links that look like feeds; comments' feeds last."""
     with contained():
-        markup = decode_document(page.body, page.charset)
-        soup = BeautifulSoup(f"<html>{markup}", "lxml", parse_only=SoupStrainer(href=True))
-        found = dict.fromkeys(filter(is_web_address, _links(soup, page.url)))
+        root = parse(decode_markup(page.body, page.charset))
+        found = dict.fromkeys(filter(is_web_address, _links(root, page.url)))
     return sorted(found, key=lambda url: "comment" in url.lower())
 
 
-def _links(soup: BeautifulSoup, url: str) -> Iterator[str]:
-    base = absolute(str(soup.base["href"]), url) if soup.base else url
-    for link in soup.find_all("link", href=True):
-        relations = str(link.get("rel")).lower()
-        announced = "alternate" in relations and _FEED_TYPE.search(str(link.get("type")))
-        if announced and "oembed" not in str(link.get("type")):
-            yield absolute(str(link["href"]), base)
-    for anchor in soup.find_all("a", href=_FEED_WORD):
-        yield absolute(str(anchor["href"]), base)
+def _links(root: etree._Element, url: str) -> Iterator[str]:
+    stated = root.find(".//base[@href]")
+    base = url if stated is None else absolute(stated.get("href", ""), url)
+    for link in root.iterfind(".//link[@href]"):
+        kind, relations = link.get("type", ""), link.get("rel", "").lower()
+        if "alternate" in relations and _FEED_TYPE.search(kind) and "oembed" not in kind:
+            yield absolute(link.get("href", ""), base)
+    for anchor in root.iter("a"):
+        if _FEED_WORD.search(target := anchor.get("href", "")):
+            yield absolute(target, base)
 
 
 def _parse(response: Response) -> None:

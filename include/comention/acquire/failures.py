@@ -11,6 +11,10 @@ class FetchFailed(ComentionError):
 
     outcome = "failed"
 
+    @property
+    def recorded(self) -> str:
+        return f"{self.outcome}: {self}"
+
 
 class BadStatus(FetchFailed):
     def __init__(self, status: int) -> None:

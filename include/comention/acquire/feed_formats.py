@@ -13,9 +13,10 @@ import feedparser
 
 from comention.acquire.addresses import absolute, is_web_address, without_login
 from comention.acquire.failures import FetchFailed, Refused
-from comention.acquire.xml_text import decode_document, outline, plain_xml
+from comention.acquire.xml_text import outline, plain_xml
 from comention.files.dates import parse_time
 from comention.text.cleaning import clean_line, storable
+from comention.text.html_decoding import decode_markup
 from comention.text.html_text import html_to_text
 
 _ROOTS = ("rss", "rdf", "feed", "channel")
@@ -46,7 +47,7 @@ class Feed:
 
 def parse_feed(body: bytes, url: str, charset: str | None = None) -> Feed:
     """``url`` is where the feed came from in the end, and ``charset`` what HTTP said of it."""
-    text = decode_document(body, charset).lstrip("\ufeff \t\r\n")
+    text = decode_markup(body, charset).lstrip("\ufeff \t\r\n")
     base = without_login(url)
     return _json_feed(text, base) if text.startswith(("{", "[")) else _xml_feed(text, base)
 

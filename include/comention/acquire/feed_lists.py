@@ -8,13 +8,13 @@ from pathlib import Path
 from comention.acquire.addresses import host_of, is_public_name, is_web_address
 from comention.acquire.failures import Refused
 from comention.acquire.opml import Listed, read_opml
-from comention.acquire.xml_text import decode_document
 from comention.errors import InputError
 from comention.files.delimited import split_line
 from comention.files.records import read_records
 from comention.files.rows import Row, quoted
 from comention.files.sources import Input, open_inputs
 from comention.text.cleaning import clean_line, storable
+from comention.text.html_decoding import decode_markup
 
 STARTER_LIST = Path(__file__).with_name("starter_feeds.csv")
 
@@ -74,7 +74,7 @@ def read_feed_list(source: str | Path) -> FeedList:
 
 
 def _read(file: Input, found: FeedList) -> None:
-    text = decode_document(file.stream.read()).lstrip("\ufeff")
+    text = decode_markup(file.stream.read()).lstrip("\ufeff")
     if re.search(r"<(?:opml|outline)[\s>]", text, re.IGNORECASE):
         try:
             outlines = read_opml(text)

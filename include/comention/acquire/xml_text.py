@@ -1,17 +1,13 @@
-"""Making XML from strangers safe to parse: its encoding, entities and nesting."""
+"""Making XML from strangers safe to parse: its entities and nesting."""
 
-import codecs
 import re
-from contextlib import suppress
 from typing import NamedTuple
 
 from comention.acquire.failures import Refused
-from comention.files.decoding import decode
 
 MAX_DEPTH = 200
 MAX_ENTITY_CHARACTERS = 1_000_000
 
-_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,200}?encoding\s*=\s*[\"']([\w.:-]{1,40})", re.IGNORECASE)
 _UNMARKED = r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)"
 _PROLOG = re.compile(
     r"""(?: [^<]+ | <!--.*?(?:-->|\Z) | <\?[^>]*+>
@@ -30,18 +26,6 @@ class Outline(NamedTuple):
     root: str  # in lower case, without a prefix; empty if there is none
     whole: bool  # whether the root is closed
     last_item_end: int
-
-
-def decode_document(body: bytes, charset: str | None = None) -> str:
-    """Valid UTF-8 is UTF-8, whatever it claims. Then come the declaration, HTTP and a guess."""
-    declared = _DECLARED.match(body)
-    names = ["utf-8-sig", declared[1].decode() if declared else None, charset]
-    for name in filter(None, names) if b"\0" not in body[:4] else ():
-        with suppress(LookupError, ValueError):
-            codec = codecs.lookup(name).name
-            if not codec.startswith(("utf-16", "utf-32")):
-                return body.decode("cp1252" if codec == "iso8859-1" else codec)
-    return decode(body)
 
 
 def plain_xml(text: str) -> str:

@@ -19,11 +19,12 @@ def extract(file: str) -> None:
     Reads lines of {url, html}, or standard input for -, and prints one line of {url, title, text,
     published, canonical, outcome} for each, in order. Each site's template is learnt as in fetch.
     """
-    from comention.jobs.extract import Refusal, extract_file
+    from comention.files.rows import BadRow
+    from comention.jobs.extract import extract_file
 
     refused = 0
     for url, page in extract_file(file):
-        if isinstance(page, Refusal):
+        if isinstance(page, BadRow):
             refused += 1
             log.warning(printable(f"Line {page.line}: {page.reason}"))
             nothing = {"title": "", "text": "", "published": None, "canonical": None}

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
 
 from comention.acquire.addresses import site_of
 from comention.errors import InputError
@@ -17,30 +16,25 @@ from comention.text.url_tree import SiteTemplate
 _MOST_SITES = 2000
 
 
-class Refusal(NamedTuple):
-    line: int
-    reason: str
-
-
-def extract_file(source: str | Path) -> Iterator[tuple[str, Page | Refusal]]:
+def extract_file(source: str | Path) -> Iterator[tuple[str, Page | BadRow]]:
     """Each line's address and article, in order. A site's template is learnt along the way."""
     template_of = lru_cache(_MOST_SITES)(lambda site: SiteTemplate())
     with open_input(source) as file, worker_pool() as pool:
         for url, read in ordered_map(pool, _read, read_records(file, ["html"], ["url"])):
-            if isinstance(read, Refusal):
+            if isinstance(read, BadRow):
                 yield url, read
             else:
                 site = site_of(url)
                 yield url, finish(read, template_of(site) if site else None)
 
 
-def _read(row: Row | BadRow) -> tuple[str, ParsedPage | Refusal]:
+def _read(row: Row | BadRow) -> tuple[str, ParsedPage | BadRow]:
     if isinstance(row, BadRow):
-        return "", Refusal(*row)
+        return "", row
     url = row.values.get("url", "")
     if "html" not in row.values:
-        return url, Refusal(row.line, "no html")
+        return url, BadRow(row.line, "no html")
     try:
         return url, read_page(row.values["html"], url)
     except InputError as error:
-        return url, Refusal(row.line, str(error))
+        return url, BadRow(row.line, str(error))

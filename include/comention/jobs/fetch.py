@@ -14,9 +14,9 @@ from comention.acquire.sites import Deadline
 from comention.jobs.fetch_articles import download_site
 from comention.jobs.fetch_feeds import poll_site
 from comention.jobs.fetch_round import Round, SharedLedger
+from comention.jobs.fetch_workers import open_workers
 from comention.jobs.retention import prune_store
 from comention.jobs.workspace import Workspace
-from comention.parallel import worker_pool
 from comention.store.downloads import count_due_downloads, count_waiting, drop_settled
 from comention.store.feeds import count_due_feeds
 
@@ -69,7 +69,7 @@ def fetch(
         deadline = Deadline(60 * ws.settings.fetch.round_minutes)
         ledger = SharedLedger(ws, deadline)
         client = Client(ws.settings.fetch, ledger, deadline)
-        with worker_pool(workers) as pool:
+        with open_workers(workers) as pool:
             _run(Round(ws, started, everything, deadline, ledger, client, pool, tally), tasks)
     with ws.db.read() as connection:
         return Fetched(**tally, waiting=count_waiting(connection))

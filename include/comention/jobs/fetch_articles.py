@@ -5,28 +5,25 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 
 from comention.acquire.addresses import is_front_page
-from comention.acquire.articles import draft_from_feed, draft_from_page
+from comention.acquire.articles import draft_from_feed, draft_from_page, leads_astray
 from comention.acquire.failures import FetchFailed, Postponed
-from comention.acquire.parsing import contained
 from comention.acquire.schedule import LONGEST_WAIT, next_attempt
 from comention.jobs.fetch_results import Attempt, store_attempts
 from comention.jobs.fetch_round import Round
+from comention.jobs.fetch_workers import Workers
 from comention.parallel import ordered_map
 from comention.store.downloads import Download, due_downloads, load_downloads
 from comention.store.templates import load_template
 from comention.text.document import prepare
-from comention.text.extraction import ParsedPage, finish, read_page
+from comention.text.extraction import NO_TEXT, ParsedPage, finish, read_page
 from comention.text.url_tree import SiteTemplate
 
 # Articles are stored when so many are ready, or after so long.
 _BATCH = 100
 _BATCH_SECONDS = 5
-_NO_TEXT = {
-    "blocked": "blocked: the page is only a consent, login or robot notice",
-    "empty": "empty: the page has no article text",
-}
 
 
 @dataclass(frozen=True)
@@ -42,9 +39,11 @@ def download_site(round_: Round, site: str) -> set[str]:
     with round_.ws.db.read() as connection:
         ids = due_downloads(connection, site, round_.started, round_.everything)
         template = load_template(connection, site) if ids else SiteTemplate()
-    readings = ordered_map(round_.pool, _read, _requests(round_, ids))
+    workers = round_.workers
+    readings = ordered_map(workers.callers, partial(_read, workers), _requests(round_, ids))
     for batch in _batches(_finish(reading, template) for reading in readings):
-        store_attempts(round_, round_.pool.submit(_prepare_all, batch).result(), site, template)
+        prepared = [*workers.callers.map(partial(_prepare, workers), batch)]
+        store_attempts(round_, prepared, site, template)
     return set()
 
 
@@ -75,32 +74,33 @@ def _request(round_: Round, download: Download) -> _Reading | None:
         return _Reading(Attempt(download, failure=str(failure))) if overdue else None
     except FetchFailed as failure:
         retry = next_attempt(now, download.failures + 1, failure)
-        return _Reading(Attempt(download, failure=f"{failure.outcome}: {failure}", retry=retry))
+        return _Reading(Attempt(download, failure=failure.recorded, retry=retry))
     return _Reading(Attempt(download, charset=response.charset), response.url, response.body)
 
 
-def _read(reading: _Reading) -> _Reading:
-    """Runs in a worker."""
-    attempt = reading.attempt
-    if not reading.body:
-        return reading
+def _read(workers: Workers, reading: _Reading) -> _Reading:
     try:
-        with contained():
-            parsed = read_page(reading.body, reading.url, charset=attempt.charset)
+        return workers.run(_parse_and_pack, reading) if reading.body else reading
     except FetchFailed as failure:
-        return _Reading(replace(attempt, failure=f"{failure.outcome}: {failure}"))
+        return _Reading(replace(reading.attempt, failure=failure.recorded))
+
+
+def _parse_and_pack(reading: _Reading) -> _Reading:
+    parsed = read_page(reading.body, reading.url, charset=reading.attempt.charset)
     packed = gzip.compress(reading.body, compresslevel=6, mtime=0)
-    return _Reading(replace(attempt, html=packed), reading.url, parsed=parsed)
+    return _Reading(replace(reading.attempt, html=packed), reading.url, parsed=parsed)
 
 
 def _finish(reading: _Reading, template: SiteTemplate) -> Attempt:
     attempt = reading.attempt
     if reading.parsed is None:
         return attempt
-    page = finish(reading.parsed, template)
-    if page.outcome in _NO_TEXT:
-        return replace(attempt, failure=_NO_TEXT[page.outcome])
-    return replace(attempt, draft=draft_from_page(attempt.download.article, page, reading.url))
+    article, page = attempt.download.article, finish(reading.parsed, template)
+    if page.outcome in NO_TEXT:
+        return replace(attempt, failure=f"{page.outcome}: {NO_TEXT[page.outcome]}")
+    if leads_astray(article, page, reading.url):
+        return replace(attempt, failure="failed: it redirects to a page about something else")
+    return replace(attempt, draft=draft_from_page(article, page, reading.url))
 
 
 def _batches(attempts: Iterator[Attempt]) -> Iterator[list[Attempt]]:
@@ -114,22 +114,19 @@ def _batches(attempts: Iterator[Attempt]) -> Iterator[list[Attempt]]:
         yield batch
 
 
-def _prepare_all(batch: list[Attempt]) -> list[Attempt]:
-    """Runs in a worker."""
-    return [attempt if attempt.retry else _prepare(attempt) for attempt in batch]
-
-
-def _prepare(attempt: Attempt) -> Attempt:
-    """With the page's text, or with the feed's where that is all there is, or is more."""
-    draft, failure = attempt.draft, attempt.failure
+def _prepare(workers: Workers, attempt: Attempt) -> Attempt:
     try:
-        with contained():
-            if draft is None or draft.partial:
-                spare = draft_from_feed(attempt.download.article)
-                if spare and draft and len(spare.text) > len(draft.text):
-                    draft, failure = replace(spare, partial=True), "partial: behind a paywall"
-                draft = draft or spare
-            prepared = prepare(draft) if draft else None
-            return replace(attempt, draft=None, failure=failure, prepared=prepared)
-    except FetchFailed as refusal:
-        return replace(attempt, draft=None, failure=failure or f"{refusal.outcome}: {refusal}")
+        return attempt if attempt.retry else workers.run(_with_best_text, attempt)
+    except FetchFailed as failure:
+        return replace(attempt, draft=None, failure=attempt.failure or failure.recorded)
+
+
+def _with_best_text(attempt: Attempt) -> Attempt:
+    """The page's text, or the feed's where that is all there is, or is more."""
+    draft, failure = attempt.draft, attempt.failure
+    if draft is None or draft.partial:
+        spare = draft_from_feed(attempt.download.article)
+        if spare and draft and len(spare.text) > len(draft.text):
+            draft, failure = replace(spare, partial=True), "partial: behind a paywall"
+        draft = draft or spare
+    return replace(attempt, draft=None, failure=failure, prepared=prepare(draft) if draft else None)

@@ -10,7 +10,6 @@ from comention.acquire.discovery import announced_feeds
 from comention.acquire.failures import FetchFailed, Postponed
 from comention.acquire.feed_formats import NotAFeed, parse_feed
 from comention.acquire.feed_lists import feed_address
-from comention.acquire.parsing import contained
 from comention.acquire.schedule import next_poll
 from comention.acquire.transport import Response
 from comention.files.dates import parse_time
@@ -56,7 +55,7 @@ def _poll(round_: Round, feed: DueFeed) -> _Answer:
         if response.status == 304:
             answer = _Answer("unchanged", {"unchanged": feed.unchanged + 1})
         else:
-            answer = round_.pool.submit(_read, feed, response, datetime.now(UTC)).result()
+            answer = round_.workers.run(_read, feed, response, datetime.now(UTC))
     except Postponed as postponed:
         later = {"next_poll": postponed.until} if postponed.until else {}
         return _Answer(postponed.outcome, later, str(postponed))
@@ -71,15 +70,14 @@ def _poll(round_: Round, feed: DueFeed) -> _Answer:
 def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
     """Runs in a worker."""
     try:
-        with contained():
-            parsed = parse_feed(response.body, response.url, response.charset)
-            articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
+        parsed = parse_feed(response.body, response.url, response.charset)
     except NotAFeed as failure:
         place = f" at {without_login(response.url)}" if response.url != feed.url else ""
         hint = "".join(
             f", which links to {without_login(url)}" for url in announced_feeds(response)[:1]
         )
         raise NotAFeed(f"{failure}{place}{hint}") from None
+    articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
     etag, modified = _validator(response, "ETag"), _validator(response, "Last-Modified")
     # A feed that broke off must be read again, and so must one that is dated ahead.
     if not parsed.whole or (parse_time(modified or "") or now) > now + _CLOCK_SLACK:

@@ -3,13 +3,13 @@
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from comention.acquire.client import Client
 from comention.acquire.sites import Deadline
+from comention.jobs.fetch_workers import Workers
 from comention.jobs.workspace import Workspace
 from comention.store.polls import pause_site, paused_until
 
@@ -51,5 +51,5 @@ class Round:
     deadline: Deadline
     ledger: SharedLedger
     client: Client
-    pool: Executor
+    workers: Workers
     tally: Counter[str] = field(default_factory=Counter)  # changed only under ledger.writing

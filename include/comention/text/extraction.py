@@ -4,6 +4,7 @@
 needs the site's template, and is quick.
 """
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,7 +12,7 @@ from itertools import takewhile
 from typing import Literal
 
 from comention.text.html_choice import find_article
-from comention.text.html_decoding import decode_page
+from comention.text.html_decoding import decode_markup
 from comention.text.html_metadata import Metadata
 from comention.text.html_text import Block, ends_sentence, html_to_text, lay_out
 from comention.text.html_tree import check_size, parse
@@ -20,6 +21,18 @@ from comention.text.url_tree import Recurrence, SiteTemplate
 
 Outcome = Literal["article", "partial", "blocked", "empty"]
 
+# Why a page with such an outcome has no text.
+NO_TEXT = {
+    "blocked": "the page is only a consent, login or robot notice",
+    "empty": "the page has no article",
+}
+
+# Many sites answer 200 for a page that is gone.
+_ERROR_TITLE = re.compile(
+    r"(?:(?:oops|sorry|error|404)\W*)*(?:(?:page|article|story|file) )?not found\W*(?:404\W*)?"
+    r"|error\W*404|404(?:\W+error)?",
+    re.IGNORECASE,
+)
 # More recurring paragraphs than this are a formula, such as a central bank's statement.
 _MOST_TEMPLATE_PARAGRAPHS = 3
 
@@ -55,17 +68,19 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     """``charset`` is the HTTP header's. A page past the limits raises ``InputError``."""
     check_size(html)
     if isinstance(html, bytes):
-        html = decode_page(html, charset)
+        html = decode_markup(html, charset)
     root = parse(html)
     metadata = Metadata(root, url)
     layout = lay_out(root)
     title, headline = metadata.headline(layout.blocks)
+    if _ERROR_TITLE.fullmatch(title):
+        return _without_text(url, title, "empty")
     if headline is not None and not _is_paragraph(layout.blocks[headline]):
         layout.blocks[headline].clutter = 1
     walls = Walls(layout)
     article = find_article(html, layout, title, headline)
     if walls.hide(article, headline):
-        return ParsedPage(url, Page(title, "", None, None, "blocked"), frozenset())
+        return _without_text(url, title, "blocked")
     teaser = walls.teaser(article, for_subscribers=metadata.for_subscribers())
     article = teaser or article
     text = "\n\n".join(block.text for block in article) or html_to_text(metadata.article_body())
@@ -94,6 +109,10 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
     if min(found.values()) is Recurrence.CONSTANT:
         return replace(page, text="", outcome="empty")
     return page
+
+
+def _without_text(url: str, title: str, outcome: Outcome) -> ParsedPage:
+    return ParsedPage(url, Page(title, "", None, None, outcome), frozenset())
 
 
 def _is_paragraph(block: Block) -> bool:

@@ -13,6 +13,7 @@ _AGAINST_CLUTTER, _AGAINST_ANY_NAME = 500, 2000
 _NEAR_HEADLINE = 6  # blocks
 _MOST_TAGS, _MOST_CHARACTERS = 10_000, 1_000_000  # for readability, which is slow beyond them
 _LONG_WORD = re.compile(r"\w{4,}")
+_HAS_SENTENCE = re.compile(r" [a-z]{3,}[.!?] ")
 
 
 def find_article(html: str, layout: Layout, title: str, headline: int | None) -> list[Block]:
@@ -33,12 +34,19 @@ def find_article(html: str, layout: Layout, title: str, headline: int | None) ->
         return allowed
     trusted = list(filter(finder.trusts, allowed))
     says_something = any(b.box.tag not in HEADINGS and b.text.count(" ") >= 2 for b in trusted)
-    return trusted if says_something else []
+    if says_something:
+        return trusted
+    # A short post may end in a credit or a handle, and not in its full stop.
+    paragraphs = (b for b in below if b.box.tag == "p" and b.linked < 0.5 and not b.is_clutter)
+    return [b for b in paragraphs if finder.trusts(b) and _HAS_SENTENCE.search(b.text)]
+
+
+def long_words(text: str) -> set[str]:
+    return set(_LONG_WORD.findall(text.lower()))
 
 
 def _is_about(title: str, blocks: list[Block]) -> bool:
-    words = set(_LONG_WORD.findall(" ".join(block.text for block in blocks).lower()))
-    return len(words.intersection(_LONG_WORD.findall(title.lower()))) >= 2
+    return len(long_words(title) & long_words(" ".join(block.text for block in blocks))) >= 2
 
 
 def _readable_blocks(html: str, layout: Layout) -> list[Block]:

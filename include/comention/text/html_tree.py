@@ -16,8 +16,8 @@ _MAX_ATTRIBUTES = 1000
 # Browsers read on after these tags, and libxml2 does not.
 _EARLY_END = re.compile(rb"</(?:body|html)\s*>", re.IGNORECASE)
 _LONG_TAG = re.compile(rb"<\w[^<>]{%d}" % (4 * _MAX_ATTRIBUTES))
-# PDF, and the control characters with which pictures and archives begin.
-_NOT_HTML = re.compile(r"%PDF-|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)")
+# PDF, JSON, and the control characters with which pictures and archives begin.
+_NOT_HTML = re.compile(r'%PDF-|[\s\[]*\{\s*"|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)')
 
 
 def check_size(html: str | bytes) -> None:
