@@ -109,5 +109,6 @@ def _sqlite(url: URL) -> Engine:
 
 
 def _postgresql(url: URL) -> Engine:
-    options = {"connect_timeout": 10, "client_encoding": "utf8"}
+    # No prepared statements: a plan made for small tables would outlive a large import.
+    options = {"connect_timeout": 10, "client_encoding": "utf8", "prepare_threshold": None}
     return create_engine(url, connect_args=options, pool_pre_ping=True, pool_timeout=_BUSY_SECONDS)
