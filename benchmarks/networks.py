@@ -56,7 +56,7 @@ def by_bicm(mentions):
 
 
 def by_the_plain_tail(mentions):
-    """The calibrated method with no discount for repeats and no mid-p."""
+    """The calibrated method with no refit, no discount for repeats and no mid-p."""
     links, count = news_links(mentions), mentions["entity"].nunique()
     q_values = benjamini_hochberg(links["log_p"].to_numpy(), count * (count - 1) // 2)
     return linked(

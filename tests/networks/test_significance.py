@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from comention.networks import news_links, sample_mentions, two_valued
+from comention.networks.counting import Occurrences
+from comention.networks.links import score_pairs
 from comention.networks.significance import benjamini_hochberg, log_poisson_tail, paper_scores
 from tests.networks import trials
 from tests.networks.trials import linked, mentions_of
@@ -90,6 +92,30 @@ def test_at_high_volume_a_trivial_excess_is_significant_but_no_link():
     assert linked(links) == set()
 
 
+@pytest.mark.parametrize(("documents", "size"), [(2000, 2), (50_000, 2), (50_000, 3)])
+def test_a_tie_that_fills_half_the_news_does_not_make_the_other_pairs_look_tied(documents, size):
+    importances = two_valued(20, 0, 1)
+    importances.loc[0, "importance"] = 200
+    links = news_links(sample_mentions(importances, documents, size=size, seed=1))
+    assert (links["n_ab"] > 1.2 * links["expected"]).sum() > 50
+    assert ("E00", "E01") in linked(links)
+    assert len(linked(links)) <= 2
+
+
+def test_rival_ties_do_not_make_their_bystanders_look_tied():
+    importances = two_valued(60, 0, 1).set_index(["a", "b"])
+    ties = {("E00", "E01"), ("E02", "E03")}
+    importances.loc[list(ties), "importance"] = 3000
+    assert linked(news_links(sample_mentions(importances.reset_index(), 10_000, seed=1))) == ties
+
+
+def test_q_values_are_the_same_if_the_pairs_that_never_meet_are_not_listed(reference):
+    occurrences = Occurrences.of(reference[0], min_mentions=4)
+    every, met = (score_pairs(occurrences, "calibrated", every_pair=each) for each in (True, False))
+    assert len(met) < len(every)
+    assert met["q_value"].tolist() == every.loc[every["n_ab"] > 0, "q_value"].tolist()
+
+
 def test_log_p_is_the_poisson_tail_of_the_mean(reference):
     links = news_links(reference[0]).query("log_p > -500")
     tails = stats.poisson.logsf(links["n_ab"] - 1, links["expected"])
@@ -114,7 +140,7 @@ def test_shuffled_news_has_no_links_but_planted_ones(reference):
     assert plain <= 1
     assert repeated <= 2
     assert ppv >= 0.9
-    assert sensitivity >= 0.5
+    assert sensitivity >= 0.65
 
 
 def test_copying_every_story_adds_no_evidence():

@@ -111,10 +111,15 @@ class Occurrences:
         return sparse.csr_array((matrix.data, slots, matrix.indptr), shape).T.tocsr()
 
 
+def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
+    """Where each pair's ``a``, and each pair's ``b``, stands among the entities."""
+    return [entities.get_indexer(pd.Index(pairs[end])) for end in "ab"]
+
+
 def _numbered(labels: NDArray[Any]) -> Counts:
     """Small numbers that tell the labels apart, and keep the order of integers."""
     if labels.dtype.kind != "i" or not len(labels):
         return pd.factorize(labels)[0].astype(np.int32)
     if int(labels.max()) - int(labels.min()) < 4 * len(labels):  # ten times as fast as hashing
-        return np.asarray(labels - labels.min(), np.int32)
+        return np.asarray(np.subtract(labels, labels.min(), dtype=np.int64), np.int32)
     return pd.factorize(labels, sort=True)[0].astype(np.int32)

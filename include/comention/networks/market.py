@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from comention.networks.counting import Floats
+from comention.networks.counting import Floats, positions
 from comention.windows import Window
 
 _LEAST_PERCENT_QUOTED = 60
@@ -94,5 +94,5 @@ def _stale(spreads: pd.DataFrame) -> pd.DataFrame:
 
 def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:
     """The matrix's value for each pair ``a, b``."""
-    a, b = (correlations.index.get_indexer(pd.Index(pairs[end])) for end in "ab")
+    a, b = positions(pairs, correlations.index)
     return np.asarray(correlations.to_numpy(float)[a, b])

@@ -48,6 +48,12 @@ class SizeKeepingNull:
         """The mean number of documents that hold both, for entities with these totals."""
         return self.together[np.searchsorted(self.totals, n_a), np.searchsorted(self.totals, n_b)]
 
+    def meetings(self, totals: Counts, factors: Floats) -> Floats:
+        """For each entity, the sum of its means with all others, each times the other's factor."""
+        rows = np.searchsorted(self.totals, totals)
+        with_everyone = self.together @ np.bincount(rows, factors)
+        return np.asarray(with_everyone[rows] - self.together[rows, rows] * factors)
+
 
 class _Model:
     """The null at given log weights, each shared by ``members`` entities."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from comention.networks.counting import Counts, Floats
+from comention.networks.counting import Counts, Floats, positions
 from comention.networks.links import most_correlated_first, strongest_first
 
 LARGEST_K = 500
@@ -63,18 +63,14 @@ def _against_shuffled_labels(
 ) -> dict[str, Floats]:
     market = most_correlated_first(pairs.dropna(subset=["correlation"]))
     countries = pd.Index(sorted({*market["a"], *market["b"]}))
-
-    def ends(of: pd.DataFrame) -> list[Counts]:
-        return [countries.get_indexer(pd.Index(of[end])) for end in "ab"]
-
     rank = np.full((len(countries), len(countries)), _UNRANKED)
-    a, b = ends(market)
+    a, b = positions(market, countries)
     rank[a, b] = rank[b, a] = np.arange(len(market))
     news = pairs[pairs["a"].isin(countries) & pairs["b"].isin(countries) & (pairs["n_ab"] > 0)]
     depth = min(LARGEST_K, int(news["correlation"].count()))
     # Pairs without a correlation are skipped after each shuffle, so as many more may be reached.
     spare = int(np.triu(rank == _UNRANKED, 1).sum())
-    a, b = ends(strongest_first(news, "calibrated").head(depth + spare))
+    a, b = positions(strongest_first(news, "calibrated").head(depth + spare), countries)
 
     def within(groups: Counts) -> _Shuffle:
         def shuffle(times: int) -> Counts:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.counting import Counts, Floats, Occurrences, positions
 
 
 def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
@@ -20,7 +20,7 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
     weighted = sparse.csr_array(
         (np.repeat(excess, occurrences.sizes), matrix.indices, matrix.indptr), shape=matrix.shape
     )
-    a, b = (occurrences.entities.get_indexer(pd.Index(pairs[end])) for end in "ab")
+    a, b = positions(pairs, occurrences.entities)
     *ends, daily = occurrences.daily_meetings(weighted)
     sums = sparse.csr_array((daily, ends), shape=(len(occurrences.entities),) * 2)
     own = sums[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from comention.networks.background import background_means
 from comention.networks.counting import Floats, Occurrences
 from comention.networks.null_model import SizeKeepingNull
 from comention.networks.repeats import dispersion
@@ -28,9 +29,10 @@ def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
 def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataFrame:
     """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under the null that keeps sizes.
 
-    ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with repeated stories
-    discounted, and with half the observed count's own probability (Lancaster's mid-p): the whole
-    of it would hold small counts to a stricter level than asked for.
+    ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with the strong
+    ties taken out of the mean, with repeated stories discounted, and with half the observed count's
+    own probability (Lancaster's mid-p): the whole of it would hold small counts to a stricter level
+    than asked for.
     """
     if pairs.empty:
         return pairs.assign(expected=np.nan, z=np.nan, log_p=np.nan, q_value=np.nan)
@@ -38,7 +40,8 @@ def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataF
     n_ab = pairs["n_ab"].to_numpy(float)
     expected = null.expected(pairs["n_a"].to_numpy(), pairs["n_b"].to_numpy())
     copies = dispersion(occurrences, pairs)
-    tails = [log_poisson_tail(n_ab / copies + more, expected / copies) for more in (0, 1)]
+    background = background_means(occurrences, pairs, null, copies)
+    tails = [log_poisson_tail(n_ab / copies + more, background / copies) for more in (0, 1)]
     log_mid_p = np.where(n_ab > 0, np.logaddexp(*tails) - np.log(2), 0)
     entities = len(occurrences.entities)
     return pairs.assign(

@@ -81,9 +81,9 @@ def least_documents(entities: int) -> int:
     A curve through simulations of 20 to 1,000 entities, as many links, and an amplitude of 100.
 
     >>> least_documents(60)
-    680
+    590
     """
-    return 300 + 5 * entities + entities**2 // 45
+    return 330 + 3 * entities + entities**2 // 45
 
 
 def _run(
@@ -112,5 +112,5 @@ def _run(
         ranks = scored[method].loc[is_news_link(scored[method], method, settings), "rank"]
         # A power law has no line between important and not: as many count as were found.
         true = scenario.links if scenario.exponent is None else len(ranks)
-        sensitivity = (ranks <= scenario.links).sum() / min(scenario.links, len(truth))
+        sensitivity = (ranks <= scenario.links).sum() / scenario.links
         yield method, threshold, len(ranks), (ranks <= true).mean(), sensitivity
