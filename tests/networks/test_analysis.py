@@ -81,9 +81,9 @@ def of_sample(sample):
 def test_the_samples_ties_are_found_in_both_networks(of_sample):
     links, planted = of(of_sample.links, "calibrated"), WORLD.planted_ties(WORLD.window)
     ppv, sensitivity = ppv_and_sensitivity(linked(links), planted)
-    assert ppv >= 0.75
+    assert ppv >= 0.95
     assert sensitivity >= 0.75
-    assert (links["in_news"] & links["in_cds"]).sum() >= 0.7 * len(planted)
+    assert (links["in_news"] & links["in_cds"]).sum() >= 0.8 * links["in_news"].sum()
     assert verdict(of_sample)["precision_p"] == 1 / 1001
 
 
@@ -196,6 +196,11 @@ QUOTE = pd.DataFrame({"date": ["2012-10-01"], "country": "A", "spread_bp": 5})
         (NEWS, pd.concat([QUOTE, QUOTE]), {}, "A on 2012-10-01 is given twice"),
         (NEWS, None, {"min_day": 2}, "min_day"),
         (NEWS, None, {"false_discovery_rate": 5}, "false_discovery_rate: .* less than 1"),
+        ("mentions.csv", None, {}, "data frame, not a str"),
+        (pd.concat([NEWS, NEWS["date"]], axis=1), None, {}, "more than one column date"),
+        (NEWS.assign(entity=""), None, {}, "empty cells in entity"),
+        (NEWS, QUOTE.assign(spread_bp=float("inf")), {}, "'inf' .* not a number"),
+        (NEWS, None, {"min_mentions": 10**30}, "min_mentions: .* less than"),
         (NEWS, None, {"permutations": 0}, "at least 1"),
     ],
 )
@@ -215,3 +220,16 @@ def test_the_api_needs_no_database_and_no_airflow():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "pandas" in loaded
     assert not {"airflow", "sqlalchemy", "matplotlib"} & set(loaded)
+
+
+def test_labels_may_be_small_integers():
+    ends = pd.Series([-100, 100], dtype="int8").repeat(30).to_numpy()
+    news = pd.DataFrame({"document": ends, "date": "2012-10-01", "entity": [1, "1", 2] * 20})
+    days = pd.bdate_range("2012-08-01", "2012-10-31")
+    quotes = pd.concat(
+        pd.DataFrame({"date": days, "country": country, "spread_bp": days.day_of_year})
+        for country in (1, 2)
+    )
+    links = of(analyse(news, quotes, "2012-10", permutations=1).links, "paper")
+    assert links[["a", "b", "n_ab"]].to_numpy().tolist() == [["1", "2", 2]]
+    assert links["correlation"].tolist() == pytest.approx([1])

@@ -69,6 +69,20 @@ def test_the_inversion_recovers_the_importances(sizes):
     assert estimate["importance"].to_numpy() == pytest.approx(expected, abs=0.4)
 
 
+@pytest.mark.parametrize(
+    ("importances", "documents", "message"),
+    [
+        ([], 5, "is empty"),
+        (two_valued(5, 1, 9)[["a", "b"]], 5, "no column importance"),
+        (two_valued(5, 1, 9).assign(b="E0"), 5, "two different entities"),
+        (two_valued(5, 1, 9), -1, "cannot be -1"),
+    ],
+)
+def test_what_cannot_be_sampled_is_refused(importances, documents, message):
+    with pytest.raises(InputError, match=message):
+        sample_mentions(importances, documents)
+
+
 def test_the_inversion_refuses_documents_that_say_nothing_about_pairs():
     with pytest.raises(InputError, match="leave two out"):
         estimate_importances(sample_mentions(two_valued(5, 1, 9), 50))
@@ -138,6 +152,7 @@ def test_needed_finds_the_documents_of_each_method():
     ("arguments", "message"),
     [
         ("--entities 5 --links 11", "5 entities have 10 pairs"),
+        ("--entities 5 --links 11 --exponent 2", "5 entities have 10 pairs"),
         ("--entities 3 --links 1", "from 2 to 3 entities, not 4"),
         ("--documents 5000000 --size 50", "more than the limit"),
     ],
@@ -147,7 +162,17 @@ def test_impossible_models_are_refused(arguments, message):
         run(arguments)
 
 
-@pytest.mark.parametrize("arguments", ["--amplitude nan", "--z inf", "--documents 1,x", "--fdr 1"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "--amplitude nan",
+        "--z inf",
+        "--documents 1,x",
+        "--documents 5,050",
+        "--fdr 1",
+        "--target .5",
+    ],
+)
 def test_bad_values_are_refused(arguments):
     done = run(arguments)
     assert done.exit_code == 2

@@ -226,7 +226,7 @@ def run(line):
     return CliRunner().invoke(cli, line, catch_exceptions=False).stdout
 
 
-def test_the_history_commands(ws, sample):
+def test_the_history_commands(ws, sample, caplog):
     for line in ("overlaps", "changes 2024-06", "lead-lag 2024-06"):
         with pytest.raises(InputError, match="Run `comention compute"):
             run(f"history {line}")
@@ -238,6 +238,11 @@ def test_the_history_commands(ws, sample):
     assert "persisted" in run("history changes 2024-06")
     lags = json.loads(run("history lead-lag 2024-03 --to 2024-06 --json"))
     assert {(row["window"], row["lag"]) for row in lags} == {("2024-03", 3), ("2024-06", -3)}
+    compute(ws, MARCH, overrides={"min_mentions": 1})
+    for line in ("overlaps", "changes 2024-04", "lead-lag 2024-06"):
+        caplog.clear()
+        run(f"history {line}")
+        assert "2024-03 is marked: other thresholds" in caplog.text
 
 
 def test_the_real_command_gives_the_reference_values(comention, data, ws):

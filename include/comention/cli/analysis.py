@@ -1,6 +1,7 @@
 """``comention compute`` and ``comention history``."""
 
-from collections.abc import Callable, Mapping, Sequence
+import logging
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,7 +11,10 @@ from comention.cli.simulation import simulate
 from comention.errors import InputError
 
 if TYPE_CHECKING:
+    from comention.jobs.workspace import Workspace
     from comention.windows import Window
+
+log = logging.getLogger(__name__)
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
 _to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
@@ -67,9 +71,11 @@ def overlaps(weekly: bool, as_json: bool) -> None:
     """The links, core countries and central countries that news and market share."""
     from comention.jobs.history import overlap_history
 
-    if not (found := overlap_history(open_workspace(), weekly=weekly)):
+    ws = open_workspace()
+    if not (found := overlap_history(ws, weekly=weekly)):
         raise InputError("No such window is computed yet. Run `comention compute WINDOW`.")
     _show([vars(overlap) for overlap in found], as_json)
+    _tell_marks(ws, {overlap.window for overlap in found})
 
 
 @history.command()
@@ -81,9 +87,13 @@ def changes(window: str, as_json: bool) -> None:
     from comention.jobs.changes import link_changes
     from comention.networks.tables import plain_rows
 
-    if (table := link_changes(open_workspace(), current)) is None:
+    ws = open_workspace()
+    if (table := link_changes(ws, current)) is None:
         raise _not_computed(current.shift(-1), current)
     _show(plain_rows(table), as_json)
+    if table.empty:
+        log.info("No pair that both windows could measure is a link in either.")
+    _tell_marks(ws, {current.shift(-1), current})
 
 
 @history.command("lead-lag")
@@ -100,13 +110,14 @@ def lead_lag(window: str, last: str | None, as_json: bool) -> None:
     from comention.networks.tables import plain_rows
 
     ws = open_workspace()
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"window": each} | row for each in windows for row in plain_rows(lead_and_lag(ws, each))
     ]
     if not rows:
         steps = steps_apart(windows[0])
         raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps))
     _show(rows, as_json)
+    _tell_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])})
 
 
 def _windows(first: str, last: str | None) -> "list[Window]":
@@ -117,6 +128,14 @@ def _windows(first: str, last: str | None) -> "list[Window]":
 
 def _not_computed(first: "Window", last: "Window") -> InputError:
     return InputError(f"This needs more windows. Run `comention compute {first} --to {last}`.")
+
+
+def _tell_marks(ws: "Workspace", shown: "Collection[Window]") -> None:
+    from comention.jobs.history import window_marks
+
+    for window, marks in window_marks(ws).items():
+        if window in shown:
+            log.warning("%s is marked: %s.", window, ", ".join(marks))
 
 
 def _show(rows: Sequence[Mapping[str, Any]], as_json: bool) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import sys
 from collections.abc import Callable
 from itertools import product
@@ -41,6 +42,8 @@ def _several(flag: str, each: click.ParamType[Any], about: str) -> Callable[[Any
     """An option that may be repeated, or hold values between commas."""
 
     def split(context: click.Context, option: click.Parameter, texts: tuple[str]) -> list[Any]:
+        if any(re.search(r",0\d\d", text) for text in texts):
+            raise click.BadParameter("a comma separates values. Write 5000, not 5,000.")
         parts = (part for text in texts for part in text.split(","))
         return sorted({each.convert(part, option, context) for part in parts})
 
@@ -67,7 +70,7 @@ _SHARE = _Finite(0, 1, min_open=True, max_open=True)
 @_several("--fdr", _SHARE, "The calibrated method's false discovery rate.  [default: 0.05]")
 @click.option("--paper", is_flag=True, help="Use the paper's grid for the values not given.")
 @click.option("--needed", is_flag=True, help="Find how many documents reach --target.")
-@click.option("--target", type=_SHARE, default=0.9, help="PPV and sensitivity for --needed.")
+@click.option("--target", type=_SHARE, help="PPV and sensitivity for --needed.  [default: 0.9]")
 @click.option("--runs", type=click.IntRange(1, 1000), default=5, help="Draws to average.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the draws.")
 @click.option("--json", "as_json", is_flag=True, help="One object a line, both methods in each.")
@@ -82,7 +85,7 @@ def simulate(
     drift: float,
     paper: bool,
     needed: bool,
-    target: float,
+    target: float | None,
     runs: int,
     seed: int,
     as_json: bool,
@@ -100,6 +103,8 @@ def simulate(
 
     if needed and (out or given["documents"]):
         raise click.UsageError("--needed goes with neither --documents nor --out.")
+    if target and not needed:
+        raise click.UsageError("--target goes with --needed.")
     grid = _ONE_MODEL | (_PAPERS_GRID if paper else {"links": [entities]})
     if given["amplitude"] or given["exponent"]:
         grid |= {"amplitude": [], "exponent": []}
@@ -117,7 +122,7 @@ def simulate(
             scenarios,
             grid["documents"],
             thresholds,
-            target=target if needed else None,
+            target=(target or 0.9) if needed else None,
             runs=runs,
             seed=seed,
             progress=progress,

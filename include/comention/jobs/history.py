@@ -1,5 +1,7 @@
 """The stored windows one after another: overlaps, one pair, one entity."""
 
+from sqlalchemy import Connection
+
 from comention.jobs.workspace import Workspace
 from comention.store import result_history
 from comention.store.result_history import Overlap, Row
@@ -12,28 +14,32 @@ def overlap_history(
 ) -> list[Overlap]:
     """The members of the three overlaps, oldest window first."""
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, "country"), weekly)
+        records = _records(connection, weekly)
         records = [record for record in records if not until or record.window.end <= until.end]
         return result_history.overlaps(connection, records)
 
 
-def pair_history(
-    ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False, kind: str = "country"
-) -> list[Row]:
+def pair_history(ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False) -> list[Row]:
     """The pair's row of ``links`` in each window that has one."""
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, kind), weekly)
+        records = _records(connection, weekly)
         return result_history.pair_rows(connection, records, method, a, b)
 
 
-def entity_history(
-    ws: Workspace, entity: str, *, method: str, weekly: bool = False, kind: str = "country"
-) -> list[Row]:
+def entity_history(ws: Workspace, entity: str, *, method: str, weekly: bool = False) -> list[Row]:
     """The entity's row of ``nodes`` in each window that has one."""
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, kind), weekly)
+        records = _records(connection, weekly)
         return result_history.entity_rows(connection, records, method, entity)
 
 
-def _of_length(records: list[Record], weekly: bool) -> list[Record]:
+def window_marks(ws: Workspace) -> dict[Window, list[str]]:
+    """The countries' results that are marked, oldest first."""
+    with ws.db.read() as connection:
+        records = stored_records(connection, "country")
+    return {record.window: record.marks for record in records if record.marks}
+
+
+def _records(connection: Connection, weekly: bool) -> list[Record]:
+    records = stored_records(connection, "country")
     return [record for record in records if record.window.weekly == weekly]

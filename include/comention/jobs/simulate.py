@@ -10,6 +10,7 @@ import pandas as pd
 
 from comention.errors import InputError
 from comention.networks import simulation
+from comention.networks.benchmark_model import check_links
 from comention.networks.simulation import Scenario
 from comention.networks.tables import plain_rows
 from comention.report.tables import write_csv
@@ -30,6 +31,7 @@ def simulate(
     """Every scenario at every number of documents, or at the least that reaches ``target``."""
     most = simulation.MOST_TRIED if target else max(volumes)
     for scenario in scenarios:
+        check_links(scenario.entities, scenario.links)
         if most * comb(scenario.size, 2) > _MOST_MEETINGS:
             raise InputError(
                 f"{most:,} documents of {scenario.size} entities hold more than the limit of"

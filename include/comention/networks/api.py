@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from comention.errors import InputError
@@ -12,6 +13,7 @@ from comention.networks.counting import Occurrences
 from comention.networks.links import METHODS, is_news_link, score_pairs
 from comention.networks.market import Market
 from comention.networks.precision import PERMUTATIONS
+from comention.networks.tables import require_columns
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 
@@ -38,7 +40,8 @@ def analyse(
     occurrences = Occurrences.of(_within(_mentions(mentions, chosen), window), chosen.min_mentions)
     countries = sorted(set(chosen.countries or occurrences.entities))
     market = Market.of(_within(_quotes(quotes), window), countries, window)
-    return analyse_window(occurrences, market, chosen, regions or {}, permutations)
+    groups = {} if regions is None else dict(regions)
+    return analyse_window(occurrences, market, chosen, groups, permutations)
 
 
 def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: Any) -> pd.DataFrame:
@@ -73,16 +76,20 @@ def _kept(mentions: pd.DataFrame, settings: AnalysisSettings) -> Occurrences:
 
 
 def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:
+    keys = ["document", "date", "entity"]
+    require_columns(given, "mentions", keys)
     if "mentions" not in given:  # then every row counts
         given = given.assign(mentions=settings.min_mentions)
-    table = _checked(given, "mentions", ["document", "date", "entity"], "mentions")
+    table = _checked(given, "mentions", keys, "mentions")
+    if table["entity"].dtype == object:  # 1 and "1" are one entity
+        table = table.astype({"entity": str})
     return table.assign(mentions=table["mentions"].fillna(0))
 
 
 def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
     if given is None:
         given = pd.DataFrame(columns=["date", "country", "spread_bp"])
-    table = _checked(given, "quotes", ["date", "country"], "spread_bp")
+    table = _checked(given, "quotes", ["date", "country"], "spread_bp").astype({"country": str})
     table = table.assign(source=given.get("source", "")).dropna(subset=["spread_bp"])
     if len(twice := table[table.duplicated(["date", "country"])]):
         day, country = twice.iloc[0][["date", "country"]]
@@ -92,18 +99,18 @@ def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
 
 def _checked(given: pd.DataFrame, name: str, keys: list[str], number: str) -> pd.DataFrame:
     """The named columns, with ``date`` as a UTC day and ``number`` as a number."""
-    if missing := [column for column in (*keys, number) if column not in given]:
-        raise InputError(f"The {name} have no column {', '.join(missing)}.")
-    if gaps := [column for column in keys if given[column].isna().any()]:
+    require_columns(given, name, [*keys, number])
+    if gaps := [key for key in keys if (given[key].isna() | (given[key] == "")).any()]:
         raise InputError(
             f"The {name} have empty cells in {', '.join(gaps)}. If Namibia is among them, read"
             " the file with keep_default_na=False."
         )
     dates = pd.to_datetime(given["date"], utc=True, format="ISO8601", errors="coerce")
     numbers = pd.to_numeric(given[number], errors="coerce").astype(float)
+    numbers = numbers.where(np.isfinite(numbers))
     for column, read, what in (("date", dates, "an ISO date"), (number, numbers, "a number")):
         if len(unread := given[column][read.isna() & given[column].notna()]):
-            raise InputError(f"{unread.iloc[0]!r} in the {name}' {column} is not {what}.")
+            raise InputError(f"{str(unread.iloc[0])!r} in the {name}' {column} is not {what}.")
     return given[keys].assign(date=dates.dt.tz_localize(None).dt.floor("D"), **{number: numbers})
 
 

@@ -5,12 +5,14 @@ its pairs. Importances are a table ``a, b, importance``.
 """
 
 from collections.abc import Sequence
+from math import comb
 
 import numpy as np
 import pandas as pd
 
 from comention.errors import InputError
-from comention.networks.counting import Counts, Occurrences
+from comention.networks.counting import Counts, Occurrences, positions
+from comention.networks.tables import require_columns
 from comention.windows import Window
 
 Seed = int | np.random.Generator
@@ -19,8 +21,7 @@ Seed = int | np.random.Generator
 def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -> pd.DataFrame:
     """``links`` random pairs have the importance ``amplitude``, and all others 1."""
     pairs = _every_pair(entities)
-    if not 0 <= links <= len(pairs):
-        raise InputError(f"{entities} entities have {len(pairs)} pairs: not {links} links.")
+    check_links(entities, links)
     important = np.random.default_rng(seed).permutation(len(pairs)) < links
     return pairs.assign(importance=np.where(important, float(amplitude), 1.0))
 
@@ -33,7 +34,14 @@ def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame
     return pairs.assign(importance=1 + np.random.default_rng(seed).pareto(exponent - 1, len(pairs)))
 
 
+def check_links(entities: int, links: int) -> None:
+    if not 0 <= links <= (pairs := comb(entities, 2)):
+        raise InputError(f"{entities} entities have {pairs} pairs: not {links} links.")
+
+
 def _every_pair(entities: int) -> pd.DataFrame:
+    if entities < 2:
+        raise InputError(f"A pair takes 2 entities, not {entities}.")
     names = pd.Index([f"E{number:0{len(str(entities - 1))}}" for number in range(entities)])
     a, b = np.triu_indices(entities, 1)
     return pd.DataFrame({"a": names[a], "b": names[b]})
@@ -44,7 +52,7 @@ def sample_mentions(
     documents: int,
     *,
     size: int = 4,
-    window: str = "2012-10",
+    window: str | Window = "2012-10",
     seed: Seed = 0,
 ) -> pd.DataFrame:
     """Draw documents of ``size`` entities on random days of ``window``: ``document, date, entity``.
@@ -56,10 +64,16 @@ def sample_mentions(
     so arise from each of its pairs, which gives it the model's probability exactly.
     """
     stages = [importances] if isinstance(importances, pd.DataFrame) else list(importances)
+    if not stages:
+        raise InputError("The list of importances is empty.")
+    for stage in stages:
+        require_columns(stage, "importances", ["a", "b", "importance"])
+    if documents < 0:
+        raise InputError(f"The number of documents cannot be {documents}.")
     names = pd.Index(pd.concat(stage[end] for stage in stages for end in "ab").unique())
     if not 2 <= size <= len(names):
         raise InputError(f"A document has from 2 to {len(names)} entities, not {size}.")
-    chance, days = np.random.default_rng(seed), Window.parse(window)
+    chance, days = np.random.default_rng(seed), Window.parse(str(window))
     day = chance.integers(days.days, size=documents)
     stage_of = (day / (days.days - 1) * (len(stages) - 1) + chance.random(documents)).astype(int)
     members = np.empty((documents, size), dtype=np.int64)
@@ -86,7 +100,9 @@ def _draw_pairs(
     weights = importances["importance"].to_numpy(float)
     if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
         raise InputError("Importances must be finite, not negative and not all zero.")
-    ends = np.column_stack([names.get_indexer(pd.Index(importances[end])) for end in "ab"])
+    ends = np.column_stack(positions(importances, names))
+    if (ends[:, 0] == ends[:, 1]).any():
+        raise InputError("An importance belongs to two different entities, a and b.")
     return ends[chance.choice(len(weights), count, p=weights / weights.sum())]
 
 

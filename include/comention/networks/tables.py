@@ -1,8 +1,19 @@
-"""Data frames as plain values."""
+"""Checking data frames, and turning them into plain values."""
 
 from typing import Any
 
 import pandas as pd
+
+from comention.errors import InputError
+
+
+def require_columns(table: object, name: str, columns: list[str]) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"The {name} must be a pandas data frame, not a {type(table).__name__}.")
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(f"The {name} have no column {', '.join(missing)}.")
+    if twice := [column for column in columns if list(table).count(column) > 1]:
+        raise InputError(f"The {name} have more than one column {', '.join(twice)}.")
 
 
 def plain_rows(table: pd.DataFrame) -> list[dict[Any, Any]]:

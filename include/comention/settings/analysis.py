@@ -14,7 +14,7 @@ class AnalysisSettings(Section):
         default=[], description="ISO codes. Empty: the ontology's sovereigns with traded CDS."
     )
     min_mentions: int = Field(
-        default=2, ge=1, description="Mentions that make a country count in a document."
+        default=2, ge=1, le=10**6, description="Mentions that make a country count in a document."
     )
     finance_only: bool = Field(default=True, description="Use financial documents only.")
     z_threshold: float = Field(default=15.0, description="Paper's method: a news link's least z.")
@@ -34,8 +34,13 @@ class AnalysisSettings(Section):
 
     def replaced(self, changes: Mapping[str, object]) -> Self:
         """These settings with some changed, and checked like those of the file."""
+        names = type(self).model_fields
+        if unknown := [name for name in changes if name not in names]:
+            raise SettingsError(
+                f"There is no setting {', '.join(unknown)}. The settings: {', '.join(names)}."
+            )
         try:
             return self.model_validate(self.model_dump() | dict(changes))
         except ValidationError as error:
-            problems = (f"{problem['loc'][0]}: {problem['msg']}" for problem in error.errors())
+            problems = dict.fromkeys(f"{each['loc'][0]}: {each['msg']}" for each in error.errors())
             raise SettingsError(f"{'; '.join(problems)}.") from None
