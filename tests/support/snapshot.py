@@ -1,10 +1,11 @@
 """What a home holds, in a form that does not depend on ids or on the order of arrival."""
 
 import csv
+import hashlib
 import io
 from collections import defaultdict
 
-from comention.jobs.export import export_table
+from comention.jobs.export import COLUMNS, export_table
 from comention.store.tables import metadata
 
 
@@ -37,3 +38,14 @@ def all_rows(database):
             table.name: sorted(map(tuple, connection.execute(table.select())), key=repr)
             for table in metadata.sorted_tables
         }
+
+
+def export_digests(ws):
+    """A hash of each exported column."""
+    digests = {}
+    for table, columns in COLUMNS.items():
+        rows = exported(ws, table)
+        for column in columns:
+            cells = repr([row[column] for row in rows]).encode()
+            digests[f"{table}.{column}"] = hashlib.sha256(cells).hexdigest()[:12]
+    return digests

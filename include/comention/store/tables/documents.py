@@ -5,7 +5,6 @@ order of their key on SQLite.
 """
 
 from sqlalchemy import (
-    DDL,
     BigInteger,
     Boolean,
     Column,
@@ -14,7 +13,6 @@ from sqlalchemy import (
     Integer,
     Table,
     Text,
-    event,
     text,
 )
 
@@ -87,6 +85,7 @@ daily_totals = Table(
     sqlite_with_rowid=False,
 )
 
+# Its full-text index differs by database, and is made by the migration.
 texts = Table(
     "texts",
     metadata,
@@ -95,24 +94,3 @@ texts = Table(
     Column("text", Text, nullable=False),
     Index(None, "day").ddl_if(dialect="postgresql"),
 )
-
-# Both indexes hold the same words: runs of letters and digits, without case or accents.
-_FULL_TEXT = {
-    "sqlite": [
-        "CREATE VIRTUAL TABLE text_index USING fts5(text, content='', detail=none, columnsize=0,"
-        " tokenize='unicode61 remove_diacritics 2')"
-    ],
-    "postgresql": [
-        # The cost tells the planner never to split texts while searching, but to use the index.
-        r"""CREATE OR REPLACE FUNCTION text_words(text) RETURNS tsvector
-        LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE COST 100000 AS $$ BEGIN
-            RETURN strip(to_tsvector('simple', regexp_replace(
-                regexp_replace(normalize(left($1, 200000), NFD), '[\u0300-\u036f]', '', 'g'),
-                '[!-/:-@[-`{-\u00bf\u2000-\u2bff]+', ' ', 'g')));
-        END $$""",
-        "CREATE INDEX text_index ON texts USING gin (text_words(text))",
-    ],
-}
-for _dialect, _statements in _FULL_TEXT.items():
-    for _statement in _statements:
-        event.listen(texts, "after_create", DDL(_statement).execute_if(dialect=_dialect))  # type: ignore[no-untyped-call]

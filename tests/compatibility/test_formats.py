@@ -1,0 +1,72 @@
+"""Databases written by each format's own version, by scripts/keep_database.py."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from comention.jobs.import_documents import import_documents
+from comention.jobs.report import publish
+from comention.jobs.search import search
+from comention.jobs.workspace import Workspace
+from comention.sample.stories import stories
+from comention.store.migrate import revisions
+from comention.store.tables import metadata
+from comention.store.totals import status_counts
+from tests.support.sample import WORLD, write_documents
+from tests.support.snapshot import export_digests
+
+FOLDER = Path(__file__).parent
+
+
+def contents(file, like=None):
+    """Each table's columns and rows; or those of the columns that ``like`` has."""
+    with closing(sqlite3.connect(file)) as connection:
+        tables = {}
+        for name in like or metadata.tables.keys() & dict(
+            connection.execute("SELECT name, 1 FROM sqlite_master")
+        ):
+            columns = ", ".join(f'"{column}"' for column in like[name][0]) if like else "*"
+            rows = connection.execute(f"SELECT {columns} FROM {name}")
+            tables[name] = [column[0] for column in rows.description], set(rows)
+        return tables
+
+
+@pytest.mark.parametrize("revision", revisions())
+def test_a_kept_database_opens_whole_and_goes_on_working(home, revision):
+    home.create()
+    home.database_file.write_bytes(
+        gzip.decompress((FOLDER / f"format-{revision}.db.gz").read_bytes())
+    )
+    before = contents(home.database_file)
+    with Workspace.open() as ws:
+        assert contents(home.database_file, like=before) == before
+        digests = json.loads((FOLDER / f"format-{revision}.json").read_text())
+        assert export_digests(ws).items() >= digests.items()
+        assert search(ws, "percent", entities=["Spain"])
+        assert "Sweden" in publish(ws, WORLD.window).read_text()
+
+        # Its addresses and signatures still recognise what is stored.
+        with ws.db.read() as connection:
+            kept = status_counts(connection)["kept"]
+        import_documents(ws, write_documents(islice(stories(WORLD), 50), home.root))
+        with ws.db.read() as connection:
+            assert status_counts(connection)["kept"] == kept
+
+
+def test_the_migrations_make_the_declared_tables(workspace, either_database):
+    def declared(item, name, *_):
+        elsewhere = name == "ix_texts_day" and either_database == "sqlite"
+        return not (elsewhere or str(name).startswith("text_index"))
+
+    options = {"version_table": "comention_version", "include_object": declared}
+    with workspace.db.read() as connection:
+        assert (
+            compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
+        )
