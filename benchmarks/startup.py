@@ -49,7 +49,17 @@ def demo_from_package(name, requirement, scratch, uv):
     environment = scratch / "environment"
     timed(sys.executable, "-m", "venv", "--without-pip", environment)
     pins = ["--constraint", CHECKOUT / "requirements.txt"]
-    timed(uv, "pip", "install", "--quiet", "--compile-bytecode", "--python", environment, *pins, requirement)
+    timed(
+        uv,
+        "pip",
+        "install",
+        "--quiet",
+        "--compile-bytecode",
+        "--python",
+        environment,
+        *pins,
+        requirement,
+    )
     command = [environment / "bin" / "comention", "demo", "--port", str(free_port())]
     show_demo(f"demo from {name}", *command, folder=scratch)
     shutil.rmtree(environment)

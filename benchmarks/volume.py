@@ -11,14 +11,15 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
+from fastapi.testclient import TestClient
 
 from benchmarks import volume_fill as fill
 from benchmarks.corpus import write_stories
 from benchmarks.harness import DATA, run, scratch_home, show
+from comention.explorer.app import create_app
 from comention.jobs.search import search
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
-from comention.store.evidence import pair_evidence
 from comention.store.totals import status_counts
 from comention.windows import Window
 from tests.support.copies import reuters
@@ -38,6 +39,10 @@ SEARCHES = {
     "a sentiment word and a polarity": {"word": "loss", "polarity": "positive"},
     "a frequent word at an absent source": {"text": "the", "source": "nowhere"},
 }
+PAGES = (
+    *("/", "/?method=paper&z_threshold=3", "/link/JP/US", "/link/JP/US?page=50", "/link/EE/US"),
+    *("/country/US", "/search", "/search?text=said&entity=Japan", "/health", "/downloads"),
+)
 
 
 def _import_quotes(home, countries):
@@ -72,6 +77,7 @@ def measure_compute(database, scale):
             at_most=10,
         )
         show("  memory", alone.megabytes, "MB", at_most=2000)
+        show("  its report", run("report", WINDOW).seconds, "s", at_most=15)
         fill.surround_window(ws, WINDOW, times=10)
         ratio = _compute(ws).seconds / alone.seconds
         show("  with ten times as many outside the window", ratio, "times", at_most=1.5)
@@ -115,9 +121,12 @@ def measure_documents(database, scale):
         show("status, beyond start-up", run("status").seconds - start_up, "s", at_most=1)
         for name, conditions in SEARCHES.items():
             show(f"search: {name}", _seconds(search, ws, **conditions), "s", at_most=1)
-        with ws.db.read() as connection:
-            seconds = _seconds(pair_evidence, connection, WINDOW, "US", "JP")
-        show("evidence for the most frequent pair", seconds, "s", at_most=1)
+        _import_quotes(home, load_ontology().sovereigns)
+        run("compute", WINDOW)
+        explorer = TestClient(create_app(login=lambda: None))
+        for page in PAGES:
+            seconds = _seconds(lambda page: explorer.get(page).raise_for_status(), page)
+            show(f"explorer: {page}", seconds, "s", at_most=1)
         ratio = _add(home, new, WINDOW.end, 1 / 24) / empty_round
         show("an hourly round, against an empty store", ratio, "times", at_most=1.5)
 

@@ -8,7 +8,7 @@ from comention_wiring import mail_settings, run_is, workspace
 
 from comention.windows import Window
 
-_NAMED_BY_WINDOW: dict[str, Any] = {"map_index_template": "{{ task.op_kwargs['window'] }}"}
+_BY_WINDOW = "{{ task.op_kwargs['window'] }}"
 
 
 def plan(window: Window) -> list[dict[str, Any]]:
@@ -22,7 +22,7 @@ def plan(window: Window) -> list[dict[str, Any]]:
     return [{"window": window.label, "overrides": values} for window, values in due.items()]
 
 
-@task(**_NAMED_BY_WINDOW)
+@task(map_index_template=_BY_WINDOW)
 def compute(window: str, overrides: dict[str, Any]) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
     from comention.jobs.compute import compute
@@ -32,7 +32,7 @@ def compute(window: str, overrides: dict[str, Any]) -> str:
     return window
 
 
-@task(**_NAMED_BY_WINDOW)
+@task(map_index_template=_BY_WINDOW)
 def publish(window: str) -> str:
     """Write the report's folder. The returned value is its path."""
     from comention.jobs.report import publish

@@ -70,8 +70,8 @@ def recompute_window() -> None:
         """Mail the report, if the form asked for it."""
         send(Window.parse(window))
 
-    form = prepare()
-    window = compute(window=form["window"], overrides=form["overrides"])
+    form: Any = prepare()
+    window: Any = compute(window=form["window"], overrides=form["overrides"])
     publish(window=window) >> mail(window)
 
 

@@ -1,7 +1,7 @@
 """Mounts the explorer in Airflow's navigation, behind Airflow's login."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 from airflow.plugins_manager import AirflowPlugin
 
@@ -25,10 +25,8 @@ async def _serve(scope: "Scope", receive: "Receive", send: "Send") -> None:
 
 class Explorer(AirflowPlugin):
     name = "comention"
-    fastapi_apps: ClassVar[list[Any]] = [
-        {"name": "comention explorer", "app": _serve, "url_prefix": "/comention"}
-    ]
-    external_views: ClassVar[list[Any]] = [
+    fastapi_apps = [{"name": "comention explorer", "app": _serve, "url_prefix": "/comention"}]
+    external_views = [
         {
             "name": "Explorer",
             "href": "comention/",

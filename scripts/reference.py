@@ -16,8 +16,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 
 _ON_SETTINGS = """\
 Settings go in `comention.toml` in the home. An unknown key or a wrong type is an error that names
-it. `COMENTION_<SECTION>__<KEY>` overrides a key, which is how to give secrets; write a list there as
-JSON or with commas. `COMENTION_HOME` moves the home, and `COMENTION_DATABASE_URL` switches to
+it. `COMENTION_<SECTION>__<KEY>` overrides a key, which is how to give secrets; write a list there
+as JSON or with commas. `COMENTION_HOME` moves the home, and `COMENTION_DATABASE_URL` switches to
 PostgreSQL."""
 _ON_COMMANDS = """\
 Results go to standard output, and messages to standard error. A failure exits non-zero. A file to
@@ -25,8 +25,8 @@ import may be gzipped or zipped, or be an http(s) address. A `WINDOW` is `2012-1
 that end with that one) or `2012-W41` (that ISO week)."""
 _ON_EXPORTS = """\
 An undefined value is empty, never 0. Booleans are `true` and `false`. Namibia is `NA`, so read with
-`pandas.read_csv(file, keep_default_na=False, na_values=[""])`. In CSV, text that a spreadsheet would
-take for a formula gets a leading `'`; Parquet has it unchanged. [The schema](schema.md) and
+`pandas.read_csv(file, keep_default_na=False, na_values=[""])`. In CSV, text that a spreadsheet
+would take for a formula gets a leading `'`; Parquet has it unchanged. [The schema](schema.md) and
 [the method](method.md) explain the columns."""
 
 
@@ -70,7 +70,9 @@ def _commands() -> Iterator[str]:
         usage = " ".join([name, *command.collect_usage_pieces(context)[1:]])
         paragraphs = (" ".join(part.split()) for part in (command.help or "").split("\n\n"))
         yield from ("", f"### `{usage}`", "", " ".join(paragraphs).replace("\b ", ""))
-        options = [p.get_help_record(context) for p in command.params if isinstance(p, click.Option)]
+        options = [
+            p.get_help_record(context) for p in command.params if isinstance(p, click.Option)
+        ]
         if options:
             yield from ("", "| Option | Meaning |", "|---|---|")
             yield from (_row(f"`{flags}`", meaning) for flags, meaning in filter(None, options))

@@ -14,7 +14,11 @@ def main() -> None:
     home, port = Home.default().demo, free_port()
     if not (reports := sorted(home.reports.glob("????-??/index.html"))):
         raise SystemExit("There is no report of the sample. Run `comention demo` first.")
-    with airflow.reserve(home, port), airflow.running(home, port) as instance, browser_page() as page:
+    with (
+        airflow.reserve(home, port),
+        airflow.running(home, port) as instance,
+        browser_page() as page,
+    ):
         log_in(page, instance)
         open_explorer(page).locator("#market").wait_for()
         page.mouse.move(640, 0)

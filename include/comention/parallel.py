@@ -24,7 +24,9 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def _follow_parent(parent: int) -> None:
+def follow_parent(parent: int) -> None:
+    """Make a worker leave Ctrl-C to its parent, and end when that one does."""
+
     def exit_when_orphaned() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
@@ -49,7 +51,7 @@ def worker_pool(workers: int | None = None) -> Iterator[Executor]:
         pool = ThreadPoolExecutor(1)
     else:
         context = multiprocessing.get_context("fork")
-        pool = ProcessPoolExecutor(workers, context, _follow_parent, (os.getpid(),))
+        pool = ProcessPoolExecutor(workers, context, follow_parent, (os.getpid(),))
         pool.submit(int).result()  # the first task forks them all
     try:
         yield pool

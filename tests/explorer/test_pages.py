@@ -73,7 +73,9 @@ def test_every_route_asks_for_the_login(client):
     paths = {"/comention" + re.sub("{.*?}", "explorer.js", route.path) for route in routes}
     assert len(paths) == 8
     assert {client.get(path).status_code for path in paths} == {401}
-    assert {client.get(f"/comention/{path}").status_code for path in ("docs", "openapi.json")} == {404}
+    assert {client.get(f"/comention/{path}").status_code for path in ("docs", "openapi.json")} == {
+        404
+    }
 
 
 @pytest.mark.parametrize(
@@ -95,7 +97,9 @@ def test_no_path_leads_outside_the_reports(read, filled, path):
 
 
 def test_artifacts_are_listed_and_served(read):
-    files = {text(link): link["href"] for link in read("downloads?window=2024-06").select(".files a")}
+    files = {
+        text(link): link["href"] for link in read("downloads?window=2024-06").select(".files a")
+    }
     assert list(files) == ["index.html", "links.csv"]
     assert text(read(files["links.csv"])) == "links.csv"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from comention.errors import InputError
+from comention.errors import SettingsError
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from comention.ontology.files import read_part
@@ -111,5 +111,18 @@ def test_a_table_reads_however_it_was_saved(saved):
     ],
 )
 def test_a_mistake_is_named_with_its_file_and_entry(with_files, name, content, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(SettingsError, match=message):
         with_files(**{name: content}).entities  # noqa: B018
+
+
+def test_a_mistake_is_not_blamed_on_the_file_being_imported(comention, home, tmp_path):
+    home.create()
+    (home.ontology / "mine.toml").write_text("[[")
+    (file := tmp_path / "mentions.csv").write_text(
+        "document,date,entity,mentions\n1,2012-06-05,ES,2"
+    )
+    message = comention("import", "mentions", file, fails=True).stderr
+    assert message.startswith("Error: The ontology has mistakes")
+    (home.inbox / "quotes.csv").write_text("date,country,spread_bp\n2012-06-05,Spain,500\n")
+    assert "mine.toml" in comention("prices", "inbox", fails=True).stderr
+    assert (home.inbox / "quotes.csv").exists()

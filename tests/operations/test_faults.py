@@ -117,7 +117,9 @@ def test_all_jobs_at_once_on_sqlite_raise_no_lock_error(undisturbed, home):
     home.settings_file.write_text(NO_DELAY)
     run("feeds", "add", *undisturbed.feeds)
     jobs = [*undisturbed.commits, ("report", "2024-06")]
-    running = [subprocess.Popen([*COMENTION, *job], stderr=subprocess.PIPE, text=True) for job in jobs]
+    running = [
+        subprocess.Popen([*COMENTION, *job], stderr=subprocess.PIPE, text=True) for job in jobs
+    ]
     for process in running:
         message = process.communicate()[1]
         assert process.returncode == 0, message

@@ -48,7 +48,9 @@ def cluster(home, data_url, airflow_url):
         "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "true",
         "AIRFLOW__CORE__EXECUTION_API_SERVER_URL": f"http://127.0.0.1:{port}/execution/",
         "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": re.sub(
-            "://.*", airflow_url.removeprefix("postgresql"), variables["AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"]
+            "://.*",
+            airflow_url.removeprefix("postgresql"),
+            variables["AIRFLOW__DATABASE__SQL_ALCHEMY_CONN"],
         ),
         "AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT": "25",
     }
@@ -59,7 +61,16 @@ def cluster(home, data_url, airflow_url):
         return children[name]
 
     try:
-        start("redis", "redis-server", "--bind", "127.0.0.1", "--port", str(redis), "--requirepass", "secret")
+        start(
+            "redis",
+            "redis-server",
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            str(redis),
+            "--requirepass",
+            "secret",
+        )
         migration = start("migrate", *COMENTION, *SERVICES["migrate"]["command"])
         assert migration.process.wait() == 0, migration.failure()
         for name in ("api-server", "scheduler", "dag-processor"):
@@ -69,7 +80,13 @@ def cluster(home, data_url, airflow_url):
             start(name, *COMENTION, *SERVICES["worker"]["command"], *own)
         password = config.password(home)
         api = Api(f"http://127.0.0.1:{port}", config.USER, password)
-        wait_for(lambda: api.healthy() and api.dag_ids() >= DAG_IDS, "Airflow", 300, pause=1)
+
+        def ready():
+            for child in children.values():
+                assert child is migration or child.process.poll() is None, child.failure()
+            return api.healthy() and api.dag_ids() >= DAG_IDS
+
+        wait_for(ready, "Airflow", seconds=300, pause=1)
         yield Instance(home, api, password), children["one"]
     finally:
         stop(list(children.values()))
@@ -125,7 +142,9 @@ def test_a_worker_killed_in_mid_task_changes_no_result(home, postgres, tmp_path)
             airflow.finish("news_hourly")
             airflow.api.unpause("networks_monthly")
             airflow.finish("networks_monthly")
-            tries = [t["try_number"] for t in airflow.tasks("news_hourly") if t["task_id"] == "fetch"]
+            tries = [
+                t["try_number"] for t in airflow.tasks("news_hourly") if t["task_id"] == "fetch"
+            ]
 
         assert max(tries) > 1
         expected = snapshot(undisturbed)

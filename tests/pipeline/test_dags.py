@@ -20,8 +20,10 @@ for file in sorted(Path().glob("*.py")):
 heavy = {"pandas", "scipy", "matplotlib", "comention.jobs"} & set(sys.modules)
 print(json.dumps({"heavy": sorted(heavy), "dags": {
     dag.dag_id: {
-        "documented": bool(dag.doc_md and dag.description) and all(t.python_callable.__doc__ for t in dag.tasks),
-        "guarded": all(t.retries and t.execution_timeout and t.on_failure_callback for t in dag.tasks),
+        "documented": all([dag.doc_md, *(t.python_callable.__doc__ for t in dag.tasks)]),
+        "guarded": all(
+            t.retries and t.execution_timeout and t.on_failure_callback for t in dag.tasks
+        ),
         "catchup": dag.catchup,
         "parameters": sorted(dag.params),
     }

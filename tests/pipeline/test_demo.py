@@ -21,7 +21,16 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 @pytest.mark.scheduler
 @pytest.mark.xdist_group("demo")
 def test_the_demo_finds_the_planted_ties(home, tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    build = [
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "--target",
+        "wheel",
+        "--directory",
+        tmp_path,
+    ]
     subprocess.run(build, cwd=CHECKOUT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(installed := tmp_path / "installed")
     # The sample must keep away from the user's database, here one that does not exist.

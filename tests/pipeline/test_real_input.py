@@ -51,7 +51,11 @@ def site(data, tmp_path_factory):
 @pytest.fixture(scope="module")
 def items(data):
     files = [data / "news" / "wikipedia" / f"2012-{month}.jsonl.gz" for month in ("08", "09", "10")]
-    return [json.loads(line) for file in files for line in gzip.decompress(file.read_bytes()).splitlines()]
+    return [
+        json.loads(line)
+        for file in files
+        for line in gzip.decompress(file.read_bytes()).splitlines()
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,10 @@ def browser_page(width=1280, height=900):
     programs = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
     if not (program := next(filter(None, programs), None)):
         pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=program) as browser:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=program) as browser,
+    ):
         context = browser.new_context(viewport={"width": width, "height": height}, locale="en-GB")
         context.set_default_timeout(120_000)
         yield context.new_page()

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from lxml import etree
+from bs4 import BeautifulSoup
+from bs4.filter import SoupStrainer
 
 from comention.acquire.addresses import absolute, host_of, is_web_address
 from comention.acquire.client import Client
@@ -14,7 +15,6 @@ from comention.acquire.feed_formats import NotAFeed, parse_feed
 from comention.acquire.parsing import contained
 from comention.acquire.transport import Response
 from comention.text.html_decoding import decode_markup
-from comention.text.html_tree import parse
 
 _FEED_WORD = re.compile(r"rss|(?<![a-z])(?:feeds?|atom|rdf|xml|json)(?![a-z])", re.IGNORECASE)
 _FEED_TYPE = re.compile(r"(?:rss|atom|rdf)\+xml|/(?:feed\+json|xml)", re.IGNORECASE)
@@ -45,20 +45,22 @@ def find_feed(client: Client, url: str) -> str:
 def announced_feeds(page: Response) -> list[str]:
     """The feeds in a page's head, then its links that look like feeds; comments' feeds last."""
     with contained():
-        root = parse(decode_markup(page.body, page.charset))
-        found = dict.fromkeys(filter(is_web_address, _links(root, page.url)))
+        markup, wanted = decode_markup(page.body, page.charset), SoupStrainer(["base", "link", "a"])
+        soup = BeautifulSoup(
+            f"<html>{markup}", "lxml", parse_only=wanted
+        )  # as HTML, whatever it is
+        found = dict.fromkeys(filter(is_web_address, _links(soup, page.url)))
     return sorted(found, key=lambda url: "comment" in url.lower())
 
 
-def _links(root: etree._Element, url: str) -> Iterator[str]:
-    stated = root.find(".//base[@href]")
-    base = url if stated is None else absolute(stated.get("href", ""), url)
-    for link in root.iterfind(".//link[@href]"):
-        kind, relations = link.get("type", ""), link.get("rel", "").lower()
-        if "alternate" in relations and _FEED_TYPE.search(kind) and "oembed" not in kind:
-            yield absolute(link.get("href", ""), base)
-    for anchor in root.iter("a"):
-        if _FEED_WORD.search(target := anchor.get("href", "")):
+def _links(soup: BeautifulSoup, url: str) -> Iterator[str]:
+    stated = soup.select_one("base[href]")
+    base = url if stated is None else absolute(str(stated["href"]), url)
+    for link in soup.select('link[href][rel*="alternate" i]:not([type*="oembed"])'):
+        if _FEED_TYPE.search(str(link.get("type"))):
+            yield absolute(str(link["href"]), base)
+    for anchor in soup.select("a[href]"):
+        if _FEED_WORD.search(target := str(anchor["href"])):
             yield absolute(target, base)
 
 

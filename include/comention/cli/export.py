@@ -36,7 +36,12 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="By default, standard output."
 )
 def export(
-    table: str, window: str | None, kind: str | None, method: str | None, format: Any, out: Path | None
+    table: str,
+    window: str | None,
+    kind: str | None,
+    method: str | None,
+    format: Any,
+    out: Path | None,
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph."""
     from comention.jobs.export import export_graph, export_table

@@ -34,7 +34,9 @@ def create_app(login: Callable[..., object]) -> FastAPI:
         return explain(request, InputError(" ".join(problems)))
 
     @app.middleware("http")
-    async def restrict(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+    async def restrict(
+        request: Request, answer: Callable[[Request], Awaitable[Response]]
+    ) -> Response:
         response = await answer(request)
         response.headers["Content-Security-Policy"] = _CONTENT_POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"

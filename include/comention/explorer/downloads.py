@@ -20,7 +20,10 @@ def downloads(request: Request, ws: Opened) -> HTMLResponse:
     with ws.db.read() as connection:
         records = stored_records(connection, "country")
     reports = [
-        (record, sorted(file.name for file in (ws.home.reports / record.window.label).glob("[!.]*")))
+        (
+            record,
+            sorted(file.name for file in (ws.home.reports / record.window.label).glob("[!.]*")),
+        )
         for record in reversed(records)
     ]
     return page(request, "downloads", reports=reports)

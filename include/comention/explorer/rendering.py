@@ -56,7 +56,9 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
 
     def here(**changes: object) -> str:
         """This page with other parameters, from its first article unless they say otherwise."""
-        kept = [item for item in request.query_params.multi_items() if item[0] not in {*changes, "page"}]
+        kept = [
+            item for item in request.query_params.multi_items() if item[0] not in {*changes, "page"}
+        ]
         return f"?{urlencode([*kept, *changes.items()])}"
 
     html = _TEMPLATES.get_template(f"{template}.html").render(

@@ -2,16 +2,14 @@
 
 import io
 import logging
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
-from itertools import islice
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
 from comention.report.tables import write_csv
 from comention.store.entities import entity_names
-from comention.store.exports import document_rows, mention_rows
+from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
 from comention.store.prices import preferred_quotes
 from comention.store.result_records import Record, stored_records
 from comention.windows import Window
@@ -21,33 +19,18 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_RESULT_KEY = {"window": str, "kind": str, "method": str}
-# Users' scripts rely on these: add at the end, and never rename.
-COLUMNS: dict[str, dict[str, type]] = {
-    "documents": {
-        **{"id": int, "url": str, "title": str, "source": str, "published": datetime},
-        **{"status": str, "duplicate_of": int, "financial": bool, "sentiment": float},
-        **{"language": str, "date_origin": str, "text_origin": str, "partial": bool},
-        **{"failure": str, "reference": str},
-    },
-    "mentions": {"document": int, "date": date, "entity": str, "mentions": int},
-    "prices": {"date": date, "country": str, "spread_bp": float, "source": str},
-    "links": {
-        **_RESULT_KEY,
-        **{"a": str, "b": str, "n_a": int, "n_b": int, "n_ab": int},
-        **dict.fromkeys(("expected", "z", "log_p", "q_value", "correlation"), float),
-        **{"in_news": bool, "in_cds": bool, "days": int},
-    },
-    "nodes": {
-        **_RESULT_KEY,
-        **{"entity": str, "documents": int, "news_core": int, "cds_core": int},
-        **{"news_centrality": float, "cds_centrality": float},
-        **{"in_core_overlap": bool, "in_central_overlap": bool},
-    },
-    "metrics": {**_RESULT_KEY, "metric": str, "k": int, "value": float},
+_HEADERS = {  # users' scripts rely on these: add at the end, and never rename
+    "documents": " ".join(DOCUMENT_COLUMNS),
+    "mentions": " ".join(MENTION_COLUMNS),
+    "prices": "date country spread_bp source",
+    "links": "window kind method a b n_a n_b n_ab expected z log_p q_value correlation"
+    " in_news in_cds days",
+    "nodes": "window kind method entity documents news_core cds_core news_centrality"
+    " cds_centrality in_core_overlap in_central_overlap",
+    "metrics": "window kind method metric k value",
 }
+COLUMNS = {table: tuple(header.split()) for table, header in _HEADERS.items()}
 _OF_RESULTS = ("links", "nodes", "metrics")
-_ROWS_A_GROUP = 50_000
 
 
 def export_table(
@@ -68,11 +51,13 @@ def export_table(
     else:
         rows = _stored_rows(ws, table, window)
     if format == "parquet":
-        _write_parquet(COLUMNS[table], rows, stream)
+        from comention.report.parquet import write_parquet
+
+        write_parquet(COLUMNS[table], rows, stream)
         return
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     try:
-        write_csv(list(COLUMNS[table]), rows, text)
+        write_csv(COLUMNS[table], rows, text)
     finally:
         text.detach()  # flushes, and leaves the caller's stream open
 
@@ -103,8 +88,10 @@ def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[S
     with ws.db.read() as connection:
         if table == "prices":
             yield from preferred_quotes(connection, ws.settings.prices.priority, window=window)
+        elif table == "documents":
+            yield from document_rows(connection, window)
         else:
-            yield from (document_rows if table == "documents" else mention_rows)(connection, window)
+            yield from mention_rows(connection, window)
 
 
 def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Record]:
@@ -137,20 +124,7 @@ def _result_rows(
             frame = frame[frame["method"] == method]
         columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}
         if table == "metrics":  # counts share a column with fractions, and should read as counts
-            columns["value"] = [int(v) if v is not None and v % 1 == 0 else v for v in columns["value"]]
+            columns["value"] = [
+                int(v) if v is not None and v % 1 == 0 else v for v in columns["value"]
+            ]
         yield from zip(*columns.values(), strict=True)
-
-
-def _write_parquet(columns: dict[str, type], rows: Iterable[Sequence[Any]], stream: BinaryIO) -> None:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    types = {
-        **{str: pa.string(), int: pa.int64(), float: pa.float64(), bool: pa.bool_()},
-        **{date: pa.date32(), datetime: pa.timestamp("us", "UTC")},
-    }
-    schema = pa.schema((name, types[plain]) for name, plain in columns.items())
-    remaining = iter(rows)
-    with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
-        while group := list(islice(remaining, _ROWS_A_GROUP)):
-            writer.write_table(pa.table(list(zip(*group, strict=True)), schema=schema))

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,7 +11,7 @@ from typing import TypeVar
 
 from comention.acquire.failures import Refused
 from comention.acquire.parsing import contained
-from comention.parallel import cores, worker_pool
+from comention.parallel import cores, follow_parent, worker_pool
 
 R = TypeVar("R")
 
@@ -35,7 +34,9 @@ class Workers:
             return self._pool.submit(_run_contained, work, *arguments).result()
         with self._alone:
             spawn = multiprocessing.get_context("spawn")  # forking is not safe among threads
-            self._spare = self._spare or ProcessPoolExecutor(1, spawn, _end_with_parent)
+            self._spare = self._spare or ProcessPoolExecutor(
+                1, spawn, follow_parent, (os.getpid(),)
+            )
             try:
                 return self._spare.submit(_run_contained, work, *arguments).result()
             except BrokenProcessPool:
@@ -57,13 +58,3 @@ def open_workers(count: int | None) -> Iterator[Workers]:
 def _run_contained(work: Callable[..., R], *arguments: object) -> R:
     with contained():
         return work(*arguments)
-
-
-def _end_with_parent() -> None:
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

@@ -38,7 +38,9 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     if catch_up:
         missing = {w for w, share in coverage.items() if share >= _COVERAGE_TO_CATCH_UP} - {*stored}
         unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
-        outdated = {old.record.window for old in outdated_windows(ws) if old.record.kind == "country"}
+        outdated = {
+            old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
+        }
         earlier = sorted(
             window
             for window in missing | unpublished | outdated

@@ -65,11 +65,13 @@ class Status:
             yield Advice(f"No feed has been polled {since}.", "comention up")
         if self.failing_feeds:
             yield Advice(
-                f"Feeds failing or dead: {len(self.failing_feeds):,}. They are tried ever less often.",
+                f"Feeds failing or dead: {len(self.failing_feeds):,}.",
                 "comention feeds list, then comention feeds remove URL",
             )
         if self.backlog:
-            yield Advice(f"Documents waiting to be annotated: {self.backlog:,}.", "comention annotate")
+            yield Advice(
+                f"Documents waiting to be annotated: {self.backlog:,}.", "comention annotate"
+            )
 
     def _about_quotes(self) -> Iterator[Advice]:
         remedy = "comention import prices FILE, or drop the file in the home's inbox/prices"
@@ -96,7 +98,7 @@ class Status:
             yield Advice(f"To recompute ({cause}): {', '.join(labels)}.", remedy)
         if self.first_full_report:
             yield Advice(
-                f"With news from today on, the first full report is due on {self.first_full_report}.",
+                f"If news keeps coming, the first full report is due on {self.first_full_report}.",
                 "For one sooner, import history: comention import documents FILE",
             )
 

@@ -4,7 +4,7 @@ import hashlib
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from comention.errors import InputError
+from comention.errors import SettingsError
 from comention.ontology.content import Content
 from comention.ontology.entities import Entity
 from comention.ontology.merging import merge
@@ -141,7 +141,7 @@ def _read_folder(folder: Path) -> _Files:
     paths = ontology_files(folder)
     for path in paths:
         if path.stat().st_size > _MAX_FILE_BYTES:
-            raise InputError(
+            raise SettingsError(
                 f"{path}: an ontology file may have {_MAX_FILE_BYTES:,} bytes at most."
             )
     return tuple((str(path), path.read_bytes()) for path in paths)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from comention.errors import InputError
+from comention.errors import InputError, SettingsError
 from comention.ontology.content import Content
 from comention.ontology.entities import Entity, apply_entry, lineage
 from comention.ontology.files import read_part
@@ -41,7 +41,8 @@ def _refuse(mistakes: list[str]) -> None:
         mistakes[_MISTAKES_SHOWN:] = [f"and {len(mistakes) - _MISTAKES_SHOWN:,} more"]
     if mistakes:
         lines = (line if line.isprintable() else ascii(line) for line in mistakes)
-        raise InputError("\n  ".join(["The ontology has mistakes:", *lines]))
+        # Not an InputError, which an import would blame on the row or file at hand.
+        raise SettingsError("\n  ".join(["The ontology has mistakes:", *lines]))
 
 
 def _add_classes(content: Content, part: Part) -> Iterator[str]:

@@ -29,7 +29,7 @@ def read_flags(connection: Connection, window: Window | None = None) -> list[Fla
 
 def _ended(connection: Connection) -> list[Flag]:
     """Not stored: any import can end a series that it does not touch."""
-    series = connection.execute(select(quote_series.c["country", "source", "last_day"])).all()
+    series = connection.execute(select(*quote_series.c["country", "source", "last_day"])).all()
     newest = max((row.last_day for row in series), default=date.min)
     return [
         Flag(country, source, last + timedelta(1), newest, "ended", f"ended, last quoted {last}")

@@ -69,11 +69,13 @@ def undo_import(connection: Connection, number: int) -> PriceImport:
     undone = next((each for each in list_imports(connection) if each.number == number), None)
     if undone is None:
         raise InputError(f"There is no import {number}. `comention prices imports` lists them.")
-    own = select(imported_series.c["source", "country"]).filter_by(import_id=number)
+    own = select(*imported_series.c["source", "country"]).filter_by(import_id=number)
     keys = [SeriesKey(*row) for row in connection.execute(own)]
     connection.execute(delete(price_imports).filter_by(id=number))
     for key in keys:
-        others = select(imported_series.c["import_id", "packed"]).where(key.within(imported_series))
+        others = select(*imported_series.c["import_id", "packed"]).where(
+            key.within(imported_series)
+        )
         layers = connection.execute(others.order_by(imported_series.c.import_id)).all()
         old = read_series(connection, key)
         replayed = _latest([old["spread_bp"].iloc[:0], *(_unpack(row.packed) for row in layers)])
@@ -107,7 +109,8 @@ def list_imports(connection: Connection) -> list[PriceImport]:
 
 def _latest(layers: list[pd.Series]) -> pd.Series:
     stacked = pd.concat(layers)
-    return stacked[~stacked.index.duplicated(keep="last")].sort_index()
+    latest: pd.Series = stacked[~stacked.index.duplicated(keep="last")]
+    return latest.sort_index()
 
 
 def _pack(series: pd.Series) -> bytes:

@@ -26,7 +26,7 @@ class SeriesKey(NamedTuple):
 
 def stored_series(connection: Connection) -> dict[SeriesKey, int]:
     """Every series, with the number of its first import."""
-    query = select(quote_series.c["source", "country", "first_import"])
+    query = select(*quote_series.c["source", "country", "first_import"])
     return {SeriesKey(*row[:2]): row.first_import for row in connection.execute(query)}
 
 

@@ -33,7 +33,12 @@ def window_quotes(
     import pandas as pd
 
     rows = list(preferred_quotes(connection, priority, window=window))
-    types = {"date": "datetime64[s]", "country": str, "spread_bp": float, "source": str}
+    types: dict[str, Any] = {
+        "date": "datetime64[s]",
+        "country": str,
+        "spread_bp": float,
+        "source": str,
+    }
     return pd.DataFrame(rows, columns=Quote._fields).astype(types)
 
 
