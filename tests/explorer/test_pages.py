@@ -109,7 +109,7 @@ def test_the_newest_month_opens_with_its_planted_ties(read):
     assert "synthetic" in text(page.select_one(".banner"))
     assert text(page.select_one("#period")) == "2024-04-01 to 2024-06-30"
     drawn = {tuple(tie["data-countries"].split()) for tie in page.select("#news .tie")}
-    assert len(drawn & WORLD.planted_ties(WORLD.window)) >= 0.75 * len(drawn) >= 20
+    assert len(drawn & WORLD.planted_ties(WORLD.window)) >= max(20, len(drawn) - 2)
     assert page.select_one("[aria-label='Earlier window']")["href"] == "?window=2024-05"
     assert not page.select_one("[aria-label='Later window']").has_attr("href")
 

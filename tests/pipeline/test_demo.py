@@ -44,7 +44,7 @@ def test_the_demo_finds_the_planted_ties(home, tmp_path):
     found, planted, false = map(int, re.search(r"(\d+) of (\d+) planted.*: (\d+)", output).groups())
     assert planted == len(world.planted_ties(world.window))
     assert found >= 0.6 * planted
-    assert false <= found / 3
+    assert false <= 3
     assert "synthetic" in output
     assert "synthetic" in Path(re.search("Report: (.*)", output)[1]).read_text().lower()
     assert str(installed) in (home.demo.airflow / "dag-processor.log").read_text()
