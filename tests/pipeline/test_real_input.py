@@ -40,7 +40,7 @@ def site(data, tmp_path_factory):
     home.settings_file.write_text(SETTINGS)
     with (
         Mailbox() as mailbox,
-        launched(home, **mailbox.environment()) as (airflow, launcher),
+        launched(home, **mailbox.environment(alerts_to="ops@example.org")) as (airflow, launcher),
         Workspace.open(home) as ws,
     ):
         for dag_id in DAG_IDS - {"recompute_window"}:
@@ -180,6 +180,24 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
     assert errors == []
     assert hosts == {backfilled.airflow.api.address.split("/")[2]}
     assert len(backfilled.mailbox.messages) == 1
+
+
+def test_a_refused_file_fails_its_task_and_alerts_through_smtp_default(reported):
+    api, inbox = reported.airflow.api, reported.home.inbox
+    (inbox / "bad.csv").write_text("date,price\n2012-06-05,310.5\n")
+    (inbox / "good.csv").write_text("date,country,spread_bp\n2015-06-05,NA,310.5\n")
+    with Mailbox(login=("ann", "secret")) as other:
+        server = {"host": "127.0.0.1", "port": other.port, "login": "ann", "password": "secret"}
+        server["extra"] = json.dumps({"disable_ssl": True, "disable_tls": True})
+        api.call(
+            "POST", "/connections", {"connection_id": "smtp_default", "conn_type": "smtp", **server}
+        )
+        api.trigger("prices_daily")
+        wait_for(lambda: api.runs("prices_daily")[0]["state"] == "failed", "the failure", 300, 1)
+        [alert] = wait_for(lambda: other.messages, "the alert")
+    assert alert["Subject"] == "comention: prices_daily.import_inbox failed"
+    assert "--country" in alert.get_content()
+    assert (inbox / "refused" / "bad.csv").exists() and (inbox / "imported" / "good.csv").exists()
 
 
 def test_old_hourly_runs_are_forgotten(reported):

@@ -4,25 +4,17 @@ import gc
 import logging
 import os
 import sys
+from importlib import import_module
 
 import click
 
-from comention.cli import (
-    analysis,
-    archives,
-    database,
-    documents,
-    export,
-    extraction,
-    feeds,
-    operate,
-    prices,
-    reports,
-    status,
-    tagging,
-)
 from comention.cli.common import imports
 from comention.errors import ComentionError
+
+_MODULES = (
+    *("analysis", "archives", "database", "documents", "export", "extraction", "feeds"),
+    *("operate", "prices", "reports", "status", "tagging"),
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -35,21 +27,8 @@ def cli() -> None:
 
 
 cli.add_command(imports)
-for module in (
-    analysis,
-    archives,
-    database,
-    documents,
-    export,
-    extraction,
-    feeds,
-    operate,
-    prices,
-    reports,
-    status,
-    tagging,
-):
-    for command in module.COMMANDS:
+for module in _MODULES:
+    for command in import_module(f"comention.cli.{module}").COMMANDS:
         cli.add_command(command)
 
 

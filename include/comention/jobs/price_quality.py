@@ -17,7 +17,6 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class QuoteHealth:
-    first_quote: date | None
     newest_quote: date | None
     flag_counts: dict[str, int]  # by kind
     flags: list[Flag]  # those that last to the newest quotes first, then the longest
@@ -37,13 +36,13 @@ def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
 
 def quote_health(ws: Workspace) -> QuoteHealth:
     with ws.db.read() as connection:
-        first, newest = quoted_days(connection) or (None, None)
+        _, newest = quoted_days(connection) or (None, None)
         flags = read_flags(connection)
     if newest:
         recent = newest - ENDED_AFTER
         flags.sort(key=lambda flag: (flag.last_day < recent, flag.first_day - flag.last_day))
     counts = dict(Counter(flag.kind for flag in flags).most_common())
-    return QuoteHealth(first, newest, counts, flags, refusals(ws.home.inbox))
+    return QuoteHealth(newest, counts, flags, refusals(ws.home.inbox))
 
 
 def check_quality(ws: Workspace) -> list[Flag]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from comention.errors import InputError, SettingsError
 from comention.files.sources import Input, open_input
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
@@ -74,7 +73,8 @@ def import_prices(
 def import_opened(
     ws: Workspace, file: Input, options: Options, *, dry_run: bool = False
 ) -> Imported:
-    reading = read_quotes(file, _countries(ws), options)
+    countries = Countries(load_ontology(ws.home.ontology).country_code, ws.settings.prices.aliases)
+    reading = read_quotes(file, countries, options)
     if dry_run:
         return Imported(file.origin, reading, None)
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
@@ -82,15 +82,6 @@ def import_opened(
     with ws.db.write(lock="prices") as connection:
         changes = price_imports.add_import(connection, name, series, datetime.now(UTC))
     return Imported(file.origin, reading, changes)
-
-
-def _countries(ws: Workspace) -> Countries:
-    ontology = load_ontology(ws.home.ontology)
-    try:
-        ontology.country_code("")
-    except InputError as error:  # not the price file's fault, which must not be set aside for it
-        raise SettingsError(str(error)) from error
-    return Countries(ontology.country_code, ws.settings.prices.aliases)
 
 
 def list_imports(ws: Workspace) -> list[PriceImport]:
