@@ -5,7 +5,7 @@ import pytest
 
 from comention.ontology import load_ontology
 from comention.store.entities import entity_names, save_ontology
-from comention.store.evidence import pair_evidence
+from comention.store.evidence import evidence_reader
 from comention.store.exports import mention_rows
 from comention.store.mentions import read_mentions
 from comention.store.tagged import Tagged, add_tagged
@@ -92,11 +92,11 @@ def test_a_tagged_article_that_is_stored_with_its_text_counts_once(news):
 def test_evidence_prefers_headlines_that_name_both(news):
     add(news, Tagged("no text", NOON, {"ES": 9, "IT": 9}))
     with news.db.read() as connection:
-        financial = pair_evidence(connection, OCTOBER, "ES", "IT")
-        everything = pair_evidence(connection, OCTOBER, "IT", "ES", finance_only=False)
-        assert pair_evidence(connection, OCTOBER, "ES", "IT", min_mentions=3) == (1, None, [])
-        assert pair_evidence(connection, OCTOBER, "ES", "XX") == (0, None, [])
-        assert pair_evidence(connection, OCTOBER.shift(6), "ES", "IT") == (0, None, [])
+        financial = evidence_reader(connection, OCTOBER)("ES", "IT")
+        everything = evidence_reader(connection, OCTOBER, finance_only=False)("IT", "ES")
+        assert evidence_reader(connection, OCTOBER, min_mentions=3)("ES", "IT") == (1, None, [])
+        assert evidence_reader(connection, OCTOBER)("ES", "XX") == (0, None, [])
+        assert evidence_reader(connection, OCTOBER.shift(6))("ES", "IT") == (0, None, [])
     assert financial.documents == 2
     assert financial.tone == pytest.approx(stored(news)["crisis"]["sentiment"])
     assert [(headline.title, headline.url) for headline in everything.headlines] == [

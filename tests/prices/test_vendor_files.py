@@ -60,7 +60,7 @@ def test_spot_values(read, data, name):
 
 def test_the_panel_is_read_exactly(read, data):
     file = data / "cds" / "cds_5y.csv.gz"
-    panel = pd.read_csv(file, float_precision="round_trip")
+    panel = pd.read_csv(file)
     assert read(file).quotes == panel.set_index(["country", "date"])["spread_bp"].to_dict()
 
 

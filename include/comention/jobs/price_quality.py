@@ -8,7 +8,7 @@ from datetime import date
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER, Flag
 from comention.prices.inbox import Refusal, refusals
-from comention.store.price_flags import quoted_days, read_flags
+from comention.store.price_flags import newest_quote, read_flags
 from comention.store.prices import preferred_quotes
 from comention.windows import Window
 
@@ -36,7 +36,7 @@ def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
 
 def quote_health(ws: Workspace) -> QuoteHealth:
     with ws.db.read() as connection:
-        _, newest = quoted_days(connection) or (None, None)
+        newest = newest_quote(connection)
         flags = read_flags(connection)
     if newest:
         recent = newest - ENDED_AFTER

@@ -1,7 +1,5 @@
 """Gathering what a report shows around a result."""
 
-from functools import partial
-
 from comention.jobs.annotate import backlog
 from comention.jobs.changes import lead_and_lag, link_changes
 from comention.jobs.history import overlap_history
@@ -11,8 +9,8 @@ from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.content import Content, Health
 from comention.report.layout import ring
-from comention.report.ties import HEADLINES, describe_ties, spreads
-from comention.store.evidence import pair_evidence
+from comention.report.ties import describe_ties, spreads
+from comention.store.evidence import evidence_reader
 from comention.store.feeds import feed_health
 from comention.store.polls import polling_gaps
 from comention.store.prices import window_quotes
@@ -34,13 +32,11 @@ def gather(ws: Workspace, result: Result) -> Content:
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1))
         quotes = window_quotes(connection, window, priority)
-        evidence = partial(
-            pair_evidence,
+        evidence = evidence_reader(
             connection,
             window,
             min_mentions=record.settings["min_mentions"],
             finance_only=record.settings["finance_only"],
-            headlines=HEADLINES,
         )
         ties = describe_ties(result.links, changes, names, evidence)
     reasons = (stale.reason for stale in outdated_windows(ws) if stale.record == record)

@@ -7,7 +7,8 @@ import pandas as pd
 from comention.report.content import Content
 from comention.report.plain import web_address
 from comention.report.tables import write_csv
-from comention.report.ties import HEADLINES, Tie
+from comention.report.ties import Tie
+from comention.store.evidence import HEADLINES
 from comention.store.result_history import Overlap
 
 _TIE_FIELDS = ["a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"]

@@ -10,7 +10,6 @@ from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
 from comention.store.evidence import Evidence
 
-HEADLINES = 3
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 
 
@@ -92,8 +91,7 @@ def describe_ties(
             in_news=row["in_news"],
             in_cds=row["in_cds"],
             change=change.get((row["a"], row["b"])),
-            # The search walks through the first country's articles, so the rarer one goes first.
-            evidence=evidence(*sorted((row["a"], row["b"]), reverse=row["n_a"] > row["n_b"])),
+            evidence=evidence(row["a"], row["b"]),
         )
         for row in rows.to_dict("records")
         if row["in_news"] or row["in_cds"] or (row["a"], row["b"]) in change

@@ -1,20 +1,26 @@
-"""The articles behind a link between two entities."""
+"""The articles behind a link between two countries."""
 
+from collections.abc import Callable
 from datetime import datetime
+from functools import cache
 from heapq import nlargest
 from statistics import fmean
 from textwrap import shorten
 from typing import NamedTuple
 
-from sqlalchemy import Connection, case, func, select
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, func, select
 
-from comention.store.days import within
+from comention.store.batches import among
 from comention.store.entities import stored_ids
 from comention.store.fulltext import read_texts
-from comention.store.tables.annotations import entity_spans, mentions
+from comention.store.mentions import read_mentions
+from comention.store.tables.annotations import entity_spans
 from comention.store.tables.documents import documents
 from comention.windows import Window
 
+HEADLINES = 3
 _SHORTLIST = 60
 _OPENING = 160  # characters of its text that stand in for a missing title
 
@@ -35,36 +41,38 @@ class Evidence(NamedTuple):
     headlines: list[Headline]
 
 
-def pair_evidence(
-    connection: Connection,
-    window: Window,
-    a: str,
-    b: str,
-    *,
-    min_mentions: int = 1,
-    finance_only: bool = True,
-    headlines: int = 3,
-) -> Evidence:
-    """The best headlines name both entities, and their articles speak most of both."""
-    ids = stored_ids(connection, (a, b))
-    if len(ids) < 2:
-        return Evidence(0, None, [])
-    one, other = mentions.alias(), mentions.alias()
-    both = (other.c.day == one.c.day) & (other.c.document == one.c.document)
-    lesser = case((one.c.mentions < other.c.mentions, one.c.mentions), else_=other.c.mentions)
-    readable = documents.c.words.is_not(None) | documents.c.url.is_not(None)
-    shared = (
-        select(documents.c.id, documents.c.sentiment, case((readable, lesser), else_=0))
-        .select_from(one.join(other, both).join(documents, documents.c.id == one.c.document))
-        .where(one.c.entity == ids[a], other.c.entity == ids[b])
-        .where(within(one.c.day, window), within(other.c.day, window))
-        .where(one.c.mentions >= min_mentions, other.c.mentions >= min_mentions)
-    )
-    rows = connection.execute(shared.where(one.c.financial) if finance_only else shared).all()
-    tones = [sentiment for _, sentiment, _ in rows if sentiment is not None]
-    shortlist = nlargest(_SHORTLIST + headlines, ((score, id_) for id_, _, score in rows if score))
-    best = _best_headlines(connection, {id_: score for score, id_ in shortlist}, set(ids.values()))
-    return Evidence(len(rows), fmean(tones) if tones else None, best[:headlines])
+def evidence_reader(
+    connection: Connection, window: Window, *, min_mentions: int = 1, finance_only: bool = True
+) -> Callable[[str, str], Evidence]:
+    """A function of two countries. Each is read once: a join for each pair takes thrice as long.
+
+    The best headlines name both countries, and their articles speak most of both.
+    """
+
+    @cache
+    def counts(code: str) -> "pd.Series[int]":
+        rows = read_mentions(
+            connection,
+            window,
+            finance_only=finance_only,
+            min_mentions=min_mentions,
+            entities=[code],
+        )
+        return rows.set_index("document")["mentions"].sort_index()
+
+    def read(a: str, b: str) -> Evidence:
+        one, other = counts(a).align(counts(b), join="inner")
+        lesser = dict(zip(one.index.tolist(), np.minimum(one, other).tolist(), strict=True))
+        readable = documents.c.words.is_not(None) | documents.c.url.is_not(None)
+        query = select(documents.c.id, documents.c.sentiment, readable)
+        rows = connection.execute(query.where(among(connection, documents.c.id, lesser))).all()
+        tones = [sentiment for _, sentiment, _ in rows if sentiment is not None]
+        shortlist = nlargest(_SHORTLIST, ((lesser[id_], id_) for id_, _, shown in rows if shown))
+        pair = set(stored_ids(connection, (a, b)).values())
+        best = _best_headlines(connection, {id_: score for score, id_ in shortlist}, pair)
+        return Evidence(len(rows), fmean(tones) if tones else None, best[:HEADLINES])
+
+    return read
 
 
 def _best_headlines(

@@ -9,11 +9,9 @@ from comention.store.tables.prices import quote_flags, quote_series
 from comention.windows import Window
 
 
-def quoted_days(connection: Connection) -> tuple[date, date] | None:
-    """The days of the oldest and the newest quote."""
-    query = select(func.min(quote_series.c.first_day), func.max(quote_series.c.last_day))
-    first, last = connection.execute(query).one()
-    return (first, last) if first else None
+def newest_quote(connection: Connection) -> date | None:
+    day: date | None = connection.scalar(select(func.max(quote_series.c.last_day)))
+    return day
 
 
 def read_flags(connection: Connection, window: Window | None = None) -> list[Flag]:
