@@ -1,7 +1,5 @@
 """The stored windows one after another: overlaps, one pair, one entity."""
 
-from sqlalchemy import Connection
-
 from comention.jobs.workspace import Workspace
 from comention.store import result_history
 from comention.store.result_history import Overlap, Row
@@ -14,7 +12,7 @@ def overlap_history(
 ) -> list[Overlap]:
     """The members of the three overlaps, oldest window first."""
     with ws.db.read() as connection:
-        records = _records(connection, weekly)
+        records = _of_length(stored_records(connection, "country"), weekly)
         records = [record for record in records if not until or record.window.end <= until.end]
         return result_history.overlaps(connection, records)
 
@@ -22,14 +20,14 @@ def overlap_history(
 def pair_history(ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False) -> list[Row]:
     """The pair's row of ``links`` in each window that has one."""
     with ws.db.read() as connection:
-        records = _records(connection, weekly)
+        records = _of_length(stored_records(connection, "country"), weekly)
         return result_history.pair_rows(connection, records, method, a, b)
 
 
 def entity_history(ws: Workspace, entity: str, *, method: str, weekly: bool = False) -> list[Row]:
     """The entity's row of ``nodes`` in each window that has one."""
     with ws.db.read() as connection:
-        records = _records(connection, weekly)
+        records = _of_length(stored_records(connection, "country"), weekly)
         return result_history.entity_rows(connection, records, method, entity)
 
 
@@ -40,6 +38,5 @@ def window_marks(ws: Workspace) -> dict[Window, list[str]]:
     return {record.window: record.marks for record in records if record.marks}
 
 
-def _records(connection: Connection, weekly: bool) -> list[Record]:
-    records = stored_records(connection, "country")
+def _of_length(records: list[Record], weekly: bool) -> list[Record]:
     return [record for record in records if record.window.weekly == weekly]
