@@ -1,7 +1,6 @@
 """``python -m tests.support.pausing N COMMAND...`` stops itself just before its Nth commit."""
 
 import itertools
-import os
 import signal
 import sys
 
@@ -15,6 +14,6 @@ if __name__ == "__main__":
     @event.listens_for(Engine, "commit")
     def pause(connection):
         if next(commits) == last:
-            os.kill(os.getpid(), signal.SIGSTOP)
+            signal.raise_signal(signal.SIGSTOP)  # to this thread, which so cannot run on
 
     main()
