@@ -6,11 +6,12 @@ import socket
 import subprocess
 import sys
 import zipfile
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 import pytest
 
+from comention.sample.stories import stories
 from comention.sample.world import World
 from tests.support.airflow import COMENTION, environment_of, processes_of
 from tests.support.servers import free_port, wait_for
@@ -53,6 +54,14 @@ def test_the_demo_finds_the_planted_ties(home, tmp_path):
     assert published >= {world.window.shift(-back).label for back in range(4)}
     assert [path.name for path in home.root.iterdir()] == ["demo"]
     assert processes_of(home) == []
+
+
+@pytest.mark.parametrize(("day", "window"), [(1, "2023-11"), (2, "2023-11"), (3, "2023-12")])
+def test_the_sample_fills_the_window_of_the_latest_monthly_run(day, window):
+    world = World(date(2024, 1, day))
+    assert world.window.label == window
+    days = {story.published.date() for story in stories(world)}
+    assert (min(days), max(days)) == (world.window.shift(-3).start, world.days[-1])
 
 
 @pytest.mark.parametrize("command", ["demo", "up"])

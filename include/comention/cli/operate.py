@@ -42,7 +42,6 @@ def demo(port: int) -> None:
         airflow.running(home, port) as instance,
     ):
         first_report.run_demo(instance)
-        click.echo("The news and quotes of this demo are synthetic.\n")
         click.echo(first_report.recovered_ties(ws, world) + "\n")
         click.echo(first_report.findings(ws, world.window))
         click.echo(instance.login)

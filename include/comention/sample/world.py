@@ -93,8 +93,8 @@ class World:
 
     @property
     def window(self) -> Window:
-        """The newest window that the sample fills."""
-        return Window.of_month(self.today).shift(-1)
+        """The window of the latest monthly run, which is on the 3rd."""
+        return Window.of_month(self.today - timedelta(days=2)).shift(-1)
 
     @property
     def days(self) -> list[date]:
@@ -104,7 +104,7 @@ class World:
     def blocs_on(self, day: date) -> list[Bloc]:
         first = self.window.shift(-3).start
         month = (day.year - first.year) * 12 + day.month - first.month
-        return [bloc for bloc in BLOCS if month in bloc.months]
+        return [bloc for bloc in BLOCS if min(month, 6) in bloc.months]
 
     def planted_ties(self, window: Window) -> set[tuple[str, str]]:
         blocs = {

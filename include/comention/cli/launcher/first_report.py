@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
+from comention.cli.common import printable
 from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.jobs.feeds import add_feeds
+from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
@@ -82,10 +84,12 @@ def run_on_own_data(airflow: Airflow, ws: Workspace) -> str:
     """Collect and import at once, and report on the newest window that has news."""
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
+    for problem, remedy in status(ws, datetime.now(UTC)).advice:
+        log.warning("%s\n  -> %s", printable(problem), printable(remedy))
     with ws.db.read() as connection:
         span = news_span(connection)
     if span is None:
-        return "There is no news to report on yet. `comention status` says what to do."
+        return "There is no news to report on yet."
     window = Window.of_month(min(span[1], datetime.now(UTC).date()))
     if not _run_now(airflow, "recompute_window", window=window.label):
         return "There is no report yet."
@@ -96,7 +100,9 @@ def findings(ws: Workspace, window: Window) -> str:
     """A published report's own sentences, and where it is."""
     folder = ws.home.reports / window.label
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-    return "\n".join([*summary["findings"], "", f"Report: {folder / 'index.html'}"])
+    return "\n".join(
+        [*summary["cautions"], *summary["findings"], "", f"Report: {folder / 'index.html'}"]
+    )
 
 
 def recovered_ties(ws: Workspace, world: World) -> str:
