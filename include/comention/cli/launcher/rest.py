@@ -4,6 +4,8 @@ from contextlib import suppress
 from typing import Any
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 
 from comention.errors import ComentionError
 
@@ -14,6 +16,17 @@ class Api:
         self._login = {"username": user, "password": password}
         self._session = requests.Session()
         self._session.trust_env = False  # no proxy stands between us and loopback
+        # Airflow answers 500, having changed nothing, when a starting task has its SQLite locked.
+        again = Retry(
+            connect=0,
+            read=0,
+            status=5,
+            status_forcelist=[500],
+            allowed_methods=None,
+            backoff_factor=0.5,
+            raise_on_status=False,
+        )
+        self._session.mount("http://", HTTPAdapter(max_retries=again))
 
     def call(self, method: str, path: str, body: object = None) -> Any:
         if "Authorization" not in self._session.headers:
