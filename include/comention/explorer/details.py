@@ -10,10 +10,10 @@ from fastapi.responses import HTMLResponse
 from comention.errors import InputError
 from comention.explorer.charts import Line, chart
 from comention.explorer.choice import Choice, Chosen, Opened
-from comention.explorer.overview import chosen_links, chosen_result
+from comention.explorer.overview import chosen_links
 from comention.explorer.records import PageNumber, articles
 from comention.explorer.rendering import page
-from comention.jobs.history import entity_history, pair_history
+from comention.jobs.history import entity_history, pair_history, result_of
 from comention.jobs.workspace import Workspace
 from comention.store.entities import entity_names
 from comention.store.prices import preferred_quotes
@@ -43,7 +43,7 @@ def country(
     code = code.upper()
     shared = _about(ws, choice, [code], page_number)
     history = entity_history(ws, code, method=choice.method, weekly=choice.window.weekly)
-    links = chosen_links(chosen_result(ws, choice), choice)
+    links = chosen_links(result_of(ws, choice.record), choice)
     return page(
         request,
         "country",

@@ -7,20 +7,20 @@ from fastapi.responses import HTMLResponse
 
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.rendering import page
-from comention.jobs.workspace import Workspace
+from comention.jobs.history import result_of
 from comention.networks.links import mark_links, strongest_first
 from comention.networks.precision import VERDICT_K
 from comention.ontology import load_ontology
 from comention.report.layout import chord, ring
 from comention.store.entities import entity_names
-from comention.store.results import Result, load_result
+from comention.store.results import Result
 
 router = APIRouter()
 
 
 @router.get("/")
 def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
-    result, countries = chosen_result(ws, choice), choice.settings.countries
+    result, countries = result_of(ws, choice.record), choice.settings.countries
     with ws.db.read() as connection:
         names = entity_names(connection, countries)
     verdicts = result.precision[result.precision["k"] == VERDICT_K]
@@ -35,13 +35,6 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
         chord=chord,
         names={code: names.get(code, code) for code in countries},
     )
-
-
-def chosen_result(ws: Workspace, choice: Choice) -> Result:
-    with ws.db.read() as connection:
-        result = load_result(connection, choice.window)
-    assert result, "a result is replaced, but never deleted"
-    return result
 
 
 def chosen_links(result: Result, choice: Choice) -> list[dict[Any, Any]]:

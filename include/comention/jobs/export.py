@@ -3,9 +3,10 @@
 import io
 import logging
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 from comention.errors import InputError
+from comention.jobs.history import result_of
 from comention.jobs.workspace import Workspace
 from comention.report.tables import write_csv
 from comention.store.entities import entity_names
@@ -14,22 +15,22 @@ from comention.store.prices import preferred_quotes
 from comention.store.result_records import Record, stored_records
 from comention.windows import Window
 
-if TYPE_CHECKING:
-    from comention.store.results import Result
-
 log = logging.getLogger(__name__)
 
-_HEADERS = {  # users' scripts rely on these: add at the end, and never rename
-    "documents": " ".join(DOCUMENT_COLUMNS),
-    "mentions": " ".join(MENTION_COLUMNS),
-    "prices": "date country spread_bp source",
-    "links": "window kind method a b n_a n_b n_ab expected z log_p q_value correlation"
-    " in_news in_cds days",
-    "nodes": "window kind method entity documents news_core cds_core news_centrality"
-    " cds_centrality in_core_overlap in_central_overlap",
-    "metrics": "window kind method metric k value",
+COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only add, at the end
+    "documents": DOCUMENT_COLUMNS,
+    "mentions": MENTION_COLUMNS,
+    "prices": ("date", "country", "spread_bp", "source"),
+    "links": (
+        *("window", "kind", "method", "a", "b", "n_a", "n_b", "n_ab", "expected", "z", "log_p"),
+        *("q_value", "correlation", "in_news", "in_cds", "days"),
+    ),
+    "nodes": (
+        *("window", "kind", "method", "entity", "documents", "news_core", "cds_core"),
+        *("news_centrality", "cds_centrality", "in_core_overlap", "in_central_overlap"),
+    ),
+    "metrics": ("window", "kind", "method", "metric", "k", "value"),
 }
-COLUMNS = {table: tuple(header.split()) for table, header in _HEADERS.items()}
 _OF_RESULTS = ("links", "nodes", "metrics")
 
 
@@ -77,7 +78,7 @@ def export_graph(
     records = _records(ws, window, kind or "country")
     if len(records) != 1:
         raise InputError("A graph holds one computed window. Name it with --window.")
-    result = _load(ws, records[0])
+    result = result_of(ws, records[0])
     with ws.db.read() as connection:
         names = entity_names(connection, set(result.nodes["entity"]))
     method = method or "calibrated"
@@ -106,20 +107,11 @@ def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Rec
     return records
 
 
-def _load(ws: Workspace, record: Record) -> "Result":
-    from comention.store.results import load_result
-
-    with ws.db.read() as connection:
-        result = load_result(connection, record.window, record.kind)
-    assert result, "a result is replaced, but never deleted"
-    return result
-
-
 def _result_rows(
     ws: Workspace, table: str, records: list[Record], method: str | None
 ) -> Iterator[Sequence[Any]]:
     for record in records:
-        frame = getattr(_load(ws, record), table)
+        frame = getattr(result_of(ws, record), table)
         if method:
             frame = frame[frame["method"] == method]
         columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}

@@ -1,10 +1,24 @@
-"""The stored windows one after another: overlaps, one pair, one entity."""
+"""The stored windows themselves, and one after another: overlaps, one pair, one entity."""
+
+from typing import TYPE_CHECKING
 
 from comention.jobs.workspace import Workspace
 from comention.store import result_history
 from comention.store.result_history import Overlap, Row
 from comention.store.result_records import Record, stored_records
 from comention.windows import Window
+
+if TYPE_CHECKING:
+    from comention.store.results import Result
+
+
+def result_of(ws: Workspace, record: Record) -> "Result":
+    from comention.store.results import load_result  # loads pandas
+
+    with ws.db.read() as connection:
+        result = load_result(connection, record.window, record.kind)
+    assert result, "a result is replaced, but never deleted"
+    return result
 
 
 def overlap_history(
