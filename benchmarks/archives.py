@@ -14,8 +14,8 @@ from warcio.warcwriter import WARCWriter
 
 from benchmarks.harness import DATA, run, scratch_home, show
 from comention.errors import InputError
-from comention.files.records import read_records
-from comention.files.sources import open_input
+from comention.files.named_rows import read_records
+from comention.files.opening import open_input
 from comention.ontology import load_ontology
 
 

@@ -11,9 +11,9 @@ from bs4 import BeautifulSoup
 from readability import Document
 
 from benchmarks.harness import DATA, run, scratch_home, show
-from comention.acquire.addresses import site_of
-from comention.text.extraction import extract
-from comention.text.url_tree import SiteTemplate
+from comention.acquire.web.addresses import site_of
+from comention.text.html.extraction import extract
+from comention.text.html.url_tree import SiteTemplate
 
 TARGETS = {"mixed-sites": 0.96, "same-site": 0.915}
 # The data's README lists these lines, whose reference text is wrong.

@@ -13,9 +13,9 @@ from bicm import BipartiteGraph
 
 from benchmarks.harness import DATA, run, scratch_home, show
 from comention.networks import analyse, news_links
+from comention.networks.benchmark.simulation import Scenario, simulate
 from comention.networks.links import mark_links
 from comention.networks.significance import benjamini_hochberg
-from comention.networks.simulation import Scenario, simulate
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 from tests.networks import trials

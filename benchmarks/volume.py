@@ -17,10 +17,10 @@ from benchmarks import volume_fill as fill
 from benchmarks.corpus import write_stories
 from benchmarks.harness import DATA, run, scratch_home, show
 from comention.explorer.app import create_app
-from comention.jobs.search import search
+from comention.jobs.corpus.search import search
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
-from comention.store.totals import status_counts
+from comention.store.corpus.totals import status_counts
 from comention.windows import Window
 from tests.support.copies import reuters
 

@@ -10,12 +10,12 @@ import numpy as np
 from sqlalchemy import DateTime, column, func, literal, select, text, true
 from sqlalchemy import table as table_clause
 
-from comention.store.bulk import insert_rows, is_sqlite
-from comention.store.days import days_of
-from comention.store.entities import entity_ids, save_ontology
-from comention.store.fulltext import index_texts
+from comention.store.corpus.entities import entity_ids, save_ontology
+from comention.store.corpus.fulltext import index_texts
+from comention.store.corpus.totals import tally
+from comention.store.db.bulk import insert_rows, is_sqlite
+from comention.store.db.days import days_of
 from comention.store.tables import metadata
-from comention.store.totals import tally
 
 documents, mentions, totals = (
     metadata.tables[name] for name in ("documents", "mentions", "daily_totals")

@@ -13,8 +13,8 @@ _BY_WINDOW = "{{ task.op_kwargs['window'] }}"
 
 def plan(window: Window) -> list[dict[str, Any]]:
     """Annotate what is waiting, then list the windows that this run computes."""
-    from comention.jobs.annotate import annotate
-    from comention.jobs.schedule import windows_due
+    from comention.jobs.corpus.annotate import annotate
+    from comention.jobs.results.schedule import windows_due
 
     with workspace() as ws:
         annotate(ws, wait=True)
@@ -25,7 +25,7 @@ def plan(window: Window) -> list[dict[str, Any]]:
 @task(map_index_template=_BY_WINDOW)
 def compute(window: str, overrides: dict[str, Any]) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
-    from comention.jobs.compute import compute
+    from comention.jobs.results.compute import compute
 
     with workspace() as ws:
         compute(ws, Window.parse(window), overrides=overrides)
@@ -35,7 +35,7 @@ def compute(window: str, overrides: dict[str, Any]) -> str:
 @task(map_index_template=_BY_WINDOW)
 def publish(window: str) -> str:
     """Write the report's folder. The returned value is its path."""
-    from comention.jobs.report import publish
+    from comention.jobs.results.report import publish
 
     with workspace() as ws:
         return str(publish(ws, Window.parse(window)))
@@ -43,8 +43,8 @@ def publish(window: str) -> str:
 
 def send(window: Window) -> None:
     """Mail the report if the schedule or the run's parameters ask for it, and only once."""
-    from comention.jobs.mail import send_report
-    from comention.jobs.schedule import reason_not_to_mail
+    from comention.jobs.mail.reports import send_report
+    from comention.jobs.results.schedule import reason_not_to_mail
 
     context = get_current_context()
     asked = context["params"]["mail"]

@@ -76,7 +76,7 @@ def mail_settings(settings: "MailSettings") -> "MailSettings":
 
 
 def report_failure(context: Context) -> None:
-    from comention.jobs.alerts import report_failure
+    from comention.jobs.mail.alerts import report_failure
     from comention.jobs.workspace import settings_of
 
     home, task = Home.default(), context["ti"]

@@ -28,7 +28,7 @@ def news_hourly() -> None:
     @task
     def plan_sites() -> list[list[str]]:
         """Split the sites that have work due into batches."""
-        from comention.jobs.fetch import plan_batches
+        from comention.jobs.feeds.fetch import plan_batches
 
         if run_is("backfill"):
             return []
@@ -38,7 +38,7 @@ def news_hourly() -> None:
     @task
     def fetch(sites: list[str]) -> dict[str, int]:
         """Poll one batch of sites, and store their new articles."""
-        from comention.jobs.fetch import fetch
+        from comention.jobs.feeds.fetch import fetch
 
         with workspace() as ws:
             return asdict(fetch(ws, sites=sites, everything=all_feeds()))
@@ -46,7 +46,7 @@ def news_hourly() -> None:
     @task(trigger_rule="all_done")
     def plan_annotation() -> list[int]:
         """Decide how many tasks share the documents that are waiting."""
-        from comention.jobs.schedule import annotation_tasks
+        from comention.jobs.results.schedule import annotation_tasks
 
         with workspace() as ws:
             return list(range(annotation_tasks(ws)))
@@ -54,7 +54,7 @@ def news_hourly() -> None:
     @task
     def annotate(share: int) -> int:
         """Annotate waiting and outdated documents that no other task has claimed."""
-        from comention.jobs.annotate import annotate
+        from comention.jobs.corpus.annotate import annotate
 
         with workspace() as ws:
             return annotate(ws).annotated
@@ -62,7 +62,7 @@ def news_hourly() -> None:
     @task(trigger_rule="none_failed")
     def tidy_up() -> None:
         """Delete the logs that `[retention]` no longer keeps, and warn if the news has stopped."""
-        from comention.jobs.alerts import check_news_arriving
+        from comention.jobs.mail.alerts import check_news_arriving
         from comention.jobs.retention import prune_logs
 
         now = datetime.now(UTC)

@@ -25,7 +25,7 @@ def prices_daily() -> None:
     @task
     def import_inbox() -> None:
         """Import every complete file in the inbox."""
-        from comention.jobs.price_inbox import import_inbox
+        from comention.jobs.prices.inbox import import_inbox
 
         with workspace() as ws:
             import_inbox(ws)
@@ -33,7 +33,7 @@ def prices_daily() -> None:
     @task
     def import_url_sources() -> None:
         """Fetch this run's day from each URL source."""
-        from comention.jobs.price_inbox import import_url_sources
+        from comention.jobs.prices.inbox import import_url_sources
 
         with workspace() as ws:
             import_url_sources(ws, day_in_period(lambda today: today - timedelta(days=1)))
@@ -41,7 +41,7 @@ def prices_daily() -> None:
     @task(trigger_rule="none_failed")
     def check_quality() -> None:
         """Flag frozen runs, gaps and jumps. Nothing is deleted."""
-        from comention.jobs.price_quality import check_quality
+        from comention.jobs.prices.quality import check_quality
 
         with workspace() as ws:
             check_quality(ws)

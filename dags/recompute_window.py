@@ -56,7 +56,7 @@ def recompute_window() -> None:
     @task(execution_timeout=timedelta(hours=12))
     def prepare() -> dict[str, Any]:
         """Read the form, and annotate what is waiting."""
-        from comention.jobs.annotate import annotate
+        from comention.jobs.corpus.annotate import annotate
 
         form = get_current_context()["params"]
         with workspace() as ws:

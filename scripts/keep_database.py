@@ -8,16 +8,16 @@ from itertools import islice
 from pathlib import Path
 
 from comention.home import Home
-from comention.jobs.annotate import annotate
-from comention.jobs.compute import compute
-from comention.jobs.feeds import add_feeds
-from comention.jobs.fetch import fetch
-from comention.jobs.import_documents import import_documents
-from comention.jobs.mail import send_report
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.corpus.annotate import annotate
+from comention.jobs.feeds.fetch import fetch
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.mail.reports import send_report
+from comention.jobs.results.compute import compute
 from comention.jobs.workspace import Workspace
 from comention.sample import newsroom
 from comention.sample.stories import stories
-from comention.store.migrate import revisions
+from comention.store.db.migrate import revisions
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_sample
 from tests.support.sample import WORLD, write_documents

@@ -9,7 +9,7 @@ import click
 from pydantic import BaseModel, SecretStr
 
 from comention.cli.main import cli
-from comention.jobs.export import COLUMNS
+from comention.jobs.results.export import COLUMNS
 from comention.settings import Settings
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"

@@ -1,4 +1,4 @@
-"""Alembic's entry point. ``comention.store.migrate`` hands it an open transaction."""
+"""Alembic's entry point. ``comention.store.db.migrate`` hands it an open transaction."""
 
 from alembic import context
 

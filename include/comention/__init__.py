@@ -1,1 +1,5 @@
 """Networks of countries from financial news, compared with the CDS market."""
+
+from comention import compat
+
+compat.install()

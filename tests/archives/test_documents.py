@@ -13,7 +13,7 @@ import pytest
 
 from comention.errors import InputError
 from comention.home import Home
-from comention.jobs.import_documents import import_documents
+from comention.jobs.archives.documents import import_documents
 from comention.jobs.workspace import Workspace
 from tests.archives.stored import stored_documents
 
@@ -162,7 +162,7 @@ def test_all_before_the_damage_is_kept(sqlite_workspace, saved):
 
 KILLED_AFTER_ONE_BATCH = """
 import signal, sys
-from comention.jobs.import_documents import import_documents
+from comention.jobs.archives.documents import import_documents
 from comention.jobs.workspace import Workspace
 import_documents(Workspace.open(), sys.argv[1], progress=lambda *_: signal.raise_signal(9))
 """

@@ -1,6 +1,6 @@
 import pytest
 
-from comention.jobs.import_documents import import_documents
+from comention.jobs.archives.documents import import_documents
 from tests.archives.stored import stored_documents, stored_mentions
 
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.import_mentions import import_mentions
+from comention.jobs.archives.mentions import import_mentions
 from tests.archives.stored import stored_mentions
 
 HEADER = "document,date,entity,mentions\n"

@@ -8,7 +8,7 @@ import pytest
 from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import BufferWARCWriter
 
-from comention.jobs.import_documents import import_documents
+from comention.jobs.archives.documents import import_documents
 from tests.archives.stored import stored_documents
 
 STORIES = [

@@ -11,14 +11,14 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from comention.jobs.import_documents import import_documents
-from comention.jobs.report import publish
-from comention.jobs.search import search
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.corpus.search import search
+from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.sample.stories import stories
-from comention.store.migrate import revisions
+from comention.store.corpus.totals import status_counts
+from comention.store.db.migrate import revisions
 from comention.store.tables import metadata
-from comention.store.totals import status_counts
 from tests.support.sample import WORLD, write_documents
 from tests.support.snapshot import export_digests
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from comention import networks
-from comention.jobs.export import COLUMNS
+from comention.jobs.results.export import COLUMNS
 from scripts import reference
 
 PINNED = Path(__file__).with_name("interface.txt")

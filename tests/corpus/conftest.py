@@ -1,6 +1,6 @@
 import pytest
 
-from comention.jobs.annotate import annotate
+from comention.jobs.corpus.annotate import annotate
 from tests.support.articles import article, store
 
 CRISIS = (

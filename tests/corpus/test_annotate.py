@@ -4,12 +4,12 @@ import pytest
 from sqlalchemy import func, select
 
 from comention.errors import ComentionError
-from comention.jobs import annotate as job
-from comention.jobs.annotate import annotate, backlog
-from comention.store.editions import activate_edition
+from comention.jobs.corpus import annotate as job
+from comention.jobs.corpus.annotate import annotate, backlog
+from comention.store.corpus.editions import activate_edition
+from comention.store.corpus.totals import news_days, news_fingerprint
 from comention.store.exports import mention_rows
 from comention.store.tables import annotations
-from comention.store.totals import news_days, news_fingerprint
 from comention.windows import Window
 from tests.corpus.conftest import CRISIS
 from tests.support.articles import article, prose, store, stored

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from comention.errors import InputError
-from comention.store.addresses import add_alias, known_addresses
-from comention.store.documents import Reservation, mark_failed, reserve
-from comention.store.totals import last_arrival, newest_article, source_counts, status_counts
+from comention.store.corpus.addresses import add_alias, known_addresses
+from comention.store.corpus.documents import Reservation, mark_failed, reserve
+from comention.store.corpus.totals import last_arrival, newest_article, source_counts, status_counts
 from comention.text.document import MAX_CHARACTERS, prepare
 from comention.windows import Window
 from tests.support.articles import NOON, article, prose, store, stored

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from sqlalchemy import func, select
 
 from comention.jobs.workspace import Workspace
-from comention.store import duplicates
+from comention.store.corpus import duplicates
+from comention.store.corpus.totals import status_counts
 from comention.store.tables.documents import signatures
-from comention.store.totals import status_counts
 from comention.text.duplicates import Wording, are_copies, signature_of
 from tests.support import copies
 from tests.support.articles import article, originals, prose, store

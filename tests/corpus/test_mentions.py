@@ -4,12 +4,12 @@ from datetime import UTC, datetime, timedelta, timezone
 import pytest
 
 from comention.ontology import load_ontology
-from comention.store.entities import entity_names, save_ontology
-from comention.store.evidence import evidence_reader
+from comention.store.corpus.entities import entity_names, save_ontology
+from comention.store.corpus.evidence import evidence_reader
+from comention.store.corpus.mentions import read_mentions
+from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.store.corpus.totals import news_fingerprint, news_span, status_counts
 from comention.store.exports import mention_rows
-from comention.store.mentions import read_mentions
-from comention.store.tagged import Tagged, add_tagged
-from comention.store.totals import news_fingerprint, news_span, status_counts
 from comention.windows import Window
 from tests.corpus.conftest import FOOTBALL
 from tests.support.articles import NOON, article, stored

@@ -3,8 +3,8 @@ from pathlib import Path
 
 from sqlalchemy import inspect
 
-from comention.jobs.prices import import_prices
-from comention.store.prices import preferred_quotes
+from comention.jobs.prices.imports import import_prices
+from comention.store.prices.quotes import preferred_quotes
 from comention.store.tables import metadata
 from tests.corpus.conftest import CRISIS
 

@@ -3,9 +3,9 @@ import json
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.search import search
-from comention.store import search as stored_search
-from comention.store.database import Database
+from comention.jobs.corpus.search import search
+from comention.store.corpus import search as stored_search
+from comention.store.db.database import Database
 from comention.store.transfer import copy_database
 from comention.windows import Window
 from tests.support.articles import article, prose, store

@@ -9,8 +9,8 @@ from fastapi.testclient import TestClient
 from comention.explorer import details, downloads, overview, records
 from comention.explorer.app import create_app
 from comention.home import Home
-from comention.jobs.compute import compute
-from comention.jobs.import_documents import import_documents
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.results.compute import compute
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 from tests.support.sample import WORLD, fill

@@ -1,9 +1,9 @@
 import pytest
 
 from comention.errors import InputError
-from comention.files.records import read_records
+from comention.files.named_rows import read_records
+from comention.files.opening import open_input
 from comention.files.rows import MAX_ROW_CHARACTERS, BadRow, Row
-from comention.files.sources import open_input
 
 FIRST, SECOND = {"id": "NA", "text": "one, two"}, {"id": "2", "text": "three"}
 

@@ -13,7 +13,7 @@ import pytest
 
 from comention.errors import InputError
 from comention.files.download import DownloadFailed, DownloadRefused
-from comention.files.sources import open_input, open_inputs
+from comention.files.opening import open_input, open_inputs
 from tests.support.servers import free_port
 
 DATA = b"date,spread\n2012-06-05,310.5\n"

@@ -10,7 +10,7 @@ from scipy import stats
 from comention.cli.simulation import simulate as command
 from comention.errors import InputError
 from comention.networks import estimate_importances, power_law, sample_mentions, two_valued
-from comention.networks.simulation import Scenario, least_documents, simulate
+from comention.networks.benchmark.simulation import Scenario, least_documents, simulate
 
 
 def sets_of(mentions, size):

@@ -10,18 +10,18 @@ from pandas.testing import assert_frame_equal
 
 from comention.cli.main import cli
 from comention.errors import InputError, SettingsError
-from comention.jobs.changes import lead_and_lag, link_changes
-from comention.jobs.compute import compute
-from comention.jobs.history import entity_history, overlap_history, pair_history
-from comention.jobs.import_mentions import import_mentions
-from comention.jobs.outdated import outdated_windows
-from comention.jobs.prices import import_prices
+from comention.jobs.archives.mentions import import_mentions
+from comention.jobs.prices.imports import import_prices
+from comention.jobs.results.changes import lead_and_lag, link_changes
+from comention.jobs.results.compute import compute
+from comention.jobs.results.history import entity_history, overlap_history, pair_history
+from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.networks import analyse
 from comention.networks.analysis import TABLES, analyse_window
 from comention.ontology import load_ontology
-from comention.store import results
-from comention.store.result_records import stored_records
+from comention.store.results import networks as results
+from comention.store.results.records import stored_records
 from comention.windows import Window
 from tests.networks.trials import mentions_of
 from tests.support.sample import frames
@@ -33,7 +33,7 @@ COUNTRIES = ["CZ", "ES", "FI", "GB", "GR", "HU", "IE", "IT", "JP", "KR", "PL", "
 @pytest.fixture(autouse=True)
 def _few_permutations(monkeypatch):
     monkeypatch.setattr(
-        "comention.jobs.compute.analyse_window", partial(analyse_window, permutations=50)
+        "comention.jobs.results.compute.analyse_window", partial(analyse_window, permutations=50)
     )
 
 

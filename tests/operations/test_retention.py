@@ -4,8 +4,8 @@ from itertools import islice
 
 from sqlalchemy import func, select
 
-from comention.jobs.feeds import add_feeds
-from comention.jobs.fetch import fetch
+from comention.jobs.feeds.fetch import fetch
+from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.retention import prune_logs, prune_store
 from comention.sample import newsroom
 from comention.sample.stories import stories

@@ -3,9 +3,9 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from comention.jobs.compute import compute
-from comention.jobs.feeds import add_feeds
-from comention.jobs.fetch import fetch
+from comention.jobs.feeds.fetch import fetch
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.results.compute import compute
 from comention.jobs.status import status
 from comention.windows import Window
 from tests.support.mentions import add_news

@@ -8,16 +8,16 @@ import pytest
 from comention.errors import ComentionError
 from comention.home import Home
 from comention.jobs import transfer
-from comention.jobs.annotate import annotate
-from comention.jobs.compute import compute
-from comention.jobs.feeds import add_feeds
-from comention.jobs.fetch import fetch
-from comention.jobs.outdated import outdated_windows
-from comention.jobs.search import search
+from comention.jobs.corpus.annotate import annotate
+from comention.jobs.corpus.search import search
+from comention.jobs.feeds.fetch import fetch
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.results.compute import compute
+from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.sample import newsroom
 from comention.sample.stories import stories
-from comention.store.database import Database
+from comention.store.db.database import Database
 from comention.store.tables import metadata
 from tests.support.mentions import add_news, add_sample
 from tests.support.sample import WORLD, without_delay

@@ -15,17 +15,17 @@ from comention.cli.launcher.airflow import DAG_IDS
 from comention.cli.launcher.processes import Child, stop
 from comention.cli.launcher.rest import Api
 from comention.home import Home
-from comention.jobs.annotate import annotate
-from comention.jobs.compute import compute
-from comention.jobs.feeds import add_feeds
-from comention.jobs.fetch import fetch
-from comention.jobs.prices import import_prices
+from comention.jobs.corpus.annotate import annotate
+from comention.jobs.feeds.fetch import fetch
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.prices.imports import import_prices
+from comention.jobs.results.compute import compute
 from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import World
-from comention.store.database import Database
-from comention.store.totals import status_counts
+from comention.store.corpus.totals import status_counts
+from comention.store.db.database import Database
 from tests.support.airflow import COMENTION, Instance, environment_of
 from tests.support.servers import free_port, wait_for
 from tests.support.snapshot import snapshot

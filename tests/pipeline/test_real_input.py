@@ -17,12 +17,12 @@ from playwright.sync_api import expect
 from comention.cli.launcher.airflow import DAG_IDS, forget_hourly_runs
 from comention.errors import ComentionError
 from comention.home import Home
-from comention.jobs.feeds import add_feeds
+from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.workspace import Workspace
 from comention.sample import newsroom
 from comention.sample.stories import Story
-from comention.store.result_records import stored_records
-from comention.store.totals import status_counts
+from comention.store.corpus.totals import status_counts
+from comention.store.results.records import stored_records
 from tests.support.airflow import COMENTION, environment_of, launched, processes_of
 from tests.support.browser import browser_page, log_in, open_explorer
 from tests.support.mailbox import Mailbox

@@ -1,11 +1,11 @@
 import pytest
 
-from comention.files.sources import open_input
+from comention.files.opening import open_input
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
-from comention.prices.formats import MAX_BYTES
-from comention.prices.options import Options
-from comention.prices.reader import read_quotes
+from comention.prices.vendor.formats import MAX_BYTES
+from comention.prices.vendor.options import Options
+from comention.prices.vendor.reader import read_quotes
 
 
 class Read:

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.price_quality import check_quality, quote_flags, quote_health
-from comention.jobs.prices import import_prices, list_imports, undo_import
-from comention.prices.options import Options
+from comention.jobs.prices.imports import import_prices, list_imports, undo_import
+from comention.jobs.prices.quality import check_quality, quote_flags, quote_health
 from comention.prices.quality import find_flags
-from comention.store import price_imports
-from comention.store.database import Database
-from comention.store.prices import preferred_quotes, quotes_fingerprint, window_quotes
+from comention.prices.vendor.options import Options
+from comention.store.db.database import Database
+from comention.store.prices import imports as price_imports
+from comention.store.prices.quotes import preferred_quotes, quotes_fingerprint, window_quotes
 from comention.store.transfer import copy_database
 from comention.windows import Window
 

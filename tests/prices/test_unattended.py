@@ -10,12 +10,12 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from comention.errors import ComentionError, InputError
-from comention.jobs import price_inbox
-from comention.jobs.price_inbox import import_inbox, import_url_sources
-from comention.jobs.price_quality import quote_health
+from comention.jobs.prices import inbox as price_inbox
+from comention.jobs.prices.inbox import import_inbox, import_url_sources
+from comention.jobs.prices.quality import quote_health
 from comention.jobs.workspace import Workspace
 from comention.prices import inbox
-from comention.store.prices import preferred_quotes
+from comention.store.prices.quotes import preferred_quotes
 
 ITALY = "date,IT\n2012-06-05,470\n"
 UNNAMED = "Date,Price\n05/06/2012,2.515\n"

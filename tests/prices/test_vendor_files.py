@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.price_quality import quote_flags
-from comention.jobs.prices import import_prices
+from comention.jobs.prices.imports import import_prices
+from comention.jobs.prices.quality import quote_flags
 from comention.jobs.workspace import Workspace
-from comention.store.prices import preferred_quotes
+from comention.store.prices.quotes import preferred_quotes
 
 FILES = {
     "bloomberg.xlsx": (

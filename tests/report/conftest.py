@@ -6,10 +6,10 @@ from unittest.mock import patch
 import pytest
 
 from comention.home import Home
-from comention.jobs.compute import compute
-from comention.jobs.import_mentions import import_mentions
-from comention.jobs.prices import import_prices
-from comention.jobs.report import publish
+from comention.jobs.archives.mentions import import_mentions
+from comention.jobs.prices.imports import import_prices
+from comention.jobs.results.compute import compute
+from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 

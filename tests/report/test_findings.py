@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from comention.jobs.report_content import gather
+from comention.jobs.results.report_content import gather
 from comention.prices.flags import Flag
 from comention.report.findings import cautions, findings, headline
 from comention.report.ties import spreads
-from comention.store.results import load_result
+from comention.store.results.networks import load_result
 from comention.windows import Window
 
 

@@ -6,12 +6,12 @@ import pytest
 from pydantic import ValidationError
 
 from comention.errors import SettingsError
-from comention.jobs.alerts import alert, check_news_arriving, report_failure
-from comention.jobs.feeds import add_feeds
-from comention.jobs.import_documents import import_documents
-from comention.jobs.mail_delivery import deliver
-from comention.report.message import plain_message
-from comention.report.smtp import MailError
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.mail.alerts import alert, check_news_arriving, report_failure
+from comention.jobs.mail.delivery import deliver
+from comention.report.mail.message import plain_message
+from comention.report.mail.smtp import MailError
 from comention.settings.mail import MailSettings
 from tests.support.mailbox import Mailbox
 

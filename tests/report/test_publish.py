@@ -14,18 +14,18 @@ import lxml.html
 import networkx as nx
 import pytest
 
-from comention.jobs.annotate import annotate
-from comention.jobs.compute import compute
-from comention.jobs.import_documents import import_documents
-from comention.jobs.import_mentions import import_mentions
-from comention.jobs.mail import send_report
-from comention.jobs.report import publish
-from comention.jobs.report_content import gather
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.archives.mentions import import_mentions
+from comention.jobs.corpus.annotate import annotate
+from comention.jobs.mail.reports import send_report
+from comention.jobs.results.compute import compute
+from comention.jobs.results.report import publish
+from comention.jobs.results.report_content import gather
 from comention.prices.flags import Flag
 from comention.report.artifacts import build_files
 from comention.report.layout import ring
-from comention.store.feeds import FeedHealth
-from comention.store.polls import Gap
+from comention.store.feeds.polls import Gap
+from comention.store.feeds.subscriptions import FeedHealth
 from comention.windows import Window
 from tests.support.mailbox import Mailbox
 

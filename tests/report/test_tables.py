@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from comention.report.exports.csv_text import write_csv
 from comention.report.plain import web_address
-from comention.report.tables import write_csv
 
 
 def written(*cells):

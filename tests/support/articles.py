@@ -3,7 +3,7 @@
 import random
 from datetime import UTC, datetime, timedelta
 
-from comention.store.documents import add_documents
+from comention.store.corpus.documents import add_documents
 from comention.store.exports import DOCUMENT_COLUMNS, document_rows
 from comention.text.document import Draft, prepare
 

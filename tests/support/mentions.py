@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from comention.jobs.import_mentions import import_mentions
-from comention.jobs.prices import import_prices
+from comention.jobs.archives.mentions import import_mentions
+from comention.jobs.prices.imports import import_prices
 from comention.sample import market
 from tests.support.sample import WORLD, frames
 

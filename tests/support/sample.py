@@ -45,9 +45,9 @@ def write_documents(news, folder):
 
 def fill(workspace, world=WORLD):
     """Import and annotate the sample's articles, and import its quotes."""
-    from comention.jobs.annotate import annotate
-    from comention.jobs.import_documents import import_documents
-    from comention.jobs.prices import import_prices
+    from comention.jobs.archives.documents import import_documents
+    from comention.jobs.corpus.annotate import annotate
+    from comention.jobs.prices.imports import import_prices
 
     import_documents(workspace, write_documents(stories(world), workspace.home.root))
     annotate(workspace)

@@ -5,7 +5,7 @@ import hashlib
 import io
 from collections import defaultdict
 
-from comention.jobs.export import COLUMNS, export_table
+from comention.jobs.results.export import COLUMNS, export_table
 from comention.store.tables import metadata
 
 

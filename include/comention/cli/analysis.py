@@ -48,7 +48,7 @@ def compute(window: str, last: str | None, kind: str, as_json: bool, **given: fl
     Precision is shown at k = 50. `comention export` gives every value.
     """
     windows = _windows(window, last)
-    from comention.jobs import compute as job
+    from comention.jobs.results import compute as job
 
     ws, rows = open_workspace(), []
     overrides = {name: value for name, value in given.items() if value is not None}
@@ -69,7 +69,7 @@ def history() -> None:
 @_json_option
 def overlaps(weekly: bool, as_json: bool) -> None:
     """The links, core countries and central countries that news and market share."""
-    from comention.jobs.history import overlap_history
+    from comention.jobs.results.history import overlap_history
 
     ws = open_workspace()
     if not (found := overlap_history(ws, weekly=weekly)):
@@ -84,8 +84,8 @@ def overlaps(weekly: bool, as_json: bool) -> None:
 def changes(window: str, as_json: bool) -> None:
     """The links that appeared, persisted or vanished since the window before."""
     [current] = _windows(window, None)
-    from comention.jobs.changes import link_changes
-    from comention.networks.tables import plain_rows
+    from comention.jobs.results.changes import link_changes
+    from comention.networks.frames import plain_rows
 
     ws = open_workspace()
     if (table := link_changes(ws, current)) is None:
@@ -106,8 +106,8 @@ def lead_lag(window: str, last: str | None, as_json: bool) -> None:
     The two windows do not overlap. A positive lag is the later market: there the news leads.
     """
     windows = _windows(window, last)
-    from comention.jobs.changes import lead_and_lag, steps_apart
-    from comention.networks.tables import plain_rows
+    from comention.jobs.results.changes import lead_and_lag, steps_apart
+    from comention.networks.frames import plain_rows
 
     ws = open_workspace()
     rows: list[dict[str, Any]] = [
@@ -131,7 +131,7 @@ def _not_computed(first: "Window", last: "Window") -> InputError:
 
 
 def _tell_marks(ws: "Workspace", shown: "Collection[Window]") -> None:
-    from comention.jobs.history import window_marks
+    from comention.jobs.results.history import window_marks
 
     for window, marks in window_marks(ws).items():
         if window in shown:

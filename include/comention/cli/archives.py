@@ -30,7 +30,7 @@ def documents(files: tuple[str, ...], dayfirst: bool | None, again: bool, verbos
     source. A FILE may be gzipped or zipped, or be an http(s) address. An import that was stopped
     goes on when it is run again.
     """
-    from comention.jobs.import_documents import import_documents
+    from comention.jobs.archives.documents import import_documents
 
     job = partial(import_documents, open_workspace(), dayfirst=dayfirst, again=again)
     _import_each(job, [[file] for file in files], verbose)
@@ -51,7 +51,7 @@ def mentions(
 
     These documents count as financial. A FILE may be gzipped or zipped, or be an http(s) address.
     """
-    from comention.jobs.import_mentions import import_mentions
+    from comention.jobs.archives.mentions import import_mentions
 
     if "-" in files and not source:
         raise InputError("Standard input has no name to scope its document ids. Give --source.")
@@ -65,10 +65,10 @@ def _import_each(
 ) -> None:
     """A file that cannot be read fails the command, after the others are in."""
     from comention.files.download import DownloadFailed
-    from comention.files.sources import shown
+    from comention.files.opening import shown
 
     if verbose:
-        logging.getLogger("comention.jobs.import_summary").setLevel(logging.DEBUG)
+        logging.getLogger("comention.jobs.archives.summary").setLevel(logging.DEBUG)
     failed = 0
     for files in groups:
         name = printable(", ".join(map(shown, files)))

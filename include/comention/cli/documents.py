@@ -8,7 +8,7 @@ import click
 from comention.cli.common import open_workspace, print_json, printable, progress_bar
 
 if TYPE_CHECKING:
-    from comention.jobs.search import Hit, Passage
+    from comention.jobs.corpus.search import Hit, Passage
 
 
 @click.command()
@@ -18,7 +18,7 @@ def annotate(everything: bool) -> None:
 
     It may be stopped at any time: the next run, without --all, finishes the work.
     """
-    from comention.jobs import annotate as job
+    from comention.jobs.corpus import annotate as job
 
     with progress_bar("Annotating") as progress:
         done = job.annotate(open_workspace(), everything=everything, wait=True, progress=progress)
@@ -41,7 +41,7 @@ def search(text: tuple[str, ...], window: str | None, as_json: bool, **condition
     A document must have every word of TEXT, in any case and in the singular or the plural, and
     meet every option. Punctuation and words such as OR have no special meaning.
     """
-    from comention.jobs import search as job
+    from comention.jobs.corpus import search as job
     from comention.windows import Window
 
     period = None if window is None else Window.parse(window)

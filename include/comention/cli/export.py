@@ -44,7 +44,7 @@ def export(
     out: Path | None,
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph."""
-    from comention.jobs.export import export_graph, export_table
+    from comention.jobs.results.export import export_graph, export_table
 
     ending = out.suffix[1:].lower() if out else None
     format = format or (ending if ending in _FORMATS else "csv")

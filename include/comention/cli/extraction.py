@@ -20,7 +20,7 @@ def extract(file: str) -> None:
     published, canonical, outcome} for each, in order. Each site's template is learnt as in fetch.
     """
     from comention.files.rows import BadRow
-    from comention.jobs.extract import extract_file
+    from comention.jobs.corpus.extract import extract_file
 
     refused = 0
     for url, page in extract_file(file):

@@ -23,7 +23,7 @@ def add(targets: tuple[str, ...]) -> None:
     A URL is that of a feed, or of a site whose feed is then looked for. A FILE is OPML, CSV or one
     address a line. `starter` is a list of financial, world and central-bank feeds.
     """
-    from comention.jobs.feeds import add_feeds
+    from comention.jobs.feeds.subscriptions import add_feeds
 
     result = add_feeds(open_workspace(), targets)
     for reason in result.skipped:
@@ -38,15 +38,15 @@ def add(targets: tuple[str, ...]) -> None:
 @click.option("--failing", is_flag=True, help="Only the feeds that are failing or dead.")
 def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
     """List the feeds, with their state and last error."""
-    from comention.acquire.addresses import without_login
-    from comention.store.feeds import feed_health
+    from comention.acquire.web.addresses import without_login
+    from comention.store.feeds.subscriptions import feed_health
 
     if as_json and as_opml:
         raise click.UsageError("Choose --json or --opml, not both.")
     with open_workspace().db.read() as connection:
         found = [feed for feed in feed_health(connection) if feed.last_error or not failing]
     if as_opml:
-        from comention.acquire.opml import Listed, write_opml
+        from comention.acquire.feeds.opml import Listed, write_opml
 
         click.echo(write_opml(Listed(feed.url, feed.title, feed.category) for feed in found))
     elif as_json:
@@ -71,7 +71,7 @@ def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
 @click.argument("targets", metavar="URL|ID|SITE|FILE|starter|dead...", nargs=-1, required=True)
 def remove(targets: tuple[str, ...]) -> None:
     """Remove feeds. Their articles stay."""
-    from comention.jobs.feeds import remove_feeds
+    from comention.jobs.feeds.subscriptions import remove_feeds
 
     click.echo(f"Feeds: {remove_feeds(open_workspace(), targets):,} removed.")
 
@@ -83,8 +83,8 @@ def fetch(everything: bool) -> None:
 
     A feed that fails does not fail the command: `comention feeds list` says why it did.
     """
-    from comention.jobs.fetch import fetch
-    from comention.store.feeds import feed_addresses
+    from comention.jobs.feeds.fetch import fetch
+    from comention.store.feeds.subscriptions import feed_addresses
 
     ws = open_workspace()
     done = fetch(ws, everything=everything)

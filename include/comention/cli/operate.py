@@ -70,7 +70,7 @@ def up(port: int, feeds: tuple[str, ...], prices: tuple[Path, ...]) -> None:
     """Run Airflow on your home until stopped."""
     from comention.cli.launcher import airflow, first_report
     from comention.cli.launcher.processes import interruptible
-    from comention.jobs.feeds import add_feeds
+    from comention.jobs.feeds.subscriptions import add_feeds
 
     ws = open_workspace()
     with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):

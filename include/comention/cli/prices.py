@@ -32,8 +32,8 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
     Each is imported whole or not at all, and a refused one does not stop the others.
     """
     from comention.files.download import DownloadFailed
-    from comention.jobs import prices
-    from comention.prices.options import Options
+    from comention.jobs.prices import imports as prices
+    from comention.prices.vendor.options import Options
 
     options, ws, refusals = Options(day=day and day.date(), **rest), open_workspace(), []
     for file in files:
@@ -55,7 +55,7 @@ def group() -> None:
 @_AS_JSON
 def list_imports(as_json: bool) -> None:
     """List the imports, with their sources."""
-    from comention.jobs import prices
+    from comention.jobs.prices import imports as prices
 
     found = prices.list_imports(open_workspace())
     if as_json:
@@ -73,7 +73,7 @@ def list_imports(as_json: bool) -> None:
 @click.argument("number", type=int)
 def undo(number: int) -> None:
     """Undo the import with this NUMBER. The quotes that it replaced come back."""
-    from comention.jobs import prices
+    from comention.jobs.prices import imports as prices
 
     undone = prices.undo_import(open_workspace(), number)
     click.echo(printable(f"Import {number} of {undone.file} is undone."))
@@ -84,7 +84,7 @@ def undo(number: int) -> None:
 @_AS_JSON
 def flags(window: str | None, as_json: bool) -> None:
     """List frozen runs, gaps, jumps, and non-positive, weekly or ended series."""
-    from comention.jobs.price_quality import quote_flags
+    from comention.jobs.prices.quality import quote_flags
     from comention.windows import Window
 
     found = quote_flags(open_workspace(), Window.parse(window) if window else None)
@@ -98,7 +98,7 @@ def flags(window: str | None, as_json: bool) -> None:
 @group.command()
 def inbox() -> None:
     """Import the files in the inbox now, as the daily run does."""
-    from comention.jobs.price_inbox import import_inbox
+    from comention.jobs.prices.inbox import import_inbox
 
     ws = open_workspace()
     click.echo(f"Files imported from {ws.home.inbox}: {len(import_inbox(ws))}.")

@@ -26,8 +26,8 @@ def report(label: str, out: Path | None, send: bool) -> None:
 
     window = Window.parse(label)
 
-    from comention.jobs.mail import send_report
-    from comention.jobs.report import publish
+    from comention.jobs.mail.reports import send_report
+    from comention.jobs.results.report import publish
 
     ws = open_workspace()
     page = publish(ws, window, out=out.expanduser() if out else None)
@@ -44,7 +44,7 @@ def mail() -> None:
 @mail.command("test")
 def send_test() -> None:
     """Send a short mail to mail.to and mail.alerts_to with the [mail] settings."""
-    from comention.jobs.mail import send_test
+    from comention.jobs.mail.reports import send_test
 
     recipients = send_test(open_workspace())
     click.echo(printable(f"The server accepted a test mail to {', '.join(recipients)}."))

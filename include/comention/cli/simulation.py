@@ -98,8 +98,8 @@ def simulate(
     found that are important (ppv) and of the important pairs that are found (sensitivity).
     Every combination of the values given is run.
     """
-    from comention.jobs import simulate as job
-    from comention.networks.simulation import MOST_TRIED, Scenario
+    from comention.jobs.results import simulate as job
+    from comention.networks.benchmark.simulation import MOST_TRIED, Scenario
 
     if needed and (out or given["documents"]):
         raise click.UsageError("--needed goes with neither --documents nor --out.")

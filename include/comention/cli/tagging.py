@@ -25,7 +25,7 @@ def tag(file: str, tokens: bool) -> None:
     Reads lines of {id, text}, or standard input for -, and prints one line of {id, financial,
     sentiment, polarity, mentions, sentiment_words} for each, in order.
     """
-    from comention.jobs.tag import tag_file
+    from comention.jobs.corpus.tag import tag_file
 
     refused = 0
     for result in tag_file(file, Home.default().ontology, tokens=tokens):

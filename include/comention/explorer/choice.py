@@ -9,7 +9,7 @@ from fastapi import Depends, Request
 from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.workspace import Workspace
 from comention.settings.analysis import AnalysisSettings
-from comention.store.result_records import Record, stored_records
+from comention.store.results.records import Record, stored_records
 from comention.windows import Window
 
 

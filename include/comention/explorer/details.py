@@ -13,10 +13,10 @@ from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.overview import chosen_links
 from comention.explorer.records import PageNumber, articles
 from comention.explorer.rendering import page
-from comention.jobs.history import entity_history, pair_history, result_of
+from comention.jobs.results.history import entity_history, pair_history, result_of
 from comention.jobs.workspace import Workspace
-from comention.store.entities import entity_names
-from comention.store.prices import preferred_quotes
+from comention.store.corpus.entities import entity_names
+from comention.store.prices.quotes import preferred_quotes
 
 router = APIRouter()
 

@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.home import Home
-from comention.store.result_records import stored_records
+from comention.store.results.records import stored_records
 
 router = APIRouter()
 

@@ -10,10 +10,10 @@ from fastapi.responses import HTMLResponse
 from comention.errors import InputError
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
-from comention.jobs.search import Hit, search
+from comention.jobs.corpus.search import Hit, search
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
-from comention.store.feeds import feed_health
+from comention.store.feeds.subscriptions import feed_health
 from comention.windows import Window
 
 router = APIRouter()

@@ -13,7 +13,7 @@ from comention.home import Home
 from comention.report.plain import web_address
 
 if TYPE_CHECKING:
-    from comention.jobs.search import Passage
+    from comention.jobs.corpus.search import Passage
 
 # What a reader has chosen stays chosen from page to page.
 _CARRIED = (

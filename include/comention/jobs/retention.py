@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from comention.jobs.workspace import Workspace
-from comention.store.pages import prune_pages
-from comention.store.polls import prune_polls
+from comention.store.feeds.pages import prune_pages
+from comention.store.feeds.polls import prune_polls
 
 
 def prune_store(ws: Workspace, now: datetime) -> None:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from comention.jobs.annotate import backlog
-from comention.jobs.outdated import outdated_windows
-from comention.jobs.price_quality import quote_health
+from comention.jobs.corpus.annotate import backlog
+from comention.jobs.prices.quality import quote_health
+from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
-from comention.store.feeds import FeedHealth, feed_health
-from comention.store.result_records import FULL_COVERAGE, stored_records
-from comention.store.totals import newest_article, news_days, status_counts
+from comention.store.corpus.totals import newest_article, news_days, status_counts
+from comention.store.feeds.subscriptions import FeedHealth, feed_health
+from comention.store.results.records import FULL_COVERAGE, stored_records
 from comention.windows import Window
 
 _POLLS_OVERDUE = timedelta(hours=6)

@@ -9,7 +9,7 @@ from pathlib import Path
 from comention.errors import InputError
 from comention.home import Home
 from comention.jobs.workspace import Workspace
-from comention.store.database import Database
+from comention.store.db.database import Database
 from comention.store.transfer import back_up_database, copy_database
 
 log = logging.getLogger(__name__)

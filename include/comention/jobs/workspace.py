@@ -8,7 +8,7 @@ from typing import Self
 from comention.home import Home
 from comention.settings import Settings
 from comention.settings.load import load_settings
-from comention.store.database import Database
+from comention.store.db.database import Database
 
 
 def _environment(home: Home) -> Mapping[str, str]:

@@ -5,7 +5,7 @@ The names below are the Python API, which docs/method.md describes.
 
 from comention.networks.analysis import Analysis
 from comention.networks.api import analyse, estimate_importances, news_links
-from comention.networks.benchmark_model import power_law, sample_mentions, two_valued
+from comention.networks.benchmark.model import power_law, sample_mentions, two_valued
 
 __all__ = [
     "Analysis",

@@ -8,10 +8,10 @@ from typing import Any
 from comention.networks.links import METHODS
 from comention.report import findings
 from comention.report.content import Content, defined
+from comention.report.exports.graphs import FORMATS, write_graph
 from comention.report.folder import PAGE
-from comention.report.graphs import FORMATS, write_graph
 from comention.report.index import SUMMARY
-from comention.report.message import MESSAGE, rich_message
+from comention.report.mail.message import MESSAGE, rich_message
 from comention.report.pictures import draw_pictures
 from comention.report.rendering import fill
 from comention.report.sheets import csv_files

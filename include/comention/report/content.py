@@ -12,11 +12,11 @@ from comention.networks.precision import VERDICT_K
 from comention.prices.flags import Flag
 from comention.report.layout import Place
 from comention.report.ties import Spread, Tie
-from comention.store.feeds import FeedHealth
-from comention.store.polls import Gap
-from comention.store.result_history import Overlap
-from comention.store.result_records import Record
-from comention.store.results import Result
+from comention.store.feeds.polls import Gap
+from comention.store.feeds.subscriptions import FeedHealth
+from comention.store.results.history import Overlap
+from comention.store.results.networks import Result
+from comention.store.results.records import Record
 
 _HIGHLIGHTS = 3
 

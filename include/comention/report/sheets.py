@@ -5,11 +5,11 @@ import io
 import pandas as pd
 
 from comention.report.content import Content
+from comention.report.exports.csv_text import write_csv
 from comention.report.plain import web_address
-from comention.report.tables import write_csv
 from comention.report.ties import Tie
-from comention.store.evidence import HEADLINES
-from comention.store.result_history import Overlap
+from comention.store.corpus.evidence import HEADLINES
+from comention.store.results.history import Overlap
 
 _TIE_FIELDS = ["a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"]
 _TIE_COLUMNS = [

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
-from comention.store.evidence import Evidence
+from comention.store.corpus.evidence import Evidence
 
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 

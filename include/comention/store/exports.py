@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, select
 
-from comention.store.days import published_within
+from comention.store.db.days import published_within
 from comention.store.tables.annotations import entities, mentions
 from comention.store.tables.documents import documents
 from comention.windows import Window

@@ -8,10 +8,10 @@ from pathlib import Path
 from sqlalchemy import Connection, Table, func, literal, select
 
 from comention.errors import StoreError
-from comention.store.bulk import insert_rows, is_sqlite
-from comention.store.database import Database
-from comention.store.failures import explained
-from comention.store.fulltext import index_texts
+from comention.store.corpus.fulltext import index_texts
+from comention.store.db.bulk import insert_rows, is_sqlite
+from comention.store.db.database import Database
+from comention.store.db.failures import explained
 from comention.store.tables import metadata
 
 _BATCH = 2000

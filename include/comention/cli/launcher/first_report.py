@@ -12,14 +12,14 @@ from comention.cli.common import printable
 from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
-from comention.jobs.feeds import add_feeds
+from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import World
-from comention.store.results import load_result
-from comention.store.totals import news_span
+from comention.store.corpus.totals import news_span
+from comention.store.results.networks import load_result
 from comention.windows import Window
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from comention.store.tables import (
     mail,
     prices,
     results,
-    templates,
+    url_trees,
 )
 from comention.store.tables.base import metadata
 
@@ -21,5 +21,5 @@ __all__ = [
     "metadata",
     "prices",
     "results",
-    "templates",
+    "url_trees",
 ]

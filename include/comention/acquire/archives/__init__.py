@@ -1,0 +1,1 @@
+"""Readers for archives of news: tables of articles, WARC and GDELT."""

@@ -1,0 +1,48 @@
+"""What an archived page adds to its row: text, title, date and address."""
+
+from datetime import datetime
+
+from comention.acquire.archives.reader import Article, place_of
+from comention.acquire.feeds.articles import DATE_SLACK, is_version_of
+from comention.acquire.web.addresses import site_of
+from comention.errors import InputError
+from comention.text.document import DateOrigin, Draft
+from comention.text.html.extraction import NO_TEXT, Page
+
+
+def draft_of_page(article: Article, page: Page) -> Draft:
+    if page.outcome in NO_TEXT:
+        raise InputError(NO_TEXT[page.outcome])
+    url, address = _place(article, page.canonical)
+    published, date_origin = _date(article, page.published)
+    return Draft(
+        url=url,
+        address=address,
+        title=article.title or page.title,
+        text=page.text,
+        source=article.source,
+        published=published,
+        date_origin=date_origin,
+        text_origin="page",
+        partial=page.outcome == "partial",
+    )
+
+
+def _place(article: Article, canonical: str | None) -> tuple[str, str]:
+    """Some sites give all pages one canonical link, so only an AMP or print version follows it."""
+    if canonical and site_of(canonical) == site_of(article.url):
+        url, address = place_of(canonical)
+        if is_version_of(article.address, address):
+            return url, address
+    return article.url, article.address
+
+
+def _date(article: Article, on_page: datetime | None) -> tuple[datetime, DateOrigin]:
+    if article.published:
+        return article.published, "file"
+    # No page is written after it was crawled.
+    if on_page and not (article.crawled and on_page > article.crawled + DATE_SLACK):
+        return on_page, "page"
+    if article.crawled:
+        return article.crawled, "seen"
+    raise InputError("published is empty, and the page gives no date")

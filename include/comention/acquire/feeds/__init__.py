@@ -1,0 +1,1 @@
+"""Feeds: their formats, lists of them, and the way from an entry to an article."""

@@ -1,0 +1,136 @@
+"""Lists of feeds as people keep them: OPML, CSV, or one address a line."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from comention.acquire.feeds.opml import Listed, read_opml
+from comention.acquire.web.addresses import host_of, is_public_name, is_web_address
+from comention.acquire.web.failures import Refused
+from comention.errors import InputError
+from comention.files.delimited import split_line
+from comention.files.named_rows import read_records
+from comention.files.opening import Input, open_inputs
+from comention.files.rows import Row, quoted
+from comention.text.cleaning import clean_line, storable
+from comention.text.html.decoding import decode_markup
+
+STARTER_LIST = Path(__file__).with_name("starter_feeds.csv")
+
+_MAX_BYTES = 20_000_000
+_MAX_ADDRESS = 2000  # bytes; PostgreSQL cannot index much more
+_COLUMNS = {
+    # The feed's own column comes first: a plain "url" beside it is the site's.
+    "feed_url": ["xml_url", "rss_url", "rss_feed", "url", "feed", "rss", "address", "link"],
+    "title": ["name", "feed_name", "site", "source", "text"],
+    "category": ["folder", "group", "topic", "section"],
+}
+_FEED_SCHEME = re.compile(r"feed:(?://)?(?=https?:)|(feed:)(?=//)", re.IGNORECASE)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
+
+
+@dataclass
+class FeedList:
+    feeds: list[Listed] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+    def add(self, place: str, listed: Listed) -> None:
+        if url := feed_address(listed.url):
+            self.feeds.append(Listed(url, clean_line(listed.title), clean_line(listed.category)))
+        elif listed.url.strip():
+            self.skipped.append(f"{place}: {quoted(listed.url)} is not an http or https address")
+        else:
+            self.skipped.append(f"{place}: {quoted(listed.title)} has no feed address")
+
+
+def feed_address(text: str) -> str | None:
+    """The address that a person means.
+
+    >>> feed_address(" <feed://example.org/rss> "), feed_address("example.org/rss")
+    ('http://example.org/rss', 'https://example.org/rss')
+    """
+    url = storable(text).strip().strip("<>\"'“”‘’,;| ")
+    url = _FEED_SCHEME.sub(lambda found: "http:" if found[1] else "", url, count=1)
+    if "://" not in url and "@" not in url and is_public_name(host_of(f"https://{url}")):
+        url = f"https://{url}"
+    if not is_web_address(url) or len(url.encode()) > _MAX_ADDRESS or re.search(r"[\t\n\r]", url):
+        return None
+    scheme, _, rest = url.partition("://")
+    return f"{scheme.lower()}://{rest.partition('#')[0].replace(' ', '%20')}"
+
+
+def read_feed_list(source: str | Path) -> FeedList:
+    found = FeedList()
+    with open_inputs(source, max_bytes=_MAX_BYTES) as files:
+        for file in files:
+            known = len(found.feeds)
+            _read(file, found)
+            if len(found.feeds) == known:
+                cause = f" ({found.skipped[0]})" if found.skipped else ""
+                raise InputError(f"{file.origin} lists no feed{cause}.")
+    return found
+
+
+def _read(file: Input, found: FeedList) -> None:
+    text = decode_markup(file.stream.read()).lstrip("\ufeff")
+    if re.search(r"<(?:opml|outline)[\s>]", text, re.IGNORECASE):
+        try:
+            outlines = read_opml(text)
+        except Refused as error:
+            raise InputError(f"{file.origin}: {error}.") from error
+        for listed in outlines:
+            found.add(file.origin, listed)
+    elif file.head(4) in _WORKBOOKS:
+        raise InputError(f"{file.origin} is a workbook. Save it as CSV.")
+    elif re.match(r"\s*<(?!https?:|feed:)", text, re.IGNORECASE):
+        raise InputError(f"{file.origin} is not a list of feeds. Add a feed by its web address.")
+    else:
+        for line, listed in _rows(file, re.split(r"\r\n?|\n", text), found):
+            found.add(f"{file.origin}, line {line}", listed)
+
+
+def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int, Listed]]:
+    try:
+        rows = [*read_records(file, ["feed_url"], ["title", "category"], _COLUMNS)]
+    except InputError:
+        rows = []
+    # Under an address, a line like "RSS" is a heading in a plain list, and no header.
+    if not rows or any(is_web_address(line) for line in lines[: rows[0].line - 1]):
+        yield from _without_header(lines)
+        return
+    for row in rows:
+        line = lines[row.line - 1]
+        if _is_comment(line):
+            continue
+        if isinstance(row, Row):
+            yield row.line, Listed(*(row.values.get(name, "") for name in _COLUMNS))
+        elif is_web_address(line) and " " not in line.strip():  # with a comma of its own
+            yield row.line, Listed(line)
+        else:
+            found.skipped.append(f"{file.origin}, line {row.line}: {row.reason}")
+
+
+def _without_header(lines: list[str]) -> Iterator[tuple[int, Listed]]:
+    """A line may hold a name or a remark too."""
+    separator = _separator([line for line in lines if "://" in line and not _is_comment(line)])
+    for number, line in enumerate(lines, 1):
+        if line.strip(_BLANK) and not _is_comment(line):
+            cells = split_line(line, separator) if separator else [line]
+            words = " ".join(cells).partition(" #")[0].split()
+            for address in [word for word in words if "://" in word] or [" ".join(words)]:
+                yield number, Listed(address)
+
+
+def _separator(lines: list[str]) -> str | None:
+    """That of a table, if these lines are one: addresses may hold commas too."""
+    for mark in ";,|":
+        outside_address = re.compile(rf'[{mark}](?:[\s"]|https?://)|^[^?]*[{mark}][^./={mark}]*$')
+        if all(mark in line for line in lines) and any(map(outside_address.search, lines)):
+            return mark
+    return None
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(_BLANK).startswith("#")

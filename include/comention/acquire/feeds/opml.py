@@ -1,0 +1,66 @@
+"""OPML, the form in which feed readers exchange their lists."""
+
+from collections.abc import Iterable
+from html.parser import HTMLParser
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from comention.acquire.feeds.xml_text import plain_xml
+
+
+class Listed(NamedTuple):
+    """A feed as a list names it."""
+
+    url: str
+    title: str = ""
+    category: str = ""
+
+
+def read_opml(text: str) -> list[Listed]:
+    """Every outline but the folders. One that names no feed has an empty address."""
+    reader = _Reader()
+    reader.feed(plain_xml(text))
+    reader.close()
+    return reader.listed
+
+
+def write_opml(feeds: Iterable[Listed]) -> bytes:
+    """One folder for each category."""
+    root = Element("opml", version="2.0")
+    SubElement(SubElement(root, "head"), "title").text = "comention feeds"
+    body = SubElement(root, "body")
+    by_category = attrgetter("category")
+    for category, members in groupby(sorted(feeds, key=by_category), by_category):
+        folder = SubElement(body, "outline", text=category) if category else body
+        for url, title, _ in members:
+            SubElement(folder, "outline", type="rss", text=title or url, xmlUrl=url)
+    indent(root)
+    document: bytes = tostring(root, "utf-8", xml_declaration=True)
+    return document
+
+
+class _Reader(HTMLParser):
+    """Exports are often not well-formed, and an HTML parser does not mind."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.listed: list[Listed] = []
+        self._folders = [""]
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag != "outline":
+            return
+        values = {name: value or "" for name, value in attrs}
+        url, name = values.get("xmlurl", ""), values.get("title") or values.get("text", "")
+        is_folder = not url and not values.keys() & {"xmlurl", "htmlurl", "url"}
+        if is_folder and not (self.get_starttag_text() or "").endswith("/>"):
+            self._folders.append(name)
+            return
+        self.listed.append(Listed(url, "" if name == url else name, self._folders[-1]))
+        self._folders.append(self._folders[-1])
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "outline" and len(self._folders) > 1:
+            self._folders.pop()

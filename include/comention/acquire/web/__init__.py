@@ -1,0 +1,1 @@
+"""The one HTTP client, with its guards and its manners towards sites."""

@@ -1,0 +1,128 @@
+"""The polite way to get an address: robots.txt, turns, Retry-After and guarded redirects."""
+
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import cache
+from urllib.parse import urlsplit
+
+from protego import Protego
+from requests.cookies import RequestsCookieJar
+from requests.utils import get_environ_proxies
+
+from comention.acquire.web.addresses import host_of, is_web_address, site_of, without_login
+from comention.acquire.web.failures import BadStatus, FetchFailed, Postponed, Refused
+from comention.acquire.web.redirects import PERMANENT, redirect_of
+from comention.acquire.web.schedule import pause_asked
+from comention.acquire.web.sites import Deadline, Ledger, Site
+from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send, user_agent
+from comention.settings.fetch import FetchSettings
+
+MAX_REDIRECTS = 10
+_MAX_CRAWL_DELAY = 60
+_MAX_ROBOTS_BYTES = 512_000  # RFC 9309 asks to read at least 500 KiB
+
+
+@dataclass
+class _Robots:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    rules: Protego | None = None
+    failure: str | None = None
+
+
+class Client:
+    """Serves one round, and any number of threads."""
+
+    def __init__(self, settings: FetchSettings, ledger: Ledger, deadline: Deadline) -> None:
+        self._settings = settings
+        self._ledger = ledger
+        self._deadline = deadline
+        self._sites: dict[str, Site] = {}
+        self._robots: dict[tuple[str, bool], _Robots] = {}
+        self._proxies = cache(get_environ_proxies)  # a look-up takes as long as a request
+
+    def get(self, url: str, own_host: str, validators: Mapping[str, str] = {}) -> Response:
+        """A success, or a 304 to ``validators``. Only ``own_host`` may be a private address."""
+        return self._follow(url, own_host, validators, ask_robots=True)
+
+    def _follow(
+        self, url: str, own_host: str, validators: Mapping[str, str], *, ask_robots: bool
+    ) -> Response:
+        headers = {"User-Agent": user_agent(self._settings.contact), **validators}
+        cookies, statuses = RequestsCookieJar(), list[int]()
+        while len(statuses) <= MAX_REDIRECTS:
+            if not is_web_address(url):
+                raise Refused(f"{url[:80]!a} is not an http or https address")
+            if ask_robots:
+                self._ask_robots(url, own_host)
+            private, proxies = self._private(url, own_host), self._proxies(_origin(url))
+            response = self._send(Request(url, headers, cookies, private, proxies))
+            status = response.status
+            if target := redirect_of(response):
+                statuses.append(status)
+                url = target
+            elif 200 <= status < 300 or (status == 304 and validators):
+                return replace(response, moved=bool(statuses) and {*statuses} <= PERMANENT)
+            else:
+                raise Refused("HTTP 410 Gone") if status == 410 else BadStatus(status)
+        raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
+
+    def _private(self, url: str, own_host: str) -> bool:
+        return self._settings.allow_private or host_of(url) == own_host
+
+    def _site(self, url: str) -> Site:
+        name, delay = site_of(url), self._settings.delay_seconds
+        return self._sites.setdefault(name, Site(name, delay, self._ledger, self._deadline))
+
+    def _send(self, request: Request) -> Response:
+        site = self._site(request.url)
+        with site.turn():
+            started, answered = time.monotonic(), False
+            seconds = min(self._settings.timeout_seconds, self._deadline.left())
+            try:
+                response = send(request, seconds, self._deadline.stop)
+                answered = response.status < 500 and response.status != 429
+            finally:
+                spent = time.monotonic() - started + site.delay
+                site.patience += spent if answered else -spent
+                if not answered:
+                    self._deadline.left()  # cut off by the round's end: not the site's fault
+            asked = response.headers.get("Retry-After")
+            if until := pause_asked(response.status, asked, datetime.now(UTC)):
+                raise Postponed(f"HTTP {response.status}: {site.pause(until)}", until)
+        return response
+
+    def _ask_robots(self, url: str, own_host: str) -> None:
+        address = f"{_origin(url)}/robots.txt"
+        robots = self._robots.setdefault((address, self._private(url, own_host)), _Robots())
+        with robots.lock:
+            if robots.rules is None and robots.failure is None:
+                self._read_robots(robots, address, own_host)
+        if robots.rules is None:
+            raise FetchFailed(f"{robots.failure} (asking for robots.txt)")
+        if not robots.rules.can_fetch(url, ROBOT_NAME):
+            raise Refused("robots.txt disallows it")
+
+    def _read_robots(self, robots: _Robots, address: str, own_host: str) -> None:
+        """As RFC 9309 says: a missing file allows everything, and an unreachable one nothing."""
+        try:
+            body = self._follow(address, own_host, {}, ask_robots=False).body
+        except Postponed:
+            raise
+        except FetchFailed as failure:
+            missing = isinstance(failure, BadStatus) and failure.status < 500
+            if not missing and not isinstance(failure, Refused):
+                robots.failure = str(failure)
+                return
+            body = b""
+        robots.rules = Protego.parse(body[:_MAX_ROBOTS_BYTES].decode("utf-8-sig", "replace"))
+        site = self._site(address)
+        asked = robots.rules.crawl_delay(ROBOT_NAME) or 0
+        site.delay = max(site.delay, min(asked, _MAX_CRAWL_DELAY))
+
+
+def _origin(url: str) -> str:
+    parts = urlsplit(without_login(url))
+    return f"{parts.scheme}://{parts.netloc.lower()}"

@@ -1,0 +1,39 @@
+"""Keeping a feed's links away from the private network that this program runs in."""
+
+import ipaddress
+import socket
+from typing import Any
+
+from comention.acquire.web.failures import FetchFailed, Refused
+
+_NAT64 = ipaddress.ip_network("64:ff9b::/96")
+
+
+def is_public(address: str) -> bool:
+    """Whether an IP address is on the internet, looking through IPv6's wrappers of IPv4.
+
+    >>> is_public("2606:4700::1"), is_public("::ffff:127.0.0.1")
+    (True, False)
+    """
+    ip = ipaddress.ip_address(address)
+    if isinstance(ip, ipaddress.IPv6Address):
+        if ip.is_site_local:
+            return False
+        translated = ipaddress.IPv4Address(ip.packed[-4:]) if ip in _NAT64 else None
+        ip = ip.ipv4_mapped or ip.sixtofour or translated or ip
+    return ip.is_global and not ip.is_multicast and not ip.is_reserved
+
+
+def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, Any]]:
+    """The family and socket address of each place that may be connected to.
+
+    Connect to these, not to the name: a second look-up could give another answer.
+    """
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError) as error:
+        raise FetchFailed(f"the host {host} was not found") from error
+    allowed = [(family, at) for family, *_, at in found if private or is_public(str(at[0]))]
+    if not allowed:
+        raise Refused(f"{host} is a private address, and fetch.allow_private is off")
+    return [*allowed]

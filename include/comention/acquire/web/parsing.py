@@ -1,0 +1,41 @@
+"""Running a parser on a stranger's document, so that the worst outcome is a refusal."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from comention.acquire.web.failures import FetchFailed, Refused
+from comention.errors import InputError
+
+MAX_CPU_SECONDS = 60.0
+
+
+class _TooSlow(BaseException):
+    """Not an Exception, which parsers catch."""
+
+
+def _interrupt(_signal: int, _frame: object) -> None:
+    raise _TooSlow
+
+
+@contextmanager
+def contained() -> Iterator[None]:
+    """The limit of time holds in worker processes: a thread cannot be interrupted."""
+    timed = threading.current_thread() is threading.main_thread()
+    if timed:
+        signal.signal(signal.SIGVTALRM, _interrupt)
+        signal.setitimer(signal.ITIMER_VIRTUAL, MAX_CPU_SECONDS)
+    try:
+        yield
+    except FetchFailed:
+        raise
+    except _TooSlow:
+        raise Refused(f"reading it took over the limit of {MAX_CPU_SECONDS:g} seconds") from None
+    except InputError as error:
+        raise Refused(str(error)) from error
+    except Exception as error:  # one odd document must not stop every round from now on
+        raise Refused(f"it could not be read: {error!a}"[:200]) from error
+    finally:
+        if timed:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)

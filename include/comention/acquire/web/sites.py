@@ -1,0 +1,83 @@
+"""Taking turns on a site: one request at a time, a pause before each, and limited patience."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import UTC, datetime, timedelta
+from typing import Protocol
+
+from comention.acquire.web.failures import Postponed
+
+# A site is left for this round once its failures have taken this much longer than its successes.
+PATIENCE_SECONDS = 45.0
+_SHORT_PAUSE = timedelta(seconds=10)
+
+
+class Deadline:
+    """The end of a round, which another thread may bring forward."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+        self.stop = threading.Event()
+
+    def left(self) -> float:
+        """Seconds to go. With none left, the work at hand is postponed."""
+        seconds = self._end - time.monotonic()
+        if seconds <= 0 or self.stop.is_set():
+            raise Postponed("the round ran out of time")
+        return seconds
+
+    def sleep(self, seconds: float) -> None:
+        self.stop.wait(min(seconds, self.left()))
+        self.left()
+
+
+class Ledger(Protocol):
+    """What all processes and machines share."""
+
+    def claim(self, name: str) -> AbstractContextManager[None]: ...
+
+    def paused_until(self, site: str) -> datetime | None: ...
+
+    def pause(self, site: str, until: datetime) -> None: ...
+
+
+class Site:
+    def __init__(self, name: str, delay: float, ledger: Ledger, deadline: Deadline) -> None:
+        self.name = name
+        self.delay = delay
+        self.patience = PATIENCE_SECONDS
+        self._ledger = ledger
+        self._deadline = deadline
+        self._queue = threading.Lock()  # claims are polled, which would starve a waiting thread
+        self._own_pause: datetime | None = None
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with self._queue:
+            self._deadline.left()
+            if self.patience <= 0:
+                raise Postponed(f"{self.name} kept failing, and is left for the next round")
+            with self._ledger.claim(f"site:{self.name}"):
+                # Before each request, not after: the last one may have been another process's.
+                self._deadline.sleep(max(self.delay, self._pause_left()))
+                yield
+
+    def pause(self, until: datetime) -> Postponed:
+        self._ledger.pause(self.name, until)
+        self._own_pause = until
+        return self._paused(until)
+
+    def _pause_left(self) -> float:
+        """A short pause that began in this round is sat out. Any other ends the site's round."""
+        until, now = self._ledger.paused_until(self.name), datetime.now(UTC)
+        if until is None or until <= now:
+            return 0
+        if until != self._own_pause or until - now > _SHORT_PAUSE:
+            raise self._paused(until)
+        self.patience -= (seconds := (until - now).total_seconds())
+        return seconds
+
+    def _paused(self, until: datetime) -> Postponed:
+        return Postponed(f"{self.name} asked for a pause until {until:%Y-%m-%d %X} UTC", until)

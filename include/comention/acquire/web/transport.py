@@ -1,0 +1,150 @@
+"""One HTTP request, bounded in time and size."""
+
+import re
+import ssl
+import threading
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import requests
+import urllib3
+from requests.cookies import RequestsCookieJar
+from requests.utils import select_proxy
+
+from comention.acquire.web.addresses import host_of
+from comention.acquire.web.connections import Line
+from comention.acquire.web.failures import FetchFailed, Refused
+from comention.acquire.web.guard import resolve
+
+MAX_BYTES = 10_000_000
+ROBOT_NAME = "comention"
+
+_USER_AGENT = f"{ROBOT_NAME}/{version('comention')} (automated news reader"
+_ACCEPT = "text/html, application/rss+xml, application/atom+xml, application/xml, */*;q=0.8"
+_NOT_TEXT = re.compile(r"(audio|video|image|font)/[\w.+-]+|application/(pdf|zip|vnd\.[\w.-]+)\b")
+_CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]{1,40})", re.IGNORECASE)
+_GZIP = b"\x1f\x8b"
+
+
+@dataclass(frozen=True)
+class Response:
+    url: str
+    status: int
+    headers: Mapping[str, str]
+    body: bytes  # read only on success
+    moved: bool = False  # reached by permanent redirects alone
+
+    @property
+    def charset(self) -> str | None:
+        found = _CHARSET.search(self.headers.get("Content-Type", ""))
+        return found[1] if found else None
+
+
+@dataclass(frozen=True)
+class Request:
+    url: str
+    headers: Mapping[str, str]
+    cookies: RequestsCookieJar  # some sites set one and redirect until it comes back
+    private: bool  # whether it may go to a private address
+    proxies: dict[str, str]
+
+
+def user_agent(contact: str) -> str:
+    return f"{_USER_AGENT}; {contact})" if contact else f"{_USER_AGENT})"
+
+
+def send(request: Request, seconds: float, stop: threading.Event) -> Response:
+    """Any status is a response. Redirects are not followed."""
+    proxied = bool(select_proxy(request.url, request.proxies))
+    if proxied and not request.private:
+        _check_before_proxy(request.url)
+    late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
+    with Line(seconds, stop, private=request.private or proxied) as line:
+        try:
+            response = _exchange(line, request, seconds)
+        except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
+            raise late if line.expired else _explained(error) from error
+        if line.expired:  # a body that was cut may look whole
+            raise late
+    return response
+
+
+def _check_before_proxy(url: str) -> None:
+    try:
+        resolve(host_of(url), None, private=False)
+    except Refused:
+        raise
+    except FetchFailed:
+        return  # in many offices only the proxy can look up outside names
+
+
+def _exchange(line: Line, request: Request, seconds: float) -> Response:
+    headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
+    prepared = requests.Request(
+        "GET", request.url, {**headers, **request.headers}, cookies=request.cookies
+    ).prepare()
+    with line.send(prepared, stream=True, timeout=seconds, proxies=request.proxies) as answer:
+        request.cookies.update(answer.cookies)
+        body = _read(answer) if 200 <= answer.status_code < 300 else b""
+        return Response(request.url, answer.status_code, answer.headers, body)
+
+
+def _read(answer: requests.Response) -> bytes:
+    if kind := _NOT_TEXT.match(answer.headers.get("Content-Type", "").lower()):
+        raise Refused(f"it is {kind[0][:80]}, not a page or a feed")
+    _check_size(answer.raw.length_remaining or 0)
+    body = bytearray()
+    for chunk in answer.raw.stream(1 << 16, decode_content=False):
+        body += chunk
+        _check_size(len(body))
+    return _unpack(bytes(body), answer.headers.get("Content-Encoding", ""))
+
+
+def _unpack(body: bytes, label: str) -> bytes:
+    """Decompress by what the bytes are, since the Content-Encoding ``label`` is often wrong."""
+    if "deflate" in label.lower():
+        for window in (zlib.MAX_WBITS, -zlib.MAX_WBITS):  # with and without a header
+            with suppress(zlib.error):
+                return _inflate(body, window)
+    for _ in range(2):  # a .gz file may be compressed again on its way
+        if body.startswith(_GZIP):
+            try:
+                body = _inflate(body, 16 + zlib.MAX_WBITS)
+            except zlib.error as error:
+                raise FetchFailed("its gzip data is damaged or cut short") from error
+    return body
+
+
+def _inflate(packed: bytes, window: int) -> bytes:
+    plain = bytearray()
+    for _ in range(100):  # gzip may come in several members
+        inflater = zlib.decompressobj(window)
+        plain += inflater.decompress(packed, MAX_BYTES + 1 - len(plain))
+        _check_size(len(plain))
+        if not inflater.eof:
+            break
+        if not (packed := inflater.unused_data).startswith(_GZIP):
+            return bytes(plain)
+    raise zlib.error
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise Refused(f"too large: over the limit of {MAX_BYTES // 10**6} MB after decompression")
+
+
+def _explained(error: BaseException) -> FetchFailed:
+    if isinstance(error, FetchFailed):
+        return error
+    if isinstance(error, ValueError) and not isinstance(error, requests.exceptions.InvalidHeader):
+        return Refused("not a usable web address")
+    while cause := error.__cause__ or error.__context__:
+        error = cause
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return FetchFailed(f"its certificate is not trusted: {error.verify_message}")
+    if isinstance(error, urllib3.exceptions.IncompleteRead):
+        return FetchFailed("the response was cut short")
+    return FetchFailed(f"the connection failed: {type(error).__name__}: {str(error)[:100]!a}")

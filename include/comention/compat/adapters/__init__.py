@@ -1,0 +1,1 @@
+"""Released signatures on top of the code of today. Each docstring names what to use instead."""

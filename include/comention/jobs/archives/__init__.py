@@ -1,0 +1,1 @@
+"""Importing history: articles, and mentions that another tagger has counted."""

@@ -1,0 +1,70 @@
+"""What an import of documents or mentions tells its user."""
+
+import logging
+from dataclasses import dataclass
+
+from comention.errors import InputError
+from comention.files.decoding import text_stream
+from comention.files.opening import Input
+from comention.files.rows import BadRow
+
+log = logging.getLogger(__name__)
+
+_BAD_ROWS_SHOWN = 20
+
+
+class AllRowsBad(InputError):
+    def __init__(self, origin: str) -> None:
+        super().__init__(f"{origin}: nothing was imported, since every row is bad.")
+
+
+@dataclass
+class Summary:
+    """Counts of documents, but for ``bad_rows``. ``new`` includes the next two."""
+
+    new: int = 0
+    duplicates: int = 0
+    not_english: int = 0
+    replaced: int = 0
+    known: int = 0
+    bad_rows: int = 0
+    finished_before: int = 0  # files
+
+    def __str__(self) -> str:
+        if self.finished_before and not self.documents:
+            return "imported before; --again reads it once more"
+        counts = {
+            "of them duplicates": self.duplicates,
+            "of them not in English": self.not_english,
+            "replaced": self.replaced,
+            "already stored": self.known,
+            f"bad row{'s' * (self.bad_rows != 1)} skipped": self.bad_rows,
+        }
+        parts = (f", {count:,} {what}" for what, count in counts.items() if count)
+        return f"{self.new:,} new document{'s' * (self.new != 1)}{''.join(parts)}"
+
+    @property
+    def documents(self) -> int:
+        return self.new + self.replaced + self.known
+
+    @property
+    def all_bad(self) -> bool:
+        return self.bad_rows > 0 and not self.documents
+
+    def skip(self, origin: str, row: BadRow, unit: str = "line") -> None:
+        """Report a bad row. After the first few, only a verbose log shows them."""
+        self.bad_rows += 1
+        level = logging.WARNING if self.bad_rows <= _BAD_ROWS_SHOWN else logging.DEBUG
+        log.log(level, "%s, %s %d: %s.", origin, unit, row.line, row.reason.rstrip("."))
+        if self.bad_rows == _BAD_ROWS_SHOWN + 1 and not log.isEnabledFor(logging.DEBUG):
+            log.warning("More bad rows are only counted; --verbose lists them all.")
+
+
+def mention_guessed_encoding(file: Input) -> None:
+    encoding = text_stream(file.stream).encoding
+    if not encoding.startswith("utf"):
+        log.warning(
+            "%s is not UTF-8 and is read as %s. If accents come out wrong, save it as UTF-8.",
+            file.origin,
+            encoding,
+        )

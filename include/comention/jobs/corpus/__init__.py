@@ -1,0 +1,1 @@
+"""Annotating and searching documents, and trying both steps on a file."""

@@ -1,0 +1,40 @@
+"""Extracting the articles from a file of pages, without storing anything."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+
+from comention.acquire.web.addresses import site_of
+from comention.errors import InputError
+from comention.files.named_rows import read_records
+from comention.files.opening import open_input
+from comention.files.rows import BadRow, Row
+from comention.parallel import ordered_map, worker_pool
+from comention.text.html.extraction import Page, ParsedPage, finish, read_page
+from comention.text.html.url_tree import SiteTemplate
+
+_MOST_SITES = 2000
+
+
+def extract_file(source: str | Path) -> Iterator[tuple[str, Page | BadRow]]:
+    """Each line's address and article, in order. A site's template is learnt along the way."""
+    template_of = lru_cache(_MOST_SITES)(lambda site: SiteTemplate())
+    with open_input(source) as file, worker_pool() as pool:
+        for url, read in ordered_map(pool, _read, read_records(file, ["html"], ["url"])):
+            if isinstance(read, BadRow):
+                yield url, read
+            else:
+                site = site_of(url)
+                yield url, finish(read, template_of(site) if site else None)
+
+
+def _read(row: Row | BadRow) -> tuple[str, ParsedPage | BadRow]:
+    if isinstance(row, BadRow):
+        return "", row
+    url = row.values.get("url", "")
+    if "html" not in row.values:
+        return url, BadRow(row.line, "no html")
+    try:
+        return url, read_page(row.values["html"], url)
+    except InputError as error:
+        return url, BadRow(row.line, str(error))

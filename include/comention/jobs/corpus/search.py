@@ -1,0 +1,163 @@
+"""Drilling down to documents and their paragraphs."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from comention.errors import InputError
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.store.corpus.entities import entities_of_class, stored_ids
+from comention.store.corpus.fulltext import read_texts
+from comention.store.corpus.search import (
+    Criteria,
+    find_documents,
+    matching_spans,
+    paragraph_sentiments,
+)
+from comention.text.cleaning import clean_line, clean_name
+from comention.text.search_words import find_words, search_words
+from comention.windows import Window
+
+MAX_TERMS = 32
+MAX_HITS = 100_000
+_PASSAGES = 3
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """``entity`` is None for a word that was searched for."""
+
+    start: int
+    end: int
+    entity: str | None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A paragraph. Number 0 is the title."""
+
+    number: int
+    text: str
+    sentiment: float | None
+    highlights: list[Highlight]
+
+
+@dataclass(frozen=True)
+class Hit:
+    id: int
+    url: str | None
+    title: str | None
+    source: str
+    published: datetime
+    sentiment: float | None
+    paragraphs: list[Passage]
+
+
+def search(
+    ws: Workspace,
+    text: str | None = None,
+    *,
+    entities: Sequence[str] = (),
+    window: Window | None = None,
+    source: str | None = None,
+    kind: str | None = None,
+    word: str | None = None,
+    polarity: str | None = None,
+    min_mentions: int = 1,
+    finance_only: bool = False,
+    limit: int = 20,
+    offset: int = 0,
+) -> list[Hit]:
+    """The kept documents that meet every condition, newest first, with their best paragraphs.
+
+    ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary.
+    """
+    words = search_words(text or "")
+    if len(words) + len(entities) > MAX_TERMS:
+        raise InputError(f"A search may have at most {MAX_TERMS} words and entities.")
+    if offset + limit > MAX_HITS:
+        raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
+    if not words and text and text.strip():
+        return []
+    choices = [_entity(ws, name) for name in entities]
+    if kind:
+        choices.append(_members(ws, kind))
+    criteria = Criteria(
+        words,
+        choices,
+        window,
+        clean_name(source) if source else None,
+        clean_line(word or "").lower(),
+        polarity,
+        min_mentions,
+        finance_only,
+    )
+    with ws.db.read() as connection:
+        found = find_documents(connection, criteria, offset + limit)[offset:]
+        ids = [row.id for row in found]
+        texts = read_texts(connection, ids)
+        sentiments = paragraph_sentiments(connection, ids)
+        spans = matching_spans(connection, ids, criteria)
+    spellings = {spelling for each in words for spelling in each}
+
+    def passages(id_: int) -> list[Passage]:
+        title, body = texts.get(id_, ("", ""))
+        return _best(
+            [
+                Passage(
+                    number,
+                    paragraph,
+                    sentiments.get((id_, number)),
+                    _highlights(paragraph, spellings, spans.get((id_, number), [])),
+                )
+                for number, paragraph in enumerate([title, *body.split("\n\n")])
+                if paragraph
+            ]
+        )
+
+    return [Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found]
+
+
+def _entity(ws: Workspace, name: str) -> Collection[int]:
+    """By its id, or by any of its names. One that is not stored yet is in no document."""
+    name = clean_line(name)
+    with ws.db.read() as connection:
+        if found := stored_ids(connection, [name]):
+            return found.values()
+        if code := load_ontology(ws.home.ontology).find(name):
+            return stored_ids(connection, [code]).values()
+    raise InputError(f"No entity has the id or the name {name!r}. Search for it as text instead.")
+
+
+def _members(ws: Workspace, kind: str) -> Collection[int]:
+    with ws.db.read() as connection:
+        members = entities_of_class(connection, clean_line(kind).lower())
+    if not members:
+        raise InputError(f"No stored entity has the class {kind!r}.")
+    return members
+
+
+def _highlights(
+    text: str, spellings: Collection[str], spans: list[tuple[int, int, str | None]]
+) -> list[Highlight]:
+    """In order and apart: of two that overlap, the one that starts first or is longer."""
+    found = [Highlight(*span) for span in spans]
+    if spellings:
+        found += [Highlight(start, end, None) for start, end in find_words(text, spellings)]
+    apart: list[Highlight] = []
+    for highlight in sorted(found, key=lambda each: (each.start, -each.end)):
+        if not apart or apart[-1].end <= highlight.start:
+            apart.append(highlight)
+    return apart
+
+
+def _best(passages: list[Passage]) -> list[Passage]:
+    """Those that show the most of what was asked for; if none shows any, the first paragraph."""
+
+    def variety(passage: Passage) -> int:
+        return len({h.entity or passage.text[h.start : h.end].lower() for h in passage.highlights})
+
+    best = sorted(filter(variety, passages), key=variety, reverse=True)[:_PASSAGES]
+    opening = [passage for passage in passages if passage.number == 1]
+    return sorted(best, key=lambda passage: passage.number) or opening

@@ -1,0 +1,122 @@
+"""Annotating a file of texts, without storing anything."""
+
+import json
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import accumulate, islice
+from pathlib import Path
+from typing import Any
+
+from comention.errors import InputError
+from comention.files.decoding import text_stream
+from comention.files.opening import open_input
+from comention.files.rows import TOO_LONG, bounded_lines
+from comention.ontology import load_ontology
+from comention.ontology.annotator import Annotator
+from comention.parallel import ordered_map, worker_pool
+from comention.text.document import MAX_CHARACTERS
+from comention.text.grammar import analyse
+from comention.text.tokens import PARAGRAPH_BREAK
+
+_LINES_A_TASK = 100
+
+_Line = tuple[int, str | None]
+
+
+def tag_file(
+    source: str | Path, user_folder: Path | None = None, *, tokens: bool = False
+) -> Iterator[dict[str, Any]]:
+    """One result for each line, in order. A line that cannot be read gives its ``error``."""
+    # Loaded before the workers fork, so that they inherit it.
+    _annotator.cache_clear()
+    _annotator(user_folder)
+    if tokens:
+        list(analyse("Load."))
+    with open_input(source) as file, worker_pool() as pool:
+        numbered = enumerate(bounded_lines(text_stream(file.stream)), 1)
+        lines = ((n, line) for n, line in numbered if line is None or line.strip("\ufeff \t\n"))
+        batches = iter(lambda: list(islice(lines, _LINES_A_TASK)), [])
+        for results in ordered_map(pool, partial(_tag_lines, user_folder, tokens), batches):
+            yield from results
+
+
+@cache
+def _annotator(user_folder: Path | None) -> Annotator:
+    return Annotator(load_ontology(user_folder))
+
+
+def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> list[dict[str, Any]]:
+    results = []
+    for number, line in lines:
+        result: dict[str, Any] = {"id": number}
+        try:
+            record = _parse(line)
+            result["id"] = _identifier(record.get("id", number))
+            text = _text(record)
+            result |= _annotate(_annotator(user_folder), text)
+            if tokens:
+                result |= _layers(text)
+        except InputError as error:
+            result["error"] = f"Line {number}: {error}"
+        results.append(result)
+    return results
+
+
+def _parse(line: str | None) -> dict[str, Any]:
+    if line is None:
+        raise InputError(TOO_LONG)
+    try:
+        record = json.loads(line.lstrip("\ufeff"), strict=False, parse_constant=lambda _: None)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid JSON ({getattr(error, 'msg', 'too large')})") from error
+    if not isinstance(record, dict):
+        raise InputError("not a JSON object")
+    return {key.strip().lower(): value for key, value in record.items()} | record
+
+
+def _identifier(value: object) -> object:
+    return value if isinstance(value, str | int | None) else json.dumps(value)
+
+
+def _text(record: dict[str, Any]) -> str:
+    text = record.get("text")
+    if not isinstance(text, str):
+        raise InputError('"text" is missing or is not a string')
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"the text is longer than the limit of {MAX_CHARACTERS:,} characters")
+    return text
+
+
+def _annotate(annotator: Annotator, text: str) -> dict[str, Any]:
+    annotation = annotator.annotate("", text)
+    lengths = (len(paragraph) + len(PARAGRAPH_BREAK) for paragraph in text.split(PARAGRAPH_BREAK))
+    starts = [0, 0, *accumulate(lengths)]
+
+    def span(paragraph: int, start: int, end: int) -> dict[str, int]:
+        return {"start": starts[paragraph] + start, "end": starts[paragraph] + end}
+
+    return {
+        "financial": annotation.financial,
+        "sentiment": round(annotation.sentiment, 4),
+        "polarity": annotation.polarity,
+        "mentions": [
+            {**span(*one[:3]), "entity": one.entity, "kind": one.kind}
+            for one in annotation.mentions
+        ],
+        "sentiment_words": [
+            {**span(*one[:3]), "word": one.word, "value": one.value}
+            for one in annotation.sentiment_words
+        ],
+    }
+
+
+def _layers(text: str) -> dict[str, Any]:
+    sentences = list(analyse(text))
+    return {
+        "sentences": [{"start": one[0]["start"], "end": one[-1]["end"]} for one in sentences],
+        "tokens": [
+            {**token, "sentence": number}
+            for number, sentence in enumerate(sentences)
+            for token in sentence
+        ],
+    }

@@ -1,0 +1,1 @@
+"""Managing the feeds, and the hourly round that reads them. Start at ``fetch``."""

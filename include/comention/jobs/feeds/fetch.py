@@ -1,0 +1,124 @@
+"""One round: every site that has work is read by a thread of its own."""
+
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from comention.acquire.web.client import Client
+from comention.acquire.web.failures import Postponed
+from comention.acquire.web.sites import Deadline
+from comention.jobs.feeds.articles import download_site
+from comention.jobs.feeds.polls import poll_site
+from comention.jobs.feeds.rounds import Round, SharedLedger
+from comention.jobs.feeds.workers import open_workers
+from comention.jobs.retention import prune_store
+from comention.jobs.workspace import Workspace
+from comention.store.feeds.downloads import count_due_downloads, count_waiting, drop_settled
+from comention.store.feeds.subscriptions import count_due_feeds
+
+_log = logging.getLogger(__name__)
+
+# Each holds two sockets, and 1,024 open files are a usual limit.
+_MOST_THREADS = 300
+_REPORT_SECONDS = 15
+_STEPS: dict[str, Callable[[Round, str], set[str]]] = {"poll": poll_site, "download": download_site}
+_Task = tuple[str, str]  # a step and a site
+
+
+@dataclass(frozen=True)
+class Fetched:
+    polled: int = 0
+    failed_polls: int = 0
+    new_entries: int = 0
+    stored: int = 0
+    given_up: int = 0
+    waiting: int = 0  # for a later round, on all sites
+
+
+def plan_batches(ws: Workspace, *, everything: bool, batches: int) -> list[list[str]]:
+    """The sites that have work due, in at most so many batches of about equal work."""
+    feeds, articles = _due(ws, datetime.now(UTC), everything)
+    planned: list[list[str]] = [[] for _ in range(batches)]
+    loads = [0] * batches
+    for site, load in (Counter(feeds) + Counter(articles)).most_common():
+        lightest = loads.index(min(loads))
+        planned[lightest].append(site)
+        loads[lightest] += load
+    return [batch for batch in planned if batch]
+
+
+def fetch(
+    ws: Workspace,
+    *,
+    sites: Collection[str] | None = None,
+    everything: bool = False,
+    workers: int | None = None,
+) -> Fetched:
+    """Poll the due feeds of these sites or of all, and read their articles wherever they lie."""
+    started = datetime.now(UTC)
+    _tidy_up(ws, started)
+    feeds, articles = _due(ws, started, everything)
+    tasks = [("poll", site) for site in feeds] + [("download", site) for site in articles]
+    tasks = [task for task in tasks if sites is None or task[1] in sites]
+    tally: Counter[str] = Counter()
+    if tasks:
+        deadline = Deadline(60 * ws.settings.fetch.round_minutes)
+        ledger = SharedLedger(ws, deadline)
+        client = Client(ws.settings.fetch, ledger, deadline)
+        with open_workers(workers) as pool:
+            _run(Round(ws, started, everything, deadline, ledger, client, pool, tally), tasks)
+    with ws.db.read() as connection:
+        return Fetched(**tally, waiting=count_waiting(connection))
+
+
+def _tidy_up(ws: Workspace, now: datetime) -> None:
+    with ws.db.write(lock="documents") as connection:
+        drop_settled(connection)  # an import may have brought their text
+    prune_store(ws, now)
+
+
+def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int], dict[str, int]]:
+    with ws.db.read() as connection:
+        feeds = count_due_feeds(connection, now, everything)
+        return feeds, count_due_downloads(connection, now, everything)
+
+
+def _run(round_: Round, tasks: Iterable[_Task]) -> None:
+    """A task that is asked for while it runs is run again afterwards."""
+    wanted = dict.fromkeys(tasks)
+    running: dict[Future[set[str]], _Task] = {}
+    threads = ThreadPoolExecutor(_MOST_THREADS)
+    reported = time.monotonic()
+    try:
+        while wanted or running:
+            busy = set(running.values())
+            for task in [task for task in wanted if task not in busy]:
+                running[threads.submit(_claim_and_do, round_, *task)] = task
+                del wanted[task]
+            for done in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
+                del running[done]
+                wanted |= {("download", site): None for site in done.result()}
+            if time.monotonic() - reported >= _REPORT_SECONDS:
+                reported = time.monotonic()
+                _report(round_.tally, {site for _, site in running.values()})
+    finally:
+        round_.deadline.stop.set()  # after Ctrl-C or a failure, this ends the other threads
+        threads.shutdown(cancel_futures=True)
+
+
+def _claim_and_do(round_: Round, step: str, site: str) -> set[str]:
+    try:
+        with round_.ledger.claim(f"{step}:{site}"):
+            return _STEPS[step](round_, site)
+    except Postponed:  # another process had the site until the round's end
+        return set()
+
+
+def _report(tally: Counter[str], sites: set[str]) -> None:
+    at_work = ", ".join(sorted(sites)) if 0 < len(sites) <= 3 else f"{len(sites)} sites"
+    done = f"{tally['polled']:,} feeds polled, {tally['stored']:,} articles stored"
+    _log.info("%s; still reading %s.", done, at_work)

@@ -1,0 +1,110 @@
+"""Polling the feeds of one site, and queueing their new entries."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from comention.acquire.feeds.articles import Article, article_of
+from comention.acquire.feeds.discovery import announced_feeds
+from comention.acquire.feeds.formats import NotAFeed, parse_feed
+from comention.acquire.feeds.lists import feed_address
+from comention.acquire.web.addresses import host_of, site_of, without_login
+from comention.acquire.web.failures import FetchFailed, Postponed
+from comention.acquire.web.schedule import next_poll
+from comention.acquire.web.transport import Response
+from comention.files.dates import parse_time
+from comention.jobs.feeds.rounds import Round
+from comention.store.feeds.downloads import queue_articles
+from comention.store.feeds.polls import Poll, record_poll
+from comention.store.feeds.subscriptions import DueFeed, due_feeds, move_feed, update_feed
+from comention.text.cleaning import clean_line
+
+# Some servers answer 304 for ever, so the validators are dropped after this many in a row.
+_MOST_UNCHANGED = 3
+_CLOCK_SLACK = timedelta(minutes=10)
+
+
+@dataclass
+class _Answer:
+    outcome: str
+    changes: dict[str, Any]  # to the feed's row
+    error: str | None = None
+    articles: list[Article] = field(default_factory=list)
+    moved_to: str | None = None
+
+
+def poll_site(round_: Round, site: str) -> set[str]:
+    """Poll the site's due feeds. Returns the sites on which their new articles lie."""
+    with round_.ws.db.read() as connection:
+        feeds = due_feeds(connection, site, round_.started, round_.everything)
+    sites: set[str] = set()
+    for feed in feeds:
+        answer = _poll(round_, feed)
+        if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
+            break
+        sites.update(article.heading.source for article in _record(round_, feed, answer))
+    return sites
+
+
+def _poll(round_: Round, feed: DueFeed) -> _Answer:
+    validators = {"If-None-Match": feed.etag, "If-Modified-Since": feed.last_modified}
+    trusted = feed.unchanged < _MOST_UNCHANGED
+    headers = {name: value for name, value in validators.items() if value and trusted}
+    try:
+        response = round_.client.get(feed.url, host_of(feed.url), headers)
+        if response.status == 304:
+            answer = _Answer("unchanged", {"unchanged": feed.unchanged + 1})
+        else:
+            answer = round_.workers.run(_read, feed, response, datetime.now(UTC))
+    except Postponed as postponed:
+        later = {"next_poll": postponed.until} if postponed.until else {}
+        return _Answer(postponed.outcome, later, str(postponed))
+    except FetchFailed as failure:
+        failures = feed.failures + 1
+        changes = {"failures": failures, "next_poll": next_poll(round_.started, failures)}
+        return _Answer(failure.outcome, changes, str(failure))
+    answer.changes |= {"failures": 0, "next_poll": next_poll(round_.started, 0)}
+    return answer
+
+
+def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
+    """Runs in a worker."""
+    try:
+        parsed = parse_feed(response.body, response.url, response.charset)
+    except NotAFeed as failure:
+        place = f" at {without_login(response.url)}" if response.url != feed.url else ""
+        hint = "".join(
+            f", which links to {without_login(url)}" for url in announced_feeds(response)[:1]
+        )
+        raise NotAFeed(f"{failure}{place}{hint}") from None
+    articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
+    etag, modified = _validator(response, "ETag"), _validator(response, "Last-Modified")
+    # A feed that broke off must be read again, and so must one that is dated ahead.
+    if not parsed.whole or (parse_time(modified or "") or now) > now + _CLOCK_SLACK:
+        etag = modified = None
+    title = feed.title or parsed.title
+    changes = {"title": title, "unchanged": 0, "etag": etag, "last_modified": modified}
+    moved_to = feed_address(response.url) if response.moved else None
+    return _Answer("ok", changes, None, articles, moved_to)
+
+
+def _validator(response: Response, name: str) -> str | None:
+    value = response.headers.get(name, "").strip()
+    return value if 0 < len(value) < 500 and value.isascii() and value.isprintable() else None
+
+
+def _record(round_: Round, feed: DueFeed, answer: _Answer) -> list[Article]:
+    """The poll and its entries are stored together, so that no validator hides a lost entry."""
+    now, error = datetime.now(UTC), answer.error and clean_line(answer.error)
+    changes = answer.changes | {"last_poll": now, "last_error": error}
+    with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:
+        new = queue_articles(connection, answer.articles) if answer.articles else []
+        changes |= {} if error else {"last_success": now}
+        changes |= {"last_article": now} if new else {}
+        if update_feed(connection, feed.id, changes):
+            poll = Poll(feed.id, now, answer.outcome, error, len(answer.articles), len(new))
+            record_poll(connection, poll)
+            if answer.moved_to:
+                move_feed(connection, feed.id, answer.moved_to, site_of(answer.moved_to))
+        round_.tally.update(polled=1, failed_polls=int(bool(error)), new_entries=len(new))
+    return new

@@ -1,0 +1,55 @@
+"""What the readers of one round share."""
+
+import threading
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from comention.acquire.web.client import Client
+from comention.acquire.web.sites import Deadline
+from comention.jobs.feeds.workers import Workers
+from comention.jobs.workspace import Workspace
+from comention.store.feeds.polls import pause_site, paused_until
+
+
+class SharedLedger:
+    """Claims and pauses, kept by the database for all processes and machines."""
+
+    def __init__(self, ws: Workspace, deadline: Deadline) -> None:
+        self._db = ws.db
+        self._deadline = deadline
+        # Hundreds of threads queue here, rather than each holding a connection while it waits.
+        self.writing = threading.Lock()
+        self._reading = threading.Lock()
+
+    @contextmanager
+    def claim(self, name: str) -> Iterator[None]:
+        """Wait for a claim, at most until the round ends."""
+        while True:
+            with self._db.claim(name) as held:
+                if held:
+                    yield
+                    return
+            self._deadline.sleep(0.05)
+
+    def paused_until(self, site: str) -> datetime | None:
+        with self._reading, self._db.read() as connection:
+            return paused_until(connection, site)
+
+    def pause(self, site: str, until: datetime) -> None:
+        with self.writing, self._db.write() as connection:
+            pause_site(connection, site, until)
+
+
+@dataclass(frozen=True)
+class Round:
+    ws: Workspace
+    started: datetime
+    everything: bool
+    deadline: Deadline
+    ledger: SharedLedger
+    client: Client
+    workers: Workers
+    tally: Counter[str] = field(default_factory=Counter)  # changed only under ledger.writing

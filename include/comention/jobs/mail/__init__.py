@@ -1,0 +1,1 @@
+"""Mailing reports and alerts, once each."""

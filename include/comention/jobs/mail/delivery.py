@@ -1,0 +1,81 @@
+"""Sending a mail once for each occasion and recipient, however often a task is retried."""
+
+import logging
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from email.message import EmailMessage
+from email.utils import format_datetime, make_msgid, parseaddr
+
+from comention.jobs.workspace import Workspace
+from comention.report.mail.smtp import MailError, MailRefused, connect
+from comention.settings.mail import MailSettings
+from comention.store.mail import begin_delivery, end_delivery, recipients_of
+
+log = logging.getLogger(__name__)
+
+
+def deliver(
+    ws: Workspace, message: EmailMessage, to: Sequence[str], occasion: str, mail: MailSettings
+) -> bool:
+    """Send to those who have not had this occasion's mail. Tells whether there were any.
+
+    If a server took the message and its answer was lost, nobody can know whether it arrived.
+    It is then not sent again, and every retry fails with that doubt, so that a person decides.
+    """
+    with ws.db.claim(f"mail {occasion}", wait=True):
+        with ws.db.read() as connection:
+            earlier = recipients_of(connection, occasion)
+        addresses = dict.fromkeys(parseaddr(recipient)[1] for recipient in to)
+        if waiting := [address for address in addresses if address not in earlier]:
+            _address(message, mail.sender, to)
+            _send(ws, message, waiting, occasion, mail)
+        if doubtful := [address for address in addresses if earlier.get(address) is False]:
+            raise MailError(
+                f"An earlier attempt to mail {', '.join(doubtful)} broke off before the server"
+                " answered, so the mail may have arrived and is not sent again. If a report did"
+                " not arrive, run: comention report WINDOW --send"
+            )
+    return bool(waiting)
+
+
+def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSettings) -> None:
+    """Send without the database, and so without a guard against sending twice."""
+    _address(message, mail.sender, to)
+    with connect(mail) as server:
+        server.address(parseaddr(mail.sender)[1], [parseaddr(recipient)[1] for recipient in to])
+        server.hand_over(message)
+
+
+def _address(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
+    headers = {
+        "From": sender,
+        "To": ", ".join(to),
+        "Date": format_datetime(datetime.now(UTC)),
+        "Message-ID": make_msgid(domain=parseaddr(sender)[1].rpartition("@")[2]),
+        "Auto-Submitted": "auto-generated",
+    }
+    for name, value in headers.items():
+        del message[name]
+        message[name] = value
+
+
+def _send(
+    ws: Workspace, message: EmailMessage, to: Sequence[str], occasion: str, mail: MailSettings
+) -> None:
+    with connect(mail) as server:
+        refused = server.address(parseaddr(mail.sender)[1], to)
+        if accepted := [address for address in to if address not in refused]:
+            with ws.db.write() as connection:
+                begin_delivery(connection, occasion, accepted, datetime.now(UTC))
+            try:
+                server.hand_over(message)
+            except MailRefused:
+                with ws.db.write() as connection:
+                    end_delivery(connection, occasion, accepted, accepted=False)
+                raise
+            with ws.db.write() as connection:
+                end_delivery(connection, occasion, accepted, accepted=True)
+            log.info("Mailed to %s.", ", ".join(accepted))
+    if refused:
+        reasons = " ".join(f"{address}: {reason}" for address, reason in refused.items())
+        raise MailRefused(f"The mail server refused {reasons}")

@@ -1,0 +1,1 @@
+"""Importing quotes, by hand or unattended, and checking their quality."""

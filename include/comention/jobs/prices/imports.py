@@ -1,0 +1,94 @@
+"""Importing CDS quotes, and undoing that."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from comention.files.opening import Input, open_input
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.prices.countries import Countries
+from comention.prices.quality import find_flags
+from comention.prices.vendor.formats import MAX_BYTES
+from comention.prices.vendor.notes import counted
+from comention.prices.vendor.options import Options
+from comention.prices.vendor.reader import Reading, read_quotes
+from comention.store.prices import imports as price_imports
+from comention.store.prices.imports import Changes, PriceImport
+from comention.store.prices.series import SeriesKey
+
+
+@dataclass(frozen=True)
+class Imported:
+    file: str
+    reading: Reading
+    changes: Changes | None  # None after a dry run
+
+    def lines(self) -> list[str]:
+        """What was read, what was skipped and why, what looks wrong, and what has changed."""
+        series = self.reading.series
+        quotes = counted(sum(map(len, series.values())), "quote")
+        first = min(spreads.index[0] for spreads in series.values())
+        last = max(spreads.index[-1] for spreads in series.values())
+        countries = counted(len({country for _, country in series}), "country", "countries")
+        details = [
+            f"Source {source}: {' '.join(country for own, country in series if own == source)}."
+            for source in sorted({source for source, _ in series})
+        ]
+        details += self.reading.notes
+        if last.date() > datetime.now(UTC).date() + timedelta(days=1):
+            details.append(f"Check the dates: {last:%Y-%m-%d} lies in the future.")
+        details += [*self._flag_lines(), self._outcome()]
+        head = f"{self.file}: {quotes} of {countries}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."
+        return [head, *(f"  {line}" for line in details)]
+
+    def _flag_lines(self) -> list[str]:
+        series = self.reading.series
+        flags = [flag for key, spreads in series.items() for flag in find_flags(*key, spreads)]
+        lines = []
+        for kind in sorted({flag.kind for flag in flags}):
+            same = [flag for flag in flags if flag.kind == kind]
+            countries = " ".join(sorted({flag.country for flag in same}))
+            longest = max(same, key=lambda flag: flag.last_day - flag.first_day)
+            lines += [f"Flagged {kind} ({len(same):,}): {countries}.", f"  {longest}."]
+        return lines
+
+    def _outcome(self) -> str:
+        if self.changes is None:
+            return "Dry run: nothing is stored."
+        if self.changes.number is None:
+            return "Imported before: nothing has changed."
+        added, revised = self.changes.added, self.changes.revised
+        return f"Import {self.changes.number}: {added:,} new, {revised:,} revised."
+
+
+def import_prices(
+    ws: Workspace, file: str | Path, options: Options | None = None, *, dry_run: bool = False
+) -> Imported:
+    """Import a file, or one at an address, whole or not at all."""
+    with open_input(file, max_bytes=MAX_BYTES) as opened:
+        return import_opened(ws, opened, options or Options(), dry_run=dry_run)
+
+
+def import_opened(
+    ws: Workspace, file: Input, options: Options, *, dry_run: bool = False
+) -> Imported:
+    countries = Countries(load_ontology(ws.home.ontology).country_code, ws.settings.prices.aliases)
+    reading = read_quotes(file, countries, options)
+    if dry_run:
+        return Imported(file.origin, reading, None)
+    series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
+    name = file.name.encode(errors="replace").decode().replace("\0", "")
+    with ws.db.write(lock="prices") as connection:
+        changes = price_imports.add_import(connection, name, series, datetime.now(UTC))
+    return Imported(file.origin, reading, changes)
+
+
+def list_imports(ws: Workspace) -> list[PriceImport]:
+    with ws.db.read() as connection:
+        return price_imports.list_imports(connection)
+
+
+def undo_import(ws: Workspace, number: int) -> PriceImport:
+    with ws.db.write(lock="prices") as connection:
+        return price_imports.undo_import(connection, number)

@@ -1,0 +1,64 @@
+"""The state of the quotes, for ``status``, the report and the daily check."""
+
+import logging
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+
+from comention.jobs.workspace import Workspace
+from comention.prices.flags import ENDED_AFTER, Flag
+from comention.prices.inbox import Refusal, refusals
+from comention.store.prices.flags import newest_quote, read_flags
+from comention.store.prices.quotes import preferred_quotes
+from comention.windows import Window
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class QuoteHealth:
+    newest_quote: date | None
+    flag_counts: dict[str, int]  # by kind
+    flags: list[Flag]  # those that last to the newest quotes first, then the longest
+    refused: list[Refusal]
+
+
+def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
+    """Every flag, or those on the series that a window uses."""
+    with ws.db.read() as connection:
+        flags = read_flags(connection, window)
+        if window is None:
+            return flags
+        quotes = preferred_quotes(connection, ws.settings.prices.priority, window=window)
+        used = {quote.country: quote.source for quote in quotes}
+    return [flag for flag in flags if used.get(flag.country, flag.source) == flag.source]
+
+
+def quote_health(ws: Workspace) -> QuoteHealth:
+    with ws.db.read() as connection:
+        newest = newest_quote(connection)
+        flags = read_flags(connection)
+    if newest:
+        recent = newest - ENDED_AFTER
+        flags.sort(key=lambda flag: (flag.last_day < recent, flag.first_day - flag.last_day))
+    counts = dict(Counter(flag.kind for flag in flags).most_common())
+    return QuoteHealth(newest, counts, flags, refusals(ws.home.inbox))
+
+
+def check_quality(ws: Workspace) -> list[Flag]:
+    """Check every series again, and log the flags that reach the newest quotes."""
+    from comention.store.prices.series import read_series, stored_series, write_series
+
+    with ws.db.read() as connection:
+        keys = list(stored_series(connection))
+    for key in keys:
+        with ws.db.write(lock="prices") as connection:
+            if first_import := stored_series(connection).get(key):
+                stored = read_series(connection, key)
+                write_series(connection, key, stored, stored["spread_bp"], first_import)
+    health = quote_health(ws)
+    for flag in health.flags:
+        if health.newest_quote and health.newest_quote - flag.last_day <= ENDED_AFTER:
+            _log.warning("%s", flag)
+    _log.info("Checked %d series: %d flags in all.", len(keys), len(health.flags))
+    return health.flags

@@ -1,0 +1,1 @@
+"""Computing, comparing, publishing and exporting windows' networks."""

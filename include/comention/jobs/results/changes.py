@@ -1,0 +1,60 @@
+"""One stored window against its neighbours: changed links, and lead and lag."""
+
+import pandas as pd
+
+from comention.jobs.workspace import Workspace
+from comention.networks.changes import changed_links, lagged_precision
+from comention.networks.links import METHODS, mark_links
+from comention.networks.precision import VERDICT_K
+from comention.settings.analysis import AnalysisSettings
+from comention.store.results.networks import load_result
+from comention.windows import Window
+
+_LAG_COLUMNS = [
+    "method",
+    "market_window",
+    "lag",
+    "k",
+    "precision",
+    "precision_chance",
+    "precision_p",
+]
+
+
+def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
+    """The countries' links against the window before. None unless both are stored."""
+    with ws.db.read() as connection:
+        before, after = (load_result(connection, each) for each in (window.shift(-1), window))
+    if not before or not after:
+        return None
+    # A threshold that was moved is no change in the world, so this window's hold for both.
+    settings = AnalysisSettings(**after.record.settings)
+    earlier = pd.concat(
+        mark_links(before.links[before.links["method"] == method], method, settings)
+        for method in METHODS
+    )
+    return changed_links(earlier, after.links, settings.min_days)
+
+
+def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
+    """This window's news against the market of the nearest windows that do not overlap it.
+
+    A positive ``lag`` is a later market, so there the news leads.
+    """
+    step = steps_apart(window)
+    with ws.db.read() as connection:
+        news = load_result(connection, window)
+        markets = {lag: load_result(connection, window.shift(lag)) for lag in (-step, step)}
+    rows = [
+        {"method": method, "market_window": market.record.window.label, "lag": lag, "k": VERDICT_K}
+        | lagged_precision(news.links, market.links, method, news.record.seed).to_dict()
+        for method in METHODS
+        for lag, market in markets.items()
+        if news and market
+    ]
+    return pd.DataFrame(rows, columns=_LAG_COLUMNS)
+
+
+def steps_apart(window: Window) -> int:
+    """The least shift that leaves no day in common."""
+    return 1 if window.weekly else 3

@@ -1,0 +1,122 @@
+"""The tables that leave the system, as CSV, Parquet or a graph."""
+
+import io
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any, BinaryIO, Literal
+
+from comention.errors import InputError
+from comention.jobs.results.history import result_of
+from comention.jobs.workspace import Workspace
+from comention.report.exports.csv_text import write_csv
+from comention.store.corpus.entities import entity_names
+from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
+from comention.store.prices.quotes import preferred_quotes
+from comention.store.results.records import Record, stored_records
+from comention.windows import Window
+
+log = logging.getLogger(__name__)
+
+COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only add, at the end
+    "documents": DOCUMENT_COLUMNS,
+    "mentions": MENTION_COLUMNS,
+    "prices": ("date", "country", "spread_bp", "source"),
+    "links": (
+        *("window", "kind", "method", "a", "b", "n_a", "n_b", "n_ab", "expected", "z", "log_p"),
+        *("q_value", "correlation", "in_news", "in_cds", "days"),
+    ),
+    "nodes": (
+        *("window", "kind", "method", "entity", "documents", "news_core", "cds_core"),
+        *("news_centrality", "cds_centrality", "in_core_overlap", "in_central_overlap"),
+    ),
+    "metrics": ("window", "kind", "method", "metric", "k", "value"),
+}
+_OF_RESULTS = ("links", "nodes", "metrics")
+
+
+def export_table(
+    ws: Workspace,
+    table: str,
+    stream: BinaryIO,
+    *,
+    format: Literal["csv", "parquet"] = "csv",
+    window: Window | None = None,
+    kind: str | None = None,
+    method: str | None = None,
+) -> None:
+    """Write a table, in bounded memory. What is left as None is not narrowed down."""
+    if table in _OF_RESULTS:
+        rows = _result_rows(ws, table, _records(ws, window, kind), method)
+    elif kind or method:
+        raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
+    else:
+        rows = _stored_rows(ws, table, window)
+    if format == "parquet":
+        from comention.report.exports.parquet import write_parquet
+
+        write_parquet(COLUMNS[table], rows, stream)
+        return
+    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+    try:
+        write_csv(COLUMNS[table], rows, text)
+    finally:
+        text.detach()  # flushes, and leaves the caller's stream open
+
+
+def export_graph(
+    ws: Workspace,
+    stream: BinaryIO,
+    *,
+    format: Literal["graphml", "gexf"],
+    window: Window | None = None,
+    kind: str | None = None,
+    method: str | None = None,
+) -> None:
+    """Write one window's two networks, by one method."""
+    from comention.report.exports.graphs import write_graph
+
+    records = _records(ws, window, kind or "country")
+    if len(records) != 1:
+        raise InputError("A graph holds one computed window. Name it with --window.")
+    result = result_of(ws, records[0])
+    with ws.db.read() as connection:
+        names = entity_names(connection, set(result.nodes["entity"]))
+    method = method or "calibrated"
+    write_graph(result, format, stream, method=method, names=names, synthetic=ws.home.synthetic)
+
+
+def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[Sequence[Any]]:
+    with ws.db.read() as connection:
+        if table == "prices":
+            yield from preferred_quotes(connection, ws.settings.prices.priority, window=window)
+        elif table == "documents":
+            yield from document_rows(connection, window)
+        else:
+            yield from mention_rows(connection, window)
+
+
+def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Record]:
+    with ws.db.read() as connection:
+        records = [r for r in stored_records(connection, kind) if window in (None, r.window)]
+    if window and not records:
+        option = f" --kind {kind}" if kind not in (None, "country") else ""
+        raise InputError(f"{window} is not computed yet. Run: comention compute {window}{option}")
+    for record in records:
+        if record.marks:
+            log.warning("%s (%s): %s.", record.window, record.kind, ", ".join(record.marks))
+    return records
+
+
+def _result_rows(
+    ws: Workspace, table: str, records: list[Record], method: str | None
+) -> Iterator[Sequence[Any]]:
+    for record in records:
+        frame = getattr(result_of(ws, record), table)
+        if method:
+            frame = frame[frame["method"] == method]
+        columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}
+        if table == "metrics":  # counts share a column with fractions, and should read as counts
+            columns["value"] = [
+                int(v) if v is not None and v % 1 == 0 else v for v in columns["value"]
+            ]
+        yield from zip(*columns.values(), strict=True)

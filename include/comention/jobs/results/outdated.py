@@ -1,0 +1,55 @@
+"""What a result depends on, and which stored results no longer match it. Quick to import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from comention.errors import SettingsError
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.settings.analysis import AnalysisSettings
+from comention.store.corpus.totals import news_fingerprint
+from comention.store.prices.quotes import quotes_fingerprint
+from comention.store.results.records import Record, stored_records
+
+
+@dataclass(frozen=True)
+class Outdated:
+    record: Record
+    reason: str
+
+
+def outdated_windows(ws: Workspace) -> list[Outdated]:
+    """The stored results whose news, quotes or settings have changed since, oldest first."""
+    found = []
+    with ws.db.read() as connection:
+        records = stored_records(connection)
+        current = {kind: settings_for(ws, kind, {}) for kind in {each.kind for each in records}}
+        for record in records:
+            settings = current[record.kind].replaced(record.overrides)
+            quotes = quotes_fingerprint(
+                connection, record.window, ws.settings.prices.priority, settings.countries
+            )
+            changed = record.changed_inputs(
+                news_fingerprint(connection, record.window), quotes, settings.model_dump()
+            )
+            if changed:
+                found.append(Outdated(record, f"its {' and '.join(changed)} have changed"))
+    return found
+
+
+def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> AnalysisSettings:
+    """The settings of a result, with the countries as sorted codes. Other kinds have none."""
+    settings = ws.settings.analysis.replaced(overrides)
+    if kind != "country":
+        return settings.replaced({"countries": []})
+    ontology = load_ontology(ws.home.ontology)
+    codes = {name: ontology.country_code(name) for name in settings.countries}
+    if unknown := [name for name, code in codes.items() if not code]:
+        raise SettingsError(
+            f"analysis.countries: no country is called {', '.join(map(repr, unknown))}."
+            " Write ISO codes such as ES."
+        )
+    return settings.replaced(
+        {"countries": sorted(set(map(str, codes.values() or ontology.sovereigns)))}
+    )

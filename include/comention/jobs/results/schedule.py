@@ -1,0 +1,79 @@
+"""What a scheduled run has to do: how much annotation, which windows, and whether to mail."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from comention.jobs.corpus.annotate import backlog
+from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.workspace import Workspace
+from comention.store.corpus.totals import news_days
+from comention.store.results.records import load_record, stored_records
+from comention.windows import Window
+
+_DOCUMENTS_A_TASK = 20_000  # fewer are done before a second task has started
+_MONTHS_A_RUN = 60
+_WEEKS_BACK = 13
+# Feeds carry the odd item from years ago, which is no reason for a report.
+_COVERAGE_TO_CATCH_UP = 0.1
+_COVERAGE_TO_MAIL = 0.3
+
+
+def annotation_tasks(ws: Workspace) -> int:
+    return min(math.ceil(backlog(ws) / _DOCUMENTS_A_TASK), ws.settings.tasks.annotate)
+
+
+def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
+    """The windows to compute, oldest first, each with the thresholds that override the settings.
+
+    An earlier window is due if it is missing, outdated or unpublished. It keeps the thresholds
+    that it was given by hand.
+    """
+    with ws.db.read() as connection:
+        coverage = _coverage(news_days(connection, None), weekly=own.weekly)
+        stored = {record.window: record for record in stored_records(connection, "country")}
+    due: dict[Window, dict[str, Any]] = {}
+    if catch_up:
+        missing = {w for w, share in coverage.items() if share >= _COVERAGE_TO_CATCH_UP} - {*stored}
+        unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
+        outdated = {
+            old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
+        }
+        earlier = sorted(
+            window
+            for window in missing | unpublished | outdated
+            if window.weekly == own.weekly and window < own
+            if not own.weekly or window >= own.shift(-_WEEKS_BACK)
+        )
+        due = {w: stored[w].overrides if w in stored else {} for w in earlier[-_MONTHS_A_RUN:]}
+    if own in coverage or own in stored:
+        due[own] = {}
+    return due
+
+
+def _coverage(days: Iterable[date], *, weekly: bool) -> dict[Window, float]:
+    """The share of days with news, for each window that has any."""
+    if weekly:
+        counts = Counter(map(Window.of_week, days))
+    else:
+        counts = Counter(Window.of_month(day).shift(later) for day in days for later in range(3))
+    return {window: count / window.days for window, count in counts.items()}
+
+
+def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | None:
+    """A person may ask for any report; the schedule sends only one that is worth reading."""
+    with ws.db.read() as connection:
+        record = load_record(connection, window)
+    if not ws.settings.mail.to:
+        return "Nobody is listed under `to` in the [mail] settings."
+    if record is None:
+        return f"The window {window} has no news."
+    if asked:
+        return None
+    if record.news_coverage < _COVERAGE_TO_MAIL:
+        return f"Only {record.news_coverage:.0%} of the days of {window} have news."
+    if not record.documents:
+        return f"No document of {window} names two countries."
+    return None

@@ -1,0 +1,1 @@
+"""The paper's benchmark model, and how well each method recovers it."""

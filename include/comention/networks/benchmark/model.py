@@ -1,0 +1,125 @@
+"""The paper's benchmark model: documents drawn from known importances of pairs.
+
+A document is a set of entities, with a probability proportional to the sum of the importances of
+its pairs. Importances are a table ``a, b, importance``.
+"""
+
+from collections.abc import Sequence
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from comention.errors import InputError
+from comention.networks.counting import Counts, Occurrences, positions
+from comention.networks.frames import require_columns
+from comention.windows import Window
+
+Seed = int | np.random.Generator
+
+
+def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -> pd.DataFrame:
+    """``links`` random pairs have the importance ``amplitude``, and all others 1."""
+    pairs = _every_pair(entities)
+    check_links(entities, links)
+    important = np.random.default_rng(seed).permutation(len(pairs)) < links
+    return pairs.assign(importance=np.where(important, float(amplitude), 1.0))
+
+
+def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame:
+    """Importances from 1 up, with a density proportional to ``w ** -exponent``."""
+    if not exponent >= 1.1:  # nearer to 1, the largest importance overflows
+        raise InputError(f"The exponent must be at least 1.1, not {exponent}.")
+    pairs = _every_pair(entities)
+    return pairs.assign(importance=1 + np.random.default_rng(seed).pareto(exponent - 1, len(pairs)))
+
+
+def check_links(entities: int, links: int) -> None:
+    if not 0 <= links <= (pairs := comb(entities, 2)):
+        raise InputError(f"{entities} entities have {pairs} pairs: not {links} links.")
+
+
+def _every_pair(entities: int) -> pd.DataFrame:
+    if entities < 2:
+        raise InputError(f"A pair takes 2 entities, not {entities}.")
+    names = pd.Index([f"E{number:0{len(str(entities - 1))}}" for number in range(entities)])
+    a, b = np.triu_indices(entities, 1)
+    return pd.DataFrame({"a": names[a], "b": names[b]})
+
+
+def sample_mentions(
+    importances: pd.DataFrame | Sequence[pd.DataFrame],
+    documents: int,
+    *,
+    size: int = 4,
+    window: str | Window = "2012-10",
+    seed: Seed = 0,
+) -> pd.DataFrame:
+    """Draw documents of ``size`` entities on random days of ``window``: ``document, date, entity``.
+
+    Several tables of importances are stages, evenly spaced from the first day to the last. In
+    between, each pair's share of all importance moves in a straight line.
+
+    One pair is drawn in proportion to its importance, and the other entities uniformly. A set can
+    so arise from each of its pairs, which gives it the model's probability exactly.
+    """
+    stages = [importances] if isinstance(importances, pd.DataFrame) else list(importances)
+    if not stages:
+        raise InputError("The list of importances is empty.")
+    for stage in stages:
+        require_columns(stage, "importances", ["a", "b", "importance"])
+    if documents < 0:
+        raise InputError(f"The number of documents cannot be {documents}.")
+    names = pd.Index(pd.concat(stage[end] for stage in stages for end in "ab").unique())
+    if not 2 <= size <= len(names):
+        raise InputError(f"A document has from 2 to {len(names)} entities, not {size}.")
+    chance, days = np.random.default_rng(seed), Window.parse(str(window))
+    day = chance.integers(days.days, size=documents)
+    stage_of = (day / (days.days - 1) * (len(stages) - 1) + chance.random(documents)).astype(int)
+    members = np.empty((documents, size), dtype=np.int64)
+    for number, stage in enumerate(stages):
+        due = stage_of == number
+        members[due, :2] = _draw_pairs(stage, names, int(due.sum()), chance)
+    for filled in range(2, size):
+        pick = chance.integers(len(names) - filled, size=documents)
+        for taken in np.sort(members[:, :filled]).T:
+            pick += pick >= taken
+        members[:, filled] = pick
+    return pd.DataFrame(
+        {
+            "document": np.repeat(np.arange(documents), size),
+            "date": np.datetime64(days.start) + np.repeat(day, size).astype("timedelta64[D]"),
+            "entity": pd.Categorical.from_codes(members.ravel(), names),
+        }
+    )
+
+
+def _draw_pairs(
+    importances: pd.DataFrame, names: pd.Index, count: int, chance: np.random.Generator
+) -> Counts:
+    weights = importances["importance"].to_numpy(float)
+    if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
+        raise InputError("Importances must be finite, not negative and not all zero.")
+    ends = np.column_stack(positions(importances, names))
+    if (ends[:, 0] == ends[:, 1]).any():
+        raise InputError("An importance belongs to two different entities, a and b.")
+    return ends[chance.choice(len(weights), count, p=weights / weights.sum())]
+
+
+def invert(occurrences: Occurrences) -> pd.DataFrame:
+    """The importances whose expected co-occurrences are the observed ones.
+
+    With shares w of all importance and strengths s, a document holds an entity with probability
+    s + one (1 - s), and a pair with w + one (s_a + s_b - 2 w) + both (1 - s_a - s_b + w). Here
+    ``one`` and ``both`` are the chances that the uniform filling adds one given entity, or two.
+    That is linear in w, and averaging the two chances lets it hold for mixed sizes.
+    """
+    count, documents, fill = len(occurrences.entities), occurrences.documents, occurrences.sizes - 2
+    if count < 4 or (occurrences.sizes > count - 2).all():
+        raise InputError("Importances need four entities, and documents that leave two out.")
+    one = fill.mean() / (count - 2)
+    both = (fill * (fill - 1)).mean() / ((count - 2) * (count - 3))
+    pairs = occurrences.pairs()
+    strengths = ((pairs["n_a"] + pairs["n_b"]) / documents - 2 * one) / (1 - one)
+    shares = (pairs["n_ab"] / documents - (one - both) * strengths - both) / (1 - 2 * one + both)
+    return pairs[["a", "b"]].assign(importance=shares * len(pairs))

@@ -1,0 +1,1 @@
+"""The formats in which tables and graphs leave the system."""

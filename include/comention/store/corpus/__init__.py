@@ -1,0 +1,1 @@
+"""Stored documents, with their texts, copies and annotations."""

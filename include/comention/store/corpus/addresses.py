@@ -1,0 +1,53 @@
+"""Which document an address names. Addresses are stored as 64-bit hashes."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, select
+
+from comention.store.corpus.totals import retallied
+from comention.store.db.batches import among
+from comention.store.db.bulk import insert_rows, upsert
+from comention.store.tables.documents import addresses, documents
+from comention.text.hashing import stable_hash
+
+UNFINISHED = ("pending", "failed")
+
+
+class Known(NamedTuple):
+    id: int
+    status: str
+
+
+def known_addresses(connection: Connection, wanted: Iterable[str]) -> dict[str, Known]:
+    hashes = {stable_hash(address): address for address in wanted}
+    query = (
+        select(addresses.c.hash, documents.c.id, documents.c.status)
+        .join(documents, documents.c.id == addresses.c.document)
+        .where(among(connection, addresses.c.hash, hashes))
+    )
+    return {hashes[hash_]: Known(id_, status) for hash_, id_, status in connection.execute(query)}
+
+
+def number_addresses(connection: Connection, new: Iterable[str]) -> dict[str, int]:
+    """Give each new address the id under which the caller will insert its document."""
+    last = connection.scalar(select(func.max(documents.c.id))) or 0
+    ids = {address: id_ for id_, address in enumerate(new, last + 1)}
+    rows = sorted((stable_hash(address), id_) for address, id_ in ids.items())
+    insert_rows(connection, addresses, ("hash", "document"), rows)
+    return ids
+
+
+def add_alias(connection: Connection, alias: str, address: str) -> None:
+    """Let ``alias`` name the document at ``address``, and drop its own unfinished one."""
+    known = known_addresses(connection, (alias, address))
+    target, own = known[address], known.get(alias)
+    if own is not None:
+        if own.id == target.id or own.status not in UNFINISHED:
+            return
+        with retallied(connection, [own.id]):
+            connection.execute(documents.delete().where(documents.c.id == own.id))
+    insert = upsert(connection, addresses).values(hash=stable_hash(alias), document=target.id)
+    connection.execute(
+        insert.on_conflict_do_update(index_elements=["hash"], set_={"document": target.id})
+    )

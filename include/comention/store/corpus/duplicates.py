@@ -1,0 +1,124 @@
+"""Groups of copies, found through the table of signatures.
+
+A group is everything that is linked by ``are_copies``, and its best member is the one that is kept.
+Neither depends on the order in which the documents arrived.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Connection, Row, func, select
+
+from comention.store.corpus.annotations import delete_annotations
+from comention.store.corpus.fulltext import read_texts
+from comention.store.corpus.totals import retallied
+from comention.store.db.batches import among, update_rows
+from comention.store.db.bulk import insert_rows
+from comention.store.tables.documents import documents, signatures
+from comention.text.duplicates import Signature, Wording, are_copies
+
+# A band that more texts share stands for boilerplate, or for a story that any of these few will
+# lead to. So a lookup reads a bounded number of rows, however much is stored.
+_PER_BAND = 4
+
+
+class _Groups:
+    """Disjoint sets of documents."""
+
+    def __init__(self, links: Iterable[tuple[int, int]]) -> None:
+        self._parent = dict(links)
+
+    def root(self, member: int) -> int:
+        while (parent := self._parent.get(member, member)) != member:
+            member = parent
+        return member
+
+    def join(self, one: int, other: int) -> None:
+        first, last = sorted((self.root(one), self.root(other)))
+        self._parent[last] = first
+
+
+def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
+    """Index documents that were just stored as kept, and merge them with their copies."""
+    same, similar = _index(connection, new)
+    involved = {id_ for pair in (*same, *similar) for id_ in pair}
+    if not involved:
+        return
+    kept = func.coalesce(documents.c.duplicate_of, documents.c.id)
+    query = select(documents.c.id, kept).where(among(connection, documents.c.id, involved))
+    kept_for: dict[int, int] = dict(connection.execute(query).all())
+    groups = _Groups(kept_for.items())
+    texts = read_texts(connection, {id_ for pair in similar for id_ in pair})
+
+    @lru_cache(maxsize=256)
+    def wording(id_: int) -> Wording:
+        return Wording(texts[id_][1])
+
+    for one, other in same:
+        groups.join(one, other)
+    for one, other in similar:
+        if groups.root(one) != groups.root(other) and are_copies(wording(one), wording(other)):
+            groups.join(one, other)
+    merged = defaultdict(list)
+    for id_ in set(kept_for.values()):
+        merged[groups.root(id_)].append(id_)
+    _keep_the_best(connection, [rivals for rivals in merged.values() if len(rivals) > 1])
+
+
+def _index(
+    connection: Connection, new: Mapping[int, Signature]
+) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+    """Store signatures. Returns the pairs with the same words, and those that share a band."""
+    hashes = {hash_ for each in new.values() for hash_ in (each.exact, *each.bands)}
+    holders: dict[int, list[int]] = {}
+    for hash_, id_ in connection.execute(
+        select(signatures).where(among(connection, signatures.c.hash, hashes))
+    ):
+        holders.setdefault(hash_, []).append(id_)
+    same, similar, rows = [], [], []
+    for id_, signature in new.items():
+        if signature.exact in holders:  # its twin is in the index and stands for both
+            same.append((id_, holders[signature.exact][0]))
+            continue
+        candidates: set[int] = set()
+        for hash_ in {signature.exact, *signature.bands}:
+            others = holders.setdefault(hash_, [])
+            candidates.update(others)
+            if len(others) < _PER_BAND:
+                others.append(id_)
+                rows.append((hash_, id_))
+        similar += [(id_, other) for other in candidates - {id_}]
+    insert_rows(connection, signatures, ("hash", "document"), sorted(rows))
+    return same, similar
+
+
+def _rank(document: Row[Any]) -> tuple[Any, ...]:
+    """Whole texts before teasers, then the earliest, then the longest."""
+    teaser = document.partial or document.text_origin == "feed"
+    return teaser, document.published, -document.words, document.url
+
+
+def _keep_the_best(connection: Connection, merged: list[list[int]]) -> None:
+    """Of each list of kept documents, make all but one duplicates, together with their own."""
+    ids = {id_ for rivals in merged for id_ in rivals}
+    rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
+    ranks = {row.id: _rank(row) for row in rows}
+    beaten_by: dict[int, int] = {}
+    for rivals in merged:
+        best, *others = sorted(rivals, key=ranks.__getitem__)
+        beaten_by |= dict.fromkeys(others, best)
+    followers = select(documents.c.id, documents.c.duplicate_of).where(
+        among(connection, documents.c.duplicate_of, beaten_by)
+    )
+    moved = {id_: {"duplicate_of": beaten_by[old]} for id_, old in connection.execute(followers)}
+    update_rows(connection, documents, moved)
+    blank = dict.fromkeys(("edition", "checksum", "financial", "sentiment", "polarity"))
+    demoted = {
+        id_: {"status": "duplicate", "duplicate_of": best, **blank}
+        for id_, best in beaten_by.items()
+    }
+    with retallied(connection, demoted):
+        update_rows(connection, documents, demoted)
+    delete_annotations(connection, demoted)

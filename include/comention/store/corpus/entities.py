@@ -1,0 +1,89 @@
+"""The ontology as the database holds it: entities, their classes and their relations."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, func, select
+
+from comention.store.corpus.editions import activate_edition, active_edition
+from comention.store.db.batches import update_rows
+from comention.store.db.bulk import insert_rows
+from comention.store.tables.annotations import classes, entities, relations
+
+if TYPE_CHECKING:
+    from comention.ontology import Ontology
+
+_COLUMNS = ("id", "code", "kind", "category", "name", "parent")
+
+
+def save_ontology(connection: Connection, ontology: "Ontology") -> None:
+    """Make this the active ontology. Entities that it lacks stay, since mentions may name them."""
+    active = active_edition(connection)
+    if active and active.ontology_version == ontology.version:
+        return
+    activate_edition(connection, ontology.version)
+    connection.execute(classes.delete())
+    insert_rows(connection, classes, ("name", "parent"), ontology.classes.items())
+    wanted = {
+        code: (each.kind, each.category, each.name, each.parent)
+        for code, each in ontology.entities.items()
+    }
+    stored = connection.execute(select(*entities.c[_COLUMNS])).all()
+    changed = {
+        id_: dict(zip(_COLUMNS[2:], wanted[code], strict=True))
+        for id_, code, *facts in stored
+        if code in wanted and wanted[code] != tuple(facts)
+    }
+    update_rows(connection, entities, changed)
+    new = sorted(wanted.keys() - {row.code for row in stored})
+    _insert(connection, [(code, *wanted[code]) for code in new])
+    connection.execute(relations.delete())
+    links = {
+        (code, relation, other)
+        for code, entity in ontology.entities.items()
+        for relation, others in entity.relations.items()
+        for other in others
+    }
+    insert_rows(connection, relations, relations.c.keys(), sorted(links))
+
+
+def _insert(connection: Connection, rows: list[tuple[str, str, str, str, str | None]]) -> None:
+    last = connection.scalar(select(func.max(entities.c.id))) or 0
+    insert_rows(
+        connection, entities, _COLUMNS, ((id_, *row) for id_, row in enumerate(rows, last + 1))
+    )
+
+
+def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
+    """The numbers of those entities that are stored."""
+    ids: dict[str, int] = {}
+    ordered = sorted(codes)
+    for start in range(0, len(ordered), 10_000):  # both databases limit a query's parameters
+        some = entities.c.code.in_(ordered[start : start + 10_000])
+        ids.update(connection.execute(select(entities.c.code, entities.c.id).where(some)).all())
+    return ids
+
+
+def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
+    """The numbers of entities. Unknown ones are added, with the kind ``other``."""
+    ids = stored_ids(connection, codes)
+    if unknown := sorted(set(codes) - ids.keys()):
+        _insert(connection, [(code, "other", "other", code, None) for code in unknown])
+        ids |= stored_ids(connection, unknown)
+    return ids
+
+
+def entity_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
+    names = connection.execute(select(entities.c.code, entities.c.name))
+    wanted = set(codes)
+    return {code: name for code, name in names if code in wanted}
+
+
+def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
+    """The codes, by number, of the entities in a class or in any class below it."""
+    hierarchy = connection.execute(select(classes.c.name, classes.c.parent)).all()
+    family = {kind}
+    while below := {name for name, parent in hierarchy if parent in family} - family:
+        family |= below
+    query = select(entities.c.id, entities.c.code).where(entities.c.category.in_(family))
+    return dict(connection.execute(query).all())

@@ -1,0 +1,76 @@
+"""The stored texts, and their full-text index: FTS5 on SQLite, GIN on PostgreSQL.
+
+A stored text is the title and the paragraphs, parted by blank lines. It never changes.
+"""
+
+from collections.abc import Collection, Sequence
+
+from sqlalchemy import (
+    BigInteger,
+    ColumnElement,
+    Connection,
+    Select,
+    cast,
+    column,
+    func,
+    insert,
+    literal,
+    select,
+    table,
+    true,
+)
+from sqlalchemy.dialects.postgresql import TSQUERY
+
+from comention.store.db.batches import among
+from comention.store.db.bulk import insert_rows, is_sqlite
+from comention.store.db.days import within
+from comention.store.tables.documents import texts
+
+# FTS5 can skip to a range of row numbers only, so a row's number is its day and then its document.
+_index = table("text_index", column("rowid", BigInteger), column("text"))
+_DAY = 2**40
+
+
+def add_texts(connection: Connection, rows: Sequence[tuple[int, int, str, str]]) -> None:
+    """Store rows of document, day, title and text."""
+    whole = ((document, day, f"{title}\n\n{text}") for document, day, title, text in rows)
+    insert_rows(connection, texts, ("document", "day", "text"), whole)
+    index_texts(connection, among(connection, texts.c.document, (row[0] for row in rows)))
+
+
+def index_texts(connection: Connection, which: ColumnElement[bool] | None = None) -> None:
+    """Index texts that were just inserted. PostgreSQL has done so by itself."""
+    if is_sqlite(connection):
+        number = texts.c.day * _DAY + texts.c.document
+        rows = select(number, texts.c.text).where(true() if which is None else which)
+        connection.execute(insert(_index).from_select(["rowid", "text"], rows.order_by(number)))
+
+
+def read_texts(connection: Connection, ids: Collection[int]) -> dict[int, tuple[str, str]]:
+    """The title and the text of those documents that have one."""
+    query = select(texts.c.document, texts.c.text).where(among(connection, texts.c.document, ids))
+    parts = ((id_, whole.partition("\n\n")) for id_, whole in connection.execute(query))
+    return {id_: (title, text) for id_, (title, _, text) in parts}
+
+
+def having_words(
+    connection: Connection, words: Sequence[Collection[str]], days: range
+) -> Select[tuple[int]]:
+    """The documents with one spelling of each word. Spellings are letters and digits only."""
+    quote, either, both = ('"', " OR ", " AND ") if is_sqlite(connection) else ("'", " | ", " & ")
+    query = both.join(
+        "(" + either.join(quote + spelling + quote for spelling in sorted(word)) + ")"
+        for word in words
+    )
+    if is_sqlite(connection):
+        return select(_index.c.rowid % _DAY).where(
+            column("text_index").op("MATCH")(query),
+            _index.c.rowid.between(days.start * _DAY, days.stop * _DAY - 1),
+        )
+    # As a subquery, the words are hidden from the planner, which would pass the index over for
+    # frequent ones and split each text anew.
+    hidden = select(cast(literal(query), TSQUERY)).scalar_subquery()
+    return select(texts.c.document).where(
+        func.text_words(texts.c.text).op("@@")(hidden),
+        within(texts.c.day, days),
+    )

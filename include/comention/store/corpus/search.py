@@ -1,0 +1,157 @@
+"""Finding kept documents, the newest first."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect, select
+
+from comention.store.corpus.fulltext import having_words
+from comention.store.corpus.totals import news_days
+from comention.store.db.batches import among
+from comention.store.db.bulk import is_sqlite
+from comention.store.db.days import published_within, within
+from comention.store.tables.annotations import (
+    entities,
+    entity_spans,
+    mentions,
+    paragraphs,
+    sentiment_words,
+)
+from comention.store.tables.documents import documents
+from comention.windows import Window
+
+_FIRST_SLICE, _GROWTH = 1000, 8
+_FEW = 2000
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """A document must meet them all. Of each set in ``words`` and ``entities`` it needs one."""
+
+    words: Sequence[Collection[str]]
+    entities: Sequence[Collection[int]]
+    window: Window | None
+    source: str | None
+    sentiment_word: str | None
+    polarity: str | None
+    min_mentions: int
+    finance_only: bool
+
+
+def find_documents(connection: Connection, criteria: Criteria, count: int) -> list[Row[Any]]:
+    """Go back in ever longer steps, so that a frequent word costs no more than a rare one."""
+    if not is_sqlite(connection):
+        # An index scan that runs out of memory falls back on reading every text of a page.
+        connection.exec_driver_sql(
+            "SET LOCAL work_mem = '256MB'; SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
+        )
+    query = select(*documents.c["id", "url", "title", "source", "published", "sentiment"])
+    query = query.where(documents.c.status == "kept")
+    if criteria.polarity:
+        query = query.where(documents.c.polarity == criteria.polarity)
+    if criteria.finance_only:
+        query = query.where(documents.c.financial)
+    query = query.order_by(documents.c.published.desc(), documents.c.id.desc())
+    found: list[Row[Any]] = []
+    for days in _slices(news_days(connection, criteria.window)):
+        lookups = _lookups(connection, criteria, days)
+        which = (
+            _in_all(connection, lookups)
+            if lookups
+            else published_within(documents.c.published, days)
+        )
+        found += connection.execute(query.where(which).limit(count - len(found)))
+        if len(found) == count:
+            break
+    return found
+
+
+def _slices(news: dict[date, int]) -> Iterator[range]:
+    days, size = [day.toordinal() for day in news], _FIRST_SLICE
+    counts = list(news.values())
+    while days:
+        stop, held = days[-1] + 1, 0
+        while days and held < size:
+            start, held = days.pop(), held + counts.pop()
+        yield range(start, stop)
+        size = held * _GROWTH
+
+
+def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Select[Any]]:
+    """For each condition that has an index, the documents of these days that meet it."""
+    lookups = [
+        select(mentions.c.document).where(
+            among(connection, mentions.c.entity, choice),
+            within(mentions.c.day, days),
+            mentions.c.mentions >= criteria.min_mentions,
+        )
+        for choice in criteria.entities
+    ]
+    if criteria.sentiment_word:
+        word = sentiment_words.c
+        lookups.append(
+            select(word.document).where(
+                word.word == criteria.sentiment_word, within(word.day, days)
+            )
+        )
+    if criteria.source is not None:
+        other = documents.alias()
+        lookups.append(
+            select(other.c.id).where(other.c.source == criteria.source, within(other.c.day, days))
+        )
+    if criteria.words:
+        lookups.append(having_words(connection, criteria.words, days))
+    return lookups
+
+
+def _in_all(connection: Connection, lookups: list[Select[Any]]) -> ColumnElement[bool]:
+    """Where one lookup finds few documents, the others need only check those."""
+    for lookup in lookups:
+        few = connection.scalars(lookup.limit(_FEW)).all()
+        if not few:
+            return false()
+        if len(few) < _FEW:
+            checks = [
+                other.where(among(connection, other.selected_columns[0], few))
+                for other in lookups
+                if other is not lookup
+            ]
+            if not checks:
+                return among(connection, documents.c.id, few)
+            return documents.c.id.in_(intersect(*checks))
+    return documents.c.id.in_(intersect(*lookups))
+
+
+def paragraph_sentiments(
+    connection: Connection, ids: Collection[int]
+) -> dict[tuple[int, int], float]:
+    """By document and paragraph."""
+    query = select(*paragraphs.c["document", "paragraph", "sentiment"])
+    rows = connection.execute(query.where(among(connection, paragraphs.c.document, ids)))
+    return {(document, paragraph): sentiment for document, paragraph, sentiment in rows}
+
+
+def matching_spans(
+    connection: Connection, ids: Collection[int], criteria: Criteria
+) -> dict[tuple[int, int], list[tuple[int, int, str | None]]]:
+    """By document and paragraph: start, end and code of each wanted entity or sentiment word."""
+    place = ("document", "paragraph", "start", "length")
+    named = (
+        select(*entity_spans.c[place], entities.c.id, entities.c.code)
+        .join(entities, entities.c.id == entity_spans.c.entity)
+        .where(among(connection, entity_spans.c.document, ids))
+    )
+    wanted = {id_ for choice in criteria.entities for id_ in choice}
+    found = [(*row[:4], row.code) for row in connection.execute(named) if row.id in wanted]
+    words = select(*sentiment_words.c[place], sentiment_words.c.word).where(
+        among(connection, sentiment_words.c.document, ids)
+    )
+    found += [
+        (*row[:4], None) for row in connection.execute(words) if row.word == criteria.sentiment_word
+    ]
+    spans: dict[tuple[int, int], list[tuple[int, int, str | None]]] = {}
+    for document, paragraph, start, length, code in found:
+        spans.setdefault((document, paragraph), []).append((start, start + length, code))
+    return spans

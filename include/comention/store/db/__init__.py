@@ -1,0 +1,1 @@
+"""The database itself: connections, locks, bulk writes and migrations."""

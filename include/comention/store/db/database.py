@@ -1,0 +1,114 @@
+"""Connections and transactions, alike on SQLite and PostgreSQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError
+
+from comention.errors import SettingsError
+from comention.store.db.claims import Claims, FileLocks, SessionLocks, lock_number
+from comention.store.db.failures import explained
+from comention.store.db.migrate import migrate, needs_migration
+
+# A writer waits this long for its turn before it gives up.
+_BUSY_SECONDS = 900
+
+
+class Database:
+    """One store. Opening it creates or migrates the schema. Threads may share it."""
+
+    def __init__(self, location: str | Path) -> None:
+        url = _parse(location)
+        self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
+        self.name = str(self.file or url.set(query={}).render_as_string(hide_password=True))
+        self.engine = _sqlite(url) if self.file else _postgresql(url)
+        self._claims = Claims(FileLocks(self.file) if self.file else SessionLocks(self.engine))
+        with self.read() as connection:
+            outdated = needs_migration(connection, self.name)
+        if outdated:
+            with self.claim("schema", wait=True):
+                self._use_write_ahead_log()
+                with self.write() as connection:
+                    migrate(connection)
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A snapshot: what others commit meanwhile is not seen."""
+        with explained(self.name), self.engine.connect() as connection:
+            if self.file:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield connection
+
+    @contextmanager
+    def write(self, *, lock: str | None = None) -> Iterator[Connection]:
+        """A transaction, committed whole or not at all. Never nest two.
+
+        Writers that name the same ``lock`` take turns, as all writers do on SQLite.
+        """
+        with explained(self.name), self.engine.begin() as connection:
+            if self.file:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif lock:
+                connection.execute(select(func.pg_advisory_xact_lock(lock_number(f"write:{lock}"))))
+            yield connection
+
+    @contextmanager
+    def claim(self, name: str, *, wait: bool = False) -> Iterator[bool]:
+        """Reserve a piece of work, and tell whether that succeeded.
+
+        No other thread, process or machine gets ``name`` until the block ends or its process dies.
+        """
+        with explained(self.name), self._claims.hold(name, wait=wait) as held:
+            yield held
+
+    def close(self) -> None:
+        self._claims.close()
+        self.engine.dispose()
+
+    def _use_write_ahead_log(self) -> None:
+        if self.file:
+            with explained(self.name), self.engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+
+
+def _parse(location: str | Path) -> URL:
+    if isinstance(location, Path):
+        return URL.create("sqlite", database=str(location))
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database:
+        return url
+    raise SettingsError(
+        "The database address (COMENTION_DATABASE_URL) must look like"
+        " postgresql://user:password@host/name or sqlite:////path/to/file.db."
+    )
+
+
+def _sqlite(url: URL) -> Engine:
+    # The driver starts no transactions of its own: read() and write() do.
+    options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
+    engine = create_engine(url, connect_args=options, pool_timeout=_BUSY_SECONDS)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: object) -> None:
+        connection.executescript(
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536;"
+            "PRAGMA wal_autocheckpoint = 10000; PRAGMA journal_size_limit = 67108864;"
+        )
+
+    return engine
+
+
+def _postgresql(url: URL) -> Engine:
+    # No prepared statements: a plan made for small tables would outlive a large import.
+    options = {"connect_timeout": 10, "client_encoding": "utf8", "prepare_threshold": None}
+    return create_engine(url, connect_args=options, pool_pre_ping=True, pool_timeout=_BUSY_SECONDS)

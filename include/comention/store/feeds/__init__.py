@@ -1,0 +1,1 @@
+"""Stored feeds, their polls, the queue of downloads and the raw pages."""

@@ -1,0 +1,1 @@
+"""Stored quotes, their imports and their quality flags."""

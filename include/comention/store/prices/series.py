@@ -1,0 +1,80 @@
+"""One source's quotes for one country, read and written as a whole."""
+
+from itertools import repeat
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Column, ColumnElement, Connection, MetaData, Table, delete, insert, select
+
+from comention.prices.quality import find_flags, frozen_for, live
+from comention.store.db.bulk import insert_rows
+from comention.store.tables.prices import quote_flags, quote_series, quotes
+
+# Converting dates one by one takes longer than storing them, and both databases take ISO text.
+_UNTYPED = Table(quotes.name, MetaData(), *(Column(column.name) for column in quotes.c))
+_READ = {"date": "datetime64[D]", "spread_bp": "f8", "live": "bool", "frozen_for": "i8"}
+
+
+class SeriesKey(NamedTuple):
+    source: str
+    country: str
+
+    def within(self, table: Table) -> ColumnElement[bool]:
+        return (table.c.source == self.source) & (table.c.country == self.country)
+
+
+def stored_series(connection: Connection) -> dict[SeriesKey, int]:
+    """Every series, with the number of its first import."""
+    query = select(*quote_series.c["source", "country", "first_import"])
+    return {SeriesKey(*row[:2]): row.first_import for row in connection.execute(query)}
+
+
+def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
+    """The quotes and their state, by ascending day."""
+    query = select(*(_UNTYPED.c[name] for name in _READ))
+    rows = connection.execute(query.where(key.within(_UNTYPED)).order_by(_UNTYPED.c.date))
+    cells = np.fromiter(((str(day), *rest) for day, *rest in rows), [*_READ.items()])
+    return pd.DataFrame(cells).set_index("date")
+
+
+def write_series(
+    connection: Connection, key: SeriesKey, old: pd.DataFrame, new: pd.Series, first_import: int
+) -> None:
+    """Turn the stored series ``old`` into ``new``, and check its quality."""
+    wanted = pd.DataFrame({"spread_bp": new, "live": live(new), "frozen_for": frozen_for(new)})
+    days = wanted.index.union(old.index)
+    changed = days[(wanted.reindex(days) != old.reindex(days)).any(axis=1)]
+    if len(changed):
+        first, last = changed[0], changed[-1]
+        stretch = quotes.c.date.between(first.date(), last.date())
+        connection.execute(delete(quotes).where(key.within(quotes), stretch))
+        _insert(connection, key, wanted.loc[first:last])
+    for table in (quote_series, quote_flags):
+        connection.execute(delete(table).where(key.within(table)))
+    if len(new):
+        connection.execute(insert(quote_series), extent(key, new) | {"first_import": first_import})
+        if flags := find_flags(*key, new):
+            connection.execute(insert(quote_flags), [vars(flag) for flag in flags])
+
+
+def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:
+    first, last = series.index[0].date(), series.index[-1].date()
+    return key._asdict() | {"first_day": first, "last_day": last, "quotes": len(series)}
+
+
+def _insert(connection: Connection, key: SeriesKey, rows: pd.DataFrame) -> None:
+    days = rows.index.to_numpy().astype("datetime64[D]")
+    spreads = rows["spread_bp"].to_numpy()
+    checksums = _checksums(days.view(np.uint64), spreads.view(np.uint64))
+    columns = days.astype(str), spreads, rows["live"], rows["frozen_for"], checksums
+    values = zip(repeat(key.source), repeat(key.country), *(column.tolist() for column in columns))
+    insert_rows(connection, _UNTYPED, quotes.c.keys(), values)
+
+
+def _checksums(days: np.ndarray, spreads: np.ndarray) -> np.ndarray:
+    """31 bits of SplitMix64. Written out, since stored values must outlive any library's hash."""
+    mixed = spreads + days * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
+    return np.asarray(mixed >> np.uint64(33))

@@ -1,0 +1,1 @@
+"""Stored networks of each window."""

@@ -1,0 +1,98 @@
+"""Stored results across windows, as plain rows. Quick to import and to read."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Table, select
+
+from comention.store.results.records import Record
+from comention.store.tables.results import links, nodes, precision, summary
+from comention.windows import Window
+
+Row = dict[str, Any]
+_VERDICT_K = 50  # as in networks.precision, whose import would load pandas
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """What one window's two networks share. None is undefined, for lack of news or quotes."""
+
+    window: Window
+    method: str
+    partial: bool
+    news_links: int | None
+    cds_links: int | None
+    news_coreness: int | None
+    cds_coreness: int | None
+    shared_links: list[tuple[str, str]] | None
+    core: list[str] | None
+    central: list[str] | None
+    precision: float | None  # at 50
+    precision_p: float | None
+
+
+def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
+    """Of these country results, in their order, by both methods."""
+    shared = _members(connection, records, links, links.c.in_news & links.c.in_cds)
+    core = _members(connection, records, nodes, nodes.c.in_core_overlap)
+    central = _members(connection, records, nodes, nodes.c.in_central_overlap)
+    verdicts = _members(connection, records, precision, precision.c.k == _VERDICT_K)
+    partial = {record.window: record.partial for record in records}
+    found = []
+    for row in _rows(connection, records, summary):
+        key, compared = (row["window"], row["method"]), row["shared_links"] is not None
+        found.append(
+            Overlap(
+                *key,
+                partial[row["window"]],
+                row["news_links"],
+                row["cds_links"],
+                row["news_coreness"],
+                row["cds_coreness"],
+                [(link["a"], link["b"]) for link in shared[key]] if compared else None,
+                [node["entity"] for node in core[key]] if compared else None,
+                [node["entity"] for node in central[key]] if compared else None,
+                verdicts[key][0]["precision"],
+                verdicts[key][0]["precision_p"],
+            )
+        )
+    return found
+
+
+def pair_rows(
+    connection: Connection, records: list[Record], method: str, a: str, b: str
+) -> list[Row]:
+    a, b = sorted((a, b))
+    return _rows(connection, records, links, method=method, a=a, b=b)
+
+
+def entity_rows(
+    connection: Connection, records: list[Record], method: str, entity: str
+) -> list[Row]:
+    return _rows(connection, records, nodes, method=method, entity=entity)
+
+
+def _members(
+    connection: Connection, records: list[Record], table: Table, condition: ColumnElement[bool]
+) -> dict[tuple[Window, str], list[Row]]:
+    grouped = defaultdict(list)
+    for row in _rows(connection, records, table, condition):
+        grouped[row["window"], row["method"]].append(row)
+    return grouped
+
+
+def _rows(
+    connection: Connection,
+    records: list[Record],
+    table: Table,
+    *conditions: ColumnElement[bool],
+    **equal: str,
+) -> list[Row]:
+    """In the order of the table's key, which is also that of time."""
+    windows = {record.window.label: record.window for record in records}
+    kinds = {record.kind for record in records}
+    query = select(table).where(table.c.window.in_(windows), table.c.kind.in_(kinds), *conditions)
+    rows = connection.execute(query.filter_by(**equal)).mappings()
+    ordered = sorted(rows, key=lambda row: [row[column] for column in table.primary_key])
+    return [{**row, "window": windows[row["window"]]} for row in ordered]

@@ -1,0 +1,87 @@
+"""Writing and reading a computed window whole."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+from sqlalchemy import Column, Connection, Table, delete, insert, select
+
+from comention.networks.analysis import TABLES, Analysis
+from comention.networks.frames import plain_rows
+from comention.networks.precision import VERDICT_K
+from comention.store.db.bulk import insert_rows
+from comention.store.results.records import Record, load_record
+from comention.store.tables import results as tables
+from comention.store.tables.results import results
+from comention.windows import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Analysis):
+    """An analysis whose tables start with ``window, kind``, and its record."""
+
+    record: Record
+
+    @classmethod
+    def of(cls, analysis: Analysis, record: Record) -> Self:
+        keys = {"window": record.window.label, "kind": record.kind}
+        frames = {name: _typed(getattr(analysis, name).assign(**keys), name) for name in TABLES}
+        return cls(**frames, record=record)
+
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """With the coverage, so that a partial window can be told in an export too."""
+        summary = self.summary.assign(
+            news_coverage=self.record.news_coverage,
+            quote_coverage=self.record.quote_coverage,
+            partial=int(self.record.partial),
+        )
+        return super(Result, replace(self, summary=summary)).metrics
+
+    def headlines(self) -> list[dict[str, Any]]:
+        """For each method the main counts, the verdict at k = 50 and the marks."""
+        counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
+        verdicts = self.precision[self.precision["k"] == VERDICT_K]
+        table = self.summary.merge(verdicts)[
+            ["window", "method", *counts, "precision", "precision_p"]
+        ]
+        return [row | {"marks": self.record.marks} for row in plain_rows(table)]
+
+
+def save_result(connection: Connection, result: Result) -> None:
+    """Replace whatever is stored for the window and kind."""
+    label, kind = result.record.window.label, result.record.kind
+    connection.execute(delete(results).filter_by(window=label, kind=kind))
+    connection.execute(insert(results).values(vars(result.record) | {"window": label}))
+    for name in TABLES:
+        frame = getattr(result, name)
+        columns = (frame[column].to_numpy(object, na_value=None) for column in frame)
+        insert_rows(connection, _table(name), list(frame), zip(*columns, strict=True))
+
+
+def load_result(connection: Connection, window: Window, kind: str = "country") -> Result | None:
+    if not (record := load_record(connection, window, kind)):
+        return None
+    frames = {}
+    for name in TABLES:
+        rows = connection.execute(select(_table(name)).filter_by(window=window.label, kind=kind))
+        frames[name] = _typed(pd.DataFrame(rows.all(), columns=list(rows.keys())), name)
+    return Result(**frames, record=record)
+
+
+def _table(name: str) -> Table:
+    table: Table = getattr(tables, name)
+    return table
+
+
+def _typed(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The same columns, types and order of rows, whichever database they came from."""
+    table = _table(name)
+    types = {column.name: _type(column) for column in table.c}
+    key = [column.name for column in table.primary_key]
+    return frame[list(types)].astype(types).sort_values(key, ignore_index=True)
+
+
+def _type(column: Column[Any]) -> Any:
+    plain = column.type.python_type
+    return "Int64" if plain is int and column.nullable else plain

@@ -1,0 +1,226 @@
+"""Finding the article among a page's blocks, from that page alone.
+
+The container with the most prose, soonest after the headline, is the core. It is widened while
+that adds prose rather than menus, and cleared of the boxes that are named as clutter.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
+
+from comention.text.html.blocks import HEADINGS, TEXT_TAGS, Block, Box, Layout, ends_sentence
+from comention.text.html.roles import Role
+
+# Names mislead at times, so text under a bad one counts for less rather than for nothing.
+_TRUST = {Role.CLUTTER: 0.2, Role.APART: 0.02}
+_BODY_IN_CLUTTER = 0.6
+_BODY_BONUS = 1.5
+_ABOVE_HEADLINE = 0.25
+_HALVING_DISTANCE = 1000  # characters of other prose between the headline and a container
+_WORTH_WIDENING = 0.2  # of the prose that is there already
+_NOISE = 30  # characters of prose that one link or label cancels
+_SHORTEST_LEAD, _FARTHEST_LEAD = 60, 20  # characters, and blocks
+_LABEL = re.compile(r"[\d:|@]|^(?:by|posted|related|more|share)\b", re.IGNORECASE)
+_NUMBERS = re.compile(r"\d+")
+
+
+def prose(block: Block) -> float:
+    """Roughly how many characters of running text a block has."""
+    if block.is_clutter or block.box.tag in HEADINGS:
+        return 0
+    unlinked = len(block.text) * (1 - block.linked)
+    if ends_sentence(block.text):
+        return unlinked if block.linked < 0.8 else 0
+    return max(0, unlinked - 40) / 2 if block.linked < 0.5 else 0
+
+
+class ArticleFinder:
+    def __init__(self, layout: Layout, headline: int | None) -> None:
+        self._blocks, self._boxes, self._headline = layout.blocks, layout.boxes, headline
+        self._prose = [prose(block) for block in self._blocks]
+        self._holders: dict[Box, Box] = {}  # where a box's text stands beside other text
+        self._trust: dict[Box, float] = {}
+        for box in self._boxes:
+            alone = box.end - box.start == 1 and box.role is not Role.BODY
+            part = box.tag in TEXT_TAGS or alone
+            self._holders[box] = self._holders[box.parent] if part and box.parent else box
+            self._trust[box] = self._trust_in(box)
+
+    def find(self) -> list[Block]:
+        """The article's blocks in order, without its headline."""
+        core = self._core()
+        if core is None:
+            return []
+        clean = self._clean_boxes(core)
+        blocks = [b if b.box in clean and not b.is_clutter else None for b in self._blocks]
+        frame = self._widen(core, blocks)
+        body = self._lead(frame, blocks) + _present(blocks[self._start(frame) : frame.end])
+        article = _tidy(body)
+        return self._subtitle(blocks, article[0]) + article if article else []
+
+    def trusts(self, block: Block) -> bool:
+        """Whether the names around a block allow that it is article text."""
+        return self._trust[block.box] >= _BODY_IN_CLUTTER
+
+    def rules_out(self, block: Block) -> bool:
+        return self._trust[block.box] <= _TRUST[Role.APART]
+
+    def _holds_headline(self, box: Box) -> bool:
+        return self._headline is not None and box.start <= self._headline < box.end
+
+    def _trust_in(self, box: Box) -> float:
+        if box.parent is None or self._holds_headline(box):
+            return 1
+        inherited = self._trust[box.parent]
+        if box.role is Role.BODY and inherited > _TRUST[Role.APART]:
+            return max(inherited, _BODY_IN_CLUTTER)
+        return min(inherited, _TRUST.get(box.role, 1))
+
+    def _core(self) -> Box | None:
+        scores: dict[Box, float] = defaultdict(float)
+        distances: dict[Box, float] = {}
+        since_headline = 0.0
+        for position, block in enumerate(self._blocks):
+            if weight := self._prose[position] * self._trust[block.box]:
+                holder = self._holders[block.box]
+                distances.setdefault(holder, since_headline)
+                if self._headline is not None and position < self._headline:
+                    weight *= _ABOVE_HEADLINE
+                elif self._headline is not None:
+                    since_headline += weight
+                scores[holder] += weight * (_BODY_BONUS if holder.role is Role.BODY else 1)
+        return max(
+            scores, key=lambda box: scores[box] / (_HALVING_DISTANCE + distances[box]), default=None
+        )
+
+    def _clean_boxes(self, core: Box) -> set[Box]:
+        """The boxes in no clutter. What surrounds the core is none, whatever it is named."""
+        clean = set()
+        for box in self._boxes:
+            surrounds = box.start <= core.start and core.end <= box.end
+            harmless = box.role not in _TRUST or self._holds_headline(box)
+            if surrounds or (harmless and box.parent in clean):
+                clean.add(box)
+        return clean
+
+    def _widen(self, core: Box, blocks: list[Block | None]) -> Box:
+        """The box around the core that also holds the article's other parts."""
+        own = _present(blocks[core.start : core.end])
+        styles = {_style(b) for b in own if self._holders[b.box] is core and prose(b)}
+        pairs = list(zip(blocks, self._prose, strict=True))
+        totals = (
+            _running(amount if b else 0 for b, amount in pairs),
+            _running(n if b and n and _style(b) in styles else 0 for b, n in pairs),
+            _running(_noise(b) if b and not amount else 0 for b, amount in pairs),
+            _running(bool(b and b.box.tag == "h1") for b in self._blocks),
+        )
+        frame = box = core
+        while box.parent:
+            # Only the core itself may have to look beyond the box that has the headline.
+            beyond = self._holds_headline(box)
+            if beyond and (box.tag == "article" or box.end - box.start > core.end - core.start):
+                break
+            box = box.parent
+            gain, alike, noise, headlines = (
+                total[box.end] - total[box.start] - total[frame.end] + total[frame.start]
+                for total in totals
+            )
+            if beyond and headlines:
+                break
+            present = totals[0][frame.end] - totals[0][frame.start]
+            if gain - noise > _WORTH_WIDENING * present or alike > max(noise, gain) / 2:
+                frame = box
+        return frame
+
+    def _start(self, frame: Box) -> int:
+        """Little of an article stands above its headline, so what does is something else."""
+        if self._headline is None or not self._holds_headline(frame):
+            return frame.start
+        above = sum(self._prose[frame.start : self._headline])
+        below = sum(self._prose[self._headline : frame.end])
+        return self._headline if above < below / 2 else frame.start
+
+    def _lead(self, frame: Box, blocks: list[Block | None]) -> list[Block]:
+        """A summary or first paragraph that stands apart, between the headline and the body."""
+        if self._headline is None or frame.start - self._headline > _FARTHEST_LEAD:
+            return []
+        between = _present(blocks[self._headline : frame.start])
+        lead = [block for block in between if prose(block) > _SHORTEST_LEAD]
+        return lead if len(lead) <= 2 else []
+
+    def _subtitle(self, blocks: list[Block | None], first: Block) -> list[Block]:
+        """A summary that is set as a heading, right under the headline."""
+        if self._headline is None or self._blocks.index(first) <= self._headline + 1:
+            return []
+        block = blocks[self._headline + 1]
+        if block and block.box.tag in HEADINGS and not block.linked and len(block.text) > 50:
+            return [block]
+        return []
+
+
+def _present(blocks: list[Block | None]) -> list[Block]:
+    return [block for block in blocks if block]
+
+
+def _running(amounts: Iterable[float]) -> list[float]:
+    return [0, *accumulate(amounts)]
+
+
+def _style(block: Block) -> tuple[str, ...]:
+    container = block.box.parent or block.box
+    return block.box.tag, container.tag, *_NUMBERS.sub("", container.classes).split()[:1]
+
+
+def _noise(block: Block) -> int:
+    return 0 if block.box.tag in HEADINGS else _NOISE
+
+
+def _is_link(block: Block) -> bool:
+    return block.linked > (0.95 if ends_sentence(block.text) else 0.8)
+
+
+def _tidy(blocks: list[Block]) -> list[Block]:
+    """Without links to elsewhere, the headings above those, and labels at either end."""
+    kept = [
+        block
+        for block, following in pairwise([*blocks, *blocks[-1:]])
+        if not _is_link(block) and not (_introduces(block) and _is_link(following))
+    ]
+    kept = _without_second_copies(kept)
+    text = [position for position, block in enumerate(kept) if prose(block)]
+    if not text:
+        return []
+    start, end = text[0], text[-1] + 1
+    first, last = (_container(kept[position].box) for position in (start, end - 1))
+    while start and kept[start - 1].box.start >= first.start and _is_phrase(kept[start - 1]):
+        start -= 1
+    for position, block in enumerate(kept[end:], end):
+        listed = block.box.tag in ("li", "tr")
+        if block.box.end <= last.end and (listed or (position == end and _is_phrase(block))):
+            end = position + 1
+    return kept[start:end]
+
+
+def _container(box: Box) -> Box:
+    return box.parent if box.parent and box.tag in TEXT_TAGS else box
+
+
+def _is_phrase(block: Block) -> bool:
+    """Words without a full stop that are no date, byline or label either."""
+    return " " in block.text and not block.linked and not _LABEL.search(block.text)
+
+
+def _without_second_copies(blocks: list[Block]) -> list[Block]:
+    """Some pages hold their text twice, and show one copy or the other."""
+    places: dict[str, Box | None] = {}
+    return [
+        block
+        for block in blocks
+        if places.setdefault(block.text, block.box.parent) is block.box.parent
+        or len(block.text) < _SHORTEST_LEAD
+    ]
+
+
+def _introduces(block: Block) -> bool:
+    return block.box.tag in HEADINGS or (block.text.endswith(":") and len(block.text) < 50)

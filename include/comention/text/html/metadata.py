@@ -1,0 +1,183 @@
+"""What a page says about itself: its headline, its date and its own address."""
+
+import json
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from html import unescape
+from typing import Any
+from urllib.parse import urljoin, urlsplit
+
+from lxml import etree
+
+from comention.files.dates import parse_time
+from comention.text.html.blocks import Block, one_line
+
+_TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
+_DATE_NAMES = (
+    "article:published_time",
+    "datepublished",
+    "og:article:published_time",
+    "og:published_time",
+    "parsely-pub-date",
+    "sailthru.date",
+    "dcterms.issued",
+    "dc.date.issued",
+    "pubdate",
+    "publishdate",
+    "publish-date",
+    "publish_date",
+    "publication_date",
+    "dcterms.date",
+    "dc.date",
+    "date",
+)
+_DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
+_SEPARATOR = re.compile(r" (?:[-|–—·•»«/]|::?) ")
+_WORD = re.compile(r"\w+")
+_LONGEST_TITLE = 300
+_HEADING_RANKS = {"h1": 3, "h2": 2, "h3": 1}
+
+
+class Metadata:
+    def __init__(self, root: etree._Element, url: str) -> None:
+        self._root, self._url = root, url
+        self._meta: dict[str, str] = {}
+        for element in root.iter("meta"):
+            for attribute in ("property", "name", "itemprop"):
+                if (name := element.get(attribute)) and (content := element.get("content")):
+                    self._meta.setdefault(name.lower(), content)
+        self._article = next(_linked_articles(root), {})
+        titles = (e for e in root.iter("title") if next(e.iterancestors("svg"), None) is None)
+        self._title = next((element.text or "" for element in titles), "")
+
+    def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
+        """The title, and which block shows it, if one does."""
+        titles = self._titles()
+        site = _words(self._meta.get("og:site_name", ""))
+        wordings = {_words(part) for title in titles for part in _without_site_name(title)}
+        firsts = (_words(_SEPARATOR.split(title)[0]) for title in titles)
+        wordings |= {first for first in firsts if " " in first}  # one word names a section
+        wordings -= {site, ""}
+        lengths = {len(wording) + marks for wording in wordings for marks in range(12)}
+        shown = [
+            (_HEADING_RANKS.get(block.box.tag, 0), len(block.text), -position)
+            for position, block in enumerate(blocks)
+            if len(block.text) in lengths and _words(block.text) in wordings and not _is_logo(block)
+        ]
+        if shown:
+            position = -max(shown)[-1]
+            return blocks[position].text, position
+        title = _without_site_name(titles[0])[-1] if titles else ""
+        title_words = set(_words(" ".join(titles)).split())
+        headings = [
+            (len(title_words.intersection(words.split())), -position)
+            for position, block in enumerate(blocks)
+            if block.box.tag == "h1" and len(block.text) <= _LONGEST_TITLE
+            if (words := _words(block.text)) != site and not _is_logo(block)
+        ]
+        if headings:
+            shared, position = max(headings)
+            heading = blocks[-position].text
+            if shared > 2 or len(heading.split()) > 3 or not title:
+                return heading, -position
+        return title, None
+
+    def published(self) -> datetime | None:
+        times = filter(None, map(parse_time, self._dates()))
+        # Years 1 and 1970 are what software writes for no date.
+        return next((time for time in times if time.year > 1970), None)
+
+    def canonical(self) -> str | None:
+        """The address that the page gives as its own."""
+        links = self._root.iter("link")
+        link = next((e for e in links if "canonical" in e.get("rel", "").lower().split()), None)
+        if link is None or not (target := link.get("href", "").strip()):
+            return None
+        base = self._root.find("head/base[@href]")
+        try:
+            address = urljoin(self._url, "" if base is None else base.get("href", ""))
+            parts = urlsplit(urljoin(address, target))
+        except ValueError:
+            return None
+        # Some sites name their front page on every page, which would make all articles one.
+        front_page = not parts.path.strip("/") and not parts.query
+        usable = parts.scheme in ("http", "https") and parts.netloc and not front_page
+        return parts.geturl() if usable else None
+
+    def for_subscribers(self) -> bool:
+        return str(self._article.get("isAccessibleForFree")).lower() == "false"
+
+    def article_body(self) -> str:
+        """The text as given to search engines, as HTML."""
+        return self._linked("articleBody").replace("\n", "<p>")
+
+    def _linked(self, name: str) -> str:
+        value = self._article.get(name)
+        return value.encode(errors="ignore").decode() if isinstance(value, str) else ""
+
+    def _titles(self) -> list[str]:
+        titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [self._linked("headline")]
+        titles.append(self._title)
+        lines = (one_line(unescape(title))[:_LONGEST_TITLE] for title in titles)
+        # " | The Daily" is a site's name after an empty headline.
+        return [line for line in lines if line and not _SEPARATOR.match(f" {line}")]
+
+    def _dates(self) -> Iterator[str]:
+        yield self._linked("datePublished")
+        yield from (self._meta[name] for name in _DATE_NAMES if name in self._meta)
+        for element in filter(_tells_publication, self._root.iter("time", "abbr", "span")):
+            for value in (*map(element.get, ("datetime", "content", "title")), element.text):
+                yield value or ""
+        if in_address := _DATE_IN_ADDRESS.search(self._url):
+            yield "-".join(in_address.groups())
+
+
+def _is_logo(block: Block) -> bool:
+    return block.linked > 0.5 and block.text.count(" ") < 3
+
+
+def _tells_publication(element: etree._Element) -> bool:
+    if element.tag == "span":
+        return element.get("itemprop") == "datePublished"
+    if element.get("pubdate") is not None or "publish" in str(element.values()).lower():
+        return True
+    # A time in a list or an aside is that of some other story.
+    around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)
+    return element.tag == "time" and around is not None and around.tag in ("article", "main")
+
+
+def _linked_articles(root: etree._Element) -> Iterator[dict[str, Any]]:
+    """The articles that the page describes in JSON-LD."""
+    for script in root.iter("script"):
+        if script.get("type") != "application/ld+json":
+            continue
+        try:
+            data = json.loads(script.text or "", strict=False)
+        except (ValueError, RecursionError):
+            continue
+        if isinstance(data, dict):
+            data = data.get("@graph", [data])
+        for item in data if isinstance(data, list) else [data]:
+            if isinstance(item, dict) and re.search("Article|Posting", str(item.get("@type"))):
+                yield item
+
+
+def _without_site_name(title: str) -> list[str]:
+    """The title, then ever shorter forms of it, down to its longest part.
+
+    >>> _without_site_name("Spain seeks aid - Markets | Daily")
+    ['Spain seeks aid - Markets | Daily', 'Spain seeks aid - Markets', 'Spain seeks aid']
+    """
+    forms = [title]
+    while separators := list(_SEPARATOR.finditer(title)):
+        first, last = separators[0], separators[-1]
+        parts = _SEPARATOR.split(title)
+        name_first = parts[-1].count(" ") >= 3 and len(parts[-1]) > max(map(len, parts[:-1]))
+        title = title[first.end() :] if name_first else title[: last.start()]
+        forms.append(title)
+    return forms
+
+
+def _words(text: str) -> str:
+    return " ".join(_WORD.findall(text.lower()))

@@ -1,0 +1,100 @@
+import csv
+import io
+import json
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+from comention.jobs.archives.documents import import_documents
+from comention.jobs.results.compute import compute
+from comention.jobs.results.export import COLUMNS, export_table
+from comention.jobs.workspace import Workspace
+from comention.windows import Window
+from tests.support.mentions import add_sample
+from tests.support.sample import WORLD
+from tests.support.snapshot import exported
+
+
+def parquet(ws, table):
+    export_table(ws, table, stream := io.BytesIO(), format="parquet")
+    return pd.read_parquet(stream)
+
+
+def test_the_reference_values_leave_through_the_commands(comention, data):
+    comention("import", "mentions", data / "news" / "mentions.csv.gz")
+    comention("import", "prices", data / "cds" / "cds_5y.csv.gz")
+    comention("compute", "2012-10")
+
+    def rows(table):
+        output = comention("export", table, "--window", "2012-10", "--method", "paper").stdout
+        return list(csv.DictReader(io.StringIO(output)))
+
+    links = {(row["a"], row["b"]): row for row in rows("links")}
+    link = links["ES", "IT"]
+    assert len(links) == 1275
+    assert [link[name] for name in ("n_a", "n_b", "n_ab")] == ["250", "168", "106"]
+    assert (link["in_news"], link["in_cds"], link["q_value"]) == ("false", "true", "")
+    assert float(link["z"]) == pytest.approx(11.689992, abs=1e-6)
+    metrics = {(row["metric"], row["k"]): row["value"] for row in rows("metrics")}
+    assert [metrics[name, ""] for name in ("documents", "cds_links")] == ["930", "321"]
+    assert metrics["precision", "50"] == "0.16"
+
+
+def test_csv_and_parquet_hold_the_same_with_or_without_rows(workspace):
+    empty = {table: parquet(workspace, table) for table in COLUMNS}
+    add_sample(workspace)
+    compute(workspace, WORLD.window)
+    for table, columns in COLUMNS.items():
+        frame, rows = parquet(workspace, table), pd.DataFrame(exported(workspace, table))
+        assert list(frame) == list(rows) == list(empty[table]) == list(columns)
+        assert len(frame) == len(rows) > 0
+        assert frame.isna().equals(rows == "")
+
+
+def test_a_window_narrows_every_table(workspace):
+    add_sample(workspace)
+    week = Window.parse("2024-W23")
+    for window in (week, WORLD.window):
+        compute(workspace, window)
+    for table, column in {"documents": "published", "mentions": "date", "prices": "date"}.items():
+        days = {row[column][:10] for row in exported(workspace, table, window=week)}
+        assert (min(days), max(days) <= "2024-06-09") == ("2024-06-03", True)
+    assert {row["window"] for row in exported(workspace, "nodes", window=week)} == {"2024-W23"}
+
+
+def test_a_headline_is_no_formula(workspace):
+    title = '=HYPERLINK("x")\n<b>Spain</b>'
+    document = {"url": "https://example.org/a", "published": "2024-06-01T08:00:00+02:00"}
+    file = workspace.home.root / "documents.jsonl"
+    file.write_text(json.dumps(document | {"title": title, "text": "Spain sold its bonds."}))
+    import_documents(workspace, file)
+    [row] = exported(workspace, "documents")
+    assert row["title"].startswith("'=HYPERLINK")
+    assert row["published"] == "2024-06-01T06:00:00+00:00"
+
+
+def test_a_graph_is_chosen_by_its_ending(comention, tmp_path):
+    with Workspace.open() as ws:
+        add_sample(ws)
+        compute(ws, WORLD.window)
+    comention("export", "links", "--out", tmp_path / "june.graphml")
+    graph = nx.read_graphml(tmp_path / "june.graphml")
+    assert graph.nodes["HU"]["label"] == "Hungary"
+    assert graph.edges["CZ", "HU"]["in_news"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["links", "--window", "2012-10"], "comention compute 2012-10"),
+        (["prices", "--format", "gexf"], "is for links and nodes"),
+        (["prices", "--method", "paper"], "not for prices"),
+        (["links", "--format", "gexf"], "Name it with --window"),
+    ],
+)
+def test_a_refused_export_leaves_its_file_alone(comention, tmp_path, arguments, cause):
+    (folder := tmp_path / "out").mkdir()
+    (file := folder / "earlier").write_text("earlier")
+    assert cause in comention("export", *arguments, "--out", file, fails=True).stderr
+    assert [path.read_text() for path in folder.iterdir()] == ["earlier"]

@@ -1,0 +1,69 @@
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from comention.jobs.results.compute import compute
+from comention.jobs.results.schedule import reason_not_to_mail, windows_due
+from comention.settings import MailSettings, Settings
+from comention.windows import Window
+from tests.support.mentions import add_news
+
+
+def due(ws, label, catch_up=True):
+    found = windows_due(ws, Window.parse(label), catch_up=catch_up)
+    return {window.label: overrides for window, overrides in found.items()}
+
+
+def finish(ws, label, **overrides):
+    compute(ws, Window.parse(label), overrides=overrides)
+    (ws.home.reports / label).mkdir(exist_ok=True)
+    (ws.home.reports / label / "index.html").touch()
+
+
+def test_a_machine_that_was_off_for_two_months_catches_up(workspace):
+    assert due(workspace, "2024-03") == {}
+    add_news(workspace, date(2024, 2, 1), date(2024, 3, 31))
+    add_news(workspace, date(2019, 5, 5), date(2019, 5, 5))  # one old item in a feed
+    finish(workspace, "2024-02")
+    assert list(due(workspace, "2024-05")) == ["2024-03", "2024-04", "2024-05"]
+    assert list(due(workspace, "2024-05", catch_up=False)) == ["2024-05"]
+    assert list(due(workspace, "2024-06")) == ["2024-03", "2024-04", "2024-05"]
+
+
+def test_late_news_revises_a_window_with_its_own_thresholds(workspace):
+    add_news(workspace, date(2024, 3, 1), date(2024, 4, 30))
+    finish(workspace, "2024-03", min_days=5)
+    assert due(workspace, "2024-04") == {"2024-04": {}}
+    add_news(workspace, date(2024, 3, 9), date(2024, 3, 9), ("DE", "FR"))
+    assert due(workspace, "2024-04") == {"2024-03": {"min_days": 5}, "2024-04": {}}
+
+
+def test_a_window_that_was_never_published_is_due(workspace):
+    add_news(workspace, date(2024, 3, 1), date(2024, 3, 31))
+    compute(workspace, Window.parse("2024-03"))
+    assert list(due(workspace, "2024-04")) == ["2024-03", "2024-04"]
+
+
+def test_weeks_are_caught_up_for_a_quarter(workspace):
+    add_news(workspace, date(2024, 1, 1), date(2024, 6, 30))
+    assert list(due(workspace, "2024-W26")) == [f"2024-W{week}" for week in range(13, 27)]
+
+
+@pytest.mark.parametrize(
+    ("days", "countries", "reason"),
+    [
+        (27, ("ES", "IT"), "Only 29% of the days of 2024-08 have news."),
+        (28, ("ES", "IT"), None),
+        (28, ("ES",), "No document of 2024-08 names two countries."),
+    ],
+)
+def test_the_schedule_mails_no_thin_report(workspace, days, countries, reason):
+    window = Window.parse("2024-08")
+    assert "Nobody is listed" in reason_not_to_mail(workspace, window, asked=True)
+    ws = replace(workspace, settings=Settings(mail=MailSettings(to=["analyst@example.org"])))
+    assert "has no news" in reason_not_to_mail(ws, window, asked=False)
+    add_news(ws, date(2024, 8, 1), date(2024, 8, days), countries)
+    compute(ws, window)
+    assert reason_not_to_mail(ws, window, asked=False) == reason
+    assert reason_not_to_mail(ws, window, asked=True) is None
