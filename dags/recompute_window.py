@@ -16,16 +16,8 @@ from comention_window_tasks import compute, publish, send
 from comention_wiring import dag_defaults, workspace
 
 from comention.settings.analysis import AnalysisSettings
+from comention.thresholds import THRESHOLDS
 from comention.windows import WINDOW_PATTERN, Window
-
-THRESHOLDS = (
-    "z_threshold",
-    "correlation_threshold",
-    "false_discovery_rate",
-    "min_days",
-    "min_lift",
-    "min_mentions",
-)
 
 
 def threshold(name: str) -> Param:

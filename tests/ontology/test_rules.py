@@ -4,7 +4,7 @@ import pytest
 
 from comention.ontology.gazetteer import Gazetteer
 from comention.ontology.merging import merge
-from comention.ontology.rules import Reading
+from comention.ontology.rules import DocumentTokens
 
 BASE = """
 [classes]
@@ -24,7 +24,7 @@ names = ["bank", "fall"]
 
 def found(rule, text):
     gazetteer = Gazetteer(merge([("trial.toml", (BASE + rule).encode())], shipped=1))
-    return sum(entity.id == "it" for _, _, entity in gazetteer.find(Reading(text)))
+    return sum(entity.id == "it" for _, _, entity in gazetteer.find(DocumentTokens(text)))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import click
 from comention.cli.common import open_workspace, print_json, print_table, progress_bar
 from comention.cli.simulation import simulate
 from comention.errors import InputError
+from comention.thresholds import THRESHOLDS
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
@@ -20,9 +21,11 @@ _json_option = click.option("--json", "as_json", is_flag=True, help="Print a JSO
 _to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
 
 
-def _setting(name: str, value_type: type) -> Callable[[Any], Any]:
-    about = f"Instead of the setting {name}. The result is marked."
-    return click.option(f"--{name.replace('_', '-')}", type=value_type, help=about)
+def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, value_type in reversed(THRESHOLDS.items()):
+        about = f"Instead of the setting {name}. The result is marked."
+        command = click.option(f"--{name.replace('_', '-')}", type=value_type, help=about)(command)
+    return command
 
 
 @click.command()
@@ -34,12 +37,7 @@ def _setting(name: str, value_type: type) -> Callable[[Any], Any]:
     show_default=True,
     help="A class of the ontology, such as company. Only countries are compared with CDS.",
 )
-@_setting("min_mentions", int)
-@_setting("z_threshold", float)
-@_setting("correlation_threshold", float)
-@_setting("false_discovery_rate", float)
-@_setting("min_days", int)
-@_setting("min_lift", float)
+@_threshold_options
 @_json_option
 def compute(window: str, last: str | None, kind: str, as_json: bool, **given: float | None) -> None:
     """Build, compare and store the networks of a window.

@@ -6,8 +6,9 @@ from functools import partial
 
 import click
 
-from comention.cli.common import imports, open_workspace, printable, progress_bar
+from comention.cli.common import imports, open_workspace, progress_bar
 from comention.errors import ComentionError, InputError
+from comention.wording import one_line
 
 _files = click.argument("files", nargs=-1, required=True, metavar="FILE...")
 _date_order = click.option(
@@ -71,7 +72,7 @@ def _import_each(
         logging.getLogger("comention.jobs.archives.summary").setLevel(logging.DEBUG)
     failed = 0
     for files in groups:
-        name = printable(", ".join(map(shown, files)))
+        name = one_line(", ".join(map(shown, files)))
         try:
             with progress_bar(name) as progress:
                 summary = job(*files, progress=progress)

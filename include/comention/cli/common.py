@@ -1,7 +1,6 @@
 """What the commands share."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
+from comention.wording import one_line
+
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
-
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 
 
 @click.group("import")
@@ -30,11 +29,6 @@ def open_workspace() -> "Workspace":
     return ws
 
 
-def printable(text: object) -> str:
-    """One line that cannot steer a terminal."""
-    return _CONTROL_CHARACTERS.sub(" ", "" if text is None else str(text))
-
-
 def print_json(value: object) -> None:
     click.echo(json.dumps(value, default=_to_json, allow_nan=False))
 
@@ -44,7 +38,7 @@ def _to_json(value: object) -> str:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    lines = [[one_line(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         click.echo("  ".join(map(str.ljust, line, widths)).rstrip())
@@ -62,5 +56,5 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int | None], None]
 
     # No refresh thread: worker processes are forked while the bar is up.
     with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
-        task = bar.add_task(escape(printable(description)), total=None)
+        task = bar.add_task(escape(one_line(description)), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import open_workspace, print_json, printable, progress_bar
+from comention.cli.common import open_workspace, print_json, progress_bar
+from comention.wording import one_line
 
 if TYPE_CHECKING:
     from comention.jobs.corpus.search import Hit, Passage
@@ -59,10 +60,10 @@ def search(text: tuple[str, ...], window: str | None, as_json: bool, **condition
 
 def _print_hit(hit: "Hit") -> None:
     tone = "" if hit.sentiment is None else f"  sentiment {hit.sentiment:+.2f}"
-    click.echo(f"{hit.published:%Y-%m-%d %H:%M}  {printable(hit.source)}{tone}")
+    click.echo(f"{hit.published:%Y-%m-%d %H:%M}  {one_line(hit.source)}{tone}")
     if hit.title:
-        click.secho(printable(hit.title), bold=True)
-    click.echo(printable(hit.url or f"document {hit.id}"))
+        click.secho(one_line(hit.title), bold=True)
+    click.echo(one_line(hit.url or f"document {hit.id}"))
     for passage in hit.paragraphs:
         if passage.number:
             click.echo(f"  [{passage.number}] {_marked(passage)}")
@@ -72,13 +73,13 @@ def _print_hit(hit: "Hit") -> None:
 def _marked(passage: "Passage") -> str:
     pieces, position = [], 0
     for highlight in passage.highlights:
-        found = printable(passage.text[highlight.start : highlight.end])
+        found = one_line(passage.text[highlight.start : highlight.end])
         pieces += [
-            printable(passage.text[position : highlight.start]),
+            one_line(passage.text[position : highlight.start]),
             click.style(found, "yellow"),
         ]
         position = highlight.end
-    return "".join(pieces) + printable(passage.text[position:])
+    return "".join(pieces) + one_line(passage.text[position:])
 
 
 COMMANDS: list[click.Command] = [annotate, search]

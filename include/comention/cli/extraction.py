@@ -5,8 +5,9 @@ from dataclasses import asdict
 
 import click
 
-from comention.cli.common import print_json, printable
+from comention.cli.common import print_json
 from comention.errors import InputError
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
@@ -26,13 +27,13 @@ def extract(file: str) -> None:
     for url, page in extract_file(file):
         if isinstance(page, BadRow):
             refused += 1
-            log.warning(printable(f"Line {page.line}: {page.reason}"))
+            log.warning(one_line(f"Line {page.line}: {page.reason}"))
             nothing = {"title": "", "text": "", "published": None, "canonical": None}
             print_json({"url": url, **nothing, "outcome": "refused"})
         else:
             print_json({"url": url, **asdict(page)})
     if refused:
-        raise InputError(f"{printable(file)}: {refused:,} of its lines could not be read.")
+        raise InputError(f"{one_line(file)}: {refused:,} of its lines could not be read.")
 
 
 COMMANDS: list[click.Command] = [extract]

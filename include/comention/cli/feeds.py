@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table, printable
+from comention.cli.common import open_workspace, print_json, print_table
+from comention.wording import one_line
 
 _NO_FEEDS = "There are no feeds yet. Try: comention feeds add starter"
 _NONE_DUE = "No feed was due. To poll them anyway: comention fetch --all"
@@ -27,7 +28,7 @@ def add(targets: tuple[str, ...]) -> None:
 
     result = add_feeds(open_workspace(), targets)
     for reason in result.skipped:
-        click.echo(f"Skipped {printable(reason)}.", err=True)
+        click.echo(f"Skipped {one_line(reason)}.", err=True)
     skipped = len(result.skipped)
     click.echo(f"Feeds: {result.added:,} added, {result.known:,} known, {skipped:,} skipped.")
 

@@ -19,11 +19,14 @@ _MODULES = (
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="comention")
-def cli() -> None:
+@click.option("--debug", is_flag=True, help="Log each decision, such as why an article is dropped.")
+def cli(debug: bool) -> None:
     """Networks of countries from financial news, compared with the CDS market.
 
     State lives in $COMENTION_HOME, else ~/.comention. Start with `comention demo`.
     """
+    if debug:
+        logging.getLogger("comention").setLevel(logging.DEBUG)
 
 
 cli.add_command(imports)

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from comention.cli.common import imports, open_workspace, print_json, print_table, printable
+from comention.cli.common import imports, open_workspace, print_json, print_table
 from comention.errors import InputError
+from comention.wording import one_line
 
 _AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -39,9 +40,9 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
     for file in files:
         try:
             for line in prices.import_prices(ws, file, options, dry_run=dry_run).lines():
-                click.echo(printable(line))
+                click.echo(one_line(line))
         except (InputError, DownloadFailed) as error:
-            refusals.append(printable(error))
+            refusals.append(one_line(error))
     if refusals:
         raise InputError("\n".join(refusals))
 
@@ -76,7 +77,7 @@ def undo(number: int) -> None:
     from comention.jobs.prices import imports as prices
 
     undone = prices.undo_import(open_workspace(), number)
-    click.echo(printable(f"Import {number} of {undone.file} is undone."))
+    click.echo(one_line(f"Import {number} of {undone.file} is undone."))
 
 
 @group.command()

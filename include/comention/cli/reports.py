@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from comention.cli.common import open_workspace, printable
+from comention.cli.common import open_workspace
+from comention.wording import one_line
 
 
 @click.command()
@@ -47,7 +48,7 @@ def send_test() -> None:
     from comention.jobs.mail.reports import send_test
 
     recipients = send_test(open_workspace())
-    click.echo(printable(f"The server accepted a test mail to {', '.join(recipients)}."))
+    click.echo(one_line(f"The server accepted a test mail to {', '.join(recipients)}."))
 
 
 COMMANDS: list[click.Command] = [report, mail]

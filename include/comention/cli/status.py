@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import open_workspace, print_json, printable
+from comention.cli.common import open_workspace, print_json
+from comention.wording import one_line
 
 if TYPE_CHECKING:
     from comention.jobs.status import Status
@@ -26,13 +27,13 @@ def status(as_json: bool) -> None:
         print_json(asdict(state) | {"advice": [advice._asdict() for advice in state.advice]})
         return
     for name, value in _overview(state):
-        click.echo(f"{name:<15} {printable(value)}")
+        click.echo(f"{name:<15} {one_line(value)}")
     failing = [f"{feed.url} ({feed.state}): {feed.last_error}" for feed in state.failing_feeds]
     _print_list("Failing feeds", failing, "comention feeds list")
     _print_list("Flagged quotes", state.flagged_quotes, "comention prices flags")
     click.echo("\nTo do" if state.advice else "\nNothing to do.")
     for problem, remedy in state.advice:
-        click.echo(f"  {printable(problem)}\n    -> {printable(remedy)}")
+        click.echo(f"  {one_line(problem)}\n    -> {one_line(remedy)}")
 
 
 def _overview(state: "Status") -> Iterator[tuple[str, str]]:
@@ -64,7 +65,7 @@ def _print_list(title: str, items: Sequence[object], command: str) -> None:
     if items:
         click.echo(f"\n{title}")
     for item in items[:_LISTED]:
-        click.echo(f"  {printable(item)}")
+        click.echo(f"  {one_line(item)}")
     if len(items) > _LISTED:
         click.echo(f"  and {len(items) - _LISTED:,} more: {command}")
 

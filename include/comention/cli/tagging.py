@@ -5,9 +5,10 @@ from collections import Counter
 
 import click
 
-from comention.cli.common import print_json, print_table, printable
+from comention.cli.common import print_json, print_table
 from comention.errors import InputError
 from comention.home import Home
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +35,7 @@ def tag(file: str, tokens: bool) -> None:
             log.warning(result["error"])
         print_json(result)
     if refused:
-        raise InputError(f"{printable(file)}: {refused:,} of its lines could not be read.")
+        raise InputError(f"{one_line(file)}: {refused:,} of its lines could not be read.")
 
 
 @click.group()
@@ -53,7 +54,7 @@ def check() -> None:
     own = ontology_files(folder)
     for path in sorted(folder.rglob("[!.~]*")):
         if path.is_file() and path not in own:
-            log.warning(printable(f"{path} is not read: only .toml, .csv and .tsv files are."))
+            log.warning(one_line(f"{path} is not read: only .toml, .csv and .tsv files are."))
     print_table(["kind", "entities"], sorted(kinds.items()))
     click.echo(f"No mistakes. Version {loaded.version}; files of your own: {len(own)}.")
 

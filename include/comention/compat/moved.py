@@ -25,6 +25,7 @@ MODULES = {
     "acquire.transport": "acquire.web.transport",
     "acquire.warc": "acquire.archives.warc",
     "acquire.xml_text": "acquire.feeds.xml_text",
+    "explorer.records": "explorer.lookups",
     "files.records": "files.named_rows",
     "files.sources": "files.opening",
     "jobs.alerts": "jobs.mail.alerts",
@@ -87,7 +88,7 @@ MODULES = {
     "report.tables": "report.exports.csv_text",
     "store.addresses": "store.corpus.addresses",
     "store.annotations": "store.corpus.annotations",
-    "store.batches": "store.db.batches",
+    "store.batches": "store.db.bulk",
     "store.bulk": "store.db.bulk",
     "store.claims": "store.db.claims",
     "store.database": "store.db.database",
@@ -132,7 +133,23 @@ MODULES = {
 }
 
 # A function, class or constant that was renamed, left its module, or needs an adapter.
-NAMES: dict[str, str] = {}
+NAMES = {
+    "acquire.archives.Article": "acquire.archives.reader.ArchivedArticle",
+    "acquire.connections.Line": "acquire.web.connections.TimedAdapter",
+    "cli.common.printable": "wording.one_line",
+    "explorer.choice.Slider": "thresholds.Slider",
+    "networks.precision.VERDICT_K": "thresholds.VERDICT_K",
+    "ontology.content.Content": "ontology.content.Definitions",
+    "ontology.rules.Reading": "ontology.rules.DocumentTokens",
+    "ontology.schema.Entry": "ontology.schema.EntityEntry",
+    "prices.notes.counted": "compat.adapters.wording.counted",
+    "prices.notes.listed": "compat.adapters.wording.listed",
+    "report.plain.one_line": "wording.one_line",
+    "report.wording.counted": "wording.counted",
+    "report.wording.listed": "wording.listed",
+    "sample.pages.Site": "sample.pages.Outlet",
+    "text.html_text.one_line": "text.html.blocks.collapsed",
+}
 
 for _part in Path(__file__).parent.glob("moved_*.py"):
     _table = run_path(str(_part))

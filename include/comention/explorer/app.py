@@ -6,7 +6,7 @@ from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 
 from comention.errors import ComentionError, InputError
-from comention.explorer import details, downloads, overview, records
+from comention.explorer import details, downloads, lookups, overview
 from comention.explorer.choice import NothingComputed
 from comention.explorer.rendering import page
 
@@ -20,7 +20,7 @@ _STATUS = {NothingComputed: 200, InputError: 400, ComentionError: 503}
 
 def create_app(login: Callable[..., object]) -> FastAPI:
     app = FastAPI(dependencies=[Depends(login)], openapi_url=None)
-    for module in (overview, details, records, downloads):
+    for module in (overview, details, lookups, downloads):
         app.include_router(module.router)
 
     @app.exception_handler(ComentionError)

@@ -10,33 +10,12 @@ from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.workspace import Workspace
 from comention.settings.analysis import AnalysisSettings
 from comention.store.results.records import Record, stored_records
+from comention.thresholds import SLIDERS, Slider
 from comention.windows import Window
 
 
 class NothingComputed(ComentionError):
-    """The state of every new installation, and nobody's mistake."""
-
-
-@dataclass(frozen=True)
-class Slider:
-    name: str
-    label: str
-    least: float
-    most: float
-    step: float
-
-
-SLIDERS = {
-    "calibrated": (
-        Slider("false_discovery_rate", "False discovery rate", 0.005, 0.5, 0.005),
-        Slider("min_days", "Least days", 1, 30, 1),
-        Slider("min_lift", "Least lift", 1, 10, 0.1),
-    ),
-    "paper": (
-        Slider("z_threshold", "Least z", 0, 40, 0.5),
-        Slider("correlation_threshold", "Least correlation", 0, 1, 0.01),
-    ),
-}
+    """No window is stored yet. The page explains that, and does not call it an error."""
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from fastapi.responses import HTMLResponse
 from comention.errors import InputError
 from comention.explorer.charts import Line, chart
 from comention.explorer.choice import Choice, Chosen, Opened
+from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
-from comention.explorer.records import PageNumber, articles
 from comention.explorer.rendering import page
 from comention.jobs.results.history import entity_history, pair_history, result_of
 from comention.jobs.workspace import Workspace

@@ -9,11 +9,11 @@ from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.rendering import page
 from comention.jobs.results.history import result_of
 from comention.networks.links import mark_links, strongest_first
-from comention.networks.precision import VERDICT_K
 from comention.ontology import load_ontology
 from comention.report.layout import chord, ring
 from comention.store.corpus.entities import entity_names
 from comention.store.results.networks import Result
+from comention.thresholds import VERDICT_K
 
 router = APIRouter()
 

@@ -11,15 +11,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from comention.home import Home
 from comention.report.plain import web_address
+from comention.thresholds import THRESHOLDS
 
 if TYPE_CHECKING:
     from comention.jobs.corpus.search import Passage
 
 # What a reader has chosen stays chosen from page to page.
-_CARRIED = (
-    *("window", "method", "z_threshold", "correlation_threshold"),
-    *("false_discovery_rate", "min_days", "min_lift"),
-)
+_CARRIED = ("window", "method", *THRESHOLDS)
 
 
 def _number(value: float | None, spec: str = ",") -> str:

@@ -1,12 +1,17 @@
 """Splitting CSV and TSV into cells, so that a broken row costs only itself."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 from comention.files.rows import MAX_ROW_CHARACTERS, TOO_LONG, BadRow
 
 csv.field_size_limit(MAX_ROW_CHARACTERS)
+
+
+def best_separator(fit: Callable[[str], tuple[int, ...]]) -> str:
+    """Choose the separator that the caller scores highest, and in a tie the rarer inside a cell."""
+    return max("\t;|,", key=fit)
 
 
 def split_line(line: str, separator: str) -> list[str]:

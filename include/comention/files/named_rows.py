@@ -1,17 +1,16 @@
 """Named values, row by row, from CSV, TSV or JSON Lines."""
 
-import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
-from comention.files.delimited import split_line, split_rows
+from comention.files.delimited import best_separator, split_line, split_rows
+from comention.files.json_lines import json_objects
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, Row, bounded_lines, quoted
 
-_SEPARATORS = ",;\t|"
 _HEADER_LINES = 100
 _HEADER_CHARACTERS = 100_000
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
@@ -46,10 +45,9 @@ def read_records(
         if line and _JSON_OBJECT.match(line):
             return _json_rows(chain(seen, [line], lines), columns)
         seen.append(line and line[:_HEADER_CHARACTERS])
-        for separator in _SEPARATORS:
-            header = split_line(seen[-1] or "", separator)
-            if not columns.missing(header):
-                return _table_rows(split_rows(lines, separator, len(seen) + 1), header, columns)
+        header, separator = columns.as_header(seen[-1] or "")
+        if not columns.missing(header):
+            return _table_rows(split_rows(lines, separator, len(seen) + 1), header, columns)
     raise InputError(f"{file.origin} {_why_no_header([*filter(None, seen)], columns)}.")
 
 
@@ -70,6 +68,13 @@ class _Columns:
             for name, spellings in self._spellings.items()
             if (found := [spelling for spelling in spellings if spelling in plain])
         ]
+
+    def as_header(self, line: str) -> tuple[list[str], str]:
+        """Split a line by the separator that reveals most of the required columns."""
+        mark = best_separator(
+            lambda mark: (-len(self.missing(split_line(line, mark))), mark == ",")
+        )
+        return split_line(line, mark), mark
 
     def missing(self, header: Sequence[str]) -> list[str]:
         found = dict(self.places(header)).keys()
@@ -92,7 +97,7 @@ def _refuse_other_formats(file: Input) -> None:
 
 
 def _why_no_header(lines: list[str], columns: _Columns) -> str:
-    headers = [split_line(line, mark) for line in lines if line.strip() for mark in _SEPARATORS]
+    headers = [columns.as_header(line)[0] for line in lines if line.strip()]
     if not headers:
         return "is empty"
     best = min(headers, key=lambda header: len(columns.missing(header)))
@@ -124,25 +129,17 @@ def _table_rows(
 
 
 def _json_rows(lines: Iterator[str | None], columns: _Columns) -> Iterator[Row | BadRow]:
-    parse = json.JSONDecoder(strict=False, parse_constant=lambda _: None).decode
     keys: list[str] = []
     places: list[tuple[str, int]] = []
-    for number, line in enumerate(lines, 1):
-        if line is None:
-            yield BadRow(number, TOO_LONG)
-        elif line := line.strip("\ufeff \t\n,"):
-            try:
-                record = parse(line)
-            except (ValueError, RecursionError) as error:
-                yield BadRow(number, f"not valid JSON ({getattr(error, 'msg', 'too large')})")
-                continue
-            if not isinstance(record, dict):
-                yield BadRow(number, "not a JSON object")
-                continue
-            if [*record] != keys:
-                keys = [*record]
-                places = columns.places(keys)
-            yield Row(number, {name: _as_text(record[keys[place]]) for name, place in places})
+    for row in json_objects(lines):
+        if isinstance(row, BadRow):
+            yield row
+            continue
+        number, found = row
+        if [*found] != keys:
+            keys = [*found]
+            places = columns.places(keys)
+        yield Row(number, {name: _as_text(found[keys[place]]) for name, place in places})
 
 
 def _as_text(value: object) -> str:

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import os
-import re
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from comention.files.decoding import first_bytes
 from comention.files.download import download, is_address, without_secrets
 from comention.files.progress import Progress, no_progress
 from comention.files.unpacking import limited, members, refuse_bomb_early, too_large
+from comention.wording import one_line
 
 _MAX_DOWNLOAD_BYTES = 20_000_000_000
 
@@ -81,7 +81,7 @@ def open_inputs(
 def _inputs(file: IO[bytes], name: str, origin: str, max_bytes: int | None) -> Iterator[Input]:
     found = False
     for written, unpacked in members(name, file, origin):
-        found, member = True, _printable(written)
+        found, member = True, one_line(written, "?")
         place = origin if name.startswith(member) else f"{origin} ({member})"
         stream = limited(unpacked, place, _size(file), max_bytes)
         refuse_bomb_early(stream, file.tell)
@@ -92,12 +92,7 @@ def _inputs(file: IO[bytes], name: str, origin: str, max_bytes: int | None) -> I
 
 def shown(source: str | Path) -> str:
     """The source for messages."""
-    return _printable(without_secrets(str(source)) if is_address(source) else str(source))
-
-
-def _printable(name: str) -> str:
-    """A name need not be UTF-8, and one in a zip can hold anything."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", name)
+    return one_line(without_secrets(str(source)) if is_address(source) else source, "?")
 
 
 def _size(file: IO[bytes]) -> int:

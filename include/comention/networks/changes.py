@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from comention.networks.precision import VERDICT_K, precision_at_k
+from comention.networks.precision import precision_at_k
+from comention.thresholds import VERDICT_K
 
 
 def changed_links(before: pd.DataFrame, after: pd.DataFrame, min_days: int) -> pd.DataFrame:

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 
 from comention.networks.counting import Floats, positions
+from comention.prices.flags import LEAST_PERCENT_QUOTED, enough_quotes
+from comention.prices.quality import live
 from comention.windows import Window
 
-_LEAST_PERCENT_QUOTED = 60
 _LEAST_CHANGES = 20
-# Two trading weeks at one value are a quote carried forward, not a calm market.
-_STALE_RUN = 10
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,9 @@ class Market:
         """The countries that the paper's method does not take as quoted, with the reason."""
         quoted, days = self.spreads.loc[self.weekdays].count(), len(self.weekdays)
         sparse = {
-            str(country): f"quotes on {count} of {days} weekdays, under {_LEAST_PERCENT_QUOTED}%"
-            for country, count in quoted[100 * quoted < _LEAST_PERCENT_QUOTED * days].items()
+            str(country): f"quotes on {count} of {days} weekdays, under {LEAST_PERCENT_QUOTED}%"
+            for country, count in quoted.items()
+            if not enough_quotes(count, days)
         }
         return self._frozen() | sparse | self._unquoted()
 
@@ -71,8 +71,11 @@ class Market:
     def _changes(self) -> pd.DataFrame:
         """From one weekday to the next, within one source, and never from or to a stale quote."""
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
-        live = spreads.mask(_stale(spreads) | (spreads <= 0))
-        changes = pd.DataFrame(np.log(live / live.shift()))
+        usable = spreads.copy()
+        for country in spreads:
+            quoted = spreads[country].dropna()  # a day without a quote does not end a frozen run
+            usable[country] = quoted[live(quoted)]
+        changes = pd.DataFrame(np.log(usable / usable.shift()))
         return changes.where(sources == sources.shift())
 
     def _frozen(self) -> dict[str, str]:
@@ -81,15 +84,6 @@ class Market:
 
     def _unquoted(self) -> dict[str, str]:
         return dict.fromkeys(self.spreads.columns[self.spreads.count() == 0], "no quotes")
-
-
-def _stale(spreads: pd.DataFrame) -> pd.DataFrame:
-    """The repeats in a long run of equal quotes. A day without a quote does not end a run."""
-    repeats = spreads == spreads.ffill().shift()
-    quoted = spreads.notna().to_numpy(bool).ravel("F")
-    runs = np.cumsum(quoted & ~repeats.to_numpy(bool).ravel("F"))
-    lengths = np.bincount(runs, quoted)[runs].reshape(spreads.shape, order="F")
-    return pd.DataFrame(repeats & (lengths >= _STALE_RUN))
 
 
 def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:

@@ -9,7 +9,6 @@ from comention.networks.counting import Counts, Floats, positions
 from comention.networks.links import most_correlated_first, strongest_first
 
 LARGEST_K = 500
-VERDICT_K = 50  # fixed in advance, so that nobody picks the best of 500
 PERMUTATIONS = 10_000
 PRECISION_COLUMNS = [
     *("precision", "precision_z", "precision_p"),

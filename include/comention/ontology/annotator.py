@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from comention.ontology.gazetteer import Gazetteer
 from comention.ontology.loading import Ontology
 from comention.ontology.relevance import FinanceFilter
-from comention.ontology.rules import Reading
+from comention.ontology.rules import DocumentTokens
 from comention.ontology.sentiment import Lexicon
 from comention.text.tokens import PARAGRAPH_BREAK
 
@@ -67,7 +67,7 @@ class Annotator:
 
     def annotate(self, title: str, text: str) -> Annotation:
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
-        reading = Reading(PARAGRAPH_BREAK.join(paragraphs))
+        reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs))
         starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
 
         def locate(first: int, stop: int) -> tuple[int, int, int]:

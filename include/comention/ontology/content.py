@@ -7,7 +7,7 @@ from comention.ontology.schema import Role, Rule
 
 
 @dataclass
-class Content:
+class Definitions:
     classes: dict[str, str | None] = field(default_factory=dict)
     entities: dict[str, Entity] = field(default_factory=dict)
     removed: set[str] = field(default_factory=set)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
 from comention.ontology.shapes import SHAPES, Shape
@@ -12,7 +12,7 @@ from comention.text.tokens import TOKEN, Tokens, fold
 
 
 def expand(
-    items: Iterable[str], content: Content, seen: frozenset[str] = frozenset()
+    items: Iterable[str], content: Definitions, seen: frozenset[str] = frozenset()
 ) -> Iterator[str]:
     """Each ``@name`` becomes the words of that list, or the names of that entity or class."""
     for item in items:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from comention.ontology.schema import FACTS, RELATIONS, Entry
+from comention.ontology.schema import FACTS, RELATIONS, EntityEntry
 
 
 @dataclass(slots=True)
@@ -31,7 +31,7 @@ def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
         current = classes.get(current)
 
 
-def apply_entry(entity: Entity, entry: Entry) -> None:
+def apply_entry(entity: Entity, entry: EntityEntry) -> None:
     """Names add up; anything else that a later file gives replaces what was there."""
     given = entry.model_fields_set
     entity.name = entry.name or entity.name

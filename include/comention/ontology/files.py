@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from comention.errors import InputError
 from comention.files.decoding import decode
 from comention.ontology.naming import short_name, slug
-from comention.ontology.schema import Entry, Part
+from comention.ontology.schema import EntityEntry, Part
 
 _SEPARATORS = ",;\t|"
 _COLUMN_ALIASES = {"ticker": "symbol", "security_name": "name", "company_name": "name"}
@@ -99,7 +99,7 @@ def _entities(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
         if seen.setdefault(identifier, line) != line:
             raise InputError(f"line {line}: {identifier} is on line {seen[identifier]} too")
         members = entities.setdefault(row.pop("class", ""), {})
-        if unknown := row.keys() - Entry.model_fields.keys():
+        if unknown := row.keys() - EntityEntry.model_fields.keys():
             raise InputError(f"line {line}: unknown column {min(unknown)!r}")
         members[identifier] = {
             key: cell if key in _SINGLE_VALUES else _values(cell) for key, cell in row.items()

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.phrases import PhraseTable, has_capitals_of, places_of
-from comention.ontology.rules import Reading, Rulebook, Test, all_hold
+from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_hold
 from comention.text.inflection import phrase_forms
 from comention.text.tokens import TOKEN, fold
 
@@ -23,7 +23,7 @@ class _Name:
 
 
 class Gazetteer:
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: Definitions) -> None:
         self._rules = Rulebook(content)
         self._names = PhraseTable[_Name]()
         self._lower_case_starts: set[str] = set()
@@ -44,7 +44,7 @@ class Gazetteer:
             if not name[0].isupper():
                 self._lower_case_starts.add(form[0])
 
-    def find(self, text: Reading) -> Iterator[_Found]:
+    def find(self, text: DocumentTokens) -> Iterator[_Found]:
         """Each mention's first token, the token after its last, and its entity, in order."""
         keys, words, taken = text.keys, text.words, 0
         lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
@@ -62,7 +62,7 @@ class Gazetteer:
                         yield first, stop, name.entity
                     break
 
-    def _holds(self, name: _Name, text: Reading, first: int, stop: int) -> bool:
+    def _holds(self, name: _Name, text: DocumentTokens, first: int, stop: int) -> bool:
         if name.capitals and not has_capitals_of(name.capitals, text.words[first:stop]):
             return False
         if name.entity and name.tests is None:
@@ -70,7 +70,7 @@ class Gazetteer:
             name.countries_inside = self._rules.has_countries_inside(name.entity, name.text)
         return not name.tests or all_hold(name.tests, text, first, stop)
 
-    def _countries(self, text: Reading, start: int, end: int) -> Iterator[_Found]:
+    def _countries(self, text: DocumentTokens, start: int, end: int) -> Iterator[_Found]:
         """Those named inside a longer name."""
         taken = start
         for first in range(start, end):

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from comention.errors import SettingsError
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.merging import merge
 from comention.resources import bundled
@@ -34,7 +34,7 @@ class Ontology:
         self.version = digest.hexdigest()[:12]
 
     @cached_property
-    def content(self) -> Content:
+    def content(self) -> Definitions:
         return merge(self._files, self._shipped)
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from comention.errors import InputError, SettingsError
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, apply_entry, lineage
 from comention.ontology.files import read_part
 from comention.ontology.naming import slug
@@ -13,7 +13,7 @@ from comention.ontology.schema import Part
 _MISTAKES_SHOWN = 50
 
 
-def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Content:
+def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
     """The content of all files, of which the first ``shipped`` are not the user's."""
     parts, mistakes = {}, []
     for name, data in files:
@@ -23,7 +23,7 @@ def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Content:
             mistakes += str(error).splitlines()
     _refuse(mistakes)
 
-    content = Content()
+    content = Definitions()
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
     for place, (name, part) in enumerate(parts.items()):
@@ -45,13 +45,13 @@ def _refuse(mistakes: list[str]) -> None:
         raise SettingsError("\n  ".join(["The ontology has mistakes:", *lines]))
 
 
-def _add_classes(content: Content, part: Part) -> Iterator[str]:
+def _add_classes(content: Definitions, part: Part) -> Iterator[str]:
     for name, parent in part.classes.items():
         if (earlier := content.classes.setdefault(name, parent or None)) != (parent or None):
             yield f"classes.{name}: it is declared already, with the parent {earlier or ''!r}"
 
 
-def _add_vocabulary(content: Content, part: Part) -> None:
+def _add_vocabulary(content: Definitions, part: Part) -> None:
     content.sovereigns = part.sovereigns or content.sovereigns
     for name, words in part.lists.items():
         content.lists[name] = content.lists.get(name, ()) + words
@@ -65,7 +65,7 @@ def _add_vocabulary(content: Content, part: Part) -> None:
     content.filter_limits |= part.filter.model_dump(exclude={"weights"}, exclude_none=True)
 
 
-def _add_entities(content: Content, part: Part, users: bool) -> Iterator[str]:
+def _add_entities(content: Definitions, part: Part, users: bool) -> Iterator[str]:
     for written, entries in part.entities.items():
         category = written if written in content.classes else slug(written)
         if category and category not in content.classes:
@@ -95,7 +95,7 @@ def _add_entities(content: Content, part: Part, users: bool) -> Iterator[str]:
                 content.removed.add(identifier)
 
 
-def _drop_removed(content: Content) -> None:
+def _drop_removed(content: Definitions) -> None:
     if not content.removed:
         return
     for identifier in content.removed:

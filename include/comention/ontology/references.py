@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.entities import lineage
-from comention.ontology.schema import RELATIONS, Constraints, Entry, Part, Rule
+from comention.ontology.schema import RELATIONS, Constraints, EntityEntry, Part, Rule
 from comention.ontology.shapes import SHAPES
 from comention.text.tokens import folded
 
@@ -13,7 +13,7 @@ _CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")
 _PLACEHOLDERS = (*SHAPES, "<start>", "<self>", "<parent>")
 
 
-def dangling(content: Content, part: Part) -> Iterator[str]:
+def dangling(content: Definitions, part: Part) -> Iterator[str]:
     """What a file refers to that no file declares."""
     for name, parent in part.classes.items():
         if parent and parent not in content.classes:
@@ -38,7 +38,7 @@ def dangling(content: Content, part: Part) -> Iterator[str]:
             yield f"{phrase!r} has no word in it"
 
 
-def _dangling_in_entry(content: Content, identifier: str, entry: Entry) -> Iterator[str]:
+def _dangling_in_entry(content: Definitions, identifier: str, entry: EntityEntry) -> Iterator[str]:
     if entry.parent == identifier:
         yield f"{identifier}.parent: it is its own parent"
     elif entry.parent and entry.parent not in content.entities:
@@ -49,7 +49,7 @@ def _dangling_in_entry(content: Content, identifier: str, entry: Entry) -> Itera
                 yield f"{identifier}.{key}: {_no_entity(content, target)}"
 
 
-def _no_entity(content: Content, wanted: str) -> str:
+def _no_entity(content: Definitions, wanted: str) -> str:
     """People write a country's name where its id is due."""
     for entity in content.entities.values():
         if entity.kind == "country" and (wanted.upper() == entity.id or wanted in entity.names):
@@ -57,7 +57,7 @@ def _no_entity(content: Content, wanted: str) -> str:
     return f"there is no entity {wanted!r}"
 
 
-def _dangling_in_rule(content: Content, place: str, rule: Rule) -> Iterator[str]:
+def _dangling_in_rule(content: Definitions, place: str, rule: Rule) -> Iterator[str]:
     if rule.model_fields_set and not (rule.of or rule.names):
         yield f"{place}: it needs `of` or `names` to say what it applies to"
     for target in rule.of + rule.not_of:
@@ -74,7 +74,7 @@ def _dangling_in_rule(content: Content, place: str, rule: Rule) -> Iterator[str]
             yield from _dangling_items(content, f"{place}.{key}", items)
 
 
-def _dangling_items(content: Content, place: str, items: Iterable[str]) -> Iterator[str]:
+def _dangling_items(content: Definitions, place: str, items: Iterable[str]) -> Iterator[str]:
     for item in items:
         if item.startswith("@") and len(item) > 1:
             if not any(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.contexts import expand
 from comention.ontology.entities import lineage
 from comention.text.inflection import plural
@@ -16,7 +16,7 @@ _TOKENS_A_REPEAT = 200
 class FinanceFilter:
     """A document is financial when its weighted terms are many enough, and dense enough."""
 
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: Definitions) -> None:
         weights = content.filter_weights
         self._least = content.filter_limits["least"]
         self._per_token = content.filter_limits["per_100_tokens"] / 100

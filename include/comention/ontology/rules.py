@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.contexts import Context, expand, relative_to
 from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import Words, places_of
@@ -13,7 +13,7 @@ from comention.text.sentences import in_headline, sentence_around
 from comention.text.tokens import Tokens
 
 
-class Reading(Tokens):
+class DocumentTokens(Tokens):
     """A document, with the answers that hold for the whole of it."""
 
     def __init__(self, text: str) -> None:
@@ -22,11 +22,11 @@ class Reading(Tokens):
 
 
 # Of a document, a name's first token and the token after its last.
-Test = Callable[[Reading, int, int], bool]
+Test = Callable[[DocumentTokens, int, int], bool]
 
 
 class Rulebook:
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: Definitions) -> None:
         self._content = content
         self._names = cache(lambda items: frozenset(expand(items, content)))
         self._context = cache(lambda items: Context(expand(items, content)))
@@ -97,7 +97,7 @@ class Rulebook:
         return tests[key]
 
 
-def all_hold(tests: list[Test], text: Reading, first: int, stop: int) -> bool:
+def all_hold(tests: list[Test], text: DocumentTokens, first: int, stop: int) -> bool:
     for test in tests:  # noqa: SIM110 (twice as fast as all(), on the hottest path)
         if not test(text, first, stop):
             return False
@@ -113,7 +113,7 @@ def _either(alternatives: list[list[Test]]) -> Test:
 
 
 def _once_a_document(test: Test) -> Test:
-    def remembered(text: Reading, first: int, stop: int) -> bool:
+    def remembered(text: DocumentTokens, first: int, stop: int) -> bool:
         question = (test, text.keys[first:stop])
         if question not in text.answers:
             text.answers[question] = test(text, first, stop)
@@ -125,7 +125,7 @@ def _once_a_document(test: Test) -> Test:
 def _everywhere(test: Test) -> Test:
     """One sense a document: after "Michael Jordan", a bare "Jordan" is no country either."""
 
-    def at_every_place(text: Reading, first: int, stop: int) -> bool:
+    def at_every_place(text: DocumentTokens, first: int, stop: int) -> bool:
         name = text.keys[first:stop]
         return all(
             test(text, place, place + len(name))

@@ -28,7 +28,7 @@ class _Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-class Entry(_Table):
+class EntityEntry(_Table):
     """What one file says of one entity."""
 
     name: Phrase | None = None
@@ -100,7 +100,7 @@ class Part(_Table):
     sovereigns: Phrases = ()
     classes: dict[Identifier, str] = {}
     # By class; "" where a table without a class column adds to entities of earlier files.
-    entities: dict[str, dict[Identifier, Annotated[Entry, BeforeValidator(_from_names)]]] = {}
+    entities: dict[str, dict[Identifier, Annotated[EntityEntry, BeforeValidator(_from_names)]]] = {}
     lists: dict[Identifier, Phrases] = {}
     rules: dict[Identifier, Rule] = {}
     ignore: Phrases = ()

@@ -7,7 +7,7 @@ import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from comention.ontology.content import Content
+from comention.ontology.content import Definitions
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.text.english import PREPOSITIONS
 from comention.text.inflection import phrase_forms
@@ -40,7 +40,7 @@ class _Cue:
 
 
 class Lexicon:
-    def __init__(self, content: Content) -> None:
+    def __init__(self, content: Definitions) -> None:
         listed = {folded(word): (role, word) for word, role in content.sentiment.items()}
         listed[(PARAGRAPH_BREAK,)] = ("breaks", PARAGRAPH_BREAK)
         inflected = {

@@ -6,6 +6,8 @@ from datetime import date, timedelta
 # A series that has had no quote for this long, while others have, has ended.
 ENDED_AFTER = timedelta(days=14)
 
+LEAST_PERCENT_QUOTED = 60
+
 
 @dataclass(frozen=True, order=True)
 class Flag:
@@ -23,3 +25,8 @@ class Flag:
         if self.first_day == self.last_day:
             days = f"on {self.first_day}"
         return f"{self.country} ({self.source}) {days}: {self.detail}"
+
+
+def enough_quotes(quotes: int, weekdays: int) -> bool:
+    """Tell whether a series covers enough of a window's weekdays to stand for its country."""
+    return 100 * quotes >= LEAST_PERCENT_QUOTED * weekdays

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from comention.networks.precision import VERDICT_K
 from comention.prices.flags import Flag
 from comention.report.layout import Place
 from comention.report.ties import Spread, Tie
@@ -17,6 +16,7 @@ from comention.store.feeds.subscriptions import FeedHealth
 from comention.store.results.history import Overlap
 from comention.store.results.networks import Result
 from comention.store.results.records import Record
+from comention.thresholds import VERDICT_K
 
 _HIGHLIGHTS = 3
 

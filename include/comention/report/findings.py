@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from comention.networks.precision import VERDICT_K
 from comention.report.content import Content, Verdict
 from comention.report.ties import Tie
-from comention.report.wording import counted, listed, p_value, percent, roughly
+from comention.report.wording import p_value, percent, roughly
+from comention.thresholds import VERDICT_K
+from comention.wording import counted, listed
 
 _SIGNIFICANT = 0.05
 _FIRM = 0.01  # between the two, evidence is called weak

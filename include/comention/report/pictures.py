@@ -12,7 +12,8 @@ from comention.report.figures.canvas import Picture, render
 from comention.report.figures.networks import CROWDED, grid_figure, ring_figure
 from comention.report.findings import why_no_market
 from comention.report.palette import MARKET, NEWS
-from comention.report.wording import METHOD_NAMES, counted
+from comention.report.wording import METHOD_NAMES
+from comention.wording import counted
 
 _HISTORY_WINDOWS = 18
 _DISTRIBUTIONS = {

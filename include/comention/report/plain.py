@@ -1,18 +1,10 @@
 """Keeping text from feeds and files harmless."""
 
-import re
 from urllib.parse import urlsplit
 
-# Control characters, line separators, marks that reverse the text, and what XML cannot hold.
-_NOT_TEXT = re.compile(
-    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+",
-)
+from comention.wording import one_line
+
 _LONGEST_ADDRESS = 1000  # keeps the mail's HTML small whatever a feed sends
-
-
-def one_line(text: str) -> str:
-    """Text that cannot end a header, a row or a line, nor steer a terminal."""
-    return _NOT_TEXT.sub(" ", text)
 
 
 def web_address(url: str | None) -> str | None:
@@ -24,7 +16,7 @@ def web_address(url: str | None) -> str | None:
     if (
         not url
         or len(url) > _LONGEST_ADDRESS
-        or _NOT_TEXT.search(url)
+        or one_line(url) != url
         or not url.lower().startswith(("http://", "https://"))
     ):
         return None

@@ -6,12 +6,13 @@ from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from comention.networks.precision import VERDICT_K
 from comention.report import palette, wording
-from comention.report.plain import one_line, web_address
+from comention.report.plain import web_address
+from comention.thresholds import VERDICT_K
+from comention.wording import counted, listed, one_line
 
 _PHRASES = (
-    *(wording.counted, wording.day, wording.listed, wording.number, wording.p_value),
+    *(counted, wording.day, listed, wording.number, wording.p_value),
     *(wording.percent, wording.period, wording.roughly, wording.tone),
 )
 

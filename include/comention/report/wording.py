@@ -1,30 +1,12 @@
-"""Numbers, dates and lists as a reader would say them."""
+"""Numbers and dates as a reader would say them."""
 
 import math
-from collections.abc import Sequence
 from datetime import date
 
 from comention.windows import Window
 
 METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
 _NEUTRAL_TONE = 0.15  # as for the polarity of one document
-
-
-def counted(count: float, noun: str, plural: str = "") -> str:
-    """
-    >>> counted(1, "tie"), counted(1200, "country", "countries")
-    ('1 tie', '1,200 countries')
-    """
-    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(items: Sequence[str], most: int = 99) -> str:
-    """
-    >>> listed("AB"), listed("ABCD", 3), listed("ABCDE", 3)
-    ('A and B', 'A, B, C and D', 'A, B, C and 2 more')
-    """
-    *first, last = items if len(items) <= most + 1 else [*items[:most], f"{len(items) - most} more"]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:

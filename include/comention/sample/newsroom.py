@@ -10,14 +10,14 @@ from datetime import timedelta
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from comention.sample.pages import SITES, Site, feed, page
+from comention.sample.pages import SITES, Outlet, feed, page
 from comention.sample.stories import Story
 
 _SYNDICATED = 0.08
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, site: Site, stories: list[Story]) -> None:
+    def __init__(self, site: Outlet, stories: list[Story]) -> None:
         super().__init__(("127.0.0.1", 0), _Handler)
         address = f"http://127.0.0.1:{self.server_port}"
         self.files: dict[str, tuple[str, str]] = {}
@@ -51,10 +51,10 @@ class _Handler(BaseHTTPRequestHandler):
         """The demo's terminal is for its findings."""
 
 
-def _distribute(stories: Iterable[Story]) -> dict[Site, list[Story]]:
+def _distribute(stories: Iterable[Story]) -> dict[Outlet, list[Story]]:
     """Each story goes to one site. Some are copied by another, later and under a new headline."""
     chance = random.Random(0)
-    by_site: dict[Site, list[Story]] = {site: [] for site in SITES}
+    by_site: dict[Outlet, list[Story]] = {site: [] for site in SITES}
     for story in stories:
         first, second = chance.sample(SITES, 2)
         by_site[first].append(story)

@@ -13,7 +13,7 @@ _TEASER = "Most read: bond markets in Belgium and Vietnam. Why Belgium lends to 
 _NOTICE = "This site is synthetic. Its articles are generated, and none of them is true."
 
 
-class Site(NamedTuple):
+class Outlet(NamedTuple):
     name: str
     feed_format: Literal["rss", "atom", "json"]
     paragraph: str
@@ -21,7 +21,7 @@ class Site(NamedTuple):
 
 
 SITES = (
-    Site(
+    Outlet(
         "The Synthetic Ledger",
         "rss",
         "<p>{}</p>",
@@ -29,7 +29,7 @@ SITES = (
         "<article><h1>{title}</h1>{text}</article><aside><p>{teaser}</p></aside></main>"
         "<footer><p>{notice}</p></footer>",
     ),
-    Site(
+    Outlet(
         "Synthetic Wire",
         "atom",
         '<p class="para">{}</p>',
@@ -37,7 +37,7 @@ SITES = (
         '<h1>{title}</h1><div class="story-body">{text}</div></div><div class="sidebar"><ul><li>'
         '<a href="/popular">{teaser}</a></li></ul></div><div class="legal">{notice}</div>',
     ),
-    Site(
+    Outlet(
         "Synthetic Markets Daily",
         "rss",
         "{}<br><br>",
@@ -45,7 +45,7 @@ SITES = (
         '</td><td class="content"><h1>{title}</h1><div>{text}</div></td></tr></table>'
         "<center><small>{notice}</small></center>",
     ),
-    Site(
+    Outlet(
         "The Synthetic Observer",
         "json",
         "<p>{}</p>",
@@ -56,7 +56,7 @@ SITES = (
 )
 
 
-def page(site: Site, story: Story) -> str:
+def page(site: Outlet, story: Story) -> str:
     title = escape(story.title)
     text = "".join(site.paragraph.format(escape(part)) for part in story.paragraphs)
     body = site.body.format(title=title, text=text, teaser=_TEASER, notice=_NOTICE)
@@ -64,7 +64,7 @@ def page(site: Site, story: Story) -> str:
     return f"<!doctype html><html><head>{head}</head><body>{body}</body></html>"
 
 
-def feed(site: Site, items: Sequence[tuple[str, Story]]) -> tuple[str, str]:
+def feed(site: Outlet, items: Sequence[tuple[str, Story]]) -> tuple[str, str]:
     """The media type and the text of a feed of (address, story) pairs."""
     if site.feed_format == "json":
         entries = [

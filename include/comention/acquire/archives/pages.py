@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from comention.acquire.archives.reader import Article, place_of
+from comention.acquire.archives.reader import ArchivedArticle, place_of
 from comention.acquire.feeds.articles import DATE_SLACK, is_version_of
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
@@ -10,7 +10,7 @@ from comention.text.document import DateOrigin, Draft
 from comention.text.html.extraction import NO_TEXT, Page
 
 
-def draft_of_page(article: Article, page: Page) -> Draft:
+def draft_of_page(article: ArchivedArticle, page: Page) -> Draft:
     if page.outcome in NO_TEXT:
         raise InputError(NO_TEXT[page.outcome])
     url, address = _place(article, page.canonical)
@@ -28,7 +28,7 @@ def draft_of_page(article: Article, page: Page) -> Draft:
     )
 
 
-def _place(article: Article, canonical: str | None) -> tuple[str, str]:
+def _place(article: ArchivedArticle, canonical: str | None) -> tuple[str, str]:
     """Some sites give all pages one canonical link, so only an AMP or print version follows it."""
     if canonical and site_of(canonical) == site_of(article.url):
         url, address = place_of(canonical)
@@ -37,7 +37,7 @@ def _place(article: Article, canonical: str | None) -> tuple[str, str]:
     return article.url, article.address
 
 
-def _date(article: Article, on_page: datetime | None) -> tuple[datetime, DateOrigin]:
+def _date(article: ArchivedArticle, on_page: datetime | None) -> tuple[datetime, DateOrigin]:
     if article.published:
         return article.published, "file"
     # No page is written after it was crawled.

@@ -27,7 +27,7 @@ _ALIASES = {
 _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
 
 
-class Article(NamedTuple):
+class ArchivedArticle(NamedTuple):
     """It has ``text`` or ``html``. ``published`` may be missing only beside ``html``."""
 
     line: int
@@ -46,7 +46,7 @@ def is_warc(file: Input) -> bool:
     return file.head(16).lstrip().startswith(b"WARC/")
 
 
-def read_articles(file: Input, dayfirst: bool | None) -> Iterator[Article | BadRow]:
+def read_articles(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle | BadRow]:
     if is_warc(file):
         return _captured(file)
     optional = ["url", "id", "title", "source"]
@@ -55,7 +55,7 @@ def read_articles(file: Input, dayfirst: bool | None) -> Iterator[Article | BadR
     return (row if isinstance(row, BadRow) else _article(row, file, read_date) for row in rows())
 
 
-def _captured(file: Input) -> Iterator[Article | BadRow]:
+def _captured(file: Input) -> Iterator[ArchivedArticle | BadRow]:
     from comention.acquire.archives.warc import read_warc
 
     for capture in read_warc(file):
@@ -64,10 +64,14 @@ def _captured(file: Input) -> Iterator[Article | BadRow]:
         else:
             line, url, crawled, html, charset = capture
             source = site_of(url) or file.name
-            yield Article(line, *place_of(url), source, html=html, charset=charset, crawled=crawled)
+            yield ArchivedArticle(
+                line, *place_of(url), source, html=html, charset=charset, crawled=crawled
+            )
 
 
-def _article(row: Row, file: Input, read_date: Callable[[str], datetime]) -> Article | BadRow:
+def _article(
+    row: Row, file: Input, read_date: Callable[[str], datetime]
+) -> ArchivedArticle | BadRow:
     values = {
         name: value
         for name, value in row.values.items()
@@ -92,7 +96,9 @@ def _article(row: Row, file: Input, read_date: Callable[[str], datetime]) -> Art
         content = "\0".join((name, str(published), title, text, html))
         address = hashlib.sha256(content.encode(errors="replace")).hexdigest()
         url = f"{file.name}#{name or f'line-{row.line}'}"
-    return Article(row.line, url, address, source or file.name, title, published, text, html)
+    return ArchivedArticle(
+        row.line, url, address, source or file.name, title, published, text, html
+    )
 
 
 def place_of(url: str) -> tuple[str, str]:

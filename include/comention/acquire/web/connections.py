@@ -21,7 +21,7 @@ from comention.errors import SettingsError
 _CONNECT_SECONDS = 10
 
 
-class Line(HTTPAdapter):
+class TimedAdapter(HTTPAdapter):
     """Carries one request, for at most ``seconds`` or until ``stop`` is set.
 
     Nothing is kept alive, so that every request passes the guard by itself.
@@ -85,7 +85,7 @@ class Line(HTTPAdapter):
 
 
 class _Connection(HTTPConnection):
-    def __init__(self, *arguments: Any, line: Line, **options: Any) -> None:
+    def __init__(self, *arguments: Any, line: TimedAdapter, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._line = line
 

@@ -15,7 +15,7 @@ from requests.cookies import RequestsCookieJar
 from requests.utils import select_proxy
 
 from comention.acquire.web.addresses import host_of
-from comention.acquire.web.connections import Line
+from comention.acquire.web.connections import TimedAdapter
 from comention.acquire.web.failures import FetchFailed, Refused
 from comention.acquire.web.guard import resolve
 
@@ -62,7 +62,7 @@ def send(request: Request, seconds: float, stop: threading.Event) -> Response:
     if proxied and not request.private:
         _check_before_proxy(request.url)
     late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
-    with Line(seconds, stop, private=request.private or proxied) as line:
+    with TimedAdapter(seconds, stop, private=request.private or proxied) as line:
         try:
             response = _exchange(line, request, seconds)
         except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
@@ -81,7 +81,7 @@ def _check_before_proxy(url: str) -> None:
         return  # in many offices only the proxy can look up outside names
 
 
-def _exchange(line: Line, request: Request, seconds: float) -> Response:
+def _exchange(line: TimedAdapter, request: Request, seconds: float) -> Response:
     headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
     prepared = requests.Request(
         "GET", request.url, {**headers, **request.headers}, cookies=request.cookies

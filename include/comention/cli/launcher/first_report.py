@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
-from comention.cli.common import printable
 from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
@@ -21,6 +20,7 @@ from comention.sample.world import World
 from comention.store.corpus.totals import news_span
 from comention.store.results.networks import load_result
 from comention.windows import Window
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,7 @@ def run_on_own_data(airflow: Airflow, ws: Workspace) -> str:
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
     for problem, remedy in status(ws, datetime.now(UTC)).advice:
-        log.warning("%s\n  -> %s", printable(problem), printable(remedy))
+        log.warning("%s\n  -> %s", one_line(problem), one_line(remedy))
     with ws.db.read() as connection:
         span = news_span(connection)
     if span is None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from comention.acquire.archives.reader import Article
+from comention.acquire.archives.reader import ArchivedArticle
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.rows import BadRow
@@ -26,16 +26,18 @@ _MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
 class Parsed(NamedTuple):
     """A page that still has to meet its site's template."""
 
-    article: Article
+    article: ArchivedArticle
     page: "ParsedPage"
 
 
-def clean_batch(batch: Sequence[Article | BadRow]) -> tuple[int, list[Prepared | Parsed | BadRow]]:
+def clean_batch(
+    batch: Sequence[ArchivedArticle | BadRow],
+) -> tuple[int, list[Prepared | Parsed | BadRow]]:
     """The batch's last line, and all that a worker can do for each row."""
     return batch[-1].line, [row if isinstance(row, BadRow) else _clean(row) for row in batch]
 
 
-def _clean(article: Article) -> Prepared | Parsed | BadRow:
+def _clean(article: ArchivedArticle) -> Prepared | Parsed | BadRow:
     line, url, address, source, title, published, text, html, charset, _ = article
     try:
         if html or published is None:

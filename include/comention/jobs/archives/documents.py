@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
-from comention.acquire.archives.reader import Article, is_warc, place_of, read_articles
+from comention.acquire.archives.reader import ArchivedArticle, is_warc, place_of, read_articles
 from comention.acquire.web.addresses import is_web_address
 from comention.errors import InputError
 from comention.files.opening import Input, open_inputs
@@ -27,7 +27,7 @@ from comention.store.feeds.url_trees import save_template
 
 log = logging.getLogger(__name__)
 
-R = TypeVar("R", bound=Article | GkgRecord | BadRow)
+R = TypeVar("R", bound=ArchivedArticle | GkgRecord | BadRow)
 T = TypeVar("T")
 
 _BATCH_ROWS = 1000
@@ -130,7 +130,7 @@ class _FileImport:
                     yield batch
                     batch, size = [], 0
                 batch.append(row)
-                size += len(row.text) + len(row.html) if isinstance(row, Article) else 0
+                size += len(row.text) + len(row.html) if isinstance(row, ArchivedArticle) else 0
         except InputError as error:
             self.damage = error
         if batch:

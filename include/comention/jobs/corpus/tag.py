@@ -9,8 +9,9 @@ from typing import Any
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
+from comention.files.json_lines import json_objects
 from comention.files.opening import open_input
-from comention.files.rows import TOO_LONG, bounded_lines
+from comention.files.rows import BadRow, bounded_lines
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from comention.parallel import ordered_map, worker_pool
@@ -20,7 +21,7 @@ from comention.text.tokens import PARAGRAPH_BREAK
 
 _LINES_A_TASK = 100
 
-_Line = tuple[int, str | None]
+_Line = tuple[int, dict[str, Any]] | BadRow
 
 
 def tag_file(
@@ -33,8 +34,7 @@ def tag_file(
     if tokens:
         list(analyse("Load."))
     with open_input(source) as file, worker_pool() as pool:
-        numbered = enumerate(bounded_lines(text_stream(file.stream)), 1)
-        lines = ((n, line) for n, line in numbered if line is None or line.strip("\ufeff \t\n"))
+        lines = json_objects(bounded_lines(text_stream(file.stream)))
         batches = iter(lambda: list(islice(lines, _LINES_A_TASK)), [])
         for results in ordered_map(pool, partial(_tag_lines, user_folder, tokens), batches):
             yield from results
@@ -47,10 +47,12 @@ def _annotator(user_folder: Path | None) -> Annotator:
 
 def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> list[dict[str, Any]]:
     results = []
-    for number, line in lines:
+    for number, found in lines:
         result: dict[str, Any] = {"id": number}
         try:
-            record = _parse(line)
+            if isinstance(found, str):  # the reason why the line is bad
+                raise InputError(found)
+            record = {key.strip().lower(): value for key, value in found.items()} | found
             result["id"] = _identifier(record.get("id", number))
             text = _text(record)
             result |= _annotate(_annotator(user_folder), text)
@@ -60,18 +62,6 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
             result["error"] = f"Line {number}: {error}"
         results.append(result)
     return results
-
-
-def _parse(line: str | None) -> dict[str, Any]:
-    if line is None:
-        raise InputError(TOO_LONG)
-    try:
-        record = json.loads(line.lstrip("\ufeff"), strict=False, parse_constant=lambda _: None)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid JSON ({getattr(error, 'msg', 'too large')})") from error
-    if not isinstance(record, dict):
-        raise InputError("not a JSON object")
-    return {key.strip().lower(): value for key, value in record.items()} | record
 
 
 def _identifier(value: object) -> object:

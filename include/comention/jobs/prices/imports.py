@@ -10,12 +10,12 @@ from comention.ontology import load_ontology
 from comention.prices.countries import Countries
 from comention.prices.quality import find_flags
 from comention.prices.vendor.formats import MAX_BYTES
-from comention.prices.vendor.notes import counted
 from comention.prices.vendor.options import Options
 from comention.prices.vendor.reader import Reading, read_quotes
 from comention.store.prices import imports as price_imports
 from comention.store.prices.imports import Changes, PriceImport
 from comention.store.prices.series import SeriesKey
+from comention.wording import counted
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import pandas as pd
 from comention.jobs.workspace import Workspace
 from comention.networks.changes import changed_links, lagged_precision
 from comention.networks.links import METHODS, mark_links
-from comention.networks.precision import VERDICT_K
 from comention.settings.analysis import AnalysisSettings
 from comention.store.results.networks import load_result
+from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 _LAG_COLUMNS = [

@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, TextIO
 
-from comention.report.plain import one_line
+from comention.wording import one_line
 
 # A spreadsheet in a locale with decimal commas starts a new cell at each semicolon.
 _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=＝]|[+\-@＋－＠])|^(?=\s+[+\-@])')

@@ -8,8 +8,8 @@ import networkx as nx
 import pandas as pd
 
 from comention.report.content import defined
-from comention.report.plain import one_line
 from comention.store.results.networks import Result
+from comention.wording import one_line
 
 Format = Literal["graphml", "gexf"]
 FORMATS: tuple[Format, ...] = ("graphml", "gexf")

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from comention.networks.counting import Counts
-from comention.networks.precision import VERDICT_K
 from comention.report.figures.canvas import blank, panel
 from comention.report.palette import BAND, INK, MUTED, NEWS
+from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 _DASHED = (0, (3, 2))

@@ -13,7 +13,7 @@ from matplotlib.textpath import text_to_path
 from comention.report.figures.canvas import WIDTH, blank, panel
 from comention.report.layout import Place, chord
 from comention.report.palette import BAND, FAINT, INK, MARKET, NEWS
-from comention.report.plain import one_line
+from comention.wording import one_line
 
 Pairs = Collection[tuple[str, str]]
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from email.message import EmailMessage
 from email.policy import SMTP
 
-from comention.report.plain import one_line
+from comention.wording import one_line
 
 MESSAGE = "report.eml"
 _POLICY = SMTP.clone(cte_type="7bit")  # not every server takes more

@@ -10,8 +10,8 @@ from email.policy import SMTP
 from pathlib import Path
 
 from comention.errors import ComentionError, SettingsError
-from comention.report.plain import one_line
 from comention.settings.mail import MailSettings
+from comention.wording import one_line
 
 _GREETING_SECONDS = 20
 _ANSWER_SECONDS = 300  # a server may scan a message for minutes before it accepts it

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.totals import retallied
-from comention.store.db.batches import among
-from comention.store.db.bulk import insert_rows, upsert
+from comention.store.db.bulk import among, insert_rows, upsert
 from comention.store.tables.documents import addresses, documents
 from comention.text.hashing import stable_hash
 

@@ -10,8 +10,7 @@ from sqlalchemy import Connection, select
 from comention.store.corpus.editions import WAITING
 from comention.store.corpus.entities import entity_ids
 from comention.store.corpus.totals import retallied
-from comention.store.db.batches import among, update_rows
-from comention.store.db.bulk import insert_rows
+from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.annotations import entity_spans, mentions, paragraphs, sentiment_words
 from comention.store.tables.documents import documents
 

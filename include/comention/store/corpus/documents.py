@@ -12,8 +12,7 @@ from comention.store.corpus.duplicates import group_copies
 from comention.store.corpus.editions import WAITING
 from comention.store.corpus.fulltext import add_texts
 from comention.store.corpus.totals import retallied
-from comention.store.db.batches import among, update_rows
-from comention.store.db.bulk import insert_rows
+from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
 from comention.text.cleaning import clean_line, clean_name, storable

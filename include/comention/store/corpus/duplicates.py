@@ -14,8 +14,7 @@ from sqlalchemy import Connection, Row, func, select
 from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
-from comention.store.db.batches import among, update_rows
-from comention.store.db.bulk import insert_rows
+from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.documents import documents, signatures
 from comention.text.duplicates import Signature, Wording, are_copies
 

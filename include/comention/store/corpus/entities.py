@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.editions import activate_edition, active_edition
-from comention.store.db.batches import update_rows
-from comention.store.db.bulk import insert_rows
+from comention.store.db.bulk import insert_rows, update_rows
 from comention.store.tables.annotations import classes, entities, relations
 
 if TYPE_CHECKING:

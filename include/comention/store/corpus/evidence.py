@@ -15,7 +15,7 @@ from sqlalchemy import Connection, func, select
 from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.mentions import read_mentions
-from comention.store.db.batches import among
+from comention.store.db.bulk import among
 from comention.store.tables.annotations import entity_spans
 from comention.store.tables.documents import documents
 from comention.windows import Window

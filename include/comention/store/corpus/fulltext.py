@@ -21,8 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects.postgresql import TSQUERY
 
-from comention.store.db.batches import among
-from comention.store.db.bulk import insert_rows, is_sqlite
+from comention.store.db.bulk import among, insert_rows, is_sqlite
 from comention.store.db.days import within
 from comention.store.tables.documents import texts
 

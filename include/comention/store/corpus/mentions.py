@@ -7,7 +7,7 @@ import pandas as pd
 from sqlalchemy import Connection, Text, cast, func, select
 
 from comention.store.corpus.entities import entities_of_class
-from comention.store.db.batches import among
+from comention.store.db.bulk import among
 from comention.store.db.days import days_of, within
 from comention.store.tables.annotations import mentions
 from comention.windows import Window

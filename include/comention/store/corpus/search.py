@@ -9,8 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect,
 
 from comention.store.corpus.fulltext import having_words
 from comention.store.corpus.totals import news_days
-from comention.store.db.batches import among
-from comention.store.db.bulk import is_sqlite
+from comention.store.db.bulk import among, is_sqlite
 from comention.store.db.days import published_within, within
 from comention.store.tables.annotations import (
     entities,

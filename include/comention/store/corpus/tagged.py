@@ -12,7 +12,7 @@ from comention.store.corpus.annotations import add_mentions, checksum, delete_an
 from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.entities import entity_ids
 from comention.store.corpus.totals import retallied
-from comention.store.db.batches import among, update_rows
+from comention.store.db.bulk import among, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
 from comention.text.cleaning import clean_line, clean_name, storable

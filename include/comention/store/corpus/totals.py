@@ -8,8 +8,7 @@ from typing import TypeVar
 
 from sqlalchemy import BigInteger, ColumnElement, Connection, Integer, cast, func, select
 
-from comention.store.db.batches import among
-from comention.store.db.bulk import upsert
+from comention.store.db.bulk import among, upsert
 from comention.store.db.days import published_within, within
 from comention.store.tables.documents import daily_totals, documents, texts
 from comention.windows import Window

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, func, or_, select
 from comention.acquire.feeds.articles import Article
 from comention.store.corpus.addresses import UNFINISHED, known_addresses
 from comention.store.corpus.documents import Reservation, reserve
-from comention.store.db.batches import among
+from comention.store.db.bulk import among
 from comention.store.tables.documents import documents, texts
 from comention.store.tables.feeds import downloads
 from comention.text.cleaning import clean_line

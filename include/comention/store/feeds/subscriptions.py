@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
 
-from comention.store.db.batches import among
+from comention.store.db.bulk import among
 from comention.store.tables.feeds import feeds
 
 State = Literal["new", "ok", "quiet", "failing", "dead"]

@@ -9,14 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, func, select, true, tuple_
 
+from comention.prices.flags import enough_quotes
 from comention.store.tables.prices import quote_series, quotes
 from comention.windows import Window
 
 if TYPE_CHECKING:
     import pandas as pd
-
-# With quotes on a smaller share of a window's weekdays, a country is left out of it.
-_USABLE_SHARE = 0.6
 
 
 class Quote(NamedTuple):
@@ -130,7 +128,7 @@ def _window_series(
     weekdays = sum((window.start + timedelta(day)).weekday() < 5 for day in range(window.days))
 
     def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
-        too_few = row.quotes < _USABLE_SHARE * weekdays
+        too_few = not enough_quotes(row.quotes, weekdays)
         place = _place(row.source, priority)
         return row.country, too_few, place, -row.live, -row.first_import, row.source
 

@@ -8,10 +8,10 @@ from sqlalchemy import ColumnElement, Connection, Table, select
 
 from comention.store.results.records import Record
 from comention.store.tables.results import links, nodes, precision, summary
+from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 Row = dict[str, Any]
-_VERDICT_K = 50  # as in networks.precision, whose import would load pandas
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
     shared = _members(connection, records, links, links.c.in_news & links.c.in_cds)
     core = _members(connection, records, nodes, nodes.c.in_core_overlap)
     central = _members(connection, records, nodes, nodes.c.in_central_overlap)
-    verdicts = _members(connection, records, precision, precision.c.k == _VERDICT_K)
+    verdicts = _members(connection, records, precision, precision.c.k == VERDICT_K)
     partial = {record.window: record.partial for record in records}
     found = []
     for row in _rows(connection, records, summary):

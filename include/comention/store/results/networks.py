@@ -8,11 +8,11 @@ from sqlalchemy import Column, Connection, Table, delete, insert, select
 
 from comention.networks.analysis import TABLES, Analysis
 from comention.networks.frames import plain_rows
-from comention.networks.precision import VERDICT_K
 from comention.store.db.bulk import insert_rows
 from comention.store.results.records import Record, load_record
 from comention.store.tables import results as tables
 from comention.store.tables.results import results
+from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 

@@ -86,7 +86,7 @@ def lay_out(root: etree._Element) -> Layout:
     return _Reader().read(root)
 
 
-def one_line(text: str) -> str:
+def collapsed(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
@@ -188,7 +188,7 @@ class _Reader:
     def _end_block(self) -> None:
         if not self.pieces:
             return
-        if text := one_line("".join(self.pieces)):
+        if text := collapsed("".join(self.pieces)):
             shares = self.linked / len(text), self.clutter / len(text)
             self.layout.blocks.append(Block(text, self.box, *shares))
         self.pieces.clear()

@@ -11,7 +11,7 @@ from urllib.parse import urljoin, urlsplit
 from lxml import etree
 
 from comention.files.dates import parse_time
-from comention.text.html.blocks import Block, one_line
+from comention.text.html.blocks import Block, collapsed
 
 _TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
 _DATE_NAMES = (
@@ -119,7 +119,7 @@ class Metadata:
     def _titles(self) -> list[str]:
         titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [self._linked("headline")]
         titles.append(self._title)
-        lines = (one_line(unescape(title))[:_LONGEST_TITLE] for title in titles)
+        lines = (collapsed(unescape(title))[:_LONGEST_TITLE] for title in titles)
         # " | The Daily" is a site's name after an empty headline.
         return [line for line in lines if line and not _SEPARATOR.match(f" {line}")]
 

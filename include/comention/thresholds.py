@@ -1,0 +1,39 @@
+"""The analysis settings that a user may change for one result. Quick to import.
+
+The options of ``compute``, the form of ``recompute_window`` and the explorer's sliders are all made
+from this list. Defaults and limits are in ``settings.analysis``.
+"""
+
+from typing import NamedTuple
+
+# The k of the precision that gives the verdict. Fixed in advance, so nobody picks the best of 500.
+VERDICT_K = 50
+
+
+class Slider(NamedTuple):
+    """A threshold that redraws a stored result's links, with its useful range."""
+
+    name: str
+    label: str
+    least: float
+    most: float
+    step: float
+
+
+SLIDERS = {
+    "paper": (
+        Slider("z_threshold", "Least z", 0, 40, 0.5),
+        Slider("correlation_threshold", "Least correlation", 0, 1, 0.01),
+    ),
+    "calibrated": (
+        Slider("false_discovery_rate", "False discovery rate", 0.005, 0.5, 0.005),
+        Slider("min_days", "Least days", 1, 30, 1),
+        Slider("min_lift", "Least lift", 1, 10, 0.1),
+    ),
+}
+
+# Each threshold with its type. min_mentions has no slider, since it needs the documents again.
+THRESHOLDS: dict[str, type] = {
+    **{slider.name: type(slider.step) for sliders in SLIDERS.values() for slider in sliders},
+    "min_mentions": int,
+}

@@ -1,0 +1,44 @@
+"""The pieces of a message that every layer needs: safe lines, counts and lists."""
+
+import re
+from collections.abc import Sequence
+
+# Control characters, line separators, marks that reverse the text, and what XML cannot hold.
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+
+
+def one_line(text: object, instead: str = " ") -> str:
+    r"""Make a value safe to show: it cannot end a header, a row or a line, nor steer a terminal.
+
+    >>> one_line("Spain\r\nBcc: x"), one_line("a\x1bb.csv", "?"), one_line(None)
+    ('Spain Bcc: x', 'a?b.csv', '')
+    """
+    return _NOT_TEXT.sub(instead, "" if text is None else str(text))
+
+
+def counted(count: float, noun: str, plural: str = "") -> str:
+    """Write a count with its noun, in the singular or the plural.
+
+    >>> counted(1, "tie"), counted(1200, "country", "countries")
+    ('1 tie', '1,200 countries')
+    """
+    return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 99, *, total: int = 0, separator: str = ", ") -> str:
+    """Write a list as in a sentence, cut after about ``most`` items.
+
+    ``total`` is the list's whole length, where ``items`` are only its first ones.
+
+    >>> listed("AB"), listed("ABCD", 3), listed("ABCDE", 3)
+    ('A and B', 'A, B, C and D', 'A, B, C and 2 more')
+    >>> listed("AB", separator="; "), listed("AB", total=9, separator="; ")
+    ('A; B', 'A; B and 7 more')
+    """
+    total = total or len(items)
+    shown = list(items if total <= most + 1 else items[:most])
+    if total > len(shown):
+        shown.append(f"{total - len(shown):,} more")
+    elif separator != ", " or total < 2:
+        return separator.join(shown)
+    return f"{separator.join(shown[:-1])} and {shown[-1]}"
