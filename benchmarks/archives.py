@@ -13,9 +13,9 @@ from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
 from benchmarks.harness import DATA, run, scratch_home, show
+from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.named_rows import read_records
-from comention.files.opening import open_input
 from comention.ontology import load_ontology
 
 

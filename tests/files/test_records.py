@@ -1,8 +1,8 @@
 import pytest
 
+from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.named_rows import read_records
-from comention.files.opening import open_input
 from comention.files.rows import MAX_ROW_CHARACTERS, BadRow, Row
 
 FIRST, SECOND = {"id": "NA", "text": "one, two"}, {"id": "2", "text": "three"}

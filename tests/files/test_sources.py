@@ -11,9 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from comention.acquire.opening import open_input, open_inputs
 from comention.errors import InputError
 from comention.files.download import DownloadFailed, DownloadRefused
-from comention.files.opening import open_input, open_inputs
 from tests.support.servers import free_port
 
 DATA = b"date,spread\n2012-06-05,310.5\n"

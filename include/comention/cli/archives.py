@@ -65,8 +65,8 @@ def _import_each(
     job: Callable[..., object], groups: Sequence[Iterable[str]], verbose: bool
 ) -> None:
     """A file that cannot be read fails the command, after the others are in."""
+    from comention.acquire.opening import shown
     from comention.files.download import DownloadFailed
-    from comention.files.opening import shown
 
     if verbose:
         logging.getLogger("comention.jobs.archives.summary").setLevel(logging.DEBUG)

@@ -75,10 +75,15 @@ def open_inputs(
         if max_bytes is not None and _size(file) > max_bytes:
             raise too_large(origin, max_bytes)
         name = Path(unquote(origin) if is_address(source) else origin).name
-        yield _inputs(file, name, origin, max_bytes)
+        yield inputs_in(file, name, origin, max_bytes)
 
 
-def _inputs(file: IO[bytes], name: str, origin: str, max_bytes: int | None) -> Iterator[Input]:
+def inputs_in(
+    file: IO[bytes], name: str, origin: str, max_bytes: int | None = None
+) -> Iterator[Input]:
+    """Give each data file that an open file holds: itself, or what is packed in it."""
+    if max_bytes is not None and _size(file) > max_bytes:
+        raise too_large(origin, max_bytes)
     found = False
     for written, unpacked in members(name, file, origin):
         found, member = True, one_line(written, "?")

@@ -9,9 +9,10 @@ from typing import TypeVar
 
 from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
 from comention.acquire.archives.reader import ArchivedArticle, is_warc, place_of, read_articles
+from comention.acquire.opening import open_inputs
 from comention.acquire.web.addresses import is_web_address
 from comention.errors import InputError
-from comention.files.opening import Input, open_inputs
+from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow
 from comention.jobs.archives.cleaning import clean_batch, finish_pages

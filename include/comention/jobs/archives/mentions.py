@@ -10,10 +10,11 @@ from itertools import groupby, islice
 from operator import itemgetter
 from pathlib import Path
 
+from comention.acquire.opening import open_inputs
 from comention.errors import InputError
 from comention.files.date_column import date_reader
 from comention.files.named_rows import read_records
-from comention.files.opening import Input, open_inputs
+from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow, quoted
 from comention.files.sorting import sorted_on_disk
