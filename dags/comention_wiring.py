@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def workspace() -> Iterator["Workspace"]:
-    """The home for one task. Bad input fails it at once, since a retry would not mend that."""
+    """Open the home for a task. Bad input fails the task at once: a retry would not mend it."""
     from comention.jobs.workspace import Workspace
 
     try:
@@ -41,19 +41,19 @@ def _refuse_unknown_parameters() -> None:
 
 
 def run_is(run_type: str) -> bool:
-    """Whether this run is ``scheduled``, ``backfill`` or ``manual``."""
+    """Tell whether this run is of a type: ``scheduled``, ``backfill`` or ``manual``."""
     return bool(get_current_context()["dag_run"].run_type == run_type)
 
 
 def day_in_period(period_before: Callable[[date], date]) -> date:
-    """The first day of the run's period. A manual run may have none, and takes the last one."""
+    """Return the first day of the run's period. A manual run without one takes the last period."""
     run = get_current_context()["dag_run"]
     start = run.data_interval_start
     return start.date() if start else period_before(run.run_after.date())
 
 
 def mail_settings(settings: "MailSettings") -> "MailSettings":
-    """The ``[mail]`` settings, with the server of the connection ``smtp_default`` if it exists."""
+    """Return the ``[mail]`` settings, with the server of ``smtp_default`` if that exists."""
     try:
         server = Connection.get("smtp_default")
     except AirflowNotFoundException:
@@ -76,6 +76,7 @@ def mail_settings(settings: "MailSettings") -> "MailSettings":
 
 
 def report_failure(context: Context) -> None:
+    """Mail the operator that a task has failed on its last try."""
     from comention.jobs.mail.alerts import report_failure
     from comention.jobs.workspace import settings_of
 
@@ -87,6 +88,7 @@ def report_failure(context: Context) -> None:
 
 
 def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
+    """Return the arguments that every DAG shares. ``time_limit`` is for one try of a task."""
     return {
         "start_date": datetime(1980, 1, 1, tzinfo=UTC),  # no backfill may start before this
         "catchup": False,

@@ -23,6 +23,7 @@ from comention.windows import Window
 
 
 def own_window() -> Window:
+    """Return the window that this run reports on."""
     return Window.of_month(day_in_period(lambda today: today - timedelta(days=today.day)))
 
 

@@ -11,8 +11,9 @@ Every hour: poll the feeds that are due, download and clean their new articles, 
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import Any
 
-from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
+from airflow.sdk import CronDataIntervalTimetable, Param, dag, task
 from airflow.sdk.configuration import conf
 from comention_wiring import dag_defaults, mail_settings, run_is, workspace
 
@@ -26,22 +27,22 @@ from comention_wiring import dag_defaults, mail_settings, run_is, workspace
 )
 def news_hourly() -> None:
     @task
-    def plan_sites() -> list[list[str]]:
+    def plan_sites(params: Any = None) -> list[list[str]]:
         """Split the sites that have work due into batches."""
         from comention.jobs.feeds.fetch import plan_batches
 
         if run_is("backfill"):
             return []
         with workspace() as ws:
-            return plan_batches(ws, everything=all_feeds(), batches=ws.settings.tasks.fetch)
+            return plan_batches(ws, everything=params["all_feeds"], batches=ws.settings.tasks.fetch)
 
     @task
-    def fetch(sites: list[str]) -> dict[str, int]:
+    def fetch(sites: list[str], params: Any = None) -> dict[str, int]:
         """Poll one batch of sites, and store their new articles."""
         from comention.jobs.feeds.fetch import fetch
 
         with workspace() as ws:
-            return asdict(fetch(ws, sites=sites, everything=all_feeds()))
+            return asdict(fetch(ws, sites=sites, everything=params["all_feeds"]))
 
     @task(trigger_rule="all_done")
     def plan_annotation() -> list[int]:
@@ -73,10 +74,6 @@ def news_hourly() -> None:
     fetched, shares = fetch.expand(sites=plan_sites()), plan_annotation()
     fetched >> shares
     [fetched, annotate.expand(share=shares)] >> tidy_up()
-
-
-def all_feeds() -> bool:
-    return bool(get_current_context()["params"]["all_feeds"])
 
 
 news_hourly()

@@ -21,7 +21,7 @@ from comention.windows import WINDOW_PATTERN, Window
 
 
 def threshold(name: str) -> Param:
-    """An optional field, with the limits and the description of the setting of that name."""
+    """Make an optional field with the limits and the description of the setting of that name."""
     schema = AnalysisSettings.model_json_schema()["properties"][name]
     del schema["default"]
     schema |= {"type": ["null", schema["type"]], "title": name, "section": "Other thresholds"}

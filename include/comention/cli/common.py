@@ -20,7 +20,7 @@ def imports() -> None:
 
 
 def open_workspace() -> "Workspace":
-    """The user's home, closed again when the command ends."""
+    """Open the user's home, and close it again when the command ends."""
     from comention.jobs.workspace import Workspace
 
     ws = click.get_current_context().with_resource(Workspace.open())
@@ -30,6 +30,7 @@ def open_workspace() -> "Workspace":
 
 
 def print_json(value: object) -> None:
+    """Print a value as one line of JSON, with dates and times in ISO 8601."""
     click.echo(json.dumps(value, default=_to_json, allow_nan=False))
 
 
@@ -38,6 +39,7 @@ def _to_json(value: object) -> str:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print rows under a header, in aligned columns."""
     lines = [[one_line(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -46,7 +48,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
 
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int | None], None]]:
-    """A function of (done, total) that draws a bar on a terminal, and nothing elsewhere."""
+    """Yield a function of (done, total) that draws a bar on a terminal, and nothing elsewhere."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return

@@ -11,6 +11,7 @@ from comention.store.feeds.polls import prune_polls
 
 
 def prune_store(ws: Workspace, now: datetime) -> None:
+    """Delete the raw pages and the records of polls that are older than ``[retention]`` keeps."""
     keep = ws.settings.retention
     with ws.db.write(lock="documents") as connection:
         prune_pages(connection, now - timedelta(days=keep.html_days))

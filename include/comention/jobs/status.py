@@ -17,17 +17,21 @@ from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.results.records import FULL_COVERAGE, stored_records
 from comention.windows import Window
 
-_POLLS_OVERDUE = timedelta(hours=6)
-_QUOTES_OVERDUE = timedelta(days=7)
+_POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
+_QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 
 
 class Advice(NamedTuple):
+    """Something that is amiss, and what the user can do about it."""
+
     problem: str
     remedy: str
 
 
 @dataclass(frozen=True)
 class StoredWindow:
+    """A computed window, with the marks that are shown beside it, such as ``partial``."""
+
     window: str
     kind: str
     marks: list[str]
@@ -36,6 +40,8 @@ class StoredWindow:
 
 @dataclass(frozen=True)
 class Status:
+    """What ``comention status`` and the explorer's Health page show."""
+
     now: datetime
     home: str
     database: str
@@ -55,6 +61,7 @@ class Status:
 
     @property
     def advice(self) -> list[Advice]:
+        """Everything that is amiss, each with its remedy. Empty when all is well."""
         return [*self._about_news(), *self._about_quotes(), *self._about_windows()]
 
     def _about_news(self) -> Iterator[Advice]:
@@ -104,6 +111,7 @@ class Status:
 
 
 def status(ws: Workspace, now: datetime) -> Status:
+    """Gather the state of the feeds, documents, quotes and windows as of ``now``."""
     causes = {(old.record.window, old.record.kind): old.reason for old in outdated_windows(ws)}
     with ws.db.read() as connection:
         feeds = feed_health(connection, now)
@@ -136,7 +144,7 @@ def status(ws: Workspace, now: datetime) -> Status:
 
 
 def _first_full_report(days_with_news: Collection[date], today: date) -> date:
-    """The monthly run's day, the 3rd, after the first window that can still be filled."""
+    """Find the monthly run, on a 3rd, whose window is the first that news can still fill."""
     window = Window.of_month(today - timedelta(days=2))
     while True:
         days = [window.start + timedelta(days=n) for n in range(window.days)]

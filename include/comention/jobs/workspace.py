@@ -16,11 +16,14 @@ def _environment(home: Home) -> Mapping[str, str]:
 
 
 def settings_of(home: Home) -> Settings:
+    """Load a home's settings from its file and the environment, without opening its database."""
     return load_settings(home.settings_file, _environment(home))
 
 
 @dataclass(frozen=True)
 class Workspace:
+    """An open home. As a context manager, it closes its database at the end."""
+
     home: Home
     settings: Settings
     db: Database

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
@@ -14,6 +15,8 @@ from pydantic_core import ErrorDetails
 from comention.errors import SettingsError
 from comention.files.decoding import decode
 from comention.settings import Settings
+
+log = logging.getLogger(__name__)
 
 _PREFIX = "COMENTION_"
 _MAX_BYTES = 1_000_000
@@ -30,12 +33,13 @@ _HINTS = {
 
 
 def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
-    """The file's settings, overridden by ``COMENTION_<SECTION>__<KEY>`` variables."""
+    """Read the settings' file, and override it with ``COMENTION_<SECTION>__<KEY>`` variables."""
     values = _in_own_case(_read(file), Settings, str(file))
     settings = _validate(values, str(file), strict=True)
     for name, text in sorted(environment.items()):
         section, separator, key = name.removeprefix(_PREFIX).lower().partition("__")
         if name.startswith(_PREFIX) and separator:
+            log.debug("The variable %s overrides %s.%s.", name, section, key)
             values.setdefault(section, {})[key] = _from_text(section, key, text, name)
             values = _in_own_case(values, Settings, name)
             settings = _validate(values, name, strict=False)
@@ -66,7 +70,7 @@ def _hint(text: str, error: Exception) -> str:
 
 
 def _in_own_case(value: Any, kind: Any, origin: str) -> Any:
-    """Names and fixed choices in the case that ``kind`` has them. Free text keeps its own."""
+    """Put keys and fixed choices in the letter case of the model ``kind``. Free text stays."""
     if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, BaseModel):
         table = {}
         for written, item in value.items():
@@ -90,7 +94,7 @@ def _keys_of(section: str) -> dict[str, Any]:
 
 
 def _from_text(section: str, key: str, text: str, variable: str) -> object:
-    """Lists and tables are given as JSON; a list of words may also be comma-separated."""
+    """Parse a variable's value. Lists and tables are JSON; words may also be comma-separated."""
     field = _keys_of(section).get(key)
     if field is None or get_origin(field.annotation) not in (list, dict, tuple):
         return text

@@ -6,6 +6,8 @@ from comention.settings.section import Section
 
 
 class RetentionSettings(Section):
+    """For how many days each kind of passing data is kept."""
+
     html_days: int = Field(default=14, ge=0, description="Raw pages, compressed. 0: keep none.")
     poll_days: int = Field(default=120, ge=1, description="The outcome of each poll.")
     airflow_days: int = Field(default=30, ge=1, description="Airflow's logs and hourly runs.")

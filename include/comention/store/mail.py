@@ -9,7 +9,7 @@ from comention.store.tables.mail import deliveries
 
 
 def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:
-    """Who was sent this occasion's mail, and whether the server confirmed it."""
+    """Map each recipient of an occasion's mail to whether the server confirmed it."""
     query = select(deliveries.c.recipient, deliveries.c.confirmed)
     rows = connection.execute(query.where(deliveries.c.occasion == occasion))
     return {row.recipient: row.confirmed for row in rows}
@@ -18,6 +18,7 @@ def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:
 def begin_delivery(
     connection: Connection, occasion: str, recipients: Iterable[str], now: datetime
 ) -> None:
+    """Record that a mail is about to leave, so that a crash cannot lead to a second one."""
     row = {"occasion": occasion, "sent_at": now, "confirmed": False}
     connection.execute(insert(deliveries), [row | {"recipient": name} for name in recipients])
 

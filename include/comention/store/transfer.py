@@ -42,7 +42,7 @@ def _copy_table(table: Table, reader: Connection, writer: Connection) -> int:
 
 
 def back_up_database(source: Database, file: Path) -> None:
-    """SQLite's online backup: one snapshot, while writers go on."""
+    """Copy one snapshot of a SQLite database to a file, while writers go on."""
     if source.file is None:
         raise StoreError(f"{source.name} is PostgreSQL. Back it up with pg_dump.")
     with (

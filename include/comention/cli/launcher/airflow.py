@@ -24,6 +24,8 @@ LOCK_NAME = "launcher.lock"
 
 
 class Airflow:
+    """Airflow's API server, scheduler and DAG processor, as children of this process."""
+
     def __init__(self, home: Home, port: int) -> None:
         self.home = home
         self.password = config.password(home)
@@ -33,9 +35,11 @@ class Airflow:
 
     @property
     def login(self) -> str:
+        """The line that tells the user where and how to log in."""
         return f"Airflow: {self.api.address}  user: {config.USER}  password: {self.password}"
 
     def start(self) -> None:
+        """Migrate Airflow's database, start its parts, and wait until they have loaded the DAGs."""
         log.info("Starting Airflow, which takes up to a minute. Its logs: %s", self.home.airflow)
         self._run_to_end("db", "migrate")
         for arguments in _COMPONENTS:
@@ -56,11 +60,12 @@ class Airflow:
         self.wait_until(ready)
 
     def stop(self) -> None:
+        """End every part, and whatever it has started."""
         log.info("Stopping Airflow.")
         stop(self._children)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
-        """Wait, but not for an Airflow that has lost one of its parts."""
+        """Wait for a condition. Raises if a part of Airflow ends meanwhile."""
         while True:
             for child in self._children:
                 if child.process.poll() is not None:
@@ -81,7 +86,7 @@ class Airflow:
 
     def stay_up(self, keep_runs: timedelta) -> NoReturn:
         """Run until interrupted. Tasks may not touch Airflow's database, so it is tidied here."""
-        due = datetime.now(UTC) + timedelta(hours=1)
+        due = datetime.now(UTC) + timedelta(hours=1)  # the first runs have the machine till then
         while True:
             self.wait_until(lambda: datetime.now(UTC) > due)  # noqa: B023 (called at once)
             due = datetime.now(UTC) + timedelta(days=1)
@@ -92,9 +97,8 @@ class Airflow:
 
     def _spawn(self, *arguments: str) -> Child:
         log_file = self.home.airflow / f"{arguments[0]}.log"
-        child = Child([*config.AIRFLOW, *arguments], self._environment, log_file)
-        self._children.append(child)
-        return child
+        self._children.append(Child([*config.AIRFLOW, *arguments], self._environment, log_file))
+        return self._children[-1]
 
     def _run_to_end(self, *arguments: str) -> None:
         child = self._spawn(*arguments)
@@ -105,7 +109,7 @@ class Airflow:
 
 
 def forget_hourly_runs(before: datetime) -> list[str]:
-    """The Airflow command. Other DAGs keep their runs, which backfills go by."""
+    """Build the Airflow command that deletes old hourly runs. Backfills need the others' runs."""
     options = ["--dag-ids", "news_hourly", "--tables", "dag_run,log", "--skip-archive", "--yes"]
     return ["db", "clean", "--clean-before-timestamp", before.isoformat(), *options]
 
@@ -133,6 +137,7 @@ def reserve(home: Home, port: int) -> Iterator[None]:
 
 @contextmanager
 def running(home: Home, port: int) -> Iterator[Airflow]:
+    """Run Airflow on a home for the length of a block."""
     airflow = Airflow(home, port)
     try:
         airflow.start()

@@ -18,16 +18,17 @@ AIRFLOW = (sys.executable, "-m", "airflow")
 
 
 def hostname() -> str:
-    """Airflow's ``hostname_callable``: its default would look this machine's name up."""
+    """Serve as Airflow's ``hostname_callable``, whose default would look this machine up."""
     return "127.0.0.1"
 
 
 def password(home: Home) -> str:
+    """Return the admin's password, which is made at random on first use."""
     return _kept_secret(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
 
 
 def environment(home: Home, port: int) -> dict[str, str]:
-    """The environment of every Airflow process. The user's own ``AIRFLOW__*`` variables win."""
+    """Build the environment of every Airflow process. The user's ``AIRFLOW__*`` variables win."""
     password(home)
     keys = _kept_secret(
         home.airflow / "secrets.json",
@@ -65,14 +66,12 @@ def environment(home: Home, port: int) -> dict[str, str]:
         for name, value in os.environ.items()
         if not (home.synthetic and name.startswith(("AIRFLOW", "COMENTION_")))
     }
-    direct = ",".join(
-        filter(None, [os.environ.get("no_proxy", os.environ.get("NO_PROXY")), hostname()])
-    )
+    direct = os.environ.get("no_proxy", os.environ.get("NO_PROXY", ""))
     fixed = {
         "AIRFLOW_HOME": str(home.airflow),
         "COMENTION_HOME": str(home.root),
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]),
-        "no_proxy": direct,
+        "no_proxy": f"{direct},{hostname()}".lstrip(","),
     }
     return defaults | inherited | fixed
 
@@ -82,7 +81,7 @@ def _password_file(home: Home) -> Path:
 
 
 def _kept_secret(file: Path, fresh: dict[str, str]) -> dict[str, str]:
-    """What the file holds. Of processes that start together, the first one writes it."""
+    """Read a file of secrets, first writing ``fresh`` to it unless another process was quicker."""
     if not file.exists():
         file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:  # mode 600

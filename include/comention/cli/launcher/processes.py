@@ -49,6 +49,7 @@ class Child:
                 file.emit(logging.makeLogRecord({"msg": line}))
 
     def failure(self) -> ComentionError:
+        """Describe how the program ended, with the last lines of its log."""
         self._reader.join(1)
         return ComentionError(
             f"Airflow's {self._log.stem} stopped with code {self.process.returncode}:"

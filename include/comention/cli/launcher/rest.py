@@ -11,6 +11,8 @@ from comention.errors import ComentionError
 
 
 class Api:
+    """A client of one Airflow, which logs in on its first call."""
+
     def __init__(self, address: str, user: str, password: str) -> None:
         self.address = address
         self._login = {"username": user, "password": password}
@@ -29,6 +31,7 @@ class Api:
         self._session.mount("http://", HTTPAdapter(max_retries=again))
 
     def call(self, method: str, path: str, body: object = None) -> Any:
+        """Send a request to a path below ``/api/v2``, and return the answer's JSON."""
         if "Authorization" not in self._session.headers:
             token = self._send("POST", "/auth/token", self._login)["access_token"]
             self._session.headers["Authorization"] = f"Bearer {token}"
@@ -48,6 +51,7 @@ class Api:
         return response.json()
 
     def healthy(self) -> bool:
+        """Tell whether Airflow's database, scheduler and DAG processor are all alive."""
         with suppress(ComentionError):
             health = self._send("GET", "/api/v2/monitor/health")
             parts = ("metadatabase", "scheduler", "dag_processor")
@@ -55,18 +59,22 @@ class Api:
         return False
 
     def dag_ids(self) -> set[str]:
+        """Return the ids of the DAGs that Airflow has loaded."""
         return {dag["dag_id"] for dag in self.call("GET", "/dags")["dags"]}
 
     def import_errors(self) -> list[str]:
+        """List the DAG files that failed to load, each with its error."""
         errors = self.call("GET", "/importErrors")["import_errors"]
         return [f"{error['filename']}: {error['stack_trace'].splitlines()[-1]}" for error in errors]
 
     def unpause(self, dag_id: str) -> None:
+        """Switch a DAG on, which also runs its latest period."""
         self.call("PATCH", f"/dags/{dag_id}?update_mask=is_paused", {"is_paused": False})
 
     def trigger(self, dag_id: str, **parameters: object) -> None:
+        """Start a manual run with these parameters."""
         self.call("POST", f"/dags/{dag_id}/dagRuns", {"logical_date": None, "conf": parameters})
 
     def runs(self, dag_id: str) -> list[dict[str, Any]]:
-        """Newest first."""
+        """List a DAG's runs, newest first."""
         return list(self.call("GET", f"/dags/{dag_id}/dagRuns?order_by=-id")["dag_runs"])

@@ -30,6 +30,7 @@ def alert(
     """
     mail = mail or ws.settings.mail
     if not mail.alerts_to:
+        log.debug("The alert %r is not mailed, since mail.alerts_to is empty.", subject)
         return False
     message = _message(ws.home, subject, body)
     try:
@@ -40,7 +41,7 @@ def alert(
 
 
 def report_failure(home: Home, task: str, cause: str, now: datetime, mail: MailSettings) -> None:
-    """One mail a day for a task that has failed for good; without a database, one each time."""
+    """Mail that a task has failed for good: once a day, or each time if the database is down."""
     subject = f"{task} failed"
     try:
         with Workspace.open(home) as ws:
@@ -57,7 +58,7 @@ def _message(home: Home, subject: str, body: str) -> EmailMessage:
 
 
 def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | None = None) -> bool:
-    """Whether the feeds still bring articles. A silence is mailed once, however long it is."""
+    """Tell whether the feeds still bring articles. If not, send one alert for that silence."""
     mail = mail or ws.settings.mail
     with ws.db.read() as connection:
         feeds, last = feed_health(connection, now), last_arrival(connection)

@@ -22,11 +22,12 @@ from sqlalchemy.types import NullType
 
 
 def is_sqlite(connection: Connection) -> bool:
+    """Tell whether the connection is to SQLite, and not to PostgreSQL."""
     return connection.dialect.name == "sqlite"
 
 
 def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
-    """An INSERT that offers ``on_conflict_do_nothing`` and ``on_conflict_do_update``."""
+    """Start an INSERT that offers ``on_conflict_do_nothing`` and ``on_conflict_do_update``."""
     return sqlite.insert(table) if is_sqlite(connection) else postgresql.insert(table)
 
 
@@ -63,7 +64,7 @@ def insert_rows(
 def among(
     connection: Connection, column: ColumnElement[int], numbers: Iterable[int]
 ) -> ColumnElement[bool]:
-    """``column IN numbers`` as a single parameter, so that there may be any number of them."""
+    """Build ``column IN numbers`` with a single parameter, so that any number of them fits."""
     listed = json.dumps(sorted(numbers))
     if is_sqlite(connection):
         return column.in_(select(func.json_each(listed).table_valued("value")))
@@ -74,7 +75,6 @@ def among(
 def update_rows(
     connection: Connection, table: Table, changes: Mapping[int, Mapping[str, Any]]
 ) -> None:
-    """Set the same columns in each row, by its id."""
-    rows: Sequence[dict[str, Any]] = [{"row": id_, **values} for id_, values in changes.items()]
-    if rows:
+    """Update many rows in one round trip. ``changes`` gives each id the same columns."""
+    if rows := [{"row": id_, **values} for id_, values in changes.items()]:
         connection.execute(table.update().where(table.c.id == bindparam("row")), rows)

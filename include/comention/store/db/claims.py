@@ -2,6 +2,7 @@
 
 import fcntl
 import hashlib
+import logging
 import os
 import threading
 import time
@@ -13,8 +14,11 @@ from pathlib import Path
 from sqlalchemy import Connection, Engine, func, select
 from sqlalchemy.exc import DBAPIError
 
+log = logging.getLogger(__name__)
+
 
 def lock_number(name: str) -> int:
+    """Turn a claim's name into a number that serves as a file offset or an advisory lock's key."""
     return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=7).digest())
 
 
@@ -25,13 +29,14 @@ def _lock_file(path: Path) -> int:
 
 
 class FileLocks:
-    """One byte for each claim, in an empty file beside the SQLite database."""
+    """Locks for SQLite: each claim locks one byte of an empty file beside the database."""
 
     def __init__(self, database: Path) -> None:
         self._path = Path(f"{database.resolve()}-claims")
         self.scope = str(self._path)
 
     def acquire(self, number: int) -> bool:
+        """Take a lock without waiting, and tell whether that succeeded."""
         try:
             fcntl.lockf(_lock_file(self._path), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, number)
         except (BlockingIOError, PermissionError):
@@ -39,10 +44,11 @@ class FileLocks:
         return True
 
     def release(self, number: int) -> None:
+        """Give back a lock that ``acquire`` took."""
         fcntl.lockf(_lock_file(self._path), fcntl.LOCK_UN, 1, number)
 
     def close(self) -> None:
-        """The file stays open for other users of it in this process."""
+        """Do nothing: the file stays open, since other threads may hold locks in it."""
 
 
 class SessionLocks:
@@ -54,6 +60,7 @@ class SessionLocks:
         self.scope = str(engine.url)
 
     def acquire(self, number: int) -> bool:
+        """Take a lock without waiting, and tell whether that succeeded."""
         attempt = select(func.pg_try_advisory_lock(number))
         if self._session is not None:
             with suppress(DBAPIError):  # the server has restarted: connect again
@@ -68,6 +75,7 @@ class SessionLocks:
         return bool(self._session.scalar(attempt))
 
     def release(self, number: int) -> None:
+        """Give back a lock that ``acquire`` took."""
         if self._session is not None:
             try:
                 self._session.execute(select(func.pg_advisory_unlock(number)))
@@ -75,6 +83,7 @@ class SessionLocks:
                 self.close()
 
     def close(self) -> None:
+        """Close the connection, which releases all its locks."""
         if self._session is not None:
             self._session.close()
             self._session = None
@@ -86,14 +95,18 @@ _guard = threading.Lock()
 
 
 class Claims:
+    """Named claims that exclude other threads as well as other processes."""
+
     def __init__(self, locks: FileLocks | SessionLocks) -> None:
         self._locks = locks
 
     @contextmanager
     def hold(self, name: str, *, wait: bool) -> Iterator[bool]:
+        """Hold a claim for the length of a block. Yields False if another worker has it."""
         number = lock_number(name)
         while not (held := self._take(number)) and wait:
             time.sleep(0.05)
+        log.debug("The claim %r %s.", name, "is ours" if held else "is held by another worker")
         try:
             yield held
         finally:
@@ -103,6 +116,7 @@ class Claims:
                     self._locks.release(number)
 
     def close(self) -> None:
+        """Release what the locks keep open."""
         self._locks.close()
 
     def _take(self, number: int) -> bool:

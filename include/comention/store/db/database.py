@@ -13,12 +13,15 @@ from comention.store.db.claims import Claims, FileLocks, SessionLocks, lock_numb
 from comention.store.db.failures import explained
 from comention.store.db.migrate import migrate, needs_migration
 
-# A writer waits this long for its turn before it gives up.
+# A writer waits this long for its turn: longer than a migration or a large import holds the lock.
 _BUSY_SECONDS = 900
 
 
 class Database:
-    """One store. Opening it creates or migrates the schema. Threads may share it."""
+    """One SQLite file or PostgreSQL database, which threads may share.
+
+    Opening it creates or migrates the schema. ``location`` is a path or a URL.
+    """
 
     def __init__(self, location: str | Path) -> None:
         url = _parse(location)
@@ -36,7 +39,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
-        """A snapshot: what others commit meanwhile is not seen."""
+        """Open a read transaction: a snapshot, which does not see what others commit meanwhile."""
         with explained(self.name), self.engine.connect() as connection:
             if self.file:
                 connection.exec_driver_sql("BEGIN")
@@ -46,7 +49,7 @@ class Database:
 
     @contextmanager
     def write(self, *, lock: str | None = None) -> Iterator[Connection]:
-        """A transaction, committed whole or not at all. Never nest two.
+        """Open a write transaction, which is committed whole or not at all. Never nest two.
 
         Writers that name the same ``lock`` take turns, as all writers do on SQLite.
         """
@@ -67,6 +70,7 @@ class Database:
             yield held
 
     def close(self) -> None:
+        """Close all connections."""
         self._claims.close()
         self.engine.dispose()
 
@@ -100,6 +104,7 @@ def _sqlite(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
+        # A cache of 64 MB. The log is folded in every 40 MB, and then cut back to 64 MB at most.
         connection.executescript(
             "PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536;"
             "PRAGMA wal_autocheckpoint = 10000; PRAGMA journal_size_limit = 67108864;"

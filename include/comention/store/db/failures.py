@@ -21,7 +21,7 @@ _SQLITE_CAUSES = {
 
 
 def _cause(error: BaseException | None) -> str | None:
-    """What went wrong around the program; None for a bug in it."""
+    """Name the outside cause of a driver's error, such as a full disk. None means a bug."""
     if isinstance(error, sqlite3.Error):
         return _SQLITE_CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
     psycopg = sys.modules.get("psycopg")
@@ -34,6 +34,7 @@ def _cause(error: BaseException | None) -> str | None:
 
 @contextmanager
 def explained(database: str) -> Iterator[None]:
+    """Raise ``StoreError`` for the block's driver errors that a user can mend. Bugs pass."""
     try:
         yield
     except Exception as error:

@@ -9,11 +9,12 @@ from comention.resources import bundled
 
 
 def revisions() -> list[str]:
-    """Read from the file names, which spares every command the import of Alembic."""
+    """List the schema's revisions, oldest first. File names spare the slow import of Alembic."""
     return sorted(path.name[:4] for path in (bundled("sql") / "versions").glob("[0-9]*.py"))
 
 
 def needs_migration(connection: Connection, database: str) -> bool:
+    """Tell whether the schema is missing or old. A newer one raises ``StoreError``."""
     if not inspect(connection).has_table("comention_version"):
         return True
     found = connection.scalar(text("SELECT version_num FROM comention_version"))
@@ -27,7 +28,7 @@ def needs_migration(connection: Connection, database: str) -> bool:
 
 
 def migrate(connection: Connection) -> None:
-    """Run the migrations, with the views out of their way."""
+    """Upgrade the schema in the open transaction, dropping the views first and remaking them."""
     from alembic import command
     from alembic.config import Config
 
