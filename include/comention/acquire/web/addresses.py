@@ -64,8 +64,38 @@ def absolute(link: str, base: str) -> str:
         return link
 
 
+def origin_of(url: str) -> str:
+    """Give the scheme, host and port: the scope of a robots.txt or of a login.
+
+    >>> origin_of("https://me:secret@Example.org:443/feed")
+    'https://example.org'
+    """
+    parts = urlsplit(without_login(url))
+    usual_port = ":443" if parts.scheme == "https" else ":80"
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
+
+
 def without_login(url: str) -> str:
+    """Take ``user:password@`` out of an address."""
     return _LOGIN.sub("", url.strip())
+
+
+def may_share_login(url: str, target: str) -> bool:
+    """Whether a redirect stays on its origin, or only goes from http to https."""
+    own = origin_of(url)
+    return is_web_address(target) and origin_of(target) in (own, own.replace("http:", "https:", 1))
+
+
+def with_login_of(url: str, target: str) -> str:
+    """Give a redirect's target the login in ``url``, if it may have it.
+
+    >>> [with_login_of("http://me:x@a.org/1", f"https://{host}/2") for host in ("a.org", "b.org")]
+    ['https://me:x@a.org/2', 'https://b.org/2']
+    """
+    login = _LOGIN.search(url)
+    if login and may_share_login(url, target) and not _LOGIN.search(target):
+        return target.replace("://", f"://{login[0]}", 1)
+    return target
 
 
 def without_tracking(url: str, *, keep_fragment: bool = False) -> str:

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
-from urllib.parse import urlsplit
 
 from protego import Protego
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies
 
-from comention.acquire.web.addresses import host_of, is_web_address, site_of, without_login
+from comention.acquire.web.addresses import host_of, is_web_address, origin_of, site_of
 from comention.acquire.web.failures import BadStatus, FetchFailed, Postponed, Refused
 from comention.acquire.web.redirects import PERMANENT, redirect_of
 from comention.acquire.web.schedule import pause_asked
@@ -57,7 +56,7 @@ class Client:
                 raise Refused(f"{url[:80]!a} is not an http or https address")
             if ask_robots:
                 self._ask_robots(url, own_host)
-            private, proxies = self._private(url, own_host), self._proxies(_origin(url))
+            private, proxies = self._private(url, own_host), self._proxies(origin_of(url))
             response = self._send(Request(url, headers, cookies, private, proxies))
             status = response.status
             if target := redirect_of(response):
@@ -95,7 +94,7 @@ class Client:
         return response
 
     def _ask_robots(self, url: str, own_host: str) -> None:
-        address = f"{_origin(url)}/robots.txt"
+        address = f"{origin_of(url)}/robots.txt"
         robots = self._robots.setdefault((address, self._private(url, own_host)), _Robots())
         with robots.lock:
             if robots.rules is None and robots.failure is None:
@@ -121,8 +120,3 @@ class Client:
         site = self._site(address)
         asked = robots.rules.crawl_delay(ROBOT_NAME) or 0
         site.delay = max(site.delay, min(asked, _MAX_CRAWL_DELAY))
-
-
-def _origin(url: str) -> str:
-    parts = urlsplit(without_login(url))
-    return f"{parts.scheme}://{parts.netloc.lower()}"

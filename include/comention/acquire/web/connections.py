@@ -7,7 +7,8 @@ import threading
 import time
 from contextlib import suppress
 from functools import cache
-from typing import Any, Self
+from pathlib import Path
+from typing import Any, Self, cast
 
 from requests.adapters import HTTPAdapter
 from requests.utils import DEFAULT_CA_BUNDLE_PATH
@@ -56,9 +57,10 @@ class TimedAdapter(HTTPAdapter):
         """The hook in which requests prepares the pool of connections ``conn``."""
         secure = conn.scheme == "https"
         conn.ConnectionCls = _SecureConnection if secure else _Connection
-        conn.conn_kw["line"] = self
+        conn.conn_kw["adapter"] = self
         if secure:
-            conn.conn_kw["ssl_context"] = _tls(os.environ.get("REQUESTS_CA_BUNDLE"))
+            bundle = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("CURL_CA_BUNDLE")
+            conn.conn_kw["ssl_context"] = _tls(bundle)
 
     def connect(self, host: str, port: int) -> socket.socket:
         cause = "timed out"
@@ -85,12 +87,14 @@ class TimedAdapter(HTTPAdapter):
 
 
 class _Connection(HTTPConnection):
-    def __init__(self, *arguments: Any, line: TimedAdapter, **options: Any) -> None:
+    def __init__(self, *arguments: Any, adapter: TimedAdapter, **options: Any) -> None:
         super().__init__(*arguments, **options)
-        self._line = line
+        self._adapter = adapter
 
     def _new_conn(self) -> socket.socket:
-        return self._line.connect(self.host, self.port)
+        opened = self._adapter.connect(self.host, self.port)
+        opened.settimeout(cast(float, self.timeout))  # for the TLS handshake
+        return opened
 
 
 class _SecureConnection(_Connection, HTTPSConnection):
@@ -101,8 +105,9 @@ class _SecureConnection(_Connection, HTTPSConnection):
 def _tls(bundle: str | None) -> ssl.SSLContext:
     """Made once: loading the authorities costs more than a handshake."""
     context = ssl.create_default_context()
+    path = Path(bundle or DEFAULT_CA_BUNDLE_PATH)
     try:
-        context.load_verify_locations(bundle or DEFAULT_CA_BUNDLE_PATH)
+        context.load_verify_locations(*((None, path) if path.is_dir() else (path, None)))
     except OSError as error:
         raise SettingsError(f"REQUESTS_CA_BUNDLE: cannot load {bundle}: {error}.") from error
     return context

@@ -4,8 +4,8 @@ import re
 import ssl
 import threading
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 
@@ -26,6 +26,7 @@ _USER_AGENT = f"{ROBOT_NAME}/{version('comention')} (automated news reader"
 _ACCEPT = "text/html, application/rss+xml, application/atom+xml, application/xml, */*;q=0.8"
 _NOT_TEXT = re.compile(r"(audio|video|image|font)/[\w.+-]+|application/(pdf|zip|vnd\.[\w.-]+)\b")
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]{1,40})", re.IGNORECASE)
+_UNUSABLE = "the address or one of its headers is not valid"
 _GZIP = b"\x1f\x8b"
 
 
@@ -57,19 +58,37 @@ def user_agent(contact: str) -> str:
 
 
 def send(request: Request, seconds: float, stop: threading.Event) -> Response:
-    """Any status is a response. Redirects are not followed."""
+    """Get a page or a feed, whole and unpacked. Any status is a response, a redirect too."""
+    with exchange(request, seconds, stop) as answer:
+        body = _read(answer) if 200 <= answer.status_code < 300 else b""
+        return Response(request.url, answer.status_code, answer.headers, body)
+
+
+@contextmanager
+def exchange(
+    request: Request, seconds: float, stop: threading.Event, *, silence: float | None = None
+) -> Iterator[requests.Response]:
+    """Send a request, and yield the answer with its body unread. All HTTP passes through here.
+
+    The connection is cut after ``seconds`` in all, after ``silence`` seconds without a byte, or
+    when ``stop`` is set. Whatever goes wrong, also in reading the body, raises ``FetchFailed``.
+    """
     proxied = bool(select_proxy(request.url, request.proxies))
     if proxied and not request.private:
         _check_before_proxy(request.url)
     late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
-    with TimedAdapter(seconds, stop, private=request.private or proxied) as line:
+    with TimedAdapter(seconds, stop, private=request.private or proxied) as adapter:
         try:
-            response = _exchange(line, request, seconds)
+            with adapter.send(
+                _prepared(request), stream=True, timeout=silence or seconds, proxies=request.proxies
+            ) as answer:
+                request.cookies.update(answer.cookies)
+                yield answer
         except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
-            raise late if line.expired else _explained(error) from error
-        if line.expired:  # a body that was cut may look whole
+            # Without its cause, since the libraries' messages repeat the query and the headers.
+            raise late if adapter.expired else _explained(error) from None
+        if adapter.expired:  # a body that was cut may look whole
             raise late
-    return response
 
 
 def _check_before_proxy(url: str) -> None:
@@ -81,15 +100,13 @@ def _check_before_proxy(url: str) -> None:
         return  # in many offices only the proxy can look up outside names
 
 
-def _exchange(line: TimedAdapter, request: Request, seconds: float) -> Response:
-    headers = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
-    prepared = requests.Request(
-        "GET", request.url, {**headers, **request.headers}, cookies=request.cookies
-    ).prepare()
-    with line.send(prepared, stream=True, timeout=seconds, proxies=request.proxies) as answer:
-        request.cookies.update(answer.cookies)
-        body = _read(answer) if 200 <= answer.status_code < 300 else b""
-        return Response(request.url, answer.status_code, answer.headers, body)
+def _prepared(request: Request) -> requests.PreparedRequest:
+    usual = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
+    headers = {**usual, **request.headers}
+    try:
+        return requests.Request("GET", request.url, headers, cookies=request.cookies).prepare()
+    except ValueError:
+        raise Refused(_UNUSABLE) from None
 
 
 def _read(answer: requests.Response) -> bytes:
@@ -140,11 +157,13 @@ def _explained(error: BaseException) -> FetchFailed:
     if isinstance(error, FetchFailed):
         return error
     if isinstance(error, ValueError) and not isinstance(error, requests.exceptions.InvalidHeader):
-        return Refused("not a usable web address")
+        return Refused(_UNUSABLE)
     while cause := error.__cause__ or error.__context__:
         error = cause
     if isinstance(error, ssl.SSLCertVerificationError):
         return FetchFailed(f"its certificate is not trusted: {error.verify_message}")
+    if isinstance(error, TimeoutError):
+        return FetchFailed("timed out: the server fell silent")
     if isinstance(error, urllib3.exceptions.IncompleteRead):
         return FetchFailed("the response was cut short")
     return FetchFailed(f"the connection failed: {type(error).__name__}: {str(error)[:100]!a}")
