@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from comention.jobs.results.report_content import gather
+from comention.jobs.results.report import gather
 from comention.prices.flags import Flag
 from comention.report.findings import cautions, findings, headline
 from comention.report.ties import spreads

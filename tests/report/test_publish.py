@@ -19,8 +19,7 @@ from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.corpus.annotate import annotate
 from comention.jobs.mail.reports import send_report
 from comention.jobs.results.compute import compute
-from comention.jobs.results.report import publish
-from comention.jobs.results.report_content import gather
+from comention.jobs.results.report import gather, publish
 from comention.prices.flags import Flag
 from comention.report.artifacts import build_files
 from comention.report.layout import ring

@@ -21,19 +21,14 @@ _MAILED_TABLES = ("ties.csv", "links.csv", "nodes.csv", "metrics.csv", "history.
 
 
 def build_files(content: Content) -> dict[str, bytes]:
+    """Make the page, the mail, the figures and the tables, by file name."""
     pictures, summary = draw_pictures(content), _summary(content)
     files = csv_files(content) | _graphs(content)
     for name, picture in pictures.items():
         files |= {f"{name}.svg": picture.svg.encode(), f"{name}.png": picture.png}
     files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
-    values = {
-        "content": content,
-        "record": content.record,
-        "summary": summary,
-        "pictures": pictures,
-        "explain": findings,
-        "rows": defined,
-    }
+    values = {"content": content, "record": content.record, "summary": summary}
+    values |= {"pictures": pictures, "explain": findings, "rows": defined}
     files[MESSAGE] = _mail(content, values, files)
     return files | {PAGE: fill("report.html", **values, files=sorted(files)).encode()}
 
@@ -53,17 +48,11 @@ def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) 
 
 def _graphs(content: Content) -> dict[str, bytes]:
     files = {}
+    labels: dict[str, Any] = {"names": content.names, "synthetic": content.synthetic}
     for method in METHODS:
         for format in FORMATS:
             stream = io.BytesIO()
-            write_graph(
-                content.result,
-                format,
-                stream,
-                method=method,
-                names=content.names,
-                synthetic=content.synthetic,
-            )
+            write_graph(content.result, format, stream, method=method, **labels)
             files[f"networks-{method}.{format}"] = stream.getvalue()
     return files
 

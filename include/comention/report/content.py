@@ -23,6 +23,8 @@ _HIGHLIGHTS = 3
 
 @dataclass(frozen=True)
 class Health:
+    """How complete the window's news and quotes are."""
+
     articles_by_day: dict[date, int]
     by_status: dict[str, int]
     sources: dict[str, int]  # the largest first
@@ -37,6 +39,7 @@ class Health:
 
     @property
     def troubled_feeds(self) -> list[FeedHealth]:
+        """The feeds that are failing, dead or quiet."""
         return [feed for feed in self.feeds if feed.state not in ("ok", "new")]
 
 
@@ -53,6 +56,8 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
+    """A stored result, and what the report shows around it."""
+
     result: Result
     synthetic: bool
     outdated: str | None  # why the result no longer matches its inputs
@@ -73,17 +78,21 @@ class Content:
 
     @property
     def marks(self) -> list[str]:
+        """The short warnings that go wherever the report is named, such as ``partial``."""
         own = {"synthetic": self.synthetic, "out of date": bool(self.outdated)}
         return [mark for mark, applies in own.items() if applies] + self.record.marks
 
     @property
     def news_ties(self) -> list[Tie]:
+        """The links of the news network, strongest first."""
         return [tie for tie in self.ties if tie.in_news]
 
     def changed(self, change: str) -> list[Tie]:
+        """List the ties that ``appeared``, ``persisted`` or ``vanished`` in this window."""
         return [tie for tie in self.ties if tie.change == change]
 
     def seen_in(self, where: str) -> list[Tie]:
+        """List the ties with this ``Tie.seen_in``; those of the market by their correlation."""
         ties = [tie for tie in self.ties if tie.seen_in == where]
         return sorted(ties, key=lambda tie: -(tie.correlation or 0)) if where == "market" else ties
 
@@ -100,6 +109,7 @@ class Content:
         return [(title, ties[:_HIGHLIGHTS]) for title, ties in groups.items() if ties]
 
     def named(self, codes: Iterable[str]) -> list[str]:
+        """Turn country codes into names, in alphabetical order."""
         return sorted(self.names[code] for code in codes)
 
     def table(self, name: str, method: str) -> pd.DataFrame:
@@ -125,13 +135,16 @@ class Content:
         return dict(sorted(found.items()))
 
     def counts(self, method: str) -> dict[str, Any]:
+        """Give a method's numbers of documents, countries and links."""
         return defined(self.table("summary", method))[0]
 
     def at_verdict(self, method: str) -> dict[str, Any]:
+        """Give a method's row of the precision table at the k of the verdict."""
         precision = self.table("precision", method)
         return defined(precision[precision["k"] == VERDICT_K])[0]
 
     def verdict(self, method: str) -> Verdict | None:
+        """Say how far news and market agree by a method. None if there are too few pairs."""
         row = self.at_verdict(method)
         if row["precision"] is None:
             return None
@@ -147,7 +160,7 @@ class Content:
 
 
 def defined(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """The rows as plain values, with None for what is undefined."""
+    """Turn a table into rows of plain values, with None for what is undefined."""
     return [
         {str(name): None if pd.isna(value) else value for name, value in row.items()}
         for row in table.to_dict("records")

@@ -8,13 +8,13 @@ from comention.report.wording import p_value, percent, roughly
 from comention.thresholds import VERDICT_K
 from comention.wording import counted, listed
 
-_SIGNIFICANT = 0.05
+_SIGNIFICANT = 0.05  # the customary levels of a p-value
 _FIRM = 0.01  # between the two, evidence is called weak
-_NAMED = 3
+_NAMED = 3  # ties that one sentence names
 
 
 def headline(content: Content) -> str:
-    """The finding in one line, for the title and the mail's subject."""
+    """Put the finding in one line, for the page's title and the mail's subject."""
     if not content.record.documents:
         return "No articles that name two countries" if content.health.articles else "No news"
     ties = content.news_ties
@@ -42,7 +42,7 @@ def _agreement_in_short(content: Content) -> str:
 
 
 def cautions(content: Content) -> Iterator[str]:
-    """What a reader must know before trusting the findings."""
+    """Say what weakens the result, which a reader must know before trusting the findings."""
     record = content.record
     if content.synthetic:
         yield "All news and quotes here are synthetic. They say nothing about the real world."
@@ -71,6 +71,7 @@ def cautions(content: Content) -> Iterator[str]:
 
 
 def findings(content: Content) -> Iterator[str]:
+    """Say what the window shows, a short paragraph at a time."""
     if not content.record.documents:
         yield from _what_is_missing(content)
         return
@@ -123,9 +124,8 @@ def _changes(content: Content) -> str | None:
         f" ({', '.join(before.marks)})" if before.marks else ""
     )
     appeared, vanished = content.changed("appeared"), content.changed("vanished")
-    new = f"Among the countries with enough news then and now, no tie is new since {since}."
-    if appeared:
-        new = f"New since {since}: {_names(appeared)}."
+    nothing = f"Among the countries with enough news then and now, no tie is new since {since}."
+    new = f"New since {since}: {_names(appeared)}." if appeared else nothing
     return new + (f" Gone: {_names(vanished)}." if vanished else "")
 
 
@@ -163,7 +163,7 @@ def _graded(p: float, firm: str, weak: str, absent: str) -> str:
 
 
 def why_no_market(content: Content, method: str) -> str | None:
-    """Why a method has no CDS network, if it has none."""
+    """Say why a method has no market network. None if it has one."""
     if content.table("links", method)["correlation"].notna().any():
         return None
     if not content.spreads:
@@ -174,6 +174,7 @@ def why_no_market(content: Content, method: str) -> str | None:
 
 
 def why_no_verdict(content: Content, method: str) -> str:
+    """Say why a method cannot tell whether news and market agree."""
     return why_no_market(content, method) or (
         f"fewer than {VERDICT_K} pairs are both in the news and quoted, too few for the test"
     )

@@ -1,6 +1,7 @@
 """Publishing a set of files all at once, without harming anything else in their folder."""
 
 import ctypes
+import logging
 import os
 import shutil
 from collections.abc import Iterator, Mapping
@@ -8,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from comention.errors import InputError
+
+log = logging.getLogger(__name__)
 
 PAGE = "index.html"
 # Lists the files that were published here. No others are ever replaced or deleted.
@@ -33,16 +36,18 @@ def publish_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             " Move it away or choose another folder."
         )
     if ours == listed and files == {name: (folder / name).read_bytes() for name in ours}:
+        log.debug("%s holds this report already, and is left as it is.", folder)
         return
     if not folder.exists():
         with _staged(folder.parent / _staging_name(folder), files) as staging:
             staging.rename(folder)
     elif not (ours and ours == present and _exchange(folder, files)):
+        log.debug("%s cannot be exchanged whole: replacing its files one by one.", folder)
         _replace_each(folder, files, ours)
 
 
 def replace_file(file: Path, content: bytes) -> None:
-    """Readers see the old content or the new. Callers take turns for one file."""
+    """Replace a file in one step, so readers never see half. Callers take turns for one file."""
     if not file.exists() or file.read_bytes() != content:
         draft = file.with_name(f".{file.name}.publishing")
         _write(draft, content)

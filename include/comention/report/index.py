@@ -12,19 +12,17 @@ SUMMARY = "summary.json"
 
 
 def index_page(reports: Path, *, synthetic: bool) -> bytes:
+    """Write the page that links to each report in the folder, newest first."""
     entries = [entry for file in reports.glob(f"*/{SUMMARY}") if (entry := _entry(file))]
     entries.sort(key=lambda entry: entry["window"], reverse=True)
     return fill("index.html", entries=entries, synthetic=synthetic).encode()
 
 
 def _entry(file: Path) -> dict[str, Any] | None:
-    """None for a folder that holds something else, such as a user's copy of a report."""
+    """Read a report's summary. None if the folder holds something else, such as a user's copy."""
     try:
         summary = json.loads(file.read_bytes())
-        return {
-            "window": Window.parse(file.parent.name),
-            "headline": summary["headline"],
-            "marks": summary["marks"],
-        }
+        window = Window.parse(file.parent.name)
+        return {"window": window, "headline": summary["headline"], "marks": summary["marks"]}
     except (InputError, OSError, ValueError, KeyError, TypeError):
         return None

@@ -15,7 +15,7 @@ from comention.report.palette import MARKET, NEWS
 from comention.report.wording import METHOD_NAMES
 from comention.wording import counted
 
-_HISTORY_WINDOWS = 18
+_HISTORY_WINDOWS = 18  # as many labelled bars as fit across a phone
 _DISTRIBUTIONS = {
     "entities_per_document": ("Articles that name n countries", "n, countries in the article"),
     "occurrences": ("Countries in at least n articles", "n, articles that name the country"),
@@ -26,6 +26,7 @@ _Wanted = Iterator[tuple[str, str, Callable[[], Figure]]]  # file name, descript
 
 
 def draw_pictures(content: Content) -> dict[str, Picture]:
+    """Draw each figure that has something to show, by its file name without the ending."""
     return {
         name: render(draw, description, synthetic=content.synthetic)
         for name, description, draw in _wanted(content)
@@ -63,9 +64,8 @@ def _agreement(content: Content, method: str) -> _Wanted:
         draw = partial(charts.precision_figure, precision)
         yield "precision", "Precision at k against chance, and its z-score", draw
     rows = [row for row in content.history if row.method == method]
-    windows = max(rows[0].window, content.record.window.shift(1 - _HISTORY_WINDOWS)).through(
-        content.record.window
-    )
+    last = content.record.window
+    windows = max(rows[0].window, last.shift(1 - _HISTORY_WINDOWS)).through(last)
     rows = [row for row in rows if row.window in windows and row.shared_links is not None]
     if len(rows) > 1:
         counts = {

@@ -18,6 +18,7 @@ _PHRASES = (
 
 
 def fill(template: str, **values: object) -> str:
+    """Render one of the files in ``templates`` with these values."""
     return _environment().get_template(template).render(**values)
 
 

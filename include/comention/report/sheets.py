@@ -6,20 +6,20 @@ import pandas as pd
 
 from comention.report.content import Content
 from comention.report.exports.csv_text import write_csv
+from comention.report.headlines import HEADLINES
 from comention.report.plain import web_address
 from comention.report.ties import Tie
-from comention.store.corpus.evidence import HEADLINES
 from comention.store.results.history import Overlap
 
-_TIE_FIELDS = ["a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"]
 _TIE_COLUMNS = [
-    *_TIE_FIELDS,
+    *("a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"),
     *("correlation", "tone", "a_spread_bp", "a_change_bp", "b_spread_bp", "b_change_bp"),
     *(f"{part}_{n + 1}" for n in range(HEADLINES) for part in ("headline", "url")),
 ]
 
 
 def csv_files(content: Content) -> dict[str, bytes]:
+    """Write the report's tables, by file name. The sample's get a column ``synthetic``."""
     result, days = content.result, content.health.articles_by_day
     tables = {
         "ties": pd.DataFrame([_tie(content, tie) for tie in content.ties], columns=_TIE_COLUMNS),
@@ -48,8 +48,7 @@ def _csv(table: pd.DataFrame) -> bytes:
 
 
 def _tie(content: Content, tie: Tie) -> dict[str, object]:
-    row = {name: getattr(tie, name) for name in _TIE_FIELDS}
-    row |= {"correlation": tie.correlation, "tone": tie.evidence.tone}
+    row = vars(tie) | {"seen_in": tie.seen_in, "tone": tie.evidence.tone}
     for end, code in (("a", tie.a), ("b", tie.b)):
         if spread := content.spreads.get(code):
             row |= {f"{end}_spread_bp": spread.level_bp, f"{end}_change_bp": spread.change_bp}
@@ -59,7 +58,7 @@ def _tie(content: Content, tie: Tie) -> dict[str, object]:
 
 
 def _history(overlap: Overlap) -> dict[str, object]:
-    """Each overlap as its size, and as its members with spaces between them."""
+    """Give each overlap as its size, and as its members with spaces between them."""
     row = dict(vars(overlap))
     for name in ("shared_links", "core", "central"):
         members = row[name]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
-from comention.store.corpus.evidence import Evidence
+from comention.report.headlines import Evidence
 
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 
@@ -20,17 +20,18 @@ class Spread:
     level_bp: float
     change_bp: float | None
     frozen: bool
-    quoted: tuple[date, date] | None  # if clearly less than the others' span
+    quoted: tuple[date, date] | None  # first and last day, if the other series are clearly longer
 
     @property
     def change_percent(self) -> float | None:
+        """The change as a percentage of the first quote."""
         change = self.change_bp
         return None if change is None else 100 * change / (self.level_bp - change)
 
 
 @dataclass(frozen=True)
 class Tie:
-    """A pair by the calibrated method."""
+    """A pair of countries, with its figures by the calibrated method and its evidence."""
 
     a: str
     b: str
@@ -55,6 +56,7 @@ class Tie:
 
 
 def spreads(quotes: pd.DataFrame, flags: Iterable[Flag]) -> dict[str, Spread]:
+    """Sum up each country's quotes, which come in the order of their dates."""
     quotes = quotes[quotes["spread_bp"] > 0]
     start, end = quotes["date"].min(), quotes["date"].max()
     frozen_until = {flag.country: flag.last_day for flag in sorted(flags) if flag.kind == "frozen"}
@@ -77,19 +79,18 @@ def describe_ties(
     names: Mapping[str, str],
     evidence: Callable[[str, str], Evidence],
 ) -> list[Tie]:
-    """The pairs in either network and those that have just left the news', strongest first."""
+    """List the pairs in either network and those that just left the news', strongest first."""
     change = {}
     if changes is not None:
-        news = changes[(changes["method"] == "calibrated") & (changes["network"] == "news")]
+        news = changes.query("method == 'calibrated' and network == 'news'")
         change = news.set_index(["a", "b"])["change"].to_dict()
     rows = strongest_first(links[links["method"] == "calibrated"], "calibrated")
+    copied = ("a", "b", "n_a", "n_b", "n_ab", "expected", "days", "in_news", "in_cds")
     return [
         Tie(
-            **{name: row[name] for name in ("a", "b", "n_a", "n_b", "n_ab", "expected", "days")},
+            **{name: row[name] for name in copied},
             name=f"{names[row['a']]}–{names[row['b']]}",
             correlation=None if pd.isna(row["correlation"]) else row["correlation"],
-            in_news=row["in_news"],
-            in_cds=row["in_cds"],
             change=change.get((row["a"], row["b"])),
             evidence=evidence(row["a"], row["b"]),
         )

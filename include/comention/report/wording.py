@@ -10,7 +10,7 @@ _NEUTRAL_TONE = 0.15  # as for the polarity of one document
 
 
 def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
-    """With a true minus, and a dash for what is undefined.
+    """Write a number with a true minus, or a dash if it is undefined.
 
     >>> number(-1204.56, 1), number(-0.001, 2), number(None), number(3, sign="+")
     ('−1,204.6', '0.00', '–', '+3')
@@ -22,7 +22,7 @@ def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
 
 
 def roughly(count: float) -> str:
-    """An expected count.
+    """Write an expected count, without false precision.
 
     >>> [roughly(count) for count in (0.004, 0.26, 8.7, 1200.2)]
     ['less than 0.1', 'about 0.3', 'about 9', 'about 1,200']
@@ -31,32 +31,34 @@ def roughly(count: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that a share under a limit never reads as the limit."""
+    """Write a share rounded down, so that one under a limit never reads as the limit."""
     return "under 1%" if 0 < share < 0.01 else f"{math.floor(round(100 * share, 6))}%"
 
 
 def p_value(p: float) -> str:
+    """Write a p-value so that no line break parts it."""
     text = "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def tone(value: float) -> str:
+    """Put a sentiment from -1 to 1 into a word, with its number."""
     word = "Neutral" if abs(value) < _NEUTRAL_TONE else "Negative" if value < 0 else "Positive"
     return f"{word} tone ({number(value, 2, '+')})"
 
 
 def day(when: date) -> str:
+    """Write a date as 8 Oct 2012."""
     return f"{when.day} {when:%b %Y}"
 
 
 def period(window: Window) -> str:
-    """
+    """Name a window's months, or its week.
+
     >>> [period(Window.parse(label)) for label in ("2012-10", "2013-01", "2012-W41")]
     ['August to October 2012', 'November 2012 to January 2013', 'The week of 8 Oct 2012']
     """
     if window.weekly:
         return f"The week of {day(window.start)}"
-    first = f"{window.start:%B}" + f" {window.start:%Y}" * (
-        window.start.year < window.last_day.year
-    )
-    return f"{first} to {window.last_day:%B %Y}"
+    year = f" {window.start:%Y}" if window.start.year < window.last_day.year else ""
+    return f"{window.start:%B}{year} to {window.last_day:%B %Y}"

@@ -13,6 +13,7 @@ _FROZEN_COUNTRY, _FROZEN_FOR = "UA", timedelta(days=90)
 
 
 def quotes(world: World) -> Iterator[tuple[date, str, float]]:
+    """Generate each country's spread on each weekday, as date, code and basis points."""
     chance = random.Random(f"market {world.seed}")
     spreads = {code: country.spread_bp for code, country in COUNTRIES.items()}
     for day in world.days:
@@ -30,6 +31,7 @@ def quotes(world: World) -> Iterator[tuple[date, str, float]]:
 
 
 def write_quotes(world: World, folder: Path) -> Path:
+    """Write the quotes as a CSV file that ``import prices`` reads, and return its path."""
     file = folder / "synthetic-quotes.csv"
     rows = (f"{day},{country},{spread}\n" for day, country, spread in quotes(world))
     file.write_text("date,country,spread_bp\n" + "".join(rows), encoding="utf-8")

@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from comention.sample.pages import SITES, Outlet, feed, page
 from comention.sample.stories import Story
 
-_SYNDICATED = 0.08
+_SYNDICATED = 0.08  # the share of stories that a second site copies
 
 
 class _Server(ThreadingHTTPServer):

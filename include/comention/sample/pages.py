@@ -57,6 +57,7 @@ SITES = (
 
 
 def page(site: Outlet, story: Story) -> str:
+    """Write a story as a web page in the outlet's layout, boilerplate included."""
     title = escape(story.title)
     text = "".join(site.paragraph.format(escape(part)) for part in story.paragraphs)
     body = site.body.format(title=title, text=text, teaser=_TEASER, notice=_NOTICE)

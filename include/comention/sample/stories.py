@@ -19,6 +19,8 @@ Topic = Literal["finance", "sport", "foreign"]
 
 @dataclass(frozen=True)
 class Story:
+    """One synthetic article, with the topic and the countries that it was written about."""
+
     published: datetime
     topic: Topic
     countries: tuple[str, ...]
@@ -27,6 +29,7 @@ class Story:
 
 
 def stories(world: World) -> Iterator[Story]:
+    """Generate the world's articles, day by day. The same world gives the same ones."""
     chance = random.Random(f"news {world.seed}")
     for day in world.days:
         for _ in range(_PER_WEEKDAY if day.weekday() < 5 else _PER_WEEKEND_DAY):

@@ -98,15 +98,18 @@ class World:
 
     @property
     def days(self) -> list[date]:
+        """Every day that has news, oldest first."""
         first = self.window.shift(-3).start
         return [first + timedelta(days=n) for n in range((self.today - first).days)]
 
     def blocs_on(self, day: date) -> list[Bloc]:
+        """List the blocs that are in the news and the market on a day."""
         first = self.window.shift(-3).start
         month = (day.year - first.year) * 12 + day.month - first.month
         return [bloc for bloc in BLOCS if min(month, 6) in bloc.months]
 
     def planted_ties(self, window: Window) -> set[tuple[str, str]]:
+        """List the pairs that a perfect analysis of the window would link."""
         blocs = {
             bloc
             for day in self.days

@@ -26,7 +26,7 @@ def send_report(
 ) -> bool:
     """Mail the report as it is published, once for each ``occasion``; with None, in any case.
 
-    Tells whether anything was sent. ``folder`` is that of a report outside the home.
+    Returns whether anything was sent. ``folder`` is that of a report outside the home.
     """
     mail = mail or ws.settings.mail
     _require_recipients(ws, mail)

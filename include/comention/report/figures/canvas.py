@@ -48,12 +48,15 @@ _STYLE: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure in both formats, with a description for readers who cannot see it."""
+
     description: str
     svg: str
     png: bytes
 
 
 def render(draw: Callable[[], Figure], description: str, *, synthetic: bool) -> Picture:
+    """Call ``draw`` in the report's style, and save its figure as SVG and as PNG."""
     # From the defaults, so that a user's matplotlibrc changes nothing.
     with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": description}]):
         figure = draw()
@@ -63,7 +66,7 @@ def render(draw: Callable[[], Figure], description: str, *, synthetic: bool) -> 
 
 
 def _png(figure: Figure) -> bytes:
-    """With a palette, which makes it a third of the size."""
+    """Save with a palette of 96 colours, which makes the file a third of the size."""
     figure.set_dpi(180)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
@@ -73,7 +76,7 @@ def _png(figure: Figure) -> bytes:
 
 
 def _svg(figure: Figure) -> str:
-    """Without the prologue, the global style and the ids that several figures would share."""
+    """Save for use inside a page: no prologue, no global style, no ids that could collide."""
     stream = io.StringIO()
     figure.savefig(
         stream, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
@@ -86,6 +89,7 @@ def _svg(figure: Figure) -> str:
 
 
 def blank(height: float, width: float = WIDTH) -> Figure:
+    """Make an empty figure of this size in points."""
     return Figure(figsize=(width / 72, height / 72))
 
 

@@ -32,14 +32,8 @@ def precision_figure(precision: pd.DataFrame) -> Figure:
         share.plot(k, regional, color=INK, lw=1, ls=_DASHED, label="geography alone")
     band = rows["precision_chance_low"], rows["precision_chance_high"]
     share.fill_between(k, *band, color=BAND, lw=0, label="chance (95%)")
-    figure.legend(
-        loc="upper left",
-        bbox_to_anchor=(0.095, 0.95),
-        ncols=3,
-        columnspacing=1.1,
-        handlelength=1.5,
-        handletextpad=0.5,
-    )
+    spacing = {"columnspacing": 1.1, "handlelength": 1.5, "handletextpad": 0.5}
+    figure.legend(loc="upper left", bbox_to_anchor=(0.095, 0.95), ncols=3, **spacing)
     share.set_title("Share of the news’ top k that is in the market’s top k", pad=28)
     share.set_ylim(0, min(1.02, share.get_ylim()[1]))
     share.yaxis.set(
@@ -70,14 +64,8 @@ def history_figure(
                 fill = "white" if window in partial else colour
                 axes.bar(position, value, 0.7, color=fill, ec=colour, lw=1.2)
             label = "–" if value is None else str(value)
-            axes.annotate(
-                label,
-                (position, value or 0),
-                (0, 3),
-                textcoords="offset points",
-                ha="center",
-                size=9,
-            )
+            top = (position, value or 0)
+            axes.annotate(label, top, (0, 3), textcoords="offset points", ha="center", size=9)
         axes.set(title=title, xticks=[], yticks=[], ylim=(0, 1.35 * max([1, *values.values()])))
         axes.set_xlim(-0.9, max(len(windows), 6) - 0.1)
     ticks = range(len(windows) - 1, -1, -math.ceil(len(windows) / 5))
@@ -133,11 +121,14 @@ def _short(number: float, _position: int) -> str:
 
 
 def articles_figure(window: Window, articles: Mapping[date, int]) -> Figure:
+    """Draw the articles of each day, and mark the days without any."""
     days = [window.start + timedelta(days=n) for n in range(window.days)]
     figure = blank(160)
     axes = panel(figure, 22, 108, right=22)
     axes.stairs([articles.get(day, 0) for day in days], fill=True, color=NEWS, alpha=0.8, lw=0)
-    _mark_days_without_news(axes, [n for n, day in enumerate(days) if not articles.get(day)])
+    if silent := [n + 0.5 for n, day in enumerate(days) if not articles.get(day)]:
+        axes.plot(silent, [0] * len(silent), "|", color=INK, ms=6, clip_on=False, label="no news")
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.96), handletextpad=0, borderpad=0)
     ticks = [
         n for n, day in enumerate(days) if (n % 2 == 0 if window.weekly else day.day in (1, 15))
     ]
@@ -145,10 +136,3 @@ def articles_figure(window: Window, articles: Mapping[date, int]) -> Figure:
     axes.set(xlim=(0, window.days), ylim=(0, None), title="Articles a day")
     axes.yaxis.set(major_locator=_round_ticks(6), major_formatter=FuncFormatter(_short))
     return figure
-
-
-def _mark_days_without_news(axes: Axes, positions: list[int]) -> None:
-    if positions:
-        middles = [position + 0.5 for position in positions]
-        axes.plot(middles, [0] * len(middles), "|", color=INK, ms=6, clip_on=False, label="no news")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.96), handletextpad=0, borderpad=0)

@@ -17,8 +17,8 @@ from comention.wording import one_line
 
 Pairs = Collection[tuple[str, str]]
 
-CROWDED = 100  # links
-_RADIUS = 118
+CROWDED = 100  # links, from which a ring is too dense to follow each one
+_RADIUS = 118  # points, like the sizes below; leaves room for the names on a phone
 _NAME_SIZE = 9.5
 _SMALLEST_NAME = 7
 _PLACES_THAT_FIT = 66  # more countries make the figure larger
@@ -29,7 +29,10 @@ _CURVE = [Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4]
 def ring_figure(
     places: Mapping[str, Place], names: Mapping[str, str], links: Pairs, colour: str, shared: Pairs
 ) -> Figure:
-    """Each link and name has its countries as classes, by which the page picks them out."""
+    """Draw countries on a ring and links as curves, the ``shared`` ones thick and black.
+
+    Each link and name has its countries as CSS classes, by which the page highlights them.
+    """
     radius = _RADIUS * max(1, len(places) / _PLACES_THAT_FIT)
     half = radius + WIDTH / 2 - _RADIUS
     figure = blank(2 * half, 2 * half)
@@ -80,7 +83,7 @@ def _fitted(name: str, code: str, room: float) -> tuple[str, float]:
 
 
 def grid_figure(order: list[str], names: Mapping[str, str], news: Pairs, market: Pairs) -> Figure:
-    """One square for each pair, so that no link hides another."""
+    """Draw both networks with one square for each pair, so that no link hides another."""
     linked = {code for pair in (*news, *market) for code in pair}
     order = [code for code in order if code in linked]
     step, margin, count = 12, 84, len(order)
@@ -98,15 +101,8 @@ def grid_figure(order: list[str], names: Mapping[str, str], news: Pairs, market:
     for position, code in enumerate(order):
         text, size = _fitted(names[code], code, margin - 10)
         axes.text(-0.8, position, text, size=size, ha="right", va="center_baseline")
-        axes.text(
-            position,
-            -0.8,
-            text,
-            size=size,
-            rotation=90,
-            rotation_mode="anchor",
-            va="center_baseline",
-        )
+        upright = axes.text(position, -0.8, text, size=size, va="center_baseline")
+        upright.set(rotation=90, rotation_mode="anchor")
     return figure
 
 

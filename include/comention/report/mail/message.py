@@ -11,6 +11,7 @@ _POLICY = SMTP.clone(cte_type="7bit")  # not every server takes more
 
 
 def plain_message(subject: str, body: str) -> EmailMessage:
+    """Make a mail of plain text, in which no text from outside can start a header."""
     message = EmailMessage(_POLICY)
     # The parser would decode an encoded word in the subject, and with it any line break inside.
     message["Subject"] = one_line(subject).replace("=?", "= ?")
@@ -21,7 +22,10 @@ def plain_message(subject: str, body: str) -> EmailMessage:
 def rich_message(
     subject: str, text: str, html: str, images: Mapping[str, bytes], tables: Mapping[str, bytes]
 ) -> EmailMessage:
-    """The HTML shows each PNG as ``cid:<its file name>@comention``."""
+    """Make a mail of text and HTML, with PNG images inline and CSV tables attached.
+
+    The HTML refers to an image as ``cid:<its file name>@comention``.
+    """
     message = plain_message(subject, text)
     message.add_alternative(html, subtype="html", cte="quoted-printable")
     _, page = message.iter_parts()
