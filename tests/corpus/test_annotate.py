@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -136,3 +137,11 @@ def test_a_run_stops_when_another_has_changed_the_ontology(many):
     with pytest.raises(ComentionError, match="ontology changed"):
         annotate(many, workers=1, progress=change)
     assert annotate(many, workers=1).annotated == 27
+
+
+def test_the_debug_log_says_why_an_article_is_not_financial(workspace, caplog):
+    store(workspace, article("fair", f"{prose(1, 300)} Tax and police.", "Village fair"))
+    with caplog.at_level("DEBUG", "comention"):
+        annotate(workspace)
+    assert re.search(r"'Village fair .* is not financial: .*'tax'.*'police'.* not 9\.", caplog.text)
+    assert "Document 1, 'Village fair': financial is False" in caplog.text

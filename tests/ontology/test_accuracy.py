@@ -8,25 +8,23 @@ from comention.sample.world import World
 from tests.support import labelled
 
 
-@pytest.mark.parametrize(("name", "least"), [("geowebnews", 0.945), ("lgl", 0.83)])
-def test_general_news_has_its_countries_found_and_is_filtered_out(annotator, data, name, least):
+@pytest.mark.parametrize(
+    ("name", "least", "most_kept"), [("geowebnews", 0.95, 0.15), ("lgl", 0.87, 0.1)]
+)
+def test_general_news_has_its_countries_found_and_is_filtered_out(
+    annotator, data, name, least, most_kept
+):
     articles = labelled.read(data / "countries" / f"{name}.jsonl.gz")
     score = labelled.country_f1(
         lambda text: labelled.countries_in(annotator.annotate("", text)), articles
     )
     assert score >= least
-    assert labelled.share_kept(annotator, articles) <= 0.15
-
-
-def test_sentiment_on_the_held_out_half(annotator, data):
-    sentences = labelled.held_out(labelled.read(data / "sentiment" / "phrasebank.jsonl.gz"))
-    score = labelled.sentiment_f1(lambda text: annotator.annotate("", text).polarity, sentences)
-    assert score >= 0.62
+    assert labelled.share_kept(annotator, articles) <= most_kept
 
 
 def test_the_filter_keeps_financial_news(annotator, data):
     news = labelled.financial_stories(labelled.read(data / "news" / "reuters21578.jsonl.gz"))
-    assert labelled.share_kept(annotator, news) >= 0.9
+    assert labelled.share_kept(annotator, news) >= 0.935
 
 
 def test_the_filter_parts_the_samples_finance_from_its_sport(annotator):

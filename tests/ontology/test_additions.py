@@ -1,7 +1,7 @@
 import pytest
 
 from comention.errors import SettingsError
-from comention.ontology import load_ontology
+from comention.ontology import load_ontology, loading
 from comention.ontology.annotator import Annotator
 from comention.ontology.files import read_part
 from comention.resources import bundled
@@ -126,3 +126,18 @@ def test_a_mistake_is_not_blamed_on_the_file_being_imported(comention, home, tmp
     (home.inbox / "quotes.csv").write_text("date,country,spread_bp\n2012-06-05,Spain,500\n")
     assert "mine.toml" in comention("prices", "inbox", fails=True).stderr
     assert (home.inbox / "quotes.csv").exists()
+
+
+def test_the_version_follows_the_word_list_and_the_libraries_that_a_rule_uses(
+    monkeypatch, tmp_path
+):
+    def versions():
+        rules = (b'[rules.r]\nof = "GR"\nnot_pos = "VERB"', b'[rules.r]\nof = "GR"')
+        return [loading.Ontology((), (("a.toml", rule),)).version for rule in rules]
+
+    with_grammar, without = versions()
+    monkeypatch.setattr(loading, "version", lambda library: "99")
+    assert (versions()[0] == with_grammar, versions()[1] == without) == (False, True)
+    (tmp_path / "words.txt").write_text("#\nother words")
+    monkeypatch.setattr(loading, "ORDINARY_WORDS", tmp_path / "words.txt")
+    assert versions()[1] != without

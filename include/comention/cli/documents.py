@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from comention.cli.common import open_workspace, print_json, progress_bar
-from comention.wording import one_line
+from comention.wording import counted, one_line
 
 if TYPE_CHECKING:
     from comention.jobs.corpus.search import Hit, Passage
@@ -23,7 +23,7 @@ def annotate(everything: bool) -> None:
 
     with progress_bar("Annotating") as progress:
         done = job.annotate(open_workspace(), everything=everything, wait=True, progress=progress)
-    click.echo(f"Annotated {done.annotated:,} document{'s' * (done.annotated != 1)}.")
+    click.echo(f"Annotated {counted(done.annotated, 'document')}.")
 
 
 @click.command()
@@ -71,15 +71,12 @@ def _print_hit(hit: "Hit") -> None:
 
 
 def _marked(passage: "Passage") -> str:
-    pieces, position = [], 0
+    marked, position = "", 0
     for highlight in passage.highlights:
-        found = one_line(passage.text[highlight.start : highlight.end])
-        pieces += [
-            one_line(passage.text[position : highlight.start]),
-            click.style(found, "yellow"),
-        ]
+        marked += one_line(passage.text[position : highlight.start])
+        marked += click.style(one_line(passage.text[highlight.start : highlight.end]), "yellow")
         position = highlight.end
-    return "".join(pieces) + one_line(passage.text[position:])
+    return marked + one_line(passage.text[position:])
 
 
 COMMANDS: list[click.Command] = [annotate, search]

@@ -17,7 +17,10 @@ _NEUTRAL_BAND = 0.15
 
 
 class Mention(NamedTuple):
-    """Offsets count from the start of the paragraph. The title is paragraph 0."""
+    """One place where a text names an entity.
+
+    Offsets count from the start of the paragraph. The title is paragraph 0.
+    """
 
     paragraph: int
     start: int
@@ -27,7 +30,7 @@ class Mention(NamedTuple):
 
 
 class SentimentWord(NamedTuple):
-    """``word`` is the dictionary's form, and ``value`` is 1 or -1, after negation."""
+    """A word that bears on the tone: its dictionary form, and 1 or -1 after negation."""
 
     paragraph: int
     start: int
@@ -38,6 +41,8 @@ class SentimentWord(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Annotation:
+    """All that the annotator found in one document. Sentiments run from -1 to 1."""
+
     financial: bool
     sentiment: float
     mentions: list[Mention]
@@ -46,13 +51,14 @@ class Annotation:
 
     @property
     def polarity(self) -> Literal["negative", "neutral", "positive"]:
+        """The sentiment as a label."""
         if abs(self.sentiment) < _NEUTRAL_BAND:
             return "neutral"
         return "positive" if self.sentiment > 0 else "negative"
 
 
 class Annotator:
-    """Build it once, before forking workers.
+    """Annotates documents. It takes a second to build, so build it before forking workers.
 
     >>> from comention.ontology import load_ontology
     >>> found = Annotator(load_ontology()).annotate("", "Italy’s budget deficit rose.")
@@ -66,6 +72,7 @@ class Annotator:
         self._filter = FinanceFilter(ontology.content)
 
     def annotate(self, title: str, text: str) -> Annotation:
+        """Find a document's entities and sentiment, and judge whether it is financial."""
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs))
         starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
@@ -98,5 +105,5 @@ class Annotator:
 
 
 def _balance(values: list[int]) -> float:
-    """From -1 to 1. The extra one keeps a single word from sounding as sure as ten."""
+    """Average the signs. The extra one keeps a single word from sounding as sure as ten."""
     return sum(values) / (len(values) + 1)

@@ -1,4 +1,4 @@
-"""All that the files say, laid together."""
+"""The definitions of all the ontology's files, merged."""
 
 from dataclasses import dataclass, field
 
@@ -8,11 +8,13 @@ from comention.ontology.schema import Role, Rule
 
 @dataclass
 class Definitions:
+    """Entities, classes, word lists, rules and weights, as later files have left them."""
+
     classes: dict[str, str | None] = field(default_factory=dict)
     entities: dict[str, Entity] = field(default_factory=dict)
     removed: set[str] = field(default_factory=set)
     users_own: set[str] = field(default_factory=set)
-    # Those taken back too, so that a user may drop a name that a shipped rule selects.
+    # Every name ever given, so that a shipped rule may select one that the user has dropped.
     names: set[str] = field(default_factory=set)
     sovereigns: tuple[str, ...] = ()
     lists: dict[str, tuple[str, ...]] = field(default_factory=dict)
@@ -24,7 +26,7 @@ class Definitions:
     filter_limits: dict[str, float] = field(default_factory=dict)
 
     def by_precedence(self) -> list[Entity]:
-        """The order in which entities that share a name are tried.
+        """List the entities in the order in which those that share a name are tried.
 
         Countries come first, lest a company in a user's long list take the name of one.
         """

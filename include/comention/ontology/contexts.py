@@ -14,7 +14,7 @@ from comention.text.tokens import TOKEN, Tokens, fold
 def expand(
     items: Iterable[str], content: Definitions, seen: frozenset[str] = frozenset()
 ) -> Iterator[str]:
-    """Each ``@name`` becomes the words of that list, or the names of that entity or class."""
+    """Replace each ``@name`` by the words of that list, or the names of that entity or class."""
     for item in items:
         name = item[1:]
         if not (item.startswith("@") and name):
@@ -36,18 +36,18 @@ def _with_plurals(names: Words) -> list[str]:
 
 
 def relative_to(entity: Entity, items: Words) -> Words:
-    """``<self>`` and ``<parent>`` as they are meant for this entity."""
+    """Turn ``<self>`` and ``<parent>`` into references to this entity and its parent."""
     meanings = {"<self>": f"@{entity.id}", "<parent>": f"@{entity.parent or entity.id}"}
     return tuple(meanings.get(item, item) for item in items if entity.parent or item != "<parent>")
 
 
 def _tokens_of(item: str) -> list[str]:
-    """A possessive ending is a token only after a word, so one is put before it."""
+    """Split an item into tokens. A leading "'s" is a token only after a word, so it gets one."""
     return TOKEN.findall(f"x{item}")[1:] if item[:2] in ("'s", "’s") else TOKEN.findall(item)
 
 
 class Context:
-    """Phrases, shapes such as ``<name>``, and ``<start>``."""
+    """What one constraint looks for: phrases, shapes such as ``<name>``, and ``<start>``."""
 
     def __init__(self, items: Iterable[str]) -> None:
         self._phrases = PhraseTable[list[str]]()
@@ -65,6 +65,7 @@ class Context:
                 self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
 
     def follows(self, tokens: Tokens, stop: int) -> bool:
+        """Tell whether an item begins at the token ``stop``, just after a name."""
         if stop == len(tokens.keys):
             return False
         if tokens.keys[stop] in self._phrases.branches and any(self._stops(tokens, stop)):
@@ -72,6 +73,7 @@ class Context:
         return bool(self._shapes) and self._has_shape(tokens, stop)
 
     def precedes(self, tokens: Tokens, first: int) -> bool:
+        """Tell whether an item ends just before the token ``first``."""
         if self._start and starts_sentence(tokens, first):
             return True
         if first == 0:
@@ -82,7 +84,7 @@ class Context:
         return bool(self._shapes) and self._has_shape(tokens, first - 1)
 
     def is_within(self, tokens: Tokens, stretch: range, name: Words) -> bool:
-        """The name in question is no evidence for itself."""
+        """Tell whether an item other than ``name`` itself occurs in a stretch of tokens."""
         keys = tokens.keys
         if self._shapes and any(self._has_shape(tokens, place) for place in stretch):
             return True

@@ -1,4 +1,4 @@
-"""Entities, as the entries of all files make them."""
+"""An entity of the ontology, and how a file's entry changes it."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,11 @@ from comention.ontology.schema import FACTS, RELATIONS, EntityEntry
 
 @dataclass(slots=True)
 class Entity:
-    """``category`` is its own class, and ``kind`` the class above it just below the top."""
+    """A country, company, term or other thing that a text can name.
+
+    ``category`` is its own class, such as ``bond_term``. ``kind`` is the ancestor of that class
+    just below the top, such as ``term``.
+    """
 
     id: str
     kind: str
@@ -21,7 +25,7 @@ class Entity:
 
 
 def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
-    """A class, then the classes above it."""
+    """Yield a class, then each class above it."""
     current: str | None = category
     # Bounded, so that a circle can be reported.
     for _ in range(len(classes) + 1):
@@ -32,7 +36,7 @@ def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
 
 
 def apply_entry(entity: Entity, entry: EntityEntry) -> None:
-    """Names add up; anything else that a later file gives replaces what was there."""
+    """Lay a file's entry over an entity: names add up, and anything else replaces."""
     given = entry.model_fields_set
     entity.name = entry.name or entity.name
     entity.parent = entry.parent or entity.parent

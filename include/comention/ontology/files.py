@@ -22,7 +22,7 @@ _Row = dict[str, str]
 
 
 def read_part(name: str, content: bytes) -> Part:
-    """Raises an InputError with one line for each mistake, which names the file and the entry."""
+    """Parse one file, or raise an InputError with a line for each mistake and its entry."""
     text = decode(content)
     try:
         return Part.model_validate(
@@ -108,7 +108,7 @@ def _entities(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
 
 
 def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
-    """Each row is a stock and the company that issues it. Other columns are a vendor's own."""
+    """Make a stock and its company of each row. Other columns are a vendor's own."""
     companies: dict[str, Any] = {}
     stocks: dict[str, Any] = {}
     for line, row in rows:
@@ -133,7 +133,7 @@ def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
 
 
 def _sentiment_words(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
-    """Loughran and McDonald give the year a word joined a list; a minus says that it left."""
+    """Read Loughran and McDonald's lists: a word's year of entry, negative once it has left."""
     words: dict[str, list[str]] = {"positive": [], "negative": []}
     for line, row in rows:
         for role, members in words.items():

@@ -23,6 +23,8 @@ class _Name:
 
 
 class Gazetteer:
+    """All names of all entities, with the rules that say where each one counts."""
+
     def __init__(self, content: Definitions) -> None:
         self._rules = Rulebook(content)
         self._names = PhraseTable[_Name]()
@@ -45,7 +47,7 @@ class Gazetteer:
                 self._lower_case_starts.add(form[0])
 
     def find(self, text: DocumentTokens) -> Iterator[_Found]:
-        """Each mention's first token, the token after its last, and its entity, in order."""
+        """Yield each mention's first token, the token after its last, and its entity, in order."""
         keys, words, taken = text.keys, text.words, 0
         lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
         for first in places_of(self._names.branches, keys):
@@ -71,7 +73,7 @@ class Gazetteer:
         return not name.tests or all_hold(name.tests, text, first, stop)
 
     def _countries(self, text: DocumentTokens, start: int, end: int) -> Iterator[_Found]:
-        """Those named inside a longer name."""
+        """Yield the countries named inside a longer name, such as "Bank of Japan"."""
         taken = start
         for first in range(start, end):
             for length, name in self._names.starting_at(text.keys, first):

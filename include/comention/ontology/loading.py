@@ -1,7 +1,9 @@
 """The shipped ontology with a user's additions, and look-ups in it."""
 
 import hashlib
+import re
 from functools import cached_property, lru_cache
+from importlib.metadata import version
 from pathlib import Path
 
 from comention.errors import SettingsError
@@ -9,12 +11,15 @@ from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.merging import merge
 from comention.resources import bundled
+from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
 
 # Raise it when a change to the code changes annotations: stored ones are then redone.
 _ANNOTATOR_REVISION = b"1"
+# The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
+_GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _SUFFIXES = {".toml", ".csv", ".tsv"}
-_MAX_FILE_BYTES = 50_000_000
+_MAX_BYTES = 50_000_000
 # Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
 _FORMS_OF_STATE = frozenset(
     {"of", "republic", "rep", "kingdom", "state", "government", "govt", "federal", "federative"}
@@ -24,21 +29,23 @@ _Files = tuple[tuple[str, bytes], ...]
 
 
 class Ontology:
-    """Its files are parsed on first use, so that asking for the version costs next to nothing."""
+    """The ontology, parsed on first use, so that asking for its ``version`` is quick."""
 
     def __init__(self, shipped: _Files, users: _Files) -> None:
         self._files, self._shipped = shipped + users, len(shipped)
-        digest = hashlib.sha256(_ANNOTATOR_REVISION)
-        for _, data in self._files:
-            digest.update(data.replace(b"\r\n", b"\n"))
-        self.version = digest.hexdigest()[:12]
+        inputs = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes(), *dict(self._files).values()]
+        if any(_GRAMMAR_RULE.search(data) for _, data in users):
+            inputs += (version(library).encode() for library in ("simplemma", "textblob"))
+        self.version = hashlib.sha256(b"".join(inputs).replace(b"\r\n", b"\n")).hexdigest()[:12]
 
     @cached_property
     def content(self) -> Definitions:
+        """The merged files. Raises a SettingsError that lists their mistakes."""
         return merge(self._files, self._shipped)
 
     @property
     def entities(self) -> dict[str, Entity]:
+        """Every entity, by its id."""
         return self.content.entities
 
     @property
@@ -48,6 +55,7 @@ class Ontology:
 
     @property
     def sovereigns(self) -> tuple[str, ...]:
+        """The countries that are analysed by default."""
         return tuple(sorted(set(self.content.sovereigns)))
 
     @cached_property
@@ -70,7 +78,7 @@ class Ontology:
         return {one.facts["fips"]: one.id for one in self._countries if "fips" in one.facts}
 
     def country_code(self, text: str) -> str | None:
-        """The country that a code or a name stands for, in any case.
+        """Give the ISO code of the country that a code or a name stands for, in any case.
 
         >>> [load_ontology().country_code(text) for text in ("deu", "Korea, Republic of", "Mars")]
         ['DE', 'KR', None]
@@ -81,7 +89,7 @@ class Ontology:
         return known.get(words) or known.get(tuple(sorted(words))) or known.get(core)
 
     def find(self, text: str) -> str | None:
-        """The entity that an id or a name stands for, in any case."""
+        """Give the id of the entity that an id or a name stands for, in any case."""
         if text in self.entities:
             return text
         words = _bare_words(text)
@@ -119,7 +127,7 @@ def _bare_words(text: str) -> tuple[str, ...]:
 
 
 def load_ontology(user_folder: Path | None = None) -> Ontology:
-    """The same object for as long as no file changes."""
+    """Load the shipped ontology with a user's files. It is cached until a file changes."""
     root = bundled("ontology")
     shipped = _read_folder(root / "induced") + _read_folder(root / "written")
     return _ontology(shipped, _read_folder(user_folder) if user_folder else ())
@@ -129,7 +137,7 @@ _ontology = lru_cache(maxsize=4)(Ontology)
 
 
 def ontology_files(folder: Path) -> list[Path]:
-    """Editors' hidden and lock files are passed over."""
+    """List the files that are read in a folder, without editors' hidden and lock files."""
     return [
         path
         for path in sorted(folder.rglob("*"))
@@ -138,10 +146,7 @@ def ontology_files(folder: Path) -> list[Path]:
 
 
 def _read_folder(folder: Path) -> _Files:
-    paths = ontology_files(folder)
-    for path in paths:
-        if path.stat().st_size > _MAX_FILE_BYTES:
-            raise SettingsError(
-                f"{path}: an ontology file may have {_MAX_FILE_BYTES:,} bytes at most."
-            )
+    for path in (paths := ontology_files(folder)):
+        if path.stat().st_size > _MAX_BYTES:
+            raise SettingsError(f"{path}: an ontology file may have {_MAX_BYTES:,} bytes at most.")
     return tuple((str(path), path.read_bytes()) for path in paths)

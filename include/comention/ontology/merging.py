@@ -1,4 +1,4 @@
-"""Laying the files over one another."""
+"""Merging the ontology's files, each over those before it."""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,7 +14,7 @@ _MISTAKES_SHOWN = 50
 
 
 def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
-    """The content of all files, of which the first ``shipped`` are not the user's."""
+    """Merge files given as name and bytes, of which the first ``shipped`` are not the user's."""
     parts, mistakes = {}, []
     for name, data in files:
         try:
@@ -96,11 +96,9 @@ def _add_entities(content: Definitions, part: Part, users: bool) -> Iterator[str
 
 
 def _drop_removed(content: Definitions) -> None:
-    if not content.removed:
-        return
     for identifier in content.removed:
         del content.entities[identifier]
-    content.sovereigns = tuple(set(content.sovereigns) - content.removed)
+    content.sovereigns = tuple(one for one in content.sovereigns if one not in content.removed)
     for entity in content.entities.values():
         if entity.parent in content.removed:
             entity.parent = None

@@ -12,7 +12,8 @@ _LEGAL_FORM = re.compile(
 
 
 def slug(name: str) -> str:
-    """
+    """Make an id from a name.
+
     >>> slug("Viktor Orbán"), slug("S&P 500")
     ('viktor_orban', 's_p_500')
     """
@@ -20,7 +21,7 @@ def slug(name: str) -> str:
 
 
 def short_name(company: str) -> str:
-    """A company's name without its legal form.
+    """Strip the legal form from a company's name.
 
     >>> short_name("NMI Holdings, Inc.")
     'NMI'

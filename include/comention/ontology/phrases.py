@@ -9,7 +9,7 @@ Words = tuple[str, ...]
 
 
 class PhraseTable(Generic[T]):
-    """Values under folded phrases: a trie, whose ``branches`` are by the next word."""
+    """A trie of phrases with their values. ``branches`` leads on by the next word."""
 
     __slots__ = ("_values", "branches")
 
@@ -18,6 +18,7 @@ class PhraseTable(Generic[T]):
         self._values: tuple[tuple[int, T], ...] = ()
 
     def add(self, phrase: Words, value: T) -> None:
+        """Store a value under a phrase of folded words, after any that it already has."""
         node = self
         for word in phrase:
             if word not in node.branches:
@@ -26,7 +27,7 @@ class PhraseTable(Generic[T]):
         node._values += ((len(phrase), value),)
 
     def starting_at(self, keys: Words, place: int) -> tuple[tuple[int, T], ...]:
-        """The length and the value of each phrase that starts here, the longest first."""
+        """Give the length and the value of each phrase that starts here, the longest first."""
         node, found, end = self, self._values, len(keys)
         while place < end and keys[place] in node.branches:
             node = node.branches[keys[place]]
@@ -36,12 +37,12 @@ class PhraseTable(Generic[T]):
 
 
 def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
-    """Runs in C, so that only the tokens of interest cost Python's time."""
+    """Yield the positions of the wanted keys. The loop runs in C, which keeps scanning quick."""
     return compress(count(), map(wanted.__contains__, keys))
 
 
 def has_capitals_of(written: Sequence[str], found: Sequence[str]) -> bool:
-    """A text may have more capitals than a name, but not fewer.
+    """Tell whether the words found have at least the capitals of the name as written.
 
     >>> [has_capitals_of([name], [word]) for name, word in [("Italy", "ITALY"), ("US", "Us")]]
     [True, False]

@@ -1,4 +1,4 @@
-"""The mistakes that only the whole ontology shows."""
+"""Finding references to entities, classes and lists that no file defines."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -14,7 +14,7 @@ _PLACEHOLDERS = (*SHAPES, "<start>", "<self>", "<parent>")
 
 
 def dangling(content: Definitions, part: Part) -> Iterator[str]:
-    """What a file refers to that no file declares."""
+    """Yield a message for each thing that a file refers to and no file declares."""
     for name, parent in part.classes.items():
         if parent and parent not in content.classes:
             yield f"classes.{name}: there is no class {parent!r}"
@@ -50,7 +50,7 @@ def _dangling_in_entry(content: Definitions, identifier: str, entry: EntityEntry
 
 
 def _no_entity(content: Definitions, wanted: str) -> str:
-    """People write a country's name where its id is due."""
+    """Say that an id is unknown, with the right one where a country's name was written."""
     for entity in content.entities.values():
         if entity.kind == "country" and (wanted.upper() == entity.id or wanted in entity.names):
             return f"there is no entity {wanted!r}; the id of {entity.name} is {entity.id}"
@@ -75,11 +75,10 @@ def _dangling_in_rule(content: Definitions, place: str, rule: Rule) -> Iterator[
 
 
 def _dangling_items(content: Definitions, place: str, items: Iterable[str]) -> Iterator[str]:
+    known = (content.lists, content.classes, content.entities)
     for item in items:
         if item.startswith("@") and len(item) > 1:
-            if not any(
-                item[1:] in known for known in (content.lists, content.classes, content.entities)
-            ):
+            if not any(item[1:] in names for names in known):
                 yield f"{place}: there is no list, class or entity {item[1:]!r}"
         elif item.startswith("<") and item.endswith(">") and item not in _PLACEHOLDERS:
             yield f"{place}: {item} is none of {', '.join(_PLACEHOLDERS)}"

@@ -1,6 +1,8 @@
 """The filter for strictly financial news."""
 
-from collections.abc import Iterable, Mapping
+import logging
+from collections import Counter
+from collections.abc import Iterable
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import expand
@@ -8,27 +10,24 @@ from comention.ontology.entities import lineage
 from comention.text.inflection import plural
 from comention.text.tokens import Tokens, fold
 
+log = logging.getLogger(__name__)
+
 # A word counts this often at most, and once more in 200 tokens: repetition is not a subject.
-_REPEATS = 3
-_TOKENS_A_REPEAT = 200
+_REPEATS, _TOKENS_A_REPEAT = 3, 200
 
 
 class FinanceFilter:
     """A document is financial when its weighted terms are many enough, and dense enough."""
 
     def __init__(self, content: Definitions) -> None:
-        weights = content.filter_weights
+        weights, classes = content.filter_weights, content.classes
         self._least = content.filter_limits["least"]
         self._per_token = content.filter_limits["per_100_tokens"] / 100
         by_class = {
-            name: next(
-                (weights[one] for one in lineage(name, content.classes) if one in weights), 0
-            )
-            for name in content.classes
+            c: next((weights[k] for k in lineage(c, classes) if k in weights), 0) for c in classes
         }
         self._entities = {
-            entity.id: weights.get(entity.id, by_class[entity.category])
-            for entity in content.entities.values()
+            one.id: weights.get(one.id, by_class[one.category]) for one in content.entities.values()
         }
         self._words = {
             form: weight
@@ -38,17 +37,13 @@ class FinanceFilter:
         }
 
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
+        """Tell whether a text that mentions these entities is financial, and log why not."""
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
-        score = _weigh(entities, self._entities, most)
-        score += _weigh(filter(self._words.__contains__, text.keys), self._words, most)
-        return score >= max(self._least, self._per_token * len(text.keys))
-
-
-def _weigh(found: Iterable[str], weights: Mapping[str, float], most: int) -> float:
-    score = 0.0
-    times: dict[str, int] = {}
-    for key in found:
-        times[key] = seen = times.get(key, 0) + 1
-        if seen <= most:
-            score += weights[key]
-    return score
+        named, cues = Counter(entities), Counter(filter(self._words.__contains__, text.keys))
+        score = sum(self._entities[key] * min(times, most) for key, times in named.items())
+        score += sum(self._words[key] * min(times, most) for key, times in cues.items())
+        needed = max(self._least, self._per_token * len(text.keys))
+        if score < needed and log.isEnabledFor(logging.DEBUG):
+            opening, terms = " ".join(text.words[:12]), [*filter(self._entities.get, named), *cues]
+            log.debug("%r is not financial: %s weigh %.1f, not %.1f", opening, terms, score, needed)
+        return score >= needed

@@ -14,47 +14,45 @@ from comention.text.tokens import Tokens
 
 
 class DocumentTokens(Tokens):
-    """A document, with the answers that hold for the whole of it."""
+    """A document's tokens, with a cache for tests that look at the whole document."""
 
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self.answers: dict[Hashable, bool] = {}
 
 
-# Of a document, a name's first token and the token after its last.
+# Takes a document, a name's first token and the token after its last.
 Test = Callable[[DocumentTokens, int, int], bool]
 
 
 class Rulebook:
+    """Turns the ontology's rules into tests for each name."""
+
     def __init__(self, content: Definitions) -> None:
         self._content = content
         self._names = cache(lambda items: frozenset(expand(items, content)))
         self._context = cache(lambda items: Context(expand(items, content)))
         self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
-        self._inflecting = [rule for rule in content.rules.values() if rule.inflect]
+        self._inflecting = [(one, one.inflect) for one in content.rules.values() if one.inflect]
 
     def inflections(self, entity: Entity, name: str) -> list[str]:
-        """The parts of speech whose forms of this name match too."""
-        return [
-            rule.inflect
-            for rule in self._inflecting
-            if rule.inflect and self._selects(rule, entity, name)
-        ]
+        """List the parts of speech whose forms of this name match too."""
+        return [pos for rule, pos in self._inflecting if self._selects(rule, entity, name)]
 
     def has_countries_inside(self, entity: Entity, name: str) -> bool:
+        """Tell whether a country inside this name is mentioned too."""
         rules = self._content.rules.values()
         return any(rule.countries_inside and self._selects(rule, entity, name) for rule in rules)
 
     def tests(self, entity: Entity, name: str) -> list[Test]:
-        """What must all hold for this name to mean this entity."""
+        """Build the tests that must all pass for this name to mean this entity."""
         tests: list[Test] = []
         for rule in self._content.rules.values():
             if self._selects(rule, entity, name):
                 own = list(self._constraints(rule, entity))
                 if rule.either:
-                    own.append(
-                        _either([list(self._constraints(one, entity)) for one in rule.either])
-                    )
+                    choices = [list(self._constraints(one, entity)) for one in rule.either]
+                    own.append(_either(choices))
                 tests += map(_everywhere, own) if rule.everywhere else own
         return tests
 
@@ -98,6 +96,7 @@ class Rulebook:
 
 
 def all_hold(tests: list[Test], text: DocumentTokens, first: int, stop: int) -> bool:
+    """Tell whether every test passes for the name from token ``first`` up to ``stop``."""
     for test in tests:  # noqa: SIM110 (twice as fast as all(), on the hottest path)
         if not test(text, first, stop):
             return False

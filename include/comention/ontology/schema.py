@@ -57,7 +57,7 @@ def _from_names(value: object) -> object:
 
 
 class Constraints(_Table):
-    """All that are given must hold. The order here is that of their cost."""
+    """Conditions on a name's surroundings. All must hold; the cheapest come first."""
 
     case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
     not_case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
@@ -89,6 +89,8 @@ class Rule(Constraints):
 
 
 class Filter(_Table):
+    """The weights and the two thresholds of the filter for financial news."""
+
     weights: dict[Identifier, Annotated[float, Field(allow_inf_nan=False)]] = {}
     least: Annotated[float, Field(ge=0)] | None = None
     per_100_tokens: Annotated[float, Field(ge=0)] | None = None

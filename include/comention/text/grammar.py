@@ -1,14 +1,15 @@
-"""The costly language layers. Their libraries take seconds to load, so each waits until asked."""
+"""Lemmas and parts of speech in English. Their libraries are slow to load, so they load late."""
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from importlib.metadata import distribution
-from pathlib import Path
 from typing import Any, TypedDict
 
+from comention.resources import bundled
 from comention.text.english import ABBREVIATIONS, STOP_WORDS
 from comention.text.tokens import PARAGRAPH_BREAK, TOKEN, fold
+
+# Shipped with the ontology, and part of its version.
+ORDINARY_WORDS = bundled("ontology") / "induced" / "ordinary_words.txt"
 
 # Penn Treebank tags by their first letters, the longer first.
 _PARTS_OF_SPEECH = {
@@ -20,6 +21,8 @@ _PARTS_OF_SPEECH = {
 
 
 class Token(TypedDict):
+    """A token with its grammar, as ``tag --tokens`` prints it."""
+
     text: str
     start: int
     end: int
@@ -29,7 +32,8 @@ class Token(TypedDict):
 
 
 def lemma_of(word: str) -> str:
-    """
+    """Give a word's dictionary form.
+
     >>> lemma_of("fell"), lemma_of("Deficits")
     ('fall', 'deficit')
     """
@@ -39,7 +43,7 @@ def lemma_of(word: str) -> str:
 
 
 def is_ordinary_word(key: str) -> bool:
-    """Whether English writes it in lower case too, as it does few names.
+    """Tell whether English also writes this word in lower case, as it does few names.
 
     >>> is_ordinary_word("launches"), is_ordinary_word("adesanya")
     (True, False)
@@ -50,14 +54,11 @@ def is_ordinary_word(key: str) -> bool:
 
 @cache
 def _ordinary_words() -> frozenset[str]:
-    # Only the file is needed, and importing TextBlob would import nltk.
-    package = distribution("textblob").locate_file("textblob")
-    lexicon = Path(str(package), "en", "en-lexicon.txt").read_text(encoding="utf-8")
-    return frozenset(re.findall(r"^[a-z]+(?= )", lexicon, re.MULTILINE))
+    return frozenset(ORDINARY_WORDS.read_text(encoding="utf-8").partition("\n")[2].split())
 
 
 def parts_of_speech(words: Sequence[str]) -> list[str]:
-    """Universal tags for one sentence, from the lexicon and the suffix rules of Pattern."""
+    """Tag the words of one sentence, by the lexicon and the suffix rules of Pattern."""
     from textblob.en import parser
 
     tagged = parser.find_tags([word.replace("’", "'") for word in words])
@@ -78,7 +79,7 @@ def _punkt() -> Any:
 
 
 def analyse(text: str) -> Iterator[list[Token]]:
-    """Every layer of a text, sentence by sentence."""
+    """Yield each sentence of a text as tokens with their grammar."""
     offset = 0
     for paragraph in text.split(PARAGRAPH_BREAK):
         for start, end in _punkt().span_tokenize(paragraph):

@@ -12,7 +12,8 @@ _SHORT_LAST_SYLLABLE = re.compile(r"[^aeiou][aeiou][bdglmnprt]$")
 
 
 def plural(noun: str) -> str:
-    """
+    """Give a noun's plural.
+
     >>> [plural(noun) for noun in ("bond", "subsidy", "tax", "crisis")]
     ['bonds', 'subsidies', 'taxes', 'crises']
     """
@@ -24,7 +25,7 @@ def plural(noun: str) -> str:
 
 
 def verb_forms(verb: str) -> list[str]:
-    """Spelling alone cannot tell whether a last consonant doubles, so both ways are given.
+    """List a verb's forms, with and without a doubled last consonant: spelling cannot tell.
 
     >>> verb_forms("rise"), verb_forms("rally")
     (['rises', 'rose', 'risen', 'rising'], ['rallies', 'rallied', 'rallying'])
@@ -38,7 +39,7 @@ def verb_forms(verb: str) -> list[str]:
 
 
 def phrase_forms(words: tuple[str, ...], part_of_speech: str) -> list[tuple[str, ...]]:
-    """A noun phrase bends its last word ("rate cuts"), and a verb phrase its first ("laid off")."""
+    """Inflect a noun phrase's last word ("rate cuts"), or a verb phrase's first ("laid off")."""
     if part_of_speech == "noun":
         return [(*words[:-1], plural(words[-1]))]
     return [(form, *words[1:]) for form in verb_forms(words[0])]

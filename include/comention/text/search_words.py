@@ -21,7 +21,7 @@ def _plain(word: str) -> str:
 
 def _spellings(word: str) -> frozenset[str]:
     """A word in the singular and the plural. Some are no words, which does no harm."""
-    if len(word) < 3 or not word.isalpha():  # "us" must not find "uses", nor "a" "as"
+    if len(word) < 3 or word == "new" or not word.isalpha():  # "us" must not find "uses"
         return frozenset({word})
     if word.endswith("ies"):
         return frozenset({word, word[:-1], word[:-3] + "y"})
@@ -31,15 +31,11 @@ def _spellings(word: str) -> frozenset[str]:
         return frozenset({word, word + "es", word + "s"})
     if word.endswith("s"):
         return frozenset({word} if word == "news" or len(word) == 3 else {word, word[:-1]})
-    if word == "new":
-        return frozenset({word})
-    return frozenset(
-        {word, word + "s", word[:-1] + "ies"} if word[-1] == "y" else {word, word + "s"}
-    )
+    return frozenset({word, word + "s", word[:-1] + "ies" if word[-1] == "y" else word})
 
 
 def search_words(query: str) -> list[frozenset[str]]:
-    """The spellings of each word. Everything but letters and digits only parts words.
+    """Split a query into words, each with its spellings. Punctuation only parts words.
 
     >>> [sorted(word) for word in search_words('"Côte" OR* bonds')]
     [['cote', 'cotes', 'côte'], ['or'], ['bond', 'bonds']]
@@ -52,4 +48,5 @@ def search_words(query: str) -> list[frozenset[str]]:
 
 
 def find_words(text: str, spellings: Collection[str]) -> Iterator[tuple[int, int]]:
+    """Yield the start and end of each word of a text that has one of these spellings."""
     return (word.span() for word in _WORD.finditer(text) if _plain(word[0]) in spellings)

@@ -10,6 +10,7 @@ _REACH = 80
 
 
 def ends_sentence(tokens: Tokens, place: int) -> bool:
+    """Tell whether a token ends a sentence, which the full stop of "Mr." does not."""
     key = tokens.keys[place]
     if key != "." or place == 0:
         return key in _ENDINGS
@@ -21,12 +22,13 @@ def ends_sentence(tokens: Tokens, place: int) -> bool:
 
 
 def starts_sentence(tokens: Tokens, place: int) -> bool:
-    """Whether a capital here may be grammar's, as after a full stop or a quotation mark."""
+    """Tell whether grammar asks for a capital here, as after a full stop or a quotation mark."""
     return place == 0 or tokens.keys[place - 1] in _OPENINGS or ends_sentence(tokens, place - 1)
 
 
 def sentence_around(tokens: Tokens, place: int) -> range:
-    """
+    """Give the tokens of the sentence that holds this one.
+
     >>> sentence_around(Tokens("It fell. Mr. Doe left. It rose."), 5)
     range(3, 7)
     """
@@ -41,7 +43,7 @@ def sentence_around(tokens: Tokens, place: int) -> range:
 
 
 def in_headline(tokens: Tokens, place: int) -> bool:
-    """Whether the sentence is in capitals or in title case, so that a capital tells nothing."""
+    """Tell whether the sentence is in capitals or title case, so that a capital says nothing."""
     sentence = sentence_around(tokens, place)
     return len(sentence) > 1 and not any(
         word.islower() and word not in STOP_WORDS and len(word) > 2

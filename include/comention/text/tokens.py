@@ -26,7 +26,7 @@ _PLAIN = str.maketrans(
 
 
 def fold(word: str) -> str:
-    """A token without its case and its accents.
+    """Strip a token of its case and its accents.
 
     >>> fold("Türkiye"), fold("U.S."), fold("’s")
     ('turkiye', 'u.s.', "'s")
@@ -38,7 +38,8 @@ def fold(word: str) -> str:
 
 
 def folded(phrase: str) -> tuple[str, ...]:
-    """
+    """Split a phrase into folded tokens.
+
     >>> folded("Côte d’Ivoire")
     ('cote', 'd', "'", 'ivoire')
     """
@@ -61,9 +62,10 @@ class Tokens:
         self._offsets = list(accumulate(map(len, pieces)))
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
-        """Where in the text the tokens from ``first`` up to ``stop`` are."""
+        """Give the character offsets of the tokens from ``first`` up to ``stop``."""
         return self._offsets[2 * first], self._offsets[2 * stop - 1]
 
     def character_after(self, place: int) -> str:
+        """Give the character that follows a token, if any."""
         end = self._offsets[2 * place + 1]
         return self._text[end : end + 1]

@@ -1,5 +1,6 @@
 """Annotating the documents that are waiting or outdated."""
 
+import logging
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from comention.errors import ComentionError
 from comention.jobs.workspace import Workspace
-from comention.ontology import Ontology, load_ontology
+from comention.ontology import load_ontology
 from comention.parallel import ordered_map, worker_pool
 from comention.store.corpus.annotations import Annotated, as_rows, save_annotations
 from comention.store.corpus.editions import (
@@ -26,6 +27,8 @@ from comention.windows import Window
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotator
 
+log = logging.getLogger(__name__)
+
 # Documents are claimed, annotated and committed in blocks of this many consecutive ids.
 _BLOCK = 500
 
@@ -37,11 +40,13 @@ _annotators: dict[str, "Annotator"] = {}
 
 @dataclass(frozen=True)
 class AnnotateSummary:
+    """How many documents a run has annotated."""
+
     annotated: int
 
 
 def backlog(ws: Workspace, window: Window | None = None) -> int:
-    """How many documents are waiting, or were annotated with another ontology."""
+    """Count the documents that are waiting, or were annotated with another ontology."""
     version = load_ontology(ws.home.ontology).version
     with ws.db.read() as connection:
         return sum(outdated_counts(connection, version, window).values())
@@ -67,7 +72,10 @@ def annotate(
         total = sum(outdated_counts(connection, ontology.version).values())
     annotated = 0
     if total:
-        _build_annotator(ontology)
+        from comention.ontology.annotator import Annotator  # slow, and `status` needs none
+
+        if ontology.version not in _annotators:
+            _annotators[ontology.version] = Annotator(ontology)
         with worker_pool(workers if total > _BLOCK else 1) as pool:
             # The second pass waits for the other runs' claims, and does what they have left.
             for patient in (False, True) if wait else (False,):
@@ -77,23 +85,17 @@ def annotate(
     return AnnotateSummary(annotated)
 
 
-def _build_annotator(ontology: Ontology) -> None:
-    from comention.ontology.annotator import Annotator  # slow to import, and `status` needs none
-
-    if ontology.version not in _annotators:
-        _annotators[ontology.version] = Annotator(ontology)
-
-
 def _annotate_texts(version: str, texts: _Texts) -> list[Annotated]:
-    annotator = _annotators[version]
-    return [
-        as_rows(id_, [title, *text.split("\n\n")], annotator.annotate(title, text))
-        for id_, (title, text) in texts.items()
-    ]
+    rows = []
+    for id_, (title, text) in texts.items():
+        found = _annotators[version].annotate(title, text)
+        log.debug("Document %d, %r: financial is %s", id_, title, found.financial)
+        rows.append(as_rows(id_, [title, *text.split("\n\n")], found))
+    return rows
 
 
 def _annotate_backlog(ws: Workspace, version: str, pool: Executor, *, wait: bool) -> Iterator[int]:
-    """One pass. Yields the number of documents in each commit."""
+    """Go through the backlog once, and yield the number of documents in each commit."""
     claims: deque[ExitStack] = deque()
 
     def claimed() -> Iterator[_Texts]:

@@ -1,4 +1,4 @@
-"""Drilling down to documents and their paragraphs."""
+"""Searching the documents, and choosing the paragraphs that show why each was found."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _PASSAGES = 3
 
 @dataclass(frozen=True)
 class Highlight:
-    """``entity`` is None for a word that was searched for."""
+    """A stretch of a paragraph that matched: an entity, or a word if ``entity`` is None."""
 
     start: int
     end: int
@@ -45,6 +45,8 @@ class Passage:
 
 @dataclass(frozen=True)
 class Hit:
+    """A document that was found, with its best paragraphs."""
+
     id: int
     url: str | None
     title: str | None
@@ -69,7 +71,7 @@ def search(
     limit: int = 20,
     offset: int = 0,
 ) -> list[Hit]:
-    """The kept documents that meet every condition, newest first, with their best paragraphs.
+    """Find the kept documents that meet every condition, newest first.
 
     ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary.
     """
@@ -120,7 +122,7 @@ def search(
 
 
 def _entity(ws: Workspace, name: str) -> Collection[int]:
-    """By its id, or by any of its names. One that is not stored yet is in no document."""
+    """Give the stored number of an entity, by id or name; none if no document has it yet."""
     name = clean_line(name)
     with ws.db.read() as connection:
         if found := stored_ids(connection, [name]):
@@ -141,7 +143,7 @@ def _members(ws: Workspace, kind: str) -> Collection[int]:
 def _highlights(
     text: str, spellings: Collection[str], spans: list[tuple[int, int, str | None]]
 ) -> list[Highlight]:
-    """In order and apart: of two that overlap, the one that starts first or is longer."""
+    """Mark words and entities in order. Of two that overlap, the earlier or longer stays."""
     found = [Highlight(*span) for span in spans]
     if spellings:
         found += [Highlight(start, end, None) for start, end in find_words(text, spellings)]
@@ -153,7 +155,7 @@ def _highlights(
 
 
 def _best(passages: list[Passage]) -> list[Passage]:
-    """Those that show the most of what was asked for; if none shows any, the first paragraph."""
+    """Choose the paragraphs that show most of what was asked for, or else the first."""
 
     def variety(passage: Passage) -> int:
         return len({h.entity or passage.text[h.start : h.end].lower() for h in passage.highlights})

@@ -7,10 +7,10 @@ from itertools import accumulate, islice
 from pathlib import Path
 from typing import Any
 
+from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.decoding import text_stream
 from comention.files.json_lines import json_objects
-from comention.files.opening import open_input
 from comention.files.rows import BadRow, bounded_lines
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
@@ -27,7 +27,7 @@ _Line = tuple[int, dict[str, Any]] | BadRow
 def tag_file(
     source: str | Path, user_folder: Path | None = None, *, tokens: bool = False
 ) -> Iterator[dict[str, Any]]:
-    """One result for each line, in order. A line that cannot be read gives its ``error``."""
+    """Yield a result for each line, in order. A line that cannot be read gives an ``error``."""
     # Loaded before the workers fork, so that they inherit it.
     _annotator.cache_clear()
     _annotator(user_folder)
@@ -53,7 +53,8 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
             if isinstance(found, str):  # the reason why the line is bad
                 raise InputError(found)
             record = {key.strip().lower(): value for key, value in found.items()} | found
-            result["id"] = _identifier(record.get("id", number))
+            id_ = record.get("id", number)
+            result["id"] = id_ if isinstance(id_, str | int | None) else json.dumps(id_)
             text = _text(record)
             result |= _annotate(_annotator(user_folder), text)
             if tokens:
@@ -62,10 +63,6 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
             result["error"] = f"Line {number}: {error}"
         results.append(result)
     return results
-
-
-def _identifier(value: object) -> object:
-    return value if isinstance(value, str | int | None) else json.dumps(value)
 
 
 def _text(record: dict[str, Any]) -> str:

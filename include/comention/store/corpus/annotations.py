@@ -33,12 +33,12 @@ class Annotated(NamedTuple):
 
 
 def checksum(financial: bool, sentiment: float | None, counts: Mapping[str, int]) -> int:
-    """31 bits that change with anything that a network or its tone is made of."""
+    """Hash all that networks take from a document into 31 bits, to notice changed windows."""
     return crc32(repr((financial, sentiment, sorted(counts.items()))).encode()) >> 1
 
 
 def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
-    """``texts`` are the title and the paragraphs."""
+    """Turn an annotation into rows. ``texts`` are the document's title and paragraphs."""
     counts = dict(Counter(mention.entity for mention in annotation.mentions))
     summary: dict[str, object] = {
         "financial": annotation.financial,
@@ -52,15 +52,13 @@ def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
             places.append((id_, number, start, len(text), tone))
         start += len(text) + 2
     spans = [(m.paragraph, m.start, m.entity, m.end - m.start) for m in annotation.mentions]
-    words = [
-        (id_, w.paragraph, w.start, w.end - w.start, w.value, w.word)
-        for w in annotation.sentiment_words
-    ]
+    cues = annotation.sentiment_words
+    words = [(id_, w.paragraph, w.start, w.end - w.start, w.value, w.word) for w in cues]
     return Annotated(id_, summary, annotation.financial, counts, places, spans, words)
 
 
 def save_annotations(connection: Connection, edition: int, batch: Collection[Annotated]) -> int:
-    """Returns how many were stored: not those that have become duplicates or are done already."""
+    """Store annotations and count them, without documents that are done or copies by now."""
     query = select(documents.c.id, documents.c.day, documents.c.edition).where(
         among(connection, documents.c.id, (each.id for each in batch))
     )
@@ -106,6 +104,7 @@ def add_mentions(
 
 
 def delete_annotations(connection: Connection, ids: Collection[int]) -> None:
+    """Delete the mentions, spans, paragraphs and sentiment words of these documents."""
     if ids:
         for table in (mentions, entity_spans, paragraphs, sentiment_words):
             connection.execute(table.delete().where(among(connection, table.c.document, ids)))

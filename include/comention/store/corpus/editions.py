@@ -20,11 +20,14 @@ WAITING = 0
 
 
 class Edition(NamedTuple):
+    """One pass over the documents with one version of the ontology."""
+
     id: int
     ontology_version: str
 
 
 def active_edition(connection: Connection) -> Edition | None:
+    """Give the edition that annotations are now stored under, if there is one."""
     query = select(editions.c.id, editions.c.ontology_version).where(editions.c.active)
     row = connection.execute(query).first()
     return Edition(*row) if row else None
@@ -36,7 +39,7 @@ def _latest(connection: Connection, version: str) -> int | None:
 
 
 def activate_edition(connection: Connection, version: str, *, anew: bool = False) -> None:
-    """Going back to an earlier version takes up its edition again, so little is redone."""
+    """Make a version's edition the active one: its earlier one, if any, unless ``anew``."""
     id_ = None if anew else _latest(connection, version)
     if id_ is None:
         id_ = (connection.scalar(select(func.max(editions.c.id))) or WAITING) + 1
@@ -47,7 +50,7 @@ def activate_edition(connection: Connection, version: str, *, anew: bool = False
 def outdated_counts(
     connection: Connection, version: str, window: Window | None = None
 ) -> dict[int, int]:
-    """By edition, the documents that this version has yet to annotate. The waiting come first."""
+    """Count, by edition, the documents that this version has yet to annotate."""
     edition = daily_totals.c.edition
     counts = totals_by(connection, edition, edition >= WAITING, within(daily_totals.c.day, window))
     current = _latest(connection, version)
@@ -55,7 +58,7 @@ def outdated_counts(
 
 
 def first_of_edition(connection: Connection, edition: int, start: int) -> int | None:
-    """The least id, from ``start`` on, of a document of that edition."""
+    """Give the least id, from ``start`` on, of a document of that edition."""
     query = select(documents.c.id).where(documents.c.edition == edition, documents.c.id >= start)
     return connection.execute(query.order_by(documents.c.edition, documents.c.id).limit(1)).scalar()
 
@@ -63,6 +66,7 @@ def first_of_edition(connection: Connection, edition: int, start: int) -> int | 
 def texts_of_edition(
     connection: Connection, edition: int, ids: range
 ) -> dict[int, tuple[str, str]]:
+    """Read the title and the text of that edition's documents in a range of ids."""
     query = select(documents.c.id).where(
         documents.c.edition == edition, documents.c.id.between(ids.start, ids.stop - 1)
     )

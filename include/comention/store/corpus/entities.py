@@ -48,13 +48,12 @@ def save_ontology(connection: Connection, ontology: "Ontology") -> None:
 
 def _insert(connection: Connection, rows: list[tuple[str, str, str, str, str | None]]) -> None:
     last = connection.scalar(select(func.max(entities.c.id))) or 0
-    insert_rows(
-        connection, entities, _COLUMNS, ((id_, *row) for id_, row in enumerate(rows, last + 1))
-    )
+    numbered = ((id_, *row) for id_, row in enumerate(rows, last + 1))
+    insert_rows(connection, entities, _COLUMNS, numbered)
 
 
 def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
-    """The numbers of those entities that are stored."""
+    """Give the row numbers of those of these entities that are stored."""
     ids: dict[str, int] = {}
     ordered = sorted(codes)
     for start in range(0, len(ordered), 10_000):  # both databases limit a query's parameters
@@ -64,7 +63,7 @@ def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 
 
 def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
-    """The numbers of entities. Unknown ones are added, with the kind ``other``."""
+    """Give the row numbers of entities, adding unknown ones with the kind ``other``."""
     ids = stored_ids(connection, codes)
     if unknown := sorted(set(codes) - ids.keys()):
         _insert(connection, [(code, "other", "other", code, None) for code in unknown])
@@ -73,13 +72,14 @@ def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 
 
 def entity_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
+    """Give the names of those of these entities that are stored."""
     names = connection.execute(select(entities.c.code, entities.c.name))
     wanted = set(codes)
     return {code: name for code, name in names if code in wanted}
 
 
 def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
-    """The codes, by number, of the entities in a class or in any class below it."""
+    """Give the codes, by row number, of the entities in a class or in any class below it."""
     hierarchy = connection.execute(select(classes.c.name, classes.c.parent)).all()
     family = {kind}
     while below := {name for name, parent in hierarchy if parent in family} - family:

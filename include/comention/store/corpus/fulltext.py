@@ -46,7 +46,7 @@ def index_texts(connection: Connection, which: ColumnElement[bool] | None = None
 
 
 def read_texts(connection: Connection, ids: Collection[int]) -> dict[int, tuple[str, str]]:
-    """The title and the text of those documents that have one."""
+    """Read the title and the text of those documents that have one."""
     query = select(texts.c.document, texts.c.text).where(among(connection, texts.c.document, ids))
     parts = ((id_, whole.partition("\n\n")) for id_, whole in connection.execute(query))
     return {id_: (title, text) for id_, (title, _, text) in parts}
@@ -55,7 +55,7 @@ def read_texts(connection: Connection, ids: Collection[int]) -> dict[int, tuple[
 def having_words(
     connection: Connection, words: Sequence[Collection[str]], days: range
 ) -> Select[tuple[int]]:
-    """The documents with one spelling of each word. Spellings are letters and digits only."""
+    """Select the documents with a spelling of each word. Spellings are letters and digits."""
     quote, either, both = ('"', " OR ", " AND ") if is_sqlite(connection) else ("'", " | ", " & ")
     query = both.join(
         "(" + either.join(quote + spelling + quote for spelling in sorted(word)) + ")"

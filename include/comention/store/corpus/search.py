@@ -21,13 +21,14 @@ from comention.store.tables.annotations import (
 from comention.store.tables.documents import documents
 from comention.windows import Window
 
+# In documents. Small steps suit frequent words, and five steps reach back over millions.
 _FIRST_SLICE, _GROWTH = 1000, 8
-_FEW = 2000
+_FEW = 2000  # so many ids are checked quicker than an index is scanned
 
 
 @dataclass(frozen=True)
 class Criteria:
-    """A document must meet them all. Of each set in ``words`` and ``entities`` it needs one."""
+    """What a document must all meet. Of each set in ``words`` and ``entities`` it needs one."""
 
     words: Sequence[Collection[str]]
     entities: Sequence[Collection[int]]
@@ -40,7 +41,10 @@ class Criteria:
 
 
 def find_documents(connection: Connection, criteria: Criteria, count: int) -> list[Row[Any]]:
-    """Go back in ever longer steps, so that a frequent word costs no more than a rare one."""
+    """Find the newest ``count`` matching documents.
+
+    The search goes back in ever longer steps, so a frequent word costs no more than a rare one.
+    """
     if not is_sqlite(connection):
         # An index scan that runs out of memory falls back on reading every text of a page.
         connection.exec_driver_sql(
@@ -79,7 +83,7 @@ def _slices(news: dict[date, int]) -> Iterator[range]:
 
 
 def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Select[Any]]:
-    """For each condition that has an index, the documents of these days that meet it."""
+    """Select, for each condition with an index, the documents of these days that meet it."""
     lookups = [
         select(mentions.c.document).where(
             among(connection, mentions.c.entity, choice),
@@ -89,24 +93,18 @@ def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Se
         for choice in criteria.entities
     ]
     if criteria.sentiment_word:
-        word = sentiment_words.c
-        lookups.append(
-            select(word.document).where(
-                word.word == criteria.sentiment_word, within(word.day, days)
-            )
-        )
-    if criteria.source is not None:
-        other = documents.alias()
-        lookups.append(
-            select(other.c.id).where(other.c.source == criteria.source, within(other.c.day, days))
-        )
+        cues, word = sentiment_words.c, criteria.sentiment_word
+        lookups.append(select(cues.document).where(cues.word == word, within(cues.day, days)))
+    if (source := criteria.source) is not None:
+        other = documents.alias().c
+        lookups.append(select(other.id).where(other.source == source, within(other.day, days)))
     if criteria.words:
         lookups.append(having_words(connection, criteria.words, days))
     return lookups
 
 
 def _in_all(connection: Connection, lookups: list[Select[Any]]) -> ColumnElement[bool]:
-    """Where one lookup finds few documents, the others need only check those."""
+    """Intersect the lookups. Where one finds few documents, the others only check those."""
     for lookup in lookups:
         few = connection.scalars(lookup.limit(_FEW)).all()
         if not few:
@@ -126,7 +124,7 @@ def _in_all(connection: Connection, lookups: list[Select[Any]]) -> ColumnElement
 def paragraph_sentiments(
     connection: Connection, ids: Collection[int]
 ) -> dict[tuple[int, int], float]:
-    """By document and paragraph."""
+    """Read the sentiment of each paragraph, by document and paragraph number."""
     query = select(*paragraphs.c["document", "paragraph", "sentiment"])
     rows = connection.execute(query.where(among(connection, paragraphs.c.document, ids)))
     return {(document, paragraph): sentiment for document, paragraph, sentiment in rows}
@@ -135,7 +133,7 @@ def paragraph_sentiments(
 def matching_spans(
     connection: Connection, ids: Collection[int], criteria: Criteria
 ) -> dict[tuple[int, int], list[tuple[int, int, str | None]]]:
-    """By document and paragraph: start, end and code of each wanted entity or sentiment word."""
+    """Read the start, end and code of each wanted entity or word, by document and paragraph."""
     place = ("document", "paragraph", "start", "length")
     named = (
         select(*entity_spans.c[place], entities.c.id, entities.c.code)
@@ -144,12 +142,10 @@ def matching_spans(
     )
     wanted = {id_ for choice in criteria.entities for id_ in choice}
     found = [(*row[:4], row.code) for row in connection.execute(named) if row.id in wanted]
-    words = select(*sentiment_words.c[place], sentiment_words.c.word).where(
-        among(connection, sentiment_words.c.document, ids)
-    )
-    found += [
-        (*row[:4], None) for row in connection.execute(words) if row.word == criteria.sentiment_word
-    ]
+    cues = sentiment_words.c
+    words = select(*cues[place], cues.word).where(among(connection, cues.document, ids))
+    word = criteria.sentiment_word
+    found += [(*row[:4], None) for row in connection.execute(words) if row.word == word]
     spans: dict[tuple[int, int], list[tuple[int, int, str | None]]] = {}
     for document, paragraph, start, length, code in found:
         spans.setdefault((document, paragraph), []).append((start, start + length, code))
