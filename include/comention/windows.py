@@ -29,6 +29,7 @@ class Window:
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Read ``2012-10`` or ``2012-W41``."""
         label = text.strip().upper()
         if not re.match(WINDOW_PATTERN, label, re.ASCII):
             raise InputError(
@@ -50,6 +51,7 @@ class Window:
 
     @classmethod
     def of_week(cls, day: date) -> Self:
+        """The ISO week that holds ``day``."""
         monday = day - timedelta(days=day.weekday())
         return cls(monday, monday + timedelta(days=7))
 
@@ -67,6 +69,7 @@ class Window:
 
     @property
     def label(self) -> str:
+        """The name that ``parse`` reads."""
         return f"{self.start:%G-W%V}" if self.weekly else f"{self.last_day:%Y-%m}"
 
     def __str__(self) -> str:

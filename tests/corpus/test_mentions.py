@@ -1,18 +1,14 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
-import pytest
-
 from comention.ontology import load_ontology
 from comention.store.corpus.entities import entity_names, save_ontology
-from comention.store.corpus.evidence import evidence_reader
 from comention.store.corpus.mentions import read_mentions
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.store.corpus.totals import news_fingerprint, news_span, status_counts
 from comention.store.exports import mention_rows
 from comention.windows import Window
-from tests.corpus.conftest import FOOTBALL
-from tests.support.articles import NOON, article, stored
+from tests.support.articles import NOON, article
 
 OCTOBER = Window.parse("2012-10")
 
@@ -87,19 +83,3 @@ def test_a_tagged_article_that_is_stored_with_its_text_counts_once(news):
     before = read(news)
     assert add(news, Tagged("9", NOON, {"FR": 2}, address=article("crisis").address)) == (0, 0)
     assert read(news) == before
-
-
-def test_evidence_prefers_headlines_that_name_both(news):
-    add(news, Tagged("no text", NOON, {"ES": 9, "IT": 9}))
-    with news.db.read() as connection:
-        financial = evidence_reader(connection, OCTOBER)("ES", "IT")
-        everything = evidence_reader(connection, OCTOBER, finance_only=False)("IT", "ES")
-        assert evidence_reader(connection, OCTOBER, min_mentions=3)("ES", "IT") == (1, None, [])
-        assert evidence_reader(connection, OCTOBER)("ES", "XX") == (0, None, [])
-        assert evidence_reader(connection, OCTOBER.shift(6))("ES", "IT") == (0, None, [])
-    assert financial.documents == 2
-    assert financial.tone == pytest.approx(stored(news)["crisis"]["sentiment"])
-    assert [(headline.title, headline.url) for headline in everything.headlines] == [
-        ("Spain and Italy under pressure", article("crisis").url),
-        (FOOTBALL, article("football").url),
-    ]

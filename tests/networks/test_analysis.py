@@ -81,9 +81,9 @@ def of_sample(sample):
 def test_the_samples_ties_are_found_in_both_networks(of_sample):
     links, planted = of(of_sample.links, "calibrated"), WORLD.planted_ties(WORLD.window)
     ppv, sensitivity = ppv_and_sensitivity(linked(links), planted)
-    assert ppv >= 0.95
+    assert ppv >= 0.98
     assert sensitivity >= 0.75
-    assert (links["in_news"] & links["in_cds"]).sum() >= 0.8 * links["in_news"].sum()
+    assert (links["in_news"] & links["in_cds"]).sum() >= 0.82 * links["in_news"].sum()
     assert verdict(of_sample)["precision_p"] == 1 / 1001
 
 

@@ -139,8 +139,8 @@ def test_shuffled_news_has_no_links_but_planted_ones(reference):
     assert by_the_paper > 100
     assert plain <= 1
     assert repeated <= 2
-    assert ppv >= 0.9
-    assert sensitivity >= 0.65
+    assert ppv >= 0.97
+    assert sensitivity >= 0.75
 
 
 def test_copying_every_story_adds_no_evidence():

@@ -45,6 +45,12 @@ def test_a_window_that_was_never_published_is_due(workspace):
     assert list(due(workspace, "2024-04")) == ["2024-03", "2024-04"]
 
 
+def test_a_long_history_is_caught_up_from_its_newest_windows(workspace):
+    add_news(workspace, date(2018, 1, 1), date(2024, 6, 30))
+    windows = list(due(workspace, "2024-06"))
+    assert (len(windows), windows[0], windows[-2:]) == (61, "2019-06", ["2024-05", "2024-06"])
+
+
 def test_weeks_are_caught_up_for_a_quarter(workspace):
     add_news(workspace, date(2024, 1, 1), date(2024, 6, 30))
     assert list(due(workspace, "2024-W26")) == [f"2024-W{week}" for week in range(13, 27)]

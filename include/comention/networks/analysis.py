@@ -14,6 +14,7 @@ from comention.networks.precision import PERMUTATIONS, precision_at_k
 from comention.networks.structure import main_core, most_central, structure
 from comention.settings.analysis import AnalysisSettings
 
+# With fewer, keeping to the quoted countries as the paper does would leave no news network.
 _LEAST_QUOTED_COUNTRIES = 10
 _COUNTS = [
     *("documents", "countries", "news_links", "cds_links", "shared_links"),
@@ -23,7 +24,25 @@ _COUNTS = [
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """The tables of one window. Each has a ``method`` column, and an undefined value is missing."""
+    """The tables of one window, as ``analyse`` returns them.
+
+    Each has a ``method`` column, and an undefined value is missing.
+
+    Attributes:
+        links: Each pair's counts, test and correlation, and whether it is ``in_news``, ``in_cds``.
+        nodes: Each entity's documents, and its core number and centrality in both networks.
+        summary: The sizes and overlaps of the two networks.
+        precision: For each ``k``, how well news and market agree, and what chance gives.
+        left_out: The countries that are missing from a network, with the reason.
+        distributions: Histograms of document sizes, occurrences and co-occurrences.
+
+    >>> from comention.networks import analyse, sample_mentions, two_valued
+    >>> analysis = analyse(sample_mentions(two_valued(20, 2, 100), 1000), None, "2012-10")
+    >>> analysis.summary[["method", "documents", "countries"]]
+           method  documents  countries
+    0  calibrated       1000         20
+    1       paper       1000         20
+    """
 
     links: pd.DataFrame
     nodes: pd.DataFrame
@@ -55,7 +74,10 @@ def analyse_window(
     regions: Mapping[str, str],
     permutations: int = PERMUTATIONS,
 ) -> Analysis:
-    """Without a market, the entities are not countries: only pairs that meet get a row."""
+    """Build and compare one window's networks by each method.
+
+    Without a market, the entities are not countries, and only pairs that meet get a row.
+    """
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
         if market is not None:
@@ -84,7 +106,7 @@ def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _countries(
     occurrences: Occurrences, market: Market, method: str
 ) -> tuple[Occurrences, pd.DataFrame, list[tuple[str, str, str]]]:
-    """The method's documents, its pairs with their correlation, and who is left out of what."""
+    """Return the method's documents, its scored pairs, and the countries left out."""
     countries = set(market.spreads.columns)
     barred: dict[str, str] = {}
     if method == "paper":

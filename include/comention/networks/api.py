@@ -27,11 +27,32 @@ def analyse(
     permutations: int = PERMUTATIONS,
     **settings: Any,
 ) -> Analysis:
-    """Build one window's news and CDS networks by both methods, and compare them.
+    """Build one window's news and market networks by both methods, and compare them.
 
-    ``mentions`` has the columns ``document, date, entity`` and optionally ``mentions``. ``quotes``
-    has ``date, country, spread_bp`` and optionally ``source``. Rows outside the window are ignored.
-    ``settings`` are those of ``[analysis]``; without ``countries``, every entity is one.
+    A news link joins two countries that documents name together more often than chance gives. A
+    market link joins two whose spreads move together. The method ``paper`` is that of Popović et
+    al., *Extraction of Temporal Networks from Term Co-occurrences in Online Textual Sources*;
+    ``calibrated`` mends its faults. docs/method.md defines both.
+
+    Args:
+        mentions: ``document, date, entity``, and optionally how many ``mentions``.
+        quotes: ``date, country, spread_bp``, and optionally ``source``. None for news alone.
+        window: ``2012-10`` for August to October 2012, or ``2012-W41``. Other rows are ignored.
+        regions: Each country's region, to test whether geography explains the agreement.
+        permutations: How many shuffles measure chance. The least p is 1 / (permutations + 1).
+        settings: Those of ``[analysis]``. Without ``countries``, every entity is one.
+
+    Two ties planted among 20 entities are the two links found:
+
+    >>> from comention.networks import sample_mentions, two_valued
+    >>> truth = two_valued(entities=20, links=2, amplitude=100)
+    >>> truth.query("importance > 1")[["a", "b"]].to_numpy().tolist()
+    [['E00', 'E14'], ['E04', 'E17']]
+    >>> analysis = analyse(sample_mentions(truth, documents=1000), None, "2012-10")
+    >>> analysis.links.query("method == 'calibrated' and in_news")[["a", "b"]].to_numpy().tolist()
+    [['E00', 'E14'], ['E04', 'E17']]
+
+    A link says that two countries are named together: not why, and not that one moves the other.
     """
     chosen = AnalysisSettings().replaced(settings)
     window = Window.parse(str(window))
@@ -45,7 +66,19 @@ def analyse(
 
 
 def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: Any) -> pd.DataFrame:
-    """Score the pairs that share a document, over all dates. ``in_news`` marks the links.
+    """Test each pair of entities that share a document for meeting more often than by chance.
+
+    Of N documents with two entities or more, ``n_a`` name a, and ``n_ab`` name both a and b. The
+    method ``paper`` takes all documents to be alike, so it has ``expected`` = n_a n_b / N.
+    ``calibrated`` keeps each document's size, so that a list of twenty countries ties none of them.
+
+    Args:
+        mentions: ``document, date, entity``, and optionally ``mentions``. All dates are used.
+        method: ``calibrated`` or ``paper``.
+        settings: Those of ``[analysis]``, such as ``z_threshold`` or ``false_discovery_rate``.
+
+    Returns:
+        A row for each pair, with ``a`` before ``b`` in the alphabet. ``in_news`` marks the links.
 
     >>> mentions = pd.DataFrame(
     ...     {"document": [1, 1, 2, 2, 3, 3], "date": "2012-10-01", "entity": [*"ABABCD"]}
@@ -54,6 +87,11 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
        a  b  n_ab         z  in_news
     0  A  B     2  1.414214     True
     1  C  D     1  1.414214     True
+
+    The calibrated method wants more than three documents of one day:
+
+    >>> news_links(mentions)["in_news"].tolist()
+    [False, False]
     """
     chosen = AnalysisSettings().replaced(settings)
     if method not in METHODS:
@@ -63,9 +101,23 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
 
 
 def estimate_importances(mentions: pd.DataFrame, **settings: Any) -> pd.DataFrame:
-    """The importances under which the benchmark model expects the co-occurrences that were seen.
+    """Estimate each pair's importance in the paper's benchmark model from the mentions.
 
-    They average 1. They are unbiased, so chance makes some of the small ones negative.
+    This is the inverse of ``sample_mentions``, which the paper leaves open: the importances under
+    which the model expects exactly the co-occurrences that were seen. They average 1. They are
+    unbiased, so chance makes some of the small ones negative.
+
+    Args:
+        mentions: ``document, date, entity``, and optionally ``mentions``. Four entities or more.
+        settings: ``min_mentions`` and ``countries``, as in ``[analysis]``.
+
+    One pair of 15 has the importance 50 and the others 1, so it has 11.7 times the mean:
+
+    >>> from comention.networks import sample_mentions, two_valued
+    >>> mentions = sample_mentions(two_valued(6, links=1, amplitude=50), documents=2000, size=2)
+    >>> estimate_importances(mentions).nlargest(1, "importance").round(1)
+        a   b  importance
+    4  E0  E5        11.7
     """
     return invert(_kept(mentions, AnalysisSettings().replaced(settings)))
 
@@ -98,7 +150,7 @@ def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
 
 
 def _checked(given: pd.DataFrame, name: str, keys: list[str], number: str) -> pd.DataFrame:
-    """The named columns, with ``date`` as a UTC day and ``number`` as a number."""
+    """Read ``date`` as a UTC day and ``number`` as a number, or name the cell that is not."""
     require_columns(given, name, [*keys, number])
     if gaps := [key for key in keys if (given[key].isna() | (given[key] == "")).any()]:
         raise InputError(

@@ -18,7 +18,7 @@ _MOST_STEPS = 100
 def background_means(
     occurrences: Occurrences, pairs: pd.DataFrame, null: SizeKeepingNull, copies: Floats
 ) -> Floats:
-    """The null's means times a factor for each entity, fitted to the pairs that do not stand out.
+    """Multiply the null's means by a factor for each entity, fitted to the ordinary pairs.
 
     This is iterative proportional fitting with Huber's weights: a pair pulls on the factors no
     harder than one that is two standard deviations and one story from its mean. Leaving out the

@@ -6,9 +6,11 @@ import pandas as pd
 from comention.networks.precision import precision_at_k
 from comention.thresholds import VERDICT_K
 
+LAGGED_COLUMNS = ["precision", "precision_chance", "precision_p"]
+
 
 def changed_links(before: pd.DataFrame, after: pd.DataFrame, min_days: int) -> pd.DataFrame:
-    """The links that appeared, persisted or vanished: ``method, network, a, b, change``.
+    """List the links that appeared, persisted or vanished: ``method, network, a, b, change``.
 
     A pair is judged only if both windows could have linked it. Otherwise a country whose quotes
     end, or that the news falls silent on, would seem to lose its ties.
@@ -38,8 +40,8 @@ def _linked(links: pd.DataFrame, network: str, min_days: int) -> "pd.Series[bool
 def lagged_precision(
     news: pd.DataFrame, market: pd.DataFrame, method: str, seed: int
 ) -> "pd.Series[float]":
-    """Precision at 50 of one window's news against another's correlations, and its chance."""
+    """Measure one window's news against another's market: precision at 50, and its chance."""
     correlations = market.loc[market["method"] == method, ["a", "b", "correlation"]]
     pairs = news[news["method"] == method].drop(columns="correlation").merge(correlations, "left")
     table = precision_at_k(pairs, method, regions={}, seed=seed)
-    return table.iloc[VERDICT_K - 1][["precision", "precision_chance", "precision_p"]]
+    return table.iloc[VERDICT_K - 1][LAGGED_COLUMNS]

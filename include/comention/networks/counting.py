@@ -28,7 +28,10 @@ class Occurrences:
 
     @classmethod
     def of(cls, mentions: pd.DataFrame, min_mentions: int) -> Self:
-        """Entities count from ``min_mentions`` on. Rows that repeat one are added up."""
+        """Count the entities that a document mentions ``min_mentions`` times or more.
+
+        Rows that repeat a document's entity are added up.
+        """
         rows = _numbered(mentions["document"].to_numpy())
         columns, names = pd.factorize(mentions["entity"])
         entities = pd.Index(names.astype(str))
@@ -48,7 +51,7 @@ class Occurrences:
         return cls(matrix[kept], entities.sort_values(), days[kept])._without_absent()
 
     def among(self, universe: Collection[str]) -> Self:
-        """The same for these entities only."""
+        """Keep these entities only, and the documents that still have two of them."""
         wanted = np.flatnonzero(self.entities.isin(list(universe)))
         if len(wanted) == len(self.entities):
             return self
@@ -64,6 +67,7 @@ class Occurrences:
 
     @property
     def documents(self) -> int:
+        """The number of documents."""
         return len(self.days)
 
     @cached_property
@@ -77,7 +81,7 @@ class Occurrences:
         return np.bincount(self.matrix.indices, minlength=len(self.entities))
 
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
-        """``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
+        """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
         a, b, documents = self.daily_meetings(self.matrix)
         keys = a * count + b
@@ -96,7 +100,7 @@ class Occurrences:
         )
 
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
-        """For each day and pair that meets on it: a, b and the sum of its documents' values."""
+        """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
         met = (self._by_day_and_entity @ values).tocoo()
         a = met.row.astype(np.int64) % max(len(self.entities), 1)
         upper = a < met.col
@@ -112,12 +116,12 @@ class Occurrences:
 
 
 def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
-    """Where each pair's ``a``, and each pair's ``b``, stands among the entities."""
+    """Look up each pair's ``a``, and each pair's ``b``, among the entities."""
     return [entities.get_indexer(pd.Index(pairs[end])) for end in "ab"]
 
 
 def _numbered(labels: NDArray[Any]) -> Counts:
-    """Small numbers that tell the labels apart, and keep the order of integers."""
+    """Replace labels by small numbers, which keep the order of integer labels."""
     if labels.dtype.kind != "i" or not len(labels):
         return pd.factorize(labels)[0].astype(np.int32)
     if int(labels.max()) - int(labels.min()) < 4 * len(labels):  # ten times as fast as hashing

@@ -9,7 +9,7 @@ from comention.networks.counting import Counts, Occurrences
 
 
 def distributions(occurrences: Occurrences, pairs: pd.DataFrame) -> pd.DataFrame:
-    """How many documents have each size, entities each total and pairs each number of meetings."""
+    """Make histograms of the documents' sizes, the entities' totals and the pairs' counts."""
     samples = {
         "co_occurrences": pairs.loc[pairs["n_ab"] > 0, "n_ab"].to_numpy(),
         "entities_per_document": occurrences.sizes,
@@ -23,7 +23,7 @@ def distributions(occurrences: Occurrences, pairs: pd.DataFrame) -> pd.DataFrame
 
 
 def exponential_fit(sizes: Counts) -> tuple[float, float]:
-    """The x in P(size) ~ exp(x size), for sizes from 2 on, and its standard error.
+    """Fit P(size) ~ exp(x size) to the sizes from 2 on, and return x and its standard error.
 
     This is the maximum likelihood estimate. It is undefined when no size is over 2.
 

@@ -8,6 +8,7 @@ from comention.errors import InputError
 
 
 def require_columns(table: object, name: str, columns: list[str]) -> None:
+    """Refuse anything but a data frame that has each of these columns once."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The {name} must be a pandas data frame, not a {type(table).__name__}.")
     if missing := [column for column in columns if column not in table]:
@@ -17,7 +18,7 @@ def require_columns(table: object, name: str, columns: list[str]) -> None:
 
 
 def plain_rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """Python's own types, with None for an undefined value.
+    """Turn a table into dicts of Python's own types, with None for an undefined value.
 
     >>> plain_rows(pd.DataFrame({"k": [1, 2], "z": [0.5, float("nan")]}))
     [{'k': 1, 'z': 0.5}, {'k': 2, 'z': None}]

@@ -14,6 +14,7 @@ LINK_COLUMNS = [
 
 
 def score_pairs(occurrences: Occurrences, method: str, *, every_pair: bool = True) -> pd.DataFrame:
+    """Count the pairs and test them against the method's null."""
     pairs = occurrences.pairs(every_pair=every_pair)
     if method == "paper":
         return paper_scores(pairs, occurrences.documents)
@@ -21,6 +22,7 @@ def score_pairs(occurrences: Occurrences, method: str, *, every_pair: bool = Tru
 
 
 def is_news_link(pairs: pd.DataFrame, method: str, settings: AnalysisSettings) -> "pd.Series[bool]":
+    """Tell which scored pairs pass the method's thresholds."""
     if method == "paper":
         return pairs["z"] > settings.z_threshold
     return (
@@ -42,11 +44,12 @@ def mark_links(pairs: pd.DataFrame, method: str, settings: AnalysisSettings) -> 
 
 
 def strongest_first(pairs: pd.DataFrame, method: str) -> pd.DataFrame:
-    """By the evidence in the news. Ties go by ``a``, then ``b``."""
+    """Sort pairs by their evidence in the news. Equal ones go by ``a``, then ``b``."""
     if method == "paper":
         return pairs.sort_values(["z", "a", "b"], ascending=[False, True, True])
     return pairs.sort_values(["log_p", "a", "b"])
 
 
 def most_correlated_first(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Sort pairs by their correlation. Equal ones go by ``a``, then ``b``."""
     return pairs.sort_values(["correlation", "a", "b"], ascending=[False, True, True])

@@ -12,7 +12,7 @@ from comention.prices.flags import LEAST_PERCENT_QUOTED, enough_quotes
 from comention.prices.quality import live
 from comention.windows import Window
 
-_LEAST_CHANGES = 20
+_LEAST_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain by over ±0.45
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Market:
 
     @classmethod
     def of(cls, quotes: pd.DataFrame, countries: list[str], window: Window) -> Self:
+        """Lay out ``date, country, spread_bp, source`` by day and country."""
         quotes = quotes.assign(source=pd.factorize(quotes["source"])[0])
         weekdays = pd.bdate_range(window.start, window.last_day)
 
@@ -41,11 +42,11 @@ class Market:
         return float(self.spreads.loc[self.weekdays].notna().any(axis=1).mean())
 
     def level_correlations(self) -> pd.DataFrame:
-        """The paper's: Pearson's, of levels, on at least half as many days as are weekdays."""
+        """Correlate the levels, as the paper does, where two countries share half the weekdays."""
         return self.spreads.corr(min_periods=(len(self.weekdays) + 1) // 2)
 
     def faults_of_levels(self) -> dict[str, str]:
-        """The countries that the paper's method does not take as quoted, with the reason."""
+        """Name the countries that the paper's method does not take as quoted, with the reason."""
         quoted, days = self.spreads.loc[self.weekdays].count(), len(self.weekdays)
         sparse = {
             str(country): f"quotes on {count} of {days} weekdays, under {LEAST_PERCENT_QUOTED}%"
@@ -55,11 +56,11 @@ class Market:
         return self._frozen() | sparse | self._unquoted()
 
     def change_correlations(self) -> pd.DataFrame:
-        """The calibrated method's: Pearson's, of at least 20 daily log changes."""
+        """Correlate the daily log changes, where two countries share at least 20."""
         return self._changes.corr(min_periods=_LEAST_CHANGES)
 
     def faults_of_changes(self) -> dict[str, str]:
-        """The countries that have no correlation of changes, with the reason."""
+        """Name the countries that have no correlation of changes, with the reason."""
         usable = self._changes.count()
         few = {
             str(country): f"usable daily changes: {count}, of the {_LEAST_CHANGES} needed"
@@ -69,7 +70,7 @@ class Market:
 
     @cached_property
     def _changes(self) -> pd.DataFrame:
-        """From one weekday to the next, within one source, and never from or to a stale quote."""
+        """Log changes between weekdays, within one source, and never from or to a frozen quote."""
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
         usable = spreads.copy()
         for country in spreads:
@@ -87,6 +88,6 @@ class Market:
 
 
 def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:
-    """The matrix's value for each pair ``a, b``."""
+    """Look up each pair ``a, b`` in a matrix of correlations."""
     a, b = positions(pairs, correlations.index)
     return np.asarray(correlations.to_numpy(float)[a, b])

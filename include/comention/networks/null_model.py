@@ -21,7 +21,7 @@ _LONGEST_STEP = 3.0  # in a log weight
 
 @dataclass(frozen=True)
 class SizeKeepingNull:
-    """Entities of equal total have equal weight, so the fit has one unknown a distinct total.
+    """The fitted null. Entities of equal total have equal weight, and so share a row.
 
     >>> null = SizeKeepingNull.fit(totals=np.array([2, 2, 2]), sizes=np.array([2, 2, 2]))
     >>> null.expected(np.array([2]), np.array([2])).round(6).tolist()
@@ -34,7 +34,11 @@ class SizeKeepingNull:
 
     @classmethod
     def fit(cls, totals: Counts, sizes: Counts) -> Self:
-        """Maximum likelihood by Newton's method, which needs some 5 steps, or 30 at the border."""
+        """Fit the weights to the entities' totals and the documents' sizes.
+
+        This is maximum likelihood by Newton's method, which needs some 5 steps, or 30 where a
+        weight is infinite.
+        """
         distinct, members = np.unique(totals, return_counts=True)
         documents = np.bincount(sizes)
         model = _Model(np.log(distinct / (len(sizes) + 1 - distinct)), members, documents)
@@ -69,7 +73,7 @@ class _Model:
         return float(np.linalg.norm(self.totals / totals - 1))
 
     def together(self) -> Floats:
-        """Aires' (1999) identity gives a pair's mean from the two weights and totals alone."""
+        """Compute each pair's mean from the two weights and totals, by Aires' (1999) identity."""
         gap = self.log_weights[None, :] - self.log_weights[:, None]
         lighter = np.where(gap > 0, self.totals[:, None], self.totals[None, :])
         heavier = np.where(gap > 0, self.totals[None, :], self.totals[:, None])

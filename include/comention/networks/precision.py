@@ -30,7 +30,7 @@ def precision_at_k(
     seed: int,
     permutations: int = PERMUTATIONS,
 ) -> pd.DataFrame:
-    """Precision and what chance would give, for k from 1 to 500.
+    """Compute precision, and what chance would give, for k from 1 to 500.
 
     The paper's chance shuffles the ranking. The calibrated one shuffles the countries' labels,
     which keeps the shape of both networks, and then again within ``regions``.
@@ -91,6 +91,7 @@ def _against_shuffled_labels(
 
 
 def _compared(ranks: Counts, shuffle: _Shuffle, depth: int, permutations: int) -> dict[str, Floats]:
+    """Set the matches of the real ranking against those of the shuffled ones, for each k."""
     if not depth:
         return {}
     k, possible = np.arange(1, depth + 1), np.arange(depth + 1)

@@ -8,7 +8,7 @@ from comention.networks.counting import Counts, Floats, Occurrences, positions
 
 
 def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
-    """For each pair, how many of its documents are worth one independent story.
+    """Estimate for each pair how many of its documents are worth one independent story.
 
     Documents of one day with the same entities are twins. If every story came in c copies, each
     document would have c - 1 more twins than chance gives it, and counts would have c times a
@@ -28,6 +28,7 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
 
 
 def _excess_twins(occurrences: Occurrences) -> Floats:
+    """Count each document's twins, less those that chance would give it."""
     tags = np.random.default_rng(0).integers(2**63, size=len(occurrences.entities))
     sets, days = pd.factorize(occurrences.matrix @ tags)[0], occurrences.days
     twins = _others_alike(pd.factorize(sets * (days.max() + 1) + days)[0])

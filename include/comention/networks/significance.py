@@ -69,7 +69,7 @@ def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
 
 
 def benjamini_hochberg(log_p: Floats, tests: int) -> Floats:
-    """The least false discovery rate at which each test passes. Unlisted tests have p = 1."""
+    """Find the least false discovery rate at which each test passes. Unlisted ones have p = 1."""
     order = np.argsort(log_p)
     rates = np.exp(log_p[order]) * tests / np.arange(1, len(order) + 1)
     q_values = np.empty_like(log_p)

@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.linalg import eigsh
 
-_CENTRAL_NODES = 10
-_LARGEST_DENSE = 300
+_CENTRAL_NODES = 10  # as in the paper
+_LARGEST_DENSE = 300  # nodes; a larger component goes to the sparse solver
 
 
 def structure(links: pd.DataFrame) -> pd.DataFrame:
@@ -37,10 +37,11 @@ def structure(links: pd.DataFrame) -> pd.DataFrame:
 
 
 def main_core(nodes: pd.DataFrame) -> set[str]:
+    """Name the nodes with the highest core number."""
     return set(nodes.index[nodes["core"] == nodes["core"].max()]) if len(nodes) else set()
 
 
 def most_central(nodes: pd.DataFrame) -> set[str]:
-    """The ten most central. Ties, to nine decimals, go by code."""
+    """Name the ten most central nodes. Equal ones, to nine decimals, go by code."""
     ranked = nodes["centrality"].round(9).sort_values(ascending=False, kind="stable")
     return set(ranked.index[:_CENTRAL_NODES])

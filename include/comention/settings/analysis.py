@@ -10,6 +10,8 @@ from comention.settings.section import Section
 
 
 class AnalysisSettings(Section):
+    """Which documents and countries count, and what makes a pair a link."""
+
     countries: list[str] = Field(
         default=[], description="ISO codes. Empty: the ontology's sovereigns with traded CDS."
     )

@@ -12,21 +12,8 @@ from comention.store.tables.documents import documents
 from comention.windows import Window
 
 DOCUMENT_COLUMNS = (
-    "id",
-    "url",
-    "title",
-    "source",
-    "published",
-    "status",
-    "duplicate_of",
-    "financial",
-    "sentiment",
-    "language",
-    "date_origin",
-    "text_origin",
-    "partial",
-    "failure",
-    "reference",
+    *("id", "url", "title", "source", "published", "status", "duplicate_of", "financial"),
+    *("sentiment", "language", "date_origin", "text_origin", "partial", "failure", "reference"),
 )
 MENTION_COLUMNS = ("document", "date", "entity", "mentions")
 
@@ -40,12 +27,13 @@ def _stream(connection: Connection, query: Select[Any], window: Window | None) -
 def document_rows(
     connection: Connection, window: Window | None = None
 ) -> Iterator[tuple[Any, ...]]:
+    """Stream every document, whatever its status, in the order of ``DOCUMENT_COLUMNS``."""
     query = select(*documents.c[DOCUMENT_COLUMNS]).order_by(documents.c.id)
     return map(tuple, _stream(connection, query, window))
 
 
 def mention_rows(connection: Connection, window: Window | None = None) -> Iterator[tuple[Any, ...]]:
-    """Entities of every kind, in the kept documents."""
+    """Stream the mentions of entities of every kind, in the kept documents."""
     query = (
         select(documents.c.id, documents.c.day, entities.c.code, mentions.c.mentions)
         .join(mentions, mentions.c.document == documents.c.id)

@@ -3,26 +3,18 @@
 import pandas as pd
 
 from comention.jobs.workspace import Workspace
-from comention.networks.changes import changed_links, lagged_precision
+from comention.networks.changes import LAGGED_COLUMNS, changed_links, lagged_precision
 from comention.networks.links import METHODS, mark_links
 from comention.settings.analysis import AnalysisSettings
 from comention.store.results.networks import load_result
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
-_LAG_COLUMNS = [
-    "method",
-    "market_window",
-    "lag",
-    "k",
-    "precision",
-    "precision_chance",
-    "precision_p",
-]
+_LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS]
 
 
 def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
-    """The countries' links against the window before. None unless both are stored."""
+    """Compare the countries' links with those of the window before. None unless both exist."""
     with ws.db.read() as connection:
         before, after = (load_result(connection, each) for each in (window.shift(-1), window))
     if not before or not after:

@@ -32,7 +32,10 @@ def compute(
     kind: str = "country",
     overrides: Mapping[str, Any] | None = None,
 ) -> Result:
-    """Replace the window's result all at once. ``overrides`` are settings for this result only."""
+    """Compute a window, and replace its stored result all at once.
+
+    ``kind`` is a class of the ontology. ``overrides`` are settings for this result only.
+    """
     # Imported entities that the ontology lacks are of the kind "other".
     kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
     if kind not in kinds:
@@ -50,6 +53,7 @@ def compute(
 
 
 def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any]) -> Result:
+    """Read the inputs from one snapshot of the database, and analyse them."""
     ontology, priority = load_ontology(ws.home.ontology), ws.settings.prices.priority
     usual, settings = settings_for(ws, kind, {}).model_dump(), settings_for(ws, kind, overrides)
     with ws.db.read() as connection:
@@ -67,6 +71,8 @@ def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any
         previous = load_record(connection, window, kind)
 
     analysis = analyse_window(occurrences, market, settings, ontology.regions)
+    for row in analysis.left_out.itertuples(index=False):
+        log.debug("%s, %s: %s is left out of the %s network: %s.", window, *row)
     counts = analysis.summary.set_index("method").to_dict("index")["calibrated"]
     record = Record(
         window=window,
@@ -87,7 +93,7 @@ def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any
 
 
 def _succeeding(previous: Record, record: Record, usual: dict[str, Any]) -> Record:
-    """Changed inputs make a revision. Trying other thresholds, and going back, does not."""
+    """Mark a record as revised if its inputs changed. Trying other thresholds is no revision."""
     changed = previous.changed_inputs(
         record.news_fingerprint, record.quotes_fingerprint, usual | previous.overrides
     )
@@ -100,7 +106,7 @@ def _succeeding(previous: Record, record: Record, usual: dict[str, Any]) -> Reco
 
 
 def _gaps(record: Record) -> list[str]:
-    """What is missing, in words."""
+    """Say in words what the result lacks, and what to do about it."""
     gaps = []
     if not record.news_coverage:
         gaps.append(

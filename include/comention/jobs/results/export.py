@@ -13,6 +13,7 @@ from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
 from comention.store.prices.quotes import preferred_quotes
 from comention.store.results.records import Record, stored_records
+from comention.store.tables.results import links, nodes
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
@@ -21,14 +22,8 @@ COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only ad
     "documents": DOCUMENT_COLUMNS,
     "mentions": MENTION_COLUMNS,
     "prices": ("date", "country", "spread_bp", "source"),
-    "links": (
-        *("window", "kind", "method", "a", "b", "n_a", "n_b", "n_ab", "expected", "z", "log_p"),
-        *("q_value", "correlation", "in_news", "in_cds", "days"),
-    ),
-    "nodes": (
-        *("window", "kind", "method", "entity", "documents", "news_core", "cds_core"),
-        *("news_centrality", "cds_centrality", "in_core_overlap", "in_central_overlap"),
-    ),
+    "links": tuple(links.c.keys()),
+    "nodes": tuple(nodes.c.keys()),
     "metrics": ("window", "kind", "method", "metric", "k", "value"),
 }
 _OF_RESULTS = ("links", "nodes", "metrics")
@@ -44,7 +39,7 @@ def export_table(
     kind: str | None = None,
     method: str | None = None,
 ) -> None:
-    """Write a table, in bounded memory. What is left as None is not narrowed down."""
+    """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down."""
     if table in _OF_RESULTS:
         rows = _result_rows(ws, table, _records(ws, window, kind), method)
     elif kind or method:

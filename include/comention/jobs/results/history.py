@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 from comention.jobs.workspace import Workspace
-from comention.store.results import history as result_history
-from comention.store.results.history import Overlap, Row
+from comention.store.results.history import Overlap, Row, entity_rows, overlaps, pair_rows
 from comention.store.results.records import Record, stored_records
 from comention.windows import Window
 
@@ -13,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def result_of(ws: Workspace, record: Record) -> "Result":
+    """Read the tables that belong to a record."""
     from comention.store.results.networks import load_result  # loads pandas
 
     with ws.db.read() as connection:
@@ -24,33 +24,32 @@ def result_of(ws: Workspace, record: Record) -> "Result":
 def overlap_history(
     ws: Workspace, *, weekly: bool = False, until: Window | None = None
 ) -> list[Overlap]:
-    """The members of the three overlaps, oldest window first."""
+    """List the members of the three overlaps, oldest window first."""
+    records = [r for r in _records(ws, weekly) if not until or r.window.end <= until.end]
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, "country"), weekly)
-        records = [record for record in records if not until or record.window.end <= until.end]
-        return result_history.overlaps(connection, records)
+        return overlaps(connection, records)
 
 
 def pair_history(ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False) -> list[Row]:
-    """The pair's row of ``links`` in each window that has one."""
+    """List the pair's row of ``links`` in each window that has one."""
+    records = _records(ws, weekly)
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, "country"), weekly)
-        return result_history.pair_rows(connection, records, method, a, b)
+        return pair_rows(connection, records, method, a, b)
 
 
 def entity_history(ws: Workspace, entity: str, *, method: str, weekly: bool = False) -> list[Row]:
-    """The entity's row of ``nodes`` in each window that has one."""
+    """List the entity's row of ``nodes`` in each window that has one."""
+    records = _records(ws, weekly)
     with ws.db.read() as connection:
-        records = _of_length(stored_records(connection, "country"), weekly)
-        return result_history.entity_rows(connection, records, method, entity)
+        return entity_rows(connection, records, method, entity)
 
 
 def window_marks(ws: Workspace) -> dict[Window, list[str]]:
-    """The countries' results that are marked, oldest first."""
+    """List the marks, such as "partial", of the countries' results that have any."""
+    return {record.window: record.marks for record in _records(ws, None) if record.marks}
+
+
+def _records(ws: Workspace, weekly: bool | None) -> list[Record]:
     with ws.db.read() as connection:
         records = stored_records(connection, "country")
-    return {record.window: record.marks for record in records if record.marks}
-
-
-def _of_length(records: list[Record], weekly: bool) -> list[Record]:
-    return [record for record in records if record.window.weekly == weekly]
+    return [record for record in records if weekly in (None, record.window.weekly)]

@@ -1,5 +1,6 @@
 """What a result depends on, and which stored results no longer match it. Quick to import."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +13,13 @@ from comention.store.corpus.totals import news_fingerprint
 from comention.store.prices.quotes import quotes_fingerprint
 from comention.store.results.records import Record, stored_records
 
+log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Outdated:
+    """A stored result that computing again would change, and why."""
+
     record: Record
     reason: str
 
@@ -33,6 +38,7 @@ def outdated_windows(ws: Workspace) -> list[Outdated]:
             changed = record.changed_inputs(
                 news_fingerprint(connection, record.window), quotes, settings.model_dump()
             )
+            log.debug("%s (%s): changed inputs: %s", record.window, record.kind, changed or "none")
             if changed:
                 found.append(Outdated(record, f"its {' and '.join(changed)} have changed"))
     return found

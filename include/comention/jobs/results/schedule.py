@@ -1,5 +1,6 @@
 """What a scheduled run has to do: how much annotation, which windows, and whether to mail."""
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Iterable
@@ -13,15 +14,18 @@ from comention.store.corpus.totals import news_days
 from comention.store.results.records import load_record, stored_records
 from comention.windows import Window
 
+log = logging.getLogger(__name__)
+
 _DOCUMENTS_A_TASK = 20_000  # fewer are done before a second task has started
-_MONTHS_A_RUN = 60
-_WEEKS_BACK = 13
+_MONTHS_A_RUN = 60  # the newest five years first; later runs go further back
+_WEEKS_BACK = 13  # a quarter
 # Feeds carry the odd item from years ago, which is no reason for a report.
 _COVERAGE_TO_CATCH_UP = 0.1
 _COVERAGE_TO_MAIL = 0.3
 
 
 def annotation_tasks(ws: Workspace) -> int:
+    """Decide how many tasks should share the documents that wait for annotation."""
     return min(math.ceil(backlog(ws) / _DOCUMENTS_A_TASK), ws.settings.tasks.annotate)
 
 
@@ -41,6 +45,8 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
         outdated = {
             old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
         }
+        for why, windows in (("missing", missing), ("unpublished", unpublished)):
+            log.debug("Windows that are %s: %s", why, sorted(map(str, windows)))
         earlier = sorted(
             window
             for window in missing | unpublished | outdated
@@ -63,7 +69,10 @@ def _coverage(days: Iterable[date], *, weekly: bool) -> dict[Window, float]:
 
 
 def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | None:
-    """A person may ask for any report; the schedule sends only one that is worth reading."""
+    """Say why a window's report should not be mailed, or None if it should.
+
+    A person may ask for any report; the schedule sends only one that is worth reading.
+    """
     with ws.db.read() as connection:
         record = load_record(connection, window)
     if not ws.settings.mail.to:

@@ -28,7 +28,7 @@ def simulate(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> pd.DataFrame:
-    """Every scenario at every number of documents, or at the least that reaches ``target``."""
+    """Run each scenario at each number of documents, or at the least that reaches ``target``."""
     most = simulation.MOST_TRIED if target else max(volumes)
     for scenario in scenarios:
         check_links(scenario.entities, scenario.links)
@@ -53,7 +53,7 @@ def simulate(
 
 
 def as_objects(table: pd.DataFrame, *, same_documents: bool) -> list[dict[Any, Any]]:
-    """The paper's method's rows, with the calibrated one's figures as ``calibrated_*`` columns."""
+    """Join both methods' rows, with the calibrated one's figures as ``calibrated_*`` columns."""
     keys = [field.name for field in fields(Scenario)] + ["documents"] * same_documents
     paper, calibrated = (
         table[table["method"] == method].drop(columns="method")
@@ -66,6 +66,7 @@ def as_objects(table: pd.DataFrame, *, same_documents: bool) -> list[dict[Any, A
 
 
 def write_table(table: pd.DataFrame, stream: TextIO) -> None:
+    """Write the simulations as CSV."""
     write_csv(list(table.columns), table.itertuples(index=False), stream)
 
 

@@ -15,7 +15,7 @@ _CELL_INCHES = 0.52, 0.3
 
 
 def heat_maps(table: pd.DataFrame) -> Figure:
-    """One model's simulations: a row of panels for each method and threshold."""
+    """Draw one model's simulations, with a row of panels for each method and threshold."""
     model = table.iloc[0]
     strength = "amplitude" if pd.notna(model["amplitude"]) else "exponent"
     rules: Any = table.groupby(["method", "threshold"], sort=False)

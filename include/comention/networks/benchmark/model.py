@@ -19,7 +19,20 @@ Seed = int | np.random.Generator
 
 
 def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -> pd.DataFrame:
-    """``links`` random pairs have the importance ``amplitude``, and all others 1."""
+    """Make a benchmark truth in which a few random pairs are important, and the rest equal.
+
+    Args:
+        entities: How many there are. They are named E0, E1 and so on.
+        links: How many pairs are important.
+        amplitude: Their importance. All other pairs have 1.
+        seed: A number or a numpy generator.
+
+    >>> two_valued(entities=3, links=1, amplitude=100)
+        a   b  importance
+    0  E0  E1         1.0
+    1  E0  E2       100.0
+    2  E1  E2         1.0
+    """
     pairs = _every_pair(entities)
     check_links(entities, links)
     important = np.random.default_rng(seed).permutation(len(pairs)) < links
@@ -27,7 +40,21 @@ def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -
 
 
 def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame:
-    """Importances from 1 up, with a density proportional to ``w ** -exponent``."""
+    """Make a benchmark truth whose importances w, from 1 up, have the density w ** -exponent.
+
+    Unlike ``two_valued`` it draws no line between important pairs and others.
+
+    Args:
+        entities: How many there are. They are named E0, E1 and so on.
+        exponent: From 1.1 up. The smaller it is, the more a few pairs stand out.
+        seed: A number or a numpy generator.
+
+    >>> power_law(entities=3, exponent=2).round(2)
+        a   b  importance
+    0  E0  E1        1.97
+    1  E0  E2        2.77
+    2  E1  E2        1.02
+    """
     if not exponent >= 1.1:  # nearer to 1, the largest importance overflows
         raise InputError(f"The exponent must be at least 1.1, not {exponent}.")
     pairs = _every_pair(entities)
@@ -35,6 +62,7 @@ def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame
 
 
 def check_links(entities: int, links: int) -> None:
+    """Refuse more important pairs than there are pairs."""
     if not 0 <= links <= (pairs := comb(entities, 2)):
         raise InputError(f"{entities} entities have {pairs} pairs: not {links} links.")
 
@@ -55,13 +83,24 @@ def sample_mentions(
     window: str | Window = "2012-10",
     seed: Seed = 0,
 ) -> pd.DataFrame:
-    """Draw documents of ``size`` entities on random days of ``window``: ``document, date, entity``.
+    """Draw documents from the paper's benchmark model, as ``document, date, entity``.
 
-    Several tables of importances are stages, evenly spaced from the first day to the last. In
-    between, each pair's share of all importance moves in a straight line.
+    A set of entities has a probability proportional to the sum of its pairs' importances. One pair
+    is drawn in proportion to its importance, and the other entities uniformly. A set can so arise
+    from each of its pairs, which gives it that probability exactly.
 
-    One pair is drawn in proportion to its importance, and the other entities uniformly. A set can
-    so arise from each of its pairs, which gives it the model's probability exactly.
+    Args:
+        importances: ``a, b, importance``. Several such tables are stages, evenly spaced from the
+            first day to the last. In between, each pair's share moves in a straight line.
+        documents: How many to draw.
+        size: The number of entities in each.
+        window: The period over whose days they are spread at random.
+        seed: A number or a numpy generator.
+
+    >>> truth = pd.DataFrame({"a": ["DE", "ES"], "b": ["FR", "IT"], "importance": [1, 9]})
+    >>> mentions = sample_mentions(truth, documents=1000, size=2)
+    >>> round(len(mentions.query("entity == 'ES'")) / 1000, 1)
+    0.9
     """
     stages = [importances] if isinstance(importances, pd.DataFrame) else list(importances)
     if not stages:
@@ -107,7 +146,7 @@ def _draw_pairs(
 
 
 def invert(occurrences: Occurrences) -> pd.DataFrame:
-    """The importances whose expected co-occurrences are the observed ones.
+    """Solve for the importances whose expected co-occurrences are the observed ones.
 
     With shares w of all importance and strengths s, a document holds an entity with probability
     s + one (1 - s), and a pair with w + one (s_a + s_b - 2 w) + both (1 - s_a - s_b + w). Here

@@ -28,6 +28,7 @@ class Scenario:
     drift: float  # the share of the first day's importance that lies on other pairs
 
     def importances(self, chance: np.random.Generator) -> pd.DataFrame:
+        """Draw one truth of this model."""
         if self.amplitude is not None:
             return two_valued(self.entities, self.links, self.amplitude, seed=chance)
         assert self.exponent is not None
@@ -42,7 +43,7 @@ def simulate(
     runs: int,
     seed: int,
 ) -> pd.DataFrame:
-    """For each method and threshold, the mean links ``found``, ``ppv`` and ``sensitivity``."""
+    """Average the links ``found``, ``ppv`` and ``sensitivity`` of each method and threshold."""
     chance = np.random.default_rng(seed)
     trials = [row for _ in range(runs) for row in _run(scenario, documents, thresholds, chance)]
     table = pd.DataFrame(trials, columns=["method", "threshold", "found", "ppv", "sensitivity"])
@@ -59,9 +60,9 @@ def documents_needed(
     runs: int,
     seed: int,
 ) -> pd.DataFrame:
-    """For each method and threshold, the first row whose PPV and sensitivity reach ``target``.
+    """Find for each method and threshold the least documents that reach ``target``.
 
-    Where none does, ``documents`` and the figures are missing.
+    Both PPV and sensitivity must. Where none do, ``documents`` and the figures are missing.
     """
     waiting, rows = list(thresholds), []
     for documents in _LADDER:
@@ -76,9 +77,12 @@ def documents_needed(
 
 
 def least_documents(entities: int) -> int:
-    """With fewer, the calibrated method misses most strong ties.
+    """Estimate the documents below which the calibrated method misses most strong ties.
 
-    A curve through simulations of 20 to 1,000 entities, as many links, and an amplitude of 100.
+    The three constants have no theory behind them. They draw a curve through the points at which
+    simulations reach a sensitivity of one half, for 20 to 1,000 entities, as many important pairs,
+    4 entities in a document and an amplitude of 100. To check a point:
+    ``comention simulate --entities 60 --documents 590``.
 
     >>> least_documents(60)
     590
@@ -92,6 +96,7 @@ def _run(
     thresholds: Sequence[tuple[str, float]],
     chance: np.random.Generator,
 ) -> Iterator[tuple[str, float, int, float, float]]:
+    """Draw one truth and its documents, and score what each method and threshold finds."""
     truth = scenario.importances(chance)
     stages = [truth]
     if scenario.drift:

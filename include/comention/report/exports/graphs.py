@@ -7,7 +7,7 @@ from typing import Any, BinaryIO, Literal
 import networkx as nx
 import pandas as pd
 
-from comention.report.content import defined
+from comention.networks.frames import plain_rows
 from comention.store.results.networks import Result
 from comention.wording import one_line
 
@@ -25,7 +25,7 @@ def write_graph(
     names: Mapping[str, str] | None = None,
     synthetic: bool = False,
 ) -> None:
-    """One method's two networks as one graph, whose edges say if they are ``in_news``, ``in_cds``.
+    """Write one method's two networks as one graph, whose edges are ``in_news`` or ``in_cds``.
 
     Nodes and edges carry the columns of ``export nodes`` and ``export links``, where defined.
     """
@@ -50,5 +50,5 @@ def _rows(table: pd.DataFrame, method: str) -> list[dict[str, Any]]:
             for name, value in row.items()
             if value is not None
         }
-        for row in defined(table[table["method"] == method].drop(columns=_KEYS))
+        for row in plain_rows(table[table["method"] == method].drop(columns=_KEYS))
     ]

@@ -21,6 +21,7 @@ _TYPES = {name: kind for kind, names in _COLUMNS_OF_TYPE.items() for name in nam
 
 
 def write_parquet(header: Sequence[str], rows: Iterable[Sequence[Any]], stream: BinaryIO) -> None:
+    """Write rows as they come, a group at a time."""
     schema = pa.schema((name, _TYPES.get(name, pa.string())) for name in header)
     remaining = iter(rows)
     with pq.ParquetWriter(stream, schema, compression="zstd") as writer:

@@ -24,7 +24,7 @@ def read_mentions(
     min_mentions: int = 1,
     entities: Collection[str] | None = None,
 ) -> pd.DataFrame:
-    """The columns ``document, date, entity, mentions`` for a class and its subclasses, unsorted.
+    """Read ``document, date, entity, mentions`` for a class and its subclasses, unsorted.
 
     Drivers take a microsecond for each value that they hand over. So each row is packed into one
     number, and each entity's numbers into one text, which numpy reads.

@@ -33,7 +33,7 @@ class Overlap:
 
 
 def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
-    """Of these country results, in their order, by both methods."""
+    """Read what the two networks share in each of these results, by both methods."""
     shared = _members(connection, records, links, links.c.in_news & links.c.in_cds)
     core = _members(connection, records, nodes, nodes.c.in_core_overlap)
     central = _members(connection, records, nodes, nodes.c.in_central_overlap)
@@ -63,6 +63,7 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
 def pair_rows(
     connection: Connection, records: list[Record], method: str, a: str, b: str
 ) -> list[Row]:
+    """Read one pair's row of ``links`` in each of these results."""
     a, b = sorted((a, b))
     return _rows(connection, records, links, method=method, a=a, b=b)
 
@@ -70,12 +71,14 @@ def pair_rows(
 def entity_rows(
     connection: Connection, records: list[Record], method: str, entity: str
 ) -> list[Row]:
+    """Read one entity's row of ``nodes`` in each of these results."""
     return _rows(connection, records, nodes, method=method, entity=entity)
 
 
 def _members(
     connection: Connection, records: list[Record], table: Table, condition: ColumnElement[bool]
 ) -> dict[tuple[Window, str], list[Row]]:
+    """Group the rows that meet the condition by window and method."""
     grouped = defaultdict(list)
     for row in _rows(connection, records, table, condition):
         grouped[row["window"], row["method"]].append(row)
@@ -89,7 +92,7 @@ def _rows(
     *conditions: ColumnElement[bool],
     **equal: str,
 ) -> list[Row]:
-    """In the order of the table's key, which is also that of time."""
+    """Read these results' rows in the order of the table's key, which is also that of time."""
     windows = {record.window.label: record.window for record in records}
     kinds = {record.kind for record in records}
     query = select(table).where(table.c.window.in_(windows), table.c.kind.in_(kinds), *conditions)

@@ -15,6 +15,8 @@ from comention.store.tables.results import results
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
+_TABLES: dict[str, Table] = {name: getattr(tables, name) for name in TABLES}
+
 
 @dataclass(frozen=True, eq=False)
 class Result(Analysis):
@@ -24,13 +26,14 @@ class Result(Analysis):
 
     @classmethod
     def of(cls, analysis: Analysis, record: Record) -> Self:
+        """Label an analysis with its window and kind, in the types that the store gives back."""
         keys = {"window": record.window.label, "kind": record.kind}
         frames = {name: _typed(getattr(analysis, name).assign(**keys), name) for name in TABLES}
         return cls(**frames, record=record)
 
     @property
     def metrics(self) -> pd.DataFrame:
-        """With the coverage, so that a partial window can be told in an export too."""
+        """The analysis' metrics and the coverage, so that an export shows a partial window."""
         summary = self.summary.assign(
             news_coverage=self.record.news_coverage,
             quote_coverage=self.record.quote_coverage,
@@ -39,7 +42,7 @@ class Result(Analysis):
         return super(Result, replace(self, summary=summary)).metrics
 
     def headlines(self) -> list[dict[str, Any]]:
-        """For each method the main counts, the verdict at k = 50 and the marks."""
+        """List for each method the main counts, the verdict at k = 50 and the marks."""
         counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
         verdicts = self.precision[self.precision["k"] == VERDICT_K]
         table = self.summary.merge(verdicts)[
@@ -56,27 +59,23 @@ def save_result(connection: Connection, result: Result) -> None:
     for name in TABLES:
         frame = getattr(result, name)
         columns = (frame[column].to_numpy(object, na_value=None) for column in frame)
-        insert_rows(connection, _table(name), list(frame), zip(*columns, strict=True))
+        insert_rows(connection, _TABLES[name], list(frame), zip(*columns, strict=True))
 
 
 def load_result(connection: Connection, window: Window, kind: str = "country") -> Result | None:
+    """Read a window's record and all its tables. None if it is not computed."""
     if not (record := load_record(connection, window, kind)):
         return None
     frames = {}
     for name in TABLES:
-        rows = connection.execute(select(_table(name)).filter_by(window=window.label, kind=kind))
+        rows = connection.execute(select(_TABLES[name]).filter_by(window=window.label, kind=kind))
         frames[name] = _typed(pd.DataFrame(rows.all(), columns=list(rows.keys())), name)
     return Result(**frames, record=record)
 
 
-def _table(name: str) -> Table:
-    table: Table = getattr(tables, name)
-    return table
-
-
 def _typed(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The same columns, types and order of rows, whichever database they came from."""
-    table = _table(name)
+    """Give a table the same columns, types and order of rows, whichever database it is from."""
+    table = _TABLES[name]
     types = {column.name: _type(column) for column in table.c}
     key = [column.name for column in table.primary_key]
     return frame[list(types)].astype(types).sort_values(key, ignore_index=True)

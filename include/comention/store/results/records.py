@@ -16,6 +16,8 @@ FULL_COVERAGE = 0.8
 
 @dataclass(frozen=True)
 class Record:
+    """How, when and from what one window of one kind of entity was computed."""
+
     window: Window
     kind: str
     computed_at: datetime
@@ -32,6 +34,7 @@ class Record:
 
     @property
     def seed(self) -> int:
+        """The seed of the permutation tests."""
         return int(self.settings["seed"])
 
     @property
@@ -42,15 +45,18 @@ class Record:
 
     @property
     def partial(self) -> bool:
+        """Whether too many of the window's days lack news, or quotes."""
         shares = (self.news_coverage, self.quote_coverage)
         return any(share is not None and share < FULL_COVERAGE for share in shares)
 
     @property
     def too_few_documents(self) -> bool:
+        """Whether there are too few documents to find even strong ties."""
         return self.documents < self.documents_needed
 
     @property
     def custom_thresholds(self) -> bool:
+        """Whether any threshold was set by hand for this result."""
         return bool(self.overrides)
 
     @property
@@ -65,7 +71,7 @@ class Record:
         return [mark for mark, applies in marks.items() if applies]
 
     def changed_inputs(self, news: str, quotes: str, settings: dict[str, Any]) -> list[str]:
-        """Which of these two fingerprints and the settings differ from this result's."""
+        """Name which of ``news``, ``quotes`` and ``settings`` differ from this result's."""
         same = {
             "news": news == self.news_fingerprint,
             "quotes": quotes == self.quotes_fingerprint,
@@ -76,12 +82,13 @@ class Record:
 
 
 def stored_records(connection: Connection, kind: str | None = None) -> list[Record]:
-    """Oldest first."""
+    """Read the records of one kind, or of all, oldest first."""
     records = _records(connection, *([results.c.kind == kind] if kind else []))
     return sorted(records, key=lambda record: (record.window.end, record.window, record.kind))
 
 
 def load_record(connection: Connection, window: Window, kind: str = "country") -> Record | None:
+    """Read one window's record. None if it is not computed."""
     found = _records(connection, results.c.window == window.label, results.c.kind == kind)
     return found[0] if found else None
 

@@ -2,16 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import (
-    JSON,
-    Boolean,
-    Column,
-    Double,
-    ForeignKeyConstraint,
-    Integer,
-    Table,
-    Text,
-)
+from sqlalchemy import JSON, Boolean, Column, Double, ForeignKeyConstraint, Integer, Table, Text
 from sqlalchemy.types import TypeEngine
 
 from comention.store.tables.base import UtcTime, metadata

@@ -198,6 +198,9 @@ def test_history_follows_the_stored_windows(filled):
     assert len(history[2].shared_links) == summary.shared_links > 0
     assert len(history[2].core) == summary.core_overlap
     assert len(history[2].central) == summary.central_overlap
+    verdict = june.precision.set_index(["method", "k"]).loc["calibrated"]
+    assert history[2].precision == verdict["precision"][50] != verdict["precision"][40]
+    assert history[2].precision_p == verdict["precision_p"][50]
     assert overlap_history(filled, until=MARCH) == history[:2]
     assert {each.window for each in overlap_history(filled, weekly=True)} == {week}
 
