@@ -219,10 +219,10 @@ def test_links_that_all_end_at_a_login_keep_their_feeds_texts(reader, site):
     assert reader.texts() == expected
 
 
-def parse_or_crash(reading):
-    if reading.url.endswith("/fatal"):
+def parse_or_crash(attempt):
+    if attempt.served_from.endswith("/fatal"):
         os._exit(1)
-    return _parse_and_pack(reading)
+    return _parse_and_pack(attempt)
 
 
 def test_a_page_that_kills_its_worker_costs_only_itself(reader, site, monkeypatch):

@@ -5,7 +5,7 @@ from email.utils import format_datetime
 
 import pytest
 
-from comention.acquire.web.schedule import next_poll
+from comention.acquire.feeds.schedule import next_poll
 from comention.jobs.feeds.fetch import plan_batches
 from comention.store.feeds.polls import Gap, Poll, polling_gaps, prune_polls, record_poll
 from comention.windows import Window

@@ -6,6 +6,8 @@ from comention.settings.section import Section
 
 
 class FetchSettings(Section):
+    """How feeds and pages are requested."""
+
     delay_seconds: float = Field(default=1.0, ge=0, description="Between two requests to one site.")
     timeout_seconds: float = Field(default=30, gt=0, description="For a whole response.")
     allow_private: bool = Field(

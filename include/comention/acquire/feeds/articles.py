@@ -1,6 +1,8 @@
 """From a feed's entry to a document: what to download, and what to make of the page."""
 
 import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qs, urlsplit
@@ -39,6 +41,7 @@ class Article:
 
 
 def article_of(entry: Entry, feed_url: str, now: datetime) -> Article:
+    """Turn a feed's entry into an article to download, dated ``now`` if it has no usable date."""
     link = _unwrapped(entry.link)
     published = _plausible(entry.published, now)
     heading = Draft(
@@ -54,7 +57,7 @@ def article_of(entry: Entry, feed_url: str, now: datetime) -> Article:
 
 
 def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
-    """The document, at the address that the page gives for itself."""
+    """Make the document from the page's text, at the address that the page gives for itself."""
     heading = article.heading
     # Another site's address is not this page's to give. Such a copy is found by its text.
     own_site = page.canonical and site_of(page.canonical) == site_of(served_from)
@@ -77,7 +80,7 @@ def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
 
 
 def draft_from_feed(article: Article) -> Draft | None:
-    """The feed's own text, if it has more than a headline and the link is fit to be shown."""
+    """Make the document from the feed's text, if that is more than the headline."""
     text = html_to_text(article.summary)
     if text in ("", article.heading.title) or not is_web_address(article.heading.url):
         return None
@@ -104,6 +107,26 @@ def same_story(one: tuple[str, str], other: tuple[str, str]) -> bool:
         return True
     ours, theirs = Wording(one[1]).distinct, Wording(other[1]).distinct
     return len(ours & theirs) > 0.7 * min(len(ours), len(theirs))
+
+
+def rightly_addressed(
+    pairs: Sequence[tuple[Draft, Draft]], stored: Mapping[str, tuple[str, str]]
+) -> list[Draft]:
+    """Move each page back to its link's address if another story has the one that it claims.
+
+    A pair is an entry's heading and its page's draft. ``stored`` has the title and text that are
+    already at the claimed addresses.
+    """
+    stories = defaultdict(list, {address: [story] for address, story in stored.items()})
+    for _, draft in pairs:
+        stories[draft.address].append((draft.title, draft.text))
+    return [
+        draft
+        if is_version_of(own.address, draft.address)
+        or all(same_story((draft.title, draft.text), story) for story in stories[draft.address])
+        else replace(draft, url=own.url, address=own.address, source=own.source)
+        for own, draft in pairs
+    ]
 
 
 def _plausible(published: datetime | None, now: datetime) -> datetime | None:

@@ -29,7 +29,7 @@ def looks_like_feed(url: str) -> bool:
 
 
 def find_feed(client: Client, url: str) -> str:
-    """``url`` if it is a feed, else the first real feed that its page or its site offers."""
+    """Give ``url`` if it is a feed, else the first real feed that its page or its site offers."""
     page = client.get(url, host_of(url))
     with suppress(NotAFeed):
         _parse(page)
@@ -43,12 +43,10 @@ def find_feed(client: Client, url: str) -> str:
 
 
 def announced_feeds(page: Response) -> list[str]:
-    """The feeds in a page's head, then its links that look like feeds; comments' feeds last."""
+    """List the feeds in a page's head, then its links that look like feeds; comments' last."""
     with contained():
         markup, wanted = decode_markup(page.body, page.charset), SoupStrainer(["base", "link", "a"])
-        soup = BeautifulSoup(
-            f"<html>{markup}", "lxml", parse_only=wanted
-        )  # as HTML, whatever it is
+        soup = BeautifulSoup(f"<html>{markup}", "lxml", parse_only=wanted)  # even XML, as HTML
         found = dict.fromkeys(filter(is_web_address, _links(soup, page.url)))
     return sorted(found, key=lambda url: "comment" in url.lower())
 

@@ -26,11 +26,13 @@ _MERE_NAME = re.compile(r"<(guid|id)(?:\s[^<>/]*)?>(?!\s*+(?:<!\[CDATA\[\s*+)?(?
 
 
 class NotAFeed(FetchFailed):
-    pass
+    """The address answered with something else, such as a web page."""
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One item of a feed, whatever its format."""
+
     link: str  # for an entry without one, the feed's address and a fragment of its own
     title: str
     published: datetime | None
@@ -40,13 +42,18 @@ class Entry:
 
 @dataclass(frozen=True)
 class Feed:
+    """A feed's title and entries, as one poll found them."""
+
     title: str
     entries: list[Entry]
     whole: bool = True  # or it broke off, and these are the entries before the break
 
 
 def parse_feed(body: bytes, url: str, charset: str | None = None) -> Feed:
-    """``url`` is where the feed came from in the end, and ``charset`` what HTTP said of it."""
+    """Read a feed of any format, or raise ``FetchFailed``.
+
+    ``url`` is where it came from after redirects, and ``charset`` what HTTP said of it.
+    """
     text = decode_markup(body, charset).lstrip("\ufeff \t\r\n")
     base = without_login(url)
     return _json_feed(text, base) if text.startswith(("{", "[")) else _xml_feed(text, base)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from comention.acquire.feeds.opml import Listed, read_opml
+from comention.acquire.opening import open_inputs
 from comention.acquire.web.addresses import host_of, is_public_name, is_web_address
 from comention.acquire.web.failures import Refused
 from comention.errors import InputError
 from comention.files.delimited import split_line
 from comention.files.named_rows import read_records
-from comention.files.opening import Input, open_inputs
+from comention.files.opening import Input
 from comention.files.rows import Row, quoted
 from comention.text.cleaning import clean_line, storable
 from comention.text.html.decoding import decode_markup
@@ -33,10 +34,13 @@ _BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
 
 @dataclass
 class FeedList:
+    """The feeds that a file lists, and a reason for each line that was skipped."""
+
     feeds: list[Listed] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
 
     def add(self, place: str, listed: Listed) -> None:
+        """Add a feed, or a reason that names its ``place`` if its address is unusable."""
         if url := feed_address(listed.url):
             self.feeds.append(Listed(url, clean_line(listed.title), clean_line(listed.category)))
         elif listed.url.strip():
@@ -46,7 +50,7 @@ class FeedList:
 
 
 def feed_address(text: str) -> str | None:
-    """The address that a person means.
+    """Give the address that a person means by a cell or an argument, or None.
 
     >>> feed_address(" <feed://example.org/rss> "), feed_address("example.org/rss")
     ('http://example.org/rss', 'https://example.org/rss')
@@ -62,6 +66,7 @@ def feed_address(text: str) -> str | None:
 
 
 def read_feed_list(source: str | Path) -> FeedList:
+    """Read the list at a path or address. One without any feed raises ``InputError``."""
     found = FeedList()
     with open_inputs(source, max_bytes=_MAX_BYTES) as files:
         for file in files:
@@ -113,7 +118,7 @@ def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int,
 
 
 def _without_header(lines: list[str]) -> Iterator[tuple[int, Listed]]:
-    """A line may hold a name or a remark too."""
+    """Find the addresses in lines that may hold a name or a remark too."""
     separator = _separator([line for line in lines if "://" in line and not _is_comment(line)])
     for number, line in enumerate(lines, 1):
         if line.strip(_BLANK) and not _is_comment(line):
@@ -124,7 +129,7 @@ def _without_header(lines: list[str]) -> Iterator[tuple[int, Listed]]:
 
 
 def _separator(lines: list[str]) -> str | None:
-    """That of a table, if these lines are one: addresses may hold commas too."""
+    """Give the separator if these lines are a table. Addresses may hold commas too."""
     for mark in ";,|":
         outside_address = re.compile(rf'[{mark}](?:[\s"]|https?://)|^[^?]*[{mark}][^./={mark}]*$')
         if all(mark in line for line in lines) and any(map(outside_address.search, lines)):

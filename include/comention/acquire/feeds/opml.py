@@ -19,7 +19,7 @@ class Listed(NamedTuple):
 
 
 def read_opml(text: str) -> list[Listed]:
-    """Every outline but the folders. One that names no feed has an empty address."""
+    """List every outline but the folders. One that names no feed has an empty address."""
     reader = _Reader()
     reader.feed(plain_xml(text))
     reader.close()
@@ -27,7 +27,7 @@ def read_opml(text: str) -> list[Listed]:
 
 
 def write_opml(feeds: Iterable[Listed]) -> bytes:
-    """One folder for each category."""
+    """Write a list of feeds as OPML, with a folder for each category."""
     root = Element("opml", version="2.0")
     SubElement(SubElement(root, "head"), "title").text = "comention feeds"
     body = SubElement(root, "body")

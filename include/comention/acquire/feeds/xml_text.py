@@ -23,13 +23,15 @@ _HTML_VOID = frozenset(("br", "hr", "img", "p", "li"))
 
 
 class Outline(NamedTuple):
+    """What a walk over a document's tags shows, before it is parsed."""
+
     root: str  # in lower case, without a prefix; empty if there is none
     whole: bool  # whether the root is closed
     last_item_end: int
 
 
 def plain_xml(text: str) -> str:
-    """From the root element on, with no entities of its own, bare ``&`` or control characters.
+    """Give the XML from its root on, without own entities, bare ``&`` or control characters.
 
     >>> plain_xml('<!DOCTYPE a [<!ENTITY ez "euro zone">]><a href="?x=1&copy=2">&ez;&nbsp;</a>')
     '<a href="?x=1&amp;copy=2">euro zone&nbsp;</a>'
@@ -63,7 +65,7 @@ def _entities(prolog: str) -> dict[str, str]:
 
 
 def outline(xml: str) -> Outline:
-    """Walk the tags, as forgiving of unclosed ones as the parser will be."""
+    """Find a document's root and where it breaks off, and refuse one nested too deeply."""
     root, last_item_end = "", 0
     opened: list[str] = []
     for tag in _TAG.finditer(xml):

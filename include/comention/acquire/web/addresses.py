@@ -28,7 +28,7 @@ def is_web_address(url: str) -> bool:
 
 
 def host_of(url: str) -> str:
-    """The host in lower-case ASCII; empty for anything but a web address."""
+    """Give the host in lower-case ASCII, or nothing for what is no web address."""
     parts = _split(url)
     host = (parts.hostname or "").rstrip(".") if parts else ""
     try:
@@ -38,7 +38,7 @@ def host_of(url: str) -> str:
 
 
 def site_of(url: str) -> str:
-    """The registrable domain, or host and port for a bare address; empty for no web address.
+    """Give the registrable domain, or host and port for a bare address, or else nothing.
 
     >>> site_of("https://feeds.bbci.co.uk/news"), site_of("http://127.0.0.1:8001/feed")
     ('bbci.co.uk', '127.0.0.1:8001')
@@ -52,12 +52,13 @@ def is_public_name(host: str) -> bool:
 
 
 def is_front_page(url: str) -> bool:
+    """Whether an address is a site's root, with no path and no query that matters."""
     parts = _split(without_tracking(url))
     return parts is not None and not parts.path.strip("/") and not parts.query
 
 
 def absolute(link: str, base: str) -> str:
-    """A link that is too malformed to resolve stays as it is."""
+    """Resolve a link against its page. One that is too malformed stays as it is."""
     try:
         return urljoin(base, link.strip())
     except ValueError:
@@ -99,7 +100,7 @@ def with_login_of(url: str, target: str) -> str:
 
 
 def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
-    """The address to show: no credentials, session or campaign, and otherwise as it was.
+    """Give the address to show: without login, session or campaign, and otherwise as it was.
 
     >>> without_tracking("https://example.org/story?utm_source=rss&id=1#top")
     'https://example.org/story?id=1'
@@ -115,7 +116,7 @@ def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
 
 
 def address_key(url: str, *, keep_fragment: bool = False) -> str:
-    """One spelling for all the addresses of a page. Anything but a web address is its own key.
+    """Give one spelling for all the addresses of a page. What is no web address stays as it is.
 
     >>> address_key("HTTP://www.Example.org:80/a%31/?ref=home&b=2&a=1#top")
     'example.org/a1?a=1&b=2'

@@ -14,13 +14,12 @@ from requests.utils import get_environ_proxies
 from comention.acquire.web.addresses import host_of, is_web_address, origin_of, site_of
 from comention.acquire.web.failures import BadStatus, FetchFailed, Postponed, Refused
 from comention.acquire.web.redirects import PERMANENT, redirect_of
-from comention.acquire.web.schedule import pause_asked
-from comention.acquire.web.sites import Deadline, Ledger, Site
+from comention.acquire.web.sites import Deadline, Ledger, Site, pause_asked
 from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send, user_agent
 from comention.settings.fetch import FetchSettings
 
-MAX_REDIRECTS = 10
-_MAX_CRAWL_DELAY = 60
+MAX_REDIRECTS = 10  # twice what RFC 9309 asks for; click counters take three or four
+_MAX_CRAWL_DELAY = 60  # seconds; at more, a round would hardly get a feed and its articles
 _MAX_ROBOTS_BYTES = 512_000  # RFC 9309 asks to read at least 500 KiB
 
 
@@ -32,7 +31,7 @@ class _Robots:
 
 
 class Client:
-    """Serves one round, and any number of threads."""
+    """Gets feeds and pages for one round. Any number of threads may share it."""
 
     def __init__(self, settings: FetchSettings, ledger: Ledger, deadline: Deadline) -> None:
         self._settings = settings
@@ -43,7 +42,11 @@ class Client:
         self._proxies = cache(get_environ_proxies)  # a look-up takes as long as a request
 
     def get(self, url: str, own_host: str, validators: Mapping[str, str] = {}) -> Response:
-        """A success, or a 304 to ``validators``. Only ``own_host`` may be a private address."""
+        """Get an address, following its redirects, or raise ``FetchFailed``.
+
+        The response is a success, or a 304 to the conditional headers in ``validators``. Only
+        ``own_host``, which is the feed's, may be a private address.
+        """
         return self._follow(url, own_host, validators, ask_robots=True)
 
     def _follow(

@@ -54,7 +54,7 @@ class TimedAdapter(HTTPAdapter):
         return self._stop.is_set() or time.monotonic() >= self._deadline
 
     def cert_verify(self, conn: Any, url: str, verify: Any, cert: Any) -> None:
-        """The hook in which requests prepares the pool of connections ``conn``."""
+        """Make the pool ``conn`` use our connections. requests calls this before each request."""
         secure = conn.scheme == "https"
         conn.ConnectionCls = _SecureConnection if secure else _Connection
         conn.conn_kw["adapter"] = self
@@ -63,6 +63,7 @@ class TimedAdapter(HTTPAdapter):
             conn.conn_kw["ssl_context"] = _tls(bundle)
 
     def connect(self, host: str, port: int) -> socket.socket:
+        """Open a socket to the first of the host's addresses that passes the guard and answers."""
         cause = "timed out"
         for family, address in resolve(host, port, private=self._private):
             if self.expired:
@@ -103,7 +104,7 @@ class _SecureConnection(_Connection, HTTPSConnection):
 
 @cache
 def _tls(bundle: str | None) -> ssl.SSLContext:
-    """Made once: loading the authorities costs more than a handshake."""
+    """Load the trusted authorities, once: that costs more than a handshake."""
     context = ssl.create_default_context()
     path = Path(bundle or DEFAULT_CA_BUNDLE_PATH)
     try:

@@ -7,16 +7,19 @@ from comention.errors import ComentionError
 
 
 class FetchFailed(ComentionError):
-    """A later attempt may succeed."""
+    """A request brought nothing. Unless a subclass says otherwise, a later one may succeed."""
 
     outcome = "failed"
 
     @property
     def recorded(self) -> str:
+        """The failure as ``documents.failure`` holds it, such as "failed: HTTP 404 Not Found"."""
         return f"{self.outcome}: {self}"
 
 
 class BadStatus(FetchFailed):
+    """The server answered with an error, such as 404 or 500."""
+
     def __init__(self, status: int) -> None:
         super().__init__(f"HTTP {status} {responses.get(status, '')}".rstrip())
         self.status = status

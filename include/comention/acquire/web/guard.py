@@ -25,7 +25,7 @@ def is_public(address: str) -> bool:
 
 
 def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, Any]]:
-    """The family and socket address of each place that may be connected to.
+    """Look up a host, and give the family and socket address of each place that is allowed.
 
     Connect to these, not to the name: a second look-up could give another answer.
     """

@@ -21,7 +21,10 @@ def _interrupt(_signal: int, _frame: object) -> None:
 
 @contextmanager
 def contained() -> Iterator[None]:
-    """The limit of time holds in worker processes: a thread cannot be interrupted."""
+    """Turn a parser's exception, or its running past ``MAX_CPU_SECONDS``, into ``Refused``.
+
+    The time is limited only in a process's main thread, since no other can be interrupted.
+    """
     timed = threading.current_thread() is threading.main_thread()
     if timed:
         signal.signal(signal.SIGVTALRM, _interrupt)

@@ -17,6 +17,7 @@ _REFRESH = re.compile(r"""\s*[0-5](?:\.\d*)?\s*[;,]\s*(?:url\s*=\s*)?["']?(.*?)[
 
 
 def redirect_of(response: Response) -> str | None:
+    """Give the address to which a response redirects, or None if it is to be read itself."""
     if response.status in _REDIRECTS and (location := response.headers.get("Location")):
         return absolute(_header_text(location), response.url)
     if len(response.body) <= _LONGEST_STUB_BYTES and b"refresh" in response.body.lower():

@@ -1,5 +1,6 @@
 """Taking turns on a site: one request at a time, a pause before each, and limited patience."""
 
+import re
 import threading
 import time
 from collections.abc import Iterator
@@ -8,10 +9,13 @@ from datetime import UTC, datetime, timedelta
 from typing import Protocol
 
 from comention.acquire.web.failures import Postponed
+from comention.files.dates import parse_time
 
 # A site is left for this round once its failures have taken this much longer than its successes.
 PATIENCE_SECONDS = 45.0
-_SHORT_PAUSE = timedelta(seconds=10)
+_SHORT_PAUSE = timedelta(seconds=10)  # sat out within the round
+_LONGEST_PAUSE = timedelta(days=7)  # so that a wrong Retry-After cannot silence a site for good
+_UNSTATED_PAUSE = timedelta(seconds=5)
 
 
 class Deadline:
@@ -22,19 +26,20 @@ class Deadline:
         self.stop = threading.Event()
 
     def left(self) -> float:
-        """Seconds to go. With none left, the work at hand is postponed."""
+        """Give the seconds to go. With none left, raise ``Postponed``."""
         seconds = self._end - time.monotonic()
         if seconds <= 0 or self.stop.is_set():
             raise Postponed("the round ran out of time")
         return seconds
 
     def sleep(self, seconds: float) -> None:
+        """Wait, and raise ``Postponed`` if the round ends meanwhile."""
         self.stop.wait(min(seconds, self.left()))
         self.left()
 
 
 class Ledger(Protocol):
-    """What all processes and machines share."""
+    """The claims on sites and their pauses, which all processes and machines share."""
 
     def claim(self, name: str) -> AbstractContextManager[None]: ...
 
@@ -44,6 +49,8 @@ class Ledger(Protocol):
 
 
 class Site:
+    """The gate that lets requests through to one site, for one round."""
+
     def __init__(self, name: str, delay: float, ledger: Ledger, deadline: Deadline) -> None:
         self.name = name
         self.delay = delay
@@ -55,6 +62,7 @@ class Site:
 
     @contextmanager
     def turn(self) -> Iterator[None]:
+        """Wait until a request may be sent. Raise ``Postponed`` if that is not in this round."""
         with self._queue:
             self._deadline.left()
             if self.patience <= 0:
@@ -65,6 +73,7 @@ class Site:
                 yield
 
     def pause(self, until: datetime) -> Postponed:
+        """Record the site's ``Retry-After`` for all processes, and return the failure to raise."""
         self._ledger.pause(self.name, until)
         self._own_pause = until
         return self._paused(until)
@@ -81,3 +90,15 @@ class Site:
 
     def _paused(self, until: datetime) -> Postponed:
         return Postponed(f"{self.name} asked for a pause until {until:%Y-%m-%d %X} UTC", until)
+
+
+def pause_asked(status: int, retry_after: str | None, now: datetime) -> datetime | None:
+    """Read a ``Retry-After``: give the end of the pause that a 429 or 503 asks for, if any."""
+    if status not in (429, 503):
+        return None
+    text = (retry_after or "").strip()
+    if re.fullmatch(r"\d+(\.\d+)?", text, re.ASCII):
+        return now + timedelta(seconds=min(float(text), _LONGEST_PAUSE.total_seconds()))
+    if until := parse_time(text):
+        return min(until, now + _LONGEST_PAUSE)
+    return now + _UNSTATED_PAUSE if status == 429 else None

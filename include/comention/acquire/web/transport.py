@@ -19,7 +19,7 @@ from comention.acquire.web.connections import TimedAdapter
 from comention.acquire.web.failures import FetchFailed, Refused
 from comention.acquire.web.guard import resolve
 
-MAX_BYTES = 10_000_000
+MAX_BYTES = 10_000_000  # several times a heavy news page
 ROBOT_NAME = "comention"
 
 _USER_AGENT = f"{ROBOT_NAME}/{version('comention')} (automated news reader"
@@ -32,6 +32,8 @@ _GZIP = b"\x1f\x8b"
 
 @dataclass(frozen=True)
 class Response:
+    """A server's answer to one request, with its body unpacked."""
+
     url: str
     status: int
     headers: Mapping[str, str]
@@ -46,6 +48,8 @@ class Response:
 
 @dataclass(frozen=True)
 class Request:
+    """What to ask for, and by which way it may be reached."""
+
     url: str
     headers: Mapping[str, str]
     cookies: RequestsCookieJar  # some sites set one and redirect until it comes back
@@ -54,6 +58,7 @@ class Request:
 
 
 def user_agent(contact: str) -> str:
+    """Name this program to a site, with the user's ``fetch.contact`` if there is one."""
     return f"{_USER_AGENT}; {contact})" if contact else f"{_USER_AGENT})"
 
 

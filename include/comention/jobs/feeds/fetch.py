@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from comention.acquire.web.client import Client
+from comention.acquire.web.downloads import without_secrets
 from comention.acquire.web.failures import Postponed
 from comention.acquire.web.sites import Deadline
 from comention.jobs.feeds.articles import download_site
@@ -18,9 +19,9 @@ from comention.jobs.feeds.workers import open_workers
 from comention.jobs.retention import prune_store
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.downloads import count_due_downloads, count_waiting, drop_settled
-from comention.store.feeds.subscriptions import count_due_feeds
+from comention.store.feeds.subscriptions import count_due_feeds, feed_health
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 # Each holds two sockets, and 1,024 open files are a usual limit.
 _MOST_THREADS = 300
@@ -31,6 +32,8 @@ _Task = tuple[str, str]  # a step and a site
 
 @dataclass(frozen=True)
 class Fetched:
+    """What a round did: counts of polls and of articles."""
+
     polled: int = 0
     failed_polls: int = 0
     new_entries: int = 0
@@ -40,7 +43,7 @@ class Fetched:
 
 
 def plan_batches(ws: Workspace, *, everything: bool, batches: int) -> list[list[str]]:
-    """The sites that have work due, in at most so many batches of about equal work."""
+    """Split the sites that have work due into at most so many batches of about equal work."""
     feeds, articles = _due(ws, datetime.now(UTC), everything)
     planned: list[list[str]] = [[] for _ in range(batches)]
     loads = [0] * batches
@@ -60,7 +63,11 @@ def fetch(
 ) -> Fetched:
     """Poll the due feeds of these sites or of all, and read their articles wherever they lie."""
     started = datetime.now(UTC)
-    _tidy_up(ws, started)
+    with ws.db.write(lock="documents") as connection:
+        drop_settled(connection)  # an import may have brought their text
+    prune_store(ws, started)
+    if log.isEnabledFor(logging.DEBUG) and not everything:
+        _log_feeds_not_due(ws, started)
     feeds, articles = _due(ws, started, everything)
     tasks = [("poll", site) for site in feeds] + [("download", site) for site in articles]
     tasks = [task for task in tasks if sites is None or task[1] in sites]
@@ -75,10 +82,13 @@ def fetch(
         return Fetched(**tally, waiting=count_waiting(connection))
 
 
-def _tidy_up(ws: Workspace, now: datetime) -> None:
-    with ws.db.write(lock="documents") as connection:
-        drop_settled(connection)  # an import may have brought their text
-    prune_store(ws, now)
+def _log_feeds_not_due(ws: Workspace, now: datetime) -> None:
+    with ws.db.read() as connection:
+        for feed in (feed for feed in feed_health(connection) if feed.next_poll > now):
+            name, cause = f"Feed {feed.id}, {without_secrets(feed.url)}", feed.last_error or "ok"
+            log.debug(
+                "%s: not due until %s UTC (last poll: %s).", name, f"{feed.next_poll:%F %R}", cause
+            )
 
 
 def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int], dict[str, int]]:
@@ -88,7 +98,7 @@ def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int]
 
 
 def _run(round_: Round, tasks: Iterable[_Task]) -> None:
-    """A task that is asked for while it runs is run again afterwards."""
+    """Run each task in a thread. One that is asked for while it runs is run again afterwards."""
     wanted = dict.fromkeys(tasks)
     running: dict[Future[set[str]], _Task] = {}
     threads = ThreadPoolExecutor(_MOST_THREADS)
@@ -114,11 +124,12 @@ def _claim_and_do(round_: Round, step: str, site: str) -> set[str]:
     try:
         with round_.ledger.claim(f"{step}:{site}"):
             return _STEPS[step](round_, site)
-    except Postponed:  # another process had the site until the round's end
+    except Postponed:
+        log.debug("No %s on %s: another process had it until the round's end.", step, site)
         return set()
 
 
 def _report(tally: Counter[str], sites: set[str]) -> None:
     at_work = ", ".join(sorted(sites)) if 0 < len(sites) <= 3 else f"{len(sites)} sites"
     done = f"{tally['polled']:,} feeds polled, {tally['stored']:,} articles stored"
-    _log.info("%s; still reading %s.", done, at_work)
+    log.info("%s; still reading %s.", done, at_work)

@@ -1,5 +1,6 @@
 """Polling the feeds of one site, and queueing their new entries."""
 
+import logging
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -8,9 +9,10 @@ from comention.acquire.feeds.articles import Article, article_of
 from comention.acquire.feeds.discovery import announced_feeds
 from comention.acquire.feeds.formats import NotAFeed, parse_feed
 from comention.acquire.feeds.lists import feed_address
+from comention.acquire.feeds.schedule import next_poll
 from comention.acquire.web.addresses import host_of, site_of, without_login
+from comention.acquire.web.downloads import without_secrets
 from comention.acquire.web.failures import FetchFailed, Postponed
-from comention.acquire.web.schedule import next_poll
 from comention.acquire.web.transport import Response
 from comention.files.dates import parse_time
 from comention.jobs.feeds.rounds import Round
@@ -18,6 +20,8 @@ from comention.store.feeds.downloads import queue_articles
 from comention.store.feeds.polls import Poll, record_poll
 from comention.store.feeds.subscriptions import DueFeed, due_feeds, move_feed, update_feed
 from comention.text.cleaning import clean_line
+
+log = logging.getLogger(__name__)
 
 # Some servers answer 304 for ever, so the validators are dropped after this many in a row.
 _MOST_UNCHANGED = 3
@@ -34,7 +38,7 @@ class _Answer:
 
 
 def poll_site(round_: Round, site: str) -> set[str]:
-    """Poll the site's due feeds. Returns the sites on which their new articles lie."""
+    """Poll a site's due feeds, and return the sites on which their new articles lie."""
     with round_.ws.db.read() as connection:
         feeds = due_feeds(connection, site, round_.started, round_.everything)
     sites: set[str] = set()
@@ -42,7 +46,12 @@ def poll_site(round_: Round, site: str) -> set[str]:
         answer = _poll(round_, feed)
         if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
             break
-        sites.update(article.heading.source for article in _record(round_, feed, answer))
+        new = _record(round_, feed, answer)
+        found = answer.error or f"{len(new)} of {len(answer.articles)} entries are new"
+        log.debug(
+            "Feed %d, %s: %s (%s).", feed.id, without_secrets(feed.url), answer.outcome, found
+        )
+        sites.update(article.heading.source for article in new)
     return sites
 
 
@@ -68,14 +77,13 @@ def _poll(round_: Round, feed: DueFeed) -> _Answer:
 
 
 def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
-    """Runs in a worker."""
+    """Parse a feed's response, in a worker process, into its articles and its row's changes."""
     try:
         parsed = parse_feed(response.body, response.url, response.charset)
     except NotAFeed as failure:
         place = f" at {without_login(response.url)}" if response.url != feed.url else ""
-        hint = "".join(
-            f", which links to {without_login(url)}" for url in announced_feeds(response)[:1]
-        )
+        offered = announced_feeds(response)
+        hint = f", which links to {without_login(offered[0])}" if offered else ""
         raise NotAFeed(f"{failure}{place}{hint}") from None
     articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
     etag, modified = _validator(response, "ETag"), _validator(response, "Last-Modified")
@@ -94,7 +102,7 @@ def _validator(response: Response, name: str) -> str | None:
 
 
 def _record(round_: Round, feed: DueFeed, answer: _Answer) -> list[Article]:
-    """The poll and its entries are stored together, so that no validator hides a lost entry."""
+    """Store a poll together with its entries, so that no validator can hide a lost entry."""
     now, error = datetime.now(UTC), answer.error and clean_line(answer.error)
     changes = answer.changes | {"last_poll": now, "last_error": error}
     with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:

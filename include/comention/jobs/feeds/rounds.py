@@ -35,16 +35,20 @@ class SharedLedger:
             self._deadline.sleep(0.05)
 
     def paused_until(self, site: str) -> datetime | None:
+        """Give the end of the last pause that a site asked for."""
         with self._reading, self._db.read() as connection:
             return paused_until(connection, site)
 
     def pause(self, site: str, until: datetime) -> None:
+        """Record that a site has asked for a pause."""
         with self.writing, self._db.write() as connection:
             pause_site(connection, site, until)
 
 
 @dataclass(frozen=True)
 class Round:
+    """One run of ``fetch``. With ``everything``, it also does what is not due yet."""
+
     ws: Workspace
     started: datetime
     everything: bool

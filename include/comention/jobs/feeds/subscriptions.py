@@ -27,7 +27,7 @@ from comention.store.feeds.subscriptions import (
     insert_feeds,
 )
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 
 _LIST_ENDINGS = (".opml", ".csv", ".tsv", ".txt", ".opml.gz", ".csv.gz", ".txt.gz", ".zip")
 _SEARCHES_AT_ONCE = 32
@@ -35,13 +35,15 @@ _SEARCHES_AT_ONCE = 32
 
 @dataclass(frozen=True)
 class Added:
+    """How many feeds were new and how many known, and why any were skipped."""
+
     added: int
     known: int
     skipped: list[str]
 
 
 def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
-    """Each target is a feed's or a site's address, a file that lists feeds, or ``starter``."""
+    """Add feeds. A target is a feed's or a site's address, a list's file, or ``starter``."""
     wanted, unsure = FeedList(), set()
     for target in targets:
         if url := _single_address(target):
@@ -65,7 +67,7 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
 
 
 def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
-    """Each target is what ``add_feeds`` takes, a feed's number, a site, or ``dead``."""
+    """Remove feeds. A target is what ``add_feeds`` takes, a feed's number, a site, or ``dead``."""
     with ws.db.read() as connection:
         feeds, addresses = feed_health(connection), feed_addresses(connection)
     ids: set[int] = set()
@@ -94,7 +96,7 @@ def _is_list(target: str) -> bool:
 
 
 def _single_address(target: str) -> str | None:
-    """None for a list, and for a name that can only have been meant as a file."""
+    """Give the address that a target is, or None if it must be meant as a file."""
     if _is_list(target):
         return None
     url = feed_address(target)
@@ -108,7 +110,7 @@ def _read_list(target: str) -> FeedList:
 
 
 def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list[Listed]:
-    """Each feed once, at the address found for it. A site without one joins ``wanted.skipped``."""
+    """List each feed once, at the address found for it. Sites without one are skipped."""
     feeds: dict[str, Listed] = {}
     for feed in wanted.feeds:
         url, problem = found.get(feed.url, (feed.url, None))
@@ -117,9 +119,9 @@ def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list
             wanted.skipped.append(f"{shown}: {problem}")
             continue
         if problem:  # it may be a feed that has a bad day
-            _log.warning("Adding %a all the same: %s.", shown, problem)
+            log.warning("Adding %a all the same: %s.", shown, problem)
         elif url != feed.url:
-            _log.info("%a has the feed %a.", shown, without_login(url))
+            log.info("%a has the feed %a.", shown, without_login(url))
         feeds.setdefault(url, feed._replace(url=url))
     return [*feeds.values()]
 
@@ -135,7 +137,7 @@ def _find_feeds(ws: Workspace, urls: list[str]) -> dict[str, tuple[str, str | No
 
 
 def _find_feed(client: Client, url: str) -> tuple[str, str | None]:
-    """The feed's address; or ``url`` itself, and what was wrong."""
+    """Give the feed's address and None, or ``url`` itself and what was wrong."""
     try:
         return feed_address(find_feed(client, url)) or url, None
     except FetchFailed as failure:

@@ -51,6 +51,7 @@ class Workers:
 
 @contextmanager
 def open_workers(count: int | None) -> Iterator[Workers]:
+    """Start ``count`` worker processes, or one a core, for the length of a round."""
     with worker_pool(count) as pool, closing(Workers(pool)) as workers:
         yield workers
 

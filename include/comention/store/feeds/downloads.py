@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, func, or_, select
 
 from comention.acquire.feeds.articles import Article
 from comention.store.corpus.addresses import UNFINISHED, known_addresses
-from comention.store.corpus.documents import Reservation, reserve
+from comention.store.corpus.documents import reserve
 from comention.store.db.bulk import among
 from comention.store.tables.documents import documents, texts
 from comention.store.tables.feeds import downloads
@@ -18,6 +18,8 @@ from comention.text.document import Draft
 
 @dataclass(frozen=True)
 class Download:
+    """A queued article, with the id of its pending document and its failed tries so far."""
+
     document: int
     article: Article
     queued: datetime
@@ -30,11 +32,7 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
     unknown = [article for article in articles if article.heading.address not in known]
     if not unknown:
         return []
-    reservations = [
-        Reservation(h.url, h.address, h.title, h.source, h.published, h.date_origin)
-        for h in (article.heading for article in unknown)
-    ]
-    outcomes = zip(reserve(connection, reservations), unknown, strict=True)
+    outcomes = zip(reserve(connection, [each.heading for each in unknown]), unknown, strict=True)
     new = {outcome.id: article for outcome, article in outcomes if outcome.new}
     rows = [
         {
@@ -61,18 +59,20 @@ def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
 def count_due_downloads(
     connection: Connection, started: datetime, everything: bool
 ) -> dict[str, int]:
+    """Count, for each site, the articles due in the round that began at ``started``."""
     query = select(downloads.c.site, func.count()).where(_is_due(started, everything))
     return dict(connection.execute(query.group_by(downloads.c.site)).all())
 
 
 def count_waiting(connection: Connection) -> int:
+    """Count the queued articles, due or not."""
     return connection.scalar(select(func.count()).select_from(downloads)) or 0
 
 
 def due_downloads(
     connection: Connection, site: str, started: datetime, everything: bool
 ) -> list[int]:
-    """Their ids. Those that have failed come last, so that they cannot hold up the others."""
+    """List the ids of a site's due articles, those that failed last, so that they hold up none."""
     query = select(downloads.c.document).where(
         downloads.c.site == site, _is_due(started, everything)
     )
@@ -80,6 +80,7 @@ def due_downloads(
 
 
 def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]:
+    """Load the queued articles with these ids."""
     heading = documents.c["url", "title", "published", "date_origin", "acquired"]
     query = (
         select(downloads, *heading)
@@ -96,6 +97,7 @@ def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]
 
 
 def retry_later(connection: Connection, id_: int, now: datetime, next_attempt: datetime) -> None:
+    """Count a failed try, and set the time of the next."""
     connection.execute(
         downloads.update()
         .where(downloads.c.document == id_)
@@ -104,7 +106,7 @@ def retry_later(connection: Connection, id_: int, now: datetime, next_attempt: d
 
 
 def note_failure(connection: Connection, id_: int, reason: str) -> None:
-    """Why a document is still pending, or why it has only the feed's text."""
+    """Record why a document is still pending, or why it has only the feed's text."""
     unread = or_(documents.c.status.in_(UNFINISHED), documents.c.text_origin == "feed")
     update = documents.update().where(documents.c.id == id_, unread)
     connection.execute(update.values(failure=clean_line(reason)))
@@ -120,7 +122,7 @@ def drop_settled(connection: Connection, ids: Iterable[int] | None = None) -> No
 
 
 def stored_stories(connection: Connection, wanted: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """The title and text at each of these addresses that has a finished document."""
+    """Give the title and text at each of these addresses that has a finished document."""
     known = known_addresses(connection, wanted)
     query = (
         select(documents.c.id, documents.c.title, texts.c.text)

@@ -11,6 +11,8 @@ from comention.store.tables.feeds import pages
 
 
 class RawPage(NamedTuple):
+    """A page as it was downloaded."""
+
     document: int
     fetched: datetime
     charset: str | None
@@ -18,10 +20,12 @@ class RawPage(NamedTuple):
 
 
 def keep_pages(connection: Connection, new: Sequence[RawPage]) -> None:
+    """Store the pages of documents that have none yet."""
     if new:
         insert = upsert(connection, pages).on_conflict_do_nothing()
         connection.execute(insert, [page._asdict() for page in new])
 
 
 def prune_pages(connection: Connection, before: datetime) -> int:
+    """Delete the pages fetched before a time, and return their number."""
     return connection.execute(pages.delete().where(pages.c.fetched < before)).rowcount

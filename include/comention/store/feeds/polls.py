@@ -1,18 +1,20 @@
 """The outcome of each poll, and the pauses that sites have asked for."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, datetime, time
 from typing import NamedTuple
 
 from sqlalchemy import Connection, Date, func, select
 
+from comention.acquire.feeds.health import Gap as Gap
+from comention.acquire.feeds.health import find_gaps
 from comention.store.db.bulk import upsert
 from comention.store.tables.feeds import pauses, polls
 from comention.windows import Window
 
-_DAY = timedelta(days=1)
-
 
 class Poll(NamedTuple):
+    """One request for a feed, as a row of ``polls``."""
+
     feed: int
     polled: datetime
     outcome: str
@@ -21,56 +23,37 @@ class Poll(NamedTuple):
     new_entries: int
 
 
-class Gap(NamedTuple):
-    """Days in a row on which nothing was polled, or on which most polls failed."""
-
-    first: date
-    last: date
-    polls: int
-    failed: int
-
-
 def record_poll(connection: Connection, poll: Poll) -> None:
+    """Add a poll to the record."""
     connection.execute(polls.insert(), poll._asdict())
 
 
 def polling_gaps(connection: Connection, window: Window) -> list[Gap]:
-    """The window's gaps, from the oldest poll on record until yesterday."""
+    """Find the window's gaps, from the oldest poll on record until yesterday."""
     oldest = connection.scalar(select(func.min(polls.c.polled)))
     if oldest is None:
         return []
     first, end = max(window.start, oldest.date()), min(window.end, datetime.now(UTC).date())
-    counts = _daily_counts(connection, first, end)
-    gaps: list[Gap] = []
-    for day in (first + number * _DAY for number in range((end - first).days)):
-        made, failed = counts.get(day, (0, 0))
-        if made and failed <= made / 2:
-            continue
-        if gaps and gaps[-1].last == day - _DAY and bool(gaps[-1].polls) == bool(made):
-            gaps[-1] = Gap(gaps[-1].first, day, gaps[-1].polls + made, gaps[-1].failed + failed)
-        else:
-            gaps.append(Gap(day, day, made, failed))
-    return gaps
-
-
-def _daily_counts(connection: Connection, first: date, end: date) -> dict[date, tuple[int, int]]:
     day = func.date(polls.c.polled, type_=Date)
     since, until = (datetime.combine(bound, time(), UTC) for bound in (first, end))
     query = select(day, func.count(), func.count(polls.c.error)).group_by(day)
     found = connection.execute(query.where(polls.c.polled >= since, polls.c.polled < until))
-    return {day: (made, failed) for day, made, failed in found}
+    return find_gaps({day: (made, failed) for day, made, failed in found}, first, end)
 
 
 def prune_polls(connection: Connection, before: datetime) -> int:
+    """Delete old polls and past pauses, and return the number of polls."""
     connection.execute(pauses.delete().where(pauses.c.until < before))
     return connection.execute(polls.delete().where(polls.c.polled < before)).rowcount
 
 
 def paused_until(connection: Connection, site: str) -> datetime | None:
+    """Give the end of the last pause that a site asked for, which may be past."""
     until: datetime | None = connection.scalar(select(pauses.c.until).where(pauses.c.site == site))
     return until
 
 
 def pause_site(connection: Connection, site: str, until: datetime) -> None:
+    """Record that a site has asked for a pause."""
     insert = upsert(connection, pauses).values(site=site, until=until)
     connection.execute(insert.on_conflict_do_update(index_elements=["site"], set_={"until": until}))

@@ -2,23 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
-from typing import Any, Literal
+from datetime import UTC, datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
 
+from comention.acquire.feeds.health import State, feed_state
 from comention.store.db.bulk import among
 from comention.store.tables.feeds import feeds
-
-State = Literal["new", "ok", "quiet", "failing", "dead"]
-
-_DEAD_FAILURES = 3
-_DEAD_AFTER = timedelta(days=3)
-_QUIET_AFTER = timedelta(days=30)
 
 
 @dataclass(frozen=True)
 class FeedHealth:
+    """A feed, with its state and what its last polls gave."""
+
     id: int
     url: str
     title: str
@@ -35,6 +32,8 @@ class FeedHealth:
 
 @dataclass(frozen=True)
 class DueFeed:
+    """What is needed to poll a feed."""
+
     id: int
     url: str
     title: str
@@ -45,6 +44,7 @@ class DueFeed:
 
 
 def feed_health(connection: Connection, now: datetime | None = None) -> list[FeedHealth]:
+    """List every feed with its state, in the order in which they were added."""
     now = now or datetime.now(UTC)
     stored = [name for name in FeedHealth.__annotations__ if name != "state"]
     return [
@@ -54,23 +54,19 @@ def feed_health(connection: Connection, now: datetime | None = None) -> list[Fee
 
 
 def _state(feed: Row[Any], now: datetime) -> State:
-    if feed.last_poll is None:
-        return "new"
-    if feed.failures >= _DEAD_FAILURES and now - (feed.last_success or feed.added) > _DEAD_AFTER:
-        return "dead"
-    if feed.last_error:
-        return "failing"
-    return "quiet" if now - (feed.last_article or feed.added) > _QUIET_AFTER else "ok"
+    worked, delivered = feed.last_success or feed.added, feed.last_article or feed.added
+    state = feed_state(now, feed.failures, feed.last_error, worked, delivered)
+    return state if feed.last_poll else "new"
 
 
 def feed_addresses(connection: Connection) -> dict[str, int]:
-    """Each feed's id, by its present address and by the one it was added under."""
+    """Give each feed's id, by its present address and by the one it was added under."""
     found = connection.execute(select(feeds.c.id, feeds.c.added_as, feeds.c.url)).all()
     return {added_as: id_ for id_, added_as, _ in found} | {url: id_ for id_, _, url in found}
 
 
 def insert_feeds(connection: Connection, new: Iterable[Mapping[str, str]], now: datetime) -> None:
-    """Each has a url, site, title and category. Needs the write lock named ``documents``."""
+    """Add feeds, each with url, site, title and category. Needs the write lock ``documents``."""
     # Due since the epoch, whatever the clock of the machine that polls it.
     due = datetime.fromtimestamp(0, UTC)
     rows = [{**feed, "added_as": feed["url"], "added": now, "next_poll": due} for feed in new]
@@ -79,6 +75,7 @@ def insert_feeds(connection: Connection, new: Iterable[Mapping[str, str]], now: 
 
 
 def delete_feeds(connection: Connection, ids: Iterable[int]) -> int:
+    """Remove feeds, and return how many there were. Their articles and polls stay."""
     return connection.execute(feeds.delete().where(among(connection, feeds.c.id, ids))).rowcount
 
 
@@ -89,7 +86,7 @@ def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
 
 
 def count_due_feeds(connection: Connection, started: datetime, everything: bool) -> dict[str, int]:
-    """By site, those that have waited longest first."""
+    """Count the due feeds of each site, with the sites that have waited longest first."""
     query = select(feeds.c.site, func.count()).where(_is_due(started, everything))
     query = query.group_by(feeds.c.site).order_by(func.min(feeds.c.next_poll), feeds.c.site)
     return dict(connection.execute(query).all())
@@ -98,7 +95,7 @@ def count_due_feeds(connection: Connection, started: datetime, everything: bool)
 def due_feeds(
     connection: Connection, site: str, started: datetime, everything: bool
 ) -> list[DueFeed]:
-    """Failing feeds come last, so that they cannot use up the site's round."""
+    """List a site's due feeds, the failing ones last, so that they cannot use up its round."""
     query = (
         select(*(feeds.c[name] for name in DueFeed.__annotations__))
         .where(feeds.c.site == site, _is_due(started, everything))
@@ -108,11 +105,11 @@ def due_feeds(
 
 
 def update_feed(connection: Connection, id_: int, changes: Mapping[str, Any]) -> bool:
-    """False if the feed has been removed meanwhile."""
+    """Change columns of a feed's row. Return False if the feed has been removed meanwhile."""
     return bool(connection.execute(feeds.update().where(feeds.c.id == id_), dict(changes)).rowcount)
 
 
 def move_feed(connection: Connection, id_: int, url: str, site: str) -> None:
-    """A feed that moves to the address of another becomes one with it."""
+    """Give a feed a new address. If another feed has it, the two become one."""
     connection.execute(feeds.delete().where(feeds.c.url == url, feeds.c.id != id_))
     update_feed(connection, id_, {"url": url, "site": site})

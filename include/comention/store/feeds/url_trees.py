@@ -8,12 +8,13 @@ from comention.text.html.url_tree import SiteTemplate
 
 
 def load_template(connection: Connection, site: str) -> SiteTemplate:
-    """The site's template, which is empty for a new site."""
+    """Load what is known of a site's recurring paragraphs: nothing, for a new site."""
     tree = connection.scalar(select(templates.c.tree).where(templates.c.site == site))
     return SiteTemplate() if tree is None else SiteTemplate.from_bytes(tree)
 
 
 def save_template(connection: Connection, site: str, template: SiteTemplate) -> None:
+    """Store a site's template in place of the earlier one."""
     insert = upsert(connection, templates).values(site=site, tree=template.to_bytes())
     connection.execute(
         insert.on_conflict_do_update(index_elements=["site"], set_={"tree": insert.excluded.tree})
