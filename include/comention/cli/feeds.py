@@ -53,11 +53,8 @@ def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
     elif as_json:
         print_json([asdict(feed) | {"url": without_login(feed.url)} for feed in found])
     elif found:
-        times = [feed.last_success and f"{feed.last_success:%F %R}" for feed in found]
-        rows = [
-            (f.id, f.state, t, without_login(f.url), f.last_error)
-            for f, t in zip(found, times, strict=True)
-        ]
+        good = {feed.id: feed.last_success and f"{feed.last_success:%F %R}" for feed in found}
+        rows = [(f.id, f.state, good[f.id], without_login(f.url), f.last_error) for f in found]
         print_table(("id", "state", "last success", "url", "error"), rows)
     else:
         click.echo("No feed is failing." if failing else _NO_FEEDS, err=True)

@@ -2,6 +2,7 @@
 
 MODULES: dict[str, str] = {
     "acquire.schedule": "acquire.feeds.schedule",
+    "files.download": "acquire.web.downloads",
     "jobs.fetch_results": "jobs.feeds.articles",
 }
 

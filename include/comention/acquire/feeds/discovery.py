@@ -62,6 +62,6 @@ def _links(soup: BeautifulSoup, url: str) -> Iterator[str]:
             yield absolute(target, base)
 
 
+@contained()
 def _parse(response: Response) -> None:
-    with contained():
-        parse_feed(response.body, response.url, response.charset)
+    parse_feed(response.body, response.url, response.charset)

@@ -111,11 +111,10 @@ class Client:
         """As RFC 9309 says: a missing file allows everything, and an unreachable one nothing."""
         try:
             body = self._follow(address, own_host, {}, ask_robots=False).body
-        except Postponed:
-            raise
         except FetchFailed as failure:
-            missing = isinstance(failure, BadStatus) and failure.status < 500
-            if not missing and not isinstance(failure, Refused):
+            if isinstance(failure, Postponed):
+                raise
+            if not isinstance(failure, Refused) and getattr(failure, "status", 500) >= 500:
                 robots.failure = str(failure)
                 return
             body = b""

@@ -55,10 +55,8 @@ def download(address: str, headers: Mapping[str, str], progress: Progress) -> It
     """
     shown = without_secrets(address)
     if login := get_netrc_auth(address):
-        headers = {
-            "Authorization": f"Basic {b64encode(':'.join(login).encode()).decode()}",
-            **headers,
-        }
+        basic = b64encode(":".join(login).encode()).decode()
+        headers = {"Authorization": f"Basic {basic}", **headers}
     try:
         yield from _chunks(address, headers, progress)
     except Refused as refusal:
@@ -68,13 +66,11 @@ def download(address: str, headers: Mapping[str, str], progress: Progress) -> It
 
 
 def _chunks(url: str, headers: Mapping[str, str], progress: Progress) -> Iterator[bytes]:
-    shown, cookies = without_secrets(url), RequestsCookieJar()
+    shown, cookies, stop = without_secrets(url), RequestsCookieJar(), threading.Event()
     for _ in range(_MAX_REDIRECTS + 1):
         sent = {"User-Agent": user_agent(""), "Accept": "*/*", **headers}
         request = Request(url, sent, cookies, True, get_environ_proxies(url))
-        with exchange(
-            request, _LONGEST_SECONDS, threading.Event(), silence=_SILENT_SECONDS
-        ) as answer:
+        with exchange(request, _LONGEST_SECONDS, stop, silence=_SILENT_SECONDS) as answer:
             status, length = answer.status_code, answer.raw.length_remaining
             if target := redirect_of(Response(url, status, answer.headers, b"")):
                 headers = headers if may_share_login(url, target) else {}  # any may hold a key

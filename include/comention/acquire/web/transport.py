@@ -84,9 +84,8 @@ def exchange(
     late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
     with TimedAdapter(seconds, stop, private=request.private or proxied) as adapter:
         try:
-            with adapter.send(
-                _prepared(request), stream=True, timeout=silence or seconds, proxies=request.proxies
-            ) as answer:
+            prepared, wait = _prepared(request), silence or seconds
+            with adapter.send(prepared, True, wait, proxies=request.proxies) as answer:
                 request.cookies.update(answer.cookies)
                 yield answer
         except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
@@ -99,10 +98,9 @@ def exchange(
 def _check_before_proxy(url: str) -> None:
     try:
         resolve(host_of(url), None, private=False)
-    except Refused:
-        raise
-    except FetchFailed:
-        return  # in many offices only the proxy can look up outside names
+    except FetchFailed as failure:
+        if isinstance(failure, Refused):  # in many offices only the proxy knows outside names
+            raise
 
 
 def _prepared(request: Request) -> requests.PreparedRequest:

@@ -87,9 +87,8 @@ def _request(round_: Round, download: downloads.Download) -> Attempt | None:
         log.debug("%s is postponed: %s.", download.article.heading.url, failure)
         return Attempt(download, str(failure)) if now - download.queued > LONGEST_WAIT else None
     except FetchFailed as failure:
-        return Attempt(
-            download, failure.recorded, next_attempt(now, download.failures + 1, failure)
-        )
+        retry = next_attempt(now, download.failures + 1, failure)
+        return Attempt(download, failure.recorded, retry)
     return Attempt(download, html=response.body, charset=response.charset, served_from=response.url)
 
 
@@ -152,19 +151,16 @@ def store_attempts(round_: Round, batch: list[Attempt], site: str, template: Sit
     pairs = [(a.download.article.heading, a.prepared.draft) for a in batch if a.prepared]
     claimed = [draft.address for own, draft in pairs if draft.address != own.address]
     with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:
-        drafts = iter(
-            articles.rightly_addressed(pairs, downloads.stored_stories(connection, claimed))
-        )
+        stored = downloads.stored_stories(connection, claimed)
+        drafts = iter(articles.rightly_addressed(pairs, stored))
         documents = [replace(a.prepared, draft=next(drafts)) for a in batch if a.prepared]
         added = zip(documents, add_documents(connection, documents), strict=True)
         for attempt in batch:
             id_, own = attempt.download.document, attempt.download.article.heading
             if attempt.prepared:
                 document, outcome = next(added)
-                id_, fate = (
-                    outcome.id,
-                    f"{outcome.status}, with the {document.draft.text_origin}'s text",
-                )
+                id_, origin = outcome.id, document.draft.text_origin
+                fate = f"{outcome.status}, with the {origin}'s text"
                 if document.draft.address != own.address:
                     add_alias(connection, own.address, document.draft.address)
                 round_.tally["stored"] += outcome.new

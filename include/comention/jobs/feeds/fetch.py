@@ -3,7 +3,7 @@
 import logging
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 # Each holds two sockets, and 1,024 open files are a usual limit.
 _MOST_THREADS = 300
 _REPORT_SECONDS = 15
-_STEPS: dict[str, Callable[[Round, str], set[str]]] = {"poll": poll_site, "download": download_site}
+_STEPS = {"poll": poll_site, "download": download_site}
 _Task = tuple[str, str]  # a step and a site
 
 
@@ -85,10 +85,8 @@ def fetch(
 def _log_feeds_not_due(ws: Workspace, now: datetime) -> None:
     with ws.db.read() as connection:
         for feed in (feed for feed in feed_health(connection) if feed.next_poll > now):
-            name, cause = f"Feed {feed.id}, {without_secrets(feed.url)}", feed.last_error or "ok"
-            log.debug(
-                "%s: not due until %s UTC (last poll: %s).", name, f"{feed.next_poll:%F %R}", cause
-            )
+            why = f"not due until {feed.next_poll:%F %R} UTC (last poll: {feed.last_error or 'ok'})"
+            log.debug("Feed %d, %s: %s.", feed.id, without_secrets(feed.url), why)
 
 
 def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int], dict[str, int]]:

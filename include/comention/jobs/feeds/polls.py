@@ -47,10 +47,8 @@ def poll_site(round_: Round, site: str) -> set[str]:
         if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
             break
         new = _record(round_, feed, answer)
-        found = answer.error or f"{len(new)} of {len(answer.articles)} entries are new"
-        log.debug(
-            "Feed %d, %s: %s (%s).", feed.id, without_secrets(feed.url), answer.outcome, found
-        )
+        why = answer.error or f"{len(new)} of {len(answer.articles)} entries are new"
+        log.debug("Feed %d, %s: %s (%s).", feed.id, without_secrets(feed.url), answer.outcome, why)
         sites.update(article.heading.source for article in new)
     return sites
 

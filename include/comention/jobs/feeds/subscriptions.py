@@ -20,12 +20,7 @@ from comention.errors import InputError
 from comention.files.rows import quoted
 from comention.jobs.feeds.rounds import SharedLedger
 from comention.jobs.workspace import Workspace
-from comention.store.feeds.subscriptions import (
-    delete_feeds,
-    feed_addresses,
-    feed_health,
-    insert_feeds,
-)
+from comention.store.feeds import subscriptions as stored
 
 log = logging.getLogger(__name__)
 
@@ -55,21 +50,21 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
             wanted.skipped += listed.skipped
             unsure |= {feed.url for feed in listed.feeds if is_front_page(feed.url)}
     with ws.db.read() as connection:
-        unsure -= feed_addresses(connection).keys()
+        unsure -= stored.feed_addresses(connection).keys()
     feeds = _settled(wanted, _find_feeds(ws, sorted(unsure)))
     if wanted.skipped and not feeds:
         raise InputError(f"{wanted.skipped[0]}. If the site has a feed, give its own address.")
     with ws.db.write(lock="documents") as connection:
-        known = feed_addresses(connection)
+        known = stored.feed_addresses(connection)
         new = [f._asdict() | {"site": site_of(f.url)} for f in feeds if f.url not in known]
-        insert_feeds(connection, new, datetime.now(UTC))
+        stored.insert_feeds(connection, new, datetime.now(UTC))
     return Added(len(new), len(feeds) - len(new), wanted.skipped)
 
 
 def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
     """Remove feeds. A target is what ``add_feeds`` takes, a feed's number, a site, or ``dead``."""
     with ws.db.read() as connection:
-        feeds, addresses = feed_health(connection), feed_addresses(connection)
+        feeds, addresses = stored.feed_health(connection), stored.feed_addresses(connection)
     ids: set[int] = set()
     for target in targets:
         url, name = feed_address(target), target.lower()
@@ -85,7 +80,7 @@ def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
         else:
             raise InputError(f"{quoted(target)} is not among the feeds. See: comention feeds list")
     with ws.db.write(lock="documents") as connection:
-        return delete_feeds(connection, ids)
+        return stored.delete_feeds(connection, ids)
 
 
 def _is_list(target: str) -> bool:

@@ -33,10 +33,8 @@ class Workers:
         with suppress(BrokenProcessPool):
             return self._pool.submit(_run_contained, work, *arguments).result()
         with self._alone:
-            spawn = multiprocessing.get_context("spawn")  # forking is not safe among threads
-            self._spare = self._spare or ProcessPoolExecutor(
-                1, spawn, follow_parent, (os.getpid(),)
-            )
+            spawn, me = multiprocessing.get_context("spawn"), os.getpid()  # no fork among threads
+            self._spare = self._spare or ProcessPoolExecutor(1, spawn, follow_parent, (me,))
             try:
                 return self._spare.submit(_run_contained, work, *arguments).result()
             except BrokenProcessPool:

@@ -73,9 +73,7 @@ def due_downloads(
     connection: Connection, site: str, started: datetime, everything: bool
 ) -> list[int]:
     """List the ids of a site's due articles, those that failed last, so that they hold up none."""
-    query = select(downloads.c.document).where(
-        downloads.c.site == site, _is_due(started, everything)
-    )
+    query = select(downloads.c.document).where(_is_due(started, everything)).filter_by(site=site)
     return [*connection.scalars(query.order_by(downloads.c.failures, downloads.c.document))]
 
 
@@ -98,11 +96,8 @@ def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]
 
 def retry_later(connection: Connection, id_: int, now: datetime, next_attempt: datetime) -> None:
     """Count a failed try, and set the time of the next."""
-    connection.execute(
-        downloads.update()
-        .where(downloads.c.document == id_)
-        .values(failures=downloads.c.failures + 1, last_attempt=now, next_attempt=next_attempt)
-    )
+    update = downloads.update().filter_by(document=id_).values(failures=downloads.c.failures + 1)
+    connection.execute(update.values(last_attempt=now, next_attempt=next_attempt))
 
 
 def note_failure(connection: Connection, id_: int, reason: str) -> None:

@@ -15,7 +15,6 @@ def load_template(connection: Connection, site: str) -> SiteTemplate:
 
 def save_template(connection: Connection, site: str, template: SiteTemplate) -> None:
     """Store a site's template in place of the earlier one."""
-    insert = upsert(connection, templates).values(site=site, tree=template.to_bytes())
-    connection.execute(
-        insert.on_conflict_do_update(index_elements=["site"], set_={"tree": insert.excluded.tree})
-    )
+    tree = {"tree": template.to_bytes()}
+    insert = upsert(connection, templates).values(site=site, **tree)
+    connection.execute(insert.on_conflict_do_update(index_elements=["site"], set_=tree))
