@@ -15,7 +15,7 @@ from comention.acquire.web.addresses import site_of
 from comention.text.html.extraction import extract
 from comention.text.html.url_tree import SiteTemplate
 
-TARGETS = {"mixed-sites": 0.96, "same-site": 0.915}
+TARGETS = {"mixed-sites": 0.975, "same-site": 0.93}
 # The data's README lists these lines, whose reference text is wrong.
 WRONG_GOLD = {"mixed-sites": set(), "same-site": {25, 61, 62, 100, 110}}
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.extraction import TARGETS, f1, read_pages
+from benchmarks.extraction import f1, read_pages
 from comention.errors import InputError
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
@@ -58,13 +58,13 @@ def countries(found):
         '<div class="story-body">{a}</div>{ad}<div class="story-body">{b}</div>',
     ],
 )
-def test_p1_a_body_in_two_containers_is_whole_and_has_no_advertisement(layout, advertisement):
+def test_a_body_in_two_containers_is_whole_and_has_no_advertisement(layout, advertisement):
     assert text_of(page(layout.format(h1=HEADLINE, a=FIRST, b=SECOND, ad=advertisement))) == STORY
 
 
 @pytest.mark.parametrize("before", ["", HEADLINE + FIRST])
 @pytest.mark.parametrize("after", ["", SECOND])
-def test_p2_words_in_different_blocks_never_join(before, after):
+def test_words_in_different_blocks_never_join(before, after):
     found = extract(f"{before}<div>Talks moved to Spain<h3>Italy waits</h3></div>{after}", URL)
     assert "Talks moved to Spain\n\nItaly waits" in found.text
     assert {"ES", "IT"} <= countries(found)
@@ -108,7 +108,7 @@ def test_text_of_a_fragment(fragment, text):
         ("cp1252", "nonsense", "base64"),
     ],
 )
-def test_p5_text_is_clean_whatever_the_page_declares(encoding, declared, header):
+def test_text_is_clean_whatever_the_page_declares(encoding, declared, header):
     sentence = "The lender said that “Côte d’Ivoire” had repaid its debt."
     html = article([sentence], head=f'<meta charset="{declared}">').encode(encoding)
     found = extract(html, URL, charset=header)
@@ -234,10 +234,10 @@ def test_any_markup_gives_storable_paragraphs(html):
     assert bool(found.text) == (found.outcome in ("article", "partial"))
 
 
-@pytest.mark.parametrize("name", TARGETS)
-def test_accuracy_on_real_pages(name, data):
+@pytest.mark.parametrize(("name", "least"), [("mixed-sites", 0.975), ("same-site", 0.925)])
+def test_accuracy_on_real_pages_without_templates(name, least, data):
     pages = read_pages(name, data)
-    assert f1([extract(p["html"], p["url"]).text for p in pages], pages) >= TARGETS[name]
+    assert f1([extract(p["html"], p["url"]).text for p in pages], pages) >= least
 
 
 @pytest.mark.parametrize("title", ["Page not found", "404 - Not Found", "Oops! Article not found."])

@@ -32,7 +32,7 @@ TEASER = "Spain sold four billion euros of bonds on Tuesday, and the treasury no
         f"<h1>{TITLE}</h1><p>This article is for subscribers only.</p>",
     ],
 )
-def test_p3_a_wall_is_blocked_and_gives_no_text(body):
+def test_a_wall_is_blocked_and_gives_no_text(body):
     found = extract(page(body, head='<link rel="canonical" href="/consent">'), URL)
     assert (found.outcome, found.text, found.canonical) == ("blocked", "", None)
 
@@ -58,12 +58,12 @@ def test_a_banner_above_an_article_blocks_nothing(story, banner, title):
     ],
 )
 @pytest.mark.parametrize("ending", ["…", "...", " […]", ""])
-def test_p4_a_teaser_is_partial_and_the_offer_is_no_text(offer, ending):
+def test_a_teaser_is_partial_and_the_offer_is_no_text(offer, ending):
     found = extract(article([TEASER + ending], after=offer), URL)
     assert (found.outcome, found.text) == ("partial", TEASER + ending)
 
 
-def test_p4_an_offer_in_the_teasers_own_paragraph():
+def test_an_offer_in_the_teasers_own_paragraph():
     found = extract(article([f"{TEASER}… Subscribe to continue reading."]), URL)
     assert (found.outcome, found.text) == ("partial", f"{TEASER}…")
 

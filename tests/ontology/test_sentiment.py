@@ -1,5 +1,7 @@
 import pytest
 
+from tests.support import labelled
+
 POLARITIES = {
     "negative": [
         "Italian bond yields rose sharply and spreads widened.",
@@ -51,3 +53,9 @@ def test_each_paragraph_has_its_own_words_and_sentiment(annotator):
     ]
     assert found.paragraph_sentiment == pytest.approx([-1 / 2, 0, 2 / 3])
     assert found.sentiment == 1 / 4
+
+
+def test_accuracy_on_the_held_out_half_of_the_phrasebank(annotator, data):
+    sentences = labelled.held_out(labelled.read(data / "sentiment" / "phrasebank.jsonl.gz"))
+    score = labelled.sentiment_f1(lambda text: annotator.annotate("", text).polarity, sentences)
+    assert score >= 0.76

@@ -23,16 +23,18 @@ _MOVABLE = _QUANTITIES | _POLAR
 _PARTING = PREPOSITIONS | {",", "and", "or", "(", ")"}
 _LINKS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
 _FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[a-z]*([0-9]+(?:\.[0-9]+)?)")
-# In tokens.
+# In tokens: about the length of a noun phrase, or of one with its complement.
 _NEGATION_REACH = 4
 _OBJECT_REACH = 4
 _PHRASE_REACH = 8
 _FIGURE_REACH = 12
-_CLAUSE_CUES = 40
+_CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
 
 
 @dataclass(slots=True, eq=False)
 class _Cue:
+    """A word or phrase of the dictionary in a text: its tokens, its role and its listed form."""
+
     first: int
     stop: int
     role: str
@@ -40,6 +42,8 @@ class _Cue:
 
 
 class Lexicon:
+    """The sentiment dictionary in all its words' forms, and the reading of a text with it."""
+
     def __init__(self, content: Definitions) -> None:
         listed = {folded(word): (role, word) for word, role in content.sentiment.items()}
         listed[(PARAGRAPH_BREAK,)] = ("breaks", PARAGRAPH_BREAK)
@@ -55,7 +59,10 @@ class Lexicon:
             self._table.add(phrase, meaning)
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:
-        """Each sentiment word's tokens, dictionary form and sign. Those of ``names`` have none."""
+        """Yield each sentiment word's first token, the token after it, its listed form and sign.
+
+        ``names`` are the tokens that belong to names, such as "Best Buy", and so have no tone.
+        """
         keys, starting_at = text.keys, self._table.starting_at
         clause: list[_Cue] = []
         taken = 0
@@ -85,6 +92,7 @@ def _inflections(role: str, phrase: Words) -> tuple[str, ...]:
 
 
 def _judge(keys: Words, clause: list[_Cue]) -> Iterator[tuple[int, int, str, int]]:
+    """Give the cues of one clause their signs: movements and comparisons first, then negations."""
     signs: dict[_Cue, int] = {}
     for place, cue in enumerate(clause):
         if cue.role in _MOVES:
@@ -114,7 +122,10 @@ def _negates(between: Words) -> bool:
 
 
 def _what_moves(keys: Words, clause: list[_Cue], place: int, used: Container[_Cue]) -> list[_Cue]:
-    """Its object ("cut the deficit"), else its subject, else what follows ("a rise in debt")."""
+    """The cues that a movement acts on, their head first.
+
+    That is its object ("cut the deficit"), else its subject, else what follows ("a rise in debt").
+    """
     after = _head(clause, place + 1)
     between = keys[clause[place].stop : after.first] if after else ()
     if after and len(between) <= _OBJECT_REACH and _PARTING.isdisjoint(between):

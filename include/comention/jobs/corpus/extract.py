@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
+from comention.acquire.opening import open_input
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.named_rows import read_records
-from comention.files.opening import open_input
 from comention.files.rows import BadRow, Row
 from comention.parallel import ordered_map, worker_pool
 from comention.text.html.extraction import Page, ParsedPage, finish, read_page
 from comention.text.html.url_tree import SiteTemplate
 
-_MOST_SITES = 2000
+_MOST_SITES = 2000  # whose templates are held at once, of up to 200 kB each
 
 
 def extract_file(source: str | Path) -> Iterator[tuple[str, Page | BadRow]]:
-    """Each line's address and article, in order. A site's template is learnt along the way."""
+    """Yield each line's address and article, in order, learning sites' templates on the way."""
     template_of = lru_cache(_MOST_SITES)(lambda site: SiteTemplate())
     with open_input(source) as file, worker_pool() as pool:
         for url, read in ordered_map(pool, _read, read_records(file, ["html"], ["url"])):

@@ -12,11 +12,12 @@ from itertools import accumulate, pairwise
 from comention.text.html.blocks import HEADINGS, TEXT_TAGS, Block, Box, Layout, ends_sentence
 from comention.text.html.roles import Role
 
+# The weights were chosen on the pages of benchmarks/extraction.py.
 # Names mislead at times, so text under a bad one counts for less rather than for nothing.
 _TRUST = {Role.CLUTTER: 0.2, Role.APART: 0.02}
-_BODY_IN_CLUTTER = 0.6
-_BODY_BONUS = 1.5
-_ABOVE_HEADLINE = 0.25
+_BODY_IN_CLUTTER = 0.6  # trust in an "article-body" inside a "sidebar-layout"
+_BODY_BONUS = 1.5  # factor on prose in a box that is named as the body
+_ABOVE_HEADLINE = 0.25  # factor on prose before the headline
 _HALVING_DISTANCE = 1000  # characters of other prose between the headline and a container
 _WORTH_WIDENING = 0.2  # of the prose that is there already
 _NOISE = 30  # characters of prose that one link or label cancels
@@ -26,7 +27,7 @@ _NUMBERS = re.compile(r"\d+")
 
 
 def prose(block: Block) -> float:
-    """Roughly how many characters of running text a block has."""
+    """Estimate how many characters of running text a block has, as against links and labels."""
     if block.is_clutter or block.box.tag in HEADINGS:
         return 0
     unlinked = len(block.text) * (1 - block.linked)
@@ -36,6 +37,8 @@ def prose(block: Block) -> float:
 
 
 class ArticleFinder:
+    """Finds the article in a layout. ``headline`` is that block's position, if there is one."""
+
     def __init__(self, layout: Layout, headline: int | None) -> None:
         self._blocks, self._boxes, self._headline = layout.blocks, layout.boxes, headline
         self._prose = [prose(block) for block in self._blocks]
@@ -48,7 +51,7 @@ class ArticleFinder:
             self._trust[box] = self._trust_in(box)
 
     def find(self) -> list[Block]:
-        """The article's blocks in order, without its headline."""
+        """Return the article's blocks in order, without its headline."""
         core = self._core()
         if core is None:
             return []
@@ -60,16 +63,18 @@ class ArticleFinder:
         return self._subtitle(blocks, article[0]) + article if article else []
 
     def trusts(self, block: Block) -> bool:
-        """Whether the names around a block allow that it is article text."""
+        """Tell whether the class names around a block allow that it is article text."""
         return self._trust[block.box] >= _BODY_IN_CLUTTER
 
     def rules_out(self, block: Block) -> bool:
+        """Tell whether a block stands in comments, a footer or a menu."""
         return self._trust[block.box] <= _TRUST[Role.APART]
 
     def _holds_headline(self, box: Box) -> bool:
         return self._headline is not None and box.start <= self._headline < box.end
 
     def _trust_in(self, box: Box) -> float:
+        """The factor on a box's prose: 1, unless it or a box around it is named as clutter."""
         if box.parent is None or self._holds_headline(box):
             return 1
         inherited = self._trust[box.parent]
@@ -78,6 +83,7 @@ class ArticleFinder:
         return min(inherited, _TRUST.get(box.role, 1))
 
     def _core(self) -> Box | None:
+        """The box with the most trusted prose, discounted by its distance from the headline."""
         scores: dict[Box, float] = defaultdict(float)
         distances: dict[Box, float] = {}
         since_headline = 0.0
@@ -95,7 +101,7 @@ class ArticleFinder:
         )
 
     def _clean_boxes(self, core: Box) -> set[Box]:
-        """The boxes in no clutter. What surrounds the core is none, whatever it is named."""
+        """The boxes outside clutter. Those around the core count, whatever their names."""
         clean = set()
         for box in self._boxes:
             surrounds = box.start <= core.start and core.end <= box.end
@@ -112,7 +118,7 @@ class ArticleFinder:
         totals = (
             _running(amount if b else 0 for b, amount in pairs),
             _running(n if b and n and _style(b) in styles else 0 for b, n in pairs),
-            _running(_noise(b) if b and not amount else 0 for b, amount in pairs),
+            _running(_NOISE * bool(b and not n and b.box.tag not in HEADINGS) for b, n in pairs),
             _running(bool(b and b.box.tag == "h1") for b in self._blocks),
         )
         frame = box = core
@@ -134,7 +140,7 @@ class ArticleFinder:
         return frame
 
     def _start(self, frame: Box) -> int:
-        """Little of an article stands above its headline, so what does is something else."""
+        """Where the text begins: at the headline, unless much of the frame's prose is above it."""
         if self._headline is None or not self._holds_headline(frame):
             return frame.start
         above = sum(self._prose[frame.start : self._headline])
@@ -154,9 +160,8 @@ class ArticleFinder:
         if self._headline is None or self._blocks.index(first) <= self._headline + 1:
             return []
         block = blocks[self._headline + 1]
-        if block and block.box.tag in HEADINGS and not block.linked and len(block.text) > 50:
-            return [block]
-        return []
+        is_heading = block and block.box.tag in HEADINGS and not block.linked
+        return [block] if block and is_heading and len(block.text) > 50 else []
 
 
 def _present(blocks: list[Block | None]) -> list[Block]:
@@ -168,12 +173,9 @@ def _running(amounts: Iterable[float]) -> list[float]:
 
 
 def _style(block: Block) -> tuple[str, ...]:
+    """A paragraph's markup, by which the parts of a split body are recognised."""
     container = block.box.parent or block.box
     return block.box.tag, container.tag, *_NUMBERS.sub("", container.classes).split()[:1]
-
-
-def _noise(block: Block) -> int:
-    return 0 if block.box.tag in HEADINGS else _NOISE
 
 
 def _is_link(block: Block) -> bool:
@@ -181,7 +183,7 @@ def _is_link(block: Block) -> bool:
 
 
 def _tidy(blocks: list[Block]) -> list[Block]:
-    """Without links to elsewhere, the headings above those, and labels at either end."""
+    """Drop links to elsewhere, the headings above those, and labels at either end."""
     kept = [
         block
         for block, following in pairwise([*blocks, *blocks[-1:]])
@@ -212,7 +214,7 @@ def _is_phrase(block: Block) -> bool:
 
 
 def _without_second_copies(blocks: list[Block]) -> list[Block]:
-    """Some pages hold their text twice, and show one copy or the other."""
+    """Keep one copy where a page holds its text twice, as for phones and for desktops."""
     places: dict[str, Box | None] = {}
     return [
         block

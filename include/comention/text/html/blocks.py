@@ -36,9 +36,9 @@ _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECAS
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\])?$""")
-_BREAK = " \0 "  # no page has it, and it reads as a space
-_LONGEST_CELL = 100
-_LONGEST_NAMES = 400
+_BREAK = " \0 "  # marks a <br>: no parsed page has a NUL, and it collapses to a space
+_LONGEST_CELL = 100  # characters; a longer cell holds prose, not data
+_LONGEST_NAMES = 400  # characters of class names that are read, to bound the work
 
 
 @dataclass(slots=True, eq=False)
@@ -60,21 +60,24 @@ class Block:
     text: str
     box: Box
     linked: float  # the share of its characters in links
-    clutter: float  # and in inline elements that are named as clutter
+    clutter: float  # the share in inline elements that are named as clutter
 
     @property
     def is_clutter(self) -> bool:
+        """Whether most of the text is marked as a caption, a notice or the like."""
         return self.clutter > 0.6
 
 
 @dataclass
 class Layout:
+    """A page as a reader sees it: its blocks in order, and the boxes around them."""
+
     blocks: list[Block] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)  # parents before their children
 
 
 def html_to_text(fragment: str) -> str:
-    r"""All the text, with a blank line between paragraphs.
+    r"""Return all the visible text of some HTML, with a blank line between paragraphs.
 
     >>> html_to_text("<div>Talks moved to Spain<h3>Italy waits</h3></div>")
     'Talks moved to Spain\n\nItaly waits'
@@ -83,18 +86,23 @@ def html_to_text(fragment: str) -> str:
 
 
 def lay_out(root: etree._Element) -> Layout:
+    """Split the visible text under an element into blocks."""
     return _Reader().read(root)
 
 
 def collapsed(text: str) -> str:
+    """Reduce white space to single spaces, and drop invisible characters."""
     return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
 
 
 def ends_sentence(text: str) -> bool:
+    """Tell whether a text ends in a full stop or its like, before any quote or footnote."""
     return bool(_SENTENCE_END.search(text[-12:]))
 
 
 class _Reader:
+    """One walk through a page's elements, which collects its layout."""
+
     def __init__(self) -> None:
         self.box = Box("", "", Role.PLAIN, None, 0)
         self.layout = Layout(boxes=[self.box])
@@ -127,7 +135,7 @@ class _Reader:
         return self.layout
 
     def _open(self, element: etree._Element) -> bool:
-        """Enter an element, unless a reader cannot see it."""
+        """Enter an element. False means that a reader cannot see it."""
         tag = element.tag
         if tag in _NO_TEXT:
             if self.pieces and tag in _GAPS:
@@ -144,18 +152,14 @@ class _Reader:
                 names += " " + value
             elif attribute == "hidden" or (attribute == "style" and _HIDDEN.search(value)):
                 hidden = True
-        if hidden and tag not in _WHOLE_PAGE:  # a script would show that
+        if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
             return False
         if is_link:
             self.link = element
         elif tag == "br":
             self._break_line()
         else:
-            role = (
-                Role.PLAIN
-                if tag in _WHOLE_PAGE
-                else role_of(tag, (classes + names)[:_LONGEST_NAMES])
-            )
+            role = role_of(tag, "" if tag in _WHOLE_PAGE else (classes + names)[:_LONGEST_NAMES])
             if tag in _BOXES or ("-" in tag and len(element)):
                 self._end_block()
                 self.box = Box(tag, classes, role, self.box, len(self.layout.blocks))
@@ -178,7 +182,7 @@ class _Reader:
             self.clutter += len(" ".join(text.split()))
 
     def _break_line(self) -> None:
-        """A second break ends the paragraph, as does one after a full sentence."""
+        """Handle ``<br>``: a second one ends the paragraph, as does one after a full sentence."""
         last = next((piece for piece in reversed(self.pieces) if piece.strip()), _BREAK)
         if last == _BREAK or ends_sentence(last.rstrip()):
             self._end_block()
@@ -206,7 +210,7 @@ class _Reader:
                 self.layout.boxes.pop()
 
     def _join_cells(self) -> None:
-        """A row of data is one block. A row that lays out the page stays as it is."""
+        """Make a row of data one block. A row that lays out the page stays as it is."""
         row, blocks = self.box, self.layout.blocks
         cells = blocks[row.start :]
         if len(cells) < 2 or not all(

@@ -1,5 +1,6 @@
 """Choosing a page's article: by its layout, or with readability-lxml where that is in doubt."""
 
+import logging
 import re
 
 from readability.readability import Document, Unparseable
@@ -7,6 +8,8 @@ from readability.readability import Document, Unparseable
 from comention.text.html.article import ArticleFinder, prose
 from comention.text.html.blocks import HEADINGS, Block, Layout, lay_out
 from comention.text.html.tree import parse
+
+log = logging.getLogger(__name__)
 
 # Characters of prose that outweigh a name such as "widget", and one such as "footer".
 _AGAINST_CLUTTER, _AGAINST_ANY_NAME = 500, 2000
@@ -17,6 +20,7 @@ _HAS_SENTENCE = re.compile(r" [a-z]{3,}[.!?] ")
 
 
 def find_article(html: str, layout: Layout, title: str, headline: int | None) -> list[Block]:
+    """Return the article's blocks: the layout's own choice, else ever less certain guesses."""
     finder = ArticleFinder(layout, headline)
     article = finder.find()
     if any(map(finder.trusts, article)):
@@ -26,6 +30,7 @@ def find_article(html: str, layout: Layout, title: str, headline: int | None) ->
         if _is_about(title, guess) and not all(map(finder.rules_out, guess)):
             return guess
     # Readability settles for a footer or for comments when there is nothing else.
+    log.debug("%r: the layout shows no clear article, so readability is asked.", title)
     readable = _readable_blocks(html, layout)
     if headline is None and sum(map(prose, readable)) >= _AGAINST_ANY_NAME:
         return readable
@@ -33,8 +38,7 @@ def find_article(html: str, layout: Layout, title: str, headline: int | None) ->
     if sum(map(prose, allowed)) >= _AGAINST_CLUTTER:
         return allowed
     trusted = list(filter(finder.trusts, allowed))
-    says_something = any(b.box.tag not in HEADINGS and b.text.count(" ") >= 2 for b in trusted)
-    if says_something:
+    if any(b.box.tag not in HEADINGS and b.text.count(" ") >= 2 for b in trusted):
         return trusted
     # A short post may end in a credit or a handle, and not in its full stop.
     paragraphs = (b for b in below if b.box.tag == "p" and b.linked < 0.5 and not b.is_clutter)
@@ -42,6 +46,7 @@ def find_article(html: str, layout: Layout, title: str, headline: int | None) ->
 
 
 def long_words(text: str) -> set[str]:
+    """Return a text's words of four letters or more, in lower case, to compare subjects by."""
     return set(_LONG_WORD.findall(text.lower()))
 
 
@@ -51,11 +56,8 @@ def _is_about(title: str, blocks: list[Block]) -> bool:
 
 def _readable_blocks(html: str, layout: Layout) -> list[Block]:
     """Those of the page's blocks that readability takes for the article."""
-    candidates = [
-        block
-        for block in layout.blocks
-        if not block.is_clutter and block.linked < 0.95 and " " in block.text
-    ]
+    texts = (block for block in layout.blocks if " " in block.text)
+    candidates = [block for block in texts if not block.is_clutter and block.linked < 0.95]
     if not candidates or html.count("<") > _MOST_TAGS or len(html) > _MOST_CHARACTERS:
         return []
     try:

@@ -7,7 +7,7 @@ from comention.files.decoding import decode, detect_encoding
 
 _IN_XML = re.compile(rb"""\s*<\?xml[^<>]{0,200}?encoding\s*=\s*["']([\w:.-]{1,40})""", re.I)
 _IN_META = re.compile(rb"""<meta[^<>]{0,200}?charset\s?=\s?["']?([\w:.-]{1,40})""", re.I)
-_HEAD_BYTES = 65_536
+_HEAD_BYTES = 65_536  # the standard says 1,024, but pages put long scripts first
 # Browsers read these as the wider encodings that their writers really use.
 _WIDER = {
     "ascii": "cp1252",
@@ -24,9 +24,10 @@ _OF_THE_WEB = re.compile(r"cp(?:125|8|9)|iso(?:8859|2022)|koi8|mac|euc|gb|big5")
 
 
 def decode_markup(body: bytes, charset: str | None = None) -> str:
-    """Unicode is believed on sight, since other encodings hardly ever pass for it.
+    """Decode a page or a feed.
 
-    Failing that come an XML declaration, HTTP's ``charset``, a ``meta`` tag and a guess.
+    Valid Unicode is believed on sight, since other encodings hardly ever pass for it. Failing that
+    come an XML declaration, HTTP's ``charset``, a ``meta`` tag and a guess.
 
     >>> decode_markup('<meta charset="iso-8859-1">Côte'.encode())[-4:]
     'Côte'

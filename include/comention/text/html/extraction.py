@@ -4,6 +4,7 @@
 needs the site's template, and is quick.
 """
 
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ from comention.text.html.metadata import Metadata
 from comention.text.html.tree import check_size, parse
 from comention.text.html.url_tree import Recurrence, SiteTemplate
 from comention.text.html.walls import Walls
+
+log = logging.getLogger(__name__)
 
 Outcome = Literal["article", "partial", "blocked", "empty"]
 
@@ -39,6 +42,8 @@ _MOST_TEMPLATE_PARAGRAPHS = 3
 
 @dataclass(frozen=True)
 class Page:
+    """What a web page holds. docs/extraction.md describes each field and outcome."""
+
     title: str
     text: str  # paragraphs, with a blank line between them
     published: datetime | None
@@ -48,6 +53,8 @@ class Page:
 
 @dataclass(frozen=True)
 class ParsedPage:
+    """A page that ``read_page`` has read, and that has yet to meet its site's template."""
+
     url: str
     page: Page  # as it reads without a template
     set_apart: frozenset[str]  # the paragraphs whose markup is not that of the body
@@ -56,7 +63,7 @@ class ParsedPage:
 def extract(
     html: str | bytes, url: str, template: SiteTemplate | None = None, *, charset: str | None = None
 ) -> Page:
-    r"""Both steps at once.
+    r"""Return a page's article: ``read_page``, then ``finish``.
 
     >>> extract("<h1>Spain sells bonds</h1><p>Demand rose.<p>Yields fell.", "").text
     'Demand rose.\n\nYields fell.'
@@ -65,7 +72,10 @@ def extract(
 
 
 def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> ParsedPage:
-    """``charset`` is the HTTP header's. A page past the limits raises ``InputError``."""
+    """Find a page's article, title and date, from that page alone.
+
+    ``charset`` is the HTTP header's. A page past the limits raises ``InputError``.
+    """
     check_size(html)
     if isinstance(html, bytes):
         html = decode_markup(html, charset)
@@ -86,6 +96,7 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     text = "\n\n".join(block.text for block in article) or html_to_text(metadata.article_body())
     outcome: Outcome = "partial" if teaser else "article" if text else "empty"
     page = Page(title, text, metadata.published(), metadata.canonical(), outcome)
+    log.debug("%s: %s, with %d characters.", url, outcome, len(text))
     return ParsedPage(url, page, _set_apart(article))
 
 
@@ -104,6 +115,7 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
     most_of_it = len(in_body) > 1 and sum(map(len, in_body)) > len(page.text) / 2
     if len(in_body) <= _MOST_TEMPLATE_PARAGRAPHS and not most_of_it:
         dropped |= in_body
+    log.debug("%s: the site's template claims %s.", parsed.url, dropped or "nothing")
     if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
         return replace(page, text="\n\n".join(kept))
     if min(found.values()) is Recurrence.CONSTANT:
@@ -112,6 +124,7 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
 
 
 def _without_text(url: str, title: str, outcome: Outcome) -> ParsedPage:
+    log.debug("%s: %s (title %r).", url, NO_TEXT[outcome], title)
     return ParsedPage(url, Page(title, "", None, None, outcome), frozenset())
 
 
@@ -121,6 +134,8 @@ def _is_paragraph(block: Block) -> bool:
 
 
 def _set_apart(article: list[Block]) -> frozenset[str]:
+    """The paragraphs whose markup differs from that of most of the article's text."""
+
     def markup(block: Block) -> tuple[str, str, str]:
         box = block.box
         return box.tag, box.classes, box.parent.classes if box.parent else ""

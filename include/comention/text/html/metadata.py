@@ -14,23 +14,12 @@ from comention.files.dates import parse_time
 from comention.text.html.blocks import Block, collapsed
 
 _TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
+# Of meta tags, the most exact first.
 _DATE_NAMES = (
-    "article:published_time",
-    "datepublished",
-    "og:article:published_time",
-    "og:published_time",
-    "parsely-pub-date",
-    "sailthru.date",
-    "dcterms.issued",
-    "dc.date.issued",
-    "pubdate",
-    "publishdate",
-    "publish-date",
-    "publish_date",
-    "publication_date",
-    "dcterms.date",
-    "dc.date",
-    "date",
+    *("article:published_time", "datepublished", "og:article:published_time", "og:published_time"),
+    *("parsely-pub-date", "sailthru.date", "dcterms.issued", "dc.date.issued", "pubdate"),
+    *("publishdate", "publish-date", "publish_date", "publication_date", "dcterms.date"),
+    *("dc.date", "date"),
 )
 _DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
 _SEPARATOR = re.compile(r" (?:[-|–—·•»«/]|::?) ")
@@ -40,6 +29,8 @@ _HEADING_RANKS = {"h1": 3, "h2": 2, "h3": 1}
 
 
 class Metadata:
+    """Reads a page's meta tags, its JSON-LD and its title."""
+
     def __init__(self, root: etree._Element, url: str) -> None:
         self._root, self._url = root, url
         self._meta: dict[str, str] = {}
@@ -52,7 +43,7 @@ class Metadata:
         self._title = next((element.text or "" for element in titles), "")
 
     def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
-        """The title, and which block shows it, if one does."""
+        """Return the title, and the position of the block that shows it, if one does."""
         titles = self._titles()
         site = _words(self._meta.get("og:site_name", ""))
         wordings = {_words(part) for title in titles for part in _without_site_name(title)}
@@ -84,12 +75,13 @@ class Metadata:
         return title, None
 
     def published(self) -> datetime | None:
+        """Return when the article was published, in UTC, by the first source that has a date."""
         times = filter(None, map(parse_time, self._dates()))
         # Years 1 and 1970 are what software writes for no date.
         return next((time for time in times if time.year > 1970), None)
 
     def canonical(self) -> str | None:
-        """The address that the page gives as its own."""
+        """Return the address that the page gives as its own, if that is of any use."""
         links = self._root.iter("link")
         link = next((e for e in links if "canonical" in e.get("rel", "").lower().split()), None)
         if link is None or not (target := link.get("href", "").strip()):
@@ -106,10 +98,11 @@ class Metadata:
         return parts.geturl() if usable else None
 
     def for_subscribers(self) -> bool:
+        """Tell whether the page declares its article as paid for."""
         return str(self._article.get("isAccessibleForFree")).lower() == "false"
 
     def article_body(self) -> str:
-        """The text as given to search engines, as HTML."""
+        """Return the text that the page gives to search engines, as HTML."""
         return self._linked("articleBody").replace("\n", "<p>")
 
     def _linked(self, name: str) -> str:
@@ -138,6 +131,7 @@ def _is_logo(block: Block) -> bool:
 
 
 def _tells_publication(element: etree._Element) -> bool:
+    """Whether an element's time is that of this article's publication."""
     if element.tag == "span":
         return element.get("itemprop") == "datePublished"
     if element.get("pubdate") is not None or "publish" in str(element.values()).lower():

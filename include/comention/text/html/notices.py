@@ -5,6 +5,8 @@ from enum import Enum, auto
 
 
 class Notice(Enum):
+    """The kinds of text in which a site speaks for itself."""
+
     WALL = auto()  # asks for consent, JavaScript or proof of being human
     PAYWALL = auto()  # says that there is more, for those who pay or register
     OFFER = auto()  # sells a subscription
@@ -12,7 +14,7 @@ class Notice(Enum):
 
 
 def _any_of(phrases: str) -> re.Pattern[str]:
-    """One phrase a line, which a backslash continues. ``~`` is a few words of one sentence."""
+    """Compile phrases, one a line. A backslash continues a line; ``~`` stands for a few words."""
     lines = re.sub(r"\\\n *", "", phrases).strip().splitlines()
     either = "|".join(map(str.strip, lines))
     return re.compile(rf"(?<!\w)(?:{either.replace('~', '[^.!?]{0,70}')})")
@@ -95,11 +97,12 @@ _REPORTED = re.compile(
 _TO_THE_READER = re.compile(
     r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
 )
+# In characters: a longer paragraph with such a phrase is news.
 _LONGEST = {Notice.WALL: 1500, Notice.PAYWALL: 400, Notice.OFFER: 300, Notice.SMALL_PRINT: 200}
 
 
 def notice_in(paragraph: str) -> Notice | None:
-    """The kind of notice that a paragraph is. News about cookies and paywalls is none.
+    """Return the kind of notice that a paragraph is. News about cookies and paywalls is none.
 
     >>> notice_in("Subscribe to continue reading.")
     <Notice.PAYWALL: 2>
@@ -117,8 +120,10 @@ def notice_in(paragraph: str) -> Notice | None:
 
 
 def addresses_reader(paragraph: str) -> bool:
+    """Tell whether a paragraph speaks to the reader, rather than reporting what others say."""
     return bool(_TO_THE_READER.search(paragraph)) and not _REPORTED.search(paragraph)
 
 
 def is_advert_label(paragraph: str) -> bool:
+    """Tell whether a paragraph is only the word that marks an advertisement."""
     return paragraph.strip("()[]-–— :").lower() in ("advertisement", "advert", "ad", "sponsored")

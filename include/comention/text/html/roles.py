@@ -6,6 +6,8 @@ from functools import lru_cache
 
 
 class Role(IntEnum):
+    """An element's part in the page, as far as its names tell."""
+
     PLAIN = auto()
     BODY = auto()  # says that it holds the article
     CLUTTER = auto()  # says that it does not
@@ -42,7 +44,7 @@ _WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
 
 @lru_cache(maxsize=20_000)
 def role_of(tag: str, names: str) -> Role:
-    """The role of an element, whose ``names`` are its classes, id, role and itemprop.
+    """Return the role of an element, whose ``names`` are its classes, id, role and itemprop.
 
     >>> role_of("div", "col relatedStories"), role_of("div", "entry-content has-sidebar")
     (<Role.CLUTTER: 3>, <Role.BODY: 2>)
@@ -52,10 +54,7 @@ def role_of(tag: str, names: str) -> Role:
     if tag in _CLUTTER_TAGS:
         return Role.CLUTTER
     roles = set(map(_role_of_name, names.split()))
-    for role in (Role.BODY, Role.APART, Role.CLUTTER):
-        if role in roles:
-            return role
-    return Role.PLAIN
+    return next((one for one in (Role.BODY, Role.APART, Role.CLUTTER) if one in roles), Role.PLAIN)
 
 
 @lru_cache(maxsize=20_000)

@@ -8,6 +8,7 @@ from lxml import etree
 
 from comention.errors import InputError
 
+# Far beyond any news page, and low enough that reading one takes seconds at most.
 MAX_PAGE_BYTES = 10_000_000
 _MAX_TAGS = 300_000
 _MAX_DEPTH = 2048  # libxml2's own limit
@@ -21,12 +22,13 @@ _NOT_HTML = re.compile(r'%PDF-|[\s\[]*\{\s*"|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)')
 
 
 def check_size(html: str | bytes) -> None:
+    """Raise ``InputError`` for a page past ``MAX_PAGE_BYTES``."""
     if len(html) > MAX_PAGE_BYTES:
         raise InputError(f"The page is larger than {MAX_PAGE_BYTES // 10**6} MB.")
 
 
 def parse(html: str) -> etree._Element:
-    """The root element, however broken the markup is."""
+    """Return the root element, however broken the markup is. Past a limit, raise ``InputError``."""
     check_size(html)
     if len(html) > _MAX_TAGS and html.count("<") > _MAX_TAGS:
         raise InputError(f"The page has more than {_MAX_TAGS:,} tags.")
@@ -43,14 +45,8 @@ def parse(html: str) -> etree._Element:
 
 
 def _parser(target: Any = None) -> Any:
-    return etree.HTMLParser(
-        encoding="utf-8",
-        remove_comments=True,
-        remove_pis=True,
-        huge_tree=True,
-        collect_ids=False,
-        target=target,
-    )
+    lean: dict[str, Any] = {"remove_comments": True, "remove_pis": True, "collect_ids": False}
+    return etree.HTMLParser(encoding="utf-8", huge_tree=True, target=target, **lean)
 
 
 class _AttributeLimit:

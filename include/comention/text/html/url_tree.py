@@ -12,6 +12,7 @@ from enum import IntEnum
 from typing import NamedTuple, Self
 from urllib.parse import urlsplit
 
+# Together these bound a stored tree at 200 kB.
 _MOST_NODES = 32
 _MOST_STORIES = 24  # in a node
 _MOST_BLOCKS = 48  # of a story: half from its start and half from its end
@@ -19,6 +20,8 @@ _MOST_FOLDERS = 2
 
 
 class Recurrence(IntEnum):
+    """How often a block of text occurs in a site's other stories."""
+
     RARE = 0
     FREQUENT = 1  # in at least two other stories, and half of them
     CONSTANT = 2  # in at least six other stories, and four fifths of them
@@ -73,10 +76,12 @@ class SiteTemplate:
         return [found[key] for key in keys]
 
     def to_bytes(self) -> bytes:
+        """Pack the tree for the database."""
         return zlib.compress(json.dumps(list(self._nodes.items())).encode())
 
     @classmethod
     def from_bytes(cls, stored: bytes) -> Self:
+        """Unpack what ``to_bytes`` made."""
         template = cls()
         for node, stories in json.loads(zlib.decompress(stored)):
             template._nodes[node] = [_Story(*story) for story in stories]
@@ -88,7 +93,7 @@ def _key(text: str) -> int:
 
 
 def _nodes_of(url: str) -> list[int]:
-    """The host, then its folders. Those with digits are dates or ids, and never come again."""
+    """The keys of an address's host and folders. Folders with digits are dates or ids: no key."""
     try:
         parts = urlsplit(url)
     except ValueError:

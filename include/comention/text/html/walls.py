@@ -13,9 +13,9 @@ _BREAKS_OFF = re.compile(rf"{_ELLIPSIS.pattern}$")
 _ACCOUNT = re.compile(r"subscri|(?:sign|log) ?in\b|regist|premium", re.IGNORECASE)
 _SELLING = (Notice.PAYWALL, Notice.OFFER)
 # In characters:
-_LONGEST_TEASER = 1500
+_LONGEST_TEASER = 1500  # three or four paragraphs
 _LONGEST_PITCH = 600  # what goes with a notice
-_LONGEST_REMARK = 250
+_LONGEST_REMARK = 250  # a sentence or two
 # In blocks:
 _LARGEST_BOX = 40
 _NEAR = 8
@@ -38,16 +38,13 @@ class Walls:
                 self._notices[position] = notice
 
     def hide(self, article: list[Block], headline: int | None) -> bool:
-        """Whether a wall stands where the article should, leaving a remark or two at most."""
+        """Tell whether a wall stands where the article should, leaving a remark or two at most."""
         if not article or not self._notices:
             return bool(self._notices)
         start = self._blocks.index(article[0])
         news = [block for block in article if not addresses_reader(block.text)]
-        if (
-            headline is None
-            or _length(news) > _LONGEST_REMARK
-            or _length(article) > _LONGEST_TEASER
-        ):
+        is_long = _length(news) > _LONGEST_REMARK or _length(article) > _LONGEST_TEASER
+        if headline is None or is_long:
             return False
         return any(
             headline <= position < start and notice is not Notice.OFFER
@@ -55,7 +52,7 @@ class Walls:
         )
 
     def teaser(self, article: list[Block], *, for_subscribers: bool) -> list[Block]:
-        """The article up to where a paywall cuts it off; empty if it is whole."""
+        """Return the article up to where a paywall cuts it off; nothing if it is whole."""
         if _length(article) > _LONGEST_TEASER:
             return []
         positions = {block: position for position, block in enumerate(self._blocks)}
@@ -66,6 +63,7 @@ class Walls:
         return article if for_subscribers else []
 
     def _cuts_off(self, position: int, shown: list[Block], rest: list[Block]) -> bool:
+        """Whether a paywall follows the block at ``position``, which is the last of ``shown``."""
         onward = self._blocks[position : position + _NEAR]
         gap = len(list(takewhile(lambda block: block not in rest[:1], onward)))
         notices = {self._notices.get(place) for place in range(position, position + gap)}
@@ -81,7 +79,7 @@ class Walls:
         return offered and len(shown) == 1
 
     def _companions(self, block: Block, notice: Notice) -> list[Block]:
-        """The blocks in a notice's box, unless they look like news."""
+        """The blocks that share a notice's box and so belong to it, unless they look like news."""
         box, is_label = block.box, is_advert_label(block.text)
         if box.end - box.start == 1 and (is_label or box.tag in TEXT_TAGS | HEADINGS):
             box = box.parent or box
