@@ -1,6 +1,6 @@
 import pytest
 
-from comention.files.opening import open_input
+from comention.acquire.opening import open_input
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
 from comention.prices.vendor.formats import MAX_BYTES

@@ -40,7 +40,8 @@ _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "tr", "pl", "sv", "ru", "zh", 
 
 
 def words(text: str) -> list[str]:
-    """
+    """Split a label into numbers and words, in lower case and without accents.
+
     >>> words("Türkiye_Spread5Y (R1)")
     ['turkiye', 'spread', '5', 'y', 'r', '1']
     """
@@ -50,7 +51,7 @@ def words(text: str) -> list[str]:
 
 
 class Countries:
-    """The user's aliases come first, then tickers, the ontology, and other languages."""
+    """Looks names up in the user's aliases, then tickers, the ontology, and other languages."""
 
     def __init__(self, ontology: Callable[[str], str | None], aliases: Mapping[str, str]) -> None:
         self._ontology = ontology
@@ -61,7 +62,7 @@ class Countries:
             self._aliases["".join(words(alias))] = code
 
     def find(self, text: str) -> str | None:
-        """Only a whole name counts: ``Bank of Italy`` is no country."""
+        """Give the ISO code for a whole name or ticker: ``Bank of Italy`` is no country."""
         parts = words(text)
         key = "".join(parts)
         if not key:
@@ -78,6 +79,7 @@ class Countries:
         return (self._ontology(bare) if len(bare) > 3 else None) or self._foreign(key)
 
     def is_bare_code(self, text: str) -> bool:
+        """Tell whether a name is only an ISO code, which a company's ticker may equal."""
         key = text.casefold()
         return len(key) <= 3 and key not in self._aliases and key not in _BY_TICKER
 

@@ -18,12 +18,14 @@ _NOT_FOR_IMPORT = re.compile(
 
 @dataclass(frozen=True)
 class Refusal:
+    """A file of the inbox that could not be imported, and why."""
+
     file: Path
     reason: str
 
 
 def refusals(inbox: Path) -> list[Refusal]:
-    """The files that are still set aside."""
+    """List the files that still lie in ``refused/``."""
     return [
         Refusal(file, note.read_text(encoding="utf-8", errors="replace").strip())
         for note in sorted(inbox.glob(f"refused/**/*{_REASON}"))
@@ -32,7 +34,10 @@ def refusals(inbox: Path) -> list[Refusal]:
 
 
 def ready_files(inbox: Path, patience: float) -> tuple[list[Path], list[Path]]:
-    """The files that have come to rest, oldest first, and those that are still being written."""
+    """List the complete files, oldest first, and those that are still being written.
+
+    Waits up to ``patience`` seconds for files that have just changed.
+    """
     deadline = time.monotonic() + patience
     seen: dict[Path, tuple[int, int, int]] = {}
     while True:
@@ -79,7 +84,7 @@ def _files(inbox: Path) -> list[Path]:
 
 
 def _state(path: Path) -> tuple[int, int, int] | None:
-    """The time of the last change comes last: copying can set the other one back."""
+    """Give a file's size, its time of writing, which copying can set back, and of change."""
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -88,7 +93,7 @@ def _state(path: Path) -> tuple[int, int, int] | None:
 
 
 def _open_for_writing(files: set[Path]) -> set[Path]:
-    """Finds a copy that has stalled, where the system shows other processes' files."""
+    """Find the copies that have stalled, where the system shows other processes' files."""
     import psutil
 
     if not files:

@@ -19,7 +19,7 @@ _Found = Iterator[tuple[int, int, str, str]]  # first and last position, kind, d
 
 
 def frozen_for(series: pd.Series) -> NDArray[np.int_]:
-    """How often each quote of a frozen run has been repeated by then; 0 for a live one.
+    """Count how often each quote of a frozen run has been repeated by then; 0 for a live one.
 
     >>> frozen_for(pd.Series([5.0] * 10 + [6.0, 6.0])).tolist()
     [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 0]
@@ -31,12 +31,19 @@ def frozen_for(series: pd.Series) -> NDArray[np.int_]:
 
 
 def live(series: pd.Series) -> NDArray[np.bool_]:
-    """Which quotes carry news: those that are positive and not frozen."""
+    """Mark the quotes that carry news: those that are positive and not frozen."""
     return np.asarray((series.to_numpy() > 0) & (frozen_for(series) == 0))
 
 
+def with_states(series: pd.Series) -> pd.DataFrame:
+    """Put ``live`` and ``frozen_for`` beside each quote, so that sources can be ranked in SQL."""
+    return pd.DataFrame(
+        {"spread_bp": series, "live": live(series), "frozen_for": frozen_for(series)}
+    )
+
+
 def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:
-    """Frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
+    """Flag frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
     days = series.index.to_numpy().astype("datetime64[D]")
     spreads = series.to_numpy()
     steps = np.busday_count(days[:-1], days[1:])
@@ -48,7 +55,7 @@ def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:
 
 
 def _runs(marked: NDArray[np.bool_], at_least: int = 1) -> list[tuple[int, int]]:
-    """The start of each run of marks, and the position after it."""
+    """Find each run of marks, as its start and the position after it."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
     return [(start, end) for start, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist()]
 

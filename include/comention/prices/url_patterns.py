@@ -10,7 +10,8 @@ _PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 
 def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
-    """
+    """Put a day and the secrets into the placeholders of an address or a header.
+
     >>> fill("/{date}/{date:%d.%m.%y}?key={key}", date(2012, 6, 5), {"key": "s3"})
     '/2012-06-05/05.06.12?key=s3'
     """
@@ -29,4 +30,5 @@ def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
 
 
 def is_dated(template: str) -> bool:
+    """Tell whether an address names another file each day."""
     return any(name == "date" for name, _ in _PLACEHOLDER.findall(template))

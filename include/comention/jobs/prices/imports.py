@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from comention.files.opening import Input, open_input
+from comention.acquire.opening import open_input
+from comention.files.opening import Input
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
@@ -20,12 +21,14 @@ from comention.wording import counted
 
 @dataclass(frozen=True)
 class Imported:
+    """How a file was read, and what storing it changed."""
+
     file: str
     reading: Reading
     changes: Changes | None  # None after a dry run
 
     def lines(self) -> list[str]:
-        """What was read, what was skipped and why, what looks wrong, and what has changed."""
+        """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
         series = self.reading.series
         quotes = counted(sum(map(len, series.values())), "quote")
         first = min(spreads.index[0] for spreads in series.values())
@@ -73,6 +76,7 @@ def import_prices(
 def import_opened(
     ws: Workspace, file: Input, options: Options, *, dry_run: bool = False
 ) -> Imported:
+    """Read an open file and, unless this is a dry run, store its quotes as one import."""
     countries = Countries(load_ontology(ws.home.ontology).country_code, ws.settings.prices.aliases)
     reading = read_quotes(file, countries, options)
     if dry_run:
@@ -85,10 +89,12 @@ def import_opened(
 
 
 def list_imports(ws: Workspace) -> list[PriceImport]:
+    """List the imports that have not been undone, oldest first."""
     with ws.db.read() as connection:
         return price_imports.list_imports(connection)
 
 
 def undo_import(ws: Workspace, number: int) -> PriceImport:
+    """Take an import back, so that the quotes which it replaced return."""
     with ws.db.write(lock="prices") as connection:
         return price_imports.undo_import(connection, number)

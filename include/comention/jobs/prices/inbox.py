@@ -9,9 +9,9 @@ from fnmatch import fnmatch
 from pathlib import Path
 from urllib.parse import quote
 
+from comention.acquire.opening import open_input
+from comention.acquire.web.downloads import DownloadFailed, DownloadRefused, without_secrets
 from comention.errors import ComentionError, InputError, SettingsError
-from comention.files.download import DownloadFailed, DownloadRefused, without_secrets
-from comention.files.opening import open_input
 from comention.jobs.prices.imports import Imported, import_opened, import_prices
 from comention.jobs.workspace import Workspace
 from comention.prices.inbox import put_away, ready_files
@@ -48,7 +48,10 @@ def import_inbox(ws: Workspace) -> list[Imported]:
 
 
 def import_url_sources(ws: Workspace, day: date) -> list[Imported]:
-    """Fetch a day from every source. Failures raise at the end: InputError if none may pass."""
+    """Fetch a day from every URL source.
+
+    Failures raise once all have been tried: as InputError if trying again cannot help.
+    """
     secrets = {name: key.get_secret_value() for name, key in ws.settings.prices.secrets.items()}
     imported, failures, may_pass = [], [], False
     for source in ws.settings.prices.urls:

@@ -17,6 +17,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class QuoteHealth:
+    """How recent the quotes are, what looks wrong with them, and which files were refused."""
+
     newest_quote: date | None
     flag_counts: dict[str, int]  # by kind
     flags: list[Flag]  # those that last to the newest quotes first, then the longest
@@ -24,7 +26,7 @@ class QuoteHealth:
 
 
 def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
-    """Every flag, or those on the series that a window uses."""
+    """List every flag, or those on the series that a window uses."""
     with ws.db.read() as connection:
         flags = read_flags(connection, window)
         if window is None:
@@ -35,6 +37,7 @@ def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
 
 
 def quote_health(ws: Workspace) -> QuoteHealth:
+    """Gather the state of the quotes, with the most pressing flags first."""
     with ws.db.read() as connection:
         newest = newest_quote(connection)
         flags = read_flags(connection)

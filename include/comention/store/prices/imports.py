@@ -24,6 +24,8 @@ from comention.store.tables.prices import imported_series, price_imports
 
 @dataclass(frozen=True)
 class Changes:
+    """How many quotes an import added, and how many it replaced with another value."""
+
     added: int
     revised: int
     number: int | None = None  # None if no import was recorded
@@ -31,6 +33,8 @@ class Changes:
 
 @dataclass(frozen=True)
 class PriceImport:
+    """One line of the log of imports."""
+
     number: int
     imported: datetime
     file: str
@@ -90,7 +94,7 @@ def undo_import(connection: Connection, number: int) -> PriceImport:
 
 
 def list_imports(connection: Connection) -> list[PriceImport]:
-    """Oldest first."""
+    """List the imports that have not been undone, oldest first."""
     parts = imported_series.c["source", "country", "first_day", "last_day", "quotes"]
     query = select(price_imports, *parts).join(imported_series).order_by(price_imports.c.id)
     imports = []
@@ -114,6 +118,7 @@ def list_imports(connection: Connection) -> list[PriceImport]:
 
 
 def _latest(layers: list[pd.Series]) -> pd.Series:
+    """Merge series. Where they share a day, the later series wins."""
     stacked = pd.concat(layers)
     latest: pd.Series = stacked[~stacked.index.duplicated(keep="last")]
     return latest.sort_index()

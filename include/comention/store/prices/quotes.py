@@ -1,4 +1,4 @@
-"""Reading quotes, and choosing between their sources."""
+"""Reading quotes, each from the source that ``prices.ranking`` prefers."""
 
 import hashlib
 from collections.abc import Collection, Iterator, Sequence
@@ -7,9 +7,9 @@ from itertools import groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, func, select, true, tuple_
+from sqlalchemy import ColumnElement, Connection, func, select, true, tuple_
 
-from comention.prices.flags import enough_quotes
+from comention.prices.ranking import Offer, best_offers, rank_on_a_day
 from comention.store.tables.prices import quote_series, quotes
 from comention.windows import Window
 
@@ -27,7 +27,7 @@ class Quote(NamedTuple):
 def window_quotes(
     connection: Connection, window: Window, priority: Sequence[str]
 ) -> "pd.DataFrame":
-    """``date, country, spread_bp, source``, each country from one source."""
+    """Read a window as ``date, country, spread_bp, source``, each country from one source."""
     import pandas as pd
 
     rows = list(preferred_quotes(connection, priority, window=window))
@@ -46,7 +46,7 @@ def quotes_fingerprint(
     priority: Sequence[str],
     countries: Collection[str] | None = None,
 ) -> str:
-    """Changes when, and only when, the window's quotes for these countries do."""
+    """Give a digest that changes when, and only when, these countries' quotes in a window do."""
     chosen = _window_series(connection, window, priority, countries)
     content = [(row.country, row.source, row.quotes, int(row.checksum)) for row in chosen]
     return hashlib.blake2b(repr(content).encode(), digest_size=12).hexdigest()
@@ -59,7 +59,7 @@ def preferred_quotes(
     window: Window | None = None,
     countries: Collection[str] | None = None,
 ) -> Iterator[Quote]:
-    """One quote for each country and day, by day and then country.
+    """Yield one quote for each country and day, by day and then country.
 
     The first source in ``priority`` wins, then a live quote (or the one frozen for less long), then
     the source that was added last. A window takes each country from one source.
@@ -78,14 +78,9 @@ def preferred_quotes(
             quotes.c.date.between(window.start, window.last_day),
         )
 
-    def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
-        staleness = row.spread_bp <= 0, row.frozen_for
-        return _place(row.source, priority), staleness, -row.first_import, row.source
-
     query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
     for _, group in groupby(connection.execute(query), itemgetter(0, 1)):
-        rivals = list(group)
-        yield Quote(*(min(rivals, key=rank) if len(rivals) > 1 else rivals[0])[:4])
+        yield Quote(*min(group, key=lambda row: rank_on_a_day(priority, *row[2:]))[:4])
 
 
 def _in_series() -> ColumnElement[bool]:
@@ -96,25 +91,20 @@ def _among(countries: Collection[str] | None) -> ColumnElement[bool]:
     return true() if countries is None else quote_series.c.country.in_(countries)
 
 
-def _place(source: str, priority: Sequence[str]) -> int:
-    return priority.index(source) if source in priority else len(priority)
-
-
 def _window_series(
     connection: Connection,
     window: Window,
     priority: Sequence[str],
     countries: Collection[str] | None,
-) -> list[Row[*tuple[Any, ...]]]:
-    """Each country's best series: one with enough quotes, then by priority, then the liveliest."""
+) -> list[Offer]:
     series = quote_series.c.source, quote_series.c.country
     query = (
         select(
             *series,
             quote_series.c.first_import,
-            func.count().label("quotes"),
-            func.count().filter(quotes.c.live).label("live"),
-            func.sum(quotes.c.checksum).label("checksum"),
+            func.count(),
+            func.count().filter(quotes.c.live),
+            func.sum(quotes.c.checksum),
         )
         .join_from(quote_series, quotes, _in_series())
         .where(
@@ -126,11 +116,4 @@ def _window_series(
         .group_by(*series)
     )
     weekdays = sum((window.start + timedelta(day)).weekday() < 5 for day in range(window.days))
-
-    def rank(row: Row[*tuple[Any, ...]]) -> tuple[object, ...]:
-        too_few = not enough_quotes(row.quotes, weekdays)
-        place = _place(row.source, priority)
-        return row.country, too_few, place, -row.live, -row.first_import, row.source
-
-    ranked = sorted(connection.execute(query), key=rank)
-    return [next(rivals) for _, rivals in groupby(ranked, lambda row: row.country)]
+    return best_offers(map(Offer._make, connection.execute(query)), priority, weekdays)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Column, ColumnElement, Connection, MetaData, Table, delete, insert, select
 
-from comention.prices.quality import find_flags, frozen_for, live
+from comention.prices.quality import find_flags, with_states
 from comention.store.db.bulk import insert_rows
 from comention.store.tables.prices import quote_flags, quote_series, quotes
 
@@ -17,21 +17,24 @@ _READ = {"date": "datetime64[D]", "spread_bp": "f8", "live": "bool", "frozen_for
 
 
 class SeriesKey(NamedTuple):
+    """What names a series: who quotes it, and for which country."""
+
     source: str
     country: str
 
     def within(self, table: Table) -> ColumnElement[bool]:
+        """Give the condition that selects this series' rows in a table."""
         return (table.c.source == self.source) & (table.c.country == self.country)
 
 
 def stored_series(connection: Connection) -> dict[SeriesKey, int]:
-    """Every series, with the number of its first import."""
+    """List every series, with the number of its first import."""
     query = select(*quote_series.c["source", "country", "first_import"])
     return {SeriesKey(*row[:2]): row.first_import for row in connection.execute(query)}
 
 
 def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
-    """The quotes and their state, by ascending day."""
+    """Read the quotes with ``live`` and ``frozen_for``, by ascending day."""
     query = select(*(_UNTYPED.c[name] for name in _READ))
     rows = connection.execute(query.where(key.within(_UNTYPED)).order_by(_UNTYPED.c.date))
     cells = np.fromiter(((str(day), *rest) for day, *rest in rows), [*_READ.items()])
@@ -41,8 +44,8 @@ def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
 def write_series(
     connection: Connection, key: SeriesKey, old: pd.DataFrame, new: pd.Series, first_import: int
 ) -> None:
-    """Turn the stored series ``old`` into ``new``, and check its quality."""
-    wanted = pd.DataFrame({"spread_bp": new, "live": live(new), "frozen_for": frozen_for(new)})
+    """Turn the stored series ``old`` into ``new``, and replace its flags."""
+    wanted = with_states(new)
     days = wanted.index.union(old.index)
     changed = days[(wanted.reindex(days) != old.reindex(days)).any(axis=1)]
     if len(changed):
@@ -59,6 +62,7 @@ def write_series(
 
 
 def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:
+    """Describe a series as a row: its key, its first and last day, and its number of quotes."""
     first, last = series.index[0].date(), series.index[-1].date()
     return key._asdict() | {"first_day": first, "last_day": last, "quotes": len(series)}
 
