@@ -80,7 +80,8 @@ def preferred_quotes(
 
     query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
     for _, group in groupby(connection.execute(query), itemgetter(0, 1)):
-        yield Quote(*min(group, key=lambda row: rank_on_a_day(priority, *row[2:]))[:4])
+        best = min(group, key=lambda row: rank_on_a_day(priority, *tuple(row)[2:]))
+        yield Quote(*best[:4])
 
 
 def _in_series() -> ColumnElement[bool]:
