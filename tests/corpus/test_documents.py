@@ -4,7 +4,7 @@ import pytest
 
 from comention.errors import InputError
 from comention.store.corpus.addresses import add_alias, known_addresses
-from comention.store.corpus.documents import Reservation, mark_failed, reserve
+from comention.store.corpus.documents import mark_failed, reserve
 from comention.store.corpus.totals import last_arrival, newest_article, source_counts, status_counts
 from comention.text.document import MAX_CHARACTERS, prepare
 from comention.windows import Window
@@ -12,12 +12,8 @@ from tests.support.articles import NOON, article, prose, store, stored
 
 
 def reserved(ws, *names):
-    urls = [f"https://wire.example/{name}" for name in names]
     with ws.db.write(lock="documents") as connection:
-        return reserve(
-            connection,
-            [Reservation(url, url, "Soon", "wire.example", NOON, "seen") for url in urls],
-        )
+        return reserve(connection, [article(name, "", "Soon") for name in names])
 
 
 def counts(ws):

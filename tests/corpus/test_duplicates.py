@@ -94,7 +94,7 @@ def test_the_stored_signature_never_changes():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_groups_do_not_depend_on_the_order_of_arrival(workspace, seed):
+def test_the_same_copy_is_kept_in_any_order_of_arrival(workspace, seed):
     parts = prose("long", 300).split("\n\n")
     drafts = [
         # The first and the last are too far apart to match: the middle one joins their groups.
@@ -151,5 +151,5 @@ def test_a_story_with_many_copies_is_one_group(workspace):
 def test_copies_of_real_articles_are_caught_and_distinct_ones_stay_apart(data):
     with Workspace.open() as ws:
         caught, merged = copies.measure(ws, copies.reuters(data)[:3000], min_words=30)
-    assert caught >= 0.95
-    assert merged < 0.005
+    assert caught >= 0.98  # measured: 0.998
+    assert merged < 0.002  # measured: 0

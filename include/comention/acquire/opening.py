@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import unquote
 
+from comention.acquire.web.downloads import download, is_address, without_secrets
 from comention.errors import InputError
-from comention.files.download import download, is_address, without_secrets
 from comention.files.opening import Input, inputs_in
 from comention.files.progress import Progress, no_progress
 from comention.files.unpacking import too_large

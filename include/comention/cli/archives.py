@@ -66,7 +66,7 @@ def _import_each(
 ) -> None:
     """A file that cannot be read fails the command, after the others are in."""
     from comention.acquire.opening import shown
-    from comention.files.download import DownloadFailed
+    from comention.acquire.web.downloads import DownloadFailed
 
     if verbose:
         logging.getLogger("comention.jobs.archives.summary").setLevel(logging.DEBUG)

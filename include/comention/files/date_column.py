@@ -23,7 +23,7 @@ _ROWS_TO_PEEK = 50
 def date_reader(
     origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
 ) -> Callable[[str], datetime]:
-    """A function from a cell to its moment, which raises InputError for a cell that holds none.
+    """Make a function that reads a cell's moment, or raises InputError if it holds none.
 
     The whole file is read ahead only if its first dates need an order and none is given.
     """

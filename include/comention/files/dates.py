@@ -57,7 +57,7 @@ _SPELLINGS = [
 ]
 _COMPACT = re.compile(r"((?:19|20)\d{6})(\d{6}|\d{4})?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)|\d{8}T")
-_LONGEST = 80
+_LONGEST = 80  # characters; the wordiest dates have about 60
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 
 
@@ -66,7 +66,7 @@ class AmbiguousDates(InputError):
 
 
 def parse_time(text: str, *, dayfirst: bool | None = None) -> datetime | None:
-    """The moment in UTC, which is also the zone of a text that names none.
+    """Read a date or time as a moment in UTC, which is also the zone if none is named.
 
     None if the text is no date, or is one like 05/06/2012 and ``dayfirst`` is not given.
 
@@ -87,7 +87,7 @@ def parse_day(text: str, *, dayfirst: bool | None = None) -> date | None:
 
 
 def parse_serial(text: str) -> datetime | None:
-    """A number in a column known to hold dates: Unix time, or a spreadsheet's count of days.
+    """Read a number in a column of dates: Unix time, or a spreadsheet's count of days.
 
     >>> parse_serial("41065") == parse_serial("1338854400") == parse_serial("1338854400000")
     True
@@ -109,7 +109,7 @@ def needs_order(text: str) -> bool:
 
 
 def settle_order(texts: Iterable[str]) -> bool | None:
-    """``dayfirst`` for all the dates of one file; None if none of them needs it.
+    """Work out ``dayfirst`` from all the dates of one file; None if none of them needs it.
 
     >>> settle_order(["05/06/2012", "13/06/2012"])
     True

@@ -45,7 +45,7 @@ _FALLBACK = "comention.windows-1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """A stray byte in UTF-8 is nearly always a row pasted in from Windows."""
+    """Read a stray byte in UTF-8 as Windows-1252: it is nearly always a row pasted in."""
     assert isinstance(error, UnicodeDecodeError)
     stray = error.object[error.start : error.end]
     return stray.decode("cp1252", "replace") if error.encoding == "utf-8" else "\ufffd", error.end
@@ -55,7 +55,7 @@ codecs.register_error(_FALLBACK, _as_windows_1252)
 
 
 def decode(data: bytes) -> str:
-    """The text, without a byte-order mark and with every line ending in ``\\n``.
+    """Decode a file, dropping a byte-order mark and ending every line in ``\\n``.
 
     >>> decode("Côte d’Ivoire\\r".encode("cp1252"))
     'Côte d’Ivoire\\n'
@@ -69,7 +69,7 @@ def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
 
 
 def first_bytes(binary: io.BufferedReader, size: int) -> bytes:
-    """A look at the start, where the stream is left. Damage is for its reader to meet, later."""
+    """Read a stream's first bytes and rewind it. Damage is left for its reader to meet."""
     binary.seek(0)
     start = bytearray()
     with suppress(InputError):
@@ -85,7 +85,7 @@ class _Borrowing(io.TextIOWrapper):
 
 
 def detect_encoding(sample: bytes) -> str:
-    """The codec for a file that starts so. Its name starts with ``utf`` unless it is a guess."""
+    """Name the codec of a file that starts so. Unless it starts with ``utf``, it is a guess."""
     for mark, encoding in _MARKS.items():
         if sample.startswith(mark):
             return encoding
@@ -103,6 +103,7 @@ def detect_encoding(sample: bytes) -> str:
 
 
 def _code_page(sample: bytes) -> str:
+    """Guess the legacy code page of text that is not Unicode."""
     words = [word for word in sample.split() if not word.isascii()][:2000]
     telling = b" ".join(words)[:50_000]
     # Latin scripts have an accent here and there; others have whole runs of high bytes.

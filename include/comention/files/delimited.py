@@ -15,14 +15,14 @@ def best_separator(fit: Callable[[str], tuple[int, ...]]) -> str:
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    """The cells of one line, however it is quoted."""
+    """Split one line into its cells, however it is quoted."""
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
 def split_rows(
     lines: Iterator[str | None], separator: str, first_line: int
 ) -> Iterator[tuple[int, list[str]] | BadRow]:
-    """Each row's line number and cells.
+    """Give each row's line number and cells.
 
     A quotation mark that is never closed swallows lines until the next one trips the reader.
     Those lines are then split one by one, and reading goes on at the last of them.

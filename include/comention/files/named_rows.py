@@ -30,7 +30,7 @@ def read_records(
     optional: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
 ) -> Iterator[Row | BadRow]:
-    """The file's rows from its start, each with the wanted columns that it has, trimmed.
+    """Read a file's rows from its start, each with the wanted columns that it has, trimmed.
 
     ``"text|html"`` in ``required`` asks for at least one of the two. ``aliases`` gives a column's
     other names, best first. Empty rows and repeated headers are passed over.
@@ -52,6 +52,8 @@ def read_records(
 
 
 class _Columns:
+    """The wanted columns, and how to find them in a header."""
+
     def __init__(
         self, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
     ) -> None:
@@ -143,7 +145,7 @@ def _json_rows(lines: Iterator[str | None], columns: _Columns) -> Iterator[Row |
 
 
 def _as_text(value: object) -> str:
-    """Paragraphs may come as a list, and a source as an object with a name."""
+    """Write a JSON value as text. Paragraphs may be a list, and a source an object with a name."""
     if isinstance(value, dict):
         value = value.get("name")
     if isinstance(value, list):

@@ -7,4 +7,4 @@ Progress = Callable[[int, int | None], None]
 
 
 def no_progress(done: int, total: int | None) -> None:
-    """For callers that draw no bar."""
+    """Ignore progress: the default for callers that draw no bar."""

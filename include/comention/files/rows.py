@@ -8,17 +8,21 @@ TOO_LONG = f"longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
 
 
 class Row(NamedTuple):
+    """A row's first line in the file, and its values by column."""
+
     line: int
     values: dict[str, str]
 
 
 class BadRow(NamedTuple):
+    """A row that cannot be read, with its line and the reason."""
+
     line: int
     reason: str
 
 
 def bounded_lines(text: TextIO) -> Iterator[str | None]:
-    """Each line, or None for one past the limit, which is never held whole."""
+    """Give each line, or None for one past the limit, which is never held whole."""
     while line := text.readline(MAX_ROW_CHARACTERS):
         if len(line) < MAX_ROW_CHARACTERS or line.endswith("\n"):
             yield line
@@ -29,5 +33,5 @@ def bounded_lines(text: TextIO) -> Iterator[str | None]:
 
 
 def quoted(value: str) -> str:
-    """A file's value for a message: short, and unable to steer a terminal."""
+    """Quote a file's value for a message: short, and unable to steer a terminal."""
     return repr(value[:60] + "…" if len(value) > 60 else value)

@@ -31,6 +31,7 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
 
 
 def too_large(origin: str, max_bytes: int) -> InputError:
+    """Make the error for a file that is past its limit."""
     return InputError(f"{origin} is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 
@@ -43,7 +44,7 @@ def _check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
 
 
 def members(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO[bytes]]]:
-    """The names and unpacked streams of what a file holds. A workbook stays as it is."""
+    """Give the name and unpacked stream of all that a file holds. A workbook stays as it is."""
 
     def inside(name: str, stream: IO[bytes], layers: int) -> Iterator[tuple[str, IO[bytes]]]:
         if layers > _MAX_LAYERS:
@@ -94,7 +95,7 @@ def _explained(origin: str) -> Iterator[None]:
 def limited(
     stream: IO[bytes], origin: str, packed_bytes: int, max_bytes: int | None
 ) -> io.BufferedReader:
-    """``stream``, raising InputError where it is damaged or grows past a limit."""
+    """Wrap a stream so that it raises InputError where it is damaged or grows past a limit."""
     raw = _Limited(stream, origin, packed_bytes, max_bytes)
     return io.BufferedReader(raw, _CHUNK)
 

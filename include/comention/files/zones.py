@@ -48,7 +48,7 @@ _OFFSET = re.compile(r"(?:GMT|UTC?)? ?([+-])(\d\d?):?(\d\d)?(?: ?[(\[]?[A-Z][\w 
 
 
 def zone_named(text: str) -> tzinfo:
-    """The zone of an offset, an abbreviation or an IANA name; UTC for no text.
+    """Find the zone of an offset, an abbreviation or an IANA name; UTC for no text.
 
     Raises ValueError for anything else.
 

@@ -16,7 +16,7 @@ _LINE_THAT_ENDS = re.compile(r"""(?<=[.!?"”]) ?\n""")
 
 
 def storable(text: str) -> str:
-    """Without the characters that nobody can see and that some libraries refuse."""
+    """Remove the characters that nobody can see and that some libraries refuse."""
     text = _UNWANTED.sub("", text)
     if text.isascii():
         return text
@@ -25,12 +25,12 @@ def storable(text: str) -> str:
 
 
 def clean_line(text: str) -> str:
-    """One line of a bounded length."""
+    """Make a text one storable line of at most 1,000 characters."""
     return " ".join(storable(text[: 10 * _MAX_LINE]).split())[:_MAX_LINE].rstrip()
 
 
 def clean_name(text: str) -> str:
-    """A line that is short enough for an index."""
+    """Make a text one storable line that is short enough for an index."""
     return clean_line(text)[:_MAX_NAME].rstrip()
 
 

@@ -17,7 +17,7 @@ TextOrigin = Literal["page", "feed", "file"]
 
 @dataclass(frozen=True)
 class Draft:
-    """``address`` is the unique key. Blank lines part the paragraphs of ``text``."""
+    """An article as it was read. ``address`` is its unique key; blank lines part paragraphs."""
 
     url: str
     address: str
@@ -32,7 +32,7 @@ class Draft:
 
 @dataclass(frozen=True)
 class Prepared:
-    """A cleaned draft. Only English ones have a signature."""
+    """A cleaned draft with its language, ready to store. Only English ones have a signature."""
 
     draft: Draft
     language: str
@@ -40,7 +40,7 @@ class Prepared:
 
 
 def prepare(draft: Draft) -> Prepared:
-    """Do all the work on a draft that needs no database."""
+    """Clean a draft, and work out its language and signature. This needs no database."""
     if len(draft.text) > MAX_CHARACTERS:
         raise InputError(f"the text has more than {MAX_CHARACTERS:,} characters")
     title, text = clean_line(draft.title), clean_text(draft.text)

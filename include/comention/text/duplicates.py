@@ -25,6 +25,13 @@ _BANDS, _ROWS = 8, 3
 # A byline weighs more in a brief text, which therefore gets looser bands as well.
 _BRIEF_WORDS, _BRIEF_BANDS, _BRIEF_ROWS = 120, 4, 2
 
+# The limits of ``are_copies`` are empirical. tests/corpus/test_duplicates.py holds them to
+# catching rewritten copies of Reuters-21578 stories while merging almost no distinct ones.
+# Shares of shingles: a copy may lose its last third, or gain four fifths in an update.
+_OF_SHORTER, _OF_LONGER = 0.7, 0.55
+# One replaced name or figure parts two texts of up to 125 words, as do five ordinary words.
+_MAX_REPLACED, _NAME_WEIGHT = 0.04, 5
+
 _NUMBERS = {b"one", b"two", b"three", b"four", b"five", b"six", b"seven", b"eight", b"nine", b"ten"}
 _WIDE_PUNCTUATION = re.compile(r"[\xa0-\xbf\u2000-\u2bff]")
 _BLANK_PUNCTUATION = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
@@ -38,7 +45,7 @@ _MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _HASHES), "<u8")
 
 @dataclass(frozen=True)
 class Signature:
-    """``exact`` is the hash of all words; ``bands`` are MinHash bands, none for a short text."""
+    """A text's length in words, the hash of all of them, and MinHash bands unless it is short."""
 
     words: int
     exact: int
@@ -46,7 +53,7 @@ class Signature:
 
 
 def _split(text: str) -> list[bytes]:
-    """Runs of letters and digits; as bytes, five times faster than by a regular expression."""
+    """Split into runs of letters and digits: as bytes, five times faster than by a pattern."""
     if not text.isascii():
         text = _WIDE_PUNCTUATION.sub(" ", text)
     return text.encode().translate(_BLANK_PUNCTUATION).split()
@@ -67,16 +74,16 @@ def _shingles(words: list[bytes]) -> NDArray[np.uint64]:
 
 
 def signature_of(title: str, text: str) -> Signature:
+    """Hash a text so that its copies share a hash with it, and other texts hardly ever do."""
     words = _words(text)
     if len(set(words[:200])) < _MIN_WORDS:
         whole = b" ".join(_split(f"{title} {text}".lower())).decode()
         return Signature(len(words), stable_hash(f"short:{whole}"), ())
     least = np.multiply.outer(_MULTIPLIERS, _shingles(words)).min(axis=1)
     strict, loose = least[: _BANDS * _ROWS], least[_BANDS * _ROWS :]
-    bands = _bands(strict, _ROWS) + (
-        _bands(loose, _BRIEF_ROWS) if len(words) < _BRIEF_WORDS else ()
-    )
-    return Signature(len(words), stable_hash(b" ".join(words).decode()), bands)
+    more = _bands(loose, _BRIEF_ROWS) if len(words) < _BRIEF_WORDS else ()
+    exact = stable_hash(b" ".join(words).decode())
+    return Signature(len(words), exact, _bands(strict, _ROWS) + more)
 
 
 def _bands(least: NDArray[np.uint64], rows: int) -> tuple[int, ...]:
@@ -84,7 +91,7 @@ def _bands(least: NDArray[np.uint64], rows: int) -> tuple[int, ...]:
 
 
 class Wording:
-    """A text made ready for comparisons."""
+    """A text as its words and its shingles (runs of three words), ready for comparisons."""
 
     def __init__(self, text: str) -> None:
         self.words = _words(text)
@@ -105,7 +112,7 @@ class Wording:
         return self.words[: starts[0]], between, self._without_ending(after)
 
     def _without_ending(self, words: list[bytes]) -> list[bytes]:
-        """Neither a footer of its own nor a word that a cut may have split is a change."""
+        """Leave out a footer, and a last word that a cut may have split: neither is a change."""
         text = self._text
         before, _, last = text.rpartition("\n\n")
         if 0 < (footer := len(_split(last))) <= min(len(words), _FOOTER_WORDS):
@@ -114,8 +121,9 @@ class Wording:
 
 
 def _weight(words: list[bytes]) -> int:
-    """Names and figures weigh most: they tell two stories of one pattern apart."""
-    return sum(1 if w.isalpha() and w.islower() and w not in _NUMBERS else 5 for w in words)
+    """Weigh words. Names and figures weigh most: they tell two stories of one pattern apart."""
+    plain = sum(word.isalpha() and word.islower() and word not in _NUMBERS for word in words)
+    return plain + _NAME_WEIGHT * (len(words) - plain)
 
 
 def are_copies(one: Wording, other: Wording) -> bool:
@@ -126,8 +134,9 @@ def are_copies(one: Wording, other: Wording) -> bool:
     """
     shared = one.distinct & other.distinct
     smaller, larger = sorted((len(one.distinct), len(other.distinct)))
-    if len(shared) < 0.7 * smaller or len(shared) < 0.55 * larger:
+    if len(shared) < _OF_SHORTER * smaller or len(shared) < _OF_LONGER * larger:
         return False
     parts = zip(one.own_words(shared), other.own_words(shared), strict=True)
     lead, body, end = (min(_weight(ours), _weight(theirs)) for ours, theirs in parts)
-    return 2 * lead + body + end < 0.04 * min(len(one.words), len(other.words))
+    # The lead counts twice: it says whom the story is about.
+    return 2 * lead + body + end < _MAX_REPLACED * min(len(one.words), len(other.words))

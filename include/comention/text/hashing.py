@@ -4,6 +4,6 @@ from hashlib import blake2b
 
 
 def stable_hash(text: str) -> int:
-    """64 bits, signed as in the database."""
+    """Hash a text to 64 bits, signed as in the database."""
     digest = blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
     return int.from_bytes(digest, signed=True)

@@ -28,6 +28,8 @@ _TITLE = re.compile(r"<PAGE_TITLE>([^<]*)")
 
 
 class GkgRecord(NamedTuple):
+    """One row: an article that GDELT has read and tagged."""
+
     line: int
     id: str
     published: datetime
@@ -40,12 +42,14 @@ class GkgRecord(NamedTuple):
 
 
 def is_gkg(file: Input) -> bool:
+    """Tell whether a file has rows of GKG 2 among its first lines."""
     head = decode(file.head(100_000))
     start = _ROW_START.search(head)
     return start is not None and head.count("\n", 0, start.start()) < 5 and head.count("\t") > 4
 
 
 def read_gkg(file: Input) -> Iterator[GkgRecord | BadRow]:
+    """Read a file's rows from its start."""
     for number, line in enumerate(bounded_lines(text_stream(file.stream)), 1):
         if line is None:
             yield BadRow(number, TOO_LONG)

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from comention.acquire.archives.reader import ArchivedArticle, place_of
+from comention.acquire.archives.article import ArchivedArticle, place_of
 from comention.acquire.feeds.articles import DATE_SLACK, is_version_of
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
@@ -11,6 +11,7 @@ from comention.text.html.extraction import NO_TEXT, Page
 
 
 def draft_of_page(article: ArchivedArticle, page: Page) -> Draft:
+    """Complete an archived article from its page. Raises InputError if it has no text or date."""
     if page.outcome in NO_TEXT:
         raise InputError(NO_TEXT[page.outcome])
     url, address = _place(article, page.canonical)
@@ -29,7 +30,7 @@ def draft_of_page(article: ArchivedArticle, page: Page) -> Draft:
 
 
 def _place(article: ArchivedArticle, canonical: str | None) -> tuple[str, str]:
-    """Some sites give all pages one canonical link, so only an AMP or print version follows it."""
+    """Follow the canonical link only from an AMP or print version: some sites have just one."""
     if canonical and site_of(canonical) == site_of(article.url):
         url, address = place_of(canonical)
         if is_version_of(article.address, address):
@@ -38,6 +39,7 @@ def _place(article: ArchivedArticle, canonical: str | None) -> tuple[str, str]:
 
 
 def _date(article: ArchivedArticle, on_page: datetime | None) -> tuple[datetime, DateOrigin]:
+    """Choose between the file's date, the page's and the time of the crawl."""
     if article.published:
         return article.published, "file"
     # No page is written after it was crawled.

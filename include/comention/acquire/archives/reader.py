@@ -4,9 +4,9 @@ import hashlib
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import partial
-from typing import NamedTuple
 
-from comention.acquire.web.addresses import address_key, site_of, without_tracking
+from comention.acquire.archives.article import ArchivedArticle, place_of
+from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.date_column import date_reader
 from comention.files.named_rows import read_records
@@ -27,51 +27,27 @@ _ALIASES = {
 _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
 
 
-class ArchivedArticle(NamedTuple):
-    """It has ``text`` or ``html``. ``published`` may be missing only beside ``html``."""
-
-    line: int
-    url: str
-    address: str
-    source: str
-    title: str = ""
-    published: datetime | None = None
-    text: str = ""
-    html: str | bytes = ""
-    charset: str | None = None
-    crawled: datetime | None = None
-
-
 def is_warc(file: Input) -> bool:
+    """Tell whether a file is a web archive."""
     return file.head(16).lstrip().startswith(b"WARC/")
 
 
 def read_articles(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle | BadRow]:
+    """Read a file's articles from its start. A row that cannot be one comes as a BadRow."""
     if is_warc(file):
-        return _captured(file)
+        from comention.acquire.archives.warc import read_warc  # slow to import
+
+        return read_warc(file)
     optional = ["url", "id", "title", "source"]
     rows = partial(read_records, file, ["published|html", "text|html"], optional, _ALIASES)
     read_date = date_reader(file.origin, rows, "published", dayfirst)
     return (row if isinstance(row, BadRow) else _article(row, file, read_date) for row in rows())
 
 
-def _captured(file: Input) -> Iterator[ArchivedArticle | BadRow]:
-    from comention.acquire.archives.warc import read_warc
-
-    for capture in read_warc(file):
-        if isinstance(capture, BadRow):
-            yield capture
-        else:
-            line, url, crawled, html, charset = capture
-            source = site_of(url) or file.name
-            yield ArchivedArticle(
-                line, *place_of(url), source, html=html, charset=charset, crawled=crawled
-            )
-
-
 def _article(
     row: Row, file: Input, read_date: Callable[[str], datetime]
 ) -> ArchivedArticle | BadRow:
+    """Make an article of a table's row."""
     values = {
         name: value
         for name, value in row.values.items()
@@ -96,11 +72,5 @@ def _article(
         content = "\0".join((name, str(published), title, text, html))
         address = hashlib.sha256(content.encode(errors="replace")).hexdigest()
         url = f"{file.name}#{name or f'line-{row.line}'}"
-    return ArchivedArticle(
-        row.line, url, address, source or file.name, title, published, text, html
-    )
-
-
-def place_of(url: str) -> tuple[str, str]:
-    """The address to show, and its key. An archive's fragments number its items."""
-    return without_tracking(url, keep_fragment=True), address_key(url, keep_fragment=True)
+    source = source or file.name
+    return ArchivedArticle(row.line, url, address, source, title, published, text, html)

@@ -1,11 +1,12 @@
 """The pages in a WARC file, such as Common Crawl's news files."""
 
 from collections.abc import Iterator
-from datetime import datetime
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from fastwarc.warc import ArchiveIterator, WarcRecord, WarcRecordType
 
+from comention.acquire.archives.article import ArchivedArticle, place_of
+from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.dates import parse_time
 from comention.files.opening import Input
@@ -16,20 +17,12 @@ _PAGE_TYPES = ("", "text/html", "application/xhtml+xml")
 _SPARE_BYTES = 64  # line ends and padding around a record's headers
 
 
-class Capture(NamedTuple):
-    line: int  # the record's number
-    url: str
-    crawled: datetime | None
-    html: bytes
-    charset: str | None
-
-
 class _BadRecord(Exception):
-    pass
+    """One record cannot be read, and the next ones may."""
 
 
-def read_warc(file: Input) -> Iterator[Capture | BadRow]:
-    """The HTML pages that were answered with 200. Other records are passed over."""
+def read_warc(file: Input) -> Iterator[ArchivedArticle | BadRow]:
+    """Read the HTML pages that were answered with 200. Their ``line`` is the record's number."""
     records = ArchiveIterator(file.stream, parse_http=False, quirks_mode=True, stream_detect=False)
     number = expected = 0
     try:
@@ -42,15 +35,15 @@ def read_warc(file: Input) -> Iterator[Capture | BadRow]:
             )
             expected = record.stream_pos + headers + record.content_length
             try:
-                if capture := _capture(number, record):
-                    yield capture
+                if article := _article(number, record, file.name):
+                    yield article
             except _BadRecord as error:
                 yield BadRow(number, str(error))
     except OSError as error:
         raise InputError(f"{file.origin} is damaged after record {number}: {error}.") from error
 
 
-def _capture(number: int, record: WarcRecord) -> Capture | None:
+def _article(number: int, record: WarcRecord, file_name: str) -> ArchivedArticle | None:
     if record.record_type not in (WarcRecordType.response, WarcRecordType.resource):
         return None
     length = record.content_length
@@ -66,11 +59,13 @@ def _capture(number: int, record: WarcRecord) -> Capture | None:
         return None
     if max(length, len(page[0])) > MAX_PAGE_BYTES:
         raise _BadRecord(f"larger than the limit of {MAX_PAGE_BYTES / 1e6:.0f} MB")
-    return Capture(number, url, parse_time(record.headers.get("WARC-Date") or ""), *page)
+    article = ArchivedArticle(number, *place_of(url), site_of(url) or file_name)
+    crawled = parse_time(record.headers.get("WARC-Date") or "")
+    return article._replace(html=page[0], charset=page[1], crawled=crawled)
 
 
 def _http_page(block: bytes) -> tuple[bytes, str | None] | None:
-    """Crawlers often unpack a body and keep the headers that call it packed or chunked."""
+    """Unpack a response, whose headers may call it packed or chunked though it no longer is."""
     decodings: tuple[Literal["all", "content", "transfer", "none"], ...]
     decodings = ("all", "content", "transfer", "none")
     for decoding in decodings:

@@ -1,21 +1,25 @@
-"""``import documents``: archives of articles, stored batch by batch with a mark to resume from."""
+"""``import documents``: archives of articles, stored batch by batch with a mark to resume from.
+
+The modules that read pages are imported when the first page comes: files of text need none.
+"""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from comention.acquire.archives.article import ArchivedArticle, place_of
 from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
-from comention.acquire.archives.reader import ArchivedArticle, is_warc, place_of, read_articles
+from comention.acquire.archives.reader import is_warc, read_articles
 from comention.acquire.opening import open_inputs
-from comention.acquire.web.addresses import is_web_address
+from comention.acquire.web.addresses import is_web_address, site_of
 from comention.errors import InputError
 from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow
-from comention.jobs.archives.cleaning import clean_batch, finish_pages
 from comention.jobs.archives.summary import AllRowsBad, Summary, mention_guessed_encoding
 from comention.jobs.workspace import Workspace
 from comention.parallel import ordered_map, worker_pool
@@ -24,15 +28,23 @@ from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.imports import Mark, load_mark, save_mark
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.store.corpus.totals import status_counts
-from comention.store.feeds.url_trees import save_template
+from comention.store.db.database import Database
+from comention.store.feeds.url_trees import load_template, save_template
+from comention.text.document import Draft, Prepared, prepare
+from comention.text.html.url_tree import SiteTemplate
+
+if TYPE_CHECKING:
+    from comention.text.html.extraction import ParsedPage
 
 log = logging.getLogger(__name__)
 
 R = TypeVar("R", bound=ArchivedArticle | GkgRecord | BadRow)
 T = TypeVar("T")
 
-_BATCH_ROWS = 1000
-_BATCH_CHARACTERS = 3_000_000
+# A batch is one transaction and one task for a worker. It ends at either size.
+_BATCH_ROWS, _BATCH_CHARACTERS = 1000, 3_000_000
+# Content systems export their markup as "text".
+_MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
 
 
 def import_documents(
@@ -61,6 +73,8 @@ def import_documents(
 
 @dataclass
 class _FileImport:
+    """The import of one file, from the line after ``resume_after``."""
+
     ws: Workspace
     file: Input
     key: str
@@ -119,7 +133,7 @@ class _FileImport:
             self._count(new, len(tagged))
 
     def _batches(self, rows: Iterable[R]) -> Iterator[list[R]]:
-        """The rows still to store. Damage to the file ends them, so that all before it is kept."""
+        """Group the rows still to store. Damage ends them, so that all before it is kept."""
         batch: list[R] = []
         size = 0
         try:
@@ -138,6 +152,7 @@ class _FileImport:
             yield batch
 
     def _good(self, rows: Sequence[T | BadRow]) -> list[T]:
+        """Report the bad rows, and return the others."""
         for row in rows:
             if isinstance(row, BadRow):
                 self.summary.skip(self.file.origin, row, self.unit)
@@ -166,3 +181,55 @@ def _tagged(record: GkgRecord, countries: Mapping[str, str]) -> Tagged:
         financial=record.financial,
         sentiment=record.sentiment,
     )
+
+
+class Parsed(NamedTuple):
+    """A page that a worker has parsed, and that its site's template has yet to be applied to."""
+
+    article: ArchivedArticle
+    page: "ParsedPage"
+
+
+def clean_batch(
+    batch: Sequence[ArchivedArticle | BadRow],
+) -> tuple[int, list[Prepared | Parsed | BadRow]]:
+    """Do a worker's part for each row, which needs no database. Also gives the last line."""
+    return batch[-1].line, [row if isinstance(row, BadRow) else _clean(row) for row in batch]
+
+
+def _clean(article: ArchivedArticle) -> Prepared | Parsed | BadRow:
+    line, url, address, source, title, published, text, html, charset, _ = article
+    try:
+        if html or published is None:
+            from comention.text.html.extraction import read_page
+
+            return Parsed(article._replace(html=""), read_page(html, url, charset=charset))
+        if _MARKUP.search(text):
+            from comention.text.html.blocks import html_to_text
+
+            text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
+        return prepare(Draft(url, address, title, text, source, published))
+    except InputError as error:
+        return BadRow(line, str(error))
+
+
+def finish_pages(
+    db: Database, rows: Sequence[Prepared | Parsed | BadRow]
+) -> tuple[list[Prepared | BadRow], dict[str, SiteTemplate]]:
+    """Apply the sites' templates to the parsed pages. Also gives the templates, newly taught."""
+    sites = {site_of(row.article.url) for row in rows if isinstance(row, Parsed)} - {""}
+    with db.read() as connection:
+        templates = {site: load_template(connection, site) for site in sites}
+    return [_finish(row, templates) if isinstance(row, Parsed) else row for row in rows], templates
+
+
+def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | BadRow:
+    from comention.acquire.archives.pages import draft_of_page
+    from comention.text.html.extraction import finish
+
+    article = parsed.article
+    page = finish(parsed.page, templates.get(site_of(article.url)))
+    try:
+        return prepare(draft_of_page(article, page))
+    except InputError as error:
+        return BadRow(article.line, str(error))

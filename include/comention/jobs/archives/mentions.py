@@ -24,6 +24,7 @@ from comention.ontology import Ontology, load_ontology
 from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.text.cleaning import clean_line
+from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
@@ -34,9 +35,8 @@ _ALIASES = {
     "entity": ("entity id", "country"),
     "mentions": ("count",),
 }
-_MAX_DOCUMENT_ID = 2000
-_MAX_ENTITY = 200
-_BATCH = 10_000
+_MAX_DOCUMENT_ID, _MAX_ENTITY = 2000, 200  # characters: room for a web address; for any name
+_BATCH = 10_000  # documents in a transaction
 
 # Source, length of the id (so that 9 sorts before 10), id, file, line, date, entity, mentions.
 _Mention = tuple[str, int, str, str, int, datetime, str, int]
@@ -75,6 +75,8 @@ def import_mentions(
 
 
 class _Reader:
+    """Reads the rows of some files, and groups them into documents once they are sorted."""
+
     def __init__(
         self, ontology: Ontology, source: str | None, dayfirst: bool | None, progress: Progress
     ) -> None:
@@ -87,6 +89,7 @@ class _Reader:
         self._entity = lru_cache(maxsize=100_000)(self._find_entity)
 
     def read(self, sources: Iterable[str | Path]) -> Iterator[_Mention]:
+        """Give the good rows of all the files, and report the bad ones."""
         for source in sources:
             with open_inputs(source, progress=self._progress) as files:
                 for file in files:
@@ -110,15 +113,8 @@ class _Reader:
                 if not 0 < len(document) <= _MAX_DOCUMENT_ID:
                     raise InputError(f"document must have 1 to {_MAX_DOCUMENT_ID:,} characters")
                 facts = read_date(values["date"]), read_entity(values["entity"])
-                yield (
-                    source,
-                    len(document),
-                    document,
-                    origin,
-                    line,
-                    *facts,
-                    _count(values["mentions"]),
-                )
+                count = _count(values["mentions"])
+                yield source, len(document), document, origin, line, *facts, count
                 self.rows += 1
             except KeyError as error:
                 self.summary.skip(origin, BadRow(line, f"{error.args[0]} is missing"))
@@ -140,6 +136,7 @@ class _Reader:
         return name.upper()
 
     def documents(self, mentions: Iterable[_Mention]) -> Iterator[Tagged]:
+        """Join the sorted rows of each document."""
         for document, rows in groupby(mentions, itemgetter(2)):
             counts: dict[str, int] = {}
             for _, _, _, origin, line, moment, entity, count in rows:
@@ -147,9 +144,7 @@ class _Reader:
                 if not counts:
                     published = moment
                 elif moment != published and moment.date() != published.date():
-                    reason = (
-                        f"an earlier row dates document {quoted(document)} {published:%Y-%m-%d}"
-                    )
+                    reason = f"an earlier row dates document {quoted(document)} {published.date()}"
                     self.summary.skip(origin, BadRow(line, reason))
                     continue
                 self._repeats += entity in counts
@@ -157,13 +152,13 @@ class _Reader:
             yield Tagged(document, published, counts)
 
     def warn(self) -> None:
+        """Tell the user what may not be as they meant it."""
         if self._repeats:
             log.warning("Rows that repeat a document's entity were added up: %d.", self._repeats)
         if self._unknown:
             log.warning(
-                "Entities that the ontology lacks are stored, but count as no country: %s%s.",
-                ", ".join(map(quoted, islice(self._unknown, 10))),
-                f" and {len(self._unknown) - 10:,} more" if len(self._unknown) > 10 else "",
+                "Entities that the ontology lacks are stored, but count as no country: %s.",
+                listed([*map(quoted, self._unknown)], 10),
             )
         if self.summary.replaced:
             log.warning(

@@ -7,6 +7,7 @@ from comention.errors import InputError
 from comention.files.decoding import text_stream
 from comention.files.opening import Input
 from comention.files.rows import BadRow
+from comention.wording import counted
 
 log = logging.getLogger(__name__)
 
@@ -14,13 +15,15 @@ _BAD_ROWS_SHOWN = 20
 
 
 class AllRowsBad(InputError):
+    """A file has rows, and none of them could be imported."""
+
     def __init__(self, origin: str) -> None:
         super().__init__(f"{origin}: nothing was imported, since every row is bad.")
 
 
 @dataclass
 class Summary:
-    """Counts of documents, but for ``bad_rows``. ``new`` includes the next two."""
+    """What an import did, in documents. ``new`` includes ``duplicates`` and ``not_english``."""
 
     new: int = 0
     duplicates: int = 0
@@ -41,14 +44,16 @@ class Summary:
             f"bad row{'s' * (self.bad_rows != 1)} skipped": self.bad_rows,
         }
         parts = (f", {count:,} {what}" for what, count in counts.items() if count)
-        return f"{self.new:,} new document{'s' * (self.new != 1)}{''.join(parts)}"
+        return counted(self.new, "new document") + "".join(parts)
 
     @property
     def documents(self) -> int:
+        """How many good documents were read."""
         return self.new + self.replaced + self.known
 
     @property
     def all_bad(self) -> bool:
+        """Whether there were rows, and all were bad."""
         return self.bad_rows > 0 and not self.documents
 
     def skip(self, origin: str, row: BadRow, unit: str = "line") -> None:
@@ -61,6 +66,7 @@ class Summary:
 
 
 def mention_guessed_encoding(file: Input) -> None:
+    """Warn if a file is in a legacy code page, since that can only be guessed."""
     encoding = text_stream(file.stream).encoding
     if not encoding.startswith("utf"):
         log.warning(

@@ -14,11 +14,14 @@ UNFINISHED = ("pending", "failed")
 
 
 class Known(NamedTuple):
+    """The document at an address."""
+
     id: int
     status: str
 
 
 def known_addresses(connection: Connection, wanted: Iterable[str]) -> dict[str, Known]:
+    """Look up the documents at those of these addresses that are stored."""
     hashes = {stable_hash(address): address for address in wanted}
     query = (
         select(addresses.c.hash, documents.c.id, documents.c.status)

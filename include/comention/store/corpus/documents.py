@@ -1,7 +1,7 @@
 """Adding documents. Every function here needs the write lock named ``documents``."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -16,32 +16,26 @@ from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
 from comention.text.cleaning import clean_line, clean_name, storable
-from comention.text.document import DateOrigin, Draft, Prepared
+from comention.text.document import Draft, Prepared
 
+log = logging.getLogger(__name__)
 
-@dataclass(frozen=True)
-class Reservation:
-    """What a feed tells about an article that is still to be downloaded."""
-
-    url: str
-    address: str
-    title: str
-    source: str
-    published: datetime
-    date_origin: DateOrigin
+Reservation = Draft  # one whose text is still to be downloaded
 
 
 class Outcome(NamedTuple):
+    """What became of an article. It is ``new`` unless its address was stored already."""
+
     id: int
     status: str
     duplicate_of: int | None
     new: bool
 
 
-def reserve(connection: Connection, articles: Sequence[Reservation]) -> list[Outcome]:
-    """Record the articles at unknown addresses as pending."""
+def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
+    """Record the articles at unknown addresses as pending. Their texts are still to come."""
     known = known_addresses(connection, (article.address for article in articles))
-    new: dict[str, Reservation] = {}
+    new: dict[str, Draft] = {}
     for article in articles:
         if article.address not in known:
             new.setdefault(article.address, article)
@@ -57,6 +51,7 @@ def reserve(connection: Connection, articles: Sequence[Reservation]) -> list[Out
 
 
 def mark_failed(connection: Connection, id_: int, reason: str) -> None:
+    """Give up on a pending document, and record why."""
     unfinished = documents.update().where(documents.c.id == id_, documents.c.status.in_(UNFINISHED))
     with retallied(connection, [id_]):
         connection.execute(unfinished.values(status="failed", failure=clean_line(reason)))
@@ -70,6 +65,8 @@ def add_documents(connection: Connection, batch: Sequence[Prepared]) -> list[Out
         address = prepared.draft.address
         if address not in known or known[address].status in UNFINISHED:
             wanted.setdefault(address, prepared)
+        else:
+            log.debug("%s is dropped: its address is stored already.", prepared.draft.url)
     ids = number_addresses(connection, (address for address in wanted if address not in known))
     inserted = set(ids.values())
     ids |= {address: found.id for address, found in known.items()}
@@ -95,7 +92,7 @@ def insert_documents(connection: Connection, rows: Mapping[int, Mapping[str, Any
         insert_rows(connection, documents, columns, values)
 
 
-def _heading(article: Draft | Reservation) -> dict[str, Any]:
+def _heading(article: Draft) -> dict[str, Any]:
     return {
         "url": storable(article.url),
         "source": clean_name(article.source),
@@ -107,6 +104,8 @@ def _heading(article: Draft | Reservation) -> dict[str, Any]:
 
 def _row(prepared: Prepared) -> dict[str, Any]:
     draft, signature = prepared.draft, prepared.signature
+    if not signature:
+        log.debug("%s does not count: its language is %s.", draft.url, prepared.language)
     return {
         **_heading(draft),
         "title": draft.title,

@@ -1,26 +1,32 @@
 """Groups of copies, found through the table of signatures.
 
-A group is everything that is linked by ``are_copies``, and its best member is the one that is kept.
-Neither depends on the order in which the documents arrived.
+A group is everything that is linked by ``are_copies``, and ``copy_rank`` picks the member that is
+kept. The pick does not depend on the order of arrival. The group can: a text is compared with only
+a few holders of each band, so a copy is missed if earlier texts have filled all the shared bands.
 """
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.documents import documents, signatures
+from comention.text.best_copy import copy_rank
 from comention.text.duplicates import Signature, Wording, are_copies
+
+log = logging.getLogger(__name__)
 
 # A band that more texts share stands for boilerplate, or for a story that any of these few will
 # lead to. So a lookup reads a bounded number of rows, however much is stored.
 _PER_BAND = 4
+_ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity")
 
 
 class _Groups:
@@ -93,31 +99,24 @@ def _index(
     return same, similar
 
 
-def _rank(document: Row[Any]) -> tuple[Any, ...]:
-    """Whole texts before teasers, then the earliest, then the longest."""
-    teaser = document.partial or document.text_origin == "feed"
-    return teaser, document.published, -document.words, document.url
-
-
 def _keep_the_best(connection: Connection, merged: list[list[int]]) -> None:
-    """Of each list of kept documents, make all but one duplicates, together with their own."""
+    """Keep one of each list of rivals. The others, and their copies, become its duplicates."""
     ids = {id_ for rivals in merged for id_ in rivals}
     rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
-    ranks = {row.id: _rank(row) for row in rows}
+    copies: dict[int, Any] = {row.id: row for row in rows}
     beaten_by: dict[int, int] = {}
     for rivals in merged:
-        best, *others = sorted(rivals, key=ranks.__getitem__)
-        beaten_by |= dict.fromkeys(others, best)
+        best, *others = sorted(rivals, key=lambda id_: copy_rank(copies[id_]))
+        for id_ in others:
+            log.debug("%s is dropped as a copy of %s.", copies[id_].url, copies[best].url)
+            beaten_by[id_] = best
     followers = select(documents.c.id, documents.c.duplicate_of).where(
         among(connection, documents.c.duplicate_of, beaten_by)
     )
     moved = {id_: {"duplicate_of": beaten_by[old]} for id_, old in connection.execute(followers)}
     update_rows(connection, documents, moved)
-    blank = dict.fromkeys(("edition", "checksum", "financial", "sentiment", "polarity"))
-    demoted = {
-        id_: {"status": "duplicate", "duplicate_of": best, **blank}
-        for id_, best in beaten_by.items()
-    }
+    lost = dict.fromkeys(_ANNOTATED) | {"status": "duplicate"}
+    demoted = {id_: {"duplicate_of": best, **lost} for id_, best in beaten_by.items()}
     with retallied(connection, demoted):
         update_rows(connection, documents, demoted)
     delete_annotations(connection, demoted)

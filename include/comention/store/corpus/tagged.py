@@ -20,7 +20,7 @@ from comention.text.cleaning import clean_line, clean_name, storable
 
 @dataclass(frozen=True)
 class Tagged:
-    """``reference`` is the document's id within its source; an ``address`` is unique anywhere."""
+    """A tagged document. ``reference`` is its id in its source; ``address`` is unique anywhere."""
 
     reference: str
     published: datetime
@@ -34,6 +34,8 @@ class Tagged:
 
 
 class TaggedOutcome(NamedTuple):
+    """How many documents were added, and how many replaced an earlier version."""
+
     new: int
     changed: int
 
@@ -72,6 +74,7 @@ def add_tagged(connection: Connection, source: str, batch: Sequence[Tagged]) -> 
 
 
 def _differing(connection: Connection, again: Mapping[int, Tagged]) -> dict[int, Tagged]:
+    """Pick the documents whose time or annotation differs from the stored one."""
     query = select(documents.c.id, documents.c.published, documents.c.checksum)
     stored = connection.execute(query.where(among(connection, documents.c.id, again)))
     return {

@@ -23,7 +23,7 @@ _SUMS = ("documents", "financial", "checksum")
 
 
 def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None:
-    """Add documents to the totals, or take them out."""
+    """Add documents to the totals (``sign`` 1), or take them out (-1)."""
     key = (documents.c.day, documents.c.status, documents.c.edition)
     counted = select(
         *key[:2],
@@ -43,7 +43,7 @@ def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None
 
 @contextmanager
 def retallied(connection: Connection, ids: Collection[int]) -> Iterator[None]:
-    """Every insert, change or deletion of documents happens in this block."""
+    """Keep the totals right around a block that inserts, changes or deletes these documents."""
     which = among(connection, documents.c.id, ids)
     tally(connection, which, -1)
     yield
@@ -60,19 +60,20 @@ def totals_by(
     *which: ColumnElement[bool],
     of: str = "documents",
 ) -> dict[K, int]:
-    """The totals that are not zero, in the order of ``key``."""
+    """Sum a column of the totals by ``key``, in its order, leaving out the zeros."""
     query = select(key, _sum(of)).where(*which).group_by(key).order_by(key)
     return {value: total for value, total in connection.execute(query) if total}
 
 
 def status_counts(connection: Connection, window: Window | None = None) -> dict[str, int]:
+    """Count the documents of each status, in a window or in all."""
     return totals_by(connection, daily_totals.c.status, within(daily_totals.c.day, window))
 
 
 def news_days(
     connection: Connection, window: Window | None, *, finance_only: bool = False
 ) -> dict[date, int]:
-    """Kept documents on each day that has any."""
+    """Count the kept documents of each day that has any."""
     day, counted = daily_totals.c.day, "financial" if finance_only else "documents"
     totals = totals_by(connection, day, _KEPT, within(day, window), of=counted)
     return {date.fromordinal(number): total for number, total in totals.items()}
@@ -85,7 +86,7 @@ def news_span(connection: Connection) -> tuple[date, date] | None:
 
 
 def news_fingerprint(connection: Connection, window: Window) -> str:
-    """Changes when the window's kept documents or their annotations do."""
+    """Give a hash that changes when the window's kept documents or their annotations do."""
     day = daily_totals.c.day
     query = select(day, *map(_sum, _SUMS)).where(_KEPT, within(day, window))
     rows = connection.execute(query.group_by(day).order_by(day))
@@ -101,7 +102,7 @@ def newest_article(connection: Connection) -> datetime | None:
 
 
 def source_counts(connection: Connection, window: Window) -> dict[str, int]:
-    """The window's kept documents by source, the largest first."""
+    """Count the window's kept documents by source, the largest first."""
     query = (
         select(documents.c.source, func.count())
         .where(documents.c.status == "kept", published_within(documents.c.published, window))

@@ -12,8 +12,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from comention.acquire.opening import open_input, open_inputs
+from comention.acquire.web.downloads import DownloadFailed, DownloadRefused
 from comention.errors import InputError
-from comention.files.download import DownloadFailed, DownloadRefused
 from tests.support.servers import free_port
 
 DATA = b"date,spread\n2012-06-05,310.5\n"
@@ -179,5 +179,5 @@ def test_a_failed_download_shows_no_key(status, headers, error):
 
 
 def test_an_unreachable_server():
-    with pytest.raises(DownloadFailed, match="the connection failed"):
+    with pytest.raises(DownloadFailed, match="connection refused"):
         read(f"http://127.0.0.1:{free_port()}/a.csv")
