@@ -1,0 +1,45 @@
+"""Which source speaks for a country, where several quote it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from comention.prices.flags import enough_quotes
+
+
+class Offer(NamedTuple):
+    """What one source has for one country in a window."""
+
+    source: str
+    country: str
+    first_import: int
+    quotes: int
+    live: int  # quotes that are positive and not frozen
+    checksum: int
+
+
+def best_offers(offers: Iterable[Offer], priority: Sequence[str], weekdays: int) -> list[Offer]:
+    """Choose each country's series: one with enough quotes, then by priority, then the liveliest.
+
+    >>> weekly, daily = Offer("a", "IT", 1, 13, 13, 0), Offer("b", "IT", 2, 65, 60, 0)
+    >>> [offer.source for offer in best_offers([weekly, daily], ["a"], weekdays=65)]
+    ['b']
+    """
+
+    def rank(offer: Offer) -> tuple[object, ...]:
+        too_few = not enough_quotes(offer.quotes, weekdays)
+        place = _place(offer.source, priority)
+        return too_few, place, -offer.live, -offer.first_import, offer.source
+
+    best = {offer.country: offer for offer in sorted(offers, key=rank, reverse=True)}
+    return [best[country] for country in sorted(best)]
+
+
+def rank_on_a_day(
+    priority: Sequence[str], spread_bp: float, source: str, frozen_for: int, first_import: int
+) -> tuple[object, ...]:
+    """Give the sort key of one day's rival quotes: by priority, the least stale, the last added."""
+    return _place(source, priority), spread_bp <= 0, frozen_for, -first_import, source
+
+
+def _place(source: str, priority: Sequence[str]) -> int:
+    return priority.index(source) if source in priority else len(priority)
