@@ -23,6 +23,7 @@ from tests.support.sample import WORLD, write_documents
 from tests.support.snapshot import export_digests
 
 FOLDER = Path(__file__).parent
+KEPT = sorted(file.stem.removeprefix("format-") for file in FOLDER.glob("format-*.json"))
 
 
 def contents(file, like=None):
@@ -38,7 +39,11 @@ def contents(file, like=None):
         return tables
 
 
-@pytest.mark.parametrize("revision", revisions())
+def test_the_current_format_is_kept():
+    assert max(revisions()) in KEPT
+
+
+@pytest.mark.parametrize("revision", KEPT)
 def test_a_kept_database_opens_whole_and_goes_on_working(home, revision):
     home.create()
     home.database_file.write_bytes(

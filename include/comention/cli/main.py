@@ -5,16 +5,13 @@ import logging
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
 
 import click
 
 from comention.cli.common import imports
 from comention.errors import ComentionError
-
-_MODULES = (
-    *("analysis", "archives", "database", "documents", "export", "extraction", "feeds"),
-    *("operate", "prices", "reports", "status", "tagging"),
-)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -30,8 +27,8 @@ def cli(debug: bool) -> None:
 
 
 cli.add_command(imports)
-for module in _MODULES:
-    for command in import_module(f"comention.cli.{module}").COMMANDS:
+for module in iter_modules([str(Path(__file__).parent)]):
+    for command in getattr(import_module(f"comention.cli.{module.name}"), "COMMANDS", ()):
         cli.add_command(command)
 
 

@@ -2,10 +2,12 @@
 
 from comention.settings.analysis import AnalysisSettings
 from comention.settings.fetch import FetchSettings
+from comention.settings.hooks import HookSettings
 from comention.settings.mail import MailSettings
 from comention.settings.prices import PriceSettings
 from comention.settings.retention import RetentionSettings
 from comention.settings.section import Section
+from comention.settings.sources import SourcesSettings
 from comention.settings.tasks import TaskSettings
 
 
@@ -13,6 +15,8 @@ class Settings(Section):
     fetch: FetchSettings = FetchSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     prices: PriceSettings = PriceSettings()
+    sources: SourcesSettings = SourcesSettings()
+    hooks: HookSettings = HookSettings()
     mail: MailSettings = MailSettings()
     retention: RetentionSettings = RetentionSettings()
     tasks: TaskSettings = TaskSettings()

@@ -1,25 +1,11 @@
 """The tables, one module a subject. ``sql/versions`` holds the migrations that make them."""
 
-from comention.store.tables import (
-    annotations,
-    documents,
-    feeds,
-    imports,
-    mail,
-    prices,
-    results,
-    url_trees,
-)
+from importlib import import_module
+from pkgutil import iter_modules
+
 from comention.store.tables.base import metadata
 
-__all__ = [
-    "annotations",
-    "documents",
-    "feeds",
-    "imports",
-    "mail",
-    "metadata",
-    "prices",
-    "results",
-    "url_trees",
-]
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["metadata"]

@@ -1,0 +1,75 @@
+"""What a public source is: the files that it publishes, and how to read and store one.
+
+To add a source, give it a section in ``settings.sources`` and write a module of the same name in
+this folder, with a ``SOURCE``.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Generic, Literal, TypeVar
+
+from comention.errors import InputError
+from comention.home import Home
+from comention.jobs.workspace import Workspace
+from comention.settings import Settings
+from comention.settings.sources import SourcesSettings
+
+Reading = TypeVar("Reading")
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """One file to fetch. Once a file of this ``name`` is done, it is not fetched again.
+
+    Where a source replaces one file every day, the name includes the day.
+    """
+
+    name: str
+    url: str
+    day: date
+    other_url: str | None = None  # a second host, asked if the first one fails
+
+
+@dataclass(frozen=True)
+class Download:
+    """A fetched file on disk, with what a worker process needs to read it."""
+
+    file: SourceFile
+    path: Path
+    home: Home
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Source(Generic[Reading]):
+    """A public source. Its module must be quick to import, since ``status`` does that."""
+
+    name: str
+    title: str
+    gives: Literal["news", "quotes"]
+    terms: str  # one or two sentences, with the credit that is due
+    usual_bytes: int  # of one file, to say how much a sync will download
+    max_bytes: int
+    # The files from the first day to the last, oldest first, that should be published by ``now``.
+    files: Callable[[Settings, date, date, datetime], Iterable[SourceFile]]
+    # Runs in a worker, without the database. Raises InputError if the file is not as expected.
+    read: Callable[[Download], Reading]
+    # One line on what a file holds, for ``sources check`` and the file's record.
+    describe: Callable[[Reading], str]
+    # Storing a file again must change nothing, since a kill may come before it is marked as done.
+    store: Callable[[Workspace, SourceFile, Reading], object]
+    # Called after each sync of this source, also one that had nothing to fetch.
+    finish: Callable[[Workspace], object] | None = None
+    absent: tuple[int, ...] = (404,)  # the statuses with which it says that it lacks a file
+
+
+def source_named(name: str) -> Source[Any]:
+    """Load a source by its name, in any letter case."""
+    known = SourcesSettings.model_fields
+    if (plain := name.strip().lower()) not in known:
+        raise InputError(f"There is no source {name!r}. The sources: {', '.join(known)}.")
+    source: Source[Any] = import_module(f"{__package__}.{plain}").SOURCE
+    return source
