@@ -31,6 +31,10 @@ class Refused(FetchFailed):
     outcome = "refused"
 
 
+class Unreadable(Refused):
+    """A parser failed, crashed or took too long: a fault of this program more than of the site."""
+
+
 class Postponed(FetchFailed):
     """It is not this site's turn, which is no fault of the feed or the article."""
 

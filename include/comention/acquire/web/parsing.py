@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from comention.acquire.web.failures import FetchFailed, Refused
+from comention.acquire.web.failures import FetchFailed, Refused, Unreadable
 from comention.errors import InputError
 
 MAX_CPU_SECONDS = 60.0
@@ -34,11 +34,12 @@ def contained() -> Iterator[None]:
     except FetchFailed:
         raise
     except _TooSlow:
-        raise Refused(f"reading it took over the limit of {MAX_CPU_SECONDS:g} seconds") from None
+        limit = f"the limit of {MAX_CPU_SECONDS:g} seconds"
+        raise Unreadable(f"reading it took over {limit}") from None
     except InputError as error:
         raise Refused(str(error)) from error
     except Exception as error:  # one odd document must not stop every round from now on
-        raise Refused(f"it could not be read: {error!a}"[:200]) from error
+        raise Unreadable(f"it could not be read: {error!a}"[:200]) from error
     finally:
         if timed:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
