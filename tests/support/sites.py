@@ -83,6 +83,7 @@ class Visit:
     headers: Message
     start: float
     end: float | None = None
+    body: bytes = b""
 
 
 class Site(ThreadingHTTPServer):
@@ -126,6 +127,7 @@ class Site(ThreadingHTTPServer):
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         site, visit = self.server, Visit(self.path, self.headers, time.monotonic())
+        visit.body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         site.visits.append(visit)
         time.sleep(site.latency)
         answer = site.routes.get(self.path) or site.routes.get(self.path.partition("?")[0])
@@ -137,6 +139,8 @@ class _Handler(BaseHTTPRequestHandler):
                 visit.end = time.monotonic()
             if answer is not None:
                 self._send(answer if isinstance(answer, Reply) else Reply(answer))
+
+    do_POST = do_GET  # noqa: N815
 
     def _send(self, reply):
         body = reply.body.encode() if isinstance(reply.body, str) else reply.body

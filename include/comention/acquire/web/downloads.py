@@ -1,29 +1,47 @@
 """Downloading a file of any size, through the same transport as feeds and pages."""
 
+import gzip
 import threading
+import time
 from base64 import b64encode
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import partial
 from urllib.parse import urlsplit
 
+import requests
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies, get_netrc_auth
 
-from comention.acquire.web.addresses import may_share_login, with_login_of
+from comention.acquire.web.addresses import host_of, may_share_login, with_login_of
 from comention.acquire.web.failures import FetchFailed, Refused
+from comention.acquire.web.guard import is_private_host
 from comention.acquire.web.redirects import redirect_of
+from comention.acquire.web.sites import pause_asked
 from comention.acquire.web.transport import Request, Response, exchange, user_agent
 from comention.errors import ComentionError, InputError
 from comention.files.progress import Progress
+from comention.files.unpacking import too_large
+from comention.settings.fetch import FetchSettings
 
 # An archive may be of any length and the line slow, so it is silence that ends a download.
 _SILENT_SECONDS = 60
 _LONGEST_SECONDS = 7 * 86_400
 _MAX_REDIRECTS = 30  # as in requests: a vendor's single sign-on takes many
 _PASSING_STATUSES = {408, 425, 429}
+_CHUNK_BYTES = 1 << 20
 
 
 class DownloadFailed(ComentionError):
     """The server is unreachable or in trouble, which may pass."""
+
+    def __init__(
+        self, message: str, status: int | None = None, retry_after: float | None = None
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.retry_after = retry_after  # the seconds that the server asked to wait
 
 
 class DownloadRefused(InputError):
@@ -48,40 +66,77 @@ def without_secrets(address: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
-def download(address: str, headers: Mapping[str, str], progress: Progress) -> Iterator[bytes]:
-    """Yield the file that the user has named, in chunks. It may lie on a private network.
+def download(
+    address: str,
+    headers: Mapping[str, str],
+    progress: Progress,
+    *,
+    max_bytes: int | None = None,
+    seconds: float = _LONGEST_SECONDS,
+    settings: FetchSettings | None = None,
+) -> Iterator[bytes]:
+    """Yield the file that the user has named, in chunks. Only a whole file ends without an error.
 
-    ``headers``, and a login in the address or in ``~/.netrc``, go to the address's origin only.
+    It may lie on a private network, but a public host may not redirect there. ``headers``, and a
+    login in the address or in ``~/.netrc``, go to the address's origin only. ``settings`` gives
+    the contact for the User-Agent, and ``allow_private``.
+
+    Trouble that may pass, such as taking over ``seconds``, raises ``DownloadFailed``. A status
+    such as 404 raises ``DownloadRefused``, and a file over ``max_bytes`` an ``InputError``.
     """
     shown = without_secrets(address)
     if login := get_netrc_auth(address):
         basic = b64encode(":".join(login).encode()).decode()
         headers = {"Authorization": f"Basic {basic}", **headers}
     try:
-        yield from _chunks(address, headers, progress)
+        with _answer(address, headers, seconds, settings or FetchSettings()) as answer:
+            _check_status(answer, shown)
+            length, size = answer.raw.length_remaining, 0
+            for chunk in _chunks(answer):
+                size += len(chunk)
+                if max_bytes and max(size, length or 0) > max_bytes:
+                    raise too_large(shown, max_bytes)
+                progress(answer.raw.tell(), length)
+                yield chunk
     except Refused as refusal:
         raise InputError(f"{shown}: {refusal}.") from None
     except FetchFailed as failure:
         raise DownloadFailed(f"Cannot download {shown}: {failure}.") from None
 
 
-def _chunks(url: str, headers: Mapping[str, str], progress: Progress) -> Iterator[bytes]:
-    shown, cookies, stop = without_secrets(url), RequestsCookieJar(), threading.Event()
+@contextmanager
+def _answer(
+    address: str, headers: Mapping[str, str], seconds: float, settings: FetchSettings
+) -> Iterator[requests.Response]:
+    """Follow an address's redirects, and yield the last answer with its body unread."""
+    url, private, cookies, stop = address, True, RequestsCookieJar(), threading.Event()
+    end = time.monotonic() + seconds
     for _ in range(_MAX_REDIRECTS + 1):
-        sent = {"User-Agent": user_agent(""), "Accept": "*/*", **headers}
-        request = Request(url, sent, cookies, True, get_environ_proxies(url))
-        with exchange(request, _LONGEST_SECONDS, stop, silence=_SILENT_SECONDS) as answer:
-            status, length = answer.status_code, answer.raw.length_remaining
-            if target := redirect_of(Response(url, status, answer.headers, b"")):
-                headers = headers if may_share_login(url, target) else {}  # any may hold a key
-                url = with_login_of(url, target)
-                continue
-            if status >= 500 or status in _PASSING_STATUSES:
-                raise DownloadFailed(f"{shown} answered HTTP {status}. Try again later.")
-            if status >= 300:
-                raise DownloadRefused(f"{shown} answered HTTP {status}.", status)
-            for chunk in answer.iter_content(1 << 20):
-                progress(answer.raw.tell(), length)
-                yield chunk
-            return
+        sent = {"User-Agent": user_agent(settings.contact), "Accept": "*/*", **headers}
+        request = Request(url, sent, cookies, private, get_environ_proxies(url))
+        with exchange(request, seconds, stop, silence=min(seconds, _SILENT_SECONDS)) as answer:
+            target = redirect_of(Response(url, answer.status_code, answer.headers, b""))
+            if not target:
+                yield answer
+                return
+        private = settings.allow_private or is_private_host(host_of(address))
+        headers = headers if may_share_login(url, target) else {}  # any may hold a key
+        url, seconds = with_login_of(url, target), max(round(end - time.monotonic()), 1)
     raise FetchFailed("too many redirects")
+
+
+def _check_status(answer: requests.Response, shown: str) -> None:
+    status, now = answer.status_code, datetime.now(UTC)
+    if status >= 500 or status in _PASSING_STATUSES:
+        until = pause_asked(status, answer.headers.get("Retry-After"), now)
+        wait = max((until - now).total_seconds(), 0) if until else None
+        raise DownloadFailed(f"{shown} answered HTTP {status}. Try again later.", status, wait)
+    if status >= 300:
+        raise DownloadRefused(f"{shown} answered HTTP {status}.", status)
+
+
+def _chunks(answer: requests.Response) -> Iterator[bytes]:
+    if answer.headers.get("Content-Encoding", "").lower() != "gzip":
+        return answer.iter_content(_CHUNK_BYTES)
+    # urllib3 would not notice that gzip data ends early.
+    return iter(partial(gzip.GzipFile(fileobj=answer.raw).read, _CHUNK_BYTES), b"")

@@ -24,6 +24,15 @@ def is_public(address: str) -> bool:
     return ip.is_global and not ip.is_multicast and not ip.is_reserved
 
 
+def is_private_host(host: str) -> bool:
+    """Whether a host is known here, and only by private addresses."""
+    try:
+        resolve(host, None, private=False)
+    except FetchFailed as failure:
+        return isinstance(failure, Refused)
+    return False
+
+
 def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, Any]]:
     """Look up a host, and give the family and socket address of each place that is allowed.
 
@@ -35,5 +44,10 @@ def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, An
         raise FetchFailed(f"the host {host} was not found") from error
     allowed = [(family, at) for family, *_, at in found if private or is_public(str(at[0]))]
     if not allowed:
-        raise Refused(f"{host} is a private address, and fetch.allow_private is off")
+        raise private_refusal(host)
     return [*allowed]
+
+
+def private_refusal(host: str) -> Refused:
+    """Word the refusal of a private host, with the setting that would allow it."""
+    return Refused(f"{host} is a private address, and fetch.allow_private is off")

@@ -17,7 +17,7 @@ from requests.utils import select_proxy
 from comention.acquire.web.addresses import host_of
 from comention.acquire.web.connections import TimedAdapter
 from comention.acquire.web.failures import FetchFailed, Refused
-from comention.acquire.web.guard import resolve
+from comention.acquire.web.guard import is_private_host, private_refusal
 
 MAX_BYTES = 10_000_000  # several times a heavy news page
 ROBOT_NAME = "comention"
@@ -27,6 +27,7 @@ _ACCEPT = "text/html, application/rss+xml, application/atom+xml, application/xml
 _NOT_TEXT = re.compile(r"(audio|video|image|font)/[\w.+-]+|application/(pdf|zip|vnd\.[\w.-]+)\b")
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]{1,40})", re.IGNORECASE)
 _UNUSABLE = "the address or one of its headers is not valid"
+_FAILURES = (OSError, ValueError, EOFError, zlib.error, urllib3.exceptions.HTTPError, FetchFailed)
 _GZIP = b"\x1f\x8b"
 
 
@@ -55,6 +56,7 @@ class Request:
     cookies: RequestsCookieJar  # some sites set one and redirect until it comes back
     private: bool  # whether it may go to a private address
     proxies: dict[str, str]
+    body: bytes | None = None  # makes it a POST
 
 
 def user_agent(contact: str) -> str:
@@ -79,8 +81,9 @@ def exchange(
     when ``stop`` is set. Whatever goes wrong, also in reading the body, raises ``FetchFailed``.
     """
     proxied = bool(select_proxy(request.url, request.proxies))
-    if proxied and not request.private:
-        _check_before_proxy(request.url)
+    # In many offices only the proxy knows outside names, so an unknown one is left to it.
+    if proxied and not request.private and is_private_host(host := host_of(request.url)):
+        raise private_refusal(host)
     late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
     with TimedAdapter(seconds, stop, private=request.private or proxied) as adapter:
         try:
@@ -88,26 +91,21 @@ def exchange(
             with adapter.send(prepared, True, wait, proxies=request.proxies) as answer:
                 request.cookies.update(answer.cookies)
                 yield answer
-        except (OSError, ValueError, urllib3.exceptions.HTTPError, FetchFailed) as error:
+        except _FAILURES as error:
             # Without its cause, since the libraries' messages repeat the query and the headers.
             raise late if adapter.expired else _explained(error) from None
         if adapter.expired:  # a body that was cut may look whole
             raise late
 
 
-def _check_before_proxy(url: str) -> None:
-    try:
-        resolve(host_of(url), None, private=False)
-    except FetchFailed as failure:
-        if isinstance(failure, Refused):  # in many offices only the proxy knows outside names
-            raise
-
-
 def _prepared(request: Request) -> requests.PreparedRequest:
     usual = {"Accept": _ACCEPT, "Accept-Encoding": "gzip", "Connection": "close"}
     headers = {**usual, **request.headers}
+    method = "GET" if request.body is None else "POST"
     try:
-        return requests.Request("GET", request.url, headers, cookies=request.cookies).prepare()
+        return requests.Request(
+            method, request.url, headers, data=request.body, cookies=request.cookies
+        ).prepare()
     except ValueError:
         raise Refused(_UNUSABLE) from None
 
@@ -167,6 +165,6 @@ def _explained(error: BaseException) -> FetchFailed:
         return FetchFailed(f"its certificate is not trusted: {error.verify_message}")
     if isinstance(error, TimeoutError):
         return FetchFailed("timed out: the server fell silent")
-    if isinstance(error, urllib3.exceptions.IncompleteRead):
+    if isinstance(error, urllib3.exceptions.IncompleteRead | EOFError):
         return FetchFailed("the response was cut short")
     return FetchFailed(f"the connection failed: {type(error).__name__}: {str(error)[:100]!a}")

@@ -1,0 +1,102 @@
+"""Calling the services that the operator has named: webhooks, heartbeats and token endpoints.
+
+They may lie on a private network. Any part of such an address may be its secret, so errors name
+only its host.
+"""
+
+import json
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlencode
+
+from requests.cookies import RequestsCookieJar
+from requests.utils import get_environ_proxies
+
+from comention.acquire.web.addresses import (
+    is_web_address,
+    may_share_login,
+    origin_of,
+    with_login_of,
+)
+from comention.acquire.web.failures import BadStatus, FetchFailed
+from comention.acquire.web.redirects import redirect_of
+from comention.acquire.web.transport import Request, Response, exchange, user_agent
+from comention.errors import ComentionError
+
+_SECONDS = 30.0
+_MAX_REDIRECTS = 5
+_MAX_ANSWER_BYTES = 1 << 20  # a token is a few kB
+_KEEPING_THE_BODY = (307, 308)
+
+
+class HookFailed(ComentionError):
+    """A service was not reached, or did not accept the call.
+
+    If it answered, ``status`` is its HTTP status and ``answer`` the JSON object that it sent.
+    """
+
+    def __init__(
+        self, message: str, status: int | None = None, answer: Mapping[str, Any] | None = None
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.answer = answer or {}
+
+
+def call(address: str, *, seconds: float = _SECONDS) -> None:
+    """Get an address, such as a heartbeat's. Anything but a success raises ``HookFailed``."""
+    _request(address, {}, None, seconds)
+
+
+def post_json(
+    address: str, payload: object, headers: Mapping[str, str] = {}, *, seconds: float = _SECONDS
+) -> None:
+    """Post ``payload`` as JSON. Dates and the like are written as text."""
+    body = json.dumps(payload, default=str, allow_nan=False).encode()
+    _request(address, {"Content-Type": "application/json", **headers}, body, seconds)
+
+
+def post_form(
+    address: str, fields: Mapping[str, str], *, seconds: float = _SECONDS
+) -> dict[str, Any]:
+    """Post a form, and return the JSON object that answers it, as OAuth 2 does with a token."""
+    headers = {"Content-Type": "application/x-www-form-urlencoded"}
+    response = _request(address, headers, urlencode(fields).encode(), seconds)
+    if (answer := _json_object(response.body)) is None:
+        raise HookFailed(f"{origin_of(address)} did not answer with JSON.", response.status)
+    return answer
+
+
+def _request(url: str, headers: Mapping[str, str], body: bytes | None, seconds: float) -> Response:
+    if not is_web_address(url):
+        raise HookFailed("The address is not an http or https address.")
+    shown = origin_of(url)
+    headers = {"User-Agent": user_agent(""), "Accept": "application/json, */*", **headers}
+    for _ in range(_MAX_REDIRECTS + 1):
+        request = Request(url, headers, RequestsCookieJar(), True, get_environ_proxies(url), body)
+        try:
+            with exchange(request, seconds, threading.Event()) as answer:
+                content = answer.raw.read(_MAX_ANSWER_BYTES, decode_content=True)
+        except FetchFailed as failure:
+            raise HookFailed(f"Cannot reach {shown}: {failure}.") from None
+        status = answer.status_code
+        if 200 <= status < 300:
+            return Response(url, status, answer.headers, content)
+        target = redirect_of(Response(url, status, answer.headers, b""))
+        if not target:
+            raise HookFailed(
+                f"{shown} answered {BadStatus(status)}.", status, _json_object(content)
+            )
+        if not may_share_login(url, target) or (body and status not in _KEEPING_THE_BODY):
+            break
+        url = with_login_of(url, target)
+    raise HookFailed(f"{shown} redirects elsewhere. Give the address that it leads to.", status)
+
+
+def _json_object(body: bytes) -> dict[str, Any] | None:
+    with suppress(ValueError, RecursionError):
+        if isinstance(answer := json.loads(body), dict):
+            return answer
+    return None
