@@ -1,9 +1,10 @@
 """The ``[analysis]`` section."""
 
+import re
 from collections.abc import Mapping
 from typing import Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 
 from comention.errors import SettingsError
 from comention.settings.section import Section
@@ -13,7 +14,20 @@ class AnalysisSettings(Section):
     """Which documents and countries count, and what makes a pair a link."""
 
     countries: list[str] = Field(
-        default=[], description="ISO codes. Empty: the ontology's sovereigns with traded CDS."
+        default=[],
+        description="ISO codes. Empty: the ontology's sovereigns with traded CDS, and the"
+        " countries that an enabled public source quotes.",
+    )
+    watch: list[str] = Field(
+        default=[], description="Countries that lead the report and the breakouts."
+    )
+    languages: list[str] = Field(
+        default=["en"], min_length=1, description="ISO codes of the languages whose news counts."
+    )
+    instrument: str = Field(
+        default="auto",
+        description="cds, bond-spread, yield, or a tenor such as cds-10y. auto: CDS where ten"
+        " countries are quoted, else the instrument that quotes most.",
     )
     min_mentions: int = Field(
         default=2, ge=1, le=10**6, description="Mentions that make a country count in a document."
@@ -33,6 +47,23 @@ class AnalysisSettings(Section):
         default=1.2, ge=0, description="Calibrated method: least observed over expected count."
     )
     seed: int = Field(default=0, ge=0, description="Seed of the permutation tests.")
+
+    @field_validator("languages")
+    @classmethod
+    def _language_codes(cls, given: list[str]) -> list[str]:
+        """Sort the codes, so that their order and letter case outdate no result."""
+        codes = sorted({code.strip().lower() for code in given})
+        if bad := [code for code in codes if not re.fullmatch("[a-z]{2,3}", code)]:
+            raise ValueError(f"{bad[0]!r} is not a language's code, such as en or de")
+        return codes
+
+    @field_validator("instrument")
+    @classmethod
+    def _instrument_name(cls, given: str) -> str:
+        name = given.strip().lower()
+        if not re.fullmatch(r"auto|(cds|bond-spread|yield)(-\d+[my])?", name):
+            raise ValueError(f"{given!r} is not auto, cds, bond-spread, yield or such as cds-10y")
+        return name
 
     def replaced(self, changes: Mapping[str, object]) -> Self:
         """These settings with some changed, and checked like those of the file."""

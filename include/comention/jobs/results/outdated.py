@@ -46,16 +46,27 @@ def outdated_windows(ws: Workspace) -> list[Outdated]:
 
 def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> AnalysisSettings:
     """The settings of a result, with the countries as sorted codes. Other kinds have none."""
-    settings = ws.settings.analysis.replaced(overrides)
+    # The watch list orders what is shown and changes no number, so it outdates nothing.
+    settings = ws.settings.analysis.replaced({**overrides, "watch": []})
     if kind != "country":
         return settings.replaced({"countries": []})
+    codes = _country_codes(ws, "countries", settings.countries)
+    return settings.replaced(
+        {"countries": sorted(codes or load_ontology(ws.home.ontology).sovereigns)}
+    )
+
+
+def watched_countries(ws: Workspace) -> list[str]:
+    """Give ``analysis.watch`` as codes, in the user's order."""
+    return _country_codes(ws, "watch", ws.settings.analysis.watch)
+
+
+def _country_codes(ws: Workspace, setting: str, names: list[str]) -> list[str]:
     ontology = load_ontology(ws.home.ontology)
-    codes = {name: ontology.country_code(name) for name in settings.countries}
+    codes = {name: ontology.country_code(name) for name in names}
     if unknown := [name for name, code in codes.items() if not code]:
         raise SettingsError(
-            f"analysis.countries: no country is called {', '.join(map(repr, unknown))}."
+            f"analysis.{setting}: no country is called {', '.join(map(repr, unknown))}."
             " Write ISO codes such as ES."
         )
-    return settings.replaced(
-        {"countries": sorted(set(map(str, codes.values() or ontology.sovereigns)))}
-    )
+    return list(dict.fromkeys(map(str, codes.values())))
