@@ -1,8 +1,13 @@
 """The errors that a user can act on. Anything else is a bug and keeps its traceback."""
 
+from comention.redaction import redact
+
 
 class ComentionError(Exception):
-    """A failure whose message names its cause."""
+    """A failure whose message names its cause. Secrets are masked when it is shown."""
+
+    def __str__(self) -> str:
+        return redact(super().__str__())
 
 
 class InputError(ComentionError):

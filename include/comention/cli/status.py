@@ -24,7 +24,8 @@ def status(as_json: bool) -> None:
 
     state = status(open_workspace(), datetime.now(UTC))
     if as_json:
-        print_json(asdict(state) | {"advice": [advice._asdict() for advice in state.advice]})
+        fields = {name: value for name, value in asdict(state).items() if name != "findings"}
+        print_json(fields | {"advice": [advice.as_json() for advice in state.advice]})
         return
     for name, value in _overview(state):
         click.echo(f"{name:<15} {one_line(value)}")

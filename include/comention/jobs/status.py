@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
-from typing import NamedTuple
 
+from comention.advice import Advice
+from comention.jobs.advice import by_urgency, gather_advice
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.prices.quality import quote_health
 from comention.jobs.results.outdated import outdated_windows
@@ -19,13 +20,6 @@ from comention.windows import Window
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
-
-
-class Advice(NamedTuple):
-    """Something that is amiss, and what the user can do about it."""
-
-    problem: str
-    remedy: str
 
 
 @dataclass(frozen=True)
@@ -58,11 +52,13 @@ class Status:
     refused_files: list[Refusal]
     windows: list[StoredWindow]
     first_full_report: date | None  # None once there is one
+    findings: list[Advice] = field(default_factory=list)  # what the subjects report
 
     @property
     def advice(self) -> list[Advice]:
         """Everything that is amiss, each with its remedy. Empty when all is well."""
-        return [*self._about_news(), *self._about_quotes(), *self._about_windows()]
+        own = [*self._about_news(), *self._about_quotes(), *self._about_windows()]
+        return by_urgency([*self.findings, *own])
 
     def _about_news(self) -> Iterator[Advice]:
         if not self.feeds:
@@ -140,6 +136,7 @@ def status(ws: Workspace, now: datetime) -> Status:
             for r in records
         ],
         first_full_report=None if has_full else _first_full_report(days, now.date()),
+        findings=gather_advice(ws, now),
     )
 
 

@@ -1,0 +1,38 @@
+"""A finding about a home: what is amiss, and what to do about it."""
+
+from typing import NamedTuple, Self
+
+from comention.redaction import redact
+
+
+class _Words(NamedTuple):
+    problem: str
+    remedy: str
+
+
+class Advice(_Words):
+    """A problem and its remedy, which unpack as a pair. Secrets are masked in both.
+
+    A finding that ``needs_action`` makes ``doctor`` exit with 1, and is mailed as an alert. Its
+    ``topic`` names the fault for as long as it lasts, so that it is not mailed again whenever a
+    count or a date in its words changes.
+
+    >>> late = Advice("The quotes end on 2024-05-03.", "Import newer ones.", topic="quotes.late")
+    >>> problem, remedy = late
+    >>> late.topic, late.needs_action
+    ('quotes.late', False)
+    """
+
+    topic: str
+    needs_action: bool
+
+    def __new__(
+        cls, problem: str, remedy: str, *, topic: str = "", needs_action: bool = False
+    ) -> Self:
+        advice = super().__new__(cls, redact(problem), redact(remedy))
+        advice.topic, advice.needs_action = redact(topic or problem), needs_action
+        return advice
+
+    def as_json(self) -> dict[str, object]:
+        """Return all four fields, as ``status --json`` and ``doctor --json`` print them."""
+        return {**self._asdict(), "topic": self.topic, "needs_action": self.needs_action}

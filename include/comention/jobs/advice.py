@@ -1,0 +1,49 @@
+"""Collecting what is amiss in every subject, for ``status``, ``doctor``, Health and the mails.
+
+A subject takes part with a module ``jobs/SUBJECT/advice.py`` that has a function
+``advice(ws, now)``, which yields ``Advice``. It runs every hour, so it is quick, changes nothing
+and contacts no server.
+"""
+
+import logging
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from importlib import import_module
+from pathlib import Path
+
+from comention.advice import Advice
+from comention.errors import ComentionError
+from comention.jobs.workspace import Workspace
+
+log = logging.getLogger(__name__)
+
+
+def gather_advice(ws: Workspace, now: datetime) -> list[Advice]:
+    """Ask every subject what is amiss, and list what needs action first."""
+    subjects = sorted(file.parent.name for file in Path(__file__).parent.glob("*/advice.py"))
+    return by_urgency(advice for subject in subjects for advice in _ask(subject, ws, now))
+
+
+def by_urgency(findings: Iterable[Advice]) -> list[Advice]:
+    """Put what needs action first, and say each thing once."""
+    return sorted(dict.fromkeys(findings), key=lambda advice: not advice.needs_action)
+
+
+def failed_check(error: Exception) -> Advice:
+    """Turn the error that stopped a check into a finding."""
+    if isinstance(error, ComentionError):
+        return Advice(str(error), "Mend this, then: comention doctor", needs_action=True)
+    log.debug("A check failed.", exc_info=error)
+    return Advice(
+        f"A check failed with {type(error).__name__}: {error}",
+        "comention --debug doctor shows where",
+        topic=f"check.{type(error).__name__}",
+        needs_action=True,
+    )
+
+
+def _ask(subject: str, ws: Workspace, now: datetime) -> Iterator[Advice]:
+    try:
+        yield from import_module(f"{__package__}.{subject}.advice").advice(ws, now)
+    except Exception as error:  # one broken check must not hide what the others find
+        yield failed_check(error)

@@ -1,0 +1,60 @@
+import copy
+import pickle
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from comention.advice import Advice
+from comention.errors import InputError
+from comention.redaction import keep_secret, redact
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("http://ann:hunter2@a.example/rss: 401", "http://***@a.example/rss: 401"),
+        ("postgresql://ann:p@ss/w#rd@db:5432/news", "postgresql://***@db:5432/news"),
+        ("https://ghp_abc@a.example/", "https://***@a.example/"),
+        ("redis://:hunter2@[::1]:6379/0", "redis://***@[::1]:6379/0"),
+        (
+            "with url: /rss?page=2&apiKey=abc (Caused by",
+            "with url: /rss?page=2&apiKey=*** (Caused by",
+        ),
+        ("See https://a.example/?u=9f8e7d6c5b4a39.", "See https://a.example/?u=***."),
+        ("Authorization: Bearer eyJhbGciOiJIUzI1", "Authorization: Bearer ***"),
+    ],
+)
+def test_logins_and_keys_are_masked(text, shown):
+    assert redact(text) == redact(shown) == shown
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "http://a.example:8080/@ann/feed and https://a.example/@ann",
+        "http://[::1]:8080/@ann/feed",
+        "https://a.example/rss?q=greece+debt&keywords=euro&author=ann&id=1234567890123456",
+        "Mailed to ann@example.org through http://a.example:25 for bob@example.org.",
+        "Basic authentication is off.",
+    ],
+)
+def test_what_is_no_secret_stays(text):
+    assert redact(text) == text
+
+
+def test_known_secrets_are_masked_in_errors_and_advice():
+    keep_secret("open sesame/7", "comention", "25")
+    assert str(InputError("/open%20sesame%2F7: run comention 25")) == "/***: run comention 25"
+    assert Advice("open sesame/7 fails", "http://a:b@c") == ("*** fails", "http://***@c")
+
+
+def test_advice_keeps_its_urgency_when_copied():
+    advice = Advice("Late.", "Wait.", topic="late", needs_action=True)
+    for twin in (copy.deepcopy(advice), pickle.loads(pickle.dumps(advice))):
+        assert twin.as_json() == advice.as_json()
+
+
+@given(st.text(st.characters(exclude_categories=["Z", "C"]), min_size=1))
+def test_no_password_survives(password):
+    assert redact(f"to https://ann:x{password}@a.example/rss") == "to https://***@a.example/rss"
