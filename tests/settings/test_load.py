@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from comention.errors import SettingsError
+from comention.redaction import redact
 from comention.settings import Settings
 from comention.settings.load import load_settings
 
@@ -49,7 +52,8 @@ def test_names_and_choices_in_any_case_but_text_as_written(load):
         ("[fech]\ndelay_seconds = 1", "unknown setting fech (did you mean fetch?)"),
         ("min_days = 1", "did you mean analysis.min_days?"),
         ("[fetch]\nport = 1", "did you mean mail.port?"),
-        ('[fetch]\ndelay_seconds = "1"', "fetch.delay_seconds: Input should be a valid number"),
+        ('[fetch]\ndelay_seconds = "1,5"', "fetch.delay_seconds: Input should be a valid number"),
+        ('[analysis]\nmin_days = "1.000"', "analysis.min_days: Input should be a valid integer"),
         ("[analysis]\nmin_days = true", "analysis.min_days: Input should be a valid integer"),
         ("[analysis]\nz_threshold = nan", "analysis.z_threshold: Input should be a finite number"),
         ("fetch = 3", "fetch: Input should be an object"),
@@ -100,8 +104,49 @@ def test_variables_override_single_keys(load):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [("MAIL__PORT", "high"), ("MAIL__PROT", "25"), ("POST__PORT", "25"), ("MAIL__TO", "[a")],
+    [
+        ("MAIL__PORT", "high"),
+        ("MAIL__PROT", "25"),
+        ("POST__PORT", "25"),
+        ("MAIL__TO", "[a"),
+        ("MAIL__PORT__NUMBER", "25"),
+    ],
 )
 def test_a_wrong_variable_is_named(load, name, value):
     with pytest.raises(SettingsError, match=f"^COMENTION_{name}"):
         load(**{f"COMENTION_{name}": value})
+
+
+def test_numbers_and_switches_may_be_quoted(load):
+    plain = "[analysis]\nmin_mentions = 3\nz_threshold = 2.5\nfinance_only = false\n"
+    plain += "[[prices.inbox]]\npattern = '100'\nscale = 100\n"
+    quoted = re.sub(r"= ([\w.]+)", r'= " \1"', plain).replace("false", "False")
+    assert load(quoted) == load(plain) != Settings()
+
+
+def test_a_comma_in_a_name_does_not_split_an_address(load):
+    to = load(COMENTION_MAIL__TO='"Desk, Risk" <risk@example.org>, b@example.org').mail.to
+    assert to == ['"Desk, Risk" <risk@example.org>', "b@example.org"]
+
+
+def test_variables_reach_nested_tables_and_their_secrets_are_masked(load):
+    text = "[prices.secrets]\nfirst = 'from-the-file'"
+    secrets = load(text, COMENTION_PRICES__SECRETS__SECOND="from-a-variable").prices.secrets
+    assert set(secrets) == {"first", "second"}
+    assert redact("/from-the-file/from-a-variable") == "/***/***"
+
+
+def test_an_empty_variable_counts_unless_told_otherwise(load):
+    assert load(TEXT, COMENTION_MAIL__USERNAME="").mail.username == ""
+    assert (
+        load(TEXT, COMENTION_MAIL__USERNAME="", COMENTION_IGNORE_EMPTY="1").mail.username == "Zoë"
+    )
+
+
+def test_a_source_is_set_by_variables(load):
+    text, url = "[sources.gdelt]\nevery = 2", "http://127.0.0.1:1/"
+    variables = {"COMENTION_SOURCES__GDELT__URL": url, "COMENTION_SOURCES__GDELT__ENABLED": "true"}
+    gdelt = load(text, **variables).sources.gdelt
+    assert (gdelt.url, gdelt.enabled, gdelt.every) == (url, True, 2)
+    with pytest.raises(SettingsError, match=r"did you mean sources\.dtcc\.enabled"):
+        load("[sources.dtcc]\nenable = true")

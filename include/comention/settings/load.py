@@ -5,21 +5,26 @@ import json
 import logging
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, SecretStr, ValidationError
 from pydantic_core import ErrorDetails
 
 from comention.errors import SettingsError
 from comention.files.decoding import decode
+from comention.redaction import keep_secret
 from comention.settings import Settings
 
 log = logging.getLogger(__name__)
 
 _PREFIX = "COMENTION_"
 _MAX_BYTES = 1_000_000
+_NUMBER = re.compile(r"[+-]?([0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(e[+-]?[0-9]{1,2})?")
+# A comma in quotation marks is part of a name, as in "Desk, Risk" <risk@example.org>.
+_LIST_ITEM = re.compile(r'(?:"[^"]*"|[^,])+')
 # The faulty line itself is not shown: it may hold a password.
 _HINTS = {
     r"[“”‘’]": "Use straight quotation marks",
@@ -33,30 +38,57 @@ _HINTS = {
 
 
 def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
-    """Read the settings' file, and override it with ``COMENTION_<SECTION>__<KEY>`` variables."""
-    values = _in_own_case(_read(file), Settings, str(file))
+    """Read the settings' file, and override it with ``COMENTION_<SECTION>__<KEY>`` variables.
+
+    Each further level takes two more underscores, as in ``COMENTION_SOURCES__GDELT__URL``.
+    """
+    values = _normalised(_parse(read_settings_text(file), file), Settings, str(file))
     settings = _validate(values, str(file), strict=True)
-    for name, text in sorted(environment.items()):
-        section, separator, key = name.removeprefix(_PREFIX).lower().partition("__")
-        if name.startswith(_PREFIX) and separator:
-            log.debug("The variable %s overrides %s.%s.", name, section, key)
-            values.setdefault(section, {})[key] = _from_text(section, key, text, name)
-            values = _in_own_case(values, Settings, name)
-            settings = _validate(values, name, strict=False)
+    for name, text in setting_variables(environment).items():
+        *tables, key = path = name.removeprefix(_PREFIX).lower().split("__")
+        log.debug("The variable %s overrides %s.", name, ".".join(path))
+        table = values
+        for part in tables:
+            if not isinstance(table := table.setdefault(part, {}), dict):
+                raise SettingsError(f"{name}: {part} is a single setting, with none below it.")
+        table[key] = _from_text(_all_settings().get(".".join(path)), text, name)
+        values = _normalised(values, Settings, name)
+        settings = _validate(values, name, strict=False)
+    keep_secret(*_secrets_in(settings))
     return settings
 
 
-def _read(file: Path) -> dict[str, Any]:
+def setting_variables(environment: Mapping[str, str]) -> dict[str, str]:
+    """Pick the variables that override a setting, in the order of their names."""
+    # Compose cannot leave a variable out, and passes an empty one instead.
+    keep_empty = not environment.get("COMENTION_IGNORE_EMPTY")
+    return {
+        name: text
+        for name, text in sorted(environment.items())
+        if name.startswith(_PREFIX) and "__" in name.removeprefix(_PREFIX) and (text or keep_empty)
+    }
+
+
+def read_settings_text(file: Path) -> str:
+    """Read the file in whatever encoding it was saved. A missing file is an empty one."""
     try:
         with file.open("rb") as stream:
             data = stream.read(_MAX_BYTES + 1)
     except FileNotFoundError:
-        return {}
+        return ""
     except OSError as error:
         raise SettingsError(f"Cannot read {file}: {error.strerror}.") from error
     if len(data) > _MAX_BYTES:
         raise SettingsError(f"{file} is larger than the limit of {_MAX_BYTES // 10**6} MB.")
-    text = decode(data)
+    return decode(data)
+
+
+def checked_settings(values: dict[str, Any], origin: str) -> Settings:
+    """Check tables of values as those of the file are checked. Errors start with ``origin``."""
+    return _validate(_normalised(values, Settings, origin), origin, strict=True)
+
+
+def _parse(text: str, file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -69,41 +101,68 @@ def _hint(text: str, error: Exception) -> str:
     return next((f" {hint}." for sign, hint in _HINTS.items() if re.search(sign, line)), "")
 
 
-def _in_own_case(value: Any, kind: Any, origin: str) -> Any:
-    """Put keys and fixed choices in the letter case of the model ``kind``. Free text stays."""
-    if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, BaseModel):
+def _normalised(value: Any, kind: Any, origin: str) -> Any:
+    """Mend what leaves no doubt, given the type ``kind``. Free text stays as it is.
+
+    That is the letter case of keys and fixed choices, and quotation marks around a number.
+    """
+    if isinstance(value, dict) and _is_section(kind):
         table = {}
         for written, item in value.items():
             key = written.strip().lower()
             if key in table:
                 raise SettingsError(f"{origin}: {key!r} is given twice, in different letter case.")
             field = kind.model_fields.get(key)
-            table[key] = _in_own_case(item, field and field.annotation, origin)
+            table[key] = _normalised(item, field and field.annotation, origin)
         return table
     if isinstance(value, list) and get_origin(kind) in (list, tuple):
-        return [_in_own_case(item, get_args(kind)[0], origin) for item in value]
-    if isinstance(value, str) and get_origin(kind) is Literal:
-        choices = {str(choice).lower(): choice for choice in get_args(kind)}
-        return choices.get(value.strip().lower(), value)
+        return [_normalised(item, get_args(kind)[0], origin) for item in value]
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    for option in get_args(kind) if get_origin(kind) in (Union, UnionType) else [kind]:
+        if get_origin(option) is Literal:
+            return {str(choice).lower(): choice for choice in get_args(option)}.get(word, value)
+        if option is bool and word in ("true", "false"):
+            return word == "true"
+        if option in (int, float) and _NUMBER.fullmatch(word):
+            # "1.000" may be a thousand, so it stays a float, which no whole number accepts.
+            return int(word) if word.lstrip("+-").isdigit() else float(word)
     return value
 
 
-def _keys_of(section: str) -> dict[str, Any]:
-    field = Settings.model_fields.get(section)
-    return type(field.default).model_fields if field else {}
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, BaseModel)
 
 
-def _from_text(section: str, key: str, text: str, variable: str) -> object:
+def _all_settings(section: Any = Settings, prefix: str = "") -> dict[str, Any]:
+    """Map the dotted name of every table and setting to its type."""
+    found = {}
+    for key, field in section.model_fields.items():
+        found[prefix + key] = field.annotation
+        if _is_section(field.annotation):
+            found |= _all_settings(field.annotation, f"{prefix}{key}.")
+    return found
+
+
+def _from_text(kind: Any, text: str, variable: str) -> object:
     """Parse a variable's value. Lists and tables are JSON; words may also be comma-separated."""
-    field = _keys_of(section).get(key)
-    if field is None or get_origin(field.annotation) not in (list, dict, tuple):
+    if get_origin(kind) not in (list, dict, tuple) and not _is_section(kind):
         return text
     if not text.lstrip().startswith(("[", "{")):
-        return [part.strip() for part in text.split(",") if part.strip()]
+        return [part.strip() for part in _LIST_ITEM.findall(text) if part.strip()]
     try:
         return json.loads(text)
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise SettingsError(f"{variable} is not valid JSON: {error}.") from error
+
+
+def _secrets_in(value: object) -> Iterator[str]:
+    if isinstance(value, SecretStr):
+        yield value.get_secret_value()
+    elif isinstance(value, BaseModel | dict):
+        for item in dict(value).values():
+            yield from _secrets_in(item)
 
 
 def _validate(values: dict[str, Any], origin: str, *, strict: bool) -> Settings:
@@ -118,7 +177,7 @@ def _describe(problem: ErrorDetails) -> str:
     name = ".".join(map(str, problem["loc"])).encode("unicode_escape").decode()
     if problem["type"] != "extra_forbidden":
         return f"{name}: {problem['msg'].removeprefix('Value error, ').rstrip('.')}"
-    keys = [f"{section}.{key}" for section in Settings.model_fields for key in _keys_of(section)]
-    misplaced = [key for key in keys if key.partition(".")[2] == name.rpartition(".")[2]]
-    similar = misplaced or difflib.get_close_matches(name, [*Settings.model_fields, *keys], n=1)
+    names = list(_all_settings())
+    misplaced = [key for key in names if key.rpartition(".")[2] == name.rpartition(".")[2]]
+    similar = difflib.get_close_matches(name, misplaced or names, 1, 0 if misplaced else 0.6)
     return f"unknown setting {name}" + (f" (did you mean {similar[0]}?)" if similar else "")

@@ -14,10 +14,14 @@ from comention.cli.launcher.processes import Child, stop
 from comention.cli.launcher.rest import Api
 from comention.errors import ComentionError
 from comention.home import Home
+from comention.resources import bundled
 
 log = logging.getLogger(__name__)
 
-DAG_IDS = {"news_hourly", "prices_daily", "networks_monthly", "networks_weekly", "recompute_window"}
+# Each DAG is named after its file. Files that start with "comention_" are what they share.
+DAG_IDS = {
+    file.stem for file in bundled("dags").glob("*.py") if not file.name.startswith("comention_")
+}
 _COMPONENTS = (["api-server"], ["scheduler", "--skip-serve-logs"], ["dag-processor"])
 _START_SECONDS = 600
 LOCK_NAME = "launcher.lock"
