@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, func, or_, select
 
 from comention.acquire.feeds.articles import Article
 from comention.store.corpus.addresses import UNFINISHED, known_addresses
-from comention.store.corpus.documents import Reservation, reserve
+from comention.store.corpus.documents import reserve
 from comention.store.db.bulk import among
 from comention.store.tables.documents import documents, texts
 from comention.store.tables.feeds import downloads
@@ -32,8 +32,7 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
     unknown = [article for article in articles if article.heading.address not in known]
     if not unknown:
         return []
-    reservations = [_reservation(article.heading) for article in unknown]
-    outcomes = zip(reserve(connection, reservations), unknown, strict=True)
+    outcomes = zip(reserve(connection, [each.heading for each in unknown]), unknown, strict=True)
     new = {outcome.id: article for outcome, article in outcomes if outcome.new}
     rows = [
         {
@@ -48,10 +47,6 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
     ]
     connection.execute(downloads.insert(), rows)
     return [*new.values()]
-
-
-def _reservation(heading: Draft) -> Reservation:
-    return Reservation(**{name: getattr(heading, name) for name in Reservation.__annotations__})
 
 
 def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
