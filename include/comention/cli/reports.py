@@ -1,10 +1,10 @@
-"""``report`` and ``mail test``."""
+"""``report``, ``why`` and ``mail test``."""
 
 from pathlib import Path
 
 import click
 
-from comention.cli.common import open_workspace
+from comention.cli.common import open_workspace, print_json
 from comention.wording import one_line
 
 
@@ -37,6 +37,30 @@ def report(label: str, out: Path | None, send: bool) -> None:
         send_report(ws, window, occasion=None, folder=page.parent)
 
 
+@click.command()
+@click.argument("a")
+@click.argument("b")
+@click.option("--window", "label", required=True, metavar="WINDOW", help="Such as 2012-10.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def why(a: str, b: str, label: str, as_json: bool) -> None:
+    """Show why two countries are in the news together: themes, passages, and whether it is thin.
+
+    A and B are ISO codes or names. They need not be linked, nor the window computed.
+    """
+    from comention.windows import Window
+
+    window = Window.parse(label)
+
+    from comention.jobs.results import why as job
+    from comention.report.why.plain_text import describe
+
+    found = job.why(open_workspace(), a, b, window)
+    if as_json:
+        print_json({"a": found.a, "b": found.b, "window": window.label} | found.as_json())
+    else:
+        click.echo("\n".join(describe(found, window)))
+
+
 @click.group()
 def mail() -> None:
     """Try the mail settings."""
@@ -51,4 +75,4 @@ def send_test() -> None:
     click.echo(one_line(f"The server accepted a test mail to {', '.join(recipients)}."))
 
 
-COMMANDS: list[click.Command] = [report, mail]
+COMMANDS: list[click.Command] = [report, why, mail]

@@ -1,0 +1,115 @@
+"""An article as the rules see it, and where in it two countries stand together."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import IntEnum
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from comention.text.english import ABBREVIATIONS
+
+LONGEST_PASSAGE = 600  # characters
+LIST_OF = 4  # a sentence with so many countries lists them, and relates no two
+
+_SENTENCE_END = re.compile(r"""[.!?]["'”’»)]*+\s++|[。！？][”’」）]*+\s*+|\n\n""")
+_LAST_WORD = re.compile(r"[\w.]*$")
+_ORDINALS_END_IN_A_STOP = ("de", "tr")  # "am 3. Oktober"
+# "Tokyo's index rose while Sydney's fell" reports two things side by side.
+_SIDE_BY_SIDE = re.compile(r"[;；•|]|\b(?:while|whereas|elsewhere)\b", re.IGNORECASE)
+
+
+class Span(NamedTuple):
+    """Where an article's ``text`` names an entity."""
+
+    start: int
+    end: int
+    entity: str
+    is_country: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Article:
+    """A document, with as much as is known of it. GDELT gives no body, and counts give no title."""
+
+    id: int
+    published: datetime
+    source: str
+    title: str = ""
+    body: str = ""
+    url: str | None = None
+    language: str | None = None
+    countries: int = 2  # those that it names often enough to count
+    spans: Sequence[Span] = ()  # in the order of the text
+
+    @cached_property
+    def text(self) -> str:
+        """The title and the paragraphs, parted by blank lines."""
+        return f"{self.title}\n\n{self.body}"
+
+    @cached_property
+    def sentence_starts(self) -> list[int]:
+        """Where each sentence of ``text`` starts, and last where the text ends. The title is one.
+
+        >>> article = Article(1, datetime.min, "", "Up. Down", "Mr. Doe left. 是。好。")
+        >>> [article.text[i:j].strip() for i, j in pairwise(article.sentence_starts)]
+        ['Up. Down', 'Mr. Doe left.', '是。', '好。']
+        """
+        body = len(self.title) + 2
+        ends = _SENTENCE_END.finditer(self.text, body)
+        inner = (end.end() for end in ends if end.end() < len(self.text) and self._ends(end))
+        return [0, body, *inner, len(self.text)]
+
+    def _ends(self, stop: re.Match[str]) -> bool:
+        if stop[0][0] != "." or "\n" in stop[0]:
+            return True
+        before = self.text[max(0, stop.start() - 8) : stop.start()]
+        word = _LAST_WORD.findall(before)[0]
+        ordinal = word.isdigit() and len(word) < 3 and self.language in _ORDINALS_END_IN_A_STOP
+        initial = word.rpartition(".")[2].isalpha() and len(word.rpartition(".")[2]) == 1
+        return not (
+            ordinal or initial or word.lower() in ABBREVIATIONS or self.text[stop.end()].islower()
+        )
+
+
+class Closeness(IntEnum):
+    """How a piece of text holds two countries, from the most telling way to the least."""
+
+    RELATED = 0  # in one sentence that is about them
+    NEIGHBOURS = 1  # in two sentences that follow each other
+    LISTED = 2  # among many countries, or side by side
+    ONE_NAMED = 3  # only for titles that stand in for a missing text
+    NONE_NAMED = 4
+
+
+class Meeting(NamedTuple):
+    """The sentence or two of an article's ``text`` in which both countries stand."""
+
+    closeness: Closeness
+    start: int
+    end: int
+    names: tuple[Span, Span]  # the two mentions that are nearest each other
+    spans: list[Span]
+
+
+def meetings(article: Article, a: str, b: str) -> Iterator[Meeting]:
+    """Find each place where a mention of one country follows the other's within a passage."""
+    named = [span for span in article.spans if span.entity in (a, b)]
+    for one, other in pairwise(named):
+        if one.entity == other.entity or other.end - one.start > LONGEST_PASSAGE - 4:
+            continue
+        starts = article.sentence_starts
+        first, last = (bisect_right(starts, span.start) - 1 for span in (one, other))
+        if last - first > 1 or first == 0 < last:  # a title does not run on into the body
+            continue
+        start, end = starts[first], starts[last + 1]
+        spans = [span for span in article.spans if start <= span.start < end]
+        countries = {span.entity for span in spans if span.is_country}
+        if len(countries) >= LIST_OF or _SIDE_BY_SIDE.search(article.text, one.end, other.start):
+            closeness = Closeness.LISTED
+        else:
+            closeness = Closeness.RELATED if first == last else Closeness.NEIGHBOURS
+        yield Meeting(closeness, start, end, (one, other), spans)

@@ -1,0 +1,129 @@
+"""All that is known of why two countries are in the news together."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from comention.report.why.articles import Article, Closeness
+from comention.report.why.passages import Passage, best_passage, choose_passages
+from comention.report.why.stories import group_stories
+from comention.report.why.themes import Theme
+from comention.report.why.thin import Thin, judge
+from comention.wording import counted
+
+PASSAGES = 5
+
+
+class Reading(NamedTuple):
+    """What reading a tie's articles, or an even sample of them, has shown."""
+
+    examined: int = 0
+    stories: int | None = None  # None without titles or texts
+    related_share: float | None = None  # of those with text, that relate the two in one sentence
+    thin: Thin | None = None
+    passages: Sequence[Passage] = ()
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A pair's counted documents in a period, what they are about, and whether they are thin.
+
+    ``documents``, ``by_day``, ``sources``, ``languages`` and ``tone`` are of all the documents.
+    The themes are counted in ``themes_examined`` of them, and ``reading`` has its own number.
+    """
+
+    a: str
+    b: str
+    by_day: dict[date, int] = field(default_factory=dict)
+    sources: int = 0
+    languages: dict[str, int] = field(default_factory=dict)  # of those whose language is known
+    tone: float | None = None
+    themes: Sequence[Theme] = ()
+    themes_examined: int = 0
+    reading: Reading = field(default_factory=Reading)
+
+    @property
+    def documents(self) -> int:
+        """The number of counted documents that name both."""
+        return sum(self.by_day.values())
+
+    @property
+    def days(self) -> int:
+        """The number of days with such a document."""
+        return len(self.by_day)
+
+    @property
+    def thin(self) -> Thin | None:
+        """Why the tie is thin. None if it is not."""
+        return self.reading.thin
+
+    @property
+    def passages(self) -> Sequence[Passage]:
+        """The best passages, each from another story."""
+        return self.reading.passages
+
+    @property
+    def about(self) -> str:
+        """The themes in a line, such as ``bailout, depositor, loan``."""
+        return ", ".join(theme.name for theme in self.themes)
+
+    @property
+    def support(self) -> str:
+        """The counts in a line, such as ``12 articles on 7 days, from 3 sources, in 9 stories``."""
+        parts = [f"{counted(self.documents, 'article')} on {counted(self.days, 'day')}"]
+        if stories := self.reading.stories:
+            least = "at least " if self.reading.examined < self.documents else ""
+            parts += [f"from {counted(self.sources, 'source')}"]
+            parts += [f"in {least}{counted(stories, 'story', 'stories')}"]
+        return ", ".join(parts)
+
+    def as_json(self) -> dict[str, Any]:
+        """Give the explanation as plain values, which is what ``why --json`` prints."""
+        quoted = ("text", "title", "url", "source", "language")
+        return {
+            "a": self.a,
+            "b": self.b,
+            "documents": self.documents,
+            "days": self.days,
+            "sources": self.sources,
+            "languages": self.languages,
+            "tone": self.tone,
+            "examined": self.reading.examined,
+            "stories": self.reading.stories,
+            "related_share": self.reading.related_share,
+            "thin": bool(self.thin),
+            "thin_mark": self.thin and self.thin.mark,
+            "thin_reason": self.thin and self.thin.reason,
+            "themes_examined": self.themes_examined,
+            "themes": [theme._asdict() for theme in self.themes],
+            "passages": [
+                {name: getattr(passage, name) for name in quoted}
+                | {"published": passage.published.isoformat()}
+                for passage in self.passages
+            ],
+        }
+
+
+def read_closely(
+    a: str,
+    b: str,
+    articles: Sequence[Article],
+    themes: Sequence[Theme] = (),
+    further: Sequence[Article] = (),
+) -> Reading:
+    """Judge a pair by an even sample of its ``articles``. ``further`` ones may only be quoted."""
+    wanted = {theme.entity for theme in themes}
+    everything = [*articles, *further]
+    best = {each.id: found for each in everything if (found := best_passage(each, a, b, wanted))}
+    closeness = {id_: candidate.closeness for id_, candidate in best.items()}
+    stories = group_stories(everything, (a, b))
+    related = [closeness.get(each.id) == Closeness.RELATED for each in articles if each.body]
+    readable = any(each.title or each.body for each in articles)
+    return Reading(
+        examined=len(articles),
+        stories=len({stories[each.id] for each in articles}) if readable else None,
+        related_share=sum(related) / len(related) if related else None,
+        thin=judge(articles, closeness, stories),
+        passages=choose_passages(best.values(), stories, PASSAGES),
+    )

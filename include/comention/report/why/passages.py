@@ -1,0 +1,141 @@
+"""Choosing the passages that stand for a tie."""
+
+import math
+import re
+from collections.abc import Collection, Iterable, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, Meeting, meetings
+
+_FIGURE = re.compile(r"\d[\d.,]*")
+_COMMA_ONLY = re.compile(r"\s*[,，、]\s*(?:the\s+)?")
+_TERSE, _WORDY = 60, 320  # characters: a shorter passage says little, and a longer one is skipped
+
+
+class Passage(NamedTuple):
+    """A quotation from an article. ``names`` are the places in ``text`` that name the two."""
+
+    text: str
+    title: str
+    url: str | None
+    published: datetime
+    source: str
+    language: str | None
+    document: int
+    names: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def pieces(self) -> list[tuple[str, bool]]:
+        """The text in pieces, each with whether it is one of the two names, to set those in bold.
+
+        >>> Passage("Chile sues Peru.", "", None, datetime.min, "", "en", 1, ((0, 5),)).pieces
+        [('Chile', True), (' sues Peru.', False)]
+        """
+        cuts = [0, *(place for name in self.names for place in name), len(self.text)]
+        parts = [(self.text[cuts[n] : cuts[n + 1]], n % 2 == 1) for n in range(len(cuts) - 1)]
+        return [part for part in parts if part[0]]
+
+
+class Candidate(NamedTuple):
+    """An article's best passage. Of two equally close ones, that with less against it wins."""
+
+    closeness: Closeness
+    against: float
+    passage: Passage
+
+
+def best_passage(
+    article: Article, a: str, b: str, themes: Collection[str] = ()
+) -> Candidate | None:
+    """Take an article's most telling passage on a pair. Without a body, that is its title."""
+    scored = (
+        (meeting.closeness, _against(article, meeting, themes), meeting)
+        for meeting in meetings(article, a, b)
+    )
+    if best := min(scored, key=lambda each: each[:2], default=None):
+        closeness, against, meeting = best
+        return Candidate(closeness, against, _quote(article, *_bounds(article, meeting), (a, b)))
+    if article.body or not article.title:
+        return None
+    named = len({span.entity for span in article.spans} & {a, b})
+    passage = _quote(article, 0, min(len(article.title), LONGEST_PASSAGE - 2), (a, b))
+    closeness = Closeness.ONE_NAMED if named else Closeness.NONE_NAMED
+    return Candidate(closeness, article.countries, passage)
+
+
+def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> float:
+    """Add up what makes a passage less telling. One point is about one more country in it."""
+    one, other = meeting.names
+    text = article.text[meeting.start : meeting.end]
+    countries = {span.entity for span in meeting.spans if span.is_country}
+    return (
+        len(countries - {one.entity, other.entity})
+        + bool(_COMMA_ONLY.fullmatch(article.text, one.end, other.start))
+        + 0.5 * math.log2(max(article.countries, 2) / 2)
+        + 0.3 * max(0, len(_FIGURE.findall(text)) - 1)  # a table in words
+        + (other.start - one.end) / 200
+        + min(meeting.start / 2000, 0.5)  # news comes first, and background last
+        + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown in any case
+        + 0.5 * (len(text) < _TERSE)
+        + max(0, len(text) - _WORDY) / 200
+        - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
+    )
+
+
+def _bounds(article: Article, meeting: Meeting) -> tuple[int, int]:
+    """Give the meeting's place, or if it is too long, the words around the two names."""
+    start, end = meeting.start, meeting.end
+    if len(article.text[start:end].rstrip()) <= LONGEST_PASSAGE:
+        return start, end
+    one, other = meeting.names
+    room = LONGEST_PASSAGE - 4  # for an ellipsis at either end
+    start = max(start, one.start - (room - (other.end - one.start)) // 2)
+    end = min(end, start + room)
+    if start > meeting.start:
+        start = article.text.find(" ", start, one.start) + 1 or start
+    if end < meeting.end and (space := article.text.rfind(" ", other.end, end)) > 0:
+        end = space
+    return start, end
+
+
+def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Passage:
+    def tidy(until: int) -> str:
+        return opening + article.text[start:until].replace("\n\n", " ")
+
+    opening = "" if start in article.sentence_starts else "… "
+    whole = end in article.sentence_starts or end == len(article.title)
+    names = tuple(
+        (len(tidy(span.start)), len(tidy(span.end)))
+        for span in article.spans
+        if span.entity in pair and start <= span.start and span.end <= end
+    )
+    text = tidy(end).rstrip() + ("" if whole else " …")
+    origin = article.url, article.published, article.source, article.language, article.id
+    return Passage(text, article.title, *origin, names)
+
+
+def choose_passages(
+    candidates: Iterable[Candidate], stories: Mapping[int, int], most: int
+) -> list[Passage]:
+    """Take the best passages, one from each story, and from another source where one is as close.
+
+    ``stories`` gives each document's story.
+    """
+    left = list(candidates)
+    chosen: list[Passage] = []
+
+    def rank(candidate: Candidate) -> tuple[object, ...]:
+        passage = candidate.passage
+        quoted = sum(passage.source == other.source for other in chosen)
+        return candidate.closeness, quoted, candidate.against, passage.published, passage.text
+
+    while left and len(chosen) < most:
+        chosen.append(best := min(left, key=rank).passage)
+        left = [
+            each
+            for each in left
+            if stories[each.passage.document] != stories[best.document]
+            and each.passage.text.casefold() != best.text.casefold()
+        ]
+    return chosen

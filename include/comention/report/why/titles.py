@@ -1,0 +1,44 @@
+"""Finding countries in a title that no annotator has read, such as one of GDELT's."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from comention.report.why.articles import Span
+
+_WORD = re.compile(r"[^\W\d](?:\.[^\W\d])+\.?|\w+")
+_LONGEST_NAME = 4  # words
+
+
+class CountryFinder:
+    """Finds names and adjectives as they are spelt, or in capitals.
+
+    The tagger has already decided which countries an article names. So this needs none of the
+    annotator's rules, and saves the second that it takes to build one.
+
+    >>> find = CountryFinder({"US": ["US", "U.S."], "SD": ["Sudan"], "SS": ["South Sudan"]})
+    >>> [span.entity for span in find("U.S. tells us of SOUTH SUDAN's oil")]
+    ['US', 'SS']
+    """
+
+    def __init__(self, names: Mapping[str, Iterable[str]]) -> None:
+        self._codes = {
+            tuple(_WORD.findall(spelling)): code
+            for code, own in names.items()
+            for name in own
+            for spelling in (name, name.upper())
+        }
+        self._first_words = {words[0] for words in self._codes if words}
+
+    def __call__(self, title: str) -> list[Span]:
+        """List the countries' places in a title, from left to right."""
+        found = list(_WORD.finditer(title))
+        words = tuple(match[0] for match in found)
+        spans: list[Span] = []
+        for first, word in enumerate(words):
+            if word not in self._first_words or (spans and found[first].start() < spans[-1].end):
+                continue
+            for stop in range(min(first + _LONGEST_NAME, len(words)), first, -1):
+                if code := self._codes.get(words[first:stop]):
+                    spans.append(Span(found[first].start(), found[stop - 1].end(), code, True))
+                    break
+        return spans

@@ -1,0 +1,103 @@
+"""Explanations from the store, and the command."""
+
+import json
+from datetime import date, timedelta
+
+import pytest
+from click.testing import CliRunner
+
+from comention.cli.reports import why as command
+from comention.errors import InputError
+from comention.jobs.corpus.annotate import annotate
+from comention.jobs.results import why as job
+from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.windows import Window
+from tests.support.articles import NOON, article, prose, store
+
+OCTOBER = Window.parse("2012-10")
+RESCUE = (
+    "Russia may extend its loan to Cyprus, whose banks need a bailout.",
+    "A bailout of Cyprus would cost depositors from Russia dearly.",
+    "Cyprus asked Russia to join the bailout.",
+    "Russia refused Cyprus a share in the bailout.",
+)
+MARKETS = "Bond yields rose, and investors sold shares in banks as the economy slowed."
+
+
+@pytest.fixture
+def rescue(workspace):
+    own = [
+        article(
+            f"rescue-{n}",
+            f"{prose(n)}\n\nCafé talk. {sentence}\n\n{MARKETS}",
+            f"Cyprus and Russia, part {n}",
+            days=-9 * n,
+            source=f"site-{n % 2}.example",
+        )
+        for n, sentence in enumerate(RESCUE)
+    ]
+    others = [article(f"other-{n}", f"{MARKETS}\n\n{prose(n + 10)}") for n in range(30)]
+    store(workspace, *own, *others)
+    annotate(workspace)
+    return workspace
+
+
+def tag(ws, source, *documents):
+    with ws.db.write(lock="documents") as connection:
+        add_tagged(connection, source, documents)
+
+
+def test_a_tie_has_its_counts_themes_and_passages(rescue):
+    found = job.why(rescue, "cyprus", "Russian Federation", OCTOBER)
+    assert (found.a, found.b, found.documents, found.days, found.sources) == ("CY", "RU", 4, 4, 2)
+    assert found.languages == {"en": 4}
+    assert found.themes == [("bailout", "bailout", 4)]
+    assert {passage.text for passage in found.passages} == set(RESCUE)
+    assert not found.thin
+
+    days = Window(date(2012, 10, 1), date(2012, 10, 10))
+    assert job.explain(rescue, [("CY", "RU")], days)["CY", "RU"].by_day == {date(2012, 10, 1): 1}
+    assert not job.explain(rescue, [("CY", "RU")], OCTOBER, min_mentions=3)["CY", "RU"].documents
+    with pytest.raises(InputError, match="no country 'Atlantis'"):
+        job.why(rescue, "Atlantis", "RU", OCTOBER)
+    with pytest.raises(InputError, match="two different"):
+        job.why(rescue, "Russia", "ru", OCTOBER)
+
+
+def test_a_large_tie_without_text_is_counted_whole_and_quotes_its_rare_good_title(workspace):
+    annotate(workspace)
+    titles = {n: f"Markets on day {n}" for n in range(400)} | {7: "Chilean miners look to PERU"}
+    tie = [
+        Tagged(str(n), NOON - timedelta(n % 50), {"CL": 2, "PE": 2, "export": 1}, title=title)
+        for n, title in titles.items()
+    ]
+    tag(workspace, "tagger", *tie, *(Tagged(f"x{n}", NOON, {"US": 2}) for n in range(100)))
+    found = job.why(workspace, "CL", "PE", OCTOBER)
+    assert (found.documents, found.days, found.reading.examined) == (400, 50, 100)
+    assert found.themes == [("export", "export", 400)]
+    assert found.passages[0].text == titles[7]
+    assert "at least" in found.support
+
+
+def test_monthly_files_of_counts_are_one_source_and_not_thin(workspace):
+    for month in range(3):
+        days = (NOON - timedelta(30 * month + n) for n in range(3))
+        tag(workspace, f"{month}.csv", *(Tagged(str(day), day, {"CL": 2, "PE": 2}) for day in days))
+    found = job.why(workspace, "CL", "PE", OCTOBER)
+    assert (found.documents, found.sources, found.thin, found.passages) == (9, 1, None, [])
+
+
+def test_the_command_prints_words_or_json(rescue):
+    def run(*arguments):
+        done = CliRunner().invoke(command, [*arguments, "--window", "2012-10"])
+        assert done.exit_code == 0, done.output
+        return done.output
+
+    assert "4 articles on 4 days, from 2 sources" in run("CY", "RU")
+    assert RESCUE[2] in run("CY", "RU")
+    assert "No counted article names both" in run("CY", "JP")
+    answer = json.loads(run("CY", "RU", "--json"))
+    expected = {"a": "CY", "b": "RU", "window": "2012-10", "documents": 4, "thin": False}
+    assert answer.items() >= expected.items()
+    assert answer["themes"] == [{"entity": "bailout", "name": "bailout", "documents": 4}]
+    assert answer["passages"][0].keys() >= {"text", "title", "url", "published"}
