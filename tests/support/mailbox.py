@@ -28,6 +28,7 @@ class Mailbox:
         self.messages, self.recipients = [], []
         self.unknown = set()
         self.answer = "250 OK"
+        self.token = None  # the one that XOAUTH2 accepts
         self._controller = None
 
     def __enter__(self):
@@ -93,6 +94,13 @@ class Mailbox:
     def _authenticate(self, server, session, envelope, mechanism, given):
         login = (given.login.decode(), given.password.decode())
         return AuthResult(success=login == self.login, handled=False)
+
+    async def auth_XOAUTH2(self, server, arguments):  # noqa: N802
+        given = await server.challenge_auth("")
+        if given == f"user={self.login[0]}\1auth=Bearer {self.token}\1\1".encode():
+            return AuthResult(success=True)
+        await server.challenge_auth('{"status":"401"}')
+        return AuthResult(success=False, handled=False)
 
     async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
         if address in self.unknown:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from email.header import Header, decode_header, make_header
 from email.message import EmailMessage
 from email.utils import format_datetime, make_msgid, parseaddr
 
@@ -42,21 +43,33 @@ def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSetti
     """Send without the database, and so without a guard against sending twice."""
     _address(message, mail.sender, to)
     with connect(mail) as server:
-        server.address(parseaddr(mail.sender)[1], [parseaddr(recipient)[1] for recipient in to])
-        server.hand_over(message)
+        addresses = {parseaddr(recipient)[1] for recipient in to}
+        refused = server.address(parseaddr(mail.sender)[1], sorted(addresses))
+        if addresses - refused.keys():
+            server.hand_over(message)
+    _raise_for(refused)
 
 
 def _address(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
     headers = {
-        "From": sender,
-        "To": ", ".join(to),
+        "From": _mailbox(sender),
+        "To": ",\n ".join(map(_mailbox, to)),
         "Date": format_datetime(datetime.now(UTC)),
         "Message-ID": make_msgid(domain=parseaddr(sender)[1].rpartition("@")[2]),
         "Auto-Submitted": "auto-generated",
     }
     for name, value in headers.items():
         del message[name]
-        message[name] = value
+        message.set_raw(name, value)  # Python's folding unquotes the commas of a long name
+
+
+def _mailbox(address: str) -> str:
+    """Write a name and its address for a header, with a long encoded name over several lines."""
+    name, bare = parseaddr(address)
+    if len(name) < 60 or (len(name) < 900 and not name.startswith("=?")):
+        return address
+    encoded = Header(str(make_header(decode_header(name))), "utf-8", header_name="From").encode()
+    return f"{encoded}\n <{bare}>"
 
 
 def _send(
@@ -65,10 +78,13 @@ def _send(
     with connect(mail) as server:
         refused = server.address(parseaddr(mail.sender)[1], to)
         if accepted := [address for address in to if address not in refused]:
-            with ws.db.write() as connection:
-                begin_delivery(connection, occasion, accepted, datetime.now(UTC))
+
+            def may_arrive() -> None:
+                with ws.db.write() as connection:
+                    begin_delivery(connection, occasion, accepted, datetime.now(UTC))
+
             try:
-                server.hand_over(message)
+                server.hand_over(message, may_arrive)
             except MailRefused:
                 with ws.db.write() as connection:
                     end_delivery(connection, occasion, accepted, accepted=False)
@@ -76,6 +92,10 @@ def _send(
             with ws.db.write() as connection:
                 end_delivery(connection, occasion, accepted, accepted=True)
             log.info("Mailed to %s.", ", ".join(accepted))
+    _raise_for(refused)
+
+
+def _raise_for(refused: dict[str, str]) -> None:
     if refused:
         reasons = " ".join(f"{address}: {reason}" for address, reason in refused.items())
         raise MailRefused(f"The mail server refused {reasons}")
