@@ -46,6 +46,7 @@ def test_every_dag_is_documented_guarded_and_quick_to_parse(home):
     assert parameters == {
         "news_hourly": ["all_feeds"],
         "prices_daily": [],
+        "sources_daily": ["first_day", "last_day"],
         "networks_monthly": ["mail"],
         "networks_weekly": [],
         "recompute_window": [

@@ -33,6 +33,7 @@ class Coverage:
     first_day: date | None
     last_day: date | None
     last_asked: datetime | None
+    last_done: datetime | None  # when the last file was stored
     last_failure: str | None
 
 
@@ -73,6 +74,7 @@ def coverage(connection: Connection, source: str, window: Window | None = None) 
         func.min(files.c.day).filter(done),
         func.max(files.c.day).filter(done),
         func.max(files.c.asked),
+        func.max(files.c.asked).filter(done),
     ).where(*own)
     failure = select(files.c.detail).where(*own, failed).order_by(files.c.asked.desc()).limit(1)
     return Coverage(

@@ -1,0 +1,157 @@
+"""Commands for the public sources: ``sync`` and ``sources``."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from datetime import UTC, date, datetime
+from typing import TYPE_CHECKING
+
+import click
+
+from comention.cli.common import open_workspace, print_json, print_table, progress_bar
+from comention.errors import ComentionError, InputError
+from comention.wording import counted, listed
+
+if TYPE_CHECKING:
+    from comention.jobs.workspace import Workspace
+    from comention.windows import Window
+
+_names = click.argument("names", nargs=-1, metavar="[SOURCE]...")
+_json = click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+_DAY = click.DateTime(["%Y-%m-%d"])
+
+
+@click.command("sync")
+@_names
+@click.option("--from", "first", type=_DAY, metavar="DATE", help="The first day.")
+@click.option("--to", "last", type=_DAY, metavar="DATE", help="The last day.  [default: today]")
+def sync_command(names: tuple[str, ...], first: datetime | None, last: datetime | None) -> None:
+    """Fetch what is missing from the public sources: those named, else those enabled.
+
+    By default, from the start of the last whole window. A sync that was stopped goes on when it
+    is run again.
+    """
+    ws = open_workspace()
+    if not (chosen := names or ws.settings.sources.enabled):
+        raise InputError(
+            "No source is enabled. Name one, as in `comention sync embi`, or see `comention"
+            " sources list`."
+        )
+    days = first.date() if first else None, last.date() if last else None
+    if incomplete := _sync_each(ws, dict.fromkeys(chosen, days)):
+        raise ComentionError(f"Not complete: {listed(incomplete)}. Run this again later.")
+
+
+def _sync_each(
+    ws: "Workspace", periods: Mapping[str, tuple[date | None, date | None]], *, err: bool = False
+) -> list[str]:
+    """Say how much will be downloaded, sync each source, and list those that are incomplete."""
+    from comention.jobs.sources.source import source_named
+    from comention.jobs.sources.sync import missing_files, sync
+
+    now = datetime.now(UTC)
+    sources = [(source_named(name), days) for name, days in periods.items()]
+    for source, days in sources:
+        if count := len(missing_files(ws, source, now, *days)):
+            size = _size(count * source.usual_bytes)
+            click.echo(f"{source.name}: {counted(count, 'file')} to fetch, about {size}.", err=True)
+    incomplete = []
+    for source, days in sources:
+        with progress_bar(source.title) as progress:
+            synced = sync(ws, source, now, *days, progress=progress)
+        click.echo(synced, err=err)
+        if synced.cause:
+            incomplete.append(source.name)
+    return incomplete
+
+
+def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None"]:
+    """Turn on the sources in a list such as ``public,ice``, and fetch the last whole window.
+
+    Returns the workspace with its new settings, and that window if a source has news of it.
+    """
+    from comention.jobs.sources.overview import PUBLIC
+    from comention.jobs.sources.source import source_named
+    from comention.jobs.sources.sync import last_whole_window
+    from comention.jobs.workspace import settings_of
+    from comention.settings.editing import change_settings
+    from comention.store.sources import coverage
+
+    asked = names.lower().replace(",", " ").split()
+    chosen = [source_named(n) for name in asked for n in (PUBLIC if name == "public" else [name])]
+    change_settings(ws.home.settings_file, {f"sources.{s.name}.enabled": True for s in chosen})
+    ws, window = (
+        replace(ws, settings=settings_of(ws.home)),
+        last_whole_window(datetime.now(UTC).date()),
+    )
+    click.echo(f"Fetching {window.start} to {window.last_day}, for the report {window}.", err=True)
+    # Quotes are small, and later files correct earlier days, so those are fetched up to today.
+    periods = {
+        s.name: (window.start, window.last_day if s.gives == "news" else None) for s in chosen
+    }
+    if incomplete := _sync_each(ws, periods, err=True):
+        click.echo(
+            f"Not complete: {listed(incomplete)}. The report is made from what there is, and"
+            " sources_daily asks again.",
+            err=True,
+        )
+    with ws.db.read() as connection:
+        news = any(coverage(connection, s.name, window).done for s in chosen if s.gives == "news")
+    return ws, window if news else None
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(1, round(count / 1e6))} MB"
+
+
+@click.group()
+def sources() -> None:
+    """List and try the public sources of news and quotes."""
+
+
+@sources.command("list")
+@_json
+def list_sources(as_json: bool) -> None:
+    """Show each source with its state, coverage, gaps and terms."""
+    from comention.jobs.sources.overview import source_states
+
+    states = source_states(open_workspace())
+    if as_json:
+        print_json([asdict(state) for state in states])
+        return
+    rows = []
+    for state in states:
+        covered = state.coverage
+        days = covered.first_day or "-", covered.last_day or "-"
+        files = (f"{count:,}" for count in (covered.done, covered.gaps, covered.failed))
+        rows.append([state.name, state.gives, "on" if state.enabled else "off", *days, *files])
+    print_table(("Source", "Gives", "State", "From", "To", "Files", "Gaps", "Failed"), rows)
+    for state in states:
+        click.echo(f"\n{state.name}: {state.title}. {state.terms}")
+        if state.coverage.last_failure:
+            click.echo(f"  Last failure: {state.coverage.last_failure}")
+
+
+@sources.command()
+@_names
+@_json
+def check(names: tuple[str, ...], as_json: bool) -> None:
+    """Fetch one recent file of each source and say what it holds. Nothing is stored.
+
+    ICE is asked only if it is named or enabled.
+    """
+    from comention.jobs.sources.overview import PUBLIC, check_source
+    from comention.jobs.sources.source import source_named
+
+    ws, results = open_workspace(), []
+    chosen = names or dict.fromkeys([*PUBLIC, *ws.settings.sources.enabled])
+    for source in [source_named(name) for name in chosen]:
+        results.append(checked := check_source(ws, source, datetime.now(UTC)))
+        if not as_json:
+            click.echo(f"{checked.source}: {'ok' if checked.ok else 'FAILED'}. {checked.found}")
+    if as_json:
+        print_json([asdict(checked) for checked in results])
+    if failed := [checked.source for checked in results if not checked.ok]:
+        raise ComentionError(f"Cannot read {listed(failed)}.")
+
+
+COMMANDS: list[click.Command] = [sync_command, sources]

@@ -1,0 +1,40 @@
+"""What is amiss with the public sources."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from comention.advice import Advice
+from comention.jobs.workspace import Workspace
+from comention.store.sources import coverage
+from comention.wording import counted
+
+_SILENT = timedelta(days=5)  # longer than Easter, and a day to fetch it
+
+
+def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Name each source with failed files, and each enabled one that has stopped delivering."""
+    for name, section in ws.settings.sources:
+        with ws.db.read() as connection:
+            covered = coverage(connection, name)
+        remedy = f"comention sources check {name}, then comention sync {name}"
+        if covered.failed:
+            problem = f"{counted(covered.failed, 'file')} of the source {name} could not be read."
+            yield Advice(
+                f"{problem} {covered.last_failure}",
+                remedy,
+                topic=f"sources.{name}.failed",
+                needs_action=section.enabled,
+            )
+        elif section.enabled and not covered.last_asked:
+            problem = f"The source {name} is on, and waits for the next daily run."
+            yield Advice(problem, f"comention sync {name}", topic=f"sources.{name}.waiting")
+        elif section.enabled and (not covered.last_day or now.date() - covered.last_day > _SILENT):
+            since = f"since {covered.last_day}" if covered.last_day else "yet"
+            yield Advice(
+                f"The source {name} has delivered nothing {since}.",
+                remedy,
+                topic=f"sources.{name}.silent",
+                # A sync that has just begun is still on its way from the oldest day to the newest.
+                needs_action=covered.last_done is None
+                or now - covered.last_done > timedelta(days=1),
+            )

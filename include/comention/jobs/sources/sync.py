@@ -1,0 +1,190 @@
+"""Fetching what is missing from a public source, and recording what became of each file."""
+
+import logging
+import shutil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from comention.acquire.web.downloads import DownloadFailed
+from comention.errors import InputError
+from comention.files.progress import Progress
+from comention.jobs.sources.fetching import Absent, AskedToWait, fetch, read_and_delete
+from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.workspace import Workspace
+from comention.parallel import CRASHED, isolated_pool, ordered_map
+from comention.redaction import redact
+from comention.store import sources as records
+from comention.windows import Window
+from comention.wording import counted, one_line
+
+log = logging.getLogger(__name__)
+
+_FAILURES_IN_A_ROW = 6  # then the source is down, and the other files wait for the next run
+_CATCH_UP = timedelta(days=366)  # what ends earlier is history that the user chose, not a pause
+
+
+@dataclass
+class Synced:
+    """What one sync of a source came to. ``cause`` says why it is incomplete, if it is."""
+
+    source: str
+    wanted: int
+    done: int = 0
+    gaps: int = 0
+    failed: int = 0
+    cause: str | None = None
+
+    @property
+    def asked(self) -> int:
+        return self.done + self.gaps + self.failed
+
+    def __str__(self) -> str:
+        if not self.wanted:
+            return f"{self.source}: nothing is missing."
+        others = {
+            "that the source lacks": self.gaps,
+            "failed": self.failed,
+            "left for the next run": self.wanted - self.asked,
+        }
+        parts = "".join(f", {count:,} {what}" for what, count in others.items() if count)
+        return (
+            f"{self.source}: {counted(self.done, 'file')} read{parts}. {self.cause or ''}".strip()
+        )
+
+
+def last_whole_window(today: date) -> Window:
+    """Return the newest three months that are over."""
+    return Window.of_month(today).shift(-1)
+
+
+def missing_files(
+    ws: Workspace,
+    source: Source[Any],
+    now: datetime,
+    first: date | None = None,
+    last: date | None = None,
+) -> list[SourceFile]:
+    """List the files from ``first`` to ``last`` that are not done, those never asked for first.
+
+    Without dates, that is from the start of the last whole window until now, and also any earlier
+    day that failed or was missed while nothing ran.
+    """
+    today = now.date()
+    if first and first > today:
+        raise InputError(f"{first} is in the future.")
+    if first and last and first > last:
+        raise InputError(f"{last} comes before {first}.")
+    end = min(last or today, today)
+    start = first or last_whole_window(end + timedelta(days=end < today)).start
+    periods = [(start, end)]
+    with ws.db.read() as connection:
+        if not (first or last):
+            newest = records.coverage(connection, source.name).last_day or start
+            start = min(start, newest) if today - newest < _CATCH_UP else start
+            failed = sorted(records.failed_days(connection, source.name))
+            periods = [*((day, day) for day in failed if day < start), (start, end)]
+        tried = records.attempts_since(connection, source.name, periods[0][0])
+    files = {f.name: f for period in periods for f in source.files(ws.settings, *period, now)}
+    # Such as yesterday's issue of a file that is replaced daily: it cannot be had any more.
+    if withdrawn := [
+        name
+        for name, attempt in tried.items()
+        if attempt.state != "done" and name not in files
+        if any(begin <= attempt.day <= until for begin, until in periods)
+    ]:
+        with ws.db.write() as connection:
+            records.forget_attempts(connection, source.name, withdrawn)
+    # So a few files that always fail cannot use up every run's patience before the new ones.
+    again = sorted((a.asked, n) for n, a in tried.items() if a.state != "done" and n in files)
+    return [f for f in files.values() if f.name not in tried] + [files[n] for _, n in again]
+
+
+def sync(
+    ws: Workspace,
+    source: Source[Any],
+    now: datetime,
+    first: date | None = None,
+    last: date | None = None,
+    progress: Progress = lambda done, total: None,
+) -> Synced:
+    """Fetch, read and store the ``missing_files``. A second sync of the source waits its turn."""
+    folder = ws.home.root / "downloads" / source.name
+    with ws.db.claim(f"sync {source.name}", wait=True), ExitStack() as stack:
+        files = missing_files(ws, source, now, first, last)
+        shutil.rmtree(folder, ignore_errors=True)  # what a killed run has left
+        folder.mkdir(parents=True)
+        stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        run = _Run(ws, source, Synced(source.name, len(files)), progress)
+        if files:
+            with isolated_pool() as pool:
+                downloads, read = run.downloads(files, folder), partial(_read, source.read)
+                for file, reading in ordered_map(pool, read, downloads, _crashed):
+                    run.store(file, reading)
+        if source.finish:
+            source.finish(ws)
+    with ws.db.read() as connection:
+        if run.synced.gaps > 3 and not records.coverage(connection, source.name).done:
+            run.synced.cause = f"It has none of these files. Check sources.{source.name}.url."
+    return run.synced
+
+
+def _read(read: Callable[[Download], object], fetched: Download) -> tuple[SourceFile, object]:
+    return fetched.file, read_and_delete(read, fetched)
+
+
+def _crashed(fetched: Download) -> tuple[SourceFile, object]:
+    return fetched.file, InputError(f"{CRASHED}.")
+
+
+@dataclass
+class _Run:
+    ws: Workspace
+    source: Source[Any]
+    synced: Synced
+    progress: Progress
+    failures_in_a_row: int = 0
+
+    def downloads(self, files: Sequence[SourceFile], folder: Path) -> Iterator[Download]:
+        for number, file in enumerate(files):
+            if self.failures_in_a_row >= _FAILURES_IN_A_ROW:
+                return
+            try:
+                yield fetch(self.ws, self.source, file, folder / f"{number}-{Path(file.name).name}")
+            except Absent as gap:
+                self._record(file, "gap", gap)
+            except (DownloadFailed, InputError, AskedToWait) as failure:
+                self._record(file, "failed", failure)
+                if isinstance(failure, AskedToWait):
+                    return
+
+    def store(self, file: SourceFile, reading: object) -> None:
+        try:
+            if isinstance(reading, InputError):
+                raise reading
+            self.source.store(self.ws, file, reading)
+        except InputError as error:
+            self._record(file, "failed", error)
+        else:
+            self._record(file, "done", self.source.describe(reading))
+
+    def _record(self, file: SourceFile, state: records.State, detail: object) -> None:
+        said, synced = one_line(redact(detail))[:500], self.synced
+        if state == "failed" and file.name not in said:
+            said = f"{file.name}: {said}"
+        with self.ws.db.write() as connection:
+            attempt = records.Attempt(file.name, file.day, state, said, datetime.now(UTC))
+            records.record_attempt(connection, self.source.name, attempt)
+        log.debug("%s is %s: %s", file.name, state, said)
+        if state == "failed":
+            synced.failed, synced.cause = synced.failed + 1, said
+            self.failures_in_a_row += 1
+        elif state == "gap":
+            synced.gaps += 1
+        else:
+            synced.done, self.failures_in_a_row = synced.done + 1, 0
+        self.progress(synced.asked, synced.wanted)
