@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from comention.text.cleaning import clean_text
 from comention.text.language import language_of
+from comention.text.sentences import sentence_spans
+from tests.support.labelled import read
 
 
 @pytest.mark.parametrize(
@@ -19,6 +21,11 @@ from comention.text.language import language_of
         ("Le gouvernement prévoit une baisse du déficit pour l'année prochaine.", "fr"),
         ("El Gobierno aprueba los presupuestos para el próximo año.", "es"),
         ("Правительство утвердило бюджет на следующий год.", "ru"),
+        ("Merkez Bankası Faizi Yüzde Kırka İndirdi", "tr"),
+        ("La Bolsa cae por el temor a una recesión", "es"),
+        ("Erdoğan meets Orbán", "en"),
+        ("Qtly div 10 cts vs 10 cts prior", "en"),
+        ("A股收盘：沪指跌1.2%", "zh"),
         ("政府は来年度の予算案を決定しました。", "ja"),
     ],
 )
@@ -35,6 +42,28 @@ def test_a_foreign_article_may_quote_an_english_sentence():
 def test_short_real_items_are_english(data):
     with gzip.open(data / "news" / "wikipedia" / "2013-07.jsonl.gz") as lines:
         assert {language_of(clean_text(json.loads(line)["text"])) for line in lines} == {"en"}
+
+
+@pytest.mark.parametrize(("length", "least"), [(45, 0.93), (110, 0.95), (5000, 0.99)])
+def test_the_share_of_real_texts_whose_language_is_found(data, length, least):
+    texts = read(data / "languages" / "parallel.jsonl.gz")[2::3]
+    right = [language_of(clean_text(one["text"][:length])) == one["language"] for one in texts]
+    assert sum(right) / len(right) >= least
+
+
+@pytest.mark.parametrize(
+    "sentences",
+    [
+        ['He said: "No."', "The U.S. Treasury sold 4.5 bn, J. Doe said.", "Why?"],
+        ["Am 3. Mai zahlte Athen 2 Mrd. Euro.", "„Das reicht.“", "Es war 2012.", "Ende"],
+        ["« Non ! »", "Il part… enfin."],
+        ["他说：“不会违约。”", "收益率为4.5%！", "为什么？"],
+    ],
+)
+def test_sentences(sentences):
+    text = ("" if "他" in sentences[0] else " ").join(sentences)
+    spans = sentence_spans(text, {"u.s", "mrd", "<number>"})
+    assert [text[start:end] for start, end in spans] == sentences
 
 
 def test_the_detector_accepts_every_character_that_cleaning_leaves():

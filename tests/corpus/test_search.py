@@ -1,10 +1,12 @@
 import json
+import random
 
 import pytest
 
 from comention.errors import InputError
 from comention.jobs.corpus.search import search
 from comention.store.corpus import search as stored_search
+from comention.store.corpus.fulltext import add_texts, read_texts, remove_texts
 from comention.store.db.database import Database
 from comention.store.transfer import copy_database
 from comention.windows import Window
@@ -105,6 +107,29 @@ def test_a_copied_database_is_searched_alike(news, tmp_path):
     copy_database(news.db, copy, lambda table, rows: None)
     with type(news)(news.home, news.settings, copy) as other:
         assert search(other, "bonds") == search(news, "bonds") != []
+
+
+def test_chinese_is_found_inside_a_run_and_a_removed_text_is_not(workspace):
+    store(
+        workspace,
+        article("a", f"{prose(1)} 欧洲央行宣布降息，GDP增长。"),
+        article("b", f"{prose(2)} 中央银行行长 Bankası ещё Россия"),
+    )
+    assert names(workspace, "央行") == names(workspace, "降息 gdp") == ["a"]
+    assert sorted(names(workspace, "行")) == ["a", "b"]
+    assert names(workspace, "BANKASI еще россия") == names(workspace, "bankası") == ["b"]
+    assert list(marked(search(workspace, "央行")[0]).values()) == [[("央行", None)]]
+    with workspace.db.write(lock="documents") as connection:
+        remove_texts(connection, [1])
+    assert names(workspace, "行") == names(workspace, "the") == ["b"]
+
+
+def test_a_long_korean_text_fits_the_index(workspace):
+    syllables = random.Random(1).choices([chr(code) for code in range(0xAC01, 0xD7A3)], k=195_000)
+    words = ("".join(syllables[start : start + 5]) for start in range(0, len(syllables), 5))
+    with workspace.db.write(lock="documents") as connection:
+        add_texts(connection, [(1, 1, "", " ".join(words))])
+        assert read_texts(connection, [1])
 
 
 def test_the_commands(comention, tmp_path):

@@ -21,6 +21,9 @@ PartOfSpeech = Literal[
 Role = Literal[
     "positive", "negative", "rising", "falling", "good_when_rising", "bad_when_rising",
     "negations", "failures", "comparisons", "breaks", "neutral",
+    # Only English has the following.
+    "soaring", "plunging", "beating", "missing", "expectations", "concessions", "causes",
+    "buy_calls", "sell_calls", "grading",
 ]  # fmt: skip
 
 

@@ -1,38 +1,81 @@
-"""Telling English from other languages."""
+"""Telling which language a text is in."""
 
 import re
+from functools import cache
+from typing import Any
 
-import pycld2
+from comention.text.grammar import is_ordinary_word
+from comention.text.tokens import HAN
 
-_SAMPLE = 3000  # characters; more do not change the answer
-_SHORT = 200
-_MIN_LETTERS = 8
-_NAME = re.compile(r"\b[A-Z]\w*")
+_SAMPLE, _DETECTOR_SAMPLE = 3000, 1000  # characters; more do not change the answer
+# The next two were chosen on headlines, so that about one English item in 1,000 is lost.
+_UNKNOWN_SHARE = 0.35  # of the words in lower case; up to this, a text is English
+_ODDS_AGAINST_ENGLISH = 16
+# In a few words Spanish looks like Galician, and Russian like Bulgarian, whose news is rarer.
+_LARGE_PRESSES = frozenset({"de", "es", "fr", "it", "nl", "pt", "ru", "tr", "zh"})
+_ODDS_FOR_A_LARGE_PRESS = 3
+_WIRE_SHORTHAND = frozenset(
+    {"avg", "bln", "cts", "div", "dlr", "dlrs", "mln", "mths", "oper", "pct", "qtly", "qtr", "shr"}
+)
+# The list of English words has these too, from names and phrases.
+_FOREIGN_WORDS = frozenset(
+    {"al", "da", "das", "de", "del", "della", "den", "der", "des", "di", "die", "du", "el", "en"}
+    | {"et", "il", "la", "las", "le", "les", "los", "para", "pour", "que", "se", "sur", "un", "und"}
+)
+_LOWER_CASE_WORD = re.compile(r"(?<![\w'’/.@#-])[a-z][a-zß-ÿ]+(?![\w/:])")
+_FOREIGN_LETTER = re.compile(r"[^\W\d_a-zA-Z]")
+_HAN = re.compile(f"[{HAN}]")
+_KANA_OR_HANGUL = re.compile(r"[\u3041-\u30fa\uac00-\ud7af]")
 
 
 def language_of(text: str) -> str:
-    """The ISO 639 code of a cleaned text. In doubt it is English, so that short items are kept.
+    """Give a text's ISO 639-1 code. In doubt it is English, so that short items are kept.
 
     >>> language_of("Die Bundesregierung will das Defizit im kommenden Jahr senken.")
     'de'
-    >>> language_of("Venezuela and Nicaragua offer asylum.")
-    'en'
+    >>> language_of("Venezuela and Nicaragua offer asylum."), language_of("央行宣布降息")
+    ('en', 'zh')
     """
     sample = text[:_SAMPLE]
     # No other language has these words so often, and counting them is far quicker than detecting.
     if sample.count(" the ") + sample.count(" and ") >= max(3, len(sample) / 150):
         return "en"
-    language = _guess(sample, best_effort=False)
-    # Names mislead the detector, so a short text must look foreign without them too.
-    if language != "en" and len(text) < _SHORT:
-        rest = _NAME.sub("", text)
-        if sum(map(str.isalpha, rest)) < _MIN_LETTERS or _guess(rest, best_effort=True) == "en":
-            return "en"
-    return language
+    sample = sample[:_DETECTOR_SAMPLE]
+    foreign_letters = 0 if sample.isascii() else len(_FOREIGN_LETTER.findall(sample))
+    if foreign_letters > len(sample) / 4:
+        chinese = len(_HAN.findall(sample)) > foreign_letters / 2
+        return "zh" if chinese and not _KANA_OR_HANGUL.search(sample) else _detect(sample, 0)
+    # Names mislead the detector, so a text must look foreign without them.
+    words = _LOWER_CASE_WORD.findall(sample)
+    unknown = len(words) - sum(map(_is_english, words))
+    if unknown <= _UNKNOWN_SHARE * len(words) and (not foreign_letters or _has_english(sample)):
+        return "en"
+    return _detect(sample, _ODDS_AGAINST_ENGLISH)
 
 
-def _guess(text: str, *, best_effort: bool) -> str:
-    _, _, guesses = pycld2.detect(text, isPlainText=True, bestEffort=best_effort)
-    english = sum(percent for _, code, percent, _ in guesses if code == "en")
-    language: str = guesses[0][1]
-    return "en" if english >= 40 or language == "un" else language
+def _is_english(word: str) -> bool:
+    return (is_ordinary_word(word) or word in _WIRE_SHORTHAND) and word not in _FOREIGN_WORDS
+
+
+def _has_english(text: str) -> bool:
+    """Tell whether a third of the longer words are English, as in "Erdoğan Meets Orbán"."""
+    words = re.findall(r"\w{4,}", text.lower())
+    return 3 * sum(map(_is_english, words)) >= len(words)
+
+
+def _detect(text: str, odds: float) -> str:
+    """Give the likeliest language, if it is ``odds`` times as likely as English."""
+    chances = dict(_detector().rank(text))
+    best: str = max(
+        (code for code in chances if len(code) == 2),  # the longer codes are dialects
+        key=lambda code: chances[code] * (_ODDS_FOR_A_LARGE_PRESS if code in _LARGE_PRESSES else 1),
+    )
+    return best if chances[best] > odds * chances["en"] else "en"
+
+
+@cache
+def _detector() -> Any:
+    """Load the model, which takes most of a second and 100 MB. Plain English never needs it."""
+    from py3langid.langid import MODEL_FILE, LanguageIdentifier  # type: ignore[import-untyped]
+
+    return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)

@@ -2,20 +2,39 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from comention.errors import InputError
 from comention.text.cleaning import storable
+from comention.text.tokens import HAN
 
 _MAX_LETTERS = 200
+_SHORTEST_STEM = 3
 
 # Those few letters were marks in the version of Unicode that SQLite splits words by.
-_WORD = re.compile(r"[^\W_\u19b0-\u19c9\u1cf2\u1cf3]+")
+_WORD = re.compile(rf"[{HAN}]+|[^\W_\u19b0-\u19c9\u1cf2\u1cf3{HAN}]+")
+_CHINESE = re.compile(f"([{HAN}])")
 _ACCENT = re.compile(r"[\u0300-\u036f]")
 
 
+def is_chinese(word: str) -> bool:
+    """Tell whether a word of a search is a run of Chinese characters, to be found inside others."""
+    return bool(_CHINESE.match(word))
+
+
+def as_indexed(text: str) -> str:
+    """Make each Chinese character a word, and merge letters that writers use for one another.
+
+    >>> as_indexed("欧元 Bankası").split()
+    ['欧', '元', 'Bankasi']
+    """
+    if text.isascii():
+        return text
+    return " ".join(_CHINESE.split(text)).replace("ı", "i").replace("ё", "е")
+
+
 def _plain(word: str) -> str:
-    word = word.lower()
+    word = word.lower().replace("ı", "i")
     return word if word.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", word))
 
 
@@ -34,8 +53,16 @@ def _spellings(word: str) -> frozenset[str]:
     return frozenset({word, word + "s", word[:-1] + "ies" if word[-1] == "y" else word})
 
 
-def search_words(query: str) -> list[frozenset[str]]:
+def _inflected(word: str, endings: Collection[str]) -> set[str]:
+    """Exchange a word's ending, if it has one, for each of the others."""
+    stems = {word.removesuffix(ending) for ending in ("", *endings)}
+    return {stem + end for stem in stems if len(stem) >= _SHORTEST_STEM for end in ("", *endings)}
+
+
+def search_words(query: str, endings: Iterable[Collection[str]] = ()) -> list[frozenset[str]]:
     """Split a query into words, each with its spellings. Punctuation only parts words.
+
+    ``endings`` has those of nouns and adjectives for each language that is searched beside English.
 
     >>> [sorted(word) for word in search_words('"Côte" OR* bonds')]
     [['cote', 'cotes', 'côte'], ['or'], ['bond', 'bonds']]
@@ -43,10 +70,20 @@ def search_words(query: str) -> list[frozenset[str]]:
     words = dict.fromkeys(_WORD.findall(storable(query)))
     if any(len(word) > _MAX_LETTERS for word in words):
         raise InputError(f"A word to search for may have at most {_MAX_LETTERS} letters.")
-    # SQLite takes the accents off Latin letters only, so the word is also tried as it is written.
-    return [_spellings(_plain(word)) | {word.lower()} for word in words]
+    languages = [each for each in endings if each]
+
+    def spellings(word: str) -> frozenset[str]:
+        if is_chinese(word):
+            return frozenset({word})
+        forms = {word}.union(*(_inflected(word, each) for each in languages if word.isalpha()))
+        # SQLite takes the accents off Latin letters only, so each form is also tried with them.
+        return _spellings(_plain(word)).union([word], map(as_indexed, forms), map(_plain, forms))
+
+    return [spellings(word.replace("İ", "i").lower()) for word in words]
 
 
 def find_words(text: str, spellings: Collection[str]) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each word of a text that has one of these spellings."""
-    return (word.span() for word in _WORD.finditer(text) if _plain(word[0]) in spellings)
+    yield from (word.span() for word in _WORD.finditer(text) if _plain(word[0]) in spellings)
+    for word in filter(is_chinese, spellings):
+        yield from (found.span() for found in re.finditer(word, text))

@@ -1,12 +1,46 @@
-"""The sentence around a token, found only where a rule asks for it."""
+"""Where sentences end: around a token, for the rules, or throughout a paragraph."""
+
+import re
+from collections.abc import Container
 
 from comention.text.english import ABBREVIATIONS, STOP_WORDS
-from comention.text.tokens import PARAGRAPH_BREAK, Tokens
+from comention.text.tokens import PARAGRAPH_BREAK, Tokens, fold
 
-_ENDINGS = frozenset({".", "!", "?", PARAGRAPH_BREAK})
-_OPENINGS = frozenset("\"'“([:—–•")
+_ENDINGS = frozenset({".", "!", "?", "。", PARAGRAPH_BREAK})
+_OPENINGS = frozenset("\"'“„«([:—–•¿¡")
 # Keeps the work linear in a text without full stops.
 _REACH = 80
+_STOP = re.compile(r"""[。！？]++[”’」』）]*+\s*+|[.!?…](?:["'”’“)\]]|\s?»(?!\w))*+\s++""")
+_LAST_WORD = re.compile(r"[\w.]*\Z")
+_LONGEST_ABBREVIATION = 12
+
+
+def sentence_spans(
+    paragraph: str, abbreviations: Container[str] = ABBREVIATIONS
+) -> list[tuple[int, int]]:
+    """Give the start and the end of each sentence of a paragraph, in any language.
+
+    ``abbreviations`` are folded and lack their last full stop. With ``<number>`` among them, one
+    or two digits before a full stop are an ordinal, as in "am 3. Mai".
+
+    >>> sentence_spans("Mr. Doe left. It rose."), sentence_spans("股市下跌。央行降息。")
+    ([(0, 13), (14, 22)], [(0, 5), (5, 10)])
+    """
+    spans, start = [], len(paragraph) - len(paragraph.lstrip())
+    for stop in _STOP.finditer(paragraph):
+        if paragraph[stop.end() : stop.end() + 1].islower() and stop[0][0] in ".!?…":
+            continue
+        before = paragraph[max(0, stop.start() - _LONGEST_ABBREVIATION) : stop.start()]
+        if stop[0][0] != "." or not _is_abbreviation(_LAST_WORD.findall(before)[0], abbreviations):
+            spans.append((start, stop.start() + len(stop[0].rstrip())))
+            start = stop.end()
+    end = len(paragraph.rstrip())
+    return [*spans, (start, end)] if start < end else spans
+
+
+def _is_abbreviation(word: str, abbreviations: Container[str]) -> bool:
+    key = "<number>" if len(word) <= 2 and word.isdigit() else fold(word)
+    return key in abbreviations or (len(word) == 1 and word.isupper())
 
 
 def ends_sentence(tokens: Tokens, place: int) -> bool:
@@ -14,8 +48,7 @@ def ends_sentence(tokens: Tokens, place: int) -> bool:
     key = tokens.keys[place]
     if key != "." or place == 0:
         return key in _ENDINGS
-    before = tokens.words[place - 1]
-    if tokens.keys[place - 1] in ABBREVIATIONS or (len(before) == 1 and before.isupper()):
+    if _is_abbreviation(tokens.words[place - 1], tokens.abbreviations):
         return False
     # Not inside "MSFT.O" or "example.org".
     return not tokens.character_after(place).isalnum()

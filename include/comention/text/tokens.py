@@ -2,10 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from itertools import accumulate, compress, count
 from operator import not_
 
+from comention.text.english import ABBREVIATIONS
+
 PARAGRAPH_BREAK = "\n\n"
+HAN = "\u3400-\u9fff"  # the Chinese characters, for use in a regular expression's brackets
 
 # Hyphens and invisible characters part words as spaces do: "euro-zone" is "euro zone".
 TOKEN = re.compile(
@@ -48,6 +52,8 @@ def folded(phrase: str) -> tuple[str, ...]:
 
 class Tokens:
     """A text's tokens as written (``words``) and folded (``keys``). A blank line is a token."""
+
+    abbreviations: Container[str] = ABBREVIATIONS
 
     def __init__(self, text: str) -> None:
         pieces = TOKEN.split(text)

@@ -1,9 +1,11 @@
 """The stored texts, and their full-text index: FTS5 on SQLite, GIN on PostgreSQL.
 
-A stored text is the title and the paragraphs, parted by blank lines. It never changes.
+A stored text is the title and the paragraphs, parted by blank lines. It is never changed in
+place. Chinese has no spaces, so both indexes hold its characters one by one.
 """
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from sqlalchemy import (
     BigInteger,
@@ -24,9 +26,10 @@ from sqlalchemy.dialects.postgresql import TSQUERY
 from comention.store.db.bulk import among, insert_rows, is_sqlite
 from comention.store.db.days import within
 from comention.store.tables.documents import texts
+from comention.text.search_words import as_indexed, is_chinese
 
 # FTS5 can skip to a range of row numbers only, so a row's number is its day and then its document.
-_index = table("text_index", column("rowid", BigInteger), column("text"))
+_index = table("text_index", column("rowid", BigInteger), column("text"), column("text_index"))
 _DAY = 2**40
 
 
@@ -40,9 +43,27 @@ def add_texts(connection: Connection, rows: Sequence[tuple[int, int, str, str]])
 def index_texts(connection: Connection, which: ColumnElement[bool] | None = None) -> None:
     """Index texts that were just inserted. PostgreSQL has done so by itself."""
     if is_sqlite(connection):
-        number = texts.c.day * _DAY + texts.c.document
-        rows = select(number, texts.c.text).where(true() if which is None else which)
-        connection.execute(insert(_index).from_select(["rowid", "text"], rows.order_by(number)))
+        rows = _index_rows(connection).where(true() if which is None else which)
+        connection.execute(insert(_index).from_select(["rowid", "text"], rows))
+
+
+def remove_texts(connection: Connection, ids: Collection[int]) -> None:
+    """Delete the texts of these documents, and take them out of the index."""
+    which = among(connection, texts.c.document, ids)
+    if is_sqlite(connection):
+        rows = _index_rows(connection).add_columns(literal("delete")).where(which)
+        connection.execute(insert(_index).from_select(["rowid", "text", "text_index"], rows))
+    connection.execute(texts.delete().where(which))
+
+
+def _index_rows(connection: Connection) -> Select[tuple[int, str]]:
+    """Select each text as SQLite's index takes it, with its row number."""
+    if as_indexed not in connection.info:
+        driver: Any = connection.connection.driver_connection
+        driver.create_function("as_indexed", 1, as_indexed, deterministic=True)
+        connection.info[as_indexed] = True
+    number = texts.c.day * _DAY + texts.c.document
+    return select(number, func.as_indexed(texts.c.text)).order_by(number)
 
 
 def read_texts(connection: Connection, ids: Collection[int]) -> dict[int, tuple[str, str]]:
@@ -57,12 +78,18 @@ def having_words(
 ) -> Select[tuple[int]]:
     """Select the documents with a spelling of each word. Spellings are letters and digits."""
     quote, either, both = ('"', " OR ", " AND ") if is_sqlite(connection) else ("'", " | ", " & ")
+    # The index knows that a text has the characters. Only the text shows that they stand together.
+    chinese = [spelling for word in words for spelling in word if is_chinese(spelling)]
+    together = [texts.c.text.contains(word) for word in chinese]
+    indexed = [word for word in words if not any(map(is_chinese, word))]
     query = both.join(
         "(" + either.join(quote + spelling + quote for spelling in sorted(word)) + ")"
-        for word in words
+        for word in (*indexed, *"".join(chinese))
     )
     if is_sqlite(connection):
+        text = select(texts.c.document).where(texts.c.document == _index.c.rowid % _DAY, *together)
         return select(_index.c.rowid % _DAY).where(
+            text.exists() if chinese else true(),
             column("text_index").op("MATCH")(query),
             _index.c.rowid.between(days.start * _DAY, days.stop * _DAY - 1),
         )
@@ -72,4 +99,5 @@ def having_words(
     return select(texts.c.document).where(
         func.text_words(texts.c.text).op("@@")(hidden),
         within(texts.c.day, days),
+        *together,
     )
