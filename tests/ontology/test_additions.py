@@ -141,3 +141,19 @@ def test_the_version_follows_the_word_list_and_the_libraries_that_a_rule_uses(
     (tmp_path / "words.txt").write_text("#\nother words")
     monkeypatch.setattr(loading, "ORDINARY_WORDS", tmp_path / "words.txt")
     assert versions()[1] != without
+
+
+def test_spare_columns_are_passed_over_and_a_misspelt_one_is_named(caplog):
+    clean = read_part("a.csv", b"id,class,name\nacme,company,Acme")
+    spare = b"id,Remarks,class,name,,Parrent\nacme,checked,company,Acme,x,GR\n,to do,,,,"
+    assert read_part("a.csv", spare) == clean
+    assert caplog.messages == ["a.csv: the column 'parrent' is passed over. Is it 'parent'?"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("中国工商银行股份有限公司", "gbk"), ("Société Générale", "cp1252")]
+)
+def test_a_table_in_a_legacy_code_page_is_read_with_a_warning(caplog, name, encoding):
+    part = read_part("a.csv", f"id,class,name\nacme,company,{name}\n".encode(encoding))
+    assert part.entities["company"]["acme"].name == name
+    assert "a.csv is not UTF-8" in caplog.text

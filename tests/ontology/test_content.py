@@ -88,3 +88,9 @@ def test_find_takes_an_id_or_a_name():
         "apple_co",
         None,
     ]
+
+
+def test_themes_are_found_but_make_no_text_financial(annotator):
+    found = annotator.annotate("", "Sanctions, elections, a cease-fire and a flood of refugees")
+    terms = [one.entity for one in found.mentions if one.kind == "term"]
+    assert (terms, found.financial) == (["sanctions", "election", "ceasefire", "refugee"], False)

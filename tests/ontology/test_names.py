@@ -54,9 +54,9 @@ COUNTRIES = [
 OTHERS = [
     ("Apple unveiled a new phone.", ["apple_co"]),
     ("Apple pie is served in the Big Apple.", []),
-    ("Shell and BP pump oil.", ["shell_co", "bp_co"]),
+    ("Shell and BP pump oil.", ["shell_co", "bp_co", "oil"]),
     ("Shell fragments hit the house.", []),
-    ("Next year the Visa rules change.", []),
+    ("Next year the Visa forms change.", []),
     ("Target raised its forecast.", ["target_co"]),
     ("$AAPL and (MSFT.O), but not ALL OF IT", ["aapl_stock", "msft_stock"]),
     ("the Mexican peso, the dollar, the Canadian dollar", ["MX", "MXN", "USD", "CA", "CAD"]),

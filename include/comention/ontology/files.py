@@ -2,20 +2,25 @@
 
 import csv
 import io
+import logging
 import tomllib
 from collections.abc import Iterator
+from difflib import get_close_matches
 from typing import Any
 
 from pydantic import ValidationError
 
 from comention.errors import InputError
-from comention.files.decoding import decode
+from comention.files.decoding import decode, detect_encoding
 from comention.ontology.naming import short_name, slug
 from comention.ontology.schema import EntityEntry, Part
+
+log = logging.getLogger(__name__)
 
 _SEPARATORS = ",;\t|"
 _COLUMN_ALIASES = {"ticker": "symbol", "security_name": "name", "company_name": "name"}
 _KEY_COLUMNS = ({"id"}, {"name", "class"}, {"name", "symbol"}, {"word", "negative", "positive"})
+_ENTITY_COLUMNS = {"id", "class", *EntityEntry.model_fields}
 _SINGLE_VALUES = {"name", "parent", "remove", "iso3", "fips", "office"}
 
 _Row = dict[str, str]
@@ -24,9 +29,15 @@ _Row = dict[str, str]
 def read_part(name: str, content: bytes) -> Part:
     """Parse one file, or raise an InputError with a line for each mistake and its entry."""
     text = decode(content)
+    if not (encoding := detect_encoding(content)).startswith("utf"):
+        log.warning(
+            "%s is not UTF-8, and was read as %s. If its names look wrong, save it as UTF-8.",
+            name,
+            encoding,
+        )
     try:
         return Part.model_validate(
-            tomllib.loads(text) if name.lower().endswith(".toml") else _read_table(text)
+            tomllib.loads(text) if name.lower().endswith(".toml") else _read_table(name, text)
         )
     except ValidationError as error:
         raise InputError("\n".join(f"{name}: {line}" for line in _explain(error))) from error
@@ -50,7 +61,7 @@ def _explain(error: ValidationError) -> Iterator[str]:
             yield f"{place}: {message.removeprefix('Input ').partition(' or instance')[0]}"
 
 
-def _read_table(text: str) -> dict[str, Any]:
+def _read_table(name: str, text: str) -> dict[str, Any]:
     lines = io.StringIO(text)
     for start, line in enumerate(lines, 1):
         separator = max(_SEPARATORS, key=line.count)
@@ -60,13 +71,23 @@ def _read_table(text: str) -> dict[str, Any]:
             rows = _rows(lines, header, separator, start)
             if "word" in header:
                 return _sentiment_words(rows)
-            return _listings(rows) if "symbol" in header else _entities(rows)
+            if "symbol" in header:
+                return _listings(rows)
+            _mention_misspelt_columns(name, header)
+            return _entities(rows)
     if not text.strip():
         return {}
     raise InputError(
         "no header row with the columns id, or class and name, or symbol and name,"
         " or word, negative and positive"
     )
+
+
+def _mention_misspelt_columns(name: str, header: list[str]) -> None:
+    """Spare columns are passed over, but one that is nearly a known one may be a slip."""
+    for column in sorted(set(header) - _ENTITY_COLUMNS):
+        for meant in get_close_matches(column, _ENTITY_COLUMNS - set(header), n=1, cutoff=0.8):
+            log.warning("%s: the column %r is passed over. Is it %r?", name, column, meant)
 
 
 def _rows(
@@ -92,15 +113,16 @@ def _values(cell: str) -> list[str]:
 def _entities(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
     entities: dict[str, dict[str, Any]] = {}
     seen: dict[str, int] = {}
-    for line, row in rows:
+    for line, cells in rows:
+        row = {key: cell for key, cell in cells.items() if key in _ENTITY_COLUMNS}
+        if not row:
+            continue
         identifier = row.pop("id", None) or slug(row.get("name", ""))
         if not identifier:
             raise InputError(f"line {line}: neither an id nor a name")
         if seen.setdefault(identifier, line) != line:
             raise InputError(f"line {line}: {identifier} is on line {seen[identifier]} too")
         members = entities.setdefault(row.pop("class", ""), {})
-        if unknown := row.keys() - EntityEntry.model_fields.keys():
-            raise InputError(f"line {line}: unknown column {min(unknown)!r}")
         members[identifier] = {
             key: cell if key in _SINGLE_VALUES else _values(cell) for key, cell in row.items()
         }

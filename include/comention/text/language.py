@@ -76,6 +76,6 @@ def _detect(text: str, odds: float) -> str:
 @cache
 def _detector() -> Any:
     """Load the model, which takes most of a second and 100 MB. Plain English never needs it."""
-    from py3langid.langid import MODEL_FILE, LanguageIdentifier  # type: ignore[import-untyped]
+    from py3langid.langid import MODEL_FILE, LanguageIdentifier
 
     return LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
