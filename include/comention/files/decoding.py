@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from comention.errors import InputError
 
-_SAMPLE_BYTES = 1 << 20
+_SAMPLE_BYTES, _MARK_BYTES = 1 << 20, 4096
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Where the zero bytes of Latin letters fall, in files without a byte-order mark.
-_ZEROS = {
+_ZEROS: dict[tuple[bool, ...], str] = {
     (False, True, True, True): "utf-32-le",
     (True, True, True, False): "utf-32-be",
     (False, True, False, True): "utf-16-le",
@@ -68,6 +68,12 @@ def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
     return _Borrowing(binary, detect_encoding(first_bytes(binary, _SAMPLE_BYTES)), _FALLBACK)
 
 
+def unicode_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
+    """``text_stream`` for a format that is never in a code page: stray bytes are replaced."""
+    encoding = _marked_encoding(first_bytes(binary, _MARK_BYTES)) or "utf-8-sig"
+    return _Borrowing(binary, encoding, "replace")
+
+
 def first_bytes(binary: io.BufferedReader, size: int) -> bytes:
     """Read a stream's first bytes and rewind it. Damage is left for its reader to meet."""
     binary.seek(0)
@@ -86,13 +92,8 @@ class _Borrowing(io.TextIOWrapper):
 
 def detect_encoding(sample: bytes) -> str:
     """Name the codec of a file that starts so. Unless it starts with ``utf``, it is a guess."""
-    for mark, encoding in _MARKS.items():
-        if sample.startswith(mark):
-            return encoding
-    start = sample[:4096]
-    zeros = tuple(start[place::4].count(0) > len(start) / 8 for place in range(4))
-    if zeros in _ZEROS:
-        return _ZEROS[zeros]
+    if marked := _marked_encoding(sample[:_MARK_BYTES]):
+        return marked
     # Not final: the sample may end inside a character.
     text, _ = codecs.utf_8_decode(sample, "replace", len(sample) < _SAMPLE_BYTES)
     invalid = text.count("\ufffd") - sample.count("\ufffd".encode())
@@ -100,6 +101,16 @@ def detect_encoding(sample: bytes) -> str:
     if valid >= invalid or sample.startswith(codecs.BOM_UTF8):
         return "utf-8-sig"
     return _code_page(sample)
+
+
+def _marked_encoding(start: bytes) -> str | None:
+    """Tell UTF-16 and UTF-32 by their byte-order mark, or by their zeros."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    if b"\0" not in start:
+        return None
+    return _ZEROS.get(tuple(start[place::4].count(0) > len(start) / 8 for place in range(4)))
 
 
 def _code_page(sample: bytes) -> str:

@@ -1,30 +1,53 @@
-"""GDELT's Global Knowledge Graph, version 2: articles without text, but with their places."""
+"""GDELT's Global Knowledge Graph (GKG), version 2: articles without text, but with their tags."""
 
 import html
+import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from datetime import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from functools import cache
+from types import MappingProxyType
 from typing import NamedTuple
 
+from comention.errors import InputError
 from comention.files.dates import parse_time
-from comention.files.decoding import decode, text_stream
+from comention.files.decoding import unicode_stream
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, bounded_lines, quoted
 
+# GDELT's terms ask for both wherever its data is used.
+CREDIT = "the GDELT Project"
+CREDIT_URL = "https://www.gdeltproject.org/"
+
 _COLUMNS = 27
-_ID, _DATE, _SITE, _URL, _THEMES, _PLACES, _PLACE_MENTIONS, _TONE, _EXTRAS = (
-    0, 1, 3, 4, 7, 9, 10, 15, 26,
-)  # fmt: skip
+_ID, _DATE, _SITE, _URL, _THEME_LIST, _THEMES, _PLACE_LIST, _PLACES = 0, 1, 3, 4, 7, 8, 9, 10
+_PEOPLE, _ORGANISATIONS, _TONE, _TRANSLATION, _EXTRAS = 12, 14, 15, 25, 26
 _ROW_START = re.compile(r"^\d{14}-T?\d+\t", re.MULTILINE)
-# Type 1 is a country, by its name or its people's. Types 2 to 5 are states and cities.
-_COUNTRY = re.compile(r"(?:^|;)1#[^#;]*#([A-Z]{2})#")
+_OTHER_FILES = {
+    r"DATE\tNUMARTS\t|\d{8}\t\d+\t(?:[^\t\n]*\t){5}-?\d": (
+        "GKG 1, which lists each place once and so cannot say how often a country is named"
+    ),
+    r"\d+\t\d{8}\t\d{6}\t\d{4}\t": "events (.export.CSV), which are no articles",
+    r"\d+\t\d{14}\t\d{14}\t": "mentions of events (.mentions.CSV), which name no countries",
+}
 # The themes left out also mark any story that names the WHO, a sum of money or a crime.
 _FINANCIAL_THEME = re.compile(
-    r"(?:^|;)(?:ECON_(?!DEVELOPMENTORGS|WORLDCURRENCIES|IDENTITYTHEFT|COUNTERFEITMONEY)"
-    r"|WB_\d+_(?:MACROECONOMIC|MONETARY_POLICY|FISCAL_POLICY|PUBLIC_FINANCE|FINANCIAL_SECTOR))"
+    r"ECON_(?!DEVELOPMENTORGS|WORLDCURRENCIES|IDENTITYTHEFT|COUNTERFEITMONEY)"
+    r"|WB_\d+_(?:MACROECONOMIC|MONETARY_POLICY|FISCAL_POLICY|PUBLIC_FINANCE|FINANCIAL_SECTOR)"
 )
 _TITLE = re.compile(r"<PAGE_TITLE>([^<]*)")
+_STATED_TIME = re.compile(r"<PAGE_PRECISEPUBTIMESTAMP>(\d{14})<")
+_SOURCE_LANGUAGE = re.compile(r"srclc:(\w+)")
+_OLDEST_PAGE = timedelta(days=30 * 365)  # an earlier time is a placeholder, such as 1970
+
+
+class Place(NamedTuple):
+    """One mention of a place. ``name`` is "Madrid, Madrid, Spain" for a city."""
+
+    name: str
+    fips: str  # of the country
+    is_country: bool  # by its name or its people's
 
 
 class GkgRecord(NamedTuple):
@@ -36,53 +59,147 @@ class GkgRecord(NamedTuple):
     site: str
     url: str  # or a citation, for sources that are not on the web
     title: str
-    countries: Counter[str]  # by FIPS 10-4 code
+    countries: Counter[str]  # by FIPS 10-4 code, with GDELT's mistakes
     financial: bool
     sentiment: float | None
+    crawled: datetime | None = None
+    language: str = "en"
+    tone: str = ""  # the cell as it stands: six shares and the number of words
+    places: Sequence[Place] = ()
+    people: Sequence[str] = ()  # one for each mention, as are the organisations
+    organisations: Sequence[str] = ()
+    themes: Mapping[str, set[str]] = MappingProxyType({})  # with the offsets in the text
 
 
 def is_gkg(file: Input) -> bool:
-    """Tell whether a file has rows of GKG 2 among its first lines."""
-    head = decode(file.head(100_000))
-    start = _ROW_START.search(head)
-    return start is not None and head.count("\n", 0, start.start()) < 5 and head.count("\t") > 4
+    """Tell whether a file has rows of GKG 2 among its first lines, or is an empty one."""
+    head = unicode_stream(io.BufferedReader(io.BytesIO(file.head(100_000)))).read()
+    if not head.strip():
+        return ".gkg." in file.name.lower()
+    start = _ROW_START.search(head) if head.count("\t") > 4 else None
+    return start is not None and head.count("\n", 0, start.start()) < 5
+
+
+def refuse_other_gdelt_files(file: Input) -> None:
+    """Raise InputError for the files of GDELT that lie beside those of GKG 2 and cannot serve."""
+    head = file.head(100_000).decode("utf-8-sig", "replace")
+    for pattern, what in _OTHER_FILES.items():
+        if re.match(pattern, head):
+            raise InputError(
+                f"{file.origin} holds GDELT's {what}."
+                " Take the files of GKG 2, named like 20230702153000.gkg.csv.zip."
+            )
 
 
 def read_gkg(file: Input) -> Iterator[GkgRecord | BadRow]:
     """Read a file's rows from its start."""
-    for number, line in enumerate(bounded_lines(text_stream(file.stream)), 1):
+    for number, line in enumerate(bounded_lines(unicode_stream(file.stream)), 1):
         if line is None:
             yield BadRow(number, TOO_LONG)
-        elif line.strip() and not line[:11].upper().startswith("GKGRECORDID"):
-            yield _record(number, line.split("\t"))
+        elif not line.isspace() and not line[:11].upper().startswith("GKGRECORDID"):
+            try:
+                yield _record(number, line.split("\t", _EXTRAS))
+            except InputError as error:
+                yield BadRow(number, str(error))
 
 
-def _record(line: int, cells: list[str]) -> GkgRecord | BadRow:
+def _record(line: int, cells: list[str]) -> GkgRecord:
     if len(cells) < _COLUMNS:
-        return BadRow(line, f"{len(cells)} cells, but a GKG row has {_COLUMNS}")
-    published = parse_time(cells[_DATE])
-    if published is None:
-        return BadRow(line, f"{quoted(cells[_DATE])} is not a date")
+        raise InputError(f"{len(cells)} cells, but a GKG row has {_COLUMNS}")
+    crawled = parse_time(cells[_DATE])
+    if crawled is None:
+        raise InputError(f"{quoted(cells[_DATE])} is not a date")
     title = _TITLE.search(cells[_EXTRAS])
+    places = _places(cells)
+    themes = _themes(cells[_THEMES])
     return GkgRecord(
         line,
         cells[_ID],
-        published,
+        _published(cells[_EXTRAS], crawled),
         cells[_SITE],
         cells[_URL],
         html.unescape(title[1]) if title else "",
-        Counter(_COUNTRY.findall(cells[_PLACE_MENTIONS] or cells[_PLACES])),
-        _FINANCIAL_THEME.search(cells[_THEMES]) is not None,
+        Counter(place.fips for place in places if place.is_country),
+        _is_financial(themes, cells[_THEME_LIST]),
         _sentiment(cells[_TONE]),
+        crawled,
+        _language(cells[_ID], cells[_TRANSLATION]),
+        cells[_TONE],
+        places,
+        _names(cells[_PEOPLE]),
+        _names(cells[_ORGANISATIONS]),
+        themes,
     )
 
 
+def _published(extras: str, crawled: datetime) -> datetime:
+    """Prefer the time that the page states, since GDELT also comes upon old articles."""
+    stated = (found := _STATED_TIME.search(extras)) and parse_time(found[1])
+    return stated if stated and timedelta() <= crawled - stated < _OLDEST_PAGE else crawled
+
+
+def _places(cells: list[str]) -> list[Place]:
+    """Read the places with their offsets, or else the list that has each one once."""
+    cell, feature = (cells[_PLACES], -2) if cells[_PLACES] else (cells[_PLACE_LIST], -1)
+    places = []
+    for written in cell.split(";"):
+        fields = written.split("#")
+        if len(fields) >= 7 and fields[0].isdecimal():
+            # Type 1 is a country, and Georgia alone has type 0. The others are states and cities.
+            if fields[0] in ("0", "1"):
+                # Until March 2015 the country's code was often wrong, and the feature's id right.
+                fips = fields[feature] if fields[feature].isalpha() else fields[2]
+                places.append(Place(fields[1].removesuffix(", , Georgia"), fips, True))
+            else:
+                places.append(Place(fields[1], fields[2], False))
+    if cell and not places:
+        raise InputError(f"the column of places holds {quoted(cell)}")
+    return places
+
+
+def _themes(cell: str) -> dict[str, set[str]]:
+    themes: dict[str, set[str]] = {}
+    for written in filter(None, cell.split(";")):
+        theme, _, offset = written.partition(",")
+        if not offset.isdecimal():
+            raise InputError(f"the column of themes holds {quoted(written)}")
+        themes.setdefault(theme, set()).add(offset)
+    return themes
+
+
+def _is_financial(themes: Mapping[str, set[str]], theme_list: str) -> bool:
+    """Ask for financial themes at two places: one is mostly a stray word, such as "markets"."""
+    if not themes:  # an extract without the offsets
+        return any(map(_FINANCIAL_THEME.match, theme_list.split(";")))
+    offsets = (themes[theme] for theme in filter(_FINANCIAL_THEME.match, themes))
+    return len(set().union(*offsets)) >= 2
+
+
+def _names(cell: str) -> list[str]:
+    return [written.rpartition(",")[0] for written in cell.split(";") if written]
+
+
 def _sentiment(tone: str) -> float | None:
-    """The balance of positive and negative words, from -1 to 1."""
+    """Give the balance of positive and negative words, from -1 to 1."""
+    if not tone:
+        return None
     try:
         positive, negative = map(float, tone.split(",")[1:3])
     except ValueError:
-        return None
+        raise InputError(f"the column of tone holds {quoted(tone)}") from None
     if not (0 <= positive <= 100 and 0 <= negative <= 100):
         return None
     return (positive - negative) / (positive + negative or 1)
+
+
+def _language(id_: str, translation: str) -> str:
+    if found := _SOURCE_LANGUAGE.search(translation):
+        return _two_letters(found[1][:3].lower())
+    return "und" if "-T" in id_ else "en"  # translated from an undetermined language
+
+
+@cache
+def _two_letters(code: str) -> str:
+    from babel.core import get_global
+
+    return str(get_global("language_aliases").get(code, code)).partition("_")[0]

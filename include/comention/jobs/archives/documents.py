@@ -5,17 +5,17 @@ The modules that read pages are imported when the first page comes: files of tex
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from comention.acquire.archives.article import ArchivedArticle, place_of
-from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
+from comention.acquire.archives.article import ArchivedArticle
+from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg, refuse_other_gdelt_files
 from comention.acquire.archives.reader import is_warc, read_articles
 from comention.acquire.opening import open_inputs
-from comention.acquire.web.addresses import is_web_address, site_of
+from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
@@ -26,7 +26,7 @@ from comention.parallel import ordered_map, worker_pool
 from comention.store.corpus.documents import add_documents
 from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.imports import Mark, load_mark, save_mark
-from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.store.corpus.tagged import GDELT, add_tagged
 from comention.store.corpus.totals import status_counts
 from comention.store.db.database import Database
 from comention.store.feeds.url_trees import load_template, save_template
@@ -61,6 +61,8 @@ def import_documents(
     with worker_pool(workers) as pool, open_inputs(source, progress=progress) as files:
         for file in files:
             key = f"{file.digest()} dayfirst={dayfirst}"
+            if is_gkg(file):
+                key += f" {sorted(ws.settings.analysis.languages)}"
             with ws.db.claim(f"import {key}", wait=True):
                 with ws.db.read() as connection:
                     mark = Mark() if again else load_mark(connection, key)
@@ -87,7 +89,8 @@ class _FileImport:
     def run(self, pool: Executor, dayfirst: bool | None) -> None:
         if is_warc(self.file):
             self.unit = "record"
-        else:
+        elif not is_gkg(self.file):
+            refuse_other_gdelt_files(self.file)
             mention_guessed_encoding(self.file)
         if self.resume_after:
             log.info("%s: resuming after %s %d.", self.file.origin, self.unit, self.resume_after)
@@ -121,14 +124,14 @@ class _FileImport:
             self._count(len(new), len(prepared))
 
     def _store_gkg(self) -> None:
-        from comention.ontology import load_ontology  # other files need none
+        from comention.jobs.archives.gdelt import tagger_for  # other files need none
 
-        ontology = load_ontology(self.ws.home.ontology)
+        tagger = tagger_for(self.ws.home, self.ws.settings)
         for batch in self._batches(read_gkg(self.file)):
-            tagged = [_tagged(record, ontology.fips) for record in self._good(batch)]
+            tagged = [tagger.tagged(record) for record in self._good(batch)]
             with self.ws.db.write(lock="documents") as connection:
-                save_ontology(connection, ontology)
-                new = add_tagged(connection, "gdelt", tagged).new
+                save_ontology(connection, tagger.ontology)
+                new = add_tagged(connection, GDELT, tagged, GDELT).new
                 save_mark(connection, self.key, Mark(batch[-1].line))
             self._count(new, len(tagged))
 
@@ -162,25 +165,6 @@ class _FileImport:
         self.summary.new += new
         self.summary.known += offered - new
         self.progress(*self.file.progress())
-
-
-def _tagged(record: GkgRecord, countries: Mapping[str, str]) -> Tagged:
-    mentions: dict[str, int] = {}
-    for fips, count in record.countries.items():
-        if country := countries.get(fips):  # the others are seas, reefs and the like
-            mentions[country] = mentions.get(country, 0) + count
-    url, address = place_of(record.url) if is_web_address(record.url) else (None, None)
-    return Tagged(
-        reference=record.id,
-        published=record.published,
-        mentions=mentions,
-        url=url,
-        address=address,
-        title=record.title or None,
-        site=record.site,
-        financial=record.financial,
-        sentiment=record.sentiment,
-    )
 
 
 class Parsed(NamedTuple):

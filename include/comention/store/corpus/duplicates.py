@@ -1,4 +1,4 @@
-"""Groups of copies, found through the table of signatures.
+"""Groups of copies, found through the signatures of texts and the keys of GDELT's rows.
 
 A group is everything that is linked by ``are_copies``, and ``copy_rank`` picks the member that is
 kept. The pick does not depend on the order of arrival. The group can: a text is compared with only
@@ -7,7 +7,7 @@ a few holders of each band, so a copy is missed if earlier texts have filled all
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -17,7 +17,7 @@ from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
-from comention.store.tables.documents import documents, signatures
+from comention.store.tables.documents import copy_keys, documents, signatures
 from comention.text.best_copy import copy_rank
 from comention.text.duplicates import Signature, Wording, are_copies
 
@@ -26,7 +26,11 @@ log = logging.getLogger(__name__)
 # A band that more texts share stands for boilerplate, or for a story that any of these few will
 # lead to. So a lookup reads a bounded number of rows, however much is stored.
 _PER_BAND = 4
+# Sites take a wire story up within this many days.
+_KEY_DAYS = 2
 _ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity")
+
+_Pairs = list[tuple[int, int]]
 
 
 class _Groups:
@@ -47,7 +51,35 @@ class _Groups:
 
 def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
     """Index documents that were just stored as kept, and merge them with their copies."""
-    same, similar = _index(connection, new)
+    _merge(connection, *_index(connection, new))
+
+
+def group_by_keys(connection: Connection, new: Mapping[int, tuple[int, Sequence[int]]]) -> None:
+    """Merge documents without a text, given with their day and keys, if they share a key."""
+    reach = range(-_KEY_DAYS, _KEY_DAYS + 1)
+    days = {day + step for day in {day for day, _ in new.values()} for step in reach}
+    hashes = {hash_ for _, keys in new.values() for hash_ in keys}
+    query = select(copy_keys).where(
+        among(connection, copy_keys.c.day, days), among(connection, copy_keys.c.hash, hashes)
+    )
+    holders: dict[int, dict[int, int]] = defaultdict(dict)
+    for day, hash_, id_ in connection.execute(query):
+        holders[hash_][day] = id_
+    same, rows = [], []
+    for id_, (day, keys) in new.items():
+        for hash_ in keys:
+            near = [other for held, other in holders[hash_].items() if held - day in reach]
+            same += [(id_, other) for other in near]
+            # A copy leaves no key, or a title that recurs daily would chain a whole year.
+            if not near:
+                holders[hash_][day] = id_
+                rows.append((day, hash_, id_))
+    insert_rows(connection, copy_keys, copy_keys.c.keys(), sorted(rows))
+    _merge(connection, same, [])
+
+
+def _merge(connection: Connection, same: _Pairs, similar: _Pairs) -> None:
+    """Join the groups of the ``same`` pairs, and of the ``similar`` whose texts are copies."""
     involved = {id_ for pair in (*same, *similar) for id_ in pair}
     if not involved:
         return
@@ -72,9 +104,7 @@ def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
     _keep_the_best(connection, [rivals for rivals in merged.values() if len(rivals) > 1])
 
 
-def _index(
-    connection: Connection, new: Mapping[int, Signature]
-) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs, _Pairs]:
     """Store signatures. Returns the pairs with the same words, and those that share a band."""
     hashes = {hash_ for each in new.values() for hash_ in (each.exact, *each.bands)}
     holders: dict[int, list[int]] = {}

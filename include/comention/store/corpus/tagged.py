@@ -1,21 +1,31 @@
 """Documents without a text, whose mentions another tagger has counted."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, literal, select
 
 from comention.store.corpus.addresses import known_addresses, number_addresses
 from comention.store.corpus.annotations import add_mentions, checksum, delete_annotations
 from comention.store.corpus.documents import insert_documents
+from comention.store.corpus.duplicates import group_by_keys
 from comention.store.corpus.entities import entity_ids
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, update_rows
-from comention.store.db.days import day_of
+from comention.store.db.days import day_of, within
 from comention.store.tables.documents import documents
 from comention.text.cleaning import clean_line, clean_name, storable
+from comention.text.document import DateOrigin
+from comention.windows import Window
+
+log = logging.getLogger(__name__)
+
+# The values of ``documents.tagger``, which is empty where the annotator does the tagging.
+GDELT, MENTIONS = "gdelt", "mentions"
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,11 @@ class Tagged:
     site: str | None = None
     financial: bool = True
     sentiment: float | None = None
+    language: str | None = None
+    counts: bool = True  # False if its language does not, and it is stored without its mentions
+    date_origin: DateOrigin = "file"
+    seen: datetime | None = None  # when the tagger read it, if that is not when it was published
+    copy_keys: Sequence[int] = ()  # documents seen at about the same time that share one are copies
 
 
 class TaggedOutcome(NamedTuple):
@@ -40,11 +55,13 @@ class TaggedOutcome(NamedTuple):
     changed: int
 
 
-def add_tagged(connection: Connection, source: str, batch: Sequence[Tagged]) -> TaggedOutcome:
+def add_tagged(
+    connection: Connection, source: str, batch: Sequence[Tagged], tagger: str = MENTIONS
+) -> TaggedOutcome:
     """Store whole documents, under the write lock named ``documents``.
 
-    One with a known reference replaces the stored one if they differ. One with a known address
-    is skipped: that article already counts.
+    One replaces an earlier version of itself that differs, or a download that failed. Any other
+    document at its address stays: that article already counts.
     """
     keyed: dict[str, Tagged] = {}
     for tagged in batch:
@@ -52,43 +69,62 @@ def add_tagged(connection: Connection, source: str, batch: Sequence[Tagged]) -> 
     known = known_addresses(connection, keyed)
     ids = number_addresses(connection, (key for key in keyed if key not in known))
     new = {id_: keyed[key] for key, id_ in ids.items()}
-    again = {found.id: keyed[key] for key, found in known.items() if not keyed[key].address}
-    changed = _differing(connection, again)
+    changed = _replacing(connection, {found.id: keyed[key] for key, found in known.items()}, tagger)
 
-    name = clean_name(source)
+    row = partial(_row, source=clean_name(source), tagger=tagger)
     with retallied(connection, [*new, *changed]):
-        insert_documents(connection, {id_: _row(each, name) for id_, each in new.items()})
-        update_rows(connection, documents, {id_: _row(each, name) for id_, each in changed.items()})
+        insert_documents(connection, {id_: row(each) for id_, each in new.items()})
+        updates = {id_: row(each) | {"failure": None} for id_, each in changed.items()}
+        update_rows(connection, documents, updates)
     delete_annotations(connection, changed)
-    stored = new | changed
-    entities = entity_ids(connection, {code for each in stored.values() for code in each.mentions})
-    add_mentions(
-        connection,
-        entities,
-        (
-            (id_, day_of(each.published), each.financial, each.mentions)
-            for id_, each in stored.items()
-        ),
+    kept = {id_: each for id_, each in (new | changed).items() if each.counts}
+    entities = entity_ids(connection, {code for each in kept.values() for code in each.mentions})
+    counted = (
+        (i, day_of(each.published), each.financial, each.mentions) for i, each in kept.items()
     )
+    add_mentions(connection, entities, counted)
+    if keys := {
+        id_: (day_of(each.seen or each.published), each.copy_keys)
+        for id_, each in kept.items()
+        if each.copy_keys
+    }:
+        group_by_keys(connection, keys)
     return TaggedOutcome(len(new), len(changed))
 
 
-def _differing(connection: Connection, again: Mapping[int, Tagged]) -> dict[int, Tagged]:
-    """Pick the documents whose time or annotation differs from the stored one."""
-    query = select(documents.c.id, documents.c.published, documents.c.checksum)
-    stored = connection.execute(query.where(among(connection, documents.c.id, again)))
-    return {
-        id_: again[id_]
-        for id_, published, stored_sum in stored
-        if (published, stored_sum) != (again[id_].published, _checksum(again[id_]))
-    }
+def holds_gdelt(connection: Connection, days: Window | range | None = None) -> bool:
+    """Tell whether any document that counts in these days is GDELT's, which must be credited."""
+    # Written into the query, so that both planners see that the partial index fits.
+    of_gdelt = documents.c.tagger == literal(GDELT, literal_execute=True)
+    which = of_gdelt, documents.c.status == "kept", within(documents.c.day, days)
+    return connection.scalar(select(documents.c.id).where(*which).limit(1)) is not None
 
 
-def _checksum(tagged: Tagged) -> int:
-    return checksum(tagged.financial, tagged.sentiment, tagged.mentions)
+def _replacing(
+    connection: Connection, again: Mapping[int, Tagged], tagger: str
+) -> dict[int, Tagged]:
+    """Pick the documents that replace those stored under their ids."""
+    columns = documents.c[
+        "id", "status", "tagger", "reference", "published", "language", "checksum"
+    ]
+    query = select(*columns).where(among(connection, documents.c.id, again))
+    replacing = {}
+    for id_, status, stored_tagger, reference, *stored in connection.execute(query):
+        tagged = again[id_]
+        itself = not tagged.address or (stored_tagger, reference) == (tagger, tagged.reference)
+        differs = stored != [tagged.published, tagged.language, _checksum(tagged)]
+        if status == "failed" or (itself and differs and status != "duplicate"):
+            replacing[id_] = tagged
+        elif not itself:
+            log.debug("%s is dropped: its address is stored already.", tagged.url)
+    return replacing
 
 
-def _row(tagged: Tagged, source: str) -> dict[str, Any]:
+def _checksum(tagged: Tagged) -> int | None:
+    return checksum(tagged.financial, tagged.sentiment, tagged.mentions) if tagged.counts else None
+
+
+def _row(tagged: Tagged, source: str, tagger: str) -> dict[str, Any]:
     return {
         "reference": storable(tagged.reference),
         "url": tagged.url and storable(tagged.url),
@@ -96,9 +132,11 @@ def _row(tagged: Tagged, source: str) -> dict[str, Any]:
         "source": clean_name(tagged.site) if tagged.site else source,
         "published": tagged.published,
         "day": day_of(tagged.published),
-        "date_origin": "file",
-        "status": "kept",
-        "financial": tagged.financial,
-        "sentiment": tagged.sentiment,
+        "date_origin": tagged.date_origin,
+        "status": "kept" if tagged.counts else "not_english",
+        "language": tagged.language,
+        "financial": tagged.financial if tagged.counts else None,
+        "sentiment": tagged.sentiment if tagged.counts else None,
         "checksum": _checksum(tagged),
+        "tagger": tagger,
     }

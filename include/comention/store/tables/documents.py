@@ -42,7 +42,14 @@ documents = Table(
     Column("url", Text),
     Column("title", Text),
     Column("failure", Text),
+    Column("tagger", Text),
     Index(None, "source", "day"),
+    Index(
+        "ix_documents_of_gdelt",
+        "day",
+        sqlite_where=text("tagger = 'gdelt'"),
+        postgresql_where=text("tagger = 'gdelt'"),
+    ),
     Index(
         None,
         "duplicate_of",
@@ -70,6 +77,16 @@ signatures = Table(
     metadata,
     Column("hash", BigInteger, primary_key=True),
     Column("document", Id, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+# By day first, so that a file's keys are written side by side.
+copy_keys = Table(
+    "copy_keys",
+    metadata,
+    Column("day", Integer, primary_key=True),
+    Column("hash", BigInteger, primary_key=True),
+    Column("document", Id, nullable=False),
     sqlite_with_rowid=False,
 )
 

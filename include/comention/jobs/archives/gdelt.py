@@ -1,0 +1,141 @@
+"""Turning GDELT's rows into tagged documents, for ``import documents`` and ``sync`` alike."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from functools import lru_cache
+
+from comention.acquire.archives.article import place_of
+from comention.acquire.archives.gdelt import GkgRecord
+from comention.acquire.archives.gdelt_copies import copy_keys
+from comention.acquire.web.addresses import is_web_address
+from comention.home import Home
+from comention.ontology import Ontology, load_ontology
+from comention.settings import Settings
+from comention.store.corpus.tagged import Tagged
+
+# Codes that GDELT uses beside those of FIPS 10-4 in the ontology.
+_OTHER_CODES = {"RB": "RS", "YI": "RS", "GZ": "PS"}
+# Names that are more often something else. Each counts only with a second sign in its row.
+_DOUBTFUL = {
+    *("Chad", "Georgia", "Jersey", "Jordan", "Niger"),
+    *("Abyssinia", "Al-Sham", "Canton", "Gold Coast", "Han", "Natal", "Salvador"),
+}
+# GDELT cuts the longer names short, so the one with the most signs is meant.
+_NAMESAKES = {"Congo": ("CD", "CG"), "Guinea": ("GN", "GW", "GQ", "PG")}
+_SIGNS_IN_TITLES = {
+    "CD": re.compile(r"\bDRC?\b|Democratic Republic"),
+    "CG": re.compile("Brazzaville"),
+    "GW": re.compile("Bissau"),
+    "GQ": re.compile("Equatorial"),
+    "PG": re.compile("Papua"),
+    "SV": re.compile("El Salvador"),
+}
+
+# A theme is the term of its own name, as ECON_SOVEREIGN_DEBT is, unless it is listed below.
+_THEME = re.compile(r"(?:ECON_|WB_\d+_|ENV_|EPU_(?:POLICY|CATS)_)?(\w+)")
+_TERMS = {
+    "CENTRALBANK": "central_banking",
+    "CURRENCY_EXCHANGE_RATE": "exchange_rate",
+    "CURRENCY_RESERVES": "foreign_exchange_reserves",
+    "EARNINGSREPORT": "earnings",
+    "EMERGINGECON": "emerging_market",
+    "FOREIGNINVEST": "foreign_direct_investment",
+    "FREETRADE": "free_trade",
+    "GOLDPRICE": "gold_price",
+    "HOUSING_PRICES": "house_prices",
+    "NATGASPRICE": "natural_gas",
+    "NATURALGAS": "natural_gas",
+    "OILPRICE": "oil_price",
+    "STOCKMARKET": "stock_market",
+    "SUBSIDIES": "subsidy",
+    "TAXES": "tax",
+}
+_NO_ACTORS = {"city", "continent", "country", "currency", "region", "stock", "subdivision", "term"}
+_NAMES_REMEMBERED = 100_000
+
+
+class RowTagger:
+    """Finds the ontology's entities among the tags of GDELT's rows."""
+
+    def __init__(self, ontology: Ontology, languages: Collection[str]) -> None:
+        self.ontology = ontology
+        self._languages = languages
+        self._country = lru_cache(_NAMES_REMEMBERED)(self._find_country)
+        self._actor = lru_cache(_NAMES_REMEMBERED)(self._find_actor)
+        self._term = lru_cache(_NAMES_REMEMBERED)(self._find_term)
+
+    def tagged(self, record: GkgRecord) -> Tagged:
+        """Make a document of a row."""
+        mentions = Counter(self._countries(record))
+        mentions.update(filter(None, map(self._actor, (*record.people, *record.organisations))))
+        offsets: dict[str, set[str]] = {}  # several themes mark one word
+        for theme, places in record.themes.items():
+            if term := self._term(theme):
+                offsets.setdefault(term, set()).update(places)
+        url, address = place_of(record.url) if is_web_address(record.url) else (None, None)
+        return Tagged(
+            reference=record.id,
+            published=record.published,
+            mentions={**mentions, **{term: len(places) for term, places in offsets.items()}},
+            url=url,
+            address=address,
+            title=record.title or None,
+            site=record.site,
+            financial=record.financial,
+            sentiment=record.sentiment,
+            language=record.language,
+            counts=record.language in self._languages,
+            date_origin="file" if record.published == record.crawled else "page",
+            seen=record.crawled,
+            copy_keys=copy_keys(record),
+        )
+
+    def _countries(self, record: GkgRecord) -> Iterator[str]:
+        """Give the country of each mention that names one. A city only confirms its country."""
+        signs: Counter[str | None] | None = None
+        for name, fips, is_country in record.places:
+            country = self._country(name, fips) if is_country else None
+            if country and (name in _DOUBTFUL or name in _NAMESAKES):
+                signs = self._signs(record) if signs is None else signs
+                country = max(_NAMESAKES.get(name, [country]), key=signs.__getitem__)
+                country = country if signs[country] else None
+            if country:
+                yield country
+
+    def _signs(self, record: GkgRecord) -> Counter[str | None]:
+        """Count what speaks for each country, without the names that need a second sign."""
+        signs = Counter(
+            self._country(name.rpartition(", ")[2], fips)
+            for name, fips, _ in record.places
+            if name not in _DOUBTFUL and name not in _NAMESAKES
+        )
+        signs.update(code for code, sign in _SIGNS_IN_TITLES.items() if sign.search(record.title))
+        return signs
+
+    def _find_country(self, name: str, fips: str) -> str | None:
+        """Trust the name before the code: GDELT codes "Palestinian" as Israel. Seas have none."""
+        by_code = self.ontology.fips.get(fips) or _OTHER_CODES.get(fips)
+        return by_code if name in _NAMESAKES else self.ontology.country_code(name) or by_code
+
+    def _find_actor(self, name: str) -> str | None:
+        found = self.ontology.find(name)
+        return found if found and self.ontology.entities[found].kind not in _NO_ACTORS else None
+
+    def _find_term(self, theme: str) -> str | None:
+        # TAX_ stands for taxonomy: jobs, peoples, diseases and the like.
+        if theme.startswith("TAX_") or not (named := _THEME.fullmatch(theme)):
+            return None
+        name = _TERMS.get(named[1], named[1].lower())
+        for found in filter(None, map(self.ontology.find, (name, name.removesuffix("s")))):
+            if self.ontology.entities[found].kind == "term":
+                return found
+        return None
+
+
+def tagger_for(home: Home, settings: Settings) -> RowTagger:
+    """Give the tagger for a home's ontology and languages. It is kept from file to file."""
+    return _tagger(load_ontology(home.ontology), frozenset(settings.analysis.languages))
+
+
+_tagger = lru_cache(maxsize=1)(RowTagger)

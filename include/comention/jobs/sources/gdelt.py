@@ -1,0 +1,126 @@
+"""GDELT as a public source: a sample of the files that it publishes every 15 minutes."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
+
+from comention.acquire.archives.gdelt import (
+    CREDIT,
+    CREDIT_URL,
+    GkgRecord,
+    is_gkg,
+    read_gkg,
+    refuse_other_gdelt_files,
+)
+from comention.errors import InputError
+from comention.files.opening import Input, inputs_in
+from comention.files.rows import BadRow, quoted
+from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.workspace import Workspace
+from comention.settings import Settings
+from comention.settings.sources import GdeltSettings
+from comention.store.corpus.entities import save_ontology
+from comention.store.corpus.tagged import GDELT, Tagged, add_tagged
+from comention.wording import counted
+
+_SECOND_HOST = "https://storage.googleapis.com/data.gdeltproject.org/gdeltv2/"
+_FIRST_FILE = datetime(2015, 2, 18, 23, tzinfo=UTC)
+_INTERVAL, _FILES_A_DAY = timedelta(minutes=15), 96
+# A new file can answer 404 for half an hour, and a cache then keeps that answer for an hour.
+_YOUNGEST = timedelta(hours=2)
+# Real files have a broken row now and then. With more than this share, the format has changed.
+_MAX_BAD_SHARE = 0.2
+_MAX_UNPACKED_BYTES = 500_000_000  # a usual file has 15 MB
+
+
+class _Reading(NamedTuple):
+    rows: list[Tagged]  # those in the languages that count
+    other_languages: int
+    bad: list[BadRow]
+
+
+def _files(settings: Settings, first: date, last: date, now: datetime) -> Iterator[SourceFile]:
+    """List one file in ``every``, so that each time of day gets its turn.
+
+    Halving ``every`` later only adds files.
+    """
+    gdelt, languages = settings.sources.gdelt, set(settings.analysis.languages)
+    streams = {".gkg.csv.zip": ""} if "en" in languages else {}
+    if foreign := sorted(languages - {"en"}):
+        # Only these languages are stored, so the file is wanted again when they change.
+        streams[".translation.gkg.csv.zip"] = f" ({', '.join(foreign)})"
+    folder = gdelt.url if gdelt.url.endswith(("/", "=")) else f"{gdelt.url}/"
+    is_default = folder == GdeltSettings().url
+    for day in range(max(first, _FIRST_FILE.date()).toordinal(), last.toordinal() + 1):
+        for number in range(-day % gdelt.every, _FILES_A_DAY, gdelt.every):
+            moment = datetime.fromordinal(day).replace(tzinfo=UTC) + number * _INTERVAL
+            if _FIRST_FILE <= moment <= now - _YOUNGEST:
+                for suffix, label in streams.items():
+                    name = f"{moment:%Y%m%d%H%M%S}{suffix}"
+                    other_url = _SECOND_HOST + name if is_default else None
+                    yield SourceFile(name + label, folder + name, moment.date(), other_url)
+
+
+def _read(fetched: Download) -> _Reading:
+    from comention.jobs.archives.gdelt import tagger_for
+
+    name = fetched.file.name.partition(" ")[0]
+    with fetched.path.open("rb") as saved:
+        if not saved.peek(1):
+            raise InputError(f"{name} has no bytes, where a zip is expected.")
+        files = inputs_in(saved, name, name, _MAX_UNPACKED_BYTES)
+        rows = [row for file in files for row in _rows(file)]
+    bad = [row for row in rows if isinstance(row, BadRow)]
+    if len(bad) > _MAX_BAD_SHARE * len(rows):
+        raise InputError(
+            f"{name} is not in the format of GKG 2: {len(bad):,} of its {len(rows):,} rows are bad,"
+            f" as is line {bad[0].line}: {bad[0].reason}."
+        )
+    tagger, languages = (
+        tagger_for(fetched.home, fetched.settings),
+        fetched.settings.analysis.languages,
+    )
+    good = [row for row in rows if isinstance(row, GkgRecord)]
+    tagged = [tagger.tagged(row) for row in good if row.language in languages]
+    return _Reading(tagged, len(good) - len(tagged), bad)
+
+
+def _rows(file: Input) -> Iterator[GkgRecord | BadRow]:
+    if not is_gkg(file):
+        refuse_other_gdelt_files(file)
+        start = file.stream.read(200).decode(errors="replace")
+        raise InputError(f"{file.origin} holds no rows of GKG 2. It starts with {quoted(start)}.")
+    return read_gkg(file)
+
+
+def _describe(reading: _Reading) -> str:
+    rows, other_languages, bad = reading
+    parts = [counted(len(rows), "article"), f"{sum(row.financial for row in rows):,} financial"]
+    if other_languages:
+        parts.append(f"{other_languages:,} in other languages left out")
+    if bad:
+        parts.append(f"{counted(len(bad), 'bad row')} (line {bad[0].line}: {bad[0].reason})")
+    return ", ".join(parts)
+
+
+def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
+    from comention.ontology import load_ontology
+
+    ontology = load_ontology(ws.home.ontology)
+    with ws.db.write(lock="documents") as connection:
+        save_ontology(connection, ontology)
+        add_tagged(connection, GDELT, reading.rows, GDELT)
+
+
+SOURCE = Source(
+    name="gdelt",
+    title="GDELT's Global Knowledge Graph",
+    gives="news",
+    terms=f"Free for any use. Whatever uses it must cite {CREDIT} and link to {CREDIT_URL}",
+    usual_bytes=4_600_000,
+    max_bytes=200_000_000,
+    files=_files,
+    read=_read,
+    describe=_describe,
+    store=_store,
+)
