@@ -7,18 +7,18 @@ from datetime import date
 import pandas as pd
 
 from comention.sample import market
-from comention.sample.stories import stories
+from comention.sample.stories import daily_news, stories
 from comention.sample.world import World
 from comention.settings import FetchSettings
 
 WORLD = World(date(2024, 7, 10))  # its newest whole window is 2024-06
 
 
-def frames(world=WORLD):
+def frames(world=WORLD, storylines=False):
     """The mentions that a perfect annotator would find, and the quotes."""
     rows = [
         (number, pd.Timestamp(story.published.date()), code, 3)
-        for number, story in enumerate(stories(world))
+        for number, story in enumerate(stories(world) if storylines else daily_news(world))
         if story.topic == "finance"
         for code in story.countries
     ]

@@ -5,14 +5,18 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from itertools import combinations
+from functools import partial
+from itertools import combinations, cycle
 from typing import Literal
 
 from comention.sample import phrases
+from comention.sample.storylines import Storyline
 from comention.sample.world import COUNTRIES, World
+from comention.wording import listed
 
 _PER_WEEKDAY, _PER_WEEKEND_DAY = 17, 8
 _ON_A_TIE, _ON_SPORT, _FOREIGN = 0.36, 0.06, 0.03  # shares of all stories
+_IN_A_ROUND_UP = 7  # countries
 
 Topic = Literal["finance", "sport", "foreign"]
 
@@ -29,15 +33,39 @@ class Story:
 
 
 def stories(world: World) -> Iterator[Story]:
-    """Generate the world's articles, day by day. The same world gives the same ones."""
+    """Generate the daily news and then the storylines. The same world gives the same articles."""
+    yield from daily_news(world)
+    chance = random.Random(f"storylines {world.seed}")
+    for storyline, days in world.storylines.items():
+        for day, opening in zip(days, cycle(storyline.openings), strict=False):
+            yield _instalment(storyline, opening, day, chance)
+
+
+def daily_news(world: World) -> Iterator[Story]:
+    """Generate the articles on the blocs, on other countries and on sport, day by day."""
     chance = random.Random(f"news {world.seed}")
     for day in world.days:
         for _ in range(_PER_WEEKDAY if day.weekday() < 5 else _PER_WEEKEND_DAY):
             topic, countries, theme = _subject(world, day, chance)
             title, paragraphs = _write(topic, countries, theme, chance)
-            morning = datetime.combine(day, time(5), UTC)
-            published = morning + timedelta(minutes=chance.randrange(16 * 60))
-            yield Story(published, topic, tuple(countries), title, tuple(paragraphs))
+            yield Story(_some_time(day, chance), topic, tuple(countries), title, tuple(paragraphs))
+
+
+def _instalment(
+    storyline: Storyline, opening: tuple[str, str], day: date, chance: random.Random
+) -> Story:
+    """Write a storyline's headline and first paragraph over the usual ones about each country."""
+    codes = list(storyline.pair)
+    if storyline.kind == "round-ups":
+        codes = chance.sample(_add_bystanders(codes, _IN_A_ROUND_UP, chance), _IN_A_ROUND_UP)
+    everyone = listed([COUNTRIES[code].name for code in codes])
+    title, lead = (_say([phrase], chance, everyone=everyone) for phrase in opening)
+    _, paragraphs = _write("finance", codes, storyline.theme, chance)
+    return Story(_some_time(day, chance), "finance", tuple(codes), title, (lead, *paragraphs))
+
+
+def _some_time(day: date, chance: random.Random) -> datetime:
+    return datetime.combine(day, time(5), UTC) + timedelta(minutes=chance.randrange(16 * 60))
 
 
 def _subject(world: World, day: date, chance: random.Random) -> tuple[Topic, list[str], str]:
@@ -65,19 +93,19 @@ def _add_bystanders(countries: list[str], size: int, chance: random.Random) -> l
     return countries
 
 
+def _say(choices: Sequence[str], chance: random.Random, **slots: str) -> str:
+    """Fill in one of these phrases."""
+    text = re.sub(r"\[(.*?)\]", lambda m: chance.choice(m[1].split("|")), chance.choice(choices))
+    text = re.sub("#", lambda _: f"{chance.uniform(1.1, 9.9):.2f}", text).format(**slots)
+    return text[0].upper() + text[1:]
+
+
 def _write(
     topic: Topic, codes: list[str], theme: str, chance: random.Random
 ) -> tuple[str, list[str]]:
     countries = [COUNTRIES[code] for code in codes]
     names = " and ".join(country.name for country in countries[:2])
-
-    def say(choices: Sequence[str], **slots: str) -> str:
-        text = re.sub(
-            r"\[(.*?)\]", lambda m: chance.choice(m[1].split("|")), chance.choice(choices)
-        )
-        text = re.sub("#", lambda _: f"{chance.uniform(1.1, 9.9):.2f}", text)
-        text = text.format(theme=theme, names=names, **slots)
-        return text[0].upper() + text[1:]
+    say = partial(_say, chance=chance, theme=theme, names=names)
 
     if topic == "foreign":
         paragraphs = [f"{say(phrases.FOREIGN)} {say(phrases.FOREIGN)}" for _ in range(3)]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from itertools import combinations
 from typing import NamedTuple
 
+from comention.sample.storylines import BREAKOUT, CHANGE, ONE_STORY, ROUND_UPS, Storyline
 from comention.windows import Window
 
 
@@ -108,12 +109,27 @@ class World:
         month = (day.year - first.year) * 12 + day.month - first.month
         return [bloc for bloc in BLOCS if min(month, 6) in bloc.months]
 
-    def planted_ties(self, window: Window) -> set[tuple[str, str]]:
-        """List the pairs that a perfect analysis of the window would link."""
+    @property
+    def storylines(self) -> dict[Storyline, list[date]]:
+        """Each storyline, with a day for each of its articles."""
+        month = self.window.last_day.replace(day=1)
+        return {
+            ROUND_UPS: [day for day in self.days if day.weekday() == 0],
+            ONE_STORY: [month + timedelta(days=10 + n // 2) for n in range(8)],
+            CHANGE: [month + timedelta(days=2 * n) for n in range(14)],
+            BREAKOUT: sorted(self.days[-2:] * 4),
+        }
+
+    def planted_ties(self, window: Window, *, storylines: bool = True) -> set[tuple[str, str]]:
+        """List the pairs that a perfect analysis of the window would link, thin ones included."""
         blocs = {
             bloc
             for day in self.days
             if window.start <= day < window.end
             for bloc in self.blocs_on(day)
         }
-        return {pair for bloc in blocs for pair in combinations(sorted(bloc.members), 2)}
+        return {pair for bloc in blocs for pair in combinations(sorted(bloc.members), 2)} | {
+            storyline.pair
+            for storyline, days in self.storylines.items()
+            if storylines and any(window.start <= day < window.end for day in days)
+        }

@@ -10,7 +10,7 @@ NO_THEMES = frozenset(
 )
 _LEAST_SHARE, _LEAST_DOCUMENTS = 0.25, 3  # of the tie's articles
 _LEAST_LIFT = 1.5  # times its share of the other articles
-_SIGNIFICANT = 0.01
+_SIGNIFICANT = 0.001  # strict, since some thirty entities are tried for each tie
 _MOST = 5
 
 
