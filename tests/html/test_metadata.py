@@ -65,3 +65,25 @@ def test_the_date_in_the_address_is_the_last_resort():
 def test_canonical_link(link, canonical):
     html = article(head=f'<link rel="Canonical" href="{link}">')
     assert extract(html, URL).canonical == canonical
+
+
+BORROWED = {
+    "a comment's": '<section class="comments"><div class="comment">'
+    '<time datetime="2026-12-01T10:00:00Z">8 hours ago</time><p>Good news.</p></div></section>',
+    "another story's": '<div><a href="/peru">Peru votes on Sunday</a> '
+    '<span itemprop="datePublished" content="2026-11-02"></span></div>',
+    "a quoted post's": "<blockquote><p>We will pay in full.</p>"
+    '<time class="published" datetime="2019-05-01T09:00Z">1 May 2019</time></blockquote>',
+    "an update's": '<p>Updated <time itemprop="dateModified" datetime="2026-08-01"></time></p>',
+    "another story's, in linked data": '<script type="application/ld+json">[{"@type":'
+    ' "DiscussionForumPosting", "datePublished": "2026-12-02"}, {"@type": "NewsArticle",'
+    ' "headline": "Peru votes on Sunday", "url": "https://b.example/peru",'
+    ' "datePublished": "2026-11-02"}]</script>',
+}
+
+
+@pytest.mark.parametrize("markup", BORROWED.values(), ids=BORROWED)
+def test_a_date_that_is_not_the_articles_is_passed_over(markup):
+    dated = extract(article(after=markup), "https://b.example/2026/03/10/spain")
+    assert dated.published == datetime(2026, 3, 10, tzinfo=UTC)
+    assert extract(article(after=markup), URL).published is None

@@ -1,7 +1,7 @@
 import pytest
 
 from comention.text.html.extraction import extract
-from tests.html.pages import STORY, TITLE, URL, article, page
+from tests.html.pages import OTHER_NEWS, STORY, TITLE, URL, article, page, paragraphs
 
 CONSENT = (
     "We and our partners use cookies and similar technologies to store information on your device,"
@@ -108,3 +108,56 @@ def test_an_offer_after_a_whole_article_is_only_dropped(offer):
 def test_news_about_cookies_and_subscriptions_is_news(sentence):
     found = extract(article([sentence]), URL)
     assert (found.outcome, found.text) == ("article", sentence)
+
+
+def shifted(text):
+    return "".join(chr(ord(c) + 1) if c.isalpha() and c not in "zZ" else c for c in text)
+
+
+def shuffled(text):
+    """Each word's letters in another order."""
+    return " ".join(word[1::2] + word[::2] for word in text.rstrip(".").lower().split()) + "."
+
+
+HIDDEN_NEWS = list(OTHER_NEWS.values())
+FILLER = (
+    "Lorem ipsum dolor sit amet, consectetur adipiscing elit, sed do eiusmod tempor incididunt ut"
+    " labore et dolore magna aliqua."
+)
+SCRAMBLED = {
+    "shifted": f'<div class="obfuscated">{paragraphs(map(shifted, HIDDEN_NEWS * 3))}</div>'
+    "<p>Subscribe to continue reading.</p>",
+    "shuffled, with no offer": paragraphs(map(shuffled, HIDDEN_NEWS)),
+    "filler": f'<div style="filter: blur(4px)">{paragraphs([FILLER] * 4)}</div>'
+    '<a href="/abo">Jetzt abonnieren</a>',
+    "in signs": paragraphs(
+        "".join(chr(33 + (ord(c) + 14) % 94) if c != " " else c for c in text).replace("<", "&lt;")
+        + "."
+        for text in HIDDEN_NEWS
+    ),
+}
+
+
+@pytest.mark.parametrize("rest", SCRAMBLED.values(), ids=SCRAMBLED)
+def test_scrambled_text_after_a_teaser_is_a_paywall(rest):
+    found = extract(article(STORY[:2], after=rest), URL)
+    assert (found.outcome, found.text) == ("partial", "\n\n".join(STORY[:2]))
+
+
+@pytest.mark.parametrize(
+    "paragraph",
+    [
+        "Rząd przyjął wczoraj projekt budżetu, w którym deficyt wzrośnie do przeszło trzystu"
+        " miliardów złotych, a dług zbliży się do progu.",
+        "Die Bundesbank rechnet im nächsten Jahr mit schwächerem Wachstum, weil die Ausfuhren"
+        " nach Frankreich deutlich zurückgegangen sind.",
+        "Pemerintah akan menerbitkan obligasi baru pada bulan depan untuk menutup defisit anggaran"
+        " yang terus melebar sejak awal tahun ini.",
+        "Bidders: JPMorgan, HSBC, BNP Paribas, Citigroup, Barclays, UBS, Nomura, Mizuho, NatWest,"
+        " BBVA, CaixaBank, Commerzbank, Rabobank and Swedbank.",
+    ],
+)
+def test_a_quotation_in_another_language_is_not_scrambled(paragraph):
+    texts = [*STORY[:2], paragraph, paragraph.replace(",", ";")]
+    found = extract(article(texts), URL)
+    assert (found.outcome, found.text) == ("article", "\n\n".join(texts))

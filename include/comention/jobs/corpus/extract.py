@@ -9,7 +9,7 @@ from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.named_rows import read_records
 from comention.files.rows import BadRow, Row
-from comention.parallel import ordered_map, worker_pool
+from comention.parallel import CRASHED, isolated_pool, ordered_map
 from comention.text.html.extraction import Page, ParsedPage, finish, read_page
 from comention.text.html.url_tree import SiteTemplate
 
@@ -19,13 +19,18 @@ _MOST_SITES = 2000  # whose templates are held at once, of up to 200 kB each
 def extract_file(source: str | Path) -> Iterator[tuple[str, Page | BadRow]]:
     """Yield each line's address and article, in order, learning sites' templates on the way."""
     template_of = lru_cache(_MOST_SITES)(lambda site: SiteTemplate())
-    with open_input(source) as file, worker_pool() as pool:
-        for url, read in ordered_map(pool, _read, read_records(file, ["html"], ["url"])):
+    with open_input(source) as file, isolated_pool() as pool:
+        rows = read_records(file, ["html"], ["url"])
+        for url, read in ordered_map(pool, _read, rows, _crashed):
             if isinstance(read, BadRow):
                 yield url, read
             else:
                 site = site_of(url)
                 yield url, finish(read, template_of(site) if site else None)
+
+
+def _crashed(row: Row | BadRow) -> tuple[str, ParsedPage | BadRow]:
+    return row.values.get("url", "") if isinstance(row, Row) else "", BadRow(row.line, CRASHED)
 
 
 def _read(row: Row | BadRow) -> tuple[str, ParsedPage | BadRow]:

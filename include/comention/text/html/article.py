@@ -41,7 +41,7 @@ class ArticleFinder:
 
     def __init__(self, layout: Layout, headline: int | None) -> None:
         self._blocks, self._boxes, self._headline = layout.blocks, layout.boxes, headline
-        self._prose = [prose(block) for block in self._blocks]
+        self.prose = [prose(block) for block in self._blocks]
         self._holders: dict[Box, Box] = {}  # where a box's text stands beside other text
         self._trust: dict[Box, float] = {}
         for box in self._boxes:
@@ -88,7 +88,7 @@ class ArticleFinder:
         distances: dict[Box, float] = {}
         since_headline = 0.0
         for position, block in enumerate(self._blocks):
-            if weight := self._prose[position] * self._trust[block.box]:
+            if weight := self.prose[position] * self._trust[block.box]:
                 holder = self._holders[block.box]
                 distances.setdefault(holder, since_headline)
                 if self._headline is not None and position < self._headline:
@@ -114,7 +114,7 @@ class ArticleFinder:
         """The box around the core that also holds the article's other parts."""
         own = _present(blocks[core.start : core.end])
         styles = {_style(b) for b in own if self._holders[b.box] is core and prose(b)}
-        pairs = list(zip(blocks, self._prose, strict=True))
+        pairs = list(zip(blocks, self.prose, strict=True))
         totals = (
             _running(amount if b else 0 for b, amount in pairs),
             _running(n if b and n and _style(b) in styles else 0 for b, n in pairs),
@@ -143,8 +143,8 @@ class ArticleFinder:
         """Where the text begins: at the headline, unless much of the frame's prose is above it."""
         if self._headline is None or not self._holds_headline(frame):
             return frame.start
-        above = sum(self._prose[frame.start : self._headline])
-        below = sum(self._prose[self._headline : frame.end])
+        above = sum(self.prose[frame.start : self._headline])
+        below = sum(self.prose[self._headline : frame.end])
         return self._headline if above < below / 2 else frame.start
 
     def _lead(self, frame: Box, blocks: list[Block | None]) -> list[Block]:

@@ -32,7 +32,7 @@ _UNSEEN = _tags(
 _GAPS = _tags("button img input svg")  # no text, but they keep words apart
 _NO_TEXT = _UNSEEN | _GAPS
 _WHOLE_PAGE = _tags("html body")
-_HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
+HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\xad\u200b\u2060\ufeff]")
 _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\])?$""")
@@ -74,6 +74,7 @@ class Layout:
 
     blocks: list[Block] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)  # parents before their children
+    buttons: dict[int, str] = field(default_factory=dict)  # labels, by the next block's position
 
 
 def html_to_text(fragment: str) -> str:
@@ -140,6 +141,9 @@ class _Reader:
         if tag in _NO_TEXT:
             if self.pieces and tag in _GAPS:
                 self.pieces.append(" ")
+            if tag == "button" and element.text:
+                position, buttons = len(self.layout.blocks) + bool(self.pieces), self.layout.buttons
+                buttons[position] = f"{buttons.get(position, '')} {element.text}"[-100:]
             return False
         names = classes = ""
         is_link = hidden = False
@@ -150,7 +154,7 @@ class _Reader:
                 is_link = tag == "a"
             elif attribute in ("id", "role", "itemprop"):
                 names += " " + value
-            elif attribute == "hidden" or (attribute == "style" and _HIDDEN.search(value)):
+            elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):
                 hidden = True
         if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
             return False

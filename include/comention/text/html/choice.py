@@ -19,15 +19,21 @@ _LONG_WORD = re.compile(r"\w{4,}")
 _HAS_SENTENCE = re.compile(r" [a-z]{3,}[.!?] ")
 
 
-def find_article(html: str, layout: Layout, title: str, headline: int | None) -> list[Block]:
+def find_article(
+    html: str,
+    layout: Layout,
+    title: str,
+    headline: int | None,
+    finder: ArticleFinder | None = None,
+) -> list[Block]:
     """Return the article's blocks: the layout's own choice, else ever less certain guesses."""
-    finder = ArticleFinder(layout, headline)
+    finder = finder or ArticleFinder(layout, headline)
     article = finder.find()
     if any(map(finder.trusts, article)):
         return article
     below = [] if headline is None else layout.blocks[headline : headline + _NEAR_HEADLINE]
     for guess in (article, list(filter(prose, below))):  # the second is, say, a video's summary
-        if _is_about(title, guess) and not all(map(finder.rules_out, guess)):
+        if is_about(title, guess) and not all(map(finder.rules_out, guess)):
             return guess
     # Readability settles for a footer or for comments when there is nothing else.
     log.debug("%r: the layout shows no clear article, so readability is asked.", title)
@@ -50,7 +56,8 @@ def long_words(text: str) -> set[str]:
     return set(_LONG_WORD.findall(text.lower()))
 
 
-def _is_about(title: str, blocks: list[Block]) -> bool:
+def is_about(title: str, blocks: list[Block]) -> bool:
+    """Tell whether some blocks take up two words of a title."""
     return len(long_words(title) & long_words(" ".join(block.text for block in blocks))) >= 2
 
 

@@ -12,13 +12,18 @@ from datetime import datetime
 from itertools import takewhile
 from typing import Literal
 
-from comention.text.html.blocks import Block, ends_sentence, html_to_text, lay_out
-from comention.text.html.choice import find_article
+from lxml import etree
+
+from comention.files.dates import parse_time
+from comention.text.html.blocks import Block, html_to_text
+from comention.text.html.data_stories import own_story
 from comention.text.html.decoding import decode_markup
-from comention.text.html.metadata import Metadata
+from comention.text.html.page_data import data_in
+from comention.text.html.paging import next_page
+from comention.text.html.reading import Reading
+from comention.text.html.scripted import fill_slots, show_hidden, without_stand_ins
 from comention.text.html.tree import check_size, parse
 from comention.text.html.url_tree import Recurrence, SiteTemplate
-from comention.text.html.walls import Walls
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +34,9 @@ NO_TEXT = {
     "blocked": "the page is only a consent, login or robot notice",
     "empty": "the page has no article",
 }
+_LIVE_BLOG = "the page is a live blog, whose posts are separate stories"
+_FRONT = "the page only leads to other articles"
+_SHELL = "the page is drawn by scripts, and holds no article itself"
 
 # Many sites answer 200 for a page that is gone.
 _ERROR_TITLE = re.compile(
@@ -49,6 +57,9 @@ class Page:
     published: datetime | None
     canonical: str | None
     outcome: Outcome
+    next_page: str | None = None  # the address at which the article goes on
+    live_blog: bool = False
+    reason: str = ""  # why there is no text
 
 
 @dataclass(frozen=True)
@@ -79,25 +90,29 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     check_size(html)
     if isinstance(html, bytes):
         html = decode_markup(html, charset)
-    root = parse(html)
-    metadata = Metadata(root, url)
-    layout = lay_out(root)
-    title, headline = metadata.headline(layout.blocks)
-    if _ERROR_TITLE.fullmatch(title):
-        return _without_text(url, title, "empty")
-    if headline is not None and not _is_paragraph(layout.blocks[headline]):
-        layout.blocks[headline].clutter = 1
-    walls = Walls(layout)
-    article = find_article(html, layout, title, headline)
-    if walls.hide(article, headline):
-        return _without_text(url, title, "blocked")
-    teaser = walls.teaser(article, for_subscribers=metadata.for_subscribers())
-    article = teaser or article
-    text = "\n\n".join(block.text for block in article) or html_to_text(metadata.article_body())
-    outcome: Outcome = "partial" if teaser else "article" if text else "empty"
-    page = Page(title, text, metadata.published(), metadata.canonical(), outcome)
-    log.debug("%s: %s, with %d characters.", url, outcome, len(text))
-    return ParsedPage(url, page, _set_apart(article))
+    root = parse(without_stand_ins(html))
+    fill_slots(root)
+    reading = Reading(html, root, url)
+    if reading.may_hide_more and show_hidden(root):
+        revealed = Reading(html, root, url)
+        reading = revealed if revealed.improves_on(reading) else reading
+    page = _page_of(reading, root, url)
+    log.debug("%s: %s, with %d characters. %s", url, page.outcome, len(page.text), page.reason)
+    return ParsedPage(url, page, _set_apart(reading.article))
+
+
+def join_pages(first: Page, following: Page) -> Page:
+    """Add an article's next page to it, without the paragraphs that each page repeats."""
+    paragraphs = first.text.split("\n\n")
+    known = set(paragraphs)
+    paragraphs += (one for one in following.text.split("\n\n") if one and one not in known)
+    whole = first.outcome == following.outcome == "article"
+    return replace(
+        first,
+        text="\n\n".join(paragraphs),
+        outcome="article" if whole else "partial",
+        next_page=following.next_page,
+    )
 
 
 def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
@@ -119,18 +134,38 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
     if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
         return replace(page, text="\n\n".join(kept))
     if min(found.values()) is Recurrence.CONSTANT:
-        return replace(page, text="", outcome="empty")
+        return replace(page, text="", outcome="empty", next_page=None, reason=NO_TEXT["empty"])
     return page
 
 
-def _without_text(url: str, title: str, outcome: Outcome) -> ParsedPage:
-    log.debug("%s: %s (title %r).", url, NO_TEXT[outcome], title)
-    return ParsedPage(url, Page(title, "", None, None, outcome), frozenset())
+def _page_of(reading: Reading, root: etree._Element, url: str) -> Page:
+    """Judge what was read, and complete it from the page's data where it shows too little."""
+    title, metadata = reading.title, reading.metadata
+    if _ERROR_TITLE.fullmatch(title):
+        return _without_text(title, "empty")
+    if reading.is_live_blog:
+        return replace(_without_text(title, "empty", _LIVE_BLOG), live_blog=True)
+    if reading.is_front:
+        return _without_text(title, "empty", _FRONT)
+    text = "" if reading.is_shell or reading.is_blocked else reading.text
+    published, is_teaser = metadata.published(reading.others), reading.is_teaser
+    story = reading.may_hide_more and own_story(data_in(root), title, is_headline=reading.has_story)
+    if story and len(story.text) > 2 * len(text):
+        text, is_teaser = story.text, False
+        title = title if reading.has_story else story.title or title
+        published = published or parse_time(story.date)
+    elif reading.is_blocked:
+        return _without_text(title, "blocked")
+    if not (text := text or html_to_text(metadata.article_body())):
+        reason = _SHELL if reading.is_shell else NO_TEXT["empty"]
+        return Page(title, "", published, metadata.canonical(), "empty", reason=reason)
+    outcome: Outcome = "partial" if is_teaser else "article"
+    following = None if is_teaser else next_page(root, url)
+    return Page(title, text, published, metadata.canonical(), outcome, following)
 
 
-def _is_paragraph(block: Block) -> bool:
-    """A news flash's only sentence may be its title too."""
-    return block.box.tag == "p" and ends_sentence(block.text)
+def _without_text(title: str, outcome: Outcome, reason: str = "") -> Page:
+    return Page(title, "", None, None, outcome, reason=reason or NO_TEXT[outcome])
 
 
 def _set_apart(article: list[Block]) -> frozenset[str]:

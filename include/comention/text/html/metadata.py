@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from html import unescape
 from typing import Any
@@ -12,6 +12,7 @@ from lxml import etree
 
 from comention.files.dates import parse_time
 from comention.text.html.blocks import Block, collapsed
+from comention.text.html.shown_dates import dates_shown
 
 _TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
 # Of meta tags, the most exact first.
@@ -21,7 +22,6 @@ _DATE_NAMES = (
     *("publishdate", "publish-date", "publish_date", "publication_date", "dcterms.date"),
     *("dc.date", "date"),
 )
-_DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
 _SEPARATOR = re.compile(r" (?:[-|–—·•»«/]|::?) ")
 _WORD = re.compile(r"\w+")
 _LONGEST_TITLE = 300
@@ -38,9 +38,10 @@ class Metadata:
             for attribute in ("property", "name", "itemprop"):
                 if (name := element.get(attribute)) and (content := element.get("content")):
                     self._meta.setdefault(name.lower(), content)
-        self._article = next(_linked_articles(root), {})
         titles = (e for e in root.iter("title") if next(e.iterancestors("svg"), None) is None)
         self._title = next((element.text or "" for element in titles), "")
+        self._articles = list(filter(self._is_own, _linked_articles(root)))
+        self._article = next(iter(self._articles), {})
 
     def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
         """Return the title, and the position of the block that shows it, if one does."""
@@ -74,9 +75,12 @@ class Metadata:
                 return heading, -position
         return title, None
 
-    def published(self) -> datetime | None:
-        """Return when the article was published, in UTC, by the first source that has a date."""
-        times = filter(None, map(parse_time, self._dates()))
+    def published(self, others: Sequence[Block] = ()) -> datetime | None:
+        """Return when the article was published, in UTC, by the first source that has a date.
+
+        ``others`` are the page's responses and teasers, whose dates are not the article's.
+        """
+        times = filter(None, map(parse_time, self._dates(others)))
         # Years 1 and 1970 are what software writes for no date.
         return next((time for time in times if time.year > 1970), None)
 
@@ -101,6 +105,18 @@ class Metadata:
         """Tell whether the page declares its article as paid for."""
         return str(self._article.get("isAccessibleForFree")).lower() == "false"
 
+    def declares_story(self) -> bool:
+        """Tell whether the page's own metadata is that of a dated story."""
+        return bool(self._article) or "article:published_time" in self._meta
+
+    def declares_live_blog(self) -> bool:
+        """Tell whether the page calls itself a live blog."""
+        return any("LiveBlog" in str(article["@type"]) for article in self._articles)
+
+    def is_site_name(self, title: str) -> bool:
+        """Tell whether a title is only the name that the site gives itself."""
+        return _words(title) == _words(self._meta.get("og:site_name", ""))
+
     def article_body(self) -> str:
         """Return the text that the page gives to search engines, as HTML."""
         return self._linked("articleBody").replace("\n", "<p>")
@@ -116,29 +132,24 @@ class Metadata:
         # " | The Daily" is a site's name after an empty headline.
         return [line for line in lines if line and not _SEPARATOR.match(f" {line}")]
 
-    def _dates(self) -> Iterator[str]:
+    def _dates(self, others: Sequence[Block]) -> Iterator[str]:
         yield self._linked("datePublished")
         yield from (self._meta[name] for name in _DATE_NAMES if name in self._meta)
-        for element in filter(_tells_publication, self._root.iter("time", "abbr", "span")):
-            for value in (*map(element.get, ("datetime", "content", "title")), element.text):
-                yield value or ""
-        if in_address := _DATE_IN_ADDRESS.search(self._url):
-            yield "-".join(in_address.groups())
+        yield from dates_shown(self._root, self._url, others)
+
+    def _is_own(self, article: dict[str, Any]) -> bool:
+        """Whether JSON-LD describes this page, and not a story that it links to."""
+        address, headline = article.get("url"), article.get("headline")
+        if not (isinstance(address, str) and isinstance(headline, str)):
+            return True
+        titles = _words(f"{self._title} {self._meta.get('og:title', '')}").split()
+        words = set(_words(headline).split())
+        same_name = address.rstrip("/").rpartition("/")[2] in self._url
+        return same_name or not titles or 2 * len(words.intersection(titles)) >= len(words)
 
 
 def _is_logo(block: Block) -> bool:
     return block.linked > 0.5 and block.text.count(" ") < 3
-
-
-def _tells_publication(element: etree._Element) -> bool:
-    """Whether an element's time is that of this article's publication."""
-    if element.tag == "span":
-        return element.get("itemprop") == "datePublished"
-    if element.get("pubdate") is not None or "publish" in str(element.values()).lower():
-        return True
-    # A time in a list or an aside is that of some other story.
-    around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)
-    return element.tag == "time" and around is not None and around.tag in ("article", "main")
 
 
 def _linked_articles(root: etree._Element) -> Iterator[dict[str, Any]]:
@@ -153,7 +164,7 @@ def _linked_articles(root: etree._Element) -> Iterator[dict[str, Any]]:
         if isinstance(data, dict):
             data = data.get("@graph", [data])
         for item in data if isinstance(data, list) else [data]:
-            if isinstance(item, dict) and re.search("Article|Posting", str(item.get("@type"))):
+            if isinstance(item, dict) and re.search("Article|BlogPosting", str(item.get("@type"))):
                 yield item
 
 

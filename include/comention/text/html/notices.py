@@ -97,6 +97,13 @@ _REPORTED = re.compile(
 _TO_THE_READER = re.compile(
     r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
 )
+# What a page shows until its scripts have drawn it.
+_PLACEHOLDER = re.compile(
+    r"(?:loading|please wait|one moment|wird geladen|lädt|chargement|cargando|carregando"
+    r"|caricamento|yükleniyor|загрузка|加载中)(?:[ ,][\w ,]*(?:…|\.\.\.)|[.…]*)",
+    re.IGNORECASE,
+)
+_LONGEST_PLACEHOLDER = 40
 # In characters: a longer paragraph with such a phrase is news.
 _LONGEST = {Notice.WALL: 1500, Notice.PAYWALL: 400, Notice.OFFER: 300, Notice.SMALL_PRINT: 200}
 
@@ -108,6 +115,8 @@ def notice_in(paragraph: str) -> Notice | None:
     <Notice.PAYWALL: 2>
     >>> notice_in("Banners that say “we use cookies” annoy readers, the regulator said.")
     """
+    if len(paragraph) < _LONGEST_PLACEHOLDER and _PLACEHOLDER.fullmatch(paragraph):
+        return Notice.SMALL_PRINT
     if " " not in paragraph and not is_advert_label(paragraph):
         return None
     text = paragraph.lower().replace("’", "'").lstrip("([-–— ")

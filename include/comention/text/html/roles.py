@@ -3,6 +3,9 @@
 import re
 from enum import IntEnum, auto
 from functools import lru_cache
+from itertools import islice
+
+from lxml import etree
 
 
 class Role(IntEnum):
@@ -17,9 +20,8 @@ class Role(IntEnum):
 _APART_TAGS = frozenset(["footer", "menu", "nav"])
 _CLUTTER_TAGS = frozenset(["aside", "dialog", "figcaption", "label", "small"])
 
-_APART = re.compile(
-    r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b|footer"
-)
+_COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
+_APART = re.compile(rf"{_COMMENTS.pattern}|footer")
 _CLUTTER = re.compile(
     r"""
     \b(?: ads?|adv|ad(?:box|slot|unit|sbygoogle)|dfp|mpu
@@ -40,6 +42,7 @@ _BODY = re.compile(r"\b(?:article|story|post|entry|news|blog) ?(?:body|content|t
 # Classes that describe the element's state, surroundings or subject: "has-sidebar", "tag-ads".
 _ASIDE_THE_POINT = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no|not|is|and) |:")
 _WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
+_NEAR = 8  # levels
 
 
 @lru_cache(maxsize=20_000)
@@ -55,6 +58,23 @@ def role_of(tag: str, names: str) -> Role:
         return Role.CLUTTER
     roles = set(map(_role_of_name, names.split()))
     return next((one for one in (Role.BODY, Role.APART, Role.CLUTTER) if one in roles), Role.PLAIN)
+
+
+def in_comments(element: etree._Element) -> bool:
+    """Tell whether an element stands among readers' comments, by the names of the boxes near it."""
+    for box in islice(element.iterancestors(), _NEAR):
+        if box.tag in ("body", "main") or box.find(".//h1") is not None:
+            break
+        for name in f"{box.get('class', '')} {box.get('id', '')}"[:400].split():
+            words = _WORD_BREAK.sub(" ", name).lower().strip()
+            # A longer name lists a box's contents, as "byline-comments-date" does.
+            if (
+                words.count(" ") < 2
+                and _COMMENTS.search(words)
+                and _role_of_name(name) is Role.APART
+            ):
+                return True
+    return False
 
 
 @lru_cache(maxsize=20_000)

@@ -37,6 +37,11 @@ class Walls:
             if notice and notice is not Notice.SMALL_PRINT:
                 self._notices[position] = notice
 
+    @property
+    def has_paywall(self) -> bool:
+        """Whether the page says that there is more for those who pay or register."""
+        return Notice.PAYWALL in self._notices.values()
+
     def hide(self, article: list[Block], headline: int | None) -> bool:
         """Tell whether a wall stands where the article should, leaving a remark or two at most."""
         if not article or not self._notices:

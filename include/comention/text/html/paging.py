@@ -1,0 +1,100 @@
+"""Finding the next page of an article that a site has split over several.
+
+``rel="next"`` alone proves nothing, since blogs put it on the link to their next story. The
+address must be this page's own, with the next number.
+"""
+
+import re
+from typing import NamedTuple
+from urllib.parse import parse_qsl, urljoin, urlsplit
+
+from lxml import etree
+
+from comention.text.html.roles import in_comments
+
+_PAGE = r"(?:page|pagina|pagenum|pagenumber|pageno|page_no|paged|pg|pn|seite|sayfa|strona|p)"
+_PAGE_KEY = re.compile(_PAGE, re.IGNORECASE)
+_NUMBERED_PATH = re.compile(rf"(.+?)[/_,-](?:({_PAGE})[/_-]?)?(\d\d?)", re.IGNORECASE)
+_EXTENSION = re.compile(r"(?:\.[a-z]{3,5}|/)$")
+_MAY_BE_NUMBERED = re.compile(r"(?<!\d)\d\d?(?:/|\.[a-z]{3,5})?(?:$|[?&#])")
+_NEXT_PAGE = re.compile(
+    r"[\W\d]*(?:(?:next|continued?|weiter|suivante?|siguiente|avanti|далее|sonraki)\W*"
+    r"|.{0,12}(?:page|seite|p[aá]gina|sayfa|страниц|页).{0,15})?",
+    re.IGNORECASE,
+)
+_TRACKING = re.compile(r"utm_.*|ref|src|rss|cmp|.*clid", re.IGNORECASE)
+_LONGEST_ADDRESS = 2000
+
+
+class _Place(NamedTuple):
+    """An address, taken apart into what names the article and what numbers the page."""
+
+    article: tuple[str, str, frozenset[tuple[str, str]]]  # host, path and query
+    number: int
+    says_page: bool  # as "?page=2" does, and "/2" does not
+
+
+def next_page(root: etree._Element, url: str) -> str | None:
+    """Return the address of the next page of the article at ``url``, if the page links to one."""
+    here = _readings(url)
+    for link in root.iter("a", "link"):
+        target = link.get("href", "")
+        # Few links end in a number, and taking an address apart is slow.
+        if target[-1:].isdigit() or "=" in target or _MAY_BE_NUMBERED.search(target[-9:]):
+            address = _MAY_BE_NUMBERED.search(target) and _absolute(url, target)
+            if address and _leads_on(root, link, here, address):
+                return address.partition("#")[0]
+    return None
+
+
+def _leads_on(root: etree._Element, link: etree._Element, here: list[_Place], address: str) -> bool:
+    label = "".join(map(str, link.itertext())).strip()
+    for there in _readings(address):
+        for place in (place for place in here if place.article == there.article):
+            counts_from_zero = there.says_page and (place.number, there.number) == (1, 1)
+            if there.number != place.number + 1 and not (
+                counts_from_zero and label == "2" and not place.says_page
+            ):
+                continue
+            if "comment" in address.partition("#")[2] or in_comments(link):
+                return False
+            # A bare number may be a story's: "/story/3" follows "/story/2".
+            return there.says_page or (
+                bool(_NEXT_PAGE.fullmatch(label))
+                and (place.number == 1 or _links_to_first_page(root, address, place))
+            )
+    return False
+
+
+def _links_to_first_page(root: etree._Element, url: str, place: _Place) -> bool:
+    firsts = (link for link in root.iter("a") if "".join(map(str, link.itertext())).strip() == "1")
+    addresses = (_absolute(url, link.get("href", "")) for link in firsts)
+    return any(one.article == place.article for first in addresses for one in _readings(first))
+
+
+def _absolute(url: str, target: str) -> str:
+    try:
+        return urljoin(url, target.strip()) if len(target) <= _LONGEST_ADDRESS else ""
+    except ValueError:
+        return ""
+
+
+def _readings(address: str) -> list[_Place]:
+    """What an address may mean: "/rates-2" is a first page, or the second of "/rates"."""
+    try:
+        parts = urlsplit(address[:_LONGEST_ADDRESS])
+    except ValueError:
+        return []
+    if parts.scheme not in ("http", "https"):
+        return []
+    host, path = parts.netloc.lower(), _EXTENSION.sub("", parts.path)
+    query = frozenset(pair for pair in parse_qsl(parts.query) if not _TRACKING.fullmatch(pair[0]))
+    for key, value in sorted(query):
+        rest = query - {(key, value)}
+        # WordPress names its posts "/?p=7".
+        if _PAGE_KEY.fullmatch(key) and value.isdecimal() and len(value) < 3 and (path or rest):
+            return [_Place((host, path, rest), int(value), True)]
+    readings = [_Place((host, path, query), 1, False)]
+    if numbered := _NUMBERED_PATH.fullmatch(path):
+        readings.append(_Place((host, numbered[1], query), int(numbered[3]), bool(numbered[2])))
+    return readings

@@ -1,0 +1,210 @@
+"""Telling one story from a series of them: teasers, a live blog's posts, readers' responses.
+
+Class names cannot be relied on here, so a series is known by its shape: passages of text that
+each come with the same kind of label, such as a linked title, a time or "Reply". Left in, a series
+would tie together countries that no story names together.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from comention.text.html.article import ArticleFinder
+from comention.text.html.blocks import HEADINGS, Block, Box, Layout, ends_sentence
+
+_CLOCK = r"\d\d?(?::\d\d|h\d\d|\.\d\d ?(?:[ap]\.?m|uhr|gmt|bst|cet))"
+_STAMP = re.compile(
+    rf"(?<![\d.]){_CLOCK}|\d ?\w{{1,7}}\.? (?:ago|önce|назад|fa)\b|\b(?:vor|il y a|hace|há) \d"
+    r"|[·•] ?\d\d? ?[mhdw]\b|\d ?(?:分钟|小时|天)前",
+    re.IGNORECASE,
+)
+_OPENING_STAMP = re.compile(rf"\W{{0,5}}{_CLOCK}", re.IGNORECASE)
+_LIVE_TITLE = re.compile(
+    r"(?<!to )\blive(?: ?[:|–—-] |$| (?:updates|coverage|news))|\blive.?(?:blog|ticker)"
+    r"|as it happened|\bim ticker|newsblog|\ben (?:directo?|vivo)\b|ao vivo|in diretta|\bcanlı\b"
+    r"|онлайн-трансляц|直播",
+    re.IGNORECASE,
+)
+_ANSWERING = re.compile(
+    r"\b(?:reply|upvote|antworten|répondre|responder|rispondi|yanıtla|cevapla|ответить)\b|回复"
+    r"|\blikes? \(?\d|\b(?:wrote|says|schrieb|a écrit|escribió|ha scritto) ?:$",
+    re.IGNORECASE,
+)
+_RESPONSES_HEADING = re.compile(
+    r"[\W\d]*(?:(?:all |latest |top )?(?:readers?\W{0,2} |user |your )?"
+    r"(?:comments?|responses?|replies|thoughts on .*|responses to .*)"
+    r"|what (?:our )?readers .*|readers?\W{0,2} (?:views|letters|opinions|reactions|respond|react)"
+    r"|have your say|your (?:views|say)|join the (?:conversation|discussion|debate)"
+    r"|(?:leser)?kommentare|leser(?:briefe|meinungen)|commentaires|vos réactions|coment[aá]rios"
+    r"|commenti|yorumlar|комментари\w+|(?:网友)?评论)[\W\d]*",
+    re.IGNORECASE,
+)
+_NUMBERS = re.compile(r"\d+")
+# In characters:
+_SHORTEST_TEXT = 30  # of prose; a block with less is a label
+_LONGEST_LABEL = 80
+_LONGEST_BLURB = 300  # what a section's front says of itself
+_MOST_LABELS = 4  # blocks above a passage
+_FEWEST_STORIES, _FEWEST_RESPONSES = 3, 2
+
+
+@dataclass(slots=True, eq=False)
+class _Passage:
+    """Blocks of text in a row, from ``start`` to ``end``, and the labels above and below them."""
+
+    start: int
+    end: int
+    above: list[Block]
+    below: list[Block]
+    length: float = 0
+
+
+# The block that marks a passage as one of a series, if there is one.
+_Marker = Callable[[_Passage], Block | None]
+
+
+class Series:
+    """The series on a page. ``headline`` is that block's position, if there is one."""
+
+    def __init__(self, layout: Layout, finder: ArticleFinder, headline: int | None) -> None:
+        self._blocks, self._buttons, self._headline = layout.blocks, layout.buttons, headline
+        self._passages = list(self._split(finder))
+        self._posts = self._series(self._stamp, _FEWEST_STORIES)
+        self._teasers = self._series(self._link, _FEWEST_STORIES)
+
+    def is_live_blog(self, title: str, *, declared: bool) -> bool:
+        """Tell whether the page is a column of timed posts. ``declared`` is what it says itself."""
+        if declared or (self._posts and _LIVE_TITLE.search(title)):
+            return len(self._passages) != 1
+        opens = bool(self._posts) and self._passages[0] in self._posts
+        return opens and self._passages[0] not in self._teasers and self._fills_page(self._posts)
+
+    def is_front(self, *, has_story: bool) -> bool:
+        """Tell whether the page only leads to other articles.
+
+        ``has_story`` says that it has the headline or the date of a story, however short.
+        """
+        if not self._teasers or not self._fills_page(self._teasers):
+            return False
+        own = [passage for passage in self._passages if passage not in self._teasers]
+        if has_story:
+            return not own
+        return sum(p.length for p in own if not self._link(p)) <= _LONGEST_BLURB
+
+    def others_text(self) -> list[Block]:
+        """Return the responses, posts and teasers that follow the page's own story."""
+        if len(self._passages) < 2:
+            return []
+        story = self._passages[0]
+        others = self._series(self._answering, _FEWEST_RESPONSES)
+        if self._headline is not None:
+            others |= self._teasers | self._series(self._stamp, _FEWEST_RESPONSES)
+        cards = (self._card(passage, marker) for passage, marker in others.items())
+        # Parts that share the story's own box are its sections, and quoted posts are its sources.
+        spans = [
+            range(card.start, card.end)
+            for card in cards
+            if card.start >= story.end and card.tag not in ("blockquote", "p")
+        ]
+        spans += self._under_heading_of_responses(story)
+        return [self._blocks[position] for span in spans for position in span]
+
+    def _split(self, finder: ArticleFinder) -> Iterator[_Passage]:
+        """The passages below the headline, outside menus and named clutter."""
+        blocks, passage = self._blocks, None
+        ended = 0 if self._headline is None else self._headline
+        for position in range(ended, len(blocks)):
+            block, amount = blocks[position], finder.prose[position]
+            if amount < _SHORTEST_TEXT or not finder.trusts(block):
+                continue
+            if passage is None or position > ended or _OPENING_STAMP.match(block.text):
+                above = blocks[max(ended, position - _MOST_LABELS) : position]
+                passage = _Passage(position, position, above, [])
+                yield passage
+            passage.end = ended = position + 1
+            passage.below = blocks[ended : ended + 1]
+            passage.length += amount
+
+    def _series(self, marker_of: _Marker, fewest: int) -> dict[_Passage, Block]:
+        """The passages, with their markers, whose marker's markup comes ``fewest`` times."""
+        if len(self._passages) < fewest:
+            return {}
+        alike: dict[tuple[str, str], dict[_Passage, Block]] = defaultdict(dict)
+        for passage in self._passages:
+            if (marker := marker_of(passage)) and not self._is_story(passage, marker):
+                alike[marker.box.tag, _NUMBERS.sub("", marker.box.classes)][passage] = marker
+        groups = (group for group in alike.values() if len(group) >= fewest)
+        return {passage: marker for group in groups for passage, marker in group.items()}
+
+    def _is_story(self, passage: _Passage, marker: Block) -> bool:
+        """Whether this is the page's own story, with its headline and date in a box of its own."""
+        if self._headline is None or passage is not self._passages[0]:
+            return False
+        card = self._card(passage, marker)
+        is_own = card.start <= self._headline and card.end <= self._passages[-1].start
+        return is_own or marker is self._blocks[self._headline]
+
+    def _fills_page(self, series: dict[_Passage, Block]) -> bool:
+        """Whether a series is most of the text, and no one passage is most of the series."""
+        lengths = [passage.length for passage in series]
+        everything = sum(passage.length for passage in self._passages)
+        return 2 * max(lengths) <= sum(lengths) and 2 * sum(lengths) > everything
+
+    def _card(self, passage: _Passage, marker: Block) -> Box:
+        """The smallest box that holds a passage's first block and its marker."""
+        box = marker.box
+        while box.parent and not box.start <= passage.start < box.end:
+            box = box.parent
+        return box
+
+    def _stamp(self, passage: _Passage) -> Block | None:
+        first = self._blocks[passage.start]
+        return first if _OPENING_STAMP.match(first.text) else _label(passage.above, _STAMP)
+
+    def _link(self, passage: _Passage) -> Block | None:
+        """A teaser's linked title, or its last block if that ends in a link such as "More"."""
+        for label in reversed(passage.above):
+            # Stories too have links between their paragraphs, but not as headings or in cards.
+            if label.linked > 0.8 and _is_title(label.text):
+                card = self._card(passage, label)
+                if label.box.tag in HEADINGS or card.end <= passage.end + _MOST_LABELS:
+                    return label
+        last = self._blocks[passage.end - 1]
+        link = round(last.linked * len(last.text))
+        if 0 < link < _SHORTEST_TEXT and ends_sentence(last.text[:-link].rstrip()):
+            return last
+        return None
+
+    def _answering(self, passage: _Passage) -> Block | None:
+        """A label or a button that only a reader's response has."""
+        if label := _label(passage.below, _ANSWERING) or _label(passage.above[-1:], _ANSWERING):
+            return label
+        buttons = self._buttons.get(passage.end, "") + self._buttons.get(passage.end + 1, "")
+        return passage.above[-1] if passage.above and _ANSWERING.search(buttons) else None
+
+    def _under_heading_of_responses(self, story: _Passage) -> Iterator[range]:
+        for position in range(story.end, self._passages[-1].start):
+            block = self._blocks[position]
+            if block.box.tag in HEADINGS and _RESPONSES_HEADING.fullmatch(block.text[:200]):
+                section = block.box
+                while section.parent and section.end <= position + 1:
+                    section = section.parent
+                # A bare "Comments" within the story's own box introduces those of analysts.
+                if section.start >= story.end or " " in block.text:
+                    yield range(position, section.end)
+                    return
+
+
+def is_headline(title: str) -> bool:
+    """Tell whether a title is long enough for a story's, as against a site's or a section's."""
+    return title.count(" ") >= 3 or (len(title) >= 8 and title[-1] >= "\u2e80")
+
+
+def _is_title(text: str) -> bool:
+    return text.count(" ") >= 2 or is_headline(text)
+
+
+def _label(blocks: list[Block], pattern: re.Pattern[str]) -> Block | None:
+    labels = (block for block in reversed(blocks) if len(block.text) <= _LONGEST_LABEL)
+    return next((block for block in labels if pattern.search(block.text)), None)

@@ -1,0 +1,85 @@
+"""The dates that a page shows, without those of its comments, quotations and other stories."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from lxml import etree
+
+from comention.files.dates import parse_time
+from comention.text.html.blocks import Block, collapsed
+from comention.text.html.roles import Role, in_comments, role_of
+
+_DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
+_CANDIDATES = etree.XPath("//time | //abbr | //span[@itemprop='datePublished']")
+_OF_OTHERS = re.compile(r"related|recommend|popular|trending|teaser|sidebar|latest", re.IGNORECASE)
+_NO_STORY = re.compile(
+    r"author|profile|people|staff|categor|topic|/tags?/|/by/|#|mail|share|send|print|subscri"
+)
+_MOST_CANDIDATES = 30
+_CARD_LEVELS = 3
+_LONGEST_CARD = 1000  # characters
+_SLACK_DAYS = 2  # between the day in an address and the time of publication
+
+
+def dates_shown(root: etree._Element, url: str, others: Sequence[Block]) -> Iterator[str]:
+    """Yield what may be the article's date, the likeliest first.
+
+    ``others`` are the blocks of the page's responses and teasers.
+    """
+    found = _DATE_IN_ADDRESS.search(url)
+    in_address = "-".join(found.groups()) if found else ""
+    day, texts = parse_time(in_address), {block.text for block in others}
+    candidates = filter(_tells_publication, _CANDIDATES(root))  # type: ignore[arg-type, var-annotated]
+    for element in islice(candidates, _MOST_CANDIDATES):
+        if _is_borrowed(element, texts):
+            continue
+        for value in (*map(element.get, ("datetime", "content", "title")), element.text):
+            time = parse_time(value or "")
+            if value and time and (day is None or abs(time - day).days <= _SLACK_DAYS):
+                yield value
+    yield in_address
+
+
+def _tells_publication(element: etree._Element) -> bool:
+    """Whether an element's time is one of publication."""
+    names = str(element.values()).lower()
+    if element.get("pubdate") is not None or "publish" in names:
+        return True
+    if element.tag != "time" or "modif" in names:
+        return False
+    # A time in a list or an aside is that of some other story.
+    around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)
+    return around is not None and around.tag in ("article", "main")
+
+
+def _is_borrowed(element: etree._Element, others: set[str]) -> bool:
+    """Whether a time stands in a comment, in a quoted post or beside another story's title."""
+    if in_comments(element) or next(element.iterancestors("blockquote"), None) is not None:
+        return True
+    for box in islice(element.iterancestors(), _CARD_LEVELS):
+        text = _text(box)
+        if len(text) > _LONGEST_CARD or box.tag == "header" or box.find(".//h1") is not None:
+            break
+        names = box.get("class", "")[:400]
+        if _OF_OTHERS.search(names) and role_of("div", names) is Role.CLUTTER:
+            return True
+        if any(_text(part) in others for part in box.iter("p", "div", "li", "blockquote")):
+            return True
+        beside = [*box.iterfind("a"), *box.iterfind("*/a")] if box is element.getparent() else []
+        if any(_is_story(link, element) for link in beside):
+            return True
+    return False
+
+
+def _is_story(link: etree._Element, time: etree._Element) -> bool:
+    """Whether a link's text is a headline, rather than a byline, a section or the date itself."""
+    words = _text(link).split()
+    is_sentence = len(words) >= 4 and sum(word.islower() for word in words) >= 2
+    names = " ".join(link.get(name, "") for name in ("href", "rel", "class"))
+    return is_sentence and not _NO_STORY.search(names) and link not in time.iterancestors()
+
+
+def _text(element: etree._Element) -> str:
+    pieces = islice(element.itertext(), _LONGEST_CARD)
+    return collapsed("".join(map(str, pieces))[: 10 * _LONGEST_CARD])
