@@ -62,7 +62,7 @@ OTHERS = [
     ("the Mexican peso, the dollar, the Canadian dollar", ["MX", "MXN", "USD", "CA", "CAD"]),
     ("Merkel met Powell.", ["angela_merkel"]),
     ("Jerome Powell spoke. Powell left.", ["jerome_powell", "jerome_powell"]),
-    ("The ECB, the Bank of England and Moody’s", ["ecb", "boe", "moodys"]),
+    ("The ECB, the Bank of England and Moody’s", ["ecb", "boe", "GB", "moodys"]),
     ("S&P and the S&P 500", ["standard_and_poors", "s_p_500"]),
     ("Euro-zone credit default swaps", ["euro_area", "credit_default_swap"]),
     ("Athens and Mexico City", ["athens_gr", "mexico_city_mx"]),

@@ -23,8 +23,9 @@ log = logging.getLogger(__name__)
 def tag(file: str, tokens: bool) -> None:
     """Print the entities and the sentiment of a file of texts. Stores nothing.
 
-    Reads lines of {id, text}, or standard input for -, and prints one line of {id, financial,
-    sentiment, polarity, mentions, sentiment_words} for each, in order.
+    Reads lines of {id, text}, or standard input for -, and prints one line of {id, language,
+    financial, sentiment, polarity, mentions, sentiment_words} for each, in order. A line may give
+    its language; otherwise that is detected.
     """
     from comention.jobs.corpus.tag import tag_file
 
@@ -55,7 +56,11 @@ def check() -> None:
     for path in sorted(folder.rglob("[!.~]*")):
         if path.is_file() and path not in own:
             log.warning(one_line(f"{path} is not read: only .toml, .csv and .tsv files are."))
+    own_languages = {path.name.lower() for path in folder.glob("languages/*")}
+    for code in sorted(own_languages.intersection(loaded.languages)):
+        loaded.language(code).content  # noqa: B018 (raises the mistakes)
     print_table(["kind", "entities"], sorted(kinds.items()))
+    click.echo(f"Languages: {', '.join(loaded.languages)}.")
     click.echo(f"No mistakes. Version {loaded.version}; files of your own: {len(own)}.")
 
 

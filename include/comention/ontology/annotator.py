@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
+from comention.ontology.foreign_tone import ForeignLexicon
 from comention.ontology.gazetteer import Gazetteer
 from comention.ontology.loading import Ontology
 from comention.ontology.relevance import FinanceFilter
@@ -60,21 +61,25 @@ class Annotation:
 class Annotator:
     """Annotates documents. It takes a second to build, so build it before forking workers.
 
+    It reads one ``language``, and raises a SettingsError if the ontology lacks that.
+
     >>> from comention.ontology import load_ontology
     >>> found = Annotator(load_ontology()).annotate("", "Italy’s budget deficit rose.")
     >>> [mention.entity for mention in found.mentions], found.polarity, found.financial
     (['IT', 'budget_deficit'], 'negative', True)
     """
 
-    def __init__(self, ontology: Ontology) -> None:
-        self._gazetteer = Gazetteer(ontology.content)
-        self._lexicon = Lexicon(ontology.content)
-        self._filter = FinanceFilter(ontology.content)
+    def __init__(self, ontology: Ontology, language: str = "en") -> None:
+        content = ontology.language(language).content
+        self.spelling = content.spelling
+        self._gazetteer = Gazetteer(content)
+        self._lexicon = Lexicon(content) if language == "en" else ForeignLexicon(content)
+        self._filter = FinanceFilter(content)
 
     def annotate(self, title: str, text: str) -> Annotation:
         """Find a document's entities and sentiment, and judge whether it is financial."""
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
-        reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs))
+        reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
 
         def locate(first: int, stop: int) -> tuple[int, int, int]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from comention.ontology.entities import Entity
 from comention.ontology.schema import Role, Rule
+from comention.text.tokens import ENGLISH, Spelling
 
 
 @dataclass
@@ -24,6 +25,7 @@ class Definitions:
     further_sentiment: dict[str, Role] = field(default_factory=dict)
     filter_weights: dict[str, float] = field(default_factory=dict)
     filter_limits: dict[str, float] = field(default_factory=dict)
+    spelling: Spelling = ENGLISH
 
     def by_precedence(self) -> list[Entity]:
         """List the entities in the order in which those that share a name are tried.

@@ -6,18 +6,23 @@ from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
 from comention.ontology.shapes import SHAPES, Shape
-from comention.text.inflection import plural
-from comention.text.sentences import starts_sentence
-from comention.text.tokens import TOKEN, Tokens, fold
+from comention.text.inflection import plural, verb_forms
+from comention.text.sentences import ends_sentence, starts_sentence
+from comention.text.tokens import ENGLISH, Spelling, Tokens
 
 
 def expand(
     items: Iterable[str], content: Definitions, seen: frozenset[str] = frozenset()
 ) -> Iterator[str]:
-    """Replace each ``@name`` by the words of that list, or the names of that entity or class."""
+    """Replace each ``@name`` by the words of that list, or the names of that entity or class.
+
+    ``~verb`` gives the verb in all its forms.
+    """
     for item in items:
         name = item[1:]
-        if not (item.startswith("@") and name):
+        if item.startswith("~") and name:
+            yield from _with_verb_forms(name, content)
+        elif not (item.startswith("@") and name):
             yield item
         elif name in content.lists:
             if name not in seen:
@@ -26,13 +31,21 @@ def expand(
             below = {one for one in content.classes if name in lineage(one, content.classes)}
             for entity in content.entities.values():
                 if entity.category in below:
-                    yield from _with_plurals(entity.names)
+                    yield from with_plurals(entity.names, content)
         elif name in content.entities:
-            yield from _with_plurals(content.entities[name].names)
+            yield from with_plurals(content.entities[name].names, content)
 
 
-def _with_plurals(names: Words) -> list[str]:
-    return [*names, *(plural(name) for name in names if name.islower())]
+def with_plurals(names: Words, content: Definitions) -> list[str]:
+    """Add the plurals of names in lower case. Outside English, all forms have one key anyway."""
+    nouns = filter(str.islower, names) if content.spelling is ENGLISH else ()
+    return [*names, *map(plural, nouns)]
+
+
+def _with_verb_forms(phrase: str, content: Definitions) -> list[str]:
+    verb, space, rest = phrase.partition(" ")
+    forms = verb_forms(verb) if content.spelling is ENGLISH else []
+    return [phrase, *(form + space + rest for form in forms)]
 
 
 def relative_to(entity: Entity, items: Words) -> Words:
@@ -41,36 +54,47 @@ def relative_to(entity: Entity, items: Words) -> Words:
     return tuple(meanings.get(item, item) for item in items if entity.parent or item != "<parent>")
 
 
-def _tokens_of(item: str) -> list[str]:
+def _tokens_of(item: str, spelling: Spelling) -> list[str]:
     """Split an item into tokens. A leading "'s" is a token only after a word, so it gets one."""
-    return TOKEN.findall(f"x{item}")[1:] if item[:2] in ("'s", "’s") else TOKEN.findall(item)
+    split = spelling.pattern.findall
+    return split(f"x{item}")[1:] if item[:2] in ("'s", "’s") else split(item)
 
 
 class Context:
-    """What one constraint looks for: phrases, shapes such as ``<name>``, and ``<start>``."""
+    """What one constraint looks for: phrases, shapes such as ``<name>``, ``<start>``, ``<end>``."""
 
-    def __init__(self, items: Iterable[str]) -> None:
+    def __init__(self, items: Iterable[str], spelling: Spelling = ENGLISH) -> None:
         self._phrases = PhraseTable[list[str]]()
         self._shapes: list[Shape] = []
-        self._start = False
+        self._start = self._end = False
         self._lengths_by_last: dict[str, set[int]] = {}
         for item in items:
             if item == "<start>":
                 self._start = True
+            elif item == "<end>":
+                self._end = True
             elif item in SHAPES:
                 self._shapes.append(SHAPES[item])
-            elif written := _tokens_of(item):
-                phrase = tuple(map(fold, written))
+            elif written := _tokens_of(item, spelling):
+                phrase = tuple(map(spelling.key, written))
                 self._phrases.add(phrase, written)
                 self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
 
     def follows(self, tokens: Tokens, stop: int) -> bool:
         """Tell whether an item begins at the token ``stop``, just after a name."""
         if stop == len(tokens.keys):
-            return False
+            return self._end
+        if self._end and ends_sentence(tokens, stop):
+            return True
         if tokens.keys[stop] in self._phrases.branches and any(self._stops(tokens, stop)):
             return True
         return bool(self._shapes) and self._has_shape(tokens, stop)
+
+    def skip(self, tokens: Tokens, stop: int) -> int:
+        """Give the first token, from ``stop`` on, at which no phrase begins."""
+        while further := next(self._stops(tokens, stop), None):
+            stop = further
+        return stop
 
     def precedes(self, tokens: Tokens, first: int) -> bool:
         """Tell whether an item ends just before the token ``first``."""

@@ -1,14 +1,19 @@
 """Finding the names of entities. The longest name whose rules hold wins."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
-from comention.ontology.phrases import PhraseTable, has_capitals_of, places_of
+from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
 from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_hold
 from comention.text.inflection import phrase_forms
-from comention.text.tokens import TOKEN, fold
+from comention.text.tokens import ENGLISH
+
+_LISTED_KINDS = frozenset({"city", "country", "organisation", "seat"})
+_COMMA = {(",",)}
+_LONGEST_CONJUNCTION = 3  # in tokens: ", and the"
+_LONGEST_LIST = 10  # keeps the work linear in a table of places
 
 _Found = tuple[int, int, Entity]
 
@@ -20,6 +25,10 @@ class _Name:
     capitals: list[str] | None  # its tokens, if any has a capital
     tests: list[Test] | None = None  # made on first use, since most names never occur
     countries_inside: bool = False
+    names_parent: Test | None = None
+
+
+_Match = tuple[int, int, Entity, _Name]
 
 
 class Gazetteer:
@@ -27,19 +36,21 @@ class Gazetteer:
 
     def __init__(self, content: Definitions) -> None:
         self._rules = Rulebook(content)
+        self._entities, self._spelling = content.entities, content.spelling
+        self._conjunctions = set(map(self._spelling.keys, content.lists.get("conjunctions", ())))
         self._names = PhraseTable[_Name]()
         self._lower_case_starts: set[str] = set()
         for entity in content.by_precedence():
             for name in entity.names:
                 self._add(entity, name, self._rules.inflections(entity, name))
         for phrase in content.ignore:
-            self._add(None, phrase, ["noun"])
+            self._add(None, phrase, ["noun"] if content.spelling is ENGLISH else [])
 
     def _add(self, entity: Entity | None, name: str, inflections: list[str]) -> None:
-        written = TOKEN.findall(name)
+        written = self._spelling.pattern.findall(name)
         if not written:
             return
-        phrase = tuple(map(fold, written))
+        phrase = tuple(map(self._spelling.key, written))
         entry = _Name(entity, name, None if name.islower() else written)
         for form in [phrase, *(form for pos in inflections for form in phrase_forms(phrase, pos))]:
             self._names.add(form, entry)
@@ -48,6 +59,20 @@ class Gazetteer:
 
     def find(self, text: DocumentTokens) -> Iterator[_Found]:
         """Yield each mention's first token, the token after its last, and its entity, in order."""
+        matches = self._longest(text)
+        for place, (first, stop, entity, name) in enumerate(matches):
+            if name.countries_inside or name.names_parent:
+                found = [(first, stop, entity)]
+                if name.countries_inside:
+                    found += self._countries(text, first, stop)
+                if name.names_parent and name.names_parent(text, *self._run(text, matches, place)):
+                    found.append((first, stop, self._entities[entity.parent or entity.id]))
+                yield from sorted(found, key=lambda one: one[:2])
+            else:
+                yield first, stop, entity
+
+    def _longest(self, text: DocumentTokens) -> list[_Match]:
+        matches = []
         keys, words, taken = text.keys, text.words, 0
         lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
         for first in places_of(self._names.branches, keys):
@@ -57,12 +82,33 @@ class Gazetteer:
                 stop = first + length
                 if self._holds(name, text, first, stop):
                     taken = stop
-                    if name.entity and name.countries_inside:
-                        found = [(first, stop, name.entity), *self._countries(text, first, stop)]
-                        yield from sorted(found, key=lambda one: one[:2])
-                    elif name.entity:
-                        yield first, stop, name.entity
+                    if name.entity:
+                        matches.append((first, stop, name.entity, name))
                     break
+        return matches
+
+    def _run(self, text: DocumentTokens, matches: list[_Match], place: int) -> tuple[int, int]:
+        """Give the tokens of the list that a match is part of: "Berlin, Paris and Rome"."""
+
+        def joins(left: int, joints: Container[Words]) -> bool:
+            return (
+                0 <= left < len(matches) - 1
+                and abs(left - place) < _LONGEST_LIST
+                and matches[left + 1][0] - matches[left][1] <= _LONGEST_CONJUNCTION
+                and text.keys[matches[left][1] : matches[left + 1][0]] in joints
+                and {matches[left][2].kind, matches[left + 1][2].kind} <= _LISTED_KINDS
+            )
+
+        last = start = place
+        while joins(last, _COMMA):
+            last += 1
+        # Commas alone make no list: "In Paris, Berlin said".
+        last = last + 1 if joins(last, self._conjunctions) else place
+        if joins(start - 1, self._conjunctions):
+            start -= 1
+        while start < last and joins(start - 1, _COMMA):
+            start -= 1
+        return matches[start][0], matches[last][1]
 
     def _holds(self, name: _Name, text: DocumentTokens, first: int, stop: int) -> bool:
         if name.capitals and not has_capitals_of(name.capitals, text.words[first:stop]):
@@ -70,6 +116,7 @@ class Gazetteer:
         if name.entity and name.tests is None:
             name.tests = self._rules.tests(name.entity, name.text)
             name.countries_inside = self._rules.has_countries_inside(name.entity, name.text)
+            name.names_parent = self._rules.names_parent(name.entity, name.text)
         return not name.tests or all_hold(name.tests, text, first, stop)
 
     def _countries(self, text: DocumentTokens, start: int, end: int) -> Iterator[_Found]:

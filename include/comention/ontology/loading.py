@@ -2,22 +2,26 @@
 
 import hashlib
 import re
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 from comention.errors import SettingsError
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
+from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
 from comention.resources import bundled
 from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
 
 # Raise it when a change to the code changes annotations: stored ones are then redone.
-_ANNOTATOR_REVISION = b"2"
+_ANNOTATOR_REVISION = b"3"
 # The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
+_OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
 _SUFFIXES = {".toml", ".csv", ".tsv"}
 _MAX_BYTES = 50_000_000
 # Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
@@ -25,23 +29,68 @@ _FORMS_OF_STATE = frozenset(
     {"of", "republic", "rep", "kingdom", "state", "government", "govt", "federal", "federative"}
 )
 
-_Files = tuple[tuple[str, bytes], ...]
-
 
 class Ontology:
-    """The ontology, parsed on first use, so that asking for its ``version`` is quick."""
+    """The ontology, parsed on first use, so that asking for its ``version`` is quick.
 
-    def __init__(self, shipped: _Files, users: _Files) -> None:
+    The version is that of the entities and of English. ``folders`` hold a folder for each further
+    language, which is read when it is asked for and has a version of its own.
+    """
+
+    def __init__(self, shipped: Files, users: Files, folders: tuple[Path, ...] = ()) -> None:
         self._files, self._shipped = shipped + users, len(shipped)
         inputs = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes(), *dict(self._files).values()]
         if any(_GRAMMAR_RULE.search(data) for _, data in users):
             inputs += (version(library).encode() for library in ("simplemma", "textblob"))
-        self.version = hashlib.sha256(b"".join(inputs).replace(b"\r\n", b"\n")).hexdigest()[:12]
+        self.version = _version_of(inputs)
+        self._folders = folders
+        self._languages: dict[str, Language] = {}
 
     @cached_property
     def content(self) -> Definitions:
         """The merged files. Raises a SettingsError that lists their mistakes."""
         return merge(self._files, self._shipped)
+
+    @property
+    def languages(self) -> list[str]:
+        """The codes of the languages that can be annotated."""
+        folders = (path for root in self._folders for path in _language_folders(root))
+        return sorted({"en", *(path.name.lower() for path in folders if ontology_files(path))})
+
+    def language(self, code: str) -> Language:
+        """Give a language by its ISO 639 code, or raise a SettingsError that says how to add it."""
+        layers = [
+            tuple(
+                chain(*(_read_folder(p) for p in _language_folders(root) if p.name.lower() == code))
+            )
+            for root in self._folders
+        ]
+        files = tuple(chain(*layers))
+        if not files and code != "en":
+            raise SettingsError(
+                f"The ontology has no language {code!r}, only {', '.join(self.languages)}. To add"
+                " one, put its files in the home's ontology/languages/ (see docs/languages.md)."
+            )
+        version = _version_of(data for _, data in files) if files else ""
+        if code not in self._languages or self._languages[code].version != version:
+            shipped = len(layers[0]) if layers else 0
+            self._languages[code] = Language(lambda: self.content, files, shipped, version)
+        return self._languages[code]
+
+    def language_name(self, code: str) -> str:
+        """Give a language's name in English, or its code if CLDR has none.
+
+        >>> load_ontology().language_name("de")
+        'German'
+        """
+        from babel import Locale
+
+        return str(Locale("en").languages.get(code, code))
+
+    def abbreviations(self, language: str | None) -> frozenset[str]:
+        """Give what ``sentence_spans`` needs for a language. An unknown one gets English's."""
+        known = language if language and language != "en" and language in self.languages else "en"
+        return self.language(known).grammar.folded_abbreviations()
 
     @property
     def entities(self) -> dict[str, Entity]:
@@ -121,6 +170,10 @@ class Ontology:
         return names
 
 
+def _version_of(inputs: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(inputs).replace(b"\r\n", b"\n")).hexdigest()[:12]
+
+
 def _bare_words(text: str) -> tuple[str, ...]:
     words = folded(text.replace("_", " ").replace("&", " and "))
     return tuple(word.replace(".", "") for word in words if word[0].isalnum() and word != "the")
@@ -130,7 +183,11 @@ def load_ontology(user_folder: Path | None = None) -> Ontology:
     """Load the shipped ontology with a user's files. It is cached until a file changes."""
     root = bundled("ontology")
     shipped = _read_folder(root / "induced") + _read_folder(root / "written")
-    return _ontology(shipped, _read_folder(user_folder) if user_folder else ())
+    if not user_folder:
+        return _ontology(shipped, (), (root,))
+    return _ontology(
+        shipped, _read_folder(user_folder, _language_folders(user_folder)), (root, user_folder)
+    )
 
 
 _ontology = lru_cache(maxsize=4)(Ontology)
@@ -145,8 +202,14 @@ def ontology_files(folder: Path) -> list[Path]:
     ]
 
 
-def _read_folder(folder: Path) -> _Files:
-    for path in (paths := ontology_files(folder)):
+def _language_folders(root: Path) -> list[Path]:
+    folders = sorted((root / "languages").glob("*/"))
+    return [path for path in folders if _OTHER_LANGUAGE.fullmatch(path.name) and path.is_dir()]
+
+
+def _read_folder(folder: Path, without: Sequence[Path] = ()) -> Files:
+    paths = [path for path in ontology_files(folder) if not any(map(path.is_relative_to, without))]
+    for path in paths:
         if path.stat().st_size > _MAX_BYTES:
             raise SettingsError(f"{path}: an ontology file may have {_MAX_BYTES:,} bytes at most.")
     return tuple((str(path), path.read_bytes()) for path in paths)

@@ -15,15 +15,27 @@ _MISTAKES_SHOWN = 50
 
 def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
     """Merge files given as name and bytes, of which the first ``shipped`` are not the user's."""
+    parts = read_parts(files)
+    misplaced = (name for name, part in parts.items() if part.language)
+    refuse([f"{name}: [language] belongs in a folder such as languages/nl/" for name in misplaced])
+    return merge_parts(parts, shipped, Definitions())
+
+
+def read_parts(files: Iterable[tuple[str, bytes]]) -> dict[str, Part]:
+    """Parse files, or raise a SettingsError that lists the mistakes of them all."""
     parts, mistakes = {}, []
     for name, data in files:
         try:
             parts[name] = read_part(name, data)
         except InputError as error:
             mistakes += str(error).splitlines()
-    _refuse(mistakes)
+    refuse(mistakes)
+    return parts
 
-    content = Definitions()
+
+def merge_parts(parts: dict[str, Part], shipped: int, content: Definitions) -> Definitions:
+    """Lay parsed files over some content, which is changed in place."""
+    mistakes: list[str] = []
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
     for place, (name, part) in enumerate(parts.items()):
@@ -31,12 +43,13 @@ def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
         mistakes += (f"{name}: {fault}" for fault in _add_entities(content, part, place >= shipped))
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in dangling(content, part))
-    _refuse(mistakes)
+    refuse(mistakes)
     _drop_removed(content)
     return content
 
 
-def _refuse(mistakes: list[str]) -> None:
+def refuse(mistakes: list[str]) -> None:
+    """Raise a SettingsError that lists the mistakes, if there are any."""
     if len(mistakes) > _MISTAKES_SHOWN:
         mistakes[_MISTAKES_SHOWN:] = [f"and {len(mistakes) - _MISTAKES_SHOWN:,} more"]
     if mistakes:

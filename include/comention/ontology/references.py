@@ -10,7 +10,7 @@ from comention.ontology.shapes import SHAPES
 from comention.text.tokens import folded
 
 _CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")
-_PLACEHOLDERS = (*SHAPES, "<start>", "<self>", "<parent>")
+_PLACEHOLDERS = (*SHAPES, "<start>", "<end>", "<self>", "<parent>")
 
 
 def dangling(content: Definitions, part: Part) -> Iterator[str]:
@@ -64,6 +64,7 @@ def _dangling_in_rule(content: Definitions, place: str, rule: Rule) -> Iterator[
         if target not in content.classes and target not in content.entities:
             yield f"{place}.of: there is no class or entity {target!r}"
     yield from _dangling_items(content, f"{place}.names", rule.names + rule.not_names)
+    yield from _dangling_items(content, f"{place}.skipping", rule.skipping)
     for name in rule.names:
         if not name.startswith("@") and name not in content.names:
             yield f"{place}.names: no entity has the name {name!r}"

@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 
 from comention.ontology.content import Definitions
-from comention.ontology.contexts import expand
+from comention.ontology.contexts import expand, with_plurals
 from comention.ontology.entities import lineage
-from comention.text.inflection import plural
-from comention.text.tokens import Tokens, fold
+from comention.ontology.phrases import PhraseTable, Words, places_of
+from comention.text.tokens import Tokens
 
 log = logging.getLogger(__name__)
 
@@ -29,21 +29,32 @@ class FinanceFilter:
         self._entities = {
             one.id: weights.get(one.id, by_class[one.category]) for one in content.entities.values()
         }
-        self._words = {
-            form: weight
+        cues = {
+            content.spelling.keys(cue): weight
             for name, weight in weights.items()
-            for word in map(fold, expand(content.lists.get(name, ()), content))
-            for form in (word, plural(word))
+            for cue in with_plurals(tuple(expand(content.lists.get(name, ()), content)), content)
         }
+        self._weights = {" ".join(cue): weight for cue, weight in cues.items()}
+        self._phrases = PhraseTable[str]()
+        for cue in cues:
+            if len(cue) > 1:
+                self._phrases.add(cue, " ".join(cue))
 
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
         """Tell whether a text that mentions these entities is financial, and log why not."""
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
-        named, cues = Counter(entities), Counter(filter(self._words.__contains__, text.keys))
+        named, cues = Counter(entities), Counter(self._cues(text.keys))
         score = sum(self._entities[key] * min(times, most) for key, times in named.items())
-        score += sum(self._words[key] * min(times, most) for key, times in cues.items())
+        score += sum(self._weights[key] * min(times, most) for key, times in cues.items())
         needed = max(self._least, self._per_token * len(text.keys))
         if score < needed and log.isEnabledFor(logging.DEBUG):
             opening, terms = " ".join(text.words[:12]), [*filter(self._entities.get, named), *cues]
             log.debug("%r is not financial: %s weigh %.1f, not %.1f", opening, terms, score, needed)
         return score >= needed
+
+    def _cues(self, keys: Words) -> list[str]:
+        cues = list(filter(self._weights.__contains__, keys))
+        if self._phrases.branches:
+            for place in places_of(self._phrases.branches, keys):
+                cues += (cue for _, cue in self._phrases.starting_at(keys, place)[:1])
+        return cues

@@ -10,14 +10,14 @@ from comention.ontology.phrases import Words, places_of
 from comention.ontology.schema import Constraints, Rule
 from comention.text.grammar import lemma_of, parts_of_speech
 from comention.text.sentences import in_headline, sentence_around
-from comention.text.tokens import Tokens
+from comention.text.tokens import ENGLISH, Spelling, Tokens
 
 
 class DocumentTokens(Tokens):
     """A document's tokens, with a cache for tests that look at the whole document."""
 
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
+    def __init__(self, text: str, spelling: Spelling = ENGLISH) -> None:
+        super().__init__(text, spelling)
         self.answers: dict[Hashable, bool] = {}
 
 
@@ -31,7 +31,7 @@ class Rulebook:
     def __init__(self, content: Definitions) -> None:
         self._content = content
         self._names = cache(lambda items: frozenset(expand(items, content)))
-        self._context = cache(lambda items: Context(expand(items, content)))
+        self._context = cache(lambda items: Context(expand(items, content), content.spelling))
         self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
         self._inflecting = [(one, one.inflect) for one in content.rules.values() if one.inflect]
 
@@ -46,15 +46,29 @@ class Rulebook:
 
     def tests(self, entity: Entity, name: str) -> list[Test]:
         """Build the tests that must all pass for this name to mean this entity."""
-        tests: list[Test] = []
-        for rule in self._content.rules.values():
-            if self._selects(rule, entity, name):
-                own = list(self._constraints(rule, entity))
-                if rule.either:
-                    choices = [list(self._constraints(one, entity)) for one in rule.either]
-                    own.append(_either(choices))
-                tests += map(_everywhere, own) if rule.everywhere else own
-        return tests
+        return [
+            test
+            for rule in self._content.rules.values()
+            if not rule.names_parent and self._selects(rule, entity, name)
+            for test in self._tests_of(rule, entity)
+        ]
+
+    def names_parent(self, entity: Entity, name: str) -> Test | None:
+        """Build the test of whether this name also means its entity's parent, if it ever does."""
+        choices = [
+            self._tests_of(rule, entity)
+            for rule in self._content.rules.values()
+            if rule.names_parent and entity.parent and self._selects(rule, entity, name)
+        ]
+        return _either(choices) if choices else None
+
+    def _tests_of(self, rule: Rule, entity: Entity) -> list[Test]:
+        tests = list(self._constraints(rule, entity))
+        if rule.either:
+            tests.append(_either([list(self._constraints(one, entity)) for one in rule.either]))
+        if rule.skipping:
+            tests = [_skipping(self._context(rule.skipping), tests)]
+        return list(map(_everywhere, tests)) if rule.everywhere else tests
 
     def _selects(self, rule: Rule, entity: Entity, name: str) -> bool:
         classes = self._classes(entity.category)
@@ -109,6 +123,10 @@ def _negated(test: Test) -> Test:
 
 def _either(alternatives: list[list[Test]]) -> Test:
     return lambda text, first, stop: any(all_hold(one, text, first, stop) for one in alternatives)
+
+
+def _skipping(fillers: Context, tests: list[Test]) -> Test:
+    return lambda text, first, stop: all_hold(tests, text, first, fillers.skip(text, stop))
 
 
 def _once_a_document(test: Test) -> Test:

@@ -88,6 +88,8 @@ class Rule(Constraints):
     either: tuple[Constraints, ...] = ()
     everywhere: bool = False
     countries_inside: bool = False
+    names_parent: bool = False
+    skipping: Phrases = ()
     inflect: Literal["noun", "verb"] | None = None
 
 
@@ -97,6 +99,19 @@ class Filter(_Table):
     weights: dict[Identifier, Annotated[float, Field(allow_inf_nan=False)]] = {}
     least: Annotated[float, Field(ge=0)] | None = None
     per_100_tokens: Annotated[float, Field(ge=0)] | None = None
+
+
+class LanguageEntry(_Table):
+    """What one file says of how its language is written. The fields are those of a Grammar."""
+
+    spaces: bool = True
+    abbreviations: Phrases = ()
+    endings: dict[Phrase, Annotated[str, StringConstraints(max_length=2000)]] = {}
+    chained_endings: bool = False
+    prefixes: Phrases = ()
+    compounds: bool = False
+    stemmer: Identifier | None = None
+    variants: str = ""
 
 
 class Part(_Table):
@@ -113,3 +128,4 @@ class Part(_Table):
     # Words that count as written, and only where `sentiment` gives them no role.
     further_sentiment: dict[Literal["positive", "negative"], Phrases] = {}
     filter: Filter = Filter()
+    language: LanguageEntry | None = None

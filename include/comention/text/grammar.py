@@ -6,7 +6,8 @@ from typing import Any, TypedDict
 
 from comention.resources import bundled
 from comention.text.english import ABBREVIATIONS, STOP_WORDS
-from comention.text.tokens import PARAGRAPH_BREAK, TOKEN, fold
+from comention.text.sentences import sentence_spans
+from comention.text.tokens import PARAGRAPH_BREAK, TOKEN, Spelling, fold
 
 # Shipped with the ontology, and part of its version.
 ORDINARY_WORDS = bundled("ontology") / "induced" / "ordinary_words.txt"
@@ -95,6 +96,27 @@ def analyse(text: str) -> Iterator[list[Token]]:
                     stop=fold(match[0]) in STOP_WORDS and tag != "PROPN",
                 )
                 for match, tag in zip(found, tags, strict=True)
+            ]
+            if tokens:
+                yield tokens
+        offset += len(paragraph) + len(PARAGRAPH_BREAK)
+
+
+def plain_tokens(text: str, spelling: Spelling) -> Iterator[list[Token]]:
+    """``analyse`` for other languages, which have no tagger: a token's lemma is its key."""
+    offset = 0
+    for paragraph in text.split(PARAGRAPH_BREAK):
+        for start, end in sentence_spans(paragraph, spelling.abbreviations):
+            tokens = [
+                Token(
+                    text=match[0],
+                    start=match.start(),
+                    end=match.end(),
+                    lemma=spelling.key(match[0]),
+                    pos="X" if any(map(str.isalnum, match[0])) else "PUNCT",
+                    stop=False,
+                )
+                for match in spelling.pattern.finditer(text, offset + start, offset + end)
             ]
             if tokens:
                 yield tokens

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Container
-from itertools import accumulate, compress, count
-from operator import not_
+from collections.abc import Callable, Container
+from itertools import accumulate
+from sys import intern
 
 from comention.text.english import ABBREVIATIONS
 
@@ -24,6 +24,7 @@ TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
+_KEYS_REMEMBERED = 200_000  # some 30 MB, and more words than a month of news has
 _PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
 )
@@ -50,21 +51,48 @@ def folded(phrase: str) -> tuple[str, ...]:
     return tuple(map(fold, TOKEN.findall(phrase)))
 
 
-class Tokens:
-    """A text's tokens as written (``words``) and folded (``keys``). A blank line is a token."""
+class _Keys(dict[str, str]):
+    """Each word's key, worked out when the word is first met."""
 
+    def __init__(self, key_of: Callable[[str], str]) -> None:
+        self._key_of = key_of
+
+    def __missing__(self, word: str) -> str:
+        if len(self) >= _KEYS_REMEMBERED:
+            self.clear()
+        key = self[word] = intern(self._key_of(word))
+        return key
+
+
+class Spelling:
+    """How a language's text is split into tokens, and which key each is compared by.
+
+    This one is English, where a key is the folded word.
+    """
+
+    pattern = TOKEN
     abbreviations: Container[str] = ABBREVIATIONS
 
-    def __init__(self, text: str) -> None:
-        pieces = TOKEN.split(text)
+    def __init__(self, key_of: Callable[[str], str] = fold) -> None:
+        self.key = _Keys(key_of).__getitem__
+
+    def keys(self, phrase: str) -> tuple[str, ...]:
+        """Split a phrase into the keys of its tokens."""
+        return tuple(map(self.key, self.pattern.findall(phrase)))
+
+
+ENGLISH = Spelling()
+
+
+class Tokens:
+    """A text's tokens as written (``words``) and as compared (``keys``). A blank line is one."""
+
+    def __init__(self, text: str, spelling: Spelling = ENGLISH) -> None:
+        pieces = spelling.pattern.split(text)
         self._text = text
+        self.abbreviations = spelling.abbreviations
         self.words = pieces[1::2]
-        # Folding is slow in Python, and most tokens need only be lowered.
-        keys = list(map(str.lower, self.words))
-        if not text.isascii():
-            for place in compress(count(), map(not_, map(str.isascii, self.words))):
-                keys[place] = fold(self.words[place])
-        self.keys = tuple(keys)
+        self.keys = tuple(map(spelling.key, self.words))
         self._offsets = list(accumulate(map(len, pieces)))
 
     def span(self, first: int, stop: int) -> tuple[int, int]:

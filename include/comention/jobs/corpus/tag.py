@@ -1,7 +1,8 @@
 """Annotating a file of texts, without storing anything."""
 
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from itertools import accumulate, islice
 from pathlib import Path
@@ -15,11 +16,14 @@ from comention.files.rows import BadRow, bounded_lines
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from comention.parallel import ordered_map, worker_pool
+from comention.text.cleaning import clean_text
 from comention.text.document import MAX_CHARACTERS
-from comention.text.grammar import analyse
+from comention.text.grammar import Token, analyse, plain_tokens
+from comention.text.language import language_of
 from comention.text.tokens import PARAGRAPH_BREAK
 
 _LINES_A_TASK = 100
+_DETECTED_FROM = 3000  # characters
 
 _Line = tuple[int, dict[str, Any]] | BadRow
 
@@ -30,7 +34,8 @@ def tag_file(
     """Yield a result for each line, in order. A line that cannot be read gives an ``error``."""
     # Loaded before the workers fork, so that they inherit it.
     _annotator.cache_clear()
-    _annotator(user_folder)
+    _languages.cache_clear()
+    _annotator(user_folder, "en")
     if tokens:
         list(analyse("Load."))
     with open_input(source) as file, worker_pool() as pool:
@@ -41,8 +46,13 @@ def tag_file(
 
 
 @cache
-def _annotator(user_folder: Path | None) -> Annotator:
-    return Annotator(load_ontology(user_folder))
+def _annotator(user_folder: Path | None, language: str) -> Annotator:
+    return Annotator(load_ontology(user_folder), language)
+
+
+@cache
+def _languages(user_folder: Path | None) -> list[str]:
+    return load_ontology(user_folder).languages
 
 
 def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> list[dict[str, Any]]:
@@ -56,13 +66,37 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
             id_ = record.get("id", number)
             result["id"] = id_ if isinstance(id_, str | int | None) else json.dumps(id_)
             text = _text(record)
-            result |= _annotate(_annotator(user_folder), text)
-            if tokens:
-                result |= _layers(text)
+            result |= _tag(user_folder, text, _given_language(record), tokens)
         except InputError as error:
             result["error"] = f"Line {number}: {error}"
         results.append(result)
     return results
+
+
+def _tag(user_folder: Path | None, text: str, given: str | None, tokens: bool) -> dict[str, Any]:
+    language = given or language_of(clean_text(text[:_DETECTED_FROM]))
+    known = _languages(user_folder)
+    if given and given not in known:
+        raise InputError(f"the ontology has no language {given!r}, only {', '.join(known)}")
+    # Many names are the same in every language, so English finds more than nothing would.
+    read_as = language if language in known else "en"
+    annotator = _annotator(user_folder, read_as)
+    result = {"language": language, **_annotate(annotator, text)}
+    if read_as != language:
+        result["read_as"] = read_as
+    if tokens:
+        result |= _layers(
+            analyse(text) if read_as == "en" else plain_tokens(text, annotator.spelling)
+        )
+    return result
+
+
+def _given_language(record: dict[str, Any]) -> str | None:
+    """Give the line's language as a bare code: "pt-BR" is "pt"."""
+    language = record.get("language") or ""
+    if not isinstance(language, str):
+        raise InputError('"language" is not a code, such as "de"')
+    return re.split("[-_]", language.strip().lower())[0][:20] or None
 
 
 def _text(record: dict[str, Any]) -> str:
@@ -97,8 +131,8 @@ def _annotate(annotator: Annotator, text: str) -> dict[str, Any]:
     }
 
 
-def _layers(text: str) -> dict[str, Any]:
-    sentences = list(analyse(text))
+def _layers(found: Iterable[list[Token]]) -> dict[str, Any]:
+    sentences = list(found)
     return {
         "sentences": [{"start": one[0]["start"], "end": one[-1]["end"]} for one in sentences],
         "tokens": [

@@ -4,12 +4,14 @@ An edition is one pass over the documents with one version of the ontology. Each
 the edition that annotated it, and is outdated unless that is the active one.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import totals_by
+from comention.store.db.bulk import among
 from comention.store.db.days import within
 from comention.store.tables.annotations import editions
 from comention.store.tables.documents import daily_totals, documents
@@ -17,6 +19,7 @@ from comention.windows import Window
 
 # The edition of a document that was never annotated.
 WAITING = 0
+_SUPERSEDED = "superseded"
 
 
 class Edition(NamedTuple):
@@ -33,18 +36,29 @@ def active_edition(connection: Connection) -> Edition | None:
     return Edition(*row) if row else None
 
 
-def _latest(connection: Connection, version: str) -> int | None:
+def current_edition(connection: Connection, version: str) -> int | None:
+    """Give the latest edition of a version of the ontology, if it has one."""
     query = select(func.max(editions.c.id)).where(editions.c.ontology_version == version)
     return connection.execute(query).scalar()
 
 
 def activate_edition(connection: Connection, version: str, *, anew: bool = False) -> None:
     """Make a version's edition the active one: its earlier one, if any, unless ``anew``."""
-    id_ = None if anew else _latest(connection, version)
+    id_ = None if anew else current_edition(connection, version)
     if id_ is None:
-        id_ = (connection.scalar(select(func.max(editions.c.id))) or WAITING) + 1
-        connection.execute(editions.insert().values(id=id_, ontology_version=version, active=True))
+        id_ = _new_edition(connection, version)
     connection.execute(editions.update().values(active=editions.c.id == id_))
+
+
+def superseded_edition(connection: Connection) -> int:
+    """Give the edition that is never active, for annotations that no version would now make."""
+    return current_edition(connection, _SUPERSEDED) or _new_edition(connection, _SUPERSEDED)
+
+
+def _new_edition(connection: Connection, version: str) -> int:
+    id_: int = (connection.scalar(select(func.max(editions.c.id))) or WAITING) + 1
+    connection.execute(editions.insert().values(id=id_, ontology_version=version, active=False))
+    return id_
 
 
 def outdated_counts(
@@ -53,7 +67,7 @@ def outdated_counts(
     """Count, by edition, the documents that this version has yet to annotate."""
     edition = daily_totals.c.edition
     counts = totals_by(connection, edition, edition >= WAITING, within(daily_totals.c.day, window))
-    current = _latest(connection, version)
+    current = current_edition(connection, version)
     return {id_: count for id_, count in counts.items() if id_ != current}
 
 
@@ -71,3 +85,9 @@ def texts_of_edition(
         documents.c.edition == edition, documents.c.id.between(ids.start, ids.stop - 1)
     )
     return read_texts(connection, connection.scalars(query).all())
+
+
+def languages_of(connection: Connection, ids: Collection[int]) -> dict[int, str]:
+    """Give the language of each of these documents."""
+    query = select(documents.c.id, func.coalesce(documents.c.language, "en"))
+    return dict(connection.execute(query.where(among(connection, documents.c.id, ids))).all())

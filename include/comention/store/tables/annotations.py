@@ -87,3 +87,11 @@ sentiment_words = Table(
     Index(None, "word", "day"),
     sqlite_with_rowid=False,
 )
+
+# Those whose news counts. While it is empty, that is English.
+languages = Table(
+    "languages",
+    metadata,
+    Column("code", Text, primary_key=True),
+    Column("version", Text, nullable=False),
+)

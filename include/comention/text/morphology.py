@@ -1,0 +1,185 @@
+"""The forms of words in languages other than English.
+
+Only the words that are looked for matter, so a token is reduced to one of those headwords, or else
+left as it is. That is far quicker than lemmatising it, and needs no dictionary of the language.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from comention.text.tokens import TOKEN, Spelling, fold
+
+_CHARACTER = re.compile(r"([A-Za-z]++|\d++(?:[.,]\d++)*+|\n\n|\S)")
+_NO_ENDING = "-"
+# In letters. Shorter stems and parts turn up by chance in unrelated words.
+_SHORTEST_STEM, _SHORTEST_PART, _SHORTEST_REST = 3, 5, 4
+_LONGEST_WORD = 40
+_ENDINGS_IN_A_CHAIN = 4  # as in Turkish banka-lar-ın-da-ki
+
+
+@dataclass(frozen=True)
+class Grammar:
+    """How a language writes its words. docs/languages.md explains each field."""
+
+    spaces: bool = True
+    abbreviations: tuple[str, ...] = ()
+    endings: Mapping[str, str] = field(default_factory=dict)
+    chained_endings: bool = False
+    prefixes: tuple[str, ...] = ()
+    compounds: bool = False
+    stemmer: str | None = None
+    variants: str = ""
+
+    def all_endings(self) -> set[str]:
+        """Give every ending, of dictionary forms and of others."""
+        return {one for pair in self.endings.items() for one in _endings(" ".join(pair))} - {""}
+
+    def folded_abbreviations(self) -> frozenset[str]:
+        """Give the abbreviations as ``text.sentences`` takes them."""
+        return frozenset(fold(one).rstrip(".") for one in self.abbreviations)
+
+
+class Vocabulary(NamedTuple):
+    """The phrases that are looked for in a language."""
+
+    places: Iterable[str]  # names of countries and the like
+    terms: Iterable[str]  # the other names, and words that must stay apart from them
+    nouns: Iterable[str]  # further words that compounds are made of
+    others: Iterable[str]
+    stemmed: Iterable[str]  # whatever has the stem of one of these is a form of it
+
+
+def _endings(listed: str) -> list[str]:
+    return ["" if one == _NO_ENDING else one for one in listed.split()]
+
+
+class Morphology(Spelling):
+    """A spelling in which all forms of a headword have the same key.
+
+    >>> russian = Grammar(endings={"ия": "ии ию ией"})
+    >>> spelling = Morphology(russian, Vocabulary(["Греция"], [], [], [], []))
+    >>> spelling.keys("в Греции"), spelling.keys("в акции")
+    (('в', 'греция'), ('в', 'акции'))
+    """
+
+    def __init__(self, grammar: Grammar, vocabulary: Vocabulary) -> None:
+        super().__init__(self._key_of)
+        self.pattern = TOKEN if grammar.spaces else _CHARACTER
+        self.abbreviations = grammar.folded_abbreviations()
+        self._grammar = grammar
+        self._variants = {ord(pair[0]): pair[1:] for pair in grammar.variants.split()}
+        self._prefixes = tuple(map(fold, grammar.prefixes))
+        self._chain = _ENDINGS_IN_A_CHAIN if grammar.chained_endings else 1
+        # For each ending, those that the dictionary form may have in its place.
+        self._replacing: dict[str, list[str]] = defaultdict(list)
+        for listed, inflected in grammar.endings.items():
+            for ending in _endings(inflected):
+                self._replacing[fold(ending)] += map(fold, _endings(listed))
+        self._longest = max(map(len, self._replacing), default=-1)
+        self._headwords: set[str] = set()
+        self._inflecting: set[str] = set()
+        self._beginnings: set[str] = set()  # most tokens fail this quick test
+        self._stems: dict[str, str] = {}
+        self._stem = _snowball(grammar.stemmer) if grammar.stemmer else None
+        self._learn(Vocabulary(*map(list, vocabulary)))
+
+    def _learn(self, vocabulary: Vocabulary) -> None:
+        self._places = set(map(self._add, self._single_words(vocabulary.places)))
+        terms = set(map(self._add, self._single_words(vocabulary.terms)))
+        # A word of a longer phrase is often a form of another, as "России" in "Банк России".
+        words = {word for part in vocabulary for one in part for word in self.pattern.findall(one)}
+        for word in sorted(words, key=lambda word: (len(word), word)):
+            if not self._headword(self._fold(word), self._chain):
+                self._add(word)
+        self._parts = terms.union(map(self._fold, self._single_words(vocabulary.nouns)))
+        self._parts -= self._places
+        for word in self._single_words(vocabulary.stemmed) if self._stem else ():
+            key = self._headword(self._fold(word), self._chain)
+            if key and len(stem := self._stem_of(word)) >= _SHORTEST_STEM:
+                self._stems.setdefault(stem, key)
+        self._stem_beginnings = {stem[:_SHORTEST_STEM] for stem in self._stems}
+
+    def _single_words(self, phrases: Iterable[str]) -> list[str]:
+        return [phrase for phrase in phrases if self.pattern.fullmatch(phrase)]
+
+    def _fold(self, word: str) -> str:
+        return fold(word.translate(self._variants) if self._variants else word)
+
+    def _stem_of(self, word: str) -> str:
+        return fold(self._stem(word.lower())) if self._stem else word
+
+    def _add(self, word: str) -> str:
+        key = self._fold(word)
+        self._headwords.add(key)
+        # Neither "USA" nor, lest "Cadde" be a form of it, "Çad".
+        if not word.isupper() and len(key) >= _SHORTEST_STEM + word[0].isupper():
+            self._inflecting.add(key)
+            self._beginnings.add(key[:_SHORTEST_STEM])
+        return key
+
+    def _key_of(self, word: str) -> str:
+        plain = self._fold(word)
+        if len(plain) > _LONGEST_WORD:
+            return plain
+        found = self._headword(plain, self._chain)
+        if not found and plain[:_SHORTEST_STEM] in self._stem_beginnings:
+            found = self._stems.get(self._stem_of(word))
+        if not found and plain.startswith(self._prefixes):
+            found = self._prefixed_place(plain)
+        if not found and self._grammar.compounds and word[0].isupper():
+            found = self._part_of_compound(plain)
+        return found or plain
+
+    def _headword(self, form: str, endings: int = 1) -> str | None:
+        """Find the headword that gives this form with at most so many endings."""
+        if form in self._headwords:
+            return form
+        return self._inflected(form, endings) if form[:_SHORTEST_STEM] in self._beginnings else None
+
+    def _inflected(self, form: str, endings: int) -> str | None:
+        cuts = range(len(form), max(_SHORTEST_STEM, len(form) - self._longest) - 1, -1)
+        bases = [form[:cut] + end for cut in cuts for end in self._replacing.get(form[cut:], ())]
+        found = next(filter(self._inflecting.__contains__, bases), None)
+        if found or endings == 1:
+            return found
+        return next(filter(None, (self._inflected(base, endings - 1) for base in bases)), None)
+
+    def _prefixed_place(self, word: str) -> str | None:
+        """Find "Italien" in "Norditalien"."""
+        rests = (word[len(prefix) :] for prefix in self._prefixes if word.startswith(prefix))
+        return next(filter(self._places.__contains__, map(self._headword, rests)), None)
+
+    def _part_of_compound(self, word: str) -> str | None:
+        """Find a place that begins a compound, else a noun that ends or begins it.
+
+        No place ends one, for "Metropolen" has nothing of "Polen".
+        """
+        firsts = []
+        if word[:_SHORTEST_STEM] in self._beginnings:
+            cuts = range(len(word) - _SHORTEST_REST, _SHORTEST_PART - 1, -1)
+            firsts = [word[:cut] for cut in cuts if word[:cut] in self._inflecting]
+        if firsts and firsts[0] in self._places:
+            return firsts[0]
+        for cut in range(_SHORTEST_STEM, len(word) - _SHORTEST_PART + 1):
+            if word[cut : cut + _SHORTEST_STEM] in self._beginnings:
+                last = self._headword(word[cut:])
+                if last in self._parts and len(last) >= _SHORTEST_PART:
+                    return last
+        return next(filter(self._parts.__contains__, firsts), None)
+
+
+def stemmers() -> tuple[str, ...]:
+    """List the languages that nltk has a Snowball stemmer for."""
+    from nltk.stem.snowball import SnowballStemmer
+
+    return tuple(SnowballStemmer.languages)
+
+
+def _snowball(language: str) -> Callable[[str], str]:
+    from nltk.stem.snowball import SnowballStemmer
+
+    stem: Callable[[str], str] = SnowballStemmer(language).stem
+    return stem
