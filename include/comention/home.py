@@ -1,11 +1,17 @@
 """The one folder that holds all state."""
 
+import logging
 import os
+import stat
+import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from comention.errors import InputError
+
+log = logging.getLogger(__name__)
 
 
 class _Inside:
@@ -29,6 +35,7 @@ class Home:
     reports = _Inside("reports")
     ontology = _Inside("ontology")
     airflow = _Inside("airflow")
+    state = _Inside("state")
     sample_marker = _Inside("SYNTHETIC")
 
     @classmethod
@@ -49,9 +56,46 @@ class Home:
     def create(self) -> None:
         """Make the home and the folders that a user puts files in, if they are missing."""
         try:
-            for folder in (self.inbox, self.reports, self.ontology):
+            self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not self.state.exists():  # only once, so that an operator may open it up again
+                self._keep_others_out()
+            for folder in (self.inbox, self.reports, self.ontology, self.state):
                 folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
                 f"Cannot use {self.root} as the home: {error.strerror}. Set COMENTION_HOME."
             ) from error
+
+    def recall(self, name: str) -> str:
+        """Read a note that ``remember`` has left, or "" if there is none."""
+        try:
+            return (self.state / name).read_text(encoding="utf-8").strip()
+        except (FileNotFoundError, NotADirectoryError):
+            return ""
+
+    def remember(self, name: str, text: str) -> None:
+        """Keep a short note that must outlast a broken database. An empty text deletes it.
+
+        A full disk does not raise: the caller may be on its way to report just that.
+        """
+        try:
+            if not text:
+                (self.state / name).unlink(missing_ok=True)
+            elif text != self.recall(name):
+                with tempfile.TemporaryDirectory(dir=self.state, prefix=".") as folder:
+                    (draft := Path(folder) / name).write_text(text, "utf-8", "replace")
+                    draft.replace(self.state / name)
+        except OSError as error:
+            log.debug("The note %s is not kept: %s", name, error)
+
+    def remembered(self, pattern: str) -> list[str]:
+        """List the notes whose names match a pattern such as ``outbox-*``."""
+        return sorted(note.name for note in self.state.glob(pattern))
+
+    def _keep_others_out(self) -> None:
+        """Close the home to other users. A group that may write shares it on purpose."""
+        mode = self.root.stat().st_mode
+        if not mode & stat.S_ISVTX and self.root != self.root.parent:  # neither /tmp nor /
+            others = stat.S_IRWXO if mode & stat.S_IWGRP else stat.S_IRWXO | stat.S_IRWXG
+            with suppress(PermissionError):  # another user's folder, as `doctor` will say
+                self.root.chmod(stat.S_IMODE(mode) & ~others)

@@ -1,6 +1,10 @@
 """Keeping passwords, tokens and keys out of messages, logs, pages and mail."""
 
+import logging
 import re
+import traceback
+from functools import cache
+from typing import Any
 from urllib.parse import quote, quote_plus, unquote
 
 MASK = "***"
@@ -54,6 +58,23 @@ def redact(text: object) -> str:
         shown = shown.replace(secret, MASK)
     shown = _LOGIN.sub(f"{MASK}@", shown)
     return _HEADER.sub(rf"\1 {MASK}", _PARAMETER.sub(_parameter, shown))
+
+
+@cache
+def redact_logs() -> None:
+    """Mask secrets in all that this package and its HTTP client log, whoever handles the lines."""
+    make_record = logging.getLogRecordFactory()
+
+    def make_masked_record(*arguments: Any, **options: Any) -> logging.LogRecord:
+        record = make_record(*arguments, **options)
+        if str(record.name).startswith(("comention", "urllib3")):
+            text = record.getMessage()
+            if record.exc_info and (error := record.exc_info[1]):
+                text += "\n" + "".join(traceback.format_exception(error)).rstrip()
+            record.msg, record.args, record.exc_info = redact(text), (), None
+        return record
+
+    logging.setLogRecordFactory(make_masked_record)
 
 
 def _parameter(found: re.Match[str]) -> str:

@@ -36,9 +36,10 @@ def back_up(ws: Workspace, destination: Path) -> None:
     # Built aside and renamed, so that half a backup is never taken for a whole one.
     with tempfile.TemporaryDirectory(prefix=".backup-", dir=destination.parent) as scratch:
         draft = Home(Path(scratch) / "home")
-        draft.root.mkdir()
+        draft.root.mkdir(mode=0o700)
         back_up_database(ws.db, draft.database_file)
         if destination.suffix in (".db", ".sqlite", ".sqlite3"):
+            draft.database_file.chmod(0o600)  # it holds the feeds' logins
             draft.database_file.rename(destination)
             return
         for folder in folders:

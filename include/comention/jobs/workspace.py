@@ -1,23 +1,64 @@
 """What every job works on: a home, its settings and its database."""
 
+import json
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
+from comention.errors import SettingsError, StoreError
 from comention.home import Home
+from comention.redaction import redact_logs
 from comention.settings import Settings
 from comention.settings.load import load_settings
+from comention.settings.salvage import salvage_settings, worth_keeping
 from comention.store.db.database import Database
+
+log = logging.getLogger(__name__)
 
 
 def _environment(home: Home) -> Mapping[str, str]:
     return {} if home.synthetic else os.environ  # the sample reaches no user's database or mailbox
 
 
-def settings_of(home: Home) -> Settings:
-    """Load a home's settings from its file and the environment, without opening its database."""
-    return load_settings(home.settings_file, _environment(home))
+def settings_of(home: Home, *, salvage: bool = False) -> Settings:
+    """Load a home's settings from its file and the environment, without opening its database.
+
+    A mistake in them raises ``SettingsError``, unless told to ``salvage`` the rest.
+    """
+    try:
+        settings = load_settings(home.settings_file, _environment(home))
+    except SettingsError as error:
+        if not salvage:
+            raise
+        log.debug("Going on with the settings that can be read. %s", error)
+        last_good = json.loads(home.recall("last-good-settings") or "{}")
+        return salvage_settings(home.settings_file, _environment(home), last_good)
+    sound = worth_keeping(home.settings_file)
+    home.remember("last-good-settings", json.dumps(sound) if sound else "")
+    return settings
+
+
+def _open_database(home: Home) -> Database:
+    """Open the database that the environment names, or else the one that the home used last."""
+    given, known = _environment(home).get("COMENTION_DATABASE_URL"), home.recall("database")
+    try:
+        database = Database(given or known or home.database_file)
+    except StoreError as error:
+        if given or not known:
+            raise
+        raise StoreError(
+            f"{error} This home uses that database, and COMENTION_DATABASE_URL is not set here."
+            " Set it as the service has it."
+        ) from error
+    address = "" if database.file == home.database_file else database.address
+    if given and address != known:
+        if known or home.database_file.exists():
+            before = known or home.database_file
+            log.warning("This home now uses %s, and no longer %s.", database.name, before)
+        home.remember("database", address)
+    return database
 
 
 @dataclass(frozen=True)
@@ -29,12 +70,15 @@ class Workspace:
     db: Database
 
     @classmethod
-    def open(cls, home: Home | None = None) -> Self:
-        """Open a home, creating or migrating it as needed."""
+    def open(cls, home: Home | None = None, *, salvage: bool = False) -> Self:
+        """Open a home, creating or migrating it as needed.
+
+        ``salvage`` is for work that must go on despite a mistake in the settings.
+        """
+        redact_logs()
         home = home or Home.default()
         home.create()
-        location = _environment(home).get("COMENTION_DATABASE_URL") or home.database_file
-        return cls(home, settings_of(home), Database(location))
+        return cls(home, settings_of(home, salvage=salvage), _open_database(home))
 
     def __enter__(self) -> Self:
         return self

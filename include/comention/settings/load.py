@@ -83,11 +83,6 @@ def read_settings_text(file: Path) -> str:
     return decode(data)
 
 
-def checked_settings(values: dict[str, Any], origin: str) -> Settings:
-    """Check tables of values as those of the file are checked. Errors start with ``origin``."""
-    return _validate(_normalised(values, Settings, origin), origin, strict=True)
-
-
 def _parse(text: str, file: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)

@@ -10,11 +10,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Connection, Engine, func, select
 from sqlalchemy.exc import DBAPIError
 
+from comention.errors import StoreError
+
 log = logging.getLogger(__name__)
+
+_POOLER_TRIALS = 5  # the first shows it, unless a busy pool returns the same session by chance
 
 
 def lock_number(name: str) -> int:
@@ -38,10 +43,17 @@ class FileLocks:
     def acquire(self, number: int) -> bool:
         """Take a lock without waiting, and tell whether that succeeded."""
         try:
-            fcntl.lockf(_lock_file(self._path), fcntl.LOCK_EX | fcntl.LOCK_NB, 1, number)
-        except (BlockingIOError, PermissionError):
-            return False
-        return True
+            file = _lock_file(self._path)
+            # POSIX lets either error say that another process has the lock.
+            with suppress(BlockingIOError, PermissionError):
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, number)
+                return True
+        except OSError as error:
+            raise StoreError(
+                f"Cannot lock {self._path}, which keeps jobs apart: {error.strerror}. It must be"
+                " a file that this user may write, on a local disk."
+            ) from error
+        return False
 
     def release(self, number: int) -> None:
         """Give back a lock that ``acquire`` took."""
@@ -67,6 +79,12 @@ class SessionLocks:
                 return bool(self._session.scalar(attempt))
             self.close()
         self._session = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+        if self._shares_sessions(self._session):
+            self.close()
+            raise StoreError(
+                "The database is behind a pooler in transaction or statement mode, where two jobs"
+                " can get the same lock. Connect to PostgreSQL itself, or set pool_mode = session."
+            )
         # The claims of a machine that vanishes expire after a minute of unanswered probes.
         self._session.exec_driver_sql(
             "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
@@ -87,6 +105,20 @@ class SessionLocks:
         if self._session is not None:
             self._session.close()
             self._session = None
+
+    def _shares_sessions(self, first: Connection) -> bool:
+        """Tell whether a pooler such as PgBouncer passes the server's sessions among clients."""
+        process = select(func.pg_backend_pid())
+        own = first.scalar(process)
+        driver: Any = first.connection.driver_connection
+        if own == driver.info.backend_pid:
+            return False  # a pooler greets its clients with a number of its own
+        with self._engine.connect() as second:
+            for _ in range(_POOLER_TRIALS):
+                if second.scalar(process) == own or first.scalar(process) != own:
+                    return True
+                second.rollback()
+        return False
 
 
 # Both kinds of lock let their own process in twice, so its threads are kept apart here.

@@ -1,5 +1,8 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
+import os
+import re
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,25 +11,30 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
 from sqlalchemy.exc import ArgumentError
 
-from comention.errors import SettingsError
+from comention.errors import SettingsError, StoreError
+from comention.redaction import keep_secret
 from comention.store.db.claims import Claims, FileLocks, SessionLocks, lock_number
 from comention.store.db.failures import explained
 from comention.store.db.migrate import migrate, needs_migration
 
 # A writer waits this long for its turn: longer than a migration or a large import holds the lock.
 _BUSY_SECONDS = 900
+_CHECK_SECONDS = 20  # jobs commit far more often than this
+_OLDEST_SQLITE = (3, 34)  # that of RHEL 9 and Debian 11
 
 
 class Database:
     """One SQLite file or PostgreSQL database, which threads may share.
 
-    Opening it creates or migrates the schema. ``location`` is a path or a URL.
+    Opening it creates or migrates the schema. ``location`` is a path or a URL. ``name`` is for
+    messages, and ``address`` opens the database again, given its password.
     """
 
     def __init__(self, location: str | Path) -> None:
         url = _parse(location)
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = str(self.file or url.set(query={}).render_as_string(hide_password=True))
+        self.address = _without_password(url)
         self.engine = _sqlite(url) if self.file else _postgresql(url)
         self._claims = Claims(FileLocks(self.file) if self.file else SessionLocks(self.engine))
         with self.read() as connection:
@@ -69,6 +77,17 @@ class Database:
         with explained(self.name), self._claims.hold(name, wait=wait) as held:
             yield held
 
+    def check(self) -> None:
+        """Raise ``StoreError`` unless a claim can be taken and a writer soon gets its turn."""
+        with self.claim("check"), explained(self.name), self.engine.connect() as connection:
+            if self.file:
+                connection.detach()  # so that its short patience ends with it
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {_CHECK_SECONDS * 1000}")
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_CHECK_SECONDS}s'")
+            connection.exec_driver_sql("UPDATE comention_version SET version_num = version_num")
+
     def close(self) -> None:
         """Close all connections."""
         self._claims.close()
@@ -84,10 +103,13 @@ def _parse(location: str | Path) -> URL:
     if isinstance(location, Path):
         return URL.create("sqlite", database=str(location))
     try:
-        url = make_url(location)
+        url = make_url(_with_encoded_login(location))
     except (ArgumentError, ValueError):
         url = URL.create("unknown")
     if url.get_backend_name() in ("postgres", "postgresql"):
+        keep_secret(url.password, os.environ.get("PGPASSWORD"))
+        for name, values in url.normalized_query.items():
+            keep_secret(*values if "password" in name else ())
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database:
         return url
@@ -97,7 +119,35 @@ def _parse(location: str | Path) -> URL:
     )
 
 
+def _with_encoded_login(address: str) -> str:
+    """Encode an ``@`` in the login, which would make the rest of the password pass for the host.
+
+    >>> _with_encoded_login("postgresql://ann:p@ss@db/news?application_name=a@b")
+    'postgresql://ann:p%40ss@db/news?application_name=a@b'
+    """
+    login = re.match(r"postgres[^@]*@((?!\?\w+=).)*@", address)
+    if not login:
+        return address
+    return login[0][:-1].replace("@", "%40") + address[login.end() - 1 :]
+
+
+def _without_password(url: URL) -> str:
+    if url.get_backend_name() == "sqlite":
+        return f"sqlite:///{Path(url.database or '').resolve()}"
+    query = {name: value for name, value in url.query.items() if "password" not in name}
+    bare = URL.create("postgresql", url.username, None, url.host, url.port, url.database, query)
+    return bare.render_as_string()
+
+
 def _sqlite(url: URL) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        found, needed = (
+            ".".join(map(str, version)) for version in (sqlite3.sqlite_version_info, _OLDEST_SQLITE)
+        )
+        raise StoreError(
+            f"This Python has SQLite {found}, and comention needs SQLite {needed} or newer. Use a"
+            " newer Python, or PostgreSQL."
+        )
     # The driver starts no transactions of its own: read() and write() do.
     options = {"timeout": _BUSY_SECONDS, "isolation_level": None}
     engine = create_engine(url, connect_args=options, pool_timeout=_BUSY_SECONDS)

@@ -26,7 +26,10 @@ def _cause(error: BaseException | None) -> str | None:
         return _SQLITE_CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
     psycopg = sys.modules.get("psycopg")
     if psycopg and isinstance(
-        error, psycopg.OperationalError | psycopg.errors.InsufficientPrivilege
+        error,
+        psycopg.OperationalError
+        | psycopg.errors.InsufficientPrivilege
+        | psycopg.errors.ReadOnlySqlTransaction,
     ):
         return str(error).partition("\n")[0].rstrip(".")
     return None
