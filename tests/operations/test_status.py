@@ -56,3 +56,10 @@ def test_failing_feeds_and_changed_windows_are_named(workspace, comention):
     output = comention("status").stdout
     assert feed in output
     assert "have changed): 2024-04." in output
+
+
+def test_after_history_was_imported_it_suggests_compute(workspace):
+    add_news(workspace, date(2012, 8, 1), date(2012, 10, 31))
+    remedies = " ".join(each.remedy for each in status(workspace, datetime.now(UTC)).advice)
+    assert "comention compute 2012-08 --to 2012-12" in remedies
+    assert "import history" not in remedies

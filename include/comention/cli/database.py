@@ -1,5 +1,6 @@
 """The ``db`` commands."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import click
@@ -38,6 +39,23 @@ def backup(destination: Path) -> None:
 
     transfer.back_up(open_workspace(), destination)
     click.echo(f"Backed up to {destination}.")
+
+
+@db.command("tidy-airflow")
+@click.option("--daily", is_flag=True, help="Keep running, and do it once a day.")
+def tidy_airflow(daily: bool) -> None:
+    """Delete the hourly runs that retention.airflow_days no longer keeps.
+
+    `comention up` does this by itself. It is for Compose.
+    """
+    from comention.cli.launcher.airflow import Airflow
+    from comention.home import Home
+    from comention.jobs.workspace import settings_of
+
+    home = Home.default()
+    keep = timedelta(days=settings_of(home, salvage=True).retention.airflow_days)
+    airflow = Airflow(home, 0)
+    (airflow.tidy_daily if daily else airflow.tidy)(keep)
 
 
 COMMANDS: list[click.Command] = [db]

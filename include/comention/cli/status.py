@@ -1,8 +1,9 @@
-"""The ``status`` command."""
+"""The ``status`` and ``doctor`` commands."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
+from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -11,6 +12,7 @@ from comention.cli.common import open_workspace, print_json
 from comention.wording import one_line
 
 if TYPE_CHECKING:
+    from comention.advice import Advice
     from comention.jobs.status import Status
 
 _LISTED = 8
@@ -25,7 +27,8 @@ def status(as_json: bool) -> None:
     state = status(open_workspace(), datetime.now(UTC))
     if as_json:
         fields = {name: value for name, value in asdict(state).items() if name != "findings"}
-        print_json(fields | {"advice": [advice.as_json() for advice in state.advice]})
+        lists = {"advice": state.advice, "notices": state.notices}
+        print_json(fields | {name: [each.as_json() for each in lists[name]] for name in lists})
         return
     for name, value in _overview(state):
         click.echo(f"{name:<15} {one_line(value)}")
@@ -33,8 +36,48 @@ def status(as_json: bool) -> None:
     _print_list("Failing feeds", failing, "comention feeds list")
     _print_list("Flagged quotes", state.flagged_quotes, "comention prices flags")
     click.echo("\nTo do" if state.advice else "\nNothing to do.")
-    for problem, remedy in state.advice:
-        click.echo(f"  {one_line(problem)}\n    -> {one_line(remedy)}")
+    _print_advice(state.advice)
+
+
+@click.command()
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def doctor(as_json: bool) -> None:
+    """Check the installation, and exit with 1 if something needs action.
+
+    It checks the settings, the ontology, the database and its locks, the disk, the mail server's
+    login, the scheduler's heartbeat, and the age of news, quotes and reports.
+    """
+    from comention.cli.launcher.connection import mail_in_force
+    from comention.cli.launcher.health import check_scheduler
+    from comention.home import Home
+    from comention.jobs.operations.doctor import diagnose
+
+    home, now = Home.default(), datetime.now(UTC)
+    checks = diagnose(home, now, partial(mail_in_force, home), partial(check_scheduler, home))
+    verdicts = {name: _verdict(found) for name, found in checks.items()}
+    well = "needs action" not in verdicts.values()
+    if as_json:
+        findings = [
+            {"check": name, **advice.as_json()} for name in checks for advice in checks[name] or ()
+        ]
+        print_json({"ok": well, "checks": verdicts, "findings": findings})
+    else:
+        for name, verdict in verdicts.items():
+            click.echo(f"{name.capitalize():<10} {verdict}")
+            _print_advice(checks[name] or ())
+    click.get_current_context().exit(0 if well else 1)
+
+
+def _verdict(findings: "Sequence[Advice] | None") -> str:
+    if findings is None:
+        return "not checked"
+    return "needs action" if any(advice.needs_action for advice in findings) else "ok"
+
+
+def _print_advice(findings: "Sequence[Advice]") -> None:
+    for advice in findings:
+        mark = "!" if advice.needs_action else " "
+        click.echo(f"{mark} {one_line(advice.problem)}\n    -> {one_line(advice.remedy)}")
 
 
 def _overview(state: "Status") -> Iterator[tuple[str, str]]:
@@ -71,4 +114,4 @@ def _print_list(title: str, items: Sequence[object], command: str) -> None:
         click.echo(f"  and {len(items) - _LISTED:,} more: {command}")
 
 
-COMMANDS: list[click.Command] = [status]
+COMMANDS: list[click.Command] = [status, doctor]

@@ -14,6 +14,7 @@ from pathlib import Path
 from comention.advice import Advice
 from comention.errors import ComentionError
 from comention.jobs.workspace import Workspace
+from comention.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +23,14 @@ def gather_advice(ws: Workspace, now: datetime) -> list[Advice]:
     """Ask every subject what is amiss, and list what needs action first."""
     subjects = sorted(file.parent.name for file in Path(__file__).parent.glob("*/advice.py"))
     return by_urgency(advice for subject in subjects for advice in _ask(subject, ws, now))
+
+
+def notices(settings: Settings) -> list[Advice]:
+    """List what is no fault, but should be known: that nobody would hear of one."""
+    if settings.mail.alerts_to:
+        return []
+    remedy = 'Set alerts_to = ["you@example.org"] under [mail]'
+    return [Advice("Nobody gets alerts.", remedy, topic="alerts.nobody")]
 
 
 def by_urgency(findings: Iterable[Advice]) -> list[Advice]:

@@ -2,24 +2,27 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 
 from comention.advice import Advice
-from comention.jobs.advice import by_urgency, gather_advice
+from comention.errors import ComentionError
+from comention.jobs.advice import by_urgency, failed_check, gather_advice, notices
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.prices.quality import quote_health
 from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
+from comention.redaction import redact
 from comention.store.corpus.totals import newest_article, news_days, status_counts
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.results.records import FULL_COVERAGE, stored_records
 from comention.windows import Window
+from comention.wording import listed
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
-_QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
+_COVERAGE_TO_COMPUTE = 0.1  # as for the monthly run: feeds carry the odd item from years ago
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,8 @@ class Status:
     windows: list[StoredWindow]
     first_full_report: date | None  # None once there is one
     findings: list[Advice] = field(default_factory=list)  # what the subjects report
+    notices: list[Advice] = field(default_factory=list)  # worth knowing, though nothing is amiss
+    uncomputed: list[str] = field(default_factory=list)  # past windows with news and no result
 
     @property
     def advice(self) -> list[Advice]:
@@ -62,31 +67,31 @@ class Status:
 
     def _about_news(self) -> Iterator[Advice]:
         if not self.feeds:
-            yield Advice("There are no feeds.", "comention feeds add starter")
+            yield Advice("There are no feeds.", "comention feeds add starter", topic="feeds.none")
         elif self.last_poll is None or self.now - self.last_poll > _POLLS_OVERDUE:
             since = f"since {self.last_poll:%Y-%m-%d %H:%M}" if self.last_poll else "yet"
-            yield Advice(f"No feed has been polled {since}.", "comention up")
+            yield Advice(
+                f"No feed has been polled {since}.", "comention up", topic="feeds.unpolled"
+            )
         if self.failing_feeds:
             yield Advice(
                 f"Feeds failing or dead: {len(self.failing_feeds):,}.",
                 "comention feeds list, then comention feeds remove URL",
+                topic="feeds.failing",
             )
         if self.backlog:
             yield Advice(
-                f"Documents waiting to be annotated: {self.backlog:,}.", "comention annotate"
+                f"Documents waiting to be annotated: {self.backlog:,}.",
+                "comention annotate",
+                topic="backlog",
             )
 
     def _about_quotes(self) -> Iterator[Advice]:
-        remedy = "comention import prices FILE, or drop the file in the home's inbox/prices"
-        newest = self.newest_quote
-        if newest is None:
-            yield Advice("There are no CDS quotes, so only news networks are built.", remedy)
-        elif self.now.date() - newest > _QUOTES_OVERDUE:
-            yield Advice(f"The quotes end on {newest}.", remedy)
-        for refusal in self.refused_files:
+        if self.newest_quote is None:
             yield Advice(
-                f"A file of quotes was refused. {refusal.reason}",
-                f"Mend or delete {refusal.file}; to try again, move it back to the inbox",
+                "There are no CDS quotes, so only news networks are built.",
+                "comention import prices FILE, or drop the file in the home's inbox/prices",
+                topic="quotes.none",
             )
 
     def _about_windows(self) -> Iterator[Advice]:
@@ -98,17 +103,33 @@ class Status:
             remedy = f"comention compute WINDOW --kind {kind}"
             if kind == "country":
                 remedy = "comention compute WINDOW, or leave it to the next scheduled run"
-            yield Advice(f"To recompute ({cause}): {', '.join(labels)}.", remedy)
-        if self.first_full_report:
+            yield Advice(
+                f"To recompute ({cause}): {', '.join(labels)}.", remedy, topic="windows.outdated"
+            )
+        if self.uncomputed:
+            first, last = self.uncomputed[0], self.uncomputed[-1]
+            yield Advice(
+                f"Windows that have news and no networks yet: {listed(self.uncomputed, 4)}.",
+                f"comention compute {first}{f' --to {last}' * (first != last)}, or leave it to"
+                " the next monthly run",
+                topic="windows.uncomputed",
+            )
+        elif self.first_full_report:
             yield Advice(
                 f"If news keeps coming, the first full report is due on {self.first_full_report}.",
                 "For one sooner, import history: comention import documents FILE",
+                topic="report.first",
             )
 
 
 def status(ws: Workspace, now: datetime) -> Status:
     """Gather the state of the feeds, documents, quotes and windows as of ``now``."""
-    causes = {(old.record.window, old.record.kind): old.reason for old in outdated_windows(ws)}
+    findings, waiting, causes = gather_advice(ws, now), 0, {}
+    try:
+        waiting = backlog(ws)
+        causes = {(old.record.window, old.record.kind): old.reason for old in outdated_windows(ws)}
+    except ComentionError as error:  # both need the ontology, and the rest is worth seeing without
+        findings.append(failed_check(error))
     with ws.db.read() as connection:
         feeds = feed_health(connection, now)
         records = stored_records(connection)
@@ -122,10 +143,10 @@ def status(ws: Workspace, now: datetime) -> Status:
         database=ws.db.name,
         synthetic=ws.home.synthetic,
         feeds=dict(Counter(feed.state for feed in feeds).most_common()),
-        failing_feeds=[feed for feed in feeds if feed.state in ("failing", "dead")],
+        failing_feeds=[_masked(feed) for feed in feeds if feed.state in ("failing", "dead")],
         last_poll=max((feed.last_poll for feed in feeds if feed.last_poll), default=None),
         documents=documents,
-        backlog=backlog(ws),
+        backlog=waiting,
         newest_article=newest,
         newest_quote=quotes.newest_quote,
         quote_flags=quotes.flag_counts,
@@ -136,8 +157,28 @@ def status(ws: Workspace, now: datetime) -> Status:
             for r in records
         ],
         first_full_report=None if has_full else _first_full_report(days, now.date()),
-        findings=gather_advice(ws, now),
+        findings=findings,
+        notices=notices(ws.settings),
+        uncomputed=_uncomputed(
+            days, {r.window for r in records if r.kind == "country"}, now.date()
+        ),
     )
+
+
+def _masked(feed: FeedHealth) -> FeedHealth:
+    return replace(feed, url=redact(feed.url), last_error=redact(feed.last_error) or None)
+
+
+def _uncomputed(days_with_news: Collection[date], stored: set[Window], today: date) -> list[str]:
+    """List the monthly windows that are over and have no result, though they have enough news."""
+    days = Counter(
+        Window.of_month(day).shift(later) for day in days_with_news for later in range(3)
+    )
+    return [
+        window.label
+        for window in sorted(days.keys() - stored)
+        if window.end <= today and days[window] >= _COVERAGE_TO_COMPUTE * window.days
+    ]
 
 
 def _first_full_report(days_with_news: Collection[date], today: date) -> date:

@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+import math
 import socket
 import time
 from collections.abc import Callable, Iterator
@@ -10,11 +11,13 @@ from datetime import UTC, datetime, timedelta
 from typing import NoReturn
 
 from comention.cli.launcher import config
+from comention.cli.launcher.health import report_outside_airflow
 from comention.cli.launcher.processes import Child, stop
 from comention.cli.launcher.rest import Api
 from comention.errors import ComentionError
 from comention.home import Home
 from comention.resources import bundled
+from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
@@ -23,12 +26,17 @@ DAG_IDS = {
     file.stem for file in bundled("dags").glob("*.py") if not file.name.startswith("comention_")
 }
 _COMPONENTS = (["api-server"], ["scheduler", "--skip-serve-logs"], ["dag-processor"])
+_TRIGGERER = ("triggerer", "--skip-serve-logs")  # no task needs it, but the UI is red without it
 _START_SECONDS = 600
+_WATCH_SECONDS = 5
+# Airflow calls a scheduler unhealthy after 30 seconds, which a busy machine can cause by itself.
+_THRESHOLD = "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD"
+_THRESHOLDS_TO_WAIT = 3
 LOCK_NAME = "launcher.lock"
 
 
 class Airflow:
-    """Airflow's API server, scheduler and DAG processor, as children of this process."""
+    """Airflow's API server, scheduler, DAG processor and triggerer, as children of this process."""
 
     def __init__(self, home: Home, port: int) -> None:
         self.home = home
@@ -36,6 +44,8 @@ class Airflow:
         self.api = Api(f"http://127.0.0.1:{port}", config.USER, self.password)
         self._environment = config.environment(home, port)
         self._children: list[Child] = []
+        self._next_watch = math.inf  # until it has started
+        self._silent_since: float | None = None
 
     @property
     def login(self) -> str:
@@ -48,6 +58,8 @@ class Airflow:
         self._run_to_end("db", "migrate")
         for arguments in _COMPONENTS:
             self._spawn(*arguments)
+        if not self.home.synthetic:  # the demo's first runs have the machine to themselves
+            self._spawn(*_TRIGGERER)
         deadline = time.monotonic() + _START_SECONDS
 
         def ready() -> bool:
@@ -62,6 +74,8 @@ class Airflow:
             return self.api.dag_ids() >= DAG_IDS
 
         self.wait_until(ready)
+        self.home.remember("airflow-address", self.api.address)
+        self._next_watch = time.monotonic()
 
     def stop(self) -> None:
         """End every part, and whatever it has started."""
@@ -69,11 +83,13 @@ class Airflow:
         stop(self._children)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
-        """Wait for a condition. Raises if a part of Airflow ends meanwhile."""
+        """Wait for a condition. Raises if a part of Airflow ends or freezes meanwhile."""
         while True:
             for child in self._children:
                 if child.process.poll() is not None:
                     raise child.failure()
+            if time.monotonic() >= self._next_watch:
+                self._watch()
             if condition():
                 return
             time.sleep(1)
@@ -90,14 +106,48 @@ class Airflow:
 
     def stay_up(self, keep_runs: timedelta) -> NoReturn:
         """Run until interrupted. Tasks may not touch Airflow's database, so it is tidied here."""
+        if self.home.synthetic:
+            self._spawn(*_TRIGGERER)
+        self.tidy_daily(keep_runs)
+
+    def tidy_daily(self, keep_runs: timedelta) -> NoReturn:
+        """Tidy Airflow's database once a day, until interrupted. A failure is mailed."""
         due = datetime.now(UTC) + timedelta(hours=1)  # the first runs have the machine till then
         while True:
             self.wait_until(lambda: datetime.now(UTC) > due)  # noqa: B023 (called at once)
             due = datetime.now(UTC) + timedelta(days=1)
             try:
-                self._run_to_end(*forget_hourly_runs(datetime.now(UTC) - keep_runs))
+                self.tidy(keep_runs)
             except ComentionError as error:
                 log.warning("%s", error)
+                report_outside_airflow(self.home, "tidying Airflow's database", error)
+
+    def tidy(self, keep_runs: timedelta) -> None:
+        """Delete the hourly runs, and the events of Assets, that are older than ``keep_runs``."""
+        before = datetime.now(UTC) - keep_runs
+        for command in (forget_hourly_runs(before), _clean(before, "--tables", "asset_event")):
+            try:
+                self._run_to_end(*command, "--error-on-cleanup-failure")
+            except ComentionError as error:
+                # Airflow 3.3 cannot clean this table by DAG. No DAG here has a deadline.
+                if "did not clean them: ['deadline']" not in str(error):
+                    raise
+
+    def _watch(self) -> None:
+        """Raise once a part has been silent for long, so that a service manager restarts all."""
+        try:
+            silent = self.api.silent_parts()
+        except ComentionError:
+            silent = ["API server"]
+        now = time.monotonic()  # which stands still while the machine sleeps
+        self._next_watch = now + _WATCH_SECONDS
+        self._silent_since = (self._silent_since or now) if silent else None
+        patience = _THRESHOLDS_TO_WAIT * float(self._environment.get(_THRESHOLD, 30))
+        if self._silent_since and now - self._silent_since > patience:
+            raise ComentionError(
+                f"Airflow's {listed(silent)} gave no sign of life for over {patience:.0f} seconds."
+                f" See the logs in {self.home.airflow}."
+            )
 
     def _spawn(self, *arguments: str) -> Child:
         log_file = self.home.airflow / f"{arguments[0]}.log"
@@ -114,7 +164,11 @@ class Airflow:
 
 def forget_hourly_runs(before: datetime) -> list[str]:
     """Build the Airflow command that deletes old hourly runs. Backfills need the others' runs."""
-    options = ["--dag-ids", "news_hourly", "--tables", "dag_run,log", "--skip-archive", "--yes"]
+    return _clean(before, "--dag-ids", "news_hourly", "--tables", "dag_run,log")
+
+
+def _clean(before: datetime, *which: str) -> list[str]:
+    options = [*which, "--skip-archive", "--yes"]
     return ["db", "clean", "--clean-before-timestamp", before.isoformat(), *options]
 
 
@@ -144,7 +198,11 @@ def running(home: Home, port: int) -> Iterator[Airflow]:
     """Run Airflow on a home for the length of a block."""
     airflow = Airflow(home, port)
     try:
-        airflow.start()
-        yield airflow
-    finally:
-        airflow.stop()
+        try:
+            airflow.start()
+            yield airflow
+        finally:
+            airflow.stop()  # before the alert, since a frozen part may lock Airflow's database
+    except ComentionError as error:
+        report_outside_airflow(home, "Airflow", error)
+        raise

@@ -27,6 +27,14 @@ def password(home: Home) -> str:
     return _kept_secret(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
 
 
+def has_run(home: Home) -> bool:
+    """Tell whether Airflow has been set up on this home, by the launcher or by Compose."""
+    own_database = "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN" in os.environ
+    return _password_file(home).exists() and (
+        own_database or (home.airflow / "airflow.db").exists()
+    )
+
+
 def environment(home: Home, port: int) -> dict[str, str]:
     """Build the environment of every Airflow process. The user's ``AIRFLOW__*`` variables win."""
     password(home)

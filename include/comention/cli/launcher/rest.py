@@ -9,6 +9,8 @@ from urllib3 import Retry
 
 from comention.errors import ComentionError
 
+_PARTS = {"metadatabase": "database", "scheduler": "scheduler", "dag_processor": "DAG processor"}
+
 
 class Api:
     """A client of one Airflow, which logs in on its first call."""
@@ -37,26 +39,30 @@ class Api:
             self._session.headers["Authorization"] = f"Bearer {token}"
         return self._send(method, f"/api/v2{path}", body)
 
-    def _send(self, method: str, path: str, body: object = None) -> Any:
+    def _send(self, method: str, path: str, body: object = None, seconds: float = 120) -> Any:
         # Idle connections are closed by the server at moments of its own choosing.
         headers = {"Connection": "close"}
         try:
             response = self._session.request(
-                method, self.address + path, json=body, headers=headers, timeout=120
+                method, self.address + path, json=body, headers=headers, timeout=seconds
             )
         except requests.RequestException as error:
             raise ComentionError(f"Airflow does not answer at {self.address}.") from error
-        if not response.ok:
-            raise ComentionError(f"Airflow refused {method} {path}: {response.text}")
-        return response.json()
+        if response.ok:
+            with suppress(ValueError):
+                return response.json()
+        raise ComentionError(f"Airflow refused {method} {path}: {response.text[:2000]}")
 
     def healthy(self) -> bool:
         """Tell whether Airflow's database, scheduler and DAG processor are all alive."""
         with suppress(ComentionError):
-            health = self._send("GET", "/api/v2/monitor/health")
-            parts = ("metadatabase", "scheduler", "dag_processor")
-            return all(health[part]["status"] == "healthy" for part in parts)
+            return not self.silent_parts()
         return False
+
+    def silent_parts(self) -> list[str]:
+        """Name the parts without a heartbeat. Airflow answers 200 for them too."""
+        health = self._send("GET", "/api/v2/monitor/health", seconds=30)
+        return [name for part, name in _PARTS.items() if health[part]["status"] != "healthy"]
 
     def dag_ids(self) -> set[str]:
         """Return the ids of the DAGs that Airflow has loaded."""

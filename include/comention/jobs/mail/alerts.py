@@ -1,23 +1,28 @@
 """Telling the operator, by mail to ``mail.alerts_to``, that something needs them."""
 
+import json
 import logging
+import re
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from email.message import EmailMessage
+from textwrap import shorten
 
-from comention.errors import StoreError
+from comention.advice import Advice
 from comention.home import Home
-from comention.jobs.mail.delivery import deliver, deliver_unrecorded
+from comention.jobs.mail.delivery import deliver
+from comention.jobs.mail.outbox import alert_message, post_alert
 from comention.jobs.workspace import Workspace
-from comention.report.mail.message import plain_message
 from comention.report.mail.smtp import MailError
 from comention.settings.mail import MailSettings
 from comention.store.corpus.totals import last_arrival
 from comention.store.feeds.subscriptions import feed_health
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
-_LONGEST_BODY = 20_000
 _FEEDS_NAMED = 20
+_DAY = timedelta(days=1)
+_REMINDER = timedelta(weeks=1)  # the same words every day would teach people to ignore them
 
 
 def alert(
@@ -32,7 +37,7 @@ def alert(
     if not mail.alerts_to:
         log.debug("The alert %r is not mailed, since mail.alerts_to is empty.", subject)
         return False
-    message = _message(ws.home, subject, body)
+    message = alert_message(ws.home, subject, body)
     try:
         return deliver(ws, message, mail.alerts_to, f"alert: {occasion}", mail)
     except MailError as error:
@@ -41,35 +46,72 @@ def alert(
 
 
 def report_failure(home: Home, task: str, cause: str, now: datetime, mail: MailSettings) -> None:
-    """Mail that a task has failed for good: once a day, or each time if the database is down."""
+    """Mail that a task has failed for good, once a day at most."""
     subject = f"{task} failed"
-    try:
-        with Workspace.open(home) as ws:
-            alert(ws, f"{subject} on {now:%Y-%m-%d}", subject, cause, mail=mail)
-    except StoreError:
-        if mail.alerts_to:
-            deliver_unrecorded(_message(home, subject, cause), mail.alerts_to, mail)
+    post_alert(home, f"{subject} on {now:%Y-%m-%d}", subject, cause, mail)
 
 
-def _message(home: Home, subject: str, body: str) -> EmailMessage:
-    prefix = "comention (synthetic)" if home.synthetic else "comention"
-    text = f"{body[:_LONGEST_BODY]}\n\nFor more, run `comention status` on {home.root}."
-    return plain_message(f"{prefix}: {subject}", text)
+def report_findings(
+    home: Home, findings: Sequence[Advice], now: datetime, mail: MailSettings
+) -> None:
+    """Mail the findings together, if one is new, has changed since a day ago, or is a week old."""
+    if not mail.alerts_to:
+        return
+    current = {_topic(advice): advice.problem for advice in findings}
+    # The words of what has been mended are forgotten, so that it counts as changed if it returns.
+    mailed = {
+        topic: (time, problem if topic in current else "")
+        for topic, (time, problem) in json.loads(home.recall("findings-mailed") or "{}").items()
+        if now - datetime.fromisoformat(time) < _REMINDER
+    }
+
+    def is_due(topic: str) -> bool:
+        if topic not in mailed:
+            return True
+        time, problem = mailed[topic]
+        return problem != current[topic] and now - datetime.fromisoformat(time) >= _DAY
+
+    if due := sorted(filter(is_due, current)):
+        subject = shorten(current[due[0]], 90, placeholder=" ...").rstrip(".")
+        subject += f" (and {len(current) - 1} more)" * (len(current) > 1)
+        lines = [f"{one_line(problem)}\n  -> {one_line(remedy)}" for problem, remedy in findings]
+        if mail.base_url:
+            lines.append(f"{mail.base_url.rstrip('/')}/comention/health")
+        post_alert(home, f"{', '.join(due)} on {now:%Y-%m-%d}", subject, "\n\n".join(lines), mail)
+        mailed |= {topic: (now.isoformat(), problem) for topic, problem in current.items()}
+    home.remember("findings-mailed", json.dumps(mailed) if mailed else "")
+
+
+def _topic(advice: Advice) -> str:
+    """Name a finding so that the name lasts while its counts and dates change."""
+    named = advice.topic != advice.problem
+    return advice.topic if named else re.sub(r"\d[\d,.]*", "", advice.problem)[:200]
+
+
+def silent_since(ws: Workspace, now: datetime, hours: float) -> datetime | None:
+    """Give the time from which the feeds have brought nothing, if that is ``hours`` ago or more."""
+    with ws.db.read() as connection:
+        feeds, stored = feed_health(connection, now), last_arrival(connection)
+    feeds = [feed for feed in feeds if str(feed.state) != "paused"]
+    # Imports store articles too, and must not hide that the feeds have stopped.
+    delivered = max((feed.last_article for feed in feeds if feed.last_article), default=None)
+    tried = min((feed.last_poll for feed in feeds if feed.last_poll), default=None)
+    since = min(filter(None, (stored, delivered)), default=None) if delivered else tried or stored
+    return since if feeds and since and now - since >= timedelta(hours=hours) else None
 
 
 def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | None = None) -> bool:
     """Tell whether the feeds still bring articles. If not, send one alert for that silence."""
     mail = mail or ws.settings.mail
-    with ws.db.read() as connection:
-        feeds, last = feed_health(connection, now), last_arrival(connection)
-    if not feeds or not last or now - last < timedelta(hours=mail.silence_hours):
+    if not (since := silent_since(ws, now, mail.silence_hours)):
         return True
+    with ws.db.read() as connection:
+        feeds = feed_health(connection, now)
     failing = [f"{feed.url}: {feed.last_error}" for feed in feeds if feed.failures]
     silence = (
-        f"No new article has been stored since {last:%Y-%m-%d %H:%M} UTC."
+        f"No new article has been stored since {since:%Y-%m-%d %H:%M} UTC."
         f" Feeds that fail: {len(failing)} of {len(feeds)}."
     )
-    log.warning("%s", silence)
     body = "\n".join([silence, "", *failing[:_FEEDS_NAMED]]).strip()
-    alert(ws, f"no news since {last.isoformat()}", "the news has stopped", body, mail=mail)
+    alert(ws, f"no news since {since.isoformat()}", "the news has stopped", body, mail=mail)
     return False

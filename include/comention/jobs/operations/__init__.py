@@ -1,0 +1,1 @@
+"""Watching over an installation: what is amiss in it, and who hears of that."""
