@@ -1,44 +1,105 @@
 """The tasks that the monthly, weekly and recompute DAGs share. Each works on one window."""
 
-from typing import Any
+from collections.abc import Callable
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import get_current_context, task
+from airflow.sdk import BaseOperatorLink, get_current_context, task
 from airflow.sdk.exceptions import AirflowSkipException
-from comention_wiring import mail_settings, run_is, workspace
+from comention_wiring import (
+    NETWORKS,
+    REPORTS,
+    airflow_address,
+    announce,
+    mail_settings,
+    run_is,
+    summarise,
+    workspace,
+)
 
+from comention.home import Home
 from comention.windows import Window
+from comention.wording import counted, listed
 
-_BY_WINDOW = "{{ task.op_kwargs['window'] }}"
+if TYPE_CHECKING:
+    from comention.jobs.workspace import Workspace
 
-
-def plan(window: Window) -> list[dict[str, Any]]:
-    """Annotate what is waiting, then list the windows that this run computes."""
-    from comention.jobs.corpus.annotate import annotate
-    from comention.jobs.results.schedule import windows_due
-
-    with workspace() as ws:
-        annotate(ws, wait=True)
-        due = windows_due(ws, window, catch_up=not run_is("backfill"))
-    return [{"window": window.label, "overrides": values} for window, values in due.items()]
+# Airflow shows this beside the task, in place of its index.
+WINDOW_LABEL = "{{ window_label | default('') }}"
+_AT_ONCE = 2  # tasks of a kind, which leaves Airflow's other slots to the hourly run
+_ANNOTATION_LIMIT = timedelta(hours=12)
 
 
-@task(map_index_template=_BY_WINDOW)
-def compute(window: str, overrides: dict[str, Any]) -> str:
-    """Build the news and CDS networks by both methods, compare them, and store all at once."""
-    from comention.jobs.results.compute import compute
+class ReportLink(BaseOperatorLink):
+    """The button on a task's page that opens the report which it has published."""
 
-    with workspace() as ws:
-        compute(ws, Window.parse(window), overrides=overrides)
+    @property
+    def name(self) -> str:
+        return "Report"
+
+    def get_link(self, operator: Any, *, ti_key: Any) -> str:
+        window = operator.op_kwargs["window"]
+        return _report_address(window) if isinstance(window, str) else ""
+
+
+def _report_address(window: str) -> str:
+    from comention.jobs.workspace import settings_of
+
+    airflow = airflow_address(settings_of(Home.default(), salvage=True).mail)
+    return f"{airflow}/comention/reports/{window}/index.html"
+
+
+def _with_report_link(decorated: Any) -> Any:
+    # Airflow reads links from the operator's class, and @task has no argument for them.
+    plain = decorated.operator_class
+    decorated.operator_class = type("Publish", (plain,), {"operator_extra_links": (ReportLink(),)})
+    return decorated
+
+
+def _labelled(window: Window) -> Window:
+    get_current_context()["window_label"] = window.label  # type: ignore[typeddict-unknown-key]
     return window
 
 
-@task(map_index_template=_BY_WINDOW)
+def _compute(ws: "Workspace", window: Window, overrides: dict[str, Any]) -> None:
+    from comention.jobs.results.compute import compute
+
+    # A window of a large corpus takes many gigabytes, so those of all DAGs take turns.
+    with ws.db.claim("scheduled compute", wait=True):
+        result = compute(ws, window, overrides=overrides)
+    links = result.links[result.links["method"] == "calibrated"]
+    news, market = (int(links[network].sum()) for network in ("in_news", "in_cds"))
+    documents = int(result.record.documents)
+    summarise(
+        f"Computed {window} ({window.start} to {window.last_day}) from"
+        f" {counted(documents, 'document')}.",
+        f"By the calibrated method: {counted(news, 'link')} in the news, {market:,} in the market.",
+    )
+    announce(
+        NETWORKS, window=window.label, documents=documents, news_links=news, market_links=market
+    )
+
+
+@task(outlets=[NETWORKS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
+def compute(window: str, overrides: dict[str, Any]) -> str:
+    """Build the news and CDS networks by both methods, compare them, and store all at once."""
+    with workspace() as ws:
+        _compute(ws, _labelled(Window.parse(window)), overrides)
+    return window
+
+
+@_with_report_link
+@task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
 def publish(window: str) -> str:
     """Write the report's folder. The returned value is its path."""
     from comention.jobs.results.report import publish
 
     with workspace() as ws:
-        return str(publish(ws, Window.parse(window)))
+        page = publish(ws, _labelled(Window.parse(window)))
+        summarise(f"Published the report of {window}: {_report_address(window)}")
+        total = len(list(ws.home.reports.glob(f"*/{page.name}")))
+        announce(REPORTS, window=window, report=_report_address(window), total=total)
+    return str(page)
 
 
 def send(window: Window) -> None:
@@ -51,7 +112,68 @@ def send(window: Window) -> None:
     if not asked and not run_is("scheduled"):
         raise AirflowSkipException("This run was not asked to mail.")
     with workspace() as ws:
-        if reason := reason_not_to_mail(ws, window, asked=asked):
+        if reason := reason_not_to_mail(ws, _labelled(window), asked=asked):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
-        send_report(ws, window, occasion=occasion, mail=mail_settings(ws.settings.mail))
+        mail = mail_settings(ws.settings.mail)
+        if send_report(ws, window, occasion=occasion, mail=mail):
+            summarise(f"Mailed the report of {window} to {listed(mail.to, 5)}.")
+        else:
+            summarise(f"The report of {window} had been mailed already.")
+
+
+def scheduled_chain(own_window: Callable[[], Window]) -> Any:
+    """Add a scheduled DAG's tasks, and return the one that publishes the run's own window.
+
+    That window comes after the earlier ones, since its report compares itself with them. It does
+    not need them to succeed.
+    """
+
+    @task(execution_timeout=_ANNOTATION_LIMIT, map_index_template=WINDOW_LABEL)
+    def plan_windows() -> list[dict[str, Any]]:
+        """Annotate what is waiting, and list the earlier windows that are missing or outdated."""
+        own = _labelled(own_window())
+        with workspace() as ws:
+            due = _due(ws, own, catch_up=not run_is("backfill"))
+            due.pop(own, None)
+            earlier = listed([window.label for window in due], 12) or "none"
+            summarise(f"This run's window is {own}. Earlier ones to make: {earlier}.")
+        return [{"window": window.label, "overrides": values} for window, values in due.items()]
+
+    @task(trigger_rule="none_failed_min_one_success")
+    def caught_up() -> None:
+        """Pass an earlier window's failure on to the run."""
+        with workspace():
+            summarise("Every earlier window is computed and published.")
+
+    @task(
+        task_id="compute",
+        trigger_rule="all_done",
+        execution_timeout=_ANNOTATION_LIMIT,
+        outlets=[NETWORKS],
+        map_index_template=WINDOW_LABEL,
+    )
+    def compute_own() -> str:
+        """Build, compare and store the networks of this run's own window."""
+        own = _labelled(own_window())
+        with workspace() as ws:
+            if own not in (due := _due(ws, own, catch_up=False)):
+                raise AirflowSkipException(f"The window {own} has no news.")
+            _compute(ws, own, due[own])
+        return own.label
+
+    computed = compute.override(task_id="compute_earlier").expand_kwargs(plan_windows())
+    publish_earlier = publish.override(task_id="publish_earlier", trigger_rule="all_done")
+    [computed, publish_earlier.expand(window=computed)] >> caught_up()
+    own = compute_own()
+    computed >> own
+    return publish(window=own)
+
+
+def _due(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
+    from comention.jobs.corpus.annotate import annotate
+    from comention.jobs.results.schedule import windows_due
+
+    if annotated := annotate(ws, wait=True).annotated:
+        summarise(f"Annotated {counted(annotated, 'document')}.")
+    return windows_due(ws, own, catch_up=catch_up)

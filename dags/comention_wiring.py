@@ -1,35 +1,68 @@
-"""What all DAGs share: retries, failure mail, and the way from a task to a job.
+"""What all DAGs share: retries, failure mail, Assets, and the way from a task to a job.
 
 Jobs are imported inside tasks, so that parsing a DAG stays quick.
 """
 
+import logging
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
-from airflow.sdk import Connection, Context, get_current_context
-from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException
+from airflow.sdk import Asset, Connection, Context, get_current_context
+from airflow.sdk.configuration import conf
+from airflow.sdk.exceptions import (
+    AirflowException,
+    AirflowFailException,
+    AirflowNotFoundException,
+)
+from airflow.sdk.log import mask_secret
 
-from comention.errors import InputError, SettingsError
+from comention.errors import ComentionError, InputError, SettingsError
 from comention.home import Home
+from comention.redaction import known_secrets, redact
+from comention.task_summary import summarise as summarise  # for the DAG files
+from comention.task_summary import summary_at_the_end
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
     from comention.settings.mail import MailSettings
 
+log = logging.getLogger("comention.tasks")
+
+DOCUMENTS, QUOTES, NETWORKS, REPORTS = (
+    Asset(f"comention.{name}", group="comention")
+    for name in ("documents", "quotes", "networks", "reports")
+)
+
 
 @contextmanager
-def workspace() -> Iterator["Workspace"]:
-    """Open the home for a task. Bad input fails the task at once: a retry would not mend it."""
+def workspace(*, salvage: bool = False) -> Iterator["Workspace"]:
+    """Open the home for a task, and end its log with a summary.
+
+    Bad input fails the task at once: a retry would not mend it. ``salvage`` is for a task that
+    must go on despite a mistake in the settings. Errors lose their chain of causes, in which
+    Airflow would print a library's words, secrets and all.
+    """
     from comention.jobs.workspace import Workspace
 
     try:
         _refuse_unknown_parameters()
-        with Workspace.open() as opened:
+        with summary_at_the_end(), Workspace.open(salvage=salvage) as opened:
+            for secret in known_secrets():
+                mask_secret(secret)
             yield opened
     except (InputError, SettingsError) as error:
         raise AirflowFailException(str(error)) from None
+    except ComentionError as error:
+        raise error from None
+    except AirflowException:
+        raise
+    except Exception as error:
+        log.exception("The task met an error that it did not expect.")
+        raise RuntimeError(redact(f"{type(error).__name__}: {error}")) from None
 
 
 def _refuse_unknown_parameters() -> None:
@@ -38,6 +71,11 @@ def _refuse_unknown_parameters() -> None:
     known = set(context["task"].params)
     if unknown := set(context["dag_run"].conf or ()) - known:
         raise InputError(f"Unknown parameters {sorted(unknown)}. This DAG takes {sorted(known)}.")
+
+
+def announce(asset: Asset, **counts: Any) -> None:
+    """Put counts on the event that this task gives an Asset among its ``outlets``."""
+    get_current_context()["outlet_events"][asset].extra = counts
 
 
 def run_is(run_type: str) -> bool:
@@ -52,39 +90,63 @@ def day_in_period(period_before: Callable[[date], date]) -> date:
     return start.date() if start else period_before(run.run_after.date())
 
 
+def airflow_address(mail: "MailSettings") -> str:
+    """Return where people reach this Airflow, without a slash at the end."""
+    return (mail.base_url or conf.get("api", "base_url", fallback="") or "").rstrip("/")
+
+
 def mail_settings(settings: "MailSettings") -> "MailSettings":
     """Return the ``[mail]`` settings, with the server of ``smtp_default`` if that exists."""
+    from comention.settings.connection import CONNECTION_ID, with_smtp_connection
+
     try:
-        server = Connection.get("smtp_default")
+        server = Connection.get(CONNECTION_ID)
     except AirflowNotFoundException:
         return settings
-    extra = server.extra_dejson
+    fields = {name: getattr(server, name) for name in ("host", "port", "login", "password")}
+    return with_smtp_connection(settings, fields | {"extra": server.extra_dejson})
 
-    def disabled(name: str) -> bool:
-        return str(extra.get(f"disable_{name}")).lower() == "true"
 
-    security = "tls" if not disabled("ssl") else "none" if disabled("tls") else "starttls"
-    fields = {
-        "host": server.host or settings.host,
-        "port": server.port or {"tls": 465, "starttls": 587, "none": 25}[security],
-        "security": security,
-        "username": server.login or "",
-        "password": server.password or "",
-        "sender": extra.get("from_email") or settings.sender,
-    }
-    return settings.model_validate(dict(settings) | fields)
+def alert_settings(settings: "MailSettings") -> "MailSettings":
+    """Return the mail settings for an alert, which a faulty connection must not hold up."""
+    try:
+        settings = mail_settings(settings)
+    except SettingsError as error:
+        log.warning("%s Alerts go through the server of [mail].", error)
+    return settings.model_copy(update={"base_url": airflow_address(settings)})
 
 
 def report_failure(context: Context) -> None:
-    """Mail the operator that a task has failed on its last try."""
+    """Mail the operator that a task has failed on its last try. This runs in the task."""
+    task = context["ti"]
+    cause = context.get("exception") or "See the task's log in Airflow."
+    _mail_failure(task.dag_id, task.run_id, task.task_id, str(cause))
+
+
+def report_failed_run(context: Context) -> None:
+    """Mail the failures that their tasks could not. This runs in the DAG processor."""
+    if not (last := context.get("ti")):
+        return  # no task has failed: a person marked the run
+    states = last.get_task_states(last.dag_id, run_ids=[last.run_id]).get(last.run_id, {})
+    cause = (
+        "It ended without a word, as when it is killed for lack of memory or its machine stops."
+        " See its log, and then clear it."
+    )
+    # A mapped task has its index after its name. A task that has mailed today is not mailed again.
+    failed = {re.sub(r"_\d+$", "", name) for name, state in states.items() if state == "failed"}
+    for task_id in sorted(failed):
+        _mail_failure(last.dag_id, last.run_id, task_id, cause)
+
+
+def _mail_failure(dag_id: str, run_id: str, task_id: str, cause: str) -> None:
     from comention.jobs.mail.alerts import report_failure
     from comention.jobs.workspace import settings_of
 
-    home, task = Home.default(), context["ti"]
-    name = f"{task.dag_id}.{task.task_id}"
-    cause = context.get("exception") or "See the task's log in Airflow."
-    body = f"The task {name} of run {task.run_id} has failed for good.\n\n{cause}"
-    report_failure(home, name, body, datetime.now(UTC), mail_settings(settings_of(home).mail))
+    home, name = Home.default(), f"{dag_id}.{task_id}"
+    mail = alert_settings(settings_of(home, salvage=True).mail)
+    link = f"{mail.base_url}/dags/{dag_id}/runs/{quote(run_id, safe='')}" * bool(mail.base_url)
+    body = f"The task {name} of run {run_id} has failed for good.\n{link}\n\n{cause}"
+    report_failure(home, name, body, datetime.now(UTC), mail)
 
 
 def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
@@ -94,12 +156,16 @@ def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
         "catchup": False,
         "max_active_runs": 1,
         "tags": ["comention"],
+        "on_failure_callback": report_failed_run,
         "default_args": {
             "owner": "comention",
-            "retries": 4,  # the last comes after 20 minutes or more
+            "retries": 4,  # the last comes after 15 minutes or more
             "retry_delay": timedelta(seconds=15),
             "retry_exponential_backoff": 4,
+            # Airflow's back-off also counts the tries from before a task was cleared.
+            "max_retry_delay": timedelta(minutes=10),
             "execution_timeout": time_limit,
             "on_failure_callback": report_failure,
+            "show_return_value_in_logs": False,
         },
     }

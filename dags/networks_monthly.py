@@ -1,25 +1,36 @@
 """### The monthly report
 
 On the 3rd of each month: build and compare the networks of the three months that ended with the
-month before, publish the report, and mail it. The run with the logical date 2012-10-03 makes the
-window `2012-10` (August to October).
+month before, publish the report, and mail it. Airflow dates a scheduled run by the start of its
+period: the one with the logical date 2012-10-03 runs on 3 November, and makes the window `2012-10`
+(August to October). So does a backfill of that date.
 
+- **A manual run makes the last window that was over at its date.** Dated 2012-10-03, it makes
+  `2012-09`. To name a window, or for other thresholds, trigger `recompute_window`.
 - It first annotates what is waiting. It also makes earlier windows that are missing, and revises
-  those whose news, quotes or settings have changed. Only the run's own window is mailed.
+  those whose news, quotes or settings have changed. Only the run's own window is mailed. If an
+  earlier one fails, the run fails, but its own window is still published and mailed.
+- If the latest scheduled run could not mail, `news_hourly` clears it every six hours until it can.
 - A window without any news is skipped. One with news on under 30% of its days is not mailed.
 - A backfill makes only its own windows. Backfills and manual runs mail only if **mail** is ticked.
 - Clearing a task never sends a mail twice. To send again: `comention report WINDOW --send`.
-- For other thresholds, trigger `recompute_window`.
 """
 
 from datetime import timedelta
-from typing import Any
 
 from airflow.sdk import CronDataIntervalTimetable, Param, dag, task
-from comention_window_tasks import compute, plan, publish, send
+from comention_window_tasks import WINDOW_LABEL, scheduled_chain, send
 from comention_wiring import dag_defaults, day_in_period
 
 from comention.windows import Window
+
+_MAIL = Param(
+    False,
+    type="boolean",
+    title="Mail this manual run or backfill",
+    description="A manual run makes the last window that was over at its logical date: dated"
+    " 2012-10-03, it makes 2012-09. To name a window, trigger recompute_window instead.",
+)
 
 
 def own_window() -> Window:
@@ -31,21 +42,16 @@ def own_window() -> Window:
     schedule=CronDataIntervalTimetable("0 0 3 * *", timezone="UTC"),
     description="Compare the last three months' networks, then publish and mail the report",
     doc_md=__doc__,
-    params={"mail": Param(False, type="boolean", title="Mail this manual run or backfill")},
+    params={"mail": _MAIL},
     **dag_defaults(time_limit=timedelta(minutes=30)),
 )
 def networks_monthly() -> None:
-    @task(execution_timeout=timedelta(hours=12))
-    def plan_windows() -> list[dict[str, Any]]:
-        """Annotate what is waiting, and list the windows that are due."""
-        return plan(own_window())
-
-    @task
+    @task(map_index_template=WINDOW_LABEL)
     def mail() -> None:
         """Mail the report of this run's own window."""
         send(own_window())
 
-    publish.expand(window=compute.expand_kwargs(plan_windows())) >> mail()
+    scheduled_chain(own_window) >> mail()
 
 
 networks_monthly()

@@ -2,20 +2,67 @@
 
 Every hour: poll the feeds that are due, download and clean their new articles, and annotate them.
 
-- A failing feed does not fail the run. `comention status` and the explorer list such feeds.
+- A failing feed does not fail the run. The log of `fetch` and the explorer name such feeds.
+- `check_health` mails whatever needs action. After a good run, `tidy_up` calls the heartbeat.
+- A mistake in the settings fails the run, but the feeds are still read: they have no past.
 - To add feeds: `comention feeds add starter`, or a feed's address, or an OPML file.
 - Any task can be cleared: nothing is stored twice.
-- Feeds have no past, so a backfill polls nothing. For history, use `comention import documents`.
+- A backfill polls nothing. For history, use `comention import documents`.
 """
 
+import logging
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from airflow.sdk import CronDataIntervalTimetable, Param, dag, task
+from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
 from airflow.sdk.configuration import conf
-from comention_wiring import dag_defaults, mail_settings, run_is, workspace
+from airflow.sdk.exceptions import DagRunTriggerException
+from comention_wiring import (
+    DOCUMENTS,
+    alert_settings,
+    announce,
+    dag_defaults,
+    run_is,
+    summarise,
+    workspace,
+)
+
+from comention.wording import counted
+
+log = logging.getLogger("comention.tasks")
+
+# With a round of 40 minutes, the run ends before the next is due. The rest waits for that one.
+_ANNOTATION_BUDGET = timedelta(minutes=10)
+_REPORT_RETRY_HOURS = 6
+
+
+def _retry_monthly_report() -> None:
+    """Clear the latest scheduled monthly run, if it could not mail. Its cause may be mended now."""
+    context = get_current_context()
+    now = context["dag_run"].run_after.astimezone(UTC)
+    if now.hour % _REPORT_RETRY_HOURS or run_is("backfill"):
+        return
+    month_before = (now - timedelta(days=2)).replace(day=1) - timedelta(days=1)
+    dated = datetime(month_before.year, month_before.month, 3, tzinfo=UTC)
+    runs = context["ti"].get_task_states("networks_monthly", logical_dates=[dated])
+    for run_id, states in runs.items():
+        if run_id.startswith("scheduled") and states.get("mail") in ("failed", "upstream_failed"):
+            summarise(f"The monthly run {run_id} could not mail, and is tried again.")
+            # As TriggerDagRunOperator does, but without a task of its own in every hour.
+            raise DagRunTriggerException(
+                trigger_dag_id="networks_monthly",
+                dag_run_id=run_id,
+                conf=None,
+                reset_dag_run=True,
+                skip_when_already_exists=False,
+                wait_for_completion=False,
+                allowed_states=[],
+                failed_states=[],
+                poke_interval=0,
+                deferrable=False,
+            )
 
 
 @dag(
@@ -33,16 +80,30 @@ def news_hourly() -> None:
 
         if run_is("backfill"):
             return []
-        with workspace() as ws:
-            return plan_batches(ws, everything=params["all_feeds"], batches=ws.settings.tasks.fetch)
+        with workspace(salvage=True) as ws:
+            most = ws.settings.tasks.fetch
+            batches = plan_batches(ws, everything=params["all_feeds"], batches=most)
+            summarise(f"Sites with work due: {sum(map(len, batches)):,}.")
+            return batches
 
-    @task
+    @task(outlets=[DOCUMENTS])
     def fetch(sites: list[str], params: Any = None) -> dict[str, int]:
         """Poll one batch of sites, and store their new articles."""
         from comention.jobs.feeds.fetch import fetch
+        from comention.jobs.operations.counts import failed_feeds, kept_documents
 
-        with workspace() as ws:
-            return asdict(fetch(ws, sites=sites, everything=params["all_feeds"]))
+        started = datetime.now(UTC)
+        with workspace(salvage=True) as ws:
+            done = fetch(ws, sites=sites, everything=params["all_feeds"])
+            for feed in failed_feeds(ws, sites, since=started):
+                log.warning("The feed %s failed: %s", feed.url, feed.last_error)
+            summarise(
+                f"Polled {counted(done.polled, 'feed')}, of which {done.failed_polls:,} failed.",
+                f"Stored {counted(done.stored, 'article')}, and gave up on {done.given_up:,}."
+                f" Waiting for a later round: {done.waiting:,}.",
+            )
+            announce(DOCUMENTS, new=done.stored, total=kept_documents(ws))
+            return asdict(done)
 
     @task(trigger_rule="all_done")
     def plan_annotation() -> list[int]:
@@ -50,30 +111,49 @@ def news_hourly() -> None:
         from comention.jobs.results.schedule import annotation_tasks
 
         with workspace() as ws:
-            return list(range(annotation_tasks(ws)))
+            tasks = annotation_tasks(ws)
+            summarise(f"Annotation takes {counted(tasks, 'task')}.")
+            return list(range(tasks))
 
     @task
     def annotate(share: int) -> int:
         """Annotate waiting and outdated documents that no other task has claimed."""
-        from comention.jobs.corpus.annotate import annotate
+        from comention.jobs.corpus.annotate import annotate, backlog
 
         with workspace() as ws:
-            return annotate(ws).annotated
+            done = annotate(ws, budget=_ANNOTATION_BUDGET).annotated
+            summarise(f"Annotated {counted(done, 'document')}. Still waiting: {backlog(ws):,}.")
+            return done
+
+    @task(trigger_rule="all_done")
+    def check_health() -> None:
+        """Mail what needs action, and the alerts that could not be sent before."""
+        from comention.jobs.operations.watch import check_health
+
+        with workspace(salvage=True) as ws:
+            findings = check_health(ws, datetime.now(UTC), alert_settings(ws.settings.mail))
+            amiss = [f"{problem} -> {remedy}" for problem, remedy in findings]
+            summarise(f"Findings that need action: {len(findings) or 'none'}.", amiss=amiss)
 
     @task(trigger_rule="none_failed")
     def tidy_up() -> None:
-        """Delete the logs that `[retention]` no longer keeps, and warn if the news has stopped."""
-        from comention.jobs.mail.alerts import check_news_arriving
+        """Delete the logs that `[retention]` no longer keeps, and call the heartbeat."""
+        from comention.jobs.operations.watch import call_heartbeat
         from comention.jobs.retention import prune_logs
 
-        now = datetime.now(UTC)
+        logs = Path(conf.get_mandatory_value("logging", "base_log_folder"))
         with workspace() as ws:
-            prune_logs(ws, now, Path(conf.get_mandatory_value("logging", "base_log_folder")))
-            check_news_arriving(ws, now, mail=mail_settings(ws.settings.mail))
+            prune_logs(ws, datetime.now(UTC), logs)
+            summarise(f"Deleted the logs older than {ws.settings.retention.airflow_days} days.")
+            if call_heartbeat(ws):
+                summarise("Called the heartbeat.")
+            _retry_monthly_report()
 
-    fetched, shares = fetch.expand(sites=plan_sites()), plan_annotation()
+    fetched, shares, checked = fetch.expand(sites=plan_sites()), plan_annotation(), check_health()
+    annotated = annotate.expand(share=shares)
     fetched >> shares
-    [fetched, annotate.expand(share=shares)] >> tidy_up()
+    annotated >> checked
+    [fetched, annotated, checked] >> tidy_up()
 
 
 news_hourly()

@@ -43,8 +43,9 @@ def site(data, tmp_path_factory):
         launched(home, **mailbox.environment(alerts_to="ops@example.org")) as (airflow, launcher),
         Workspace.open(home) as ws,
     ):
-        for dag_id in DAG_IDS - {"recompute_window"}:
-            airflow.finish(dag_id)
+        for dag in airflow.api.call("GET", "/dags")["dags"]:
+            if dag["timetable_summary"]:
+                airflow.finish(dag["dag_id"])
         yield SimpleNamespace(airflow=airflow, launcher=launcher, mailbox=mailbox, ws=ws, home=home)
 
 

@@ -38,14 +38,14 @@ class Instance:
     api: Api
     password: str
 
-    def finish(self, dag_id):
+    def finish(self, dag_id, state="success"):
         """Wait until the DAG has run and is idle, and fail with the logs of failed tasks."""
 
         def states():
             found = {run["state"] for run in self.api.runs(dag_id)}
             return found <= {"success", "failed"} and found
 
-        assert wait_for(states, dag_id, seconds=600, pause=1) == {"success"}, self._logs(dag_id)
+        assert wait_for(states, dag_id, seconds=600, pause=1) == {state}, self._logs(dag_id)
 
     def run(self, dag_id, **parameters):
         self.api.trigger(dag_id, **parameters)

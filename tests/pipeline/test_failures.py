@@ -1,0 +1,212 @@
+"""Failures under the real scheduler. The tests share one Airflow, and follow one another."""
+
+import json
+import signal
+import sqlite3
+import subprocess
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+from urllib.parse import quote
+
+import psutil
+import pytest
+
+from comention.home import Home
+from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.operations.counts import kept_documents
+from comention.jobs.workspace import Workspace
+from comention.windows import Window
+from tests.support.airflow import COMENTION, environment_of, launched, processes_of
+from tests.support.mailbox import Mailbox
+from tests.support.mentions import add_news
+from tests.support.servers import wait_for
+from tests.support.sites import Site
+
+pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("failures")]
+
+NOW = datetime.now(UTC)
+OWN = Window.of_month(NOW.date() - timedelta(days=2)).shift(-1)
+SOUND = "[fetch]\ndelay_seconds = 0\n"
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """An Airflow with its DAGs paused, and news for the latest window and the two before it."""
+    home = Home(tmp_path_factory.mktemp("failures"))
+    home.settings_file.write_text(SOUND)
+    with Mailbox() as box, Site() as web, Workspace.open(home) as ws:
+        add_news(ws, OWN.start + timedelta(days=10), OWN.last_day)
+        add_feeds(ws, [web.publish("/a", "/b"), f"{web.url}/gone"])
+        web["/ping"] = "OK"
+        variables = box.environment(alerts_to="ops@example.org") | {
+            "COMENTION_HOOKS__HEARTBEAT": f"{web.url}/ping",
+            "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "true",
+            "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD": "12",
+        }
+        with launched(home, **variables) as (airflow, launcher):
+            yield SimpleNamespace(
+                home=home,
+                box=box,
+                web=web,
+                ws=ws,
+                variables=variables,
+                airflow=airflow,
+                api=airflow.api,
+                launcher=launcher,
+            )
+
+
+def command(site, *arguments):
+    environment = environment_of(site.home, **site.variables)
+    return subprocess.run([*COMENTION, *arguments], env=environment, capture_output=True, text=True)
+
+
+def alerts(site, subject):
+    return [each.get_content() for each in site.box.messages if subject in each["Subject"]]
+
+
+def log_of(site, dag_id, task_id):
+    logs = (site.home.airflow / "logs" / f"dag_id={dag_id}").glob(f"*/task_id={task_id}/**/*.log")
+    return "\n".join(log.read_text() for log in logs)
+
+
+def wait_for_task(site, dag_id, task_id, state):
+    def found():
+        tasks = site.airflow.tasks(dag_id)
+        return [task for task in tasks if (task["task_id"], task["state"]) == (task_id, state)]
+
+    return wait_for(found, f"{task_id} to be {state}", seconds=300, pause=1)[0]
+
+
+def in_airflows_database(site, statement):
+    with closing(sqlite3.connect(site.home.airflow / "airflow.db", timeout=60)) as db, db:
+        return db.execute(statement).fetchall()
+
+
+def skip_waiting(site, dag_id, task_id, *, to_try=0):
+    """Let eleven minutes pass for a task that waits to be retried, perhaps after more tries."""
+    wait_for_task(site, dag_id, task_id, "up_for_retry")
+    in_airflows_database(
+        site,
+        "UPDATE task_instance SET end_date = datetime(end_date, '-11 minutes') || '.000000',"
+        f" try_number = max(try_number, {to_try} - 1)"
+        f" WHERE task_id = '{task_id}' AND state = 'up_for_retry'",
+    )
+
+
+@pytest.fixture(scope="module")
+def mistyped(site):
+    site.home.settings_file.write_text(SOUND + "[analysis]\nmin_day = 3\n")
+    for dag_id in ("news_hourly", "networks_monthly"):
+        site.api.unpause(dag_id)
+    for dag_id in ("news_hourly", "networks_monthly"):
+        site.airflow.finish(dag_id, "failed")
+    site.home.settings_file.write_text(SOUND)
+    return site
+
+
+@pytest.fixture(scope="module")
+def mended(mistyped):
+    """The hourly run of a sixth hour has had the monthly one tried again, despite an obstacle."""
+    site = mistyped
+    (site.home.reports / OWN.shift(-2).label).write_text("a file where the folder should be")
+    midnight = NOW.replace(hour=0, minute=0, second=0, microsecond=0).isoformat()
+    site.api.call(
+        "POST", "/dags/news_hourly/dagRuns", {"logical_date": None, "run_after": midnight}
+    )
+    skip_waiting(site, "networks_monthly", "publish_earlier", to_try=5)
+    site.airflow.finish("networks_monthly", "failed")
+    return site
+
+
+def test_a_typo_in_the_settings_is_mailed_and_loses_no_news(mistyped):
+    [alert] = alerts(mistyped, "news_hourly.plan_annotation failed")
+    assert "did you mean analysis.min_days" in alert
+    run_id = mistyped.api.runs("news_hourly")[-1]["dag_run_id"]
+    assert f"{mistyped.api.address}/dags/news_hourly/runs/{quote(run_id, safe='')}" in alert
+    assert mistyped.web.asked("/a") and mistyped.web.asked("/b")
+    assert not mistyped.web.asked("/ping")
+
+
+def test_an_old_window_fails_the_run_and_not_this_months_mail(mended):
+    assert mended.box.recipients.count(["analyst@example.org"]) == 1
+    published = {page.parent.name for page in mended.home.reports.glob("*/index.html")}
+    assert published == {OWN.label, OWN.shift(-1).label}
+    [alert] = alerts(mended, "networks_monthly.publish_earlier failed")
+    assert OWN.shift(-2).label in alert
+    assert mended.web.asked("/ping")
+
+
+def test_runs_explain_themselves(mended):
+    assert f"Summary: Computed {OWN}" in log_of(mended, "networks_monthly", "compute")
+    assert "Returned value was" not in log_of(mended, "networks_monthly", "compute")
+    assert f"Amiss: The feed {mended.web.url}/gone" in log_of(mended, "news_hourly", "fetch")
+
+    tasks = [
+        task for task in mended.airflow.tasks("networks_monthly") if task["state"] == "success"
+    ]
+    for task_id, window in (("publish", OWN), ("publish_earlier", OWN.shift(-1))):
+        [task] = [task for task in tasks if task["task_id"] == task_id]
+        assert task["rendered_map_index"] == window.label
+        run = f"/dags/networks_monthly/dagRuns/{quote(task['dag_run_id'])}"
+        path = f"{run}/taskInstances/{task_id}/links?map_index={task['map_index']}"
+        report = f"{mended.api.address}/comention/reports/{window}/index.html"
+        assert mended.api.call("GET", path)["extra_links"] == {"Report": report}
+
+    events = mended.api.call("GET", "/assets/events?order_by=timestamp")["asset_events"]
+    latest = {event["name"]: event["extra"] for event in events}
+    assert latest["comention.documents"]["total"] == kept_documents(mended.ws)
+    assert latest["comention.networks"]["documents"] == OWN.days - 10
+    assert latest["comention.reports"]["report"]
+    assert mended.api.call("GET", "/monitor/health")["triggerer"]["status"] == "healthy"
+
+
+def test_a_killed_task_is_mailed_and_soon_retried_after_clearing(site):
+    dag_id, task_id = "prices_daily", "import_inbox"
+
+    def kill():
+        wait_for_task(site, dag_id, task_id, "running")
+        task = wait_for(lambda: wait_for_task(site, dag_id, task_id, "running")["pid"], "its id")
+        psutil.Process(task).kill()
+
+    with site.ws.db.claim("price inbox"):  # keeps the task at work
+        site.api.unpause(dag_id)
+        kill()
+        skip_waiting(site, dag_id, task_id, to_try=5)
+        kill()
+        [alert] = wait_for(lambda: alerts(site, f"{task_id} failed"), "the alert", seconds=300)
+        assert "killed" in alert
+        run_id = site.api.runs(dag_id)[0]["dag_run_id"]
+        which = {"dry_run": False, "dag_run_id": run_id, "task_ids": [task_id]}
+        site.api.call("POST", f"/dags/{dag_id}/clearTaskInstances", which)
+        kill()
+        skip_waiting(site, dag_id, task_id)
+    assert wait_for_task(site, dag_id, task_id, "success")["try_number"] == 7
+
+
+def test_a_frozen_scheduler_is_found_and_ends_the_launcher(site):
+    def verdict():
+        done = command(site, "doctor", "--json")
+        return json.loads(done.stdout)["checks"]["scheduler"], done.returncode
+
+    wait_for(site.api.healthy, "a heartbeat")
+    assert verdict()[0] == "ok"
+    for child in psutil.Process(site.launcher.pid).children():
+        if "scheduler" in " ".join(child.cmdline()):
+            child.send_signal(signal.SIGSTOP)
+    wait_for(lambda: not site.api.healthy(), "Airflow to notice", pause=1)
+    assert verdict() == ("needs action", 1)
+    assert site.launcher.wait(180) == 1
+    [alert] = alerts(site, "Airflow failed")
+    assert "gave no sign of life" in alert
+    assert processes_of(site.home) == []
+
+
+def test_old_events_are_tidied_and_a_failure_to_do_so_is_no_success(mended):
+    old = "UPDATE asset_event SET timestamp = '2020-01-01 00:00:00.000000' WHERE id = 1"
+    in_airflows_database(mended, old)
+    assert command(mended, "db", "tidy-airflow").returncode == 0
+    assert in_airflows_database(mended, "SELECT min(id) FROM asset_event") == [(2,)]
+    in_airflows_database(mended, "ALTER TABLE log RENAME COLUMN dttm TO damaged")
+    assert "did not clean" in command(mended, "db", "tidy-airflow").stderr
