@@ -1,4 +1,5 @@
-FROM python:3.11-slim-bookworm
+ARG BASE=python:3.11-slim-bookworm
+FROM $BASE
 
 WORKDIR /source
 COPY requirements-celery.txt .
@@ -6,7 +7,7 @@ RUN pip install --no-cache-dir -r requirements-celery.txt
 COPY . .
 RUN pip install --no-cache-dir --no-deps . \
     && useradd --create-home --uid 1000 comention \
-    && install --directory --owner comention /data
+    && install --directory --mode 700 --owner comention /data
 
 USER comention
 WORKDIR /data

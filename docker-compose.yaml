@@ -1,10 +1,15 @@
 # comention on PostgreSQL, Redis and Celery workers. docs/operating.md explains it.
 # It needs a file .env with POSTGRES_PASSWORD and REDIS_PASSWORD, of letters and digits.
 
+x-logging: &logging
+  driver: json-file
+  options: { max-size: 10m, max-file: "2" }
+
 x-airflow: &airflow
-  build: .
   image: comention:local
+  pull_policy: never # the service migrate builds it
   init: true
+  logging: *logging
   restart: unless-stopped
   volumes:
     - home:/data
@@ -12,7 +17,16 @@ x-airflow: &airflow
     COMENTION_DATABASE_URL: postgresql://comention:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/comention
     COMENTION_MAIL__HOST: ${MAIL_HOST:-mail}
     COMENTION_MAIL__PORT: ${MAIL_PORT:-1025}
+    # What .env leaves out comes from comention.toml.
+    COMENTION_IGNORE_EMPTY: "1"
+    COMENTION_MAIL__SECURITY: ${MAIL_SECURITY:-}
+    COMENTION_MAIL__USERNAME: ${MAIL_USERNAME:-}
     COMENTION_MAIL__PASSWORD: ${MAIL_PASSWORD:-}
+    COMENTION_MAIL__CLIENT_SECRET: ${MAIL_CLIENT_SECRET:-}
+    COMENTION_MAIL__SENDER: ${MAIL_SENDER:-}
+    COMENTION_MAIL__TO: ${MAIL_TO:-}
+    COMENTION_MAIL__ALERTS_TO: ${MAIL_ALERTS_TO:-}
+    COMENTION_HOOKS__HEARTBEAT: ${HEARTBEAT:-}
     AIRFLOW__API__HOST: 0.0.0.0
     AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
     AIRFLOW__CELERY__WORKER_CONCURRENCY: "2"
@@ -38,6 +52,7 @@ x-health: &health
 services:
   postgres:
     image: postgres:15
+    logging: *logging
     restart: unless-stopped
     shm_size: 256mb
     environment:
@@ -55,6 +70,7 @@ services:
 
   redis:
     image: redis:7.2
+    logging: *logging
     restart: unless-stopped
     command: [redis-server, --requirepass, "${REDIS_PASSWORD:?set it in .env}"]
     environment:
@@ -68,6 +84,7 @@ services:
 
   mail:
     image: axllent/mailpit:v1.21
+    logging: *logging
     restart: unless-stopped
     ports:
       - 127.0.0.1:8025:8025
@@ -77,6 +94,8 @@ services:
 
   migrate:
     <<: *airflow
+    build: .
+    pull_policy: build
     command: [airflow, db, migrate]
     restart: "no"
     depends_on:
@@ -109,6 +128,23 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, comention, airflow, jobs, check, --job-type, DagProcessorJob, --local]
+
+  triggerer: # no task needs it, but Airflow's home page is red without it
+    <<: *airflow
+    command: [airflow, triggerer, --skip-serve-logs]
+    healthcheck:
+      <<: *health
+      test: [CMD, comention, airflow, jobs, check, --job-type, TriggererJob, --local]
+
+  janitor:
+    <<: *airflow
+    command: [db, tidy-airflow, --daily]
+    healthcheck:
+      <<: *health
+      test: [CMD, comention, doctor]
+      interval: 15m
+      timeout: 3m
+      retries: 2
 
   worker:
     <<: *airflow
