@@ -68,7 +68,7 @@ def _mailbox(address: str) -> str:
     name, bare = parseaddr(address)
     if len(name) < 60 or (len(name) < 900 and not name.startswith("=?")):
         return address
-    encoded = Header(str(make_header(decode_header(name))), "utf-8", header_name="From").encode()
+    encoded = Header(str(make_header(decode_header(name))), "utf-8", 76, "From").encode()
     return f"{encoded}\n <{bare}>"
 
 
