@@ -1,27 +1,32 @@
 PYTHON ?= python3
 BIN := .venv/bin
 UV := uv==0.13.15
+TEST := $(BIN)/pytest -q -n 2 --dist loadgroup
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
 # uv is much quicker; pip follows where only pip knows the way to a package index.
-install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python $(1) \
-	|| $(BIN)/pip install --quiet $(1)
+install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(or $(2),$(BIN))/python $(1) \
+	|| $(or $(2),$(BIN))/pip install --quiet $(1)
 port = $(if $(PORT),--port "$$PORT")
-export FEEDS PRICES PORT
+export FEEDS PRICES SOURCES TEAM PORT
 
-.PHONY: run setup test lint bench lock
+.PHONY: run setup test test-all lint bench lock
 
-run: setup
-ifeq ($(FEEDS)$(PRICES),)
+run: setup $(if $(TEAM),.venv/.accounts)
+ifeq ($(FEEDS)$(PRICES)$(SOURCES)$(TEAM),)
 	@exec $(BIN)/comention demo $(port)
 else
-	@exec $(BIN)/comention up $(port) $(if $(FEEDS),--feeds "$$FEEDS") $(if $(PRICES),--prices "$$PRICES")
+	@exec $(BIN)/comention up $(port) $(if $(FEEDS),--feeds "$$FEEDS") $(if $(PRICES),--prices "$$PRICES") \
+		$(if $(SOURCES),--sources "$$SOURCES") $(if $(TEAM),--team "$$TEAM")
 endif
 
 setup: .venv/.runtime
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+	$(TEST) -m "quick or not scheduler"
+
+test-all: .venv/.dev .venv/.team
+	$(TEST)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -33,8 +38,9 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lock: setup
-	$(LOCK) -o requirements.txt
-	$(LOCK) --extra celery -c requirements.txt -o requirements-celery.txt
+	$(LOCK) --extra celery --extra team -o requirements-celery.txt
+	$(LOCK) --extra team -c requirements-celery.txt -o requirements-team.txt
+	$(LOCK) -c requirements-celery.txt -o requirements.txt
 	$(LOCK) --extra celery --group dev -c requirements-celery.txt -o requirements-dev.txt
 	$(LOCK) --group bench -c requirements-dev.txt -o requirements-bench.txt
 
@@ -51,6 +57,16 @@ $(BIN)/uv:
 
 .venv/.dev: requirements-dev.txt .venv/.runtime
 	@$(call install,-r $<)
+	@touch $@
+
+.venv/.accounts: requirements-team.txt .venv/.runtime
+	@$(call install,-r $<)
+	@touch $@
+
+# An Airflow such as a team already runs, into which a test installs the wheel.
+.venv/.team: requirements-team.txt | $(BIN)/uv
+	@$(PYTHON) -m venv .venv/team
+	@$(call install,-r $<,.venv/team/bin)
 	@touch $@
 
 .venv/.bench: requirements-bench.txt .venv/.dev

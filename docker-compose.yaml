@@ -1,4 +1,4 @@
-# comention on PostgreSQL, Redis and Celery workers. docs/operating.md explains it.
+# comention on PostgreSQL, Redis and Celery workers. docs/deploying.md explains it.
 # It needs a file .env with POSTGRES_PASSWORD and REDIS_PASSWORD, of letters and digits.
 
 x-logging: &logging
@@ -27,10 +27,13 @@ x-airflow: &airflow
     COMENTION_MAIL__TO: ${MAIL_TO:-}
     COMENTION_MAIL__ALERTS_TO: ${MAIL_ALERTS_TO:-}
     COMENTION_HOOKS__HEARTBEAT: ${HEARTBEAT:-}
+    # Real accounts. Behind a proxy, set both in .env; the prefix starts with a slash.
+    COMENTION_TEAM_URL: ${PUBLIC_HOST:-http://127.0.0.1:8080}${PATH_PREFIX:-}
     AIRFLOW__API__HOST: 0.0.0.0
+    FORWARDED_ALLOW_IPS: "*" # the port is published on loopback only, so that is the proxy
     AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
     AIRFLOW__CELERY__WORKER_CONCURRENCY: "2"
-    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
+    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080${PATH_PREFIX:-}/execution/
     AIRFLOW__CORE__EXECUTOR: CeleryExecutor
     AIRFLOW__CORE__HOSTNAME_CALLABLE: socket.gethostname
     AIRFLOW__CORE__PARALLELISM: "32"
@@ -96,7 +99,7 @@ services:
     <<: *airflow
     build: .
     pull_policy: build
-    command: [airflow, db, migrate]
+    command: [prepare]
     restart: "no"
     depends_on:
       postgres:
@@ -104,7 +107,7 @@ services:
 
   api-server:
     <<: *airflow
-    command: [airflow, api-server]
+    command: [airflow, api-server, --proxy-headers]
     ports:
       - 127.0.0.1:8080:8080
     healthcheck:
@@ -113,7 +116,7 @@ services:
         - CMD
         - python
         - -c
-        - import urllib.request; urllib.request.urlopen("http://127.0.0.1:8080/api/v2/monitor/health")
+        - import urllib.request; urllib.request.urlopen("http://127.0.0.1:8080${PATH_PREFIX:-}/api/v2/monitor/health")
 
   scheduler:
     <<: *airflow

@@ -12,7 +12,7 @@ source that is enabled under `[sources]`. With none enabled, it does nothing.
 from datetime import UTC, date, datetime, timedelta
 
 from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
-from comention_wiring import dag_defaults, run_is, workspace
+from comention_wiring import dag_defaults, run_is, summarise, workspace
 
 
 def day_field(title: str) -> Param:
@@ -41,10 +41,12 @@ def sources_daily() -> None:
     def enabled() -> list[str]:
         """List the sources that are turned on."""
         with workspace() as ws:
-            return ws.settings.sources.enabled
+            names = ws.settings.sources.enabled
+            summarise(f"Sources that are on: {', '.join(names) or 'none'}.")
+        return names
 
     @task(map_index_template="{{ task.op_kwargs['name'] }}")
-    def sync(name: str) -> str:
+    def sync(name: str) -> None:
         """Fetch, read and store one source's missing files."""
         from comention.errors import ComentionError
         from comention.jobs.sources.source import source_named
@@ -52,9 +54,9 @@ def sources_daily() -> None:
 
         with workspace() as ws:
             synced = sync(ws, source_named(name), datetime.now(UTC), *period())
-        if synced.cause:
-            raise ComentionError(str(synced))
-        return str(synced)
+            if synced.cause:
+                raise ComentionError(str(synced))
+            summarise(str(synced))
 
     sync.expand(name=enabled())
 

@@ -25,6 +25,15 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
 
 
+def byte_size(count: float) -> str:
+    """Round a download's size.
+
+    >>> byte_size(5.08e9), byte_size(300_000)
+    ('5.1 GB', '1 MB')
+    """
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(1, round(count / 1e6))} MB"
+
+
 def listed(items: Sequence[str], most: int = 99, *, total: int = 0, separator: str = ", ") -> str:
     """Write a list as in a sentence, cut after about ``most`` items.
 

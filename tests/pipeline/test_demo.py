@@ -20,6 +20,7 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 
 
 @pytest.mark.scheduler
+@pytest.mark.quick
 @pytest.mark.xdist_group("demo")
 def test_the_demo_finds_the_planted_ties(home, tmp_path):
     build = [

@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+import traceback
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
@@ -12,6 +13,7 @@ import click
 
 from comention.cli.common import imports
 from comention.errors import ComentionError
+from comention.redaction import redact, redact_logs
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -38,6 +40,10 @@ class _Messages(logging.Handler):
         print(self.format(record), file=sys.stderr)
 
 
+def _print_masked(kind: object, error: BaseException, trace: object) -> None:
+    print(redact("".join(traceback.format_exception(error))), file=sys.stderr, end="")
+
+
 def main() -> None:
     gc.set_threshold(50_000)  # bulk jobs make many objects and few cycles
     logging.getLogger().addHandler(logging.NullHandler())
@@ -46,10 +52,12 @@ def main() -> None:
     messages.setLevel(logging.INFO)
     # The matrices are small: BLAS threads only spin, and make forking unsafe.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    redact_logs()
+    sys.excepthook = _print_masked
     try:
         cli(prog_name="comention")
     except ComentionError as error:
         sys.exit(f"Error: {error}")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        sys.exit(f"Error: {place}{error.strerror or error}.")
+        sys.exit(redact(f"Error: {place}{error.strerror or error}."))

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from comention.cli.common import open_workspace
+from comention.cli.sources import start_with
 from comention.home import Home
 
 _DEFAULT_PORT = 8080
@@ -66,21 +67,47 @@ def demo(port: int) -> None:
     type=click.Path(path_type=Path),
     help="Import this file or folder of CDS quotes at once, and report likewise.",
 )
-def up(port: int, feeds: tuple[str, ...], prices: tuple[Path, ...]) -> None:
+@click.option(
+    "--sources",
+    metavar="public|NAME,...",
+    help="Turn these public sources on, fetch the last whole window, and report on it."
+    " public is gdelt, dtcc and embi.",
+)
+@click.option(
+    "--team",
+    metavar="ADDRESS",
+    help="Serve a team, with real accounts, behind your proxy at this address.",
+)
+def up(
+    port: int,
+    feeds: tuple[str, ...],
+    prices: tuple[Path, ...],
+    sources: str | None = None,
+    team: str | None = None,
+) -> None:
     """Run Airflow on your home until stopped."""
     from comention.cli.launcher import airflow, first_report
+    from comention.cli.launcher.health import check_before_start
     from comention.cli.launcher.processes import interruptible
+    from comention.cli.launcher.team import VARIABLE, public_address
     from comention.jobs.feeds.subscriptions import add_feeds
 
+    if team:
+        os.environ[VARIABLE] = team
+    public_address(Home.default())  # a wrong one is refused before anything is fetched
+    check_before_start(Home.default())
     ws = open_workspace()
     with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):
         first_report.copy_to_inbox(ws.home, [path.expanduser() for path in prices])
         if feeds:
             add_feeds(ws, feeds)
+        window = None
+        if sources:
+            ws, window = start_with(ws, sources)
         with airflow.running(ws.home, port) as instance:
             click.echo(instance.login)
-            if feeds or prices:
-                click.echo(first_report.run_on_own_data(instance, ws))
+            if feeds or prices or sources:
+                click.echo(first_report.run_on_own_data(instance, ws, window))
             click.echo("Press Ctrl-C to stop.", err=True)
             instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))
 
@@ -100,4 +127,14 @@ def airflow_command(arguments: tuple[str, ...]) -> None:
     os.execve(sys.executable, [*config.AIRFLOW, *arguments], environment)
 
 
-COMMANDS: list[click.Command] = [demo, up, airflow_command]
+@click.command()
+def prepare() -> None:
+    """Set up Airflow's database and accounts without starting it, as Compose does."""
+    from comention.cli.launcher.airflow import Airflow
+
+    (home := Home.default()).create()
+    Airflow(home, _DEFAULT_PORT).prepare()
+    click.echo(f"The first password of admin is in {home.airflow / 'passwords.json'}.")
+
+
+COMMANDS: list[click.Command] = [demo, up, airflow_command, prepare]

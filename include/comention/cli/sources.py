@@ -9,7 +9,7 @@ import click
 
 from comention.cli.common import open_workspace, print_json, print_table, progress_bar
 from comention.errors import ComentionError, InputError
-from comention.wording import counted, listed
+from comention.wording import byte_size, counted, listed
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
@@ -52,7 +52,7 @@ def _sync_each(
     sources = [(source_named(name), days) for name, days in periods.items()]
     for source, days in sources:
         if count := len(missing_files(ws, source, now, *days)):
-            size = _size(count * source.usual_bytes)
+            size = byte_size(count * source.usual_bytes)
             click.echo(f"{source.name}: {counted(count, 'file')} to fetch, about {size}.", err=True)
     incomplete = []
     for source, days in sources:
@@ -97,10 +97,6 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
     with ws.db.read() as connection:
         news = any(coverage(connection, s.name, window).done for s in chosen if s.gives == "news")
     return ws, window if news else None
-
-
-def _size(count: int) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(1, round(count / 1e6))} MB"
 
 
 @click.group()

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import NoReturn
 
-from comention.cli.launcher import config
+from comention.cli.launcher import config, team
 from comention.cli.launcher.health import report_outside_airflow
 from comention.cli.launcher.processes import Child, stop
 from comention.cli.launcher.rest import Api
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 DAG_IDS = {
     file.stem for file in bundled("dags").glob("*.py") if not file.name.startswith("comention_")
 }
-_COMPONENTS = (["api-server"], ["scheduler", "--skip-serve-logs"], ["dag-processor"])
+_COMPONENTS = (["scheduler", "--skip-serve-logs"], ["dag-processor"])
 _TRIGGERER = ("triggerer", "--skip-serve-logs")  # no task needs it, but the UI is red without it
 _START_SECONDS = 600
 _WATCH_SECONDS = 5
@@ -41,7 +41,8 @@ class Airflow:
     def __init__(self, home: Home, port: int) -> None:
         self.home = home
         self.password = config.password(home)
-        self.api = Api(f"http://127.0.0.1:{port}", config.USER, self.password)
+        self.api = Api(config.local_address(home, port), *config.launcher_login(home))
+        self._team = team.public_address(home)
         self._environment = config.environment(home, port)
         self._children: list[Child] = []
         self._next_watch = math.inf  # until it has started
@@ -50,12 +51,22 @@ class Airflow:
     @property
     def login(self) -> str:
         """The line that tells the user where and how to log in."""
-        return f"Airflow: {self.api.address}  user: {config.USER}  password: {self.password}"
+        address = self._team or self.api.address
+        return f"Airflow: {address}  user: {config.USER}  password: {self.password}"
+
+    def prepare(self) -> None:
+        """Migrate Airflow's database and, for a team, add the first accounts."""
+        self._run_to_end("db", "migrate")
+        if self._team:
+            admin, launcher = (config.USER, self.password), config.launcher_login(self.home)
+            for role, login in (("Admin", admin), ("Op", launcher)):
+                team.create_account(config.AIRFLOW, self._environment, role, *login)
 
     def start(self) -> None:
         """Migrate Airflow's database, start its parts, and wait until they have loaded the DAGs."""
         log.info("Starting Airflow, which takes up to a minute. Its logs: %s", self.home.airflow)
-        self._run_to_end("db", "migrate")
+        self.prepare()
+        self._spawn("api-server", *["--proxy-headers"] * bool(self._team))
         for arguments in _COMPONENTS:
             self._spawn(*arguments)
         if not self.home.synthetic:  # the demo's first runs have the machine to themselves

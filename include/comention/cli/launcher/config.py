@@ -8,7 +8,9 @@ import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
+from comention.cli.launcher import team
 from comention.home import Home
 from comention.parallel import cores
 from comention.resources import bundled
@@ -25,6 +27,19 @@ def hostname() -> str:
 def password(home: Home) -> str:
     """Return the admin's password, which is made at random on first use."""
     return _kept_secret(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
+
+
+def launcher_login(home: Home) -> tuple[str, str]:
+    """Return the user and the password with which the launcher calls Airflow."""
+    if not team.public_address(home):
+        return USER, password(home)
+    fresh = {team.LAUNCHER: secrets.token_urlsafe(24)}
+    return team.LAUNCHER, _kept_secret(home.airflow / "launcher.json", fresh)[team.LAUNCHER]
+
+
+def local_address(home: Home, port: int) -> str:
+    """Return where this machine's own processes reach Airflow."""
+    return f"http://127.0.0.1:{port}{urlsplit(team.public_address(home)).path}"
 
 
 def has_run(home: Home) -> bool:
@@ -46,7 +61,7 @@ def environment(home: Home, port: int) -> dict[str, str]:
             "AIRFLOW__CORE__FERNET_KEY": base64.urlsafe_b64encode(secrets.token_bytes()).decode(),
         },
     )
-    address = f"http://127.0.0.1:{port}"
+    address = local_address(home, port)
     options = {
         "api.base_url": address,
         "api.host": "127.0.0.1",
@@ -65,6 +80,7 @@ def environment(home: Home, port: int) -> dict[str, str]:
         "dag_processor.min_file_process_interval": 600,
         # At a start, the scheduler may hand out tasks before the API server answers.
         "workers.execution_api_retries": 10,
+        **team.options(home),
     }
     defaults = keys | {"OPENBLAS_NUM_THREADS": "1"}
     for name, value in options.items():

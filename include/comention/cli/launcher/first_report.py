@@ -80,20 +80,20 @@ def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
                 shutil.copyfile(file, home.inbox / file.name)
 
 
-def run_on_own_data(airflow: Airflow, ws: Workspace) -> str:
-    """Collect and import at once, and report on the newest window that has news."""
+def run_on_own_data(airflow: Airflow, ws: Workspace, window: Window | None = None) -> str:
+    """Collect and import at once, and report on ``window``, else on the newest that has news."""
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
-    for problem, remedy in status(ws, datetime.now(UTC)).advice:
-        log.warning("%s\n  -> %s", one_line(problem), one_line(remedy))
     with ws.db.read() as connection:
         span = news_span(connection)
-    if span is None:
-        return "There is no news to report on yet."
-    window = Window.of_month(min(span[1], datetime.now(UTC).date()))
-    if not _run_now(airflow, "recompute_window", window=window.label):
-        return "There is no report yet."
-    return findings(ws, window)
+    outcome = "There is no news to report on yet."
+    if span:
+        window = window or Window.of_month(min(span[1], datetime.now(UTC).date()))
+        computed = _run_now(airflow, "recompute_window", window=window.label)
+        outcome = findings(ws, window) if computed else "There is no report yet."
+    for problem, remedy in status(ws, datetime.now(UTC)).advice:
+        log.warning("%s\n  -> %s", one_line(problem), one_line(remedy))
+    return outcome
 
 
 def findings(ws: Workspace, window: Window) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
@@ -75,33 +76,20 @@ def search(
 
     ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary.
     """
-    words = search_words(text or "")
-    if len(words) + len(entities) > MAX_TERMS:
-        raise InputError(f"A search may have at most {MAX_TERMS} words and entities.")
     if offset + limit > MAX_HITS:
         raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
-    if not words and text and text.strip():
-        return []
-    choices = [_entity(ws, name) for name in entities]
-    if kind:
-        choices.append(_members(ws, kind))
-    criteria = Criteria(
-        words,
-        choices,
-        window,
-        clean_name(source) if source else None,
-        clean_line(word or "").lower(),
-        polarity,
-        min_mentions,
-        finance_only,
+    criteria = _criteria(
+        ws, text, entities, window, source, kind, word, polarity, min_mentions, finance_only
     )
+    if criteria is None:
+        return []
     with ws.db.read() as connection:
         found = find_documents(connection, criteria, offset + limit)[offset:]
         ids = [row.id for row in found]
         texts = read_texts(connection, ids)
         sentiments = paragraph_sentiments(connection, ids)
         spans = matching_spans(connection, ids, criteria)
-    spellings = {spelling for each in words for spelling in each}
+    spellings = {spelling for each in criteria.words for spelling in each}
 
     def passages(id_: int) -> list[Passage]:
         title, body = texts.get(id_, ("", ""))
@@ -119,6 +107,56 @@ def search(
         )
 
     return [Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found]
+
+
+def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
+    """Count what ``search`` finds with these conditions, but no further than ``most``."""
+    if (criteria := _criteria(ws, **conditions)) is None:
+        return 0
+    with ws.db.read() as connection:
+        return len(find_documents(connection, criteria, most))
+
+
+def _criteria(
+    ws: Workspace,
+    text: str | None = None,
+    entities: Sequence[str] = (),
+    window: Window | None = None,
+    source: str | None = None,
+    kind: str | None = None,
+    word: str | None = None,
+    polarity: str | None = None,
+    min_mentions: int = 1,
+    finance_only: bool = False,
+) -> Criteria | None:
+    """Put the user's conditions in the store's terms. None for a text without any word."""
+    words = search_words(text, _endings(ws)) if text else []
+    if len(words) + len(entities) > MAX_TERMS:
+        raise InputError(f"A search may have at most {MAX_TERMS} words and entities.")
+    if not words and text and text.strip():
+        return None
+    choices = [_entity(ws, name) for name in entities]
+    if kind:
+        choices.append(_members(ws, kind))
+    return Criteria(
+        words,
+        choices,
+        window,
+        clean_name(source) if source else None,
+        clean_line(word or "").lower(),
+        polarity,
+        min_mentions,
+        finance_only,
+    )
+
+
+def _endings(ws: Workspace) -> list[set[str]]:
+    """Give the endings of each language that counts beside English."""
+    if not (others := set(ws.settings.analysis.languages) - {"en"}):
+        return []
+    ontology = load_ontology(ws.home.ontology)
+    known = sorted(others.intersection(ontology.languages))
+    return [ontology.language(code).grammar.all_endings() for code in known]
 
 
 def _entity(ws: Workspace, name: str) -> Collection[int]:
