@@ -1,6 +1,7 @@
 """``comention.toml``, with one module for each of its sections."""
 
 from comention.settings.analysis import AnalysisSettings
+from comention.settings.browser import BrowserSettings
 from comention.settings.fetch import FetchSettings
 from comention.settings.hooks import HookSettings
 from comention.settings.mail import MailSettings
@@ -18,5 +19,6 @@ class Settings(Section):
     sources: SourcesSettings = SourcesSettings()
     hooks: HookSettings = HookSettings()
     mail: MailSettings = MailSettings()
+    browser: BrowserSettings = BrowserSettings()
     retention: RetentionSettings = RetentionSettings()
     tasks: TaskSettings = TaskSettings()
