@@ -1,9 +1,19 @@
-"""What the imports have left in a store."""
+"""Making archives, and reading what the imports have left in a store."""
+
+import io
+import zipfile
 
 from sqlalchemy import select
 
 from comention.store.tables.annotations import entities, mentions
 from comention.store.tables.documents import documents, texts
+
+
+def zipped(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
 
 
 def stored_documents(workspace):

@@ -155,7 +155,9 @@ def test_a_file_of_bad_rows_fails_each_time_without_flooding(sqlite_workspace, s
 def test_all_before_the_damage_is_kept(sqlite_workspace, saved):
     cut = gzip.compress(many(1200).encode(), 1)[:-2000]
     whole_lines = zlib.decompressobj(31).decompress(cut).count(b"\n")
-    with pytest.raises(InputError, match=f"cut off.* Up to there: {whole_lines:,} new documents"):
+    with pytest.raises(
+        InputError, match=f"cut off.* Imported from .*: {whole_lines:,} new documents"
+    ):
         import_documents(sqlite_workspace, saved(cut))
     assert len(stored_documents(sqlite_workspace)) == whole_lines
 

@@ -39,3 +39,20 @@ def test_the_first_accent_may_come_late():
 def test_a_stream_can_be_decoded_twice():
     binary = io.BufferedReader(io.BytesIO(WESTERN.encode("utf-16")))
     assert [text_stream(binary).read() for _ in range(2)] == [WESTERN] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Зего Дугусе", "cp1251"),
+        ("«Газпром» снизил цены", "cp1251"),
+        ("Національний банк України", "cp1251"),
+        ("Центральный банк снизил ключевую ставку до семи процентов", "koi8_r"),
+        ("Η Ελλάδα επιστρέφει στις αγορές ομολόγων μετά την κρίση", "cp1253"),
+        ("בנק ישראל הותיר את הריבית ללא שינוי והשקל התחזק מול הדולר", "cp1255"),
+        ("한국은행이 기준금리를 동결했다고 오늘 발표했다", "cp949"),
+        ("中国人民银行宣布下调存款准备金率以支持实体经济", "gb18030"),
+    ],
+)
+def test_a_few_words_in_another_script(text, encoding):
+    assert decode(f"url,title\n1,{text}".encode(encoding)) == f"url,title\n1,{text}"

@@ -1,11 +1,9 @@
 import bz2
 import gzip
-import io
 import lzma
 import os
 import random
 import threading
-import zipfile
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -14,17 +12,10 @@ import pytest
 from comention.acquire.opening import open_input, open_inputs
 from comention.acquire.web.downloads import DownloadFailed, DownloadRefused
 from comention.errors import InputError
+from tests.archives.stored import zipped
 from tests.support.servers import free_port
 
 DATA = b"date,spread\n2012-06-05,310.5\n"
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def read(source, **options):

@@ -1,7 +1,8 @@
 """Opening what a user names as a FILE: a path, an address or standard input, packed or not."""
 
+import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
@@ -9,6 +10,7 @@ from urllib.parse import unquote
 
 from comention.acquire.web.downloads import download, is_address, without_secrets
 from comention.errors import InputError
+from comention.files.folders import files_below
 from comention.files.opening import Input, inputs_in
 from comention.files.progress import Progress, no_progress
 from comention.files.unpacking import too_large
@@ -26,7 +28,7 @@ def open_input(
         first = next(inputs)
         if second := next(inputs, None):
             raise InputError(
-                f"{shown(source)} holds several files ({first.name}, {second.name})."
+                f"{shown(source)} holds several files ({first.path}, {second.path})."
                 " Unzip it and give them one by one."
             )
         first.stream.seek(0)
@@ -57,6 +59,12 @@ def open_inputs(
             pipe = _saved(iter(local.read1, b""), origin, max_bytes)
             file = local if local.seekable() else stack.enter_context(pipe)
         yield inputs_in(file, Path(name).name, origin, max_bytes)
+
+
+def files_of(source: str | Path) -> Sequence[str | Path]:
+    """List the files below a folder. Anything else is one file."""
+    is_folder = not is_address(source) and source != "-" and os.path.isdir(source)  # noqa: PTH112
+    return files_below(Path(source)) if is_folder else [source]
 
 
 def shown(source: str | Path) -> str:

@@ -1,8 +1,9 @@
 """Commands that import history: documents and mentions."""
 
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from functools import partial
+from pathlib import PurePath
 
 import click
 
@@ -22,19 +23,43 @@ _verbose = click.option("--verbose", is_flag=True, help="List every bad row, not
 @imports.command("documents")
 @_files
 @_date_order
+@click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="NAME=HEADING",
+    help="What a table calls a column, as in text=Inhalt. May be repeated.",
+)
 @click.option("--again", is_flag=True, help="Read a file even if it was imported before.")
 @_verbose
-def documents(files: tuple[str, ...], dayfirst: bool | None, again: bool, verbose: bool) -> None:
-    """Import articles from JSON Lines, CSV, WARC or GDELT GKG files.
+def documents(
+    files: tuple[str, ...],
+    dayfirst: bool | None,
+    columns: tuple[str, ...],
+    again: bool,
+    verbose: bool,
+) -> None:
+    """Import articles from tables, WARC, GDELT, or exports of Nexis, Factiva and ProQuest.
 
-    JSON Lines and CSV have the columns url, published, and text or html, and may have title and
-    source. A FILE may be gzipped or zipped, or be an http(s) address. An import that was stopped
-    goes on when it is run again.
+    Tables (CSV, JSON, JSON Lines, XLSX, Parquet) have the columns url, published, and text or
+    html, and may have title and source. A FILE may be gzipped or zipped, a folder, or an http(s)
+    address. An import that was stopped goes on when it is run again.
     """
-    from comention.jobs.archives.documents import import_documents
+    from comention.acquire.archives.reader import parse_columns
+    from comention.jobs.archives.documents import DocumentImport
 
-    job = partial(import_documents, open_workspace(), dayfirst=dayfirst, again=again)
-    _import_each(job, [[file] for file in files], verbose)
+    headings = parse_columns(columns)
+    tally = _Tally(len(files), verbose)
+    with progress_bar("Importing") as progress:
+        DocumentImport(
+            open_workspace(),
+            lambda done: tally.add([done.source], done.error or done.summary),
+            dayfirst,
+            again,
+            headings,
+            progress,
+        ).run(files)
+    tally.finish()
     click.echo("Next, `comention annotate` tags any new articles.", err=True)
 
 
@@ -52,39 +77,52 @@ def mentions(
 
     These documents count as financial. A FILE may be gzipped or zipped, or be an http(s) address.
     """
+    from comention.acquire.web.downloads import DownloadFailed
     from comention.jobs.archives.mentions import import_mentions
 
     if "-" in files and not source:
         raise InputError("Standard input has no name to scope its document ids. Give --source.")
     job = partial(import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst)
     # The files of one source are read together: a document may go on in the next.
-    _import_each(job, [files] if source else [[file] for file in files], verbose)
-
-
-def _import_each(
-    job: Callable[..., object], groups: Sequence[Iterable[str]], verbose: bool
-) -> None:
-    """A file that cannot be read fails the command, after the others are in."""
-    from comention.acquire.opening import shown
-    from comention.acquire.web.downloads import DownloadFailed
-
-    if verbose:
-        logging.getLogger("comention.jobs.archives.summary").setLevel(logging.DEBUG)
-    failed = 0
-    for files in groups:
-        name = one_line(", ".join(map(shown, files)))
+    groups: dict[str, list[str]] = {}
+    for file in files:
+        groups.setdefault(source or PurePath(file).name, []).append(file)
+    tally = _Tally(len(groups), verbose)
+    for group in groups.values():
         try:
-            with progress_bar(name) as progress:
-                summary = job(*files, progress=progress)
+            with progress_bar("Importing") as progress:
+                summary = job(*group, progress=progress)
         except (InputError, DownloadFailed) as error:
-            if len(groups) == 1:
-                raise
-            click.echo(f"Error: {error}", err=True)
-            failed += 1
+            tally.add(group, error)
         else:
-            click.echo(f"{name}: {summary}.")
-    if failed:
-        raise ComentionError(f"{failed} of {len(groups)} files could not be imported.")
+            tally.add(group, summary)
+    tally.finish()
+
+
+class _Tally:
+    """Prints what became of each file. One that failed fails the command, after the others."""
+
+    def __init__(self, files: int, verbose: bool) -> None:
+        self._files, self._failed = files, 0
+        if verbose:
+            for name in ("jobs.archives.summary", "files.folders"):
+                logging.getLogger(f"comention.{name}").setLevel(logging.DEBUG)
+
+    def add(self, files: Iterable[str | PurePath], outcome: object) -> None:
+        from comention.acquire.opening import shown
+
+        if not isinstance(outcome, ComentionError):
+            name = one_line(", ".join(shown(str(file)) for file in files))
+            click.echo(f"{name}: {outcome}.")
+        elif self._files == 1:
+            raise outcome
+        else:
+            click.echo(f"Error: {outcome}", err=True)
+            self._failed += 1
+
+    def finish(self) -> None:
+        if self._failed:
+            raise ComentionError(f"{self._failed} of {self._files} files could not be imported.")
 
 
 COMMANDS: list[click.Command] = []

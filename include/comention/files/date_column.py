@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
-from functools import lru_cache
-from itertools import islice
+from functools import lru_cache, partial
+from itertools import chain, islice
 
 from comention.errors import InputError
 from comention.files.dates import (
@@ -18,6 +18,20 @@ from comention.files.rows import BadRow, Row, quoted
 
 _YEARS = range(1800, 2100)
 _ROWS_TO_PEEK = 50
+
+
+def rows_and_dates(
+    origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
+) -> tuple[Iterator[Row | BadRow], Callable[[str], datetime]]:
+    """Give a file's rows and their ``date_reader``. With plain dates it is read only once."""
+    rows = read_rows()
+    with suppress(InputError):  # the rows before the damage are still wanted
+        first = [*islice(rows, _ROWS_TO_PEEK)]
+        texts = (row.values.get(column, "") for row in first if isinstance(row, Row))
+        if dayfirst is not None or not any(map(needs_order, texts)):
+            return chain(first, rows), partial(_moment, column, dayfirst)
+    read_date = date_reader(origin, read_rows, column, dayfirst)
+    return read_rows(), read_date
 
 
 def date_reader(
@@ -38,14 +52,14 @@ def date_reader(
             dayfirst = settle_order(texts())
         except AmbiguousDates as error:
             raise AmbiguousDates(f"{origin}: {error}") from None
+    return partial(_moment, column, dayfirst)
 
-    @lru_cache(maxsize=20_000)
-    def read(text: str) -> datetime:
-        moment = parse_time(text, dayfirst=dayfirst) or parse_serial(text)
-        if moment and moment.year in _YEARS:
-            return moment
-        if dayfirst is None and parse_time(text, dayfirst=True) and not moment:
-            raise InputError(f"{quoted(text)} needs --dayfirst or --monthfirst")
-        raise InputError(f"{quoted(text)} is not a date" if text else f"{column} is empty")
 
-    return read
+@lru_cache(maxsize=20_000)
+def _moment(column: str, dayfirst: bool | None, text: str) -> datetime:
+    moment = parse_time(text, dayfirst=dayfirst) or parse_serial(text)
+    if moment and moment.year in _YEARS:
+        return moment
+    if dayfirst is None and parse_time(text, dayfirst=True) and not moment:
+        raise InputError(f"{quoted(text)} needs --dayfirst or --monthfirst")
+    raise InputError(f"{quoted(text)} is not a date" if text else f"{column} is empty")

@@ -94,6 +94,8 @@ def detect_encoding(sample: bytes) -> str:
     """Name the codec of a file that starts so. Unless it starts with ``utf``, it is a guess."""
     if marked := _marked_encoding(sample[:_MARK_BYTES]):
         return marked
+    if sample.isascii():
+        return "utf-8-sig"
     # Not final: the sample may end inside a character.
     text, _ = codecs.utf_8_decode(sample, "replace", len(sample) < _SAMPLE_BYTES)
     invalid = text.count("\ufffd") - sample.count("\ufffd".encode())
@@ -120,8 +122,23 @@ def _code_page(sample: bytes) -> str:
     # Latin scripts have an accent here and there; others have whole runs of high bytes.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", telling)))
     if in_runs > len(re.findall(rb"[\x80-\xff]", telling)) / 3:
+        if _looks_cyrillic(telling):
+            return "cp1251"
         from charset_normalizer import from_bytes
 
         if best := from_bytes(telling, cp_isolation=_OTHER_PAGES).best():
             return best.encoding
     return min(_LATIN_PAGES, key=lambda page: len(_ODD.findall(telling.decode(page, "replace"))))
+
+
+def _looks_cyrillic(sample: bytes) -> bool:
+    """Tell Windows-1251 by its words' capitals and vowels. A few words mislead the detector.
+
+    In other code pages the same bytes give capitals inside words, or too few vowels.
+    """
+    words = re.findall(r"[^\x00-\x7f«»„“”’–—…№\xa0]+", sample.decode("cp1251", "replace"))
+    shaped = [word for word in words if word.isalpha() and (word.istitle() or word.islower())]
+    letters = "".join(shaped).lower()
+    vowels = sum(map(letters.count, "аеёиоуыэюяіїє"))
+    # In Russian, Ukrainian and Bulgarian two letters in five are vowels.
+    return len(letters) > 0.75 * sum(map(len, words)) and 0.33 < vowels / len(letters) < 0.6

@@ -1,15 +1,21 @@
-"""Reading JSON Lines, so that a broken line costs only itself."""
+"""Reading objects from JSON Lines, where a broken line costs only itself, and from JSON."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, TextIO
 
-from comention.files.rows import TOO_LONG, BadRow
+from comention.errors import InputError
+from comention.files.rows import MAX_ROW_CHARACTERS, TOO_LONG, BadRow
+
+_DECODER = json.JSONDecoder(strict=False, parse_constant=lambda _: None)
+_BETWEEN_ITEMS = re.compile(r"[\s,\[\]\ufeff]*")
+_CHUNK = 1 << 20
 
 
 def json_objects(lines: Iterable[str | None]) -> Iterator[tuple[int, dict[str, Any]] | BadRow]:
     """Give the number and the object of each line from ``bounded_lines`` that is not empty."""
-    parse = json.JSONDecoder(strict=False, parse_constant=lambda _: None).decode
+    parse = _DECODER.decode
     for number, line in enumerate(lines, 1):
         if line is None:
             yield BadRow(number, TOO_LONG)
@@ -22,3 +28,30 @@ def json_objects(lines: Iterable[str | None]) -> Iterator[tuple[int, dict[str, A
             yield (
                 (number, found) if isinstance(found, dict) else BadRow(number, "not a JSON object")
             )
+
+
+def json_items(text: TextIO, origin: str) -> Iterator[tuple[int, dict[str, Any]] | BadRow]:
+    """Give the number and the object of each item in a list of any length, or in a run of objects.
+
+    Nothing tells where a broken item ends, so it raises InputError.
+    """
+    buffer, position, number, depth = "", 0, 0, 0
+    while True:
+        gap = _BETWEEN_ITEMS.match(buffer, position)
+        assert gap
+        position, depth = gap.end(), depth + gap[0].count("[") - gap[0].count("]")
+        try:
+            found, position = _DECODER.raw_decode(buffer, position)
+        except (ValueError, RecursionError):
+            rest = buffer[position:]
+            more = text.read(max(_CHUNK, len(rest))) if len(rest) < MAX_ROW_CHARACTERS else ""
+            if more:
+                buffer, position = rest + more, 0
+                continue
+            if rest or depth:
+                raise InputError(
+                    f"{origin} is cut off, or is not valid JSON after item {number}."
+                ) from None
+            return
+        number += 1
+        yield (number, found) if isinstance(found, dict) else BadRow(number, "not a JSON object")

@@ -1,27 +1,40 @@
-"""Named values, row by row, from CSV, TSV or JSON Lines."""
+"""Named values, row by row, from CSV, TSV, JSON, JSON Lines, XLSX or Parquet."""
 
+import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from functools import lru_cache
 from itertools import chain, islice
+from typing import Any, Literal
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
 from comention.files.delimited import best_separator, split_line, split_rows
-from comention.files.json_lines import json_objects
+from comention.files.json_lines import json_items, json_objects
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, Row, bounded_lines, quoted
 
+log = logging.getLogger(__name__)
+
 _HEADER_LINES = 100
-_HEADER_CHARACTERS = 100_000
+_HEADER_CHARACTERS, _LONGEST_NAME = 100_000, 200
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
-_JSON_LIST = re.compile(r"\s*(\[\s*\{|\{[ \t]*\n)")
+_JSON_LIST = re.compile(r"\s*(\[\s*[{\]]|\{[ \t]*\n)")
 _OTHER_FORMATS = {
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook. Save it as CSV",
-    rb"PAR1": "a Parquet file. Save it as CSV or JSON Lines",
+    rb"\xd0\xcf\x11\xe0": "an old or a locked workbook. Save it as XLSX or CSV",
     rb"%PDF": "a PDF document, not a table",
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|.{257}ustar": "packed as zstd, 7z, RAR or tar. Unpack it",
     rb"\s*<(?i:!doctype html|html)": "a web page, not a table",
 }
+_OTHER_FORMAT = re.compile(b"|".join(b"(%b)" % magic for magic in _OTHER_FORMATS), re.DOTALL)
+
+_Cells = tuple[int, list[str]]
+_Object = tuple[int, dict[str, Any]]
+
+
+class MissingColumns(InputError):
+    """A table has no header with the columns that are needed."""
 
 
 def read_records(
@@ -29,42 +42,63 @@ def read_records(
     required: Sequence[str],
     optional: Sequence[str] = (),
     aliases: Mapping[str, Sequence[str]] | None = None,
+    renamed: Mapping[str, str] | None = None,
 ) -> Iterator[Row | BadRow]:
     """Read a file's rows from its start, each with the wanted columns that it has, trimmed.
 
     ``"text|html"`` in ``required`` asks for at least one of the two. ``aliases`` gives a column's
-    other names, best first. Empty rows and repeated headers are passed over.
+    other names, best first. ``renamed`` gives its only name, which the file must then have. Empty
+    rows and repeated headers are passed over.
     """
-    _refuse_other_formats(file)
-    columns = _Columns(required, optional, aliases or {})
-    lines = bounded_lines(text_stream(file.stream))
-    seen: list[str | None] = []
-    for line in islice(lines, _HEADER_LINES):
-        if line is None and not any(seen):
-            raise InputError(f"{file.origin}: its first line is {TOO_LONG}.")
-        if line and _JSON_OBJECT.match(line):
-            return _json_rows(chain(seen, [line], lines), columns)
-        seen.append(line and line[:_HEADER_CHARACTERS])
-        header, separator = columns.as_header(seen[-1] or "")
-        if not columns.missing(header):
-            return _table_rows(split_rows(lines, separator, len(seen) + 1), header, columns)
-    raise InputError(f"{file.origin} {_why_no_header([*filter(None, seen)], columns)}.")
+    columns = _Columns(required, optional, aliases or {}, renamed or {})
+    match table_format(file):
+        case "XLSX":
+            return _workbook_rows(file, columns)
+        case "Parquet":
+            return _parquet_rows(file, columns)
+        case "JSON":
+            return _json_rows(file, json_items(text_stream(file.stream), file.origin), columns)
+        case "text":
+            return _text_rows(file, columns)
+
+
+def table_format(file: Input) -> Literal["XLSX", "Parquet", "JSON", "text"]:
+    """Tell a table's format by its first bytes. Text is CSV, TSV or JSON Lines."""
+    head = file.head(300)
+    if other := _OTHER_FORMAT.match(head):
+        raise InputError(
+            f"{file.origin} is {[*_OTHER_FORMATS.values()][(other.lastindex or 1) - 1]}."
+        )
+    if head.startswith((b"PK\x03\x04", b"PAR1")):
+        return "XLSX" if head[1:2] == b"K" else "Parquet"
+    start = head.decode("ascii", "ignore").replace("\0", "").replace("\r", "\n")
+    return "JSON" if _JSON_LIST.match(start) else "text"
 
 
 class _Columns:
     """The wanted columns, and how to find them in a header."""
 
     def __init__(
-        self, required: Sequence[str], optional: Sequence[str], aliases: Mapping[str, Sequence[str]]
+        self,
+        required: Sequence[str],
+        optional: Sequence[str],
+        aliases: Mapping[str, Sequence[str]],
+        renamed: Mapping[str, str],
     ) -> None:
-        self.required = [choice.split("|") for choice in required]
+        choices = [choice.split("|") for choice in required]
+        self.renamed = renamed
+        self.required = [each for each in choices if renamed.keys().isdisjoint(each)]
+        self.required += ([name] for name in renamed)
+        taken = {*map(_plain, renamed.values())}
         self._spellings = {
-            name: [_plain(spelling) for spelling in (name, *aliases.get(name, ()))]
-            for name in chain(*self.required, optional)
-        }
+            name: [
+                each for each in map(_plain, (name, *aliases.get(name, ()))) if each not in taken
+            ]
+            for name in chain(*choices, optional)
+        } | {name: [_plain(written)] for name, written in renamed.items()}
 
     def places(self, header: Sequence[str]) -> list[tuple[str, int]]:
-        plain = [_plain(cell) for cell in header]
+        plain = [_plain(cell[:_LONGEST_NAME]) for cell in header]
         return [
             (name, plain.index(found[0]))
             for name, spellings in self._spellings.items()
@@ -80,37 +114,86 @@ class _Columns:
 
     def missing(self, header: Sequence[str]) -> list[str]:
         found = dict(self.places(header)).keys()
-        return [" or ".join(choice) for choice in self.required if found.isdisjoint(choice)]
+        return [
+            " or ".join(self.renamed.get(name, name) for name in choice)
+            for choice in self.required
+            if found.isdisjoint(choice)
+        ]
+
+    def not_among(self, headers: Iterable[Sequence[str]], origin: str) -> InputError:
+        """Make the error for a table in which none of these rows is a fitting header."""
+        filled = [header for header in headers if "".join(header).strip()]
+        if not filled:
+            return InputError(f"{origin} is empty.")
+        best = min(filled, key=lambda header: len(self.missing(header)))
+        missing, shown = ", ".join(self.missing(best)), quoted(",".join(best))
+        if len(self.missing(best)) == len(self.required):
+            return MissingColumns(
+                f"{origin} has no header row that names the columns {missing}."
+                f" It starts with {shown}."
+            )
+        return MissingColumns(f"{origin} has no column {missing}: its header is {shown}.")
 
 
+@lru_cache(maxsize=1000)
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", name.casefold()) or name
 
 
-def _refuse_other_formats(file: Input) -> None:
-    head = file.head(300)
-    for magic, what in _OTHER_FORMATS.items():
-        if re.match(magic, head, re.DOTALL):
-            raise InputError(f"{file.origin} is {what}.")
-    if _JSON_LIST.match(head.decode("ascii", "ignore").replace("\0", "").replace("\r", "")):
-        raise InputError(
-            f"{file.origin} is JSON, but not one object a line. Convert a list with: jq -c '.[]'"
+def _text_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
+    lines = bounded_lines(text_stream(file.stream))
+    seen: list[str | None] = []
+    for line in islice(lines, _HEADER_LINES):
+        if line is None and not any(seen):
+            raise InputError(f"{file.origin}: its first line is {TOO_LONG}.")
+        if line and _JSON_OBJECT.match(line):
+            return _json_rows(file, json_objects(chain(seen, [line], lines)), columns)
+        seen.append(line and line[:_HEADER_CHARACTERS])
+        header, separator = columns.as_header(seen[-1] or "")
+        if not columns.missing(header):
+            return _table_rows(split_rows(lines, separator, len(seen) + 1), header, columns)
+    raise columns.not_among((columns.as_header(line)[0] for line in seen if line), file.origin)
+
+
+def _workbook_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
+    """Read each sheet that has the columns. The rows' numbers go on from sheet to sheet."""
+    from comention.files.workbooks import sheets
+
+    seen: list[list[str]] = []
+    others, number = [], 0
+    for name, typed in sheets(file.stream, file.origin):
+        rows = enumerate(([*map(_as_text, cells)] for cells in typed), number + 1)
+        for line, header in islice(rows, _HEADER_LINES):
+            if not columns.missing(header):
+                number = line
+                for row in _table_rows(rows, header, columns):
+                    number = row.line
+                    yield row
+                break
+            seen.append(header)
+        else:
+            others.append(quoted(name))
+    if not number:
+        raise columns.not_among(seen, file.origin)
+    if others:
+        log.warning(
+            "%s: passed over, as they lack the columns: %s.", file.origin, ", ".join(others)
         )
 
 
-def _why_no_header(lines: list[str], columns: _Columns) -> str:
-    headers = [columns.as_header(line)[0] for line in lines if line.strip()]
-    if not headers:
-        return "is empty"
-    best = min(headers, key=lambda header: len(columns.missing(header)))
-    missing = columns.missing(best)
-    if len(missing) == len(columns.required):
-        return f"has no header row that names the columns {', '.join(missing)}"
-    return f"has no column {', '.join(missing)}: its header is {quoted(','.join(best))}"
+def _parquet_rows(file: Input, columns: _Columns) -> Iterator[Row]:
+    from comention.files.parquet import ParquetTable
+
+    table = ParquetTable(file)
+    if columns.missing(table.header):
+        raise columns.not_among([table.header], file.origin)
+    wanted = {name: table.header[place] for name, place in columns.places(table.header)}
+    for number, row in enumerate(table.rows([*dict.fromkeys(wanted.values())]), 1):
+        yield Row(number, {name: _as_text(row[column]) for name, column in wanted.items()})
 
 
 def _table_rows(
-    rows: Iterator[tuple[int, list[str]] | BadRow], header: list[str], columns: _Columns
+    rows: Iterator[_Cells | BadRow], header: list[str], columns: _Columns
 ) -> Iterator[Row | BadRow]:
     places = columns.places(header)
     width = len(header)
@@ -130,10 +213,18 @@ def _table_rows(
             yield Row(line, values)
 
 
-def _json_rows(lines: Iterator[str | None], columns: _Columns) -> Iterator[Row | BadRow]:
-    keys: list[str] = []
-    places: list[tuple[str, int]] = []
-    for row in json_objects(lines):
+def _json_rows(
+    file: Input, objects: Iterator[_Object | BadRow], columns: _Columns
+) -> Iterator[Row | BadRow]:
+    objects = _unwrapped(objects, columns)
+    if columns.renamed:
+        first = [*islice(objects, _HEADER_LINES)]
+        keys = [*{key: None for row in first if not isinstance(row, BadRow) for key in row[1]}]
+        if keys and not columns.renamed.keys() <= dict(columns.places(keys)).keys():
+            raise columns.not_among([keys], file.origin)
+        objects = chain(first, objects)
+    keys, places = [], []
+    for row in objects:
         if isinstance(row, BadRow):
             yield row
             continue
@@ -144,10 +235,35 @@ def _json_rows(lines: Iterator[str | None], columns: _Columns) -> Iterator[Row |
         yield Row(number, {name: _as_text(found[keys[place]]) for name, place in places})
 
 
+def _unwrapped(
+    objects: Iterator[_Object | BadRow], columns: _Columns
+) -> Iterator[_Object | BadRow]:
+    """Take the rows out of an API's answer, such as ``{"status": "ok", "articles": [...]}``."""
+    for row in objects:
+        if not isinstance(row, BadRow):
+            lists = [value for value in row[1].values() if type(value) is list and value]
+            inner = [each for items in lists for each in items if isinstance(each, dict)]
+            if inner and columns.missing([*row[1]]) and not columns.missing([*inner[0]]):
+                yield from ((row[0], each) for each in inner)
+                continue
+        yield row
+
+
 def _as_text(value: object) -> str:
-    """Write a JSON value as text. Paragraphs may be a list, and a source an object with a name."""
+    """Write a typed value as text. Paragraphs may be a list, and a source an object with a name."""
     if isinstance(value, dict):
         value = value.get("name")
-    if isinstance(value, list):
-        return "\n\n".join(part for part in value if isinstance(part, str)).strip()
-    return str(value).strip() if isinstance(value, str | int | float) else ""
+    match value:
+        case str():
+            return value.strip()
+        case float() if value.is_integer():  # as spreadsheets hold ids and counts
+            return str(int(value))
+        case int() | float():
+            return str(value)
+        case date():
+            return value.isoformat()
+        case bytes():
+            return value.decode(errors="replace").strip()
+        case list():
+            return "\n\n".join(part for part in value if isinstance(part, str)).strip()
+    return ""

@@ -2,15 +2,19 @@
 
 import hashlib
 import io
+import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import IO
 
 from comention.errors import InputError
-from comention.files.decoding import first_bytes
-from comention.files.unpacking import limited, members, refuse_bomb_early, too_large
+from comention.files.decoding import first_bytes, text_stream
+from comention.files.unpacking import limited, packed_files, refuse_bomb_early, too_large
 from comention.wording import one_line
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class Input:
     origin: str  # for messages
     stream: io.BufferedReader  # unpacked; it can seek back to 0
     _file: IO[bytes]
+    path: str = ""  # the name with the folders that it has in a zip
+    _file_digest: Callable[[], bytes] | None = None  # all members of a zip share the work
 
     def progress(self) -> tuple[int, int]:
         """Bytes read and bytes in all, of the file as it is stored."""
@@ -32,11 +38,8 @@ class Input:
 
     def digest(self) -> str:
         """Hash the name and the content, which tells this file from others wherever it lies."""
-        digest, position = hashlib.sha256(self.name.encode()), 0
-        while chunk := os.pread(self._file.fileno(), 1 << 20, position):
-            digest.update(chunk)
-            position += len(chunk)
-        return digest.hexdigest()
+        content = self._file_digest() if self._file_digest else _digest(self._file)
+        return hashlib.sha256((self.path or self.name).encode() + content).hexdigest()
 
 
 def inputs_in(
@@ -45,15 +48,40 @@ def inputs_in(
     """Give each data file that an open file holds: itself, or what is packed in it."""
     if max_bytes is not None and _size(file) > max_bytes:
         raise too_large(origin, max_bytes)
-    found = False
-    for written, unpacked in members(name, file, origin):
-        found, member = True, one_line(written, "?")
-        place = origin if name.startswith(member) else f"{origin} ({member})"
+    found, file_digest = False, cache(partial(_digest, file))
+    for written, unpacked in packed_files(name, file, origin):
+        found, path = True, one_line(written, "?")
+        place = origin if f"{name}.".startswith(f"{path}.") else f"{origin} ({path})"
         stream = limited(unpacked, place, _size(file), max_bytes)
-        refuse_bomb_early(stream, file.tell)
-        yield Input(member, place, stream, file)
+        if unpacked is not file:
+            refuse_bomb_early(stream, file.tell)
+        yield Input(path.rpartition("/")[2], place, stream, file, path, file_digest)
     if not found:
         raise InputError(f"{origin} is a zip with no data file in it.")
+
+
+def mention_guessed_encoding(file: Input) -> None:
+    """Warn if a text file is in a legacy code page, since that can only be guessed.
+
+    It rewinds the file, so call it before reading.
+    """
+    if file.head(4) in (b"PK\x03\x04", b"PAR1"):  # XLSX, DOCX and Parquet are Unicode inside
+        return
+    encoding = text_stream(file.stream).encoding
+    if not encoding.startswith("utf"):
+        log.warning(
+            "%s is not UTF-8 and is read as %s. If accents come out wrong, save it as UTF-8.",
+            file.origin,
+            encoding,
+        )
+
+
+def _digest(file: IO[bytes]) -> bytes:
+    digest, position = hashlib.sha256(), 0
+    while chunk := os.pread(file.fileno(), 1 << 18, position):
+        digest.update(chunk)
+        position += len(chunk)
+    return digest.digest()
 
 
 def _size(file: IO[bytes]) -> int:

@@ -1,10 +1,11 @@
 """What reading a file gives, row by row, and the lines that rows are made of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TextIO
 
 MAX_ROW_CHARACTERS = 20_000_000
 TOO_LONG = f"longer than the limit of {MAX_ROW_CHARACTERS:,} characters"
+_ERRORS_SHOWN = 20
 
 
 class Row(NamedTuple):
@@ -35,3 +36,9 @@ def bounded_lines(text: TextIO) -> Iterator[str | None]:
 def quoted(value: str) -> str:
     """Quote a file's value for a message: short, and unable to steer a terminal."""
     return repr(value[:60] + "…" if len(value) > 60 else value)
+
+
+def joined_errors(errors: Sequence[Exception]) -> str:
+    """Join the messages of several files' errors, of which there may be thousands."""
+    shown, left = errors[:_ERRORS_SHOWN], len(errors) - _ERRORS_SHOWN
+    return " ".join(map(str, shown)) + (f" And {left:,} more." if left > 0 else "")

@@ -8,17 +8,19 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import PurePosixPath
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from comention.errors import InputError
+from comention.files.folders import data_paths
+from comention.files.rows import joined_errors
+from comention.wording import one_line
 
 # Text shrinks 3 to 30 times. A file is refused once it has passed both of these.
 _LARGE_BYTES = 500_000_000
 _MAX_RATIO = 100
 _MAX_LAYERS = 3
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
 
 _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -26,8 +28,12 @@ _PACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _PACKED_SUFFIX = re.compile(r"\.(gz|gzip|bz2|xz|zip)$", re.IGNORECASE)
-_NOT_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^./]|readme|licen[cs]e)|/$", re.IGNORECASE)
-_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+_OFFICE_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "word/document.xml", "mimetype"}
+_WORD_PART = re.compile(rb"PK\x03\x04.{26}word/", re.DOTALL)
+
+
+class _Damaged(InputError):
+    """Packed data cannot be unpacked any further."""
 
 
 def too_large(origin: str, max_bytes: int) -> InputError:
@@ -35,7 +41,8 @@ def too_large(origin: str, max_bytes: int) -> InputError:
     return InputError(f"{origin} is larger than the limit of {max_bytes / 1e6:,.0f} MB.")
 
 
-def _check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
+def check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
+    """Refuse a file that unpacks to far more than text ever does."""
     if unpacked_bytes > max(_LARGE_BYTES, _MAX_RATIO * packed_bytes):
         raise InputError(
             f"{origin} unpacks to more than the limit of {_LARGE_BYTES // 10**6} MB and"
@@ -43,43 +50,67 @@ def _check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
         )
 
 
-def members(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO[bytes]]]:
-    """Give the name and unpacked stream of all that a file holds. A workbook stays as it is."""
+def packed_files(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO[bytes]]]:
+    """Give the path and unpacked stream of all that a file holds. An XLSX or DOCX stays whole.
 
-    def inside(name: str, stream: IO[bytes], layers: int) -> Iterator[tuple[str, IO[bytes]]]:
+    Members of a zip that cannot be opened raise an error after the others were given.
+    """
+    failures: list[Exception] = []
+
+    def inside(path: str, stream: IO[bytes], layers: int) -> Iterator[tuple[str, IO[bytes]]]:
         if layers > _MAX_LAYERS:
             raise InputError(f"{origin} is packed more than {_MAX_LAYERS} times over.")
         head = stream.read(8)
         stream.seek(0)
-        name = _PACKED_SUFFIX.sub("", name)
+        path = _PACKED_SUFFIX.sub("", path)
         for magic, unpack in _PACKERS.items():
             if re.match(magic, head):
-                yield from inside(name, unpack(stream), layers + 1)
+                yield from inside(path, unpack(stream), layers + 1)
                 return
-        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            archive = zipfile.ZipFile(stream)
-            if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
-                unpacked_bytes = sum(each.file_size for each in archive.infolist())
-                _check_ratio(origin, unpacked_bytes, stream.seek(0, io.SEEK_END))
-                for path in sorted(archive.namelist()):
-                    if not _NOT_DATA.search(path):
-                        member = _open_member(archive, path, origin)
-                        yield from inside(PurePosixPath(path).name, member, layers + 1)
-                return
-            stream.seek(0)
-        yield name, stream
+        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and (archive := _plain_zip(stream)):
+            unpacked_bytes = sum(each.file_size for each in archive.infolist())
+            check_ratio(origin, unpacked_bytes, stream.seek(0, io.SEEK_END))
+            yield from in_zip(archive, f"{path}/" if layers else "", layers + 1)
+            return
+        stream.seek(0)
+        yield path, stream
+
+    def in_zip(
+        archive: zipfile.ZipFile, folder: str, layers: int
+    ) -> Iterator[tuple[str, IO[bytes]]]:
+        for path, entry in _entries(archive, origin):
+            try:
+                with _explained(f"{origin} ({one_line(path, '?')})"):
+                    yield from inside(folder + path, archive.open(entry), layers)
+            except _Damaged as error:
+                failures.append(error)
 
     with _explained(origin):
         yield from inside(name, stream, 0)
+    if failures:
+        raise InputError(joined_errors(failures))
 
 
-def _open_member(archive: zipfile.ZipFile, path: str, origin: str) -> IO[bytes]:
+def _plain_zip(stream: IO[bytes]) -> zipfile.ZipFile | None:
+    """Open a zip, unless it is an office document. Of a cut-off DOCX a part can be saved."""
     try:
-        return archive.open(path)
-    except RuntimeError as error:
-        raise InputError(
-            f"{origin} needs a password or an unusual method to unpack. Unzip it first."
-        ) from error
+        archive = zipfile.ZipFile(stream)
+    except zipfile.BadZipFile:
+        stream.seek(0)
+        if _WORD_PART.search(stream.read(_CHUNK)):
+            return None
+        raise
+    return archive if _OFFICE_PARTS.isdisjoint(archive.namelist()) else None
+
+
+def _entries(archive: zipfile.ZipFile, origin: str) -> Iterator[tuple[str, zipfile.ZipInfo]]:
+    """Give a zip's data files, each under a path of its own: a zip may hold a name twice."""
+    entries: dict[str, list[zipfile.ZipInfo]] = {}
+    for entry in archive.infolist():
+        entries.setdefault(entry.filename.replace("\\", "/"), []).append(entry)
+    for path in data_paths(entries, origin):
+        for number, entry in enumerate(reversed(entries[path]), 1):
+            yield path if number == 1 else f"({number})/{path}", entry
 
 
 @contextmanager
@@ -87,9 +118,12 @@ def _explained(origin: str) -> Iterator[None]:
     try:
         yield
     except EOFError as error:
-        raise InputError(f"{origin} is cut off: its packed data ends too early.") from error
-    except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-        raise InputError(f"{origin} is damaged or cut off: {error}.") from error
+        raise _Damaged(f"{origin} is cut off: its packed data ends too early.") from error
+    except RuntimeError as error:
+        advice = "needs a password or an unusual method to unpack. Unzip it first"
+        raise _Damaged(f"{origin} {advice}.") from error
+    except (OSError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise _Damaged(f"{origin} is damaged or cut off: {error}.") from error
 
 
 def limited(
@@ -128,7 +162,7 @@ class _Limited(io.RawIOBase):
             data = self._stream.read1(len(buffer))
         if self._max_bytes is not None and self.tell() > self._max_bytes:
             raise too_large(f"{self._origin}, unpacked,", self._max_bytes)
-        _check_ratio(self._origin, self.tell(), self._packed_bytes)
+        check_ratio(self._origin, self.tell(), self._packed_bytes)
         buffer[: len(data)] = data
         return len(data)
 
@@ -136,6 +170,7 @@ class _Limited(io.RawIOBase):
 def refuse_bomb_early(stream: io.BufferedReader, packed_position: Callable[[], int]) -> None:
     """Run ahead while a file unpacks implausibly well, so that it is refused before any use."""
     start = packed_position()
-    while stream.read1(_CHUNK) and stream.tell() > _MAX_RATIO * (packed_position() - start):
-        pass
+    with suppress(_Damaged):  # its reader will meet that, after what is whole
+        while stream.read1(_CHUNK) and stream.tell() > _MAX_RATIO * (packed_position() - start):
+            pass
     stream.seek(0)

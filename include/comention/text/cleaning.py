@@ -12,7 +12,7 @@ _UNWANTED = re.compile(
 )
 _ASTRAL = re.compile(r"[\U00010000-\U0010ffff]")
 _PARAGRAPH_END = re.compile(r"\n\s*\n")
-_LINE_THAT_ENDS = re.compile(r"""(?<=[.!?"”]) ?\n""")
+_LINE_THAT_ENDS = re.compile(r"""(?<=[.!?"”»。！？]) ?\n""")
 
 
 def storable(text: str) -> str:

@@ -32,11 +32,11 @@ class Draft:
 
 @dataclass(frozen=True)
 class Prepared:
-    """A cleaned draft with its language, ready to store. Only English ones have a signature."""
+    """A cleaned draft with its language, ready to store."""
 
     draft: Draft
     language: str
-    signature: Signature | None
+    signature: Signature
 
 
 def prepare(draft: Draft) -> Prepared:
@@ -46,9 +46,5 @@ def prepare(draft: Draft) -> Prepared:
     title, text = clean_line(draft.title), clean_text(draft.text)
     if not any(map(str.isalnum, title + text)):
         raise InputError("there are no words in the title or the text")
-    language = language_of(f"{title}\n{text}")
-    return Prepared(
-        replace(draft, title=title, text=text),
-        language,
-        signature_of(title, text) if language == "en" else None,
-    )
+    cleaned = replace(draft, title=title, text=text)
+    return Prepared(cleaned, language_of(f"{title}\n{text}"), signature_of(title, text))

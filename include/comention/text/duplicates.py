@@ -8,6 +8,7 @@ import re
 from dataclasses import dataclass
 from hashlib import shake_128
 from itertools import pairwise
+from unicodedata import normalize
 from zlib import crc32
 
 import numpy as np
@@ -32,8 +33,11 @@ _OF_SHORTER, _OF_LONGER = 0.7, 0.55
 # One replaced name or figure parts two texts of up to 125 words, as do five ordinary words.
 _MAX_REPLACED, _NAME_WEIGHT = 0.04, 5
 
-_NUMBERS = {b"one", b"two", b"three", b"four", b"five", b"six", b"seven", b"eight", b"nine", b"ten"}
+_NUMBERS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"}
 _WIDE_PUNCTUATION = re.compile(r"[\xa0-\xbf\u2000-\u2bff]")
+_UNSPACED, _CJK_PUNCTUATION = re.compile(r"([\u3040-\u9fff])"), re.compile(r"[\u3000-\u303f]")
+# Bytes for each character in UTF-8. English that quotes some Chinese has fewer, and is not split.
+_UNSPACED_BYTES = 1.9
 _BLANK_PUNCTUATION = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
 _OPENING_CREDITS = re.compile(
     r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
@@ -53,9 +57,14 @@ class Signature:
 
 
 def _split(text: str) -> list[bytes]:
-    """Split into runs of letters and digits: as bytes, five times faster than by a pattern."""
+    """Split into runs of letters and digits: as bytes, five times faster than by a pattern.
+
+    Chinese and Japanese have no spaces, so there each character is a word.
+    """
     if not text.isascii():
         text = _WIDE_PUNCTUATION.sub(" ", text)
+        if len(text.encode()) > _UNSPACED_BYTES * len(text):
+            text = " ".join(_UNSPACED.split(_CJK_PUNCTUATION.sub(" ", normalize("NFKC", text))))
     return text.encode().translate(_BLANK_PUNCTUATION).split()
 
 
@@ -122,8 +131,13 @@ class Wording:
 
 def _weight(words: list[bytes]) -> int:
     """Weigh words. Names and figures weigh most: they tell two stories of one pattern apart."""
-    plain = sum(word.isalpha() and word.islower() and word not in _NUMBERS for word in words)
+    plain = sum(map(_is_plain, map(bytes.decode, words)))
     return plain + _NAME_WEIGHT * (len(words) - plain)
+
+
+def _is_plain(word: str) -> bool:
+    """Tell a word that is no name or figure. In Chinese any character may be part of a name."""
+    return word.isalpha() and word.islower() and word not in _NUMBERS
 
 
 def are_copies(one: Wording, other: Wording) -> bool:

@@ -1,13 +1,13 @@
 """GDELT's Global Knowledge Graph (GKG), version 2: articles without text, but with their tags."""
 
+import codecs
 import html
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cache
-from types import MappingProxyType
 from typing import NamedTuple
 
 from comention.errors import InputError
@@ -33,9 +33,12 @@ _OTHER_FILES = {
 }
 # The themes left out also mark any story that names the WHO, a sum of money or a crime.
 _FINANCIAL_THEME = re.compile(
-    r"ECON_(?!DEVELOPMENTORGS|WORLDCURRENCIES|IDENTITYTHEFT|COUNTERFEITMONEY)"
-    r"|WB_\d+_(?:MACROECONOMIC|MONETARY_POLICY|FISCAL_POLICY|PUBLIC_FINANCE|FINANCIAL_SECTOR)"
+    r";(?:ECON_(?!DEVELOPMENTORGS|WORLDCURRENCIES|IDENTITYTHEFT|COUNTERFEITMONEY)"
+    r"|WB_\d+_(?:MACROECONOMIC|MONETARY_POLICY|FISCAL_POLICY|PUBLIC_FINANCE|FINANCIAL_SECTOR))"
+    r"[^,;]*,?(\d*)"
 )
+# Half of all themes start with TAX_, for taxonomy: jobs, peoples, diseases and the like.
+_THEME = re.compile(r";(?!TAX_)([^,;]+),(\d+)")
 _TITLE = re.compile(r"<PAGE_TITLE>([^<]*)")
 _STATED_TIME = re.compile(r"<PAGE_PRECISEPUBTIMESTAMP>(\d{14})<")
 _SOURCE_LANGUAGE = re.compile(r"srclc:(\w+)")
@@ -68,23 +71,26 @@ class GkgRecord(NamedTuple):
     places: Sequence[Place] = ()
     people: Sequence[str] = ()  # one for each mention, as are the organisations
     organisations: Sequence[str] = ()
-    themes: Mapping[str, set[str]] = MappingProxyType({})  # with the offsets in the text
+    themes: Sequence[tuple[str, str]] = ()  # each with its offset in the text
 
 
 def is_gkg(file: Input) -> bool:
     """Tell whether a file has rows of GKG 2 among its first lines, or is an empty one."""
-    head = unicode_stream(io.BufferedReader(io.BytesIO(file.head(100_000)))).read()
+    head = file.head(100_000)
     if not head.strip():
         return ".gkg." in file.name.lower()
-    start = _ROW_START.search(head) if head.count("\t") > 4 else None
-    return start is not None and head.count("\n", 0, start.start()) < 5
+    if head.count(b"\t") < 5:
+        return False
+    text = unicode_stream(io.BufferedReader(io.BytesIO(head))).read()
+    start = _ROW_START.search(text)
+    return start is not None and text.count("\n", 0, start.start()) < 5
 
 
 def refuse_other_gdelt_files(file: Input) -> None:
     """Raise InputError for the files of GDELT that lie beside those of GKG 2 and cannot serve."""
-    head = file.head(100_000).decode("utf-8-sig", "replace")
+    head = file.head(100_000).removeprefix(codecs.BOM_UTF8)
     for pattern, what in _OTHER_FILES.items():
-        if re.match(pattern, head):
+        if re.match(pattern.encode(), head):
             raise InputError(
                 f"{file.origin} holds GDELT's {what}."
                 " Take the files of GKG 2, named like 20230702153000.gkg.csv.zip."
@@ -120,7 +126,7 @@ def _record(line: int, cells: list[str]) -> GkgRecord:
         cells[_URL],
         html.unescape(title[1]) if title else "",
         Counter(place.fips for place in places if place.is_country),
-        _is_financial(themes, cells[_THEME_LIST]),
+        _is_financial(cells),
         _sentiment(cells[_TONE]),
         crawled,
         _language(cells[_ID], cells[_TRANSLATION]),
@@ -157,22 +163,17 @@ def _places(cells: list[str]) -> list[Place]:
     return places
 
 
-def _themes(cell: str) -> dict[str, set[str]]:
-    themes: dict[str, set[str]] = {}
-    for written in filter(None, cell.split(";")):
-        theme, _, offset = written.partition(",")
-        if not offset.isdecimal():
-            raise InputError(f"the column of themes holds {quoted(written)}")
-        themes.setdefault(theme, set()).add(offset)
-    return themes
+def _themes(cell: str) -> list[tuple[str, str]]:
+    if cell and not cell.partition(";")[0].rpartition(",")[2].isdecimal():
+        raise InputError(f"the column of themes holds {quoted(cell)}")
+    return _THEME.findall(f";{cell}")
 
 
-def _is_financial(themes: Mapping[str, set[str]], theme_list: str) -> bool:
+def _is_financial(cells: list[str]) -> bool:
     """Ask for financial themes at two places: one is mostly a stray word, such as "markets"."""
-    if not themes:  # an extract without the offsets
-        return any(map(_FINANCIAL_THEME.match, theme_list.split(";")))
-    offsets = (themes[theme] for theme in filter(_FINANCIAL_THEME.match, themes))
-    return len(set().union(*offsets)) >= 2
+    offsets = _FINANCIAL_THEME.findall(f";{cells[_THEMES] or cells[_THEME_LIST]}")
+    # An extract may have only the list without offsets.
+    return len(set(offsets)) >= 2 if cells[_THEMES] else bool(offsets)
 
 
 def _names(cell: str) -> list[str]:

@@ -1,17 +1,19 @@
-"""The articles in a file of JSON Lines, CSV or WARC, each with an address of its own."""
+"""The articles in a table, a web archive or a news database's export."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
 
 from comention.acquire.archives.article import ArchivedArticle, place_of
+from comention.acquire.archives.gdelt import refuse_other_gdelt_files
+from comention.acquire.archives.vendor.exports import is_export, read_export
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
-from comention.files.date_column import date_reader
-from comention.files.named_rows import read_records
+from comention.files.date_column import rows_and_dates
+from comention.files.named_rows import MissingColumns, read_records, table_format
 from comention.files.opening import Input
-from comention.files.rows import BadRow, Row
+from comention.files.rows import BadRow, Row, quoted
 
 _ALIASES = {
     "url": ("link", "uri", "article url", "web url"),
@@ -24,6 +26,7 @@ _ALIASES = {
     "title": ("headline",),
     "source": ("publisher", "publication", "source name"),
 }
+_HINT = "; name its column as in --column text=Inhalt"
 _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
 
 
@@ -32,16 +35,65 @@ def is_warc(file: Input) -> bool:
     return file.head(16).lstrip().startswith(b"WARC/")
 
 
-def read_articles(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle | BadRow]:
+def unit_of(file: Input) -> str:
+    """Name what the ``line`` of a file's articles counts."""
+    if is_warc(file):
+        return "record"
+    if is_export(file):
+        return "document"
+    refuse_other_gdelt_files(file)
+    return {"text": "line", "JSON": "item"}.get(table_format(file), "row")
+
+
+def parse_columns(pairs: Iterable[str]) -> dict[str, str]:
+    """Read what a user says that a table calls its columns. Empty texts are passed over.
+
+    >>> parse_columns(["Text = Inhalt", "", "published=Datum"])
+    {'text': 'Inhalt', 'published': 'Datum'}
+    """
+    columns = {}
+    for pair in filter(str.strip, pairs):
+        name, _, heading = map(str.strip, pair.partition("="))
+        if not heading:
+            raise InputError(f"{quoted(pair)} names no column. Write it as in text=Inhalt.")
+        columns[name.lower()] = heading
+    check_columns(columns)
+    return columns
+
+
+def check_columns(columns: Mapping[str, str]) -> None:
+    """Raise InputError unless all the keys are columns of a table of articles."""
+    if unknown := columns.keys() - {"id", *_ALIASES}:
+        raise InputError(
+            f"{quoted(min(unknown))} is no column of an article. Those are {', '.join(_ALIASES)}"
+            " and id. Write the file's own name after one, as in --column text=Inhalt."
+        )
+
+
+def read_articles(
+    file: Input, dayfirst: bool | None, columns: Mapping[str, str] | None = None
+) -> Iterator[ArchivedArticle | BadRow]:
     """Read a file's articles from its start. A row that cannot be one comes as a BadRow."""
     if is_warc(file):
         from comention.acquire.archives.warc import read_warc  # slow to import
 
         return read_warc(file)
-    optional = ["url", "id", "title", "source"]
-    rows = partial(read_records, file, ["published|html", "text|html"], optional, _ALIASES)
-    read_date = date_reader(file.origin, rows, "published", dayfirst)
-    return (row if isinstance(row, BadRow) else _article(row, file, read_date) for row in rows())
+    if is_export(file):
+        return read_export(file, dayfirst)
+    required, optional = ["published|html", "text|html"], ["url", "id", "title", "source"]
+    read_rows = partial(read_records, file, required, optional, _ALIASES, columns)
+    return _table(file, read_rows, dayfirst)
+
+
+def _table(
+    file: Input, read_rows: Callable[[], Iterator[Row | BadRow]], dayfirst: bool | None
+) -> Iterator[ArchivedArticle | BadRow]:
+    try:
+        rows, read_date = rows_and_dates(file.origin, read_rows, "published", dayfirst)
+        for row in rows:
+            yield row if isinstance(row, BadRow) else _article(row, file, read_date)
+    except MissingColumns as error:
+        raise MissingColumns(f"{error} Name its columns as in --column text=Inhalt.") from None
 
 
 def _article(
@@ -56,7 +108,10 @@ def _article(
     title, text = values.get("title", ""), values.get("text", "")
     html = "" if text else values.get("html", "")
     if not (title or text or html):
-        return BadRow(row.line, "there is no text or html")
+        return BadRow(
+            row.line,
+            "there is no text or html" + _HINT * (not row.values.keys() & {"text", "html"}),
+        )
     written = values.get("published", "")
     try:
         published = read_date(written) if written or not html else None

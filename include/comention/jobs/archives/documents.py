@@ -1,50 +1,68 @@
 """``import documents``: archives of articles, stored batch by batch with a mark to resume from.
 
-The modules that read pages are imported when the first page comes: files of text need none.
+Small files share their batches, so that a thousand of them cost little more than one large file.
 """
 
 import logging
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import groupby, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from comention.acquire.archives.article import ArchivedArticle
-from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg, refuse_other_gdelt_files
-from comention.acquire.archives.reader import is_warc, read_articles
-from comention.acquire.opening import open_inputs
-from comention.acquire.web.addresses import site_of
-from comention.errors import InputError
-from comention.files.opening import Input
+from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
+from comention.acquire.archives.reader import check_columns, read_articles, unit_of
+from comention.acquire.opening import files_of, open_inputs, shown
+from comention.acquire.web.downloads import DownloadFailed
+from comention.errors import ComentionError, InputError
+from comention.files.opening import Input, mention_guessed_encoding
 from comention.files.progress import Progress, no_progress
-from comention.files.rows import BadRow
-from comention.jobs.archives.summary import AllRowsBad, Summary, mention_guessed_encoding
+from comention.files.rows import BadRow, joined_errors
+from comention.jobs.archives.cleaning import clean, finish_pages
+from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
-from comention.parallel import ordered_map, worker_pool
+from comention.parallel import CRASHED, isolated_pool, map_batches
+from comention.store.corpus.addresses import last_document
 from comention.store.corpus.documents import add_documents
 from comention.store.corpus.entities import save_ontology
-from comention.store.corpus.imports import Mark, load_mark, save_mark
+from comention.store.corpus.imports import Mark, load_mark, load_marks, save_marks
+from comention.store.corpus.languages import counted_languages
 from comention.store.corpus.tagged import GDELT, add_tagged
 from comention.store.corpus.totals import status_counts
-from comention.store.db.database import Database
-from comention.store.feeds.url_trees import load_template, save_template
-from comention.text.document import Draft, Prepared, prepare
-from comention.text.html.url_tree import SiteTemplate
-
-if TYPE_CHECKING:
-    from comention.text.html.extraction import ParsedPage
+from comention.store.feeds.url_trees import save_template
+from comention.text.hashing import stable_hash
 
 log = logging.getLogger(__name__)
 
-R = TypeVar("R", bound=ArchivedArticle | GkgRecord | BadRow)
 T = TypeVar("T")
 
 # A batch is one transaction and one task for a worker. It ends at either size.
 _BATCH_ROWS, _BATCH_CHARACTERS = 1000, 3_000_000
-# Content systems export their markup as "text".
-_MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
+_SMALL_BYTES = 300_000  # unpacked; a tenth of a batch
+
+
+@dataclass
+class Imported:
+    """What became of a file, a zip or a folder that the user named."""
+
+    source: str | Path
+    summary: Summary = field(default_factory=Summary)
+    errors: list[ComentionError] = field(default_factory=list)
+    unfinished: int = 0  # its paths that are not yet opened, and its files under way
+
+    @property
+    def error(self) -> ComentionError | None:
+        """Why some of it could not be imported, if that is so."""
+        if len(self.errors) == 1 and not self.summary.documents:
+            return self.errors[0]
+        if not self.errors:
+            return None
+        rest = f"Imported from {shown(self.source)}: {self.summary}."
+        return InputError(f"{joined_errors(self.errors)} {rest}")
 
 
 def import_documents(
@@ -55,165 +73,246 @@ def import_documents(
     again: bool = False,
     workers: int | None = None,
     progress: Progress = no_progress,
+    columns: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Import a file, or each file in a zip, from where an earlier run stopped."""
-    summary = Summary()
-    with worker_pool(workers) as pool, open_inputs(source, progress=progress) as files:
-        for file in files:
-            key = f"{file.digest()} dayfirst={dayfirst}"
-            if is_gkg(file):
-                key += f" {sorted(ws.settings.analysis.languages)}"
-            with ws.db.claim(f"import {key}", wait=True):
-                with ws.db.read() as connection:
-                    mark = Mark() if again else load_mark(connection, key)
-                if mark.finished:
-                    summary.finished_before += 1
-                else:
-                    _FileImport(ws, file, key, mark.line, summary, progress).run(pool, dayfirst)
-    return summary
+    """Import a file, or all in a zip or a folder, from where an earlier run stopped.
+
+    ``columns`` gives the names that a table has for ``text``, ``published`` and the others.
+    """
+    done: list[Imported] = []
+    run = DocumentImport(ws, done.append, dayfirst, again, columns or {}, progress)
+    run.run([source], workers)
+    if error := done[0].error:
+        raise error
+    return done[0].summary
+
+
+@dataclass(eq=False)
+class _File:
+    """The import of one file."""
+
+    input: Input
+    whole: Imported
+    key: str
+    is_gkg: bool
+    share: tuple[int, int]  # which of how many files of the run, for the progress
+    unit: str = "line"
+    line: int = 0  # the last that is stored
+    has_good_rows: bool = False
+    error: InputError | None = None
+
+
+class _Part(NamedTuple):
+    """The rows of one file in a batch."""
+
+    file: _File
+    rows: list[Any]
+    is_last: bool
+    position: tuple[int, int]
 
 
 @dataclass
-class _FileImport:
-    """The import of one file, from the line after ``resume_after``."""
+class DocumentImport:
+    """One run over files, zips and folders. ``done`` is told of each, in their order.
+
+    One that cannot be read does not stop the others.
+    """
 
     ws: Workspace
-    file: Input
-    key: str
-    resume_after: int
-    summary: Summary
-    progress: Progress
-    unit: str = "line"
-    damage: InputError | None = None
+    done: Callable[[Imported], object]
+    dayfirst: bool | None = None
+    again: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    progress: Progress = no_progress
+    _under_way: deque[Imported] = field(default_factory=deque, init=False)
 
-    def run(self, pool: Executor, dayfirst: bool | None) -> None:
-        if is_warc(self.file):
-            self.unit = "record"
-        elif not is_gkg(self.file):
-            refuse_other_gdelt_files(self.file)
-            mention_guessed_encoding(self.file)
-        if self.resume_after:
-            log.info("%s: resuming after %s %d.", self.file.origin, self.unit, self.resume_after)
-        if is_gkg(self.file):
-            self._store_gkg()
-        else:
-            self._store_articles(pool, dayfirst)
-        if self.damage:
-            raise InputError(f"{self.damage} Up to there: {self.summary}.") from self.damage
-        useless = self.summary.all_bad and not self.resume_after
-        with self.ws.db.write() as connection:
-            save_mark(connection, self.key, Mark(finished=not useless))
-        if useless:
-            raise AllRowsBad(self.file.origin)
+    def run(self, sources: Iterable[str | Path], workers: int | None = None) -> None:
+        """Import everything, with one set of workers."""
+        check_columns(self.columns)
+        with self.ws.db.read() as connection:
+            languages = counted_languages(connection)
+        if languages != set(self.ws.settings.analysis.languages):
+            from comention.jobs.corpus.annotate import follow_languages  # slow to import
 
-    def _store_articles(self, pool: Executor, dayfirst: bool | None) -> None:
-        batches = self._batches(read_articles(self.file, dayfirst))
-        for last_line, cleaned in ordered_map(pool, clean_batch, batches):
-            rows, templates = finish_pages(self.ws.db, cleaned)
-            prepared = self._good(rows)
-            with self.ws.db.write(lock="documents") as connection:
-                # A batch can also turn stored documents into copies of its own.
-                copies = status_counts(connection).get("duplicate", 0)
-                new = [each.status for each in add_documents(connection, prepared) if each.new]
-                copies = status_counts(connection).get("duplicate", 0) - copies
-                for site, template in sorted(templates.items()):
-                    save_template(connection, site, template)
-                save_mark(connection, self.key, Mark(last_line))
-            self.summary.duplicates += copies
-            self.summary.not_english += new.count("not_english")
-            self._count(len(new), len(prepared))
-
-    def _store_gkg(self) -> None:
-        from comention.jobs.archives.gdelt import tagger_for  # other files need none
-
-        tagger = tagger_for(self.ws.home, self.ws.settings)
-        for batch in self._batches(read_gkg(self.file)):
-            tagged = [tagger.tagged(record) for record in self._good(batch)]
-            with self.ws.db.write(lock="documents") as connection:
-                save_ontology(connection, tagger.ontology)
-                new = add_tagged(connection, GDELT, tagged, GDELT).new
-                save_mark(connection, self.key, Mark(batch[-1].line))
-            self._count(new, len(tagged))
-
-    def _batches(self, rows: Iterable[R]) -> Iterator[list[R]]:
-        """Group the rows still to store. Damage ends them, so that all before it is kept."""
-        batch: list[R] = []
-        size = 0
-        try:
-            for row in rows:
-                if row.line <= self.resume_after:
+            follow_languages(self.ws)
+        with isolated_pool(workers) as pool, closing(self._files(sources)) as files:
+            for large, group in groupby(files, _unless_small):
+                if large is None:
+                    self._store_articles(pool, group)
                     continue
-                full = len(batch) >= _BATCH_ROWS or size >= _BATCH_CHARACTERS
-                if full and row.line > batch[-1].line:  # a mark never splits a line
-                    yield batch
-                    batch, size = [], 0
-                batch.append(row)
-                size += len(row.text) + len(row.html) if isinstance(row, ArchivedArticle) else 0
+                # Another import of the same file is waited for, and its work is not done again.
+                with self.ws.db.claim(f"import {large.key}", wait=True):
+                    with self.ws.db.read() as connection:
+                        wanted = self._resume(large, load_mark(connection, large.key))
+                    if wanted and large.is_gkg:
+                        self._store_gkg(large)
+                    elif wanted:
+                        self._store_articles(pool, [large])
+        self._tell_done()
+
+    def _files(self, sources: Iterable[str | Path]) -> Generator[_File, None, None]:
+        """Open each file that is still to be imported. It is closed when the next is asked for."""
+        paths: list[tuple[Imported, str | Path]] = []
+        for whole in map(Imported, sources):
+            self._under_way.append(whole)
+            try:
+                found = files_of(whole.source)
+                whole.unfinished = len(found)
+                paths += [(whole, path) for path in found]
+            except InputError as error:
+                whole.errors.append(error)
+        with self.ws.db.read() as connection:
+            marks = load_marks(connection)
+        for number, (whole, path) in enumerate(paths):
+            try:
+                with open_inputs(path, progress=self.progress) as inputs:
+                    for each in inputs:
+                        file = self._file(each, whole, (number, len(paths)))
+                        if self._resume(file, marks.get(file.key, Mark())):
+                            yield file
+            except (InputError, DownloadFailed) as error:
+                whole.errors.append(error)
+            whole.unfinished -= 1
+
+    def _file(self, opened: Input, whole: Imported, share: tuple[int, int]) -> _File:
+        whole.unfinished += 1
+        of_gdelt = is_gkg(opened)
+        # With other options a file gives other documents, and is read again.
+        options = self.ws.settings.analysis.languages if of_gdelt else self.columns.items()
+        key = f"{opened.digest()} {stable_hash(repr((self.dayfirst, sorted(options)))):x}"
+        return _File(opened, whole, key, of_gdelt, share)
+
+    def _resume(self, file: _File, mark: Mark) -> bool:
+        """Go on from a file's mark, and tell whether anything is left."""
+        if mark.finished and not self.again:
+            file.whole.summary.finished_before += 1
+            file.whole.unfinished -= 1
+            return False
+        file.line = 0 if self.again else mark.line
+        file.has_good_rows = file.line > 0
+        return True
+
+    def _rows(self, file: _File) -> Iterator[ArchivedArticle | GkgRecord | BadRow]:
+        """Read the rows still to store. Damage ends them, so that all before it is kept."""
+        opened, stored = file.input, file.line
+        try:
+            rows: Iterator[ArchivedArticle | GkgRecord | BadRow]
+            if file.is_gkg:
+                rows = read_gkg(opened)
+            else:
+                file.unit = unit_of(opened)
+                if file.unit != "record":  # each page of a web archive has its own encoding
+                    mention_guessed_encoding(opened)
+                rows = read_articles(opened, self.dayfirst, self.columns)
+            if stored:
+                log.info("%s: resuming after %s %d.", opened.origin, file.unit, stored)
+            yield from (row for row in rows if row.line > stored)
         except InputError as error:
-            self.damage = error
+            file.error = error
+
+    def _batches(self, files: Iterable[_File]) -> Iterator[list[_Part]]:
+        batch: list[_Part] = []
+        count = size = 0
+        for file in files:
+            rows: list[Any] = []
+            for row in self._rows(file):
+                full = count >= _BATCH_ROWS or size >= _BATCH_CHARACTERS
+                if full and not (rows and row.line == rows[-1].line):  # a mark never splits a line
+                    yield [*batch, _Part(file, rows, False, file.input.progress())]
+                    batch, rows, count, size = [], [], 0, 0
+                rows.append(row)
+                count += 1
+                size += len(row.text) + len(row.html) if isinstance(row, ArchivedArticle) else 0
+            batch.append(_Part(file, rows, True, file.input.progress()))
         if batch:
             yield batch
 
-    def _good(self, rows: Sequence[T | BadRow]) -> list[T]:
-        """Report the bad rows, and return the others."""
-        for row in rows:
-            if isinstance(row, BadRow):
-                self.summary.skip(self.file.origin, row, self.unit)
-        return [row for row in rows if not isinstance(row, BadRow)]
+    def _store_articles(self, pool: Executor, files: Iterable[_File]) -> None:
+        sent: deque[list[_Part]] = deque()
 
-    def _count(self, new: int, offered: int) -> None:
-        self.summary.new += new
-        self.summary.known += offered - new
-        self.progress(*self.file.progress())
+        def rows_to_clean() -> Iterator[list[ArchivedArticle | BadRow]]:
+            for batch in self._batches(files):
+                sent.append(batch)
+                yield [row for part in batch for row in part.rows]
+
+        for cleaned in map_batches(pool, clean, rows_to_clean(), _crashed):
+            batch = sent.popleft()
+            finished, templates = finish_pages(self.ws.db, cleaned)
+            rows = iter(finished)
+            good = [_good(part.file, [*islice(rows, len(part.rows))]) for part in batch]
+            with self.ws.db.write(lock="documents") as connection:
+                last, before = last_document(connection), status_counts(connection)
+                outcomes = iter(add_documents(connection, [row for each in good for row in each]))
+                copies = status_counts(connection).get("duplicate", 0) - before.get("duplicate", 0)
+                for site, template in sorted(templates.items()):
+                    save_template(connection, site, template)
+                save_marks(connection, {part.file.key: _mark(part) for part in batch})
+            for part, prepared in zip(batch, good, strict=True):
+                for id_, status, _, stored in islice(outcomes, len(prepared)):
+                    part.file.whole.summary.count(stored, status, was_known=id_ <= last)
+                    copies -= stored and id_ > last and status == "duplicate"
+            # A batch can also turn stored documents into copies of its own.
+            batch[-1].file.whole.summary.duplicates += max(copies, 0)
+            self._close(batch)
+
+    def _store_gkg(self, file: _File) -> None:
+        from comention.jobs.archives.gdelt import tagger_for  # other files need no ontology
+
+        tagger, summary = tagger_for(self.ws.home, self.ws.settings), file.whole.summary
+        for (part,) in self._batches([file]):
+            tagged = [*map(tagger.tagged, _good(file, part.rows))]
+            with self.ws.db.write(lock="documents") as connection:
+                save_ontology(connection, tagger.ontology)
+                before = status_counts(connection)
+                new, replaced = add_tagged(connection, GDELT, tagged, GDELT)
+                added = Counter(status_counts(connection)) - Counter(before)
+                save_marks(connection, {file.key: _mark(part)})
+            summary.new += new
+            summary.replaced += replaced
+            summary.known += len(tagged) - new - replaced
+            summary.duplicates += added["duplicate"]
+            summary.not_english += added["not_english"]
+            self._close([part])
+
+    def _close(self, batch: Sequence[_Part]) -> None:
+        """Report a stored batch, and the files that end in it."""
+        for file, rows, is_last, _ in batch:
+            file.line = rows[-1].line if rows else file.line
+            if is_last:
+                file.whole.unfinished -= 1
+                if file.error or (file.line and not file.has_good_rows):
+                    file.whole.errors.append(file.error or AllRowsBad(file.input.origin))
+        (number, files), (read, size) = batch[-1].file.share, batch[-1].position
+        self.progress(number * size + read, files * size)
+        self._tell_done()
+
+    def _tell_done(self) -> None:
+        while self._under_way and not self._under_way[0].unfinished:
+            self.done(self._under_way.popleft())
 
 
-class Parsed(NamedTuple):
-    """A page that a worker has parsed, and that its site's template has yet to be applied to."""
-
-    article: ArchivedArticle
-    page: "ParsedPage"
+def _unless_small(file: _File) -> _File | None:
+    return file if file.is_gkg or len(file.input.head(_SMALL_BYTES)) == _SMALL_BYTES else None
 
 
-def clean_batch(
-    batch: Sequence[ArchivedArticle | BadRow],
-) -> tuple[int, list[Prepared | Parsed | BadRow]]:
-    """Do a worker's part for each row, which needs no database. Also gives the last line."""
-    return batch[-1].line, [row if isinstance(row, BadRow) else _clean(row) for row in batch]
+def _crashed(row: ArchivedArticle | BadRow) -> BadRow:
+    return BadRow(row.line, CRASHED)
 
 
-def _clean(article: ArchivedArticle) -> Prepared | Parsed | BadRow:
-    line, url, address, source, title, published, text, html, charset, _ = article
-    try:
-        if html or published is None:
-            from comention.text.html.extraction import read_page
-
-            return Parsed(article._replace(html=""), read_page(html, url, charset=charset))
-        if _MARKUP.search(text):
-            from comention.text.html.blocks import html_to_text
-
-            text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
-        return prepare(Draft(url, address, title, text, source, published))
-    except InputError as error:
-        return BadRow(line, str(error))
+def _good(file: _File, rows: Sequence[T | BadRow]) -> list[T]:
+    """Report the bad rows, and return the others."""
+    for row in rows:
+        if isinstance(row, BadRow):
+            file.whole.summary.skip(file.input.origin, row, file.unit)
+    good = [row for row in rows if not isinstance(row, BadRow)]
+    file.has_good_rows |= bool(good)
+    return good
 
 
-def finish_pages(
-    db: Database, rows: Sequence[Prepared | Parsed | BadRow]
-) -> tuple[list[Prepared | BadRow], dict[str, SiteTemplate]]:
-    """Apply the sites' templates to the parsed pages. Also gives the templates, newly taught."""
-    sites = {site_of(row.article.url) for row in rows if isinstance(row, Parsed)} - {""}
-    with db.read() as connection:
-        templates = {site: load_template(connection, site) for site in sites}
-    return [_finish(row, templates) if isinstance(row, Parsed) else row for row in rows], templates
-
-
-def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | BadRow:
-    from comention.acquire.archives.pages import draft_of_page
-    from comention.text.html.extraction import finish
-
-    article = parsed.article
-    page = finish(parsed.page, templates.get(site_of(article.url)))
-    try:
-        return prepare(draft_of_page(article, page))
-    except InputError as error:
-        return BadRow(article.line, str(error))
+def _mark(part: _Part) -> Mark:
+    """Say how far a file has come. One with only bad rows starts again, and fails again."""
+    file = part.file
+    line = part.rows[-1].line if part.rows else file.line
+    if line and not file.has_good_rows:
+        return Mark()
+    return Mark(line, finished=part.is_last and not file.error)

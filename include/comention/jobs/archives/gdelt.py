@@ -69,15 +69,14 @@ class RowTagger:
         """Make a document of a row."""
         mentions = Counter(self._countries(record))
         mentions.update(filter(None, map(self._actor, (*record.people, *record.organisations))))
-        offsets: dict[str, set[str]] = {}  # several themes mark one word
-        for theme, places in record.themes.items():
-            if term := self._term(theme):
-                offsets.setdefault(term, set()).update(places)
+        # Several themes mark one word, which counts once.
+        terms = {(term, offset) for theme, offset in record.themes if (term := self._term(theme))}
+        mentions.update(term for term, _ in terms)
         url, address = place_of(record.url) if is_web_address(record.url) else (None, None)
         return Tagged(
             reference=record.id,
             published=record.published,
-            mentions={**mentions, **{term: len(places) for term, places in offsets.items()}},
+            mentions=dict(mentions),
             url=url,
             address=address,
             title=record.title or None,
@@ -123,8 +122,7 @@ class RowTagger:
         return found if found and self.ontology.entities[found].kind not in _NO_ACTORS else None
 
     def _find_term(self, theme: str) -> str | None:
-        # TAX_ stands for taxonomy: jobs, peoples, diseases and the like.
-        if theme.startswith("TAX_") or not (named := _THEME.fullmatch(theme)):
+        if not (named := _THEME.fullmatch(theme)):
             return None
         name = _TERMS.get(named[1], named[1].lower())
         for found in filter(None, map(self.ontology.find, (name, name.removesuffix("s")))):

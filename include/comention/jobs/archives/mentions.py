@@ -14,11 +14,11 @@ from comention.acquire.opening import open_inputs
 from comention.errors import InputError
 from comention.files.date_column import date_reader
 from comention.files.named_rows import read_records
-from comention.files.opening import Input
+from comention.files.opening import Input, mention_guessed_encoding
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow, quoted
 from comention.files.sorting import sorted_on_disk
-from comention.jobs.archives.summary import AllRowsBad, Summary, mention_guessed_encoding
+from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.ontology import Ontology, load_ontology
 from comention.store.corpus.entities import save_ontology

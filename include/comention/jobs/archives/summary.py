@@ -4,8 +4,6 @@ import logging
 from dataclasses import dataclass
 
 from comention.errors import InputError
-from comention.files.decoding import text_stream
-from comention.files.opening import Input
 from comention.files.rows import BadRow
 from comention.wording import counted
 
@@ -38,9 +36,10 @@ class Summary:
             return "imported before; --again reads it once more"
         counts = {
             "of them duplicates": self.duplicates,
-            "of them not in English": self.not_english,
+            "of them in a language that does not count": self.not_english,
             "replaced": self.replaced,
             "already stored": self.known,
+            f"file{'s' * (self.finished_before != 1)} imported before": self.finished_before,
             f"bad row{'s' * (self.bad_rows != 1)} skipped": self.bad_rows,
         }
         parts = (f", {count:,} {what}" for what, count in counts.items() if count)
@@ -56,6 +55,17 @@ class Summary:
         """Whether there were rows, and all were bad."""
         return self.bad_rows > 0 and not self.documents
 
+    def count(self, stored: bool, status: str, *, was_known: bool) -> None:
+        """Count one article, given whether it was stored and whether its address was known."""
+        if not stored:
+            self.known += 1
+        elif was_known:
+            self.replaced += 1
+        else:
+            self.new += 1
+            self.duplicates += status == "duplicate"
+            self.not_english += status == "not_english"
+
     def skip(self, origin: str, row: BadRow, unit: str = "line") -> None:
         """Report a bad row. After the first few, only a verbose log shows them."""
         self.bad_rows += 1
@@ -63,14 +73,3 @@ class Summary:
         log.log(level, "%s, %s %d: %s.", origin, unit, row.line, row.reason.rstrip("."))
         if self.bad_rows == _BAD_ROWS_SHOWN + 1 and not log.isEnabledFor(logging.DEBUG):
             log.warning("More bad rows are only counted; --verbose lists them all.")
-
-
-def mention_guessed_encoding(file: Input) -> None:
-    """Warn if a file is in a legacy code page, since that can only be guessed."""
-    encoding = text_stream(file.stream).encoding
-    if not encoding.startswith("utf"):
-        log.warning(
-            "%s is not UTF-8 and is read as %s. If accents come out wrong, save it as UTF-8.",
-            file.origin,
-            encoding,
-        )

@@ -65,24 +65,24 @@ def _read(fetched: Download) -> _Reading:
     from comention.jobs.archives.gdelt import tagger_for
 
     name = fetched.file.name.partition(" ")[0]
+    tagger = tagger_for(fetched.home, fetched.settings)
+    tagged, bad, rows = [], [], 0
     with fetched.path.open("rb") as saved:
         if not saved.peek(1):
             raise InputError(f"{name} has no bytes, where a zip is expected.")
-        files = inputs_in(saved, name, name, _MAX_UNPACKED_BYTES)
-        rows = [row for file in files for row in _rows(file)]
-    bad = [row for row in rows if isinstance(row, BadRow)]
-    if len(bad) > _MAX_BAD_SHARE * len(rows):
+        for file in inputs_in(saved, name, name, _MAX_UNPACKED_BYTES):
+            for row in _rows(file):
+                rows += 1
+                if isinstance(row, BadRow):
+                    bad.append(row)
+                elif row.language in fetched.settings.analysis.languages:
+                    tagged.append(tagger.tagged(row))
+    if len(bad) > _MAX_BAD_SHARE * rows:
         raise InputError(
-            f"{name} is not in the format of GKG 2: {len(bad):,} of its {len(rows):,} rows are bad,"
+            f"{name} is not in the format of GKG 2: {len(bad):,} of its {rows:,} rows are bad,"
             f" as is line {bad[0].line}: {bad[0].reason}."
         )
-    tagger, languages = (
-        tagger_for(fetched.home, fetched.settings),
-        fetched.settings.analysis.languages,
-    )
-    good = [row for row in rows if isinstance(row, GkgRecord)]
-    tagged = [tagger.tagged(row) for row in good if row.language in languages]
-    return _Reading(tagged, len(good) - len(tagged), bad)
+    return _Reading(tagged, rows - len(tagged) - len(bad), bad)
 
 
 def _rows(file: Input) -> Iterator[GkgRecord | BadRow]:

@@ -1,30 +1,45 @@
 """Adding documents. Every function here needs the write lock named ``documents``."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
-from comention.store.corpus.addresses import UNFINISHED, known_addresses, number_addresses
-from comention.store.corpus.duplicates import group_copies
+from comention.store.corpus.addresses import (
+    UNFINISHED,
+    known_addresses,
+    number_addresses,
+    without_text,
+)
+from comention.store.corpus.annotations import delete_annotations
+from comention.store.corpus.duplicates import ANNOTATED, group_copies, join_copies, ungroup
 from comention.store.corpus.editions import WAITING
-from comention.store.corpus.fulltext import add_texts
+from comention.store.corpus.fulltext import add_texts, read_texts, remove_texts
+from comention.store.corpus.languages import counted_languages
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
+from comention.text.best_copy import is_fuller
 from comention.text.cleaning import clean_line, clean_name, storable
 from comention.text.document import Draft, Prepared
+from comention.text.duplicates import Signature
 
 log = logging.getLogger(__name__)
 
-Reservation = Draft  # one whose text is still to be downloaded
+_content = attrgetter("title", "text", "published", "partial", "text_origin")
+# What a record loses when a text replaces it.
+_BLANK: dict[str, Any] = dict.fromkeys(
+    (*ANNOTATED, "duplicate_of", "failure", "reference", "tagger")
+)
 
 
 class Outcome(NamedTuple):
-    """What became of an article. It is ``new`` unless its address was stored already."""
+    """What became of an article. It is ``new`` if it was stored, or is to be downloaded."""
 
     id: int
     status: str
@@ -33,7 +48,10 @@ class Outcome(NamedTuple):
 
 
 def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
-    """Record the articles at unknown addresses as pending. Their texts are still to come."""
+    """Record the articles at unknown addresses as pending. Their texts are still to come.
+
+    One that is stored without a text, as GDELT's rows are, is ``new`` too, and stays as it is.
+    """
     known = known_addresses(connection, (article.address for article in articles))
     new: dict[str, Draft] = {}
     for article in articles:
@@ -47,7 +65,8 @@ def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
     with retallied(connection, rows):
         insert_documents(connection, rows)
     ids |= {address: found.id for address, found in known.items()}
-    return _outcomes(connection, [ids[article.address] for article in articles], set(rows))
+    textless = without_text(connection, (k for k in known.values() if k.status not in UNFINISHED))
+    return _outcomes(connection, [ids[each.address] for each in articles], {*rows, *textless})
 
 
 def mark_failed(connection: Connection, id_: int, reason: str) -> None:
@@ -57,30 +76,105 @@ def mark_failed(connection: Connection, id_: int, reason: str) -> None:
         connection.execute(unfinished.values(status="failed", failure=clean_line(reason)))
 
 
-def add_documents(connection: Connection, batch: Sequence[Prepared]) -> list[Outcome]:
-    """Store the documents whose addresses are unknown, pending or failed, and group the copies."""
+def add_documents(
+    connection: Connection, batch: Sequence[Prepared], *, revised: bool = False
+) -> list[Outcome]:
+    """Store articles with their texts, and group the copies.
+
+    At a known address an article replaces a record without a text, or a poorer text. If it is
+    ``revised`` by its publisher, it replaces any text that differs.
+    """
     known = known_addresses(connection, (prepared.draft.address for prepared in batch))
-    wanted: dict[str, Prepared] = {}
-    for prepared in batch:
-        address = prepared.draft.address
-        if address not in known or known[address].status in UNFINISHED:
-            wanted.setdefault(address, prepared)
-        else:
-            log.debug("%s is dropped: its address is stored already.", prepared.draft.url)
+    textless = without_text(connection, known.values())
+    with_text = {found.id: address for address, found in known.items() if found.id not in textless}
+    wanted = _improvements(connection, batch, with_text, revised)
     ids = number_addresses(connection, (address for address in wanted if address not in known))
     inserted = set(ids.values())
     ids |= {address: found.id for address, found in known.items()}
     new = {ids[address]: prepared for address, prepared in wanted.items()}
+    replaced = [known[address] for address in wanted if address in known]
 
-    rows = {id_: _row(prepared) for id_, prepared in new.items()}
+    languages = counted_languages(connection)
+    rivals = _clear_texts(connection, with_text.keys() & new, languages)
+    same = _rows_of_same_story(connection, textless & new.keys())
+    rows = {id_: _row(prepared, languages) for id_, prepared in new.items()}
     with retallied(connection, rows):
         insert_documents(connection, {id_: rows[id_] for id_ in rows if id_ in inserted})
-        update_rows(connection, documents, {id_: rows[id_] for id_ in rows.keys() - inserted})
-    signatures = {id_: prepared.signature for id_, prepared in new.items() if prepared.signature}
-    drafts = ((id_, new[id_].draft) for id_ in signatures)
-    add_texts(connection, [(id_, rows[id_]["day"], each.title, each.text) for id_, each in drafts])
-    group_copies(connection, signatures)
+        update_rows(connection, documents, {one.id: _BLANK | rows[one.id] for one in replaced})
+    delete_annotations(connection, [one.id for one in replaced if one.status == "kept"])
+    texts = [(id_, rows[id_]["day"], one.draft.title, one.draft.text) for id_, one in new.items()]
+    add_texts(connection, texts)
+    group_copies(connection, rivals | {id_: one.signature for id_, one in new.items()})
+    join_copies(connection, same)
     return _outcomes(connection, [ids[prepared.draft.address] for prepared in batch], set(new))
+
+
+def withdraw_documents(connection: Connection, reasons: Mapping[int, str]) -> None:
+    """Take the texts from documents whose pages hold no article after all, and mark them failed."""
+    rivals = _clear_texts(connection, reasons.keys(), counted_languages(connection))
+    textless = _BLANK | dict.fromkeys(("words", "language", "text_origin", "partial"))
+    failed = {
+        id_: textless | {"status": "failed", "failure": clean_line(reason)}
+        for id_, reason in reasons.items()
+    }
+    with retallied(connection, failed):
+        update_rows(connection, documents, failed)
+    delete_annotations(connection, failed)
+    group_copies(connection, rivals)
+
+
+def _improvements(
+    connection: Connection, batch: Sequence[Prepared], with_text: Mapping[int, str], revised: bool
+) -> dict[str, Prepared]:
+    """Pick, for each address, the article that is better than what is stored there."""
+    best: dict[str, Draft] = {}
+    if with_text:
+        texts = read_texts(connection, with_text)
+        query = select(documents).where(among(connection, documents.c.id, texts))
+        for row in connection.execute(query):
+            stored = Draft(row.url, with_text[row.id], *texts[row.id], row.source, row.published)
+            best[stored.address] = replace(stored, text_origin=row.text_origin, partial=row.partial)
+    wanted = {}
+    for prepared in batch:
+        new, old = prepared.draft, best.get(prepared.draft.address)
+        if old is None or is_fuller(new, old) or (revised and _content(new) != _content(old)):
+            best[new.address], wanted[new.address] = new, prepared
+        else:
+            log.debug("%s is dropped: its address is stored already.", new.url)
+    return wanted
+
+
+def _clear_texts(
+    connection: Connection, ids: Collection[int], languages: Collection[str]
+) -> dict[int, Signature]:
+    """Delete texts that are being replaced, and free their copies. Returns those to group again."""
+    if not ids:
+        return {}
+    rivals = ungroup(connection, ids)
+    remove_texts(connection, ids)
+    query = select(documents.c.id, documents.c.language).where(
+        among(connection, documents.c.id, rivals), documents.c.status == "duplicate"
+    )
+    freed = {
+        id_: _state(language in languages) | {"duplicate_of": None}
+        for id_, language in connection.execute(query)
+    }
+    with retallied(connection, freed):
+        update_rows(connection, documents, freed)
+    return rivals
+
+
+def _rows_of_same_story(connection: Connection, ids: Collection[int]) -> list[tuple[int, int]]:
+    """Pair those of GDELT's rows that are copies with their originals, which a text will beat."""
+    if not ids:
+        return []
+    original = documents.alias()
+    query = select(documents.c.id, original.c.id).where(
+        among(connection, documents.c.id, ids),
+        original.c.id == documents.c.duplicate_of,
+        original.c.words.is_(None),
+    )
+    return [(copy, kept) for copy, kept in connection.execute(query)]
 
 
 def insert_documents(connection: Connection, rows: Mapping[int, Mapping[str, Any]]) -> None:
@@ -102,21 +196,24 @@ def _heading(article: Draft) -> dict[str, Any]:
     }
 
 
-def _row(prepared: Prepared) -> dict[str, Any]:
-    draft, signature = prepared.draft, prepared.signature
-    if not signature:
+def _row(prepared: Prepared, languages: Collection[str]) -> dict[str, Any]:
+    draft, counts = prepared.draft, prepared.language in languages
+    if not counts:
         log.debug("%s does not count: its language is %s.", draft.url, prepared.language)
     return {
         **_heading(draft),
+        **_state(counts),
         "title": draft.title,
         "text_origin": draft.text_origin,
         "partial": draft.partial,
         "language": prepared.language,
-        "status": "kept" if signature else "not_english",
-        "edition": WAITING if signature else None,
-        "words": signature.words if signature else None,
-        "failure": None,
+        "words": prepared.signature.words,
     }
+
+
+def _state(counts: bool) -> dict[str, Any]:
+    """Give the status and the edition of a text that is not yet annotated."""
+    return {"status": "kept" if counts else "not_english", "edition": WAITING if counts else None}
 
 
 def _outcomes(connection: Connection, ids: Sequence[int], new: set[int]) -> list[Outcome]:

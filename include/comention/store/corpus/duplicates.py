@@ -7,7 +7,7 @@ a few holders of each band, so a copy is missed if earlier texts have filled all
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -19,7 +19,7 @@ from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.documents import copy_keys, documents, signatures
 from comention.text.best_copy import copy_rank
-from comention.text.duplicates import Signature, Wording, are_copies
+from comention.text.duplicates import Signature, Wording, are_copies, signature_of
 
 log = logging.getLogger(__name__)
 
@@ -28,9 +28,11 @@ log = logging.getLogger(__name__)
 _PER_BAND = 4
 # Sites take a wire story up within this many days.
 _KEY_DAYS = 2
-_ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity")
+# The columns of ``documents`` that an annotation fills.
+ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity")
+_KEPT_FOR = func.coalesce(documents.c.duplicate_of, documents.c.id)
 
-_Pairs = list[tuple[int, int]]
+_Pairs = Sequence[tuple[int, int]]
 
 
 class _Groups:
@@ -51,7 +53,7 @@ class _Groups:
 
 def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
     """Index documents that were just stored as kept, and merge them with their copies."""
-    _merge(connection, *_index(connection, new))
+    join_copies(connection, *_index(connection, new))
 
 
 def group_by_keys(connection: Connection, new: Mapping[int, tuple[int, Sequence[int]]]) -> None:
@@ -75,16 +77,35 @@ def group_by_keys(connection: Connection, new: Mapping[int, tuple[int, Sequence[
                 holders[hash_][day] = id_
                 rows.append((day, hash_, id_))
     insert_rows(connection, copy_keys, copy_keys.c.keys(), sorted(rows))
-    _merge(connection, same, [])
+    join_copies(connection, same)
 
 
-def _merge(connection: Connection, same: _Pairs, similar: _Pairs) -> None:
+def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature]:
+    """Take the groups of these texts out of the index, before the texts are replaced.
+
+    Returns the other texts of those groups, which the caller must group again.
+    """
+    kept = select(_KEPT_FOR).where(among(connection, documents.c.id, ids))
+    roots = set(connection.scalars(kept))
+    copies = select(documents.c.id).where(among(connection, documents.c.duplicate_of, roots))
+    texts = read_texts(connection, {*roots, *connection.scalars(copies)})
+    indexed = {id_: signature_of(*text) for id_, text in texts.items()}
+    hashes = {hash_ for each in indexed.values() for hash_ in (each.exact, *each.bands)}
+    connection.execute(
+        signatures.delete().where(
+            among(connection, signatures.c.hash, hashes),
+            among(connection, signatures.c.document, indexed),
+        )
+    )
+    return {id_: indexed[id_] for id_ in sorted(indexed.keys() - ids)}
+
+
+def join_copies(connection: Connection, same: _Pairs, similar: _Pairs = ()) -> None:
     """Join the groups of the ``same`` pairs, and of the ``similar`` whose texts are copies."""
     involved = {id_ for pair in (*same, *similar) for id_ in pair}
     if not involved:
         return
-    kept = func.coalesce(documents.c.duplicate_of, documents.c.id)
-    query = select(documents.c.id, kept).where(among(connection, documents.c.id, involved))
+    query = select(documents.c.id, _KEPT_FOR).where(among(connection, documents.c.id, involved))
     kept_for: dict[int, int] = dict(connection.execute(query).all())
     groups = _Groups(kept_for.items())
     texts = read_texts(connection, {id_ for pair in similar for id_ in pair})
@@ -145,7 +166,7 @@ def _keep_the_best(connection: Connection, merged: list[list[int]]) -> None:
     )
     moved = {id_: {"duplicate_of": beaten_by[old]} for id_, old in connection.execute(followers)}
     update_rows(connection, documents, moved)
-    lost = dict.fromkeys(_ANNOTATED) | {"status": "duplicate"}
+    lost = dict.fromkeys(ANNOTATED) | {"status": "duplicate"}
     demoted = {id_: {"duplicate_of": best, **lost} for id_, best in beaten_by.items()}
     with retallied(connection, demoted):
         update_rows(connection, documents, demoted)

@@ -1,5 +1,6 @@
 """How far each file of documents has been imported. A file is known by its digest."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sqlalchemy import Connection, select
@@ -21,7 +22,15 @@ def load_mark(connection: Connection, file: str) -> Mark:
     return Mark(*connection.execute(query).first() or ())
 
 
-def save_mark(connection: Connection, file: str, mark: Mark) -> None:
-    """Record how far a file has come, in the transaction that stores the rows up to there."""
-    insert = upsert(connection, import_marks).values(file=file, **mark._asdict())
-    connection.execute(insert.on_conflict_do_update(index_elements=["file"], set_=mark._asdict()))
+def load_marks(connection: Connection) -> dict[str, Mark]:
+    """Read how far every file has come."""
+    rows = connection.execute(select(*import_marks.c["file", "line", "finished"]))
+    return {file: Mark(line, finished) for file, line, finished in rows}
+
+
+def save_marks(connection: Connection, marks: Mapping[str, Mark]) -> None:
+    """Record how far files have come, in the transaction that stores the rows up to there."""
+    insert = upsert(connection, import_marks)
+    newer = {name: insert.excluded[name] for name in Mark._fields}
+    rows = [{"file": file, **mark._asdict()} for file, mark in marks.items()]
+    connection.execute(insert.on_conflict_do_update(index_elements=["file"], set_=newer), rows)

@@ -1,0 +1,43 @@
+"""The rows of a Parquet file, a few at a time."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from comention.errors import InputError
+from comention.files.opening import Input
+from comention.files.unpacking import check_ratio
+
+_ROWS_AT_ONCE = 256
+
+
+class ParquetTable:
+    """An open Parquet file, whose columns are named in ``header``."""
+
+    def __init__(self, file: Input) -> None:
+        self._origin = file.origin
+        with self._explained():
+            self._file = pq.ParquetFile(file.stream, buffer_size=1 << 20, pre_buffer=False)
+            self.header: list[str] = self._file.schema_arrow.names
+            groups = map(self._file.metadata.row_group, range(self._file.num_row_groups))
+            unpacked_bytes = sum(group.total_byte_size for group in groups)
+        check_ratio(file.origin, unpacked_bytes, file.progress()[1])
+
+    def rows(self, columns: Sequence[str]) -> Iterator[dict[str, Any]]:
+        """Give these columns of each row."""
+        with self._explained():
+            for batch in self._file.iter_batches(_ROWS_AT_ONCE, columns=columns, use_threads=False):
+                yield from batch.to_pylist()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+            cause = str(error).partition("\n")[0].rstrip(".")
+            raise InputError(
+                f"{self._origin} is a damaged or cut-off Parquet file: {cause}."
+            ) from error

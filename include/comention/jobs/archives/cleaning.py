@@ -1,0 +1,84 @@
+"""From an archive's articles to documents, by the same steps as ``fetch`` takes.
+
+The modules that read pages are imported when the first page comes: files of text need none.
+"""
+
+import logging
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from comention.acquire.archives.article import ArchivedArticle
+from comention.acquire.web.addresses import site_of
+from comention.errors import InputError
+from comention.files.rows import BadRow
+from comention.store.db.database import Database
+from comention.store.feeds.url_trees import load_template
+from comention.text.document import Draft, Prepared, prepare
+from comention.text.html.url_tree import SiteTemplate
+
+if TYPE_CHECKING:
+    from comention.text.html.extraction import ParsedPage
+
+log = logging.getLogger(__name__)
+
+# Content systems export their markup as "text".
+_MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
+
+
+class Parsed(NamedTuple):
+    """A page that a worker has parsed, and that its site's template has yet to be applied to."""
+
+    article: ArchivedArticle
+    page: "ParsedPage"
+
+
+def clean(article: ArchivedArticle | BadRow) -> Prepared | Parsed | BadRow:
+    """Do a worker's part for one row, which needs no database."""
+    if isinstance(article, BadRow):
+        return article
+    _, url, address, source, title, published, text, html, charset, _ = article
+    try:
+        if html or published is None:
+            from comention.text.html.extraction import read_page
+
+            return Parsed(article._replace(html=""), read_page(html, url, charset=charset))
+        if _MARKUP.search(text):
+            from comention.text.html.blocks import html_to_text
+
+            text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
+        return prepare(Draft(url, address, title, text, source, published))
+    except Exception as error:
+        return _refused(article, error)
+
+
+def finish_pages(
+    db: Database, rows: Sequence[Prepared | Parsed | BadRow]
+) -> tuple[list[Prepared | BadRow], dict[str, SiteTemplate]]:
+    """Apply the sites' templates to the parsed pages. Also gives the templates, newly taught."""
+    sites = {site_of(row.article.url) for row in rows if isinstance(row, Parsed)} - {""}
+    with db.read() as connection:
+        templates = {site: load_template(connection, site) for site in sites}
+    return [_finish(row, templates) if isinstance(row, Parsed) else row for row in rows], templates
+
+
+def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | BadRow:
+    from comention.acquire.archives.pages import draft_of_page
+    from comention.text.html.extraction import finish
+
+    article = parsed.article
+    try:
+        page = finish(parsed.page, templates.get(site_of(article.url)))
+        return prepare(draft_of_page(article, page))
+    except Exception as error:
+        return _refused(article, error)
+
+
+def _refused(article: ArchivedArticle, error: Exception) -> BadRow:
+    """Refuse one article alone, even for a bug: the rest of the archive must not wait for a fix."""
+    if isinstance(error, InputError):
+        return BadRow(article.line, str(error))
+    log.debug("Reading %s failed.", article.url, exc_info=error)
+    return BadRow(
+        article.line, f"reading it failed with {type(error).__name__}; please report this"
+    )
