@@ -1,5 +1,6 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from sqlalchemy import func, select
@@ -145,3 +146,8 @@ def test_the_debug_log_says_why_an_article_is_not_financial(workspace, caplog):
         annotate(workspace)
     assert re.search(r"'Village fair .* is not financial: .*'tax'.*'police'.* not 9\.", caplog.text)
     assert "Document 1, 'Village fair': financial is False" in caplog.text
+
+
+def test_a_run_out_of_time_stores_its_block_and_leaves_the_rest(many):
+    assert annotate(many, workers=1, budget=timedelta(0)).annotated == 3
+    assert (backlog(many), annotate(many, budget=timedelta(hours=1)).annotated) == (27, 27)

@@ -6,7 +6,7 @@ left as it is. That is far quicker than lemmatising it, and needs no dictionary 
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -79,28 +79,38 @@ class Morphology(Spelling):
             for ending in _endings(inflected):
                 self._replacing[fold(ending)] += map(fold, _endings(listed))
         self._longest = max(map(len, self._replacing), default=-1)
-        self._headwords: set[str] = set()
-        self._inflecting: set[str] = set()
+        # The key of each word that is looked for, and of those among them that take endings.
+        self._keys: dict[str, str] = {}
+        self._inflecting: dict[str, str] = {}
         self._beginnings: set[str] = set()  # most tokens fail this quick test
         self._stems: dict[str, str] = {}
+        self._stem_beginnings: set[str] = set()
         self._stem = _snowball(grammar.stemmer) if grammar.stemmer else None
         self._learn(Vocabulary(*map(list, vocabulary)))
 
     def _learn(self, vocabulary: Vocabulary) -> None:
         self._places = set(map(self._add, self._single_words(vocabulary.places)))
         terms = set(map(self._add, self._single_words(vocabulary.terms)))
+        for word in self._dictionary_forms_first(self._single_words(vocabulary.stemmed)):
+            key = self._add(word, self._headword(self._fold(word), self._chain))
+            if self._stem and len(stem := self._stem_of(word)) >= _SHORTEST_STEM:
+                self._stems.setdefault(stem, key)
+                self._stem_beginnings.add(stem[:_SHORTEST_STEM])
         # A word of a longer phrase is often a form of another, as "России" in "Банк России".
         words = {word for part in vocabulary for one in part for word in self.pattern.findall(one)}
-        for word in sorted(words, key=lambda word: (len(word), word)):
-            if not self._headword(self._fold(word), self._chain):
-                self._add(word)
-        self._parts = terms.union(map(self._fold, self._single_words(vocabulary.nouns)))
+        for word in self._dictionary_forms_first(words):
+            self._add(word, self._form_of(word, self._fold(word)))
+        self._parts = terms.union(map(self._add, self._single_words(vocabulary.nouns)))
         self._parts -= self._places
-        for word in self._single_words(vocabulary.stemmed) if self._stem else ():
-            key = self._headword(self._fold(word), self._chain)
-            if key and len(stem := self._stem_of(word)) >= _SHORTEST_STEM:
-                self._stems.setdefault(stem, key)
-        self._stem_beginnings = {stem[:_SHORTEST_STEM] for stem in self._stems}
+
+    def _dictionary_forms_first(self, words: Collection[str]) -> list[str]:
+        plain = {word: self._fold(word) for word in words}
+        known = set(plain.values())
+
+        def is_inflected(form: str) -> bool:
+            return any(base in known and base != form for base in self._bases(form))
+
+        return sorted(words, key=lambda word: (is_inflected(plain[word]), len(word), word))
 
     def _single_words(self, phrases: Iterable[str]) -> list[str]:
         return [phrase for phrase in phrases if self.pattern.fullmatch(phrase)]
@@ -111,38 +121,47 @@ class Morphology(Spelling):
     def _stem_of(self, word: str) -> str:
         return fold(self._stem(word.lower())) if self._stem else word
 
-    def _add(self, word: str) -> str:
-        key = self._fold(word)
-        self._headwords.add(key)
+    def _add(self, word: str, form_of: str | None = None) -> str:
+        plain = self._fold(word)
+        key = self._keys.setdefault(plain, form_of or plain)
         # Neither "USA" nor, lest "Cadde" be a form of it, "Çad".
-        if not word.isupper() and len(key) >= _SHORTEST_STEM + word[0].isupper():
-            self._inflecting.add(key)
-            self._beginnings.add(key[:_SHORTEST_STEM])
+        if not word.isupper() and len(plain) >= _SHORTEST_STEM + word[0].isupper():
+            self._inflecting[plain] = key
+            self._beginnings.add(plain[:_SHORTEST_STEM])
         return key
 
     def _key_of(self, word: str) -> str:
         plain = self._fold(word)
         if len(plain) > _LONGEST_WORD:
             return plain
-        found = self._headword(plain, self._chain)
-        if not found and plain[:_SHORTEST_STEM] in self._stem_beginnings:
-            found = self._stems.get(self._stem_of(word))
+        found = self._form_of(word, plain)
         if not found and plain.startswith(self._prefixes):
             found = self._prefixed_place(plain)
         if not found and self._grammar.compounds and word[0].isupper():
             found = self._part_of_compound(plain)
         return found or plain
 
+    def _form_of(self, word: str, plain: str) -> str | None:
+        """Find a word's headword by its endings, or else by its stem."""
+        found = self._headword(plain, self._chain)
+        if not found and plain[:_SHORTEST_STEM] in self._stem_beginnings:
+            return self._stems.get(self._stem_of(word))
+        return found
+
     def _headword(self, form: str, endings: int = 1) -> str | None:
         """Find the headword that gives this form with at most so many endings."""
-        if form in self._headwords:
-            return form
+        if form in self._keys:
+            return self._keys[form]
         return self._inflected(form, endings) if form[:_SHORTEST_STEM] in self._beginnings else None
 
+    def _bases(self, form: str) -> list[str]:
+        """List the words that would give this form, by its longest ending first."""
+        cuts = range(max(_SHORTEST_STEM, len(form) - self._longest), len(form) + 1)
+        return [form[:cut] + end for cut in cuts for end in self._replacing.get(form[cut:], ())]
+
     def _inflected(self, form: str, endings: int) -> str | None:
-        cuts = range(len(form), max(_SHORTEST_STEM, len(form) - self._longest) - 1, -1)
-        bases = [form[:cut] + end for cut in cuts for end in self._replacing.get(form[cut:], ())]
-        found = next(filter(self._inflecting.__contains__, bases), None)
+        bases = self._bases(form)
+        found = next(filter(None, map(self._inflecting.get, bases)), None)
         if found or endings == 1:
             return found
         return next(filter(None, (self._inflected(base, endings - 1) for base in bases)), None)
@@ -160,7 +179,7 @@ class Morphology(Spelling):
         firsts = []
         if word[:_SHORTEST_STEM] in self._beginnings:
             cuts = range(len(word) - _SHORTEST_REST, _SHORTEST_PART - 1, -1)
-            firsts = [word[:cut] for cut in cuts if word[:cut] in self._inflecting]
+            firsts = list(filter(None, (self._inflecting.get(word[:cut]) for cut in cuts)))
         if firsts and firsts[0] in self._places:
             return firsts[0]
         for cut in range(_SHORTEST_STEM, len(word) - _SHORTEST_PART + 1):

@@ -99,6 +99,11 @@ class Tokens:
         """Give the character offsets of the tokens from ``first`` up to ``stop``."""
         return self._offsets[2 * first], self._offsets[2 * stop - 1]
 
+    def character_before(self, place: int) -> str:
+        """Give the character that precedes a token, if any."""
+        start = self._offsets[2 * place]
+        return self._text[start - 1 : start]
+
     def character_after(self, place: int) -> str:
         """Give the character that follows a token, if any."""
         end = self._offsets[2 * place + 1]
