@@ -123,7 +123,7 @@ def detect_the_sample(runs):
         world = replace(WORLD, seed=seed)
         analysis = analyse(*frames(world), world.window, permutations=PERMUTATIONS)
         found = linked(analysis.links.query("method == 'calibrated'"))
-        planted = world.planted_ties(world.window)
+        planted = world.planted_ties(world.window, storylines=False)
         rows.append((verdict(analysis)["precision_p"] < 0.05, *ppv_and_sensitivity(found, planted)))
     agree, ppv, sensitivity = np.mean(rows, axis=0)
     show(f"the sample: p < 0.05 in {runs} seeds", 100 * agree, "%", at_least=90)

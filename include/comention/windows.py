@@ -31,6 +31,11 @@ class Window:
     def parse(cls, text: str) -> Self:
         """Read ``2012-10`` or ``2012-W41``."""
         label = text.strip().upper()
+        if no_month := re.fullmatch(r"\d{4}-(00|1[3-9]|[2-9]\d)", label):
+            raise InputError(
+                f"{text!r} is not a window: there is no month {no_month[1]}. Write 2012-10 for"
+                " the three months that end with that one, or 2012-W41 for that ISO week."
+            )
         if not re.match(WINDOW_PATTERN, label, re.ASCII):
             raise InputError(
                 f"{text!r} is not a window. Write 2012-10 for the three months that end with"
@@ -64,6 +69,11 @@ class Window:
         return (self.end - self.start).days
 
     @property
+    def day_numbers(self) -> range:
+        """The days, as ``date.toordinal`` numbers them."""
+        return range(self.start.toordinal(), self.end.toordinal())
+
+    @property
     def last_day(self) -> date:
         return self.end - timedelta(days=1)
 
@@ -80,6 +90,11 @@ class Window:
         if self.weekly:
             return self.of_week(self.start + timedelta(weeks=steps))
         return self.of_month(_month_start(self.last_day, steps))
+
+    def parts(self) -> tuple[Self, Self]:
+        """Split three months into the first two and the last. The parts have no label."""
+        last_month = _month_start(self.last_day, 0)
+        return type(self)(self.start, last_month), type(self)(last_month, self.end)
 
     def through(self, last: Self) -> list[Self]:
         """Every window from this one to ``last``."""

@@ -79,7 +79,10 @@ def of_sample(sample):
 
 
 def test_the_samples_ties_are_found_in_both_networks(of_sample):
-    links, planted = of(of_sample.links, "calibrated"), WORLD.planted_ties(WORLD.window)
+    links, planted = (
+        of(of_sample.links, "calibrated"),
+        WORLD.planted_ties(WORLD.window, storylines=False),
+    )
     ppv, sensitivity = ppv_and_sensitivity(linked(links), planted)
     assert ppv >= 0.98
     assert sensitivity >= 0.75

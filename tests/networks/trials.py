@@ -56,7 +56,11 @@ def with_ties(mentions, chance, ties=40):
         count = round(3 + 5 * len(holds[a] & holds[b]) ** 0.5)
         documents += [(a, b)] * count
         dates += list(chance.choice(mentions["date"].unique(), count, replace=False))
-    added = mentions_of(documents, dates)[list(mentions)]
+    added = mentions_of(documents, dates)
+    if "source" in mentions:
+        sources = mentions.groupby("document")["source"].first()
+        added["source"] = chance.choice(sources, len(documents))[added["document"]]
+    added = added[list(mentions)]
     added["document"] += mentions["document"].max() + 1
     return pd.concat([mentions, added], ignore_index=True), set(planted)
 
@@ -79,3 +83,39 @@ def ppv_and_sensitivity(found, planted):
 def verdict(analysis, method="calibrated"):
     """The row of ``precision`` at k = 50."""
     return analysis.precision.set_index(["method", "k"]).loc[method, 50]
+
+
+def with_favourites(mentions, chance, sizes):
+    """Sources of these numbers of documents, each with no tie and with favourites of its own."""
+    untied = shuffled(mentions, chance)
+    documents = chance.permutation(untied["document"].unique())
+    source_of = pd.Series(np.repeat(np.arange(len(sizes)), sizes), documents[: sum(sizes)])
+    untied = untied[untied["document"].isin(source_of.index)]
+    sources = source_of[untied["document"]].to_numpy()
+    columns, entities = pd.factorize(untied["entity"])
+    renamed = chance.permuted(np.tile(np.arange(len(entities)), (len(sizes), 1)), axis=1)
+    return untied.assign(entity=entities[renamed[sources, columns]], source=sources.astype(str))
+
+
+def with_dates_shuffled(mentions, chance):
+    """The same documents and the same number of them on each day, and no change in time."""
+    dates = mentions.groupby("document")["date"].first()
+    moved = pd.Series(chance.permutation(dates.to_numpy()), dates.index)
+    return mentions.assign(date=moved[mentions["document"]].to_numpy())
+
+
+def at_volume(mentions, chance, times, sources=4):
+    """So many copies with the dates shuffled, in sources that each rename the countries."""
+    mentions = mentions[mentions.duplicated("document", keep=False)]
+    columns, entities = pd.factorize(mentions["entity"])
+    names = [chance.permutation(entities)[columns] for _ in range(sources)]
+    count = mentions["document"].max() + 1
+    copies = (
+        with_dates_shuffled(mentions, chance).assign(
+            document=mentions["document"] + copy * count,
+            entity=names[copy % sources],
+            source=f"site-{copy % sources}.example",
+        )
+        for copy in range(times)
+    )
+    return pd.concat(copies, ignore_index=True)

@@ -1,6 +1,5 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -16,25 +15,18 @@ from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
 from comention.jobs.results.history import entity_history, overlap_history, pair_history
 from comention.jobs.results.outdated import outdated_windows
-from comention.jobs.workspace import Workspace
 from comention.networks import analyse
-from comention.networks.analysis import TABLES, analyse_window
+from comention.networks.analysis import TABLES
 from comention.ontology import load_ontology
 from comention.store.results import networks as results
 from comention.store.results.records import stored_records
 from comention.windows import Window
 from tests.networks.trials import mentions_of
+from tests.results.conftest import with_settings
 from tests.support.sample import frames
 
 JUNE, MARCH = Window.parse("2024-06"), Window.parse("2024-03")
 COUNTRIES = ["CZ", "ES", "FI", "GB", "GR", "HU", "IE", "IT", "JP", "KR", "PL", "PT", "SE", "US"]
-
-
-@pytest.fixture(autouse=True)
-def _few_permutations(monkeypatch):
-    monkeypatch.setattr(
-        "comention.jobs.results.compute.analyse_window", partial(analyse_window, permutations=50)
-    )
 
 
 @pytest.fixture(scope="module")
@@ -55,18 +47,6 @@ def filled(workspace, sample):
     return workspace
 
 
-@pytest.fixture
-def ws():
-    """On SQLite only, for what does not depend on the database."""
-    with Workspace.open() as opened:
-        yield opened
-
-
-def with_settings(ws, **changes):
-    analysis = ws.settings.analysis.replaced(changes)
-    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))
-
-
 def stored(ws, window, kind="country"):
     with ws.db.read() as connection:
         return results.load_result(connection, window, kind)
@@ -82,7 +62,7 @@ def test_the_stored_result_is_the_apis_and_running_again_changes_nothing(filled,
     first = compute(filled, JUNE)
     assert_same(stored(filled, JUNE), first)
     direct = analyse(*sample, JUNE, permutations=50, regions=load_ontology().regions)
-    for name in ("links", "nodes", "precision"):
+    for name in ("links", "nodes", "precision", "changes"):
         computed = getattr(first, name).drop(columns=["window", "kind"])
         assert_frame_equal(computed, getattr(direct, name), check_exact=True)
     assert first.record.ontology_version == load_ontology().version

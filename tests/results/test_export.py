@@ -5,14 +5,17 @@ import json
 import networkx as nx
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+from comention.cli.main import cli
+from comention.errors import InputError
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.results.compute import compute
 from comention.jobs.results.export import COLUMNS, export_table
-from comention.jobs.workspace import Workspace
+from comention.sample.storylines import BREAKOUT, CHANGE, ROUND_UPS
 from comention.windows import Window
 from tests.support.mentions import add_sample
-from tests.support.sample import WORLD
+from tests.support.sample import WORLD, fill
 from tests.support.snapshot import exported
 
 
@@ -21,13 +24,17 @@ def parquet(ws, table):
     return pd.read_parquet(stream)
 
 
-def test_the_reference_values_leave_through_the_commands(comention, data):
-    comention("import", "mentions", data / "news" / "mentions.csv.gz")
-    comention("import", "prices", data / "cds" / "cds_5y.csv.gz")
-    comention("compute", "2012-10")
+def run(*arguments):
+    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
+
+
+def test_the_reference_values_leave_through_the_commands(data):
+    run("import", "mentions", data / "news" / "mentions.csv.gz")
+    run("import", "prices", data / "cds" / "cds_5y.csv.gz")
+    run("compute", "2012-10")
 
     def rows(table):
-        output = comention("export", table, "--window", "2012-10", "--method", "paper").stdout
+        output = run("export", table, "--window", "2012-10", "--method", "paper").stdout
         return list(csv.DictReader(io.StringIO(output)))
 
     links = {(row["a"], row["b"]): row for row in rows("links")}
@@ -43,13 +50,23 @@ def test_the_reference_values_leave_through_the_commands(comention, data):
 
 def test_csv_and_parquet_hold_the_same_with_or_without_rows(workspace):
     empty = {table: parquet(workspace, table) for table in COLUMNS}
-    add_sample(workspace)
+    fill(workspace)
     compute(workspace, WORLD.window)
+    frames = {}
     for table, columns in COLUMNS.items():
         frame, rows = parquet(workspace, table), pd.DataFrame(exported(workspace, table))
         assert list(frame) == list(rows) == list(empty[table]) == list(columns)
         assert len(frame) == len(rows) > 0
         assert frame.isna().equals(rows == "")
+        frames[table] = frame.set_index(["a", "b"]).sort_index() if "a" in frame else frame
+
+    assert set(frames["links"]["instrument"]) == set(frames["metrics"]["instrument"]) == {"cds"}
+    assert frames["changes"].loc[CHANGE.pair, "change"] == "grew"
+    assert BREAKOUT.pair in frames["breakouts"].index
+    assert frames["ties"].loc[ROUND_UPS.pair, "thin_mark"] == "round-ups"
+    assert frames["ties"].loc[CHANGE.pair, ["change", "thin"]].tolist() == ["grew", False]
+    assert "tariff" in set(frames["themes"].loc[CHANGE.pair, "name"])
+    assert "Japan" in frames["passages"].loc[CHANGE.pair, "text"].iloc[0]
 
 
 def test_a_window_narrows_every_table(workspace):
@@ -74,14 +91,20 @@ def test_a_headline_is_no_formula(workspace):
     assert row["published"] == "2024-06-01T06:00:00+00:00"
 
 
-def test_a_graph_is_chosen_by_its_ending(comention, tmp_path):
-    with Workspace.open() as ws:
-        add_sample(ws)
-        compute(ws, WORLD.window)
-    comention("export", "links", "--out", tmp_path / "june.graphml")
+def test_a_graph_is_chosen_by_its_ending(ws, tmp_path):
+    add_sample(ws)
+    compute(ws, WORLD.window)
+    run("export", "links", "--out", tmp_path / "june.graphml")
     graph = nx.read_graphml(tmp_path / "june.graphml")
     assert graph.nodes["HU"]["label"] == "Hungary"
     assert graph.edges["CZ", "HU"]["in_news"]
+    assert graph.edges["CZ", "HU"]["instrument"] == "cds"
+
+
+def test_excel_gets_its_byte_order_mark_if_asked():
+    plain, marked = (run("export", "documents", *flag).stdout_bytes for flag in ([], ["--excel"]))
+    assert plain.startswith(b"id,url,")
+    assert marked == b"\xef\xbb\xbf" + plain
 
 
 @pytest.mark.parametrize(
@@ -90,11 +113,14 @@ def test_a_graph_is_chosen_by_its_ending(comention, tmp_path):
         (["links", "--window", "2012-10"], "comention compute 2012-10"),
         (["prices", "--format", "gexf"], "is for links and nodes"),
         (["prices", "--method", "paper"], "not for prices"),
+        (["themes", "--method", "paper"], "Only the calibrated method has themes"),
+        (["prices", "--format", "parquet", "--excel"], "is for csv"),
         (["links", "--format", "gexf"], "Name it with --window"),
     ],
 )
-def test_a_refused_export_leaves_its_file_alone(comention, tmp_path, arguments, cause):
+def test_a_refused_export_leaves_its_file_alone(tmp_path, arguments, cause):
     (folder := tmp_path / "out").mkdir()
     (file := folder / "earlier").write_text("earlier")
-    assert cause in comention("export", *arguments, "--out", file, fails=True).stderr
+    with pytest.raises(InputError, match=cause):
+        run("export", *arguments, "--out", file)
     assert [path.read_text() for path in folder.iterdir()] == ["earlier"]

@@ -37,6 +37,8 @@ def test_late_news_revises_a_window_with_its_own_thresholds(workspace):
     assert due(workspace, "2024-04") == {"2024-04": {}}
     add_news(workspace, date(2024, 3, 9), date(2024, 3, 9), ("DE", "FR"))
     assert due(workspace, "2024-04") == {"2024-03": {"min_days": 5}, "2024-04": {}}
+    assert due(workspace, "2024-03") == due(workspace, "2024-03", False)
+    assert due(workspace, "2024-03") == {"2024-03": {"min_days": 5}}
 
 
 def test_a_window_that_was_never_published_is_due(workspace):

@@ -1,7 +1,8 @@
-"""``comention compute`` and ``comention history``."""
+"""``comention compute``, ``forget`` and ``history``."""
 
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -35,7 +36,7 @@ def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
     "--kind",
     default="country",
     show_default=True,
-    help="A class of the ontology, such as company. Only countries are compared with CDS.",
+    help="A class of the ontology, such as company. Only countries have a market.",
 )
 @_threshold_options
 @_json_option
@@ -48,6 +49,7 @@ def compute(window: str, last: str | None, kind: str, as_json: bool, **given: fl
     windows = _windows(window, last)
     from comention.jobs.results import compute as job
 
+    job.require_begun(windows[-1], datetime.now(UTC).date())
     ws, rows = open_workspace(), []
     overrides = {name: value for name, value in given.items() if value is not None}
     with progress_bar("Computing") as progress:
@@ -55,6 +57,20 @@ def compute(window: str, last: str | None, kind: str, as_json: bool, **given: fl
             progress(done, len(windows))
             rows += job.compute(ws, each, kind=kind.lower(), overrides=overrides).headlines()
     _show(rows, as_json)
+
+
+@click.command()
+@click.argument("window")
+def forget(window: str) -> None:
+    """Delete a window's results and report. Its news and quotes stay.
+
+    The schedule does not make the window again until you compute it.
+    """
+    [unwanted] = _windows(window, None)
+    from comention.jobs.results import forget as job
+
+    job.forget(open_workspace(), unwanted)
+    click.echo(f"{unwanted} is forgotten. To make it again: comention compute {unwanted}")
 
 
 @click.group()
@@ -83,12 +99,15 @@ def changes(window: str, as_json: bool) -> None:
     """The links that appeared, persisted or vanished since the window before."""
     [current] = _windows(window, None)
     from comention.jobs.results.changes import link_changes
+    from comention.jobs.results.history import instruments_of
     from comention.networks.frames import plain_rows
 
     ws = open_workspace()
     if (table := link_changes(ws, current)) is None:
         raise _not_computed(current.shift(-1), current)
     _show(plain_rows(table), as_json)
+    if len(instruments := instruments_of(ws, {current.shift(-1), current})) > 1:
+        log.warning("Market links are not compared: one window has %s, the other %s.", *instruments)
     if table.empty:
         log.info("No pair that both windows could measure is a link in either.")
     _tell_marks(ws, {current.shift(-1), current})
@@ -156,4 +175,4 @@ def _cell(value: object) -> object:
     return value
 
 
-COMMANDS: list[click.Command] = [compute, history, simulate]
+COMMANDS: list[click.Command] = [compute, forget, history, simulate]

@@ -13,7 +13,10 @@ from comention.cli.common import open_workspace
 from comention.errors import InputError
 from comention.windows import Window
 
-_TABLES = ("documents", "mentions", "prices", "links", "nodes", "metrics")
+_TABLES = (
+    *("documents", "mentions", "prices", "links", "nodes", "metrics"),
+    *("changes", "breakouts", "ties", "themes", "passages"),
+)
 _GRAPHS = ("graphml", "gexf")
 _FORMATS = ("csv", "parquet", *_GRAPHS)
 
@@ -35,6 +38,9 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="By default, standard output."
 )
+@click.option(
+    "--excel", "--bom", is_flag=True, help="Start a CSV with the byte order mark that Excel needs."
+)
 def export(
     table: str,
     window: str | None,
@@ -42,22 +48,30 @@ def export(
     method: str | None,
     format: Any,
     out: Path | None,
+    excel: bool = False,
 ) -> None:
-    """Write a table as CSV or Parquet, or a window's networks as a graph."""
+    """Write a table as CSV or Parquet, or a window's networks as a graph.
+
+    `changes` has each pair's test of the last month against the first two. `ties` says how solid
+    each tie is, and `themes` and `passages` what it is about.
+    """
     from comention.jobs.results.export import export_graph, export_table
 
     ending = out.suffix[1:].lower() if out else None
     format = format or (ending if ending in _FORMATS else "csv")
     if format in _GRAPHS and table not in ("links", "nodes"):
         raise InputError(f"{format} is for links and nodes. Write {table} as csv or parquet.")
+    if excel and format != "csv":
+        raise InputError(f"--excel is for csv, not for {format}.")
     if format == "parquet" and not out and sys.stdout.isatty():
         raise InputError("Parquet is not for a terminal. Name a file with --out.")
     period, ws = Window.parse(window) if window else None, open_workspace()
+    chosen: dict[str, Any] = {"format": format, "window": period, "kind": kind, "method": method}
     with _output(out) as stream:
         if format in _GRAPHS:
-            export_graph(ws, stream, format=format, window=period, kind=kind, method=method)
+            export_graph(ws, stream, **chosen)
         else:
-            export_table(ws, table, stream, format=format, window=period, kind=kind, method=method)
+            export_table(ws, table, stream, **chosen, byte_order_mark=excel)
 
 
 @contextmanager

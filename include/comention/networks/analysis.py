@@ -1,7 +1,7 @@
 """Building one window's networks by both methods, and comparing them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,11 @@ from comention.networks.distributions import distributions, exponential_fit
 from comention.networks.links import LINK_COLUMNS, METHODS, mark_links, score_pairs
 from comention.networks.market import Market, of_pairs
 from comention.networks.precision import PERMUTATIONS, precision_at_k
+from comention.networks.presses import only_language
+from comention.networks.shifts.last_month import no_shifts, shifts
 from comention.networks.structure import main_core, most_central, structure
 from comention.settings.analysis import AnalysisSettings
+from comention.windows import Window
 
 # With fewer, keeping to the quoted countries as the paper does would leave no news network.
 _LEAST_QUOTED_COUNTRIES = 10
@@ -35,6 +38,7 @@ class Analysis:
         precision: For each ``k``, how well news and market agree, and what chance gives.
         left_out: The countries that are missing from a network, with the reason.
         distributions: Histograms of document sizes, occurrences and co-occurrences.
+        changes: Each frequent pair's test of the last month against the first two (calibrated).
 
     >>> from comention.networks import analyse, sample_mentions, two_valued
     >>> analysis = analyse(sample_mentions(two_valued(20, 2, 100), 1000), None, "2012-10")
@@ -50,6 +54,15 @@ class Analysis:
     precision: pd.DataFrame
     left_out: pd.DataFrame
     distributions: pd.DataFrame
+    changes: pd.DataFrame = field(
+        default_factory=lambda: _stacked({"calibrated": no_shifts()}), kw_only=True
+    )
+
+    @property
+    def tested_changes(self) -> pd.DataFrame:
+        """The rows of ``changes`` whose pair grew or faded, the largest change first."""
+        changed = self.changes[self.changes["change"] != "steady"]
+        return changed.sort_values(["log_p", "a", "b"], ignore_index=True)
 
     @property
     def metrics(self) -> pd.DataFrame:
@@ -64,7 +77,7 @@ class Analysis:
         return table[[*keys, "metric", "k", "value"]]
 
 
-TABLES = [field.name for field in fields(Analysis)]
+TABLES = [table.name for table in fields(Analysis)]
 
 
 def analyse_window(
@@ -73,10 +86,12 @@ def analyse_window(
     settings: AnalysisSettings,
     regions: Mapping[str, str],
     permutations: int = PERMUTATIONS,
+    window: Window | None = None,
 ) -> Analysis:
     """Build and compare one window's networks by each method.
 
     Without a market, the entities are not countries, and only pairs that meet get a row.
+    Changes are tested if the documents' ``window`` is given.
     """
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
@@ -85,7 +100,11 @@ def analyse_window(
         else:
             kept, left_out = occurrences, []
             pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
-        links = mark_links(pairs, method, settings)[LINK_COLUMNS]
+        links = mark_links(pairs, method, settings)
+        judged = links[links["in_news"] & (method == "calibrated")]
+        links = links.assign(only_language=only_language(judged, kept))[LINK_COLUMNS]
+        if method == "calibrated":
+            tables["changes"][method] = shifts(kept, window, settings) if window else no_shifts()
         nodes = _nodes(kept, links, method)
         tables["links"][method], tables["nodes"][method] = links, nodes
         tables["summary"][method] = _summary(kept, links, nodes)
@@ -163,6 +182,6 @@ def _summary(kept: Occurrences, links: pd.DataFrame, nodes: pd.DataFrame) -> pd.
             "core_overlap": nodes["in_core_overlap"].sum(),
             "central_overlap": nodes["in_central_overlap"].sum(),
         }
-    exponent, error = exponential_fit(kept.sizes)
+    exponent, error = exponential_fit(kept.sizes, kept.weights)
     table = pd.DataFrame([counts], columns=_COUNTS, dtype="Int64")
     return table.assign(size_exponent=exponent, size_exponent_error=error)

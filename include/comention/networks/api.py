@@ -9,7 +9,7 @@ import pandas as pd
 from comention.errors import InputError
 from comention.networks.analysis import Analysis, analyse_window
 from comention.networks.benchmark.model import invert
-from comention.networks.counting import Occurrences
+from comention.networks.counting import Occurrences, Origin
 from comention.networks.frames import require_columns
 from comention.networks.links import METHODS, is_news_link, score_pairs
 from comention.networks.market import Market
@@ -35,7 +35,8 @@ def analyse(
     ``calibrated`` mends its faults. docs/method.md defines both.
 
     Args:
-        mentions: ``document, date, entity``, and optionally how many ``mentions``.
+        mentions: ``document, date, entity``, and optionally how many ``mentions``, and the
+            document's ``source`` and ``language``. Each source has a null of its own.
         quotes: ``date, country, spread_bp``, and optionally ``source``. None for news alone.
         window: ``2012-10`` for August to October 2012, or ``2012-W41``. Other rows are ignored.
         regions: Each country's region, to test whether geography explains the agreement.
@@ -62,7 +63,7 @@ def analyse(
     countries = sorted(set(chosen.countries or occurrences.entities))
     market = Market.of(_within(_quotes(quotes), window), countries, window)
     groups = {} if regions is None else dict(regions)
-    return analyse_window(occurrences, market, chosen, groups, permutations)
+    return analyse_window(occurrences, market, chosen, groups, permutations, window)
 
 
 def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: Any) -> pd.DataFrame:
@@ -73,7 +74,8 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
     ``calibrated`` keeps each document's size, so that a list of twenty countries ties none of them.
 
     Args:
-        mentions: ``document, date, entity``, and optionally ``mentions``. All dates are used.
+        mentions: ``document, date, entity``, and optionally ``mentions``, ``source`` and
+            ``language``. All dates are used.
         method: ``calibrated`` or ``paper``.
         settings: Those of ``[analysis]``, such as ``z_threshold`` or ``false_discovery_rate``.
 
@@ -135,7 +137,8 @@ def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:
     table = _checked(given, "mentions", keys, "mentions")
     if table["entity"].dtype == object:  # 1 and "1" are one entity
         table = table.astype({"entity": str})
-    return table.assign(mentions=table["mentions"].fillna(0))
+    origins = {name: given[name].to_numpy() for name in Origin._fields if name in given}
+    return table.assign(mentions=table["mentions"].fillna(0), **origins)
 
 
 def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:

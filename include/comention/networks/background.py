@@ -9,6 +9,7 @@ import pandas as pd
 
 from comention.networks.counting import Floats, Occurrences, positions
 from comention.networks.null_model import SizeKeepingNull
+from comention.networks.stratified_null import StratifiedNull, Stratum
 
 _USUAL_DEVIATIONS = 2
 _TOLERANCE = 1e-4  # of each factor
@@ -16,7 +17,10 @@ _MOST_STEPS = 100
 
 
 def background_means(
-    occurrences: Occurrences, pairs: pd.DataFrame, null: SizeKeepingNull, copies: Floats
+    occurrences: Occurrences,
+    pairs: pd.DataFrame,
+    null: StratifiedNull | SizeKeepingNull,
+    copies: Floats,
 ) -> Floats:
     """Multiply the null's means by a factor for each entity, fitted to the ordinary pairs.
 
@@ -26,7 +30,9 @@ def background_means(
     """
     a, b = positions(pairs, occurrences.entities)
     n_ab, totals = pairs["n_ab"].to_numpy(float), occurrences.totals
-    expected = null.expected(totals[a], totals[b])
+    if isinstance(null, SizeKeepingNull):  # all documents are one stratum
+        null = StratifiedNull([Stratum(np.arange(len(totals)), totals, null)], len(totals))
+    expected = null.expected(a, b)
 
     def by_entity(values: Floats) -> Floats:
         as_a, as_b = (np.bincount(end, values, len(totals)) for end in (a, b))
@@ -39,7 +45,7 @@ def background_means(
         # Pairs that never meet count in full, so that they need not be listed.
         ignored = (1 - usual / np.maximum(abs(n_ab - means), usual)) * (n_ab > 0)
         seen = by_entity(n_ab * (1 - ignored))
-        fitted = factors * null.meetings(totals, factors) - by_entity(means * ignored)
+        fitted = factors * null.meetings(factors) - by_entity(means * ignored)
         # One meeting more on each side keeps the factor of a rare entity near 1.
         step = (seen + 1) / (fitted + factors)
         factors *= np.sqrt(step)  # half the way, as the pair's other entity moves too

@@ -1,9 +1,11 @@
 """Which entities count in which documents, and how often they meet."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
-from typing import Any, Self
+from itertools import pairwise
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,27 +14,58 @@ from scipy import sparse
 
 Counts = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+_ROWS_AT_ONCE = 50_000  # their products stay in the processor's cache
+_NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
+
+
+class Origin(NamedTuple):
+    """Where documents came from, and who counted their mentions. What is unknown is empty."""
+
+    source: str = ""
+    language: str = ""
+    tagger: str = ""
+
+
+def _nothing() -> Counts:
+    return np.empty(0, np.int32)
 
 
 @dataclass(frozen=True)
 class Occurrences:
     """A matrix of ones, documents by entities, with two entities or more in each document.
 
-    The entities are in alphabetical order. The documents are in the order of their days, which
-    keeps the products below in the processor's cache.
+    One row may stand for many documents of one day and origin that have the same entities. So the
+    matrix need not grow with the documents, only with their variety. The entities are in
+    alphabetical order, and the rows in the order of their days.
+
+    Attributes:
+        days: Each row's day, as ``date.toordinal`` numbers it.
+        weights: How many documents each row stands for. By default one.
+        origin_of: Each row's place in ``origins``. By default all rows have the first.
     """
 
     matrix: sparse.csr_array
     entities: pd.Index
-    days: Counts  # each document's day, as a number from 0
+    days: Counts
+    weights: Counts = field(default_factory=_nothing)
+    origin_of: Counts = field(default_factory=_nothing)
+    origins: Sequence[Origin] = (Origin(),)
+
+    def __post_init__(self) -> None:
+        for name, default in (("weights", 1), ("origin_of", 0)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.days), default, np.int32))
 
     @classmethod
     def of(cls, mentions: pd.DataFrame, min_mentions: int) -> Self:
         """Count the entities that a document mentions ``min_mentions`` times or more.
 
-        Rows that repeat a document's entity are added up.
+        Each document gets a row. Rows of ``mentions`` that repeat a document's entity are added
+        up. The columns ``source``, ``language`` and ``tagger`` are optional.
         """
-        rows = _numbered(mentions["document"].to_numpy())
+        rows = numbered(mentions["document"].to_numpy())
         columns, names = pd.factorize(mentions["entity"])
         entities = pd.Index(names.astype(str))
         position = entities.argsort().argsort().astype(np.int32)
@@ -40,50 +73,91 @@ class Occurrences:
         counts = sparse.csr_array(
             (mentions["mentions"].to_numpy(), (rows, position[columns])), shape
         )
+
+        def first(values: Counts) -> Counts:
+            """Give a document the least of its values, whatever the order of the rows."""
+            least = np.full(shape[0], np.iinfo(np.int32).max, np.int32)
+            np.minimum.at(least, rows, values.astype(np.int32))
+            return least
+
+        days = first(mentions["date"].to_numpy("datetime64[D]").view(np.int64) + _NUMPY_DAY_ZERO)
+        origin_of, origins = _origins(mentions)
         matrix = (counts >= min_mentions).astype(np.int32)
-        # A document that was given several dates belongs to the first, whatever the rows' order.
-        days = np.full(shape[0], np.iinfo(np.int32).max, np.int32)
-        np.minimum.at(
-            days, rows, _numbered(mentions["date"].to_numpy("datetime64[D]").view(np.int64))
+        every = cls(matrix, entities.sort_values(), days, _nothing(), first(origin_of), origins)
+        kept = np.flatnonzero(every.sizes >= 2)
+        return every.rows(kept[days[kept].argsort(kind="stable")]).without_absent()
+
+    def rows(self, chosen: Counts | Flags | slice) -> Self:
+        """Keep these rows only. All entities stay listed."""
+        return replace(
+            self,
+            matrix=self.matrix[chosen],
+            days=self.days[chosen],
+            weights=self.weights[chosen],
+            origin_of=self.origin_of[chosen],
         )
-        kept = np.flatnonzero(np.diff(matrix.indptr) >= 2)
-        kept = kept[days[kept].argsort(kind="stable")]
-        return cls(matrix[kept], entities.sort_values(), days[kept])._without_absent()
+
+    def during(self, days: range) -> Self:
+        """Keep the documents of these days only. All entities stay listed."""
+        return self.rows(slice(*np.searchsorted(self.days, [days.start, days.stop])))
 
     def among(self, universe: Collection[str]) -> Self:
         """Keep these entities only, and the documents that still have two of them."""
         wanted = np.flatnonzero(self.entities.isin(list(universe)))
         if len(wanted) == len(self.entities):
             return self
-        matrix = self.matrix[:, wanted]
-        kept = np.flatnonzero(np.diff(matrix.indptr) >= 2)
-        return type(self)(matrix[kept], self.entities[wanted], self.days[kept])._without_absent()
+        fewer = replace(self, matrix=self.matrix[:, wanted], entities=self.entities[wanted])
+        return fewer.rows(fewer.sizes >= 2).without_absent()
 
-    def _without_absent(self) -> Self:
+    def without_absent(self) -> Self:
+        """Drop the entities that are in no document."""
         present = np.flatnonzero(self.totals)
         if len(present) == len(self.entities):
             return self
-        return type(self)(self.matrix[:, present], self.entities[present], self.days)
+        return replace(self, matrix=self.matrix[:, present], entities=self.entities[present])
 
-    @property
+    def merged(self) -> Self:
+        """Join the rows that have the same day, origin and entities, and sort them by day."""
+        alike = combined(self.set_of, combined(self.days, self.origin_of))
+        first = np.empty(alike.max(initial=-1) + 1, np.int64)
+        first[alike] = np.arange(len(alike))
+        weights = np.bincount(alike, self.weights).astype(np.int32)
+        present = np.flatnonzero(weights)
+        present = present[self.days[first[present]].argsort(kind="stable")]
+        return replace(self.rows(first[present]), weights=weights[present])
+
+    @cached_property
     def documents(self) -> int:
         """The number of documents."""
-        return len(self.days)
+        return int(self.weights.sum())
 
     @cached_property
     def sizes(self) -> Counts:
-        """The number of entities in each document."""
+        """The number of entities in each row."""
         return np.asarray(np.diff(self.matrix.indptr), np.int64)
 
     @cached_property
     def totals(self) -> Counts:
         """The number of documents of each entity."""
-        return np.bincount(self.matrix.indices, minlength=len(self.entities))
+        return np.asarray(self.weights @ self.matrix, np.int64)
+
+    @cached_property
+    def set_of(self) -> Counts:
+        """A number for each row, which is the same for rows with the same entities."""
+        # Among a million sets, two share a sum of these random tags once in 30 million times.
+        tags = np.random.default_rng(0).integers(2**64, size=len(self.entities), dtype=np.uint64)
+        return np.asarray(pd.factorize(self.matrix @ tags)[0], np.int32)
+
+    def totals_by(self, groups: Counts, count: int) -> sparse.csr_array:
+        """Count each entity's documents in each of so many groups of rows."""
+        shape = count, len(self.days)
+        members = sparse.csc_array((self.weights, groups, np.arange(shape[1] + 1)), shape)
+        return sparse.csr_array(members.tocsr() @ self.matrix)
 
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
-        a, b, documents = self.daily_meetings(self.matrix)
+        a, b, documents = self._daily_documents
         keys = a * count + b
         listed = np.flatnonzero(~np.tri(count, dtype=bool)) if every_pair else np.unique(keys)
         row = np.searchsorted(listed, keys)
@@ -99,20 +173,52 @@ class Occurrences:
             }
         )
 
+    @cached_property
+    def _daily_documents(self) -> tuple[Counts, Counts, Floats]:
+        return self.daily_meetings(self.matrix)
+
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
         """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
-        met = (self._by_day_and_entity @ values).tocoo()
-        a = met.row.astype(np.int64) % max(len(self.entities), 1)
-        upper = a < met.col
-        return a[upper], met.col[upper], met.data[upper]
+        _, a, b, sums = map(np.concatenate, zip(*self.meetings(values), strict=True))
+        return a.astype(np.int64), b, sums
 
-    @cached_property
-    def _by_day_and_entity(self) -> sparse.csr_array:
-        """The documents of each entity on each day."""
-        count, matrix = len(self.entities), self.matrix
-        slots = np.repeat(self.days * count, self.sizes) + matrix.indices
-        shape = self.documents, (self.days.max(initial=0) + 1) * count
-        return sparse.csr_array((matrix.data, slots, matrix.indptr), shape).T.tocsr()
+    def meetings(
+        self, values: sparse.csr_array, groups: Counts | None = None
+    ) -> Iterator[tuple[Counts, Counts, Counts, Floats]]:
+        """Sum the documents' ``values`` for each day, group of rows and pair that meets there.
+
+        Each piece covers whole days, and has four arrays: one row of that day and group, the
+        pair's ``a`` and ``b``, and the sum.
+        """
+        count = max(len(self.entities), 1)
+        cuts = np.searchsorted(self.days, np.unique(self.days[_ROWS_AT_ONCE::_ROWS_AT_ONCE]))
+        for start, stop in pairwise([0, *cuts, len(self.days)]):
+            rows = slice(start, stop)
+            matrix, sizes, days = self.matrix[rows], self.sizes[rows], self.days[rows]
+            cells = numbered(days) if groups is None else combined(days, groups[rows])
+            # A slot is one entity in one cell.
+            slots = numbered(np.repeat(cells.astype(np.int64) * count, sizes) + matrix.indices)
+            shape = stop - start, slots.max(initial=-1) + 1
+            entry = np.empty(shape[1], np.int64)
+            entry[slots] = np.arange(len(slots))
+            weights = np.repeat(self.weights[rows], sizes)
+            by_slot = sparse.csr_array((weights, slots, matrix.indptr), shape).T.tocsr()
+            met = (by_slot @ values[rows]).tocoo()
+            a = matrix.indices[entry[met.row]]
+            upper = np.flatnonzero(a < met.col)
+            row = np.repeat(np.arange(start, stop), sizes)[entry[met.row[upper]]]
+            yield row, a[upper], met.col[upper], met.data[upper]
+
+
+def stacked(pieces: Sequence[Occurrences]) -> Occurrences:
+    """Join pieces that have the same entities and origins, and follow one another in time."""
+    return replace(
+        pieces[-1],
+        matrix=sparse.csr_array(sparse.vstack([piece.matrix for piece in pieces], format="csr")),
+        days=np.concatenate([piece.days for piece in pieces]),
+        weights=np.concatenate([piece.weights for piece in pieces]),
+        origin_of=np.concatenate([piece.origin_of for piece in pieces]),
+    )
 
 
 def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
@@ -120,10 +226,30 @@ def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
     return [entities.get_indexer(pd.Index(pairs[end])) for end in "ab"]
 
 
-def _numbered(labels: NDArray[Any]) -> Counts:
-    """Replace labels by small numbers, which keep the order of integer labels."""
+def numbered(labels: NDArray[Any]) -> Counts:
+    """Replace labels by small numbers, which keep the order of integer labels and may have gaps."""
     if labels.dtype.kind != "i" or not len(labels):
         return pd.factorize(labels)[0].astype(np.int32)
     if int(labels.max()) - int(labels.min()) < 4 * len(labels):  # ten times as fast as hashing
         return np.asarray(np.subtract(labels, labels.min(), dtype=np.int64), np.int32)
     return pd.factorize(labels, sort=True)[0].astype(np.int32)
+
+
+def combined(one: Counts, other: Counts) -> Counts:
+    """Give a small number to each combination of two numbers that are not negative.
+
+    >>> combined(np.array([7, 7, 9, 7]), np.array([0, 1, 0, 0])).tolist()
+    [0, 1, 2, 0]
+    """
+    keys = one.astype(np.int64) * (int(other.max(initial=0)) + 1) + other
+    return pd.factorize(keys)[0].astype(np.int32)
+
+
+def _origins(mentions: pd.DataFrame) -> tuple[Counts, list[Origin]]:
+    """Number the rows' origins, in alphabetical order."""
+    named = [name for name in Origin._fields if name in mentions]
+    if not named or mentions.empty:
+        return np.zeros(len(mentions), np.int32), [Origin()]
+    labels = mentions[named].astype("string").fillna("")
+    numbers, distinct = pd.MultiIndex.from_frame(labels).factorize(sort=True)
+    return numbers, [Origin(**dict(zip(named, values, strict=True))) for values in distinct]

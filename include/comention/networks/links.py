@@ -9,7 +9,7 @@ from comention.settings.analysis import AnalysisSettings
 METHODS = ("calibrated", "paper")
 LINK_COLUMNS = [
     *("a", "b", "n_a", "n_b", "n_ab", "expected", "z", "log_p", "q_value", "correlation"),
-    *("in_news", "in_cds", "days"),
+    *("in_news", "in_cds", "days", "only_language"),
 ]
 
 

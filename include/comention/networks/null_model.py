@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import logsumexp
 
 from comention.networks.counting import Counts, Floats
 
@@ -33,17 +32,24 @@ class SizeKeepingNull:
     together: Floats  # documents expected to hold two entities of these totals
 
     @classmethod
-    def fit(cls, totals: Counts, sizes: Counts) -> Self:
+    def fit(
+        cls,
+        totals: Counts,
+        sizes: Counts,
+        documents: Counts | None = None,
+        tolerance: float = _TOLERANCE,
+    ) -> Self:
         """Fit the weights to the entities' totals and the documents' sizes.
 
+        ``documents`` says how many documents each of the ``sizes`` stands for; by default one.
         This is maximum likelihood by Newton's method, which needs some 5 steps, or 30 where a
         weight is infinite.
         """
         distinct, members = np.unique(totals, return_counts=True)
-        documents = np.bincount(sizes)
-        model = _Model(np.log(distinct / (len(sizes) + 1 - distinct)), members, documents)
+        by_size = np.bincount(sizes, documents).astype(np.int64)
+        model = _Model(np.log(distinct / (by_size.sum() + 1 - distinct)), members, by_size)
         for _ in range(_MOST_STEPS):
-            if model.error(distinct) < _TOLERANCE or not (better := _improved(model, distinct)):
+            if model.error(distinct) < tolerance or not (better := _improved(model, distinct)):
                 break
             model = better
         return cls(distinct, model.totals, model.together())
@@ -115,7 +121,7 @@ def _inclusion(log_weights: Floats, members: Counts, sizes: Counts) -> Floats:
     after = _log_polynomials(everyone[::-1], sizes.max())
     first = np.cumsum(members) - members
     left, right = before[:, first], after[:, len(everyone) - 1 - first]
-    others = [logsumexp(left[:size] + right[:size][::-1], axis=0) for size in sizes]
+    others = [np.logaddexp.reduce(left[:size] + right[:size][::-1]) for size in sizes]
     return np.asarray(np.exp(log_weights + np.array(others) - before[sizes, -1:]))
 
 

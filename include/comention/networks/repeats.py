@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from comention.networks.counting import Counts, Floats, Occurrences, positions
+from comention.networks.counting import Counts, Floats, Occurrences, combined, numbered, positions
 
 
 def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
@@ -24,18 +24,17 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
     *ends, daily = occurrences.daily_meetings(weighted)
     sums = sparse.csr_array((daily, ends), shape=(len(occurrences.entities),) * 2)
     own = sums[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()
-    return np.asarray(1 + np.minimum(own, excess.mean()).clip(min=0))
+    overall = excess @ occurrences.weights / occurrences.documents
+    return np.asarray(1 + np.minimum(own, overall).clip(min=0))
 
 
 def _excess_twins(occurrences: Occurrences) -> Floats:
-    """Count each document's twins, less those that chance would give it."""
-    tags = np.random.default_rng(0).integers(2**63, size=len(occurrences.entities))
-    sets, days = pd.factorize(occurrences.matrix @ tags)[0], occurrences.days
-    twins = _others_alike(pd.factorize(sets * (days.max() + 1) + days)[0])
-    by_chance = _others_alike(sets) * _others_alike(days) / max(occurrences.documents - 1, 1)
+    """Count the twins of each row's documents, less those that chance would give them."""
+    sets, days = occurrences.set_of, numbered(occurrences.days)
+
+    def others_alike(groups: Counts) -> Floats:
+        return np.asarray(np.bincount(groups, occurrences.weights)[groups] - 1, float)
+
+    by_chance = others_alike(sets) * others_alike(days) / max(occurrences.documents - 1, 1)
     # Sums of such fractions are exact, so the order of the documents cannot change a digit.
-    return np.round((twins - by_chance) * 2**16) / 2**16
-
-
-def _others_alike(groups: Counts) -> Counts:
-    return np.bincount(groups)[groups] - 1
+    return np.round((others_alike(combined(sets, days)) - by_chance) * 2**16) / 2**16

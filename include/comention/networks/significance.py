@@ -5,9 +5,9 @@ import pandas as pd
 from scipy import special
 
 from comention.networks.background import background_means
-from comention.networks.counting import Floats, Occurrences
-from comention.networks.null_model import SizeKeepingNull
+from comention.networks.counting import Floats, Occurrences, positions
 from comention.networks.repeats import dispersion
+from comention.networks.stratified_null import StratifiedNull
 
 
 def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
 
 
 def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataFrame:
-    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under the null that keeps sizes.
+    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under each source's own null.
 
     ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with the strong
     ties taken out of the mean, with repeated stories discounted, and with half the observed count's
@@ -36,9 +36,9 @@ def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataF
     """
     if pairs.empty:
         return pairs.assign(expected=np.nan, z=np.nan, log_p=np.nan, q_value=np.nan)
-    null = SizeKeepingNull.fit(occurrences.totals, occurrences.sizes)
+    null = StratifiedNull.fit(occurrences)
     n_ab = pairs["n_ab"].to_numpy(float)
-    expected = null.expected(pairs["n_a"].to_numpy(), pairs["n_b"].to_numpy())
+    expected = null.expected(*positions(pairs, occurrences.entities))
     copies = dispersion(occurrences, pairs)
     background = background_means(occurrences, pairs, null, copies)
     tails = [log_poisson_tail(n_ab / copies + more, background / copies) for more in (0, 1)]

@@ -5,7 +5,7 @@ import logging
 import os
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from comention.errors import InputError
@@ -44,6 +44,19 @@ def publish_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     elif not (ours and ours == present and _exchange(folder, files)):
         log.debug("%s cannot be exchanged whole: replacing its files one by one.", folder)
         _replace_each(folder, files, ours)
+
+
+def withdraw_folder(folder: Path) -> None:
+    """Delete the files that were published in ``folder``, and the folder if it holds no others."""
+    if not folder.is_dir():
+        return
+    listed = _listed(folder)
+    for file in sorted(folder.iterdir(), key=lambda file: file.name != PAGE):
+        if file.name in listed:
+            file.unlink()
+    (folder / _MANIFEST).unlink(missing_ok=True)
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def replace_file(file: Path, content: bytes) -> None:

@@ -10,11 +10,14 @@ from comention.store.results.networks import load_result
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
-_LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS]
+_LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS, "instrument"]
 
 
 def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
-    """Compare the countries' links with those of the window before. None unless both exist."""
+    """Compare the countries' links with those of the window before. None unless both exist.
+
+    Market links are compared only if both windows have the same instrument.
+    """
     with ws.db.read() as connection:
         before, after = (load_result(connection, each) for each in (window.shift(-1), window))
     if not before or not after:
@@ -25,13 +28,16 @@ def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
         mark_links(before.links[before.links["method"] == method], method, settings)
         for method in METHODS
     )
+    if before.record.instrument != after.record.instrument:
+        earlier = earlier.assign(correlation=float("nan"))
     return changed_links(earlier, after.links, settings.min_days)
 
 
 def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
     """This window's news against the market of the nearest windows that do not overlap it.
 
-    A positive ``lag`` is a later market, so there the news leads.
+    A positive ``lag`` is a later market, so there the news leads. If this window has quotes,
+    markets of another instrument are left out.
     """
     step = steps_apart(window)
     with ws.db.read() as connection:
@@ -40,9 +46,11 @@ def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
     rows = [
         {"method": method, "market_window": market.record.window.label, "lag": lag, "k": VERDICT_K}
         | lagged_precision(news.links, market.links, method, news.record.seed).to_dict()
+        | {"instrument": market.record.instrument}
         for method in METHODS
         for lag, market in markets.items()
         if news and market
+        if market.record.instrument == news.record.instrument or not news.record.quote_coverage
     ]
     return pd.DataFrame(rows, columns=_LAG_COLUMNS)
 

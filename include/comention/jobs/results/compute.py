@@ -3,22 +3,22 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from comention.errors import InputError
 from comention.jobs.corpus.annotate import backlog
-from comention.jobs.results.outdated import settings_for
+from comention.jobs.results.outdated import Inputs, settings_for
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from comention.networks.benchmark.simulation import least_documents
-from comention.networks.counting import Occurrences
 from comention.networks.market import Market
+from comention.networks.presses import language_counts
 from comention.ontology import load_ontology
-from comention.store.corpus.mentions import read_mentions
-from comention.store.corpus.totals import news_days, news_fingerprint
-from comention.store.prices.quotes import quotes_fingerprint, window_quotes
+from comention.store.corpus.totals import news_days
+from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, save_result
+from comention.store.results.occurrences import read_occurrences
 from comention.store.results.records import Record, load_record
 from comention.windows import Window
 
@@ -36,6 +36,7 @@ def compute(
 
     ``kind`` is a class of the ontology. ``overrides`` are settings for this result only.
     """
+    require_begun(window, datetime.now(UTC).date())
     # Imported entities that the ontology lacks are of the kind "other".
     kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
     if kind not in kinds:
@@ -52,56 +53,72 @@ def compute(
     return result
 
 
+def require_begun(window: Window, today: date) -> None:
+    """Refuse a window that lies wholly in the future, which is mostly a slip in its year."""
+    if window.start > today:
+        raise InputError(
+            f"The window {window} has not begun: it runs from {window.start} to"
+            f" {window.last_day}. The last whole one is {_last_whole(window, today)}."
+        )
+
+
+def _last_whole(like: Window, today: date) -> Window:
+    return (Window.of_week if like.weekly else Window.of_month)(today).shift(-1)
+
+
 def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any]) -> Result:
     """Read the inputs from one snapshot of the database, and analyse them."""
-    ontology, priority = load_ontology(ws.home.ontology), ws.settings.prices.priority
-    usual, settings = settings_for(ws, kind, {}).model_dump(), settings_for(ws, kind, overrides)
+    ontology = load_ontology(ws.home.ontology)
     with ws.db.read() as connection:
-        occurrences = Occurrences.of(
-            read_mentions(connection, window, kind=kind, finance_only=settings.finance_only),
-            settings.min_mentions,
-        )
-        market = None
-        if kind == "country":
-            quotes = window_quotes(connection, window, priority)
+        inputs = Inputs.read(ws, connection, window, kind, overrides)
+        settings, market = inputs.settings, None
+        occurrences = read_occurrences(connection, window.day_numbers, settings, kind)
+        if inputs.instrument:
+            quotes = window_quotes(connection, window, ws.settings.prices.priority)
             market = Market.of(quotes, settings.countries, window)
         days_with_news = len(news_days(connection, window))
-        news_print = news_fingerprint(connection, window)
-        quotes_print = quotes_fingerprint(connection, window, priority, settings.countries)
-        previous = load_record(connection, window, kind)
+        revision = None
+        if previous := load_record(connection, window, kind):
+            # Trying other thresholds is no revision, so the earlier result's own are compared.
+            as_before = Inputs.read(ws, connection, window, kind, previous.overrides)
+            revision = as_before.changes_since(previous)
 
-    analysis = analyse_window(occurrences, market, settings, ontology.regions)
+    analysis = analyse_window(
+        occurrences, market, settings, ontology.regions, window=window if market else None
+    )
     for row in analysis.left_out.itertuples(index=False):
         log.debug("%s, %s: %s is left out of the %s network: %s.", window, *row)
-    counts = analysis.summary.set_index("method").to_dict("index")["calibrated"]
+    usual, chosen = (settings_for(ws, kind, changes) for changes in ({}, overrides))
     record = Record(
         window=window,
         kind=kind,
         computed_at=datetime.now(UTC),
-        settings=settings.model_dump(),
-        overrides={name: value for name, value in settings if value != usual[name]},
+        settings=settings.model_dump(exclude={"watch"}),
+        overrides={name: value for name, value in chosen if value != getattr(usual, name)},
         ontology_version=ontology.version,
-        news_fingerprint=news_print,
-        quotes_fingerprint=quotes_print,
-        documents=counts["documents"],
-        documents_needed=least_documents(counts["countries"]),
+        news_fingerprint=inputs.news,
+        quotes_fingerprint=inputs.quotes,
+        regions_fingerprint=inputs.regions,
+        instrument=inputs.instrument,
+        languages=language_counts(occurrences),
+        documents=occurrences.documents,
+        documents_needed=least_documents(len(occurrences.entities)),
         news_coverage=days_with_news / window.days,
         quote_coverage=market.coverage if market else None,
-        revised=False,
+        revised=bool(revision),
+        revision=revision,
     )
-    return Result.of(analysis, _succeeding(previous, record, usual) if previous else record)
+    return Result.of(analysis, _succeeding(previous, record) if previous else record)
 
 
-def _succeeding(previous: Record, record: Record, usual: dict[str, Any]) -> Record:
-    """Mark a record as revised if its inputs changed. Trying other thresholds is no revision."""
-    changed = previous.changed_inputs(
-        record.news_fingerprint, record.quotes_fingerprint, usual | previous.overrides
-    )
+def _succeeding(previous: Record, record: Record) -> Record:
+    """Carry over an earlier revision, and the time of an earlier result of the same inputs."""
     same = record.fingerprint == previous.fingerprint
     return replace(
         record,
         computed_at=previous.computed_at if same else record.computed_at,
-        revised=previous.revised or bool(changed),
+        revised=previous.revised or record.revised,
+        revision=record.revision or previous.revision,
     )
 
 
@@ -116,7 +133,7 @@ def _gaps(record: Record) -> list[str]:
     elif not record.documents:
         gaps.append(
             f"no document names two entities of the kind {record.kind} often enough."
-            " See the settings min_mentions and finance_only."
+            " See the settings min_mentions, finance_only and languages."
         )
     elif record.too_few_documents:
         gaps.append(

@@ -1,8 +1,10 @@
 """The tables that leave the system, as CSV, Parquet or a graph."""
 
+import codecs
 import io
 import logging
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from typing import Any, BinaryIO, Literal
 
 from comention.errors import InputError
@@ -13,20 +15,32 @@ from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
 from comention.store.prices.quotes import preferred_quotes
 from comention.store.results.records import Record, stored_records
-from comention.store.tables.results import links, nodes
+from comention.store.tables.results import changes, links, nodes
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
 
+_TIE = ("window", "kind", "a", "b")
 COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only add, at the end
     "documents": DOCUMENT_COLUMNS,
     "mentions": MENTION_COLUMNS,
     "prices": ("date", "country", "spread_bp", "source"),
-    "links": tuple(links.c.keys()),
-    "nodes": tuple(nodes.c.keys()),
-    "metrics": ("window", "kind", "method", "metric", "k", "value"),
+    "links": (*links.c.keys(), "instrument"),
+    "nodes": (*nodes.c.keys(), "instrument"),
+    "metrics": ("window", "kind", "method", "metric", "k", "value", "instrument"),
+    "changes": tuple(changes.c.keys()),
+    "breakouts": ("date", "a", "b", "documents", "expected", "log_p"),
+    "ties": (
+        *(*_TIE, "in_news", "change", "documents", "days", "sources", "stories"),
+        *("related_share", "tone", "thin", "thin_mark", "thin_reason"),
+    ),
+    "themes": (*_TIE, "rank", "entity", "name", "documents", "examined"),
+    "passages": (
+        *(*_TIE, "rank", "text", "title", "url", "published", "source", "language", "document"),
+    ),
 }
-_OF_RESULTS = ("links", "nodes", "metrics")
+_EXPLAINED = ("ties", "themes", "passages")
+_OF_RESULTS = ("links", "nodes", "metrics", "changes", *_EXPLAINED)
 
 
 def export_table(
@@ -38,12 +52,20 @@ def export_table(
     window: Window | None = None,
     kind: str | None = None,
     method: str | None = None,
+    byte_order_mark: bool = False,
 ) -> None:
-    """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down."""
+    """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down.
+
+    Excel reads a CSV file as UTF-8 only if it starts with a ``byte_order_mark``.
+    """
+    if method == "paper" and table in ("changes", *_EXPLAINED):
+        raise InputError(f"Only the calibrated method has {table}.")
     if table in _OF_RESULTS:
         rows = _result_rows(ws, table, _records(ws, window, kind), method)
     elif kind or method:
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
+    elif table == "breakouts":
+        rows = _breakout_rows(ws, window)
     else:
         rows = _stored_rows(ws, table, window)
     if format == "parquet":
@@ -51,6 +73,7 @@ def export_table(
 
         write_parquet(COLUMNS[table], rows, stream)
         return
+    stream.write(codecs.BOM_UTF8 * byte_order_mark)
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     try:
         write_csv(COLUMNS[table], rows, text)
@@ -90,6 +113,12 @@ def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[S
             yield from mention_rows(connection, window)
 
 
+def _breakout_rows(ws: Workspace, window: Window | None) -> Iterator[Sequence[Any]]:
+    from comention.jobs.results.breakouts import breakouts
+
+    return map(astuple, breakouts(ws, window.start, window.last_day) if window else breakouts(ws))
+
+
 def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Record]:
     with ws.db.read() as connection:
         records = [r for r in stored_records(connection, kind) if window in (None, r.window)]
@@ -106,7 +135,12 @@ def _result_rows(
     ws: Workspace, table: str, records: list[Record], method: str | None
 ) -> Iterator[Sequence[Any]]:
     for record in records:
-        frame = getattr(result_of(ws, record), table)
+        if table in _EXPLAINED:
+            from comention.jobs.results.export_ties import explained_rows
+
+            yield from explained_rows(ws, table, result_of(ws, record))
+            continue
+        frame: Any = result_of(ws, record).exported(table)
         if method:
             frame = frame[frame["method"] == method]
         columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}

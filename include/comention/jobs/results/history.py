@@ -1,7 +1,9 @@
 """The stored windows themselves, and one after another: overlaps, one pair, one entity."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from comention.errors import InputError
 from comention.jobs.workspace import Workspace
 from comention.store.results.history import Overlap, Row, entity_rows, overlaps, pair_rows
 from comention.store.results.records import Record, stored_records
@@ -17,7 +19,8 @@ def result_of(ws: Workspace, record: Record) -> "Result":
 
     with ws.db.read() as connection:
         result = load_result(connection, record.window, record.kind)
-    assert result, "a result is replaced, but never deleted"
+    if not result:
+        raise InputError(f"{record.window} has just been forgotten.")
     return result
 
 
@@ -47,6 +50,12 @@ def entity_history(ws: Workspace, entity: str, *, method: str, weekly: bool = Fa
 def window_marks(ws: Workspace) -> dict[Window, list[str]]:
     """List the marks, such as "partial", of the countries' results that have any."""
     return {record.window: record.marks for record in _records(ws, None) if record.marks}
+
+
+def instruments_of(ws: Workspace, windows: Collection[Window]) -> list[str]:
+    """List the different instruments of those of these windows that have quotes, oldest first."""
+    quoted = (r for r in _records(ws, None) if r.window in windows and r.quote_coverage)
+    return list(dict.fromkeys(str(record.instrument) for record in quoted))
 
 
 def _records(ws: Workspace, weekly: bool | None) -> list[Record]:

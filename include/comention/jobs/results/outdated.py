@@ -1,9 +1,11 @@
 """What a result depends on, and which stored results no longer match it. Quick to import."""
 
+import json
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from hashlib import blake2b
+from typing import Any, Self
 
 from comention.errors import SettingsError
 from comention.jobs.workspace import Workspace
@@ -11,9 +13,13 @@ from comention.ontology import load_ontology
 from comention.settings.analysis import AnalysisSettings
 from comention.store.corpus.totals import news_fingerprint
 from comention.store.prices.quotes import quotes_fingerprint
-from comention.store.results.records import Record, stored_records
+from comention.store.results.records import METHOD_VERSION, Record, holds_texts, stored_records
+from comention.windows import Window
+from comention.wording import listed
 
 log = logging.getLogger(__name__)
+
+_NAMED_SETTINGS = ("languages", "countries")  # a reader would not think of these as thresholds
 
 
 @dataclass(frozen=True)
@@ -24,23 +30,65 @@ class Outdated:
     reason: str
 
 
+@dataclass(frozen=True)
+class Inputs:
+    """All that a window's result would be computed from now. The data is given as fingerprints."""
+
+    settings: AnalysisSettings
+    instrument: str | None
+    news: str
+    quotes: str
+    regions: str
+    rules: str | None  # the ontology's version, if it has read any of the window's news
+
+    @classmethod
+    def read(
+        cls, ws: Workspace, connection: Any, window: Window, kind: str, overrides: Mapping[str, Any]
+    ) -> Self:
+        """Read the inputs of a window's result from the settings and the database."""
+        ontology, settings = load_ontology(ws.home.ontology), settings_for(ws, kind, overrides)
+        instrument = "cds" if kind == "country" else None
+        regions = json.dumps([ontology.regions.get(code) for code in settings.countries])
+        return cls(
+            settings,
+            instrument,
+            news_fingerprint(connection, window),
+            quotes_fingerprint(connection, window, ws.settings.prices.priority, settings.countries),
+            blake2b(regions.encode(), digest_size=8).hexdigest(),
+            ontology.version if holds_texts(connection, window) else None,
+        )
+
+    def changes_since(self, record: Record) -> str | None:
+        """Say what has changed since a result, such as ``its news and quotes have changed``."""
+        settings = self.settings.model_dump()
+        changed = record.changed_inputs(self.news, self.quotes, settings)
+        if "news" in changed and self.rules not in (None, record.ontology_version):
+            changed[0] = "rules for reading the news"
+        differing = {
+            name for name, was in record.settings.items() if settings.get(name, was) != was
+        }
+        if "settings" in changed and differing <= {*_NAMED_SETTINGS}:
+            changed.remove("settings")
+        changed += [name for name in _NAMED_SETTINGS if name in differing]
+        if self.instrument != record.instrument:
+            changed.append("instrument")
+        if record.method_version != METHOD_VERSION:
+            changed.append("method")
+        elif self.regions != record.regions_fingerprint and "countries" not in differing:
+            changed.append("regions")
+        log.debug("%s (%s): changed inputs: %s", record.window, record.kind, changed or "none")
+        verb = "has" if changed in (["method"], ["instrument"]) else "have"
+        return f"its {listed(changed)} {verb} changed" if changed else None
+
+
 def outdated_windows(ws: Workspace) -> list[Outdated]:
-    """The stored results whose news, quotes or settings have changed since, oldest first."""
+    """The stored results whose inputs or method have changed since, oldest first."""
     found = []
     with ws.db.read() as connection:
-        records = stored_records(connection)
-        current = {kind: settings_for(ws, kind, {}) for kind in {each.kind for each in records}}
-        for record in records:
-            settings = current[record.kind].replaced(record.overrides)
-            quotes = quotes_fingerprint(
-                connection, record.window, ws.settings.prices.priority, settings.countries
-            )
-            changed = record.changed_inputs(
-                news_fingerprint(connection, record.window), quotes, settings.model_dump()
-            )
-            log.debug("%s (%s): changed inputs: %s", record.window, record.kind, changed or "none")
-            if changed:
-                found.append(Outdated(record, f"its {' and '.join(changed)} have changed"))
+        for record in stored_records(connection):
+            inputs = Inputs.read(ws, connection, record.window, record.kind, record.overrides)
+            if reason := inputs.changes_since(record):
+                found.append(Outdated(record, reason))
     return found
 
 

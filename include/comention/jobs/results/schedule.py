@@ -11,6 +11,7 @@ from comention.jobs.corpus.annotate import backlog
 from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.totals import news_days
+from comention.store.results.forgotten import forgotten
 from comention.store.results.records import load_record, stored_records
 from comention.windows import Window
 
@@ -32,15 +33,17 @@ def annotation_tasks(ws: Workspace) -> int:
 def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
     """The windows to compute, oldest first, each with the thresholds that override the settings.
 
-    An earlier window is due if it is missing, outdated or unpublished. It keeps the thresholds
-    that it was given by hand.
+    An earlier window is due if it is missing, outdated or unpublished. A forgotten one is not
+    missing. Each window keeps the thresholds that it was given by hand.
     """
     with ws.db.read() as connection:
         coverage = _coverage(news_days(connection, None), weekly=own.weekly)
         stored = {record.window: record for record in stored_records(connection, "country")}
-    due: dict[Window, dict[str, Any]] = {}
+        unwanted = forgotten(connection)
+    due: list[Window] = []
     if catch_up:
-        missing = {w for w, share in coverage.items() if share >= _COVERAGE_TO_CATCH_UP} - {*stored}
+        missing = {w for w, share in coverage.items() if share >= _COVERAGE_TO_CATCH_UP}
+        missing -= {*stored, *unwanted}
         unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
         outdated = {
             old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
@@ -53,10 +56,10 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
             if window.weekly == own.weekly and window < own
             if not own.weekly or window >= own.shift(-_WEEKS_BACK)
         )
-        due = {w: stored[w].overrides if w in stored else {} for w in earlier[-_MONTHS_A_RUN:]}
+        due = earlier[-_MONTHS_A_RUN:]
     if own in coverage or own in stored:
-        due[own] = {}
-    return due
+        due.append(own)
+    return {window: stored[window].overrides if window in stored else {} for window in due}
 
 
 def _coverage(days: Iterable[date], *, weekly: bool) -> dict[Window, float]:
@@ -71,13 +74,13 @@ def _coverage(days: Iterable[date], *, weekly: bool) -> dict[Window, float]:
 def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | None:
     """Say why a window's report should not be mailed, or None if it should.
 
-    A person may ask for any report; the schedule sends only one that is worth reading.
+    A person may ask for any report with news; the schedule sends only one that is worth reading.
     """
     with ws.db.read() as connection:
         record = load_record(connection, window)
     if not ws.settings.mail.to:
         return "Nobody is listed under `to` in the [mail] settings."
-    if record is None:
+    if record is None or not record.news_coverage:
         return f"The window {window} has no news."
     if asked:
         return None

@@ -156,8 +156,8 @@ def invert(occurrences: Occurrences) -> pd.DataFrame:
     count, documents, fill = len(occurrences.entities), occurrences.documents, occurrences.sizes - 2
     if count < 4 or (occurrences.sizes > count - 2).all():
         raise InputError("Importances need four entities, and documents that leave two out.")
-    one = fill.mean() / (count - 2)
-    both = (fill * (fill - 1)).mean() / ((count - 2) * (count - 3))
+    one = np.average(fill, weights=occurrences.weights) / (count - 2)
+    both = np.average(fill * (fill - 1), weights=occurrences.weights) / ((count - 2) * (count - 3))
     pairs = occurrences.pairs()
     strengths = ((pairs["n_a"] + pairs["n_b"]) / documents - 2 * one) / (1 - one)
     shares = (pairs["n_ab"] / documents - (one - both) * strengths - both) / (1 - 2 * one + both)

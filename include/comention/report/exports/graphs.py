@@ -30,13 +30,15 @@ def write_graph(
     Nodes and edges carry the columns of ``export nodes`` and ``export links``, where defined.
     """
     record = result.record
+    about = {"instrument": record.instrument} if record.instrument else {}
     marks = [*record.marks, *["synthetic"] * synthetic]
     graph = nx.Graph(name=", ".join([f"{record.window} {record.kind} {method}", *marks]))
     for node in _rows(result.nodes, method):
         entity = node.pop("entity")
-        graph.add_node(entity, label=one_line((names or {}).get(entity, entity)), **node)
+        label = one_line((names or {}).get(entity, entity))
+        graph.add_node(entity, label=label, **node, **about)
     for link in _rows(result.links[result.links["in_news"] | result.links["in_cds"]], method):
-        graph.add_edge(link.pop("a"), link.pop("b"), **link)
+        graph.add_edge(link.pop("a"), link.pop("b"), **link, **about)
     lines = nx.generate_graphml(graph) if format == "graphml" else nx.generate_gexf(graph)
     # Today's date would make the same result a different file tomorrow.
     text = re.sub(r' lastmodifieddate="[\d-]+"', "", "\n".join(lines), count=1)

@@ -30,6 +30,7 @@ class Overlap:
     central: list[str] | None
     precision: float | None  # at 50
     precision_p: float | None
+    instrument: str | None = "cds"  # of the market network
 
 
 def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
@@ -38,14 +39,14 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
     core = _members(connection, records, nodes, nodes.c.in_core_overlap)
     central = _members(connection, records, nodes, nodes.c.in_central_overlap)
     verdicts = _members(connection, records, precision, precision.c.k == VERDICT_K)
-    partial = {record.window: record.partial for record in records}
+    record_of = {record.window: record for record in records}
     found = []
     for row in _rows(connection, records, summary):
         key, compared = (row["window"], row["method"]), row["shared_links"] is not None
         found.append(
             Overlap(
                 *key,
-                partial[row["window"]],
+                record_of[row["window"]].partial,
                 row["news_links"],
                 row["cds_links"],
                 row["news_coreness"],
@@ -55,6 +56,7 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
                 [node["entity"] for node in central[key]] if compared else None,
                 verdicts[key][0]["precision"],
                 verdicts[key][0]["precision_p"],
+                record_of[row["window"]].instrument,
             )
         )
     return found
@@ -92,10 +94,13 @@ def _rows(
     *conditions: ColumnElement[bool],
     **equal: str,
 ) -> list[Row]:
-    """Read these results' rows in the order of the table's key, which is also that of time."""
-    windows = {record.window.label: record.window for record in records}
+    """Read these results' rows, each with its instrument, in the order of the key and of time."""
+    about = {
+        record.window.label: {"window": record.window, "instrument": record.instrument}
+        for record in records
+    }
     kinds = {record.kind for record in records}
-    query = select(table).where(table.c.window.in_(windows), table.c.kind.in_(kinds), *conditions)
+    query = select(table).where(table.c.window.in_(about), table.c.kind.in_(kinds), *conditions)
     rows = connection.execute(query.filter_by(**equal)).mappings()
     ordered = sorted(rows, key=lambda row: [row[column] for column in table.primary_key])
-    return [{**row, "window": windows[row["window"]]} for row in ordered]
+    return [{**row, **about[row["window"]]} for row in ordered]

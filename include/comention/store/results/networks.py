@@ -11,7 +11,7 @@ from comention.networks.frames import plain_rows
 from comention.store.db.bulk import insert_rows
 from comention.store.results.records import Record, load_record
 from comention.store.tables import results as tables
-from comention.store.tables.results import results
+from comention.store.tables.results import forgotten_windows, results
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
@@ -41,20 +41,28 @@ class Result(Analysis):
         )
         return super(Result, replace(self, summary=summary)).metrics
 
+    def exported(self, table: str) -> pd.DataFrame:
+        """Give a table with the ``instrument`` that its "cds" columns and metrics are of."""
+        frame: pd.DataFrame = getattr(self, table)
+        return frame.assign(instrument=self.record.instrument)
+
     def headlines(self) -> list[dict[str, Any]]:
-        """List for each method the main counts, the verdict at k = 50 and the marks."""
+        """List for each method the main counts, the verdict at k = 50, instrument and marks."""
         counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
         verdicts = self.precision[self.precision["k"] == VERDICT_K]
         table = self.summary.merge(verdicts)[
             ["window", "method", *counts, "precision", "precision_p"]
         ]
-        return [row | {"marks": self.record.marks} for row in plain_rows(table)]
+        about = {"instrument": self.record.instrument, "marks": self.record.marks}
+        return [row | about for row in plain_rows(table)]
 
 
 def save_result(connection: Connection, result: Result) -> None:
     """Replace whatever is stored for the window and kind."""
     label, kind = result.record.window.label, result.record.kind
     connection.execute(delete(results).filter_by(window=label, kind=kind))
+    if kind == "country":
+        connection.execute(delete(forgotten_windows).filter_by(window=label))
     connection.execute(insert(results).values(vars(result.record) | {"window": label}))
     for name in TABLES:
         frame = getattr(result, name)

@@ -2,16 +2,21 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, select
 
+from comention.store.corpus.totals import totals_by
+from comention.store.db.days import within
+from comention.store.tables.documents import daily_totals
 from comention.store.tables.results import results
 from comention.windows import Window
 
 FULL_COVERAGE = 0.8
+# Raise it with any change that gives other numbers from the same inputs: that outdates all results.
+METHOD_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,11 @@ class Record:
     news_coverage: float  # the share of the days that have news
     quote_coverage: float | None  # of the weekdays; only countries have quotes
     revised: bool
+    instrument: str | None = None  # of the market network; only countries have one
+    method_version: int = METHOD_VERSION
+    regions_fingerprint: str = ""
+    languages: dict[str, int] = field(default_factory=dict)  # the documents of each
+    revision: str | None = None  # why it was last revised, such as "its news have changed"
 
     @property
     def seed(self) -> int:
@@ -39,8 +49,9 @@ class Record:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for results of the same news, quotes and settings."""
-        inputs = [self.news_fingerprint, self.quotes_fingerprint, self.settings]
+        """Equal for results of the same news, quotes, regions, settings and method."""
+        data = [self.news_fingerprint, self.quotes_fingerprint, self.regions_fingerprint]
+        inputs = [*data, self.instrument, self.settings, self.method_version]
         return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
 
     @property
@@ -91,6 +102,12 @@ def load_record(connection: Connection, window: Window, kind: str = "country") -
     """Read one window's record. None if it is not computed."""
     found = _records(connection, results.c.window == window.label, results.c.kind == kind)
     return found[0] if found else None
+
+
+def holds_texts(connection: Connection, window: Window) -> bool:
+    """Tell whether a window's result rests on the ontology's rules, and not only on a tagger's."""
+    edition = daily_totals.c.edition
+    return bool(totals_by(connection, edition, edition >= 0, within(daily_totals.c.day, window)))
 
 
 def _records(connection: Connection, *conditions: ColumnElement[bool]) -> list[Record]:

@@ -2,7 +2,17 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, Boolean, Column, Double, ForeignKeyConstraint, Integer, Table, Text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Date,
+    Double,
+    ForeignKeyConstraint,
+    Integer,
+    Table,
+    Text,
+)
 from sqlalchemy.types import TypeEngine
 
 from comention.store.tables.base import UtcTime, metadata
@@ -40,6 +50,11 @@ results = Table(
     *_required(Double, "news_coverage"),
     *_optional(Double, "quote_coverage"),
     *_required(Boolean, "revised"),
+    *_optional(Text, "instrument"),
+    *_required(Integer, "method_version"),
+    *_required(Text, "regions_fingerprint"),
+    *_required(JSON, "languages"),
+    *_optional(Text, "revision"),
 )
 
 links = _part(
@@ -49,6 +64,7 @@ links = _part(
     *_optional(Double, "expected", "z", "log_p", "q_value", "correlation"),
     *_required(Boolean, "in_news", "in_cds"),
     *_required(Integer, "days"),
+    *_optional(Text, "only_language"),
 )
 
 nodes = _part(
@@ -82,4 +98,27 @@ distributions = _part(
     *_key(Text, "distribution"),
     *_key(Integer, "value"),
     *_required(Integer, "count"),
+)
+
+changes = _part(
+    "result_changes",
+    *_key(Text, "a", "b"),
+    *_required(Text, "change"),
+    *_required(Integer, "n_before", "n_after", "documents_before", "documents_after"),
+    *_required(Double, "expected"),
+    *_required(Integer, "days"),
+    *_required(Double, "log_p", "q_value"),
+)
+
+forgotten_windows = Table("forgotten_windows", metadata, *_key(Text, "window"))
+
+# A run may raise a pair that broke out on an earlier ``date``, if that day's run was missed.
+raised_breakouts = Table(
+    "raised_breakouts",
+    metadata,
+    *_key(Date, "run_day"),
+    *_key(Text, "a", "b"),
+    *_required(Date, "date"),
+    *_required(Integer, "documents"),
+    *_required(Double, "expected", "log_p"),
 )

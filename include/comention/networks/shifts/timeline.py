@@ -1,0 +1,240 @@
+"""Whether a pair has a larger share of the news in one period than in another.
+
+The tested changes and the breakouts both rest on this one test. It is made within sources, so that
+a source that comes, goes or grows changes nothing by itself, and it discounts repeated stories.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from comention.networks.counting import Counts, Floats, Occurrences, combined
+from comention.networks.strata import Sources
+
+# A set of countries that was absent so long is rare, so its documents of one day are one story.
+FRESH_AFTER_DAYS = 28
+_RARE_SHARE, _COMMON_SHARE = 0.001, 0.01  # of the stories are larger than a huge, a large one
+_LEAST_LARGER = 3  # so few may be one real event
+_DOCUMENTS_FOR_DISPERSION = 10
+
+
+class Rise(NamedTuple):
+    """The test of some pairs' shares in one period against their usual ones.
+
+    Attributes:
+        expected: The documents at each source's usual share. A source without one is as it is.
+        lift: The share over the usual one.
+        log_p: The natural logarithm of the chance of so many documents, if each were a story.
+        discounted_log_p: The same with repeats discounted.
+    """
+
+    expected: Floats
+    lift: Floats
+    log_p: Floats
+    discounted_log_p: Floats
+
+
+@dataclass(frozen=True)
+class _Tallies:
+    """Counts of documents by day, source and pair, in the order of the days."""
+
+    days: Counts
+    sources: Counts
+    pairs: Counts
+    counts: Counts
+
+    def during(self, days: range) -> Self:
+        rows = slice(*np.searchsorted(self.days, [days.start, days.stop]))
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+    def by_source(self, count: int) -> Floats:
+        return np.bincount(self.sources, self.counts, count).astype(float)
+
+    def by_pair(self, count: int, source_weights: Floats) -> Floats:
+        weighted = self.counts * source_weights[self.sources]
+        return np.bincount(self.pairs, weighted, count).astype(float)
+
+
+class Timeline:
+    """The pairs that meet in some documents, counted by day and source.
+
+    ``days`` is the period that the documents were taken from, in the numbers of
+    ``date.toordinal``. Every period that is compared must lie within it.
+    """
+
+    def __init__(self, occurrences: Occurrences, days: range) -> None:
+        self._days, self._sources = days, Sources.of(occurrences)
+        source, count = self._sources.of_row, max(len(occurrences.entities), 1)
+        pieces = []
+        for row, a, b, sums in occurrences.meetings(occurrences.matrix, source):
+            order = occurrences.days[row].argsort(kind="stable")
+            row, keys = row[order], (a * count + b)[order]
+            pieces.append((occurrences.days[row], source[row], keys, sums[order]))
+        day, of_source, keys, counts = map(np.concatenate, zip(*pieces, strict=True))
+        met = np.bincount(keys, minlength=count * count) > 0
+        a, b = np.divmod(np.flatnonzero(met), count)
+        self.pairs = pd.DataFrame({"a": occurrences.entities[a], "b": occurrences.entities[b]})
+        pair = (np.cumsum(met, dtype=np.int32) - 1)[keys]
+        self._meetings = _Tallies(day, of_source, pair, counts)
+        no_pair = np.zeros(len(source), np.int8)
+        self._documents = _Tallies(occurrences.days, source, no_pair, occurrences.weights)
+        self._daily = np.zeros((len(days), len(self.pairs)), np.int32)
+        np.add.at(self._daily, (day - days.start, pair), counts)
+        self._volume = np.bincount(occurrences.days - days.start, occurrences.weights, len(days))
+        self._story_days, self._story_copies = _fresh_stories(occurrences, self._after_much_news())
+
+    def daily(self, days: range) -> Counts:
+        """Count each pair's documents on each of these days, as days by pairs."""
+        return self._daily[self._rows(days)]
+
+    def volume(self, days: range) -> Floats:
+        """Count all documents on each of these days."""
+        return np.asarray(self._volume[self._rows(days)], float)
+
+    def comparable(self, one: range, other: range) -> bool:
+        """Tell whether any source has documents in both periods."""
+        _, of_one, of_other = self._sizes(one, other)
+        return bool((of_one * of_other).any())
+
+    def rise(self, usual: range, tested: range, pairs: Counts, *, far_tail: bool = False) -> Rise:
+        """Test whether these pairs have a larger share in the period ``tested`` than in ``usual``.
+
+        Only sources with documents in both periods take part. Given a pair's documents in each
+        source, their number in the tested period is hypergeometric if nothing changed. Counts are
+        divided by the copies of the pair's stories, and its busiest day counts as its second
+        busiest, since one story is no change however often it is told.
+        ``far_tail`` is for judging chances as small as one in a million.
+        """
+        own_documents, of_usual, of_tested = self._sizes(usual, tested)
+        shared = (of_usual > 0) & (of_tested > 0)
+        both = np.maximum(of_usual + of_tested, 1)
+        earlier, later = self._meetings.during(usual), self._meetings.during(tested)
+
+        def total(tallies: _Tallies, weights: Floats) -> Floats:
+            return tallies.by_pair(len(self.pairs), weights * shared)[pairs]
+
+        ones, share = np.ones(len(shared)), of_tested / both
+        before, now = total(earlier, ones), total(later, ones)
+        mean = total(earlier, share) + total(later, share)
+        at_usual_shares = total(earlier, of_tested / np.maximum(of_usual, 1))
+        daily = self.daily(tested)[:, pairs]
+        second, busiest = np.sort(np.vstack([np.zeros((2, len(pairs))), daily]), axis=0)[-2:]
+        counted = (now - (busiest - second)).clip(min=0)
+        copies = self._copies(usual, tested, far_tail)[pairs]
+        documents = np.full(len(pairs), own_documents @ shared)
+        # All strata together are taken for one urn with the same mean.
+        drawn = documents * mean / np.maximum(before + now, 1)
+        discounted = np.array([counted, before + counted, drawn, documents]) / copies
+        with np.errstate(divide="ignore", invalid="ignore"):
+            lift = np.nan_to_num(now / at_usual_shares, nan=1, posinf=np.inf)
+        return Rise(
+            expected=at_usual_shares + daily.sum(axis=0) - now,
+            lift=lift,
+            log_p=log_hypergeometric_tail(now, before + now, drawn, documents),
+            discounted_log_p=log_hypergeometric_tail(*discounted),
+        )
+
+    def _rows(self, days: range) -> slice:
+        return slice(days.start - self._days.start, days.stop - self._days.start)
+
+    def _after_much_news(self) -> Counts:
+        """List the days before which an absence means something, unlike those after a gap."""
+        lately = np.convolve(self._volume, [0, *[1] * FRESH_AFTER_DAYS])[: len(self._days)]
+        return self._days.start + np.flatnonzero(lately >= FRESH_AFTER_DAYS / 2 * self._volume)
+
+    def _sizes(self, *periods: range) -> list[Floats]:
+        """Count each source's documents in all periods, and then its stratum's in each."""
+        count = len(self._sources.pools)
+        sizes = [self._documents.during(days).by_source(count) for days in periods]
+        in_all = np.sum(sizes, axis=0)
+        strata = self._sources.strata(in_all)
+        return [in_all, *(np.bincount(strata, size).astype(float)[strata] for size in sizes)]
+
+    def _copies(self, usual: range, tested: range, far_tail: bool) -> Floats:
+        """Estimate how many of each pair's documents are worth one story.
+
+        Copies make daily counts vary that many times as much as a Poisson's. But so does a real
+        burst, so a pair gets at most the copies of a huge story in the usual period, or those of
+        the typical pair.
+        """
+        (of_usual, documents), (of_tested, _) = map(self._dispersion, (usual, tested))
+        span = usual.start, usual.stop
+        stories = np.sort(self._story_copies[slice(*self._story_days.searchsorted(span))])
+        least, most = 1.0, _copies_of_top(stories, _RARE_SHARE)
+        if len(typical := of_usual[documents >= _DOCUMENTS_FOR_DISPERSION]):
+            most = max(most, float(np.quantile(typical, 0.5, method="lower")))
+        if far_tail and len(stories):
+            # Far out, chance comes from the stories with most copies, whatever this pair has had
+            # so far. The ratio of these moments matches the skewness of such a sum.
+            usually = stories.clip(max=_copies_of_top(stories, _COMMON_SHARE))
+            least = (usually**3).sum() / (usually**2).sum()
+        return np.asarray(np.maximum(of_usual, of_tested).clip(least, most))
+
+    def _dispersion(self, days: range) -> tuple[Floats, Floats]:
+        """Give each pair's variance over its mean, around a steady share, and its documents."""
+        daily, volume = self.daily(days).astype(float), self.volume(days)
+        shares, documents = volume / max(volume.sum(), 1), daily.sum(axis=0)
+        # The sum of (count - documents × share)², multiplied out.
+        squares = (
+            np.einsum("dp,dp->p", daily, daily)
+            - 2 * documents * (shares @ daily)
+            + documents**2 * (shares @ shares)
+        )
+        by_chance = documents * (1 - shares @ shares)
+        return np.divide(squares, by_chance, np.ones(len(squares)), where=by_chance > 0), documents
+
+
+def _copies_of_top(stories: Counts, share: float) -> float:
+    """Give the copies that only this share of the sorted stories exceed."""
+    larger = max(_LEAST_LARGER, round(share * len(stories)))
+    return float(stories[-larger - 1]) if len(stories) > larger else 1.0
+
+
+def _fresh_stories(occurrences: Occurrences, on_days: Counts) -> tuple[Counts, Counts]:
+    """List the day and the documents of each story whose countries were not together lately.
+
+    Documents of one day with such a set of countries are hardly together by chance, so they show
+    how often this news tells one story.
+    """
+    story = combined(occurrences.set_of, occurrences.days)
+    copies = np.bincount(story, occurrences.weights).astype(np.int64)
+    days, sets = np.empty((2, len(copies)), np.int32)
+    days[story], sets[story] = occurrences.days, occurrences.set_of
+    order = sets.argsort(kind="stable")  # the stories are numbered in the order of their days
+    previous = np.zeros(len(copies), np.int32)
+    again = np.flatnonzero(np.diff(sets[order]) == 0)
+    previous[order[again + 1]] = days[order[again]]
+    fresh = (days - previous > FRESH_AFTER_DAYS) & np.isin(days, on_days)
+    return days[fresh], copies[fresh]
+
+
+def log_hypergeometric_tail(count: Floats, marked: Floats, drawn: Floats, total: Floats) -> Floats:
+    """The natural logarithm of the chance to draw ``count`` marked items or more.
+
+    The arguments need not be whole numbers. A count that is not above its mean gives 0.
+
+    >>> numbers = np.array([[5.0, 1], [5, 5], [10, 10], [20, 20]])
+    >>> np.exp(log_hypergeometric_tail(*numbers)).round(5).tolist()
+    [0.01625, 1.0]
+    """
+    log_tail = np.zeros(len(count))
+    above = count * total > marked * drawn * (1 + 1e-9)
+    k, marked, drawn, total = (each[above] for each in (count, marked, drawn, total))
+    drawn = np.maximum(drawn, k)  # the mean of several strata can fall short of one's count
+    first = _log_choices(marked, k) + _log_choices(total - marked, drawn - k)
+    first -= _log_choices(total, drawn)
+    term, terms = np.ones(len(k)), np.ones(len(k))
+    while term.max(initial=0) > 1e-10:
+        term *= (marked - k).clip(min=0) * (drawn - k).clip(min=0)
+        k = k + 1
+        term /= k * (total - marked - drawn + k)
+        terms += term
+    log_tail[above] = (first + np.log(terms)).clip(max=0)
+    return log_tail
+
+
+def _log_choices(n: Floats, k: Floats) -> Floats:
+    return np.asarray(-np.log1p(n) - special.betaln(n - k + 1, k + 1))
