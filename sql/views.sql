@@ -65,17 +65,18 @@ FROM article_entities
 WHERE financial
 GROUP BY entity, date;
 
--- One quote for each country and day, as `export prices` chooses without a priority setting.
+-- One five-year CDS quote for each country and day, as `export prices` chooses without a priority
+-- setting. Where `trades` is not NULL, the quote is an estimate from that many public trades.
 CREATE VIEW preferred_quotes AS
-SELECT date, country, spread_bp, source
+SELECT date, country, spread_bp, source, trades
 FROM (
-    SELECT quotes.date, quotes.country, quotes.spread_bp, quotes.source,
+    SELECT quotes.date, country, quotes.spread_bp, source, quotes.trades,
            row_number() OVER (
-               PARTITION BY quotes.country, quotes.date
-               ORDER BY quotes.spread_bp <= 0, quotes.frozen_for,
-                        quote_series.first_import DESC, quotes.source
+               PARTITION BY country, quotes.date
+               ORDER BY quotes.spread_bp <= 0, quotes.frozen_for, source = 'dtcc',
+                        quote_series.first_import DESC, source
            ) AS place
-    FROM quotes
-    JOIN quote_series ON quote_series.source = quotes.source AND quote_series.country = quotes.country
+    FROM quotes JOIN quote_series USING (instrument, source, country)
+    WHERE instrument = 'cds'
 ) AS ranked
 WHERE place = 1;

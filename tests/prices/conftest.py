@@ -18,6 +18,7 @@ class Read:
             for day, spread in series.items()
         }
         self.sources = {source for source, _ in reading.series}
+        self.instrument = reading.instrument
         self.notes = "\n".join(reading.notes)
 
 

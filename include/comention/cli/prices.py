@@ -1,4 +1,4 @@
-"""The commands for CDS quotes."""
+"""The commands for quotes."""
 
 from datetime import datetime
 from typing import Any
@@ -7,6 +7,7 @@ import click
 
 from comention.cli.common import imports, open_workspace, print_json, print_table
 from comention.errors import InputError
+from comention.prices.instruments import source_label
 from comention.wording import one_line
 
 _AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -21,13 +22,14 @@ _AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.204.")
 @click.option("--column", metavar="NAME", help="Take only this heading or sheet.")
 @click.option("--currency", metavar="CCY", help="The one to prefer. By default USD, then EUR.")
-@click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y.")
+@click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y, or 10Y for bonds.")
+@click.option("--instrument", metavar="I", help="cds (the default), bond-spread or yield.")
 @click.option(
     "--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The day of a file without dates."
 )
 @click.option("--dry-run", is_flag=True, help="Tell what would be read, and store nothing.")
 def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, **rest: Any) -> None:
-    """Import CDS quotes, as vendors export them.
+    """Import CDS quotes, bond spreads or yields, as vendors export them.
 
     A FILE is CSV, TSV, XLSX, XLS or Parquet, in a long, wide, transposed or single-series layout.
     Each is imported whole or not at all, and a refused one does not stop the others.
@@ -49,7 +51,7 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
 
 @click.group("prices")
 def group() -> None:
-    """List and undo imports of CDS quotes, and see their quality."""
+    """List and undo imports of quotes, and see their quality."""
 
 
 @group.command("imports")
@@ -62,7 +64,7 @@ def list_imports(as_json: bool) -> None:
     if as_json:
         print_json([vars(each) for each in found])
         return
-    header = "number imported file sources countries from to quotes new revised"
+    header = "number imported file sources countries from to quotes new revised instrument"
     rows = [
         vars(each) | {"imported": f"{each.imported:%F %R}", "sources": " ".join(each.sources)}
         for each in found
@@ -81,6 +83,24 @@ def undo(number: int) -> None:
 
 
 @group.command()
+@click.argument("number", type=int)
+@click.argument("instrument")
+def move(number: int, instrument: str) -> None:
+    """File the import with this NUMBER under another INSTRUMENT, such as cds-10y.
+
+    The quotes that it replaced come back. The numbers themselves are not converted.
+    """
+    from comention.jobs.prices import imports as prices
+
+    moved = prices.move_import(open_workspace(), number, instrument)
+    click.echo(
+        one_line(
+            f"Import {number} of {moved.file} has moved from {moved.instrument} to {instrument}."
+        )
+    )
+
+
+@group.command()
 @click.option("--window", metavar="W", help="Only those on the quotes that this window uses.")
 @_AS_JSON
 def flags(window: str | None, as_json: bool) -> None:
@@ -92,8 +112,9 @@ def flags(window: str | None, as_json: bool) -> None:
     if as_json:
         print_json([vars(flag) for flag in found])
         return
-    header = ["country", "source", "from", "to", "kind", "detail"]
-    print_table(header, [[*vars(flag).values()] for flag in found])
+    header = ["country", "source", "from", "to", "kind", "detail", "instrument"]
+    rows = [vars(flag) | {"source": source_label(flag.source)} for flag in found]
+    print_table(header, [[*row.values()] for row in rows])
 
 
 @group.command()

@@ -5,10 +5,31 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+from comention.prices.instruments import CDS, source_label
+
+_DAY = timedelta(days=1)
+
 # A series that has had no quote for this long, while others have, has ended.
 ENDED_AFTER = timedelta(days=14)
 
 LEAST_PERCENT_QUOTED = 60  # of a window's weekdays; leaves out weekly series and short ones
+
+
+# Each kind of flag, as a heading for readers.
+KIND_LABELS = {
+    "frozen": "Frozen quotes",
+    "gap": "Missing days",
+    "jump": "Sudden jump",
+    "non_positive": "Zero or negative",
+    "sparse": "Too few quotes",
+    "ended": "No longer quoted",
+    "shifted": "Dates a day off",
+    "twin": "Same quotes as another country",
+    "unsettled": "Trades without a quote",
+    "presumed": "Level presumed from other countries",
+}
+# The kinds that a series' own quotes do not show: they come from other series, or from trades.
+FOUND_ELSEWHERE = ("twin", "unsettled", "presumed")
 
 
 @dataclass(frozen=True, order=True)
@@ -19,24 +40,34 @@ class Flag:
     source: str
     first_day: date
     last_day: date
-    kind: str  # frozen, gap, jump, non_positive, sparse or ended
+    kind: str  # one of KIND_LABELS
     detail: str
+    instrument: str = CDS
+
+    @property
+    def label(self) -> str:
+        """The kind in words."""
+        return KIND_LABELS.get(self.kind, self.kind)
 
     def __str__(self) -> str:
         days = f"from {self.first_day} to {self.last_day}"
         if self.first_day == self.last_day:
             days = f"on {self.first_day}"
-        return f"{self.country} ({self.source}) {days}: {self.detail}"
+        instrument = "" if self.instrument == CDS else f", {self.instrument}"
+        return f"{self.country} ({source_label(self.source)}{instrument}) {days}: {self.detail}"
 
 
 def ended_flags(series: Iterable[Sequence[Any]]) -> list[Flag]:
-    """Flag the series, each a country, a source and its last day, that stop while others go on."""
-    series = list(series)
-    newest = max((last for *_, last in series), default=date.min)
+    """Flag the series that stop while others of their instrument go on.
+
+    Each of ``series`` is a country, a source, its last day and an instrument.
+    """
+    by_end = sorted(series, key=lambda row: row[2])
+    newest = {instrument: last for *_, last, instrument in by_end}
     return [
-        Flag(country, source, last + timedelta(1), newest, "ended", f"ended, last quoted {last}")
-        for country, source, last in series
-        if newest - last > ENDED_AFTER
+        Flag(country, source, last + _DAY, newest[own], "ended", f"ended, last quoted {last}", own)
+        for country, source, last, own in by_end
+        if newest[own] - last > ENDED_AFTER
     ]
 
 

@@ -1,17 +1,20 @@
 """Quality checks on one series: spreads in basis points, indexed by ascending days."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from comention.prices.flags import Flag
+from comention.prices.instruments import CDS, instrument_named
 
 _FROZEN_QUOTES = 10  # two weeks without a move: the vendor is carrying a quote forward
 _GAP_WEEKDAYS = 6  # longer than any week of holidays
 _JUMP_FACTOR = 1.5
 _JUMP_BP = 10  # a move from 2 to 4 bp is rounding, not news
+_JUMP_BP_SIGNED = 50  # yields pass through zero, where any move is a large factor
 _SPARSE_STEPS = 4  # so many steps of about a week, or more, in a row
 _SPARSE_WEEKDAYS = 4
 
@@ -30,28 +33,29 @@ def frozen_for(series: pd.Series) -> NDArray[np.int_]:
     return repeats
 
 
-def live(series: pd.Series) -> NDArray[np.bool_]:
-    """Mark the quotes that carry news: those that are positive and not frozen."""
-    return np.asarray((series.to_numpy() > 0) & (frozen_for(series) == 0))
+def live(series: pd.Series, instrument: str = CDS) -> NDArray[np.bool_]:
+    """Mark the quotes that carry news: those that are not frozen and, for CDS, positive."""
+    possible = (series.to_numpy() > 0) | instrument_named(instrument).signed
+    return np.asarray(possible & (frozen_for(series) == 0))
 
 
-def with_states(series: pd.Series) -> pd.DataFrame:
+def with_states(series: pd.Series, instrument: str = CDS) -> pd.DataFrame:
     """Put ``live`` and ``frozen_for`` beside each quote, so that sources can be ranked in SQL."""
-    return pd.DataFrame(
-        {"spread_bp": series, "live": live(series), "frozen_for": frozen_for(series)}
-    )
+    states = {"live": live(series, instrument), "frozen_for": frozen_for(series)}
+    return series.to_frame("spread_bp").assign(**states)
 
 
-def find_flags(source: str, country: str, series: pd.Series) -> list[Flag]:
+def find_flags(source: str, country: str, series: pd.Series, instrument: str = CDS) -> list[Flag]:
     """Flag frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
     days = series.index.to_numpy().astype("datetime64[D]")
-    spreads = series.to_numpy()
     steps = np.busday_count(days[:-1], days[1:])
+    odd = _odd_values(series.to_numpy(), steps, signed=instrument_named(instrument).signed)
     flags = [
         Flag(country, source, days[first].item(), days[last].item(), kind, detail)
-        for first, last, kind, detail in (*_odd_values(spreads, steps), *_sparse(steps))
+        for first, last, kind, detail in (*odd, *_sparse(steps))
     ]
-    return sorted([*flags, *_gaps(source, country, days, steps)])
+    flags += _gaps(source, country, days, steps)
+    return sorted(replace(flag, instrument=instrument) for flag in flags)
 
 
 def _runs(marked: NDArray[np.bool_], at_least: int = 1) -> list[tuple[int, int]]:
@@ -64,16 +68,17 @@ def _frozen_runs(spreads: NDArray[np.float64]) -> list[tuple[int, int]]:
     return _runs(spreads[1:] == spreads[:-1], _FROZEN_QUOTES - 1)
 
 
-def _odd_values(spreads: NDArray[np.float64], steps: NDArray[np.int_]) -> _Found:
+def _odd_values(spreads: NDArray[np.float64], steps: NDArray[np.int_], *, signed: bool) -> _Found:
     for first, last in _frozen_runs(spreads):
         detail = f"frozen at {spreads[first]:.7g} bp for {last - first + 1:,} quotes"
         yield first, last, "frozen", detail
-    for first, end in _runs(spreads <= 0):
+    for first, end in _runs((spreads <= 0) & (not signed)):
         yield first, end - 1, "non_positive", f"not positive ({spreads[first]:.7g} bp)"
     low, high = np.sort([spreads[:-1], spreads[1:]], axis=0)
     # After a gap, a spread may have moved further without a jump.
     allowed = _JUMP_FACTOR ** np.sqrt(np.maximum(steps / 5, 1))
-    for before, last in _runs((low > 0) & (high > low * allowed) & (high - low > _JUMP_BP)):
+    large = high - low > (_JUMP_BP_SIGNED if signed else _JUMP_BP)
+    for before, last in _runs(((low > 0) | signed) & (high > low * allowed) & large):
         detail = f"jumps from {spreads[before]:.7g} to {spreads[before + 1]:.7g} bp"
         if last > before + 1:
             detail += f", and on to {spreads[last]:.7g}"

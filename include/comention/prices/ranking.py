@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from comention.prices.flags import enough_quotes
+from comention.prices.flags import LEAST_PERCENT_QUOTED, enough_quotes
+from comention.prices.instruments import is_estimate
 
 
 class Offer(NamedTuple):
@@ -13,12 +14,14 @@ class Offer(NamedTuple):
     country: str
     first_import: int
     quotes: int
-    live: int  # quotes that are positive and not frozen
+    live: int  # quotes that are not frozen and, for CDS, positive
     checksum: int
 
 
 def best_offers(offers: Iterable[Offer], priority: Sequence[str], weekdays: int) -> list[Offer]:
     """Choose each country's series: one with enough quotes, then by priority, then the liveliest.
+
+    An estimate from public trades yields to a vendor with even 60% as many live quotes.
 
     >>> weekly, daily = Offer("a", "IT", 1, 13, 13, 0), Offer("b", "IT", 2, 65, 60, 0)
     >>> [offer.source for offer in best_offers([weekly, daily], ["a"], weekdays=65)]
@@ -28,17 +31,24 @@ def best_offers(offers: Iterable[Offer], priority: Sequence[str], weekdays: int)
     def rank(offer: Offer) -> tuple[object, ...]:
         too_few = not enough_quotes(offer.quotes, weekdays)
         place = _place(offer.source, priority)
-        return too_few, place, -offer.live, -offer.first_import, offer.source
+        estimate = is_estimate(offer.source)
+        weight = offer.live * (LEAST_PERCENT_QUOTED if estimate else 100)
+        return too_few, place, -weight, estimate, -offer.first_import, offer.source
 
     best = {offer.country: offer for offer in sorted(offers, key=rank, reverse=True)}
     return [best[country] for country in sorted(best)]
 
 
 def rank_on_a_day(
-    priority: Sequence[str], spread_bp: float, source: str, frozen_for: int, first_import: int
+    priority: Sequence[str], source: str, impossible: bool, frozen_for: int, first_import: int
 ) -> tuple[object, ...]:
-    """Give the sort key of one day's rival quotes: by priority, the least stale, the last added."""
-    return _place(source, priority), spread_bp <= 0, frozen_for, -first_import, source
+    """Give the sort key of one day's rival quotes.
+
+    They rank by priority, then the least stale, then a vendor before an estimate, then the source
+    that was added last. A CDS spread of zero or less is ``impossible``.
+    """
+    staleness = impossible, frozen_for
+    return _place(source, priority), staleness, is_estimate(source), -first_import, source
 
 
 def _place(source: str, priority: Sequence[str]) -> int:

@@ -21,7 +21,10 @@ class FileOptions(Section):
     decimal: Literal["point", "comma"] | None = Field(default=None, description="point or comma.")
     column: str | None = Field(default=None, description="The heading or sheet to take.")
     currency: str | None = Field(default=None, description="The currency to prefer.")
-    tenor: str | None = Field(default=None, description="The tenor to take instead of 5Y.")
+    tenor: str | None = Field(
+        default=None, description="The tenor to take instead of the usual one."
+    )
+    instrument: str | None = Field(default=None, description="cds, bond-spread or yield.")
 
 
 class InboxRule(FileOptions):

@@ -1,4 +1,4 @@
-"""Importing CDS quotes, and undoing that."""
+"""Importing quotes, and undoing that."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -9,6 +9,7 @@ from comention.files.opening import Input
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
+from comention.prices.instruments import CDS, instrument_named
 from comention.prices.quality import find_flags
 from comention.prices.vendor.formats import MAX_BYTES
 from comention.prices.vendor.options import Options
@@ -38,16 +39,28 @@ class Imported:
             f"Source {source}: {' '.join(country for own, country in series if own == source)}."
             for source in sorted({source for source, _ in series})
         ]
+        if self.reading.instrument != CDS:
+            label = instrument_named(self.reading.instrument).label
+            details.insert(0, f"Instrument {self.reading.instrument}: {label}, in basis points.")
         details += self.reading.notes
         if last.date() > datetime.now(UTC).date() + timedelta(days=1):
             details.append(f"Check the dates: {last:%Y-%m-%d} lies in the future.")
         details += [*self._flag_lines(), self._outcome()]
+        details += [
+            f"Import {number} has the same quotes as another instrument. If that was a mistake,"
+            f" run `comention prices undo {number}`."
+            for number in (self.changes.elsewhere if self.changes else ())
+        ]
         head = f"{self.file}: {quotes} of {countries}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."
         return [head, *(f"  {line}" for line in details)]
 
     def _flag_lines(self) -> list[str]:
         series = self.reading.series
-        flags = [flag for key, spreads in series.items() for flag in find_flags(*key, spreads)]
+        flags = [
+            flag
+            for key, spreads in series.items()
+            for flag in find_flags(*key, spreads, self.reading.instrument)
+        ]
         lines = []
         for kind in sorted({flag.kind for flag in flags}):
             same = [flag for flag in flags if flag.kind == kind]
@@ -84,7 +97,9 @@ def import_opened(
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
     name = file.name.encode(errors="replace").decode().replace("\0", "")
     with ws.db.write(lock="prices") as connection:
-        changes = price_imports.add_import(connection, name, series, datetime.now(UTC))
+        changes = price_imports.add_import(
+            connection, name, series, datetime.now(UTC), reading.instrument
+        )
     return Imported(file.origin, reading, changes)
 
 
@@ -98,3 +113,9 @@ def undo_import(ws: Workspace, number: int) -> PriceImport:
     """Take an import back, so that the quotes which it replaced return."""
     with ws.db.write(lock="prices") as connection:
         return price_imports.undo_import(connection, number)
+
+
+def move_import(ws: Workspace, number: int, instrument: str) -> PriceImport:
+    """File an import under another instrument, and return it as it was."""
+    with ws.db.write(lock="prices") as connection:
+        return price_imports.move_import(connection, number, instrument_named(instrument).name)

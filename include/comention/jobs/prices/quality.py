@@ -8,8 +8,8 @@ from datetime import date
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER, Flag
 from comention.prices.inbox import Refusal, refusals
-from comention.store.prices.flags import newest_quote, read_flags
-from comention.store.prices.quotes import preferred_quotes
+from comention.store.prices.flags import newest_quote, read_flags, source_extents
+from comention.store.prices.quotes import window_sources
 from comention.windows import Window
 
 _log = logging.getLogger(__name__)
@@ -25,15 +25,20 @@ class QuoteHealth:
     refused: list[Refusal]
 
 
-def quote_flags(ws: Workspace, window: Window | None = None) -> list[Flag]:
-    """List every flag, or those on the series that a window uses."""
+def quote_flags(
+    ws: Workspace, window: Window | None = None, instrument: str | None = None
+) -> list[Flag]:
+    """List every flag, or those on the series that a window uses; of one instrument or of all."""
+    priority = ws.settings.prices.priority
     with ws.db.read() as connection:
-        flags = read_flags(connection, window)
+        flags = [f for f in read_flags(connection, window) if instrument in (None, f.instrument)]
         if window is None:
             return flags
-        quotes = preferred_quotes(connection, ws.settings.prices.priority, window=window)
-        used = {quote.country: quote.source for quote in quotes}
-    return [flag for flag in flags if used.get(flag.country, flag.source) == flag.source]
+        used = {
+            name: window_sources(connection, window, priority, instrument=name)
+            for name in {flag.instrument for flag in flags}
+        }
+    return [f for f in flags if used[f.instrument].get(f.country, f.source) == f.source]
 
 
 def quote_health(ws: Workspace) -> QuoteHealth:
@@ -53,12 +58,13 @@ def check_quality(ws: Workspace) -> list[Flag]:
     from comention.store.prices.series import read_series, stored_series, write_series
 
     with ws.db.read() as connection:
-        keys = list(stored_series(connection))
-    for key in keys:
+        instruments = {extent.instrument for extent in source_extents(connection)}
+        keys = [(key, name) for name in instruments for key in stored_series(connection, name)]
+    for key, name in keys:
         with ws.db.write(lock="prices") as connection:
-            if first_import := stored_series(connection).get(key):
-                stored = read_series(connection, key)
-                write_series(connection, key, stored, stored["spread_bp"], first_import)
+            if first_import := stored_series(connection, name).get(key):
+                stored = read_series(connection, key, name)
+                write_series(connection, key, stored, stored["spread_bp"], first_import, name)
     health = quote_health(ws)
     for flag in health.flags:
         if health.newest_quote and health.newest_quote - flag.last_day <= ENDED_AFTER:

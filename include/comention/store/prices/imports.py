@@ -9,9 +9,10 @@ from itertools import groupby
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, delete, insert, select, update
 
 from comention.errors import InputError
+from comention.prices.instruments import CDS
 from comention.store.prices.series import (
     SeriesKey,
     extent,
@@ -29,6 +30,7 @@ class Changes:
     added: int
     revised: int
     number: int | None = None  # None if no import was recorded
+    elsewhere: tuple[int, ...] = ()  # imports with the same quotes as another instrument
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,18 @@ class PriceImport:
     quotes: int
     added: int
     revised: int
+    instrument: str = CDS
 
 
 def add_import(
-    connection: Connection, file: str, series: Mapping[SeriesKey, pd.Series], now: datetime
+    connection: Connection,
+    file: str,
+    series: Mapping[SeriesKey, pd.Series],
+    now: datetime,
+    instrument: str = CDS,
 ) -> Changes:
     """Lay the series over the stored ones. The same quotes again leave no trace."""
-    old = {key: read_series(connection, key) for key in series}
+    old = {key: read_series(connection, key, instrument) for key in series}
     added = revised = 0
     for key, spreads in series.items():
         before = old[key]["spread_bp"].reindex(spreads.index)
@@ -59,38 +66,96 @@ def add_import(
         revised += int((before.notna() & (before != spreads)).sum())
     packed = {key: _pack(series[key]) for key in sorted(series)}
     digest = hashlib.sha256(repr([*packed]).encode() + b"".join(packed.values())).hexdigest()
-    known = select(price_imports.c.id).where(price_imports.c.digest == digest)
-    if not added and not revised and connection.scalar(known):
-        return Changes(0, 0)
+    same = select(*price_imports.c["instrument", "id"]).filter_by(digest=digest)
+    known = {row.instrument: row.id for row in connection.execute(same.order_by("id"))}
+    elsewhere = tuple(number for other, number in known.items() if other != instrument)
+    if not added and not revised and instrument in known:
+        return Changes(0, 0, None, elsewhere)
 
     record = {"file": file, "digest": digest, "imported": now, "added": added, "revised": revised}
-    number = connection.scalars(insert(price_imports).returning(price_imports.c.id), record).one()
-    first_imports = stored_series(connection)
+    number = _record(connection, record | {"instrument": instrument})
+    first_imports = stored_series(connection, instrument)
     for key, spreads in series.items():
-        row = extent(key, spreads) | {"import_id": number, "packed": zlib.compress(packed[key])}
-        connection.execute(insert(imported_series), row)
+        _add_layer(connection, number, key, spreads)
         merged = _latest([old[key]["spread_bp"], spreads])
-        write_series(connection, key, old[key], merged, first_imports.get(key, number))
+        write_series(connection, key, old[key], merged, first_imports.get(key, number), instrument)
+    return Changes(added, revised, number, elsewhere)
+
+
+def update_public_import(
+    connection: Connection,
+    source: str,
+    instrument: str,
+    quotes: Mapping[str, pd.DataFrame],
+    now: datetime,
+    *,
+    whole: bool = False,
+) -> Changes:
+    """Store a public source's ``spread_bp``, and its ``trades`` if it counts them, by country.
+
+    Each source has one import that grows in place, so that years of daily files leave one line in
+    the log. ``whole`` also removes the days and the countries that ``quotes`` lacks.
+    """
+    record = {"digest": f"public {source}", "instrument": instrument}
+    number = connection.scalar(select(price_imports.c.id).filter_by(**record))
+    if number is None:
+        if not quotes:
+            return Changes(0, 0)
+        counts = {"file": f"sync {source}", "imported": now, "added": 0, "revised": 0}
+        number = _record(connection, record | counts)
+    layers = select(*imported_series.c["country", "packed"]).filter_by(import_id=number)
+    stored = {row.country: _unpack(row.packed) for row in connection.execute(layers)}
+    added = revised = 0
+    nothing = pd.DataFrame({"spread_bp": []}, index=np.array([], "datetime64[D]"))
+    for country in sorted({*quotes, *stored} if whole else quotes):
+        key, given = SeriesKey(source, country), quotes.get(country, nothing)
+        before = stored.get(country, nothing["spread_bp"])
+        after = given["spread_bp"] if whole else _latest([before, given["spread_bp"]])
+        new, changed = (
+            len(after.index.difference(before.index)),
+            after.reindex(before.index) != before,
+        )
+        added, revised = added + new, revised + int(changed.sum())
+        if new or changed.any() or "trades" in given:
+            connection.execute(
+                delete(imported_series)
+                .filter_by(import_id=number)
+                .where(key.within(imported_series))
+            )
+            if len(after):
+                _add_layer(connection, number, key, after)
+            _replay(connection, key, instrument, given.get("trades"))
+    if added or revised:
+        totals = {
+            "added": price_imports.c.added + added,
+            "revised": price_imports.c.revised + revised,
+        }
+        connection.execute(
+            update(price_imports).filter_by(id=number).values(imported=now, **totals)
+        )
     return Changes(added, revised, number)
 
 
 def undo_import(connection: Connection, number: int) -> PriceImport:
     """Leave the quotes as they would be had that import never been made."""
-    undone = next((each for each in list_imports(connection) if each.number == number), None)
-    if undone is None:
-        raise InputError(f"There is no import {number}. `comention prices imports` lists them.")
-    own = select(*imported_series.c["source", "country"]).filter_by(import_id=number)
-    keys = [SeriesKey(*row) for row in connection.execute(own)]
+    undone, keys = _import_numbered(connection, number)
     connection.execute(delete(price_imports).filter_by(id=number))
     for key in keys:
-        others = select(*imported_series.c["import_id", "packed"]).where(
-            key.within(imported_series)
-        )
-        layers = connection.execute(others.order_by(imported_series.c.import_id)).all()
-        old = read_series(connection, key)
-        replayed = _latest([old["spread_bp"].iloc[:0], *(_unpack(row.packed) for row in layers)])
-        write_series(connection, key, old, replayed, layers[0].import_id if layers else number)
+        _replay(connection, key, undone.instrument)
     return undone
+
+
+def move_import(connection: Connection, number: int, instrument: str) -> PriceImport:
+    """Leave the quotes as they would be had that import been of another instrument.
+
+    Returns the import as it was.
+    """
+    moved, keys = _import_numbered(connection, number)
+    connection.execute(update(price_imports).filter_by(id=number).values(instrument=instrument))
+    for key in keys:
+        _replay(connection, key, moved.instrument)
+        _replay(connection, key, instrument)
+    return moved
 
 
 def list_imports(connection: Connection) -> list[PriceImport]:
@@ -112,9 +177,43 @@ def list_imports(connection: Connection) -> list[PriceImport]:
                 quotes=sum(row.quotes for row in rows),
                 added=rows[0].added,
                 revised=rows[0].revised,
+                instrument=rows[0].instrument,
             )
         )
     return imports
+
+
+def _import_numbered(connection: Connection, number: int) -> tuple[PriceImport, list[SeriesKey]]:
+    found = next((each for each in list_imports(connection) if each.number == number), None)
+    if found is None:
+        raise InputError(f"There is no import {number}. `comention prices imports` lists them.")
+    own = select(*imported_series.c["source", "country"]).filter_by(import_id=number)
+    return found, [SeriesKey(*row) for row in connection.execute(own)]
+
+
+def _record(connection: Connection, row: Mapping[str, object]) -> int:
+    """Add a line to the log and give its number, without RETURNING, which SQLite 3.34 lacks."""
+    key = connection.execute(insert(price_imports).values(row)).inserted_primary_key
+    assert key is not None
+    return int(key[0])
+
+
+def _add_layer(connection: Connection, number: int, key: SeriesKey, spreads: pd.Series) -> None:
+    row = extent(key, spreads) | {"import_id": number, "packed": zlib.compress(_pack(spreads))}
+    connection.execute(insert(imported_series), row)
+
+
+def _replay(
+    connection: Connection, key: SeriesKey, instrument: str, trades: pd.Series | None = None
+) -> None:
+    """Make a series what its imports say, in their order."""
+    query = select(*imported_series.c["import_id", "packed"]).join(price_imports)
+    query = query.where(key.within(imported_series), price_imports.c.instrument == instrument)
+    layers = connection.execute(query.order_by(imported_series.c.import_id)).all()
+    old = read_series(connection, key, instrument)
+    replayed = _latest([old["spread_bp"].iloc[:0], *(_unpack(row.packed) for row in layers)])
+    first_import = layers[0].import_id if layers else 0
+    write_series(connection, key, old, replayed, first_import, instrument, trades)
 
 
 def _latest(layers: list[pd.Series]) -> pd.Series:

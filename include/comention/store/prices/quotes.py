@@ -1,14 +1,24 @@
 """Reading quotes, each from the source that ``prices.ranking`` prefers."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, func, select, true, tuple_
+from sqlalchemy import ColumnElement, Connection, Select, and_, func, select, true, tuple_
 
+from comention.prices.flags import enough_quotes
+from comention.prices.instruments import (
+    AUTO,
+    CDS,
+    ESTIMATE,
+    choose_instrument,
+    instrument_named,
+    is_estimate,
+)
 from comention.prices.ranking import Offer, best_offers, rank_on_a_day
 from comention.store.tables.prices import quote_series, quotes
 from comention.windows import Window
@@ -16,21 +26,39 @@ from comention.windows import Window
 if TYPE_CHECKING:
     import pandas as pd
 
+_IN_SERIES = and_(
+    *(quotes.c[name] == quote_series.c[name] for name in ("instrument", "source", "country"))
+)
+
 
 class Quote(NamedTuple):
+    """A country's quote on a day, in basis points."""
+
     date: date
     country: str
     spread_bp: float
     source: str
 
 
+class DescribedQuote(NamedTuple):
+    """A quote with what it is: a row of ``export prices``."""
+
+    date: date
+    country: str
+    spread_bp: float
+    source: str
+    instrument: str
+    trades: int | None
+    note: str  # says so if it is an estimate
+
+
 def window_quotes(
-    connection: Connection, window: Window, priority: Sequence[str]
+    connection: Connection, window: Window, priority: Sequence[str], *, instrument: str = CDS
 ) -> "pd.DataFrame":
     """Read a window as ``date, country, spread_bp, source``, each country from one source."""
     import pandas as pd
 
-    rows = list(preferred_quotes(connection, priority, window=window))
+    rows = list(preferred_quotes(connection, priority, window=window, instrument=instrument))
     types: dict[str, Any] = {
         "date": "datetime64[s]",
         "country": str,
@@ -45,9 +73,11 @@ def quotes_fingerprint(
     window: Window,
     priority: Sequence[str],
     countries: Collection[str] | None = None,
+    *,
+    instrument: str = CDS,
 ) -> str:
     """Give a digest that changes when, and only when, these countries' quotes in a window do."""
-    chosen = _window_series(connection, window, priority, countries)
+    chosen = _window_series(connection, window, priority, countries, instrument)
     content = [(row.country, row.source, row.quotes, int(row.checksum)) for row in chosen]
     return hashlib.blake2b(repr(content).encode(), digest_size=12).hexdigest()
 
@@ -58,38 +88,117 @@ def preferred_quotes(
     *,
     window: Window | None = None,
     countries: Collection[str] | None = None,
+    instrument: str = CDS,
 ) -> Iterator[Quote]:
     """Yield one quote for each country and day, by day and then country.
 
-    The first source in ``priority`` wins, then a live quote (or the one frozen for less long), then
-    the source that was added last. A window takes each country from one source.
+    A window takes each country from one source.
     """
+    described = described_quotes(
+        connection, priority, window=window, countries=countries, instrument=instrument
+    )
+    return (Quote(*quote[:4]) for quote in described)
+
+
+def described_quotes(
+    connection: Connection,
+    priority: Sequence[str],
+    *,
+    window: Window | None = None,
+    countries: Collection[str] | None = None,
+    instrument: str = CDS,
+) -> Iterator[DescribedQuote]:
+    """Yield what ``preferred_quotes`` does, with the instrument and the trades of an estimate."""
+    wanted = instrument_named(instrument)
     query = select(
-        *quotes.c["date", "country", "spread_bp", "source", "frozen_for"],
+        *quotes.c["date", "country", "spread_bp", "source", "trades", "frozen_for"],
         quote_series.c.first_import,
-    ).join_from(quote_series, quotes, _in_series())
-    if window is None:
-        query = query.where(_among(countries))
-    else:
-        chosen = _window_series(connection, window, priority, countries)
+    ).join_from(quote_series, quotes, _IN_SERIES)
+    query = query.where(quote_series.c.instrument == wanted.name, _among(countries))
+    if window:
+        chosen = _window_series(connection, window, priority, countries, wanted.name)
         series = tuple_(quote_series.c.source, quote_series.c.country)
         query = query.where(
             series.in_([(row.source, row.country) for row in chosen]),
             quotes.c.date.between(window.start, window.last_day),
         )
 
+    def rank(row: Any) -> tuple[object, ...]:
+        impossible = row.spread_bp <= 0 and not wanted.signed
+        return rank_on_a_day(priority, row.source, impossible, row.frozen_for, row.first_import)
+
     query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
     for _, group in groupby(connection.execute(query), itemgetter(0, 1)):
-        best = min(group, key=lambda row: rank_on_a_day(priority, *tuple(row)[2:]))
-        yield Quote(*best[:4])
+        rivals = list(group)
+        best = min(rivals, key=rank) if len(rivals) > 1 else rivals[0]
+        day, country, spread, source, trades, *_ = best
+        note = ESTIMATE if is_estimate(source) else ""
+        yield DescribedQuote(day, country, spread, source, wanted.name, trades, note)
 
 
-def _in_series() -> ColumnElement[bool]:
-    return (quotes.c.source == quote_series.c.source) & (quotes.c.country == quote_series.c.country)
+def window_sources(
+    connection: Connection,
+    window: Window,
+    priority: Sequence[str],
+    countries: Collection[str] | None = None,
+    *,
+    instrument: str = CDS,
+) -> dict[str, str]:
+    """Give the source that a window takes each quoted country from."""
+    chosen = _window_series(connection, window, priority, countries, instrument)
+    return {offer.country: offer.source for offer in chosen}
+
+
+def window_instrument(
+    connection: Connection, window: Window, setting: str, countries: Collection[str] | None = None
+) -> str:
+    """Resolve ``analysis.instrument`` for a window.
+
+    A country counts as quoted with live quotes on 60% as many days as the best quoted one has.
+    """
+    if setting != AUTO:
+        return choose_instrument(setting, {})
+    query = _by_series(window, countries).add_columns(
+        quote_series.c.instrument, func.count().filter(quotes.c.live).label("live")
+    )
+    series = connection.execute(query).all()
+    most = min(_weekdays(window), max((row.live for row in series), default=0))
+    quoted = {(row.instrument, row.country) for row in series if enough_quotes(row.live, most)}
+    return choose_instrument(setting, Counter(instrument for instrument, _ in quoted))
+
+
+def countries_quoted_by(
+    connection: Connection, sources: Collection[str], window: Window | None = None
+) -> set[str]:
+    """Find the countries that any of these sources quotes, in a window or at all."""
+    if not sources:
+        return set()
+    query = _by_series(window, None) if window else select(*quote_series.c["source", "country"])
+    rows = connection.execute(query.where(quote_series.c.source.in_(sources)))
+    return {row.country for row in rows}
 
 
 def _among(countries: Collection[str] | None) -> ColumnElement[bool]:
     return true() if countries is None else quote_series.c.country.in_(countries)
+
+
+def _weekdays(window: Window) -> int:
+    return sum((window.start + timedelta(day)).weekday() < 5 for day in range(window.days))
+
+
+def _by_series(window: Window, countries: Collection[str] | None) -> Select[*tuple[Any, ...]]:
+    """Select the source and country of each series in a window, grouped over its quotes there."""
+    return (
+        select(*quote_series.c["source", "country"])
+        .join_from(quote_series, quotes, _IN_SERIES)
+        .where(
+            _among(countries),
+            quote_series.c.first_day < window.end,
+            quote_series.c.last_day >= window.start,
+            quotes.c.date.between(window.start, window.last_day),
+        )
+        .group_by(*quote_series.primary_key)
+    )
 
 
 def _window_series(
@@ -97,24 +206,13 @@ def _window_series(
     window: Window,
     priority: Sequence[str],
     countries: Collection[str] | None,
+    instrument: str,
 ) -> list[Offer]:
-    series = quote_series.c.source, quote_series.c.country
-    query = (
-        select(
-            *series,
-            quote_series.c.first_import,
-            func.count(),
-            func.count().filter(quotes.c.live),
-            func.sum(quotes.c.checksum),
-        )
-        .join_from(quote_series, quotes, _in_series())
-        .where(
-            _among(countries),
-            quote_series.c.first_day < window.end,
-            quote_series.c.last_day >= window.start,
-            quotes.c.date.between(window.start, window.last_day),
-        )
-        .group_by(*series)
+    query = _by_series(window, countries).add_columns(
+        quote_series.c.first_import,
+        func.count(),
+        func.count().filter(quotes.c.live),
+        func.sum(quotes.c.checksum),
     )
-    weekdays = sum((window.start + timedelta(day)).weekday() < 5 for day in range(window.days))
-    return best_offers(map(Offer._make, connection.execute(query)), priority, weekdays)
+    offers = connection.execute(query.where(quote_series.c.instrument == instrument))
+    return best_offers(map(Offer._make, offers), priority, _weekdays(window))

@@ -5,59 +5,92 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Column, ColumnElement, Connection, MetaData, Table, delete, insert, select
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    MetaData,
+    Table,
+    delete,
+    func,
+    insert,
+    select,
+)
 
+from comention.prices.flags import FOUND_ELSEWHERE
+from comention.prices.instruments import CDS
 from comention.prices.quality import find_flags, with_states
 from comention.store.db.bulk import insert_rows
 from comention.store.tables.prices import quote_flags, quote_series, quotes
 
 # Converting dates one by one takes longer than storing them, and both databases take ISO text.
 _UNTYPED = Table(quotes.name, MetaData(), *(Column(column.name) for column in quotes.c))
-_READ = {"date": "datetime64[D]", "spread_bp": "f8", "live": "bool", "frozen_for": "i8"}
+_READ = {
+    "date": "datetime64[D]",
+    "spread_bp": "f8",
+    "live": "bool",
+    "frozen_for": "i8",
+    "trades": "i8",
+}
 
 
 class SeriesKey(NamedTuple):
-    """What names a series: who quotes it, and for which country."""
+    """What names a series among those of one instrument: who quotes it, and for which country."""
 
     source: str
     country: str
 
-    def within(self, table: Table) -> ColumnElement[bool]:
+    def within(self, table: Table, instrument: str = CDS) -> ColumnElement[bool]:
         """Give the condition that selects this series' rows in a table."""
-        return (table.c.source == self.source) & (table.c.country == self.country)
+        own = (table.c.source == self.source) & (table.c.country == self.country)
+        return own & (table.c.instrument == instrument) if "instrument" in table.c else own
 
 
-def stored_series(connection: Connection) -> dict[SeriesKey, int]:
-    """List every series, with the number of its first import."""
+def stored_series(connection: Connection, instrument: str = CDS) -> dict[SeriesKey, int]:
+    """List every series of an instrument, with the number of its first import."""
     query = select(*quote_series.c["source", "country", "first_import"])
-    return {SeriesKey(*row[:2]): row.first_import for row in connection.execute(query)}
+    rows = connection.execute(query.filter_by(instrument=instrument))
+    return {SeriesKey(*row[:2]): row.first_import for row in rows}
 
 
-def read_series(connection: Connection, key: SeriesKey) -> pd.DataFrame:
-    """Read the quotes with ``live`` and ``frozen_for``, by ascending day."""
-    query = select(*(_UNTYPED.c[name] for name in _READ))
-    rows = connection.execute(query.where(key.within(_UNTYPED)).order_by(_UNTYPED.c.date))
+def read_series(connection: Connection, key: SeriesKey, instrument: str = CDS) -> pd.DataFrame:
+    """Read the quotes with ``live``, ``frozen_for`` and ``trades`` (or 0), by ascending day."""
+    *plain, trades = (_UNTYPED.c[name] for name in _READ)
+    query = select(*plain, func.coalesce(trades, 0)).where(key.within(_UNTYPED, instrument))
+    rows = connection.execute(query.order_by(_UNTYPED.c.date))
     cells = np.fromiter(((str(day), *rest) for day, *rest in rows), [*_READ.items()])
     return pd.DataFrame(cells).set_index("date")
 
 
 def write_series(
-    connection: Connection, key: SeriesKey, old: pd.DataFrame, new: pd.Series, first_import: int
+    connection: Connection,
+    key: SeriesKey,
+    old: pd.DataFrame,
+    new: pd.Series,
+    first_import: int,
+    instrument: str = CDS,
+    trades: pd.Series | None = None,
 ) -> None:
-    """Turn the stored series ``old`` into ``new``, and replace its flags."""
-    wanted = with_states(new)
+    """Turn the stored series ``old`` into ``new``, and renew the flags that its quotes call for.
+
+    Without ``trades``, each day keeps the number of trades that it had.
+    """
+    trades = old["trades"] if trades is None else trades
+    wanted = with_states(new, instrument).assign(trades=trades.reindex(new.index, fill_value=0))
     days = wanted.index.union(old.index)
     changed = days[(wanted.reindex(days) != old.reindex(days)).any(axis=1)]
     if len(changed):
         first, last = changed[0], changed[-1]
         stretch = quotes.c.date.between(first.date(), last.date())
-        connection.execute(delete(quotes).where(key.within(quotes), stretch))
-        _insert(connection, key, wanted.loc[first:last])
-    for table in (quote_series, quote_flags):
-        connection.execute(delete(table).where(key.within(table)))
+        connection.execute(delete(quotes).where(key.within(quotes, instrument), stretch))
+        _insert(connection, key, instrument, wanted.loc[first:last])
+    connection.execute(delete(quote_series).where(key.within(quote_series, instrument)))
+    own_flags = key.within(quote_flags, instrument) & quote_flags.c.kind.not_in(FOUND_ELSEWHERE)
+    connection.execute(delete(quote_flags).where(own_flags))
     if len(new):
-        connection.execute(insert(quote_series), extent(key, new) | {"first_import": first_import})
-        if flags := find_flags(*key, new):
+        row = extent(key, new) | {"first_import": first_import, "instrument": instrument}
+        connection.execute(insert(quote_series), row)
+        if flags := find_flags(*key, new, instrument):
             connection.execute(insert(quote_flags), [vars(flag) for flag in flags])
 
 
@@ -67,12 +100,15 @@ def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:
     return key._asdict() | {"first_day": first, "last_day": last, "quotes": len(series)}
 
 
-def _insert(connection: Connection, key: SeriesKey, rows: pd.DataFrame) -> None:
+def _insert(connection: Connection, key: SeriesKey, instrument: str, rows: pd.DataFrame) -> None:
     days = rows.index.to_numpy().astype("datetime64[D]")
     spreads = rows["spread_bp"].to_numpy()
     checksums = _checksums(days.view(np.uint64), spreads.view(np.uint64))
     columns = days.astype(str), spreads, rows["live"], rows["frozen_for"], checksums
-    values = zip(repeat(key.source), repeat(key.country), *(column.tolist() for column in columns))
+    trades = [count or None for count in rows["trades"].tolist()]
+    values = zip(
+        *map(repeat, (instrument, *key)), *(each.tolist() for each in columns), trades, strict=False
+    )
     insert_rows(connection, _UNTYPED, quotes.c.keys(), values)
 
 

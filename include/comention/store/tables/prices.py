@@ -19,20 +19,23 @@ from comention.store.tables.base import Id, UtcTime, metadata
 quotes = Table(
     "quotes",
     metadata,
+    Column("instrument", Text, primary_key=True),
     Column("source", Text, primary_key=True),
     Column("country", Text, primary_key=True),
     Column("date", Date, primary_key=True),
     Column("spread_bp", Double, nullable=False),
-    Column("live", Boolean, nullable=False),  # positive and not frozen
+    Column("live", Boolean, nullable=False),  # not frozen and, for CDS, positive
     Column("frozen_for", Integer, nullable=False),  # repeats so far within a frozen run, else 0
     Column("checksum", Integer, nullable=False),  # of date and spread; sums exactly in any order
+    Column("trades", Integer),  # behind an estimate from public trades
     sqlite_with_rowid=False,
 )
 
-# One row for each source and country in quotes.
+# One row for each instrument, source and country in quotes.
 quote_series = Table(
     "quote_series",
     metadata,
+    Column("instrument", Text, primary_key=True),
     Column("source", Text, primary_key=True),
     Column("country", Text, primary_key=True),
     Column("first_day", Date, nullable=False),
@@ -44,6 +47,7 @@ quote_series = Table(
 quote_flags = Table(
     "quote_flags",
     metadata,
+    Column("instrument", Text, primary_key=True),
     Column("source", Text, primary_key=True),
     Column("country", Text, primary_key=True),
     Column("kind", Text, primary_key=True),
@@ -61,6 +65,7 @@ price_imports = Table(
     Column("imported", UtcTime, nullable=False),
     Column("added", Integer, nullable=False),
     Column("revised", Integer, nullable=False),
+    Column("instrument", Text, nullable=False, server_default="cds"),
     sqlite_autoincrement=True,  # the number of an undone import is never given again
 )
 

@@ -1,0 +1,133 @@
+"""The kinds of market series, which one network never mixes. Light to import.
+
+Each kind correlates with itself, so a mixed network would show who supplied which country.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from comention.errors import InputError
+
+CDS, BOND_SPREAD, YIELD = "cds", "bond-spread", "yield"
+AUTO = "auto"
+_ENOUGH_COUNTRIES = 10  # 45 pairs; fewer hardly make a network
+
+# The public source whose quotes are worked out from trades, and what they are called where shown.
+ESTIMATED_SOURCE = "dtcc"
+ESTIMATE = "an estimate from public trades"
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """A kind of series at one tenor. Quotes are stored in basis points, yields too."""
+
+    name: str  # as in settings, options and exports: cds, cds-10y
+    kind: str  # the name without the tenor
+    tenor: str
+    label: str  # for headings and sentences: "CDS", "bond spreads"
+    noun: str  # one quote: "CDS spread"
+    meaning: str
+    fidelity: str | None  # how well its network follows that of five-year CDS
+
+    @property
+    def signed(self) -> bool:
+        """Whether zero and less are quotes like any other, so that changes must be differences."""
+        return self.kind != CDS
+
+
+# The figures are rank correlations between the pairs' correlations in the stand-in and in CDS, as a
+# mean over the windows of 2012 and 2013. docs/prices.md has the table.
+_KINDS = {
+    CDS: Instrument(
+        *(CDS, CDS, "5Y", "CDS", "CDS spread"),
+        meaning="A CDS spread is the yearly price of insuring a country's debt against default.",
+        fidelity=None,
+    ),
+    BOND_SPREAD: Instrument(
+        *(BOND_SPREAD, BOND_SPREAD, "10Y", "bond spreads", "bond spread"),
+        meaning="A bond spread is what a country's bonds yield above those of a safe issuer.",
+        fidelity="Bond spreads stand in for CDS. Their network followed that of CDS with a rank"
+        " correlation of 0.83 for the EMBI in 2012 and 2013 (0.58 in 2015 to 2020), and of 0.61 for"
+        " euro spreads over Germany.",
+    ),
+    YIELD: Instrument(
+        *(YIELD, YIELD, "10Y", "yields", "bond yield"),
+        meaning="A yield is the yearly return on a country's bonds at their market price.",
+        fidelity="Yields stand in for CDS, and also move with interest rates. In the euro area in"
+        " 2012 and 2013 their network followed that of CDS with a rank correlation of only 0.42.",
+    ),
+}
+_UNITS = {"Y": "year", "M": "month", "W": "week", "D": "day"}
+_NAME = re.compile(rf"({'|'.join(_KINDS)})s?(?:-([1-9]\d?[ymwd]))?")
+
+
+def instrument_named(name: str, tenor: str | None = None) -> Instrument:
+    """Look up an instrument, at the tenor in its name, the one given, or its usual one.
+
+    >>> [instrument_named(name).name for name in ("CDS 5Y", "cds-10y", "Bond spreads")]
+    ['cds', 'cds-10y', 'bond-spread']
+    >>> instrument_named("yield", "2Y").label
+    '2-year yields'
+    """
+    match = _NAME.fullmatch(re.sub(r"[\s_]+", "-", name.strip().lower()))
+    if not match:
+        raise InputError(
+            f"There is no instrument {name!r}. The instruments: {', '.join(_KINDS)}, and each with"
+            " another tenor, such as cds-10y."
+        )
+    usual, own = _KINDS[match[1]], (match[2] or "").upper()
+    if tenor and not re.fullmatch(r"[1-9]\d?[YMWD]", tenor):
+        raise InputError(f"--tenor must be a tenor such as 10Y or 6M, not {tenor!r}.")
+    if own and tenor and own != tenor:
+        raise InputError(f"--instrument {name} and --tenor {tenor} name different tenors.")
+    tenor = own or tenor or usual.tenor
+    if tenor == usual.tenor:
+        return usual
+    length = f"{tenor[:-1]}-{_UNITS[tenor[-1]]}"
+    return replace(
+        usual,
+        name=f"{usual.kind}-{tenor.lower()}",
+        tenor=tenor,
+        label=f"{length} {usual.label}",
+        noun=f"{length} {usual.noun}",
+        fidelity=f"How well {length} {usual.label} follow five-year CDS has not been measured.",
+    )
+
+
+def choose_instrument(setting: str, quoted: Mapping[str, int]) -> str:
+    """Resolve ``analysis.instrument``, given how many countries each instrument quotes.
+
+    "auto" is CDS where ten countries are quoted, else the instrument that quotes most. Another
+    tenor of CDS is taken unasked only where there are no five-year quotes at all.
+
+    >>> choose_instrument("auto", {"cds": 10, "yield": 30})
+    'cds'
+    >>> choose_instrument("auto", {"cds": 4, "cds-10y": 30, "bond-spread": 17})
+    'bond-spread'
+    """
+    if setting != AUTO:
+        return instrument_named(setting).name
+    if quoted.get(CDS, 0) >= _ENOUGH_COUNTRIES:
+        return CDS
+
+    def rank(name: str) -> tuple[object, ...]:
+        kind = instrument_named(name).kind
+        displaces = name != kind and bool(quoted.get(kind))
+        return displaces, -quoted[name], list(_KINDS).index(kind), name
+
+    return min((name for name in quoted if quoted[name]), key=rank, default=CDS)
+
+
+def is_estimate(source: str) -> bool:
+    """Tell whether a source's quotes must be shown as ``ESTIMATE``."""
+    return source == ESTIMATED_SOURCE
+
+
+def source_label(source: str) -> str:
+    """Name a source for a reader.
+
+    >>> source_label("dtcc"), source_label("markit-usd")
+    ('dtcc, an estimate from public trades', 'markit-usd')
+    """
+    return f"{source}, {ESTIMATE}" if is_estimate(source) else source
