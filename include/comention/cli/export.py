@@ -30,6 +30,7 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
     type=click.Choice(["calibrated", "paper"], case_sensitive=False),
     help="Only results of this method. A graph: calibrated by default.",
 )
+@click.option("--instrument", help="Of prices: cds (the default), bond-spread, yield, cds-10y.")
 @click.option(
     "--format",
     type=click.Choice(_FORMATS, case_sensitive=False),
@@ -48,6 +49,7 @@ def export(
     method: str | None,
     format: Any,
     out: Path | None,
+    instrument: str | None = None,
     excel: bool = False,
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph.
@@ -71,7 +73,7 @@ def export(
         if format in _GRAPHS:
             export_graph(ws, stream, **chosen)
         else:
-            export_table(ws, table, stream, **chosen, byte_order_mark=excel)
+            export_table(ws, table, stream, **chosen, instrument=instrument, byte_order_mark=excel)
 
 
 @contextmanager

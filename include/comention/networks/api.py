@@ -1,5 +1,6 @@
 """The methods on a caller's own data frames."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from comention.networks.frames import require_columns
 from comention.networks.links import METHODS, is_news_link, score_pairs
 from comention.networks.market import Market
 from comention.networks.precision import PERMUTATIONS
+from comention.prices.instruments import choose_instrument, instrument_named
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 
@@ -37,7 +39,8 @@ def analyse(
     Args:
         mentions: ``document, date, entity``, and optionally how many ``mentions``, and the
             document's ``source`` and ``language``. Each source has a null of its own.
-        quotes: ``date, country, spread_bp``, and optionally ``source``. None for news alone.
+        quotes: ``date, country, spread_bp``, and optionally ``source`` and ``instrument``, of
+            which only one is used. None for news alone.
         window: ``2012-10`` for August to October 2012, or ``2012-W41``. Other rows are ignored.
         regions: Each country's region, to test whether geography explains the agreement.
         permutations: How many shuffles measure chance. The least p is 1 / (permutations + 1).
@@ -61,7 +64,10 @@ def analyse(
         raise InputError("permutations must be at least 1.")
     occurrences = Occurrences.of(_within(_mentions(mentions, chosen), window), chosen.min_mentions)
     countries = sorted(set(chosen.countries or occurrences.entities))
-    market = Market.of(_within(_quotes(quotes), window), countries, window)
+    quoted = _within(_quotes(quotes, chosen), window)
+    series = quoted.drop_duplicates(["instrument", "country"])
+    instrument = choose_instrument(chosen.instrument, Counter(series["instrument"]))
+    market = Market.of(quoted[quoted["instrument"] == instrument], countries, window, instrument)
     groups = {} if regions is None else dict(regions)
     return analyse_window(occurrences, market, chosen, groups, permutations, window)
 
@@ -141,12 +147,17 @@ def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:
     return table.assign(mentions=table["mentions"].fillna(0), **origins)
 
 
-def _quotes(given: pd.DataFrame | None) -> pd.DataFrame:
+def _quotes(given: pd.DataFrame | None, settings: AnalysisSettings) -> pd.DataFrame:
     if given is None:
         given = pd.DataFrame(columns=["date", "country", "spread_bp"])
     table = _checked(given, "quotes", ["date", "country"], "spread_bp").astype({"country": str})
-    table = table.assign(source=given.get("source", "")).dropna(subset=["spread_bp"])
-    if len(twice := table[table.duplicated(["date", "country"])]):
+    table = table.assign(
+        source=given.get("source", ""),
+        instrument=given.get("instrument", choose_instrument(settings.instrument, {})),
+    ).dropna(subset=["spread_bp"])
+    names = {name: instrument_named(str(name)).name for name in table["instrument"].unique()}
+    table["instrument"] = table["instrument"].map(names)
+    if len(twice := table[table.duplicated(["date", "country", "instrument"])]):
         day, country = twice.iloc[0][["date", "country"]]
         raise InputError(f"The quote of {country} on {day:%Y-%m-%d} is given twice.")
     return table

@@ -1,4 +1,4 @@
-"""Correlations between the countries' CDS spreads, and why a country has none."""
+"""Correlations between the countries' spreads, and why a country has none."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +9,7 @@ import pandas as pd
 
 from comention.networks.counting import Floats, positions
 from comention.prices.flags import LEAST_PERCENT_QUOTED, enough_quotes
+from comention.prices.instruments import CDS, instrument_named
 from comention.prices.quality import live
 from comention.windows import Window
 
@@ -17,14 +18,17 @@ _LEAST_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain b
 
 @dataclass(frozen=True)
 class Market:
-    """A window's quotes as tables of days by countries."""
+    """A window's quotes of one instrument, as tables of days by countries."""
 
     spreads: pd.DataFrame
     sources: pd.DataFrame
     weekdays: pd.DatetimeIndex
+    instrument: str = CDS
 
     @classmethod
-    def of(cls, quotes: pd.DataFrame, countries: list[str], window: Window) -> Self:
+    def of(
+        cls, quotes: pd.DataFrame, countries: list[str], window: Window, instrument: str = CDS
+    ) -> Self:
         """Lay out ``date, country, spread_bp, source`` by day and country."""
         quotes = quotes.assign(source=pd.factorize(quotes["source"])[0])
         weekdays = pd.bdate_range(window.start, window.last_day)
@@ -34,7 +38,7 @@ class Market:
             days = weekdays.union(pd.DatetimeIndex(wide.index))
             return wide.reindex(index=days, columns=countries).astype(float)
 
-        return cls(table("spread_bp"), table("source"), weekdays)
+        return cls(table("spread_bp"), table("source"), weekdays, instrument)
 
     @property
     def coverage(self) -> float:
@@ -56,7 +60,7 @@ class Market:
         return self._frozen() | sparse | self._unquoted()
 
     def change_correlations(self) -> pd.DataFrame:
-        """Correlate the daily log changes, where two countries share at least 20."""
+        """Correlate the daily changes, where two countries share at least 20."""
         return self._changes.corr(min_periods=_LEAST_CHANGES)
 
     def faults_of_changes(self) -> dict[str, str]:
@@ -70,13 +74,17 @@ class Market:
 
     @cached_property
     def _changes(self) -> pd.DataFrame:
-        """Log changes between weekdays, within one source, and never from or to a frozen quote."""
+        """Changes between weekdays, within one source, and never from or to a frozen quote.
+
+        They are log changes, or differences for an instrument that can pass through zero.
+        """
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
         usable = spreads.copy()
         for country in spreads:
             quoted = spreads[country].dropna()  # a day without a quote does not end a frozen run
-            usable[country] = quoted[live(quoted)]
-        changes = pd.DataFrame(np.log(usable / usable.shift()))
+            usable[country] = quoted[live(quoted, self.instrument)]
+        signed = instrument_named(self.instrument).signed
+        changes = usable.diff() if signed else pd.DataFrame(np.log(usable / usable.shift()))
         return changes.where(sources == sources.shift())
 
     def _frozen(self) -> dict[str, str]:

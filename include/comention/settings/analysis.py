@@ -6,7 +6,8 @@ from typing import Self
 
 from pydantic import Field, ValidationError, field_validator
 
-from comention.errors import SettingsError
+from comention.errors import InputError, SettingsError
+from comention.prices.instruments import AUTO, instrument_named
 from comention.settings.section import Section
 
 
@@ -25,7 +26,7 @@ class AnalysisSettings(Section):
         default=["en"], min_length=1, description="ISO codes of the languages whose news counts."
     )
     instrument: str = Field(
-        default="auto",
+        default=AUTO,
         description="cds, bond-spread, yield, or a tenor such as cds-10y. auto: CDS where ten"
         " countries are quoted, else the instrument that quotes most.",
     )
@@ -60,10 +61,10 @@ class AnalysisSettings(Section):
     @field_validator("instrument")
     @classmethod
     def _instrument_name(cls, given: str) -> str:
-        name = given.strip().lower()
-        if not re.fullmatch(r"auto|(cds|bond-spread|yield)(-\d+[my])?", name):
-            raise ValueError(f"{given!r} is not auto, cds, bond-spread, yield or such as cds-10y")
-        return name
+        try:
+            return AUTO if given.strip().lower() == AUTO else instrument_named(given).name
+        except InputError as error:
+            raise ValueError(f"{error} Or {AUTO}") from None
 
     def replaced(self, changes: Mapping[str, object]) -> Self:
         """These settings with some changed, and checked like those of the file."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 
 from comention.errors import InputError
-from comention.jobs.results.outdated import settings_for, watched_countries
+from comention.jobs.results.outdated import settings_for, watched_countries, with_quoted_countries
 from comention.jobs.workspace import Workspace
 from comention.networks.counting import Occurrences
 from comention.networks.shifts.breakouts import (
@@ -92,4 +92,5 @@ def _read(ws: Workspace, first: date, last: date) -> Occurrences:
     settings = settings_for(ws, "country", {})
     settings = settings.replaced({"countries": [*settings.countries, *watched_countries(ws)]})
     with ws.db.read() as connection:
+        settings = with_quoted_countries(ws, connection, settings, None)
         return read_occurrences(connection, days_needed(first, last), settings)

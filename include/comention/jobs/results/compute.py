@@ -15,6 +15,7 @@ from comention.networks.benchmark.simulation import least_documents
 from comention.networks.market import Market
 from comention.networks.presses import language_counts
 from comention.ontology import load_ontology
+from comention.prices.instruments import CDS, instrument_named
 from comention.store.corpus.totals import news_days
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, save_result
@@ -73,9 +74,10 @@ def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any
         inputs = Inputs.read(ws, connection, window, kind, overrides)
         settings, market = inputs.settings, None
         occurrences = read_occurrences(connection, window.day_numbers, settings, kind)
-        if inputs.instrument:
-            quotes = window_quotes(connection, window, ws.settings.prices.priority)
-            market = Market.of(quotes, settings.countries, window)
+        if instrument := inputs.instrument:
+            priority = ws.settings.prices.priority
+            quotes = window_quotes(connection, window, priority, instrument=instrument)
+            market = Market.of(quotes, settings.countries, window, instrument)
         days_with_news = len(news_days(connection, window))
         revision = None
         if previous := load_record(connection, window, kind):
@@ -140,6 +142,12 @@ def _gaps(record: Record) -> list[str]:
             f"too few documents ({record.documents:,}). With under about"
             f" {record.documents_needed:,}, even strong ties are mostly missed."
         )
-    if record.quote_coverage == 0:
-        gaps.append("there are no CDS quotes to compare with. See `comention import prices`.")
+    if record.instrument and not record.quote_coverage:
+        quotes = (
+            "CDS quotes" if record.instrument == CDS else instrument_named(record.instrument).label
+        )
+        gaps.append(
+            f"there are no {quotes} to compare with. See `comention import prices` and"
+            " `comention sources list`."
+        )
     return gaps

@@ -10,10 +10,11 @@ from typing import Any, BinaryIO, Literal
 from comention.errors import InputError
 from comention.jobs.results.history import result_of
 from comention.jobs.workspace import Workspace
+from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.exports.csv_text import write_csv
 from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
-from comention.store.prices.quotes import preferred_quotes
+from comention.store.prices.quotes import DescribedQuote, described_quotes
 from comention.store.results.records import Record, stored_records
 from comention.store.tables.results import changes, links, nodes
 from comention.windows import Window
@@ -24,7 +25,7 @@ _TIE = ("window", "kind", "a", "b")
 COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only add, at the end
     "documents": DOCUMENT_COLUMNS,
     "mentions": MENTION_COLUMNS,
-    "prices": ("date", "country", "spread_bp", "source"),
+    "prices": DescribedQuote._fields,
     "links": (*links.c.keys(), "instrument"),
     "nodes": (*nodes.c.keys(), "instrument"),
     "metrics": ("window", "kind", "method", "metric", "k", "value", "instrument"),
@@ -52,18 +53,24 @@ def export_table(
     window: Window | None = None,
     kind: str | None = None,
     method: str | None = None,
+    instrument: str | None = None,
     byte_order_mark: bool = False,
 ) -> None:
     """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down.
 
-    Excel reads a CSV file as UTF-8 only if it starts with a ``byte_order_mark``.
+    Prices are those of one ``instrument``, by default CDS. Excel reads a CSV file as UTF-8 only if
+    it starts with a ``byte_order_mark``.
     """
+    if instrument and table != "prices":
+        raise InputError(f"--instrument is for prices, not for {table}.")
     if method == "paper" and table in ("changes", *_EXPLAINED):
         raise InputError(f"Only the calibrated method has {table}.")
     if table in _OF_RESULTS:
         rows = _result_rows(ws, table, _records(ws, window, kind), method)
     elif kind or method:
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
+    elif table == "prices":
+        rows = _price_rows(ws, window, instrument_named(instrument or CDS))
     elif table == "breakouts":
         rows = _breakout_rows(ws, window)
     else:
@@ -105,12 +112,23 @@ def export_graph(
 
 def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[Sequence[Any]]:
     with ws.db.read() as connection:
-        if table == "prices":
-            yield from preferred_quotes(connection, ws.settings.prices.priority, window=window)
-        elif table == "documents":
+        if table == "documents":
             yield from document_rows(connection, window)
         else:
             yield from mention_rows(connection, window)
+
+
+def _price_rows(
+    ws: Workspace, window: Window | None, instrument: Instrument
+) -> Iterator[Sequence[Any]]:
+    priority, quote = ws.settings.prices.priority, None
+    with ws.db.read() as connection:
+        for quote in described_quotes(
+            connection, priority, window=window, instrument=instrument.name
+        ):
+            yield *quote[:-1], quote.note or None
+    if not quote:
+        log.warning("There are no quotes of %s. --instrument chooses another.", instrument.label)
 
 
 def _breakout_rows(ws: Workspace, window: Window | None) -> Iterator[Sequence[Any]]:

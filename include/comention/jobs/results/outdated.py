@@ -10,16 +10,21 @@ from typing import Any, Self
 from comention.errors import SettingsError
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
+from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
 from comention.store.corpus.totals import news_fingerprint
-from comention.store.prices.quotes import quotes_fingerprint
+from comention.store.prices.quotes import countries_quoted_by, quotes_fingerprint, window_instrument
 from comention.store.results.records import METHOD_VERSION, Record, holds_texts, stored_records
 from comention.windows import Window
 from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
-_NAMED_SETTINGS = ("languages", "countries")  # a reader would not think of these as thresholds
+_NAMED_SETTINGS = (
+    "languages",
+    "countries",
+    "instrument",
+)  # a reader would not think of these as thresholds
 
 
 @dataclass(frozen=True)
@@ -47,13 +52,22 @@ class Inputs:
     ) -> Self:
         """Read the inputs of a window's result from the settings and the database."""
         ontology, settings = load_ontology(ws.home.ontology), settings_for(ws, kind, overrides)
-        instrument = "cds" if kind == "country" else None
+        instrument, priority = None, ws.settings.prices.priority
+        if kind == "country":
+            if not overrides.get("countries"):
+                settings = with_quoted_countries(ws, connection, settings, window)
+            instrument = window_instrument(
+                connection, window, settings.instrument, settings.countries
+            )
+        quotes = quotes_fingerprint(
+            connection, window, priority, settings.countries, instrument=instrument or CDS
+        )
         regions = json.dumps([ontology.regions.get(code) for code in settings.countries])
         return cls(
             settings,
             instrument,
             news_fingerprint(connection, window),
-            quotes_fingerprint(connection, window, ws.settings.prices.priority, settings.countries),
+            quotes,
             blake2b(regions.encode(), digest_size=8).hexdigest(),
             ontology.version if holds_texts(connection, window) else None,
         )
@@ -69,9 +83,10 @@ class Inputs:
         }
         if "settings" in changed and differing <= {*_NAMED_SETTINGS}:
             changed.remove("settings")
-        changed += [name for name in _NAMED_SETTINGS if name in differing]
+        differing.discard("instrument")  # what counts is the one that the setting leads to
         if self.instrument != record.instrument:
-            changed.append("instrument")
+            differing.add("instrument")
+        changed += [name for name in _NAMED_SETTINGS if name in differing]
         if record.method_version != METHOD_VERSION:
             changed.append("method")
         elif self.regions != record.regions_fingerprint and "countries" not in differing:
@@ -102,6 +117,19 @@ def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> Anal
     return settings.replaced(
         {"countries": sorted(codes or load_ontology(ws.home.ontology).sovereigns)}
     )
+
+
+def with_quoted_countries(
+    ws: Workspace, connection: Any, settings: AnalysisSettings, window: Window | None
+) -> AnalysisSettings:
+    """Add the countries that an enabled public source quotes, unless the user has listed some.
+
+    Only quotes in the ``window`` count, so that a source's new country outdates no older result.
+    """
+    if ws.settings.analysis.countries:
+        return settings
+    quoted = countries_quoted_by(connection, ws.settings.sources.enabled, window)
+    return settings.replaced({"countries": sorted({*settings.countries, *quoted})})
 
 
 def watched_countries(ws: Workspace) -> list[str]:
