@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from collections import defaultdict
+from functools import partial
 from itertools import count
 
 import pytest
@@ -113,7 +114,9 @@ def test_ctrl_c_does_not_wait_for_a_hanging_site(reader, site, monkeypatch):
     monkeypatch.setenv("COMENTION_FETCH__TIMEOUT_SECONDS", "600")
     reader.add(site.publish("/a1"))
     site["/a1"] = hang
-    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, text=True) as process:
+    # A shell's background job ignores SIGINT, and its children would inherit that.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(COMMAND, stderr=subprocess.PIPE, text=True, preexec_fn=heed) as process:
         wait_for(lambda: site.asked("/a1"), "the article's request")
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=60)[1]

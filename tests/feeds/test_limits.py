@@ -1,13 +1,16 @@
 import gzip
+import lzma
 import ssl
 import time
 
+import brotli
 import pytest
 import trustme
 
 from comention.acquire.web import parsing, sites
 from comention.acquire.web.failures import Refused
 from comention.acquire.web.transport import MAX_BYTES
+from comention.acquire.web.unpacking import unpack, zstd
 from tests.support.sites import Reply, drip, dripping, hang, item, page, redirect, rss
 
 
@@ -17,6 +20,7 @@ def endless(request):
         request.wfile.write(b" " * 1_000_000)
 
 
+BROTLI_BOMB = brotli.compress(b" " * (5 * MAX_BYTES), quality=3)
 BAD_ANSWERS = {
     "hanging": (hang, "failed", "timed out"),
     "dripping body": (drip, "failed", "timed out"),
@@ -30,6 +34,10 @@ BAD_ANSWERS = {
     "broken gzip": (gzip.compress(page(1).encode())[:99], "failed", "gzip"),
     "endless": (endless, "refused", "10 MB"),
     "large when unpacked": (gzip.compress(b" " * (MAX_BYTES + 1)), "refused", "10 MB"),
+    "large in Brotli": (Reply(BROTLI_BOMB, headers={"Content-Encoding": "br"}), "refused", "10 MB"),
+    "large in Zstandard": (zstd.compress(b" " * (MAX_BYTES + 1)), "refused", "10 MB"),
+    "broken Zstandard": (zstd.compress(page(1).encode())[:99], "failed", "Zstandard"),
+    "unknown packing": (lzma.compress(page(1).encode()), "refused", "binary"),
     "loop": (lambda request: redirect(request.path), "refused", "redirects"),
     "other scheme": (redirect("file:///no/such/file"), "refused", "not an http"),
     "film": (Reply("x", headers={"Content-Type": "video/mp4"}), "refused", "video/mp4"),
@@ -49,6 +57,11 @@ def test_a_bad_answer_is_recorded_and_costs_only_itself(reader, site, answer, ou
     assert cause in reader.documents()["bad"].failure
     status = "failed" if outcome == "refused" else "pending"
     assert reader.statuses() == {"bad": status, "good": "kept"}
+
+
+def test_unpacking_stops_soon_after_the_limit():
+    for packed in (BROTLI_BOMB, zstd.compress(b" " * MAX_BYTES), gzip.compress(b" " * MAX_BYTES)):
+        assert 100_000 < len(unpack(packed, "br", 100_000)) < 400_000
 
 
 def test_a_page_nested_too_deeply_is_refused(reader, site):

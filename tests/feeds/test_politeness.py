@@ -1,3 +1,4 @@
+import gzip
 import threading
 
 import pytest
@@ -47,6 +48,31 @@ def test_a_missing_robots_txt_allows_all_and_an_unreachable_one_nothing(
     site["/robots.txt"] = Reply(status=status)
     assert reader.fetch(site.publish("/a1")).stored == stored
     assert len(site.asked("/feed")) == stored
+
+
+def after_hints(body):
+    def answer(request):
+        request.wfile.write(b"HTTP/1.1 102 Processing\r\n\r\n")
+        request.wfile.write(b"HTTP/1.1 103 Early Hints\r\nLink: </a.css>; rel=preload\r\n\r\n")
+        return body
+
+    return answer
+
+
+RULES = b"User-agent: *\nDisallow: /no\n"
+PADDING = b"# a comment\n" * 1_000_000
+
+
+@pytest.mark.parametrize(
+    "robots",
+    [after_hints(RULES), RULES + PADDING + b"Disallow: /yes", gzip.compress(RULES + PADDING, 1)],
+    ids=["after interim answers", "over 10 MB", "over 10 MB when unpacked"],
+)
+def test_an_unusual_robots_txt_still_counts(reader, site, robots):
+    feed = site.publish("/yes", "/no")
+    site["/robots.txt"], site["/yes"] = robots, after_hints(page(1))
+    reader.fetch(feed)
+    assert reader.statuses() == {"yes": "kept", "no": "failed"}
 
 
 def test_crawl_delay(reader, site):

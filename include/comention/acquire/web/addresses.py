@@ -2,10 +2,13 @@
 
 import ipaddress
 import re
+from collections.abc import Set
 from functools import cache, lru_cache
 from urllib.parse import SplitResult, quote, urljoin, urlsplit
 
 from publicsuffixlist import PublicSuffixList
+
+from comention.redaction import MASK, redact
 
 _TRACKING = re.compile(
     r"""(?: (?:utm|ns|at|mc|wt|pk|mtm|itm)[_.]\w+ | _ga | _gl | _hs\w+ | \w{1,3}clid | igshid
@@ -19,7 +22,13 @@ _TRACKING = re.compile(
 _SESSION = re.compile(r";jsessionid=[^/]*", re.IGNORECASE)
 _LOGIN = re.compile(r"(?:(?<=^http://)|(?<=^https://))[^/?#]*@", re.IGNORECASE)
 _ESCAPE = re.compile(r"%[0-9a-fA-F]{2}")
-_HOST = re.compile(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?|[0-9a-f:.]+")
+# DNS allows 63 characters in a label, and 253 in a name.
+_HOST = re.compile(r"(?!.{255})[\w-]{1,63}(\.[\w-]{1,63})*\.?|(?=.*:)[0-9a-f:.]{2,45}")
+# A folder or a file whose name is a long hexadecimal number, or mixes digits and both cases.
+_KEY_IN_PATH = re.compile(
+    r"(?<=/)(?:(?=[\d-]*[a-f])[0-9a-f-]{24,}|(?=[\w-]*\d)(?=[\w-]*[a-z][A-Z\d])(?=[\w-]*[A-Z])"
+    r"[\w-]{20,})(?![\w-])"
+)
 
 
 def is_web_address(url: str) -> bool:
@@ -79,6 +88,30 @@ def origin_of(url: str) -> str:
 def without_login(url: str) -> str:
     """Take ``user:password@`` out of an address."""
     return _LOGIN.sub("", url.strip())
+
+
+def shown_address(url: str) -> str:
+    """Give a feed's address as anyone may see it: without its login, and with its keys masked.
+
+    >>> shown_address("https://me:x@a.org/0c5e7d1fa2b94e6f8d3b7a91/rss?topic=debt&token=abc")
+    'https://a.org/***/rss?topic=debt&token=***'
+    """
+    return _KEY_IN_PATH.sub(MASK, without_login(redact(url)))
+
+
+def keys_in(url: str) -> set[str]:
+    """Give those parameters of an address, as ``name=value``, that look like a key."""
+    parameters = url.partition("#")[0].partition("?")[2].split("&")
+    return {each for each in parameters if MASK in redact(f"?{each}")}
+
+
+def without_parameters(url: str, unwanted: Set[str]) -> str:
+    """Take parameters, given as ``name=value``, out of an address."""
+    parts = _split(url) if unwanted else None
+    if parts is None:
+        return url
+    kept = (each for each in parts.query.split("&") if each not in unwanted)
+    return parts._replace(query="&".join(kept)).geturl()
 
 
 def may_share_login(url: str, target: str) -> bool:

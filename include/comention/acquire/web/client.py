@@ -9,10 +9,19 @@ from functools import cache
 
 from protego import Protego
 from requests.cookies import RequestsCookieJar
-from requests.utils import get_environ_proxies
+from requests.utils import get_environ_proxies, select_proxy
 
-from comention.acquire.web.addresses import host_of, is_web_address, origin_of, site_of
+from comention.acquire.web.addresses import (
+    host_of,
+    is_public_name,
+    is_web_address,
+    origin_of,
+    shown_address,
+    site_of,
+    with_login_of,
+)
 from comention.acquire.web.failures import BadStatus, FetchFailed, Postponed, Refused
+from comention.acquire.web.guard import private_refusal
 from comention.acquire.web.redirects import PERMANENT, redirect_of
 from comention.acquire.web.sites import Deadline, Ledger, Site, pause_asked
 from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send, user_agent
@@ -45,7 +54,8 @@ class Client:
         """Get an address, following its redirects, or raise ``FetchFailed``.
 
         The response is a success, or a 304 to the conditional headers in ``validators``. Only
-        ``own_host``, which is the feed's, may be a private address.
+        ``own_host``, which is the feed's, may be a private address. For a feed that is not trusted
+        with that, it is empty.
         """
         return self._follow(url, own_host, validators, ask_robots=True)
 
@@ -56,15 +66,20 @@ class Client:
         cookies, statuses = RequestsCookieJar(), list[int]()
         while len(statuses) <= MAX_REDIRECTS:
             if not is_web_address(url):
-                raise Refused(f"{url[:80]!a} is not an http or https address")
+                raise Refused(f"{shown_address(url)[:80]!a} is not an http or https address")
             if ask_robots:
                 self._ask_robots(url, own_host)
             private, proxies = self._private(url, own_host), self._proxies(origin_of(url))
-            response = self._send(Request(url, headers, cookies, private, proxies))
+            if select_proxy(url, proxies) and not (
+                private or own_host or is_public_name(host_of(url))
+            ):
+                raise private_refusal(host_of(url))  # only the proxy could tell where it lies
+            cut_at = None if ask_robots else _MAX_ROBOTS_BYTES
+            response = self._send(Request(url, headers, cookies, private, proxies, cut_at=cut_at))
             status = response.status
             if target := redirect_of(response):
                 statuses.append(status)
-                url = target
+                url = with_login_of(url, target)
             elif 200 <= status < 300 or (status == 304 and validators):
                 return replace(response, moved=bool(statuses) and {*statuses} <= PERMANENT)
             else:
@@ -72,7 +87,7 @@ class Client:
         raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
 
     def _private(self, url: str, own_host: str) -> bool:
-        return self._settings.allow_private or host_of(url) == own_host
+        return self._settings.allow_private or host_of(url) == own_host != ""
 
     def _site(self, url: str) -> Site:
         name, delay = site_of(url), self._settings.delay_seconds
@@ -118,7 +133,9 @@ class Client:
                 robots.failure = str(failure)
                 return
             body = b""
-        robots.rules = Protego.parse(body[:_MAX_ROBOTS_BYTES].decode("utf-8-sig", "replace"))
+        if len(body) == _MAX_ROBOTS_BYTES:  # half a rule would rule out more than the whole
+            body = body[: max(body.rfind(b"\n"), body.rfind(b"\r"))]
+        robots.rules = Protego.parse(body.decode("utf-8-sig", "replace"))
         site = self._site(address)
         asked = robots.rules.crawl_delay(ROBOT_NAME) or 0
         site.delay = max(site.delay, min(asked, _MAX_CRAWL_DELAY))

@@ -1,5 +1,6 @@
 """Connections that are cut at a deadline. The timeout of requests is for one read only."""
 
+import http.client
 import os
 import socket
 import ssl
@@ -87,7 +88,17 @@ class TimedAdapter(HTTPAdapter):
                     opened.shutdown(socket.SHUT_RDWR)
 
 
+class _FinalResponse(http.client.HTTPResponse):
+    """Passes over interim answers such as 103, as RFC 9110 asks. Python does so only for 100."""
+
+    def _read_status(self) -> tuple[str, int, str]:
+        version, status, reason = super()._read_status()  # type: ignore[misc]
+        return version, http.client.CONTINUE if 101 < status < 200 else status, reason
+
+
 class _Connection(HTTPConnection):
+    response_class = _FinalResponse
+
     def __init__(self, *arguments: Any, adapter: TimedAdapter, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._adapter = adapter

@@ -34,6 +34,8 @@ class Refused(FetchFailed):
 class Unreadable(Refused):
     """A parser failed, crashed or took too long: a fault of this program more than of the site."""
 
+    outcome = "error"
+
 
 class Postponed(FetchFailed):
     """It is not this site's turn, which is no fault of the feed or the article."""

@@ -1,5 +1,6 @@
 """Running a parser on a stranger's document, so that the worst outcome is a refusal."""
 
+import logging
 import signal
 import threading
 from collections.abc import Iterator
@@ -7,6 +8,8 @@ from contextlib import contextmanager
 
 from comention.acquire.web.failures import FetchFailed, Refused, Unreadable
 from comention.errors import InputError
+
+log = logging.getLogger(__name__)
 
 MAX_CPU_SECONDS = 60.0
 
@@ -39,6 +42,7 @@ def contained() -> Iterator[None]:
     except InputError as error:
         raise Refused(str(error)) from error
     except Exception as error:  # one odd document must not stop every round from now on
+        log.debug("A parser failed.", exc_info=True)
         raise Unreadable(f"it could not be read: {error!a}"[:200]) from error
     finally:
         if timed:

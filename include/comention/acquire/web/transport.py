@@ -5,7 +5,7 @@ import ssl
 import threading
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 
@@ -18,6 +18,7 @@ from comention.acquire.web.addresses import host_of
 from comention.acquire.web.connections import TimedAdapter
 from comention.acquire.web.failures import FetchFailed, Refused
 from comention.acquire.web.guard import is_private_host, private_refusal
+from comention.acquire.web.unpacking import unpack
 
 MAX_BYTES = 10_000_000  # several times a heavy news page
 ROBOT_NAME = "comention"
@@ -28,7 +29,6 @@ _NOT_TEXT = re.compile(r"(audio|video|image|font)/[\w.+-]+|application/(pdf|zip|
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]{1,40})", re.IGNORECASE)
 _UNUSABLE = "the address or one of its headers is not valid"
 _FAILURES = (OSError, ValueError, EOFError, zlib.error, urllib3.exceptions.HTTPError, FetchFailed)
-_GZIP = b"\x1f\x8b"
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,7 @@ class Request:
     private: bool  # whether it may go to a private address
     proxies: dict[str, str]
     body: bytes | None = None  # makes it a POST
+    cut_at: int | None = None  # read only so many bytes, rather than refuse a longer body
 
 
 def user_agent(contact: str) -> str:
@@ -67,7 +68,7 @@ def user_agent(contact: str) -> str:
 def send(request: Request, seconds: float, stop: threading.Event) -> Response:
     """Get a page or a feed, whole and unpacked. Any status is a response, a redirect too."""
     with exchange(request, seconds, stop) as answer:
-        body = _read(answer) if 200 <= answer.status_code < 300 else b""
+        body = _read(answer, request.cut_at) if 200 <= answer.status_code < 300 else b""
         return Response(request.url, answer.status_code, answer.headers, body)
 
 
@@ -110,43 +111,20 @@ def _prepared(request: Request) -> requests.PreparedRequest:
         raise Refused(_UNUSABLE) from None
 
 
-def _read(answer: requests.Response) -> bytes:
+def _read(answer: requests.Response, cut_at: int | None) -> bytes:
     if kind := _NOT_TEXT.match(answer.headers.get("Content-Type", "").lower()):
         raise Refused(f"it is {kind[0][:80]}, not a page or a feed")
-    _check_size(answer.raw.length_remaining or 0)
-    body = bytearray()
+    if not cut_at:
+        _check_size(answer.raw.length_remaining or 0)
+    packed, label = bytearray(), answer.headers.get("Content-Encoding", "")
     for chunk in answer.raw.stream(1 << 16, decode_content=False):
-        body += chunk
-        _check_size(len(body))
-    return _unpack(bytes(body), answer.headers.get("Content-Encoding", ""))
-
-
-def _unpack(body: bytes, label: str) -> bytes:
-    """Decompress by what the bytes are, since the Content-Encoding ``label`` is often wrong."""
-    if "deflate" in label.lower():
-        for window in (zlib.MAX_WBITS, -zlib.MAX_WBITS):  # with and without a header
-            with suppress(zlib.error):
-                return _inflate(body, window)
-    for _ in range(2):  # a .gz file may be compressed again on its way
-        if body.startswith(_GZIP):
-            try:
-                body = _inflate(body, 16 + zlib.MAX_WBITS)
-            except zlib.error as error:
-                raise FetchFailed("its gzip data is damaged or cut short") from error
+        packed += chunk
+        if cut_at and len(packed) > cut_at:
+            return unpack(bytes(packed), label, cut_at, whole=False)[:cut_at]
+        _check_size(len(packed))
+    body = unpack(bytes(packed), label, cut_at or MAX_BYTES)[:cut_at]
+    _check_size(len(body))
     return body
-
-
-def _inflate(packed: bytes, window: int) -> bytes:
-    plain = bytearray()
-    for _ in range(100):  # gzip may come in several members
-        inflater = zlib.decompressobj(window)
-        plain += inflater.decompress(packed, MAX_BYTES + 1 - len(plain))
-        _check_size(len(plain))
-        if not inflater.eof:
-            break
-        if not (packed := inflater.unused_data).startswith(_GZIP):
-            return bytes(plain)
-    raise zlib.error
 
 
 def _check_size(size: int) -> None:
