@@ -1,12 +1,11 @@
 import gzip
-import os
 from datetime import UTC, datetime, timedelta
 from itertools import permutations
 
 import pytest
 
-from comention.jobs.feeds import articles as fetch_articles
-from comention.jobs.feeds.articles import _parse_and_pack
+from comention.acquire.web.addresses import address_key
+from comention.store.corpus.tagged import Tagged, add_tagged
 from tests.support.sites import Reply, item, page, redirect, rss, story
 
 CONSENT = """<html><head><title>Before you continue</title></head><body><div><h1>We value your
@@ -219,15 +218,29 @@ def test_links_that_all_end_at_a_login_keep_their_feeds_texts(reader, site):
     assert reader.texts() == expected
 
 
-def parse_or_crash(attempt):
-    if attempt.served_from.endswith("/fatal"):
-        os._exit(1)
-    return _parse_and_pack(attempt)
+@pytest.mark.parametrize("answer", [page(1), redirect("/a2"), Reply(status=410)])
+def test_a_row_without_a_text_gets_one_download(reader, site, answer):
+    url = site.url + "/a1"
+    row = Tagged("1", datetime(2012, 6, 5, tzinfo=UTC), {}, url, address_key(url))
+    with reader.ws.db.write(lock="documents") as connection:
+        add_tagged(connection, "gdelt", [row])
+    site["/feed"], site["/a1"], site["/a2"] = rss(item("/a1", "")), answer, page(1)
+    reader.fetch(site.url + "/feed")
+    assert (reader.fetch().new_entries, len(site.asked("/a1"))) == (0, 1)
+    assert len(reader.rows("texts")) == (answer != Reply(status=410))
 
 
-def test_a_page_that_kills_its_worker_costs_only_itself(reader, site, monkeypatch):
-    monkeypatch.setattr(fetch_articles, "_parse_and_pack", parse_or_crash)
-    done = reader.fetch(site.publish("/a1", "/fatal", "/a2"), workers=2)
-    assert reader.statuses() == {"a1": "kept", "fatal": "failed", "a2": "kept"}
-    assert "crashed" in reader.documents()["fatal"].failure
-    assert done.waiting == 0
+def test_a_foreign_article_keeps_its_text(reader, site):
+    german = "Die Bundesregierung will das Defizit im kommenden Jahr deutlich senken."
+    site["/feed"], site["/a1"] = rss(item("/a1", "Berlin spart")), page(1, paragraphs=[german])
+    reader.fetch(site.url + "/feed")
+    assert (reader.documents()["a1"].language, reader.texts()) == ("de", {"a1": german})
+
+
+@pytest.mark.parametrize("label", ["{:x}", "{:x}."], ids=["one label", "many labels"])
+def test_a_link_with_an_endless_host_costs_only_itself(either_reader, site, label):
+    host = "".join(label.format(number**7) for number in range(300))
+    site.publish("/a1")
+    site["/feed"] = rss(f"http://{host}/long", "/a1")
+    assert either_reader.fetch(site.url + "/feed").failed_polls == 0
+    assert either_reader.statuses() == {"long": "failed", "a1": "kept"}

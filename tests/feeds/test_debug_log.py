@@ -34,5 +34,6 @@ def test_why_a_feed_was_not_polled(reader, new_site, logged):
     assert reader.fetch(everything=False).polled == 0
     due = f"{reader.feeds()[0].next_poll:%F %R}"
     assert logged(broken.url + "/feed") == (
-        f"Feed 1, {broken.url}/feed: not due until {due} UTC (last poll: HTTP 404 Not Found)."
+        f"Feed 1, {broken.url}/feed?key=***: not due until {due} UTC"
+        " (last poll: HTTP 404 Not Found)."
     )

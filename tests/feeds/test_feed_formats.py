@@ -135,3 +135,31 @@ def test_plain_entities_are_read():
 def test_limits(text, limit):
     with pytest.raises(Refused, match=limit):
         entries(text)
+
+
+@pytest.mark.parametrize("written", ["false", "False"])
+def test_a_guid_that_is_no_permalink_is_no_link(written):
+    guid = f"<guid isPermaLink='{written}'><![CDATA[https://example.org/?p=1]]></guid>"
+    (entry,) = entries(rss(f"<item>{guid}<description>Only this.</description></item>"))
+    assert (entry.has_page, entry.guid) == (False, "https://example.org/?p=1")
+
+
+@pytest.mark.parametrize("prefix", ["media", "m"])
+def test_a_pictures_description_is_not_the_entrys(prefix):
+    picture = (
+        f'<{prefix}:content url="/p.jpg"><{prefix}:description type="plain">A view of Lisbon'
+        f" at dusk.</{prefix}:description></{prefix}:content>"
+    )
+    feed = rss(item("/a", summary="Rates rose.", more=picture), item("/b", more=picture))
+    feed = feed.replace("<rss", f'<rss xmlns:{prefix}="http://search.yahoo.com/mrss/"')
+    assert [entry.summary for entry in entries(feed)] == [
+        "Rates rose.",
+        "A view of Lisbon at dusk.",
+    ]
+
+
+@pytest.mark.parametrize(("language", "chosen"), [("", "en"), ("fr-CH", "fr"), ("it", "en")])
+def test_the_link_in_the_feeds_language_or_else_in_english(language, chosen):
+    versions = "".join(f'<link href="/{c[:2]}" hreflang="{c}"/>' for c in ("de", "fr", "en-GB"))
+    feed = f'<feed xmlns="http://www.w3.org/2005/Atom" xml:lang="{language}"><entry>{versions}'
+    assert links(f"{feed}</entry></feed>") == [f"https://example.org/{chosen}"]

@@ -1,11 +1,13 @@
 import gzip
 import json
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from comention.acquire.feeds.lists import STARTER_LIST, read_feed_list
+from comention.acquire.feeds.lists import STARTER_LIST, FeedList, read_feed_list, starter_lists
 from comention.acquire.feeds.opml import Listed
+from comention.acquire.web.addresses import shown_address
 from comention.cli.main import cli
 from comention.errors import InputError
 from comention.jobs.feeds.subscriptions import remove_feeds
@@ -46,6 +48,28 @@ def test_f7_opml(reader, saved, encoding):
     ]
 
 
+def test_opml_comments_and_categories(saved):
+    outlines = f"""<outline text="Old" isComment="true"><outline xmlUrl="{ONE}&old"/></outline>
+        <outline xmlUrl="{ONE}&off" isComment="true"/>
+        <outline text="Ours"><outline xmlUrl="{ONE}" category="/News/Markets,/Europe"/>
+        <outline xmlUrl="{TWO}" isComment="false"/></outline>"""
+    found = read_feed_list(saved(f"<opml><body>{outlines}</body></opml>"))
+    assert (found.feeds, found.skipped) == (
+        [Listed(ONE, "", "Markets"), Listed(TWO, "", "Ours")],
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [("Экономика и рынки", "cp1251"), ("财经新闻与市场动态", "gbk"), ("Zürich’s", "cp1252")],
+)
+def test_a_legacy_code_page_is_read_with_a_warning(reader, saved, caplog, title, encoding):
+    reader.add(saved(f"feed_url,title\n{ONE},{title}\n", encoding))
+    assert (reader.feeds()[0].title, "is not UTF-8" in caplog.text) == (title, True)
+    assert reader.add(saved(f"feed_url,title\n{ONE},{title}\n")).warnings == ()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize(
     "text",
@@ -66,6 +90,16 @@ def test_lists_as_people_save_them(saved, text, encoding):
     assert ([feed.url for feed in found.feeds], found.skipped) == ([ONE, TWO], [])
 
 
+def test_a_workbook_and_a_json_list(tmp_path, saved):
+    workbook = openpyxl.Workbook()
+    for row in (["Our feeds"], ["Name", "URL"], ["One", ONE], [], ["Two", TWO]):
+        workbook.active.append(row)
+    workbook.save(tmp_path / "feeds.xlsx")
+    as_json = saved(json.dumps([{"name": "One", "url": ONE}, {"name": "Two", "url": TWO}]))
+    for file in (tmp_path / "feeds.xlsx", as_json):
+        assert read_feed_list(file) == FeedList([Listed(ONE, "One"), Listed(TWO, "Two")])
+
+
 def test_a_heading_in_a_plain_list_is_reported_and_hides_nothing(saved):
     found = read_feed_list(saved(f"{ONE}\nRSS\n{TWO}\n"))
     assert [feed.url for feed in found.feeds] == [ONE, TWO]
@@ -78,12 +112,13 @@ def test_a_heading_in_a_plain_list_is_reported_and_hides_nothing(saved):
     ("content", "cause"),
     [
         ("", "lists no feed"),
+        ("feed_url,title,category\n", "a header, but no row"),
         ("<rss><channel/></rss>", "not a list of feeds"),
         (b"\xd0\xcf\x11\xe0\0\0\x01", "Save it as CSV"),
         ('<!DOCTYPE opml [<!ENTITY a SYSTEM "b">]><opml></opml>', "entities"),
         (gzip.compress(b"\n" * 21_000_000), "20 MB"),
     ],
-    ids=["empty", "a feed", "a workbook", "entities", "too large"],
+    ids=["empty", "only a header", "a feed", "a workbook", "entities", "too large"],
 )
 def test_a_file_that_is_no_list_adds_nothing(reader, saved, content, cause):
     with pytest.raises(InputError, match=cause):
@@ -114,6 +149,20 @@ def test_the_starter_list_is_added_without_any_request(either_reader):
         "world",
     }
     assert remove_feeds(either_reader.ws, ["starter"]) == added
+
+
+def test_starter_lists_by_language(reader):
+    assert set(starter_lists()) == {"de", "en", "es", "fr", "it", "pt", "ru"}
+    for file in starter_lists().values():
+        found = read_feed_list(file)
+        assert not found.skipped
+        assert all(shown_address(feed.url) == feed.url for feed in found.feeds)
+    unverified, uncounted = reader.add("starter:DE").warnings
+    assert ("unverified" in unverified, "analysis.languages" in uncounted) == (True, True)
+    assert "faz.net" in {feed.site for feed in reader.feeds()}
+    assert remove_feeds(reader.ws, ["starter:de"]) == 7
+    with pytest.raises(InputError, match="no starter list for 'tr', only for de, en"):
+        reader.add("starter:tr")
 
 
 @pytest.mark.parametrize(
@@ -158,15 +207,21 @@ def printed(*arguments):
     return done.stdout
 
 
-def test_the_commands(comention, site, saved):
+def test_the_commands(site, saved):
     feed = site.publish("/a1")
     listed = saved(f'name,url,folder\n"<A> & \x1b[2J",{feed},Ours\nB,{site.url}/rss,\n')
     assert printed("feeds", "add", listed) == "Feeds: 2 added, 0 known, 0 skipped.\n"
-    assert "2 polled, 1 failed" in comention("fetch").stdout
+    assert f"2 polled, 1 failed.\n  {site.url}/rss: HTTP 404" in printed("fetch")
+    assert printed("feeds", "sites").split()[-6:] == [site.name, "1", "100%", "0%", "0%", "0%"]
+    assert printed("reextract", "--since", "2012-01-01").startswith(
+        "Pages: 1 read again, 0 changed"
+    )
     (failing,) = printed("feeds", "list", "--failing").splitlines()[1:]
     assert failing.split()[:3] == ["2", "failing", site.url + "/rss"]
     states = [feed["state"] for feed in json.loads(printed("feeds", "list", "--json"))]
     assert states == ["ok", "failing"]
     exported = read_feed_list(saved(printed("feeds", "list", "--opml")))
     assert exported.feeds == [Listed(site.url + "/rss", "B"), Listed(feed, "<A> & [2J", "Ours")]
+    assert printed("feeds", "pause", site.name) == "Feeds: 2 paused.\n"
+    assert printed("feeds", "resume", "2") == "Feeds: 1 resumed.\n"
     assert printed("feeds", "remove", feed) == "Feeds: 1 removed.\n"

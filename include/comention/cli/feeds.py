@@ -1,19 +1,22 @@
-"""The commands ``feeds`` and ``fetch``."""
+"""The commands ``feeds``, ``fetch`` and ``reextract``."""
 
 from dataclasses import asdict
+from datetime import datetime
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table
+from comention.cli.common import open_workspace, print_json, print_table, progress_bar
 from comention.wording import one_line
 
 _NO_FEEDS = "There are no feeds yet. Try: comention feeds add starter"
+_FAILING = ("failing", "dead")
+_TARGETS = "URL|ID|SITE|FILE|starter|dead..."
 _NONE_DUE = "No feed was due. To poll them anyway: comention fetch --all"
 
 
 @click.group()
 def feeds() -> None:
-    """Add, list and remove news feeds."""
+    """Add, list, pause and remove news feeds."""
 
 
 @feeds.command()
@@ -21,8 +24,9 @@ def feeds() -> None:
 def add(targets: tuple[str, ...]) -> None:
     """Add feeds.
 
-    A URL is that of a feed, or of a site whose feed is then looked for. A FILE is OPML, CSV or one
-    address a line. `starter` is a list of financial, world and central-bank feeds.
+    A URL is that of a feed, or of a site whose feed is then looked for. A FILE is OPML, CSV, XLSX
+    or one address a line. `starter` is a list of financial, world and central-bank feeds in
+    English, and `starter:de` one in German; likewise es, fr, it, pt and ru. These are unverified.
     """
     from comention.jobs.feeds.subscriptions import add_feeds
 
@@ -39,34 +43,75 @@ def add(targets: tuple[str, ...]) -> None:
 @click.option("--failing", is_flag=True, help="Only the feeds that are failing or dead.")
 def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
     """List the feeds, with their state and last error."""
-    from comention.acquire.web.addresses import without_login
-    from comention.store.feeds.subscriptions import feed_health
+    from comention.store.feeds.subscriptions import feed_health, listed_feeds
 
     if as_json and as_opml:
         raise click.UsageError("Choose --json or --opml, not both.")
     with open_workspace().db.read() as connection:
-        found = [feed for feed in feed_health(connection) if feed.last_error or not failing]
+        found = [f for f in feed_health(connection) if f.state in _FAILING or not failing]
+        listed = listed_feeds(connection)
     if as_opml:
-        from comention.acquire.feeds.opml import Listed, write_opml
+        from comention.acquire.feeds.opml import write_opml
 
-        click.echo(write_opml(Listed(feed.url, feed.title, feed.category) for feed in found))
+        click.echo(write_opml(listed[feed.id] for feed in found))
+        if any(listed[feed.id].url != feed.url for feed in found):
+            click.echo("This list holds the feeds' logins and keys. Keep it private.", err=True)
     elif as_json:
-        print_json([asdict(feed) | {"url": without_login(feed.url)} for feed in found])
+        print_json([asdict(feed) for feed in found])
     elif found:
         good = {feed.id: feed.last_success and f"{feed.last_success:%F %R}" for feed in found}
-        rows = [(f.id, f.state, good[f.id], without_login(f.url), f.last_error) for f in found]
+        rows = [(f.id, f.state, good[f.id], f.url, f.last_error) for f in found]
         print_table(("id", "state", "last success", "url", "error"), rows)
     else:
         click.echo("No feed is failing." if failing else _NO_FEEDS, err=True)
 
 
 @feeds.command()
-@click.argument("targets", metavar="URL|ID|SITE|FILE|starter|dead...", nargs=-1, required=True)
+@click.argument("targets", metavar=_TARGETS, nargs=-1, required=True)
 def remove(targets: tuple[str, ...]) -> None:
     """Remove feeds. Their articles stay."""
     from comention.jobs.feeds.subscriptions import remove_feeds
 
     click.echo(f"Feeds: {remove_feeds(open_workspace(), targets):,} removed.")
+
+
+@feeds.command()
+@click.argument("targets", metavar=_TARGETS, nargs=-1, required=True)
+def pause(targets: tuple[str, ...]) -> None:
+    """Stop polling feeds, until they are resumed."""
+    from comention.jobs.feeds.subscriptions import feeds_named, pause_by_id
+
+    ws = open_workspace()
+    click.echo(f"Feeds: {pause_by_id(ws, feeds_named(ws, targets)):,} paused.")
+
+
+@feeds.command()
+@click.argument("targets", metavar=_TARGETS, nargs=-1, required=True)
+def resume(targets: tuple[str, ...]) -> None:
+    """Poll paused feeds again."""
+    from comention.jobs.feeds.subscriptions import feeds_named, pause_by_id
+
+    ws = open_workspace()
+    click.echo(f"Feeds: {pause_by_id(ws, feeds_named(ws, targets), paused=False):,} resumed.")
+
+
+@feeds.command()
+@click.option("--json", "as_json", is_flag=True, help="As JSON, with counts in place of shares.")
+def sites(as_json: bool) -> None:
+    """List what each site's latest 100 pages gave, and warn where that has shifted."""
+    from comention.jobs.feeds.health import site_health
+
+    found = site_health(open_workspace())
+    if as_json:
+        print_json([asdict(site) for site in found])
+    elif found:
+        rows = [
+            (site.site, site.articles, *(f"{s:.0%}" for s in site.shares.values()), site.shift)
+            for site in found
+        ]
+        print_table(("site", "articles", *found[0].shares, "warning"), rows)
+    else:
+        click.echo("No page has been read in the last five weeks.", err=True)
 
 
 @click.command()
@@ -81,17 +126,39 @@ def fetch(everything: bool) -> None:
 
     ws = open_workspace()
     done = fetch(ws, everything=everything)
-    click.echo(f"Feeds: {done.polled:,} polled, {done.failed_polls:,} failed.")
-    click.echo(
-        f"Articles: {done.new_entries:,} new, {done.stored:,} stored,"
-        f" {done.given_up:,} given up, {done.waiting:,} left for a later round."
-    )
-    if done.failed_polls:
-        click.echo("For the causes: comention feeds list --failing", err=True)
-    elif not done.polled:
+    click.echo("\n".join(done.summary()))
+    if not done.polled:
         with ws.db.read() as connection:
             advice = _NONE_DUE if feed_addresses(connection) else _NO_FEEDS
         click.echo(advice, err=True)
 
 
-COMMANDS = [feeds, fetch]
+@click.command()
+@click.option(
+    "--since",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="DATE",
+    help="Only the pages fetched from this day on.",
+)
+def reextract(since: datetime | None) -> None:
+    """Extract the stored raw pages again, and retry those that an error cost.
+
+    Run it after an upgrade, or when `status` counts such errors. Pages are kept for
+    `retention.html_days`; an article that an error cost is downloaded again if its page is gone.
+    """
+    from comention.jobs.feeds.reextract import reextract
+
+    with progress_bar("Reading pages") as progress:
+        done = reextract(open_workspace(), since.date() if since else None, progress=progress)
+    again = done.downloaded
+    click.echo(
+        f"Pages: {done.pages:,} read again, {done.changed:,} changed, {done.withdrawn:,} withdrawn,"
+        f" {done.errors + again.errors:,} with an error."
+    )
+    if mended := again.stored + again.revised:
+        click.echo(f"Articles: {mended:,} downloaded again.")
+    if done.changed or mended:
+        click.echo("The next hourly run annotates them. For now: comention annotate", err=True)
+
+
+COMMANDS = [feeds, fetch, reextract]

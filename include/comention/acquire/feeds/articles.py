@@ -5,25 +5,31 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
 from comention.acquire.feeds.formats import Entry
+from comention.acquire.feeds.publishers import own_text, split_title
 from comention.acquire.web.addresses import (
     address_key,
     host_of,
     is_web_address,
+    keys_in,
+    shown_address,
     site_of,
+    without_parameters,
     without_tracking,
 )
-from comention.text.document import DateOrigin, Draft
+from comention.text.document import DateOrigin, Draft, TextOrigin
 from comention.text.duplicates import Wording
-from comention.text.html.blocks import html_to_text
+from comention.text.hashing import stable_hash
 from comention.text.html.choice import long_words
 from comention.text.html.extraction import Page
 
 DATE_SLACK = timedelta(days=1)  # for unnamed time zones and wrong clocks
 
 _EARLIEST = datetime(1971, 1, 1, tzinfo=UTC)  # a date of zero is written as 1970 or year 1
+_SHORT = 600  # characters: a news flash, a teaser or a blurb
 _CLICK_COUNTERS = ("/url", "/news/url", "/news/apiclick.aspx")
 _VERSION_WORDS = frozenset(
     ["amp", "print", "m", "mobile", "html", "output", "outputtype", "view", "true"]
@@ -38,61 +44,136 @@ class Article:
     link: str | None
     own_host: str
     summary: str
+    publisher: str = ""
+    doubtful_date: bool = False  # it may be the time at which the feed was built
+    revised: bool = False  # an earlier version may be stored
+    familiar: bool = False  # an earlier poll of its feed had it
+
+    @property
+    def shares_link(self) -> bool:
+        """Whether the feed gives other stories the same link, so the page may be another's."""
+        return self.heading.address.startswith(f"{address_key(self.link or '')}#!")
+
+
+class StoredText(NamedTuple):
+    """The version of an article that is stored."""
+
+    title: str
+    text: str
+    published: datetime
+    date_origin: DateOrigin
+    text_origin: TextOrigin
+    partial: bool
 
 
 def article_of(entry: Entry, feed_url: str, now: datetime) -> Article:
     """Turn a feed's entry into an article to download, dated ``now`` if it has no usable date."""
     link = _unwrapped(entry.link)
     published = _plausible(entry.published, now)
+    title, publisher = split_title(entry.title, entry.publisher)
+    url = without_parameters(without_tracking(link), keys_in(feed_url))
     heading = Draft(
-        url=without_tracking(link),
+        url=url if entry.has_page else shown_address(url),
         address=address_key(link),
-        title=entry.title,
+        title=title,
         text="",
         source=site_of(link) or site_of(feed_url),
         published=published or now,
         date_origin="feed" if published else "seen",
     )
-    return Article(heading, link if entry.has_page else None, host_of(feed_url), entry.summary)
+    page = link if entry.has_page else None
+    return Article(heading, page, host_of(feed_url), entry.summary, publisher)
 
 
 def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
     """Make the document from the page's text, at the address that the page gives for itself."""
     heading = article.heading
-    # Another site's address is not this page's to give. Such a copy is found by its text.
-    own_site = page.canonical and site_of(page.canonical) == site_of(served_from)
-    url = page.canonical if own_site and page.canonical else served_from
-    origin: DateOrigin = heading.date_origin
-    # A heading without a date of its own has the time when it was first seen.
-    published = _plausible(page.published, heading.published) if origin == "seen" else None
-    return replace(
+    published = _pages_date(article, page)
+    draft = replace(
         heading,
-        url=without_tracking(url),
-        address=address_key(url),
-        source=site_of(url),
         title=heading.title or page.title,
         text=page.text,
         published=published or heading.published,
-        date_origin="page" if published else origin,
+        date_origin="page" if published else heading.date_origin,
         text_origin="page",
         partial=page.outcome == "partial",
     )
+    if article.shares_link or article.revised:
+        return draft
+    # Another site's address is not this page's to give. Such a copy is found by its text.
+    own_site = page.canonical and site_of(page.canonical) == site_of(served_from)
+    url = page.canonical if own_site and page.canonical else served_from
+    feeds_keys = keys_in(article.link or "") - keys_in(heading.url)
+    shown = without_parameters(without_tracking(url), feeds_keys)
+    return replace(draft, url=shown, address=address_key(url), source=site_of(url))
 
 
 def draft_from_feed(article: Article) -> Draft | None:
-    """Make the document from the feed's text, if that is more than the headline."""
-    text = html_to_text(article.summary)
-    if text in ("", article.heading.title) or not is_web_address(article.heading.url):
+    """Make the document from the feed's text, if that is more than the headline.
+
+    An aggregator's item is often no more than that, and is kept as a headline without a text.
+    """
+    heading = article.heading
+    text = own_text(article.summary, heading.title, article.publisher)
+    if not (text or (article.publisher and article.summary)) or not is_web_address(heading.url):
         return None
-    return replace(article.heading, text=text, text_origin="feed")
+    return replace(heading, text=text, text_origin="feed")
+
+
+def fuller_in_feed(article: Article, from_page: Draft) -> Draft | None:
+    """Give the feed's draft if the page holds only a part of the story, or something else."""
+    size, title = len(from_page.text), article.heading.title
+    if size >= max(len(article.summary), _SHORT) or not (from_feed := draft_from_feed(article)):
+        return None
+    if from_page.partial:
+        fuller = len(from_feed.text) > size
+    else:
+        has_words = from_page.text.count(" ") > size / 15  # unlike Chinese
+        unrelated = has_words and likeness(f"{title} {from_feed.text}", from_page.text) < 0.1
+        fuller = len(from_feed.text) > (0 if unrelated and size < _SHORT else 2 * size)
+    return replace(from_page, text=from_feed.text, text_origin="feed") if fuller else None
 
 
 def leads_astray(article: Article, page: Page, served_from: str) -> bool:
     """Whether a redirect ended at a page that says nothing of the headline, such as a login."""
     words = long_words(article.heading.title)
-    if address_key(served_from) == article.heading.address or len(words) < 4:
+    if address_key(served_from) == address_key(article.link or "") or len(words) < 4:
         return False
     return len(words & long_words(f"{page.title} {page.text}")) <= len(words) / 5
+
+
+def tells_another_story(article: Article, page: Page) -> bool:
+    """Whether a page that several entries link to has another headline than this one."""
+    return article.shares_link and likeness(article.heading.title, page.title) <= 0.75
+
+
+def next_version(stored: StoredText, new: Draft) -> Draft | None:
+    """Decide what to store of an article that was read again. None keeps what is there.
+
+    A version keeps the first one's date, and never replaces a fuller one. A page that has moved on
+    to another story gives a document of its own.
+    """
+    if stored.text_origin == "file" or (new.text, new.partial) == (stored.text, stored.partial):
+        return None
+    is_whole = new.text_origin == "page" and not new.partial
+    # A flash may share few words with the story that it becomes.
+    comparable = min(len(stored.text), len(new.text)) > (_SHORT if is_whole else _SHORT / 4)
+    alike = (stored.text_origin, stored.partial) == (new.text_origin, new.partial)
+    if comparable and alike and likeness(stored.text, new.text) < 0.3:
+        return replace(new, address=f"{new.address}#!{abs(stable_hash(new.text)):x}")
+    if len(new.text) < len(stored.text) / (2 if is_whole else 1):
+        return None
+    return replace(new, published=stored.published, date_origin=stored.date_origin)
+
+
+def likeness(one: str, other: str) -> float:
+    """Give the share of the shorter text's long words that the other has too.
+
+    >>> likeness("Poland to revise its budget", "Poland widens the budget deficit") > 0.6
+    True
+    """
+    ours, theirs = long_words(one), long_words(other)
+    return len(ours & theirs) / min(len(ours), len(theirs)) if ours and theirs else one == other
 
 
 def is_version_of(address: str, original: str) -> bool:
@@ -127,6 +208,16 @@ def rightly_addressed(
         else replace(draft, url=own.url, address=own.address, source=own.source)
         for own, draft in pairs
     ]
+
+
+def _pages_date(article: Article, page: Page) -> datetime | None:
+    """Give the page's date, if the feed gave none or one that may be its own build time."""
+    heading = article.heading  # without a date of its own, it has the time when it was first seen
+    published = _plausible(page.published, heading.published)
+    if heading.date_origin == "seen":
+        return published
+    earlier = published and published.date() < heading.published.date()
+    return published if article.doubtful_date and earlier else None
 
 
 def _plausible(published: datetime | None, now: datetime) -> datetime | None:

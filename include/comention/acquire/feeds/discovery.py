@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 from bs4.filter import SoupStrainer
 
 from comention.acquire.feeds.formats import NotAFeed, parse_feed
-from comention.acquire.web.addresses import absolute, host_of, is_web_address
+from comention.acquire.web.addresses import absolute, host_of, is_web_address, with_login_of
 from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed
 from comention.acquire.web.parsing import contained
@@ -28,16 +28,21 @@ def looks_like_feed(url: str) -> bool:
     return bool(_FEED_WORD.search(f"{parts.path}?{parts.query}"))
 
 
-def find_feed(client: Client, url: str) -> str:
-    """Give ``url`` if it is a feed, else the first real feed that its page or its site offers."""
-    page = client.get(url, host_of(url))
+def find_feed(client: Client, url: str, *, trusted: bool = True) -> str:
+    """Give ``url`` if it is a feed, else the first real feed that its page or its site offers.
+
+    Only a ``trusted`` address may lie on a private network.
+    """
+    own_host = host_of(url) if trusted else ""
+    page = client.get(url, own_host)
     with suppress(NotAFeed):
         _parse(page)
         return url
     usual = [absolute(path, page.url) for path in _USUAL_PATHS]
-    for candidate in dict.fromkeys([*announced_feeds(page)[:_MOST_LINKS], *usual]):
+    offered = [*announced_feeds(page)[:_MOST_LINKS], *usual]
+    for candidate in dict.fromkeys(with_login_of(url, each) for each in offered):
         with suppress(FetchFailed):
-            _parse(client.get(candidate, host_of(url)))
+            _parse(client.get(candidate, own_host))
             return candidate
     raise NotAFeed("found no feed on this page or at the usual paths")
 

@@ -5,7 +5,8 @@ import html
 import io
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -23,6 +24,9 @@ _ROOTS = ("rss", "rdf", "feed", "channel")
 _START = re.compile(r"<(?:html|rss|rdf:rdf|feed)[\s>]", re.IGNORECASE)
 # feedparser would resolve a GUID like 12345 against the feed's address, as if it were a link.
 _MERE_NAME = re.compile(r"<(guid|id)(?:\s[^<>/]*)?>(?!\s*+(?:<!\[CDATA\[\s*+)?(?:https?:|/))")
+_PERMALINK = re.compile(r"""<guid\s+isPermaLink\s*=\s*["']\s*(true|false)\s*["']\s*>""", re.I)
+_NO_LINK = "name:"  # put before a GUID that only looks like an address
+_MEDIA_PREFIX = re.compile(r"""xmlns:([\w.-]{1,40})\s*=\s*["'][^"']{0,40}yahoo\.com/mrss""")
 
 
 class NotAFeed(FetchFailed):
@@ -38,6 +42,9 @@ class Entry:
     published: datetime | None
     summary: str  # HTML: the longest text that the feed gives
     has_page: bool
+    guid: str = ""
+    updated: datetime | None = None
+    publisher: str = ""  # as an aggregator names it
 
 
 @dataclass(frozen=True)
@@ -47,6 +54,7 @@ class Feed:
     title: str
     entries: list[Entry]
     whole: bool = True  # or it broke off, and these are the entries before the break
+    built: datetime | None = None
 
 
 def parse_feed(body: bytes, url: str, charset: str | None = None) -> Feed:
@@ -69,7 +77,7 @@ def _xml_feed(text: str, base: str) -> Feed:
         raise NotAFeed(f"not a feed, but {'other XML' if text.startswith('<?xml') else found}")
     if not whole and not last_item_end:
         raise FetchFailed("the feed breaks off before its first item")
-    xml = _MERE_NAME.sub(r'<\1 isPermaLink="false">', xml if whole else xml[:last_item_end])
+    xml = _unambiguous(xml if whole else xml[:last_item_end])
     # A stream, since feedparser takes bytes for the name of a file if there is one.
     parsed = feedparser.parse(
         io.BytesIO(xml.encode()),
@@ -77,25 +85,57 @@ def _xml_feed(text: str, base: str) -> Feed:
         sanitize_html=False,
         resolve_relative_uris=False,
     )
-    entries = (_xml_entry(dict(item), base) for item in parsed.entries)
-    return Feed(_xml_title(parsed.feed), [*filter(None, entries)], whole)
+    head = dict(parsed.feed)
+    entries = (_xml_entry(dict(item), base, head.get("language", "")) for item in parsed.entries)
+    built = _first_time(head.get("updated"), head.get("published"))
+    return Feed(_xml_title(head), [*filter(None, entries)], whole, built)
 
 
-def _xml_entry(item: dict[str, Any], base: str) -> Entry | None:
-    links = [each for each in item.get("links", ()) if each.get("rel") == "alternate"]
-    links.sort(key=lambda each: "html" not in each.get("type", ""))
+def _unambiguous(xml: str) -> str:
+    """Rewrite what feedparser would take for a link or a description, and is none."""
+    xml = _PERMALINK.sub(lambda guid: "<guid>" + _NO_LINK * (guid[1].lower() == "false"), xml)
+    media = "|".join(map(re.escape, {"media", *_MEDIA_PREFIX.findall(xml)[:9]}))
+    xml = re.sub(rf"<(/?)(?:{media}):description(?:\s[^<>/]*)?>", r"<\1caption>", xml)
+    return _MERE_NAME.sub(r'<\1 isPermaLink="false">', xml)
+
+
+def _xml_entry(item: dict[str, Any], base: str, language: str) -> Entry | None:
     guid = item.get("id", "")
-    link = next(filter(None, (each.get("href") for each in links)), None)
-    link = link or (guid if is_web_address(guid) else "")
+    language = item.get("title_detail", {}).get("language") or language
+    link = _page_link(item.get("links", ()), language) or (guid if is_web_address(guid) else "")
     texts = [*item.get("content", ()), item.get("summary_detail") or {}]
-    summary = max((_markup(text) for text in texts), key=len)
-    dates = [item.get(name) for name in ("published", "updated", "created")]
-    return _entry(link, _xml_title(item), dates, summary, base)
+    summary = max((_markup(text) for text in texts), key=len) or _strings(item).get("caption", "")
+    published = _first_time(*map(item.get, ("published", "updated", "created")))
+    source = item.get("source")
+    publisher = (isinstance(source, dict) and source.get("title")) or item.get("news_source", "")
+    entry = Entry(
+        link,
+        _xml_title(item),
+        published,
+        summary,
+        has_page=True,
+        guid=guid.removeprefix(_NO_LINK).strip(),
+        updated=_first_time(item.get("updated")),
+        publisher=clean_line(publisher) if isinstance(publisher, str) else "",
+    )
+    return _placed(entry, base)
+
+
+def _page_link(links: Iterable[dict[str, str]], language: str) -> str:
+    """Choose among an entry's versions: a web page, in the entry's language or else in English."""
+
+    def rank(link: dict[str, str]) -> tuple[bool, bool, bool]:
+        written_in = link.get("hreflang", "").lower()[:2]
+        own = written_in in ("", language.lower()[:2] or "en")
+        return "html" not in link.get("type", ""), not own, not own and written_in != "en"
+
+    versions = (link for link in links if link.get("rel") == "alternate" and link.get("href"))
+    return min(versions, key=rank, default={"href": ""})["href"]
 
 
 def _markup(text: dict[str, Any]) -> str:
     value: str = text.get("value", "")
-    return value if "html" in text.get("type", "") else _paragraphs(value)
+    return value if "html" in text.get("type", "") else as_markup(value)
 
 
 def _xml_title(item: dict[str, Any]) -> str:
@@ -120,25 +160,38 @@ def _json_feed(text: str, base: str) -> Feed:
 def _json_entry(item: dict[str, Any], base: str) -> Entry | None:
     get = _strings(item).get
     link = get("url") or get("external_url") or (get("id") if is_web_address(get("id", "")) else "")
-    summary = get("content_html") or _paragraphs(get("content_text") or get("summary", ""))
-    dates = [get("date_published"), get("date_modified")]
-    return _entry(link or "", clean_line(get("title", "")), dates, summary, base)
+    summary = get("content_html") or as_markup(get("content_text") or get("summary", ""))
+    entry = Entry(
+        link or "",
+        clean_line(get("title", "")),
+        _first_time(get("date_published"), get("date_modified")),
+        summary,
+        has_page=True,
+        guid=str(item.get("id", "")),
+        updated=_first_time(get("date_modified")),
+    )
+    return _placed(entry, base)
 
 
 def _strings(item: dict[str, Any]) -> dict[str, str]:
     return {name: value for name, value in item.items() if isinstance(value, str)}
 
 
-def _entry(link: str, title: str, dates: list[str | None], summary: str, base: str) -> Entry | None:
-    published = next(filter(None, (parse_time(text) for text in dates if text)), None)
-    link, summary = storable(link).strip(), storable(summary)
+def _first_time(*texts: str | None) -> datetime | None:
+    return next(filter(None, (parse_time(text) for text in texts if text)), None)
+
+
+def _placed(entry: Entry, base: str) -> Entry | None:
+    """Give an entry its absolute link. One that has neither link nor text is of no use."""
+    link, summary = storable(entry.link).strip(), storable(entry.summary)
     if link:
-        return Entry(absolute(link, base), title, published, summary, has_page=True)
+        return replace(entry, link=absolute(link, base), summary=summary)
     if not summary.strip():
         return None
-    name = hashlib.blake2b(f"{title}\n{summary}".encode(), digest_size=8).hexdigest()
-    return Entry(absolute(f"#!{name}", base), title, published, summary, has_page=False)
+    name = hashlib.blake2b(f"{entry.title}\n{summary}".encode(), digest_size=8).hexdigest()
+    return replace(entry, link=absolute(f"#!{name}", base), summary=summary, has_page=False)
 
 
-def _paragraphs(text: str) -> str:
+def as_markup(text: str) -> str:
+    """Write plain text, with blank lines between its paragraphs, as HTML."""
     return "".join(f"<p>{html.escape(part)}</p>" for part in text.split("\n\n") if part.strip())

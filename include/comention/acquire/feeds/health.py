@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Literal, NamedTuple
 
-State = Literal["new", "ok", "quiet", "failing", "dead"]
+State = Literal["new", "ok", "quiet", "failing", "dead", "paused"]
 
 _DAY = timedelta(days=1)
 # An outage over a weekend does not make a feed dead, nor does one failed poll after a holiday.

@@ -1,25 +1,29 @@
-"""Lists of feeds as people keep them: OPML, CSV, or one address a line."""
+"""Lists of feeds as people keep them: OPML, a table, or one address a line."""
 
 import re
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from comention.acquire.feeds.opml import Listed, read_opml
 from comention.acquire.opening import open_inputs
 from comention.acquire.web.addresses import host_of, is_public_name, is_web_address
 from comention.acquire.web.failures import Refused
 from comention.errors import InputError
+from comention.files.decoding import detect_encoding
 from comention.files.delimited import split_line
 from comention.files.named_rows import read_records
-from comention.files.opening import Input
-from comention.files.rows import Row, quoted
+from comention.files.opening import Input, inputs_in
+from comention.files.rows import BadRow, Row, quoted
+from comention.redaction import MASK, redact
 from comention.text.cleaning import clean_line, storable
 from comention.text.html.decoding import decode_markup
+from comention.wording import one_line
 
-STARTER_LIST = Path(__file__).with_name("starter_feeds.csv")
+STARTER_LIST = Path(__file__).with_name("starters") / "en.csv"
+MAX_LIST_BYTES = 20_000_000
 
-_MAX_BYTES = 20_000_000
 _MAX_ADDRESS = 2000  # bytes; PostgreSQL cannot index much more
 _COLUMNS = {
     # The feed's own column comes first: a plain "url" beside it is the site's.
@@ -28,7 +32,10 @@ _COLUMNS = {
     "category": ["folder", "group", "topic", "section"],
 }
 _FEED_SCHEME = re.compile(r"feed:(?://)?(?=https?:)|(feed:)(?=//)", re.IGNORECASE)
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_BARE_LOGIN = re.compile(r"(?<!\S)(?!mailto:)[^\s/]+:[^\s/]+@")  # as in "me:secret@example.org/rss"
+_DECLARED = re.compile(rb"\s*<\?xml[^<>]{0,200}encoding\s*=\s*.(?!utf)", re.IGNORECASE)
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_JSON = re.compile(rb"(?:\xef\xbb\xbf)?[\s\[]*\{")
 _BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
 
 
@@ -38,15 +45,16 @@ class FeedList:
 
     feeds: list[Listed] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def add(self, place: str, listed: Listed) -> None:
         """Add a feed, or a reason that names its ``place`` if its address is unusable."""
         if url := feed_address(listed.url):
             self.feeds.append(Listed(url, clean_line(listed.title), clean_line(listed.category)))
         elif listed.url.strip():
-            self.skipped.append(f"{place}: {quoted(listed.url)} is not an http or https address")
+            self.skipped.append(f"{place}: {not_an_address(listed.url)}")
         else:
-            self.skipped.append(f"{place}: {quoted(listed.title)} has no feed address")
+            self.skipped.append(f"{place}: {quoted(redact(listed.title))} has no feed address")
 
 
 def feed_address(text: str) -> str | None:
@@ -65,21 +73,73 @@ def feed_address(text: str) -> str | None:
     return f"{scheme.lower()}://{rest.partition('#')[0].replace(' ', '%20')}"
 
 
+def not_an_address(text: str) -> str:
+    """Say that something is no feed's address, without showing a login that it may hold."""
+    shown = _BARE_LOGIN.sub(f"{MASK}@", redact(text[:_MAX_ADDRESS]))
+    return f"{quoted(shown)} is not an http or https address"
+
+
+def starter_lists() -> dict[str, Path]:
+    """Give the lists that come with comention, by the code of their language."""
+    return {file.stem: file for file in sorted(STARTER_LIST.parent.glob("*.csv"))}
+
+
 def read_feed_list(source: str | Path) -> FeedList:
     """Read the list at a path or address. One without any feed raises ``InputError``."""
+    with open_inputs(source, max_bytes=MAX_LIST_BYTES) as files:
+        return _read_all(files)
+
+
+def read_uploaded_list(content: bytes, name: str) -> FeedList:
+    """Like ``read_feed_list``, for a file's bytes. Its ``name`` serves only in messages."""
+    shown = one_line(name, "?")
+    with tempfile.TemporaryFile() as file:
+        file.write(content)
+        file.seek(0)
+        return _read_all(inputs_in(file, PurePath(shown).name, shown, MAX_LIST_BYTES))
+
+
+def _read_all(files: Iterable[Input]) -> FeedList:
     found = FeedList()
-    with open_inputs(source, max_bytes=_MAX_BYTES) as files:
-        for file in files:
-            known = len(found.feeds)
-            _read(file, found)
-            if len(found.feeds) == known:
-                cause = f" ({found.skipped[0]})" if found.skipped else ""
-                raise InputError(f"{file.origin} lists no feed{cause}.")
+    for file in files:
+        feeds, skipped = len(found.feeds), len(found.skipped)
+        _read(file, found)
+        if len(found.feeds) == feeds:
+            cause = f" ({found.skipped[skipped]})" if found.skipped[skipped:] else ""
+            raise InputError(f"{file.origin} lists no feed{cause}.")
     return found
 
 
 def _read(file: Input, found: FeedList) -> None:
-    text = decode_markup(file.stream.read()).lstrip("\ufeff")
+    if file.head(4) == _OLD_WORKBOOK:
+        raise InputError(f"{file.origin} is an old workbook. Save it as CSV or XLSX.")
+    if file.head(4) == _WORKBOOK or _JSON.match(file.head(100)):
+        for row in _records(file):
+            if isinstance(row, Row):
+                found.add(f"{file.origin}, row {row.line}", _listed(row))
+            else:
+                found.skipped.append(f"{file.origin}, row {row.line}: {row.reason}")
+    else:
+        _read_text(file, found)
+
+
+def _records(file: Input) -> Iterator[Row | BadRow]:
+    return read_records(file, ["feed_url"], ["title", "category"], _COLUMNS)
+
+
+def _listed(row: Row) -> Listed:
+    return Listed(*(row.values.get(name, "") for name in _COLUMNS))
+
+
+def _read_text(file: Input, found: FeedList) -> None:
+    content = file.stream.read()
+    text = decode_markup(content).lstrip("\ufeff")
+    encoding = detect_encoding(content)
+    if not encoding.startswith("utf") and not _DECLARED.match(content):
+        found.warnings.append(
+            f"{file.origin} is not UTF-8 and is read as {encoding}. If titles come out wrong, save"
+            " it as UTF-8."
+        )
     if re.search(r"<(?:opml|outline)[\s>]", text, re.IGNORECASE):
         try:
             outlines = read_opml(text)
@@ -87,8 +147,6 @@ def _read(file: Input, found: FeedList) -> None:
             raise InputError(f"{file.origin}: {error}.") from error
         for listed in outlines:
             found.add(file.origin, listed)
-    elif file.head(4) in _WORKBOOKS:
-        raise InputError(f"{file.origin} is a workbook. Save it as CSV.")
     elif re.match(r"\s*<(?!https?:|feed:)", text, re.IGNORECASE):
         raise InputError(f"{file.origin} is not a list of feeds. Add a feed by its web address.")
     else:
@@ -98,9 +156,12 @@ def _read(file: Input, found: FeedList) -> None:
 
 def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int, Listed]]:
     try:
-        rows = [*read_records(file, ["feed_url"], ["title", "category"], _COLUMNS)]
+        rows = [*_records(file)]
     except InputError:
-        rows = []
+        yield from _without_header(lines)
+        return
+    if not rows and not any("://" in line for line in lines):
+        raise InputError(f"{file.origin} has a header, but no row under it.")
     # Under an address, a line like "RSS" is a heading in a plain list, and no header.
     if not rows or any(is_web_address(line) for line in lines[: rows[0].line - 1]):
         yield from _without_header(lines)
@@ -110,7 +171,7 @@ def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int,
         if _is_comment(line):
             continue
         if isinstance(row, Row):
-            yield row.line, Listed(*(row.values.get(name, "") for name in _COLUMNS))
+            yield row.line, _listed(row)
         elif is_web_address(line) and " " not in line.strip():  # with a comma of its own
             yield row.line, Listed(line)
         else:

@@ -19,9 +19,9 @@ class Listed(NamedTuple):
 
 
 def read_opml(text: str) -> list[Listed]:
-    """List every outline but the folders. One that names no feed has an empty address."""
+    """List every outline but folders and comments. One that names no feed has no address."""
     reader = _Reader()
-    reader.feed(plain_xml(text))
+    reader.feed(plain_xml(text).replace("<![", "<!"))  # Python's parser fails on unknown sections
     reader.close()
     return reader.listed
 
@@ -47,19 +47,25 @@ class _Reader(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.listed: list[Listed] = []
-        self._folders = [""]
+        self._folders: list[str | None] = [""]  # None inside an outline that is commented out
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag != "outline":
             return
         values = {name: value or "" for name, value in attrs}
         url, name = values.get("xmlurl", ""), values.get("title") or values.get("text", "")
+        folder = self._folders[-1]
+        if folder is None or values.get("iscomment", "").strip().lower() == "true":
+            self._folders.append(None)
+            return
         is_folder = not url and not values.keys() & {"xmlurl", "htmlurl", "url"}
         if is_folder and not (self.get_starttag_text() or "").endswith("/>"):
             self._folders.append(name)
             return
-        self.listed.append(Listed(url, "" if name == url else name, self._folders[-1]))
-        self._folders.append(self._folders[-1])
+        # The attribute lists paths, as in "/News/Markets,/Europe".
+        stated = values.get("category", "").partition(",")[0].strip("/ ").rpartition("/")[2]
+        self.listed.append(Listed(url, "" if name == url else name, stated or folder))
+        self._folders.append(folder)
 
     def handle_endtag(self, tag: str) -> None:
         if tag == "outline" and len(self._folders) > 1:

@@ -1,51 +1,40 @@
 """Downloading the queued articles of one site, reading them in the workers, and storing them."""
 
-import gzip
 import logging
 import time
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 
 from comention.acquire.feeds import articles
 from comention.acquire.feeds.schedule import LONGEST_WAIT, next_attempt
-from comention.acquire.web.addresses import is_front_page
+from comention.acquire.feeds.site_health import NO_PAGE
+from comention.acquire.web.addresses import is_front_page, without_login
 from comention.acquire.web.failures import FetchFailed, Postponed
+from comention.acquire.web.transport import Response
+from comention.jobs.feeds.attempts import Attempt, apply_template, choose_text, parse
 from comention.jobs.feeds.rounds import Round
-from comention.jobs.feeds.workers import Workers
 from comention.parallel import ordered_map
 from comention.store.corpus.addresses import add_alias
-from comention.store.corpus.documents import add_documents, mark_failed
+from comention.store.corpus.documents import Outcome, add_documents, mark_failed
 from comention.store.feeds import downloads
+from comention.store.feeds.downloads import Connection
 from comention.store.feeds.pages import RawPage, keep_pages
+from comention.store.feeds.sites import note_sites
 from comention.store.feeds.url_trees import load_template, save_template
-from comention.text.document import Draft, Prepared, prepare
-from comention.text.html.extraction import NO_TEXT, ParsedPage, finish, read_page
+from comention.text.document import Draft, Prepared
+from comention.text.html.extraction import join_pages
 from comention.text.html.url_tree import SiteTemplate
 
 log = logging.getLogger(__name__)
 
 # Articles are stored when so many are ready, or after so long, so that a kill costs little.
 _BATCH, _BATCH_SECONDS = 100, 5
+_MOST_PAGES = 10  # of one article; what has more is a gallery
 
-
-@dataclass(frozen=True)
-class Attempt:
-    """One try at an article, filled in step by step.
-
-    With a failure and no time to retry, it may still end with a text: the feed's.
-    """
-
-    download: downloads.Download
-    failure: str | None = None
-    retry: datetime | None = None
-    html: bytes = b""  # gzip, once it has been parsed
-    charset: str | None = None
-    draft: Draft | None = None
-    prepared: Prepared | None = None
-    served_from: str = ""
-    parsed: ParsedPage | None = None
+_Added = dict[int, tuple[Draft, Outcome]]  # by the id of the queued document
 
 
 def download_site(round_: Round, site: str) -> set[str]:
@@ -54,9 +43,10 @@ def download_site(round_: Round, site: str) -> set[str]:
         ids = downloads.due_downloads(connection, site, round_.started, round_.everything)
         template = load_template(connection, site) if ids else SiteTemplate()
     workers = round_.workers
-    attempts = ordered_map(workers.callers, partial(_read, workers), _requests(round_, ids))
-    for batch in _batches(_finish(attempt, template) for attempt in attempts):
-        prepared = [*workers.callers.map(partial(_prepare, workers), batch)]
+    parsed = ordered_map(workers.callers, partial(parse, workers), _requests(round_, ids))
+    whole = (_with_all_pages(round_, apply_template(each, template), template) for each in parsed)
+    for batch in _batches(whole):
+        prepared = [*workers.callers.map(partial(choose_text, workers), batch)]
         store_attempts(round_, prepared, site, template)
     return set()
 
@@ -76,7 +66,7 @@ def _request(round_: Round, download: downloads.Download) -> Attempt | None:
     """Download an article's page. Give None if it is postponed, which does not count as a try."""
     link, now = download.article.link, datetime.now(UTC)
     if link is None:
-        return Attempt(download, "the entry has no link")
+        return Attempt(download, NO_PAGE)
     try:
         response = round_.client.get(link, download.article.own_host)
         if is_front_page(response.url) and not is_front_page(link):
@@ -89,31 +79,33 @@ def _request(round_: Round, download: downloads.Download) -> Attempt | None:
     except FetchFailed as failure:
         retry = next_attempt(now, download.failures + 1, failure)
         return Attempt(download, failure.recorded, retry)
-    return Attempt(download, html=response.body, charset=response.charset, served_from=response.url)
+    return _downloaded(download, response)
 
 
-def _read(workers: Workers, attempt: Attempt) -> Attempt:
-    try:
-        return workers.run(_parse_and_pack, attempt) if attempt.html else attempt
-    except FetchFailed as failure:
-        return replace(attempt, html=b"", failure=failure.recorded)
+def _downloaded(download: downloads.Download, response: Response) -> Attempt:
+    served_from = without_login(response.url)
+    return Attempt(download, html=response.body, charset=response.charset, served_from=served_from)
 
 
-def _parse_and_pack(attempt: Attempt) -> Attempt:
-    parsed = read_page(attempt.html, attempt.served_from, charset=attempt.charset)
-    return replace(attempt, html=gzip.compress(attempt.html, 6, mtime=0), parsed=parsed)
-
-
-def _finish(attempt: Attempt, template: SiteTemplate) -> Attempt:
-    if attempt.parsed is None:
-        return attempt
-    article, page = attempt.download.article, finish(attempt.parsed, template)
-    attempt = replace(attempt, parsed=None)
-    if page.outcome in NO_TEXT:
-        return replace(attempt, failure=f"{page.outcome}: {NO_TEXT[page.outcome]}")
-    if articles.leads_astray(article, page, attempt.served_from):
-        return replace(attempt, failure="failed: it redirects to a page about something else")
-    return replace(attempt, draft=articles.draft_from_page(article, page, attempt.served_from))
+def _with_all_pages(round_: Round, attempt: Attempt, template: SiteTemplate) -> Attempt:
+    """Add the pages on which an article goes on. One that is missing makes it partial."""
+    download, page, retry = attempt.download, attempt.page, None
+    for _ in range(_MOST_PAGES - 1):
+        if not page or not page.next_page:
+            break
+        try:
+            response = round_.client.get(page.next_page, download.article.own_host)
+        except FetchFailed as failure:
+            log.debug("The next page of %s is missing: %s.", download.article.heading.url, failure)
+            retry = next_attempt(datetime.now(UTC), download.failures + 1, failure)
+            break
+        read = apply_template(parse(round_.workers, _downloaded(download, response)), template)
+        if not read.page:
+            break
+        page = join_pages(page, read.page)
+    if page and page.next_page:
+        page = replace(page, outcome="partial")
+    return replace(attempt, page=page, retry=retry) if page else attempt
 
 
 def _batches(attempts: Iterator[Attempt]) -> Iterator[list[Attempt]]:
@@ -127,55 +119,96 @@ def _batches(attempts: Iterator[Attempt]) -> Iterator[list[Attempt]]:
         yield batch
 
 
-def _prepare(workers: Workers, attempt: Attempt) -> Attempt:
-    try:
-        return attempt if attempt.retry else workers.run(_with_best_text, attempt)
-    except FetchFailed as failure:
-        return replace(attempt, draft=None, failure=attempt.failure or failure.recorded)
-
-
-def _with_best_text(attempt: Attempt) -> Attempt:
-    """Prepare the page's text, or the feed's where that is all there is, or is more."""
-    draft, failure = attempt.draft, attempt.failure
-    if draft is None or draft.partial:
-        spare = articles.draft_from_feed(attempt.download.article)
-        if spare and draft and len(spare.text) > len(draft.text):
-            draft, failure = replace(spare, partial=True), "partial: behind a paywall"
-        draft = draft or spare
-    return replace(attempt, draft=None, failure=failure, prepared=prepare(draft) if draft else None)
-
-
 def store_attempts(round_: Round, batch: list[Attempt], site: str, template: SiteTemplate) -> None:
     """Store a batch's documents, failures and raw pages, and the template, in one transaction."""
-    now, pages = datetime.now(UTC), []
-    pairs = [(a.download.article.heading, a.prepared.draft) for a in batch if a.prepared]
-    claimed = [draft.address for own, draft in pairs if draft.address != own.address]
+    now, keeps_pages = datetime.now(UTC), round_.ws.settings.retention.html_days > 0
     with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:
-        stored = downloads.stored_stories(connection, claimed)
-        drafts = iter(articles.rightly_addressed(pairs, stored))
-        documents = [replace(a.prepared, draft=next(drafts)) for a in batch if a.prepared]
-        added = zip(documents, add_documents(connection, documents), strict=True)
+        added = _add_new(connection, batch) | _add_revised(connection, batch)
+        pages, sites = [], []
         for attempt in batch:
             id_, own = attempt.download.document, attempt.download.article.heading
-            if attempt.prepared:
-                document, outcome = next(added)
-                id_, origin = outcome.id, document.draft.text_origin
-                fate = f"{outcome.status}, with the {origin}'s text"
-                if document.draft.address != own.address:
-                    add_alias(connection, own.address, document.draft.address)
-                round_.tally["stored"] += outcome.new
-            elif attempt.retry:
-                fate = f"tried again from {attempt.retry:%F %R} UTC"
-                downloads.retry_later(connection, id_, now, attempt.retry)
-            else:
-                fate = "dropped"
-                mark_failed(connection, id_, attempt.failure or "")
-                round_.tally["given_up"] += 1
-            log.debug("%s, document %d, is %s (%s).", own.url, id_, fate, attempt.failure or "ok")
-            if attempt.failure:
-                downloads.note_failure(connection, id_, attempt.failure)
-            if attempt.html and round_.ws.settings.retention.html_days:
-                pages.append(RawPage(id_, now, attempt.charset, attempt.html))
-        downloads.drop_settled(connection, [attempt.download.document for attempt in batch])
+            draft, outcome = added.get(id_, (own, None))
+            round_.tally.update(_settle(connection, attempt, draft, outcome, now))
+            sites.append(draft.source)
+            if keeps_pages and _is_worth_keeping(attempt, outcome):
+                id_ = outcome.id if outcome else id_
+                pages.append(RawPage(id_, now, attempt.charset, attempt.html, draft.address))
         keep_pages(connection, pages)
+        note_sites(connection, sites, now)
         save_template(connection, site, template)
+
+
+def _is_worth_keeping(attempt: Attempt, outcome: Outcome | None) -> bool:
+    """A copy's page, or one that was read again in vain, must not replace the text's own."""
+    is_own = outcome.new if outcome else not attempt.download.article.revised
+    return bool(attempt.html) and (is_own or attempt.has_error)
+
+
+def _add_new(connection: Connection, batch: list[Attempt]) -> _Added:
+    """Store the articles that were read for the first time, each at the address that is its own."""
+    new = [(a.download, a.prepared) for a in batch if a.prepared and not a.download.article.revised]
+    pairs = [(download.article.heading, prepared.draft) for download, prepared in new]
+    claimed = [draft.address for own, draft in pairs if draft.address != own.address]
+    drafts = articles.rightly_addressed(pairs, downloads.stored_stories(connection, claimed))
+    documents = {
+        d.document: replace(p, draft=draft) for (d, p), draft in zip(new, drafts, strict=True)
+    }
+    added = _add(connection, documents, revised=False)
+    for (own, _), draft in zip(pairs, drafts, strict=True):
+        if draft.address != own.address:
+            add_alias(connection, own.address, draft.address)
+    return added
+
+
+def _add_revised(connection: Connection, batch: list[Attempt]) -> _Added:
+    """Store the articles that were read again, as far as they improve on what is stored."""
+    read = {a.download.document: a.prepared for a in batch if a.download.article.revised}
+    stored = downloads.stored_texts(connection, read) if read else {}
+    documents = {}
+    for id_, prepared in read.items():
+        draft = prepared.draft if prepared else None
+        if draft and id_ in stored:
+            draft = articles.next_version(stored[id_], draft)
+        if prepared and draft:
+            documents[id_] = replace(prepared, draft=draft)
+    return _add(connection, documents, revised=True)
+
+
+def _add(connection: Connection, documents: dict[int, Prepared], *, revised: bool) -> _Added:
+    outcomes = (
+        add_documents(connection, [*documents.values()], revised=revised) if documents else []
+    )
+    stored = zip(documents.items(), outcomes, strict=True)
+    return {id_: (prepared.draft, outcome) for (id_, prepared), outcome in stored}
+
+
+def _settle(
+    connection: Connection, attempt: Attempt, draft: Draft, outcome: Outcome | None, now: datetime
+) -> Counter[str]:
+    """Record what became of an attempt, and count it."""
+    id_, article, failure = attempt.download.document, attempt.download.article, attempt.failure
+    tally = Counter(errors=int(attempt.has_error))
+    if outcome:
+        fate = f"{outcome.status}, with the {draft.text_origin}'s text"
+        tally["revised" if article.revised else "stored"] += outcome.new
+    elif attempt.retry:
+        fate = f"tried again from {attempt.retry:%F %R} UTC"
+    elif article.revised:
+        fate = "left as it was"
+    else:
+        fate = "dropped"
+        mark_failed(connection, id_, failure or "")
+        tally["given_up"] += 1
+    stored_as = outcome.id if outcome else id_
+    log.debug("%s, document %d, is %s (%s).", article.heading.url, stored_as, fate, failure or "ok")
+    if failure:
+        downloads.note_failure(connection, stored_as, failure)
+    if attempt.retry:
+        if stored_as != id_:
+            downloads.queue_again(connection, {stored_as: article})
+        downloads.retry_later(connection, stored_as, now, attempt.retry, stored=bool(outcome))
+    elif attempt.has_error:
+        downloads.set_aside(connection, id_, now, failure or "")
+    else:
+        downloads.forget_downloads(connection, [id_])
+    return tally

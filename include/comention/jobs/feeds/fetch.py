@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from comention.acquire.web.client import Client
-from comention.acquire.web.downloads import without_secrets
 from comention.acquire.web.failures import Postponed
 from comention.acquire.web.sites import Deadline
 from comention.jobs.feeds.articles import download_site
@@ -20,12 +19,14 @@ from comention.jobs.retention import prune_store
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.downloads import count_due_downloads, count_waiting, drop_settled
 from comention.store.feeds.subscriptions import count_due_feeds, feed_health
+from comention.wording import counted, one_line
 
 log = logging.getLogger(__name__)
 
 # Each holds two sockets, and 1,024 open files are a usual limit.
 _MOST_THREADS = 300
 _REPORT_SECONDS = 15
+_FEEDS_NAMED = 10
 _STEPS = {"poll": poll_site, "download": download_site}
 _Task = tuple[str, str]  # a step and a site
 
@@ -40,6 +41,27 @@ class Fetched:
     stored: int = 0
     given_up: int = 0
     waiting: int = 0  # for a later round, on all sites
+    revised: int = 0  # stored articles that got a newer or fuller text
+    errors: int = 0  # pages that the extractor failed on
+    failing: tuple[str, ...] = ()  # each feed that failed, with the cause
+
+    def summary(self) -> list[str]:
+        """Say what the round did, and which feeds failed, in a few lines."""
+        updated = f" {self.revised:,} updated," if self.revised else ""
+        lines = [
+            f"Feeds: {self.polled:,} polled, {self.failed_polls:,} failed.",
+            *(f"  {one_line(feed)}" for feed in self.failing[:_FEEDS_NAMED]),
+        ]
+        if len(self.failing) > _FEEDS_NAMED:
+            lines.append("  For the others: comention feeds list --failing")
+        lines.append(
+            f"Articles: {self.new_entries:,} new, {self.stored:,} stored,{updated}"
+            f" {self.given_up:,} given up, {self.waiting:,} left for a later round."
+        )
+        if self.errors:
+            pages = counted(self.errors, "page")
+            lines.append(f"An error kept {pages} from being read. To retry: comention reextract")
+        return lines
 
 
 def plan_batches(ws: Workspace, *, everything: bool, batches: int) -> list[list[str]]:
@@ -71,22 +93,39 @@ def fetch(
     feeds, articles = _due(ws, started, everything)
     tasks = [("poll", site) for site in feeds] + [("download", site) for site in articles]
     tasks = [task for task in tasks if sites is None or task[1] in sites]
-    tally: Counter[str] = Counter()
+    return _round(ws, started, everything, workers, tasks)
+
+
+def download_due(ws: Workspace, sites: Iterable[str], workers: int | None = None) -> Fetched:
+    """Read the due articles of these sites, without polling any feed."""
+    return _round(ws, datetime.now(UTC), False, workers, [("download", site) for site in sites])
+
+
+def _round(
+    ws: Workspace, started: datetime, everything: bool, workers: int | None, tasks: list[_Task]
+) -> Fetched:
+    tally, failing = Counter[str](), dict[int, str]()
     if tasks:
         deadline = Deadline(60 * ws.settings.fetch.round_minutes)
         ledger = SharedLedger(ws, deadline)
         client = Client(ws.settings.fetch, ledger, deadline)
         with open_workers(workers) as pool:
-            _run(Round(ws, started, everything, deadline, ledger, client, pool, tally), tasks)
+            _run(
+                Round(ws, started, everything, deadline, ledger, client, pool, tally, failing),
+                tasks,
+            )
+    causes = tuple(failing[id_] for id_ in sorted(failing))
     with ws.db.read() as connection:
-        return Fetched(**tally, waiting=count_waiting(connection))
+        return Fetched(**tally, waiting=count_waiting(connection), failing=causes)
 
 
 def _log_feeds_not_due(ws: Workspace, now: datetime) -> None:
     with ws.db.read() as connection:
-        for feed in (feed for feed in feed_health(connection) if feed.next_poll > now):
-            why = f"not due until {feed.next_poll:%F %R} UTC (last poll: {feed.last_error or 'ok'})"
-            log.debug("Feed %d, %s: %s.", feed.id, without_secrets(feed.url), why)
+        feeds = feed_health(connection)
+    for feed in (feed for feed in feeds if feed.next_poll > now or feed.state == "paused"):
+        why = f"not due until {feed.next_poll:%F %R} UTC (last poll: {feed.last_error or 'ok'})"
+        why = "paused" if feed.state == "paused" else why
+        log.debug("Feed %d, %s: %s.", feed.id, feed.url, why)
 
 
 def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int], dict[str, int]]:

@@ -1,22 +1,22 @@
 """Polling the feeds of one site, and queueing their new entries."""
 
 import logging
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from comention.acquire.feeds.articles import Article, article_of
+from comention.acquire.feeds.articles import Article
 from comention.acquire.feeds.discovery import announced_feeds
+from comention.acquire.feeds.entries import articles_of
 from comention.acquire.feeds.formats import NotAFeed, parse_feed
 from comention.acquire.feeds.lists import feed_address
 from comention.acquire.feeds.schedule import next_poll
-from comention.acquire.web.addresses import host_of, site_of, without_login
-from comention.acquire.web.downloads import without_secrets
+from comention.acquire.web.addresses import shown_address, site_of
 from comention.acquire.web.failures import FetchFailed, Postponed
 from comention.acquire.web.transport import Response
 from comention.files.dates import parse_time
 from comention.jobs.feeds.rounds import Round
-from comention.store.feeds.downloads import queue_articles
+from comention.store.feeds.downloads import queue_articles, queue_revisions
 from comention.store.feeds.polls import Poll, record_poll
 from comention.store.feeds.subscriptions import DueFeed, due_feeds, move_feed, update_feed
 from comention.text.cleaning import clean_line
@@ -46,10 +46,10 @@ def poll_site(round_: Round, site: str) -> set[str]:
         answer = _poll(round_, feed)
         if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
             break
-        new = _record(round_, feed, answer)
-        why = answer.error or f"{len(new)} of {len(answer.articles)} entries are new"
-        log.debug("Feed %d, %s: %s (%s).", feed.id, without_secrets(feed.url), answer.outcome, why)
-        sites.update(article.heading.source for article in new)
+        due = _record(round_, feed, answer)
+        why = answer.error or f"{len(due)} of {len(answer.articles)} entries are new or revised"
+        log.debug("Feed %d, %s: %s (%s).", feed.id, shown_address(feed.url), answer.outcome, why)
+        sites.update(article.heading.source for article in due)
     return sites
 
 
@@ -58,7 +58,7 @@ def _poll(round_: Round, feed: DueFeed) -> _Answer:
     trusted = feed.unchanged < _MOST_UNCHANGED
     headers = {name: value for name, value in validators.items() if value and trusted}
     try:
-        response = round_.client.get(feed.url, host_of(feed.url), headers)
+        response = round_.client.get(feed.url, feed.own_host, headers)
         if response.status == 304:
             answer = _Answer("unchanged", {"unchanged": feed.unchanged + 1})
         else:
@@ -79,17 +79,19 @@ def _read(feed: DueFeed, response: Response, now: datetime) -> _Answer:
     try:
         parsed = parse_feed(response.body, response.url, response.charset)
     except NotAFeed as failure:
-        place = f" at {without_login(response.url)}" if response.url != feed.url else ""
+        place = f" at {shown_address(response.url)}" if response.url != feed.url else ""
         offered = announced_feeds(response)
-        hint = f", which links to {without_login(offered[0])}" if offered else ""
+        hint = f", which links to {shown_address(offered[0])}" if offered else ""
         raise NotAFeed(f"{failure}{place}{hint}") from None
-    articles = [article_of(entry, feed.url, now) for entry in parsed.entries]
+    articles, memory = articles_of(parsed, feed.url, feed.memory, now)
+    articles = [replace(article, own_host=feed.own_host) for article in articles]
     etag, modified = _validator(response, "ETag"), _validator(response, "Last-Modified")
     # A feed that broke off must be read again, and so must one that is dated ahead.
     if not parsed.whole or (parse_time(modified or "") or now) > now + _CLOCK_SLACK:
         etag = modified = None
     title = feed.title or parsed.title
     changes = {"title": title, "unchanged": 0, "etag": etag, "last_modified": modified}
+    changes["memory"] = memory
     moved_to = feed_address(response.url) if response.moved else None
     return _Answer("ok", changes, None, articles, moved_to)
 
@@ -101,9 +103,10 @@ def _validator(response: Response, name: str) -> str | None:
 
 def _record(round_: Round, feed: DueFeed, answer: _Answer) -> list[Article]:
     """Store a poll together with its entries, so that no validator can hide a lost entry."""
-    now, error = datetime.now(UTC), answer.error and clean_line(answer.error)
+    now, error = datetime.now(UTC), answer.error and shown_address(clean_line(answer.error))
     changes = answer.changes | {"last_poll": now, "last_error": error}
     with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:
+        revised = queue_revisions(connection, [each for each in answer.articles if each.revised])
         new = queue_articles(connection, answer.articles) if answer.articles else []
         changes |= {} if error else {"last_success": now}
         changes |= {"last_article": now} if new else {}
@@ -113,4 +116,6 @@ def _record(round_: Round, feed: DueFeed, answer: _Answer) -> list[Article]:
             if answer.moved_to:
                 move_feed(connection, feed.id, answer.moved_to, site_of(answer.moved_to))
         round_.tally.update(polled=1, failed_polls=int(bool(error)), new_entries=len(new))
-    return new
+        if error:
+            round_.failing[feed.id] = f"{shown_address(feed.url)}: {error}"
+    return new + revised

@@ -57,3 +57,4 @@ class Round:
     client: Client
     workers: Workers
     tally: Counter[str] = field(default_factory=Counter)  # changed only under ledger.writing
+    failing: dict[int, str] = field(default_factory=dict)  # by feed, its address and its error

@@ -1,7 +1,8 @@
-"""Adding feeds to the list, and removing them."""
+"""Adding, pausing and removing feeds, as the operator asks on the command line."""
 
 import logging
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Set
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -10,9 +11,15 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from comention.acquire.feeds.discovery import find_feed, looks_like_feed
-from comention.acquire.feeds.lists import STARTER_LIST, FeedList, feed_address, read_feed_list
+from comention.acquire.feeds.lists import (
+    FeedList,
+    feed_address,
+    not_an_address,
+    read_feed_list,
+    starter_lists,
+)
 from comention.acquire.feeds.opml import Listed
-from comention.acquire.web.addresses import host_of, is_front_page, site_of, without_login
+from comention.acquire.web.addresses import host_of, is_front_page, shown_address, site_of
 from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed
 from comention.acquire.web.sites import Deadline
@@ -24,7 +31,8 @@ from comention.store.feeds import subscriptions as stored
 
 log = logging.getLogger(__name__)
 
-_LIST_ENDINGS = (".opml", ".csv", ".tsv", ".txt", ".opml.gz", ".csv.gz", ".txt.gz", ".zip")
+_LIST_ENDINGS = (".opml", ".csv", ".tsv", ".txt", ".xlsx", ".opml.gz", ".csv.gz", ".txt.gz", ".zip")
+_STARTER = re.compile(r"starter(?::(.*))?", re.IGNORECASE)
 _SEARCHES_AT_ONCE = 32
 
 
@@ -35,34 +43,88 @@ class Added:
     added: int
     known: int
     skipped: list[str]
+    warnings: tuple[str, ...] = ()
 
 
 def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
-    """Add feeds. A target is a feed's or a site's address, a list's file, or ``starter``."""
+    """Add feeds. A target is a feed's or a site's address, a list's file, or ``starter``.
+
+    The targets are trusted: they may be paths, and their hosts may be private. For what is typed
+    in a browser, see ``untrusted``.
+    """
     wanted, unsure = FeedList(), set()
     for target in targets:
         if url := _single_address(target):
             wanted.feeds.append(Listed(url))
             unsure |= set() if looks_like_feed(url) else {url}
         else:
-            listed = _read_list(target)
+            listed = _read_list(ws, target)
             wanted.feeds += listed.feeds
             wanted.skipped += listed.skipped
+            wanted.warnings += listed.warnings
             unsure |= {feed.url for feed in listed.feeds if is_front_page(feed.url)}
+    seconds = 60 * ws.settings.fetch.round_minutes
+    return subscribe(ws, wanted, unsure, trusted=True, seconds=seconds)
+
+
+def subscribe(
+    ws: Workspace, wanted: FeedList, unsure: Set[str], *, trusted: bool, seconds: float
+) -> Added:
+    """Store a list's new feeds, after looking for the feed of each ``unsure`` address."""
     with ws.db.read() as connection:
         unsure -= stored.feed_addresses(connection).keys()
-    feeds = _settled(wanted, _find_feeds(ws, sorted(unsure)))
+    feeds = _settled(wanted, _find_feeds(ws, sorted(unsure), trusted, seconds))
     if wanted.skipped and not feeds:
         raise InputError(f"{wanted.skipped[0]}. If the site has a feed, give its own address.")
     with ws.db.write(lock="documents") as connection:
         known = stored.feed_addresses(connection)
-        new = [f._asdict() | {"site": site_of(f.url)} for f in feeds if f.url not in known]
+        new = [
+            feed._asdict() | {"site": site_of(feed.url), "trusted": trusted}
+            for feed in feeds
+            if feed.url not in known
+        ]
         stored.insert_feeds(connection, new, datetime.now(UTC))
-    return Added(len(new), len(feeds) - len(new), wanted.skipped)
+    for warning in wanted.warnings:
+        log.warning("%s", warning)
+    return Added(len(new), len(feeds) - len(new), wanted.skipped, tuple(wanted.warnings))
+
+
+def starter_list(ws: Workspace, language: str = "en") -> FeedList:
+    """Read the list of a language that comes with comention, with the warnings that it needs."""
+    if language not in (lists := starter_lists()):
+        known = ", ".join(lists)
+        raise InputError(f"There is no starter list for {quoted(language)}, only for {known}.")
+    found = read_feed_list(lists[language])
+    found.warnings.append(
+        "The starter lists are unverified: comention has contacted none of their addresses. After"
+        " three days, `comention feeds remove dead` drops those that do not work."
+    )
+    if language not in ws.settings.analysis.languages:
+        found.warnings.append(
+            f'Their articles are kept, but count only once analysis.languages has "{language}".'
+        )
+    return found
 
 
 def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
     """Remove feeds. A target is what ``add_feeds`` takes, a feed's number, a site, or ``dead``."""
+    return remove_by_id(ws, feeds_named(ws, targets))
+
+
+def remove_by_id(ws: Workspace, ids: Iterable[int]) -> int:
+    """Remove feeds, and return how many there were. Their articles stay."""
+    with ws.db.write(lock="documents") as connection:
+        return stored.delete_feeds(connection, ids)
+
+
+def pause_by_id(ws: Workspace, ids: Iterable[int], *, paused: bool = True) -> int:
+    """Stop polling feeds, or with ``paused=False`` resume. Return how many that changed."""
+    with ws.db.write(lock="documents") as connection:
+        return stored.set_paused(connection, ids, paused)
+
+
+def feeds_named(ws: Workspace, targets: Iterable[str]) -> set[int]:
+    """Give the ids of the feeds that targets name, as in ``remove_feeds``, paths included."""
     with ws.db.read() as connection:
         feeds, addresses = stored.feed_health(connection), stored.feed_addresses(connection)
     ids: set[int] = set()
@@ -72,22 +134,26 @@ def remove_feeds(ws: Workspace, targets: Iterable[str]) -> int:
             ids |= {feed.id for feed in feeds if feed.state == "dead"}
         elif url in addresses:
             ids.add(addresses[url])
+        elif len(shown_so := {feed.id for feed in feeds if feed.url == url}) == 1:
+            ids |= shown_so
         elif named := {f.id for f in feeds if name in (str(f.id), f.site, host_of(f.url))}:
             ids |= named
         elif _is_list(target):
-            listed = _read_list(target).feeds
+            listed = _read_list(ws, target).feeds
             ids |= {addresses[feed.url] for feed in listed if feed.url in addresses}
         else:
-            raise InputError(f"{quoted(target)} is not among the feeds. See: comention feeds list")
-    with ws.db.write(lock="documents") as connection:
-        return stored.delete_feeds(connection, ids)
+            shown = quoted(shown_address(target))
+            raise InputError(f"{shown} is not among the feeds. See: comention feeds list")
+    return ids
 
 
 def _is_list(target: str) -> bool:
     url = feed_address(target) if "://" in target else None
     if (urlsplit(url).path if url else target).lower().endswith(_LIST_ENDINGS):
         return True
-    return url is None and (target in ("starter", "-") or Path(target).exists())
+    return url is None and bool(
+        _STARTER.fullmatch(target) or target == "-" or Path(target).exists()
+    )
 
 
 def _single_address(target: str) -> str | None:
@@ -96,12 +162,14 @@ def _single_address(target: str) -> str | None:
         return None
     url = feed_address(target)
     if url is None and ":" in target:
-        raise InputError(f"{quoted(target)} is not an http or https address.")
+        raise InputError(f"{not_an_address(target)}.")
     return url
 
 
-def _read_list(target: str) -> FeedList:
-    return read_feed_list(STARTER_LIST if target == "starter" else target)
+def _read_list(ws: Workspace, target: str) -> FeedList:
+    if starter := _STARTER.fullmatch(target):
+        return starter_list(ws, (starter[1] or "en").lower())
+    return read_feed_list(target)
 
 
 def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list[Listed]:
@@ -109,21 +177,24 @@ def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list
     feeds: dict[str, Listed] = {}
     for feed in wanted.feeds:
         url, problem = found.get(feed.url, (feed.url, None))
-        shown = without_login(feed.url)
+        shown = shown_address(feed.url)
         if problem and is_front_page(url):
             wanted.skipped.append(f"{shown}: {problem}")
             continue
         if problem:  # it may be a feed that has a bad day
-            log.warning("Adding %a all the same: %s.", shown, problem)
+            wanted.warnings.append(f"Adding {shown!a} all the same: {problem}.")
         elif url != feed.url:
-            log.info("%a has the feed %a.", shown, without_login(url))
+            log.info("%a has the feed %a.", shown, shown_address(url))
         feeds.setdefault(url, feed._replace(url=url))
     return [*feeds.values()]
 
 
-def _find_feeds(ws: Workspace, urls: list[str]) -> dict[str, tuple[str, str | None]]:
-    deadline = Deadline(60 * ws.settings.fetch.round_minutes)
-    find = partial(_find_feed, Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline))
+def _find_feeds(
+    ws: Workspace, urls: list[str], trusted: bool, seconds: float
+) -> dict[str, tuple[str, str | None]]:
+    deadline = Deadline(seconds)
+    client = Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
+    find = partial(_find_feed, client, trusted)
     with ThreadPoolExecutor(_SEARCHES_AT_ONCE) as threads:
         try:
             return dict(zip(urls, threads.map(find, urls), strict=True))
@@ -131,9 +202,9 @@ def _find_feeds(ws: Workspace, urls: list[str]) -> dict[str, tuple[str, str | No
             deadline.stop.set()
 
 
-def _find_feed(client: Client, url: str) -> tuple[str, str | None]:
+def _find_feed(client: Client, trusted: bool, url: str) -> tuple[str, str | None]:
     """Give the feed's address and None, or ``url`` itself and what was wrong."""
     try:
-        return feed_address(find_feed(client, url)) or url, None
+        return feed_address(find_feed(client, url, trusted=trusted)) or url, None
     except FetchFailed as failure:
         return url, str(failure)

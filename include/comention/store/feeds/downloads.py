@@ -1,19 +1,25 @@
 """The articles still to download. Writing needs the lock named ``documents``."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, or_, select
+from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import Connection as Connection
 
-from comention.acquire.feeds.articles import Article
-from comention.store.corpus.addresses import UNFINISHED, known_addresses
+from comention.acquire.feeds.articles import Article, StoredText
+from comention.store.corpus.addresses import WANTS_TEXT, known_addresses
 from comention.store.corpus.documents import reserve
+from comention.store.corpus.fulltext import read_texts
 from comention.store.db.bulk import among
 from comention.store.tables.documents import documents, texts
 from comention.store.tables.feeds import downloads
 from comention.text.cleaning import clean_line
 from comention.text.document import Draft
+
+_FROM_THE_FEED = ("title", "published", "date_origin")
+_WAITING = downloads.c.error.is_(None)
 
 
 @dataclass(frozen=True)
@@ -27,33 +33,68 @@ class Download:
 
 
 def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[Article]:
-    """Record those at unknown addresses as pending documents, and return them."""
+    """Record those whose text is still wanted as pending documents, and return them."""
     known = known_addresses(connection, (article.heading.address for article in articles))
-    unknown = [article for article in articles if article.heading.address not in known]
-    if not unknown:
-        return []
-    outcomes = zip(reserve(connection, [each.heading for each in unknown]), unknown, strict=True)
-    new = {outcome.id: article for outcome, article in outcomes if outcome.new}
-    rows = [
-        {
-            "document": id_,
-            "site": article.heading.source,
-            "link": article.link,
-            "address": article.heading.address,
-            "own_host": article.own_host,
-            "summary": article.summary,
-        }
-        for id_, article in new.items()
+    # A row without a text, such as GDELT's, is downloaded when a feed first lists it.
+    unmet = (known.get(article.heading.address) for article in articles if not article.familiar)
+    untried = _never_tried(connection, [found.id for found in unmet if found])
+    wanted = [
+        article
+        for article in articles
+        if (found := known.get(article.heading.address)) is None or found.id in untried
     ]
-    connection.execute(downloads.insert(), rows)
+    if not wanted:
+        return []
+    outcomes = zip(reserve(connection, [each.heading for each in wanted]), wanted, strict=True)
+    new = {outcome.id: article for outcome, article in outcomes if outcome.new}
+    queue_again(connection, {id_: replace(each, revised=False) for id_, each in new.items()})
     return [*new.values()]
+
+
+def _never_tried(connection: Connection, ids: list[int]) -> set[int]:
+    queued = select(downloads.c.document).where(downloads.c.document == documents.c.id).exists()
+    query = select(documents.c.id).where(WANTS_TEXT, documents.c.failure.is_(None), ~queued)
+    return (
+        {*connection.scalars(query.where(among(connection, documents.c.id, ids)))} if ids else set()
+    )
+
+
+def queue_revisions(connection: Connection, articles: Sequence[Article]) -> list[Article]:
+    """Queue those revised articles that are stored to be read again, and return them."""
+    if not articles:
+        return []
+    known = known_addresses(connection, (article.heading.address for article in articles))
+    revised = {known[a.heading.address].id: a for a in articles if a.heading.address in known}
+    pending = {found.id for found in known.values() if found.status == "pending"}
+    queue_again(connection, {i: replace(a, revised=i not in pending) for i, a in revised.items()})
+    return [*revised.values()]
+
+
+def queue_again(connection: Connection, articles: Mapping[int, Article]) -> None:
+    """Make articles due for stored documents, given by their ids, in place of any earlier try."""
+    if not articles:
+        return
+    forget_downloads(connection, articles)
+    connection.execute(downloads.insert(), [_row(id_, each) for id_, each in articles.items()])
+
+
+def _row(id_: int, article: Article) -> dict[str, object]:
+    heading = article.heading
+    own = ("link", "own_host", "summary", "publisher", "doubtful_date", "revised")
+    return {
+        "document": id_,
+        "site": heading.source,
+        "address": heading.address,
+        **{name: getattr(heading, name) for name in _FROM_THE_FEED},
+        **{name: getattr(article, name) for name in own},
+    }
 
 
 def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
     """An article gets one attempt a round, however many processes are at work."""
     again = downloads.c.last_attempt < started
     again = again if everything else again & (downloads.c.next_attempt <= started)
-    return or_(downloads.c.last_attempt.is_(None), again)
+    return or_(downloads.c.last_attempt.is_(None), again) & _WAITING
 
 
 def count_due_downloads(
@@ -66,7 +107,7 @@ def count_due_downloads(
 
 def count_waiting(connection: Connection) -> int:
     """Count the queued articles, due or not."""
-    return connection.scalar(select(func.count()).select_from(downloads)) or 0
+    return connection.scalar(select(func.count()).where(_WAITING)) or 0
 
 
 def due_downloads(
@@ -79,38 +120,65 @@ def due_downloads(
 
 def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]:
     """Load the queued articles with these ids."""
-    heading = documents.c["url", "title", "published", "date_origin", "acquired"]
     query = (
-        select(downloads, *heading)
+        select(downloads, *documents.c["url", "acquired"])
+        .add_columns(*(_newest(name) for name in _FROM_THE_FEED))
         .join(documents, documents.c.id == downloads.c.document)
         .where(among(connection, downloads.c.document, ids))
         .order_by(downloads.c.failures, downloads.c.document)
     )
     loaded = []
     for row in connection.execute(query):
-        draft = Draft(row.url, row.address, row.title, "", row.site, row.published, row.date_origin)
-        article = Article(draft, row.link, row.own_host, row.summary)
+        title, published, date_origin = row[-3:]
+        draft = Draft(row.url, row.address, title, "", row.site, published, date_origin)
+        marks = (row.publisher, row.doubtful_date, row.revised)
+        article = Article(draft, row.link, row.own_host, row.summary, *marks)
         loaded.append(Download(row.document, article, row.acquired, row.failures))
     return loaded
 
 
-def retry_later(connection: Connection, id_: int, now: datetime, next_attempt: datetime) -> None:
-    """Count a failed try, and set the time of the next."""
+def _newest(name: str) -> ColumnElement[Any]:
+    return func.coalesce(downloads.c[name], documents.c[name]).label(f"newest_{name}")
+
+
+def retry_later(
+    connection: Connection, id_: int, now: datetime, next_attempt: datetime, *, stored: bool = False
+) -> None:
+    """Count a failed try, and set the time of the next. ``stored`` says that it gave a part."""
     update = downloads.update().filter_by(document=id_).values(failures=downloads.c.failures + 1)
+    update = update.values(revised=True) if stored else update
     connection.execute(update.values(last_attempt=now, next_attempt=next_attempt))
+
+
+def set_aside(connection: Connection, id_: int, now: datetime, error: str) -> None:
+    """Keep an article that an error has cost, until ``reextract`` tries it again."""
+    update = downloads.update().filter_by(document=id_)
+    connection.execute(update.values(error=clean_line(error), last_attempt=now, revised=True))
+
+
+def reading_errors(connection: Connection) -> list[tuple[int, datetime, str]]:
+    """List the document, time and error of each article that is set aside, the latest first."""
+    query = select(*downloads.c["document", "last_attempt", "error"]).where(~_WAITING)
+    rows = connection.execute(query.order_by(downloads.c.last_attempt.desc()))
+    return [(document, time, error) for document, time, error in rows]
+
+
+def forget_downloads(connection: Connection, ids: Iterable[int]) -> None:
+    """Take documents out of the queue."""
+    connection.execute(downloads.delete().where(among(connection, downloads.c.document, ids)))
 
 
 def note_failure(connection: Connection, id_: int, reason: str) -> None:
     """Record why a document is still pending, or why it has only the feed's text."""
-    unread = or_(documents.c.status.in_(UNFINISHED), documents.c.text_origin == "feed")
+    unread = or_(WANTS_TEXT, documents.c.text_origin == "feed")
     update = documents.update().where(documents.c.id == id_, unread)
     connection.execute(update.values(failure=clean_line(reason)))
 
 
 def drop_settled(connection: Connection, ids: Iterable[int] | None = None) -> None:
-    """Forget the downloads, of these or of all documents, that are no longer pending."""
-    status = select(documents.c.status).where(documents.c.id == downloads.c.document)
-    settled = downloads.delete().where(status.scalar_subquery() != "pending")
+    """Forget the downloads, of these or of all documents, whose text has come by another way."""
+    wanting = select(documents.c.id).where(documents.c.id == downloads.c.document, WANTS_TEXT)
+    settled = downloads.delete().where(~wanting.exists(), ~downloads.c.revised)
     if ids is not None:
         settled = settled.where(among(connection, downloads.c.document, ids))
     connection.execute(settled)
@@ -123,10 +191,18 @@ def stored_stories(connection: Connection, wanted: Iterable[str]) -> dict[str, t
         select(documents.c.id, documents.c.title, texts.c.text)
         .outerjoin(texts, texts.c.document == documents.c.id)
         .where(among(connection, documents.c.id, (found.id for found in known.values())))
-        .where(documents.c.status.not_in(UNFINISHED))
+        .where(~WANTS_TEXT)
     )
     stories = {
         id_: (title or "", (text or "").partition("\n\n")[2])  # it starts with the title
         for id_, title, text in connection.execute(query)
     }
     return {address: stories[id_] for address, (id_, _) in known.items() if id_ in stories}
+
+
+def stored_texts(connection: Connection, ids: Iterable[int]) -> dict[int, StoredText]:
+    """Give the stored version of each of these documents that has a text."""
+    found = read_texts(connection, [*ids])
+    query = select(*documents.c["id", "published", "date_origin", "text_origin", "partial"])
+    rows = connection.execute(query.where(among(connection, documents.c.id, found)))
+    return {id_: StoredText(*found[id_], *rest) for id_, *rest in rows}

@@ -8,13 +8,18 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
 
 from comention.acquire.feeds.health import State, feed_state
+from comention.acquire.feeds.opml import Listed
+from comention.acquire.web.addresses import host_of, shown_address
 from comention.store.db.bulk import among
 from comention.store.tables.feeds import feeds
+
+_ALWAYS_DUE = datetime.fromtimestamp(0, UTC)  # whatever the clock of the machine that polls
+_BUT_MEMORY = [column for column in feeds.c if column.name != "memory"]
 
 
 @dataclass(frozen=True)
 class FeedHealth:
-    """A feed, with its state and what its last polls gave."""
+    """A feed, with its state and what its last polls gave. It holds no login and no key."""
 
     id: int
     url: str
@@ -28,6 +33,7 @@ class FeedHealth:
     last_article: datetime | None
     next_poll: datetime
     last_error: str | None
+    added: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -41,22 +47,38 @@ class DueFeed:
     last_modified: str | None
     unchanged: int
     failures: int
+    trusted: bool = True
+    memory: str | None = None
+
+    @property
+    def own_host(self) -> str:
+        """The one host that may be private, or nothing."""
+        return host_of(self.url) if self.trusted else ""
 
 
 def feed_health(connection: Connection, now: datetime | None = None) -> list[FeedHealth]:
     """List every feed with its state, in the order in which they were added."""
     now = now or datetime.now(UTC)
-    stored = [name for name in FeedHealth.__annotations__ if name != "state"]
-    return [
-        FeedHealth(state=_state(feed, now), **{name: getattr(feed, name) for name in stored})
-        for feed in connection.execute(select(feeds).order_by(feeds.c.id))
-    ]
+    rows = connection.execute(select(*_BUT_MEMORY).order_by(feeds.c.id))
+    return [_health(feed, now) for feed in rows]
 
 
-def _state(feed: Row[Any], now: datetime) -> State:
+def _health(feed: Row[Any], now: datetime) -> FeedHealth:
     worked, delivered = feed.last_success or feed.added, feed.last_article or feed.added
     state = feed_state(now, feed.failures, feed.last_error, worked, delivered)
-    return state if feed.last_poll else "new"
+    shown: dict[str, Any] = {
+        "state": "paused" if feed.paused else state if feed.last_poll else "new",
+        "url": shown_address(feed.url),
+        "last_error": feed.last_error and shown_address(feed.last_error),
+    }
+    stored = FeedHealth.__annotations__.keys() - shown.keys()
+    return FeedHealth(**shown, **{name: getattr(feed, name) for name in stored})
+
+
+def listed_feeds(connection: Connection) -> dict[int, Listed]:
+    """Give each feed as a list would name it, by its id. The addresses have their secrets."""
+    query = select(*feeds.c["id", "url", "title", "category"]).order_by(feeds.c.id)
+    return {id_: Listed(*listed) for id_, *listed in connection.execute(query)}
 
 
 def feed_addresses(connection: Connection) -> dict[str, int]:
@@ -65,11 +87,10 @@ def feed_addresses(connection: Connection) -> dict[str, int]:
     return {added_as: id_ for id_, added_as, _ in found} | {url: id_ for id_, _, url in found}
 
 
-def insert_feeds(connection: Connection, new: Iterable[Mapping[str, str]], now: datetime) -> None:
+def insert_feeds(connection: Connection, new: Iterable[Mapping[str, Any]], now: datetime) -> None:
     """Add feeds, each with url, site, title and category. Needs the write lock ``documents``."""
-    # Due since the epoch, whatever the clock of the machine that polls it.
-    due = datetime.fromtimestamp(0, UTC)
-    rows = [{**feed, "added_as": feed["url"], "added": now, "next_poll": due} for feed in new]
+    times = {"added": now, "next_poll": _ALWAYS_DUE}
+    rows = [{**feed, "added_as": feed["url"], **times} for feed in new]
     if rows:
         connection.execute(feeds.insert(), rows)
 
@@ -79,9 +100,15 @@ def delete_feeds(connection: Connection, ids: Iterable[int]) -> int:
     return connection.execute(feeds.delete().where(among(connection, feeds.c.id, ids))).rowcount
 
 
+def set_paused(connection: Connection, ids: Iterable[int], paused: bool) -> int:
+    """Pause or resume feeds, and return how many that changed. A resumed one is due at once."""
+    update = feeds.update().where(among(connection, feeds.c.id, ids), feeds.c.paused != paused)
+    return connection.execute(update.values(paused=paused, next_poll=_ALWAYS_DUE)).rowcount
+
+
 def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
     """A feed that another process has polled since this round started is never due."""
-    unpolled = or_(feeds.c.last_poll.is_(None), feeds.c.last_poll < started)
+    unpolled = or_(feeds.c.last_poll.is_(None), feeds.c.last_poll < started) & ~feeds.c.paused
     return unpolled if everything else unpolled & (feeds.c.next_poll <= started)
 
 
@@ -102,6 +129,17 @@ def due_feeds(
         .order_by(feeds.c.failures, feeds.c.next_poll, feeds.c.id)
     )
     return [DueFeed(*row) for row in connection.execute(query)]
+
+
+def stored_feed(connection: Connection, id_: int) -> DueFeed | None:
+    """Give what is needed to poll one feed, due or not."""
+    query = select(*(feeds.c[name] for name in DueFeed.__annotations__)).filter_by(id=id_)
+    return next((DueFeed(*row) for row in connection.execute(query)), None)
+
+
+def trusted_hosts(connection: Connection) -> set[str]:
+    """List the hosts that may be private, since the operator has added a feed there."""
+    return {*map(host_of, connection.scalars(select(feeds.c.url).where(feeds.c.trusted)))}
 
 
 def update_feed(connection: Connection, id_: int, changes: Mapping[str, Any]) -> bool:

@@ -1,6 +1,6 @@
 """Feeds, their polls, the articles still to download, and the raw pages."""
 
-from sqlalchemy import Column, ForeignKey, Integer, LargeBinary, Table, Text
+from sqlalchemy import Boolean, Column, ForeignKey, Integer, LargeBinary, Table, Text, false, true
 
 from comention.store.tables.base import Id, UtcTime, metadata
 
@@ -23,6 +23,10 @@ feeds = Table(
     Column("last_success", UtcTime),
     Column("last_article", UtcTime),
     Column("last_error", Text),  # of the last poll
+    Column("paused", Boolean, nullable=False, server_default=false()),
+    # Whether its host may be private. A feed that was added in the browser is not trusted.
+    Column("trusted", Boolean, nullable=False, server_default=true()),
+    Column("memory", Text),  # of its latest entries, to notice updates: see acquire.feeds.entries
 )
 
 polls = Table(
@@ -37,7 +41,7 @@ polls = Table(
     Column("new_entries", Integer, nullable=False),
 )
 
-# One row for each pending document.
+# One row for each document that is to be read, or read again.
 downloads = Table(
     "downloads",
     metadata,
@@ -50,6 +54,14 @@ downloads = Table(
     Column("failures", Integer, nullable=False, default=0),
     Column("last_attempt", UtcTime),
     Column("next_attempt", UtcTime),
+    Column("publisher", Text, nullable=False, server_default=""),
+    Column("doubtful_date", Boolean, nullable=False, server_default=false()),
+    Column("revised", Boolean, nullable=False, server_default=false()),
+    # As the feed has them, which may be newer than the document's.
+    Column("title", Text),
+    Column("published", UtcTime),
+    Column("date_origin", Text),
+    Column("error", Text),  # of the extractor; the row then waits for ``reextract``
 )
 
 pages = Table(
@@ -59,6 +71,15 @@ pages = Table(
     Column("fetched", UtcTime, nullable=False, index=True),
     Column("charset", Text),  # as HTTP gave it
     Column("html", LargeBinary, nullable=False),  # gzip
+    Column("address", Text),  # of its document
+)
+
+# The sites that articles were asked of.
+sites = Table(
+    "sites",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("last_read", UtcTime, nullable=False),
 )
 
 # What sites have asked for with Retry-After.

@@ -1,0 +1,168 @@
+"""Comparing a feed's entries with its earlier ones: which are new, updated, or share a link."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from statistics import median_low
+from typing import NamedTuple
+
+from comention.acquire.feeds.articles import Article, article_of, likeness
+from comention.acquire.feeds.formats import Entry, Feed
+from comention.acquire.web.addresses import address_key
+from comention.text.hashing import stable_hash
+
+_BUILD_SECONDS = 60  # the longest that a server takes to write a feed
+_ANOTHER_DAY = 20 * 3600  # seconds; a daily piece may come some hours early
+_MOST_REVISIONS = 8  # of one story, so that a restless feed cannot have it read every hour
+_GROWTH = 1.5  # of an entry's text: counters and adverts change it by less
+_MOST_FORGOTTEN = 100  # entries that are remembered after they have left the feed
+
+
+class _Seen(NamedTuple):
+    """What is remembered of an entry. Texts that are only compared are kept as hashes."""
+
+    link: int
+    name: int
+    has_guid: bool
+    fragment: int
+    title: str
+    published: float | None
+    changed: float | None
+    length: int
+    apart: str = ""  # what its address ends in, if it has to share its link
+    revisions: int = 0
+
+
+class _Story(NamedTuple):
+    entry: Entry
+    article: Article
+    seen: _Seen
+    stamped: bool  # whether its date is one that most entries have
+
+
+def articles_of(
+    feed: Feed, feed_url: str, memory: str | None, now: datetime
+) -> tuple[list[Article], str]:
+    """Give an article for each of a feed's stories, and the memory for the next poll.
+
+    A story that has changed since the poll that left ``memory`` is marked as ``revised``.
+    """
+    earlier, stories = defaultdict(list), defaultdict(list)
+    remembered = [_Seen(*row) for row in json.loads(memory or "[]")]
+    for seen in remembered:
+        earlier[seen.link].append(seen)
+    for story in _stories(feed, feed_url, now):
+        stories[story.seen.link].append(story)
+    articles, latest = [], []
+    for link, sharing in stories.items():
+        for article, seen in _sort_out(_distinct(sharing), earlier[link]):
+            articles.append(article)
+            latest.append(seen)
+    present = {(seen.link, seen.apart) for seen in latest}
+    gone = [seen for seen in remembered if (seen.link, seen.apart) not in present]
+    return articles, json.dumps(latest + gone[:_MOST_FORGOTTEN], separators=(",", ":"))
+
+
+def _stories(feed: Feed, feed_url: str, now: datetime) -> Iterator[_Story]:
+    times = [entry.published.timestamp() for entry in feed.entries if entry.published]
+    usual = median_low(times or [0])
+    alike = sum(abs(time - usual) <= _BUILD_SECONDS for time in times)
+    most_alike = alike >= max(2, len(times) / 2)
+    # Of any longer feed, the newest entry has the feed's own date by right.
+    builds = [each.timestamp() for each in (feed.built, now) if each and len(times) == 1]
+    for entry in feed.entries:
+        time = entry.published.timestamp() if entry.published else None
+        stamped = most_alike and time is not None and abs(time - usual) <= _BUILD_SECONDS
+        doubtful = stamped or any(abs(usual - built) <= _BUILD_SECONDS for built in builds)
+        article = replace(article_of(entry, feed_url, now), doubtful_date=doubtful)
+        yield _Story(
+            entry, article, _to_remember(entry, article, None if stamped else time), stamped
+        )
+
+
+def _to_remember(entry: Entry, article: Article, published: float | None) -> _Seen:
+    address, title = article.heading.address, article.heading.title
+    guid = entry.guid if entry.guid and address_key(entry.guid) != address else ""
+    fragment = entry.link.partition("#")[2]
+    changed = entry.updated or entry.published
+    return _Seen(
+        link=stable_hash(address),
+        name=stable_hash(ascii(guid or (fragment, title, published))),
+        has_guid=bool(guid),
+        fragment=stable_hash(fragment) if fragment else 0,
+        title=title[:300],
+        published=published,
+        changed=changed.timestamp() if changed else None,
+        length=len(entry.summary),
+    )
+
+
+def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
+    """Drop the entries that repeat another with the same link, as for a second section."""
+    distinct, met = [], set[object]()
+    for story in sharing:
+        entry, name = story.entry, story.seen.name
+        signs = {name, entry.summary or name, (entry.title, entry.published, entry.summary)}
+        if met.isdisjoint(signs):
+            distinct.append(story)
+        met |= signs
+    return distinct
+
+
+def _sort_out(
+    sharing: Sequence[_Story], earlier: Sequence[_Seen]
+) -> Iterator[tuple[Article, _Seen]]:
+    """Match the stories at one link with those seen there, the latest of which comes first."""
+    by_name = {seen.name: seen for seen in earlier}
+    anchored = len({seen.fragment for seen in (*earlier, *(each.seen for each in sharing))}) > 1
+    for story in sharing:
+        article, seen = story.article, story.seen
+        before = by_name.get(seen.name)
+        if not before and len(sharing) == 1 and earlier and _continues(seen, earlier[0]):
+            before = earlier[0]
+        if before:
+            afresh = _days_apart(seen, before) or not likeness(seen.title, before.title)
+            revisions = 0 if afresh else before.revisions
+            revised = revisions < _MOST_REVISIONS and _has_changed(story, before)
+            article = replace(article, revised=revised, familiar=True)
+            seen = seen._replace(apart=before.apart, revisions=revisions + revised)
+        elif len(sharing) > 1 or earlier:
+            seen = seen._replace(apart=f"#!{abs(seen.name):x}")
+        if seen.apart:
+            article = _set_apart(article, seen.apart, anchored and bool(seen.fragment))
+        yield article, seen
+
+
+def _continues(seen: _Seen, before: _Seen) -> bool:
+    """Whether an entry that has taken another's place at a link is that story's next version."""
+    if seen.title != before.title and 0 != seen.fragment != before.fragment:
+        return False
+    if not _days_apart(seen, before):
+        return True  # headlines and GUIDs get rewritten; if the text is another's, that shows later
+    return not (seen.has_guid and before.has_guid) and likeness(seen.title, before.title) > 0.6
+
+
+def _days_apart(seen: _Seen, before: _Seen) -> bool:
+    if seen.published is None or before.published is None:
+        return False
+    return seen.published - before.published >= _ANOTHER_DAY
+
+
+def _has_changed(story: _Story, before: _Seen) -> bool:
+    seen, entry = story.seen, story.entry
+    own_time = not story.stamped or entry.updated not in (None, entry.published)
+    if own_time and seen.changed and before.changed and seen.changed != before.changed:
+        return seen.changed > before.changed  # a cache may serve an older copy
+    return seen.title != before.title or seen.length > _GROWTH * before.length
+
+
+def _set_apart(article: Article, ending: str, anchored: bool) -> Article:
+    """Give a story an address of its own. If it is one of many on its page, its text is enough."""
+    heading, link = article.heading, article.link
+    url = heading.url
+    if anchored and link:
+        url = f"{url.partition('#')[0]}#{link.partition('#')[2]}"
+    heading = replace(heading, url=url, address=heading.address + ending)
+    return replace(article, heading=heading, link=None if anchored and article.summary else link)

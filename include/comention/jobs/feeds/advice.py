@@ -1,0 +1,62 @@
+"""What is amiss with the sites and with reading their pages."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from comention.advice import Advice
+from comention.jobs.feeds.health import site_health
+from comention.jobs.workspace import Workspace
+from comention.store.feeds.downloads import reading_errors
+from comention.wording import counted, listed
+
+_RECENT = timedelta(days=2)
+_FEW_ERRORS = 2  # so many are odd pages; more are a fault of the installation
+_MOST_SHIFTS = 5  # more at once have one cause, such as a new proxy
+_FEWEST_JUDGED = 10
+_SITES_NAMED = 5
+
+
+def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Report the pages that errors have cost, and the sites that give less than they should."""
+    yield from _about_errors(ws, now)
+    sites = site_health(ws, now)
+    shifted = [site for site in sites if site.shift]
+    if len(shifted) > _MOST_SHIFTS:
+        names = listed([site.site for site in shifted], _SITES_NAMED)
+        yield Advice(
+            f"{len(shifted):,} sites give fewer whole articles than they did: {names}.",
+            "Check the network and the proxy. For each site: comention feeds sites",
+            topic="sites.shifted",
+            needs_action=True,
+        )
+    for site in shifted if len(shifted) <= _MOST_SHIFTS else ():
+        yield Advice(
+            f"{site.site} has changed: {site.shift}",
+            "Open one of its articles. After an upgrade: comention reextract. To leave the site"
+            f" out: comention feeds pause {site.site}",
+            topic=f"sites.shifted.{site.site}",
+            needs_action=True,
+        )
+    barren = [s.site for s in sites if s.walls + s.failures == s.articles >= _FEWEST_JUDGED]
+    if barren:
+        yield Advice(
+            f"No page of {listed(barren, _SITES_NAMED)} gave an article, so at most the feeds' own"
+            " texts count.",
+            "For each site: comention feeds sites",
+            topic="sites.barren",
+            needs_action=len(barren) == len(sites),
+        )
+
+
+def _about_errors(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    with ws.db.read() as connection:
+        errors = reading_errors(connection)
+    if errors:
+        document, _, latest = errors[0]
+        yield Advice(
+            f"An error kept {counted(len(errors), 'page')} from being read. The latest is document"
+            f" {document} ({latest}).",
+            "Once the cause is mended, or after an upgrade: comention reextract",
+            topic="pages.errors",
+            needs_action=sum(now - time < _RECENT for _, time, _ in errors) > _FEW_ERRORS,
+        )

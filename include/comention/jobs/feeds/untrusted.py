@@ -1,0 +1,143 @@
+"""Adding and trying feeds for someone who may not read the server's files or reach its network.
+
+Nothing here takes a path. A feed that is added here is marked, so that no later poll, redirect or
+article of it goes to a private address unless ``fetch.allow_private`` is on.
+"""
+
+from collections.abc import Set
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from comention.acquire.feeds.articles import article_of
+from comention.acquire.feeds.discovery import find_feed, looks_like_feed
+from comention.acquire.feeds.formats import NotAFeed, parse_feed
+from comention.acquire.feeds.lists import FeedList, feed_address, not_an_address
+from comention.acquire.feeds.lists import read_uploaded_list as read_uploaded_list
+from comention.acquire.feeds.opml import Listed
+from comention.acquire.web.addresses import host_of, is_front_page, shown_address
+from comention.acquire.web.client import Client
+from comention.acquire.web.failures import FetchFailed
+from comention.acquire.web.guard import is_private_host, private_refusal
+from comention.acquire.web.parsing import contained
+from comention.acquire.web.sites import Deadline
+from comention.errors import InputError
+from comention.jobs.feeds.rounds import SharedLedger
+from comention.jobs.feeds.subscriptions import Added, starter_list, subscribe
+from comention.jobs.workspace import Workspace
+from comention.store.feeds.subscriptions import stored_feed
+
+MOST_FEEDS = 5000  # at a time
+
+_SECONDS = 20.0  # someone is waiting, and proxies give up after 30 or 60
+_LOOKUPS_AT_ONCE, _LOOKUP_SECONDS = 32, 4
+_HEADLINES = 5
+
+
+class Headline(NamedTuple):
+    """An entry of a feed that was tried. Its ``url`` may be of any scheme."""
+
+    title: str
+    url: str
+    published: datetime | None
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What an address gave when it was tried: a feed, or an ``error``."""
+
+    url: str  # as it may be shown; for a site's address, that of its feed
+    error: str | None = None
+    title: str = ""
+    entries: int = 0
+    headlines: list[Headline] = field(default_factory=list)  # the first few
+
+
+def add_typed(ws: Workspace, text: str) -> Added:
+    """Add the feeds or sites whose addresses were typed, one a line."""
+    wanted = FeedList()
+    for number, line in enumerate(text.splitlines(), 1):
+        if line.strip():
+            wanted.add(f"Line {number}", Listed(line))
+    if not wanted.feeds:
+        raise InputError(f"{wanted.skipped[0]}." if wanted.skipped else "Give a feed's address.")
+    return _add(ws, wanted, {feed.url for feed in wanted.feeds if not looks_like_feed(feed.url)})
+
+
+def add_listed(ws: Workspace, wanted: FeedList) -> Added:
+    """Add the feeds of a list that ``read_uploaded_list`` has read."""
+    return _add(ws, wanted, {feed.url for feed in wanted.feeds if is_front_page(feed.url)})
+
+
+def add_starter(ws: Workspace, language: str = "en") -> Added:
+    """Add the starter list of a language, without any request."""
+    return subscribe(ws, starter_list(ws, language), set(), trusted=False, seconds=_SECONDS)
+
+
+def _add(ws: Workspace, wanted: FeedList, unsure: Set[str]) -> Added:
+    if len(wanted.feeds) > MOST_FEEDS:
+        raise InputError(f"These are more than the limit of {MOST_FEEDS:,} feeds at a time.")
+    private = _private_hosts(ws, {host_of(feed.url) for feed in wanted.feeds})
+    allowed = FeedList([], [*wanted.skipped], [*wanted.warnings])
+    refusals = []
+    for feed in wanted.feeds:
+        if (host := host_of(feed.url)) in private:
+            refusals.append(f"{shown_address(feed.url)}: {private_refusal(host)}")
+        else:
+            allowed.feeds.append(feed)
+    if refusals and not allowed.feeds:
+        raise InputError(f"{refusals[0]}.")
+    allowed.skipped += refusals
+    unsure = {url for url in unsure if host_of(url) not in private}
+    return subscribe(ws, allowed, unsure, trusted=False, seconds=_SECONDS)
+
+
+def _private_hosts(ws: Workspace, hosts: Set[str]) -> set[str]:
+    """Tell early which hosts will be refused. The guard itself is at each request."""
+    if ws.settings.fetch.allow_private:
+        return set()
+    threads = ThreadPoolExecutor(_LOOKUPS_AT_ONCE)
+    lookups = {threads.submit(is_private_host, host): host for host in hosts}
+    answered = wait(lookups, _LOOKUP_SECONDS).done
+    threads.shutdown(wait=False, cancel_futures=True)
+    return {lookups[lookup] for lookup in answered if lookup.result()}
+
+
+def try_address(ws: Workspace, text: str) -> Trial:
+    """Ask for a typed feed, or look for a typed site's, and store nothing of it."""
+    if url := feed_address(text):
+        return _try(ws, url, trusted=False)
+    raise InputError(f"{not_an_address(text)}.")
+
+
+def try_feed(ws: Workspace, id_: int) -> Trial:
+    """Ask for a stored feed as a poll would, and store nothing of it."""
+    with ws.db.read() as connection:
+        feed = stored_feed(connection, id_)
+    if feed is None:
+        raise InputError(f"There is no feed {id_}.")
+    return _try(ws, feed.url, trusted=feed.trusted, search=False)
+
+
+def _try(ws: Workspace, url: str, *, trusted: bool, search: bool = True) -> Trial:
+    deadline = Deadline(_SECONDS)
+    client = Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
+    try:
+        try:
+            return _read(client, url, trusted)
+        except NotAFeed:
+            if not search:
+                raise
+            return _read(client, find_feed(client, url, trusted=trusted), trusted)
+    except FetchFailed as failure:
+        return Trial(shown_address(url), shown_address(str(failure)))
+
+
+def _read(client: Client, url: str, trusted: bool) -> Trial:
+    response, now = client.get(url, host_of(url) if trusted else ""), datetime.now(UTC)
+    with contained():
+        feed = parse_feed(response.body, response.url, response.charset)
+        first = [(article_of(e, url, now).heading, e.published) for e in feed.entries[:_HEADLINES]]
+    headlines = [Headline(heading.title, heading.url, published) for heading, published in first]
+    return Trial(shown_address(url), None, feed.title, len(feed.entries), headlines)

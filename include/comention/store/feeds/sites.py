@@ -1,0 +1,54 @@
+"""The sites that articles were asked of, and what came of their articles."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from sqlalchemy import Connection, func, or_, select
+
+from comention.acquire.feeds.site_health import Result
+from comention.store.db.bulk import upsert
+from comention.store.db.days import within
+from comention.store.tables.documents import documents
+from comention.store.tables.feeds import sites
+from comention.windows import Window
+
+_RESULT = (*documents.c["text_origin", "partial", "failure"], documents.c.status == "pending")
+_ASKED_FOR = or_(documents.c.text_origin == "page", documents.c.failure.is_not(None))
+
+
+def note_sites(connection: Connection, names: Iterable[str], now: datetime) -> None:
+    """Record that articles were asked of these sites."""
+    if rows := [{"site": name, "last_read": now} for name in sorted(set(names))]:
+        insert = upsert(connection, sites)
+        connection.execute(
+            insert.on_conflict_do_update(index_elements=["site"], set_={"last_read": now}), rows
+        )
+
+
+def sites_read_since(connection: Connection, since: datetime) -> list[str]:
+    """List the sites that an article was asked of from a time on."""
+    return [*connection.scalars(select(sites.c.site).where(sites.c.last_read >= since))]
+
+
+def latest_results(
+    connection: Connection, site: str, end: int, most: int
+) -> list[tuple[int, Result]]:
+    """Give the day and result of a site's latest articles before the day ``end``, latest first."""
+    query = (
+        select(documents.c.day, *_RESULT)
+        .where(documents.c.source == site, documents.c.day < end)
+        .where(_ASKED_FOR)
+        .order_by(documents.c.day.desc(), documents.c.id.desc())
+    )
+    return [(row.day, Result._make(row[1:])) for row in connection.execute(query.limit(most))]
+
+
+def count_results(connection: Connection, window: Window) -> list[tuple[str, Result, int]]:
+    """Count a window's articles by site and result."""
+    query = (
+        select(documents.c.source, *_RESULT, func.count())
+        .where(documents.c.source.in_(select(sites.c.site)), within(documents.c.day, window))
+        .where(_ASKED_FOR)
+        .group_by(documents.c.source, documents.c.status, *_RESULT[:-1])
+    )
+    return [(site, Result._make(rest), count) for site, *rest, count in connection.execute(query)]
