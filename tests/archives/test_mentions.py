@@ -1,12 +1,24 @@
 import csv
 import gzip
+import io
 import json
+from datetime import UTC, datetime
+from itertools import pairwise
 
+import pandas as pd
+import pyarrow as pa
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from comention.errors import InputError
+from comention.files.sorting import sorted_tables
 from comention.jobs.archives.mentions import import_mentions
-from tests.archives.stored import stored_mentions
+from comention.jobs.archives.trial import try_documents, try_mentions
+from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.store.corpus.totals import news_fingerprint
+from comention.windows import Window
+from tests.archives.stored import stored_documents, stored_mentions, zipped
 
 HEADER = "document,date,entity,mentions\n"
 CLEAN = HEADER + "a,2012-06-05,NA,2\nb,2012-06-13,CI,3\na,2012-06-05,ZA,1\n"
@@ -26,6 +38,10 @@ SAVED_AGAIN = {
     "serial dates": CLEAN.replace("2012-06-05", "41065").replace("2012-06-13", "41073"),
     "floats": CLEAN.replace(",2\n", ",2.0\n").replace(",3\n", ",3.000000e+00\n"),
     "JSON Lines": AS_JSON,
+    "quoted": CLEAN.replace("a,2", '"a",2').replace("NA", '"NA"'),
+    "joined files": CLEAN.replace("\nb,", f"\n\ufeff{HEADER}b,"),
+    "a note of two lines": CLEAN.replace("ions\n", "ions,note\n").replace(",3\n", ',3,"x\ny"\n'),
+    "Parquet": pd.read_csv(io.StringIO(CLEAN), keep_default_na=False).to_parquet(),
     "gzip": gzip.compress(CLEAN.encode()),
 }
 
@@ -54,6 +70,55 @@ def test_ids_are_scoped_by_the_files_name(workspace, saved):
     for name in ("one.csv", "two.csv", "one.csv.gz"):
         import_mentions(workspace, saved(HEADER + "1,2012-06-05,ES,2\n", name))
     assert set(stored_mentions(workspace)) == {("one.csv", "1"), ("two.csv", "1")}
+
+
+def test_members_of_one_name_all_come_in_beside_what_is_stored(workspace, saved, caplog):
+    years = {f"{year}/m.csv": f"{HEADER}1,{year}-06-05,ES,2\n" for year in (2011, 2012, 2013)}
+    years["2013/m.csv"] += "2,2013-06-05,IT,1\n"
+    import_mentions(workspace, saved(years["2011/m.csv"], "m.csv"))
+    first, again = (import_mentions(workspace, saved(zipped(years))) for _ in range(2))
+    assert (str(first), again.known) == ("3 new documents, 1 already stored", 4)
+    assert {id_: day[:4] for (_, id_), (day, _) in stored_mentions(workspace).items()} == {
+        "1": "2011",
+        "2012/1": "2012",
+        "2013/1": "2013",
+        "2": "2013",
+    }
+    assert "taken for different documents: 1." in caplog.text
+
+
+def test_the_quick_way_into_the_store_leaves_what_the_general_one_does(workspace, saved):
+    import_mentions(workspace, saved(HEADER + "a,2012-06-05,ES,2\n"), source_name="s")
+    with workspace.db.write(lock="documents") as connection:
+        assert news_fingerprint(connection, Window.parse("2012-06")) != news_fingerprint(
+            connection, Window.parse("2011-06")
+        )
+        add_tagged(connection, "s", [Tagged("b", datetime(2012, 6, 5, tzinfo=UTC), {"ES": 2})])
+    one, other = (row._asdict() for row in stored_documents(workspace))
+    assert {name for name in one if one[name] != other[name]} == {"id", "acquired", "reference"}
+
+
+@given(st.lists(st.lists(st.integers(0, 9), max_size=30)), st.integers(1, 60))
+def test_sorting_on_disk_keeps_equal_keys_together_and_in_order(parts, run_rows):
+    rows = [
+        [(key, f"{a}.{b}") for b, key in enumerate(part)] for a, part in enumerate(parts) if part
+    ]
+    tables = (pa.table([*zip(*part, strict=True)], names=["key", "place"]) for part in rows)
+    with sorted_tables(tables, "key", run_rows) as ordered:
+        found = [[tuple(row.values()) for row in table.to_pylist()] for table in ordered]
+    everything = sorted((row for part in rows for row in part), key=lambda row: row[0])
+    assert [row for table in found for row in table] == everything
+    assert len({table[-1][0] for table in found}) == len(found)
+    assert all(one[-1][0] < other[0][0] for one, other in pairwise(found))
+
+
+def test_a_trial_refuses_what_the_import_would(saved):
+    try_mentions(saved(CLEAN))
+    try_documents(saved("date,Inhalt\n2012-06-05,Spain waits.\n"), columns={"text": "Inhalt"})
+    with pytest.raises(InputError, match="no column text or html"):
+        try_documents(saved(CLEAN))
+    with pytest.raises(InputError, match="In line 2, 'soon' is not a date"):
+        try_mentions(saved(HEADER + "a,soon,ES,1\n"))
 
 
 def test_a_corrected_file_replaces_its_documents(workspace, saved, caplog):

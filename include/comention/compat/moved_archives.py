@@ -10,6 +10,7 @@ NAMES = {
     "files.sources.open_input": "acquire.opening.open_input",
     "files.sources.open_inputs": "acquire.opening.open_inputs",
     "files.sources.shown": "acquire.opening.shown",
+    "files.sorting.sorted_on_disk": "compat.adapters.archives.sorted_on_disk",
     "files.unpacking.members": "compat.adapters.archives.members",
     "jobs.import_documents_cleaning.clean_batch": "compat.adapters.archives.clean_batch",
     "jobs.import_summary.mention_guessed_encoding": "files.opening.mention_guessed_encoding",

@@ -1,7 +1,7 @@
 """Splitting CSV and TSV into cells, so that a broken row costs only itself."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
 from comention.files.rows import MAX_ROW_CHARACTERS, TOO_LONG, BadRow
@@ -17,6 +17,16 @@ def best_separator(fit: Callable[[str], tuple[int, ...]]) -> str:
 def split_line(line: str, separator: str) -> list[str]:
     """Split one line into its cells, however it is quoted."""
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def split_at_once(lines: Sequence[str | None], separator: str) -> list[list[str]] | None:
+    """Split lines that are one row each, far faster than ``split_rows``. None if they are not."""
+    whole = [line for line in lines if line is not None]
+    try:
+        rows = [*csv.reader(whole, delimiter=separator, skipinitialspace=True, strict=True)]
+    except csv.Error:
+        return None
+    return rows if len(rows) == len(lines) else None
 
 
 def split_rows(

@@ -6,18 +6,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import chain, islice
-from typing import Any, Literal
+from operator import itemgetter
+from typing import Any, Literal, NamedTuple
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
-from comention.files.delimited import best_separator, split_line, split_rows
+from comention.files.delimited import best_separator, split_at_once, split_line, split_rows
 from comention.files.json_lines import json_items, json_objects
 from comention.files.opening import Input
-from comention.files.rows import TOO_LONG, BadRow, Row, bounded_lines, quoted
+from comention.files.rows import TOO_LONG, BadRow, Columns, Row, bounded_lines, quoted
 
 log = logging.getLogger(__name__)
 
 _HEADER_LINES = 100
+_ROWS_AT_ONCE = 5000
 _HEADER_CHARACTERS, _LONGEST_NAME = 100_000, 200
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
 _JSON_LIST = re.compile(r"\s*(\[\s*[{\]]|\{[ \t]*\n)")
@@ -51,15 +53,19 @@ def read_records(
     rows and repeated headers are passed over.
     """
     columns = _Columns(required, optional, aliases or {}, renamed or {})
-    match table_format(file):
-        case "XLSX":
-            return _workbook_rows(file, columns)
-        case "Parquet":
-            return _parquet_rows(file, columns)
-        case "JSON":
-            return _json_rows(file, json_items(text_stream(file.stream), file.origin), columns)
-        case "text":
-            return _text_rows(file, columns)
+    found = _open_table(file, columns)
+    return _delimited_rows(found, columns) if isinstance(found, _Delimited) else found
+
+
+def read_columns(
+    file: Input, required: Sequence[str], aliases: Mapping[str, Sequence[str]]
+) -> Iterator[Columns | BadRow]:
+    """Read what ``read_records`` does, some thousand short rows at a time. CSV is far faster so."""
+    columns = _Columns(required, (), aliases, {})
+    found = _open_table(file, columns)
+    if isinstance(found, _Delimited):
+        return _delimited_columns(found, columns)
+    return _as_columns(found, required)
 
 
 def table_format(file: Input) -> Literal["XLSX", "Parquet", "JSON", "text"]:
@@ -140,7 +146,23 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold()) or name
 
 
-def _text_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
+class _Delimited(NamedTuple):
+    """CSV or TSV, after its header."""
+
+    lines: Iterator[str | None]
+    first_line: int
+    header: list[str]
+    separator: str
+
+
+def _open_table(file: Input, columns: _Columns) -> _Delimited | Iterator[Row | BadRow]:
+    match table_format(file):
+        case "XLSX":
+            return _workbook_rows(file, columns)
+        case "Parquet":
+            return _parquet_rows(file, columns)
+        case "JSON":
+            return _json_rows(file, json_items(text_stream(file.stream), file.origin), columns)
     lines = bounded_lines(text_stream(file.stream))
     seen: list[str | None] = []
     for line in islice(lines, _HEADER_LINES):
@@ -151,8 +173,42 @@ def _text_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
         seen.append(line and line[:_HEADER_CHARACTERS])
         header, separator = columns.as_header(seen[-1] or "")
         if not columns.missing(header):
-            return _table_rows(split_rows(lines, separator, len(seen) + 1), header, columns)
+            return _Delimited(lines, len(seen) + 1, header, separator)
     raise columns.not_among((columns.as_header(line)[0] for line in seen if line), file.origin)
+
+
+def _delimited_rows(table: _Delimited, columns: _Columns) -> Iterator[Row | BadRow]:
+    rows = split_rows(table.lines, table.separator, table.first_line)
+    return _table_rows(rows, table.header, columns)
+
+
+def _delimited_columns(table: _Delimited, columns: _Columns) -> Iterator[Columns | BadRow]:
+    lines, number, header, separator = table
+    places = dict(columns.places(header))
+    while run := [*islice(lines, _ROWS_AT_ONCE)]:
+        rows = split_at_once(run, separator)
+        if rows is None:  # a cell of several lines, or a broken one
+            rest = _Delimited(chain(run, lines), number, header, separator)
+            yield from _as_columns(_delimited_rows(rest, columns), [*places])
+            return
+        values: dict[str, list[Any]] = {}
+        if {*map(len, rows)} == {len(header)}:
+            values = {n: [*map(str.strip, map(itemgetter(i), rows))] for n, i in places.items()}
+        # An empty row has no last value, and a repeated header has the column's name there.
+        last = max(places, key=places.__getitem__)
+        if values and {"", header[places[last]].strip()}.isdisjoint(values[last]):
+            yield Columns(range(number, number + len(rows)), values)
+        else:
+            yield from _as_columns(_table_rows(enumerate(rows, number), header, columns), [*places])
+        number += len(rows)
+
+
+def _as_columns(rows: Iterator[Row | BadRow], names: Sequence[str]) -> Iterator[Columns | BadRow]:
+    while run := [*islice(rows, _ROWS_AT_ONCE)]:
+        yield from (row for row in run if isinstance(row, BadRow))
+        if good := [row for row in run if isinstance(row, Row)]:
+            values = {name: [row.values.get(name) for row in good] for name in names}
+            yield Columns([row.line for row in good], values)
 
 
 def _workbook_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:

@@ -22,6 +22,13 @@ class BadRow(NamedTuple):
     reason: str
 
 
+class Columns(NamedTuple):
+    """Some rows' lines, and their values column by column. None is a key that JSON lacks."""
+
+    lines: Sequence[int]
+    values: dict[str, list[str | None]]
+
+
 def bounded_lines(text: TextIO) -> Iterator[str | None]:
     """Give each line, or None for one past the limit, which is never held whole."""
     while line := text.readline(MAX_ROW_CHARACTERS):

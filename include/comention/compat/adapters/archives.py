@@ -1,10 +1,15 @@
 """The released types and functions of the imports that the project no longer uses."""
 
-from collections.abc import Iterator, Sequence
+import heapq
+import pickle
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice, repeat
 from pathlib import PurePosixPath
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -64,3 +69,18 @@ def members(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO
 def save_mark(connection: Connection, file: str, mark: Mark) -> None:
     """Use comention.store.corpus.imports.save_marks."""
     save_marks(connection, {file: mark})
+
+
+@contextmanager
+def sorted_on_disk(rows: Iterable[Any], run_length: int = 200_000) -> Iterator[Iterator[Any]]:
+    """Use comention.files.sorting.sorted_tables."""
+    rows = iter(rows)
+    with ExitStack() as stack:
+        runs = []
+        while run := sorted(islice(rows, run_length)):
+            spill = stack.enter_context(tempfile.TemporaryFile())
+            for row in run:
+                pickle.dump(row, spill)
+            spill.seek(0)
+            runs.append(map(pickle.load, repeat(spill, len(run))))
+        yield heapq.merge(*runs)

@@ -65,7 +65,7 @@ def add_tagged(
     """
     keyed: dict[str, Tagged] = {}
     for tagged in batch:
-        keyed.setdefault(tagged.address or f"\0{source}\0{tagged.reference}", tagged)
+        keyed.setdefault(tagged.address or address_in(source, tagged.reference), tagged)
     known = known_addresses(connection, keyed)
     ids = number_addresses(connection, (key for key in keyed if key not in known))
     new = {id_: keyed[key] for key, id_ in ids.items()}
@@ -90,6 +90,11 @@ def add_tagged(
     }:
         group_by_keys(connection, keys)
     return TaggedOutcome(len(new), len(changed))
+
+
+def address_in(source: str, reference: str) -> str:
+    """Make the address of a document that has only an id in its source."""
+    return f"\0{source}\0{reference}"
 
 
 def holds_gdelt(connection: Connection, days: Window | range | None = None) -> bool:

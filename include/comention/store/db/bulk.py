@@ -1,7 +1,10 @@
 """Reading and writing many rows quickly, in each database's own way."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
+from functools import cache, lru_cache
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import (
@@ -20,6 +23,8 @@ from sqlalchemy import (
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.types import NullType
 
+_ROWS_AT_ONCE = 128  # more gain nothing
+
 
 def is_sqlite(connection: Connection) -> bool:
     """Tell whether the connection is to SQLite, and not to PostgreSQL."""
@@ -32,33 +37,67 @@ def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.I
 
 
 def insert_rows(
-    connection: Connection, table: Table, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+    connection: Connection,
+    table: Table,
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    shared: Mapping[str, Any] | None = None,
 ) -> None:
-    """Insert tuples of plain Python values through the driver: COPY on PostgreSQL."""
-    dialect = connection.dialect
-    types = (table.c[name].type.dialect_impl(dialect) for name in columns)
+    """Insert tuples of plain Python values through the driver: COPY on PostgreSQL.
+
+    ``shared`` gives the columns that have one value in all the rows.
+    """
+    dialect, shared = connection.dialect, shared or {}
+    names = [*columns, *shared]
     converters = [
-        (position, convert)
-        for position, column_type in enumerate(types)
-        if (convert := column_type.bind_processor(dialect))
+        table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in names
     ]
+    width = len(columns)
+    constants = [
+        convert(value) if convert else value
+        for convert, value in zip(converters[width:], shared.values(), strict=True)
+    ]
+    target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, names))})"
+    runs = _flat_runs(iter(rows), converters[:width])
+    with closing(connection.connection.cursor()) as cursor:
+        if is_sqlite(connection):
+            for values in runs:
+                # Binding and stepping cost most, so many rows go in at once. OR FAIL spares the
+                # journal that could undo a part of them: an error undoes the whole transaction.
+                select_ = _select_values(len(values) // width, width, len(constants))
+                cursor.execute(f"INSERT OR FAIL INTO {target} {select_}", constants + values)
+        else:
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for values in runs:
+                    for start in range(0, len(values), width):
+                        copy.write_row(values[start : start + width] + constants)
 
-    def converted(row: Sequence[Any]) -> list[Any]:
-        values = list(row)
-        for position, convert in converters:
-            values[position] = convert(values[position])
-        return values
 
-    ready = map(converted, rows) if converters else rows
-    target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, columns))})"
-    cursor: Any = connection.connection.cursor()
-    if is_sqlite(connection):
-        cursor.executemany(f"INSERT INTO {target} VALUES ({','.join('?' * len(columns))})", ready)
-    else:
-        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in ready:
-                copy.write_row(row)
-    cursor.close()
+def _flat_runs(
+    rows: Iterator[Sequence[Any]], converters: Sequence[Callable[[Any], Any] | None]
+) -> Iterator[list[Any]]:
+    """Give the driver's values of some rows at a time, end to end.
+
+    Each run has one of a few lengths, so that SQLite has its statement prepared already.
+    """
+    width = len(converters)
+    # Times and flags repeat, and are slow to convert.
+    cached = {
+        place: lru_cache(_ROWS_AT_ONCE, typed=True)(convert)
+        for place, convert in enumerate(converters)
+        if convert
+    }
+    while values := [*chain.from_iterable(islice(rows, _ROWS_AT_ONCE))]:
+        for place, convert in cached.items():
+            values[place::width] = map(convert, values[place::width])
+        step = width * (_ROWS_AT_ONCE if len(values) == width * _ROWS_AT_ONCE else 1)
+        yield from (values[start : start + step] for start in range(0, len(values), step))
+
+
+@cache
+def _select_values(rows: int, width: int, constants: int) -> str:
+    row = f"({','.join('?' * width)})"
+    return f"SELECT *{',?' * constants} FROM (VALUES {','.join([row] * rows)})"
 
 
 def among(
