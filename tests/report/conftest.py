@@ -1,8 +1,12 @@
+import email
+import email.policy
 import os
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest.mock import patch
 
+import lxml.html
 import pytest
 
 from comention.home import Home
@@ -12,6 +16,22 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
+
+
+def with_analysis(ws, **changes):
+    analysis = ws.settings.analysis.replaced(changes)
+    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))
+
+
+def text_of(page):
+    tree = lxml.html.fromstring(page)
+    for style in tree.xpath("//style"):
+        style.drop_tree()
+    return " ".join(" ".join(tree.itertext()).split())
+
+
+def mail_in(files):
+    return email.message_from_bytes(files["report.eml"], policy=email.policy.default)
 
 
 @pytest.fixture

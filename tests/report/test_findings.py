@@ -1,6 +1,7 @@
 """The words follow the numbers."""
 
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 import pytest
@@ -8,7 +9,8 @@ import pytest
 from comention.jobs.results.report import gather
 from comention.prices.flags import Flag
 from comention.report.findings import cautions, findings, headline
-from comention.report.ties import spreads
+from comention.report.ties import moved, spreads
+from comention.report.verdicts import in_short
 from comention.store.results.networks import load_result
 from comention.windows import Window
 
@@ -47,26 +49,25 @@ def test_the_verdict_is_as_strong_as_its_evidence(content, p, regional_p, short,
     )
     changed = replace(content, result=replace(content.result, precision=precision))
     text = " ".join(findings(changed))
-    assert headline(changed).endswith(short)
+    assert in_short(changed).endswith(short)
     assert long in text and "12 are also among the 50" in text
     assert ("geography" in text.lower()) == (p < 0.05)
 
 
-def test_new_and_vanished_ties_are_those_of_the_stored_windows(reference, content):
-    with reference.db.read() as connection:
-        before = load_result(connection, Window.parse("2012-09")).links
-    was = set(
-        before.query("method == 'calibrated' and in_news")[["a", "b"]].itertuples(index=False)
-    )
-    now = set(content.pairs("calibrated", "news"))
-    sentence = list(findings(content))[1]
-    for change, pairs, label in (
-        ("appeared", now - was, "2012-09"),
-        ("vanished", was - now, "Gone"),
-    ):
-        ties = content.changed(change)
-        assert {(tie.a, tie.b) for tie in ties} <= pairs
-        assert f"{label}: {ties[0].name}" in sentence
+def test_a_tie_that_drifts_across_the_threshold_is_no_news(content):
+    drifted = {tie.name for tie in content.changed("vanished")}
+    drifted -= {change.name for change in content.tested_changes}
+    assert drifted
+    assert not any(name in sentence for name in drifted for sentence in findings(content))
+
+
+def test_the_headline_is_the_lead_or_says_that_there_is_none(content):
+    assert headline(content) == f"{content.lead.name} {content.lead.change} in October’s news"
+    steady = replace(content, tested_changes=[])
+    assert headline(steady) == "No solid change in October; Spain–Italy is the strongest tie"
+    untested = replace(steady, result=replace(content.result, changes=content.result.changes[:0]))
+    assert headline(untested).startswith("Spain–Italy is the strongest tie; news and market")
+    assert "What changed cannot be told" in next(findings(untested))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,10 @@ def test_new_and_vanished_ties_are_those_of_the_stored_windows(reference, conten
         ({"news_coverage": 0.799}, "partial: it has news on 79% of its days"),
         ({"documents": 40}, "The evidence is weak: it rests on 40 articles"),
         ({"overrides": {"min_days": 9}}, "other thresholds than your settings: min_days = 9"),
-        ({"revised": True}, "revised"),
+        (
+            {"revised": True, "revision": "its method has changed"},
+            "revised: its method has changed",
+        ),
     ],
 )
 def test_each_weakness_is_said(content, changes, caution):
@@ -102,3 +106,11 @@ def test_a_spread_says_what_its_change_rests_on():
     assert [code for code in found if found[code].frozen] == ["GR"]
     assert (found["IT"].change_bp, found["IT"].quoted) == (-10, (days[0].date(), days[1].date()))
     assert found["PT"].change_bp is None
+
+
+def test_a_months_change_starts_from_the_close_before_and_a_yield_may_be_negative():
+    rows = [("05-02", "DE", 30), ("05-31", "DE", -10), ("06-28", "DE", 5), ("05-31", "FR", 50)]
+    quotes = pd.DataFrame(rows, columns=["date", "country", "spread_bp"])
+    quotes["date"] = pd.to_datetime("2019-" + quotes["date"])
+    found = spreads(quotes, [], since=date(2019, 6, 1), relative=False)
+    assert {code: moved(spread) for code, spread in found.items()} == {"DE": "+15 bp"}

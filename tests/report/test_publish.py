@@ -1,8 +1,6 @@
 """Reports of thin, missing and hostile data, from the store to the mailbox."""
 
 import csv
-import email
-import email.policy
 import io
 import json
 import re
@@ -13,7 +11,9 @@ import lxml.etree
 import lxml.html
 import networkx as nx
 import pytest
+from click.testing import CliRunner
 
+from comention.cli.reports import report
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.corpus.annotate import annotate
@@ -22,22 +22,19 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.report import gather, publish
 from comention.prices.flags import Flag
 from comention.report.artifacts import build_files
+from comention.report.headlines import evidence_of
 from comention.report.layout import ring
+from comention.report.why.themes import Theme
 from comention.store.feeds.polls import Gap
 from comention.store.feeds.subscriptions import FeedHealth
 from comention.windows import Window
+from tests.report.conftest import mail_in, text_of
+from tests.support import mentions
 from tests.support.mailbox import Mailbox
 
 WINDOW = Window.parse("2012-10")
 HOSTILE = '=1+1 <script>alert(1)</script><img src=x> "$x$" &amp;\r\nBcc: x@example.org'
 PAIRS = ["Spain and Italy", "Chile and Peru", "Japan and China", "Poland and Hungary"]
-
-
-def text_of(page):
-    tree = lxml.html.fromstring(page)
-    for style in tree.xpath("//style"):
-        style.drop_tree()
-    return " ".join(" ".join(tree.itertext()).split())
 
 
 def snapshot(folder):
@@ -51,7 +48,7 @@ def add_news(ws, folder):
             pair, figures = PAIRS[n % 4], " ".join(f"then {n * 100 + i}" for i in range(30))
             story = {
                 "url": f"https://example.org/{n}",
-                "published": f"2012-10-{n // 4 + 1:02}",
+                "published": f"2012-10-{n // 4 * 4 + 1:02}",
                 "title": f"{pair} sell bonds, part {n}",
                 "text": f"Bond yields of {pair} rose as investors feared a default: {figures}.",
             }
@@ -63,7 +60,7 @@ def add_news(ws, folder):
 def test_an_empty_window_says_what_is_missing(workspace):
     page = publish(workspace, WINDOW)
     text = text_of(page.read_bytes())
-    assert "No articles are stored for this window" in text and "no CDS quotes" in text
+    assert "No articles are stored for this window" in text and "no quotes either" in text
     calibrated = json.loads(page.with_name("summary.json").read_text())["methods"]["calibrated"]
     assert [calibrated[name] for name in ("news_links", "precision")] == [None, None]
     assert not list(page.parent.glob("*.svg"))
@@ -110,8 +107,9 @@ def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(ws):
 
 
 def test_the_command_leaves_the_report_published_when_the_mail_fails(
-    comention, tmp_path, monkeypatch
+    ws, comention, tmp_path, monkeypatch
 ):
+    mentions.add_news(ws, date(2012, 10, 8), date(2012, 10, 9))
     with Mailbox() as box:
         for name, value in box.environment().items():
             monkeypatch.setenv(name, value)
@@ -120,6 +118,15 @@ def test_the_command_leaves_the_report_published_when_the_mail_fails(
     assert "554 No thanks" in done.stderr
     assert done.stdout == f"{tmp_path / 'out' / 'index.html'}\n"
     assert "The week of 8 Oct 2012" in (tmp_path / "out" / "index.html").read_text()
+
+
+def test_the_command_mails_nobody_about_a_window_without_news(monkeypatch):
+    with Mailbox() as box:
+        for name, value in box.environment().items():
+            monkeypatch.setenv(name, value)
+        done = CliRunner().invoke(report, ["2021-10", "--send"])
+    assert done.exit_code and "has no news" in done.output
+    assert not box.messages
 
 
 def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
@@ -131,13 +138,13 @@ def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
     with Mailbox() as box:
         send_report(ws, WINDOW, occasion="monthly", mail=box.settings())
     text = text_of(page.read_bytes())
-    assert "the news ties 4 pairs" in text and "there are no CDS quotes for this window" in text
+    assert "the news ties 4 pairs" in text and "there are no CDS spreads for this window" in text
     assert not re.search(r"\b(nan|None|inf)\b|<NA>|p\s[=<]", text)
     links = lxml.html.parse(page).xpath("//article[starts-with(h4, 'Spain–Italy')]//a")
-    assert [link.text[:15] for link in links] == ["Spain and Italy"] * 3
+    assert [link.get("href")[:20] for link in links] == ["https://example.org/"] * 2
     (message,) = box.messages
     assert "(synthetic, partial" in message["Subject"] and "Chile–Peru" in message["Subject"]
-    assert len(list(message.iter_attachments())) == 5
+    assert len(list(message.iter_attachments())) == 3
     for name in (
         "index.html",
         "summary.json",
@@ -160,10 +167,14 @@ def hostile(lasting_home):
         content = gather(ws, compute(ws, WINDOW))
     tie, day = content.ties[0], date(2012, 10, 1)
     addresses = ['https://example.org/"><script>', "javascript:alert(1)", None]
-    headlines = [
-        headline._replace(title=HOSTILE, source=HOSTILE, url=url)
-        for headline, url in zip(tie.evidence.headlines, addresses, strict=True)
+    passages = [
+        passage._replace(
+            text=f"Peru {HOSTILE}", names=((0, 4),), title=HOSTILE, source=HOSTILE, url=url
+        )
+        for passage, url in zip(tie.why.passages, addresses, strict=False)
     ]
+    reading = tie.why.reading._replace(passages=passages)
+    why = replace(tie.why, themes=[Theme("own", HOSTILE, 8)], reading=reading)
     feed = FeedHealth(1, HOSTILE, HOSTILE, "", "", "dead", 9, None, None, None, None, HOSTILE)
     health = replace(
         content.health,
@@ -172,7 +183,7 @@ def hostile(lasting_home):
         polling_gaps=[Gap(day, day, 24, 20)],
         quote_flags=[Flag("ES", HOSTILE, day, day, "gap", HOSTILE)],
     )
-    tie = replace(tie, name=HOSTILE, evidence=tie.evidence._replace(headlines=headlines))
+    tie = replace(tie, name=HOSTILE, why=why, evidence=evidence_of(why))
     names = content.names | {"CL": "=<b>\n$x$", "PE": HOSTILE + "\x00"}
     return build_files(replace(content, ties=[tie], names=names, health=health))
 
@@ -192,7 +203,7 @@ def test_hostile_text_is_harmless_in_the_page(hostile):
 
 
 def test_hostile_text_is_harmless_in_the_mail(hostile):
-    message = email.message_from_bytes(hostile["report.eml"], policy=email.policy.default)
+    message = mail_in(hostile)
     assert "Bcc: x@example.org" in message["Subject"] and "Bcc" not in message
     assert "\nBcc" not in message.get_body(("plain",)).get_content()
     assert_only_text(message.get_body(("html",)).get_content())
@@ -200,7 +211,7 @@ def test_hostile_text_is_harmless_in_the_mail(hostile):
 
 def test_hostile_text_is_harmless_in_tables_networks_and_figures(hostile):
     (row,) = csv.DictReader(io.StringIO(hostile["ties.csv"].decode("utf-8-sig")))
-    assert row["headline_1"] == row["name"] == "'" + HOSTILE.replace("\r\n", " ")
+    assert row["headline_1"] == row["name"] == row["themes"] == "'" + HOSTILE.replace("\r\n", " ")
     assert row["url_2"] == ""
     for read, ending in ((nx.read_graphml, "graphml"), (nx.read_gexf, "gexf")):
         graph = read(io.BytesIO(hostile[f"networks-calibrated.{ending}"]))

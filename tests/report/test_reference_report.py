@@ -79,8 +79,12 @@ def test_a_tie_shows_both_spreads_as_the_file_has_them(folder, page, data):
     ties = pd.read_csv(folder / "ties.csv").set_index("name")
     assert ties.loc["Spain–Italy", "a_spread_bp"] == last
     assert ties.loc["Spain–Italy", "a_change_bp"] == pytest.approx(last - first)
-    cards = {card.findtext("h4").strip(): card.text_content() for card in page.find_class("tie")}
-    assert set(cards) == set(ties.index)
+    shown = page.get_element_by_id("ties").find_class("tie")
+    cards = {card.findtext("h4").strip(): card.text_content() for card in shown}
+    assert set(cards) == set(ties.query("seen_in != 'neither'").index)
+    assert any(
+        "No counted article names both. Their quotes corr" in card for card in cards.values()
+    )
     assert f"{last:.0f} bp−{first - last:.0f} bp" in cards["Spain–Italy"]
     # Greece's quotes are frozen, so the market can neither confirm nor deny its ties.
     assert "frozen" in cards["Spain–Greece"]
@@ -88,8 +92,10 @@ def test_a_tie_shows_both_spreads_as_the_file_has_them(folder, page, data):
 
 
 def test_the_page_has_its_sections_and_lists_every_file(folder, page):
-    order = ["findings", "networks", "ties", "agreement", "distributions", "health", "settings"]
-    assert page.xpath("//section/@id") == order
+    order = (
+        "findings changes market countries ties networks agreement distributions health settings"
+    )
+    assert page.xpath("//section/@id") == order.split()
     assert len(set(ids := page.xpath("//@id"))) == len(ids)
     listed = set(page.xpath("//section[@id='settings']//a/@href"))
     assert listed | {"index.html"} == {file.name for file in folder.glob("[!.]*")}
@@ -109,8 +115,9 @@ def test_the_mail_suits_mail_clients(folder):
     message = email.message_from_bytes(
         (folder / "report.eml").read_bytes(), policy=email.policy.default
     )
-    assert message["Subject"].startswith("comention 2012-10: Spain–Italy is the strongest tie; ")
-    assert "106 articles" in message.get_body(("plain",)).get_content()
+    assert message["Subject"].endswith(" in October’s news")
+    text = message.get_body(("plain",)).get_content()
+    assert "Their quotes correlate at 0." in text.partition("ONLY IN THE MARKET")[2]
     html = message.get_body(("html",)).get_content()
     tree = lxml.html.fromstring(html)
     assert len(html.encode()) < 100_000
@@ -120,7 +127,9 @@ def test_the_mail_suits_mail_clients(folder):
     attached = {
         part.get_filename(): part.get_payload(decode=True) for part in message.iter_attachments()
     }
-    assert attached["2012-10-links.csv"] == (folder / "links.csv").read_bytes()
+    assert attached["2012-10-report.html"] == (folder / "index.html").read_bytes()
+    assert attached["2012-10-ties.csv"] == (folder / "ties.csv").read_bytes()
+    assert len(message.as_bytes()) - len(next(message.iter_attachments()).as_bytes()) < 300_000
 
 
 @pytest.mark.parametrize("width", [390, 1280])

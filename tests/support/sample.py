@@ -43,13 +43,14 @@ def write_documents(news, folder):
     return file
 
 
-def fill(workspace, world=WORLD):
+def fill(workspace, world=WORLD, since=date.min):
     """Import and annotate the sample's articles, and import its quotes."""
     from comention.jobs.archives.documents import import_documents
     from comention.jobs.corpus.annotate import annotate
     from comention.jobs.prices.imports import import_prices
 
-    import_documents(workspace, write_documents(stories(world), workspace.home.root))
+    news = (story for story in stories(world) if story.published.date() >= since)
+    import_documents(workspace, write_documents(news, workspace.home.root))
     annotate(workspace)
     import_prices(workspace, market.write_quotes(world, workspace.home.root))
 

@@ -84,6 +84,13 @@ def test_passages_come_from_different_stories_and_sources():
     assert len({first.id, again.id} & {passage.document for passage in found.passages}) == 1
 
 
+def test_a_passage_that_echoes_the_first_gives_way_to_one_that_says_more():
+    echo = RELATION.replace("railway", "highway")
+    other = "Fishing rights in the southern ocean, of all things, now divide Chile and also Peru."
+    found = quoted(told(RELATION), told(echo, day=20), told(f"{'It rained. ' * 90}{other}", day=40))
+    assert found[1] == other
+
+
 def test_titles_stand_in_for_missing_texts_those_with_both_names_first():
     titles = ["Copper slides", "Peru holds rates", "Miners in Chile look to Peru"]
     assert quoted(*(told(title=title) for title in titles)) == titles[::-1]

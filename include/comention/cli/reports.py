@@ -1,11 +1,16 @@
 """``report``, ``why`` and ``mail test``."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from comention.cli.common import open_workspace, print_json
 from comention.wording import one_line
+
+if TYPE_CHECKING:
+    from comention.jobs.workspace import Workspace
+    from comention.settings.mail import MailSettings
 
 
 @click.command()
@@ -29,12 +34,15 @@ def report(label: str, out: Path | None, send: bool) -> None:
 
     from comention.jobs.mail.reports import send_report
     from comention.jobs.results.report import publish
+    from comention.jobs.results.schedule import reason_not_to_mail
 
     ws = open_workspace()
     page = publish(ws, window, out=out.expanduser() if out else None)
     click.echo(page)
     if send:
-        send_report(ws, window, occasion=None, folder=page.parent)
+        if reason := reason_not_to_mail(ws, window, asked=True):
+            raise click.ClickException(f"{reason} The report is not mailed.")
+        send_report(ws, window, occasion=None, mail=_mail_settings(ws), folder=page.parent)
 
 
 @click.command()
@@ -68,11 +76,19 @@ def mail() -> None:
 
 @mail.command("test")
 def send_test() -> None:
-    """Send a short mail to mail.to and mail.alerts_to with the [mail] settings."""
+    """Send a short mail to mail.to and mail.alerts_to as the DAGs would."""
     from comention.jobs.mail.reports import send_test
 
-    recipients = send_test(open_workspace())
+    ws = open_workspace()
+    recipients = send_test(ws, _mail_settings(ws))
     click.echo(one_line(f"The server accepted a test mail to {', '.join(recipients)}."))
+
+
+def _mail_settings(ws: "Workspace") -> "MailSettings":
+    """Take the settings that the DAGs use, in which Airflow's connection wins."""
+    from comention.cli.launcher.connection import mail_in_force
+
+    return mail_in_force(ws.home, ws.settings.mail)
 
 
 COMMANDS: list[click.Command] = [report, why, mail]

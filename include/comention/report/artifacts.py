@@ -7,17 +7,16 @@ from typing import Any
 
 from comention.networks.links import METHODS
 from comention.report import findings
+from comention.report.changes import Change
 from comention.report.content import Content, defined
 from comention.report.exports.graphs import FORMATS, write_graph
 from comention.report.folder import PAGE
 from comention.report.index import SUMMARY
-from comention.report.mail.message import MESSAGE, rich_message
+from comention.report.mail.message import MESSAGE
+from comention.report.mail.monthly import report_message, set_ending
 from comention.report.pictures import draw_pictures
 from comention.report.rendering import fill
 from comention.report.sheets import csv_files
-
-_MAILED_PICTURES = ("news-calibrated.png", "market-calibrated.png")
-_MAILED_TABLES = ("ties.csv", "links.csv", "nodes.csv", "metrics.csv", "history.csv")
 
 
 def build_files(content: Content) -> dict[str, bytes]:
@@ -29,19 +28,16 @@ def build_files(content: Content) -> dict[str, bytes]:
     files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
     values = {"content": content, "record": content.record, "summary": summary}
     values |= {"pictures": pictures, "explain": findings, "rows": defined}
-    files[MESSAGE] = _mail(content, values, files)
-    return files | {PAGE: fill("report.html", **values, files=sorted(files)).encode()}
+    files[PAGE] = fill("report.html", **values, files=sorted([*files, MESSAGE])).encode()
+    return files | {MESSAGE: _mail(content, values, files)}
 
 
 def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) -> bytes:
+    window = content.record.window
     marks = f" ({', '.join(content.marks)})" if content.marks else ""
-    message = rich_message(
-        f"comention {content.record.window}{marks}: {findings.headline(content)}",
-        fill("mail.txt", **values),
-        fill("mail.html", **values),
-        images={name: files[name] for name in _MAILED_PICTURES if name in files},
-        tables={f"{content.record.window}-{name}": files[name] for name in _MAILED_TABLES},
-    )
+    subject = f"comention {window}{marks}: {findings.headline(content)}"
+    message = report_message(subject, window, values, files)
+    set_ending(message, content.link)
     message["Date"] = content.record.computed_at
     return message.as_bytes()
 
@@ -69,6 +65,9 @@ def _summary(content: Content) -> dict[str, Any]:
         "headline": findings.headline(content),
         "cautions": list(findings.cautions(content)),
         "findings": list(findings.findings(content)),
+        "changes": [_of_change(change) for change in content.tested_changes],
+        "instrument": content.instrument.name,
+        "languages": record.languages,
         "news_coverage": record.news_coverage,
         "quote_coverage": record.quote_coverage,
         "methods": {method: _of_method(content, method) for method in METHODS},
@@ -78,6 +77,11 @@ def _summary(content: Content) -> dict[str, Any]:
         "ontology_version": record.ontology_version,
         "version": version("comention"),
     }
+
+
+def _of_change(change: Change) -> dict[str, Any]:
+    figures = ("name", "change", "n_before", "n_after", "expected", "q_value")
+    return change.why.as_json() | {name: getattr(change, name) for name in figures}
 
 
 def _of_method(content: Content, method: str) -> dict[str, Any]:

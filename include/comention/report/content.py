@@ -1,14 +1,18 @@
 """Everything that one report shows, as values."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import permutations
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from comention.acquire.feeds.site_health import SiteHealth
 from comention.prices.flags import Flag
+from comention.prices.instruments import CDS, Instrument, instrument_named
+from comention.report.changes import Change
+from comention.report.countries import Profile
 from comention.report.layout import Place
 from comention.report.ties import Spread, Tie
 from comention.store.feeds.polls import Gap
@@ -16,9 +20,11 @@ from comention.store.feeds.subscriptions import FeedHealth
 from comention.store.results.history import Overlap
 from comention.store.results.networks import Result
 from comention.store.results.records import Record
+from comention.store.sources import Coverage
 from comention.thresholds import VERDICT_K
 
 _HIGHLIGHTS = 3
+_MOVERS = 3  # in each direction
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,8 @@ class Health:
     feeds: list[FeedHealth]
     polling_gaps: list[Gap]
     quote_flags: list[Flag]
+    sites: list[SiteHealth] = field(default_factory=list)  # those whose shares have shifted first
+    public_sources: dict[str, Coverage] = field(default_factory=dict)  # by their titles
 
     @property
     def articles(self) -> int:
@@ -41,6 +49,14 @@ class Health:
     def troubled_feeds(self) -> list[FeedHealth]:
         """The feeds that are failing, dead or quiet."""
         return [feed for feed in self.feeds if feed.state not in ("ok", "new")]
+
+
+class Credit(NamedTuple):
+    """The words that credit a public source: ``what`` it gave, then its ``name``."""
+
+    what: str
+    name: str
+    url: str | None = None
 
 
 class Verdict(NamedTuple):
@@ -71,10 +87,25 @@ class Content:
     lead_and_lag: pd.DataFrame
     health: Health
     price_priority: list[str]
+    tested_changes: list[Change] = field(default_factory=list)  # the largest first
+    month_spreads: dict[str, Spread] = field(default_factory=dict)  # of a week: the week's
+    countries: list[Profile] = field(default_factory=list)
+    credits: list[Credit] = field(default_factory=list)
+    link: str | None = None  # where readers of the mail find the report
 
     @property
     def record(self) -> Record:
         return self.result.record
+
+    @property
+    def instrument(self) -> Instrument:
+        """What the market network is made of."""
+        return instrument_named(self.record.instrument or CDS)
+
+    @property
+    def quotes(self) -> str:
+        """What the instrument's quotes are called, such as ``CDS spreads``."""
+        return f"{self.instrument.noun}s"
 
     @property
     def marks(self) -> list[str]:
@@ -87,23 +118,80 @@ class Content:
         """The links of the news network, strongest first."""
         return [tie for tie in self.ties if tie.in_news]
 
+    @property
+    def solid_ties(self) -> list[Tie]:
+        """The links of the news network that are not thin, strongest first."""
+        return [tie for tie in self.news_ties if not tie.why.thin]
+
+    @property
+    def tested(self) -> bool:
+        """Whether the last month could be tested against the two before."""
+        return not self.result.changes.empty
+
+    @property
+    def lead(self) -> Change | None:
+        """The last month's largest change that is not thin."""
+        return next((change for change in self.tested_changes if not change.why.thin), None)
+
+    @property
+    def further_changes(self) -> list[Change]:
+        """The solid changes after the lead, those of watched countries first."""
+        solid = [change for change in self.tested_changes if not change.why.thin]
+        watch = {profile.code for profile in self.watched}
+        return sorted(solid[1:], key=lambda change: watch.isdisjoint((change.a, change.b)))
+
+    @property
+    def thin_changes(self) -> list[Change]:
+        """The changes that rest on round-ups or on one story."""
+        return [change for change in self.tested_changes if change.why.thin]
+
+    @property
+    def watched(self) -> list[Profile]:
+        """The countries of ``analysis.watch``."""
+        return [profile for profile in self.countries if profile.watched]
+
+    @property
+    def multilingual(self) -> bool:
+        """Whether the counted articles are in more than one language."""
+        return len(self.record.languages.keys() - {"unknown"}) > 1
+
+    @property
+    def moves(self) -> dict[str, float]:
+        """The last month's move of each country that is quoted throughout, the largest rise first.
+
+        It is in percent, or in basis points where quotes may be negative.
+        """
+        moves = {
+            code: spread.change_percent or spread.change_bp
+            for code, spread in self.month_spreads.items()
+            if spread.change_bp is not None and not spread.frozen and not spread.quoted
+        }
+        return dict(sorted(moves.items(), key=lambda move: -move[1]))
+
+    @property
+    def movers(self) -> list[tuple[str, Spread]]:
+        """The countries whose quotes rose most in the last month, and those that fell most."""
+        moves = self.moves
+        rose = [code for code in moves if moves[code] > 0][:_MOVERS]
+        fell = [code for code in moves if moves[code] < 0][-_MOVERS:]
+        return [(code, self.month_spreads[code]) for code in (*rose, *fell)]
+
     def changed(self, change: str) -> list[Tie]:
         """List the ties that ``appeared``, ``persisted`` or ``vanished`` in this window."""
         return [tie for tie in self.ties if tie.change == change]
 
     def seen_in(self, where: str) -> list[Tie]:
-        """List the ties with this ``Tie.seen_in``; those of the market by their correlation."""
+        """List the ties with this ``Tie.seen_in``, thin ones last; the market's by correlation."""
         ties = [tie for tie in self.ties if tie.seen_in == where]
-        return sorted(ties, key=lambda tie: -(tie.correlation or 0)) if where == "market" else ties
+        if where == "market":
+            return sorted(ties, key=lambda tie: -(tie.correlation or 0))
+        return sorted(ties, key=lambda tie: bool(tie.why.thin))
 
     @property
     def highlights(self) -> list[tuple[str, list[Tie]]]:
         """The few ties that the mail describes, under their headings."""
-        strongest = self.news_ties[:_HIGHLIGHTS]
         groups = {
-            "Strongest in the news": strongest,
-            "Also new": [tie for tie in self.changed("appeared") if tie not in strongest],
-            "Vanished": self.changed("vanished"),
+            "The strongest ties": self.solid_ties,
             "Only in the market": self.seen_in("market"),
         }
         return [(title, ties[:_HIGHLIGHTS]) for title, ties in groups.items() if ties]

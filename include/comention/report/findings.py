@@ -1,90 +1,203 @@
-"""What a report says in words. Every sentence is made from the numbers, or says what is missing."""
+"""What a report says in words, in the reader's order: what changed, why, and what the market did.
 
-from collections.abc import Iterator
+Every sentence is made from the numbers, or says what is missing. None looks ahead.
+"""
 
-from comention.report.content import Content, Verdict
-from comention.report.ties import Tie
-from comention.report.wording import p_value, percent, roughly
-from comention.thresholds import VERDICT_K
+from collections.abc import Iterator, Mapping
+from statistics import median
+
+from comention.prices.instruments import ESTIMATE
+from comention.report import verdicts
+from comention.report.cautions import cautions
+from comention.report.changes import Change
+from comention.report.content import Content
+from comention.report.countries import Profile
+from comention.report.ties import Spread, Tie, level, moved
+from comention.report.verdicts import why_no_market, why_no_verdict
+from comention.report.wording import (
+    capitalised,
+    day,
+    month,
+    months_before,
+    number,
+    roughly,
+    share,
+    tone,
+)
 from comention.wording import counted, listed
 
-_SIGNIFICANT = 0.05  # the customary levels of a p-value
-_FIRM = 0.01  # between the two, evidence is called weak
-_NAMED = 3  # ties that one sentence names
+__all__ = ["cautions", "findings", "headline", "why_no_market", "why_no_verdict"]
+
+_NAMED = 3  # ties, changes or themes that one sentence names
 
 
 def headline(content: Content) -> str:
     """Put the finding in one line, for the page's title and the mail's subject."""
     if not content.record.documents:
         return "No articles that name two countries" if content.health.articles else "No news"
-    ties = content.news_ties
-    news = f"{ties[0].name} is the strongest tie" if ties else "No tie stands out"
-    return f"{news}; {_agreement_in_short(content)}"
+    when = month(content.record.window)
+    if lead := content.lead:
+        themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
+        return f"{lead.title} in {when}’s news" + (f": {themes}" if themes else "")
+    ties = content.solid_ties
+    standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
+    if content.tested:
+        return f"No solid change in {when}" + (f"; {standing}" if ties else "")
+    return f"{standing}; {verdicts.in_short(content)}"
 
 
-def _agreement_in_short(content: Content) -> str:
-    if not (verdict := content.verdict("calibrated")):
-        if content.spreads:
-            return "too little data to compare with the market"
-        return "no quotes to compare with"
-    if verdict.p >= _SIGNIFICANT:
-        return "news and market agree no more than chance"
-    if verdict.p >= _FIRM:
-        return "weak evidence that news and market agree"
-    if verdict.regional_p is None:
-        return "news and market agree more than chance"
-    return _graded(
-        verdict.regional_p,
-        "news and market agree beyond geography",
-        "news and market agree, perhaps beyond geography",
-        "news and market agree, but geography may explain it",
-    )
-
-
-def cautions(content: Content) -> Iterator[str]:
-    """Say what weakens the result, which a reader must know before trusting the findings."""
-    record = content.record
-    if content.synthetic:
-        yield "All news and quotes here are synthetic. They say nothing about the real world."
-    if record.partial and record.documents:
-        yield (
-            f"This window is partial: it has news on {percent(record.news_coverage)} of its days"
-            f" and quotes on {percent(record.quote_coverage or 0)} of its weekdays."
-        )
-    if record.documents and record.too_few_documents:
-        yield (
-            f"The evidence is weak: it rests on {counted(record.documents, 'article')}, and about"
-            f" {record.documents_needed:,} are needed. Real ties may go unseen."
-        )
-    if record.overrides:
-        used = [f"{name} = {value}" for name, value in sorted(record.overrides.items())]
-        yield f"This result uses other thresholds than your settings: {listed(used)}."
-    if record.revised:
-        yield "This result is revised: its inputs changed after it was first computed."
-    if content.outdated:
-        yield (
-            f"This result is out of date: {content.outdated}."
-            f" To bring it up to date, run comention compute {record.window}."
-        )
-    if waiting := content.health.backlog:
-        yield f"The numbers may still change: {counted(waiting, 'article')} must yet be annotated."
+def scope(content: Content) -> str:
+    """Say what the report is about, and with that name its instrument."""
+    return "countries in the news" + (f" and in {content.quotes}" if content.spreads else "")
 
 
 def findings(content: Content) -> Iterator[str]:
     """Say what the window shows, a short paragraph at a time."""
+    yield from opening(content)
+    if not content.record.documents:
+        return
+    if lead := content.lead:
+        if lead.why.themes:
+            yield f"It is about: {lead.why.about}."
+        if moves := both_spreads(content, lead, content.month_spreads):
+            yield moves
+        if content.further_changes:
+            yield further_changes(content)
+        yield strongest(content)
+    yield from market(content)
+
+
+def opening(content: Content) -> Iterator[str]:
+    """Say what changed. Without a solid change, say so and name the strongest tie."""
     if not content.record.documents:
         yield from _what_is_missing(content)
-        return
-    yield _strongest(content)
-    if changes := _changes(content):
-        yield changes
-    if verdict := content.verdict("calibrated"):
-        yield _against_chance(verdict)
-        if verdict.p < _SIGNIFICANT and verdict.regional_p is not None:
-            yield _against_geography(verdict, verdict.regional_p)
+    elif content.lead:
+        yield counts_of(content, content.lead, named=True)
     else:
-        reason = why_no_verdict(content, "calibrated")
-        yield f"Whether news and market agree cannot be told: {reason}."
+        if not content.record.window.weekly:
+            yield _why_no_change(content)
+        yield strongest(content)
+
+
+def counts_of(content: Content, change: Change, *, named: bool = False) -> str:
+    """Give the numbers behind a change."""
+    window = content.record.window
+    articles = counted(change.n_after, "article") if change.n_after else "no counted article"
+    both = f"{content.names[change.a]} and {content.names[change.b]} together" if named else "both"
+    return (
+        f"In {month(window)}, {articles} named {both}, against"
+        f" {number(change.n_before) if change.n_before else 'none'} in {months_before(window)}."
+    ) + (f" The earlier rate would give {roughly(change.expected)}." if change.expected else "")
+
+
+def further_changes(content: Content) -> str:
+    """Name the solid changes after the lead."""
+    return _grouped([(change.change, change.name) for change in content.further_changes], "Also ")
+
+
+def _grouped(changes: list[tuple[str, str]], prefix: str = "") -> str:
+    groups = {word: [name for how, name in changes if how == word] for word in ("grew", "faded")}
+    return " ".join(
+        f"{(prefix + word).capitalize()}: {listed(names, _NAMED)}."
+        for word, names in groups.items()
+        if names
+    )
+
+
+def _why_no_change(content: Content) -> str:
+    window = content.record.window
+    if not content.tested:
+        return (
+            f"What changed cannot be told: the test needs enough news from the same sources in"
+            f" {month(window)} and in the two months before."
+        )
+    if thin := content.thin_changes:
+        return (
+            f"The only changes in {month(window)} are thin, resting on round-ups or on one story:"
+            f" {listed([change.name for change in thin], _NAMED)}."
+        )
+    return (
+        f"No pair’s share of the news in {month(window)} differs clearly from its share in"
+        f" {months_before(window)}."
+    )
+
+
+def strongest(content: Content) -> str:
+    """Count the ties, and name the strongest of those that are not thin."""
+    articles = counted(content.record.documents, "article")
+    if not content.news_ties:
+        return f"In {articles}, no two countries are named together clearly more often than chance."
+    pairs = counted(len(content.news_ties), "pair")
+    opening = f"In {articles}, the news ties {pairs} of countries together."
+    if not (ties := content.solid_ties):
+        return f"{opening} Each rests on round-ups or on one story."
+    first, others = ties[0], [tie.name for tie in ties[1:_NAMED]]
+    return (
+        f"{opening} The strongest tie is {first.name}, with {counted(first.n_ab, 'article')} where"
+        f" chance would give {roughly(first.expected)}."
+    ) + (f" Next {'come' if len(others) > 1 else 'comes'} {listed(others)}." if others else "")
+
+
+def both_spreads(content: Content, pair: Tie | Change, spreads: Mapping[str, Spread]) -> str:
+    """Say what the quotes of a pair's countries did. Empty if neither has any."""
+    if pair.a not in spreads and pair.b not in spreads:
+        return ""
+    ends = (f"{content.names[code]} {_quote(spreads.get(code))}" for code in (pair.a, pair.b))
+    window = content.record.window
+    when = f"in {month(window)}" if isinstance(pair, Change) else "over the window"
+    return f"{capitalised(content.quotes)} {when}: {'; '.join(ends)}."
+
+
+def _quote(spread: Spread | None) -> str:
+    if not spread:
+        return "not quoted"
+    until = f" until {day(spread.quoted[1])}" if spread.quoted else ""
+    estimate = f", {ESTIMATE}" if spread.estimate else ""
+    return f"{level(spread)}, {moved(spread)}{until}{estimate}"
+
+
+def market(content: Content) -> Iterator[str]:
+    """Say how the quotes moved lately, and whether news and market agree."""
+    if len(moves := content.moves) >= _NAMED:
+        window = content.record.window
+        rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
+        unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
+        yield (
+            f"In {'the week' if window.weekly else month(window)}, {content.quotes} rose in"
+            f" {counted(rose, 'country', 'countries')} and fell in {fell}. The median change was"
+            f" {number(median(moves.values()), 1, '+')}{unit}."
+        )
+    yield from verdicts.in_full(content)
+
+
+def of_country(content: Content, profile: Profile) -> str:
+    """Sum a country up: its changes, attention, tone, quote and main ties."""
+    parts = [changes_of(profile)]
+    if not profile.articles:
+        parts.append("It counts in no article of this window.")
+    elif profile.share is not None:
+        before = "" if profile.share_before is None else f" (before: {share(profile.share_before)})"
+        parts.append(f"In {share(profile.share)} of the articles{before}.")
+    if profile.tone is not None:
+        parts.append(f"{tone(profile.tone)}.")
+    if spread := content.month_spreads.get(profile.code):
+        parts.append(f"{capitalised(content.instrument.noun)} {_quote(spread)}.")
+    if profile.ties:
+        parts.append(f"Tied to {partners(content, profile)}.")
+    return " ".join(filter(None, parts))
+
+
+def partners(content: Content, profile: Profile) -> str:
+    """Name the countries of a country's main ties."""
+    names = [
+        content.names[profile.other(tie)] + " (thin)" * bool(tie.why.thin) for tie in profile.ties
+    ]
+    return listed(names, _NAMED)
+
+
+def changes_of(profile: Profile) -> str:
+    """Name a country's solid changes."""
+    return _grouped([(change.change, change.name) for change in profile.changes])
 
 
 def _what_is_missing(content: Content) -> Iterator[str]:
@@ -99,82 +212,7 @@ def _what_is_missing(content: Content) -> Iterator[str]:
     else:
         yield (
             "No articles are stored for this window, so there is no network. Feeds bring only"
-            " today’s news: add the past with comention import documents or import mentions."
+            " today’s news: add the past with comention sync, import documents or import mentions."
         )
     if not content.spreads:
-        yield "There are no CDS quotes either. Add them with comention import prices."
-
-
-def _strongest(content: Content) -> str:
-    articles = counted(content.record.documents, "article")
-    if not (ties := content.news_ties):
-        return f"In {articles}, no two countries are named together clearly more often than chance."
-    first, others = ties[0], [tie.name for tie in ties[1:_NAMED]]
-    return (
-        f"In {articles}, the news ties {counted(len(ties), 'pair')} of countries together."
-        f" The strongest tie is {first.name}, with {counted(first.n_ab, 'article')} where chance"
-        f" would give {roughly(first.expected)}."
-    ) + (f" Next {'come' if len(others) > 1 else 'comes'} {listed(others)}." if others else "")
-
-
-def _changes(content: Content) -> str | None:
-    if not (before := content.before):
-        return None
-    since = f"the window {before.window}" + (
-        f" ({', '.join(before.marks)})" if before.marks else ""
-    )
-    appeared, vanished = content.changed("appeared"), content.changed("vanished")
-    nothing = f"Among the countries with enough news then and now, no tie is new since {since}."
-    new = f"New since {since}: {_names(appeared)}." if appeared else nothing
-    return new + (f" Gone: {_names(vanished)}." if vanished else "")
-
-
-def _names(ties: list[Tie]) -> str:
-    return listed([tie.name for tie in ties], _NAMED)
-
-
-def _against_chance(verdict: Verdict) -> str:
-    claim = _graded(
-        verdict.p,
-        "News and market agree more than chance.",
-        "There is weak evidence that news and market agree.",
-        "News and market agree no more than chance could explain.",
-    )
-    return (
-        f"{claim} Of the {VERDICT_K} pairs closest in the news, {verdict.matches or 'none'}"
-        f" {'are' if verdict.matches > 1 else 'is'} also among the {VERDICT_K} whose CDS spreads"
-        f" move most alike. Chance would give {roughly(verdict.chance)} ({p_value(verdict.p)})."
-    )
-
-
-def _against_geography(verdict: Verdict, p: float) -> str:
-    claim = _graded(
-        p,
-        "That is more than geography explains",
-        "There is weak evidence that this is more than geography",
-        "Geography may explain that",
-    )
-    regional = roughly(verdict.regional_chance or 0)
-    return f"{claim}: being in the same region would alone give {regional} ({p_value(p)})."
-
-
-def _graded(p: float, firm: str, weak: str, absent: str) -> str:
-    return firm if p < _FIRM else weak if p < _SIGNIFICANT else absent
-
-
-def why_no_market(content: Content, method: str) -> str | None:
-    """Say why a method has no market network. None if it has one."""
-    if content.table("links", method)["correlation"].notna().any():
-        return None
-    if not content.spreads:
-        return "there are no CDS quotes for this window"
-    if method == "calibrated" and content.record.window.weekly:
-        return "a week has too few daily changes of the spreads to correlate them"
-    return "no two countries in the news have enough usable quotes on the same days"
-
-
-def why_no_verdict(content: Content, method: str) -> str:
-    """Say why a method cannot tell whether news and market agree."""
-    return why_no_market(content, method) or (
-        f"fewer than {VERDICT_K} pairs are both in the news and quoted, too few for the test"
-    )
+        yield "There are no quotes either. Add them with comention sync or import prices."

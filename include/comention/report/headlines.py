@@ -1,12 +1,11 @@
-"""Choosing the headlines that stand for a tie."""
+"""The headlines that stand for a tie in ``ties.csv``."""
 
-from collections.abc import Iterable, Mapping
 from datetime import datetime
-from textwrap import shorten
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from comention.report.why.explanation import Explanation
 
 HEADLINES = 3
-_OPENING = 160  # characters of its text that stand in for a missing title
 
 
 class Headline(NamedTuple):
@@ -27,13 +26,10 @@ class Evidence(NamedTuple):
     headlines: list[Headline]
 
 
-def best_headlines(
-    rows: Iterable[Any], mentions: Mapping[int, int], texts: Mapping[int, tuple[str, str]]
-) -> list[Headline]:
-    """Choose titles that name both countries, from the articles that speak most of both."""
-    best: dict[str, Headline] = {}
-    for row in sorted(rows, key=lambda r: (-r.named, -mentions[r.id], r.published, r.url)):
-        opening = texts[row.id][1][: 2 * _OPENING] if row.id in texts else ""
-        title = row.title or shorten(opening, _OPENING, placeholder=" …") or row.url
-        best.setdefault(title.casefold(), Headline(row.id, title, *row[2:5]))
-    return list(best.values())[:HEADLINES]
+def evidence_of(why: Explanation) -> Evidence:
+    """Take the titles of the articles that an explanation quotes, or else its passages."""
+    headlines = [
+        Headline(each.document, each.title or each.text, each.url, each.source, each.published)
+        for each in why.passages[:HEADLINES]
+    ]
+    return Evidence(why.documents, why.tone, headlines)

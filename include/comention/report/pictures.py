@@ -10,8 +10,8 @@ from comention.report.content import Content
 from comention.report.figures import charts
 from comention.report.figures.canvas import Picture, render
 from comention.report.figures.networks import CROWDED, grid_figure, ring_figure
-from comention.report.findings import why_no_market
 from comention.report.palette import MARKET, NEWS
+from comention.report.verdicts import why_no_market
 from comention.report.wording import METHOD_NAMES
 from comention.wording import counted
 
@@ -51,8 +51,8 @@ def _networks(content: Content, method: str) -> _Wanted:
     ring = partial(ring_figure, content.places, content.names, shared=shared)
     yield "news", f"The news network, {counted(len(news), 'link')}", partial(ring, news, NEWS)
     if not why_no_market(content, method):
-        draw = partial(ring, market, MARKET)
-        yield "market", f"The CDS network, {counted(len(market), 'link')}", draw
+        draw, links = partial(ring, market, MARKET), counted(len(market), "link")
+        yield "market", f"The network of {content.quotes}, {links}", draw
     if max(len(news), len(market)) >= CROWDED:
         draw = partial(grid_figure, list(content.places), content.names, news, market)
         yield "grid", "Both networks as a grid of countries", draw
@@ -63,7 +63,9 @@ def _agreement(content: Content, method: str) -> _Wanted:
     if precision["precision"].notna().any():
         draw = partial(charts.precision_figure, precision)
         yield "precision", "Precision at k against chance, and its z-score", draw
-    rows = [row for row in content.history if row.method == method]
+    # The links of different instruments cannot be compared.
+    instrument = content.instrument.name
+    rows = [row for row in content.history if (row.method, row.instrument) == (method, instrument)]
     last = content.record.window
     windows = max(rows[0].window, last.shift(1 - _HISTORY_WINDOWS)).through(last)
     rows = [row for row in rows if row.window in windows and row.shared_links is not None]

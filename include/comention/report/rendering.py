@@ -6,7 +6,10 @@ from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
-from comention.report import palette, wording
+from comention.ontology import load_ontology
+from comention.prices.instruments import source_label
+from comention.redaction import redact
+from comention.report import palette, ties, wording
 from comention.report.plain import web_address
 from comention.thresholds import VERDICT_K
 from comention.wording import counted, listed, one_line
@@ -14,6 +17,8 @@ from comention.wording import counted, listed, one_line
 _PHRASES = (
     *(counted, wording.day, listed, wording.number, wording.p_value),
     *(wording.percent, wording.period, wording.roughly, wording.tone),
+    *(wording.month, wording.months_before, wording.by_month, wording.share),
+    *(wording.capitalised, wording.sentence, ties.level, ties.moved, redact, source_label),
 )
 
 
@@ -34,6 +39,7 @@ def _environment() -> Environment:
     )
     environment.filters |= {phrase.__name__: phrase for phrase in _PHRASES}
     environment.filters |= {"web_address": web_address, "toml": json.dumps}
+    environment.filters["language_name"] = lambda code: load_ontology().language_name(code)
     environment.globals |= {
         "K": VERDICT_K,
         "METHODS": wording.METHOD_NAMES,

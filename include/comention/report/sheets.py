@@ -5,16 +5,24 @@ import io
 import pandas as pd
 
 from comention.report.content import Content
+from comention.report.countries import Profile
 from comention.report.exports.csv_text import write_csv
 from comention.report.headlines import HEADLINES
 from comention.report.plain import web_address
 from comention.report.ties import Tie
+from comention.report.why.explanation import Explanation
 from comention.store.results.history import Overlap
 
 _TIE_COLUMNS = [
     *("a", "b", "name", "seen_in", "change", "n_a", "n_b", "n_ab", "expected", "days"),
     *("correlation", "tone", "a_spread_bp", "a_change_bp", "b_spread_bp", "b_change_bp"),
     *(f"{part}_{n + 1}" for n in range(HEADLINES) for part in ("headline", "url")),
+    *("instrument", "thin", "themes", "stories", "sources", "related_share", "only_language"),
+    *(f"passage_{n + 1}" for n in range(HEADLINES)),
+]
+_COUNTRY_COLUMNS = [
+    *("country", "name", "watched", "articles", "share", "share_before", "tone"),
+    *("instrument", "spread_bp", "change_bp", "estimate", "ties"),
 ]
 
 
@@ -22,10 +30,16 @@ def csv_files(content: Content) -> dict[str, bytes]:
     """Write the report's tables, by file name. The sample's get a column ``synthetic``."""
     result, days = content.result, content.health.articles_by_day
     tables = {
-        "ties": pd.DataFrame([_tie(content, tie) for tie in content.ties], columns=_TIE_COLUMNS),
-        "links": result.links,
-        "nodes": result.nodes,
-        "metrics": result.metrics,
+        "ties": pd.DataFrame(
+            [_tie(content, tie) for tie in content.ties], columns=_TIE_COLUMNS, dtype=object
+        ),
+        "tested-changes": _tested_changes(content),
+        "countries": pd.DataFrame(
+            [_country(content, profile) for profile in content.countries], columns=_COUNTRY_COLUMNS
+        ),
+        "links": result.exported("links"),
+        "nodes": result.exported("nodes"),
+        "metrics": result.exported("metrics"),
         "history": pd.DataFrame(map(_history, content.history), dtype=object),
         "changes": content.changes,
         "distributions": result.distributions,
@@ -49,11 +63,40 @@ def _csv(table: pd.DataFrame) -> bytes:
 
 def _tie(content: Content, tie: Tie) -> dict[str, object]:
     row = vars(tie) | {"seen_in": tie.seen_in, "tone": tie.evidence.tone}
+    row |= {"instrument": content.instrument.name} | _reasons(tie.why)
     for end, code in (("a", tie.a), ("b", tie.b)):
         if spread := content.spreads.get(code):
             row |= {f"{end}_spread_bp": spread.level_bp, f"{end}_change_bp": spread.change_bp}
     for n, headline in enumerate(tie.evidence.headlines, start=1):
         row |= {f"headline_{n}": headline.title, f"url_{n}": web_address(headline.url)}
+    return row
+
+
+def _reasons(why: Explanation) -> dict[str, object]:
+    passages = enumerate(why.passages[:HEADLINES], start=1)
+    return {
+        "thin": why.thin and why.thin.mark,
+        "themes": why.about,
+        "stories": why.reading.stories,
+        "sources": why.sources,
+        "related_share": why.reading.related_share,
+    } | {f"passage_{n}": passage.text for n, passage in passages}
+
+
+def _tested_changes(content: Content) -> pd.DataFrame:
+    """List every significant change, with the reasons of those that the report explains."""
+    reasons = [{"a": each.a, "b": each.b} | _reasons(each.why) for each in content.tested_changes]
+    columns = ["a", "b", "thin", "themes", "stories", "sources", "passage_1"]
+    explained = pd.DataFrame(reasons, columns=columns, dtype=object).astype({"a": str, "b": str})
+    return content.result.tested_changes.merge(explained, "left", on=["a", "b"])
+
+
+def _country(content: Content, profile: Profile) -> dict[str, object]:
+    row = vars(profile) | {"country": profile.code, "instrument": content.instrument.name}
+    row["ties"] = " ".join(map(profile.other, profile.ties))
+    if spread := content.month_spreads.get(profile.code):
+        row |= {"spread_bp": spread.level_bp, "change_bp": spread.change_bp}
+        row["estimate"] = spread.estimate
     return row
 
 

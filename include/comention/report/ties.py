@@ -1,14 +1,16 @@
 """The ties that a report describes, each with its evidence and both countries' spreads."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 
 import pandas as pd
 
 from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
-from comention.report.headlines import Evidence
+from comention.report.headlines import Evidence, evidence_of
+from comention.report.why.explanation import Explanation
+from comention.report.wording import number
 
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 
@@ -21,12 +23,16 @@ class Spread:
     change_bp: float | None
     frozen: bool
     quoted: tuple[date, date] | None  # first and last day, if the other series are clearly longer
+    estimate: bool = False  # made from public trades, and not quoted by a vendor
+    relative: bool = True  # False where a quote may be zero or less, and a percentage misleads
 
     @property
     def change_percent(self) -> float | None:
         """The change as a percentage of the first quote."""
         change = self.change_bp
-        return None if change is None else 100 * change / (self.level_bp - change)
+        if change is None or not self.relative:
+            return None
+        return 100 * change / (self.level_bp - change)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,8 @@ class Tie:
     in_cds: bool
     change: str | None  # in the news, since the window before: appeared, persisted or vanished
     evidence: Evidence
+    why: Explanation = field(default_factory=lambda: Explanation("", ""))
+    only_language: str | None = None  # the one language whose press has this tie
 
     @property
     def seen_in(self) -> str:
@@ -55,9 +63,42 @@ class Tie:
         return "both" if self.in_cds else "unquoted" if self.correlation is None else "news"
 
 
-def spreads(quotes: pd.DataFrame, flags: Iterable[Flag]) -> dict[str, Spread]:
-    """Sum up each country's quotes, which come in the order of their dates."""
-    quotes = quotes[quotes["spread_bp"] > 0]
+def level(spread: Spread) -> str:
+    """Write a last quote, such as ``312 bp``."""
+    return f"{number(spread.level_bp, int(abs(spread.level_bp) < 10))} bp"
+
+
+def moved(spread: Spread) -> str:
+    """Write a quote's change, such as ``+40 bp (+15%)``."""
+    if (change := spread.change_bp) is None:
+        return "one quote"
+    if spread.frozen and not change:
+        return "frozen"
+    points = f"{number(change, int(abs(change) < 1), '+')} bp"
+    if spread.frozen:
+        return f"{points}, then frozen"
+    return f"{points} ({number(spread.change_percent, 0, '+')}%)" if spread.relative else points
+
+
+def spreads(
+    quotes: pd.DataFrame,
+    flags: Iterable[Flag],
+    *,
+    since: date | None = None,
+    estimates: Collection[str] = (),
+    relative: bool = True,
+) -> dict[str, Spread]:
+    """Sum up each country's quotes, which come in the order of their dates.
+
+    With ``since``, a change starts from the last quote of the week before that day. ``estimates``
+    are countries. Quotes that are not ``relative``, such as yields, may be negative.
+    """
+    quotes = quotes[quotes["spread_bp"] > 0] if relative else quotes
+    if since:
+        earlier = quotes["date"] < pd.Timestamp(since)
+        eve = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - _SLACK))]
+        eve = eve[eve["country"].isin(quotes["country"][~earlier])]
+        quotes = pd.concat([eve.drop_duplicates("country", keep="last"), quotes[~earlier]])
     start, end = quotes["date"].min(), quotes["date"].max()
     frozen_until = {flag.country: flag.last_day for flag in sorted(flags) if flag.kind == "frozen"}
     found = {}
@@ -69,15 +110,17 @@ def spreads(quotes: pd.DataFrame, flags: Iterable[Flag]) -> dict[str, Spread]:
             change_bp=float(last["spread_bp"] - first["spread_bp"]) if len(rows) > 1 else None,
             frozen=last["date"].date() <= frozen_until.get(str(country), date.min),
             quoted=(first["date"].date(), last["date"].date()) if short else None,
+            estimate=country in estimates,
+            relative=relative,
         )
     return found
 
 
-def describe_ties(
+def explained_ties(
     links: pd.DataFrame,
     changes: pd.DataFrame | None,
     names: Mapping[str, str],
-    evidence: Callable[[str, str], Evidence],
+    explain: Callable[[str, str], Explanation],
 ) -> list[Tie]:
     """List the pairs in either network and those that just left the news', strongest first."""
     change = {}
@@ -92,8 +135,11 @@ def describe_ties(
             name=f"{names[row['a']]}–{names[row['b']]}",
             correlation=None if pd.isna(row["correlation"]) else row["correlation"],
             change=change.get((row["a"], row["b"])),
-            evidence=evidence(row["a"], row["b"]),
+            evidence=evidence_of(why),
+            why=why,
+            only_language=None if pd.isna(row.get("only_language")) else row["only_language"],
         )
         for row in rows.to_dict("records")
         if row["in_news"] or row["in_cds"] or (row["a"], row["b"]) in change
+        for why in [explain(row["a"], row["b"])]
     ]

@@ -1,7 +1,9 @@
 """Numbers and dates as a reader would say them."""
 
 import math
-from datetime import date
+from collections.abc import Mapping
+from datetime import date, timedelta
+from itertools import groupby
 
 from comention.windows import Window
 
@@ -62,3 +64,46 @@ def period(window: Window) -> str:
         return f"The week of {day(window.start)}"
     year = f" {window.start:%Y}" if window.start.year < window.last_day.year else ""
     return f"{window.start:%B}{year} to {window.last_day:%B %Y}"
+
+
+def month(window: Window) -> str:
+    """Name a window's last month."""
+    return f"{window.last_day:%B}"
+
+
+def months_before(window: Window) -> str:
+    """Name a window's first two months.
+
+    >>> months_before(Window.parse("2013-03"))
+    'January and February'
+    """
+    earlier, _ = window.parts()
+    return f"{earlier.start:%B} and {earlier.last_day:%B}"
+
+
+def by_month(counts: Mapping[date, int], window: Window) -> list[tuple[str, list[int]]]:
+    """Give each month's name, with a count for each of its days."""
+    days = (window.start + timedelta(days=n) for n in range(window.days))
+    months = groupby(days, key=lambda day: f"{day:%B}")
+    return [(name, [counts.get(day, 0) for day in own]) for name, own in months]
+
+
+def share(value: float | None) -> str:
+    """Write a share of the news, to two digits or so.
+
+    >>> [share(value) for value in (0.318, 0.0412, 0.0002, 0, None)]
+    ['32%', '4.1%', 'under 0.1%', '0%', '–']
+    """
+    if value is None:
+        return "–"
+    return "under 0.1%" if 0 < value < 0.001 else f"{number(100 * value, int(0 < value < 0.0995))}%"
+
+
+def capitalised(text: str) -> str:
+    """Begin with a capital, and leave the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
+def sentence(clause: str) -> str:
+    """Make a sentence of a clause."""
+    return f"{capitalised(clause)}."

@@ -11,6 +11,7 @@ from typing import Literal
 
 from comention.sample import phrases
 from comention.sample.storylines import Storyline
+from comention.sample.translations import DESKS, Desk
 from comention.sample.world import COUNTRIES, World
 from comention.wording import listed
 
@@ -44,10 +45,13 @@ def stories(world: World) -> Iterator[Story]:
 def daily_news(world: World) -> Iterator[Story]:
     """Generate the articles on the blocs, on other countries and on sport, day by day."""
     chance = random.Random(f"news {world.seed}")
+    desks = random.Random(f"desks {world.seed}")  # apart, so that languages change no subject
     for day in world.days:
         for _ in range(_PER_WEEKDAY if day.weekday() < 5 else _PER_WEEKEND_DAY):
             topic, countries, theme = _subject(world, day, chance)
             title, paragraphs = _write(topic, countries, theme, chance)
+            if topic == "finance" and (language := desks.choice(world.languages)) != "en":
+                title, paragraphs = _write_at(DESKS[language], countries, desks)
             yield Story(_some_time(day, chance), topic, tuple(countries), title, tuple(paragraphs))
 
 
@@ -126,3 +130,15 @@ def _write(
     paragraphs = about_each(phrases.GOOD if good else phrases.BAD, *[phrases.NEUTRAL] * 2)
     paragraphs += [say([phrase]) for phrase in phrases.CLOSING]
     return say(phrases.GOOD_HEADLINES if good else phrases.BAD_HEADLINES), paragraphs
+
+
+def _write_at(desk: Desk, codes: list[str], chance: random.Random) -> tuple[str, list[str]]:
+    """Write a financial story in another language."""
+    names = [desk.names[code] for code in codes]
+    say = partial(_say, chance=chance, names=desk.conjunction.join(names[:2]))
+    good = chance.random() < 0.5
+    parts = (desk.good if good else desk.bad, desk.neutral, desk.neutral)
+    lead = [say([desk.lead])] if len(names) > 1 else []
+    about_each = [desk.space.join(say(part, name=name) for part in parts) for name in names]
+    title = say([desk.good_headline if good else desk.bad_headline])
+    return title, [*lead, *about_each, say([desk.closing])]

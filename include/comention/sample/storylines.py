@@ -56,12 +56,12 @@ CHANGE = Storyline(
         (
             "South Korea threatens to answer Japanese duties",
             "South Korea [warned|told] Japan that it would answer the tariff with duties on cars"
-            " and machine tools unless the measure is withdrawn within # weeks.",
+            " and machine tools unless the measure is withdrawn within [six|eight] weeks.",
         ),
         (
             "Factories run short as Japan and South Korea quarrel",
             "The tariff dispute between Japan and South Korea has [strained|disrupted] the supply"
-            " chain for phones, and assemblers hold parts for only # more days.",
+            " chain for phones, and assemblers hold parts for only [nine|twelve] more days.",
         ),
         (
             "Trade talks between Japan and South Korea break down",
@@ -99,7 +99,7 @@ BREAKOUT = Storyline(
         (
             "Hungary asks Austria to pay for a bailout",
             "Hungary demanded that Austria fund the bailout, since the parent company's supervisors"
-            " had overlooked warnings for # years.",
+            " had overlooked warnings for [three|four] years.",
         ),
         (
             "Austria weighs a guarantee for Hungarian savers",

@@ -91,6 +91,7 @@ class World:
 
     today: date
     seed: int = 1
+    languages: tuple[str, ...] = ("en",)  # of the financial news, in equal shares: also ru and zh
 
     @property
     def window(self) -> Window:

@@ -1,15 +1,18 @@
 """Mailing a published report, and trying the mail settings."""
 
 import logging
+from datetime import UTC, datetime
 from email import message_from_bytes
 from email.policy import SMTP
 from pathlib import Path
 from uuid import uuid4
 
 from comention.errors import SettingsError
+from comention.jobs.advice import gather_advice
 from comention.jobs.mail.delivery import deliver
 from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
+from comention.report.mail.monthly import report_link, set_ending
 from comention.settings.mail import MailSettings
 from comention.windows import Window
 
@@ -36,15 +39,21 @@ def send_report(
 
         publish(ws, window, out=folder)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
+    link = (
+        report_link(mail.base_url, window)
+        if file.parent == ws.home.reports / window.label
+        else None
+    )
+    set_ending(message, link, gather_advice(ws, datetime.now(UTC)))
     sent = deliver(ws, message, mail.to, f"report {window}: {occasion or uuid4()}", mail)
     if not sent:
         log.info("The report of %s has been mailed already.", window)
     return sent
 
 
-def send_test(ws: Workspace) -> list[str]:
+def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
     """Mail a short note to everyone who gets reports or alerts, and return them."""
-    mail = ws.settings.mail
+    mail = mail or ws.settings.mail
     if not (to := list(dict.fromkeys([*mail.to, *mail.alerts_to]))):
         _require_recipients(ws, mail)
     body = f"The mail settings work: {mail.host}:{mail.port}, security {mail.security}."

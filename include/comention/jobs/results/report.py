@@ -1,44 +1,48 @@
 """Gathering what a window's report shows, and publishing it."""
 
 import logging
-from collections.abc import Callable
-from functools import cache
-from heapq import nlargest
+from functools import cache, partial
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
+import pandas as pd
+
+from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
+from comention.jobs.feeds.health import site_health
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
 from comention.jobs.results.history import overlap_history
-from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.results.outdated import outdated_windows, watched_countries
+from comention.jobs.results.why import Explainer
+from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
+from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.report.artifacts import build_files
-from comention.report.content import Content, Health
+from comention.report.changes import describe_changes
+from comention.report.content import Content, Credit, Health
+from comention.report.countries import profiles
 from comention.report.folder import PAGE, publish_folder, replace_file
-from comention.report.headlines import Evidence, best_headlines
 from comention.report.index import index_page
 from comention.report.layout import ring
-from comention.report.ties import describe_ties, spreads
-from comention.store.corpus.evidence import document_titles, document_tones
-from comention.store.corpus.fulltext import read_texts
-from comention.store.corpus.mentions import read_mentions
+from comention.report.mail.monthly import report_link
+from comention.report.ties import explained_ties, spreads
+from comention.store.corpus.tagged import holds_gdelt
 from comention.store.corpus.totals import news_days, source_counts, status_counts
 from comention.store.feeds.polls import polling_gaps
 from comention.store.feeds.subscriptions import feed_health
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, load_result
 from comention.store.results.records import Record, load_record
+from comention.store.sources import Coverage, coverage
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
 
 _LEGIBLE_NAMES = 90  # with more countries on the ring, a phone shows their names too small
-_SHORTLIST = 60  # articles of a tie whose titles are compared
 
 
 def publish(ws: Workspace, window: Window, *, out: Path | None = None) -> Path:
@@ -71,18 +75,31 @@ def publish(ws: Workspace, window: Window, *, out: Path | None = None) -> Path:
 def gather(ws: Workspace, result: Result) -> Content:
     """Read everything that the report shows around a stored result."""
     record, window = result.record, result.record.window
-    countries, priority = record.settings["countries"], ws.settings.prices.priority
-    ontology = load_ontology(ws.home.ontology)
+    ontology, watch = load_ontology(ws.home.ontology), watched_countries(ws)
+    countries = list(dict.fromkeys([*watch, *record.settings["countries"]]))
     # A country that has since left the ontology keeps its code for a name.
     names = {code: code for code in countries}
     names |= {code: ontology.entities[code].name for code in ontology.regions}
     changes, health = link_changes(ws, window), _health(ws, record)
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1))
-        quotes = window_quotes(connection, window, priority)
-        limits = {name: record.settings[name] for name in ("min_mentions", "finance_only")}
-        evidence = evidence_reader(connection, window, **limits)
-        ties = describe_ties(result.links, changes, names, evidence)
+        quotes = _quotes(ws, connection, record, countries)
+        explain = Explainer.of(ws, connection, window, record)
+        explained = cache(explain)  # a pair that changed is often a tie too
+        ties = explained_ties(result.links, changes, names, lambda a, b: explained(a, b, window))
+        tested = list(
+            describe_changes(result.tested_changes, result.links, window, names, watch, explained)
+        )
+        attention = {code: explain.attention(code) for code in countries}
+        news = news_days(connection, window, finance_only=record.settings["finance_only"])
+        credits = _credits(ws, connection, window, quotes)
+    summed_up = partial(
+        spreads,
+        quotes,
+        health.quote_flags,
+        estimates=set(quotes["country"][quotes["source"].map(is_estimate).astype(bool)]),
+        relative=not instrument_named(record.instrument or CDS).signed,
+    )
     reasons = (stale.reason for stale in outdated_windows(ws) if stale.record == record)
     return Content(
         result=result,
@@ -91,14 +108,33 @@ def gather(ws: Workspace, result: Result) -> Content:
         names=names,
         places=ring(_on_the_ring(result), ontology.regions),
         ties=ties,
-        spreads=spreads(quotes[quotes["country"].isin(countries)], health.quote_flags),
+        spreads=summed_up(),
         before=before if before and before.documents else None,
         changes=changes,
         history=overlap_history(ws, weekly=window.weekly, until=window),
         lead_and_lag=lead_and_lag(ws, window).dropna(),
         health=health,
-        price_priority=priority,
+        price_priority=ws.settings.prices.priority,
+        tested_changes=tested,
+        month_spreads=summed_up(since=None if window.weekly else window.parts()[1].start),
+        countries=profiles(attention, news, window, names, watch=watch, ties=ties, changes=tested),
+        credits=credits,
+        link=report_link(ws.settings.mail.base_url, window),
     )
+
+
+def _quotes(ws: Workspace, connection: Any, record: Record, countries: list[str]) -> pd.DataFrame:
+    """Read these countries' quotes in the result's instrument."""
+    priority, instrument = ws.settings.prices.priority, record.instrument or CDS
+    quotes = window_quotes(connection, record.window, priority, instrument=instrument)
+    return quotes[quotes["country"].isin(countries)]
+
+
+def _credits(ws: Workspace, connection: Any, window: Window, quotes: pd.DataFrame) -> list[Credit]:
+    """Credit the public sources that gave any of the window's news or quotes."""
+    public = sorted(set(quotes["source"]) & {name for name, _ in ws.settings.sources})
+    news = [Credit("News data from", CREDIT, CREDIT_URL)] if holds_gdelt(connection, window) else []
+    return news + [Credit("Quotes from", source_named(name).title) for name in public]
 
 
 def _on_the_ring(result: Result) -> list[str]:
@@ -110,8 +146,12 @@ def _on_the_ring(result: Result) -> list[str]:
 
 def _health(ws: Workspace, record: Record) -> Health:
     window, countries = record.window, record.settings["countries"]
-    flags = [flag for flag in quote_flags(ws, window) if flag.country in countries]
-    waiting = backlog(ws, window)
+    flags = [
+        flag
+        for flag in quote_flags(ws, window, record.instrument or CDS)
+        if flag.country in countries
+    ]
+    waiting, sites = backlog(ws, window), site_health(ws, window=window)
     with ws.db.read() as connection:
         return Health(
             articles_by_day=news_days(connection, window),
@@ -121,30 +161,12 @@ def _health(ws: Workspace, record: Record) -> Health:
             feeds=feed_health(connection),
             polling_gaps=polling_gaps(connection, window),
             quote_flags=flags,
+            sites=sites,
+            public_sources=_public_sources(ws, connection, window),
         )
 
 
-def evidence_reader(
-    connection: Any, window: Window, *, min_mentions: int = 1, finance_only: bool = True
-) -> Callable[[str, str], Evidence]:
-    """Make a function that gives the evidence for a pair of countries in the window."""
-    limits: dict[str, Any] = {"min_mentions": min_mentions, "finance_only": finance_only}
-
-    @cache  # each country is read once: a join for each pair takes thrice as long
-    def counts(code: str) -> Any:
-        rows = read_mentions(connection, window, entities=[code], **limits)
-        return rows.set_index("document")["mentions"].sort_index()
-
-    def read(a: str, b: str) -> Evidence:
-        one, other = counts(a).align(counts(b), join="inner")
-        lesser = one.clip(upper=other).to_dict()
-        rows = document_tones(connection, lesser)
-        tones = [sentiment for _, sentiment, _ in rows if sentiment is not None]
-        best = nlargest(_SHORTLIST, ((lesser[id_], id_) for id_, _, shown in rows if shown))
-        titles = document_titles(connection, [id_ for _, id_ in best], (a, b))
-        texts = read_texts(connection, [row.id for row in titles if not row.title])
-        return Evidence(
-            len(rows), fmean(tones) if tones else None, best_headlines(titles, lesser, texts)
-        )
-
-    return read
+def _public_sources(ws: Workspace, connection: Any, window: Window) -> dict[str, Coverage]:
+    """Sum up the window's files of each public source that was asked for any."""
+    covered = {name: coverage(connection, name, window) for name, _ in ws.settings.sources}
+    return {source_named(name).title: files for name, files in covered.items() if files.last_asked}

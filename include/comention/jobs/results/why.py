@@ -2,26 +2,30 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.redaction import redact
 from comention.report.why.articles import Article, Span
-from comention.report.why.explanation import Explanation, read_closely
+from comention.report.why.explanation import Attention, Explanation, read_closely
 from comention.report.why.themes import NO_THEMES, Theme, least_documents, rank_themes
-from comention.report.why.titles import CountryFinder
+from comention.report.why.titles import title_reader
+from comention.settings.analysis import AnalysisSettings
 from comention.store.corpus import evidence
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import news_days
 from comention.store.db.days import days_of
-from comention.store.results.records import load_record
+from comention.store.results.records import Record, load_record
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
@@ -36,10 +40,7 @@ _REMEMBERED = 10_000  # articles, since one often serves several ties
 def why(ws: Workspace, a: str, b: str, window: Window) -> Explanation:
     """Explain a pair, given by codes or names, with the settings of the window's stored result."""
     with ws.db.read() as connection:
-        record = load_record(connection, window)
-        used = record.settings if record else {}
-        limits = {name: used.get(name) for name in ("min_mentions", "finance_only")}
-        explainer = Explainer(ws, connection, window, **limits)
+        explainer = Explainer.of(ws, connection, window, load_record(connection, window))
         one, other = explainer.code_of(a), explainer.code_of(b)
         if one == other:
             raise InputError(f"Both {a!r} and {b!r} are {one}. Name two different countries.")
@@ -65,55 +66,71 @@ def explain(
 
 
 class Explainer:
-    """Explains pairs in a period on an open connection, and reads what they share only once."""
+    """Explains pairs in a period on an open connection, and reads what they share only once.
+
+    Without a workspace, it uses the default settings and the shipped ontology.
+    """
 
     def __init__(
         self,
-        ws: Workspace,
+        ws: Workspace | None,
         connection: Any,
         period: Window,
         *,
         min_mentions: int | None = None,
         finance_only: bool | None = None,
+        languages: Sequence[str] | None = None,
     ) -> None:
-        usual = ws.settings.analysis
-        self._ws, self._connection, self._period = ws, connection, period
+        usual = ws.settings.analysis if ws else AnalysisSettings()
+        self._ontology = load_ontology(ws.home.ontology) if ws else load_ontology()
+        self._connection, self._period = connection, period
         self._min_mentions = min_mentions or usual.min_mentions
         self._finance_only = usual.finance_only if finance_only is None else finance_only
+        self._languages = languages or usual.languages
         self._entities = {row.id: row for row in evidence.all_entities(connection)}
         self._ids = {row.code: id_ for id_, row in self._entities.items()}
         self._countries = {id_ for id_, row in self._entities.items() if row.kind == "country"}
         self._naming: dict[str, NDArray[np.int64]] = {}
         self._usual_counts: dict[str, float] = {}
         self._articles: dict[int, Article] = {}
+        self._title_readers: dict[str | None, Callable[[str], list[Span]]] = {}
+
+    @classmethod
+    def of(cls, ws: Workspace, connection: Any, window: Window, record: Record | None) -> Self:
+        """Count a window's documents as its stored result did, or else as the settings do."""
+        used = record.settings if record else {}
+        limits = {name: used.get(name) for name in ("min_mentions", "finance_only", "languages")}
+        return cls(ws, connection, window, **limits)
 
     def __call__(self, a: str, b: str, part: Window | None = None) -> Explanation:
         """Explain a pair by its documents in the period, or in a ``part`` of it."""
-        both = np.intersect1d(self._documents(a), self._documents(b), assume_unique=True)
-        days, ids = np.divmod(both, 2**evidence.DOCUMENT_BITS)
-        if part:
-            inside = (days >= days_of(part).start) & (days < days_of(part).stop)
-            days, ids = days[inside], ids[inside]
+        days, ids = self._shared(a, b, part or self._period)
+        origins = evidence.origins(self._connection, ids.tolist()) if len(ids) else []
+        # GDELT's rows stay stored when their language no longer counts.
+        if any(row.language not in (None, *self._languages) for row in origins):
+            kept = np.isin(
+                ids, evidence.in_languages_among(self._connection, ids.tolist(), self._languages)
+            )
+            days, ids = days[kept], ids[kept]
+            origins = [row for row in origins if row.language in (None, *self._languages)]
         if not len(ids):
             return Explanation(a, b)
-        origins = evidence.origins(self._connection, ids.tolist())
         readable = sum(row.readable for row in origins)
         toned = sum(row.toned for row in origins)
         languages: Counter[str] = Counter()
         for row in origins:
             languages[row.language] += row.documents
-        skimmed = _evenly(ids.tolist(), _SKIMMED)
+        skimmed = _evenly(ids, _SKIMMED)
         read = _evenly(skimmed, _READ)
-        themes = self._themes((a, b), skimmed, len(both), (readable or len(ids)) / len(ids))
+        themes = self._themes((a, b), skimmed, len(ids), (readable or len(ids)) / len(ids))
         further = self._titles_of_both(a, b, set(skimmed) - set(read)) if readable else []
         reading = read_closely(a, b, self._read(read), themes, self._read(further))
         if reading.thin:
             log.debug("%s-%s is thin: %s.", a, b, reading.thin)
-        numbers, counts = np.unique(days, return_counts=True)
         return Explanation(
             a,
             b,
-            by_day=dict(zip(map(date.fromordinal, numbers.tolist()), counts.tolist(), strict=True)),
+            by_day=_by_day(days),
             sources=_count_sources(origins),
             languages={name: count for name, count in languages.most_common() if name},
             tone=round(sum(row.tones for row in origins) / toned, 9) if toned else None,
@@ -122,6 +139,12 @@ class Explainer:
             reading=reading,
         )
 
+    def attention(self, code: str) -> Attention:
+        """Count a country's documents on each day, and take the tone of an even sample of them."""
+        days, ids = np.divmod(self._documents(code), 2**evidence.DOCUMENT_BITS)
+        tone = evidence.mean_tone(self._connection, _evenly(ids, _SKIMMED)) if len(ids) else None
+        return Attention(_by_day(days), None if tone is None else round(tone, 9))
+
     def code_of(self, name: str) -> str:
         """Find the entity that a user means by a code or a name, in any letter case."""
         wanted = name.strip().casefold()
@@ -129,10 +152,21 @@ class Explainer:
         for row in rows:
             if wanted in (row.code.casefold(), row.name.casefold()):
                 return str(row.code)
-        for code, names in self._country_names.items():
-            if wanted in map(str.casefold, (code, *names)):
-                return code
+        if code := self._ontology.country_code(name):
+            return code
         raise InputError(f"There is no country {name!r}. Give its ISO code or name: ES, or Spain.")
+
+    def _shared(
+        self, a: str, b: str, period: Window
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Give the days and the ids of a period's documents in which both count."""
+        fewer, more = sorted((self._documents(a), self._documents(b)), key=len)
+        both = (
+            fewer[more.take(more.searchsorted(fewer), mode="clip") == fewer] if len(more) else more
+        )
+        days, ids = np.divmod(both, 2**evidence.DOCUMENT_BITS)
+        inside = (days >= period.day_numbers.start) & (days < period.day_numbers.stop)
+        return days[inside], ids[inside]
 
     def _documents(self, code: str) -> NDArray[np.int64]:
         if code not in self._naming:
@@ -192,7 +226,11 @@ class Explainer:
     def _titles_of_both(self, a: str, b: str, ids: set[int]) -> list[int]:
         """Find documents without text whose title names both, which a small sample would miss."""
         rows = evidence.bare_titles(self._connection, ids) if ids else []
-        named = (row.id for row in rows if {a, b} <= {s.entity for s in self._finder(row.title)})
+        named = (
+            row.id
+            for row in rows
+            if {a, b} <= {s.entity for s in self._in_title(row.title, row.language)}
+        )
         return _evenly(list(named), _FURTHER_TITLES)
 
     def _read(self, ids: Sequence[int]) -> list[Article]:
@@ -205,10 +243,26 @@ class Explainer:
             spans = self._spans(texts) if texts else {}
             for id_, published, source, title, url, language, _, countries in rows:
                 heading, body = texts.get(id_, (title or "", ""))
-                named = spans.get(id_, []) if id_ in texts or not heading else self._finder(heading)
-                self._articles[id_] = Article(
-                    id_, published, source, heading, body, url, language, countries, named
+                named = (
+                    spans.get(id_, [])
+                    if id_ in texts or not heading
+                    else self._in_title(heading, language)
                 )
+                # A feed's login can reach its articles' addresses.
+                article = Article(
+                    id_,
+                    published,
+                    source,
+                    heading,
+                    body,
+                    url and redact(url),
+                    language,
+                    countries,
+                    named,
+                )
+                if body and language != "en":
+                    article = replace(article, abbreviations=self._ontology.abbreviations(language))
+                self._articles[id_] = article
         return [self._articles[id_] for id_ in ids]
 
     def _spans(self, texts: dict[int, tuple[str, str]]) -> dict[int, list[Span]]:
@@ -224,23 +278,23 @@ class Explainer:
             spans[id_].append(Span(place, place + length, code, entity in self._countries))
         return spans
 
-    @cached_property
-    def _country_names(self) -> dict[str, tuple[str, ...]]:
-        from comention.ontology import load_ontology  # slow, and most answers need none
-
-        entities = load_ontology(self._ws.home.ontology).entities
-        return {code: each.names for code, each in entities.items() if each.kind == "country"}
-
-    @cached_property
-    def _finder(self) -> CountryFinder:
-        return CountryFinder(self._country_names)
+    def _in_title(self, title: str, language: str | None) -> list[Span]:
+        if language not in self._title_readers:
+            self._title_readers[language] = title_reader(self._ontology, language)
+        return self._title_readers[language](title)
 
 
-def _evenly(items: list[int], most: int) -> list[int]:
+def _evenly(items: list[int] | NDArray[np.int64], most: int) -> list[int]:
     """Take at most so many items, spread evenly over the list."""
-    if len(items) <= most:
-        return items
-    return [items[(2 * n + 1) * len(items) // (2 * most)] for n in range(most)]
+    count = min(len(items), most)
+    places = (2 * np.arange(count) + 1) * len(items) // (2 * max(count, 1))
+    chosen: list[int] = np.asarray(items, np.int64)[places].tolist()
+    return chosen
+
+
+def _by_day(days: NDArray[np.int64]) -> dict[date, int]:
+    numbers, counts = np.unique(days, return_counts=True)
+    return dict(zip(map(date.fromordinal, numbers.tolist()), counts.tolist(), strict=True))
 
 
 def _count_sources(origins: Sequence[Any]) -> int:

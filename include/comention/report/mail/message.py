@@ -22,7 +22,7 @@ def plain_message(subject: str, body: str) -> EmailMessage:
 def rich_message(
     subject: str, text: str, html: str, images: Mapping[str, bytes], tables: Mapping[str, bytes]
 ) -> EmailMessage:
-    """Make a mail of text and HTML, with PNG images inline and CSV tables attached.
+    """Make a mail of text and HTML, with PNG images inline and CSV tables or HTML pages attached.
 
     The HTML refers to an image as ``cid:<its file name>@comention``.
     """
@@ -32,8 +32,9 @@ def rich_message(
     for name, png in images.items():
         cid = f"<{name}@comention>"
         page.add_related(png, "image", "png", cid=cid, filename=name, disposition="inline")
-    for name, csv in tables.items():
-        message.add_attachment(csv, "text", "csv", filename=name, params={"charset": "utf-8"})
+    for name, file in tables.items():
+        subtype = "html" if name.endswith(".html") else "csv"
+        message.add_attachment(file, "text", subtype, filename=name, params={"charset": "utf-8"})
     # Boundaries are random by default. Neither encoding used here can produce "=_".
     for number, part in enumerate(message.walk()):
         if part.is_multipart():

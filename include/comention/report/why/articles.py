@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from enum import IntEnum
@@ -11,13 +11,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from comention.text.english import ABBREVIATIONS
+from comention.text.sentences import sentence_spans
 
 LONGEST_PASSAGE = 600  # characters
 LIST_OF = 4  # a sentence with so many countries lists them, and relates no two
 
-_SENTENCE_END = re.compile(r"""[.!?]["'”’»)]*+\s++|[。！？][”’」）]*+\s*+|\n\n""")
-_LAST_WORD = re.compile(r"[\w.]*$")
-_ORDINALS_END_IN_A_STOP = ("de", "tr")  # "am 3. Oktober"
 # "Tokyo's index rose while Sydney's fell" reports two things side by side.
 _SIDE_BY_SIDE = re.compile(r"[;；•|]|\b(?:while|whereas|elsewhere)\b", re.IGNORECASE)
 
@@ -44,6 +42,7 @@ class Article:
     language: str | None = None
     countries: int = 2  # those that it names often enough to count
     spans: Sequence[Span] = ()  # in the order of the text
+    abbreviations: Container[str] = ABBREVIATIONS  # of its language
 
     @cached_property
     def text(self) -> str:
@@ -58,21 +57,11 @@ class Article:
         >>> [article.text[i:j].strip() for i, j in pairwise(article.sentence_starts)]
         ['Up. Down', 'Mr. Doe left.', '是。', '好。']
         """
-        body = len(self.title) + 2
-        ends = _SENTENCE_END.finditer(self.text, body)
-        inner = (end.end() for end in ends if end.end() < len(self.text) and self._ends(end))
-        return [0, body, *inner, len(self.text)]
-
-    def _ends(self, stop: re.Match[str]) -> bool:
-        if stop[0][0] != "." or "\n" in stop[0]:
-            return True
-        before = self.text[max(0, stop.start() - 8) : stop.start()]
-        word = _LAST_WORD.findall(before)[0]
-        ordinal = word.isdigit() and len(word) < 3 and self.language in _ORDINALS_END_IN_A_STOP
-        initial = word.rpartition(".")[2].isalpha() and len(word.rpartition(".")[2]) == 1
-        return not (
-            ordinal or initial or word.lower() in ABBREVIATIONS or self.text[stop.end()].islower()
-        )
+        starts, offset = [0], len(self.title) + 2
+        for paragraph in self.body.split("\n\n"):
+            starts += [offset + start for start, _ in sentence_spans(paragraph, self.abbreviations)]
+            offset += len(paragraph) + 2
+        return [*starts, len(self.text)]
 
 
 class Closeness(IntEnum):

@@ -15,6 +15,13 @@ from comention.wording import counted
 PASSAGES = 5
 
 
+class Attention(NamedTuple):
+    """The documents in which one country counts, and their mean sentiment."""
+
+    by_day: dict[date, int]
+    tone: float | None
+
+
 class Reading(NamedTuple):
     """What reading a tie's articles, or an even sample of them, has shown."""
 

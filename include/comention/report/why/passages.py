@@ -4,12 +4,17 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
+from functools import cache
 from typing import NamedTuple
 
 from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, Meeting, meetings
+from comention.report.why.stories import shared, stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
 _COMMA_ONLY = re.compile(r"\s*[,，、]\s*(?:the\s+)?")
+_LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
+_ECHO = 0.5  # the share of their words from which two passages say the same
+_COMPARED = 20  # of the best candidates, for variety
 _TERSE, _WORDY = 60, 320  # characters: a shorter passage says little, and a longer one is skipped
 
 
@@ -77,6 +82,7 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
         + (other.start - one.end) / 200
         + min(meeting.start / 2000, 0.5)  # news comes first, and background last
         + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown in any case
+        + 0.4 * bool(_LEANS_ON_CONTEXT.match(text))
         + 0.5 * (len(text) < _TERSE)
         + max(0, len(text) - _WORDY) / 200
         - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
@@ -118,20 +124,25 @@ def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Pas
 def choose_passages(
     candidates: Iterable[Candidate], stories: Mapping[int, int], most: int
 ) -> list[Passage]:
-    """Take the best passages, one from each story, and from another source where one is as close.
+    """Take the best passages, one from each story, which ``stories`` gives for each document.
 
-    ``stories`` gives each document's story.
+    Among equally close ones, those come first that say something else and have another source.
     """
-    left = list(candidates)
+    left = sorted(candidates, key=lambda each: (*each[:2], each.passage.text))
     chosen: list[Passage] = []
 
-    def rank(candidate: Candidate) -> tuple[object, ...]:
+    @cache
+    def words(passage: Passage) -> frozenset[str]:
+        return frozenset(stems(" ".join(text for text, is_name in passage.pieces if not is_name)))
+
+    def rank(candidate: Candidate) -> tuple[bool, int]:
         passage = candidate.passage
-        quoted = sum(passage.source == other.source for other in chosen)
-        return candidate.closeness, quoted, candidate.against, passage.published, passage.text
+        echoes = any(shared(words(passage), words(other)) >= _ECHO for other in chosen)
+        return echoes, sum(passage.source == other.source for other in chosen)
 
     while left and len(chosen) < most:
-        chosen.append(best := min(left, key=rank).passage)
+        closest = [each for each in left if each.closeness == left[0].closeness]
+        chosen.append(best := min(closest[:_COMPARED], key=rank).passage)
         left = [
             each
             for each in left

@@ -54,6 +54,11 @@ def _own_words(article: Article, pair: Collection[str]) -> list[str]:
     for span in reversed(article.spans):
         if span.entity in pair and span.start < len(text):
             text = f"{text[: span.start]} {text[span.end :]}"
+    return stems(text)
+
+
+def stems(text: str) -> list[str]:
+    """Give the starts of a text's telling words. Chinese gives each two neighbouring characters."""
     words = (chinese or word for chinese, word in _WORD.findall(text.lower()))
     return [word[:_STEM] for word in words if word not in STOP_WORDS]
 
@@ -61,10 +66,11 @@ def _own_words(article: Article, pair: Collection[str]) -> list[str]:
 def _retells(later: _Telling, first: _Telling) -> bool:
     days = _DAYS_OF_A_STORY if later.has_body and first.has_body else _DAYS_BY_TITLE
     if later.day - first.day <= days:
-        return _shared(later.words, first.words) >= _ALIKE
+        return shared(later.words, first.words) >= _ALIKE
     sure = len(first.pairs) >= _PAIRS_TO_BE_SURE
-    return sure and _shared(later.pairs, first.pairs) >= _ALL_BUT_SAME
+    return sure and shared(later.pairs, first.pairs) >= _ALL_BUT_SAME
 
 
-def _shared(one: Set[object], other: Set[object]) -> float:
-    return 2 * len(one & other) / (len(one) + len(other))
+def shared(one: Set[object], other: Set[object]) -> float:
+    """Measure how much two sets have in common, from 0 to 1: their Dice coefficient."""
+    return 2 * len(one & other) / (len(one) + len(other) or 1)

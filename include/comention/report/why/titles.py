@@ -1,8 +1,10 @@
 """Finding countries in a title that no annotator has read, such as one of GDELT's."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
+from comention.ontology import Ontology
+from comention.ontology.annotator import Annotator
 from comention.report.why.articles import Span
 
 _WORD = re.compile(r"[^\W\d](?:\.[^\W\d])+\.?|\w+")
@@ -10,7 +12,7 @@ _LONGEST_NAME = 4  # words
 
 
 class CountryFinder:
-    """Finds names and adjectives as they are spelt, or in capitals.
+    """Finds English names and adjectives as they are spelt, or in capitals.
 
     The tagger has already decided which countries an article names. So this needs none of the
     annotator's rules, and saves the second that it takes to build one.
@@ -42,3 +44,19 @@ class CountryFinder:
                     spans.append(Span(found[first].start(), found[stop - 1].end(), code, True))
                     break
         return spans
+
+
+def title_reader(ontology: Ontology, language: str | None) -> Callable[[str], list[Span]]:
+    """Make a function that finds the countries in a title of this language.
+
+    Other languages inflect their names, so those that the ontology has need its annotator.
+    """
+    if not language or language == "en" or language not in ontology.languages:
+        entities = ontology.entities.values()
+        return CountryFinder({each.id: each.names for each in entities if each.kind == "country"})
+    annotator = Annotator(ontology, language)
+    return lambda title: [
+        Span(found.start, found.end, found.entity, True)
+        for found in annotator.annotate(title, "").mentions
+        if found.kind == "country"
+    ]

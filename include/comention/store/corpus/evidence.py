@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, Text, cast, func, select
 
-from comention.store.corpus.entities import stored_ids
+from comention.store.corpus.mentions import in_languages
 from comention.store.db.bulk import among
 from comention.store.db.days import within
 from comention.store.tables.annotations import entities, entity_spans, mentions
@@ -61,6 +61,14 @@ def origins(connection: Connection, ids: Collection[int]) -> list[Any]:
     ).where(among(connection, documents.c.id, ids))
     key = documents.c.source, documents.c.language
     return list(connection.execute(query.group_by(*key).order_by(*key)))
+
+
+def in_languages_among(
+    connection: Connection, ids: Collection[int], languages: Collection[str]
+) -> list[int]:
+    """Keep those of these documents whose language is one of these, or unknown."""
+    which = among(connection, documents.c.id, ids), in_languages(languages)
+    return list(connection.scalars(select(documents.c.id).where(*which)))
 
 
 def entity_counts(connection: Connection, ids: Collection[int], least: int) -> dict[int, int]:
@@ -115,22 +123,8 @@ def span_rows(connection: Connection, ids: Collection[int]) -> list[Any]:
     return list(connection.execute(query.order_by(*entity_spans.primary_key)))
 
 
-def document_tones(connection: Connection, ids: Collection[int]) -> list[Any]:
-    """Read each document's ``id``, ``sentiment``, and whether it has a text or an address."""
-    readable = documents.c.words.is_not(None) | documents.c.url.is_not(None)
-    query = select(documents.c.id, documents.c.sentiment, readable)
-    return list(connection.execute(query.where(among(connection, documents.c.id, ids))))
-
-
-def document_titles(
-    connection: Connection, ids: Collection[int], codes: Collection[str]
-) -> list[Any]:
-    """Read each document's title and origin, and how many of ``codes`` the title has ``named``."""
-    named = select(func.count(entity_spans.c.entity.distinct())).where(
-        entity_spans.c.document == documents.c.id,
-        entity_spans.c.paragraph == 0,
-        entity_spans.c.entity.in_(stored_ids(connection, codes).values()),
-    )
-    columns = documents.c["id", "title", "url", "source", "published"]
-    query = select(*columns, named.scalar_subquery().label("named"))
-    return list(connection.execute(query.where(documents.c.id.in_(ids))))
+def mean_tone(connection: Connection, ids: Collection[int]) -> float | None:
+    """Average the sentiment of those of these documents that have one."""
+    mean = select(func.avg(documents.c.sentiment)).where(among(connection, documents.c.id, ids))
+    tone: float | None = connection.scalar(mean)
+    return tone

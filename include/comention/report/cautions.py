@@ -1,0 +1,66 @@
+"""What weakens a result, which a reader must know before trusting the findings."""
+
+from collections.abc import Iterator
+
+from comention.report.content import Content
+from comention.report.wording import percent
+from comention.wording import counted, listed
+
+_NAMED = 4  # countries that one sentence names
+_FEW_GAPS = 0.05  # GDELT lacks about 2% of its files in any period, which the Data section says
+
+
+def cautions(content: Content) -> Iterator[str]:
+    """Say what weakens the result, a sentence or two for each thing."""
+    if content.synthetic:
+        yield "All news and quotes here are synthetic. They say nothing about the real world."
+    yield from _of_the_data(content)
+    yield from _of_the_quotes(content)
+    yield from _of_the_computation(content)
+
+
+def _of_the_data(content: Content) -> Iterator[str]:
+    record = content.record
+    if record.partial and record.documents:
+        yield (
+            f"This window is partial: it has news on {percent(record.news_coverage)} of its days"
+            f" and quotes on {percent(record.quote_coverage or 0)} of its weekdays."
+        )
+    if record.documents and record.too_few_documents:
+        yield (
+            f"The evidence is weak: it rests on {counted(record.documents, 'article')}, and about"
+            f" {record.documents_needed:,} are needed. Real ties may go unseen."
+        )
+    for title, files in content.health.public_sources.items():
+        asked = files.done + files.gaps + files.failed
+        if not files.done:
+            why = "could not be reached or read" if files.failed else "gave nothing for this window"
+            yield f"{title} {why}, so this report is made without it."
+        elif files.failed or files.gaps > _FEW_GAPS * asked:
+            yield f"{title} has gaps: {asked - files.done:,} of its {asked:,} files are missing."
+
+
+def _of_the_quotes(content: Content) -> Iterator[str]:
+    if content.spreads and content.instrument.fidelity:
+        yield content.instrument.fidelity
+    if estimated := content.named(code for code, one in content.spreads.items() if one.estimate):
+        whose = "All" if len(estimated) == len(content.spreads) else "The"
+        of = "" if whose == "All" else f" of {listed(estimated, _NAMED)}"
+        yield f"{whose} {content.quotes}{of} are estimates from public trades."
+
+
+def _of_the_computation(content: Content) -> Iterator[str]:
+    record = content.record
+    if record.overrides:
+        used = [f"{name} = {value}" for name, value in sorted(record.overrides.items())]
+        yield f"This result uses other thresholds than your settings: {listed(used)}."
+    if record.revised:
+        why = record.revision or "its inputs have changed"
+        yield f"This result is revised: {why} since it was first computed."
+    if content.outdated:
+        yield (
+            f"This result is out of date: {content.outdated}."
+            f" To bring it up to date, run comention compute {record.window}."
+        )
+    if waiting := content.health.backlog:
+        yield f"The numbers may still change: {counted(waiting, 'article')} must yet be annotated."

@@ -1,0 +1,88 @@
+"""Whether news and market agree, in words that are as strong as the evidence."""
+
+from collections.abc import Iterator
+
+from comention.report.content import Content, Verdict
+from comention.report.wording import p_value, roughly
+from comention.thresholds import VERDICT_K
+
+_SIGNIFICANT = 0.05  # the customary levels of a p-value
+_FIRM = 0.01  # between the two, evidence is called weak
+
+
+def in_short(content: Content) -> str:
+    """Put the verdict in a clause, for a headline."""
+    if not (verdict := content.verdict("calibrated")):
+        if content.spreads:
+            return "too little data to compare with the market"
+        return "no quotes to compare with"
+    if verdict.p >= _SIGNIFICANT:
+        return "news and market agree no more than chance"
+    if verdict.p >= _FIRM:
+        return "weak evidence that news and market agree"
+    if verdict.regional_p is None:
+        return "news and market agree more than chance"
+    return _graded(
+        verdict.regional_p,
+        "news and market agree beyond geography",
+        "news and market agree, perhaps beyond geography",
+        "news and market agree, but geography may explain it",
+    )
+
+
+def in_full(content: Content) -> Iterator[str]:
+    """Put the verdict in sentences, with its numbers."""
+    if verdict := content.verdict("calibrated"):
+        yield _against_chance(verdict, content.quotes)
+        if verdict.p < _SIGNIFICANT and verdict.regional_p is not None:
+            yield _against_geography(verdict, verdict.regional_p)
+    else:
+        reason = why_no_verdict(content, "calibrated")
+        yield f"Whether news and market agree cannot be told: {reason}."
+
+
+def _against_chance(verdict: Verdict, quotes: str) -> str:
+    claim = _graded(
+        verdict.p,
+        "News and market agree more than chance.",
+        "There is weak evidence that news and market agree.",
+        "News and market agree no more than chance could explain.",
+    )
+    return (
+        f"{claim} Of the {VERDICT_K} pairs closest in the news, {verdict.matches or 'none'}"
+        f" {'are' if verdict.matches > 1 else 'is'} also among the {VERDICT_K} whose {quotes}"
+        f" move most alike. Chance would give {roughly(verdict.chance)} ({p_value(verdict.p)})."
+    )
+
+
+def _against_geography(verdict: Verdict, p: float) -> str:
+    claim = _graded(
+        p,
+        "That is more than geography explains",
+        "There is weak evidence that this is more than geography",
+        "Geography may explain that",
+    )
+    regional = roughly(verdict.regional_chance or 0)
+    return f"{claim}: being in the same region would alone give {regional} ({p_value(p)})."
+
+
+def _graded(p: float, firm: str, weak: str, absent: str) -> str:
+    return firm if p < _FIRM else weak if p < _SIGNIFICANT else absent
+
+
+def why_no_market(content: Content, method: str) -> str | None:
+    """Say why a method has no market network. None if it has one."""
+    if content.table("links", method)["correlation"].notna().any():
+        return None
+    if not content.spreads:
+        return f"there are no {content.quotes} for this window"
+    if method == "calibrated" and content.record.window.weekly:
+        return "a week has too few daily changes of the quotes to correlate them"
+    return "no two countries in the news have enough usable quotes on the same days"
+
+
+def why_no_verdict(content: Content, method: str) -> str:
+    """Say why a method cannot tell whether news and market agree."""
+    return why_no_market(content, method) or (
+        f"fewer than {VERDICT_K} pairs are both in the news and quoted, too few for the test"
+    )
