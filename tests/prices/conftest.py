@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from comention.acquire.opening import open_input
@@ -36,3 +37,10 @@ def read(tmp_path):
             return Read(read_quotes(opened, countries, Options(**options)))
 
     return run
+
+
+@pytest.fixture
+def read_bloomberg(read, data):
+    """The real spreads of the reference workbook, by day and country."""
+    table = pd.Series(read(data / "cds" / "files" / "bloomberg.xlsx").quotes).unstack(0)
+    return table.set_axis(pd.to_datetime(table.index)).sort_index()

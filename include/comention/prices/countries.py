@@ -34,7 +34,7 @@ _SHORTENED = {
 _FORMS_OF_STATE = re.compile(
     r"\b(the|of|(?<!united )kingdom|republic|federal|federative|state|commonwealth"
     r"|bolivarian|oriental|arab|socialist|islamic|hashemite|sultanate|de|del|da|do|di"
-    r"|great britain (and )?northern ireland)\b"
+    r"|(?<!democratic )peoples|great britain (and )?northern ireland)\b"
 )
 _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "tr", "pl", "sv", "ru", "zh", "ja", "ko")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from comention.acquire.opening import open_input
 from comention.files.opening import Input
+from comention.home import Home
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
@@ -14,6 +15,7 @@ from comention.prices.quality import find_flags
 from comention.prices.vendor.formats import MAX_BYTES
 from comention.prices.vendor.options import Options
 from comention.prices.vendor.reader import Reading, read_quotes
+from comention.settings import Settings
 from comention.store.prices import imports as price_imports
 from comention.store.prices.imports import Changes, PriceImport
 from comention.store.prices.series import SeriesKey
@@ -90,8 +92,7 @@ def import_opened(
     ws: Workspace, file: Input, options: Options, *, dry_run: bool = False
 ) -> Imported:
     """Read an open file and, unless this is a dry run, store its quotes as one import."""
-    countries = Countries(load_ontology(ws.home.ontology).country_code, ws.settings.prices.aliases)
-    reading = read_quotes(file, countries, options)
+    reading = read_quotes(file, known_countries(ws.home, ws.settings), options)
     if dry_run:
         return Imported(file.origin, reading, None)
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
@@ -101,6 +102,11 @@ def import_opened(
             connection, name, series, datetime.now(UTC), reading.instrument
         )
     return Imported(file.origin, reading, changes)
+
+
+def known_countries(home: Home, settings: Settings) -> Countries:
+    """Give the names of countries that a home knows: its ontology's, and ``prices.aliases``."""
+    return Countries(load_ontology(home.ontology).country_code, settings.prices.aliases)
 
 
 def list_imports(ws: Workspace) -> list[PriceImport]:

@@ -82,3 +82,27 @@ imported_series = Table(
     Column("packed", LargeBinary, nullable=False),
     Index(None, "source", "country"),
 )
+
+# What DTCC reported on sovereigns. It is kept since a report may be corrected years later.
+trade_reports = Table(
+    "trade_reports",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("original", Text, nullable=False),
+    Column("action", Text, nullable=False),
+    Column("published", Date, nullable=False),
+    Column("reported", UtcTime, nullable=False),
+    Column("executed", UtcTime),
+    Column("maturity", Date),
+    *(Column(name, Text, nullable=False) for name in ("name", "underlier", "product", "currency")),
+    *(Column(name, Double) for name in ("coupon", "cash", "spread")),
+)
+
+# The names in a public source that are taken for no country, with the rows that each has there.
+unknown_names = Table(
+    "unknown_names",
+    metadata,
+    Column("source", Text, primary_key=True),
+    Column("name", Text, primary_key=True),
+    Column("rows", Integer, nullable=False),
+)

@@ -1,0 +1,91 @@
+"""What is amiss with the quotes: a source that stops while others go on, and unknown names."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from comention.advice import Advice
+from comention.jobs.workspace import Workspace
+from comention.prices.flags import ENDED_AFTER
+from comention.prices.instruments import instrument_named
+from comention.store.prices.flags import SourceExtent, read_flags, source_extents
+from comention.store.prices.public import read_unknown_names
+from comention.store.sources import coverage
+from comention.wording import counted, listed
+
+_PUBLIC = ("dtcc", "embi", "ice")
+_OVERDUE = timedelta(days=7)  # longer than any market's holidays
+_RETIRED = timedelta(days=60)  # a source that has been silent so long was given up or replaced
+
+
+def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Yield each finding with its remedy."""
+    with ws.db.read() as connection:
+        extents = source_extents(connection)
+    for name in _PUBLIC:
+        yield from _about_public_source(ws, name, [e for e in extents if e.source == name])
+    yield from _stopped_sources(ws, [e for e in extents if e.source not in _PUBLIC], extents, now)
+    yield from _stopped_countries(ws, extents, now)
+
+
+def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) -> Iterator[Advice]:
+    """Find what the record of its files does not show: that they were read, but to no avail."""
+    with ws.db.read() as connection:
+        unknown, files = read_unknown_names(connection, name), coverage(connection, name)
+    if unknown:
+        yield Advice(
+            f"The source {name} has {counted(len(unknown), 'name')} that no country is known by,"
+            f" and whose quotes are left out: {listed([*map(repr, unknown)], 8)}.",
+            'If one is a country, add a line such as "NAME" = "TR" under [prices.aliases]',
+            topic=f"quotes.{name}.names",
+        )
+    newest = max((extent.last_day for extent in own), default=None)
+    if files.last_day and (newest is None or files.last_day - newest > _OVERDUE):
+        since = f" since {newest}" if newest else ""
+        yield Advice(
+            f"The files of the source {name} have given no sovereign's quote{since}.",
+            f"comention sources check {name} says what a file holds",
+            topic=f"quotes.{name}.empty",
+            needs_action=name in ws.settings.sources.enabled and files.done > _OVERDUE.days,
+        )
+
+
+def _stopped_sources(
+    ws: Workspace, vendors: Sequence[SourceExtent], everyone: Sequence[SourceExtent], now: datetime
+) -> Iterator[Advice]:
+    """Name the vendors that have fallen silent. If all have, that is told once, elsewhere."""
+    today, fetched = now.date(), {url.source for url in ws.settings.prices.urls}
+    if all(today - extent.last_day > _OVERDUE for extent in everyone):
+        return
+    for extent in vendors:
+        age, expected = today - extent.last_day, extent.source in fetched
+        if age > _OVERDUE and (age < _RETIRED or expected):
+            label = instrument_named(extent.instrument).label
+            yield Advice(
+                f"The {label} of the source {extent.source} end on {extent.last_day}, while other"
+                " quotes go on.",
+                "Check its entry under [[prices.urls]]"
+                if expected
+                else "comention import prices FILE, or drop the file in the home's inbox/prices",
+                topic=f"quotes.stopped {extent.instrument} {extent.source}",
+                needs_action=True,
+            )
+
+
+def _stopped_countries(
+    ws: Workspace, extents: Sequence[SourceExtent], now: datetime
+) -> Iterator[Advice]:
+    """Name the countries that a vendor has lately dropped. Trades pause all the time."""
+    today = now.date()
+    current = [e for e in extents if today - e.last_day < ENDED_AFTER and e.source != "dtcc"]
+    if not current:
+        return
+    with ws.db.read() as connection:
+        ended = [f for f in read_flags(connection) if f.kind == "ended"]
+    for extent in current:
+        own = (f for f in ended if (f.instrument, f.source) == extent[:2])
+        if countries := [flag.country for flag in own if today - flag.first_day < _RETIRED]:
+            yield Advice(
+                f"The source {extent.source} no longer quotes {listed(countries, 12)}.",
+                "comention import prices FILE --dry-run says what its newest file skips",
+                topic=f"quotes.dropped {extent.instrument} {extent.source}",
+            )

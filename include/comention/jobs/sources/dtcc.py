@@ -1,0 +1,96 @@
+"""DTCC's public reports of trades in single-name CDS, from which daily spreads are estimated."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from typing import TYPE_CHECKING, NamedTuple
+
+from comention.errors import InputError
+from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.workspace import Workspace
+from comention.prices.instruments import ESTIMATED_SOURCE
+from comention.settings import Settings
+from comention.settings.sources import DtccSettings
+from comention.wording import counted, listed
+
+if TYPE_CHECKING:
+    from comention.prices.public.reports import DayFile
+
+_OTHER_HOST = "https://kgc0418-tdw-data-0.s3.amazonaws.com/sec/eod/"
+_PUBLISHED_AFTER = timedelta(hours=25, minutes=30)  # 20:15 in New York, also in winter
+_MAX_BYTES = 50_000_000  # packed or not; a weekday's CSV has about 2 MB
+
+
+class _Reading(NamedTuple):
+    file: "DayFile"
+    countries: int
+    unknown: list[str]
+
+
+def _files(settings: Settings, first: date, last: date, now: datetime) -> Iterator[SourceFile]:
+    """List a file for every day, since a weekend's may hold corrections."""
+    folder = settings.sources.dtcc.url
+    for offset in range((min(last, (now - _PUBLISHED_AFTER).date()) - first).days + 1):
+        day = first + timedelta(offset)
+        name = f"SEC_CUMULATIVE_CREDITS_{day:%Y_%m_%d}.zip"
+        other = _OTHER_HOST + name if folder == DtccSettings().url else None
+        yield SourceFile(name, f"{folder.rstrip('/')}/{name}", day, other)
+
+
+def _read(fetched: Download) -> _Reading:
+    from comention.files.decoding import text_stream
+    from comention.files.opening import inputs_in
+    from comention.jobs.prices.imports import known_countries
+    from comention.prices.public.reports import read_reports
+    from comention.prices.public.trades import by_country
+
+    name = fetched.file.name
+    with fetched.path.open("rb") as packed:
+        members = inputs_in(packed, name, name, _MAX_BYTES)
+        files = [read_reports(text_stream(member.stream), fetched.file.day) for member in members]
+    if len(files) != 1:
+        raise InputError(f"{name} holds {len(files)} files, where one CSV was expected.")
+    priced = [report for report in files[0].reports if report.executed]
+    named, unknown = by_country(priced, known_countries(fetched.home, fetched.settings))
+    return _Reading(files[0], len(named), [name for name, _ in unknown.most_common()])
+
+
+def _describe(reading: _Reading) -> str:
+    file, countries, unknown = reading
+    priced = sum(bool(report.cash or report.spread) for report in file.reports)
+    sovereigns = counted(countries, "sovereign")
+    parts = [f"{counted(file.rows, 'report')}, {priced:,} with a price, on {sovereigns}"]
+    if unknown:
+        parts.append(f"not known as countries: {listed([*map(repr, unknown)], 5)}")
+    if file.faults:
+        parts.append(f"{counted(len(file.faults), 'bad row')} ({file.faults[0]})")
+    return "; ".join(parts)
+
+
+def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
+    from comention.store.prices.public import add_reports
+
+    with ws.db.write(lock="prices") as connection:
+        add_reports(connection, reading.file.reports)
+
+
+def _finish(ws: Workspace) -> None:
+    from comention.jobs.prices.public import estimate_from_trades
+
+    estimate_from_trades(ws)
+
+
+SOURCE = Source(
+    name=ESTIMATED_SOURCE,
+    title="DTCC's public reports of CDS trades",
+    gives="quotes",
+    terms="Published by DTCC under the SEC's rules; read its terms before you pass them on. Each"
+    " daily spread is an estimate from public trades.",
+    usual_bytes=200_000,
+    max_bytes=_MAX_BYTES,
+    files=_files,
+    read=_read,
+    describe=_describe,
+    store=_store,
+    finish=_finish,
+    absent=(404, 403),  # the second host's way to say that there is no such file
+)

@@ -1,0 +1,49 @@
+"""The EMBI spreads of Latin American bonds, from the Dominican central bank's workbook."""
+
+from datetime import date, datetime
+from typing import TYPE_CHECKING
+
+from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.workspace import Workspace
+from comention.prices.instruments import BOND_SPREAD
+from comention.settings import Settings
+
+if TYPE_CHECKING:
+    from comention.prices.public.table import PublicQuotes
+
+
+def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
+    """Name today's workbook, whatever the period: it holds every day since 2007."""
+    return [SourceFile(f"embi-{now.date()}.xlsx", settings.sources.embi.url, now.date())]
+
+
+def _read(fetched: Download) -> "PublicQuotes":
+    from comention.jobs.prices.imports import known_countries
+    from comention.prices.public.embi import read_embi
+
+    with fetched.path.open("rb") as workbook:
+        return read_embi(
+            workbook, known_countries(fetched.home, fetched.settings), fetched.file.day
+        )
+
+
+def _store(ws: Workspace, file: SourceFile, reading: "PublicQuotes") -> None:
+    from comention.jobs.prices.public import store_public_quotes
+
+    store_public_quotes(ws, SOURCE.name, BOND_SPREAD, reading)
+
+
+SOURCE: "Source[PublicQuotes]" = Source(
+    name="embi",
+    title="EMBI bond spreads of Latin America",
+    gives="quotes",
+    terms="J.P. Morgan's index, as republished by the Banco Central de la República Dominicana,"
+    " which states no terms. These are bond spreads, not CDS.",
+    usual_bytes=1_000_000,
+    max_bytes=50_000_000,
+    files=_files,
+    read=_read,
+    describe=str,
+    store=_store,
+    absent=(),  # the one file must always be there
+)

@@ -1,0 +1,50 @@
+"""ICE Clear Credit's settlement prices, which only the user turns on."""
+
+from datetime import date, datetime, timedelta
+from typing import TYPE_CHECKING
+
+from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.workspace import Workspace
+from comention.prices.instruments import CDS
+from comention.settings import Settings
+
+if TYPE_CHECKING:
+    from comention.prices.public.table import PublicQuotes
+
+_REACH = timedelta(days=5)  # the latest clearing day is no further back, even after Easter
+
+
+def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
+    """Name today's answer, unless the period is over: ICE gives the latest day only."""
+    today = now.date()
+    file = SourceFile(f"ice-{today}.json", settings.sources.ice.url, today)
+    return [file] if today - last <= _REACH else []
+
+
+def _read(fetched: Download) -> "PublicQuotes":
+    from comention.jobs.prices.imports import known_countries
+    from comention.prices.public.ice import read_ice
+
+    return read_ice(fetched.path.read_bytes(), known_countries(fetched.home, fetched.settings))
+
+
+def _store(ws: Workspace, file: SourceFile, reading: "PublicQuotes") -> None:
+    from comention.jobs.prices.public import store_public_quotes
+
+    store_public_quotes(ws, SOURCE.name, CDS, reading)
+
+
+SOURCE: "Source[PublicQuotes]" = Source(
+    name="ice",
+    title="ICE Clear Credit's settlement prices",
+    gives="quotes",
+    terms="ICE's terms restrict passing these prices on, also in a report. Read them before you"
+    " turn this source on.",
+    usual_bytes=300_000,
+    max_bytes=50_000_000,
+    files=_files,
+    read=_read,
+    describe=str,
+    store=_store,
+    absent=(),  # the one file must always be there
+)

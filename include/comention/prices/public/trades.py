@@ -1,0 +1,160 @@
+"""From reports to the trades that stand: corrected, named, and priced on both branches."""
+
+import logging
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime, timedelta
+from functools import cache, partial
+from typing import NamedTuple
+
+from comention.prices.countries import Countries
+from comention.prices.public.contracts import Contract, five_year_maturity, recovery_of
+from comention.prices.public.names import is_emirate, is_nameless, sovereign_named
+from comention.prices.public.reports import CANCELLATION, NEW, Report
+
+log = logging.getLogger(__name__)
+
+_NAN = float("nan")
+_LATE = timedelta(days=7)  # a trade this long before the first file would be a quote on its own
+_USUAL_SHARE = 0.95  # of a country's trades; a coupon this common is assumed where none is given
+_ASIA_OPENS = 21  # o'clock UTC on Sunday
+_LEAST_BP = 3  # no sovereign has been safer since such trades are reported
+_LONGEST_CHAIN = 100  # of corrections to corrections; a longer one is a circle
+
+
+class Trade(NamedTuple):
+    """A trade in the five-year contract. Its spread is ``low`` or ``high``, or else ``quoted``.
+
+    All are in basis points, and NaN where they are impossible or not known.
+    """
+
+    day: date
+    coupon: float
+    low: float
+    high: float
+    quoted: float
+
+
+def standing_reports(reports: Sequence[Report]) -> list[Report]:
+    """Give each trade that was not cancelled, as its latest correction has it.
+
+    The order of ``reports`` does not matter. A correction of an unknown report gives nothing, since
+    that may have been a novation.
+    """
+    originals = {report.id: report.original for report in reports}
+    trades = {report.id: report for report in reports if report.action == NEW}
+    changes = (report for report in reports if report.action != NEW)
+    for change in sorted(changes, key=lambda each: (each.reported, len(each.id), each.id)):
+        root = change.original
+        for _ in range(_LONGEST_CHAIN):
+            root = originals.get(root) or root
+            if not originals.get(root):
+                break
+        if root in trades and change.action == CANCELLATION:
+            log.debug("Trade %s is cancelled by report %s.", root, change.id)
+            del trades[root]
+        elif root in trades:
+            old = trades[root]
+            nameless = is_nameless(change.name) and is_nameless(change.underlier)
+            same = nameless and change.product in ("", old.product)
+            trades[root] = (
+                change._replace(name=old.name, underlier=old.underlier) if same else change
+            )
+    return [trade for trade in trades.values() if trade.executed]
+
+
+def by_country(
+    reports: Sequence[Report], countries: Countries
+) -> tuple[dict[str, list[Report]], Counter[str]]:
+    """Sort reports by their sovereign, and count the names that are not known.
+
+    A report without a name takes that of its product, if all the others agree on it.
+    """
+    find = cache(partial(sovereign_named, countries=countries))
+
+    @cache
+    def entity(name: str, underlier: str) -> str | None:
+        """Give a country's code, or else "?" and the name. None where there is no name."""
+        if is_emirate(name) or is_emirate(underlier):
+            return "?"
+        if len(codes := {find(name), find(underlier)} - {None}) == 1:
+            return codes.pop()
+        if codes:
+            return f"?{name} / {underlier}"
+        return None if is_nameless(name) else f"?{name}"
+
+    claims = defaultdict(set)
+    for report in reports:
+        if report.product and (own := entity(report.name, report.underlier)):
+            claims[report.product].add(own)
+    found, unknown = defaultdict(list), Counter[str]()
+    for report in reports:
+        own = entity(report.name, report.underlier)
+        if own is None and len(claims[report.product]) == 1:
+            (own,) = claims[report.product]
+        own = own or ("?" if is_nameless(report.underlier) else f"?{report.underlier}")
+        if not own.startswith("?"):
+            found[own].append(report)
+        elif own != "?":
+            unknown[own[1:]] += 1
+    return found, unknown
+
+
+def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[str, list[Trade]]:
+    """Price each country's trades in the five-year contract, in one currency, oldest first."""
+    batches: defaultdict[date, defaultdict[tuple[str, float], list[Report]]]
+    batches = defaultdict(lambda: defaultdict(list))
+    for country, own in reports.items():
+        chosen = list(_in_one_currency(list(_five_year(own, first_file - _LATE))))
+        usual = _usual_coupon(report.coupon for _, report in chosen)
+        for day, report in chosen:
+            batches[day][country, report.coupon or usual].append(report)
+    trades: defaultdict[str, list[Trade]] = defaultdict(list)
+    for day in sorted(batches):
+        contract = Contract(day, five_year_maturity(day))
+        for (country, coupon), batch in batches[day].items():
+            cash = [report.cash if report.cash and coupon else _NAN for report in batch]
+            branches = contract.branches(cash, coupon, recovery_of(country))
+            branches[branches < _LEAST_BP] = _NAN
+            trades[country] += [
+                Trade(day, coupon, low, high, _quoted(report))
+                for report, (low, high) in zip(batch, branches.tolist(), strict=True)
+            ]
+    return trades
+
+
+def _five_year(reports: Iterable[Report], earliest: date) -> Iterator[tuple[date, Report]]:
+    for report in reports:
+        day = report.executed and _trading_day(report.executed)
+        if not day or not earliest <= day <= report.published + _LATE:
+            continue
+        if report.maturity == five_year_maturity(day) and (report.cash or report.spread):
+            yield day, report
+
+
+def _trading_day(executed: datetime) -> date | None:
+    day = executed.date()
+    if day.weekday() == 6 and executed.hour >= _ASIA_OPENS:
+        return day + timedelta(days=1)
+    return day if day.weekday() < 5 else None
+
+
+def _in_one_currency(trades: list[tuple[date, Report]]) -> Iterator[tuple[date, Report]]:
+    """Keep to dollars, unless another currency has twice the trades: their spreads differ."""
+    counts = Counter(report.currency for _, report in trades if report.currency)
+    counts["USD"] *= 2
+    chosen = max(sorted(counts), key=lambda currency: (counts[currency], currency == "USD"))
+    return ((day, report) for day, report in trades if report.currency in (chosen, ""))
+
+
+def _usual_coupon(coupons: Iterable[float | None]) -> float:
+    """Give the coupon that nearly all of a country's trades have, or else 0."""
+    counts = Counter(filter(None, coupons))
+    return next((c for c, n in counts.items() if n >= _USUAL_SHARE * counts.total()), 0)
+
+
+def _quoted(report: Report) -> float:
+    """Give the reported spread, unless it only repeats the coupon."""
+    if not report.spread or round(report.spread, 6) == report.coupon:
+        return _NAN
+    return report.spread
