@@ -88,7 +88,7 @@ def main():
         show("  readability-lxml, likewise", f1(other, pages, strict=True))
     show("extract: pages a CPU-second", len(everything) / our_seconds)
     show("  readability-lxml with beautifulsoup4", len(everything) / peer_seconds)
-    show("  ratio", peer_seconds / our_seconds, "times", at_least=2)
+    show("  ratio", peer_seconds / our_seconds, "times", at_least=4)
     whole = peer_seconds / command_seconds
     show("  ratio, counting the command's start-up and workers", whole, "times", at_least=2)
 

@@ -256,3 +256,10 @@ def test_a_short_post_may_end_in_a_credit():
         "<div class='sidebar'><p>" + "We have written on all this for years. " * 9 + "</p></div>"
     )
     assert extract(page(f"{about}<div><h1>{TITLE}</h1><p>{post}</p></div>"), URL).text == post
+
+
+def test_a_storys_list_is_no_menu_under_a_misleading_name():
+    items = ["Chile", "Peru", "Kenya", "Egypt"]
+    listed = "<ul>" + "".join(f"<li>{item}" for item in items) + "</ul>"
+    body = f'<div class="sidebar-layout">{HEADLINE}{BODY}{listed}</div>'
+    assert text_of(page(body)) == [*STORY, *items]

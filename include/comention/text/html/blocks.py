@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import cast
 
 from lxml import etree
 
@@ -39,6 +39,10 @@ _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\]
 _BREAK = " \0 "  # marks a <br>: no parsed page has a NUL, and it collapses to a space
 _LONGEST_CELL = 100  # characters; a longer cell holds prose, not data
 _LONGEST_NAMES = 400  # characters of class names that are read, to bound the work
+_NAMING = frozenset(["id", "role", "itemprop"])
+_NO_STORY = (Role.CLUTTER, Role.APART)
+_SHORTEST_MENU = 4  # items; a shorter list may be a post's time and author
+_SHORTEST_PARAGRAPH, _LONG_STORY = 80, 1600  # characters; the second is more than any teaser has
 
 
 @dataclass(slots=True, eq=False)
@@ -51,6 +55,7 @@ class Box:
     parent: "Box | None"
     start: int
     end: int = 0
+    clutter_from: int | None = None  # the start of the nearest box that is named as no story
 
 
 @dataclass(slots=True, eq=False)
@@ -86,14 +91,21 @@ def html_to_text(fragment: str) -> str:
     return "\n\n".join(block.text for block in lay_out(parse(fragment)).blocks)
 
 
-def lay_out(root: etree._Element) -> Layout:
-    """Split the visible text under an element into blocks."""
-    return _Reader().read(root)
+def lay_out(root: etree._Element, *, skim: bool = False) -> Layout:
+    """Split the visible text under an element into blocks.
+
+    To ``skim`` is to pass over menus, and over the comments and boxes that follow a long text.
+    They are two thirds of a news page's elements.
+    """
+    return _Reader(skim).read(root)
 
 
 def collapsed(text: str) -> str:
     """Reduce white space to single spaces, and drop invisible characters."""
-    return unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
+    line = " ".join(text.split())
+    if not line.isprintable():
+        line = " ".join(_INVISIBLE.sub("", text).split())
+    return line if line.isascii() else unicodedata.normalize("NFC", line)
 
 
 def ends_sentence(text: str) -> bool:
@@ -104,39 +116,48 @@ def ends_sentence(text: str) -> bool:
 class _Reader:
     """One walk through a page's elements, which collects its layout."""
 
-    def __init__(self) -> None:
+    def __init__(self, skim: bool) -> None:
         self.box = Box("", "", Role.PLAIN, None, 0)
         self.layout = Layout(boxes=[self.box])
         self.pieces: list[str] = []
         self.linked = self.clutter = 0
         self.link: etree._Element | None = None
         self.inline_clutter: etree._Element | None = None
+        self.skim = skim
+        self.last_paragraph = -1  # its position
+        self.story_length = 0  # of the paragraphs so far, outside the boxes named as no story
 
     def read(self, root: etree._Element) -> Layout:
-        outer_boxes: list[Box] = []
-        walk = etree.iterwalk(root, events=("start", "end"))
-        for event, element in walk:
-            if event == "start":
-                outer_boxes.append(self.box)
-                if not self._open(element):
-                    walk.skip_subtree()
-                    continue
-                text = element.text
+        # Each open element, with the box around it and its siblings that are still to come.
+        around: list[tuple[etree._Element, Box, Iterator[etree._Element]]] = []
+        elements, pieces = iter([root]), self.pieces
+        while True:
+            if (element := next(elements, None)) is not None:
+                outer = self.box
+                if self._open(element):
+                    if (text := element.text) and (pieces or not text.isspace()):
+                        self._write(text)
+                    if len(element):
+                        around.append((element, outer, elements))
+                        elements = iter(element)
+                        continue
+            elif around:
+                element, outer, elements = around.pop()
             else:
-                if outer_boxes.pop() is not self.box:
-                    self._close_box()
-                elif element is self.link:
-                    self.link = None
-                elif element is self.inline_clutter:
-                    self.inline_clutter = None
-                text = element.tail
-            if text and (self.pieces or not text.isspace()):
+                break
+            if outer is not self.box:
+                self._close_box()
+            elif element is self.link:
+                self.link = None
+            elif element is self.inline_clutter:
+                self.inline_clutter = None
+            if (text := element.tail) and (pieces or not text.isspace()):
                 self._write(text)
         self._close_box()
         return self.layout
 
     def _open(self, element: etree._Element) -> bool:
-        """Enter an element. False means that a reader cannot see it."""
+        """Enter an element. False means that a reader cannot see it, or skims over it."""
         tag = element.tag
         if tag in _NO_TEXT:
             if self.pieces and tag in _GAPS:
@@ -147,14 +168,14 @@ class _Reader:
             return False
         names = classes = ""
         is_link = hidden = False
-        for attribute, value in cast("list[tuple[str, str]]", element.items()):
+        for attribute, value in element.items():
             if attribute == "class":
-                classes = value
+                classes = value  # type: ignore[assignment]
             elif attribute == "href":
                 is_link = tag == "a"
-            elif attribute in ("id", "role", "itemprop"):
-                names += " " + value
-            elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):
+            elif attribute in _NAMING:
+                names = f"{names} {value!s}"
+            elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):  # type: ignore[arg-type]
                 hidden = True
         if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
             return False
@@ -165,13 +186,35 @@ class _Reader:
         else:
             role = role_of(tag, "" if tag in _WHOLE_PAGE else (classes + names)[:_LONGEST_NAMES])
             if tag in _BOXES or ("-" in tag and len(element)):
-                self._end_block()
-                self.box = Box(tag, classes, role, self.box, len(self.layout.blocks))
-                self.layout.boxes.append(self.box)
-                self.inline_clutter = None
-            elif role in (Role.CLUTTER, Role.APART) and self.inline_clutter is None:
+                return self._open_box(element, Box(tag, classes, role, self.box, 0))
+            if role in _NO_STORY and self.inline_clutter is None:
                 self.inline_clutter = element
         return True
+
+    def _open_box(self, element: etree._Element, box: Box) -> bool:
+        if self.pieces:
+            self._end_block()
+        box.start = len(self.layout.blocks)
+        box.clutter_from = box.start if box.role in _NO_STORY else self.box.clutter_from
+        self.inline_clutter = None
+        if self.skim and box.clutter_from is not None and self._skims_over(element, box):
+            return False
+        self.box = box
+        self.layout.boxes.append(box)
+        return True
+
+    def _skims_over(self, element: etree._Element, box: Box) -> bool:
+        """Whether a box within named clutter is surely neither the story nor a wall in its way."""
+        if self.story_length >= _LONG_STORY and box.role in _NO_STORY:
+            signs: tuple[str, ...] = ("h1",) if box.role is Role.APART else ("h1", "p")
+        elif box.tag == "nav" or (box.tag in ("ul", "ol", "dl") and len(element) >= _SHORTEST_MENU):
+            # Names mislead at times, and a story's own list follows a paragraph.
+            if box.clutter_from is not None and box.clutter_from <= self.last_paragraph:
+                return False
+            signs = ("h1", "p")
+        else:
+            return False
+        return next(element.iter(*signs), None) is None
 
     def _write(self, text: str) -> None:
         if self.box.tag == "pre":
@@ -198,12 +241,16 @@ class _Reader:
             return
         if text := collapsed("".join(self.pieces)):
             shares = self.linked / len(text), self.clutter / len(text)
+            if len(text) - self.linked >= _SHORTEST_PARAGRAPH:
+                self.last_paragraph = len(self.layout.blocks)
+                self.story_length += len(text) if self.box.clutter_from is None else 0
             self.layout.blocks.append(Block(text, self.box, *shares))
         self.pieces.clear()
         self.linked = self.clutter = 0
 
     def _close_box(self) -> None:
-        self._end_block()
+        if self.pieces:
+            self._end_block()
         if self.box.tag == "tr":
             self._join_cells()
         box = self.box

@@ -1,10 +1,11 @@
 """Text in which a site addresses its reader: walls, offers to subscribe and small print."""
 
 import re
-from enum import Enum, auto
+from enum import IntEnum, auto
+from functools import lru_cache
 
 
-class Notice(Enum):
+class Notice(IntEnum):
     """The kinds of text in which a site speaks for itself."""
 
     WALL = auto()  # asks for consent, JavaScript or proof of being human
@@ -81,14 +82,22 @@ _PHRASES = {
     """),
 }
 # Checked first, because nearly all paragraphs of news have none of these.
-_CUES = (
-    *("you", "please", "cookie", "consent", "partners", "javascript", "checking", "and/or"),
-    *("subscri", "member", "account", "regist", "sign", "log in", "login", "cancel"),
-    *("reading", "to read", "unlock", "access", "available in", "rights res"),
-)
+_CUES = {
+    Notice.PAYWALL: (
+        *("subscri", "member", "account", "regist", "reading", "to read", "unlock", "free "),
+        *("sign in", "sign up", "signin", "signup", "log in", "login", "your", "limit"),
+    ),
+    Notice.WALL: (
+        *("cookie", "consent", "privacy", "partners", "vendors", "javascript", "checking"),
+        *("and/or", "available in", "personal data", "your data", "permission", "tracking"),
+        *("from your", "not a ", "human", "block", " js"),
+    ),
+    Notice.OFFER: ("subscri", "member", "access", "trial", "cancel"),
+    Notice.SMALL_PRINT: ("rights res",),
+}
 _OPENINGS = re.compile(
     r"©|ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
-    r"|click|share|photo|image|picture|copyright"
+    r"|sign|subscribe|click|share|photo|image|picture|copyright"
 )
 _REPORTED = re.compile(
     r"\b(?:said|says|told|wrote|reads|according to|(?:readers|users) (?:to|must))\b"
@@ -115,17 +124,27 @@ def notice_in(paragraph: str) -> Notice | None:
     <Notice.PAYWALL: 2>
     >>> notice_in("Banners that say “we use cookies” annoy readers, the regulator said.")
     """
+    is_short = len(paragraph) <= _LONGEST[Notice.SMALL_PRINT]
+    return _remembered_notice(paragraph) if is_short else _notice(paragraph)
+
+
+def _notice(paragraph: str) -> Notice | None:
     if len(paragraph) < _LONGEST_PLACEHOLDER and _PLACEHOLDER.fullmatch(paragraph):
         return Notice.SMALL_PRINT
     if " " not in paragraph and not is_advert_label(paragraph):
         return None
     text = paragraph.lower().replace("’", "'").lstrip("([-–— ")
-    if not (_OPENINGS.match(text) or any(map(text.__contains__, _CUES))) or _REPORTED.search(text):
-        return None
     for notice, phrases in _PHRASES.items():
-        if len(text) <= _LONGEST[notice] and phrases.search(text):
-            return notice
+        if len(text) > _LONGEST[notice]:
+            continue
+        opens = notice is Notice.SMALL_PRINT and _OPENINGS.match(text)
+        if (opens or any(map(text.__contains__, _CUES[notice]))) and phrases.search(text):
+            return None if _REPORTED.search(text) else notice
     return None
+
+
+# A site's pages share most of their short blocks.
+_remembered_notice = lru_cache(maxsize=10_000)(_notice)
 
 
 def addresses_reader(paragraph: str) -> bool:

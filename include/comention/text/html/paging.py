@@ -16,13 +16,17 @@ _PAGE = r"(?:page|pagina|pagenum|pagenumber|pageno|page_no|paged|pg|pn|seite|say
 _PAGE_KEY = re.compile(_PAGE, re.IGNORECASE)
 _NUMBERED_PATH = re.compile(rf"(.+?)[/_,-](?:({_PAGE})[/_-]?)?(\d\d?)", re.IGNORECASE)
 _EXTENSION = re.compile(r"(?:\.[a-z]{3,5}|/)$")
-_MAY_BE_NUMBERED = re.compile(r"(?<!\d)\d\d?(?:/|\.[a-z]{3,5})?(?:$|[?&#])")
+_MAY_BE_NUMBERED = re.compile(
+    rf"[/_,-](?:{_PAGE}[/_-]?)?\d\d?(?:/|\.[a-z]{{3,5}})?(?:$|[?#])|[?&]{_PAGE}=\d\d?\b|^\d|^page",
+    re.IGNORECASE,
+)
 _NEXT_PAGE = re.compile(
     r"[\W\d]*(?:(?:next|continued?|weiter|suivante?|siguiente|avanti|далее|sonraki)\W*"
     r"|.{0,12}(?:page|seite|p[aá]gina|sayfa|страниц|页).{0,15})?",
     re.IGNORECASE,
 )
 _TRACKING = re.compile(r"utm_.*|ref|src|rss|cmp|.*clid", re.IGNORECASE)
+_RELATIVE = ("?", "./", "../", "page", *"23456789")  # how a link without the name may start
 _LONGEST_ADDRESS = 2000
 
 
@@ -36,13 +40,16 @@ class _Place(NamedTuple):
 
 def next_page(root: etree._Element, url: str) -> str | None:
     """Return the address of the next page of the article at ``url``, if the page links to one."""
-    here = _readings(url)
+    if not (here := _readings(url)):
+        return None
+    host, path, _ = here[-1].article
+    name = path.rpartition("/")[2] or "="
     for link in root.iter("a", "link"):
         target = link.get("href", "")
-        # Few links end in a number, and taking an address apart is slow.
-        if target[-1:].isdigit() or "=" in target or _MAY_BE_NUMBERED.search(target[-9:]):
-            address = _MAY_BE_NUMBERED.search(target) and _absolute(url, target)
-            if address and _leads_on(root, link, here, address):
+        # Taking an address apart is slow, and few links can lead to the same article.
+        if (name in target or target.startswith(_RELATIVE)) and _MAY_BE_NUMBERED.search(target):
+            address = _absolute(url, target)
+            if host in address[:300].lower() and _leads_on(root, link, here, address):
                 return address.partition("#")[0]
     return None
 

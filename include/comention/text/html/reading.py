@@ -21,7 +21,7 @@ class Reading:
 
     def __init__(self, html: str, root: etree._Element, url: str) -> None:
         self.metadata = metadata = Metadata(root, url)
-        self._layout = layout = lay_out(root)
+        self._layout = layout = lay_out(root, skim=True)
         self.title, self._headline = title, headline = metadata.headline(layout.blocks)
         if headline is not None and not _is_paragraph(layout.blocks[headline]):
             layout.blocks[headline].clutter = 1

@@ -21,18 +21,69 @@ _APART_TAGS = frozenset(["footer", "menu", "nav"])
 _CLUTTER_TAGS = frozenset(["aside", "dialog", "figcaption", "label", "small"])
 
 _COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
-_APART = re.compile(rf"{_COMMENTS.pattern}|footer")
+# These name clutter as whole words, and the pattern's as parts of words too.
+_CLUTTER_WORDS = frozenset(
+    [
+        "ad",
+        "ads",
+        "adv",
+        "adbox",
+        "adslot",
+        "adunit",
+        "adsbygoogle",
+        "dfp",
+        "mpu",
+        "nav",
+        "menu",
+        "tag",
+        "tags",
+        "meta",
+        "bio",
+        "rail",
+        "cta",
+        "foot",
+        "more",
+        "tool",
+        "tools",
+        "date",
+        "time",
+        "print",
+        "email",
+        "rating",
+        "popup",
+        "modal",
+        "login",
+        "signin",
+        "follow",
+        "like",
+        "likes",
+        "next",
+        "prev",
+        "previous",
+        "author",
+        "authors",
+        "poll",
+        "legal",
+        "aside",
+        "credit",
+        "credits",
+        "banner",
+        "pager",
+        "teaser",
+        "control",
+        "controls",
+        "complementary",
+        "contentinfo",
+        "dialog",
+    ]
+)
 _CLUTTER = re.compile(
     r"""
-    \b(?: ads?|adv|ad(?:box|slot|unit|sbygoogle)|dfp|mpu
-        | nav|menu|tags?|meta|bio|rail|cta|foot|more|tools?|date|time|print|email|rating
-        | popup|modal|login|signin|follow|likes?|next|prev|previous|author|authors|poll|legal|aside
-        | credits?|banner|pager|teaser|controls?|complementary|contentinfo|dialog
-    )\b
-    | advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb
+    advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb
     | metadata|pagination|toolbar
     | related|recommend|popular|trending|recirc|most\ read|read\ also|outbrain|taboola
-    | \bshar(?:e|ing)|social|newsletter|subscribe|subscription|sign\ ?up|cookie|consent|gdpr
+    | shar(?<!\wshar)(?:e|ing)|social|newsletter|subscribe|subscription|sign\ ?up
+    | cookie|consent|gdpr
     | caption|byline|timestamp|copyright|disclaimer|gallery|slideshow|carousel|pull\ ?quote
     | screen\ reader|sr\ only|nocontent|masthead|profile|widget
     """,
@@ -42,6 +93,7 @@ _BODY = re.compile(r"\b(?:article|story|post|entry|news|blog) ?(?:body|content|t
 # Classes that describe the element's state, surroundings or subject: "has-sidebar", "tag-ads".
 _ASIDE_THE_POINT = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no|not|is|and) |:")
 _WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
+_WORD = re.compile(r"\w+")
 _NEAR = 8  # levels
 
 
@@ -82,8 +134,8 @@ def _role_of_name(name: str) -> Role:
     words = _WORD_BREAK.sub(" ", name).lower().strip()
     if _ASIDE_THE_POINT.search(words) or "embed" in words:  # a quoted post is part of the story
         return Role.PLAIN
-    if _APART.search(words):
+    if "footer" in words or _COMMENTS.search(words):
         return Role.APART
-    if _CLUTTER.search(words):
+    if not _CLUTTER_WORDS.isdisjoint(_WORD.findall(words)) or _CLUTTER.search(words):
         return Role.CLUTTER
     return Role.BODY if _BODY.search(words) else Role.PLAIN

@@ -11,7 +11,6 @@ from comention.text.html.blocks import Block, collapsed
 from comention.text.html.roles import Role, in_comments, role_of
 
 _DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
-_CANDIDATES = etree.XPath("//time | //abbr | //span[@itemprop='datePublished']")
 _OF_OTHERS = re.compile(r"related|recommend|popular|trending|teaser|sidebar|latest", re.IGNORECASE)
 _NO_STORY = re.compile(
     r"author|profile|people|staff|categor|topic|/tags?/|/by/|#|mail|share|send|print|subscri"
@@ -30,7 +29,7 @@ def dates_shown(root: etree._Element, url: str, others: Sequence[Block]) -> Iter
     found = _DATE_IN_ADDRESS.search(url)
     in_address = "-".join(found.groups()) if found else ""
     day, texts = parse_time(in_address), {block.text for block in others}
-    candidates = filter(_tells_publication, _CANDIDATES(root))  # type: ignore[arg-type, var-annotated]
+    candidates = filter(_tells_publication, root.iter("time", "abbr", "span"))
     for element in islice(candidates, _MOST_CANDIDATES):
         if _is_borrowed(element, texts):
             continue
@@ -43,6 +42,8 @@ def dates_shown(root: etree._Element, url: str, others: Sequence[Block]) -> Iter
 
 def _tells_publication(element: etree._Element) -> bool:
     """Whether an element's time is one of publication."""
+    if element.tag == "span":
+        return element.get("itemprop") == "datePublished"
     names = str(element.values()).lower()
     if element.get("pubdate") is not None or "publish" in names:
         return True

@@ -15,8 +15,9 @@ _MAX_DEPTH = 2048  # libxml2's own limit
 _MAX_ATTRIBUTES = 1000
 
 # Browsers read on after these tags, and libxml2 does not.
-_EARLY_END = re.compile(rb"</(?:body|html)\s*>", re.IGNORECASE)
+_EARLY_END = re.compile(rb"</(?i:body|html)\s*>")
 _LONG_TAG = re.compile(rb"<\w[^<>]{%d}" % (4 * _MAX_ATTRIBUTES))
+_STRIDE = 2 * _MAX_ATTRIBUTES  # bytes; a long tag covers a whole stride
 # PDF, JSON, and the control characters with which pictures and archives begin.
 _NOT_HTML = re.compile(r'%PDF-|[\s\[]*\{\s*"|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)')
 
@@ -35,13 +36,24 @@ def parse(html: str) -> etree._Element:
     if _NOT_HTML.match(html):
         return etree.Element("html")
     markup = _EARLY_END.sub(b"", html.encode(errors="ignore").replace(b"\0", b""))
-    if _LONG_TAG.search(markup):
+    if _has_long_tag(markup):
         etree.fromstring(markup, _parser(_AttributeLimit()))
     parser = _parser()
     root = etree.fromstring(markup, parser)
     if any("depth" in error.message for error in parser.error_log.filter_from_fatals()):
         raise InputError(f"The page nests its tags more than {_MAX_DEPTH:,} deep.")
     return etree.Element("html") if root is None else root
+
+
+def _has_long_tag(markup: bytes) -> bool:
+    """Look only at the tags that are followed by a stride without another, which is far quicker."""
+    looked_to = 0
+    for start in range(0, len(markup), _STRIDE):
+        if markup.find(b"<", start, start + _STRIDE) < 0:
+            tag, looked_to = markup.rfind(b"<", looked_to, start), start
+            if tag >= 0 and _LONG_TAG.match(markup, tag):
+                return True
+    return False
 
 
 def _parser(target: Any = None) -> Any:

@@ -106,8 +106,7 @@ class Walls:
 
 
 def _after_ellipsis(text: str) -> str:
-    parts = _ELLIPSIS.split(text)
-    return parts[-1].lstrip() if len(parts) > 1 else ""
+    return _ELLIPSIS.split(text)[-1].lstrip() if "…" in text or "..." in text else ""
 
 
 def _stands_in(block: Block, container: Box) -> bool:
