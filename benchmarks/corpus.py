@@ -51,8 +51,24 @@ def _nltk_seconds(stories):
     return time.process_time() - started
 
 
+def long_articles(stories):
+    """Four stories joined have some 3,000 characters, as a newswire's articles do today."""
+    articles = [
+        stories[first] | {"text": "\n\n".join(one["text"] for one in stories[first : first + 4])}
+        for first in range(0, len(stories) - 3, 4)
+    ]
+    # The peer runs before and after, so that a change in the machine's load affects both alike.
+    peer = _nltk_seconds(articles[::2])
+    _, cpu, _ = _load(articles)
+    peer += _nltk_seconds(articles[1::2])
+    show(f"nltk: split and tokenize {len(articles):,} long articles", peer, "CPU s")
+    show("import documents + annotate", cpu, "CPU s")
+    show("  against nltk", cpu / peer, "times", at_most=0.333)
+
+
 def main():
     stories = copies.reuters(DATA)
+    long_articles(stories)
     peer = _nltk_seconds(stories)
     seconds, cpu, megabytes = _load(stories)
     show(f"nltk: split and tokenize {len(stories):,} stories", peer, "CPU s")

@@ -1,6 +1,7 @@
 """What the benchmarks share: data, scratch homes, measuring and printing."""
 
 import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -14,6 +15,7 @@ import psutil
 from tests.support.servers import Postgres
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+RELEASE = "0cc9a46"
 
 
 @dataclass
@@ -35,6 +37,19 @@ def scratch_home(database="sqlite"):
             clean["COMENTION_DATABASE_URL"] = stack.enter_context(Postgres()).url()
         stack.enter_context(patch.dict(os.environ, clean, clear=True))
         yield root
+
+
+@contextmanager
+def released_tree():
+    """The files of the last release, compiled, in a scratch folder beside the reference data."""
+    with tempfile.TemporaryDirectory(prefix="comention-release-") as scratch:
+        (tree := Path(scratch) / "release").mkdir()
+        (tree.parent / "shared").symlink_to(DATA.parent)
+        checkout = Path(__file__).parents[1]
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=checkout)
+        subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", tree], check=True)
+        yield tree
 
 
 def run(*arguments):

@@ -9,14 +9,14 @@ from tests.support import labelled
 
 
 @pytest.mark.parametrize(
-    ("name", "least", "most_kept"), [("geowebnews", 0.95, 0.15), ("lgl", 0.87, 0.1)]
+    ("name", "least", "most_kept"), [("geowebnews", 0.954, 0.15), ("lgl", 0.879, 0.1)]
 )
 def test_general_news_has_its_countries_found_and_is_filtered_out(
     annotator, data, name, least, most_kept
 ):
     articles = labelled.read(data / "countries" / f"{name}.jsonl.gz")
     score = labelled.country_f1(
-        lambda text: labelled.countries_in(annotator.annotate("", text)), articles
+        lambda text: labelled.countries_named(annotator.annotate("", text)), articles
     )
     assert score >= least
     assert labelled.share_kept(annotator, articles) <= most_kept

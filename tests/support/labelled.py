@@ -22,6 +22,13 @@ def countries_in(annotation):
     return {mention.entity for mention in annotation.mentions if mention.kind == "country"}
 
 
+def countries_named(annotation):
+    """Without the capitals and seats that act, which the corpora label as cities."""
+    seats = {one[:3] for one in annotation.mentions if one.kind in ("city", "seat")}
+    countries = (one for one in annotation.mentions if one.kind == "country")
+    return {one.entity for one in countries if one[:3] not in seats}
+
+
 def labelled_countries(article):
     named = (one for one in article["mentions"] if one["kind"] in ("country", "demonym"))
     return {mention["country"] for mention in named} - {None}

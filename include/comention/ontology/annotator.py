@@ -15,6 +15,8 @@ from comention.text.tokens import PARAGRAPH_BREAK
 
 # A sentiment closer to zero than this is neutral.
 _NEUTRAL_BAND = 0.15
+# The words of any other name, such as "Best Buy", are no sentiment words.
+_KINDS_WITH_TONE = frozenset({"term", "index", "currency"})
 
 
 class Mention(NamedTuple):
@@ -81,31 +83,33 @@ class Annotator:
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
-
-        def locate(first: int, stop: int) -> tuple[int, int, int]:
-            start, end = reading.span(first, stop)
-            paragraph = bisect_right(starts, start) - 1
-            return paragraph, start - starts[paragraph], end - starts[paragraph]
-
+        span = reading.span
         mentions = []
         names: set[int] = set()
         for first, stop, entity in self._gazetteer.find(reading):
-            mentions.append(Mention(*locate(first, stop), entity.id, entity.kind))
-            if entity.kind not in ("term", "index", "currency"):
+            start, end = span(first, stop)
+            number = bisect_right(starts, start) - 1
+            shift = starts[number]
+            mentions.append(Mention(number, start - shift, end - shift, entity.id, entity.kind))
+            if entity.kind not in _KINDS_WITH_TONE:
                 names.update(range(first, stop))
-        words = [
-            SentimentWord(*locate(first, stop), word, value)
-            for first, stop, word, value in self._lexicon.read(reading, names)
-        ]
-        values: list[list[int]] = [[] for _ in paragraphs]
-        for word in words:
-            values[word.paragraph].append(word.value)
+        words = []
+        values: dict[int, list[int]] = {}
+        for first, stop, word, value in self._lexicon.read(reading, names):
+            start, end = span(first, stop)
+            number = bisect_right(starts, start) - 1
+            shift = starts[number]
+            words.append(SentimentWord(number, start - shift, end - shift, word, value))
+            values.setdefault(number, []).append(value)
+        tones = [0.0] * len(paragraphs)
+        for number, signs in values.items():
+            tones[number] = _balance(signs)
         return Annotation(
             financial=self._filter.accepts(reading, [mention.entity for mention in mentions]),
             sentiment=_balance([word.value for word in words]),
             mentions=mentions,
             sentiment_words=words,
-            paragraph_sentiment=[_balance(one) if one else 0.0 for one in values],
+            paragraph_sentiment=tones,
         )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, lineage
-from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
+from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of, places_of_key
 from comention.ontology.shapes import SHAPES, Shape
 from comention.text.inflection import plural, verb_forms
 from comention.text.sentences import ends_sentence, starts_sentence
@@ -79,6 +79,9 @@ class Context:
                 phrase = tuple(map(spelling.key, written))
                 self._phrases.add(phrase, written)
                 self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
+        self.first_keys = frozenset(self._phrases.branches)
+        self.last_keys = frozenset(self._lengths_by_last)
+        self.has_only_phrases = not (self._shapes or self._start or self._end)
 
     def follows(self, tokens: Tokens, stop: int) -> bool:
         """Tell whether an item begins at the token ``stop``, just after a name."""
@@ -116,6 +119,17 @@ class Context:
             keys[stretch[place] : stop] != name
             for place in places_of(self._phrases.branches, keys[stretch.start : stretch.stop])
             for stop in self._stops(tokens, stretch[place])
+        )
+
+    def is_anywhere(self, tokens: Tokens, distinct_keys: frozenset[str], name: Words) -> bool:
+        """``is_within`` for a whole document, of which it looks only at the keys that matter."""
+        if self._shapes:
+            return self.is_within(tokens, range(len(tokens.keys)), name)
+        return any(
+            tokens.keys[first:stop] != name
+            for key in distinct_keys & self.first_keys
+            for first in places_of_key(key, tokens.keys)
+            for stop in self._stops(tokens, first)
         )
 
     def _stops(self, tokens: Tokens, first: int) -> Iterator[int]:

@@ -24,6 +24,7 @@ class _Name:
     text: str
     capitals: list[str] | None  # its tokens, if any has a capital
     tests: list[Test] | None = None  # made on first use, since most names never occur
+    always: bool = False  # it is known to have neither capitals nor tests
     countries_inside: bool = False
     names_parent: Test | None = None
 
@@ -74,13 +75,18 @@ class Gazetteer:
     def _longest(self, text: DocumentTokens) -> list[_Match]:
         matches = []
         keys, words, taken = text.keys, text.words, 0
-        lower_case_starts, starting_at = self._lower_case_starts, self._names.starting_at
-        for first in places_of(self._names.branches, keys):
-            if first < taken or (words[first].islower() and keys[first] not in lower_case_starts):
+        following = (*keys[1:], "")
+        lower_case_starts, branches = self._lower_case_starts, self._names.branches
+        for first in places_of(branches, keys):
+            key = keys[first]
+            if first < taken or (key not in lower_case_starts and words[first].islower()):
                 continue
-            for length, name in starting_at(keys, first):
+            # The next word seldom goes on with a name, and then there is no trie to walk.
+            node = branches[key]
+            goes_on = following[first] in node.branches
+            for length, name in self._names.starting_at(keys, first) if goes_on else node.values:
                 stop = first + length
-                if self._holds(name, text, first, stop):
+                if name.always or self._holds(name, text, first, stop):
                     taken = stop
                     if name.entity:
                         matches.append((first, stop, name.entity, name))
@@ -111,12 +117,15 @@ class Gazetteer:
         return matches[start][0], matches[last][1]
 
     def _holds(self, name: _Name, text: DocumentTokens, first: int, stop: int) -> bool:
-        if name.capitals and not has_capitals_of(name.capitals, text.words[first:stop]):
-            return False
+        if name.capitals:
+            words = text.words[first:stop]
+            if words != name.capitals and not has_capitals_of(name.capitals, words):
+                return False
         if name.entity and name.tests is None:
             name.tests = self._rules.tests(name.entity, name.text)
             name.countries_inside = self._rules.has_countries_inside(name.entity, name.text)
             name.names_parent = self._rules.names_parent(name.entity, name.text)
+            name.always = not (name.capitals or name.tests)
         return not name.tests or all_hold(name.tests, text, first, stop)
 
     def _countries(self, text: DocumentTokens, start: int, end: int) -> Iterator[_Found]:

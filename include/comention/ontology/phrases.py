@@ -1,6 +1,7 @@
 """Looking phrases up in a run of tokens."""
 
 from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
 from itertools import compress, count
 from typing import Generic, TypeVar
 
@@ -9,13 +10,16 @@ Words = tuple[str, ...]
 
 
 class PhraseTable(Generic[T]):
-    """A trie of phrases with their values. ``branches`` leads on by the next word."""
+    """A trie of phrases with their values. ``branches`` leads on by the next word.
 
-    __slots__ = ("_values", "branches")
+    ``values`` are those of the phrase that ends here, each with that phrase's length.
+    """
+
+    __slots__ = ("branches", "values")
 
     def __init__(self) -> None:
         self.branches: dict[str, PhraseTable[T]] = {}
-        self._values: tuple[tuple[int, T], ...] = ()
+        self.values: tuple[tuple[int, T], ...] = ()
 
     def add(self, phrase: Words, value: T) -> None:
         """Store a value under a phrase of folded words, after any that it already has."""
@@ -24,14 +28,14 @@ class PhraseTable(Generic[T]):
             if word not in node.branches:
                 node.branches[word] = PhraseTable()
             node = node.branches[word]
-        node._values += ((len(phrase), value),)
+        node.values += ((len(phrase), value),)
 
     def starting_at(self, keys: Words, place: int) -> tuple[tuple[int, T], ...]:
         """Give the length and the value of each phrase that starts here, the longest first."""
-        node, found, end = self, self._values, len(keys)
+        node, found, end = self, self.values, len(keys)
         while place < end and keys[place] in node.branches:
             node = node.branches[keys[place]]
-            found = node._values + found
+            found = node.values + found
             place += 1
         return found
 
@@ -39,6 +43,14 @@ class PhraseTable(Generic[T]):
 def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
     """Yield the positions of the wanted keys. The loop runs in C, which keeps scanning quick."""
     return compress(count(), map(wanted.__contains__, keys))
+
+
+def places_of_key(key: str, keys: Sequence[str]) -> Iterator[int]:
+    """Yield the positions of one key, quicker still than ``places_of``."""
+    place = -1
+    with suppress(ValueError):
+        while True:
+            yield (place := keys.index(key, place + 1))
 
 
 def has_capitals_of(written: Sequence[str], found: Sequence[str]) -> bool:

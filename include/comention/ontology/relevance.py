@@ -43,12 +43,13 @@ class FinanceFilter:
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
         """Tell whether a text that mentions these entities is financial, and log why not."""
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
-        named, cues = Counter(entities), Counter(self._cues(text.keys))
+        named = Counter(filter(self._entities.__getitem__, entities))
+        cues = Counter(self._cues(text.keys))
         score = sum(self._entities[key] * min(times, most) for key, times in named.items())
         score += sum(self._weights[key] * min(times, most) for key, times in cues.items())
         needed = max(self._least, self._per_token * len(text.keys))
         if score < needed and log.isEnabledFor(logging.DEBUG):
-            opening, terms = " ".join(text.words[:12]), [*filter(self._entities.get, named), *cues]
+            opening, terms = " ".join(text.words[:12]), [*named, *cues]
             log.debug("%r is not financial: %s weigh %.1f, not %.1f", opening, terms, score, needed)
         return score >= needed
 

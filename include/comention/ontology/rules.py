@@ -1,16 +1,20 @@
 """Gazetteer rules: which names each one selects, and whether it holds at a place in a text."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
-from functools import cache
+from functools import cache, cached_property, partial
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import Context, expand, relative_to
 from comention.ontology.entities import Entity, lineage
-from comention.ontology.phrases import Words, places_of
+from comention.ontology.phrases import Words, places_of_key
 from comention.ontology.schema import Constraints, Rule
 from comention.text.grammar import lemma_of, parts_of_speech
 from comention.text.sentences import in_headline, sentence_around
 from comention.text.tokens import ENGLISH, Spelling, Tokens
+
+_CONSTRAINTS = tuple(Constraints.model_fields)
+_OTHER_THAN_FORBIDDING = frozenset(_CONSTRAINTS) - {"not_followed_by", "not_preceded_by"}
 
 
 class DocumentTokens(Tokens):
@@ -19,6 +23,11 @@ class DocumentTokens(Tokens):
     def __init__(self, text: str, spelling: Spelling = ENGLISH) -> None:
         super().__init__(text, spelling)
         self.answers: dict[Hashable, bool] = {}
+
+    @cached_property
+    def distinct_keys(self) -> frozenset[str]:
+        """The keys that occur."""
+        return frozenset(self.keys)
 
 
 # Takes a document, a name's first token and the token after its last.
@@ -33,7 +42,17 @@ class Rulebook:
         self._names = cache(lambda items: frozenset(expand(items, content)))
         self._context = cache(lambda items: Context(expand(items, content), content.spelling))
         self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
-        self._inflecting = [(one, one.inflect) for one in content.rules.values() if one.inflect]
+        self._rules = list(content.rules.values())
+        self._inflecting = [(one, one.inflect) for one in self._rules if one.inflect]
+        # Each rule's number under the names that it selects, else under its classes and entities.
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        self._by_owner: dict[str, list[int]] = defaultdict(list)
+        for number, rule in enumerate(self._rules):
+            for name in self._names(rule.names):
+                self._by_name[name].append(number)
+            for owner in () if rule.names else rule.of:
+                self._by_owner[owner].append(number)
+        self._test = cache(self._new_test)
 
     def inflections(self, entity: Entity, name: str) -> list[str]:
         """List the parts of speech whose forms of this name match too."""
@@ -41,26 +60,60 @@ class Rulebook:
 
     def has_countries_inside(self, entity: Entity, name: str) -> bool:
         """Tell whether a country inside this name is mentioned too."""
-        rules = self._content.rules.values()
-        return any(rule.countries_inside and self._selects(rule, entity, name) for rule in rules)
+        return any(rule.countries_inside for rule in self._selecting(entity, name))
 
     def tests(self, entity: Entity, name: str) -> list[Test]:
         """Build the tests that must all pass for this name to mean this entity."""
-        return [
-            test
-            for rule in self._content.rules.values()
-            if not rule.names_parent and self._selects(rule, entity, name)
-            for test in self._tests_of(rule, entity)
-        ]
+        tests: list[Test] = []
+        guarded: list[Test] = []
+        before: Words = ()
+        after: Words = ()
+        for rule in self._selecting(entity, name):
+            if rule.names_parent:
+                continue
+            if neighbours := self._neighbours_that_matter(rule):
+                guarded += self._tests_of(rule, entity)
+                before, after = before + neighbours[0], after + neighbours[1]
+            else:
+                tests += self._tests_of(rule, entity)
+        if guarded:
+            keys_before, keys_after = self._context(before), self._context(after)
+            tests.insert(0, _only_beside(keys_before.last_keys, keys_after.first_keys, guarded))
+        return tests
+
+    def _neighbours_that_matter(self, rule: Rule) -> tuple[Words, Words] | None:
+        """Give the phrases before and after a name without which the rule is sure to hold.
+
+        Most rules only forbid some neighbours, so that one look settles them all.
+        """
+
+        def only_forbids(constraints: Constraints) -> bool:
+            items = constraints.not_preceded_by + constraints.not_followed_by
+            return (
+                constraints.model_fields_set.isdisjoint(_OTHER_THAN_FORBIDDING)
+                and {"<self>", "<parent>"}.isdisjoint(items)
+                and self._context(items).has_only_phrases
+            )
+
+        choice = next(filter(only_forbids, rule.either or [rule]), None)
+        if choice is None or rule.everywhere or rule.skipping or not only_forbids(rule):
+            return None
+        before = rule.not_preceded_by + choice.not_preceded_by
+        after = rule.not_followed_by + choice.not_followed_by
+        return (before, after) if before or after else None
 
     def names_parent(self, entity: Entity, name: str) -> Test | None:
         """Build the test of whether this name also means its entity's parent, if it ever does."""
-        choices = [
-            self._tests_of(rule, entity)
-            for rule in self._content.rules.values()
-            if rule.names_parent and entity.parent and self._selects(rule, entity, name)
-        ]
-        return _either(choices) if choices else None
+        rules = (rule for rule in self._selecting(entity, name) if rule.names_parent)
+        choices = [self._tests_of(rule, entity) for rule in rules]
+        return _either(choices) if choices and entity.parent else None
+
+    def _selecting(self, entity: Entity, name: str) -> list[Rule]:
+        numbers = set(self._by_name.get(name, ()))
+        for owner in (entity.id, *self._classes(entity.category)):
+            numbers.update(self._by_owner.get(owner, ()))
+        rules = map(self._rules.__getitem__, sorted(numbers))
+        return [rule for rule in rules if self._selects(rule, entity, name)]
 
     def _tests_of(self, rule: Rule, entity: Entity) -> list[Test]:
         tests = list(self._constraints(rule, entity))
@@ -80,12 +133,20 @@ class Rulebook:
         )
 
     def _constraints(self, constraints: Constraints, entity: Entity) -> Iterator[Test]:
-        for key in Constraints.model_fields:
+        for key in _CONSTRAINTS:
             if values := getattr(constraints, key):
-                test = self._test(key.removeprefix("not_"), relative_to(entity, values))
-                yield _negated(test) if key.startswith("not_") else test
+                yield self._test(key, relative_to(entity, values))
 
-    def _test(self, key: str, values: Words) -> Test:
+    def _new_test(self, key: str, values: Words) -> Test:
+        # Nearly every name has these two, so they are spared the call that negates.
+        if key == "not_followed_by":
+            follows = self._context(values).follows
+            return lambda text, first, stop: not follows(text, stop)
+        if key == "not_preceded_by":
+            precedes = self._context(values).precedes
+            return lambda text, first, stop: not precedes(text, first)
+        if key.startswith("not_"):
+            return _negated(self._test(key.removeprefix("not_"), values))
         if key == "case":
             return lambda text, first, stop: any(_has_case(text, first, case) for case in values)
         if key == "lemma":
@@ -101,8 +162,8 @@ class Rulebook:
                 text, sentence_around(text, first), text.keys[first:stop]
             ),
             "in_document": _once_a_document(
-                lambda text, first, stop: context.is_within(
-                    text, range(len(text.keys)), text.keys[first:stop]
+                lambda text, first, stop: context.is_anywhere(
+                    text, text.distinct_keys, text.keys[first:stop]
                 )
             ),
         }
@@ -122,7 +183,25 @@ def _negated(test: Test) -> Test:
 
 
 def _either(alternatives: list[list[Test]]) -> Test:
-    return lambda text, first, stop: any(all_hold(one, text, first, stop) for one in alternatives)
+    choices = [one[0] if len(one) == 1 else partial(all_hold, one) for one in alternatives]
+
+    def any_holds(text: DocumentTokens, first: int, stop: int) -> bool:
+        for holds in choices:  # noqa: SIM110 (as in all_hold)
+            if holds(text, first, stop):
+                return True
+        return False
+
+    return any_holds
+
+
+def _only_beside(before: frozenset[str], after: frozenset[str], tests: list[Test]) -> Test:
+    def holds(text: DocumentTokens, first: int, stop: int) -> bool:
+        keys = text.keys
+        if keys[first - 1] in before or (stop < len(keys) and keys[stop] in after):
+            return all_hold(tests, text, first, stop)
+        return True
+
+    return holds
 
 
 def _skipping(fillers: Context, tests: list[Test]) -> Test:
@@ -146,7 +225,7 @@ def _everywhere(test: Test) -> Test:
         name = text.keys[first:stop]
         return all(
             test(text, place, place + len(name))
-            for place in places_of(name[:1], text.keys)
+            for place in places_of_key(name[0], text.keys)
             if text.keys[place : place + len(name)] == name
             and text.words[place].islower() == text.words[first].islower()
         )

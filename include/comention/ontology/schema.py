@@ -62,12 +62,12 @@ def _from_names(value: object) -> object:
 class Constraints(_Table):
     """Conditions on a name's surroundings. All must hold; the cheapest come first."""
 
-    case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
-    not_case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
     followed_by: Phrases = ()
     not_followed_by: Phrases = ()
     preceded_by: Phrases = ()
     not_preceded_by: Phrases = ()
+    case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
+    not_case: Annotated[tuple[Case, ...], _ONE_OR_MORE] = ()
     in_document: Phrases = ()
     not_in_document: Phrases = ()
     in_sentence: Phrases = ()

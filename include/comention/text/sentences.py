@@ -10,6 +10,7 @@ _ENDINGS = frozenset({".", "!", "?", "。", PARAGRAPH_BREAK})
 _OPENINGS = frozenset("\"'“„«([:—–•¿¡")
 # Keeps the work linear in a text without full stops.
 _REACH = 80
+_GLANCE = 8  # tokens
 _STOP = re.compile(r"""[。！？]++[”’」』）]*+\s*+|[.!?…](?:["'”’“)\]]|\s?»(?!\w))*+\s++""")
 _LAST_WORD = re.compile(r"[\w.]*\Z")
 _LONGEST_ABBREVIATION = 12
@@ -77,8 +78,16 @@ def sentence_around(tokens: Tokens, place: int) -> range:
 
 def in_headline(tokens: Tokens, place: int) -> bool:
     """Tell whether the sentence is in capitals or title case, so that a capital says nothing."""
+    # In prose the next few words settle it, without a search for the sentence's ends.
+    for word in tokens.words[place : place + _GLANCE]:
+        if word in _ENDINGS or not word.isascii():
+            break
+        if _is_prose(word):
+            return False
     sentence = sentence_around(tokens, place)
-    return len(sentence) > 1 and not any(
-        word.islower() and word not in STOP_WORDS and len(word) > 2
-        for word in tokens.words[sentence.start : sentence.stop]
-    )
+    words = tokens.words[sentence.start : sentence.stop]
+    return len(words) > 1 and not any(map(_is_prose, words))
+
+
+def _is_prose(word: str) -> bool:
+    return word.islower() and word not in STOP_WORDS and len(word) > 2

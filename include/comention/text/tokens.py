@@ -3,8 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Callable, Container
-from itertools import accumulate
-from sys import intern
+from itertools import accumulate, compress, count
+from operator import not_
 
 from comention.text.english import ABBREVIATIONS
 
@@ -24,7 +24,7 @@ TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_KEYS_REMEMBERED = 200_000  # some 30 MB, and more words than a month of news has
+_WORDS_REMEMBERED = 200_000  # some 30 MB, and more words than a month of news has
 _PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
 )
@@ -52,15 +52,15 @@ def folded(phrase: str) -> tuple[str, ...]:
 
 
 class _Keys(dict[str, str]):
-    """Each word's key, worked out when the word is first met."""
+    """The key of each word met so far. Looking one up runs no Python code."""
 
     def __init__(self, key_of: Callable[[str], str]) -> None:
         self._key_of = key_of
 
     def __missing__(self, word: str) -> str:
-        if len(self) >= _KEYS_REMEMBERED:
+        if len(self) >= _WORDS_REMEMBERED:
             self.clear()
-        key = self[word] = intern(self._key_of(word))
+        key = self[word] = self._key_of(word)
         return key
 
 
@@ -75,6 +75,15 @@ class Spelling:
 
     def __init__(self, key_of: Callable[[str], str] = fold) -> None:
         self.key = _Keys(key_of).__getitem__
+
+    def keys_of(self, words: list[str], text: str) -> tuple[str, ...]:
+        """Give the key of each of a text's words."""
+        # Lowering is quicker than remembering, and enough for all but a few English words.
+        keys = list(map(str.lower, words))
+        if not text.isascii():
+            for place in compress(count(), map(not_, map(str.isascii, words))):
+                keys[place] = self.key(words[place])
+        return tuple(keys)
 
     def keys(self, phrase: str) -> tuple[str, ...]:
         """Split a phrase into the keys of its tokens."""
@@ -92,7 +101,7 @@ class Tokens:
         self._text = text
         self.abbreviations = spelling.abbreviations
         self.words = pieces[1::2]
-        self.keys = tuple(map(spelling.key, self.words))
+        self.keys = spelling.keys_of(self.words, text)
         self._offsets = list(accumulate(map(len, pieces)))
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
