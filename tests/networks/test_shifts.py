@@ -17,7 +17,7 @@ from comention.networks.shifts.timeline import log_hypergeometric_tail
 from comention.settings import AnalysisSettings
 from comention.windows import Window
 from tests.networks import trials
-from tests.networks.trials import mentions_of
+from tests.networks.trials import changes, mentions_of
 
 OCTOBER = Window.parse("2012-10")
 YEAR = Window.parse("2012-04").through(Window.parse("2013-03"))
@@ -40,12 +40,6 @@ def burst(countries, first, last, a_day):
     return mentions_of([countries.split()] * len(days), days)
 
 
-def changes(occurrences, window=OCTOBER):
-    table = shifts(occurrences.during(window.day_numbers), window, AnalysisSettings())
-    changed = table[table["change"] != "steady"].sort_values("log_p")
-    return list(changed[["a", "b", "change"]].itertuples(index=False, name=None))
-
-
 def raised(occurrences, first=OCTOBER.start, last=OCTOBER.last_day):
     return [
         (f"{each.date:%m-%d}", each.a, each.b) for each in find_breakouts(occurrences, first, last)
@@ -64,7 +58,7 @@ def test_the_tail_is_scipys_for_whole_numbers(total, marked, drawn, count):
 
 def test_a_pair_grows_and_another_fades():
     found = news(burst("X Y", "10-01", "10-20", 1), burst("V W", "08-01", "09-30", 1))
-    assert changes(found) == [("V", "W", "faded"), ("X", "Y", "grew")]
+    assert changes(found, OCTOBER) == [("V", "W", "faded"), ("X", "Y", "grew")]
     row = shifts(found, OCTOBER, AnalysisSettings()).set_index(["a", "b"]).loc["V", "W"]
     assert row[["n_before", "n_after", "days"]].tolist() == [61, 0, 61]
     assert row["documents_before"] + row["documents_after"] == found.documents
@@ -85,13 +79,13 @@ def test_a_pair_grows_and_another_fades():
     ids=["one story", "a new source", "a source that ends", "a source that grows"],
 )
 def test_what_is_neither_a_change_nor_a_breakout(more):
-    assert changes(news(*more)) == raised(news(*more)) == []
+    assert changes(news(*more), OCTOBER) == raised(news(*more)) == []
 
 
 def test_a_gap_is_neither_a_change_nor_a_breakout():
     regional = burst("X Y", "08-01", "10-31", 1).assign(source="regional")
     found = news(regional, steady=STEADY[~STEADY["date"].between("2012-10-02", "2012-10-27")])
-    assert changes(found) == raised(found) == []
+    assert changes(found, OCTOBER) == raised(found) == []
 
 
 def test_without_news_in_both_parts_nothing_is_tested():

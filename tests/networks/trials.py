@@ -5,6 +5,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from comention.networks.shifts.last_month import shifts
+from comention.settings import AnalysisSettings
+
 
 def read_reference(data):
     """The reference mentions and quotes."""
@@ -74,6 +77,13 @@ def random_walks(countries, window, chance):
 
 def linked(links):
     return set(links.loc[links["in_news"], ["a", "b"]].itertuples(index=False, name=None))
+
+
+def changes(occurrences, window):
+    """``a, b, change`` of the pairs that grew or faded, the largest change first."""
+    table = shifts(occurrences.during(window.day_numbers), window, AnalysisSettings())
+    changed = table[table["change"] != "steady"].sort_values("log_p")
+    return list(changed[["a", "b", "change"]].itertuples(index=False, name=None))
 
 
 def ppv_and_sensitivity(found, planted):

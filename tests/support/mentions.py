@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, time, timedelta
 from itertools import combinations
+from string import ascii_lowercase
 
 from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.prices.imports import import_prices
@@ -40,23 +41,30 @@ def add_steady_news(ws, last, tagger=MENTIONS):
     _add(ws, [_tagged(day, pair) for day in days for pair in pairs], tagger)
 
 
-def add_burst(ws, last, countries, a_day=5, tagger=MENTIONS, title=None, themes=()):
-    """Documents on ``last`` and the day before. ``title`` has a place for a number."""
+def add_burst(ws, last, countries, a_day=5, tagger=MENTIONS, title=None, themes=(), site="wire"):
+    """Documents on ``last`` and the day before. ``title`` has a place for words of its own."""
     days = [last - timedelta(days=1), last] * a_day
     names = [*countries, *themes]
-    _add(ws, [_tagged(day, names, n, title) for n, day in enumerate(days)], tagger)
+    _add(ws, [_tagged(day, names, n, title) for n, day in enumerate(days)], tagger, site)
 
 
 def _tagged(day, names, number=0, title=None):
     reference = f"{day}-{'-'.join(names)}-{number}"
     published = datetime.combine(day, time(12), UTC)
     shown = (
-        {"title": title.format(number), "url": f"https://wire.example/{reference}"} if title else {}
+        {
+            "title": title.format(
+                " ".join(f"{ascii_lowercase[number]}{end}ing" for end in "aeiouy")
+            ),
+            "url": f"https://wire.example/{reference}",
+        }
+        if title
+        else {}
     )
     return Tagged(reference, published, dict.fromkeys(names, 2), **shown)
 
 
-def _add(ws, documents, tagger):
+def _add(ws, documents, tagger, source="wire"):
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, load_ontology())
-        add_tagged(connection, "wire", documents, tagger)
+        add_tagged(connection, source, documents, tagger)

@@ -16,7 +16,7 @@ from comention.networks.shifts.timeline import FRESH_AFTER_DAYS, Timeline
 
 log = logging.getLogger(__name__)
 
-# Strict enough that two years of news with shuffled dates raise nothing: see docs/method.md.
+# Strict enough that two years of news with shuffled dates raise nothing: see docs/changes.md.
 WEEK_DAYS, BASELINE_DAYS, QUIET_DAYS = 7, 180, 30
 _LEAST_DOCUMENTS, _LEAST_DAYS, _LEAST_LIFT, _LARGEST_P = 5, 2, 3, 1e-6
 _MOST_COUNTRIES = 6  # a document with more is a round-up
@@ -42,6 +42,11 @@ class Breakout:
     documents: int
     expected: float
     log_p: float
+
+
+def week_start(day: date) -> date:
+    """Give the first day of the week that ends with a day."""
+    return date.fromordinal(_periods(day.toordinal())[1].start)
 
 
 def days_needed(first: date, last: date) -> range:

@@ -1,0 +1,102 @@
+"""### Tell of breakouts on the day
+
+Every day at 06:00 UTC: look for pairs of countries that were suddenly named together in the week
+that ended the day before. Mail them to `mail.breakouts_to`, and post them to `hooks.breakouts`.
+The run with the logical date 2013-03-20 judges that day, from the news up to it.
+
+- It needs eight weeks of news. Most days have no breakout, and then nothing is sent.
+- A day has one message at most. Clearing a task never sends it twice.
+- A scheduled run also tells what the six days before have missed, as when the machine was off.
+- Backfills and manual runs send only if **mail** is ticked. To look without sending:
+  `comention breakouts`.
+"""
+
+from datetime import date, timedelta
+
+from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
+from airflow.sdk.exceptions import AirflowSkipException
+from comention_wiring import (
+    airflow_address,
+    dag_defaults,
+    day_in_period,
+    mail_settings,
+    run_is,
+    summarise,
+    workspace,
+)
+
+from comention.wording import listed
+
+
+def own_day() -> date:
+    """Return the day that this run judges."""
+    return day_in_period(lambda today: today - timedelta(days=1))
+
+
+def require_sending() -> None:
+    """Skip this task, unless the schedule or the run's parameters ask for a message."""
+    if not may_send():
+        raise AirflowSkipException("This run was not asked to send anything.")
+
+
+def may_send() -> bool:
+    """Tell whether this run is one that sends."""
+    return bool(get_current_context()["params"]["mail"]) or run_is("scheduled")
+
+
+@dag(
+    schedule=CronDataIntervalTimetable("0 6 * * *", timezone="UTC"),
+    description="Mail or post the pairs of countries that are suddenly named together",
+    doc_md=__doc__,
+    params={
+        "mail": Param(False, type="boolean", title="Mail and post this manual run or backfill")
+    },
+    **dag_defaults(time_limit=timedelta(minutes=30)),
+)
+def breakouts_daily() -> None:
+    @task(execution_timeout=timedelta(hours=12))
+    def find() -> None:
+        """Annotate what is waiting, and find the day's breakouts."""
+        from comention.jobs.corpus.annotate import annotate
+        from comention.jobs.results.breakouts import breakouts, raise_breakouts
+
+        day = own_day()
+        with workspace() as ws:
+            annotate(ws, wait=True)
+            if may_send():
+                found = raise_breakouts(ws, day, catch_up=run_is("scheduled"))
+            else:
+                found = breakouts(ws, day, day)
+            pairs = listed([f"{each.a}-{each.b}" for each in found], 20)
+            summarise(f"Breakouts of {day}: {pairs or 'none'}.")
+
+    @task
+    def mail() -> None:
+        """Mail the day's breakouts to those who have not had them."""
+        from comention.jobs.mail.breakouts import mail_breakouts
+
+        with workspace() as ws:
+            require_sending()
+            if not ws.settings.mail.breakouts_to:
+                raise AirflowSkipException("Nobody is listed under `breakouts_to` in [mail].")
+            settings = mail_settings(ws.settings.mail)
+            settings = settings.model_copy(update={"base_url": airflow_address(settings)})
+            sent = mail_breakouts(ws, own_day(), settings)
+            summarise("Mailed the breakouts." if sent else "There is nothing new to mail.")
+
+    @task
+    def post() -> None:
+        """Post the day's breakouts to the webhook, unless it has had them."""
+        from comention.jobs.mail.breakouts import post_breakouts
+
+        with workspace() as ws:
+            require_sending()
+            if not ws.settings.hooks.breakouts:
+                raise AirflowSkipException("There is no address under `breakouts` in [hooks].")
+            sent = post_breakouts(ws, own_day())
+            summarise("Posted the breakouts." if sent else "There is nothing new to post.")
+
+    find() >> [mail(), post()]
+
+
+breakouts_daily()

@@ -1,0 +1,106 @@
+"""Announcing a day's breakouts, once by mail and once to the webhook."""
+
+import logging
+from collections.abc import Collection
+from datetime import UTC, date, datetime, timedelta
+
+from comention.acquire.web.hooks import post_json
+from comention.jobs.mail.delivery import deliver
+from comention.jobs.prices.quality import quote_flags
+from comention.jobs.results.breakouts import events_of
+from comention.jobs.results.credits import credits_for
+from comention.jobs.results.outdated import watched_countries
+from comention.jobs.results.why import explain
+from comention.jobs.workspace import Workspace
+from comention.networks.shifts.breakouts import week_start
+from comention.prices.instruments import YIELD, Instrument, instrument_named, is_estimate
+from comention.report.mail.breakouts import (
+    Alert,
+    Pair,
+    alert_json,
+    alert_message,
+    in_readers_order,
+)
+from comention.report.ties import Spread, spreads
+from comention.settings.mail import MailSettings
+from comention.store.corpus.entities import entity_names
+from comention.store.mail import begin_delivery, end_delivery, recipients_of
+from comention.store.prices.quotes import window_instrument, window_quotes
+from comention.store.results.breakouts import raised_between
+from comention.windows import Window
+
+log = logging.getLogger(__name__)
+
+_WEBHOOK = "webhook"  # among the recipients, in place of its address, which may hold a secret
+_DAY = timedelta(days=1)
+_QUOTED_DAYS = timedelta(days=28)  # enough to choose the instrument and each country's source
+
+
+def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -> bool:
+    """Mail what a day's run has raised to those who lack it. Tells whether that happened now."""
+    mail = mail or ws.settings.mail
+    if not mail.breakouts_to or not (alert := gather_alert(ws, day, mail.base_url)):
+        return False
+    return deliver(ws, alert_message(alert), mail.breakouts_to, f"breakouts {day}", mail)
+
+
+def post_breakouts(ws: Workspace, day: date) -> bool:
+    """Post what a day's run has raised, unless the webhook has it. Tells whether that happened now.
+
+    A post whose answer was lost is made again, with the same ``Idempotency-Key``.
+    """
+    address, occasion = ws.settings.hooks.breakouts.get_secret_value(), f"breakouts {day}"
+    with ws.db.claim(f"post {occasion}", wait=True):
+        with ws.db.read() as connection:
+            posted = _WEBHOOK in recipients_of(connection, occasion)
+        if not address or posted or not (alert := gather_alert(ws, day)):
+            return False
+        post_json(address, alert_json(alert), {"Idempotency-Key": f"comention-breakouts-{day}"})
+        with ws.db.write() as connection:
+            begin_delivery(connection, occasion, [_WEBHOOK], datetime.now(UTC))
+            end_delivery(connection, occasion, [_WEBHOOK], accepted=True)
+    return True
+
+
+def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
+    """Explain what a day's run has raised. None if that is nothing. ``airflow`` is its address."""
+    with ws.db.read() as connection:
+        if not (found := raised_between(connection, day, day)):
+            return None
+        names = entity_names(connection, {code for each in found for code in (each.a, each.b)})
+    # A pair that an earlier run has missed is explained by the days since as well.
+    week = Window(week_start(min(each.date for each in found)), day + _DAY)
+    why = explain(ws, [(each.a, each.b) for each in found], week)
+    events = [[Pair(each, why[each.a, each.b]) for each in event] for event in events_of(ws, found)]
+    watch = watched_countries(ws)
+    instrument, quoted, sources = _market(ws, day, names)
+    with ws.db.read() as connection:
+        credits = credits_for(connection, week, sources)
+    return Alert(
+        day=day,
+        events=in_readers_order(events, watch),
+        names=names,
+        watch=watch,
+        instrument=instrument,
+        spreads=quoted,
+        credits=credits,
+        explorer=f"{airflow.rstrip('/')}/comention/" if airflow else "",
+        synthetic=ws.home.synthetic,
+    )
+
+
+def _market(
+    ws: Workspace, day: date, countries: Collection[str]
+) -> tuple[Instrument, dict[str, Spread], set[str]]:
+    """Read the week's quotes, all of one instrument and none later, and name their sources."""
+    lately, settings = Window(day + _DAY - _QUOTED_DAYS, day + _DAY), ws.settings
+    with ws.db.read() as connection:
+        name = window_instrument(connection, lately, settings.analysis.instrument)
+        quotes = window_quotes(connection, lately, settings.prices.priority, instrument=name)
+    instrument, quotes = instrument_named(name), quotes[quotes["country"].isin(list(countries))]
+    sources = dict(zip(quotes["country"], quotes["source"], strict=True))
+    flags = [f for f in quote_flags(ws, lately, name) if sources.get(f.country) == f.source]
+    estimates = [code for code, source in sources.items() if is_estimate(source)]
+    relative = instrument.kind != YIELD
+    moves = spreads(quotes, flags, since=week_start(day), estimates=estimates, relative=relative)
+    return instrument, moves, {sources[code] for code in moves}
