@@ -1,6 +1,6 @@
 """Which entities count in which documents, and how often they meet."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -15,6 +15,8 @@ from scipy import sparse
 Counts = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+# For each day and pair that meets on it: a row of that day, the pair's a and b, and a sum.
+_Meetings = tuple[Counts, Counts, Counts, Floats]
 
 _ROWS_AT_ONCE = 50_000  # their products stay in the processor's cache
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
@@ -118,7 +120,7 @@ class Occurrences:
 
     def merged(self) -> Self:
         """Join the rows that have the same day, origin and entities, and sort them by day."""
-        alike = combined(self.set_of, combined(self.days, self.origin_of))
+        alike = self._alike(self.days, self.origin_of)
         first = np.empty(alike.max(initial=-1) + 1, np.int64)
         first[alike] = np.arange(len(alike))
         weights = np.bincount(alike, self.weights).astype(np.int32)
@@ -144,9 +146,22 @@ class Occurrences:
     @cached_property
     def set_of(self) -> Counts:
         """A number for each row, which is the same for rows with the same entities."""
-        # Among a million sets, two share a sum of these random tags once in 30 million times.
-        tags = np.random.default_rng(0).integers(2**64, size=len(self.entities), dtype=np.uint64)
-        return np.asarray(pd.factorize(self.matrix @ tags)[0], np.int32)
+        return self._alike()
+
+    @cached_property
+    def story_of(self) -> Counts:
+        """A number for each row, which is the same for rows of one day with the same entities."""
+        return self._alike(self.days)
+
+    def _alike(self, *columns: Counts) -> Counts:
+        """Number the rows, in order, by their entities and by their values in these columns."""
+        # Among a million different rows, two share a sum of random tags once in 30 million times.
+        count = len(self.entities)
+        tags = np.random.default_rng(0).integers(2**64, size=count + len(columns), dtype=np.uint64)
+        sums = self.matrix @ tags[:count]
+        for column, tag in zip(columns, tags[count:], strict=True):
+            sums += column.astype(np.uint64) * tag
+        return np.asarray(pd.factorize(sums)[0], np.int32)
 
     def totals_by(self, groups: Counts, count: int) -> sparse.csr_array:
         """Count each entity's documents in each of so many groups of rows."""
@@ -157,8 +172,8 @@ class Occurrences:
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
-        a, b, documents = self._daily_documents
-        keys = a * count + b
+        _, a, b, documents = map(np.concatenate, zip(*self._meetings_by_day, strict=True))
+        keys = a.astype(np.int64) * count + b
         listed = np.flatnonzero(~np.tri(count, dtype=bool)) if every_pair else np.unique(keys)
         row = np.searchsorted(listed, keys)
         a, b = np.divmod(listed, max(count, 1))
@@ -173,29 +188,29 @@ class Occurrences:
             }
         )
 
-    @cached_property
-    def _daily_documents(self) -> tuple[Counts, Counts, Floats]:
-        return self.daily_meetings(self.matrix)
-
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
         """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
-        _, a, b, sums = map(np.concatenate, zip(*self.meetings(values), strict=True))
+        _, a, b, sums = map(np.concatenate, zip(*self._meetings(values), strict=True))
         return a.astype(np.int64), b, sums
 
-    def meetings(
-        self, values: sparse.csr_array, groups: Counts | None = None
-    ) -> Iterator[tuple[Counts, Counts, Counts, Floats]]:
-        """Sum the documents' ``values`` for each day, group of rows and pair that meets there.
+    def meetings(self, groups: Counts) -> Iterable[_Meetings]:
+        """Count the documents of each day, group of rows and pair that meets there."""
+        return self._meetings(self.matrix, groups) if groups.any() else self._meetings_by_day
 
-        Each piece covers whole days, and has four arrays: one row of that day and group, the
-        pair's ``a`` and ``b``, and the sum.
-        """
+    @cached_property
+    def _meetings_by_day(self) -> list[_Meetings]:
+        return list(self._meetings(self.matrix))
+
+    def _meetings(
+        self, values: sparse.csr_array, groups: Counts | None = None
+    ) -> Iterator[_Meetings]:
+        """Sum the documents' ``values`` for each day, group and pair, some whole days at a time."""
         count = max(len(self.entities), 1)
         cuts = np.searchsorted(self.days, np.unique(self.days[_ROWS_AT_ONCE::_ROWS_AT_ONCE]))
         for start, stop in pairwise([0, *cuts, len(self.days)]):
             rows = slice(start, stop)
             matrix, sizes, days = self.matrix[rows], self.sizes[rows], self.days[rows]
-            cells = numbered(days) if groups is None else combined(days, groups[rows])
+            cells = numbered(days) if groups is None else _combined(days, groups[rows])
             # A slot is one entity in one cell.
             slots = numbered(np.repeat(cells.astype(np.int64) * count, sizes) + matrix.indices)
             shape = stop - start, slots.max(initial=-1) + 1
@@ -235,10 +250,10 @@ def numbered(labels: NDArray[Any]) -> Counts:
     return pd.factorize(labels, sort=True)[0].astype(np.int32)
 
 
-def combined(one: Counts, other: Counts) -> Counts:
+def _combined(one: Counts, other: Counts) -> Counts:
     """Give a small number to each combination of two numbers that are not negative.
 
-    >>> combined(np.array([7, 7, 9, 7]), np.array([0, 1, 0, 0])).tolist()
+    >>> _combined(np.array([7, 7, 9, 7]), np.array([0, 1, 0, 0])).tolist()
     [0, 1, 2, 0]
     """
     keys = one.astype(np.int64) * (int(other.max(initial=0)) + 1) + other

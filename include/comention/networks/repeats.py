@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from comention.networks.counting import Counts, Floats, Occurrences, combined, numbered, positions
+from comention.networks.counting import Counts, Floats, Occurrences, numbered, positions
 
 
 def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
@@ -16,13 +16,13 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
     news about one pair is a tie, as long as it lasts ``min_days``.
     """
     excess = _excess_twins(occurrences)
-    matrix = occurrences.matrix
-    weighted = sparse.csr_array(
-        (np.repeat(excess, occurrences.sizes), matrix.indices, matrix.indptr), shape=matrix.shape
-    )
+    # Rows with one set of entities add to the same pairs, so each set is multiplied out once.
+    by_set = np.bincount(occurrences.set_of, excess * occurrences.weights)
+    a_row = np.empty(len(by_set), np.int64)
+    a_row[occurrences.set_of] = np.arange(len(excess))
+    sets = occurrences.matrix[a_row[by_set != 0]]
+    sums = sets.T.tocsr() @ (sparse.diags_array(by_set[by_set != 0]) @ sets)
     a, b = positions(pairs, occurrences.entities)
-    *ends, daily = occurrences.daily_meetings(weighted)
-    sums = sparse.csr_array((daily, ends), shape=(len(occurrences.entities),) * 2)
     own = sums[a, b] / pairs["n_ab"].clip(lower=1).to_numpy()
     overall = excess @ occurrences.weights / occurrences.documents
     return np.asarray(1 + np.minimum(own, overall).clip(min=0))
@@ -37,4 +37,4 @@ def _excess_twins(occurrences: Occurrences) -> Floats:
 
     by_chance = others_alike(sets) * others_alike(days) / max(occurrences.documents - 1, 1)
     # Sums of such fractions are exact, so the order of the documents cannot change a digit.
-    return np.round((others_alike(combined(sets, days)) - by_chance) * 2**16) / 2**16
+    return np.round((others_alike(occurrences.story_of) - by_chance) * 2**16) / 2**16

@@ -3,7 +3,6 @@
 import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy.sparse.linalg import eigsh
 
 _CENTRAL_NODES = 10  # as in the paper
 _LARGEST_DENSE = 300  # nodes; a larger component goes to the sparse solver
@@ -29,6 +28,8 @@ def structure(links: pd.DataFrame) -> pd.DataFrame:
         if len(component) <= _LARGEST_DENSE:
             values, vectors = np.linalg.eigh(nx.to_numpy_array(graph, component))
         else:
+            from scipy.sparse.linalg import eigsh  # slow to import, and countries never need it
+
             adjacency = nx.to_scipy_sparse_array(graph, component, dtype=float)
             values, vectors = eigsh(adjacency, k=1, which="LA", v0=np.ones(len(component)))
         centrality |= zip(component, abs(vectors[:, -1]) * values[-1], strict=True)

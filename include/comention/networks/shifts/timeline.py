@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from comention.networks.counting import Counts, Floats, Occurrences, combined
+from comention.networks.counting import Counts, Floats, Occurrences
 from comention.networks.strata import Sources
 
 # A set of countries that was absent so long is rare, so its documents of one day are one story.
@@ -69,7 +69,7 @@ class Timeline:
         self._days, self._sources = days, Sources.of(occurrences)
         source, count = self._sources.of_row, max(len(occurrences.entities), 1)
         pieces = []
-        for row, a, b, sums in occurrences.meetings(occurrences.matrix, source):
+        for row, a, b, sums in occurrences.meetings(source):
             order = occurrences.days[row].argsort(kind="stable")
             row, keys = row[order], (a * count + b)[order]
             pieces.append((occurrences.days[row], source[row], keys, sums[order]))
@@ -199,7 +199,7 @@ def _fresh_stories(occurrences: Occurrences, on_days: Counts) -> tuple[Counts, C
     Documents of one day with such a set of countries are hardly together by chance, so they show
     how often this news tells one story.
     """
-    story = combined(occurrences.set_of, occurrences.days)
+    story = occurrences.story_of
     copies = np.bincount(story, occurrences.weights).astype(np.int64)
     days, sets = np.empty((2, len(copies)), np.int32)
     days[story], sets[story] = occurrences.days, occurrences.set_of

@@ -9,13 +9,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Text, and_, case, cast, func, or_, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Text,
+    and_,
+    case,
+    cast,
+    exists,
+    func,
+    or_,
+    select,
+    true,
+)
 
 from comention.store.corpus.entities import entities_of_class
-from comention.store.corpus.tagged import GDELT
+from comention.store.corpus.tagged import GDELT, holds_gdelt
 from comention.store.corpus.totals import totals_by
 from comention.store.db.bulk import among, is_sqlite
 from comention.store.db.days import days_of, within
+from comention.store.tables.annotations import entities as entities_table
 from comention.store.tables.annotations import mentions
 from comention.store.tables.documents import daily_totals, documents
 from comention.windows import Window
@@ -87,15 +100,21 @@ def mention_rows(
     number: ColumnElement[int] = mentions.c.document,
 ) -> MentionRows:
     """Read a ``number`` for each mention of these entities, by default its document's id."""
-    keys = mentions.c.entity, mentions.c.day
-    query = select(*keys, _joined(connection, number)).where(
-        among(connection, mentions.c.entity, codes),
-        within(mentions.c.day, days),
+    entity, day = entities_table.c.id, daily_totals.c.day
+    in_period = exists().where(mentions.c.entity == entity, within(mentions.c.day, days))
+    named = select(entity).where(among(connection, entity, codes), in_period).subquery()
+    dated = select(day).where(within(day, days)).distinct().subquery()
+    # One look-up for each entity and day takes two thirds of the time of grouping by them.
+    joined = select(_joined(connection, number)).where(
+        mentions.c.entity == named.c.id,
+        mentions.c.day == dated.c.day,
         mentions.c.mentions >= min_mentions,
+        mentions.c.financial if finance_only else true(),
     )
-    if finance_only:
-        query = query.where(mentions.c.financial)
-    groups = connection.execute(query.group_by(*keys)).all()
+    query = select(named.c.id, dated.c.day, joined.scalar_subquery()).join_from(
+        named, dated, true()
+    )
+    groups = [row for row in connection.execute(query) if row[2]]
     places = {id_: place for place, id_ in enumerate(sorted(codes, key=codes.__getitem__))}
     numbers, lengths = _split([text for _, _, text in groups])
     return MentionRows(
@@ -106,17 +125,20 @@ def mention_rows(
 
 
 def read_origins(
-    connection: Connection, ids: NDArray[np.int64]
+    connection: Connection, ids: NDArray[np.int64], days: range
 ) -> tuple[list[tuple[str, str, str]], NDArray[np.int32]]:
     """List the ``source, language, tagger`` of documents, and give each its place in that list.
 
-    The ids are sorted. What is unknown is empty. Most documents of an archive share one origin,
-    so only those are fetched whose origin differs from that of the middle one.
+    The ids are sorted, and of these ``days``. What is unknown is empty. Most documents of an
+    archive share one origin, so only those are fetched whose origin differs from the middle one's.
     """
     stored = documents.c["source", "language", "tagger"]
     named = stored.source, func.coalesce(_LANGUAGE, ""), func.coalesce(stored.tagger, "")
     middle = select(*stored, *named).where(documents.c.id == int(ids[len(ids) // 2]))
     usual = connection.execute(middle).one()
+    origin_of = np.zeros(len(ids), np.int32)
+    if _only_mentions_of(connection, usual.source, days):
+        return [usual[3:]], origin_of
     if ids[-1] - ids[0] < _SCAN_IF_ONE_IN * len(ids):
         wanted: ColumnElement[bool] = documents.c.id.between(int(ids[0]), int(ids[-1]))
     else:
@@ -127,9 +149,18 @@ def read_origins(
     others, lengths = _split([row[3] for row in groups])
     places = np.searchsorted(ids, others).clip(max=len(ids) - 1)
     found = ids[places] == others
-    origin_of = np.zeros(len(ids), np.int32)
     origin_of[places[found]] = np.arange(1, len(groups) + 1).repeat(lengths)[found]
     return [usual[3:], *(row[:3] for row in groups)], origin_of
+
+
+def _only_mentions_of(connection: Connection, source: str, days: range) -> bool:
+    """Tell from the totals and two indexes whether these days hold one file's mentions alone."""
+    edition = daily_totals.c.edition
+    by_edition = totals_by(connection, edition, within(daily_totals.c.day, days))
+    if max(by_edition) >= 0 or holds_gdelt(connection, days):
+        return False
+    own = select(func.count()).where(documents.c.source == source, within(documents.c.day, days))
+    return connection.scalar(own) == sum(by_edition.values())
 
 
 def days_in_pieces(connection: Connection, days: range, documents_each: int) -> Iterator[range]:
@@ -145,11 +176,12 @@ def days_in_pieces(connection: Connection, days: range, documents_each: int) -> 
 
 
 def _joined(connection: Connection, number: ColumnElement[int]) -> ColumnElement[Any]:
-    # SQLite needs no cast, and is a quarter quicker without.
-    return func.aggregate_strings(number if is_sqlite(connection) else cast(number, Text), " ")
+    if is_sqlite(connection):  # it is quicker without a cast and a separator
+        return func.group_concat(number)
+    return func.aggregate_strings(cast(number, Text), ",")
 
 
 def _split(texts: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Read the numbers of all texts into one array, and count those of each."""
-    lengths = np.array([text.count(" ") + 1 for text in texts], np.int64)
-    return np.fromstring(" ".join(texts), np.int64, sep=" "), lengths
+    lengths = np.array([text.count(",") + 1 for text in texts], np.int64)
+    return np.fromstring(",".join(texts), np.int64, sep=","), lengths

@@ -37,12 +37,15 @@ def read_occurrences(
     pieces = []
     for some in days_in_pieces(connection, days, _DOCUMENTS_A_PIECE):
         rows = mention_rows(connection, some, codes, settings.finance_only, settings.min_mentions)
-        pieces.append(_piece(connection, rows, entities, origins, settings.languages).merged())
+        pieces.append(
+            _piece(connection, some, rows, entities, origins, settings.languages).merged()
+        )
     return stacked(pieces).without_absent()
 
 
 def _piece(
     connection: Connection,
+    period: range,
     rows: MentionRows,
     entities: pd.Index,
     origins: dict[Origin, int],
@@ -57,7 +60,7 @@ def _piece(
     ids[row], days[row] = rows.numbers[kept], rows.days[kept]
     ones = np.ones(len(row), np.int32)
     matrix = sparse.csr_array((ones, (row, rows.entities[kept])), (count, len(entities)))
-    found, places = read_origins(connection, ids) if count else ([], row)
+    found, places = read_origins(connection, ids, period) if count else ([], row)
     numbers = np.array(
         [origins.setdefault(Origin(*each), len(origins)) for each in found], np.int32
     )
