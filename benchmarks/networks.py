@@ -1,4 +1,4 @@
-"""The methods: the paper's results, false links, planted ties, calibration and speed."""
+"""The methods: the paper's results, false links, planted ties, changes, calibration and speed."""
 
 import argparse
 import contextlib
@@ -14,7 +14,9 @@ from bicm import BipartiteGraph
 from benchmarks.harness import DATA, run, scratch_home, show
 from comention.networks import analyse, news_links
 from comention.networks.benchmark.simulation import Scenario, simulate
+from comention.networks.counting import Occurrences
 from comention.networks.links import mark_links
+from comention.networks.shifts.breakouts import find_breakouts
 from comention.networks.significance import benjamini_hochberg
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
@@ -96,6 +98,69 @@ def find_ties(mentions, runs):
     show("speed, bicm = 1", seconds["bicm"] / seconds["calibrated"], at_least=1)
 
 
+def tell_sources_apart(mentions, runs):
+    chance, rows = np.random.default_rng(1), []
+    worlds = {
+        "four sources": [4100] * 4,
+        "500 sources of 32 documents": [32] * 500,
+        "1,500 sources of Zipf's sizes": 1500 // np.arange(1, 1501),
+    }
+    for _ in range(runs):
+        for name, sizes in worlds.items():
+            news = trials.with_favourites(mentions, chance, sizes)
+            tied, planted = trials.with_ties(news, chance)
+            false = (len(linked(news_links(each))) for each in (news.drop(columns="source"), news))
+            rows.append((name, *false, *ppv_and_sensitivity(linked(news_links(tied)), planted)))
+    targets = {
+        "links under one null": {},
+        "links": {"at_most": 2},
+        "PPV on planted ties": {"at_least": 0.9},
+        "sensitivity on planted ties": {"at_least": 0.65},
+    }
+    table = pd.DataFrame(rows, columns=["name", *targets])
+    for (name, measure), value in table.groupby("name", sort=False).mean().stack().items():
+        show(f"{name}: {measure}", value, **targets[measure])
+    show("the most links in any trial", table["links"].max(), at_most=2)
+
+
+def find_shifts(mentions, runs):
+    chance, counted = np.random.default_rng(1), mentions[mentions["mentions"] >= 2]
+    days = mentions["date"].min().date(), mentions["date"].max().date()
+
+    def found(news):
+        occurrences = Occurrences.of(news, 2).merged()
+        return [trials.changes(occurrences, each) for each in WINDOWS], list(
+            find_breakouts(occurrences, *days)
+        )
+
+    changes, breakouts = found(counted)
+    year = changes[WINDOWS.index(Window.parse("2012-04")) :][:12]
+    show("2012-04 to 2013-03: windows with a change", sum(map(bool, year)))
+    show("  changes", sum(map(len, year)))
+    show("  different leads", len({each[0][:2] for each in year if each}), at_least=9)
+    show("breakouts", len(breakouts))
+    months = ((days[1] - days[0]).days - 55) / 30.44  # the first eight weeks cannot have any
+    show("  days a month with one", len({each.date for each in breakouts}) / months, at_most=4)
+    [day] = [each.date for each in breakouts if (each.a, each.b) == ("CY", "RU")]
+    show(f"  Cyprus-Russia, day of {day:%B %Y}", day.day, at_most=25)
+    shuffles = {
+        "dates shuffled": (runs, lambda: trials.with_dates_shuffled(counted, chance)),
+        "and 50 times, 4 sources, repeats": (
+            max(1, runs // 4),
+            lambda: trials.with_repeats(trials.at_volume(counted, chance, 50), chance),
+        ),
+    }
+    for name, (times, shuffled) in shuffles.items():
+        changes, breakouts = zip(*(found(shuffled()) for _ in range(times)), strict=True)
+        windows = [bool(each) for trial in changes for each in trial]
+        show(
+            f"{name}: of {len(windows)} windows, with a change",
+            sum(windows),
+            at_most=len(windows) // 10,
+        )
+        show(f"  the most breakouts in any of {times} trials", max(map(len, breakouts)), at_most=1)
+
+
 def calibrate(mentions, quotes, runs):
     chance, rows = np.random.default_rng(1), []
     for trial in range(runs):
@@ -159,6 +224,8 @@ def main():
     mentions, quotes = trials.read_reference(DATA)
     replicate_the_model(round(50 * scale))
     find_ties(mentions, round(20 * scale))
+    tell_sources_apart(mentions, round(10 * scale))
+    find_shifts(mentions, round(20 * scale))
     calibrate(mentions, quotes, round(200 * scale))
     detect_the_sample(round(50 * scale))
     compute_the_reference()

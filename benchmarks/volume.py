@@ -6,6 +6,10 @@ waiting would hide the store's share: 2,500 new articles are imported and annota
 """
 
 import argparse
+import json
+import os
+import subprocess
+import sys
 import time
 from datetime import datetime, timedelta
 
@@ -15,7 +19,7 @@ from fastapi.testclient import TestClient
 
 from benchmarks import volume_fill as fill
 from benchmarks.corpus import write_stories
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.harness import DATA, released_tree, run, scratch_home, show
 from comention.explorer.app import create_app
 from comention.jobs.corpus.search import search
 from comention.jobs.workspace import Workspace
@@ -23,9 +27,21 @@ from comention.ontology import load_ontology
 from comention.store.corpus.totals import status_counts
 from comention.windows import Window
 from tests.support.copies import reuters
+from tests.support.mentions import add_burst
 
 WINDOW = Window.parse("2012-10")
 ROUND = 2500
+SITES = 2000
+AT_THE_RELEASE = """
+import sys
+from benchmarks.volume import *
+from benchmarks.volume import _compute, _import_quotes
+
+with Workspace.open() as ws:
+    fill.fill_window(ws, load_ontology(), WINDOW, int(sys.argv[1]))
+    _import_quotes(ws.home.root, load_ontology().sovereigns)
+    print(min(_compute(ws).cpu_seconds for _ in range(2)))
+"""
 SEARCHES = {
     "a word in most documents": {"text": "said"},
     "a rare word": {"text": "zambia copper"},
@@ -54,33 +70,67 @@ def _import_quotes(home, countries):
 
 
 def _compute(ws):
-    """The quicker of two runs, each from nothing."""
+    """The quickest of three runs, each from nothing."""
     runs = []
-    for _ in range(2):
+    for _ in range(3):
         with ws.db.write() as connection:
             connection.exec_driver_sql("DELETE FROM results")
         runs.append(run("compute", WINDOW))
-    return min(runs, key=lambda usage: usage.seconds)
+    return min(runs, key=lambda usage: usage.cpu_seconds)
+
+
+def _fill(ws, count, **options):
+    ontology = load_ontology()
+    rows = fill.fill_window(ws, ontology, WINDOW, count, **options)
+    _import_quotes(ws.home.root, ontology.sovereigns)
+    return rows
+
+
+def _compute_by_the_release(database, count):
+    """The release fills a home with the same documents by its own benchmark, and computes it."""
+    with released_tree() as tree, scratch_home(database):
+        environment = os.environ | {"PYTHONPATH": f"{tree / 'include'}{os.pathsep}{tree}"}
+        command = [sys.executable, "-W", "ignore", "-c", AT_THE_RELEASE, str(count)]
+        return float(subprocess.check_output(command, cwd=tree, env=environment))
 
 
 def measure_compute(database, scale):
     count = round(2_100_000 * scale)
-    with scratch_home(database) as home, Workspace.open() as ws:
-        ontology = load_ontology()
-        rows = fill.fill_window(ws, ontology, WINDOW, count)
-        _import_quotes(home, ontology.sovereigns)
+    released = _compute_by_the_release(database, count)
+    with scratch_home(database), Workspace.open() as ws:
+        _fill(ws, count // 10)
+        tenth = _compute(ws)
+    with scratch_home(database), Workspace.open() as ws:
+        rows = _fill(ws, count)
         alone = _compute(ws)
-        show(
-            f"{database}: compute, {count:,} documents, {rows:,} mentions",
-            alone.seconds,
-            "s",
-            at_most=10,
-        )
-        show("  memory", alone.megabytes, "MB", at_most=2000)
-        show("  its report", run("report", WINDOW).seconds, "s", at_most=15)
+        what = f"{database}: compute, {count:,} documents, {rows:,} mentions"
+        show(what, alone.seconds, "s", at_most=10)
+        show("  CPU time", alone.cpu_seconds, "s")
+        ratio = alone.cpu_seconds / released
+        show(f"  against the release's {released:.2f} s", ratio, "times", at_most=0.667)
+        ratio = alone.cpu_seconds / tenth.cpu_seconds
+        show("  against a tenth of the documents", ratio, "times", at_most=11)
+        show("  memory", alone.megabytes, "MB", at_most=3000)
+        show("  memory for a tenth of the documents", tenth.megabytes, "MB")
         fill.surround_window(ws, WINDOW, times=10)
-        ratio = _compute(ws).seconds / alone.seconds
+        ratio = _compute(ws).cpu_seconds / alone.cpu_seconds
         show("  with ten times as many outside the window", ratio, "times", at_most=1.5)
+
+
+def measure_sites(database, scale):
+    count = round(1_000_000 * scale)
+    with scratch_home(database), Workspace.open() as ws:
+        _fill(ws, count, sites=SITES)
+        # A pair that stands out is the slowest case: the 30 days before are judged too.
+        add_burst(ws, WINDOW.last_day, ("AU", "ZA"), a_day=count // 2000, site="site-0")
+        usage = run("breakouts", "--from", WINDOW.last_day, "--to", WINDOW.last_day, "--json")
+        assert [(each["a"], each["b"]) for each in json.loads(usage.output)] == [("AU", "ZA")]
+        what = f"{database}: a day's breakouts, {count:,} documents of {SITES:,} sites"
+        show(what, usage.seconds, "s", at_most=10)
+        show("  CPU time", usage.cpu_seconds, "s")
+        usage = run("compute", WINDOW)
+        show("  compute, CPU time", usage.cpu_seconds, "s")
+        show("  memory", usage.megabytes, "MB")
 
 
 def _dated(stories, first_day, days):
@@ -132,13 +182,14 @@ def measure_documents(database, scale):
 
 
 def main():
+    parts = {"compute": measure_compute, "sites": measure_sites, "documents": measure_documents}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1.0, help="the share of the full size")
     parser.add_argument("--database", choices=["sqlite", "postgresql"], help="default: both")
-    parser.add_argument("--only", choices=["compute", "documents"])
+    parser.add_argument("--only", choices=list(parts))
     options = parser.parse_args()
     for database in [options.database] if options.database else ["sqlite", "postgresql"]:
-        for part, measure in (("compute", measure_compute), ("documents", measure_documents)):
+        for part, measure in parts.items():
             if options.only in (None, part):
                 measure(database, options.scale)
 

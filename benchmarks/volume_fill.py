@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 
 import numpy as np
-from sqlalchemy import DateTime, column, func, literal, select, text, true
+from sqlalchemy import DateTime, Text, cast, column, func, literal, select, text, true
 from sqlalchemy import table as table_clause
 
 from comention.store.corpus.entities import entity_ids, save_ontology
@@ -59,7 +59,7 @@ def _filling(ws, names):
         connection.exec_driver_sql(settle)
 
 
-def fill_window(ws, ontology, window, count):
+def fill_window(ws, ontology, window, count, sites=1):
     """Documents that name 2.5 countries on average, a few countries far more often than most."""
     chance = np.random.default_rng(1)
     countries, days = len(ontology.sovereigns), days_of(window)
@@ -92,7 +92,7 @@ def fill_window(ws, ontology, window, count):
             "financial": true(),
             "status": literal("kept"),
             "date_origin": literal("file"),
-            "source": literal("volume"),
+            "source": "site-" + cast(mentions.c.document % sites, Text),
         }
         each = select(*values.values()).group_by(mentions.c.document, mentions.c.day)
         connection.execute(documents.insert().from_select(list(values), each))
@@ -101,7 +101,7 @@ def fill_window(ws, ontology, window, count):
 
 
 def surround_window(ws, window, times):
-    """Repeat the mentions and totals before and after the window. `compute` reads nothing else."""
+    """Repeat the mentions and totals before and after the window. `compute` skips by these."""
     shifts = [step * window.days for step in range(-times // 2, times // 2 + 1) if step]
     with _filling(ws, ["mentions"]) as connection:
         _repeat(connection, [mentions, totals], shifts)
