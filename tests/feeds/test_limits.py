@@ -11,6 +11,7 @@ from comention.acquire.web import parsing, sites
 from comention.acquire.web.failures import Refused
 from comention.acquire.web.transport import MAX_BYTES
 from comention.acquire.web.unpacking import unpack, zstd
+from comention.jobs.feeds.workers import open_workers
 from tests.support.sites import Reply, drip, dripping, hang, item, page, redirect, rss
 
 
@@ -75,6 +76,14 @@ def test_a_parser_that_never_ends_is_stopped(monkeypatch):
     with pytest.raises(Refused, match="limit"), parsing.contained():
         while True:
             pass
+
+
+def test_so_is_one_that_cannot_be_interrupted(monkeypatch):
+    monkeypatch.setattr(parsing, "MAX_CPU_SECONDS", 0.05)
+    with open_workers(1) as workers:
+        with pytest.raises(Refused):
+            workers.run(sum, range(10**15))
+        assert workers.run(sum, range(3)) == 3
 
 
 def test_a_closed_port_is_a_recorded_failure(reader, site):

@@ -106,8 +106,9 @@ class TestAggregators:
         reader.fetch(site.url + "/feed")
         assert stories(reader) == {own: ""}
 
-    def test_a_country_after_a_dash_is_part_of_the_headline(self, reader, site):
-        title, lead = "Staff report - South Africa", "Staff report on the economy is out today."
+    @pytest.mark.parametrize("ending", ["South Africa", "24 April 2013"])
+    def test_other_endings_are_part_of_the_headline(self, reader, site, ending):
+        title, lead = f"Staff report - {ending}", "Staff report on the economy is out today."
         site["/feed"], site["/1"] = rss(item("/1", title, summary=lead)), Reply(status=410)
         reader.fetch(site.url + "/feed")
         assert stories(reader) == {title: lead}

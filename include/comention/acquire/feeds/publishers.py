@@ -12,8 +12,9 @@ _SUFFIX = re.compile(r"(.*\S)\s+[-–—|·•]\s+(\S.{0,79})")
 # Where a feed does not name the publisher, a capitalised ending with such a word is taken for it.
 _PRESS = re.compile(
     r"\b(?:Times|Post|News|Daily|Herald|Journal|Today|Tribune|Gazette|Telegraph|Observer|Chronicle"
-    r"|Standard|Express|Star|Mail|Insider|Online|Press|Radio|TV|24|Weekly|Magazine|Monitor|Courier"
-    r"|Guardian|Independent|Sun|Wire|Zeitung|Diario|Jornal)\b|^[\w-]+(?:\.[a-z]{2,4}){1,2}$"
+    r"|Standard|Express|Star|Mail|Insider|Online|Press|Radio|TV|France 24|Weekly|Magazine|Monitor"
+    r"|Courier|Guardian|Independent|Sun|Wire|Zeitung|Diario|Jornal)\b"
+    r"|^[\w-]+(?:\.[a-z]{2,4}){1,2}$"
 )
 _MOST_NAME_WORDS = 6
 _NEW_SENTENCE = re.compile(rf"[{_MARKS}.\s]+[A-Z]")

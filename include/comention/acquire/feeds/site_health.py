@@ -1,9 +1,9 @@
 """Judging a site by what its pages give, and noticing when that shifts, as after a redesign."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import comb
 from typing import Literal, NamedTuple, get_args
 
@@ -15,7 +15,7 @@ LIVE_BLOG = "skipped: the page is a live blog, whose posts are separate stories"
 _NO_VERDICT = ("skipped:", "the entry has no link")
 _WALL = re.compile(r"blocked:|failed: HTTP (?:40[123]|451)|refused: robots\.txt")
 
-_NAMES = {"teasers": "only a teaser", "walls": "a wall", "failures": "no article"}
+_NAMES: dict[Kind, str] = {"teasers": "only a teaser", "walls": "a wall", "failures": "no article"}
 # The numbers of latest articles that are compared with the rest.
 _LATEST = (5, 8, 12, 20, 30, 50, 70, 100, 120, 150, 200, 300, 400)
 _FEWEST_EARLIER = 8
@@ -54,6 +54,7 @@ class SiteHealth:
         return {kind: getattr(self, kind) / (self.articles or 1) for kind in get_args(Kind)}
 
 
+@lru_cache(maxsize=1024)
 def kind_of(result: Result) -> Kind | None:
     """Classify an article by what its page gave. None if that says nothing about the site."""
     failure = result.failure or ""
@@ -76,13 +77,14 @@ def find_shift(kinds: Sequence[Kind]) -> str | None:
     >>> find_shift(["walls", "whole"] * 20)
     """
     rises = []
-    for size in (size for size in _LATEST if size + _FEWEST_EARLIER <= len(kinds)):
-        latest, earlier = Counter[str](kinds[:size]), Counter[str](kinds[size:])
-        for kind, name in _NAMES.items():
-            before = earlier[kind] / earlier.total()
-            if latest[kind] / size - before >= _LEAST_RISE:
-                chance = _tail(latest[kind], size, latest[kind] + earlier[kind], len(kinds))
-                told = f"{latest[kind]} of the latest {size} pages gave {name}"
+    for kind, name in _NAMES.items():
+        in_all = kinds.count(kind)
+        for size in (size for size in _LATEST if in_all and size + _FEWEST_EARLIER <= len(kinds)):
+            found = kinds[:size].count(kind)
+            before = (in_all - found) / (len(kinds) - size)
+            if found / size - before >= _LEAST_RISE:
+                told = f"{found} of the latest {size} pages gave {name}"
+                chance = _tail(found, size, in_all, len(kinds))
                 rises.append((chance, f"{told}, against {before:.0%} of those before."))
     chance, warning = min(rises, default=(1, None))
     return warning if chance < _SIGNIFICANCE else None

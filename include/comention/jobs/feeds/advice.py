@@ -33,7 +33,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
         yield Advice(
             f"{site.site} has changed: {site.shift}",
             "Open one of its articles. After an upgrade: comention reextract. To leave the site"
-            f" out: comention feeds pause {site.site}",
+            " out, pause its feeds: comention feeds pause URL",
             topic=f"sites.shifted.{site.site}",
             needs_action=True,
         )

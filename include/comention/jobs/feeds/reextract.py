@@ -162,7 +162,7 @@ class _Reextraction:
             id_, old = attempt.download.document, stored.get(attempt.download.document)
             if attempt.prepared and _differs(old, attempt.prepared.draft):
                 changed.append(attempt.prepared)
-            elif old and old.text and _has_no_article(attempt):
+            elif old and old.text_origin == "page" and _has_no_article(attempt):
                 withdrawn[id_] = attempt.failure or ""
             log.debug("Document %d is read again (%s).", id_, attempt.failure or "ok")
         with self._ws.db.write(lock="documents") as connection:

@@ -1,12 +1,13 @@
 """A round's worker processes, in which whatever goes wrong costs only the page or the feed."""
 
+import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from typing import TypeVar
 
+from comention.acquire.web import parsing
 from comention.acquire.web.failures import Unreadable
-from comention.acquire.web.parsing import contained
 from comention.parallel import CRASHED, WorkerDied, cores, isolated_pool
 
 R = TypeVar("R")
@@ -38,5 +39,10 @@ def open_workers(count: int | None) -> Iterator[Workers]:
 
 
 def _run_contained(work: Callable[..., R], *arguments: object) -> R:
-    with contained():
-        return work(*arguments)
+    # Compiled code cannot be interrupted, so past twice the limit this signal ends the worker.
+    signal.setitimer(signal.ITIMER_PROF, 2 * parsing.MAX_CPU_SECONDS)
+    try:
+        with parsing.contained():
+            return work(*arguments)
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from sqlalchemy import Connection, func, or_, select
+from sqlalchemy import Connection, bindparam, func, or_, select
 
 from comention.acquire.feeds.site_health import Result
 from comention.store.db.bulk import upsert
@@ -14,6 +14,13 @@ from comention.windows import Window
 
 _RESULT = (*documents.c["text_origin", "partial", "failure"], documents.c.status == "pending")
 _ASKED_FOR = or_(documents.c.text_origin == "page", documents.c.failure.is_not(None))
+# Built once, since it is run twice for each site whenever the status is shown.
+_LATEST = (
+    select(documents.c.day, *_RESULT)
+    .where(documents.c.source == bindparam("site"), documents.c.day < bindparam("end"), _ASKED_FOR)
+    .order_by(documents.c.day.desc(), documents.c.id.desc())
+    .limit(bindparam("most"))
+)
 
 
 def note_sites(connection: Connection, names: Iterable[str], now: datetime) -> None:
@@ -34,13 +41,8 @@ def latest_results(
     connection: Connection, site: str, end: int, most: int
 ) -> list[tuple[int, Result]]:
     """Give the day and result of a site's latest articles before the day ``end``, latest first."""
-    query = (
-        select(documents.c.day, *_RESULT)
-        .where(documents.c.source == site, documents.c.day < end)
-        .where(_ASKED_FOR)
-        .order_by(documents.c.day.desc(), documents.c.id.desc())
-    )
-    return [(row.day, Result._make(row[1:])) for row in connection.execute(query.limit(most))]
+    rows = connection.execute(_LATEST, {"site": site, "end": end, "most": most}).all()
+    return [(row[0], Result._make(row[1:])) for row in rows]
 
 
 def count_results(connection: Connection, window: Window) -> list[tuple[str, Result, int]]:
