@@ -3,21 +3,24 @@
 Trigger this DAG and fill in the form. It annotates what is waiting, replaces the window's stored
 result and report, and mails the report if **mail** is ticked.
 
-- `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week.
+- `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week. A window
+  without news is skipped, so a slip of the year stores and mails nothing.
 - A threshold left empty comes from `comention.toml`. A result with other thresholds is marked as
   such wherever it is shown. To go back, run this again with the thresholds empty.
 """
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from airflow.sdk import Param, dag, get_current_context, task
-from comention_window_tasks import compute, publish, send
-from comention_wiring import dag_defaults, workspace
+from airflow.sdk.exceptions import AirflowSkipException
+from comention_window_tasks import WINDOW_LABEL, compute, publish, send
+from comention_wiring import dag_defaults, summarise, workspace
 
+from comention.hosting import WINDOW_FORMAT
 from comention.settings.analysis import AnalysisSettings
 from comention.thresholds import THRESHOLDS
-from comention.windows import WINDOW_PATTERN, Window
+from comention.windows import Window
 
 
 def threshold(name: str) -> Param:
@@ -35,13 +38,14 @@ def threshold(name: str) -> Param:
     params={
         "window": Param(
             type="string",
-            pattern=WINDOW_PATTERN,
+            format=WINDOW_FORMAT,
             title="Window",
             description="2012-10 for August to October 2012, or 2012-W41 for one week.",
         ),
         "mail": Param(False, type="boolean", title="Mail the report"),
         **{name: threshold(name) for name in THRESHOLDS},
     },
+    is_paused_upon_creation=False,
     **dag_defaults(time_limit=timedelta(minutes=30)),
 )
 def recompute_window() -> None:
@@ -49,15 +53,22 @@ def recompute_window() -> None:
     def prepare() -> dict[str, Any]:
         """Read the form, and annotate what is waiting."""
         from comention.jobs.corpus.annotate import annotate
+        from comention.jobs.results.compute import require_begun
+        from comention.jobs.results.requests import reason_not_to_compute
 
         form = get_current_context()["params"]
         with workspace() as ws:
             window = Window.parse(form["window"])
-            annotate(ws, wait=True)
+            require_begun(window, datetime.now(UTC).date())
+            if reason := reason_not_to_compute(ws, window):
+                summarise(amiss=[reason])
+                raise AirflowSkipException(reason)
+            annotated = annotate(ws, wait=True).annotated
+            summarise(f"The window is {window}. Documents annotated: {annotated:,}.")
         overrides = {name: form[name] for name in THRESHOLDS if form.get(name) is not None}
         return {"window": window.label, "overrides": overrides}
 
-    @task
+    @task(map_index_template=WINDOW_LABEL)
     def mail(window: str) -> None:
         """Mail the report, if the form asked for it."""
         send(Window.parse(window))

@@ -1,12 +1,100 @@
-"""Mounts the explorer in Airflow's navigation, behind Airflow's login."""
+"""Mounts the explorer in Airflow's navigation, behind Airflow's login and roles."""
 
+import time
+from collections.abc import Mapping
+from datetime import UTC, datetime
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from airflow.plugins_manager import AirflowPlugin
 
+from comention.errors import ComentionError, InputError
+from comention.hosting import WINDOW_FORMAT
+from comention.windows import Window
+
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
+
+    from comention.explorer.access import Run
+    from comention.settings.mail import MailSettings
+
+
+class _Airflow:
+    """The explorer's ``Host``. Every task loads the plugins too, so it imports late."""
+
+    def __init__(self) -> None:
+        from airflow.configuration import conf
+
+        self.secret = conf.get_mandatory_value("api", "secret_key")
+
+    def name(self, user: Any) -> str:
+        return str(user.get_name())
+
+    def may_read(self, user: Any) -> bool:
+        return self._may(user, "GET", "networks_monthly")
+
+    def may_start(self, user: Any, dag_id: str) -> bool:
+        return self._may(user, "POST", dag_id)
+
+    def _may(self, user: Any, method: Any, dag_id: str) -> bool:
+        from airflow.api_fastapi.app import get_auth_manager
+        from airflow.api_fastapi.auth.managers.models.resource_details import (
+            DagAccessEntity,
+            DagDetails,
+        )
+        from airflow.models import DagModel
+
+        dag = DagDetails(id=dag_id, team_name=DagModel.get_team_name(dag_id))
+        return get_auth_manager().is_authorized_dag(
+            method=method, access_entity=DagAccessEntity.RUN, details=dag, user=user
+        )
+
+    def start(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> "Run":
+        from sqlalchemy.exc import OperationalError
+
+        for pause in (0.2, 0.5, 1, 2, 0):
+            try:
+                return self._trigger(user, dag_id, parameters)
+            except OperationalError:  # Airflow's own SQLite is locked while a task starts
+                time.sleep(pause)
+        raise ComentionError("Airflow's database is busy or down. Try again.")
+
+    def _trigger(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> "Run":
+        from airflow.api.common.trigger_dag import trigger_dag
+        from airflow.exceptions import DagNotFound
+        from airflow.models import DagModel
+        from airflow.utils.session import create_session
+        from airflow.utils.types import DagRunTriggeredByType
+
+        from comention.explorer.access import Run
+
+        with create_session(scoped=False) as session:
+            try:
+                run = trigger_dag(
+                    dag_id,
+                    triggered_by=DagRunTriggeredByType.UI,
+                    triggering_user_name=self.name(user),
+                    conf=dict(parameters),
+                    session=session,
+                )
+            except DagNotFound:
+                raise ComentionError(f"Airflow has not loaded the DAG {dag_id}.") from None
+            dag = DagModel.get_current(dag_id, session=session)
+            assert run and dag
+            return Run(dag_id, run.run_id, dag.is_paused)
+
+    def mail(self, settings: "MailSettings") -> "MailSettings":
+        from airflow.models import Connection
+        from airflow.sdk.exceptions import AirflowNotFoundException
+
+        from comention.settings.connection import with_smtp_connection
+
+        try:
+            server = Connection.get_connection_from_secrets("smtp_default")
+        except AirflowNotFoundException:
+            return settings
+        fields = {name: getattr(server, name) for name in ("host", "port", "login", "password")}
+        return with_smtp_connection(settings, fields | {"extra": server.extra_dejson})
 
 
 @cache
@@ -15,12 +103,11 @@ def _explorer() -> "ASGIApp":
 
     from comention.explorer.app import create_app
 
-    return create_app(login=get_user)
+    return create_app(login=get_user, host=_Airflow())
 
 
 async def _serve(scope: "Scope", receive: "Receive", send: "Send") -> None:
-    # Every task loads the plugins too, so the explorer is built on its first request.
-    await _explorer()(scope, receive, send)
+    await _explorer()(scope, receive, send)  # built on its first request
 
 
 class Explorer(AirflowPlugin):
@@ -35,3 +122,14 @@ class Explorer(AirflowPlugin):
             "nav_top_level": True,
         }
     ]
+
+    @classmethod
+    def on_load(cls, *args: object, **kwargs: object) -> None:
+        """Let the form of ``recompute_window`` refuse a wrong window in words, before any run."""
+        from jsonschema import FormatChecker
+
+        FormatChecker.checkers[WINDOW_FORMAT] = (_has_begun, InputError)
+
+
+def _has_begun(label: object) -> bool:
+    return not isinstance(label, str) or Window.parse(label).start <= datetime.now(UTC).date()

@@ -15,6 +15,9 @@ from types import ModuleType
 
 from comention.resources import bundled
 
+# Airflow refuses a form with "'2012-13' is not a FORMAT". The plugin teaches it this one.
+WINDOW_FORMAT = "window that has begun, such as 2012-10 (August to October) or 2012-W41"
+
 
 def load_dags() -> None:
     """Define all of comention's DAGs, as if they stood in the calling file."""

@@ -1,77 +1,27 @@
-import json
 import re
 
 import pytest
-from bs4 import BeautifulSoup
-from fastapi import FastAPI, HTTPException, Request
-from fastapi.testclient import TestClient
 
-from comention.explorer import details, downloads, overview, records
 from comention.explorer.app import create_app
-from comention.home import Home
-from comention.jobs.archives.documents import import_documents
-from comention.jobs.results.compute import compute
-from comention.jobs.workspace import Workspace
-from comention.windows import Window
-from tests.support.sample import WORLD, fill
+from tests.support.explorer import READING, SETUP, login
+from tests.support.sample import WORLD
 
 pytestmark = pytest.mark.xdist_group("explorer")
-
-HOSTILE = '=1+1 <script>alert("Spain")</script>\n<img src=x onerror=alert(1)> zugzwang'
-
-
-def login(request: Request):
-    if "authorization" not in request.headers:
-        raise HTTPException(401)
-
-
-@pytest.fixture(scope="module")
-def filled(tmp_path_factory):
-    home = Home(tmp_path_factory.mktemp("explorer"))
-    home.sample_marker.touch()
-    with Workspace.open(home) as ws:
-        hostile = {"url": "javascript:alert(1)", "published": "2024-06-30", "source": HOSTILE}
-        hostile |= {"title": HOSTILE, "text": f"The Spanish treasury wrote {HOSTILE} to its banks."}
-        (file := home.root / "hostile.jsonl").write_text(json.dumps(hostile))
-        import_documents(ws, file)
-        fill(ws)
-        for label in ("2020-01", "2024-05", "2024-06", "2024-W23"):
-            compute(ws, Window.parse(label))
-    (home.reports / "2024-06").mkdir()
-    for name in ("index.html", "links.csv", ".report-files"):
-        (home.reports / "2024-06" / name).write_text(name)
-    (home.reports / "leak").symlink_to(home.root)
-    return home
-
-
-@pytest.fixture
-def client():
-    airflow = FastAPI()
-    airflow.mount("/comention", create_app(login))
-    return TestClient(airflow, headers={"authorization": "yes"})
-
-
-@pytest.fixture
-def read(client, filled, monkeypatch):
-    monkeypatch.setenv("COMENTION_HOME", str(filled.root))
-
-    def read(path, status=200):
-        response = client.get(path if path.startswith("/") else f"/comention/{path}")
-        assert response.status_code == status, response.text
-        return BeautifulSoup(response.text, "lxml")
-
-    return read
 
 
 def text(element):
     return " ".join(element.get_text().split())
 
 
-def test_every_route_asks_for_the_login(client):
+def test_every_route_asks_for_the_login_and_a_role(client):
+    paths = {
+        "/comention" + re.sub("{.*?}", "explorer.js", path)
+        for path in create_app(login).openapi()["paths"]
+    }
+    assert len(paths) == 20
+    client.headers["authorization"] = "nobody"
+    assert {client.get(path).status_code for path in paths} == {403}
     del client.headers["authorization"]
-    routes = [r for module in (overview, details, records, downloads) for r in module.router.routes]
-    paths = {"/comention" + re.sub("{.*?}", "explorer.js", route.path) for route in routes}
-    assert len(paths) == 8
     assert {client.get(path).status_code for path in paths} == {401}
     assert {client.get(f"/comention/{path}").status_code for path in ("docs", "openapi.json")} == {
         404
@@ -111,14 +61,18 @@ def test_the_newest_month_opens_with_its_planted_ties(read):
     drawn = {tuple(tie["data-countries"].split()) for tie in page.select("#news .tie")}
     assert len(drawn & WORLD.planted_ties(WORLD.window)) >= max(20, len(drawn) - 2)
     assert page.select_one("[aria-label='Earlier window']")["href"] == "?window=2024-05"
-    assert not page.select_one("[aria-label='Later window']").has_attr("href")
+    assert page.select_one("[aria-label='Later window']")["href"] == "?window=2025-06"  # is empty
 
 
 def test_thresholds_move_the_links_and_follow_the_reader(read):
     usual, loose = read("?method=paper"), read("?method=paper&z_threshold=2")
     assert len(loose.select("#news .tie")) > len(usual.select("#news .tie"))
     assert "z_threshold = 2." in text(loose.select_one("#period"))
-    assert loose.select_one(".tie")["href"].endswith("?method=paper&z_threshold=2")
+    assert loose.select_one(".tie")["href"].endswith("?method=paper&z_threshold=2&window=2024-06")
+    recompute = read(loose.select_one("#recompute")["href"])
+    assert [
+        recompute.select_one(f"[name={name}]")["value"] for name in ("window", "z_threshold")
+    ] == ["2024-06", "2.0"]
 
 
 def test_a_link_has_its_history_spreads_and_the_articles_that_were_counted(read):
@@ -162,7 +116,51 @@ def test_text_stays_text(read):
 
 
 def test_health_names_the_frozen_series(read):
-    assert re.search(r"UA.*frozen at", text(read("health")))
+    assert re.search(r"Ukraine ?Frozen quotes.*frozen at", text(read("health")))
+    assert "frozen: the same quote repeated" in text(read("country/UA").select_one(".chart.market"))
+
+
+@pytest.mark.parametrize("path", [*READING, *SETUP])
+def test_no_page_shows_a_feeds_password(read, path):
+    assert "hunter22" not in str(read(path))
+
+
+def test_the_changes_and_a_link_say_why(read):
+    page = read("changes")
+    lead = page.select_one("#changes article")
+    assert "grew" in text(lead.h3) and lead.select("blockquote strong")
+    assert page.select("#breakouts a") and len(page.select("#ties article")) == 5
+    assert "The pair grew" in text(read(lead.h3.a["href"]).select_one("#why"))
+    assert text(read("changes?page=2").select_one("#ties h3")) not in text(page.select_one("#ties"))
+
+
+def test_two_windows_are_compared_in_the_order_of_time(read):
+    def links(window):
+        return {tie["data-countries"] for tie in read(f"?window={window}").select("#news .tie")}
+
+    page, before, after = (
+        read("compare?window=2024-05&with=2024-06"),
+        links("2024-05"),
+        links("2024-06"),
+    )
+    assert text(page.h1) == "From 2024-05 to 2024-06"
+    for kind, expected in (("new", after - before), ("gone", before - after)):
+        assert {tie["data-countries"] for tie in page.select(f".tie.{kind}")} == expected != set()
+
+
+def test_companies_institutions_and_people_have_pages(read):
+    links = {text(link): link["href"] for link in read("entities").select("td a")}
+    assert {"Deutsche Bank", "International Monetary Fund", "Christine Lagarde"} <= links.keys()
+    page = read(links["Deutsche Bank"])
+    assert "Named in 1 document" in text(page) and "Spain100%" in text(page)
+    assert [text(mark) for mark in page.select("article mark")] == ["Deutsche Bank"]
+
+
+@pytest.mark.parametrize(
+    ("words", "count"), [("zugzwang", "1 article"), ("", "More than 1,000 articles")]
+)
+def test_a_search_gives_its_count(read, words, count):
+    assert text(read(f"search?text={words}").select_one("#articles h2")) == count
 
 
 @pytest.mark.parametrize(

@@ -46,6 +46,9 @@ def test_every_dag_is_documented_guarded_and_quick_to_parse(home):
     assert parameters == {
         "news_hourly": ["all_feeds"],
         "prices_daily": [],
+        "breakouts_daily": ["mail"],
+        "import_upload": ["columns", "dayfirst", "kind", "source", "upload"],
+        "reextract_pages": ["since"],
         "sources_daily": ["first_day", "last_day"],
         "networks_monthly": ["mail"],
         "networks_weekly": [],

@@ -102,10 +102,18 @@ def test_it_listens_on_loopback_and_keeps_its_secrets(site):
 
 
 @pytest.mark.parametrize(
-    "form", [{}, {"window": "2012-13"}, {"window": "October"}, {"window": "2012-10", "min_days": 0}]
+    ("form", "cause"),
+    [
+        ({}, "window"),
+        *(
+            ({"window": label}, "is not a 'window that has begun")
+            for label in ("2012-13", "May", "2199-05")
+        ),
+        ({"window": "2012-10", "min_days": 0}, "min_days"),
+    ],
 )
-def test_the_recompute_form_refuses_what_is_malformed(site, form):
-    with pytest.raises(ComentionError, match=r"refused.*(window|min_days)"):
+def test_the_recompute_form_refuses_what_is_malformed(site, form, cause):
+    with pytest.raises(ComentionError, match=f"refused.*{cause}"):
         site.airflow.api.trigger("recompute_window", **form)
 
 
@@ -166,11 +174,8 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
         expect(explorer.locator("#period")).to_contain_text("thresholds moved")
         previewed = explorer.locator("#links tbody tr").all_inner_texts()
         explorer.get_by_role("link", name="Recompute").click()
-        page.get_by_role("button", name="Trigger").click()
-        page.locator("[name=element_window]").fill("2012-10")
-        page.get_by_role("button", name="Other thresholds").click()
-        page.locator("[name=element_min_days]").fill("9")
-        page.get_by_role("dialog").get_by_role("button", name="Trigger").click()
+        explorer.get_by_role("button", name="Compute", exact=True).click()
+        explorer.get_by_role("link", name="Follow the run").click()
         wait_for(lambda: len(backfilled.airflow.api.runs("recompute_window")) == 2, "the new run")
         backfilled.airflow.finish("recompute_window")
 
@@ -181,6 +186,13 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
     assert errors == []
     assert hosts == {backfilled.airflow.api.address.split("/")[2]}
     assert len(backfilled.mailbox.messages) == 1
+
+
+def test_a_slip_of_the_year_stores_and_mails_nothing(reported):
+    mailed = len(reported.mailbox.messages)
+    reported.airflow.run("recompute_window", window="2021-10", mail=True)
+    assert "2021-10" not in records(reported)
+    assert len(reported.mailbox.messages) == mailed
 
 
 def test_a_refused_file_fails_its_task_and_alerts_through_smtp_default(reported):

@@ -61,9 +61,9 @@ class Instance:
 
 
 @contextmanager
-def launched(home, *command, **variables):
+def launched(home, *command, python=sys.executable, port=None, **variables):
     """``comention up``, or another command that prints a login, and its process."""
-    command = [*COMENTION, *(command or ["up"]), "--port", str(free_port())]
+    command = [python, "-m", "comention", *(command or ["up"]), "--port", str(port or free_port())]
     environment = environment_of(home, **variables)
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
         try:

@@ -47,7 +47,8 @@ def demo(port: int) -> None:
         click.echo(first_report.findings(ws, world.window))
         click.echo(instance.login)
         if sys.stdout.isatty():
-            instance.api.unpause("networks_weekly")
+            for dag_id in airflow.DAG_IDS:
+                instance.api.unpause(dag_id)
             click.echo("Press Ctrl-C to stop.", err=True)
             with suppress(KeyboardInterrupt):
                 instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))

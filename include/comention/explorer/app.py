@@ -1,27 +1,45 @@
 """The explorer as a web application. Every route is behind the ``login`` that it is given."""
 
 from collections.abc import Awaitable, Callable
+from typing import Annotated
 
-from fastapi import Depends, FastAPI, Request, Response
+from fastapi import Depends, FastAPI, HTTPException, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
 
 from comention.errors import ComentionError, InputError
-from comention.explorer import details, downloads, lookups, overview
+from comention.explorer import changes, compare, details, downloads, entities, lookups, overview
+from comention.explorer.access import Forbidden, Host, Visitor
 from comention.explorer.choice import NothingComputed
 from comention.explorer.rendering import page
+from comention.explorer.setup import archives, feeds, prices, settings, sources, start, windows
 
 # Reports carry their own styles and pictures. Nothing comes from another host.
 _CONTENT_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
     " base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
 )
-_STATUS = {NothingComputed: 200, InputError: 400, ComentionError: 503}
+_STATUS = {Forbidden: 403, InputError: 400, ComentionError: 503}
 
 
-def create_app(login: Callable[..., object]) -> FastAPI:
-    app = FastAPI(dependencies=[Depends(login)], openapi_url=None)
-    for module in (overview, details, lookups, downloads):
+def create_app(login: Callable[..., object], host: Host | None = None) -> FastAPI:
+    """Build the explorer. Without a ``host`` to ask for roles, any login reads and none changes."""
+
+    def admit(request: Request, user: Annotated[object, Depends(login)]) -> None:
+        if host and not host.may_read(user):
+            raise HTTPException(
+                403, "The explorer needs a role that may read comention's DAG runs."
+            )
+        request.state.visitor = Visitor(user, host)
+
+    app = FastAPI(dependencies=[Depends(admit)], openapi_url=None)
+    reading = (overview, changes, details, compare, entities, lookups, downloads)
+    for module in (*reading, start, sources, feeds, archives, prices, settings, windows):
         app.include_router(module.router)
+
+    @app.exception_handler(NothingComputed)
+    def show_first_steps(request: Request, error: NothingComputed) -> Response:
+        return RedirectResponse(f"{request.scope.get('root_path', '')}/setup", 303)
 
     @app.exception_handler(ComentionError)
     def explain(request: Request, error: ComentionError) -> Response:

@@ -8,14 +8,16 @@ from fastapi import Depends, Request
 
 from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.workspace import Workspace
+from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
+from comention.store.corpus.tagged import holds_gdelt
 from comention.store.results.records import Record, stored_records
 from comention.thresholds import SLIDERS, Slider
 from comention.windows import Window
 
 
 class NothingComputed(ComentionError):
-    """No window is stored yet. The page explains that, and does not call it an error."""
+    """No window is stored yet. The explorer then shows the first steps."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Choice:
         return AnalysisSettings(**self.record.settings).replaced(self.moved)
 
     @property
+    def instrument(self) -> str:
+        return self.record.instrument or CDS
+
+    @property
     def sliders(self) -> tuple[Slider, ...]:
         return SLIDERS[self.method]
 
@@ -44,9 +50,12 @@ class Choice:
         return alike[position] if 0 <= position < len(alike) else None
 
 
-def _workspace() -> Iterator[Workspace]:
-    # Opened for each request, so that a changed setting needs no restart.
-    with Workspace.open() as ws:
+def _workspace(request: Request) -> Iterator[Workspace]:
+    # Opened for each request, so that a changed setting needs no restart. Health must also
+    # open when a setting is wrong, to say so.
+    with Workspace.open(salvage=request.url.path.endswith("/health")) as ws:
+        with ws.db.read() as connection:
+            request.state.from_gdelt = holds_gdelt(connection)
         yield ws
 
 
@@ -61,15 +70,14 @@ def _choose(
 ) -> Choice:
     with ws.db.read() as connection:
         records = stored_records(connection, "country")
-    if not records:
-        raise NothingComputed(
-            "No window is computed yet. The monthly run does that on the 3rd, and Recompute does it"
-            " now. Health shows what data there is."
-        )
+    # An empty window, such as a slip of the year, is shown only to whoever asks for it.
+    filled = [record for record in records if record.documents]
+    if not (records if window else filled):
+        raise NothingComputed("No window with news is computed yet.")
     if window:
         fitting = [record for record in records if record.window == Window.parse(window)]
     else:
-        fitting = [record for record in records if not record.window.weekly] or records
+        fitting = [record for record in filled if not record.window.weekly] or filled
     if not fitting:
         raise InputError(f"{window} is not computed yet. Recompute does that.")
     stored = AnalysisSettings(**fitting[-1].settings)

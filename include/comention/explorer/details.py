@@ -13,10 +13,14 @@ from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
 from comention.explorer.rendering import page
+from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.history import entity_history, pair_history, result_of
+from comention.jobs.results.why import Explainer
 from comention.jobs.workspace import Workspace
+from comention.prices.flags import Flag
+from comention.prices.instruments import source_label
 from comention.store.corpus.entities import entity_names
-from comention.store.prices.quotes import preferred_quotes
+from comention.store.prices.quotes import Quote, preferred_quotes
 
 router = APIRouter()
 
@@ -33,7 +37,13 @@ def link(
     shared = _about(ws, choice, [a, b], page_number)
     history = pair_history(ws, a, b, method=choice.method, weekly=choice.window.weekly)
     counts = _history_chart(choice, history, n_ab="Together", expected="Expected by chance")
-    return page(request, "link", history=history, counts=counts, **shared)
+    with ws.db.read() as connection:
+        why = Explainer.of(ws, connection, choice.window, choice.record)(a, b)
+    tested = result_of(ws, choice.record).tested_changes.to_dict("records")
+    change = next((row for row in tested if (row["a"], row["b"]) == (a, b)), None)
+    return page(
+        request, "link", history=history, counts=counts, reasons=why, change=change, **shared
+    )
 
 
 @router.get("/country/{code}")
@@ -62,14 +72,17 @@ def _about(ws: Workspace, choice: Choice, codes: list[str], page_number: int) ->
         names = {code: code for code in settings.countries} | known
         if unknown := [code for code in codes if code not in names]:
             raise InputError(f"No country has the code {unknown[0]}.")
-        priority = ws.settings.prices.priority
-        quotes = list(preferred_quotes(connection, priority, window=window, countries=codes))
-    spreads = []
-    for code in codes:
-        own = [quote for quote in quotes if quote.country == code]
-        source = f"source: {own[0].source}" if own else ""
-        line = Line(source, [(q.date, q.spread_bp) for q in own], _HOLIDAY)
-        spreads.append((names[code], chart([line], span=(window.start, window.last_day))))
+        chosen: dict[str, Any] = {
+            "window": window,
+            "countries": codes,
+            "instrument": choice.instrument,
+        }
+        quotes = list(preferred_quotes(connection, ws.settings.prices.priority, **chosen))
+    frozen = [flag for flag in quote_flags(ws, window) if flag.kind == "frozen"]
+    spreads = [
+        (names[code], _spread_chart(choice, [q for q in quotes if q.country == code], frozen))
+        for code in codes
+    ]
     found = articles(
         ws,
         page_number,
@@ -79,6 +92,23 @@ def _about(ws: Workspace, choice: Choice, codes: list[str], page_number: int) ->
         finance_only=settings.finance_only,
     )
     return {"choice": choice, "codes": codes, "names": names, "spreads": spreads, "found": found}
+
+
+def _spread_chart(choice: Choice, quotes: Sequence[Quote], frozen: Sequence[Flag]) -> object:
+    """Draw one country's quotes, with those that only repeat themselves as a line of their own."""
+    if not quotes:
+        return None
+    series = quotes[0].country, quotes[0].source, choice.instrument
+    runs = [flag for flag in frozen if (flag.country, flag.source, flag.instrument) == series]
+    stale = {q.date for q in quotes if any(run.first_day < q.date <= run.last_day for run in runs)}
+    live, still = (
+        [(q.date, q.spread_bp) for q in quotes if (q.date in stale) == kind]
+        for kind in (False, True)
+    )
+    lines = [Line(f"source: {source_label(series[1])}", live, _HOLIDAY)]
+    if still:
+        lines.append(Line("frozen: the same quote repeated", still, _HOLIDAY))
+    return chart(lines, span=(choice.window.start, choice.window.last_day))
 
 
 def _history_chart(choice: Choice, history: Sequence[dict[str, Any]], **labels: str) -> object:

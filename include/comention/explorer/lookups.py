@@ -1,7 +1,7 @@
 """The pages that need no computed window: search, and the health of feeds and quotes."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
@@ -9,16 +9,20 @@ from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
 from comention.explorer.choice import Opened
+from comention.explorer.remedies import ways_to
 from comention.explorer.rendering import page
-from comention.jobs.corpus.search import Hit, search
+from comention.jobs.corpus.search import Hit, count_hits, search
+from comention.jobs.feeds.health import site_health
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
-from comention.store.feeds.subscriptions import feed_health
+from comention.store.corpus.entities import entity_names
 from comention.windows import Window
 
 router = APIRouter()
 
 _PAGE_SIZE = 15
+_COUNTED = 1000  # counting more would cost a frequent word a second
+_RECENT = timedelta(days=92)
 PageNumber = Annotated[int, Query(alias="page", ge=1, le=1000)]
 
 
@@ -45,23 +49,34 @@ def find(
     page_number: PageNumber = 1,
 ) -> HTMLResponse:
     try:
-        found = articles(
-            ws,
-            page_number,
-            text=text.strip() or None,
-            entities=[name.strip() for name in entity.split(",") if name.strip()],
-            window=Window.parse(window) if window.strip() else None,
-            source=source.strip() or None,
-        )
+        conditions: dict[str, Any] = {
+            "text": text.strip() or None,
+            "entities": [name.strip() for name in entity.split(",") if name.strip()],
+            "window": Window.parse(window) if window.strip() else None,
+            "source": source.strip() or None,
+        }
+        found = articles(ws, page_number, **conditions)
     except InputError as error:  # shown beside the form, where it can be mended
         return page(request, "search", found=None, message=str(error))
-    return page(request, "search", found=found)
+    count = len(found.hits)
+    if found.more or page_number > 1:
+        count = count_hits(ws, _COUNTED + 1, **conditions)
+    return page(request, "search", found=found, count=count, most=_COUNTED)
 
 
 @router.get("/health")
 def health(request: Request, ws: Opened) -> HTMLResponse:
-    now = datetime.now(UTC)
+    state = status(ws, now := datetime.now(UTC))
+    since = (state.newest_quote or now.date()) - _RECENT
+    flags = [flag for flag in state.flagged_quotes if flag.last_day >= since]
     with ws.db.read() as connection:
-        feeds = feed_health(connection, now)
-    working = [feed for feed in feeds if feed.state not in ("failing", "dead")]
-    return page(request, "health", state=status(ws, now), working=working)
+        names = entity_names(connection, {flag.country for flag in flags})
+    return page(
+        request,
+        "health",
+        state=state,
+        findings=[(advice, ways_to(advice.remedy)) for advice in (*state.advice, *state.notices)],
+        sites=site_health(ws, now),
+        flags=sorted(flags, key=lambda flag: flag.last_day, reverse=True),
+        names=names,
+    )

@@ -8,10 +8,13 @@ from fastapi.responses import HTMLResponse
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.rendering import page
 from comention.jobs.results.history import result_of
+from comention.jobs.workspace import Workspace
 from comention.networks.links import mark_links, strongest_first
 from comention.ontology import load_ontology
+from comention.prices.instruments import is_estimate
 from comention.report.layout import chord, ring
 from comention.store.corpus.entities import entity_names
+from comention.store.prices.quotes import window_sources
 from comention.store.results.networks import Result
 from comention.thresholds import VERDICT_K
 
@@ -20,9 +23,7 @@ router = APIRouter()
 
 @router.get("/")
 def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
-    result, countries = result_of(ws, choice.record), choice.settings.countries
-    with ws.db.read() as connection:
-        names = entity_names(connection, countries)
+    result = result_of(ws, choice.record)
     verdicts = result.precision[result.precision["k"] == VERDICT_K]
     return page(
         request,
@@ -31,10 +32,31 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
         links=chosen_links(result, choice),
         summary=result.summary.set_index("method").to_dict("index")[choice.method],
         precision=verdicts.set_index("method").to_dict("index")[choice.method],
-        places=ring(countries, load_ontology(ws.home.ontology).regions),
-        chord=chord,
-        names={code: names.get(code, code) for code in countries},
+        estimated=_estimated(ws, choice),
+        changes=result.tested_changes.to_dict("records"),
+        **ring_of(ws, choice.settings.countries),
     )
+
+
+def _estimated(ws: Workspace, choice: Choice) -> int:
+    """Count the countries whose spreads in the window are worked out from trades."""
+    with ws.db.read() as connection:
+        sources = window_sources(
+            connection,
+            choice.window,
+            ws.settings.prices.priority,
+            choice.settings.countries,
+            instrument=choice.instrument,
+        )
+    return sum(map(is_estimate, sources.values()))
+
+
+def ring_of(ws: Workspace, countries: list[str]) -> dict[str, Any]:
+    """Give what ``ring.html`` needs: the countries' places and names, and the shape of a link."""
+    with ws.db.read() as connection:
+        names = {code: code for code in countries} | entity_names(connection, countries)
+    places = ring(countries, load_ontology(ws.home.ontology).regions)
+    return {"places": places, "chord": chord, "names": names}
 
 
 def chosen_links(result: Result, choice: Choice) -> list[dict[Any, Any]]:

@@ -9,9 +9,13 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.home import Home
+from comention.prices.instruments import instrument_named, source_label
+from comention.redaction import redact
 from comention.report.plain import web_address
 from comention.thresholds import THRESHOLDS
+from comention.wording import counted
 
 if TYPE_CHECKING:
     from comention.jobs.corpus.search import Passage
@@ -42,9 +46,13 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters |= {"number": _number, "pieces": _pieces, "web_address": web_address}
+_TEMPLATES.filters |= {"counted": counted, "redact": redact, "source_label": source_label}
+_TEMPLATES.globals["instrument_named"] = instrument_named
 
 
 def page(request: Request, template: str, *, status: int = 200, **values: Any) -> HTMLResponse:
+    """Fill a template. ``address`` and ``here`` make its links, under whatever path prefix."""
+    visitor = getattr(request.state, "visitor", None)
     root = request.scope.get("root_path", "")
     given = dict(request.query_params)
 
@@ -66,6 +74,9 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
         address=address,
         here=here,
         synthetic=Home.default().synthetic,
-        **values,
+        may_change=bool(visitor and visitor.may_change),
+        token=visitor.token() if visitor else "",
+        credit=(CREDIT, CREDIT_URL) if getattr(request.state, "from_gdelt", False) else None,
+        **{"typed": {}, **values},
     )
     return HTMLResponse(html, status)

@@ -56,7 +56,6 @@ def run_demo(airflow: Airflow) -> None:
     _unpause_and_finish(airflow, "news_hourly", "prices_daily")
     log.info("Running networks_monthly.")
     _unpause_and_finish(airflow, "networks_monthly")
-    airflow.api.unpause("recompute_window")
 
 
 def _unpause_and_finish(airflow: Airflow, *dag_ids: str) -> None:

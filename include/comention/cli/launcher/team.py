@@ -11,6 +11,7 @@ from comention.home import Home
 from comention.wording import one_line
 
 VARIABLE = "COMENTION_TEAM_URL"
+AUTH_MANAGER = "airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager"
 # The launcher has an account of its own, so that the admin may change the first password.
 LAUNCHER = "comention"
 
@@ -37,7 +38,7 @@ def options(home: Home) -> dict[str, object]:
         return {}
     return {
         "api.base_url": address,
-        "core.auth_manager": "airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager",
+        "core.auth_manager": AUTH_MANAGER,
         "fab.enable_proxy_fix": True,
     }
 

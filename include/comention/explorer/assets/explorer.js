@@ -42,7 +42,7 @@ async function redraw() {
     const response = await fetch(address);
     if (!response.ok) throw new Error(response.statusText);
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
-    for (const part of ["#view", "nav"]) {
+    for (const part of ["#view", "header"]) {
       document.querySelector(part).replaceWith(fresh.querySelector(part));
     }
     fresh.querySelectorAll(".stepper a[href]").forEach((step, number) => {
@@ -60,6 +60,24 @@ document.querySelector("#chooser")?.addEventListener("input", ({ target: field }
   if (field.type !== "range") return location.assign(address);
   field.previousElementSibling.value = field.value;
   history.replaceState(null, "", address);
+  keepAddress();
   wanted = address;
   redraw();
+});
+
+// A file over the limit is refused before it is sent.
+document.addEventListener("change", ({ target: field }) => {
+  if (!field.dataset.limit) return;
+  const large = field.files[0]?.size > field.dataset.limit * 1e6;
+  field.setCustomValidity(large ? `An upload may have ${field.dataset.limit} MB.` : "");
+});
+
+// An upload or a check can take a while, and a second click would do it twice.
+document.addEventListener("submit", (event) => {
+  if (event.target.method !== "post") return;
+  if (event.target.ariaBusy) event.preventDefault();
+  event.target.ariaBusy = "true";
+});
+window.addEventListener("pageshow", () => {
+  for (const form of document.forms) form.ariaBusy = null;
 });

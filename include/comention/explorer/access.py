@@ -1,0 +1,76 @@
+"""Who is visiting and what they may do, as the Airflow around the explorer tells it."""
+
+import hmac
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from comention.errors import ComentionError
+from comention.settings.mail import MailSettings
+
+_TOKEN_SECONDS = 7 * 86_400  # a tab may stay open for days
+
+
+class Forbidden(ComentionError):
+    """The visitor lacks the role for this, or the request may be forged."""
+
+
+class Run(NamedTuple):
+    """A DAG run that was started. If its DAG is ``paused``, it waits."""
+
+    dag_id: str
+    run_id: str
+    paused: bool = False
+
+
+class Host(Protocol):
+    """What the explorer needs from Airflow. A ``user`` is whatever the login has returned."""
+
+    secret: str  # the same in all of Airflow's web processes
+
+    def name(self, user: Any) -> str:
+        """Give the user's login name."""
+
+    def may_read(self, user: Any) -> bool:
+        """Tell whether the user has a viewer's role."""
+
+    def may_start(self, user: Any, dag_id: str) -> bool:
+        """Tell whether the user may trigger this DAG."""
+
+    def start(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> Run:
+        """Trigger a run in the user's name."""
+
+    def mail(self, settings: MailSettings) -> MailSettings:
+        """Give the mail settings that the DAGs use, with Airflow's connection if there is one."""
+
+
+@dataclass(frozen=True)
+class Visitor:
+    """A user who may read. Without a ``host``, nobody may change anything."""
+
+    user: Any
+    host: Host | None
+
+    @property
+    def name(self) -> str:
+        return self.host.name(self.user) if self.host else ""
+
+    @property
+    def may_change(self) -> bool:
+        return bool(self.host and self.host.may_start(self.user, "recompute_window"))
+
+    def token(self, issued: int | None = None) -> str:
+        """Sign this user's name and the time. Another site cannot read it from our forms."""
+        issued = issued or int(time.time())
+        key = self.host.secret if self.host else ""
+        signed = f"comention form {issued} {self.name}"
+        return f"{issued}.{hmac.new(key.encode(), signed.encode(), 'sha256').hexdigest()}"
+
+    def accepts(self, token: str) -> bool:
+        """Tell whether a form's token was made for this user, and not too long ago."""
+        issued = token.partition(".")[0]
+        if not (token.isascii() and issued.isdecimal() and len(issued) < 12):
+            return False
+        fresh = time.time() - int(issued) < _TOKEN_SECONDS
+        return fresh and hmac.compare_digest(token, self.token(int(issued)))

@@ -1,0 +1,41 @@
+"""Uploading an archive of articles or mentions, which a DAG run then imports."""
+
+from typing import Any
+
+from fastapi import Request
+
+from comention.explorer.setup.forms import Done, Form, form_page
+from comention.jobs.archives.uploads import try_upload
+from comention.jobs.uploads import discard_upload, uploaded_file
+from comention.jobs.workspace import Workspace
+from comention.store.audit import audit_entries
+from comention.store.corpus.totals import news_span
+
+_RECENT = 10
+
+
+def _values(ws: Workspace, request: Request) -> dict[str, Any]:
+    with ws.db.read() as connection:
+        entries = audit_entries(connection, _RECENT, dag_id="import_upload")
+        return {"entries": entries, "span": news_span(connection)}
+
+
+def _upload(ws: Workspace, form: Form) -> Done:
+    key = form.keep_file(ws)
+    name = uploaded_file(ws.home, key).name
+    options: dict[str, Any] = {
+        "upload": key,
+        "kind": "mentions" if form.text("kind") == "mentions" else "documents",
+        "dayfirst": form.either("dayfirst"),
+        "columns": form.text("columns") or None,
+    }
+    try:
+        try_upload(ws, **options)
+        run = form.start("import_upload", source=form.text("source") or None, **options)
+    except BaseException:
+        discard_upload(ws.home, key)
+        raise
+    return Done(f"Uploaded {name}, and started importing it.", run)
+
+
+router = form_page("/setup/archives", "setup/archives", _values, {"upload": _upload})

@@ -1,0 +1,154 @@
+"""What every page that changes something shares: the role, the token, the limit and the log."""
+
+import os
+from collections.abc import AsyncIterator, Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Any, BinaryIO, NamedTuple
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from comention.errors import ComentionError, InputError
+from comention.explorer.access import Forbidden, Host, Run, Visitor
+from comention.explorer.choice import Opened
+from comention.explorer.rendering import page
+from comention.jobs.uploads import keep_upload
+from comention.jobs.workspace import Workspace
+from comention.redaction import redact
+from comention.settings.editing import change_settings
+from comention.store.audit import audit_entry, record_change
+from comention.wording import one_line
+
+_FIELDS_BYTES = 1 << 20  # beside the file
+_MOST_FIELDS = 1000
+
+
+class Done(NamedTuple):
+    """A change that was made: in words for the log, and with the run that carries it on."""
+
+    what: str
+    run: Run | None = None
+
+
+@dataclass(frozen=True)
+class Form:
+    """A submitted form, from a visitor who may change things."""
+
+    fields: FormData
+    visitor: Visitor
+    host: Host
+
+    def text(self, name: str) -> str:
+        """Read a field. One that is missing is empty."""
+        return next(iter(self.texts(name)), "")
+
+    def texts(self, name: str) -> list[str]:
+        """Read the fields of one name that are not empty, such as ticked boxes."""
+        values = (value for value in self.fields.getlist(name) if isinstance(value, str))
+        return [value.strip() for value in values if value.strip()]
+
+    def either(self, name: str) -> bool | None:
+        """Read a choice of "yes", "no" or neither."""
+        return {"yes": True, "no": False}.get(self.text(name))
+
+    def file(self) -> tuple[str, BinaryIO]:
+        """Give the uploaded file's name and content."""
+        file = self.fields.get("file")
+        if not (isinstance(file, UploadFile) and file.filename):
+            raise InputError("Choose a file.")
+        return file.filename, file.file
+
+    def keep_file(self, ws: Workspace) -> str:
+        """Save the uploaded file in the home, and return its key."""
+        return keep_upload(ws.home, *self.file())
+
+    def start(self, dag_id: str, **parameters: object) -> Run:
+        """Trigger a DAG in the visitor's name."""
+        if not self.host.may_start(self.visitor.user, dag_id):
+            raise Forbidden(f"Your role may not trigger the DAG {dag_id}.")
+        return self.host.start(self.visitor.user, dag_id, parameters)
+
+    def hurry(self, dag_id: str) -> Run | None:
+        """Trigger a scheduled DAG early, after a change. If that fails, its next run will do."""
+        try:
+            return self.start(dag_id)
+        except ComentionError:
+            return None
+
+
+async def _submitted(request: Request, ws: Opened) -> AsyncIterator[Form]:
+    # Read here and not by FastAPI, which would take in a stranger's upload before any check.
+    visitor: Visitor = request.state.visitor
+    if not (visitor.host and visitor.may_change):
+        raise Forbidden("Your role may read, but not change. That needs one that may trigger DAGs.")
+    length, limit = request.headers.get("content-length", ""), ws.settings.browser.upload_megabytes
+    if not length.isdecimal() or int(length) > limit * 1e6 + _FIELDS_BYTES:
+        raise InputError(
+            f"An upload may have {limit:,} MB, and must state its size. Zip or split the file, or"
+            " ask the operator to raise browser.upload_megabytes."
+        )
+    async with request.form(max_files=1, max_fields=_MOST_FIELDS) as fields:
+        form = Form(fields, visitor, visitor.host)
+        if not visitor.accepts(form.text("token")):
+            raise Forbidden("This form is too old, or came from elsewhere. Load the page again.")
+        yield form
+
+
+# What a button does. It changes something and returns ``Done``, or returns more values to show.
+Action = Callable[[Workspace, Form], Done | dict[str, Any]]
+
+
+def form_page(
+    path: str,
+    template: str,
+    values: Callable[[Workspace, Request], Mapping[str, Any]],
+    actions: Mapping[str, Action],
+) -> APIRouter:
+    """Make a page whose forms post back to it. A button's ``do`` names one of the ``actions``."""
+    router = APIRouter()
+
+    def shown(request: Request, ws: Workspace, **more: Any) -> Response:
+        limit = ws.settings.browser.upload_megabytes
+        return page(request, template, upload_megabytes=limit, **{**values(ws, request), **more})
+
+    @router.get(path)
+    def show(request: Request, ws: Opened, done: int = 0) -> Response:
+        with ws.db.read() as connection:
+            entry = audit_entry(connection, done) if 0 < done < 2**31 else None
+        return shown(request, ws, done=entry)
+
+    @router.post(path)
+    def act(request: Request, ws: Opened, form: Annotated[Form, Depends(_submitted)]) -> Response:
+        try:
+            if not (action := actions.get(form.text("do"))):
+                raise InputError("The form does not say what to do.")
+            outcome = action(ws, form)
+        except ComentionError as error:  # shown above the form, where it can be mended
+            outcome = {
+                "status": 403 if isinstance(error, Forbidden) else 400,
+                "problem": str(error),
+            }
+        if not isinstance(outcome, Done):
+            return shown(request, ws, typed=form.fields, **outcome)
+        return RedirectResponse(f"?done={_record(ws, form, outcome)}", 303)
+
+    return router
+
+
+def _record(ws: Workspace, form: Form, done: Done) -> int:
+    what, (dag_id, run_id, paused) = one_line(redact(done.what)), done.run or (None, None, False)
+    if paused:
+        what += f" The run waits until {dag_id} is switched on in Airflow."
+    with ws.db.write(lock="audit") as connection:
+        return record_change(connection, datetime.now(UTC), form.visitor.name, what, dag_id, run_id)
+
+
+def set_settings(ws: Workspace, changes: Mapping[str, object]) -> None:
+    """Write settings to ``comention.toml``, unless the server's environment would override them."""
+    variables = set() if ws.home.synthetic else {name.upper() for name in os.environ}
+    for key in changes:
+        if (variable := f"COMENTION_{key.replace('.', '__').upper()}") in variables:
+            raise InputError(f"{key} is set by {variable} on the server. Ask its operator.")
+    change_settings(ws.home.settings_file, changes)

@@ -1,0 +1,98 @@
+"""Uploading a file of quotes, seeing how it is read, storing it, and undoing an import."""
+
+import re
+from dataclasses import fields
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from fastapi import Request
+
+from comention.errors import InputError
+from comention.explorer.setup.forms import Done, Form, form_page
+from comention.jobs.prices import imports
+from comention.jobs.uploads import discard_upload, uploaded_file
+from comention.jobs.workspace import Workspace
+from comention.prices.vendor.options import Options
+
+_SHOWN = 30
+
+
+def _values(ws: Workspace, request: Request) -> dict[str, Any]:
+    return {"imports": imports.list_imports(ws)[::-1][:_SHOWN], "upload": None}
+
+
+def _preview(ws: Workspace, form: Form) -> dict[str, Any]:
+    """Read a new upload, or an earlier one again. A refused one stays, for other options."""
+    key = form.text("upload") or form.keep_file(ws)
+    file = uploaded_file(ws.home, key)
+    shown: dict[str, Any] = {"upload": key, "name": file.name}
+    try:
+        read = imports.import_prices(ws, file, _options(form), dry_run=True)
+    except InputError as error:
+        return shown | {"status": 400, "problem": _in_the_forms_words(str(error), file)}
+    series = [
+        (
+            country,
+            source,
+            len(quotes),
+            quotes.index[0].date(),
+            quotes.index[-1].date(),
+            quotes.iloc[-1],
+        )
+        for (source, country), quotes in sorted(
+            read.reading.series.items(), key=lambda item: item[0][::-1]
+        )
+    ]
+    lines = [_in_the_forms_words(line, file) for line in read.lines()[:-1]]
+    return shown | {"lines": lines, "series": series}
+
+
+def _store(ws: Workspace, form: Form) -> Done | dict[str, Any]:
+    if any(form.text(field.name) != form.text(f"seen_{field.name}") for field in fields(Options)):
+        return _preview(ws, form) | {
+            "problem": "The options have changed. This is how it reads now."
+        }
+    file = uploaded_file(ws.home, key := form.text("upload"))
+    first, *_, last = imports.import_prices(ws, file, _options(form)).lines()
+    discard_upload(ws.home, key)
+    return Done(_in_the_forms_words(f"Stored {first} {last.strip()}", file))
+
+
+def _undo(ws: Workspace, form: Form) -> Done:
+    if not re.fullmatch("[0-9]{1,9}", number := form.text("number")):
+        raise InputError("The form does not say which import.")
+    undone = imports.undo_import(ws, int(number))
+    return Done(f"Undid import {number}, of {undone.file}. The quotes that it replaced are back.")
+
+
+def _options(form: Form) -> Options:
+    typed: dict[str, Any] = {field.name: form.text(field.name) or None for field in fields(Options)}
+    for name, read, example in (
+        ("scale", float, "0.01"),
+        ("day", date.fromisoformat, "2024-03-31"),
+    ):
+        try:
+            typed[name] = typed[name] and read(typed[name])
+        except ValueError:
+            raise InputError(
+                f"The {name} must be such as {example}, not {typed[name]!r}."
+            ) from None
+    if typed["decimal"] not in (None, "point", "comma"):
+        raise InputError("The decimal mark must be point or comma.")
+    typed["dayfirst"] = form.either("dayfirst")
+    return Options(**typed)
+
+
+def _in_the_forms_words(text: str, file: Path) -> str:
+    """Drop the server's folder, and call the command's options by their fields."""
+    text = text.replace(f"{file.parent}/", "")
+    text = re.sub(
+        r"--dayfirst(\W+|\sor\s)--monthfirst|--(day|month)first", "the option “date order”", text
+    )
+    return re.sub(r"(?<![\w-])--([a-z]+)", r"the option “\1”", text)
+
+
+router = form_page(
+    "/setup/prices", "setup/prices", _values, {"preview": _preview, "store": _store, "undo": _undo}
+)

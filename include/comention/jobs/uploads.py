@@ -1,0 +1,58 @@
+"""Files that were uploaded in the browser, kept in the home until they are imported."""
+
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from comention.errors import InputError
+from comention.home import Home
+from comention.wording import one_line
+
+_KEPT_SECONDS = 7 * 86_400  # for a preview that was never stored, or a run that failed
+_NAME_BYTES = 180  # of the 255 that file systems allow
+
+
+def keep_upload(home: Home, name: str, content: BinaryIO) -> str:
+    """Save a file under its own name, by which readers tell its kind, and return its key."""
+    for old in (home.root / "uploads").glob("*"):
+        if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
+            shutil.rmtree(old, ignore_errors=True)
+    plain = one_line(re.split(r"[/\\]", name)[-1]).encode(errors="replace")[-_NAME_BYTES:]
+    folder = home.root / "uploads" / (key := secrets.token_hex(8))
+    folder.mkdir(parents=True)
+    try:
+        with (folder / (plain.decode(errors="ignore").lstrip(". ") or "upload")).open("wb") as file:
+            shutil.copyfileobj(content, file)
+    except OSError as error:
+        discard_upload(home, key)
+        raise InputError(f"The server cannot save the file: {error.strerror}.") from error
+    return key
+
+
+def uploaded_file(home: Home, key: str) -> Path:
+    """Find the file that ``keep_upload`` gave this key."""
+    known = re.fullmatch("[0-9a-f]{16}", key)
+    if not (known and (file := next((home.root / "uploads" / key).glob("*"), None))):
+        raise InputError("That upload is imported already, or over a week old. Upload it again.")
+    return file
+
+
+@contextmanager
+def opened_upload(home: Home, key: str) -> Iterator[Path]:
+    """Give an uploaded file to a block, whose errors then name it without the server's folder."""
+    file = uploaded_file(home, key)
+    try:
+        yield file
+    except InputError as error:
+        raise InputError(str(error).replace(f"{file.parent}/", "")) from None
+
+
+def discard_upload(home: Home, key: str) -> None:
+    """Delete an uploaded file."""
+    if re.fullmatch("[0-9a-f]{16}", key):
+        shutil.rmtree(home.root / "uploads" / key, ignore_errors=True)

@@ -1,0 +1,194 @@
+"""The wheel in an environment of its own, with FAB's accounts, behind nginx under a path prefix."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import dedent
+from types import SimpleNamespace
+
+import pytest
+import requests
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+from comention.cli.launcher import team
+from comention.cli.launcher.airflow import DAG_IDS
+from comention.cli.launcher.processes import Child, stop
+from comention.cli.launcher.rest import Api
+from comention.home import Home
+from comention.jobs.workspace import Workspace
+from tests.support.airflow import Instance, environment_of, launched
+from tests.support.browser import browser_page, open_explorer
+from tests.support.explorer import READING, SETUP
+from tests.support.mentions import add_sample
+from tests.support.proxy import nginx
+from tests.support.servers import free_port, wait_for
+
+pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("team")]
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+ROLES = {"viewer": "Viewer", "operator": "Op", "nobody": "Public"}
+PASSWORD = "only for this test"
+
+
+@pytest.fixture(scope="module")
+def python(tmp_path_factory):
+    """The Python of an Airflow that has the wheel, and knows nothing of the checkout."""
+    if not (python := CHECKOUT / ".venv/team/bin/python").exists():
+        pytest.skip("`make test-all` makes the team's environment")
+    build = ["hatchling", "build", "-t", "wheel", "-d", folder := tmp_path_factory.mktemp("wheel")]
+    subprocess.run([sys.executable, "-m", *build], cwd=CHECKOUT, check=True)
+    install = ["uv", "pip", "install", "--python", python, "--no-deps", "--reinstall", "--offline"]
+    subprocess.run([sys.executable, "-m", *install, *folder.glob("*.whl")], check=True)
+    return python
+
+
+@contextmanager
+def stock_airflow(python, home, root, address, port):
+    """Only what docs/team.md asks for is added: the home's variable, and its one DAG file."""
+    dag_file = re.search(r"```python\n(.*?) *```", (CHECKOUT / "docs/team.md").read_text(), re.S)[1]
+    (root / "dags").mkdir()
+    (root / "dags" / "comention_dags.py").write_text(dedent(dag_file))
+    environment = environment_of(
+        home,
+        AIRFLOW_HOME=str(root),
+        AIRFLOW__API__BASE_URL=address,
+        AIRFLOW__API__HOST="127.0.0.1",
+        AIRFLOW__API__PORT=str(port),
+        AIRFLOW__CORE__AUTH_MANAGER=team.AUTH_MANAGER,
+        AIRFLOW__CORE__EXECUTION_API_SERVER_URL=f"http://127.0.0.1:{port}/airflow/execution/",
+        AIRFLOW__CORE__LOAD_EXAMPLES="false",
+        AIRFLOW__CORE__PARALLELISM="2",
+        no_proxy="127.0.0.1",
+    )
+    airflow = [str(python), "-m", "airflow"]
+    subprocess.run([*airflow, "db", "migrate"], env=environment, cwd=root, check=True)
+    for name, role in ROLES.items():
+        team.create_account(airflow, environment, role, name, PASSWORD)
+    parts = (
+        ["api-server", "--proxy-headers"],
+        ["scheduler", "--skip-serve-logs"],
+        ["dag-processor"],
+    )
+    children = [Child([*airflow, *part], environment, root / f"{part[0]}.log") for part in parts]
+    try:
+        api = Api(address, "operator", PASSWORD)
+        wait_for(lambda: api.healthy() and api.dag_ids() == DAG_IDS, "Airflow", 300, 1)
+        yield Instance(home, api, PASSWORD)
+    finally:
+        stop(children)
+
+
+@pytest.fixture(scope="class")
+def site(python, tmp_path_factory):
+    root, port = tmp_path_factory.mktemp("team"), free_port()
+    home = Home(root / "home")
+    with Workspace.open(home) as ws:
+        add_sample(ws)
+    with (
+        nginx(root, free_port(), port) as address,
+        stock_airflow(python, home, root, address, port) as airflow,
+    ):
+        yield SimpleNamespace(airflow=airflow, address=address, home=home)
+
+
+class User:
+    def __init__(self, address, name=None, password=PASSWORD):
+        self.explorer, self.session = f"{address}/comention/", requests.Session()
+        self.session.trust_env = False
+        if name:
+            login = {"username": name, "password": password}
+            token = self.session.post(f"{address}/auth/token", json=login).json()["access_token"]
+            self.session.headers["Authorization"] = f"Bearer {token}"
+
+    def get(self, path):
+        return self.session.get(self.explorer + path)
+
+    def token(self):
+        return BeautifulSoup(self.get("setup/settings").text, "lxml").select_one("[name=token]")[
+            "value"
+        ]
+
+    def post(self, path, **fields):
+        return self.session.post(self.explorer + path, data=fields)
+
+
+def sign_in(page, address, name, password):
+    page.goto(address + "/")
+    page.locator("[name=username]").fill(name)
+    page.locator("[name=password]").fill(password)
+    page.keyboard.press("Enter")
+
+
+class TestInTheTeamsOwnAirflow:
+    def test_an_operator_works_in_the_browser_under_the_prefix(self, site):
+        expect.set_options(timeout=120_000)
+        with browser_page() as page:
+            sign_in(page, site.address, "operator", PASSWORD)
+            missing = []
+            page.on(
+                "response",
+                lambda r: r.status == 404 and "comention" in r.url and missing.append(r.url),
+            )
+            explorer = open_explorer(page)
+            explorer.get_by_role("button", name="Make the report of").click()
+            explorer.get_by_role("link", name="Follow the run").click()
+            expect(page).to_have_url(
+                re.compile(f"^{site.address}/dags/recompute_window/runs/manual")
+            )
+            site.airflow.finish("recompute_window")
+            explorer = open_explorer(page)
+            explorer.locator("#links a").first.click()
+            expect(explorer.locator("#why")).to_be_visible()
+            page.emulate_media(color_scheme="dark")
+            expect(explorer.locator("html")).to_have_css("color-scheme", "dark")
+        assert missing == []
+        assert site.airflow.api.call("GET", "/plugins/importErrors")["import_errors"] == []
+
+    def test_each_role_may_what_it_should(self, site):
+        operator, viewer, nobody = (User(site.address, n) for n in ("operator", "viewer", "nobody"))
+        change = {"do": "recipients", "to": "desk@example.org", "token": operator.token()}
+        pages = [*READING, *SETUP, "reports/index.html", "assets/explorer.css"]
+        for user, reading, changing in [
+            (viewer, 200, 403),
+            (nobody, 403, 403),
+            (User(site.address), 401, 401),
+        ]:
+            assert {user.get(path).status_code for path in pages} == {reading}
+            assert {user.post(path, **change).status_code for path in SETUP[1:-1]} == {changing}
+        assert operator.post("setup/settings", **change | {"token": ""}).status_code == 403
+        assert not site.home.settings_file.exists()
+        assert {operator.get(path).status_code for path in pages} == {200}
+        assert "Set mail.to to desk@example.org" in operator.post("setup/settings", **change).text
+        assert "· operator" in viewer.get("setup/log").text
+
+    def test_a_feed_on_loopback_is_refused(self, site):
+        operator, feed = User(site.address, "operator"), f"{site.address}/rss.xml"
+        answer = operator.post("setup/feeds", do="add", addresses=feed, token=operator.token())
+        assert answer.status_code == 400 and "private" in answer.text
+
+
+def test_up_serves_a_team_behind_a_proxy(python, home, tmp_path):
+    port = free_port()
+    with (
+        nginx(tmp_path, free_port(), port) as address,
+        launched(home, "up", "--team", address, python=python, port=port) as (airflow, _),
+        browser_page() as page,
+    ):
+        assert airflow.api.address == address
+        airflow.finish("prices_daily")
+        sign_in(page, address, "admin", airflow.password)
+        expect(open_explorer(page).get_by_role("heading", name="First steps")).to_be_visible(
+            timeout=120_000
+        )
+        users = requests.Session()
+        users.trust_env, users.headers = (
+            False,
+            User(address, "admin", airflow.password).session.headers,
+        )
+        names = {
+            user["username"] for user in users.get(f"{address}/auth/fab/v1/users").json()["users"]
+        }
+    assert names == {"admin", "comention"}
