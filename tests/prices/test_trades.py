@@ -189,6 +189,12 @@ def test_moving_with_the_others_is_the_last_clue_and_is_flagged():
     }
 
 
+def test_the_trades_tell_the_interest_rate():
+    paths = moving_together({"KR": 25, "TH": 35, "TR": 400}).iloc[:40]
+    files = TradeFiles(paths, quoted=0.3, per_day=(2, 4), rate=0.01)
+    assert errors(files, estimate(files.rows)).median() < 0.005
+
+
 def test_trades_along_the_real_paths_of_2020(read_bloomberg):
     paths = read_bloomberg.loc["2020-01-01":"2020-06-30"]
     files = TradeFiles(paths.loc[:, paths.nunique() > 80], never_quoted=["CL", "MX"])

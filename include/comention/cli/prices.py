@@ -27,6 +27,9 @@ _AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option(
     "--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The day of a file without dates."
 )
+@click.option(
+    "--shift-days", type=int, metavar="N", help="1 for dates that are a day early, or -1."
+)
 @click.option("--dry-run", is_flag=True, help="Tell what would be read, and store nothing.")
 def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, **rest: Any) -> None:
     """Import CDS quotes, bond spreads or yields, as vendors export them.
@@ -102,13 +105,19 @@ def move(number: int, instrument: str) -> None:
 
 @group.command()
 @click.option("--window", metavar="W", help="Only those on the quotes that this window uses.")
+@click.option("--recent", is_flag=True, help="Only those of the last three months, newest first.")
 @_AS_JSON
-def flags(window: str | None, as_json: bool) -> None:
-    """List frozen runs, gaps, jumps, and non-positive, weekly or ended series."""
-    from comention.jobs.prices.quality import quote_flags
+def flags(window: str | None, recent: bool, as_json: bool) -> None:
+    """List what looks wrong: frozen runs, gaps, jumps, twins, trades without a quote and more."""
+    from comention.jobs.prices.quality import quote_flags, recent_flags
     from comention.windows import Window
 
-    found = quote_flags(open_workspace(), Window.parse(window) if window else None)
+    if window and recent:
+        raise click.UsageError("Give --window or --recent, not both.")
+    ws = open_workspace()
+    found = (
+        recent_flags(ws) if recent else quote_flags(ws, Window.parse(window) if window else None)
+    )
     if as_json:
         print_json([vars(flag) for flag in found])
         return

@@ -16,7 +16,10 @@ _TICKERS = """
     KR:korea KZ:kazaks LB:leban LK:srilan LT:lithun MA:moroc MX:mex MY:malays NL:nethrs,nether NZ:nz
     PH:philip PK:pakis PT:portug,pgb RO:romani RU:russ SA:saudi,ksa SE:swed SI:sloven
     SK:slovak SV:elsalv TH:thai TN:btun,tunis TR:turk UA:ukrain US:usgb UY:urugay VE:venz VN:vietnm
-    ZA:repsou,soaf
+    ZA:repsou,soaf AO:angol AZ:azerbj,azerba BB:barbad BO:bolivi BY:belaru
+    CI:ivycst,ivory CM:repcam ET:ethopi,ethiop HN:hondur IN:igb JO:jordn
+    LU:luxemb MK:macedo MN:mongol MZ:mozamb NA:namibi NG:nigeri NO:norwy PA:panam PY:paragy,paragu
+    RW:rwand SG:singp,sigb SN:senegl,senega TT:tritob,trinid UZ:uzbek ZM:zambin
 """
 _BY_TICKER = {name: entry[:2] for entry in _TICKERS.split() for name in entry[3:].split(",")}
 _SHORTENED = {
@@ -36,6 +39,8 @@ _FORMS_OF_STATE = re.compile(
     r"|bolivarian|oriental|arab|socialist|islamic|hashemite|sultanate|de|del|da|do|di"
     r"|(?<!democratic )peoples|great britain (and )?northern ireland)\b"
 )
+# Companies with traded CDS whose tickers read like shortened countries.
+_COMPANIES = {"monte", "belga", "colon", "green"}
 _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "tr", "pl", "sv", "ru", "zh", "ja", "ko")
 
 
@@ -78,6 +83,17 @@ class Countries:
         bare = " ".join(_FORMS_OF_STATE.sub("", full).split())
         return (self._ontology(bare) if len(bare) > 3 else None) or self._foreign(key)
 
+    def shortened(self, ticker: str) -> str | None:
+        """Guess the one country whose name gives a ticker of five or six letters: ``BOTSWN``.
+
+        The ticker must start like the name, and keep the order of its letters.
+        """
+        if not re.fullmatch("[a-z]{5,6}", ticker) or ticker in _COMPANIES:
+            return None
+        pattern = re.compile(ticker[:3] + ".*?".join(["", *ticker[3:]]))
+        codes = {code for name, code in _english_names().items() if pattern.match(name)}
+        return self._ontology(codes.pop()) if len(codes) == 1 else None
+
     def is_bare_code(self, text: str) -> bool:
         """Tell whether a name is only an ISO code, which a company's ticker may equal."""
         key = text.casefold()
@@ -86,6 +102,17 @@ class Countries:
     def _foreign(self, key: str) -> str | None:
         code = _foreign_names().get(key)
         return code and self._ontology(code)
+
+
+@cache
+def _english_names() -> dict[str, str]:
+    from babel import Locale
+
+    return {
+        "".join(words(name)): code
+        for code, name in Locale("en").territories.items()
+        if code.isalpha() and len(words(name)) == 1  # TURKC is Turkcell, not Turks & Caicos
+    }
 
 
 @cache

@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass
+from datetime import datetime
 from glob import escape
 from itertools import count
 from pathlib import Path
@@ -70,6 +71,19 @@ def put_away(inbox: Path, file: Path, refusal: str | None = None) -> Path:
         note = target.with_name(target.name + _REASON)
         note.write_text(f"{refusal}\n", encoding="utf-8", errors="replace")
     return file.rename(target)
+
+
+def remove_imported(inbox: Path, before: datetime) -> list[Path]:
+    """Delete the files that were moved to ``imported/`` before a time, and list them."""
+    everything = sorted((inbox / "imported").rglob("*"), reverse=True)
+    # Moving a file sets its time of change, whereas its time of writing may be years old.
+    old = {p for p in everything if p.is_file() and p.lstat().st_ctime < before.timestamp()}
+    for path in everything:
+        if path in old:
+            path.unlink()
+        elif path.is_dir() and not path.is_symlink() and not any(path.iterdir()):
+            path.rmdir()
+    return sorted(old)
 
 
 def _files(inbox: Path) -> list[Path]:

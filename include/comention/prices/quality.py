@@ -1,7 +1,10 @@
 """Quality checks on one series: spreads in basis points, indexed by ascending days."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import date
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -9,12 +12,14 @@ from numpy.typing import NDArray
 
 from comention.prices.flags import Flag
 from comention.prices.instruments import CDS, instrument_named
+from comention.wording import listed
 
 _FROZEN_QUOTES = 10  # two weeks without a move: the vendor is carrying a quote forward
 _GAP_WEEKDAYS = 6  # longer than any week of holidays
 _JUMP_FACTOR = 1.5
 _JUMP_BP = 10  # a move from 2 to 4 bp is rounding, not news
 _JUMP_BP_SIGNED = 50  # yields pass through zero, where any move is a large factor
+_TWIN_LEVELS = 8  # different quotes in a shared run; safe sovereigns share a few round ones
 _SPARSE_STEPS = 4  # so many steps of about a week, or more, in a row
 _SPARSE_WEEKDAYS = 4
 
@@ -46,16 +51,62 @@ def with_states(series: pd.Series, instrument: str = CDS) -> pd.DataFrame:
 
 
 def find_flags(source: str, country: str, series: pd.Series, instrument: str = CDS) -> list[Flag]:
-    """Flag frozen runs, gaps, jumps, non-positive quotes and weekly stretches."""
+    """Flag frozen runs, gaps, jumps, non-positive quotes, weekly stretches and shifted dates."""
     days = series.index.to_numpy().astype("datetime64[D]")
     steps = np.busday_count(days[:-1], days[1:])
     odd = _odd_values(series.to_numpy(), steps, signed=instrument_named(instrument).signed)
     flags = [
         Flag(country, source, days[first].item(), days[last].item(), kind, detail)
-        for first, last, kind, detail in (*odd, *_sparse(steps))
+        for first, last, kind, detail in (*odd, *_sparse(steps), *_shifted(days))
     ]
     flags += _gaps(source, country, days, steps)
     return sorted(replace(flag, instrument=instrument) for flag in flags)
+
+
+def days_off(days: NDArray[np.datetime64]) -> int:
+    """Give 1 if a daily series runs from Sunday to Thursday, -1 if from Tuesday to Saturday, or 0.
+
+    >>> days_off(np.arange("2026-10-04", "2026-10-09", dtype="datetime64[D]"))
+    1
+    """
+    weekdays = np.bincount((days.astype(int) + 3) % 7, minlength=7)  # 1970 began on a Thursday
+    usual = weekdays[1:4].min()
+    for shift, extra, lacking in ((1, weekdays[6], weekdays[4]), (-1, weekdays[5], weekdays[0])):
+        if usual and 2 * extra >= usual and 10 * lacking <= extra:
+            return shift
+    return 0
+
+
+def find_twins(source: str, table: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
+    """Flag the stretches in which countries, the table's columns, have the very same quotes."""
+    days, spreads = pd.DatetimeIndex(table.index).date, table.to_numpy().T
+    twins: defaultdict[tuple[str, date], list[tuple[date, str]]] = defaultdict(list)
+    for a, own in enumerate(spreads):
+        for b in a + 1 + np.flatnonzero((spreads[a + 1 :] == own).sum(axis=1) >= _TWIN_LEVELS):
+            both = np.flatnonzero(~np.isnan(own + spreads[b]))
+            for first, end in _runs(own[both] == spreads[b][both], _TWIN_LEVELS):
+                if len(np.unique(own[both[first:end]])) >= _TWIN_LEVELS:
+                    for one, other in permutations((table.columns[a], table.columns[int(b)])):
+                        twins[one, days[both[first]]].append((days[both[end - 1]], other))
+    flags = []
+    for (country, start), others in twins.items():
+        detail = f"the same quotes as {listed(sorted(other for _, other in others), 5)}, day by day"
+        flags.append(Flag(country, source, start, max(others)[0], "twin", detail, instrument))
+    return flags
+
+
+def _shifted(days: NDArray[np.datetime64]) -> _Found:
+    """Find weeks that are a day off: in all of a series, or between its weekend quotes."""
+    weekend = np.flatnonzero(~np.is_busday(days))
+    if not len(weekend):
+        return
+    first, last = weekend[[0, -1]].tolist()
+    for start, end in ((0, len(days) - 1), (first, last)):
+        if shift := days_off(days[start : end + 1]):
+            found = "Sundays and no Fridays" if shift > 0 else "Saturdays and no Mondays"
+            remedy = f"unless that is this market's week, undo and give --shift-days {shift}"
+            yield start, end, "shifted", f"quotes on {found}: {remedy}"
+            return
 
 
 def _runs(marked: NDArray[np.bool_], at_least: int = 1) -> list[tuple[int, int]]:

@@ -1,11 +1,13 @@
 """Filling in the address and headers of a URL source."""
 
+import hashlib
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 
 from comention.errors import SettingsError
 
+CATCH_UP = timedelta(days=21)  # how far back a run looks for days that it lacks
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 
@@ -27,6 +29,11 @@ def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
         return secrets[name]
 
     return _PLACEHOLDER.sub(value, template)
+
+
+def record_name(template: str) -> str:
+    """Give the name under which a URL source's days are recorded. The address may hold a key."""
+    return f"url {hashlib.sha256(template.encode(errors='replace')).hexdigest()[:16]}"
 
 
 def is_dated(template: str) -> bool:

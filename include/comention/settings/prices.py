@@ -25,6 +25,9 @@ class FileOptions(Section):
         default=None, description="The tenor to take instead of the usual one."
     )
     instrument: str | None = Field(default=None, description="cds, bond-spread or yield.")
+    shift_days: int | None = Field(
+        default=None, ge=-1, le=1, description="Days to add to dates that are a day off."
+    )
 
 
 class InboxRule(FileOptions):

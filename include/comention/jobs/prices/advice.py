@@ -1,4 +1,4 @@
-"""What is amiss with the quotes: a source that stops while others go on, and unknown names."""
+"""What is amiss with the quotes: sources that stop or miss days, and names that are not known."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -7,9 +7,10 @@ from comention.advice import Advice
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER
 from comention.prices.instruments import instrument_named
+from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
 from comention.store.prices.flags import SourceExtent, read_flags, source_extents
 from comention.store.prices.public import read_unknown_names
-from comention.store.sources import coverage
+from comention.store.sources import attempts_since, coverage
 from comention.wording import counted, listed
 
 _PUBLIC = ("dtcc", "embi", "ice")
@@ -24,6 +25,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
     for name in _PUBLIC:
         yield from _about_public_source(ws, name, [e for e in extents if e.source == name])
     yield from _stopped_sources(ws, [e for e in extents if e.source not in _PUBLIC], extents, now)
+    yield from _missed_days(ws, now)
     yield from _stopped_countries(ws, extents, now)
 
 
@@ -68,6 +70,27 @@ def _stopped_sources(
                 else "comention import prices FILE, or drop the file in the home's inbox/prices",
                 topic=f"quotes.stopped {extent.instrument} {extent.source}",
                 needs_action=True,
+            )
+
+
+def _missed_days(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Name the recent weekdays that a URL source has not delivered."""
+    for number, source in enumerate(ws.settings.prices.urls, 1):
+        name = record_name(source.url)
+        with ws.db.read() as connection:
+            tried = sorted(attempts_since(connection, name, now.date() - CATCH_UP).values())
+        # A file without a date in its address replaces the one before, so only the last counts.
+        missed = [a for a in (tried if is_dated(source.url) else tried[-1:]) if a.state != "done"]
+        if missed:
+            failed = [attempt for attempt in missed if attempt.state == "failed"]
+            days = listed([attempt.name for attempt in missed], 5)
+            yield Advice(
+                f"URL source {source.source or number} has given no quotes for"
+                f" {days}. {(failed or missed)[-1].detail}",
+                "Each daily run asks again, for three weeks. Unless those were holidays, check its"
+                " entry under [[prices.urls]]",
+                topic=f"quotes.missed {name}",
+                needs_action=bool(failed),
             )
 
 

@@ -1,8 +1,11 @@
 """Importing quotes, and undoing that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+
+import pandas as pd
 
 from comention.acquire.opening import open_input
 from comention.files.opening import Input
@@ -10,13 +13,15 @@ from comention.home import Home
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
+from comention.prices.flags import Flag
 from comention.prices.instruments import CDS, instrument_named
-from comention.prices.quality import find_flags
+from comention.prices.quality import find_flags, find_twins
 from comention.prices.vendor.formats import MAX_BYTES
 from comention.prices.vendor.options import Options
 from comention.prices.vendor.reader import Reading, read_quotes
 from comention.settings import Settings
 from comention.store.prices import imports as price_imports
+from comention.store.prices.flags import read_flags
 from comention.store.prices.imports import Changes, PriceImport
 from comention.store.prices.series import SeriesKey
 from comention.wording import counted
@@ -29,6 +34,7 @@ class Imported:
     file: str
     reading: Reading
     changes: Changes | None  # None after a dry run
+    twins: Sequence[Flag] = ()  # on its days, also with series that were stored before
 
     def lines(self) -> list[str]:
         """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
@@ -47,12 +53,13 @@ class Imported:
         details += self.reading.notes
         if last.date() > datetime.now(UTC).date() + timedelta(days=1):
             details.append(f"Check the dates: {last:%Y-%m-%d} lies in the future.")
-        details += [*self._flag_lines(), self._outcome()]
+        details += self._flag_lines()
         details += [
             f"Import {number} has the same quotes as another instrument. If that was a mistake,"
             f" run `comention prices undo {number}`."
             for number in (self.changes.elsewhere if self.changes else ())
         ]
+        details.append(self._outcome())
         head = f"{self.file}: {quotes} of {countries}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."
         return [head, *(f"  {line}" for line in details)]
 
@@ -63,6 +70,7 @@ class Imported:
             for key, spreads in series.items()
             for flag in find_flags(*key, spreads, self.reading.instrument)
         ]
+        flags += self.twins
         lines = []
         for kind in sorted({flag.kind for flag in flags}):
             same = [flag for flag in flags if flag.kind == kind]
@@ -94,14 +102,35 @@ def import_opened(
     """Read an open file and, unless this is a dry run, store its quotes as one import."""
     reading = read_quotes(file, known_countries(ws.home, ws.settings), options)
     if dry_run:
-        return Imported(file.origin, reading, None)
+        return Imported(file.origin, reading, None, _twins_within(reading))
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
     name = file.name.encode(errors="replace").decode().replace("\0", "")
     with ws.db.write(lock="prices") as connection:
         changes = price_imports.add_import(
             connection, name, series, datetime.now(UTC), reading.instrument
         )
-    return Imported(file.origin, reading, changes)
+        twins = [flag for flag in read_flags(connection) if flag.kind == "twin"]
+    first = min(spreads.index[0] for spreads in series.values()).date()
+    last = max(spreads.index[-1] for spreads in series.values()).date()
+    sources = {(reading.instrument, key.source) for key in series}
+    own = [
+        flag
+        for flag in twins
+        if (flag.instrument, flag.source) in sources
+        and flag.first_day <= last
+        and first <= flag.last_day
+    ]
+    return Imported(file.origin, reading, changes, own)
+
+
+def _twins_within(reading: Reading) -> list[Flag]:
+    table = pd.DataFrame(reading.series).sort_index()
+    sources = sorted({source for source, _ in reading.series})
+    return [
+        flag
+        for source in sources
+        for flag in find_twins(source, pd.DataFrame(table[source]), reading.instrument)
+    ]
 
 
 def known_countries(home: Home, settings: Settings) -> Countries:

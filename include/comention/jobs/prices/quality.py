@@ -3,16 +3,19 @@
 import logging
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER, Flag
 from comention.prices.inbox import Refusal, refusals
-from comention.store.prices.flags import newest_quote, read_flags, source_extents
+from comention.store.prices.flags import mark_reported, newest_quote, read_flags, source_extents
 from comention.store.prices.quotes import window_sources
+from comention.task_summary import summarise
 from comention.windows import Window
+from comention.wording import counted
 
 _log = logging.getLogger(__name__)
+_RECENT = timedelta(days=92)  # a window
 
 
 @dataclass(frozen=True)
@@ -53,21 +56,50 @@ def quote_health(ws: Workspace) -> QuoteHealth:
     return QuoteHealth(newest, counts, flags, refusals(ws.home.inbox))
 
 
-def check_quality(ws: Workspace) -> list[Flag]:
-    """Check every series again, and log the flags that reach the newest quotes."""
-    from comention.store.prices.series import read_series, stored_series, write_series
+def recent_flags(ws: Workspace) -> list[Flag]:
+    """List the flags on the last three months of each instrument's quotes, the newest first.
 
+    A series that ended before those months is left out.
+    """
     with ws.db.read() as connection:
-        instruments = {extent.instrument for extent in source_extents(connection)}
-        keys = [(key, name) for name in instruments for key in stored_series(connection, name)]
-    for key, name in keys:
-        with ws.db.write(lock="prices") as connection:
-            if first_import := stored_series(connection, name).get(key):
-                stored = read_series(connection, key, name)
-                write_series(connection, key, stored, stored["spread_bp"], first_import, name)
-    health = quote_health(ws)
-    for flag in health.flags:
-        if health.newest_quote and health.newest_quote - flag.last_day <= ENDED_AFTER:
-            _log.warning("%s", flag)
-    _log.info("Checked %d series: %d flags in all.", len(keys), len(health.flags))
-    return health.flags
+        flags, extents = read_flags(connection), source_extents(connection)
+    newest = {e.instrument: e.last_day for e in sorted(extents, key=lambda e: e.last_day)}
+
+    def latest(flag: Flag) -> date:
+        return flag.first_day if flag.kind == "ended" else flag.last_day
+
+    recent = (f for f in flags if newest.get(f.instrument, f.last_day) - latest(f) <= _RECENT)
+    return sorted(recent, key=latest, reverse=True)
+
+
+def check_quality(ws: Workspace) -> list[Flag]:
+    """Check every series again, warn of each recent flag once, and return all flags."""
+    with ws.db.read() as connection:
+        extents = source_extents(connection)
+    for extent in extents:
+        _check_source(ws, extent.instrument, extent.source)
+    recent = recent_flags(ws)
+    with ws.db.write(lock="prices") as connection:
+        new = mark_reported(connection, recent)
+    for flag in new:
+        _log.warning("%s", flag)
+    summary = (
+        f"Checked {sum(extent.countries for extent in extents):,} series of quotes:"
+        f" {counted(len(new), 'new flag')}, {len(recent):,} in the last three months."
+    )
+    summarise(summary)
+    return quote_health(ws).flags
+
+
+def _check_source(ws: Workspace, instrument: str, source: str) -> None:
+    """Renew a source's flags, since the rules may have changed with the version."""
+    from comention.store.prices import series
+
+    with ws.db.write(lock="prices") as connection:
+        spreads = {}
+        for key, first_import in series.stored_series(connection, instrument).items():
+            if key.source == source:
+                stored = series.read_series(connection, key, instrument)
+                spreads[key] = stored["spread_bp"]
+                series.write_series(connection, key, stored, spreads[key], first_import, instrument)
+        series.renew_twin_flags(connection, instrument, spreads)

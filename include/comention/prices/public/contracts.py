@@ -9,7 +9,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_RATE = 0.04  # within 0.11 bp of Markit's converter in 2026
+USUAL_RATE = 0.04  # within 0.11 bp of Markit's converter for dollars in 2026
 _HAZARDS = np.geomspace(1e-5, 20, 3000)  # so close that interpolating costs under 0.01 bp
 _SETTLEMENT_WEEKDAYS = 3
 _DAY = timedelta(days=1)
@@ -42,7 +42,7 @@ class Contract:
     [60.0]
     """
 
-    def __init__(self, day: date, maturity: date) -> None:
+    def __init__(self, day: date, maturity: date, rate: float = USUAL_RATE) -> None:
         starts = _coupon_days(day + _DAY, maturity)
         ends = [*starts[1:], maturity + _DAY]  # the last period includes the day of maturity
         self._accrued_years = (day + _DAY - starts[0]).days / 360
@@ -51,17 +51,17 @@ class Contract:
         start, end = (np.array([(each - day).days - 1 for each in own]) for own in (starts, ends))
         paid = np.array([(_weekday(each) - day).days for each in (*starts[1:], maturity)])
         hazard = _HAZARDS[:, None] / 365
-        decay = hazard + _RATE / 365
+        decay = hazard + rate / 365
         first = np.maximum(start, 0)
         at_first, at_end = np.exp(-decay * first), np.exp(-decay * end)
         defaults = hazard / decay * (at_first - at_end)
-        coupons = (end - start) * np.exp(-hazard * end - _RATE / 365 * paid)
+        coupons = (end - start) * np.exp(-hazard * end - rate / 365 * paid)
         # The days of coupon that have accrued when a default comes, half a day included.
         owed = defaults * (1 / decay + 0.5) + hazard / decay * (
             (first - start) * at_first - (end - start) * at_end
         )
         settled = np.busday_offset(day, _SETTLEMENT_WEEKDAYS, roll="backward")
-        growth = np.exp(_RATE / 365 * (settled - np.datetime64(day)).astype(int))
+        growth = np.exp(rate / 365 * (settled - np.datetime64(day)).astype(int))
         self._protection = growth * defaults.sum(axis=1)
         self._annuity = growth * (coupons + owed).sum(axis=1) / 360 - self._accrued_years
 

@@ -23,8 +23,8 @@ from comention.prices.public.levels import Day, traded_days
 from comention.prices.public.trades import Trade
 from comention.wording import counted
 
-_SURE = 0.97  # the chance of a level at which it is quoted
-_ALIKE = 0.03  # levels nearer than this share need no choice
+# The chance of a level at which it is quoted, by how far the other lies from it, as a share.
+_APART, _SURE = (0.035, 0.045, 0.1), (0.5, 0.93, 0.97)
 _CALM_MOVE = 0.02  # a day's typical move in calm times, as a share of the spread
 _TAILS = 4  # degrees of freedom of a day's move, as a t distribution
 _VOLATILITY_DAYS = 7
@@ -106,8 +106,8 @@ class _Chain:
         chances = forward * backward
         chances /= chances.sum(axis=1, keepdims=True)
         likelier = self.levels[np.arange(len(odds)), chances.argmax(axis=1)]
-        alike = np.abs(np.log(self.levels[:, 1] / self.levels[:, 0])) < _ALIKE
-        return np.where((chances.max(axis=1) >= _SURE) | alike, likelier, np.nan)
+        apart = np.nan_to_num(np.abs(np.log(self.levels[:, 1] / self.levels[:, 0])))
+        return np.where(chances.max(axis=1) >= np.interp(apart, _APART, _SURE), likelier, np.nan)
 
 
 def _moves(chain: _Chain, levels: _Floats) -> pd.Series:

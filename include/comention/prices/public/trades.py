@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from comention.prices.countries import Countries
 from comention.prices.public.contracts import Contract, five_year_maturity, recovery_of
+from comention.prices.public.interest import Rates, Witness
 from comention.prices.public.names import is_emirate, is_nameless, sovereign_named
 from comention.prices.public.reports import CANCELLATION, NEW, Report
 
@@ -20,6 +21,8 @@ _USUAL_SHARE = 0.95  # of a country's trades; a coupon this common is assumed wh
 _ASIA_OPENS = 21  # o'clock UTC on Sunday
 _LEAST_BP = 3  # no sovereign has been safer since such trades are reported
 _LONGEST_CHAIN = 100  # of corrections to corrections; a longer one is a circle
+
+_Batches = defaultdict[tuple[str, float], list[Report]]  # of one day, by country and coupon
 
 
 class Trade(NamedTuple):
@@ -102,17 +105,22 @@ def by_country(
 
 def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[str, list[Trade]]:
     """Price each country's trades in the five-year contract, in one currency, oldest first."""
-    batches: defaultdict[date, defaultdict[tuple[str, float], list[Report]]]
-    batches = defaultdict(lambda: defaultdict(list))
-    for country, own in reports.items():
-        chosen = list(_in_one_currency(list(_five_year(own, first_file - _LATE))))
+    batches: defaultdict[tuple[date, str], _Batches] = defaultdict(lambda: defaultdict(list))
+    for country, own in sorted(reports.items()):
+        five_year = list(_five_year(own, first_file - _LATE))
+        currency = _main_currency(report.currency for _, report in five_year)
+        chosen = [(day, report) for day, report in five_year if report.currency in (currency, "")]
         usual = _usual_coupon(report.coupon for _, report in chosen)
         for day, report in chosen:
-            batches[day][country, report.coupon or usual].append(report)
+            batches[day, currency][country, report.coupon or usual].append(report)
+    rates = {
+        currency: Rates({d: _witnesses(own) for (d, c), own in batches.items() if c == currency})
+        for currency in {currency for _, currency in batches}
+    }
     trades: defaultdict[str, list[Trade]] = defaultdict(list)
-    for day in sorted(batches):
-        contract = Contract(day, five_year_maturity(day))
-        for (country, coupon), batch in batches[day].items():
+    for day, currency in sorted(batches):
+        contract = Contract(day, five_year_maturity(day), rates[currency].on(day))
+        for (country, coupon), batch in batches[day, currency].items():
             cash = [report.cash if report.cash and coupon else _NAN for report in batch]
             branches = contract.branches(cash, coupon, recovery_of(country))
             branches[branches < _LEAST_BP] = _NAN
@@ -121,6 +129,15 @@ def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[st
                 for report, (low, high) in zip(batch, branches.tolist(), strict=True)
             ]
     return trades
+
+
+def _witnesses(batches: _Batches) -> list[Witness]:
+    return [
+        Witness(report.cash, coupon, recovery_of(country), _quoted(report))
+        for (country, coupon), batch in batches.items()
+        for report in batch
+        if coupon and report.cash and _quoted(report) > 0
+    ]
 
 
 def _five_year(reports: Iterable[Report], earliest: date) -> Iterator[tuple[date, Report]]:
@@ -139,12 +156,11 @@ def _trading_day(executed: datetime) -> date | None:
     return day if day.weekday() < 5 else None
 
 
-def _in_one_currency(trades: list[tuple[date, Report]]) -> Iterator[tuple[date, Report]]:
+def _main_currency(currencies: Iterable[str]) -> str:
     """Keep to dollars, unless another currency has twice the trades: their spreads differ."""
-    counts = Counter(report.currency for _, report in trades if report.currency)
+    counts = Counter(filter(None, currencies))
     counts["USD"] *= 2
-    chosen = max(sorted(counts), key=lambda currency: (counts[currency], currency == "USD"))
-    return ((day, report) for day, report in trades if report.currency in (chosen, ""))
+    return max(sorted(counts), key=lambda currency: (counts[currency], currency == "USD"))
 
 
 def _usual_coupon(coupons: Iterable[float | None]) -> float:

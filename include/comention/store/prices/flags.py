@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, func, insert, select
 
 from comention.prices.flags import Flag, ended_flags
-from comention.store.tables.prices import quote_flags, quote_series
+from comention.store.tables.prices import quote_flags, quote_series, reported_flags
 from comention.windows import Window
 
 
@@ -55,3 +55,14 @@ def replace_flags(
     connection.execute(delete(quote_flags).filter_by(**own))
     if flags:
         connection.execute(insert(quote_flags), [vars(flag) for flag in flags])
+
+
+def mark_reported(connection: Connection, flags: Sequence[Flag]) -> list[Flag]:
+    """Record these as the flags that have been warned of, and return those that had not been."""
+    names = reported_flags.c.keys()
+    rows = {flag: {name: getattr(flag, name) for name in names} for flag in flags}
+    known = set(map(tuple, connection.execute(select(reported_flags))))
+    connection.execute(delete(reported_flags))
+    if rows:
+        connection.execute(insert(reported_flags), [*rows.values()])
+    return [flag for flag, row in rows.items() if tuple(row.values()) not in known]

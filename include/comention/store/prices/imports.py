@@ -17,6 +17,7 @@ from comention.store.prices.series import (
     SeriesKey,
     extent,
     read_series,
+    renew_twin_flags,
     stored_series,
     write_series,
 )
@@ -75,10 +76,12 @@ def add_import(
     record = {"file": file, "digest": digest, "imported": now, "added": added, "revised": revised}
     number = _record(connection, record | {"instrument": instrument})
     first_imports = stored_series(connection, instrument)
+    merged = {key: _latest([old[key]["spread_bp"], spreads]) for key, spreads in series.items()}
     for key, spreads in series.items():
         _add_layer(connection, number, key, spreads)
-        merged = _latest([old[key]["spread_bp"], spreads])
-        write_series(connection, key, old[key], merged, first_imports.get(key, number), instrument)
+        first_import = first_imports.get(key, number)
+        write_series(connection, key, old[key], merged[key], first_import, instrument)
+    renew_twin_flags(connection, instrument, merged)
     return Changes(added, revised, number, elsewhere)
 
 
@@ -140,8 +143,7 @@ def undo_import(connection: Connection, number: int) -> PriceImport:
     """Leave the quotes as they would be had that import never been made."""
     undone, keys = _import_numbered(connection, number)
     connection.execute(delete(price_imports).filter_by(id=number))
-    for key in keys:
-        _replay(connection, key, undone.instrument)
+    _replay_all(connection, keys, undone.instrument)
     return undone
 
 
@@ -152,9 +154,8 @@ def move_import(connection: Connection, number: int, instrument: str) -> PriceIm
     """
     moved, keys = _import_numbered(connection, number)
     connection.execute(update(price_imports).filter_by(id=number).values(instrument=instrument))
-    for key in keys:
-        _replay(connection, key, moved.instrument)
-        _replay(connection, key, instrument)
+    _replay_all(connection, keys, moved.instrument)
+    _replay_all(connection, keys, instrument)
     return moved
 
 
@@ -203,10 +204,15 @@ def _add_layer(connection: Connection, number: int, key: SeriesKey, spreads: pd.
     connection.execute(insert(imported_series), row)
 
 
+def _replay_all(connection: Connection, keys: list[SeriesKey], instrument: str) -> None:
+    replayed = {key: _replay(connection, key, instrument) for key in keys}
+    renew_twin_flags(connection, instrument, replayed)
+
+
 def _replay(
     connection: Connection, key: SeriesKey, instrument: str, trades: pd.Series | None = None
-) -> None:
-    """Make a series what its imports say, in their order."""
+) -> pd.Series:
+    """Make a series what its imports say, in their order, and return it."""
     query = select(*imported_series.c["import_id", "packed"]).join(price_imports)
     query = query.where(key.within(imported_series), price_imports.c.instrument == instrument)
     layers = connection.execute(query.order_by(imported_series.c.import_id)).all()
@@ -214,6 +220,7 @@ def _replay(
     replayed = _latest([old["spread_bp"].iloc[:0], *(_unpack(row.packed) for row in layers)])
     first_import = layers[0].import_id if layers else 0
     write_series(connection, key, old, replayed, first_import, instrument, trades)
+    return replayed
 
 
 def _latest(layers: list[pd.Series]) -> pd.Series:

@@ -1,5 +1,6 @@
 """One source's quotes for one country, read and written as a whole."""
 
+from collections.abc import Mapping
 from itertools import repeat
 from typing import NamedTuple
 
@@ -17,10 +18,11 @@ from sqlalchemy import (
     select,
 )
 
-from comention.prices.flags import FOUND_ELSEWHERE
+from comention.prices.flags import FOUND_ELSEWHERE, Flag
 from comention.prices.instruments import CDS
-from comention.prices.quality import find_flags, with_states
+from comention.prices.quality import find_flags, find_twins, with_states
 from comention.store.db.bulk import insert_rows
+from comention.store.prices.flags import replace_flags
 from comention.store.tables.prices import quote_flags, quote_series, quotes
 
 # Converting dates one by one takes longer than storing them, and both databases take ISO text.
@@ -92,6 +94,25 @@ def write_series(
         connection.execute(insert(quote_series), row)
         if flags := find_flags(*key, new, instrument):
             connection.execute(insert(quote_flags), [vars(flag) for flag in flags])
+
+
+def renew_twin_flags(
+    connection: Connection, instrument: str, known: Mapping[SeriesKey, pd.Series]
+) -> list[Flag]:
+    """Compare all series of the sources in ``known``, whose own quotes need not be read again."""
+    keys, found = sorted(stored_series(connection, instrument)), []
+    for source in sorted({key.source for key in known}):
+        columns = {
+            key.country: known[key]
+            if key in known
+            else read_series(connection, key, instrument)["spread_bp"]
+            for key in keys
+            if key.source == source
+        }
+        flags = find_twins(source, pd.DataFrame(columns).sort_index(), instrument)
+        replace_flags(connection, instrument, source, "twin", flags)
+        found += flags
+    return found
 
 
 def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:

@@ -56,6 +56,14 @@ quote_flags = Table(
     Column("detail", Text, nullable=False),
 )
 
+# The flags that the daily check has warned of, so that it does so once.
+reported_flags = Table(
+    "reported_flags",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("instrument", "source", "country", "kind")),
+    Column("first_day", Date, primary_key=True),
+)
+
 price_imports = Table(
     "price_imports",
     metadata,
