@@ -31,6 +31,10 @@ def threshold(name: str) -> Param:
     return Param(None, **schema)
 
 
+defaults = dag_defaults(time_limit=timedelta(minutes=30))
+defaults["default_args"]["priority_weight"] = 100  # a person is waiting, so no catch-up comes first
+
+
 @dag(
     schedule=None,
     description="Compute and publish one window, with thresholds of your choice",
@@ -46,7 +50,7 @@ def threshold(name: str) -> Param:
         **{name: threshold(name) for name in THRESHOLDS},
     },
     is_paused_upon_creation=False,
-    **dag_defaults(time_limit=timedelta(minutes=30)),
+    **defaults,
 )
 def recompute_window() -> None:
     @task(execution_timeout=timedelta(hours=12))

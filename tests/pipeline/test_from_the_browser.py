@@ -36,6 +36,7 @@ def test_an_analyst_needs_no_shell(home, tmp_path):
     with Mailbox() as mailbox, newsroom.serve(news[::2]) as feeds, browser_page() as page:
         server = {k: v for k, v in mailbox.environment().items() if not k.endswith("__TO")}
         with launched(home, **server) as (airflow, _):
+            airflow.pause("networks_weekly")
             airflow.finish("networks_monthly")  # so that the one mail is that which is asked for
             log_in(page, airflow)
             explorer = open_explorer(page)

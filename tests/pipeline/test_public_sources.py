@@ -51,6 +51,7 @@ def test_a_first_report_from_public_sources(home, data, capfd):
         variables = mirror.environment() | mailbox.environment()
         variables["COMENTION_SOURCES__GDELT__EVERY"] = "96"
         with launched(home, "up", "--sources", "public", **variables) as (airflow, process):
+            airflow.pause("networks_weekly")  # its thirteen reports take minutes
             mirror["/embi/"] = embi_workbook(paths[["BR"]].set_axis(["Brasil"], axis=1))
             printed = "".join(iter(process.stdout.readline, "\n"))
             report = process.stdout.readline()

@@ -51,6 +51,9 @@ class Instance:
         self.api.trigger(dag_id, **parameters)
         self.finish(dag_id)
 
+    def pause(self, dag_id):
+        self.api.call("PATCH", f"/dags/{dag_id}?update_mask=is_paused", {"is_paused": True})
+
     def tasks(self, dag_id):
         return self.api.call("GET", f"/dags/{dag_id}/dagRuns/~/taskInstances")["task_instances"]
 

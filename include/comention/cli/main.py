@@ -61,3 +61,5 @@ def main() -> None:
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         sys.exit(redact(f"Error: {place}{error.strerror or error}."))
+    finally:
+        gc.freeze()  # Python's last collection would take longer than many commands

@@ -107,8 +107,10 @@ def up(
             ws, window = start_with(ws, sources)
         with airflow.running(ws.home, port) as instance:
             click.echo(instance.login)
-            if feeds or prices or sources:
+            if feeds or prices:
                 click.echo(first_report.run_on_own_data(instance, ws, window))
+            elif sources:
+                click.echo(first_report.report_now(instance, ws, window))
             click.echo("Press Ctrl-C to stop.", err=True)
             instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))
 

@@ -1,7 +1,7 @@
 """The pages that need no computed window: search, and the health of feeds and quotes."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
@@ -13,6 +13,7 @@ from comention.explorer.remedies import ways_to
 from comention.explorer.rendering import page
 from comention.jobs.corpus.search import Hit, count_hits, search
 from comention.jobs.feeds.health import site_health
+from comention.jobs.prices.quality import recent_flags
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.entities import entity_names
@@ -22,7 +23,6 @@ router = APIRouter()
 
 _PAGE_SIZE = 15
 _COUNTED = 1000  # counting more would cost a frequent word a second
-_RECENT = timedelta(days=92)
 PageNumber = Annotated[int, Query(alias="page", ge=1, le=1000)]
 
 
@@ -67,8 +67,7 @@ def find(
 @router.get("/health")
 def health(request: Request, ws: Opened) -> HTMLResponse:
     state = status(ws, now := datetime.now(UTC))
-    since = (state.newest_quote or now.date()) - _RECENT
-    flags = [flag for flag in state.flagged_quotes if flag.last_day >= since]
+    flags = recent_flags(ws)
     with ws.db.read() as connection:
         names = entity_names(connection, {flag.country for flag in flags})
     return page(
@@ -77,6 +76,6 @@ def health(request: Request, ws: Opened) -> HTMLResponse:
         state=state,
         findings=[(advice, ways_to(advice.remedy)) for advice in (*state.advice, *state.notices)],
         sites=site_health(ws, now),
-        flags=sorted(flags, key=lambda flag: flag.last_day, reverse=True),
+        flags=flags,
         names=names,
     )

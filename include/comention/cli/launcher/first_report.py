@@ -80,9 +80,14 @@ def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
 
 
 def run_on_own_data(airflow: Airflow, ws: Workspace, window: Window | None = None) -> str:
-    """Collect and import at once, and report on ``window``, else on the newest that has news."""
+    """Collect and import at once, and then ``report_now``."""
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
+    return report_now(airflow, ws, window)
+
+
+def report_now(airflow: Airflow, ws: Workspace, window: Window | None) -> str:
+    """Publish ``window``, else the newest that has news, and return its findings."""
     with ws.db.read() as connection:
         span = news_span(connection)
     outcome = "There is no news to report on yet."

@@ -70,6 +70,7 @@ def _options(form: Form) -> Options:
     typed: dict[str, Any] = {field.name: form.text(field.name) or None for field in fields(Options)}
     for name, read, example in (
         ("scale", float, "0.01"),
+        ("shift_days", int, "1"),
         ("day", date.fromisoformat, "2024-03-31"),
     ):
         try:
@@ -90,7 +91,7 @@ def _in_the_forms_words(text: str, file: Path) -> str:
     text = re.sub(
         r"--dayfirst(\W+|\sor\s)--monthfirst|--(day|month)first", "the option “date order”", text
     )
-    return re.sub(r"(?<![\w-])--([a-z]+)", r"the option “\1”", text)
+    return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)", r"the option “\1”", text)
 
 
 router = form_page(
