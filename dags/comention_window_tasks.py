@@ -1,6 +1,8 @@
 """The tasks that the monthly, weekly and recompute DAGs share. Each works on one window."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +25,8 @@ from comention.wording import counted, listed
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
+
+log = logging.getLogger("comention.tasks")
 
 # Airflow shows this beside the task, in place of its index.
 WINDOW_LABEL = "{{ window_label | default('') }}"
@@ -61,11 +65,21 @@ def _labelled(window: Window) -> Window:
     return window
 
 
+@contextmanager
+def _turn_to_compute(ws: "Workspace") -> Iterator[None]:
+    """Wait for the tasks of all DAGs: a window of a large corpus takes many gigabytes."""
+    for wait in (False, True):
+        with ws.db.claim("scheduled compute", wait=wait) as held:
+            if held:
+                yield
+                return
+        log.info("Waiting for another window to be computed.")
+
+
 def _compute(ws: "Workspace", window: Window, overrides: dict[str, Any]) -> None:
     from comention.jobs.results.compute import compute
 
-    # A window of a large corpus takes many gigabytes, so those of all DAGs take turns.
-    with ws.db.claim("scheduled compute", wait=True):
+    with _turn_to_compute(ws):
         result = compute(ws, window, overrides=overrides)
     links = result.links[result.links["method"] == "calibrated"]
     news, market = (int(links[network].sum()) for network in ("in_news", "in_cds"))

@@ -10,7 +10,6 @@ Every hour: poll the feeds that are due, download and clean their new articles, 
 - A backfill polls nothing. For history, use `comention import documents`.
 """
 
-import logging
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -30,8 +29,6 @@ from comention_wiring import (
 )
 
 from comention.wording import counted
-
-log = logging.getLogger("comention.tasks")
 
 # With a round of 40 minutes, the run ends before the next is due. The rest waits for that one.
 _ANNOTATION_BUDGET = timedelta(minutes=10)
@@ -90,20 +87,15 @@ def news_hourly() -> None:
     def fetch(sites: list[str], params: Any = None) -> dict[str, int]:
         """Poll one batch of sites, and store their new articles."""
         from comention.jobs.feeds.fetch import fetch
-        from comention.jobs.operations.counts import failed_feeds, kept_documents
+        from comention.store.corpus.totals import status_counts
 
-        started = datetime.now(UTC)
         with workspace(salvage=True) as ws:
             done = fetch(ws, sites=sites, everything=params["all_feeds"])
-            for feed in failed_feeds(ws, sites, since=started):
-                log.warning("The feed %s failed: %s", feed.url, feed.last_error)
-            summarise(
-                f"Polled {counted(done.polled, 'feed')}, of which {done.failed_polls:,} failed.",
-                f"Stored {counted(done.stored, 'article')}, and gave up on {done.given_up:,}."
-                f" Waiting for a later round: {done.waiting:,}.",
-            )
-            announce(DOCUMENTS, new=done.stored, total=kept_documents(ws))
-            return asdict(done)
+            summarise(*done.summary())
+            with ws.db.read() as connection:
+                kept = status_counts(connection).get("kept", 0)
+            announce(DOCUMENTS, new=done.stored, total=kept)
+        return {name: count for name, count in asdict(done).items() if isinstance(count, int)}
 
     @task(trigger_rule="all_done")
     def plan_annotation() -> list[int]:

@@ -59,7 +59,9 @@ class Home:
             self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if not self.state.exists():  # only once, so that an operator may open it up again
                 self._keep_others_out()
-            for folder in (self.inbox, self.reports, self.ontology, self.state):
+                with suppress(OSError):  # a home that is read-only does without notes
+                    self.state.mkdir()
+            for folder in (self.inbox, self.reports, self.ontology):
                 folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(

@@ -19,6 +19,7 @@ _SECRET_NAME = re.compile(
 )
 _RANDOM = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w=-]{16,}|(?=.*\d)(?=.*[A-Za-z])[^\W_]{12,}")
 _HEADER = re.compile(r"\b(Bearer|Basic) (?=[a-z]{0,64}[A-Z\d])[\w.~+/=-]{12,}")
+_LONG_PATH = re.compile(r"(?i)https?://[^/]+/(.{12,})")
 
 # Masking a short password, or one of these words, would garble messages and so give it away.
 _SHORTEST = 5
@@ -33,7 +34,9 @@ def keep_secret(*secrets: str | None) -> None:
     Loading the settings does this for theirs. Call it for a secret that is learnt later, such as
     an access token.
     """
-    for secret in secrets:
+    # An HTTP client logs an address's path apart from its host.
+    paths = (found[1] for secret in secrets if (found := _LONG_PATH.fullmatch(secret or "")))
+    for secret in (*secrets, *paths):
         if secret and len(secret) >= _SHORTEST and secret.lower() not in _ORDINARY:
             encoded = secret.encode(errors="replace")
             _known.update((secret, quote(encoded, safe=""), quote(encoded), quote_plus(encoded)))
@@ -68,7 +71,10 @@ def redact_logs() -> None:
     def make_masked_record(*arguments: Any, **options: Any) -> logging.LogRecord:
         record = make_record(*arguments, **options)
         if str(record.name).startswith(("comention", "urllib3")):
-            text = record.getMessage()
+            try:
+                text = record.getMessage()
+            except (TypeError, ValueError):  # a slip in a log call must not end a job
+                text = f"{record.msg} {record.args}"
             if record.exc_info and (error := record.exc_info[1]):
                 text += "\n" + "".join(traceback.format_exception(error)).rstrip()
             record.msg, record.args, record.exc_info = redact(text), (), None

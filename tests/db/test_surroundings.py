@@ -140,3 +140,10 @@ def test_the_home_is_its_owners(home, before, after):
     home.root.chmod(0o750)  # the operator has the last word
     home.create()
     assert stat.S_IMODE(home.root.stat().st_mode) == 0o750
+
+
+def test_an_older_home_that_has_lost_its_variable_is_not_emptied_in_silence(home, caplog):
+    home.create()
+    (home.reports / "index.html").touch()
+    with Workspace.open():
+        assert "set COMENTION_DATABASE_URL" in caplog.text

@@ -43,6 +43,12 @@ def settings_of(home: Home, *, salvage: bool = False) -> Settings:
 def _open_database(home: Home) -> Database:
     """Open the database that the environment names, or else the one that the home used last."""
     given, known = _environment(home).get("COMENTION_DATABASE_URL"), home.recall("database")
+    if not (given or known or home.database_file.exists()) and any(home.reports.iterdir()):
+        log.warning(
+            "%s has reports and no database, so an empty one is made. If it uses PostgreSQL, set"
+            " COMENTION_DATABASE_URL.",
+            home.root,
+        )
     try:
         database = Database(given or known or home.database_file)
     except StoreError as error:

@@ -3,10 +3,12 @@
 import json
 import os
 import subprocess
+from pathlib import Path
 
 from comention.cli.launcher import config
 from comention.errors import ComentionError
 from comention.home import Home
+from comention.jobs.operations.watch import last_hourly_run
 from comention.settings.connection import CONNECTION_ID, with_smtp_connection
 from comention.settings.mail import MailSettings
 
@@ -15,8 +17,8 @@ _SECONDS = 120  # Airflow's command takes a few on an idle machine
 
 def mail_in_force(home: Home, mail: MailSettings) -> MailSettings:
     """Return ``mail`` with the server of Airflow's connection ``smtp_default``, if there is one."""
-    if "AIRFLOW_HOME" in os.environ and not config.has_run(home):
-        environment = dict(os.environ)  # an Airflow that others have set up
+    if _runs_in_another_airflow(home):
+        environment = dict(os.environ)
     elif config.has_run(home) or f"AIRFLOW_CONN_{CONNECTION_ID.upper()}" in os.environ:
         environment = config.environment(home, 0)
     else:
@@ -35,3 +37,11 @@ def mail_in_force(home: Home, mail: MailSettings) -> MailSettings:
             " comention airflow connections list"
         ) from None
     return with_smtp_connection(mail, found | {"extra": found["extra_dejson"]})
+
+
+def _runs_in_another_airflow(home: Home) -> bool:
+    """Tell whether the DAGs run in an Airflow that others have set up, and that is within reach."""
+    if config.has_run(home):
+        return False
+    at_its_default = Path("~/airflow/airflow.cfg").expanduser().exists()
+    return "AIRFLOW_HOME" in os.environ or (at_its_default and bool(last_hourly_run(home)))

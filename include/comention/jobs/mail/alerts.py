@@ -92,10 +92,10 @@ def silent_since(ws: Workspace, now: datetime, hours: float) -> datetime | None:
     """Give the time from which the feeds have brought nothing, if that is ``hours`` ago or more."""
     with ws.db.read() as connection:
         feeds, stored = feed_health(connection, now), last_arrival(connection)
-    feeds = [feed for feed in feeds if str(feed.state) != "paused"]
+    feeds = [feed for feed in feeds if feed.state != "paused"]
     # Imports store articles too, and must not hide that the feeds have stopped.
     delivered = max((feed.last_article for feed in feeds if feed.last_article), default=None)
-    tried = min((feed.last_poll for feed in feeds if feed.last_poll), default=None)
+    tried = min((feed.added for feed in feeds if feed.last_poll and feed.added), default=None)
     since = min(filter(None, (stored, delivered)), default=None) if delivered else tried or stored
     return since if feeds and since and now - since >= timedelta(hours=hours) else None
 

@@ -61,11 +61,11 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
             needs_action=True,
         )
     with ws.db.read() as connection:
-        feeds = [feed for feed in feed_health(connection, now) if str(feed.state) != "paused"]
+        feeds = [feed for feed in feed_health(connection, now) if feed.state != "paused"]
     barren = [
         feed
         for feed in feeds
-        if feed.last_poll and not feed.last_article and now - feed.last_poll >= _DAY
+        if feed.last_poll and not feed.last_article and feed.added and now - feed.added >= _DAY
     ]
     broken = [
         feed
