@@ -14,9 +14,9 @@ import pytest
 
 from comention.home import Home
 from comention.jobs.feeds.subscriptions import add_feeds
-from comention.jobs.operations.counts import kept_documents
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
+from tests.operations.planted import SENT_TO_SERVERS, Refusing, leaks, plant, secret
 from tests.support.airflow import COMENTION, environment_of, launched, processes_of
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_news
@@ -27,30 +27,36 @@ pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("failures")]
 
 NOW = datetime.now(UTC)
 OWN = Window.of_month(NOW.date() - timedelta(days=2)).shift(-1)
-SOUND = "[fetch]\ndelay_seconds = 0\n"
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     """An Airflow with its DAGs paused, and news for the latest window and the two before it."""
     home = Home(tmp_path_factory.mktemp("failures"))
-    home.settings_file.write_text(SOUND)
+    variables = {
+        "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "true",
+        "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD": "12",
+    }
     with Mailbox() as box, Site() as web, Workspace.open(home) as ws:
         add_news(ws, OWN.start + timedelta(days=10), OWN.last_day)
         add_feeds(ws, [web.publish("/a", "/b"), f"{web.url}/gone"])
         web["/ping"] = "OK"
-        variables = box.environment(alerts_to="ops@example.org") | {
-            "COMENTION_HOOKS__HEARTBEAT": f"{web.url}/ping",
-            "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "true",
-            "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD": "12",
-        }
+        mail = f"""[mail]
+            host = "127.0.0.1"
+            port = {box.port}
+            to = ["analyst@example.org"]
+            alerts_to = ["ops@example.org"]
+        """
+        sound = f'{mail}[fetch]\ndelay_seconds = 0\n[hooks]\nheartbeat = "{web.url}/ping"\n'
+        home.settings_file.write_text(sound)
         with launched(home, **variables) as (airflow, launcher):
             yield SimpleNamespace(
                 home=home,
                 box=box,
                 web=web,
                 ws=ws,
-                variables=variables,
+                mail=mail,
+                sound=sound,
                 airflow=airflow,
                 api=airflow.api,
                 launcher=launcher,
@@ -58,7 +64,7 @@ def site(tmp_path_factory):
 
 
 def command(site, *arguments):
-    environment = environment_of(site.home, **site.variables)
+    environment = environment_of(site.home)
     return subprocess.run([*COMENTION, *arguments], env=environment, capture_output=True, text=True)
 
 
@@ -97,12 +103,12 @@ def skip_waiting(site, dag_id, task_id, *, to_try=0):
 
 @pytest.fixture(scope="module")
 def mistyped(site):
-    site.home.settings_file.write_text(SOUND + "[analysis]\nmin_day = 3\n")
+    site.home.settings_file.write_text(site.sound + "[analysis]\nmin_day = 3\n")
     for dag_id in ("news_hourly", "networks_monthly"):
         site.api.unpause(dag_id)
     for dag_id in ("news_hourly", "networks_monthly"):
         site.airflow.finish(dag_id, "failed")
-    site.home.settings_file.write_text(SOUND)
+    site.home.settings_file.write_text(site.sound)
     return site
 
 
@@ -112,9 +118,11 @@ def mended(mistyped):
     site = mistyped
     (site.home.reports / OWN.shift(-2).label).write_text("a file where the folder should be")
     midnight = NOW.replace(hour=0, minute=0, second=0, microsecond=0).isoformat()
-    site.api.call(
-        "POST", "/dags/news_hourly/dagRuns", {"logical_date": None, "run_after": midnight}
-    )
+    run = {"logical_date": None, "run_after": midnight}
+    with site.ws.db.claim("scheduled compute"):  # as if another DAG were computing
+        site.api.call("POST", "/dags/news_hourly/dagRuns", run)
+        wait_for_task(site, "networks_monthly", "compute_earlier", "running")
+        wait_for(lambda: "Waiting for" in log_of(site, "*", "compute_earlier"), "it to wait")
     skip_waiting(site, "networks_monthly", "publish_earlier", to_try=5)
     site.airflow.finish("networks_monthly", "failed")
     return site
@@ -138,10 +146,15 @@ def test_an_old_window_fails_the_run_and_not_this_months_mail(mended):
     assert mended.web.asked("/ping")
 
 
+def test_the_form_says_which_window_a_manual_run_makes(site):
+    form = site.api.call("GET", "/dags/networks_monthly/details")
+    assert "it makes 2012-09" in form["params"]["mail"]["description"]
+
+
 def test_runs_explain_themselves(mended):
     assert f"Summary: Computed {OWN}" in log_of(mended, "networks_monthly", "compute")
     assert "Returned value was" not in log_of(mended, "networks_monthly", "compute")
-    assert f"Amiss: The feed {mended.web.url}/gone" in log_of(mended, "news_hourly", "fetch")
+    assert f"Summary:   {mended.web.url}/gone" in log_of(mended, "news_hourly", "fetch")
 
     tasks = [
         task for task in mended.airflow.tasks("networks_monthly") if task["state"] == "success"
@@ -156,7 +169,7 @@ def test_runs_explain_themselves(mended):
 
     events = mended.api.call("GET", "/assets/events?order_by=timestamp")["asset_events"]
     latest = {event["name"]: event["extra"] for event in events}
-    assert latest["comention.documents"]["total"] == kept_documents(mended.ws)
+    assert latest["comention.documents"]["total"] == OWN.days - 10 + 2
     assert latest["comention.networks"]["documents"] == OWN.days - 10
     assert latest["comention.reports"]["report"]
     assert mended.api.call("GET", "/monitor/health")["triggerer"]["status"] == "healthy"
@@ -183,6 +196,34 @@ def test_a_killed_task_is_mailed_and_soon_retried_after_clearing(site):
         kill()
         skip_waiting(site, dag_id, task_id)
     assert wait_for_task(site, dag_id, task_id, "success")["try_number"] == 7
+
+
+def test_no_secret_reaches_airflows_logs(site):
+    def failed(task_id):
+        return "Failed: " in log_of(site, "*", task_id)
+
+    with Refusing() as server, Mailbox(login=("ann", "another")) as other:
+        plant(site.ws, server.name, site.mail)
+        connection = {"connection_id": "smtp_default", "conn_type": "smtp", "host": "127.0.0.1"}
+        connection |= {"port": other.port, "login": "ann", "password": secret("connection")}
+        connection["extra"] = json.dumps({"disable_ssl": True, "disable_tls": True})
+        site.api.call("POST", "/connections", connection)
+        for dag_id in ("sources_daily", "breakouts_daily"):
+            site.api.unpause(dag_id)
+        for dag_id in ("news_hourly", "prices_daily"):
+            site.api.trigger(dag_id)
+        awaited = set(SENT_TO_SERVERS) - {"oauth"}
+        wait_for(lambda: not server.never_sent(awaited), "each secret's use", seconds=300, pause=1)
+        wait_for(lambda: all(map(failed, ["import_url_sources", "post", "sync"])), "the failures")
+        site.airflow.finish("news_hourly")
+        refusal = command(site, "mail", "test").stderr
+        assert "refused the login" in refusal and "connection smtp_default" in refusal
+        in_airflows_database(site, "DELETE FROM connection")
+    site.home.settings_file.write_text(site.sound)
+    logs = "".join(log.read_text() for log in site.home.airflow.rglob("*.log"))
+    assert server.name in logs and "refused the login" in logs
+    returned = in_airflows_database(site, "SELECT value FROM xcom")
+    assert leaks(f"{logs}{returned}{refusal}") == []
 
 
 def test_a_frozen_scheduler_is_found_and_ends_the_launcher(site):
