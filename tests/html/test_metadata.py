@@ -74,6 +74,13 @@ BORROWED = {
     '<span itemprop="datePublished" content="2026-11-02"></span></div>',
     "a quoted post's": "<blockquote><p>We will pay in full.</p>"
     '<time class="published" datetime="2019-05-01T09:00Z">1 May 2019</time></blockquote>',
+    "a sidebar's": '</article><aside><time class="published" datetime="2026-11-02"></time></aside>',
+    "a teaser's": '<div><h3><a href="/p">Peru Votes On A Budget</a></h3>'
+    '<div><time datetime="2026-11-02">2 Nov</time></div></div>',
+    "an event's": '<p>The vote is on <time datetime="2027-01-15">15 January</time>, the ministry'
+    " said in its statement.</p>",
+    "a comment's, in a meta tag": '<div class="comment">'
+    '<meta itemprop="datePublished" content="2026-12-01"><p>Good.</p></div>',
     "an update's": '<p>Updated <time itemprop="dateModified" datetime="2026-08-01"></time></p>',
     "another story's, in linked data": '<script type="application/ld+json">[{"@type":'
     ' "DiscussionForumPosting", "datePublished": "2026-12-02"}, {"@type": "NewsArticle",'
@@ -87,3 +94,9 @@ def test_a_date_that_is_not_the_articles_is_passed_over(markup):
     dated = extract(article(after=markup), "https://b.example/2026/03/10/spain")
     assert dated.published == datetime(2026, 3, 10, tzinfo=UTC)
     assert extract(article(after=markup), URL).published is None
+
+
+def test_a_date_beside_the_articles_own_linked_title_is_its_own():
+    body = f'<h2><a href="{URL}">{TITLE}</a></h2><time datetime="2012-06-05"></time>'
+    found = extract(f"<title>{TITLE}</title><article>{body}{paragraphs(STORY)}</article>", URL)
+    assert found.published == datetime(2012, 6, 5, tzinfo=UTC)

@@ -61,6 +61,12 @@ IN_DATA = {
     "in a stream of components": flight(
         "1:I[4707,[],'']\n", "5:" + json.dumps(["$", "div", None, {"title": TITLE, "html": BODY}])
     ),
+    "as a row of text in that stream": flight(
+        f"2:T{len(BODY):x},{BODY}", '3:["$","div",null,{"dangerouslySetInnerHTML":{"__html":"$2"}}]'
+    ),
+    "in sections": in_script({"sections": [{"paragraphs": STORY[:2]}, {"paragraphs": STORY[2:]}]}),
+    "under keys in another language": in_script({"ueberschrift": TITLE, "inhalt": BODY}),
+    "in an object without quoted keys": in_script(BODY, "<script>start({post:{content:", "}})"),
     "in an attribute": '<div data-page="{}"></div>'.format(
         escape(json.dumps({"props": {"title": TITLE, "content": BODY}}))
     ),
@@ -128,6 +134,10 @@ SHELLS = {
     "a splash screen": "<title>The Example</title><app-root><h1>The Example</h1><p>Independent"
     ' reporting since 1921, wherever you are.</p></app-root><script type="module" src="/main.js">'
     "</script>",
+    "a motto from the title": "<title>Ledger - News and notes on the world economy</title>"
+    '<div id="root"><p>Notes on the world economy.</p></div><script src="a.js"></script>',
+    "a line to the reader": "<h1>The Example Ledger of Markets</h1>"
+    '<p>Your daily guide to money and power.</p><script src="a.js"></script>',
     "a placeholder": f'<title>{TITLE}</title><div id="app"><h1>{TITLE}</h1><p>Cargando…</p></div>'
     '<script src="/bundle.js"></script>',
 }

@@ -19,6 +19,12 @@ FRONTS = {
     "a flat archive": '<div id="content"><p>All our reports of the week, by date.</p>{}'.format(
         each_story('<h3><a href="/?p={n}">{title}</a></h3><small>4 May</small><p>{text}</p><hr>')
     ),
+    "a blurb and a lead story": "<h1>Emerging markets: news and analysis</h1>"
+    "<p>Our reporters follow the economies of the developing world, day by day.</p>"
+    f'<div class="hero"><h2><a href="/x">{TITLE}</a></h2><p>{STORY[0]}</p></div>'
+    + each_story('<div><h3><a href="/{n}">{title}</a></h3><p>{text}</p></div>'),
+    "a link below each": "<h1>World</h1>"
+    + each_story('<div><h2>{title}</h2><p>{text}</p><a href="/{n}">Read more</a></div>'),
     "linked titles that are no headings": "<h1>Wirtschaft</h1><section>{}</section>".format(
         each_story('<article><a class="t" href="/{n}.html">{title}</a><p>{text}</p></article>')
     ),
@@ -30,6 +36,11 @@ def test_a_section_front_has_no_article(body):
     found = extract(page(body, title="Markets"), "https://news.example/markets")
     assert (found.outcome, found.text, found.live_blog) == ("empty", "", False)
     assert "other articles" in found.reason
+
+
+def test_cards_that_are_links_are_no_article():
+    cards = each_story('<a href="/{n}"><div><h3>{title}</h3><p>{text}</p></div></a>')
+    assert extract(page(cards, title="Economy"), URL).outcome == "empty"
 
 
 def test_teasers_under_an_article_leave_it_an_article():
@@ -53,6 +64,14 @@ LIVE = {
     "stamps inside the paragraphs": "<article><h1>Der Börsentag im Ticker</h1>{}</article>".format(
         each_story("<p><b>+++ 0{n}:42 {title} +++</b><br>{text}</p>")
     ),
+    "listed in linked data": linked_data(**{"@type": "LiveBlogPosting", "liveBlogUpdate": [{}, {}]})
+    + each_story("<div><p>{text}</p></div>"),
+    "in microdata": '<div itemtype="https://schema.org/LiveBlogPosting"><h1>The day</h1>'
+    + each_story("<div><h2>{title}</h2><p>{text}</p></div>"),
+    "by its title alone": "<h1>Markets live: bonds, rates and trade</h1>"
+    + each_story("<article><time></time><h2>{title}</h2><p>{text}</p></article>"),
+    "stamps in long headings": "<h1>What happened in the markets today</h1>"
+    + each_story("<h2>1{n}:30 - {title}, a move that surprised few who follow it</h2><p>{text}"),
     "posts of some minutes ago": "<h1>Follow the day's economic news</h1><div>{}</div>".format(
         each_story("<section><span>{n}2 min ago</span><div><p>{text}</p></div></section>")
     ),
@@ -63,6 +82,11 @@ LIVE = {
 def test_a_live_blog_does_not_count(body):
     found = extract(page(body, title="Live"), URL)
     assert (found.outcome, found.text, found.live_blog) == ("empty", "", True)
+
+
+def test_posts_under_a_summary_are_dropped():
+    posts = each_story("<p>1{n}:05 Uhr</p><h3>{title}</h3><p>{text}</p>")
+    assert extract(article(STORY[:1], after=posts), URL).text == STORY[0]
 
 
 @pytest.mark.parametrize(
@@ -98,6 +122,16 @@ RESPONSES = {
     ),
     "flat, under a heading": "<h3>What readers think</h3>"
     + each_story("<p><b>trader{n} wrote:</b></p><blockquote>{text}</blockquote>"),
+    "with names alone": "<div>{}</div>".format(
+        each_story('<div class="m"><div>Tom from Leeds {n}</div><p>{text}</p></div>')
+    ),
+    "signed below": "<section><h2>Was meinen Sie?</h2>{}</section>".format(
+        each_story("<blockquote><p>{text}</p><cite>Hans {n}, Bonn</cite></blockquote>")
+    ),
+    "in microdata": each_story('<div itemtype="https://schema.org/Comment"><p>{text}</p></div>'),
+    "in a box of their own": "<section><h2>Letters from our readers</h2>{}</section>".format(
+        each_story("<p>{text}</p>")
+    ),
     "with votes and no heading": "<div>{}</div>".format(
         each_story(
             '<div class="c"><div>user_{n} · {n}d</div><div>{text}</div>'

@@ -1,3 +1,7 @@
+import re
+from base64 import b64encode
+from string import ascii_lowercase
+
 import pytest
 
 from comention.text.html.extraction import extract
@@ -120,6 +124,7 @@ def shuffled(text):
 
 
 HIDDEN_NEWS = list(OTHER_NEWS.values())
+CIPHER = str.maketrans(ascii_lowercase, "eszidpmoanuvgbrkjwhfxqytcl")
 FILLER = (
     "Lorem ipsum dolor sit amet, consectetur adipiscing elit, sed do eiusmod tempor incididunt ut"
     " labore et dolore magna aliqua."
@@ -130,6 +135,9 @@ SCRAMBLED = {
     "shuffled, with no offer": paragraphs(map(shuffled, HIDDEN_NEWS)),
     "filler": f'<div style="filter: blur(4px)">{paragraphs([FILLER] * 4)}</div>'
     '<a href="/abo">Jetzt abonnieren</a>',
+    "in another alphabet": paragraphs(text.lower().translate(CIPHER) for text in HIDDEN_NEWS),
+    "encoded": paragraphs(b64encode(text.encode()).decode() for text in HIDDEN_NEWS),
+    "blacked out": paragraphs(re.sub(r"\w", "█", text) for text in HIDDEN_NEWS),
     "in signs": paragraphs(
         "".join(chr(33 + (ord(c) + 14) % 94) if c != " " else c for c in text).replace("<", "&lt;")
         + "."

@@ -1,6 +1,7 @@
 """The exports of Nexis, Factiva and ProQuest. "Peru" is in all that is not a story's own text."""
 
 import re
+import unicodedata
 import zipfile
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -120,6 +121,11 @@ def test_a_document_has_one_address_in_all_of_a_vendors_exports(read, layouts):
     first, second = read(export(layouts[0], STORIES[:2])), read(export(layouts[1], STORIES[1:]))
     assert first[1].address == second[0].address
     assert len({row.address for row in first + second}) == 3
+
+
+def test_accents_that_are_saved_apart_leave_the_address_alone(read):
+    text = exports.nexis_text(STORIES)
+    assert read(unicodedata.normalize("NFD", text))[0].address == read(text)[0].address
 
 
 @pytest.mark.parametrize("layout", TEXT_LAYOUTS)

@@ -175,6 +175,8 @@ class _Reader:
                 is_link = tag == "a"
             elif attribute in _NAMING:
                 names = f"{names} {value!s}"
+            elif attribute == "itemtype" and value[-8:] == "/Comment":
+                names += " comment"
             elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):  # type: ignore[arg-type]
                 hidden = True
         if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
@@ -207,7 +209,7 @@ class _Reader:
         """Whether a box within named clutter is surely neither the story nor a wall in its way."""
         if self.story_length >= _LONG_STORY and box.role in _NO_STORY:
             signs: tuple[str, ...] = ("h1",) if box.role is Role.APART else ("h1", "p")
-        elif box.tag == "nav" or (box.tag in ("ul", "ol", "dl") and len(element) >= _SHORTEST_MENU):
+        elif box.tag == "nav" or (box.tag == "ul" and len(element) >= _SHORTEST_MENU):
             # Names mislead at times, and a story's own list follows a paragraph.
             if box.clutter_from is not None and box.clutter_from <= self.last_paragraph:
                 return False

@@ -10,7 +10,8 @@ from comention.text.html.choice import long_words
 
 _TITLE_KEY = re.compile(r"title|headlines?|heading|hed|titre|titel|titulo", re.IGNORECASE)
 _BODY_KEY = re.compile(
-    r"(?:article|story|post|full|main|rich)?_?(?:body|contents?|text|html|story|paragraphs|blocks)"
+    r"(?:article|story|post|full|main|rich)?_?(?:body|contents?|text|html|story|paragraphs|blocks"
+    r"|sections|markdown)"
     r"_?(?:html|text|elements|blocks|json|raw)?",
     re.IGNORECASE,
 )
@@ -87,7 +88,7 @@ class _Search:
             )
 
     def _story(self, fields: dict[str, Any]) -> DataStory | None:
-        bodies = (self._markup(part) for key, part in fields.items() if _BODY_KEY.fullmatch(key))
+        bodies = (self._markup(part) for key, part in fields.items() if _is_body(key, part))
         markup = max(bodies, key=len, default="")
         if len(markup) < _SHORTEST_BODY or len(text := html_to_text(markup)) < _SHORTEST_BODY:
             return None
@@ -119,6 +120,12 @@ class _Search:
         )
         # A part may come in several forms, such as "text" and "html".
         return "<p>" * opens + max(forms, key=len, default="")
+
+
+def _is_body(key: str, value: Any) -> bool:
+    """Whether a field has a body's name, or has paragraphs of HTML under any name."""
+    has_paragraphs = isinstance(value, str) and value.count("</p>") > 1
+    return bool(_BODY_KEY.fullmatch(key) or (has_paragraphs and not _OTHERS_KEY.search(key)))
 
 
 def _field(fields: dict[str, Any], name: re.Pattern[str]) -> str:

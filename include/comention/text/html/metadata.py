@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from html import unescape
+from itertools import islice
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
@@ -12,6 +13,7 @@ from lxml import etree
 
 from comention.files.dates import parse_time
 from comention.text.html.blocks import Block, collapsed
+from comention.text.html.roles import in_comments
 from comention.text.html.shown_dates import dates_shown
 
 _TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
@@ -25,6 +27,7 @@ _DATE_NAMES = (
 _SEPARATOR = re.compile(r" (?:[-|–—·•»«/]|::?) ")
 _WORD = re.compile(r"\w+")
 _LONGEST_TITLE = 300
+_MOST_META_TAGS = 500
 _HEADING_RANKS = {"h1": 3, "h2": 2, "h3": 1}
 
 
@@ -34,7 +37,9 @@ class Metadata:
     def __init__(self, root: etree._Element, url: str) -> None:
         self._root, self._url = root, url
         self._meta: dict[str, str] = {}
-        for element in root.iter("meta"):
+        for element in islice(root.iter("meta"), _MOST_META_TAGS):
+            if element.get("itemprop") == "datePublished" and in_comments(element):
+                continue
             for attribute in ("property", "name", "itemprop"):
                 if (name := element.get(attribute)) and (content := element.get("content")):
                     self._meta.setdefault(name.lower(), content)
@@ -111,7 +116,13 @@ class Metadata:
 
     def declares_live_blog(self) -> bool:
         """Tell whether the page calls itself a live blog."""
-        return any("LiveBlog" in str(article["@type"]) for article in self._articles)
+        kinds = [article["@type"] for article in self._articles] + [self._root.xpath("//@itemtype")]
+        return "LiveBlogPosting" in str(kinds)
+
+    def lists_posts(self) -> bool:
+        """Tell whether the page's JSON-LD lists several posts of a live blog."""
+        posts = (article.get("liveBlogUpdate") for article in self._articles)
+        return any(isinstance(listed, list) and len(listed) > 1 for listed in posts)
 
     def is_site_name(self, title: str) -> bool:
         """Tell whether a title is only the name that the site gives itself."""
@@ -135,7 +146,7 @@ class Metadata:
     def _dates(self, others: Sequence[Block]) -> Iterator[str]:
         yield self._linked("datePublished")
         yield from (self._meta[name] for name in _DATE_NAMES if name in self._meta)
-        yield from dates_shown(self._root, self._url, others)
+        yield from dates_shown(self._root, self._url, others, " ".join(self._titles()))
 
     def _is_own(self, article: dict[str, Any]) -> bool:
         """Whether JSON-LD describes this page, and not a story that it links to."""

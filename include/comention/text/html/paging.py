@@ -5,6 +5,7 @@ address must be this page's own, with the next number.
 """
 
 import re
+from itertools import islice
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urljoin, urlsplit
 
@@ -28,6 +29,7 @@ _NEXT_PAGE = re.compile(
 _TRACKING = re.compile(r"utm_.*|ref|src|rss|cmp|.*clid", re.IGNORECASE)
 _RELATIVE = ("?", "./", "../", "page", *"23456789")  # how a link without the name may start
 _LONGEST_ADDRESS = 2000
+_MOST_LINKS = 50
 
 
 class _Place(NamedTuple):
@@ -44,13 +46,17 @@ def next_page(root: etree._Element, url: str) -> str | None:
         return None
     host, path, _ = here[-1].article
     name = path.rpartition("/")[2] or "="
-    for link in root.iter("a", "link"):
-        target = link.get("href", "")
-        # Taking an address apart is slow, and few links can lead to the same article.
-        if (name in target or target.startswith(_RELATIVE)) and _MAY_BE_NUMBERED.search(target):
-            address = _absolute(url, target)
-            if host in address[:300].lower() and _leads_on(root, link, here, address):
-                return address.partition("#")[0]
+    # Taking an address apart is slow, and few links can lead to the same article.
+    links = (
+        link
+        for link in root.iter("a", "link")
+        if name in (target := link.get("href", "")) or target.startswith(_RELATIVE)
+        if _MAY_BE_NUMBERED.search(target)
+    )
+    for link in islice(links, _MOST_LINKS):
+        address = _absolute(url, link.get("href", ""))
+        if host in address[:300].lower() and _leads_on(root, link, here, address):
+            return address.partition("#")[0]
     return None
 
 
@@ -75,7 +81,7 @@ def _leads_on(root: etree._Element, link: etree._Element, here: list[_Place], ad
 
 def _links_to_first_page(root: etree._Element, url: str, place: _Place) -> bool:
     firsts = (link for link in root.iter("a") if "".join(map(str, link.itertext())).strip() == "1")
-    addresses = (_absolute(url, link.get("href", "")) for link in firsts)
+    addresses = (_absolute(url, link.get("href", "")) for link in islice(firsts, 3))
     return any(one.article == place.article for first in addresses for one in _readings(first))
 
 

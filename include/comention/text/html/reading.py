@@ -6,6 +6,7 @@ from comention.text.html.article import ArticleFinder
 from comention.text.html.blocks import Block, ends_sentence, lay_out
 from comention.text.html.choice import find_article, is_about
 from comention.text.html.metadata import Metadata
+from comention.text.html.notices import addresses_reader
 from comention.text.html.scrambling import readable_length
 from comention.text.html.series import Series, is_headline
 from comention.text.html.walls import Walls
@@ -14,6 +15,7 @@ from comention.text.html.walls import Walls
 _LONGEST_SUMMARY = 500  # a page that shows no more may keep its body out of sight
 _LONGEST_SLOGAN = 200
 _LARGEST_SHELL = 1500  # of all its text, menus included
+_MOST_BARE_BLOCKS = 3  # on a page with no more, a line to the reader is a slogan
 
 
 class Reading:
@@ -30,9 +32,11 @@ class Reading:
 
         finder = ArticleFinder(layout, headline)
         series = Series(layout, finder, headline)
-        self.is_live_blog = series.is_live_blog(title, declared=metadata.declares_live_blog())
-        shows_story = self.has_story and headline is not None
-        self.is_front = series.is_front(has_story=shows_story or metadata.declares_story())
+        declared = "LiveBlogPosting" in html and metadata.declares_live_blog()
+        self.is_live_blog = metadata.lists_posts() or series.is_live_blog(title, declared=declared)
+        self.is_front = series.is_front(
+            has_headline=self.has_story and headline is not None, has_date=metadata.declares_story()
+        )
         self.others = series.others_text()
         for block in self.others:
             block.clutter = 1
@@ -71,9 +75,12 @@ class Reading:
             return False
         if not self.article:
             return True
+        is_bare = len(self._layout.blocks) <= _MOST_BARE_BLOCKS
+        is_motto = self.text.rstrip(".!").lower() in self.title.lower() and self._headline is None
+        is_news = self.has_story and not (is_bare and (is_motto or addresses_reader(self.text)))
         if self._headline is None:
-            return bool(self.title) and not (self.has_story and is_about(self.title, self.article))
-        return not self.has_story and self.metadata.published() is None
+            return bool(self.title) and not (is_news and is_about(self.title, self.article))
+        return not is_news and self.metadata.published() is None
 
 
 def _is_paragraph(block: Block) -> bool:

@@ -21,9 +21,14 @@ _STAMP = re.compile(
 )
 _OPENING_STAMP = re.compile(rf"\W{{0,5}}{_CLOCK}", re.IGNORECASE)
 _LIVE_TITLE = re.compile(
-    r"(?<!to )\blive(?: ?[:|–—-] |$| (?:updates|coverage|news))|\blive.?(?:blog|ticker)"
-    r"|as it happened|\bim ticker|newsblog|\ben (?:directo?|vivo)\b|ao vivo|in diretta|\bcanlı\b"
-    r"|онлайн-трансляц|直播",
+    r"(?<!to )(?<!goes )\blive(?: ?[:|–—-] | (?:updates|coverage|news))|[:|–—-] live$"
+    r"|\blive.?(?:blog|ticker)|as it happened|\bim ticker|newsblog|\ben (?:directo?|vivo)\b"
+    r"|ao vivo|in diretta|\bcanlı (?:blog|anlatım)|онлайн-трансляц|文字直播",
+    re.IGNORECASE,
+)
+_READ_ON = re.compile(
+    r"^(?:read (?:more|on|the)|continue reading|more\W*$|full story|weiterlesen|mehr\W*$"
+    r"|lire la suite|leer más|leia mais|leggi tutto|devamı|читать|阅读全文)",
     re.IGNORECASE,
 )
 _ANSWERING = re.compile(
@@ -40,10 +45,16 @@ _RESPONSES_HEADING = re.compile(
     r"|commenti|yorumlar|комментари\w+|(?:网友)?评论)[\W\d]*",
     re.IGNORECASE,
 )
+# Enough for the heading of a box of its own, and not for one within the story.
+_RESPONSES_HINT = re.compile(
+    r"\b(?:readers?|leser\w*|lecteurs|lectores|discussion|diskussion|talkback|feedback)\b", re.I
+)
+_NO_NAMES = HEADINGS | {"figcaption", "figure"}
 _NUMBERS = re.compile(r"\d+")
 # In characters:
 _SHORTEST_TEXT = 30  # of prose; a block with less is a label
 _LONGEST_LABEL = 80
+_LONGEST_NAME = 50  # of a reader, with a town or a date
 _LONGEST_BLURB = 300  # what a section's front says of itself
 _MOST_LABELS = 4  # blocks above a passage
 _FEWEST_STORIES, _FEWEST_RESPONSES = 3, 2
@@ -75,21 +86,28 @@ class Series:
 
     def is_live_blog(self, title: str, *, declared: bool) -> bool:
         """Tell whether the page is a column of timed posts. ``declared`` is what it says itself."""
-        if declared or (self._posts and _LIVE_TITLE.search(title)):
+        if declared:
             return len(self._passages) != 1
+        if len(self._passages) >= _FEWEST_STORIES and _LIVE_TITLE.search(title):
+            return True
         opens = bool(self._posts) and self._passages[0] in self._posts
         return opens and self._passages[0] not in self._teasers and self._fills_page(self._posts)
 
-    def is_front(self, *, has_story: bool) -> bool:
+    def is_front(self, *, has_headline: bool, has_date: bool) -> bool:
         """Tell whether the page only leads to other articles.
 
-        ``has_story`` says that it has the headline or the date of a story, however short.
+        A story may be one sentence above many teasers. Then it has a date, or else a headline and
+        a second paragraph or a box of its own.
         """
         if not self._teasers or not self._fills_page(self._teasers):
             return False
         own = [passage for passage in self._passages if passage not in self._teasers]
-        if has_story:
-            return not own
+        if own and has_date:
+            return False
+        if own and has_headline:
+            is_boxed = self._story_box(own[0]).end <= min(p.start for p in self._teasers)
+            if is_boxed or own[0].end - own[0].start > 1:
+                return False
         return sum(p.length for p in own if not self._link(p)) <= _LONGEST_BLURB
 
     def others_text(self) -> list[Block]:
@@ -98,17 +116,41 @@ class Series:
             return []
         story = self._passages[0]
         others = self._series(self._answering, _FEWEST_RESPONSES)
+        spans = [*self._under_heading_of_responses(story)]
         if self._headline is not None:
             others |= self._teasers | self._series(self._stamp, _FEWEST_RESPONSES)
+            spans += self._signed_cards(story)
+            if self._posts and self._fills_page(self._posts):
+                posts = (post for post in self._posts if post is not story)
+                spans += (range(post.start - len(post.above), post.end) for post in posts)
         cards = (self._card(passage, marker) for passage, marker in others.items())
         # Parts that share the story's own box are its sections, and quoted posts are its sources.
-        spans = [
+        spans += (
             range(card.start, card.end)
             for card in cards
             if card.start >= story.end and card.tag not in ("blockquote", "p")
-        ]
-        spans += self._under_heading_of_responses(story)
-        return [self._blocks[position] for span in spans for position in span]
+        )
+        return [self._blocks[position] for position in sorted(set().union(*set(spans)))]
+
+    def _signed_cards(self, story: _Passage) -> Iterator[range]:
+        """Boxes of one kind beyond the story's, each with a text and a name of its own."""
+        if story.end - story.start < 2:  # only the summary, so that the body is still to come
+            return
+        beyond = self._story_box(story).end
+        alike: dict[tuple[str, str], dict[str, Box]] = defaultdict(dict)
+        for passage in (passage for passage in self._passages if passage.start >= beyond):
+            for label in (*passage.above[-1:], *passage.below):
+                card = self._card(passage, label)
+                is_name = len(label.text) <= _LONGEST_NAME and label.box.tag not in _NO_NAMES
+                if is_name and card.end - card.start <= passage.end - passage.start + 2:
+                    alike[card.tag, card.classes][label.text] = card
+        for cards in alike.values():
+            if len(set(cards.values())) >= _FEWEST_STORIES:
+                yield from (range(card.start, card.end) for card in cards.values())
+
+    def _story_box(self, story: _Passage) -> Box:
+        """The smallest box that holds the headline and the story's first block."""
+        return self._card(story, self._blocks[self._headline or 0])
 
     def _split(self, finder: ArticleFinder) -> Iterator[_Passage]:
         """The passages below the headline, outside menus and named clutter."""
@@ -159,11 +201,12 @@ class Series:
         return box
 
     def _stamp(self, passage: _Passage) -> Block | None:
-        first = self._blocks[passage.start]
-        return first if _OPENING_STAMP.match(first.text) else _label(passage.above, _STAMP)
+        nearest = (self._blocks[passage.start], *passage.above[-1:])
+        opening = next((block for block in nearest if _OPENING_STAMP.match(block.text)), None)
+        return opening or _label(passage.above, _STAMP)
 
     def _link(self, passage: _Passage) -> Block | None:
-        """A teaser's linked title, or its last block if that ends in a link such as "More"."""
+        """A teaser's linked title, or the link such as "More" in which it ends."""
         for label in reversed(passage.above):
             # Stories too have links between their paragraphs, but not as headings or in cards.
             if label.linked > 0.8 and _is_title(label.text):
@@ -174,7 +217,8 @@ class Series:
         link = round(last.linked * len(last.text))
         if 0 < link < _SHORTEST_TEXT and ends_sentence(last.text[:-link].rstrip()):
             return last
-        return None
+        has_title = passage.above and passage.above[-1].box.tag in HEADINGS
+        return _label(passage.below, _READ_ON) if has_title else None
 
     def _answering(self, passage: _Passage) -> Block | None:
         """A label or a button that only a reader's response has."""
@@ -186,14 +230,21 @@ class Series:
     def _under_heading_of_responses(self, story: _Passage) -> Iterator[range]:
         for position in range(story.end, self._passages[-1].start):
             block = self._blocks[position]
-            if block.box.tag in HEADINGS and _RESPONSES_HEADING.fullmatch(block.text[:200]):
-                section = block.box
-                while section.parent and section.end <= position + 1:
-                    section = section.parent
-                # A bare "Comments" within the story's own box introduces those of analysts.
-                if section.start >= story.end or " " in block.text:
-                    yield range(position, section.end)
-                    return
+            if block.box.tag not in HEADINGS or len(block.text) > _LONGEST_BLURB:
+                continue
+            section = block.box
+            while section.parent and section.end <= position + 1:
+                section = section.parent
+            is_apart = section.start >= story.end
+            # A bare "Comments" within the story's own box introduces those of analysts.
+            is_plain = (is_apart or " " in block.text) and _RESPONSES_HEADING.fullmatch(block.text)
+            if is_plain or (
+                is_apart
+                and position >= self._story_box(story).end
+                and _RESPONSES_HINT.search(block.text)
+            ):
+                yield range(position, section.end)
+                return
 
 
 def is_headline(title: str) -> bool:
