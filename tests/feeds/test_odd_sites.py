@@ -3,6 +3,7 @@
 import gzip
 import json
 from collections import Counter, defaultdict
+from html import escape
 from itertools import combinations
 from pathlib import Path
 
@@ -106,6 +107,16 @@ class TestAggregators:
         reader.fetch(site.url + "/feed")
         assert stories(reader) == {own: ""}
 
+    def test_a_publisher_that_only_the_markup_sets_apart(self, reader, site):
+        own = "Peru's exports grow"
+        summary = f'<a href="/1">{escape(own)}</a> <font>Focus Taiwan</font>'
+        site["/feed"], site["/1"] = (
+            rss(item("/1", f"{own} - Focus Taiwan", summary=summary)),
+            page(1),
+        )
+        reader.fetch(site.url + "/feed")
+        assert stories(reader) == {own: text(1)}
+
     @pytest.mark.parametrize("ending", ["South Africa", "24 April 2013"])
     def test_other_endings_are_part_of_the_headline(self, reader, site, ending):
         title, lead = f"Staff report - {ending}", "Staff report on the economy is out today."
@@ -132,8 +143,10 @@ class TestPacking:
 
 
 class TestBuildTimes:
-    def test_stamps_a_few_seconds_apart_and_no_build_time(self, reader, site):
-        entry = '<title>On {0}</title><link href="/a{0}"/><updated>2013-04-02T06:00:0{0}Z</updated>'
+    @pytest.mark.parametrize("time", ["06:00:0{0}", "06:{0}0:00"], ids=["seconds", "minutes"])
+    def test_stamps_a_little_apart_and_no_build_time(self, reader, site, time):
+        entry = '<title>On {0}</title><link href="/a{0}"/>'
+        entry += f"<updated>2013-04-02T{time}Z</updated>"
         site["/feed"] = atom(*map(entry.format, (1, 2, 3)))
         for number in (1, 2):
             dated = f'<meta property="article:published_time" content="2012-0{number}-10T09:00Z">'
@@ -187,6 +200,12 @@ class TestOneLinkForManyStories:
             )
             reader.fetch(site.url + "/feed")
         assert [row.status for row in reader.rows("documents")] == ["kept", "kept"]
+
+    def test_their_texts_do_not_wait_for_a_page_that_is_down(self, reader, site):
+        site["/feed"] = rss(*(item("/down", f"No. {n}", summary=markup(n)) for n in (1, 2)))
+        for _ in range(2):
+            reader.fetch(site.url + "/feed")
+            assert stories(reader) == {"No. 1": text(1), "No. 2": text(2)}
 
     def test_one_story_listed_twice_is_one(self, reader, site):
         site["/a1"] = page(1)

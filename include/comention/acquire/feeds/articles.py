@@ -70,7 +70,7 @@ def article_of(entry: Entry, feed_url: str, now: datetime) -> Article:
     """Turn a feed's entry into an article to download, dated ``now`` if it has no usable date."""
     link = _unwrapped(entry.link)
     published = _plausible(entry.published, now)
-    title, publisher = split_title(entry.title, entry.publisher)
+    title, publisher = split_title(entry.title, entry.publisher, entry.summary)
     url = without_parameters(without_tracking(link), keys_in(feed_url))
     heading = Draft(
         url=url if entry.has_page else shown_address(url),
@@ -130,7 +130,8 @@ def fuller_in_feed(article: Article, from_page: Draft) -> Draft | None:
     else:
         has_words = from_page.text.count(" ") > size / 15  # unlike Chinese
         unrelated = has_words and likeness(f"{title} {from_feed.text}", from_page.text) < 0.1
-        fuller = len(from_feed.text) > (0 if unrelated and size < _SHORT else 2 * size)
+        to_beat = 2 * size if not unrelated else size if size >= _SHORT else 0
+        fuller = len(from_feed.text) > to_beat
     return replace(from_page, text=from_feed.text, text_origin="feed") if fuller else None
 
 

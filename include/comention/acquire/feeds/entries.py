@@ -14,6 +14,7 @@ from comention.acquire.web.addresses import address_key
 from comention.text.hashing import stable_hash
 
 _BUILD_SECONDS = 60  # the longest that a server takes to write a feed
+_BATCH_SECONDS = 3600  # some feeds count back from then, to keep their entries in order
 _ANOTHER_DAY = 20 * 3600  # seconds; a daily piece may come some hours early
 _MOST_REVISIONS = 8  # of one story, so that a restless feed cannot have it read every hour
 _GROWTH = 1.5  # of an entry's text: counters and adverts change it by less
@@ -72,11 +73,12 @@ def _stories(feed: Feed, feed_url: str, now: datetime) -> Iterator[_Story]:
     most_alike = alike >= max(2, len(times) / 2)
     # Of any longer feed, the newest entry has the feed's own date by right.
     builds = [each.timestamp() for each in (feed.built, now) if each and len(times) == 1]
+    one_batch = len(times) > 2 and max(times) - min(times) <= _BATCH_SECONDS
+    all_doubtful = one_batch or any(abs(usual - built) <= _BUILD_SECONDS for built in builds)
     for entry in feed.entries:
         time = entry.published.timestamp() if entry.published else None
         stamped = most_alike and time is not None and abs(time - usual) <= _BUILD_SECONDS
-        doubtful = stamped or any(abs(usual - built) <= _BUILD_SECONDS for built in builds)
-        article = replace(article_of(entry, feed_url, now), doubtful_date=doubtful)
+        article = replace(article_of(entry, feed_url, now), doubtful_date=stamped or all_doubtful)
         yield _Story(
             entry, article, _to_remember(entry, article, None if stamped else time), stamped
         )

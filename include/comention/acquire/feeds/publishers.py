@@ -3,6 +3,7 @@
 Otherwise "The Times of India" would be a mention of India, and a headline would count twice.
 """
 
+import html
 import re
 
 from comention.text.html.blocks import html_to_text
@@ -22,8 +23,10 @@ _LIST = re.compile(r"\s*<[ou]l\b", re.IGNORECASE)
 _WORDPRESS_FOOTER = re.compile(r"The post .{1,400} (?:appeared first|first appeared) on .{1,120}")
 
 
-def split_title(title: str, publisher: str = "") -> tuple[str, str]:
+def split_title(title: str, publisher: str = "", summary: str = "") -> tuple[str, str]:
     """Give the headline alone, and the publisher: the one named, or the one that ends the title.
+
+    An ending is a publisher if it sounds like one, or if the ``summary`` has it as an element.
 
     >>> split_title("Chile holds rates - The Japan Times"), split_title("Staff report - Chile")
     (('Chile holds rates', 'The Japan Times'), ('Staff report - Chile', ''))
@@ -31,7 +34,7 @@ def split_title(title: str, publisher: str = "") -> tuple[str, str]:
     if publisher and (headline := _without_name(title, publisher)) not in ("", title):
         return headline, publisher
     found = _SUFFIX.fullmatch(title[:1000])
-    if found and _is_publisher(found[2]):
+    if found and (_is_publisher(found[2]) or _is_credited(found[1], found[2], summary)):
         return found[1], found[2]
     return title, publisher
 
@@ -60,6 +63,11 @@ def _is_publisher(ending: str) -> bool:
     words = ending.split()
     capitalised = all(len(word) <= 3 or not word.islower() or "." in word for word in words)
     return len(words) <= _MOST_NAME_WORDS and capitalised and bool(_PRESS.search(ending))
+
+
+def _is_credited(headline: str, ending: str, summary: str) -> bool:
+    markup = html.unescape(summary[:5000])
+    return f">{headline}<" in markup and f">{ending}<" in markup
 
 
 def _without_name(text: str, name: str) -> str:

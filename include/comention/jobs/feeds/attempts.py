@@ -81,7 +81,8 @@ def apply_template(attempt: Attempt, template: SiteTemplate) -> Attempt:
 
 def choose_text(workers: Workers, attempt: Attempt) -> Attempt:
     """Prepare the page's text, or the feed's where that is all there is, or is more."""
-    if attempt.retry and not attempt.page:
+    # A page that several entries share seldom has the story, so their texts do not wait for it.
+    if attempt.retry and not (attempt.page or attempt.download.article.shares_link):
         return attempt
     try:
         return workers.run(_with_best_text, attempt)
