@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from comention.ontology import load_ontology
+from comention.ontology import Ontology, load_ontology
 
 
 def test_the_ontology_has_its_promised_size():
@@ -94,3 +94,14 @@ def test_themes_are_found_but_make_no_text_financial(annotator):
     found = annotator.annotate("", "Sanctions, elections, a cease-fire and a flood of refugees")
     terms = [one.entity for one in found.mentions if one.kind == "term"]
     assert (terms, found.financial) == (["sanctions", "election", "ceasefire", "refugee"], False)
+
+
+def test_countries_are_known_without_parsing_the_companies():
+    def places(ontology):
+        return ontology.sovereigns, ontology.regions, ontology.fips, ontology._country_names
+
+    files = load_ontology()._files
+    quick, whole = Ontology(files, ()), Ontology(files, ())
+    assert whole.entities
+    assert places(quick) == places(whole)
+    assert "content" not in vars(quick)

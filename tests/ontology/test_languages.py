@@ -164,7 +164,7 @@ print(any("ontology/languages/" in path for path in opened), "nltk" in sys.modul
     assert done.stdout.split() == ["True", "False", "False"]
 
 
-def test_tag_takes_and_gives_the_language(tmp_path):
+def test_tag_takes_and_gives_the_language(tmp_path, caplog):
     lines = [
         {"text": "Die Schulden Griechenlands sind im vergangenen Jahr gestiegen."},
         {"text": "Grécia", "language": "PT-br"},
@@ -174,14 +174,15 @@ def test_tag_takes_and_gives_the_language(tmp_path):
         {"text": "Greece", "language": 5},
     ]
     (file := tmp_path / "in.jsonl").write_text("\n".join(map(json.dumps, lines)))
-    *tagged, unknown, no_code = tag_file(file, tokens=True)
+    tagged = list(tag_file(file, tokens=True))
     assert [(one["language"], one["mentions"][-1]["entity"]) for one in tagged] == [
         ("de", "GR"),
         ("pt", "GR"),
         ("en", "GR"),
         ("nl", "PT"),
+        ("xx", "GR"),
+        ("en", "GR"),
     ]
-    assert [one.get("read_as") for one in tagged] == [None, None, None, "en"]
+    assert [one.get("read_as") for one in tagged] == [None, None, None, "en", "en", None]
     assert tagged[0]["tokens"][2]["lemma"] == "griechenland"
-    assert "no language 'xx'" in unknown["error"]
-    assert "is not a code" in no_code["error"]
+    assert [f"no language '{code}'" in caplog.text for code in ("nl", "xx", "de")] == [1, 1, 0]

@@ -10,6 +10,8 @@ from comention.text.inflection import plural, verb_forms
 from comention.text.sentences import ends_sentence, starts_sentence
 from comention.text.tokens import ENGLISH, Spelling, Tokens
 
+_MANY_PHRASES = 40
+
 
 def expand(
     items: Iterable[str], content: Definitions, seen: frozenset[str] = frozenset()
@@ -121,13 +123,14 @@ class Context:
             for stop in self._stops(tokens, stretch[place])
         )
 
-    def is_anywhere(self, tokens: Tokens, distinct_keys: frozenset[str], name: Words) -> bool:
-        """``is_within`` for a whole document, of which it looks only at the keys that matter."""
-        if self._shapes:
+    def is_anywhere(self, tokens: Tokens, name: Words) -> bool:
+        """``is_within`` for a whole document."""
+        # One of many phrases turns up early. A few are mostly absent, which a set tells at once.
+        if self._shapes or len(self.first_keys) > _MANY_PHRASES:
             return self.is_within(tokens, range(len(tokens.keys)), name)
         return any(
             tokens.keys[first:stop] != name
-            for key in distinct_keys & self.first_keys
+            for key in tokens.distinct_keys & self.first_keys
             for first in places_of_key(key, tokens.keys)
             for stop in self._stops(tokens, first)
         )

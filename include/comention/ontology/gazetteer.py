@@ -53,7 +53,10 @@ class Gazetteer:
             return
         phrase = tuple(map(self._spelling.key, written))
         entry = _Name(entity, name, None if name.islower() else written)
-        for form in [phrase, *(form for pos in inflections for form in phrase_forms(phrase, pos))]:
+        forms = [phrase]
+        for part_of_speech in inflections:
+            forms += phrase_forms(phrase, part_of_speech)
+        for form in forms:
             self._names.add(form, entry)
             if not name[0].isupper():
                 self._lower_case_starts.add(form[0])

@@ -23,6 +23,8 @@ _ANNOTATOR_REVISION = b"3"
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
 _SUFFIXES = {".toml", ".csv", ".tsv"}
+# The shipped files that define the countries and all that these refer to.
+_GEOGRAPHY = {"areas", "cities", "classes", "countries", "currencies", "geography"}
 _MAX_BYTES = 50_000_000
 # Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
 _FORMS_OF_STATE = frozenset(
@@ -50,6 +52,14 @@ class Ontology:
     def content(self) -> Definitions:
         """The merged files. Raises a SettingsError that lists their mistakes."""
         return merge(self._files, self._shipped)
+
+    @cached_property
+    def _geography(self) -> Definitions:
+        """At least the places. Without the user's files, the others need not be parsed."""
+        if len(self._files) > self._shipped or "content" in vars(self):
+            return self.content
+        files = [file for file in self._files if Path(file[0]).stem in _GEOGRAPHY]
+        return merge(files, len(files))
 
     @property
     def languages(self) -> list[str]:
@@ -89,8 +99,10 @@ class Ontology:
 
     def abbreviations(self, language: str | None) -> frozenset[str]:
         """Give what ``sentence_spans`` needs for a language. An unknown one gets English's."""
-        known = language if language and language != "en" and language in self.languages else "en"
-        return self.language(known).grammar.folded_abbreviations()
+        code = language or "en"
+        if code not in self._languages:
+            self.language(code := code if code in self.languages else "en")
+        return self._languages[code].grammar.folded_abbreviations()
 
     @property
     def entities(self) -> dict[str, Entity]:
@@ -105,14 +117,14 @@ class Ontology:
     @property
     def sovereigns(self) -> tuple[str, ...]:
         """The countries that are analysed by default."""
-        return tuple(sorted(set(self.content.sovereigns)))
+        return tuple(sorted(set(self._geography.sovereigns)))
 
     @cached_property
     def regions(self) -> dict[str, str]:
         """Each country's market region: the one that lists it, or else its continent."""
         listed = {
             member: region.id
-            for region in sorted(self.entities.values(), key=self._is_users_own)
+            for region in sorted(self._geography.entities.values(), key=self._is_users_own)
             if region.category == "market_region"
             for member in region.relations.get("members", ())
         }
@@ -145,11 +157,11 @@ class Ontology:
         return self._country_names.get(words) or self._entity_names.get(words)
 
     def _is_users_own(self, entity: Entity) -> bool:
-        return entity.id in self.content.users_own
+        return entity.id in self._geography.users_own
 
     @cached_property
     def _countries(self) -> list[Entity]:
-        return [entity for entity in self.entities.values() if entity.kind == "country"]
+        return [entity for entity in self._geography.entities.values() if entity.kind == "country"]
 
     @cached_property
     def _country_names(self) -> dict[tuple[str, ...], str]:

@@ -17,6 +17,8 @@ def slug(name: str) -> str:
     >>> slug("Viktor Orbán"), slug("S&P 500")
     ('viktor_orban', 's_p_500')
     """
+    if name.isascii() and name.isalpha():  # as most tickers are
+        return name.lower()
     return "_".join(re.findall(r"\w+", " ".join(folded(name))))
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
-from functools import cache, cached_property, partial
+from functools import cache, partial
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import Context, expand, relative_to
@@ -24,11 +24,6 @@ class DocumentTokens(Tokens):
         super().__init__(text, spelling)
         self.answers: dict[Hashable, bool] = {}
 
-    @cached_property
-    def distinct_keys(self) -> frozenset[str]:
-        """The keys that occur."""
-        return frozenset(self.keys)
-
 
 # Takes a document, a name's first token and the token after its last.
 Test = Callable[[DocumentTokens, int, int], bool]
@@ -43,7 +38,7 @@ class Rulebook:
         self._context = cache(lambda items: Context(expand(items, content), content.spelling))
         self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
         self._rules = list(content.rules.values())
-        self._inflecting = [(one, one.inflect) for one in self._rules if one.inflect]
+        self._inflecting = cache(self._may_inflect)
         # Each rule's number under the names that it selects, else under its classes and entities.
         self._by_name: dict[str, list[int]] = defaultdict(list)
         self._by_owner: dict[str, list[int]] = defaultdict(list)
@@ -56,7 +51,14 @@ class Rulebook:
 
     def inflections(self, entity: Entity, name: str) -> list[str]:
         """List the parts of speech whose forms of this name match too."""
-        return [pos for rule, pos in self._inflecting if self._selects(rule, entity, name)]
+        rules = self._inflecting(entity.category)
+        return [pos for rule, pos in rules if self._selects(rule, entity, name)] if rules else []
+
+    def _may_inflect(self, category: str) -> list[tuple[Rule, str]]:
+        """List the inflecting rules that do not name other classes alone."""
+        others = self._content.classes.keys() - self._classes(category)
+        rules = (rule for rule in self._rules if not (rule.of and others.issuperset(rule.of)))
+        return [(rule, rule.inflect) for rule in rules if rule.inflect]
 
     def has_countries_inside(self, entity: Entity, name: str) -> bool:
         """Tell whether a country inside this name is mentioned too."""
@@ -162,9 +164,7 @@ class Rulebook:
                 text, sentence_around(text, first), text.keys[first:stop]
             ),
             "in_document": _once_a_document(
-                lambda text, first, stop: context.is_anywhere(
-                    text, text.distinct_keys, text.keys[first:stop]
-                )
+                lambda text, first, stop: context.is_anywhere(text, text.keys[first:stop])
             ),
         }
         return tests[key]

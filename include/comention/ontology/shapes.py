@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from comention.text.english import STOP_WORDS
+from comention.text.english import IRREGULAR_VERBS, STOP_WORDS
 from comention.text.grammar import is_ordinary_word
 from comention.text.sentences import in_headline, starts_sentence
 from comention.text.tokens import Tokens
@@ -10,6 +10,9 @@ from comention.text.tokens import Tokens
 Shape = Callable[[Tokens, int], bool]
 
 _LONGEST_ACRONYM = 4
+_IRREGULAR_PASTS = frozenset(
+    form for verb, forms in IRREGULAR_VERBS.items() for form in forms or [verb]
+)
 
 
 def _is_number(tokens: Tokens, place: int) -> bool:
@@ -36,6 +39,16 @@ def _is_surname(tokens: Tokens, place: int) -> bool:
     return _may_be_name(tokens, place) and not is_ordinary_word(tokens.keys[place])
 
 
+def _is_proper(tokens: Tokens, place: int) -> bool:
+    word = tokens.words[place]
+    return word.istitle() and not is_ordinary_word(tokens.keys[place])
+
+
+def _is_past(tokens: Tokens, place: int) -> bool:
+    word = tokens.words[place]
+    return word in _IRREGULAR_PASTS or (word.endswith("ed") and word.islower() and len(word) > 4)
+
+
 def _may_be_name(tokens: Tokens, place: int) -> bool:
     word = tokens.words[place]
     return (
@@ -49,6 +62,8 @@ def _may_be_name(tokens: Tokens, place: int) -> bool:
 SHAPES: dict[str, Shape] = {
     "<name>": _is_name,
     "<surname>": _is_surname,
+    "<proper>": _is_proper,
+    "<past>": _is_past,
     "<number>": _is_number,
     "<age>": _is_age,
 }

@@ -53,6 +53,26 @@ def language_of(text: str) -> str:
     return _detect(sample, _ODDS_AGAINST_ENGLISH)
 
 
+def language_code(written: str) -> str | None:
+    """Give the ISO 639 code of a language as people write it, or None if that is no language.
+
+    >>> [language_code(text) for text in ("pt-BR", "DEU", "Turkish", "xx", "unknown")]
+    ['pt', 'de', 'tr', 'xx', None]
+    """
+    bare = re.split("[-_]", written.strip().lower(), maxsplit=1)[0]
+    return bare if re.fullmatch("[a-z]{2}", bare) else _codes().get(bare)
+
+
+@cache
+def _codes() -> dict[str, str]:
+    from babel import Locale
+    from babel.core import get_global
+
+    named = {name.lower(): code for code, name in Locale("en").languages.items()}
+    codes = {code: code for code in named.values()} | named | dict(get_global("language_aliases"))
+    return {name: code.partition("_")[0] for name, code in codes.items() if code != "und"}
+
+
 def _is_english(word: str) -> bool:
     return (is_ordinary_word(word) or word in _WIRE_SHORTHAND) and word not in _FOREIGN_WORDS
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Container
+from functools import cached_property
 from itertools import accumulate, compress, count
 from operator import not_
 
@@ -103,6 +104,11 @@ class Tokens:
         self.words = pieces[1::2]
         self.keys = spelling.keys_of(self.words, text)
         self._offsets = list(accumulate(map(len, pieces)))
+
+    @cached_property
+    def distinct_keys(self) -> frozenset[str]:
+        """The keys that occur."""
+        return frozenset(self.keys)
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
         """Give the character offsets of the tokens from ``first`` up to ``stop``."""

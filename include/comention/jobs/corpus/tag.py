@@ -1,7 +1,7 @@
 """Annotating a file of texts, without storing anything."""
 
 import json
-import re
+import logging
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
 from itertools import accumulate, islice
@@ -19,8 +19,10 @@ from comention.parallel import ordered_map, worker_pool
 from comention.text.cleaning import clean_text
 from comention.text.document import MAX_CHARACTERS
 from comention.text.grammar import Token, analyse, plain_tokens
-from comention.text.language import language_of
+from comention.text.language import language_code, language_of
 from comention.text.tokens import PARAGRAPH_BREAK
+
+log = logging.getLogger(__name__)
 
 _LINES_A_TASK = 100
 _DETECTED_FROM = 3000  # characters
@@ -38,10 +40,14 @@ def tag_file(
     _annotator(user_folder, "en")
     if tokens:
         list(analyse("Load."))
+    unknown: set[str] = set()
     with open_input(source) as file, worker_pool() as pool:
         lines = json_objects(bounded_lines(text_stream(file.stream)))
         batches = iter(lambda: list(islice(lines, _LINES_A_TASK)), [])
         for results in ordered_map(pool, partial(_tag_lines, user_folder, tokens), batches):
+            for language in {one["language"] for one in results if "read_as" in one} - unknown:
+                log.warning("The ontology has no language %r: it is read as English.", language)
+                unknown.add(language)
             yield from results
 
 
@@ -66,20 +72,18 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
             id_ = record.get("id", number)
             result["id"] = id_ if isinstance(id_, str | int | None) else json.dumps(id_)
             text = _text(record)
-            result |= _tag(user_folder, text, _given_language(record), tokens)
+            result |= _tag(user_folder, text, record.get("language"), tokens)
         except InputError as error:
             result["error"] = f"Line {number}: {error}"
         results.append(result)
     return results
 
 
-def _tag(user_folder: Path | None, text: str, given: str | None, tokens: bool) -> dict[str, Any]:
-    language = given or language_of(clean_text(text[:_DETECTED_FROM]))
-    known = _languages(user_folder)
-    if given and given not in known:
-        raise InputError(f"the ontology has no language {given!r}, only {', '.join(known)}")
+def _tag(user_folder: Path | None, text: str, given: object, tokens: bool) -> dict[str, Any]:
+    code = language_code(given) if isinstance(given, str) else None
+    language = code or language_of(clean_text(text[:_DETECTED_FROM]))
     # Many names are the same in every language, so English finds more than nothing would.
-    read_as = language if language in known else "en"
+    read_as = language if language in _languages(user_folder) else "en"
     annotator = _annotator(user_folder, read_as)
     result = {"language": language, **_annotate(annotator, text)}
     if read_as != language:
@@ -89,14 +93,6 @@ def _tag(user_folder: Path | None, text: str, given: str | None, tokens: bool) -
             analyse(text) if read_as == "en" else plain_tokens(text, annotator.spelling)
         )
     return result
-
-
-def _given_language(record: dict[str, Any]) -> str | None:
-    """Give the line's language as a bare code: "pt-BR" is "pt"."""
-    language = record.get("language") or ""
-    if not isinstance(language, str):
-        raise InputError('"language" is not a code, such as "de"')
-    return re.split("[-_]", language.strip().lower())[0][:20] or None
 
 
 def _text(record: dict[str, Any]) -> str:
