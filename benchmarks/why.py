@@ -1,23 +1,26 @@
 """The command ``why`` on a window of a million documents with their texts.
 
-They are stories of Reuters-21578, imported and annotated once and then multiplied by SQL. Start-up
-is the same command for a window without news.
+They are stories of Reuters-21578, imported and annotated once and then multiplied by SQL, in the
+tables that ``why`` reads. Start-up is the same command for a window without news.
 """
 
 import argparse
 import json
 from datetime import timedelta
 
+from sqlalchemy import true
+
 from benchmarks.corpus import write_stories
 from benchmarks.harness import DATA, run, scratch_home, show
-from benchmarks.volume_fill import multiply_documents
+from benchmarks.volume_fill import _filling, _repeat
 from comention.jobs.workspace import Workspace
-from comention.store.corpus.totals import news_days
+from comention.store.corpus.totals import news_days, tally
+from comention.store.tables import metadata
 from comention.windows import Window
 from tests.support.copies import reuters
 
 WINDOW = Window.parse("2012-10")
-STORIES = 5000
+STORIES = 3000
 PAIRS = {"the largest pair": ("JP", "US"), "a small pair": ("BR", "CO")}
 
 
@@ -28,7 +31,12 @@ def _fill(ws, home, documents):
     )
     run("import", "documents", write_stories(home / "stories.jsonl", stories))
     run("annotate")
-    multiply_documents(ws, -(-documents // _documents(ws)), days_apart=0)
+    copies = documents // _documents(ws)
+    read = ["documents", "mentions", "texts", "entity_spans"]
+    with _filling(ws, read) as connection:
+        tally(connection, true(), -1)
+        _repeat(connection, [metadata.tables[name] for name in read], [0] * copies)
+        tally(connection, true(), +1)
 
 
 def _documents(ws):
@@ -55,7 +63,12 @@ def main():
             both = json.loads(usage.output)["documents"]
             beyond = usage.seconds - start.seconds
             show(f"  {name}, {both:,} documents: beyond start-up", beyond, "s", at_most=1)
-            show("    CPU time beyond start-up", usage.cpu_seconds - start.cpu_seconds, "s")
+            show(
+                "    CPU time beyond start-up",
+                usage.cpu_seconds - start.cpu_seconds,
+                "s",
+                at_most=1,
+            )
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def add_news(ws, folder):
             story = {
                 "url": f"https://example.org/{n}",
                 "published": f"2012-10-{n // 4 * 4 + 1:02}",
-                "title": f"{pair} sell bonds, part {n}",
+                "title": f"{pair} sell bonds, part {'abcdefgh'[n // 4]}",
                 "text": f"Bond yields of {pair} rose as investors feared a default: {figures}.",
             }
             print(json.dumps(story), file=lines)

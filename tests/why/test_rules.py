@@ -120,6 +120,14 @@ def test_one_story_told_four_times_makes_a_tie_thin():
     assert not reading(*(told(text, day=10 * n) for n, text in enumerate(tellings))).thin
 
 
+def test_a_title_that_returns_under_new_numbers_is_one_story_and_is_quoted_once():
+    title = "Chile lends Peru money for long railway across the high mountains"
+    found = reading(*(told(title=f"({n}) {title}", day=10 * n) for n in range(5)))
+    assert (found.thin.mark, found.stories, len(found.passages)) == ("one story", 1, 1)
+    routine = reading(*(told(title=f"Chile, Peru: rates on {n} May", day=9 * n) for n in range(3)))
+    assert (routine.stories, len(routine.passages)) == (3, 1)
+
+
 def test_what_the_data_cannot_show_makes_no_tie_thin():
     counts_only = reading(*(told() for _ in range(5)))
     assert counts_only == (5, None, None, None, [])

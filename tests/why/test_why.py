@@ -12,6 +12,7 @@ from comention.jobs.corpus.annotate import annotate
 from comention.jobs.results import why as job
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.windows import Window
+from tests.report.conftest import with_analysis
 from tests.support.articles import NOON, article, prose, store
 
 OCTOBER = Window.parse("2012-10")
@@ -101,3 +102,25 @@ def test_the_command_prints_words_or_json(rescue):
     assert answer.items() >= expected.items()
     assert answer["themes"] == [{"entity": "bailout", "name": "bailout", "documents": 4}]
     assert answer["passages"][0].keys() >= {"text", "title", "url", "published"}
+
+
+def test_titles_count_and_are_read_in_the_languages_of_the_settings(workspace):
+    annotate(workspace)
+    titles = {"ru": ["Курс рубля", "Банки Кипра ждут денег из России"], "en": ["Banks wait"]}
+    rows = [
+        Tagged(title, NOON, {"CY": 2, "RU": 2}, title=title, language=language)
+        for language, own in titles.items()
+        for title in own
+    ]
+    tag(workspace, "tagger", *rows)
+    assert job.why(workspace, "CY", "RU", OCTOBER).languages == {"en": 1}
+    found = job.why(with_analysis(workspace, languages=["en", "ru"]), "CY", "RU", OCTOBER)
+    assert found.languages == {"ru": 2, "en": 1}
+    assert [text for text, is_name in found.passages[0].pieces if is_name] == ["Кипра", "России"]
+
+
+def test_a_login_in_an_articles_address_is_masked(workspace):
+    address = "https://ann:hunter22@example.org/a?token=sesame"
+    tag(workspace, "tagger", Tagged("1", NOON, {"CL": 2, "PE": 2}, address, title="Copper"))
+    [passage] = job.why(workspace, "CL", "PE", OCTOBER).passages
+    assert passage.url == "https://***@example.org/a?token=***"

@@ -32,14 +32,15 @@ def report(label: str, out: Path | None, send: bool) -> None:
 
     window = Window.parse(label)
 
-    from comention.jobs.mail.reports import send_report
     from comention.jobs.results.report import publish
-    from comention.jobs.results.schedule import reason_not_to_mail
 
     ws = open_workspace()
     page = publish(ws, window, out=out.expanduser() if out else None)
     click.echo(page)
     if send:
+        from comention.jobs.mail.reports import send_report
+        from comention.jobs.results.schedule import reason_not_to_mail
+
         if reason := reason_not_to_mail(ws, window, asked=True):
             raise click.ClickException(f"{reason} The report is not mailed.")
         send_report(ws, window, occasion=None, mail=_mail_settings(ws), folder=page.parent)

@@ -58,7 +58,7 @@ def findings(content: Content) -> Iterator[str]:
         return
     if lead := content.lead:
         if lead.why.themes:
-            yield f"It is about: {lead.why.about}."
+            yield f"It {'is' if lead.change == 'grew' else 'was'} about: {lead.why.about}."
         if moves := both_spreads(content, lead, content.month_spreads):
             yield moves
         if content.further_changes:
@@ -161,11 +161,12 @@ def market(content: Content) -> Iterator[str]:
     if len(moves := content.moves) >= _NAMED:
         window = content.record.window
         rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
+        typical = median(moves.values())
         unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
         yield (
             f"In {'the week' if window.weekly else month(window)}, {content.quotes} rose in"
-            f" {counted(rose, 'country', 'countries')} and fell in {fell}. The median change was"
-            f" {number(median(moves.values()), 1, '+')}{unit}."
+            f" {counted(rose, 'country', 'countries') if rose else 'no country'} and fell in"
+            f" {fell or 'none'}. The median change was {number(typical, 1, '+')}{unit}."
         )
     yield from verdicts.in_full(content)
 

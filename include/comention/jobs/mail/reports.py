@@ -8,7 +8,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from comention.errors import SettingsError
-from comention.jobs.advice import gather_advice
+from comention.jobs.advice import gather_advice, notices
 from comention.jobs.mail.delivery import deliver
 from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
@@ -44,7 +44,7 @@ def send_report(
         if file.parent == ws.home.reports / window.label
         else None
     )
-    set_ending(message, link, gather_advice(ws, datetime.now(UTC)))
+    set_ending(message, link, [*gather_advice(ws, datetime.now(UTC)), *notices(ws.settings)])
     sent = deliver(ws, message, mail.to, f"report {window}: {occasion or uuid4()}", mail)
     if not sent:
         log.info("The report of %s has been mailed already.", window)

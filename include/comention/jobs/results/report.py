@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.feeds.health import site_health
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
+from comention.jobs.results.credits import credits_for
 from comention.jobs.results.history import overlap_history
 from comention.jobs.results.outdated import outdated_windows, watched_countries
 from comention.jobs.results.why import Explainer
@@ -23,14 +23,13 @@ from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.report.artifacts import build_files
 from comention.report.changes import describe_changes
-from comention.report.content import Content, Credit, Health
+from comention.report.content import Content, Health
 from comention.report.countries import profiles
 from comention.report.folder import PAGE, publish_folder, replace_file
 from comention.report.index import index_page
 from comention.report.layout import ring
 from comention.report.mail.monthly import report_link
 from comention.report.ties import explained_ties, spreads
-from comention.store.corpus.tagged import holds_gdelt
 from comention.store.corpus.totals import news_days, source_counts, status_counts
 from comention.store.feeds.polls import polling_gaps
 from comention.store.feeds.subscriptions import feed_health
@@ -92,7 +91,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         )
         attention = {code: explain.attention(code) for code in countries}
         news = news_days(connection, window, finance_only=record.settings["finance_only"])
-        credits = _credits(ws, connection, window, quotes)
+        credits = credits_for(connection, window, quotes["source"])
     summed_up = partial(
         spreads,
         quotes,
@@ -128,13 +127,6 @@ def _quotes(ws: Workspace, connection: Any, record: Record, countries: list[str]
     priority, instrument = ws.settings.prices.priority, record.instrument or CDS
     quotes = window_quotes(connection, record.window, priority, instrument=instrument)
     return quotes[quotes["country"].isin(countries)]
-
-
-def _credits(ws: Workspace, connection: Any, window: Window, quotes: pd.DataFrame) -> list[Credit]:
-    """Credit the public sources that gave any of the window's news or quotes."""
-    public = sorted(set(quotes["source"]) & {name for name, _ in ws.settings.sources})
-    news = [Credit("News data from", CREDIT, CREDIT_URL)] if holds_gdelt(connection, window) else []
-    return news + [Credit("Quotes from", source_named(name).title) for name in public]
 
 
 def _on_the_ring(result: Result) -> list[str]:

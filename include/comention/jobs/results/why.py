@@ -1,30 +1,24 @@
 """Why two countries are in the news together: passages, themes and thin marks, for any period."""
 
 import logging
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
-from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
+from comention.jobs.corpus.articles import ArticleReader
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
-from comention.redaction import redact
-from comention.report.why.articles import Article, Span
 from comention.report.why.explanation import Attention, Explanation, read_closely
 from comention.report.why.themes import NO_THEMES, Theme, least_documents, rank_themes
-from comention.report.why.titles import title_reader
 from comention.settings.analysis import AnalysisSettings
 from comention.store.corpus import evidence
-from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import news_days
-from comention.store.db.days import days_of
 from comention.store.results.records import Record, load_record
 from comention.windows import Window
 
@@ -34,7 +28,8 @@ log = logging.getLogger(__name__)
 _READ, _SKIMMED = 100, 1000  # documents whose text is read, and whose entities and titles are
 _BACKGROUND = 50_000  # documents of the period that themes are compared with
 _FURTHER_TITLES = 20
-_REMEMBERED = 10_000  # articles, since one often serves several ties
+
+_Numbers = NDArray[np.int64]
 
 
 def why(ws: Workspace, a: str, b: str, window: Window) -> Explanation:
@@ -89,11 +84,11 @@ class Explainer:
         self._languages = languages or usual.languages
         self._entities = {row.id: row for row in evidence.all_entities(connection)}
         self._ids = {row.code: id_ for id_, row in self._entities.items()}
-        self._countries = {id_ for id_, row in self._entities.items() if row.kind == "country"}
-        self._naming: dict[str, NDArray[np.int64]] = {}
+        self._naming: dict[str, _Numbers] = {}
         self._usual_counts: dict[str, float] = {}
-        self._articles: dict[int, Article] = {}
-        self._title_readers: dict[str | None, Callable[[str], list[Span]]] = {}
+        self._articles = ArticleReader(
+            connection, self._ontology, self._entities, self._min_mentions
+        )
 
     @classmethod
     def of(cls, ws: Workspace, connection: Any, window: Window, record: Record | None) -> Self:
@@ -104,15 +99,7 @@ class Explainer:
 
     def __call__(self, a: str, b: str, part: Window | None = None) -> Explanation:
         """Explain a pair by its documents in the period, or in a ``part`` of it."""
-        days, ids = self._shared(a, b, part or self._period)
-        origins = evidence.origins(self._connection, ids.tolist()) if len(ids) else []
-        # GDELT's rows stay stored when their language no longer counts.
-        if any(row.language not in (None, *self._languages) for row in origins):
-            kept = np.isin(
-                ids, evidence.in_languages_among(self._connection, ids.tolist(), self._languages)
-            )
-            days, ids = days[kept], ids[kept]
-            origins = [row for row in origins if row.language in (None, *self._languages)]
+        days, ids, origins = self._shared(a, b, part or self._period)
         if not len(ids):
             return Explanation(a, b)
         readable = sum(row.readable for row in origins)
@@ -123,8 +110,12 @@ class Explainer:
         skimmed = _evenly(ids, _SKIMMED)
         read = _evenly(skimmed, _READ)
         themes = self._themes((a, b), skimmed, len(ids), (readable or len(ids)) / len(ids))
-        further = self._titles_of_both(a, b, set(skimmed) - set(read)) if readable else []
-        reading = read_closely(a, b, self._read(read), themes, self._read(further))
+        # Few titles name both countries, so those that the smaller sample misses are sought too.
+        unread = set(skimmed) - set(read) if readable else ()
+        further = _evenly(self._articles.with_both_in_title(unread, a, b), _FURTHER_TITLES)
+        reading = read_closely(
+            a, b, self._articles.read(read), themes, self._articles.read(further)
+        )
         if reading.thin:
             log.debug("%s-%s is thin: %s.", a, b, reading.thin)
         return Explanation(
@@ -148,32 +139,35 @@ class Explainer:
     def code_of(self, name: str) -> str:
         """Find the entity that a user means by a code or a name, in any letter case."""
         wanted = name.strip().casefold()
-        rows = sorted(self._entities.values(), key=lambda row: row.kind != "country")
-        for row in rows:
-            if wanted in (row.code.casefold(), row.name.casefold()):
-                return str(row.code)
-        if code := self._ontology.country_code(name):
-            return code
-        raise InputError(f"There is no country {name!r}. Give its ISO code or name: ES, or Spain.")
+        matching = {
+            row.kind: row.code
+            for row in self._entities.values()
+            if wanted in (row.code.casefold(), row.name.casefold())
+        }
+        code = matching.get("country") or self._ontology.country_code(name)
+        if not code and not matching:
+            raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
+        return str(code or min(matching.values()))
 
-    def _shared(
-        self, a: str, b: str, period: Window
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Give the days and the ids of a period's documents in which both count."""
+    def _shared(self, a: str, b: str, period: Window) -> tuple[_Numbers, _Numbers, list[Any]]:
+        """Give the days, the ids and the origins of a period's documents in which both count."""
         fewer, more = sorted((self._documents(a), self._documents(b)), key=len)
-        both = (
-            fewer[more.take(more.searchsorted(fewer), mode="clip") == fewer] if len(more) else more
-        )
+        both = fewer[more.take(more.searchsorted(fewer), mode="clip") == fewer]
         days, ids = np.divmod(both, 2**evidence.DOCUMENT_BITS)
-        inside = (days >= period.day_numbers.start) & (days < period.day_numbers.stop)
-        return days[inside], ids[inside]
+        kept = (days >= period.day_numbers.start) & (days < period.day_numbers.stop)
+        found = evidence.origins(self._connection, ids[kept].tolist())
+        origins = [row for row in found if row.language in (None, *self._languages)]
+        if len(origins) < len(found):  # GDELT's rows stay when their language no longer counts
+            counted = evidence.in_languages_among(self._connection, ids.tolist(), self._languages)
+            kept &= np.isin(ids, counted)
+        return days[kept], ids[kept], origins
 
-    def _documents(self, code: str) -> NDArray[np.int64]:
+    def _documents(self, code: str) -> _Numbers:
         if code not in self._naming:
             self._naming[code] = evidence.documents_naming(
                 self._connection,
                 self._ids.get(code, 0),
-                days_of(self._period),
+                self._period.day_numbers,
                 min_mentions=self._min_mentions,
                 finance_only=self._finance_only,
             )
@@ -218,73 +212,11 @@ class Explainer:
             count = evidence.count_on_days(
                 self._connection, self._ids[code], days, finance_only=self._finance_only
             )
-            self._usual_counts[code] = (
-                count * total / max(1, sum(map(self._news.__getitem__, days)))
-            )
+            self._usual_counts[code] = count * total / max(1, sum(self._news[day] for day in days))
         return self._usual_counts[code]
 
-    def _titles_of_both(self, a: str, b: str, ids: set[int]) -> list[int]:
-        """Find documents without text whose title names both, which a small sample would miss."""
-        rows = evidence.bare_titles(self._connection, ids) if ids else []
-        named = (
-            row.id
-            for row in rows
-            if {a, b} <= {s.entity for s in self._in_title(row.title, row.language)}
-        )
-        return _evenly(list(named), _FURTHER_TITLES)
 
-    def _read(self, ids: Sequence[int]) -> list[Article]:
-        if len(self._articles) > _REMEMBERED:
-            self._articles.clear()
-        if new := [id_ for id_ in ids if id_ not in self._articles]:
-            rows = evidence.article_rows(self._connection, new, self._countries, self._min_mentions)
-            with_text = [row.id for row in rows if row.words is not None]
-            texts = read_texts(self._connection, with_text) if with_text else {}
-            spans = self._spans(texts) if texts else {}
-            for id_, published, source, title, url, language, _, countries in rows:
-                heading, body = texts.get(id_, (title or "", ""))
-                named = (
-                    spans.get(id_, [])
-                    if id_ in texts or not heading
-                    else self._in_title(heading, language)
-                )
-                # A feed's login can reach its articles' addresses.
-                article = Article(
-                    id_,
-                    published,
-                    source,
-                    heading,
-                    body,
-                    url and redact(url),
-                    language,
-                    countries,
-                    named,
-                )
-                if body and language != "en":
-                    article = replace(article, abbreviations=self._ontology.abbreviations(language))
-                self._articles[id_] = article
-        return [self._articles[id_] for id_ in ids]
-
-    def _spans(self, texts: dict[int, tuple[str, str]]) -> dict[int, list[Span]]:
-        """Read where the texts name entities. The store counts from each paragraph's start."""
-        starts = {
-            id_: [0, *accumulate(len(part) + 2 for part in (title, *body.split("\n\n")))]
-            for id_, (title, body) in texts.items()
-        }
-        spans = defaultdict(list)
-        for id_, paragraph, start, length, entity in evidence.span_rows(self._connection, texts):
-            place = starts[id_][paragraph] + start
-            code = self._entities[entity][1]
-            spans[id_].append(Span(place, place + length, code, entity in self._countries))
-        return spans
-
-    def _in_title(self, title: str, language: str | None) -> list[Span]:
-        if language not in self._title_readers:
-            self._title_readers[language] = title_reader(self._ontology, language)
-        return self._title_readers[language](title)
-
-
-def _evenly(items: list[int] | NDArray[np.int64], most: int) -> list[int]:
+def _evenly(items: list[int] | _Numbers, most: int) -> list[int]:
     """Take at most so many items, spread evenly over the list."""
     count = min(len(items), most)
     places = (2 * np.arange(count) + 1) * len(items) // (2 * max(count, 1))
@@ -292,7 +224,7 @@ def _evenly(items: list[int] | NDArray[np.int64], most: int) -> list[int]:
     return chosen
 
 
-def _by_day(days: NDArray[np.int64]) -> dict[date, int]:
+def _by_day(days: _Numbers) -> dict[date, int]:
     numbers, counts = np.unique(days, return_counts=True)
     return dict(zip(map(date.fromordinal, numbers.tolist()), counts.tolist(), strict=True))
 

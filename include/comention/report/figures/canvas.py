@@ -70,8 +70,11 @@ def _png(figure: Figure) -> bytes:
     figure.set_dpi(180)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    reduced = image.quantize(96, Image.Quantize.FASTOCTREE)
+    # This method is five times as fast as the others, but averages white with its neighbours.
+    reduced.putpalette([255 if level > 250 else level for level in reduced.getpalette() or ()])
     png = io.BytesIO()
-    image.quantize(96, Image.Quantize.MAXCOVERAGE).save(png, "png")
+    reduced.save(png, "png")
     return png.getvalue()
 
 

@@ -10,7 +10,7 @@ from comention.report.rendering import fill
 from comention.windows import Window
 
 # Without the page a mail stays under 300 kB. Encoding adds a third to its files.
-_LARGEST_MAIL = 270_000  # bytes; the rest is for the ending
+_LARGEST_MAIL = 260_000  # bytes; the rest is for the ending
 _PICTURE = "news-calibrated.png"
 _TABLES = ("ties.csv", "countries.csv")
 _SHOWN = {"MAILED_CHANGES": 4, "MAILED_COUNTRIES": 20}
@@ -23,11 +23,13 @@ _HTML_START, _HTML_END = "<!--ending-->", "<!--/ending-->"  # as in mail.html
 def report_message(
     subject: str, window: Window, values: Mapping[str, object], files: Mapping[str, bytes]
 ) -> EmailMessage:
-    """Make the mail from the templates' values and the report's files, leaving out large tables."""
-    images = {name: files[name] for name in (_PICTURE,) if name in files}
+    """Make the mail from the templates' values and those of the report's files that fit."""
     text = fill("mail.txt", **values, **_SHOWN)
-    html = fill("mail.html", **values, **_SHOWN, images=images)
-    room = _LARGEST_MAIL - len(rich_message(subject, text, html, images, {}).as_bytes())
+    for images in ({_PICTURE: files[_PICTURE]} if _PICTURE in files else {}, {}):
+        html = fill("mail.html", **values, **_SHOWN, images=images)
+        room = _LARGEST_MAIL - len(rich_message(subject, text, html, images, {}).as_bytes())
+        if room >= 0:
+            break
     attached = {f"{window}-report.html": files[PAGE]}
     for name in _TABLES:
         if (encoded := 1.4 * len(files[name])) < room:

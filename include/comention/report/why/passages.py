@@ -11,6 +11,7 @@ from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, M
 from comention.report.why.stories import shared, stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
+_NO_LETTERS = re.compile(r"[\W\d]+")
 _COMMA_ONLY = re.compile(r"\s*[,，、]\s*(?:the\s+)?")
 _LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
 _ECHO = 0.5  # the share of their words from which two passages say the same
@@ -147,6 +148,11 @@ def choose_passages(
             each
             for each in left
             if stories[each.passage.document] != stories[best.document]
-            and each.passage.text.casefold() != best.text.casefold()
+            and _letters(each.passage.text) != _letters(best.text)
         ]
     return chosen
+
+
+def _letters(text: str) -> str:
+    """Strip a text of all that may differ between two printings: numbers, marks and case."""
+    return _NO_LETTERS.sub("", text).casefold()

@@ -18,6 +18,7 @@ _STEM = 6  # letters, which is near enough to a stem in any language
 _ALIKE = 0.5  # the share of their words that two tellings have in common
 # Texts that share most of their pairs of neighbouring words are one story, however far apart.
 _ALL_BUT_SAME, _PAIRS_TO_BE_SURE = 0.8, 25
+_WORDS_OF_A_TITLE = 6  # so is a title of this many words that returns with only its numbers changed
 # A subject that returns later is a new story. Titles alone are weaker evidence than texts.
 _DAYS_OF_A_STORY, _DAYS_BY_TITLE = 7, 3
 
@@ -28,6 +29,7 @@ class _Telling(NamedTuple):
     words: frozenset[str]
     pairs: frozenset[tuple[str, str]]
     has_body: bool
+    wording: tuple[str, ...]  # the words without the numbers
 
 
 def group_stories(articles: Iterable[Article], pair: Collection[str]) -> dict[int, int]:
@@ -40,7 +42,8 @@ def group_stories(articles: Iterable[Article], pair: Collection[str]) -> dict[in
     for article in sorted(articles, key=lambda each: (each.published, each.title, each.id)):
         words = _own_words(article, pair)
         day, pairs = article.published.toordinal(), frozenset(pairwise(words))
-        telling = _Telling(article.id, day, frozenset(words), pairs, bool(article.body))
+        wording = tuple(filter(str.isalpha, words))
+        telling = _Telling(article.id, day, frozenset(words), pairs, bool(article.body), wording)
         retold = (first.id for first in reversed(firsts) if _retells(telling, first))
         story[article.id] = next(retold, article.id) if words else article.id
         if words and story[article.id] == article.id:
@@ -67,6 +70,8 @@ def _retells(later: _Telling, first: _Telling) -> bool:
     days = _DAYS_OF_A_STORY if later.has_body and first.has_body else _DAYS_BY_TITLE
     if later.day - first.day <= days:
         return shared(later.words, first.words) >= _ALIKE
+    if not later.has_body:
+        return len(later.wording) >= _WORDS_OF_A_TITLE and later.wording == first.wording
     sure = len(first.pairs) >= _PAIRS_TO_BE_SURE
     return sure and shared(later.pairs, first.pairs) >= _ALL_BUT_SAME
 

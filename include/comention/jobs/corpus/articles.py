@@ -1,0 +1,82 @@
+"""Reading stored documents as articles, with the places in them that name each entity."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache, partial
+from itertools import accumulate
+from typing import Any
+
+from comention.ontology import Ontology
+from comention.redaction import redact
+from comention.report.why.articles import Article, Span
+from comention.report.why.titles import title_reader
+from comention.store.corpus import evidence
+from comention.store.corpus.fulltext import read_texts
+
+_REMEMBERED = 10_000  # articles, since one often serves several ties
+
+
+class ArticleReader:
+    """Reads articles on an open connection. ``entities`` are the stored ones, by row number."""
+
+    def __init__(
+        self, connection: Any, ontology: Ontology, entities: Mapping[int, Any], min_mentions: int
+    ) -> None:
+        self._connection, self._ontology, self._min_mentions = connection, ontology, min_mentions
+        self._codes = {id_: row.code for id_, row in entities.items()}
+        self._countries = {id_ for id_, row in entities.items() if row.kind == "country"}
+        self._articles: dict[int, Article] = {}
+        self._title_reader = cache(partial(title_reader, ontology))
+        self._abbreviations = cache(ontology.abbreviations)
+
+    def read(self, ids: Sequence[int]) -> list[Article]:
+        """Give these documents as articles, in the same order."""
+        if len(self._articles) > _REMEMBERED:
+            self._articles.clear()
+        if new := [id_ for id_ in ids if id_ not in self._articles]:
+            rows = evidence.article_rows(self._connection, new, self._countries, self._min_mentions)
+            with_text = [row.id for row in rows if row.words is not None]
+            texts = read_texts(self._connection, with_text) if with_text else {}
+            spans = self._spans(texts) if texts else {}
+            for row in rows:
+                self._articles[row.id] = self._article(row, texts.get(row.id), spans.get(row.id))
+        return [self._articles[id_] for id_ in ids]
+
+    def with_both_in_title(self, ids: Collection[int], a: str, b: str) -> list[int]:
+        """Keep those of these documents that have only a title, which names both countries."""
+        return [
+            row.id
+            for row in evidence.bare_titles(self._connection, ids)
+            if {a, b} <= {span.entity for span in self._in_title(row.title, row.language)}
+        ]
+
+    def _article(self, row: Any, text: tuple[str, str] | None, spans: list[Span] | None) -> Article:
+        title, body = text or (row.title or "", "")
+        return Article(
+            id=row.id,
+            published=row.published,
+            source=row.source,
+            title=title,
+            body=body,
+            url=row.url and redact(row.url),  # a feed's login can reach its articles' addresses
+            language=row.language,
+            countries=row.countries,
+            spans=self._in_title(title, row.language) if title and not text else spans or (),
+            abbreviations=self._abbreviations(row.language if body else None),
+        )
+
+    def _spans(self, texts: Mapping[int, tuple[str, str]]) -> dict[int, list[Span]]:
+        """Read where the texts name entities. The store counts from each paragraph's start."""
+        starts = {
+            id_: [0, *accumulate(len(part) + 2 for part in (title, *body.split("\n\n")))]
+            for id_, (title, body) in texts.items()
+        }
+        spans = defaultdict(list)
+        for id_, paragraph, start, length, entity in evidence.span_rows(self._connection, texts):
+            place = starts[id_][paragraph] + start
+            is_country = entity in self._countries
+            spans[id_].append(Span(place, place + length, self._codes[entity], is_country))
+        return spans
+
+    def _in_title(self, title: str, language: str | None) -> list[Span]:
+        return self._title_reader(language)(title)
