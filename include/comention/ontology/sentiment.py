@@ -1,6 +1,7 @@
 """The tone of English financial news: finding the dictionary's words, clause by clause."""
 
 from collections.abc import Container, Iterator
+from itertools import starmap
 
 from comention.ontology.content import Definitions
 from comention.ontology.phrases import PhraseTable, Words, places_of
@@ -10,8 +11,9 @@ from comention.text.sentences import ends_sentence
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
 
 _Meaning = tuple[str, str]  # a role, and the form in which the dictionary lists the word
+_Found = tuple[int, int, str, str]  # the fields of a Cue, which is slower to make
 
-_NO_CUE = ("neutral", "")
+_TONELESS = frozenset({*QUANTITIES, "negations"})  # unless the clause has another cue
 _ASIDES = ("causes", "concessions")
 _SIGNED_FIGURES = {"+": ("soaring", "+%"), "-": ("plunging", "-%")}
 _CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
@@ -33,11 +35,11 @@ class Lexicon:
         further = {folded(word): (role, word) for word, role in content.further_sentiment.items()}
         meanings = further | inflected | listed
         self._phrases = PhraseTable[_Meaning]()
-        # Most cues are one word, which one look-up finds: its meaning, and the words that go on.
-        self._openings: dict[str, tuple[_Meaning, set[str]]] = {}
+        # Most cues are one word, which one look-up finds: its length and meaning, and what may follow.
+        self._openings: dict[str, tuple[int, str, str, set[str]]] = {}
         for phrase, meaning in meanings.items():
-            alone = meanings.get(phrase[:1], _NO_CUE)
-            self._openings.setdefault(phrase[0], (alone, set()))[1].update(phrase[1:2])
+            alone = meanings.get(phrase[:1], ("", ""))
+            self._openings.setdefault(phrase[0], (1, *alone, set()))[-1].update(phrase[1:2])
             self._phrases.add(phrase, meaning)
         self._clauses = Clauses(
             *(frozenset(word for word in roles if roles[word] == role) for role in _ASIDES)
@@ -48,46 +50,49 @@ class Lexicon:
 
         ``names`` are the tokens that belong to names, such as "Best Buy", and so have no tone.
         """
-        for clause in self._split(text, names):
-            for cue, sign in self._clauses.signs(text, clause):
-                yield cue.first, cue.stop, cue.word, sign
+        for found in self._split(text, names):
+            telling = [cue for cue in found if cue[2] not in QUANTITIES]
+            if len(telling) == 1 and telling[0][2] in POLAR:  # the commonest case needs no rule
+                first, stop, role, word = telling[0]
+                yield first, stop, word, POLAR[role]
+            else:
+                for cue, sign in self._clauses.signs(text, list(starmap(Cue, found))):
+                    yield cue.first, cue.stop, cue.word, sign
 
-    def _split(self, text: Tokens, names: Container[int]) -> Iterator[list[Cue]]:
+    def _split(self, text: Tokens, names: Container[int]) -> Iterator[list[_Found]]:
         """Yield the cues of each clause that may have a tone, which a question has not."""
-        keys, openings, last = text.keys, self._openings, len(text.keys) - 1
-        clause: list[Cue] = []
+        keys, openings = (*text.keys, ""), self._openings
+        clause: list[_Found] = []
         taken, has_tone = 0, False
         for first in places_of(openings, keys):
-            if first < taken or first in names:
+            length, role, word, seconds = openings[keys[first]]
+            if keys[first + 1] in seconds and (longest := self._phrases.starting_at(keys, first)):
+                length, (role, word) = longest[0]
+            if not role or first < taken or first in names:
                 continue
-            (role, word), seconds = openings[keys[first]]
-            taken = first + 1
-            if seconds and first < last and keys[taken] in seconds:
-                found = self._phrases.starting_at(keys, first)
-                length, (role, word) = found[0] if found else (1, _NO_CUE)
-                taken = first + length
-            if role == "neutral" or (not clause and role in ("breaks", "comparisons")):
-                continue  # a comparison says nothing without a subject, and "from" is everywhere
-            if role in QUANTITIES:
-                clause.append(Cue(first, taken, role, word))
+            taken = first + length
+            if role in _TONELESS:
+                clause.append((first, taken, role, word))
+            # A comparison says nothing without a subject, and "from" is everywhere.
+            elif role == "neutral" or (role == "comparisons" and not clause):
+                continue
             elif role == "breaks":
-                if word != "." or ends_sentence(text, first):
+                is_sure = word != "." or keys[taken] == PARAGRAPH_BREAK
+                if clause and (is_sure or ends_sentence(text, first)):
                     if has_tone and word != "?":
                         yield clause
                     clause, has_tone = [], False
-            elif (
-                cue := _signed(text, first) if role == "percent" else Cue(first, taken, role, word)
-            ):
+            elif cue := _signed(text, first) if role == "percent" else (first, taken, role, word):
                 clause.append(cue)
                 has_tone = True
-            if len(clause) == _CLAUSE_CUES:
-                yield clause
-                clause, has_tone = [], False
+                if len(clause) >= _CLAUSE_CUES:
+                    yield clause[-_CLAUSE_CUES:]
+                    clause, has_tone = [], False
         if has_tone:
             yield clause
 
 
-def _signed(text: Tokens, percent: int) -> Cue | None:
+def _signed(text: Tokens, percent: int) -> _Found | None:
     """The cue for "+4%" or "-1.9%" at a percent sign. The hyphen of "3-4%" is no minus."""
     number = percent - 1
     if number < 1 or not text.keys[number][0].isdigit():
@@ -96,7 +101,7 @@ def _signed(text: Tokens, percent: int) -> Cue | None:
     is_range = text.character_after(number - 1) == "-" or text.keys[number - 1] == "%"
     if sign not in _SIGNED_FIGURES or is_range:
         return None
-    return Cue(number, percent + 1, *_SIGNED_FIGURES[sign])
+    return number, percent + 1, *_SIGNED_FIGURES[sign]
 
 
 def _inflections(role: str, phrase: Words) -> tuple[str, ...]:

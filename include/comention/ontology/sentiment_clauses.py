@@ -158,16 +158,16 @@ class Clauses:
 def _after_negations(
     keys: Words, clause: list[Cue], signs: dict[Cue, int]
 ) -> list[tuple[Cue, int]]:
-    negation = None
+    negation, signed = None, []
     for cue in clause:
         if cue.role in _NEGATIONS:
             negation = cue
-            signs[cue] = _NEGATIONS[cue.role]
+            signed.append((cue, _NEGATIONS[cue.role]))
         elif sign := signs.get(cue, POLAR.get(cue.role)):
-            signs[cue] = sign
             if negation and _negates(keys[negation.stop : cue.first]):
-                signs |= {cue: -sign, negation: 0}
-    return [(cue, signs[cue]) for cue in clause if signs.get(cue)] if signs else []
+                signed, sign = [one for one in signed if one[0] is not negation], -sign
+            signed.append((cue, sign))
+    return [one for one in signed if one[1]] if negation else signed
 
 
 def _negates(between: Words) -> bool:
@@ -312,7 +312,7 @@ def _compare(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) 
     marker = clause[place]
     phrase = _subject(keys, clause, place, signs)
     now = _figure(keys[phrase[-1].stop : marker.first]) if phrase else None
-    before = _figure(keys[marker.stop : marker.stop + _FIGURE_REACH])
+    before = None if now is None else _figure(keys[marker.stop : marker.stop + _FIGURE_REACH])
     if now is None or before is None or phrase[0].role == "positive":  # "improved by 5% from 80"
         return
     subject = phrase[0]

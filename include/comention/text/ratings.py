@@ -29,6 +29,11 @@ _VIEWS = {
     )
     for word in words.split()
 }
+# Nearly every clause has none of these, and needs no closer look.
+_TELLING = frozenset(
+    {*_VIEWS, "notch", "notches"}
+    | {letters.lower() + notch for letters in _GRADES for notch in ("", "1", "2", "3")}
+)
 _SECOND_WORDS = frozenset({"perform", "weight"})  # as in "market perform"
 _QUOTES = frozenset("'\"“”")
 _REACH = 14  # tokens from the verb to the rating: "cut the United Kingdom's credit rating to"
@@ -55,6 +60,8 @@ def rating_change(text: Tokens, first: int) -> Change | None:
     -1
     """
     ahead = text.keys[first : first + _REACH]
+    if _TELLING.isdisjoint(ahead):
+        return None
     by_notches = Change(0, first) if "notch" in ahead or "notches" in ahead else None
     if "to" not in ahead:
         return by_notches
