@@ -1,6 +1,8 @@
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from comention.errors import SettingsError
+from comention.errors import InputError, SettingsError
 from comention.ontology import load_ontology, loading
 from comention.ontology.annotator import Annotator
 from comention.ontology.files import read_part
@@ -157,3 +159,18 @@ def test_a_table_in_a_legacy_code_page_is_read_with_a_warning(caplog, name, enco
     part = read_part("a.csv", f"id,class,name\nacme,company,{name}\n".encode(encoding))
     assert part.entities["company"]["acme"].name == name
     assert "a.csv is not UTF-8" in caplog.text
+
+
+PIECES = [
+    *(b"id,class,name,names", b"symbol;name", b"word,negative,positive", b"[language]"),
+    *(b"[entities.city]", b"x = [", b"]", b'"', b",", b";", b"|", b"\n", b"\r", b"\0", b"1e999"),
+]
+
+
+@settings(max_examples=150, deadline=None, derandomize=True)
+@given(st.lists(st.sampled_from(PIECES) | st.binary(max_size=6)), st.sampled_from(["csv", "toml"]))
+def test_any_bytes_are_read_or_refused_with_the_files_name(pieces, suffix):
+    try:
+        read_part(f"a.{suffix}", b"".join(pieces))
+    except InputError as error:
+        assert str(error).startswith(f"a.{suffix}: ")
