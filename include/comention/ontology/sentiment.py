@@ -35,7 +35,7 @@ class Lexicon:
         further = {folded(word): (role, word) for word, role in content.further_sentiment.items()}
         meanings = further | inflected | listed
         self._phrases = PhraseTable[_Meaning]()
-        # Most cues are one word, which one look-up finds: its length and meaning, and what may follow.
+        # Most cues are one word, which one look-up finds, with the words that may follow it.
         self._openings: dict[str, tuple[int, str, str, set[str]]] = {}
         for phrase, meaning in meanings.items():
             alone = meanings.get(phrase[:1], ("", ""))
