@@ -82,6 +82,22 @@ def test_what_is_neither_a_change_nor_a_breakout(more):
     assert changes(news(*more), OCTOBER) == raised(news(*more)) == []
 
 
+@pytest.mark.parametrize(
+    ("tagger", "new_sites", "is_news"), [("gdelt", 15, True), ("gdelt", 1, False), ("", 15, False)]
+)
+def test_many_new_sites_are_news_only_if_a_crawler_found_them(tagger, new_sites, is_news):
+    def from_sites(mentions, name, count):
+        sites = name + (mentions["document"] % count).astype(str)
+        return mentions.assign(source=sites, tagger=tagger)
+
+    more = from_sites(burst("X Y", "10-20", "10-31", 5), "new", new_sites)
+    found = news(more, steady=from_sites(STEADY, "old", 100))
+    assert changes(found, OCTOBER) == [("X", "Y", "grew")] * is_news
+    assert len(raised(found)) == is_news
+    row = shifts(found, OCTOBER, AnalysisSettings()).iloc[-1]
+    assert (row["n_after"], row["expected"]) == (60, 0 if tagger else 60)
+
+
 def test_a_gap_is_neither_a_change_nor_a_breakout():
     regional = burst("X Y", "08-01", "10-31", 1).assign(source="regional")
     found = news(regional, steady=STEADY[~STEADY["date"].between("2012-10-02", "2012-10-27")])

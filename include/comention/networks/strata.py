@@ -14,15 +14,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from comention.networks.counting import Counts, Floats, Occurrences, Origin
+from comention.networks.counting import Counts, Flags, Floats, Occurrences, Origin
 
 log = logging.getLogger(__name__)
 
 # With fewer documents, a source's favourites cannot be told from its ties.
 _LEAST_DOCUMENTS = 3
+_WEIGHT_OF_A_SITE = 4  # documents: too few for a change or a breakout by themselves
 
-_IMPORTED_MENTIONS = "mentions"  # as a tagger
+_IMPORTED_MENTIONS, _GDELT = "mentions", "gdelt"  # as taggers
 _FILE_ENDING = re.compile(r"\.(csv|tsv|txt|jsonl?|ndjson|xlsx?|docx|rtf|html?|xml|warc|parquet)$")
 _MONTH = "|".join(
     [
@@ -70,10 +72,12 @@ class Sources:
     Attributes:
         of_row: The source of each row of the occurrences.
         pools: For each source, a number for its language and tagger.
+        crawled: For each source, whether a crawler has found it, and no user chose it.
     """
 
     of_row: Counts
     pools: Counts
+    crawled: Flags
 
     @classmethod
     def of(cls, occurrences: Occurrences) -> Self:
@@ -83,14 +87,17 @@ class Sources:
         sources = {origin: number for number, origin in enumerate(sorted(set(leaders)))}
         of_origin = np.array([sources[leader] for leader in leaders], np.int32)
         pools = pd.factorize(pd.Series([(each.language, each.tagger) for each in sources]))[0]
-        return cls(of_origin[occurrences.origin_of], pools)
+        crawled = np.array([each.tagger == _GDELT for each in sources])
+        return cls(of_origin[occurrences.origin_of], pools, crawled)
 
-    def strata(self, documents: Floats) -> Counts:
-        """Give each source its stratum, from the number of its documents."""
-        own = len(self.pools) + np.arange(len(self.pools))
-        return np.unique(
-            np.where(documents < _LEAST_DOCUMENTS, self.pools, own), return_inverse=True
-        )[1]
+    def pooled_shares(self, documents: Floats) -> Floats:
+        """Give the share of each source's documents that a test of change takes into its pool.
+
+        A small source is pooled whole, and a crawled site with the weight of four documents: when
+        many sites that were silent take up a pair, that is news, but one new site is none.
+        """
+        of_a_site = np.minimum(1, _WEIGHT_OF_A_SITE / np.maximum(documents, 1))
+        return np.where(documents < _LEAST_DOCUMENTS, 1, self.crawled * of_a_site)
 
 
 def strata_of(occurrences: Occurrences) -> Counts:
@@ -106,7 +113,14 @@ def strata_of(occurrences: Occurrences) -> Counts:
     """
     sources = Sources.of(occurrences)
     documents = np.bincount(sources.of_row, occurrences.weights, len(sources.pools))
-    return sources.strata(documents.astype(float))[sources.of_row]
+    if sources.crawled.any():
+        # A crawled site that tells the same one or two stories shows no more of its favourites.
+        sets = sparse.csr_array((occurrences.weights, (sources.of_row, occurrences.set_of)))
+        different = np.bincount(sets.tocoo().row, minlength=len(documents))
+        documents = np.where(sources.crawled, different, documents)
+    own = len(sources.pools) + np.arange(len(sources.pools))
+    strata = np.where(documents < _LEAST_DOCUMENTS, sources.pools, own)
+    return np.unique(strata, return_inverse=True)[1][sources.of_row]
 
 
 def _is_file(origin: Origin) -> bool:

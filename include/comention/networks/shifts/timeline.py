@@ -37,6 +37,15 @@ class Rise(NamedTuple):
     discounted_log_p: Floats
 
 
+class _Weights(NamedTuple):
+    """What one document of each source adds to the sums of a test."""
+
+    taking_part: Floats  # to the counts that are compared
+    tested_share: Floats  # to the tested period's mean, if nothing changed
+    growth: Floats  # in the usual period, to what is expected in the tested one
+    documents: float  # all that take part
+
+
 @dataclass(frozen=True)
 class _Tallies:
     """Counts of documents by day, source and pair, in the order of the days."""
@@ -95,43 +104,40 @@ class Timeline:
         return np.asarray(self._volume[self._rows(days)], float)
 
     def comparable(self, one: range, other: range) -> bool:
-        """Tell whether any source has documents in both periods."""
-        _, of_one, of_other = self._sizes(one, other)
-        return bool((of_one * of_other).any())
+        """Tell whether any stratum has documents in both periods."""
+        return bool(self._weights(one, other).taking_part.any())
 
     def rise(self, usual: range, tested: range, pairs: Counts, *, far_tail: bool = False) -> Rise:
         """Test whether these pairs have a larger share in the period ``tested`` than in ``usual``.
 
-        Only sources with documents in both periods take part. Given a pair's documents in each
+        Only strata with documents in both periods take part. Given a pair's documents in each
         source, their number in the tested period is hypergeometric if nothing changed. Counts are
         divided by the copies of the pair's stories, and its busiest day counts as its second
         busiest, since one story is no change however often it is told.
         ``far_tail`` is for judging chances as small as one in a million.
         """
-        own_documents, of_usual, of_tested = self._sizes(usual, tested)
-        shared = (of_usual > 0) & (of_tested > 0)
-        both = np.maximum(of_usual + of_tested, 1)
+        weights = self._weights(usual, tested)
         earlier, later = self._meetings.during(usual), self._meetings.during(tested)
 
-        def total(tallies: _Tallies, weights: Floats) -> Floats:
-            return tallies.by_pair(len(self.pairs), weights * shared)[pairs]
+        def total(tallies: _Tallies, by_source: Floats) -> Floats:
+            return tallies.by_pair(len(self.pairs), by_source)[pairs]
 
-        ones, share = np.ones(len(shared)), of_tested / both
-        before, now = total(earlier, ones), total(later, ones)
-        mean = total(earlier, share) + total(later, share)
-        at_usual_shares = total(earlier, of_tested / np.maximum(of_usual, 1))
+        before, now = total(earlier, weights.taking_part), total(later, weights.taking_part)
+        mean = total(earlier, weights.tested_share) + total(later, weights.tested_share)
+        at_usual_shares = total(earlier, weights.growth)
+        judged = total(later, np.ceil(weights.taking_part))
         daily = self.daily(tested)[:, pairs]
         second, busiest = np.sort(np.vstack([np.zeros((2, len(pairs))), daily]), axis=0)[-2:]
         counted = (now - (busiest - second)).clip(min=0)
         copies = self._copies(usual, tested, far_tail)[pairs]
-        documents = np.full(len(pairs), own_documents @ shared)
+        documents = np.full(len(pairs), weights.documents)
         # All strata together are taken for one urn with the same mean.
         drawn = documents * mean / np.maximum(before + now, 1)
         discounted = np.array([counted, before + counted, drawn, documents]) / copies
         with np.errstate(divide="ignore", invalid="ignore"):
-            lift = np.nan_to_num(now / at_usual_shares, nan=1, posinf=np.inf)
+            lift = np.nan_to_num(judged / at_usual_shares, nan=1, posinf=np.inf)
         return Rise(
-            expected=at_usual_shares + daily.sum(axis=0) - now,
+            expected=at_usual_shares + daily.sum(axis=0) - judged,
             lift=lift,
             log_p=log_hypergeometric_tail(now, before + now, drawn, documents),
             discounted_log_p=log_hypergeometric_tail(*discounted),
@@ -145,13 +151,29 @@ class Timeline:
         lately = np.convolve(self._volume, [0, *[1] * FRESH_AFTER_DAYS])[: len(self._days)]
         return self._days.start + np.flatnonzero(lately >= FRESH_AFTER_DAYS / 2 * self._volume)
 
-    def _sizes(self, *periods: range) -> list[Floats]:
-        """Count each source's documents in all periods, and then its stratum's in each."""
-        count = len(self._sources.pools)
-        sizes = [self._documents.during(days).by_source(count) for days in periods]
-        in_all = np.sum(sizes, axis=0)
-        strata = self._sources.strata(in_all)
-        return [in_all, *(np.bincount(strata, size).astype(float)[strata] for size in sizes)]
+    def _weights(self, usual: range, tested: range) -> _Weights:
+        """Split each source between a stratum of its own and its pool, and weigh it."""
+        pools = self._sources.pools
+        before, now = (
+            self._documents.during(days).by_source(len(pools)) for days in (usual, tested)
+        )
+
+        def of_pool(documents: Floats) -> Floats:
+            return np.bincount(pools, documents).astype(float)[pools]
+
+        pooled = self._sources.pooled_shares(before + now)
+        own = (1 - pooled) * (before > 0) * (now > 0)
+        pool_before, pool_now = of_pool(pooled * before), of_pool(pooled * now)
+        pooled = pooled * (pool_before > 0) * (pool_now > 0)
+        # A source without a usual share of its own is expected to have that of its pool.
+        without_own = of_pool(now * (own == 0) * (pooled > 0))
+        return _Weights(
+            taking_part=np.minimum(own + pooled, 1),
+            tested_share=own * _ratio(now, before + now)
+            + pooled * _ratio(pool_now, pool_before + pool_now),
+            growth=(own > 0) * _ratio(now, before) + pooled * _ratio(without_own, pool_before),
+            documents=float((own + pooled) @ (before + now)),
+        )
 
     def _copies(self, usual: range, tested: range, far_tail: bool) -> Floats:
         """Estimate how many of each pair's documents are worth one story.
@@ -185,6 +207,10 @@ class Timeline:
         )
         by_chance = documents * (1 - shares @ shares)
         return np.divide(squares, by_chance, np.ones(len(squares)), where=by_chance > 0), documents
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    return np.asarray(np.divide(part, whole, np.zeros(len(part)), where=whole > 0))
 
 
 def _copies_of_top(stories: Counts, share: float) -> float:
