@@ -34,7 +34,7 @@ def status(as_json: bool) -> None:
         click.echo(f"{name:<15} {one_line(value)}")
     failing = [f"{feed.url} ({feed.state}): {feed.last_error}" for feed in state.failing_feeds]
     _print_list("Failing feeds", failing, "comention feeds list")
-    _print_list("Flagged quotes", state.flagged_quotes, "comention prices flags")
+    _print_list("Flagged quotes", state.recent_flags, "comention prices flags")
     click.echo("\nTo do" if state.advice else "\nNothing to do.")
     _print_advice(state.advice)
 

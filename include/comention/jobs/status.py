@@ -9,7 +9,7 @@ from comention.advice import Advice
 from comention.errors import ComentionError
 from comention.jobs.advice import by_urgency, failed_check, gather_advice, notices
 from comention.jobs.corpus.annotate import backlog
-from comention.jobs.prices.quality import quote_health
+from comention.jobs.prices.quality import quote_health, recent_flags
 from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
@@ -58,6 +58,7 @@ class Status:
     findings: list[Advice] = field(default_factory=list)  # what the subjects report
     notices: list[Advice] = field(default_factory=list)  # worth knowing, though nothing is amiss
     uncomputed: list[str] = field(default_factory=list)  # past windows with news and no result
+    recent_flags: list[Flag] = field(default_factory=list)  # of the last three months' quotes
 
     @property
     def advice(self) -> list[Advice]:
@@ -158,6 +159,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         ],
         first_full_report=None if has_full else _first_full_report(days, now.date()),
         findings=findings,
+        recent_flags=recent_flags(ws),
         notices=notices(ws.settings),
         uncomputed=_uncomputed(
             days, {r.window for r in records if r.kind == "country"}, now.date()

@@ -41,7 +41,7 @@ def check_disk(home: Home) -> Iterator[Advice]:
     if (free := shutil.disk_usage(home.root).free) < _LEAST_FREE_BYTES:
         yield Advice(
             f"The disk of {home.root} has {free // 10**7 * 10:,} MB left.",
-            "Make room. Lower html_days under [retention], or empty inbox/prices/imported",
+            "Make room. Lower html_days or price_file_days under [retention]",
             topic="disk.full",
             needs_action=True,
         )
