@@ -11,7 +11,7 @@ from sqlalchemy import event
 from comention.errors import ComentionError
 from comention.jobs.prices import inbox as price_inbox
 from comention.jobs.prices.advice import advice
-from comention.jobs.prices.imports import import_prices
+from comention.jobs.prices.imports import import_prices, move_import
 from comention.jobs.prices.inbox import clean_inbox, import_url_sources
 from comention.jobs.prices.quality import check_quality, quote_flags, recent_flags
 from comention.jobs.workspace import Workspace
@@ -100,6 +100,16 @@ def test_a_source_that_stops_while_others_go_on_needs_action(ws, add):
         ("The bond spreads of the source bank end on 2012-06-01, while other quotes go on.", True),
         ("The source vendor no longer quotes PT.", False),
     ]
+
+
+def test_ten_year_quotes_that_a_setting_once_stored_as_five_year_ones_are_pointed_out(add, home):
+    add("2012-06-01", "2012-06-12", source="desk", IT=450)
+    home.settings_file.write_text('[[prices.inbox]]\npattern = "*"\nsource = "desk"\ntenor = "10"')
+    with Workspace.open() as ws:
+        (misfiled,) = advice(ws, NOW)
+        assert "comention prices move NUMBER cds-10y" in misfiled.remedy
+        move_import(ws, 1, "cds-10y")
+        assert list(advice(ws, NOW)) == []
 
 
 def test_the_check_warns_of_a_recent_flag_once_and_of_old_ones_never(ws, add, caplog):

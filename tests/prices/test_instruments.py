@@ -70,7 +70,7 @@ def test_an_import_under_the_wrong_instrument_is_noticed_and_can_be_moved(worksp
     add("date,IT\n2012-08-01,470\n", source="desk")
     add("date,IT\n2012-08-01,450\n", source="desk")
     again = add("date,IT\n2012-08-01,450\n", source="desk", instrument="cds-10y")
-    assert "`comention prices undo 2`" in again.lines()[-1]
+    assert "`comention prices undo 2`" in again.lines()[-2]
     move_import(workspace, 2, "CDS 7Y")
     assert (stored(workspace), stored(workspace, "cds-7y")) == ([470], [450])
     assert [each.instrument for each in list_imports(workspace)] == ["cds", "cds-7y", "cds-10y"]
@@ -147,6 +147,9 @@ MIXED = (
         ("date,country,cds,yield\n2012-08-01,IT,470,5.9\n", None, 470),
         ("date,country,yield (bp)\n2012-08-01,IT,590\n", "yield", 590),
         ("date,IT\n2012-08-01,-45\n", "bond-spread", -45),
+        ("date,IT\n2012-08-01,(0.45)\n", "yield", -45),
+        ("date;IT\n2012-08-01;0,45-\n", "yield", -45),
+        ("date,IT\n2012-08-01,–0.45%\n", "yield", -45),
     ],
 )
 def test_a_file_gives_the_instrument_that_is_asked_for(read, content, instrument, expected):

@@ -161,6 +161,10 @@ def test_one_cds_series_beside_other_series(read, form):
     assert read(content, **options).quotes == {("TR", "2026-09-01"): 236.6}
 
 
+def test_a_spread_whose_heading_leaves_out_the_word_cds_is_kept(read):
+    assert len(read("date,Italy 5Y CDS,Spain 5Y\n2026-09-01,62.5,35.5\n").quotes) == 2
+
+
 def test_yields_are_not_stored_for_want_of_the_cds_columns_country(read):
     with pytest.raises(InputError, match="--country"):
         read(MODEL)
@@ -178,7 +182,7 @@ NOT_CDS = {
 
 @pytest.mark.parametrize("form", NOT_CDS)
 def test_share_indices_and_futures_are_no_spreads(read, form):
-    with pytest.raises(InputError, match=r"no sovereign spreads|no known country"):
+    with pytest.raises(InputError, match="no sovereign spreads"):
         read(NOT_CDS[form])
 
 

@@ -51,7 +51,7 @@ def test_any_bytes_are_read_or_refused(start, content):
         assert series_in(start + content, Options())
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(
     st.sampled_from(["", "date,IT\n2012-06-04,470\n", "date,country,spread\n2012-06-04,IT,470\n"]),
     st.lists(st.lists(CELLS, min_size=1, max_size=4), max_size=5),

@@ -16,6 +16,7 @@ from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.prices.imports import import_prices, list_imports, undo_import
 from comention.jobs.prices.quality import check_quality, quote_flags
 from comention.jobs.results.compute import compute
+from comention.jobs.results.report import publish
 from comention.jobs.sources import fetching
 from comention.jobs.sources.source import source_named
 from comention.jobs.sources.sync import sync
@@ -186,6 +187,9 @@ def test_the_real_workbook_gives_its_spot_values_and_a_market_network(files, ws,
     result = compute(ws, window)
     assert result.record.instrument == "bond-spread"
     assert result.links["in_cds"].any()
+    page = publish(ws, window).read_text()
+    assert "Bond spreads stand in for CDS" in page
+    assert "CDS spread" not in page
 
 
 def ice(name, instrument, price, day="2026-10-07"):

@@ -6,8 +6,10 @@ from datetime import datetime, timedelta
 from comention.advice import Advice
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER
-from comention.prices.instruments import instrument_named
+from comention.prices.instruments import CDS, instrument_named
 from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
+from comention.prices.vendor.options import Options
+from comention.settings.prices import FileOptions
 from comention.store.prices.flags import SourceExtent, read_flags, source_extents
 from comention.store.prices.public import read_unknown_names
 from comention.store.sources import attempts_since, coverage
@@ -26,6 +28,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
         yield from _about_public_source(ws, name, [e for e in extents if e.source == name])
     yield from _stopped_sources(ws, [e for e in extents if e.source not in _PUBLIC], extents, now)
     yield from _missed_days(ws, now)
+    yield from _misfiled_tenors(ws, extents)
     yield from _stopped_countries(ws, extents, now)
 
 
@@ -55,11 +58,11 @@ def _stopped_sources(
     ws: Workspace, vendors: Sequence[SourceExtent], everyone: Sequence[SourceExtent], now: datetime
 ) -> Iterator[Advice]:
     """Name the vendors that have fallen silent. If all have, that is told once, elsewhere."""
-    today, fetched = now.date(), {url.source for url in ws.settings.prices.urls}
+    today, fetched = now.date(), set(map(_filed_as, ws.settings.prices.urls))
     if all(today - extent.last_day > _OVERDUE for extent in everyone):
         return
     for extent in vendors:
-        age, expected = today - extent.last_day, extent.source in fetched
+        age, expected = today - extent.last_day, extent[:2] in fetched
         if age > _OVERDUE and (age < _RETIRED or expected):
             label = instrument_named(extent.instrument).label
             yield Advice(
@@ -92,6 +95,27 @@ def _missed_days(ws: Workspace, now: datetime) -> Iterator[Advice]:
                 topic=f"quotes.missed {name}",
                 needs_action=bool(failed),
             )
+
+
+def _misfiled_tenors(ws: Workspace, extents: Sequence[SourceExtent]) -> Iterator[Advice]:
+    """Find what the first format stored as five-year quotes, although a setting took others."""
+    prices = ws.settings.prices
+    rules = [rule for rule in (*prices.urls, *prices.inbox) if rule.source]
+    filed, stored = set(map(_filed_as, rules)), {extent[:2] for extent in extents}
+    for instrument, source in sorted({_filed_as(rule) for rule in rules if rule.tenor}):
+        if (CDS, source) in stored - filed:
+            yield Advice(
+                f"The source {source} is set to give {instrument}, but has quotes stored as"
+                " five-year CDS.",
+                f"If they are not, find their imports with comention prices imports, then:"
+                f" comention prices move NUMBER {instrument}",
+                topic=f"quotes.misfiled {source}",
+            )
+
+
+def _filed_as(rule: FileOptions) -> tuple[str, str]:
+    """Give the instrument and the source under which a setting stores its quotes."""
+    return Options(instrument=rule.instrument, tenor=rule.tenor).wanted().name, rule.source or ""
 
 
 def _stopped_countries(
