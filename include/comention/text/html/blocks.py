@@ -80,6 +80,7 @@ class Layout:
     blocks: list[Block] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)  # parents before their children
     buttons: dict[int, str] = field(default_factory=dict)  # labels, by the next block's position
+    kinds: set[str] = field(default_factory=set)  # what its microdata says that it holds
 
 
 def html_to_text(fragment: str) -> str:
@@ -110,7 +111,8 @@ def collapsed(text: str) -> str:
 
 def ends_sentence(text: str) -> bool:
     """Tell whether a text ends in a full stop or its like, before any quote or footnote."""
-    return bool(_SENTENCE_END.search(text[-12:]))
+    last = text[-1:]
+    return last == "." or (not last.isalnum() and bool(_SENTENCE_END.search(text[-12:])))
 
 
 class _Reader:
@@ -175,8 +177,9 @@ class _Reader:
                 is_link = tag == "a"
             elif attribute in _NAMING:
                 names = f"{names} {value!s}"
-            elif attribute == "itemtype" and value[-8:] == "/Comment":
-                names += " comment"
+            elif attribute == "itemtype":
+                self.layout.kinds.add(kind := str(value).rpartition("/")[2])
+                names += " comment" if kind == "Comment" else ""
             elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):  # type: ignore[arg-type]
                 hidden = True
         if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
@@ -209,7 +212,7 @@ class _Reader:
         """Whether a box within named clutter is surely neither the story nor a wall in its way."""
         if self.story_length >= _LONG_STORY and box.role in _NO_STORY:
             signs: tuple[str, ...] = ("h1",) if box.role is Role.APART else ("h1", "p")
-        elif box.tag == "nav" or (box.tag == "ul" and len(element) >= _SHORTEST_MENU):
+        elif box.tag in ("nav", "footer") or (box.tag == "ul" and len(element) >= _SHORTEST_MENU):
             # Names mislead at times, and a story's own list follows a paragraph.
             if box.clutter_from is not None and box.clutter_from <= self.last_paragraph:
                 return False

@@ -90,8 +90,10 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     check_size(html)
     if isinstance(html, bytes):
         html = decode_markup(html, charset)
-    root = parse(without_stand_ins(html))
-    fill_slots(root)
+    has_slots = "<template" in html
+    root = parse(without_stand_ins(html) if has_slots else html)
+    if has_slots:
+        fill_slots(root)
     reading = Reading(html, root, url)
     if reading.may_hide_more and show_hidden(root):
         revealed = Reading(html, root, url)

@@ -2,10 +2,10 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from html import unescape
-from itertools import islice
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
@@ -37,15 +37,20 @@ class Metadata:
     def __init__(self, root: etree._Element, url: str) -> None:
         self._root, self._url = root, url
         self._meta: dict[str, str] = {}
-        for element in islice(root.iter("meta"), _MOST_META_TAGS):
+        # One walk for all four, since each walk visits the whole tree.
+        elements: dict[str, list[etree._Element]] = defaultdict(list)
+        for element in root.iter("meta", "title", "script", "link"):
+            elements[element.tag].append(element)
+        self._links = elements["link"]
+        for element in elements["meta"][:_MOST_META_TAGS]:
             if element.get("itemprop") == "datePublished" and in_comments(element):
                 continue
             for attribute in ("property", "name", "itemprop"):
                 if (name := element.get(attribute)) and (content := element.get("content")):
                     self._meta.setdefault(name.lower(), content)
-        titles = (e for e in root.iter("title") if next(e.iterancestors("svg"), None) is None)
+        titles = (e for e in elements["title"] if next(e.iterancestors("svg"), None) is None)
         self._title = next((element.text or "" for element in titles), "")
-        self._articles = list(filter(self._is_own, _linked_articles(root)))
+        self._articles = list(filter(self._is_own, _linked_articles(elements["script"])))
         self._article = next(iter(self._articles), {})
 
     def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
@@ -91,8 +96,9 @@ class Metadata:
 
     def canonical(self) -> str | None:
         """Return the address that the page gives as its own, if that is of any use."""
-        links = self._root.iter("link")
-        link = next((e for e in links if "canonical" in e.get("rel", "").lower().split()), None)
+        link = next(
+            (e for e in self._links if "canonical" in e.get("rel", "").lower().split()), None
+        )
         if link is None or not (target := link.get("href", "").strip()):
             return None
         base = self._root.find("head/base[@href]")
@@ -115,9 +121,8 @@ class Metadata:
         return bool(self._article) or "article:published_time" in self._meta
 
     def declares_live_blog(self) -> bool:
-        """Tell whether the page calls itself a live blog."""
-        kinds = [article["@type"] for article in self._articles] + [self._root.xpath("//@itemtype")]
-        return "LiveBlogPosting" in str(kinds)
+        """Tell whether the page's JSON-LD calls it a live blog."""
+        return any("LiveBlog" in str(article["@type"]) for article in self._articles)
 
     def lists_posts(self) -> bool:
         """Tell whether the page's JSON-LD lists several posts of a live blog."""
@@ -163,9 +168,9 @@ def _is_logo(block: Block) -> bool:
     return block.linked > 0.5 and block.text.count(" ") < 3
 
 
-def _linked_articles(root: etree._Element) -> Iterator[dict[str, Any]]:
+def _linked_articles(scripts: list[etree._Element]) -> Iterator[dict[str, Any]]:
     """The articles that the page describes in JSON-LD."""
-    for script in root.iter("script"):
+    for script in scripts:
         if script.get("type") != "application/ld+json":
             continue
         try:

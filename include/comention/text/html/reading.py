@@ -32,7 +32,7 @@ class Reading:
 
         finder = ArticleFinder(layout, headline)
         series = Series(layout, finder, headline)
-        declared = "LiveBlogPosting" in html and metadata.declares_live_blog()
+        declared = "LiveBlogPosting" in layout.kinds or metadata.declares_live_blog()
         self.is_live_blog = metadata.lists_posts() or series.is_live_blog(title, declared=declared)
         self.is_front = series.is_front(
             has_headline=self.has_story and headline is not None, has_date=metadata.declares_story()

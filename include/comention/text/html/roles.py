@@ -131,7 +131,11 @@ def in_comments(element: etree._Element) -> bool:
 
 @lru_cache(maxsize=20_000)
 def _role_of_name(name: str) -> Role:
-    words = _WORD_BREAK.sub(" ", name).lower().strip()
+    return _role_of_words(_WORD_BREAK.sub(" ", name).lower().strip())
+
+
+@lru_cache(maxsize=20_000)  # "comment-17" and "comment-18" have the same words
+def _role_of_words(words: str) -> Role:
     if _ASIDE_THE_POINT.search(words) or "embed" in words:  # a quoted post is part of the story
         return Role.PLAIN
     if "footer" in words or _COMMENTS.search(words):

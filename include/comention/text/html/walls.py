@@ -46,11 +46,11 @@ class Walls:
         """Tell whether a wall stands where the article should, leaving a remark or two at most."""
         if not article or not self._notices:
             return bool(self._notices)
-        start = self._blocks.index(article[0])
-        news = [block for block in article if not addresses_reader(block.text)]
-        is_long = _length(news) > _LONGEST_REMARK or _length(article) > _LONGEST_TEASER
-        if headline is None or is_long:
+        if headline is None or _length(article) > _LONGEST_TEASER:
             return False
+        if _length([b for b in article if not addresses_reader(b.text)]) > _LONGEST_REMARK:
+            return False
+        start = self._blocks.index(article[0])
         return any(
             headline <= position < start and notice is not Notice.OFFER
             for position, notice in self._notices.items()
