@@ -49,6 +49,20 @@ def post(client, get):
     return post
 
 
+@pytest.fixture
+def press(client):
+    """Submit the form of a button as a browser would, with the fields that the page gave it."""
+
+    def press(page, do):
+        form = page.select_one(f"button[value='{do}']").find_parent("form")
+        sent = {field["name"]: field.get("value", "") for field in form.select("input")}
+        response = client.post(form["action"], data=sent | {"do": do})
+        assert response.status_code == 200, response.text
+        return BeautifulSoup(response.text, "lxml")
+
+    return press
+
+
 def uploads(home):
     return [file.name for file in (home.root / "uploads").glob("*/*")]
 
@@ -116,7 +130,7 @@ def test_a_test_mail_arrives(post, monkeypatch):
     assert len(box.messages) == 1
 
 
-def test_a_feed_is_tried_added_paused_and_removed(post, get, home, host):
+def test_a_feed_is_tried_added_paused_and_removed(post, press, get, home, host):
     with Site() as site:
         site["/rss.xml"] = rss(item("/a", MARKUP)).replace("The Feed", "&amp;lt;script&amp;gt;")
         address = f"http://ann:hunter22@{site.name}/rss.xml"
@@ -130,9 +144,9 @@ def test_a_feed_is_tried_added_paused_and_removed(post, get, home, host):
     assert "Added 1 feed" in said(page) and "hunter22" not in str(page)
     assert page.select_one("[role=status] a")["href"] == "/dags/news_hourly/runs/manual%201"
     assert host.started == [("news_hourly", {})]
-    assert text(post("feeds", "pause", feed=1).select_one(".row .tag")) == "paused"
-    assert text(post("feeds", "resume", feed=1).select_one(".row .tag")) == "new"
-    assert post("feeds", "remove", feed=1).select(".row") == []
+    assert text((page := press(page, "pause")).select_one(".row .tag")) == "paused"
+    assert text(press(page, "resume").select_one(".row .tag")) == "new"
+    assert press(page, "remove").select(".row") == []
     assert "has been removed" in said(post("feeds", "remove", 400, feed=1))
 
 
@@ -147,7 +161,7 @@ def test_a_list_is_uploaded_and_no_address_is_read_as_a_path(post, home):
     assert "unverified" in said(post("feeds", "add starter", language="de"))
 
 
-def test_quotes_are_seen_before_they_are_stored_and_can_be_undone(post, home, either_database):
+def test_quotes_are_seen_before_they_are_stored_and_can_be_undone(post, press, home, either_database):
     quotes = f"date,price,{MARKUP}\n2012-06-05,310.5,{MARKUP}\n2012-06-06,312,\n"
     page = post("prices", "preview", 400, file=(f"../{MARKUP}.csv", quotes))
     assert "the option “country”" in said(page) and str(home.root) not in str(page)
@@ -161,7 +175,7 @@ def test_quotes_are_seen_before_they_are_stored_and_can_be_undone(post, home, ei
         page = post("prices", "store", country="Spain", **upload, **seen)
         assert f"Stored {MARKUP}.csv: 2 quotes of 1 country" in said(page)
         assert (len(exported(ws, "prices")), uploads(home)) == (2, [])
-        post("prices", "undo", number=1)
+        press(page, "undo")
         assert exported(ws, "prices") == []
     assert "Upload it again" in said(post("prices", "preview", 400, upload="../.."))
 
@@ -208,7 +222,7 @@ def test_sources_are_checked_turned_on_and_off(post, home, host, monkeypatch):
     assert host.started == [("sources_daily", {}), ("sources_daily", {"first_day": "2024-01-01"})]
 
 
-def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, get, host):
+def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, press, get, host):
     post("archives", "upload", file=("counts.csv", MENTIONS), kind="mentions")
     with Workspace.open() as ws:
         import_upload(ws, "operator", "run", **host.started.pop()[1])
@@ -225,7 +239,7 @@ def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, get, host):
     assert host.started == [
         ("recompute_window", {"window": "2012-10", "mail": False, "min_lift": 1.5})
     ]
-    assert post("windows", "forget", window="2012-10").select(".row") == []
+    assert press(get("setup/windows"), "forget").select(".row") == []
     assert get("").select(".steps")
 
 

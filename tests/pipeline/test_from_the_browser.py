@@ -77,9 +77,9 @@ def test_an_analyst_needs_no_shell(home, tmp_path):
             page.reload()
             page.get_by_role("link", name="publish", exact=True).last.click()
             page.get_by_role("link", name="Details").click()
-            with page.context.expect_page() as opened:
-                page.get_by_role("link", name="Report", exact=True).click()
-            headline = opened.value.get_by_role("heading", level=1).inner_text()
+            page.get_by_role("link", name="Report", exact=True).click()
+            page.wait_for_url("**/index.html")
+            headline = page.get_by_role("heading", level=1).inner_text()
             [run] = airflow.api.runs("recompute_window")
             assets = airflow.api.call("GET", "/assets/events")["asset_events"]
 

@@ -20,7 +20,7 @@ from tests.support.trades import TradeFiles, embi_workbook
 
 pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("public sources")]
 
-TRADED = ["BR", "MX", "CO", "CL", "PE", "ZA", "TR", "SA", "QA", "CN", "ID", "KR", "IT", "ES"]
+TRADED = ["BR", "MX", "ZA", "TR", "CN", "RU", "FR", "SE", "GB", "DE", "IT", "ES", "JP", "ID"]
 
 
 def spreads(data, window, today):

@@ -30,7 +30,7 @@ def nginx(folder, port, upstream):
         with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
             return True
 
-    with subprocess.Popen([program, "-e", "stderr", "-c", file]) as process:
+    with subprocess.Popen([program, "-e", folder / "nginx.log", "-c", file]) as process:
         try:
             wait_for(listening, "nginx")
             yield f"http://127.0.0.1:{port}/airflow"
