@@ -1,6 +1,7 @@
 """The rules for passages, stories, themes and thin marks, on articles made by hand."""
 
 import math
+from dataclasses import replace
 from datetime import timedelta
 from itertools import count
 
@@ -89,6 +90,18 @@ def test_a_passage_that_echoes_the_first_gives_way_to_one_that_says_more():
     other = "Fishing rights in the southern ocean, of all things, now divide Chile and also Peru."
     found = quoted(told(RELATION), told(echo, day=20), told(f"{'It rained. ' * 90}{other}", day=40))
     assert found[1] == other
+
+
+def test_english_comes_first_and_each_language_gets_its_turn():
+    texts = [
+        "Chile sues Peru.",
+        "Peru pays Chile.",
+        "Chile und Peru streiten.",
+        "Peru hilft Chile.",
+    ]
+    articles = [told(text, day=10 * n) for n, text in enumerate(texts)]
+    articles[2:] = [replace(article, language="de") for article in articles[2:]]
+    assert [passage.language for passage in reading(*articles).passages] == ["en", "de"] * 2
 
 
 def test_titles_stand_in_for_missing_texts_those_with_both_names_first():

@@ -84,6 +84,7 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
         + min(meeting.start / 2000, 0.5)  # news comes first, and background last
         + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown in any case
         + 0.4 * bool(_LEANS_ON_CONTEXT.match(text))
+        + 0.5 * (article.language not in (None, "en"))  # the report is in English
         + 0.5 * (len(text) < _TERSE)
         + max(0, len(text) - _WORDY) / 200
         - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
@@ -127,7 +128,8 @@ def choose_passages(
 ) -> list[Passage]:
     """Take the best passages, one from each story, which ``stories`` gives for each document.
 
-    Among equally close ones, those come first that say something else and have another source.
+    Of equally close ones, those come first that say something else, then those of another source,
+    and then those in another language.
     """
     left = sorted(candidates, key=lambda each: (*each[:2], each.passage.text))
     chosen: list[Passage] = []
@@ -136,10 +138,11 @@ def choose_passages(
     def words(passage: Passage) -> frozenset[str]:
         return frozenset(stems(" ".join(text for text, is_name in passage.pieces if not is_name)))
 
-    def rank(candidate: Candidate) -> tuple[bool, int]:
+    def rank(candidate: Candidate) -> tuple[bool, int, int]:
         passage = candidate.passage
         echoes = any(shared(words(passage), words(other)) >= _ECHO for other in chosen)
-        return echoes, sum(passage.source == other.source for other in chosen)
+        same_source = sum(passage.source == other.source for other in chosen)
+        return echoes, same_source, sum(passage.language == other.language for other in chosen)
 
     while left and len(chosen) < most:
         closest = [each for each in left if each.closeness == left[0].closeness]
