@@ -31,7 +31,6 @@ def import_upload() -> None:
     def import_file() -> None:
         """Import the file, and note the outcome in the explorer's log."""
         from comention.jobs.archives.uploads import import_upload
-        from comention.jobs.operations.counts import kept_documents
 
         context = get_current_context()
         run = context["dag_run"]
@@ -40,7 +39,7 @@ def import_upload() -> None:
                 ws, run.triggering_user_name or "", run.run_id, **context["params"]
             )
             summarise(said)
-            announce(DOCUMENTS, new=counts.new, total=kept_documents(ws))
+            announce(DOCUMENTS, new=counts.new)
 
     @task
     def annotate() -> None:

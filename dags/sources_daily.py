@@ -12,7 +12,9 @@ source that is enabled under `[sources]`. With none enabled, it does nothing.
 from datetime import UTC, date, datetime, timedelta
 
 from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
-from comention_wiring import dag_defaults, run_is, summarise, workspace
+from comention_wiring import DOCUMENTS, QUOTES, announce, dag_defaults, run_is, summarise, workspace
+
+ASSETS = {"news": DOCUMENTS, "quotes": QUOTES}
 
 
 def day_field(title: str) -> Param:
@@ -38,11 +40,13 @@ def period() -> tuple[date | None, date | None]:
 )
 def sources_daily() -> None:
     @task
-    def enabled() -> list[str]:
-        """List the sources that are turned on."""
+    def enabled(gives: str) -> list[str]:
+        """List the sources of news, or of quotes, that are turned on."""
+        from comention.jobs.sources.source import source_named
+
         with workspace() as ws:
-            names = ws.settings.sources.enabled
-            summarise(f"Sources that are on: {', '.join(names) or 'none'}.")
+            names = [n for n in ws.settings.sources.enabled if source_named(n).gives == gives]
+            summarise(f"Sources of {gives} that are on: {', '.join(names) or 'none'}.")
         return names
 
     @task(map_index_template="{{ task.op_kwargs['name'] }}")
@@ -53,12 +57,15 @@ def sources_daily() -> None:
         from comention.jobs.sources.sync import sync
 
         with workspace() as ws:
-            synced = sync(ws, source_named(name), datetime.now(UTC), *period())
+            synced = sync(ws, source := source_named(name), datetime.now(UTC), *period())
             if synced.cause:
                 raise ComentionError(str(synced))
             summarise(str(synced))
+            announce(ASSETS[source.gives], source=name, files=synced.done, gaps=synced.gaps)
 
-    sync.expand(name=enabled())
+    for gives, asset in ASSETS.items():
+        names = enabled.override(task_id=f"plan_{gives}")(gives)
+        sync.override(task_id=f"sync_{gives}", outlets=[asset]).expand(name=names)
 
 
 sources_daily()
