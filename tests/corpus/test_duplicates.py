@@ -1,3 +1,5 @@
+import gzip
+import json
 import random
 from dataclasses import replace
 
@@ -70,6 +72,72 @@ def test_two_copies_with_their_own_credits_match_each_other():
 )
 def test_different_stories(one, other):
     assert not grouped(("Acme Corp", one), ("Zenith Inc", other))
+
+
+# A dateline, a byline, two countries, and a story with a place for either.
+FOREIGN = {
+    "de": (
+        *("Berlin (dpa) - ", "Von Anna Weber", "Spanien", "Italien"),
+        "{0} muss für neue Anleihen höhere Zinsen zahlen, weil die Anleger an den Plänen für den"
+        " Haushalt zweifeln. Die Regierung will an ihrem Kurs festhalten und kündigte für den"
+        " Herbst weitere Kürzungen an, über die das Parlament noch abstimmen muss.",
+    ),
+    "es": (
+        *("Madrid, 5 jun (EFE).- ", "Por Ana García", "Perú", "Chile"),
+        "{0} pagó más por su deuda en la subasta del martes, porque los inversores dudan de los"
+        " planes presupuestarios. El Gobierno mantendrá su política y anunció para el otoño nuevos"
+        " recortes, que el Parlamento todavía tiene que aprobar.",
+    ),
+    "it": (
+        *("(ANSA) - ROMA, 05 GIU - ", "di Anna Rossi", "Spagna", "Grecia"),
+        "La {0} paga di più per il suo debito, perché gli investitori dubitano dei piani di"
+        " bilancio. Il governo manterrà la sua linea e ha annunciato per l'autunno nuovi tagli,"
+        " che il parlamento deve ancora approvare dopo la pausa estiva.",
+    ),
+    "ru": (
+        *("МОСКВА, 5 июн — РИА Новости. ", "Анна Иванова", "Испания", "Италия"),
+        "{0} заплатит больше по новым облигациям, поскольку инвесторы сомневаются в планах по"
+        " бюджету. Правительство сохранит свой курс и объявило о новых сокращениях расходов,"
+        " которые осенью ещё должен будет утвердить парламент страны.",
+    ),
+    "zh": (
+        *("新华社北京6月5日电（记者王芳）", "本报记者 李明", "西班牙", "意大利"),
+        "{0}周二发行的新国债利率明显上升，原因是投资者对其预算计划存有疑虑。该国政府表示将坚持现行政策，"
+        "并宣布秋季进一步削减开支，有关方案仍需议会表决通过。",
+    ),
+}
+
+
+@pytest.mark.parametrize("language", FOREIGN)
+def test_copies_and_look_alikes_in_other_languages(language):
+    dateline, byline, one, other, story = FOREIGN[language]
+    original = ("", dateline + story.format(one))
+    assert grouped(original, ("", f"{byline}\n\n{story.format(one)[:-8]}"))
+    assert not grouped(original, ("", dateline + story.format(other)))
+
+
+def test_chinese_words_in_an_english_text_leave_its_signature_as_it_was():
+    assert signature_of("", f"{STORY} 中国人民银行").words == 151
+
+
+def test_copies_of_real_texts_in_eight_languages(data):
+    with gzip.open(next(data.rglob("parallel.jsonl.gz"))) as lines:
+        rows = [row for row in map(json.loads, lines) if len(row["text"].encode()) > 250]
+    for language in ("de", "es", "fr", "it", "pt", "ru", "tr", "zh"):
+        texts = [row["text"] for row in rows if row["language"] == language][1:80:2]
+        drafts = [article(f"{language}{number}", text) for number, text in enumerate(texts)]
+        cut = [
+            article(
+                f"{language}{number}-copy", f"Jan Novak\n\n{text[: len(text) * 9 // 10]}", days=1
+            )
+            for number, text in enumerate(texts)
+        ]
+        with Workspace.open() as ws:
+            outcomes = store(ws, *drafts, *cut)
+        kept, later = outcomes[: len(texts)], outcomes[len(texts) :]
+        assert not any(each.duplicate_of for each in kept)
+        caught = sum(one.id == other.duplicate_of for one, other in zip(kept, later, strict=True))
+        assert caught >= 0.98 * len(texts) > 30, language
 
 
 def test_a_short_item_is_a_copy_when_its_title_is_too():

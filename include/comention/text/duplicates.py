@@ -43,6 +43,14 @@ _OPENING_CREDITS = re.compile(
     r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
     r"(?:[A-Z]{3}[^\n.]{0,60}?\s(?:--?|–|—)\s)?"  # LONDON, June 5 (Reuters) -
 )
+# How agencies open a story in other languages. Only comparisons leave these out, not signatures.
+_OTHER_CREDITS = re.compile(
+    r"(?:(?:Von|Par|Por|[Dd]i|Haber:|Автор:|(?:本报)?记者|作者)[^\n.。]{1,80}\n\n)?"
+    r"(?:\(\w+\) - [^\n-]{1,40} - "  # (ANSA) - ROMA, 05 GIU -
+    r"|[^\n.]{0,50}\([\w/ -]{2,20}\)\.? ?[-–—] "  # Madrid, 5 jun (EFE).-
+    r"|[А-ЯЁ -]{4,30}[,.] \d\d? \w+\.? ?[-–—/][^\n.]{2,25}\. "  # МОСКВА, 5 июн — РИА Новости.
+    r"|\w{2,20}[电讯] ?(?:[（(][^\n）)]{1,30}[）)]|\s))?"  # 新华社北京6月5日电（记者王芳）
+)
 _HASHES = _BANDS * _ROWS + _BRIEF_BANDS * _BRIEF_ROWS
 _MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _HASHES), "<u8") | 1
 
@@ -103,7 +111,7 @@ class Wording:
     """A text as its words and its shingles (runs of three words), ready for comparisons."""
 
     def __init__(self, text: str) -> None:
-        self.words = _words(text)
+        self.words = _words(_OTHER_CREDITS.sub("", text, count=1))
         self.shingles: list[int] = _shingles(self.words).tolist()
         self.distinct = set(self.shingles)
         self._text = text

@@ -35,6 +35,7 @@ _SIGNS_IN_TITLES = {
 # A theme is the term of its own name, as ECON_SOVEREIGN_DEBT is, unless it is listed below.
 _THEME = re.compile(r"(?:ECON_|WB_\d+_|ENV_|EPU_(?:POLICY|CATS)_)?(\w+)")
 _TERMS = {
+    "BUSINESS_CLIMATE": "",  # marks any story on firms, unlike the term of that name
     "CENTRALBANK": "central_banking",
     "CURRENCY_EXCHANGE_RATE": "exchange_rate",
     "CURRENCY_RESERVES": "foreign_exchange_reserves",
