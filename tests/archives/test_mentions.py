@@ -16,8 +16,6 @@ from comention.files.sorting import sorted_tables
 from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.archives.trial import try_documents, try_mentions
 from comention.store.corpus.tagged import Tagged, add_tagged
-from comention.store.corpus.totals import news_fingerprint
-from comention.windows import Window
 from tests.archives.stored import stored_documents, stored_mentions, zipped
 
 HEADER = "document,date,entity,mentions\n"
@@ -84,16 +82,16 @@ def test_members_of_one_name_all_come_in_beside_what_is_stored(workspace, saved,
         "2013/1": "2013",
         "2": "2013",
     }
-    assert "taken for different documents: 1." in caplog.text
+    assert "taken for different documents: 2." in caplog.text
 
 
 def test_the_quick_way_into_the_store_leaves_what_the_general_one_does(workspace, saved):
-    import_mentions(workspace, saved(HEADER + "a,2012-06-05,ES,2\n"), source_name="s")
+    counts = {"IT": 70_000, "ES": 2, "D'É": 1, "FR": 0}
+    rows = "".join(f"a,2012-06-05,{code},{count}\n" for code, count in counts.items())
+    import_mentions(workspace, saved(HEADER + rows), source_name="s")
     with workspace.db.write(lock="documents") as connection:
-        assert news_fingerprint(connection, Window.parse("2012-06")) != news_fingerprint(
-            connection, Window.parse("2011-06")
-        )
-        add_tagged(connection, "s", [Tagged("b", datetime(2012, 6, 5, tzinfo=UTC), {"ES": 2})])
+        add_tagged(connection, "s", [Tagged("b", datetime(2012, 6, 5, tzinfo=UTC), counts)])
+    assert stored_mentions(workspace)["s", "a"] == stored_mentions(workspace)["s", "b"]
     one, other = (row._asdict() for row in stored_documents(workspace))
     assert {name for name in one if one[name] != other[name]} == {"id", "acquired", "reference"}
 

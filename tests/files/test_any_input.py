@@ -16,6 +16,7 @@ from comention.acquire.archives.gdelt import is_gkg, read_gkg
 from comention.acquire.archives.gdelt_copies import copy_keys
 from comention.acquire.archives.reader import read_articles, unit_of
 from comention.errors import InputError
+from comention.files import named_rows
 from comention.files.dates import parse_day, parse_serial, parse_time, settle_order
 from comention.files.decoding import decode
 from comention.files.delimited import split_rows
@@ -124,3 +125,21 @@ def test_damaged_archives(kind):
             assert all(number > 0 for number in numbers)
 
     check()
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from([*'1 ,,"\n', "a,b\n", "1,2\n", '"1",2\n'])), st.integers(1, 30))
+def test_reading_by_columns_gives_what_reading_by_rows_does(pieces, at_once):
+    with tempfile.TemporaryFile() as saved, pytest.MonkeyPatch.context() as patch:
+        patch.setattr(named_rows, "_CHARACTERS_AT_ONCE", at_once)
+        saved.write("".join(["a,b\n", *pieces]).encode())
+        saved.seek(0)
+        (file,) = inputs_in(saved, "file", "file")
+        by_rows, by_columns = [*named_rows.read_records(file, ["a", "b"])], []
+        for part in named_rows.read_columns(file, ["a", "b"], {}):
+            if type(part) is BadRow:
+                by_columns.append(part)
+            else:
+                rows = zip(part.lines, part.values["a"], part.values["b"], strict=True)
+                by_columns += [(line, {"a": a, "b": b}) for line, a, b in rows]
+    assert sorted(by_columns) == by_rows

@@ -1,7 +1,8 @@
 """Splitting CSV and TSV into cells, so that a broken row costs only itself."""
 
 import csv
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from comention.files.rows import MAX_ROW_CHARACTERS, TOO_LONG, BadRow
@@ -19,14 +20,28 @@ def split_line(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
-def split_at_once(lines: Sequence[str | None], separator: str) -> list[list[str]] | None:
-    """Split lines that are one row each, far faster than ``split_rows``. None if they are not."""
-    whole = [line for line in lines if line is not None]
-    try:
-        rows = [*csv.reader(whole, delimiter=separator, skipinitialspace=True, strict=True)]
-    except csv.Error:
+def split_columns(text: str, separator: str, width: int) -> list[list[str]] | None:
+    r"""Split whole lines into columns, far faster than ``split_rows`` splits them into rows.
+
+    None unless each line is one row of ``width`` cells.
+
+    >>> split_columns('a,1\nb,2\n', ",", 2), split_columns('"a,1",\n', ",", 2)
+    ([['a', 'b'], ['1', '2']], [['a,1'], ['']])
+    """
+    lines = text.count("\n")
+    if '"' in text:
+        reader = csv.reader(
+            text.split("\n")[:-1], delimiter=separator, skipinitialspace=True, strict=True
+        )
+        with suppress(csv.Error):
+            if len(rows := [*reader]) == lines and {*map(len, rows)} == {width}:
+                return [[*column] for column in zip(*rows, strict=True)]
         return None
-    return rows if len(rows) == len(lines) else None
+    # Each line's end becomes a cell of its own, which shows whether the lines are equally wide.
+    cells = text.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+    if cells[width :: width + 1].count("\n") != lines or len(cells) != lines * (width + 1):
+        return None
+    return [cells[place :: width + 1] for place in range(width)]
 
 
 def split_rows(

@@ -1,17 +1,17 @@
 """Named values, row by row, from CSV, TSV, JSON, JSON Lines, XLSX or Parquet."""
 
+import io
 import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import chain, islice
-from operator import itemgetter
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TextIO
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
-from comention.files.delimited import best_separator, split_at_once, split_line, split_rows
+from comention.files.delimited import best_separator, split_columns, split_line, split_rows
 from comention.files.json_lines import json_items, json_objects
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, Columns, Row, bounded_lines, quoted
@@ -19,8 +19,9 @@ from comention.files.rows import TOO_LONG, BadRow, Columns, Row, bounded_lines, 
 log = logging.getLogger(__name__)
 
 _HEADER_LINES = 100
-_ROWS_AT_ONCE = 5000
+_ROWS_AT_ONCE, _CHARACTERS_AT_ONCE = 10_000, 250_000
 _HEADER_CHARACTERS, _LONGEST_NAME = 100_000, 200
+_BLANKS = set(" \t\v\f\x1c\x1d\x1e\x1f")  # what ``str.strip`` takes from ASCII
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
 _JSON_LIST = re.compile(r"\s*(\[\s*[{\]]|\{[ \t]*\n)")
 _OTHER_FORMATS = {
@@ -149,7 +150,7 @@ def _plain(name: str) -> str:
 class _Delimited(NamedTuple):
     """CSV or TSV, after its header."""
 
-    lines: Iterator[str | None]
+    text: TextIO
     first_line: int
     header: list[str]
     separator: str
@@ -163,7 +164,8 @@ def _open_table(file: Input, columns: _Columns) -> _Delimited | Iterator[Row | B
             return _parquet_rows(file, columns)
         case "JSON":
             return _json_rows(file, json_items(text_stream(file.stream), file.origin), columns)
-    lines = bounded_lines(text_stream(file.stream))
+    text = text_stream(file.stream)
+    lines = bounded_lines(text)
     seen: list[str | None] = []
     for line in islice(lines, _HEADER_LINES):
         if line is None and not any(seen):
@@ -173,34 +175,40 @@ def _open_table(file: Input, columns: _Columns) -> _Delimited | Iterator[Row | B
         seen.append(line and line[:_HEADER_CHARACTERS])
         header, separator = columns.as_header(seen[-1] or "")
         if not columns.missing(header):
-            return _Delimited(lines, len(seen) + 1, header, separator)
+            return _Delimited(text, len(seen) + 1, header, separator)
     raise columns.not_among((columns.as_header(line)[0] for line in seen if line), file.origin)
 
 
 def _delimited_rows(table: _Delimited, columns: _Columns) -> Iterator[Row | BadRow]:
-    rows = split_rows(table.lines, table.separator, table.first_line)
+    rows = split_rows(bounded_lines(table.text), table.separator, table.first_line)
     return _table_rows(rows, table.header, columns)
 
 
 def _delimited_columns(table: _Delimited, columns: _Columns) -> Iterator[Columns | BadRow]:
-    lines, number, header, separator = table
+    """Split regular runs of lines at once, and leave the others to the reader of rows."""
+    text, number, header, separator = table
     places = dict(columns.places(header))
-    while run := [*islice(lines, _ROWS_AT_ONCE)]:
-        rows = split_at_once(run, separator)
-        if rows is None:  # a cell of several lines, or a broken one
-            rest = _Delimited(chain(run, lines), number, header, separator)
-            yield from _as_columns(_delimited_rows(rest, columns), [*places])
-            return
+    last = max(places, key=places.__getitem__)
+    while run := text.read(_CHARACTERS_AT_ONCE):
+        end = next(bounded_lines(text), "")
+        run = f"{run}{end}".removesuffix("\n") + "\n"
+        split = None if end is None else split_columns(run, separator, len(header))
         values: dict[str, list[Any]] = {}
-        if {*map(len, rows)} == {len(header)}:
-            values = {n: [*map(str.strip, map(itemgetter(i), rows))] for n, i in places.items()}
+        if split:
+            values = {name: split[place] for name, place in places.items()}
+            if not run.isascii() or any(blank in run for blank in _BLANKS - {separator}):
+                values = {name: [*map(str.strip, cells)] for name, cells in values.items()}
         # An empty row has no last value, and a repeated header has the column's name there.
-        last = max(places, key=places.__getitem__)
         if values and {"", header[places[last]].strip()}.isdisjoint(values[last]):
-            yield Columns(range(number, number + len(rows)), values)
+            yield Columns(range(number, number + len(values[last])), values)
         else:
-            yield from _as_columns(_table_rows(enumerate(rows, number), header, columns), [*places])
-        number += len(rows)
+            lines: list[str | None] = [*io.StringIO(run)]
+            lines[-1] = None if end is None else lines[-1]
+            # A quoted cell may go on after the run, so the rest of the file is then read by rows.
+            rest = bounded_lines(text) if '"' in run else ()
+            rows = split_rows(chain(lines, rest), separator, number)
+            yield from _as_columns(_table_rows(rows, header, columns), [*places])
+        number += run.count("\n")
 
 
 def _as_columns(rows: Iterator[Row | BadRow], names: Sequence[str]) -> Iterator[Columns | BadRow]:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_PIECES_OF_A_RUN = 20
+_PIECES_OF_A_RUN = 10
 
 
 @contextmanager

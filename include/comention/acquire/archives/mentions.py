@@ -1,12 +1,16 @@
 """The rows of another tagger's counts: ``document,date,entity,mentions``."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from itertools import compress
+from itertools import compress, count
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from comention.errors import InputError
 from comention.files.date_column import date_reader
@@ -31,70 +35,64 @@ _MAX_COUNT = 2**31 - 1
 class Mentions(NamedTuple):
     """Some good rows of a file, column by column."""
 
-    lines: list[int]
     documents: list[str]
-    times: list[int]  # microseconds since EPOCH
-    entities: list[str]  # as they are written
-    counts: list[int]
+    lines: NDArray[np.int64]
+    times: NDArray[np.int64]  # microseconds since EPOCH
+    entities: NDArray[np.int64]
+    counts: NDArray[np.int64]
 
 
-def read_mentions(file: Input, dayfirst: bool | None) -> Iterator[Mentions | BadRow]:
-    """Read a file from its start. Each value that a run of rows holds is read only once."""
+def read_mentions(
+    file: Input, dayfirst: bool | None, number_entity: Callable[[str], int]
+) -> Iterator[Mentions | BadRow]:
+    """Read a file from its start. ``number_entity`` is given each entity as it is written."""
     first_rows = partial(read_records, file, _COLUMNS, aliases=_ALIASES)
     read_date = date_reader(file.origin, first_rows, "date", dayfirst)
-
-    def read_time(text: str) -> int:
-        return (read_date(text) - EPOCH) // timedelta.resolution
-
+    readers: dict[str, Callable[[str], int]] = {
+        "date": lambda text: (read_date(text) - EPOCH) // timedelta.resolution,
+        "entity": lambda text: number_entity(_entity(text)),
+        "mentions": _count,
+    }
     for part in read_columns(file, _COLUMNS, _ALIASES):
         if isinstance(part, BadRow):
             yield part
             continue
         reasons: dict[int, str] = {}  # by the row's place in the part
-        columns = [
-            _documents(part, reasons),
-            _converted(part, "date", read_time, reasons),
-            _converted(part, "entity", _entity, reasons),
-            _converted(part, "mentions", _count, reasons),
-        ]
+        ids: list[Any] = part.values["document"]
+        if not all(ids) or max(map(len, ids)) > _MAX_DOCUMENT_ID:
+            _as_numbers(part, "document", _id_length, reasons)
+        columns = [_as_numbers(part, name, read, reasons) for name, read in readers.items()]
         yield from (BadRow(part.lines[place], reasons[place]) for place in sorted(reasons))
-        good = [place not in reasons for place in range(len(part.lines))]
-        if any(good):
-            yield Mentions(*([*compress(column, good)] for column in (part.lines, *columns)))
+        good = np.ones(len(ids), bool)
+        good[[*reasons]] = False
+        if good.any():
+            numbers = (column[good] for column in (np.fromiter(part.lines, np.int64), *columns))
+            yield Mentions([*compress(ids, good)] if reasons else ids, *numbers)
 
 
-def _documents(part: Columns, reasons: dict[int, str]) -> list[Any]:
-    ids = part.values["document"]
-    if all(ids) and max(map(len, ids)) <= _MAX_DOCUMENT_ID:  # type: ignore[arg-type]
-        return ids
-    return _converted(part, "document", _document, reasons)
-
-
-def _converted(
-    part: Columns, name: str, convert: Callable[[str], object], reasons: dict[int, str]
-) -> list[Any]:
-    """Convert a column, and note the reason for each row that fails for the first time."""
-    texts = part.values[name]
-    values: dict[str | None, object] = {}
-    errors: dict[str | None, str] = {}
-    for text in dict.fromkeys(texts):
+def _as_numbers(
+    part: Columns, name: str, read: Callable[[str], int], reasons: dict[int, str]
+) -> NDArray[np.int64]:
+    """Read each distinct value of a column once, and note why a row fails if it had not yet."""
+    distinct: dict[str | None, int] = defaultdict(count().__next__)
+    places = np.fromiter(map(distinct.__getitem__, part.values[name]), np.int64)
+    numbers, errors = np.zeros(len(distinct), np.int64), {}
+    for text, place in distinct.items():
         try:
             if text is None:
                 raise InputError(f"{name} is missing")
-            values[text] = convert(text)
+            numbers[place] = read(text)
         except InputError as error:
-            errors[text] = str(error)
-    if errors:
-        for place, text in enumerate(texts):
-            if text in errors:
-                reasons.setdefault(place, errors[text])
-    return [*map(values.get, texts)]
+            errors[place] = str(error)
+    for row in np.flatnonzero(np.isin(places, [*errors])).tolist():
+        reasons.setdefault(row, errors[places[row]])
+    return numbers[places]
 
 
-def _document(text: str) -> str:
+def _id_length(text: str) -> int:
     if not 0 < len(text) <= _MAX_DOCUMENT_ID:
         raise InputError(f"document must have 1 to {_MAX_DOCUMENT_ID:,} characters")
-    return text
+    return len(text)
 
 
 def _entity(text: str) -> str:

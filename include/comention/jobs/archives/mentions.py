@@ -2,17 +2,17 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import groupby, pairwise
-from operator import itemgetter
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from comention.acquire.archives.mentions import EPOCH, Mentions, read_mentions
 from comention.acquire.opening import files_of, open_inputs, shown
@@ -29,7 +29,7 @@ from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
-_BATCH_ROWS = 100_000  # about this many go into one transaction
+_BATCH_ROWS = 200_000  # about this many go into one transaction
 # A row is sorted by its source's number, its id's length (so that 9 precedes 10), and its id.
 _SOURCE_DIGITS, _LENGTH_DIGITS = 7, 4
 _MICROSECONDS_A_DAY = 86_400_000_000
@@ -53,14 +53,12 @@ def import_mentions(
         with ws.db.write(lock="documents") as connection:
             save_ontology(connection, ontology)
         for batch in (part for table in tables for part in _split(table)):
-            documents = reader.documents(batch)
+            counted = reader.documents(batch)
             with ws.db.write(lock="documents") as connection:
-                for source, of_source in groupby(documents, itemgetter(0)):
-                    counted = [*of_source]
-                    new, replaced = add_counted(connection, source, counted)
-                    summary.new += new
-                    summary.replaced += replaced
-                    summary.known += len(counted) - new - replaced
+                new, replaced = add_counted(connection, counted)
+            summary.new += new
+            summary.replaced += replaced
+            summary.known += len(counted.references) - new - replaced
             stored_rows += len(batch)
             progress(reader.rows + stored_rows, 2 * reader.rows)
     if summary.all_bad:
@@ -70,30 +68,23 @@ def import_mentions(
 
 
 def _split(table: pa.Table) -> Iterator[pa.Table]:
-    """Cut sorted rows into batches, never inside a document."""
-    starts = _starts(table)
-    cuts = starts[np.searchsorted(starts, np.arange(0, len(table), _BATCH_ROWS))]
-    return (table[start:stop] for start, stop in pairwise(sorted({*cuts.tolist(), len(table)})))
+    """Cut sorted rows into batches of one source, never inside a document."""
+    starts = np.append(np.flatnonzero(_changes(table["key"])), len(table))
+    by_size = starts[np.searchsorted(starts, np.arange(0, len(table), _BATCH_ROWS))]
+    by_source = np.flatnonzero(_changes(table["source"]))
+    cuts = sorted({*by_size.tolist(), *by_source.tolist(), len(table)})
+    return (table[start:stop] for start, stop in pairwise(cuts))
 
 
-def _starts(table: pa.Table) -> np.ndarray:
-    """Give the first row of each key, and then the number of rows."""
-    keys = table["key"].combine_chunks()
-    return np.array([0, *pc.run_end_encode(keys).run_ends.to_pylist()])
+def _changes(column: pa.ChunkedArray) -> NDArray[np.bool_]:
+    """Mark the first row, and each that differs from the one before."""
+    return np.append(True, pc.not_equal(column[1:], column[:-1]).to_numpy()).astype(bool)
 
 
 class _File(NamedTuple):
     origin: str
     source: str
     folder: str  # which tells it from other files of the same name
-
-
-class _Row(NamedTuple):
-    line: int
-    time: int
-    file: int
-    entity: str
-    mentions: int
 
 
 class _Reader:
@@ -131,7 +122,7 @@ class _Reader:
             folder += f" ({times})"
         self.files.append(_File(file.origin, self._source or file.name, folder))
         mention_guessed_encoding(file)
-        for part in read_mentions(file, self._dayfirst):
+        for part in read_mentions(file, self._dayfirst, self._entity_number):
             if isinstance(part, BadRow):
                 self.summary.skip(file.origin, part)
             else:
@@ -155,11 +146,12 @@ class _Reader:
         return pa.table(
             {
                 "key": pc.binary_join_element_wise(prefix, lengths, ids, nothing),
-                "line": np.array(part.lines),
-                "time": np.array(part.times),
+                "source": np.full(len(ids), source, np.int32),
                 "file": np.full(len(ids), len(self.files) - 1, np.int32),
-                "entity": np.fromiter(map(self._entity_number, part.entities), np.int32),
-                "mentions": np.array(part.counts, np.int32),
+                "line": part.lines,
+                "time": part.times,
+                "entity": part.entities.astype(np.int32),
+                "count": part.counts.astype(np.int32),
             }
         )
 
@@ -175,58 +167,38 @@ class _Reader:
             self._unknown[code] = None
         return self._entities.setdefault(code, len(self._entities))
 
-    def documents(self, table: pa.Table) -> list[Counted]:
-        """Join the sorted rows of each document."""
-        starts = _starts(table)
-        firsts = starts[:-1]
-        lines, times, files, numbers, counts = (table[name].to_numpy() for name in _Row._fields)
-        codes = np.array([*self._entities], object)[numbers].tolist()
-        pairs = [*zip(codes, counts.tolist(), strict=True)]
-        # Nearly all documents lie in one file, on one day, and name each entity once.
-        mixed = np.zeros(len(firsts), bool)
-        for column in (times // _MICROSECONDS_A_DAY, files):
-            mixed |= np.minimum.reduceat(column, firsts) != np.maximum.reduceat(column, firsts)
+    def documents(self, table: pa.Table) -> Counted:
+        """Join the sorted rows of each document of one source."""
+        columns = ("file", "line", "time", "entity", "count")
+        files, lines, times, entities, counts = (table[name].to_numpy() for name in columns)
+        is_new_id = _changes(table["key"])
+        # Files that merely have one name, as 2011/news.csv and 2012/news.csv do, each number their
+        # own documents. Where an id recurs, all but the first put their folder before it.
+        is_first = is_new_id if self._source else is_new_id | _changes(table["file"])
+        firsts, owners = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         keys = table["key"].take(firsts)
         ids = pc.utf8_slice_codeunits(keys, _SOURCE_DIGITS + _LENGTH_DIGITS).to_pylist()
-        headings = ids, files[firsts].tolist(), times[firsts].tolist(), mixed.tolist()
-        documents: list[Counted] = []
-        for (start, stop), id_, file, time, is_mixed in zip(
-            pairwise(starts.tolist()), *headings, strict=True
-        ):
-            mentions = dict(pairs[start:stop])
-            if is_mixed or len(mentions) < stop - start:
-                places = (column[start:stop].tolist() for column in (lines, times, files))
-                rows = zip(*places, *zip(*pairs[start:stop], strict=True), strict=True)
-                documents += self._untangled(id_, [*map(_Row._make, rows)])
-            else:
-                documents.append(Counted(self.files[file].source, id_, _moment(time), mentions))
-        return documents
+        for owner in np.flatnonzero(~is_new_id[firsts]):
+            ids[owner] = f"{self.files[files[firsts[owner]]].folder}/{ids[owner]}"
+            self._shared_ids += 1
 
-    def _untangled(self, id_: str, rows: Sequence[_Row]) -> Iterator[Counted]:
-        """Give the documents of rows that share an id.
+        published = [*map(_moment, times[firsts].tolist())]
+        days = times // _MICROSECONDS_A_DAY
+        good = days == days[firsts][owners]
+        for row in np.flatnonzero(~good):
+            id_, day = quoted(ids[owners[row]]), published[owners[row]].date()
+            bad = BadRow(int(lines[row]), f"an earlier row dates document {id_} {day}")
+            self.summary.skip(self.files[files[row]].origin, bad)
 
-        Files that merely have the same name, such as 2011/news.csv and 2012/news.csv, number their
-        documents each for itself. All but the first file put their folder before the id.
-        """
-        by_file: dict[int, list[_Row]] = {}
-        for row in rows:
-            by_file.setdefault(0 if self._source else row.file, []).append(row)
-        self._shared_ids += len(by_file) > 1
-        for place, own in enumerate(by_file.values()):
-            file, published = self.files[own[0].file], _moment(own[0].time)
-            reference = f"{file.folder}/{id_}" if place else id_
-            yield Counted(file.source, reference, published, self._added_up(id_, published, own))
-
-    def _added_up(self, id_: str, published: datetime, rows: Sequence[_Row]) -> dict[str, int]:
-        counts: dict[str, int] = {}
-        for line, time, file, entity, count in rows:
-            if _moment(time).date() != published.date():
-                reason = f"an earlier row dates document {quoted(id_)} {published.date()}"
-                self.summary.skip(self.files[file].origin, BadRow(line, reason))
-            else:
-                self._repeats += entity in counts
-                counts[entity] = counts.get(entity, 0) + count
-        return counts
+        codes = sorted(self._entities)
+        ranks = np.argsort([self._entities[code] for code in codes])
+        pairs, places = np.unique(
+            (owners * len(codes) + ranks[entities])[good], return_inverse=True
+        )
+        self._repeats += len(places) - len(pairs)
+        sums = np.bincount(places, counts[good]).astype(np.int64)
+        source = self.files[files[0]].source
+        return Counted(source, ids, published, codes, *np.divmod(pairs, len(codes)), sums)
 
     def warn(self) -> None:
         """Tell the user what may not be as they meant it."""

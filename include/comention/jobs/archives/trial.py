@@ -10,7 +10,7 @@ from comention.acquire.opening import open_inputs
 from comention.errors import InputError
 from comention.files.rows import BadRow
 
-_ROWS = 6000  # more than the run of rows whose bad ones are given first
+_ROWS = 50_000  # more than a run of mentions, whose bad rows are given first
 
 
 def try_documents(
@@ -33,7 +33,7 @@ def try_mentions(path: str | Path, *, dayfirst: bool | None = None) -> None:
 
     with open_inputs(path) as files:
         file = next(files)
-        _refuse_if_all_bad(read_mentions(file, dayfirst), file.origin, "line")
+        _refuse_if_all_bad(read_mentions(file, dayfirst, lambda _: 0), file.origin, "line")
 
 
 def _refuse_if_all_bad(rows: Iterable[object], origin: str, unit: str) -> None:

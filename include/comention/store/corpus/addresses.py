@@ -1,6 +1,8 @@
 """Which document an address names. Addresses are stored as 64-bit hashes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import count
+from operator import itemgetter
 from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
@@ -25,7 +27,10 @@ class Known(NamedTuple):
 
 def known_addresses(connection: Connection, wanted: Iterable[str]) -> dict[str, Known]:
     """Look up the documents at those of these addresses that are stored."""
-    hashes = {stable_hash(address): address for address in wanted}
+    return _known(connection, {stable_hash(address): address for address in wanted})
+
+
+def _known(connection: Connection, hashes: Mapping[int, str]) -> dict[str, Known]:
     query = (
         select(addresses.c.hash, documents.c.id, documents.c.status)
         .join(documents, documents.c.id == addresses.c.document)
@@ -49,10 +54,24 @@ def last_document(connection: Connection) -> int:
 
 def number_addresses(connection: Connection, new: Iterable[str]) -> dict[str, int]:
     """Give each new address the id under which the caller will insert its document."""
-    ids = {address: id_ for id_, address in enumerate(new, last_document(connection) + 1)}
-    rows = sorted((stable_hash(address), id_) for address, id_ in ids.items())
+    return _number(connection, {stable_hash(address): address for address in new})
+
+
+def find_or_number(
+    connection: Connection, wanted: Iterable[str]
+) -> tuple[dict[str, Known], dict[str, int]]:
+    """Give the ``known_addresses``, and number the others, hashing each only once."""
+    hashes = {stable_hash(address): address for address in wanted}
+    if known := _known(connection, hashes):
+        hashes = {hash_: address for hash_, address in hashes.items() if address not in known}
+    return known, _number(connection, hashes)
+
+
+def _number(connection: Connection, hashes: Mapping[int, str]) -> dict[str, int]:
+    first = last_document(connection) + 1
+    rows = sorted(zip(hashes, count(first)), key=itemgetter(0))
     insert_rows(connection, addresses, ("hash", "document"), rows)
-    return ids
+    return dict(zip(hashes.values(), count(first)))
 
 
 def add_alias(connection: Connection, alias: str, address: str) -> None:

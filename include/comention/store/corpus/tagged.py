@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, literal, select
 
-from comention.store.corpus.addresses import known_addresses, number_addresses
+from comention.store.corpus.addresses import find_or_number
 from comention.store.corpus.annotations import add_mentions, checksum, delete_annotations
 from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.duplicates import group_by_keys
@@ -66,8 +66,7 @@ def add_tagged(
     keyed: dict[str, Tagged] = {}
     for tagged in batch:
         keyed.setdefault(tagged.address or address_in(source, tagged.reference), tagged)
-    known = known_addresses(connection, keyed)
-    ids = number_addresses(connection, (key for key in keyed if key not in known))
+    known, ids = find_or_number(connection, keyed)
     new = {id_: keyed[key] for key, id_ in ids.items()}
     changed = _replacing(connection, {found.id: keyed[key] for key, found in known.items()}, tagger)
 

@@ -96,8 +96,8 @@ def _flat_runs(
 
 @cache
 def _select_values(rows: int, width: int, constants: int) -> str:
-    row = f"({','.join('?' * width)})"
-    return f"SELECT *{',?' * constants} FROM (VALUES {','.join([row] * rows)})"
+    values = "VALUES " + ",".join([f"({','.join('?' * width)})"] * rows)
+    return f"SELECT *{',?' * constants} FROM ({values})" if constants else values
 
 
 def among(
