@@ -6,6 +6,7 @@ import sqlite3
 import subprocess
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from types import SimpleNamespace
 from urllib.parse import quote
 
@@ -17,16 +18,18 @@ from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 from tests.operations.planted import SENT_TO_SERVERS, Refusing, leaks, plant, secret
+from tests.support import servers
 from tests.support.airflow import COMENTION, environment_of, launched, processes_of
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_news
-from tests.support.servers import wait_for
 from tests.support.sites import Site
 
 pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("failures")]
 
 NOW = datetime.now(UTC)
 OWN = Window.of_month(NOW.date() - timedelta(days=2)).shift(-1)
+
+wait_for = partial(servers.wait_for, seconds=300, pause=1)  # a task may start slowly
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +85,7 @@ def wait_for_task(site, dag_id, task_id, state):
         tasks = site.airflow.tasks(dag_id)
         return [task for task in tasks if (task["task_id"], task["state"]) == (task_id, state)]
 
-    return wait_for(found, f"{task_id} to be {state}", seconds=300, pause=1)[0]
+    return wait_for(found, f"{task_id} to be {state}")[0]
 
 
 def in_airflows_database(site, statement):
@@ -188,7 +191,7 @@ def test_a_killed_task_is_mailed_and_soon_retried_after_clearing(site):
         kill()
         skip_waiting(site, dag_id, task_id, to_try=5)
         kill()
-        [alert] = wait_for(lambda: alerts(site, f"{task_id} failed"), "the alert", seconds=300)
+        [alert] = wait_for(lambda: alerts(site, f"{task_id} failed"), "the alert")
         assert "killed" in alert
         run_id = site.api.runs(dag_id)[0]["dag_run_id"]
         which = {"dry_run": False, "dag_run_id": run_id, "task_ids": [task_id]}
@@ -213,7 +216,7 @@ def test_no_secret_reaches_airflows_logs(site):
         for dag_id in ("news_hourly", "prices_daily"):
             site.api.trigger(dag_id)
         awaited = set(SENT_TO_SERVERS) - {"oauth"}
-        wait_for(lambda: not server.never_sent(awaited), "each secret's use", seconds=300, pause=1)
+        wait_for(lambda: not server.never_sent(awaited), "each secret's use")
         wait_for(lambda: all(map(failed, ["import_url_sources", "post", "sync"])), "the failures")
         site.airflow.finish("news_hourly")
         refusal = command(site, "mail", "test").stderr
@@ -236,7 +239,7 @@ def test_a_frozen_scheduler_is_found_and_ends_the_launcher(site):
     for child in psutil.Process(site.launcher.pid).children():
         if "scheduler" in " ".join(child.cmdline()):
             child.send_signal(signal.SIGSTOP)
-    wait_for(lambda: not site.api.healthy(), "Airflow to notice", pause=1)
+    wait_for(lambda: not site.api.healthy(), "Airflow to notice")
     assert verdict() == ("needs action", 1)
     assert site.launcher.wait(180) == 1
     [alert] = alerts(site, "Airflow failed")
