@@ -38,10 +38,8 @@ def compute(
     ``kind`` is a class of the ontology. ``overrides`` are settings for this result only.
     """
     require_begun(window, datetime.now(UTC).date())
-    # Imported entities that the ontology lacks are of the kind "other".
-    kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
-    if kind not in kinds:
-        raise InputError(f"There is no kind {kind!r}. The kinds: {', '.join(kinds)}.")
+    if kind != "country":  # which needs only the ontology's geography, and so starts sooner
+        _require_kind(ws, kind)
     # Taking turns keeps a slow run on older data from overwriting a newer result.
     with ws.db.claim(f"compute {window} {kind}", wait=True):
         result = _build(ws, window, kind, overrides or {})
@@ -61,6 +59,13 @@ def require_begun(window: Window, today: date) -> None:
             f"The window {window} has not begun: it runs from {window.start} to"
             f" {window.last_day}. The last whole one is {_last_whole(window, today)}."
         )
+
+
+def _require_kind(ws: Workspace, kind: str) -> None:
+    # Imported entities that the ontology lacks are of the kind "other".
+    kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
+    if kind not in kinds:
+        raise InputError(f"There is no kind {kind!r}. The kinds: {', '.join(kinds)}.")
 
 
 def _last_whole(like: Window, today: date) -> Window:
