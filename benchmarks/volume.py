@@ -24,6 +24,7 @@ from comention.explorer.app import create_app
 from comention.jobs.corpus.search import search
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
+from comention.store.corpus.tagged import GDELT
 from comention.store.corpus.totals import status_counts
 from comention.windows import Window
 from tests.support.copies import reuters
@@ -122,7 +123,7 @@ def measure_sites(database, scale):
     with scratch_home(database), Workspace.open() as ws:
         _fill(ws, count, sites=SITES)
         # A pair that stands out is the slowest case: the 30 days before are judged too.
-        add_burst(ws, WINDOW.last_day, ("AU", "ZA"), a_day=count // 2000, site="site-0")
+        add_burst(ws, WINDOW.last_day, ("AU", "ZA"), count // 2000, GDELT, site="site-0")
         usage = run("breakouts", "--from", WINDOW.last_day, "--to", WINDOW.last_day, "--json")
         assert [(each["a"], each["b"]) for each in json.loads(usage.output)] == [("AU", "ZA")]
         what = f"{database}: a day's breakouts, {count:,} documents of {SITES:,} sites"

@@ -12,6 +12,7 @@ from sqlalchemy import table as table_clause
 
 from comention.store.corpus.entities import entity_ids, save_ontology
 from comention.store.corpus.fulltext import index_texts
+from comention.store.corpus.tagged import GDELT, MENTIONS
 from comention.store.corpus.totals import tally
 from comention.store.db.bulk import insert_rows, is_sqlite
 from comention.store.db.days import days_of
@@ -93,6 +94,7 @@ def fill_window(ws, ontology, window, count, sites=1):
             "status": literal("kept"),
             "date_origin": literal("file"),
             "source": "site-" + cast(mentions.c.document % sites, Text),
+            "tagger": literal(GDELT if sites > 1 else MENTIONS),
         }
         each = select(*values.values()).group_by(mentions.c.document, mentions.c.day)
         connection.execute(documents.insert().from_select(list(values), each))

@@ -142,7 +142,9 @@ def _join_files(occurrences: Occurrences) -> Counts:
     waiting = sorted(range(len(files)), key=lambda n: (archives.first[n], origins[files[n]]))
     for kinship in _KINSHIPS:
         heads: dict[Origin, list[int]] = defaultdict(list)
-        for part in waiting.copy():
+        # With a file for each article, this spares comparing thousands that could never be joined.
+        least = 0 if kinship.likeness_if_few >= kinship.least_likeness else _DOCUMENTS_TO_COMPARE
+        for part in [part for part in waiting if archives.before[part, -1] >= least]:
             origin = origins[files[part]]
             kin = heads[origin._replace(source=kinship.stem(origin.source.lower()))]
             head = archives.continued_by(part, np.array(kin, int), kinship)
