@@ -59,6 +59,9 @@ SEARCHES = {
 PAGES = (
     *("/", "/?method=paper&z_threshold=3", "/link/JP/US", "/link/JP/US?page=50", "/link/EE/US"),
     *("/country/US", "/search", "/search?text=said&entity=Japan", "/health", "/downloads"),
+    *("/changes", "/compare", "/entities", "/entity/imf", "/setup", "/setup/sources"),
+    *("/setup/feeds", "/setup/archives", "/setup/prices", "/setup/settings", "/setup/windows"),
+    "/setup/log",
 )
 
 
@@ -173,7 +176,7 @@ def measure_documents(database, scale):
         for name, conditions in SEARCHES.items():
             show(f"search: {name}", _seconds(search, ws, **conditions), "s", at_most=1)
         _import_quotes(home, load_ontology().sovereigns)
-        run("compute", WINDOW)
+        run("compute", WINDOW.shift(-1), "--to", WINDOW)
         explorer = TestClient(create_app(login=lambda: None))
         for page in PAGES:
             seconds = _seconds(lambda page: explorer.get(page).raise_for_status(), page)

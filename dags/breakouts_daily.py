@@ -18,7 +18,6 @@ from airflow.sdk.exceptions import AirflowSkipException
 from comention_wiring import (
     airflow_address,
     dag_defaults,
-    day_in_period,
     mail_settings,
     run_is,
     summarise,
@@ -29,8 +28,10 @@ from comention.wording import listed
 
 
 def own_day() -> date:
-    """Return the day that this run judges."""
-    return day_in_period(lambda today: today - timedelta(days=1))
+    """Return the day that this run judges: its logical date, or without one yesterday."""
+    # A manual run's data interval is the last whole one before its logical date: a day too early.
+    run = get_current_context()["dag_run"]
+    return (run.logical_date or run.run_after - timedelta(days=1)).date()
 
 
 def require_sending() -> None:
