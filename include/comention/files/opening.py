@@ -16,6 +16,9 @@ from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
+# A plain file up to this size is held in memory, since telling its format rereads it a dozen times.
+_HELD_BYTES = 100_000
+
 
 @dataclass(frozen=True)
 class Input:
@@ -55,6 +58,8 @@ def inputs_in(
         stream = limited(unpacked, place, _size(file), max_bytes)
         if unpacked is not file:
             refuse_bomb_early(stream, file.tell)
+        elif _size(file) <= _HELD_BYTES:
+            stream = io.BufferedReader(io.BytesIO(stream.read()))
         yield Input(path.rpartition("/")[2], place, stream, file, path, file_digest)
     if not found:
         raise InputError(f"{origin} is a zip with no data file in it.")
