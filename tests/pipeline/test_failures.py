@@ -76,7 +76,7 @@ def alerts(site, subject):
 
 
 def log_of(site, dag_id, task_id):
-    logs = (site.home.airflow / "logs" / f"dag_id={dag_id}").glob(f"*/task_id={task_id}/**/*.log")
+    logs = site.home.airflow.glob(f"logs/dag_id={dag_id}/*/task_id={task_id}/**/*.log")
     return "\n".join(log.read_text() for log in logs)
 
 
