@@ -104,6 +104,11 @@ def translations(language, rows):
     """Annotate each translation and its original in turn, and return the two CPU times too."""
     originals = {row["id"]: row["text"] for row in rows if row["language"] == "en"}
     annotator, english = Annotator(load_ontology(), language), Annotator(load_ontology())
+    # An annotator builds its rules on first use, which would outweigh so few texts.
+    for row in translated.halves(rows)[0]:
+        if row["language"] == language:
+            annotator.annotate("", row["text"])
+            english.annotate("", originals[row["id"]])
     annotated, seconds = [], [0, 0]
     for row in (row for row in rows if row["language"] == language):
         pair = []
