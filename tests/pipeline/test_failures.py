@@ -217,7 +217,10 @@ def test_no_secret_reaches_airflows_logs(site):
             site.api.trigger(dag_id)
         awaited = set(SENT_TO_SERVERS) - {"oauth"}
         wait_for(lambda: not server.never_sent(awaited), "each secret's use")
-        wait_for(lambda: all(map(failed, ["import_url_sources", "post", "sync"])), "the failures")
+        wait_for(
+            lambda: all(map(failed, ["import_url_sources", "post", "sync_news", "sync_quotes"])),
+            "the failures",
+        )
         site.airflow.finish("news_hourly")
         refusal = command(site, "mail", "test").stderr
         assert "refused the login" in refusal and "connection smtp_default" in refusal
