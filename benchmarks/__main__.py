@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from benchmarks.harness import DATA
+from benchmarks.support.harness import DATA
 from comention.parallel import cores
 
 

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 
 from nltk.tokenize import NLTKWordTokenizer, PunktSentenceTokenizer
 
-from benchmarks.harness import DATA, released_tree, show
+from benchmarks.support.harness import DATA, released_tree, show
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from tests.support import labelled, translated

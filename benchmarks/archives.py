@@ -17,7 +17,7 @@ import pandas as pd
 from warcio.statusandheaders import StatusAndHeaders
 from warcio.warcwriter import WARCWriter
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.named_rows import read_records

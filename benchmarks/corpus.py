@@ -6,7 +6,7 @@ import time
 
 from nltk.tokenize import NLTKWordTokenizer, PunktSentenceTokenizer
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.jobs.workspace import Workspace
 from tests.support import copies
 

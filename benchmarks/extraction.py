@@ -11,7 +11,7 @@ from statistics import fmean
 from bs4 import BeautifulSoup
 from readability import Document
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.acquire.web.addresses import site_of
 from comention.text.html.extraction import extract
 from comention.text.html.url_tree import SiteTemplate

@@ -9,7 +9,7 @@ import csv
 import io
 from contextlib import ExitStack
 
-from benchmarks.harness import run, scratch_home, show
+from benchmarks.support.harness import run, scratch_home, show
 from comention.settings.fetch import FetchSettings
 from tests.support.sites import Reply, Site, drip, hang, item, page, rss, story
 

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.totals import status_counts
 from tests.support.gdelt import Files

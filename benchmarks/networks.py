@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from bicm import BipartiteGraph
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.networks import analyse, news_links
 from comention.networks.benchmark.simulation import Scenario, simulate
 from comention.networks.counting import Occurrences

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.acquire.archives.vendor.word import MAX_UNPACKED_BYTES
 from tests.support import exports, labelled
 

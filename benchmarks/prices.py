@@ -10,7 +10,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.ontology import load_ontology
 
 # The peer is told the layout, and neither checks, versions nor indexes anything.

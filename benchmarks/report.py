@@ -9,35 +9,25 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from email import message_from_bytes
 from email.policy import SMTP
 from itertools import combinations
-from pathlib import Path
 from random import Random
 
-from benchmarks.harness import DATA, run, scratch_home, show
-from benchmarks.volume_fill import fill_window
+from benchmarks.support.harness import DATA, released_tree, run, scratch_home, show
+from benchmarks.support.volume_fill import fill_window
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.windows import Window
 from tests.support import sample
 
-RELEASE = "0cc9a46"
 WINDOW = Window.parse("2012-10")
 QUOTES = DATA / "cds" / "cds_5y.csv.gz"
 
 
 def times_of_the_release(scale):
     """Run the release's own version of this benchmark, and read its three CPU times."""
-    with tempfile.TemporaryDirectory() as scratch:
-        (tree := Path(scratch) / "release").mkdir()
-        (tree.parent / "shared").symlink_to(DATA.parent)
-        archive = subprocess.check_output(
-            ["git", "archive", RELEASE], cwd=Path(__file__).parents[1]
-        )
-        subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
-        subprocess.run([sys.executable, "-m", "compileall", "-q", tree], check=True)
+    with released_tree() as tree:
         command = [sys.executable, "-m", "benchmarks.report", f"--scale={scale}"]
         environment = os.environ | {"PYTHONPATH": str(tree / "include")}
         output = subprocess.check_output(command, cwd=tree, env=environment, text=True)

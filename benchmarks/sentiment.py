@@ -1,7 +1,7 @@
 """English sentiment and organisations, on the half of each set that was worked on and the other."""
 
 from benchmarks.annotation import installed, vader
-from benchmarks.harness import DATA, show
+from benchmarks.support.harness import DATA, show
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from tests.support import labelled

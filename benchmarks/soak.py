@@ -23,8 +23,8 @@ import psycopg
 import time_machine
 from sqlalchemy import Engine, event
 
-from benchmarks.harness import scratch_home, show
-from benchmarks.soak_world import DAY, FAULTS, START, active, moments, schedule, serving
+from benchmarks.support.harness import scratch_home, show
+from benchmarks.support.soak_world import DAY, FAULTS, START, active, moments, schedule, serving
 from comention.errors import InputError, SettingsError
 from comention.home import Home
 from comention.jobs.corpus.annotate import annotate

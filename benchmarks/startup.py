@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.harness import scratch_home, show
+from benchmarks.support.harness import scratch_home, show
 from tests.support.servers import free_port
 
 CHECKOUT = Path(__file__).resolve().parents[1]

@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.acquire.opening import open_input
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries

@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 from fastapi.testclient import TestClient
 
-from benchmarks import volume_fill as fill
 from benchmarks.corpus import write_stories
-from benchmarks.harness import DATA, released_tree, run, scratch_home, show
+from benchmarks.support import volume_fill as fill
+from benchmarks.support.harness import DATA, released_tree, run, scratch_home, show
 from comention.explorer.app import create_app
 from comention.jobs.corpus.search import search
 from comention.jobs.workspace import Workspace

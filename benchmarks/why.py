@@ -11,8 +11,8 @@ from datetime import timedelta
 from sqlalchemy import true
 
 from benchmarks.corpus import write_stories
-from benchmarks.harness import DATA, run, scratch_home, show
-from benchmarks.volume_fill import _filling, _repeat
+from benchmarks.support.harness import DATA, run, scratch_home, show
+from benchmarks.support.volume_fill import _filling, _repeat
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.totals import news_days, tally
 from comention.store.tables import metadata

@@ -16,7 +16,8 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 
 _ON_SETTINGS = """\
 Settings go in `comention.toml` in the home. An unknown key or a wrong type is an error that names
-it. `COMENTION_<SECTION>__<KEY>` overrides a key, which is how to give secrets; write a list there
+it. `COMENTION_<SECTION>__<KEY>` overrides a key (`COMENTION_SOURCES__GDELT__URL` a nested one),
+which is how to give secrets; write a list there
 as JSON or with commas. `COMENTION_HOME` moves the home, and `COMENTION_DATABASE_URL` switches to
 PostgreSQL."""
 _ON_COMMANDS = """\
@@ -54,8 +55,12 @@ def _row(*cells: str) -> str:
 
 def _settings() -> Iterator[str]:
     for heading, model in sections():
-        yield from ("", _row(f"`{heading}`", "Default", "Meaning"), "|---|---|---|")
-        for name, field in model.model_fields.items():
+        fields = {
+            n: f for n, f in model.model_fields.items() if not isinstance(f.default, BaseModel)
+        }
+        if fields:
+            yield from ("", _row(f"`{heading}`", "Default", "Meaning"), "|---|---|---|")
+        for name, field in fields.items():
             value = field.default
             value = value.get_secret_value() if isinstance(value, SecretStr) else value
             default = "required" if field.is_required() else "unset"

@@ -1,8 +1,5 @@
 """Where each released name lives now. Paths leave out the leading ``comention.``."""
 
-from pathlib import Path
-from runpy import run_path
-
 # A module that moved, or was joined with another. Its names follow it unless NAMES says otherwise.
 MODULES = {
     "acquire.addresses": "acquire.web.addresses",
@@ -20,12 +17,13 @@ MODULES = {
     "acquire.opml": "acquire.feeds.opml",
     "acquire.parsing": "acquire.web.parsing",
     "acquire.redirects": "acquire.web.redirects",
-    "acquire.schedule": "acquire.web.schedule",
+    "acquire.schedule": "acquire.feeds.schedule",
     "acquire.sites": "acquire.web.sites",
     "acquire.transport": "acquire.web.transport",
     "acquire.warc": "acquire.archives.warc",
     "acquire.xml_text": "acquire.feeds.xml_text",
     "explorer.records": "explorer.lookups",
+    "files.download": "acquire.web.downloads",
     "files.records": "files.named_rows",
     "files.sources": "files.opening",
     "jobs.alerts": "jobs.mail.alerts",
@@ -38,7 +36,7 @@ MODULES = {
     "jobs.fetch": "jobs.feeds.fetch",
     "jobs.fetch_articles": "jobs.feeds.articles",
     "jobs.fetch_feeds": "jobs.feeds.polls",
-    "jobs.fetch_results": "jobs.feeds.article_results",
+    "jobs.fetch_results": "jobs.feeds.articles",
     "jobs.fetch_round": "jobs.feeds.rounds",
     "jobs.fetch_workers": "jobs.feeds.workers",
     "jobs.history": "jobs.results.history",
@@ -53,7 +51,7 @@ MODULES = {
     "jobs.price_quality": "jobs.prices.quality",
     "jobs.prices": "jobs.prices.imports",
     "jobs.report": "jobs.results.report",
-    "jobs.report_content": "jobs.results.report_content",
+    "jobs.report_content": "jobs.results.report",
     "jobs.schedule": "jobs.results.schedule",
     "jobs.search": "jobs.corpus.search",
     "jobs.simulate": "jobs.results.simulate",
@@ -134,10 +132,21 @@ MODULES = {
 
 # A function, class or constant that was renamed, left its module, or needs an adapter.
 NAMES = {
-    "acquire.archives.Article": "acquire.archives.reader.ArchivedArticle",
+    "acquire.archives.Article": "acquire.archives.article.ArchivedArticle",
+    "acquire.archives.place_of": "acquire.archives.article.place_of",
     "acquire.connections.Line": "acquire.web.connections.TimedAdapter",
+    "acquire.schedule.pause_asked": "acquire.web.sites.pause_asked",
+    "acquire.warc.Capture": "compat.adapters.archives.Capture",
+    "acquire.warc.read_warc": "compat.adapters.archives.read_warc",
     "cli.common.printable": "wording.one_line",
     "explorer.choice.Slider": "thresholds.Slider",
+    "files.sorting.sorted_on_disk": "compat.adapters.archives.sorted_on_disk",
+    "files.sources.open_input": "acquire.opening.open_input",
+    "files.sources.open_inputs": "acquire.opening.open_inputs",
+    "files.sources.shown": "acquire.opening.shown",
+    "files.unpacking.members": "compat.adapters.archives.members",
+    "jobs.import_documents_cleaning.clean_batch": "compat.adapters.archives.clean_batch",
+    "jobs.import_summary.mention_guessed_encoding": "files.opening.mention_guessed_encoding",
     "networks.precision.VERDICT_K": "thresholds.VERDICT_K",
     "ontology.content.Content": "ontology.content.Definitions",
     "ontology.rules.Reading": "ontology.rules.DocumentTokens",
@@ -145,13 +154,16 @@ NAMES = {
     "prices.notes.counted": "compat.adapters.wording.counted",
     "prices.notes.listed": "compat.adapters.wording.listed",
     "report.plain.one_line": "wording.one_line",
+    "report.ties.describe_ties": "compat.adapters.report.describe_ties",
     "report.wording.counted": "wording.counted",
     "report.wording.listed": "wording.listed",
     "sample.pages.Site": "sample.pages.Outlet",
+    "store.documents.Reservation": "compat.adapters.archives.Reservation",
+    "store.evidence.Evidence": "report.headlines.Evidence",
+    "store.evidence.HEADLINES": "report.headlines.HEADLINES",
+    "store.evidence.Headline": "report.headlines.Headline",
+    "store.evidence.evidence_reader": "compat.adapters.report.evidence_reader",
+    "store.feeds.State": "acquire.feeds.health.State",
+    "store.imports.save_mark": "compat.adapters.archives.save_mark",
     "text.html_text.one_line": "text.html.blocks.collapsed",
 }
-
-for _part in Path(__file__).parent.glob("moved_*.py"):
-    _table = run_path(str(_part))
-    MODULES |= _table["MODULES"]
-    NAMES |= _table["NAMES"]

@@ -14,7 +14,7 @@ import psutil
 
 from tests.support.servers import Postgres
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 RELEASE = "0cc9a46"
 
 
@@ -45,7 +45,7 @@ def released_tree():
     with tempfile.TemporaryDirectory(prefix="comention-release-") as scratch:
         (tree := Path(scratch) / "release").mkdir()
         (tree.parent / "shared").symlink_to(DATA.parent)
-        checkout = Path(__file__).parents[1]
+        checkout = Path(__file__).parents[2]
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=checkout)
         subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", tree], check=True)
