@@ -221,7 +221,8 @@ def test_no_secret_reaches_airflows_logs(site):
             lambda: all(map(failed, ["import_url_sources", "post", "sync_news", "sync_quotes"])),
             "the failures",
         )
-        site.airflow.finish("news_hourly")
+        over = ("success", "failed")
+        wait_for(lambda: site.api.runs("news_hourly")[0]["state"] in over, "the hourly run")
         refusal = command(site, "mail", "test").stderr
         assert "refused the login" in refusal and "connection smtp_default" in refusal
         in_airflows_database(site, "DELETE FROM connection")
