@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import (
     ARRAY,
+    JSON,
     BigInteger,
     ColumnElement,
     Connection,
@@ -58,7 +59,14 @@ def insert_rows(
         for convert, value in zip(converters[width:], shared.values(), strict=True)
     ]
     target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, names))})"
-    runs = _flat_runs(iter(rows), converters[:width])
+    # Times and flags repeat, and are slow to convert. JSON cannot be the key of a cache.
+    remembering = [
+        convert
+        if convert is None or isinstance(table.c[name].type, JSON)
+        else lru_cache(_ROWS_AT_ONCE, typed=True)(convert)
+        for name, convert in zip(columns, converters, strict=False)
+    ]
+    runs = _flat_runs(iter(rows), remembering)
     with closing(connection.connection.cursor()) as cursor:
         if is_sqlite(connection):
             for values in runs:
@@ -81,15 +89,10 @@ def _flat_runs(
     Each run has one of a few lengths, so that SQLite has its statement prepared already.
     """
     width = len(converters)
-    # Times and flags repeat, and are slow to convert.
-    cached = {
-        place: lru_cache(_ROWS_AT_ONCE, typed=True)(convert)
-        for place, convert in enumerate(converters)
-        if convert
-    }
     while values := [*chain.from_iterable(islice(rows, _ROWS_AT_ONCE))]:
-        for place, convert in cached.items():
-            values[place::width] = map(convert, values[place::width])
+        for place, convert in enumerate(converters):
+            if convert:
+                values[place::width] = map(convert, values[place::width])
         step = width * (_ROWS_AT_ONCE if len(values) == width * _ROWS_AT_ONCE else 1)
         yield from (values[start : start + step] for start in range(0, len(values), step))
 
