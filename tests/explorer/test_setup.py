@@ -161,7 +161,7 @@ def test_a_list_is_uploaded_and_no_address_is_read_as_a_path(post, home):
     assert "unverified" in said(post("feeds", "add starter", language="de"))
 
 
-def test_quotes_are_seen_before_they_are_stored_and_can_be_undone(post, press, home, either_database):
+def test_quotes_are_previewed_stored_and_undone(post, press, home, either_database):
     quotes = f"date,price,{MARKUP}\n2012-06-05,310.5,{MARKUP}\n2012-06-06,312,\n"
     page = post("prices", "preview", 400, file=(f"../{MARKUP}.csv", quotes))
     assert "the option “country”" in said(page) and str(home.root) not in str(page)
