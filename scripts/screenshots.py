@@ -23,7 +23,7 @@ def main() -> None:
         open_explorer(page).locator("#market").wait_for()
         page.mouse.move(640, 0)
         page.screenshot(path=PICTURES / "explorer.png")
-        page.set_viewport_size({"width": 1280, "height": 1510})
+        page.set_viewport_size({"width": 1080, "height": 760})
         page.goto(reports[-1].as_uri())
         page.screenshot(path=PICTURES / "report.png")
 
