@@ -3,9 +3,9 @@
 import logging
 
 from comention.errors import ComentionError, InputError
+from comention.jobs.results.report_index import rewrite_index
 from comention.jobs.workspace import Workspace
-from comention.report.folder import PAGE, replace_file, withdraw_folder
-from comention.report.index import index_page
+from comention.report.folder import PAGE, withdraw_folder
 from comention.store.corpus.totals import news_days
 from comention.store.results.forgotten import delete_results, mark_forgotten
 from comention.windows import Window
@@ -32,9 +32,7 @@ def forget(ws: Workspace, window: Window) -> None:
                 mark_forgotten(connection, window)
         try:
             withdraw_folder(folder)
-            with ws.db.claim("report index", wait=True):
-                page = index_page(ws.home.reports, synthetic=ws.home.synthetic)
-                replace_file(ws.home.reports / PAGE, page)
+            rewrite_index(ws)
         except OSError as error:
             raise ComentionError(
                 f"Cannot delete the report in {folder}: {error.strerror}."

@@ -16,6 +16,7 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.credits import credits_for
 from comention.jobs.results.history import overlap_history
 from comention.jobs.results.outdated import outdated_windows, watched_countries
+from comention.jobs.results.report_index import rewrite_index
 from comention.jobs.results.why import Explainer
 from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
@@ -25,8 +26,7 @@ from comention.report.artifacts import build_files
 from comention.report.changes import describe_changes
 from comention.report.content import Content, Health
 from comention.report.countries import profiles
-from comention.report.folder import PAGE, publish_folder, replace_file
-from comention.report.index import index_page
+from comention.report.folder import PAGE, publish_folder
 from comention.report.layout import ring
 from comention.report.mail.monthly import report_link
 from comention.report.ties import explained_ties, spreads
@@ -61,9 +61,7 @@ def publish(ws: Workspace, window: Window, *, out: Path | None = None) -> Path:
         try:
             publish_folder(folder, files)
             if folder.resolve().parent == ws.home.reports.resolve():
-                with ws.db.claim("report index", wait=True):
-                    page = index_page(ws.home.reports, synthetic=ws.home.synthetic)
-                    replace_file(ws.home.reports / PAGE, page)
+                rewrite_index(ws)
         except OSError as error:
             raise ComentionError(
                 f"Cannot write the report to {folder}: {error.strerror}."
