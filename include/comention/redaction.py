@@ -13,10 +13,12 @@ MASK = "***"
 # so what follows a colon counts too, unless it is a port.
 _LOGIN = re.compile(r"(?<=://)(?:[^\s/:@\[]{0,256}:(?!\d*[/?#])\S{0,1024}|[^\s/?#]{1,1024})@")
 _PARAMETER = re.compile(r"""(?<=[?&;])([\w.%\[\]-]{1,64})=([^\s&;#"'<>]*[^\s&;#"'<>.,:)])""")
-_SECRET_NAME = re.compile(
-    r"(?i)key(?!word)|token|secret|passw|auth(?!or)|credential|signature|session|licen[cs]e"
-    r"|^(k|pw|pwd|pass|sig|sid|jwt|code|hash|mac)$"
+_CREDENTIAL_NAME = re.compile(
+    r"(?i)token|secret|passw|auth(?!or)|credential|signature|session|^(pw|pwd|pass|sig|jwt)$"
+    r"|(api|app|access|client|feed|licen[cs]e|private|rss|subscription|user)[_.-]?key"
 )
+# These name a key on one site, and an article or a section on another.
+_DOUBTFUL_NAME = re.compile(r"(?i)key(?!word)|licen[cs]e|^(k|sid|code|hash|mac)$")
 _RANDOM = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w=-]{16,}|(?=.*\d)(?=.*[A-Za-z])[^\W_]{12,}")
 _HEADER = re.compile(r"\b(Bearer|Basic) (?=[a-z]{0,64}[A-Z\d])[\w.~+/=-]{12,}")
 _LONG_PATH = re.compile(r"(?i)https?://[^/]+/(.{12,})")
@@ -56,11 +58,34 @@ def redact(text: object) -> str:
     >>> redact("https://ann:p@ss@example.org/rss?topic=debt&api_key=abc failed")
     'https://***@example.org/rss?topic=debt&api_key=*** failed'
     """
-    shown = "" if text is None else str(text)
-    for secret in known_secrets():
-        shown = shown.replace(secret, MASK)
-    shown = _LOGIN.sub(f"{MASK}@", shown)
-    return _HEADER.sub(rf"\1 {MASK}", _PARAMETER.sub(_parameter, shown))
+    shown = _LOGIN.sub(f"{MASK}@", _without_known("" if text is None else str(text)))
+    return _HEADER.sub(rf"\1 {MASK}", _PARAMETER.sub(_masked_parameter, shown))
+
+
+def is_credential(parameter: str) -> bool:
+    """Tell whether a query's ``name=value`` is surely a secret, and not an article's number.
+
+    >>> [is_credential(each) for each in ("api_key=7", "key=abc", "key=1507", "sid=aX3k9")]
+    [True, True, False, False]
+    """
+    name, _, value = parameter.partition("=")
+    return bool(_CREDENTIAL_NAME.search(name)) or (name.lower() == "key" and not value.isdigit())
+
+
+def redact_link(url: str) -> str:
+    """Take the secrets out of an article's address, so that it still leads to the article.
+
+    Unlike ``redact`` it keeps a value that only may be a key: many sites name their articles so.
+
+    >>> redact_link("https://ann:x@example.org/news?sid=aX3k9Qw81LmZ&token=abc#top")
+    'https://example.org/news?sid=aX3k9Qw81LmZ#top'
+    """
+    rest, mark, fragment = _LOGIN.sub("", _without_known(url)).partition("#")
+    page, _, query = rest.partition("?")
+    kept = [each for each in query.split("&") if not (is_credential(each) or MASK in each)]
+    link = f"{page}?{'&'.join(kept)}".removesuffix("?") + mark + fragment
+    # One may also follow a semicolon, or lie in the fragment.
+    return _PARAMETER.sub(lambda p: f"{p[1]}={MASK}" if is_credential(p[0]) else p[0], link)
 
 
 @cache
@@ -83,7 +108,14 @@ def redact_logs() -> None:
     logging.setLogRecordFactory(make_masked_record)
 
 
-def _parameter(found: re.Match[str]) -> str:
+def _without_known(text: str) -> str:
+    for secret in known_secrets():
+        text = text.replace(secret, MASK)
+    return text
+
+
+def _masked_parameter(found: re.Match[str]) -> str:
     name, value = found.groups()
-    secret = _SECRET_NAME.search(name) or _RANDOM.fullmatch(unquote(value)[:200])
+    named = _CREDENTIAL_NAME.search(name) or _DOUBTFUL_NAME.search(name)
+    secret = named or _RANDOM.fullmatch(unquote(value)[:200])
     return f"{name}={MASK}" if secret else found[0]

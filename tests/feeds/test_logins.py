@@ -4,6 +4,8 @@ import logging
 
 import pytest
 
+from comention.acquire.feeds.lists import read_feed_list
+from comention.acquire.feeds.opml import Listed
 from comention.errors import InputError
 from comention.jobs.feeds.subscriptions import remove_feeds
 from comention.jobs.feeds.untrusted import try_feed
@@ -56,3 +58,16 @@ def test_no_output_shows_them(reader, site, caplog, tmp_path):
     assert [secret for secret in (PASSWORD, KEY, FOLDER) if secret in everything] == []
     assert site.asked(f"/a1?token={KEY}")
     assert remove_feeds(reader.ws, [reader.feeds()[1].url]) == 1
+
+
+def test_a_section_that_the_feed_shares_with_its_links_stays_in_them(reader, site):
+    site["/feed"], site["/view"] = rss(item(f"/view?code=eco&amp;no=5&amp;k={KEY}", "One")), page(1)
+    reader.fetch(f"{site.url}/feed?code=eco&k={KEY}")
+    assert [row.url for row in reader.rows("documents")] == [f"{site.url}/view?code=eco&no=5"]
+
+
+def test_an_exported_list_has_them_only_where_a_reader_needs_them(reader, site, tmp_path):
+    reader.add(feed := with_login(f"{site.url}/feed?token={KEY}"))
+    (file := tmp_path / "feeds.opml").write_text(exported := printed("feeds", "list", "--opml"))
+    assert (exported.count(PASSWORD), exported.count(KEY)) == (1, 1)
+    assert read_feed_list(file).feeds == [Listed(feed)]

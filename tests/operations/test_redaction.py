@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from comention.advice import Advice
 from comention.errors import InputError
-from comention.redaction import keep_secret, redact
+from comention.redaction import keep_secret, redact, redact_link
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,26 @@ def test_logins_and_keys_are_masked(text, shown):
 )
 def test_what_is_no_secret_stays(text):
     assert redact(text) == text
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "https://a.example/apps/news?pid=newsarchive&sid=aX3k9Qw81LmZ",
+        "https://a.example/view?articleKey=77&code=eco&key=1507#top",
+        "https://a.example/story?id=9f8e7d6c-5b4a-3921-8f7e-6d5c4b3a2918",
+    ],
+)
+def test_a_link_keeps_what_names_its_article(url):
+    assert redact_link(url) == url != redact(url)
+
+
+def test_a_link_loses_its_login_and_what_is_surely_a_key():
+    keep_secret("open sesame/7")
+    query = "apiKey=abc&no=5&u=open%20sesame%2F7&access_token=x&key=abc"
+    assert redact_link(f"https://ann:p@ss@a.example/1?{query}") == "https://a.example/1?no=5"
+    assert redact_link("https://a.example/1?token=abc") == "https://a.example/1"
+    assert redact_link("https://a.example/?no=5;token=abc") == "https://a.example/?no=5;token=***"
 
 
 def test_known_secrets_are_masked_in_errors_and_advice():

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from comention.acquire.feeds.xml_text import plain_xml
+from comention.acquire.web.addresses import shown_address
 
 
 class Listed(NamedTuple):
@@ -27,7 +28,10 @@ def read_opml(text: str) -> list[Listed]:
 
 
 def write_opml(feeds: Iterable[Listed]) -> bytes:
-    """Write a list of feeds as OPML, with a folder for each category."""
+    """Write a list of feeds as OPML, with a folder for each category.
+
+    Only ``xmlUrl`` has a feed's login and keys, without which it could not be polled.
+    """
     root = Element("opml", version="2.0")
     SubElement(SubElement(root, "head"), "title").text = "comention feeds"
     body = SubElement(root, "body")
@@ -35,7 +39,7 @@ def write_opml(feeds: Iterable[Listed]) -> bytes:
     for category, members in groupby(sorted(feeds, key=by_category), by_category):
         folder = SubElement(body, "outline", text=category) if category else body
         for url, title, _ in members:
-            SubElement(folder, "outline", type="rss", text=title or url, xmlUrl=url)
+            SubElement(folder, "outline", type="rss", text=title or shown_address(url), xmlUrl=url)
     indent(root)
     document: bytes = tostring(root, "utf-8", xml_declaration=True)
     return document
@@ -64,7 +68,8 @@ class _Reader(HTMLParser):
             return
         # The attribute lists paths, as in "/News/Markets,/Europe".
         stated = values.get("category", "").partition(",")[0].strip("/ ").rpartition("/")[2]
-        self.listed.append(Listed(url, "" if name == url else name, stated or folder))
+        title = "" if name in (url, shown_address(url)) else name
+        self.listed.append(Listed(url, title, stated or folder))
         self._folders.append(folder)
 
     def handle_endtag(self, tag: str) -> None:

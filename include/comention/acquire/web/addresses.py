@@ -8,7 +8,7 @@ from urllib.parse import SplitResult, quote, urljoin, urlsplit
 
 from publicsuffixlist import PublicSuffixList
 
-from comention.redaction import MASK, redact
+from comention.redaction import MASK, is_credential, redact
 
 _TRACKING = re.compile(
     r"""(?: (?:utm|ns|at|mc|wt|pk|mtm|itm)[_.]\w+ | _ga | _gl | _hs\w+ | \w{1,3}clid | igshid
@@ -29,6 +29,7 @@ _KEY_IN_PATH = re.compile(
     r"(?<=/)(?:(?=[\d-]*[a-f])[0-9a-f-]{24,}|(?=[\w-]*\d)(?=[\w-]*[a-z][A-Z\d])(?=[\w-]*[A-Z])"
     r"[\w-]{20,})(?![\w-])"
 )
+_SHORTEST_KEY = 8  # characters
 
 
 def is_web_address(url: str) -> bool:
@@ -100,9 +101,20 @@ def shown_address(url: str) -> str:
 
 
 def keys_in(url: str) -> set[str]:
-    """Give those parameters of an address, as ``name=value``, that look like a key."""
+    """Give those parameters of an address, as ``name=value``, that look like a key.
+
+    A short value under a name such as ``code`` or ``sid`` is a section, which its articles need.
+
+    >>> sorted(keys_in("https://a.org/rss?code=eco&token=abc&sid=f3a9c0de"))
+    ['sid=f3a9c0de', 'token=abc']
+    """
     parameters = url.partition("#")[0].partition("?")[2].split("&")
-    return {each for each in parameters if MASK in redact(f"?{each}")}
+    return {
+        each
+        for each in parameters
+        if MASK in redact(f"?{each}")
+        and (is_credential(each) or len(each.partition("=")[2]) >= _SHORTEST_KEY)
+    }
 
 
 def without_parameters(url: str, unwanted: Set[str]) -> str:
