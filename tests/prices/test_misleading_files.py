@@ -171,6 +171,64 @@ def test_yields_are_not_stored_for_want_of_the_cds_columns_country(read):
     assert read(MODEL, "TR.csv").quotes == {("TR", "2026-09-01"): 236.6}
 
 
+MAY_BE_YIELDS = {
+    "a lone ticker": ("Date,US5Y\n2026-09-01,3.82\n", {}, "'US5Y'.*3.82.*--instrument yield-5y"),
+    "names": ("date;UK 5 years;Australia 5Y\n01.09.2026;4,5;4,3\n", {}, "could be either"),
+    "high rates, long": (
+        "time,symbol,close\n2026-09-01,TR 5Y,33.4\n2026-09-01,BR 5Y,13.6\n",
+        {},
+        "'TR 5Y.*--instrument yield-5y",
+    ),
+    "a column of tenors": ("date,country,tenor,value\n2026-09-01,US,5,3.82\n", {}, "yield-5y"),
+    "another tenor": ("Date,US10Y\n2026-09-01,4.19\n", {"tenor": "10"}, "--instrument yield "),
+    "before 2008": ("date,IT5Y,ES5Y\n2006-09-01,4.1,3.8\n", {}, "could be either"),
+    "too low for spreads": ("date,IT,ES\n2026-09-01,3.5,3.2\n", {}, "--instrument yield"),
+}
+
+
+@pytest.mark.parametrize("form", MAY_BE_YIELDS)
+def test_numbers_that_may_all_be_yields_are_refused(read, form):
+    content, options, message = MAY_BE_YIELDS[form]
+    with pytest.raises(InputError, match=message):
+        read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "name", "options", "expected"),
+    [
+        ("US5Y", "a.csv", {"instrument": "yield-5y"}, ("yield-5y", 650)),
+        ("US5Y", "a.csv", {"instrument": "cds"}, ("cds", 6.5)),
+        ("US5Y", "a.csv", {"scale": 1}, ("cds", 6.5)),
+        ("US5Y CDS", "a.csv", {}, ("cds", 6.5)),
+        ("US spread", "a.csv", {}, ("cds", 6.5)),
+        ("US (bp)", "a.csv", {}, ("cds", 6.5)),
+        ("US SNR 5Y", "a.csv", {}, ("cds", 6.5)),
+        ("US", "cds.csv", {}, ("cds", 6.5)),
+    ],
+)
+def test_a_word_or_an_option_settles_what_small_numbers_are(read, heading, name, options, expected):
+    reading = read(f"Date,{heading}\n2026-09-01,6.5\n", name, **options)
+    assert (reading.instrument, *reading.quotes.values()) == expected
+    assert "Check" not in reading.notes
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("Date,TR,BR,US5Y\n2026-09-01,236.6,140,3.82\n", "a.csv"),
+        ("Date,TR,BR,US5Y\n2026-09-01,236.6,140,3.82\n", "cds.csv"),
+        ("Date,Turkey CDS,US\n2026-09-01,236.6,3.82\n", "a.csv"),
+        ("Date,US5Y\n2026-09-01,3.82%\n", "a.csv"),
+        ("Date,US\n2026-09-01,3.82\n", "a.csv"),
+        ("Date,Price,Open\n2026-09-01,3.82,3.8\n", "US5Y.csv"),
+    ],
+)
+def test_a_series_that_may_be_a_yield_is_pointed_out(read, content, name):
+    (note,) = [line for line in read(content, name).notes.splitlines() if "yields" in line]
+    assert note.startswith("Check that these are CDS spreads, and not bond yields: ")
+    assert note.endswith("(about 3.82).")
+
+
 NOT_CDS = {
     "Bloomberg's indices": "Dates,NKY Index,AS51 Index,UKX Index\n2026-09-01,48741,8944,9410\n",
     "a broker's, long": "time,symbol,close\n"

@@ -14,9 +14,8 @@ ENDED_AFTER = timedelta(days=14)
 
 LEAST_PERCENT_QUOTED = 60  # of a window's weekdays; leaves out weekly series and short ones
 
-
 # Each kind of flag, as a heading for readers.
-KIND_LABELS = {
+_KIND_LABELS = {
     "frozen": "Frozen quotes",
     "gap": "Missing days",
     "jump": "Sudden jump",
@@ -40,14 +39,14 @@ class Flag:
     source: str
     first_day: date
     last_day: date
-    kind: str  # one of KIND_LABELS
+    kind: str  # one of _KIND_LABELS
     detail: str
     instrument: str = CDS
 
     @property
     def label(self) -> str:
         """The kind in words."""
-        return KIND_LABELS.get(self.kind, self.kind)
+        return _KIND_LABELS.get(self.kind, self.kind)
 
     def __str__(self) -> str:
         days = f"from {self.first_day} to {self.last_day}"

@@ -40,19 +40,31 @@ class Instrument:
 # mean over the windows of 2012 and 2013. docs/prices.md has the table.
 _KINDS = {
     CDS: Instrument(
-        *(CDS, CDS, "5Y", "CDS", "CDS spread"),
+        name=CDS,
+        kind=CDS,
+        tenor="5Y",
+        label="CDS",
+        noun="CDS spread",
         meaning="A CDS spread is the yearly price of insuring a country's debt against default.",
         fidelity=None,
     ),
     BOND_SPREAD: Instrument(
-        *(BOND_SPREAD, BOND_SPREAD, "10Y", "bond spreads", "bond spread"),
+        name=BOND_SPREAD,
+        kind=BOND_SPREAD,
+        tenor="10Y",
+        label="bond spreads",
+        noun="bond spread",
         meaning="A bond spread is what a country's bonds yield above those of a safe issuer.",
         fidelity="Bond spreads stand in for CDS. Their network followed that of CDS with a rank"
         " correlation of 0.83 for the EMBI in 2012 and 2013 (0.58 in 2015 to 2020), and of 0.61 for"
         " euro spreads over Germany.",
     ),
     YIELD: Instrument(
-        *(YIELD, YIELD, "10Y", "yields", "bond yield"),
+        name=YIELD,
+        kind=YIELD,
+        tenor="10Y",
+        label="yields",
+        noun="bond yield",
         meaning="A yield is the yearly return on a country's bonds at their market price.",
         fidelity="Yields stand in for CDS, and also move with interest rates. In the euro area in"
         " 2012 and 2013 their network followed that of CDS with a rank correlation of only 0.42.",

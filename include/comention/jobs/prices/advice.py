@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from comention.advice import Advice
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER
-from comention.prices.instruments import CDS, instrument_named
+from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
 from comention.prices.vendor.options import Options
 from comention.settings.prices import FileOptions
@@ -33,7 +33,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
 
 
 def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) -> Iterator[Advice]:
-    """Find what the record of its files does not show: that they were read, but to no avail."""
+    """Report a public source's unknown names, and files that were read but gave no quote."""
     with ws.db.read() as connection:
         unknown, files = read_unknown_names(connection, name), coverage(connection, name)
     if unknown:
@@ -62,7 +62,7 @@ def _stopped_sources(
     if all(today - extent.last_day > _OVERDUE for extent in everyone):
         return
     for extent in vendors:
-        age, expected = today - extent.last_day, extent[:2] in fetched
+        age, expected = today - extent.last_day, extent.key in fetched
         if age > _OVERDUE and (age < _RETIRED or expected):
             label = instrument_named(extent.instrument).label
             yield Advice(
@@ -98,10 +98,10 @@ def _missed_days(ws: Workspace, now: datetime) -> Iterator[Advice]:
 
 
 def _misfiled_tenors(ws: Workspace, extents: Sequence[SourceExtent]) -> Iterator[Advice]:
-    """Find what the first format stored as five-year quotes, although a setting took others."""
+    """Find other tenors that the first release stored as five-year quotes, by their settings."""
     prices = ws.settings.prices
     rules = [rule for rule in (*prices.urls, *prices.inbox) if rule.source]
-    filed, stored = set(map(_filed_as, rules)), {extent[:2] for extent in extents}
+    filed, stored = set(map(_filed_as, rules)), {extent.key for extent in extents}
     for instrument, source in sorted({_filed_as(rule) for rule in rules if rule.tenor}):
         if (CDS, source) in stored - filed:
             yield Advice(
@@ -123,13 +123,13 @@ def _stopped_countries(
 ) -> Iterator[Advice]:
     """Name the countries that a vendor has lately dropped. Trades pause all the time."""
     today = now.date()
-    current = [e for e in extents if today - e.last_day < ENDED_AFTER and e.source != "dtcc"]
+    current = [e for e in extents if today - e.last_day < ENDED_AFTER and not is_estimate(e.source)]
     if not current:
         return
     with ws.db.read() as connection:
         ended = [f for f in read_flags(connection) if f.kind == "ended"]
     for extent in current:
-        own = (f for f in ended if (f.instrument, f.source) == extent[:2])
+        own = (f for f in ended if (f.instrument, f.source) == extent.key)
         if countries := [flag.country for flag in own if today - flag.first_day < _RETIRED]:
             yield Advice(
                 f"The source {extent.source} no longer quotes {listed(countries, 12)}.",

@@ -40,8 +40,7 @@ class Imported:
         """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
         series = self.reading.series
         quotes = counted(sum(map(len, series.values())), "quote")
-        first = min(spreads.index[0] for spreads in series.values())
-        last = max(spreads.index[-1] for spreads in series.values())
+        first, last = self.reading.period
         countries = counted(len({country for _, country in series}), "country", "countries")
         details = [
             f"Source {source}: {' '.join(country for own, country in series if own == source)}."
@@ -51,8 +50,8 @@ class Imported:
             label = instrument_named(self.reading.instrument).label
             details.insert(0, f"Instrument {self.reading.instrument}: {label}, in basis points.")
         details += self.reading.notes
-        if last.date() > datetime.now(UTC).date() + timedelta(days=1):
-            details.append(f"Check the dates: {last:%Y-%m-%d} lies in the future.")
+        if last > datetime.now(UTC).date() + timedelta(days=1):
+            details.append(f"Check the dates: {last} lies in the future.")
         details += self._flag_lines()
         details += [
             f"Import {number} has the same quotes as another instrument. If that was a mistake,"
@@ -60,7 +59,7 @@ class Imported:
             for number in (self.changes.elsewhere if self.changes else ())
         ]
         details.append(self._outcome())
-        head = f"{self.file}: {quotes} of {countries}, {first:%Y-%m-%d} to {last:%Y-%m-%d}."
+        head = f"{self.file}: {quotes} of {countries}, {first} to {last}."
         return [head, *(f"  {line}" for line in details)]
 
     def _flag_lines(self) -> list[str]:
@@ -110,8 +109,7 @@ def import_opened(
             connection, name, series, datetime.now(UTC), reading.instrument
         )
         twins = [flag for flag in read_flags(connection) if flag.kind == "twin"]
-    first = min(spreads.index[0] for spreads in series.values()).date()
-    last = max(spreads.index[-1] for spreads in series.values()).date()
+    first, last = reading.period
     sources = {(reading.instrument, key.source) for key in series}
     own = [
         flag

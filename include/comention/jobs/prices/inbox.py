@@ -19,12 +19,12 @@ from comention.prices.url_patterns import CATCH_UP, fill, is_dated, record_name
 from comention.prices.vendor.formats import MAX_BYTES
 from comention.prices.vendor.options import Options
 from comention.prices.vendor.reader import NoQuotes
-from comention.redaction import redact
+from comention.redaction import MASK, redact
 from comention.settings.prices import FileOptions, UrlSource
 from comention.store.sources import Attempt, State, attempts_since, record_attempt
 from comention.wording import one_line
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 _PATIENCE_SECONDS = 6
 _RETRY_SECONDS = (1, 4)  # Airflow retries the task later on top of these
 _NO_FILE = (404, 410)
@@ -36,7 +36,7 @@ def import_inbox(ws: Workspace) -> list[Imported]:
     with ws.db.claim("price inbox", wait=True):
         ready, waiting = ready_files(inbox, _PATIENCE_SECONDS)
         for file in waiting:
-            _log.info("%s is still being written, and waits for the next run.", file)
+            log.info("%s is still being written, and waits for the next run.", file)
         for file in ready:
             try:
                 imported.append(_logged(import_prices(ws, file, _options_for(ws, file))))
@@ -57,7 +57,7 @@ def clean_inbox(ws: Workspace, now: datetime) -> list[Path]:
     with ws.db.claim("price inbox", wait=True):
         removed = remove_imported(ws.home.inbox, now - timedelta(days=min(days, 36_500)))
     for file in removed:
-        _log.info("Deleted %s, which was imported over %d days ago.", file, days)
+        log.info("Deleted %s, which was imported over %d days ago.", file, days)
     return removed
 
 
@@ -105,9 +105,9 @@ def _catch_up(ws: Workspace, source: UrlSource, days: list[date]) -> Iterator[Im
         try:
             yield from _fetch_day(ws, source, day, pauses=())
         except _NotThere as error:
-            _log.debug("%s", _masked(error, ws))
+            log.debug("%s", _masked(error, ws))
         except (InputError, DownloadFailed) as error:
-            _log.warning("%s is still missing. %s", day, _masked(error, ws))
+            log.warning("%s is still missing. %s", day, _masked(error, ws))
             if isinstance(error, DownloadFailed) and error.status is None:
                 return  # the server cannot be reached, so the other days would wait in vain
 
@@ -132,7 +132,7 @@ def _fetch_day(
         record("gap" if day.weekday() < 5 else "done", error)
         if absent and day.weekday() < 5:
             raise _NotThere(f"{error} It may be late, or {day} was a holiday.") from None
-        _log.info("No quotes for %s. %s", day, _masked(error, ws))
+        log.info("No quotes for %s. %s", day, _masked(error, ws))
         return []
     record("done", imported.file)
     return [imported]
@@ -141,7 +141,7 @@ def _fetch_day(
 def _import_url(ws: Workspace, source: UrlSource, day: date, pauses: Sequence[float]) -> Imported:
     secrets = _secrets(ws)
     address = _address(source, day, secrets)
-    shown = without_secrets(fill(source.url, day, dict.fromkeys(secrets, "***")))
+    shown = without_secrets(fill(source.url, day, dict.fromkeys(secrets, MASK)))
     headers = {name: fill(value, day, secrets) for name, value in source.headers.items()}
     options = replace(_options(source), day=day if is_dated(source.url) else None)
     left = list(pauses)
@@ -184,10 +184,10 @@ def _masked(value: object, ws: Workspace) -> str:
     """Mask the keys of the URL sources, also those too short for ``redact``, and all others."""
     text = str(value)
     for key in filter(None, _secrets(ws).values()):
-        text = text.replace(key, "***").replace(quote(key, safe=""), "***")
+        text = text.replace(key, MASK).replace(quote(key, safe=""), MASK)
     return redact(text)
 
 
 def _logged(imported: Imported) -> Imported:
-    _log.info("%s", redact("\n".join(imported.lines())))
+    log.info("%s", redact("\n".join(imported.lines())))
     return imported

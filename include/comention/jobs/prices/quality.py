@@ -14,7 +14,7 @@ from comention.task_summary import summarise
 from comention.windows import Window
 from comention.wording import counted
 
-_log = logging.getLogger(__name__)
+log = logging.getLogger(__name__)
 _RECENT = timedelta(days=92)  # a window
 
 
@@ -82,7 +82,7 @@ def check_quality(ws: Workspace) -> list[Flag]:
     with ws.db.write(lock="prices") as connection:
         new = mark_reported(connection, recent)
     for flag in new:
-        _log.warning("%s", flag)
+        log.warning("%s", flag)
     summary = (
         f"Checked {sum(extent.countries for extent in extents):,} series of quotes:"
         f" {counted(len(new), 'new flag')}, {len(recent):,} in the last three months."

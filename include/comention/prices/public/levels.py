@@ -31,13 +31,13 @@ class Day:
     day: date
     trades: list[Trade]
     coupon: float  # that the levels mirror each other about; 0 if they are from quoted spreads
-    levels: tuple[float, float]
+    levels: tuple[float, float]  # in basis points
     odds: tuple[float, float]  # how well each level fits all else that is known of the day
 
     def spreads_near(self, level: float) -> list[float]:
         """Read each trade in the way that comes nearest to a level, and leave out the far ones."""
         nearest = (min(_readings(t), key=lambda s: _apart(s, level)) for t in self.trades)
-        # On the low branch, a small scatter in the cash is a large share of the spread.
+        # At the low level, a small scatter in the cash is a large share of the spread.
         reach = _AGREEING * max(level, self.coupon / 2)
         return [spread for spread in nearest if abs(spread - level) <= reach]
 

@@ -31,7 +31,7 @@ _VOLATILITY_DAYS = 7
 # Moving with other sovereigns is the last clue: it needs so many of them, so many common changes,
 # and this t value, which is p < 0.01 for 20 changes.
 _PEERS, _CHANGES, _SIGNIFICANT = 2, 20, 2.9
-_LOOSE_LINK = 0.01  # the odds of a change of branch at which a stretch ends
+_LOOSE_LINK = 0.01  # the odds of a change from one level to the other at which a stretch ends
 
 _Floats = NDArray[np.float64]
 

@@ -1,4 +1,4 @@
-"""From reports to the trades that stand: corrected, named, and priced on both branches."""
+"""From reports to the trades that stand: corrected, named, and priced for either payer."""
 
 import logging
 from collections import Counter, defaultdict

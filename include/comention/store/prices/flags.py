@@ -20,6 +20,11 @@ class SourceExtent(NamedTuple):
     first_day: date
     last_day: date
 
+    @property
+    def key(self) -> tuple[str, str]:
+        """Its instrument and its source."""
+        return self.instrument, self.source
+
 
 def newest_quote(connection: Connection) -> date | None:
     """Give the last day on which any source quotes any country."""

@@ -114,10 +114,8 @@ def update_public_import(
         key, given = SeriesKey(source, country), quotes.get(country, nothing)
         before = stored.get(country, nothing["spread_bp"])
         after = given["spread_bp"] if whole else _latest([before, given["spread_bp"]])
-        new, changed = (
-            len(after.index.difference(before.index)),
-            after.reindex(before.index) != before,
-        )
+        new = len(after.index.difference(before.index))
+        changed = after.reindex(before.index) != before
         added, revised = added + new, revised + int(changed.sum())
         if new or changed.any() or "trades" in given:
             connection.execute(
@@ -200,6 +198,7 @@ def _record(connection: Connection, row: Mapping[str, object]) -> int:
 
 
 def _add_layer(connection: Connection, number: int, key: SeriesKey, spreads: pd.Series) -> None:
+    """Keep a series as one import gave it, so that any import can be undone later."""
     row = extent(key, spreads) | {"import_id": number, "packed": zlib.compress(_pack(spreads))}
     connection.execute(insert(imported_series), row)
 

@@ -18,7 +18,7 @@ from sqlalchemy import (
     select,
 )
 
-from comention.prices.flags import FOUND_ELSEWHERE, Flag
+from comention.prices.flags import FOUND_ELSEWHERE
 from comention.prices.instruments import CDS
 from comention.prices.quality import find_flags, find_twins, with_states
 from comention.store.db.bulk import insert_rows
@@ -98,9 +98,12 @@ def write_series(
 
 def renew_twin_flags(
     connection: Connection, instrument: str, known: Mapping[SeriesKey, pd.Series]
-) -> list[Flag]:
-    """Compare all series of the sources in ``known``, whose own quotes need not be read again."""
-    keys, found = sorted(stored_series(connection, instrument)), []
+) -> None:
+    """Flag anew the countries with the same quotes, in each source that ``known`` has a series of.
+
+    The series in ``known`` are at hand, and only the sources' others are read.
+    """
+    keys = sorted(stored_series(connection, instrument))
     for source in sorted({key.source for key in known}):
         columns = {
             key.country: known[key]
@@ -111,8 +114,6 @@ def renew_twin_flags(
         }
         flags = find_twins(source, pd.DataFrame(columns).sort_index(), instrument)
         replace_flags(connection, instrument, source, "twin", flags)
-        found += flags
-    return found
 
 
 def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:
