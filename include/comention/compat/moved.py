@@ -145,6 +145,7 @@ NAMES = {
     "files.sources.open_inputs": "acquire.opening.open_inputs",
     "files.sources.shown": "acquire.opening.shown",
     "files.unpacking.members": "compat.adapters.archives.members",
+    "jobs.fetch_results.store_attempts": "jobs.feeds.storing.store_attempts",
     "jobs.import_documents_cleaning.clean_batch": "compat.adapters.archives.clean_batch",
     "jobs.import_summary.mention_guessed_encoding": "files.opening.mention_guessed_encoding",
     "networks.precision.VERDICT_K": "thresholds.VERDICT_K",

@@ -18,14 +18,14 @@ _BATCH_SECONDS = 3600  # some feeds count back from then, to keep their entries 
 _ANOTHER_DAY = 20 * 3600  # seconds; a daily piece may come some hours early
 _MOST_REVISIONS = 8  # of one story, so that a restless feed cannot have it read every hour
 _GROWTH = 1.5  # of an entry's text: counters and adverts change it by less
-_MOST_FORGOTTEN = 100  # entries that are remembered after they have left the feed
+_MOST_GONE = 100  # entries that are remembered after they have left the feed
 
 
 class _Seen(NamedTuple):
     """What is remembered of an entry. Texts that are only compared are kept as hashes."""
 
     link: int
-    name: int
+    name: int  # of its GUID, or else of its fragment, title and date
     has_guid: bool
     fragment: int
     title: str
@@ -37,6 +37,8 @@ class _Seen(NamedTuple):
 
 
 class _Story(NamedTuple):
+    """An entry of this poll, with its article and what will be remembered of it."""
+
     entry: Entry
     article: Article
     seen: _Seen
@@ -58,15 +60,16 @@ def articles_of(
         stories[story.seen.link].append(story)
     articles, latest = [], []
     for link, sharing in stories.items():
-        for article, seen in _sort_out(_distinct(sharing), earlier[link]):
+        for article, seen in _match_with_earlier(_distinct(sharing), earlier[link]):
             articles.append(article)
             latest.append(seen)
     present = {(seen.link, seen.apart) for seen in latest}
     gone = [seen for seen in remembered if (seen.link, seen.apart) not in present]
-    return articles, json.dumps(latest + gone[:_MOST_FORGOTTEN], separators=(",", ":"))
+    return articles, json.dumps(latest + gone[:_MOST_GONE], separators=(",", ":"))
 
 
 def _stories(feed: Feed, feed_url: str, now: datetime) -> Iterator[_Story]:
+    """Make each entry a story, and mark the dates that may be only the feed's build time."""
     times = [entry.published.timestamp() for entry in feed.entries if entry.published]
     usual = median_low(times or [0])
     alike = sum(abs(time - usual) <= _BUILD_SECONDS for time in times)
@@ -113,7 +116,7 @@ def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
     return distinct
 
 
-def _sort_out(
+def _match_with_earlier(
     sharing: Sequence[_Story], earlier: Sequence[_Seen]
 ) -> Iterator[tuple[Article, _Seen]]:
     """Match the stories at one link with those seen there, the latest of which comes first."""

@@ -8,7 +8,7 @@ from pathlib import Path, PurePath
 
 from comention.acquire.feeds.opml import Listed, read_opml
 from comention.acquire.opening import open_inputs
-from comention.acquire.web.addresses import host_of, is_public_name, is_web_address
+from comention.acquire.web.addresses import host_of, is_front_page, is_public_name, is_web_address
 from comention.acquire.web.failures import Refused
 from comention.errors import InputError
 from comention.files.decoding import detect_encoding
@@ -46,6 +46,11 @@ class FeedList:
     feeds: list[Listed] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def front_pages(self) -> set[str]:
+        """The addresses that name a whole site, whose feed is still to be found."""
+        return {feed.url for feed in self.feeds if is_front_page(feed.url)}
 
     def add(self, place: str, listed: Listed) -> None:
         """Add a feed, or a reason that names its ``place`` if its address is unusable."""

@@ -69,7 +69,7 @@ class Client:
                 raise Refused(f"{shown_address(url)[:80]!a} is not an http or https address")
             if ask_robots:
                 self._ask_robots(url, own_host)
-            private, proxies = self._private(url, own_host), self._proxies(origin_of(url))
+            private, proxies = self._may_be_private(url, own_host), self._proxies(origin_of(url))
             if select_proxy(url, proxies) and not (
                 private or own_host or is_public_name(host_of(url))
             ):
@@ -86,7 +86,7 @@ class Client:
                 raise Refused("HTTP 410 Gone") if status == 410 else BadStatus(status)
         raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
 
-    def _private(self, url: str, own_host: str) -> bool:
+    def _may_be_private(self, url: str, own_host: str) -> bool:
         return self._settings.allow_private or host_of(url) == own_host != ""
 
     def _site(self, url: str) -> Site:
@@ -113,7 +113,7 @@ class Client:
 
     def _ask_robots(self, url: str, own_host: str) -> None:
         address = f"{origin_of(url)}/robots.txt"
-        robots = self._robots.setdefault((address, self._private(url, own_host)), _Robots())
+        robots = self._robots.setdefault((address, self._may_be_private(url, own_host)), _Robots())
         with robots.lock:
             if robots.rules is None and robots.failure is None:
                 self._read_robots(robots, address, own_host)

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 # The page is not the article's, so ``reextract`` must not take it for that.
 ASTRAY = "failed: it redirects to a page about something else"
-ANOTHER_STORY = "skipped: its link leads to another entry's story"
+_ANOTHER_STORY = "skipped: its link leads to another entry's story"
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _objection(article: articles.Article, page: Page, served_from: str) -> str |
     if page.live_blog:
         return LIVE_BLOG
     if articles.tells_another_story(article, page):
-        return ANOTHER_STORY
+        return _ANOTHER_STORY
     if not page.text:
         return f"{page.outcome}: {page.reason}"
     return ASTRAY if articles.leads_astray(article, page, served_from) else None

@@ -30,6 +30,8 @@ _CLOCK_SLACK = timedelta(minutes=10)
 
 @dataclass
 class _Answer:
+    """What a poll brought, before it is stored."""
+
     outcome: str
     changes: dict[str, Any]  # to the feed's row
     error: str | None = None
@@ -55,8 +57,8 @@ def poll_site(round_: Round, site: str) -> set[str]:
 
 def _poll(round_: Round, feed: DueFeed) -> _Answer:
     validators = {"If-None-Match": feed.etag, "If-Modified-Since": feed.last_modified}
-    trusted = feed.unchanged < _MOST_UNCHANGED
-    headers = {name: value for name, value in validators.items() if value and trusted}
+    conditional = feed.unchanged < _MOST_UNCHANGED
+    headers = {name: value for name, value in validators.items() if value and conditional}
     try:
         response = round_.client.get(feed.url, feed.own_host, headers)
         if response.status == 304:

@@ -45,6 +45,11 @@ class SharedLedger:
             pause_site(connection, site, until)
 
 
+def polite_client(ws: Workspace, deadline: Deadline) -> Client:
+    """Make a client for requests outside a round, which takes turns on sites with any round."""
+    return Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
+
+
 @dataclass(frozen=True)
 class Round:
     """One run of ``fetch``. With ``everything``, it also does what is not due yet."""

@@ -25,7 +25,7 @@ from comention.acquire.web.failures import FetchFailed
 from comention.acquire.web.sites import Deadline
 from comention.errors import InputError
 from comention.files.rows import quoted
-from comention.jobs.feeds.rounds import SharedLedger
+from comention.jobs.feeds.rounds import polite_client
 from comention.jobs.workspace import Workspace
 from comention.store.feeds import subscriptions as stored
 
@@ -56,13 +56,14 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
     for target in targets:
         if url := _single_address(target):
             wanted.feeds.append(Listed(url))
-            unsure |= set() if looks_like_feed(url) else {url}
+            if not looks_like_feed(url):
+                unsure.add(url)
         else:
             listed = _read_list(ws, target)
             wanted.feeds += listed.feeds
             wanted.skipped += listed.skipped
             wanted.warnings += listed.warnings
-            unsure |= {feed.url for feed in listed.feeds if is_front_page(feed.url)}
+            unsure |= listed.front_pages
     seconds = 60 * ws.settings.fetch.round_minutes
     return subscribe(ws, wanted, unsure, trusted=True, seconds=seconds)
 
@@ -73,7 +74,7 @@ def subscribe(
     """Store a list's new feeds, after looking for the feed of each ``unsure`` address."""
     with ws.db.read() as connection:
         unsure -= stored.feed_addresses(connection).keys()
-    feeds = _settled(wanted, _find_feeds(ws, sorted(unsure), trusted, seconds))
+    feeds = _with_found_feeds(wanted, _find_feeds(ws, sorted(unsure), trusted, seconds))
     if wanted.skipped and not feeds:
         raise InputError(f"{wanted.skipped[0]}. If the site has a feed, give its own address.")
     with ws.db.write(lock="documents") as connection:
@@ -134,8 +135,8 @@ def feeds_named(ws: Workspace, targets: Iterable[str]) -> set[int]:
             ids |= {feed.id for feed in feeds if feed.state == "dead"}
         elif url in addresses:
             ids.add(addresses[url])
-        elif len(shown_so := {feed.id for feed in feeds if feed.url == url}) == 1:
-            ids |= shown_so
+        elif len(by_shown_address := {feed.id for feed in feeds if feed.url == url}) == 1:
+            ids |= by_shown_address
         elif named := {f.id for f in feeds if name in (str(f.id), f.site, host_of(f.url))}:
             ids |= named
         elif _is_list(target):
@@ -172,7 +173,7 @@ def _read_list(ws: Workspace, target: str) -> FeedList:
     return read_feed_list(target)
 
 
-def _settled(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list[Listed]:
+def _with_found_feeds(wanted: FeedList, found: dict[str, tuple[str, str | None]]) -> list[Listed]:
     """List each feed once, at the address found for it. Sites without one are skipped."""
     feeds: dict[str, Listed] = {}
     for feed in wanted.feeds:
@@ -193,8 +194,7 @@ def _find_feeds(
     ws: Workspace, urls: list[str], trusted: bool, seconds: float
 ) -> dict[str, tuple[str, str | None]]:
     deadline = Deadline(seconds)
-    client = Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
-    find = partial(_find_feed, client, trusted)
+    find = partial(_find_feed, polite_client(ws, deadline), trusted)
     with ThreadPoolExecutor(_SEARCHES_AT_ONCE) as threads:
         try:
             return dict(zip(urls, threads.map(find, urls), strict=True))

@@ -16,19 +16,19 @@ from comention.acquire.feeds.formats import NotAFeed, parse_feed
 from comention.acquire.feeds.lists import FeedList, feed_address, not_an_address
 from comention.acquire.feeds.lists import read_uploaded_list as read_uploaded_list
 from comention.acquire.feeds.opml import Listed
-from comention.acquire.web.addresses import host_of, is_front_page, shown_address
+from comention.acquire.web.addresses import host_of, shown_address
 from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed
 from comention.acquire.web.guard import is_private_host, private_refusal
 from comention.acquire.web.parsing import contained
 from comention.acquire.web.sites import Deadline
 from comention.errors import InputError
-from comention.jobs.feeds.rounds import SharedLedger
+from comention.jobs.feeds.rounds import polite_client
 from comention.jobs.feeds.subscriptions import Added, starter_list, subscribe
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.subscriptions import stored_feed
 
-MOST_FEEDS = 5000  # at a time
+_MOST_FEEDS = 5000  # at a time
 
 _SECONDS = 20.0  # someone is waiting, and proxies give up after 30 or 60
 _LOOKUPS_AT_ONCE, _LOOKUP_SECONDS = 32, 4
@@ -67,7 +67,7 @@ def add_typed(ws: Workspace, text: str) -> Added:
 
 def add_listed(ws: Workspace, wanted: FeedList) -> Added:
     """Add the feeds of a list that ``read_uploaded_list`` has read."""
-    return _add(ws, wanted, {feed.url for feed in wanted.feeds if is_front_page(feed.url)})
+    return _add(ws, wanted, wanted.front_pages)
 
 
 def add_starter(ws: Workspace, language: str = "en") -> Added:
@@ -76,8 +76,8 @@ def add_starter(ws: Workspace, language: str = "en") -> Added:
 
 
 def _add(ws: Workspace, wanted: FeedList, unsure: Set[str]) -> Added:
-    if len(wanted.feeds) > MOST_FEEDS:
-        raise InputError(f"These are more than the limit of {MOST_FEEDS:,} feeds at a time.")
+    if len(wanted.feeds) > _MOST_FEEDS:
+        raise InputError(f"These are more than the limit of {_MOST_FEEDS:,} feeds at a time.")
     private = _private_hosts(ws, {host_of(feed.url) for feed in wanted.feeds})
     allowed = FeedList([], [*wanted.skipped], [*wanted.warnings])
     refusals = []
@@ -121,8 +121,7 @@ def try_feed(ws: Workspace, id_: int) -> Trial:
 
 
 def _try(ws: Workspace, url: str, *, trusted: bool, search: bool = True) -> Trial:
-    deadline = Deadline(_SECONDS)
-    client = Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
+    client = polite_client(ws, Deadline(_SECONDS))
     try:
         try:
             return _read(client, url, trusted)

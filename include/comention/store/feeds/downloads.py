@@ -52,11 +52,11 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
 
 
 def _never_tried(connection: Connection, ids: list[int]) -> set[int]:
+    if not ids:
+        return set()
     queued = select(downloads.c.document).where(downloads.c.document == documents.c.id).exists()
     query = select(documents.c.id).where(WANTS_TEXT, documents.c.failure.is_(None), ~queued)
-    return (
-        {*connection.scalars(query.where(among(connection, documents.c.id, ids)))} if ids else set()
-    )
+    return {*connection.scalars(query.where(among(connection, documents.c.id, ids)))}
 
 
 def queue_revisions(connection: Connection, articles: Sequence[Article]) -> list[Article]:
@@ -113,7 +113,7 @@ def count_waiting(connection: Connection) -> int:
 def due_downloads(
     connection: Connection, site: str, started: datetime, everything: bool
 ) -> list[int]:
-    """List the ids of a site's due articles, those that failed last, so that they hold up none."""
+    """List the ids of a site's due articles. Those that have failed come last, to hold up none."""
     query = select(downloads.c.document).where(_is_due(started, everything)).filter_by(site=site)
     return [*connection.scalars(query.order_by(downloads.c.failures, downloads.c.document))]
 

@@ -56,6 +56,9 @@ class DueFeed:
         return host_of(self.url) if self.trusted else ""
 
 
+_FOR_POLLING = [feeds.c[name] for name in DueFeed.__annotations__]
+
+
 def feed_health(connection: Connection, now: datetime | None = None) -> list[FeedHealth]:
     """List every feed with its state, in the order in which they were added."""
     now = now or datetime.now(UTC)
@@ -124,7 +127,7 @@ def due_feeds(
 ) -> list[DueFeed]:
     """List a site's due feeds, the failing ones last, so that they cannot use up its round."""
     query = (
-        select(*(feeds.c[name] for name in DueFeed.__annotations__))
+        select(*_FOR_POLLING)
         .where(feeds.c.site == site, _is_due(started, everything))
         .order_by(feeds.c.failures, feeds.c.next_poll, feeds.c.id)
     )
@@ -133,7 +136,7 @@ def due_feeds(
 
 def stored_feed(connection: Connection, id_: int) -> DueFeed | None:
     """Give what is needed to poll one feed, due or not."""
-    query = select(*(feeds.c[name] for name in DueFeed.__annotations__)).filter_by(id=id_)
+    query = select(*_FOR_POLLING).filter_by(id=id_)
     return next((DueFeed(*row) for row in connection.execute(query)), None)
 
 
