@@ -8,6 +8,10 @@ from typing import Self
 from comention.errors import InputError
 
 WINDOW_PATTERN = r"^(19|2[01])\d\d-(0[1-9]|1[0-2]|[Ww](0[1-9]|[1-4]\d|5[0-3]))$"
+_REPORT_DAY = 3  # of each month, as in the schedule of networks_monthly
+_HOW_TO_WRITE = (
+    "Write 2012-10 for the three months that end with that one, or 2012-W41 for that ISO week."
+)
 
 
 def _month_start(day: date, months_later: int) -> date:
@@ -33,14 +37,10 @@ class Window:
         label = text.strip().upper()
         if no_month := re.fullmatch(r"\d{4}-(00|1[3-9]|[2-9]\d)", label):
             raise InputError(
-                f"{text!r} is not a window: there is no month {no_month[1]}. Write 2012-10 for"
-                " the three months that end with that one, or 2012-W41 for that ISO week."
+                f"{text!r} is not a window: there is no month {no_month[1]}. {_HOW_TO_WRITE}"
             )
         if not re.match(WINDOW_PATTERN, label, re.ASCII):
-            raise InputError(
-                f"{text!r} is not a window. Write 2012-10 for the three months that end with"
-                " that one, or 2012-W41 for that ISO week."
-            )
+            raise InputError(f"{text!r} is not a window. {_HOW_TO_WRITE}")
         year, part = int(label[:4]), label[5:]
         if not part.startswith("W"):
             return cls.of_month(date(year, int(part), 1))
@@ -59,6 +59,20 @@ class Window:
         """The ISO week that holds ``day``."""
         monday = day - timedelta(days=day.weekday())
         return cls(monday, monday + timedelta(days=7))
+
+    @classmethod
+    def last_reported(cls, today: date) -> Self:
+        """The window of the latest monthly run, up to and including ``today``.
+
+        >>> [str(Window.last_reported(date(2012, 11, day))) for day in (2, 3)]
+        ['2012-09', '2012-10']
+        """
+        return cls.of_month(today - timedelta(days=_REPORT_DAY - 1)).shift(-1)
+
+    @property
+    def report_day(self) -> date:
+        """The day on which the monthly run reports on these three months."""
+        return self.end.replace(day=_REPORT_DAY)
 
     @property
     def weekly(self) -> bool:

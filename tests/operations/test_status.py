@@ -6,6 +6,7 @@ import pytest
 from comention.jobs.feeds.fetch import fetch
 from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.results.compute import compute
+from comention.jobs.results.forget import forget
 from comention.jobs.status import status
 from comention.windows import Window
 from tests.support.mentions import add_news
@@ -63,3 +64,15 @@ def test_after_history_was_imported_it_suggests_compute(workspace):
     remedies = " ".join(each.remedy for each in status(workspace, datetime.now(UTC)).advice)
     assert "comention compute 2012-08 --to 2012-12" in remedies
     assert "import history" not in remedies
+
+
+def test_a_forgotten_window_is_neither_to_compute_nor_a_missing_report(workspace):
+    def advised():
+        state = status(workspace, datetime(2012, 11, 10, tzinfo=UTC))
+        return state.uncomputed, "report.missing" in [each.topic for each in state.advice]
+
+    add_news(workspace, date(2012, 8, 1), date(2012, 10, 31))
+    assert advised() == (["2012-08", "2012-09", "2012-10"], True)
+    compute(workspace, window := Window.parse("2012-10"))
+    forget(workspace, window)
+    assert advised() == (["2012-08", "2012-09"], False)

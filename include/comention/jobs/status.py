@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from comention.advice import Advice
@@ -11,18 +11,18 @@ from comention.jobs.advice import by_urgency, failed_check, gather_advice, notic
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.prices.quality import quote_health, recent_flags
 from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.results.schedule import missing_windows
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
-from comention.redaction import redact
 from comention.store.corpus.totals import newest_article, news_days, status_counts
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
+from comention.store.results.forgotten import forgotten
 from comention.store.results.records import FULL_COVERAGE, stored_records
 from comention.windows import Window
 from comention.wording import listed
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
-_COVERAGE_TO_COMPUTE = 0.1  # as for the monthly run: feeds carry the odd item from years ago
 
 
 @dataclass(frozen=True)
@@ -136,6 +136,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         records = stored_records(connection)
         documents, newest = status_counts(connection), newest_article(connection)
         days = news_days(connection, None)
+        settled = forgotten(connection) | {r.window for r in records if r.kind == "country"}
     quotes = quote_health(ws)
     has_full = any(r.news_coverage >= FULL_COVERAGE and not r.window.weekly for r in records)
     return Status(
@@ -144,7 +145,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         database=ws.db.name,
         synthetic=ws.home.synthetic,
         feeds=dict(Counter(feed.state for feed in feeds).most_common()),
-        failing_feeds=[_masked(feed) for feed in feeds if feed.state in ("failing", "dead")],
+        failing_feeds=[feed for feed in feeds if feed.state in ("failing", "dead")],
         last_poll=max((feed.last_poll for feed in feeds if feed.last_poll), default=None),
         documents=documents,
         backlog=waiting,
@@ -161,33 +162,15 @@ def status(ws: Workspace, now: datetime) -> Status:
         findings=findings,
         recent_flags=recent_flags(ws),
         notices=notices(ws.settings),
-        uncomputed=_uncomputed(
-            days, {r.window for r in records if r.kind == "country"}, now.date()
-        ),
+        uncomputed=[w.label for w in sorted(missing_windows(days, settled)) if w.end <= now.date()],
     )
-
-
-def _masked(feed: FeedHealth) -> FeedHealth:
-    return replace(feed, url=redact(feed.url), last_error=redact(feed.last_error) or None)
-
-
-def _uncomputed(days_with_news: Collection[date], stored: set[Window], today: date) -> list[str]:
-    """List the monthly windows that are over and have no result, though they have enough news."""
-    days = Counter(
-        Window.of_month(day).shift(later) for day in days_with_news for later in range(3)
-    )
-    return [
-        window.label
-        for window in sorted(days.keys() - stored)
-        if window.end <= today and days[window] >= _COVERAGE_TO_COMPUTE * window.days
-    ]
 
 
 def _first_full_report(days_with_news: Collection[date], today: date) -> date:
-    """Find the monthly run, on a 3rd, whose window is the first that news can still fill."""
-    window = Window.of_month(today - timedelta(days=2))
+    """Find the day of the monthly run whose window is the first that news can still fill."""
+    window = Window.last_reported(today).shift(1)
     while True:
         days = [window.start + timedelta(days=n) for n in range(window.days)]
         if sum(day >= today or day in days_with_news for day in days) >= FULL_COVERAGE * len(days):
-            return window.end.replace(day=3)
+            return window.report_day
         window = window.shift(1)

@@ -95,8 +95,8 @@ class World:
 
     @property
     def window(self) -> Window:
-        """The window of the latest monthly run, which is on the 3rd."""
-        return Window.of_month(self.today - timedelta(days=2)).shift(-1)
+        """The window of the latest monthly run."""
+        return Window.last_reported(self.today)
 
     @property
     def days(self) -> list[date]:

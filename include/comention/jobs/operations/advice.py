@@ -8,11 +8,13 @@ from comention.jobs.mail.alerts import silent_since
 from comention.jobs.mail.outbox import alert_failure
 from comention.jobs.operations.installation import check_disk, check_ontology, check_settings
 from comention.jobs.operations.watch import last_hourly_run
+from comention.jobs.results.schedule import COVERAGE_TO_MAIL
 from comention.jobs.workspace import Workspace
 from comention.prices.inbox import refusals
 from comention.store.corpus.totals import news_days
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.prices.flags import newest_quote
+from comention.store.results.forgotten import forgotten
 from comention.windows import Window
 from comention.wording import listed
 
@@ -20,8 +22,6 @@ _DAY = timedelta(days=1)
 _RUNS_OVERDUE = timedelta(hours=6)  # a run with all its retries takes less
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 _HISTORY = timedelta(days=366)  # quotes that end earlier are a study of the past
-_REPORT_DAY = 4  # the monthly run is on the 3rd
-_COVERAGE_TO_EXPECT = 0.3  # from here on, the schedule mails a window
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
@@ -110,14 +110,15 @@ def _about_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
 
 
 def _about_reports(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    window = Window.of_month(now.date() - (_REPORT_DAY - 1) * _DAY).shift(-1)
+    window = Window.last_reported(now.date() - _DAY)  # its run has a day to finish
     if (ws.home.reports / window.label / "index.html").exists():
         return
     with ws.db.read() as connection:
         coverage = len(news_days(connection, window)) / window.days
-    if coverage >= _COVERAGE_TO_EXPECT:
+        unwanted = window in forgotten(connection)
+    if coverage >= COVERAGE_TO_MAIL and not unwanted:
         yield Advice(
-            f"The report of {window} was due on {window.end.replace(day=3)}, and is missing.",
+            f"The report of {window} was due on {window.report_day}, and is missing.",
             f"comention report {window}; see also whether networks_monthly has failed or is paused",
             topic="report.missing",
             needs_action=bool(last_hourly_run(ws.home)),  # without Airflow, nothing promised one

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
@@ -22,7 +22,7 @@ _MONTHS_A_RUN = 60  # the newest five years first; later runs go further back
 _WEEKS_BACK = 13  # a quarter
 # Feeds carry the odd item from years ago, which is no reason for a report.
 _COVERAGE_TO_CATCH_UP = 0.1
-_COVERAGE_TO_MAIL = 0.3
+COVERAGE_TO_MAIL = 0.3
 
 
 def annotation_tasks(ws: Workspace) -> int:
@@ -37,13 +37,12 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     missing. Each window keeps the thresholds that it was given by hand.
     """
     with ws.db.read() as connection:
-        coverage = _coverage(news_days(connection, None), weekly=own.weekly)
+        days = news_days(connection, None)
         stored = {record.window: record for record in stored_records(connection, "country")}
         unwanted = forgotten(connection)
     due: list[Window] = []
     if catch_up:
-        missing = {w for w, share in coverage.items() if share >= _COVERAGE_TO_CATCH_UP}
-        missing -= {*stored, *unwanted}
+        missing = missing_windows(days, {*stored, *unwanted}, weekly=own.weekly)
         unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
         outdated = {
             old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
@@ -57,18 +56,24 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
             if not own.weekly or window >= own.shift(-_WEEKS_BACK)
         )
         due = earlier[-_MONTHS_A_RUN:]
-    if own in coverage or own in stored:
+    if own in stored or any(own.start <= day < own.end for day in days):
         due.append(own)
     return {window: stored[window].overrides if window in stored else {} for window in due}
 
 
-def _coverage(days: Iterable[date], *, weekly: bool) -> dict[Window, float]:
-    """The share of days with news, for each window that has any."""
+def missing_windows(
+    days: Iterable[date], settled: Collection[Window], *, weekly: bool = False
+) -> set[Window]:
+    """Find the windows with enough ``days`` of news, except the ``settled``: stored, forgotten."""
     if weekly:
         counts = Counter(map(Window.of_week, days))
     else:
         counts = Counter(Window.of_month(day).shift(later) for day in days for later in range(3))
-    return {window: count / window.days for window, count in counts.items()}
+    return {
+        window
+        for window, count in counts.items()
+        if count / window.days >= _COVERAGE_TO_CATCH_UP and window not in settled
+    }
 
 
 def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | None:
@@ -84,7 +89,7 @@ def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | N
         return f"The window {window} has no news."
     if asked:
         return None
-    if record.news_coverage < _COVERAGE_TO_MAIL:
+    if record.news_coverage < COVERAGE_TO_MAIL:
         return f"Only {record.news_coverage:.0%} of the days of {window} have news."
     if not record.documents:
         return f"No document of {window} names two countries."
