@@ -131,11 +131,11 @@ def news_hourly() -> None:
     def tidy_up() -> None:
         """Delete the logs that `[retention]` no longer keeps, and call the heartbeat."""
         from comention.jobs.operations.watch import call_heartbeat
-        from comention.jobs.retention import prune_logs
+        from comention.jobs.retention import prune_own_logs
 
         logs = Path(conf.get_mandatory_value("logging", "base_log_folder"))
         with workspace() as ws:
-            prune_logs(ws, datetime.now(UTC), logs)
+            prune_own_logs(ws, datetime.now(UTC), logs)
             summarise(f"Deleted the logs older than {ws.settings.retention.airflow_days} days.")
             if call_heartbeat(ws):
                 summarise("Called the heartbeat.")

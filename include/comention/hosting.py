@@ -13,7 +13,7 @@ from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 from types import ModuleType
 
-from comention.resources import bundled
+from comention.resources import bundled, dag_files
 
 # Airflow refuses a form with "'2012-13' is not a FORMAT". The plugin teaches it this one.
 WINDOW_FORMAT = "window that has begun, such as 2012-10 (August to October) or 2012-W41"
@@ -24,9 +24,8 @@ def load_dags() -> None:
     folder = bundled("dags")
     if str(folder) not in sys.path:
         sys.path.append(str(folder))  # for the files that the DAGs share
-    for file in sorted(folder.glob("*.py")):
-        if not file.name.startswith("comention_"):
-            _run(file)
+    for file in dag_files().values():
+        _run(file)
 
 
 def __getattr__(name: str) -> object:

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 
 from comention.jobs.feeds.fetch import fetch
 from comention.jobs.feeds.subscriptions import add_feeds
-from comention.jobs.retention import prune_logs, prune_store
+from comention.jobs.retention import prune_own_logs, prune_store
 from comention.sample import newsroom
 from comention.sample.stories import stories
 from comention.store.tables import metadata
@@ -32,13 +32,25 @@ def test_pages_and_polls_go_in_their_time_and_texts_stay(workspace):
     assert kept_after(121) == ["texts"]
 
 
-def test_only_old_logs_and_their_folders_are_deleted(workspace, tmp_path):
-    now, logs = datetime.now(UTC), tmp_path / "logs"
-    for name, days in {"a/old/task/1.log": 31, "a/new/1.log": 29, "notes.txt": 400}.items():
+def write_logs(logs, ages):
+    for name, days in ages.items():
         (logs / name).parent.mkdir(parents=True, exist_ok=True)
         (logs / name).touch()
-        os.utime(logs / name, (0, (now - timedelta(days=days)).timestamp()))
+        os.utime(logs / name, (0, (datetime.now(UTC) - timedelta(days=days)).timestamp()))
+
+
+def test_only_old_logs_and_their_folders_are_deleted(workspace):
+    logs = workspace.home.airflow / "logs"
+    write_logs(logs, {"a/old/task/1.log": 31, "a/new/1.log": 29, "notes.txt": 400})
     (logs / "starting").mkdir()
-    prune_logs(workspace, now, logs)
+    prune_own_logs(workspace, datetime.now(UTC), logs)
     left = {str(path.relative_to(logs)) for path in logs.rglob("*")}
     assert left == {"a", "a/new", "a/new/1.log", "notes.txt", "starting"}
+
+
+def test_a_teams_airflow_keeps_the_logs_of_its_other_dags(workspace, tmp_path):
+    theirs = {"dag_id=payroll/run_id=1/attempt=1.log", "dag_processor/payroll.py.log"}
+    logs = tmp_path / "team" / "logs"
+    write_logs(logs, dict.fromkeys([*theirs, "dag_id=news_hourly/run_id=1/attempt=1.log"], 31))
+    prune_own_logs(workspace, datetime.now(UTC), logs)
+    assert {str(path.relative_to(logs)) for path in logs.rglob("*.log")} == theirs

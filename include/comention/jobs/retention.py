@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from comention.jobs.workspace import Workspace
+from comention.resources import dag_files
 from comention.store.feeds.pages import prune_pages
 from comention.store.feeds.polls import prune_polls
 
@@ -18,8 +19,20 @@ def prune_store(ws: Workspace, now: datetime) -> None:
         prune_polls(connection, now - timedelta(days=keep.poll_days))
 
 
+def prune_own_logs(ws: Workspace, now: datetime, root: Path) -> None:
+    """Delete the old logs in Airflow's log folder ``root``, except those that others own.
+
+    A folder outside the home is that of a team's Airflow. There only comention's tasks are pruned.
+    """
+    if root.resolve().is_relative_to(ws.home.airflow.resolve()):
+        prune_logs(ws, now, root)
+    else:
+        for dag_id in dag_files():
+            prune_logs(ws, now, root / f"dag_id={dag_id}")
+
+
 def prune_logs(ws: Workspace, now: datetime, root: Path) -> None:
-    """Delete Airflow's old log files, and the folders that this leaves empty."""
+    """Delete every old log file below ``root``, and the folders that this leaves empty."""
     before = now - timedelta(days=ws.settings.retention.airflow_days)
     emptied: set[Path] = set()
     for name, _, files in os.walk(root, topdown=False):

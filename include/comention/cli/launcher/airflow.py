@@ -16,15 +16,12 @@ from comention.cli.launcher.processes import Child, stop
 from comention.cli.launcher.rest import Api
 from comention.errors import ComentionError
 from comention.home import Home
-from comention.resources import bundled
+from comention.resources import dag_files
 from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
-# Each DAG is named after its file. Files that start with "comention_" are what they share.
-DAG_IDS = {
-    file.stem for file in bundled("dags").glob("*.py") if not file.name.startswith("comention_")
-}
+DAG_IDS = set(dag_files())
 _COMPONENTS = (["scheduler", "--skip-serve-logs"], ["dag-processor"])
 _TRIGGERER = ("triggerer", "--skip-serve-logs")  # no task needs it, but the UI is red without it
 _START_SECONDS = 600
