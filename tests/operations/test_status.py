@@ -8,6 +8,7 @@ from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.results.compute import compute
 from comention.jobs.results.forget import forget
 from comention.jobs.status import status
+from comention.jobs.workspace import Workspace
 from comention.windows import Window
 from tests.support.mentions import add_news
 from tests.support.servers import free_port
@@ -76,3 +77,11 @@ def test_a_forgotten_window_is_neither_to_compute_nor_a_missing_report(workspace
     compute(workspace, window := Window.parse("2012-10"))
     forget(workspace, window)
     assert advised() == (["2012-08", "2012-09"], False)
+
+
+@pytest.mark.parametrize(("source", "asked"), [("GDELT", False), ("EMBI", True)])
+def test_a_home_with_public_news_is_not_asked_for_feeds(home, monkeypatch, source, asked):
+    monkeypatch.setenv(f"COMENTION_SOURCES__{source}__ENABLED", "true")
+    with Workspace.open() as ws:
+        topics = [each.topic for each in status(ws, datetime.now(UTC)).advice]
+    assert ("feeds.none" in topics) == asked

@@ -12,6 +12,7 @@ from comention.jobs.corpus.annotate import backlog
 from comention.jobs.prices.quality import quote_health, recent_flags
 from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.results.schedule import missing_windows
+from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
@@ -59,6 +60,7 @@ class Status:
     notices: list[Advice] = field(default_factory=list)  # worth knowing, though nothing is amiss
     uncomputed: list[str] = field(default_factory=list)  # past windows with news and no result
     recent_flags: list[Flag] = field(default_factory=list)  # of the last three months' quotes
+    news_sources: list[str] = field(default_factory=list)  # the public ones that are turned on
 
     @property
     def advice(self) -> list[Advice]:
@@ -67,9 +69,10 @@ class Status:
         return by_urgency([*self.findings, *own])
 
     def _about_news(self) -> Iterator[Advice]:
-        if not self.feeds:
+        overdue = self.last_poll is None or self.now - self.last_poll > _POLLS_OVERDUE
+        if not (self.feeds or self.news_sources):
             yield Advice("There are no feeds.", "comention feeds add starter", topic="feeds.none")
-        elif self.last_poll is None or self.now - self.last_poll > _POLLS_OVERDUE:
+        elif self.feeds and overdue:
             since = f"since {self.last_poll:%Y-%m-%d %H:%M}" if self.last_poll else "yet"
             yield Advice(
                 f"No feed has been polled {since}.", "comention up", topic="feeds.unpolled"
@@ -161,6 +164,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         first_full_report=None if has_full else _first_full_report(days, now.date()),
         findings=findings,
         recent_flags=recent_flags(ws),
+        news_sources=[n for n in ws.settings.sources.enabled if source_named(n).gives == "news"],
         notices=notices(ws.settings),
         uncomputed=[w.label for w in sorted(missing_windows(days, settled)) if w.end <= now.date()],
     )
