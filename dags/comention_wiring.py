@@ -97,14 +97,13 @@ def airflow_address(mail: "MailSettings") -> str:
 
 def mail_settings(settings: "MailSettings") -> "MailSettings":
     """Return the ``[mail]`` settings, with the server of ``smtp_default`` if that exists."""
-    from comention.settings.connection import CONNECTION_ID, with_smtp_connection
+    from comention.settings.connection import CONNECTION_ID, connection_fields, with_smtp_connection
 
     try:
         server = Connection.get(CONNECTION_ID)
     except AirflowNotFoundException:
         return settings
-    fields = {name: getattr(server, name) for name in ("host", "port", "login", "password")}
-    return with_smtp_connection(settings, fields | {"extra": server.extra_dejson})
+    return with_smtp_connection(settings, connection_fields(server))
 
 
 def alert_settings(settings: "MailSettings") -> "MailSettings":

@@ -87,14 +87,17 @@ class _Airflow:
         from airflow.models import Connection
         from airflow.sdk.exceptions import AirflowNotFoundException
 
-        from comention.settings.connection import with_smtp_connection
+        from comention.settings.connection import (
+            CONNECTION_ID,
+            connection_fields,
+            with_smtp_connection,
+        )
 
         try:
-            server = Connection.get_connection_from_secrets("smtp_default")
+            server = Connection.get_connection_from_secrets(CONNECTION_ID)
         except AirflowNotFoundException:
             return settings
-        fields = {name: getattr(server, name) for name in ("host", "port", "login", "password")}
-        return with_smtp_connection(settings, fields | {"extra": server.extra_dejson})
+        return with_smtp_connection(settings, connection_fields(server))
 
 
 @cache

@@ -9,13 +9,14 @@ import csv
 import json
 import re
 import textwrap
+from collections.abc import Iterator
 from importlib.metadata import distribution, version
 from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
 
-from comention.ontology import load_ontology
+from comention.ontology import Ontology, load_ontology
 from comention.ontology.naming import short_name, slug
 
 TARGET = Path(__file__).resolve().parents[1] / "ontology" / "induced"
@@ -35,16 +36,16 @@ CREDIT = (
 )
 
 
-def read_lexicon():
+def read_lexicon() -> set[str]:
     """Brill's words, which include the people and places of the news."""
     text = files("textblob").joinpath("en", "en-lexicon.txt").read_text(encoding="utf-8")
     return {line.split()[0].lower() for line in text.splitlines() if line.strip()}
 
 
-def spelled(name, lexicon):
-    """The SEC has many names in capitals. Short words that are none stay so: "BHP Group"."""
+def spelled(name: str, lexicon: set[str]) -> str:
+    """Put a name that the SEC has in capitals into title case, but for initials: "BHP Group"."""
 
-    def word(found):
+    def word(found: re.Match[str]) -> str:
         is_initials = len(found[0]) <= 3 and found[0].lower() not in lexicon
         is_initials |= len(found[0]) <= 2 and found[0] not in ("CO", "OF", "DE")
         return found[0] if is_initials else found[0].capitalize()
@@ -54,13 +55,16 @@ def spelled(name, lexicon):
     return re.sub(r" (Of|And|De) ", lambda found: found[0].lower(), name)
 
 
-def shortest(name):
+def shortest(name: str) -> str:
+    """Strip every legal form from a name."""
     while (shorter := short_name(FOREIGN_FORM.sub("", name)).strip(" ,")) != name:
         name = shorter
     return name
 
 
-def listing_rows(tickers, ontology, lexicon):
+def listing_rows(
+    tickers: pd.DataFrame, ontology: Ontology, lexicon: set[str]
+) -> Iterator[dict[str, str]]:
     """The companies that the ontology lacks, and whose names hide no country."""
     countries = [entity for entity in ontology.entities.values() if entity.kind == "country"]
     places = {f"_{slug(name)}_" for country in countries for name in country.names}
@@ -77,13 +81,13 @@ def listing_rows(tickers, ontology, lexicon):
         yield {"symbol": row.ticker, "name": name, "names": short if short != name else ""}
 
 
-def is_ambiguous(name, lexicon):
+def is_ambiguous(name: str, lexicon: set[str]) -> bool:
     """Whether a name may be something else: a word, a person, initials or a common phrase."""
     words = slug(name).split("_")
     return len(name) <= 4 or (len(words) <= 2 and all(word in lexicon for word in words))
 
 
-def main():
+def main() -> None:
     LISTINGS.unlink(missing_ok=True)
     WORDS.write_text("[lists]\nsmall_companies_that_are_words = []\n", encoding="utf-8")
     source = distribution("edgartools").locate_file("edgar/reference/data/company_tickers.parquet")

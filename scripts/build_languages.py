@@ -6,6 +6,7 @@ Without a code it rebuilds cldr.csv for each shipped language.
 import argparse
 import csv
 import re
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
@@ -19,7 +20,8 @@ VARIANTS = {"es": ["es_419"], "pt": ["pt_PT"], "zh": ["zh_Hant", "zh_Hant_HK"]}
 REMARK = re.compile(r"\s*[(（].*")  # as in "Myanmar (Birmanie)"
 
 
-def names_of(language, countries):
+def names_of(language: str, countries: list[str]) -> Iterator[tuple[str, str]]:
+    """Yield each country's code with its names in a language, parted by ``|``."""
     locales = [Locale.parse(code) for code in (language, *VARIANTS.get(language, ()))]
     for country in countries:
         names = [locale.territories[country] for locale in locales if country in locale.territories]
@@ -29,7 +31,7 @@ def names_of(language, countries):
             yield country, "|".join(dict.fromkeys(names))
 
 
-def main():
+def main() -> None:
     ontology = load_ontology()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("codes", nargs="*", default=sorted(set(ontology.languages) - {"en"}))

@@ -8,7 +8,7 @@ from importlib.resources import files
 from comention.text.grammar import ORDINARY_WORDS
 
 
-def main():
+def main() -> None:
     lexicon = files("textblob").joinpath("en", "en-lexicon.txt").read_text(encoding="utf-8")
     words = sorted(set(re.findall(r"^[a-z]+(?= )", lexicon, re.MULTILINE)))
     credit = f"Brill's lexicon (MIT), through TextBlob {version('textblob')} (MIT)"

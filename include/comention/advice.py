@@ -3,6 +3,7 @@
 from typing import NamedTuple, Self
 
 from comention.redaction import redact
+from comention.wording import one_line
 
 
 class _Words(NamedTuple):
@@ -32,6 +33,10 @@ class Advice(_Words):
         advice = super().__new__(cls, redact(problem), redact(remedy))
         advice.topic, advice.needs_action = redact(topic or problem), needs_action
         return advice
+
+    def as_text(self, indent: int = 2) -> str:
+        """Write the problem on one line, and the remedy after an arrow on the next."""
+        return f"{one_line(self.problem)}\n{' ' * indent}-> {one_line(self.remedy)}"
 
     def as_json(self) -> dict[str, object]:
         """Return all four fields, as ``status --json`` and ``doctor --json`` print them."""

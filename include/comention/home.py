@@ -36,6 +36,7 @@ class Home:
     ontology = _Inside("ontology")
     airflow = _Inside("airflow")
     state = _Inside("state")
+    uploads = _Inside("uploads")
     sample_marker = _Inside("SYNTHETIC")
 
     @classmethod

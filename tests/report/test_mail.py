@@ -158,3 +158,11 @@ def test_the_command_tries_the_settings(comention, monkeypatch):
             monkeypatch.setenv(name, value)
         assert "analyst@example.org" in comention("mail", "test").stdout
     assert [message["Subject"] for message in box.messages] == ["comention: test mail"]
+
+
+def test_the_test_mail_also_reaches_those_who_get_only_breakouts(comention, monkeypatch):
+    with Mailbox() as box:
+        for name, value in box.environment(to="", breakouts_to="desk@example.org").items():
+            monkeypatch.setenv(name, value)
+        comention("mail", "test")
+    assert [message["To"] for message in box.messages] == ["desk@example.org"]

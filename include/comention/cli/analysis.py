@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table, progress_bar
+from comention.cli.common import json_option, open_workspace, print_json, print_table, progress_bar
 from comention.cli.simulation import simulate
 from comention.errors import InputError
 from comention.thresholds import THRESHOLDS
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_json_option = click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
 _to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
 
 
@@ -39,7 +38,7 @@ def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
     help="A class of the ontology, such as company. Only countries have a market.",
 )
 @_threshold_options
-@_json_option
+@json_option()
 def compute(window: str, last: str | None, kind: str, as_json: bool, **given: float | None) -> None:
     """Build, compare and store the networks of a window.
 
@@ -80,7 +79,7 @@ def history() -> None:
 
 @history.command()
 @click.option("--weekly", is_flag=True, help="The weekly windows instead of the monthly ones.")
-@_json_option
+@json_option()
 def overlaps(weekly: bool, as_json: bool) -> None:
     """The links, core countries and central countries that news and market share."""
     from comention.jobs.results.history import overlap_history
@@ -89,12 +88,12 @@ def overlaps(weekly: bool, as_json: bool) -> None:
     if not (found := overlap_history(ws, weekly=weekly)):
         raise InputError("No such window is computed yet. Run `comention compute WINDOW`.")
     _show([vars(overlap) for overlap in found], as_json)
-    _tell_marks(ws, {overlap.window for overlap in found})
+    _warn_of_marks(ws, {overlap.window for overlap in found})
 
 
 @history.command()
 @click.argument("window")
-@_json_option
+@json_option()
 def changes(window: str, as_json: bool) -> None:
     """The links that appeared, persisted or vanished since the window before."""
     [current] = _windows(window, None)
@@ -110,13 +109,13 @@ def changes(window: str, as_json: bool) -> None:
         log.warning("Market links are not compared: one window has %s, the other %s.", *instruments)
     if table.empty:
         log.info("No pair that both windows could measure is a link in either.")
-    _tell_marks(ws, {current.shift(-1), current})
+    _warn_of_marks(ws, {current.shift(-1), current})
 
 
 @history.command("lead-lag")
 @click.argument("window")
 @_to_option
-@_json_option
+@json_option()
 def lead_lag(window: str, last: str | None, as_json: bool) -> None:
     """Precision of a window's news against the market just before and just after it.
 
@@ -134,7 +133,7 @@ def lead_lag(window: str, last: str | None, as_json: bool) -> None:
         steps = steps_apart(windows[0])
         raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps))
     _show(rows, as_json)
-    _tell_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])})
+    _warn_of_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])})
 
 
 def _windows(first: str, last: str | None) -> "list[Window]":
@@ -147,7 +146,7 @@ def _not_computed(first: "Window", last: "Window") -> InputError:
     return InputError(f"This needs more windows. Run `comention compute {first} --to {last}`.")
 
 
-def _tell_marks(ws: "Workspace", shown: "Collection[Window]") -> None:
+def _warn_of_marks(ws: "Workspace", shown: "Collection[Window]") -> None:
     from comention.jobs.results.history import window_marks
 
     for window, marks in window_marks(ws).items():

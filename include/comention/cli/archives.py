@@ -125,4 +125,4 @@ class _Tally:
             raise ComentionError(f"{self._failed} of {self._files} files could not be imported.")
 
 
-COMMANDS: list[click.Command] = []
+COMMANDS: list[click.Command] = []  # both belong to the group `import`

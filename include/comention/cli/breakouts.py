@@ -4,15 +4,13 @@ from datetime import datetime
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table
-
-_DAY = click.DateTime(["%Y-%m-%d"])
+from comention.cli.common import DAY, json_option, open_workspace, print_json, print_table
 
 
 @click.command()
-@click.option("--from", "first", type=_DAY, metavar="DATE", help="By default, the first news.")
-@click.option("--to", "last", type=_DAY, metavar="DATE", help="Included. By default, today.")
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+@click.option("--from", "first", type=DAY, metavar="DATE", help="By default, the first news.")
+@click.option("--to", "last", type=DAY, metavar="DATE", help="Included. By default, today.")
+@json_option()
 def breakouts(first: datetime | None, last: datetime | None, as_json: bool) -> None:
     """List the pairs of countries that were suddenly named together. Nothing is sent.
 

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,13 @@ from comention.wording import one_line
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
+
+DAY = click.DateTime(["%Y-%m-%d"])
+
+
+def json_option(about: str = "Print a JSON list.") -> Callable[[Any], Any]:
+    """Make the flag ``--json``, which a command receives as ``as_json``."""
+    return click.option("--json", "as_json", is_flag=True, help=about)
 
 
 @click.group("import")

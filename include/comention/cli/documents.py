@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import open_workspace, print_json, progress_bar
+from comention.cli.common import json_option, open_workspace, print_json, progress_bar
 from comention.wording import counted, one_line
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def annotate(everything: bool) -> None:
 @click.option("--word", help="A sentiment word, in its dictionary form: fall.")
 @click.option("--polarity", type=click.Choice(["negative", "neutral", "positive"]))
 @click.option("--limit", type=click.IntRange(min=1), default=20, show_default=True)
-@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+@json_option()
 def search(text: tuple[str, ...], window: str | None, as_json: bool, **conditions: Any) -> None:
     """Find documents, the newest first, and show their matching paragraphs.
 

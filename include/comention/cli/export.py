@@ -78,7 +78,7 @@ def export(
 
 @contextmanager
 def _output(file: Path | None) -> Iterator[BinaryIO]:
-    """A file is replaced only by a whole export."""
+    """Open where the export goes. A file is replaced only once the export is whole."""
     if file is None or str(file) == "-":
         yield sys.stdout.buffer
     elif file.exists() and not file.is_file():  # a pipe or a device

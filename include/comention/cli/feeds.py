@@ -5,7 +5,14 @@ from datetime import datetime
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table, progress_bar
+from comention.cli.common import (
+    DAY,
+    json_option,
+    open_workspace,
+    print_json,
+    print_table,
+    progress_bar,
+)
 from comention.wording import one_line
 
 _NO_FEEDS = "There are no feeds yet. Try: comention feeds add starter"
@@ -38,7 +45,7 @@ def add(targets: tuple[str, ...]) -> None:
 
 
 @feeds.command("list")
-@click.option("--json", "as_json", is_flag=True, help="As JSON, with every detail.")
+@json_option("As JSON, with every detail.")
 @click.option("--opml", "as_opml", is_flag=True, help="As OPML, for a feed reader or another home.")
 @click.option("--failing", is_flag=True, help="Only the feeds that are failing or dead.")
 def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
@@ -96,7 +103,7 @@ def resume(targets: tuple[str, ...]) -> None:
 
 
 @feeds.command()
-@click.option("--json", "as_json", is_flag=True, help="As JSON, with counts in place of shares.")
+@json_option("As JSON, with counts in place of shares.")
 def sites(as_json: bool) -> None:
     """List what each site's latest 100 pages gave, and warn where that has shifted."""
     from comention.jobs.feeds.health import site_health
@@ -134,12 +141,7 @@ def fetch(everything: bool) -> None:
 
 
 @click.command()
-@click.option(
-    "--since",
-    type=click.DateTime(["%Y-%m-%d"]),
-    metavar="DATE",
-    help="Only the pages fetched from this day on.",
-)
+@click.option("--since", type=DAY, metavar="DATE", help="Only the pages fetched from this day on.")
 def reextract(since: datetime | None) -> None:
     """Extract the stored raw pages again, and retry those that an error cost.
 
@@ -161,4 +163,4 @@ def reextract(since: datetime | None) -> None:
         click.echo("The next hourly run annotates them. For now: comention annotate", err=True)
 
 
-COMMANDS = [feeds, fetch, reextract]
+COMMANDS: list[click.Command] = [feeds, fetch, reextract]

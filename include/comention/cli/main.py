@@ -28,6 +28,7 @@ def cli(debug: bool) -> None:
         logging.getLogger("comention").setLevel(logging.DEBUG)
 
 
+# Each module lists its own commands in COMMANDS, and adds those of `import` to that group.
 cli.add_command(imports)
 for module in iter_modules([str(Path(__file__).parent)]):
     for command in getattr(import_module(f"comention.cli.{module.name}"), "COMMANDS", ()):
@@ -35,6 +36,8 @@ for module in iter_modules([str(Path(__file__).parent)]):
 
 
 class _Messages(logging.Handler):
+    """Prints the package's log to standard error, as the command's messages."""
+
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time: a progress bar replaces sys.stderr, to keep its line clear.
         print(self.format(record), file=sys.stderr)
@@ -45,6 +48,7 @@ def _print_masked(kind: object, error: BaseException, trace: object) -> None:
 
 
 def main() -> None:
+    """Run a command. An error that the user can mend ends it with one line, not a traceback."""
     gc.set_threshold(50_000)  # bulk jobs make many objects and few cycles
     logging.getLogger().addHandler(logging.NullHandler())
     messages = logging.getLogger("comention")

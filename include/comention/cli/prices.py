@@ -5,12 +5,10 @@ from typing import Any
 
 import click
 
-from comention.cli.common import imports, open_workspace, print_json, print_table
+from comention.cli.common import DAY, imports, json_option, open_workspace, print_json, print_table
 from comention.errors import InputError
 from comention.prices.instruments import source_label
 from comention.wording import one_line
-
-_AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 @imports.command("prices")
@@ -24,9 +22,7 @@ _AS_JSON = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--currency", metavar="CCY", help="The one to prefer. By default USD, then EUR.")
 @click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y, or 10Y for bonds.")
 @click.option("--instrument", metavar="I", help="cds (the default), bond-spread or yield.")
-@click.option(
-    "--date", "day", type=click.DateTime(["%Y-%m-%d"]), help="The day of a file without dates."
-)
+@click.option("--date", "day", type=DAY, help="The day of a file without dates.")
 @click.option(
     "--shift-days", type=int, metavar="N", help="1 for dates that are a day early, or -1."
 )
@@ -58,7 +54,7 @@ def group() -> None:
 
 
 @group.command("imports")
-@_AS_JSON
+@json_option()
 def list_imports(as_json: bool) -> None:
     """List the imports, with their sources."""
     from comention.jobs.prices import imports as prices
@@ -96,17 +92,14 @@ def move(number: int, instrument: str) -> None:
     from comention.jobs.prices import imports as prices
 
     moved = prices.move_import(open_workspace(), number, instrument)
-    click.echo(
-        one_line(
-            f"Import {number} of {moved.file} has moved from {moved.instrument} to {instrument}."
-        )
-    )
+    file = one_line(moved.file)
+    click.echo(f"Import {number} of {file} has moved from {moved.instrument} to {instrument}.")
 
 
 @group.command()
 @click.option("--window", metavar="W", help="Only those on the quotes that this window uses.")
 @click.option("--recent", is_flag=True, help="Only those of the last three months, newest first.")
-@_AS_JSON
+@json_option()
 def flags(window: str | None, recent: bool, as_json: bool) -> None:
     """List what looks wrong: frozen runs, gaps, jumps, twins, trades without a quote and more."""
     from comention.jobs.prices.quality import quote_flags, recent_flags

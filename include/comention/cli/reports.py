@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import open_workspace, print_json
+from comention.cli.common import json_option, open_workspace, print_json
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def report(label: str, out: Path | None, send: bool) -> None:
 @click.argument("a")
 @click.argument("b")
 @click.option("--window", "label", required=True, metavar="WINDOW", help="Such as 2012-10.")
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option("Print one JSON object.")
 def why(a: str, b: str, label: str, as_json: bool) -> None:
     """Show why two countries are in the news together: themes, passages, and whether it is thin.
 
@@ -77,7 +77,7 @@ def mail() -> None:
 
 @mail.command("test")
 def send_test() -> None:
-    """Send a short mail to mail.to and mail.alerts_to as the DAGs would."""
+    """Send a short mail to everyone who is listed under [mail], as the DAGs would."""
     from comention.jobs.mail.reports import send_test
 
     ws = open_workspace()

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from comention.cli.common import print_json, progress_bar
+from comention.cli.common import json_option, print_json, progress_bar
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +38,8 @@ class _Finite(click.FloatRange):
         return number
 
 
-def _several(flag: str, each: click.ParamType[Any], about: str) -> Callable[[Any], Any]:
-    """An option that may be repeated, or hold values between commas."""
+def _list_option(flag: str, each: click.ParamType[Any], about: str) -> Callable[[Any], Any]:
+    """Make an option that may be repeated, or hold values between commas."""
 
     def split(context: click.Context, option: click.Parameter, texts: tuple[str]) -> list[Any]:
         if any(re.search(r",0\d\d", text) for text in texts):
@@ -56,24 +56,26 @@ _SHARE = _Finite(0, 1, min_open=True, max_open=True)
 @click.command(context_settings={"show_default": True})
 @click.option("--entities", type=click.IntRange(2, 2000), default=100, help="How many there are.")
 @click.option("--size", type=click.IntRange(2, 100), default=4, help="Entities in a document.")
-@_several("--links", click.IntRange(1), "Important pairs.  [default: one for each entity]")
-@_several("--amplitude", _Finite(1, 1e12), "Their importance; all others have 1.  [default: 100]")
-@_several("--exponent", _Finite(1.1), "Draw all importances from a power law instead.")
+@_list_option("--links", click.IntRange(1), "Important pairs.  [default: one for each entity]")
+@_list_option(
+    "--amplitude", _Finite(1, 1e12), "Their importance; all others have 1.  [default: 100]"
+)
+@_list_option("--exponent", _Finite(1.1), "Draw all importances from a power law instead.")
 @click.option(
     "--drift",
     type=_Finite(0, 1),
     default=0.0,
     help="Share of the importance that starts on other pairs and moves over during the window.",
 )
-@_several("--documents", click.IntRange(2, 5_000_000), "Documents to draw.  [default: 5000]")
-@_several("--z", _Finite(0), "The paper's method's threshold.  [default: 3]")
-@_several("--fdr", _SHARE, "The calibrated method's false discovery rate.  [default: 0.05]")
+@_list_option("--documents", click.IntRange(2, 5_000_000), "Documents to draw.  [default: 5000]")
+@_list_option("--z", _Finite(0), "The paper's method's threshold.  [default: 3]")
+@_list_option("--fdr", _SHARE, "The calibrated method's false discovery rate.  [default: 0.05]")
 @click.option("--paper", is_flag=True, help="Use the paper's grid for the values not given.")
 @click.option("--needed", is_flag=True, help="Find how many documents reach --target.")
 @click.option("--target", type=_SHARE, help="PPV and sensitivity for --needed.  [default: 0.9]")
 @click.option("--runs", type=click.IntRange(1, 1000), default=5, help="Draws to average.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Seed of the draws.")
-@click.option("--json", "as_json", is_flag=True, help="One object a line, both methods in each.")
+@json_option("One object a line, both methods in each.")
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import open_workspace, print_json, print_table, progress_bar
+from comention.cli.common import (
+    DAY,
+    json_option,
+    open_workspace,
+    print_json,
+    print_table,
+    progress_bar,
+)
 from comention.errors import ComentionError, InputError
 from comention.wording import byte_size, counted, listed
 
@@ -16,14 +23,12 @@ if TYPE_CHECKING:
     from comention.windows import Window
 
 _names = click.argument("names", nargs=-1, metavar="[SOURCE]...")
-_json = click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
-_DAY = click.DateTime(["%Y-%m-%d"])
 
 
 @click.command("sync")
 @_names
-@click.option("--from", "first", type=_DAY, metavar="DATE", help="The first day.")
-@click.option("--to", "last", type=_DAY, metavar="DATE", help="The last day.  [default: today]")
+@click.option("--from", "first", type=DAY, metavar="DATE", help="The first day.")
+@click.option("--to", "last", type=DAY, metavar="DATE", help="The last day.  [default: today]")
 def sync_command(names: tuple[str, ...], first: datetime | None, last: datetime | None) -> None:
     """Fetch what is missing from the public sources: those named, else those enabled.
 
@@ -79,10 +84,8 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
     asked = names.lower().replace(",", " ").split()
     chosen = [source_named(n) for name in asked for n in (PUBLIC if name == "public" else [name])]
     change_settings(ws.home.settings_file, {f"sources.{s.name}.enabled": True for s in chosen})
-    ws, window = (
-        replace(ws, settings=settings_of(ws.home)),
-        last_whole_window(datetime.now(UTC).date()),
-    )
+    ws = replace(ws, settings=settings_of(ws.home))
+    window = last_whole_window(datetime.now(UTC).date())
     click.echo(f"Fetching {window.start} to {window.last_day}, for the report {window}.", err=True)
     # Quotes are small, and later files correct earlier days, so those are fetched up to today.
     periods = {
@@ -105,7 +108,7 @@ def sources() -> None:
 
 
 @sources.command("list")
-@_json
+@json_option()
 def list_sources(as_json: bool) -> None:
     """Show each source with its state, coverage, gaps and terms."""
     from comention.jobs.sources.overview import source_states
@@ -129,7 +132,7 @@ def list_sources(as_json: bool) -> None:
 
 @sources.command()
 @_names
-@_json
+@json_option()
 def check(names: tuple[str, ...], as_json: bool) -> None:
     """Fetch one recent file of each source and say what it holds. Nothing is stored.
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import open_workspace, print_json
+from comention.cli.common import json_option, open_workspace, print_json
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ _LISTED = 8
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with whole lists.")
+@json_option("Print one JSON object, with whole lists.")
 def status(as_json: bool) -> None:
     """Show the state of feeds, documents, quotes and windows, and what to do about each."""
     from comention.jobs.status import status
@@ -33,14 +33,14 @@ def status(as_json: bool) -> None:
     for name, value in _overview(state):
         click.echo(f"{name:<15} {one_line(value)}")
     failing = [f"{feed.url} ({feed.state}): {feed.last_error}" for feed in state.failing_feeds]
-    _print_list("Failing feeds", failing, "comention feeds list")
-    _print_list("Flagged quotes", state.recent_flags, "comention prices flags")
+    _print_list("Failing feeds", failing, "comention feeds list --failing")
+    _print_list("Flagged quotes", state.recent_flags, "comention prices flags --recent")
     click.echo("\nTo do" if state.advice else "\nNothing to do.")
     _print_advice(state.advice)
 
 
 @click.command()
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@json_option("Print one JSON object.")
 def doctor(as_json: bool) -> None:
     """Check the installation, and exit with 1 if something needs action.
 
@@ -77,7 +77,7 @@ def _verdict(findings: "Sequence[Advice] | None") -> str:
 def _print_advice(findings: "Sequence[Advice]") -> None:
     for advice in findings:
         mark = "!" if advice.needs_action else " "
-        click.echo(f"{mark} {one_line(advice.problem)}\n    -> {one_line(advice.remedy)}")
+        click.echo(f"{mark} {advice.as_text(indent=4)}")
 
 
 def _overview(state: "Status") -> Iterator[tuple[str, str]]:

@@ -58,6 +58,7 @@ class Visitor:
 
     @property
     def may_change(self) -> bool:
+        """Whether the user may set the home up: whoever may recompute a window."""
         return bool(self.host and self.host.may_start(self.user, "recompute_window"))
 
     def token(self, issued: int | None = None) -> str:

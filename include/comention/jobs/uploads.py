@@ -14,16 +14,17 @@ from comention.home import Home
 from comention.wording import one_line
 
 _KEPT_SECONDS = 7 * 86_400  # for a preview that was never stored, or a run that failed
+_KEY = re.compile("[0-9a-f]{16}")
 _NAME_BYTES = 180  # of the 255 that file systems allow
 
 
 def keep_upload(home: Home, name: str, content: BinaryIO) -> str:
     """Save a file under its own name, by which readers tell its kind, and return its key."""
-    for old in (home.root / "uploads").glob("*"):
+    for old in home.uploads.glob("*"):
         if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
             shutil.rmtree(old, ignore_errors=True)
     plain = one_line(re.split(r"[/\\]", name)[-1]).encode(errors="replace")[-_NAME_BYTES:]
-    folder = home.root / "uploads" / (key := secrets.token_hex(8))
+    folder = home.uploads / (key := secrets.token_hex(8))
     folder.mkdir(parents=True)
     try:
         with (folder / (plain.decode(errors="ignore").lstrip(". ") or "upload")).open("wb") as file:
@@ -36,8 +37,8 @@ def keep_upload(home: Home, name: str, content: BinaryIO) -> str:
 
 def uploaded_file(home: Home, key: str) -> Path:
     """Find the file that ``keep_upload`` gave this key."""
-    known = re.fullmatch("[0-9a-f]{16}", key)
-    if not (known and (file := next((home.root / "uploads" / key).glob("*"), None))):
+    known = _KEY.fullmatch(key)
+    if not (known and (file := next((home.uploads / key).glob("*"), None))):
         raise InputError("That upload is imported already, or over a week old. Upload it again.")
     return file
 
@@ -54,5 +55,5 @@ def opened_upload(home: Home, key: str) -> Iterator[Path]:
 
 def discard_upload(home: Home, key: str) -> None:
     """Delete an uploaded file."""
-    if re.fullmatch("[0-9a-f]{16}", key):
-        shutil.rmtree(home.root / "uploads" / key, ignore_errors=True)
+    if _KEY.fullmatch(key):
+        shutil.rmtree(home.uploads / key, ignore_errors=True)

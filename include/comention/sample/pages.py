@@ -14,6 +14,8 @@ _NOTICE = "This site is synthetic. Its articles are generated, and none of them 
 
 
 class Outlet(NamedTuple):
+    """A site, with its HTML templates for one paragraph and for a page's body."""
+
     name: str
     feed_format: Literal["rss", "atom", "json"]
     paragraph: str
@@ -66,7 +68,7 @@ def page(site: Outlet, story: Story) -> str:
 
 
 def feed(site: Outlet, items: Sequence[tuple[str, Story]]) -> tuple[str, str]:
-    """The media type and the text of a feed of (address, story) pairs."""
+    """Write a feed of (address, story) pairs, and return its media type and its text."""
     if site.feed_format == "json":
         entries = [
             {"id": url, "url": url, "title": s.title, "date_published": s.published.isoformat()}

@@ -51,7 +51,7 @@ def daily_news(world: World) -> Iterator[Story]:
             topic, countries, theme = _subject(world, day, chance)
             title, paragraphs = _write(topic, countries, theme, chance)
             if topic == "finance" and (language := desks.choice(world.languages)) != "en":
-                title, paragraphs = _write_at(DESKS[language], countries, desks)
+                title, paragraphs = _write_in_language(DESKS[language], countries, desks)
             yield Story(_some_time(day, chance), topic, tuple(countries), title, tuple(paragraphs))
 
 
@@ -63,7 +63,7 @@ def _instalment(
     if storyline.kind == "round-ups":
         codes = chance.sample(_add_bystanders(codes, _IN_A_ROUND_UP, chance), _IN_A_ROUND_UP)
     everyone = listed([COUNTRIES[code].name for code in codes])
-    title, lead = (_say([phrase], chance, everyone=everyone) for phrase in opening)
+    title, lead = (_fill_phrase([phrase], chance, everyone=everyone) for phrase in opening)
     _, paragraphs = _write("finance", codes, storyline.theme, chance)
     return Story(_some_time(day, chance), "finance", tuple(codes), title, (lead, *paragraphs))
 
@@ -97,8 +97,8 @@ def _add_bystanders(countries: list[str], size: int, chance: random.Random) -> l
     return countries
 
 
-def _say(choices: Sequence[str], chance: random.Random, **slots: str) -> str:
-    """Fill in one of these phrases."""
+def _fill_phrase(choices: Sequence[str], chance: random.Random, **slots: str) -> str:
+    """Pick one of these phrases, and fill in its choices, numbers and slots."""
     text = re.sub(r"\[(.*?)\]", lambda m: chance.choice(m[1].split("|")), chance.choice(choices))
     text = re.sub("#", lambda _: f"{chance.uniform(1.1, 9.9):.2f}", text).format(**slots)
     return text[0].upper() + text[1:]
@@ -109,7 +109,7 @@ def _write(
 ) -> tuple[str, list[str]]:
     countries = [COUNTRIES[code] for code in codes]
     names = " and ".join(country.name for country in countries[:2])
-    say = partial(_say, chance=chance, theme=theme, names=names)
+    say = partial(_fill_phrase, chance=chance, theme=theme, names=names)
 
     if topic == "foreign":
         paragraphs = [f"{say(phrases.FOREIGN)} {say(phrases.FOREIGN)}" for _ in range(3)]
@@ -132,10 +132,12 @@ def _write(
     return say(phrases.GOOD_HEADLINES if good else phrases.BAD_HEADLINES), paragraphs
 
 
-def _write_at(desk: Desk, codes: list[str], chance: random.Random) -> tuple[str, list[str]]:
+def _write_in_language(
+    desk: Desk, codes: list[str], chance: random.Random
+) -> tuple[str, list[str]]:
     """Write a financial story in another language."""
     names = [desk.names[code] for code in codes]
-    say = partial(_say, chance=chance, names=desk.conjunction.join(names[:2]))
+    say = partial(_fill_phrase, chance=chance, names=desk.conjunction.join(names[:2]))
     good = chance.random() < 0.5
     parts = (desk.good if good else desk.bad, desk.neutral, desk.neutral)
     lead = [say([desk.lead])] if len(names) > 1 else []

@@ -13,6 +13,8 @@ from comention.settings.tasks import TaskSettings
 
 
 class Settings(Section):
+    """All settings of a home. ``settings.load.load_settings`` reads them."""
+
     fetch: FetchSettings = FetchSettings()
     analysis: AnalysisSettings = AnalysisSettings()
     prices: PriceSettings = PriceSettings()

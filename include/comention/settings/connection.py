@@ -43,6 +43,12 @@ def with_smtp_connection(mail: MailSettings, connection: Mapping[str, Any]) -> M
         ) from None
 
 
+def connection_fields(connection: Any) -> dict[str, Any]:
+    """Turn one of Airflow's ``Connection`` objects into what ``with_smtp_connection`` takes."""
+    fields = {name: getattr(connection, name) for name in ("host", "port", "login", "password")}
+    return fields | {"extra": connection.extra_dejson}
+
+
 def _server(connection: Mapping[str, Any], extra: Mapping[str, Any]) -> dict[str, object]:
     def disabled(name: str) -> bool:
         return str(extra.get(f"disable_{name}")).lower() == "true"

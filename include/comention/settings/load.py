@@ -58,6 +58,15 @@ def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
     return settings
 
 
+def variable_for(setting: str) -> str:
+    """Name the variable that overrides a setting.
+
+    >>> variable_for("sources.gdelt.url")
+    'COMENTION_SOURCES__GDELT__URL'
+    """
+    return _PREFIX + setting.replace(".", "__").upper()
+
+
 def setting_variables(environment: Mapping[str, str]) -> dict[str, str]:
     """Pick the variables that override a setting, in the order of their names."""
     # Compose cannot leave a variable out, and passes an empty one instead.

@@ -16,11 +16,12 @@ _ADDRESS = re.compile(
     r"(?P<user>[A-Za-z0-9.!#$%&'*+/=?^_`{|}~-]+)@(?P<domain>[\w-]+(?:\.[\w-]+)*)"
     r"(?(name)>)"
 )
+# What Airflow's form for a connection calls these fields.
 _IN_AIRFLOW = {"username": "login", "security": "SSL and TLS options", "token_url": "tenant_id"}
 
 
 def _address(text: str) -> str:
-    """One address, in the ASCII form that headers and servers take."""
+    """Check one address, and put it in the ASCII form that headers and servers take."""
     parts = _ADDRESS.fullmatch(text.strip())
     if not parts or not parts[0].isprintable():
         raise ValueError(f"{text!r} is not one address, such as Ann <ann@example.org>")
@@ -35,6 +36,8 @@ _Address = Annotated[str, AfterValidator(_address)]
 
 
 class MailSettings(Section):
+    """Who gets which mail, and through which server."""
+
     _connection: str = PrivateAttr(default="")
 
     to: list[_Address] = Field(default=[], description="Who gets the report. Empty: no mail.")
@@ -81,6 +84,11 @@ class MailSettings(Section):
     silence_hours: float = Field(
         default=24, gt=0, le=24 * 366, description="Hours without a new article before an alert."
     )
+
+    @property
+    def everyone(self) -> list[str]:
+        """All who get reports, alerts or breakouts, once each."""
+        return list(dict.fromkeys([*self.to, *self.alerts_to, *self.breakouts_to]))
 
     def with_connection(self, name: str, fields: Mapping[str, object]) -> Self:
         """These settings with the fields of an Airflow connection, which errors then name."""

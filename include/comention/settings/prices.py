@@ -31,10 +31,14 @@ class FileOptions(Section):
 
 
 class InboxRule(FileOptions):
+    """How to read the inbox's files whose names match a pattern."""
+
     pattern: str = Field(description="File names, such as turkey*.csv, in any letter case.")
 
 
 class UrlSource(FileOptions):
+    """A file of quotes that is fetched every day."""
+
     url: str = Field(
         pattern="(?i)^https?://",
         description="May hold {date}, {date:%d.%m.%Y} and the {name} of a secret.",
@@ -45,6 +49,8 @@ class UrlSource(FileOptions):
 
 
 class PriceSettings(Section):
+    """Where quotes come from, and which source wins."""
+
     priority: list[str] = Field(
         default=[], description="Sources, best first. Among the others, live quotes win."
     )

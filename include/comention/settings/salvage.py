@@ -14,7 +14,12 @@ from pathlib import Path
 
 from comention.errors import SettingsError
 from comention.settings import Settings
-from comention.settings.load import load_settings, read_settings_text, setting_variables
+from comention.settings.load import (
+    load_settings,
+    read_settings_text,
+    setting_variables,
+    variable_for,
+)
 
 _HEADER = re.compile(r"\s*\[+\s*([\w.]+)\s*\]*\s*(#.*)?")
 _ASSIGNMENT = re.compile(r"\s*([\w.]+)\s*[=:]\s*(.*)")
@@ -29,7 +34,7 @@ _WORTH_KEEPING = re.compile("COMENTION_(MAIL|FETCH|RETENTION|ANALYSIS)__(?!.*(PA
 
 def worth_keeping(file: Path) -> dict[str, str]:
     """Pick from a sound file what ``salvage_settings`` should fall back on, should it break."""
-    return {name: text for name, text in _of_file(file).items() if _WORTH_KEEPING.match(name)}
+    return {name: text for name, text in _as_variables(file).items() if _WORTH_KEEPING.match(name)}
 
 
 def salvage_settings(
@@ -40,7 +45,7 @@ def salvage_settings(
     A misspelt name stands for the setting that it is close to.
     """
     usable: dict[str, str] = {}
-    for variables in (last_good, _of_file(file), setting_variables(environment)):
+    for variables in (last_good, _as_variables(file), setting_variables(environment)):
         usable |= {name: text for name, text in variables.items() if _is_valid(name, text)}
     settings = load_settings(Path(os.devnull), usable)
     mail = settings.mail
@@ -57,7 +62,8 @@ def _is_valid(name: str, text: str) -> bool:
     return False
 
 
-def _of_file(file: Path) -> dict[str, str]:
+def _as_variables(file: Path) -> dict[str, str]:
+    """Read a file, however broken, as the variables that would give the same settings."""
     try:
         written = dict(_assignments(read_settings_text(file).splitlines()[:_MOST_LINES]))
     except SettingsError:
@@ -68,11 +74,7 @@ def _of_file(file: Path) -> dict[str, str]:
         if name not in _KEYS
         for similar in difflib.get_close_matches(name[:100], _KEYS, 1, _ALIKE)
     }
-    return {
-        "COMENTION_" + name.replace(".", "__").upper(): text
-        for name, text in (guessed | written).items()
-        if name in _KEYS
-    }
+    return {variable_for(name): text for name, text in (guessed | written).items() if name in _KEYS}
 
 
 def _assignments(lines: list[str]) -> Iterator[tuple[str, str]]:
@@ -87,6 +89,7 @@ def _assignments(lines: list[str]) -> Iterator[tuple[str, str]]:
 
 
 def _value(start: str, following: list[str]) -> str:
+    """Read a value as a variable would give it. A list may go on in the ``following`` lines."""
     for more in range(len(following) + 1 if start.startswith("[") else 1):
         with suppress(ValueError, RecursionError):
             value = tomllib.loads("\n".join([f"value = {start}", *following[:more]]))["value"]

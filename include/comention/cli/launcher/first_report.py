@@ -20,14 +20,13 @@ from comention.sample.world import World
 from comention.store.corpus.totals import news_span
 from comention.store.results.networks import load_result
 from comention.windows import Window
-from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
 def sample_workspace(home: Home, world: World) -> Iterator[Workspace]:
-    """A fresh home with the sample's feeds, which are served meanwhile, and its quotes."""
+    """Empty the home, give it the sample's feeds and quotes, and serve the feeds for a block."""
     _empty(home)
     home.settings_file.write_text("[fetch]\ndelay_seconds = 0\n", encoding="utf-8")
     with Workspace.open(home) as ws, newsroom.serve(stories(world)) as feeds:
@@ -51,7 +50,7 @@ def _empty(home: Home) -> None:
 
 
 def run_demo(airflow: Airflow) -> None:
-    """Unpausing a DAG runs its latest period."""
+    """Collect, import and report, by unpausing the DAGs in turn: each runs its latest period."""
     log.info("Running news_hourly and prices_daily on the synthetic sample.")
     _unpause_and_finish(airflow, "news_hourly", "prices_daily")
     log.info("Running networks_monthly.")
@@ -68,7 +67,7 @@ def _unpause_and_finish(airflow: Airflow, *dag_ids: str) -> None:
 
 
 def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
-    """The inbox moves the files that it has read, so it gets copies."""
+    """Copy files of quotes, or a folder's, into the inbox, which moves what it has read."""
     for path in paths:
         files = [path] if path.is_file() else sorted(path.iterdir())
         files = [file for file in files if file.is_file() and not file.name.startswith(".")]
@@ -80,7 +79,7 @@ def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
 
 
 def run_on_own_data(airflow: Airflow, ws: Workspace, window: Window | None = None) -> str:
-    """Collect and import at once, and then ``report_now``."""
+    """Import the inbox and poll the feeds at once, and then do as ``report_now``."""
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
     return report_now(airflow, ws, window)
@@ -95,13 +94,13 @@ def report_now(airflow: Airflow, ws: Workspace, window: Window | None) -> str:
         window = window or Window.of_month(min(span[1], datetime.now(UTC).date()))
         computed = _run_now(airflow, "recompute_window", window=window.label)
         outcome = findings(ws, window) if computed else "There is no report yet."
-    for problem, remedy in status(ws, datetime.now(UTC)).advice:
-        log.warning("%s\n  -> %s", one_line(problem), one_line(remedy))
+    for advice in status(ws, datetime.now(UTC)).advice:
+        log.warning("%s", advice.as_text())
     return outcome
 
 
 def findings(ws: Workspace, window: Window) -> str:
-    """A published report's own sentences, and where it is."""
+    """Give a published report's cautions and findings, and its path, for the terminal."""
     folder = ws.home.reports / window.label
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     return "\n".join(
@@ -110,6 +109,7 @@ def findings(ws: Workspace, window: Window) -> str:
 
 
 def recovered_ties(ws: Workspace, world: World) -> str:
+    """Say how many of the sample's planted ties were found, and how many links are false."""
     with ws.db.read() as connection:
         result = load_result(connection, world.window)
     if result is None:

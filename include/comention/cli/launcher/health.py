@@ -15,7 +15,6 @@ from comention.jobs.mail.alerts import report_failure
 from comention.jobs.operations.doctor import diagnose_locally
 from comention.jobs.operations.watch import last_hourly_run
 from comention.jobs.workspace import Workspace, settings_of
-from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
@@ -29,8 +28,8 @@ def check_before_start(home: Home) -> None:
         report_outside_airflow(home, "Airflow", error)
         raise
     for found in (*diagnose_locally(home).values(), nobody_alerted):
-        for problem, remedy in found or ():
-            log.warning("%s\n  -> %s", one_line(problem), one_line(remedy))
+        for advice in found or ():
+            log.warning("%s", advice.as_text())
 
 
 def report_outside_airflow(home: Home, what: str, error: ComentionError) -> None:

@@ -26,7 +26,7 @@ def _upload(ws: Workspace, form: Form) -> Done:
     options: dict[str, Any] = {
         "upload": key,
         "kind": "mentions" if form.text("kind") == "mentions" else "documents",
-        "dayfirst": form.either("dayfirst"),
+        "dayfirst": form.yes_or_no("dayfirst"),
         "columns": form.text("columns") or None,
     }
     try:

@@ -72,7 +72,7 @@ def _added(added: Added, form: Form, which: str) -> Done:
         said.append(f"Known already: {added.known:,}.")
     if added.skipped:
         said.append(f"Skipped: {listed(added.skipped, 5, separator='; ')}.")
-    run = form.hurry("news_hourly") if added.added else None
+    run = form.start_early("news_hourly") if added.added else None
     return Done(" ".join([*said, *added.warnings[:3]]), run)
 
 

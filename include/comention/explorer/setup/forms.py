@@ -18,6 +18,7 @@ from comention.jobs.uploads import keep_upload
 from comention.jobs.workspace import Workspace
 from comention.redaction import redact
 from comention.settings.editing import change_settings
+from comention.settings.load import variable_for
 from comention.store.audit import audit_entry, record_change
 from comention.wording import one_line
 
@@ -49,8 +50,8 @@ class Form:
         values = (value for value in self.fields.getlist(name) if isinstance(value, str))
         return [value.strip() for value in values if value.strip()]
 
-    def either(self, name: str) -> bool | None:
-        """Read a choice of "yes", "no" or neither."""
+    def yes_or_no(self, name: str) -> bool | None:
+        """Read a choice of "yes" or "no". None if it was left open."""
         return {"yes": True, "no": False}.get(self.text(name))
 
     def file(self) -> tuple[str, BinaryIO]:
@@ -70,7 +71,7 @@ class Form:
             raise Forbidden(f"Your role may not trigger the DAG {dag_id}.")
         return self.host.start(self.visitor.user, dag_id, parameters)
 
-    def hurry(self, dag_id: str) -> Run | None:
+    def start_early(self, dag_id: str) -> Run | None:
         """Trigger a scheduled DAG early, after a change. If that fails, its next run will do."""
         try:
             return self.start(dag_id)
@@ -149,6 +150,6 @@ def set_settings(ws: Workspace, changes: Mapping[str, object]) -> None:
     """Write settings to ``comention.toml``, unless the server's environment would override them."""
     variables = set() if ws.home.synthetic else {name.upper() for name in os.environ}
     for key in changes:
-        if (variable := f"COMENTION_{key.replace('.', '__').upper()}") in variables:
+        if (variable := variable_for(key)) in variables:
             raise InputError(f"{key} is set by {variable} on the server. Ask its operator.")
     change_settings(ws.home.settings_file, changes)

@@ -31,21 +31,12 @@ def _preview(ws: Workspace, form: Form) -> dict[str, Any]:
         read = imports.import_prices(ws, file, _options(form), dry_run=True)
     except InputError as error:
         return shown | {"status": 400, "problem": _in_the_forms_words(str(error), file)}
-    series = [
-        (
-            country,
-            source,
-            len(quotes),
-            quotes.index[0].date(),
-            quotes.index[-1].date(),
-            quotes.iloc[-1],
-        )
-        for (source, country), quotes in sorted(
-            read.reading.series.items(), key=lambda item: item[0][::-1]
-        )
-    ]
+    series = []
+    for (source, country), quotes in read.reading.series.items():
+        first, last = quotes.index[0].date(), quotes.index[-1].date()
+        series.append((country, source, len(quotes), first, last, quotes.iloc[-1]))
     lines = [_in_the_forms_words(line, file) for line in read.lines()[:-1]]
-    return shown | {"lines": lines, "series": series}
+    return shown | {"lines": lines, "series": sorted(series)}
 
 
 def _store(ws: Workspace, form: Form) -> Done | dict[str, Any]:
@@ -81,7 +72,7 @@ def _options(form: Form) -> Options:
             ) from None
     if typed["decimal"] not in (None, "point", "comma"):
         raise InputError("The decimal mark must be point or comma.")
-    typed["dayfirst"] = form.either("dayfirst")
+    typed["dayfirst"] = form.yes_or_no("dayfirst")
     return Options(**typed)
 
 

@@ -27,7 +27,7 @@ def _values(ws: Workspace, request: Request) -> dict[str, Any]:
 def _turn_on(ws: Workspace, form: Form) -> Done:
     names = [source_named(name).name for name in form.texts("source") or PUBLIC]
     set_settings(ws, {f"sources.{name}.enabled": True for name in names})
-    return Done(f"Turned on {listed(names)}.", form.hurry("sources_daily"))
+    return Done(f"Turned on {listed(names)}.", form.start_early("sources_daily"))
 
 
 def _turn_off(ws: Workspace, form: Form) -> Done:

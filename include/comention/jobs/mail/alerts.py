@@ -16,7 +16,6 @@ from comention.report.mail.smtp import MailError
 from comention.settings.mail import MailSettings
 from comention.store.corpus.totals import last_arrival
 from comention.store.feeds.subscriptions import feed_health
-from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +73,7 @@ def report_findings(
     if due := sorted(filter(is_due, current)):
         subject = shorten(current[due[0]], 90, placeholder=" ...").rstrip(".")
         subject += f" (and {len(current) - 1} more)" * (len(current) > 1)
-        lines = [f"{one_line(problem)}\n  -> {one_line(remedy)}" for problem, remedy in findings]
+        lines = [advice.as_text() for advice in findings]
         if mail.base_url:
             lines.append(f"{mail.base_url.rstrip('/')}/comention/health")
         post_alert(home, f"{', '.join(due)} on {now:%Y-%m-%d}", subject, "\n\n".join(lines), mail)

@@ -63,7 +63,7 @@ def post_breakouts(ws: Workspace, day: date) -> bool:
 
 
 def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
-    """Explain what a day's run has raised. None if that is nothing. ``airflow`` is its address."""
+    """Explain what a day's run has raised, if anything. ``airflow`` is the address for links."""
     with ws.db.read() as connection:
         if not (found := raised_between(connection, day, day)):
             return None

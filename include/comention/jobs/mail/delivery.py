@@ -28,7 +28,7 @@ def deliver(
             earlier = recipients_of(connection, occasion)
         addresses = dict.fromkeys(parseaddr(recipient)[1] for recipient in to)
         if waiting := [address for address in addresses if address not in earlier]:
-            _address(message, mail.sender, to)
+            _set_headers(message, mail.sender, to)
             _send(ws, message, waiting, occasion, mail)
         if doubtful := [address for address in addresses if earlier.get(address) is False]:
             raise MailError(
@@ -41,7 +41,7 @@ def deliver(
 
 def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSettings) -> None:
     """Send without the database, and so without a guard against sending twice."""
-    _address(message, mail.sender, to)
+    _set_headers(message, mail.sender, to)
     with connect(mail) as server:
         addresses = {parseaddr(recipient)[1] for recipient in to}
         refused = server.address(parseaddr(mail.sender)[1], sorted(addresses))
@@ -50,7 +50,7 @@ def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSetti
     _raise_for(refused)
 
 
-def _address(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
+def _set_headers(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
     headers = {
         "From": _mailbox(sender),
         "To": ",\n ".join(map(_mailbox, to)),

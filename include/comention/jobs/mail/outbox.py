@@ -34,7 +34,7 @@ def alert_message(home: Home, subject: str, body: str) -> EmailMessage:
 
 
 def post_alert(home: Home, occasion: str, subject: str, body: str, mail: MailSettings) -> None:
-    """Send an alert, or leave it for ``send_waiting_alerts``. One a subject can wait."""
+    """Send an alert, or leave it for ``send_waiting_alerts``. Only one of each subject waits."""
     if not mail.alerts_to:
         log.debug("The alert %r is not mailed, since mail.alerts_to is empty.", subject)
         return

@@ -33,17 +33,14 @@ def send_report(
     """
     mail = mail or ws.settings.mail
     _require_recipients(ws, mail)
-    file = (folder or ws.home.reports / window.label) / MESSAGE
+    served = ws.home.reports / window.label  # the explorer has a link to no other folder
+    file = (folder or served) / MESSAGE
     if not file.exists():
         from comention.jobs.results.report import publish  # slow to import, and rarely needed here
 
         publish(ws, window, out=folder)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
-    link = (
-        report_link(mail.base_url, window)
-        if file.parent == ws.home.reports / window.label
-        else None
-    )
+    link = report_link(mail.base_url, window) if file.parent == served else None
     set_ending(message, link, [*gather_advice(ws, datetime.now(UTC)), *notices(ws.settings)])
     sent = deliver(ws, message, mail.to, f"report {window}: {occasion or uuid4()}", mail)
     if not sent:
@@ -52,9 +49,9 @@ def send_report(
 
 
 def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
-    """Mail a short note to everyone who gets reports or alerts, and return them."""
+    """Mail a short note to everyone who gets reports, alerts or breakouts, and return them."""
     mail = mail or ws.settings.mail
-    if not (to := list(dict.fromkeys([*mail.to, *mail.alerts_to]))):
+    if not (to := mail.everyone):
         _require_recipients(ws, mail)
     body = f"The mail settings work: {mail.host}:{mail.port}, security {mail.security}."
     deliver(ws, plain_message("comention: test mail", body), to, f"test: {uuid4()}", mail)

@@ -60,7 +60,7 @@ def _findings(check: Callable[[], Iterable[Advice]]) -> list[Advice]:
 def _check_mail(home: Home, in_force: MailInForce) -> Iterator[Advice]:
     settings = settings_of(home, salvage=True)
     yield from notices(settings)
-    if settings.mail.to or settings.mail.alerts_to or settings.mail.breakouts_to:
+    if settings.mail.everyone:
         try:
             with connect(in_force(settings.mail), wait=_MAIL_SECONDS):
                 pass

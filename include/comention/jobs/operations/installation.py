@@ -1,4 +1,4 @@
-"""Checks of what every job needs on this machine: settings, ontology, database and disk."""
+"""Checks of what every job needs on this machine: settings, ontology and disk."""
 
 import shutil
 import stat

@@ -15,7 +15,7 @@ from comention.settings.mail import MailSettings
 log = logging.getLogger(__name__)
 
 # Each of these has a mail of its own, or is about mail that cannot be sent.
-_TOLD_OTHERWISE = {"settings", "news.stopped", "quotes.refused", "alerts.unsent"}
+_NOT_MAILED_HERE = {"settings", "news.stopped", "quotes.refused", "alerts.unsent"}
 
 
 def last_hourly_run(home: Home) -> datetime | None:
@@ -40,7 +40,7 @@ def check_health(ws: Workspace, now: datetime, mail: MailSettings) -> list[Advic
     findings = [advice for advice in gather_advice(ws, now) if advice.needs_action]
     # After a start, the monthly run is under way too.
     just_started = not last or now - last > timedelta(hours=2)
-    left_out = _TOLD_OTHERWISE | ({"report.missing"} if just_started else set())
+    left_out = _NOT_MAILED_HERE | ({"report.missing"} if just_started else set())
     untold = [advice for advice in findings if advice.topic.partition(" ")[0] not in left_out]
     report_findings(ws.home, untold, now, mail)
     return findings

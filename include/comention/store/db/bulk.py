@@ -60,33 +60,33 @@ def insert_rows(
     ]
     target = f"{table.name} ({', '.join(map(dialect.identifier_preparer.quote, names))})"
     # Times and flags repeat, and are slow to convert. JSON cannot be the key of a cache.
-    remembering = [
+    cached = [
         convert
         if convert is None or isinstance(table.c[name].type, JSON)
         else lru_cache(_ROWS_AT_ONCE, typed=True)(convert)
         for name, convert in zip(columns, converters, strict=False)
     ]
-    runs = _flat_runs(iter(rows), remembering)
+    batches = _flat_batches(iter(rows), cached)
     with closing(connection.connection.cursor()) as cursor:
         if is_sqlite(connection):
-            for values in runs:
+            for values in batches:
                 # Binding and stepping cost most, so many rows go in at once. OR FAIL spares the
                 # journal that could undo a part of them: an error undoes the whole transaction.
                 select_ = _select_values(len(values) // width, width, len(constants))
                 cursor.execute(f"INSERT OR FAIL INTO {target} {select_}", constants + values)
         else:
             with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for values in runs:
+                for values in batches:
                     for start in range(0, len(values), width):
                         copy.write_row(values[start : start + width] + constants)
 
 
-def _flat_runs(
+def _flat_batches(
     rows: Iterator[Sequence[Any]], converters: Sequence[Callable[[Any], Any] | None]
 ) -> Iterator[list[Any]]:
     """Give the driver's values of some rows at a time, end to end.
 
-    Each run has one of a few lengths, so that SQLite has its statement prepared already.
+    Each batch has one of a few lengths, so that SQLite has its statement prepared already.
     """
     width = len(converters)
     while values := [*chain.from_iterable(islice(rows, _ROWS_AT_ONCE))]:
@@ -99,6 +99,7 @@ def _flat_runs(
 
 @cache
 def _select_values(rows: int, width: int, constants: int) -> str:
+    """Write the placeholders of so many rows. The ``constants`` are bound once for them all."""
     values = "VALUES " + ",".join([f"({','.join('?' * width)})"] * rows)
     return f"SELECT *{',?' * constants} FROM ({values})" if constants else values
 

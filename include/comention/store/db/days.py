@@ -14,9 +14,7 @@ def day_of(moment: datetime) -> int:
 
 def days_of(period: Window | range) -> range:
     """Return the numbers of a window's days. A range of day numbers is returned as it is."""
-    if isinstance(period, range):
-        return period
-    return range(period.start.toordinal(), period.end.toordinal())
+    return period if isinstance(period, range) else period.day_numbers
 
 
 def within(day: ColumnElement[int], period: Window | range | None) -> ColumnElement[bool]:

@@ -33,6 +33,7 @@ def _optional(column_type: _Type, *names: str) -> list[Column[Any]]:
 
 
 def _part(name: str, *columns: Column[Any]) -> Table:
+    """Declare a table whose rows belong to one result and method, and are deleted with it."""
     owner = ForeignKeyConstraint(
         ["window", "kind"], ["results.window", "results.kind"], ondelete="CASCADE"
     )
