@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from datetime import timedelta
 
 import networkx as nx
 import pandas as pd
@@ -13,8 +14,10 @@ from comention.jobs.archives.documents import import_documents
 from comention.jobs.results.compute import compute
 from comention.jobs.results.export import COLUMNS, export_table
 from comention.sample.storylines import BREAKOUT, CHANGE, ROUND_UPS
+from comention.store.corpus.tagged import GDELT
 from comention.windows import Window
-from tests.support.mentions import add_sample
+from tests.results.conftest import with_settings
+from tests.support.mentions import add_burst, add_sample, add_steady_news
 from tests.support.sample import WORLD, fill
 from tests.support.snapshot import exported
 
@@ -67,6 +70,15 @@ def test_csv_and_parquet_hold_the_same_with_or_without_rows(workspace):
     assert frames["ties"].loc[CHANGE.pair, ["change", "thin"]].tolist() == ["grew", False]
     assert "tariff" in set(frames["themes"].loc[CHANGE.pair, "name"])
     assert "Japan" in frames["passages"].loc[CHANGE.pair, "text"].iloc[0]
+
+
+def test_a_tie_is_explained_in_the_languages_of_its_result_and_not_of_todays_settings(ws):
+    add_steady_news(ws, last := WORLD.window.last_day, GDELT)
+    for back in (0, 7, 14):
+        add_burst(ws, last - timedelta(back), ("CL", "PE"), tagger=GDELT)
+    compute(ws, WORLD.window)
+    [tie] = exported(with_settings(ws, languages=["ru"]), "ties")
+    assert (tie["a"], tie["b"], tie["documents"]) == ("CL", "PE", "30")
 
 
 def test_a_window_narrows_every_table(workspace):

@@ -58,7 +58,7 @@ def test_a_tie_has_its_counts_themes_and_passages(rescue):
 
     days = Window(date(2012, 10, 1), date(2012, 10, 10))
     assert job.explain(rescue, [("CY", "RU")], days)["CY", "RU"].by_day == {date(2012, 10, 1): 1}
-    assert not job.explain(rescue, [("CY", "RU")], OCTOBER, min_mentions=3)["CY", "RU"].documents
+    assert not job.why(with_analysis(rescue, min_mentions=3), "CY", "RU", OCTOBER).documents
     with pytest.raises(InputError, match="no country 'Atlantis'"):
         job.why(rescue, "Atlantis", "RU", OCTOBER)
     with pytest.raises(InputError, match="two different"):

@@ -14,9 +14,8 @@ def explained_rows(ws: Workspace, table: str, result: Result) -> Iterator[Sequen
     linked = links[links["in_news"] & (links["method"] == "calibrated")]
     ties = {*zip(linked["a"], linked["b"], strict=True)}
     changes = {(row.a, row.b): row.change for row in result.tested_changes.itertuples()}
-    limits = {name: record.settings[name] for name in ("min_mentions", "finance_only")}
     pairs: list[Any] = sorted(ties | changes.keys())
-    for pair, found in explain(ws, pairs, record.window, **limits).items():
+    for pair, found in explain(ws, pairs, record.window, record).items():
         key = record.window.label, record.kind, *pair
         if table == "themes":
             for rank, theme in enumerate(found.themes, 1):

@@ -43,20 +43,14 @@ def why(ws: Workspace, a: str, b: str, window: Window) -> Explanation:
 
 
 def explain(
-    ws: Workspace,
-    pairs: Iterable[tuple[str, str]],
-    period: Window,
-    *,
-    min_mentions: int | None = None,
-    finance_only: bool | None = None,
+    ws: Workspace, pairs: Iterable[tuple[str, str]], period: Window, record: Record | None = None
 ) -> dict[tuple[str, str], Explanation]:
     """Explain pairs of codes over any days: ``Window(first_day, day_after_the_last)``.
 
-    The limits on what counts are those of the settings, unless given.
+    Documents count as they did for the stored result ``record``, or else as the settings say.
     """
-    limits: dict[str, Any] = {"min_mentions": min_mentions, "finance_only": finance_only}
     with ws.db.read() as connection:
-        explainer = Explainer(ws, connection, period, **limits)
+        explainer = Explainer.of(ws, connection, period, record)
         return {(a, b): explainer(a, b) for a, b in pairs}
 
 
