@@ -52,7 +52,7 @@ $(BIN)/uv:
 .venv/.runtime: requirements.txt pyproject.toml | $(BIN)/uv
 	@echo "Installing comention and Airflow into .venv" >&2
 	@$(call install,-r requirements.txt -e .)
-	@$(BIN)/python -m compileall -q include
+	@$(BIN)/python -m compileall -q include dags plugins sql
 	@touch $@
 
 .venv/.dev: requirements-dev.txt .venv/.runtime

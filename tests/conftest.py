@@ -1,4 +1,6 @@
+import gc
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +11,7 @@ from hypothesis import settings
 
 from comention.home import Home
 from comention.jobs.workspace import Workspace
+from comention.store.db.database import Database
 from tests.support.servers import Postgres
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -16,8 +19,16 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # A shell ignores Ctrl-C in its background jobs, and the tests' children would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
+# As in the command. Tests run side by side, and BLAS threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection walks all the modules and tests again
 
 
 @pytest.hookimpl(wrapper=True)
@@ -45,6 +56,21 @@ def postgres():
         yield server
 
 
+@pytest.fixture(scope="session")
+def migrated_file(tmp_path_factory):
+    """An empty SQLite database, which is quicker to copy than to migrate."""
+    Database(file := tmp_path_factory.mktemp("migrated") / "empty.db").close()
+    return file
+
+
+@pytest.fixture(scope="session")
+def migrated_template(postgres):
+    """The name of its like on PostgreSQL."""
+    with postgres.database() as url:
+        Database(url).close()
+        yield url.rpartition("/")[2]
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     """An empty home, so that no test sees the user's."""
@@ -59,9 +85,11 @@ def home(tmp_path, monkeypatch):
 def either_database(request, home, monkeypatch):
     """Runs a test once on each database, for its workspaces and its commands alike."""
     if request.param == "sqlite":
+        _copy_into(home, request.getfixturevalue("migrated_file"))
         yield request.param
         return
-    with request.getfixturevalue("postgres").database() as url:
+    template = request.getfixturevalue("migrated_template")
+    with request.getfixturevalue("postgres").database(template) as url:
         monkeypatch.setenv("COMENTION_DATABASE_URL", url)
         yield request.param
 
@@ -70,6 +98,19 @@ def either_database(request, home, monkeypatch):
 def workspace(either_database):
     with Workspace.open() as opened:
         yield opened
+
+
+@pytest.fixture
+def ws(home, migrated_file):
+    """A workspace on SQLite alone, for what does not depend on the database."""
+    _copy_into(home, migrated_file)
+    with Workspace.open() as opened:
+        yield opened
+
+
+def _copy_into(home, database):
+    home.create()
+    shutil.copy(database, home.database_file)
 
 
 @pytest.fixture

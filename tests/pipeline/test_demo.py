@@ -1,5 +1,6 @@
 """The demo, run from the wheel and outside the checkout."""
 
+import compileall
 import re
 import signal
 import socket
@@ -35,6 +36,7 @@ def test_the_demo_finds_the_planted_ties(home, tmp_path):
     ]
     subprocess.run(build, cwd=CHECKOUT, check=True)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(installed := tmp_path / "installed")
+    compileall.compile_dir(installed, quiet=1)  # as pip would
     # The sample must keep away from the user's database, here one that does not exist.
     database = f"postgresql://127.0.0.1:{free_port()}/mine"
     environment = environment_of(home, PYTHONPATH=str(installed), COMENTION_DATABASE_URL=database)

@@ -34,13 +34,6 @@ def mail_in(files):
     return email.message_from_bytes(files["report.eml"], policy=email.policy.default)
 
 
-@pytest.fixture
-def ws():
-    """A workspace on SQLite alone, for what no database has a part in."""
-    with Workspace.open() as opened:
-        yield opened
-
-
 @pytest.fixture(scope="session")
 def lasting_home(tmp_path_factory):
     """Opens a home for several tests, which is as blind to the user's settings as ``home``."""

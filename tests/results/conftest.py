@@ -3,7 +3,6 @@ from functools import partial
 
 import pytest
 
-from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from tests.networks.conftest import reference
 
@@ -15,13 +14,6 @@ def _few_permutations(monkeypatch):
     monkeypatch.setattr(
         "comention.jobs.results.compute.analyse_window", partial(analyse_window, permutations=50)
     )
-
-
-@pytest.fixture
-def ws():
-    """On SQLite only, for what does not depend on the database."""
-    with Workspace.open() as opened:
-        yield opened
 
 
 def with_settings(ws, **changes):

@@ -197,9 +197,10 @@ def load_ontology(user_folder: Path | None = None) -> Ontology:
     shipped = _read_folder(root / "induced") + _read_folder(root / "written")
     if not user_folder:
         return _ontology(shipped, (), (root,))
-    return _ontology(
-        shipped, _read_folder(user_folder, _language_folders(user_folder)), (root, user_folder)
-    )
+    # Without additions, a home shares the shipped ontology, which is then parsed only once.
+    languages = _language_folders(user_folder)
+    folders = (root, user_folder) if languages else (root,)
+    return _ontology(shipped, _read_folder(user_folder, languages), folders)
 
 
 _ontology = lru_cache(maxsize=4)(Ontology)

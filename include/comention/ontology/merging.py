@@ -1,6 +1,7 @@
 """Merging the ontology's files, each over those before it."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from comention.errors import InputError, SettingsError
 from comention.ontology.content import Definitions
@@ -11,6 +12,7 @@ from comention.ontology.references import dangling
 from comention.ontology.schema import Part
 
 _MISTAKES_SHOWN = 50
+_read_part = lru_cache(maxsize=128)(read_part)  # when one file changes, the others are known
 
 
 def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
@@ -26,7 +28,7 @@ def read_parts(files: Iterable[tuple[str, bytes]]) -> dict[str, Part]:
     parts, mistakes = {}, []
     for name, data in files:
         try:
-            parts[name] = read_part(name, data)
+            parts[name] = _read_part(name, data)
         except InputError as error:
             mistakes += str(error).splitlines()
     refuse(mistakes)
