@@ -120,7 +120,7 @@ def test_titles_count_and_are_read_in_the_languages_of_the_settings(workspace):
 
 
 def test_a_login_in_an_articles_address_is_masked(workspace):
-    address = "https://ann:hunter22@example.org/a?token=sesame"
+    address = "https://ann:hunter22@example.org/a?sid=aX3k9Qw81LmZ&token=sesame"
     tag(workspace, "tagger", Tagged("1", NOON, {"CL": 2, "PE": 2}, address, title="Copper"))
     [passage] = job.why(workspace, "CL", "PE", OCTOBER).passages
-    assert passage.url == "https://***@example.org/a?token=***"
+    assert passage.url == "https://example.org/a?sid=aX3k9Qw81LmZ"

@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from comention.ontology import Ontology
-from comention.redaction import redact
+from comention.redaction import redact_link
 from comention.report.why.articles import Article, Span
 from comention.report.why.titles import title_reader
 from comention.store.corpus import evidence
@@ -58,7 +58,7 @@ class ArticleReader:
             source=row.source,
             title=title,
             body=body,
-            url=row.url and redact(row.url),  # a feed's login can reach its articles' addresses
+            url=row.url and redact_link(row.url),  # a feed's login can reach its articles
             language=row.language,
             countries=row.countries,
             spans=self._in_title(title, row.language) if title and not text else spans or (),
