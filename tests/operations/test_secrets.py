@@ -16,7 +16,7 @@ from comention.explorer.app import create_app
 from comention.jobs.mail.alerts import report_failure
 from comention.jobs.mail.breakouts import post_breakouts
 from comention.jobs.operations.watch import call_heartbeat, check_health
-from comention.jobs.prices.inbox import import_url_sources
+from comention.jobs.prices.urls import import_url_sources
 from comention.jobs.results.breakouts import raise_breakouts
 from comention.jobs.workspace import Workspace
 from comention.windows import Window

@@ -11,8 +11,10 @@ import pytest
 
 from comention.errors import ComentionError, InputError
 from comention.jobs.prices import inbox as price_inbox
-from comention.jobs.prices.inbox import import_inbox, import_url_sources
+from comention.jobs.prices import urls
+from comention.jobs.prices.inbox import import_inbox
 from comention.jobs.prices.quality import quote_health
+from comention.jobs.prices.urls import import_url_sources
 from comention.jobs.workspace import Workspace
 from comention.prices import inbox
 from comention.store.prices.quotes import preferred_quotes
@@ -27,7 +29,7 @@ SECRET = "s3cret/key"
 def impatient(monkeypatch, home):
     monkeypatch.setattr(inbox, "_QUIET_SECONDS", 0.1)
     monkeypatch.setattr(price_inbox, "_PATIENCE_SECONDS", 0.3)
-    monkeypatch.setattr(price_inbox, "_RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr(urls, "_RETRY_SECONDS", (0, 0))
     home.create()
 
 

@@ -148,6 +148,7 @@ NAMES = {
     "jobs.fetch_results.store_attempts": "jobs.feeds.storing.store_attempts",
     "jobs.import_documents_cleaning.clean_batch": "compat.adapters.archives.clean_batch",
     "jobs.import_summary.mention_guessed_encoding": "files.opening.mention_guessed_encoding",
+    "jobs.price_inbox.import_url_sources": "jobs.prices.urls.import_url_sources",
     "networks.precision.VERDICT_K": "thresholds.VERDICT_K",
     "ontology.content.Content": "ontology.content.Definitions",
     "ontology.rules.Reading": "ontology.rules.DocumentTokens",
