@@ -44,6 +44,12 @@ def keep_secret(*secrets: str | None) -> None:
             _known.update((secret, quote(encoded, safe=""), quote(encoded), quote_plus(encoded)))
 
 
+def keep_keys_of(url: str) -> None:
+    """Take the random values in an address's query for secrets, wherever else they turn up."""
+    values = (unquote(value) for _, value in _PARAMETER.findall(url))
+    keep_secret(*(value for value in values if _RANDOM.fullmatch(value[:200])))
+
+
 def known_secrets() -> list[str]:
     """List every spelling of the secrets that this process knows, the longest first."""
     return sorted(_known.copy(), key=len, reverse=True)

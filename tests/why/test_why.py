@@ -9,11 +9,14 @@ from click.testing import CliRunner
 from comention.cli.reports import why as command
 from comention.errors import InputError
 from comention.jobs.corpus.annotate import annotate
+from comention.jobs.corpus.search import search
 from comention.jobs.results import why as job
 from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.store.feeds.subscriptions import insert_feeds
 from comention.windows import Window
 from tests.report.conftest import with_analysis
 from tests.support.articles import NOON, article, prose, store
+from tests.support.snapshot import exported
 
 OCTOBER = Window.parse("2012-10")
 RESCUE = (
@@ -119,8 +122,17 @@ def test_titles_count_and_are_read_in_the_languages_of_the_settings(workspace):
     assert [text for text, is_name in found.passages[0].pieces if is_name] == ["Кипра", "России"]
 
 
-def test_a_login_in_an_articles_address_is_masked(workspace):
-    address = "https://ann:hunter22@example.org/a?sid=aX3k9Qw81LmZ&token=sesame"
+def test_an_articles_link_loses_its_secrets_and_keeps_its_own_id(workspace):
+    address = "https://ann:hunter22@example.org/a?sid=aX3k9Qw81LmZ&token=sesame&u=9f8e7d6c5b4a3"
+    feed = {
+        "url": "https://example.org/rss?u=9f8e7d6c5b4a3",
+        "site": "",
+        "title": "",
+        "category": "",
+    }
+    with workspace.db.write(lock="documents") as connection:
+        insert_feeds(connection, [feed], NOON)
     tag(workspace, "tagger", Tagged("1", NOON, {"CL": 2, "PE": 2}, address, title="Copper"))
     [passage] = job.why(workspace, "CL", "PE", OCTOBER).passages
-    assert passage.url == "https://example.org/a?sid=aX3k9Qw81LmZ"
+    [hit], [row] = search(workspace, entities=["CL"]), exported(workspace, "documents")
+    assert passage.url == hit.url == row["url"] == "https://example.org/a?sid=aX3k9Qw81LmZ"

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.home import Home
 from comention.prices.instruments import instrument_named, source_label
-from comention.redaction import redact, redact_link
+from comention.redaction import redact
 from comention.report.plain import web_address
 from comention.thresholds import THRESHOLDS
 from comention.wording import counted
@@ -46,8 +46,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters |= {"number": _number, "pieces": _pieces, "web_address": web_address}
-_TEMPLATES.filters |= {"counted": counted, "source_label": source_label}
-_TEMPLATES.filters |= {"redact": redact, "redact_link": redact_link}
+_TEMPLATES.filters |= {"counted": counted, "redact": redact, "source_label": source_label}
 _TEMPLATES.globals["instrument_named"] = instrument_named
 
 

@@ -6,7 +6,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, select
 
+from comention.redaction import redact_link
 from comention.store.db.days import published_within
+from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.store.tables.annotations import entities, mentions
 from comention.store.tables.documents import documents
 from comention.windows import Window
@@ -29,7 +31,9 @@ def document_rows(
 ) -> Iterator[tuple[Any, ...]]:
     """Stream every document, whatever its status, in the order of ``DOCUMENT_COLUMNS``."""
     query = select(*documents.c[DOCUMENT_COLUMNS]).order_by(documents.c.id)
-    return map(tuple, _stream(connection, query, window))
+    keep_feed_keys(connection)
+    for id_, url, *rest in _stream(connection, query, window):
+        yield id_, url and redact_link(url), *rest
 
 
 def mention_rows(connection: Connection, window: Window | None = None) -> Iterator[tuple[Any, ...]]:

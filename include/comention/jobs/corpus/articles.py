@@ -12,6 +12,7 @@ from comention.report.why.articles import Article, Span
 from comention.report.why.titles import title_reader
 from comention.store.corpus import evidence
 from comention.store.corpus.fulltext import read_texts
+from comention.store.feeds.subscriptions import keep_feed_keys
 
 _REMEMBERED = 10_000  # articles, since one often serves several ties
 
@@ -23,6 +24,7 @@ class ArticleReader:
         self, connection: Any, ontology: Ontology, entities: Mapping[int, Any], min_mentions: int
     ) -> None:
         self._connection, self._ontology, self._min_mentions = connection, ontology, min_mentions
+        keep_feed_keys(connection)
         self._codes = {id_: row.code for id_, row in entities.items()}
         self._countries = {id_ for id_, row in entities.items() if row.kind == "country"}
         self._articles: dict[int, Article] = {}

@@ -8,6 +8,7 @@ from typing import Any
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
+from comention.redaction import redact_link
 from comention.store.corpus.entities import entities_of_class, stored_ids
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.search import (
@@ -16,6 +17,7 @@ from comention.store.corpus.search import (
     matching_spans,
     paragraph_sentiments,
 )
+from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.text.cleaning import clean_line, clean_name
 from comention.text.search_words import find_words, search_words
 from comention.windows import Window
@@ -84,6 +86,7 @@ def search(
     if criteria is None:
         return []
     with ws.db.read() as connection:
+        keep_feed_keys(connection)
         found = find_documents(connection, criteria, offset + limit)[offset:]
         ids = [row.id for row in found]
         texts = read_texts(connection, ids)
@@ -106,7 +109,12 @@ def search(
             ]
         )
 
-    return [Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found]
+    return [
+        Hit(
+            **row._asdict() | {"url": row.url and redact_link(row.url)}, paragraphs=passages(row.id)
+        )
+        for row in found
+    ]
 
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
