@@ -1,8 +1,5 @@
 """What changed in a window and why: its tested changes, its breakouts and its ties' themes."""
 
-from functools import cache
-from itertools import islice
-
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
@@ -35,10 +32,12 @@ def changes(
             *(code for each in breakouts for code in (each.a, each.b)),
         }
         names = {code: code for code in codes} | entity_names(connection, codes)
-        explain = cache(Explainer.of(ws, connection, window, choice.record))
+        explain = Explainer.of(ws, connection, window, choice.record)
         tested = result.tested_changes[start:stop]
-        shown = list(describe_changes(tested, result.links, window, names, (), explain))
-        reasons = [explain(tie["a"], tie["b"], window) for tie in islice(ties, start, stop)]
+        shown = list(
+            describe_changes(tested, result.links, window, names, (), explain, explain.by_day)
+        )
+        reasons = [explain(tie["a"], tie["b"]) for tie in ties[start:stop]]
     return page(
         request,
         "changes",

@@ -41,6 +41,7 @@ def describe_changes(
     names: Mapping[str, str],
     watch: Collection[str],
     explain: Callable[[str, str, Window], Explanation],
+    by_day: Callable[[str, str], Mapping[date, int]],
 ) -> Iterator[Change]:
     """Explain the significant changes, which come largest first."""
     correlations = links[links["method"] == "calibrated"].set_index(["a", "b"])["correlation"]
@@ -57,6 +58,6 @@ def describe_changes(
                 **{name: row[name] for name in copied},
                 name=f"{names[a]}–{names[b]}",
                 correlation=None if pd.isna(correlation) else correlation,
-                by_day=explain(a, b, window).by_day,
+                by_day=by_day(a, b),
                 why=why,
             )

@@ -173,7 +173,8 @@ def _entity(ws: Workspace, name: str) -> Collection[int]:
     with ws.db.read() as connection:
         if found := stored_ids(connection, [name]):
             return found.values()
-        if code := load_ontology(ws.home.ontology).find(name):
+        ontology = load_ontology(ws.home.ontology)
+        if code := ontology.country_code(name) or ontology.find(name):  # countries load sooner
             return stored_ids(connection, [code]).values()
     raise InputError(f"No entity has the id or the name {name!r}. Search for it as text instead.")
 

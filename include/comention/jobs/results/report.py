@@ -1,7 +1,7 @@
 """Gathering what a window's report shows, and publishing it."""
 
 import logging
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -82,10 +82,11 @@ def gather(ws: Workspace, result: Result) -> Content:
         before = load_record(connection, window.shift(-1))
         quotes = _quotes(ws, connection, record, countries)
         explain = Explainer.of(ws, connection, window, record)
-        explained = cache(explain)  # a pair that changed is often a tie too
-        ties = explained_ties(result.links, changes, names, lambda a, b: explained(a, b, window))
+        ties = explained_ties(result.links, changes, names, explain)
         tested = list(
-            describe_changes(result.tested_changes, result.links, window, names, watch, explained)
+            describe_changes(
+                result.tested_changes, result.links, window, names, watch, explain, explain.by_day
+            )
         )
         attention = {code: explain.attention(code) for code in countries}
         news = news_days(connection, window, finance_only=record.settings["finance_only"])

@@ -124,6 +124,10 @@ class Explainer:
             reading=reading,
         )
 
+    def by_day(self, a: str, b: str) -> dict[date, int]:
+        """Count a pair's documents on each day, without reading any."""
+        return _by_day(self._shared(a, b, self._period)[0])
+
     def attention(self, code: str) -> Attention:
         """Count a country's documents on each day, and take the tone of an even sample of them."""
         days, ids = np.divmod(self._documents(code), 2**evidence.DOCUMENT_BITS)
