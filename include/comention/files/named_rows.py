@@ -3,15 +3,15 @@
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, Literal, NamedTuple, TextIO
 
 from comention.errors import InputError
 from comention.files.decoding import text_stream
-from comention.files.delimited import best_separator, split_columns, split_line, split_rows
+from comention.files.delimited import split_columns, split_rows
+from comention.files.headers import WantedColumns
 from comention.files.json_lines import json_items, json_objects
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, Columns, Row, bounded_lines, quoted
@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 _HEADER_LINES = 100
 _ROWS_AT_ONCE, _CHARACTERS_AT_ONCE = 10_000, 250_000
-_HEADER_CHARACTERS, _LONGEST_NAME = 100_000, 200
+_HEADER_CHARACTERS = 100_000
 _BLANKS = set(" \t\v\f\x1c\x1d\x1e\x1f")  # what ``str.strip`` takes from ASCII
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
 _JSON_LIST = re.compile(r"\s*(\[\s*[{\]]|\{[ \t]*\n)")
@@ -36,10 +36,6 @@ _Cells = tuple[int, list[str]]
 _Object = tuple[int, dict[str, Any]]
 
 
-class MissingColumns(InputError):
-    """A table has no header with the columns that are needed."""
-
-
 def read_records(
     file: Input,
     required: Sequence[str],
@@ -53,7 +49,7 @@ def read_records(
     other names, best first. ``renamed`` gives its only name, which the file must then have. Empty
     rows and repeated headers are passed over.
     """
-    columns = _Columns(required, optional, aliases or {}, renamed or {})
+    columns = WantedColumns(required, optional, aliases or {}, renamed or {})
     found = _open_table(file, columns)
     return _delimited_rows(found, columns) if isinstance(found, _Delimited) else found
 
@@ -62,7 +58,7 @@ def read_columns(
     file: Input, required: Sequence[str], aliases: Mapping[str, Sequence[str]]
 ) -> Iterator[Columns | BadRow]:
     """Read what ``read_records`` does, some thousand short rows at a time. CSV is far faster so."""
-    columns = _Columns(required, (), aliases, {})
+    columns = WantedColumns(required, (), aliases, {})
     found = _open_table(file, columns)
     if isinstance(found, _Delimited):
         return _delimited_columns(found, columns)
@@ -82,71 +78,6 @@ def table_format(file: Input) -> Literal["XLSX", "Parquet", "JSON", "text"]:
     return "JSON" if _JSON_LIST.match(start) else "text"
 
 
-class _Columns:
-    """The wanted columns, and how to find them in a header."""
-
-    def __init__(
-        self,
-        required: Sequence[str],
-        optional: Sequence[str],
-        aliases: Mapping[str, Sequence[str]],
-        renamed: Mapping[str, str],
-    ) -> None:
-        choices = [choice.split("|") for choice in required]
-        self.renamed = renamed
-        self.required = [each for each in choices if renamed.keys().isdisjoint(each)]
-        self.required += ([name] for name in renamed)
-        taken = {*map(_plain, renamed.values())}
-        self._spellings = {
-            name: [
-                each for each in map(_plain, (name, *aliases.get(name, ()))) if each not in taken
-            ]
-            for name in chain(*choices, optional)
-        } | {name: [_plain(written)] for name, written in renamed.items()}
-
-    def places(self, header: Sequence[str]) -> list[tuple[str, int]]:
-        plain = [_plain(cell[:_LONGEST_NAME]) for cell in header]
-        return [
-            (name, plain.index(found[0]))
-            for name, spellings in self._spellings.items()
-            if (found := [spelling for spelling in spellings if spelling in plain])
-        ]
-
-    def as_header(self, line: str) -> tuple[list[str], str]:
-        """Split a line by the separator that reveals most of the required columns."""
-        mark = best_separator(
-            lambda mark: (-len(self.missing(split_line(line, mark))), mark == ",")
-        )
-        return split_line(line, mark), mark
-
-    def missing(self, header: Sequence[str]) -> list[str]:
-        found = dict(self.places(header)).keys()
-        return [
-            " or ".join(self.renamed.get(name, name) for name in choice)
-            for choice in self.required
-            if found.isdisjoint(choice)
-        ]
-
-    def not_among(self, headers: Iterable[Sequence[str]], origin: str) -> InputError:
-        """Make the error for a table in which none of these rows is a fitting header."""
-        filled = [header for header in headers if "".join(header).strip()]
-        if not filled:
-            return InputError(f"{origin} is empty.")
-        best = min(filled, key=lambda header: len(self.missing(header)))
-        missing, shown = ", ".join(self.missing(best)), quoted(",".join(best))
-        if len(self.missing(best)) == len(self.required):
-            return MissingColumns(
-                f"{origin} has no header row that names the columns {missing}."
-                f" It starts with {shown}."
-            )
-        return MissingColumns(f"{origin} has no column {missing}: its header is {shown}.")
-
-
-@lru_cache(maxsize=1000)
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold()) or name
-
-
 class _Delimited(NamedTuple):
     """CSV or TSV, after its header."""
 
@@ -156,7 +87,7 @@ class _Delimited(NamedTuple):
     separator: str
 
 
-def _open_table(file: Input, columns: _Columns) -> _Delimited | Iterator[Row | BadRow]:
+def _open_table(file: Input, columns: WantedColumns) -> _Delimited | Iterator[Row | BadRow]:
     match table_format(file):
         case "XLSX":
             return _workbook_rows(file, columns)
@@ -179,12 +110,12 @@ def _open_table(file: Input, columns: _Columns) -> _Delimited | Iterator[Row | B
     raise columns.not_among((columns.as_header(line)[0] for line in seen if line), file.origin)
 
 
-def _delimited_rows(table: _Delimited, columns: _Columns) -> Iterator[Row | BadRow]:
+def _delimited_rows(table: _Delimited, columns: WantedColumns) -> Iterator[Row | BadRow]:
     rows = split_rows(bounded_lines(table.text), table.separator, table.first_line)
     return _table_rows(rows, table.header, columns)
 
 
-def _delimited_columns(table: _Delimited, columns: _Columns) -> Iterator[Columns | BadRow]:
+def _delimited_columns(table: _Delimited, columns: WantedColumns) -> Iterator[Columns | BadRow]:
     """Split regular runs of lines at once, and leave the others to the reader of rows."""
     text, number, header, separator = table
     places = dict(columns.places(header))
@@ -219,7 +150,7 @@ def _as_columns(rows: Iterator[Row | BadRow], names: Sequence[str]) -> Iterator[
             yield Columns([row.line for row in good], values)
 
 
-def _workbook_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
+def _workbook_rows(file: Input, columns: WantedColumns) -> Iterator[Row | BadRow]:
     """Read each sheet that has the columns. The rows' numbers go on from sheet to sheet."""
     from comention.files.workbooks import sheets
 
@@ -245,7 +176,7 @@ def _workbook_rows(file: Input, columns: _Columns) -> Iterator[Row | BadRow]:
         )
 
 
-def _parquet_rows(file: Input, columns: _Columns) -> Iterator[Row]:
+def _parquet_rows(file: Input, columns: WantedColumns) -> Iterator[Row]:
     from comention.files.parquet import ParquetTable
 
     table = ParquetTable(file)
@@ -257,7 +188,7 @@ def _parquet_rows(file: Input, columns: _Columns) -> Iterator[Row]:
 
 
 def _table_rows(
-    rows: Iterator[_Cells | BadRow], header: list[str], columns: _Columns
+    rows: Iterator[_Cells | BadRow], header: list[str], columns: WantedColumns
 ) -> Iterator[Row | BadRow]:
     places = columns.places(header)
     width = len(header)
@@ -278,7 +209,7 @@ def _table_rows(
 
 
 def _json_rows(
-    file: Input, objects: Iterator[_Object | BadRow], columns: _Columns
+    file: Input, objects: Iterator[_Object | BadRow], columns: WantedColumns
 ) -> Iterator[Row | BadRow]:
     objects = _unwrapped(objects, columns)
     if columns.renamed:
@@ -300,7 +231,7 @@ def _json_rows(
 
 
 def _unwrapped(
-    objects: Iterator[_Object | BadRow], columns: _Columns
+    objects: Iterator[_Object | BadRow], columns: WantedColumns
 ) -> Iterator[_Object | BadRow]:
     """Take the rows out of an API's answer, such as ``{"status": "ok", "articles": [...]}``."""
     for row in objects:

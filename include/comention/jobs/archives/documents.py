@@ -3,7 +3,6 @@
 Small files share their batches, so that a thousand of them cost little more than one large file.
 """
 
-import logging
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,17 +10,17 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
 
 from comention.acquire.archives.article import ArchivedArticle
-from comention.acquire.archives.gdelt import GkgRecord, is_gkg, read_gkg
-from comention.acquire.archives.reader import check_columns, read_articles, unit_of
-from comention.acquire.opening import files_of, open_inputs, shown
+from comention.acquire.archives.gdelt import is_gkg
+from comention.acquire.archives.reader import check_columns
+from comention.acquire.opening import files_of, open_inputs
 from comention.acquire.web.downloads import DownloadFailed
-from comention.errors import ComentionError, InputError
-from comention.files.opening import Input, mention_guessed_encoding
+from comention.errors import InputError
+from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
-from comention.files.rows import BadRow, joined_errors
+from comention.files.rows import BadRow
+from comention.jobs.archives.batches import ArchiveFile, Imported, Part, batches
 from comention.jobs.archives.cleaning import clean, finish_pages
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
@@ -36,33 +35,7 @@ from comention.store.corpus.totals import status_counts
 from comention.store.feeds.url_trees import save_template
 from comention.text.hashing import stable_hash
 
-log = logging.getLogger(__name__)
-
-T = TypeVar("T")
-
-# A batch is one transaction and one task for a worker. It ends at either size.
-_BATCH_ROWS, _BATCH_CHARACTERS = 1000, 3_000_000
 _SMALL_BYTES = 300_000  # unpacked; a tenth of a batch
-
-
-@dataclass
-class Imported:
-    """What became of a file, a zip or a folder that the user named."""
-
-    source: str | Path
-    summary: Summary = field(default_factory=Summary)
-    errors: list[ComentionError] = field(default_factory=list)
-    unfinished: int = 0  # its paths that are not yet opened, and its files under way
-
-    @property
-    def error(self) -> ComentionError | None:
-        """Why some of it could not be imported, if that is so."""
-        if len(self.errors) == 1 and not self.summary.documents:
-            return self.errors[0]
-        if not self.errors:
-            return None
-        rest = f"Imported from {shown(self.source)}: {self.summary}."
-        return InputError(f"{joined_errors(self.errors)} {rest}")
 
 
 def import_documents(
@@ -85,30 +58,6 @@ def import_documents(
     if error := done[0].error:
         raise error
     return done[0].summary
-
-
-@dataclass(eq=False)
-class _File:
-    """The import of one file."""
-
-    input: Input
-    whole: Imported
-    key: str
-    is_gkg: bool
-    share: tuple[int, int]  # which of how many files of the run, for the progress
-    unit: str = "line"
-    line: int = 0  # the last that is stored
-    has_good_rows: bool = False
-    error: InputError | None = None
-
-
-class _Part(NamedTuple):
-    """The rows of one file in a batch."""
-
-    file: _File
-    rows: list[Any]
-    is_last: bool
-    position: tuple[int, int]
 
 
 @dataclass
@@ -143,14 +92,14 @@ class DocumentImport:
                 # Another import of the same file is waited for, and its work is not done again.
                 with self.ws.db.claim(f"import {large.key}", wait=True):
                     with self.ws.db.read() as connection:
-                        wanted = self._resume(large, load_mark(connection, large.key))
+                        wanted = large.resume(load_mark(connection, large.key), again=self.again)
                     if wanted and large.is_gkg:
                         self._store_gkg(large)
                     elif wanted:
                         self._store_articles(pool, [large])
         self._tell_done()
 
-    def _files(self, sources: Iterable[str | Path]) -> Generator[_File, None, None]:
+    def _files(self, sources: Iterable[str | Path]) -> Generator[ArchiveFile, None, None]:
         """Open each file that is still to be imported. It is closed when the next is asked for."""
         paths: list[tuple[Imported, str | Path]] = []
         for whole in map(Imported, sources):
@@ -168,70 +117,25 @@ class DocumentImport:
                 with open_inputs(path, progress=self.progress) as inputs:
                     for each in inputs:
                         file = self._file(each, whole, (number, len(paths)))
-                        if self._resume(file, marks.get(file.key, Mark())):
+                        if file.resume(marks.get(file.key, Mark()), again=self.again):
                             yield file
             except (InputError, DownloadFailed) as error:
                 whole.errors.append(error)
             whole.unfinished -= 1
 
-    def _file(self, opened: Input, whole: Imported, share: tuple[int, int]) -> _File:
+    def _file(self, opened: Input, whole: Imported, share: tuple[int, int]) -> ArchiveFile:
         whole.unfinished += 1
         of_gdelt = is_gkg(opened)
         # With other options a file gives other documents, and is read again.
         options = self.ws.settings.analysis.languages if of_gdelt else self.columns.items()
         key = f"{opened.digest()} {stable_hash(repr((self.dayfirst, sorted(options)))):x}"
-        return _File(opened, whole, key, of_gdelt, share)
+        return ArchiveFile(opened, whole, key, of_gdelt, share)
 
-    def _resume(self, file: _File, mark: Mark) -> bool:
-        """Go on from a file's mark, and tell whether anything is left."""
-        if mark.finished and not self.again:
-            file.whole.summary.finished_before += 1
-            file.whole.unfinished -= 1
-            return False
-        file.line = 0 if self.again else mark.line
-        file.has_good_rows = file.line > 0
-        return True
-
-    def _rows(self, file: _File) -> Iterator[ArchivedArticle | GkgRecord | BadRow]:
-        """Read the rows still to store. Damage ends them, so that all before it is kept."""
-        opened, stored = file.input, file.line
-        try:
-            rows: Iterator[ArchivedArticle | GkgRecord | BadRow]
-            if file.is_gkg:
-                rows = read_gkg(opened)
-            else:
-                file.unit = unit_of(opened)
-                if file.unit != "record":  # each page of a web archive has its own encoding
-                    mention_guessed_encoding(opened)
-                rows = read_articles(opened, self.dayfirst, self.columns)
-            if stored:
-                log.info("%s: resuming after %s %d.", opened.origin, file.unit, stored)
-            yield from (row for row in rows if row.line > stored)
-        except InputError as error:
-            file.error = error
-
-    def _batches(self, files: Iterable[_File]) -> Iterator[list[_Part]]:
-        batch: list[_Part] = []
-        count = size = 0
-        for file in files:
-            rows: list[Any] = []
-            for row in self._rows(file):
-                full = count >= _BATCH_ROWS or size >= _BATCH_CHARACTERS
-                if full and not (rows and row.line == rows[-1].line):  # a mark never splits a line
-                    yield [*batch, _Part(file, rows, False, file.input.progress())]
-                    batch, rows, count, size = [], [], 0, 0
-                rows.append(row)
-                count += 1
-                size += len(row.text) + len(row.html) if isinstance(row, ArchivedArticle) else 0
-            batch.append(_Part(file, rows, True, file.input.progress()))
-        if batch:
-            yield batch
-
-    def _store_articles(self, pool: Executor, files: Iterable[_File]) -> None:
-        sent: deque[list[_Part]] = deque()
+    def _store_articles(self, pool: Executor, files: Iterable[ArchiveFile]) -> None:
+        sent: deque[list[Part]] = deque()
 
         def rows_to_clean() -> Iterator[list[ArchivedArticle | BadRow]]:
-            for batch in self._batches(files):
+            for batch in batches(files, self.dayfirst, self.columns):
                 sent.append(batch)
                 yield [row for part in batch for row in part.rows]
 
@@ -239,14 +143,14 @@ class DocumentImport:
             batch = sent.popleft()
             finished, templates = finish_pages(self.ws.db, cleaned)
             rows = iter(finished)
-            good = [_good(part.file, [*islice(rows, len(part.rows))]) for part in batch]
+            good = [part.file.good_rows([*islice(rows, len(part.rows))]) for part in batch]
             with self.ws.db.write(lock="documents") as connection:
                 last, before = last_document(connection), status_counts(connection)
                 outcomes = iter(add_documents(connection, [row for each in good for row in each]))
                 copies = status_counts(connection).get("duplicate", 0) - before.get("duplicate", 0)
                 for site, template in sorted(templates.items()):
                     save_template(connection, site, template)
-                save_marks(connection, {part.file.key: _mark(part) for part in batch})
+                save_marks(connection, {part.file.key: part.mark() for part in batch})
             for part, prepared in zip(batch, good, strict=True):
                 for id_, status, _, stored in islice(outcomes, len(prepared)):
                     part.file.whole.summary.count(stored, status, was_known=id_ <= last)
@@ -255,18 +159,18 @@ class DocumentImport:
             batch[-1].file.whole.summary.duplicates += max(copies, 0)
             self._close(batch)
 
-    def _store_gkg(self, file: _File) -> None:
+    def _store_gkg(self, file: ArchiveFile) -> None:
         from comention.jobs.archives.gdelt import tagger_for  # other files need no ontology
 
         tagger, summary = tagger_for(self.ws.home, self.ws.settings), file.whole.summary
-        for (part,) in self._batches([file]):
-            tagged = [*map(tagger.tagged, _good(file, part.rows))]
+        for (part,) in batches([file], self.dayfirst, self.columns):
+            tagged = [*map(tagger.tagged, file.good_rows(part.rows))]
             with self.ws.db.write(lock="documents") as connection:
                 save_ontology(connection, tagger.ontology)
                 before = status_counts(connection)
                 new, replaced = add_tagged(connection, GDELT, tagged, GDELT)
                 added = Counter(status_counts(connection)) - Counter(before)
-                save_marks(connection, {file.key: _mark(part)})
+                save_marks(connection, {file.key: part.mark()})
             summary.new += new
             summary.replaced += replaced
             summary.known += len(tagged) - new - replaced
@@ -274,7 +178,7 @@ class DocumentImport:
             summary.not_english += added["not_english"]
             self._close([part])
 
-    def _close(self, batch: Sequence[_Part]) -> None:
+    def _close(self, batch: Sequence[Part]) -> None:
         """Report a stored batch, and the files that end in it."""
         for file, rows, is_last, _ in batch:
             file.line = rows[-1].line if rows else file.line
@@ -291,28 +195,9 @@ class DocumentImport:
             self.done(self._under_way.popleft())
 
 
-def _unless_small(file: _File) -> _File | None:
+def _unless_small(file: ArchiveFile) -> ArchiveFile | None:
     return file if file.is_gkg or len(file.input.head(_SMALL_BYTES)) == _SMALL_BYTES else None
 
 
 def _crashed(row: ArchivedArticle | BadRow) -> BadRow:
     return BadRow(row.line, CRASHED)
-
-
-def _good(file: _File, rows: Sequence[T | BadRow]) -> list[T]:
-    """Report the bad rows, and return the others."""
-    for row in rows:
-        if isinstance(row, BadRow):
-            file.whole.summary.skip(file.input.origin, row, file.unit)
-    good = [row for row in rows if not isinstance(row, BadRow)]
-    file.has_good_rows |= bool(good)
-    return good
-
-
-def _mark(part: _Part) -> Mark:
-    """Say how far a file has come. One with only bad rows starts again, and fails again."""
-    file = part.file
-    line = part.rows[-1].line if part.rows else file.line
-    if line and not file.has_good_rows:
-        return Mark()
-    return Mark(line, finished=part.is_last and not file.error)

@@ -22,61 +22,13 @@ _CLUTTER_TAGS = frozenset(["aside", "dialog", "figcaption", "label", "small"])
 
 _COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
 # These name clutter as whole words, and the pattern's as parts of words too.
-_CLUTTER_WORDS = frozenset(
-    [
-        "ad",
-        "ads",
-        "adv",
-        "adbox",
-        "adslot",
-        "adunit",
-        "adsbygoogle",
-        "dfp",
-        "mpu",
-        "nav",
-        "menu",
-        "tag",
-        "tags",
-        "meta",
-        "bio",
-        "rail",
-        "cta",
-        "foot",
-        "more",
-        "tool",
-        "tools",
-        "date",
-        "time",
-        "print",
-        "email",
-        "rating",
-        "popup",
-        "modal",
-        "login",
-        "signin",
-        "follow",
-        "like",
-        "likes",
-        "next",
-        "prev",
-        "previous",
-        "author",
-        "authors",
-        "poll",
-        "legal",
-        "aside",
-        "credit",
-        "credits",
-        "banner",
-        "pager",
-        "teaser",
-        "control",
-        "controls",
-        "complementary",
-        "contentinfo",
-        "dialog",
-    ]
-)
+_CLUTTER_WORDS = frozenset({
+    "ad", "ads", "adv", "adbox", "adslot", "adunit", "adsbygoogle", "dfp", "mpu", "nav", "menu",
+    "tag", "tags", "meta", "bio", "rail", "cta", "foot", "more", "tool", "tools", "date", "time",
+    "print", "email", "rating", "popup", "modal", "login", "signin", "follow", "like", "likes",
+    "next", "prev", "previous", "author", "authors", "poll", "legal", "aside", "credit", "credits",
+    "banner", "pager", "teaser", "control", "controls", "complementary", "contentinfo", "dialog",
+})  # fmt: skip
 _CLUTTER = re.compile(
     r"""
     advert|sponsor|promo(?!t)|sidebar|side\ bar|naviga|navbar|breadcrumb

@@ -20,36 +20,11 @@ _UNSPEAKABLE = re.compile(
 _NAME = re.compile(r"[A-Z][A-Za-z]*[,.;]?")
 _ENCODED = re.compile(r"^[A-Za-z0-9+/=]{60}")
 _FILLER = re.compile(r"lorem ipsum|dolor sit amet|consectetur adipiscing", re.IGNORECASE)
-_LATIN_FILLER = frozenset(
-    [
-        "amet",
-        "aliqua",
-        "aliquam",
-        "aute",
-        "consequat",
-        "cillum",
-        "dolor",
-        "dolore",
-        "duis",
-        "elit",
-        "enim",
-        "ipsum",
-        "labore",
-        "magna",
-        "mauris",
-        "nisi",
-        "nulla",
-        "nunc",
-        "quis",
-        "sed",
-        "sit",
-        "tempor",
-        "ullamco",
-        "velit",
-        "veniam",
-        "vitae",
-    ]
-)
+_LATIN_FILLER = frozenset({
+    "amet", "aliqua", "aliquam", "aute", "consequat", "cillum", "dolor", "dolore", "duis", "elit",
+    "enim", "ipsum", "labore", "magna", "mauris", "nisi", "nulla", "nunc", "quis", "sed", "sit",
+    "tempor", "ullamco", "velit", "veniam", "vitae",
+})  # fmt: skip
 _SHORTEST = 60  # characters; a shorter paragraph is too little to judge
 _SAMPLE = 600  # characters of a paragraph
 # Shares of the words. German and Polish news have up to a fifth that look unspeakable.
