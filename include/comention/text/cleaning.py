@@ -44,6 +44,10 @@ def clean_text(text: str) -> str:
     >>> clean_text("Spain\nwaits.\nItaly acts.")
     'Spain waits.\n\nItaly acts.'
     """
+    # Most texts are clean already, which is five times quicker to see than to bring about.
+    line = text.replace("\n\n", " ")
+    if line.isprintable() and "  " not in f" {line} ":
+        return unicodedata.normalize("NFC", text)
     text = "\n".join(storable(text).replace("\u2029", "\n\n").splitlines()).strip()
     blocks = _PARAGRAPH_END.split(text)
     if len(blocks) == 1:

@@ -1,5 +1,6 @@
 """An article on its way into the store."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -29,6 +30,11 @@ class Draft:
     text_origin: TextOrigin = "file"
     partial: bool = False
 
+    @property
+    def whole(self) -> str:
+        """The title and the text."""
+        return f"{self.title}\n{self.text}"
+
 
 @dataclass(frozen=True)
 class Prepared:
@@ -39,12 +45,12 @@ class Prepared:
     signature: Signature
 
 
-def prepare(draft: Draft) -> Prepared:
-    """Clean a draft, and work out its language and signature. This needs no database."""
+def prepare(draft: Draft, identify: Callable[[str], str] = language_of) -> Prepared:
+    """Clean a draft, ``identify`` its language and work out its signature. It needs no database."""
     if len(draft.text) > MAX_CHARACTERS:
         raise InputError(f"the text has more than {MAX_CHARACTERS:,} characters")
     title, text = clean_line(draft.title), clean_text(draft.text)
     if not any(map(str.isalnum, title + text)):
         raise InputError("there are no words in the title or the text")
     cleaned = replace(draft, title=title, text=text)
-    return Prepared(cleaned, language_of(f"{title}\n{text}"), signature_of(title, text))
+    return Prepared(cleaned, identify(cleaned.whole), signature_of(title, text))

@@ -64,8 +64,8 @@ class Signature:
     bands: tuple[int, ...]
 
 
-def _split(text: str) -> list[bytes]:
-    """Split into runs of letters and digits: as bytes, five times faster than by a pattern.
+def _spaced(text: str) -> bytes:
+    """Keep the runs of letters and digits, a space between each two. Bytes are quickest at it.
 
     Chinese and Japanese have no spaces, so there each character is a word.
     """
@@ -73,17 +73,20 @@ def _split(text: str) -> list[bytes]:
         text = _WIDE_PUNCTUATION.sub(" ", text)
         if len(text.encode()) > _UNSPACED_BYTES * len(text):
             text = " ".join(_UNSPACED.split(_CJK_PUNCTUATION.sub(" ", normalize("NFKC", text))))
-    return text.encode().translate(_BLANK_PUNCTUATION).split()
+    words = text.encode().translate(_BLANK_PUNCTUATION).strip()
+    while len(closer := words.replace(b"  ", b" ")) < len(words):
+        words = closer
+    return words
 
 
-def _words(text: str) -> list[bytes]:
+def _without_credits(text: str) -> str:
     credits = _OPENING_CREDITS.match(text)
-    return _split(text[credits.end() if credits else 0 :])
+    return text[credits.end() if credits else 0 :]
 
 
-def _shingles(words: list[bytes]) -> NDArray[np.uint64]:
+def _shingles(spaced: bytes) -> NDArray[np.uint64]:
     """A hash of each run of three words, whatever their case."""
-    folded = b" ".join(words).lower().split()
+    folded = spaced.lower().split()
     hashes = np.fromiter(map(crc32, folded), np.uint64, len(folded))
     first, second, third = _MULTIPLIERS[:_SHINGLE]
     mixed: NDArray[np.uint64] = hashes[:-2] * first + hashes[1:-1] * second + hashes[2:] * third
@@ -92,18 +95,27 @@ def _shingles(words: list[bytes]) -> NDArray[np.uint64]:
 
 def signature_of(title: str, text: str) -> Signature:
     """Hash a text so that its copies share a hash with it, and other texts hardly ever do."""
-    words = _words(text)
-    if len(set(words[:200])) < _MIN_WORDS:
-        whole = b" ".join(_split(f"{title} {text}".lower())).decode()
-        return Signature(len(words), stable_hash(f"short:{whole}"), ())
-    least = np.multiply.outer(_MULTIPLIERS, _shingles(words)).min(axis=1)
-    strict, loose = least[: _BANDS * _ROWS], least[_BANDS * _ROWS :]
-    more = _bands(loose, _BRIEF_ROWS) if len(words) < _BRIEF_WORDS else ()
-    exact = stable_hash(b" ".join(words).decode())
-    return Signature(len(words), exact, _bands(strict, _ROWS) + more)
+    spaced = _spaced(_without_credits(text))
+    if _has_few_words(spaced):
+        whole = _spaced(f"{title} {text}".lower()).decode()
+        return Signature(len(spaced.split()), stable_hash(f"short:{whole}"), ())
+    shingles = _shingles(spaced)
+    words = len(shingles) + _SHINGLE - 1
+    bands = _bands(shingles, _MULTIPLIERS[: _BANDS * _ROWS], _ROWS)
+    if words < _BRIEF_WORDS:
+        bands += _bands(shingles, _MULTIPLIERS[_BANDS * _ROWS :], _BRIEF_ROWS)
+    return Signature(words, stable_hash(spaced.decode()), bands)
 
 
-def _bands(least: NDArray[np.uint64], rows: int) -> tuple[int, ...]:
+def _has_few_words(spaced: bytes) -> bool:
+    """Count the different words among the first 200. The first 25 mostly settle it."""
+    return all(len(set(spaced.split(maxsplit=n)[:n])) < _MIN_WORDS for n in (25, 200))
+
+
+def _bands(
+    shingles: NDArray[np.uint64], multipliers: NDArray[np.uint64], rows: int
+) -> tuple[int, ...]:
+    least = np.multiply.outer(multipliers, shingles).min(axis=1)
     return tuple((least.reshape(-1, rows) @ _MULTIPLIERS[:rows]).view(np.int64).tolist())
 
 
@@ -111,8 +123,9 @@ class Wording:
     """A text as its words and its shingles (runs of three words), ready for comparisons."""
 
     def __init__(self, text: str) -> None:
-        self.words = _words(_OTHER_CREDITS.sub("", text, count=1))
-        self.shingles: list[int] = _shingles(self.words).tolist()
+        spaced = _spaced(_without_credits(_OTHER_CREDITS.sub("", text, count=1)))
+        self.words = spaced.split()
+        self.shingles: list[int] = _shingles(spaced).tolist()
         self.distinct = set(self.shingles)
         self._text = text
 
@@ -132,7 +145,7 @@ class Wording:
         """Leave out a footer, and a last word that a cut may have split: neither is a change."""
         text = self._text
         before, _, last = text.rpartition("\n\n")
-        if 0 < (footer := len(_split(last))) <= min(len(words), _FOOTER_WORDS):
+        if 0 < (footer := len(_spaced(last).split())) <= min(len(words), _FOOTER_WORDS):
             text, words = before, words[:-footer]
         return words[:-1] if text[-1:].isalnum() else words
 

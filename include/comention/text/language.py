@@ -36,21 +36,34 @@ def language_of(text: str) -> str:
     >>> language_of("Venezuela and Nicaragua offer asylum."), language_of("央行宣布降息")
     ('en', 'zh')
     """
+    if language := evident_language(text):
+        return language
+    sample = text[:_DETECTOR_SAMPLE]
+    in_other_script = _foreign_letters(sample) > len(sample) / 4
+    return _detect(sample, 0 if in_other_script else _ODDS_AGAINST_ENGLISH)
+
+
+def evident_language(text: str) -> str | None:
+    """Give ``language_of`` a text if that takes no detector, which is slow to load."""
     sample = text[:_SAMPLE]
     # No other language has these words so often, and counting them is far quicker than detecting.
     if sample.count(" the ") + sample.count(" and ") >= max(3, len(sample) / 150):
         return "en"
     sample = sample[:_DETECTOR_SAMPLE]
-    foreign_letters = 0 if sample.isascii() else len(_FOREIGN_LETTER.findall(sample))
+    foreign_letters = _foreign_letters(sample)
     if foreign_letters > len(sample) / 4:
         chinese = len(_HAN.findall(sample)) > foreign_letters / 2
-        return "zh" if chinese and not _KANA_OR_HANGUL.search(sample) else _detect(sample, 0)
+        return "zh" if chinese and not _KANA_OR_HANGUL.search(sample) else None
     # Names mislead the detector, so a text must look foreign without them.
     words = _LOWER_CASE_WORD.findall(sample)
     unknown = len(words) - sum(map(_is_english, words))
     if unknown <= _UNKNOWN_SHARE * len(words) and (not foreign_letters or _has_english(sample)):
         return "en"
-    return _detect(sample, _ODDS_AGAINST_ENGLISH)
+    return None
+
+
+def _foreign_letters(text: str) -> int:
+    return 0 if text.isascii() else len(_FOREIGN_LETTER.findall(text))
 
 
 def language_code(written: str) -> str | None:

@@ -5,7 +5,9 @@ The modules that read pages are imported when the first page comes: files of tex
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from comention.acquire.archives.article import ArchivedArticle
@@ -16,6 +18,7 @@ from comention.store.db.database import Database
 from comention.store.feeds.url_trees import load_template
 from comention.text.document import Draft, Prepared, prepare
 from comention.text.html.url_tree import SiteTemplate
+from comention.text.language import evident_language, language_of
 
 if TYPE_CHECKING:
     from comention.text.html.extraction import ParsedPage
@@ -24,6 +27,8 @@ log = logging.getLogger(__name__)
 
 # Content systems export their markup as "text".
 _MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
+_FEW_DOUBTS = 200  # detecting so many takes far less time than loading the detector
+_doubts = count()  # of this process
 
 
 class Parsed(NamedTuple):
@@ -33,7 +38,9 @@ class Parsed(NamedTuple):
     page: "ParsedPage"
 
 
-def clean(article: ArchivedArticle | BadRow) -> Prepared | Parsed | BadRow:
+def clean(
+    article: ArchivedArticle | BadRow, identify: Callable[[str], str] = language_of
+) -> Prepared | Parsed | BadRow:
     """Do a worker's part for one row, which needs no database."""
     if isinstance(article, BadRow):
         return article
@@ -47,9 +54,24 @@ def clean(article: ArchivedArticle | BadRow) -> Prepared | Parsed | BadRow:
             from comention.text.html.blocks import html_to_text
 
             text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
-        return prepare(Draft(url, address, title, text, source, published))
+        return prepare(Draft(url, address, title, text, source, published), identify)
     except Exception as error:
         return _refused(article, error)
+
+
+def language_unless_rare(text: str) -> str:
+    """Leave a worker's first doubtful texts without a language, for ``with_language`` to detect.
+
+    So a few of them in an English archive do not make every worker load the detector.
+    """
+    return evident_language(text) or ("" if next(_doubts) < _FEW_DOUBTS else language_of(text))
+
+
+def with_language(row: Prepared | BadRow) -> Prepared | BadRow:
+    """Detect the language of a row that ``language_unless_rare`` has left without one."""
+    if isinstance(row, BadRow) or row.language:
+        return row
+    return replace(row, language=language_of(row.draft.whole))
 
 
 def finish_pages(

@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Se
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import groupby, islice
 from pathlib import Path
 
@@ -21,7 +22,12 @@ from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow
 from comention.jobs.archives.batches import ArchiveFile, Imported, Part, batches
-from comention.jobs.archives.cleaning import clean, finish_pages
+from comention.jobs.archives.cleaning import (
+    clean,
+    finish_pages,
+    language_unless_rare,
+    with_language,
+)
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, isolated_pool, map_batches
@@ -139,10 +145,11 @@ class DocumentImport:
                 sent.append(batch)
                 yield [row for part in batch for row in part.rows]
 
-        for cleaned in map_batches(pool, clean, rows_to_clean(), _crashed):
+        work = partial(clean, identify=language_unless_rare)
+        for cleaned in map_batches(pool, work, rows_to_clean(), _crashed):
             batch = sent.popleft()
             finished, templates = finish_pages(self.ws.db, cleaned)
-            rows = iter(finished)
+            rows = map(with_language, finished)
             good = [part.file.good_rows([*islice(rows, len(part.rows))]) for part in batch]
             with self.ws.db.write(lock="documents") as connection:
                 last, before = last_document(connection), status_counts(connection)
