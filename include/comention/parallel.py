@@ -4,6 +4,7 @@ The standard ``ProcessPoolExecutor`` fails all its work when one worker dies, an
 processes may not start one. This pool knows which item each worker holds, and replaces the worker.
 """
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -235,6 +236,7 @@ def _run_nursery(orders: socket.socket, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _isolated.set(None)
+    gc.freeze()  # a collection would copy each inherited page that it looks at
     waiting, workers = select.poll(), set[int]()
     waiting.register(orders, select.POLLIN)
     while os.getppid() == parent:

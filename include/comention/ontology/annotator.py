@@ -83,14 +83,16 @@ class Annotator:
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
-        span = reading.span
+        span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own
         mentions = []
         names: set[int] = set()
         for first, stop, entity in self._gazetteer.find(reading):
             start, end = span(first, stop)
             number = bisect_right(starts, start) - 1
             shift = starts[number]
-            mentions.append(Mention(number, start - shift, end - shift, entity.id, entity.kind))
+            mentions.append(
+                new(Mention, (number, start - shift, end - shift, entity.id, entity.kind))
+            )
             if entity.kind not in _KINDS_WITH_TONE:
                 names.update(range(first, stop))
         words = []
@@ -99,7 +101,7 @@ class Annotator:
             start, end = span(first, stop)
             number = bisect_right(starts, start) - 1
             shift = starts[number]
-            words.append(SentimentWord(number, start - shift, end - shift, word, value))
+            words.append(new(SentimentWord, (number, start - shift, end - shift, word, value)))
             values.setdefault(number, []).append(value)
         tones = [0.0] * len(paragraphs)
         for number, signs in values.items():

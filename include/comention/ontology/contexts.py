@@ -1,6 +1,7 @@
 """The words that a rule looks for around a name."""
 
 from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
 
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, lineage
@@ -56,20 +57,22 @@ def relative_to(entity: Entity, items: Words) -> Words:
     return tuple(meanings.get(item, item) for item in items if entity.parent or item != "<parent>")
 
 
-def _tokens_of(item: str, spelling: Spelling) -> list[str]:
-    """Split an item into tokens. A leading "'s" is a token only after a word, so it gets one."""
+@lru_cache(maxsize=50_000)  # many contexts hold the same long lists
+def _tokens_of(item: str, spelling: Spelling) -> tuple[list[str], Words]:
+    """Split an item into tokens, as written and as keys."""
     split = spelling.pattern.findall
-    return split(f"x{item}")[1:] if item[:2] in ("'s", "’s") else split(item)
+    # A leading "'s" is a token only after a word, so it gets one.
+    written = split(f"x{item}")[1:] if item[:2] in ("'s", "’s") else split(item)
+    return written, tuple(map(spelling.key, written))
 
 
 class Context:
     """What one constraint looks for: phrases, shapes such as ``<name>``, ``<start>``, ``<end>``."""
 
     def __init__(self, items: Iterable[str], spelling: Spelling = ENGLISH) -> None:
-        self._phrases = PhraseTable[list[str]]()
+        self._listed: list[tuple[list[str], Words]] = []
         self._shapes: list[Shape] = []
         self._start = self._end = False
-        self._lengths_by_last: dict[str, set[int]] = {}
         for item in items:
             if item == "<start>":
                 self._start = True
@@ -77,13 +80,26 @@ class Context:
                 self._end = True
             elif item in SHAPES:
                 self._shapes.append(SHAPES[item])
-            elif written := _tokens_of(item, spelling):
-                phrase = tuple(map(spelling.key, written))
-                self._phrases.add(phrase, written)
-                self._lengths_by_last.setdefault(phrase[-1], set()).add(len(phrase))
-        self.first_keys = frozenset(self._phrases.branches)
-        self.last_keys = frozenset(self._lengths_by_last)
+            elif (tokens := _tokens_of(item, spelling))[0]:
+                self._listed.append(tokens)
+        self.first_keys = frozenset([phrase[0] for _, phrase in self._listed])
+        self.last_keys = frozenset([phrase[-1] for _, phrase in self._listed])
         self.has_only_phrases = not (self._shapes or self._start or self._end)
+
+    # These two are built on first use, since most contexts never meet one of their phrases.
+    @cached_property
+    def _phrases(self) -> PhraseTable[list[str]]:
+        table = PhraseTable[list[str]]()
+        for written, phrase in self._listed:
+            table.add(phrase, written)
+        return table
+
+    @cached_property
+    def _lengths_by_last(self) -> dict[str, set[int]]:
+        lengths: dict[str, set[int]] = {}
+        for _, phrase in self._listed:
+            lengths.setdefault(phrase[-1], set()).add(len(phrase))
+        return lengths
 
     def follows(self, tokens: Tokens, stop: int) -> bool:
         """Tell whether an item begins at the token ``stop``, just after a name."""
@@ -91,7 +107,7 @@ class Context:
             return self._end
         if self._end and ends_sentence(tokens, stop):
             return True
-        if tokens.keys[stop] in self._phrases.branches and any(self._stops(tokens, stop)):
+        if tokens.keys[stop] in self.first_keys and any(self._stops(tokens, stop)):
             return True
         return bool(self._shapes) and self._has_shape(tokens, stop)
 
@@ -107,9 +123,10 @@ class Context:
             return True
         if first == 0:
             return False
-        for length in self._lengths_by_last.get(tokens.keys[first - 1], ()):
-            if length <= first and first in self._stops(tokens, first - length):
-                return True
+        if (key := tokens.keys[first - 1]) in self.last_keys:
+            for length in self._lengths_by_last[key]:
+                if length <= first and first in self._stops(tokens, first - length):
+                    return True
         return bool(self._shapes) and self._has_shape(tokens, first - 1)
 
     def is_within(self, tokens: Tokens, stretch: range, name: Words) -> bool:
@@ -119,7 +136,7 @@ class Context:
             return True
         return any(
             keys[stretch[place] : stop] != name
-            for place in places_of(self._phrases.branches, keys[stretch.start : stretch.stop])
+            for place in places_of(self.first_keys, keys[stretch.start : stretch.stop])
             for stop in self._stops(tokens, stretch[place])
         )
 

@@ -40,12 +40,14 @@ class Gazetteer:
         self._entities, self._spelling = content.entities, content.spelling
         self._conjunctions = set(map(self._spelling.keys, content.lists.get("conjunctions", ())))
         self._names = PhraseTable[_Name]()
-        self._lower_case_starts: set[str] = set()
+        # A word in lower case is spared the many names, such as the ticker "IT", that it is not.
+        self._lower_case_names = PhraseTable[_Name]()
         for entity in content.by_precedence():
             for name in entity.names:
                 self._add(entity, name, self._rules.inflections(entity, name))
         for phrase in content.ignore:
             self._add(None, phrase, ["noun"] if content.spelling is ENGLISH else [])
+        self._first_keys = frozenset(self._names.branches)
 
     def _add(self, entity: Entity | None, name: str, inflections: list[str]) -> None:
         written = self._spelling.pattern.findall(name)
@@ -59,7 +61,7 @@ class Gazetteer:
         for form in forms:
             self._names.add(form, entry)
             if not name[0].isupper():
-                self._lower_case_starts.add(form[0])
+                self._lower_case_names.add(form, entry)
 
     def find(self, text: DocumentTokens) -> Iterator[_Found]:
         """Yield each mention's first token, the token after its last, and its entity, in order."""
@@ -77,17 +79,16 @@ class Gazetteer:
 
     def _longest(self, text: DocumentTokens) -> list[_Match]:
         matches = []
-        keys, words, taken = text.keys, text.words, 0
-        following = (*keys[1:], "")
-        lower_case_starts, branches = self._lower_case_starts, self._names.branches
-        for first in places_of(branches, keys):
-            key = keys[first]
-            if first < taken or (key not in lower_case_starts and words[first].islower()):
+        keys, next_keys, words, taken = text.keys, text.next_keys, text.words, 0
+        in_any_case, in_lower_case = self._names, self._lower_case_names
+        for first in places_of(self._first_keys, keys):
+            names = in_lower_case if words[first].islower() else in_any_case
+            node = names.branches.get(keys[first])
+            if node is None or first < taken:
                 continue
             # The next word seldom goes on with a name, and then there is no trie to walk.
-            node = branches[key]
-            goes_on = following[first] in node.branches
-            for length, name in self._names.starting_at(keys, first) if goes_on else node.values:
+            goes_on = next_keys[first] in node.branches
+            for length, name in names.starting_at(keys, first) if goes_on else node.values:
                 stop = first + length
                 if name.always or self._holds(name, text, first, stop):
                     taken = stop

@@ -41,7 +41,10 @@ class PhraseTable(Generic[T]):
 
 
 def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
-    """Yield the positions of the wanted keys. The loop runs in C, which keeps scanning quick."""
+    """Yield the positions of the wanted keys. The loop runs in C, which keeps scanning quick.
+
+    A set is quicker to ask than a dictionary, which follows a pointer for each key that it passes.
+    """
     return compress(count(), map(wanted.__contains__, keys))
 
 

@@ -35,6 +35,7 @@ class FinanceFilter:
             for cue in with_plurals(tuple(expand(content.lists.get(name, ()), content)), content)
         }
         self._weights = {" ".join(cue): weight for cue, weight in cues.items()}
+        self._cue_keys = frozenset(self._weights)
         self._phrases = PhraseTable[str]()
         for cue in cues:
             if len(cue) > 1:
@@ -54,7 +55,7 @@ class FinanceFilter:
         return score >= needed
 
     def _cues(self, keys: Words) -> list[str]:
-        cues = list(filter(self._weights.__contains__, keys))
+        cues = list(filter(self._cue_keys.__contains__, keys))
         if self._phrases.branches:
             for place in places_of(self._phrases.branches, keys):
                 cues += (cue for _, cue in self._phrases.starting_at(keys, place)[:1])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
+from itertools import chain
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import Context, expand, relative_to
@@ -34,8 +35,9 @@ class Rulebook:
 
     def __init__(self, content: Definitions) -> None:
         self._content = content
-        self._names = cache(lambda items: frozenset(expand(items, content)))
-        self._context = cache(lambda items: Context(expand(items, content), content.spelling))
+        self._expanded = cache(lambda item: tuple(expand([item], content)))
+        self._names = cache(lambda items: frozenset(self._expand(items)))
+        self._context = cache(lambda items: Context(self._expand(items), content.spelling))
         self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
         self._rules = list(content.rules.values())
         self._inflecting = cache(self._may_inflect)
@@ -48,6 +50,9 @@ class Rulebook:
             for owner in () if rule.names else rule.of:
                 self._by_owner[owner].append(number)
         self._test = cache(self._new_test)
+
+    def _expand(self, items: Words) -> Iterator[str]:
+        return chain.from_iterable(map(self._expanded, items))
 
     def inflections(self, entity: Entity, name: str) -> list[str]:
         """List the parts of speech whose forms of this name match too."""

@@ -41,6 +41,7 @@ class Lexicon:
             alone = meanings.get(phrase[:1], ("", ""))
             self._openings.setdefault(phrase[0], (1, *alone, set()))[-1].update(phrase[1:2])
             self._phrases.add(phrase, meaning)
+        self._first_keys = frozenset(self._openings)
         self._clauses = Clauses(
             *(frozenset(word for word in roles if roles[word] == role) for role in _ASIDES)
         )
@@ -61,12 +62,12 @@ class Lexicon:
 
     def _split(self, text: Tokens, names: Container[int]) -> Iterator[list[_Found]]:
         """Yield the cues of each clause that may have a tone, which a question has not."""
-        keys, openings = (*text.keys, ""), self._openings
+        keys, next_keys, openings = text.keys, text.next_keys, self._openings
         clause: list[_Found] = []
         taken, has_tone = 0, False
-        for first in places_of(openings, keys):
+        for first in places_of(self._first_keys, keys):
             length, role, word, seconds = openings[keys[first]]
-            if keys[first + 1] in seconds and (longest := self._phrases.starting_at(keys, first)):
+            if next_keys[first] in seconds and (longest := self._phrases.starting_at(keys, first)):
                 length, (role, word) = longest[0]
             if not role or first < taken or first in names:
                 continue
@@ -77,7 +78,7 @@ class Lexicon:
             elif role == "neutral" or (role == "comparisons" and not clause):
                 continue
             elif role == "breaks":
-                is_sure = word != "." or keys[taken] == PARAGRAPH_BREAK
+                is_sure = word != "." or next_keys[first] == PARAGRAPH_BREAK
                 if clause and (is_sure or ends_sentence(text, first)):
                     if has_tone and word != "?":
                         yield clause

@@ -39,6 +39,7 @@ _UNSPACED, _CJK_PUNCTUATION = re.compile(r"([\u3040-\u9fff])"), re.compile(r"[\u
 # Bytes for each character in UTF-8. English that quotes some Chinese has fewer, and is not split.
 _UNSPACED_BYTES = 1.9
 _BLANK_PUNCTUATION = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
+_SPACES = re.compile(rb"   *")
 _OPENING_CREDITS = re.compile(
     r"(?:(?:By|BY|From) [^\n]{1,100}(?<![a-z]{3}\.)\n\n)?"  # a byline
     r"(?:[A-Z]{3}[^\n.]{0,60}?\s(?:--?|–|—)\s)?"  # LONDON, June 5 (Reuters) -
@@ -73,10 +74,7 @@ def _spaced(text: str) -> bytes:
         text = _WIDE_PUNCTUATION.sub(" ", text)
         if len(text.encode()) > _UNSPACED_BYTES * len(text):
             text = " ".join(_UNSPACED.split(_CJK_PUNCTUATION.sub(" ", normalize("NFKC", text))))
-    words = text.encode().translate(_BLANK_PUNCTUATION).strip()
-    while len(closer := words.replace(b"  ", b" ")) < len(words):
-        words = closer
-    return words
+    return _SPACES.sub(b" ", text.encode().translate(_BLANK_PUNCTUATION).strip())
 
 
 def _without_credits(text: str) -> str:

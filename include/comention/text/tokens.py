@@ -80,10 +80,11 @@ class Spelling:
     def keys_of(self, words: list[str], text: str) -> tuple[str, ...]:
         """Give the key of each of a text's words."""
         # Lowering is quicker than remembering, and enough for all but a few English words.
+        if text.isascii():
+            return tuple(map(str.lower, words))
         keys = list(map(str.lower, words))
-        if not text.isascii():
-            for place in compress(count(), map(not_, map(str.isascii, words))):
-                keys[place] = self.key(words[place])
+        for place in compress(count(), map(not_, map(str.isascii, words))):
+            keys[place] = self.key(words[place])
         return tuple(keys)
 
     def keys(self, phrase: str) -> tuple[str, ...]:
@@ -103,6 +104,7 @@ class Tokens:
         self.abbreviations = spelling.abbreviations
         self.words = pieces[1::2]
         self.keys = spelling.keys_of(self.words, text)
+        self.next_keys = self.keys[1:] + ("",)  # noqa: RUF005 (unpacking would copy twice)
         self._offsets = list(accumulate(map(len, pieces)))
 
     @cached_property

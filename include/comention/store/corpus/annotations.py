@@ -1,8 +1,10 @@
 """Storing what the annotator found. Every writer needs the write lock named ``documents``."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import accumulate, chain, compress, repeat
+from operator import sub
+from typing import TYPE_CHECKING, Any, NamedTuple
 from zlib import crc32
 
 from sqlalchemy import Connection, select
@@ -13,23 +15,26 @@ from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.annotations import entity_spans, mentions, paragraphs, sentiment_words
 from comention.store.tables.documents import documents
+from comention.text.tokens import PARAGRAPH_BREAK
 
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotation
 
 _MAX_MENTIONS = 2**15 - 1
 
+_Columns = Sequence[Sequence[Any]]
+
 
 class Annotated(NamedTuple):
-    """One document's annotation as rows, which pass between processes quickly."""
+    """One document's annotation as its tables' columns, which pass between processes quickly."""
 
     id: int
     summary: dict[str, object]
     financial: bool
     counts: dict[str, int]
-    paragraphs: list[tuple[int, int, int, int, float]]
-    spans: list[tuple[int, int, str, int]]
-    words: list[tuple[int, int, int, int, int, str]]
+    paragraphs: _Columns  # number, start, length, sentiment
+    spans: _Columns  # paragraph, start, entity, length
+    words: _Columns  # paragraph, start, length, value, word
 
 
 def checksum(financial: bool, sentiment: float | None, counts: Mapping[str, int]) -> int:
@@ -39,22 +44,26 @@ def checksum(financial: bool, sentiment: float | None, counts: Mapping[str, int]
 
 def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
     """Turn an annotation into rows. ``texts`` are the document's title and paragraphs."""
-    counts = dict(Counter(mention.entity for mention in annotation.mentions))
+    numbers, starts, ends, codes, _ = _transposed(annotation.mentions)
+    spans = numbers, starts, codes, [*map(sub, ends, starts)]
+    numbers, starts, ends, forms, values = _transposed(annotation.sentiment_words)
+    words = numbers, starts, [*map(sub, ends, starts)], values, forms
+    lengths = [*map(len, texts)]
+    offsets = accumulate((length + len(PARAGRAPH_BREAK) for length in lengths), initial=0)
+    of_all = range(len(texts)), offsets, lengths, annotation.paragraph_sentiment
+    places = [[*compress(column, lengths)] for column in of_all]  # an empty title has no row
+    counts = dict(Counter(codes))
     summary: dict[str, object] = {
         "financial": annotation.financial,
         "sentiment": annotation.sentiment,
         "polarity": annotation.polarity,
         "checksum": checksum(annotation.financial, annotation.sentiment, counts),
     }
-    places, start = [], 0
-    for number, (text, tone) in enumerate(zip(texts, annotation.paragraph_sentiment, strict=True)):
-        if text:
-            places.append((id_, number, start, len(text), tone))
-        start += len(text) + 2
-    spans = [(m.paragraph, m.start, m.entity, m.end - m.start) for m in annotation.mentions]
-    cues = annotation.sentiment_words
-    words = [(id_, w.paragraph, w.start, w.end - w.start, w.value, w.word) for w in cues]
     return Annotated(id_, summary, annotation.financial, counts, places, spans, words)
+
+
+def _transposed(rows: Sequence[tuple[Any, Any, Any, Any, Any]]) -> _Columns:
+    return [*zip(*rows, strict=True)] or [()] * 5
 
 
 def save_annotations(connection: Connection, edition: int, batch: Collection[Annotated]) -> int:
@@ -73,18 +82,16 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
     entities = entity_ids(connection, {code for each in batch for code in each.counts})
     counted = ((each.id, days[each.id], each.financial, each.counts) for each in batch)
     add_mentions(connection, entities, counted)
-    spans = (
-        (each.id, paragraph, start, entities[code], length)
-        for each in batch
-        for paragraph, start, code, length in each.spans
-    )
-    words = ((*row, days[each.id]) for each in batch for row in each.words)
-    for table, rows in (
-        (entity_spans, spans),
-        (paragraphs, (row for each in batch for row in each.paragraphs)),
-        (sentiment_words, words),
-    ):
-        insert_rows(connection, table, table.c.keys(), rows)
+    spans, places, words = [], [], []
+    for each in batch:
+        id_, (numbers, starts, codes, lengths) = repeat(each.id), each.spans
+        spans.append(
+            zip(id_, numbers, starts, map(entities.__getitem__, codes), lengths, strict=False)
+        )
+        places.append(zip(id_, *each.paragraphs, strict=False))
+        words.append(zip(id_, *each.words, repeat(days[each.id]), strict=False))
+    for table, rows in ((entity_spans, spans), (paragraphs, places), (sentiment_words, words)):
+        insert_rows(connection, table, table.c.keys(), chain.from_iterable(rows))
     return len(batch)
 
 
