@@ -204,3 +204,16 @@ def test_the_items_of_one_day_in_the_reference_data_stay_apart(sqlite_workspace,
     assert import_documents(sqlite_workspace, file).new == len(
         gzip.decompress(file.read_bytes()).splitlines()
     )
+
+
+@pytest.mark.parametrize("few", [0, 1, 200])
+def test_a_language_is_detected_in_a_worker_or_after_it(sqlite_workspace, saved, monkeypatch, few):
+    monkeypatch.setattr("comention.jobs.archives.cleaning._FEW_DOUBTS", few)
+    texts = {
+        "de": "Die Bundesregierung will das Defizit im kommenden Jahr senken.",
+        "en": ROWS[1]["text"],
+        "es": "El gobierno quiere reducir el déficit durante el próximo año.",
+    }
+    rows = (ROWS[1] | {"url": f"https://a.org/{code}", "text": texts[code]} for code in texts)
+    import_documents(sqlite_workspace, saved(json_lines(rows)), workers=1)
+    assert [row.language for row in stored_documents(sqlite_workspace)] == [*texts]

@@ -5,6 +5,7 @@ import subprocess
 import threading
 from collections import Counter
 from datetime import UTC, date, datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -184,3 +185,15 @@ def test_a_killed_sync_goes_on_where_it_was(mirror, ws, comention):
 def test_the_commands_name_what_is_wrong(comention):
     assert "No source is enabled" in comention("sync", fails=True).stderr
     assert "The sources: gdelt, dtcc" in comention("sync", "reuters", fails=True).stderr
+
+
+def test_time_between_requests_counts_towards_their_pause(ws, monkeypatch):
+    naps = []
+    clock = SimpleNamespace(now=100, monotonic=lambda: clock.now, sleep=naps.append)
+    monkeypatch.setattr(fetching, "time", clock)
+    monkeypatch.setattr(fetching, "_PAUSE_SECONDS", 5)
+    monkeypatch.setattr(fetching, "_last_request", 0)
+    file = next(SOURCE.files(ws.settings, FIRST, FIRST, NOW))
+    for clock.now in (100, 100, 102, 110):
+        fetching.fetch(ws, SOURCE, file, ws.home.root / "file")
+    assert naps == [0, 5, 3, 0]

@@ -1,9 +1,17 @@
 """An article as an archive holds it, before its text is cleaned."""
 
+import re
 from datetime import datetime
 from typing import NamedTuple
 
-from comention.acquire.web.addresses import address_key, without_tracking
+from comention.acquire.web.addresses import address_key, is_web_address, without_tracking
+
+# Most addresses have no login, port, query or escape, and so need not be taken apart.
+_PLAIN = re.compile(
+    r"https?://(?:www\.)?+(?P<page>(?:[a-z\d-]{1,63}\.){1,3}[a-z]{2,20}(?:/[\w/.,~-]*)?)"
+    r"(?P<fragment>#[\w-]+)?",
+    re.ASCII,
+)
 
 
 class ArchivedArticle(NamedTuple):
@@ -23,4 +31,11 @@ class ArchivedArticle(NamedTuple):
 
 def place_of(url: str) -> tuple[str, str]:
     """Give the address to show and its unique key. Fragments count: archives number items so."""
+    if plain := _PLAIN.fullmatch(url):
+        return url, plain["page"].rstrip("/") + (plain["fragment"] or "")
     return without_tracking(url, keep_fragment=True), address_key(url, keep_fragment=True)
+
+
+def place_on_web(url: str) -> tuple[str, str] | tuple[None, None]:
+    """Give ``place_of`` a web address, and nothing for anything else, such as a citation."""
+    return place_of(url) if _PLAIN.fullmatch(url) or is_web_address(url) else (None, None)

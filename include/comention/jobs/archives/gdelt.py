@@ -5,10 +5,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from comention.acquire.archives.article import place_of
+from comention.acquire.archives.article import place_on_web
 from comention.acquire.archives.gdelt import GkgRecord
 from comention.acquire.archives.gdelt_copies import copy_keys
-from comention.acquire.web.addresses import is_web_address
 from comention.home import Home
 from comention.ontology import Ontology, load_ontology
 from comention.settings import Settings
@@ -73,7 +72,7 @@ class RowTagger:
         # Several themes mark one word, which counts once.
         terms = {(term, offset) for theme, offset in record.themes if (term := self._term(theme))}
         mentions.update(term for term, _ in terms)
-        url, address = place_of(record.url) if is_web_address(record.url) else (None, None)
+        url, address = place_on_web(record.url)
         return Tagged(
             reference=record.id,
             published=record.published,

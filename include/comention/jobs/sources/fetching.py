@@ -1,9 +1,11 @@
 """Getting one file of a public source onto the disk, and reading it."""
 
 import logging
+import math
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,8 @@ _RETRY_SECONDS = 2.0
 _LONGEST_RETRY_SECONDS = 120  # a server that asks for a longer pause is left until the next run
 _PAGE = re.compile(rb"(?i)^(\xef\xbb\xbf)?\s*(<\?xml.*?>\s*)?<(!doctype html|html|head|body)")
 _TITLE = re.compile(rb"(?is)<title[^>]*>(.{1,120}?)</title")
+
+_last_request = -math.inf  # when it ended
 
 
 class Absent(ComentionError):
@@ -66,8 +70,18 @@ def fetch(
     return Download(file, path, ws.home, ws.settings)
 
 
+@contextmanager
+def _after_a_pause() -> Iterator[None]:
+    """Keep a request apart from the last one. Time spent on storing meanwhile counts as pause."""
+    global _last_request
+    time.sleep(max(0, _last_request + _PAUSE_SECONDS - time.monotonic()))
+    try:
+        yield
+    finally:
+        _last_request = time.monotonic()
+
+
 def _download(ws: Workspace, source: Source[Any], url: str, path: Path, seconds: float) -> None:
-    time.sleep(_PAUSE_SECONDS)
     chunks = download(
         url,
         {},
@@ -77,7 +91,7 @@ def _download(ws: Workspace, source: Source[Any], url: str, path: Path, seconds:
         settings=ws.settings.fetch,
     )
     try:
-        with path.open("wb") as out:
+        with _after_a_pause(), path.open("wb") as out:
             out.writelines(chunks)
     except DownloadRefused as refusal:
         if refusal.status in source.absent:
