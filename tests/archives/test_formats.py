@@ -160,10 +160,10 @@ def test_small_files_share_a_batch_and_each_gets_its_own_answer(sqlite_workspace
 def test_a_page_that_crashes_the_parser_is_refused_alone(
     sqlite_workspace, saved, monkeypatch, caplog, workers
 ):
-    def fragile(draft):
+    def fragile(draft, identify):
         if draft.title == "Crash":
             signal.raise_signal(signal.SIGKILL)
-        return prepare(draft) if draft.title != "Bug" else 1 / 0
+        return prepare(draft, identify) if draft.title != "Bug" else 1 / 0
 
     prepare = cleaning.prepare
     monkeypatch.setattr(cleaning, "prepare", fragile)
