@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.support.harness import scratch_home, show
+from benchmarks.support.harness import released_tree, scratch_home, show
 from tests.support.servers import free_port
 
 CHECKOUT = Path(__file__).resolve().parents[1]
@@ -36,30 +36,19 @@ def show_demo(name, *command, folder):
     found, planted = re.search(r"(\d+) of (\d+) planted ties", output).groups()
     show(f"{name}, until the report is on disk and Airflow has stopped", seconds, "s", at_most=240)
     show(f"  ties recovered, of {planted} planted", int(found))
+    return seconds
 
 
-def demo_from_clone(scratch):
-    clone = scratch / "clone"
-    timed("git", "clone", "--quiet", CHECKOUT, clone)
-    show("make setup in a fresh clone", timed("make", "setup", cwd=clone)[0], "s")
-    show_demo("make run", "make", "run", f"PORT={free_port()}", folder=clone)
+def demo_from_clone(name, clone):
+    show(f"make setup in {name}", timed("make", "setup", cwd=clone)[0], "s")
+    return show_demo("make run", "make", "run", f"PORT={free_port()}", folder=clone)
 
 
 def demo_from_package(name, requirement, scratch, uv):
     environment = scratch / "environment"
     timed(sys.executable, "-m", "venv", "--without-pip", environment)
-    pins = ["--constraint", CHECKOUT / "requirements.txt"]
-    timed(
-        uv,
-        "pip",
-        "install",
-        "--quiet",
-        "--compile-bytecode",
-        "--python",
-        environment,
-        *pins,
-        requirement,
-    )
+    install = [uv, "pip", "install", "--quiet", "--compile-bytecode", "--python", environment]
+    timed(*install, "--constraint", CHECKOUT / "requirements.txt", requirement)
     command = [environment / "bin" / "comention", "demo", "--port", str(free_port())]
     show_demo(f"demo from {name}", *command, folder=scratch)
     shutil.rmtree(environment)
@@ -68,10 +57,15 @@ def demo_from_package(name, requirement, scratch, uv):
 def main():
     help_time()
     os.environ.pop("MAKEFLAGS", None)
+    os.environ.pop("PYTHONPATH", None)
+    with released_tree() as tree, scratch_home():
+        released = demo_from_clone("the release", tree)
     with scratch_home() as scratch:
-        demo_from_clone(scratch)
-        uv = scratch / "clone" / ".venv" / "bin" / "uv"
-        timed(uv, "build", "--quiet", "--wheel", "--out-dir", scratch, scratch / "clone")
+        timed("git", "clone", "--quiet", CHECKOUT, clone := scratch / "clone")
+        ratio = demo_from_clone("a fresh clone", clone) / released
+        show("  against the release's", ratio, "times", at_most=1.25)
+        uv = clone / ".venv" / "bin" / "uv"
+        timed(uv, "build", "--quiet", "--wheel", "--out-dir", scratch, clone)
         demo_from_package("the wheel", next(scratch.glob("*.whl")), scratch, uv)
         demo_from_package("a git URL", f"git+{CHECKOUT.as_uri()}", scratch, uv)
 

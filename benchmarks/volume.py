@@ -102,9 +102,6 @@ def measure_compute(database, scale):
     count = round(2_100_000 * scale)
     released = _compute_by_the_release(database, count)
     with scratch_home(database), Workspace.open() as ws:
-        _fill(ws, count // 10)
-        tenth = _compute(ws)
-    with scratch_home(database), Workspace.open() as ws:
         rows = _fill(ws, count)
         alone = _compute(ws)
         what = f"{database}: compute, {count:,} documents, {rows:,} mentions"
@@ -112,13 +109,16 @@ def measure_compute(database, scale):
         show("  CPU time", alone.cpu_seconds, "s")
         ratio = alone.cpu_seconds / released
         show(f"  against the release's {released:.2f} s", ratio, "times", at_most=0.667)
-        ratio = alone.cpu_seconds / tenth.cpu_seconds
-        show("  against a tenth of the documents", ratio, "times", at_most=11)
-        show("  memory", alone.megabytes, "MB", at_most=3000)
-        show("  memory for a tenth of the documents", tenth.megabytes, "MB")
+        show("  memory", alone.megabytes, "MB")
         fill.surround_window(ws, WINDOW, times=10)
         ratio = _compute(ws).cpu_seconds / alone.cpu_seconds
         show("  with ten times as many outside the window", ratio, "times", at_most=1.5)
+    with scratch_home(database), Workspace.open() as ws:
+        _fill(ws, 10 * count)
+        larger = _compute(ws)
+        ratio = larger.cpu_seconds / alone.cpu_seconds
+        show("  with ten times as many inside the window", ratio, "times", at_most=11)
+        show("    memory", larger.megabytes, "MB", at_most=3000)
 
 
 def measure_sites(database, scale):
