@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from comention.errors import SettingsError
@@ -9,6 +7,7 @@ from comention.store.corpus.totals import news_fingerprint, status_counts
 from comention.store.exports import mention_rows
 from comention.windows import Window
 from tests.support.articles import article, store
+from tests.support.sample import with_analysis
 
 OCTOBER, JANUARY = Window.parse("2012-10"), Window.parse("2012-01")
 RUSSIAN = "Доходность облигаций Греции выросла, а Эллада просит у кредиторов новый заём."
@@ -16,8 +15,7 @@ CHINESE = "希腊国债收益率上升，欧洲央行表示将继续购买债券
 
 
 def reading(ws, *languages):
-    analysis = ws.settings.analysis.replaced({"languages": list(languages)})
-    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))
+    return with_analysis(ws, languages=list(languages))
 
 
 def state(ws):

@@ -3,7 +3,6 @@ import email.policy
 import os
 import shutil
 from contextlib import contextmanager
-from dataclasses import replace
 from unittest.mock import patch
 
 import lxml.html
@@ -16,11 +15,6 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
-
-
-def with_analysis(ws, **changes):
-    analysis = ws.settings.analysis.replaced(changes)
-    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))
 
 
 def text_of(page):

@@ -17,9 +17,8 @@ from comention.jobs.results.why import why
 from comention.report.findings import findings, headline
 from comention.sample import storylines
 from comention.windows import Window
-from tests.report.conftest import with_analysis
 from tests.support import sample
-from tests.support.sample import WORLD
+from tests.support.sample import WORLD, with_analysis
 
 
 @pytest.fixture(scope="module")

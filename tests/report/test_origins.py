@@ -25,11 +25,11 @@ from comention.sample.translations import DESKS
 from comention.store.feeds.subscriptions import FeedHealth
 from comention.store.sources import Attempt, record_attempt
 from comention.windows import Window
-from tests.report.conftest import mail_in, text_of, with_analysis
+from tests.report.conftest import mail_in, text_of
 from tests.support import gdelt, sample
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_news
-from tests.support.sample import WORLD
+from tests.support.sample import WORLD, with_analysis
 
 OCTOBER = Window.parse("2012-10")
 NOW = datetime(2012, 11, 3, tzinfo=UTC)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -14,8 +13,3 @@ def _few_permutations(monkeypatch):
     monkeypatch.setattr(
         "comention.jobs.results.compute.analyse_window", partial(analyse_window, permutations=50)
     )
-
-
-def with_settings(ws, **changes):
-    analysis = ws.settings.analysis.replaced(changes)
-    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))

@@ -18,9 +18,9 @@ from comention.prices.vendor.options import Options
 from comention.settings.hooks import HookSettings
 from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.tagged import GDELT, Tagged, add_tagged
-from tests.results.conftest import with_settings
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_burst, add_steady_news
+from tests.support.sample import with_analysis
 from tests.support.sites import Reply, Site
 
 DAY = date(2024, 6, 20)
@@ -115,14 +115,14 @@ def test_events_are_grouped_and_watched_countries_come_first(news):
     add_burst(news, DAY, ("AR", "BR", "CL"), a_day=9)
     add_burst(news, DAY, ("TV", "NR"))
     assert len(breakouts(news)) == 4
-    watching = with_settings(news, watch=["Cyprus"])
+    watching = with_analysis(news, watch=["Cyprus"])
     raise_breakouts(watching, DAY)
     for ws, order in ((news, [3, 1]), (watching, [1, 3])):
         assert [len(event) for event in gather_alert(ws, DAY).events] == order
     assert gather_alert(news, DAY).headline == (
         "Argentina, Brazil and Chile are suddenly in the news together (and 1 more event)"
     )
-    assert "NR-TV" in pairs(breakouts(with_settings(news, watch=["TV", "NR"])))
+    assert "NR-TV" in pairs(breakouts(with_analysis(news, watch=["TV", "NR"])))
 
 
 def test_a_stray_old_document_costs_nothing_and_changes_nothing(news):

@@ -22,8 +22,7 @@ from comention.store.results import networks as results
 from comention.store.results.records import stored_records
 from comention.windows import Window
 from tests.networks.trials import mentions_of
-from tests.results.conftest import with_settings
-from tests.support.sample import frames
+from tests.support.sample import frames, with_analysis
 
 JUNE, MARCH = Window.parse("2024-06"), Window.parse("2024-03")
 COUNTRIES = ["CZ", "ES", "FI", "GB", "GR", "HU", "IE", "IT", "JP", "KR", "PL", "PT", "SE", "US"]
@@ -113,7 +112,7 @@ def test_other_thresholds_are_marked_but_are_no_revision(ws, sample):
     assert outdated_windows(ws) == []
     assert compute(ws, JUNE).record.marks == usual.record.marks
 
-    stricter = with_settings(ws, min_days=9)
+    stricter = with_analysis(ws, min_days=9)
     assert [each.reason for each in outdated_windows(stricter)] == ["its settings have changed"]
     assert compute(stricter, JUNE).record.revised
 
@@ -141,11 +140,11 @@ def test_two_computes_at_once_store_one_result(workspace):
 
 def test_countries_are_named_in_any_way_and_namibia_is_one(ws):
     add(ws, mentions_of([["NA", "ZA"], ["NA", "ES"]], "2024-06-03"), "news.csv")
-    result = compute(with_settings(ws, countries=["na", "South Africa", "ZAF"]), JUNE)
+    result = compute(with_analysis(ws, countries=["na", "South Africa", "ZAF"]), JUNE)
     assert result.record.settings["countries"] == ["NA", "ZA"]
     assert stored(ws, JUNE).links[["a", "b"]].to_numpy().tolist() == [["NA", "ZA"]] * 2
     with pytest.raises(SettingsError, match="no country is called 'Atlantis'"):
-        compute(with_settings(ws, countries=["Atlantis"]), JUNE)
+        compute(with_analysis(ws, countries=["Atlantis"]), JUNE)
 
 
 def test_other_kinds_get_a_sparse_news_network(workspace):

@@ -16,9 +16,8 @@ from comention.jobs.results.export import COLUMNS, export_table
 from comention.sample.storylines import BREAKOUT, CHANGE, ROUND_UPS
 from comention.store.corpus.tagged import GDELT
 from comention.windows import Window
-from tests.results.conftest import with_settings
 from tests.support.mentions import add_burst, add_sample, add_steady_news
-from tests.support.sample import WORLD, fill
+from tests.support.sample import WORLD, fill, with_analysis
 from tests.support.snapshot import exported
 
 
@@ -77,7 +76,7 @@ def test_a_tie_is_explained_in_the_languages_of_its_result_and_not_of_todays_set
     for back in (0, 7, 14):
         add_burst(ws, last - timedelta(back), ("CL", "PE"), tagger=GDELT)
     compute(ws, WORLD.window)
-    [tie] = exported(with_settings(ws, languages=["ru"]), "ties")
+    [tie] = exported(with_analysis(ws, languages=["ru"]), "ties")
     assert (tie["a"], tie["b"], tie["documents"]) == ("CL", "PE", "30")
 
 

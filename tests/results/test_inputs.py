@@ -31,9 +31,8 @@ from comention.store.results.records import stored_records
 from comention.store.tables.documents import documents
 from comention.windows import Window
 from tests.networks import trials
-from tests.results.conftest import with_settings
 from tests.support.mentions import add_news
-from tests.support.sample import WORLD, frames, write_documents
+from tests.support.sample import WORLD, frames, with_analysis, write_documents
 
 JUNE = Window.parse("2024-06")
 SCORES = ["a", "b", "n_ab", "days", "expected", "q_value", "in_news"]
@@ -66,7 +65,7 @@ def test_stored_sources_have_their_own_nulls(workspace, monkeypatch, interleaved
     if interleaved:  # as feeds and GDELT store them, with ids far apart
         monkeypatch.setattr("comention.store.corpus.mentions._SCAN_IF_ONE_IN", 0)
     countries = sorted(set(three["entity"]))
-    links = compute(with_settings(workspace, countries=countries), JUNE).links
+    links = compute(with_analysis(workspace, countries=countries), JUNE).links
     assert_frame_equal(met(links.query("method == 'calibrated'")), met(news_links(three)))
 
 
@@ -84,12 +83,12 @@ def test_only_the_chosen_languages_count_and_changing_them_outdates(workspace):
             update = documents.update().where(documents.c.id.in_(ids))
             connection.execute(update.values(language=language, tagger="gdelt"))
     assert compute(workspace, JUNE).record.languages == {"en": 5, "unknown": 2}
-    assert reasons(with_settings(workspace, watch=["ES"])) == []
-    both = with_settings(workspace, languages=["RU", "en"])
+    assert reasons(with_analysis(workspace, watch=["ES"])) == []
+    both = with_analysis(workspace, languages=["RU", "en"])
     assert reasons(both) == ["its languages have changed"]
     record = compute(both, JUNE).record
     assert (record.documents, record.revision) == (10, "its languages have changed")
-    assert compute(with_settings(workspace, languages=["ru"]), JUNE).record.documents == 5
+    assert compute(with_analysis(workspace, languages=["ru"]), JUNE).record.documents == 5
 
 
 def test_a_period_of_any_length_keeps_its_ids_and_dates(workspace):

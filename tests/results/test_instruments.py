@@ -17,9 +17,8 @@ from comention.prices.vendor.options import Options
 from comention.settings.sources import SourcesSettings
 from comention.windows import Window
 from tests.networks.trials import mentions_of
-from tests.results.conftest import with_settings
 from tests.support.mentions import add_sample_news
-from tests.support.sample import frames
+from tests.support.sample import frames, with_analysis
 from tests.support.snapshot import exported
 
 MARCH, JUNE = Window.parse("2024-03"), Window.parse("2024-06")
@@ -50,14 +49,14 @@ def test_a_stand_in_serves_until_ten_countries_have_cds_and_is_never_mixed(ws):
         rows = exported(ws, "prices", instrument=instrument)
         assert len({row["country"] for row in rows}) == count
         assert {row["instrument"] for row in rows} == {instrument or "cds"}
-    assert outdated_windows(with_settings(ws, instrument="Bond spreads")) == []
+    assert outdated_windows(with_analysis(ws, instrument="Bond spreads")) == []
 
     add_quotes(ws, quotes[quotes["country"] == countries[21]], "cds")
     second = compute(ws, JUNE)
     assert (second.record.instrument, len(correlations(second))) == ("cds", 45)
     assert second.record.revision == "its quotes and instrument have changed"
     with pytest.raises(SettingsError, match="no instrument 'swaps'"):
-        with_settings(ws, instrument="swaps")
+        with_analysis(ws, instrument="swaps")
 
 
 def test_market_links_of_different_instruments_are_not_compared(ws):
@@ -68,7 +67,7 @@ def test_market_links_of_different_instruments_are_not_compared(ws):
         compute(ws, window)
     assert set(link_changes(ws, JUNE)["network"]) == {"cds", "news"}
     assert set(lead_and_lag(ws, JUNE)["instrument"]) == {"cds"}
-    compute(with_settings(ws, instrument="bond-spread"), JUNE)
+    compute(with_analysis(ws, instrument="bond-spread"), JUNE)
     assert set(link_changes(ws, JUNE)["network"]) == {"news"}
     assert lead_and_lag(ws, JUNE).empty
     assert [each.instrument for each in overlap_history(ws)[::2]] == ["cds", "cds", "bond-spread"]
@@ -89,7 +88,7 @@ def test_a_country_that_an_enabled_source_quotes_joins_the_default_list(ws):
     assert [each.record.window for each in outdated_windows(enabled)] == [JUNE]
     assert listed(enabled, JUNE)
     assert outdated_windows(enabled) == []
-    assert not listed(with_settings(enabled, countries=["ES", "IT"]), JUNE)
+    assert not listed(with_analysis(enabled, countries=["ES", "IT"]), JUNE)
 
 
 def test_yields_that_pass_through_zero_correlate_by_their_differences():

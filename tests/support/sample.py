@@ -55,6 +55,11 @@ def fill(workspace, world=WORLD, since=date.min):
     import_prices(workspace, market.write_quotes(world, workspace.home.root))
 
 
+def with_analysis(ws, **changes):
+    analysis = ws.settings.analysis.replaced(changes)
+    return replace(ws, settings=ws.settings.model_copy(update={"analysis": analysis}))
+
+
 def without_delay(workspace):
     settings = workspace.settings.model_copy(update={"fetch": FetchSettings(delay_seconds=0)})
     return replace(workspace, settings=settings)

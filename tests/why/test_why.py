@@ -14,8 +14,8 @@ from comention.jobs.results import why as job
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.store.feeds.subscriptions import insert_feeds
 from comention.windows import Window
-from tests.report.conftest import with_analysis
 from tests.support.articles import NOON, article, prose, store
+from tests.support.sample import with_analysis
 from tests.support.snapshot import exported
 
 OCTOBER = Window.parse("2012-10")
