@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
-from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_hold
+from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_of
 from comention.text.inflection import phrase_forms
 from comention.text.tokens import ENGLISH
 
@@ -23,8 +23,9 @@ class _Name:
     entity: Entity | None  # none for a phrase to ignore, such as "guinea pig"
     text: str
     capitals: list[str] | None  # its tokens, if any has a capital
-    tests: list[Test] | None = None  # made on first use, since most names never occur
-    always: bool = False  # it is known to have neither capitals nor tests
+    has_rules_read: bool = False  # they are read on first use, since most names never occur
+    test: Test | None = None
+    always: bool = False  # it is known to have neither capitals nor a test
     countries_inside: bool = False
     names_parent: Test | None = None
 
@@ -125,12 +126,14 @@ class Gazetteer:
             words = text.words[first:stop]
             if words != name.capitals and not has_capitals_of(name.capitals, words):
                 return False
-        if name.entity and name.tests is None:
-            name.tests = self._rules.tests(name.entity, name.text)
+        if name.entity and not name.has_rules_read:
+            tests = self._rules.tests(name.entity, name.text)
+            name.test = all_of(tests) if tests else None
             name.countries_inside = self._rules.has_countries_inside(name.entity, name.text)
             name.names_parent = self._rules.names_parent(name.entity, name.text)
-            name.always = not (name.capitals or name.tests)
-        return not name.tests or all_hold(name.tests, text, first, stop)
+            name.always = not (name.capitals or tests)
+            name.has_rules_read = True
+        return name.test is None or name.test(text, first, stop)
 
     def _countries(self, text: DocumentTokens, start: int, end: int) -> Iterator[_Found]:
         """Yield the countries named inside a longer name, such as "Bank of Japan"."""

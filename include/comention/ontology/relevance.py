@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import expand, with_plurals
@@ -46,8 +46,7 @@ class FinanceFilter:
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
         named = Counter(filter(self._entities.__getitem__, entities))
         cues = Counter(self._cues(text.keys))
-        score = sum(self._entities[key] * min(times, most) for key, times in named.items())
-        score += sum(self._weights[key] * min(times, most) for key, times in cues.items())
+        score = _weigh(named, self._entities, most) + _weigh(cues, self._weights, most)
         needed = max(self._least, self._per_token * len(text.keys))
         if score < needed and log.isEnabledFor(logging.DEBUG):
             opening, terms = " ".join(text.words[:12]), [*named, *cues]
@@ -60,3 +59,8 @@ class FinanceFilter:
             for place in places_of(self._phrases.branches, keys):
                 cues += (cue for _, cue in self._phrases.starting_at(keys, place)[:1])
         return cues
+
+
+def _weigh(counts: Counter[str], weights: Mapping[str, float], most: int) -> float:
+    """Add up the weights of what was counted, each ``most`` times at most."""
+    return sum([weights[key] * (times if times < most else most) for key, times in counts.items()])

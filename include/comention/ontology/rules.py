@@ -183,12 +183,17 @@ def all_hold(tests: list[Test], text: DocumentTokens, first: int, stop: int) -> 
     return True
 
 
+def all_of(tests: list[Test]) -> Test:
+    """Join tests into one that passes if they all do."""
+    return tests[0] if len(tests) == 1 else partial(all_hold, tests)
+
+
 def _negated(test: Test) -> Test:
     return lambda text, first, stop: not test(text, first, stop)
 
 
 def _either(alternatives: list[list[Test]]) -> Test:
-    choices = [one[0] if len(one) == 1 else partial(all_hold, one) for one in alternatives]
+    choices = [*map(all_of, alternatives)]
 
     def any_holds(text: DocumentTokens, first: int, stop: int) -> bool:
         for holds in choices:  # noqa: SIM110 (as in all_hold)
