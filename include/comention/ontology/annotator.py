@@ -82,7 +82,7 @@ class Annotator:
         """Find a document's entities and sentiment, and judge whether it is financial."""
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
-        starts = [0, *accumulate(len(one) + len(PARAGRAPH_BREAK) for one in paragraphs)]
+        starts = [0, *accumulate([len(one) + len(PARAGRAPH_BREAK) for one in paragraphs])]
         span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own
         mentions = []
         names: set[int] = set()

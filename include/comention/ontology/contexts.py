@@ -158,4 +158,7 @@ class Context:
                 yield first + length
 
     def _has_shape(self, tokens: Tokens, place: int) -> bool:
-        return any(has_shape(tokens, place) for has_shape in self._shapes)
+        for has_shape in self._shapes:  # noqa: SIM110 (twice as fast as any())
+            if has_shape(tokens, place):
+                return True
+        return False

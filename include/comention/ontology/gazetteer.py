@@ -88,8 +88,11 @@ class Gazetteer:
             if node is None or first < taken:
                 continue
             # The next word seldom goes on with a name, and then there is no trie to walk.
-            goes_on = next_keys[first] in node.branches
-            for length, name in names.starting_at(keys, first) if goes_on else node.values:
+            if next_keys[first] in node.branches:
+                candidates = names.starting_at(keys, first)
+            elif not (candidates := node.values):
+                continue
+            for length, name in candidates:
                 stop = first + length
                 if name.always or self._holds(name, text, first, stop):
                     taken = stop

@@ -8,6 +8,8 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 Words = tuple[str, ...]
 
+_PLACES = tuple(range(10_000))  # counting would make a new number for each token
+
 
 class PhraseTable(Generic[T]):
     """A trie of phrases with their values. ``branches`` leads on by the next word.
@@ -33,8 +35,8 @@ class PhraseTable(Generic[T]):
     def starting_at(self, keys: Words, place: int) -> tuple[tuple[int, T], ...]:
         """Give the length and the value of each phrase that starts here, the longest first."""
         node, found, end = self, self.values, len(keys)
-        while place < end and keys[place] in node.branches:
-            node = node.branches[keys[place]]
+        while place < end and (further := node.branches.get(keys[place])):
+            node = further
             found = node.values + found
             place += 1
         return found
@@ -45,7 +47,8 @@ def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
 
     A set is quicker to ask than a dictionary, which follows a pointer for each key that it passes.
     """
-    return compress(count(), map(wanted.__contains__, keys))
+    places = _PLACES if len(keys) <= len(_PLACES) else count()
+    return compress(places, map(wanted.__contains__, keys))
 
 
 def places_of_key(key: str, keys: Sequence[str]) -> Iterator[int]:

@@ -155,7 +155,7 @@ class Rulebook:
         if key.startswith("not_"):
             return _negated(self._test(key.removeprefix("not_"), values))
         if key == "case":
-            return lambda text, first, stop: any(_has_case(text, first, case) for case in values)
+            return lambda text, first, stop: _has_case(text, first, values)
         if key == "lemma":
             lemmas = {value.lower() for value in values}
             return lambda text, first, stop: lemma_of(text.keys[stop - 1]).lower() in lemmas
@@ -243,11 +243,10 @@ def _everywhere(test: Test) -> Test:
     return _once_a_document(at_every_place)
 
 
-def _has_case(text: Tokens, place: int, case: str) -> bool:
+def _has_case(text: Tokens, place: int, cases: Words) -> bool:
     word = text.words[place]
-    if case == "headline":
-        return in_headline(text, place)
-    return case == ("upper" if word.isupper() else "capitalised" if word[0].isupper() else "lower")
+    case = "upper" if word.isupper() else "capitalised" if word[0].isupper() else "lower"
+    return case in cases or ("headline" in cases and in_headline(text, place))
 
 
 def _part_of_speech(text: Tokens, place: int) -> str:

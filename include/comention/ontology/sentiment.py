@@ -14,6 +14,8 @@ _Meaning = tuple[str, str]  # a role, and the form in which the dictionary lists
 _Found = tuple[int, int, str, str]  # the fields of a Cue, which is slower to make
 
 _TONELESS = frozenset({*QUANTITIES, "negations"})  # unless the clause has another cue
+# A comparison says nothing without a subject, and a break has nothing to end.
+_IDLE_AT_FIRST = frozenset({"comparisons", "breaks"})
 _ASIDES = ("causes", "concessions")
 _SIGNED_FIGURES = {"+": ("soaring", "+%"), "-": ("plunging", "-%")}
 _CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
@@ -74,12 +76,11 @@ class Lexicon:
             taken = first + length
             if role in _TONELESS:
                 clause.append((first, taken, role, word))
-            # A comparison says nothing without a subject, and "from" is everywhere.
-            elif role == "neutral" or (role == "comparisons" and not clause):
+            elif (not clause and role in _IDLE_AT_FIRST) or role == "neutral":
                 continue
             elif role == "breaks":
                 is_sure = word != "." or next_keys[first] == PARAGRAPH_BREAK
-                if clause and (is_sure or ends_sentence(text, first)):
+                if is_sure or ends_sentence(text, first):
                     if has_tone and word != "?":
                         yield clause
                     clause, has_tone = [], False

@@ -71,7 +71,8 @@ class Clauses:
 
     def signs(self, text: Tokens, clause: list[Cue]) -> list[tuple[Cue, int]]:
         """Give the cues that bear on the tone, in order, each with 1 or -1."""
-        keys, signs = text.keys, dict[Cue, int]()
+        keys = text.keys
+        signs: dict[Cue, int] = {}
         for place, cue in enumerate(clause):
             if cue in signs or (cue.role in _MOVABLE and cue.word not in _TAKING):
                 continue
@@ -114,7 +115,7 @@ def _after_negations(
         if cue.role in _NEGATIONS:
             negation = cue
             signed.append((cue, _NEGATIONS[cue.role]))
-        elif sign := signs.get(cue, POLAR.get(cue.role)):
+        elif sign := signs[cue] if cue in signs else POLAR.get(cue.role):
             if negation and _negates(keys[negation.stop : cue.first]):
                 signed, sign = [one for one in signed if one[0] is not negation], -sign
             signed.append((cue, sign))
@@ -156,7 +157,8 @@ def _move(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> 
         return
     is_of_prices = cue.role in ("soaring", "plunging")
     if moved := _what_moves(keys, clause, place, signs):
-        signs |= dict.fromkeys(moved, 0)
+        for one in moved:
+            signs[one] = 0
         signs[cue] = MOVES[cue.role] * _MOVABLE[moved[0].role]
     elif signs and any(signs.values()):
         return  # it only goes on: "yields rose, climbing 5 points"

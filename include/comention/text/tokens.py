@@ -15,7 +15,7 @@ HAN = "\u3400-\u9fff"  # the Chinese characters, for use in a regular expression
 # Hyphens and invisible characters part words as spaces do: "euro-zone" is "euro zone".
 TOKEN = re.compile(
     r"""(?![ ])(
-        [A-Za-z]{2,}+(?![\w\u0300-\u036f\u00ad'’])      # the common case, first for speed
+        [A-Za-z]{2,}+(?:(?=[ ])|(?![\w\u0300-\u036f\u00ad'’]))  # the common case, first for speed
       | [A-Za-z](?:\.[A-Za-z]){1,5}\b\.?                # U.S.
       | \d++(?:[.,]\d++)++                              # 1,204.50
       | \w[\w\u0300-\u036f\u00ad]*+(?:(?<=[nN])['’][tT]\b)?
