@@ -1,7 +1,5 @@
 import pytest
 
-from comention.jobs.workspace import Workspace
-
 
 @pytest.fixture
 def saved(tmp_path):
@@ -13,10 +11,3 @@ def saved(tmp_path):
         return path
 
     return save
-
-
-@pytest.fixture
-def sqlite_workspace():
-    """For what does not depend on the database."""
-    with Workspace.open() as opened:
-        yield opened

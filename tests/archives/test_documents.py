@@ -102,9 +102,9 @@ def test_fragments_tell_documents_apart_and_tracking_does_not(workspace, saved):
 
 
 @pytest.mark.parametrize("form", SAVED_AGAIN)
-def test_the_same_documents_however_they_are_saved(sqlite_workspace, saved, form):
-    assert not import_documents(sqlite_workspace, saved(SAVED_AGAIN[form]), workers=1).bad_rows
-    assert as_rows(sqlite_workspace) == ROWS
+def test_the_same_documents_however_they_are_saved(ws, saved, form):
+    assert not import_documents(ws, saved(SAVED_AGAIN[form]), workers=1).bad_rows
+    assert as_rows(ws) == ROWS
 
 
 def test_a_finished_file_is_not_read_again_unless_asked(workspace, saved):
@@ -114,12 +114,12 @@ def test_a_finished_file_is_not_read_again_unless_asked(workspace, saved):
     assert as_rows(workspace) == ROWS
 
 
-def test_rows_without_an_address_are_told_apart_by_id_and_content(sqlite_workspace, saved):
+def test_rows_without_an_address_are_told_apart_by_id_and_content(ws, saved):
     first, second = ({"id": 1, "published": "2012-06-05", "text": row["text"]} for row in ROWS)
     files = {"a.jsonl": [first, first | {"id": 2}], "b.jsonl": [second], "renamed.jsonl": [first]}
     for name, rows in files.items():
-        import_documents(sqlite_workspace, saved(json_lines(rows), name), workers=1)
-    found = stored_documents(sqlite_workspace)
+        import_documents(ws, saved(json_lines(rows), name), workers=1)
+    found = stored_documents(ws)
     assert [row.url for row in found] == ["a.jsonl#1", "a.jsonl#2", "b.jsonl#1"]
     assert sorted(row.status for row in found) == ["duplicate", "kept", "kept"]
 
@@ -143,23 +143,23 @@ def test_bad_rows_are_named_and_the_rest_is_kept(workspace, saved, caplog):
         assert reason in said
 
 
-def test_a_file_of_bad_rows_fails_each_time_without_flooding(sqlite_workspace, saved, caplog):
+def test_a_file_of_bad_rows_fails_each_time_without_flooding(ws, saved, caplog):
     file = saved('{"text": "Spain waits."}\n' * 1500)
     with pytest.raises(InputError, match="every row is bad"):
-        import_documents(sqlite_workspace, file, workers=1)
+        import_documents(ws, file, workers=1)
     assert len(caplog.messages) == 21
     with pytest.raises(InputError, match="every row is bad"):
-        import_documents(sqlite_workspace, file, workers=1)
+        import_documents(ws, file, workers=1)
 
 
-def test_all_before_the_damage_is_kept(sqlite_workspace, saved):
+def test_all_before_the_damage_is_kept(ws, saved):
     cut = gzip.compress(many(1200).encode(), 1)[:-2000]
     whole_lines = zlib.decompressobj(31).decompress(cut).count(b"\n")
     with pytest.raises(
         InputError, match=f"cut off.* Imported from .*: {whole_lines:,} new documents"
     ):
-        import_documents(sqlite_workspace, saved(cut))
-    assert len(stored_documents(sqlite_workspace)) == whole_lines
+        import_documents(ws, saved(cut))
+    assert len(stored_documents(ws)) == whole_lines
 
 
 KILLED_AFTER_ONE_BATCH = """
@@ -188,7 +188,7 @@ def test_killed_and_run_again_equals_an_undisturbed_run(workspace, saved, tmp_pa
     assert summary.duplicates == sum(status == "duplicate" for _, status, _ in expected) > 100
 
 
-def test_an_unreadable_file_fails_the_command_after_the_others(comention, sqlite_workspace, saved):
+def test_an_unreadable_file_fails_the_command_after_the_others(comention, ws, saved):
     both = saved(b"", "both.zip")
     with zipfile.ZipFile(both, "w") as archive:
         archive.writestr("1.jsonl", json_lines(ROWS[:1]))
@@ -196,18 +196,16 @@ def test_an_unreadable_file_fails_the_command_after_the_others(comention, sqlite
     done = comention("import", "documents", saved("url,when,text\n"), both, fails=True)
     assert "has no column published" in done.stderr
     assert done.stdout == f"{both}: 2 new documents.\n"
-    assert as_rows(sqlite_workspace) == ROWS
+    assert as_rows(ws) == ROWS
 
 
-def test_the_items_of_one_day_in_the_reference_data_stay_apart(sqlite_workspace, data):
+def test_the_items_of_one_day_in_the_reference_data_stay_apart(ws, data):
     file = data / "news" / "wikipedia" / "2012-06.jsonl.gz"
-    assert import_documents(sqlite_workspace, file).new == len(
-        gzip.decompress(file.read_bytes()).splitlines()
-    )
+    assert import_documents(ws, file).new == len(gzip.decompress(file.read_bytes()).splitlines())
 
 
 @pytest.mark.parametrize("few", [0, 1, 200])
-def test_a_language_is_detected_in_a_worker_or_after_it(sqlite_workspace, saved, monkeypatch, few):
+def test_a_language_is_detected_in_a_worker_or_after_it(ws, saved, monkeypatch, few):
     monkeypatch.setattr("comention.jobs.archives.cleaning._FEW_DOUBTS", few)
     texts = {
         "de": "Die Bundesregierung will das Defizit im kommenden Jahr senken.",
@@ -215,5 +213,5 @@ def test_a_language_is_detected_in_a_worker_or_after_it(sqlite_workspace, saved,
         "es": "El gobierno quiere reducir el déficit durante el próximo año.",
     }
     rows = (ROWS[1] | {"url": f"https://a.org/{code}", "text": texts[code]} for code in texts)
-    import_documents(sqlite_workspace, saved(json_lines(rows)), workers=1)
-    assert [row.language for row in stored_documents(sqlite_workspace)] == [*texts]
+    import_documents(ws, saved(json_lines(rows)), workers=1)
+    assert [row.language for row in stored_documents(ws)] == [*texts]

@@ -50,9 +50,9 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_same_documents_in_any_format(sqlite_workspace, saved, form, caplog):
-    assert not import_documents(sqlite_workspace, saved(FORMS[form]()), workers=1).bad_rows
-    assert as_rows(sqlite_workspace) == ROWS
+def test_the_same_documents_in_any_format(ws, saved, form, caplog):
+    assert not import_documents(ws, saved(FORMS[form]()), workers=1).bad_rows
+    assert as_rows(ws) == ROWS
     assert ("lack the columns: 'Notes'" in caplog.text) == (form == "XLSX")
     assert "UTF-8" not in caplog.text
 
@@ -67,12 +67,12 @@ def test_the_same_documents_in_any_format(sqlite_workspace, saved, form, caplog)
     ],
     ids=["CSV", "JSON", "Parquet", "XLSX"],
 )
-def test_columns_of_other_names(sqlite_workspace, saved, save):
+def test_columns_of_other_names(ws, saved, save):
     file = saved(save(TYPED.rename(columns=GERMAN)))
     with pytest.raises(InputError, match="no column Titel"):
-        import_documents(sqlite_workspace, file, columns=GERMAN | {"title": "Titel"}, workers=1)
-    import_documents(sqlite_workspace, file, columns=GERMAN, workers=1)
-    assert as_rows(sqlite_workspace) == ROWS
+        import_documents(ws, file, columns=GERMAN | {"title": "Titel"}, workers=1)
+    import_documents(ws, file, columns=GERMAN, workers=1)
+    assert as_rows(ws) == ROWS
 
 
 def test_the_command_explains_and_takes_other_names(comention, saved):
@@ -81,25 +81,25 @@ def test_the_command_explains_and_takes_other_names(comention, saved):
     assert "2 new" in comention("import", "documents", file, "--column", "text=inhalt").stdout
 
 
-def test_a_workbook_past_the_limits_is_refused(sqlite_workspace, saved):
+def test_a_workbook_past_the_limits_is_refused(ws, saved):
     with zipfile.ZipFile(io.BytesIO(workbook(Sheet=TYPED))) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     sheet = "xl/worksheets/sheet1.xml"
     far = zipped(parts | {sheet: parts[sheet].replace(b'r="B4"', b'r="XFD1048576"')})
     with pytest.raises(InputError, match="over 20,000,000 cells"):
-        import_documents(sqlite_workspace, saved(far), workers=1)
+        import_documents(ws, saved(far), workers=1)
     large = bytearray(zipped(parts))
     size_field = large.index(b"PK\x01\x02") + 24
     large[size_field : size_field + 4] = (4 * 10**8).to_bytes(4, "little")
     with pytest.raises(InputError, match="past the limit of 300 MB"):
-        import_documents(sqlite_workspace, saved(large), workers=1)
+        import_documents(ws, saved(large), workers=1)
 
 
-def test_a_cut_off_list_keeps_its_whole_items(sqlite_workspace, saved):
+def test_a_cut_off_list_keeps_its_whole_items(ws, saved):
     content = "[" + many(9000).replace("\n", ",")[:-50]
     assert len(content) > 1 << 20
     with pytest.raises(InputError, match=r"cut off.* after item 8999.* 8,999 new documents"):
-        import_documents(sqlite_workspace, saved(content), workers=1)
+        import_documents(ws, saved(content), workers=1)
 
 
 def test_every_member_of_a_zip_is_imported_or_named(workspace, saved, caplog):
@@ -111,27 +111,27 @@ def test_every_member_of_a_zip_is_imported_or_named(workspace, saved, caplog):
     assert import_documents(workspace, file).finished_before == 5
 
 
-def test_a_zip_brings_in_what_an_earlier_version_left_out(sqlite_workspace, saved):
+def test_a_zip_brings_in_what_an_earlier_version_left_out(ws, saved):
     file = saved(zipped({f"{number}/news.jsonl": year(number) for number in (2011, 2012, 2013)}))
-    import_documents(sqlite_workspace, saved(year(2011), "news.jsonl"), workers=1)
+    import_documents(ws, saved(year(2011), "news.jsonl"), workers=1)
     digest = hashlib.sha256(b"news.jsonl" + file.read_bytes()).hexdigest()
-    with sqlite_workspace.db.write() as connection:
+    with ws.db.write() as connection:
         save_marks(connection, {f"{digest} dayfirst=None": Mark(finished=True)})
-    assert str(import_documents(sqlite_workspace, file)) == "2 new documents, 1 already stored"
+    assert str(import_documents(ws, file)) == "2 new documents, 1 already stored"
 
 
 @pytest.mark.filterwarnings("ignore:Duplicate name")
-def test_a_bad_member_costs_only_itself(sqlite_workspace, saved):
+def test_a_bad_member_costs_only_itself(ws, saved):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, text in [("a", "Notes"), ("b", year(2010)), ("c", year(2011)), ("c", year(2012))]:
             archive.writestr(name, text)
     file = saved(content.getvalue().replace(b"2010-06-05", b"2010-06-06"))
     with pytest.raises(InputError, match=r"\(b\) is damaged.* 2 new documents") as failure:
-        import_documents(sqlite_workspace, file, workers=1)
+        import_documents(ws, file, workers=1)
     assert "(a) has no header" in str(failure.value)
 
 
-def test_a_folder_to_any_depth(sqlite_workspace, tmp_path, caplog):
+def test_a_folder_to_any_depth(ws, tmp_path, caplog):
     top = tmp_path / "news"
     contents = {"a/b/c/news.jsonl": year(2011).encode(), "a/news.jsonl": year(2012).encode()}
     contents |= {"x.docx": export("nexis_docx"), "y.zip": zipped({"z": year(2013)}), "a/x.png": b""}
@@ -140,26 +140,24 @@ def test_a_folder_to_any_depth(sqlite_workspace, tmp_path, caplog):
         (top / name).write_bytes(content)
     (top / "a" / "round").symlink_to(top)
     os.mkfifo(top / "pipe")
-    assert import_documents(sqlite_workspace, top).new == 3 + len(STORIES)
+    assert import_documents(ws, top).new == 3 + len(STORIES)
     assert caplog.messages == [f"{top}: passed over, as no data: a/x.png."]
     (tmp_path / "empty").mkdir()
     with pytest.raises(InputError, match="a folder with no data file"):
-        import_documents(sqlite_workspace, tmp_path / "empty")
+        import_documents(ws, tmp_path / "empty")
 
 
-def test_small_files_share_a_batch_and_each_gets_its_own_answer(sqlite_workspace, saved):
+def test_small_files_share_a_batch_and_each_gets_its_own_answer(ws, saved):
     files = [saved(year(2011), "a"), saved("{}\n{ ", "b"), "absent", saved(year(2011) * 2, "c")]
     done, batches = [], []
-    DocumentImport(sqlite_workspace, done.append, progress=lambda *_: batches.append(1)).run(files)
+    DocumentImport(ws, done.append, progress=lambda *_: batches.append(1)).run(files)
     assert [each.source for each in done] == files
     assert [bool(each.error) for each in done] == [False, True, True, False]
     assert (str(done[3].summary), len(batches)) == ("0 new documents, 2 already stored", 1)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
-def test_a_page_that_crashes_the_parser_is_refused_alone(
-    sqlite_workspace, saved, monkeypatch, caplog, workers
-):
+def test_a_page_that_crashes_the_parser_is_refused_alone(ws, saved, monkeypatch, caplog, workers):
     def fragile(draft, identify):
         if draft.title == "Crash":
             signal.raise_signal(signal.SIGKILL)
@@ -168,8 +166,8 @@ def test_a_page_that_crashes_the_parser_is_refused_alone(
     prepare = cleaning.prepare
     monkeypatch.setattr(cleaning, "prepare", fragile)
     file = saved(json_lines([ROWS[0] | {"title": "Crash"}, *ROWS, ROWS[0] | {"title": "Bug"}]))
-    assert import_documents(sqlite_workspace, file, workers=workers).bad_rows == 2
-    assert as_rows(sqlite_workspace) == ROWS
+    assert import_documents(ws, file, workers=workers).bad_rows == 2
+    assert as_rows(ws) == ROWS
     assert "line 4: reading it failed with ZeroDivisionError" in caplog.text
 
 

@@ -20,14 +20,14 @@ def imported(workspace, file):
 
 
 @pytest.fixture
-def rows_of(sqlite_workspace, saved):
-    return lambda *rows: imported(sqlite_workspace, saved(lines(*rows)))
+def rows_of(ws, saved):
+    return lambda *rows: imported(ws, saved(lines(*rows)))
 
 
 @pytest.fixture
-def case(sqlite_workspace, data):
+def case(ws, data):
     folder = data.parent / "cases" / "gdelt"
-    return lambda number: imported(sqlite_workspace, next(folder.glob(f"{number:02}-*")))
+    return lambda number: imported(ws, next(folder.glob(f"{number:02}-*")))
 
 
 def test_a_row_becomes_a_tagged_document(workspace, saved, caplog):
@@ -108,12 +108,12 @@ def test_an_article_has_the_date_that_its_page_states_if_that_can_be(rows_of):
     assert [f"{one.published:%F}" for one, _ in found] == ["2017-01-02"] + ["2020-03-18"] * 3
 
 
-def test_translated_rows_count_once_their_language_does(sqlite_workspace, saved, monkeypatch):
+def test_translated_rows_count_once_their_language_does(ws, saved, monkeypatch):
     file = saved(lines(row(language="deu", places=countries("AT"), themes=())))
-    ((german, counts),) = imported(sqlite_workspace, file)
+    ((german, counts),) = imported(ws, file)
     assert (german.language, german.status, counts) == ("de", "not_english", {})
     monkeypatch.setenv("COMENTION_ANALYSIS__LANGUAGES", '["en", "de"]')
-    with sqlite_workspace.open() as workspace:
+    with ws.open() as workspace:
         ((german, counts),) = imported(workspace, file)
     assert (german.status, counts) == ("kept", {"AT": 2})
 
@@ -130,20 +130,20 @@ def test_translated_rows_count_once_their_language_does(sqlite_workspace, saved,
         ("1111\t20230702153000\t20230702153000\t1\ta.example\n", "mentions of events"),
     ],
 )
-def test_the_other_files_of_gdelt_are_named(sqlite_workspace, saved, content, message):
+def test_the_other_files_of_gdelt_are_named(ws, saved, content, message):
     with pytest.raises(InputError, match=f"holds GDELT's {message}"):
-        imported(sqlite_workspace, saved(content))
+        imported(ws, saved(content))
 
 
-def test_an_empty_member_has_no_rows(sqlite_workspace, saved):
+def test_an_empty_member_has_no_rows(ws, saved):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("20160508141500.gkg.csv", "")
-    assert imported(sqlite_workspace, saved(content.getvalue(), "a.zip")) == []
+    assert imported(ws, saved(content.getvalue(), "a.zip")) == []
 
 
-def test_a_stray_byte_is_replaced(sqlite_workspace, saved):
+def test_a_stray_byte_is_replaced(ws, saved):
     file = saved(lines(row(title="Caf?")).encode().replace(b"Caf?", b"Caf\xe9"))
-    assert imported(sqlite_workspace, file)[0][0].title == "Caf\ufffd"
+    assert imported(ws, file)[0][0].title == "Caf\ufffd"
 
 
 def test_real_rows_of_2015(case):
@@ -192,9 +192,9 @@ def test_an_old_article(case):
     assert [f"{one.published:%F}" for one, _ in case(11)] == ["2021-03-09", "2026-09-01"]
 
 
-def test_whole_real_files(sqlite_workspace, data):
+def test_whole_real_files(ws, data):
     files = [data / "news" / "gdelt-gkg-sample.csv.gz", *sorted(data.glob("public/*.gkg.csv.*"))]
-    summaries = [import_documents(sqlite_workspace, file, workers=1) for file in files]
+    summaries = [import_documents(ws, file, workers=1) for file in files]
     assert [(each.documents, each.bad_rows) for each in summaries] == [
         (rows, 0) for rows in (100, 951, 949, 300)
     ]

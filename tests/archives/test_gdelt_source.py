@@ -63,14 +63,14 @@ def test_storing_a_file_again_changes_nothing(workspace, saved):
     assert ("2026-07-01", planted) in before[1].values()
 
 
-def test_mirrored_real_rows_are_no_copies(sqlite_workspace, saved, data):
-    SOURCE.store(sqlite_workspace, None, read(sqlite_workspace, saved(Files(data, 99).zip(NAME))))
-    assert [one.status for one in stored_documents(sqlite_workspace)] == ["kept"] * 99
+def test_mirrored_real_rows_are_no_copies(ws, saved, data):
+    SOURCE.store(ws, None, read(ws, saved(Files(data, 99).zip(NAME))))
+    assert [one.status for one in stored_documents(ws)] == ["kept"] * 99
 
 
-def test_what_is_left_out_is_said(sqlite_workspace, saved):
+def test_what_is_left_out_is_said(ws, saved):
     rows = [*map(row, range(9)), row(language="kor"), ["20200318104500-9", "cut off"]]
-    assert SOURCE.describe(read(sqlite_workspace, saved(lines(*rows)))) == (
+    assert SOURCE.describe(read(ws, saved(lines(*rows)))) == (
         "9 articles, 9 financial, 1 in other languages left out,"
         " 1 bad row (line 11: 2 cells, but a GKG row has 27)"
     )
@@ -88,6 +88,6 @@ def test_what_is_left_out_is_said(sqlite_workspace, saved):
     ],
     ids=range(6),
 )
-def test_an_unexpected_file_is_refused_by_name(sqlite_workspace, saved, content, message):
+def test_an_unexpected_file_is_refused_by_name(ws, saved, content, message):
     with pytest.raises(InputError, match=f"{NAME}.*{message}"):
-        read(sqlite_workspace, saved(content))
+        read(ws, saved(content))

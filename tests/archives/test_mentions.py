@@ -51,17 +51,17 @@ def test_scattered_rows_and_a_second_run(workspace, saved):
 
 
 @pytest.mark.parametrize("form", SAVED_AGAIN)
-def test_the_same_mentions_however_they_are_saved(sqlite_workspace, saved, form):
-    assert not import_mentions(sqlite_workspace, saved(SAVED_AGAIN[form]), source_name="s").bad_rows
-    assert stored_mentions(sqlite_workspace) == EXPECTED
+def test_the_same_mentions_however_they_are_saved(ws, saved, form):
+    assert not import_mentions(ws, saved(SAVED_AGAIN[form]), source_name="s").bad_rows
+    assert stored_mentions(ws) == EXPECTED
 
 
-def test_an_open_date_order_is_refused_until_it_is_given(sqlite_workspace, saved):
+def test_an_open_date_order_is_refused_until_it_is_given(ws, saved):
     file = saved(HEADER + "a,05/06/2012,ES,2\n", "m.csv")
     with pytest.raises(InputError, match=r"m.csv: .*05/06/2012.*--dayfirst or --monthfirst"):
-        import_mentions(sqlite_workspace, file)
-    import_mentions(sqlite_workspace, file, dayfirst=False)
-    assert stored_mentions(sqlite_workspace) == {("m.csv", "a"): ("2012-05-06", {"ES": 2})}
+        import_mentions(ws, file)
+    import_mentions(ws, file, dayfirst=False)
+    assert stored_mentions(ws) == {("m.csv", "a"): ("2012-05-06", {"ES": 2})}
 
 
 def test_ids_are_scoped_by_the_files_name(workspace, saved):
@@ -160,26 +160,26 @@ def test_a_count_is_capped_at_what_the_store_holds(workspace, saved):
     assert stored_mentions(workspace) == {("s", "a"): ("2012-06-05", {"ES": 32_767})}
 
 
-def test_a_damaged_file_stores_nothing(sqlite_workspace, saved):
+def test_a_damaged_file_stores_nothing(ws, saved):
     rows = "".join(f"{number},2012-06-05,ES,2\n" for number in range(100_000))
     with pytest.raises(InputError, match="cut off"):
-        import_mentions(sqlite_workspace, saved(gzip.compress((HEADER + rows).encode(), 1)[:-99]))
-    assert stored_mentions(sqlite_workspace) == {}
+        import_mentions(ws, saved(gzip.compress((HEADER + rows).encode(), 1)[:-99]))
+    assert stored_mentions(ws) == {}
 
 
-def test_a_document_may_go_on_in_the_next_file_of_its_source(comention, sqlite_workspace, saved):
+def test_a_document_may_go_on_in_the_next_file_of_its_source(comention, ws, saved):
     *start, last = CLEAN.splitlines(keepends=True)
     one, two = saved("".join(start), "1.csv"), saved(HEADER + last, "2.csv")
     done = comention("import", "mentions", one, two, one, "--source", "s")
     assert done.stdout.endswith(": 2 new documents.\n")
-    assert stored_mentions(sqlite_workspace) == EXPECTED
+    assert stored_mentions(ws) == EXPECTED
 
 
 def test_standard_input_needs_a_source(comention):
     assert "Give --source" in comention("import", "mentions", "-", stdin=CLEAN, fails=True).stderr
 
 
-def test_the_reference_file(sqlite_workspace, data):
-    summary = import_mentions(sqlite_workspace, data / "news" / "mentions.csv.gz")
+def test_the_reference_file(ws, data):
+    summary = import_mentions(ws, data / "news" / "mentions.csv.gz")
     assert (summary.new, summary.bad_rows) == (29_890, 0)
-    assert sum(len(counts) for _, counts in stored_mentions(sqlite_workspace).values()) == 73_108
+    assert sum(len(counts) for _, counts in stored_mentions(ws).values()) == 73_108

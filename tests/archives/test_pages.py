@@ -76,21 +76,21 @@ BODIES = {
 
 
 @pytest.mark.parametrize("form", BODIES)
-def test_bodies_as_crawlers_keep_them(sqlite_workspace, saved, form):
+def test_bodies_as_crawlers_keep_them(ws, saved, form):
     body, headers = BODIES[form]
-    import_documents(sqlite_workspace, saved(record("a", body, **headers)), workers=1)
-    assert STORIES[4] in stored_documents(sqlite_workspace)[0].text
+    import_documents(ws, saved(record("a", body, **headers)), workers=1)
+    assert STORIES[4] in stored_documents(ws)[0].text
 
 
-def test_a_canonical_link_joins_versions_but_not_other_stories(sqlite_workspace, saved):
+def test_a_canonical_link_joins_versions_but_not_other_stories(ws, saved):
     link = '<link rel="canonical" href="https://news.example.org/a1"></head>'
     pages = {"a1/amp": page(0), "a1?utm_source=rss": page(0), "a2": page(1)}
     records = (record(path, html.replace("</head>", link)) for path, html in pages.items())
-    import_documents(sqlite_workspace, saved(b"".join(records)), workers=1)
-    assert [row.url[-3:] for row in stored_documents(sqlite_workspace)] == ["/a1", "/a2"]
+    import_documents(ws, saved(b"".join(records)), workers=1)
+    assert [row.url[-3:] for row in stored_documents(ws)] == ["/a1", "/a2"]
 
 
-def test_bad_records_are_named_and_the_rest_is_kept(sqlite_workspace, saved, caplog):
+def test_bad_records_are_named_and_the_rest_is_kept(ws, saved, caplog):
     records = [
         record("a", page(0)),
         record("bomb", gzip.compress(bytes(11_000_000)), Content_Encoding="gzip"),
@@ -99,7 +99,7 @@ def test_bad_records_are_named_and_the_rest_is_kept(sqlite_workspace, saved, cap
         record("b", page(1)),
         record("cut", page(2))[:-100],
     ]
-    assert import_documents(sqlite_workspace, saved(b"".join(records))).new == 2
+    assert import_documents(ws, saved(b"".join(records))).new == 2
     reasons = ["2: larger than the limit", "3: the page has no", "4: follows 4", "5: cut off"]
     for reason, said in zip(reasons, caplog.messages, strict=True):
         assert f"record {reason}" in said

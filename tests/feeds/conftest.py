@@ -7,7 +7,6 @@ from sqlalchemy import select
 
 from comention.jobs.feeds.fetch import fetch
 from comention.jobs.feeds.subscriptions import add_feeds
-from comention.jobs.workspace import Workspace
 from comention.store.feeds.subscriptions import feed_health
 from comention.store.tables import metadata
 from tests.support.sites import Site
@@ -85,10 +84,9 @@ class Reader:
 
 
 @pytest.fixture
-def reader(no_delay):
+def reader(no_delay, ws):
     """On SQLite, for what has nothing to do with the database."""
-    with Workspace.open() as ws:
-        yield Reader(ws)
+    return Reader(ws)
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@ from datetime import UTC, datetime
 
 import pytest
 
-from comention.jobs.workspace import Workspace
 from tests.support.mailbox import Mailbox
 
 
@@ -17,9 +16,8 @@ def box(home, monkeypatch):
 
 
 @pytest.fixture
-def ws(box):
-    with Workspace.open() as opened:
-        yield opened
+def ws(box, ws):
+    return ws
 
 
 @pytest.fixture

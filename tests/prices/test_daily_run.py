@@ -43,12 +43,6 @@ def vendor(home, monkeypatch):
 
 
 @pytest.fixture
-def ws(home):
-    with Workspace.open() as opened:
-        yield opened
-
-
-@pytest.fixture
 def add(ws, tmp_path):
     def run(first, last, source="vendor", instrument=None, **levels):
         days = pd.bdate_range(first, last)

@@ -6,7 +6,6 @@ import pytest
 from comention.errors import InputError
 from comention.jobs.prices.imports import import_prices, undo_import
 from comention.jobs.prices.quality import check_quality, quote_flags
-from comention.jobs.workspace import Workspace
 
 DAYS = pd.bdate_range("2026-10-05", periods=30)
 WEEKDAYS = [f"{day:%Y-%m-%d}" for day in DAYS]
@@ -18,12 +17,6 @@ def path(level, step=1):
 
 def table(index=WEEKDAYS, **columns):
     return pd.DataFrame(columns, index).to_csv(index_label="date")
-
-
-@pytest.fixture
-def ws():
-    with Workspace.open() as opened:
-        yield opened
 
 
 @pytest.fixture

@@ -47,9 +47,8 @@ def files(monkeypatch):
 
 
 @pytest.fixture
-def ws(files):
-    with Workspace.open() as opened:
-        yield opened
+def ws(files, ws):
+    return ws
 
 
 def synced(ws, name, first=MONDAY, last=FRIDAY, now=NOW):

@@ -20,6 +20,8 @@ from comention.windows import Window
 from tests.support import sample
 from tests.support.sample import WORLD, with_analysis
 
+pytestmark = pytest.mark.xdist_group("reference")  # which is then built once
+
 
 @pytest.fixture(scope="module")
 def demo(lasting_home):

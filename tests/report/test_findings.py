@@ -14,6 +14,8 @@ from comention.report.verdicts import in_short
 from comention.store.results.networks import load_result
 from comention.windows import Window
 
+pytestmark = pytest.mark.xdist_group("reference")  # which is then built once
+
 
 @pytest.fixture(scope="module")
 def content(reference):

@@ -17,6 +17,8 @@ from comention.report import palette
 from comention.settings import Settings
 from comention.settings.analysis import AnalysisSettings
 
+pytestmark = pytest.mark.xdist_group("reference")  # which is then built once
+
 # For each figure: its texts that leave it or touch another. Turned texts are compared as turned.
 CROWDING = """() => [...document.querySelectorAll('svg')].flatMap(svg => {
   const box = svg.getBoundingClientRect();

@@ -52,7 +52,7 @@ def test_the_reference_values_leave_through_the_commands(data):
 
 def test_csv_and_parquet_hold_the_same_with_or_without_rows(workspace):
     empty = {table: parquet(workspace, table) for table in COLUMNS}
-    fill(workspace)
+    fill(workspace, since=WORLD.window.start)
     compute(workspace, WORLD.window)
     frames = {}
     for table, columns in COLUMNS.items():

@@ -15,7 +15,6 @@ from comention.jobs.sources.advice import advice
 from comention.jobs.sources.gdelt import SOURCE
 from comention.jobs.sources.overview import check_source
 from comention.jobs.sources.sync import missing_files, sync
-from comention.jobs.workspace import Workspace
 from comention.store.corpus.totals import status_counts
 from comention.store.sources import coverage
 from tests.support.airflow import COMENTION
@@ -44,9 +43,8 @@ def mirror(monkeypatch):
 
 
 @pytest.fixture
-def ws(mirror):
-    with Workspace.open() as opened:
-        yield opened
+def ws(mirror, ws):
+    return ws
 
 
 def paths(ws, first=FIRST, last=LAST):

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import pandas as pd
 
@@ -16,6 +17,11 @@ WORLD = World(date(2024, 7, 10))  # its newest whole window is 2024-06
 
 def frames(world=WORLD, storylines=False):
     """The mentions that a perfect annotator would find, and the quotes."""
+    return tuple(frame.copy() for frame in _frames(world, storylines))
+
+
+@cache
+def _frames(world, storylines):
     rows = [
         (number, pd.Timestamp(story.published.date()), code, 3)
         for number, story in enumerate(stories(world) if storylines else daily_news(world))
