@@ -1,7 +1,7 @@
 """Searching the documents, and choosing the paragraphs that show why each was found."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -109,12 +109,8 @@ def search(
             ]
         )
 
-    return [
-        Hit(
-            **row._asdict() | {"url": row.url and redact_link(row.url)}, paragraphs=passages(row.id)
-        )
-        for row in found
-    ]
+    hits = (Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found)
+    return [replace(hit, url=hit.url and redact_link(hit.url)) for hit in hits]
 
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
