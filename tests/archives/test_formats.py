@@ -102,6 +102,12 @@ def test_a_cut_off_list_keeps_its_whole_items(ws, saved):
         import_documents(ws, saved(content), workers=1)
 
 
+@pytest.mark.parametrize("opening", ["```json", "// saved on Monday"])
+def test_a_line_before_a_list_is_named(ws, saved, opening):
+    with pytest.raises(InputError, match="JSON after a code fence or a comment"):
+        import_documents(ws, saved(f"{opening}\n[{many(1)}]"))
+
+
 def test_every_member_of_a_zip_is_imported_or_named(workspace, saved, caplog):
     members = {f"{number}/news.jsonl": year(number) for number in (2011, 2012, 2013)}
     members |= {"licensed-articles.jsonl": year(2014), "readme/license-fees.jsonl": year(2015)}

@@ -29,6 +29,7 @@ _OTHER_FORMATS = {
     rb"%PDF": "a PDF document, not a table",
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|.{257}ustar": "packed as zstd, 7z, RAR or tar. Unpack it",
     rb"\s*<(?i:!doctype html|html)": "a web page, not a table",
+    rb"\s*(?:```|//)[^\n]*\n\s*\[": "JSON after a code fence or a comment. Remove that line",
 }
 _OTHER_FORMAT = re.compile(b"|".join(b"(%b)" % magic for magic in _OTHER_FORMATS), re.DOTALL)
 
