@@ -23,7 +23,7 @@ endif
 setup: .venv/.runtime
 
 test: .venv/.dev
-	$(TEST) -m "quick or not scheduler"
+	$(TEST) -m "quick or not (scheduler or thorough)"
 
 test-all: .venv/.dev .venv/.team
 	$(TEST)

@@ -27,6 +27,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        database = getattr(item, "callspec", None) and item.callspec.params.get("either_database")
+        if database == "postgresql" or {"postgres", "browser"} & {*item.fixturenames}:
+            item.add_marker("thorough")
+
+
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all the modules and tests again
 

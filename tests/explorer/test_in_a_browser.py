@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from tests.support.browser import browser_page
 from tests.support.explorer import READING, SETUP, served
 
-pytestmark = pytest.mark.xdist_group("explorer")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("explorer")]
 
 PAGES = (*READING, "link/ES/IT", "country/UA", "entity/imf", "?window=2024-13", *SETUP)
 # Each control that is shown must take the focus and be in the order of Tab. The ring's links

@@ -22,7 +22,7 @@ from tests.support.airflow import COMENTION
 from tests.support.sample import WORLD, frames, write_documents
 from tests.support.snapshot import snapshot
 
-pytestmark = pytest.mark.xdist_group("faults")
+pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("faults")]
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 NO_DELAY = "[fetch]\ndelay_seconds = 0\n"

@@ -74,7 +74,9 @@ def pages():
 
 
 @pytest.mark.parametrize("listening", [True, False], ids=["refused", "unreachable"])
-def test_no_secret_is_shown(ws, box, now, caplog, listening):
+def test_no_secret_is_shown(ws, box, now, caplog, monkeypatch, listening):
+    monkeypatch.setattr("comention.jobs.prices.urls._RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("comention.jobs.sources.fetching._RETRY_SECONDS", 0)
     caplog.set_level(logging.DEBUG, "comention")
     caplog.set_level(logging.DEBUG, "urllib3")
     with Refusing() as site:
