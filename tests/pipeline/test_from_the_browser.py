@@ -75,7 +75,9 @@ def test_an_analyst_needs_no_shell(home, tmp_path):
             explorer.get_by_role("link", name="Follow the run").click()
             airflow.finish("recompute_window")
             page.reload()
-            page.get_by_role("link", name="publish", exact=True).last.click()
+            # The grid loads sooner, and its link of that name leads to the task without a run.
+            of_the_run = page.locator('a[href*="/runs/"]')
+            page.get_by_role("link", name="publish", exact=True).and_(of_the_run).last.click()
             page.get_by_role("link", name="Details").click()
             page.get_by_role("link", name="Report", exact=True).click()
             page.wait_for_url("**/index.html")
