@@ -46,8 +46,7 @@ def keep_secret(*secrets: str | None) -> None:
 
 def keep_keys_of(url: str) -> None:
     """Take the random values in an address's query for secrets, wherever else they turn up."""
-    values = (unquote(value) for _, value in _PARAMETER.findall(url))
-    keep_secret(*(value for value in values if _RANDOM.fullmatch(value[:200])))
+    keep_secret(*(unquote(value) for _, value in _PARAMETER.findall(url) if _looks_random(value)))
 
 
 def known_secrets() -> list[str]:
@@ -123,5 +122,9 @@ def _without_known(text: str) -> str:
 def _masked_parameter(found: re.Match[str]) -> str:
     name, value = found.groups()
     named = _CREDENTIAL_NAME.search(name) or _DOUBTFUL_NAME.search(name)
-    secret = named or _RANDOM.fullmatch(unquote(value)[:200])
-    return f"{name}={MASK}" if secret else found[0]
+    return f"{name}={MASK}" if named or _looks_random(value) else found[0]
+
+
+def _looks_random(value: str) -> bool:
+    """Tell whether a query's value, still percent-encoded, looks like a generated key."""
+    return bool(_RANDOM.fullmatch(unquote(value)[:200]))
