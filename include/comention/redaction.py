@@ -3,6 +3,7 @@
 import logging
 import re
 import traceback
+from collections.abc import Container
 from functools import cache
 from typing import Any
 from urllib.parse import quote, quote_plus, unquote
@@ -77,17 +78,19 @@ def is_credential(parameter: str) -> bool:
     return bool(_CREDENTIAL_NAME.search(name)) or (name.lower() == "key" and not value.isdigit())
 
 
-def redact_link(url: str) -> str:
+def redact_link(url: str, keys: Container[str] = ()) -> str:
     """Take the secrets out of an article's address, so that it still leads to the article.
 
     Unlike ``redact`` it keeps a value that only may be a key: many sites name their articles so.
+    ``keys`` are parameters, as ``name=value``, that are known to be keys.
 
     >>> redact_link("https://ann:x@example.org/news?sid=aX3k9Qw81LmZ&token=abc#top")
     'https://example.org/news?sid=aX3k9Qw81LmZ#top'
     """
     rest, mark, fragment = _LOGIN.sub("", _without_known(url)).partition("#")
     page, _, query = rest.partition("?")
-    kept = [each for each in query.split("&") if not (is_credential(each) or MASK in each)]
+    unknown = (each for each in query.split("&") if each not in keys)
+    kept = [each for each in unknown if not (is_credential(each) or MASK in each)]
     link = f"{page}?{'&'.join(kept)}".removesuffix("?") + mark + fragment
     # One may also follow a semicolon, or lie in the fragment.
     return _PARAMETER.sub(lambda p: f"{p[1]}={MASK}" if is_credential(p[0]) else p[0], link)

@@ -123,9 +123,10 @@ def test_titles_count_and_are_read_in_the_languages_of_the_settings(workspace):
 
 
 def test_an_articles_link_loses_its_secrets_and_keeps_its_own_id(workspace):
-    address = "https://ann:hunter22@example.org/a?sid=aX3k9Qw81LmZ&token=sesame&u=9f8e7d6c5b4a3"
+    address = "https://ann:hunter22@example.org/a?sid=aX3k9Qw81LmZ&token=sesame&u=why7Tie4Key2Q"
+    address += "&k=abcd1234"  # a key that is too short to look random
     feed = {
-        "url": "https://example.org/rss?u=9f8e7d6c5b4a3",
+        "url": "https://example.org/rss?u=why7Tie4Key2Q&k=abcd1234",
         "site": "",
         "title": "",
         "category": "",

@@ -31,9 +31,9 @@ def document_rows(
 ) -> Iterator[tuple[Any, ...]]:
     """Stream every document, whatever its status, in the order of ``DOCUMENT_COLUMNS``."""
     query = select(*documents.c[DOCUMENT_COLUMNS]).order_by(documents.c.id)
-    keep_feed_keys(connection)
+    feed_keys = keep_feed_keys(connection)
     for id_, url, *rest in _stream(connection, query, window):
-        yield id_, url and redact_link(url), *rest
+        yield id_, url and redact_link(url, feed_keys), *rest
 
 
 def mention_rows(connection: Connection, window: Window | None = None) -> Iterator[tuple[Any, ...]]:

@@ -24,7 +24,7 @@ class ArticleReader:
         self, connection: Any, ontology: Ontology, entities: Mapping[int, Any], min_mentions: int
     ) -> None:
         self._connection, self._ontology, self._min_mentions = connection, ontology, min_mentions
-        keep_feed_keys(connection)
+        self._feed_keys = keep_feed_keys(connection)
         self._codes = {id_: row.code for id_, row in entities.items()}
         self._countries = {id_ for id_, row in entities.items() if row.kind == "country"}
         self._articles: dict[int, Article] = {}
@@ -60,7 +60,7 @@ class ArticleReader:
             source=row.source,
             title=title,
             body=body,
-            url=row.url and redact_link(row.url),  # a feed's login can reach its articles
+            url=row.url and redact_link(row.url, self._feed_keys),
             language=row.language,
             countries=row.countries,
             spans=self._in_title(title, row.language) if title and not text else spans or (),

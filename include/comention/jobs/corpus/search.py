@@ -86,7 +86,7 @@ def search(
     if criteria is None:
         return []
     with ws.db.read() as connection:
-        keep_feed_keys(connection)
+        feed_keys = keep_feed_keys(connection)
         found = find_documents(connection, criteria, offset + limit)[offset:]
         ids = [row.id for row in found]
         texts = read_texts(connection, ids)
@@ -110,7 +110,7 @@ def search(
         )
 
     hits = (Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found)
-    return [replace(hit, url=hit.url and redact_link(hit.url)) for hit in hits]
+    return [replace(hit, url=hit.url and redact_link(hit.url, feed_keys)) for hit in hits]
 
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:

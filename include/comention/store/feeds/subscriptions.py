@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
 
 from comention.acquire.feeds.health import State, feed_state
 from comention.acquire.feeds.opml import Listed
-from comention.acquire.web.addresses import host_of, shown_address
+from comention.acquire.web.addresses import host_of, keys_in, shown_address
 from comention.redaction import keep_keys_of
 from comention.store.db.bulk import among
 from comention.store.tables.feeds import feeds
@@ -91,10 +91,16 @@ def feed_addresses(connection: Connection) -> dict[str, int]:
     return {added_as: id_ for id_, added_as, _ in found} | {url: id_ for id_, _, url in found}
 
 
-def keep_feed_keys(connection: Connection) -> None:
-    """Have the feeds' keys masked from now on. The first release stored them in articles' links."""
+def keep_feed_keys(connection: Connection) -> set[str]:
+    """Give the feeds' keys for ``redact_link``, and have the random ones masked from now on.
+
+    The first release stored them in articles' links.
+    """
+    keys: set[str] = set()
     for url in connection.scalars(select(feeds.c.url).where(feeds.c.url.contains("?"))):
         keep_keys_of(url)
+        keys |= keys_in(url)
+    return keys
 
 
 def insert_feeds(connection: Connection, new: Iterable[Mapping[str, Any]], now: datetime) -> None:
