@@ -1,6 +1,5 @@
 """Mounts the explorer in Airflow's navigation, behind Airflow's login and roles."""
 
-import time
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
@@ -52,12 +51,10 @@ class _Airflow:
     def start(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> "Run":
         from sqlalchemy.exc import OperationalError
 
-        for pause in (0.2, 0.5, 1, 2, 0):
-            try:
-                return self._trigger(user, dag_id, parameters)
-            except OperationalError:  # Airflow's own SQLite is locked while a task starts
-                time.sleep(pause)
-        raise ComentionError("Airflow's database is busy or down. Try again.")
+        try:
+            return self._trigger(user, dag_id, parameters)
+        except OperationalError:
+            raise ComentionError("Airflow's database is busy or down. Try again.") from None
 
     def _trigger(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> "Run":
         from airflow.api.common.trigger_dag import trigger_dag
@@ -113,8 +110,21 @@ async def _serve(scope: "Scope", receive: "Receive", send: "Send") -> None:
     await _explorer()(scope, receive, send)  # built on its first request
 
 
+def _take_turns_on_sqlite(app: "ASGIApp") -> "ASGIApp":
+    from airflow.configuration import conf
+
+    from comention.cli.launcher.one_writer import OneWriter
+
+    if conf.get_mandatory_value("database", "sql_alchemy_conn").startswith("sqlite"):
+        return OneWriter(app, ("/api/v2/", "/execution/"))
+    return app
+
+
 class Explorer(AirflowPlugin):
     name = "comention"
+    fastapi_root_middlewares = [
+        {"name": "one writer on SQLite", "middleware": _take_turns_on_sqlite}
+    ]
     fastapi_apps = [{"name": "comention explorer", "app": _serve, "url_prefix": "/comention"}]
     external_views = [
         {

@@ -5,7 +5,7 @@ from comention.cli.launcher.rest import Api
 
 
 def test_a_request_that_meets_airflows_lock_is_repeated():
-    statuses, paths = [200, 500, 200], []
+    statuses, paths = [200, 500, 503, 200], []
 
     class Airflow(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -19,4 +19,4 @@ def test_a_request_that_meets_airflows_lock_is_repeated():
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         Api(f"http://127.0.0.1:{server.server_port}", "admin", "secret").trigger("news_hourly")
         server.shutdown()
-    assert paths == ["/auth/token", *["/api/v2/dags/news_hourly/dagRuns"] * 2]
+    assert paths == ["/auth/token", *["/api/v2/dags/news_hourly/dagRuns"] * 3]

@@ -78,8 +78,10 @@ def environment(home: Home, port: int) -> dict[str, str]:
         "core.simple_auth_manager_passwords_file": _password_file(home),
         "core.simple_auth_manager_users": f"{USER}:admin",
         "dag_processor.min_file_process_interval": 600,
+        "database.sql_alchemy_session_maker": "comention.store.db.airflow_sqlite.patient_sessions",
         # At a start, the scheduler may hand out tasks before the API server answers.
         "workers.execution_api_retries": 10,
+        "workers.execution_api_timeout": 60,  # a task waits its turn behind a long backfill
         **team.options(home),
     }
     defaults = keys | {"OPENBLAS_NUM_THREADS": "1"}

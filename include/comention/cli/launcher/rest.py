@@ -20,12 +20,12 @@ class Api:
         self._login = {"username": user, "password": password}
         self._session = requests.Session()
         self._session.trust_env = False  # no proxy stands between us and loopback
-        # Airflow answers 500, having changed nothing, when a starting task has its SQLite locked.
+        # Airflow answers 500 or 503, having changed nothing, when its SQLite stays locked.
         again = Retry(
             connect=0,
             read=0,
             status=5,
-            status_forcelist=[500],
+            status_forcelist=[500, 503],
             allowed_methods=None,
             backoff_factor=0.5,
             raise_on_status=False,
