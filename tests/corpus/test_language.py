@@ -56,6 +56,12 @@ def test_the_share_of_real_texts_whose_language_is_found(data, length, least):
     [
         ['He said: "No."', "The U.S. Treasury sold 4.5 bn, J. Doe said.", "Why?"],
         ["Am 3. Mai zahlte Athen 2 Mrd. Euro.", "„Das reicht.“", "Es war 2012.", "Ende"],
+        [
+            "It bid 9 mln N.Z. Dlrs for Acme S.A. Holdings.",
+            "It sold MSFT.O.",
+            "It was 2.5.",
+            "Why?",
+        ],
         ["« Non ! »", "Il part… enfin."],
         ["他说：“不会违约。”", "收益率为4.5%！", "为什么？"],
     ],

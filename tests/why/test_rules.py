@@ -48,6 +48,14 @@ def test_a_sentence_that_relates_the_two_beats_neighbours_and_lists():
     assert quoted(*articles) == [RELATION, neighbours, LIST]
 
 
+@pytest.mark.parametrize("joint", [" and ", " or southern ", ", as well as ", ", "])
+def test_two_items_of_a_list_lose_to_a_sentence_on_their_dealings(joint):
+    items = f"The bank said that its profit fell on bad loans in Chile{joint}Peru."
+    dealings = "The minister said that Chile and Peru had signed a treaty on fishing."
+    for better in (RELATION, dealings):
+        assert quoted(told(f"{items}\n\nIt rained.\n\n{better}")) == [better]
+
+
 def test_countries_that_stand_far_apart_give_no_passage():
     assert quoted(told("Chile rose. It rained. Peru fell."), told("Peru fell.", "Chile")) == []
 

@@ -13,6 +13,7 @@ _REACH = 80
 _GLANCE = 8  # tokens
 _STOP = re.compile(r"""[。！？]++[”’」』）]*+\s*+|[.!?…](?:["'”’“)\]]|\s?»(?!\w))*+\s++""")
 _LAST_WORD = re.compile(r"[\w.]*\Z")
+_INITIALS = re.compile(r"\w(?:\.[^\W\d])*")  # "J", "N.Z"
 _LONGEST_ABBREVIATION = 12
 
 
@@ -41,7 +42,7 @@ def sentence_spans(
 
 def _is_abbreviation(word: str, abbreviations: Container[str]) -> bool:
     key = "<number>" if len(word) <= 2 and word.isdigit() else fold(word)
-    return key in abbreviations or (len(word) == 1 and word.isupper())
+    return key in abbreviations or (word.isupper() and bool(_INITIALS.fullmatch(word)))
 
 
 def ends_sentence(tokens: Tokens, place: int) -> bool:

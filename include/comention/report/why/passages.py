@@ -13,6 +13,13 @@ from comention.report.why.stories import shared, stems
 _FIGURE = re.compile(r"\d[\d.,]*")
 _NO_LETTERS = re.compile(r"[\W\d]+")
 _COMMA_ONLY = re.compile(r"\s*[,，、]\s*(?:the\s+)?")
+# What ends the text before the second item of a list: "sales in Chile[ and northern ]Peru".
+_AND = re.compile(r"\b(?:and|or|as well as|(?:along|together) with)\s+(?:\S+\s+){0,2}\Z", re.I)
+_MUTUAL = re.compile(
+    r"\b(?:between|bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
+    r"|summit|agree\w*|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border)\b",
+    re.I,
+)
 _LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
 _ECHO = 0.5  # the share of their words from which two passages say the same
 _COMPARED = 20  # of the best candidates, for variety
@@ -77,7 +84,7 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
     countries = {span.entity for span in meeting.spans if span.is_country}
     return (
         len(countries - {one.entity, other.entity})
-        + bool(_COMMA_ONLY.fullmatch(article.text, one.end, other.start))
+        + _merely_listed(article.text[one.end : other.start], text)
         + 0.5 * math.log2(max(article.countries, 2) / 2)
         + 0.3 * max(0, len(_FIGURE.findall(text)) - 1)  # a table in words
         + (other.start - one.end) / 200
@@ -89,6 +96,13 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
         + max(0, len(text) - _WORDY) / 200
         - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
     )
+
+
+def _merely_listed(between: str, passage: str) -> bool:
+    """Tell whether two names are items of one list, with no word of dealings between them."""
+    if _COMMA_ONLY.fullmatch(between):
+        return True
+    return bool(_AND.search(between)) and not _MUTUAL.search(passage)
 
 
 def _bounds(article: Article, meeting: Meeting) -> tuple[int, int]:
