@@ -44,7 +44,7 @@ def test_short_real_items_are_english(data):
         assert {language_of(clean_text(json.loads(line)["text"])) for line in lines} == {"en"}
 
 
-@pytest.mark.parametrize(("length", "least"), [(45, 0.93), (110, 0.95), (5000, 0.99)])
+@pytest.mark.parametrize(("length", "least"), [(45, 0.95), (110, 0.98), (5000, 0.99)])
 def test_the_share_of_real_texts_whose_language_is_found(data, length, least):
     texts = read(data / "languages" / "parallel.jsonl.gz")[2::3]
     right = [language_of(clean_text(one["text"][:length])) == one["language"] for one in texts]

@@ -21,8 +21,8 @@ def test_four_sources_with_other_favourites_have_no_links_but_planted_ones(refer
     assert len(linked(news_links(four))) <= 2
     tied, planted = trials.with_ties(four, chance)
     ppv, sensitivity = trials.ppv_and_sensitivity(linked(news_links(tied)), planted)
-    assert ppv >= 0.9
-    assert sensitivity >= 0.65
+    assert ppv >= 0.98
+    assert sensitivity >= 0.71
 
 
 @pytest.mark.parametrize("sizes", [[32] * 500, 1500 // np.arange(1, 1501)], ids=["even", "Zipf"])

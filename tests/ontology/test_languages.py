@@ -91,6 +91,18 @@ def test_any_text_gives_spans_inside_it(language, pieces):
         assert 0 <= found.start < found.end <= len(paragraphs[found.paragraph])
 
 
+LEAST_F1_AND_AGREEMENT = {
+    "de": (0.94, 0.98),
+    "es": (0.95, 0.98),
+    "fr": (0.92, 0.92),
+    "it": (0.95, 0.94),
+    "pt": (0.96, 0.92),
+    "ru": (0.94, 0.96),
+    "tr": (0.91, 0.95),
+    "zh": (0.91, 0.97),
+}
+
+
 @each_language
 def test_translations_have_the_countries_and_the_verdict_of_their_originals(language, data):
     rows = translated.halves(labelled.read(data / "languages" / "parallel.jsonl.gz"))[1]
@@ -99,8 +111,9 @@ def test_translations_have_the_countries_and_the_verdict_of_their_originals(lang
         (read(language, row["text"]), read("en", english[row["id"]]))
         for row in [row for row in rows if row["language"] == language][:100]
     ]
-    assert translated.country_f1(pairs) >= 0.9
-    assert translated.agreement(pairs) >= 0.87
+    least_f1, least_agreement = LEAST_F1_AND_AGREEMENT[language]
+    assert translated.country_f1(pairs) >= least_f1
+    assert translated.agreement(pairs) >= least_agreement
 
 
 def test_a_language_has_its_own_abbreviations():

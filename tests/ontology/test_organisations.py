@@ -28,5 +28,5 @@ def test_organisations(annotator, text, expected):
 
 def test_accuracy(annotator, data):
     precision, recall = benchmark.organisation_scores(annotator, benchmark.read_articles(data))
-    assert precision >= benchmark.LEAST_PRECISION
-    assert recall >= benchmark.LEAST_RECALL
+    assert precision >= 0.9
+    assert recall >= 0.35

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.sentiment import SENTIMENT_TARGETS, read_sentences
+from benchmarks.sentiment import read_sentences
 from tests.support import labelled
 
 POLARITIES = {
@@ -123,7 +123,9 @@ def test_any_words_give_signs_within_the_text(annotator, words, space):
         assert 0 <= word.start < word.end <= len(text)
 
 
-@pytest.mark.parametrize(("name", "least"), SENTIMENT_TARGETS.items())
+@pytest.mark.parametrize(
+    ("name", "least"), [("sentfin", 0.78), ("tweets", 0.7), ("phrasebank", 0.77)]
+)
 def test_accuracy_on_the_held_out_halves(annotator, data, name, least):
     sentences = labelled.held_out(read_sentences(name, data))
     score = labelled.sentiment_f1(lambda text: annotator.annotate("", text).polarity, sentences)

@@ -199,7 +199,7 @@ def test_trades_along_the_real_paths_of_2020(read_bloomberg):
     paths = read_bloomberg.loc["2020-01-01":"2020-06-30"]
     files = TradeFiles(paths.loc[:, paths.nunique() > 80], never_quoted=["CL", "MX"])
     error = errors(files, estimate(files.rows))
-    assert len(error) / len(files.truth) > 0.91
+    assert len(error) / len(files.truth) > 0.92
     assert error.median() < 0.003
     assert (error > 0.05).mean() < 0.005
     assert error[["CL", "MX"]].max() < 0.05

@@ -130,7 +130,7 @@ def test_a_sample_in_three_languages_has_its_ties_and_shows_their_passages(ws):
     content = gather(ws, compute(ws, world.window))
     found, planted = set(content.pairs("calibrated", "news")), world.planted_ties(world.window)
     assert found <= planted
-    assert len(found) >= 0.7 * len(planted)
+    assert len(found) >= 0.78 * len(planted)
     counted = content.record.languages
     assert all(
         counted[code] == pytest.approx(content.record.documents / 3, rel=0.25) for code in DESKS
