@@ -106,6 +106,7 @@ def skip_waiting(site, dag_id, task_id, *, to_try=0):
 
 @pytest.fixture(scope="module")
 def mistyped(site):
+    wait_for(lambda: datetime.now(UTC).minute < 57, "an hour in which no second run starts soon")
     site.home.settings_file.write_text(site.sound + "[analysis]\nmin_day = 3\n")
     for dag_id in ("news_hourly", "networks_monthly"):
         site.api.unpause(dag_id)
