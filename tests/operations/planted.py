@@ -8,7 +8,8 @@ from comention.jobs.feeds.subscriptions import add_feeds
 from tests.support.mentions import add_burst, add_steady_news
 from tests.support.sites import Reply, Site
 
-YESTERDAY = datetime.now(UTC).date() - timedelta(days=1)
+# Until six in the morning, the latest scheduled run is that of the day before yesterday.
+BREAKOUT_DAY = datetime.now(UTC).date() - timedelta(days=2)
 
 # Each ends in the same word, which is all that a search needs. None looks random.
 _MARK = "zugzwang"
@@ -73,5 +74,5 @@ def plant(ws, server, mail):
     keyed = f"http://{server}/rss?api_key={secret('feed-key')}"
     add_feeds(ws, [with_login("feed-login", "feed"), keyed])
     # A breakout, so that its hook is called.
-    add_steady_news(ws, YESTERDAY)
-    add_burst(ws, YESTERDAY, ("CY", "RU"))
+    add_steady_news(ws, BREAKOUT_DAY)
+    add_burst(ws, BREAKOUT_DAY, ("CY", "RU"))

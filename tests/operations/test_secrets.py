@@ -20,7 +20,7 @@ from comention.jobs.prices.urls import import_url_sources
 from comention.jobs.results.breakouts import raise_breakouts
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
-from tests.operations.planted import SENT_TO_SERVERS, YESTERDAY, Refusing, leaks, plant, secret
+from tests.operations.planted import BREAKOUT_DAY, SENT_TO_SERVERS, Refusing, leaks, plant, secret
 from tests.support.servers import free_port
 
 
@@ -57,10 +57,10 @@ def failures_of_commands(server):
 def failures_of_jobs(now):
     with Workspace.open() as ws:
         assert not call_heartbeat(ws)
-        assert raise_breakouts(ws, YESTERDAY, catch_up=True)
+        assert raise_breakouts(ws, BREAKOUT_DAY, catch_up=True)
         for job in (import_url_sources, post_breakouts):
             with pytest.raises(ComentionError) as failure:
-                job(ws, YESTERDAY)
+                job(ws, BREAKOUT_DAY)
             report_failure(ws.home, job.__name__, str(failure.value), now, ws.settings.mail)
         check_health(ws, now + timedelta(days=2), ws.settings.mail)
 
@@ -90,7 +90,7 @@ def test_no_secret_is_shown(ws, box, now, caplog, monkeypatch, listening):
         ]
         failures_of_jobs(now)
         assert not listening or site.never_sent(SENT_TO_SERVERS) == []
-    shown.append(output_of("report", Window.of_month(YESTERDAY), "--send"))
+    shown.append(output_of("report", Window.of_month(BREAKOUT_DAY), "--send"))
     for command in (["status"], ["feeds", "list"], ["sources", "list"]):
         shown += [output_of(*command), output_of(*command, "--json")]
     files = [*ws.home.reports.rglob("*.*"), *ws.home.state.iterdir()]
