@@ -111,9 +111,9 @@ SHORT_TICKERS = {
         "Security,2026-09-01,2026-09-02\n"
         + "".join(
             f"{name} CDS USD SR 5Y D14,250,251\n"
-            for name in ("BRAZIL", "CHILE", "PERU", "BOTSWN", "TAJIKS")
+            for name in ("BRAZIL", "CHILE", "PERU", "BOTSWN", "TAJIKS", "PKSTAN")
         ),
-        {"BR", "CL", "PE", "BW", "TJ"},
+        {"BR", "CL", "PE", "BW", "TJ", "PK"},
     ),
 }
 

@@ -86,11 +86,13 @@ class Countries:
     def shortened(self, ticker: str) -> str | None:
         """Guess the one country whose name gives a ticker of five or six letters: ``BOTSWN``.
 
-        The ticker must start like the name, and keep the order of its letters.
+        The ticker must start like the name and keep the order of its letters, or else be the
+        whole name less some vowels: ``PKSTAN``.
         """
         if not re.fullmatch("[a-z]{5,6}", ticker) or ticker in _COMPANIES:
             return None
-        pattern = re.compile(ticker[:3] + ".*?".join(["", *ticker[3:]]))
+        in_order = ticker[:3] + ".*?".join(["", *ticker[3:]])
+        pattern = re.compile(f"{in_order}|{'[aeiou]*'.join([*ticker, '$'])}")
         codes = {code for name, code in _english_names().items() if pattern.match(name)}
         return self._ontology(codes.pop()) if len(codes) == 1 else None
 
