@@ -49,6 +49,9 @@ IN_DATA = {
         {"entry": {"fields": {"headline": TITLE, "story": {"content": [*map(rich_text, STORY)]}}}},
         '<script type="application/json" data-state>',
     ),
+    "as such a tree under any name": in_script(
+        {"title": TITLE, "doc": {"nodeType": "document", "content": [*map(rich_text, STORY)]}}
+    ),
     "as a string to be parsed": in_script(
         json.dumps({"post": {"title": {"rendered": TITLE}, "content": {"rendered": BODY}}}),
         "<script>window.__STATE__ = JSON.parse(",

@@ -25,6 +25,9 @@ FRONTS = {
     + each_story('<div><h3><a href="/{n}">{title}</a></h3><p>{text}</p></div>'),
     "a link below each": "<h1>World</h1>"
     + each_story('<div><h2>{title}</h2><p>{text}</p><a href="/{n}">Read more</a></div>'),
+    "a table, with a line break under each title": "<h1>Debt</h1><table>{}</table>".format(
+        each_story('<tr><td><a href="/{n}"><b>{title}</b></a><br>{text} <a href="/{n}">More</a>')
+    ),
     "linked titles that are no headings": "<h1>Wirtschaft</h1><section>{}</section>".format(
         each_story('<article><a class="t" href="/{n}.html">{title}</a><p>{text}</p></article>')
     ),

@@ -234,9 +234,10 @@ class _Reader:
             self.clutter += len(" ".join(text.split()))
 
     def _break_line(self) -> None:
-        """Handle ``<br>``: a second one ends the paragraph, as does one after a full sentence."""
+        """Handle ``<br>``. It ends the paragraph after another, a sentence or a linked title."""
         last = next((piece for piece in reversed(self.pieces) if piece.strip()), _BREAK)
-        if last == _BREAK or ends_sentence(last.rstrip()):
+        is_title = len(self.pieces) == 1 and self.linked and self.link is None
+        if last == _BREAK or is_title or ends_sentence(last.rstrip()):
             self._end_block()
         else:
             self.pieces.append(_BREAK)

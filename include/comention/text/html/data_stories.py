@@ -18,6 +18,7 @@ _BODY_KEY = re.compile(
 _PART_KEYS = frozenset(["children", "value", "rendered", "model", "data", "json", "items", "nodes"])
 _DATE_KEY = re.compile(r"(?:date|first)?_?publi(?:sh|shed|cation)_?(?:at|date|time)?|date", re.I)
 _KIND_KEYS = ("type", "nodeType", "_type", "__typename", "kind")
+_RICH_TEXT = ("document", "doc", "root")  # the kinds of the top node in editors' trees
 _PARAGRAPH = re.compile(r"p|block|.*paragraph.*|head(?:ing|er).*|h\d|list.?item", re.IGNORECASE)
 _NO_TEXT = re.compile(r"image|photo|video|galler|embed|related|promo|advert|^ad$|comment", re.I)
 _OTHERS_KEY = re.compile(r"comment|repl(?:y|ies)|related|consent|cookie|privacy|paywall", re.I)
@@ -109,7 +110,7 @@ class _Search:
             return "".join(self._markup(part, depth + 1, inline=inline) for part in value)
         if not isinstance(value, dict):
             return ""
-        kind = next((value[key] for key in _KIND_KEYS if isinstance(value.get(key), str)), "")[:50]
+        kind = _kind(value)
         if _NO_TEXT.search(kind) or (not kind and _field(value, _TITLE_KEY)):
             return ""  # a picture, or a story of its own
         opens = bool(_PARAGRAPH.fullmatch(kind))
@@ -123,9 +124,16 @@ class _Search:
 
 
 def _is_body(key: str, value: Any) -> bool:
-    """Whether a field has a body's name, or has paragraphs of HTML under any name."""
-    has_paragraphs = isinstance(value, str) and value.count("</p>") > 1
+    """Whether a field has a body's name, or has paragraphs of HTML or rich text under any name."""
+    if isinstance(value, dict):
+        has_paragraphs = _kind(value) in _RICH_TEXT and not _field(value, _TITLE_KEY)
+    else:
+        has_paragraphs = isinstance(value, str) and value.count("</p>") > 1
     return bool(_BODY_KEY.fullmatch(key) or (has_paragraphs and not _OTHERS_KEY.search(key)))
+
+
+def _kind(node: dict[str, Any]) -> str:
+    return next((node[key][:50] for key in _KIND_KEYS if isinstance(node.get(key), str)), "")
 
 
 def _field(fields: dict[str, Any], name: re.Pattern[str]) -> str:
