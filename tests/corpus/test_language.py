@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comention.text.cleaning import clean_text
-from comention.text.language import language_of
+from comention.text.language import evident_language, language_of
 from comention.text.sentences import sentence_spans
 from tests.support.labelled import read
 
@@ -31,6 +31,12 @@ from tests.support.labelled import read
 )
 def test_short_texts(text, language):
     assert language_of(text) == language
+
+
+def test_a_table_of_figures_is_english_unless_its_words_say_otherwise():
+    rows = "".join(f"\n\nVOL {n}7,660 OPN/INT 1{n}1,210 up {n}45 unch" for n in range(9))
+    assert evident_language(f"GRAIN VOLUMES, pvs vs lst{rows}") == "en"
+    assert language_of("Umsatz und Gewinn der Banken: 1,5 gegenueber 2,5 Prozent. " * 12) == "de"
 
 
 def test_a_foreign_article_may_quote_an_english_sentence():

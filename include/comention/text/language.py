@@ -14,6 +14,7 @@ _ODDS_AGAINST_ENGLISH = 16
 # In a few words Spanish looks like Galician, and Russian like Bulgarian, whose news is rarer.
 _LARGE_PRESSES = frozenset({"de", "es", "fr", "it", "nl", "pt", "ru", "tr", "zh"})
 _ODDS_FOR_A_LARGE_PRESS = 3
+_TABLE_FIGURES, _TABLE_SHARE = 20, 0.2  # a table has at least so many, and that share of its words
 _WIRE_SHORTHAND = frozenset(
     {"avg", "bln", "cts", "div", "dlr", "dlrs", "mln", "mths", "oper", "pct", "qtly", "qtr", "shr"}
 )
@@ -23,6 +24,7 @@ _FOREIGN_WORDS = frozenset(
     | {"et", "il", "la", "las", "le", "les", "los", "para", "pour", "que", "se", "sur", "un", "und"}
 )
 _LOWER_CASE_WORD = re.compile(r"(?<![\w'’/.@#-])[a-z][a-zß-ÿ]+(?![\w/:])")
+_FIGURE = re.compile(r"\d\S*")
 _FOREIGN_LETTER = re.compile(r"[^\W\d_a-zA-Z]")
 _HAN = re.compile(f"[{HAN}]")
 _KANA_OR_HANGUL = re.compile(r"[\u3041-\u30fa\uac00-\ud7af]")
@@ -59,7 +61,14 @@ def evident_language(text: str) -> str | None:
     unknown = len(words) - sum(map(_is_english, words))
     if unknown <= _UNKNOWN_SHARE * len(words) and (not foreign_letters or _has_english(sample)):
         return "en"
-    return None
+    # So do tables of figures, which it takes for Volapük and the like.
+    looks_foreign = foreign_letters or not _FOREIGN_WORDS.isdisjoint(words)
+    return "en" if _is_table(sample) and not looks_foreign else None
+
+
+def _is_table(text: str) -> bool:
+    figures = len(_FIGURE.findall(text))
+    return figures >= max(_TABLE_FIGURES, _TABLE_SHARE * len(text.split()))
 
 
 def _foreign_letters(text: str) -> int:
