@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from comention.acquire.opening import open_input, open_inputs
-from comention.acquire.web.downloads import DownloadFailed, DownloadRefused
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import InputError
 from tests.archives.stored import zipped
 from tests.support.servers import free_port

@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 from comention.acquire.web import guard
-from comention.acquire.web.downloads import DownloadFailed, DownloadRefused, download
+from comention.acquire.web.downloads import download
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import InputError
 from comention.files.progress import no_progress
 from comention.settings.fetch import FetchSettings

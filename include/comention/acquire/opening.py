@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 from urllib.parse import unquote
 
-from comention.acquire.web.downloads import download, is_address, without_secrets
+from comention.acquire.web.addresses import is_address, without_secrets
 from comention.errors import InputError
 from comention.files.folders import files_below
 from comention.files.opening import Input, inputs_in
@@ -47,6 +47,8 @@ def open_inputs(
     name = origin = shown(source)
     with ExitStack() as stack:
         if is_address(source):
+            from comention.acquire.web.downloads import download  # slow, and files need none
+
             name, chunks = unquote(origin), download(str(source), headers or {}, progress)
             file = stack.enter_context(_saved(chunks, origin, max_bytes))
         else:

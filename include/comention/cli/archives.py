@@ -77,7 +77,7 @@ def mentions(
 
     These documents count as financial. A FILE may be gzipped or zipped, or be an http(s) address.
     """
-    from comention.acquire.web.downloads import DownloadFailed
+    from comention.acquire.web.failures import DownloadFailed
     from comention.jobs.archives.mentions import import_mentions
 
     if "-" in files and not source:

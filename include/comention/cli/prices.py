@@ -33,7 +33,7 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
     A FILE is CSV, TSV, XLSX, XLS or Parquet, in a long, wide, transposed or single-series layout.
     Each is imported whole or not at all, and a refused one does not stop the others.
     """
-    from comention.acquire.web.downloads import DownloadFailed
+    from comention.acquire.web.failures import DownloadFailed
     from comention.jobs.prices import imports as prices
     from comention.prices.vendor.options import Options
 

@@ -140,6 +140,7 @@ NAMES = {
     "acquire.warc.read_warc": "compat.adapters.archives.read_warc",
     "cli.common.printable": "wording.one_line",
     "explorer.choice.Slider": "thresholds.Slider",
+    "files.download.is_address": "acquire.web.addresses.is_address",
     "files.sorting.sorted_on_disk": "compat.adapters.archives.sorted_on_disk",
     "files.sources.open_input": "acquire.opening.open_input",
     "files.sources.open_inputs": "acquire.opening.open_inputs",

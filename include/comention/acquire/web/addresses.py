@@ -8,6 +8,7 @@ from urllib.parse import SplitResult, quote, urljoin, urlsplit
 
 from publicsuffixlist import PublicSuffixList
 
+from comention.errors import InputError
 from comention.redaction import MASK, is_credential, redact
 
 _TRACKING = re.compile(
@@ -218,3 +219,17 @@ def _registrable_domain(host: str) -> str | None:
 @cache
 def _suffixes() -> PublicSuffixList:
     return PublicSuffixList()
+
+
+def is_address(source: object) -> bool:
+    """Whether a FILE argument is a web address rather than a path."""
+    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
+
+
+def without_secrets(address: str) -> str:
+    """Give an address for messages, without its login and query, which may hold a key."""
+    try:
+        parts = urlsplit(address)
+    except ValueError as error:
+        raise InputError(f"The address is not valid: {error}.") from error
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"

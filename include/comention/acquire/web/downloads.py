@@ -8,19 +8,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import partial
-from urllib.parse import urlsplit
 
 import requests
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies, get_netrc_auth
 
-from comention.acquire.web.addresses import host_of, may_share_login, with_login_of
-from comention.acquire.web.failures import FetchFailed, Refused
+from comention.acquire.web.addresses import host_of, may_share_login, with_login_of, without_secrets
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused, FetchFailed, Refused
 from comention.acquire.web.guard import is_private_host
 from comention.acquire.web.redirects import redirect_of
 from comention.acquire.web.sites import pause_asked
 from comention.acquire.web.transport import Request, Response, exchange, user_agent
-from comention.errors import ComentionError, InputError
+from comention.errors import InputError
 from comention.files.progress import Progress
 from comention.files.unpacking import too_large
 from comention.settings.fetch import FetchSettings
@@ -31,39 +30,6 @@ _LONGEST_SECONDS = 7 * 86_400
 _MAX_REDIRECTS = 30  # as in requests: a vendor's single sign-on takes many
 _PASSING_STATUSES = {408, 425, 429}
 _CHUNK_BYTES = 1 << 20
-
-
-class DownloadFailed(ComentionError):
-    """The server is unreachable or in trouble, which may pass."""
-
-    def __init__(
-        self, message: str, status: int | None = None, retry_after: float | None = None
-    ) -> None:
-        super().__init__(message)
-        self.status = status
-        self.retry_after = retry_after  # the seconds that the server asked to wait
-
-
-class DownloadRefused(InputError):
-    """The server answered that it will not give the file."""
-
-    def __init__(self, message: str, status: int) -> None:
-        super().__init__(message)
-        self.status = status
-
-
-def is_address(source: object) -> bool:
-    """Whether a FILE argument is a web address rather than a path."""
-    return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
-
-
-def without_secrets(address: str) -> str:
-    """Give an address for messages, without its login and query, which may hold a key."""
-    try:
-        parts = urlsplit(address)
-    except ValueError as error:
-        raise InputError(f"The address is not valid: {error}.") from error
-    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
 def download(

@@ -3,7 +3,7 @@
 from datetime import datetime
 from http.client import responses
 
-from comention.errors import ComentionError
+from comention.errors import ComentionError, InputError
 
 
 class FetchFailed(ComentionError):
@@ -45,3 +45,22 @@ class Postponed(FetchFailed):
     def __init__(self, reason: str, until: datetime | None = None) -> None:
         super().__init__(reason)
         self.until = until
+
+
+class DownloadFailed(ComentionError):
+    """The server is unreachable or in trouble, which may pass."""
+
+    def __init__(
+        self, message: str, status: int | None = None, retry_after: float | None = None
+    ) -> None:
+        super().__init__(message)
+        self.status = status
+        self.retry_after = retry_after  # the seconds that the server asked to wait
+
+
+class DownloadRefused(InputError):
+    """The server answered that it will not give the file."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status

@@ -16,7 +16,7 @@ from comention.acquire.archives.article import ArchivedArticle
 from comention.acquire.archives.gdelt import is_gkg
 from comention.acquire.archives.reader import check_columns
 from comention.acquire.opening import files_of, open_inputs
-from comention.acquire.web.downloads import DownloadFailed
+from comention.acquire.web.failures import DownloadFailed
 from comention.errors import InputError
 from comention.files.opening import Input
 from comention.files.progress import Progress, no_progress

@@ -8,7 +8,8 @@ from datetime import UTC, date, datetime, timedelta
 from urllib.parse import quote
 
 from comention.acquire.opening import open_input
-from comention.acquire.web.downloads import DownloadFailed, DownloadRefused, without_secrets
+from comention.acquire.web.addresses import without_secrets
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.prices.imports import Imported, import_opened
 from comention.jobs.prices.unattended import logged, options_of, settings_hint

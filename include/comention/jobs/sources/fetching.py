@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from comention.acquire.web.downloads import DownloadFailed, DownloadRefused, download
+from comention.acquire.web.downloads import download
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import ComentionError, InputError
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace

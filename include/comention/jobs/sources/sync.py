@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from comention.acquire.web.downloads import DownloadFailed
+from comention.acquire.web.failures import DownloadFailed
 from comention.errors import InputError
 from comention.files.progress import Progress
 from comention.jobs.sources.fetching import Absent, AskedToWait, fetch, read_and_delete
