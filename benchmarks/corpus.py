@@ -64,6 +64,8 @@ def long_articles(stories):
     show(f"nltk: split and tokenize {len(articles):,} long articles", peer, "CPU s")
     show("import documents + annotate", cpu, "CPU s")
     show("  against nltk", cpu / peer, "times", at_most=0.333)
+    _, start_up, _ = _load(articles[:1])
+    show("  beyond what both take for one article", (cpu - start_up) / peer, "times")
 
 
 def main():
