@@ -12,6 +12,9 @@ import subprocess
 import sys
 import time
 from datetime import datetime, timedelta
+from functools import partial
+from statistics import median
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -36,12 +39,16 @@ SITES = 2000
 AT_THE_RELEASE = """
 import sys
 from benchmarks.volume import *
-from benchmarks.volume import _compute, _import_quotes
+from benchmarks.volume import _import_quotes
 
 with Workspace.open() as ws:
-    fill.fill_window(ws, load_ontology(), WINDOW, int(sys.argv[1]))
-    _import_quotes(ws.home.root, load_ontology().sovereigns)
-    print(min(_compute(ws).cpu_seconds for _ in range(2)))
+    if sys.argv[1:]:
+        fill.fill_window(ws, load_ontology(), WINDOW, int(sys.argv[1]))
+        _import_quotes(ws.home.root, load_ontology().sovereigns)
+    else:
+        with ws.db.write() as connection:
+            connection.exec_driver_sql("DELETE FROM results")
+        print(run("compute", WINDOW).cpu_seconds)
 """
 SEARCHES = {
     "a word in most documents": {"text": "said"},
@@ -73,10 +80,10 @@ def _import_quotes(home, countries):
     run("import", "prices", home / "cds.csv")
 
 
-def _compute(ws):
-    """The quickest of three runs, each from nothing."""
+def _compute(ws, times=3):
+    """The quickest of some runs, each from nothing."""
     runs = []
-    for _ in range(3):
+    for _ in range(times):
         with ws.db.write() as connection:
             connection.exec_driver_sql("DELETE FROM results")
         runs.append(run("compute", WINDOW))
@@ -90,25 +97,31 @@ def _fill(ws, count, **options):
     return rows
 
 
-def _compute_by_the_release(database, count):
-    """The release fills a home with the same documents by its own benchmark, and computes it."""
+def _over_the_release(ws, database, count):
+    """The median ratio of CPU times. The two take turns, so that both meet one load.
+
+    The release fills a home with the same documents by its own benchmark.
+    """
+    ours = dict(os.environ)
     with released_tree() as tree, scratch_home(database):
         environment = os.environ | {"PYTHONPATH": f"{tree / 'include'}{os.pathsep}{tree}"}
-        command = [sys.executable, "-W", "ignore", "-c", AT_THE_RELEASE, str(count)]
-        return float(subprocess.check_output(command, cwd=tree, env=environment))
+        command = [sys.executable, "-W", "ignore", "-c", AT_THE_RELEASE]
+        released = partial(subprocess.check_output, cwd=tree, env=environment)
+        released([*command, str(count)])
+        with patch.dict(os.environ, ours, clear=True):
+            return median(_compute(ws, 1).cpu_seconds / float(released(command)) for _ in range(7))
 
 
 def measure_compute(database, scale):
     count = round(2_100_000 * scale)
-    released = _compute_by_the_release(database, count)
     with scratch_home(database), Workspace.open() as ws:
         rows = _fill(ws, count)
         alone = _compute(ws)
         what = f"{database}: compute, {count:,} documents, {rows:,} mentions"
         show(what, alone.seconds, "s", at_most=10)
         show("  CPU time", alone.cpu_seconds, "s")
-        ratio = alone.cpu_seconds / released
-        show(f"  against the release's {released:.2f} s", ratio, "times", at_most=0.667)
+        ratio = _over_the_release(ws, database, count)
+        show("  against the release's", ratio, "times", at_most=0.667)
         show("  memory", alone.megabytes, "MB")
         fill.surround_window(ws, WINDOW, times=10)
         ratio = _compute(ws).cpu_seconds / alone.cpu_seconds
