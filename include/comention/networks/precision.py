@@ -52,7 +52,8 @@ def _against_shuffled_ranks(
     depth = min(LARGEST_K, len(ranks))
 
     def shuffle(times: int) -> Counts:
-        return chance.permuted(np.tile(np.arange(len(ranks)), (times, 1)), axis=1)[:, :depth]
+        orders = np.tile(np.arange(len(ranks)), (times, 1))
+        return chance.permuted(orders, axis=1, out=orders)[:, :depth]
 
     return _compared(ranks, shuffle, depth, permutations)
 
