@@ -48,7 +48,8 @@ NEUTRAL = (
     " [about|roughly|nearly] # times the [daily|usual|recent] [average|turnover].",
 )
 CLOSING = (
-    "[Analysts|Economists|Strategists] [expect|reckon|think] that {theme} will [steer|drive|occupy]"
+    "[Analysts at the IMF|Economists at the World Bank|Strategists]"
+    " [expect|reckon|think] that {theme} will [steer|drive|occupy]"
     " [credit markets|bond markets|monetary policy] for # [weeks|months] or [more|longer].",
     "In a [poll|survey], # percent of [investors|creditors|economists] [named|ranked] {theme} as"
     " the [main|first|largest] [issue|question] for [interest rates|borrowing costs|bond yields].",
