@@ -117,6 +117,7 @@ def test_a_mistake_is_named_with_its_file_and_entry(with_files, name, content, m
         with_files(**{name: content}).entities  # noqa: B018
 
 
+@pytest.mark.thorough
 def test_a_mistake_is_not_blamed_on_the_file_being_imported(comention, home, tmp_path):
     home.create()
     (home.ontology / "mine.toml").write_text("[[")

@@ -81,6 +81,7 @@ def test_the_demo_empties_no_folder_but_its_own(comention, home):
     assert notes.read_text() == "mine"
 
 
+@pytest.mark.thorough
 def test_ctrl_c_during_the_start_leaves_no_process_behind(comention, home):
     command = [*COMENTION, "up", "--port", str(free_port())]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as launcher:

@@ -169,6 +169,7 @@ def test_mistyped_dates_of_the_workbook_are_mended_or_left_out():
     assert "2 rows left out" in str(read)
 
 
+@pytest.mark.thorough
 def test_the_real_workbook_gives_its_spot_values_and_a_market_network(files, ws, data):
     files["embi"] = (data / "public" / "bcrd-embi.xlsx").read_bytes()
     synced(ws, "embi")

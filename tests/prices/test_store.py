@@ -170,6 +170,7 @@ def test_flags(days, spreads, expected):
     assert [(f.kind, f"{f.first_day:%m-%d}", f"{f.last_day:%m-%d}") for f in flags] == expected
 
 
+@pytest.mark.thorough
 def test_the_commands(comention, tmp_path):
     good, unnamed = tmp_path / "good.csv", tmp_path / "unnamed.csv"
     good.write_text("date,country,spread_bp,source\n2012-06-05,IT,470,a\n2012-06-05,IT,0,b\n")

@@ -195,6 +195,7 @@ def test_the_trades_tell_the_interest_rate():
     assert errors(files, estimate(files.rows)).median() < 0.005
 
 
+@pytest.mark.thorough
 def test_trades_along_the_real_paths_of_2020(read_bloomberg):
     paths = read_bloomberg.loc["2020-01-01":"2020-06-30"]
     files = TradeFiles(paths.loc[:, paths.nunique() > 80], never_quoted=["CL", "MX"])

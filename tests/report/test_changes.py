@@ -38,6 +38,7 @@ def folder(demo):
     return demo.home.reports / WORLD.window.label
 
 
+@pytest.mark.thorough
 def test_the_samples_change_leads_with_its_themes_and_passages(folder):
     summary = json.loads((folder / "summary.json").read_text())
     lead = next(change for change in summary["changes"] if not change["thin"])

@@ -45,6 +45,7 @@ def with_record(content, **changes):
         (0.05, 0.001, "no more than chance", "no more than chance could explain"),
     ],
 )
+@pytest.mark.thorough
 def test_the_verdict_is_as_strong_as_its_evidence(content, p, regional_p, short, long):
     precision = content.result.precision.assign(
         precision=0.24, precision_p=p, precision_p_within_regions=regional_p

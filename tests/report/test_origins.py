@@ -70,6 +70,7 @@ def test_public_sources_that_failed_or_have_gaps_are_named(ws):
     assert unreachable in html and unreachable in plain and "HTTP 403" in page
 
 
+@pytest.mark.thorough
 def test_a_stand_in_is_named_and_never_passed_off_as_cds(ws, tmp_path):
     sample.frames()[0].to_csv(tmp_path / "news.csv", index=False)
     import_mentions(ws, tmp_path / "news.csv")
@@ -123,6 +124,7 @@ def test_the_mail_links_the_report_and_lists_what_is_amiss_when_it_is_sent(ws):
     assert next(message.iter_attachments()).get_payload(decode=True) == page.read_bytes()
 
 
+@pytest.mark.thorough
 def test_a_sample_in_three_languages_has_its_ties_and_shows_their_passages(ws):
     world = replace(WORLD, languages=("en", *DESKS))
     ws = with_analysis(ws, languages=list(world.languages))

@@ -129,6 +129,7 @@ def test_the_command_mails_nobody_about_a_window_without_news(monkeypatch):
     assert not box.messages
 
 
+@pytest.mark.thorough
 def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
     ws, home, comention, tmp_path
 ):

@@ -50,6 +50,7 @@ def test_the_reference_values_leave_through_the_commands(data):
     assert metrics["precision", "50"] == "0.16"
 
 
+@pytest.mark.thorough
 def test_csv_and_parquet_hold_the_same_with_or_without_rows(workspace):
     empty = {table: parquet(workspace, table) for table in COLUMNS}
     fill(workspace, since=WORLD.window.start)
