@@ -159,9 +159,6 @@ def _only_mentions_of(connection: Connection, source: str, days: range) -> bool:
     by_edition = totals_by(connection, edition, within(daily_totals.c.day, days))
     if max(by_edition) >= 0 or holds_gdelt(connection, days):
         return False
-    ends = (select(end(documents.c.source)).scalar_subquery() for end in (func.min, func.max))
-    if set(connection.execute(select(*ends)).one()) == {source}:  # which spares the counting
-        return True
     own = select(func.count()).where(documents.c.source == source, within(documents.c.day, days))
     return connection.scalar(own) == sum(by_edition.values())
 
