@@ -1,4 +1,7 @@
-"""Why a request brought nothing. These are results to record: a round goes on after them."""
+"""Why a request or a download brought nothing.
+
+A ``FetchFailed`` is a result to record: a round goes on after it.
+"""
 
 from datetime import datetime
 from http.client import responses
