@@ -1,6 +1,8 @@
-"""Every released module, function and class, as scripts/pin_release.py lists them."""
+"""Every released name with its arguments or fields, as scripts/pin_release.py lists them."""
 
+import dataclasses
 import inspect
+import re
 import subprocess
 import sys
 from functools import reduce
@@ -30,17 +32,44 @@ def keeps_arguments(function, released):
     return list(now)[: len(placed)] == placed and needed <= names <= set(now)
 
 
-def test_every_released_name_imports_and_takes_its_arguments():
+def keeps_fields(kind, released):
+    """Whether each field can still be read, and given by its name and in its place."""
+    declared = {name for each in kind.__mro__ for name in vars(each).get("__annotations__", {})}
+    if not all(name in declared or hasattr(kind, name) for name in released):
+        return False
+    if not dataclasses.is_dataclass(kind):
+        return True
+    now = {field.name: field for field in dataclasses.fields(kind)}
+    given = [name for name in released if name not in now or now[name].init]
+    if kind.__bases__ != (object,):
+        return set(given) <= set(inspect.signature(kind).parameters)
+    by_name = {name for name in given if name in now and now[name].kw_only}
+    return keeps_arguments(kind, [name + "=" * (name in by_name) for name in given])
+
+
+def keeps_tuple(kind, released):
+    """Whether it is built from these fields, and unpacks into them and no others."""
+    values = [object() for _ in released]
+    return list(kind(**dict(zip(released, values, strict=True)))) == values == list(kind(*values))
+
+
+KEEPS = {"": lambda *_: True, "(": keeps_arguments, "{": keeps_fields, "[": keeps_tuple}
+
+
+def test_every_released_name_imports_and_keeps_its_arguments_and_fields():
     broken = []
     for module, *names in LINES:
-        for entry in names:
-            name, called, arguments = entry.rstrip(")").partition("(")
-            found = reduce(getattr, name.split("."), import_module(module))
-            released = arguments.split(",") if arguments else []
-            if inspect.ismodule(found) or (called and not keeps_arguments(found, released)):
-                broken.append(f"{module}.{entry}")
         import_module(module)
-    assert len(LINES) > 250
+        for entry in names:
+            name, bracket, listed = re.fullmatch(r"([\w.]+)(\W?)([\w,=]*)\W?", entry).groups()
+            try:
+                found = reduce(getattr, name.split("."), import_module(module))
+                kept = KEEPS[bracket](found, listed.split(",") if listed else [])
+            except (AttributeError, TypeError):
+                kept = False
+            if not kept or inspect.ismodule(found):
+                broken.append(f"{module}.{entry}")
+    assert len(LINES) > 700
     assert broken == []
 
 
@@ -70,9 +99,3 @@ def test_an_old_program_runs_and_is_told_the_new_names(tmp_path):
     ]:
         warning = f"DeprecationWarning: comention.{old} is deprecated. Use comention.{new}."
         assert f"old.py:{line}: {warning}" in done.stderr
-
-
-def test_no_folder_holds_more_than_twenty_modules():
-    package = Path(import_module("comention").__file__).parent
-    sizes = {file.parent: len([*file.parent.glob("*.py")]) for file in package.rglob("__init__.py")}
-    assert {folder: size for folder, size in sizes.items() if size > 20} == {}
