@@ -11,8 +11,8 @@ from benchmarks.support.harness import DATA, run, scratch_home, show
 from comention.acquire.opening import open_input
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
-from comention.prices.vendor.options import Options
-from comention.prices.vendor.reader import read_quotes
+from comention.prices.layouts.options import Options
+from comention.prices.layouts.reader import read_quotes
 from tests.support.mirror import Mirror
 from tests.support.trades import TradeFiles
 

@@ -12,7 +12,7 @@ from comention.explorer.access import Visitor
 from comention.jobs.archives.uploads import import_upload
 from comention.jobs.results.compute import compute
 from comention.jobs.workspace import Workspace, settings_of
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 from comention.windows import Window
 from tests.support.explorer import SETUP
 from tests.support.gdelt import Files

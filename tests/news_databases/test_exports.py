@@ -10,8 +10,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from comention.acquire.archives.vendor import documents, word
-from comention.acquire.archives.vendor.exports import is_export, read_export
+from comention.acquire.archives.databases import documents, word
+from comention.acquire.archives.databases.exports import is_export, read_export
 from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.rows import BadRow

@@ -4,9 +4,9 @@ import pytest
 from comention.acquire.opening import open_input
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
-from comention.prices.vendor.formats import MAX_BYTES
-from comention.prices.vendor.options import Options
-from comention.prices.vendor.reader import read_quotes
+from comention.prices.layouts.formats import MAX_BYTES
+from comention.prices.layouts.options import Options
+from comention.prices.layouts.reader import read_quotes
 
 
 class Read:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pyarrow import array
 
 from comention.errors import InputError, SettingsError
-from comention.prices.vendor.numbers import decimal_mark, read_numbers
+from comention.prices.layouts.numbers import decimal_mark, read_numbers
 
 HEADER = "date,country,spread\n"
 

@@ -17,7 +17,7 @@ from comention.jobs.prices.quality import check_quality, quote_flags, recent_fla
 from comention.jobs.prices.urls import import_url_sources
 from comention.jobs.workspace import Workspace
 from comention.prices.inbox import put_away
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 from comention.store.prices.quotes import preferred_quotes
 from tests.support.sites import Reply, Site
 

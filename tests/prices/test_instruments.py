@@ -16,7 +16,7 @@ from comention.jobs.prices.imports import import_prices, list_imports, move_impo
 from comention.jobs.prices.quality import check_quality, quote_flags
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import choose_instrument, instrument_named
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 from comention.resources import bundled
 from comention.store.db.migrate import migrate, revisions
 from comention.store.prices.quotes import (

@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from comention.errors import InputError
 from comention.files.opening import inputs_in
-from comention.prices.vendor.numbers import decimal_mark, read_numbers
-from comention.prices.vendor.options import Options
-from comention.prices.vendor.reader import read_quotes
+from comention.prices.layouts.numbers import decimal_mark, read_numbers
+from comention.prices.layouts.options import Options
+from comention.prices.layouts.reader import read_quotes
 from tests.prices.test_trades import COUNTRIES
 
 CELLS = st.text(max_size=6) | st.sampled_from(

@@ -9,8 +9,8 @@ import pytest
 from comention.errors import InputError
 from comention.jobs.prices.imports import import_prices, list_imports, undo_import
 from comention.jobs.prices.quality import check_quality, quote_flags, quote_health
+from comention.prices.layouts.options import Options
 from comention.prices.quality import find_flags
-from comention.prices.vendor.options import Options
 from comention.store.db.database import Database
 from comention.store.prices import imports as price_imports
 from comention.store.prices.quotes import preferred_quotes, quotes_fingerprint, window_quotes

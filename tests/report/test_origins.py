@@ -18,7 +18,7 @@ from comention.jobs.mail.reports import send_report
 from comention.jobs.prices.imports import import_prices
 from comention.jobs.results.compute import compute
 from comention.jobs.results.report import gather, publish
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 from comention.report.artifacts import build_files
 from comention.sample.market import write_quotes
 from comention.sample.translations import DESKS

@@ -35,7 +35,7 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
     """
     from comention.acquire.web.failures import DownloadFailed
     from comention.jobs.prices import imports as prices
-    from comention.prices.vendor.options import Options
+    from comention.prices.layouts.options import Options
 
     options, ws, refusals = Options(day=day and day.date(), **rest), open_workspace(), []
     for file in files:

@@ -35,7 +35,8 @@ class _Finder:
         if spec and spec.origin:
             spec.loader = _LivingModule(name, spec.origin)
             return spec
-        return ModuleSpec(name, _MovedModule(name, ""))
+        held_modules = any(f"{_PREFIX}{old}".startswith(f"{name}.") for old in MODULES)
+        return ModuleSpec(name, _MovedModule(name, ""), is_package=held_modules)
 
 
 class _LivingModule(SourceFileLoader):

@@ -6,8 +6,8 @@ from datetime import datetime
 from functools import partial
 
 from comention.acquire.archives.article import ArchivedArticle, place_of
+from comention.acquire.archives.databases.exports import is_export, read_export
 from comention.acquire.archives.gdelt import refuse_other_gdelt_files
-from comention.acquire.archives.vendor.exports import is_export, read_export
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.date_column import rows_and_dates

@@ -13,7 +13,7 @@ from comention.explorer.setup.forms import Done, Form, form_page
 from comention.jobs.prices import imports
 from comention.jobs.uploads import discard_upload, uploaded_file
 from comention.jobs.workspace import Workspace
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 
 _SHOWN = 30
 

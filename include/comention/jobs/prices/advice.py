@@ -7,8 +7,8 @@ from comention.advice import Advice
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER
 from comention.prices.instruments import CDS, instrument_named, is_estimate
+from comention.prices.layouts.options import Options
 from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
-from comention.prices.vendor.options import Options
 from comention.settings.prices import FileOptions
 from comention.store.prices.flags import SourceExtent, read_flags, source_extents
 from comention.store.prices.public import read_unknown_names

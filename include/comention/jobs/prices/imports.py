@@ -15,10 +15,10 @@ from comention.ontology import load_ontology
 from comention.prices.countries import Countries
 from comention.prices.flags import Flag
 from comention.prices.instruments import CDS, instrument_named
+from comention.prices.layouts.formats import MAX_BYTES
+from comention.prices.layouts.options import Options
+from comention.prices.layouts.reader import Reading, read_quotes
 from comention.prices.quality import find_flags, find_twins
-from comention.prices.vendor.formats import MAX_BYTES
-from comention.prices.vendor.options import Options
-from comention.prices.vendor.reader import Reading, read_quotes
 from comention.settings import Settings
 from comention.store.prices import imports as price_imports
 from comention.store.prices.flags import read_flags

@@ -10,7 +10,7 @@ from comention.jobs.prices.imports import Imported, import_prices
 from comention.jobs.prices.unattended import logged, options_of, settings_hint
 from comention.jobs.workspace import Workspace
 from comention.prices.inbox import put_away, ready_files, remove_imported
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 
 log = logging.getLogger(__name__)
 _PATIENCE_SECONDS = 6

@@ -4,7 +4,7 @@ import logging
 
 from comention.errors import ComentionError
 from comention.jobs.prices.imports import Imported
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.options import Options
 from comention.redaction import redact
 from comention.settings.prices import FileOptions
 

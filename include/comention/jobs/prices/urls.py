@@ -14,9 +14,9 @@ from comention.errors import ComentionError, InputError, SettingsError
 from comention.jobs.prices.imports import Imported, import_opened
 from comention.jobs.prices.unattended import logged, options_of, settings_hint
 from comention.jobs.workspace import Workspace
+from comention.prices.layouts.formats import MAX_BYTES
+from comention.prices.layouts.reader import NoQuotes
 from comention.prices.url_patterns import CATCH_UP, fill, is_dated, record_name
-from comention.prices.vendor.formats import MAX_BYTES
-from comention.prices.vendor.reader import NoQuotes
 from comention.redaction import MASK, redact
 from comention.settings.prices import UrlSource
 from comention.store.sources import Attempt, State, attempts_since, record_attempt

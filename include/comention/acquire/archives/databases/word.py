@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from html import unescape
 from typing import IO, Any, TextIO
 
-from comention.acquire.archives.vendor.documents import parts
+from comention.acquire.archives.databases.documents import parts
 from comention.errors import InputError
 
 # A document of Nexis has about 30 kB of XML, so this is some 17,000 of them.

@@ -6,7 +6,7 @@ from typing import TextIO, cast
 
 from lxml import etree
 
-from comention.acquire.archives.vendor.documents import Exported, is_date_line, parts, unwrapped
+from comention.acquire.archives.databases.documents import Exported, is_date_line, parts, unwrapped
 from comention.text.html.blocks import lay_out
 from comention.text.html.tree import parse
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from comention.errors import InputError
 from comention.prices.instruments import CDS, YIELD, instrument_named
-from comention.prices.vendor.candidates import Candidate
-from comention.prices.vendor.notes import Notes
+from comention.prices.layouts.candidates import Candidate
+from comention.prices.layouts.notes import Notes
 
 # Before 2008 most sovereigns traded in single digits. Since then only the safest have.
 _CRISIS = pd.Timestamp("2008-01-01")

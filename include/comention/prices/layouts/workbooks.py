@@ -12,8 +12,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from comention.errors import InputError
 from comention.files.workbooks import cells_spanned
-from comention.prices.vendor.grid import Sheet, check_size
-from comention.prices.vendor.numbers import typed
+from comention.prices.layouts.grid import Sheet, check_size
+from comention.prices.layouts.numbers import typed
 
 _DAYS_TO_1904 = 1462
 _AS_TEXT: dict[type, Callable[[Any], str]] = {

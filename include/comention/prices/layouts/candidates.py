@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from comention.files.rows import quoted
 from comention.prices.instruments import CDS
-from comention.prices.vendor.columns import find_columns, heading
-from comention.prices.vendor.grid import Grid, Kind
-from comention.prices.vendor.headers import labels_above
-from comention.prices.vendor.keys import find_groups
-from comention.prices.vendor.labels import Label, Labels
-from comention.prices.vendor.layout import Table
-from comention.prices.vendor.notes import Notes
+from comention.prices.layouts.columns import find_columns, heading
+from comention.prices.layouts.grid import Grid, Kind
+from comention.prices.layouts.headers import labels_above
+from comention.prices.layouts.keys import find_groups
+from comention.prices.layouts.labels import Label, Labels
+from comention.prices.layouts.layout import Table
+from comention.prices.layouts.notes import Notes
 
 
 @dataclass(eq=False)

@@ -14,16 +14,16 @@ from comention.files.opening import Input
 from comention.files.rows import quoted
 from comention.prices.countries import Countries
 from comention.prices.instruments import CDS, YIELD
-from comention.prices.vendor.candidates import Candidate, find_candidates
-from comention.prices.vendor.cells import Cells
-from comention.prices.vendor.choice import choose, eligible
-from comention.prices.vendor.formats import read_grids
-from comention.prices.vendor.grid import Grid, Kind
-from comention.prices.vendor.labels import Labels
-from comention.prices.vendor.layout import find_tables
-from comention.prices.vendor.notes import Notes
-from comention.prices.vendor.options import Options
-from comention.prices.vendor.plausibility import (
+from comention.prices.layouts.candidates import Candidate, find_candidates
+from comention.prices.layouts.cells import Cells
+from comention.prices.layouts.choice import choose, eligible
+from comention.prices.layouts.formats import read_grids
+from comention.prices.layouts.grid import Grid, Kind
+from comention.prices.layouts.labels import Labels
+from comention.prices.layouts.layout import find_tables
+from comention.prices.layouts.notes import Notes
+from comention.prices.layouts.options import Options
+from comention.prices.layouts.plausibility import (
     check_not_yields,
     check_scale,
     check_yields,

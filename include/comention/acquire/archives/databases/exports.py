@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from comention.acquire.archives.article import ArchivedArticle
-from comention.acquire.archives.vendor import nexis, word
-from comention.acquire.archives.vendor.documents import (
+from comention.acquire.archives.databases import nexis, word
+from comention.acquire.archives.databases.documents import (
     COPYRIGHT,
     Exported,
     date_of,
@@ -79,7 +79,7 @@ def _reader_of(file: Input) -> _Reader | None:
 
 
 def _markup_reader(start: str) -> _Reader | None:
-    from comention.acquire.archives.vendor import factiva, proquest  # they load the HTML parser
+    from comention.acquire.archives.databases import factiva, proquest  # they load the HTML parser
 
     if _WORD_XML.search(start):  # a Word file saved as XML, which Nexis also calls .DOCX
         return lambda file: nexis.read_uni(word.word_lines(text_stream(file.stream)))
@@ -94,7 +94,7 @@ def _markup_reader(start: str) -> _Reader | None:
 
 
 def _text_reader(start: str) -> _Reader | None:
-    from comention.acquire.archives.vendor import proquest  # it loads the HTML parser
+    from comention.acquire.archives.databases import proquest  # it loads the HTML parser
 
     if proquest.RULE.search(start) and proquest.has_fields(start) and "proquest" in start.lower():
         return lambda file: proquest.read_text(text_stream(file.stream))

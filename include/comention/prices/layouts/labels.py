@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from comention.prices.countries import Countries, words
-from comention.prices.vendor.tickers import decode_ticker, vendor_of
-from comention.prices.vendor.vocabulary import CURRENCY_SIGNS, FIELDS, WORDS, YEARS
+from comention.prices.layouts.tickers import decode_ticker, vendor_of
+from comention.prices.layouts.vocabulary import CURRENCY_SIGNS, FIELDS, WORDS, YEARS
 
 _LONGEST = 200  # characters; more are prose
 _LONGEST_PHRASE = 4  # words

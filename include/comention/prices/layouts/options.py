@@ -5,7 +5,7 @@ from datetime import date
 
 from comention.errors import InputError
 from comention.prices.instruments import CDS, Instrument, instrument_named
-from comention.prices.vendor.labels import tenor_of
+from comention.prices.layouts.labels import tenor_of
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from comention.errors import InputError
-from comention.prices.vendor.grid import Kind
-from comention.prices.vendor.labels import Label, Labels
-from comention.prices.vendor.layout import Table
+from comention.prices.layouts.grid import Kind
+from comention.prices.layouts.labels import Label, Labels
+from comention.prices.layouts.layout import Table
 
 _KEY_ROLES = ("country", "entity", "tenor", "seniority", "currency", "clause", "field", "unit")
 _SAMPLE = 500  # distinct texts by which a column without a known heading is judged

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
-from comention.acquire.archives.vendor.documents import (
+from comention.acquire.archives.databases.documents import (
     COPYRIGHT,
     Exported,
     is_date_line,

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comention.prices.vendor.grid import Kind
-from comention.prices.vendor.labels import Label, Labels, merge
-from comention.prices.vendor.layout import Table
+from comention.prices.layouts.grid import Kind
+from comention.prices.layouts.labels import Label, Labels, merge
+from comention.prices.layouts.layout import Table
 
 _MANY_UNKNOWN = 5  # names; with more, a file is mostly of companies
 

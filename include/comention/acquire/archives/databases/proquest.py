@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import TextIO
 
-from comention.acquire.archives.vendor.documents import Exported, parts, unwrapped
+from comention.acquire.archives.databases.documents import Exported, parts, unwrapped
 from comention.text.html.blocks import ends_sentence, html_to_text
 
 RULE = re.compile(r"^_{40,200}[ \t]{0,99}$", re.MULTILINE)

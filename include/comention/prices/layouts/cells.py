@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from comention.errors import InputError
 from comention.files.dates import parse_serial, parse_time
 from comention.prices.instruments import YIELD
-from comention.prices.vendor.candidates import Candidate
-from comention.prices.vendor.days import read_days, shifted_days
-from comention.prices.vendor.grid import Kind
-from comention.prices.vendor.notes import Notes
-from comention.prices.vendor.numbers import as_shown, decimal_mark, matches, read_numbers
-from comention.prices.vendor.options import Options
+from comention.prices.layouts.candidates import Candidate
+from comention.prices.layouts.days import read_days, shifted_days
+from comention.prices.layouts.grid import Kind
+from comention.prices.layouts.notes import Notes
+from comention.prices.layouts.numbers import as_shown, decimal_mark, matches, read_numbers
+from comention.prices.layouts.options import Options
 from comention.wording import listed
 
 # More faults than this, in number and as a share of the quotes, mean a misread file.

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from comention.prices.vendor.columns import Columns
-from comention.prices.vendor.labels import Label, Labels, merge
-from comention.prices.vendor.layout import Header
+from comention.prices.layouts.columns import Columns
+from comention.prices.layouts.labels import Label, Labels, merge
+from comention.prices.layouts.layout import Header
 
 
 @dataclass

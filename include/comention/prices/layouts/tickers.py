@@ -4,7 +4,7 @@ import re
 
 from comention.prices.countries import Countries
 from comention.prices.instruments import CDS, YIELD
-from comention.prices.vendor.vocabulary import CURRENCY_SIGNS
+from comention.prices.layouts.vocabulary import CURRENCY_SIGNS
 
 _VENDORS = {
     "bloomberg": re.compile(r"(?i)\bCDS [A-Z]{3} (SR|SUB) \d|\b(Corp|Curncy)\b|^PX_"),

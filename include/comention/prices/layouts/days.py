@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from comention.errors import InputError
 from comention.files.dates import needs_order, parse_day, parse_serial, settle_order
+from comention.prices.layouts.notes import Notes
+from comention.prices.layouts.numbers import as_shown
 from comention.prices.quality import days_off
-from comention.prices.vendor.notes import Notes
-from comention.prices.vendor.numbers import as_shown
 
 _NOON = 12
 _CLOCK = re.compile(r"(?i)(\d\d?):\d\d(?::[\d.,]+)?(?: ?([ap])\.?m)?")

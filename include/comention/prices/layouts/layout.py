@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
-from comention.prices.vendor.grid import Grid, Kind
-from comention.prices.vendor.labels import Label, Labels
+from comention.prices.layouts.grid import Grid, Kind
+from comention.prices.layouts.labels import Label, Labels
 
 _DATED = ("date", "other date", "tenor")
 _MOST_SERIES = 50_000  # rows of a transposed sheet

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from comention.errors import InputError
 from comention.files.dates import needs_order, parse_day
 from comention.files.rows import quoted
-from comention.prices.vendor.numbers import NUMBER, as_shown, matches
+from comention.prices.layouts.numbers import NUMBER, as_shown, matches
 
 MAX_CELLS = 40_000_000
 _BATCH_CELLS = 200_000

@@ -16,8 +16,8 @@ from comention.files.decoding import text_stream
 from comention.files.delimited import best_separator, split_line, split_rows
 from comention.files.opening import Input
 from comention.files.rows import BadRow, bounded_lines
-from comention.prices.vendor.grid import Grid, Kind, Sheet, check_size, make_grids
-from comention.prices.vendor.workbooks import read_workbook
+from comention.prices.layouts.grid import Grid, Kind, Sheet, check_size, make_grids
+from comention.prices.layouts.workbooks import read_workbook
 
 MAX_BYTES = 300_000_000
 _SAMPLE_CHARACTERS = 200_000
