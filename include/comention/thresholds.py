@@ -37,3 +37,7 @@ THRESHOLDS: dict[str, type] = {
     **{slider.name: type(slider.step) for sliders in SLIDERS.values() for slider in sliders},
     "min_mentions": int,
 }
+
+
+# A text of fewer words, such as a paywalled feed's title and summary, seldom names anything twice.
+SHORT_TEXT_WORDS = 100
