@@ -1,9 +1,25 @@
 """A finding about a home: what is amiss, and what to do about it."""
 
+from collections.abc import Iterable
+from enum import StrEnum, auto
 from typing import NamedTuple, Self
 
 from comention.redaction import redact
 from comention.wording import one_line
+
+
+class Action(StrEnum):
+    """A step that mends a problem and needs no shell. Health shows a button for each."""
+
+    EDIT_FEEDS = auto()
+    POLL = auto()
+    REEXTRACT = auto()
+    EDIT_QUOTES = auto()
+    UPLOAD_ARCHIVE = auto()
+    EDIT_SOURCES = auto()
+    EDIT_WINDOWS = auto()
+    COMPUTE_DUE = auto()
+    EDIT_SETTINGS = auto()
 
 
 class _Words(NamedTuple):
@@ -16,7 +32,7 @@ class Advice(_Words):
 
     A finding that ``needs_action`` makes ``doctor`` exit with 1, and is mailed as an alert. Its
     ``topic`` names the fault for as long as it lasts, so that it is not mailed again whenever a
-    count or a date in its words changes.
+    count or a date in its words changes. Its ``actions`` do in the browser what the remedy says.
 
     >>> late = Advice("The quotes end on 2024-05-03.", "Import newer ones.", topic="quotes.late")
     >>> problem, remedy = late
@@ -26,18 +42,31 @@ class Advice(_Words):
 
     topic: str
     needs_action: bool
+    actions: tuple[Action, ...]
 
     def __new__(
-        cls, problem: str, remedy: str, *, topic: str = "", needs_action: bool = False
+        cls,
+        problem: str,
+        remedy: str,
+        *,
+        topic: str = "",
+        needs_action: bool = False,
+        actions: Iterable[Action] = (),
     ) -> Self:
         advice = super().__new__(cls, redact(problem), redact(remedy))
         advice.topic, advice.needs_action = redact(topic or problem), needs_action
+        advice.actions = tuple(actions)
         return advice
+
+    @classmethod
+    def _make(cls, iterable: Iterable[str]) -> Self:  # type: ignore[override]
+        # A named tuple's own ``_make``, which ``_replace`` calls, would bypass ``__new__``.
+        return cls(*iterable)
 
     def as_text(self, indent: int = 2) -> str:
         """Write the problem on one line, and the remedy after an arrow on the next."""
         return f"{one_line(self.problem)}\n{' ' * indent}-> {one_line(self.remedy)}"
 
     def as_json(self) -> dict[str, object]:
-        """Return all four fields, as ``status --json`` and ``doctor --json`` print them."""
+        """Return the fields that ``status --json`` and ``doctor --json`` print."""
         return {**self._asdict(), "topic": self.topic, "needs_action": self.needs_action}

@@ -49,7 +49,7 @@ def keeps_fields(kind, released):
 
 def keeps_tuple(kind, released):
     """Whether it is built from these fields, and unpacks into them and no others."""
-    values = [object() for _ in released]
+    values = [f"the {name}" for name in released]  # texts, since Advice masks secrets in its own
     return list(kind(**dict(zip(released, values, strict=True)))) == values == list(kind(*values))
 
 

@@ -7,6 +7,7 @@ from dataclasses import fields
 import pytest
 from bs4 import BeautifulSoup
 
+from comention.advice import Action, Advice
 from comention.cli.prices import import_prices
 from comention.explorer.access import Visitor
 from comention.jobs.archives.uploads import import_upload
@@ -254,3 +255,18 @@ def test_health_opens_despite_a_wrong_setting_and_offers_buttons(get, home):
     assert {"Feeds", "Quotes", "Settings"} <= {
         label for labels in rows.values() for label in labels
     }
+
+
+def test_healths_buttons_follow_the_actions_and_not_the_words(get, monkeypatch):
+    findings = [
+        Advice("Reworded.", "Ask a colleague", actions=Action),
+        Advice("Only words.", "comention feeds add starter"),
+    ]
+    monkeypatch.setattr("comention.jobs.status.notices", lambda settings: findings)
+    *_, reworded, only_words = get("health").select("#advice .row")
+    assert len({text(button) for button in reworded.select(".button")}) == len(Action)
+    posted = [button["value"] for button in reworded.select("[name=do]")]
+    assert posted == ["poll", "reextract", "catch up"]
+    for link in reworded.select("a.button"):
+        assert get(link["href"].partition("/comention/")[2]).h1
+    assert only_words.select(".button") == []

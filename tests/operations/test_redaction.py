@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.errors import InputError
 from comention.redaction import keep_secret, redact, redact_link
 
@@ -70,9 +70,20 @@ def test_known_secrets_are_masked_in_errors_and_advice():
 
 
 def test_advice_keeps_its_urgency_when_copied():
-    advice = Advice("Late.", "Wait.", topic="late", needs_action=True)
+    advice = Advice("Late.", "Wait.", topic="late", needs_action=True, actions=[Action.POLL])
     for twin in (copy.deepcopy(advice), pickle.loads(pickle.dumps(advice))):
-        assert twin.as_json() == advice.as_json()
+        assert (twin.as_json(), twin.actions) == (advice.as_json(), (Action.POLL,))
+
+
+def test_advice_does_all_that_a_named_tuple_of_two_does():
+    problem, remedy = late = Advice._make(["Late.", "Wait."])
+    assert late._asdict() == {"problem": problem, "remedy": remedy}
+    assert late._replace(remedy="Ask http://a:b@c").as_json() == {
+        "problem": "Late.",
+        "remedy": "Ask http://***@c",
+        "topic": "Late.",
+        "needs_action": False,
+    }
 
 
 @given(st.text(st.characters(exclude_categories=["Z", "C"]), min_size=1))

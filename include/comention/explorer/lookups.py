@@ -9,7 +9,6 @@ from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
 from comention.explorer.choice import Opened
-from comention.explorer.remedies import ways_to
 from comention.explorer.rendering import page
 from comention.jobs.corpus.search import Hit, count_hits, search
 from comention.jobs.feeds.health import site_health
@@ -74,7 +73,6 @@ def health(request: Request, ws: Opened) -> HTMLResponse:
         request,
         "health",
         state=state,
-        findings=[(advice, ways_to(advice.remedy)) for advice in (*state.advice, *state.notices)],
         sites=site_health(ws, now),
         flags=flags,
         names=names,

@@ -11,7 +11,7 @@ from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.errors import ComentionError
 from comention.jobs.workspace import Workspace
 from comention.settings import Settings
@@ -30,7 +30,9 @@ def notices(settings: Settings) -> list[Advice]:
     if settings.mail.alerts_to:
         return []
     remedy = 'Set alerts_to = ["you@example.org"] under [mail]'
-    return [Advice("Nobody gets alerts.", remedy, topic="alerts.nobody")]
+    return [
+        Advice("Nobody gets alerts.", remedy, topic="alerts.nobody", actions=[Action.EDIT_SETTINGS])
+    ]
 
 
 def by_urgency(findings: Iterable[Advice]) -> list[Advice]:

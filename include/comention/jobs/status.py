@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.errors import ComentionError
 from comention.jobs.advice import by_urgency, failed_check, gather_advice, notices
 from comention.jobs.corpus.annotate import backlog
@@ -24,6 +24,7 @@ from comention.windows import Window
 from comention.wording import listed
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
+_COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)  # the browser computes only countries
 
 
 @dataclass(frozen=True)
@@ -71,23 +72,33 @@ class Status:
     def _about_news(self) -> Iterator[Advice]:
         overdue = self.last_poll is None or self.now - self.last_poll > _POLLS_OVERDUE
         if not (self.feeds or self.news_sources):
-            yield Advice("There are no feeds.", "comention feeds add starter", topic="feeds.none")
+            yield Advice(
+                "There are no feeds.",
+                "comention feeds add starter",
+                topic="feeds.none",
+                actions=[Action.EDIT_FEEDS],
+            )
         elif self.feeds and overdue:
             since = f"since {self.last_poll:%Y-%m-%d %H:%M}" if self.last_poll else "yet"
             yield Advice(
-                f"No feed has been polled {since}.", "comention up", topic="feeds.unpolled"
+                f"No feed has been polled {since}.",
+                "comention up",
+                topic="feeds.unpolled",
+                actions=[Action.POLL],
             )
         if self.failing_feeds:
             yield Advice(
                 f"Feeds failing or dead: {len(self.failing_feeds):,}.",
                 "comention feeds list, then comention feeds remove URL",
                 topic="feeds.failing",
+                actions=[Action.EDIT_FEEDS],
             )
         if self.backlog:
             yield Advice(
                 f"Documents waiting to be annotated: {self.backlog:,}.",
                 "comention annotate",
                 topic="backlog",
+                actions=[Action.POLL],
             )
 
     def _about_quotes(self) -> Iterator[Advice]:
@@ -96,6 +107,7 @@ class Status:
                 "There are no CDS quotes, so only news networks are built.",
                 "comention import prices FILE, or drop the file in the home's inbox/prices",
                 topic="quotes.none",
+                actions=[Action.EDIT_QUOTES],
             )
 
     def _about_windows(self) -> Iterator[Advice]:
@@ -108,7 +120,10 @@ class Status:
             if kind == "country":
                 remedy = "comention compute WINDOW, or leave it to the next scheduled run"
             yield Advice(
-                f"To recompute ({cause}): {', '.join(labels)}.", remedy, topic="windows.outdated"
+                f"To recompute ({cause}): {', '.join(labels)}.",
+                remedy,
+                topic="windows.outdated",
+                actions=_COMPUTE if kind == "country" else (),
             )
         if self.uncomputed:
             first, last = self.uncomputed[0], self.uncomputed[-1]
@@ -117,12 +132,14 @@ class Status:
                 f"comention compute {first}{f' --to {last}' * (first != last)}, or leave it to"
                 " the next monthly run",
                 topic="windows.uncomputed",
+                actions=_COMPUTE,
             )
         elif self.first_full_report:
             yield Advice(
                 f"If news keeps coming, the first full report is due on {self.first_full_report}.",
                 "For one sooner, import history: comention import documents FILE",
                 topic="report.first",
+                actions=[Action.UPLOAD_ARCHIVE],
             )
 
 

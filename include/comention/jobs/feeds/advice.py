@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.jobs.feeds.health import site_health
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.downloads import reading_errors
@@ -27,6 +27,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"{len(shifted):,} sites give fewer whole articles than they did: {names}.",
             "Check the network and the proxy. For each site: comention feeds sites",
             topic="sites.shifted",
+            actions=[Action.EDIT_FEEDS],
             needs_action=True,
         )
     for site in shifted if len(shifted) <= _MOST_SHIFTS else ():
@@ -35,6 +36,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             "Open one of its articles. After an upgrade: comention reextract. To leave the site"
             " out, pause its feeds: comention feeds pause URL",
             topic=f"sites.shifted.{site.site}",
+            actions=[Action.EDIT_FEEDS, Action.REEXTRACT],
             needs_action=True,
         )
     barren = [s.site for s in sites if s.walls + s.failures == s.articles >= _FEWEST_JUDGED]
@@ -44,6 +46,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             " texts count.",
             "For each site: comention feeds sites",
             topic="sites.barren",
+            actions=[Action.EDIT_FEEDS],
             needs_action=len(barren) == len(sites),
         )
 
@@ -58,5 +61,6 @@ def _about_errors(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f" {document} ({latest}).",
             "Once the cause is mended, or after an upgrade: comention reextract",
             topic="pages.errors",
+            actions=[Action.REEXTRACT],
             needs_action=sum(now - time < _RECENT for _, time, _ in errors) > _FEW_ERRORS,
         )

@@ -1,15 +1,20 @@
 """What is amiss in the installation, and whether runs, news, quotes and reports keep coming."""
 
+import shutil
+import stat
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
-from comention.advice import Advice
-from comention.jobs.mail.alerts import silent_since
-from comention.jobs.mail.outbox import alert_failure
-from comention.jobs.operations.installation import check_disk, check_ontology, check_settings
+from comention.advice import Action, Advice
+from comention.errors import ComentionError, SettingsError
+from comention.home import Home
+from comention.jobs.advice import failed_check
+from comention.jobs.mail.alerts import alert_failure, silent_since
 from comention.jobs.operations.watch import last_hourly_run
+from comention.jobs.results.outdated import settings_for
 from comention.jobs.results.schedule import COVERAGE_TO_MAIL
-from comention.jobs.workspace import Workspace
+from comention.jobs.workspace import Workspace, settings_of
+from comention.ontology import load_ontology
 from comention.prices.inbox import refusals
 from comention.store.corpus.totals import news_days
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
@@ -22,6 +27,8 @@ _DAY = timedelta(days=1)
 _RUNS_OVERDUE = timedelta(hours=6)  # a run with all its retries takes less
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 _HISTORY = timedelta(days=366)  # quotes that end earlier are a study of the past
+# Room for some days of news, for SQLite's log, and for the time that it takes to make more.
+_LEAST_FREE_BYTES = 500_000_000
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
@@ -41,6 +48,7 @@ def _about_runs(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"No hourly run has got through since {last:%Y-%m-%d %H:%M} UTC.",
             "comention up; if Airflow is running, see that news_hourly is not paused",
             topic="runs.stopped",
+            actions=[Action.POLL],
             needs_action=True,
         )
     if failure := alert_failure(ws.home):
@@ -48,6 +56,7 @@ def _about_runs(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"An alert could not be mailed, and is tried again every hour. {failure}",
             "comention mail test",
             topic="alerts.unsent",
+            actions=[Action.EDIT_SETTINGS],
             needs_action=True,
         )
 
@@ -58,6 +67,7 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"The feeds have brought no new article since {since:%Y-%m-%d %H:%M} UTC.",
             "comention feeds list shows why; see also that this machine reaches the web",
             topic="news.stopped",
+            actions=[Action.EDIT_FEEDS],
             needs_action=True,
         )
     with ws.db.read() as connection:
@@ -76,10 +86,14 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
     remedy = "comention feeds list, then mend the address or comention feeds remove URL"
     if barren:
         problem = f"Feeds that have never delivered an article: {_named(barren)}."
-        yield Advice(problem, remedy, topic="feeds.barren", needs_action=True)
+        yield Advice(
+            problem, remedy, topic="feeds.barren", actions=[Action.EDIT_FEEDS], needs_action=True
+        )
     if broken:
         problem = f"Feeds that have failed for a day or more: {_named(broken)}."
-        yield Advice(problem, remedy, topic="feeds.broken", needs_action=True)
+        yield Advice(
+            problem, remedy, topic="feeds.broken", actions=[Action.EDIT_FEEDS], needs_action=True
+        )
 
 
 def _named(feeds: Sequence[FeedHealth]) -> str:
@@ -98,6 +112,7 @@ def _about_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"The quotes end on {newest}.",
             "comention import prices FILE, or drop the file in the home's inbox/prices",
             topic="quotes.stopped",
+            actions=[Action.EDIT_QUOTES],
             needs_action=age < _HISTORY or bool(ws.settings.prices.urls),
         )
     for refusal in refusals(ws.home.inbox):
@@ -105,6 +120,7 @@ def _about_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"A file of quotes was refused. {refusal.reason}",
             f"Mend or delete {refusal.file}; to try again, move it back to the inbox",
             topic=f"quotes.refused {refusal.file}",
+            actions=[Action.EDIT_QUOTES],
             needs_action=True,
         )
 
@@ -121,5 +137,40 @@ def _about_reports(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"The report of {window} was due on {window.report_day}, and is missing.",
             f"comention report {window}; see also whether networks_monthly has failed or is paused",
             topic="report.missing",
+            actions=[Action.EDIT_WINDOWS],
             needs_action=bool(last_hourly_run(ws.home)),  # without Airflow, nothing promised one
         )
+
+
+def check_settings(home: Home) -> Iterator[Advice]:
+    """Find a mistake in ``comention.toml`` or in a variable."""
+    try:
+        settings_of(home)
+    except SettingsError as error:
+        remedy = "Mend that setting. Until then news is collected, and nothing else is done"
+        yield Advice(str(error), remedy, topic="settings", needs_action=True)
+
+
+def check_ontology(ws: Workspace) -> Iterator[Advice]:
+    """Find a mistake in the user's additions, or a country or language that the ontology lacks."""
+    try:
+        settings_for(ws, "country", {})
+        ontology = load_ontology(ws.home.ontology)
+        for code in ws.settings.analysis.languages:
+            _ = ontology.language(code).content  # reading it is the check
+    except ComentionError as error:
+        yield failed_check(error)
+
+
+def check_disk(home: Home) -> Iterator[Advice]:
+    """Find out whether the home's disk is filling up, and whether others can read the home."""
+    if (free := shutil.disk_usage(home.root).free) < _LEAST_FREE_BYTES:
+        yield Advice(
+            f"The disk of {home.root} has {free // 10**7 * 10:,} MB left.",
+            "Make room. Lower html_days or price_file_days under [retention]",
+            topic="disk.full",
+            needs_action=True,
+        )
+    if home.root.stat().st_mode & stat.S_IROTH:
+        problem = f"Every user of this machine can read {home.root}, and any password in it."
+        yield Advice(problem, f"chmod o-rwx {home.root}", topic="home.open")

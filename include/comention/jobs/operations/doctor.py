@@ -7,7 +7,7 @@ from comention.advice import Advice
 from comention.errors import ComentionError
 from comention.home import Home
 from comention.jobs.advice import by_urgency, failed_check, notices
-from comention.jobs.operations.installation import check_disk, check_ontology, check_settings
+from comention.jobs.operations.advice import check_disk, check_ontology, check_settings
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace, settings_of
 from comention.report.mail.smtp import connect

@@ -7,8 +7,12 @@ from comention.acquire.web.hooks import HookFailed, call
 from comention.advice import Advice
 from comention.home import Home
 from comention.jobs.advice import gather_advice
-from comention.jobs.mail.alerts import check_news_arriving, report_findings
-from comention.jobs.mail.outbox import post_alert, send_waiting_alerts
+from comention.jobs.mail.alerts import (
+    check_news_arriving,
+    post_alert,
+    report_findings,
+    send_waiting_alerts,
+)
 from comention.jobs.workspace import Workspace
 from comention.settings.mail import MailSettings
 

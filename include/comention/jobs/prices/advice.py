@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import ENDED_AFTER
 from comention.prices.instruments import CDS, instrument_named, is_estimate
@@ -50,6 +50,7 @@ def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) 
             f"The files of the source {name} have given no sovereign's quote{since}.",
             f"comention sources check {name} says what a file holds",
             topic=f"quotes.{name}.empty",
+            actions=[Action.EDIT_SOURCES],
             needs_action=name in ws.settings.sources.enabled and files.done > _OVERDUE.days,
         )
 
@@ -72,6 +73,7 @@ def _stopped_sources(
                 if expected
                 else "comention import prices FILE, or drop the file in the home's inbox/prices",
                 topic=f"quotes.stopped {extent.instrument} {extent.source}",
+                actions=[] if expected else [Action.EDIT_QUOTES],
                 needs_action=True,
             )
 
@@ -110,6 +112,7 @@ def _misfiled_tenors(ws: Workspace, extents: Sequence[SourceExtent]) -> Iterator
                 f"If they are not, find their imports with comention prices imports, then:"
                 f" comention prices move NUMBER {instrument}",
                 topic=f"quotes.misfiled {source}",
+                actions=[Action.EDIT_QUOTES],
             )
 
 
@@ -135,4 +138,5 @@ def _stopped_countries(
                 f"The source {extent.source} no longer quotes {listed(countries, 12)}.",
                 "comention import prices FILE --dry-run says what its newest file skips",
                 topic=f"quotes.dropped {extent.instrument} {extent.source}",
+                actions=[Action.EDIT_QUOTES],
             )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from comention.advice import Advice
+from comention.advice import Action, Advice
 from comention.jobs.workspace import Workspace
 from comention.store.sources import coverage
 from comention.wording import counted
@@ -23,17 +23,24 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
                 f"{problem} {covered.last_failure}",
                 remedy,
                 topic=f"sources.{name}.failed",
+                actions=[Action.EDIT_SOURCES],
                 needs_action=section.enabled,
             )
         elif section.enabled and not covered.last_asked:
             problem = f"The source {name} is on, and waits for the next daily run."
-            yield Advice(problem, f"comention sync {name}", topic=f"sources.{name}.waiting")
+            yield Advice(
+                problem,
+                f"comention sync {name}",
+                topic=f"sources.{name}.waiting",
+                actions=[Action.EDIT_SOURCES],
+            )
         elif section.enabled and (not covered.last_day or now.date() - covered.last_day > _SILENT):
             since = f"since {covered.last_day}" if covered.last_day else "yet"
             yield Advice(
                 f"The source {name} has delivered nothing {since}.",
                 remedy,
                 topic=f"sources.{name}.silent",
+                actions=[Action.EDIT_SOURCES],
                 # A sync that has just begun is still on its way from the oldest day to the newest.
                 needs_action=covered.last_done is None
                 or now - covered.last_done > timedelta(days=1),

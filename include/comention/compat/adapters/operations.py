@@ -1,11 +1,11 @@
-"""Turning a remedy that names a command or a setting into a link or a button that does the same."""
+"""The released way to Health's buttons, which searched the words of a remedy."""
 
 import re
 from typing import NamedTuple
 
 
 class Way(NamedTuple):
-    """A page to open; with ``do``, the action of that page to post."""
+    """Use comention.advice.Action."""
 
     label: str
     path: str
@@ -32,9 +32,5 @@ _WAYS = {
 
 
 def ways_to(remedy: str) -> list[Way]:
-    """List what a visitor can do in the browser. Empty where the remedy needs the server.
-
-    >>> [way.label for way in ways_to("comention sources check embi, then comention sync embi")]
-    ['Public sources']
-    """
+    """Use the ``actions`` of comention.advice.Advice."""
     return [way for pattern, way in _WAYS.items() if re.search(pattern, remedy)]
