@@ -3,6 +3,7 @@
 import heapq
 import pickle
 import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from comention.acquire.archives import warc
+from comention.acquire.archives import gdelt, warc
 from comention.acquire.archives.article import ArchivedArticle
 from comention.files.opening import Input
 from comention.files.rows import BadRow
@@ -51,6 +52,26 @@ def read_warc(file: Input) -> Iterator[Capture | BadRow]:
         yield (
             row if isinstance(row, BadRow) else Capture(*(getattr(row, f) for f in Capture._fields))
         )
+
+
+class GkgRecord(NamedTuple):
+    """Use comention.acquire.archives.gdelt.GkgRecord, which has further fields."""
+
+    line: int
+    id: str
+    published: datetime
+    site: str
+    url: str
+    title: str
+    countries: Counter[str]
+    financial: bool
+    sentiment: float | None
+
+
+def read_gkg(file: Input) -> Iterator[GkgRecord | BadRow]:
+    """Use comention.acquire.archives.gdelt.read_gkg."""
+    for row in gdelt.read_gkg(file):
+        yield row if isinstance(row, BadRow) else GkgRecord._make(row[: len(GkgRecord._fields)])
 
 
 def clean_batch(
