@@ -59,7 +59,11 @@ def check() -> None:
     own_languages = {path.name.lower() for path in folder.glob("languages/*")}
     for code in sorted(own_languages.intersection(loaded.languages)):
         loaded.language(code).content  # noqa: B018 (raises the mistakes)
+    topics = [(one.name, one.title, len(one.entities), one.least) for one in loaded.topics.values()]
     print_table(["kind", "entities"], sorted(kinds.items()))
+    click.echo()
+    print_table(["topic", "title", "entities", "least"], topics)
+    click.echo()
     click.echo(f"Languages: {', '.join(loaded.languages)}.")
     click.echo(f"No mistakes. Version {loaded.version}; files of your own: {len(own)}.")
 

@@ -2,5 +2,6 @@
 
 from comention.ontology.entities import Entity
 from comention.ontology.loading import Ontology, load_ontology
+from comention.ontology.topics import Topic
 
-__all__ = ["Entity", "Ontology", "load_ontology"]
+__all__ = ["Entity", "Ontology", "Topic", "load_ontology"]

@@ -8,11 +8,12 @@ from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 
-from comention.errors import SettingsError
+from comention.errors import InputError, SettingsError
 from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
+from comention.ontology.topics import Topic, defines_topics, merge_topics
 from comention.resources import bundled
 from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
@@ -36,10 +37,14 @@ class Ontology:
     """The ontology, parsed on first use, so that asking for its ``version`` is quick.
 
     The version is that of the entities and of English. ``folders`` hold a folder for each further
-    language, which is read when it is asked for and has a version of its own.
+    language, which is read when it is asked for and has a version of its own. Topics change no
+    annotation, so their files are in no version.
     """
 
     def __init__(self, shipped: Files, users: Files, folders: tuple[Path, ...] = ()) -> None:
+        self._topic_files = tuple(file for file in shipped + users if defines_topics(*file))
+        shipped = tuple(file for file in shipped if file not in self._topic_files)
+        users = tuple(file for file in users if file not in self._topic_files)
         self._files, self._shipped = shipped + users, len(shipped)
         inputs = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes(), *dict(self._files).values()]
         if any(_GRAMMAR_RULE.search(data) for _, data in users):
@@ -113,6 +118,38 @@ class Ontology:
     def classes(self) -> dict[str, str | None]:
         """Each class with its parent."""
         return self.content.classes
+
+    @cached_property
+    def topics(self) -> dict[str, Topic]:
+        """Every topic, by its name. Raises a SettingsError that lists their mistakes."""
+        return merge_topics(self._topic_files, self.content)
+
+    def topic(self, name: str) -> Topic:
+        """Give a topic by its name in any case, or raise an InputError that lists the topics.
+
+        >>> "bailout" in load_ontology().topic("Sovereign").entities
+        True
+        """
+        if found := self.topics.get(name.strip().lower()):
+            return found
+        raise InputError(
+            f"There is no topic {name!r}, only {', '.join(self.topics)}. To add one, define it in"
+            " the home's ontology/ folder (see docs/ontology.md)."
+        )
+
+    def languages_without(self, topic: Topic, codes: Iterable[str]) -> list[str]:
+        """List those of the languages that have no word for any of a topic's terms.
+
+        A topic without terms is judged by the names of its other entities.
+        """
+        terms = {one for one in topic.entities if self.entities[one].kind == "term"}
+        known = self.languages
+
+        def has_words(code: str) -> bool:
+            entities = self.language(code).content.entities
+            return any(entities[one].names for one in terms or topic.entities)
+
+        return [code for code in codes if code not in known or not has_words(code)]
 
     @property
     def sovereigns(self) -> tuple[str, ...]:

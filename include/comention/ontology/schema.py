@@ -114,6 +114,16 @@ class LanguageEntry(_Table):
     variants: str = ""
 
 
+class TopicEntry(_Table):
+    """What one file says of one topic."""
+
+    title: Phrase | None = None
+    classes: Phrases = ()
+    entities: Phrases = ()
+    without: Phrases = ()
+    least: Annotated[int, Field(ge=1, le=1000, strict=True)] | None = None
+
+
 class Part(_Table):
     """The content of one file."""
 
@@ -129,3 +139,4 @@ class Part(_Table):
     further_sentiment: dict[Literal["positive", "negative"], Phrases] = {}
     filter: Filter = Filter()
     language: LanguageEntry | None = None
+    topics: dict[str, TopicEntry] = {}

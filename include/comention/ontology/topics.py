@@ -1,0 +1,110 @@
+"""Topics: named sets of entities, by which the documents on one subject are selected."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+from comention.files.decoding import decode
+from comention.ontology.content import Definitions
+from comention.ontology.entities import lineage
+from comention.ontology.language import Files
+from comention.ontology.merging import read_parts, refuse
+from comention.ontology.schema import TopicEntry
+
+# A topic's name becomes part of a folder's name.
+_NAME = re.compile(r"[a-z][a-z0-9_-]{0,39}")
+_HEADER = re.compile(r"^\s*\[+\s*topics\b", re.MULTILINE)
+_DEFAULT_LEAST = 2
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A subject. A document is on it if it has at least ``least`` mentions of the ``entities``.
+
+    ``title`` completes "articles on …", as "sovereign risk" does.
+    """
+
+    name: str
+    title: str
+    entities: frozenset[str]
+    least: int
+
+
+def defines_topics(name: str, data: bytes) -> bool:
+    """Tell whether a file holds topics and nothing else, whatever it is called.
+
+    >>> defines_topics("mine.toml", b"[topics.food]"), defines_topics("topics.toml", b"[lists]")
+    (True, False)
+    """
+    # UTF-16 puts a zero byte beside each of these letters.
+    if not name.lower().endswith(".toml") or b"topics" not in data.replace(b"\0", b""):
+        return False
+    text = decode(data)
+    try:
+        return tomllib.loads(text).keys() == {"topics"}
+    except (tomllib.TOMLDecodeError, RecursionError):
+        # A slip in a topic must not stop the annotation of new articles.
+        return bool(_HEADER.search(text))
+
+
+def merge_topics(files: Files, content: Definitions) -> dict[str, Topic]:
+    """Lay each file's topics over those before it, or raise a SettingsError with the mistakes."""
+    topics: dict[str, Topic] = {}
+    mistakes: list[str] = []
+    for file, part in read_parts(files).items():
+        for name, entry in part.topics.items():
+            faults = _mistakes(name, entry, content, is_new=name not in topics)
+            mistakes += (f"{file}: topics.{name}{fault}" for fault in faults)
+            blank = Topic(name, re.sub("[_-]", " ", name), frozenset(), _DEFAULT_LEAST)
+            topics[name] = _extended(topics.get(name, blank), entry, content)
+    refuse(mistakes)
+    return dict(sorted(topics.items()))
+
+
+def _extended(topic: Topic, entry: TopicEntry, content: Definitions) -> Topic:
+    """Apply an entry: classes and entities add up, and the title and the minimum replace."""
+    classes = {
+        name
+        for name in content.classes
+        if not set(entry.classes).isdisjoint(lineage(name, content.classes))
+    }
+    members = {one.id for one in content.entities.values() if one.category in classes}
+    listed = set(entry.entities) - content.removed
+    return replace(
+        topic,
+        title=entry.title or topic.title,
+        entities=(topic.entities | members | listed).difference(entry.without),
+        least=entry.least or topic.least,
+    )
+
+
+def _mistakes(name: str, entry: TopicEntry, content: Definitions, is_new: bool) -> Iterator[str]:
+    if not _NAME.fullmatch(name):
+        yield (
+            ": a topic's name has up to 40 lower-case letters, digits, _ and -,"
+            " and starts with a letter"
+        )
+    if is_new and not (entry.classes or entry.entities):
+        yield ": no topic has this name, and a new one needs classes or entities"
+    for wanted in entry.classes:
+        if wanted not in content.classes:
+            yield f".classes: there is no class {wanted!r}{_hint(wanted, content)}"
+    for key, listed in (("entities", entry.entities), ("without", entry.without)):
+        for wanted in listed:
+            if wanted not in content.entities and wanted not in content.removed:
+                yield f".{key}: there is no entity {wanted!r}{_hint(wanted, content)}"
+
+
+def _hint(wanted: str, content: Definitions) -> str:
+    """Suggest what was meant: the other key, the id for a name, or a close spelling."""
+    if wanted in content.classes:
+        return "; it is a class"
+    if wanted in content.entities:
+        return "; it is an entity"
+    for entity in content.by_precedence():
+        if wanted.lower() in map(str.lower, entity.names):
+            return f"; the id of {entity.name} is {entity.id}"
+    close = get_close_matches(wanted, [*content.classes, *content.entities], n=1, cutoff=0.8)
+    return f"; is it {close[0]!r}?" if close else ""
