@@ -10,7 +10,7 @@ import io
 from contextlib import ExitStack
 
 from benchmarks.support.harness import run, scratch_home, show
-from comention.settings.fetch import FetchSettings
+from comention.settings.sections import FetchSettings
 from tests.support.sites import Reply, Site, drip, hang, item, page, rss, story
 
 FEEDS, SITES, ARTICLES, LATENCY = 2503, 170, 2500, 0.1

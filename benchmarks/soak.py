@@ -33,7 +33,7 @@ from comention.jobs.feeds.subscriptions import add_feeds, remove_feeds
 from comention.jobs.mail.alerts import report_failure
 from comention.jobs.mail.reports import send_report
 from comention.jobs.operations.watch import check_health
-from comention.jobs.prices.urls import import_url_sources
+from comention.jobs.prices.unattended import import_url_sources
 from comention.jobs.results.compute import compute
 from comention.jobs.results.report import publish
 from comention.jobs.results.schedule import reason_not_to_mail, windows_due

@@ -97,7 +97,7 @@ def airflow_address(mail: "MailSettings") -> str:
 
 def mail_settings(settings: "MailSettings") -> "MailSettings":
     """Return the ``[mail]`` settings, with the server of ``smtp_default`` if that exists."""
-    from comention.settings.connection import CONNECTION_ID, connection_fields, with_smtp_connection
+    from comention.settings.mail import CONNECTION_ID, connection_fields, with_smtp_connection
 
     try:
         server = Connection.get(CONNECTION_ID)

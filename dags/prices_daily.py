@@ -46,7 +46,7 @@ def prices_daily() -> None:
     @task(outlets=[QUOTES])
     def import_inbox() -> None:
         """Import every complete file in the inbox, and delete those imported long ago."""
-        from comention.jobs.prices.inbox import clean_inbox, import_inbox
+        from comention.jobs.prices.unattended import clean_inbox, import_inbox
 
         with workspace() as ws:
             if removed := clean_inbox(ws, datetime.now(UTC)):
@@ -56,7 +56,7 @@ def prices_daily() -> None:
     @task(outlets=[QUOTES])
     def import_url_sources() -> None:
         """Fetch this run's day from each URL source, and the recent days that are missing."""
-        from comention.jobs.prices.urls import import_url_sources
+        from comention.jobs.prices.unattended import import_url_sources
         from comention.prices.url_patterns import CATCH_UP
 
         with workspace() as ws:

@@ -84,7 +84,7 @@ class _Airflow:
         from airflow.models import Connection
         from airflow.sdk.exceptions import AirflowNotFoundException
 
-        from comention.settings.connection import (
+        from comention.settings.mail import (
             CONNECTION_ID,
             connection_fields,
             with_smtp_connection,

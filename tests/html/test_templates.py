@@ -4,7 +4,7 @@ import pytest
 
 from comention.sample import pages as sample
 from comention.sample.stories import stories
-from comention.store.feeds.url_trees import load_template, save_template
+from comention.store.feeds.sites import load_template, save_template
 from comention.text.html.extraction import extract
 from comention.text.html.url_tree import SiteTemplate
 from tests.html.pages import STORY, URL, article

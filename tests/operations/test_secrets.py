@@ -16,7 +16,7 @@ from comention.explorer.app import create_app
 from comention.jobs.mail.alerts import report_failure
 from comention.jobs.mail.breakouts import post_breakouts
 from comention.jobs.operations.watch import call_heartbeat, check_health
-from comention.jobs.prices.urls import import_url_sources
+from comention.jobs.prices.unattended import import_url_sources
 from comention.jobs.results.breakouts import raise_breakouts
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
@@ -75,8 +75,8 @@ def pages():
 
 @pytest.mark.parametrize("listening", [True, False], ids=["refused", "unreachable"])
 def test_no_secret_is_shown(ws, box, now, caplog, monkeypatch, listening):
-    monkeypatch.setattr("comention.jobs.prices.urls._RETRY_SECONDS", (0, 0))
-    monkeypatch.setattr("comention.jobs.sources.fetching._RETRY_SECONDS", 0)
+    monkeypatch.setattr("comention.jobs.prices.unattended._RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("comention.jobs.sources.sync._RETRY_SECONDS", 0)
     caplog.set_level(logging.DEBUG, "comention")
     caplog.set_level(logging.DEBUG, "urllib3")
     with Refusing() as site:

@@ -11,8 +11,7 @@ import pytest
 import yaml
 
 from comention.cli.launcher import config
-from comention.cli.launcher.airflow import DAG_IDS
-from comention.cli.launcher.processes import Child, stop
+from comention.cli.launcher.airflow import DAG_IDS, Child, stop
 from comention.cli.launcher.rest import Api
 from comention.home import Home
 from comention.jobs.corpus.annotate import annotate

@@ -13,9 +13,8 @@ import requests
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-from comention.cli.launcher import team
-from comention.cli.launcher.airflow import DAG_IDS
-from comention.cli.launcher.processes import Child, stop
+from comention.cli.launcher import config
+from comention.cli.launcher.airflow import DAG_IDS, Child, stop
 from comention.cli.launcher.rest import Api
 from comention.home import Home
 from comention.jobs.workspace import Workspace
@@ -57,7 +56,7 @@ def stock_airflow(python, home, root, address, port):
         AIRFLOW__API__BASE_URL=address,
         AIRFLOW__API__HOST="127.0.0.1",
         AIRFLOW__API__PORT=str(port),
-        AIRFLOW__CORE__AUTH_MANAGER=team.AUTH_MANAGER,
+        AIRFLOW__CORE__AUTH_MANAGER=config.AUTH_MANAGER,
         AIRFLOW__CORE__EXECUTION_API_SERVER_URL=f"http://127.0.0.1:{port}/airflow/execution/",
         AIRFLOW__CORE__LOAD_EXAMPLES="false",
         AIRFLOW__CORE__PARALLELISM="2",
@@ -66,7 +65,7 @@ def stock_airflow(python, home, root, address, port):
     airflow = [str(python), "-m", "airflow"]
     subprocess.run([*airflow, "db", "migrate"], env=environment, cwd=root, check=True)
     for name, role in ROLES.items():
-        team.create_account(airflow, environment, role, name, PASSWORD)
+        config.create_account(airflow, environment, role, name, PASSWORD)
     parts = (
         ["api-server", "--proxy-headers"],
         ["scheduler", "--skip-serve-logs"],

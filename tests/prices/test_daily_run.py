@@ -9,12 +9,11 @@ import pytest
 from sqlalchemy import event
 
 from comention.errors import ComentionError
-from comention.jobs.prices import urls
+from comention.jobs.prices import unattended
 from comention.jobs.prices.advice import advice
 from comention.jobs.prices.imports import import_prices, move_import
-from comention.jobs.prices.inbox import clean_inbox
 from comention.jobs.prices.quality import check_quality, quote_flags, recent_flags
-from comention.jobs.prices.urls import import_url_sources
+from comention.jobs.prices.unattended import clean_inbox, import_url_sources
 from comention.jobs.workspace import Workspace
 from comention.prices.inbox import put_away
 from comention.prices.layouts.options import Options
@@ -32,7 +31,7 @@ def june(day):
 @pytest.fixture
 def vendor(home, monkeypatch):
     """A URL source with a login and a key, which has a file for each weekday of June 2012."""
-    monkeypatch.setattr(urls, "_RETRY_SECONDS", ())
+    monkeypatch.setattr(unattended, "_RETRY_SECONDS", ())
     with Site() as site:
         for day in pd.bdate_range(june(1), june(30)).date:
             site[f"/{day}.csv"] = FILE

@@ -17,7 +17,7 @@ from comention.jobs.prices.imports import import_prices, list_imports, undo_impo
 from comention.jobs.prices.quality import check_quality, quote_flags
 from comention.jobs.results.compute import compute
 from comention.jobs.results.report import publish
-from comention.jobs.sources import fetching
+from comention.jobs.sources import sync as syncing
 from comention.jobs.sources.source import source_named
 from comention.jobs.sources.sync import sync
 from comention.jobs.workspace import Workspace
@@ -39,7 +39,7 @@ def files(monkeypatch):
     """What the mirror serves: DTCC's rows by day, and the one file of "embi" and of "ice"."""
     served = {}
     makers = {name: lambda _, name=name: served[name] for name in ("embi", "ice")}
-    monkeypatch.setattr(fetching, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(syncing, "_PAUSE_SECONDS", 0)
     with Mirror(dtcc=lambda name: zipped(as_csv(served.get(day_of(name), []))), **makers) as mirror:
         for name, value in mirror.environment().items():
             monkeypatch.setenv(name, value)

@@ -10,11 +10,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from comention.errors import ComentionError, InputError
-from comention.jobs.prices import inbox as price_inbox
-from comention.jobs.prices import urls
-from comention.jobs.prices.inbox import import_inbox
+from comention.jobs.prices import unattended
 from comention.jobs.prices.quality import quote_health
-from comention.jobs.prices.urls import import_url_sources
+from comention.jobs.prices.unattended import import_inbox, import_url_sources
 from comention.jobs.workspace import Workspace
 from comention.prices import inbox
 from comention.store.prices.quotes import preferred_quotes
@@ -28,8 +26,8 @@ SECRET = "s3cret/key"
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch, home):
     monkeypatch.setattr(inbox, "_QUIET_SECONDS", 0.1)
-    monkeypatch.setattr(price_inbox, "_PATIENCE_SECONDS", 0.3)
-    monkeypatch.setattr(urls, "_RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr(unattended, "_PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(unattended, "_RETRY_SECONDS", (0, 0))
     home.create()
 
 

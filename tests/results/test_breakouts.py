@@ -15,7 +15,7 @@ from comention.jobs.prices.imports import import_prices
 from comention.jobs.results.breakouts import breakouts, raise_breakouts
 from comention.ontology import load_ontology
 from comention.prices.layouts.options import Options
-from comention.settings.hooks import HookSettings
+from comention.settings.sections import HookSettings
 from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.tagged import GDELT, Tagged, add_tagged
 from tests.support.mailbox import Mailbox

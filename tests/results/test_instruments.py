@@ -14,7 +14,7 @@ from comention.jobs.results.history import overlap_history, pair_history
 from comention.jobs.results.outdated import outdated_windows
 from comention.networks import analyse
 from comention.prices.layouts.options import Options
-from comention.settings.sources import SourcesSettings
+from comention.settings.sections import SourcesSettings
 from comention.windows import Window
 from tests.networks.trials import mentions_of
 from tests.support.mentions import add_sample_news

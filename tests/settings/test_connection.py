@@ -2,10 +2,9 @@ import json
 
 import pytest
 
-from comention.cli.launcher.connection import mail_in_force
+from comention.cli.launcher.health import mail_in_force
 from comention.errors import SettingsError
-from comention.settings.connection import with_smtp_connection
-from comention.settings.mail import MailSettings
+from comention.settings.mail import MailSettings, with_smtp_connection
 
 OWN = MailSettings(host="relay.example.org", port=2525, username="own", password="own password")
 

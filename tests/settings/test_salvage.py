@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from comention.errors import SettingsError
 from comention.jobs.workspace import settings_of
 from comention.settings import Settings
-from comention.settings.load import load_settings
-from comention.settings.salvage import salvage_settings
+from comention.settings.load import load_settings, salvage_settings
 
 SOUND = """[fetch]
 delay_seconds = 3

@@ -10,11 +10,10 @@ from types import SimpleNamespace
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.sources import fetching
+from comention.jobs.sources import sync as syncing
 from comention.jobs.sources.advice import advice
 from comention.jobs.sources.gdelt import SOURCE
-from comention.jobs.sources.overview import check_source
-from comention.jobs.sources.sync import missing_files, sync
+from comention.jobs.sources.sync import check_source, missing_files, sync
 from comention.store.corpus.totals import status_counts
 from comention.store.sources import coverage
 from tests.support.airflow import COMENTION
@@ -30,8 +29,8 @@ FILES = Files(rows=5)
 
 @pytest.fixture
 def mirror(monkeypatch):
-    monkeypatch.setattr(fetching, "_PAUSE_SECONDS", 0)
-    monkeypatch.setattr(fetching, "_RETRY_SECONDS", 0)
+    monkeypatch.setattr(syncing, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(syncing, "_RETRY_SECONDS", 0)
     with Mirror(gdelt=FILES.zip) as site:
         variables = {
             "COMENTION_SOURCES__GDELT__EVERY": "96",
@@ -188,10 +187,10 @@ def test_the_commands_name_what_is_wrong(comention):
 def test_time_between_requests_counts_towards_their_pause(ws, monkeypatch):
     naps = []
     clock = SimpleNamespace(now=100, monotonic=lambda: clock.now, sleep=naps.append)
-    monkeypatch.setattr(fetching, "time", clock)
-    monkeypatch.setattr(fetching, "_PAUSE_SECONDS", 5)
-    monkeypatch.setattr(fetching, "_last_request", 0)
+    monkeypatch.setattr(syncing, "time", clock)
+    monkeypatch.setattr(syncing, "_PAUSE_SECONDS", 5)
+    monkeypatch.setattr(syncing, "_last_request", 0)
     file = next(SOURCE.files(ws.settings, FIRST, FIRST, NOW))
     for clock.now in (100, 100, 102, 110):
-        fetching.fetch(ws, SOURCE, file, ws.home.root / "file")
+        syncing.fetch(ws, SOURCE, file, ws.home.root / "file")
     assert naps == [0, 5, 3, 0]

@@ -7,7 +7,7 @@ from comention.acquire.web.downloads import download
 from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import InputError
 from comention.files.progress import no_progress
-from comention.settings.fetch import FetchSettings
+from comention.settings.sections import FetchSettings
 from tests.support.sites import Reply, drip, redirect
 
 ROWS = b"".join(b"%d,row\n" % number for number in range(5000))

@@ -122,7 +122,7 @@ def flags(window: str | None, recent: bool, as_json: bool) -> None:
 @group.command()
 def inbox() -> None:
     """Import the files in the inbox now, as the daily run does."""
-    from comention.jobs.prices.inbox import import_inbox
+    from comention.jobs.prices.unattended import import_inbox
 
     ws = open_workspace()
     click.echo(f"Files imported from {ws.home.inbox}: {len(import_inbox(ws))}.")

@@ -87,7 +87,7 @@ def send_test() -> None:
 
 def _mail_settings(ws: "Workspace") -> "MailSettings":
     """Take the settings that the DAGs use, in which Airflow's connection wins."""
-    from comention.cli.launcher.connection import mail_in_force
+    from comention.cli.launcher.health import mail_in_force
 
     return mail_in_force(ws.home, ws.settings.mail)
 

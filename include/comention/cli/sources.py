@@ -74,9 +74,8 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
 
     Returns the workspace with its new settings, and that window if a source has news of it.
     """
-    from comention.jobs.sources.overview import PUBLIC
     from comention.jobs.sources.source import source_named
-    from comention.jobs.sources.sync import last_whole_window
+    from comention.jobs.sources.sync import PUBLIC, last_whole_window
     from comention.jobs.workspace import settings_of
     from comention.settings.editing import change_settings
     from comention.store.sources import coverage
@@ -111,7 +110,7 @@ def sources() -> None:
 @json_option()
 def list_sources(as_json: bool) -> None:
     """Show each source with its state, coverage, gaps and terms."""
-    from comention.jobs.sources.overview import source_states
+    from comention.jobs.sources.sync import source_states
 
     states = source_states(open_workspace())
     if as_json:
@@ -138,8 +137,8 @@ def check(names: tuple[str, ...], as_json: bool) -> None:
 
     ICE is asked only if it is named or enabled.
     """
-    from comention.jobs.sources.overview import PUBLIC, check_source
     from comention.jobs.sources.source import source_named
+    from comention.jobs.sources.sync import PUBLIC, check_source
 
     ws, results = open_workspace(), []
     chosen = names or dict.fromkeys([*PUBLIC, *ws.settings.sources.enabled])

@@ -47,8 +47,7 @@ def doctor(as_json: bool) -> None:
     It checks the settings, the ontology, the database and its locks, the disk, the mail server's
     login, the scheduler's heartbeat, and the age of news, quotes and reports.
     """
-    from comention.cli.launcher.connection import mail_in_force
-    from comention.cli.launcher.health import check_scheduler
+    from comention.cli.launcher.health import check_scheduler, mail_in_force
     from comention.home import Home
     from comention.jobs.operations.doctor import diagnose
 

@@ -11,8 +11,7 @@ from comention.errors import SettingsError, StoreError
 from comention.home import Home
 from comention.redaction import redact_logs
 from comention.settings import Settings
-from comention.settings.load import load_settings
-from comention.settings.salvage import salvage_settings, worth_keeping
+from comention.settings.load import load_settings, salvage_settings, worth_keeping
 from comention.store.db.database import Database
 
 log = logging.getLogger(__name__)

@@ -1,15 +1,17 @@
-"""``comention.toml``, with one module for each of its sections."""
+"""``comention.toml``: its sections, and reading and changing it."""
 
 from comention.settings.analysis import AnalysisSettings
-from comention.settings.browser import BrowserSettings
-from comention.settings.fetch import FetchSettings
-from comention.settings.hooks import HookSettings
 from comention.settings.mail import MailSettings
-from comention.settings.prices import PriceSettings
-from comention.settings.retention import RetentionSettings
-from comention.settings.section import Section
-from comention.settings.sources import SourcesSettings
-from comention.settings.tasks import TaskSettings
+from comention.settings.sections import (
+    BrowserSettings,
+    FetchSettings,
+    HookSettings,
+    PriceSettings,
+    RetentionSettings,
+    Section,
+    SourcesSettings,
+    TaskSettings,
+)
 
 
 class Settings(Section):

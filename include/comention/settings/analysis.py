@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError, field_validator
 
 from comention.errors import InputError, SettingsError
 from comention.prices.instruments import AUTO, instrument_named
-from comention.settings.section import Section
+from comention.settings.sections import Section
 
 
 class AnalysisSettings(Section):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from comention.store.tables.audit import audit_log
+from comention.store.tables.logs import audit_log
 
 
 class AuditEntry(NamedTuple):

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from comention.store.tables.mail import deliveries
+from comention.store.tables.logs import deliveries
 
 
 def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:

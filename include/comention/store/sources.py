@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from comention.store.db.bulk import upsert
-from comention.store.tables.sources import source_files as files
+from comention.store.tables.logs import source_files as files
 from comention.windows import Window
 
 State = Literal["done", "gap", "failed"]

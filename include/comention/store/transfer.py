@@ -10,8 +10,7 @@ from sqlalchemy import Connection, Table, func, literal, select
 from comention.errors import StoreError
 from comention.store.corpus.fulltext import index_texts
 from comention.store.db.bulk import insert_rows, is_sqlite
-from comention.store.db.database import Database
-from comention.store.db.failures import explained
+from comention.store.db.database import Database, explained
 from comention.store.tables import metadata
 
 _BATCH = 2000

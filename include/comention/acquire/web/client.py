@@ -25,7 +25,7 @@ from comention.acquire.web.guard import private_refusal
 from comention.acquire.web.redirects import PERMANENT, redirect_of
 from comention.acquire.web.sites import Deadline, Ledger, Site, pause_asked
 from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send, user_agent
-from comention.settings.fetch import FetchSettings
+from comention.settings.sections import FetchSettings
 
 MAX_REDIRECTS = 10  # twice what RFC 9309 asks for; click counters take three or four
 _MAX_CRAWL_DELAY = 60  # seconds; at more, a round would hardly get a feed and its articles

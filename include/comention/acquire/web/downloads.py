@@ -22,7 +22,7 @@ from comention.acquire.web.transport import Request, Response, exchange, user_ag
 from comention.errors import InputError
 from comention.files.progress import Progress
 from comention.files.unpacking import too_large
-from comention.settings.fetch import FetchSettings
+from comention.settings.sections import FetchSettings
 
 # An archive may be of any length and the line slow, so it is silence that ends a download.
 _SILENT_SECONDS = 60

@@ -1,22 +1,34 @@
-"""Airflow's configuration for a home, and its secrets."""
+"""Airflow's configuration for a home, with its secrets and accounts.
+
+A team gets real accounts from Airflow's FAB auth manager, behind the team's own proxy.
+"""
 
 import base64
 import json
 import os
+import re
 import secrets
+import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from comention.cli.launcher import team
+from comention.errors import ComentionError, SettingsError
 from comention.home import Home
 from comention.parallel import cores
 from comention.resources import bundled
+from comention.wording import one_line
 
 USER = "admin"
 AIRFLOW = (sys.executable, "-m", "airflow")
+TEAM_VARIABLE = "COMENTION_TEAM_URL"
+AUTH_MANAGER = "airflow.providers.fab.auth_manager.fab_auth_manager.FabAuthManager"
+# The launcher has an account of its own, so that the admin may change the first password.
+LAUNCHER = "comention"
 
 
 def hostname() -> str:
@@ -31,15 +43,15 @@ def password(home: Home) -> str:
 
 def launcher_login(home: Home) -> tuple[str, str]:
     """Return the user and the password with which the launcher calls Airflow."""
-    if not team.public_address(home):
+    if not public_address(home):
         return USER, password(home)
-    fresh = {team.LAUNCHER: secrets.token_urlsafe(24)}
-    return team.LAUNCHER, _kept_secret(home.airflow / "launcher.json", fresh)[team.LAUNCHER]
+    fresh = {LAUNCHER: secrets.token_urlsafe(24)}
+    return LAUNCHER, _kept_secret(home.airflow / "launcher.json", fresh)[LAUNCHER]
 
 
 def local_address(home: Home, port: int) -> str:
     """Return where this machine's own processes reach Airflow."""
-    return f"http://127.0.0.1:{port}{urlsplit(team.public_address(home)).path}"
+    return f"http://127.0.0.1:{port}{urlsplit(public_address(home)).path}"
 
 
 def has_run(home: Home) -> bool:
@@ -82,7 +94,7 @@ def environment(home: Home, port: int) -> dict[str, str]:
         # At a start, the scheduler may hand out tasks before the API server answers.
         "workers.execution_api_retries": 10,
         "workers.execution_api_timeout": 60,  # a task waits its turn behind a long backfill
-        **team.options(home),
+        **team_options(home),
     }
     defaults = keys | {"OPENBLAS_NUM_THREADS": "1"}
     for name, value in options.items():
@@ -117,3 +129,50 @@ def _kept_secret(file: Path, fresh: dict[str, str]) -> dict[str, str]:
                 file.hardlink_to(draft.name)
     kept: dict[str, str] = json.loads(file.read_text(encoding="utf-8"))
     return kept
+
+
+def public_address(home: Home) -> str:
+    """Return where the team reaches Airflow, or "" if this is one person's installation."""
+    if home.synthetic or not (address := os.environ.get(TEAM_VARIABLE, "").strip().rstrip("/")):
+        return ""
+    if not re.fullmatch(r"https?://[^\s/@?#]+(/[\w.~-]+)*", address):
+        raise SettingsError("The team's address must be such as https://risk.example.org/airflow.")
+    try:
+        version("apache-airflow-providers-fab")
+    except PackageNotFoundError:
+        raise SettingsError(
+            "Accounts need the extra `team`. Use make run TEAM=ADDRESS, or pip install -r"
+            " requirements-team.txt."
+        ) from None
+    return address
+
+
+def team_options(home: Home) -> dict[str, object]:
+    """Return the options of Airflow that differ for a team."""
+    if not (address := public_address(home)):
+        return {}
+    return {
+        "api.base_url": address,
+        "core.auth_manager": AUTH_MANAGER,
+        "fab.enable_proxy_fix": True,
+    }
+
+
+def create_account(
+    airflow: Sequence[str], environment: Mapping[str, str], role: str, name: str, password: str
+) -> None:
+    """Add a user, unless there is one of that name."""
+    facts = {"username": name, "role": role, "firstname": name, "lastname": "comention"}
+    options = [f"--{key}={value}" for key, value in facts.items()]
+    # Without a terminal, Airflow reads the password from its input, where `ps` does not show it.
+    done = subprocess.run(
+        [*airflow, "users", "create", *options, f"--email={name}@comention.invalid"],
+        input=f"{password}\n{password}\n",
+        env=environment,
+        capture_output=True,
+        text=True,
+        start_new_session=True,
+        check=False,
+    )
+    if done.returncode:
+        raise ComentionError(f"Airflow cannot add the user {name}: {one_line(done.stderr)[-300:]}")

@@ -1,12 +1,15 @@
-"""Watching Airflow from outside: before its start, while it runs, and when it has stopped."""
+"""Checking Airflow from outside: before its start, while it runs, and when it has stopped."""
 
+import json
 import logging
 import os
+import subprocess
 from collections.abc import Iterator
 from datetime import UTC, datetime
+from pathlib import Path
 
 from comention.advice import Advice
-from comention.cli.launcher.connection import mail_in_force
+from comention.cli.launcher import config
 from comention.cli.launcher.rest import Api
 from comention.errors import ComentionError
 from comention.home import Home
@@ -15,8 +18,10 @@ from comention.jobs.mail.alerts import report_failure
 from comention.jobs.operations.doctor import diagnose_locally
 from comention.jobs.operations.watch import last_hourly_run
 from comention.jobs.workspace import Workspace, settings_of
+from comention.settings.mail import CONNECTION_ID, MailSettings, with_smtp_connection
 
 log = logging.getLogger(__name__)
+_SECONDS = 120  # Airflow's command takes a few on an idle machine
 
 
 def check_before_start(home: Home) -> None:
@@ -66,3 +71,35 @@ def check_scheduler(home: Home) -> Iterator[Advice]:
             topic=f"scheduler.{part}",
             needs_action=True,
         )
+
+
+def mail_in_force(home: Home, mail: MailSettings) -> MailSettings:
+    """Return ``mail`` with the server of Airflow's connection ``smtp_default``, if there is one."""
+    if _runs_in_another_airflow(home):
+        environment = dict(os.environ)
+    elif config.has_run(home) or f"AIRFLOW_CONN_{CONNECTION_ID.upper()}" in os.environ:
+        environment = config.environment(home, 0)
+    else:
+        return mail
+    command = [*config.AIRFLOW, "connections", "get", CONNECTION_ID, "--output", "json"]
+    try:
+        done = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=_SECONDS, check=False
+        )
+        if "Connection not found" in done.stderr:
+            return mail
+        [found] = json.loads(done.stdout[done.stdout.rindex('[{"id"') :])
+    except (subprocess.TimeoutExpired, ValueError):
+        raise ComentionError(
+            f"Airflow cannot tell whether it has a connection {CONNECTION_ID}. To see why:"
+            " comention airflow connections list"
+        ) from None
+    return with_smtp_connection(mail, found | {"extra": found["extra_dejson"]})
+
+
+def _runs_in_another_airflow(home: Home) -> bool:
+    """Tell whether the DAGs run in an Airflow that others have set up, and that is within reach."""
+    if config.has_run(home):
+        return False
+    at_its_default = Path("~/airflow/airflow.cfg").expanduser().exists()
+    return "AIRFLOW_HOME" in os.environ or (at_its_default and bool(last_hourly_run(home)))

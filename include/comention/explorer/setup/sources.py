@@ -7,9 +7,8 @@ from fastapi import Request
 
 from comention.errors import InputError
 from comention.explorer.setup.forms import Done, Form, form_page, set_settings
-from comention.jobs.sources.overview import PUBLIC, check_source, source_states
 from comention.jobs.sources.source import source_named
-from comention.jobs.sources.sync import last_whole_window
+from comention.jobs.sources.sync import PUBLIC, check_source, last_whole_window, source_states
 from comention.jobs.workspace import Workspace
 from comention.wording import byte_size, listed
 

@@ -15,7 +15,7 @@ from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.rows import BadRow
 from comention.store.db.database import Database
-from comention.store.feeds.url_trees import load_template
+from comention.store.feeds.sites import load_template
 from comention.text.document import Draft, Prepared, prepare
 from comention.text.html.url_tree import SiteTemplate
 from comention.text.language import evident_language, language_of

@@ -38,7 +38,7 @@ from comention.store.corpus.imports import Mark, load_mark, load_marks, save_mar
 from comention.store.corpus.languages import counted_languages
 from comention.store.corpus.tagged import GDELT, add_tagged
 from comention.store.corpus.totals import status_counts
-from comention.store.feeds.url_trees import save_template
+from comention.store.feeds.sites import save_template
 from comention.text.hashing import stable_hash
 
 _SMALL_BYTES = 300_000  # unpacked; a tenth of a batch

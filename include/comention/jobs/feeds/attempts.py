@@ -9,7 +9,7 @@ from comention.acquire.feeds import articles
 from comention.acquire.feeds.site_health import LIVE_BLOG
 from comention.acquire.web.failures import FetchFailed, Unreadable
 from comention.acquire.web.parsing import contained
-from comention.jobs.feeds.workers import Workers
+from comention.jobs.feeds.rounds import Workers
 from comention.store.feeds.downloads import Download
 from comention.text.document import Draft, Prepared, prepare
 from comention.text.html.extraction import Page, ParsedPage, finish, read_page

@@ -13,8 +13,7 @@ from comention.acquire.web.failures import Postponed
 from comention.acquire.web.sites import Deadline
 from comention.jobs.feeds.articles import download_site
 from comention.jobs.feeds.polls import poll_site
-from comention.jobs.feeds.rounds import Round, SharedLedger
-from comention.jobs.feeds.workers import open_workers
+from comention.jobs.feeds.rounds import Round, SharedLedger, open_workers
 from comention.jobs.retention import prune_store
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.downloads import count_due_downloads, count_waiting, drop_settled

@@ -15,7 +15,7 @@ from comention.acquire.web.addresses import address_key, host_of
 from comention.files.progress import Progress, no_progress
 from comention.jobs.feeds.attempts import ASTRAY, Attempt, apply_template, choose_text, parse
 from comention.jobs.feeds.fetch import Fetched, download_due
-from comention.jobs.feeds.workers import Workers, open_workers
+from comention.jobs.feeds.rounds import Workers, open_workers
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.addresses import known_addresses
 from comention.store.corpus.documents import add_documents, withdraw_documents
@@ -28,8 +28,8 @@ from comention.store.feeds.pages import (
     load_pages,
     lost_to_errors,
 )
+from comention.store.feeds.sites import load_template
 from comention.store.feeds.subscriptions import trusted_hosts
-from comention.store.feeds.url_trees import load_template
 from comention.text.document import Draft
 from comention.text.html.url_tree import SiteTemplate
 

@@ -9,7 +9,7 @@ from comention.prices.flags import ENDED_AFTER
 from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.prices.layouts.options import Options
 from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
-from comention.settings.prices import FileOptions
+from comention.settings.sections import FileOptions
 from comention.store.prices.flags import SourceExtent, read_flags, source_extents
 from comention.store.prices.public import read_unknown_names
 from comention.store.sources import attempts_since, coverage

@@ -1,5 +1,6 @@
-"""Importing quotes, and undoing that."""
+"""Importing quotes, from files and from the public sources, and undoing that."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -14,17 +15,23 @@ from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
 from comention.prices.flags import Flag
-from comention.prices.instruments import CDS, instrument_named
+from comention.prices.instruments import CDS, ESTIMATED_SOURCE, instrument_named
 from comention.prices.layouts.formats import MAX_BYTES
 from comention.prices.layouts.options import Options
 from comention.prices.layouts.reader import Reading, read_quotes
+from comention.prices.public.signs import estimate_spreads
+from comention.prices.public.table import PublicQuotes
+from comention.prices.public.trades import by_country, priced_trades, standing_reports
 from comention.prices.quality import find_flags, find_twins
 from comention.settings import Settings
 from comention.store.prices import imports as price_imports
-from comention.store.prices.flags import read_flags
-from comention.store.prices.imports import Changes, PriceImport
+from comention.store.prices.flags import read_flags, replace_flags
+from comention.store.prices.imports import Changes, PriceImport, update_public_import
+from comention.store.prices.public import other_live_quotes, replace_unknown_names, stored_reports
 from comention.store.prices.series import SeriesKey
 from comention.wording import counted
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -152,3 +159,38 @@ def move_import(ws: Workspace, number: int, instrument: str) -> PriceImport:
     """File an import under another instrument, and return it as it was."""
     with ws.db.write(lock="prices") as connection:
         return price_imports.move_import(connection, number, instrument_named(instrument).name)
+
+
+def store_public_quotes(ws: Workspace, source: str, instrument: str, read: PublicQuotes) -> Changes:
+    """Lay a source's quotes over those that it gave before."""
+    quotes = {country: own.to_frame("spread_bp") for country, own in read.series.items()}
+    with ws.db.write(lock="prices") as connection:
+        replace_unknown_names(connection, source, read.unknown)
+        return update_public_import(connection, source, instrument, quotes, datetime.now(UTC))
+
+
+def estimate_from_trades(ws: Workspace) -> Changes:
+    """Work the daily spreads out anew from all stored reports of trades.
+
+    A late report, a vendor's quote or a new alias can settle or revise any earlier day.
+    """
+    with ws.db.read() as connection:
+        if not (reports := stored_reports(connection)):
+            return Changes(0, 0)
+        first_file = min(report.published for report in reports)
+        vendors = other_live_quotes(connection, ESTIMATED_SOURCE, first_file)
+    named, unknown = by_country(standing_reports(reports), known_countries(ws.home, ws.settings))
+    estimates = estimate_spreads(priced_trades(named, first_file), vendors)
+    with ws.db.write(lock="prices") as connection:
+        changes = update_public_import(
+            connection, ESTIMATED_SOURCE, CDS, estimates.quotes, datetime.now(UTC), whole=True
+        )
+        for kind in ("unsettled", "presumed"):
+            flags = [flag for flag in estimates.flags if flag.kind == kind]
+            replace_flags(connection, CDS, ESTIMATED_SOURCE, kind, flags)
+        replace_unknown_names(connection, ESTIMATED_SOURCE, unknown)
+    log.info(
+        "Estimates from public trades: %d countries, %d quotes new, %d revised.",
+        *(len(estimates.quotes), changes.added, changes.revised),
+    )
+    return changes

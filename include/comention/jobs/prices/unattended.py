@@ -1,14 +1,34 @@
-"""What the inbox and the URL sources share: options from the settings, and logged summaries."""
+"""The daily import of quotes: files in the inbox, and the addresses under ``prices.urls``."""
 
 import logging
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+from fnmatch import fnmatch
+from pathlib import Path
+from urllib.parse import quote
 
-from comention.errors import ComentionError
-from comention.jobs.prices.imports import Imported
+from comention.acquire.opening import open_input
+from comention.acquire.web.addresses import without_secrets
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
+from comention.errors import ComentionError, InputError, SettingsError
+from comention.jobs.prices.imports import Imported, import_opened, import_prices
+from comention.jobs.workspace import Workspace
+from comention.prices.inbox import put_away, ready_files, remove_imported
+from comention.prices.layouts.formats import MAX_BYTES
 from comention.prices.layouts.options import Options
-from comention.redaction import redact
-from comention.settings.prices import FileOptions
+from comention.prices.layouts.reader import NoQuotes
+from comention.prices.url_patterns import CATCH_UP, fill, is_dated, record_name
+from comention.redaction import MASK, redact
+from comention.settings.sections import FileOptions, UrlSource
+from comention.store.sources import Attempt, State, attempts_since, record_attempt
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
+_PATIENCE_SECONDS = 6
+_RETRY_SECONDS = (1, 4)  # Airflow retries the task later on top of these
+_NO_FILE = (404, 410)
 
 
 def options_of(settings: FileOptions) -> Options:
@@ -25,3 +45,153 @@ def logged(imported: Imported) -> Imported:
     """Log an import's summary, and pass the import on."""
     log.info("%s", redact("\n".join(imported.lines())))
     return imported
+
+
+def import_inbox(ws: Workspace) -> list[Imported]:
+    """Import every complete file. Refused ones are set aside, and raise once the rest are in."""
+    inbox, imported, reasons = ws.home.inbox, [], []
+    with ws.db.claim("price inbox", wait=True):
+        ready, waiting = ready_files(inbox, _PATIENCE_SECONDS)
+        for file in waiting:
+            log.info("%s is still being written, and waits for the next run.", file)
+        for file in ready:
+            try:
+                imported.append(logged(import_prices(ws, file, _options_for(ws, file))))
+            except InputError as error:
+                reason = f"{error}{settings_hint(error, '[[prices.inbox]]')}"
+                reasons.append(f"{reason} It is now {put_away(inbox, file, reason)}.")
+            else:
+                put_away(inbox, file)
+    if reasons:
+        raise InputError("\n".join(reasons))
+    return imported
+
+
+def clean_inbox(ws: Workspace, now: datetime) -> list[Path]:
+    """Delete the imported files that are past ``retention.price_file_days``. Their quotes stay."""
+    if not (days := ws.settings.retention.price_file_days):
+        return []
+    with ws.db.claim("price inbox", wait=True):
+        removed = remove_imported(ws.home.inbox, now - timedelta(days=min(days, 36_500)))
+    for file in removed:
+        log.info("Deleted %s, which was imported over %d days ago.", file, days)
+    return removed
+
+
+def _options_for(ws: Workspace, file: Path) -> Options:
+    names = file.name.lower(), str(file.relative_to(ws.home.inbox)).lower()
+    for rule in ws.settings.prices.inbox:
+        if any(fnmatch(name, rule.pattern.lower()) for name in names):
+            return options_of(rule)
+    return Options()
+
+
+def import_url_sources(ws: Workspace, day: date, since: date | None = None) -> list[Imported]:
+    """Fetch a day from every URL source, and the days before it that are still missing.
+
+    Those are the days from ``since``. By default that is three weeks back, but no further than the
+    first day that a source was asked for. Only the failures of ``day`` itself raise, once all
+    sources have been tried: as InputError if trying again cannot help.
+    """
+    imported: list[Imported] = []
+    failures, may_pass = [], False
+    for source in ws.settings.prices.urls:
+        try:
+            imported += _catch_up(ws, source, _missed_days(ws, source, day, since))
+            imported += _fetch_day(ws, source, day, _RETRY_SECONDS)
+        except (InputError, SettingsError, DownloadFailed, _NotThere) as error:
+            may_pass |= isinstance(error, DownloadFailed | _NotThere)
+            failures.append(f"{_masked(error, ws)}{settings_hint(error, '[[prices.urls]]')}")
+    if failures:
+        raise (ComentionError if may_pass else InputError)("\n".join(failures))
+    return imported
+
+
+class _NotThere(ComentionError):
+    """A vendor has no file for a weekday, or none yet."""
+
+
+def _missed_days(ws: Workspace, source: UrlSource, day: date, since: date | None) -> list[date]:
+    if not is_dated(source.url):
+        return []
+    with ws.db.read() as connection:
+        tried = attempts_since(connection, record_name(source.url), date.min).values()
+    first = since or max(day - CATCH_UP, min((attempt.day for attempt in tried), default=day))
+    days = [first + timedelta(offset) for offset in range((day - first).days + 1)]
+    # An address such as {date:%Y-%m} serves many days, and is asked for the last of them.
+    by_address = {_address(source, each, _secrets(ws)): each for each in days}
+    done = {attempt.day for attempt in tried if attempt.state == "done"}
+    return sorted({*by_address.values()} - done - {day})
+
+
+def _catch_up(ws: Workspace, source: UrlSource, days: list[date]) -> Iterator[Imported]:
+    """Fetch earlier days, oldest first. What fails is recorded, and tried again by the next run."""
+    for day in days:
+        try:
+            yield from _fetch_day(ws, source, day, pauses=())
+        except _NotThere as error:
+            log.debug("%s", _masked(error, ws))
+        except (InputError, DownloadFailed) as error:
+            log.warning("%s is still missing. %s", day, _masked(error, ws))
+            if isinstance(error, DownloadFailed) and error.status is None:
+                return  # the server cannot be reached, so the other days would wait in vain
+
+
+def _fetch_day(
+    ws: Workspace, source: UrlSource, day: date, pauses: Sequence[float]
+) -> list[Imported]:
+    """Import one day's file, if there is one, and record how that went."""
+
+    def record(state: State, detail: object) -> None:
+        attempt = Attempt(str(day), day, state, one_line(_masked(detail, ws)), datetime.now(UTC))
+        with ws.db.write() as connection:
+            record_attempt(connection, record_name(source.url), attempt)
+
+    try:
+        imported = logged(_import_url(ws, source, day, pauses))
+    except (InputError, DownloadFailed) as error:
+        absent = isinstance(error, DownloadRefused) and error.status in _NO_FILE
+        if not (is_dated(source.url) and (absent or isinstance(error, NoQuotes))):
+            record("failed", error)
+            raise
+        record("gap" if day.weekday() < 5 else "done", error)
+        if absent and day.weekday() < 5:
+            raise _NotThere(f"{error} It may be late, or {day} was a holiday.") from None
+        log.info("No quotes for %s. %s", day, _masked(error, ws))
+        return []
+    record("done", imported.file)
+    return [imported]
+
+
+def _import_url(ws: Workspace, source: UrlSource, day: date, pauses: Sequence[float]) -> Imported:
+    secrets = _secrets(ws)
+    address = _address(source, day, secrets)
+    shown = without_secrets(fill(source.url, day, dict.fromkeys(secrets, MASK)))
+    headers = {name: fill(value, day, secrets) for name, value in source.headers.items()}
+    options = replace(options_of(source), day=day if is_dated(source.url) else None)
+    left = list(pauses)
+    while True:
+        try:
+            with open_input(address, max_bytes=MAX_BYTES, headers=headers) as file:
+                named = replace(file, origin=_masked(shown, ws), name=_masked(file.name, ws))
+                return import_opened(ws, named, options)
+        except DownloadFailed:
+            if not left:
+                raise
+            time.sleep(left.pop(0))
+
+
+def _secrets(ws: Workspace) -> dict[str, str]:
+    return {name: key.get_secret_value() for name, key in ws.settings.prices.secrets.items()}
+
+
+def _address(source: UrlSource, day: date, secrets: Mapping[str, str]) -> str:
+    return fill(source.url, day, {name: quote(key, safe="") for name, key in secrets.items()})
+
+
+def _masked(value: object, ws: Workspace) -> str:
+    """Mask the keys of the URL sources, also those too short for ``redact``, and all others."""
+    text = str(value)
+    for key in filter(None, _secrets(ws).values()):
+        text = text.replace(key, MASK).replace(quote(key, safe=""), MASK)
+    return redact(text)

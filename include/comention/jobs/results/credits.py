@@ -6,7 +6,7 @@ from typing import Any
 from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.jobs.sources.source import source_named
 from comention.report.content import Credit
-from comention.settings.sources import SourcesSettings
+from comention.settings.sections import SourcesSettings
 from comention.store.corpus.tagged import holds_gdelt
 from comention.windows import Window
 

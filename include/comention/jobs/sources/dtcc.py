@@ -9,7 +9,7 @@ from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import ESTIMATED_SOURCE
 from comention.settings import Settings
-from comention.settings.sources import DtccSettings
+from comention.settings.sections import DtccSettings
 from comention.wording import counted, listed
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
 
 
 def _finish(ws: Workspace) -> None:
-    from comention.jobs.prices.public import estimate_from_trades
+    from comention.jobs.prices.imports import estimate_from_trades
 
     estimate_from_trades(ws)
 

@@ -28,7 +28,7 @@ def _read(fetched: Download) -> "PublicQuotes":
 
 
 def _store(ws: Workspace, file: SourceFile, reading: "PublicQuotes") -> None:
-    from comention.jobs.prices.public import store_public_quotes
+    from comention.jobs.prices.imports import store_public_quotes
 
     store_public_quotes(ws, SOURCE.name, BOND_SPREAD, reading)
 

@@ -18,7 +18,7 @@ from comention.files.rows import BadRow, quoted
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
 from comention.settings import Settings
-from comention.settings.sources import GdeltSettings
+from comention.settings.sections import GdeltSettings
 from comention.store.corpus.entities import save_ontology
 from comention.store.corpus.tagged import GDELT, Tagged, add_tagged
 from comention.wording import counted

@@ -1,6 +1,6 @@
 """What a public source is: the files that it publishes, and how to read and store one.
 
-To add a source, give it a section in ``settings.sources`` and write a module of the same name in
+To add a source, give it a section in ``SourcesSettings`` and write a module of the same name in
 this folder, with a ``SOURCE``.
 """
 
@@ -15,7 +15,7 @@ from comention.errors import InputError
 from comention.home import Home
 from comention.jobs.workspace import Workspace
 from comention.settings import Settings
-from comention.settings.sources import SourcesSettings
+from comention.settings.sections import SourcesSettings
 
 Reading = TypeVar("Reading")
 

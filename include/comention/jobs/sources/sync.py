@@ -1,20 +1,27 @@
-"""Fetching what is missing from a public source, and recording what became of each file."""
+"""Fetching from the public sources, and recording what became of each file.
+
+``sync`` fetches and stores what is missing. ``check_source`` tries one file, and stores nothing.
+"""
 
 import logging
+import math
+import re
 import shutil
+import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from comention.acquire.web.failures import DownloadFailed
-from comention.errors import InputError
-from comention.files.progress import Progress
-from comention.jobs.sources.fetching import Absent, AskedToWait, fetch, read_and_delete
-from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.acquire.web.downloads import download
+from comention.acquire.web.failures import DownloadFailed, DownloadRefused
+from comention.errors import ComentionError, InputError
+from comention.files.progress import Progress, no_progress
+from comention.jobs.sources.source import Download, Source, SourceFile, source_named
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, isolated_pool, ordered_map
 from comention.redaction import redact
@@ -24,8 +31,21 @@ from comention.wording import counted, one_line
 
 log = logging.getLogger(__name__)
 
+
 _FAILURES_IN_A_ROW = 6  # then the source is down, and the other files wait for the next run
 _CATCH_UP = timedelta(days=366)  # what ends earlier is history that the user chose, not a pause
+_PAUSE_SECONDS = 0.05  # between requests, which go one at a time
+_FILE_SECONDS = 1800  # the largest usual file, on a line of 50 kbit/s
+_HURRIED_SECONDS = 25  # twice this is under the minute after which proxies give up
+_RETRY_SECONDS = 2.0
+_LONGEST_RETRY_SECONDS = 120  # a server that asks for a longer pause is left until the next run
+_PAGE = re.compile(rb"(?i)^(\xef\xbb\xbf)?\s*(<\?xml.*?>\s*)?<(!doctype html|html|head|body)")
+_TITLE = re.compile(rb"(?is)<title[^>]*>(.{1,120}?)</title")
+_last_request = -math.inf  # when it ended
+# What `up --sources public` turns on. ICE's terms restrict its use, so it has to be named.
+PUBLIC = ("gdelt", "dtcc", "embi")
+_CHECKED_DAYS = timedelta(days=7)
+_CHECKED_FILES = 4  # a weekend and a holiday may be missing
 
 
 @dataclass
@@ -110,7 +130,7 @@ def sync(
     now: datetime,
     first: date | None = None,
     last: date | None = None,
-    progress: Progress = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> Synced:
     """Fetch, read and store the ``missing_files``. A second sync of the source waits its turn."""
     folder = ws.home.root / "downloads" / source.name
@@ -188,3 +208,147 @@ class _Run:
         else:
             synced.done, self.failures_in_a_row = synced.done + 1, 0
         self.progress(synced.asked, synced.wanted)
+
+
+class Absent(ComentionError):
+    """The source says that it has no such file."""
+
+
+class AskedToWait(ComentionError):
+    """The server wants a longer pause than a run can make."""
+
+
+def fetch(
+    ws: Workspace, source: Source[Any], file: SourceFile, path: Path, *, patient: bool = True
+) -> Download:
+    """Download a file to ``path``, from its second host if the first one fails.
+
+    Unless ``patient``, each host is asked once and gets little time, since somebody is waiting.
+    """
+
+    def ask(url: str) -> None:
+        try:
+            _download(ws, source, url, path, _FILE_SECONDS if patient else _HURRIED_SECONDS)
+        except DownloadFailed as failure:
+            pause = failure.retry_after or _RETRY_SECONDS
+            if not patient:
+                raise
+            if pause > _LONGEST_RETRY_SECONDS:
+                wish = f"It asks for a pause of {pause / 60:,.0f} minutes."
+                raise AskedToWait(f"{failure} {wish}") from None
+            log.debug("%s Asking again in %g s.", failure, pause)
+            time.sleep(pause)
+            _download(ws, source, url, path, _FILE_SECONDS)
+
+    try:
+        ask(file.url)
+    except (DownloadFailed, InputError) as first_failure:
+        if not file.other_url:
+            raise
+        try:
+            ask(file.other_url)
+        except (DownloadFailed, InputError):
+            raise first_failure from None
+    return Download(file, path, ws.home, ws.settings)
+
+
+@contextmanager
+def _after_a_pause() -> Iterator[None]:
+    """Keep a request apart from the last one. Time spent on storing meanwhile counts as pause."""
+    global _last_request
+    time.sleep(max(0, _last_request + _PAUSE_SECONDS - time.monotonic()))
+    try:
+        yield
+    finally:
+        _last_request = time.monotonic()
+
+
+def _download(ws: Workspace, source: Source[Any], url: str, path: Path, seconds: float) -> None:
+    chunks = download(
+        url,
+        {},
+        no_progress,
+        max_bytes=source.max_bytes,
+        seconds=seconds,
+        settings=ws.settings.fetch,
+    )
+    try:
+        with _after_a_pause(), path.open("wb") as out:
+            out.writelines(chunks)
+    except DownloadRefused as refusal:
+        if refusal.status in source.absent:
+            raise Absent(str(refusal)) from None
+        raise
+    with path.open("rb") as saved:
+        start = saved.read(4096)
+    if _PAGE.match(start):
+        title = _TITLE.search(start)
+        called = f" called {one_line(title[1].decode(errors='replace'))!r}" if title else ""
+        raise InputError(f"The server sent a web page{called} instead of the file.")
+
+
+def read_and_delete(read: Callable[[Download], object], fetched: Download) -> object:
+    """Read a downloaded file by its source's ``read``. An error is returned, not raised."""
+    try:
+        return read(fetched)
+    except ComentionError as error:
+        return InputError(str(error))
+    except Exception as error:  # whatever a stranger's file holds, the other files go on
+        log.debug("Reading %s failed.", fetched.file.name, exc_info=True)
+        return InputError(f"Reading it failed with {type(error).__name__}: {error}")
+    finally:
+        fetched.path.unlink(missing_ok=True)
+
+
+@dataclass(frozen=True)
+class SourceState:
+    """A source as ``sources list`` and the explorer show it."""
+
+    name: str
+    title: str
+    gives: str
+    enabled: bool
+    url: str
+    terms: str
+    coverage: records.Coverage
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What a recent file of a source held, or why none could be read."""
+
+    source: str
+    ok: bool
+    found: str
+
+
+def source_states(ws: Workspace) -> list[SourceState]:
+    """Describe every source, enabled or not."""
+    states = []
+    with ws.db.read() as connection:
+        for name, section in ws.settings.sources:
+            source, covered = source_named(name), records.coverage(connection, name)
+            about = (name, source.title, source.gives, section.enabled)
+            states.append(SourceState(*about, redact(section.url), source.terms, covered))
+    return states
+
+
+def check_source(ws: Workspace, source: Source[Any], now: datetime) -> Checked:
+    """Fetch and read the newest file that a source has, and keep nothing."""
+    recent = list(source.files(ws.settings, (now - _CHECKED_DAYS).date(), now.date(), now))
+    ok, found = False, "It should have published nothing in the last week."
+    with tempfile.TemporaryDirectory() as folder:
+        for file in reversed(recent[-_CHECKED_FILES:]):
+            try:
+                fetched = fetch(ws, source, file, Path(folder, Path(file.name).name), patient=False)
+            except Absent as gap:
+                found = f"It has none of its newest files: {gap}"
+                continue
+            except ComentionError as failure:
+                found = str(failure)
+                break
+            reading = read_and_delete(source.read, fetched)
+            ok = not isinstance(reading, ComentionError)
+            found = f"{file.name}: {source.describe(reading) if ok else reading}"
+            break
+    return Checked(source.name, ok, one_line(redact(found)))

@@ -1,26 +1,35 @@
-"""Connections and transactions, alike on SQLite and PostgreSQL."""
+"""Connections, transactions and their failures, alike on SQLite and PostgreSQL."""
 
 import os
 import re
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from comention.errors import SettingsError, StoreError
 from comention.redaction import keep_secret
 from comention.store.db.claims import Claims, FileLocks, SessionLocks, lock_number
-from comention.store.db.failures import explained
 from comention.store.db.migrate import migrate, needs_migration
 
 # A writer waits this long for its turn: longer than a migration or a large import holds the lock.
 _BUSY_SECONDS = 900
 _CHECK_SECONDS = 20  # jobs commit far more often than this
 _OLDEST_SQLITE = (3, 34)  # that of RHEL 9 and Debian 11
+_SQLITE_CAUSES = {
+    sqlite3.SQLITE_FULL: "the disk is full",
+    sqlite3.SQLITE_IOERR: "the disk is full or failing",
+    sqlite3.SQLITE_BUSY: "another program has kept it locked",
+    sqlite3.SQLITE_READONLY: "it is read-only",
+    sqlite3.SQLITE_CANTOPEN: "the file cannot be opened",
+    sqlite3.SQLITE_CORRUPT: "the file is damaged; restore a backup",
+    sqlite3.SQLITE_NOTADB: "the file is not a SQLite database",
+}
 
 
 class Database:
@@ -167,3 +176,33 @@ def _postgresql(url: URL) -> Engine:
     # No prepared statements: a plan made for small tables would outlive a large import.
     options = {"connect_timeout": 10, "client_encoding": "utf8", "prepare_threshold": None}
     return create_engine(url, connect_args=options, pool_pre_ping=True, pool_timeout=_BUSY_SECONDS)
+
+
+def _cause(error: BaseException | None) -> str | None:
+    """Name the outside cause of a driver's error, such as a full disk. None means a bug."""
+    if isinstance(error, sqlite3.Error):
+        return _SQLITE_CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+    psycopg = sys.modules.get("psycopg")
+    if psycopg and isinstance(
+        error,
+        psycopg.OperationalError
+        | psycopg.errors.InsufficientPrivilege
+        | psycopg.errors.ReadOnlySqlTransaction,
+    ):
+        return str(error).partition("\n")[0].rstrip(".")
+    return None
+
+
+@contextmanager
+def explained(database: str) -> Iterator[None]:
+    """Raise ``StoreError`` for the block's driver errors that a user can mend. Bugs pass."""
+    try:
+        yield
+    except Exception as error:
+        cause = _cause(error.orig if isinstance(error, DBAPIError) else error)
+        if cause is None:
+            raise
+        raise StoreError(
+            f"The database {database} failed: {cause}. Once that is mended, run this again to"
+            " finish the work."
+        ) from error

@@ -1,4 +1,4 @@
-"""The sites that articles were asked of, and what came of their articles."""
+"""What is known of each site: when it was read, what its articles gave, and its URL Tree."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -9,7 +9,8 @@ from comention.acquire.feeds.site_health import Result
 from comention.store.db.bulk import upsert
 from comention.store.db.days import within
 from comention.store.tables.documents import documents
-from comention.store.tables.feeds import sites
+from comention.store.tables.feeds import sites, templates
+from comention.text.html.url_tree import SiteTemplate
 from comention.windows import Window
 
 _RESULT = (*documents.c["text_origin", "partial", "failure"], documents.c.status == "pending")
@@ -54,3 +55,16 @@ def count_results(connection: Connection, window: Window) -> list[tuple[str, Res
         .group_by(documents.c.source, documents.c.status, *_RESULT[:-1])
     )
     return [(site, Result._make(rest), count) for site, *rest, count in connection.execute(query)]
+
+
+def load_template(connection: Connection, site: str) -> SiteTemplate:
+    """Load what is known of a site's recurring paragraphs: nothing, for a new site."""
+    tree = connection.scalar(select(templates.c.tree).where(templates.c.site == site))
+    return SiteTemplate() if tree is None else SiteTemplate.from_bytes(tree)
+
+
+def save_template(connection: Connection, site: str, template: SiteTemplate) -> None:
+    """Store a site's template in place of the earlier one."""
+    tree = {"tree": template.to_bytes()}
+    insert = upsert(connection, templates).values(site=site, **tree)
+    connection.execute(insert.on_conflict_do_update(index_elements=["site"], set_=tree))

@@ -1,4 +1,4 @@
-"""Feeds, their polls, the articles still to download, and the raw pages."""
+"""Feeds, their polls, the articles still to download, the raw pages, and the sites."""
 
 from sqlalchemy import Boolean, Column, ForeignKey, Integer, LargeBinary, Table, Text, false, true
 
@@ -88,4 +88,13 @@ pauses = Table(
     metadata,
     Column("site", Text, primary_key=True),
     Column("until", UtcTime, nullable=False),
+)
+
+
+# What has been learnt about each site's page template.
+templates = Table(
+    "templates",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("tree", LargeBinary, nullable=False),
 )
