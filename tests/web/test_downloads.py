@@ -66,3 +66,19 @@ def test_only_a_private_host_may_redirect_to_a_private_one(new_site, monkeypatch
         got(outer.url + "/file")
     assert len(inner.visits) == 1
     assert got(outer.url + "/file", settings=FetchSettings(allow_private=True)) == ROWS
+
+
+def test_headers_stay_behind_once_a_redirect_has_left_the_origin(new_site):
+    vendor, other = new_site(), new_site()
+    vendor["/a"], vendor["/b"] = redirect("/b"), redirect(other.url + "/c")
+    other["/c"], other["/d"] = redirect("/d"), ROWS
+    assert b"".join(download(vendor.url + "/a", {"X-Key": "k"}, no_progress)) == ROWS
+    keys = [visit.headers.get("X-Key") for visit in (*vendor.visits, *other.visits)]
+    assert keys == ["k", "k", None, None]
+
+
+def test_endless_redirects_are_a_failure_that_may_pass(site):
+    site["/file"] = redirect("/file")
+    with pytest.raises(DownloadFailed, match="too many redirects"):
+        got(site.url + "/file")
+    assert len(site.visits) == 31

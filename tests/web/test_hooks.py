@@ -36,6 +36,15 @@ def test_nothing_is_posted_to_another_origin(new_site):
     assert not other.visits
 
 
+def test_a_post_does_not_follow_a_redirect_that_would_drop_its_body(site):
+    site["/old"], site["/new"] = redirect("/new", 302), Reply(status=204)
+    with pytest.raises(HookFailed, match="redirects") as failure:
+        post_json(site.url + "/old", {})
+    assert (failure.value.status, len(site.visits)) == (302, 1)
+    call(site.url + "/old")
+    assert site.asked("/new")
+
+
 @pytest.mark.parametrize("reply", [Reply(status=500), hang, redirect("/in-path")])
 def test_an_error_names_only_the_host(site, reply):
     site["/in-path"] = reply

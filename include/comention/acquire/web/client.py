@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
 
@@ -18,11 +18,10 @@ from comention.acquire.web.addresses import (
     origin_of,
     shown_address,
     site_of,
-    with_login_of,
 )
 from comention.acquire.web.failures import BadStatus, FetchFailed, Postponed, Refused
 from comention.acquire.web.guard import private_refusal
-from comention.acquire.web.redirects import PERMANENT, redirect_of
+from comention.acquire.web.redirects import Hop, follow
 from comention.acquire.web.sites import Deadline, Ledger, Site, pause_asked
 from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send, user_agent
 from comention.settings.sections import FetchSettings
@@ -63,8 +62,10 @@ class Client:
         self, url: str, own_host: str, validators: Mapping[str, str], *, ask_robots: bool
     ) -> Response:
         headers = {"User-Agent": user_agent(self._settings.contact), **validators}
-        cookies, statuses = RequestsCookieJar(), list[int]()
-        while len(statuses) <= MAX_REDIRECTS:
+        cookies, cut_at = RequestsCookieJar(), None if ask_robots else _MAX_ROBOTS_BYTES
+
+        def ask(hop: Hop) -> Response:
+            url = hop.url
             if not is_web_address(url):
                 raise Refused(f"{shown_address(url)[:80]!a} is not an http or https address")
             if ask_robots:
@@ -74,17 +75,12 @@ class Client:
                 private or own_host or is_public_name(host_of(url))
             ):
                 raise private_refusal(host_of(url))  # only the proxy could tell where it lies
-            cut_at = None if ask_robots else _MAX_ROBOTS_BYTES
-            response = self._send(Request(url, headers, cookies, private, proxies, cut_at=cut_at))
-            status = response.status
-            if target := redirect_of(response):
-                statuses.append(status)
-                url = with_login_of(url, target)
-            elif 200 <= status < 300 or (status == 304 and validators):
-                return replace(response, moved=bool(statuses) and {*statuses} <= PERMANENT)
-            else:
-                raise Refused("HTTP 410 Gone") if status == 410 else BadStatus(status)
-        raise Refused(f"too many redirects: over the limit of {MAX_REDIRECTS}")
+            return self._send(Request(url, headers, cookies, private, proxies, cut_at=cut_at))
+
+        response = follow(url, ask, MAX_REDIRECTS, meta_refresh=True)
+        if 200 <= response.status < 300 or (response.status == 304 and validators):
+            return response
+        raise Refused("HTTP 410 Gone") if response.status == 410 else BadStatus(response.status)
 
     def _may_be_private(self, url: str, own_host: str) -> bool:
         return self._settings.allow_private or host_of(url) == own_host != ""

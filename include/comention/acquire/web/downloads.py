@@ -5,7 +5,7 @@ import threading
 import time
 from base64 import b64encode
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from functools import partial
 
@@ -13,10 +13,10 @@ import requests
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies, get_netrc_auth
 
-from comention.acquire.web.addresses import host_of, may_share_login, with_login_of, without_secrets
+from comention.acquire.web.addresses import host_of, without_secrets
 from comention.acquire.web.failures import DownloadFailed, DownloadRefused, FetchFailed, Refused
 from comention.acquire.web.guard import is_private_host
-from comention.acquire.web.redirects import redirect_of
+from comention.acquire.web.redirects import Hop, TooManyRedirects, follow
 from comention.acquire.web.sites import pause_asked
 from comention.acquire.web.transport import Request, Response, exchange, user_agent
 from comention.errors import InputError
@@ -64,6 +64,8 @@ def download(
                     raise too_large(shown, max_bytes)
                 progress(answer.raw.tell(), length)
                 yield chunk
+    except TooManyRedirects:  # a broken single sign-on may be mended
+        raise DownloadFailed(f"Cannot download {shown}: too many redirects.") from None
     except Refused as refusal:
         raise InputError(f"{shown}: {refusal}.") from None
     except FetchFailed as failure:
@@ -75,20 +77,25 @@ def _answer(
     address: str, headers: Mapping[str, str], seconds: float, settings: FetchSettings
 ) -> Iterator[requests.Response]:
     """Follow an address's redirects, and yield the last answer with its body unread."""
-    url, private, cookies, stop = address, True, RequestsCookieJar(), threading.Event()
-    end = time.monotonic() + seconds
-    for _ in range(_MAX_REDIRECTS + 1):
-        sent = {"User-Agent": user_agent(settings.contact), "Accept": "*/*", **headers}
-        request = Request(url, sent, cookies, private, get_environ_proxies(url))
-        with exchange(request, seconds, stop, silence=min(seconds, _SILENT_SECONDS)) as answer:
-            target = redirect_of(Response(url, answer.status_code, answer.headers, b""))
-            if not target:
-                yield answer
-                return
-        private = settings.allow_private or is_private_host(host_of(address))
-        headers = headers if may_share_login(url, target) else {}  # any may hold a key
-        url, seconds = with_login_of(url, target), max(round(end - time.monotonic()), 1)
-    raise FetchFailed("too many redirects")
+    cookies, stop, end = RequestsCookieJar(), threading.Event(), time.monotonic() + seconds
+    usual = {"User-Agent": user_agent(settings.contact), "Accept": "*/*"}
+    answers: list[requests.Response] = []
+
+    def ask(hop: Hop) -> Response:
+        connection.close()  # that of the redirect which led here
+        private = not hop.statuses or settings.allow_private or is_private_host(host_of(address))
+        sent = {**usual, **headers} if hop.same_origin else usual  # any header may hold a key
+        left = max(round(end - time.monotonic()), 1) if hop.statuses else seconds
+        request = Request(hop.url, sent, cookies, private, get_environ_proxies(hop.url))
+        answer = connection.enter_context(
+            exchange(request, left, stop, silence=min(left, _SILENT_SECONDS))
+        )
+        answers.append(answer)
+        return Response(hop.url, answer.status_code, answer.headers, b"")
+
+    with ExitStack() as connection:
+        follow(address, ask, _MAX_REDIRECTS)
+        yield answers[-1]
 
 
 def _check_status(answer: requests.Response, shown: str) -> None:

@@ -16,19 +16,17 @@ from requests.utils import get_environ_proxies
 
 from comention.acquire.web.addresses import (
     is_web_address,
-    may_share_login,
     origin_of,
-    with_login_of,
 )
 from comention.acquire.web.failures import BadStatus, FetchFailed
-from comention.acquire.web.redirects import redirect_of
+from comention.acquire.web.redirects import Hop, TooManyRedirects, follow
 from comention.acquire.web.transport import Request, Response, exchange, user_agent
 from comention.errors import ComentionError
 
 _SECONDS = 30.0
 _MAX_REDIRECTS = 5
 _MAX_ANSWER_BYTES = 1 << 20  # a token is a few kB
-_KEEPING_THE_BODY = (307, 308)
+_KEEPING_THE_BODY = {307, 308}
 
 
 class HookFailed(ComentionError):
@@ -74,25 +72,28 @@ def _request(url: str, headers: Mapping[str, str], body: bytes | None, seconds: 
         raise HookFailed("The address is not an http or https address.")
     shown = origin_of(url)
     headers = {"User-Agent": user_agent(""), "Accept": "application/json, */*", **headers}
-    for _ in range(_MAX_REDIRECTS + 1):
-        request = Request(url, headers, RequestsCookieJar(), True, get_environ_proxies(url), body)
-        try:
-            with exchange(request, seconds, threading.Event()) as answer:
-                content = answer.raw.read(_MAX_ANSWER_BYTES, decode_content=True)
-        except FetchFailed as failure:
-            raise HookFailed(f"Cannot reach {shown}: {failure}.") from None
-        status = answer.status_code
-        if 200 <= status < 300:
-            return Response(url, status, answer.headers, content)
-        target = redirect_of(Response(url, status, answer.headers, b""))
-        if not target:
-            raise HookFailed(
-                f"{shown} answered {BadStatus(status)}.", status, _json_object(content)
-            )
-        if not may_share_login(url, target) or (body and status not in _KEEPING_THE_BODY):
-            break
-        url = with_login_of(url, target)
-    raise HookFailed(f"{shown} redirects elsewhere. Give the address that it leads to.", status)
+    elsewhere = f"{shown} redirects elsewhere. Give the address that it leads to."
+
+    def ask(hop: Hop) -> Response:
+        loses_body = body and not {*hop.statuses} <= _KEEPING_THE_BODY
+        if loses_body or not hop.same_origin:
+            raise HookFailed(elsewhere, hop.statuses[-1])
+        proxies = get_environ_proxies(hop.url)
+        request = Request(hop.url, headers, RequestsCookieJar(), True, proxies, body)
+        with exchange(request, seconds, threading.Event()) as answer:
+            content = answer.raw.read(_MAX_ANSWER_BYTES, decode_content=True)
+            return Response(hop.url, answer.status_code, answer.headers, content)
+
+    try:
+        response = follow(url, ask, _MAX_REDIRECTS)
+    except TooManyRedirects as failure:
+        raise HookFailed(elsewhere, failure.status) from None
+    except FetchFailed as failure:
+        raise HookFailed(f"Cannot reach {shown}: {failure}.") from None
+    if not 200 <= (status := response.status) < 300:
+        answer = _json_object(response.body)
+        raise HookFailed(f"{shown} answered {BadStatus(status)}.", status, answer)
+    return response
 
 
 def _json_object(body: bytes) -> dict[str, Any] | None:

@@ -1,8 +1,11 @@
-"""Where a response sends its reader: by its status, or by a page's ``meta`` refresh."""
+"""Following redirects, which a response gives by its status or a page by a ``meta`` refresh."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from comention.acquire.web.addresses import absolute, address_key
+from comention.acquire.web.addresses import absolute, address_key, may_share_login, with_login_of
+from comention.acquire.web.failures import Refused
 from comention.acquire.web.parsing import contained
 from comention.acquire.web.transport import Response
 from comention.text.html.decoding import decode_markup
@@ -14,6 +17,45 @@ _REDIRECTS = PERMANENT | {302, 303, 307}
 # A longer page, or one that waits for longer, is meant to be read.
 _LONGEST_STUB_BYTES = 10_000
 _REFRESH = re.compile(r"""\s*[0-5](?:\.\d*)?\s*[;,]\s*(?:url\s*=\s*)?["']?(.*?)["']?""", re.I)
+
+
+@dataclass(frozen=True)
+class Hop:
+    """One address in a chain of redirects."""
+
+    url: str
+    statuses: tuple[int, ...] = ()  # of the redirects that led here
+    same_origin: bool = True  # whether the whole chain so far may be given the first one's login
+
+
+class TooManyRedirects(Refused):
+    """A chain of redirects is over its limit. ``status`` is that of the last one."""
+
+    def __init__(self, limit: int, status: int) -> None:
+        super().__init__(f"too many redirects: over the limit of {limit}")
+        self.status = status
+
+
+def follow(
+    url: str, ask: Callable[[Hop], Response], limit: int, *, meta_refresh: bool = False
+) -> Response:
+    """Follow up to ``limit`` redirects, and return the first response that is none.
+
+    ``ask`` sends each request, or raises if its caller's guards forbid it. A login in the address
+    is passed on within its origin only.
+    """
+    hop = Hop(url)
+    while len(hop.statuses) <= limit:
+        response = ask(hop)
+        target = redirect_of(response if meta_refresh else replace(response, body=b""))
+        if not target:
+            return replace(response, moved=bool(hop.statuses) and {*hop.statuses} <= PERMANENT)
+        hop = Hop(
+            with_login_of(hop.url, target),
+            (*hop.statuses, response.status),
+            hop.same_origin and may_share_login(hop.url, target),
+        )
+    raise TooManyRedirects(limit, hop.statuses[-1])
 
 
 def redirect_of(response: Response) -> str | None:
