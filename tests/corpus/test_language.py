@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from comention.text.cleaning import clean_text
+from comention.text.grammar import analyse
 from comention.text.language import evident_language, language_of
 from comention.text.sentences import sentence_spans
 from tests.support.labelled import read
@@ -88,3 +89,9 @@ def test_cleaned_paragraphs_are_single_lines_and_never_empty(text):
     cleaned = clean_text(text)
     for paragraph in cleaned.split("\n\n") if cleaned else []:
         assert paragraph == " ".join(paragraph.split()) != ""
+
+
+def test_tokens_are_grouped_into_the_sentences_that_passages_have():
+    text = "It left at 2 a.m. on Monday. The broker E.F. Hutton sold."
+    spans = [(tokens[0]["start"], tokens[-1]["end"]) for tokens in analyse(text)]
+    assert spans == sentence_spans(text) == [(0, 28), (29, 57)]

@@ -1,13 +1,14 @@
 """Lemmas and parts of speech in English. Their libraries are slow to load, so they load late."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from comention.resources import bundled
-from comention.text.english import ABBREVIATIONS, STOP_WORDS
+from comention.text.english import STOP_WORDS
 from comention.text.sentences import sentence_spans
-from comention.text.tokens import PARAGRAPH_BREAK, TOKEN, Spelling, fold
+from comention.text.tokens import ENGLISH, PARAGRAPH_BREAK, Spelling, fold
 
 # Shipped with the ontology, and part of its version.
 ORDINARY_WORDS = bundled("ontology") / "induced" / "ordinary_words.txt"
@@ -70,54 +71,44 @@ def _universal(tag: str) -> str:
     return next((name for penn, name in _PARTS_OF_SPEECH.items() if tag.startswith(penn)), "X")
 
 
-@cache
-def _punkt() -> Any:
-    from nltk.tokenize.punkt import PunktParameters, PunktSentenceTokenizer
-
-    parameters = PunktParameters()
-    parameters.abbrev_types = set(ABBREVIATIONS)
-    return PunktSentenceTokenizer(parameters)
-
-
 def analyse(text: str) -> Iterator[list[Token]]:
     """Yield each sentence of a text as tokens with their grammar."""
-    offset = 0
-    for paragraph in text.split(PARAGRAPH_BREAK):
-        for start, end in _punkt().span_tokenize(paragraph):
-            found = list(TOKEN.finditer(text, offset + start, offset + end))
-            tags = parts_of_speech([match[0] for match in found])
-            tokens = [
-                Token(
-                    text=match[0],
-                    start=match.start(),
-                    end=match.end(),
-                    lemma=match[0] if tag == "PROPN" else lemma_of(match[0]),
-                    pos=tag,
-                    stop=fold(match[0]) in STOP_WORDS and tag != "PROPN",
-                )
-                for match, tag in zip(found, tags, strict=True)
-            ]
-            if tokens:
-                yield tokens
-        offset += len(paragraph) + len(PARAGRAPH_BREAK)
+    for found in _sentences(text, ENGLISH):
+        tags = parts_of_speech([match[0] for match in found])
+        yield [
+            Token(
+                text=match[0],
+                start=match.start(),
+                end=match.end(),
+                lemma=match[0] if tag == "PROPN" else lemma_of(match[0]),
+                pos=tag,
+                stop=fold(match[0]) in STOP_WORDS and tag != "PROPN",
+            )
+            for match, tag in zip(found, tags, strict=True)
+        ]
 
 
 def plain_tokens(text: str, spelling: Spelling) -> Iterator[list[Token]]:
     """``analyse`` for other languages, which have no tagger: a token's lemma is its key."""
+    for found in _sentences(text, spelling):
+        yield [
+            Token(
+                text=match[0],
+                start=match.start(),
+                end=match.end(),
+                lemma=spelling.key(match[0]),
+                pos="X" if any(map(str.isalnum, match[0])) else "PUNCT",
+                stop=False,
+            )
+            for match in found
+        ]
+
+
+def _sentences(text: str, spelling: Spelling) -> Iterator[list[re.Match[str]]]:
+    """Yield the tokens of each sentence that has any."""
     offset = 0
     for paragraph in text.split(PARAGRAPH_BREAK):
         for start, end in sentence_spans(paragraph, spelling.abbreviations):
-            tokens = [
-                Token(
-                    text=match[0],
-                    start=match.start(),
-                    end=match.end(),
-                    lemma=spelling.key(match[0]),
-                    pos="X" if any(map(str.isalnum, match[0])) else "PUNCT",
-                    stop=False,
-                )
-                for match in spelling.pattern.finditer(text, offset + start, offset + end)
-            ]
-            if tokens:
-                yield tokens
+            if found := list(spelling.pattern.finditer(text, offset + start, offset + end)):
+                yield found
         offset += len(paragraph) + len(PARAGRAPH_BREAK)
