@@ -4,6 +4,8 @@ import re
 from enum import IntEnum, auto
 from functools import lru_cache
 
+from comention.text.html.words import words_for
+
 
 class Notice(IntEnum):
     """The kinds of text in which a site speaks for itself."""
@@ -107,11 +109,7 @@ _TO_THE_READER = re.compile(
     r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
 )
 # What a page shows until its scripts have drawn it.
-_PLACEHOLDER = re.compile(
-    r"(?:loading|please wait|one moment|wird geladen|lädt|chargement|cargando|carregando"
-    r"|caricamento|yükleniyor|загрузка|加载中)(?:[ ,][\w ,]*(?:…|\.\.\.)|[.…]*)",
-    re.IGNORECASE,
-)
+_PLACEHOLDER = re.compile(rf"{words_for('loading')}(?:[ ,][\w ,]*(?:…|\.\.\.)|[.…]*)", re.I)
 _LONGEST_PLACEHOLDER = 40
 # In characters: a longer paragraph with such a phrase is news.
 _LONGEST = {Notice.WALL: 1500, Notice.PAYWALL: 400, Notice.OFFER: 300, Notice.SMALL_PRINT: 200}

@@ -12,6 +12,7 @@ from urllib.parse import parse_qsl, urljoin, urlsplit
 from lxml import etree
 
 from comention.text.html.roles import in_comments
+from comention.text.html.words import words_for
 
 _PAGE = r"(?:page|pagina|pagenum|pagenumber|pageno|page_no|paged|pg|pn|seite|sayfa|strona|p)"
 _PAGE_KEY = re.compile(_PAGE, re.IGNORECASE)
@@ -22,9 +23,7 @@ _MAY_BE_NUMBERED = re.compile(
     re.IGNORECASE,
 )
 _NEXT_PAGE = re.compile(
-    r"[\W\d]*(?:(?:next|continued?|weiter|suivante?|siguiente|avanti|далее|sonraki)\W*"
-    r"|.{0,12}(?:page|seite|p[aá]gina|sayfa|страниц|页).{0,15})?",
-    re.IGNORECASE,
+    rf"[\W\d]*(?:{words_for('next')}\W*|.{{0,12}}{words_for('page')}.{{0,15}})?", re.IGNORECASE
 )
 _TRACKING = re.compile(r"utm_.*|ref|src|rss|cmp|.*clid", re.IGNORECASE)
 _RELATIVE = ("?", "./", "../", "page", *"23456789")  # how a link without the name may start

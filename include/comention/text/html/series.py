@@ -12,43 +12,20 @@ from dataclasses import dataclass
 
 from comention.text.html.article import ArticleFinder
 from comention.text.html.blocks import HEADINGS, Block, Box, Layout, ends_sentence
+from comention.text.html.words import words_for
 
-_CLOCK = r"\d\d?(?::\d\d|h\d\d|\.\d\d ?(?:[ap]\.?m|uhr|gmt|bst|cet))"
+_CLOCK = rf"\d\d?(?::\d\d|h\d\d|\.\d\d ?{words_for('after_clock')})"
 _STAMP = re.compile(
-    rf"(?<![\d.]){_CLOCK}|\d ?\w{{1,7}}\.? (?:ago|önce|назад|fa)\b|\b(?:vor|il y a|hace|há) \d"
-    r"|[·•] ?\d\d? ?[mhdw]\b|\d ?(?:分钟|小时|天)前",
+    rf"(?<![\d.]){_CLOCK}|\d ?\w{{1,7}}\.? {words_for('after_age')}\b|{words_for('age')}",
     re.IGNORECASE,
 )
 _OPENING_STAMP = re.compile(rf"\W{{0,5}}{_CLOCK}", re.IGNORECASE)
-_LIVE_TITLE = re.compile(
-    r"(?<!to )(?<!goes )\blive(?: ?[:|–—-] | (?:updates|coverage|news))|[:|–—-] live$"
-    r"|\blive.?(?:blog|ticker)|as it happened|\bim ticker|newsblog|\ben (?:directo?|vivo)\b"
-    r"|ao vivo|in diretta|\bcanlı (?:blog|anlatım)|онлайн-трансляц|文字直播",
-    re.IGNORECASE,
-)
-_READ_ON = re.compile(
-    r"^(?:read (?:more|on|the)|continue reading|more\W*$|full story|weiterlesen|mehr\W*$"
-    r"|lire la suite|leer más|leia mais|leggi tutto|devamı|читать|阅读全文)",
-    re.IGNORECASE,
-)
-_ANSWERING = re.compile(
-    r"\b(?:reply|upvote|antworten|répondre|responder|rispondi|yanıtla|cevapla|ответить)\b|回复"
-    r"|\blikes? \(?\d|\b(?:wrote|says|schrieb|a écrit|escribió|ha scritto) ?:$",
-    re.IGNORECASE,
-)
-_RESPONSES_HEADING = re.compile(
-    r"[\W\d]*(?:(?:all |latest |top )?(?:readers?\W{0,2} |user |your )?"
-    r"(?:comments?|responses?|replies|thoughts on .*|responses to .*)"
-    r"|what (?:our )?readers .*|readers?\W{0,2} (?:views|letters|opinions|reactions|respond|react)"
-    r"|have your say|your (?:views|say)|join the (?:conversation|discussion|debate)"
-    r"|(?:leser)?kommentare|leser(?:briefe|meinungen)|commentaires|vos réactions|coment[aá]rios"
-    r"|commenti|yorumlar|комментари\w+|(?:网友)?评论)[\W\d]*",
-    re.IGNORECASE,
-)
+_LIVE_TITLE = re.compile(words_for("live_title"), re.IGNORECASE)
+_READ_ON = re.compile(f"^{words_for('read_on')}", re.IGNORECASE)
+_ANSWERING = re.compile(rf"{words_for('reply')}|\b{words_for('wrote')} ?:$", re.IGNORECASE)
+_RESPONSES_HEADING = re.compile(rf"[\W\d]*{words_for('responses')}[\W\d]*", re.IGNORECASE)
 # Enough for the heading of a box of its own, and not for one within the story.
-_RESPONSES_HINT = re.compile(
-    r"\b(?:readers?|leser\w*|lecteurs|lectores|discussion|diskussion|talkback|feedback)\b", re.I
-)
+_RESPONSES_HINT = re.compile(rf"\b{words_for('readers')}\b", re.IGNORECASE)
 _NO_NAMES = HEADINGS | {"figcaption", "figure"}
 _NUMBERS = re.compile(r"\d+")
 # In characters:
