@@ -106,8 +106,8 @@ def signature_of(title: str, text: str) -> Signature:
 
 
 def _has_few_words(spaced: bytes) -> bool:
-    """Count the different words among the first 200. The first 25 mostly settle it."""
-    return all(len(set(spaced.split(maxsplit=n)[:n])) < _MIN_WORDS for n in (25, 200))
+    """Tell whether the first 200 words have too few different ones to be compared by."""
+    return len(set(spaced.split(maxsplit=200)[:200])) < _MIN_WORDS
 
 
 def _bands(

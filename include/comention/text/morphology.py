@@ -88,10 +88,6 @@ class Morphology(Spelling):
         self._stem = _snowball(grammar.stemmer) if grammar.stemmer else None
         self._learn(Vocabulary(*map(list, vocabulary)))
 
-    def keys_of(self, words: list[str], text: str) -> tuple[str, ...]:
-        """Give the key of each of a text's words."""
-        return tuple(map(self.key, words))
-
     def _learn(self, vocabulary: Vocabulary) -> None:
         self._places = set(map(self._add, self._single_words(vocabulary.places)))
         terms = set(map(self._add, self._single_words(vocabulary.terms)))

@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Container
 from functools import cached_property
-from itertools import accumulate, compress, count
-from operator import not_
+from itertools import accumulate
 
 from comention.text.english import ABBREVIATIONS
 
@@ -77,15 +76,9 @@ class Spelling:
     def __init__(self, key_of: Callable[[str], str] = fold) -> None:
         self.key = _Keys(key_of).__getitem__
 
-    def keys_of(self, words: list[str], text: str) -> tuple[str, ...]:
-        """Give the key of each of a text's words."""
-        # Lowering is quicker than remembering, and enough for all but a few English words.
-        if text.isascii():
-            return tuple(map(str.lower, words))
-        keys = list(map(str.lower, words))
-        for place in compress(count(), map(not_, map(str.isascii, words))):
-            keys[place] = self.key(words[place])
-        return tuple(keys)
+    def keys_of(self, words: list[str], text: str = "") -> tuple[str, ...]:
+        """Give the key of each of a text's words. ``text`` is not used."""
+        return tuple(map(self.key, words))
 
     def keys(self, phrase: str) -> tuple[str, ...]:
         """Split a phrase into the keys of its tokens."""
@@ -103,7 +96,7 @@ class Tokens:
         self._text = text
         self.abbreviations = spelling.abbreviations
         self.words = pieces[1::2]
-        self.keys = spelling.keys_of(self.words, text)
+        self.keys = spelling.keys_of(self.words)
         self.next_keys = self.keys[1:] + ("",)  # noqa: RUF005 (unpacking would copy twice)
         self._offsets = list(accumulate(map(len, pieces)))
 
