@@ -87,14 +87,12 @@ def news_hourly() -> None:
     def fetch(sites: list[str], params: Any = None) -> dict[str, int]:
         """Poll one batch of sites, and store their new articles."""
         from comention.jobs.feeds.fetch import fetch
-        from comention.store.corpus.totals import status_counts
+        from comention.jobs.status import count_kept_documents
 
         with workspace(salvage=True) as ws:
             done = fetch(ws, sites=sites, everything=params["all_feeds"])
             summarise(*done.summary())
-            with ws.db.read() as connection:
-                kept = status_counts(connection).get("kept", 0)
-            announce(DOCUMENTS, new=done.stored, total=kept)
+            announce(DOCUMENTS, new=done.stored, total=count_kept_documents(ws))
         return {name: count for name, count in asdict(done).items() if isinstance(count, int)}
 
     @task(trigger_rule="all_done")

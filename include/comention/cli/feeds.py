@@ -50,18 +50,19 @@ def add(targets: tuple[str, ...]) -> None:
 @click.option("--failing", is_flag=True, help="Only the feeds that are failing or dead.")
 def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
     """List the feeds, with their state and last error."""
-    from comention.store.feeds.subscriptions import feed_health, listed_feeds
+    from comention.jobs.feeds.subscriptions import feeds_to_export, list_feeds
 
     if as_json and as_opml:
         raise click.UsageError("Choose --json or --opml, not both.")
-    with open_workspace().db.read() as connection:
-        found = [f for f in feed_health(connection) if f.state in _FAILING or not failing]
-        listed = listed_feeds(connection)
+    ws = open_workspace()
+    found = [feed for feed in list_feeds(ws) if feed.state in _FAILING or not failing]
     if as_opml:
         from comention.acquire.feeds.opml import write_opml
 
-        click.echo(write_opml(listed[feed.id] for feed in found))
-        if any(listed[feed.id].url != feed.url for feed in found):
+        masked = {feed.id: feed.url for feed in found}
+        listed = {id_: feed for id_, feed in feeds_to_export(ws).items() if id_ in masked}
+        click.echo(write_opml(listed.values()))
+        if any(feed.url != masked[id_] for id_, feed in listed.items()):
             click.echo("This list holds the feeds' logins and keys. Keep it private.", err=True)
     elif as_json:
         print_json([asdict(feed) for feed in found])
@@ -129,15 +130,13 @@ def fetch(everything: bool) -> None:
     A feed that fails does not fail the command: `comention feeds list` says why it did.
     """
     from comention.jobs.feeds.fetch import fetch
-    from comention.store.feeds.subscriptions import feed_addresses
+    from comention.jobs.feeds.subscriptions import list_feeds
 
     ws = open_workspace()
     done = fetch(ws, everything=everything)
     click.echo("\n".join(done.summary()))
     if not done.polled:
-        with ws.db.read() as connection:
-            advice = _NONE_DUE if feed_addresses(connection) else _NO_FEEDS
-        click.echo(advice, err=True)
+        click.echo(_NONE_DUE if list_feeds(ws) else _NO_FEEDS, err=True)
 
 
 @click.command()

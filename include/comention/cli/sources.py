@@ -75,10 +75,9 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
     Returns the workspace with its new settings, and that window if a source has news of it.
     """
     from comention.jobs.sources.source import source_named
-    from comention.jobs.sources.sync import PUBLIC, last_whole_window
+    from comention.jobs.sources.sync import PUBLIC, coverage_of, last_whole_window
     from comention.jobs.workspace import settings_of
     from comention.settings.editing import change_settings
-    from comention.store.sources import coverage
 
     asked = names.lower().replace(",", " ").split()
     chosen = [source_named(n) for name in asked for n in (PUBLIC if name == "public" else [name])]
@@ -96,8 +95,7 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
             " sources_daily asks again.",
             err=True,
         )
-    with ws.db.read() as connection:
-        news = any(coverage(connection, s.name, window).done for s in chosen if s.gives == "news")
+    news = any(coverage_of(ws, s.name, window).done for s in chosen if s.gives == "news")
     return ws, window if news else None
 
 

@@ -16,7 +16,7 @@ from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
-from comention.store.corpus.totals import newest_article, news_days, status_counts
+from comention.store.corpus.totals import newest_article, news_days, news_span, status_counts
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.results.forgotten import forgotten
 from comention.store.results.records import FULL_COVERAGE, stored_records
@@ -185,6 +185,18 @@ def status(ws: Workspace, now: datetime) -> Status:
         notices=notices(ws.settings),
         uncomputed=[w.label for w in sorted(missing_windows(days, settled)) if w.end <= now.date()],
     )
+
+
+def news_period(ws: Workspace) -> tuple[date, date] | None:
+    """Return the first and the last day that have news, or None if there is no news."""
+    with ws.db.read() as connection:
+        return news_span(connection)
+
+
+def count_kept_documents(ws: Workspace) -> int:
+    """Count the documents that are kept, which leaves out duplicates and failures."""
+    with ws.db.read() as connection:
+        return status_counts(connection).get("kept", 0)
 
 
 def _first_full_report(days_with_news: Collection[date], today: date) -> date:

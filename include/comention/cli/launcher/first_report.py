@@ -12,12 +12,11 @@ from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.jobs.feeds.subscriptions import add_feeds
-from comention.jobs.status import status
+from comention.jobs.status import news_period, status
 from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import World
-from comention.store.corpus.totals import news_span
 from comention.store.results.networks import load_result
 from comention.windows import Window
 
@@ -87,10 +86,8 @@ def run_on_own_data(airflow: Airflow, ws: Workspace, window: Window | None = Non
 
 def report_now(airflow: Airflow, ws: Workspace, window: Window | None) -> str:
     """Publish ``window``, else the newest that has news, and return its findings."""
-    with ws.db.read() as connection:
-        span = news_span(connection)
     outcome = "There is no news to report on yet."
-    if span:
+    if span := news_period(ws):
         window = window or Window.of_month(min(span[1], datetime.now(UTC).date()))
         computed = _run_now(airflow, "recompute_window", window=window.label)
         outcome = findings(ws, window) if computed else "There is no report yet."

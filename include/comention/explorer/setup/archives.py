@@ -6,18 +6,16 @@ from fastapi import Request
 
 from comention.explorer.setup.forms import Done, Form, form_page
 from comention.jobs.archives.uploads import try_upload
+from comention.jobs.audit import logged_changes
+from comention.jobs.status import news_period
 from comention.jobs.uploads import discard_upload, uploaded_file
 from comention.jobs.workspace import Workspace
-from comention.store.audit import audit_entries
-from comention.store.corpus.totals import news_span
 
 _RECENT = 10
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
-    with ws.db.read() as connection:
-        entries = audit_entries(connection, _RECENT, dag_id="import_upload")
-        return {"entries": entries, "span": news_span(connection)}
+    return {"entries": logged_changes(ws, _RECENT, dag_id="import_upload"), "span": news_period(ws)}
 
 
 def _upload(ws: Workspace, form: Form) -> Done:

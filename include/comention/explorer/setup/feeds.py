@@ -8,10 +8,15 @@ from comention.acquire.feeds.lists import MAX_LIST_BYTES, read_uploaded_list, st
 from comention.errors import InputError
 from comention.explorer.setup.forms import Done, Form, form_page
 from comention.jobs.feeds import untrusted
-from comention.jobs.feeds.subscriptions import Added, pause_by_id, remove_by_id
+from comention.jobs.feeds.subscriptions import (
+    Added,
+    FeedHealth,
+    list_feeds,
+    pause_by_id,
+    remove_by_id,
+)
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
-from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.wording import counted, listed
 
 _SHOWN = 50
@@ -19,7 +24,7 @@ _WORST_FIRST = {"dead": 0, "failing": 1}
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
-    feeds, ontology = _feeds(ws), load_ontology(ws.home.ontology)
+    feeds, ontology = list_feeds(ws), load_ontology(ws.home.ontology)
     wanted = request.query_params.get("find", "").strip().casefold()
     found = [feed for feed in feeds if wanted in f"{feed.url} {feed.title} {feed.state}".casefold()]
     found.sort(key=lambda feed: (_WORST_FIRST.get(feed.state, 2), -feed.id))
@@ -33,21 +38,16 @@ def _values(ws: Workspace, request: Request) -> dict[str, Any]:
     }
 
 
-def _feeds(ws: Workspace) -> list[FeedHealth]:
-    with ws.db.read() as connection:
-        return feed_health(connection)
-
-
 def _chosen(ws: Workspace, form: Form) -> FeedHealth:
-    if not (feed := next((f for f in _feeds(ws) if str(f.id) == form.text("feed")), None)):
+    if not (feed := next((f for f in list_feeds(ws) if str(f.id) == form.text("feed")), None)):
         raise InputError("That feed has been removed.")
     return feed
 
 
 def _add(ws: Workspace, form: Form) -> Done:
-    known = {feed.id for feed in _feeds(ws)}
+    known = {feed.id for feed in list_feeds(ws)}
     added = untrusted.add_typed(ws, form.text("addresses"))
-    new = [feed.url for feed in _feeds(ws) if feed.id not in known]
+    new = [feed.url for feed in list_feeds(ws) if feed.id not in known]
     return _added(added, form, f": {listed(new, 3)}" * bool(new))
 
 
@@ -94,7 +94,7 @@ def _remove(ws: Workspace, form: Form) -> Done:
 
 
 def _remove_dead(ws: Workspace, form: Form) -> Done:
-    removed = remove_by_id(ws, [feed.id for feed in _feeds(ws) if feed.state == "dead"])
+    removed = remove_by_id(ws, [feed.id for feed in list_feeds(ws) if feed.state == "dead"])
     return Done(f"Removed {counted(removed, 'dead feed')}.")
 
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import AsyncIterator, Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from typing import Annotated, Any, BinaryIO, NamedTuple
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -14,13 +13,11 @@ from comention.errors import ComentionError, InputError
 from comention.explorer.access import Forbidden, Host, Run, Visitor
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
+from comention.jobs.audit import log_change, logged_change
 from comention.jobs.uploads import keep_upload
 from comention.jobs.workspace import Workspace
-from comention.redaction import redact
 from comention.settings.editing import change_settings
 from comention.settings.load import variable_for
-from comention.store.audit import audit_entry, record_change
-from comention.wording import one_line
 
 _FIELDS_BYTES = 1 << 20  # beside the file
 _MOST_FIELDS = 1000
@@ -116,9 +113,7 @@ def form_page(
 
     @router.get(path)
     def show(request: Request, ws: Opened, done: int = 0) -> Response:
-        with ws.db.read() as connection:
-            entry = audit_entry(connection, done) if 0 < done < 2**31 else None
-        return shown(request, ws, done=entry)
+        return shown(request, ws, done=logged_change(ws, done))
 
     @router.post(path)
     def act(request: Request, ws: Opened, form: Annotated[Form, Depends(_submitted)]) -> Response:
@@ -139,11 +134,10 @@ def form_page(
 
 
 def _record(ws: Workspace, form: Form, done: Done) -> int:
-    what, (dag_id, run_id, paused) = one_line(redact(done.what)), done.run or (None, None, False)
+    what, (dag_id, run_id, paused) = done.what, done.run or (None, None, False)
     if paused:
         what += f" The run waits until {dag_id} is switched on in Airflow."
-    with ws.db.write(lock="audit") as connection:
-        return record_change(connection, datetime.now(UTC), form.visitor.name, what, dag_id, run_id)
+    return log_change(ws, form.visitor.name, what, dag_id, run_id)
 
 
 def set_settings(ws: Workspace, changes: Mapping[str, object]) -> None:

@@ -8,9 +8,9 @@ from fastapi.responses import HTMLResponse
 from comention.explorer.choice import Opened
 from comention.explorer.lookups import PageNumber
 from comention.explorer.rendering import page
+from comention.jobs.audit import logged_changes
 from comention.jobs.results.requests import newest_window
 from comention.jobs.status import status
-from comention.store.audit import audit_entries
 
 router = APIRouter()
 
@@ -25,7 +25,6 @@ def first_steps(request: Request, ws: Opened) -> HTMLResponse:
 
 @router.get("/setup/log")
 def log(request: Request, ws: Opened, page_number: PageNumber = 1) -> HTMLResponse:
-    with ws.db.read() as connection:
-        entries = audit_entries(connection, _PAGE_SIZE + 1, (page_number - 1) * _PAGE_SIZE)
+    entries = logged_changes(ws, _PAGE_SIZE + 1, (page_number - 1) * _PAGE_SIZE)
     more = len(entries) > _PAGE_SIZE
     return page(request, "setup/log", entries=entries[:_PAGE_SIZE], number=page_number, more=more)

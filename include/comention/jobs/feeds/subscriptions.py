@@ -1,4 +1,4 @@
-"""Adding, pausing and removing feeds, as the operator asks on the command line."""
+"""Listing, adding, pausing and removing feeds, as the operator asks on the command line."""
 
 import logging
 import re
@@ -28,6 +28,7 @@ from comention.files.rows import quoted
 from comention.jobs.feeds.rounds import polite_client
 from comention.jobs.workspace import Workspace
 from comention.store.feeds import subscriptions as stored
+from comention.store.feeds.subscriptions import FeedHealth as FeedHealth
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +45,18 @@ class Added:
     known: int
     skipped: list[str]
     warnings: tuple[str, ...] = ()
+
+
+def list_feeds(ws: Workspace) -> list[FeedHealth]:
+    """List every feed with its state, in the order in which they were added."""
+    with ws.db.read() as connection:
+        return stored.feed_health(connection)
+
+
+def feeds_to_export(ws: Workspace) -> dict[int, Listed]:
+    """Return each feed by its id, with the login and the keys that ``list_feeds`` masks."""
+    with ws.db.read() as connection:
+        return stored.listed_feeds(connection)
 
 
 def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:

@@ -147,9 +147,8 @@ def sync(
                     run.store(file, reading)
         if source.finish:
             source.finish(ws)
-    with ws.db.read() as connection:
-        if run.synced.gaps > 3 and not records.coverage(connection, source.name).done:
-            run.synced.cause = f"It has none of these files. Check sources.{source.name}.url."
+    if run.synced.gaps > 3 and not coverage_of(ws, source.name).done:
+        run.synced.cause = f"It has none of these files. Check sources.{source.name}.url."
     return run.synced
 
 
@@ -322,14 +321,19 @@ class Checked:
     found: str
 
 
+def coverage_of(ws: Workspace, name: str, window: Window | None = None) -> records.Coverage:
+    """Sum up a source's files: all of them, or those of a window."""
+    with ws.db.read() as connection:
+        return records.coverage(connection, name, window)
+
+
 def source_states(ws: Workspace) -> list[SourceState]:
     """Describe every source, enabled or not."""
     states = []
-    with ws.db.read() as connection:
-        for name, section in ws.settings.sources:
-            source, covered = source_named(name), records.coverage(connection, name)
-            about = (name, source.title, source.gives, section.enabled)
-            states.append(SourceState(*about, redact(section.url), source.terms, covered))
+    for name, section in ws.settings.sources:
+        source, covered = source_named(name), coverage_of(ws, name)
+        about = (name, source.title, source.gives, section.enabled)
+        states.append(SourceState(*about, redact(section.url), source.terms, covered))
     return states
 
 
