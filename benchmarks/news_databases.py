@@ -6,7 +6,7 @@ import sys
 import time
 
 from benchmarks.support.harness import DATA, run, scratch_home, show
-from comention.acquire.archives.databases.word import MAX_UNPACKED_BYTES
+from comention.acquire.archives.databases.exports import MAX_UNPACKED_BYTES
 from tests.support import exports, labelled
 
 

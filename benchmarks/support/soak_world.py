@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 
-from comention.sample import market, pages
+from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import COUNTRIES, World
 from tests.support.sites import Reply, Site
@@ -17,7 +17,7 @@ END = START + 120 * DAY
 WORLD = World(date(2024, 7, 10))
 IN_FEED = 4 * DAY  # how long a feed lists an item
 _STORIES_A_DAY = 4
-_OUTLETS = pages.SITES[:2]
+_OUTLETS = newsroom.SITES[:2]
 _QUOTED = list(COUNTRIES)[:6]
 
 # Each fault: its days, and what the alert about it must say.
@@ -83,7 +83,7 @@ class Servers:
         for number, (outlet, site) in enumerate(zip(_OUTLETS, sites, strict=True)):
             items, times = [], [now for now in asking if number or now < self._death]
             for index, story in enumerate(news[number :: len(sites)]):
-                site[f"/story-{index}"] = pages.page(outlet, story)
+                site[f"/story-{index}"] = newsroom.page(outlet, story)
                 reachable = any(_is_listed(story, now) for now in times)
                 self.unreachable += not reachable
                 items.append((f"{site.url}/story-{index}", story, reachable))
@@ -105,7 +105,7 @@ class Servers:
             for address, story, reachable in items
             if _is_listed(story, now) and (reachable or self.disturbed)
         ]
-        return pages.feed(outlet, listed)[1]
+        return newsroom.feed(outlet, listed)[1]
 
     def _quotes(self, day, lines):
         now, due = datetime.now(UTC), datetime.combine(day + DAY, time(), UTC)

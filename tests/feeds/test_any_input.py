@@ -13,7 +13,7 @@ from comention.acquire.feeds.entries import articles_of
 from comention.acquire.feeds.formats import parse_feed
 from comention.acquire.feeds.lists import feed_address, read_uploaded_list
 from comention.acquire.web import addresses
-from comention.acquire.web.unpacking import unpack
+from comention.acquire.web.transport import unpack
 from comention.errors import ComentionError
 
 URL = "https://example.org/feed?key=1"

@@ -5,8 +5,13 @@ import openpyxl
 import pytest
 from click.testing import CliRunner
 
-from comention.acquire.feeds.lists import STARTER_LIST, FeedList, read_feed_list, starter_lists
-from comention.acquire.feeds.opml import Listed
+from comention.acquire.feeds.lists import (
+    STARTER_LIST,
+    FeedList,
+    Listed,
+    read_feed_list,
+    starter_lists,
+)
 from comention.acquire.web.addresses import shown_address
 from comention.cli.main import cli
 from comention.errors import InputError

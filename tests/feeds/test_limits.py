@@ -9,8 +9,7 @@ import trustme
 
 from comention.acquire.web import parsing, sites
 from comention.acquire.web.failures import Refused
-from comention.acquire.web.transport import MAX_BYTES
-from comention.acquire.web.unpacking import unpack, zstd
+from comention.acquire.web.transport import MAX_BYTES, unpack, zstd
 from comention.jobs.feeds.rounds import open_workers
 from tests.support.sites import Reply, drip, dripping, hang, item, page, redirect, rss
 

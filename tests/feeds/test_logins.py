@@ -4,8 +4,7 @@ import logging
 
 import pytest
 
-from comention.acquire.feeds.lists import read_feed_list
-from comention.acquire.feeds.opml import Listed
+from comention.acquire.feeds.lists import Listed, read_feed_list
 from comention.errors import InputError
 from comention.jobs.feeds.subscriptions import remove_feeds
 from comention.jobs.feeds.untrusted import try_feed

@@ -10,7 +10,7 @@ from pathlib import Path
 import brotli
 import pytest
 
-from comention.acquire.web.unpacking import zstd
+from comention.acquire.web.transport import zstd
 from comention.jobs.corpus.annotate import annotate
 from tests.support.sites import Reply, item, page, rss, story
 

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from comention.acquire.feeds.site_health import SiteHealth, find_shift
+from comention.acquire.feeds.health import SiteHealth, find_shift
 from comention.jobs.feeds import health
 from comention.jobs.feeds.advice import advice
 from comention.jobs.feeds.health import site_health

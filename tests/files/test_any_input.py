@@ -12,8 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from comention.acquire.archives.gdelt import is_gkg, read_gkg
-from comention.acquire.archives.gdelt_copies import copy_keys
+from comention.acquire.archives.gdelt import copy_keys, is_gkg, read_gkg
 from comention.acquire.archives.reader import read_articles, unit_of
 from comention.errors import InputError
 from comention.files import named_rows

@@ -2,7 +2,7 @@ from itertools import islice
 
 import pytest
 
-from comention.sample import pages as sample
+from comention.sample import newsroom as sample
 from comention.sample.stories import stories
 from comention.store.feeds.sites import load_template, save_template
 from comention.text.html.extraction import extract

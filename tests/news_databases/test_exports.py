@@ -10,8 +10,14 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from comention.acquire.archives.databases import documents, word
-from comention.acquire.archives.databases.exports import is_export, read_export
+from comention.acquire.archives.databases import documents
+from comention.acquire.archives.databases.exports import (
+    docx_xml,
+    is_docx,
+    is_export,
+    read_export,
+    word_lines,
+)
 from comention.acquire.opening import open_input
 from comention.errors import InputError
 from comention.files.rows import BadRow
@@ -150,15 +156,17 @@ def test_a_cut_off_docx_gives_what_is_whole(tmp_path):
     content = export("nexis_docx", stories)
     (tmp_path / "cut").write_bytes(content[: len(content) * 3 // 4])
     with (tmp_path / "cut").open("rb") as stream:
-        assert word.is_docx(stream)
-        *lines, end = word.word_lines(word.docx_xml(stream))
+        assert is_docx(stream)
+        *lines, end = word_lines(docx_xml(stream))
     assert end is None
     assert "End of Document" in lines
     assert lines == list(exports.nexis_lines(stories))[: len(lines)]
 
 
 def test_a_docx_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr(word, "MAX_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(
+        "comention.acquire.archives.databases.exports.MAX_UNPACKED_BYTES", 2_000_000
+    )
     with pytest.raises(InputError, match="download: it unpacks to more than the limit of 2 MB"):
         read(exports.docx([b" " * 1_000_000] * 3))
 

@@ -15,7 +15,7 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.report import gather, publish
 from comention.jobs.results.why import why
 from comention.report.findings import findings, headline
-from comention.sample import storylines
+from comention.sample.world import BREAKOUT, CHANGE, ONE_STORY, ROUND_UPS
 from comention.windows import Window
 from tests.support import sample
 from tests.support.sample import WORLD, with_analysis
@@ -42,7 +42,7 @@ def folder(demo):
 def test_the_samples_change_leads_with_its_themes_and_passages(folder):
     summary = json.loads((folder / "summary.json").read_text())
     lead = next(change for change in summary["changes"] if not change["thin"])
-    assert (lead["a"], lead["b"], lead["change"]) == (*storylines.CHANGE.pair, "grew")
+    assert (lead["a"], lead["b"], lead["change"]) == (*CHANGE.pair, "grew")
     assert summary["headline"].startswith("Japan–South Korea grew in June’s news: ")
     assert "supply chain" in summary["headline"]
     opening = lxml.html.parse(folder / "index.html").getroot().get_element_by_id("findings")
@@ -54,8 +54,8 @@ def test_the_samples_change_leads_with_its_themes_and_passages(folder):
 def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
     ties = pd.read_csv(folder / "ties.csv").query("seen_in != 'market'").set_index(["a", "b"])
     assert ties["thin"].dropna().to_dict() == {
-        storylines.ROUND_UPS.pair: "round-ups",
-        storylines.ONE_STORY.pair: "one story",
+        ROUND_UPS.pair: "round-ups",
+        ONE_STORY.pair: "one story",
     }
     page = lxml.html.parse(folder / "index.html").getroot()
     [card] = page.xpath("//section[@id='ties']//article[h4='Philippines–Thailand']")
@@ -65,7 +65,7 @@ def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
 
 def test_a_thin_change_gives_way_to_a_smaller_solid_one(demo):
     result = compute(demo, WORLD.window)
-    a, b = storylines.ONE_STORY.pair
+    a, b = ONE_STORY.pair
     solid = result.changes.query("a == 'JP' and b == 'KR'")
     changes = pd.concat([solid.assign(a=a, b=b, log_p=-99.0), solid])
     content = gather(demo, replace(result, changes=changes))
@@ -77,7 +77,7 @@ def test_a_thin_change_gives_way_to_a_smaller_solid_one(demo):
 
 
 def test_the_samples_breakout_has_its_reasons(demo):
-    found = why(demo, *storylines.BREAKOUT.pair, WORLD.window.shift(1))
+    found = why(demo, *BREAKOUT.pair, WORLD.window.shift(1))
     assert {"bailout", "depositor"} <= {theme.name for theme in found.themes}
     assert not found.thin
 

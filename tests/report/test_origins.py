@@ -10,7 +10,7 @@ from datetime import UTC, date, datetime, timedelta
 import lxml.html
 import pytest
 
-from comention.acquire.feeds.site_health import SiteHealth
+from comention.acquire.feeds.health import SiteHealth
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.feeds.subscriptions import add_feeds
@@ -21,7 +21,7 @@ from comention.jobs.results.report import gather, publish
 from comention.prices.layouts.options import Options
 from comention.report.artifacts import build_files
 from comention.sample.market import write_quotes
-from comention.sample.translations import DESKS
+from comention.sample.phrases import DESKS
 from comention.store.feeds.subscriptions import FeedHealth
 from comention.store.sources import Attempt, record_attempt
 from comention.windows import Window

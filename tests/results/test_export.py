@@ -13,7 +13,7 @@ from comention.errors import InputError
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.results.compute import compute
 from comention.jobs.results.export import COLUMNS, export_table
-from comention.sample.storylines import BREAKOUT, CHANGE, ROUND_UPS
+from comention.sample.world import BREAKOUT, CHANGE, ROUND_UPS
 from comention.store.corpus.tagged import GDELT
 from comention.windows import Window
 from tests.support.mentions import add_burst, add_sample, add_steady_news

@@ -10,10 +10,9 @@ from urllib.parse import unquote
 
 from comention.acquire.web.addresses import is_address, without_secrets
 from comention.errors import InputError
-from comention.files.folders import files_below
 from comention.files.opening import Input, inputs_in
 from comention.files.progress import Progress, no_progress
-from comention.files.unpacking import too_large
+from comention.files.unpacking import files_below, too_large
 from comention.wording import one_line
 
 _MAX_DOWNLOAD_BYTES = 20_000_000_000

@@ -57,7 +57,7 @@ def list_(as_json: bool, as_opml: bool, failing: bool) -> None:
     ws = open_workspace()
     found = [feed for feed in list_feeds(ws) if feed.state in _FAILING or not failing]
     if as_opml:
-        from comention.acquire.feeds.opml import write_opml
+        from comention.acquire.feeds.lists import write_opml
 
         masked = {feed.id: feed.url for feed in found}
         listed = {id_: feed for id_, feed in feeds_to_export(ws).items() if id_ in masked}

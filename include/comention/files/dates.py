@@ -1,12 +1,18 @@
-"""Dates and times in any usual spelling. Nothing is guessed: a date must be complete."""
+"""Dates and times in any usual spelling, one by one or as a file's column.
+
+Nothing is guessed: a date must be complete, and a column has one order of day and month.
+"""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache, partial
+from itertools import chain, islice
+from zoneinfo import ZoneInfo
 
 from comention.errors import InputError
-from comention.files.zones import zone_named
+from comention.files.rows import BadRow, Row, quoted
 
 # English, German, French, Spanish, Portuguese, Italian, Dutch and Turkish. Any start of three
 # or more letters that fits one month alone stands for it.
@@ -59,6 +65,51 @@ _COMPACT = re.compile(r"((?:19|20)\d{6})(\d{6}|\d{4})?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)|\d{8}T")
 _LONGEST = 80  # characters; the wordiest dates have about 60
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
+
+# Where two regions share a name, it goes to the one with more English news: CST is Chicago's,
+# IST India's, BST London's.
+_ZONES_BY_HOURS = {
+    -10: "HST",
+    -9: "AKST",
+    -8: "PST AKDT",
+    -7: "MST PDT",
+    -6: "CST MDT",
+    -5: "EST CDT COT PET",
+    -4: "EDT AST CLT VET",
+    -3.5: "NST",
+    -3: "ADT ART BRT CLST UYT",
+    -2.5: "NDT",
+    -2: "BRST",
+    0: "Z UT UTC GMT WET",
+    1: "BST CET MET MEZ WAT WEST",
+    2: "CEST MEST MESZ EET CAT SAST",
+    3: "EEST MSK EAT IDT TRT",
+    3.5: "IRST",
+    4: "GST MSD",
+    5: "PKT",
+    5.5: "IST",
+    5.75: "NPT",
+    7: "ICT WIB",
+    8: "AWST HKT MYT PHT SGT WITA",
+    9: "JST KST WIT",
+    9.5: "ACST",
+    10: "AEST",
+    10.5: "ACDT",
+    11: "AEDT",
+    12: "NZST",
+    13: "NZDT",
+}
+_ZONE_HOURS = {name: hours for hours, names in _ZONES_BY_HOURS.items() for name in names.split()}
+_ZONE_REGIONS = {
+    "ET": "America/New_York",
+    "CT": "America/Chicago",
+    "MT": "America/Denver",
+    "PT": "America/Los_Angeles",
+}
+_OFFSET = re.compile(r"(?:GMT|UTC?)? ?([+-])(\d\d?):?(\d\d)?(?: ?[(\[]?[A-Z][\w /]*[)\]]?)?")
+
+_YEARS = range(1800, 2100)
+_ROWS_TO_PEEK = 50
 
 
 class AmbiguousDates(InputError):
@@ -186,3 +237,70 @@ def _day_and_month(parts: dict[str, str], dayfirst: bool | None) -> tuple[int, i
             raise ValueError("the order of day and month is unknown")
         dayfirst = middle <= 12
     return (first, middle) if dayfirst else (middle, first)
+
+
+def zone_named(text: str) -> tzinfo:
+    """Find the zone of an offset, an abbreviation or an IANA name; UTC for no text.
+
+    Raises ValueError for anything else.
+
+    >>> zone_named("GMT+5:30") == zone_named("ist")
+    True
+    """
+    if not text:
+        return UTC
+    if offset := _OFFSET.fullmatch(text.upper().replace("−", "-")):
+        sign, hours, minutes = offset.groups("0")
+        return timezone(timedelta(hours=int(sign + hours), minutes=int(sign + minutes)))
+    name = text.strip("()[]")
+    if name.upper() in _ZONE_HOURS:
+        return timezone(timedelta(hours=_ZONE_HOURS[name.upper()]))
+    try:
+        return ZoneInfo(_ZONE_REGIONS.get(name.upper(), name))
+    except (KeyError, OSError) as error:
+        raise ValueError(f"unknown time zone {text}") from error
+
+
+def rows_and_dates(
+    origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
+) -> tuple[Iterator[Row | BadRow], Callable[[str], datetime]]:
+    """Give a file's rows and their ``date_reader``. With plain dates it is read only once."""
+    rows = read_rows()
+    with suppress(InputError):  # the rows before the damage are still wanted
+        first = [*islice(rows, _ROWS_TO_PEEK)]
+        texts = (row.values.get(column, "") for row in first if isinstance(row, Row))
+        if dayfirst is not None or not any(map(needs_order, texts)):
+            return chain(first, rows), partial(_moment, column, dayfirst)
+    read_date = date_reader(origin, read_rows, column, dayfirst)
+    return read_rows(), read_date
+
+
+def date_reader(
+    origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
+) -> Callable[[str], datetime]:
+    """Make a function that reads a cell's moment, or raises InputError if it holds none.
+
+    The whole file is read ahead only if its first dates need an order and none is given.
+    """
+
+    def texts() -> Iterator[str]:
+        rows = read_rows()
+        with suppress(InputError):  # the import itself will meet the damage, after the good rows
+            yield from (row.values.get(column, "") for row in rows if isinstance(row, Row))
+
+    if dayfirst is None and any(map(needs_order, islice(texts(), _ROWS_TO_PEEK))):
+        try:
+            dayfirst = settle_order(texts())
+        except AmbiguousDates as error:
+            raise AmbiguousDates(f"{origin}: {error}") from None
+    return partial(_moment, column, dayfirst)
+
+
+@lru_cache(maxsize=20_000)
+def _moment(column: str, dayfirst: bool | None, text: str) -> datetime:
+    moment = parse_time(text, dayfirst=dayfirst) or parse_serial(text)
+    if moment and moment.year in _YEARS:
+        return moment
+    if dayfirst is None and parse_time(text, dayfirst=True) and not moment:
+        raise InputError(f"{quoted(text)} needs --dayfirst or --monthfirst")
+    raise InputError(f"{quoted(text)} is not a date" if text else f"{column} is empty")

@@ -7,7 +7,7 @@ from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of, places_of_key
 from comention.ontology.shapes import SHAPES, Shape
-from comention.text.inflection import plural, verb_forms
+from comention.text.english import plural, verb_forms
 from comention.text.sentences import ends_sentence, starts_sentence
 from comention.text.tokens import ENGLISH, Spelling, Tokens
 

@@ -7,7 +7,7 @@ from comention.ontology.content import Definitions
 from comention.ontology.entities import Entity
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
 from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_of
-from comention.text.inflection import phrase_forms
+from comention.text.english import phrase_forms
 from comention.text.tokens import ENGLISH
 
 _LISTED_KINDS = frozenset({"city", "country", "organisation", "seat"})

@@ -6,7 +6,7 @@ from itertools import starmap
 from comention.ontology.content import Definitions
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.ontology.sentiment_clauses import MOVES, POLAR, QUANTITIES, SURPRISES, Clauses, Cue
-from comention.text.inflection import phrase_forms
+from comention.text.english import phrase_forms
 from comention.text.sentences import ends_sentence
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
 

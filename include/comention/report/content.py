@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from comention.acquire.feeds.site_health import SiteHealth
+from comention.acquire.feeds.health import SiteHealth
 from comention.prices.flags import Flag
 from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.changes import Change

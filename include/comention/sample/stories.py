@@ -10,9 +10,8 @@ from itertools import combinations, cycle
 from typing import Literal
 
 from comention.sample import phrases
-from comention.sample.storylines import Storyline
-from comention.sample.translations import DESKS, Desk
-from comention.sample.world import COUNTRIES, World
+from comention.sample.phrases import DESKS, Desk
+from comention.sample.world import COUNTRIES, Storyline, World
 from comention.wording import listed
 
 _PER_WEEKDAY, _PER_WEEKEND_DAY = 17, 8

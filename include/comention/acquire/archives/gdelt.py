@@ -1,4 +1,7 @@
-"""GDELT's Global Knowledge Graph (GKG), version 2: articles without text, but with their tags."""
+"""GDELT's Global Knowledge Graph (GKG), version 2: articles without text, but with their tags.
+
+With no text to compare, copies are told by their titles and tones.
+"""
 
 import codecs
 import html
@@ -15,6 +18,7 @@ from comention.files.dates import parse_time
 from comention.files.decoding import unicode_stream
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, bounded_lines, quoted
+from comention.text.hashing import stable_hash
 
 # GDELT's terms ask for both wherever its data is used.
 CREDIT = "the GDELT Project"
@@ -43,6 +47,13 @@ _TITLE = re.compile(r"<PAGE_TITLE>([^<]*)")
 _STATED_TIME = re.compile(r"<PAGE_PRECISEPUBTIMESTAMP>(\d{14})<")
 _SOURCE_LANGUAGE = re.compile(r"srclc:(\w+)")
 _OLDEST_PAGE = timedelta(days=30 * 365)  # an earlier time is a placeholder, such as 1970
+
+# Unrelated stories share shorter titles, and the tones of shorter texts.
+_TITLE_WORDS, _TONE_WORDS = 4, 50
+_LONGEST_TITLE = 500  # characters
+# Two Chinese or Japanese characters make about one word.
+_WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
+_LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
 
 
 class Place(NamedTuple):
@@ -204,3 +215,35 @@ def _two_letters(code: str) -> str:
     from babel.core import get_global
 
     return str(get_global("language_aliases").get(code, code)).partition("_")[0]
+
+
+def copy_keys(record: GkgRecord) -> tuple[int, ...]:
+    """Hash a row's title and its tone, either of which its copies share.
+
+    The tone is six shares to a dozen decimals and the number of words, so it stands for the text.
+    """
+    keys = []
+    words = _WORD.findall(_without_site(record.title[:_LONGEST_TITLE].lower(), record.site.lower()))
+    if len(words) >= _TITLE_WORDS:
+        keys.append(f"title {' '.join(words)}")
+    length = record.tone.rpartition(",")[2]
+    if length.isdecimal() and float(length) >= _TONE_WORDS:
+        keys.append(f"tone {record.tone}")
+    return tuple(map(stable_hash, keys))
+
+
+def _without_site(title: str, site: str) -> str:
+    """Cut off the site's name. After a dash the headline may go on, so that must look like it.
+
+    >>> _without_site("rates rise - the daily ledger", "dailyledger.example")
+    'rates rise'
+    >>> _without_site("rates rise - minister", "dailyledger.example")
+    'rates rise - minister'
+    """
+    while parts := _LAST_PART.fullmatch(title):
+        headline, mark, last = parts.groups()
+        names_site = any(len(word) > 2 and word in site for word in _WORD.findall(last))
+        if not (names_site or (mark.strip() in "|_" and len(last) < len(headline))):
+            break
+        title = headline.rstrip()
+    return title

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
-from comention.files.date_column import date_reader
+from comention.files.dates import date_reader
 from comention.files.named_rows import read_columns, read_records
 from comention.files.opening import Input
 from comention.files.rows import BadRow, Columns, quoted

@@ -10,9 +10,8 @@ from comention.acquire.archives.databases.exports import is_export, read_export
 from comention.acquire.archives.gdelt import refuse_other_gdelt_files
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
-from comention.files.date_column import rows_and_dates
-from comention.files.headers import MissingColumns
-from comention.files.named_rows import read_records, table_format
+from comention.files.dates import rows_and_dates
+from comention.files.named_rows import MissingColumns, read_records, table_format
 from comention.files.opening import Input
 from comention.files.rows import BadRow, Row, quoted
 

@@ -14,7 +14,7 @@ from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed
 from comention.acquire.web.parsing import contained
 from comention.acquire.web.transport import Response
-from comention.text.html.decoding import decode_markup
+from comention.text.html.tree import decode_markup
 
 _FEED_WORD = re.compile(r"rss|(?<![a-z])(?:feeds?|atom|rdf|xml|json)(?![a-z])", re.IGNORECASE)
 _FEED_TYPE = re.compile(r"(?:rss|atom|rdf)\+xml|/(?:feed\+json|xml)", re.IGNORECASE)

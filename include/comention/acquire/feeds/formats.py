@@ -18,7 +18,7 @@ from comention.acquire.web.failures import FetchFailed, Refused
 from comention.files.dates import parse_time
 from comention.text.cleaning import clean_line, storable
 from comention.text.html.blocks import html_to_text
-from comention.text.html.decoding import decode_markup
+from comention.text.html.tree import decode_markup
 
 _ROOTS = ("rss", "rdf", "feed", "channel")
 _START = re.compile(r"<(?:html|rss|rdf:rdf|feed)[\s>]", re.IGNORECASE)

@@ -1,8 +1,12 @@
-"""Judging how the feeds are doing: each one's state, and the days on which polling failed."""
+"""The health of fetching: each feed's state, gaps in polling, and shifts in a site's pages."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Literal, NamedTuple
+from functools import lru_cache
+from math import comb
+from typing import Literal, NamedTuple, get_args
 
 State = Literal["new", "ok", "quiet", "failing", "dead", "paused"]
 
@@ -10,6 +14,26 @@ _DAY = timedelta(days=1)
 # An outage over a weekend does not make a feed dead, nor does one failed poll after a holiday.
 _DEAD_AFTER, _DEAD_FAILURES = 3 * _DAY, 3
 _QUIET_AFTER = 30 * _DAY  # even a central bank publishes monthly
+
+Kind = Literal["whole", "teasers", "walls", "failures"]
+
+# How ``documents.failure`` starts where the site was not asked, or has done nothing wrong.
+NO_PAGE = "skipped: the entry has no page of its own"
+LIVE_BLOG = "skipped: the page is a live blog, whose posts are separate stories"
+_NO_VERDICT = ("skipped:", "the entry has no link")
+_WALL = re.compile(r"blocked:|failed: HTTP (?:40[123]|451)|refused: robots\.txt")
+
+_KIND_NAMES: dict[Kind, str] = {
+    "teasers": "only a teaser",
+    "walls": "a wall",
+    "failures": "no article",
+}
+# The numbers of latest articles that are compared with the rest.
+_LATEST = (5, 8, 12, 20, 30, 50, 70, 100, 120, 150, 200, 300, 400)
+_FEWEST_EARLIER = 8
+_LEAST_RISE = 0.3
+# Hundreds of sites are judged every hour, and their bad pages come in runs.
+_SIGNIFICANCE = 1e-4
 
 
 class Gap(NamedTuple):
@@ -19,6 +43,36 @@ class Gap(NamedTuple):
     last: date
     polls: int
     failed: int
+
+
+class Result(NamedTuple):
+    """What the store has recorded of an article."""
+
+    text_origin: str | None
+    partial: bool | None
+    failure: str | None
+    pending: bool
+
+
+@dataclass(frozen=True)
+class SiteHealth:
+    """How many of a site's articles were of each kind, and a warning if that has shifted."""
+
+    site: str
+    whole: int = 0
+    teasers: int = 0
+    walls: int = 0
+    failures: int = 0
+    shift: str | None = None  # a sentence
+
+    @property
+    def articles(self) -> int:
+        return self.whole + self.teasers + self.walls + self.failures
+
+    @property
+    def shares(self) -> dict[Kind, float]:
+        """Each kind's share of the articles, from 0 to 1."""
+        return {kind: getattr(self, kind) / (self.articles or 1) for kind in get_args(Kind)}
 
 
 def feed_state(
@@ -45,3 +99,45 @@ def find_gaps(counts: Mapping[date, tuple[int, int]], first: date, end: date) ->
         else:
             gaps.append(Gap(day, day, made, failed))
     return gaps
+
+
+@lru_cache(maxsize=1024)
+def kind_of(result: Result) -> Kind | None:
+    """Classify an article by what its page gave. None if that says nothing about the site."""
+    failure = result.failure or ""
+    if failure.startswith(_NO_VERDICT):
+        return None
+    if result.partial:
+        return "teasers"
+    if result.text_origin == "page":
+        return "whole"
+    return "walls" if _WALL.match(failure) else "failures"
+
+
+def find_shift(kinds: Sequence[Kind]) -> str | None:
+    """Say so if a kind other than "whole" has become much more common. The latest come first.
+
+    The latest few are compared with the rest by Fisher's exact test, and the clearest rise is told.
+
+    >>> find_shift(["walls"] * 12 + ["whole"] * 30)
+    '12 of the latest 12 pages gave a wall, against 0% of those before.'
+    >>> find_shift(["walls", "whole"] * 20)
+    """
+    rises = []
+    for kind, name in _KIND_NAMES.items():
+        in_all = kinds.count(kind)
+        for size in (size for size in _LATEST if in_all and size + _FEWEST_EARLIER <= len(kinds)):
+            found = kinds[:size].count(kind)
+            before = (in_all - found) / (len(kinds) - size)
+            if found / size - before >= _LEAST_RISE:
+                told = f"{found} of the latest {size} pages gave {name}"
+                chance = _tail(found, size, in_all, len(kinds))
+                rises.append((chance, f"{told}, against {before:.0%} of those before."))
+    chance, warning = min(rises, default=(1, None))
+    return warning if chance < _SIGNIFICANCE else None
+
+
+def _tail(found: int, drawn: int, marked: int, total: int) -> float:
+    """The chance of at least ``found`` marked ones among those drawn."""
+    ways = (comb(marked, k) * comb(total - marked, drawn - k) for k in range(found, drawn + 1))
+    return sum(ways) / comb(total, drawn)

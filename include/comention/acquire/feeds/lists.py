@@ -4,11 +4,22 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from html.parser import HTMLParser
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path, PurePath
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from comention.acquire.feeds.opml import Listed, read_opml
+from comention.acquire.feeds.xml_text import plain_xml
 from comention.acquire.opening import open_inputs
-from comention.acquire.web.addresses import host_of, is_front_page, is_public_name, is_web_address
+from comention.acquire.web.addresses import (
+    host_of,
+    is_front_page,
+    is_public_name,
+    is_web_address,
+    shown_address,
+)
 from comention.acquire.web.failures import Refused
 from comention.errors import InputError
 from comention.files.decoding import detect_encoding
@@ -18,7 +29,7 @@ from comention.files.opening import Input, inputs_in
 from comention.files.rows import BadRow, Row, quoted
 from comention.redaction import MASK, redact
 from comention.text.cleaning import clean_line, storable
-from comention.text.html.decoding import decode_markup
+from comention.text.html.tree import decode_markup
 from comention.wording import one_line
 
 STARTER_LIST = Path(__file__).with_name("starters") / "en.csv"
@@ -37,6 +48,14 @@ _DECLARED = re.compile(rb"\s*<\?xml[^<>]{0,200}encoding\s*=\s*.(?!utf)", re.IGNO
 _WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _JSON = re.compile(rb"(?:\xef\xbb\xbf)?[\s\[]*\{")
 _BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
+
+
+class Listed(NamedTuple):
+    """A feed as a list names it."""
+
+    url: str
+    title: str = ""
+    category: str = ""
 
 
 @dataclass
@@ -205,3 +224,61 @@ def _separator(lines: list[str]) -> str | None:
 
 def _is_comment(line: str) -> bool:
     return line.lstrip(_BLANK).startswith("#")
+
+
+def read_opml(text: str) -> list[Listed]:
+    """List every outline but folders and comments. One that names no feed has no address."""
+    reader = _OpmlReader()
+    reader.feed(plain_xml(text).replace("<![", "<!"))  # Python's parser fails on unknown sections
+    reader.close()
+    return reader.listed
+
+
+def write_opml(feeds: Iterable[Listed]) -> bytes:
+    """Write a list of feeds as OPML, with a folder for each category.
+
+    Only ``xmlUrl`` has a feed's login and keys, without which it could not be polled.
+    """
+    root = Element("opml", version="2.0")
+    SubElement(SubElement(root, "head"), "title").text = "comention feeds"
+    body = SubElement(root, "body")
+    by_category = attrgetter("category")
+    for category, members in groupby(sorted(feeds, key=by_category), by_category):
+        folder = SubElement(body, "outline", text=category) if category else body
+        for url, title, _ in members:
+            SubElement(folder, "outline", type="rss", text=title or shown_address(url), xmlUrl=url)
+    indent(root)
+    document: bytes = tostring(root, "utf-8", xml_declaration=True)
+    return document
+
+
+class _OpmlReader(HTMLParser):
+    """Exports are often not well-formed, and an HTML parser does not mind."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.listed: list[Listed] = []
+        self._folders: list[str | None] = [""]  # None inside an outline that is commented out
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if tag != "outline":
+            return
+        values = {name: value or "" for name, value in attrs}
+        url, name = values.get("xmlurl", ""), values.get("title") or values.get("text", "")
+        folder = self._folders[-1]
+        if folder is None or values.get("iscomment", "").strip().lower() == "true":
+            self._folders.append(None)
+            return
+        is_folder = not url and not values.keys() & {"xmlurl", "htmlurl", "url"}
+        if is_folder and not (self.get_starttag_text() or "").endswith("/>"):
+            self._folders.append(name)
+            return
+        # The attribute lists paths, as in "/News/Markets,/Europe".
+        stated = values.get("category", "").partition(",")[0].strip("/ ").rpartition("/")[2]
+        title = "" if name in (url, shown_address(url)) else name
+        self.listed.append(Listed(url, title, stated or folder))
+        self._folders.append(folder)
+
+    def handle_endtag(self, tag: str) -> None:
+        if tag == "outline" and len(self._folders) > 1:
+            self._folders.pop()

@@ -8,8 +8,7 @@ from comention.acquire.web.addresses import absolute, address_key, may_share_log
 from comention.acquire.web.failures import Refused
 from comention.acquire.web.parsing import contained
 from comention.acquire.web.transport import Response
-from comention.text.html.decoding import decode_markup
-from comention.text.html.tree import parse
+from comention.text.html.tree import decode_markup, parse
 
 PERMANENT = frozenset((301, 308))
 

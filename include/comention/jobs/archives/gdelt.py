@@ -6,8 +6,7 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 from comention.acquire.archives.article import place_on_web
-from comention.acquire.archives.gdelt import GkgRecord
-from comention.acquire.archives.gdelt_copies import copy_keys
+from comention.acquire.archives.gdelt import GkgRecord, copy_keys
 from comention.home import Home
 from comention.ontology import Ontology, load_ontology
 from comention.settings import Settings

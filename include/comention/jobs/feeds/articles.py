@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 from functools import partial
 
 from comention.acquire.feeds import articles
+from comention.acquire.feeds.health import NO_PAGE
 from comention.acquire.feeds.schedule import LONGEST_WAIT, next_attempt
-from comention.acquire.feeds.site_health import NO_PAGE
 from comention.acquire.web.addresses import is_front_page, without_login
 from comention.acquire.web.failures import FetchFailed, Postponed
 from comention.acquire.web.transport import Response

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from comention.acquire.feeds import articles
-from comention.acquire.feeds.site_health import LIVE_BLOG
+from comention.acquire.feeds.health import LIVE_BLOG
 from comention.acquire.web.failures import FetchFailed, Unreadable
 from comention.acquire.web.parsing import contained
 from comention.jobs.feeds.rounds import Workers

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
-from comention.acquire.feeds.site_health import Kind, Result, find_shift, kind_of
-from comention.acquire.feeds.site_health import SiteHealth as SiteHealth
+from comention.acquire.feeds.health import Kind, Result, find_shift, kind_of
+from comention.acquire.feeds.health import SiteHealth as SiteHealth
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.sites import count_results, latest_results, sites_read_since
 from comention.windows import Window

@@ -10,7 +10,7 @@ from functools import partial
 
 from comention.acquire.feeds.articles import Article, StoredText
 from comention.acquire.feeds.formats import as_markup
-from comention.acquire.feeds.site_health import LIVE_BLOG
+from comention.acquire.feeds.health import LIVE_BLOG
 from comention.acquire.web.addresses import address_key, host_of
 from comention.files.progress import Progress, no_progress
 from comention.jobs.feeds.attempts import ASTRAY, Attempt, apply_template, choose_text, parse

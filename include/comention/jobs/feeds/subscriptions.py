@@ -13,12 +13,12 @@ from urllib.parse import urlsplit
 from comention.acquire.feeds.discovery import find_feed, looks_like_feed
 from comention.acquire.feeds.lists import (
     FeedList,
+    Listed,
     feed_address,
     not_an_address,
     read_feed_list,
     starter_lists,
 )
-from comention.acquire.feeds.opml import Listed
 from comention.acquire.web.addresses import host_of, is_front_page, shown_address, site_of
 from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed

@@ -13,9 +13,8 @@ from typing import NamedTuple
 from comention.acquire.feeds.articles import article_of
 from comention.acquire.feeds.discovery import find_feed, looks_like_feed
 from comention.acquire.feeds.formats import NotAFeed, parse_feed
-from comention.acquire.feeds.lists import FeedList, feed_address, not_an_address
+from comention.acquire.feeds.lists import FeedList, Listed, feed_address, not_an_address
 from comention.acquire.feeds.lists import read_uploaded_list as read_uploaded_list
-from comention.acquire.feeds.opml import Listed
 from comention.acquire.web.addresses import host_of, shown_address
 from comention.acquire.web.client import Client
 from comention.acquire.web.failures import FetchFailed

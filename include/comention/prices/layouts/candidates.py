@@ -1,21 +1,26 @@
-"""Every series that a table holds, with all that its labels say about it."""
+"""Every series that a table holds, with all that its labels say about it.
+
+The labels are the rows above a value column and, in a long table, the cells of its key columns.
+"""
 
 import re
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from comention.files.rows import quoted
 from comention.prices.instruments import CDS
-from comention.prices.layouts.columns import find_columns, heading
 from comention.prices.layouts.grid import Grid, Kind
-from comention.prices.layouts.headers import labels_above
-from comention.prices.layouts.keys import find_groups
-from comention.prices.layouts.labels import Label, Labels
-from comention.prices.layouts.layout import Table
+from comention.prices.layouts.labels import Label, Labels, merge
+from comention.prices.layouts.layout import Columns, Header, Table, find_columns, heading
 from comention.prices.layouts.notes import Notes
+
+_MANY_UNKNOWN = 5  # names; with more, a file is mostly of companies
 
 
 @dataclass(eq=False)
@@ -78,6 +83,57 @@ class Candidate:
     def numbers(self) -> int:
         """Count its cells that hold a number."""
         return int((self.grid.kinds[self.rows, self.column] >= Kind.NUMBER).sum())
+
+
+@dataclass(frozen=True)
+class Group:
+    """The rows of a long table that have the same cells in every key column."""
+
+    rows: NDArray[np.int_]
+    keys: list[Label]
+    entities: list[Label]  # the keys that are names or tickers
+    terms: dict[str, str]
+
+    @property
+    def stranger(self) -> str:
+        """Its name if that is no country's, without digits, so that all its tenors share it."""
+        if any("country" in name.terms for name in self.entities):
+            return ""
+        unknown = "".join(name.text for name in self.entities if not name.understood)
+        return "".join(letter for letter in unknown if not letter.isdigit())
+
+
+@dataclass
+class Above:
+    """The labels above one value column, lowest first."""
+
+    alone: bool  # the only value column of its dates
+    own: list[Label] = field(default_factory=list)
+    around: list[Label] = field(default_factory=list)  # titles and merged cells that span it
+
+    def terms(self, names: Sequence[Label], *, long: bool) -> dict[str, str]:
+        """Merge what the labels say: own headings first, then titles, then ``names``."""
+        terms = merge(self.around)
+        for name in names:
+            told = merge([name])
+            if told.get("tenor", "").endswith("M"):  # cds_3m.csv holds three months of quotes
+                del told["tenor"]
+            terms = told | terms
+        for kind in ("country", "hint", "source", "sector", "debt"):
+            terms.pop(kind, None)
+        if "instrument" in terms:  # a title or a name tells less surely than a heading
+            terms["about"] = terms.pop("instrument")
+        terms |= merge(self.own, trust_first=True)
+        if long:
+            return {kind: value for kind, value in terms.items() if kind not in ("country", "hint")}
+        if self.alone or (self.own and all(label.understood for label in self.own)):
+            # The nearest name counts even if it is unknown: a title above it must not stand in.
+            nearest = next(
+                (x for x in self.around if "country" in x.terms or not x.understood), None
+            )
+            if nearest and "country" in nearest.terms:
+                terms.setdefault("country", nearest.terms["country"])
+        return terms
 
 
 def find_candidates(
@@ -178,3 +234,67 @@ def _name_the_unnamed(candidates: list[Candidate], names: Sequence[Label]) -> No
             each.shape, each.named = "single", named
         elif "hint" in each.terms and each.understood:
             each.terms.setdefault("country", each.terms["hint"])
+
+
+def find_groups(table: Table, roles: dict[int, str], labels: Labels) -> list[Group]:
+    """Split a table by its key columns, ``roles``. A company gets the country ``""``."""
+    if not roles:
+        return [Group(table.rows, [], [], {})]
+    grid, groups = table.grid, []
+    rows = table.rows[(grid.kinds[table.rows] >= Kind.DATE).any(axis=1)]
+    cells = pd.DataFrame({column: grid.codes[rows, column] for column in roles})
+    for places in cells.groupby([*roles], sort=False).indices.values():
+        keys = {at: labels.read(grid.text(rows[places[0]], at), role) for at, role in roles.items()}
+        entities = [key for at, key in keys.items() if roles[at] == "entity"]
+        groups.append(Group(rows[places], [*keys.values()], entities, merge([*keys.values()])))
+    for group in _companies(groups):
+        group.terms["country"] = ""
+    return groups
+
+
+def _companies(groups: list[Group]) -> list[Group]:
+    """Find the groups that are companies.
+
+    Beside companies a country column gives the domicile, and BA is Boeing, not Bosnia.
+    """
+    residents = defaultdict(set)
+    for group in groups:
+        residents[group.terms.get("country")].add(group.stranger)
+    unknown = {name for names in residents.values() for name in names if name}
+    domiciles = any(len(names) > 1 for country, names in residents.items() if country)
+
+    def is_company(group: Group) -> bool:
+        if group.stranger:
+            return domiciles
+        naming = [key for key in group.keys if "country" in key.terms]
+        if not naming or not all(key in group.entities and "bare" in key.terms for key in naming):
+            return False
+        long_name = any(" " in name.text and not name.understood for name in group.entities)
+        return long_name or len(unknown) > max(_MANY_UNKNOWN, len(residents))
+
+    return [group for group in groups if is_company(group)]
+
+
+def labels_above(header: Header, columns: Columns, labels: Labels) -> dict[int, Above]:
+    """Sort a header's labels into each value column's own headings and the titles over it."""
+    sharing = Counter(columns.values.values())
+    above = {column: Above(sharing[dates] == 1) for column, dates in columns.values.items()}
+    fullest = max(map(len, header), default=0)
+    for height, row in enumerate(reversed(header)):
+        places = sorted(row)
+        # A row may have a heading of its own, as in "Currency | E | E".
+        side = row[places[0]] if height and len(row) > 1 and places[0] not in above else None
+        if side and len(row) == 2 and (not side.understood or side.role == "source"):
+            continue  # "Exported by | Jordan"
+        for column, dates in columns.values.items():
+            over_dates = None if dates is None else row.get(dates)
+            role = lead.role if (lead := side or over_dates) else ""
+            left = bisect_right(places, column) - 1
+            if column in row and 2 * len(row) > fullest:
+                above[column].own.append(labels.read(row[column].text, role))
+            elif over_dates and len(sharing) > 1 and (dates or 0) > column:
+                above[column].around.append(over_dates)  # pairs of value and date
+            elif left >= 0 and (height or places[left] == dates or len(row) == 1):
+                spanning = row[places[left]].text
+                above[column].around.append(labels.read(spanning, role if left else ""))
+    return above

@@ -10,9 +10,9 @@ from comention.errors import InputError
 from comention.files.rows import quoted
 from comention.prices.instruments import CDS, instrument_named
 from comention.prices.layouts.candidates import Candidate
+from comention.prices.layouts.labels import FIELDS
 from comention.prices.layouts.notes import Notes
 from comention.prices.layouts.options import Options
-from comention.prices.layouts.vocabulary import FIELDS
 
 STANDARD_TENOR = instrument_named(CDS).tenor
 _UNKNOWN = "Skipped, not a known country (add it to prices.aliases)"

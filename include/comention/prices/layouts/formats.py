@@ -3,12 +3,17 @@
 import csv
 import io
 import re
+import zipfile
+import zlib
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from comention.errors import InputError
 from comention.files.dates import needs_order, parse_day
@@ -16,12 +21,20 @@ from comention.files.decoding import text_stream
 from comention.files.delimited import best_separator, split_line, split_rows
 from comention.files.opening import Input
 from comention.files.rows import BadRow, bounded_lines
+from comention.files.workbooks import cells_spanned
 from comention.prices.layouts.grid import Grid, Kind, Sheet, check_size, make_grids
-from comention.prices.layouts.workbooks import read_workbook
+from comention.prices.layouts.numbers import typed
 
 MAX_BYTES = 300_000_000
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_LINES = 300
+
+_DAYS_TO_1904 = 1462
+_AS_TEXT: dict[type, Callable[[Any], str]] = {
+    float: typed,
+    date: date.isoformat,
+    datetime: datetime.isoformat,
+}
 
 
 def read_grids(file: Input) -> list[Grid]:
@@ -113,3 +126,48 @@ def _as_text(column: pa.Array) -> pa.Array:
     if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
         return pc.replace_substring_regex(texts, r"^(-?\d+\.\d+)$", r"\1e0")  # see numbers.typed
     return texts
+
+
+def read_workbook(content: bytes, max_bytes: int) -> list[Sheet]:
+    """Read every worksheet as text. ``max_bytes`` limits the unpacked size."""
+    try:
+        offset = _inspect(content, max_bytes) if content.startswith(b"PK") else 0
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+            names = [
+                each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
+            ]
+            sheets, cells = [], 0
+            for name in names:
+                found = book.get_sheet_by_name(name)
+                sheet = Sheet(name, serial_offset=offset)
+                if end := found.end:
+                    check_size(cells := cells + (end[0] + 1) * (end[1] + 1))
+                    margin = [""] * (end[1] + 1 - found.width)
+                    sheet.extend(
+                        (number, margin + [_AS_TEXT.get(type(cell), str)(cell) for cell in row])
+                        for number, row in enumerate(found.iter_rows(), 1)
+                    )
+                sheets.append(sheet)
+            return sheets
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(
+            f"the workbook is damaged, cut off or locked by a password ({error})."
+        ) from error
+
+
+def _inspect(content: bytes, max_bytes: int) -> int:
+    """Refuse what would fill the memory. Gives the offset of the workbook's day numbers."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if (size := sum(part.file_size for part in archive.infolist())) > max_bytes:
+            raise InputError(
+                f"the workbook unpacks to {size / 1e6:,.0f} MB, past the limit of"
+                f" {max_bytes / 1e6:.0f} MB. Split it, or save it as CSV."
+            )
+        offset = 0
+        for name in archive.namelist():
+            with archive.open(name) as part:
+                if name != "xl/workbook.xml":
+                    check_size(cells_spanned(part))
+                elif re.search(rb'date1904="(1|true)"', part.read()):
+                    offset = _DAYS_TO_1904
+        return offset

@@ -1,4 +1,7 @@
-"""What a heading, a ticker or a title says about a series."""
+"""What a heading, a ticker or a title says about a series.
+
+Words are compared in lower case, without accents and without spaces.
+"""
 
 import re
 from collections import defaultdict
@@ -7,8 +10,80 @@ from dataclasses import dataclass
 from functools import cache
 
 from comention.prices.countries import Countries, words
-from comention.prices.layouts.tickers import decode_ticker, vendor_of
-from comention.prices.layouts.vocabulary import CURRENCY_SIGNS, FIELDS, WORDS, YEARS
+from comention.prices.instruments import CDS, YIELD
+
+# What a column holds, best first. Any other field is no spread.
+FIELDS = ("mid", "spread", "last", "value", "", "bid", "ask")
+
+_WORDS = {
+    ("field", "mid"): "mid middle midpoint mitte mittelkurs medio milieu",
+    ("field", "spread"): """spread spreads parspread prem premium premia prima prime premio pramie
+        aufschlag risikoaufschlag primaderiesgo diferencial primi спред""",
+    ("field", "last"): """last close closing adjclose settle latest zuletzt letzter schluss
+        schlusskurs dernier cloture ultimo cierre fechamento chiusura laatste slot slotkoers simdi
+        son kapanis ostatnio zamkniecie terakhir закрытие 收盘 收盘价 終値 종가""",
+    ("field", "value"): """value values obsvalue price prices px quote quotes rate level wert kurs
+        preis valeur cours prix valor precio preco cotacao cotizacion valore prezzo quotazione
+        waarde koers fiyat deger cena wartosc цена значение 价格 価格""",
+    ("field", "bid"): "bid geld geldkurs compra achat denaro alis",
+    ("field", "ask"): "ask offer brief briefkurs venta venda vente lettera satis",
+    ("field", "other"): """open opening high low min max change chg pctchange diff return returns
+        volume vol volatility recovery recoveryrate upfront coupon rating depth count contributors
+        pd probability duration dv01 pv01 zscore score rank weight notional amount quantity
+        basis mentions eroffnung hoch tief veranderung volumen ouverture ouv haut bas variation var
+        apertura abertura maximo minimo maxima minima massimo variacion variacao variazione acilis
+        yuksek dusuk fark hac hacim hoog laag otwarcie zmiana""",
+    ("seniority", "senior"): "sr snr senior snrfor seniorunsecured",
+    ("seniority", "other"): """sub subordinated subordinate sublt2 jrsubut2 junior preft1 secdom
+        snrlac secured nonpreferred""",
+    ("clause", "0"): "cr14 d14",
+    ("clause", "1"): "cr d03",
+    ("clause", "2"): "mm14 mr14 xr14",
+    ("clause", "3"): "mm mr xr",
+    ("unit", "bp"): "bp bps inbp inbps basispoints inbasispoints basispunkte pb pointsdebase",
+    ("unit", "percent"): "pct inpct percent inpercent percentage prozent inprozent",
+    ("sector", "sovereign"): """sovereign sovereigns sov government governments govt gov
+        sovereignbond""",
+    ("instrument", "cds"): "cds creditdefaultswap creditdefaultswaps",
+    ("instrument", "yield"): """yield yields yld ytm bondyield bondyields yieldtomaturity rendite
+        renditen rendement rendements rendimiento rendimento rentabilidad getiri
+        доходность 收益率""",
+    ("instrument", "bond-spread"): """embi embig embigd bondspread bondspreads yieldspread
+        yieldspreads zspread gspread oas asw strippedspread overbund overbunds vsbund riesgopais""",
+    ("debt", "bond"): """bond bonds benchmark treasury treasuries anleihe anleihen staatsanleihe
+        staatsanleihen obligation obligations bono bonos tahvil""",
+    ("vendor", "markit"): "markit",
+    ("role", "date"): """date dates day tradedate asof asofdate businessdate pricedate timestamp
+        datetime time timeperiod datum tag data fecha dia jour giorno tarih tanggal дата 日期 日付
+        날짜""",
+    ("role", "other date"): "expiry expiration settlement updated update effective",
+    ("role", "country"): """country countries countryofrisk iso iso2c iso3c alpha nation refarea
+        land lander staat pays pais paese ulke kraj страна 国家 国 국가""",
+    ("role", "entity"): """name shortname longname ticker ric code symbol mnemonic security entity
+        referenceentity refentity issuer instrument series underlying description nom nombre nome
+        naam codigo emittent emetteur emisor""",
+    ("role", "tenor"): "tenor maturity term laufzeit echeance maturite plazo prazo scadenza vade",
+    ("role", "seniority"): "tier seniority rang",
+    ("role", "currency"): "ccy currency curr crncy wahrung waehrung devise moneda moeda valuta",
+    ("role", "clause"): "docclause clause restructuring",
+    ("role", "field"): "field fields datatype side quotetype measure variable",
+    ("role", "unit"): "unit units einheit unite unidad",
+    ("role", "sector"): "sector industry",
+    ("role", "source"): "source vendor provider quelle fuente fonte",
+    ("role", "counter"): "index unnamed indexlevel row nr",
+    # Words that change nothing. R1 and L2 are the axes of a Bloomberg chart.
+    ("", ""): """highyield corp curncy cbin cbil cman cmal cmai msg1
+        r1 r2 r3 l1 l2 l3 par conv conventional composite quoted daily weekly historical history
+        historicaldata historischedaten datoshistoricos dadoshistoricos donneeshistoriques
+        gecmisverileri export download copy bloomberg datastream refinitiv reuters""",
+}
+WORDS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()} | {
+    code: ("currency", code.upper()) for code in ("usd", "eur", "jpy", "gbp", "chf", "aud", "cad")
+}
+YEARS = "y|yr|yrs|years?|j|jahre?|ans?|anos?|anni|jaar|yil|yillik"
+# How tickers and cells shorten a currency.
+CURRENCY_SIGNS = {"E": "EUR", "EU": "EUR", "EURO": "EUR", "U": "USD", "US": "USD", "$": "USD"}
+
 
 _LONGEST = 200  # characters; more are prose
 _LONGEST_PHRASE = 4  # words
@@ -32,6 +107,53 @@ _OTHER_MARKET = re.compile(
 # Country codes that are also words: they count alone, or in capitals.
 _EVERYDAY = {"and", "as", "at", "be", "by", "com", "in", "is", "mar", "me", "my", "no", "per", "to"}
 _TERMS = ("tenor", "seniority", "currency", "clause", "field", "unit", "sector")
+
+_VENDORS = {
+    "bloomberg": re.compile(r"(?i)\bCDS [A-Z]{3} (SR|SUB) \d|\b(Corp|Curncy)\b|^PX_"),
+    "datastream": re.compile(r"(?i)\bCDS PREM\b|\(S[MBO]\)$"),
+    "refinitiv": re.compile(r"(?i)\w=[A-Z]{1,4}$"),
+    "markit": re.compile(r"(?i)^(SNRFOR|SUBLT2)$"),
+}
+# Codes that run a contract's terms together: ITGV5YUSAC=R, CTURK1U5 Curncy, ITG5EAC(SM).
+_CDS_CODES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        r"(?P<country>[A-Z]{2})GV(?P<tenor>\d+[YM])(?P<currency>US|EU)A[A-Z](=\w*)?",
+        r"C(?P<country>[A-Z]{3,4})1(?P<currency>[UE])(?P<tenor>\d\d?)( \w+){0,2}",
+        r"(?P<hint>[A-Z]{2})[GV](?P<tenor>\d)(?P<currency>[E$])A[A-Z](\(S(?P<side>[MBO])\))?",
+    )
+]
+# Government bonds' yields: IT10YT=RR, GTITL10Y Govt, GBTPGR10 Index, and the OECD's in FRED.
+_YIELD_CODES = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<country>[A-Z]{2})(?P<tenor>\d\d?[YM])T=(RR|TWEB|X)",
+        r"GT(?P<country>[A-Z]{2})[A-Z](?P<tenor>\d\d?Y)R? (GOVT|CORP)",
+        r"(?P<country>[A-Z]{3,6})(?P<tenor>\d\d?)(YR?)? INDEX",
+        r"IRLTLT01(?P<country>[A-Z]{2})[MQA]156N",
+    )
+]
+_YIELD_INDICES = {
+    "GAGB": "AT",
+    "GACGB": "AU",
+    "GBGB": "BE",
+    "GCAN": "CA",
+    "GSWISS": "CH",
+    "GDBR": "DE",
+    "GSPG": "ES",
+    "GFIN": "FI",
+    "GFRN": "FR",
+    "GUKG": "GB",
+    "GGGB": "GR",
+    "GIGB": "IE",
+    "GBTPGR": "IT",
+    "GJGB": "JP",
+    "GNTH": "NL",
+    "GSPT": "PT",
+    "GSGB": "SE",
+    "USGG": "US",
+}
+_SIDES = {"M": "mid", "B": "bid", "O": "ask"}
 
 
 @dataclass(frozen=True)
@@ -188,3 +310,32 @@ def _one_field(fields: set[str]) -> set[str]:
     if "other" in fields or {"bid", "ask"} <= fields:
         return {"mid"} if "mid" in fields and "other" not in fields else {"other"}
     return fields & {"bid", "ask"} or set(sorted(fields, key=FIELDS.index)[:1])
+
+
+def vendor_of(text: str) -> str | None:
+    """Name the vendor whose way of writing a label shows, if any does."""
+    return next((name for name, sign in _VENDORS.items() if sign.search(text)), None)
+
+
+def decode_ticker(text: str, countries: Countries) -> dict[str, str]:
+    """Give the terms that a vendor's code stands for, with the tenor as written, or none."""
+    return _decode_cds(text.upper(), countries) or _decode_yield(text.upper(), countries)
+
+
+def _decode_cds(text: str, countries: Countries) -> dict[str, str]:
+    for match in filter(None, (code.fullmatch(text) for code in _CDS_CODES)):
+        parts = match.groupdict("")
+        key = "country" if "country" in parts else "hint"
+        if country := countries.find(parts[key]):
+            side = {"field": _SIDES[parts["side"]]} if parts.get("side") else {}
+            contract = {"tenor": parts["tenor"], "currency": CURRENCY_SIGNS[parts["currency"]]}
+            return {key: country, "instrument": CDS} | contract | side
+    return {}
+
+
+def _decode_yield(text: str, countries: Countries) -> dict[str, str]:
+    for match in filter(None, (code.fullmatch(text) for code in _YIELD_CODES)):
+        name, tenor = match["country"], match.groupdict().get("tenor", "10")
+        if country := countries.find(name) if len(name) == 2 else _YIELD_INDICES.get(name):
+            return {"country": country, "tenor": tenor, "instrument": YIELD}
+    return {}

@@ -1,19 +1,21 @@
 """From reports to the trades that stand: corrected, named, and priced for either payer."""
 
 import logging
+from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from functools import cache, partial
+from statistics import median
 from typing import NamedTuple
 
 from comention.prices.countries import Countries
-from comention.prices.public.contracts import Contract, five_year_maturity, recovery_of
-from comention.prices.public.interest import Rates, Witness
+from comention.prices.public.contracts import USUAL_RATE, Contract, five_year_maturity, recovery_of
 from comention.prices.public.names import is_emirate, is_nameless, sovereign_named
 from comention.prices.public.reports import CANCELLATION, NEW, Report
 
 log = logging.getLogger(__name__)
+
 
 _NAN = float("nan")
 _LATE = timedelta(days=7)  # a trade this long before the first file would be a quote on its own
@@ -23,6 +25,11 @@ _LEAST_BP = 3  # no sovereign has been safer since such trades are reported
 _LONGEST_CHAIN = 100  # of corrections to corrections; a longer one is a circle
 
 _Batches = defaultdict[tuple[str, float], list[Report]]  # of one day, by country and coupon
+
+_RATE_STEP = 0.02  # the spread is nearly linear in the rate over such a step
+_MIN_SENSITIVITY = 0.01  # the share by which that step must move a spread for the trade to count
+_PLAUSIBLE_RATES = (-0.02, 0.1)
+_MIN_WITNESSES, _MAX_WITNESSES = 20, 200  # trades behind a day's rate
 
 
 class Trade(NamedTuple):
@@ -36,6 +43,55 @@ class Trade(NamedTuple):
     low: float
     high: float
     quoted: float
+
+
+class Witness(NamedTuple):
+    """A trade with both its cash, as a share of the notional, and its spread in basis points."""
+
+    cash: float
+    coupon: float
+    recovery: float
+    spread: float
+
+
+class Rates:
+    """One currency's rate on each day: the median that the latest witnesses imply.
+
+    Each point of interest moves a converted spread by about 2.5% of its distance from the coupon,
+    which is 2 bp on a spread of 25. No public curve is fetched, so the trades have to tell it.
+    """
+
+    def __init__(self, witnesses: Mapping[date, Sequence[Witness]]) -> None:
+        found = [(day, rate) for day in sorted(witnesses) for rate in _implied(day, witnesses[day])]
+        self._days, self._rates = [day for day, _ in found], [rate for _, rate in found]
+
+    def on(self, day: date) -> float:
+        """Give a day's rate. Later trades do not change it, once there have been enough."""
+        if len(self._rates) < _MIN_WITNESSES:
+            return USUAL_RATE
+        end = max(bisect_right(self._days, day), _MIN_WITNESSES)
+        return median(self._rates[max(end - _MAX_WITNESSES, 0) : end])
+
+
+def _implied(day: date, witnesses: Sequence[Witness]) -> list[float]:
+    if not witnesses:
+        return []
+    usual, lower = (
+        Contract(day, five_year_maturity(day), rate)
+        for rate in (USUAL_RATE, USUAL_RATE - _RATE_STEP)
+    )
+    rates = []
+    for cash, coupon, recovery, spread in witnesses:
+        terms = cash, coupon, recovery
+        branches = zip(
+            usual.branches(*terms).tolist(), lower.branches(*terms).tolist(), strict=True
+        )
+        for at_usual, at_lower in branches:
+            if abs(at_lower - at_usual) > _MIN_SENSITIVITY * spread:
+                rate = USUAL_RATE - _RATE_STEP * (spread - at_usual) / (at_lower - at_usual)
+                if _PLAUSIBLE_RATES[0] < rate < _PLAUSIBLE_RATES[1]:
+                    rates.append(rate)
+    return rates
 
 
 def standing_reports(reports: Sequence[Report]) -> list[Report]:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection, bindparam, func, or_, select
 
-from comention.acquire.feeds.site_health import Result
+from comention.acquire.feeds.health import Result
 from comention.store.db.bulk import upsert
 from comention.store.db.days import within
 from comention.store.tables.documents import documents

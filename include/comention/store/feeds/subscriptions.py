@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
 
 from comention.acquire.feeds.health import State, feed_state
-from comention.acquire.feeds.opml import Listed
+from comention.acquire.feeds.lists import Listed
 from comention.acquire.web.addresses import host_of, keys_in, shown_address
 from comention.redaction import keep_keys_of
 from comention.store.db.bulk import among

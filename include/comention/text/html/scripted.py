@@ -1,19 +1,59 @@
-"""What a browser would show once the page's scripts had run, as far as the markup tells."""
+"""Finding the article of a page that scripts draw, without running them.
 
+It may be in markup that is streamed or hidden, or in the data that the page carries for its
+scripts, which often holds other stories too.
+"""
+
+import json
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from html import escape
 from itertools import islice
+from typing import Any, NamedTuple
 
 from lxml import etree
 
-from comention.text.html.blocks import HIDING_STYLE
+from comention.text.html.article import long_words
+from comention.text.html.blocks import HIDING_STYLE, collapsed, html_to_text
 
 # React sends a stand-in between these comments, and the real content later, in a hidden element.
 _WAITING, _END_OF_WAITING = "<!--$?-->", "<!--/$-->"
 _SLOT = re.compile(r"(.*)[BP]:(\w+)|pl-(.+)")  # React's and Solid's ids
 _MOST_SLOTS = 500
-_SHORTEST_BODY = 300  # characters; more than a slide or a tooltip has
+_SHORTEST_HIDDEN_BODY = 300  # characters; more than a slide or a tooltip has
 _DEEPEST_BODY = 12  # levels below the element that hides it
+
+_DECODER = json.JSONDecoder(strict=False)
+# Where JSON begins in a script: after an assignment, or as the argument of a call.
+_JSON_START = re.compile(r"""[=(]\s*(?=\{\s*"|\[\s*[{\[\d]|"[\[{])""")
+# A body in an object that is JavaScript but not JSON, since its keys have no quotes.
+_BARE_BODY = re.compile(r'[{,.]\s*\w{0,12}(?:body|content|html)\s*[:=]\s*(?=")', re.IGNORECASE)
+_STREAM_ROW = re.compile(rb"([0-9a-f]{1,8}):(?:T([0-9a-f]{1,7}),)?")
+_ATTRIBUTES = "//@data-page | //@data-props | //@data-state | //@data-react-props | //@props"
+_SHORTEST_SCRIPT = 200  # characters; a shorter one holds no article
+_MOST_TRIES = 50  # in one script, since each may read it to its end
+
+_TITLE_KEY = re.compile(r"title|headlines?|heading|hed|titre|titel|titulo", re.IGNORECASE)
+_BODY_KEY = re.compile(
+    r"(?:article|story|post|full|main|rich)?_?(?:body|contents?|text|html|story|paragraphs|blocks"
+    r"|sections|markdown)"
+    r"_?(?:html|text|elements|blocks|json|raw)?",
+    re.IGNORECASE,
+)
+_PART_KEYS = frozenset(["children", "value", "rendered", "model", "data", "json", "items", "nodes"])
+_DATE_KEY = re.compile(r"(?:date|first)?_?publi(?:sh|shed|cation)_?(?:at|date|time)?|date", re.I)
+_KIND_KEYS = ("type", "nodeType", "_type", "__typename", "kind")
+_RICH_TEXT = ("document", "doc", "root")  # the kinds of the top node in editors' trees
+_PARAGRAPH = re.compile(r"p|block|.*paragraph.*|head(?:ing|er).*|h\d|list.?item", re.IGNORECASE)
+_NO_TEXT = re.compile(r"image|photo|video|galler|embed|related|promo|advert|^ad$|comment", re.I)
+_OTHERS_KEY = re.compile(r"comment|repl(?:y|ies)|related|consent|cookie|privacy|paywall", re.I)
+_TAG = re.compile(r"</?[a-z][a-z0-9]*[ />]")
+_BLOCK_TAG = re.compile(r"<(?:p|div|br|li)\b")
+_SHORTEST_BODY = 200  # characters
+# These bound the work on data that is huge, or that contains itself.
+_MOST_STEPS, _MOST_CHARACTERS, _DEEPEST = 300_000, 5_000_000, 30
 
 
 def without_stand_ins(html: str) -> str:
@@ -59,7 +99,7 @@ def show_hidden(root: etree._Element) -> bool:
                 lengths[box] += length
                 break
     for box, length in lengths.most_common(1):
-        if length >= _SHORTEST_BODY:
+        if length >= _SHORTEST_HIDDEN_BODY:
             for element in (box, *filter(_is_hidden, box.iterancestors())):
                 element.tag = "div"
                 element.attrib.pop("hidden", "")
@@ -71,3 +111,195 @@ def show_hidden(root: etree._Element) -> bool:
 def _is_hidden(element: etree._Element) -> bool:
     unseen = element.tag in ("noscript", "template") or element.get("hidden") is not None
     return element.tag != "body" and (unseen or bool(HIDING_STYLE.search(element.get("style", ""))))
+
+
+def data_in(root: etree._Element) -> Iterator[Any]:
+    """Yield the JSON values in a page's scripts and attributes. A value may contain itself."""
+    stream: list[str] = []
+    for script in root.iter("script"):
+        text, kind = script.text or "", script.get("type", "")
+        if "__next_f.push" in text[:100]:
+            stream += (v[1] for v in _values(_JSON_START, text) if _is_chunk(v))
+        elif len(text) < _SHORTEST_SCRIPT or "ld+json" in kind:
+            continue
+        elif "json" in kind:
+            value = _parsed(text)
+            yield _linked(value) if "NUXT" in script.get("id", "") else value
+        else:
+            yield from (_parsed(v) if isinstance(v, str) else v for v in _values(_JSON_START, text))
+            yield from ({"body": body} for body in _values(_BARE_BODY, text))
+    yield from _stream_rows("".join(stream).encode(errors="ignore"))
+    yield from map(_parsed, root.xpath(_ATTRIBUTES))  # type: ignore[arg-type]
+
+
+def _parsed(text: str | bytes) -> Any:
+    try:
+        return json.loads(text, strict=False)
+    except (ValueError, RecursionError):
+        return None
+
+
+def _values(start: re.Pattern[str], script: str) -> Iterator[Any]:
+    """The JSON value after each match of ``start``."""
+    position = 0
+    for _ in range(_MOST_TRIES):
+        if not (found := start.search(script, position)):
+            return
+        position = found.end()
+        with suppress(ValueError, RecursionError):
+            value, position = _DECODER.raw_decode(script, position)
+            yield value
+
+
+def _is_chunk(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and isinstance(value[1], str)
+
+
+def _linked(table: Any) -> Any:
+    """Undo Nuxt's flat table, in which every value is the position of another."""
+    if not isinstance(table, list):
+        return table
+    for entry in table:
+        if isinstance(entry, dict | list):
+            for key in entry if isinstance(entry, dict) else range(len(entry)):
+                if isinstance(entry[key], int) and 0 <= entry[key] < len(table):
+                    entry[key] = table[entry[key]]
+    return table
+
+
+def _stream_rows(stream: bytes) -> Iterator[Any]:
+    """Read Next.js's stream: a line of JSON a row, and long texts apart, as "$" and their id."""
+    texts: dict[str, str] = {}
+    lines: list[bytes] = []
+    position = 0
+    while row := _STREAM_ROW.search(stream, position):
+        if row[2]:
+            position = row.end() + int(row[2], 16)
+            texts[f"${row[1].decode()}"] = stream[row.end() : position].decode(errors="ignore")
+        else:
+            position = stream.find(b"\n", row.end()) + 1 or len(stream)
+            lines.append(stream[row.end() : position])
+
+    def with_texts(fields: dict[str, Any]) -> dict[str, Any]:
+        return {key: texts.get(v, v) if isinstance(v, str) else v for key, v in fields.items()}
+
+    for line in lines:
+        with suppress(ValueError, RecursionError):
+            yield json.loads(line, strict=False, object_hook=with_texts)
+
+
+class DataStory(NamedTuple):
+    """A story in a page's data. Its title and date are empty where the data gives none."""
+
+    title: str
+    text: str
+    date: str
+
+
+def own_story(data: Iterable[Any], title: str, *, is_headline: bool) -> DataStory | None:
+    """Return the story that the page's title names.
+
+    Where the title is only the site's name (not ``is_headline``), a sole story is the page's.
+
+    >>> story = {"title": "Chile holds its rates", "body": "<p>Prices rose less. " * 20}
+    >>> own_story([{"page": story}], "Chile holds its rates", is_headline=True).text[:17]
+    'Prices rose less.'
+    """
+    stories = list(_Search().stories(list(data)))
+    own = [story for story in stories if _same_title(story.title, title)]
+    words = long_words(title)
+    own = own or [s for s in stories if not s.title and len(words & long_words(s.text)) >= 2]
+    titled = [story for story in stories if story.title]
+    if not own and not is_headline and len({story.title for story in titled}) == 1:
+        own = titled
+    return max(own, key=lambda story: len(story.text), default=None)
+
+
+def _same_title(one: str, other: str) -> bool:
+    ours, theirs = long_words(one), long_words(other)
+    return bool(one) and (one == other or len(ours & theirs) > 0.6 * len(ours | theirs))
+
+
+class _Search:
+    """One walk through a page's data, within a budget."""
+
+    def __init__(self) -> None:
+        self._steps, self._characters = _MOST_STEPS, _MOST_CHARACTERS
+
+    def stories(self, data: list[Any]) -> Iterator[DataStory]:
+        waiting, seen = data[:], set()
+        while waiting and self._steps > 0:
+            value = waiting.pop()
+            self._steps -= 1
+            if not isinstance(value, dict | list) or id(value) in seen:
+                continue
+            seen.add(id(value))
+            if isinstance(value, list):
+                waiting += value
+                continue
+            story = self._story(value)
+            if story:
+                yield story
+            waiting += (
+                part
+                for key, part in value.items()
+                if isinstance(part, dict | list) and not _OTHERS_KEY.search(key)
+                if not (story and _BODY_KEY.fullmatch(key))
+            )
+
+    def _story(self, fields: dict[str, Any]) -> DataStory | None:
+        bodies = (self._markup(part) for key, part in fields.items() if _is_body(key, part))
+        markup = max(bodies, key=len, default="")
+        if len(markup) < _SHORTEST_BODY or len(text := html_to_text(markup)) < _SHORTEST_BODY:
+            return None
+        return DataStory(html_to_text(_field(fields, _TITLE_KEY)), text, _field(fields, _DATE_KEY))
+
+    def _markup(self, value: Any, depth: int = 0, *, inline: bool = False) -> str:
+        """Write a body as HTML, be it HTML already, plain text, or a tree of paragraphs."""
+        self._steps -= 1
+        if depth > _DEEPEST or self._steps < 0 or self._characters < 0:
+            return ""
+        if isinstance(value, str):
+            self._characters -= len(value)
+            markup = value if _TAG.search(value) else escape(value).replace("&amp;", "&")
+            if inline or _BLOCK_TAG.search(markup):
+                return markup
+            return "<p>" + markup.replace("\n", "<p>")
+        if isinstance(value, list):
+            return "".join(self._markup(part, depth + 1, inline=inline) for part in value)
+        if not isinstance(value, dict):
+            return ""
+        kind = _kind(value)
+        if _NO_TEXT.search(kind) or (not kind and _field(value, _TITLE_KEY)):
+            return ""  # a picture, or a story of its own
+        opens = bool(_PARAGRAPH.fullmatch(kind))
+        forms = (
+            self._markup(part, depth + 1, inline=inline or opens)
+            for key, part in value.items()
+            if key in _PART_KEYS or _BODY_KEY.fullmatch(key)
+        )
+        # A part may come in several forms, such as "text" and "html".
+        return "<p>" * opens + max(forms, key=len, default="")
+
+
+def _is_body(key: str, value: Any) -> bool:
+    """Whether a field has a body's name, or has paragraphs of HTML or rich text under any name."""
+    if isinstance(value, dict):
+        has_paragraphs = _kind(value) in _RICH_TEXT and not _field(value, _TITLE_KEY)
+    else:
+        has_paragraphs = isinstance(value, str) and value.count("</p>") > 1
+    return bool(_BODY_KEY.fullmatch(key) or (has_paragraphs and not _OTHERS_KEY.search(key)))
+
+
+def _kind(node: dict[str, Any]) -> str:
+    return next((node[key][:50] for key in _KIND_KEYS if isinstance(node.get(key), str)), "")
+
+
+def _field(fields: dict[str, Any], name: re.Pattern[str]) -> str:
+    """A short text under such a key, or one level down: ``{"title": {"rendered": …}}``."""
+    for key, value in fields.items():
+        if name.fullmatch(key):
+            for text in value.values() if isinstance(value, dict) else [value]:
+                if isinstance(text, str) and text:
+                    return collapsed(text[:300].encode(errors="ignore").decode())
+    return ""

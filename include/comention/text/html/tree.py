@@ -1,5 +1,6 @@
-"""Parsing HTML within limits."""
+"""From the bytes of a page or a feed to its characters, and from HTML to a tree, within limits."""
 
+import codecs
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -7,6 +8,24 @@ from typing import Any
 from lxml import etree
 
 from comention.errors import InputError
+from comention.files.decoding import decode, detect_encoding
+
+_IN_XML = re.compile(rb"""\s*<\?xml[^<>]{0,200}?encoding\s*=\s*["']([\w:.-]{1,40})""", re.I)
+_IN_META = re.compile(rb"""<meta[^<>]{0,200}?charset\s?=\s?["']?([\w:.-]{1,40})""", re.I)
+_HEAD_BYTES = 65_536  # the standard says 1,024, but pages put long scripts first
+# Browsers read these as the wider encodings that their writers really use.
+_WIDER = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "iso8859-9": "cp1254",
+    "tis-620": "cp874",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
+# Python also has codecs such as "hex" and "punycode".
+_OF_THE_WEB = re.compile(r"cp(?:125|8|9)|iso(?:8859|2022)|koi8|mac|euc|gb|big5")
 
 # Far beyond any news page, and low enough that reading one takes seconds at most.
 MAX_PAGE_BYTES = 10_000_000
@@ -20,6 +39,33 @@ _LONG_TAG = re.compile(rb"<\w[^<>]{%d}" % (4 * _MAX_ATTRIBUTES))
 _STRIDE = 2 * _MAX_ATTRIBUTES  # bytes; a long tag covers a whole stride
 # PDF, JSON, and the control characters with which pictures and archives begin.
 _NOT_HTML = re.compile(r'%PDF-|[\s\[]*\{\s*"|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)')
+
+
+def decode_markup(body: bytes, charset: str | None = None) -> str:
+    """Decode a page or a feed.
+
+    Valid Unicode is believed on sight, since other encodings hardly ever pass for it. Failing that
+    come an XML declaration, HTTP's ``charset``, a ``meta`` tag and a guess.
+
+    >>> decode_markup('<meta charset="iso-8859-1">Côte'.encode())[-4:]
+    'Côte'
+    """
+    seven_bit = body.isascii() and b"\x1b$" in body  # ISO 2022, which does pass for UTF-8
+    if seven_bit or not detect_encoding(body).startswith("utf"):
+        in_xml, in_meta = _IN_XML.match(body), _IN_META.search(body, 0, _HEAD_BYTES)
+        for label in (in_xml and in_xml[1].decode(), charset, in_meta and in_meta[1].decode()):
+            if label and (codec := _legacy_codec(label)):
+                return body.decode(codec, "replace")
+    return decode(body)
+
+
+def _legacy_codec(label: str) -> str | None:
+    try:
+        name = codecs.lookup(label.lower().removeprefix("x-").replace("windows-", "cp")).name
+    except (LookupError, ValueError):
+        return None
+    name = _WIDER.get(name, name)
+    return name if _OF_THE_WEB.match(name) else None
 
 
 def check_size(html: str | bytes) -> None:

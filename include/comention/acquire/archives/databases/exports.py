@@ -1,17 +1,24 @@
 """Recognising a news database's export by its content, and making articles of its documents."""
 
 import hashlib
+import io
 import logging
 import re
+import struct
+import zipfile
+import zlib
 from collections.abc import Callable, Iterator
 from functools import partial
+from html import unescape
+from typing import IO, Any, TextIO
 
 from comention.acquire.archives.article import ArchivedArticle
-from comention.acquire.archives.databases import nexis, word
+from comention.acquire.archives.databases import nexis
 from comention.acquire.archives.databases.documents import (
     COPYRIGHT,
     Exported,
     date_of,
+    parts,
     too_long,
     unwrapped,
 )
@@ -22,6 +29,7 @@ from comention.files.rows import BadRow, bounded_lines, quoted
 from comention.text.cleaning import storable
 
 log = logging.getLogger(__name__)
+
 
 _Reader = Callable[[Input], Iterator[Exported]]
 
@@ -40,6 +48,19 @@ _WORD_XML = re.compile(
     r"schemas\.(?:openxmlformats\.org|microsoft\.com/office)/word\w*/\d+/(?:main|wordml)"
 )
 _UNI_HEAD = re.compile(r"^Length:\s\d+ words$[\s\S]{0,2000}^Body$", re.MULTILINE)
+
+# A document of Nexis has about 30 kB of XML, so this is some 17,000 of them.
+MAX_UNPACKED_BYTES = 500_000_000
+
+_TEXT_PART = "word/document.xml"
+_CHUNK = 1 << 20
+# A member's own header: its method of packing, and the length of what follows its name.
+_MEMBER_HEADER = re.compile(rb"PK\x03\x04.{4}(..).{16}\x11\0(..)word/document\.xml", re.DOTALL)
+_MEMBER_HEADER_BYTES = 47
+_PARAGRAPH_END = re.compile(r"</\w{1,9}:p>")
+_TEXT_OR_GAP = re.compile(r"<\w{1,9}:(?:t(?: [^<>]*)?>([^<]*)|(br|cr|tab|noBreakHyphen)\b)")
+_GAPS = {"br": "\n", "cr": "\n", "tab": " ", "noBreakHyphen": "-", "": ""}
+_DOCUMENT_END = re.compile(r"</\w{1,9}:body>")
 
 
 def is_export(file: Input) -> bool:
@@ -63,7 +84,7 @@ def read_export(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle 
 def _reader_of(file: Input) -> _Reader | None:
     head = file.head(_FIRST_LOOK)
     if head.startswith(b"PK\x03\x04"):
-        return _read_docx if word.is_docx(file.stream) else None
+        return _read_docx if is_docx(file.stream) else None
     is_named_word = file.name.lower().endswith((".docx", ".doc"))
     if head.startswith(_OLD_OFFICE):
         return partial(_refuse, "Word 97 or a locked Word file") if is_named_word else None
@@ -82,7 +103,7 @@ def _markup_reader(start: str) -> _Reader | None:
     from comention.acquire.archives.databases import factiva, proquest  # they load the HTML parser
 
     if _WORD_XML.search(start):  # a Word file saved as XML, which Nexis also calls .DOCX
-        return lambda file: nexis.read_uni(word.word_lines(text_stream(file.stream)))
+        return lambda file: nexis.read_uni(word_lines(text_stream(file.stream)))
     for mark, read in (
         (proquest.ANCHOR, proquest.read_html),
         (_FACTIVA_XML, factiva.read_xml),
@@ -108,7 +129,7 @@ def _text_reader(start: str) -> _Reader | None:
 
 
 def _read_docx(file: Input) -> Iterator[Exported]:
-    return nexis.read_uni(word.word_lines(word.docx_xml(file.stream)))
+    return nexis.read_uni(word_lines(docx_xml(file.stream)))
 
 
 def _refuse(what: str, file: Input) -> Iterator[Exported]:
@@ -148,3 +169,82 @@ def _why_no_date(written: str) -> str:
     if date_of(written, dayfirst=True):
         return f"is dated {quoted(written)}, which needs --dayfirst or --monthfirst"
     return f"is dated {quoted(written)}, which names no day" if written else "has no date"
+
+
+def is_docx(stream: IO[bytes]) -> bool:
+    """Tell whether a zip, be it cut off, has a Word document's text."""
+    try:
+        return _TEXT_PART in zipfile.ZipFile(stream).namelist()
+    except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
+        return _find_text(stream) is not None
+    finally:
+        stream.seek(0)
+
+
+def docx_xml(stream: IO[bytes]) -> TextIO:
+    """Open the XML of a DOCX's text. One that unpacks past the limit is refused before any use."""
+    if (found := _find_text(stream)) is None:
+        raise InputError("it is a damaged Word file, whose text cannot be found")
+    # What a zip says of its sizes may be missing or false, and unpacking alone is quick.
+    trial, size = _Unpacked(stream, *found), 0
+    while chunk := trial.read(_CHUNK):
+        if (size := size + len(chunk)) > MAX_UNPACKED_BYTES:
+            raise InputError(
+                f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB."
+                " Export fewer documents to a file"
+            )
+    return io.TextIOWrapper(io.BufferedReader(_Unpacked(stream, *found)), "utf-8", "replace")
+
+
+def word_lines(xml: TextIO) -> Iterator[str | None]:
+    """Yield each line of the paragraphs in Word's XML, and then None if that ends too early."""
+    for part, is_last in parts(xml, _PARAGRAPH_END):
+        if not is_last:
+            pieces = (text or _GAPS[gap] for text, gap in _TEXT_OR_GAP.findall(part))
+            yield from unescape("".join(pieces)).split("\n")
+        elif not _DOCUMENT_END.search(part):
+            yield None
+
+
+def _find_text(stream: IO[bytes]) -> tuple[int, bool] | None:
+    """Where the text's bytes start, and whether they are packed.
+
+    A zip's index is at its end, and so is the first thing that a broken download loses.
+    """
+    stream.seek(0)
+    held = b""
+    while chunk := stream.read(_CHUNK):
+        held = held[-_MEMBER_HEADER_BYTES:] + chunk
+        if found := _MEMBER_HEADER.search(held):
+            method, extra = struct.unpack("<HH", found[1] + found[2])
+            return stream.tell() - len(held) + found.end() + extra, method != zipfile.ZIP_STORED
+    return None
+
+
+class _Unpacked(io.RawIOBase):
+    """A member of a zip from its first byte. It ends, without an error, where it is damaged."""
+
+    def __init__(self, stream: IO[bytes], start: int, packed: bool) -> None:
+        stream.seek(start)
+        self._stream = stream
+        self._inflater = zlib.decompressobj(-zlib.MAX_WBITS) if packed else None
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._inflated(len(buffer)) if self._inflater else self._stream.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
+    def _inflated(self, size: int) -> bytes:
+        inflater = self._inflater
+        while inflater and not inflater.eof:
+            packed = inflater.unconsumed_tail or self._stream.read(io.DEFAULT_BUFFER_SIZE)
+            try:
+                data = inflater.decompress(packed, size)
+            except zlib.error:
+                break
+            if data or not packed:
+                return data
+        return b""
