@@ -96,3 +96,49 @@ def test_check_lists_and_checks_the_topics(comention, with_files):
     assert ["food", "food", "2", "2"] in rows
     with_files(a_toml='[topics.food]\nentities = ["rye"]')
     assert "a.toml: topics.food.entities" in comention("ontology", "check", fails=True).stderr
+
+
+def topics_of(found, *, short):
+    """Name the topics of a document, given the entity of each of its mentions."""
+    return {
+        topic.name
+        for topic in load_ontology().topics.values()
+        if sum(entity in topic.entities for entity in found) >= (1 if short else topic.least)
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "topics"),
+    [
+        ("Portugal asks for a bailout", {"sovereign"}),
+        ("Fitch lowers its view of Chile", {"sovereign"}),
+        ("Lenders pull back from mortgages", {"banking"}),
+        ("Trade tensions with Mexico grow", {"trade"}),
+        ("A pipeline across Chad reopens", {"energy"}),
+        ("Norges Bank weighs a rate cut", {"monetary"}),
+        ("The ceasefire holds", {"conflict"}),
+        ("The finance minister blocks a merger of two firms deep in debt", set()),
+        ("A patent war weighs on earnings for the fiscal year", set()),
+    ],
+)
+def test_a_headline_is_on_its_topics(annotator, text, topics):
+    found = [mention.entity for mention in annotator.annotate(text, "").mentions]
+    assert topics_of(found, short=True) == topics
+
+
+CORE_TERMS = {
+    "banking": {"bank", "banking", "loan", "mortgage"},
+    "conflict": {"war", "troops", "air_strike", "ceasefire", "sanctions"},
+    "energy": {"oil", "natural_gas", "fuel", "refinery", "renewable_energy"},
+    "monetary": {"central_banking", "interest_rate", "inflation", "asset_purchase"},
+    "sovereign": {"sovereign_debt", "bailout", "credit_rating", "budget_deficit", "imf"},
+    "trade": {"export", "tariff", "foreign_trade", "trade_talks", "anti_dumping"},
+}
+
+
+@pytest.mark.parametrize("code", load_ontology().languages)
+def test_every_language_has_the_core_terms_of_every_topic(code):
+    ontology = load_ontology()
+    named = {one.id for one in ontology.language(code).content.entities.values() if one.names}
+    for name, terms in CORE_TERMS.items():
+        assert terms <= named & ontology.topic(name).entities

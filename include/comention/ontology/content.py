@@ -24,6 +24,7 @@ class Definitions:
     sentiment: dict[str, Role] = field(default_factory=dict)
     further_sentiment: dict[str, Role] = field(default_factory=dict)
     filter_weights: dict[str, float] = field(default_factory=dict)
+    filter_extras: dict[str, float] = field(default_factory=dict)
     filter_limits: dict[str, float] = field(default_factory=dict)
     spelling: Spelling = ENGLISH
 

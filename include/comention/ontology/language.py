@@ -85,12 +85,14 @@ def _without_words(english: Definitions) -> Definitions:
     entities = {id_: replace(one, names=(), relations={}) for id_, one in english.entities.items()}
     # The files may name what the user has removed. Merging takes it out again.
     entities |= {id_: Entity(id_, "term", "term", id_) for id_ in english.removed}
+    weighed = english.filter_weights | english.filter_extras
     return Definitions(
         classes=english.classes,
         entities=entities,
         removed=set(english.removed),
-        lists={name: () for name in english.filter_weights if name in english.lists},
+        lists={name: () for name in weighed if name in english.lists},
         filter_weights=dict(english.filter_weights),
+        filter_extras=dict(english.filter_extras),
         filter_limits=dict(english.filter_limits),
     )
 
@@ -107,7 +109,8 @@ def _vocabulary(content: Definitions, grammar: Grammar) -> Vocabulary:
     # A term must not lend its key to other words, as "importation" would to "important".
     stemmed = sorted(set(stemmed).difference(terms))
     stemmed += (item[1:] for item in items if item.startswith("~"))
-    weighed = chain(*(content.lists.get(name, ()) for name in content.filter_weights))
+    weights = content.filter_weights | content.filter_extras
+    weighed = chain(*(content.lists.get(name, ()) for name in weights))
     cues = list(expand(weighed, content))
     if not grammar.endings:
         stemmed += filter(str.islower, [*places, *terms, *cues])

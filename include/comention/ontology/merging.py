@@ -82,7 +82,9 @@ def _add_vocabulary(content: Definitions, part: Part) -> None:
     for polarity, words in part.further_sentiment.items():
         content.further_sentiment |= dict.fromkeys(words, polarity)
     content.filter_weights |= part.filter.weights
-    content.filter_limits |= part.filter.model_dump(exclude={"weights"}, exclude_none=True)
+    content.filter_extras |= part.filter.extra_in_short_texts
+    limits = {"least", "per_100_tokens"}
+    content.filter_limits |= part.filter.model_dump(include=limits, exclude_none=True)
 
 
 def _add_entities(content: Definitions, part: Part, users: bool) -> Iterator[str]:

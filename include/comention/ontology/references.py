@@ -26,9 +26,10 @@ def dangling(content: Definitions, part: Part) -> Iterator[str]:
     for code in part.sovereigns:
         if code not in content.entities or content.entities[code].kind != "country":
             yield f"sovereigns: {code!r} is not a country's id"
-    for name in part.filter.weights.keys() - content.classes.keys() - content.lists.keys():
-        if name not in content.entities:
-            yield f"filter.weights.{name}: there is no such class, entity or list"
+    for table in ("weights", "extra_in_short_texts"):
+        for name in getattr(part.filter, table).keys() - content.classes.keys():
+            if name not in content.entities and name not in content.lists:
+                yield f"filter.{table}.{name}: there is no such class, entity or list"
     for name, items in part.lists.items():
         yield from _dangling_items(content, f"lists.{name}", items)
     for name, rule in part.rules.items():

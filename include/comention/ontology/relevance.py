@@ -1,28 +1,59 @@
 """The filter for strictly financial news."""
 
 import logging
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import chain, islice
 
 from comention.ontology.content import Definitions
 from comention.ontology.contexts import expand, with_plurals
 from comention.ontology.entities import lineage
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.text.tokens import Tokens
+from comention.thresholds import SHORT_TEXT_WORDS
 
 log = logging.getLogger(__name__)
 
 # A word counts this often at most, and once more in 200 tokens: repetition is not a subject.
 _REPEATS, _TOKENS_A_REPEAT = 3, 200
+_WORD = re.compile(r"[^\W_]+")
 
 
 class FinanceFilter:
     """A document is financial when its weighted terms are many enough, and dense enough."""
 
     def __init__(self, content: Definitions) -> None:
-        weights, classes = content.filter_weights, content.classes
         self._least = content.filter_limits["least"]
         self._per_token = content.filter_limits["per_100_tokens"] / 100
+        self._weights = _Weights(content.filter_weights, content)
+        self._extras = _Weights(content.filter_extras, content)
+
+    def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
+        """Tell whether a text that mentions these entities is financial, and log why not."""
+        entities = list(entities)
+        score, terms = self._weights.score(text, entities)
+        needed = max(self._least, self._per_token * len(text.keys))
+        if (score < needed or self._extras.has_negative) and _is_short(text):
+            score += self._extras.score(text, entities)[0]
+        if score < needed and log.isEnabledFor(logging.DEBUG):
+            opening = " ".join(text.words[:12])
+            log.debug("%r is not financial: %s weigh %.1f, not %.1f", opening, terms, score, needed)
+        return score >= needed
+
+
+def _is_short(text: Tokens) -> bool:
+    """Count runs of letters and digits, as the store does, but stop as soon as they are enough."""
+    words = chain.from_iterable(map(_WORD.findall, text.words))
+    return next(islice(words, SHORT_TEXT_WORDS - 1, None), None) is None
+
+
+class _Weights:
+    """A table of weights, resolved to the entities and the cue words that it stands for."""
+
+    def __init__(self, weights: Mapping[str, float], content: Definitions) -> None:
+        self.has_negative = any(weight < 0 for weight in weights.values())
+        classes = content.classes
         by_class = {
             c: next((weights[k] for k in lineage(c, classes) if k in weights), 0) for c in classes
         }
@@ -41,17 +72,13 @@ class FinanceFilter:
             if len(cue) > 1:
                 self._phrases.add(cue, " ".join(cue))
 
-    def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
-        """Tell whether a text that mentions these entities is financial, and log why not."""
+    def score(self, text: Tokens, entities: Iterable[str]) -> tuple[float, list[str]]:
+        """Return the sum of a text's weights, and the entities and cue words that have one."""
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
         named = Counter(filter(self._entities.__getitem__, entities))
         cues = Counter(self._cues(text.keys))
         score = _weigh(named, self._entities, most) + _weigh(cues, self._weights, most)
-        needed = max(self._least, self._per_token * len(text.keys))
-        if score < needed and log.isEnabledFor(logging.DEBUG):
-            opening, terms = " ".join(text.words[:12]), [*named, *cues]
-            log.debug("%r is not financial: %s weigh %.1f, not %.1f", opening, terms, score, needed)
-        return score >= needed
+        return score, [*named, *cues]
 
     def _cues(self, keys: Words) -> list[str]:
         cues = list(filter(self._cue_keys.__contains__, keys))

@@ -13,6 +13,7 @@ Phrase = Annotated[
 ]
 _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 Phrases = Annotated[tuple[Phrase, ...], _ONE_OR_MORE]
+_Weights = dict[Identifier, Annotated[float, Field(allow_inf_nan=False)]]
 Case = Literal["lower", "capitalised", "upper", "headline"]
 PartOfSpeech = Literal[
     "ADJ", "ADP", "ADV", "CONJ", "DET", "INTJ", "NOUN", "NUM", "PART", "PRON", "PROPN", "PUNCT",
@@ -96,7 +97,8 @@ class Rule(Constraints):
 class Filter(_Table):
     """The weights and the two thresholds of the filter for financial news."""
 
-    weights: dict[Identifier, Annotated[float, Field(allow_inf_nan=False)]] = {}
+    weights: _Weights = {}
+    extra_in_short_texts: _Weights = {}
     least: Annotated[float, Field(ge=0)] | None = None
     per_100_tokens: Annotated[float, Field(ge=0)] | None = None
 
