@@ -198,3 +198,23 @@ def test_whole_real_files(ws, data):
     assert [(each.documents, each.bad_rows) for each in summaries] == [
         (rows, 0) for rows in (100, 951, 949, 300)
     ]
+
+
+@pytest.mark.parametrize(
+    ("tags", "mentions"),
+    [
+        ({"themes": ["ARMEDCONFLICT", "TERROR"]}, {"war": 1, "terrorism": 1}),
+        ({"themes": ["ENV_SOLAR", "ENV_WINDPOWER"]}, {"renewable_energy": 2}),
+        ({"themes": ["WB_612_HOUSING_FINANCE"]}, {"mortgage": 1}),
+        (
+            {"themes": ["WB_698_TRADE", "WB_776_TRADE_POLICY"]},
+            {"foreign_trade": 1, "trade_policy": 1},
+        ),
+        ({"themes": ["WB_698_TRADE", "ECON_STOCKMARKET"]}, {"stock_market": 1}),
+        ({"organisations": ["Harbour Savings Bank", "Leeds Food Bank", "West Bank"]}, {"bank": 1}),
+        ({"organisations": ["Bank Of Japan"]}, {"boj": 1}),
+    ],
+)
+def test_a_rows_tags_become_the_terms_of_topics(rows_of, tags, mentions):
+    [(_, found)] = rows_of(row(places=[(1, "Peru", "PE")], **{"themes": ()} | tags))
+    assert found == {"PE": 1} | mentions

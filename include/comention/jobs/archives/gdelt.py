@@ -33,23 +33,51 @@ _SIGNS_IN_TITLES = {
 # A theme is the term of its own name, as ECON_SOVEREIGN_DEBT is, unless it is listed below.
 _THEME = re.compile(r"(?:ECON_|WB_\d+_|ENV_|EPU_(?:POLICY|CATS)_)?(\w+)")
 _TERMS = {
+    "ARMEDCONFLICT": "war",
     "BUSINESS_CLIMATE": "",  # marks any story on firms, unlike the term of that name
     "CENTRALBANK": "central_banking",
     "CURRENCY_EXCHANGE_RATE": "exchange_rate",
     "CURRENCY_RESERVES": "foreign_exchange_reserves",
     "EARNINGSREPORT": "earnings",
+    "ELECTRICALDEMAND": "electricity",
+    "ELECTRICALGENERATION": "electricity",
+    "ELECTRICALGRID": "electricity",
+    "ELECTRICALPRICE": "energy_price",
     "EMERGINGECON": "emerging_market",
+    "FINANCIAL_ARCHITECTURE_AND_BANKING": "banking",
+    "FOREIGNBANKS": "bank",
     "FOREIGNINVEST": "foreign_direct_investment",
     "FREETRADE": "free_trade",
+    "FUELPRICES": "fuel_price",
     "GOLDPRICE": "gold_price",
+    "HOUSING_FINANCE": "mortgage",
     "HOUSING_PRICES": "house_prices",
+    "HYDROPOWER": "renewable_energy",
+    "LIQUEFIED_NATURAL_GAS": "natural_gas",
     "NATGASPRICE": "natural_gas",
     "NATURALGAS": "natural_gas",
+    "NON_TARIFF_MEASURES": "trade_policy",
+    "NUCLEARPOWER": "nuclear_power",
     "OILPRICE": "oil_price",
+    "OIL_AND_GAS_PIPELINE": "pipeline",
+    "PEACE_PROCESSES_AND_DIALOGUE": "peace_talks",
+    "POWER_SYSTEMS": "electricity",
+    "REBELS_GUERRILLAS_AND_INSURGENTS": "rebel",
+    "SOLAR": "renewable_energy",
+    "SOVEREIGN_DEBT_CURRENCY_CRISES": "sovereign_risk",
     "STOCKMARKET": "stock_market",
     "SUBSIDIES": "subsidy",
     "TAXES": "tax",
+    "TERROR": "terrorism",
+    "TRADE": "foreign_trade",
+    "TRADE_POLICY_AND_INTEGRATION": "trade_policy",
+    "WINDPOWER": "renewable_energy",
 }
+# GDELT's theme of trade marks the trading of shares and coins too. These terms tell such a row.
+_TRADED_ASSETS = frozenset({"cryptocurrency", "stock_market"})
+# No theme marks the word "bank", so an organisation with that word in its name stands for it.
+_BANK = re.compile(r"\b(?:Bank|Bancorp|Banco|Banque)\b")
+_NO_COMMERCIAL_BANK = re.compile(r"\b(?:Blood|Central|Development|Food|Reserve|West|World) Bank\b")
 _NO_ACTORS = {"city", "continent", "country", "currency", "region", "stock", "subdivision", "term"}
 _NAMES_REMEMBERED = 100_000
 
@@ -62,15 +90,19 @@ class RowTagger:
         self._languages = languages
         self._country = lru_cache(_NAMES_REMEMBERED)(self._find_country)
         self._actor = lru_cache(_NAMES_REMEMBERED)(self._find_actor)
+        self._bank = lru_cache(_NAMES_REMEMBERED)(self._find_bank)
         self._term = lru_cache(_NAMES_REMEMBERED)(self._find_term)
 
     def tagged(self, record: GkgRecord) -> Tagged:
         """Make a document of a row."""
         mentions = Counter(self._countries(record))
         mentions.update(filter(None, map(self._actor, (*record.people, *record.organisations))))
+        mentions.update(filter(None, map(self._bank, record.organisations)))
         # Several themes mark one word, which counts once.
         terms = {(term, offset) for theme, offset in record.themes if (term := self._term(theme))}
         mentions.update(term for term, _ in terms)
+        if not _TRADED_ASSETS.isdisjoint(mentions):
+            del mentions["foreign_trade"]
         url, address = place_on_web(record.url)
         return Tagged(
             reference=record.id,
@@ -119,6 +151,14 @@ class RowTagger:
     def _find_actor(self, name: str) -> str | None:
         found = self.ontology.find(name)
         return found if found and self.ontology.entities[found].kind not in _NO_ACTORS else None
+
+    def _find_bank(self, name: str) -> str | None:
+        """Give the term ``bank`` for the name of a commercial bank."""
+        if not _BANK.search(name) or _NO_COMMERCIAL_BANK.search(name):
+            return None
+        actor = self._actor(name)
+        is_official = actor and self.ontology.entities[actor].kind != "company"
+        return None if is_official else self._term("BANK")
 
     def _find_term(self, theme: str) -> str | None:
         if not (named := _THEME.fullmatch(theme)):
