@@ -176,7 +176,6 @@ def address_key(url: str, *, keep_fragment: bool = False) -> str:
     return f"{key}#{parts.fragment}" if parts.fragment else key
 
 
-@lru_cache(maxsize=256)
 def _split(url: str) -> SplitResult | None:
     try:
         parts = urlsplit(url.strip())

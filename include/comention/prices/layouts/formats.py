@@ -55,10 +55,7 @@ def _read_text(stream: io.BufferedReader) -> Sheet:
         )
     lines = sample.split("\n")[:_SAMPLE_LINES]
     separator = best_separator(lambda candidate: _fit(lines, candidate))
-    try:
-        sheet = Sheet(separator=separator).extend(_well_quoted_rows(stream, separator))
-    except csv.Error:
-        sheet = Sheet(separator=separator).extend(_loosely_quoted_rows(stream, separator))
+    sheet = Sheet(separator=separator).extend(_rows(stream, separator))
     _refuse_if_cut_off(sheet, stream)
     return sheet
 
@@ -73,14 +70,7 @@ def _fit(lines: list[str], separator: str) -> tuple[int, ...]:
     return int((kinds == Kind.DATE).sum()), int((kinds >= Kind.NUMBER).sum()), bool(rows)
 
 
-def _well_quoted_rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list[str]]]:
-    rows = csv.reader(text_stream(stream), delimiter=separator, skipinitialspace=True, strict=True)
-    return ((rows.line_num, cells) for cells in rows)
-
-
-def _loosely_quoted_rows(
-    stream: io.BufferedReader, separator: str
-) -> Iterator[tuple[int, list[str]]]:
+def _rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list[str]]]:
     for row in split_rows(bounded_lines(text_stream(stream)), separator, 1):
         if isinstance(row, BadRow):
             raise InputError(f"row {row.line}: {row.reason}.")
