@@ -186,3 +186,9 @@ def test_texts_that_strain_the_index_stop_nothing(workspace, saved):
     ]
     import_documents(workspace, saved(json_lines([*(ROWS[0] | row for row in odd), *ROWS])))
     assert len(stored_documents(workspace)) == 4
+
+
+def test_verbose_names_every_file_that_is_passed_over(comention, saved):
+    pictures = {f"{number:02}.png": "" for number in range(15)}
+    file = saved(zipped({"news.jsonl": year(2011), **pictures}))
+    assert "14.png" in comention("import", "documents", file, "--verbose").stderr

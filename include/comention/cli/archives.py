@@ -105,7 +105,7 @@ class _Tally:
     def __init__(self, files: int, verbose: bool) -> None:
         self._files, self._failed = files, 0
         if verbose:
-            for name in ("jobs.archives.summary", "files.folders"):
+            for name in ("jobs.archives.summary", "files.unpacking"):
                 logging.getLogger(f"comention.{name}").setLevel(logging.DEBUG)
 
     def add(self, files: Iterable[str | PurePath], outcome: object) -> None:
