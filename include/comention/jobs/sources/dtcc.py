@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from comention.errors import InputError
+from comention.files.decoding import text_stream
+from comention.files.opening import inputs_in
+from comention.jobs.prices.imports import estimate_from_trades, known_countries
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import ESTIMATED_SOURCE
+from comention.prices.public.reports import DayFile, read_reports
+from comention.prices.public.trades import by_country
 from comention.settings import Settings
 from comention.settings.sections import DtccSettings
+from comention.store.prices.public import add_reports
 from comention.wording import counted, listed
-
-if TYPE_CHECKING:
-    from comention.prices.public.reports import DayFile
 
 _OTHER_HOST = "https://kgc0418-tdw-data-0.s3.amazonaws.com/sec/eod/"
 _PUBLISHED_AFTER = timedelta(hours=25, minutes=30)  # 20:15 in New York, also in winter
@@ -21,7 +24,7 @@ _MAX_BYTES = 50_000_000  # packed or not; a weekday's CSV has about 2 MB
 
 
 class _Reading(NamedTuple):
-    file: "DayFile"
+    file: DayFile
     countries: int
     unknown: list[str]
 
@@ -37,12 +40,6 @@ def _files(settings: Settings, first: date, last: date, now: datetime) -> Iterat
 
 
 def _read(fetched: Download) -> _Reading:
-    from comention.files.decoding import text_stream
-    from comention.files.opening import inputs_in
-    from comention.jobs.prices.imports import known_countries
-    from comention.prices.public.reports import read_reports
-    from comention.prices.public.trades import by_country
-
     name = fetched.file.name
     with fetched.path.open("rb") as packed:
         members = inputs_in(packed, name, name, _MAX_BYTES)
@@ -67,16 +64,8 @@ def _describe(reading: _Reading) -> str:
 
 
 def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
-    from comention.store.prices.public import add_reports
-
     with ws.db.write(lock="prices") as connection:
         add_reports(connection, reading.file.reports)
-
-
-def _finish(ws: Workspace) -> None:
-    from comention.jobs.prices.imports import estimate_from_trades
-
-    estimate_from_trades(ws)
 
 
 SOURCE = Source(
@@ -91,6 +80,6 @@ SOURCE = Source(
     read=_read,
     describe=_describe,
     store=_store,
-    finish=_finish,
+    finish=estimate_from_trades,
     absent=(404, 403),  # the second host's way to say that there is no such file
 )

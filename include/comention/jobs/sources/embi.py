@@ -1,15 +1,14 @@
 """The EMBI spreads of Latin American bonds, from the Dominican central bank's workbook."""
 
 from datetime import date, datetime
-from typing import TYPE_CHECKING
 
+from comention.jobs.prices.imports import known_countries, store_public_quotes
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import BOND_SPREAD
+from comention.prices.public.embi import read_embi
+from comention.prices.public.table import PublicQuotes
 from comention.settings import Settings
-
-if TYPE_CHECKING:
-    from comention.prices.public.table import PublicQuotes
 
 
 def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
@@ -17,23 +16,18 @@ def _files(settings: Settings, first: date, last: date, now: datetime) -> list[S
     return [SourceFile(f"embi-{now.date()}.xlsx", settings.sources.embi.url, now.date())]
 
 
-def _read(fetched: Download) -> "PublicQuotes":
-    from comention.jobs.prices.imports import known_countries
-    from comention.prices.public.embi import read_embi
-
+def _read(fetched: Download) -> PublicQuotes:
     with fetched.path.open("rb") as workbook:
         return read_embi(
             workbook, known_countries(fetched.home, fetched.settings), fetched.file.day
         )
 
 
-def _store(ws: Workspace, file: SourceFile, reading: "PublicQuotes") -> None:
-    from comention.jobs.prices.imports import store_public_quotes
-
+def _store(ws: Workspace, file: SourceFile, reading: PublicQuotes) -> None:
     store_public_quotes(ws, SOURCE.name, BOND_SPREAD, reading)
 
 
-SOURCE: "Source[PublicQuotes]" = Source(
+SOURCE: Source[PublicQuotes] = Source(
     name="embi",
     title="EMBI bond spreads of Latin America",
     gives="quotes",

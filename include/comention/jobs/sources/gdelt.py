@@ -15,8 +15,10 @@ from comention.acquire.archives.gdelt import (
 from comention.errors import InputError
 from comention.files.opening import Input, inputs_in
 from comention.files.rows import BadRow, quoted
+from comention.jobs.archives.gdelt import tagger_for
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
 from comention.settings import Settings
 from comention.settings.sections import GdeltSettings
 from comention.store.corpus.entities import save_ontology
@@ -62,8 +64,6 @@ def _files(settings: Settings, first: date, last: date, now: datetime) -> Iterat
 
 
 def _read(fetched: Download) -> _Reading:
-    from comention.jobs.archives.gdelt import tagger_for
-
     name = fetched.file.name.partition(" ")[0]
     tagger = tagger_for(fetched.home, fetched.settings)
     tagged, bad, rows = [], [], 0
@@ -104,8 +104,6 @@ def _describe(reading: _Reading) -> str:
 
 
 def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
-    from comention.ontology import load_ontology
-
     ontology = load_ontology(ws.home.ontology)
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, ontology)

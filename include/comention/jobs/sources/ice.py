@@ -1,15 +1,14 @@
 """ICE Clear Credit's settlement prices, which only the user turns on."""
 
 from datetime import date, datetime, timedelta
-from typing import TYPE_CHECKING
 
+from comention.jobs.prices.imports import known_countries, store_public_quotes
 from comention.jobs.sources.source import Download, Source, SourceFile
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import CDS
+from comention.prices.public.ice import read_ice
+from comention.prices.public.table import PublicQuotes
 from comention.settings import Settings
-
-if TYPE_CHECKING:
-    from comention.prices.public.table import PublicQuotes
 
 _REACH = timedelta(days=5)  # the latest clearing day is no further back, even after Easter
 
@@ -21,20 +20,15 @@ def _files(settings: Settings, first: date, last: date, now: datetime) -> list[S
     return [file] if today - last <= _REACH else []
 
 
-def _read(fetched: Download) -> "PublicQuotes":
-    from comention.jobs.prices.imports import known_countries
-    from comention.prices.public.ice import read_ice
-
+def _read(fetched: Download) -> PublicQuotes:
     return read_ice(fetched.path.read_bytes(), known_countries(fetched.home, fetched.settings))
 
 
-def _store(ws: Workspace, file: SourceFile, reading: "PublicQuotes") -> None:
-    from comention.jobs.prices.imports import store_public_quotes
-
+def _store(ws: Workspace, file: SourceFile, reading: PublicQuotes) -> None:
     store_public_quotes(ws, SOURCE.name, CDS, reading)
 
 
-SOURCE: "Source[PublicQuotes]" = Source(
+SOURCE: Source[PublicQuotes] = Source(
     name="ice",
     title="ICE Clear Credit's settlement prices",
     gives="quotes",

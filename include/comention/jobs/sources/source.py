@@ -45,7 +45,7 @@ class Download:
 
 @dataclass(frozen=True)
 class Source(Generic[Reading]):
-    """A public source. Its module must be quick to import, since ``status`` does that."""
+    """A public source of news or quotes."""
 
     name: str
     title: str
