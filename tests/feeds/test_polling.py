@@ -7,7 +7,7 @@ import pytest
 
 from comention.acquire.feeds.schedule import next_poll
 from comention.jobs.feeds.fetch import plan_batches
-from comention.store.feeds.polls import Gap, Poll, polling_gaps, prune_polls, record_poll
+from comention.store.feeds.subscriptions import Gap, Poll, polling_gaps, prune_polls, record_poll
 from comention.windows import Window
 from tests.support.sites import Reply, item, page, redirect, rss
 

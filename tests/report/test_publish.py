@@ -25,8 +25,7 @@ from comention.report.artifacts import build_files
 from comention.report.headlines import evidence_of
 from comention.report.layout import ring
 from comention.report.why.themes import Theme
-from comention.store.feeds.polls import Gap
-from comention.store.feeds.subscriptions import FeedHealth
+from comention.store.feeds.subscriptions import FeedHealth, Gap
 from comention.windows import Window
 from tests.report.conftest import mail_in, text_of
 from tests.support import mentions

@@ -8,7 +8,7 @@ from pathlib import Path
 from comention.jobs.workspace import Workspace
 from comention.resources import dag_files
 from comention.store.feeds.pages import prune_pages
-from comention.store.feeds.polls import prune_polls
+from comention.store.feeds.subscriptions import prune_polls
 
 
 def prune_store(ws: Workspace, now: datetime) -> None:

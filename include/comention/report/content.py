@@ -15,8 +15,7 @@ from comention.report.changes import Change
 from comention.report.countries import Profile
 from comention.report.layout import Place
 from comention.report.ties import Spread, Tie
-from comention.store.feeds.polls import Gap
-from comention.store.feeds.subscriptions import FeedHealth
+from comention.store.feeds.subscriptions import FeedHealth, Gap
 from comention.store.results.history import Overlap
 from comention.store.results.networks import Result
 from comention.store.results.records import Record

@@ -17,8 +17,14 @@ from comention.acquire.web.transport import Response
 from comention.files.dates import parse_time
 from comention.jobs.feeds.rounds import Round
 from comention.store.feeds.downloads import queue_articles, queue_revisions
-from comention.store.feeds.polls import Poll, record_poll
-from comention.store.feeds.subscriptions import DueFeed, due_feeds, move_feed, update_feed
+from comention.store.feeds.subscriptions import (
+    DueFeed,
+    Poll,
+    due_feeds,
+    move_feed,
+    record_poll,
+    update_feed,
+)
 from comention.text.cleaning import clean_line
 
 log = logging.getLogger(__name__)

@@ -16,7 +16,7 @@ from comention.acquire.web.failures import Unreadable
 from comention.acquire.web.sites import Deadline
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, WorkerDied, cores, isolated_pool
-from comention.store.feeds.polls import pause_site, paused_until
+from comention.store.feeds.sites import pause_site, paused_until
 
 R = TypeVar("R")
 

@@ -31,8 +31,7 @@ from comention.report.layout import ring
 from comention.report.mail.monthly import report_link
 from comention.report.ties import explained_ties, spreads
 from comention.store.corpus.totals import news_days, source_counts, status_counts
-from comention.store.feeds.polls import polling_gaps
-from comention.store.feeds.subscriptions import feed_health
+from comention.store.feeds.subscriptions import feed_health, polling_gaps
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, load_result
 from comention.store.results.records import Record, load_record

@@ -1,4 +1,4 @@
-"""What is known of each site: when it was read, what its articles gave, and its URL Tree."""
+"""What is known of each site: what its articles gave, its URL Tree, and its pauses."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -9,7 +9,7 @@ from comention.acquire.feeds.health import Result
 from comention.store.db.bulk import upsert
 from comention.store.db.days import within
 from comention.store.tables.documents import documents
-from comention.store.tables.feeds import sites, templates
+from comention.store.tables.feeds import pauses, sites, templates
 from comention.text.html.url_tree import SiteTemplate
 from comention.windows import Window
 
@@ -68,3 +68,15 @@ def save_template(connection: Connection, site: str, template: SiteTemplate) -> 
     tree = {"tree": template.to_bytes()}
     insert = upsert(connection, templates).values(site=site, **tree)
     connection.execute(insert.on_conflict_do_update(index_elements=["site"], set_=tree))
+
+
+def paused_until(connection: Connection, site: str) -> datetime | None:
+    """Give the end of the last pause that a site asked for, which may be past."""
+    until: datetime | None = connection.scalar(select(pauses.c.until).where(pauses.c.site == site))
+    return until
+
+
+def pause_site(connection: Connection, site: str, until: datetime) -> None:
+    """Record that a site has asked for a pause."""
+    insert = upsert(connection, pauses).values(site=site, until=until)
+    connection.execute(insert.on_conflict_do_update(index_elements=["site"], set_={"until": until}))

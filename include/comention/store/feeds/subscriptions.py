@@ -1,18 +1,20 @@
-"""The list of feeds, and how each is doing."""
+"""The list of feeds, the outcome of each poll, and how each feed is doing."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import Any
+from datetime import UTC, datetime, time
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Date, Row, func, or_, select
 
-from comention.acquire.feeds.health import State, feed_state
+from comention.acquire.feeds.health import Gap as Gap
+from comention.acquire.feeds.health import State, feed_state, find_gaps
 from comention.acquire.feeds.lists import Listed
 from comention.acquire.web.addresses import host_of, keys_in, shown_address
 from comention.redaction import keep_keys_of
 from comention.store.db.bulk import among
-from comention.store.tables.feeds import feeds
+from comention.store.tables.feeds import feeds, pauses, polls
+from comention.windows import Window
 
 _ALWAYS_DUE = datetime.fromtimestamp(0, UTC)  # whatever the clock of the machine that polls
 _BUT_MEMORY = [column for column in feeds.c if column.name != "memory"]
@@ -167,3 +169,38 @@ def move_feed(connection: Connection, id_: int, url: str, site: str) -> None:
     """Give a feed a new address. If another feed has it, the two become one."""
     connection.execute(feeds.delete().where(feeds.c.url == url, feeds.c.id != id_))
     update_feed(connection, id_, {"url": url, "site": site})
+
+
+class Poll(NamedTuple):
+    """One request for a feed, as a row of ``polls``."""
+
+    feed: int
+    polled: datetime
+    outcome: str
+    error: str | None
+    entries: int
+    new_entries: int
+
+
+def record_poll(connection: Connection, poll: Poll) -> None:
+    """Add a poll to the record."""
+    connection.execute(polls.insert(), poll._asdict())
+
+
+def polling_gaps(connection: Connection, window: Window) -> list[Gap]:
+    """Find the window's gaps, from the oldest poll on record until yesterday."""
+    oldest = connection.scalar(select(func.min(polls.c.polled)))
+    if oldest is None:
+        return []
+    first, end = max(window.start, oldest.date()), min(window.end, datetime.now(UTC).date())
+    day = func.date(polls.c.polled, type_=Date)
+    since, until = (datetime.combine(bound, time(), UTC) for bound in (first, end))
+    query = select(day, func.count(), func.count(polls.c.error)).group_by(day)
+    found = connection.execute(query.where(polls.c.polled >= since, polls.c.polled < until))
+    return find_gaps({day: (made, failed) for day, made, failed in found}, first, end)
+
+
+def prune_polls(connection: Connection, before: datetime) -> int:
+    """Delete old polls and past pauses, and return the number of polls."""
+    connection.execute(pauses.delete().where(pauses.c.until < before))
+    return connection.execute(polls.delete().where(polls.c.polled < before)).rowcount
