@@ -9,11 +9,19 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from comention.errors import ComentionError
-from comention.networks import analyse, news_links
+from comention.networks import analyse, news_links, sample_mentions, two_valued
 from comention.networks.analysis import TABLES
+from comention.networks.links import strongest_first
 from comention.networks.structure import most_central, structure
 from comention.windows import Window
-from tests.networks.trials import linked, mentions_of, ppv_and_sensitivity, random_walks, verdict
+from tests.networks.trials import (
+    linked,
+    mentions_of,
+    ppv_and_sensitivity,
+    random_walks,
+    verdict,
+    with_lists,
+)
 from tests.support.sample import WORLD, frames
 
 # Computed apart from the product.
@@ -176,6 +184,25 @@ def test_distributions_and_the_exponential_fit():
         "occurrences": sizes.sum(),
         "co_occurrences": (sizes * (sizes - 1) // 2).sum(),
     }
+
+
+def test_a_long_list_leaves_the_calibrated_verdict_and_moves_the_papers():
+    news = sample_mentions(two_valued(40, 12, 60), 100, size=2, seed=1)
+    countries, window = sorted(set(news["entity"])), Window.parse("2012-10")
+    quotes = random_walks(countries, window, np.random.default_rng(1))
+    plain, listed = (
+        analyse(each, quotes, window, permutations=20)
+        for each in (news, with_lists(news, countries[:25], ["2012-10-05"]))
+    )
+    assert_frame_equal(of(listed.precision, "calibrated"), of(plain.precision, "calibrated"))
+    top, top_listed = (
+        set(strongest_first(of(each.links, "paper").set_index(["a", "b"]), "paper").index[:50])
+        for each in (plain, listed)
+    )
+    effect = listed.distributions.set_index("distribution")[["value", "count"]]
+    assert effect.loc["long_lists"].tolist() == [25, 1]
+    assert effect.loc["top_pairs_changed_by_long_lists"].tolist() == [50, len(top_listed - top)]
+    assert top != top_listed
 
 
 def test_equal_centralities_go_by_code_even_in_a_large_component():

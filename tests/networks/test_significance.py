@@ -116,10 +116,47 @@ def test_q_values_are_the_same_if_the_pairs_that_never_meet_are_not_listed(refer
     assert met["q_value"].tolist() == every.loc[every["n_ab"] > 0, "q_value"].tolist()
 
 
-def test_log_p_is_the_poisson_tail_of_the_mean(reference):
-    links = news_links(reference[0]).query("log_p > -500")
+def test_log_p_is_the_poisson_tail_of_the_mean():
+    links = news_links(sample_mentions(two_valued(30, 10, 20), 1500, seed=1))
     tails = stats.poisson.logsf(links["n_ab"] - 1, links["expected"])
     assert links["log_p"].to_numpy() == pytest.approx(tails, abs=1e-9)
+
+
+@pytest.mark.parametrize("documents", [300, 20_000])
+@pytest.mark.parametrize(("size", "lists"), [(55, 1), (25, 1), (15, 5), (10, 92), (55, 92)])
+def test_long_lists_add_to_the_counts_and_change_no_test(documents, size, lists):
+    news = sample_mentions(two_valued(40, 12, 60), documents, size=2, seed=1)
+    named = [f"E{number:02}" for number in range(size)]
+    plain, listed = (
+        news_links(each).set_index(["a", "b"])
+        for each in (news, trials.with_lists(news, named, DAYS[:lists]))
+    )
+    assert linked(listed.reset_index()) == linked(plain.reset_index()) != set()
+    only_listed, listed = listed.drop(plain.index), listed.loc[plain.index]
+    tests = ["z", "log_p", "q_value", "days"]
+    pd.testing.assert_frame_equal(listed[tests], plain[tests])
+    has_a, has_b = (plain.index.isin(named, level=end) for end in "ab")
+    assert (listed["n_a"] - plain["n_a"]).tolist() == list(lists * has_a)
+    for column in ("n_ab", "expected"):
+        assert list(listed[column] - plain[column]) == pytest.approx(lists * has_a * has_b)
+        assert (only_listed[column] == lists).all()
+
+
+@pytest.mark.parametrize(
+    ("entities", "usual", "longest"),
+    [(60, 2, 8), (60, 10, 30), (200, 10, 40), (10, 2, 5), (4, 2, 4)],
+)
+def test_what_is_a_long_list_follows_the_short_documents_and_the_entities(entities, usual, longest):
+    short = [np.arange(first, first + usual) % entities for first in range(entities)]
+    longer = [range(size) for size in range(usual, entities + 1)]
+    found = Occurrences.of(mentions_of(short * 2 + longer + [range(entities)] * 3 * entities), 2)
+    assert found.without_long_lists.sizes.max() == longest
+
+
+def test_a_long_list_does_not_make_up_a_links_days():
+    named = ["X", "Y", *(f"E{number:02}" for number in range(20))]
+    news = with_burst(30, 2).assign(document=lambda table: table["document"] + 100)
+    assert linked(news_links(trials.with_lists(news, named, DAYS[-3:]))) == set()
 
 
 def test_shuffled_news_has_no_links_but_planted_ones(reference):

@@ -68,6 +68,17 @@ def with_ties(mentions, chance, ties=40):
     return pd.concat([mentions, added], ignore_index=True), set(planted)
 
 
+def with_lists(mentions, entities, dates):
+    """Add a document on each of these dates that names all these entities."""
+    added = mentions_of([entities] * len(dates), dates)
+    return pd.concat(
+        [
+            mentions.assign(mentions=mentions.get("mentions", 2)),
+            added.assign(document=-1 - added["document"]),
+        ]
+    )
+
+
 def random_walks(countries, window, chance):
     days = pd.bdate_range(window.start, window.last_day, name="date")
     steps = chance.normal(0, 0.03, (len(days), len(countries)))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from comention.networks.counting import Occurrences
-from comention.networks.distributions import distributions, exponential_fit
+from comention.networks.distributions import distributions, effect_of_long_lists, exponential_fit
 from comention.networks.links import LINK_COLUMNS, METHODS, mark_links, score_pairs
 from comention.networks.market import Market, of_pairs
 from comention.networks.precision import PERMUTATIONS, precision_at_k
@@ -37,7 +37,8 @@ class Analysis:
         summary: The sizes and overlaps of the two networks.
         precision: For each ``k``, how well news and market agree, and what chance gives.
         left_out: The countries that are missing from a network, with the reason.
-        distributions: Histograms of document sizes, occurrences and co-occurrences.
+        distributions: Histograms of document sizes, occurrences and co-occurrences, and what long
+            lists do to the paper's method.
         changes: Each frequent pair's test of the last month against the first two (calibrated).
 
     >>> from comention.networks import analyse, sample_mentions, two_valued
@@ -115,6 +116,10 @@ def analyse_window(
             sorted(left_out), columns=["entity", "network", "reason"], dtype=str
         )
         tables["distributions"][method] = distributions(kept, links)
+        if method == "paper" and market is not None:
+            # These rows go with the calibrated method, so that the paper's stay as published.
+            effect, described = effect_of_long_lists(kept, links, settings), tables["distributions"]
+            described["calibrated"] = pd.concat([described["calibrated"], effect])
     return Analysis(**{name: _stacked(by_method) for name, by_method in tables.items()})
 
 

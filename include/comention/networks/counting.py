@@ -20,6 +20,10 @@ _Meetings = tuple[Counts, Counts, Counts, Floats]
 
 _ROWS_AT_ONCE = 50_000  # their products stay in the processor's cache
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
+# A tenth of the documents are at most "short". In news, that is two entities.
+_SHORT_QUANTILE = 0.1
+# A long list has over half of all entities and twice the short size, or four times that size.
+_MIN_LIST_FACTOR, _MAX_LIST_FACTOR = 2, 4
 
 
 class Origin(NamedTuple):
@@ -142,6 +146,42 @@ class Occurrences:
     def totals(self) -> Counts:
         """The number of documents of each entity."""
         return np.asarray(self.weights @ self.matrix, np.int64)
+
+    @cached_property
+    def is_long_list(self) -> Flags:
+        """Whether each row names so many entities that it is a list or a table, and no story.
+
+        The limit follows the short documents, so that many lists cannot raise it.
+        """
+        if not self.documents:
+            return np.zeros(len(self.days), bool)
+        up_to_size = np.bincount(self.sizes, self.weights).cumsum()
+        short = int(up_to_size.searchsorted(_SHORT_QUANTILE * self.documents))
+        least, most = _MIN_LIST_FACTOR * short, _MAX_LIST_FACTOR * short
+        entities = np.count_nonzero((self.weights * (self.sizes <= most)) @ self.matrix)
+        return np.asarray(self.sizes > np.clip(entities // 2, least, most))
+
+    @property
+    def without_long_lists(self) -> Self:
+        """The documents that the calibrated tests judge. All entities stay listed."""
+        return self._short_rows if self.is_long_list.any() else self
+
+    @cached_property
+    def _short_rows(self) -> Self:
+        return self.rows(~self.is_long_list)
+
+    def in_long_lists(self, pairs: pd.DataFrame, days: range | None = None) -> Counts:
+        """Count for each pair ``a, b`` the long lists that name both, on these days or on all."""
+        lists = self.rows(self.is_long_list)
+        return (lists if days is None else lists.during(days)).together(pairs)
+
+    def together(self, pairs: pd.DataFrame) -> Counts:
+        """Count for each pair ``a, b`` the documents that name both."""
+        if pairs.empty:
+            return np.zeros(0, np.int64)
+        weighted = sparse.diags_array(self.weights, dtype=np.int64) @ self.matrix
+        a, b = positions(pairs, self.entities)
+        return np.asarray((self.matrix.T.tocsr() @ weighted)[a, b], np.int64)
 
     @cached_property
     def set_of(self) -> Counts:

@@ -1,11 +1,15 @@
-"""The paper's descriptive statistics."""
+"""Descriptive statistics: the paper's, and how much of its result is due to long lists."""
 
 import math
 
 import numpy as np
 import pandas as pd
 
-from comention.networks.counting import Counts, Occurrences
+from comention.networks.counting import Counts, Occurrences, positions
+from comention.networks.links import is_news_link, strongest_first
+from comention.networks.significance import paper_scores
+from comention.settings.analysis import AnalysisSettings
+from comention.thresholds import VERDICT_K
 
 
 def distributions(occurrences: Occurrences, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -17,6 +21,36 @@ def distributions(occurrences: Occurrences, pairs: pd.DataFrame) -> pd.DataFrame
     }
     tables = [pd.DataFrame({"distribution": name, **columns}) for name, columns in samples.items()]
     return pd.concat(tables, ignore_index=True)
+
+
+def effect_of_long_lists(
+    occurrences: Occurrences, links: pd.DataFrame, settings: AnalysisSettings
+) -> pd.DataFrame:
+    """Score the paper's ``links`` again without the long lists, and count what differs.
+
+    The rows have the columns of ``distributions``, and docs/method.md defines them. There are none
+    without a long list.
+    """
+    lists = occurrences.rows(occurrences.is_long_list)
+    rows = []
+    if lists.documents:
+        a, b = positions(links, lists.entities)
+        in_lists = {"n_a": lists.totals[a], "n_b": lists.totals[b], "n_ab": lists.together(links)}
+        fewer = links.assign(**{name: links[name] - count for name, count in in_lists.items()})
+        without = paper_scores(fewer, occurrences.documents - lists.documents)
+        ranked = ["z", "correlation"] if links["correlation"].notna().any() else ["z"]
+        top, top_without = (
+            set(strongest_first(pairs.dropna(subset=ranked), "paper").index[:VERDICT_K])
+            for pairs in (links, without)
+        )
+        flipped = links["in_news"] != is_news_link(without, "paper", settings)
+        rows = [
+            ("long_lists", lists.sizes.min(), lists.documents),
+            ("links_changed_by_long_lists", links["in_news"].sum(), flipped.sum()),
+            ("top_pairs_changed_by_long_lists", len(top), len(top - top_without)),
+        ]
+    table = pd.DataFrame(rows, columns=["distribution", "value", "count"])
+    return table.astype({"distribution": str, "value": int, "count": int})
 
 
 def _histogram(values: Counts, weights: Counts | None = None) -> dict[str, Counts]:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from comention.networks.counting import Occurrences
+from comention.networks.counting import Occurrences, positions
 from comention.networks.significance import calibrated_scores, paper_scores
 from comention.settings.analysis import AnalysisSettings
 
@@ -15,20 +15,46 @@ LINK_COLUMNS = [
 
 def score_pairs(occurrences: Occurrences, method: str, *, every_pair: bool = True) -> pd.DataFrame:
     """Count the pairs and test them against the method's null."""
-    pairs = occurrences.pairs(every_pair=every_pair)
     if method == "paper":
-        return paper_scores(pairs, occurrences.documents)
-    return calibrated_scores(pairs, occurrences)
+        return paper_scores(occurrences.pairs(every_pair=every_pair), occurrences.documents)
+    stories = occurrences.without_long_lists.without_absent()
+    scored = calibrated_scores(stories.pairs(every_pair=every_pair), stories)
+    if stories is occurrences:
+        return scored
+    return _with_long_lists(scored, occurrences, every_pair)
+
+
+def _with_long_lists(
+    scored: pd.DataFrame, occurrences: Occurrences, every_pair: bool
+) -> pd.DataFrame:
+    """Add the long lists to the counts and to the means alike, and leave the tests as they are."""
+    lists = occurrences.rows(occurrences.is_long_list).pairs(every_pair=every_pair)
+    listed = lists[["a", "b"]].assign(in_lists=lists["n_ab"])
+    pairs = scored.merge(listed, "outer", on=["a", "b"], sort=True)
+    pairs = pairs.fillna(dict.fromkeys(["in_lists", "n_ab", "days", "expected", "log_p"], 0))
+    a, b = positions(pairs, occurrences.entities)
+    return pairs.assign(
+        n_a=occurrences.totals[a],
+        n_b=occurrences.totals[b],
+        n_ab=(pairs["n_ab"] + pairs["in_lists"]).astype(int),
+        days=pairs["days"].astype(int),
+        expected=pairs["expected"] + pairs["in_lists"],
+        q_value=pairs["q_value"].fillna(1),
+    ).drop(columns="in_lists")
 
 
 def is_news_link(pairs: pd.DataFrame, method: str, settings: AnalysisSettings) -> "pd.Series[bool]":
     """Tell which scored pairs pass the method's thresholds."""
     if method == "paper":
         return pairs["z"] > settings.z_threshold
+    # Long lists add alike to n_ab and to its mean, which would dilute their ratio. Neither the
+    # excess nor z holds them, and z² / excess is the excess over the mean without them.
+    excess = pairs["n_ab"] - pairs["expected"]
+    lift = 1 + (pairs["z"] ** 2 / excess).fillna(0)
     return (
         (pairs["q_value"] <= settings.false_discovery_rate)
         & (pairs["days"] >= settings.min_days)
-        & (pairs["n_ab"] >= settings.min_lift * pairs["expected"])
+        & (lift >= settings.min_lift)
     )
 
 

@@ -66,7 +66,8 @@ def _against_shuffled_labels(
     rank = np.full((len(countries), len(countries)), _UNRANKED)
     a, b = positions(market, countries)
     rank[a, b] = rank[b, a] = np.arange(len(market))
-    news = pairs[pairs["a"].isin(countries) & pairs["b"].isin(countries) & (pairs["n_ab"] > 0)]
+    met = pairs.get("days", pairs["n_ab"]) > 0  # long lists count in n_ab, but not in days
+    news = pairs[pairs["a"].isin(countries) & pairs["b"].isin(countries) & met]
     depth = min(LARGEST_K, int(news["correlation"].count()))
     # Pairs without a correlation are skipped after each shuffle, so as many more may be reached.
     spare = int(np.triu(rank == _UNRANKED, 1).sum())

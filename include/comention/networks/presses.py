@@ -32,14 +32,15 @@ def only_language(links: pd.DataFrame, occurrences: Occurrences) -> "pd.Series[s
     chance.
     """
     found = pd.Series(index=links.index, dtype="str")
-    documents = language_counts(occurrences)
+    documents = language_counts(occurrences.without_long_lists)
     if len(documents) < 2 or links.empty:
         return found
+    in_lists, occurrences = occurrences.in_long_lists(links), occurrences.without_long_lists
     of_origin = np.array([origin.language or UNKNOWN_LANGUAGE for origin in occurrences.origins])
-    n_ab, expected = links["n_ab"].to_numpy(float), links["expected"].to_numpy(float)
+    n_ab, expected = (links[name].to_numpy(float) - in_lists for name in ("n_ab", "expected"))
     for language in documents.keys() - {UNKNOWN_LANGUAGE}:
         press = occurrences.rows((of_origin == language)[occurrences.origin_of])
-        own = links[["a", "b"]].merge(press.pairs(), "left")["n_ab"].to_numpy(float)
+        own = press.together(links).astype(float)
         own_mean = StratifiedNull.fit(press).expected(*positions(links, press.entities))
         others_share = 1 - press.documents / occurrences.documents
         silent = special.bdtr(n_ab - own, n_ab.astype(int), others_share) < _LEVEL_OF_SILENCE

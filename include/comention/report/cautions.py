@@ -8,6 +8,9 @@ from comention.wording import counted, listed
 
 _NAMED = 4  # countries that one sentence names
 _FEW_GAPS = 0.05  # GDELT lacks about 2% of its files in any period, which the Data section says
+# Long lists drive the paper's method if they change this share, and so many, of its pairs.
+_MIN_DRIVEN_SHARE = 1 / 3
+_MIN_DRIVEN_PAIRS = 10
 
 
 def cautions(content: Content) -> Iterator[str]:
@@ -15,6 +18,7 @@ def cautions(content: Content) -> Iterator[str]:
     if content.synthetic:
         yield "All news and quotes here are synthetic. They say nothing about the real world."
     yield from _of_the_data(content)
+    yield from _of_long_lists(content)
     yield from _of_the_quotes(content)
     yield from _of_the_computation(content)
 
@@ -38,6 +42,28 @@ def _of_the_data(content: Content) -> Iterator[str]:
             yield f"{title} {why}, so this report is made without it."
         elif files.failed or files.gaps > _FEW_GAPS * asked:
             yield f"{title} has gaps: {asked - files.done:,} of its {asked:,} files are missing."
+
+
+def _of_long_lists(content: Content) -> Iterator[str]:
+    table = content.table("distributions", "calibrated")[["distribution", "value", "count"]]
+    rows = {name: (value, count) for name, value, count in table.to_numpy()}
+    if "long_lists" not in rows:
+        return
+    size, lists = rows["long_lists"]
+    effects = {
+        "top_pairs_changed_by_long_lists": "{changed} of its {of} strongest pairs would be others",
+        "links_changed_by_long_lists": "{changed:,} pairs would gain or lose their news link",
+    }
+    for name, effect in effects.items():
+        of, changed = rows[name]
+        if changed >= max(_MIN_DRIVEN_PAIRS, _MIN_DRIVEN_SHARE * of):
+            yield (
+                f"The paper’s method is driven by {counted(lists, 'article')} naming {size} or more"
+                f" countries: without {'it' if lists == 1 else 'them'},"
+                f" {effect.format(changed=changed, of=of)}."
+                " The calibrated method leaves such lists out."
+            )
+            return
 
 
 def _of_the_quotes(content: Content) -> Iterator[str]:
