@@ -1,6 +1,7 @@
 """Tested changes and breakouts, which share one test of a pair's share."""
 
 from datetime import date
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,61 @@ def test_a_pair_grows_and_another_fades():
     row = shifts(found, OCTOBER, AnalysisSettings()).set_index(["a", "b"]).loc["V", "W"]
     assert row[["n_before", "n_after", "days"]].tolist() == [61, 0, 61]
     assert row["documents_before"] + row["documents_after"] == found.documents
-    assert row["expected"] == pytest.approx(61 * row["documents_after"] / row["documents_before"])
+    assert row["expected"] == pytest.approx(31, abs=1)
+
+
+def about_x(first, last, a_day):
+    """A story that names X with each of the steady countries."""
+    return [burst(f"X E{number:02}", first, last, a_day) for number in range(12)]
+
+
+@pytest.mark.parametrize("sources", [1, 100])
+@pytest.mark.parametrize(
+    ("story", "change"),
+    [
+        ([burst("X Y", "10-01", "10-31", 90)], "grew"),
+        (about_x("10-01", "10-31", 4), "grew"),
+        ([burst("X Y", "08-01", "09-30", 90)], "faded"),
+        (about_x("08-01", "09-30", 4), "faded"),
+    ],
+    ids=["a pair comes", "a country comes", "a pair goes", "a country goes"],
+)
+def test_a_story_that_comes_or_goes_changes_no_other_pair(story, change, sources):
+    def dealt_out(mentions):
+        drawn = np.random.default_rng(len(mentions)).integers(sources, size=len(mentions))
+        return mentions.assign(source=drawn[mentions["document"]].astype(str))
+
+    daily = burst("V W", "08-01", "10-31", 3)
+    pairs = list(combinations(sorted(set(STEADY["entity"])), 2))
+    every_other_day = pd.date_range("2012-08-01", "2012-10-31", freq="2D")
+    steady = mentions_of(pairs * len(every_other_day), every_other_day.repeat(len(pairs)))
+    found = news(*map(dealt_out, [daily, *story]), steady=dealt_out(steady))
+    changed = changes(found, OCTOBER)
+    assert len(changed) == len(story)
+    assert all("X" in (a, b) and how == change for a, b, how in changed)
+    row = shifts(found, OCTOBER, AnalysisSettings()).set_index(["a", "b"]).loc["V", "W"]
+    assert row["expected"] == pytest.approx(93, rel=0.1)
+
+
+def test_no_pair_breaks_out_because_a_story_ended():
+    daily, story = burst("V W", "08-01", "10-31", 9), burst("X Y", "08-01", "10-15", 300)
+    assert raised(news(daily, story)) == []
+
+
+def test_in_a_quiet_month_a_pair_grows_against_the_rest():
+    quiet = STEADY[(STEADY["date"] < "2012-10-01") | (STEADY["document"] % 4 == 0)]
+    found = news(burst("V W", "08-01", "10-31", 1), steady=quiet)
+    assert changes(found, OCTOBER) == [("V", "W", "grew")]
+
+
+@pytest.mark.parametrize(("first", "last"), [("10-01", "10-31"), ("08-01", "09-30")])
+def test_a_daily_table_that_starts_or_ends_is_counted_but_changes_nothing(first, last):
+    table = burst(" ".join(f"E{number:02}" for number in range(10)), first, last, 1)
+    assert changes(news(table), OCTOBER) == raised(news(table)) == []
+    plain, listed = (shifts(each, OCTOBER, AnalysisSettings()) for each in (news(), news(table)))
+    columns = ["n_before", "n_after", "expected", "q_value"]
+    added = [0, 31, 31, 0] if first == "10-01" else [61, 0, 0, 0]
+    assert list(listed.loc[0, columns] - plain.loc[0, columns]) == pytest.approx(added)
 
 
 @pytest.mark.parametrize(
@@ -147,6 +202,7 @@ def test_the_reference_has_many_different_changes_and_few_breakouts(reference):
     leads = [each[0][:2] for window in YEAR if (each := changes(found, window))]
     assert len(set(leads)) >= 9
     assert leads[-1] == ("CY", "RU")
+    assert ("JP", "US", "faded") not in changes(found, YEAR[-1])
     breakouts = list(find_breakouts(found, *ALL_DAYS))
     [day] = [each.date for each in breakouts if (each.a, each.b) == ("CY", "RU")]
     assert date(2013, 3, 16) <= day <= date(2013, 3, 25)

@@ -7,9 +7,11 @@ from datetime import date
 import pandas as pd
 
 from comention.report.why.explanation import Explanation
+from comention.report.wording import roughly
 from comention.windows import Window
 
 _DESCRIBED = 30  # solid changes, after which only those of watched countries are explained
+_NOTICEABLE_RATIO = 1.2  # between the expected count and what a reader works out from the days
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Change:
     change: str
     n_before: int
     n_after: int
-    expected: float  # articles in the last month, at the earlier share
+    expected: float  # articles in the last month, had the pair kept up with the other news
     q_value: float
     correlation: float | None  # of the two spreads, over the window
     by_day: Mapping[date, int]  # over the window
@@ -32,6 +34,20 @@ class Change:
     def title(self) -> str:
         """The pair and what happened to it, such as ``Cyprus–Russia grew``."""
         return f"{self.name} {self.change}"
+
+    def at_earlier_rate(self, window: Window) -> str:
+        """Give a sentence to append on the expected count, and on why it is not the daily rate."""
+        if not self.n_before:
+            return ""
+        earlier, last = window.parts()
+        by_days = self.n_before * last.days / earlier.days
+        usual = by_days / _NOTICEABLE_RATIO <= self.expected <= by_days * _NOTICEABLE_RATIO
+        if usual or roughly(by_days) == roughly(self.expected):
+            return f" The earlier rate would give {roughly(self.expected)}."
+        return (
+            f" The earlier rate would give {roughly(by_days)}, or {roughly(self.expected)} as there"
+            f" was {'more' if self.expected > by_days else 'less'} news."
+        )
 
 
 def describe_changes(

@@ -87,7 +87,7 @@ def counts_of(content: Content, change: Change, *, named: bool = False) -> str:
     return (
         f"In {month(window)}, {articles} named {both}, against"
         f" {number(change.n_before) if change.n_before else 'none'} in {months_before(window)}."
-    ) + (f" The earlier rate would give {roughly(change.expected)}." if change.expected else "")
+    ) + change.at_earlier_rate(window)
 
 
 def further_changes(content: Content) -> str:

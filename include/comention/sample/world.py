@@ -249,7 +249,7 @@ class World:
         return {
             ROUND_UPS: [day for day in self.days if day.weekday() == 0],
             ONE_STORY: [month + timedelta(days=10 + n // 2) for n in range(8)],
-            CHANGE: [month + timedelta(days=2 * n) for n in range(14)],
+            CHANGE: [month + timedelta(days=4 * n // 3) for n in range(21)],
             BREAKOUT: sorted(self.days[-2:] * 4),
         }
 

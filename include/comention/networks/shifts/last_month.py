@@ -29,14 +29,15 @@ def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings)
     """Test each pair's share of the last month's documents against that of the first two months.
 
     A pair ``grew`` or ``faded`` if the two-sided test passes at ``false_discovery_rate``, its
-    shares differ by ``min_lift``, and the part with the larger share has it on ``min_days``. Any
+    count is off by ``min_lift``, and the part with the larger share has it on ``min_days``. Any
     other is ``steady``. As for links, ``log_p`` ranks the pairs, and only ``q_value`` discounts
-    repeats. A week has no parts, and so no rows.
+    repeats. Long lists take no part: they add to the counts and to ``expected`` alike. A week has
+    no parts, and so no rows.
     """
     if window.weekly:
         return no_shifts()
     before, after = (part.day_numbers for part in window.parts())
-    timeline = Timeline(occurrences, window.day_numbers)
+    timeline = Timeline(occurrences.without_long_lists, window.day_numbers)
     daily = [timeline.daily(part) for part in (before, after)]
     n_before, n_after = (counts.sum(axis=0) for counts in daily)
     pairs = np.flatnonzero(n_before + n_after >= _LEAST_DOCUMENTS)
@@ -53,13 +54,18 @@ def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings)
         & (days >= settings.min_days)
         & (np.where(rose, rise.lift, fall.lift) >= settings.min_lift)
     )
-    table = timeline.pairs.iloc[pairs].assign(
+    least, observed = timeline.least_expected(before, after, pairs), n_after[pairs]
+    # Of the two counts that no change would give, the nearer one is what a change must beat.
+    expected = np.where(observed - least < rise.expected - observed, least, rise.expected)
+    table = timeline.pairs.iloc[pairs]
+    listed_before, listed_after = (occurrences.in_long_lists(table, at) for at in (before, after))
+    table = table.assign(
         change=np.select([~changed, rose], ["steady", "grew"], "faded"),
-        n_before=n_before[pairs],
-        n_after=n_after[pairs],
-        documents_before=timeline.volume(before).sum(),
-        documents_after=timeline.volume(after).sum(),
-        expected=rise.expected,
+        n_before=n_before[pairs] + listed_before,
+        n_after=observed + listed_after,
+        documents_before=occurrences.during(before).documents,
+        documents_after=occurrences.during(after).documents,
+        expected=expected + listed_after,
         days=days,
         log_p=_two_sided(rise.log_p, fall.log_p),
         q_value=q_value,

@@ -2,16 +2,17 @@
 
 The tested changes and the breakouts both rest on this one test. It is made within sources, so that
 a source that comes, goes or grows changes nothing by itself, and it discounts repeated stories.
+A share also rises when another story ends, so the pair must outgrow the rest of the news too.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.counting import Counts, Flags, Floats, Occurrences
 from comention.networks.strata import Sources
 
 # A set of countries that was absent so long is rare, so its documents of one day are one story.
@@ -19,14 +20,17 @@ FRESH_AFTER_DAYS = 28
 _RARE_SHARE, _COMMON_SHARE = 0.001, 0.01  # of the stories are larger than a huge, a large one
 _LEAST_LARGER = 3  # so few may be one real event
 _DOCUMENTS_FOR_DISPERSION = 10
+_MOVED_Z = 3  # standard deviations by which an entity's share must change to mark a story
+_MIN_GAP_DAYS = 7  # so long without any news is a gap in the data, and no weekend or holiday
 
 
 class Rise(NamedTuple):
     """The test of some pairs' shares in one period against their usual ones.
 
     Attributes:
-        expected: The documents at each source's usual share. A source without one is as it is.
-        lift: The share over the usual one.
+        expected: The count if the pair grew as each source did, with or without the stories that
+            came or went, whichever gives more. A new source keeps its observed count.
+        lift: The count over the expected one, in the sources that take part.
         log_p: The natural logarithm of the chance of so many documents, if each were a story.
         discounted_log_p: The same with repeats discounted.
     """
@@ -77,6 +81,7 @@ class Timeline:
     def __init__(self, occurrences: Occurrences, days: range) -> None:
         self._days, self._sources = days, Sources.of(occurrences)
         source, count = self._sources.of_row, max(len(occurrences.entities), 1)
+        self._by_source = replace(occurrences, origin_of=source)
         pieces = []
         for row, a, b, sums in occurrences.meetings(source):
             order = occurrences.days[row].argsort(kind="stable")
@@ -143,6 +148,18 @@ class Timeline:
             discounted_log_p=log_hypergeometric_tail(*discounted),
         )
 
+    def least_expected(self, usual: range, tested: range, pairs: Counts) -> Floats:
+        """Give ``Rise.expected`` with whichever gives less: the count that a fall is judged by."""
+        weights, count = self._weights(usual, tested, least=True), len(self.pairs)
+        at_usual_rates = self._meetings.during(usual).by_pair(count, weights.growth)
+        new = self._meetings.during(tested).by_pair(count, 1 - np.ceil(weights.taking_part))
+        return (at_usual_rates + new)[pairs]
+
+    def _days_covered(self, days: range) -> int:
+        """Count the days of a period, less the gaps in the data, as at least one."""
+        silences = np.diff(np.flatnonzero([1, *self.volume(days), 1])) - 1
+        return max(len(days) - int(silences[silences >= _MIN_GAP_DAYS].sum()), 1)
+
     def _rows(self, days: range) -> slice:
         return slice(days.start - self._days.start, days.stop - self._days.start)
 
@@ -151,8 +168,12 @@ class Timeline:
         lately = np.convolve(self._volume, [0, *[1] * FRESH_AFTER_DAYS])[: len(self._days)]
         return self._days.start + np.flatnonzero(lately >= FRESH_AFTER_DAYS / 2 * self._volume)
 
-    def _weights(self, usual: range, tested: range) -> _Weights:
-        """Split each source between a stratum of its own and its pool, and weigh it."""
+    def _weights(self, usual: range, tested: range, *, least: bool = False) -> _Weights:
+        """Split each source between a stratum of its own and its pool, and weigh it.
+
+        A source's growth is known only to lie between that of all its documents and that without
+        the stories that came or went. This takes the larger one, or with ``least`` the smaller.
+        """
         pools = self._sources.pools
         before, now = (
             self._documents.during(days).by_source(len(pools)) for days in (usual, tested)
@@ -167,13 +188,38 @@ class Timeline:
         pooled = pooled * (pool_before > 0) * (pool_now > 0)
         # A source without a usual share of its own is expected to have that of its pool.
         without_own = of_pool(now * (own == 0) * (pooled > 0))
+        pace = self._days_covered(tested) / self._days_covered(usual)
+        cautious = np.minimum if least else np.maximum
+        whole = _ratio(now, before)
+        without_stories = self._growth_without_stories(usual, tested, pace)
+        # Leaving out stories may bring the growth nearer to the pace of the days, and no further.
+        growth = cautious(whole, np.median([whole, without_stories, np.full_like(whole, pace)], 0))
+        pool_growth = cautious(_ratio(pool_now, pool_before), pace)
         return _Weights(
             taking_part=np.minimum(own + pooled, 1),
-            tested_share=own * _ratio(now, before + now)
-            + pooled * _ratio(pool_now, pool_before + pool_now),
-            growth=(own > 0) * _ratio(now, before) + pooled * _ratio(without_own, pool_before),
-            documents=float((own + pooled) @ (before + now)),
+            tested_share=own * growth / (1 + growth) + pooled * pool_growth / (1 + pool_growth),
+            growth=(own > 0) * growth + pooled * _ratio(without_own, pool_now) * pool_growth,
+            documents=float((own * (1 + growth) + pooled * (1 + pool_growth)) @ before),
         )
+
+    def _growth_without_stories(self, usual: range, tested: range, pace: float) -> Floats:
+        """Estimate how each source grew, apart from the documents on entities that moved.
+
+        The estimate goes towards the ``pace`` by two standard errors of what leaving those out
+        changes. So a source with few other documents cannot pass a story off as growth.
+        """
+        count = len(self._sources.pools)
+        parts = [self._by_source.during(days) for days in (usual, tested)]
+        moved, others, variance = _moved_entities(parts, count), [], np.zeros(count)
+        # With these priors, a source without other documents has kept the pace.
+        for part, prior in zip(parts, (0.1, 0.1 * pace), strict=True):
+            hits = moved[part.origin_of.repeat(part.sizes), part.matrix.indices]
+            in_story = np.logical_or.reduceat(hits, part.matrix.indptr[:-1])
+            others.append(np.bincount(part.origin_of, part.weights * ~in_story, count) + prior)
+            every = np.bincount(part.origin_of, part.weights, count) + prior
+            variance += 1 / others[-1] - 1 / every
+        growth, error = np.log(others[1] / others[0]), 2 * np.sqrt(variance)
+        return np.asarray(np.exp(np.clip(np.log(pace), growth - error, growth + error)))
 
     def _copies(self, usual: range, tested: range, far_tail: bool) -> Floats:
         """Estimate how many of each pair's documents are worth one story.
@@ -211,6 +257,22 @@ class Timeline:
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
     return np.asarray(np.divide(part, whole, np.zeros(len(part)), where=whole > 0))
+
+
+def _moved_entities(parts: list[Occurrences], sources: int) -> Flags:
+    """Tell, as sources by entities, whose share differs in two parts, there or overall."""
+    before, now = (np.bincount(part.origin_of, part.weights, sources) * 1.0 for part in parts)
+    earlier, later = (part.totals_by(part.origin_of, sources) for part in parts)
+    both = (earlier + later).tocoo()
+    moved = np.zeros(both.shape, bool)
+    if not both.nnz:
+        return moved
+    share = _ratio(now, before + now)[both.row]
+    excess = later[both.row, both.col] - both.data * share
+    variance = both.data * share * (1 - share)
+    moved[both.row, both.col] = excess**2 > _MOVED_Z**2 * variance
+    excess, variance = (np.bincount(both.col, each, moved.shape[1]) for each in (excess, variance))
+    return np.asarray(moved | (excess**2 > _MOVED_Z**2 * variance))
 
 
 def _copies_of_top(stories: Counts, share: float) -> float:
