@@ -17,7 +17,7 @@ from pathlib import Path
 import pandas as pd
 
 from comention.ontology import Ontology, load_ontology
-from comention.ontology.naming import short_name, slug
+from comention.ontology.files import short_name, slug
 
 TARGET = Path(__file__).resolve().parents[1] / "ontology" / "induced"
 LISTINGS, WORDS = TARGET / "listings_sec.csv", TARGET / "listings_sec.toml"

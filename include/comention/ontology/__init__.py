@@ -1,6 +1,6 @@
 """The ontology of places, markets, actors and terms, and the annotator that finds them in text."""
 
-from comention.ontology.entities import Entity
+from comention.ontology.content import Entity
 from comention.ontology.loading import Ontology, load_ontology
 from comention.ontology.topics import Topic
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import logging
+import re
 import tomllib
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -12,10 +13,11 @@ from pydantic import ValidationError
 
 from comention.errors import InputError
 from comention.files.decoding import decode, detect_encoding
-from comention.ontology.naming import short_name, slug
 from comention.ontology.schema import EntityEntry, Part
+from comention.text.tokens import folded
 
 log = logging.getLogger(__name__)
+
 
 _SEPARATORS = ",;\t|"
 _COLUMN_ALIASES = {"ticker": "symbol", "security_name": "name", "company_name": "name"}
@@ -165,3 +167,30 @@ def _sentiment_words(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
             except ValueError:
                 raise InputError(f"line {line}: {role} is not a number") from None
     return {"further_sentiment": words}
+
+
+_LEGAL_FORM = re.compile(
+    r"(,? (& |and )?(Inc|Incorporated|Corp|Corporation|Company|Companies|Co|Ltd|Limited|LLC|plc|AG"
+    r"|SE|S\.?A|N\.?V|AB|Oyj|KGaA|Group|Holdings?)\.?)+$",
+    re.IGNORECASE,
+)
+
+
+def slug(name: str) -> str:
+    """Make an id from a name.
+
+    >>> slug("Viktor Orbán"), slug("S&P 500")
+    ('viktor_orban', 's_p_500')
+    """
+    if name.isascii() and name.isalpha():  # as most tickers are
+        return name.lower()
+    return "_".join(re.findall(r"\w+", " ".join(folded(name))))
+
+
+def short_name(company: str) -> str:
+    """Strip the legal form from a company's name.
+
+    >>> short_name("NMI Holdings, Inc.")
+    'NMI'
+    """
+    return _LEGAL_FORM.sub("", company)

@@ -3,8 +3,7 @@
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
-from comention.ontology.content import Definitions
-from comention.ontology.entities import Entity
+from comention.ontology.content import Definitions, Entity
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
 from comention.ontology.rules import DocumentTokens, Rulebook, Test, all_of
 from comention.text.english import phrase_forms

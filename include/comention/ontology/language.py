@@ -6,9 +6,8 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from comention.ontology.content import Definitions
+from comention.ontology.content import Definitions, Entity, lineage
 from comention.ontology.contexts import expand
-from comention.ontology.entities import Entity, lineage
 from comention.ontology.merging import merge_parts, read_parts, refuse
 from comention.ontology.schema import Constraints, Part
 from comention.text.english import ABBREVIATIONS

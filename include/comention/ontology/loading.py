@@ -9,8 +9,7 @@ from itertools import chain
 from pathlib import Path
 
 from comention.errors import InputError, SettingsError
-from comention.ontology.content import Definitions
-from comention.ontology.entities import Entity
+from comention.ontology.content import Definitions, Entity
 from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
 from comention.ontology.topics import Topic, defines_topics, merge_topics

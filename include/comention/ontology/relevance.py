@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 
-from comention.ontology.content import Definitions
+from comention.ontology.content import Definitions, lineage
 from comention.ontology.contexts import expand, with_plurals
-from comention.ontology.entities import lineage
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.text.tokens import Tokens
 from comention.thresholds import SHORT_TEXT_WORDS

@@ -5,9 +5,8 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 from itertools import chain
 
-from comention.ontology.content import Definitions
+from comention.ontology.content import Definitions, Entity, lineage
 from comention.ontology.contexts import Context, expand, relative_to
-from comention.ontology.entities import Entity, lineage
 from comention.ontology.phrases import Words, places_of_key
 from comention.ontology.schema import Constraints, Rule
 from comention.text.grammar import lemma_of, parts_of_speech

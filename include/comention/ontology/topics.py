@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from comention.files.decoding import decode
-from comention.ontology.content import Definitions
-from comention.ontology.entities import lineage
+from comention.ontology.content import Definitions, lineage
 from comention.ontology.language import Files
 from comention.ontology.merging import read_parts, refuse
 from comention.ontology.schema import TopicEntry
