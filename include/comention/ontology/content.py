@@ -66,9 +66,9 @@ class Definitions:
     sentiment: dict[str, Role] = field(default_factory=dict)
     further_sentiment: dict[str, Role] = field(default_factory=dict)
     filter_weights: dict[str, float] = field(default_factory=dict)
-    filter_extras: dict[str, float] = field(default_factory=dict)
     filter_limits: dict[str, float] = field(default_factory=dict)
     spelling: Spelling = ENGLISH
+    filter_extras: dict[str, float] = field(default_factory=dict)
 
     def by_precedence(self) -> list[Entity]:
         """List the entities in the order in which those that share a name are tried.
