@@ -13,7 +13,6 @@ import sys
 import time
 from datetime import datetime, timedelta
 from functools import partial
-from statistics import median
 from unittest.mock import patch
 
 import numpy as np
@@ -36,6 +35,7 @@ from tests.support.mentions import add_burst
 WINDOW = Window.parse("2012-10")
 ROUND = 2500
 SITES = 2000
+LAST_RELEASE = "fb9fcbf"
 AT_THE_RELEASE = """
 import sys
 from benchmarks.volume import *
@@ -48,7 +48,7 @@ with Workspace.open() as ws:
     else:
         with ws.db.write() as connection:
             connection.exec_driver_sql("DELETE FROM results")
-        print(run("compute", WINDOW).cpu_seconds)
+        print(run("compute", WINDOW).seconds)
 """
 SEARCHES = {
     "a word in most documents": {"text": "said"},
@@ -80,13 +80,13 @@ def _import_quotes(home, countries):
     run("import", "prices", home / "cds.csv")
 
 
-def _compute(ws, times=3):
+def _compute(ws, times=3, *options):
     """The quickest of some runs, each from nothing."""
     runs = []
     for _ in range(times):
         with ws.db.write() as connection:
             connection.exec_driver_sql("DELETE FROM results")
-        runs.append(run("compute", WINDOW))
+        runs.append(run("compute", WINDOW, *options))
     return min(runs, key=lambda usage: usage.cpu_seconds)
 
 
@@ -97,22 +97,27 @@ def _fill(ws, count, **options):
     return rows
 
 
-def _over_the_release(ws, database, count):
-    """The median ratio of CPU times. The two take turns, so that both meet one load.
+def _over_the_release(ws, database, count, variants):
+    """The median ratio of seconds for each list of options. All take turns, to meet one load.
 
-    The release fills a home with the same documents by its own benchmark.
+    The release fills a home with the same documents by its own benchmark. Seconds are by the clock,
+    since PostgreSQL's work is not in the command's CPU time.
     """
     ours = dict(os.environ)
-    with released_tree() as tree, scratch_home(database):
+    with released_tree(LAST_RELEASE) as tree, scratch_home(database):
         environment = os.environ | {"PYTHONPATH": f"{tree / 'include'}{os.pathsep}{tree}"}
         command = [sys.executable, "-W", "ignore", "-c", AT_THE_RELEASE]
         released = partial(subprocess.check_output, cwd=tree, env=environment)
         released([*command, str(count)])
         with patch.dict(os.environ, ours, clear=True):
-            return median(_compute(ws, 1).cpu_seconds / float(released(command)) for _ in range(7))
+            rounds = [
+                (float(released(command)), [_compute(ws, 1, *each).seconds for each in variants])
+                for _ in range(5)
+            ]
+    return np.median([np.divide(own, theirs) for theirs, own in rounds], axis=0)
 
 
-def measure_compute(database, scale):
+def measure_compute(database, scale, larger_too=True):
     count = round(2_100_000 * scale)
     with scratch_home(database), Workspace.open() as ws:
         rows = _fill(ws, count)
@@ -120,9 +125,13 @@ def measure_compute(database, scale):
         what = f"{database}: compute, {count:,} documents, {rows:,} mentions"
         show(what, alone.seconds, "s", at_most=10)
         show("  CPU time", alone.cpu_seconds, "s")
-        ratio = _over_the_release(ws, database, count)
-        show("  against the release's", ratio, "times", at_most=0.667)
         show("  memory", alone.megabytes, "MB")
+        fill.add_terms(ws, load_ontology().topic("sovereign"))
+        plain, on_topic = _over_the_release(ws, database, count, [[], ["--topic", "sovereign"]])
+        show("  against the last release's", plain, "times", at_most=1.25)
+        show("  with a topic, against the same", on_topic, "times", at_most=2)
+        if not larger_too:
+            return
         fill.surround_window(ws, WINDOW, times=10)
         ratio = _compute(ws).cpu_seconds / alone.cpu_seconds
         show("  with ten times as many outside the window", ratio, "times", at_most=1.5)
@@ -200,13 +209,14 @@ def measure_documents(database, scale):
 
 def main():
     parts = {"compute": measure_compute, "sites": measure_sites, "documents": measure_documents}
+    alone = {"release": partial(measure_compute, larger_too=False)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1.0, help="the share of the full size")
     parser.add_argument("--database", choices=["sqlite", "postgresql"], help="default: both")
-    parser.add_argument("--only", choices=list(parts))
+    parser.add_argument("--only", choices=[*parts, *alone])
     options = parser.parse_args()
     for database in [options.database] if options.database else ["sqlite", "postgresql"]:
-        for part, measure in parts.items():
+        for part, measure in (parts | alone if options.only else parts).items():
             if options.only in (None, part):
                 measure(database, options.scale)
 

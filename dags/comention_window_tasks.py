@@ -1,8 +1,6 @@
 """The tasks that the monthly, weekly and recompute DAGs share. Each works on one window."""
 
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -20,13 +18,12 @@ from comention_wiring import (
 )
 
 from comention.home import Home
-from comention.windows import Window
+from comention.windows import Window, result_name
 from comention.wording import counted, listed
 
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
 
-log = logging.getLogger("comention.tasks")
 
 # Airflow shows this beside the task, in place of its index.
 WINDOW_LABEL = "{{ window_label | default('') }}"
@@ -42,15 +39,16 @@ class ReportLink(BaseOperatorLink):
         return "Report"
 
     def get_link(self, operator: Any, *, ti_key: Any) -> str:
-        window = operator.op_kwargs["window"]
-        return _report_address(window) if isinstance(window, str) else ""
+        window, topic = operator.op_kwargs["window"], operator.op_kwargs.get("topic")
+        known = isinstance(window, str) and isinstance(topic, str | None)
+        return _report_address(window, topic) if known else ""
 
 
-def _report_address(window: str) -> str:
+def _report_address(window: str, topic: str | None) -> str:
     from comention.jobs.workspace import settings_of
 
     airflow = airflow_address(settings_of(Home.default(), salvage=True).mail)
-    return f"{airflow}/comention/reports/{window}/index.html"
+    return f"{airflow}/comention/reports/{result_name(Window.parse(window), topic)}/index.html"
 
 
 def _with_report_link(decorated: Any) -> Any:
@@ -65,28 +63,18 @@ def _labelled(window: Window) -> Window:
     return window
 
 
-@contextmanager
-def _turn_to_compute(ws: "Workspace") -> Iterator[None]:
-    """Wait for the tasks of all DAGs: a window of a large corpus takes many gigabytes."""
-    for wait in (False, True):
-        with ws.db.claim("scheduled compute", wait=wait) as held:
-            if held:
-                yield
-                return
-        log.info("Waiting for another window to be computed.")
+def _compute(
+    ws: "Workspace", window: Window, overrides: dict[str, Any], topic: str | None = None
+) -> None:
+    from comention.jobs.results.compute import compute_in_turn
 
-
-def _compute(ws: "Workspace", window: Window, overrides: dict[str, Any]) -> None:
-    from comention.jobs.results.compute import compute
-
-    with _turn_to_compute(ws):
-        result = compute(ws, window, overrides=overrides)
+    result = compute_in_turn(ws, window, overrides, topic)
     links = result.links[result.links["method"] == "calibrated"]
     news, market = (int(links[network].sum()) for network in ("in_news", "in_cds"))
     documents = int(result.record.documents)
     summarise(
         f"Computed {window} ({window.start} to {window.last_day}) from"
-        f" {counted(documents, 'document')}.",
+        f" {counted(documents, 'document')}{f' on the topic {topic}' if topic else ''}.",
         f"By the calibrated method: {counted(news, 'link')} in the news, {market:,} in the market.",
     )
     announce(
@@ -95,28 +83,28 @@ def _compute(ws: "Workspace", window: Window, overrides: dict[str, Any]) -> None
 
 
 @task(outlets=[NETWORKS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
-def compute(window: str, overrides: dict[str, Any]) -> str:
+def compute(window: str, overrides: dict[str, Any], topic: str | None = None) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
     with workspace() as ws:
-        _compute(ws, _labelled(Window.parse(window)), overrides)
+        _compute(ws, _labelled(Window.parse(window)), overrides, topic)
     return window
 
 
 @_with_report_link
 @task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
-def publish(window: str) -> str:
+def publish(window: str, topic: str | None = None) -> str:
     """Write the report's folder. The returned value is its path."""
     from comention.jobs.results.report import publish
 
     with workspace() as ws:
-        page = publish(ws, _labelled(Window.parse(window)))
-        summarise(f"Published the report of {window}: {_report_address(window)}")
+        page = publish(ws, _labelled(Window.parse(window)), topic=topic)
+        summarise(f"Published the report of {window}: {_report_address(window, topic)}")
         total = len(list(ws.home.reports.glob(f"*/{page.name}")))
-        announce(REPORTS, window=window, report=_report_address(window), total=total)
+        announce(REPORTS, window=window, report=_report_address(window, topic), total=total)
     return str(page)
 
 
-def send(window: Window) -> None:
+def send(window: Window, topic: str | None = None) -> None:
     """Mail the report if the schedule or the run's parameters ask for it, and only once."""
     from comention.jobs.mail.reports import send_report
     from comention.jobs.results.schedule import reason_not_to_mail
@@ -126,11 +114,11 @@ def send(window: Window) -> None:
     if not asked and not run_is("scheduled"):
         raise AirflowSkipException("This run was not asked to mail.")
     with workspace() as ws:
-        if reason := reason_not_to_mail(ws, _labelled(window), asked=asked):
+        if reason := reason_not_to_mail(ws, _labelled(window), asked=asked, topic=topic):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
         mail = mail_settings(ws.settings.mail)
-        if send_report(ws, window, occasion=occasion, mail=mail):
+        if send_report(ws, window, occasion=occasion, mail=mail, topic=topic):
             summarise(f"Mailed the report of {window} to {listed(mail.to, 5)}.")
         else:
             summarise(f"The report of {window} had been mailed already.")

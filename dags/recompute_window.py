@@ -3,8 +3,11 @@
 Trigger this DAG and fill in the form. It annotates what is waiting, replaces the window's stored
 result and report, and mails the report if **mail** is ticked.
 
-- `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week. A window
-  without news is skipped, so a slip of the year stores and mails nothing.
+- `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week, and
+  `2013-03-15..2013-04-15` is those days. A window without news is skipped, so a slip of the year
+  stores and mails nothing.
+- With a **topic**, only the news on that subject counts. The result and its report are stored
+  beside those without it.
 - A threshold left empty comes from `comention.toml`. A result with other thresholds is marked as
   such wherever it is shown. To go back, run this again with the thresholds empty.
 """
@@ -44,7 +47,15 @@ defaults["default_args"]["priority_weight"] = 100  # a person is waiting, so no 
             type="string",
             format=WINDOW_FORMAT,
             title="Window",
-            description="2012-10 for August to October 2012, or 2012-W41 for one week.",
+            description="2012-10 for August to October 2012, 2012-W41 for one week, or"
+            " 2013-03-15..2013-04-15 for those days.",
+        ),
+        "topic": Param(
+            None,
+            type=["null", "string"],
+            title="Topic",
+            description="Empty for all news. Or sovereign, banking, trade, energy, monetary,"
+            " conflict, or one of your own.",
         ),
         "mail": Param(False, type="boolean", title="Mail the report"),
         **{name: threshold(name) for name in THRESHOLDS},
@@ -57,29 +68,31 @@ def recompute_window() -> None:
     def prepare() -> dict[str, Any]:
         """Read the form, and annotate what is waiting."""
         from comention.jobs.corpus.annotate import annotate
+        from comention.jobs.corpus.selecting import topic_named
         from comention.jobs.results.compute import require_begun
-        from comention.jobs.results.requests import reason_not_to_compute
+        from comention.jobs.results.schedule import reason_not_to_compute
 
         form = get_current_context()["params"]
         with workspace() as ws:
             window = Window.parse(form["window"])
             require_begun(window, datetime.now(UTC).date())
+            topic = topic_named(ws, form.get("topic"))
             if reason := reason_not_to_compute(ws, window):
                 summarise(amiss=[reason])
                 raise AirflowSkipException(reason)
             annotated = annotate(ws, wait=True).annotated
             summarise(f"The window is {window}. Documents annotated: {annotated:,}.")
         overrides = {name: form[name] for name in THRESHOLDS if form.get(name) is not None}
-        return {"window": window.label, "overrides": overrides}
+        return {"window": window.label, "overrides": overrides, "topic": topic and topic.name}
 
     @task(map_index_template=WINDOW_LABEL)
-    def mail(window: str) -> None:
+    def mail(window: str, topic: str | None = None) -> None:
         """Mail the report, if the form asked for it."""
-        send(Window.parse(window))
+        send(Window.parse(window), topic)
 
     form: Any = prepare()
-    window: Any = compute(window=form["window"], overrides=form["overrides"])
-    publish(window=window) >> mail(window)
+    window: Any = compute(window=form["window"], overrides=form["overrides"], topic=form["topic"])
+    publish(window=window, topic=form["topic"]) >> mail(window, form["topic"])
 
 
 recompute_window()

@@ -1,12 +1,13 @@
 -- The views that analysts query, the same on SQLite and PostgreSQL. docs/schema.md has examples.
--- They are made anew after every migration.
+-- They are made anew after every migration. The conditions in curly brackets are those by which
+-- every analysis counts, from store/tables/counting.py.
 
--- The documents that count: no duplicates, no other languages.
+-- The documents that count: no duplicates, and only the languages of the settings.
 CREATE VIEW articles AS
 SELECT id AS document, date(published) AS date, published, source, title, url,
        financial, sentiment, polarity
 FROM documents
-WHERE status = 'kept';
+WHERE {document_counts};
 
 -- Each class with itself and every class above it.
 CREATE VIEW class_ancestors AS
@@ -58,11 +59,19 @@ FROM sentiment_words
 JOIN article_paragraphs ON article_paragraphs.document = sentiment_words.document
                        AND article_paragraphs.paragraph = sentiment_words.paragraph;
 
--- The financial articles that name an entity, and their mean sentiment, by day.
+-- The articles in which an entity counts, by the same rules as in the calibrated networks.
+CREATE VIEW counted_entities AS
+SELECT documents.id AS document, date(documents.published) AS date, documents.source,
+       documents.sentiment, entities.code AS entity, entities.kind, mentions.mentions
+FROM documents
+JOIN mentions ON mentions.document = documents.id
+JOIN entities ON entities.id = mentions.entity
+WHERE {entity_counts};
+
+-- The articles in which an entity counts, and their mean sentiment, by day.
 CREATE VIEW entity_days AS
 SELECT entity, date, count(*) AS documents, avg(sentiment) AS sentiment
-FROM article_entities
-WHERE financial
+FROM counted_entities
 GROUP BY entity, date;
 
 -- One five-year CDS quote for each country and day, as `export prices` chooses without a priority

@@ -47,3 +47,29 @@ def test_windows_follow_one_another(day, window_of, steps):
 def test_a_range_runs_forward_in_one_unit(last, cause):
     with pytest.raises(InputError, match=cause):
         Window.parse("2012-10").through(Window.parse(last))
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [("2013-03-15..2013-04-15", 32), ("2013-03-15..2013-03-15", 1), ("2012-10-08..2012-10-14", 7)],
+)
+def test_days_keep_their_own_label(text, days):
+    window = Window.parse(f" {text.replace('..', ' .. ')} ")
+    assert (window.label, window.days, window.regular) == (text, days, False)
+    assert window.shift(1).start == window.end
+    assert window.shift(1).shift(-1) == window
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("2013-04-15..2013-03-15", "ends before it begins"),
+        ("2013-02-30..2013-03-15", "day is out of range"),
+        ("0013-03-15..0013-04-15", "1900 to 2199"),
+        ("1913-03-15..2013-04-15", "30 years at most"),
+        ("2013-03..2013-04", "2013-03-15..2013-04-15 for those days"),
+    ],
+)
+def test_wrong_days_are_refused_with_the_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        Window.parse(text)

@@ -40,13 +40,13 @@ def scratch_home(database="sqlite"):
 
 
 @contextmanager
-def released_tree():
-    """The files of the last release, compiled, in a scratch folder beside the reference data."""
+def released_tree(commit=RELEASE):
+    """A release's files, compiled, in a scratch folder beside the reference data."""
     with tempfile.TemporaryDirectory(prefix="comention-release-") as scratch:
         (tree := Path(scratch) / "release").mkdir()
         (tree.parent / "shared").symlink_to(DATA.parent)
         checkout = Path(__file__).parents[2]
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=checkout)
+        archive = subprocess.check_output(["git", "archive", commit], cwd=checkout)
         subprocess.run(["tar", "-x"], input=archive, cwd=tree, check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", tree], check=True)
         yield tree

@@ -102,6 +102,16 @@ def fill_window(ws, ontology, window, count, sites=1):
     return len(document)
 
 
+def add_terms(ws, topic):
+    """Let half of the documents name two of a topic's terms, most of them often enough."""
+    with _filling(ws, ["mentions"]) as connection:
+        ids = sorted(entity_ids(connection, topic.entities).values())
+        for number, term in enumerate(ids[:20]):
+            own = documents.c.id, literal(term), documents.c.day, 1 + documents.c.id % 7, true()
+            rows = select(*own).where(documents.c.id % 20 == number // 2)
+            connection.execute(mentions.insert().from_select(mentions.c.keys(), rows))
+
+
 def surround_window(ws, window, times):
     """Repeat the mentions and totals before and after the window. `compute` skips by these."""
     shifts = [step * window.days for step in range(-times // 2, times // 2 + 1) if step]

@@ -16,7 +16,9 @@ from types import ModuleType
 from comention.resources import bundled, dag_files
 
 # Airflow refuses a form with "'2012-13' is not a FORMAT". The plugin teaches it this one.
-WINDOW_FORMAT = "window that has begun, such as 2012-10 (August to October) or 2012-W41"
+WINDOW_FORMAT = (
+    "window that has begun, such as 2012-10 (August to October), 2012-W41 or 2013-03-15..2013-04-15"
+)
 
 
 def load_dags() -> None:

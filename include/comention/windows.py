@@ -1,7 +1,7 @@
-"""Time windows: three months that end with a given one, or an ISO week."""
+"""Time windows: three months that end with a given one, an ISO week, or any days."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Self
 
@@ -10,8 +10,11 @@ from comention.errors import InputError
 WINDOW_PATTERN = r"^(19|2[01])\d\d-(0[1-9]|1[0-2]|[Ww](0[1-9]|[1-4]\d|5[0-3]))$"
 _REPORT_DAY = 3  # of each month, as in the schedule of networks_monthly
 _HOW_TO_WRITE = (
-    "Write 2012-10 for the three months that end with that one, or 2012-W41 for that ISO week."
+    "Write 2012-10 for the three months that end with that one, 2012-W41 for that ISO week, or"
+    " 2013-03-15..2013-04-15 for those days."
 )
+_DAYS = re.compile(r"(\d{4}-\d\d-\d\d)\s*\.\.\s*(\d{4}-\d\d-\d\d)", re.ASCII)
+_YEARS, _MOST_YEARS = range(1900, 2200), 30
 
 
 def _month_start(day: date, months_later: int) -> date:
@@ -26,15 +29,25 @@ class Window:
     >>> window = Window.parse("2012-10")
     >>> str(window), str(window.start), str(window.end), str(window.shift(3))
     ('2012-10', '2012-08-01', '2012-11-01', '2013-01')
+
+    Other days have a label of their own, as do a week's or three months' if they are named so:
+
+    >>> str(Window(date(2013, 3, 15), date(2013, 4, 16)))
+    '2013-03-15..2013-04-15'
+    >>> Window.parse("2012-08-01..2012-10-31") == window
+    False
     """
 
     start: date
     end: date
+    named_by_days: bool = field(default=False, kw_only=True, repr=False)
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read ``2012-10`` or ``2012-W41``."""
+        """Read ``2012-10``, ``2012-W41`` or ``2013-03-15..2013-04-15``, which includes both."""
         label = text.strip().upper()
+        if days := _DAYS.fullmatch(label):
+            return cls._between(text, *days.groups())
         if no_month := re.fullmatch(r"\d{4}-(00|1[3-9]|[2-9]\d)", label):
             raise InputError(
                 f"{text!r} is not a window: there is no month {no_month[1]}. {_HOW_TO_WRITE}"
@@ -48,6 +61,26 @@ class Window:
             return cls.of_week(date.fromisocalendar(year, int(part[1:]), 1))
         except ValueError:
             raise InputError(f"{text!r} is not a window: {year} has 52 weeks.") from None
+
+    @classmethod
+    def _between(cls, text: str, *written: str) -> Self:
+        try:
+            first, last = map(date.fromisoformat, written)
+        except ValueError as error:
+            raise InputError(f"{text!r} is not a window: {error}.") from None
+        if last < first:
+            raise InputError(f"{text!r} is not a window: it ends before it begins.")
+        if first.year not in _YEARS or last.year not in _YEARS:
+            raise InputError(f"{text!r} is not a window: the years are 1900 to 2199.")
+        if last.year - first.year > _MOST_YEARS:
+            raise InputError(f"{text!r} is not a window: it may span {_MOST_YEARS} years at most.")
+        plain = cls(first, last + timedelta(days=1))
+        return cls(plain.start, plain.end, named_by_days=plain.regular)
+
+    @classmethod
+    def of_days(cls, numbers: range) -> Self:
+        """The days that have these ``day_numbers``."""
+        return cls(date.fromordinal(numbers.start), date.fromordinal(numbers.stop))
 
     @classmethod
     def of_month(cls, day: date) -> Self:
@@ -76,7 +109,23 @@ class Window:
 
     @property
     def weekly(self) -> bool:
-        return self.days == 7
+        """Whether it is an ISO week."""
+        return not self.named_by_days and self.days == 7 and self.start.weekday() == 0
+
+    @property
+    def monthly(self) -> bool:
+        """Whether it is three whole months. Only these have a tested change."""
+        whole = self.end.day == 1 and self.start == _month_start(self.end, -3)
+        return whole and not self.named_by_days
+
+    @property
+    def regular(self) -> bool:
+        """Whether it is one of a series, of weeks or of months. Other days have no history."""
+        return self.weekly or self.monthly
+
+    def same_series(self, other: "Window") -> bool:
+        """Tell whether both are weeks, both are three months, or both are other days."""
+        return (self.weekly, self.monthly) == (other.weekly, other.monthly)
 
     @property
     def days(self) -> int:
@@ -94,25 +143,29 @@ class Window:
     @property
     def label(self) -> str:
         """The name that ``parse`` reads."""
+        if not self.regular:
+            return f"{self.start}..{self.last_day}"
         return f"{self.start:%G-W%V}" if self.weekly else f"{self.last_day:%Y-%m}"
 
     def __str__(self) -> str:
         return self.label
 
     def shift(self, steps: int) -> Self:
-        """The window so many months, or weeks, later."""
-        if self.weekly:
-            return self.of_week(self.start + timedelta(weeks=steps))
-        return self.of_month(_month_start(self.last_day, steps))
+        """The window so many months later. A week or other days move by their own length."""
+        if self.monthly:
+            return self.of_month(_month_start(self.last_day, steps))
+        step = timedelta(days=steps * self.days)
+        moved = type(self)(self.start + step, self.end + step)
+        return type(self)(moved.start, moved.end, named_by_days=moved.regular and not self.weekly)
 
     def parts(self) -> tuple[Self, Self]:
-        """Split three months into the first two and the last. The parts have no label."""
+        """Split three months into the first two and the last."""
         last_month = _month_start(self.last_day, 0)
         return type(self)(self.start, last_month), type(self)(last_month, self.end)
 
     def through(self, last: Self) -> list[Self]:
         """Every window from this one to ``last``."""
-        if self.weekly != last.weekly:
+        if self != last and not (self.regular and self.same_series(last)):
             raise InputError(f"{self} and {last} must both be months or both be weeks.")
         if last < self:
             raise InputError(f"{last} comes before {self}.")
@@ -120,3 +173,8 @@ class Window:
         while windows[-1] < last:
             windows.append(windows[-1].shift(1))
         return windows
+
+
+def result_name(window: Window, topic: str | None) -> str:
+    """Name a result and its report's folder: ``2012-09``, or ``2012-09_sovereign``."""
+    return f"{window}_{topic}" if topic else window.label

@@ -8,10 +8,13 @@ from sqlalchemy import func, select
 from comention.errors import ComentionError
 from comention.jobs.corpus import annotate as job
 from comention.jobs.corpus.annotate import annotate, backlog
+from comention.store.corpus.documents import add_documents
 from comention.store.corpus.editions import activate_edition
-from comention.store.corpus.totals import news_days, news_fingerprint
+from comention.store.corpus.selection import Selection, fingerprint
+from comention.store.corpus.totals import news_days
 from comention.store.exports import mention_rows
 from comention.store.tables import annotations
+from comention.text.document import prepare
 from comention.windows import Window
 from tests.corpus.conftest import CRISIS
 from tests.support.articles import article, prose, store, stored
@@ -34,7 +37,9 @@ def mentions(ws, entity):
 
 def fingerprints(ws):
     with ws.db.read() as connection:
-        return news_fingerprint(connection, OCTOBER), news_fingerprint(connection, JANUARY)
+        return fingerprint(connection, Selection(OCTOBER)), fingerprint(
+            connection, Selection(JANUARY)
+        )
 
 
 def test_kept_documents_are_annotated_once(news):
@@ -98,6 +103,21 @@ def test_a_document_that_becomes_a_copy_meanwhile_is_not_counted(workspace, monk
     monkeypatch.setattr(job, "_save", overtaken)
     annotate(workspace, wait=True)
     assert mentions(workspace, "ES") == {2: 2}
+
+
+def test_a_text_that_is_revised_meanwhile_gets_its_own_annotation(workspace, monkeypatch):
+    store(workspace, article("story", CRISIS))
+    save, revised = job._save, prepare(article("story", CRISIS.replace("Spain", "Chile")))
+
+    def overtaken(*arguments):
+        with workspace.db.write(lock="documents") as connection:
+            add_documents(connection, [revised], revised=True)
+        return save(*arguments)
+
+    monkeypatch.setattr(job, "_save", overtaken)
+    assert (annotate(workspace).annotated, backlog(workspace)) == (0, 1)
+    assert annotate(workspace).annotated == 1
+    assert (mentions(workspace, "ES"), mentions(workspace, "CL")) == ({}, {1: 2})
 
 
 def test_an_interrupted_run_over_everything_is_finished_by_a_plain_one(many):

@@ -3,7 +3,8 @@ import pytest
 from comention.errors import SettingsError
 from comention.jobs.corpus.annotate import annotate, backlog
 from comention.jobs.corpus.search import search
-from comention.store.corpus.totals import news_fingerprint, status_counts
+from comention.store.corpus.selection import Selection, fingerprint
+from comention.store.corpus.totals import status_counts
 from comention.store.exports import mention_rows
 from comention.windows import Window
 from tests.support.articles import article, store
@@ -21,7 +22,7 @@ def reading(ws, *languages):
 def state(ws):
     with ws.db.read() as connection:
         greece = {id_: n for id_, _, code, n in mention_rows(connection) if code == "GR"}
-        prints = [news_fingerprint(connection, window) for window in (OCTOBER, JANUARY)]
+        prints = [fingerprint(connection, Selection(window)) for window in (OCTOBER, JANUARY)]
         return status_counts(connection), greece, prints
 
 

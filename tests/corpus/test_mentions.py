@@ -1,11 +1,12 @@
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone
 
+from comention.compat.adapters.corpus import read_mentions
 from comention.ontology import load_ontology
 from comention.store.corpus.entities import entity_names, save_ontology
-from comention.store.corpus.mentions import read_mentions
+from comention.store.corpus.selection import Selection
 from comention.store.corpus.tagged import Tagged, add_tagged
-from comention.store.corpus.totals import news_fingerprint, news_span, status_counts
+from comention.store.corpus.totals import news_span, status_counts
 from comention.store.exports import mention_rows
 from comention.windows import Window
 from tests.support.articles import NOON, article
@@ -59,7 +60,7 @@ def test_mentions_are_chosen_by_class_finance_count_and_entity(workspace):
 def test_importing_again_replaces_only_what_differs(workspace):
     def fingerprint():
         with workspace.db.read() as connection:
-            return news_fingerprint(connection, OCTOBER)
+            return fingerprint(connection, Selection(OCTOBER))
 
     one, two = Tagged("1", NOON, {"ES": 2, "IT": 2}), Tagged("2", NOON, {"GR": 1})
     assert add(workspace, one, two) == (2, 0)

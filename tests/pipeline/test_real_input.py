@@ -188,6 +188,27 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
     assert len(backfilled.mailbox.messages) == 1
 
 
+def test_the_form_computes_any_days_on_a_topic_beside_the_month(reported):
+    before, days = records(reported), "2012-09-15..2012-10-15"
+    with browser_page() as page:
+        log_in(page, reported.airflow)
+        runs = len(reported.airflow.api.runs("recompute_window"))
+        explorer = open_explorer(page)
+        explorer.get_by_role("link", name="Recompute").click()
+        explorer.get_by_role("textbox", name="Window").fill(days)
+        explorer.get_by_role("combobox", name="Topic").select_option("conflict")
+        explorer.get_by_role("button", name="Compute", exact=True).click()
+        wait_for(lambda: len(reported.airflow.api.runs("recompute_window")) > runs, "the new run")
+        reported.airflow.finish("recompute_window")
+        explorer = open_explorer(page)
+        explorer.get_by_role("link", name="Recompute").click()
+        explorer.get_by_role("link", name=days).click()
+        expect(explorer.locator("#period")).to_contain_text("2012-10-15 topic: conflict")
+    summary = json.loads((reported.home.reports / f"{days}_conflict" / "summary.json").read_text())
+    assert 0 < summary["methods"]["calibrated"]["documents"] < before["2012-10"].documents
+    assert records(reported) == before
+
+
 def test_a_slip_of_the_year_stores_and_mails_nothing(reported):
     mailed = len(reported.mailbox.messages)
     reported.airflow.run("recompute_window", window="2021-10", mail=True)

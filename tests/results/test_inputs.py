@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
+from comention.compat.adapters.corpus import read_mentions
 from comention.errors import InputError
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.archives.mentions import import_mentions
@@ -25,8 +26,8 @@ from comention.report.folder import publish_folder
 from comention.sample.stories import stories
 from comention.settings import MailSettings
 from comention.store.corpus.entities import save_ontology
-from comention.store.corpus.mentions import read_mentions
 from comention.store.corpus.tagged import Tagged, add_tagged
+from comention.store.corpus.totals import retallied
 from comention.store.results.records import stored_records
 from comention.store.tables.documents import documents
 from comention.windows import Window
@@ -78,7 +79,7 @@ def test_a_first_window_in_monthly_files_leads_with_cyprus(ws, reference):
 
 def test_only_the_chosen_languages_count_and_changing_them_outdates(workspace):
     add_news(workspace, date(2024, 6, 1), date(2024, 6, 10))
-    with workspace.db.write() as connection:
+    with workspace.db.write() as connection, retallied(connection, range(1, 9)):
         for language, ids in {"en": [1, 2, 3, 4], "ru": [5, 6, 7], None: [8]}.items():
             update = documents.update().where(documents.c.id.in_(ids))
             connection.execute(update.values(language=language, tagger="gdelt"))

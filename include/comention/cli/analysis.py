@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json, print_table, progress_bar
+from comention.cli.common import (
+    json_option,
+    open_workspace,
+    print_json,
+    print_table,
+    progress_bar,
+    topic_option,
+)
 from comention.cli.simulation import simulate
 from comention.errors import InputError
 from comention.thresholds import THRESHOLDS
@@ -37,13 +44,22 @@ def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
     show_default=True,
     help="A class of the ontology, such as company. Only countries have a market.",
 )
+@topic_option
 @_threshold_options
 @json_option()
-def compute(window: str, last: str | None, kind: str, as_json: bool, **given: float | None) -> None:
+def compute(
+    window: str,
+    last: str | None,
+    kind: str,
+    as_json: bool,
+    topic: str | None = None,
+    **given: float | None,
+) -> None:
     """Build, compare and store the networks of a window.
 
-    WINDOW is 2012-10 (the three months that end with that one) or 2012-W41 (that ISO week).
-    Precision is shown at k = 50. `comention export` gives every value.
+    WINDOW is 2012-10 (the three months that end with that one), 2012-W41 (that ISO week) or
+    2013-03-15..2013-04-15 (those days). Precision is shown at k = 50.
+    `comention export` gives every value.
     """
     windows = _windows(window, last)
     from comention.jobs.results import compute as job
@@ -54,13 +70,15 @@ def compute(window: str, last: str | None, kind: str, as_json: bool, **given: fl
     with progress_bar("Computing") as progress:
         for done, each in enumerate(windows):
             progress(done, len(windows))
-            rows += job.compute(ws, each, kind=kind.lower(), overrides=overrides).headlines()
+            result = job.compute(ws, each, kind=kind.lower(), overrides=overrides, topic=topic)
+            rows += result.headlines()
     _show(rows, as_json)
 
 
 @click.command()
 @click.argument("window")
-def forget(window: str) -> None:
+@topic_option
+def forget(window: str, topic: str | None = None) -> None:
     """Delete a window's results and report. Its news and quotes stay.
 
     The schedule does not make the window again until you compute it.
@@ -68,8 +86,9 @@ def forget(window: str) -> None:
     [unwanted] = _windows(window, None)
     from comention.jobs.results import forget as job
 
-    job.forget(open_workspace(), unwanted)
-    click.echo(f"{unwanted} is forgotten. To make it again: comention compute {unwanted}")
+    job.forget(open_workspace(), unwanted, topic)
+    name = f"{unwanted}{_option(topic)}"
+    click.echo(f"{name} is forgotten. To make it again: comention compute {name}")
 
 
 @click.group()
@@ -79,61 +98,68 @@ def history() -> None:
 
 @history.command()
 @click.option("--weekly", is_flag=True, help="The weekly windows instead of the monthly ones.")
+@topic_option
 @json_option()
-def overlaps(weekly: bool, as_json: bool) -> None:
+def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
     """The links, core countries and central countries that news and market share."""
     from comention.jobs.results.history import overlap_history
 
     ws = open_workspace()
-    if not (found := overlap_history(ws, weekly=weekly)):
-        raise InputError("No such window is computed yet. Run `comention compute WINDOW`.")
+    if not (found := overlap_history(ws, weekly=weekly, topic=topic)):
+        raise InputError(
+            f"No such window is computed yet. Run `comention compute WINDOW{_option(topic)}`."
+        )
     _show([vars(overlap) for overlap in found], as_json)
-    _warn_of_marks(ws, {overlap.window for overlap in found})
+    _warn_of_marks(ws, {overlap.window for overlap in found}, topic)
 
 
 @history.command()
 @click.argument("window")
+@topic_option
 @json_option()
-def changes(window: str, as_json: bool) -> None:
+def changes(window: str, as_json: bool, topic: str | None = None) -> None:
     """The links that appeared, persisted or vanished since the window before."""
-    [current] = _windows(window, None)
+    [current] = _series(window, None)
     from comention.jobs.results.changes import link_changes
     from comention.jobs.results.history import instruments_of
     from comention.networks.frames import plain_rows
 
     ws = open_workspace()
-    if (table := link_changes(ws, current)) is None:
-        raise _not_computed(current.shift(-1), current)
+    if (table := link_changes(ws, current, topic)) is None:
+        raise _not_computed(current.shift(-1), current, topic)
     _show(plain_rows(table), as_json)
-    if len(instruments := instruments_of(ws, {current.shift(-1), current})) > 1:
+    if len(instruments := instruments_of(ws, {current.shift(-1), current}, topic)) > 1:
         log.warning("Market links are not compared: one window has %s, the other %s.", *instruments)
     if table.empty:
         log.info("No pair that both windows could measure is a link in either.")
-    _warn_of_marks(ws, {current.shift(-1), current})
+    _warn_of_marks(ws, {current.shift(-1), current}, topic)
 
 
 @history.command("lead-lag")
 @click.argument("window")
 @_to_option
+@topic_option
 @json_option()
-def lead_lag(window: str, last: str | None, as_json: bool) -> None:
+def lead_lag(window: str, last: str | None, as_json: bool, topic: str | None = None) -> None:
     """Precision of a window's news against the market just before and just after it.
 
     The two windows do not overlap. A positive lag is the later market: there the news leads.
     """
-    windows = _windows(window, last)
+    windows = _series(window, last)
     from comention.jobs.results.changes import lead_and_lag, steps_apart
     from comention.networks.frames import plain_rows
 
     ws = open_workspace()
     rows: list[dict[str, Any]] = [
-        {"window": each} | row for each in windows for row in plain_rows(lead_and_lag(ws, each))
+        {"window": each} | row
+        for each in windows
+        for row in plain_rows(lead_and_lag(ws, each, topic))
     ]
     if not rows:
         steps = steps_apart(windows[0])
-        raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps))
+        raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps), topic)
     _show(rows, as_json)
-    _warn_of_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])})
+    _warn_of_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])}, topic)
 
 
 def _windows(first: str, last: str | None) -> "list[Window]":
@@ -142,14 +168,26 @@ def _windows(first: str, last: str | None) -> "list[Window]":
     return Window.parse(first).through(Window.parse(last or first))
 
 
-def _not_computed(first: "Window", last: "Window") -> InputError:
-    return InputError(f"This needs more windows. Run `comention compute {first} --to {last}`.")
+def _series(first: str, last: str | None) -> "list[Window]":
+    windows = _windows(first, last)
+    if not windows[0].regular:
+        raise InputError(f"{windows[0]} has no history. Only months and weeks have one.")
+    return windows
 
 
-def _warn_of_marks(ws: "Workspace", shown: "Collection[Window]") -> None:
+def _option(topic: str | None) -> str:
+    return f" --topic {topic}" if topic else ""
+
+
+def _not_computed(first: "Window", last: "Window", topic: str | None) -> InputError:
+    command = f"comention compute {first} --to {last}{_option(topic)}"
+    return InputError(f"This needs more windows. Run `{command}`.")
+
+
+def _warn_of_marks(ws: "Workspace", shown: "Collection[Window]", topic: str | None) -> None:
     from comention.jobs.results.history import window_marks
 
-    for window, marks in window_marks(ws).items():
+    for window, marks in window_marks(ws, topic).items():
         if window in shown:
             log.warning("%s is marked: %s.", window, ", ".join(marks))
 

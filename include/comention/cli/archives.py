@@ -1,4 +1,4 @@
-"""Commands that import history: documents and mentions."""
+"""Commands that import history, as documents or mentions, and that show what was imported."""
 
 import logging
 from collections.abc import Iterable
@@ -7,9 +7,16 @@ from pathlib import PurePath
 
 import click
 
-from comention.cli.common import imports, open_workspace, progress_bar
+from comention.cli.common import (
+    imports,
+    json_option,
+    open_workspace,
+    print_json,
+    print_table,
+    progress_bar,
+)
 from comention.errors import ComentionError, InputError
-from comention.wording import one_line
+from comention.wording import counted, one_line
 
 _files = click.argument("files", nargs=-1, required=True, metavar="FILE...")
 _date_order = click.option(
@@ -99,6 +106,44 @@ def mentions(
     tally.finish()
 
 
+@click.group("imports")
+def imported() -> None:
+    """See and change what was imported."""
+
+
+@imported.command("sources")
+@json_option()
+def list_sources(as_json: bool) -> None:
+    """Show which source each imported file counts as.
+
+    Documents are compared within their source. Files that continue one another are one source.
+    Articles that name their own site or source are not listed.
+    """
+    from comention.jobs.archives.sources import ImportedFile, imported_files
+
+    files = imported_files(open_workspace())
+    if as_json:
+        print_json([each._asdict() for each in files])
+    elif files:
+        print_table(ImportedFile._fields, files)
+    else:
+        click.echo("No documents are stored under a file's name.")
+
+
+@imported.command("set-source")
+@click.argument("name")
+@_files
+def set_source(name: str, files: tuple[str, ...]) -> None:
+    """Count these files as the source NAME, which may be a new one.
+
+    FILE is a name that `comention imports sources` lists. Results with their news become outdated.
+    """
+    from comention.jobs.archives import sources
+
+    sources.set_source(open_workspace(), name, files)
+    click.echo(one_line(f"The source of {counted(len(files), 'file')} is now {name}."))
+
+
 class _Tally:
     """Prints what became of each file. One that failed fails the command, after the others."""
 
@@ -125,4 +170,4 @@ class _Tally:
             raise ComentionError(f"{self._failed} of {self._files} files could not be imported.")
 
 
-COMMANDS: list[click.Command] = []  # both belong to the group `import`
+COMMANDS: list[click.Command] = [imported]  # the other two belong to the group `import`

@@ -21,6 +21,15 @@ def json_option(about: str = "Print a JSON list.") -> Callable[[Any], Any]:
     return click.option("--json", "as_json", is_flag=True, help=about)
 
 
+topic_option = click.option(
+    "--topic",
+    metavar="NAME",
+    callback=lambda _context, _option, name: (name or "").strip().lower() or None,
+    help="Only the news on this subject: sovereign, banking, trade, energy, monetary, conflict, or"
+    " one of your own.",
+)
+
+
 @click.group("import")
 def imports() -> None:
     """Import documents, mentions or CDS quotes from files."""

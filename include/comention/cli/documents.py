@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json, progress_bar
+from comention.cli.common import json_option, open_workspace, print_json, progress_bar, topic_option
 from comention.wording import counted, one_line
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ def annotate(everything: bool) -> None:
 @click.option("--kind", metavar="CLASS", help="Any entity of this class or one below it.")
 @click.option("--word", help="A sentiment word, in its dictionary form: fall.")
 @click.option("--polarity", type=click.Choice(["negative", "neutral", "positive"]))
+@topic_option
 @click.option("--limit", type=click.IntRange(min=1), default=20, show_default=True)
 @json_option()
 def search(text: tuple[str, ...], window: str | None, as_json: bool, **conditions: Any) -> None:

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import click
 
-from comention.cli.common import open_workspace
+from comention.cli.common import open_workspace, topic_option
 from comention.errors import InputError
 from comention.windows import Window
 
@@ -42,6 +42,7 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
 @click.option(
     "--excel", "--bom", is_flag=True, help="Start a CSV with the byte order mark that Excel needs."
 )
+@topic_option
 def export(
     table: str,
     window: str | None,
@@ -51,6 +52,7 @@ def export(
     out: Path | None,
     instrument: str | None = None,
     excel: bool = False,
+    topic: str | None = None,
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph.
 
@@ -69,6 +71,7 @@ def export(
         raise InputError("Parquet is not for a terminal. Name a file with --out.")
     period, ws = Window.parse(window) if window else None, open_workspace()
     chosen: dict[str, Any] = {"format": format, "window": period, "kind": kind, "method": method}
+    chosen["topic"] = topic
     with _output(out) as stream:
         if format in _GRAPHS:
             export_graph(ws, stream, **chosen)

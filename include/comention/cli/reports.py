@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json
+from comention.cli.common import json_option, open_workspace, print_json, topic_option
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -22,11 +22,12 @@ if TYPE_CHECKING:
     help="Write here instead of the home's reports/WINDOW. Your other files there are kept.",
 )
 @click.option("--send", is_flag=True, help="Also mail it to mail.to, even if it was sent before.")
-def report(label: str, out: Path | None, send: bool) -> None:
+@topic_option
+def report(label: str, out: Path | None, send: bool, topic: str | None = None) -> None:
     """Write a window's report, and print the path of its index.html.
 
-    WINDOW is 2012-10 for the three months that end with that one, or 2012-W41 for that ISO week.
-    A window that has not been computed is computed first.
+    WINDOW is 2012-10 for the three months that end with that one, 2012-W41 for that ISO week, or
+    2013-03-15..2013-04-15 for those days. A window that has not been computed is computed first.
     """
     from comention.windows import Window
 
@@ -35,23 +36,26 @@ def report(label: str, out: Path | None, send: bool) -> None:
     from comention.jobs.results.report import publish
 
     ws = open_workspace()
-    page = publish(ws, window, out=out.expanduser() if out else None)
+    page = publish(ws, window, out=out.expanduser() if out else None, topic=topic)
     click.echo(page)
     if send:
         from comention.jobs.mail.reports import send_report
         from comention.jobs.results.schedule import reason_not_to_mail
 
-        if reason := reason_not_to_mail(ws, window, asked=True):
+        if reason := reason_not_to_mail(ws, window, asked=True, topic=topic):
             raise click.ClickException(f"{reason} The report is not mailed.")
-        send_report(ws, window, occasion=None, mail=_mail_settings(ws), folder=page.parent)
+        send_report(
+            ws, window, occasion=None, mail=_mail_settings(ws), folder=page.parent, topic=topic
+        )
 
 
 @click.command()
 @click.argument("a")
 @click.argument("b")
 @click.option("--window", "label", required=True, metavar="WINDOW", help="Such as 2012-10.")
+@topic_option
 @json_option("Print one JSON object.")
-def why(a: str, b: str, label: str, as_json: bool) -> None:
+def why(a: str, b: str, label: str, as_json: bool, topic: str | None = None) -> None:
     """Show why two countries are in the news together: themes, passages, and whether it is thin.
 
     A and B are ISO codes or names. They need not be linked, nor the window computed.
@@ -63,11 +67,12 @@ def why(a: str, b: str, label: str, as_json: bool) -> None:
     from comention.jobs.results import why as job
     from comention.report.why.plain_text import describe
 
-    found = job.why(open_workspace(), a, b, window)
+    found = job.why(open_workspace(), a, b, window, topic)
     if as_json:
-        print_json({"a": found.a, "b": found.b, "window": window.label} | found.as_json())
+        about = {"a": found.a, "b": found.b, "window": window.label}
+        print_json(about | ({"topic": topic} if topic else {}) | found.as_json())
     else:
-        click.echo("\n".join(describe(found, window)))
+        click.echo("\n".join(describe(found, window, topic)))
 
 
 @click.group()

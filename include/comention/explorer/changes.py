@@ -7,11 +7,12 @@ from comention.explorer.choice import Chosen, Opened
 from comention.explorer.lookups import PageNumber
 from comention.explorer.overview import chosen_links
 from comention.explorer.rendering import page
+from comention.jobs.corpus.names import names_of
+from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.results.breakouts import raised_in
 from comention.jobs.results.history import result_of
-from comention.jobs.results.why import Explainer
+from comention.jobs.results.why import explaining
 from comention.report.changes import describe_changes
-from comention.store.corpus.entities import entity_names
-from comention.store.results.breakouts import raised_between
 
 router = APIRouter()
 
@@ -25,14 +26,11 @@ def changes(
     result, window = result_of(ws, choice.record), choice.window
     start, stop = (page_number - 1) * _AT_ONCE, page_number * _AT_ONCE
     ties = [link for link in chosen_links(result, choice) if link["in_news"]]
-    with ws.db.read() as connection:
-        breakouts = raised_between(connection, window.start, window.last_day)
-        codes = {
-            *choice.settings.countries,
-            *(code for each in breakouts for code in (each.a, each.b)),
-        }
-        names = {code: code for code in codes} | entity_names(connection, codes)
-        explain = Explainer.of(ws, connection, window, choice.record)
+    # The daily run raises breakouts of all news, whatever the topic.
+    breakouts = [] if choice.record.topic else raised_in(ws, window)
+    codes = {*choice.settings.countries, *(code for each in breakouts for code in (each.a, each.b))}
+    names = {code: code for code in codes} | names_of(ws, codes)
+    with explaining(ws, selection_for(ws, window, record=choice.record)) as explain:
         tested = result.tested_changes[start:stop]
         shown = list(
             describe_changes(tested, result.links, window, names, (), explain, explain.by_day)

@@ -1,17 +1,19 @@
-"""What a request chooses: a stored window, a method and thresholds."""
+"""What a request chooses: a stored window and its topic, a method and thresholds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from fastapi import Depends, Request
 
 from comention.errors import ComentionError, InputError, SettingsError
+from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.names import has_gdelt_news
+from comention.jobs.corpus.selecting import Selection, selection_for, topic_name, topic_named
+from comention.jobs.results.history import Record, records_of
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
-from comention.store.corpus.tagged import holds_gdelt
-from comention.store.results.records import Record, stored_records
 from comention.thresholds import SLIDERS, Slider
 from comention.windows import Window
 
@@ -23,9 +25,11 @@ class NothingComputed(ComentionError):
 @dataclass(frozen=True)
 class Choice:
     record: Record
-    records: list[Record]  # all that are stored, oldest first
+    records: list[Record]  # all that are stored with its topic, oldest first
     method: str
     moved: dict[str, object]  # the thresholds that differ from the stored result's
+    topics: Sequence[str | None] = ()  # those with which this window is stored
+    gaps: Sequence[str] = ()  # why the page's counts may be too low
 
     @property
     def window(self) -> Window:
@@ -43,9 +47,20 @@ class Choice:
     def sliders(self) -> tuple[Slider, ...]:
         return SLIDERS[self.method]
 
+    @property
+    def series(self) -> list[Record]:
+        """The stored weeks or months that the window is one of. Other days stand alone."""
+        if not self.window.regular:
+            return [self.record]
+        return [record for record in self.records if record.window.same_series(self.window)]
+
+    def selection(self, ws: Workspace) -> Selection:
+        """Select the documents that the chosen result and method have counted."""
+        return selection_for(ws, self.window, record=self.record).by_method(self.method)
+
     def neighbour(self, step: int) -> Window | None:
         """The stored window of the same length that comes before (-1) or after (1)."""
-        alike = [r.window for r in self.records if r.window.weekly == self.window.weekly]
+        alike = [record.window for record in self.series]
         position = alike.index(self.window) + step
         return alike[position] if 0 <= position < len(alike) else None
 
@@ -54,8 +69,7 @@ def _workspace(request: Request) -> Iterator[Workspace]:
     # Opened for each request, so that a changed setting needs no restart. Health must also
     # open when a setting is wrong, to say so.
     with Workspace.open(salvage=request.url.path.endswith("/health")) as ws:
-        with ws.db.read() as connection:
-            request.state.from_gdelt = holds_gdelt(connection)
+        request.state.from_gdelt = has_gdelt_news(ws)
         yield ws
 
 
@@ -67,9 +81,15 @@ def _choose(
     ws: Opened,
     window: str = "",
     method: Literal["calibrated", "paper"] = "calibrated",
+    topic: str = "",
 ) -> Choice:
-    with ws.db.read() as connection:
-        records = stored_records(connection, "country")
+    stored_results, wanted = records_of(ws), topic_name(topic)
+    if not (window or wanted or any(not record.topic for record in stored_results)):
+        wanted = stored_results[-1].topic if stored_results else None
+    records = [record for record in stored_results if record.topic == wanted]
+    if wanted and not records:
+        topic_named(ws, wanted)  # it may be mistyped
+        raise InputError(f"No window is computed on the topic {wanted} yet. Recompute does that.")
     # An empty window, such as a slip of the year, is shown only to whoever asks for it.
     filled = [record for record in records if record.documents]
     if not (records if window else filled):
@@ -77,9 +97,11 @@ def _choose(
     if window:
         fitting = [record for record in records if record.window == Window.parse(window)]
     else:
-        fitting = [record for record in filled if not record.window.weekly] or filled
+        fitting = [record for record in filled if record.window.monthly] or filled
     if not fitting:
-        raise InputError(f"{window} is not computed yet. Recompute does that.")
+        raise InputError(
+            f"{window}{f' on {wanted}' if wanted else ''} is not computed yet. Recompute does that."
+        )
     stored = AnalysisSettings(**fitting[-1].settings)
     asked = {s.name: value for s in SLIDERS[method] if (value := request.query_params.get(s.name))}
     try:
@@ -87,7 +109,10 @@ def _choose(
     except SettingsError as error:
         raise InputError(str(error)) from None
     moved = {name: value for name, value in settings if value != getattr(stored, name)}
-    return Choice(fitting[-1], records, method, moved)
+    record = fitting[-1]
+    topics = [each.topic for each in stored_results if each.window == record.window]
+    gaps = gaps_in(ws, selection_for(ws, record.window, record=record))
+    return Choice(record, records, method, moved, topics, gaps)
 
 
 Chosen = Annotated[Choice, Depends(_choose)]

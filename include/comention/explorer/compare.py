@@ -1,6 +1,6 @@
 """Any two windows side by side, with the links that came and went between them."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
@@ -10,8 +10,10 @@ from comention.explorer.choice import Chosen, Opened
 from comention.explorer.overview import ring_of
 from comention.explorer.rendering import page
 from comention.jobs.results.history import result_of
-from comention.store.results.networks import Result
 from comention.windows import Window
+
+if TYPE_CHECKING:
+    from comention.jobs.results.history import Result
 
 router = APIRouter()
 
@@ -23,7 +25,9 @@ def compare(
     request: Request, ws: Opened, choice: Chosen, other: Annotated[str, Query(alias="with")] = ""
 ) -> HTMLResponse:
     # By default the newest earlier window that shares no day with the chosen one.
-    alike = [r for r in choice.records if r.documents and r.window.weekly == choice.window.weekly]
+    alike = [r for r in choice.records if r.documents and r.window.same_series(choice.window)]
+    if not choice.window.regular:
+        alike = [record for record in choice.records if record.documents]
     apart = [r for r in alike if r.window.end <= choice.window.start]
     fitting = apart[-1:] or [r for r in alike if r.window != choice.window][:1]
     if other and not (fitting := [r for r in choice.records if r.window == Window.parse(other)]):
@@ -56,7 +60,7 @@ def compare(
     )
 
 
-def _pairs(result: Result, method: str) -> _Pairs:
+def _pairs(result: "Result", method: str) -> _Pairs:
     rows = result.links[result.links["method"] == method].to_dict("records")
     return {(row["a"], row["b"]): row for row in rows}
 

@@ -13,14 +13,13 @@ from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
 from comention.explorer.rendering import page
+from comention.jobs.corpus.names import count_documents, names_of
 from comention.jobs.prices.quality import quote_flags
-from comention.jobs.results.history import entity_history, pair_history, result_of
-from comention.jobs.results.why import Explainer
+from comention.jobs.results.history import Quote, entity_history, pair_history, quotes_of, result_of
+from comention.jobs.results.why import explaining
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.instruments import source_label
-from comention.store.corpus.entities import entity_names
-from comention.store.prices.quotes import Quote, preferred_quotes
 
 router = APIRouter()
 
@@ -35,10 +34,10 @@ def link(
     if a == b:
         raise InputError("A link joins two different countries.")
     shared = _about(ws, choice, [a, b], page_number)
-    history = pair_history(ws, a, b, method=choice.method, weekly=choice.window.weekly)
+    history = pair_history(ws, a, b, method=choice.method, records=choice.series)
     counts = _history_chart(choice, history, n_ab="Together", expected="Expected by chance")
-    with ws.db.read() as connection:
-        why = Explainer.of(ws, connection, choice.window, choice.record)(a, b)
+    with explaining(ws, shared["selection"]) as explain:
+        why = explain(a, b)
     tested = result_of(ws, choice.record).tested_changes.to_dict("records")
     change = next((row for row in tested if (row["a"], row["b"]) == (a, b)), None)
     return page(
@@ -52,13 +51,15 @@ def country(
 ) -> HTMLResponse:
     code = code.upper()
     shared = _about(ws, choice, [code], page_number)
-    history = entity_history(ws, code, method=choice.method, weekly=choice.window.weekly)
+    history = entity_history(ws, code, method=choice.method, records=choice.series)
     links = chosen_links(result_of(ws, choice.record), choice)
     return page(
         request,
         "country",
         history=history,
-        counts=_history_chart(choice, history, documents="Documents"),
+        counts=_history_chart(choice, history, documents="With another country"),
+        documents=count_documents(ws, shared["selection"].naming([code])).get(code, 0),
+        in_network=sum(row["documents"] for row in history if row["window"] == choice.window),
         links=[link for link in links if code in (link["a"], link["b"])],
         **shared,
     )
@@ -67,31 +68,19 @@ def country(
 def _about(ws: Workspace, choice: Choice, codes: list[str], page_number: int) -> dict[str, Any]:
     """What both pages show: names, spreads, and the articles that the window counted."""
     settings, window = choice.settings, choice.window
-    with ws.db.read() as connection:
-        known = entity_names(connection, [*settings.countries, *codes])
-        names = {code: code for code in settings.countries} | known
-        if unknown := [code for code in codes if code not in names]:
-            raise InputError(f"No country has the code {unknown[0]}.")
-        chosen: dict[str, Any] = {
-            "window": window,
-            "countries": codes,
-            "instrument": choice.instrument,
-        }
-        quotes = list(preferred_quotes(connection, ws.settings.prices.priority, **chosen))
+    names = {code: code for code in settings.countries}
+    names |= names_of(ws, [*settings.countries, *codes])
+    if unknown := [code for code in codes if code not in names]:
+        raise InputError(f"No country has the code {unknown[0]}.")
+    quotes, selection = quotes_of(ws, choice.record, codes), choice.selection(ws)
     frozen = [flag for flag in quote_flags(ws, window) if flag.kind == "frozen"]
     spreads = [
         (names[code], _spread_chart(choice, [q for q in quotes if q.country == code], frozen))
         for code in codes
     ]
-    found = articles(
-        ws,
-        page_number,
-        entities=codes,
-        window=window,
-        min_mentions=settings.min_mentions,
-        finance_only=settings.finance_only,
-    )
-    return {"choice": choice, "codes": codes, "names": names, "spreads": spreads, "found": found}
+    found = articles(ws, page_number, entities=codes, selection=selection)
+    shown = {"names": names, "spreads": spreads, "found": found, "selection": selection}
+    return {"choice": choice, "codes": codes, **shown}
 
 
 def _spread_chart(choice: Choice, quotes: Sequence[Quote], frozen: Sequence[Flag]) -> object:

@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.home import Home
-from comention.store.results.records import stored_records
+from comention.jobs.results.history import records_of
 
 router = APIRouter()
 
@@ -17,14 +17,12 @@ _ASSETS = Path(__file__).resolve().parent / "assets"
 
 @router.get("/downloads")
 def downloads(request: Request, ws: Opened) -> HTMLResponse:
-    with ws.db.read() as connection:
-        records = stored_records(connection, "country")
     reports = [
         (
             record,
-            sorted(file.name for file in (ws.home.reports / record.window.label).glob("[!.]*")),
+            sorted(file.name for file in (ws.home.reports / record.name).glob("[!.]*")),
         )
-        for record in reversed(records)
+        for record in reversed(records_of(ws))
     ]
     return page(request, "downloads", reports=reports)
 

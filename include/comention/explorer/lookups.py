@@ -10,12 +10,14 @@ from fastapi.responses import HTMLResponse
 from comention.errors import InputError
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
+from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.names import names_of
 from comention.jobs.corpus.search import Hit, count_hits, search
+from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.feeds.health import site_health
 from comention.jobs.prices.quality import recent_flags
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
-from comention.store.corpus.entities import entity_names
 from comention.windows import Window
 
 router = APIRouter()
@@ -46,6 +48,7 @@ def find(
     window: str = "",
     source: str = "",
     page_number: PageNumber = 1,
+    topic: str = "",
 ) -> HTMLResponse:
     try:
         conditions: dict[str, Any] = {
@@ -53,6 +56,7 @@ def find(
             "entities": [name.strip() for name in entity.split(",") if name.strip()],
             "window": Window.parse(window) if window.strip() else None,
             "source": source.strip() or None,
+            "topic": topic,
         }
         found = articles(ws, page_number, **conditions)
     except InputError as error:  # shown beside the form, where it can be mended
@@ -60,15 +64,16 @@ def find(
     count = len(found.hits)
     if found.more or page_number > 1:
         count = count_hits(ws, _COUNTED + 1, **conditions)
-    return page(request, "search", found=found, count=count, most=_COUNTED)
+    annotated = conditions["entities"] or topic.strip()  # words are found before that too
+    gaps = gaps_in(ws, selection_for(ws, conditions["window"], topic)) if annotated else []
+    return page(request, "search", found=found, count=count, most=_COUNTED, gaps=gaps)
 
 
 @router.get("/health")
 def health(request: Request, ws: Opened) -> HTMLResponse:
     state = status(ws, now := datetime.now(UTC))
     flags = recent_flags(ws)
-    with ws.db.read() as connection:
-        names = entity_names(connection, {flag.country for flag in flags})
+    names = names_of(ws, {flag.country for flag in flags})
     return page(
         request,
         "health",

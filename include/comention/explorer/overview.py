@@ -1,22 +1,22 @@
 """The first page: a window's two networks, and their links."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.rendering import page
-from comention.jobs.results.history import result_of
+from comention.jobs.corpus.names import names_of
+from comention.jobs.results.history import estimated_countries, result_of
 from comention.jobs.workspace import Workspace
 from comention.networks.links import mark_links, strongest_first
 from comention.ontology import load_ontology
-from comention.prices.instruments import is_estimate
 from comention.report.layout import chord, ring
-from comention.store.corpus.entities import entity_names
-from comention.store.prices.quotes import window_sources
-from comention.store.results.networks import Result
 from comention.thresholds import VERDICT_K
+
+if TYPE_CHECKING:
+    from comention.jobs.results.history import Result
 
 router = APIRouter()
 
@@ -30,36 +30,23 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
         "networks",
         choice=choice,
         links=chosen_links(result, choice),
+        selection=choice.selection(ws),
         summary=result.summary.set_index("method").to_dict("index")[choice.method],
         precision=verdicts.set_index("method").to_dict("index")[choice.method],
-        estimated=_estimated(ws, choice),
+        estimated=estimated_countries(ws, choice.record),
         changes=result.tested_changes.to_dict("records"),
         **ring_of(ws, choice.settings.countries),
     )
 
 
-def _estimated(ws: Workspace, choice: Choice) -> int:
-    """Count the countries whose spreads in the window are worked out from trades."""
-    with ws.db.read() as connection:
-        sources = window_sources(
-            connection,
-            choice.window,
-            ws.settings.prices.priority,
-            choice.settings.countries,
-            instrument=choice.instrument,
-        )
-    return sum(map(is_estimate, sources.values()))
-
-
 def ring_of(ws: Workspace, countries: list[str]) -> dict[str, Any]:
     """Give what ``ring.html`` needs: the countries' places and names, and the shape of a link."""
-    with ws.db.read() as connection:
-        names = {code: code for code in countries} | entity_names(connection, countries)
+    names = {code: code for code in countries} | names_of(ws, countries)
     places = ring(countries, load_ontology(ws.home.ontology).regions)
     return {"places": places, "chord": chord, "names": names}
 
 
-def chosen_links(result: Result, choice: Choice) -> list[dict[Any, Any]]:
+def chosen_links(result: "Result", choice: Choice) -> list[dict[Any, Any]]:
     """The links of either network at the chosen thresholds, the strongest in the news first."""
     pairs = result.links[result.links["method"] == choice.method]
     pairs = strongest_first(mark_links(pairs, choice.method, choice.settings), choice.method)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from comention.jobs.corpus.search import Passage
 
 # What a reader has chosen stays chosen from page to page.
-_CARRIED = ("window", "method", *THRESHOLDS)
+_CARRIED = ("window", "topic", "method", *THRESHOLDS)
 
 
 def _number(value: float | None, spec: str = ",") -> str:

@@ -10,7 +10,7 @@ from comention.errors import ComentionError
 from comention.jobs.advice import by_urgency, failed_check, gather_advice, notices
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.prices.quality import quote_health, recent_flags
-from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.results.outdated import outdated_results
 from comention.jobs.results.schedule import missing_windows
 from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
@@ -18,8 +18,7 @@ from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
 from comention.store.corpus.totals import newest_article, news_days, news_span, status_counts
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
-from comention.store.results.forgotten import forgotten
-from comention.store.results.records import FULL_COVERAGE, stored_records
+from comention.store.results.records import FULL_COVERAGE, all_records, forgotten
 from comention.windows import Window
 from comention.wording import listed
 
@@ -35,6 +34,8 @@ class StoredWindow:
     kind: str
     marks: list[str]
     outdated: str | None  # why it should be computed again
+    topic: str | None = None
+    scheduled: bool = True  # whether scheduled runs revise it
 
 
 @dataclass(frozen=True)
@@ -111,19 +112,22 @@ class Status:
             )
 
     def _about_windows(self) -> Iterator[Advice]:
-        causes: dict[tuple[str, str], list[str]] = {}
+        causes: dict[tuple[str, str, str | None, bool], list[str]] = {}
         for stored in self.windows:
             if stored.outdated:
-                causes.setdefault((stored.kind, stored.outdated), []).append(stored.window)
-        for (kind, cause), labels in causes.items():
-            remedy = f"comention compute WINDOW --kind {kind}"
-            if kind == "country":
-                remedy = "comention compute WINDOW, or leave it to the next scheduled run"
+                scheduled = stored.scheduled and stored.kind == "country"
+                key = stored.outdated, stored.kind, stored.topic, scheduled
+                causes.setdefault(key, []).append(stored.window)
+        for (cause, kind, topic, scheduled), labels in causes.items():
+            remedy = "comention compute WINDOW" + f" --kind {kind}" * (kind != "country")
+            remedy += f" --topic {topic}" if topic else ""
+            remedy += ", or leave it to the next scheduled run" * scheduled
+            by_hand = (Action.EDIT_WINDOWS,) if kind == "country" else ()
             yield Advice(
-                f"To recompute ({cause}): {', '.join(labels)}.",
+                f"To recompute ({cause}): {', '.join(labels)}{f' on {topic}' if topic else ''}.",
                 remedy,
                 topic="windows.outdated",
-                actions=_COMPUTE if kind == "country" else (),
+                actions=_COMPUTE if scheduled else by_hand,
             )
         if self.uncomputed:
             first, last = self.uncomputed[0], self.uncomputed[-1]
@@ -148,17 +152,17 @@ def status(ws: Workspace, now: datetime) -> Status:
     findings, waiting, causes = gather_advice(ws, now), 0, {}
     try:
         waiting = backlog(ws)
-        causes = {(old.record.window, old.record.kind): old.reason for old in outdated_windows(ws)}
+        causes = {(old.record.name, old.record.kind): old.reason for old in outdated_results(ws)}
     except ComentionError as error:  # both need the ontology, and the rest is worth seeing without
         findings.append(failed_check(error))
     with ws.db.read() as connection:
         feeds = feed_health(connection, now)
-        records = stored_records(connection)
+        records = all_records(connection)
         documents, newest = status_counts(connection), newest_article(connection)
         days = news_days(connection, None)
-        settled = forgotten(connection) | {r.window for r in records if r.kind == "country"}
+        settled = forgotten(connection) | {r.window for r in records if r.scheduled}
     quotes = quote_health(ws)
-    has_full = any(r.news_coverage >= FULL_COVERAGE and not r.window.weekly for r in records)
+    has_full = any(r.news_coverage >= FULL_COVERAGE and r.window.monthly for r in records)
     return Status(
         now=now,
         home=str(ws.home.root),
@@ -175,7 +179,9 @@ def status(ws: Workspace, now: datetime) -> Status:
         flagged_quotes=quotes.flags,
         refused_files=quotes.refused,
         windows=[
-            StoredWindow(r.window.label, r.kind, r.marks, causes.get((r.window, r.kind)))
+            StoredWindow(
+                r.window.label, r.kind, r.marks, causes.get((r.name, r.kind)), r.topic, r.scheduled
+            )
             for r in records
         ],
         first_full_report=None if has_full else _first_full_report(days, now.date()),

@@ -88,24 +88,29 @@ def analyse_window(
     regions: Mapping[str, str],
     permutations: int = PERMUTATIONS,
     window: Window | None = None,
+    of_paper: Occurrences | None = None,
 ) -> Analysis:
     """Build and compare one window's networks by each method.
 
     Without a market, the entities are not countries, and only pairs that meet get a row.
-    Changes are tested if the documents' ``window`` is given.
+    Changes are tested if the documents' ``window`` is given, and is three months. ``of_paper``
+    are the occurrences for the paper's method, if it counts in another way.
     """
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
+        own = of_paper if of_paper and method == "paper" else occurrences
         if market is not None:
-            kept, pairs, left_out = _countries(occurrences, market, method)
+            kept, pairs, left_out = _countries(own, market, method)
         else:
-            kept, left_out = occurrences, []
+            kept, left_out = own, []
             pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
         links = mark_links(pairs, method, settings)
         judged = links[links["in_news"] & (method == "calibrated")]
         links = links.assign(only_language=only_language(judged, kept))[LINK_COLUMNS]
         if method == "calibrated":
-            tables["changes"][method] = shifts(kept, window, settings) if window else no_shifts()
+            tables["changes"][method] = (
+                shifts(kept, window, settings) if window and window.monthly else no_shifts()
+            )
         nodes = _nodes(kept, links, method)
         tables["links"][method], tables["nodes"][method] = links, nodes
         tables["summary"][method] = _summary(kept, links, nodes)

@@ -41,7 +41,8 @@ def analyse(
             document's ``source`` and ``language``. Each source has a null of its own.
         quotes: ``date, country, spread_bp``, and optionally ``source`` and ``instrument``, of
             which only one is used. None for news alone.
-        window: ``2012-10`` for August to October 2012, or ``2012-W41``. Other rows are ignored.
+        window: ``2012-10`` for August to October 2012, ``2012-W41`` for that week, or
+            ``2013-03-15..2013-04-15`` for those days. Other rows are ignored.
         regions: Each country's region, to test whether geography explains the agreement.
         permutations: How many shuffles measure chance. The least p is 1 / (permutations + 1).
         settings: Those of ``[analysis]``. Without ``countries``, every entity is one.
@@ -59,7 +60,7 @@ def analyse(
     A link says that two countries are named together: not why, and not that one moves the other.
     """
     chosen = AnalysisSettings().replaced(settings)
-    window = Window.parse(str(window))
+    window = window if isinstance(window, Window) else Window.parse(str(window))
     if permutations < 1:
         raise InputError("permutations must be at least 1.")
     occurrences = Occurrences.of(_within(_mentions(mentions, chosen), window), chosen.min_mentions)

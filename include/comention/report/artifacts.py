@@ -35,8 +35,8 @@ def build_files(content: Content) -> dict[str, bytes]:
 def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) -> bytes:
     window = content.record.window
     marks = f" ({', '.join(content.marks)})" if content.marks else ""
-    subject = f"comention {window}{marks}: {findings.headline(content)}"
-    message = report_message(subject, window, values, files)
+    subject = f"comention {window}{content.on_topic}{marks}: {findings.headline(content)}"
+    message = report_message(subject, window, values, files, content.record.topic)
     set_ending(message, content.link)
     message["Date"] = content.record.computed_at
     return message.as_bytes()
@@ -57,6 +57,7 @@ def _summary(content: Content) -> dict[str, Any]:
     record = content.record
     return {
         "window": record.window.label,
+        **({"topic": record.topic} if record.topic else {}),
         "first_day": record.window.start.isoformat(),
         "last_day": record.window.last_day.isoformat(),
         "synthetic": content.synthetic,

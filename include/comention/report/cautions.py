@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from comention.report.content import Content
-from comention.report.wording import percent
+from comention.report.wording import no_topic, percent
 from comention.wording import counted, listed
 
 _NAMED = 4  # countries that one sentence names
@@ -35,6 +35,8 @@ def _of_the_data(content: Content) -> Iterator[str]:
             f"The evidence is weak: it rests on {counted(record.documents, 'article')}, and about"
             f" {record.documents_needed:,} are needed. Real ties may go unseen."
         )
+    if record.without_terms:
+        yield no_topic(record.without_terms)
     for title, files in content.health.public_sources.items():
         asked = files.done + files.gaps + files.failed
         if not files.done:
@@ -86,7 +88,7 @@ def _of_the_computation(content: Content) -> Iterator[str]:
     if content.outdated:
         yield (
             f"This result is out of date: {content.outdated}."
-            f" To bring it up to date, run comention compute {record.window}."
+            f" To bring it up to date, run {content.command}."
         )
     if waiting := content.health.backlog:
         yield f"The numbers may still change: {counted(waiting, 'article')} must yet be annotated."

@@ -15,6 +15,7 @@ from comention.report.changes import Change
 from comention.report.countries import Profile
 from comention.report.layout import Place
 from comention.report.ties import Spread, Tie
+from comention.store.corpus.selection import Selection
 from comention.store.feeds.subscriptions import FeedHealth, Gap
 from comention.store.results.history import Overlap
 from comention.store.results.networks import Result
@@ -87,14 +88,26 @@ class Content:
     health: Health
     price_priority: list[str]
     tested_changes: list[Change] = field(default_factory=list)  # the largest first
-    month_spreads: dict[str, Spread] = field(default_factory=dict)  # of a week: the week's
+    month_spreads: dict[str, Spread] = field(default_factory=dict)  # else the whole window's
     countries: list[Profile] = field(default_factory=list)
     credits: list[Credit] = field(default_factory=list)
     link: str | None = None  # where readers of the mail find the report
+    selection: Selection = field(default_factory=Selection)  # what the counts are of
 
     @property
     def record(self) -> Record:
         return self.result.record
+
+    @property
+    def on_topic(self) -> str:
+        """The words that add the topic to a noun, such as " on trade". Empty without one."""
+        return f" on {self.selection.topic.title}" if self.selection.topic else ""
+
+    @property
+    def command(self) -> str:
+        """The command that computes this result."""
+        topic = f" --topic {self.record.topic}" if self.record.topic else ""
+        return f"comention compute {self.record.window}{topic}"
 
     @property
     def instrument(self) -> Instrument:

@@ -18,7 +18,7 @@ class Profile:
     name: str
     watched: bool
     articles: int
-    share: float | None  # in the last month, or in the week
+    share: float | None  # in the last month, or else in the whole window
     share_before: float | None  # in the two months before
     tone: float | None
     ties: list[Tie]  # of the news, the solid ones first
@@ -43,7 +43,7 @@ def profiles(
 
     ``news`` has the number of all articles on each day.
     """
-    earlier, last = (None, window) if window.weekly else window.parts()
+    earlier, last = window.parts() if window.monthly else (None, window)
     linked = sorted((tie for tie in ties if tie.in_news), key=lambda tie: bool(tie.why.thin))
     found = [
         Profile(

@@ -17,6 +17,7 @@ from comention.report.verdicts import why_no_market, why_no_verdict
 from comention.report.wording import (
     capitalised,
     day,
+    lately,
     month,
     months_before,
     number,
@@ -34,7 +35,9 @@ _NAMED = 3  # ties, changes or themes that one sentence names
 def headline(content: Content) -> str:
     """Put the finding in one line, for the page's title and the mail's subject."""
     if not content.record.documents:
-        return "No articles that name two countries" if content.health.articles else "No news"
+        if not content.health.articles:
+            return "No news"
+        return f"No articles{content.on_topic} that name two countries"
     when = month(content.record.window)
     if lead := content.lead:
         themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
@@ -48,7 +51,9 @@ def headline(content: Content) -> str:
 
 def scope(content: Content) -> str:
     """Say what the report is about, and with that name its instrument."""
-    return "countries in the news" + (f" and in {content.quotes}" if content.spreads else "")
+    return f"countries in the news{content.on_topic}" + (
+        f" and in {content.quotes}" if content.spreads else ""
+    )
 
 
 def findings(content: Content) -> Iterator[str]:
@@ -74,7 +79,7 @@ def opening(content: Content) -> Iterator[str]:
     elif content.lead:
         yield counts_of(content, content.lead, named=True)
     else:
-        if not content.record.window.weekly:
+        if content.record.window.monthly:
             yield _why_no_change(content)
         yield strongest(content)
 
@@ -124,7 +129,7 @@ def _why_no_change(content: Content) -> str:
 
 def strongest(content: Content) -> str:
     """Count the ties, and name the strongest of those that are not thin."""
-    articles = counted(content.record.documents, "article")
+    articles = counted(content.record.documents, "article") + content.on_topic
     if not content.news_ties:
         return f"In {articles}, no two countries are named together clearly more often than chance."
     pairs = counted(len(content.news_ties), "pair")
@@ -164,7 +169,7 @@ def market(content: Content) -> Iterator[str]:
         typical = median(moves.values())
         unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
         yield (
-            f"In {'the week' if window.weekly else month(window)}, {content.quotes} rose in"
+            f"In {lately(window)}, {content.quotes} rose in"
             f" {counted(rose, 'country', 'countries') if rose else 'no country'} and fell in"
             f" {fell or 'none'}. The median change was {number(typical, 1, '+')}{unit}."
         )
@@ -204,7 +209,8 @@ def changes_of(profile: Profile) -> str:
 def _what_is_missing(content: Content) -> Iterator[str]:
     settings = content.record.settings
     if stored := content.health.articles:
-        kind = "is financial and names" if settings["finance_only"] else "names"
+        must = "financial" * settings["finance_only"] + content.on_topic
+        kind = f"is {must.strip()} and names" if must else "names"
         yield (
             f"Of {counted(stored, 'article')} in this window, none {kind} two of the countries at"
             f" least {counted(settings['min_mentions'], 'time')} each, so there is no network."

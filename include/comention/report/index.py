@@ -14,7 +14,7 @@ SUMMARY = "summary.json"
 def index_page(reports: Path, *, synthetic: bool) -> bytes:
     """Write the page that links to each report in the folder, newest first."""
     entries = [entry for file in reports.glob(f"*/{SUMMARY}") if (entry := _entry(file))]
-    entries.sort(key=lambda entry: entry["window"], reverse=True)
+    entries.sort(key=lambda entry: (entry["window"], entry["topic"]), reverse=True)
     return fill("index.html", entries=entries, synthetic=synthetic).encode()
 
 
@@ -22,7 +22,13 @@ def _entry(file: Path) -> dict[str, Any] | None:
     """Read a report's summary. None if the folder holds something else, such as a user's copy."""
     try:
         summary = json.loads(file.read_bytes())
-        window = Window.parse(file.parent.name)
-        return {"window": window, "headline": summary["headline"], "marks": summary["marks"]}
-    except (InputError, OSError, ValueError, KeyError, TypeError):
+        label, _, topic = file.parent.name.partition("_")
+        if topic != summary.get("topic", ""):
+            return None
+        window = Window.parse(label)
+        group = "Monthly" if window.monthly else "Weekly" if window.weekly else "Other days"
+        own = {"folder": file.parent.name, "window": window, "topic": topic}
+        said = {name: summary[name] for name in ("headline", "marks")}
+        return own | said | {"group": "On a topic" if topic else group}
+    except (InputError, OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

@@ -63,6 +63,8 @@ def _agreement(content: Content, method: str) -> _Wanted:
     if precision["precision"].notna().any():
         draw = partial(charts.precision_figure, precision)
         yield "precision", "Precision at k against chance, and its z-score", draw
+    if not content.record.window.regular:
+        return
     # The links of different instruments cannot be compared.
     instrument = content.instrument.name
     rows = [row for row in content.history if (row.method, row.instrument) == (method, instrument)]

@@ -8,6 +8,7 @@ from comention.thresholds import VERDICT_K
 
 _SIGNIFICANT = 0.05  # the customary levels of a p-value
 _FIRM = 0.01  # between the two, evidence is called weak
+_FEW_DAYS = 28  # a correlation needs 20 daily changes
 
 
 def in_short(content: Content) -> str:
@@ -78,6 +79,8 @@ def why_no_market(content: Content, method: str) -> str | None:
         return f"there are no {content.quotes} for this window"
     if method == "calibrated" and content.record.window.weekly:
         return "a week has too few daily changes of the quotes to correlate them"
+    if method == "calibrated" and content.record.window.days < _FEW_DAYS:
+        return "so few days have too few daily changes of the quotes to correlate them"
     return "no two countries in the news have enough usable quotes on the same days"
 
 

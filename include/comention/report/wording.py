@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from comention.windows import Window
+from comention.wording import counted
 
 METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
 _NEUTRAL_TONE = 0.15  # as for the polarity of one document
@@ -55,15 +56,38 @@ def day(when: date) -> str:
 
 
 def period(window: Window) -> str:
-    """Name a window's months, or its week.
+    """Name a window's months, its week, or its days.
 
     >>> [period(Window.parse(label)) for label in ("2012-10", "2013-01", "2012-W41")]
     ['August to October 2012', 'November 2012 to January 2013', 'The week of 8 Oct 2012']
+    >>> period(Window.parse("2013-03-15..2013-04-15"))
+    '15 Mar 2013 to 15 Apr 2013'
     """
+    if not window.regular:
+        return " to ".join(map(day, dict.fromkeys((window.start, window.last_day))))
     if window.weekly:
         return f"The week of {day(window.start)}"
     year = f" {window.start:%Y}" if window.start.year < window.last_day.year else ""
     return f"{window.start:%B}{year} to {window.last_day:%B %Y}"
+
+
+def span(window: Window) -> str:
+    """Say what kind of window it is, to follow "the"."""
+    return "three months" if window.monthly else "week" if window.weekly else "period"
+
+
+def lately(window: Window) -> str:
+    """Name the part of a window that counts as recent: its last month, or all of it."""
+    return month(window) if window.monthly else f"the {span(window)}"
+
+
+def no_topic(documents: int) -> str:
+    """Say that a topic could not be sought in so many documents."""
+    return (
+        f"The topic could not be sought in {counted(documents, 'document')}: imported counts have"
+        " no text, and some languages lack the topic's terms. They are left out, unless their"
+        " counts name those terms."
+    )
 
 
 def month(window: Window) -> str:

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError, field_validator
 from comention.errors import InputError, SettingsError
 from comention.prices.instruments import AUTO, instrument_named
 from comention.settings.sections import Section
+from comention.thresholds import SHORT_TEXT_WORDS
 
 
 class AnalysisSettings(Section):
@@ -32,6 +33,11 @@ class AnalysisSettings(Section):
     )
     min_mentions: int = Field(
         default=2, ge=1, le=10**6, description="Mentions that make a country count in a document."
+    )
+    short_texts: bool = Field(
+        default=True,
+        description=f"In a text of under {SHORT_TEXT_WORDS} words, one mention is enough. Not in"
+        " the paper's method.",
     )
     finance_only: bool = Field(default=True, description="Use financial documents only.")
     z_threshold: float = Field(default=15.0, description="Paper's method: a news link's least z.")

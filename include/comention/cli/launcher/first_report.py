@@ -12,12 +12,12 @@ from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.results.history import records_of, result_of
 from comention.jobs.status import news_period, status
 from comention.jobs.workspace import Workspace
 from comention.sample import market, newsroom
 from comention.sample.stories import stories
 from comention.sample.world import World
-from comention.store.results.networks import load_result
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
@@ -107,11 +107,9 @@ def findings(ws: Workspace, window: Window) -> str:
 
 def recovered_ties(ws: Workspace, world: World) -> str:
     """Say how many of the sample's planted ties were found, and how many links are false."""
-    with ws.db.read() as connection:
-        result = load_result(connection, world.window)
-    if result is None:
+    if not (own := [each for each in records_of(ws) if each.name == world.window.label]):
         raise ComentionError(f"The demo's run did not compute {world.window}.")
-    links = result.links.query("method == 'calibrated' and in_news")
+    links = result_of(ws, own[0]).links.query("method == 'calibrated' and in_news")
     found = set(zip(links["a"], links["b"], strict=True))
     planted = world.planted_ties(world.window)
     return (

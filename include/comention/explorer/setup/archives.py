@@ -1,10 +1,11 @@
-"""Uploading an archive of articles or mentions, which a DAG run then imports."""
+"""Uploading an archive of articles or mentions, which a DAG run then imports, and its source."""
 
 from typing import Any
 
 from fastapi import Request
 
 from comention.explorer.setup.forms import Done, Form, form_page
+from comention.jobs.archives.sources import ImportedFile, imported_files, set_source
 from comention.jobs.archives.uploads import try_upload
 from comention.jobs.audit import logged_changes
 from comention.jobs.status import news_period
@@ -15,7 +16,11 @@ _RECENT = 10
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
-    return {"entries": logged_changes(ws, _RECENT, dag_id="import_upload"), "span": news_period(ws)}
+    sources: dict[str, list[ImportedFile]] = {}
+    for file in imported_files(ws):
+        sources.setdefault(file.source, []).append(file)
+    entries = logged_changes(ws, _RECENT, dag_id="import_upload")
+    return {"entries": entries, "span": news_period(ws), "sources": sources}
 
 
 def _upload(ws: Workspace, form: Form) -> Done:
@@ -36,4 +41,12 @@ def _upload(ws: Workspace, form: Form) -> Done:
     return Done(f"Uploaded {name}, and started importing it.", run)
 
 
-router = form_page("/setup/archives", "setup/archives", _values, {"upload": _upload})
+def _set_source(ws: Workspace, form: Form) -> Done:
+    file, source = form.text("moved"), form.text("name")
+    set_source(ws, source, [file])
+    return Done(f"{file} now counts as the source {source}. Results with its news are outdated.")
+
+
+router = form_page(
+    "/setup/archives", "setup/archives", _values, {"upload": _upload, "set source": _set_source}
+)

@@ -9,7 +9,7 @@ from comention.explorer.choice import Opened
 from comention.explorer.lookups import PageNumber
 from comention.explorer.rendering import page
 from comention.jobs.audit import logged_changes
-from comention.jobs.results.requests import newest_window
+from comention.jobs.results.schedule import newest_window
 from comention.jobs.status import status
 
 router = APIRouter()

@@ -28,6 +28,7 @@ from comention.jobs.archives.cleaning import (
     language_unless_rare,
     with_language,
 )
+from comention.jobs.archives.sources import decide_sources
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, isolated_pool, map_batches
@@ -104,6 +105,7 @@ class DocumentImport:
                     elif wanted:
                         self._store_articles(pool, [large])
         self._tell_done()
+        decide_sources(self.ws)
 
     def _files(self, sources: Iterable[str | Path]) -> Generator[ArchiveFile, None, None]:
         """Open each file that is still to be imported. It is closed when the next is asked for."""

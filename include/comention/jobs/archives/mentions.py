@@ -20,11 +20,12 @@ from comention.files.opening import Input, mention_guessed_encoding
 from comention.files.progress import Progress, no_progress
 from comention.files.rows import BadRow, quoted
 from comention.files.sorting import sorted_tables
+from comention.jobs.archives.sources import decide_sources
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.ontology import Ontology, load_ontology
-from comention.store.corpus.counted import Counted, add_counted
 from comention.store.corpus.entities import save_ontology
+from comention.store.corpus.tagged import Counted, add_counted
 from comention.wording import listed
 
 log = logging.getLogger(__name__)
@@ -64,6 +65,7 @@ def import_mentions(
     if summary.all_bad:
         raise AllRowsBad(", ".join(file.origin for file in reader.files))
     reader.warn()
+    decide_sources(ws)
     return summary
 
 

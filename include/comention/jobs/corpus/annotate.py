@@ -13,9 +13,11 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from comention.errors import ComentionError, SettingsError
+from comention.jobs.corpus.selecting import Selection, let_views_follow, without_terms
 from comention.jobs.workspace import Workspace
 from comention.ontology import Ontology, load_ontology
 from comention.parallel import ordered_map, worker_pool
+from comention.report.wording import no_topic
 from comention.store.corpus.annotations import Annotated, as_rows, save_annotations
 from comention.store.corpus.editions import (
     activate_edition,
@@ -32,6 +34,7 @@ from comention.store.corpus.languages import (
     waiting_for_languages,
 )
 from comention.windows import Window
+from comention.wording import counted
 
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotator
@@ -73,11 +76,32 @@ def backlog(ws: Workspace, window: Window | None = None) -> int:
         return outdated + waiting_for_languages(connection, ontology.version, languages, window)
 
 
+def gaps_in(ws: Workspace, selection: Selection) -> list[str]:
+    """Say why counts of a selection may be too low: news not yet annotated, or without terms."""
+    gaps = []
+    if waiting := backlog(ws, selection.period):
+        gaps.append(
+            f"{counted(waiting, 'document is', 'documents are')} waiting for `comention annotate`,"
+            " so the answer may be incomplete."
+        )
+    with ws.db.read() as connection:
+        if unseen := without_terms(ws, connection, selection):
+            gaps.append(no_topic(unseen))
+    return gaps
+
+
+def warn_of_gaps(ws: Workspace, selection: Selection) -> None:
+    """Log the ``gaps_in`` a selection."""
+    for gap in gaps_in(ws, selection):
+        log.warning("%s", f"{selection.period}: {gap}" if selection.period else gap)
+
+
 def follow_languages(ws: Workspace) -> None:
     """Let the stored documents count as ``analysis.languages`` says. Quick if they already do."""
     languages = _versions(ws, load_ontology(ws.home.ontology)).languages
     with ws.db.write(lock="documents") as connection:
         count_languages(connection, languages)
+    let_views_follow(ws)
 
 
 def _versions(ws: Workspace, ontology: Ontology) -> _Versions:
@@ -111,6 +135,7 @@ def annotate(
         if everything:
             activate_edition(connection, ontology.version, anew=True)
         total = sum(outdated_counts(connection, ontology.version).values())
+    let_views_follow(ws)
     annotated = 0
     if total:
         from comention.ontology.annotator import Annotator  # slow, and `status` needs none

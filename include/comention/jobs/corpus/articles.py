@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
 from itertools import accumulate
-from typing import Any
 
 from comention.ontology import Ontology
 from comention.redaction import redact_link
@@ -12,6 +11,7 @@ from comention.report.why.articles import Article, Span
 from comention.report.why.titles import title_reader
 from comention.store.corpus import evidence
 from comention.store.corpus.fulltext import read_texts
+from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import keep_feed_keys
 
 _REMEMBERED = 10_000  # articles, since one often serves several ties
@@ -21,9 +21,16 @@ class ArticleReader:
     """Reads articles on an open connection. ``entities`` are the stored ones, by row number."""
 
     def __init__(
-        self, connection: Any, ontology: Ontology, entities: Mapping[int, Any], min_mentions: int
+        self,
+        connection: Connection,
+        ontology: Ontology,
+        entities: Mapping[int, evidence.StoredEntity],
+        min_mentions: int,
+        *,
+        short_texts: bool = False,
     ) -> None:
         self._connection, self._ontology, self._min_mentions = connection, ontology, min_mentions
+        self._short_texts = short_texts
         self._feed_keys = keep_feed_keys(connection)
         self._codes = {id_: row.code for id_, row in entities.items()}
         self._countries = {id_ for id_, row in entities.items() if row.kind == "country"}
@@ -36,7 +43,13 @@ class ArticleReader:
         if len(self._articles) > _REMEMBERED:
             self._articles.clear()
         if new := [id_ for id_ in ids if id_ not in self._articles]:
-            rows = evidence.article_rows(self._connection, new, self._countries, self._min_mentions)
+            rows = evidence.article_rows(
+                self._connection,
+                new,
+                self._countries,
+                self._min_mentions,
+                short_texts=self._short_texts,
+            )
             with_text = [row.id for row in rows if row.words is not None]
             texts = read_texts(self._connection, with_text) if with_text else {}
             spans = self._spans(texts) if texts else {}
@@ -52,7 +65,9 @@ class ArticleReader:
             if {a, b} <= {span.entity for span in self._in_title(row.title, row.language)}
         ]
 
-    def _article(self, row: Any, text: tuple[str, str] | None, spans: list[Span] | None) -> Article:
+    def _article(
+        self, row: evidence.ArticleRow, text: tuple[str, str] | None, spans: list[Span] | None
+    ) -> Article:
         title, body = text or (row.title or "", "")
         return Article(
             id=row.id,

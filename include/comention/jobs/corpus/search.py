@@ -6,6 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from comention.errors import InputError
+from comention.jobs.corpus.annotate import warn_of_gaps
+from comention.jobs.corpus.selecting import Selection, selection_for
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.redaction import redact_link
@@ -25,6 +27,7 @@ from comention.windows import Window
 MAX_TERMS = 32
 MAX_HITS = 100_000
 _PASSAGES = 3
+_OF_SELECTION = ("window", "topic", "min_mentions", "finance_only")
 
 
 @dataclass(frozen=True)
@@ -73,16 +76,20 @@ def search(
     finance_only: bool = False,
     limit: int = 20,
     offset: int = 0,
+    topic: str | None = None,
+    selection: Selection | None = None,
 ) -> list[Hit]:
-    """Find the kept documents that meet every condition, newest first.
+    """Find the documents that meet every condition, newest first, in the languages that count.
 
-    ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary.
+    ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary. A
+    ``selection`` takes the place of ``window``, ``topic``, ``min_mentions`` and ``finance_only``.
     """
     if offset + limit > MAX_HITS:
         raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
-    criteria = _criteria(
-        ws, text, entities, window, source, kind, word, polarity, min_mentions, finance_only
-    )
+    selection = selection or _selection(ws, window, topic, min_mentions, finance_only)
+    criteria = _criteria(ws, selection, text, entities, source, kind, word, polarity)
+    if entities or kind or word or polarity or selection.topic or selection.finance_only:
+        warn_of_gaps(ws, selection)
     if criteria is None:
         return []
     with ws.db.read() as connection:
@@ -115,23 +122,33 @@ def search(
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
     """Count what ``search`` finds with these conditions, but no further than ``most``."""
-    if (criteria := _criteria(ws, **conditions)) is None:
+    rules = {name: conditions.pop(name) for name in _OF_SELECTION if name in conditions}
+    if (criteria := _criteria(ws, _selection(ws, **rules), **conditions)) is None:
         return 0
     with ws.db.read() as connection:
         return len(find_documents(connection, criteria, most))
 
 
+def _selection(
+    ws: Workspace,
+    window: Window | None = None,
+    topic: str | None = None,
+    min_mentions: int = 1,
+    finance_only: bool = False,
+) -> Selection:
+    usual = selection_for(ws, window, topic)
+    return replace(usual, min_mentions=min_mentions, finance_only=finance_only, short_texts=False)
+
+
 def _criteria(
     ws: Workspace,
+    selection: Selection,
     text: str | None = None,
     entities: Sequence[str] = (),
-    window: Window | None = None,
     source: str | None = None,
     kind: str | None = None,
     word: str | None = None,
     polarity: str | None = None,
-    min_mentions: int = 1,
-    finance_only: bool = False,
 ) -> Criteria | None:
     """Put the user's conditions in the store's terms. None for a text without any word."""
     words = search_words(text, _endings(ws)) if text else []
@@ -145,12 +162,13 @@ def _criteria(
     return Criteria(
         words,
         choices,
-        window,
+        selection.period,
         clean_name(source) if source else None,
         clean_line(word or "").lower(),
         polarity,
-        min_mentions,
-        finance_only,
+        selection.min_mentions,
+        selection.finance_only,
+        selection,
     )
 
 

@@ -14,7 +14,7 @@ from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
 from comention.report.mail.monthly import report_link, set_ending
 from comention.settings.mail import MailSettings
-from comention.windows import Window
+from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +26,7 @@ def send_report(
     occasion: str | None,
     mail: MailSettings | None = None,
     folder: Path | None = None,
+    topic: str | None = None,
 ) -> bool:
     """Mail the report as it is published, once for each ``occasion``; with None, in any case.
 
@@ -33,16 +34,17 @@ def send_report(
     """
     mail = mail or ws.settings.mail
     _require_recipients(ws, mail)
-    served = ws.home.reports / window.label  # the explorer has a link to no other folder
+    name = result_name(window, topic)
+    served = ws.home.reports / name  # the explorer has a link to no other folder
     file = (folder or served) / MESSAGE
     if not file.exists():
         from comention.jobs.results.report import publish  # slow to import, and rarely needed here
 
-        publish(ws, window, out=folder)
+        publish(ws, window, out=folder, topic=topic)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
-    link = report_link(mail.base_url, window) if file.parent == served else None
+    link = report_link(mail.base_url, window, topic) if file.parent == served else None
     set_ending(message, link, [*gather_advice(ws, datetime.now(UTC)), *notices(ws.settings)])
-    sent = deliver(ws, message, mail.to, f"report {window}: {occasion or uuid4()}", mail)
+    sent = deliver(ws, message, mail.to, f"report {name}: {occasion or uuid4()}", mail)
     if not sent:
         log.info("The report of %s has been mailed already.", window)
     return sent

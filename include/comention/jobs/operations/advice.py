@@ -19,7 +19,7 @@ from comention.prices.inbox import refusals
 from comention.store.corpus.totals import news_days
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.prices.flags import newest_quote
-from comention.store.results.forgotten import forgotten
+from comention.store.results.records import forgotten
 from comention.windows import Window
 from comention.wording import listed
 

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 
 from comention.errors import InputError
+from comention.jobs.archives.sources import decide_sources
+from comention.jobs.corpus.annotate import warn_of_gaps
+from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.results.outdated import settings_for, watched_countries, with_quoted_countries
 from comention.jobs.workspace import Workspace
 from comention.networks.counting import Occurrences
@@ -17,24 +20,30 @@ from comention.networks.shifts.breakouts import (
     group_events,
     has_history,
 )
-from comention.store.corpus.totals import news_days
+from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.results.breakouts import raised_between, save_raised
-from comention.store.results.occurrences import read_occurrences
+from comention.store.results.occurrences import selected_occurrences
+from comention.windows import Window
 
 log = logging.getLogger(__name__)
 
 _DAYS_AT_ONCE = 730  # so that memory does not grow with the years asked for
 
 
-def breakouts(ws: Workspace, first: date | None = None, last: date | None = None) -> list[Breakout]:
+def breakouts(
+    ws: Workspace, first: date | None = None, last: date | None = None, topic: str | None = None
+) -> list[Breakout]:
     """List what each day's run would have raised, knowing nothing later. By default, on all days.
 
     Both days are included. The list is by day, and the strongest first.
     """
     if first and last and last < first:
         raise InputError(f"The last day, {last}, comes before the first, {first}.")
+    selection = selection_for(ws, None, topic)
+    decide_sources(ws)
     with ws.db.read() as connection:
-        with_news = [day.toordinal() for day in news_days(connection, None)]
+        any_news = selected_by_day(connection, Selection(languages=selection.languages))
+    with_news = [day.toordinal() for day in any_news]
     last = min(last or date.max, datetime.now(UTC).date())
     days = [
         day
@@ -44,9 +53,11 @@ def breakouts(ws: Workspace, first: date | None = None, last: date | None = None
     ]
     if not days:
         log.warning("No day asked for has news in its week, and eight weeks of news up to it.")
+    else:
+        warn_of_gaps(ws, selection.during(days_needed(*map(date.fromordinal, (days[0], days[-1])))))
     found: list[Breakout] = []
     for start, end in _runs(days):
-        found += find_breakouts(_read(ws, start, end), start, end)
+        found += find_breakouts(_read(ws, start, end, topic), start, end)
     return found
 
 
@@ -87,10 +98,17 @@ def _runs(days: list[int]) -> Iterator[tuple[date, date]]:
         days = days[len(some) :]
 
 
-def _read(ws: Workspace, first: date, last: date) -> Occurrences:
+def _read(ws: Workspace, first: date, last: date, topic: str | None = None) -> Occurrences:
     """Read the news that these days need. A watched country counts even if it is not listed."""
     settings = settings_for(ws, "country", {})
     settings = settings.replaced({"countries": [*settings.countries, *watched_countries(ws)]})
     with ws.db.read() as connection:
         settings = with_quoted_countries(ws, connection, settings, None)
-        return read_occurrences(connection, days_needed(first, last), settings)
+        selection = selection_for(ws, Window.of_days(days_needed(first, last)), topic)
+        return selected_occurrences(connection, selection.naming(settings.countries))
+
+
+def raised_in(ws: Workspace, window: Window) -> list[Breakout]:
+    """List the breakouts that the runs of a window's days have raised, the strongest first."""
+    with ws.db.read() as connection:
+        return raised_between(connection, window.start, window.last_day)

@@ -13,14 +13,16 @@ from comention.windows import Window
 _LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS, "instrument"]
 
 
-def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
+def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame | None:
     """Compare the countries' links with those of the window before. None unless both exist.
 
     Market links are compared only if both windows have the same instrument.
     """
     with ws.db.read() as connection:
-        before, after = (load_result(connection, each) for each in (window.shift(-1), window))
-    if not before or not after:
+        before, after = (
+            load_result(connection, each, topic=topic) for each in (window.shift(-1), window)
+        )
+    if not before or not after or not window.regular:
         return None
     # A threshold that was moved is no change in the world, so this window's hold for both.
     settings = AnalysisSettings(**after.record.settings)
@@ -33,7 +35,7 @@ def link_changes(ws: Workspace, window: Window) -> pd.DataFrame | None:
     return changed_links(earlier, after.links, settings.min_days)
 
 
-def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
+def lead_and_lag(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame:
     """This window's news against the market of the nearest windows that do not overlap it.
 
     A positive ``lag`` is a later market, so there the news leads. If this window has quotes,
@@ -41,8 +43,10 @@ def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
     """
     step = steps_apart(window)
     with ws.db.read() as connection:
-        news = load_result(connection, window)
-        markets = {lag: load_result(connection, window.shift(lag)) for lag in (-step, step)}
+        news = load_result(connection, window, topic=topic) if window.regular else None
+        markets = {
+            lag: load_result(connection, window.shift(lag), topic=topic) for lag in (-step, step)
+        }
     rows = [
         {"method": method, "market_window": market.record.window.label, "lag": lag, "k": VERDICT_K}
         | lagged_precision(news.links, market.links, method, news.record.seed).to_dict()
@@ -57,4 +61,4 @@ def lead_and_lag(ws: Workspace, window: Window) -> pd.DataFrame:
 
 def steps_apart(window: Window) -> int:
     """The least shift that leaves no day in common."""
-    return 1 if window.weekly else 3
+    return 3 if window.monthly else 1

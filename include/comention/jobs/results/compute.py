@@ -7,8 +7,15 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from comention.errors import InputError
-from comention.jobs.corpus.annotate import backlog
-from comention.jobs.results.outdated import Inputs, settings_for
+from comention.jobs.archives.sources import decide_sources
+from comention.jobs.corpus.annotate import warn_of_gaps
+from comention.jobs.corpus.selecting import (
+    let_views_follow,
+    selection_for,
+    topic_name,
+    without_terms,
+)
+from comention.jobs.results.outdated import Inputs, settings_for, why_outdated
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from comention.networks.benchmark.simulation import least_documents
@@ -16,12 +23,16 @@ from comention.networks.market import Market
 from comention.networks.presses import language_counts
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named
-from comention.store.corpus.totals import news_days
+from comention.store.corpus.selection import (
+    Selection,
+    holds_short_texts,
+    selected_by_day,
+)
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, save_result
-from comention.store.results.occurrences import read_occurrences
+from comention.store.results.occurrences import selected_occurrences
 from comention.store.results.records import Record, load_record
-from comention.windows import Window
+from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
 
@@ -32,24 +43,40 @@ def compute(
     *,
     kind: str = "country",
     overrides: Mapping[str, Any] | None = None,
+    topic: str | None = None,
 ) -> Result:
     """Compute a window, and replace its stored result all at once.
 
-    ``kind`` is a class of the ontology. ``overrides`` are settings for this result only.
+    ``kind`` is a class of the ontology. ``overrides`` are settings for this result only. The result
+    with a ``topic`` is stored beside the one without.
     """
     require_begun(window, datetime.now(UTC).date())
     if kind != "country":  # which needs only the ontology's geography, and so starts sooner
         _require_kind(ws, kind)
+    topic = topic_name(topic)
+    decide_sources(ws)  # in case an import was stopped, or is from an earlier version
+    let_views_follow(ws)
     # Taking turns keeps a slow run on older data from overwriting a newer result.
-    with ws.db.claim(f"compute {window} {kind}", wait=True):
-        result = _build(ws, window, kind, overrides or {})
+    with ws.db.claim(f"compute {result_name(window, topic)} {kind}", wait=True):
+        result = _build(ws, window, kind, overrides or {}, topic)
         with ws.db.write() as connection:
             save_result(connection, result)
-    if waiting := backlog(ws, window):
-        log.warning("%s: %s documents are waiting for `comention annotate`.", window, waiting)
+    warn_of_gaps(ws, selection_for(ws, window, record=result.record))
     for gap in _gaps(result.record):
         log.warning("%s: %s", window, gap)
     return result
+
+
+def compute_in_turn(
+    ws: Workspace, window: Window, overrides: Mapping[str, Any], topic: str | None = None
+) -> Result:
+    """Compute once no other task does: a window of a large corpus takes many gigabytes."""
+    with ws.db.claim("scheduled compute", wait=False) as held:
+        if held:
+            return compute(ws, window, overrides=overrides, topic=topic)
+    log.info("Waiting for another window to be computed.")
+    with ws.db.claim("scheduled compute", wait=True):
+        return compute(ws, window, overrides=overrides, topic=topic)
 
 
 def require_begun(window: Window, today: date) -> None:
@@ -72,26 +99,31 @@ def _last_whole(like: Window, today: date) -> Window:
     return (Window.of_week if like.weekly else Window.of_month)(today).shift(-1)
 
 
-def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any]) -> Result:
+def _build(
+    ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any], topic: str | None
+) -> Result:
     """Read the inputs from one snapshot of the database, and analyse them."""
     ontology = load_ontology(ws.home.ontology)
     with ws.db.read() as connection:
-        inputs = Inputs.read(ws, connection, window, kind, overrides)
-        settings, market = inputs.settings, None
-        occurrences = read_occurrences(connection, window.day_numbers, settings, kind)
+        inputs = Inputs.read(ws, connection, window, kind, overrides, topic)
+        settings, selection, market = inputs.settings, inputs.selection, None
+        occurrences = of_paper = selected_occurrences(connection, selection)
+        if selection.short_texts and holds_short_texts(connection, window):
+            of_paper = selected_occurrences(connection, selection.by_method("paper"))
         if instrument := inputs.instrument:
             priority = ws.settings.prices.priority
             quotes = window_quotes(connection, window, priority, instrument=instrument)
             market = Market.of(quotes, settings.countries, window, instrument)
-        days_with_news = len(news_days(connection, window))
-        revision = None
-        if previous := load_record(connection, window, kind):
-            # Trying other thresholds is no revision, so the earlier result's own are compared.
-            as_before = Inputs.read(ws, connection, window, kind, previous.overrides)
-            revision = as_before.changes_since(previous)
+        any_news = Selection(window, languages=selection.languages)
+        days_with_news = len(selected_by_day(connection, any_news))
+        unseen = without_terms(ws, connection, selection)
+        # Trying other thresholds is no revision, so the earlier result's own are compared.
+        previous = load_record(connection, window, kind, topic)
+        revision = why_outdated(ws, connection, previous) if previous else None
 
+    tested = window if market else None
     analysis = analyse_window(
-        occurrences, market, settings, ontology.regions, window=window if market else None
+        occurrences, market, settings, ontology.regions, window=tested, of_paper=of_paper
     )
     for row in analysis.left_out.itertuples(index=False):
         log.debug("%s, %s: %s is left out of the %s network: %s.", window, *row)
@@ -114,6 +146,9 @@ def _build(ws: Workspace, window: Window, kind: str, overrides: Mapping[str, Any
         quote_coverage=market.coverage if market else None,
         revised=bool(revision),
         revision=revision,
+        topic=topic,
+        topic_fingerprint=inputs.topic_fingerprint,
+        without_terms=unseen,
     )
     return Result.of(analysis, _succeeding(previous, record) if previous else record)
 
@@ -139,8 +174,9 @@ def _gaps(record: Record) -> list[str]:
         )
     elif not record.documents:
         gaps.append(
-            f"no document names two entities of the kind {record.kind} often enough."
-            " See the settings min_mentions, finance_only and languages."
+            f"no document{' on the topic' * bool(record.topic)} names two entities of the kind"
+            f" {record.kind} often enough. See the settings min_mentions, finance_only and"
+            " languages."
         )
     elif record.too_few_documents:
         gaps.append(

@@ -1,17 +1,19 @@
 """The public sources that a report or an alert must name."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.jobs.sources.source import source_named
 from comention.report.content import Credit
 from comention.settings.sections import SourcesSettings
 from comention.store.corpus.tagged import holds_gdelt
+from comention.store.db.database import Connection
 from comention.windows import Window
 
 
-def credits_for(connection: Any, period: Window, quote_sources: Iterable[str]) -> list[Credit]:
+def credits_for(
+    connection: Connection, period: Window, quote_sources: Iterable[str]
+) -> list[Credit]:
     """Credit the public sources that gave any of a period's news, or of the quotes shown."""
     public = sorted(SourcesSettings.model_fields.keys() & quote_sources)
     news = [Credit("News data from", CREDIT, CREDIT_URL)] if holds_gdelt(connection, period) else []

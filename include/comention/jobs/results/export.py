@@ -4,22 +4,28 @@ import codecs
 import io
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple
-from typing import Any, BinaryIO, Literal
+from dataclasses import astuple, replace
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 
 from comention.errors import InputError
-from comention.jobs.results.history import result_of
+from comention.jobs.corpus.annotate import warn_of_gaps
+from comention.jobs.corpus.selecting import Selection, selection_for, topic_name, topic_named
+from comention.jobs.results.history import records_of, result_of
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.exports.csv_text import write_csv
 from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
 from comention.store.prices.quotes import DescribedQuote, described_quotes
-from comention.store.results.records import Record, stored_records
+from comention.store.results.records import Record
 from comention.store.tables.results import changes, links, nodes
 from comention.windows import Window
 
+if TYPE_CHECKING:
+    from comention.store.results.networks import Result
+
 log = logging.getLogger(__name__)
+
 
 _TIE = ("window", "kind", "a", "b")
 COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only add, at the end
@@ -55,35 +61,46 @@ def export_table(
     method: str | None = None,
     instrument: str | None = None,
     byte_order_mark: bool = False,
+    topic: str | None = None,
 ) -> None:
     """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down.
 
     Prices are those of one ``instrument``, by default CDS. Excel reads a CSV file as UTF-8 only if
-    it starts with a ``byte_order_mark``.
+    it starts with a ``byte_order_mark``. With a ``topic``, which a last column names, the rows are
+    those of its results or its documents.
     """
+    if table not in COLUMNS:
+        raise InputError(f"There is no table {table!r}. The tables: {', '.join(COLUMNS)}.")
+    if method not in (None, "calibrated", "paper"):
+        raise InputError(f"The method is calibrated or paper, not {method!r}.")
+    if (topic := topic_name(topic)) and table == "prices":
+        raise InputError("--topic is for news and results, not for prices.")
     if instrument and table != "prices":
         raise InputError(f"--instrument is for prices, not for {table}.")
     if method == "paper" and table in ("changes", *_EXPLAINED):
         raise InputError(f"Only the calibrated method has {table}.")
     if table in _OF_RESULTS:
-        rows = _result_rows(ws, table, _records(ws, window, kind), method)
+        rows = _result_rows(ws, table, _records(ws, window, kind, topic), method)
     elif kind or method:
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
     elif table == "prices":
         rows = _price_rows(ws, window, instrument_named(instrument or CDS))
     elif table == "breakouts":
-        rows = _breakout_rows(ws, window)
+        rows = _breakout_rows(ws, window, topic)
     else:
-        rows = _stored_rows(ws, table, window)
+        rows = _stored_rows(ws, table, window, _stored_selection(ws, table, window, topic))
+    columns = COLUMNS[table]
+    if topic:
+        columns, rows = (*columns, "topic"), ((*row, topic) for row in rows)
     if format == "parquet":
         from comention.report.exports.parquet import write_parquet
 
-        write_parquet(COLUMNS[table], rows, stream)
+        write_parquet(columns, rows, stream)
         return
     stream.write(codecs.BOM_UTF8 * byte_order_mark)
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     try:
-        write_csv(COLUMNS[table], rows, text)
+        write_csv(columns, rows, text)
     finally:
         text.detach()  # flushes, and leaves the caller's stream open
 
@@ -96,11 +113,12 @@ def export_graph(
     window: Window | None = None,
     kind: str | None = None,
     method: str | None = None,
+    topic: str | None = None,
 ) -> None:
     """Write one window's two networks, by one method."""
     from comention.report.exports.graphs import write_graph
 
-    records = _records(ws, window, kind or "country")
+    records = _records(ws, window, kind or "country", topic_name(topic))
     if len(records) != 1:
         raise InputError("A graph holds one computed window. Name it with --window.")
     result = result_of(ws, records[0])
@@ -110,12 +128,25 @@ def export_graph(
     write_graph(result, format, stream, method=method, names=names, synthetic=ws.home.synthetic)
 
 
-def _stored_rows(ws: Workspace, table: str, window: Window | None) -> Iterator[Sequence[Any]]:
+def _stored_selection(
+    ws: Workspace, table: str, window: Window | None, topic: str | None
+) -> Selection | None:
+    """Keep to the languages that count and to the topic. Else ``documents`` lists every status."""
+    if table == "documents" and not topic:
+        return None
+    selection = replace(selection_for(ws, window, topic), finance_only=False)
+    warn_of_gaps(ws, selection)
+    return selection
+
+
+def _stored_rows(
+    ws: Workspace, table: str, window: Window | None, selection: Selection | None
+) -> Iterator[Sequence[Any]]:
     with ws.db.read() as connection:
         if table == "documents":
-            yield from document_rows(connection, window)
+            yield from document_rows(connection, window, selection)
         else:
-            yield from mention_rows(connection, window)
+            yield from mention_rows(connection, window, selection)
 
 
 def _price_rows(
@@ -131,17 +162,24 @@ def _price_rows(
         log.warning("There are no quotes of %s. --instrument chooses another.", instrument.label)
 
 
-def _breakout_rows(ws: Workspace, window: Window | None) -> Iterator[Sequence[Any]]:
+def _breakout_rows(
+    ws: Workspace, window: Window | None, topic: str | None
+) -> Iterator[Sequence[Any]]:
     from comention.jobs.results.breakouts import breakouts
 
-    return map(astuple, breakouts(ws, window.start, window.last_day) if window else breakouts(ws))
+    first, last = (window.start, window.last_day) if window else (None, None)
+    return map(astuple, breakouts(ws, first, last, topic))
 
 
-def _records(ws: Workspace, window: Window | None, kind: str | None) -> list[Record]:
-    with ws.db.read() as connection:
-        records = [r for r in stored_records(connection, kind) if window in (None, r.window)]
+def _records(
+    ws: Workspace, window: Window | None, kind: str | None, topic: str | None
+) -> list[Record]:
+    records = [r for r in records_of(ws, kind) if window in (None, r.window) and r.topic == topic]
+    if not records:
+        topic_named(ws, topic)  # it may be mistyped
     if window and not records:
         option = f" --kind {kind}" if kind not in (None, "country") else ""
+        option += f" --topic {topic}" if topic else ""
         raise InputError(f"{window} is not computed yet. Run: comention compute {window}{option}")
     for record in records:
         if record.marks:
@@ -154,8 +192,6 @@ def _result_rows(
 ) -> Iterator[Sequence[Any]]:
     for record in records:
         if table in _EXPLAINED:
-            from comention.jobs.results.export_ties import explained_rows
-
             yield from explained_rows(ws, table, result_of(ws, record))
             continue
         frame: Any = result_of(ws, record).exported(table)
@@ -167,3 +203,29 @@ def _result_rows(
                 int(v) if v is not None and v % 1 == 0 else v for v in columns["value"]
             ]
         yield from zip(*columns.values(), strict=True)
+
+
+def explained_rows(ws: Workspace, table: str, result: "Result") -> Iterator[Sequence[Any]]:
+    """Give the rows for a result's calibrated news links, and for its pairs that changed."""
+    from comention.jobs.results.why import explain  # slow to import
+
+    record, links = result.record, result.links
+    warn_of_gaps(ws, selection_for(ws, record.window, record=record))
+    linked = links[links["in_news"] & (links["method"] == "calibrated")]
+    ties = {*zip(linked["a"], linked["b"], strict=True)}
+    changes = {(row.a, row.b): row.change for row in result.tested_changes.itertuples()}
+    pairs: list[Any] = sorted(ties | changes.keys())
+    for pair, found in explain(ws, pairs, record.window, record).items():
+        key = record.window.label, record.kind, *pair
+        if table == "themes":
+            for rank, theme in enumerate(found.themes, 1):
+                yield *key, rank, theme.entity, theme.name, theme.documents, found.themes_examined
+        elif table == "passages":
+            for rank, each in enumerate(found.passages, 1):
+                origin = each.url, each.published, each.source, each.language, each.document
+                yield *key, rank, each.text, each.title, *origin
+        else:
+            counts = found.documents, found.days, found.sources, found.reading.stories
+            thin = (True, found.thin.mark, found.thin.reason) if found.thin else (False, None, None)
+            shares = found.reading.related_share, found.tone
+            yield *key, pair in ties, changes.get(pair), *counts, *shares, *thin

@@ -1,16 +1,31 @@
-"""The stored windows themselves, and one after another: overlaps, one pair, one entity."""
+"""Reading stored results: one window, and one after another. Quick to import.
+
+The front door, the commands, the report and the explorer all read through these functions.
+"""
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
-from comention.store.results.history import Overlap, Row, entity_rows, overlaps, pair_rows
-from comention.store.results.records import Record, stored_records
+from comention.prices.instruments import CDS, is_estimate
+from comention.store.prices.quotes import Quote as Quote
+from comention.store.prices.quotes import preferred_quotes, window_sources
+from comention.store.results.history import Overlap as Overlap
+from comention.store.results.history import Row as Row
+from comention.store.results.history import entity_rows, overlaps, pair_rows
+from comention.store.results.records import Record as Record
+from comention.store.results.records import all_records
 from comention.windows import Window
 
 if TYPE_CHECKING:
-    from comention.store.results.networks import Result
+    from comention.store.results.networks import Result as Result
+
+
+def records_of(ws: Workspace, kind: str | None = "country") -> list[Record]:
+    """List the stored results of one kind or of all, with and without a topic, oldest first."""
+    with ws.db.read() as connection:
+        return [record for record in all_records(connection) if kind in (None, record.kind)]
 
 
 def result_of(ws: Workspace, record: Record) -> "Result":
@@ -18,47 +33,81 @@ def result_of(ws: Workspace, record: Record) -> "Result":
     from comention.store.results.networks import load_result  # loads pandas
 
     with ws.db.read() as connection:
-        result = load_result(connection, record.window, record.kind)
+        result = load_result(connection, record.window, record.kind, record.topic)
     if not result:
         raise InputError(f"{record.window} has just been forgotten.")
     return result
 
 
+def quotes_of(ws: Workspace, record: Record, countries: Collection[str]) -> list[Quote]:
+    """Read some countries' quotes in a result's window and instrument."""
+    chosen: dict[str, Any] = {"countries": countries, "instrument": record.instrument or CDS}
+    with ws.db.read() as connection:
+        priority = ws.settings.prices.priority
+        return list(preferred_quotes(connection, priority, window=record.window, **chosen))
+
+
+def estimated_countries(ws: Workspace, record: Record) -> int:
+    """Count the countries whose spreads in a result's window are worked out from trades."""
+    priority, countries = ws.settings.prices.priority, record.settings["countries"]
+    with ws.db.read() as connection:
+        sources = window_sources(
+            connection, record.window, priority, countries, instrument=record.instrument or CDS
+        )
+    return sum(map(is_estimate, sources.values()))
+
+
 def overlap_history(
-    ws: Workspace, *, weekly: bool = False, until: Window | None = None
+    ws: Workspace, *, weekly: bool = False, until: Window | None = None, topic: str | None = None
 ) -> list[Overlap]:
     """List the members of the three overlaps, oldest window first."""
-    records = [r for r in _records(ws, weekly) if not until or r.window.end <= until.end]
+    records = [r for r in _series(ws, weekly, topic) if not until or r.window.end <= until.end]
     with ws.db.read() as connection:
         return overlaps(connection, records)
 
 
-def pair_history(ws: Workspace, a: str, b: str, *, method: str, weekly: bool = False) -> list[Row]:
-    """List the pair's row of ``links`` in each window that has one."""
-    records = _records(ws, weekly)
+def pair_history(
+    ws: Workspace,
+    a: str,
+    b: str,
+    *,
+    method: str,
+    weekly: bool = False,
+    records: list[Record] | None = None,
+) -> list[Row]:
+    """List the pair's row of ``links`` in each of the ``records``, by default of all months."""
+    records = records or _series(ws, weekly, None)
     with ws.db.read() as connection:
         return pair_rows(connection, records, method, a, b)
 
 
-def entity_history(ws: Workspace, entity: str, *, method: str, weekly: bool = False) -> list[Row]:
-    """List the entity's row of ``nodes`` in each window that has one."""
-    records = _records(ws, weekly)
+def entity_history(
+    ws: Workspace,
+    entity: str,
+    *,
+    method: str,
+    weekly: bool = False,
+    records: list[Record] | None = None,
+) -> list[Row]:
+    """List the entity's row of ``nodes`` in each of the ``records``, by default of all months."""
+    records = records or _series(ws, weekly, None)
     with ws.db.read() as connection:
         return entity_rows(connection, records, method, entity)
 
 
-def window_marks(ws: Workspace) -> dict[Window, list[str]]:
+def window_marks(ws: Workspace, topic: str | None = None) -> dict[Window, list[str]]:
     """List the marks, such as "partial", of the countries' results that have any."""
-    return {record.window: record.marks for record in _records(ws, None) if record.marks}
+    return {r.window: r.marks for r in records_of(ws) if r.marks and r.topic == topic}
 
 
-def instruments_of(ws: Workspace, windows: Collection[Window]) -> list[str]:
+def instruments_of(
+    ws: Workspace, windows: Collection[Window], topic: str | None = None
+) -> list[str]:
     """List the different instruments of those of these windows that have quotes, oldest first."""
-    quoted = (r for r in _records(ws, None) if r.window in windows and r.quote_coverage)
-    return list(dict.fromkeys(str(record.instrument) for record in quoted))
+    own = (r for r in records_of(ws) if r.window in windows and r.topic == topic)
+    return list(dict.fromkeys(str(record.instrument) for record in own if record.quote_coverage))
 
 
-def _records(ws: Workspace, weekly: bool | None) -> list[Record]:
-    with ws.db.read() as connection:
-        records = stored_records(connection, "country")
-    return [record for record in records if weekly in (None, record.window.weekly)]
+def _series(ws: Workspace, weekly: bool, topic: str | None) -> list[Record]:
+    own = (r for r in records_of(ws) if r.topic == topic and r.window.regular)
+    return [record for record in own if record.window.weekly == weekly]

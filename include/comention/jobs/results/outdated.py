@@ -3,18 +3,21 @@
 import json
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, Self
 
 from comention.errors import SettingsError
+from comention.jobs.corpus.selecting import topic_named
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
-from comention.store.corpus.totals import news_fingerprint
+from comention.store.corpus.entities import entities_of_class
+from comention.store.corpus.selection import Selection, fingerprint, named_entities
+from comention.store.db.database import Connection
 from comention.store.prices.quotes import countries_quoted_by, quotes_fingerprint, window_instrument
-from comention.store.results.records import METHOD_VERSION, Record, holds_texts, stored_records
+from comention.store.results.records import METHOD_VERSION, Record, all_records, holds_texts
 from comention.windows import Window
 from comention.wording import listed
 
@@ -45,10 +48,17 @@ class Inputs:
     quotes: str
     regions: str
     rules: str | None  # the ontology's version, if it has read any of the window's news
+    selection: Selection = field(default_factory=Selection)
 
     @classmethod
     def read(
-        cls, ws: Workspace, connection: Any, window: Window, kind: str, overrides: Mapping[str, Any]
+        cls,
+        ws: Workspace,
+        connection: Connection,
+        window: Window,
+        kind: str,
+        overrides: Mapping[str, Any],
+        topic: str | None = None,
     ) -> Self:
         """Read the inputs of a window's result from the settings and the database."""
         ontology, settings = load_ontology(ws.home.ontology), settings_for(ws, kind, overrides)
@@ -59,23 +69,30 @@ class Inputs:
             instrument = window_instrument(
                 connection, window, settings.instrument, settings.countries
             )
+        selection = Selection.of(settings.model_dump(), window, topic_named(ws, topic))
+        news = fingerprint(connection, selection)
+        if kind != "country":  # whose members are not among the settings
+            selection = selection.naming(entities_of_class(connection, kind).values())
+            news = _hashed([news, named_entities(connection, selection)])
         quotes = quotes_fingerprint(
             connection, window, priority, settings.countries, instrument=instrument or CDS
         )
-        regions = json.dumps([ontology.regions.get(code) for code in settings.countries])
-        return cls(
-            settings,
-            instrument,
-            news_fingerprint(connection, window),
-            quotes,
-            blake2b(regions.encode(), digest_size=8).hexdigest(),
-            ontology.version if holds_texts(connection, window) else None,
-        )
+        regions = _hashed([ontology.regions.get(code) for code in settings.countries])
+        rules = ontology.version if holds_texts(connection, window) else None
+        return cls(settings, instrument, news, quotes, regions, rules, selection)
+
+    @property
+    def topic_fingerprint(self) -> str | None:
+        """A hash of what puts a document on the topic, if there is one."""
+        topic = self.selection.topic
+        return _hashed([topic.least, sorted(topic.entities)]) if topic else None
 
     def changes_since(self, record: Record) -> str | None:
         """Say what has changed since a result, such as ``its news and quotes have changed``."""
         settings = self.settings.model_dump()
-        changed = record.changed_inputs(self.news, self.quotes, settings)
+        # An earlier method hashed the news in another way, which cannot be compared.
+        news = self.news if record.method_version == METHOD_VERSION else record.news_fingerprint
+        changed = record.changed_inputs(news, self.quotes, settings)
         if "news" in changed and self.rules not in (None, record.ontology_version):
             changed[0] = "rules for reading the news"
         differing = {
@@ -87,24 +104,39 @@ class Inputs:
         if self.instrument != record.instrument:
             differing.add("instrument")
         changed += [name for name in _NAMED_SETTINGS if name in differing]
+        if self.topic_fingerprint != record.topic_fingerprint:
+            changed.append("topic")
         if record.method_version != METHOD_VERSION:
             changed.append("method")
         elif self.regions != record.regions_fingerprint and "countries" not in differing:
             changed.append("regions")
         log.debug("%s (%s): changed inputs: %s", record.window, record.kind, changed or "none")
-        verb = "has" if changed in (["method"], ["instrument"]) else "have"
+        verb = "has" if changed in (["method"], ["instrument"], ["topic"]) else "have"
         return f"its {listed(changed)} {verb} changed" if changed else None
 
 
-def outdated_windows(ws: Workspace) -> list[Outdated]:
-    """The stored results whose inputs or method have changed since, oldest first."""
-    found = []
+def _hashed(value: object) -> str:
+    return blake2b(json.dumps(value).encode(), digest_size=8).hexdigest()
+
+
+def why_outdated(ws: Workspace, connection: Connection, record: Record) -> str | None:
+    """Say what has changed since a result was computed. None if it is up to date."""
+    if record.topic and record.topic not in load_ontology(ws.home.ontology).topics:
+        return "its topic is no longer defined"
+    key = record.window, record.kind, record.overrides, record.topic
+    return Inputs.read(ws, connection, *key).changes_since(record)
+
+
+def outdated_results(ws: Workspace) -> list[Outdated]:
+    """List the stored results whose inputs or method have changed since, oldest first."""
     with ws.db.read() as connection:
-        for record in stored_records(connection):
-            inputs = Inputs.read(ws, connection, record.window, record.kind, record.overrides)
-            if reason := inputs.changes_since(record):
-                found.append(Outdated(record, reason))
-    return found
+        reasons = [(each, why_outdated(ws, connection, each)) for each in all_records(connection)]
+    return [Outdated(record, reason) for record, reason in reasons if reason]
+
+
+def outdated_windows(ws: Workspace) -> list[Outdated]:
+    """List those of the ``outdated_results`` that have no topic."""
+    return [each for each in outdated_results(ws) if not each.record.topic]
 
 
 def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> AnalysisSettings:
@@ -120,7 +152,7 @@ def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> Anal
 
 
 def with_quoted_countries(
-    ws: Workspace, connection: Any, settings: AnalysisSettings, window: Window | None
+    ws: Workspace, connection: Connection, settings: AnalysisSettings, window: Window | None
 ) -> AnalysisSettings:
     """Add the countries that an enabled public source quotes, unless the user has listed some.
 

@@ -3,20 +3,19 @@
 import logging
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
+from comention.jobs.corpus.selecting import topic_name, topic_named
 from comention.jobs.feeds.health import site_health
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
 from comention.jobs.results.credits import credits_for
 from comention.jobs.results.history import overlap_history
-from comention.jobs.results.outdated import outdated_windows, watched_countries
-from comention.jobs.results.report_index import rewrite_index
+from comention.jobs.results.outdated import watched_countries, why_outdated
 from comention.jobs.results.why import Explainer
 from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
@@ -26,36 +25,45 @@ from comention.report.artifacts import build_files
 from comention.report.changes import describe_changes
 from comention.report.content import Content, Health
 from comention.report.countries import profiles
-from comention.report.folder import PAGE, publish_folder
+from comention.report.folder import PAGE, publish_folder, replace_file
+from comention.report.index import index_page
 from comention.report.layout import ring
 from comention.report.mail.monthly import report_link
 from comention.report.ties import explained_ties, spreads
-from comention.store.corpus.totals import news_days, source_counts, status_counts
+from comention.store.corpus.selection import Selection, selected_by_day
+from comention.store.corpus.totals import source_counts, status_counts
+from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import feed_health, polling_gaps
 from comention.store.prices.quotes import window_quotes
+from comention.store.results.history import overlaps
 from comention.store.results.networks import Result, load_result
 from comention.store.results.records import Record, load_record
 from comention.store.sources import Coverage, coverage
-from comention.windows import Window
+from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
+
 
 _LEGIBLE_NAMES = 90  # with more countries on the ring, a phone shows their names too small
 
 
-def publish(ws: Workspace, window: Window, *, out: Path | None = None) -> Path:
+def publish(
+    ws: Workspace, window: Window, *, out: Path | None = None, topic: str | None = None
+) -> Path:
     """Write the report of the stored result, which is computed first if there is none.
 
     Returns the path of its page. Without ``out`` it joins the home's reports and their index.
     """
-    folder = out or ws.home.reports / window.label
+    topic = topic_name(topic)
+    folder = out or ws.home.reports / result_name(window, topic)
+    topic_named(ws, topic)  # a mistyped one is refused before it becomes a folder's name
     # Reading inside the claim keeps a slow run from publishing over a newer result.
     with ws.db.claim(f"report {folder.resolve()}", wait=True):
         with ws.db.read() as connection:
-            result = load_result(connection, window)
+            result = load_result(connection, window, topic=topic)
         if result is None:
             log.info("%s is not computed yet. Computing it now.", window)
-            result = compute(ws, window)
+            result = compute(ws, window, topic=topic)
         files = build_files(gather(ws, result))
         try:
             publish_folder(folder, files)
@@ -76,11 +84,12 @@ def gather(ws: Workspace, result: Result) -> Content:
     # A country that has since left the ontology keeps its code for a name.
     names = {code: code for code in countries}
     names |= {code: ontology.entities[code].name for code in ontology.regions}
-    changes, health = link_changes(ws, window), _health(ws, record)
+    changes, health = link_changes(ws, window, record.topic), _health(ws, record)
     with ws.db.read() as connection:
-        before = load_record(connection, window.shift(-1))
+        before = load_record(connection, window.shift(-1), topic=record.topic)
         quotes = _quotes(ws, connection, record, countries)
         explain = Explainer.of(ws, connection, window, record)
+        explain.prepare(countries)
         ties = explained_ties(result.links, changes, names, explain)
         tested = list(
             describe_changes(
@@ -88,7 +97,8 @@ def gather(ws: Workspace, result: Result) -> Content:
             )
         )
         attention = {code: explain.attention(code) for code in countries}
-        news = news_days(connection, window, finance_only=record.settings["finance_only"])
+        news, outdated = explain.news, why_outdated(ws, connection, record)
+        history = overlaps(connection, [record])
         credits = credits_for(connection, window, quotes["source"])
     summed_up = partial(
         spreads,
@@ -97,30 +107,34 @@ def gather(ws: Workspace, result: Result) -> Content:
         estimates=set(quotes["country"][quotes["source"].map(is_estimate).astype(bool)]),
         relative=not instrument_named(record.instrument or CDS).signed,
     )
-    reasons = (stale.reason for stale in outdated_windows(ws) if stale.record == record)
+    if window.regular:
+        history = overlap_history(ws, weekly=window.weekly, until=window, topic=record.topic)
     return Content(
         result=result,
         synthetic=ws.home.synthetic,
-        outdated=next(reasons, None),
+        outdated=outdated,
         names=names,
         places=ring(_on_the_ring(result), ontology.regions),
         ties=ties,
         spreads=summed_up(),
-        before=before if before and before.documents else None,
+        before=before if before and before.documents and window.regular else None,
         changes=changes,
-        history=overlap_history(ws, weekly=window.weekly, until=window),
-        lead_and_lag=lead_and_lag(ws, window).dropna(),
+        history=history,
+        lead_and_lag=lead_and_lag(ws, window, record.topic).dropna(),
         health=health,
         price_priority=ws.settings.prices.priority,
         tested_changes=tested,
-        month_spreads=summed_up(since=None if window.weekly else window.parts()[1].start),
+        month_spreads=summed_up(since=window.parts()[1].start if window.monthly else None),
         countries=profiles(attention, news, window, names, watch=watch, ties=ties, changes=tested),
         credits=credits,
-        link=report_link(ws.settings.mail.base_url, window),
+        link=report_link(ws.settings.mail.base_url, window, record.topic),
+        selection=explain.selection,
     )
 
 
-def _quotes(ws: Workspace, connection: Any, record: Record, countries: list[str]) -> pd.DataFrame:
+def _quotes(
+    ws: Workspace, connection: Connection, record: Record, countries: list[str]
+) -> pd.DataFrame:
     """Read these countries' quotes in the result's instrument."""
     priority, instrument = ws.settings.prices.priority, record.instrument or CDS
     quotes = window_quotes(connection, record.window, priority, instrument=instrument)
@@ -141,10 +155,11 @@ def _health(ws: Workspace, record: Record) -> Health:
         for flag in quote_flags(ws, window, record.instrument or CDS)
         if flag.country in countries
     ]
+    any_news = Selection(window, languages=tuple(record.settings.get("languages", ["en"])))
     waiting, sites = backlog(ws, window), site_health(ws, window=window)
     with ws.db.read() as connection:
         return Health(
-            articles_by_day=news_days(connection, window),
+            articles_by_day=selected_by_day(connection, any_news),
             by_status=status_counts(connection, window),
             sources=source_counts(connection, window),
             backlog=waiting,
@@ -156,7 +171,14 @@ def _health(ws: Workspace, record: Record) -> Health:
         )
 
 
-def _public_sources(ws: Workspace, connection: Any, window: Window) -> dict[str, Coverage]:
+def _public_sources(ws: Workspace, connection: Connection, window: Window) -> dict[str, Coverage]:
     """Sum up the window's files of each public source that was asked for any."""
     covered = {name: coverage(connection, name, window) for name, _ in ws.settings.sources}
     return {source_named(name).title: files for name, files in covered.items() if files.last_asked}
+
+
+def rewrite_index(ws: Workspace) -> None:
+    """List the reports that are there now. Writers take turns, so none leaves an older list."""
+    with ws.db.claim("report index", wait=True):
+        page = index_page(ws.home.reports, synthetic=ws.home.synthetic)
+        replace_file(ws.home.reports / PAGE, page)

@@ -1,21 +1,21 @@
-"""What a scheduled run has to do: how much annotation, which windows, and whether to mail."""
+"""What a run has to do: which windows, and whether to mail. Scheduled, or by hand."""
 
 import logging
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable
-from datetime import date
+from datetime import UTC, date, datetime
 from typing import Any
 
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.workspace import Workspace
-from comention.store.corpus.totals import news_days
-from comention.store.results.forgotten import forgotten
-from comention.store.results.records import load_record, stored_records
+from comention.store.corpus.totals import news_days, news_span
+from comention.store.results.records import forgotten, load_record, stored_records
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
+
 
 _DOCUMENTS_A_TASK = 20_000  # fewer are done before a second task has started
 _MONTHS_A_RUN = 60  # the newest five years first; later runs go further back
@@ -34,19 +34,20 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     """The windows to compute, oldest first, each with the thresholds that override the settings.
 
     An earlier window is due if it is missing, outdated or unpublished. A forgotten one is not
-    missing. Each window keeps the thresholds that it was given by hand.
+    missing. Each window keeps the thresholds that it was given by hand. Other days, and results
+    with a topic, are never due.
     """
     with ws.db.read() as connection:
         days = news_days(connection, None)
-        stored = {record.window: record for record in stored_records(connection, "country")}
+        stored = {
+            record.window: record for record in stored_records(connection) if record.scheduled
+        }
         unwanted = forgotten(connection)
     due: list[Window] = []
     if catch_up:
         missing = missing_windows(days, {*stored, *unwanted}, weekly=own.weekly)
         unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
-        outdated = {
-            old.record.window for old in outdated_windows(ws) if old.record.kind == "country"
-        }
+        outdated = {old.record.window for old in outdated_windows(ws) if old.record.scheduled}
         for why, windows in (("missing", missing), ("unpublished", unpublished)):
             log.debug("Windows that are %s: %s", why, sorted(map(str, windows)))
         earlier = sorted(
@@ -76,13 +77,15 @@ def missing_windows(
     }
 
 
-def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | None:
+def reason_not_to_mail(
+    ws: Workspace, window: Window, *, asked: bool, topic: str | None = None
+) -> str | None:
     """Say why a window's report should not be mailed, or None if it should.
 
     A person may ask for any report with news; the schedule sends only one that is worth reading.
     """
     with ws.db.read() as connection:
-        record = load_record(connection, window)
+        record = load_record(connection, window, topic=topic)
     if not ws.settings.mail.to:
         return "Nobody is listed under `to` in the [mail] settings."
     if record is None or not record.news_coverage:
@@ -94,3 +97,22 @@ def reason_not_to_mail(ws: Workspace, window: Window, *, asked: bool) -> str | N
     if not record.documents:
         return f"No document of {window} names two countries."
     return None
+
+
+def newest_window(ws: Workspace) -> Window | None:
+    """Suggest the newest window with news: the last whole one, where that has any."""
+    with ws.db.read() as connection:
+        if not (span := news_span(connection)):
+            return None
+        whole = Window.of_month(today := datetime.now(UTC).date()).shift(-1)
+        return whole if news_days(connection, whole) else Window.of_month(min(span[1], today))
+
+
+def reason_not_to_compute(ws: Workspace, window: Window) -> str | None:
+    """Say so if a window has neither news nor a result, as after a slip in its year."""
+    with ws.db.read() as connection:
+        if news_days(connection, window) or load_record(connection, window):
+            return None
+        span = news_span(connection)
+    held = f"The news runs from {span[0]} to {span[1]}." if span else "There is none yet."
+    return f"The window {window} has no news. {held}"

@@ -2,23 +2,29 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
+from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.articles import ArticleReader
+from comention.jobs.corpus.selecting import selection_for, topic_name
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.why.explanation import Attention, Explanation, read_closely
 from comention.report.why.themes import NO_THEMES, Theme, least_documents, rank_themes
 from comention.settings.analysis import AnalysisSettings
 from comention.store.corpus import evidence
-from comention.store.corpus.totals import news_days
+from comention.store.corpus.imports import sources_of_files
+from comention.store.corpus.mentions import selected_mentions
+from comention.store.corpus.selection import Selection, selected_by_day
+from comention.store.db.database import Connection
 from comention.store.results.records import Record, load_record
 from comention.windows import Window
 
@@ -32,14 +38,18 @@ _FURTHER_TITLES = 20
 _Numbers = NDArray[np.int64]
 
 
-def why(ws: Workspace, a: str, b: str, window: Window) -> Explanation:
+def why(ws: Workspace, a: str, b: str, window: Window, topic: str | None = None) -> Explanation:
     """Explain a pair, given by codes or names, with the settings of the window's stored result."""
     with ws.db.read() as connection:
-        explainer = Explainer.of(ws, connection, window, load_record(connection, window))
+        record = load_record(connection, window, topic=topic_name(topic))
+        selection = selection_for(ws, window, topic, record)
+        explainer = Explainer(ws, connection, window, selection=selection)
         one, other = explainer.code_of(a), explainer.code_of(b)
         if one == other:
             raise InputError(f"Both {a!r} and {b!r} are {one}. Name two different countries.")
-        return explainer(one, other)
+        found = explainer(one, other)
+    warn_of_gaps(ws, selection)
+    return found
 
 
 def explain(
@@ -49,58 +59,83 @@ def explain(
 
     Documents count as they did for the stored result ``record``, or else as the settings say.
     """
-    with ws.db.read() as connection:
-        explainer = Explainer.of(ws, connection, period, record)
+    pairs = list(pairs)
+    with explaining(ws, selection_for(ws, period, record=record)) as explainer:
+        explainer.prepare(code for pair in pairs for code in pair)
         return {(a, b): explainer(a, b) for a, b in pairs}
+
+
+@contextmanager
+def explaining(ws: Workspace, selection: Selection) -> Iterator["Explainer"]:
+    """Give an explainer of a selection's documents, which reads one snapshot of the database."""
+    assert selection.period
+    with ws.db.read() as connection:
+        yield Explainer(ws, connection, selection.period, selection=selection)
 
 
 class Explainer:
     """Explains pairs in a period on an open connection, and reads what they share only once.
 
+    Documents count by the ``selection``, or else by the settings and the rules that are given.
     Without a workspace, it uses the default settings and the shipped ontology.
     """
 
     def __init__(
         self,
         ws: Workspace | None,
-        connection: Any,
+        connection: Connection,
         period: Window,
         *,
         min_mentions: int | None = None,
         finance_only: bool | None = None,
         languages: Sequence[str] | None = None,
+        selection: Selection | None = None,
     ) -> None:
-        usual = ws.settings.analysis if ws else AnalysisSettings()
+        usual = (ws.settings.analysis if ws else AnalysisSettings()).model_dump()
+        given = {"min_mentions": min_mentions, "finance_only": finance_only, "languages": languages}
+        usual |= {name: value for name, value in given.items() if value is not None}
+        self.selection = rules = selection or Selection.of(usual, period)
         self._ontology = load_ontology(ws.home.ontology) if ws else load_ontology()
         self._connection, self._period = connection, period
-        self._min_mentions = min_mentions or usual.min_mentions
-        self._finance_only = usual.finance_only if finance_only is None else finance_only
-        self._languages = languages or usual.languages
         self._entities = {row.id: row for row in evidence.all_entities(connection)}
-        self._ids = {row.code: id_ for id_, row in self._entities.items()}
-        self._naming: dict[str, _Numbers] = {}
+        self._naming: dict[str, tuple[_Numbers, _Numbers]] = {}
         self._usual_counts: dict[str, float] = {}
         self._articles = ArticleReader(
-            connection, self._ontology, self._entities, self._min_mentions
+            connection,
+            self._ontology,
+            self._entities,
+            rules.min_mentions,
+            short_texts=rules.short_texts,
         )
 
     @classmethod
-    def of(cls, ws: Workspace, connection: Any, window: Window, record: Record | None) -> Self:
+    def of(
+        cls, ws: Workspace, connection: Connection, window: Window, record: Record | None
+    ) -> Self:
         """Count a window's documents as its stored result did, or else as the settings do."""
-        used = record.settings if record else {}
-        limits = {name: used.get(name) for name in ("min_mentions", "finance_only", "languages")}
-        return cls(ws, connection, window, **limits)
+        return cls(ws, connection, window, selection=selection_for(ws, window, record=record))
+
+    def prepare(self, codes: Iterable[str]) -> None:
+        """Read the documents of these entities at once, so that a topic is sought only once."""
+        if not (new := sorted(set(codes) - self._naming.keys())):
+            return
+        rows = selected_mentions(self._connection, self.selection.naming(new))
+        order = np.lexsort((rows.numbers, rows.entities))
+        ends = np.searchsorted(rows.entities[order], np.arange(1, len(new)))
+        for code, own in zip(new, np.split(order, ends), strict=True):
+            self._naming[code] = rows.numbers[own], rows.days[own].astype(np.int64)
 
     def __call__(self, a: str, b: str, part: Window | None = None) -> Explanation:
         """Explain a pair by its documents in the period, or in a ``part`` of it."""
-        days, ids, origins = self._shared(a, b, part or self._period)
+        days, ids = self._documents(part or self._period, a, b)
         if not len(ids):
             return Explanation(a, b)
+        origins = evidence.origins(self._connection, ids.tolist())
         readable = sum(row.readable for row in origins)
         toned = sum(row.toned for row in origins)
         languages: Counter[str] = Counter()
         for row in origins:
-            languages[row.language] += row.documents
+            languages[row.language or ""] += row.documents
         skimmed = _evenly(ids, _SKIMMED)
         read = _evenly(skimmed, _READ)
         themes = self._themes((a, b), skimmed, len(ids), (readable or len(ids)) / len(ids))
@@ -116,7 +151,7 @@ class Explainer:
             a,
             b,
             by_day=_by_day(days),
-            sources=_count_sources(origins),
+            sources=len({self._sources.get(row.source, row.source) for row in origins}),
             languages={name: count for name, count in languages.most_common() if name},
             tone=round(sum(row.tones for row in origins) / toned, 9) if toned else None,
             themes=themes,
@@ -126,11 +161,11 @@ class Explainer:
 
     def by_day(self, a: str, b: str) -> dict[date, int]:
         """Count a pair's documents on each day, without reading any."""
-        return _by_day(self._shared(a, b, self._period)[0])
+        return _by_day(self._documents(self._period, a, b)[0])
 
     def attention(self, code: str) -> Attention:
         """Count a country's documents on each day, and take the tone of an even sample of them."""
-        days, ids = np.divmod(self._documents(code), 2**evidence.DOCUMENT_BITS)
+        days, ids = self._documents(self._period, code)
         tone = evidence.mean_tone(self._connection, _evenly(ids, _SKIMMED)) if len(ids) else None
         return Attention(_by_day(days), None if tone is None else round(tone, 9))
 
@@ -147,29 +182,15 @@ class Explainer:
             raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
         return str(code or min(matching.values()))
 
-    def _shared(self, a: str, b: str, period: Window) -> tuple[_Numbers, _Numbers, list[Any]]:
-        """Give the days, the ids and the origins of a period's documents in which both count."""
-        fewer, more = sorted((self._documents(a), self._documents(b)), key=len)
-        both = fewer[more.take(more.searchsorted(fewer), mode="clip") == fewer]
-        days, ids = np.divmod(both, 2**evidence.DOCUMENT_BITS)
+    def _documents(self, period: Window, *codes: str) -> tuple[_Numbers, _Numbers]:
+        """Give the days and the ids of a period's documents in which all these count, by day."""
+        self.prepare(codes)
+        (ids, days), *others = sorted(map(self._naming.__getitem__, codes), key=lambda n: len(n[0]))
         kept = (days >= period.day_numbers.start) & (days < period.day_numbers.stop)
-        found = evidence.origins(self._connection, ids[kept].tolist())
-        origins = [row for row in found if row.language in (None, *self._languages)]
-        if len(origins) < len(found):  # GDELT's rows stay when their language no longer counts
-            counted = evidence.in_languages_among(self._connection, ids.tolist(), self._languages)
-            kept &= np.isin(ids, counted)
-        return days[kept], ids[kept], origins
-
-    def _documents(self, code: str) -> _Numbers:
-        if code not in self._naming:
-            self._naming[code] = evidence.documents_naming(
-                self._connection,
-                self._ids.get(code, 0),
-                self._period.day_numbers,
-                min_mentions=self._min_mentions,
-                finance_only=self._finance_only,
-            )
-        return self._naming[code]
+        for more, _ in others:
+            kept &= more.take(more.searchsorted(ids), mode="clip") == ids
+        order = np.argsort(days[kept], kind="stable")
+        return days[kept][order], ids[kept][order]
 
     def _themes(
         self, pair: tuple[str, str], skimmed: list[int], documents: int, readable: float
@@ -189,29 +210,34 @@ class Explainer:
         if not themes:
             return []
         scale = documents / len(skimmed) if len(skimmed) == _SKIMMED else 1
+        usual = self._usual([theme.entity for theme in themes])
         elsewhere = {
-            theme.entity: max(0, round(self._usual_count(theme.entity) - scale * theme.documents))
+            theme.entity: max(0, round(usual[theme.entity] - scale * theme.documents))
             for theme in themes
         }
-        others = max(0, sum(self._news.values()) - round(scale * len(skimmed)))
+        others = max(0, sum(self.news.values()) - round(scale * len(skimmed)))
         return rank_themes(themes, examined, elsewhere, others)
 
     @cached_property
-    def _news(self) -> dict[int, int]:
-        """The period's documents on each day."""
-        days = news_days(self._connection, self._period, finance_only=self._finance_only)
-        return {day.toordinal(): count for day, count in days.items()}
+    def news(self) -> dict[date, int]:
+        """The selected documents of each day, whatever they name."""
+        return selected_by_day(self._connection, self.selection)
 
-    def _usual_count(self, code: str) -> float:
-        """Count an entity's documents in the period. With much news, some days stand for all."""
-        if code not in self._usual_counts:
-            total = sum(self._news.values())
-            days = _evenly(list(self._news), max(1, len(self._news) * _BACKGROUND // max(total, 1)))
-            count = evidence.count_on_days(
-                self._connection, self._ids[code], days, finance_only=self._finance_only
-            )
-            self._usual_counts[code] = count * total / max(1, sum(self._news[day] for day in days))
-        return self._usual_counts[code]
+    @cached_property
+    def _sources(self) -> dict[str, str]:
+        return sources_of_files(self._connection, self._period)
+
+    def _usual(self, codes: list[str]) -> dict[str, float]:
+        """Count the documents that name these entities. With much news, some days stand for all."""
+        if new := set(codes) - self._usual_counts.keys():
+            total, numbers = sum(self.news.values()), [day.toordinal() for day in self.news]
+            some = _evenly(numbers, max(1, len(numbers) * _BACKGROUND // max(total, 1)))
+            days = [*map(date.fromordinal, some)]
+            named = self.selection.naming(new).at_any_mention()
+            counts = evidence.count_by_entity(self._connection, named, days)
+            scale = total / max(1, sum(self.news[day] for day in days))
+            self._usual_counts |= {code: counts.get(code, 0) * scale for code in new}
+        return self._usual_counts
 
 
 def _evenly(items: list[int] | _Numbers, most: int) -> list[int]:
@@ -225,10 +251,3 @@ def _evenly(items: list[int] | _Numbers, most: int) -> list[int]:
 def _by_day(days: _Numbers) -> dict[date, int]:
     numbers, counts = np.unique(days, return_counts=True)
     return dict(zip(map(date.fromordinal, numbers.tolist()), counts.tolist(), strict=True))
-
-
-def _count_sources(origins: Sequence[Any]) -> int:
-    """Count sources. Files of counts that follow one another in time are one source."""
-    files = [row for row in origins if not row.readable]
-    at_once = (sum(other.first <= row.first <= other.last for other in files) for row in files)
-    return len({row.source for row in origins if row.readable}) + max(at_once, default=0)

@@ -129,10 +129,11 @@ def articles_figure(window: Window, articles: Mapping[date, int]) -> Figure:
     if silent := [n + 0.5 for n, day in enumerate(days) if not articles.get(day)]:
         axes.plot(silent, [0] * len(silent), "|", color=INK, ms=6, clip_on=False, label="no news")
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.96), handletextpad=0, borderpad=0)
-    ticks = [
-        n for n, day in enumerate(days) if (n % 2 == 0 if window.weekly else day.day in (1, 15))
-    ]
-    axes.set_xticks([n + 0.5 for n in ticks], [f"{days[n].day} {days[n]:%b}" for n in ticks])
+    ticks = [n for n, day in enumerate(days) if day.day in (1, 15)]
+    if not window.monthly:
+        ticks = list(range(0, window.days, math.ceil(window.days / 5)))
+    labels = [f"{days[n].day} {days[n]:%b}" + f" {days[n]:%y}" * (window.days > 300) for n in ticks]
+    axes.set_xticks([n + 0.5 for n in ticks], labels)
     axes.set(xlim=(0, window.days), ylim=(0, None), title="Articles a day")
     axes.yaxis.set(major_locator=_round_ticks(6), major_formatter=FuncFormatter(_short))
     return figure

@@ -7,7 +7,7 @@ from textwrap import shorten
 from comention.report.folder import PAGE
 from comention.report.mail.message import rich_message
 from comention.report.rendering import fill
-from comention.windows import Window
+from comention.windows import Window, result_name
 
 # Without the page a mail stays under 300 kB. Encoding adds a third to its files.
 _LARGEST_MAIL = 260_000  # bytes; the rest is for the ending
@@ -21,7 +21,11 @@ _HTML_START, _HTML_END = "<!--ending-->", "<!--/ending-->"  # as in mail.html
 
 
 def report_message(
-    subject: str, window: Window, values: Mapping[str, object], files: Mapping[str, bytes]
+    subject: str,
+    window: Window,
+    values: Mapping[str, object],
+    files: Mapping[str, bytes],
+    topic: str | None = None,
 ) -> EmailMessage:
     """Make the mail from the templates' values and those of the report's files that fit."""
     text = fill("mail.txt", **values, **_SHOWN)
@@ -30,17 +34,19 @@ def report_message(
         room = _LARGEST_MAIL - len(rich_message(subject, text, html, images, {}).as_bytes())
         if room >= 0:
             break
-    attached = {f"{window}-report.html": files[PAGE]}
+    prefix = result_name(window, topic)
+    attached = {f"{prefix}-report.html": files[PAGE]}
     for name in _TABLES:
         if (encoded := 1.4 * len(files[name])) < room:
-            attached[f"{window}-{name}"] = files[name]
+            attached[f"{prefix}-{name}"] = files[name]
             room -= int(encoded)
     return rich_message(subject, text, html, images, attached)
 
 
-def report_link(base_url: str, window: Window) -> str | None:
+def report_link(base_url: str, window: Window, topic: str | None = None) -> str | None:
     """Give the address at which the explorer serves a report. None without ``mail.base_url``."""
-    return f"{base_url.rstrip('/')}/comention/reports/{window}/{PAGE}" if base_url else None
+    name = result_name(window, topic)
+    return f"{base_url.rstrip('/')}/comention/reports/{name}/{PAGE}" if base_url else None
 
 
 def set_ending(

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, select
 
 from comention.store.corpus.editions import WAITING
 from comention.store.corpus.entities import entity_ids
+from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.annotations import entity_spans, mentions, paragraphs, sentiment_words
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from comention.ontology.annotator import Annotation
 
 _MAX_MENTIONS = 2**15 - 1
+
+_TEXT = "text"  # in a summary: the checksum of the text that was read, which is not stored
 
 _Columns = Sequence[Sequence[Any]]
 
@@ -58,8 +61,13 @@ def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
         "sentiment": annotation.sentiment,
         "polarity": annotation.polarity,
         "checksum": checksum(annotation.financial, annotation.sentiment, counts),
+        _TEXT: _text_checksum(texts),
     }
     return Annotated(id_, summary, annotation.financial, counts, places, spans, words)
+
+
+def _text_checksum(paragraphs: Iterable[str]) -> int:
+    return crc32(PARAGRAPH_BREAK.join(paragraphs).encode())
 
 
 def _transposed(rows: Sequence[tuple[Any, Any, Any, Any, Any]]) -> _Columns:
@@ -67,14 +75,21 @@ def _transposed(rows: Sequence[tuple[Any, Any, Any, Any, Any]]) -> _Columns:
 
 
 def save_annotations(connection: Connection, edition: int, batch: Collection[Annotated]) -> int:
-    """Store annotations and count them, without documents that are done or copies by now."""
+    """Store annotations and count them, without documents that are done or copies by now.
+
+    A document whose text was revised since it was read stays in the backlog.
+    """
     query = select(documents.c.id, documents.c.day, documents.c.edition).where(
         among(connection, documents.c.id, (each.id for each in batch))
     )
     due = {row.id: row for row in connection.execute(query) if row.edition not in (None, edition)}
-    batch = [each for each in batch if each.id in due]
+    now = {id_: _text_checksum(text) for id_, text in read_texts(connection, due).items()}
+    batch = [each for each in batch if each.id in now and each.summary[_TEXT] == now[each.id]]
+    due = {each.id: due[each.id] for each in batch}
     delete_annotations(connection, [id_ for id_, row in due.items() if row.edition != WAITING])
     summaries = {each.id: {**each.summary, "edition": edition} for each in batch}
+    for summary in summaries.values():
+        del summary[_TEXT]
     with retallied(connection, due):
         update_rows(connection, documents, summaries)
 

@@ -1,78 +1,121 @@
-"""Reading the articles behind a tie between two countries.
+"""Reading what lies behind a count: the documents of a tie or a name, and whom else they name.
 
 A filter on ``entity + 0`` keeps the planner on the key that starts with the document.
 """
 
 from collections.abc import Collection
-from typing import Any
+from datetime import date, datetime
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-from sqlalchemy import Connection, Text, cast, func, select
+from sqlalchemy import Connection, func, select, true
 
-from comention.store.corpus.mentions import in_languages
+from comention.store.corpus.selection import Selection, selected
 from comention.store.db.bulk import among
-from comention.store.db.days import within
 from comention.store.tables.annotations import entities, entity_spans, mentions
 from comention.store.tables.documents import documents
 
-DOCUMENT_BITS = 40
 _READABLE = documents.c.words.is_not(None) | documents.c.title.is_not(None)
 
 
-def all_entities(connection: Connection) -> list[Any]:
-    """Read each entity's ``id``, ``code``, ``kind`` and ``name``."""
-    return list(connection.execute(select(*entities.c["id", "code", "kind", "name"])))
+class StoredEntity(NamedTuple):
+    """An entity, with the row number by which mentions refer to it."""
+
+    id: int
+    code: str
+    kind: str
+    name: str
 
 
-def documents_naming(
-    connection: Connection, entity: int, days: range, *, min_mentions: int, finance_only: bool
-) -> NDArray[np.int64]:
-    """List the documents in which an entity counts, in order, each as one number.
+class OriginTotals(NamedTuple):
+    """Some documents of one source and language."""
 
-    The number is the day, shifted left by ``DOCUMENT_BITS``, plus the document's id. They come as
-    one text, since a driver takes a microsecond for each value that it hands over.
-    """
-    packed = cast(mentions.c.day, documents.c.id.type) * 2**DOCUMENT_BITS + mentions.c.document
-    query = select(func.aggregate_strings(cast(packed, Text), " ")).where(
-        mentions.c.entity == entity,
-        within(mentions.c.day, days),
-        mentions.c.mentions >= min_mentions,
-        *([mentions.c.financial] if finance_only else []),
+    source: str
+    language: str | None
+    documents: int
+    readable: int  # those with a title or a text
+    first: int  # as day numbers
+    last: int
+    toned: int
+    tones: float  # their sum
+
+
+class ArticleRow(NamedTuple):
+    """A document's origin and title, and how many countries count in it."""
+
+    id: int
+    published: datetime
+    source: str
+    title: str | None
+    url: str | None
+    language: str | None
+    words: int | None
+    countries: int
+
+
+class BareTitle(NamedTuple):
+    """A document that has a title and no text."""
+
+    id: int
+    title: str
+    language: str | None
+
+
+class SpanRow(NamedTuple):
+    """Where a text names an entity. ``start`` counts from the start of the paragraph."""
+
+    document: int
+    paragraph: int
+    start: int
+    length: int
+    entity: int
+
+
+def all_entities(connection: Connection) -> list[StoredEntity]:
+    """Read every stored entity."""
+    rows = connection.execute(select(*entities.c[StoredEntity._fields]))
+    return [StoredEntity(*row) for row in rows]
+
+
+def count_by_entity(
+    connection: Connection, selection: Selection, days: Collection[date] | None = None
+) -> dict[str, int]:
+    """Count the documents in which each selected entity counts, if any, on all or some days."""
+    numbers = map(date.toordinal, days or ())
+    counts = (
+        select(mentions.c.entity, func.count().label("documents"))
+        .where(selected(connection, selection, mentions))
+        .where(true() if days is None else among(connection, mentions.c.day, numbers))
+        .group_by(mentions.c.entity)
+        .subquery()
     )
-    return np.sort(np.fromstring(connection.scalar(query) or "", np.int64, sep=" "), kind="stable")
+    named = select(entities.c.code, counts.c.documents).where(entities.c.id == counts.c.entity)
+    return dict(connection.execute(named).all())
 
 
-def origins(connection: Connection, ids: Collection[int]) -> list[Any]:
-    """Sum documents up by ``source`` and ``language``.
+def count_by_day(connection: Connection, selection: Selection) -> dict[date, int]:
+    """Count the documents in which a selection's one entity counts, on each day that has any."""
+    query = select(mentions.c.day, func.count()).where(selected(connection, selection, mentions))
+    rows = connection.execute(query.group_by(mentions.c.day))
+    return {date.fromordinal(day): count for day, count in rows}
 
-    Each row has its ``documents``, how many are ``readable`` (with a title or a text), their
-    ``first`` and ``last`` day, how many are ``toned`` and the sum of their ``tones``.
-    """
-    query = select(
-        documents.c.source,
-        documents.c.language,
-        func.count().label("documents"),
-        func.count().filter(_READABLE).label("readable"),
-        func.min(documents.c.day).label("first"),
-        func.max(documents.c.day).label("last"),
-        func.count(documents.c.sentiment).label("toned"),
-        func.coalesce(func.sum(documents.c.sentiment), 0).label("tones"),
-    ).where(among(connection, documents.c.id, ids))
+
+def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
+    """Sum documents up by source and language."""
     key = documents.c.source, documents.c.language
-    return list(connection.execute(query.group_by(*key).order_by(*key)))
-
-
-def in_languages_among(
-    connection: Connection, ids: Collection[int], languages: Collection[str]
-) -> list[int]:
-    """Keep those of these documents whose language is one of these, or unknown."""
-    which = among(connection, documents.c.id, ids), in_languages(languages)
-    return list(connection.scalars(select(documents.c.id).where(*which)))
+    query = select(
+        *key,
+        func.count(),
+        func.count().filter(_READABLE),
+        func.min(documents.c.day),
+        func.max(documents.c.day),
+        func.count(documents.c.sentiment),
+        func.coalesce(func.sum(documents.c.sentiment), 0),
+    ).where(among(connection, documents.c.id, ids))
+    return [OriginTotals(*row) for row in connection.execute(query.group_by(*key).order_by(*key))]
 
 
 def entity_counts(connection: Connection, ids: Collection[int], least: int) -> dict[int, int]:
-    """Count in how many of these documents each entity is, if in ``least`` or more."""
+    """Count in how many of these documents each entity is named, if in ``least`` or more."""
     entity = mentions.c.entity + 0
     named = select(entity.label("entity")).where(among(connection, mentions.c.document, ids))
     rows = named.subquery()
@@ -80,47 +123,41 @@ def entity_counts(connection: Connection, ids: Collection[int], least: int) -> d
     return dict(connection.execute(query.having(func.count() >= least)).all())
 
 
-def count_on_days(
-    connection: Connection, entity: int, days: Collection[int], *, finance_only: bool
-) -> int:
-    """Count the documents of these days that name an entity."""
-    query = select(func.count()).where(
-        mentions.c.entity == entity,
-        among(connection, mentions.c.day, days),
-        *([mentions.c.financial] if finance_only else []),
-    )
-    return connection.scalar(query) or 0
-
-
 def article_rows(
-    connection: Connection, ids: Collection[int], countries: Collection[int], min_mentions: int
-) -> list[Any]:
-    """Read each document's origin and title, and how many ``countries`` count in it."""
+    connection: Connection,
+    ids: Collection[int],
+    countries: Collection[int],
+    min_mentions: int,
+    *,
+    short_texts: bool = False,
+) -> list[ArticleRow]:
+    """Read these documents, and count those of the ``countries`` that count in each."""
+    rules = Selection(min_mentions=min_mentions, short_texts=short_texts)
     counted = select(func.count()).where(
         mentions.c.document == documents.c.id,
         among(connection, mentions.c.entity + 0, countries),
-        mentions.c.mentions >= min_mentions,
+        selected(connection, rules, mentions),
     )
-    columns = documents.c["id", "published", "source", "title", "url", "language", "words"]
-    query = select(*columns, counted.scalar_subquery().label("countries"))
-    return list(connection.execute(query.where(among(connection, documents.c.id, ids))))
+    query = select(*documents.c[ArticleRow._fields[:-1]], counted.scalar_subquery())
+    rows = connection.execute(query.where(among(connection, documents.c.id, ids)))
+    return [ArticleRow._make(row) for row in rows]
 
 
-def bare_titles(connection: Connection, ids: Collection[int]) -> list[Any]:
-    """Read the ``id``, ``title`` and ``language`` of those documents that have only a title."""
-    query = select(*documents.c["id", "title", "language"]).where(
+def bare_titles(connection: Connection, ids: Collection[int]) -> list[BareTitle]:
+    """Read those of these documents that have only a title."""
+    query = select(*documents.c[BareTitle._fields]).where(
         among(connection, documents.c.id, ids),
         documents.c.words.is_(None),
         documents.c.title.is_not(None),
     )
-    return list(connection.execute(query.order_by(documents.c.id)))
+    return [BareTitle(*row) for row in connection.execute(query.order_by(documents.c.id))]
 
 
-def span_rows(connection: Connection, ids: Collection[int]) -> list[Any]:
-    """Read ``document, paragraph, start, length, entity`` of each mention, in the texts' order."""
-    columns = entity_spans.c["document", "paragraph", "start", "length", "entity"]
-    query = select(*columns).where(among(connection, entity_spans.c.document, ids))
-    return list(connection.execute(query.order_by(*entity_spans.primary_key)))
+def span_rows(connection: Connection, ids: Collection[int]) -> list[SpanRow]:
+    """Read where these documents name entities, in the texts' order."""
+    query = select(*entity_spans.c[SpanRow._fields]).order_by(*entity_spans.primary_key)
+    rows = connection.execute(query.where(among(connection, entity_spans.c.document, ids)))
+    return [SpanRow(*row) for row in rows]
 
 
 def mean_tone(connection: Connection, ids: Collection[int]) -> float | None:

@@ -1,12 +1,22 @@
-"""How far each file of documents has been imported. A file is known by its digest."""
+"""Imported files: how far each has come, by its digest, and its source, by its name."""
 
-from collections.abc import Mapping
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, exists, func, select
 
 from comention.store.db.bulk import upsert
-from comention.store.tables.imports import import_marks
+from comention.store.db.days import within
+from comention.store.tables.annotations import entities, mentions
+from comention.store.tables.counting import MENTIONS
+from comention.store.tables.documents import documents
+from comention.store.tables.imports import import_marks, imported_files
+from comention.windows import Window
+
+_FILE_ENDING = re.compile(r"\.(csv|tsv|txt|jsonl?|ndjson|xlsx?|docx|rtf|html?|xml|warc|parquet)$")
 
 
 class Mark(NamedTuple):
@@ -34,3 +44,75 @@ def save_marks(connection: Connection, marks: Mapping[str, Mark]) -> None:
     newer = {name: insert.excluded[name] for name in Mark._fields}
     rows = [{"file": file, **mark._asdict()} for file, mark in marks.items()]
     connection.execute(insert.on_conflict_do_update(index_elements=["file"], set_=newer), rows)
+
+
+class ImportedFile(NamedTuple):
+    """An imported file, the source that it counts as, and its documents with their span."""
+
+    file: str
+    source: str
+    documents: int
+    first: date
+    last: date
+
+
+def note_files(connection: Connection, origins: Collection[tuple[str, str]]) -> None:
+    """Record the files among these pairs of a source and a tagger, as still to be decided."""
+    files = {
+        name for name, tagger in origins if tagger == MENTIONS or _FILE_ENDING.search(name.lower())
+    }
+    if files:
+        insert = upsert(connection, imported_files).on_conflict_do_nothing()
+        connection.execute(insert, [{"file": file} for file in sorted(files)])
+
+
+def decided_sources(connection: Connection) -> dict[str, str | None]:
+    """Give each file its source, or None if that is still to be decided."""
+    return dict(connection.execute(select(imported_files)).all())
+
+
+def save_sources(connection: Connection, sources: Mapping[str, str]) -> None:
+    """Store which source each of these files counts as."""
+    for file, source in sources.items():
+        connection.execute(imported_files.update().filter_by(file=file).values(source=source))
+
+
+def sources_of_files(connection: Connection, period: Window | None) -> dict[str, str]:
+    """Give the source of each file that has documents in the period and counts as another."""
+    own = documents.c.source == imported_files.c.file, within(documents.c.day, period)
+    joined = imported_files.c.source != imported_files.c.file, exists().where(*own)
+    return dict(connection.execute(select(imported_files).where(*joined)).all())
+
+
+def days_of_files(connection: Connection) -> dict[str, Counter[int]]:
+    """Count each file's documents by day number."""
+    key = documents.c.source, documents.c.day
+    query = select(*key, func.count()).where(documents.c.source.in_(select(imported_files.c.file)))
+    days: dict[str, Counter[int]] = defaultdict(Counter)
+    for file, day, count in connection.execute(query.group_by(*key)):
+        days[file][day] = count
+    return dict(days)
+
+
+def countries_of_file(connection: Connection, file: str) -> Counter[int]:
+    """Count the documents of a file that name each country, by the country's row number."""
+    own = select(documents.c.id).where(documents.c.source == file)
+    query = select(mentions.c.entity, func.count()).where(mentions.c.document.in_(own))
+    counts = dict(connection.execute(query.group_by(mentions.c.entity)).all())
+    countries = connection.scalars(select(entities.c.id).where(entities.c.kind == "country"))
+    return Counter({id_: counts[id_] for id_ in countries if id_ in counts})
+
+
+def describe_files(connection: Connection) -> list[ImportedFile]:
+    """Describe each file that has documents."""
+    sources = decided_sources(connection)
+    return [
+        ImportedFile(
+            file,
+            sources[file] or file,
+            days.total(),
+            date.fromordinal(min(days)),
+            date.fromordinal(max(days)),
+        )
+        for file, days in days_of_files(connection).items()
+    ]

@@ -1,16 +1,16 @@
 """Finding kept documents, the newest first."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect, select
 
 from comention.store.corpus.fulltext import having_words
-from comention.store.corpus.totals import news_days
+from comention.store.corpus.selection import Selection, selected, selected_by_day
 from comention.store.db.bulk import among, is_sqlite
-from comention.store.db.days import published_within, within
+from comention.store.db.days import within
 from comention.store.tables.annotations import (
     entities,
     entity_spans,
@@ -38,6 +38,13 @@ class Criteria:
     polarity: str | None
     min_mentions: int
     finance_only: bool
+    selection: Selection | None = None  # in place of the window and the two rules
+
+    @property
+    def counted(self) -> Selection:
+        """The documents that are searched, and the rules by which an entity counts in one."""
+        rules = Selection(self.window, min_mentions=self.min_mentions)
+        return self.selection or replace(rules, finance_only=self.finance_only)
 
 
 def find_documents(connection: Connection, criteria: Criteria, count: int) -> list[Row[Any]]:
@@ -51,20 +58,15 @@ def find_documents(connection: Connection, criteria: Criteria, count: int) -> li
             "SET LOCAL work_mem = '256MB'; SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
         )
     query = select(*documents.c["id", "url", "title", "source", "published", "sentiment"])
-    query = query.where(documents.c.status == "kept")
     if criteria.polarity:
         query = query.where(documents.c.polarity == criteria.polarity)
-    if criteria.finance_only:
-        query = query.where(documents.c.financial)
     query = query.order_by(documents.c.published.desc(), documents.c.id.desc())
     found: list[Row[Any]] = []
-    for days in _slices(news_days(connection, criteria.window)):
+    for days in _slices(selected_by_day(connection, Selection(criteria.counted.period))):
         lookups = _lookups(connection, criteria, days)
-        which = (
-            _in_all(connection, lookups)
-            if lookups
-            else published_within(documents.c.published, days)
-        )
+        which = selected(connection, criteria.counted.during(days), documents)
+        if lookups:
+            which &= _in_all(connection, lookups)
         found += connection.execute(query.where(which).limit(count - len(found)))
         if len(found) == count:
             break
@@ -84,11 +86,10 @@ def _slices(news: dict[date, int]) -> Iterator[range]:
 
 def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Select[Any]]:
     """Select, for each condition with an index, the documents of these days that meet it."""
+    rules = replace(criteria.counted.during(days), entities=None, languages=None, topic=None)
     lookups = [
         select(mentions.c.document).where(
-            among(connection, mentions.c.entity, choice),
-            within(mentions.c.day, days),
-            mentions.c.mentions >= criteria.min_mentions,
+            among(connection, mentions.c.entity, choice), selected(connection, rules, mentions)
         )
         for choice in criteria.entities
     ]

@@ -3,10 +3,13 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from functools import partial
+from datetime import UTC, datetime
+from functools import cache, partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection, literal, select
 
 from comention.store.corpus.addresses import find_or_number
@@ -14,18 +17,17 @@ from comention.store.corpus.annotations import add_mentions, checksum, delete_an
 from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.duplicates import group_by_keys
 from comention.store.corpus.entities import entity_ids
-from comention.store.corpus.totals import retallied
-from comention.store.db.bulk import among, update_rows
+from comention.store.corpus.totals import retallied, tally
+from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of, within
+from comention.store.tables.counting import GDELT as GDELT
+from comention.store.tables.counting import MENTIONS as MENTIONS
 from comention.store.tables.documents import documents
 from comention.text.cleaning import clean_line, clean_name, storable
 from comention.text.document import DateOrigin
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
-
-# The values of ``documents.tagger``, which is empty where the annotator does the tagging.
-GDELT, MENTIONS = "gdelt", "mentions"
 
 
 @dataclass(frozen=True)
@@ -144,3 +146,53 @@ def _row(tagged: Tagged, source: str, tagger: str) -> dict[str, Any]:
         "checksum": _checksum(tagged),
         "tagger": tagger,
     }
+
+
+_OF_COUNTS = {"date_origin": "file", "status": "kept", "financial": True, "tagger": MENTIONS}
+
+
+class Counted(NamedTuple):
+    """Financial documents of one source, column by column.
+
+    The three arrays have a row for each entity of each document, sorted by both.
+    """
+
+    source: str
+    references: Sequence[str]  # each document's id in the source
+    published: Sequence[datetime]
+    codes: Sequence[str]  # of entities, sorted
+    owners: NDArray[np.int64]  # a place in ``references``
+    entities: NDArray[np.int64]  # a place in ``codes``
+    counts: NDArray[np.int64]
+
+
+def add_counted(connection: Connection, batch: Counted) -> TaggedOutcome:
+    """Store documents that are nothing but counts, as ``add_tagged`` does.
+
+    They come by the million, so the new ones are written without an object for each. That saves a
+    minute for each window at the paper's volume.
+    """
+    keys = [address_in(batch.source, reference) for reference in batch.references]
+    known, new = find_or_number(connection, keys)
+    starts = np.searchsorted(batch.owners, np.arange(len(keys) + 1)).tolist()
+    codes = np.array(batch.codes, object)[batch.entities].tolist()
+    pairs = [*zip(codes, batch.counts.tolist(), strict=True)]
+    rows, counted, again, day = [], [], [], cache(day_of)
+    for key, reference, published, (start, stop) in zip(
+        keys, batch.references, batch.published, pairwise(starts), strict=True
+    ):
+        counts = dict(pairs[start:stop])
+        if key in known:
+            again.append(Tagged(reference, published, counts))
+        else:
+            hashed = checksum(True, None, counts)
+            rows.append((new[key], storable(reference), published, day(published), hashed))
+            counted.append((new[key], day(published), True, counts))
+    if rows:
+        shared = {"source": clean_name(batch.source), "acquired": datetime.now(UTC), **_OF_COUNTS}
+        names = ("id", "reference", "published", "day", "checksum")
+        insert_rows(connection, documents, names, rows, shared)
+        tally(connection, documents.c.id >= min(new.values()), 1)
+        add_mentions(connection, entity_ids(connection, set(codes)), counted)
+    changed = add_tagged(connection, batch.source, again).changed if again else 0
+    return TaggedOutcome(len(new), changed)

@@ -1,15 +1,18 @@
 """Counts of documents. Totals by day are kept up to date, so that no answer scans the documents."""
 
-import hashlib
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from typing import TypeVar
+from zlib import crc32
 
-from sqlalchemy import BigInteger, ColumnElement, Connection, Integer, cast, func, select
+from sqlalchemy import BigInteger, ColumnElement, Connection, Table, cast, func, select
 
+from comention.store.corpus.imports import note_files
 from comention.store.db.bulk import among, upsert
 from comention.store.db.days import published_within, within
+from comention.store.tables.counting import is_short, kept_totals
 from comention.store.tables.documents import daily_totals, documents, texts
 from comention.windows import Window
 
@@ -20,25 +23,53 @@ _NO_EDITION = -1
 
 _KEPT = daily_totals.c.status == "kept"
 _SUMS = ("documents", "financial", "checksum")
+_MODULUS = 2**61 - 1  # of the checksums, so that two of them add up within 64 bits
+
+_Sums = dict[tuple[object, ...], Counter[str]]
 
 
 def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None:
-    """Add documents to the totals (``sign`` 1), or take them out (-1)."""
-    key = (documents.c.day, documents.c.status, documents.c.edition)
-    counted = select(
-        *key[:2],
-        func.coalesce(documents.c.edition, _NO_EDITION),
-        sign * func.count(),
-        sign * func.coalesce(func.sum(cast(documents.c.financial, Integer)), 0),
-        sign * func.coalesce(func.sum(documents.c.checksum), 0),
+    """Add documents to both tables of totals (``sign`` 1), or take them out (-1)."""
+    own = documents.c
+    key = own.day, own.status, own.edition, own.language, own.tagger, own.source
+    query = select(
+        *key,
+        is_short(own).label("short"),
+        func.count().label("documents"),
+        func.count().filter(own.financial).label("financial"),
+        cast(func.coalesce(func.sum(own.checksum), 0), BigInteger).label("checksum"),
     )
-    insert = upsert(connection, daily_totals).from_select(
-        daily_totals.c.keys(), counted.where(which).group_by(*key)
-    )
-    sums = {name: daily_totals.c[name] + insert.excluded[name] for name in _SUMS}
-    connection.execute(
-        insert.on_conflict_do_update(index_elements=daily_totals.primary_key, set_=sums)
-    )
+    rows = connection.execute(query.where(which).group_by(*key, "short")).all()
+    by_status: _Sums = defaultdict(Counter)
+    kept: _Sums = defaultdict(Counter)
+    for row in rows:
+        counts = {"documents": row.documents, "financial": row.financial}
+        edition = _NO_EDITION if row.edition is None else row.edition
+        by_status[row.day, row.status, edition].update(counts, checksum=row.checksum)
+        if row.status == "kept":
+            # Weighted by its source, a document's checksum also tells where it came from.
+            weighted = (row.checksum + row.documents) * (crc32(row.source.encode()) + 1)
+            origin = row.language or "", row.tagger or "", bool(row.short)
+            kept[row.day, *origin].update(counts, checksum=weighted)
+    _add(connection, daily_totals, by_status, sign)
+    _add(connection, kept_totals, kept, sign)
+    if sign > 0:
+        note_files(connection, {(row.source, row.tagger) for row in rows if row.status == "kept"})
+
+
+def _add(connection: Connection, table: Table, sums: _Sums, sign: int) -> None:
+    insert = upsert(connection, table)
+    added = {name: table.c[name] + insert.excluded[name] for name in _SUMS}
+    added["checksum"] %= _MODULUS
+    rows = [
+        dict(zip(table.primary_key.columns.keys(), key, strict=True))
+        | {name: sign * counts[name] for name in _SUMS}
+        | {"checksum": sign * counts["checksum"] % _MODULUS}
+        for key, counts in sorted(sums.items())
+    ]
+    if rows:
+        merge = insert.on_conflict_do_update(index_elements=table.primary_key, set_=added)
+        connection.execute(merge, rows)
 
 
 @contextmanager
@@ -83,15 +114,6 @@ def news_span(connection: Connection) -> tuple[date, date] | None:
     """The first and the last day with a kept document."""
     days = list(news_days(connection, None))
     return (days[0], days[-1]) if days else None
-
-
-def news_fingerprint(connection: Connection, window: Window) -> str:
-    """Give a hash that changes when the window's kept documents or their annotations do."""
-    day = daily_totals.c.day
-    query = select(day, *map(_sum, _SUMS)).where(_KEPT, within(day, window))
-    rows = connection.execute(query.group_by(day).order_by(day))
-    totals = [tuple(row) for row in rows if any(row[1:])]
-    return hashlib.blake2b(repr(totals).encode(), digest_size=8).hexdigest()
 
 
 def newest_article(connection: Connection) -> datetime | None:

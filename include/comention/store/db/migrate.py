@@ -6,6 +6,7 @@ from sqlalchemy import Connection, inspect, text
 
 from comention.errors import StoreError
 from comention.resources import bundled
+from comention.store.tables.counting import conditions_of_views
 
 
 def revisions() -> list[str]:
@@ -38,6 +39,11 @@ def migrate(connection: Connection) -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(bundled("sql")).replace("%", "%%"))
     command.upgrade(config, "head")
-    for statement in re.sub(r"--.*", "", views).split(";"):
+    options = {"literal_binds": True}
+    conditions = {
+        name: condition.compile(connection, compile_kwargs=options)
+        for name, condition in conditions_of_views().items()
+    }
+    for statement in re.sub(r"--.*", "", views).format(**conditions).split(";"):
         if statement.strip():
             connection.execute(text(statement))

@@ -96,10 +96,14 @@ def _rows(
 ) -> list[Row]:
     """Read these results' rows, each with its instrument, in the order of the key and of time."""
     about = {
-        record.window.label: {"window": record.window, "instrument": record.instrument}
+        record.window.label: {
+            "window": record.window,
+            "kind": record.kind,
+            "instrument": record.instrument,
+        }
         for record in records
     }
-    kinds = {record.kind for record in records}
+    kinds = {record.key["kind"] for record in records}
     query = select(table).where(table.c.window.in_(about), table.c.kind.in_(kinds), *conditions)
     rows = connection.execute(query.filter_by(**equal)).mappings()
     ordered = sorted(rows, key=lambda row: [row[column] for column in table.primary_key])

@@ -53,31 +53,35 @@ class Result(Analysis):
         table = self.summary.merge(verdicts)[
             ["window", "method", *counts, "precision", "precision_p"]
         ]
-        about = {"instrument": self.record.instrument, "marks": self.record.marks}
+        about: dict[str, Any] = {"instrument": self.record.instrument, "marks": self.record.marks}
+        about |= {"topic": self.record.topic} if self.record.topic else {}
         return [row | about for row in plain_rows(table)]
 
 
 def save_result(connection: Connection, result: Result) -> None:
-    """Replace whatever is stored for the window and kind."""
-    label, kind = result.record.window.label, result.record.kind
-    connection.execute(delete(results).filter_by(window=label, kind=kind))
-    if kind == "country":
-        connection.execute(delete(forgotten_windows).filter_by(window=label))
-    connection.execute(insert(results).values(vars(result.record) | {"window": label}))
+    """Replace whatever is stored for the window, kind and topic."""
+    record, key = result.record, result.record.key
+    connection.execute(delete(results).filter_by(**key))
+    if record.scheduled:
+        connection.execute(delete(forgotten_windows).filter_by(window=key["window"]))
+    connection.execute(insert(results).values(vars(record) | key))
     for name in TABLES:
-        frame = getattr(result, name)
+        frame = getattr(result, name).assign(**key)
         columns = (frame[column].to_numpy(object, na_value=None) for column in frame)
         insert_rows(connection, _TABLES[name], list(frame), zip(*columns, strict=True))
 
 
-def load_result(connection: Connection, window: Window, kind: str = "country") -> Result | None:
+def load_result(
+    connection: Connection, window: Window, kind: str = "country", topic: str | None = None
+) -> Result | None:
     """Read a window's record and all its tables. None if it is not computed."""
-    if not (record := load_record(connection, window, kind)):
+    if not (record := load_record(connection, window, kind, topic)):
         return None
     frames = {}
     for name in TABLES:
-        rows = connection.execute(select(_TABLES[name]).filter_by(window=window.label, kind=kind))
-        frames[name] = _typed(pd.DataFrame(rows.all(), columns=list(rows.keys())), name)
+        rows = connection.execute(select(_TABLES[name]).filter_by(**record.key))
+        frame = pd.DataFrame(rows.all(), columns=list(rows.keys()))
+        frames[name] = _typed(frame.assign(kind=kind), name)
     return Result(**frames, record=record)
 
 

@@ -1,10 +1,10 @@
-"""Counting a period's documents into occurrences, a few days at a time.
+"""Counting the selected documents into occurrences, a few days at a time.
 
 Each piece is merged before the next is read, so memory follows the distinct sets of entities of
 each day and source, and not the documents.
 """
 
-from collections.abc import Collection
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -12,46 +12,32 @@ from scipy import sparse
 from sqlalchemy import Connection
 
 from comention.networks.counting import Occurrences, Origin, numbered, stacked
-from comention.settings.analysis import AnalysisSettings
-from comention.store.corpus.mentions import (
-    MentionRows,
-    days_in_pieces,
-    entity_codes,
-    mention_rows,
-    read_origins,
-)
+from comention.store.corpus.imports import sources_of_files
+from comention.store.corpus.mentions import origins_of, selected_mentions
+from comention.store.corpus.selection import Selection, in_pieces, named_entities
 
 _DOCUMENTS_A_PIECE = 100_000
 
 
-def read_occurrences(
-    connection: Connection, days: range, settings: AnalysisSettings, kind: str = "country"
-) -> Occurrences:
-    """Count the documents and the entities that count under these settings.
-
-    Without ``settings.countries``, all entities of the ``kind`` do.
-    """
-    codes = entity_codes(connection, kind, settings.countries or None)
-    entities = pd.Index(sorted(codes.values()), dtype="str")
+def selected_occurrences(connection: Connection, selection: Selection) -> Occurrences:
+    """Read the documents in which two or more of the selection's entities count."""
+    selection = selection.naming(named_entities(connection, selection))
+    sources = sources_of_files(connection, selection.period)
     origins: dict[Origin, int] = {}
-    pieces = []
-    for some in days_in_pieces(connection, days, _DOCUMENTS_A_PIECE):
-        rows = mention_rows(connection, some, codes, settings.finance_only, settings.min_mentions)
-        pieces.append(
-            _piece(connection, some, rows, entities, origins, settings.languages).merged()
-        )
-    return stacked(pieces).without_absent()
+    pieces = in_pieces(connection, selection, _DOCUMENTS_A_PIECE)
+    read = [_piece(connection, piece, sources, origins).merged() for piece in pieces]
+    return stacked(read).without_absent()
 
 
 def _piece(
     connection: Connection,
-    period: range,
-    rows: MentionRows,
-    entities: pd.Index,
+    selection: Selection,
+    sources: Mapping[str, str],
     origins: dict[Origin, int],
-    languages: Collection[str],
 ) -> Occurrences:
     """Make a row for each document with two entities or more. New origins join ``origins``."""
+    rows = selected_mentions(connection, selection)
+    entities = pd.Index(sorted(selection.entities or ()), dtype="str")
     document = numbered(rows.numbers)
     has_two = np.bincount(document) >= 2
     kept = np.flatnonzero(has_two[document])
@@ -60,11 +46,8 @@ def _piece(
     ids[row], days[row] = rows.numbers[kept], rows.days[kept]
     ones = np.ones(len(row), np.int32)
     matrix = sparse.csr_array((ones, (row, rows.entities[kept])), (count, len(entities)))
-    found, places = read_origins(connection, ids, period) if count else ([], row)
-    numbers = np.array(
-        [origins.setdefault(Origin(*each), len(origins)) for each in found], np.int32
-    )
-    counted = np.array([language in ("", *languages) for _, language, _ in found], np.int32)
-    # The documents of other languages get no weight, and merging drops them.
+    found, places = origins_of(connection, ids) if count else ([], row)
+    named = (Origin(sources.get(source, source), *rest) for source, *rest in found)
+    numbers = np.array([origins.setdefault(each, len(origins)) for each in named], np.int32)
     known = list(origins) or [Origin()]
-    return Occurrences(matrix, entities, days, counted[places], numbers[places], known)
+    return Occurrences(matrix, entities, days, origin_of=numbers[places], origins=known)

@@ -1,4 +1,7 @@
-"""What is known about each computed window, without its tables. Quick to import and to read."""
+"""What is known about each computed window, without its tables, and which are forgotten.
+
+Quick to import and to read.
+"""
 
 import hashlib
 import json
@@ -6,17 +9,18 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, delete, select
 
 from comention.store.corpus.totals import totals_by
+from comention.store.db.bulk import upsert
 from comention.store.db.days import within
 from comention.store.tables.documents import daily_totals
-from comention.store.tables.results import results
-from comention.windows import Window
+from comention.store.tables.results import forgotten_windows, results
+from comention.windows import Window, result_name
 
 FULL_COVERAGE = 0.8
 # Raise it with any change that gives other numbers from the same inputs: that outdates all results.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,24 @@ class Record:
     regions_fingerprint: str = ""
     languages: dict[str, int] = field(default_factory=dict)  # the documents of each
     revision: str | None = None  # why it was last revised, such as "its news have changed"
+    topic: str | None = None
+    topic_fingerprint: str | None = None  # of the topic's definition
+    without_terms: int | None = None  # the documents in which the topic could not be sought
+
+    @property
+    def name(self) -> str:
+        """The window with the topic, if any. It names the report's folder."""
+        return result_name(self.window, self.topic)
+
+    @property
+    def key(self) -> dict[str, str]:
+        """The ``window`` and ``kind`` under which it is stored."""
+        return result_key(self.window, self.kind, self.topic)
+
+    @property
+    def scheduled(self) -> bool:
+        """Whether scheduled runs keep it up to date."""
+        return self.kind == "country" and self.window.regular and not self.topic
 
     @property
     def seed(self) -> int:
@@ -52,6 +74,7 @@ class Record:
         """Equal for results of the same news, quotes, regions, settings and method."""
         data = [self.news_fingerprint, self.quotes_fingerprint, self.regions_fingerprint]
         inputs = [*data, self.instrument, self.settings, self.method_version]
+        inputs += [self.topic_fingerprint] if self.topic else []
         return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
 
     @property
@@ -78,6 +101,7 @@ class Record:
             "revised": self.revised,
             "other thresholds": self.custom_thresholds,
             "too few documents": self.too_few_documents,
+            "some news has no topic": bool(self.without_terms),
         }
         return [mark for mark, applies in marks.items() if applies]
 
@@ -92,15 +116,30 @@ class Record:
         return [name for name, unchanged in same.items() if not unchanged]
 
 
-def stored_records(connection: Connection, kind: str | None = None) -> list[Record]:
-    """Read the records of one kind, or of all, oldest first."""
-    records = _records(connection, *([results.c.kind == kind] if kind else []))
-    return sorted(records, key=lambda record: (record.window.end, record.window, record.kind))
+def result_key(window: Window, kind: str, topic: str | None) -> dict[str, str]:
+    """Give the ``window`` and ``kind`` under which a result is stored."""
+    return {"window": window.label, "kind": f"{kind}:{topic}" if topic else kind}
 
 
-def load_record(connection: Connection, window: Window, kind: str = "country") -> Record | None:
+def all_records(connection: Connection) -> list[Record]:
+    """Read the records of every kind and topic, oldest first."""
+    records = _records(connection)
+    return sorted(records, key=lambda each: (each.window.end, each.window, each.key["kind"]))
+
+
+def stored_records(
+    connection: Connection, kind: str | None = None, topic: str | None = None
+) -> list[Record]:
+    """Read the records of one kind, or of all, oldest first. By default, those without a topic."""
+    return [r for r in all_records(connection) if kind in (None, r.kind) and r.topic == topic]
+
+
+def load_record(
+    connection: Connection, window: Window, kind: str = "country", topic: str | None = None
+) -> Record | None:
     """Read one window's record. None if it is not computed."""
-    found = _records(connection, results.c.window == window.label, results.c.kind == kind)
+    key = result_key(window, kind, topic)
+    found = _records(connection, *(results.c[name] == key[name] for name in key))
     return found[0] if found else None
 
 
@@ -112,4 +151,23 @@ def holds_texts(connection: Connection, window: Window) -> bool:
 
 def _records(connection: Connection, *conditions: ColumnElement[bool]) -> list[Record]:
     rows = connection.execute(select(results).where(*conditions)).mappings()
-    return [Record(**{**row, "window": Window.parse(row["window"])}) for row in rows]
+    return [
+        Record(**{**row, "window": Window.parse(row["window"]), "kind": row["kind"].split(":")[0]})
+        for row in rows
+    ]
+
+
+def delete_results(connection: Connection, window: Window, topic: str | None = None) -> int:
+    """Delete a window's results of every kind, with this topic or without one, and count them."""
+    return connection.execute(delete(results).filter_by(window=window.label, topic=topic)).rowcount
+
+
+def mark_forgotten(connection: Connection, window: Window) -> None:
+    """Keep a window out of the catch-up, until its countries' result is stored again."""
+    mark = upsert(connection, forgotten_windows).values(window=window.label)
+    connection.execute(mark.on_conflict_do_nothing())
+
+
+def forgotten(connection: Connection) -> set[Window]:
+    """Read the windows that are kept out of the catch-up."""
+    return set(map(Window.parse, connection.scalars(select(forgotten_windows.c.window))))

@@ -1,4 +1,4 @@
-"""Tables for the progress of imports."""
+"""Imported files: how far each has come, and which source it belongs to."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Table, Text
 
@@ -10,4 +10,9 @@ import_marks = Table(
     Column("file", Text, primary_key=True),
     Column("line", BigInteger, nullable=False),
     Column("finished", Boolean, nullable=False),
+)
+
+# Each file that documents are stored under the name of. ``source`` is empty until it is decided.
+imported_files = Table(
+    "imported_files", metadata, Column("file", Text, primary_key=True), Column("source", Text)
 )

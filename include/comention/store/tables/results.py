@@ -40,6 +40,8 @@ def _part(name: str, *columns: Column[Any]) -> Table:
     return Table(name, metadata, *_key(Text, "window", "kind", "method"), *columns, owner)
 
 
+# The kind of a result with a topic is stored as "country:sovereign", so that a query for a window's
+# countries does not find its rows too.
 results = Table(
     "results",
     metadata,
@@ -55,7 +57,8 @@ results = Table(
     *_required(Integer, "method_version"),
     *_required(Text, "regions_fingerprint"),
     *_required(JSON, "languages"),
-    *_optional(Text, "revision"),
+    *_optional(Text, "revision", "topic", "topic_fingerprint"),
+    *_optional(Integer, "without_terms"),
 )
 
 links = _part(

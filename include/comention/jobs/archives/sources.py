@@ -1,0 +1,159 @@
+"""Which imported files are one source. It is decided once for each file, and a user may change it.
+
+Documents are compared within their source, and an import names a source after its file. An archive
+that comes in monthly files must still be one source, or no month could be compared with the next.
+"""
+
+import logging
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import NamedTuple
+
+from comention.errors import InputError
+from comention.jobs.workspace import Workspace
+from comention.store.corpus import imports
+from comention.store.corpus.imports import ImportedFile as ImportedFile
+from comention.text.cleaning import clean_name
+from comention.wording import listed
+
+log = logging.getLogger(__name__)
+
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
+)
+_DATE = re.compile(rf"(19|20)\d\d([-_. ]?[qwh]?\d\d?){{0,2}}|(?<![a-z])({_MONTH})(?![a-z])")
+_STRAY_SHARE = 0.05  # of a file's documents may lie among those of the file next to it
+# The cosine of two files' country totals. The months of one newswire have 0.7 to 1 with each
+# other, and about 0.25 with a source that has other favourites.
+_ALIKE = 0.5
+_DOCUMENTS_TO_COMPARE = 20
+
+_Countries = Callable[[str], Counter[int]]
+
+
+class _Sign(NamedTuple):
+    """A sign that files are parts of one archive, beyond their following one another."""
+
+    stem: Callable[[str], str]  # what their names must share
+    least_likeness: float
+    likeness_if_unknown: float  # where too few documents name a country
+
+
+_SIGNS = (  # the surest first
+    _Sign(lambda name: _DATE.sub("", name.lower()), 0, 0),
+    _Sign(lambda name: re.sub(r"\d+", "", _DATE.sub("", name.lower())), _ALIKE, _ALIKE),
+    _Sign(lambda _: "", _ALIKE, 0),
+)
+
+
+@dataclass
+class _Archive:
+    """The files of one source, and their documents on each day."""
+
+    files: list[str] = field(default_factory=list)
+    days: Counter[int] = field(default_factory=Counter)
+
+    def leaves_room_for(self, other: "_Archive") -> bool:
+        """Tell whether the two follow one another in time. They may share a day at either end."""
+        days = sorted(other.days.elements())
+        stray = int(_STRAY_SHARE * len(days))
+        first, last = days[stray], days[-1 - stray]
+        inside = sum(count for day, count in self.days.items() if first < day < last)
+        return inside <= _STRAY_SHARE * min(len(days), self.days.total())
+
+    def likeness(self, other: "_Archive", countries: _Countries) -> float | None:
+        """Give the cosine of the two's totals by country. None if too few documents tell."""
+        if min(self.days.total(), other.days.total()) < _DOCUMENTS_TO_COMPARE:
+            return None
+        own, others = (sum(map(countries, each.files), Counter[int]()) for each in (self, other))
+        if min(own.total(), others.total()) < _DOCUMENTS_TO_COMPARE:
+            return None
+        lengths = math.hypot(*own.values()) * math.hypot(*others.values())
+        return sum(count * others[code] for code, count in own.items()) / lengths
+
+
+def imported_files(ws: Workspace) -> list[ImportedFile]:
+    """List the files whose documents are stored under their name, by source and then by date."""
+    decide_sources(ws)
+    with ws.db.read() as connection:
+        files = imports.describe_files(connection)
+    return sorted(files, key=lambda each: (each.source, each.first, each.file))
+
+
+def set_source(ws: Workspace, source: str, files: Sequence[str]) -> None:
+    """Count these files as one source of that name, which may be that of other files too."""
+    known = {each.file for each in imported_files(ws)}
+    if unknown := [repr(file) for file in files if file not in known]:
+        raise InputError(
+            f"No imported file is called {listed(unknown, 5)}. `comention imports sources` lists"
+            " them."
+        )
+    if not files or not (name := clean_name(source)):
+        raise InputError("Give the name of a source, and at least one file.")
+    with ws.db.write(lock="documents") as connection:
+        imports.save_sources(connection, dict.fromkeys(files, name))
+
+
+def decide_sources(ws: Workspace) -> None:
+    """Give each new file its source: that of the files which it continues, or one of its own."""
+    with ws.db.read() as connection:
+        if all(imports.decided_sources(connection).values()):
+            return
+    with ws.db.write(lock="documents") as connection:
+        decided = imports.decided_sources(connection)
+        days = imports.days_of_files(connection)
+        countries = cache(partial(imports.countries_of_file, connection))
+        chosen = _choose(decided, days, countries)
+        imports.save_sources(connection, chosen)
+    if joined := sorted({source for file, source in chosen.items() if source != file}):
+        log.info(
+            "Files that continue one another count as one source: %s. `comention imports sources`"
+            " shows them, and `comention imports set-source` changes that.",
+            listed(joined, 3),
+        )
+
+
+def _choose(
+    decided: dict[str, str | None], days: dict[str, Counter[int]], countries: _Countries
+) -> dict[str, str]:
+    """Choose the sources of the undecided files. The others stay as they are."""
+    archives: dict[str, _Archive] = {}
+    for file in sorted(days, key=lambda file: (not decided[file], min(days[file]), file)):
+        archive = archives.setdefault(decided[file] or file, _Archive())
+        archive.files.append(file)
+        archive.days.update(days[file])
+    for sign in _SIGNS:
+        kin: dict[str, list[_Archive]] = {}
+        for name, archive in list(archives.items()):
+            if sign.likeness_if_unknown < sign.least_likeness and (
+                archive.days.total() < _DOCUMENTS_TO_COMPARE
+            ):
+                continue  # with a file for each article, this spares comparing thousands
+            earlier = kin.setdefault(sign.stem(archive.files[0]), [])
+            is_new = not any(map(decided.get, archive.files))
+            if is_new and (continued := _continued(archive, earlier, sign, countries)):
+                continued.files += archives.pop(name).files
+                continued.days.update(archive.days)
+            else:
+                earlier.append(archive)
+    sources = {file: name for name, archive in archives.items() for file in archive.files}
+    return {file: sources.get(file, file) for file, source in decided.items() if not source}
+
+
+def _continued(
+    new: _Archive, archives: Iterable[_Archive], sign: _Sign, countries: _Countries
+) -> _Archive | None:
+    """Choose the archive that has room for the new files, and is most like them."""
+    fitting = [archive for archive in archives if archive.leaves_room_for(new)]
+    if len(fitting) == 1 and not sign.least_likeness:
+        return fitting[0]
+    found = [archive.likeness(new, countries) for archive in fitting]
+    judged = [sign.likeness_if_unknown if each is None else each for each in found]
+    if not judged or max(judged) < sign.least_likeness:
+        return None
+    return fitting[judged.index(max(judged))]

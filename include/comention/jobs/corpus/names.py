@@ -1,0 +1,82 @@
+"""Who is in the news: the entities' names, the most named ones, and whom they are named with."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from comention.errors import InputError
+from comention.jobs.workspace import Workspace
+from comention.store.corpus import evidence
+from comention.store.corpus.entities import entity_names
+from comention.store.corpus.evidence import StoredEntity
+from comention.store.corpus.mentions import selected_mentions
+from comention.store.corpus.selection import Selection, selected_by_day
+from comention.store.corpus.tagged import holds_gdelt
+from comention.windows import Window
+
+_EXAMINED = 2000  # of an entity's documents, to see whom they name too
+_MONTHS = 24
+
+
+@dataclass(frozen=True)
+class EntityProfile:
+    """An entity's documents in a period and in the two years up to it."""
+
+    entity: StoredEntity
+    documents: int
+    by_month: dict[date, int]  # of the months with any news, by their first day
+    named_with: list[tuple[StoredEntity, float]]  # with their share of its documents, largest first
+
+
+def names_of(ws: Workspace, codes: Collection[str]) -> dict[str, str]:
+    """Give the names of those of these entities that are stored."""
+    with ws.db.read() as connection:
+        return entity_names(connection, codes)
+
+
+def has_gdelt_news(ws: Workspace) -> bool:
+    """Tell whether any stored news is GDELT's, which must be credited wherever it is shown."""
+    with ws.db.read() as connection:
+        return holds_gdelt(connection)
+
+
+def count_documents(ws: Workspace, selection: Selection) -> dict[str, int]:
+    """Count the documents in which each selected entity counts, if there are any."""
+    with ws.db.read() as connection:
+        return evidence.count_by_entity(connection, selection)
+
+
+def most_named(
+    ws: Workspace, selection: Selection, groups: Mapping[str, Collection[str]], limit: int
+) -> dict[str, list[tuple[StoredEntity, int]]]:
+    """For each group of kinds, list the entities with the most documents."""
+    with ws.db.read() as connection:
+        known = {each.code: each for each in evidence.all_entities(connection)}
+        ranked = {}
+        for title, kinds in groups.items():
+            members = selection.naming([code for code in known if known[code].kind in kinds])
+            counts = Counter(dict(sorted(evidence.count_by_entity(connection, members).items())))
+            ranked[title] = [(known[code], count) for code, count in counts.most_common(limit)]
+    return ranked
+
+
+def entity_profile(ws: Workspace, selection: Selection, code: str) -> EntityProfile:
+    """Count an entity's documents, and see whom an even sample of them names too."""
+    period = selection.period
+    assert period
+    own = selection.naming([code])
+    past = own.during(Window(Window.of_month(period.last_day).shift(3 - _MONTHS).start, period.end))
+    with ws.db.read() as connection:
+        known = {each.id: each for each in evidence.all_entities(connection)}
+        if not (entity := next((each for each in known.values() if each.code == code), None)):
+            raise InputError(f"No entity has the id {code}.")
+        news = selected_by_day(connection, Selection(past.period, languages=past.languages))
+        months = Counter({day.replace(day=1): 0 for day in news})
+        for day, count in evidence.count_by_day(connection, past).items():
+            months[day.replace(day=1)] += count
+        ids = sorted(selected_mentions(connection, own).numbers.tolist())
+        examined = ids[:: len(ids) // _EXAMINED + 1]
+        counts = Counter(evidence.entity_counts(connection, examined, 1)).most_common()
+    others = [(known[id_], count / len(examined)) for id_, count in counts if id_ != entity.id]
+    return EntityProfile(entity, len(ids), dict(sorted(months.items())), others)

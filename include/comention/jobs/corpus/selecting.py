@@ -1,0 +1,56 @@
+"""Making a selection from a home's settings or a stored result. Quick to import."""
+
+from typing import TYPE_CHECKING
+
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.store.corpus.selection import Selection as Selection
+from comention.store.corpus.selection import count_without_terms, save_for_views, views_follow
+from comention.store.db.database import Connection
+from comention.store.results.records import Record
+from comention.windows import Window
+
+if TYPE_CHECKING:
+    from comention.ontology.topics import Topic
+
+
+def topic_named(ws: Workspace, name: str | None) -> "Topic | None":
+    """Find a topic, or raise an error that lists them. An empty name is no topic."""
+    wanted = topic_name(name)
+    return load_ontology(ws.home.ontology).topic(wanted) if wanted else None
+
+
+def topic_name(typed: str | None) -> str | None:
+    """Spell a topic's name as results are stored under it."""
+    return (typed or "").strip().lower() or None
+
+
+def selection_for(
+    ws: Workspace, period: Window | None, topic: str | None = None, record: Record | None = None
+) -> Selection:
+    """Select a period's documents as the stored result ``record`` did, or else as the settings say.
+
+    The caller names the entities.
+    """
+    settings = record.settings if record else ws.settings.analysis.model_dump()
+    chosen = topic_named(ws, record.topic if record else topic)
+    return Selection.of({**settings, "countries": ()}, period, chosen)
+
+
+def without_terms(ws: Workspace, connection: Connection, selection: Selection) -> int | None:
+    """Count the documents in which a selection's topic cannot be sought. None without a topic."""
+    if not selection.topic:
+        return None
+    ontology = load_ontology(ws.home.ontology)
+    lacking = ontology.languages_without(selection.topic, selection.languages or ())
+    return count_without_terms(connection, selection, lacking)
+
+
+def let_views_follow(ws: Workspace) -> None:
+    """Let the database's views count as the settings say. Quick if they already do."""
+    selection = selection_for(ws, None)
+    with ws.db.read() as connection:
+        if views_follow(connection, selection):
+            return
+    with ws.db.write(lock="counting rules") as connection:
+        save_for_views(connection, selection)

@@ -1,0 +1,93 @@
+"""The rules by which documents count: as conditions, and as the views read them.
+
+``store.corpus.selection`` fills the conditions with a selection's values. The views fill them from
+the table ``counting_rules``, which follows the settings.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    ColumnElement,
+    Integer,
+    Table,
+    Text,
+    case,
+    cast,
+    func,
+    or_,
+    select,
+)
+
+from comention.store.tables.annotations import mentions
+from comention.store.tables.base import metadata
+from comention.store.tables.documents import documents
+from comention.thresholds import SHORT_TEXT_WORDS
+
+# The values of ``documents.tagger``, which is empty where the annotator does the tagging.
+GDELT, MENTIONS = "gdelt", "mentions"
+
+# A row for each language, and one each for min_mentions, finance_only and short_texts.
+counting_rules = Table(
+    "counting_rules",
+    metadata,
+    Column("rule", Text, primary_key=True),
+    Column("value", Text, primary_key=True),
+)
+
+# The kept documents of each day. An unknown language or tagger is empty.
+kept_totals = Table(
+    "kept_totals",
+    metadata,
+    Column("day", Integer, primary_key=True),
+    Column("language", Text, primary_key=True),
+    Column("tagger", Text, primary_key=True),
+    Column("short", Boolean, primary_key=True),
+    Column("documents", BigInteger, nullable=False),
+    Column("financial", BigInteger, nullable=False),
+    Column("checksum", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+
+def language_of(columns: Any) -> ColumnElement[str]:
+    """Give the language of a document or of a total, which is empty if it is unknown."""
+    # GDELT's rows were all English before their language was stored.
+    assumed = case((columns.tagger == GDELT, "en"), else_="")
+    return func.coalesce(func.nullif(columns.language, ""), assumed)
+
+
+def in_languages(columns: Any, languages: Any) -> ColumnElement[bool]:
+    """Build the condition that a document is in one of the languages, or in an unknown one."""
+    return or_(language_of(columns) == "", language_of(columns).in_(languages))
+
+
+def is_short(columns: Any) -> ColumnElement[bool]:
+    """Build the condition that a document is a short text. One without a text is not."""
+    short: ColumnElement[bool] = columns.words < SHORT_TEXT_WORDS
+    return short
+
+
+def often_enough(min_mentions: Any, in_short_text: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Build the condition that a row of ``mentions`` makes its entity count in its document."""
+    return or_(mentions.c.mentions >= min_mentions, in_short_text)
+
+
+def conditions_of_views() -> dict[str, ColumnElement[bool]]:
+    """Give the conditions that ``sql/views.sql`` names in curly brackets."""
+
+    def values(rule: str) -> Any:
+        return select(counting_rules.c.value).where(counting_rules.c.rule == rule)
+
+    def number(rule: str) -> ColumnElement[int]:
+        return cast(values(rule).scalar_subquery(), Integer)
+
+    kept = (documents.c.status == "kept") & in_languages(documents.c, values("language"))
+    short = (number("short_texts") == 1) & is_short(documents.c)
+    financial = (number("finance_only") == 0) | mentions.c.financial
+    return {
+        "document_counts": kept,
+        "entity_counts": kept & financial & often_enough(number("min_mentions"), short),
+    }
