@@ -10,7 +10,7 @@ install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(or $(2),$(
 port = $(if $(PORT),--port "$$PORT")
 export FEEDS PRICES SOURCES TEAM PORT
 
-.PHONY: run setup test test-all lint bench lock
+.PHONY: run setup test test-rest test-all lint bench lock
 
 run: setup $(if $(TEAM),.venv/.accounts)
 ifeq ($(FEEDS)$(PRICES)$(SOURCES)$(TEAM),)
@@ -25,8 +25,10 @@ setup: .venv/.runtime
 test: .venv/.dev
 	$(TEST) -m "quick or not (scheduler or thorough)"
 
-test-all: .venv/.dev .venv/.team
-	$(TEST)
+test-rest: .venv/.dev .venv/.team
+	$(TEST) -m "not quick and (scheduler or thorough)"
+
+test-all: test test-rest
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

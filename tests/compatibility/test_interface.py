@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+import comention
 from comention import networks
 from comention.jobs.results.export import COLUMNS
 from scripts import reference
@@ -28,6 +29,15 @@ def interface():
         yield f"python {name}"
         if inspect.isfunction(function := getattr(networks, name)):
             yield from (f"python {name} {each}" for each in inspect.signature(function).parameters)
+    yield from (f"python comention.{name}" for name in comention.__all__)
+    methods = {f"OpenHome.{n}": f for n, f in vars(comention.OpenHome).items() if n[0] != "_"}
+    for name, function in {"open_home": comention.open_home, **methods}.items():
+        yield f"python comention.{name}"
+        yield from (f"python comention.{name} {each}" for each in arguments(function))
+
+
+def arguments(function):
+    return [name for name in inspect.signature(function).parameters if name != "self"]
 
 
 def test_the_interface_is_the_pinned_one():

@@ -1,0 +1,372 @@
+"""The front door: what the commands do, for Python, with data frames as answers.
+
+The examples run on the sample home that ``comention demo`` makes. Jobs are imported when they are
+used, since most of them are slow to import and a program needs few.
+"""
+
+import io
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from comention.errors import ComentionError, InputError
+from comention.home import Home
+from comention.jobs.archives.summary import Summary as ImportSummary
+from comention.jobs.workspace import Workspace
+from comention.windows import Window
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from comention.jobs.status import Status
+    from comention.report.why.explanation import Explanation
+
+__all__ = ["ImportSummary", "OpenHome", "open_home"]
+
+
+def open_home(path: str | Path | None = None) -> "OpenHome":
+    """Open a home: the one at ``path``, else ``$COMENTION_HOME``, else ``~/.comention``.
+
+    Like a command, this creates the home if it is missing, and upgrades its database if it is old.
+
+    >>> import comention
+    >>> home = comention.open_home()
+    >>> links = home.table("links", window="2024-06", method="calibrated")
+    >>> list(links.columns[:8])
+    ['window', 'kind', 'method', 'a', 'b', 'n_a', 'n_b', 'n_ab']
+    """
+    home = Home.default() if path is None else Home(Path(path).expanduser().resolve())
+    with Workspace.open(home):
+        return OpenHome(home.root)
+
+
+@dataclass(frozen=True)
+class OpenHome:
+    """A home's news, quotes and results. ``open_home`` gives one, and nothing needs closing.
+
+    Each method does what the command of its name does, with the settings as they are at that
+    moment. A ``window`` is ``"2012-10"``, ``"2012-W41"``, ``"2013-03-15..2013-04-15"`` or a
+    ``Window``. A mistake raises a ``ComentionError``, and what a command would warn of is logged.
+    """
+
+    path: Path
+
+    def _open(self) -> Workspace:
+        return Workspace.open(Home(self.path))
+
+    def import_documents(
+        self,
+        file: str | Path,
+        *,
+        dayfirst: bool | None = None,
+        columns: Mapping[str, str] | None = None,
+        again: bool = False,
+    ) -> ImportSummary:
+        """Import articles from a file, a folder or an address. Then ``annotate`` them.
+
+        ``columns`` says what a table calls a column, as in ``{"text": "Inhalt"}``.
+        """
+        from comention.jobs.archives.documents import import_documents
+
+        with self._open() as ws:
+            return import_documents(ws, file, dayfirst=dayfirst, columns=columns, again=again)
+
+    def import_mentions(
+        self,
+        file: "str | Path | pd.DataFrame",
+        *,
+        source: str | None = None,
+        dayfirst: bool | None = None,
+    ) -> ImportSummary:
+        """Import another tagger's counts, ``document, date, entity, mentions``.
+
+        A data frame has no name, so it needs a ``source``, within which its ids are unique.
+
+        >>> import comention, pandas as pd
+        >>> counts = {"document": 1, "date": "2020-01-06", "entity": ["ES", "PT"], "mentions": 3}
+        >>> comention.open_home().import_mentions(pd.DataFrame(counts), source="my tagger").new
+        1
+        """
+        from comention.jobs.archives.mentions import import_mentions
+
+        with self._open() as ws, tempfile.TemporaryDirectory() as folder:
+            if not isinstance(file, str | Path):
+                if not source:
+                    raise InputError("A data frame has no name to scope its ids. Give a source.")
+                file.to_csv(file := Path(folder, "data frame.csv"), index=False)
+            return import_mentions(ws, file, source_name=source, dayfirst=dayfirst)
+
+    def import_prices(self, file: str | Path, *, dry_run: bool = False, **options: Any) -> str:
+        """Import quotes, and say what was read. The options are those of ``import prices``."""
+        from comention.jobs.prices.imports import import_prices
+        from comention.prices.layouts.options import Options
+
+        if unknown := sorted(options.keys() - (known := Options.__dataclass_fields__)):
+            raise InputError(f"There is no option {unknown[0]}. The options: {', '.join(known)}.")
+        with self._open() as ws:
+            return "\n".join(import_prices(ws, file, Options(**options), dry_run=dry_run).lines())
+
+    def add_feeds(self, *targets: str) -> int:
+        """Add feeds by address, by file or as ``"starter"``, and count the new ones."""
+        from comention.jobs.feeds.subscriptions import add_feeds
+
+        with self._open() as ws:
+            return add_feeds(ws, targets).added
+
+    def fetch(self) -> str:
+        """Poll the feeds that are due, store their new articles, and say how it went."""
+        from comention.jobs.feeds.fetch import fetch
+
+        with self._open() as ws:
+            return "\n".join(fetch(ws).summary())
+
+    def sync(
+        self, source: str, first: date | str | None = None, last: date | str | None = None
+    ) -> str:
+        """Fetch what is missing from a public source, such as ``"embi"``, and say how it went."""
+        from comention.jobs.sources.source import source_named
+        from comention.jobs.sources.sync import sync
+
+        with self._open() as ws:
+            synced = sync(ws, source_named(source), datetime.now(UTC), _day(first), _day(last))
+        if synced.cause:
+            raise ComentionError(str(synced))
+        return str(synced)
+
+    def annotate(self) -> int:
+        """Annotate the documents that are waiting or outdated, and count them."""
+        from comention.jobs.corpus.annotate import annotate
+
+        with self._open() as ws:
+            return annotate(ws, wait=True).annotated
+
+    def compute(
+        self,
+        window: str | Window,
+        *,
+        topic: str | None = None,
+        kind: str = "country",
+        **settings: Any,
+    ) -> "pd.DataFrame":
+        """Compute and store a window, and sum it up in a row for each method.
+
+        ``settings`` are those of ``[analysis]``, for this result only. ``table`` gives the rest.
+
+        >>> import comention
+        >>> found = comention.open_home().compute("2024-05-15..2024-06-15", topic="sovereign")
+        >>> found[["window", "topic", "method"]]
+                           window      topic      method
+        0  2024-05-15..2024-06-15  sovereign  calibrated
+        1  2024-05-15..2024-06-15  sovereign       paper
+        """
+        from comention.jobs.results.compute import compute
+
+        with self._open() as ws:
+            result = compute(
+                ws, _window(window), kind=kind.lower(), overrides=settings, topic=topic
+            )
+        return _frame(result.headlines())
+
+    def report(
+        self, window: str | Window, *, topic: str | None = None, out: str | Path | None = None
+    ) -> Path:
+        """Write a window's report, computing it if need be, and give the path of its page."""
+        from comention.jobs.results.report import publish
+
+        folder = Path(out).expanduser() if out else None
+        with self._open() as ws:
+            return publish(ws, _window(window), out=folder, topic=topic)
+
+    def forget(self, window: str | Window, *, topic: str | None = None) -> None:
+        """Delete a window's results and its report. Its news and quotes stay."""
+        from comention.jobs.results.forget import forget
+
+        with self._open() as ws:
+            forget(ws, _window(window), topic)
+
+    def table(
+        self,
+        name: str,
+        *,
+        window: str | Window | None = None,
+        topic: str | None = None,
+        kind: str | None = None,
+        method: str | None = None,
+        instrument: str | None = None,
+    ) -> "pd.DataFrame":
+        """Read any table of ``export``, with the columns and types of its Parquet file.
+
+        >>> import comention
+        >>> quotes = comention.open_home().table("prices", window="2024-W23")
+        >>> quotes["date"].nunique()
+        5
+        """
+        import pandas as pd
+
+        from comention.jobs.results.export import export_table
+
+        chosen: dict[str, Any] = {"kind": kind, "method": method, "instrument": instrument}
+        period, stream = None if window is None else _window(window), io.BytesIO()
+        with self._open() as ws:
+            export_table(
+                ws, name.lower(), stream, format="parquet", window=period, topic=topic, **chosen
+            )
+        return pd.read_parquet(stream)
+
+    def why(
+        self, a: str, b: str, *, window: str | Window, topic: str | None = None
+    ) -> "Explanation":
+        """Say why two countries, by code or name, are in the news together.
+
+        >>> import comention
+        >>> found = comention.open_home().why("Spain", "PT", window="2024-06")
+        >>> found.a, found.b, found.documents == sum(found.by_day.values()) > 0
+        ('ES', 'PT', True)
+        """
+        from comention.jobs.results.why import why
+
+        with self._open() as ws:
+            return why(ws, a, b, _window(window), topic)
+
+    def search(
+        self,
+        text: str | None = None,
+        *,
+        entities: str | Iterable[str] = (),
+        window: str | Window | None = None,
+        topic: str | None = None,
+        source: str | None = None,
+        kind: str | None = None,
+        word: str | None = None,
+        polarity: str | None = None,
+        limit: int = 20,
+    ) -> "pd.DataFrame":
+        """Find the documents that meet every condition, newest first, with their best paragraphs.
+
+        >>> import comention
+        >>> hits = comention.open_home().search(entities="Spain", window="2024-06", limit=3)
+        >>> len(hits), list(hits.columns)
+        (3, ['id', 'url', 'title', 'source', 'published', 'sentiment', 'paragraphs'])
+        """
+        from comention.jobs.corpus.search import Hit, search
+
+        if limit < 1:
+            raise InputError("The limit must be at least 1.")
+        if polarity not in (None, "negative", "neutral", "positive"):
+            raise InputError(f"The polarity is negative, neutral or positive, not {polarity!r}.")
+        named = [entities] if isinstance(entities, str) else list(entities)
+        period = None if window is None else _window(window)
+        chosen: dict[str, Any] = {"source": source, "kind": kind, "word": word, "limit": limit}
+        with self._open() as ws:
+            hits = search(
+                ws, text, entities=named, window=period, topic=topic, polarity=polarity, **chosen
+            )
+        rows = (vars(hit) | {"paragraphs": [each.text for each in hit.paragraphs]} for hit in hits)
+        return _frame(rows, Hit.__dataclass_fields__)
+
+    def breakouts(
+        self,
+        first: date | str | None = None,
+        last: date | str | None = None,
+        *,
+        topic: str | None = None,
+    ) -> "pd.DataFrame":
+        """List the pairs that were suddenly named together, on all days or on these."""
+        from comention.jobs.results.breakouts import breakouts
+        from comention.jobs.results.export import COLUMNS
+
+        with self._open() as ws:
+            found = breakouts(ws, _day(first), _day(last), topic)
+        return _frame(map(asdict, found), COLUMNS["breakouts"])
+
+    def overlaps(self, *, weekly: bool = False, topic: str | None = None) -> "pd.DataFrame":
+        """List what news and market share in each stored month or week, by each method."""
+        from comention.jobs.corpus.selecting import topic_named
+        from comention.jobs.results.history import Overlap, overlap_history
+
+        with self._open() as ws:
+            chosen = topic_named(ws, topic)
+            found = overlap_history(ws, weekly=weekly, topic=chosen.name if chosen else None)
+        rows = (vars(each) | {"window": each.window.label} for each in found)
+        return _frame(rows, Overlap.__dataclass_fields__)
+
+    def windows(self) -> "pd.DataFrame":
+        """List the stored results, oldest first. ``outdated`` says why one should be recomputed.
+
+        >>> import comention
+        >>> stored = comention.open_home().windows()
+        >>> "2024-06" in set(stored["window"]), list(stored.columns)
+        (True, ['window', 'kind', 'topic', 'documents', 'computed_at', 'marks', 'outdated'])
+        """
+        from comention.jobs.results.history import records_of
+        from comention.jobs.results.outdated import outdated_results
+
+        columns = ("kind", "topic", "documents", "computed_at", "marks")
+        with self._open() as ws:
+            reasons = {(o.record.name, o.record.kind): o.reason for o in outdated_results(ws)}
+            rows = [
+                {"window": each.window.label, "outdated": reasons.get((each.name, each.kind))}
+                | {name: getattr(each, name) for name in columns}
+                for each in records_of(ws, None)
+            ]
+        return _frame(rows, ("window", *columns, "outdated"))
+
+    def topics(self) -> dict[str, str]:
+        """Give each topic's name, shipped or your own, with what it is about.
+
+        >>> import comention
+        >>> "sovereign" in comention.open_home().topics()
+        True
+        """
+        from comention.ontology import load_ontology
+
+        topics = load_ontology(Home(self.path).ontology).topics
+        return {name: topic.title for name, topic in topics.items()}
+
+    def imported_files(self) -> "pd.DataFrame":
+        """List which source each imported file counts as, as ``imports sources`` does."""
+        from comention.jobs.archives.sources import ImportedFile, imported_files
+
+        with self._open() as ws:
+            return _frame((each._asdict() for each in imported_files(ws)), ImportedFile._fields)
+
+    def set_source(self, source: str, *files: str) -> None:
+        """Count these imported files as one source, as ``imports set-source`` does."""
+        from comention.jobs.archives.sources import set_source
+
+        with self._open() as ws:
+            set_source(ws, source, files)
+
+    def status(self) -> "Status":
+        """Give the state of feeds, documents, quotes and windows. Its ``advice`` is what to do.
+
+        >>> import comention
+        >>> comention.open_home().status().backlog
+        0
+        """
+        from comention.jobs.status import status
+
+        with self._open() as ws:
+            return status(ws, datetime.now(UTC))
+
+
+def _window(given: str | Window) -> Window:
+    return given if isinstance(given, Window) else Window.parse(str(given))
+
+
+def _day(given: date | str | None) -> date | None:
+    try:
+        return None if given is None else datetime.fromisoformat(str(given)).date()
+    except ValueError:
+        raise InputError(f"{given!r} is not a day. Write one as 2013-03-15.") from None
+
+
+def _frame(
+    rows: Iterable[Mapping[str, Any]], columns: Iterable[str] | None = None
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(list(rows), columns=None if columns is None else list(columns))
