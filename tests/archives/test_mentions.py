@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from comention.errors import InputError
 from comention.files.sorting import sorted_tables
 from comention.jobs.archives.mentions import import_mentions
-from comention.jobs.archives.trial import try_documents, try_mentions
+from comention.jobs.archives.uploads import try_documents, try_mentions
 from comention.store.corpus.tagged import Tagged, add_tagged
 from tests.archives.stored import stored_documents, stored_mentions, zipped
 

@@ -1,4 +1,4 @@
-"""``comention compute``, ``forget`` and ``history``."""
+"""``comention compute``, ``forget``, ``breakouts`` and ``history``."""
 
 import logging
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from comention.cli.common import (
+    DAY,
     json_option,
     open_workspace,
     print_json,
@@ -19,11 +20,43 @@ from comention.cli.simulation import simulate
 from comention.errors import InputError
 from comention.thresholds import THRESHOLDS
 
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.option("--from", "first", type=DAY, metavar="DATE", help="By default, the first news.")
+@click.option("--to", "last", type=DAY, metavar="DATE", help="Included. By default, today.")
+@topic_option
+@json_option()
+def breakouts(
+    first: datetime | None, last: datetime | None, as_json: bool, topic: str | None = None
+) -> None:
+    """List the pairs of countries that were suddenly named together. Nothing is sent.
+
+    Each day is judged as the daily run would have judged it, knowing nothing later. `documents`
+    are those of the week up to that day, and `expected` is what the half year before would give.
+    """
+    from comention.jobs.results import breakouts as job
+
+    found = job.breakouts(
+        open_workspace(), first.date() if first else None, last.date() if last else None, topic
+    )
+    if as_json:
+        print_json([vars(each) for each in found])
+    elif found:
+        rows = [
+            (each.date, each.a, each.b, each.documents, f"{each.expected:.1f}", f"{each.log_p:.1f}")
+            for each in found
+        ]
+        print_table(list(vars(found[0])), rows)
+    else:
+        click.echo("No pair broke out.")
+
+
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
     from comention.windows import Window
 
-log = logging.getLogger(__name__)
 
 _to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
 
@@ -212,4 +245,4 @@ def _cell(value: object) -> object:
     return value
 
 
-COMMANDS: list[click.Command] = [compute, forget, history, simulate]
+COMMANDS: list[click.Command] = [compute, forget, breakouts, history, simulate]
