@@ -11,8 +11,8 @@ from pandas.testing import assert_frame_equal
 from comention.errors import ComentionError
 from comention.networks import analyse, news_links, sample_mentions, two_valued
 from comention.networks.analysis import TABLES
+from comention.networks.comparison import most_central, structure
 from comention.networks.links import strongest_first
-from comention.networks.structure import most_central, structure
 from comention.windows import Window
 from tests.networks.trials import (
     linked,

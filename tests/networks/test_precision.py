@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from comention.networks import analyse
-from comention.networks.precision import precision_at_k
+from comention.networks.comparison import precision_at_k
 from comention.windows import Window
 from tests.networks import trials
 

@@ -7,8 +7,8 @@ from pandas.testing import assert_frame_equal
 
 from comention.networks import analyse, news_links, sample_mentions, two_valued
 from comention.networks.counting import Occurrences
+from comention.networks.language_shares import language_counts
 from comention.networks.links import score_pairs
-from comention.networks.presses import language_counts
 from tests.networks import trials
 from tests.networks.trials import linked
 
@@ -45,12 +45,6 @@ def test_merging_alike_documents_changes_no_number(reference):
     assert len(merged.days) < len(each.days) == merged.documents
     for method in ("calibrated", "paper"):
         assert_frame_equal(score_pairs(merged, method), score_pairs(each, method), check_exact=True)
-
-
-def test_counting_in_pieces_changes_no_number(reference, monkeypatch):
-    whole = news_links(reference[0])
-    monkeypatch.setattr("comention.networks.counting._ROWS_AT_ONCE", 999)
-    assert_frame_equal(news_links(reference[0]), whole, check_exact=True)
 
 
 def test_a_tie_of_one_language_is_marked():

@@ -6,14 +6,19 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 import pandas as pd
 
+from comention.networks.comparison import (
+    PERMUTATIONS,
+    main_core,
+    most_central,
+    precision_at_k,
+    structure,
+)
 from comention.networks.counting import Occurrences
 from comention.networks.distributions import distributions, effect_of_long_lists, exponential_fit
+from comention.networks.language_shares import only_language
 from comention.networks.links import LINK_COLUMNS, METHODS, mark_links, score_pairs
 from comention.networks.market import Market, of_pairs
-from comention.networks.precision import PERMUTATIONS, precision_at_k
-from comention.networks.presses import only_language
 from comention.networks.shifts.last_month import no_shifts, shifts
-from comention.networks.structure import main_core, most_central, structure
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 

@@ -10,11 +10,11 @@ import pandas as pd
 from comention.errors import InputError
 from comention.networks.analysis import Analysis, analyse_window
 from comention.networks.benchmark.model import invert
+from comention.networks.comparison import PERMUTATIONS
 from comention.networks.counting import Occurrences, Origin
 from comention.networks.frames import require_columns
 from comention.networks.links import METHODS, is_news_link, score_pairs
 from comention.networks.market import Market
-from comention.networks.precision import PERMUTATIONS
 from comention.prices.instruments import choose_instrument, instrument_named
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from comention.networks.precision import precision_at_k
+from comention.networks.comparison import precision_at_k
 from comention.thresholds import VERDICT_K
 
 LAGGED_COLUMNS = ["precision", "precision_chance", "precision_p"]

@@ -1,10 +1,9 @@
 """Which entities count in which documents, and how often they meet."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -18,7 +17,6 @@ Flags = NDArray[np.bool_]
 # For each day and pair that meets on it: a row of that day, the pair's a and b, and a sum.
 _Meetings = tuple[Counts, Counts, Counts, Floats]
 
-_ROWS_AT_ONCE = 50_000  # their products stay in the processor's cache
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
 # A tenth of the documents are at most "short". In news, that is two entities.
 _SHORT_QUANTILE = 0.1
@@ -161,27 +159,23 @@ class Occurrences:
         entities = np.count_nonzero((self.weights * (self.sizes <= most)) @ self.matrix)
         return np.asarray(self.sizes > np.clip(entities // 2, least, most))
 
+    @cached_property
+    def long_lists(self) -> Self:
+        """The long lists alone. All entities stay listed."""
+        return self.rows(self.is_long_list)
+
     @property
     def without_long_lists(self) -> Self:
         """The documents that the calibrated tests judge. All entities stay listed."""
-        return self._short_rows if self.is_long_list.any() else self
+        return self.rows(~self.is_long_list) if self.is_long_list.any() else self
 
-    @cached_property
-    def _short_rows(self) -> Self:
-        return self.rows(~self.is_long_list)
-
-    def in_long_lists(self, pairs: pd.DataFrame, days: range | None = None) -> Counts:
-        """Count for each pair ``a, b`` the long lists that name both, on these days or on all."""
-        lists = self.rows(self.is_long_list)
-        return (lists if days is None else lists.during(days)).together(pairs)
-
-    def together(self, pairs: pd.DataFrame) -> Counts:
-        """Count for each pair ``a, b`` the documents that name both."""
+    def together(self, pairs: pd.DataFrame, values: Floats | int = 1) -> NDArray[Any]:
+        """Count each pair's documents, or sum over them a value that each row has."""
         if pairs.empty:
             return np.zeros(0, np.int64)
-        weighted = sparse.diags_array(self.weights, dtype=np.int64) @ self.matrix
+        weighted = sparse.diags_array(self.weights * values, dtype=None) @ self.matrix
         a, b = positions(pairs, self.entities)
-        return np.asarray((self.matrix.T.tocsr() @ weighted)[a, b], np.int64)
+        return np.asarray((self.matrix.T.tocsr() @ weighted)[a, b])
 
     @cached_property
     def set_of(self) -> Counts:
@@ -212,8 +206,8 @@ class Occurrences:
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
-        _, a, b, documents = map(np.concatenate, zip(*self._meetings_by_day, strict=True))
-        keys = a.astype(np.int64) * count + b
+        a, b, documents = self.daily_meetings(self.matrix)
+        keys = a * count + b
         listed = np.flatnonzero(~np.tri(count, dtype=bool)) if every_pair else np.unique(keys)
         row = np.searchsorted(listed, keys)
         a, b = np.divmod(listed, max(count, 1))
@@ -230,39 +224,26 @@ class Occurrences:
 
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
         """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
-        _, a, b, sums = map(np.concatenate, zip(*self._meetings(values), strict=True))
-        return a.astype(np.int64), b, sums
+        return self._meetings(values, self.days)[1:]
 
     def meetings(self, groups: Counts) -> Iterable[_Meetings]:
         """Count the documents of each day, group of rows and pair that meets there."""
-        return self._meetings(self.matrix, groups) if groups.any() else self._meetings_by_day
+        cells = self.days.astype(np.int64) * (int(groups.max(initial=0)) + 1) + groups
+        return [self._meetings(self.matrix, cells)]
 
-    @cached_property
-    def _meetings_by_day(self) -> list[_Meetings]:
-        return list(self._meetings(self.matrix))
-
-    def _meetings(
-        self, values: sparse.csr_array, groups: Counts | None = None
-    ) -> Iterator[_Meetings]:
-        """Sum the documents' ``values`` for each day, group and pair, some whole days at a time."""
-        count = max(len(self.entities), 1)
-        cuts = np.searchsorted(self.days, np.unique(self.days[_ROWS_AT_ONCE::_ROWS_AT_ONCE]))
-        for start, stop in pairwise([0, *cuts, len(self.days)]):
-            rows = slice(start, stop)
-            matrix, sizes, days = self.matrix[rows], self.sizes[rows], self.days[rows]
-            cells = numbered(days) if groups is None else _combined(days, groups[rows])
-            # A slot is one entity in one cell.
-            slots = numbered(np.repeat(cells.astype(np.int64) * count, sizes) + matrix.indices)
-            shape = stop - start, slots.max(initial=-1) + 1
-            entry = np.empty(shape[1], np.int64)
-            entry[slots] = np.arange(len(slots))
-            weights = np.repeat(self.weights[rows], sizes)
-            by_slot = sparse.csr_array((weights, slots, matrix.indptr), shape).T.tocsr()
-            met = (by_slot @ values[rows]).tocoo()
-            a = matrix.indices[entry[met.row]]
-            upper = np.flatnonzero(a < met.col)
-            row = np.repeat(np.arange(start, stop), sizes)[entry[met.row[upper]]]
-            yield row, a[upper], met.col[upper], met.data[upper]
+    def _meetings(self, values: sparse.csr_array, cells: Counts) -> _Meetings:
+        """Sum the documents' ``values`` for each cell of rows and pair, in the cells' order."""
+        entities, rows = self.matrix.indices, np.arange(len(cells)).repeat(self.sizes)
+        # A slot is one entity in one cell.
+        slots = numbered(cells.astype(np.int64)[rows] * len(self.entities) + entities)
+        shape = len(cells), slots.max(initial=-1) + 1
+        entry = np.empty(shape[1], np.int64)
+        entry[slots] = np.arange(len(slots))
+        by_slot = sparse.csr_array((self.weights[rows], slots, self.matrix.indptr), shape).T.tocsr()
+        met = (by_slot @ values).tocoo()
+        upper = entities[entry][met.row] < met.col
+        first = entry[met.row[upper]]
+        return rows[first], entities[first].astype(np.int64), met.col[upper], met.data[upper]
 
 
 def stacked(pieces: Sequence[Occurrences]) -> Occurrences:
@@ -282,22 +263,8 @@ def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
 
 
 def numbered(labels: NDArray[Any]) -> Counts:
-    """Replace labels by small numbers, which keep the order of integer labels and may have gaps."""
-    if labels.dtype.kind != "i" or not len(labels):
-        return pd.factorize(labels)[0].astype(np.int32)
-    if int(labels.max()) - int(labels.min()) < 4 * len(labels):  # ten times as fast as hashing
-        return np.asarray(np.subtract(labels, labels.min(), dtype=np.int64), np.int32)
-    return pd.factorize(labels, sort=True)[0].astype(np.int32)
-
-
-def _combined(one: Counts, other: Counts) -> Counts:
-    """Give a small number to each combination of two numbers that are not negative.
-
-    >>> _combined(np.array([7, 7, 9, 7]), np.array([0, 1, 0, 0])).tolist()
-    [0, 1, 2, 0]
-    """
-    keys = one.astype(np.int64) * (int(other.max(initial=0)) + 1) + other
-    return pd.factorize(keys)[0].astype(np.int32)
+    """Replace labels by small numbers, which keep the order of integer labels."""
+    return pd.factorize(labels, sort=labels.dtype.kind == "i")[0].astype(np.int32)
 
 
 def _origins(mentions: pd.DataFrame) -> tuple[Counts, list[Origin]]:

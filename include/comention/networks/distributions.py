@@ -31,8 +31,7 @@ def effect_of_long_lists(
     The rows have the columns of ``distributions``, and docs/method.md defines them. There are none
     without a long list.
     """
-    lists = occurrences.rows(occurrences.is_long_list)
-    rows = []
+    lists, rows = occurrences.long_lists, []
     if lists.documents:
         a, b = positions(links, lists.entities)
         in_lists = {"n_a": lists.totals[a], "n_b": lists.totals[b], "n_ab": lists.together(links)}

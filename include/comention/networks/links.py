@@ -28,7 +28,7 @@ def _with_long_lists(
     scored: pd.DataFrame, occurrences: Occurrences, every_pair: bool
 ) -> pd.DataFrame:
     """Add the long lists to the counts and to the means alike, and leave the tests as they are."""
-    lists = occurrences.rows(occurrences.is_long_list).pairs(every_pair=every_pair)
+    lists = occurrences.long_lists.pairs(every_pair=every_pair)
     listed = lists[["a", "b"]].assign(in_lists=lists["n_ab"])
     pairs = scored.merge(listed, "outer", on=["a", "b"], sort=True)
     pairs = pairs.fillna(dict.fromkeys(["in_lists", "n_ab", "days", "expected", "log_p"], 0))

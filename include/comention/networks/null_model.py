@@ -1,5 +1,7 @@
 """The null that keeps each document's size and, on average, each entity's total.
 
+It is fitted within each stratum, and a pair's mean is the sum over the strata.
+
 A document of size s is a set of s entities, drawn with a probability proportional to the product
 of their weights (conditional Poisson sampling). The normalising constant is the elementary
 symmetric polynomial e_s of the weights. Everything is in logarithms, because an entity that is in
@@ -7,15 +9,21 @@ every document has no finite weight and the fit only approaches it.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import sparse
 
-from comention.networks.counting import Counts, Floats
+from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.strata import strata_of
 
 _TOLERANCE = 1e-9  # of each total
 _MOST_STEPS = 200
 _LONGEST_STEP = 3.0  # in a log weight
+# Most small strata have an infinite weight, and each further digit of it costs two steps.
+_SMALL_STRATUM, _TOLERANCE_IF_SMALL = 100, 1e-3
 
 
 @dataclass(frozen=True)
@@ -132,3 +140,65 @@ def _log_polynomials(log_weights: Floats, degree: int) -> Floats:
     for size in range(1, degree + 1):
         table[size, 1:] = np.logaddexp.accumulate(log_weights + table[size - 1, :-1])
     return table
+
+
+class Stratum(NamedTuple):
+    """One stratum's entities, by their positions, with their totals in it and its fitted null."""
+
+    entities: Counts
+    totals: Counts
+    null: SizeKeepingNull
+
+
+@dataclass(frozen=True)
+class StratifiedNull:
+    """The nulls of all strata, among ``count`` entities."""
+
+    strata: list[Stratum]
+    count: int
+
+    @classmethod
+    def fit(cls, occurrences: Occurrences) -> Self:
+        """Fit a null to each stratum's own totals and sizes."""
+        of_row = strata_of(occurrences)
+        count = int(of_row.max()) + 1
+        totals = occurrences.totals_by(of_row, count).sorted_indices()  # for repeatable sums
+        sizes = sparse.csr_array((occurrences.weights, (of_row, occurrences.sizes)))
+
+        @cache  # among thousands of small sites, many have the same totals and sizes
+        def fitted(*margins: tuple[int, ...]) -> SizeKeepingNull:
+            own_totals, own_sizes, documents = map(np.array, margins)
+            if count > 1 and documents.sum() < _SMALL_STRATUM:
+                return SizeKeepingNull.fit(own_totals, own_sizes, documents, _TOLERANCE_IF_SMALL)
+            return SizeKeepingNull.fit(own_totals, own_sizes, documents)
+
+        strata = []
+        for (entities, own), by_size in zip(_rows(totals), _rows(sizes), strict=True):
+            if len(own):
+                margins = (tuple(each.tolist()) for each in (np.sort(own), *by_size))
+                strata.append(Stratum(entities, own, fitted(*margins)))
+        return cls(strata, len(occurrences.entities))
+
+    def expected(self, a: Counts, b: Counts) -> Floats:
+        """The mean number of documents that hold both, for the entities at these positions."""
+        means = np.zeros(len(a))
+        for stratum in self.strata:
+            totals = np.zeros(self.count, np.int64)
+            totals[stratum.entities] = stratum.totals
+            n_a, n_b = totals[a], totals[b]
+            both = np.flatnonzero(n_a * n_b)
+            means[both] += stratum.null.expected(n_a[both], n_b[both])
+        return means
+
+    def meetings(self, factors: Floats) -> Floats:
+        """For each entity, the sum of its means with all others, each times the other's factor."""
+        sums = np.zeros(self.count)
+        for entities, totals, null in self.strata:
+            sums[entities] += null.meetings(totals, factors[entities])
+        return sums
+
+
+def _rows(table: sparse.csr_array) -> list[tuple[Counts, Counts]]:
+    """List each row's columns and values."""
+    spans = (slice(*span) for span in pairwise(table.indptr))
+    return [(table.indices[span], table.data[span]) for span in spans]

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from comention.networks.background import background_means
-from comention.networks.counting import Floats, Occurrences, positions
-from comention.networks.repeats import dispersion
-from comention.networks.stratified_null import StratifiedNull
+from comention.networks.counting import Counts, Floats, Occurrences, numbered, positions
+from comention.networks.null_model import SizeKeepingNull, StratifiedNull, Stratum
+
+# These three steer the fit of the background means.
+_USUAL_DEVIATIONS = 2
+_FACTOR_TOLERANCE = 1e-4
+_MOST_STEPS = 100
 
 
 def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
@@ -75,3 +78,70 @@ def benjamini_hochberg(log_p: Floats, tests: int) -> Floats:
     q_values = np.empty_like(log_p)
     q_values[order] = np.minimum.accumulate(rates[::-1])[::-1].clip(max=1)
     return q_values
+
+
+def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
+    """Estimate for each pair how many of its documents are worth one independent story.
+
+    Documents of one day with the same entities are twins. If every story came in c copies, each
+    document would have c - 1 more twins than chance gives it, and counts would have c times a
+    Poisson's variance. A pair takes its own c, but at most that of the whole window: a burst of
+    news about one pair is a tie, as long as it lasts ``min_days``.
+    """
+    excess = _excess_twins(occurrences)
+    own = occurrences.together(pairs, excess) / pairs["n_ab"].clip(lower=1).to_numpy()
+    overall = excess @ occurrences.weights / occurrences.documents
+    return np.asarray(1 + np.minimum(own, overall).clip(min=0))
+
+
+def _excess_twins(occurrences: Occurrences) -> Floats:
+    """Count the twins of each row's documents, less those that chance would give them."""
+    sets, days = occurrences.set_of, numbered(occurrences.days)
+
+    def others_alike(groups: Counts) -> Floats:
+        return np.asarray(np.bincount(groups, occurrences.weights)[groups] - 1, float)
+
+    by_chance = others_alike(sets) * others_alike(days) / max(occurrences.documents - 1, 1)
+    # Sums of such fractions are exact, so the order of the documents cannot change a digit.
+    return np.round((others_alike(occurrences.story_of) - by_chance) * 2**16) / 2**16
+
+
+def background_means(
+    occurrences: Occurrences,
+    pairs: pd.DataFrame,
+    null: StratifiedNull | SizeKeepingNull,
+    copies: Floats,
+) -> Floats:
+    """Multiply the null's means by a factor for each entity, fitted to the ordinary pairs.
+
+    The null is fitted to totals that include the ties' own documents. So it expects too much of a
+    tied entity with everyone else, and too little of two entities without ties.
+
+    This is iterative proportional fitting with Huber's weights: a pair pulls on the factors no
+    harder than one that is two standard deviations and one story from its mean. Leaving out the
+    significant pairs instead would fail at high volume, where the false ones are all among them.
+    """
+    a, b = positions(pairs, occurrences.entities)
+    n_ab, totals = pairs["n_ab"].to_numpy(float), occurrences.totals
+    if isinstance(null, SizeKeepingNull):  # all documents are one stratum
+        null = StratifiedNull([Stratum(np.arange(len(totals)), totals, null)], len(totals))
+    expected = null.expected(a, b)
+
+    def by_entity(values: Floats) -> Floats:
+        as_a, as_b = (np.bincount(end, values, len(totals)) for end in (a, b))
+        return np.asarray(as_a + as_b, float)
+
+    factors = np.ones(len(totals))
+    for _ in range(_MOST_STEPS):
+        means = expected * factors[a] * factors[b]
+        usual = _USUAL_DEVIATIONS * np.sqrt(copies * means) + copies
+        # Pairs that never meet count in full, so that they need not be listed.
+        ignored = (1 - usual / np.maximum(abs(n_ab - means), usual)) * (n_ab > 0)
+        seen = by_entity(n_ab * (1 - ignored))
+        fitted = factors * null.meetings(factors) - by_entity(means * ignored)
+        # One meeting more on each side keeps the factor of a rare entity near 1.
+        step = (seen + 1) / (fitted + factors)
+        factors *= np.sqrt(step)  # half the way, as the pair's other entity moves too
+        if abs(step - 1).max() < _FACTOR_TOLERANCE:
+            break
+    return expected * factors[a] * factors[b]

@@ -19,8 +19,8 @@ from comention.jobs.results.outdated import Inputs, settings_for, why_outdated
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from comention.networks.benchmark.simulation import least_documents
+from comention.networks.language_shares import language_counts
 from comention.networks.market import Market
-from comention.networks.presses import language_counts
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named
 from comention.store.corpus.selection import (

@@ -57,8 +57,8 @@ def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings)
     least, observed = timeline.least_expected(before, after, pairs), n_after[pairs]
     # Of the two counts that no change would give, the nearer one is what a change must beat.
     expected = np.where(observed - least < rise.expected - observed, least, rise.expected)
-    table = timeline.pairs.iloc[pairs]
-    listed_before, listed_after = (occurrences.in_long_lists(table, at) for at in (before, after))
+    table, lists = timeline.pairs.iloc[pairs], occurrences.long_lists
+    listed_before, listed_after = (lists.during(at).together(table) for at in (before, after))
     table = table.assign(
         change=np.select([~changed, rose], ["steady", "grew"], "faded"),
         n_before=n_before[pairs] + listed_before,

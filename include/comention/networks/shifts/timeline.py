@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from comention.networks.counting import Counts, Flags, Floats, Occurrences
+from comention.networks.counting import Counts, Floats, Occurrences
 from comention.networks.strata import Sources
 
 # A set of countries that was absent so long is rare, so its documents of one day are one story.
@@ -63,9 +63,6 @@ class _Tallies:
         rows = slice(*np.searchsorted(self.days, [days.start, days.stop]))
         return type(self)(*(column[rows] for column in vars(self).values()))
 
-    def by_source(self, count: int) -> Floats:
-        return np.bincount(self.sources, self.counts, count).astype(float)
-
     def by_pair(self, count: int, source_weights: Floats) -> Floats:
         weighted = self.counts * source_weights[self.sources]
         return np.bincount(self.pairs, weighted, count).astype(float)
@@ -81,20 +78,14 @@ class Timeline:
     def __init__(self, occurrences: Occurrences, days: range) -> None:
         self._days, self._sources = days, Sources.of(occurrences)
         source, count = self._sources.of_row, max(len(occurrences.entities), 1)
-        self._by_source = replace(occurrences, origin_of=source)
-        pieces = []
-        for row, a, b, sums in occurrences.meetings(source):
-            order = occurrences.days[row].argsort(kind="stable")
-            row, keys = row[order], (a * count + b)[order]
-            pieces.append((occurrences.days[row], source[row], keys, sums[order]))
-        day, of_source, keys, counts = map(np.concatenate, zip(*pieces, strict=True))
+        self._by_source = replace(occurrences, origin_of=source)  # its origins number the sources
+        [(row, a, b, counts)] = occurrences.meetings(source)
+        day, keys = occurrences.days[row], a * count + b
         met = np.bincount(keys, minlength=count * count) > 0
         a, b = np.divmod(np.flatnonzero(met), count)
         self.pairs = pd.DataFrame({"a": occurrences.entities[a], "b": occurrences.entities[b]})
         pair = (np.cumsum(met, dtype=np.int32) - 1)[keys]
-        self._meetings = _Tallies(day, of_source, pair, counts)
-        no_pair = np.zeros(len(source), np.int8)
-        self._documents = _Tallies(occurrences.days, source, no_pair, occurrences.weights)
+        self._meetings = _Tallies(day, source[row], pair, counts)
         self._daily = np.zeros((len(days), len(self.pairs)), np.int32)
         np.add.at(self._daily, (day - days.start, pair), counts)
         self._volume = np.bincount(occurrences.days - days.start, occurrences.weights, len(days))
@@ -175,9 +166,8 @@ class Timeline:
         the stories that came or went. This takes the larger one, or with ``least`` the smaller.
         """
         pools = self._sources.pools
-        before, now = (
-            self._documents.during(days).by_source(len(pools)) for days in (usual, tested)
-        )
+        parts = [self._by_source.during(days) for days in (usual, tested)]
+        before, now = (np.bincount(at.origin_of, at.weights, len(pools)) * 1.0 for at in parts)
 
         def of_pool(documents: Floats) -> Floats:
             return np.bincount(pools, documents).astype(float)[pools]
@@ -191,7 +181,7 @@ class Timeline:
         pace = self._days_covered(tested) / self._days_covered(usual)
         cautious = np.minimum if least else np.maximum
         whole = _ratio(now, before)
-        without_stories = self._growth_without_stories(usual, tested, pace)
+        without_stories = _growth_without_stories(parts, before, now, pace)
         # Leaving out stories may bring the growth nearer to the pace of the days, and no further.
         growth = cautious(whole, np.median([whole, without_stories, np.full_like(whole, pace)], 0))
         pool_growth = cautious(_ratio(pool_now, pool_before), pace)
@@ -201,25 +191,6 @@ class Timeline:
             growth=(own > 0) * growth + pooled * _ratio(without_own, pool_now) * pool_growth,
             documents=float((own * (1 + growth) + pooled * (1 + pool_growth)) @ before),
         )
-
-    def _growth_without_stories(self, usual: range, tested: range, pace: float) -> Floats:
-        """Estimate how each source grew, apart from the documents on entities that moved.
-
-        The estimate goes towards the ``pace`` by two standard errors of what leaving those out
-        changes. So a source with few other documents cannot pass a story off as growth.
-        """
-        count = len(self._sources.pools)
-        parts = [self._by_source.during(days) for days in (usual, tested)]
-        moved, others, variance = _moved_entities(parts, count), [], np.zeros(count)
-        # With these priors, a source without other documents has kept the pace.
-        for part, prior in zip(parts, (0.1, 0.1 * pace), strict=True):
-            hits = moved[part.origin_of.repeat(part.sizes), part.matrix.indices]
-            in_story = np.logical_or.reduceat(hits, part.matrix.indptr[:-1])
-            others.append(np.bincount(part.origin_of, part.weights * ~in_story, count) + prior)
-            every = np.bincount(part.origin_of, part.weights, count) + prior
-            variance += 1 / others[-1] - 1 / every
-        growth, error = np.log(others[1] / others[0]), 2 * np.sqrt(variance)
-        return np.asarray(np.exp(np.clip(np.log(pace), growth - error, growth + error)))
 
     def _copies(self, usual: range, tested: range, far_tail: bool) -> Floats:
         """Estimate how many of each pair's documents are worth one story.
@@ -245,12 +216,7 @@ class Timeline:
         """Give each pair's variance over its mean, around a steady share, and its documents."""
         daily, volume = self.daily(days).astype(float), self.volume(days)
         shares, documents = volume / max(volume.sum(), 1), daily.sum(axis=0)
-        # The sum of (count - documents × share)², multiplied out.
-        squares = (
-            np.einsum("dp,dp->p", daily, daily)
-            - 2 * documents * (shares @ daily)
-            + documents**2 * (shares @ shares)
-        )
+        squares = ((daily - np.outer(shares, documents)) ** 2).sum(axis=0)
         by_chance = documents * (1 - shares @ shares)
         return np.divide(squares, by_chance, np.ones(len(squares)), where=by_chance > 0), documents
 
@@ -259,20 +225,32 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
     return np.asarray(np.divide(part, whole, np.zeros(len(part)), where=whole > 0))
 
 
-def _moved_entities(parts: list[Occurrences], sources: int) -> Flags:
-    """Tell, as sources by entities, whose share differs in two parts, there or overall."""
-    before, now = (np.bincount(part.origin_of, part.weights, sources) * 1.0 for part in parts)
-    earlier, later = (part.totals_by(part.origin_of, sources) for part in parts)
+def _growth_without_stories(
+    parts: list[Occurrences], before: Floats, now: Floats, pace: float
+) -> Floats:
+    """Estimate how each source grew, apart from the documents on entities whose share moved.
+
+    The estimate goes towards the ``pace`` by two standard errors of what leaving those out changes.
+    So a source with few other documents cannot pass a story off as growth.
+    """
+    earlier, later = (part.totals_by(part.origin_of, len(now)) for part in parts)
     both = (earlier + later).tocoo()
-    moved = np.zeros(both.shape, bool)
-    if not both.nnz:
-        return moved
-    share = _ratio(now, before + now)[both.row]
-    excess = later[both.row, both.col] - both.data * share
-    variance = both.data * share * (1 - share)
-    moved[both.row, both.col] = excess**2 > _MOVED_Z**2 * variance
-    excess, variance = (np.bincount(both.col, each, moved.shape[1]) for each in (excess, variance))
-    return np.asarray(moved | (excess**2 > _MOVED_Z**2 * variance))
+    moved = np.zeros(both.shape, bool)  # sources by entities
+    if both.nnz:
+        share = _ratio(now, before + now)[both.row]
+        excess = later[both.row, both.col] - both.data * share
+        limit = _MOVED_Z**2 * both.data * share * (1 - share)
+        in_all = np.bincount(both.col, excess) ** 2 > np.bincount(both.col, limit)
+        moved[both.row, both.col] = (excess**2 > limit) | in_all[both.col]
+    others, variance = [], np.zeros(len(now))
+    # With these priors, a source without other documents has kept the pace.
+    for part, documents, prior in zip(parts, (before, now), (0.1, 0.1 * pace), strict=True):
+        hits = moved[part.origin_of.repeat(part.sizes), part.matrix.indices]
+        in_story = np.logical_or.reduceat(hits, part.matrix.indptr[:-1])
+        others.append(np.bincount(part.origin_of, part.weights * ~in_story, len(now)) + prior)
+        variance += 1 / others[-1] - 1 / (documents + prior)
+    growth, error = np.log(others[1] / others[0]), 2 * np.sqrt(variance)
+    return np.asarray(np.exp(np.clip(np.log(pace), growth - error, growth + error)))
 
 
 def _copies_of_top(stories: Counts, share: float) -> float:

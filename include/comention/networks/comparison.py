@@ -1,7 +1,8 @@
-"""Precision at k: the share of the k strongest news pairs among the k most correlated."""
+"""The measures by which news and market are compared: precision at k, cores and centrality."""
 
 from collections.abc import Callable, Mapping
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -15,8 +16,10 @@ PRECISION_COLUMNS = [
     *("precision_chance", "precision_chance_low", "precision_chance_high"),
     *("precision_p_within_regions", "precision_chance_within_regions"),
 ]
-_AT_ONCE = 250  # permutations: so many stay in the processor's cache
+_AT_ONCE = 250  # permutations, which bounds the memory
 _UNRANKED = -1
+_CENTRAL_NODES = 10  # as in the paper
+_LARGEST_DENSE = 300  # nodes; a larger component goes to the sparse solver
 
 # Gives, for each of so many permutations, the market's ranks of the news' pairs in order.
 _Shuffle = Callable[[int], Counts]
@@ -32,6 +35,7 @@ def precision_at_k(
 ) -> pd.DataFrame:
     """Compute precision, and what chance would give, for k from 1 to 500.
 
+    Precision is the share of the k strongest news pairs that are among the k most correlated.
     The paper's chance shuffles the ranking. The calibrated one shuffles the countries' labels,
     which keeps the shape of both networks, and then again within ``regions``.
     """
@@ -123,10 +127,47 @@ def _matches(ranks: Counts, depth: int) -> Counts:
     [[0, 2, 2, 4]]
     """
     ranked = ranks != _UNRANKED
-    if ranked.all():
-        enters = np.maximum(ranks, np.arange(ranks.shape[1]))
-    else:
-        enters = np.where(ranked, np.maximum(ranks, ranked.cumsum(axis=1) - 1), depth)
+    enters = np.where(ranked, np.maximum(ranks, ranked.cumsum(axis=1) - 1), depth)
     cells = np.minimum(enters, depth) + np.arange(len(ranks))[:, None] * (depth + 1)
     entered = np.bincount(cells.ravel(), minlength=len(ranks) * (depth + 1))
     return entered.reshape(len(ranks), -1)[:, :depth].cumsum(axis=1)
+
+
+def structure(links: pd.DataFrame) -> pd.DataFrame:
+    """The ``core`` number and the ``centrality`` of each node of the links ``a, b``.
+
+    Centrality is, in each component, the unit leading eigenvector times its eigenvalue. So nodes
+    of a dense component outrank those of a lone link.
+
+    >>> structure(pd.DataFrame({"a": ["DE", "ES", "ES", "GR"], "b": ["FR", "GR", "IT", "IT"]}))
+        core  centrality
+    DE     1    0.707107
+    ES     2    1.154701
+    FR     1    0.707107
+    GR     2    1.154701
+    IT     2    1.154701
+    """
+    graph = nx.Graph(list(zip(links["a"], links["b"], strict=True)))
+    centrality: dict[str, float] = {}
+    for component in map(sorted, nx.connected_components(graph)):
+        if len(component) <= _LARGEST_DENSE:
+            values, vectors = np.linalg.eigh(nx.to_numpy_array(graph, component))
+        else:
+            from scipy.sparse.linalg import eigsh  # slow to import, and countries never need it
+
+            adjacency = nx.to_scipy_sparse_array(graph, component, dtype=float)
+            values, vectors = eigsh(adjacency, k=1, which="LA", v0=np.ones(len(component)))
+        centrality |= zip(component, abs(vectors[:, -1]) * values[-1], strict=True)
+    table = pd.DataFrame({"core": nx.core_number(graph), "centrality": centrality})
+    return table.astype({"core": "Int64", "centrality": float}).sort_index()
+
+
+def main_core(nodes: pd.DataFrame) -> set[str]:
+    """Name the nodes with the highest core number."""
+    return set(nodes.index[nodes["core"] == nodes["core"].max()]) if len(nodes) else set()
+
+
+def most_central(nodes: pd.DataFrame) -> set[str]:
+    """Name the ten most central nodes. Equal ones, to nine decimals, go by code."""
+    ranked = nodes["centrality"].round(9).sort_values(ascending=False, kind="stable")
+    return set(ranked.index[:_CENTRAL_NODES])

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import special
 
 from comention.networks.counting import Flags, Floats, Occurrences, positions
+from comention.networks.null_model import StratifiedNull
 from comention.networks.significance import log_poisson_tail
-from comention.networks.stratified_null import StratifiedNull
 
 UNKNOWN_LANGUAGE = "unknown"  # of imported mentions
 _LEVEL_OF_EXCESS, _LEVEL_OF_SILENCE = 0.01, 0.05
@@ -32,13 +32,12 @@ def only_language(links: pd.DataFrame, occurrences: Occurrences) -> "pd.Series[s
     chance.
     """
     found = pd.Series(index=links.index, dtype="str")
-    documents = language_counts(occurrences.without_long_lists)
-    if len(documents) < 2 or links.empty:
+    if links.empty or len(language_counts(occurrences)) < 2:
         return found
-    in_lists, occurrences = occurrences.in_long_lists(links), occurrences.without_long_lists
+    in_lists, occurrences = occurrences.long_lists.together(links), occurrences.without_long_lists
     of_origin = np.array([origin.language or UNKNOWN_LANGUAGE for origin in occurrences.origins])
     n_ab, expected = (links[name].to_numpy(float) - in_lists for name in ("n_ab", "expected"))
-    for language in documents.keys() - {UNKNOWN_LANGUAGE}:
+    for language in language_counts(occurrences).keys() - {UNKNOWN_LANGUAGE}:
         press = occurrences.rows((of_origin == language)[occurrences.origin_of])
         own = press.together(links).astype(float)
         own_mean = StratifiedNull.fit(press).expected(*positions(links, press.entities))
