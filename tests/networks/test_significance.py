@@ -10,7 +10,12 @@ from scipy import special, stats
 from comention.networks import news_links, sample_mentions, two_valued
 from comention.networks.counting import Occurrences
 from comention.networks.links import score_pairs
-from comention.networks.significance import benjamini_hochberg, log_poisson_tail, paper_scores
+from comention.networks.significance import (
+    benjamini_hochberg,
+    dispersion,
+    log_poisson_tail,
+    paper_scores,
+)
 from tests.networks import trials
 from tests.networks.trials import linked, mentions_of
 
@@ -178,6 +183,14 @@ def test_shuffled_news_has_no_links_but_planted_ones(reference):
     assert repeated <= 2
     assert ppv >= 0.97
     assert sensitivity >= 0.75
+
+
+def test_a_pair_whose_few_stories_were_all_copied_is_discounted_in_full():
+    news = sample_mentions(two_valued(50, 0, 1), 2000, size=3, seed=1)
+    news = trials.with_repeats(news, np.random.default_rng(1)).assign(mentions=2)
+    copied = Occurrences.of(trials.with_lists(news, "XY", DAYS[:3].repeat(3)), 2)
+    [copies] = dispersion(copied, copied.pairs().tail(1))
+    assert copies == pytest.approx(3, abs=0.1)
 
 
 def test_copying_every_story_adds_no_evidence():

@@ -85,13 +85,14 @@ def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
 
     Documents of one day with the same entities are twins. If every story came in c copies, each
     document would have c - 1 more twins than chance gives it, and counts would have c times a
-    Poisson's variance. A pair takes its own c, but at most that of the whole window: a burst of
-    news about one pair is a tie, as long as it lasts ``min_days``.
+    Poisson's variance. A pair takes its own c - 1, but at most twice the whole window's: a burst
+    of news about one pair is a tie, as long as it lasts ``min_days``. The window's own would be too
+    little for the pairs that stand out by chance, whose stories are those with the most copies.
     """
     excess = _excess_twins(occurrences)
     own = occurrences.together(pairs, excess) / pairs["n_ab"].clip(lower=1).to_numpy()
     overall = excess @ occurrences.weights / occurrences.documents
-    return np.asarray(1 + np.minimum(own, overall).clip(min=0))
+    return np.asarray(1 + np.minimum(own, 2 * overall).clip(min=0))
 
 
 def _excess_twins(occurrences: Occurrences) -> Floats:
