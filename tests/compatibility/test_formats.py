@@ -10,15 +10,22 @@ from pathlib import Path
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
+from sqlalchemy import true
 
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.corpus.search import search
+from comention.jobs.mail.reports import send_report
+from comention.jobs.results.compute import compute
+from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.sample.stories import stories
-from comention.store.corpus.totals import status_counts
+from comention.store.corpus.selection import Selection, fingerprint
+from comention.store.corpus.totals import status_counts, tally
 from comention.store.db.migrate import revisions
 from comention.store.tables import metadata
+from comention.store.tables.counting import kept_totals
+from tests.support.mailbox import Mailbox
 from tests.support.sample import WORLD, write_documents
 from tests.support.snapshot import export_digests
 
@@ -75,3 +82,19 @@ def test_the_migrations_make_the_declared_tables(workspace, either_database):
         assert (
             compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
         )
+
+
+def test_an_upgraded_result_is_outdated_and_revised_without_a_second_mail(home):
+    home.create()
+    home.database_file.write_bytes(gzip.decompress((FOLDER / "format-0011.db.gz").read_bytes()))
+    with Workspace.open() as ws, Mailbox() as mailbox:
+        with ws.db.write() as connection:
+            migrated = fingerprint(connection, Selection())
+            connection.execute(kept_totals.delete())
+            tally(connection, true(), 1)
+            assert fingerprint(connection, Selection()) == migrated
+        [old] = outdated_windows(ws)
+        assert "method" in old.reason
+        assert compute(ws, WORLD.window).record.revision == old.reason
+        assert not send_report(ws, WORLD.window, occasion="monthly", mail=mailbox.settings())
+        assert mailbox.messages == []

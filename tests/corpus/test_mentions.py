@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from comention.compat.adapters.corpus import read_mentions
 from comention.ontology import load_ontology
 from comention.store.corpus.entities import entity_names, save_ontology
-from comention.store.corpus.selection import Selection
+from comention.store.corpus.selection import Selection, fingerprint
 from comention.store.corpus.tagged import Tagged, add_tagged
 from comention.store.corpus.totals import news_span, status_counts
 from comention.store.exports import mention_rows
@@ -58,22 +58,22 @@ def test_mentions_are_chosen_by_class_finance_count_and_entity(workspace):
 
 
 def test_importing_again_replaces_only_what_differs(workspace):
-    def fingerprint():
+    def news():
         with workspace.db.read() as connection:
             return fingerprint(connection, Selection(OCTOBER))
 
     one, two = Tagged("1", NOON, {"ES": 2, "IT": 2}), Tagged("2", NOON, {"GR": 1})
     assert add(workspace, one, two) == (2, 0)
-    before = fingerprint()
+    before = news()
     assert add(workspace, two, one) == (0, 0)
-    assert fingerprint() == before
+    assert news() == before
 
     assert add(workspace, replace(one, mentions={"ES": 3}), two) == (0, 1)
-    assert fingerprint() != before
+    assert news() != before
     assert add(workspace, replace(two, published=NOON + timedelta(days=1))) == (0, 1)
     assert read(workspace) == [(1, "10-10", "ES", 3), (2, "10-11", "GR", 1)]
     assert add(workspace, one, two) == (0, 2)
-    assert fingerprint() == before
+    assert news() == before
 
     assert add(workspace, one, source="another") == (1, 0)
     with workspace.db.read() as connection:

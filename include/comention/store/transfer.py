@@ -12,6 +12,7 @@ from comention.store.corpus.fulltext import index_texts
 from comention.store.db.bulk import insert_rows, is_sqlite
 from comention.store.db.database import Database, explained
 from comention.store.tables import metadata
+from comention.store.tables.counting import counting_rules
 
 _BATCH = 2000
 
@@ -19,6 +20,7 @@ _BATCH = 2000
 def copy_database(source: Database, target: Database, copied: Callable[[str, int], None]) -> None:
     """Copy one snapshot of every table into an empty database, whole or not at all."""
     with source.read() as reader, target.write(lock="copy") as writer:
+        writer.execute(counting_rules.delete())  # a new database has the default ones
         for table in metadata.sorted_tables:
             if writer.scalar(select(literal(1)).select_from(table).limit(1)):
                 raise StoreError(f"{target.name} is not empty: its table {table.name} has rows.")

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
+from comention.jobs.archives.sources import decide_sources
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.articles import ArticleReader
 from comention.jobs.corpus.selecting import selection_for, topic_name
@@ -40,6 +41,7 @@ _Numbers = NDArray[np.int64]
 
 def why(ws: Workspace, a: str, b: str, window: Window, topic: str | None = None) -> Explanation:
     """Explain a pair, given by codes or names, with the settings of the window's stored result."""
+    decide_sources(ws)
     with ws.db.read() as connection:
         record = load_record(connection, window, topic=topic_name(topic))
         selection = selection_for(ws, window, topic, record)
@@ -69,6 +71,7 @@ def explain(
 def explaining(ws: Workspace, selection: Selection) -> Iterator["Explainer"]:
     """Give an explainer of a selection's documents, which reads one snapshot of the database."""
     assert selection.period
+    decide_sources(ws)
     with ws.db.read() as connection:
         yield Explainer(ws, connection, selection.period, selection=selection)
 
@@ -94,6 +97,7 @@ class Explainer:
         usual = (ws.settings.analysis if ws else AnalysisSettings()).model_dump()
         given = {"min_mentions": min_mentions, "finance_only": finance_only, "languages": languages}
         usual |= {name: value for name, value in given.items() if value is not None}
+        usual["short_texts"] &= min_mentions is None  # a number that is given holds for every text
         self.selection = rules = selection or Selection.of(usual, period)
         self._ontology = load_ontology(ws.home.ontology) if ws else load_ontology()
         self._connection, self._period = connection, period

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect,
 from comention.store.corpus.fulltext import having_words
 from comention.store.corpus.selection import Selection, selected, selected_by_day
 from comention.store.db.bulk import among, is_sqlite
-from comention.store.db.days import within
+from comention.store.db.days import published_within, within
 from comention.store.tables.annotations import (
     entities,
     entity_spans,
@@ -64,9 +64,9 @@ def find_documents(connection: Connection, criteria: Criteria, count: int) -> li
     found: list[Row[Any]] = []
     for days in _slices(selected_by_day(connection, Selection(criteria.counted.period))):
         lookups = _lookups(connection, criteria, days)
+        indexed = published_within(documents.c.published, days)
         which = selected(connection, criteria.counted.during(days), documents)
-        if lookups:
-            which &= _in_all(connection, lookups)
+        which &= _in_all(connection, lookups) if lookups else indexed
         found += connection.execute(query.where(which).limit(count - len(found)))
         if len(found) == count:
             break

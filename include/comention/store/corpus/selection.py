@@ -116,10 +116,14 @@ def selected(connection: Connection, selection: Selection, table: Table) -> Colu
     """Turn a selection into a condition on the rows of ``mentions`` or of ``documents``.
 
     Of ``mentions``, it keeps the rows in which a selected entity counts. Of ``documents``, it keeps
-    those in which one could count, whatever they name.
+    those in which one could count, whatever they name. A query that goes through a period's
+    documents should also limit ``published``, which has the index.
     """
     period, languages = selection.period, selection.languages
-    conditions: list[ColumnElement[bool]] = [table.c.financial] if selection.finance_only else []
+    conditions = [
+        within(table.c.day, period),
+        table.c.financial if selection.finance_only else true(),
+    ]
     # The documents are looked up only if the totals hold any that a rule would treat differently.
     own = documents.alias().c
     any_short = holds_short_texts(connection, period)
@@ -131,11 +135,8 @@ def selected(connection: Connection, selection: Selection, table: Table) -> Colu
     if table is documents:
         document: ColumnElement[int] = documents.c.id
         conditions.append(documents.c.status == "kept")
-        if period:
-            conditions.append(published_within(documents.c.published, period))
     else:
         document = mentions.c.document
-        conditions.append(within(mentions.c.day, period))
         if selection.entities is not None:
             ids = stored_ids(connection, selection.entities).values()
             conditions.append(among(connection, mentions.c.entity, ids))
@@ -192,6 +193,8 @@ def selected_by_day(connection: Connection, selection: Selection) -> dict[date, 
     if selection.topic:
         day = documents.c.day
         query = select(day, func.count()).where(selected(connection, selection, documents))
+        if selection.period:
+            query = query.where(published_within(documents.c.published, selection.period))
     else:
         day = kept_totals.c.day
         query = select(day, _total(selection)).where(_totals_of(selection))
