@@ -47,6 +47,12 @@ def test_merging_alike_documents_changes_no_number(reference):
         assert_frame_equal(score_pairs(merged, method), score_pairs(each, method), check_exact=True)
 
 
+def test_counting_in_pieces_changes_no_number(reference, monkeypatch):
+    whole = news_links(reference[0])
+    monkeypatch.setattr("comention.networks.counting._ROWS_AT_ONCE", 999)
+    assert_frame_equal(news_links(reference[0]), whole, check_exact=True)
+
+
 def test_a_tie_of_one_language_is_marked():
     presses = []
     for seed, (language, ties) in enumerate({"en": [0], "ru": [0, 50]}.items()):

@@ -1,9 +1,10 @@
 """Which entities count in which documents, and how often they meet."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ Flags = NDArray[np.bool_]
 # For each day and pair that meets on it: a row of that day, the pair's a and b, and a sum.
 _Meetings = tuple[Counts, Counts, Counts, Floats]
 
+_ROWS_AT_ONCE = 50_000  # counting all at once takes some 400 MB more at the paper's volume
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
 # A tenth of the documents are at most "short". In news, that is two entities.
 _SHORT_QUANTILE = 0.1
@@ -164,7 +166,7 @@ class Occurrences:
         """The long lists alone. All entities stay listed."""
         return self.rows(self.is_long_list)
 
-    @property
+    @cached_property
     def without_long_lists(self) -> Self:
         """The documents that the calibrated tests judge. All entities stay listed."""
         return self.rows(~self.is_long_list) if self.is_long_list.any() else self
@@ -224,26 +226,30 @@ class Occurrences:
 
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
         """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
-        return self._meetings(values, self.days)[1:]
+        _, a, b, sums = map(np.concatenate, zip(*self._meetings(values, 0), strict=True))
+        return a.astype(np.int64), b, sums
 
     def meetings(self, groups: Counts) -> Iterable[_Meetings]:
         """Count the documents of each day, group of rows and pair that meets there."""
-        cells = self.days.astype(np.int64) * (int(groups.max(initial=0)) + 1) + groups
-        return [self._meetings(self.matrix, cells)]
+        return self._meetings(self.matrix, groups)
 
-    def _meetings(self, values: sparse.csr_array, cells: Counts) -> _Meetings:
-        """Sum the documents' ``values`` for each cell of rows and pair, in the cells' order."""
-        entities, rows = self.matrix.indices, np.arange(len(cells)).repeat(self.sizes)
-        # A slot is one entity in one cell.
-        slots = numbered(cells.astype(np.int64)[rows] * len(self.entities) + entities)
-        shape = len(cells), slots.max(initial=-1) + 1
-        entry = np.empty(shape[1], np.int64)
-        entry[slots] = np.arange(len(slots))
-        by_slot = sparse.csr_array((self.weights[rows], slots, self.matrix.indptr), shape).T.tocsr()
-        met = (by_slot @ values).tocoo()
-        upper = entities[entry][met.row] < met.col
-        first = entry[met.row[upper]]
-        return rows[first], entities[first].astype(np.int64), met.col[upper], met.data[upper]
+    def _meetings(self, values: sparse.csr_array, groups: Counts | int) -> Iterator[_Meetings]:
+        """Sum the documents' ``values`` for each day, group and pair, in the order of the days."""
+        cells = self.days.astype(np.int64) * (np.max(groups, initial=0) + 1) + groups
+        cuts = np.searchsorted(self.days, np.unique(self.days[_ROWS_AT_ONCE::_ROWS_AT_ONCE]))
+        for start, stop in pairwise([0, *cuts, len(self.days)]):
+            matrix = self.matrix[start:stop]
+            rows = np.arange(start, stop).repeat(self.sizes[start:stop])
+            # A slot is one entity in one cell.
+            slots = numbered(cells[rows] * len(self.entities) + matrix.indices)
+            shape = stop - start, slots.max(initial=-1) + 1
+            entry = np.empty(shape[1], np.int64)
+            entry[slots] = np.arange(len(slots))
+            by_slot = sparse.csr_array((self.weights[rows], slots, matrix.indptr), shape).T.tocsr()
+            met = (by_slot @ values[start:stop]).tocoo()
+            upper = matrix.indices[entry[met.row]] < met.col
+            first = entry[met.row[upper]]
+            yield rows[first], matrix.indices[first], met.col[upper], met.data[upper]
 
 
 def stacked(pieces: Sequence[Occurrences]) -> Occurrences:
@@ -263,8 +269,11 @@ def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
 
 
 def numbered(labels: NDArray[Any]) -> Counts:
-    """Replace labels by small numbers, which keep the order of integer labels."""
-    return pd.factorize(labels, sort=labels.dtype.kind == "i")[0].astype(np.int32)
+    """Replace labels by small numbers, which keep the order of integer labels and may have gaps."""
+    whole = labels.dtype.kind == "i" and len(labels) > 0
+    if whole and int(labels.max()) - int(labels.min()) < 4 * len(labels):
+        return np.asarray(np.subtract(labels, labels.min(), dtype=np.int64), np.int32)
+    return pd.factorize(labels, sort=whole)[0].astype(np.int32)
 
 
 def _origins(mentions: pd.DataFrame) -> tuple[Counts, list[Origin]]:

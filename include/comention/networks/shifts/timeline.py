@@ -79,7 +79,7 @@ class Timeline:
         self._days, self._sources = days, Sources.of(occurrences)
         source, count = self._sources.of_row, max(len(occurrences.entities), 1)
         self._by_source = replace(occurrences, origin_of=source)  # its origins number the sources
-        [(row, a, b, counts)] = occurrences.meetings(source)
+        row, a, b, counts = map(np.concatenate, zip(*occurrences.meetings(source), strict=True))
         day, keys = occurrences.days[row], a * count + b
         met = np.bincount(keys, minlength=count * count) > 0
         a, b = np.divmod(np.flatnonzero(met), count)
@@ -89,6 +89,7 @@ class Timeline:
         self._daily = np.zeros((len(days), len(self.pairs)), np.int32)
         np.add.at(self._daily, (day - days.start, pair), counts)
         self._volume = np.bincount(occurrences.days - days.start, occurrences.weights, len(days))
+        self._without_stories: dict[tuple[range, range], Floats] = {}  # of the last test
         self._story_days, self._story_copies = _fresh_stories(occurrences, self._after_much_news())
 
     def daily(self, days: range) -> Counts:
@@ -181,9 +182,12 @@ class Timeline:
         pace = self._days_covered(tested) / self._days_covered(usual)
         cautious = np.minimum if least else np.maximum
         whole = _ratio(now, before)
-        without_stories = _growth_without_stories(parts, before, now, pace)
+        if (usual, tested) not in self._without_stories:
+            found = _growth_without_stories(parts, before, now, pace)
+            self._without_stories = {(usual, tested): found, (tested, usual): 1 / found}
         # Leaving out stories may bring the growth nearer to the pace of the days, and no further.
-        growth = cautious(whole, np.median([whole, without_stories, np.full_like(whole, pace)], 0))
+        bounds = [whole, self._without_stories[usual, tested], np.full_like(whole, pace)]
+        growth = cautious(whole, np.median(bounds, axis=0))
         pool_growth = cautious(_ratio(pool_now, pool_before), pace)
         return _Weights(
             taking_part=np.minimum(own + pooled, 1),
