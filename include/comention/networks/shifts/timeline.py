@@ -168,7 +168,7 @@ class Timeline:
         """
         pools = self._sources.pools
         parts = [self._by_source.during(days) for days in (usual, tested)]
-        before, now = (np.bincount(at.origin_of, at.weights, len(pools)) * 1.0 for at in parts)
+        before, now = np.array([np.bincount(p.origin_of, p.weights, len(pools)) for p in parts])
 
         def of_pool(documents: Floats) -> Floats:
             return np.bincount(pools, documents).astype(float)[pools]
