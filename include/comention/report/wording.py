@@ -84,9 +84,9 @@ def lately(window: Window) -> str:
 def no_topic(documents: int) -> str:
     """Say that a topic could not be sought in so many documents."""
     return (
-        f"The topic could not be sought in {counted(documents, 'document')}: imported counts have"
-        " no text, and some languages lack the topic's terms. They are left out, unless their"
-        " counts name those terms."
+        f"The topic could not be sought in {counted(documents, 'document')}, which came as counts"
+        " without a text, or in a language that lacks the topic's terms. They are left out, unless"
+        " their counts name such terms."
     )
 
 

@@ -97,7 +97,7 @@ def read_mentions(
 
 def read_origins(connection: Connection, ids: NDArray[np.int64], days: range) -> Any:
     """Use comention.open_home().table("documents")."""
-    return origins_of(connection, ids)
+    return origins_of(connection, ids, Window.of_days(days))
 
 
 def days_in_pieces(connection: Connection, days: range, documents_each: int) -> Iterator[range]:

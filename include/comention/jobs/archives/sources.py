@@ -106,7 +106,7 @@ def decide_sources(ws: Workspace) -> None:
             return
     with ws.db.write(lock="documents") as connection:
         decided = imports.decided_sources(connection)
-        days = imports.days_of_files(connection)
+        days = imports.days_of_files(connection) if len(decided) > 1 else {}
         countries = cache(partial(imports.countries_of_file, connection))
         chosen = _choose(decided, days, countries)
         imports.save_sources(connection, chosen)

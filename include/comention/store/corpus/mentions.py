@@ -5,18 +5,22 @@ of each entity and day into one text, which numpy reads.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, Text, and_, cast, func, select
+from sqlalchemy import ColumnElement, Connection, Text, and_, cast, func, select, true
 
 from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.selection import Selection, selected
+from comention.store.corpus.totals import status_counts
 from comention.store.db.bulk import among, is_sqlite
-from comention.store.tables.annotations import mentions
-from comention.store.tables.counting import language_of
+from comention.store.db.days import within
+from comention.store.tables.annotations import entities, mentions
+from comention.store.tables.counting import kept_totals, language_of
 from comention.store.tables.documents import documents
+from comention.windows import Window
 
 # Scanning past an unwanted document costs a quarter of looking up a wanted one.
 _SCAN_IF_ONE_IN = 4
@@ -38,10 +42,21 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
     codes = sorted(selection.entities or ())
     ids = stored_ids(connection, codes)
     places = {ids[code]: place for place, code in enumerate(codes) if code in ids}
+    joined = _joined(connection, mentions.c.document)
     key = mentions.c.entity, mentions.c.day
-    query = select(*key, _joined(connection, mentions.c.document)).group_by(*key)
-    which = selected(connection, selection.naming(codes), mentions)
-    groups = connection.execute(query.where(which)).all()
+    if selection.topic:
+        which = selected(connection, selection.naming(codes), mentions)
+        query = select(*key, joined).where(which).group_by(*key)
+    else:
+        # A look-up for each entity and day saves a quarter of the time,
+        # but could seek a topic again in each.
+        which = selected(connection, replace(selection, period=None, entities=None), mentions)
+        days = select(kept_totals.c.day).where(within(kept_totals.c.day, selection.period))
+        day, entity = days.distinct().subquery().c.day, entities.c.id
+        own = select(joined).where(which, key[0] == entity, key[1] == day).scalar_subquery()
+        query = select(entity, day, own).join_from(entities, day.table, true())
+        query = query.where(among(connection, entity, places))
+    groups = [row for row in connection.execute(query) if row[2]]
     numbers, lengths = _split([text for _, _, text in groups])
     return MentionRows(
         numbers,
@@ -51,17 +66,20 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
 
 
 def origins_of(
-    connection: Connection, ids: NDArray[np.int64]
+    connection: Connection, ids: NDArray[np.int64], period: Window | None
 ) -> tuple[list[tuple[str, str, str]], NDArray[np.int32]]:
     """List the ``source, language, tagger`` of documents, and give each its place in that list.
 
-    The ids are sorted. What is unknown is empty. Most documents of an archive share one origin, so
-    only those are fetched whose origin differs from the middle one's.
+    The ids are sorted, and of this period. What is unknown is empty. Most documents of an archive
+    share one origin, so only those are fetched whose origin differs from the middle one's.
     """
     stored = documents.c["source", "language", "tagger"]
     named = stored.source, language_of(stored), func.coalesce(stored.tagger, "")
     middle = select(*stored, *named).where(documents.c.id == int(ids[len(ids) // 2]))
     usual = connection.execute(middle).one()
+    origin_of = np.zeros(len(ids), np.int32)
+    if _has_one_origin(connection, period, usual.source):
+        return [usual[3:]], origin_of
     if ids[-1] - ids[0] < _SCAN_IF_ONE_IN * len(ids):
         wanted: ColumnElement[bool] = documents.c.id.between(int(ids[0]), int(ids[-1]))
     else:
@@ -72,9 +90,17 @@ def origins_of(
     others, lengths = _split([row[3] for row in groups])
     places = np.searchsorted(ids, others).clip(max=len(ids) - 1)
     found = ids[places] == others
-    origin_of = np.zeros(len(ids), np.int32)
     origin_of[places[found]] = np.arange(1, len(groups) + 1).repeat(lengths)[found]
     return [usual[3:], *(row[:3] for row in groups)], origin_of
+
+
+def _has_one_origin(connection: Connection, period: Window | None, source: str) -> bool:
+    """Tell from the totals and an index whether a period's documents are all of one origin."""
+    kept = within(kept_totals.c.day, period), kept_totals.c.documents > 0
+    kinds = select(*kept_totals.c["language", "tagger"]).where(*kept).distinct()
+    own = select(func.count()).where(documents.c.source == source, within(documents.c.day, period))
+    stored = sum(status_counts(connection, period).values())
+    return len(connection.execute(kinds).all()) == 1 and connection.scalar(own) == stored
 
 
 def _joined(connection: Connection, number: ColumnElement[int]) -> ColumnElement[Any]:

@@ -46,7 +46,7 @@ def _piece(
     ids[row], days[row] = rows.numbers[kept], rows.days[kept]
     ones = np.ones(len(row), np.int32)
     matrix = sparse.csr_array((ones, (row, rows.entities[kept])), (count, len(entities)))
-    found, places = origins_of(connection, ids) if count else ([], row)
+    found, places = origins_of(connection, ids, selection.period) if count else ([], row)
     named = (Origin(sources.get(source, source), *rest) for source, *rest in found)
     numbers = np.array([origins.setdefault(each, len(origins)) for each in named], np.int32)
     known = list(origins) or [Origin()]
