@@ -18,6 +18,7 @@ from comention.jobs.workspace import Workspace
 from comention.sample import newsroom
 from comention.sample.stories import stories
 from comention.store.db.migrate import revisions
+from comention.windows import Window
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_sample
 from tests.support.sample import WORLD, write_documents
@@ -41,6 +42,7 @@ def fill(ws: Workspace) -> None:
     annotate(ws)
     add_sample(ws)
     compute(ws, WORLD.window)
+    compute(ws, Window.of_days(WORLD.window.day_numbers[:40]), topic="sovereign")
     with Mailbox() as mailbox:
         send_report(ws, WORLD.window, occasion="monthly", mail=mailbox.settings())
 

@@ -208,8 +208,8 @@ class Occurrences:
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
         """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
         count = len(self.entities)
-        a, b, documents = self.daily_meetings(self.matrix)
-        keys = a * count + b
+        _, a, b, documents = map(np.concatenate, zip(*self._meetings_by_day, strict=True))
+        keys = a.astype(np.int64) * count + b
         listed = np.flatnonzero(~np.tri(count, dtype=bool)) if every_pair else np.unique(keys)
         row = np.searchsorted(listed, keys)
         a, b = np.divmod(listed, max(count, 1))
@@ -231,7 +231,11 @@ class Occurrences:
 
     def meetings(self, groups: Counts) -> Iterable[_Meetings]:
         """Count the documents of each day, group of rows and pair that meets there."""
-        return self._meetings(self.matrix, groups)
+        return self._meetings(self.matrix, groups) if groups.any() else self._meetings_by_day
+
+    @cached_property
+    def _meetings_by_day(self) -> list[_Meetings]:
+        return list(self._meetings(self.matrix, 0))
 
     def _meetings(self, values: sparse.csr_array, groups: Counts | int) -> Iterator[_Meetings]:
         """Sum the documents' ``values`` for each day, group and pair, in the order of the days."""
