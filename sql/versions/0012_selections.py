@@ -12,6 +12,10 @@ down_revision = "0011"
 
 _MODULUS = 2**61 - 1
 _FILE_ENDING = re.compile(r"\.(csv|tsv|txt|jsonl?|ndjson|xlsx?|docx|rtf|html?|xml|warc|parquet)$")
+_VIEWS_OF_RULES = (
+    *("entity_days", "counted_entities", "paragraph_words", "paragraph_entities"),
+    *("article_paragraphs", "article_entities", "articles"),
+)
 _KEPT = """
 SELECT day, coalesce(language, ''), coalesce(tagger, ''), coalesce(words < 100, false), source,
        count(*), count(*) FILTER (WHERE financial), sum(coalesce(checksum, 0) + CAST(1 AS BIGINT))
@@ -70,6 +74,8 @@ def upgrade() -> None:
 
 
 def downgrade() -> None:
+    for view in _VIEWS_OF_RULES:
+        op.execute(f"DROP VIEW IF EXISTS {view}")
     op.execute("DELETE FROM results WHERE topic IS NOT NULL")
     for column in ("topic", "topic_fingerprint", "without_terms"):
         op.drop_column("results", column)

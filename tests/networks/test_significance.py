@@ -144,7 +144,10 @@ def test_long_lists_add_to_the_counts_and_change_no_test(documents, size, lists)
     assert (listed["n_a"] - plain["n_a"]).tolist() == list(lists * has_a)
     for column in ("n_ab", "expected"):
         assert list(listed[column] - plain[column]) == pytest.approx(lists * has_a * has_b)
-        assert (only_listed[column] == lists).all()
+    assert (only_listed["n_ab"] == lists).all()
+    # A pair that meets only in lists has the null's mean too, if both are in other documents.
+    elsewhere = [{*pair} <= {*news["entity"]} for pair in only_listed.index]
+    assert (only_listed["expected"] > lists).tolist() == elsewhere
 
 
 @pytest.mark.parametrize(

@@ -18,17 +18,21 @@ def score_pairs(occurrences: Occurrences, method: str, *, every_pair: bool = Tru
     if method == "paper":
         return paper_scores(occurrences.pairs(every_pair=every_pair), occurrences.documents)
     stories = occurrences.without_long_lists.without_absent()
-    scored = calibrated_scores(stories.pairs(every_pair=every_pair), stories)
+    pairs = stories.pairs(every_pair=every_pair)
     if stories is occurrences:
-        return scored
-    return _with_long_lists(scored, occurrences, every_pair)
+        return calibrated_scores(pairs, stories)
+    lists = occurrences.long_lists.pairs(every_pair=every_pair)
+    # A pair that meets only in lists still has a mean under the null.
+    known = lists[lists["a"].isin(stories.entities) & lists["b"].isin(stories.entities)]
+    pairs = pd.concat([pairs, known.assign(n_ab=0, days=0)])
+    pairs = pairs.drop_duplicates(["a", "b"], ignore_index=True)
+    return _with_long_lists(calibrated_scores(pairs, stories), lists, occurrences)
 
 
 def _with_long_lists(
-    scored: pd.DataFrame, occurrences: Occurrences, every_pair: bool
+    scored: pd.DataFrame, lists: pd.DataFrame, occurrences: Occurrences
 ) -> pd.DataFrame:
     """Add the long lists to the counts and to the means alike, and leave the tests as they are."""
-    lists = occurrences.long_lists.pairs(every_pair=every_pair)
     listed = lists[["a", "b"]].assign(in_lists=lists["n_ab"])
     pairs = scored.merge(listed, "outer", on=["a", "b"], sort=True)
     pairs = pairs.fillna(dict.fromkeys(["in_lists", "n_ab", "days", "expected", "log_p"], 0))

@@ -90,8 +90,10 @@ class Inputs:
     def changes_since(self, record: Record) -> str | None:
         """Say what has changed since a result, such as ``its news and quotes have changed``."""
         settings = self.settings.model_dump()
-        # An earlier method hashed the news in another way, which cannot be compared.
-        news = self.news if record.method_version == METHOD_VERSION else record.news_fingerprint
+        # A hash of other languages' news, or one made by an earlier method, cannot be compared.
+        hashed = record.method_version, record.settings.get("languages")
+        comparable = hashed == (METHOD_VERSION, self.settings.languages)
+        news = self.news if comparable else record.news_fingerprint
         changed = record.changed_inputs(news, self.quotes, settings)
         if "news" in changed and self.rules not in (None, record.ontology_version):
             changed[0] = "rules for reading the news"
