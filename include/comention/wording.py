@@ -25,6 +25,11 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
 
 
+def topic_flag(topic: str | None) -> str:
+    """Write what a suggested command needs at its end to keep to a topic, if there is one."""
+    return f" --topic {topic}" if topic else ""
+
+
 def byte_size(count: float) -> str:
     """Round a download's size.
 

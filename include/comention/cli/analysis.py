@@ -19,6 +19,7 @@ from comention.cli.common import (
 from comention.cli.simulation import simulate
 from comention.errors import InputError
 from comention.thresholds import THRESHOLDS
+from comention.wording import topic_flag
 
 log = logging.getLogger(__name__)
 
@@ -120,7 +121,7 @@ def forget(window: str, topic: str | None = None) -> None:
     from comention.jobs.results import forget as job
 
     job.forget(open_workspace(), unwanted, topic)
-    name = f"{unwanted}{_option(topic)}"
+    name = f"{unwanted}{topic_flag(topic)}"
     click.echo(f"{name} is forgotten. To make it again: comention compute {name}")
 
 
@@ -140,7 +141,7 @@ def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
     ws = open_workspace()
     if not (found := overlap_history(ws, weekly=weekly, topic=topic)):
         raise InputError(
-            f"No such window is computed yet. Run `comention compute WINDOW{_option(topic)}`."
+            f"No such window is computed yet. Run `comention compute WINDOW{topic_flag(topic)}`."
         )
     _show([vars(overlap) for overlap in found], as_json)
     _warn_of_marks(ws, {overlap.window for overlap in found}, topic)
@@ -208,12 +209,8 @@ def _series(first: str, last: str | None) -> "list[Window]":
     return windows
 
 
-def _option(topic: str | None) -> str:
-    return f" --topic {topic}" if topic else ""
-
-
 def _not_computed(first: "Window", last: "Window", topic: str | None) -> InputError:
-    command = f"comention compute {first} --to {last}{_option(topic)}"
+    command = f"comention compute {first} --to {last}{topic_flag(topic)}"
     return InputError(f"This needs more windows. Run `{command}`.")
 
 

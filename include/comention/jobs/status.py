@@ -20,7 +20,7 @@ from comention.store.corpus.totals import newest_article, news_days, news_span, 
 from comention.store.feeds.subscriptions import FeedHealth, feed_health
 from comention.store.results.records import FULL_COVERAGE, all_records, forgotten
 from comention.windows import Window
-from comention.wording import listed
+from comention.wording import listed, topic_flag
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
 _COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)  # the browser computes only countries
@@ -120,7 +120,7 @@ class Status:
                 causes.setdefault(key, []).append(stored.window)
         for (cause, kind, topic, scheduled), labels in causes.items():
             remedy = "comention compute WINDOW" + f" --kind {kind}" * (kind != "country")
-            remedy += f" --topic {topic}" if topic else ""
+            remedy += topic_flag(topic)
             remedy += ", or leave it to the next scheduled run" * scheduled
             by_hand = (Action.EDIT_WINDOWS,) if kind == "country" else ()
             yield Advice(

@@ -22,6 +22,7 @@ from comention.store.results.networks import Result
 from comention.store.results.records import Record
 from comention.store.sources import Coverage
 from comention.thresholds import VERDICT_K
+from comention.wording import topic_flag
 
 _HIGHLIGHTS = 3
 _MOVERS = 3  # in each direction
@@ -106,8 +107,7 @@ class Content:
     @property
     def command(self) -> str:
         """The command that computes this result."""
-        topic = f" --topic {self.record.topic}" if self.record.topic else ""
-        return f"comention compute {self.record.window}{topic}"
+        return f"comention compute {self.record.window}{topic_flag(self.record.topic)}"
 
     @property
     def instrument(self) -> Instrument:

@@ -20,6 +20,7 @@ from comention.store.prices.quotes import DescribedQuote, described_quotes
 from comention.store.results.records import Record
 from comention.store.tables.results import changes, links, nodes
 from comention.windows import Window
+from comention.wording import topic_flag
 
 if TYPE_CHECKING:
     from comention.store.results.networks import Result
@@ -179,7 +180,7 @@ def _records(
         topic_named(ws, topic)  # it may be mistyped
     if window and not records:
         option = f" --kind {kind}" if kind not in (None, "country") else ""
-        option += f" --topic {topic}" if topic else ""
+        option += topic_flag(topic)
         raise InputError(f"{window} is not computed yet. Run: comention compute {window}{option}")
     for record in records:
         if record.marks:
