@@ -1,0 +1,1 @@
+"""What happened to each country: its series, stories, events, surges and brief."""

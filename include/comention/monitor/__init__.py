@@ -1,0 +1,1 @@
+"""What happened to each country, as rules on plain values: series, stories and events."""

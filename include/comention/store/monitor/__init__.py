@@ -1,0 +1,1 @@
+"""Reading what the series, stories and events are made from."""
