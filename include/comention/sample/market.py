@@ -1,4 +1,4 @@
-"""The synthetic CDS market: a world factor, a factor for each bloc, and noise."""
+"""The synthetic CDS market: a world factor, a factor for each bloc, noise, and one crisis."""
 
 import math
 import random
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from pathlib import Path
 
+from comention.sample import crisis
 from comention.sample.world import COUNTRIES, World
 
 # One series freezes, as real ones do, so that the quality checks have something to find.
@@ -16,6 +17,7 @@ def quotes(world: World) -> Iterator[tuple[date, str, float]]:
     """Generate each country's spread on each weekday, as date, code and basis points."""
     chance = random.Random(f"market {world.seed}")
     spreads = {code: country.spread_bp for code, country in COUNTRIES.items()}
+    raised = {(day, crisis.COUNTRY): step.spread for day, step in crisis.steps(world).items()}
     for day in world.days:
         if day.weekday() > 4:
             continue
@@ -27,7 +29,7 @@ def quotes(world: World) -> Iterator[tuple[date, str, float]]:
             change = common + shocks.get(code, 0) + chance.gauss(0, 0.012)
             if code != _FROZEN_COUNTRY or day < world.today - _FROZEN_FOR:
                 spreads[code] *= math.exp(change)
-            yield day, code, round(spreads[code], 3)
+            yield day, code, round(spreads[code] * raised.get((day, code), 1), 3)
 
 
 def write_quotes(world: World, folder: Path) -> Path:

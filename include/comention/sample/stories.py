@@ -9,7 +9,7 @@ from functools import partial
 from itertools import combinations, cycle
 from typing import Literal
 
-from comention.sample import phrases
+from comention.sample import crisis, phrases
 from comention.sample.phrases import DESKS, Desk
 from comention.sample.world import COUNTRIES, Storyline, World
 from comention.wording import listed
@@ -33,12 +33,13 @@ class Story:
 
 
 def stories(world: World) -> Iterator[Story]:
-    """Generate the daily news and then the storylines. The same world gives the same articles."""
+    """Generate the daily news, the storylines and the crisis. A world always gives the same."""
     yield from daily_news(world)
     chance = random.Random(f"storylines {world.seed}")
     for storyline, days in world.storylines.items():
         for day, opening in zip(days, cycle(storyline.openings), strict=False):
             yield _instalment(storyline, opening, day, chance)
+    yield from crisis_news(world)
 
 
 def daily_news(world: World) -> Iterator[Story]:
@@ -52,6 +53,20 @@ def daily_news(world: World) -> Iterator[Story]:
             if topic == "finance" and (language := desks.choice(world.languages)) != "en":
                 title, paragraphs = _write_in_language(DESKS[language], countries, desks)
             yield Story(_some_time(day, chance), topic, tuple(countries), title, tuple(paragraphs))
+
+
+def crisis_news(world: World) -> Iterator[Story]:
+    """Generate the articles on the planted crisis, each day's in the order of their writing."""
+    chance = random.Random(f"crisis {world.seed}")
+    downgraded = crisis.planted_events(world)["downgrade"]
+    for day, step in crisis.steps(world).items():
+        say = partial(
+            _fill_phrase, chance=chance, weekday=f"{day:%A}", downgraded=f"{downgraded:%A}"
+        )
+        times = sorted(_some_time(day, chance) for _ in step.articles)
+        for published, (title, lead) in zip(times, step.articles, strict=True):
+            paragraphs = [say([phrase]) for phrase in (lead, *chance.sample(crisis.BACKGROUND, 3))]
+            yield Story(published, "finance", (crisis.COUNTRY,), title, tuple(paragraphs))
 
 
 def _instalment(
