@@ -21,6 +21,7 @@ from comention.store.tables import metadata
 documents, mentions, totals = (
     metadata.tables[name] for name in ("documents", "mentions", "daily_totals")
 )
+COUNTS = ("document", "entity", "day", "mentions", "financial")
 PER_DOCUMENT = (
     *("documents", "addresses", "signatures", "texts"),
     *("mentions", "paragraphs", "entity_spans", "sentiment_words"),
@@ -82,7 +83,7 @@ def fill_window(ws, ontology, window, count, sites=1):
             np.ones_like(day, bool),
         )
         rows = zip(*(each.tolist() for each in columns), strict=True)
-        insert_rows(connection, mentions, mentions.c.keys(), rows)
+        insert_rows(connection, mentions, COUNTS, rows)
         start = datetime.fromordinal(days.start).replace(tzinfo=UTC)
         start = literal(start, documents.c.published.type)
         values = {
@@ -109,7 +110,7 @@ def add_terms(ws, topic):
         for number, term in enumerate(ids[:20]):
             own = documents.c.id, literal(term), documents.c.day, 1 + documents.c.id % 7, true()
             rows = select(*own).where(documents.c.id % 20 == number // 2)
-            connection.execute(mentions.insert().from_select(mentions.c.keys(), rows))
+            connection.execute(mentions.insert().from_select(COUNTS, rows))
 
 
 def surround_window(ws, window, times):

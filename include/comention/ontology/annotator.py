@@ -1,7 +1,7 @@
 """From a document's text to its entities, its sentiment and whether it is financial."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -11,7 +11,9 @@ from comention.ontology.loading import Ontology
 from comention.ontology.relevance import FinanceFilter
 from comention.ontology.rules import DocumentTokens
 from comention.ontology.sentiment import Lexicon
+from comention.ontology.stress import CountryReader, Reading, balance, stress_terms
 from comention.text.tokens import PARAGRAPH_BREAK
+from comention.thresholds import SHORT_TEXT_WORDS
 
 # A sentiment closer to zero than this is neutral.
 _NEUTRAL_BAND = 0.15
@@ -51,6 +53,7 @@ class Annotation:
     mentions: list[Mention]
     sentiment_words: list[SentimentWord]
     paragraph_sentiment: list[float]
+    readings: dict[str, Reading] = field(default_factory=dict)  # by country
 
     @property
     def polarity(self) -> Literal["negative", "neutral", "positive"]:
@@ -77,6 +80,7 @@ class Annotator:
         self._gazetteer = Gazetteer(content)
         self._lexicon = Lexicon(content) if language == "en" else ForeignLexicon(content)
         self._filter = FinanceFilter(content)
+        self._stress_terms, self._reader = stress_terms(ontology.content), CountryReader(content)
 
     def annotate(self, title: str, text: str) -> Annotation:
         """Find a document's entities and sentiment, and judge whether it is financial."""
@@ -86,6 +90,7 @@ class Annotator:
         span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own
         mentions = []
         names: set[int] = set()
+        countries, terms, signs = [], [], []
         for first, stop, entity in self._gazetteer.find(reading):
             start, end = span(first, stop)
             number = bisect_right(starts, start) - 1
@@ -95,6 +100,10 @@ class Annotator:
             )
             if entity.kind not in _KINDS_WITH_TONE:
                 names.update(range(first, stop))
+                if entity.kind == "country":
+                    countries.append((first, stop, entity.id))
+            elif entity.id in self._stress_terms:
+                terms.append((first, stop, entity.id))
         words = []
         values: dict[int, list[int]] = {}
         for first, stop, word, value in self._lexicon.read(reading, names):
@@ -103,18 +112,16 @@ class Annotator:
             shift = starts[number]
             words.append(new(SentimentWord, (number, start - shift, end - shift, word, value)))
             values.setdefault(number, []).append(value)
+            signs.append((first, value))
         tones = [0.0] * len(paragraphs)
-        for number, signs in values.items():
-            tones[number] = _balance(signs)
+        for number, its_values in values.items():
+            tones[number] = balance(its_values)
+        short = len(f"{title} {text}".split(maxsplit=SHORT_TEXT_WORDS)) < SHORT_TEXT_WORDS
         return Annotation(
             financial=self._filter.accepts(reading, [mention.entity for mention in mentions]),
-            sentiment=_balance([word.value for word in words]),
+            sentiment=balance([word.value for word in words]),
             mentions=mentions,
             sentiment_words=words,
             paragraph_sentiment=tones,
+            readings=self._reader.read(reading, countries, terms, signs, short=short),
         )
-
-
-def _balance(values: list[int]) -> float:
-    """Average the signs. The extra one keeps a single word from sounding as sure as ten."""
-    return sum(values) / (len(values) + 1)

@@ -1,7 +1,9 @@
 """Where sentences end: around a token, for the rules, or throughout a paragraph."""
 
 import re
-from collections.abc import Container
+from bisect import bisect_left
+from collections.abc import Container, Iterable, Iterator
+from itertools import compress, count
 
 from comention.text.english import ABBREVIATIONS, STOP_WORDS
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens, fold
@@ -75,6 +77,26 @@ def sentence_around(tokens: Tokens, place: int) -> range:
         next((at + 1 for at in before if ends_sentence(tokens, at)), lowest),
         next((at for at in after if ends_sentence(tokens, at)), highest),
     )
+
+
+def sentences_with(tokens: Tokens, places: Iterable[int]) -> Iterator[tuple[int, int]]:
+    """Yield the first token and the end of each sentence that holds one of these sorted tokens.
+
+    >>> list(sentences_with(Tokens("It fell. Mr. Doe left. It rose."), [3, 5, 9]))
+    [(3, 7), (8, 10)]
+    """
+    marks = [*compress(count(), map(_ENDINGS.__contains__, tokens.keys))]
+    stop = -1
+    for place in places:
+        if place > stop:
+            right = bisect_left(marks, place)
+            left = right - 1
+            while left >= 0 and marks[left] != stop and not ends_sentence(tokens, marks[left]):
+                left -= 1
+            while right < len(marks) and not ends_sentence(tokens, marks[right]):
+                right += 1
+            stop = marks[right] if right < len(marks) else len(tokens.keys)
+            yield marks[left] + 1 if left >= 0 else 0, stop
 
 
 def in_headline(tokens: Tokens, place: int) -> bool:

@@ -9,6 +9,8 @@ from comention.acquire.archives.article import place_on_web
 from comention.acquire.archives.gdelt import GkgRecord, copy_keys
 from comention.home import Home
 from comention.ontology import Ontology, load_ontology
+from comention.ontology.annotator import Annotator
+from comention.ontology.stress import Reading, stress_terms
 from comention.settings import Settings
 from comention.store.corpus.tagged import Tagged
 
@@ -80,6 +82,7 @@ _BANK = re.compile(r"\b(?:Bank|Bancorp|Banco|Banque)\b")
 _NO_COMMERCIAL_BANK = re.compile(r"\b(?:Blood|Central|Development|Food|Reserve|West|World) Bank\b")
 _NO_ACTORS = {"city", "continent", "country", "currency", "region", "stock", "subdivision", "term"}
 _NAMES_REMEMBERED = 100_000
+_MAX_TITLE = 1_000  # characters
 
 
 class RowTagger:
@@ -88,6 +91,9 @@ class RowTagger:
     def __init__(self, ontology: Ontology, languages: Collection[str]) -> None:
         self.ontology = ontology
         self._languages = languages
+        self._known_languages = ontology.languages
+        self._annotators: dict[str, Annotator] = {}  # by language, for the titles
+        self._stress_terms = stress_terms(ontology.content)
         self._country = lru_cache(_NAMES_REMEMBERED)(self._find_country)
         self._actor = lru_cache(_NAMES_REMEMBERED)(self._find_actor)
         self._bank = lru_cache(_NAMES_REMEMBERED)(self._find_bank)
@@ -95,7 +101,8 @@ class RowTagger:
 
     def tagged(self, record: GkgRecord) -> Tagged:
         """Make a document of a row."""
-        mentions = Counter(self._countries(record))
+        countries = Counter(self._countries(record))
+        mentions = countries.copy()
         mentions.update(filter(None, map(self._actor, (*record.people, *record.organisations))))
         mentions.update(filter(None, map(self._bank, record.organisations)))
         # Several themes mark one word, which counts once.
@@ -119,7 +126,34 @@ class RowTagger:
             date_origin="file" if record.published == record.crawled else "page",
             seen=record.crawled,
             copy_keys=copy_keys(record),
+            readings=self._readings(record, countries, mentions),
         )
+
+    def _readings(
+        self, record: GkgRecord, countries: Counter[str], named: Collection[str]
+    ) -> dict[str, Reading]:
+        """Read a row's countries from its title and its themes, since it has no sentences.
+
+        A theme of debt trouble goes to the countries of the title, or else to the most named one.
+        """
+        title: dict[str, Reading] = {}
+        if countries and record.financial and record.language in self._languages:
+            title = self._title_readings(record.title[:_MAX_TITLE], record.language)
+        troubled = {code for code, reading in title.items() if reading.stress}
+        if not troubled and not self._stress_terms.isdisjoint(named):
+            most_named = {
+                code for code, count in countries.items() if count == max(countries.values())
+            }
+            troubled = title.keys() & countries.keys() or most_named
+        tone = None if record.sentiment is None else round(record.sentiment, 3)
+        return {code: Reading(code in title, code in troubled, tone) for code in countries}
+
+    def _title_readings(self, title: str, language: str) -> dict[str, Reading]:
+        if not title or language not in self._known_languages:
+            return {}
+        if language not in self._annotators:
+            self._annotators[language] = Annotator(self.ontology, language)
+        return self._annotators[language].annotate(title, "").readings
 
     def _countries(self, record: GkgRecord) -> Iterator[str]:
         """Give the country of each mention that names one. A city only confirms its country."""

@@ -47,10 +47,10 @@ def without_terms(ws: Workspace, connection: Connection, selection: Selection) -
 
 
 def let_views_follow(ws: Workspace) -> None:
-    """Let the database's views count as the settings say. Quick if they already do."""
+    """Let the views and the totals count as the settings say. Quick if they already do."""
     selection = selection_for(ws, None)
     with ws.db.read() as connection:
         if views_follow(connection, selection):
             return
-    with ws.db.write(lock="counting rules") as connection:
+    with ws.db.write(lock="documents") as connection:
         save_for_views(connection, selection)

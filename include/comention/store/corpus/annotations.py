@@ -11,6 +11,7 @@ from sqlalchemy import Connection, select
 
 from comention.store.corpus.editions import WAITING
 from comention.store.corpus.entities import entity_ids
+from comention.store.corpus.entity_totals import tally_countries
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
@@ -20,12 +21,16 @@ from comention.text.tokens import PARAGRAPH_BREAK
 
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotation
+    from comention.ontology.stress import Reading
 
 _MAX_MENTIONS = 2**15 - 1
 
-_TEXT = "text"  # in a summary: the checksum of the text that was read, which is not stored
+# Two keys of a summary that are no columns: the checksum of the text, and the countries' readings.
+_TEXT, _READINGS = "text", "readings"
+_COUNTS = ("document", "entity", "day", "mentions", "financial")
 
 _Columns = Sequence[Sequence[Any]]
+Readings = Mapping[str, "Reading"]  # by country
 
 
 class Annotated(NamedTuple):
@@ -40,9 +45,20 @@ class Annotated(NamedTuple):
     words: _Columns  # paragraph, start, length, value, word
 
 
-def checksum(financial: bool, sentiment: float | None, counts: Mapping[str, int]) -> int:
-    """Hash all that networks take from a document into 31 bits, to notice changed windows."""
-    return crc32(repr((financial, sentiment, sorted(counts.items()))).encode()) >> 1
+def checksum(
+    financial: bool,
+    sentiment: float | None,
+    counts: Mapping[str, int],
+    readings: Readings | None = None,
+) -> int:
+    """Hash all that results take from a document into 31 bits, to notice changed windows."""
+    troubled = sorted(code for code, reading in (readings or {}).items() if reading.stress)
+    return crc32(repr((financial, sentiment, sorted(counts.items()), *troubled)).encode()) >> 1
+
+
+def shows_stress(readings: Readings | None) -> bool | None:
+    """Tell whether a document ties any country to debt trouble. None if it could not be read."""
+    return None if readings is None else any(reading.stress for reading in readings.values())
 
 
 def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
@@ -55,13 +71,15 @@ def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
     offsets = accumulate((length + len(PARAGRAPH_BREAK) for length in lengths), initial=0)
     of_all = range(len(texts)), offsets, lengths, annotation.paragraph_sentiment
     places = [[*compress(column, lengths)] for column in of_all]  # an empty title has no row
-    counts = dict(Counter(codes))
+    counts, readings = dict(Counter(codes)), annotation.readings
     summary: dict[str, object] = {
         "financial": annotation.financial,
         "sentiment": annotation.sentiment,
         "polarity": annotation.polarity,
-        "checksum": checksum(annotation.financial, annotation.sentiment, counts),
+        "checksum": checksum(annotation.financial, annotation.sentiment, counts, readings),
+        "stress": shows_stress(readings),
         _TEXT: _text_checksum(texts),
+        _READINGS: readings,
     }
     return Annotated(id_, summary, annotation.financial, counts, places, spans, words)
 
@@ -87,7 +105,10 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
     batch = [each for each in batch if each.id in now and each.summary[_TEXT] == now[each.id]]
     due = {each.id: due[each.id] for each in batch}
     delete_annotations(connection, [id_ for id_, row in due.items() if row.edition != WAITING])
-    summaries = {each.id: {**each.summary, "edition": edition} for each in batch}
+    summaries: dict[int, dict[str, Any]] = {
+        each.id: {**each.summary, "edition": edition} for each in batch
+    }
+    readings = {id_: summary.pop(_READINGS, {}) for id_, summary in summaries.items()}
     for summary in summaries.values():
         del summary[_TEXT]
     with retallied(connection, due):
@@ -96,7 +117,7 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
     days = {id_: row.day for id_, row in due.items()}
     entities = entity_ids(connection, {code for each in batch for code in each.counts})
     counted = ((each.id, days[each.id], each.financial, each.counts) for each in batch)
-    add_mentions(connection, entities, counted)
+    add_mentions(connection, entities, counted, readings)
     spans, places, words = [], [], []
     for each in batch:
         id_, (numbers, starts, codes, lengths) = repeat(each.id), each.spans
@@ -114,19 +135,31 @@ def add_mentions(
     connection: Connection,
     entities: Mapping[str, int],
     counted: Iterable[tuple[int, int, bool, Mapping[str, int]]],
+    readings: Mapping[int, Readings] | None = None,
 ) -> None:
-    """Store rows of document, day, whether it is financial, and its counts by entity."""
-    rows = (
-        (id_, entities[code], day, min(count, _MAX_MENTIONS), financial)
-        for id_, day, financial, counts in counted
-        for code, count in counts.items()
-        if count > 0
-    )
-    insert_rows(connection, mentions, mentions.c.keys(), rows)
+    """Store rows of document, day, whether it is financial, and its counts by entity.
+
+    The documents are stored, and have no mentions yet. ``readings`` are by document.
+    """
+    ids, plain, read = [], [], []
+    for id_, day, financial, counts in counted:
+        ids.append(id_)
+        own = (readings or {}).get(id_) or {}
+        for code, count in counts.items():
+            row = id_, entities[code], day, min(count, _MAX_MENTIONS), financial
+            if code in own:
+                read.append(row + own[code])
+            elif count > 0:
+                plain.append(row)
+    # Most rows are of terms, and are written sooner without three empty values each.
+    insert_rows(connection, mentions, _COUNTS, plain)
+    insert_rows(connection, mentions, mentions.c.keys(), read)
+    tally_countries(connection, among(connection, documents.c.id, ids), +1)
 
 
 def delete_annotations(connection: Connection, ids: Collection[int]) -> None:
     """Delete the mentions, spans, paragraphs and sentiment words of these documents."""
     if ids:
+        tally_countries(connection, among(connection, documents.c.id, ids), -1)
         for table in (mentions, entity_spans, paragraphs, sentiment_words):
             connection.execute(table.delete().where(among(connection, table.c.document, ids)))

@@ -29,7 +29,7 @@ _PER_BAND = 4
 # Sites take a wire story up within this many days.
 _KEY_DAYS = 2
 # The columns of ``documents`` that an annotation fills.
-ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity")
+ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity", "stress")
 _KEPT_FOR = func.coalesce(documents.c.duplicate_of, documents.c.id)
 
 _Pairs = Sequence[tuple[int, int]]

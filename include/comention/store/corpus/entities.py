@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.editions import activate_edition, active_edition
+from comention.store.corpus.entity_totals import recount_countries
 from comention.store.db.bulk import insert_rows, update_rows
 from comention.store.tables.annotations import classes, entities, relations
 
@@ -34,6 +35,9 @@ def save_ontology(connection: Connection, ontology: "Ontology") -> None:
         if code in wanted and wanted[code] != tuple(facts)
     }
     update_rows(connection, entities, changed)
+    kinds = {row.id: row.kind for row in stored}
+    if any((kinds[id_] == "country") != (now["kind"] == "country") for id_, now in changed.items()):
+        recount_countries(connection)
     new = sorted(wanted.keys() - {row.code for row in stored})
     _insert(connection, [(code, *wanted[code]) for code in new])
     connection.execute(relations.delete())

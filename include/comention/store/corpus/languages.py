@@ -8,6 +8,7 @@ from collections.abc import Collection, Mapping
 from sqlalchemy import ColumnElement, Connection, func, select
 
 from comention.store.corpus.annotations import delete_annotations
+from comention.store.corpus.duplicates import ANNOTATED
 from comention.store.corpus.editions import WAITING, current_edition, superseded_edition
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows
@@ -17,7 +18,7 @@ from comention.store.tables.documents import documents, texts
 from comention.windows import Window
 
 _BATCH = 50_000  # documents in one statement
-_NO_ANNOTATION = dict.fromkeys(("edition", "checksum", "financial", "sentiment", "polarity"))
+_NO_ANNOTATION = dict.fromkeys(ANNOTATED)
 _HAS_TEXT = select(texts.c.document).where(texts.c.document == documents.c.id).exists()
 _SET_ASIDE = (documents.c.status == "not_english") & _HAS_TEXT
 

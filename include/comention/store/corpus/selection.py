@@ -21,6 +21,7 @@ from sqlalchemy import (
 )
 
 from comention.store.corpus.entities import stored_ids
+from comention.store.corpus.entity_totals import recount_countries
 from comention.store.corpus.imports import sources_of_files
 from comention.store.db.bulk import among, insert_rows
 from comention.store.db.days import published_within, within
@@ -264,6 +265,10 @@ def views_follow(connection: Connection, selection: Selection) -> bool:
 
 
 def save_for_views(connection: Connection, selection: Selection) -> None:
-    """Let the views count by this selection's languages and rules."""
+    """Let the views and the countries' totals count by this selection's languages and rules.
+
+    It needs the write lock named ``documents``.
+    """
     connection.execute(counting_rules.delete())
     insert_rows(connection, counting_rules, ("rule", "value"), sorted(_rule_rows(selection)))
+    recount_countries(connection)

@@ -13,7 +13,13 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, literal, select
 
 from comention.store.corpus.addresses import find_or_number
-from comention.store.corpus.annotations import add_mentions, checksum, delete_annotations
+from comention.store.corpus.annotations import (
+    Readings,
+    add_mentions,
+    checksum,
+    delete_annotations,
+    shows_stress,
+)
 from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.duplicates import group_by_keys
 from comention.store.corpus.entities import entity_ids
@@ -48,6 +54,7 @@ class Tagged:
     date_origin: DateOrigin = "file"
     seen: datetime | None = None  # when the tagger read it, if that is not when it was published
     copy_keys: Sequence[int] = ()  # documents seen at about the same time that share one are copies
+    readings: Readings | None = None  # None if its tagger says nothing of stress
 
 
 class TaggedOutcome(NamedTuple):
@@ -83,7 +90,8 @@ def add_tagged(
     counted = (
         (i, day_of(each.published), each.financial, each.mentions) for i, each in kept.items()
     )
-    add_mentions(connection, entities, counted)
+    readings = {id_: each.readings for id_, each in kept.items() if each.readings}
+    add_mentions(connection, entities, counted, readings)
     if keys := {
         id_: (day_of(each.seen or each.published), each.copy_keys)
         for id_, each in kept.items()
@@ -127,7 +135,8 @@ def _replacing(
 
 
 def _checksum(tagged: Tagged) -> int | None:
-    return checksum(tagged.financial, tagged.sentiment, tagged.mentions) if tagged.counts else None
+    found = tagged.financial, tagged.sentiment, tagged.mentions, tagged.readings
+    return checksum(*found) if tagged.counts else None
 
 
 def _row(tagged: Tagged, source: str, tagger: str) -> dict[str, Any]:
@@ -145,6 +154,7 @@ def _row(tagged: Tagged, source: str, tagger: str) -> dict[str, Any]:
         "sentiment": tagged.sentiment if tagged.counts else None,
         "checksum": _checksum(tagged),
         "tagger": tagger,
+        "stress": shows_stress(tagged.readings) if tagged.counts else None,
     }
 
 

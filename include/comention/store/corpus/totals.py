@@ -9,6 +9,7 @@ from zlib import crc32
 
 from sqlalchemy import BigInteger, ColumnElement, Connection, Table, cast, func, select
 
+from comention.store.corpus.entity_totals import tally_countries, tally_documents
 from comention.store.corpus.imports import note_files
 from comention.store.db.bulk import among, upsert
 from comention.store.db.days import published_within, within
@@ -29,7 +30,7 @@ _Sums = dict[tuple[object, ...], Counter[str]]
 
 
 def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None:
-    """Add documents to both tables of totals (``sign`` 1), or take them out (-1)."""
+    """Add documents to all tables of totals (``sign`` 1), or take them out (-1)."""
     own = documents.c
     key = own.day, own.status, own.edition, own.language, own.tagger, own.source
     query = select(
@@ -53,6 +54,9 @@ def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None
             kept[row.day, *origin].update(counts, checksum=weighted)
     _add(connection, daily_totals, by_status, sign)
     _add(connection, kept_totals, kept, sign)
+    if kept:
+        tally_documents(connection, which, sign)
+        tally_countries(connection, which, sign)
     if sign > 0:
         note_files(connection, {(row.source, row.tagger) for row in rows if row.status == "kept"})
 

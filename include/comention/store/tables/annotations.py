@@ -40,6 +40,7 @@ relations = Table(
 )
 
 # Day and financial repeat the document's, so that a window is read from this index alone.
+# Only a country has the last three columns: they are its ``ontology.stress.Reading``.
 mentions = Table(
     "mentions",
     metadata,
@@ -48,6 +49,9 @@ mentions = Table(
     Column("day", Integer, nullable=False),
     Column("mentions", SmallInteger, nullable=False),
     Column("financial", Boolean, nullable=False),
+    Column("in_title", Boolean),
+    Column("stress", Boolean),
+    Column("tone", Double),
     Index("ix_mentions_entity_day", "entity", "day", "document", "mentions", "financial"),
     sqlite_with_rowid=False,
 )

@@ -51,6 +51,25 @@ kept_totals = Table(
     sqlite_with_rowid=False,
 )
 
+# In ``entity_totals``, the entity that stands for all documents, whatever they name.
+ALL_DOCUMENTS = 0
+
+# The documents in which each country counts by the ``counting_rules``, by source and day.
+entity_totals = Table(
+    "entity_totals",
+    metadata,
+    Column("entity", Integer, primary_key=True),
+    Column("source", Text, primary_key=True),
+    Column("day", Integer, primary_key=True),
+    Column("documents", Integer, nullable=False),
+    Column("judged", Integer, nullable=False),
+    Column("stress", Integer, nullable=False),
+    Column("from_titles", Integer, nullable=False),
+    Column("toned", Integer, nullable=False),
+    Column("tone", BigInteger, nullable=False),
+    sqlite_with_rowid=False,
+)
+
 
 def language_of(columns: Any) -> ColumnElement[str]:
     """Give the language of a document or of a total, which is empty if it is unknown."""
@@ -76,7 +95,7 @@ def often_enough(min_mentions: Any, in_short_text: ColumnElement[bool]) -> Colum
 
 
 def conditions_of_views() -> dict[str, ColumnElement[bool]]:
-    """Give the conditions that ``sql/views.sql`` names in curly brackets."""
+    """Give the conditions that ``sql/views.sql`` names in curly brackets, and the totals use."""
 
     def values(rule: str) -> Any:
         return select(counting_rules.c.value).where(counting_rules.c.rule == rule)
@@ -86,8 +105,10 @@ def conditions_of_views() -> dict[str, ColumnElement[bool]]:
 
     kept = (documents.c.status == "kept") & in_languages(documents.c, values("language"))
     short = (number("short_texts") == 1) & is_short(documents.c)
-    financial = (number("finance_only") == 0) | mentions.c.financial
+    any_kind = number("finance_only") == 0
+    financial = any_kind | mentions.c.financial
     return {
         "document_counts": kept,
+        "document_is_selected": kept & (any_kind | documents.c.financial),
         "entity_counts": kept & financial & often_enough(number("min_mentions"), short),
     }

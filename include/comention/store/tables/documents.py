@@ -43,6 +43,7 @@ documents = Table(
     Column("title", Text),
     Column("failure", Text),
     Column("tagger", Text),
+    Column("stress", Boolean),
     Index(None, "source", "day"),
     Index(
         "ix_documents_of_gdelt",
