@@ -87,6 +87,7 @@ def check() -> None:
     for code in sorted(own_languages.intersection(loaded.languages)):
         loaded.language(code).content  # noqa: B018 (raises the mistakes)
     topics = [(one.name, one.title, len(one.entities), one.least) for one in loaded.topics.values()]
+    loaded.event_rules  # noqa: B018 (raises the mistakes)
     print_table(["kind", "entities"], sorted(kinds.items()))
     click.echo()
     print_table(["topic", "title", "entities", "least"], topics)

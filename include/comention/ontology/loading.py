@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import tomllib
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from importlib.metadata import version
@@ -9,10 +10,12 @@ from itertools import chain
 from pathlib import Path
 
 from comention.errors import InputError, SettingsError
+from comention.files.decoding import decode
 from comention.ontology.content import Definitions, Entity
+from comention.ontology.events import EventRules, check_triggers, merge_events
 from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
-from comention.ontology.topics import Topic, defines_topics, merge_topics
+from comention.ontology.topics import Topic, merge_topics
 from comention.resources import bundled
 from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
@@ -36,14 +39,17 @@ class Ontology:
     """The ontology, parsed on first use, so that asking for its ``version`` is quick.
 
     The version is that of the entities and of English. ``folders`` hold a folder for each further
-    language, which is read when it is asked for and has a version of its own. Topics change no
-    annotation, so their files are in no version.
+    language, which is read when it is asked for and has a version of its own. Topics and the
+    rules for events change no annotation, so their files are in no version.
     """
 
     def __init__(self, shipped: Files, users: Files, folders: tuple[Path, ...] = ()) -> None:
-        self._topic_files = tuple(file for file in shipped + users if defines_topics(*file))
-        shipped = tuple(file for file in shipped if file not in self._topic_files)
-        users = tuple(file for file in users if file not in self._topic_files)
+        self._topic_files = _holding_only("topics", shipped, users)
+        self._event_files = _holding_only("events", shipped, users)
+        self._shipped_events = sum(file in shipped for file in self._event_files)
+        apart = self._topic_files + self._event_files
+        shipped = tuple(file for file in shipped if file not in apart)
+        users = tuple(file for file in users if file not in apart)
         self._files, self._shipped = shipped + users, len(shipped)
         inputs = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes(), *dict(self._files).values()]
         if any(_GRAMMAR_RULE.search(data) for _, data in users):
@@ -136,6 +142,16 @@ class Ontology:
             " the home's ontology/ folder (see docs/ontology.md)."
         )
 
+    @cached_property
+    def event_rules(self) -> EventRules:
+        """The rules for events. Raises a SettingsError that lists their mistakes."""
+        rules = merge_events(self._event_files, self._shipped_events)
+        own = self._event_files[self._shipped_events :]
+        # Only triggers need the entities, which take a second to read.
+        if any(b"triggers" in data.replace(b"\0", b"") for _, data in own):
+            check_triggers(own, self.content)
+        return rules
+
     def languages_without(self, topic: Topic, codes: Iterable[str]) -> list[str]:
         """List those of the languages that have no word for any of a topic's terms.
 
@@ -166,13 +182,13 @@ class Ontology:
         }
         return {
             country.id: listed.get(country.id) or listed.get(country.parent or "", country.id)
-            for country in self._countries
+            for country in self.countries
         }
 
     @cached_property
     def fips(self) -> dict[str, str]:
         """The country of each FIPS 10-4 code."""
-        return {one.facts["fips"]: one.id for one in self._countries if "fips" in one.facts}
+        return {one.facts["fips"]: one.id for one in self.countries if "fips" in one.facts}
 
     def country_code(self, text: str) -> str | None:
         """Give the ISO code of the country that a code or a name stands for, in any case.
@@ -196,13 +212,14 @@ class Ontology:
         return entity.id in self._geography.users_own
 
     @cached_property
-    def _countries(self) -> list[Entity]:
+    def countries(self) -> list[Entity]:
+        """Every country. They are quicker to read than all ``entities``."""
         return [entity for entity in self._geography.entities.values() if entity.kind == "country"]
 
     @cached_property
     def _country_names(self) -> dict[tuple[str, ...], str]:
         names: dict[tuple[str, ...], str] = {}
-        for country in sorted(self._countries, key=self._is_users_own, reverse=True):
+        for country in sorted(self.countries, key=self._is_users_own, reverse=True):
             for name in (country.id, country.facts.get("iso3", country.id), *country.names):
                 words = _bare_words(name)
                 names.setdefault(words, country.id)
@@ -216,6 +233,24 @@ class Ontology:
             for name in (entity.name, *entity.names):
                 names.setdefault(_bare_words(name), entity.id)
         return names
+
+
+def _holding_only(table: str, shipped: Files, users: Files) -> Files:
+    """Pick the files that hold one table and nothing else. A user's may have any name."""
+
+    def holds(name: str, data: bytes) -> bool:
+        # UTF-16 puts a zero byte beside each of these letters.
+        if not name.lower().endswith(".toml") or table.encode() not in data.replace(b"\0", b""):
+            return False
+        text = decode(data)
+        try:
+            return tomllib.loads(text).keys() == {table}
+        except (tomllib.TOMLDecodeError, RecursionError):
+            # A slip in such a file must not stop the annotation of new articles.
+            return bool(re.search(rf"^\s*\[+\s*{table}\b", text, re.MULTILINE))
+
+    named = (file for file in shipped if Path(file[0]).name == f"{table}.toml")
+    return (*named, *(file for file in users if holds(*file)))
 
 
 def _version_of(inputs: Iterable[bytes]) -> str:

@@ -40,11 +40,12 @@ def merge_parts(parts: dict[str, Part], shipped: int, content: Definitions) -> D
     mistakes: list[str] = []
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
-        if part.topics:
-            mistakes.append(
-                f"{name}: put the [topics] in a file of their own, outside languages/."
-                " A change to them then needs no new annotation"
-            )
+        mistakes += (
+            f"{name}: put the [{table}] in a file of their own, outside languages/."
+            " A change to them then needs no new annotation"
+            for table in ("topics", "events")
+            if getattr(part, table)
+        )
     for place, (name, part) in enumerate(parts.items()):
         _add_vocabulary(content, part)
         mistakes += (f"{name}: {fault}" for fault in _add_entities(content, part, place >= shipped))

@@ -126,6 +126,33 @@ class TopicEntry(_Table):
     least: Annotated[int, Field(ge=1, le=1000, strict=True)] | None = None
 
 
+EventKind = Literal["downgrade", "upgrade", "outlook", "default", "rescue-request", "rescue-agreed"]
+_Pattern = Annotated[str, StringConstraints(min_length=1, max_length=1000)]
+
+
+class EventRule(_Table):
+    """What one file says of one rule for events."""
+
+    kind: EventKind | None = None
+    patterns: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()
+    needs: Phrases = ()
+    unless: Phrases = ()
+    retells: bool = False
+    remove: bool = False
+
+
+class EventsEntry(_Table):
+    """What one file says of events. docs/events.md explains each key."""
+
+    triggers: Phrases = ()
+    title_cues: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()
+    agencies: dict[Phrase, Phrases] = {}
+    lenders: dict[Phrase, Phrases] = {}
+    words: dict[Identifier, Phrases] = {}
+    parts: dict[Identifier, _Pattern] = {}
+    rules: dict[Identifier, EventRule] = {}
+
+
 class Part(_Table):
     """The content of one file."""
 
@@ -142,3 +169,4 @@ class Part(_Table):
     filter: Filter = Filter()
     language: LanguageEntry | None = None
     topics: dict[str, TopicEntry] = {}
+    events: EventsEntry | None = None

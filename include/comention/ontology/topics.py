@@ -1,12 +1,10 @@
 """Topics: named sets of entities, by which the documents on one subject are selected."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
-from comention.files.decoding import decode
 from comention.ontology.content import Definitions, lineage
 from comention.ontology.language import Files
 from comention.ontology.merging import read_parts, refuse
@@ -14,7 +12,6 @@ from comention.ontology.schema import TopicEntry
 
 # A topic's name becomes part of a folder's name.
 _NAME = re.compile(r"[a-z][a-z0-9_-]{0,39}")
-_HEADER = re.compile(r"^\s*\[+\s*topics\b", re.MULTILINE)
 _DEFAULT_LEAST = 2
 
 
@@ -29,23 +26,6 @@ class Topic:
     title: str
     entities: frozenset[str]
     least: int
-
-
-def defines_topics(name: str, data: bytes) -> bool:
-    """Tell whether a file holds topics and nothing else, whatever it is called.
-
-    >>> defines_topics("mine.toml", b"[topics.food]"), defines_topics("topics.toml", b"[lists]")
-    (True, False)
-    """
-    # UTF-16 puts a zero byte beside each of these letters.
-    if not name.lower().endswith(".toml") or b"topics" not in data.replace(b"\0", b""):
-        return False
-    text = decode(data)
-    try:
-        return tomllib.loads(text).keys() == {"topics"}
-    except (tomllib.TOMLDecodeError, RecursionError):
-        # A slip in a topic must not stop the annotation of new articles.
-        return bool(_HEADER.search(text))
 
 
 def merge_topics(files: Files, content: Definitions) -> dict[str, Topic]:

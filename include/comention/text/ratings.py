@@ -35,6 +35,7 @@ _TELLING = frozenset(
     | {letters.lower() + notch for letters in _GRADES for notch in ("", "1", "2", "3")}
 )
 _SECOND_WORDS = frozenset({"perform", "weight"})  # as in "market perform"
+_AFTER_GRADE = frozenset({"from", "to", "with", "on", "and", "as", "in", "after", "rating", "("})
 _QUOTES = frozenset("'\"“”")
 _REACH = 14  # tokens from the verb to the rating: "cut the United Kingdom's credit rating to"
 _ENDS = frozenset({";", "\n\n", "as", "after", "but", "and", "while"})
@@ -72,6 +73,26 @@ def rating_change(text: Tokens, first: int) -> Change | None:
     if old and old.scale == new.scale:
         return Change((new.rank > old.rank) - (new.rank < old.rank), max(new.stop, old.stop))
     return Change(new.rank if new.scale == "view" else 0, new.stop)
+
+
+def grade_at(text: Tokens, place: int) -> tuple[str, int] | None:
+    """Read an agency's grade at a token. Give it as agencies write it, and the token after it.
+
+    >>> [grade_at(Tokens(text), 1) for text in ("to BBB-minus", "to AA+.", "to Ba1", "To A Rival")]
+    [('BBB-', 3), ('AA+', 3), ('Ba1', 2), None]
+    """
+    grade = _GRADE.fullmatch(text.words[place])
+    if not grade or grade[1] not in _GRADES:
+        return None
+    following, mark = text.next_keys[place], text.character_after(place)
+    if following in ("plus", "minus"):
+        return grade[1] + "-+"[following == "plus"], place + 2
+    # A hyphen before a word is no minus, as in "AAA-rated".
+    joined = following.isalnum() and text.character_before(place + 1) == mark
+    if not grade[2] and mark in _NOTCHES and not joined:
+        return grade[1] + "-+"[mark == "+"], place + 1 + (following == mark)
+    is_article = grade[0] == "A" and mark == " " and following not in _AFTER_GRADE
+    return None if is_article else (grade[0], place + 1)
 
 
 def _ratings(text: Tokens, first: int) -> Iterator[tuple[str, _Rating]]:

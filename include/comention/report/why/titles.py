@@ -52,8 +52,7 @@ def title_reader(ontology: Ontology, language: str | None) -> Callable[[str], li
     Other languages inflect their names, so those that the ontology has need its annotator.
     """
     if not language or language == "en" or language not in ontology.languages:
-        entities = ontology.entities.values()
-        return CountryFinder({each.id: each.names for each in entities if each.kind == "country"})
+        return CountryFinder({each.id: each.names for each in ontology.countries})
     annotator = Annotator(ontology, language)
     return lambda title: [
         Span(found.start, found.end, found.entity, True)

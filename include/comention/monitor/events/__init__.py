@@ -1,0 +1,1 @@
+"""A sovereign's events: changes of its rating, defaults and rescues."""

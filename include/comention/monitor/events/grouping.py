@@ -1,0 +1,171 @@
+"""From the reports of many articles to events, each listed once.
+
+Whether a report is news depends only on the reports of the days just before it. So an event is the
+same whatever period is asked for, once ``DAYS_BEFORE`` and ``DAYS_AFTER`` are read too.
+"""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from comention.monitor.events.reading import MAX_DAYS_BACK, RATING_KINDS, Report
+
+# Reports so many days apart are of one action, even if their grades differ.
+_SAME_ACTION_DAYS = 2
+# A rating's change without a grade retells one of so many days before.
+_UNGRADED_DAYS = 10
+# So does a report with the same grade, and any report of a default or a rescue.
+_RETOLD_DAYS = 30
+# An event's articles are those of its first days.
+_COUNTED_DAYS = 7
+DAYS_BEFORE = _RETOLD_DAYS + _SAME_ACTION_DAYS
+DAYS_AFTER = _COUNTED_DAYS + MAX_DAYS_BACK
+
+_LABELS = {
+    "downgrade": "Downgrade by {}",
+    "upgrade": "Upgrade by {}",
+    "outlook": "Outlook changed by {}",
+    "default": "Default",
+    "rescue-request": "Rescue requested from {}",
+    "rescue-agreed": "Rescue agreed with {}",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened to a sovereign.
+
+    Attributes:
+        date: The day that the first report names, or else the day of that report.
+        entity: The country's code.
+        kind: ``downgrade``, ``upgrade``, ``outlook``, ``default``, ``rescue-request`` or
+            ``rescue-agreed``.
+        by: The agency, or the lenders with commas between them.
+        rating: The new grade, if a report states it.
+        documents: How many articles report it in its first week.
+        passage: A sentence that reports it, from the article with this ``title`` and ``url``.
+        articles: The ids of the documents, by time.
+        outlook: The new outlook, such as ``negative``, or ``watch``, if a report states it.
+    """
+
+    date: dt.date
+    entity: str
+    kind: str
+    by: str | None
+    rating: str | None
+    documents: int
+    passage: str
+    title: str
+    url: str | None
+    articles: tuple[int, ...]
+    outlook: str | None = None
+
+    @property
+    def label(self) -> str:
+        """A few words, such as "Downgrade by Moody's to Baa3"."""
+        if self.outlook == "watch":
+            return f"Rating watch changed by {self.by}"
+        words = _LABELS[self.kind]
+        label = words.format(self.by) if self.by else " ".join(words.split()[:2])
+        return f"{label} to {new}" if (new := self.rating or self.outlook) else label
+
+    def as_json(self) -> dict[str, Any]:
+        """Give the event as the command prints it."""
+        fields = {name: value for name, value in vars(self).items() if name != "articles"}
+        return fields | {"date": self.date.isoformat(), "label": self.label}
+
+
+def events_of(reports: Iterable[Report]) -> list[Event]:
+    """Group reports into events, and sort those by date."""
+    by_country = defaultdict(list)
+    for report in sorted(reports, key=_in_time):
+        by_country[report.entity].append(report)
+    events = (event for own in by_country.values() for event in _events_of_country(own))
+    return sorted(events, key=lambda one: (one.date, one.entity, one.kind, one.by or ""))
+
+
+def _in_time(report: Report) -> tuple[Any, ...]:
+    return report.day, report.opening.published, report.opening.url or "", report.passage
+
+
+def _events_of_country(reports: Sequence[Report]) -> Iterator[Event]:
+    series = defaultdict(list)
+    for report in reports:
+        series[report.kind, report.by if report.kind in RATING_KINDS else None].append(report)
+
+    def days_of(*keys: tuple[Any, str | None]) -> set[dt.date]:
+        return {one.day for key in keys for one in series.get(key, ()) if not one.retells}
+
+    for (kind, by), own in series.items():
+        if kind == "outlook":
+            # The outlook that comes with a new rating is part of that event.
+            changes = days_of(("downgrade", by), ("upgrade", by))
+            own = [
+                one
+                for one in own
+                if all(abs(one.day - day).days > _SAME_ACTION_DAYS for day in changes)
+            ]
+        requests = days_of(("rescue-request", None)) if kind == "rescue-agreed" else set()
+        yield from map(_event, _groups(own, requests))
+
+
+def _groups(reports: Sequence[Report], requests: set[dt.date]) -> list[list[Report]]:
+    """Split the reports of one kind and agency into events, each with its first report first."""
+    groups: list[list[Report]] = []
+    # The last day of each grade or outlook, with None for the reports that state none.
+    last_told: dict[str | None, dt.date] = {}
+    for report in reports:
+        if not report.retells:
+            if _is_news(report, last_told, requests):
+                groups.append([report])
+            last_told[report.rating or report.outlook] = report.day
+    later = iter(groups)
+    current, following = None, next(later, None)
+    for report in reports:
+        while following and following[0].day <= report.day:
+            current, following = following, next(later, None)
+        if current and 0 <= (report.day - current[0].day).days <= _COUNTED_DAYS:
+            current += [report] * (report is not current[0])
+    return groups
+
+
+def _is_news(report: Report, last_told: dict[str | None, dt.date], requests: set[dt.date]) -> bool:
+    ages = {stated: (report.day - day).days for stated, day in last_told.items()}
+    ages = {stated: age for stated, age in ages.items() if age <= _RETOLD_DAYS}
+    if not ages:
+        return True
+    age = min(ages.values())
+    if age <= _SAME_ACTION_DAYS:
+        return False
+    if report.kind not in RATING_KINDS:
+        # An agreement that follows a new request is a new one.
+        return any(0 < (report.day - day).days < age for day in requests)
+    stated = report.rating or report.outlook
+    if stated and ages.keys() - {None}:
+        return stated not in ages
+    return age > _UNGRADED_DAYS
+
+
+def _event(reports: Sequence[Report]) -> Event:
+    first = reports[0]
+    # Later days change nothing but the count, so that the daily run sees the same event.
+    early = [one for one in reports if one.day == first.day and not one.retells]
+    best = min(early, key=lambda one: (one.passage == one.opening.title, not one.rating))
+    close = [one for one in reports if (one.day - first.day).days <= _SAME_ACTION_DAYS]
+    by_time = sorted(reports, key=lambda one: _in_time(one)[1:])
+    articles = tuple(dict.fromkeys(one.opening.document for one in by_time))
+    return Event(
+        first.day,
+        first.entity,
+        first.kind,
+        next((one.by for one in (best, *early) if one.by), None),
+        next((one.rating for one in (best, *close) if one.rating), None),
+        len(articles),
+        best.passage,
+        best.opening.title,
+        best.opening.url,
+        articles,
+        next((one.outlook for one in (best, *close) if one.outlook), None),
+    )

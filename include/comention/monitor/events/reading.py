@@ -1,0 +1,251 @@
+"""Finding the events that one article reports."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cache
+
+from comention.monitor.events.sentences import Encoder, Opening, Sentence, sentence_bounds
+from comention.ontology.events import WEEKDAYS, EventRules
+from comention.ontology.schema import EventKind, EventRule
+
+RATING_KINDS = ("downgrade", "upgrade", "outlook")
+# "On Monday" dates an event up to so many days back. A later weekday is another zone's, or to come.
+MAX_DAYS_BACK = 4
+_TAIL = 12  # words after a match that may hold its grade or its date
+_LEAD = 1  # the first sentence after the title
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_WRITTEN_OUT = {"selective default": "SD", "restricted default": "RD", "triple a": "AAA"}
+
+
+@dataclass(frozen=True)
+class Report:
+    """One article's account of an event.
+
+    One that only ``retells`` counts for an event that another reports, and makes none itself.
+    """
+
+    opening: Opening
+    day: date
+    entity: str
+    kind: EventKind
+    by: str | None
+    rating: str | None
+    outlook: str | None
+    passage: str
+    retells: bool
+
+
+class Reader:
+    """Applies the rules to articles. ``names`` are those of the countries, for states that lend."""
+
+    def __init__(self, rules: EventRules, names: Mapping[str, str]) -> None:
+        self._rules = [rule for rule in rules.rules.values() if not rule.remove]
+        self._members, self._names = rules.members, names
+        self._encode = Encoder(rules).encode
+        self._compiled = cache(lambda pattern: re.compile(rules.expression(pattern)))
+
+    def reports(self, opening: Opening, entity: str | None = None) -> list[Report]:
+        """List the events that an article reports, each once, of one country or of all."""
+        article = _Article(self, opening)
+        if self.find(article.sentence(0), "retrospects"):
+            return []
+        found: dict[tuple[str, str, str | None], Report] = {}
+        for number in range(len(article.bounds)):
+            if not article.may_concern(number, entity):
+                continue
+            for rule in self._rules:
+                for report in self._apply(rule, article, number):
+                    by = report.by if report.kind in RATING_KINDS else None
+                    key = report.entity, report.kind, by
+                    found[key] = _joined(found[key], report) if key in found else report
+        return [report for report in found.values() if entity in (None, report.entity)]
+
+    def find(
+        self, sentence: Sentence, name: str, start: int = 0, end: int | None = None
+    ) -> list[int]:
+        """List the places of a list's words in a sentence, or in a part of it."""
+        members = self._members[name]
+        part = enumerate(sentence.symbols[start:end], start)
+        return [place for place, symbol in part if symbol in members]
+
+    def values(self, sentence: Sentence, name: str, *span: int) -> list[str]:
+        """List the distinct values of a list's words in a sentence, or in a part of it."""
+        return list(dict.fromkeys(sentence.values[at] for at in self.find(sentence, name, *span)))
+
+    def _apply(self, rule: EventRule, article: "_Article", number: int) -> Iterator[Report]:
+        sentence = article.sentence(number)
+        if sentence.text.rstrip("\"'”’").endswith("?"):
+            return
+        if not all(article.has(name, 0, number) for name in rule.needs):
+            return
+        for pattern in rule.patterns:
+            for match in self._compiled(pattern).finditer(sentence.symbols):
+                if not any(article.has(name, 0, _LEAD, number) for name in rule.unless):
+                    yield from self._read(rule, article, number, match)
+
+    def _read(
+        self, rule: EventRule, article: "_Article", number: int, match: re.Match[str]
+    ) -> Iterator[Report]:
+        assert rule.kind
+        sentence = article.sentence(number)
+        clause = max(self.find(sentence, "breaks", 0, match.start() + 1), default=0)
+        end = self._end_of_tail(sentence, match.end())
+        if self._is_unreal(sentence, clause, match, end):
+            return
+        own_days = self._days(sentence, clause, end)
+        is_rating = rule.kind in RATING_KINDS
+        agencies = self._marked(sentence, match, "actor", "agency")
+        agencies = agencies or article.agency_for(number, match.start())
+        if is_rating and not agencies:
+            return
+        # Without a day, only the title and the lead are sure to tell news. Under an agency's
+        # headline, so are that agency's other actions.
+        is_news = number <= _LEAD and (is_rating or not number or not clause)
+        is_news |= is_rating and agencies == self.values(article.sentence(0), "agency")
+        states = self._marked(sentence, match, "actor", "country")
+        countries = self._marked(sentence, match, "country", "country") or article.subject()
+        if rule.kind.startswith("rescue"):
+            lenders = [self._names[code] for code in states] + article.lenders(number)
+            actors: Sequence[str | None] = [", ".join(sorted(set(lenders))) or None]
+        else:
+            actors = agencies if is_rating else [None]
+        has_one_grade = len(countries) == len(actors) == 1 and rule.kind in RATING_KINDS[:2]
+        for code in countries:
+            for actor in actors if code not in states else ():
+                yield Report(
+                    article.opening,
+                    _day(article.opening.published.date(), own_days),
+                    code,
+                    rule.kind,
+                    actor,
+                    self._grade(sentence, match, end) if has_one_grade else None,
+                    self._view(sentence, match.start(), end) if rule.kind == "outlook" else None,
+                    sentence.text,
+                    rule.retells or not (is_news or own_days),
+                )
+
+    def _marked(self, sentence: Sentence, match: re.Match[str], group: str, name: str) -> list[str]:
+        """List the values of a list's words inside one kind of a pattern's brackets."""
+        spans = (match.span(one) for one in match.re.groupindex if one.startswith(group))
+        return [one for span in spans if span[0] >= 0 for one in self.values(sentence, name, *span)]
+
+    def _end_of_tail(self, sentence: Sentence, start: int) -> int:
+        end = min(start + _TAIL, len(sentence.symbols))
+        stops = ("breaks", "pauses", "country", "agency")
+        return min(
+            (at for one in stops for at in self.find(sentence, one, start, end)), default=end
+        )
+
+    def _is_unreal(self, sentence: Sentence, clause: int, match: re.Match[str], end: int) -> bool:
+        """Tell whether a match is hedged, or is about the past."""
+        words = sentence.values
+        comma = words.index(",", match.end(), end) if "," in words[match.end() : end] else end
+        return bool(
+            self.find(sentence, "hedges", clause, match.start() + 1)
+            or self.find(sentence, "conditions", match.end(), end)
+            or self.find(sentence, "recollections", clause, comma)
+            or any(
+                words[at - 1] in ("in", "early", "late", "mid") and _YEAR.fullmatch(words[at])
+                for at in self.find(sentence, "number", clause, comma)
+            )
+        )
+
+    def _days(self, sentence: Sentence, start: int, end: int) -> list[str]:
+        return [
+            day for one in ("weekday", "today") for day in self.values(sentence, one, start, end)
+        ]
+
+    def _grade(self, sentence: Sentence, match: re.Match[str], end: int) -> str | None:
+        """Read the grade after "to" that follows the country."""
+        first = max(match.end(one) for one in match.re.groupindex if one.startswith("country"))
+        for place in range(first + 1, end):
+            word = sentence.values[place]
+            if sentence.values[place - 1] == "to":
+                if sentence.symbols[place] in self._members["grade"]:
+                    return word
+                if word in _WRITTEN_OUT:
+                    return _WRITTEN_OUT[word]
+        return None
+
+    def _view(self, sentence: Sentence, start: int, end: int) -> str | None:
+        """Read the new outlook, such as "negative", or "watch" for a review."""
+        if self.find(sentence, "watches", start, end):
+            return "watch"
+        views = self.find(sentence, "views", start, end)
+        new = [at for at in views if sentence.values[at - 1] in ("to", "on", "a")]
+        return sentence.values[new[0]] if new else None
+
+
+class _Article:
+    """An opening's sentences, encoded when they are needed, and what they say of each other."""
+
+    def __init__(self, reader: Reader, opening: Opening) -> None:
+        self._reader, self.opening = reader, opening
+        self.bounds = list(sentence_bounds(opening.text))
+        self._sentences: dict[int, Sentence] = {}
+
+    def sentence(self, number: int) -> Sentence:
+        if number not in self._sentences:
+            self._sentences[number] = self._reader._encode(self.opening, *self.bounds[number])
+        return self._sentences[number]
+
+    def may_concern(self, number: int, entity: str | None) -> bool:
+        """Tell whether a sentence names the country, or is near a title that does."""
+        start, end = self.bounds[number]
+        title_end = self.bounds[0][1] if number <= _LEAD + 1 else 0
+        return any(
+            entity in (None, name.code) and (start <= name.start < end or name.start < title_end)
+            for name in self.opening.countries
+        )
+
+    def has(self, name: str, *numbers: int) -> bool:
+        """Tell whether any of these sentences has a word of a list."""
+        known = (number for number in numbers if number < len(self.bounds))
+        return any(self._reader.find(self.sentence(number), name) for number in known)
+
+    def subject(self) -> list[str]:
+        """Give the country that "the country" stands for: the only one in the title."""
+        named = self._reader.values(self.sentence(0), "country")
+        return named if len(named) == 1 else []
+
+    def agency_for(self, number: int, place: int) -> list[str]:
+        """Find the agency of a match that names none: before it, after it, or in the lead."""
+        sentence = self.sentence(number)
+        if before := self._reader.find(sentence, "agency", 0, place):
+            return [sentence.values[before[-1]]]
+        ahead = range(number + 1, min(_LEAD + 2, len(self.bounds)))
+        for other in (*range(number, -1, -1), *ahead):
+            if named := self._reader.values(self.sentence(other), "agency"):
+                return named[:1]
+        return []
+
+    def lenders(self, number: int) -> list[str]:
+        """List the lenders of a sentence, or else those of the title or the lead."""
+        for other in (number, 0, _LEAD)[: len(self.bounds) + 1]:
+            if named := self._reader.values(self.sentence(other), "lender"):
+                return named
+        return []
+
+
+def _day(published: date, words: Sequence[str]) -> date:
+    """Give the day that a weekday or "yesterday" stands for, or else the day of publication."""
+    back = int(not {"yesterday", "last night"}.isdisjoint(words))
+    if words and words[0] in WEEKDAYS:
+        back = (published.weekday() - WEEKDAYS.index(words[0])) % 7
+    return published - timedelta(days=back if back <= MAX_DAYS_BACK else 0)
+
+
+def _joined(first: Report, second: Report) -> Report:
+    """Join two sentences' accounts. A sentence of the text is a better passage than the title."""
+    is_better = first.passage == first.opening.title or first.retells
+    return replace(
+        first,
+        day=min(first.day, second.day),
+        by=(second.by if is_better else None) or first.by or second.by,
+        rating=first.rating or second.rating,
+        outlook=first.outlook or second.outlook,
+        passage=second.passage if is_better and second.retells <= first.retells else first.passage,
+        retells=first.retells and second.retells,
+    )

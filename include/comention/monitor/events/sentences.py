@@ -1,0 +1,130 @@
+"""An article's opening sentences, each as the string of symbols that the patterns match."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NamedTuple
+
+from comention.ontology.events import EventRules
+from comention.ontology.phrases import Words
+from comention.text.ratings import grade_at
+from comention.text.sentences import sentence_spans
+from comention.text.tokens import PARAGRAPH_BREAK, Tokens
+
+# News reports an event at its start. Further down, it recalls old ones.
+OPENING_CHARACTERS = 1500
+_LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
+_DATELINE = re.compile(
+    r"""(?: [^.!?()]{0,60}\([\w .&/-]{2,30}\)           # LIMA, May 3 (Agency) -
+          | [A-Z]{3}[A-Z .,/'-]*(?:,[\w .]{3,20}){0,2}  # LIMA, Peru —
+          | \([^()]{0,100}\) |
+        )\s*(?:[-–—]+\s+|[–—])+""",
+    re.VERBOSE,
+)
+_QUOTES = frozenset("'\"“”`")
+_DEFAULT_GRADES = ("D", "SD", "RD")
+
+
+class Name(NamedTuple):
+    """Where an opening names a country."""
+
+    start: int
+    end: int
+    code: str
+
+
+class Opening(NamedTuple):
+    """The start of an article: its title, a blank line, and the first paragraphs if it has any."""
+
+    document: int
+    published: datetime
+    url: str | None
+    text: str
+    countries: Sequence[Name]
+
+    @property
+    def title(self) -> str:
+        return self.text.partition(PARAGRAPH_BREAK)[0]
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """A sentence with a symbol for each word or phrase, and one each for its start and its end.
+
+    ``values`` has for each symbol the country's code, the grade, the name of the agency or the
+    lender, or else the words in lower case.
+    """
+
+    text: str
+    symbols: str
+    values: list[str]
+
+
+def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
+    """Yield where the title is, and then each whole sentence, without any dateline.
+
+    >>> list(sentence_bounds("Title. More\\n\\nLIMA (Wire) - One. Two."))
+    [(0, 11), (27, 31), (32, 36)]
+    """
+    title, *paragraphs = text.split(PARAGRAPH_BREAK)
+    yield 0, len(title)
+    offset = len(title)
+    for paragraph in paragraphs:
+        offset += len(PARAGRAPH_BREAK)
+        skipped = dateline.end() if (dateline := _DATELINE.match(paragraph)) else 0
+        for start, end in sentence_spans(paragraph[skipped:]):
+            if offset + skipped + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
+                yield offset + skipped + start, offset + skipped + end
+        offset += len(paragraph)
+
+
+class Encoder:
+    """Turns sentences into symbols. The longest phrase wins."""
+
+    def __init__(self, rules: EventRules) -> None:
+        self._rules, self._symbols = rules, rules.symbols
+        self._longest: dict[str, int] = {}
+        for phrase in sorted(filter(None, self._symbols), key=len):
+            self._longest[phrase[0]] = len(phrase)
+
+    def encode(self, opening: Opening, start: int, end: int) -> Sentence:
+        """Encode the sentence between two offsets, without quotation marks and parentheses."""
+        text = opening.text[start:end]
+        tokens = Tokens(text)
+        countries = {name.start - start: name for name in opening.countries}
+        units: list[tuple[Words, str]] = [(("@start",), "")]
+        keys, place = tokens.keys, 0
+        while place < len(keys):
+            if keys[place] in _QUOTES:
+                place += 1
+            elif keys[place] == "(" and ")" in keys[place:]:
+                place = keys.index(")", place) + 1
+            else:
+                phrase, value, stop = self._unit(tokens, place)
+                name = countries.get(tokens.span(place, stop)[0])
+                if name and tokens.span(place, stop)[1] <= name.end - start:
+                    phrase, value = ("@country",), name.code
+                    while stop < len(keys) and tokens.span(place, stop + 1)[1] <= name.end - start:
+                        stop += 1
+                units.append((phrase, value))
+                place = stop
+        units.append((("@end",), ""))
+        symbols = "".join(self._symbols[phrase] for phrase, _ in units)
+        return Sentence(text, symbols, [value for _, value in units])
+
+    def _unit(self, tokens: Tokens, place: int) -> tuple[Words, str, int]:
+        """Give the phrase at a token, its value, and the token after it."""
+        key, word = tokens.keys[place], tokens.words[place]
+        if word[0] in "ABCDRS" and (grade := grade_at(tokens, place)):
+            return ("@default_grade" if grade[0] in _DEFAULT_GRADES else "@grade",), *grade
+        if key[0].isdigit():
+            return ("@number",), key, place + 1
+        for length in range(self._longest.get(key, 0), 0, -1):
+            phrase = tokens.keys[place : place + length]
+            agency = self._rules.agencies.get(phrase)
+            # In lower case, "scope" is no agency.
+            if phrase in self._symbols and not (agency and word.islower()):
+                value = agency or self._rules.lenders.get(phrase) or " ".join(phrase)
+                return phrase, value, place + len(phrase)
+        return (), key, place + 1
