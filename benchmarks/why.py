@@ -12,7 +12,7 @@ from sqlalchemy import true
 
 from benchmarks.corpus import write_stories
 from benchmarks.support.harness import DATA, run, scratch_home, show
-from benchmarks.support.volume_fill import _filling, _repeat
+from benchmarks.support.volume_fill import _repeat, filling
 from comention.jobs.workspace import Workspace
 from comention.store.corpus.totals import news_days, tally
 from comention.store.tables import metadata
@@ -33,7 +33,7 @@ def _fill(ws, home, documents):
     run("annotate")
     copies = documents // _documents(ws)
     read = ["documents", "mentions", "texts", "entity_spans"]
-    with _filling(ws, read) as connection:
+    with filling(ws, read) as connection:
         tally(connection, true(), -1)
         _repeat(connection, [metadata.tables[name] for name in read], [0] * copies)
         tally(connection, true(), +1)

@@ -29,7 +29,7 @@ PER_DOCUMENT = (
 
 
 @contextmanager
-def _filling(ws, names):
+def filling(ws, names):
     """A transaction in which these tables have no indexes."""
     with ws.db.write() as connection:
         if is_sqlite(connection):
@@ -72,7 +72,7 @@ def fill_window(ws, ontology, window, count, sites=1):
     country[tied] = (np.roll(country, 1)[tied] + countries // 2) % countries
     document, country = np.divmod(np.unique(document * countries + country), countries)
     day = days.start + (document - 1) * len(days) // count
-    with _filling(ws, ["documents", "mentions"]) as connection:
+    with filling(ws, ["documents", "mentions"]) as connection:
         save_ontology(connection, ontology)
         ids = np.array(list(entity_ids(connection, ontology.sovereigns).values()))
         columns = (
@@ -105,7 +105,7 @@ def fill_window(ws, ontology, window, count, sites=1):
 
 def add_terms(ws, topic):
     """Let half of the documents name two of a topic's terms, most of them often enough."""
-    with _filling(ws, ["mentions"]) as connection:
+    with filling(ws, ["mentions"]) as connection:
         ids = sorted(entity_ids(connection, topic.entities).values())
         for number, term in enumerate(ids[:20]):
             own = documents.c.id, literal(term), documents.c.day, 1 + documents.c.id % 7, true()
@@ -116,14 +116,14 @@ def add_terms(ws, topic):
 def surround_window(ws, window, times):
     """Repeat the mentions and totals before and after the window. `compute` skips by these."""
     shifts = [step * window.days for step in range(-times // 2, times // 2 + 1) if step]
-    with _filling(ws, ["mentions"]) as connection:
+    with filling(ws, ["mentions"]) as connection:
         _repeat(connection, [mentions, totals], shifts)
 
 
 def multiply_documents(ws, times, days_apart):
     """Repeat all stored documents with their annotations, under new ids, dates and hashes."""
     tables = [metadata.tables[name] for name in PER_DOCUMENT]
-    with _filling(ws, PER_DOCUMENT) as connection:
+    with filling(ws, PER_DOCUMENT) as connection:
         shifts = [copy * days_apart for copy in range(1, times)]
         originals = _repeat(connection, [*tables, totals], shifts)
         index_texts(connection, metadata.tables["texts"].c.document > originals)

@@ -4,10 +4,12 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from comention.windows import Window
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -28,6 +30,28 @@ topic_option = click.option(
     help="Only the news on this subject: sovereign, banking, trade, energy, monetary, conflict, or"
     " one of your own.",
 )
+
+
+def period_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add ``--window``, ``--from`` and ``--to``, which ``chosen_period`` reads."""
+    window = "2013-03 (January to March), 2013-W12, or 2013-03-01..2013-03-31."
+    for option in (
+        click.option("--to", "last", type=DAY, metavar="DATE", help="The last day, included."),
+        click.option("--from", "first", type=DAY, metavar="DATE", help="The first day."),
+        click.option("--window", metavar="WINDOW", help=window),
+    ):
+        command = option(command)
+    return command
+
+
+def chosen_period(
+    ws: "Workspace", window: str | None, first: datetime | None, last: datetime | None
+) -> Window:
+    """Give the period of the ``period_options``: by default, the 30 days up to the newest news."""
+    from comention.jobs.monitor.periods import period_of
+
+    days = (moment.date() if moment else None for moment in (first, last))
+    return period_of(ws, None if window is None else Window.parse(window), *days)
 
 
 @click.group("import")

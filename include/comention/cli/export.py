@@ -4,18 +4,19 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import click
 
-from comention.cli.common import open_workspace, topic_option
+from comention.cli.common import open_workspace, period_options, topic_option
 from comention.errors import InputError
 from comention.windows import Window
 
 _TABLES = (
     *("documents", "mentions", "prices", "links", "nodes", "metrics"),
-    *("changes", "breakouts", "ties", "themes", "passages"),
+    *("changes", "breakouts", "ties", "themes", "passages", "series"),
 )
 _GRAPHS = ("graphml", "gexf")
 _FORMATS = ("csv", "parquet", *_GRAPHS)
@@ -23,7 +24,15 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
 
 @click.command()
 @click.argument("table", type=click.Choice(_TABLES, case_sensitive=False))
-@click.option("--window", metavar="WINDOW", help="Only this window, such as 2012-10 or 2012-W41.")
+@period_options
+@click.option(
+    "--by",
+    type=click.Choice(["day", "week", "month"], case_sensitive=False),
+    help="The periods of series. By default, months.",
+)
+@click.option(
+    "--entity", "entities", multiple=True, help="Of series: only this one. May be repeated."
+)
 @click.option("--kind", help="Only results of this kind. A graph: country by default.")
 @click.option(
     "--method",
@@ -53,12 +62,18 @@ def export(
     instrument: str | None = None,
     excel: bool = False,
     topic: str | None = None,
+    first: datetime | None = None,
+    last: datetime | None = None,
+    by: str | None = None,
+    entities: tuple[str, ...] = (),
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph.
 
     `changes` has each pair's test of the last month against the first two. `ties` says how solid
-    each tie is, and `themes` and `passages` what it is about.
+    each tie is, and `themes` and `passages` what it is about. `series` has each country's
+    attention, tone and stress, for every period that overlaps the days asked for.
     """
+    from comention.jobs.monitor.periods import period_of
     from comention.jobs.results.export import export_graph, export_table
 
     ending = out.suffix[1:].lower() if out else None
@@ -70,13 +85,17 @@ def export(
     if format == "parquet" and not out and sys.stdout.isatty():
         raise InputError("Parquet is not for a terminal. Name a file with --out.")
     period, ws = Window.parse(window) if window else None, open_workspace()
+    if first or last:
+        days = (moment.date() if moment else None for moment in (first, last))
+        period = period_of(ws, period, *days, from_the_start=True)
     chosen: dict[str, Any] = {"format": format, "window": period, "kind": kind, "method": method}
     chosen["topic"] = topic
     with _output(out) as stream:
         if format in _GRAPHS:
             export_graph(ws, stream, **chosen)
         else:
-            export_table(ws, table, stream, **chosen, instrument=instrument, byte_order_mark=excel)
+            chosen |= {"instrument": instrument, "by": by, "entities": entities}
+            export_table(ws, table, stream, **chosen, byte_order_mark=excel)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Any
 
 from comention.errors import InputError
 from comention.jobs.corpus.annotate import warn_of_gaps
-from comention.jobs.corpus.selecting import Selection, selection_for
+from comention.jobs.corpus.selecting import Selection, entity_code, selection_for
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.redaction import redact_link
@@ -183,14 +183,9 @@ def _endings(ws: Workspace) -> list[set[str]]:
 
 def _entity(ws: Workspace, name: str) -> Collection[int]:
     """Give the stored number of an entity, by id or name; none if no document has it yet."""
-    name = clean_line(name)
+    code = entity_code(ws, name)
     with ws.db.read() as connection:
-        if found := stored_ids(connection, [name]):
-            return found.values()
-        ontology = load_ontology(ws.home.ontology)
-        if code := ontology.country_code(name) or ontology.find(name):  # countries load sooner
-            return stored_ids(connection, [code]).values()
-    raise InputError(f"No entity has the id or the name {name!r}. Search for it as text instead.")
+        return stored_ids(connection, [code]).values()
 
 
 def _members(ws: Workspace, kind: str) -> Collection[int]:

@@ -2,12 +2,15 @@
 
 from typing import TYPE_CHECKING
 
+from comention.errors import InputError
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
+from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.selection import Selection as Selection
 from comention.store.corpus.selection import count_without_terms, save_for_views, views_follow
 from comention.store.db.database import Connection
 from comention.store.results.records import Record
+from comention.text.cleaning import clean_line
 from comention.windows import Window
 
 if TYPE_CHECKING:
@@ -23,6 +26,18 @@ def topic_named(ws: Workspace, name: str | None) -> "Topic | None":
 def topic_name(typed: str | None) -> str | None:
     """Spell a topic's name as results are stored under it."""
     return (typed or "").strip().lower() or None
+
+
+def entity_code(ws: Workspace, name: str) -> str:
+    """Find the entity that a user means by an id or by any of its names. A country comes first."""
+    name = clean_line(name)
+    with ws.db.read() as connection:
+        if stored_ids(connection, [name]):
+            return name
+    ontology = load_ontology(ws.home.ontology)
+    if code := ontology.country_code(name) or ontology.find(name):  # countries load sooner
+        return code
+    raise InputError(f"No entity has the id or the name {name!r}. Write a country as ES, or Spain.")
 
 
 def selection_for(

@@ -46,6 +46,11 @@ COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only ad
     "passages": (
         *(*_TIE, "rank", "text", "title", "url", "published", "source", "language", "document"),
     ),
+    "series": (
+        *("date", "entity", "documents", "all_documents", "attention", "tone"),
+        *("stress_documents", "stress", "stress_share", "quote", "instrument", "quote_note"),
+        *("few_documents", "judged_documents", "from_titles"),
+    ),
 }
 _EXPLAINED = ("ties", "themes", "passages")
 _OF_RESULTS = ("links", "nodes", "metrics", "changes", *_EXPLAINED)
@@ -63,12 +68,15 @@ def export_table(
     instrument: str | None = None,
     byte_order_mark: bool = False,
     topic: str | None = None,
+    by: str | None = None,
+    entities: Sequence[str] = (),
 ) -> None:
     """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down.
 
     Prices are those of one ``instrument``, by default CDS. Excel reads a CSV file as UTF-8 only if
     it starts with a ``byte_order_mark``. With a ``topic``, which a last column names, the rows are
-    those of its results or its documents.
+    those of its results or its documents. A series is ``by`` day, week or month, and of every
+    country unless ``entities`` are given.
     """
     if table not in COLUMNS:
         raise InputError(f"There is no table {table!r}. The tables: {', '.join(COLUMNS)}.")
@@ -78,6 +86,8 @@ def export_table(
         raise InputError("--topic is for news and results, not for prices.")
     if instrument and table != "prices":
         raise InputError(f"--instrument is for prices, not for {table}.")
+    if (by or entities) and table != "series":
+        raise InputError(f"--by and --entity are for series, not for {table}.")
     if method == "paper" and table in ("changes", *_EXPLAINED):
         raise InputError(f"Only the calibrated method has {table}.")
     if table in _OF_RESULTS:
@@ -86,6 +96,10 @@ def export_table(
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
     elif table == "prices":
         rows = _price_rows(ws, window, instrument_named(instrument or CDS))
+    elif table == "series":
+        from comention.jobs.monitor.series import series_rows  # slow to import
+
+        rows = series_rows(ws, by or "month", window, topic, entities)
     elif table == "breakouts":
         rows = _breakout_rows(ws, window, topic)
     else:

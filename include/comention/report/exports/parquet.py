@@ -11,10 +11,12 @@ _ROWS_A_GROUP = 50_000
 _COLUMNS_OF_TYPE = {  # all others are text
     pa.int64(): "id duplicate_of document mentions n_a n_b n_ab days documents news_core"
     " cds_core k n_before n_after documents_before documents_after"
-    " sources stories rank examined trades",
+    " sources stories rank examined trades all_documents stress_documents judged_documents"
+    " from_titles",
     pa.float64(): "sentiment spread_bp expected z log_p q_value correlation news_centrality"
-    " cds_centrality value related_share tone",
-    pa.bool_(): "financial partial in_news in_cds in_core_overlap in_central_overlap thin",
+    " cds_centrality value related_share tone attention stress stress_share quote",
+    pa.bool_(): "financial partial in_news in_cds in_core_overlap in_central_overlap thin"
+    " few_documents",
     pa.date32(): "date",
     pa.timestamp("us", "UTC"): "published",
 }

@@ -109,19 +109,51 @@ def described_quotes(
     instrument: str = CDS,
 ) -> Iterator[DescribedQuote]:
     """Yield what ``preferred_quotes`` does, with the instrument and the trades of an estimate."""
+    which = _among(countries)
+    if window:
+        name = instrument_named(instrument).name
+        chosen = _window_series(connection, window, priority, countries, name)
+        series = tuple_(quote_series.c.source, quote_series.c.country)
+        which &= series.in_([(row.source, row.country) for row in chosen]) & _during(window)
+    yield from _best_of_each_day(connection, priority, instrument, which)
+
+
+def live_quotes(
+    connection: Connection,
+    priority: Sequence[str],
+    window: Window,
+    countries: Collection[str],
+    instrument: str,
+) -> Iterator[DescribedQuote]:
+    """Yield the best quote that is not frozen, for each country and day, from whichever source."""
+    which = _among(countries) & _during(window) & quotes.c.live
+    return _best_of_each_day(connection, priority, instrument, which)
+
+
+def live_instruments(
+    connection: Connection, window: Window, countries: Collection[str]
+) -> dict[str, set[str]]:
+    """Give each country the instruments of which it has a live quote in a window."""
+    query = _by_series(window, countries).add_columns(quote_series.c.instrument)
+    found: dict[str, set[str]] = {}
+    for row in connection.execute(query.where(quotes.c.live)):
+        found.setdefault(row.country, set()).add(row.instrument)
+    return found
+
+
+def _during(window: Window) -> ColumnElement[bool]:
+    return quotes.c.date.between(window.start, window.last_day)
+
+
+def _best_of_each_day(
+    connection: Connection, priority: Sequence[str], instrument: str, which: ColumnElement[bool]
+) -> Iterator[DescribedQuote]:
     wanted = instrument_named(instrument)
     query = select(
         *quotes.c["date", "country", "spread_bp", "source", "trades", "frozen_for"],
         quote_series.c.first_import,
     ).join_from(quote_series, quotes, _IN_SERIES)
-    query = query.where(quote_series.c.instrument == wanted.name, _among(countries))
-    if window:
-        chosen = _window_series(connection, window, priority, countries, wanted.name)
-        series = tuple_(quote_series.c.source, quote_series.c.country)
-        query = query.where(
-            series.in_([(row.source, row.country) for row in chosen]),
-            quotes.c.date.between(window.start, window.last_day),
-        )
+    query = query.where(quote_series.c.instrument == wanted.name, which)
 
     def rank(row: Any) -> tuple[object, ...]:
         impossible = row.spread_bp <= 0 and not wanted.signed
@@ -195,7 +227,7 @@ def _by_series(window: Window, countries: Collection[str] | None) -> Select[*tup
             _among(countries),
             quote_series.c.first_day < window.end,
             quote_series.c.last_day >= window.start,
-            quotes.c.date.between(window.start, window.last_day),
+            _during(window),
         )
         .group_by(*quote_series.primary_key)
     )

@@ -1,0 +1,128 @@
+"""A brief, a month's stories and the daily series in a store of a million documents.
+
+The newswire is imported and annotated once, and then multiplied by SQL among 200 sources, so that
+one month holds a tenth of the documents. The copies are exact, and have their texts in the last
+seven months, which are all that a month's stories and events read. Start-up is the same command
+for a month without news. The series are set against the same figures from ``export mentions``.
+"""
+
+import argparse
+import json
+import shutil
+import time
+from datetime import date
+
+import pandas as pd
+from sqlalchemy import Text, cast, func, select
+
+from benchmarks.support.harness import DATA, run, scratch_home, show
+from benchmarks.support.volume_fill import filling
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.store.corpus.totals import news_days, tally
+from comention.store.db.days import within
+from comention.store.tables import metadata
+from comention.windows import Window
+
+MONTH = Window.parse("2013-10-01..2013-10-31")
+TWO_YEARS = Window.parse("2011-11-01..2013-10-31")
+WITH_TEXTS = Window(date(2013, 4, 1), MONTH.end)
+SOURCES = 200
+COUNTRIES = {"the most covered country": "US", "a small country": "AR"}
+
+
+def multiply(ws, total):
+    """Repeat the stored documents until there are about so many, a tenth of them in the month."""
+    names = ["documents", "mentions", "texts", "entity_spans", "paragraphs"]
+    documents = metadata.tables["documents"]
+    with filling(ws, names[:2]) as connection:
+        last = connection.scalar(select(func.max(documents.c.id)))
+        stored, in_month = (sum(news_days(connection, at).values()) for at in (None, MONTH))
+        times = round(0.9 * total / (stored - in_month)), round(0.1 * total / in_month)
+        original = documents.alias().c
+        for copy in range(1, max(times)):
+            wanted = select(original.id).where(original.id <= last, original.status == "kept")
+            if copy >= min(times):
+                month = within(original.day, MONTH)
+                wanted = wanted.where(month if copy < times[1] else ~month)
+            for table in map(metadata.tables.get, names):
+                key = table.c.id if table is documents else table.c.document
+                new = {key.name: key + copy * last}
+                new["source"] = "site-" + cast((key * 7 + copy * 13) % SOURCES, Text)
+                days = None if table.name in names[:2] else WITH_TEXTS
+                rows = select(*(new.get(column.name, column) for column in table.c))
+                rows = rows.where(key.in_(wanted.where(within(original.day, days))))
+                connection.execute(table.insert().from_select(table.c.keys(), rows))
+        tally(connection, documents.c.id > last, +1)
+
+
+def _beyond_start_up(*command):
+    def quickest(period):
+        runs = [run(*command, "--window", period, "--json") for _ in range(2)]
+        return min(runs, key=lambda usage: usage.seconds)
+
+    usage = quickest(MONTH)
+    return usage.seconds - quickest("2001-10-01..2001-10-31").seconds, usage
+
+
+def briefs_and_stories(*, judged):
+    """Measure the commands in the current home, and give their seconds."""
+    commands = {f"brief of {name}": (("brief", code), 2) for name, code in COUNTRIES.items()}
+    commands["the month's stories"] = ("stories",), 15
+    seconds = {}
+    for name, (command, limit) in commands.items():
+        seconds[name], usage = _beyond_start_up(*command)
+        found = json.loads(usage.output)
+        size = f"{found['documents']:,} documents" if "brief" in command else f"{len(found)} listed"
+        show(
+            f"  {name}, {size}: beyond start-up",
+            seconds[name],
+            "s",
+            at_most=limit if judged else None,
+        )
+        show("    peak memory", usage.megabytes, "MB", at_most=1000)
+    return seconds
+
+
+def series(home):
+    """Time ``export series`` against attention alone, worked out from ``export mentions``."""
+    ours = run("export", "series", "--by", "day", "--window", TWO_YEARS, "--out", home / "s.csv")
+    started = time.perf_counter()
+    run("export", "mentions", "--window", TWO_YEARS, "--out", home / "m.parquet")
+    countries = [code for code, one in load_ontology().entities.items() if one.kind == "country"]
+    rows = pd.read_parquet(home / "m.parquet")
+    everything = rows.groupby("date")["document"].nunique()
+    counted = rows[rows["entity"].isin(countries) & (rows["mentions"] >= 2)]
+    attention = (
+        counted.groupby(["date", "entity"]).size().unstack(fill_value=0).div(everything, axis=0)
+    )
+    attention.stack().to_csv(home / "p.csv")
+    theirs = time.perf_counter() - started
+    show("  daily series of all countries for two years", ours.seconds, "s")
+    show("    peak memory", ours.megabytes, "MB")
+    show("    as a share of export mentions and pandas", ours.seconds / theirs, at_most=0.2)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scale", type=float, default=1, help="share of a million documents")
+    total = round(1_000_000 * parser.parse_args().scale)
+    with scratch_home() as wire:
+        run("import", "documents", DATA / "news" / "newswire")
+        run("annotate")
+        seconds = []
+        for size in (total // 10, total):
+            with scratch_home() as home:
+                shutil.copy(wire / "comention.db", home)
+                with Workspace.open() as ws:
+                    multiply(ws, size)
+                print(f"About {size:,} documents, a tenth of them in the month")
+                seconds.append(briefs_and_stories(judged=size == total))
+                if size == total:
+                    series(home)
+        for name, small in seconds[0].items():
+            show(f"ten times the documents: {name}", seconds[1][name] / small, "times", at_most=15)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""Which days a question about a country covers. Quick to import."""
+
+from datetime import UTC, date, datetime, timedelta
+
+from comention.errors import InputError
+from comention.jobs.workspace import Workspace
+from comention.store.corpus.totals import news_days
+from comention.windows import Window
+
+PERIODS = ("day", "week", "month")
+
+_RECENT_DAYS = 30
+_DAY = timedelta(days=1)
+_SATURDAY = 5
+
+
+def period_of(
+    ws: Workspace,
+    window: Window | None = None,
+    first: date | None = None,
+    last: date | None = None,
+    *,
+    from_the_start: bool = False,
+) -> Window:
+    """Give a window, or the days from ``first`` to ``last``, both included.
+
+    Without ``last`` they end with the newest news. Without ``first`` they are 30, or they begin
+    with the oldest news if they are to be ``from_the_start``.
+    """
+    if window and (first or last):
+        raise InputError("Give either --window, or --from and --to.")
+    if window:
+        return window
+    today = datetime.now(UTC).date()
+    news = days_with_news(ws) or Window(today, today + _DAY)
+    last = last or max(news.last_day, first or date.min)
+    recent = date.fromordinal(max(last.toordinal() - _RECENT_DAYS + 1, 1))
+    first = first or (min(news.start, last) if from_the_start else recent)
+    return Window.parse(f"{first}..{last}")  # which checks the order and the years
+
+
+def days_with_news(ws: Workspace) -> Window | None:
+    """Give the days from the oldest news to the newest. One dated in the future does not count."""
+    today = datetime.now(UTC).date()
+    with ws.db.read() as connection:
+        days = [day for day in news_days(connection, None) if day <= today]
+    return Window(days[0], days[-1] + _DAY) if days else None
+
+
+def periods_in(span: Window, by: str) -> list[Window]:
+    """List the days, ISO weeks or calendar months that overlap a span. Each is whole.
+
+    >>> [str(each) for each in periods_in(Window.parse("2013-02-20..2013-03-05"), "month")]
+    ['2013-02-01..2013-02-28', '2013-03-01..2013-03-31']
+    """
+    periods: list[Window] = []
+    while (day := periods[-1].end if periods else span.start) < span.end:
+        if by == "month":
+            periods.append(Window.of_month(day).parts()[1])
+        else:
+            periods.append(Window.of_week(day) if by == "week" else Window(day, day + _DAY))
+    return periods
+
+
+def whole_periods(ws: Workspace, by: str) -> list[Window]:
+    """List the periods that are over, and that the stored news covers but for a weekend."""
+    if not (span := days_with_news(ws)):
+        return []
+    start, end = span.start, span.end
+    while (start - _DAY).weekday() >= _SATURDAY:
+        start -= _DAY
+    while end.weekday() >= _SATURDAY:
+        end += _DAY
+    end = min(end, datetime.now(UTC).date())
+    return [each for each in periods_in(span, by) if start <= each.start and each.end <= end]

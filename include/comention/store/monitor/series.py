@@ -1,0 +1,121 @@
+"""Reading an entity's totals by source and day, and the quotes that stand beside them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, FromClause, Text, cast, func, select
+
+from comention.monitor.series import Totals
+from comention.prices.instruments import choose_instrument
+from comention.store.corpus.entities import stored_ids
+from comention.store.corpus.entity_totals import (
+    SUMS,
+    TONE_SCALE,
+    sums_of_documents,
+    sums_of_mentions,
+)
+from comention.store.corpus.imports import decided_sources
+from comention.store.corpus.selection import Selection, selected
+from comention.store.db.days import published_within
+from comention.store.prices.quotes import DescribedQuote, live_instruments, live_quotes
+from comention.store.tables.annotations import entities, mentions
+from comention.store.tables.counting import ALL_DOCUMENTS, entity_totals
+from comention.store.tables.documents import documents
+from comention.windows import Window
+
+
+class TotalsReader:
+    """Reads totals for a selection that counts by the stored rules. Sources are numbered alike.
+
+    Countries have stored totals. With a topic, and for other entities, the mentions are summed.
+    """
+
+    def __init__(self, connection: Connection, selection: Selection) -> None:
+        self._connection, self._selection = connection, selection
+        self._files = decided_sources(connection)
+        self._numbers: dict[str, int] = {}
+        countries = select(entities.c.code, entities.c.id).where(entities.c.kind == "country")
+        self._countries = dict(connection.execute(countries).all())
+        self._on_topic: dict[int, Totals] = {}
+        if selection.topic:  # once for all entities, since seeking a topic takes long
+            self._on_topic = self._read(sums_of_mentions(self._counting(selection)).subquery())
+
+    def of_all_documents(self) -> tuple[Totals, Totals]:
+        """Give the totals of all time, and the selected ones."""
+        history = self._stored(ALL_DOCUMENTS)
+        if not self._selection.topic:
+            return history, history
+        assert self._selection.period
+        which = selected(self._connection, self._selection, documents)
+        which &= published_within(documents.c.published, self._selection.period)
+        return history, self._one(sums_of_documents(which).subquery())
+
+    def of_entity(self, code: str) -> tuple[Totals, Totals]:
+        """Give an entity's totals of all time, and the selected ones."""
+        if id_ := self._countries.get(code):
+            history = self._stored(id_)
+        else:
+            id_ = stored_ids(self._connection, [code]).get(code, -1)
+            always = replace(self._selection, period=None, topic=None).naming([code])
+            history = self._one(sums_of_mentions(self._counting(always)).subquery())
+        return history, self._on_topic.get(id_, _totals([])) if self._selection.topic else history
+
+    def _counting(self, selection: Selection) -> Any:
+        return selected(self._connection, selection, mentions)
+
+    def _stored(self, entity: int) -> Totals:
+        return self._one(select(entity_totals).where(entity_totals.c.entity == entity).subquery())
+
+    def _one(self, rows: FromClause) -> Totals:
+        return next(iter(self._read(rows).values()), _totals([]))
+
+    def _read(self, rows: FromClause) -> dict[int, Totals]:
+        """Read each source's rows as one text, since drivers are slow with each value."""
+        texts = (cast(rows.c[name], Text) for name in ("day", *SUMS))
+        joined = func.aggregate_strings(reduce(lambda row, value: row + "," + value, texts), ",")
+        key = rows.c.entity, rows.c.source
+        query = select(*key, joined).where(rows.c.documents > 0).group_by(*key)
+        found: dict[int, list[tuple[int, str]]] = {}
+        for entity, source, text in sorted(map(tuple, self._connection.execute(query))):
+            number = self._numbers.setdefault(self._files.get(source) or source, len(self._numbers))
+            found.setdefault(entity, []).append((number, text))
+        return {entity: _totals(sources) for entity, sources in found.items()}
+
+
+def _totals(sources: Sequence[tuple[int, str]]) -> Totals:
+    width = 1 + len(SUMS)
+    numbers = np.array([number for number, _ in sources], np.int64)
+    source = numbers.repeat([(text.count(",") + 1) // width for _, text in sources])
+    values = np.fromstring(",".join(text for _, text in sources), np.int64, sep=",")
+    day, total, judged, stress, from_titles, toned, tone = values.reshape(-1, width).T
+    return Totals(source, day, total, judged, stress, from_titles, toned, tone / TONE_SCALE)
+
+
+def quotes_beside(
+    connection: Connection,
+    period: Window,
+    countries: Collection[str],
+    instrument: str,
+    priority: Sequence[str],
+) -> dict[str, list[DescribedQuote]]:
+    """Read each country's live quotes of a period, by day.
+
+    With the instrument "auto", a country has CDS in each calendar year that has any for it, and
+    else bond spreads or yields. So the choice does not depend on the period.
+    """
+    found: dict[str, list[DescribedQuote]] = {}
+    for year in range(period.start.year, period.last_day.year + 1):
+        whole = Window(date(year, 1, 1), date(year + 1, 1, 1))
+        part = Window(max(whole.start, period.start), min(whole.end, period.end))
+        quoted_in: dict[str, list[str]] = {}
+        for country, offered in live_instruments(connection, whole, countries).items():
+            chosen = choose_instrument(instrument, dict.fromkeys(offered, 1))
+            quoted_in.setdefault(chosen, []).append(country)
+        for name, some in quoted_in.items():
+            for quote in live_quotes(connection, priority, part, some, name):
+                found.setdefault(quote.country, []).append(quote)
+    return found
