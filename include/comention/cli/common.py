@@ -1,11 +1,13 @@
 """What the commands share."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import click
 
@@ -45,13 +47,20 @@ def period_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def chosen_period(
-    ws: "Workspace", window: str | None, first: datetime | None, last: datetime | None
+    ws: "Workspace",
+    window: str | None,
+    first: datetime | None,
+    last: datetime | None,
+    *,
+    from_the_start: bool = False,
 ) -> Window:
     """Give the period of the ``period_options``: by default, the 30 days up to the newest news."""
     from comention.jobs.monitor.periods import period_of
 
     days = (moment.date() if moment else None for moment in (first, last))
-    return period_of(ws, None if window is None else Window.parse(window), *days)
+    return period_of(
+        ws, None if window is None else Window.parse(window), *days, from_the_start=from_the_start
+    )
 
 
 @click.group("import")
@@ -67,6 +76,26 @@ def open_workspace() -> "Workspace":
     if ws.home.synthetic:
         click.echo("This home holds the sample: its news and quotes are synthetic.", err=True)
     return ws
+
+
+@contextmanager
+def open_output(file: Path | None) -> Iterator[BinaryIO]:
+    """Open where the output goes. A file is replaced only once the output is whole."""
+    if file is None or str(file) == "-":
+        yield sys.stdout.buffer
+    elif file.exists() and not file.is_file():  # a pipe or a device
+        with file.open("wb") as stream:
+            yield stream
+    else:
+        file = file.resolve()
+        file.parent.mkdir(parents=True, exist_ok=True)
+        draft = file.with_name(f".{file.name}.{os.getpid()}")
+        try:
+            with draft.open("wb") as stream:
+                yield stream
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def print_json(value: object) -> None:

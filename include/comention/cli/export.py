@@ -1,16 +1,19 @@
 """The ``export`` command."""
 
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import click
 
-from comention.cli.common import open_workspace, period_options, topic_option
+from comention.cli.common import (
+    chosen_period,
+    open_output,
+    open_workspace,
+    period_options,
+    topic_option,
+)
 from comention.errors import InputError
 from comention.windows import Window
 
@@ -73,7 +76,6 @@ def export(
     each tie is, and `themes` and `passages` what it is about. `series` has each country's
     attention, tone and stress, for every period that overlaps the days asked for.
     """
-    from comention.jobs.monitor.periods import period_of
     from comention.jobs.results.export import export_graph, export_table
 
     ending = out.suffix[1:].lower() if out else None
@@ -86,36 +88,15 @@ def export(
         raise InputError("Parquet is not for a terminal. Name a file with --out.")
     period, ws = Window.parse(window) if window else None, open_workspace()
     if first or last:
-        days = (moment.date() if moment else None for moment in (first, last))
-        period = period_of(ws, period, *days, from_the_start=True)
+        period = chosen_period(ws, window, first, last, from_the_start=True)
     chosen: dict[str, Any] = {"format": format, "window": period, "kind": kind, "method": method}
     chosen["topic"] = topic
-    with _output(out) as stream:
+    with open_output(out) as stream:
         if format in _GRAPHS:
             export_graph(ws, stream, **chosen)
         else:
             chosen |= {"instrument": instrument, "by": by, "entities": entities}
             export_table(ws, table, stream, **chosen, byte_order_mark=excel)
-
-
-@contextmanager
-def _output(file: Path | None) -> Iterator[BinaryIO]:
-    """Open where the export goes. A file is replaced only once the export is whole."""
-    if file is None or str(file) == "-":
-        yield sys.stdout.buffer
-    elif file.exists() and not file.is_file():  # a pipe or a device
-        with file.open("wb") as stream:
-            yield stream
-    else:
-        file = file.resolve()
-        file.parent.mkdir(parents=True, exist_ok=True)
-        draft = file.with_name(f".{file.name}.{os.getpid()}")
-        try:
-            with draft.open("wb") as stream:
-                yield stream
-            draft.replace(file)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 COMMANDS: list[click.Command] = [export]

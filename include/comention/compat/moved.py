@@ -42,6 +42,7 @@ MODULES = {
     "cli.launcher.processes": "cli.launcher.airflow",
     "cli.launcher.team": "cli.launcher.config",
     "cli.tagging": "cli.texts",
+    "explorer.charts": "report.figures.lines",
     "explorer.records": "explorer.lookups",
     "explorer.remedies": "advice",
     "files.date_column": "files.dates",

@@ -8,7 +8,6 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
-from comention.explorer.charts import Line, chart
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
@@ -20,6 +19,7 @@ from comention.jobs.results.why import explaining
 from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.instruments import source_label
+from comention.report.figures.lines import Line, chart
 
 router = APIRouter()
 

@@ -6,13 +6,13 @@ from datetime import timedelta
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from comention.explorer.charts import Line, chart
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.rendering import page
 from comention.jobs.corpus import names
 from comention.jobs.corpus.selecting import Selection
 from comention.jobs.workspace import Workspace
+from comention.report.figures.lines import Line, chart
 
 router = APIRouter()
 

@@ -18,7 +18,7 @@ _PHRASES = (
     *(counted, wording.day, listed, wording.number, wording.p_value),
     *(wording.percent, wording.period, wording.roughly, wording.tone),
     *(wording.month, wording.months_before, wording.by_month, wording.share),
-    *(wording.span, wording.lately),
+    *(wording.span, wording.lately, wording.days_of),
     *(wording.capitalised, wording.sentence, ties.level, ties.moved, redact, source_label),
 )
 

@@ -10,7 +10,7 @@ from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
 from comention.report.headlines import Evidence, evidence_of
 from comention.report.why.explanation import Explanation
-from comention.report.wording import number
+from comention.report.wording import basis_points, number
 
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 
@@ -65,7 +65,7 @@ class Tie:
 
 def level(spread: Spread) -> str:
     """Write a last quote, such as ``312 bp``."""
-    return f"{number(spread.level_bp, int(abs(spread.level_bp) < 10))} bp"
+    return basis_points(spread.level_bp)
 
 
 def moved(spread: Spread) -> str:

@@ -24,6 +24,11 @@ def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
     return f"{rounded:{sign if rounded else ''},.{decimals}f}".replace("-", "−")
 
 
+def basis_points(level: float) -> str:
+    """Write a quote, such as ``312 bp`` or ``8.5 bp``."""
+    return f"{number(level, int(abs(level) < 10))} bp"
+
+
 def roughly(count: float) -> str:
     """Write an expected count, without false precision.
 
@@ -64,11 +69,16 @@ def period(window: Window) -> str:
     '15 Mar 2013 to 15 Apr 2013'
     """
     if not window.regular:
-        return " to ".join(map(day, dict.fromkeys((window.start, window.last_day))))
+        return days_of(window)
     if window.weekly:
         return f"The week of {day(window.start)}"
     year = f" {window.start:%Y}" if window.start.year < window.last_day.year else ""
     return f"{window.start:%B}{year} to {window.last_day:%B %Y}"
+
+
+def days_of(window: Window) -> str:
+    """Name a window by its first and last day."""
+    return " to ".join(map(day, dict.fromkeys((window.start, window.last_day))))
 
 
 def span(window: Window) -> str:

@@ -1,12 +1,14 @@
-"""The geometry of a small line chart over time. ``parts.html`` draws it."""
+"""The geometry of a small line chart over time. A template draws it as SVG."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 408, 10, 160  # within a picture of 420 by 184
+_LABEL_WIDTH = 36
 
 
 class Line(NamedTuple):
@@ -28,6 +30,7 @@ class Chart:
     first: date
     last: date
     current: float | None
+    marks: Sequence[Dot] = ()  # each with its number, or with those of its close neighbours
 
 
 def chart(
@@ -36,8 +39,9 @@ def chart(
     span: tuple[date, date] | None = None,
     from_zero: bool = False,
     current: date | None = None,
+    marks: Sequence[date] = (),
 ) -> Chart | None:
-    """None if there is nothing to draw."""
+    """Lay out lines, or give None if there is nothing to draw. ``marks`` are sorted days."""
     known = [[(day, value) for day, value in line.points if value is not None] for line in lines]
     if not (everything := [point for points in known for point in points]):
         return None
@@ -66,7 +70,23 @@ def chart(
         first,
         last,
         x(current) if current and first <= current <= last else None,
+        _numbered([x(day) for day in marks]),
     )
+
+
+def _numbered(places: Sequence[float]) -> list[Dot]:
+    """Number marks from 1. Those too close for a label each share one, such as "2–4".
+
+    >>> [mark.text for mark in _numbered([60, 200, 205, 210])]
+    ['1', '2–4', '', '']
+    """
+    marks, first = [], 0
+    while first < len(places):
+        stop = bisect_left(places, places[first] + _LABEL_WIDTH)
+        label = f"{first + 1}–{stop}" if stop > first + 1 else str(stop)
+        marks += [Dot(x, _TOP, "" if n else label) for n, x in enumerate(places[first:stop])]
+        first = stop
+    return marks
 
 
 def round_levels(least: float, most: float) -> list[float]:
