@@ -13,6 +13,7 @@ from sqlalchemy import select
 import comention
 from comention.errors import InputError
 from comention.jobs.archives.documents import import_documents
+from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.corpus.annotate import annotate
 from comention.jobs.monitor.periods import period_of, whole_periods
 from comention.jobs.monitor.series import series_rows
@@ -146,6 +147,10 @@ def test_the_totals_follow_every_change_of_a_document(news):
         with news.db.write(lock="documents") as connection:
             add_tagged(connection, "tagger", [Tagged("1", earlier, {code: 2})])
         check()
+    counts = "1,2012-10-03,ES,2\n1,2012-10-03,IT,1\n2,2012-10-03,ES,5\n2,2012-10-03,imf,3\n"
+    (file := news.home.root / "counts.csv").write_text(f"document,date,entity,mentions\n{counts}")
+    import_mentions(news, file)
+    check()
 
 
 def test_imported_mentions_give_attention_alone(workspace):

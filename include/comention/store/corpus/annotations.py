@@ -141,20 +141,31 @@ def add_mentions(
 
     The documents are stored, and have no mentions yet. ``readings`` are by document.
     """
-    ids, plain, read = [], [], []
-    for id_, day, financial, counts in counted:
-        ids.append(id_)
-        own = (readings or {}).get(id_) or {}
-        for code, count in counts.items():
-            row = id_, entities[code], day, min(count, _MAX_MENTIONS), financial
-            if code in own:
-                read.append(row + own[code])
-            elif count > 0:
-                plain.append(row)
+    rows = list(counted)
+    insert_mentions(connection, entities, rows, readings or {})
+    tally_countries(connection, among(connection, documents.c.id, (row[0] for row in rows)), +1)
+
+
+def insert_mentions(
+    connection: Connection,
+    entities: Mapping[str, int],
+    counted: Iterable[tuple[int, int, bool, Mapping[str, int]]],
+    readings: Mapping[int, Readings],
+) -> None:
+    """Do what ``add_mentions`` does, but leave the countries' totals to the caller."""
+    rows = [
+        (id_, entities[code], day, min(count, _MAX_MENTIONS), financial)
+        for id_, day, financial, counts in counted
+        for code, count in counts.items()
+        if count > 0
+    ]
+    read = {(id_, entities[code]): own[code] for id_, own in readings.items() for code in own}
     # Most rows are of terms, and are written sooner without three empty values each.
+    plain = [row for row in rows if row[:2] not in read] if read else rows
     insert_rows(connection, mentions, _COUNTS, plain)
-    insert_rows(connection, mentions, mentions.c.keys(), read)
-    tally_countries(connection, among(connection, documents.c.id, ids), +1)
+    if read:
+        whole = (row + read[row[:2]] for row in rows if row[:2] in read)
+        insert_rows(connection, mentions, mentions.c.keys(), whole)
 
 
 def delete_annotations(connection: Connection, ids: Collection[int]) -> None:

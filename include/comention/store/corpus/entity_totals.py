@@ -4,6 +4,8 @@ They count as the views do. Every change of a document or of its mentions takes 
 them first, and adds it again afterwards.
 """
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -26,6 +28,7 @@ from comention.store.tables.counting import (
     ALL_DOCUMENTS,
     GDELT,
     conditions_of_views,
+    counting_rules,
     entity_totals,
     is_short,
     language_of,
@@ -35,6 +38,7 @@ from comention.store.tables.documents import documents
 SUMS = ("documents", "judged", "stress", "from_titles", "toned", "tone")
 TONE_SCALE = 1000  # tones are summed as whole numbers, so that taking one out leaves no remainder
 
+_COUNTRIES = select(entities.c.id).where(entities.c.kind == "country")
 _conditions = cache(conditions_of_views)
 # GDELT's thousands of sites are one source in each language.
 _SOURCE = case(
@@ -80,10 +84,34 @@ def tally_documents(connection: Connection, which: ColumnElement[bool], sign: in
 
 def tally_countries(connection: Connection, which: ColumnElement[bool], sign: int) -> None:
     """Add documents to the totals of their countries (``sign`` 1), or take them out (-1)."""
-    countries = select(entities.c.id).where(entities.c.kind == "country")
     # The "+ 0" keeps the planner from going through all mentions of each country.
-    counts = which & (mentions.c.entity + 0).in_(countries) & _conditions()["entity_counts"]
+    counts = which & (mentions.c.entity + 0).in_(_COUNTRIES) & _conditions()["entity_counts"]
     _add(connection, sums_of_mentions(counts, sign))
+
+
+def tally_counts(
+    connection: Connection,
+    source: str,
+    ids: Mapping[str, int],
+    counted: Iterable[tuple[int, int, bool, Mapping[str, int]]],
+) -> None:
+    """Do what ``tally_countries`` does for new imported mentions, in a fifth of its time.
+
+    They are financial and have neither a language nor a length, so one rule decides.
+    """
+    rule = select(counting_rules.c.value).where(counting_rules.c.rule == "min_mentions")
+    least = int(connection.scalar(rule) or 1)
+    totals = Counter(
+        (code, day) for _, day, _, counts in counted for code in counts if counts[code] >= least
+    )
+    countries = set(connection.scalars(_COUNTRIES))
+    rows = [
+        dict.fromkeys(SUMS, 0) | {"entity": ids[code], "source": source, "day": day, "documents": n}
+        for (code, day), n in sorted(totals.items())
+        if ids[code] in countries
+    ]
+    if rows:
+        connection.execute(_adding(upsert(connection, entity_totals)), rows)
 
 
 def recount_countries(connection: Connection) -> None:
@@ -95,6 +123,9 @@ def recount_countries(connection: Connection) -> None:
 
 def _add(connection: Connection, sums: Select[Any]) -> None:
     insert = upsert(connection, entity_totals).from_select(entity_totals.c.keys(), sums)
+    connection.execute(_adding(insert))
+
+
+def _adding(insert: Any) -> Any:
     added = {name: entity_totals.c[name] + insert.excluded[name] for name in SUMS}
-    key = entity_totals.primary_key
-    connection.execute(insert.on_conflict_do_update(index_elements=key, set_=added))
+    return insert.on_conflict_do_update(index_elements=entity_totals.primary_key, set_=added)

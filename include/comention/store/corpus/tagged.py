@@ -18,11 +18,13 @@ from comention.store.corpus.annotations import (
     add_mentions,
     checksum,
     delete_annotations,
+    insert_mentions,
     shows_stress,
 )
 from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.duplicates import group_by_keys
 from comention.store.corpus.entities import entity_ids
+from comention.store.corpus.entity_totals import tally_counts
 from comention.store.corpus.totals import retallied, tally
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of, within
@@ -203,6 +205,8 @@ def add_counted(connection: Connection, batch: Counted) -> TaggedOutcome:
         names = ("id", "reference", "published", "day", "checksum")
         insert_rows(connection, documents, names, rows, shared)
         tally(connection, documents.c.id >= min(new.values()), 1)
-        add_mentions(connection, entity_ids(connection, set(codes)), counted)
+        entities = entity_ids(connection, set(codes))
+        insert_mentions(connection, entities, counted, {})
+        tally_counts(connection, clean_name(batch.source), entities, counted)
     changed = add_tagged(connection, batch.source, again).changed if again else 0
     return TaggedOutcome(len(new), changed)
