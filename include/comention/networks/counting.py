@@ -151,14 +151,16 @@ class Occurrences:
     def is_long_list(self) -> Flags:
         """Whether each row names so many entities that it is a list or a table, and no story.
 
-        The limit follows the short documents, so that many lists cannot raise it.
+        The limit follows the short documents, so that many lists cannot raise it. Documents with
+        fewer than two entities have no say in it.
         """
-        if not self.documents:
+        weights = self.weights * (self.sizes >= 2)
+        if not weights.any():
             return np.zeros(len(self.days), bool)
-        up_to_size = np.bincount(self.sizes, self.weights).cumsum()
-        short = int(up_to_size.searchsorted(_SHORT_QUANTILE * self.documents))
+        up_to_size = np.bincount(self.sizes, weights).cumsum()
+        short = int(up_to_size.searchsorted(_SHORT_QUANTILE * weights.sum()))
         least, most = _MIN_LIST_FACTOR * short, _MAX_LIST_FACTOR * short
-        entities = np.count_nonzero((self.weights * (self.sizes <= most)) @ self.matrix)
+        entities = np.count_nonzero((weights * (self.sizes <= most)) @ self.matrix)
         return np.asarray(self.sizes > np.clip(entities // 2, least, most))
 
     @cached_property

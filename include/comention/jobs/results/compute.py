@@ -6,6 +6,8 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 from typing import Any
 
+import pandas as pd
+
 from comention.errors import InputError
 from comention.jobs.archives.sources import decide_sources
 from comention.jobs.corpus.annotate import warn_of_gaps
@@ -19,8 +21,10 @@ from comention.jobs.results.outdated import Inputs, settings_for, why_outdated
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from comention.networks.benchmark.simulation import least_documents
+from comention.networks.counting import Occurrences
 from comention.networks.language_shares import language_counts
 from comention.networks.market import Market
+from comention.networks.shifts.last_month import entity_shifts
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named
 from comention.store.corpus.selection import (
@@ -28,9 +32,10 @@ from comention.store.corpus.selection import (
     holds_short_texts,
     selected_by_day,
 )
+from comention.store.db.database import Connection
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.networks import Result, save_result
-from comention.store.results.occurrences import selected_occurrences
+from comention.store.results.occurrences import selected_country_news, selected_occurrences
 from comention.store.results.records import Record, load_record
 from comention.windows import Window, result_name
 
@@ -107,7 +112,8 @@ def _build(
     with ws.db.read() as connection:
         inputs = Inputs.read(ws, connection, window, kind, overrides, topic)
         settings, selection, market = inputs.settings, inputs.selection, None
-        occurrences = of_paper = selected_occurrences(connection, selection)
+        occurrences, entity_changes = _read_news(ws, connection, inputs, window, kind)
+        of_paper = occurrences
         if selection.short_texts and holds_short_texts(connection, window):
             of_paper = selected_occurrences(connection, selection.by_method("paper"))
         if instrument := inputs.instrument:
@@ -150,7 +156,23 @@ def _build(
         topic_fingerprint=inputs.topic_fingerprint,
         without_terms=unseen,
     )
-    return Result.of(analysis, _succeeding(previous, record) if previous else record)
+    return Result.of(
+        analysis, _succeeding(previous, record) if previous else record, entity_changes
+    )
+
+
+def _read_news(
+    ws: Workspace, connection: Connection, inputs: Inputs, window: Window, kind: str
+) -> tuple[Occurrences, pd.DataFrame | None]:
+    """Read the documents for the networks, and test each country's change if the window has any.
+
+    One reading serves both. The test covers every country of the ontology.
+    """
+    if kind != "country" or not window.monthly:
+        return selected_occurrences(connection, inputs.selection), None
+    countries = load_ontology(ws.home.ontology).regions.keys()
+    news = selected_country_news(connection, inputs.selection.naming(countries))
+    return news.in_pairs(inputs.settings.countries), entity_shifts(news, window, inputs.settings)
 
 
 def _succeeding(previous: Record, record: Record) -> Record:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from itertools import combinations
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -19,11 +20,21 @@ log = logging.getLogger(__name__)
 # Strict enough that two years of news with shuffled dates raise nothing: see docs/changes.md.
 WEEK_DAYS, BASELINE_DAYS, QUIET_DAYS = 7, 180, 30
 _LEAST_DOCUMENTS, _LEAST_DAYS, _LEAST_LIFT, _LARGEST_P = 5, 2, 3, 1e-6
-_MOST_COUNTRIES = 6  # a document with more is a round-up
+MAX_COUNTRIES = 6  # a document with more is a round-up
 _HISTORY_DAYS = 56  # the week included
 _LEAST_DAYS_WITH_NEWS = 20  # in the baseline: four working weeks
 _SHARED_DOCUMENTS = 1 / 3  # of the smaller of two pairs, make them one event
 _LIFT_OF_A_CENTRE = 2
+
+_Subject = tuple[str, ...]  # the codes of a pair, or of one country
+
+
+class _Figures(NamedTuple):
+    """The last fields of a breakout, and of a surge."""
+
+    documents: int
+    expected: float
+    log_p: float
 
 
 @dataclass(frozen=True)
@@ -75,17 +86,29 @@ def find_breakouts(occurrences: Occurrences, first: date, last: date) -> Iterato
     """
     days = days_needed(first, last)
     timeline = Timeline(_without_round_ups(occurrences.during(days)), days)
+    for day, (a, b), figures in sudden_rises(timeline, first, last):
+        yield Breakout(day, a, b, *figures)
+
+
+def sudden_rises(
+    timeline: Timeline, first: date, last: date
+) -> Iterator[tuple[date, _Subject, _Figures]]:
+    """Find the pairs or countries that stand out on a day, and did so on none of the 30 before.
+
+    They come by day, and the strongest first.
+    """
 
     @cache
-    def standing_out(day: int) -> dict[tuple[str, str], Breakout]:
-        return {(each.a, each.b): each for each in _standing_out(timeline, day)}
+    def standing_out(day: int) -> dict[_Subject, _Figures]:
+        return _standing_out(timeline, day)
 
-    for day in range(first.toordinal(), last.toordinal() + 1):
-        for pair, found in standing_out(day).items():
-            if any(pair in standing_out(day - back) for back in range(1, QUIET_DAYS + 1)):
-                log.debug("%s: %s-%s stands out, but did so lately too.", found.date, *pair)
+    for number in range(first.toordinal(), last.toordinal() + 1):
+        day = date.fromordinal(number)
+        for subject, figures in standing_out(number).items():
+            if any(subject in standing_out(number - back) for back in range(1, QUIET_DAYS + 1)):
+                log.debug("%s: %s stands out, but did so lately too.", day, "-".join(subject))
             else:
-                yield found
+                yield day, subject, figures
 
 
 def group_events(breakouts: list[Breakout], occurrences: Occurrences) -> list[list[Breakout]]:
@@ -110,34 +133,28 @@ def _periods(day: int) -> tuple[range, range]:
 
 
 def _without_round_ups(occurrences: Occurrences) -> Occurrences:
-    return occurrences.rows(occurrences.sizes <= _MOST_COUNTRIES)
+    return occurrences.rows(occurrences.sizes <= MAX_COUNTRIES)
 
 
-def _standing_out(timeline: Timeline, day: int) -> list[Breakout]:
+def _standing_out(timeline: Timeline, day: int) -> dict[_Subject, _Figures]:
     baseline, week = _periods(day)
     if not has_history((baseline.start + np.flatnonzero(timeline.volume(baseline))).tolist(), day):
-        log.debug("%s has too little news before it to tell a breakout.", date.fromordinal(day))
-        return []
+        log.debug("%s has too little news before it to be judged.", date.fromordinal(day))
+        return {}
     daily = timeline.daily(week)
     documents, days = daily.sum(axis=0), (daily > 0).sum(axis=0)
-    pairs = np.flatnonzero((documents >= _LEAST_DOCUMENTS) & (days >= _LEAST_DAYS))
-    if not len(pairs):
-        return []
-    test = timeline.rise(baseline, week, pairs, far_tail=True)
+    tested = np.flatnonzero((documents >= _LEAST_DOCUMENTS) & (days >= _LEAST_DAYS))
+    if not len(tested):
+        return {}
+    test = timeline.rise(baseline, week, tested, far_tail=True)
     log_p = test.discounted_log_p
     passed = np.flatnonzero((test.lift >= _LEAST_LIFT) & (log_p < np.log(_LARGEST_P)))
-    found = [
-        Breakout(
-            date.fromordinal(day),
-            a=timeline.pairs["a"][pairs[row]],
-            b=timeline.pairs["b"][pairs[row]],
-            documents=int(documents[pairs[row]]),
-            expected=float(test.expected[row]),
-            log_p=float(log_p[row]),
+    return {
+        tuple(timeline.subjects.iloc[tested[row]]): _Figures(
+            int(documents[tested[row]]), float(test.expected[row]), float(log_p[row])
         )
-        for row in passed
-    ]
-    return sorted(found, key=lambda each: each.log_p)
+        for row in sorted(passed, key=lambda row: log_p[row])
+    }
 
 
 def _one_event(one: Breakout, other: Breakout, occurrences: Occurrences) -> bool:

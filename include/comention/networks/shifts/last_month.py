@@ -1,22 +1,25 @@
-"""Which pairs grew or faded within a window: its last month tested against its first two."""
+"""Which pairs and countries grew or faded in a window: its last month against its first two."""
 
 import numpy as np
 import pandas as pd
 
-from comention.networks.counting import Floats, Occurrences
+from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.shifts.country_news import MEASURES, CountryNews
 from comention.networks.shifts.timeline import Timeline
 from comention.networks.significance import benjamini_hochberg
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 
-_COLUMNS = {
-    **dict.fromkeys(["a", "b", "change"], "str"),
+_TEST_COLUMNS = {
+    "change": "str",
     **dict.fromkeys(["n_before", "n_after", "documents_before", "documents_after"], "int64"),
     "expected": "float64",
     "days": "int64",
     "log_p": "float64",
     "q_value": "float64",
 }
+_COLUMNS = {"a": "str", "b": "str", **_TEST_COLUMNS}
+_ENTITY_COLUMNS = {"entity": "str", "measure": "str", **_TEST_COLUMNS}
 _LEAST_DOCUMENTS = 5  # fewer cannot pass, and would only dilute the false discovery rate
 
 
@@ -36,41 +39,90 @@ def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings)
     """
     if window.weekly:
         return no_shifts()
-    before, after = (part.day_numbers for part in window.parts())
     timeline = Timeline(occurrences.without_long_lists, window.day_numbers)
+    if (table := _tested(timeline, window)).empty:
+        return no_shifts()
+    parts = [occurrences.during(part.day_numbers) for part in window.parts()]
+    lists = [occurrences.long_lists.during(part.day_numbers) for part in window.parts()]
+    table = _completed(table, [each.together(table) for each in lists], parts)
+    return _judged(table, settings, _COLUMNS)
+
+
+def no_entity_shifts() -> pd.DataFrame:
+    """Give the table of a window in which no country could be tested."""
+    return pd.DataFrame(columns=list(_ENTITY_COLUMNS)).astype(_ENTITY_COLUMNS)
+
+
+def entity_shifts(news: CountryNews, window: Window, settings: AnalysisSettings) -> pd.DataFrame:
+    """Test each country's attention and stress as ``shifts`` tests a pair.
+
+    The tests of both measures are one family, to which ``false_discovery_rate`` applies. Only a
+    window of three months has rows.
+    """
+    if not window.monthly:
+        return no_entity_shifts()
+    periods, tables = [part.day_numbers for part in window.parts()], []
+    for measure in MEASURES:
+        every = news.taking_part(measure)
+        is_list = every.occurrences.is_long_list
+        stories, lists = every.rows(~is_list), every.rows(is_list)
+        timeline = Timeline(stories.occurrences, window.day_numbers, stories.counted(measure))
+        if not (table := _tested(timeline, window)).empty:
+            listed = [lists.during(days).totals(measure)[table.index] for days in periods]
+            parts = [every.marked.during(days) for days in periods]
+            tables.append(_completed(table, listed, parts).assign(measure=measure))
+    return _judged(pd.concat(tables), settings, _ENTITY_COLUMNS) if tables else no_entity_shifts()
+
+
+def _tested(timeline: Timeline, window: Window) -> pd.DataFrame:
+    """Test the timeline's frequent subjects for a rise and for a fall. They keep their index."""
+    before, after = (part.day_numbers for part in window.parts())
     daily = [timeline.daily(part) for part in (before, after)]
     n_before, n_after = (counts.sum(axis=0) for counts in daily)
-    pairs = np.flatnonzero(n_before + n_after >= _LEAST_DOCUMENTS)
-    if not len(pairs) or not timeline.comparable(before, after):
-        return no_shifts()
-    rise, fall = timeline.rise(before, after, pairs), timeline.rise(after, before, pairs)
+    frequent = np.flatnonzero(n_before + n_after >= _LEAST_DOCUMENTS)
+    if not len(frequent) or not timeline.comparable(before, after):
+        return pd.DataFrame()
+    rise, fall = timeline.rise(before, after, frequent), timeline.rise(after, before, frequent)
     rose = rise.log_p <= fall.log_p
-    discounted = _two_sided(rise.discounted_log_p, fall.discounted_log_p)
-    q_value = benjamini_hochberg(discounted, len(pairs))
-    days_before, days_after = ((counts[:, pairs] > 0).sum(axis=0) for counts in daily)
-    days = np.where(rose, days_after, days_before)
+    days_before, days_after = ((counts[:, frequent] > 0).sum(axis=0) for counts in daily)
+    least, observed = timeline.least_expected(before, after, frequent), n_after[frequent]
+    return timeline.subjects.iloc[frequent].assign(
+        rose=rose,
+        lift=np.where(rose, rise.lift, fall.lift),
+        n_before=n_before[frequent],
+        n_after=observed,
+        # Of the two counts that no change would give, the nearer one is what a change must beat.
+        expected=np.where(observed - least < rise.expected - observed, least, rise.expected),
+        days=np.where(rose, days_after, days_before),
+        log_p=_two_sided(rise.log_p, fall.log_p),
+        discounted_log_p=_two_sided(rise.discounted_log_p, fall.discounted_log_p),
+    )
+
+
+def _completed(table: pd.DataFrame, listed: list[Counts], parts: list[Occurrences]) -> pd.DataFrame:
+    """Add each subject's long lists, and the number of all documents, of the window's two parts."""
+    return table.assign(
+        n_before=table["n_before"] + listed[0],
+        n_after=table["n_after"] + listed[1],
+        expected=table["expected"] + listed[1],
+        documents_before=parts[0].documents,
+        documents_after=parts[1].documents,
+    )
+
+
+def _judged(
+    table: pd.DataFrame, settings: AnalysisSettings, columns: dict[str, str]
+) -> pd.DataFrame:
+    """Say of each tested subject whether it grew or faded, and keep these columns."""
+    q_value = benjamini_hochberg(table["discounted_log_p"].to_numpy(), len(table))
     changed = (
         (q_value <= settings.false_discovery_rate)
-        & (days >= settings.min_days)
-        & (np.where(rose, rise.lift, fall.lift) >= settings.min_lift)
+        & (table["days"].to_numpy() >= settings.min_days)
+        & (table["lift"].to_numpy() >= settings.min_lift)
     )
-    least, observed = timeline.least_expected(before, after, pairs), n_after[pairs]
-    # Of the two counts that no change would give, the nearer one is what a change must beat.
-    expected = np.where(observed - least < rise.expected - observed, least, rise.expected)
-    table, lists = timeline.pairs.iloc[pairs], occurrences.long_lists
-    listed_before, listed_after = (lists.during(at).together(table) for at in (before, after))
-    table = table.assign(
-        change=np.select([~changed, rose], ["steady", "grew"], "faded"),
-        n_before=n_before[pairs] + listed_before,
-        n_after=observed + listed_after,
-        documents_before=occurrences.during(before).documents,
-        documents_after=occurrences.during(after).documents,
-        expected=expected + listed_after,
-        days=days,
-        log_p=_two_sided(rise.log_p, fall.log_p),
-        q_value=q_value,
-    )
-    return table.astype(_COLUMNS).reset_index(drop=True)
+    change = np.select([~changed, table["rose"]], ["steady", "grew"], "faded")
+    table = table.assign(change=change, q_value=q_value)
+    return table[list(columns)].astype(columns).reset_index(drop=True)
 
 
 def _two_sided(one: Floats, other: Floats) -> Floats:

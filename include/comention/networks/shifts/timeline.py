@@ -1,6 +1,6 @@
-"""Whether a pair has a larger share of the news in one period than in another.
+"""Whether a pair, or one country, has a larger share of the news in one period than in another.
 
-The tested changes and the breakouts both rest on this one test. It is made within sources, so that
+Tested changes, breakouts and surges all rest on this one test. It is made within sources, so that
 a source that comes, goes or grows changes nothing by itself, and it discounts repeated stories.
 A share also rises when another story ends, so the pair must outgrow the rest of the news too.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import sparse, special
 
 from comention.networks.counting import Counts, Floats, Occurrences
 from comention.networks.strata import Sources
@@ -69,28 +69,40 @@ class _Tallies:
 
 
 class Timeline:
-    """The pairs that meet in some documents, counted by day and source.
+    """The pairs that meet in some documents, or else single entities, counted by day and source.
 
     ``days`` is the period that the documents were taken from, in the numbers of
     ``date.toordinal``. Every period that is compared must lie within it.
+
+    With ``counted``, single entities are tested, and take the place of the pairs in all that
+    follows. It is a matrix like that of the occurrences, with a one where a row counts for one.
+
+    Attributes:
+        subjects: What is tested: ``a, b`` of each pair, or each ``entity``.
     """
 
-    def __init__(self, occurrences: Occurrences, days: range) -> None:
+    def __init__(
+        self, occurrences: Occurrences, days: range, counted: sparse.csr_array | None = None
+    ) -> None:
         self._days, self._sources = days, Sources.of(occurrences)
-        source, count = self._sources.of_row, max(len(occurrences.entities), 1)
+        source = self._sources.of_row
         self._by_source = replace(occurrences, origin_of=source)  # its origins number the sources
-        row, a, b, counts = map(np.concatenate, zip(*occurrences.meetings(source), strict=True))
-        day, keys = occurrences.days[row], a * count + b
-        met = np.bincount(keys, minlength=count * count) > 0
-        a, b = np.divmod(np.flatnonzero(met), count)
-        self.pairs = pd.DataFrame({"a": occurrences.entities[a], "b": occurrences.entities[b]})
-        pair = (np.cumsum(met, dtype=np.int32) - 1)[keys]
-        self._meetings = _Tallies(day, source[row], pair, counts)
-        self._daily = np.zeros((len(days), len(self.pairs)), np.int32)
-        np.add.at(self._daily, (day - days.start, pair), counts)
+        self.subjects, tallies = (
+            _tally_pairs(occurrences, source)
+            if counted is None
+            else _tally_entities(self._by_source, counted)
+        )
+        self._tallies = tallies
+        self._daily = np.zeros((len(days), len(self.subjects)), np.int32)
+        np.add.at(self._daily, (tallies.days - days.start, tallies.pairs), tallies.counts)
         self._volume = np.bincount(occurrences.days - days.start, occurrences.weights, len(days))
         self._without_stories: dict[tuple[range, range], Floats] = {}  # of the last test
         self._story_days, self._story_copies = _fresh_stories(occurrences, self._after_much_news())
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """The ``subjects``, where they are pairs."""
+        return self.subjects[["a", "b"]]
 
     def daily(self, days: range) -> Counts:
         """Count each pair's documents on each of these days, as days by pairs."""
@@ -114,10 +126,10 @@ class Timeline:
         ``far_tail`` is for judging chances as small as one in a million.
         """
         weights = self._weights(usual, tested)
-        earlier, later = self._meetings.during(usual), self._meetings.during(tested)
+        earlier, later = self._tallies.during(usual), self._tallies.during(tested)
 
         def total(tallies: _Tallies, by_source: Floats) -> Floats:
-            return tallies.by_pair(len(self.pairs), by_source)[pairs]
+            return tallies.by_pair(len(self.subjects), by_source)[pairs]
 
         before, now = total(earlier, weights.taking_part), total(later, weights.taking_part)
         mean = total(earlier, weights.tested_share) + total(later, weights.tested_share)
@@ -142,9 +154,9 @@ class Timeline:
 
     def least_expected(self, usual: range, tested: range, pairs: Counts) -> Floats:
         """Give ``Rise.expected`` with whichever gives less: the count that a fall is judged by."""
-        weights, count = self._weights(usual, tested, least=True), len(self.pairs)
-        at_usual_rates = self._meetings.during(usual).by_pair(count, weights.growth)
-        new = self._meetings.during(tested).by_pair(count, 1 - np.ceil(weights.taking_part))
+        weights, count = self._weights(usual, tested, least=True), len(self.subjects)
+        at_usual_rates = self._tallies.during(usual).by_pair(count, weights.growth)
+        new = self._tallies.during(tested).by_pair(count, 1 - np.ceil(weights.taking_part))
         return (at_usual_rates + new)[pairs]
 
     def _days_covered(self, days: range) -> int:
@@ -225,6 +237,27 @@ class Timeline:
         return np.divide(squares, by_chance, np.ones(len(squares)), where=by_chance > 0), documents
 
 
+def _tally_pairs(news: Occurrences, source: Counts) -> tuple[pd.DataFrame, _Tallies]:
+    """List the pairs that meet, and count their documents by day and by each row's source."""
+    count = max(len(news.entities), 1)
+    row, a, b, counts = map(np.concatenate, zip(*news.meetings(source), strict=True))
+    keys = a * count + b
+    met = np.bincount(keys, minlength=count * count) > 0
+    a, b = np.divmod(np.flatnonzero(met), count)
+    pair = (np.cumsum(met, dtype=np.int32) - 1)[keys]
+    pairs = pd.DataFrame({"a": news.entities[a], "b": news.entities[b]})
+    return pairs, _Tallies(news.days[row], source[row], pair, counts)
+
+
+def _tally_entities(news: Occurrences, counted: sparse.csr_array) -> tuple[pd.DataFrame, _Tallies]:
+    """List all entities, and count the documents marked in ``counted`` by day and origin."""
+    count = len(news.origins)
+    cell_of, cells = pd.factorize(news.days.astype(np.int64) * count + news.origin_of)
+    totals = replace(news, matrix=counted).totals_by(cell_of, len(cells)).tocoo()
+    days, origins = (each.astype(np.int32)[totals.row] for each in np.divmod(cells, count))
+    return pd.DataFrame({"entity": news.entities}), _Tallies(days, origins, totals.col, totals.data)
+
+
 def _ratio(part: Floats, whole: Floats) -> Floats:
     return np.asarray(np.divide(part, whole, np.zeros(len(part)), where=whole > 0))
 
@@ -250,7 +283,8 @@ def _growth_without_stories(
     # With these priors, a source without other documents has kept the pace.
     for part, documents, prior in zip(parts, (before, now), (0.1, 0.1 * pace), strict=True):
         hits = moved[part.origin_of.repeat(part.sizes), part.matrix.indices]
-        in_story = np.logical_or.reduceat(hits, part.matrix.indptr[:-1])
+        in_story = np.zeros(len(part.days), bool)
+        in_story[np.arange(len(part.days)).repeat(part.sizes)[hits]] = True
         others.append(np.bincount(part.origin_of, part.weights * ~in_story, len(now)) + prior)
         variance += 1 / others[-1] - 1 / (documents + prior)
     growth, error = np.log(others[1] / others[0]), 2 * np.sqrt(variance)
@@ -278,6 +312,7 @@ def _fresh_stories(occurrences: Occurrences, on_days: Counts) -> tuple[Counts, C
     again = np.flatnonzero(np.diff(sets[order]) == 0)
     previous[order[again + 1]] = days[order[again]]
     fresh = (days - previous > FRESH_AFTER_DAYS) & np.isin(days, on_days)
+    fresh[story[occurrences.sizes == 0]] = False
     return days[fresh], copies[fresh]
 
 

@@ -13,17 +13,26 @@ from numpy.typing import NDArray
 from sqlalchemy import ColumnElement, Connection, Text, and_, cast, func, select, true
 
 from comention.store.corpus.entities import stored_ids
-from comention.store.corpus.selection import Selection, selected
+from comention.store.corpus.selection import Selection, selected, views_follow
 from comention.store.corpus.totals import status_counts
 from comention.store.db.bulk import among, is_sqlite
-from comention.store.db.days import within
+from comention.store.db.days import published_within, within
 from comention.store.tables.annotations import entities, mentions
-from comention.store.tables.counting import kept_totals, language_of
+from comention.store.tables.counting import (
+    ALL_DOCUMENTS,
+    MENTIONS,
+    entity_totals,
+    kept_totals,
+    language_of,
+)
 from comention.store.tables.documents import documents
 from comention.windows import Window
 
 # Scanning past an unwanted document costs a quarter of looking up a wanted one.
 _SCAN_IF_ONE_IN = 4
+
+_ORIGIN = documents.c.source, language_of(documents.c), func.coalesce(documents.c.tagger, "")
+_KIND = *_ORIGIN, documents.c.stress.is_not(None)
 
 
 class MentionRows(NamedTuple):
@@ -35,6 +44,24 @@ class MentionRows(NamedTuple):
     numbers: NDArray[np.int64]
     entities: NDArray[np.int32]
     days: NDArray[np.int32]
+
+
+class DocumentKind(NamedTuple):
+    """The origin of some documents, and whether they were ``judged``: read for stress."""
+
+    source: str
+    language: str
+    tagger: str
+    judged: bool
+
+
+class DocumentRows(NamedTuple):
+    """Documents in the order of their ids. ``kind_of`` is each one's place in ``kinds``."""
+
+    numbers: NDArray[np.int64]
+    days: NDArray[np.int32]
+    kind_of: NDArray[np.int32]
+    kinds: list[DocumentKind]
 
 
 def selected_mentions(connection: Connection, selection: Selection) -> MentionRows:
@@ -65,6 +92,63 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
     )
 
 
+def with_stress(
+    connection: Connection, selection: Selection, rows: MentionRows
+) -> NDArray[np.bool_]:
+    """Tell which of a period's ``selected_mentions`` tie their country to debt trouble."""
+    assert selection.period
+    codes = sorted(selection.entities or ())
+    ids = stored_ids(connection, codes)
+    places = {ids[code]: place for place, code in enumerate(codes) if code in ids}
+    # The index of the mentions lacks the flag, so the few documents that have one lead the way.
+    in_period = published_within(documents.c.published, selection.period)
+    troubled = select(documents.c.id).where(in_period, documents.c.stress)
+    entity = (mentions.c.entity + 0).label("country")
+    query = select(entity, _joined(connection, mentions.c.document)).group_by(entity.name)
+    query = query.where(mentions.c.document.in_(troubled), mentions.c.stress)
+    groups = [row for row in connection.execute(query) if row[0] in places]
+    numbers, lengths = _split([text for _, text in groups])
+    countries = np.array([places[id_] for id_, _ in groups], np.int64).repeat(lengths)
+    return np.isin(rows.numbers * len(codes) + rows.entities, numbers * len(codes) + countries)
+
+
+def selected_documents(connection: Connection, selection: Selection) -> DocumentRows:
+    """Read all selected documents of a period, whatever they name."""
+    assert selection.period
+    start, count = selection.period.start.toordinal(), selection.period.days
+    id_and_day = _joined(connection, documents.c.id * count + (documents.c.day - start))
+    in_period = published_within(documents.c.published, selection.period)
+    query = select(*_KIND, id_and_day).where(in_period, selected(connection, selection, documents))
+    stored = *documents.c["source", "language", "tagger"], _KIND[-1]
+    groups = connection.execute(query.group_by(*stored)).all()
+    numbers, lengths = _split([row[-1] for row in groups])
+    order = numbers.argsort()
+    ids, days = np.divmod(numbers[order], count)
+    kind_of = np.arange(len(groups), dtype=np.int32).repeat(lengths)[order]
+    kinds = [DocumentKind(*row[:-1]) for row in groups]
+    return DocumentRows(ids, (start + days).astype(np.int32), kind_of, kinds)
+
+
+def only_kind(connection: Connection, selection: Selection) -> DocumentKind | None:
+    """Give the kind of a period's selected documents, if the totals show that they have but one."""
+    assert selection.period
+    in_period = published_within(documents.c.published, selection.period)
+    query = select(*_KIND).where(in_period, documents.c.status == "kept").limit(1)
+    first = connection.execute(query).first()
+    if not first or not _has_one_origin(connection, selection.period, first.source):
+        return None
+    kind = DocumentKind(*first)
+    if kind.tagger == MENTIONS:
+        return kind
+    if not views_follow(connection, selection):  # then the totals are of other documents
+        return None
+    totals = entity_totals.c
+    sums = select(func.sum(totals.judged), func.sum(totals.documents))
+    which = totals.entity == ALL_DOCUMENTS, within(totals.day, selection.period)
+    judged, every = connection.execute(sums.where(*which)).one()
+    return kind._replace(judged=bool(judged)) if judged in (0, every) else None
+
+
 def origins_of(
     connection: Connection, ids: NDArray[np.int64], period: Window | None
 ) -> tuple[list[tuple[str, str, str]], NDArray[np.int32]]:
@@ -74,8 +158,7 @@ def origins_of(
     share one origin, so only those are fetched whose origin differs from the middle one's.
     """
     stored = documents.c["source", "language", "tagger"]
-    named = stored.source, language_of(stored), func.coalesce(stored.tagger, "")
-    middle = select(*stored, *named).where(documents.c.id == int(ids[len(ids) // 2]))
+    middle = select(*stored, *_ORIGIN).where(documents.c.id == int(ids[len(ids) // 2]))
     usual = connection.execute(middle).one()
     origin_of = np.zeros(len(ids), np.int32)
     if _has_one_origin(connection, period, usual.source):
@@ -85,7 +168,7 @@ def origins_of(
     else:
         wanted = among(connection, documents.c.id, ids.tolist())
     same = and_(*map(lambda column, value: column.is_not_distinct_from(value), stored, usual))
-    query = select(*named, _joined(connection, documents.c.id)).where(wanted, ~same)
+    query = select(*_ORIGIN, _joined(connection, documents.c.id)).where(wanted, ~same)
     groups = connection.execute(query.group_by(*stored)).all()
     others, lengths = _split([row[3] for row in groups])
     places = np.searchsorted(ids, others).clip(max=len(ids) - 1)

@@ -1,6 +1,6 @@
 """Writing and reading a computed window whole."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import pandas as pd
@@ -15,20 +15,36 @@ from comention.store.tables.results import forgotten_windows, results
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
-_TABLES: dict[str, Table] = {name: getattr(tables, name) for name in TABLES}
+_TABLES: dict[str, Table] = {name: getattr(tables, name) for name in (*TABLES, "entity_changes")}
 
 
 @dataclass(frozen=True, eq=False)
 class Result(Analysis):
-    """An analysis whose tables start with ``window, kind``, and its record."""
+    """An analysis whose tables start with ``window, kind``, and its record.
+
+    Attributes:
+        entity_changes: Each country's attention and stress in the last month, tested against the
+            first two (calibrated). It has no rows if ``record.predates_entity_changes``.
+    """
 
     record: Record
+    entity_changes: pd.DataFrame = field(
+        default_factory=lambda: _typed(
+            pd.DataFrame(columns=tables.entity_changes.c.keys()), "entity_changes"
+        ),
+        kw_only=True,
+    )
 
     @classmethod
-    def of(cls, analysis: Analysis, record: Record) -> Self:
+    def of(
+        cls, analysis: Analysis, record: Record, entity_changes: pd.DataFrame | None = None
+    ) -> Self:
         """Label an analysis with its window and kind, in the types that the store gives back."""
         keys = {"window": record.window.label, "kind": record.kind}
         frames = {name: _typed(getattr(analysis, name).assign(**keys), name) for name in TABLES}
+        if entity_changes is not None:
+            tested = entity_changes.assign(**keys, method="calibrated")
+            frames["entity_changes"] = _typed(tested, "entity_changes")
         return cls(**frames, record=record)
 
     @property
@@ -65,7 +81,7 @@ def save_result(connection: Connection, result: Result) -> None:
     if record.scheduled:
         connection.execute(delete(forgotten_windows).filter_by(window=key["window"]))
     connection.execute(insert(results).values(vars(record) | key))
-    for name in TABLES:
+    for name in _TABLES:
         frame = getattr(result, name).assign(**key)
         columns = (frame[column].to_numpy(object, na_value=None) for column in frame)
         insert_rows(connection, _TABLES[name], list(frame), zip(*columns, strict=True))
@@ -78,7 +94,7 @@ def load_result(
     if not (record := load_record(connection, window, kind, topic)):
         return None
     frames = {}
-    for name in TABLES:
+    for name in _TABLES:
         rows = connection.execute(select(_TABLES[name]).filter_by(**record.key))
         frame = pd.DataFrame(rows.all(), columns=list(rows.keys()))
         frames[name] = _typed(frame.assign(kind=kind), name)

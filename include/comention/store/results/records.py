@@ -20,7 +20,8 @@ from comention.windows import Window, result_name
 
 FULL_COVERAGE = 0.8
 # Raise it with any change that gives other numbers from the same inputs: that outdates all results.
-METHOD_VERSION = 3
+METHOD_VERSION = 4
+_FIRST_WITH_ENTITY_CHANGES = 4
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,11 @@ class Record:
     def scheduled(self) -> bool:
         """Whether scheduled runs keep it up to date."""
         return self.kind == "country" and self.window.regular and not self.topic
+
+    @property
+    def predates_entity_changes(self) -> bool:
+        """Whether it was computed by a method that did not yet test single countries."""
+        return self.method_version < _FIRST_WITH_ENTITY_CHANGES
 
     @property
     def seed(self) -> int:

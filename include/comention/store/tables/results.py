@@ -32,6 +32,16 @@ def _optional(column_type: _Type, *names: str) -> list[Column[Any]]:
     return [Column(name, column_type) for name in names]
 
 
+def _tested_change() -> list[Column[Any]]:
+    return [
+        *_required(Text, "change"),
+        *_required(Integer, "n_before", "n_after", "documents_before", "documents_after"),
+        *_required(Double, "expected"),
+        *_required(Integer, "days"),
+        *_required(Double, "log_p", "q_value"),
+    ]
+
+
 def _part(name: str, *columns: Column[Any]) -> Table:
     """Declare a table whose rows belong to one result and method, and are deleted with it."""
     owner = ForeignKeyConstraint(
@@ -104,15 +114,9 @@ distributions = _part(
     *_required(Integer, "count"),
 )
 
-changes = _part(
-    "result_changes",
-    *_key(Text, "a", "b"),
-    *_required(Text, "change"),
-    *_required(Integer, "n_before", "n_after", "documents_before", "documents_after"),
-    *_required(Double, "expected"),
-    *_required(Integer, "days"),
-    *_required(Double, "log_p", "q_value"),
-)
+changes = _part("result_changes", *_key(Text, "a", "b"), *_tested_change())
+
+entity_changes = _part("result_entity_changes", *_key(Text, "entity", "measure"), *_tested_change())
 
 forgotten_windows = Table("forgotten_windows", metadata, *_key(Text, "window"))
 
