@@ -8,7 +8,8 @@ from functools import cache
 from typing import NamedTuple
 
 from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, Meeting, meetings
-from comention.report.why.stories import shared, stems
+from comention.report.why.stories import shared
+from comention.text.titles import stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
 _NO_LETTERS = re.compile(r"[\W\d]+")

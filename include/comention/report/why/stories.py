@@ -4,17 +4,14 @@ Copies never get here: they are set aside when they are stored. These are the up
 and follow-ups, which share their words but not their sentences.
 """
 
-import re
 from collections.abc import Collection, Iterable, Set
 from itertools import pairwise
 from typing import NamedTuple
 
 from comention.report.why.articles import Article
-from comention.text.english import STOP_WORDS
+from comention.text.titles import stems as stems
 
 _OPENING = 500  # characters of the body, in which an article says what happened
-_WORD = re.compile(r"(?=([\u3400-\u9fff]{2}))|(\d+(?:[.,]\d+)*|[^\W\d\u3400-\u9fff]{3,})")
-_STEM = 6  # letters, which is near enough to a stem in any language
 _ALIKE = 0.5  # the share of their words that two tellings have in common
 # Texts that share most of their pairs of neighbouring words are one story, however far apart.
 _ALL_BUT_SAME, _PAIRS_TO_BE_SURE = 0.8, 25
@@ -58,12 +55,6 @@ def _own_words(article: Article, pair: Collection[str]) -> list[str]:
         if span.entity in pair and span.start < len(text):
             text = f"{text[: span.start]} {text[span.end :]}"
     return stems(text)
-
-
-def stems(text: str) -> list[str]:
-    """Give the starts of a text's telling words. Chinese gives each two neighbouring characters."""
-    words = (chinese or word for chinese, word in _WORD.findall(text.lower()))
-    return [word[:_STEM] for word in words if word not in STOP_WORDS]
 
 
 def _retells(later: _Telling, first: _Telling) -> bool:

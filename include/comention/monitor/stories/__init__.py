@@ -1,0 +1,5 @@
+"""Grouping a period's articles into stories, and ranking them. docs/stories.md has the method."""
+
+from comention.monitor.stories.story import Article, Step, Story
+
+__all__ = ["Article", "Step", "Story"]

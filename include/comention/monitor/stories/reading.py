@@ -1,0 +1,153 @@
+"""What one article is about, and how much that matters to a sovereign-risk analyst."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from comention.monitor.stories import titles
+from comention.monitor.stories.story import Article
+
+OPENING = 600  # characters of the body, in which an article says what happened
+
+# Places say where a story is, and currencies and indexes only repeat their country.
+_UNIONS = frozenset({"euro_area", "eu"})
+_STATE_KINDS = frozenset({"central_bank", "institution", "leader", "seat", "currency"})
+_POLICY_KINDS = frozenset({"central_bank", "rating_agency"})
+_POLICY_CLASSES = frozenset(
+    """budget_term sovereign_debt_term rating_term rescue_term distress_term policy_tool_term
+    exchange_rate_term politics_term official_lender finance_ministry finance_minister
+    central_banker political_leader""".split()  # noqa: SIM905
+)
+_BUSINESS_CLASSES = frozenset({"company", "stock", "corporate_term", "equity_term", "index"})
+
+# What a mention adds to an entity's prominence, beside its share of the article's mentions.
+_IN_TITLE = 2.0
+_IN_OPENING = 0.5
+_IN_TROUBLE = 1.0
+_MIN_PROMINENCE = 0.5  # of the most prominent place's; below this a place is a bystander
+_MIN_MENTIONS_OF_SUBJECT = 4  # for a bank or a person that is named only further down
+
+_TITLE_WEIGHT = 2
+_BASE_IMPORTANCE = 0.05
+_STATE_OUTSIDE_TITLE = 0.4
+_STRESS_FACTOR = 2
+
+
+class Entity(NamedTuple):
+    """An entity of the ontology. ``parent`` is the code of the place that it belongs to."""
+
+    code: str
+    kind: str
+    category: str
+    name: str
+    parent: str | None
+
+    @property
+    def is_place(self) -> bool:
+        return self.kind == "country" or self.code in _UNIONS
+
+
+class Mention(NamedTuple):
+    """How an article names an entity."""
+
+    entity: Entity
+    count: int  # type: ignore[assignment]
+    in_title: bool
+    in_opening: bool
+    stress: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """An article whose opening and mentions were read.
+
+    Attributes:
+        features: How often it has each stem, and each prominent entity as ``@code``.
+        places: The places that it is about, with their prominence. The main one has 1.
+        subjects: The codes of all the entities that it is about.
+        importance: From nearly 0 for a company's news to 2 for a sovereign's debt trouble.
+        in_trouble: Whether it ties its main country to debt trouble.
+    """
+
+    article: Article
+    language: str
+    mentions: Sequence[Mention]
+    features: Mapping[str, int]
+    places: Mapping[str, float]
+    subjects: frozenset[str]
+    importance: float
+    in_trouble: bool
+    wrap: bool
+
+
+def read(article: Article, language: str, opening: str, mentions: Sequence[Mention]) -> Reading:
+    """Judge an article by its title, the opening of its body, if it has one, and its mentions."""
+    opening = titles.without_dateline(opening)
+    features = Counter(titles.words(titles.headline(article)) * _TITLE_WEIGHT)
+    features.update(titles.words(opening))
+    for each in mentions:
+        if each.in_title or (each.in_opening and each.entity.kind != "city"):
+            features[f"@{each.entity.code}"] = _TITLE_WEIGHT if each.in_title else 1
+    places = _places(mentions)
+    others = (
+        each.entity.code
+        for each in mentions
+        if not each.entity.is_place
+        and (
+            each.in_title
+            or each.in_opening
+            or each.count >= _MIN_MENTIONS_OF_SUBJECT
+            or not opening
+        )
+    )
+    in_trouble = any(each.stress and places.get(each.entity.code) == 1 for each in mentions)
+    return Reading(
+        article,
+        language,
+        mentions,
+        features,
+        places,
+        frozenset([*places, *others]),
+        _importance(mentions) * (_STRESS_FACTOR if in_trouble else 1),
+        in_trouble,
+        titles.is_wrap(article.title) or _opens_like_wrap(opening, mentions),
+    )
+
+
+def _places(mentions: Sequence[Mention]) -> dict[str, float]:
+    """Weigh the places. A central bank, a leader or a currency speaks for its own."""
+    counts: Counter[str] = Counter()
+    position: dict[str, float] = {}
+    for each in mentions:
+        entity = each.entity
+        speaks = entity.kind in _STATE_KINDS and entity.code != "USD" and entity.code != "EUR"
+        if code := entity.code if entity.is_place else entity.parent if speaks else None:
+            counts[code] += each.count
+            own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
+            position[code] = max(position.get(code, 0), own + _IN_TROUBLE * each.stress)
+    most = max(counts.values(), default=1)
+    scores = {code: position[code] + count / most for code, count in counts.items()}
+    top = max(scores.values(), default=1)
+    return {code: score / top for code, score in scores.items() if score >= _MIN_PROMINENCE * top}
+
+
+def _importance(mentions: Sequence[Mention]) -> float:
+    """Multiply how far an article is about a state by how far it is about policy."""
+    policy = business = 0
+    state = 0.0
+    for each in mentions:
+        entity = each.entity
+        if entity.kind in _POLICY_KINDS or entity.category in _POLICY_CLASSES:
+            policy += each.count
+        elif entity.category in _BUSINESS_CLASSES:
+            business += each.count
+        if entity.is_place or entity.kind in _STATE_KINDS:
+            state = max(state, 1 if each.in_title else _STATE_OUTSIDE_TITLE)
+    return _BASE_IMPORTANCE + state * policy / (policy + business / 2 + 1)
+
+
+def _opens_like_wrap(opening: str, mentions: Sequence[Mention]) -> bool:
+    """Tell whether the first sentence reports a broad market's move, and an index is quoted."""
+    quotes_index = any(each.entity.kind == "index" for each in mentions)
+    return quotes_index and titles.is_wrap(opening.partition(". ")[0][:120])

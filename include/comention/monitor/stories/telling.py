@@ -1,0 +1,81 @@
+"""Turning a group of articles into a story: its headline, its steps, its places and its themes."""
+
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from comention.monitor.stories import titles
+from comention.monitor.stories.grouping import Candidate, Group
+from comention.monitor.stories.story import Article, Step, Story
+
+_MAX_STEPS = 12
+_MAX_PLACES = 5
+_MAX_THEMES = 5
+_MIN_PLACE_SHARE = 0.25  # of the main place's prominence
+_MIN_THEME_SHARE = 1 / 3  # of the articles
+
+
+def in_time(article: Article) -> tuple[object, ...]:
+    """Give the key that sorts articles by time, whatever the order of their import."""
+    return article.published, article.title, article.url or "", article.source
+
+
+def tell(group: Group, theme_names: Mapping[str, str]) -> Story:
+    """Describe a group. ``theme_names`` has the entities that may be themes, by their codes."""
+    articles = sorted(group.articles, key=in_time)
+    lead = _best(group.candidates, lambda each: each.in_group)
+    places = sorted(group.places, key=lambda code: (-group.places[code], code))[:_MAX_PLACES]
+    return Story(
+        titles.headline(lead),
+        articles[0].published.date(),
+        articles[-1].published.date(),
+        len(articles),
+        [
+            code
+            for code in places
+            if group.places[code] >= _MIN_PLACE_SHARE * group.places[places[0]]
+        ],
+        _themes(group, theme_names),
+        articles,
+        lead.url,
+        _steps(articles, group.candidates),
+    )
+
+
+def _is_news(candidate: Candidate) -> bool:
+    return not (candidate.wrap or titles.is_side_piece(candidate.article.title))
+
+
+def _best(candidates: Iterable[Candidate], typical: Callable[[Candidate], float]) -> Article:
+    """Choose the most typical news article, or else the most typical of the others."""
+    return max(candidates, key=lambda each: (_is_news(each), typical(each))).article
+
+
+def _steps(articles: Sequence[Article], candidates: Sequence[Candidate]) -> list[Step]:
+    """Make a step of the first day with news and of the busiest ones. Larger stories get more."""
+    by_day = defaultdict(list)
+    for each in [*filter(_is_news, candidates)] or candidates:
+        by_day[each.article.published.date()].append(each)
+    counts = Counter(each.published.date() for each in articles)
+    first, *later = sorted(by_day)
+    further = min(_MAX_STEPS, math.ceil(math.sqrt(2 * len(articles)))) - 1
+    days = [first, *sorted(sorted(later, key=lambda day: -counts[day])[:further])]
+    sizes = [0] * len(days)
+    for day, count in counts.items():
+        sizes[max(0, bisect_right(days, day) - 1)] += count
+    leads = (_best(by_day[day], lambda each: each.in_day) for day in days)
+    return [
+        Step(day, titles.headline(lead), lead.url, size)
+        for day, lead, size in zip(days, leads, sizes, strict=True)
+    ]
+
+
+def _themes(group: Group, theme_names: Mapping[str, str]) -> list[str]:
+    least = _MIN_THEME_SHARE * len(group.candidates)
+    codes = [code for code, count in group.named.items() if count >= least and code in theme_names]
+    chosen: list[str] = []
+    for code in sorted(codes, key=lambda code: (-round(group.themes[code], 6), code)):
+        if not any(f" {theme_names[code]} " in f" {better} " for better in chosen):
+            chosen.append(theme_names[code])  # "debt" adds nothing to "debt crisis"
+    return chosen[:_MAX_THEMES]

@@ -1,0 +1,116 @@
+"""Articles as tf-idf vectors, and their clustering. SciPy would take longer to import."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from comention.monitor.stories.reading import Reading
+
+Matrix = NDArray[np.float32]
+
+# Added to the number of articles, so that among a few of them a shared word still weighs.
+_PRIOR_ARTICLES = 20
+_DECIMALS = 5  # of a similarity, so that the order of a sum cannot decide a tie
+_TEXTS_AT_ONCE = 500
+
+
+def tf_idf(readings: Sequence[Reading]) -> tuple[Matrix, list[str]]:
+    """Give each article a row of unit length, and name the columns.
+
+    A feature of one article alone counts towards the length, but needs no column. A word is rare
+    or common among the articles of its language.
+    """
+    sizes = Counter(each.language for each in readings)
+    frequencies: dict[str, Counter[str]] = defaultdict(Counter)
+    for each in readings:
+        frequencies[each.language].update(each.features.keys())
+    overall = sum(frequencies.values(), Counter[str]())
+    names = sorted(name for name, count in overall.items() if count > 1)
+    columns = {name: place for place, name in enumerate(names)}
+    matrix = np.zeros((len(readings), len(names) + 1), np.float32)
+    for row, each in zip(matrix, readings, strict=True):
+        counts, total = frequencies[each.language], sizes[each.language] + _PRIOR_ARTICLES
+        weights = np.log(total / np.array([counts[name] for name in each.features], float))
+        weights *= np.sqrt(list(each.features.values()))
+        row[[columns.get(name, -1) for name in each.features]] = weights / math.hypot(*weights)
+    return matrix[:, :-1], names
+
+
+def cosines(matrix: Matrix) -> Matrix:
+    """Give the similarity of every two rows."""
+    return np.round(matrix @ matrix.T, _DECIMALS)
+
+
+def average_linkage(
+    similarity: Matrix, least: float, sizes: Sequence[float] | None = None
+) -> list[list[int]]:
+    """Merge the most similar clusters while their mean similarity is at least ``least``.
+
+    It follows chains of nearest neighbours, which takes quadratic time, and overwrites the matrix.
+
+    >>> average_linkage(np.array([[1, 0, 0.6], [0, 1, 0.3], [0.6, 0.3, 1]], np.float32), 0.2)
+    [[0, 2], [1]]
+    """
+    weights = list(sizes or [1.0] * len(similarity))
+    members = {row: [row] for row in range(len(similarity))}
+    np.fill_diagonal(similarity, -np.inf)
+    finished, chain = [], list[int]()
+    while members:
+        chain = chain or [next(iter(members))]
+        row = chain[-1]
+        nearest = int(similarity[row].argmax())
+        if similarity[row, nearest] < least:
+            finished.append(sorted(members.pop(chain.pop())))
+            similarity[:, row] = -np.inf
+        elif len(chain) > 1 and similarity[row, chain[-2]] == similarity[row, nearest]:
+            other = chain[-2]
+            del chain[-2:]
+            share = weights[row] / (weights[row] + weights[other])
+            merged = share * similarity[row] + (1 - share) * similarity[other]
+            similarity[other] = similarity[:, other] = merged
+            similarity[:, row] = -np.inf
+            weights[other] += weights[row]
+            members[other] += members.pop(row)
+        else:
+            chain.append(nearest)
+    return sorted(finished)
+
+
+def closest(
+    texts: Sequence[Sequence[str]], profiles: Sequence[Mapping[str, float]], least: float
+) -> NDArray[np.int64]:
+    """Give each text the place of the profile that its words fit best, or -1 if none fits.
+
+    The fit is the cosine, for profiles of unit length. It takes two shared words.
+
+    >>> closest([["debt", "swap"], ["debt", "vote"]], [{"debt": 0.6, "swap": 0.8}], 0.3).tolist()
+    [0, -1]
+    """
+    rows: dict[str, int] = {}
+    for profile in profiles:
+        for word in profile:
+            rows.setdefault(word, len(rows))
+    weights = np.zeros((len(rows), len(profiles)), np.float32)
+    for column, profile in enumerate(profiles):
+        weights[[rows[word] for word in profile], column] = list(profile.values())
+    found = np.full(len(texts), -1)
+    # Texts with as many known words are summed in one step.
+    by_length = defaultdict(list)
+    for place, text in enumerate(texts):
+        known = sorted({rows[word] for word in text if word in rows})
+        if len(known) > 1:
+            by_length[len(known)].append((place, len(text), *known))
+    for same in by_length.values():
+        for start in range(0, len(same), _TEXTS_AT_ONCE):
+            places, lengths, *known_rows = np.array(same[start : start + _TEXTS_AT_ONCE]).T
+            fit = weights[known_rows[0]]
+            for each in known_rows[1:]:
+                fit += weights[each]
+            best = fit.argmax(axis=1)
+            shared = weights[np.array(known_rows), best]
+            fits = (shared.sum(axis=0) >= least * np.sqrt(lengths)) & ((shared > 0).sum(axis=0) > 1)
+            found[places[fits]] = best[fits]
+    return found

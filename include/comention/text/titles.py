@@ -1,0 +1,37 @@
+"""Comparing titles and openings: their stems, and a title without its site's name."""
+
+import re
+
+from comention.text.english import STOP_WORDS
+
+_WORD = re.compile(r"(?=([\u3400-\u9fff]{2}))|(\d+(?:[.,]\d+)*|[^\W\d\u3400-\u9fff]{3,})")
+_STEM = 6  # letters, which is near enough to a stem in any language
+_LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
+# Two Chinese or Japanese characters make about one word.
+_NAME_WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
+
+
+def stems(text: str) -> list[str]:
+    """Give the starts of a text's telling words. Chinese gives each two neighbouring characters."""
+    words = (chinese or word for chinese, word in _WORD.findall(text.lower()))
+    return [word[:_STEM] for word in words if word not in STOP_WORDS]
+
+
+def without_site(title: str, site: str) -> str:
+    """Cut off the site's name. After a dash the headline may go on, so that must look like it.
+
+    >>> without_site("Rates rise - The Daily Ledger", "dailyledger.example")
+    'Rates rise'
+    >>> without_site("Rates rise - minister", "dailyledger.example")
+    'Rates rise - minister'
+    """
+    site = site.lower()
+    while parts := _LAST_PART.fullmatch(title):
+        headline, mark, last = parts.groups()
+        names_site = any(
+            len(word) > 2 and word in site for word in _NAME_WORD.findall(last.lower())
+        )
+        if not (names_site or (mark.strip() in "|_" and len(last) < len(headline))):
+            break
+        title = headline.rstrip()
+    return title
