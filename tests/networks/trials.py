@@ -1,10 +1,14 @@
 """Data with no ties, or with known ones, for the tests and the benchmark."""
 
+from datetime import date
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
+from comention.networks.counting import Occurrences, Origin
+from comention.networks.shifts.country_news import NAMED, STRESSED, CountryNews
 from comention.networks.shifts.last_month import shifts
 from comention.settings import AnalysisSettings
 
@@ -126,10 +130,15 @@ def with_dates_shuffled(mentions, chance):
 
 
 def at_volume(mentions, chance, times, sources=4):
+    """As ``in_sources``, of the documents with two countries or more."""
+    return in_sources(mentions[mentions.duplicated("document", keep=False)], chance, times, sources)
+
+
+def in_sources(mentions, chance, times, sources=4):
     """So many copies with the dates shuffled, in sources that each rename the countries."""
-    mentions = mentions[mentions.duplicated("document", keep=False)]
     columns, entities = pd.factorize(mentions["entity"])
-    names = [chance.permutation(entities)[columns] for _ in range(sources)]
+    # A row without a country has the column -1, and so stays without one.
+    names = [np.append(chance.permutation(entities), None)[columns] for _ in range(sources)]
     count = mentions["document"].max() + 1
     copies = (
         with_dates_shuffled(mentions, chance).assign(
@@ -140,3 +149,24 @@ def at_volume(mentions, chance, times, sources=4):
         for copy in range(times)
     )
     return pd.concat(copies, ignore_index=True)
+
+
+def country_news(mentions):
+    """A row for each document of ``document, date, entity``, and maybe ``stress`` and an origin.
+
+    A document without a country has a row with no entity. One with no ``stress`` is not judged.
+    """
+    mentions = mentions.assign(stress=mentions.get("stress", False)).sort_values("date")
+    rows, _ = pd.factorize(mentions["document"])
+    columns, entities = pd.factorize(mentions["entity"], sort=True)
+    first = mentions.drop_duplicates("document")
+    marks = np.where(mentions["stress"].fillna(False).to_numpy(bool), STRESSED, NAMED)
+    named = columns >= 0
+    shape = len(first), len(entities)
+    matrix = sparse.csr_array((marks[named], (rows[named], columns[named])), shape)
+    kinds = first.reindex(columns=Origin._fields).fillna("").assign(judged=first["stress"].notna())
+    origin_of, kinds = pd.MultiIndex.from_frame(kinds).factorize()
+    days = first["date"].to_numpy("datetime64[D]").astype(int) + date(1970, 1, 1).toordinal()
+    origins = [Origin(*kind[:3]) for kind in kinds]
+    marked = Occurrences(matrix, entities, days, origin_of=origin_of, origins=origins)
+    return CountryNews(marked.merged(), np.array([kind[3] for kind in kinds]))

@@ -2,18 +2,18 @@
 
 import logging
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from comention.networks.counting import Occurrences
-from comention.networks.shifts.timeline import FRESH_AFTER_DAYS, Timeline
+from comention.networks.counting import Counts, Occurrences
+from comention.networks.shifts.timeline import FRESH_AFTER_DAYS, Rise, Timeline
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +27,7 @@ _SHARED_DOCUMENTS = 1 / 3  # of the smaller of two pairs, make them one event
 _LIFT_OF_A_CENTRE = 2
 
 _Subject = tuple[str, ...]  # the codes of a pair, or of one country
+_Test = Callable[[range, range, Counts], Rise]  # of a baseline, a week and some subjects
 
 
 class _Figures(NamedTuple):
@@ -86,21 +87,22 @@ def find_breakouts(occurrences: Occurrences, first: date, last: date) -> Iterato
     """
     days = days_needed(first, last)
     timeline = Timeline(_without_round_ups(occurrences.during(days)), days)
-    for day, (a, b), figures in sudden_rises(timeline, first, last):
+    test = partial(timeline.rise, far_tail=True)
+    for day, (a, b), figures in sudden_rises(timeline, test, first, last):
         yield Breakout(day, a, b, *figures)
 
 
 def sudden_rises(
-    timeline: Timeline, first: date, last: date
+    timeline: Timeline, test: _Test, first: date, last: date
 ) -> Iterator[tuple[date, _Subject, _Figures]]:
     """Find the pairs or countries that stand out on a day, and did so on none of the 30 before.
 
-    They come by day, and the strongest first.
+    ``test`` is one of the timeline's. They come by day, and the strongest first.
     """
 
     @cache
     def standing_out(day: int) -> dict[_Subject, _Figures]:
-        return _standing_out(timeline, day)
+        return _standing_out(timeline, test, day)
 
     for number in range(first.toordinal(), last.toordinal() + 1):
         day = date.fromordinal(number)
@@ -136,7 +138,7 @@ def _without_round_ups(occurrences: Occurrences) -> Occurrences:
     return occurrences.rows(occurrences.sizes <= MAX_COUNTRIES)
 
 
-def _standing_out(timeline: Timeline, day: int) -> dict[_Subject, _Figures]:
+def _standing_out(timeline: Timeline, test: _Test, day: int) -> dict[_Subject, _Figures]:
     baseline, week = _periods(day)
     if not has_history((baseline.start + np.flatnonzero(timeline.volume(baseline))).tolist(), day):
         log.debug("%s has too little news before it to be judged.", date.fromordinal(day))
@@ -146,12 +148,12 @@ def _standing_out(timeline: Timeline, day: int) -> dict[_Subject, _Figures]:
     tested = np.flatnonzero((documents >= _LEAST_DOCUMENTS) & (days >= _LEAST_DAYS))
     if not len(tested):
         return {}
-    test = timeline.rise(baseline, week, tested, far_tail=True)
-    log_p = test.discounted_log_p
-    passed = np.flatnonzero((test.lift >= _LEAST_LIFT) & (log_p < np.log(_LARGEST_P)))
+    rise = test(baseline, week, tested)
+    log_p = rise.discounted_log_p
+    passed = np.flatnonzero((rise.lift >= _LEAST_LIFT) & (log_p < np.log(_LARGEST_P)))
     return {
         tuple(timeline.subjects.iloc[tested[row]]): _Figures(
-            int(documents[tested[row]]), float(test.expected[row]), float(log_p[row])
+            int(documents[tested[row]]), float(rise.expected[row]), float(log_p[row])
         )
         for row in sorted(passed, key=lambda row: log_p[row])
     }

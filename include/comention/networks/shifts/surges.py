@@ -41,6 +41,6 @@ def find_surges(news: CountryNews, first: date, last: date) -> list[Surge]:
         timeline = Timeline(part.occurrences, days, part.counted(measure))
         found += [
             Surge(day, entity, measure, *figures)
-            for day, (entity,), figures in sudden_rises(timeline, first, last)
+            for day, (entity,), figures in sudden_rises(timeline, timeline.surge, first, last)
         ]
     return sorted(found, key=lambda each: (each.date, each.log_p))

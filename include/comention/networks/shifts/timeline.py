@@ -20,6 +20,7 @@ FRESH_AFTER_DAYS = 28
 _RARE_SHARE, _COMMON_SHARE = 0.001, 0.01  # of the stories are larger than a huge, a large one
 _LEAST_LARGER = 3  # so few may be one real event
 _DOCUMENTS_FOR_DISPERSION = 10
+_CALM_QUANTILE = 0.25  # of the countries' dispersions, below which no event has raised them
 _MOVED_Z = 3  # standard deviations by which an entity's share must change to mark a story
 _MIN_GAP_DAYS = 7  # so long without any news is a gap in the data, and no weekend or holiday
 
@@ -125,7 +126,49 @@ class Timeline:
         busiest, since one story is no change however often it is told.
         ``far_tail`` is for judging chances as small as one in a million.
         """
+        daily = self.daily(tested)[:, pairs]
+        second, busiest = np.sort(np.vstack([np.zeros((2, len(pairs))), daily]), axis=0)[-2:]
+        copies = self._copies(usual, tested, far_tail)[pairs]
         weights = self._weights(usual, tested)
+        return self._test(usual, tested, pairs, weights, busiest - second, copies)
+
+    def surge(self, usual: range, tested: range, entities: Counts) -> Rise:
+        """Test single entities as ``rise`` does in the far tail, with another discount for repeats.
+
+        An event brings a country several stories a day, so its uneven days are no sign of copies.
+        All counts are divided by the copies that the news as a whole shows. The busiest day counts
+        at most as much as the other days together, in the lift too, so that it is never enough.
+        """
+        weights, later = self._weights(usual, tested), self._tallies.during(tested)
+        daily = np.zeros((len(tested), len(self.subjects)))
+        taking_part = later.counts * weights.taking_part[later.sources]
+        np.add.at(daily, (later.days - tested.start, later.pairs), taking_part)
+        busiest, every = daily.max(axis=0)[entities], daily.sum(axis=0)[entities]
+        excess = (2 * busiest - every).clip(min=0)
+        # Copies make all entities' days uneven, and events only those of some.
+        of_the_calm = _quantile_of_frequent(*self._dispersion(usual), _CALM_QUANTILE)
+        copies = max(self._far_tail_copies(usual), of_the_calm)
+        test = self._test(usual, tested, entities, weights, excess, copies)
+        left = 1 - _ratio(excess, every)
+        return test._replace(lift=np.where(left > 0, test.lift, 0) * left)
+
+    def least_expected(self, usual: range, tested: range, pairs: Counts) -> Floats:
+        """Give ``Rise.expected`` with whichever gives less: the count that a fall is judged by."""
+        weights, count = self._weights(usual, tested, least=True), len(self.subjects)
+        at_usual_rates = self._tallies.during(usual).by_pair(count, weights.growth)
+        new = self._tallies.during(tested).by_pair(count, 1 - np.ceil(weights.taking_part))
+        return (at_usual_rates + new)[pairs]
+
+    def _test(
+        self,
+        usual: range,
+        tested: range,
+        pairs: Counts,
+        weights: _Weights,
+        excess: Floats,
+        copies: Floats | float,
+    ) -> Rise:
+        """Test for a rise. The discount takes off an ``excess``, and divides by the ``copies``."""
         earlier, later = self._tallies.during(usual), self._tallies.during(tested)
 
         def total(tallies: _Tallies, by_source: Floats) -> Floats:
@@ -135,10 +178,7 @@ class Timeline:
         mean = total(earlier, weights.tested_share) + total(later, weights.tested_share)
         at_usual_shares = total(earlier, weights.growth)
         judged = total(later, np.ceil(weights.taking_part))
-        daily = self.daily(tested)[:, pairs]
-        second, busiest = np.sort(np.vstack([np.zeros((2, len(pairs))), daily]), axis=0)[-2:]
-        counted = (now - (busiest - second)).clip(min=0)
-        copies = self._copies(usual, tested, far_tail)[pairs]
+        counted = (now - excess).clip(min=0)
         documents = np.full(len(pairs), weights.documents)
         # All strata together are taken for one urn with the same mean.
         drawn = documents * mean / np.maximum(before + now, 1)
@@ -146,18 +186,11 @@ class Timeline:
         with np.errstate(divide="ignore", invalid="ignore"):
             lift = np.nan_to_num(judged / at_usual_shares, nan=1, posinf=np.inf)
         return Rise(
-            expected=at_usual_shares + daily.sum(axis=0) - judged,
+            expected=at_usual_shares + self.daily(tested)[:, pairs].sum(axis=0) - judged,
             lift=lift,
             log_p=log_hypergeometric_tail(now, before + now, drawn, documents),
             discounted_log_p=log_hypergeometric_tail(*discounted),
         )
-
-    def least_expected(self, usual: range, tested: range, pairs: Counts) -> Floats:
-        """Give ``Rise.expected`` with whichever gives less: the count that a fall is judged by."""
-        weights, count = self._weights(usual, tested, least=True), len(self.subjects)
-        at_usual_rates = self._tallies.during(usual).by_pair(count, weights.growth)
-        new = self._tallies.during(tested).by_pair(count, 1 - np.ceil(weights.taking_part))
-        return (at_usual_rates + new)[pairs]
 
     def _days_covered(self, days: range) -> int:
         """Count the days of a period, less the gaps in the data, as at least one."""
@@ -216,17 +249,24 @@ class Timeline:
         the typical pair.
         """
         (of_usual, documents), (of_tested, _) = map(self._dispersion, (usual, tested))
-        span = usual.start, usual.stop
-        stories = np.sort(self._story_copies[slice(*self._story_days.searchsorted(span))])
-        least, most = 1.0, _copies_of_top(stories, _RARE_SHARE)
-        if len(typical := of_usual[documents >= _DOCUMENTS_FOR_DISPERSION]):
-            most = max(most, float(np.quantile(typical, 0.5, method="lower")))
-        if far_tail and len(stories):
-            # Far out, chance comes from the stories with most copies, whatever this pair has had
-            # so far. The ratio of these moments matches the skewness of such a sum.
-            usually = stories.clip(max=_copies_of_top(stories, _COMMON_SHARE))
-            least = (usually**3).sum() / (usually**2).sum()
+        huge = _copies_of_top(self._stories(usual), _RARE_SHARE)
+        most = max(huge, _quantile_of_frequent(of_usual, documents, 0.5))
+        least = self._far_tail_copies(usual) if far_tail else 1.0
         return np.asarray(np.maximum(of_usual, of_tested).clip(least, most))
+
+    def _stories(self, days: range) -> Counts:
+        """List the copies of each fresh story of these days, the fewest first."""
+        rows = slice(*self._story_days.searchsorted([days.start, days.stop]))
+        return np.sort(self._story_copies[rows])
+
+    def _far_tail_copies(self, days: range) -> float:
+        """Give the copies by which to divide any count, where its chance is very small."""
+        if not len(stories := self._stories(days)):
+            return 1.0
+        # Far out, chance comes from the stories with most copies, whatever this pair has had so
+        # far. The ratio of these moments matches the skewness of such a sum.
+        usually = stories.clip(max=_copies_of_top(stories, _COMMON_SHARE))
+        return float((usually**3).sum() / (usually**2).sum())
 
     def _dispersion(self, days: range) -> tuple[Floats, Floats]:
         """Give each pair's variance over its mean, around a steady share, and its documents."""
@@ -289,6 +329,12 @@ def _growth_without_stories(
         variance += 1 / others[-1] - 1 / (documents + prior)
     growth, error = np.log(others[1] / others[0]), 2 * np.sqrt(variance)
     return np.asarray(np.exp(np.clip(np.log(pace), growth - error, growth + error)))
+
+
+def _quantile_of_frequent(dispersion: Floats, documents: Floats, quantile: float) -> float:
+    """Give a quantile of the dispersions that rest on enough documents, or 1 if none does."""
+    frequent = dispersion[documents >= _DOCUMENTS_FOR_DISPERSION]
+    return float(np.quantile(frequent, quantile, method="lower")) if len(frequent) else 1.0
 
 
 def _copies_of_top(stories: Counts, share: float) -> float:
