@@ -8,14 +8,18 @@ for a month without news. The series are set against the same figures from ``exp
 
 import argparse
 import json
+import os
 import shutil
 import time
 from datetime import date
+from pathlib import Path
+from statistics import median
+from unittest.mock import patch
 
 import pandas as pd
 from sqlalchemy import Text, cast, func, select
 
-from benchmarks.support.harness import DATA, run, scratch_home, show
+from benchmarks.support.harness import DATA, released_tree, run, scratch_home, show
 from benchmarks.support.volume_fill import filling
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
@@ -103,10 +107,29 @@ def series(home):
     show("    as a share of export mentions and pandas", ours.seconds / theirs, at_most=0.2)
 
 
+def annotating(baseline, rounds=5):
+    """Set the CPU time of ``annotate`` on two months against an earlier commit's, in turn."""
+    months = [DATA / "news" / "newswire" / f"2012-0{month}.jsonl.gz" for month in (5, 6)]
+
+    def cpu_seconds(tree):
+        with scratch_home(), patch.dict(os.environ, PYTHONPATH=str(tree / "include")):
+            for month in months:
+                run("import", "documents", month)
+            return run("annotate").cpu_seconds
+
+    with released_tree(baseline) as tree:
+        ours = Path(__file__).parents[1]
+        ratios = [cpu_seconds(ours) / cpu_seconds(tree) for _ in range(rounds)]
+    show(f"annotate, CPU time over that of {baseline}", median(ratios), "times", at_most=1.1)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1, help="share of a million documents")
-    total = round(1_000_000 * parser.parse_args().scale)
+    parser.add_argument("--baseline", default="fb9fcbf", help="the commit to annotate against")
+    options = parser.parse_args()
+    annotating(options.baseline)
+    total = round(1_000_000 * options.scale)
     with scratch_home() as wire:
         run("import", "documents", DATA / "news" / "newswire")
         run("annotate")

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from comention import open_home
 from comention.cli.launcher import airflow
 from comention.home import Home
+from comention.sample import crisis
 from tests.support.browser import browser_page, log_in, open_explorer
 from tests.support.servers import free_port
 
@@ -26,6 +28,9 @@ def main() -> None:
         page.set_viewport_size({"width": 1080, "height": 760})
         page.goto(reports[-1].as_uri())
         page.screenshot(path=PICTURES / "report.png")
+        page.set_viewport_size({"width": 1080, "height": 900})
+        page.set_content(open_home(home.root).brief(crisis.COUNTRY).as_html())
+        page.screenshot(path=PICTURES / "brief.png")
 
 
 if __name__ == "__main__":

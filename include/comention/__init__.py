@@ -16,6 +16,7 @@ compat.install()
 
 # Each is imported when it is first used, so that importing the package takes no time.
 _PUBLIC = {
+    "Brief": "report.brief",
     "ComentionError": "errors",
     "Explanation": "report.why.explanation",
     "ImportSummary": "api",
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from comention.errors import SettingsError as SettingsError
     from comention.errors import StoreError as StoreError
     from comention.jobs.status import Status as Status
+    from comention.report.brief import Brief as Brief
     from comention.report.why.explanation import Explanation as Explanation
     from comention.windows import Window as Window
 

@@ -22,9 +22,24 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from comention.jobs.status import Status
+    from comention.report.brief import Brief
     from comention.report.why.explanation import Explanation
 
 __all__ = ["ImportSummary", "OpenHome", "open_home"]
+
+_Days = str | Window | None
+_Day = date | str | None
+_STORY_COLUMNS = (
+    "headline",
+    "first",
+    "last",
+    "documents",
+    "entities",
+    "themes",
+    "articles",
+    "steps",
+)
+_EVENT_COLUMNS = ("date", "entity", "kind", "by", "rating", "documents", "passage", "title", "url")
 
 
 def open_home(path: str | Path | None = None) -> "OpenHome":
@@ -196,8 +211,12 @@ class OpenHome:
         kind: str | None = None,
         method: str | None = None,
         instrument: str | None = None,
+        by: str | None = None,
+        entities: str | Iterable[str] = (),
     ) -> "pd.DataFrame":
         """Read any table of ``export``, with the columns and types of its Parquet file.
+
+        ``by`` and ``entities`` are for ``series``.
 
         >>> import comention
         >>> quotes = comention.open_home().table("prices", window="2024-W23")
@@ -209,12 +228,109 @@ class OpenHome:
         from comention.jobs.results.export import export_table
 
         chosen: dict[str, Any] = {"kind": kind, "method": method, "instrument": instrument}
+        chosen |= {"by": by, "entities": _names(entities)}
         period, stream = None if window is None else _window(window), io.BytesIO()
         with self._open() as ws:
             export_table(
                 ws, name.lower(), stream, format="parquet", window=period, topic=topic, **chosen
             )
         return pd.read_parquet(stream)
+
+    def series(
+        self,
+        by: str = "month",
+        *,
+        entities: str | Iterable[str] = (),
+        window: _Days = None,
+        topic: str | None = None,
+    ) -> "pd.DataFrame":
+        """Give each country's attention, tone and stress by day, week or month, with its quote.
+
+        >>> import comention
+        >>> spain = comention.open_home().series("month", entities="Spain", window="2024-06")
+        >>> [str(day) for day in spain["date"]], bool(spain["attention"].between(0, 1).all())
+        (['2024-04-01', '2024-05-01', '2024-06-01'], True)
+        """
+        return self.table("series", window=window, topic=topic, by=by.lower(), entities=entities)
+
+    def brief(
+        self,
+        entity: str,
+        *,
+        window: _Days = None,
+        first: _Day = None,
+        last: _Day = None,
+        topic: str | None = None,
+    ) -> "Brief":
+        """Say what happened to a country, by default in the 30 days up to the newest news.
+
+        >>> import comention
+        >>> found = comention.open_home().brief("Spain", window="2024-06").as_json()
+        >>> found["entity"], found["from"], found["previous"]["to"]
+        ('ES', '2024-04-01', '2024-03-31')
+        """
+        from comention.jobs.monitor.brief import brief
+
+        with self._open() as ws:
+            return brief(ws, entity, _period(ws, window, first, last), topic)
+
+    def stories(
+        self,
+        entity: str | None = None,
+        *,
+        window: _Days = None,
+        first: _Day = None,
+        last: _Day = None,
+        topic: str | None = None,
+        limit: int = 20,
+    ) -> "pd.DataFrame":
+        """List a period's stories, or those about one country, the most important first."""
+        from comention.jobs.corpus.selecting import entity_code
+        from comention.jobs.monitor.stories import stories
+
+        if limit < 1:
+            raise InputError("The limit must be at least 1.")
+        with self._open() as ws:
+            code = None if entity is None else entity_code(ws, entity)
+            period = _period(ws, window, first, last)
+            found = stories(ws, period, entity=code, topic=topic, limit=limit)
+        rows = (each.as_json() | {"first": each.first, "last": each.last} for each in found)
+        return _frame(rows, _STORY_COLUMNS)
+
+    def events(
+        self,
+        entity: str | None = None,
+        *,
+        window: _Days = None,
+        first: _Day = None,
+        last: _Day = None,
+        topic: str | None = None,
+    ) -> "pd.DataFrame":
+        """List a period's rating actions, defaults and rescues, each with its passage."""
+        from comention.jobs.corpus.selecting import entity_code
+        from comention.jobs.monitor.events import events
+
+        with self._open() as ws:
+            code = None if entity is None else entity_code(ws, entity)
+            found = events(ws, _period(ws, window, first, last), entity=code, topic=topic)
+        return _frame((each.as_json() | {"date": each.date} for each in found), _EVENT_COLUMNS)
+
+    def surges(
+        self,
+        first: _Day = None,
+        last: _Day = None,
+        *,
+        window: _Days = None,
+        topic: str | None = None,
+    ) -> "pd.DataFrame":
+        """List the countries whose attention or stress suddenly rose, as the daily run would."""
+        from comention.jobs.monitor.surges import surges
+        from comention.networks.shifts.surges import Surge
+
+        with self._open() as ws:
+            period = _period(ws, window, first, last)
+            found = surges(ws, period.start, period.last_day, topic)
+        return _frame(map(asdict, found), Surge.__dataclass_fields__)
 
     def why(
         self, a: str, b: str, *, window: str | Window, topic: str | None = None
@@ -257,7 +373,7 @@ class OpenHome:
             raise InputError("The limit must be at least 1.")
         if polarity not in (None, "negative", "neutral", "positive"):
             raise InputError(f"The polarity is negative, neutral or positive, not {polarity!r}.")
-        named = [entities] if isinstance(entities, str) else list(entities)
+        named = _names(entities)
         period = None if window is None else _window(window)
         chosen: dict[str, Any] = {"source": source, "kind": kind, "word": word, "limit": limit}
         with self._open() as ws:
@@ -355,6 +471,16 @@ class OpenHome:
 
 def _window(given: str | Window) -> Window:
     return given if isinstance(given, Window) else Window.parse(str(given))
+
+
+def _period(ws: Workspace, window: _Days, first: _Day, last: _Day) -> Window:
+    from comention.jobs.monitor.periods import period_of
+
+    return period_of(ws, None if window is None else _window(window), _day(first), _day(last))
+
+
+def _names(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
 
 
 def _day(given: date | str | None) -> date | None:

@@ -20,11 +20,12 @@ from comention.jobs.results.outdated import outdated_windows
 from comention.jobs.results.report import publish
 from comention.jobs.workspace import Workspace
 from comention.sample.stories import stories
+from comention.store.corpus.entity_totals import recount_countries
 from comention.store.corpus.selection import Selection, fingerprint
 from comention.store.corpus.totals import status_counts, tally
 from comention.store.db.migrate import revisions
 from comention.store.tables import metadata
-from comention.store.tables.counting import kept_totals
+from comention.store.tables.counting import entity_totals, kept_totals
 from tests.support.mailbox import Mailbox
 from tests.support.sample import WORLD, write_documents
 from tests.support.snapshot import export_digests
@@ -82,6 +83,15 @@ def test_the_migrations_make_the_declared_tables(workspace, either_database):
         assert (
             compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
         )
+
+
+def test_an_upgrade_counts_each_countrys_documents_as_the_code_does(home):
+    home.create()
+    home.database_file.write_bytes(gzip.decompress((FOLDER / "format-0011.db.gz").read_bytes()))
+    with Workspace.open() as ws, ws.db.write() as connection:
+        migrated = set(connection.execute(entity_totals.select()))
+        recount_countries(connection)
+        assert set(connection.execute(entity_totals.select())) == migrated != set()
 
 
 def test_an_upgraded_result_is_outdated_and_revised_without_a_second_mail(home):

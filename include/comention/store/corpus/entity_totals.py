@@ -95,7 +95,7 @@ def tally_counts(
     ids: Mapping[str, int],
     counted: Iterable[tuple[int, int, bool, Mapping[str, int]]],
 ) -> None:
-    """Do what ``tally_countries`` does for new imported mentions, in a fifth of its time.
+    """Do what ``tally_countries`` does for new imported mentions, without reading them back.
 
     They are financial and have neither a language nor a length, so one rule decides.
     """

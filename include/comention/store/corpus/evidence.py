@@ -99,6 +99,22 @@ def count_by_day(connection: Connection, selection: Selection) -> dict[date, int
     return {date.fromordinal(day): count for day, count in rows}
 
 
+def count_beside(
+    connection: Connection, selection: Selection, others: Collection[int]
+) -> dict[int, int]:
+    """Count, for each of these entities, the documents in which it counts with a selected one."""
+    own = select(mentions.c.document).where(selected(connection, selection, mentions))
+    # The documents have passed the other rules already.
+    rules = Selection(min_mentions=selection.min_mentions, short_texts=selection.short_texts)
+    named = select((mentions.c.entity + 0).label("entity")).where(
+        mentions.c.document.in_(own.correlate(None)),
+        among(connection, mentions.c.entity + 0, others),
+        selected(connection, rules, mentions),
+    )
+    entity = named.subquery().c.entity
+    return dict(connection.execute(select(entity, func.count()).group_by(entity)).all())
+
+
 def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
     """Sum documents up by source and language."""
     key = documents.c.source, documents.c.language

@@ -1,0 +1,76 @@
+"""Gathering the brief of one country."""
+
+from datetime import date, timedelta
+
+from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.selecting import entity_code, selection_for
+from comention.jobs.monitor.events import events
+from comention.jobs.monitor.series import figures_of, last_quote, quotes_of
+from comention.jobs.monitor.stories import stories
+from comention.jobs.results.credits import credits_for
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.report.brief import Brief, Named, Standing
+from comention.store.corpus.evidence import StoredEntity, all_entities, count_beside
+from comention.windows import Window
+
+_MAX_STORIES = 10
+_MAX_PARTNERS = 10
+_MAX_NAMES = 15
+_KINDS_OF_NAMES = frozenset({"central_bank", "company", "institution", "leader", "rating_agency"})
+_MIN_CHART_DAYS = 90
+_MAX_CHART_POINTS = 200
+
+
+def brief(ws: Workspace, entity: str, period: Window, topic: str | None = None) -> Brief:
+    """Gather what happened to a country, given by its code or name, in a period."""
+    code = entity_code(ws, entity)
+    selection = selection_for(ws, period, topic).naming([code])
+    before = Window(period.start - timedelta(days=period.days), period.start)
+    moving = _moving_periods(min(before.start, period.end - timedelta(_MIN_CHART_DAYS)), period)
+    [(_, (now, previous, *trend))] = figures_of(ws, [code], [period, before, *moving], topic)
+    charted = Window(moving[0].last_day, period.end)
+    quotes = quotes_of(ws, [code], charted).get(code, [])
+    quotes = [each for each in quotes if each.instrument == quotes[-1].instrument]
+    with ws.db.read() as connection:
+        known = {each.id: each for each in all_entities(connection)}
+        wanted = [id_ for id_, each in known.items() if each.kind in {"country", *_KINDS_OF_NAMES}]
+        beside = count_beside(connection, selection, wanted)
+        credits = credits_for(connection, charted, {each.source for each in quotes})
+    others = _most_named_first({known[id_]: count for id_, count in beside.items()}, code)
+    name = next((each.name for each in known.values() if each.code == code), None)
+    name = name or load_ontology(ws.home.ontology).entities[code].name
+    return Brief(
+        entity=code,
+        name=name,
+        now=Standing(period, now, last_quote(quotes, period)),
+        previous=Standing(before, previous, last_quote(quotes, before)),
+        stories=stories(ws, period, entity=code, topic=topic, limit=_MAX_STORIES),
+        events=events(ws, period, entity=code, topic=topic),
+        partners=[each for each in others if each.kind == "country"][:_MAX_PARTNERS],
+        names=[each for each in others if each.kind != "country"][:_MAX_NAMES],
+        trend=list(zip(moving, trend, strict=True)),
+        quotes=quotes,
+        counts=selection.describe(name),
+        topic=selection.topic.title if selection.topic else None,
+        gaps=gaps_in(ws, selection.during(Window(before.start, period.end))),
+        credits=credits,
+        synthetic=ws.home.synthetic,
+    )
+
+
+def _moving_periods(first: date, period: Window) -> list[Window]:
+    """List the weeks that end on each day from ``first`` on. A long span has fewer and longer ones.
+
+    One day's share jumps about, most of all on weekends, which have few articles.
+    """
+    days = (period.end - first).days
+    step = -(-days // _MAX_CHART_POINTS)
+    length = timedelta(weeks=step)
+    ends = (period.end - timedelta(days=back) for back in reversed(range(0, days + step - 1, step)))
+    return [Window(end - length, end) for end in ends]
+
+
+def _most_named_first(counts: dict[StoredEntity, int], own: str) -> list[Named]:
+    named = (Named(each.code, each.name, count, each.kind) for each, count in counts.items())
+    return sorted((n for n in named if n.entity != own), key=lambda n: (-n.documents, n.name))
