@@ -1,17 +1,16 @@
 """Listing the sovereigns' events of a period. They are found in the stored news when asked for."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import timedelta
-from functools import cache
+from functools import cache, partial
 
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.selecting import Selection, selection_for
 from comention.jobs.workspace import Workspace
-from comention.monitor.events.grouping import DAYS_AFTER, DAYS_BEFORE, events_of
+from comention.monitor.events.grouping import DAYS_AFTER, DAYS_BEFORE, events_of, in_time
 from comention.monitor.events.grouping import Event as Event
-from comention.monitor.events.reading import Reader
+from comention.monitor.events.reading import MAX_DAYS_BACK, Reader, Report
 from comention.monitor.events.sentences import OPENING_CHARACTERS, Name, Opening
 from comention.ontology import Ontology, load_ontology
 from comention.report.why.titles import title_reader
@@ -20,12 +19,12 @@ from comention.store.monitor.events import (
     country_names,
     country_spans,
     opening_rows,
-    with_title_cues,
-    with_triggers,
+    candidates,
 )
 from comention.windows import Window
 
 _READ_AT_ONCE = 2000  # documents
+_READ_OF_MANY = 3
 
 
 def events(
@@ -38,33 +37,67 @@ def events(
     warn_of_gaps(ws, selection)
     if "en" not in (selection.languages or ["en"]):
         return []
-    around = Window(period.start - timedelta(DAYS_BEFORE), period.end + timedelta(DAYS_AFTER))
     # A rule's match is better evidence than a second mention, or than the financial filter.
-    selection = replace(selection.during(around), languages=("en",), finance_only=False)
+    selection = replace(selection.at_any_mention(), languages=("en",), finance_only=False)
     with ws.db.read() as connection:
         names = country_names(connection)
-        selection = selection.at_any_mention().naming(names.keys() & {entity} if entity else names)
-        reader = Reader(rules, names)
-        openings = _openings(connection, ontology, selection)
-        found = events_of(one for opening in openings for one in reader.reports(opening, entity))
-    return [event for event in found if period.start <= event.date < period.end]
+        read = partial(_reports, connection, ontology, Reader(rules, names))
+        days = range(period.day_numbers.start, period.day_numbers.stop + MAX_DAYS_BACK)
+        reports = read(selection.naming(names.keys() & {entity} if entity else names).during(days))
+        # The days around the period are read only for the countries that may have an event in it.
+        if news := [one for one in reports if not one.retells and one.day < period.end]:
+            selection = selection.naming({one.entity for one in news})
+            told = [one.day.toordinal() for one in news]
+            reports += read(selection.during(range(min(told) - DAYS_BEFORE, days.start)))
+            reports += read(selection.during(range(days.stop, max(told) + DAYS_AFTER + 1)))
+    return [event for event in events_of(reports) if period.start <= event.date < period.end]
+
+
+def _reports(
+    connection: Connection, ontology: Ontology, reader: Reader, selection: Selection
+) -> list[Report]:
+    """Read the selected documents that may report an event."""
+    assert selection.period
+    if selection.period.days <= 0:
+        return []
+    rules = ontology.event_rules
+    found = candidates(connection, selection, rules.triggers, rules.title_cues, OPENING_CHARACTERS)
+    may_report = cache(reader.may_report)
+    in_full, by_title = defaultdict(set), defaultdict(set)
+    for one in found:
+        if not one.is_one_of_many:
+            in_full[one.document].add(one.country)
+        elif may_report(one.title):
+            by_title[one.document].add(one.country)
+
+    def read(countries: Mapping[int, set[str]], characters: int) -> Iterator[Report]:
+        for opening in _openings(connection, ontology, sorted(countries), characters):
+            yield from reader.reports(opening, countries[opening.document])
+
+    # Of many titles that report one thing on a day, the first are read on, and the rest counted.
+    told: Counter[object] = Counter()
+    counted = []
+    for report in sorted(read(by_title, 0), key=in_time):
+        key = report.opening.published.date(), report.entity, report.series, report.retells
+        told[key] += 1
+        if told[key] <= _READ_OF_MANY:
+            in_full[report.opening.document].add(report.entity)
+        else:
+            counted.append(replace(report, retells=True))
+    return [*read(in_full, OPENING_CHARACTERS), *counted]
 
 
 def _openings(
-    connection: Connection, ontology: Ontology, selection: Selection
+    connection: Connection, ontology: Ontology, ids: Sequence[int], characters: int
 ) -> Iterator[Opening]:
-    """Read the openings that may report an event. A bare title has no stored spans."""
-    rules = ontology.event_rules
-    ids = with_triggers(connection, selection, rules.triggers, OPENING_CHARACTERS)
-    ids |= with_title_cues(connection, selection, rules.title_cues)
+    """Read each document's first characters, or with 0 its title. A bare title has no spans."""
     finder = cache(lambda: title_reader(ontology, "en"))
-    ordered = sorted(ids)
-    for first in range(0, len(ordered), _READ_AT_ONCE):
-        some = ordered[first : first + _READ_AT_ONCE]
+    for first in range(0, len(ids), _READ_AT_ONCE):
+        some = ids[first : first + _READ_AT_ONCE]
         named = defaultdict(list)
-        for document, *name in country_spans(connection, some, OPENING_CHARACTERS):
-            named[document].append(Name(*name))
-        for row in opening_rows(connection, some, OPENING_CHARACTERS):
+        for document, start, end, code in country_spans(connection, some, characters):
+            named[document].append(Name(start, end, code))
+        for row in opening_rows(connection, some, characters):
             if row.text is None:
                 named[row.id] = [Name(*span[:3]) for span in finder()(row.title)]
             yield Opening(row.id, row.published, row.url, row.text or row.title, named[row.id])

@@ -80,20 +80,21 @@ class Event:
 def events_of(reports: Iterable[Report]) -> list[Event]:
     """Group reports into events, and sort those by date."""
     by_country = defaultdict(list)
-    for report in sorted(reports, key=_in_time):
+    for report in sorted(reports, key=in_time):
         by_country[report.entity].append(report)
     events = (event for own in by_country.values() for event in _events_of_country(own))
     return sorted(events, key=lambda one: (one.date, one.entity, one.kind, one.by or ""))
 
 
-def _in_time(report: Report) -> tuple[Any, ...]:
+def in_time(report: Report) -> tuple[Any, ...]:
+    """Give the key by which reports are sorted, whatever the order of their import."""
     return report.day, report.opening.published, report.opening.url or "", report.passage
 
 
 def _events_of_country(reports: Sequence[Report]) -> Iterator[Event]:
     series = defaultdict(list)
     for report in reports:
-        series[report.kind, report.by if report.kind in RATING_KINDS else None].append(report)
+        series[report.series].append(report)
 
     def days_of(*keys: tuple[Any, str | None]) -> set[dt.date]:
         return {one.day for key in keys for one in series.get(key, ()) if not one.retells}
@@ -154,7 +155,7 @@ def _event(reports: Sequence[Report]) -> Event:
     early = [one for one in reports if one.day == first.day and not one.retells]
     best = min(early, key=lambda one: (one.passage == one.opening.title, not one.rating))
     close = [one for one in reports if (one.day - first.day).days <= _SAME_ACTION_DAYS]
-    by_time = sorted(reports, key=lambda one: _in_time(one)[1:])
+    by_time = sorted(reports, key=lambda one: in_time(one)[1:])
     articles = tuple(dict.fromkeys(one.opening.document for one in by_time))
     return Event(
         first.day,

@@ -1,13 +1,14 @@
 """Finding the events that one article reports."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cache
+from re import Match
 
 from comention.monitor.events.sentences import Encoder, Opening, Sentence, sentence_bounds
 from comention.ontology.events import WEEKDAYS, EventRules
+from comention.ontology.patterns import Sieve
 from comention.ontology.schema import EventKind, EventRule
 
 RATING_KINDS = ("downgrade", "upgrade", "outlook")
@@ -36,31 +37,40 @@ class Report:
     passage: str
     retells: bool
 
+    @property
+    def series(self) -> tuple[str, str | None]:
+        """What all reports of one event share. Those of a rescue name different lenders."""
+        return self.kind, self.by if self.kind in RATING_KINDS else None
+
 
 class Reader:
     """Applies the rules to articles. ``names`` are those of the countries, for states that lend."""
 
     def __init__(self, rules: EventRules, names: Mapping[str, str]) -> None:
-        self._rules = [rule for rule in rules.rules.values() if not rule.remove]
-        self._members, self._names = rules.members, names
-        self._encode = Encoder(rules).encode
-        self._compiled = cache(lambda pattern: re.compile(rules.expression(pattern)))
+        self._patterns = [
+            (rule, rules.vocabulary.pattern(pattern))
+            for rule in rules.rules.values()
+            for pattern in rule.patterns * (not rule.remove)
+        ]
+        self._members, self._names = rules.vocabulary.members, names
+        self._sieve = Sieve([pattern for _, pattern in self._patterns])
+        self.encoder = Encoder(rules)
 
-    def reports(self, opening: Opening, entity: str | None = None) -> list[Report]:
-        """List the events that an article reports, each once, of one country or of all."""
+    def may_report(self, sentence: str) -> bool:
+        """Tell at a glance whether a sentence has the words of any pattern, and is no question."""
+        is_question = sentence.rstrip("\"'”’").endswith("?")
+        return not is_question and bool(self._sieve(self.encoder.possible(sentence)))
+
+    def reports(self, opening: Opening, countries: Collection[str]) -> list[Report]:
+        """List the events of these countries that an article reports, each once."""
         article = _Article(self, opening)
-        if self.find(article.sentence(0), "retrospects"):
-            return []
         found: dict[tuple[str, str, str | None], Report] = {}
-        for number in range(len(article.bounds)):
-            if not article.may_concern(number, entity):
-                continue
-            for rule in self._rules:
-                for report in self._apply(rule, article, number):
-                    by = report.by if report.kind in RATING_KINDS else None
-                    key = report.entity, report.kind, by
+        for number in article.sentences_on(countries):
+            for rule, match in self._matches(article, number):
+                for report in self._read(rule, article, number, match):
+                    key = report.entity, *report.series
                     found[key] = _joined(found[key], report) if key in found else report
-        return [report for report in found.values() if entity in (None, report.entity)]
+        return [report for report in found.values() if report.entity in countries]
 
     def find(
         self, sentence: Sentence, name: str, start: int = 0, end: int | None = None
@@ -74,19 +84,19 @@ class Reader:
         """List the distinct values of a list's words in a sentence, or in a part of it."""
         return list(dict.fromkeys(sentence.values[at] for at in self.find(sentence, name, *span)))
 
-    def _apply(self, rule: EventRule, article: "_Article", number: int) -> Iterator[Report]:
-        sentence = article.sentence(number)
-        if sentence.text.rstrip("\"'”’").endswith("?"):
+    def _matches(self, article: "_Article", number: int) -> Iterator[tuple[EventRule, Match[str]]]:
+        if not self.may_report(article.opening.text[slice(*article.bounds[number])]):
             return
-        if not all(article.has(name, 0, number) for name in rule.needs):
-            return
-        for pattern in rule.patterns:
-            for match in self._compiled(pattern).finditer(sentence.symbols):
-                if not any(article.has(name, 0, _LEAD, number) for name in rule.unless):
-                    yield from self._read(rule, article, number, match)
+        symbols = article.sentence(number).symbols
+        for rule, pattern in map(self._patterns.__getitem__, self._sieve(symbols)):
+            if all(article.has(name, 0, number) for name in rule.needs):
+                for match in pattern.expression.finditer(symbols):
+                    voided = any(article.has(name, 0, _LEAD, number) for name in rule.unless)
+                    if not (voided or article.has("retrospects", 0)):
+                        yield rule, match
 
     def _read(
-        self, rule: EventRule, article: "_Article", number: int, match: re.Match[str]
+        self, rule: EventRule, article: "_Article", number: int, match: Match[str]
     ) -> Iterator[Report]:
         assert rule.kind
         sentence = article.sentence(number)
@@ -126,7 +136,7 @@ class Reader:
                     rule.retells or not (is_news or own_days),
                 )
 
-    def _marked(self, sentence: Sentence, match: re.Match[str], group: str, name: str) -> list[str]:
+    def _marked(self, sentence: Sentence, match: Match[str], group: str, name: str) -> list[str]:
         """List the values of a list's words inside one kind of a pattern's brackets."""
         spans = (match.span(one) for one in match.re.groupindex if one.startswith(group))
         return [one for span in spans if span[0] >= 0 for one in self.values(sentence, name, *span)]
@@ -138,7 +148,7 @@ class Reader:
             (at for one in stops for at in self.find(sentence, one, start, end)), default=end
         )
 
-    def _is_unreal(self, sentence: Sentence, clause: int, match: re.Match[str], end: int) -> bool:
+    def _is_unreal(self, sentence: Sentence, clause: int, match: Match[str], end: int) -> bool:
         """Tell whether a match is hedged, or is about the past."""
         words = sentence.values
         comma = words.index(",", match.end(), end) if "," in words[match.end() : end] else end
@@ -157,7 +167,7 @@ class Reader:
             day for one in ("weekday", "today") for day in self.values(sentence, one, start, end)
         ]
 
-    def _grade(self, sentence: Sentence, match: re.Match[str], end: int) -> str | None:
+    def _grade(self, sentence: Sentence, match: Match[str], end: int) -> str | None:
         """Read the grade after "to" that follows the country."""
         first = max(match.end(one) for one in match.re.groupindex if one.startswith("country"))
         for place in range(first + 1, end):
@@ -188,17 +198,18 @@ class _Article:
 
     def sentence(self, number: int) -> Sentence:
         if number not in self._sentences:
-            self._sentences[number] = self._reader._encode(self.opening, *self.bounds[number])
+            self._sentences[number] = self._reader.encoder.encode(self.opening, *self.bounds[number])
         return self._sentences[number]
 
-    def may_concern(self, number: int, entity: str | None) -> bool:
-        """Tell whether a sentence names the country, or is near a title that does."""
-        start, end = self.bounds[number]
-        title_end = self.bounds[0][1] if number <= _LEAD + 1 else 0
-        return any(
-            entity in (None, name.code) and (start <= name.start < end or name.start < title_end)
-            for name in self.opening.countries
-        )
+    def sentences_on(self, countries: Collection[str]) -> list[int]:
+        """List the sentences that name one of the countries, or closely follow a title that does."""
+        places = [name.start for name in self.opening.countries if name.code in countries]
+        in_title = any(place < self.bounds[0][1] for place in places)
+        return [
+            number
+            for number, (start, end) in enumerate(self.bounds)
+            if (in_title and number <= _LEAD + 1) or any(start <= one < end for one in places)
+        ]
 
     def has(self, name: str, *numbers: int) -> bool:
         """Tell whether any of these sentences has a word of a list."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from comention.ontology.events import EventRules
+from comention.ontology.events import FOUND, EventRules
 from comention.ontology.phrases import Words
 from comention.text.ratings import grade_at
 from comention.text.sentences import sentence_spans
@@ -22,6 +22,7 @@ _DATELINE = re.compile(
         )\s*(?:[-–—]+\s+|[–—])+""",
     re.VERBOSE,
 )
+_WORD = re.compile(r"\w+")
 _QUOTES = frozenset("'\"“”`")
 _DEFAULT_GRADES = ("D", "SD", "RD")
 
@@ -83,10 +84,19 @@ class Encoder:
     """Turns sentences into symbols. The longest phrase wins."""
 
     def __init__(self, rules: EventRules) -> None:
-        self._rules, self._symbols = rules, rules.symbols
+        self._rules, self._symbols = rules, rules.vocabulary.symbols
         self._longest: dict[str, int] = {}
+        # A phrase may be in a text that has its longest word. One without words may be in any.
+        self._by_word = {"": "".join(self._symbols[f"@{name}",] for name in FOUND)}
         for phrase in sorted(filter(None, self._symbols), key=len):
             self._longest[phrase[0]] = len(phrase)
+            word = max(_WORD.findall(" ".join(phrase)), key=len, default="")
+            self._by_word[word] = self._by_word.get(word, "") + self._symbols[phrase]
+
+    def possible(self, text: str) -> str:
+        """Give the symbols that a sentence may have. This is far quicker than encoding it."""
+        words = self._by_word.keys() & _WORD.findall(text.lower())
+        return "".join(map(self._by_word.__getitem__, ("", *words)))
 
     def encode(self, opening: Opening, start: int, end: int) -> Sentence:
         """Encode the sentence between two offsets, without quotation marks and parentheses."""
@@ -102,8 +112,8 @@ class Encoder:
                 place = keys.index(")", place) + 1
             else:
                 phrase, value, stop = self._unit(tokens, place)
-                name = countries.get(tokens.span(place, stop)[0])
-                if name and tokens.span(place, stop)[1] <= name.end - start:
+                first, last = tokens.span(place, stop)
+                if (name := countries.get(first)) and last <= name.end - start:
                     phrase, value = ("@country",), name.code
                     while stop < len(keys) and tokens.span(place, stop + 1)[1] <= name.end - start:
                         stop += 1

@@ -1,0 +1,183 @@
+"""Patterns over lists of words, as the rules for events write them. See docs/events.md.
+
+A sentence is matched as a string with one symbol for each word or phrase, which stands for the
+lists that hold it. So a pattern is a short regular expression, however long its lists are.
+"""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache, cached_property, reduce
+from itertools import count
+from operator import or_
+
+from comention.ontology.phrases import Words
+from comention.text.tokens import folded
+
+_PIECE = re.compile(r"[!&]\(|\{\d+(?:,\d+)?\}|[][()<>|?*+{]|[^][()<>|?*+{\s]+")
+_REPEAT = re.compile(r"[?*+]|\{\d.*")
+_OPTIONAL = re.compile(r"[?*]|\{0")
+# Each bracket with its partner, and what it opens in a regular expression.
+_BRACKETS = {
+    "(": (")", "(?:"),
+    "!(": (")", "(?!"),
+    "&(": (")", "(?="),
+    "[": ("]", "(?P<country#>"),
+    "<": (">", "(?P<actor#>"),
+}
+_MOST_NEEDS = 24  # of one choice; fewer only let more sentences through to the expression
+
+
+class PatternError(ValueError):
+    """A pattern cannot be read."""
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A regular expression over symbols, with groups named ``country…`` and ``actor…``.
+
+    A sentence that matches has a symbol of each of the ``needs``, which are sets of symbols as
+    bits. Few sentences have them all, so most patterns are never compiled.
+    """
+
+    source: str
+    needs: tuple[int, ...] = ()
+    is_one_word: bool = False
+
+    @cached_property
+    def expression(self) -> re.Pattern[str]:
+        numbers = count()
+        return re.compile(re.sub(r"(?<=\w)#>", lambda _: f"{next(numbers)}>", self.source))
+
+
+class Sieve:
+    """Picks the patterns whose needs a sentence meets, which is far quicker than matching them."""
+
+    def __init__(self, patterns: Sequence[Pattern]) -> None:
+        needs = {need for pattern in patterns for need in pattern.needs}
+        flags = {need: 1 << number for number, need in enumerate(needs)}
+        self._wanted = [sum(map(flags.__getitem__, pattern.needs)) for pattern in patterns]
+        self._met_by = cache(
+            lambda symbol: sum(flag for need, flag in flags.items() if need >> ord(symbol) & 1)
+        )
+
+    def __call__(self, symbols: str) -> list[int]:
+        """Give the places of the patterns that a sentence with these symbols may match."""
+        met = reduce(or_, map(self._met_by, set(symbols)), 0)
+        return [place for place, wanted in enumerate(self._wanted) if wanted & met == wanted]
+
+
+class Vocabulary:
+    """Gives each phrase its symbol, and reads patterns.
+
+    ``lists`` are the lists of phrases, ``parts`` the pieces of patterns that have a name, and
+    ``patterns`` all that will be read. The phrase ``()`` stands for any word that is in no list.
+
+    >>> words = Vocabulary({"cuts": [("cut",), ("lowered",)]}, {}, ["it @cuts"])
+    >>> sentence = words.symbols["it",] + words.symbols["lowered",]
+    >>> bool(words.pattern("it @cuts").expression.match(sentence))
+    True
+    """
+
+    def __init__(
+        self,
+        lists: Mapping[str, Iterable[Words]],
+        parts: Mapping[str, str],
+        patterns: Iterable[str],
+    ) -> None:
+        # A word that is written in a pattern is a list of its own.
+        pieces = set(_PIECE.findall(" ".join((*parts.values(), *patterns))))
+        own = {f"={word}": [_keys(word)] for word in pieces if word[0] != "@" and _keys(word)}
+        holding: dict[Words, set[str]] = defaultdict(set, {(): set()})
+        for name, phrases in {**lists, **own}.items():
+            for phrase in phrases:
+                holding[phrase].add(name)
+        names_of = {phrase: tuple(sorted(names)) for phrase, names in holding.items()}
+        numbers = {names: number for number, names in enumerate(sorted(set(names_of.values())))}
+        self.symbols = {phrase: chr(numbers[names]) for phrase, names in names_of.items()}
+        self.members = dict.fromkeys((*lists, *own), "")
+        for names, number in numbers.items():
+            for name in names:
+                self.members[name] += chr(number)
+        self._lists, self._parts = lists.keys(), parts
+        self._known: dict[str, Pattern] = {}
+
+    def pattern(self, text: str) -> Pattern:
+        """Read a pattern, or raise a PatternError."""
+        return self._choice(deque(_PIECE.findall(text)), "", ())
+
+    def hint(self, name: str) -> str:
+        """Suggest a list or a part that is spelt much like a name."""
+        close = get_close_matches(name, [*self._lists, *self._parts], n=1, cutoff=0.8)
+        return f"; is it {close[0]!r}?" if close else ""
+
+    def _choice(self, pieces: deque[str], closing: str, within: tuple[str, ...]) -> Pattern:
+        """Read alternatives up to a closing bracket. ``within`` are the parts that are open."""
+        branches: list[list[Pattern]] = [[]]
+        while (piece := pieces.popleft() if pieces else "") != closing:
+            if piece == "|":
+                branches.append([])
+            elif _REPEAT.fullmatch(piece):
+                if not branches[-1]:
+                    raise PatternError(f"its {piece} repeats nothing")
+                last = branches[-1].pop()
+                needs = () if _OPTIONAL.match(piece) else last.needs
+                branches[-1].append(Pattern(last.source + piece, needs))
+            elif piece in _BRACKETS:
+                partner, opening = _BRACKETS[piece]
+                inner = self._choice(pieces, partner, within)
+                needs = () if piece == "!(" else inner.needs
+                group = Pattern(f"{opening}{inner.source})", needs)
+                branches[-1].append(inner if piece == "(" and inner.is_one_word else group)
+            elif piece in ("", ")", "]", ">"):
+                raise PatternError(f"a {closing} is missing" if closing else f"{piece} ends nothing")
+            else:
+                if piece not in self._known:
+                    self._known[piece] = self._item(piece, within)
+                branches[-1].append(self._known[piece])
+        if all(len(branch) == 1 and branch[0].is_one_word for branch in branches):
+            return _one_of(reduce(or_, (branch[0].needs[0] for branch in branches)))
+        source = "|".join("".join(item.source for item in branch) for branch in branches)
+        return Pattern(source, _needs_of_any(branches))
+
+    def _item(self, piece: str, within: tuple[str, ...]) -> Pattern:
+        name = piece[1:] if piece[0] == "@" else f"={piece}"
+        if piece == "{":
+            raise PatternError("write a number of repeats as {2} or {0,3}")
+        if name in within:
+            raise PatternError(f"{piece} contains itself")
+        if name == "any":
+            return Pattern(f"[^{re.escape(self.members['start'] + self.members['end'])}]")
+        if name in self._parts:
+            part = self._choice(deque(_PIECE.findall(self._parts[name])), "", (*within, name))
+            return part if part.is_one_word else Pattern(f"(?:{part.source})", part.needs)
+        if name not in self.members:
+            raise PatternError(f"there is no list or part {piece!r}{self.hint(name)}")
+        return _one_of(sum(1 << ord(symbol) for symbol in self.members[name]))
+
+
+@cache
+def _one_of(symbols: int) -> Pattern:
+    """Match any one of some symbols. Ranges keep the expression short, and quick to compile."""
+    runs = [(run.start(), run.end() - 1) for run in re.finditer("1+", f"{symbols:b}"[::-1])]
+    ranges = ("-".join(re.escape(chr(end)) for end in sorted({*run})) for run in runs)
+    return Pattern(f"[{''.join(ranges)}]" if runs else "(?:(?!))", (symbols,), is_one_word=True)
+
+
+def _keys(word: str) -> Words:
+    return ("'s",) if word == "'s" else folded(word)
+
+
+def _needs_of_any(branches: list[list[Pattern]]) -> tuple[int, ...]:
+    """Give what a choice needs: for each way to pick one need of every branch, their union."""
+    first, *others = ({need for item in branch for need in item.needs} for branch in branches)
+    needs = sorted(first, key=int.bit_count)
+    for branch in others:
+        either = sorted({one | other for one in needs for other in branch}, key=int.bit_count)
+        needs = []
+        for need in either:
+            if len(needs) < _MOST_NEEDS and all(kept & ~need for kept in needs):
+                needs.append(need)
+    return tuple(needs)
