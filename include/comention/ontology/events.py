@@ -15,7 +15,7 @@ from comention.text.tokens import folded
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # These lists have no words. The reader finds their members, and calls each "@" and the list's name.
-FOUND = ("start", "end", "country", "number", "grade", "default_grade")
+FOUND = ("start", "end", "country", "name", "number", "grade", "default_grade")
 _BUILT_IN = (*FOUND, "any", "agency", "lender", "weekday")
 
 

@@ -132,7 +132,9 @@ class Vocabulary:
                 group = Pattern(f"{opening}{inner.source})", needs)
                 branches[-1].append(inner if piece == "(" and inner.is_one_word else group)
             elif piece in ("", ")", "]", ">"):
-                raise PatternError(f"a {closing} is missing" if closing else f"{piece} ends nothing")
+                raise PatternError(
+                    f"a {closing} is missing" if closing else f"{piece} ends nothing"
+                )
             else:
                 if piece not in self._known:
                     self._known[piece] = self._item(piece, within)

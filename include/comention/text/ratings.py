@@ -87,6 +87,8 @@ def grade_at(text: Tokens, place: int) -> tuple[str, int] | None:
     following, mark = text.next_keys[place], text.character_after(place)
     if following in ("plus", "minus"):
         return grade[1] + "-+"[following == "plus"], place + 2
+    if text.keys[place + 1 : place + 4] in (("(", "high", ")"), ("(", "low", ")")):  # at DBRS
+        return f"{grade[0]} ({text.keys[place + 2]})", place + 4
     # A hyphen before a word is no minus, as in "AAA-rated".
     joined = following.isalnum() and text.character_before(place + 1) == mark
     if not grade[2] and mark in _NOTCHES and not joined:

@@ -1,5 +1,6 @@
 """Listing the sovereigns' events of a period. They are found in the stored news when asked for."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -13,17 +14,23 @@ from comention.monitor.events.grouping import Event as Event
 from comention.monitor.events.reading import MAX_DAYS_BACK, Reader, Report
 from comention.monitor.events.sentences import OPENING_CHARACTERS, Name, Opening
 from comention.ontology import Ontology, load_ontology
+from comention.ontology.events import EventRules
 from comention.report.why.titles import title_reader
 from comention.store.db.database import Connection
 from comention.store.monitor.events import (
     country_names,
     country_spans,
+    in_brief_titles,
+    near_triggers,
     opening_rows,
-    candidates,
+    trigger_kinds,
+    with_triggers,
 )
 from comention.windows import Window
 
 _READ_AT_ONCE = 2000  # documents
+# Where more documents of a day name a country with a trigger, some title reports its event.
+_MANY = 40
 _READ_OF_MANY = 3
 
 
@@ -60,15 +67,7 @@ def _reports(
     assert selection.period
     if selection.period.days <= 0:
         return []
-    rules = ontology.event_rules
-    found = candidates(connection, selection, rules.triggers, rules.title_cues, OPENING_CHARACTERS)
-    may_report = cache(reader.may_report)
-    in_full, by_title = defaultdict(set), defaultdict(set)
-    for one in found:
-        if not one.is_one_of_many:
-            in_full[one.document].add(one.country)
-        elif may_report(one.title):
-            by_title[one.document].add(one.country)
+    in_full, by_title = _candidates(connection, ontology.event_rules, reader, selection)
 
     def read(countries: Mapping[int, set[str]], characters: int) -> Iterator[Report]:
         for opening in _openings(connection, ontology, sorted(countries), characters):
@@ -85,6 +84,32 @@ def _reports(
         else:
             counted.append(replace(report, retells=True))
     return [*read(in_full, OPENING_CHARACTERS), *counted]
+
+
+def _candidates(
+    connection: Connection, rules: EventRules, reader: Reader, selection: Selection
+) -> tuple[dict[int, set[str]], dict[int, set[str]]]:
+    """Choose the documents whose opening to read, and those whose title, with their countries."""
+    triggers = trigger_kinds(connection, rules.triggers)
+    triggered = with_triggers(connection, selection, triggers)
+    counts = Counter((one.country, one.day) for one in triggered)
+    busy = {key for key, count in counts.items() if count > _MANY}
+    few = [one for one in triggered if (one.country, one.day) not in busy]
+    near = near_triggers(connection, few, triggers, OPENING_CHARACTERS)
+    in_full, by_title = defaultdict(set), defaultdict(set)
+    for one in few:
+        if (one.document, one.country) in near:
+            in_full[one.document].add(one.country)
+    cues = re.compile("|".join(map(re.escape, rules.title_cues)))
+    has_cue = cache(lambda title: bool(cues.search(title.lower())))
+    may_report = cache(reader.may_report)
+    for one in (*triggered, *in_brief_titles(connection, selection, busy)):
+        if one.title and has_cue(one.title):
+            if (one.country, one.day) not in busy:
+                in_full[one.document].add(one.country)
+            elif may_report(one.title):
+                by_title[one.document].add(one.country)
+    return in_full, by_title
 
 
 def _openings(

@@ -66,7 +66,7 @@ class Event:
     def label(self) -> str:
         """A few words, such as "Downgrade by Moody's to Baa3"."""
         if self.outlook == "watch":
-            return f"Rating watch changed by {self.by}"
+            return f"Put on watch by {self.by}"
         words = _LABELS[self.kind]
         label = words.format(self.by) if self.by else " ".join(words.split()[:2])
         return f"{label} to {new}" if (new := self.rating or self.outlook) else label

@@ -70,7 +70,18 @@ class Reader:
                 for report in self._read(rule, article, number, match):
                     key = report.entity, *report.series
                     found[key] = _joined(found[key], report) if key in found else report
-        return [report for report in found.values() if report.entity in countries]
+        # A title may call it a downgrade where the lead tells of the outlook alone.
+        outlooks = {
+            (one.entity, one.by)
+            for one in found.values()
+            if one.kind == "outlook" and one.passage == article.lead
+        }
+        return [
+            one
+            for one in found.values()
+            if one.entity in countries
+            and (one.rating or one.passage != opening.title or (one.entity, one.by) not in outlooks)
+        ]
 
     def find(
         self, sentence: Sentence, name: str, start: int = 0, end: int | None = None
@@ -89,7 +100,7 @@ class Reader:
             return
         symbols = article.sentence(number).symbols
         for rule, pattern in map(self._patterns.__getitem__, self._sieve(symbols)):
-            if all(article.has(name, 0, number) for name in rule.needs):
+            if all(article.has(name, number, 0, _LEAD) for name in rule.needs):
                 for match in pattern.expression.finditer(symbols):
                     voided = any(article.has(name, 0, _LEAD, number) for name in rule.unless)
                     if not (voided or article.has("retrospects", 0)):
@@ -143,7 +154,7 @@ class Reader:
 
     def _end_of_tail(self, sentence: Sentence, start: int) -> int:
         end = min(start + _TAIL, len(sentence.symbols))
-        stops = ("breaks", "pauses", "country", "agency")
+        stops = ("breaks", "pauses", "country")
         return min(
             (at for one in stops for at in self.find(sentence, one, start, end)), default=end
         )
@@ -181,11 +192,13 @@ class Reader:
 
     def _view(self, sentence: Sentence, start: int, end: int) -> str | None:
         """Read the new outlook, such as "negative", or "watch" for a review."""
-        if self.find(sentence, "watches", start, end):
-            return "watch"
+        if watches := self.find(sentence, "watches", start, end):
+            is_over = {"off", "from"}.intersection(sentence.values[start : watches[0]])
+            return None if is_over else "watch"
         views = self.find(sentence, "views", start, end)
-        new = [at for at in views if sentence.values[at - 1] in ("to", "on", "a")]
-        return sentence.values[new[0]] if new else None
+        new = [at for at in views if sentence.values[at - 1] != "from"]
+        # In "cut its stable outlook to negative", the last is the new one.
+        return sentence.values[new[-1]] if new else None
 
 
 class _Article:
@@ -194,15 +207,18 @@ class _Article:
     def __init__(self, reader: Reader, opening: Opening) -> None:
         self._reader, self.opening = reader, opening
         self.bounds = list(sentence_bounds(opening.text))
+        self.lead = opening.text[slice(*self.bounds[_LEAD])] if len(self.bounds) > _LEAD else None
         self._sentences: dict[int, Sentence] = {}
 
     def sentence(self, number: int) -> Sentence:
         if number not in self._sentences:
-            self._sentences[number] = self._reader.encoder.encode(self.opening, *self.bounds[number])
+            self._sentences[number] = self._reader.encoder.encode(
+                self.opening, *self.bounds[number]
+            )
         return self._sentences[number]
 
     def sentences_on(self, countries: Collection[str]) -> list[int]:
-        """List the sentences that name one of the countries, or closely follow a title that does."""
+        """List the sentences that name one of the countries, or that follow a title that does."""
         places = [name.start for name in self.opening.countries if name.code in countries]
         in_title = any(place < self.bounds[0][1] for place in places)
         return [

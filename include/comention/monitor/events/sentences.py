@@ -16,10 +16,9 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 OPENING_CHARACTERS = 1500
 _LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
 _DATELINE = re.compile(
-    r"""(?: [^.!?()]{0,60}\([\w .&/-]{2,30}\)           # LIMA, May 3 (Agency) -
-          | [A-Z]{3}[A-Z .,/'-]*(?:,[\w .]{3,20}){0,2}  # LIMA, Peru —
-          | \([^()]{0,100}\) |
-        )\s*(?:[-–—]+\s+|[–—])+""",
+    r"""(?: [A-Z][A-Z.][A-Z .,/'-]{1,60}(?:,[\w .]{3,20}){0,2}  # LIMA, May 3
+          | (?:[A-Z]\w+,?[ ]){1,3}(?=\()                        # Lima, before its agency
+        )?(?:\([^()]{0,100}\))?\s*(?:[-–—]+\s+|[–—])+""",
     re.VERBOSE,
 )
 _WORD = re.compile(r"\w+")
@@ -137,4 +136,4 @@ class Encoder:
             if phrase in self._symbols and not (agency and word.islower()):
                 value = agency or self._rules.lenders.get(phrase) or " ".join(phrase)
                 return phrase, value, place + len(phrase)
-        return (), key, place + 1
+        return ("@name",) if word[0].isupper() else (), key, place + 1

@@ -4,24 +4,23 @@ A filter on ``entity + 0`` keeps the planner on the key that starts with the doc
 """
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, and_, case, exists, false, func, or_, select, true
+from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, select, true
 
+from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.bulk import among
 from comention.store.db.days import within
-from comention.store.tables.annotations import entities, entity_spans, mentions, paragraphs
+from comention.store.tables.annotations import classes, entities, entity_spans, mentions, paragraphs
 from comention.store.tables.counting import GDELT, is_short, kept_totals
 from comention.store.tables.documents import documents, texts
 
 # With the title. A wire's paragraph is a sentence or two.
 _OPENING_PARAGRAPHS = 8
 _NEAR = 300  # characters, about a long sentence
-# Among so many documents of one day on a country, some title reports its event.
-_MANY = 40
-_DAYS = 1_000_000  # more than any day's number
 
 
 class OpeningRow(NamedTuple):
@@ -40,71 +39,93 @@ def country_names(connection: Connection) -> dict[str, str]:
     return dict(connection.execute(query).all())
 
 
-class Candidate(NamedTuple):
-    """A document that may report an event of a country."""
+class Naming(NamedTuple):
+    """A document that names a country. ``title`` is given only if that names the country too."""
 
     document: int
     country: str
-    title: str
-    is_one_of_many: bool
+    day: int
+    title: str | None
 
 
-def candidates(
-    connection: Connection,
-    selection: Selection,
-    triggers: Collection[str],
-    title_cues: Collection[str],
-    characters: int,
-) -> list[Candidate]:
-    """Find the documents that may report an event of a selected country.
+def trigger_kinds(connection: Connection, triggers: Collection[str]) -> dict[int, str]:
+    """Give the kind of each entity that has one of these classes or codes, by its row number."""
+    own = entities.c
+    below = select(classes.c.name).where(classes.c.parent.in_(triggers))
+    classed = own.category.in_(triggers) | own.category.in_(below) | own.kind.in_(triggers)
+    query = select(own.id, own.kind).where(classed | own.code.in_(triggers))
+    return dict(connection.execute(query).all())
 
-    Such a document names the country near one of the ``triggers``, which are classes or codes, or
-    in a title with a cue. Where a day has many documents with the country and a trigger, only the
-    titles decide. Only a short text or a bare title may lack a trigger altogether.
-    """
-    own, terms, rows = entities.c, mentions.alias().c, mentions.c
-    wanted = own.code.in_(triggers) | own.category.in_(triggers) | own.kind.in_(triggers)
-    kinds = dict(connection.execute(select(own.id, own.kind).where(wanted)).all())
+
+def with_triggers(
+    connection: Connection, selection: Selection, triggers: Collection[int]
+) -> list[Naming]:
+    """List where a selected country is named in one document with a trigger."""
+    terms = mentions.alias().c
     naming = select(terms.document).where(
-        among(connection, terms.entity, kinds), within(terms.day, selection.period)
+        among(connection, terms.entity, triggers), within(terms.day, selection.period)
     )
-    chosen = selected(connection, selection, mentions)
-    # One number stands for a country and a day.
-    day_key = rows.entity * _DAYS + rows.day
-    triggered = chosen & (rows.document + 0).in_(naming)
-    counts = select(func.min(day_key)).where(triggered).group_by(rows.entity, rows.day)
-    is_busy = among(connection, day_key, connection.scalars(counts.having(func.count() > _MANY)))
+    return _namings(connection, selection, (mentions.c.document + 0).in_(naming))
 
-    title = func.lower(documents.c.title)
-    cues = or_(false(), *(title.contains(cue, autoescape=True) for cue in title_cues))
-    cued = exists().where(documents.c.id == rows.document, cues).correlate(mentions)
-    # As a subquery, so that the outer one reads nothing but the index.
-    in_title = exists().where(
-        terms.document == rows.document, terms.entity == rows.entity, terms.in_title
-    )
-    totals = kept_totals.c
+
+def in_brief_titles(
+    connection: Connection, selection: Selection, busy: Collection[tuple[str, int]]
+) -> list[Naming]:
+    """List where the title of a short text, or of one of GDELT's rows, names a selected country.
+
+    Short texts are not sought on a day that is ``busy`` for a country.
+    """
+    totals, rows = kept_totals.c, mentions.c
     days = select(totals.day).where(within(totals.day, selection.period), totals.documents > 0)
-    has_brief_news = (rows.day + 0).in_(days.where(totals.tagger == GDELT)) | (
-        (rows.day + 0).in_(days.where(totals.short)) & ~is_busy
+    of_gdelt = set(connection.scalars(days.where(totals.tagger == GDELT)))
+    quiet = {
+        day
+        for day in connection.scalars(days.where(totals.short))
+        if any((code, day) not in busy for code in selection.entities or ())
+    }
+    is_brief = is_short(documents.c) | (documents.c.tagger == GDELT)
+    brief = exists().where(documents.c.id == rows.document, is_brief)
+    which = among(connection, rows.day, of_gdelt | quiet) & case((_in_title(), brief), else_=False)
+    found = _namings(connection, replace(selection, period=None), which)
+    return [one for one in found if one.day in of_gdelt or (one.country, one.day) not in busy]
+
+
+def _in_title() -> ColumnElement[bool]:
+    """Build it as a subquery, so that the outer one reads nothing but the index."""
+    row = mentions.alias().c
+    same = row.document == mentions.c.document, row.entity == mentions.c.entity
+    return exists().where(*same, row.in_title)
+
+
+def _namings(
+    connection: Connection, selection: Selection, which: ColumnElement[bool]
+) -> list[Naming]:
+    rows = mentions.c
+    title = select(documents.c.title).where(documents.c.id == rows.document).scalar_subquery()
+    query = select(rows.document, _code(rows.entity), rows.day, case((_in_title(), title)))
+    found = connection.execute(query.where(selected(connection, selection, mentions), which))
+    return list(map(Naming._make, found.all()))
+
+
+def _code(entity: ColumnElement[int]) -> ColumnElement[str]:
+    return select(entities.c.code).where(entities.c.id == entity).scalar_subquery()
+
+
+def near_triggers(
+    connection: Connection,
+    namings: Collection[Naming],
+    triggers: Mapping[int, str],
+    characters: int,
+) -> set[tuple[int, str]]:
+    """Find the documents, each with its country, whose opening names it near a trigger."""
+    rows = mentions.c
+    countries = stored_ids(connection, {one.country for one in namings}).values()
+    query = select(rows.document, _code(rows.entity)).where(
+        among(connection, rows.document, {one.document for one in namings}),
+        among(connection, rows.entity + 0, countries),
+        _near_trigger(triggers, characters),
     )
-    is_brief = is_short(documents.c) | documents.c.words.is_(None)
-    query = select(
-        rows.document,
-        select(own.code).where(own.id == rows.entity).scalar_subquery(),
-        select(documents.c.title).where(documents.c.id == rows.document).scalar_subquery(),
-        is_busy,
-    ).where(
-        chosen,
-        case(
-            (
-                (rows.document + 0).in_(naming),
-                case((in_title & cued, True), (is_busy, False), else_=_near_trigger(kinds, characters)),
-            ),
-            (has_brief_news, case((in_title, cued.where(is_brief)), else_=False)),
-            else_=False,
-        ),
-    )
-    return [Candidate(*row) for row in connection.execute(query)]
+    return {(document, code) for document, code in connection.execute(query)}
 
 
 def _near_trigger(kinds: Mapping[int, str], characters: int) -> ColumnElement[bool]:
@@ -144,7 +165,9 @@ def opening_rows(connection: Connection, ids: Collection[int], characters: int) 
     start = select(func.substr(texts.c.text, 1, characters)).where(texts.c.document == own.id)
     text = case((own.words.is_not(None), start.scalar_subquery() if characters else ""))
     query = select(own.id, own.published, own.url, own.title, text)
-    return [OpeningRow(*row) for row in connection.execute(query.where(among(connection, own.id, ids)))]
+    return [
+        OpeningRow(*row) for row in connection.execute(query.where(among(connection, own.id, ids)))
+    ]
 
 
 def country_spans(
@@ -156,8 +179,7 @@ def country_spans(
         paragraphs.c.document == spans.document, paragraphs.c.paragraph == spans.paragraph
     )
     start = spans.start + (offset.scalar_subquery() if characters else 0)
-    code = select(entities.c.code).where(entities.c.id == spans.entity).scalar_subquery()
-    query = select(spans.document, start, start + spans.length, code).where(
+    query = select(spans.document, start, start + spans.length, _code(spans.entity)).where(
         among(connection, spans.document, ids),
         spans.paragraph < (_OPENING_PARAGRAPHS if characters else 1),
         spans.start < characters if characters else true(),
