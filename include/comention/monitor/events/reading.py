@@ -179,9 +179,12 @@ class Reader:
         ]
 
     def _grade(self, sentence: Sentence, match: Match[str], end: int) -> str | None:
-        """Read the grade after "to" that follows the country."""
-        first = max(match.end(one) for one in match.re.groupindex if one.startswith("country"))
-        for place in range(first + 1, end):
+        """Read the grade after "to", which follows the country or else comes just before it."""
+        groups = [one for one in match.re.groupindex if one.startswith("country")]
+        first, last = max(map(match.span, groups))
+        names_another = self.find(sentence, "country", match.start(), first)
+        before = () if names_another else range(match.start() + 1, first)
+        for place in (*range(last + 1, end), *before):
             word = sentence.values[place]
             if sentence.values[place - 1] == "to":
                 if sentence.symbols[place] in self._members["grade"]:
