@@ -60,7 +60,14 @@ def test_an_article_gives_its_events(read, article, expected):
 
 @pytest.mark.parametrize(
     "dateline",
-    ["LIMA (Wire) - ", "(Wire) - ", "LIMA/NEW YORK, May 15 (Wire) -- ", "LIMA, Peru — ", "LIMA—"],
+    [
+        "May 3, Lima (Wire) - ",
+        "LIMA (Wire) - ",
+        "(Wire) - ",
+        "LIMA/NEW YORK, May 15 (Wire) -- ",
+        "LIMA, Peru — ",
+        "LIMA—",
+    ],
 )
 def test_the_passage_is_a_sentence_without_its_dateline(read, dateline):
     sentence = "Fitch cut Peru's rating (its lowest) - to BB - on Wednesday."

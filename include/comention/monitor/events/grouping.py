@@ -14,7 +14,7 @@ from comention.monitor.events.reading import MAX_DAYS_BACK, RATING_KINDS, Report
 
 # Reports so many days apart are of one action, even if their grades differ.
 _SAME_ACTION_DAYS = 2
-# A rating's change without a grade retells one of so many days before.
+# A rating's change without a grade or a day retells one of so many days before.
 _UNGRADED_DAYS = 10
 # So does a report with the same grade, and any report of a default or a rescue.
 _RETOLD_DAYS = 30
@@ -146,7 +146,7 @@ def _is_news(report: Report, last_told: dict[str | None, dt.date], requests: set
     stated = report.rating or report.outlook
     if stated and ages.keys() - {None}:
         return stated not in ages
-    return age > _UNGRADED_DAYS
+    return report.dated or age > _UNGRADED_DAYS
 
 
 def _event(reports: Sequence[Report]) -> Event:

@@ -12,7 +12,7 @@ from comention.ontology.patterns import Sieve
 from comention.ontology.schema import EventKind, EventRule
 
 RATING_KINDS = ("downgrade", "upgrade", "outlook")
-# "On Monday" dates an event up to so many days back. A later weekday is another zone's, or to come.
+# "On Monday" dates an event up to so many days back.
 MAX_DAYS_BACK = 4
 _TAIL = 12  # words after a match that may hold its grade or its date
 _LEAD = 1  # the first sentence after the title
@@ -24,7 +24,8 @@ _WRITTEN_OUT = {"selective default": "SD", "restricted default": "RD", "triple a
 class Report:
     """One article's account of an event.
 
-    One that only ``retells`` counts for an event that another reports, and makes none itself.
+    It is ``dated`` if it names its day. One that only ``retells`` counts for an event that another
+    reports, and makes none itself.
     """
 
     opening: Opening
@@ -35,6 +36,7 @@ class Report:
     rating: str | None
     outlook: str | None
     passage: str
+    dated: bool
     retells: bool
 
     @property
@@ -52,18 +54,18 @@ class Reader:
             for rule in rules.rules.values()
             for pattern in rule.patterns * (not rule.remove)
         ]
-        self._members, self._names = rules.vocabulary.members, names
+        self._names = names
         self._sieve = Sieve([pattern for _, pattern in self._patterns])
-        self.encoder = Encoder(rules)
+        self._encoder = Encoder(rules)
 
     def may_report(self, sentence: str) -> bool:
         """Tell at a glance whether a sentence has the words of any pattern, and is no question."""
         is_question = sentence.rstrip("\"'”’").endswith("?")
-        return not is_question and bool(self._sieve(self.encoder.possible(sentence)))
+        return not is_question and bool(self._sieve(self._encoder.possible(sentence)))
 
     def reports(self, opening: Opening, countries: Collection[str]) -> list[Report]:
         """List the events of these countries that an article reports, each once."""
-        article = _Article(self, opening)
+        article = _Article(self._encoder, opening)
         found: dict[tuple[str, str, str | None], Report] = {}
         for number in article.sentences_on(countries):
             for rule, match in self._matches(article, number):
@@ -83,18 +85,6 @@ class Reader:
             and (one.rating or one.passage != opening.title or (one.entity, one.by) not in outlooks)
         ]
 
-    def find(
-        self, sentence: Sentence, name: str, start: int = 0, end: int | None = None
-    ) -> list[int]:
-        """List the places of a list's words in a sentence, or in a part of it."""
-        members = self._members[name]
-        part = enumerate(sentence.symbols[start:end], start)
-        return [place for place, symbol in part if symbol in members]
-
-    def values(self, sentence: Sentence, name: str, *span: int) -> list[str]:
-        """List the distinct values of a list's words in a sentence, or in a part of it."""
-        return list(dict.fromkeys(sentence.values[at] for at in self.find(sentence, name, *span)))
-
     def _matches(self, article: "_Article", number: int) -> Iterator[tuple[EventRule, Match[str]]]:
         if not self.may_report(article.opening.text[slice(*article.bounds[number])]):
             return
@@ -111,22 +101,22 @@ class Reader:
     ) -> Iterator[Report]:
         assert rule.kind
         sentence = article.sentence(number)
-        clause = max(self.find(sentence, "breaks", 0, match.start() + 1), default=0)
-        end = self._end_of_tail(sentence, match.end())
-        if self._is_unreal(sentence, clause, match, end):
+        clause = max(sentence.find("breaks", 0, match.start() + 1), default=0)
+        end = _end_of_tail(sentence, match.end())
+        if _is_unreal(sentence, clause, match, end):
             return
-        own_days = self._days(sentence, clause, end)
+        day = _day(article.opening.published.date(), _days(sentence, clause, end))
         is_rating = rule.kind in RATING_KINDS
-        agencies = self._marked(sentence, match, "actor", "agency")
+        agencies = _marked(sentence, match, "actor", "agency")
         agencies = agencies or article.agency_for(number, match.start())
         if is_rating and not agencies:
             return
         # Without a day, only the title and the lead are sure to tell news. Under an agency's
         # headline, so are that agency's other actions.
         is_news = number <= _LEAD and (is_rating or not number or not clause)
-        is_news |= is_rating and agencies == self.values(article.sentence(0), "agency")
-        states = self._marked(sentence, match, "actor", "country")
-        countries = self._marked(sentence, match, "country", "country") or article.subject()
+        is_news |= is_rating and agencies == article.sentence(0).named("agency")
+        states = _marked(sentence, match, "actor", "country")
+        countries = _marked(sentence, match, "country", "country") or article.subject()
         if rule.kind.startswith("rescue"):
             lenders = [self._names[code] for code in states] + article.lenders(number)
             actors: Sequence[str | None] = [", ".join(sorted(set(lenders))) or None]
@@ -137,87 +127,30 @@ class Reader:
             for actor in actors if code not in states else ():
                 yield Report(
                     article.opening,
-                    _day(article.opening.published.date(), own_days),
+                    day or article.opening.published.date(),
                     code,
                     rule.kind,
                     actor,
-                    self._grade(sentence, match, end) if has_one_grade else None,
-                    self._view(sentence, match.start(), end) if rule.kind == "outlook" else None,
+                    _grade(sentence, match, end) if has_one_grade else None,
+                    _view(sentence, match.start(), end) if rule.kind == "outlook" else None,
                     sentence.text,
-                    rule.retells or not (is_news or own_days),
+                    bool(day),
+                    rule.retells or not (is_news or day),
                 )
-
-    def _marked(self, sentence: Sentence, match: Match[str], group: str, name: str) -> list[str]:
-        """List the values of a list's words inside one kind of a pattern's brackets."""
-        spans = (match.span(one) for one in match.re.groupindex if one.startswith(group))
-        return [one for span in spans if span[0] >= 0 for one in self.values(sentence, name, *span)]
-
-    def _end_of_tail(self, sentence: Sentence, start: int) -> int:
-        end = min(start + _TAIL, len(sentence.symbols))
-        stops = ("breaks", "pauses", "country")
-        return min(
-            (at for one in stops for at in self.find(sentence, one, start, end)), default=end
-        )
-
-    def _is_unreal(self, sentence: Sentence, clause: int, match: Match[str], end: int) -> bool:
-        """Tell whether a match is hedged, or is about the past."""
-        words = sentence.values
-        comma = words.index(",", match.end(), end) if "," in words[match.end() : end] else end
-        return bool(
-            self.find(sentence, "hedges", clause, match.start() + 1)
-            or self.find(sentence, "conditions", match.end(), end)
-            or self.find(sentence, "recollections", clause, comma)
-            or any(
-                words[at - 1] in ("in", "early", "late", "mid") and _YEAR.fullmatch(words[at])
-                for at in self.find(sentence, "number", clause, comma)
-            )
-        )
-
-    def _days(self, sentence: Sentence, start: int, end: int) -> list[str]:
-        return [
-            day for one in ("weekday", "today") for day in self.values(sentence, one, start, end)
-        ]
-
-    def _grade(self, sentence: Sentence, match: Match[str], end: int) -> str | None:
-        """Read the grade after "to", which follows the country or else comes just before it."""
-        groups = [one for one in match.re.groupindex if one.startswith("country")]
-        first, last = max(map(match.span, groups))
-        names_another = self.find(sentence, "country", match.start(), first)
-        before = () if names_another else range(match.start() + 1, first)
-        for place in (*range(last + 1, end), *before):
-            word = sentence.values[place]
-            if sentence.values[place - 1] == "to":
-                if sentence.symbols[place] in self._members["grade"]:
-                    return word
-                if word in _WRITTEN_OUT:
-                    return _WRITTEN_OUT[word]
-        return None
-
-    def _view(self, sentence: Sentence, start: int, end: int) -> str | None:
-        """Read the new outlook, such as "negative", or "watch" for a review."""
-        if watches := self.find(sentence, "watches", start, end):
-            is_over = {"off", "from"}.intersection(sentence.values[start : watches[0]])
-            return None if is_over else "watch"
-        views = self.find(sentence, "views", start, end)
-        new = [at for at in views if sentence.values[at - 1] != "from"]
-        # In "cut its stable outlook to negative", the last is the new one.
-        return sentence.values[new[-1]] if new else None
 
 
 class _Article:
     """An opening's sentences, encoded when they are needed, and what they say of each other."""
 
-    def __init__(self, reader: Reader, opening: Opening) -> None:
-        self._reader, self.opening = reader, opening
+    def __init__(self, encoder: Encoder, opening: Opening) -> None:
+        self._encoder, self.opening = encoder, opening
         self.bounds = list(sentence_bounds(opening.text))
         self.lead = opening.text[slice(*self.bounds[_LEAD])] if len(self.bounds) > _LEAD else None
         self._sentences: dict[int, Sentence] = {}
 
     def sentence(self, number: int) -> Sentence:
         if number not in self._sentences:
-            self._sentences[number] = self._reader.encoder.encode(
-                self.opening, *self.bounds[number]
-            )
+            self._sentences[number] = self._encoder.encode(self.opening, *self.bounds[number])
         return self._sentences[number]
 
     def sentences_on(self, countries: Collection[str]) -> list[int]:
@@ -233,38 +166,99 @@ class _Article:
     def has(self, name: str, *numbers: int) -> bool:
         """Tell whether any of these sentences has a word of a list."""
         known = (number for number in numbers if number < len(self.bounds))
-        return any(self._reader.find(self.sentence(number), name) for number in known)
+        return any(self.sentence(number).find(name) for number in known)
 
     def subject(self) -> list[str]:
         """Give the country that "the country" stands for: the only one in the title."""
-        named = self._reader.values(self.sentence(0), "country")
+        named = self.sentence(0).named("country")
         return named if len(named) == 1 else []
 
     def agency_for(self, number: int, place: int) -> list[str]:
         """Find the agency of a match that names none: before it, after it, or in the lead."""
         sentence = self.sentence(number)
-        if before := self._reader.find(sentence, "agency", 0, place):
+        if before := sentence.find("agency", 0, place):
             return [sentence.values[before[-1]]]
         ahead = range(number + 1, min(_LEAD + 2, len(self.bounds)))
         for other in (*range(number, -1, -1), *ahead):
-            if named := self._reader.values(self.sentence(other), "agency"):
+            if named := self.sentence(other).named("agency"):
                 return named[:1]
         return []
 
     def lenders(self, number: int) -> list[str]:
         """List the lenders of a sentence, or else those of the title or the lead."""
         for other in (number, 0, _LEAD)[: len(self.bounds) + 1]:
-            if named := self._reader.values(self.sentence(other), "lender"):
+            if named := self.sentence(other).named("lender"):
                 return named
         return []
 
 
-def _day(published: date, words: Sequence[str]) -> date:
-    """Give the day that a weekday or "yesterday" stands for, or else the day of publication."""
-    back = int(not {"yesterday", "last night"}.isdisjoint(words))
-    if words and words[0] in WEEKDAYS:
-        back = (published.weekday() - WEEKDAYS.index(words[0])) % 7
-    return published - timedelta(days=back if back <= MAX_DAYS_BACK else 0)
+def _marked(sentence: Sentence, match: Match[str], group: str, name: str) -> list[str]:
+    """List the values of a list's words inside one kind of a pattern's brackets."""
+    spans = (match.span(one) for one in match.re.groupindex if one.startswith(group))
+    return [one for span in spans if span[0] >= 0 for one in sentence.named(name, *span)]
+
+
+def _end_of_tail(sentence: Sentence, start: int) -> int:
+    end = min(start + _TAIL, len(sentence.symbols))
+    stops = ("breaks", "pauses", "country")
+    return min((at for one in stops for at in sentence.find(one, start, end)), default=end)
+
+
+def _is_unreal(sentence: Sentence, clause: int, match: Match[str], end: int) -> bool:
+    """Tell whether a match is hedged, or is about the past."""
+    words = sentence.values
+    comma = words.index(",", match.end(), end) if "," in words[match.end() : end] else end
+    return bool(
+        sentence.find("hedges", clause, match.start() + 1)
+        or sentence.find("conditions", match.end(), end)
+        or sentence.find("recollections", clause, comma)
+        or any(
+            words[at - 1] in ("in", "early", "late", "mid") and _YEAR.fullmatch(words[at])
+            for at in sentence.find("number", clause, comma)
+        )
+    )
+
+
+def _days(sentence: Sentence, start: int, end: int) -> list[str]:
+    return [day for one in ("weekday", "today") for day in sentence.named(one, start, end)]
+
+
+def _grade(sentence: Sentence, match: Match[str], end: int) -> str | None:
+    """Read the grade after "to", which follows the country or else comes just before it."""
+    groups = [one for one in match.re.groupindex if one.startswith("country")]
+    first, last = max(match.span(group) for group in groups)
+    names_another = sentence.find("country", match.start(), first)
+    before = () if names_another else range(match.start() + 1, first)
+    for place in (*range(last + 1, end), *before):
+        word = sentence.values[place]
+        if sentence.values[place - 1] == "to":
+            if sentence.symbols[place] in sentence.members["grade"]:
+                return word
+            if word in _WRITTEN_OUT:
+                return _WRITTEN_OUT[word]
+    return None
+
+
+def _view(sentence: Sentence, start: int, end: int) -> str | None:
+    """Read the new outlook, such as "negative", or "watch" for a review."""
+    if watches := sentence.find("watches", start, end):
+        is_over = {"off", "from"}.intersection(sentence.values[start : watches[0]])
+        return None if is_over else "watch"
+    views = sentence.find("views", start, end)
+    new = [at for at in views if sentence.values[at - 1] != "from"]
+    # In "cut its stable outlook to negative", the last is the new one.
+    return sentence.values[new[-1]] if new else None
+
+
+def _day(published: date, words: Sequence[str]) -> date | None:
+    """Give the recent day that a weekday or a word such as "yesterday" stands for."""
+    if not words:
+        return None
+    back = int(words[0] in ("yesterday", "last night"))
+    if words[0] in WEEKDAYS:
+        # In Asia it may be tomorrow already.
+        back = max(0, (published.weekday() - WEEKDAYS.index(words[0]) + 1) % 7 - 1)
+    return published - timedelta(days=back) if back <= MAX_DAYS_BACK else None
 
 
 def _joined(first: Report, second: Report) -> Report:
@@ -277,5 +271,6 @@ def _joined(first: Report, second: Report) -> Report:
         rating=first.rating or second.rating,
         outlook=first.outlook or second.outlook,
         passage=second.passage if is_better and second.retells <= first.retells else first.passage,
+        dated=first.dated or second.dated,
         retells=first.retells and second.retells,
     )

@@ -1,13 +1,14 @@
 """An article's opening sentences, each as the string of symbols that the patterns match."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
 from comention.ontology.events import FOUND, EventRules
 from comention.ontology.phrases import Words
+from comention.text.english import ABBREVIATIONS
 from comention.text.ratings import grade_at
 from comention.text.sentences import sentence_spans
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens
@@ -17,10 +18,11 @@ OPENING_CHARACTERS = 1500
 _LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
 _DATELINE = re.compile(
     r"""(?: [A-Z][A-Z.][A-Z .,/'-]{1,60}(?:,[\w .]{3,20}){0,2}  # LIMA, May 3
-          | (?:[A-Z]\w+,?[ ]){1,3}(?=\()                        # Lima, before its agency
+          | [^!?()–—]{1,60}(?=\([A-Z])                          # any words before (Agency)
         )?(?:\([^()]{0,100}\))?\s*(?:[-–—]+\s+|[–—])+""",
     re.VERBOSE,
 )
+_ABBREVIATIONS = {*ABBREVIATIONS, "no"}  # "the No. 2 economy"
 _WORD = re.compile(r"\w+")
 _QUOTES = frozenset("'\"“”`")
 _DEFAULT_GRADES = ("D", "SD", "RD")
@@ -59,6 +61,16 @@ class Sentence:
     text: str
     symbols: str
     values: list[str]
+    members: Mapping[str, str]  # the symbols of each list
+
+    def find(self, name: str, start: int = 0, end: int | None = None) -> list[int]:
+        """List the places of a list's words in the sentence, or in a part of it."""
+        members = self.members[name]
+        return [at for at, symbol in enumerate(self.symbols[start:end], start) if symbol in members]
+
+    def named(self, name: str, *span: int) -> list[str]:
+        """List the distinct values of a list's words in the sentence, or in a part of it."""
+        return list(dict.fromkeys(self.values[at] for at in self.find(name, *span)))
 
 
 def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
@@ -73,7 +85,7 @@ def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
     for paragraph in paragraphs:
         offset += len(PARAGRAPH_BREAK)
         skipped = dateline.end() if (dateline := _DATELINE.match(paragraph)) else 0
-        for start, end in sentence_spans(paragraph[skipped:]):
+        for start, end in sentence_spans(paragraph[skipped:], _ABBREVIATIONS):
             if offset + skipped + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
                 yield offset + skipped + start, offset + skipped + end
         offset += len(paragraph)
@@ -120,7 +132,9 @@ class Encoder:
                 place = stop
         units.append((("@end",), ""))
         symbols = "".join(self._symbols[phrase] for phrase, _ in units)
-        return Sentence(text, symbols, [value for _, value in units])
+        return Sentence(
+            text, symbols, [value for _, value in units], self._rules.vocabulary.members
+        )
 
     def _unit(self, tokens: Tokens, place: int) -> tuple[Words, str, int]:
         """Give the phrase at a token, its value, and the token after it."""

@@ -185,4 +185,4 @@ def country_spans(
         spans.start < characters if characters else true(),
         (spans.entity + 0).in_(select(entities.c.id).where(entities.c.kind == "country")),
     )
-    return list(connection.execute(query).tuples())
+    return [(id_, first, end, code) for id_, first, end, code in connection.execute(query)]
