@@ -108,7 +108,7 @@ class Reader:
         day = _day(article.opening.published.date(), _days(sentence, clause, end))
         is_rating = rule.kind in RATING_KINDS
         agencies = _marked(sentence, match, "actor", "agency")
-        agencies = agencies or article.agency_for(number, match.start())
+        agencies = agencies or article.agency_for(number, match.start(), end)
         if is_rating and not agencies:
             return
         # Without a day, only the title and the lead are sure to tell news. Under an agency's
@@ -173,13 +173,16 @@ class _Article:
         named = self.sentence(0).named("country")
         return named if len(named) == 1 else []
 
-    def agency_for(self, number: int, place: int) -> list[str]:
-        """Find the agency of a match that names none: before it, after it, or in the lead."""
+    def agency_for(self, number: int, start: int, end: int) -> list[str]:
+        """Find the agency of a match that names none: before it, just after it, or nearby.
+
+        One further on in the sentence is often a rival: "a notch above Moody's".
+        """
         sentence = self.sentence(number)
-        if before := sentence.find("agency", 0, place):
-            return [sentence.values[before[-1]]]
-        ahead = range(number + 1, min(_LEAD + 2, len(self.bounds)))
-        for other in (*range(number, -1, -1), *ahead):
+        if near := sentence.find("agency", 0, start)[-1:] or sentence.find("agency", start, end):
+            return [sentence.values[near[0]]]
+        ahead = range(number + bool(number), min(_LEAD + 2, len(self.bounds)))
+        for other in (*reversed(range(number)), *ahead):
             if named := self.sentence(other).named("agency"):
                 return named[:1]
         return []
@@ -230,7 +233,7 @@ def _grade(sentence: Sentence, match: Match[str], end: int) -> str | None:
     names_another = sentence.find("country", match.start(), first)
     before = () if names_another else range(match.start() + 1, first)
     for place in (*range(last + 1, end), *before):
-        word = sentence.values[place]
+        word: str = sentence.values[place]
         if sentence.values[place - 1] == "to":
             if sentence.symbols[place] in sentence.members["grade"]:
                 return word
