@@ -1,14 +1,16 @@
-"""### Tell of breakouts on the day
+"""### Tell of breakouts, surges and events on the day
 
-Every day at 06:00 UTC: look for pairs of countries that were suddenly named together in the week
-that ended the day before. Mail them to `mail.breakouts_to`, and post them to `hooks.breakouts`.
+Every day at 06:00 UTC: look at the week that ended the day before, for pairs of countries that were
+suddenly named together, for surges of a country's attention or stress, and for reported downgrades,
+upgrades, outlooks, defaults and rescues. Group them by story, mail them to `mail.breakouts_to`, and
+post them to `hooks.breakouts`.
 The run with the logical date 2013-03-20 judges that day, from the news up to it.
 
-- It needs eight weeks of news. Most days have no breakout, and then nothing is sent.
+- Breakouts and surges need eight weeks of news. On a day without anything new, nothing is sent.
 - A day has one message at most. Clearing a task never sends it twice.
 - A scheduled run also tells what the six days before have missed, as when the machine was off.
 - Backfills and manual runs send only if **mail** is ticked. To look without sending:
-  `comention breakouts`.
+  `comention breakouts`, `comention surges` and `comention events`.
 """
 
 from datetime import date, timedelta
@@ -23,8 +25,6 @@ from comention_wiring import (
     summarise,
     workspace,
 )
-
-from comention.wording import listed
 
 
 def own_day() -> date:
@@ -47,7 +47,7 @@ def may_send() -> bool:
 
 @dag(
     schedule=CronDataIntervalTimetable("0 6 * * *", timezone="UTC"),
-    description="Mail or post the pairs of countries that are suddenly named together",
+    description="Mail or post the day's breakouts, surges and events, grouped by story",
     doc_md=__doc__,
     params={
         "mail": Param(False, type="boolean", title="Mail and post this manual run or backfill")
@@ -57,23 +57,22 @@ def may_send() -> bool:
 def breakouts_daily() -> None:
     @task(execution_timeout=timedelta(hours=12))
     def find() -> None:
-        """Annotate what is waiting, and find the day's breakouts."""
+        """Annotate what is waiting, and find the day's breakouts, surges and events."""
         from comention.jobs.corpus.annotate import annotate
-        from comention.jobs.results.breakouts import breakouts, raise_breakouts
+        from comention.jobs.mail.daily import found_on, raise_day
 
         day = own_day()
         with workspace() as ws:
             annotate(ws, wait=True)
             if may_send():
-                found = raise_breakouts(ws, day, catch_up=run_is("scheduled"))
+                found = raise_day(ws, day, catch_up=run_is("scheduled"))
             else:
-                found = breakouts(ws, day, day)
-            pairs = listed([f"{each.a}-{each.b}" for each in found], 20)
-            summarise(f"Breakouts of {day}: {pairs or 'none'}.")
+                found = found_on(ws, day)
+            summarise(found.describe(day))
 
     @task
     def mail() -> None:
-        """Mail the day's breakouts to those who have not had them."""
+        """Mail the day's message to those who have not had it."""
         from comention.jobs.mail.breakouts import mail_breakouts
 
         with workspace() as ws:
@@ -83,11 +82,11 @@ def breakouts_daily() -> None:
             settings = mail_settings(ws.settings.mail)
             settings = settings.model_copy(update={"base_url": airflow_address(settings)})
             sent = mail_breakouts(ws, own_day(), settings)
-            summarise("Mailed the breakouts." if sent else "There is nothing new to mail.")
+            summarise("Mailed the day's message." if sent else "There is nothing new to mail.")
 
     @task
     def post() -> None:
-        """Post the day's breakouts to the webhook, unless it has had them."""
+        """Post the day's message to the webhook, unless it has had it."""
         from comention.jobs.mail.breakouts import post_breakouts
 
         with workspace() as ws:
@@ -95,7 +94,7 @@ def breakouts_daily() -> None:
             if not ws.settings.hooks.breakouts:
                 raise AirflowSkipException("There is no address under `breakouts` in [hooks].")
             sent = post_breakouts(ws, own_day())
-            summarise("Posted the breakouts." if sent else "There is nothing new to post.")
+            summarise("Posted the day's message." if sent else "There is nothing new to post.")
 
     find() >> [mail(), post()]
 

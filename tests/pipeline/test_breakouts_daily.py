@@ -1,4 +1,4 @@
-"""The daily breakouts under the real scheduler."""
+"""The daily message under the real scheduler."""
 
 import json
 from datetime import UTC, datetime, timedelta
@@ -6,22 +6,32 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from comention.jobs.workspace import Workspace
+from comention.sample import crisis
+from comention.sample.stories import crisis_news
+from comention.sample.world import World
 from tests.support.airflow import launched
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_burst, add_steady_news
+from tests.support.sample import fill
 from tests.support.sites import Site
 
 DAG = "breakouts_daily"
 
 
+def pairs_of(post):
+    return {(each["a"], each["b"]) for each in post["breakouts"]}
+
+
 @pytest.mark.scheduler
-def test_a_breakout_is_mailed_and_posted_once_also_after_clearing(home):
-    day = (datetime.now(UTC) - timedelta(days=2)).date()
+def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after_clearing(home):
+    world = World(datetime.now(UTC).date())
+    day = world.today - timedelta(days=2)
     long_ago = day - timedelta(days=20)
     with Workspace.open() as ws:
+        fill(ws, world, since=world.today - timedelta(weeks=10))
         add_steady_news(ws, day)
         add_burst(ws, day, ("CY", "RU"))
-        add_burst(ws, long_ago, ("AR", "BR"))
+        add_burst(ws, long_ago, ("AR", "ZA"))
     with Mailbox() as box, Site() as site:
         site["/hook"] = "ok"
         variables = box.environment(breakouts_to=["desk@example.org"])
@@ -30,21 +40,40 @@ def test_a_breakout_is_mailed_and_posted_once_also_after_clearing(home):
 
             def sent():
                 airflow.finish(DAG)
-                subjects = [each["Subject"] for each in box.messages if "desk" in each["To"]]
-                posts = [json.loads(visit.body)["breakouts"][0]["a"] for visit in site.visits]
-                return [subject.split()[1] for subject in subjects], posts
+                mails = [each for each in box.messages if "desk" in each["To"]]
+                return mails, [json.loads(visit.body) for visit in site.visits]
 
             airflow.api.unpause(DAG)
-            assert sent() == (["Cyprus"], ["CY"])
+            [mail], [post] = once = sent()
+            check_the_crisis(world, mail, post)
+            assert ("CY", "RU") in pairs_of(post)
             again = {"dry_run": False, "only_failed": False, "reset_dag_runs": True}
             airflow.api.call("POST", f"/dags/{DAG}/clearTaskInstances", again)
-            assert sent() == (["Cyprus"], ["CY"])
+            assert sent() == once
             assert {task["try_number"] for task in airflow.tasks(DAG)} == {2}
 
             period = {"from_date": f"{long_ago}T00:00:00Z", "to_date": f"{long_ago}T23:00:00Z"}
             airflow.api.call("POST", "/backfills", {"dag_id": DAG, **period})
-            assert sent() == (["Cyprus"], ["CY"])
+            assert sent() == once
             assert len(airflow.api.runs(DAG)) == 2
             asked = {"logical_date": f"{long_ago}T12:00:00Z", "conf": {"mail": True}}
             airflow.api.call("POST", f"/dags/{DAG}/dagRuns", asked)
-            assert sent() == (["Cyprus", "Argentina"], ["CY", "AR"])
+            [_, mail], [_, post] = sent()
+            assert ("AR", "ZA") in pairs_of(post)
+            assert "Argentina with South Africa" in mail.get_body(["plain"]).get_content()
+            assert post["events"] == []
+
+
+def check_the_crisis(world, mail, post):
+    story = post["stories"][0]
+    assert story["entities"][0] == crisis.COUNTRY
+    assert story["headline"] in {each.title for each in crisis_news(world)}
+    [surge] = (each for each in post["surges"] if (each["story"], each["measure"]) == (1, "stress"))
+    [downgrade] = (each for each in post["events"] if each["kind"] == "downgrade")
+    assert surge["entity"] == downgrade["entity"] == crisis.COUNTRY
+    assert (downgrade["story"], downgrade["by"], downgrade["rating"]) == (1, "Moody's", "B1")
+    assert mail["Subject"].startswith("comention: Vietnam: ")
+    text = mail.get_body(["plain"]).get_content()
+    assert f"== {story['headline']}\n{story['url']}" in text.replace("\r", "")
+    assert text.count("Vietnam: Surge of stress") == 1
+    assert text.count("Vietnam: Downgrade by Moody's to B1") == 1

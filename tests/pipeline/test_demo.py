@@ -49,6 +49,7 @@ def test_the_demo_finds_the_planted_ties(home, tmp_path):
     assert planted == len(world.planted_ties(world.window))
     assert found >= 0.6 * planted
     assert false <= 3
+    assert "Found 4 of the 4 events" in output
     assert "synthetic" in output
     assert "synthetic" in Path(re.search("Report: (.*)", output)[1]).read_text().lower()
     assert str(installed) in (home.demo.airflow / "dag-processor.log").read_text()

@@ -90,7 +90,7 @@ def test_the_mail_and_the_post_go_out_once_and_say_why(ws):
 
     [message] = box.messages
     assert box.recipients == [["desk@example.org"]]
-    assert message["Subject"] == "comention: Cyprus and Russia are suddenly in the news together"
+    assert message["Subject"].startswith("comention: <script>Cyprus</script> asks Russia for")
     text, html = (message.get_body([kind]).get_content() for kind in ("plain", "html"))
     for body in (text, html):
         assert "10 articles named Cyprus with Russia in the week to 20 Jun 2024" in body
@@ -104,6 +104,7 @@ def test_the_mail_and_the_post_go_out_once_and_say_why(ws):
     refused, taken = site.visits
     assert refused.headers["Idempotency-Key"] == taken.headers["Idempotency-Key"]
     posted = json.loads(taken.body)
+    assert posted["text"].startswith("Cyprus and Russia are suddenly in the news together. 10")
     [pair] = posted["breakouts"]
     assert (posted["instrument"], pair["a"], pair["b"]) == ("bond-spread", "CY", "RU")
     assert pair["themes"][0]["name"] == "bailout"

@@ -43,7 +43,8 @@ def demo(port: int) -> None:
         airflow.running(home, port) as instance,
     ):
         first_report.run_demo(instance)
-        click.echo(first_report.recovered_ties(ws, world) + "\n")
+        click.echo(first_report.recovered_ties(ws, world))
+        click.echo(first_report.recovered_crisis(ws, world) + "\n")
         click.echo(first_report.findings(ws, world.window))
         click.echo(instance.login)
         if sys.stdout.isatty():

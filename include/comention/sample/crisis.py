@@ -59,6 +59,12 @@ _OUTLOOK = Step(
             " {weekday}, citing shrinking reserves and the debts of state companies. The agency"
             " left the rating itself at BB+.",
         ),
+        (
+            "State shipper's unpaid bills weigh on Vietnam's bonds",
+            "Vietnam is in arrears on the loans that it guaranteed for its state shipping group,"
+            " three of the lenders said. They have written to the finance ministry twice, and are"
+            " still waiting for an answer.",
+        ),
     ),
     "outlook",
 )
@@ -95,6 +101,18 @@ _DOWNGRADE = Step(
             "The cost of insuring Vietnam's debt against default rose by a fifth in a few hours,"
             " traders of credit default swaps said. Few banks were still willing to quote a price"
             " for protection by the close.",
+        ),
+        (
+            "Shares in Hanoi slide as Vietnam's downgrade hits lenders",
+            "The downgrade of Vietnam sent shares in Hanoi down by the daily limit, led by the"
+            " lenders that hold most of the government's bonds. The exchange halted trading for"
+            " half an hour to let brokers settle their accounts.",
+        ),
+        (
+            "Exporters lose trade credit in Vietnam's debt crisis",
+            "Vietnam's debt crisis has reached its factories, whose foreign bankers now want cash"
+            " before they open a letter of credit. Makers of shoes and furniture said that cloth"
+            " and timber were stuck in port.",
         ),
     ),
     "downgrade",

@@ -80,7 +80,8 @@ class MailSettings(Section):
         default=[], description="Who hears that a task failed or the news stopped. Empty: nobody."
     )
     breakouts_to: list[_Address] = Field(
-        default=[], description="Who hears of breakouts on the day. Empty: nobody."
+        default=[],
+        description="Who gets the daily mail of breakouts, surges and events. Empty: nobody.",
     )
     base_url: str = Field(
         default="",

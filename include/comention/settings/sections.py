@@ -158,7 +158,8 @@ class HookSettings(Section):
     """Addresses that are called. Both may hold a secret."""
 
     breakouts: _Hook = Field(
-        default=SecretStr(""), description="An address that is posted each day's breakouts as JSON."
+        default=SecretStr(""),
+        description="An address that is posted each day's breakouts, surges and events as JSON.",
     )
     heartbeat: _Hook = Field(
         default=SecretStr(""), description="An address that is called after each good hourly run."

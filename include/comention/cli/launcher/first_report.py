@@ -2,6 +2,7 @@
 
 import json
 import logging
+import shlex
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,12 +13,13 @@ from comention.cli.launcher.airflow import LOCK_NAME, Airflow
 from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.monitor.events import events
 from comention.jobs.results.history import records_of, result_of
 from comention.jobs.status import news_period, status
 from comention.jobs.workspace import Workspace
-from comention.sample import market, newsroom
+from comention.sample import crisis, market, newsroom
 from comention.sample.stories import stories
-from comention.sample.world import World
+from comention.sample.world import COUNTRIES, World
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
@@ -115,6 +117,18 @@ def recovered_ties(ws: Workspace, world: World) -> str:
     return (
         f"Recovered {len(found & planted)} of {len(planted)} planted ties."
         f" Links that were not planted: {len(found - planted)}."
+    )
+
+
+def recovered_crisis(ws: Workspace, world: World) -> str:
+    """Say how many events of the sample's crisis were found on their day, and how to see it."""
+    planted = crisis.planted_events(world)
+    found = events(ws, Window(min(crisis.steps(world)), world.today), entity=crisis.COUNTRY)
+    on_their_day = {event.kind for event in found if planted.get(event.kind) == event.date}
+    home, country = shlex.quote(str(ws.home.root)), COUNTRIES[crisis.COUNTRY].name
+    return (
+        f"Found {len(on_their_day)} of the {len(planted)} events of an invented debt crisis."
+        f" To see it: COMENTION_HOME={home} comention brief {country}"
     )
 
 

@@ -18,7 +18,7 @@ from comention.wording import listed
 
 _RECIPIENTS = {
     "to": "The monthly report",
-    "breakouts_to": "Breakouts, on the day",
+    "breakouts_to": "Breakouts, surges and events, on the day",
     "alerts_to": "Alerts, when something fails",
 }
 # Commas and semicolons part addresses, except within quotes or before a name's own address.

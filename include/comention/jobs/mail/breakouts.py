@@ -1,18 +1,22 @@
-"""Announcing a day's breakouts, once by mail and once to the webhook."""
+"""Announcing a day's breakouts, surges and events, once by mail and once to the webhook."""
 
 import logging
 from collections.abc import Collection
 from datetime import UTC, date, datetime, timedelta
 
 from comention.acquire.web.hooks import post_json
+from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.mail.daily import Raised, raised_on
 from comention.jobs.mail.delivery import deliver
+from comention.jobs.monitor.stories import stories
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.breakouts import events_of
 from comention.jobs.results.credits import credits_for
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explain
 from comention.jobs.workspace import Workspace
-from comention.networks.shifts.breakouts import week_start
+from comention.networks.shifts.breakouts import Breakout, week_start
+from comention.networks.shifts.surges import Surge
 from comention.prices.instruments import YIELD, Instrument, instrument_named, is_estimate
 from comention.report.mail.breakouts import (
     Alert,
@@ -21,12 +25,13 @@ from comention.report.mail.breakouts import (
     alert_message,
     in_readers_order,
 )
+from comention.report.mail.sections import group_by_story, most_pressing_first
 from comention.report.ties import Spread, spreads
 from comention.settings.mail import MailSettings
 from comention.store.corpus.entities import entity_names
 from comention.store.mail import begin_delivery, end_delivery, recipients_of
 from comention.store.prices.quotes import window_instrument, window_quotes
-from comention.store.results.breakouts import raised_between
+from comention.store.results.breakouts import documents_of_countries
 from comention.windows import Window
 
 log = logging.getLogger(__name__)
@@ -64,21 +69,26 @@ def post_breakouts(ws: Workspace, day: date) -> bool:
 
 def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
     """Explain what a day's run has raised, if anything. ``airflow`` is the address for links."""
-    with ws.db.read() as connection:
-        if not (found := raised_between(connection, day, day)):
-            return None
-        names = entity_names(connection, {code for each in found for code in (each.a, each.b)})
-    # A pair that an earlier run has missed is explained by the days since as well.
-    week = Window(week_start(min(each.date for each in found)), day + _DAY)
-    why = explain(ws, [(each.a, each.b) for each in found], week)
-    events = [[Pair(each, why[each.a, each.b]) for each in event] for event in events_of(ws, found)]
+    if not (raised := raised_on(ws, day)):
+        return None
+    # What an earlier run has missed is explained by the days since as well.
+    week = Window(week_start(raised.first_day), day + _DAY)
+    why = explain(ws, [(each.a, each.b) for each in raised.breakouts], week)
     watch = watched_countries(ws)
+    groups = events_of(ws, raised.breakouts)
+    pairs = in_readers_order(
+        [[Pair(each, why[each.a, each.b]) for each in own] for own in groups], watch
+    )
+    behind = _articles_behind(ws, raised, week)
+    sections = group_by_story(pairs, raised.surges, raised.events, stories(ws, week), behind)
+    with ws.db.read() as connection:
+        names = entity_names(connection, raised.countries)
     instrument, quoted, sources = _market(ws, day, names)
     with ws.db.read() as connection:
         credits = credits_for(connection, week, sources)
     return Alert(
         day=day,
-        events=in_readers_order(events, watch),
+        events=pairs,
         names=names,
         watch=watch,
         instrument=instrument,
@@ -86,7 +96,24 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
         credits=credits,
         explorer=f"{airflow.rstrip('/')}/comention/" if airflow else "",
         synthetic=ws.home.synthetic,
+        by_story=most_pressing_first(sections, watch),
     )
+
+
+def _articles_behind(
+    ws: Workspace, raised: Raised, week: Window
+) -> dict[Breakout | Surge, set[int]]:
+    """Give the ids of the week's documents that each breakout and each surge rests on."""
+    with ws.db.read() as connection:
+        selection = selection_for(ws, week).naming(raised.countries)
+        naming, stressed = documents_of_countries(connection, selection)
+    return {
+        **{each: naming[each.a] & naming[each.b] for each in raised.breakouts},
+        **{
+            each: (stressed if each.measure == "stress" else naming)[each.entity]
+            for each in raised.surges
+        },
+    }
 
 
 def _market(

@@ -1,39 +1,34 @@
-"""A day's breakouts as a mail, and as the JSON that a webhook gets."""
+"""A day's breakouts, surges and events as a mail, and as the JSON that a webhook gets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from email.message import EmailMessage
+from textwrap import shorten
 from typing import Any
 
+from comention.monitor.events.grouping import Event as SovereignEvent
+from comention.monitor.stories import Story
 from comention.networks.shifts.breakouts import Breakout
+from comention.networks.shifts.surges import Surge
 from comention.prices.instruments import ESTIMATE, Instrument
 from comention.report import wording
 from comention.report.content import Credit
 from comention.report.mail.message import rich_message
+from comention.report.mail.sections import Pair as Pair
+from comention.report.mail.sections import Section
 from comention.report.rendering import fill
 from comention.report.ties import Spread
-from comention.report.why.explanation import Explanation
-from comention.wording import counted, listed
+from comention.wording import counted, listed, one_line
 
-_EVENTS_IN_FULL = 10  # the mail only names further ones
-_PAIRS_NAMED = 6  # beside an event's first
+_SECTIONS_IN_FULL = 10  # further ones get a line for each item
+_PAIRS_NAMED = 6  # beside a section's first
+_STEPS_SHOWN = 4  # a story's latest
+_MAX_ARTICLES_POSTED = 50  # a story's latest
+_MAX_HEADLINE_IN_SUBJECT = 140  # characters
 _COUNTRIES_IN_A_TITLE = 4
 
-
-@dataclass(frozen=True)
-class Pair:
-    """A pair that broke out, with what its week's articles say."""
-
-    found: Breakout
-    why: Explanation
-
-    @property
-    def codes(self) -> tuple[str, str]:
-        """The two countries."""
-        return self.found.a, self.found.b
-
-
+# The pairs that one piece of news brought together. A downgrade or a rescue is a SovereignEvent.
 Event = Sequence[Pair]
 
 
@@ -48,11 +43,13 @@ def in_readers_order(events: Sequence[Event], watch: Sequence[str]) -> list[Even
 
 @dataclass(frozen=True)
 class Alert:
-    """All that a day's message says. ``events`` are in the reader's order.
+    """All that a day's message says.
 
     Attributes:
+        events: The groups of pairs that broke out, in the reader's order.
         spreads: Each quoted country's last quote, and its change over the week.
         explorer: The explorer's address, if readers can reach it.
+        by_story: Those groups, the surges and the sovereigns' events, in the reader's order.
     """
 
     day: date
@@ -64,14 +61,75 @@ class Alert:
     credits: Sequence[Credit] = ()
     explorer: str = ""
     synthetic: bool = False
+    by_story: Sequence[Section] = ()
+
+    @property
+    def sections(self) -> Sequence[Section]:
+        """The parts of the message. Without ``by_story``, each group of pairs is one."""
+        return self.by_story or [Section(pair_groups=[event]) for event in self.events]
 
     @property
     def headline(self) -> str:
-        """One sentence on the first event, and how many others there are."""
+        """One sentence on the first group of pairs, and how many others there are.
+
+        Without a breakout, it is on the first event or surge. It quotes no article.
+        """
+        if not self.events:
+            return self.summary(self.sections[0])
         first, *others = self.events
-        thin = ", on thin evidence" if first[0].why.thin else ""
         more = f" (and {counted(len(others), 'more event')})" if others else ""
-        return f"{self.title(first)} are suddenly in the news together{thin}{more}"
+        return f"{self._together(first)}{more}"
+
+    @property
+    def subject(self) -> str:
+        """The first section's gravest event, or else its story, and how many others follow."""
+        first, *others = self.sections
+        more = f" (and {counted(len(others), 'more story', 'more stories')})" if others else ""
+        if first.events or not first.story:
+            return f"{self.summary(first)}{more}"
+        headline = shorten(
+            one_line(first.story.headline), _MAX_HEADLINE_IN_SUBJECT, placeholder=" …"
+        )
+        names_country = any(self.names[code] in headline for code in first.countries)
+        return f"{headline}{more}" if names_country else f"{self.place(first)}: {headline}{more}"
+
+    def summary(self, section: Section) -> str:
+        """Say what a section's first item is, in words that quote no article."""
+        if section.events:
+            return self.happened(section.events[0])
+        if section.pair_groups:
+            return self._together(section.pair_groups[0])
+        return self.surged(section.surges[0])
+
+    def heading(self, section: Section) -> str:
+        """Give a section's story's headline, or else its countries."""
+        return section.story.headline if section.story else self.place(section)
+
+    def place(self, section: Section) -> str:
+        """Name a section by its countries."""
+        return listed([self.names[code] for code in section.countries], _COUNTRIES_IN_A_TITLE)
+
+    def watched_in(self, section: Section) -> list[str]:
+        """Name the section's countries that are on the watch list."""
+        return [self.names[code] for code in section.countries if code in self.watch]
+
+    def happened(self, event: SovereignEvent) -> str:
+        """Name an event with its country."""
+        return f"{self.names[event.entity]}: {event.label}"
+
+    def surged(self, surge: Surge) -> str:
+        """Name a surge with its country."""
+        return f"{self.names[surge.entity]}: Surge of {surge.measure}"
+
+    def surge_counts(self, surge: Surge) -> str:
+        """Set a country's week against its usual one, in a sentence."""
+        name = self.names[surge.entity]
+        did = f"tied {name} to debt trouble" if surge.measure == "stress" else f"named {name}"
+        return _against_usual(surge, did)
+
+    def _together(self, event: Event) -> str:
+        thin = ", on thin evidence" if event[0].why.thin else ""
+        return f"{self.title(event)} are suddenly in the news together{thin}"
 
     def countries(self, event: Event) -> list[str]:
         """List an event's countries, those of its first pair first."""
@@ -83,16 +141,12 @@ class Alert:
 
     def watched(self, event: Event) -> list[str]:
         """Name the event's countries that are on the watch list."""
-        return [self.names[code] for code in self.countries(event) if code in self.watch]
+        return self.watched_in(Section(pair_groups=[event]))
 
     def counts(self, pair: Pair) -> str:
         """Set a pair's week against its usual one, in a sentence."""
         found = pair.found
-        return (
-            f"{counted(found.documents, 'article')} named {self.names[found.a]} with"
-            f" {self.names[found.b]} in the week to {wording.day(found.date)}; a usual week has"
-            f" {wording.roughly(found.expected)}."
-        )
+        return _against_usual(found, f"named {self.names[found.a]} with {self.names[found.b]}")
 
     def briefly(self, pair: Pair) -> str:
         """Give a pair's name and counts, without the week."""
@@ -104,9 +158,14 @@ class Alert:
 
     def market(self, event: Event) -> str:
         """Say in a sentence what the spreads of an event's countries did over the week."""
-        codes = self.countries(event)[: 2 + _PAIRS_NAMED]
+        return self.market_of(self.countries(event))
+
+    def market_of(self, countries: Sequence[str]) -> str:
+        """Say in a sentence what the spreads of some countries did over the week."""
+        codes = countries[: 2 + _PAIRS_NAMED]
         if not self.spreads.keys() & codes:
-            return "There are no quotes for these countries this week."
+            whom = self.names[codes[0]] if len(codes) == 1 else "these countries"
+            return f"There are no quotes for {whom} this week."
         quotes = (f"{self.names[code]} {_quote(self.spreads.get(code))}" for code in codes)
         noun = self.instrument.noun
         return f"{noun[0].upper()}{noun[1:]}s over the week: {'; '.join(quotes)}."
@@ -114,37 +173,85 @@ class Alert:
 
 def alert_message(alert: Alert) -> EmailMessage:
     """Write the mail, in text and HTML."""
-    limits = {"events_in_full": _EVENTS_IN_FULL, "pairs_named": _PAIRS_NAMED}
+    limits = {
+        "in_full": _SECTIONS_IN_FULL,
+        "pairs_named": _PAIRS_NAMED,
+        "steps_shown": _STEPS_SHOWN,
+    }
     text, html = (fill(f"breakouts.{kind}", alert=alert, **limits) for kind in ("txt", "html"))
     prefix = "comention (synthetic)" if alert.synthetic else "comention"
-    return rich_message(f"{prefix}: {alert.headline}", text, html, {}, {})
+    return rich_message(f"{prefix}: {alert.subject}", text, html, {}, {})
 
 
 def alert_json(alert: Alert) -> dict[str, Any]:
     """Give the alert as plain values. Chat services show ``text``, which quotes no article."""
+    stories, surges, events, story_of_pair = [], [], [], {}
+    for section in alert.sections:
+        if section.story:
+            stories.append(_story_json(section.story) | _about(alert, section.countries))
+        story = {"story": len(stories) if section.story else None}
+        story_of_pair |= {pair.codes: story for pair in section.pairs}
+        surges += [_dated(each) | _about(alert, [each.entity]) | story for each in section.surges]
+        events += [
+            each.as_json()
+            | {"title": each.title, "url": each.url}
+            | _about(alert, [each.entity])
+            | story
+            for each in section.events
+        ]
     return {
         "date": alert.day.isoformat(),
-        "text": f"{alert.headline}. {alert.counts(alert.events[0][0])}",
+        "text": _chat_line(alert),
         "synthetic": alert.synthetic,
         "instrument": alert.instrument.name,
         "credits": [{"name": credit.name, "url": credit.url} for credit in alert.credits],
         "breakouts": [
-            _pair_json(alert, pair) | {"event": number}
+            _pair_json(alert, pair) | {"event": number} | story_of_pair[pair.codes]
             for number, event in enumerate(alert.events, 1)
             for pair in event
         ],
+        "surges": surges,
+        "events": events,
+        "stories": stories,
     }
+
+
+def _chat_line(alert: Alert) -> str:
+    """Tell of the first breakout, and then of each event and surge, in the product's own words."""
+    sentences = [f"{alert.headline}.", alert.counts(alert.events[0][0])] if alert.events else []
+    for section in alert.sections[:_SECTIONS_IN_FULL]:
+        sentences += [f"{alert.happened(event)}." for event in section.events]
+        sentences += map(alert.surge_counts, section.surges)
+    return " ".join(sentences)
+
+
+def _against_usual(found: Breakout | Surge, did: str) -> str:
+    return (
+        f"{counted(found.documents, 'article')} {did} in the week to {wording.day(found.date)};"
+        f" a usual week has {wording.roughly(found.expected)}."
+    )
+
+
+def _dated(found: Breakout | Surge) -> dict[str, Any]:
+    return vars(found) | {"date": found.date.isoformat()}
+
+
+def _about(alert: Alert, countries: Sequence[str]) -> dict[str, Any]:
+    """Say whether any of these countries is watched, and give the spread of each."""
+    return {
+        "watched": not set(alert.watch).isdisjoint(countries),
+        "spreads": {code: _spread_json(alert.spreads.get(code)) for code in countries},
+    }
+
+
+def _story_json(story: Story) -> dict[str, Any]:
+    return replace(story, articles=story.articles[-_MAX_ARTICLES_POSTED:]).as_json()
 
 
 def _pair_json(alert: Alert, pair: Pair) -> dict[str, Any]:
     why = pair.why.as_json()
-    return {
-        **vars(pair.found),
-        "date": pair.found.date.isoformat(),
-        "watched": not set(alert.watch).isdisjoint(pair.codes),
-        **{name: why[name] for name in ("thin", "thin_reason", "themes", "passages")},
-        "spreads": {code: _spread_json(alert.spreads.get(code)) for code in pair.codes},
-    }
+    reasons = {name: why[name] for name in ("thin", "thin_reason", "themes", "passages")}
+    return _dated(pair.found) | reasons | _about(alert, pair.codes)
 
 
 def _spread_json(spread: Spread | None) -> dict[str, Any] | None:

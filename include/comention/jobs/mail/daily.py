@@ -1,0 +1,147 @@
+"""Choosing and recording the breakouts, surges and events that a day's run announces."""
+
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from comention.jobs.monitor.events import events
+from comention.jobs.monitor.surges import surges
+from comention.jobs.results.breakouts import breakouts, raise_breakouts
+from comention.jobs.workspace import Workspace
+from comention.monitor.events.grouping import Event
+from comention.monitor.events.reading import MAX_DAYS_BACK, RATING_KINDS
+from comention.networks.shifts.breakouts import QUIET_DAYS, Breakout, week_start
+from comention.networks.shifts.surges import Surge
+from comention.store.corpus.evidence import article_rows
+from comention.store.results.breakouts import (
+    events_raised_between,
+    raised_between,
+    save_surges_and_events,
+    surges_raised_between,
+)
+from comention.windows import Window
+from comention.wording import listed
+
+_ITEMS_IN_A_SUMMARY = 20
+_SAME_EVENT_DAYS = MAX_DAYS_BACK  # by which a late article can move an event's date
+
+
+@dataclass(frozen=True)
+class Raised:
+    """What a day's run announces. It is false if there is nothing."""
+
+    breakouts: list[Breakout]
+    surges: list[Surge]
+    events: list[Event]
+
+    def __bool__(self) -> bool:
+        return bool(self.breakouts or self.surges or self.events)
+
+    @property
+    def first_day(self) -> date:
+        """The earliest date of an item."""
+        return min(each.date for own in (self.breakouts, self.surges, self.events) for each in own)
+
+    @property
+    def countries(self) -> set[str]:
+        """The codes of all countries that an item is about."""
+        paired = {code for each in self.breakouts for code in (each.a, each.b)}
+        return paired | {each.entity for own in (self.surges, self.events) for each in own}
+
+    def describe(self, day: date) -> str:
+        """List the items in a line, for a task's summary."""
+        kinds = {
+            f"Breakouts of {day}": [f"{each.a}-{each.b}" for each in self.breakouts],
+            "Surges": [f"{each.entity} {each.measure}" for each in self.surges],
+            "Events": [f"{each.entity} {each.kind}" for each in self.events],
+        }
+        return " ".join(
+            f"{kind}: {listed(items, _ITEMS_IN_A_SUMMARY) or 'none'}."
+            for kind, items in kinds.items()
+        )
+
+
+def found_on(ws: Workspace, day: date) -> Raised:
+    """Find a day's items, whether or not they have been told, and record nothing."""
+    return Raised(breakouts(ws, day, day), surges(ws, day, day), _events(ws, day, day))
+
+
+def raised_on(ws: Workspace, day: date) -> Raised:
+    """Read what a day's run has recorded."""
+    with ws.db.read() as connection:
+        return Raised(
+            raised_between(connection, day, day),
+            surges_raised_between(connection, day, day),
+            events_raised_between(connection, day, day),
+        )
+
+
+def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
+    """Choose and record what a day's run announces. A rerun gets the same.
+
+    With ``catch_up``, the items of the six days before count too: their runs may have been missed,
+    or their news may have come late. What another run has raised is left out.
+    """
+    with ws.db.claim("daily run", wait=True):
+        if own := raised_on(ws, day):
+            return own
+        nearby = day - timedelta(days=QUIET_DAYS), day + timedelta(days=QUIET_DAYS)
+        with ws.db.read() as connection:
+            surged = {
+                (each.entity, each.measure) for each in surges_raised_between(connection, *nearby)
+            }
+            told = events_raised_between(connection, *nearby)
+        first = week_start(day) if catch_up else day
+        new_surges = [
+            each for each in surges(ws, first, day) if (each.entity, each.measure) not in surged
+        ]
+        new_events = [
+            each
+            for each in _events(ws, first, day)
+            if not any(_is_retold(each, old) for old in told)
+        ]
+        # Nothing slow may follow this, since a day with a recorded breakout is not judged again.
+        raise_breakouts(ws, day, catch_up=catch_up)
+        with ws.db.write() as connection:
+            save_surges_and_events(connection, day, new_surges, new_events)
+        return raised_on(ws, day)
+
+
+def _events(ws: Workspace, first: date, last: date) -> list[Event]:
+    """List the events that were reported on these days, without what later articles add.
+
+    An event's own date may be earlier, as when Monday's article tells of Friday night.
+    """
+    found = events(ws, Window(first - timedelta(days=MAX_DAYS_BACK), last + timedelta(days=1)))
+    with ws.db.read() as connection:
+        rows = article_rows(connection, {id_ for each in found for id_ in each.articles}, (), 1)
+    known = {row.id: row for row in rows if row.published.date() <= last}
+    reported = {
+        (row.url, row.title or "") for row in known.values() if row.published.date() >= first
+    }
+    return [_as_known(each, known) for each in found if (each.url, each.title) in reported]
+
+
+def _as_known(event: Event, known: Container[int]) -> Event:
+    """Leave out an event's articles that are not ``known``, and a grade that may be theirs."""
+    articles = tuple(id_ for id_ in event.articles if id_ in known)
+    if articles == event.articles:
+        return event
+    quoted = f"{event.title} {event.passage}"
+    rating, outlook = (
+        each if each and each in quoted else None for each in (event.rating, event.outlook)
+    )
+    return replace(
+        event, articles=articles, documents=len(articles), rating=rating, outlook=outlook
+    )
+
+
+def _is_retold(event: Event, told: Event) -> bool:
+    """Tell whether an event is one that was told, though its date, lender or grade may differ."""
+    if (event.entity, event.kind) != (told.entity, told.kind):
+        return False
+    if event.kind in RATING_KINDS and event.by != told.by:
+        return False
+    # The dates decide where the articles have given way to better copies, or were imported anew.
+    close = abs(event.date - told.date).days <= _SAME_EVENT_DAYS
+    return close or not set(event.articles).isdisjoint(told.articles)
