@@ -23,7 +23,7 @@ _T = TypeVar("_T")
 
 # Of a month's articles so many are read and clustered. The others are placed by their titles.
 _MAX_READ = 3000
-_MAX_READ_OF_ENTITY = 700
+_MAX_READ_OF_ENTITY = 500
 _MONTH_DAYS = 31
 _EARLIER_DAYS = 90  # against which a story is new
 _MAX_EARLIER_DOCUMENTS = 15_000

@@ -11,12 +11,21 @@ import numpy as np
 from comention.monitor.stories import titles
 from comention.monitor.stories.reading import Reading
 from comention.monitor.stories.story import Article
-from comention.monitor.stories.vectors import Matrix, average_linkage, closest, cosines, tf_idf
+from comention.monitor.stories.vectors import (
+    Vector,
+    average_linkage,
+    closest,
+    cosines,
+    dot,
+    tf_idf,
+    total,
+    unit,
+)
 
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
 _MIN_SIMILARITY = 0.1  # between the articles of a cluster, on average
-_MIN_SAME_STORY = 0.4  # the cosine of two clusters on one place
-_MIN_SAME_CRISIS = 0.2  # and of two on its debt trouble
+_MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
+_MIN_SAME_CRISIS = 0.17  # and of two on their debt trouble
 _MIN_TROUBLE_SHARE = 0.5  # of a cluster's articles
 _MIN_TITLE_FIT = 0.25
 _PROFILE_WORDS = 30
@@ -42,7 +51,7 @@ class Group:
     candidates: list[Candidate]
     places: Counter[str]
     named: Counter[str]
-    profile: Mapping[str, float]  # its weightiest words, of unit length
+    profile: Vector  # its weightiest words, of unit length
     importance: float  # of its average article
     in_trouble: bool
     score: float = 0
@@ -68,8 +77,8 @@ def group(readings: Sequence[Reading], entity: str | None = None) -> list[Group]
     """Cluster articles, which are in the order of time, and join the clusters of one story."""
     if not readings:
         return []
-    matrix, names = tf_idf(readings)
-    similarity = cosines(matrix)
+    vectors = tf_idf(readings)
+    similarity = cosines(vectors)
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
     for row, day in zip(similarity, days, strict=True):
         row *= np.exp(-abs(days - day) / _DAYS_TO_FADE)
@@ -77,16 +86,9 @@ def group(readings: Sequence[Reading], entity: str | None = None) -> list[Group]
     named = Counter(mention.entity.code for each in readings for mention in each.mentions)
     rarity = {code: math.log((len(readings) + 1) / count) for code, count in named.items()}
     return [
-        _group([readings[row] for row in rows], matrix[rows], names, rarity, entity)
-        for rows in _join_clusters(clusters, readings, matrix)
+        _group([readings[row] for row in rows], [vectors[row] for row in rows], rarity, entity)
+        for rows in _join_clusters(clusters, readings, vectors)
     ]
-
-
-def _places(readings: Iterable[Reading]) -> Counter[str]:
-    total: Counter[str] = Counter()
-    for each in readings:
-        total.update(each.places)
-    return total
 
 
 def _in_trouble(readings: Sequence[Reading]) -> bool:
@@ -94,49 +96,31 @@ def _in_trouble(readings: Sequence[Reading]) -> bool:
 
 
 def _join_clusters(
-    clusters: list[list[int]], readings: Sequence[Reading], matrix: Matrix
+    clusters: list[list[int]], readings: Sequence[Reading], vectors: Sequence[Vector]
 ) -> Iterable[list[int]]:
-    """Join similar clusters on one place. Less similarity is asked of those on its debt trouble."""
-    by_place = defaultdict(list)
-    for rows in clusters:
-        places = _places(readings[row] for row in rows)
-        if places:
-            by_place[min(places, key=lambda code: (-places[code], code))].append(rows)
-        else:
-            yield rows
-    for own in by_place.values():
-        sums = np.array([matrix[rows].sum(axis=0) for rows in own])
-        # The length includes the features that have no column.
-        hidden = [len(rows) - np.square(matrix[rows]).sum() for rows in own]
-        lengths = np.sqrt(np.square(sums).sum(axis=1) + hidden, dtype=np.float32)
-        trouble = np.array([_in_trouble([readings[row] for row in rows]) for rows in own])
-        similarity = cosines(sums / lengths[:, None])
-        similarity /= np.where(np.outer(trouble, trouble), _MIN_SAME_CRISIS, _MIN_SAME_STORY)
-        for joined in average_linkage(similarity, 1, [len(rows) for rows in own]):
-            yield sorted(row for place in joined for row in own[place])
+    """Join similar clusters on the same places. Less is asked of those on their debt trouble."""
+    trouble = np.array([_in_trouble([readings[row] for row in rows]) for rows in clusters])
+    similarity = cosines([unit(total(vectors[row] for row in rows)) for rows in clusters])
+    similarity *= cosines([unit(total(readings[row].places for row in rows)) for rows in clusters])
+    similarity /= _MIN_SAME_STORY
+    similarity[np.ix_(trouble, trouble)] *= _MIN_SAME_STORY / _MIN_SAME_CRISIS
+    for joined in average_linkage(similarity, 1, [*map(len, clusters)]):
+        yield sorted(row for number in joined for row in clusters[number])
 
 
 def _group(
     readings: Sequence[Reading],
-    matrix: Matrix,
-    names: Sequence[str],
+    vectors: Sequence[Vector],
     rarity: Mapping[str, float],
     entity: str | None,
 ) -> Group:
-    used = np.flatnonzero(matrix.any(axis=0))
-    matrix = matrix[:, used]
-    centre = matrix.sum(axis=0)
-    days = np.array([each.article.published.toordinal() for each in readings])
-    in_day = np.zeros(len(readings))
-    for day in set(days.tolist()):
-        in_day[days == day] = matrix[days == day] @ matrix[days == day].sum(axis=0)
-    in_group = matrix @ centre
-    stems = [
-        (names[column], weight)
-        for column, weight in zip(used.tolist(), centre.tolist(), strict=True)
-    ]
-    stems = sorted((each for each in stems if each[0][0] != "@"), key=lambda each: -each[1])
-    length = math.hypot(*(weight for _, weight in stems))
+    centre = total(vectors)
+    days = [each.article.published.date() for each in readings]
+    by_day = defaultdict(list)
+    for day, vector in zip(days, vectors, strict=True):
+        by_day[day].append(vector)
+    day_centres = {day: total(own) for day, own in by_day.items()}
+    stems = unit({name: weight for name, weight in centre.items() if not name.startswith("@")})
     named: Counter[str] = Counter()
     themes: Counter[str] = Counter()
     for each in readings:
@@ -147,12 +131,12 @@ def _group(
     return Group(
         [each.article for each in readings],
         [
-            Candidate(each.article, round(float(typical), 4), round(float(of_day), 4), each.wrap)
-            for each, typical, of_day in zip(readings, in_group, in_day, strict=True)
+            Candidate(each.article, dot(vector, centre), dot(vector, day_centres[day]), each.wrap)
+            for each, vector, day in zip(readings, vectors, days, strict=True)
         ],
-        _places(readings),
+        Counter(total(each.places for each in readings)),
         named,
-        {stem: weight / length for stem, weight in stems[:_PROFILE_WORDS]},
+        dict(Counter(stems).most_common(_PROFILE_WORDS)),
         sum(each.importance * each.places.get(entity or "", 1) for each in readings)
         / len(readings),
         _in_trouble(readings),
@@ -226,8 +210,7 @@ def _continuity(earlier: Group, later: Group) -> float:
     pause = later.candidates[0].article.published - earlier.candidates[-1].article.published
     if pause.days > _MAX_PAUSE_DAYS:
         return 0
-    shared = sorted(earlier.profile.keys() & later.profile.keys())
-    cosine = sum(earlier.profile[word] * later.profile[word] for word in shared)
+    cosine = dot(earlier.profile, later.profile)
     return cosine / (
         _MIN_SAME_CRISIS if earlier.in_trouble and later.in_trouble else _MIN_SAME_STORY
     )

@@ -10,7 +10,6 @@ from comention.monitor.stories.story import Article
 
 OPENING = 600  # characters of the body, in which an article says what happened
 
-# Places say where a story is, and currencies and indexes only repeat their country.
 _UNIONS = frozenset({"euro_area", "eu"})
 _STATE_KINDS = frozenset({"central_bank", "institution", "leader", "seat", "currency"})
 _POLICY_KINDS = frozenset({"central_bank", "rating_agency"})
@@ -19,6 +18,8 @@ _POLICY_CLASSES = frozenset(
     exchange_rate_term politics_term official_lender finance_ministry finance_minister
     central_banker political_leader""".split()  # noqa: SIM905
 )
+_BUSINESS_TERMS = frozenset({"bankruptcy", "insolvency", "resignation"})
+_WORLD_CURRENCIES = frozenset({"USD", "EUR"})  # in which any sum may be given
 _BUSINESS_CLASSES = frozenset({"company", "stock", "corporate_term", "equity_term", "index"})
 
 # What a mention adds to an entity's prominence, beside its share of the article's mentions.
@@ -29,7 +30,7 @@ _MIN_PROMINENCE = 0.5  # of the most prominent place's; below this a place is a 
 _MIN_MENTIONS_OF_SUBJECT = 4  # for a bank or a person that is named only further down
 
 _TITLE_WEIGHT = 2
-_BASE_IMPORTANCE = 0.05
+_BASE_IMPORTANCE = 0.1
 _STATE_OUTSIDE_TITLE = 0.4
 _STRESS_FACTOR = 2
 
@@ -121,7 +122,7 @@ def _places(mentions: Sequence[Mention]) -> dict[str, float]:
     position: dict[str, float] = {}
     for each in mentions:
         entity = each.entity
-        speaks = entity.kind in _STATE_KINDS and entity.code != "USD" and entity.code != "EUR"
+        speaks = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
         if code := entity.code if entity.is_place else entity.parent if speaks else None:
             counts[code] += each.count
             own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
@@ -138,10 +139,10 @@ def _importance(mentions: Sequence[Mention]) -> float:
     state = 0.0
     for each in mentions:
         entity = each.entity
-        if entity.kind in _POLICY_KINDS or entity.category in _POLICY_CLASSES:
-            policy += each.count
-        elif entity.category in _BUSINESS_CLASSES:
+        if entity.category in _BUSINESS_CLASSES or entity.code in _BUSINESS_TERMS:
             business += each.count
+        elif entity.kind in _POLICY_KINDS or entity.category in _POLICY_CLASSES:
+            policy += each.count
         if entity.is_place or entity.kind in _STATE_KINDS:
             state = max(state, 1 if each.in_title else _STATE_OUTSIDE_TITLE)
     return _BASE_IMPORTANCE + state * policy / (policy + business / 2 + 1)

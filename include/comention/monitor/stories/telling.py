@@ -4,11 +4,13 @@ import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 
 from comention.monitor.stories import titles
 from comention.monitor.stories.grouping import Candidate, Group
 from comention.monitor.stories.story import Article, Step, Story
 
+_BUSY_DAY_POWER = 0.25  # favours a headline of the day on which most happened
 _MAX_STEPS = 12
 _MAX_PLACES = 5
 _MAX_THEMES = 5
@@ -24,7 +26,11 @@ def in_time(article: Article) -> tuple[object, ...]:
 def tell(group: Group, theme_names: Mapping[str, str]) -> Story:
     """Describe a group. ``theme_names`` has the entities that may be themes, by their codes."""
     articles = sorted(group.articles, key=in_time)
-    lead = _best(group.candidates, lambda each: each.in_group)
+    counts = Counter(each.published.date() for each in articles)
+    lead = _best(
+        group.candidates,
+        lambda each: each.in_group * counts[each.article.published.date()] ** _BUSY_DAY_POWER,
+    )
     places = sorted(group.places, key=lambda code: (-group.places[code], code))[:_MAX_PLACES]
     return Story(
         titles.headline(lead),
@@ -39,7 +45,7 @@ def tell(group: Group, theme_names: Mapping[str, str]) -> Story:
         _themes(group, theme_names),
         articles,
         lead.url,
-        _steps(articles, group.candidates),
+        _steps(counts, group.candidates),
     )
 
 
@@ -52,14 +58,13 @@ def _best(candidates: Iterable[Candidate], typical: Callable[[Candidate], float]
     return max(candidates, key=lambda each: (_is_news(each), typical(each))).article
 
 
-def _steps(articles: Sequence[Article], candidates: Sequence[Candidate]) -> list[Step]:
+def _steps(counts: Counter[date], candidates: Sequence[Candidate]) -> list[Step]:
     """Make a step of the first day with news and of the busiest ones. Larger stories get more."""
     by_day = defaultdict(list)
     for each in [*filter(_is_news, candidates)] or candidates:
         by_day[each.article.published.date()].append(each)
-    counts = Counter(each.published.date() for each in articles)
     first, *later = sorted(by_day)
-    further = min(_MAX_STEPS, math.ceil(math.sqrt(2 * len(articles)))) - 1
+    further = min(_MAX_STEPS, math.ceil(math.sqrt(2 * counts.total()))) - 1
     days = [first, *sorted(sorted(later, key=lambda day: -counts[day])[:further])]
     sizes = [0] * len(days)
     for day, count in counts.items():

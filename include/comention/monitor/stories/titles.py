@@ -3,6 +3,7 @@
 import re
 import tomllib
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 from comention.monitor.stories.story import Article
@@ -23,7 +24,10 @@ def _any_of(name: str) -> str:
 
 _PREFIXES = re.compile(rf"^(?:\(?{_any_of('prefixes')}(?:\) ?[-–—:]?| ?[-–—:])\s*)+", re.I)
 _LABEL = _any_of("side_pieces")
-_SIDE_PIECE = re.compile(rf"^(?:\w+ )?{_LABEL}(?: \d)? ?[-–—:|]|[-–—:|] {_LABEL}$", re.I)
+_ROUND_UP = _any_of("round_ups")
+_SIDE_PIECE = re.compile(
+    rf"^(?:\w+ )?{_LABEL}(?: \d)? ?[-–—:|]|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
+)
 _DIGEST = re.compile(rf"\b{_any_of('digests')}(?:(?<!\w)|\b)")
 _MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-])")
 _MOVE = re.compile(rf"\b{_any_of('moves')}\b")
@@ -66,14 +70,12 @@ def without_dateline(opening: str) -> str:
 
 def words(text: str) -> list[str]:
     """Give the stems of a text's words, without figures and the words that any news uses."""
-    return [stem for token in text.lower().split() for stem in _stems_of(token)]
+    return [*chain.from_iterable(map(_stems_of, text.lower().split()))]
 
 
 @lru_cache(_CACHED_TOKENS)
 def _stems_of(token: str) -> tuple[str, ...]:
     if token.strip(_PUNCTUATION) in _FILLER:
         return ()
-    found = (stem for stem in stems(token) if not stem[0].isdigit())
-    return tuple(
-        stem.removesuffix("s") if len(stem) >= _MIN_LETTERS_OF_PLURAL else stem for stem in found
-    )
+    found = [stem for stem in stems(token) if not stem[0].isdigit()]
+    return (*[s.removesuffix("s") if len(s) >= _MIN_LETTERS_OF_PLURAL else s for s in found],)

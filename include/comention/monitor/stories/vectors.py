@@ -2,46 +2,79 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comention.monitor.stories.reading import Reading
 
+Vector = Mapping[str, float]
 Matrix = NDArray[np.float32]
 
 # Added to the number of articles, so that among a few of them a shared word still weighs.
 _PRIOR_ARTICLES = 20
-_DECIMALS = 5  # of a similarity, so that the order of a sum cannot decide a tie
 _TEXTS_AT_ONCE = 500
 
 
-def tf_idf(readings: Sequence[Reading]) -> tuple[Matrix, list[str]]:
-    """Give each article a row of unit length, and name the columns.
-
-    A feature of one article alone counts towards the length, but needs no column. A word is rare
-    or common among the articles of its language.
-    """
+def tf_idf(readings: Sequence[Reading]) -> list[Vector]:
+    """Give each article a vector of unit length. A word is rare or common in its own language."""
     sizes = Counter(each.language for each in readings)
     frequencies: dict[str, Counter[str]] = defaultdict(Counter)
     for each in readings:
         frequencies[each.language].update(each.features.keys())
-    overall = sum(frequencies.values(), Counter[str]())
-    names = sorted(name for name, count in overall.items() if count > 1)
-    columns = {name: place for place, name in enumerate(names)}
-    matrix = np.zeros((len(readings), len(names) + 1), np.float32)
-    for row, each in zip(matrix, readings, strict=True):
-        counts, total = frequencies[each.language], sizes[each.language] + _PRIOR_ARTICLES
-        weights = np.log(total / np.array([counts[name] for name in each.features], float))
-        weights *= np.sqrt(list(each.features.values()))
-        row[[columns.get(name, -1) for name in each.features]] = weights / math.hypot(*weights)
-    return matrix[:, :-1], names
+    rarities = {
+        language: {
+            name: math.log((sizes[language] + _PRIOR_ARTICLES) / n) for name, n in own.items()
+        }
+        for language, own in frequencies.items()
+    }
+    return [
+        unit({name: rarity[name] * n**0.5 for name, n in each.features.items()})
+        for each in readings
+        for rarity in [rarities[each.language]]
+    ]
 
 
-def cosines(matrix: Matrix) -> Matrix:
-    """Give the similarity of every two rows."""
-    return np.round(matrix @ matrix.T, _DECIMALS)
+def unit(vector: Vector) -> Vector:
+    """Scale a vector to the length 1."""
+    length = math.hypot(*vector.values())
+    return {name: weight / length for name, weight in vector.items()}
+
+
+def total(vectors: Iterable[Vector]) -> dict[str, float]:
+    """Add vectors up."""
+    sums: dict[str, float] = {}
+    for vector in vectors:
+        for name, weight in vector.items():
+            sums[name] = sums.get(name, 0) + weight
+    return sums
+
+
+def dot(short: Vector, long: Vector) -> float:
+    """Give the inner product of two vectors."""
+    return sum([weight * long.get(name, 0) for name, weight in short.items()])
+
+
+def cosines(vectors: Sequence[Vector]) -> Matrix:
+    """Give the similarity of every two different vectors of unit length, by an inverted index."""
+    having = defaultdict(list)
+    for row, vector in enumerate(vectors):
+        for name in vector:
+            having[name].append(row)
+    index = {
+        name: (np.array(rows), np.array([vectors[row][name] for row in rows]))
+        for name, rows in having.items()
+        if len(rows) > 1
+    }
+    matrix = np.zeros((len(vectors), len(vectors)), np.float32)
+    for own, vector in zip(matrix, vectors, strict=True):
+        if shared := [name for name in vector if name in index]:
+            rows, weights = zip(*map(index.__getitem__, shared), strict=True)
+            factors = np.repeat([vector[name] for name in shared], [*map(len, rows)])
+            own[:] = np.bincount(np.concatenate(rows), np.concatenate(weights) * factors, len(own))
+    # The two halves were summed in different orders, and clustering needs them equal.
+    return np.minimum(matrix, matrix.T, out=matrix)
 
 
 def average_linkage(
@@ -80,7 +113,7 @@ def average_linkage(
 
 
 def closest(
-    texts: Sequence[Sequence[str]], profiles: Sequence[Mapping[str, float]], least: float
+    texts: Sequence[Sequence[str]], profiles: Sequence[Vector], least: float
 ) -> NDArray[np.int64]:
     """Give each text the place of the profile that its words fit best, or -1 if none fits.
 
