@@ -12,11 +12,12 @@ from comention.jobs.workspace import Workspace
 from comention.monitor.stories import Story
 from comention.monitor.stories.grouping import Group, add_by_title, carry_on, group, weigh
 from comention.monitor.stories.reading import Entity
-from comention.monitor.stories.telling import in_time, tell
+from comention.monitor.stories.story import in_time
+from comention.monitor.stories.telling import tell
 from comention.report.why.themes import NO_THEMES
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.db.database import Connection
-from comention.store.monitor.stories import entities_by_id, readings, titled_articles, titles_on
+from comention.store.monitor.stories import articles_by_id, entities_by_id, readings, titles_of
 from comention.windows import Window
 
 _T = TypeVar("_T")
@@ -57,14 +58,19 @@ def stories(
         for month in _months(period):
             current = carry_on(current, _groups(connection, selection.during(month), known, entity))
             found |= dict.fromkeys(current)
+        ranked = sorted(found, key=_rank)[:limit]
+        articles = articles_by_id(connection, [id_ for each in ranked for id_ in each.ids])
     warn_of_gaps(ws, selection)
     theme_names = {
         each.code: each.name
         for each in known.values()
         if each.kind not in NO_THEMES and not each.is_place and each.code != entity
     }
-    ranked = sorted(found, key=lambda each: (-round(each.score, 6), in_time(each.articles[0])))
-    return [tell(each, theme_names) for each in ranked[:limit]]
+    return [tell(each, map(articles.__getitem__, each.ids), theme_names) for each in ranked]
+
+
+def _rank(found: Group) -> tuple[object, ...]:
+    return -found.score, in_time(found.candidates[0].article)
 
 
 def _months(period: Window) -> Iterator[Window]:
@@ -78,15 +84,14 @@ def _groups(
     connection: Connection, selection: Selection, known: dict[int, Entity], entity: str | None
 ) -> list[Group]:
     """Group and weigh the articles of about a month."""
-    articles = sorted(titled_articles(connection, selection), key=in_time)
-    if not articles:
+    titles = titles_of(connection, selection)
+    if not titles:
         return []
-    sample = _evenly(articles, _MAX_READ_OF_ENTITY if entity else _MAX_READ)
+    sample = {id_ for *_, id_ in _evenly(titles, _MAX_READ_OF_ENTITY if entity else _MAX_READ)}
     read = readings(connection, sample, known)
     own = [each for each in read if not entity or entity in each.subjects]
     groups = group([each for each in own if not each.wrap] or own, entity)
-    sampled = {each.id for each in sample}
-    add_by_title(groups, [each for each in articles if each.id not in sampled])
+    add_by_title(groups, [each for each in titles if each[-1] not in sample])
     weigh(groups, *_earlier_titles(connection, selection))
     return groups
 
@@ -98,16 +103,13 @@ def _earlier_titles(connection: Connection, selection: Selection) -> tuple[list[
     """
     assert selection.period
     days = selection.period.day_numbers
-    before = range(days.start - _EARLIER_DAYS, days.start)
-    news = selected_by_day(connection, Selection(Window.of_days(before)))
+    before = Window.of_days(range(days.start - _EARLIER_DAYS, days.start))
+    news = selected_by_day(connection, Selection(before))
     if not news:
         return [], 0
     affordable = len(news) * _MAX_EARLIER_DOCUMENTS // sum(news.values())
     chosen = _evenly(list(news), max(_MIN_EARLIER_DAYS, affordable))
-    spans = [Window(day, day + timedelta(1)) for day in chosen]
-    if len(chosen) == len(news):
-        spans = [Window.of_days(before)]
-    titles = [title for span in spans for title in titles_on(connection, selection.during(span))]
+    titles = [title for _, title, _, _ in titles_of(connection, selection.during(before), chosen)]
     now = sum(selected_by_day(connection, Selection(selection.period)).values())
     return titles, now / sum(news[day] for day in chosen)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from comention.monitor.stories import titles
 from comention.monitor.stories.reading import Reading
-from comention.monitor.stories.story import Article
+from comention.monitor.stories.story import Article, Title
 from comention.monitor.stories.vectors import (
     Vector,
     average_linkage,
@@ -25,9 +25,10 @@ from comention.monitor.stories.vectors import (
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
 _MIN_SIMILARITY = 0.1  # between the articles of a cluster, on average
 _MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
-_MIN_SAME_CRISIS = 0.17  # and of two on their debt trouble
-_MIN_TROUBLE_SHARE = 0.5  # of a cluster's articles
+_MIN_SAME_CRISIS = 0.12  # and of two on their debt trouble
+_MIN_TROUBLE_SHARE = 0.4  # of a cluster's articles
 _MIN_TITLE_FIT = 0.25
+_SHORT_TITLE_WORDS = 4  # added to a title's length, so that the shortest does not always win
 _PROFILE_WORDS = 30
 _MAX_DAYS_OUTSIDE = 2  # between a title and the articles of the group that it joins
 _MAX_PAUSE_DAYS = 21  # in a story that goes on in the next month
@@ -45,9 +46,9 @@ class Candidate(NamedTuple):
 
 @dataclass(eq=False)
 class Group:
-    """A story's articles. The counts of ``places`` and ``named`` are of the candidates."""
+    """A story's documents. The candidates are those that were read, and the counts are theirs."""
 
-    articles: list[Article]
+    ids: list[int]
     candidates: list[Candidate]
     places: Counter[str]
     named: Counter[str]
@@ -64,7 +65,7 @@ class Group:
 
     def extend(self, later: "Group") -> None:
         """Take in the group that continues this one."""
-        self.articles += later.articles
+        self.ids += later.ids
         self.candidates += later.candidates
         self.places += later.places
         self.named += later.named
@@ -129,9 +130,14 @@ def _group(
             named[code] += 1
             themes[code] += rarity[code] * (1 + mention.in_opening + mention.in_title)
     return Group(
-        [each.article for each in readings],
+        [each.article.id for each in readings],
         [
-            Candidate(each.article, dot(vector, centre), dot(vector, day_centres[day]), each.wrap)
+            Candidate(
+                each.article,
+                _typical(each, vector, centre),
+                _typical(each, vector, day_centres[day]),
+                each.wrap,
+            )
             for each, vector, day in zip(readings, vectors, days, strict=True)
         ],
         Counter(total(each.places for each in readings)),
@@ -144,21 +150,26 @@ def _group(
     )
 
 
-def add_by_title(groups: Sequence[Group], articles: Sequence[Article]) -> None:
+def _typical(reading: Reading, vector: Vector, centre: Vector) -> float:
+    """Measure how well both an article and its title alone stand for some articles."""
+    fit = sum([centre.get(word, 0) for word in reading.title_words])
+    return dot(vector, centre) * fit / math.sqrt(len(reading.title_words) + _SHORT_TITLE_WORDS)
+
+
+def add_by_title(groups: Sequence[Group], unread: Sequence[Title]) -> None:
     """Let each article that was not read join the group that its title fits, if there is one."""
-    groups = [each for each in groups if len(each.candidates) > 1]
     spans = [
         range(
-            each.articles[0].published.toordinal() - _MAX_DAYS_OUTSIDE,
-            each.articles[-1].published.toordinal() + _MAX_DAYS_OUTSIDE + 1,
+            each.candidates[0].article.published.toordinal() - _MAX_DAYS_OUTSIDE,
+            each.candidates[-1].article.published.toordinal() + _MAX_DAYS_OUTSIDE + 1,
         )
         for each in groups
     ]
-    places = _fitting(groups, [each.title for each in articles])
-    for article, place in zip(articles, places, strict=True):
-        in_time = place >= 0 and article.published.toordinal() in spans[place]
-        if in_time and not titles.is_wrap(article.title):
-            groups[place].articles.append(article)
+    fitting = _fitting(groups, (title for _, title, _, _ in unread))
+    fitting = {title: number for title, number in fitting.items() if not titles.is_wrap(title)}
+    for day, title, _, id_ in unread:
+        if (number := fitting.get(title)) is not None and day in spans[number]:
+            groups[number].ids.append(id_)
 
 
 def weigh(groups: Sequence[Group], earlier: Sequence[str], scale: float) -> None:
@@ -166,17 +177,20 @@ def weigh(groups: Sequence[Group], earlier: Sequence[str], scale: float) -> None
 
     ``earlier`` are titles of the months before, each of which stands for ``scale`` articles now.
     """
-    fitting = Counter(_fitting(groups, earlier))
-    for place, each in enumerate(groups):
-        size = len(each.articles)
-        novelty = max(_MIN_NOVELTY, size / (size + 2 * scale * fitting[place]))
+    fitting = Counter(map(_fitting(groups, earlier).get, earlier))
+    for number, each in enumerate(groups):
+        size = len(each.ids)
+        novelty = max(_MIN_NOVELTY, size / (size + 2 * scale * fitting[number]))
         each.score = size * each.importance * novelty
 
 
-def _fitting(groups: Sequence[Group], texts: Sequence[str]) -> list[int]:
-    profiles = [each.profile if len(each.candidates) > 1 else {} for each in groups]
-    found: list[int] = closest([*map(titles.words, texts)], profiles, _MIN_TITLE_FIT).tolist()
-    return found
+def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
+    """Give the number of the group that each title fits, if it fits one of several articles."""
+    numbers = [number for number, each in enumerate(groups) if len(each.candidates) > 1]
+    profiles = [groups[number].profile for number in numbers]
+    distinct = list(set(texts))
+    found = closest([*map(titles.words, distinct)], profiles, _MIN_TITLE_FIT).tolist()
+    return {text: numbers[best] for text, best in zip(distinct, found, strict=True) if best >= 0}
 
 
 def carry_on(before: Sequence[Group], groups: Sequence[Group]) -> list[Group]:

@@ -74,6 +74,7 @@ class Reading:
     article: Article
     language: str
     mentions: Sequence[Mention]
+    title_words: Sequence[str]
     features: Mapping[str, int]
     places: Mapping[str, float]
     subjects: frozenset[str]
@@ -85,7 +86,8 @@ class Reading:
 def read(article: Article, language: str, opening: str, mentions: Sequence[Mention]) -> Reading:
     """Judge an article by its title, the opening of its body, if it has one, and its mentions."""
     opening = titles.without_dateline(opening)
-    features = Counter(titles.words(titles.headline(article)) * _TITLE_WEIGHT)
+    title_words = titles.words(titles.headline(article))
+    features = Counter(title_words * _TITLE_WEIGHT)
     features.update(titles.words(opening))
     for each in mentions:
         if each.in_title or (each.in_opening and each.entity.kind != "city"):
@@ -107,6 +109,7 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         article,
         language,
         mentions,
+        list(dict.fromkeys(title_words)),
         features,
         places,
         frozenset([*places, *others]),

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+# A document's day number, title, length and id. Sorted so, the order of import hardly matters.
+Title = tuple[int, str, int, int]
+
 
 class Article(NamedTuple):
     """A document that has a title."""
@@ -13,6 +16,11 @@ class Article(NamedTuple):
     url: str | None
     published: datetime
     source: str
+
+
+def in_time(article: Article) -> tuple[datetime, str, str, str]:
+    """Give the key that sorts articles by time, whatever the order of their import."""
+    return article.published, article.title, article.url or "", article.source
 
 
 class Step(NamedTuple):

@@ -8,7 +8,7 @@ from datetime import date
 
 from comention.monitor.stories import titles
 from comention.monitor.stories.grouping import Candidate, Group
-from comention.monitor.stories.story import Article, Step, Story
+from comention.monitor.stories.story import Article, Step, Story, in_time
 
 _BUSY_DAY_POWER = 0.25  # favours a headline of the day on which most happened
 _MAX_STEPS = 12
@@ -18,14 +18,9 @@ _MIN_PLACE_SHARE = 0.25  # of the main place's prominence
 _MIN_THEME_SHARE = 1 / 3  # of the articles
 
 
-def in_time(article: Article) -> tuple[object, ...]:
-    """Give the key that sorts articles by time, whatever the order of their import."""
-    return article.published, article.title, article.url or "", article.source
-
-
-def tell(group: Group, theme_names: Mapping[str, str]) -> Story:
-    """Describe a group. ``theme_names`` has the entities that may be themes, by their codes."""
-    articles = sorted(group.articles, key=in_time)
+def tell(group: Group, members: Iterable[Article], theme_names: Mapping[str, str]) -> Story:
+    """Describe a group. ``theme_names`` names the entities that may be themes."""
+    articles = sorted(members, key=in_time)
     counts = Counter(each.published.date() for each in articles)
     lead = _best(
         group.candidates,

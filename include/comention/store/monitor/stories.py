@@ -1,12 +1,12 @@
 """Reading what stories are made of: many titles, and the openings and mentions of a few."""
 
 from collections.abc import Collection
-from typing import Any
+from datetime import date
 
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, func, or_, select
 
 from comention.monitor.stories.reading import OPENING, Entity, Mention, Reading, read
-from comention.monitor.stories.story import Article
+from comention.monitor.stories.story import Article, Title, in_time
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.bulk import among
 from comention.store.db.days import published_within
@@ -17,26 +17,33 @@ from comention.store.tables.documents import documents, texts
 _OPENING_PARAGRAPHS = 3
 
 
-def _titled(connection: Connection, selection: Selection, *columns: Any) -> Select[Any]:
-    """Select the documents with a title: all, or those in which a selected entity counts."""
+def titles_of(
+    connection: Connection, selection: Selection, days: Collection[date] | None = None
+) -> list[Title]:
+    """Read the titles of the selected documents, of all days or of some, by day.
+
+    If the selection names entities, one of them must count in a document.
+    """
     assert selection.period
-    query = select(*columns).where(documents.c.title != "")
+    own = documents.c
+    query = select(own.day, own.title, func.coalesce(own.words, 0), own.id).where(own.title != "")
+    numbers = [day.toordinal() for day in days or ()]
     if selection.entities is None:
-        in_period = published_within(documents.c.published, selection.period)
-        return query.where(in_period, selected(connection, selection, documents))
-    naming = select(mentions.c.document).where(selected(connection, selection, mentions))
-    return query.where(documents.c.id.in_(naming))
+        spans = [range(day, day + 1) for day in numbers] or [selection.period.day_numbers]
+        in_time = or_(*(published_within(own.published, span) for span in spans))
+        query = query.where(in_time, selected(connection, selection, documents))
+    else:
+        naming = select(mentions.c.document).where(selected(connection, selection, mentions))
+        if numbers:
+            naming = naming.where(among(connection, mentions.c.day, numbers))
+        query = query.where(own.id.in_(naming))
+    return sorted(map(tuple, connection.execute(query).all()))
 
 
-def titled_articles(connection: Connection, selection: Selection) -> list[Article]:
-    """Read the selected documents that have a title, in no order."""
-    query = _titled(connection, selection, *documents.c[Article._fields])
-    return [*map(Article._make, connection.execute(query).all())]
-
-
-def titles_on(connection: Connection, selection: Selection) -> list[str]:
-    """Read the titles of the selected documents, in no order."""
-    return list(connection.scalars(_titled(connection, selection, documents.c.title)))
+def articles_by_id(connection: Connection, ids: Collection[int]) -> dict[int, Article]:
+    """Read these documents' titles and origins."""
+    query = select(*documents.c[Article._fields]).where(among(connection, documents.c.id, ids))
+    return {row[0]: Article._make(row) for row in connection.execute(query).all()}
 
 
 def entities_by_id(connection: Connection) -> dict[int, Entity]:
@@ -46,10 +53,10 @@ def entities_by_id(connection: Connection) -> dict[int, Entity]:
 
 
 def readings(
-    connection: Connection, articles: Collection[Article], known: dict[int, Entity]
+    connection: Connection, ids: Collection[int], known: dict[int, Entity]
 ) -> list[Reading]:
-    """Read the openings and the mentions of these articles, and keep their order."""
-    ids = [each.id for each in articles]
+    """Read the openings and the mentions of these documents, by time."""
+    articles = sorted(articles_by_id(connection, ids).values(), key=in_time)
     start = func.length(documents.c.title) + 1
     query = select(
         documents.c.id, language_of(documents.c), func.substr(texts.c.text, start, OPENING)
