@@ -1,7 +1,8 @@
 """A period's stories, of all the news or of one entity."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
+from dataclasses import replace
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import TypeVar
 
@@ -11,13 +12,15 @@ from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.workspace import Workspace
 from comention.monitor.stories import Story
 from comention.monitor.stories.grouping import Group, add_by_title, carry_on, group, weigh
-from comention.monitor.stories.reading import Entity
-from comention.monitor.stories.story import in_time
+from comention.monitor.stories.reading import Entity, Reading
+from comention.monitor.stories.story import Title, in_time
 from comention.monitor.stories.telling import tell
 from comention.report.why.themes import NO_THEMES
+from comention.store.corpus.entities import entities_of_class
+from comention.store.corpus.evidence import count_by_entity
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.db.database import Connection
-from comention.store.monitor.stories import articles_by_id, entities_by_id, readings, titles_of
+from comention.store.monitor.stories import articles_by_id, readings, titles_of
 from comention.windows import Window
 
 _T = TypeVar("_T")
@@ -25,10 +28,13 @@ _T = TypeVar("_T")
 # Of a month's articles so many are read and clustered. The others are placed by their titles.
 _MAX_READ = 3000
 _MAX_READ_OF_ENTITY = 500
+_MAX_READ_OF_OTHERS = 300
+_PRIOR_DOCUMENTS = 5  # added to a country's usual count, so that a few more are no growth
 _MONTH_DAYS = 31
 _EARLIER_DAYS = 90  # against which a story is new
 _MAX_EARLIER_DOCUMENTS = 15_000
 _MIN_EARLIER_DAYS = 4
+_MAX_OTHER_DOCUMENTS = 2000  # from which the articles to compare an entity's with are taken
 
 
 def stories(
@@ -52,21 +58,19 @@ def stories(
     if entity:
         selection = selection.naming([entity])
     with ws.db.read() as connection:
-        known = entities_by_id(connection)
         found: dict[Group, None] = {}
         current: list[Group] = []
         for month in _months(period):
-            current = carry_on(current, _groups(connection, selection.during(month), known, entity))
+            current = carry_on(current, _groups(connection, selection.during(month), entity))
             found |= dict.fromkeys(current)
         ranked = sorted(found, key=_rank)[:limit]
         articles = articles_by_id(connection, [id_ for each in ranked for id_ in each.ids])
     warn_of_gaps(ws, selection)
-    theme_names = {
-        each.code: each.name
-        for each in known.values()
-        if each.kind not in NO_THEMES and not each.is_place and each.code != entity
-    }
-    return [tell(each, map(articles.__getitem__, each.ids), theme_names) for each in ranked]
+
+    def is_theme(named: Entity) -> bool:
+        return not (named.kind in NO_THEMES or named.is_place or named.code == entity)
+
+    return [tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked]
 
 
 def _rank(found: Group) -> tuple[object, ...]:
@@ -80,38 +84,62 @@ def _months(period: Window) -> Iterator[Window]:
     return (Window(start, end) for start, end in pairwise(starts))
 
 
-def _groups(
-    connection: Connection, selection: Selection, known: dict[int, Entity], entity: str | None
-) -> list[Group]:
+def _groups(connection: Connection, selection: Selection, entity: str | None) -> list[Group]:
     """Group and weigh the articles of about a month."""
     titles = titles_of(connection, selection)
     if not titles:
         return []
-    sample = {id_ for *_, id_ in _evenly(titles, _MAX_READ_OF_ENTITY if entity else _MAX_READ)}
-    read = readings(connection, sample, known)
+    sample = _sample(titles, _MAX_READ_OF_ENTITY if entity else _MAX_READ)
+    read = readings(connection, sample)
     own = [each for each in read if not entity or entity in each.subjects]
-    groups = group([each for each in own if not each.wrap] or own, entity)
+    others = _other_news(connection, selection, sample) if entity and own else []
+    groups = group([each for each in own if not each.wrap] or own, others, entity)
     add_by_title(groups, [each for each in titles if each[-1] not in sample])
-    weigh(groups, *_earlier_titles(connection, selection))
+    _weigh(connection, selection, groups)
     return groups
 
 
-def _earlier_titles(connection: Connection, selection: Selection) -> tuple[list[str], float]:
-    """Read titles of the months before, and say for how many of the period's articles each stands.
+def _other_news(connection: Connection, selection: Selection, sample: set[int]) -> list[Reading]:
+    """Read other articles of the period. Without them, an entity's own words would seem common."""
+    if not (room := _MAX_READ_OF_ENTITY - len(sample)):
+        return []
+    days = _some_days(_news(connection, selection.period), _MAX_OTHER_DOCUMENTS, 1)
+    titles = titles_of(connection, replace(selection, entities=None, topic=None), days)
+    return readings(connection, _sample(titles, min(room, _MAX_READ_OF_OTHERS)) - sample)
 
-    With much news, some days stand for all.
-    """
+
+def _weigh(connection: Connection, selection: Selection, groups: Sequence[Group]) -> None:
+    """Score the groups against the months before."""
     assert selection.period
-    days = selection.period.day_numbers
-    before = Window.of_days(range(days.start - _EARLIER_DAYS, days.start))
-    news = selected_by_day(connection, Selection(before))
-    if not news:
-        return [], 0
-    affordable = len(news) * _MAX_EARLIER_DOCUMENTS // sum(news.values())
-    chosen = _evenly(list(news), max(_MIN_EARLIER_DAYS, affordable))
-    titles = [title for _, title, _, _ in titles_of(connection, selection.during(before), chosen)]
-    now = sum(selected_by_day(connection, Selection(selection.period)).values())
-    return titles, now / sum(news[day] for day in chosen)
+    start = selection.period.day_numbers.start
+    before = selection.during(range(start - _EARLIER_DAYS, start))
+    news = _news(connection, before.period)
+    if not (days := _some_days(news, _MAX_EARLIER_DOCUMENTS, _MIN_EARLIER_DAYS)):
+        weigh(groups, [], 0, {})
+        return
+    scale = sum(_news(connection, selection.period).values()) / sum(news[day] for day in days)
+    growth = {}
+    if selection.entities is None:
+        countries = entities_of_class(connection, "country").values()
+        usual = count_by_entity(connection, before.naming(countries), days)
+        now = count_by_entity(connection, selection.naming(countries))
+        growth = {
+            code: n / (scale * usual.get(code, 0) + _PRIOR_DOCUMENTS) for code, n in now.items()
+        }
+    weigh(groups, [title for _, title, _, _ in titles_of(connection, before, days)], scale, growth)
+
+
+def _news(connection: Connection, period: Window | None) -> dict[date, int]:
+    return selected_by_day(connection, Selection(period))
+
+
+def _some_days(news: dict[date, int], documents: int, least: int) -> list[date]:
+    """Choose days that hold about so many documents, to stand for all."""
+    return _evenly(list(news), max(least, len(news) * documents // max(1, sum(news.values()))))
+
+
+def _sample(titles: Sequence[Title], most: int) -> set[int]:
+    return {id_ for *_, id_ in _evenly(titles, most)}
 
 
 def _evenly(items: Sequence[_T], most: int) -> list[_T]:

@@ -3,13 +3,13 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from comention.monitor.stories import titles
-from comention.monitor.stories.reading import Reading
+from comention.monitor.stories.reading import Entity, Reading
 from comention.monitor.stories.story import Article, Title
 from comention.monitor.stories.vectors import (
     Vector,
@@ -23,16 +23,19 @@ from comention.monitor.stories.vectors import (
 )
 
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
-_MIN_SIMILARITY = 0.1  # between the articles of a cluster, on average
+_ELSEWHERE = 0.5  # articles on different places are this many times as similar
+_MIN_SIMILARITY = 0.09  # between the articles of a cluster, on average
 _MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
-_MIN_SAME_CRISIS = 0.12  # and of two on their debt trouble
+_MIN_SAME_CRISIS = 0.12  # and of two on one country's debt trouble
 _MIN_TROUBLE_SHARE = 0.4  # of a cluster's articles
+_BORROWER_FACTOR = 2  # a rescue is the borrower's story, however often its lender is named
 _MIN_TITLE_FIT = 0.25
-_SHORT_TITLE_WORDS = 4  # added to a title's length, so that the shortest does not always win
+_KEY_WORDS = 3  # of a title, by which it is judged as a headline
 _PROFILE_WORDS = 30
 _MAX_DAYS_OUTSIDE = 2  # between a title and the articles of the group that it joins
 _MAX_PAUSE_DAYS = 21  # in a story that goes on in the next month
 _MIN_NOVELTY = 0.3
+_MAX_ATTENTION = 2  # the factor for a country that is seldom in the news
 
 
 class Candidate(NamedTuple):
@@ -51,12 +54,12 @@ class Group:
     ids: list[int]
     candidates: list[Candidate]
     places: Counter[str]
-    named: Counter[str]
+    named: Counter[Entity]
     profile: Vector  # its weightiest words, of unit length
     importance: float  # of its average article
-    in_trouble: bool
+    troubled: str | None  # the country whose debt trouble it is about
+    themes: Counter[Entity]  # how much each entity sets it apart
     score: float = 0
-    themes: Counter[str] = field(default_factory=Counter)
 
     @property
     def place(self) -> str | None:
@@ -71,40 +74,56 @@ class Group:
         self.named += later.named
         self.themes += later.themes
         self.score += later.score
-        self.profile, self.in_trouble = later.profile, later.in_trouble
+        self.profile, self.troubled = later.profile, later.troubled
 
 
-def group(readings: Sequence[Reading], entity: str | None = None) -> list[Group]:
-    """Cluster articles, which are in the order of time, and join the clusters of one story."""
+def group(
+    readings: Sequence[Reading], others: Sequence[Reading] = (), entity: str | None = None
+) -> list[Group]:
+    """Cluster articles, which are in the order of time, and join the clusters of one story.
+
+    The ``others`` only show which words are common. With an ``entity``, an article's importance
+    is for that entity.
+    """
     if not readings:
         return []
-    vectors = tf_idf(readings)
+    every = [*readings, *others]
+    vectors = tf_idf(every)[: len(readings)]
     similarity = cosines(vectors)
+    similarity *= _ELSEWHERE + (1 - _ELSEWHERE) * cosines([_where([each]) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
     for row, day in zip(similarity, days, strict=True):
         row *= np.exp(-abs(days - day) / _DAYS_TO_FADE)
     clusters = average_linkage(similarity, _MIN_SIMILARITY)
-    named = Counter(mention.entity.code for each in readings for mention in each.mentions)
-    rarity = {code: math.log((len(readings) + 1) / count) for code, count in named.items()}
+    named = Counter(mention.entity for each in every for mention in each.mentions)
+    rarity = {one: math.log((len(every) + 1) / count) for one, count in named.items()}
     return [
         _group([readings[row] for row in rows], [vectors[row] for row in rows], rarity, entity)
         for rows in _join_clusters(clusters, readings, vectors)
     ]
 
 
-def _in_trouble(readings: Sequence[Reading]) -> bool:
-    return sum(each.in_trouble for each in readings) >= _MIN_TROUBLE_SHARE * len(readings)
+def _where(readings: Sequence[Reading]) -> Vector:
+    return unit(total(each.places for each in readings) or {"": 1})
+
+
+def _troubled(readings: Sequence[Reading]) -> str | None:
+    """Give the country that these articles tie to debt trouble, if enough of them do."""
+    counts = Counter(code for each in readings for code in each.troubled)
+    least = _MIN_TROUBLE_SHARE * len(readings)
+    return next((code for code, count in counts.most_common(1) if count >= least), None)
 
 
 def _join_clusters(
     clusters: list[list[int]], readings: Sequence[Reading], vectors: Sequence[Vector]
 ) -> Iterable[list[int]]:
-    """Join similar clusters on the same places. Less is asked of those on their debt trouble."""
-    trouble = np.array([_in_trouble([readings[row] for row in rows]) for rows in clusters])
+    """Join similar clusters on the same places. Less is asked of those on one debt crisis."""
+    members = [[readings[row] for row in rows] for rows in clusters]
+    troubled = np.array([_troubled(own) or "" for own in members])
+    one_crisis = (troubled[:, None] == troubled) & (troubled != "")
     similarity = cosines([unit(total(vectors[row] for row in rows)) for rows in clusters])
-    similarity *= cosines([unit(total(readings[row].places for row in rows)) for rows in clusters])
-    similarity /= _MIN_SAME_STORY
-    similarity[np.ix_(trouble, trouble)] *= _MIN_SAME_STORY / _MIN_SAME_CRISIS
+    same_places = cosines([*map(_where, members)])
+    similarity *= np.where(one_crisis, 1 / _MIN_SAME_CRISIS, same_places / _MIN_SAME_STORY)
     for joined in average_linkage(similarity, 1, [*map(len, clusters)]):
         yield sorted(row for number in joined for row in clusters[number])
 
@@ -112,7 +131,7 @@ def _join_clusters(
 def _group(
     readings: Sequence[Reading],
     vectors: Sequence[Vector],
-    rarity: Mapping[str, float],
+    rarity: Mapping[Entity, float],
     entity: str | None,
 ) -> Group:
     centre = total(vectors)
@@ -122,13 +141,17 @@ def _group(
         by_day[day].append(vector)
     day_centres = {day: total(own) for day, own in by_day.items()}
     stems = unit({name: weight for name, weight in centre.items() if not name.startswith("@")})
-    named: Counter[str] = Counter()
-    themes: Counter[str] = Counter()
+    named: Counter[Entity] = Counter()
+    themes: dict[Entity, float] = defaultdict(float)
     for each in readings:
         for mention in each.mentions:
-            code = mention.entity.code
-            named[code] += 1
-            themes[code] += rarity[code] * (1 + mention.in_opening + mention.in_title)
+            named[mention.entity] += 1
+            themes[mention.entity] += rarity[mention.entity] * (
+                1 + mention.in_opening + mention.in_title
+            )
+    places, troubled = Counter(total(each.places for each in readings)), _troubled(readings)
+    if troubled:
+        places[troubled] *= _BORROWER_FACTOR
     return Group(
         [each.article.id for each in readings],
         [
@@ -140,20 +163,22 @@ def _group(
             )
             for each, vector, day in zip(readings, vectors, days, strict=True)
         ],
-        Counter(total(each.places for each in readings)),
+        places,
         named,
         dict(Counter(stems).most_common(_PROFILE_WORDS)),
         sum(each.importance * each.places.get(entity or "", 1) for each in readings)
         / len(readings),
-        _in_trouble(readings),
-        themes=themes,
+        troubled,
+        Counter(themes),
     )
 
 
 def _typical(reading: Reading, vector: Vector, centre: Vector) -> float:
     """Measure how well both an article and its title alone stand for some articles."""
-    fit = sum([centre.get(word, 0) for word in reading.title_words])
-    return dot(vector, centre) * fit / math.sqrt(len(reading.title_words) + _SHORT_TITLE_WORDS)
+    fit = sum(sorted(centre.get(word, 0) for word in reading.title_words)[-_KEY_WORDS:])
+    # The full report of an event has a better headline than a snippet of someone's remarks.
+    fullness = math.log(2 + len(reading.mentions))
+    return dot(vector, centre) * fit * fullness
 
 
 def add_by_title(groups: Sequence[Group], unread: Sequence[Title]) -> None:
@@ -172,16 +197,20 @@ def add_by_title(groups: Sequence[Group], unread: Sequence[Title]) -> None:
             groups[number].ids.append(id_)
 
 
-def weigh(groups: Sequence[Group], earlier: Sequence[str], scale: float) -> None:
+def weigh(
+    groups: Sequence[Group], earlier: Sequence[str], scale: float, growth: Mapping[str, float]
+) -> None:
     """Score each group by its size, its importance and its novelty.
 
     ``earlier`` are titles of the months before, each of which stands for ``scale`` articles now.
+    ``growth`` says how many times its usual coverage a country has.
     """
     fitting = Counter(map(_fitting(groups, earlier).get, earlier))
     for number, each in enumerate(groups):
         size = len(each.ids)
         novelty = max(_MIN_NOVELTY, size / (size + 2 * scale * fitting[number]))
-        each.score = size * each.importance * novelty
+        attention = min(_MAX_ATTENTION, math.sqrt(max(1, growth.get(each.place or "", 1))))
+        each.score = size * each.importance * novelty * attention
 
 
 def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
@@ -225,6 +254,5 @@ def _continuity(earlier: Group, later: Group) -> float:
     if pause.days > _MAX_PAUSE_DAYS:
         return 0
     cosine = dot(earlier.profile, later.profile)
-    return cosine / (
-        _MIN_SAME_CRISIS if earlier.in_trouble and later.in_trouble else _MIN_SAME_STORY
-    )
+    one_crisis = later.troubled and earlier.troubled == later.troubled
+    return cosine / (_MIN_SAME_CRISIS if one_crisis else _MIN_SAME_STORY)

@@ -15,9 +15,10 @@ _STATE_KINDS = frozenset({"central_bank", "institution", "leader", "seat", "curr
 _POLICY_KINDS = frozenset({"central_bank", "rating_agency"})
 _POLICY_CLASSES = frozenset(
     """budget_term sovereign_debt_term rating_term rescue_term distress_term policy_tool_term
-    exchange_rate_term politics_term official_lender finance_ministry finance_minister
+    exchange_rate_term politics_term conflict_term official_lender finance_ministry finance_minister
     central_banker political_leader""".split()  # noqa: SIM905
 )
+_POLICY_TERMS = frozenset({"expropriation", "sanctions", "economic_sanctions", "tariff"})
 _BUSINESS_TERMS = frozenset({"bankruptcy", "insolvency", "resignation"})
 _WORLD_CURRENCIES = frozenset({"USD", "EUR"})  # in which any sum may be given
 _BUSINESS_CLASSES = frozenset({"company", "stock", "corporate_term", "equity_term", "index"})
@@ -53,7 +54,7 @@ class Mention(NamedTuple):
     """How an article names an entity."""
 
     entity: Entity
-    count: int  # type: ignore[assignment]
+    times: int
     in_title: bool
     in_opening: bool
     stress: bool
@@ -68,7 +69,7 @@ class Reading:
         places: The places that it is about, with their prominence. The main one has 1.
         subjects: The codes of all the entities that it is about.
         importance: From nearly 0 for a company's news to 2 for a sovereign's debt trouble.
-        in_trouble: Whether it ties its main country to debt trouble.
+        troubled: Those of its places that it ties to debt trouble.
     """
 
     article: Article
@@ -79,7 +80,7 @@ class Reading:
     places: Mapping[str, float]
     subjects: frozenset[str]
     importance: float
-    in_trouble: bool
+    troubled: Sequence[str]
     wrap: bool
 
 
@@ -100,11 +101,11 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         and (
             each.in_title
             or each.in_opening
-            or each.count >= _MIN_MENTIONS_OF_SUBJECT
+            or each.times >= _MIN_MENTIONS_OF_SUBJECT
             or not opening
         )
     )
-    in_trouble = any(each.stress and places.get(each.entity.code) == 1 for each in mentions)
+    troubled = [each.entity.code for each in mentions if each.stress and each.entity.code in places]
     return Reading(
         article,
         language,
@@ -113,8 +114,8 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         features,
         places,
         frozenset([*places, *others]),
-        _importance(mentions) * (_STRESS_FACTOR if in_trouble else 1),
-        in_trouble,
+        _importance(mentions) * (_STRESS_FACTOR if troubled else 1),
+        troubled,
         titles.is_wrap(article.title) or _opens_like_wrap(opening, mentions),
     )
 
@@ -127,7 +128,7 @@ def _places(mentions: Sequence[Mention]) -> dict[str, float]:
         entity = each.entity
         speaks = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
         if code := entity.code if entity.is_place else entity.parent if speaks else None:
-            counts[code] += each.count
+            counts[code] += each.times
             own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
             position[code] = max(position.get(code, 0), own + _IN_TROUBLE * each.stress)
     most = max(counts.values(), default=1)
@@ -143,9 +144,13 @@ def _importance(mentions: Sequence[Mention]) -> float:
     for each in mentions:
         entity = each.entity
         if entity.category in _BUSINESS_CLASSES or entity.code in _BUSINESS_TERMS:
-            business += each.count
-        elif entity.kind in _POLICY_KINDS or entity.category in _POLICY_CLASSES:
-            policy += each.count
+            business += each.times
+        elif (
+            entity.kind in _POLICY_KINDS
+            or entity.category in _POLICY_CLASSES
+            or entity.code in _POLICY_TERMS
+        ):
+            policy += each.times
         if entity.is_place or entity.kind in _STATE_KINDS:
             state = max(state, 1 if each.in_title else _STATE_OUTSIDE_TITLE)
     return _BASE_IMPORTANCE + state * policy / (policy + business / 2 + 1)

@@ -3,11 +3,12 @@
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 
 from comention.monitor.stories import titles
 from comention.monitor.stories.grouping import Candidate, Group
+from comention.monitor.stories.reading import Entity
 from comention.monitor.stories.story import Article, Step, Story, in_time
 
 _BUSY_DAY_POWER = 0.25  # favours a headline of the day on which most happened
@@ -18,8 +19,8 @@ _MIN_PLACE_SHARE = 0.25  # of the main place's prominence
 _MIN_THEME_SHARE = 1 / 3  # of the articles
 
 
-def tell(group: Group, members: Iterable[Article], theme_names: Mapping[str, str]) -> Story:
-    """Describe a group. ``theme_names`` names the entities that may be themes."""
+def tell(group: Group, members: Iterable[Article], is_theme: Callable[[Entity], bool]) -> Story:
+    """Describe a group, whose articles are the ``members``."""
     articles = sorted(members, key=in_time)
     counts = Counter(each.published.date() for each in articles)
     lead = _best(
@@ -37,7 +38,7 @@ def tell(group: Group, members: Iterable[Article], theme_names: Mapping[str, str
             for code in places
             if group.places[code] >= _MIN_PLACE_SHARE * group.places[places[0]]
         ],
-        _themes(group, theme_names),
+        _themes(group, is_theme),
         articles,
         lead.url,
         _steps(counts, group.candidates),
@@ -71,11 +72,11 @@ def _steps(counts: Counter[date], candidates: Sequence[Candidate]) -> list[Step]
     ]
 
 
-def _themes(group: Group, theme_names: Mapping[str, str]) -> list[str]:
+def _themes(group: Group, is_theme: Callable[[Entity], bool]) -> list[str]:
     least = _MIN_THEME_SHARE * len(group.candidates)
-    codes = [code for code, count in group.named.items() if count >= least and code in theme_names]
+    frequent = [each for each, count in group.named.items() if count >= least and is_theme(each)]
     chosen: list[str] = []
-    for code in sorted(codes, key=lambda code: (-round(group.themes[code], 6), code)):
-        if not any(f" {theme_names[code]} " in f" {better} " for better in chosen):
-            chosen.append(theme_names[code])  # "debt" adds nothing to "debt crisis"
+    for each in sorted(frequent, key=lambda each: (-group.themes[each], each.code)):
+        if not any(f" {each.name} " in f" {better} " for better in chosen):
+            chosen.append(each.name)  # "debt" adds nothing to "debt crisis"
     return chosen[:_MAX_THEMES]

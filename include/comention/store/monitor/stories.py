@@ -46,15 +46,7 @@ def articles_by_id(connection: Connection, ids: Collection[int]) -> dict[int, Ar
     return {row[0]: Article._make(row) for row in connection.execute(query).all()}
 
 
-def entities_by_id(connection: Connection) -> dict[int, Entity]:
-    """Read every stored entity."""
-    rows = connection.execute(select(entities.c.id, *entities.c[Entity._fields])).all()
-    return {row[0]: Entity._make(row[1:]) for row in rows}
-
-
-def readings(
-    connection: Connection, ids: Collection[int], known: dict[int, Entity]
-) -> list[Reading]:
+def readings(connection: Connection, ids: Collection[int]) -> list[Reading]:
     """Read the openings and the mentions of these documents, by time."""
     articles = sorted(articles_by_id(connection, ids).values(), key=in_time)
     start = func.length(documents.c.title) + 1
@@ -64,13 +56,11 @@ def readings(
     query = query.outerjoin_from(documents, texts, texts.c.document == documents.c.id)
     rows = connection.execute(query.where(among(connection, documents.c.id, ids))).all()
     openings = {id_: (language, (opening or "").strip()) for id_, language, opening in rows}
-    named = _mentions(connection, ids, known)
+    named = _mentions(connection, ids)
     return [read(each, *openings[each.id], named[each.id]) for each in articles]
 
 
-def _mentions(
-    connection: Connection, ids: Collection[int], known: dict[int, Entity]
-) -> dict[int, list[Mention]]:
+def _mentions(connection: Connection, ids: Collection[int]) -> dict[int, list[Mention]]:
     spans = entity_spans.c
     early = select(spans.document, spans.entity, spans.paragraph).where(
         among(connection, spans.document, ids),
@@ -83,6 +73,9 @@ def _mentions(
     query = select(*mentions.c["document", "entity", "mentions", "in_title", "stress"])
     named: dict[int, list[Mention]] = {id_: [] for id_ in ids}
     rows = connection.execute(query.where(among(connection, mentions.c.document, ids))).all()
+    query = select(entities.c.id, *entities.c[Entity._fields])
+    query = query.where(among(connection, entities.c.id, {row[1] for row in rows}))
+    known = {row[0]: Entity._make(row[1:]) for row in connection.execute(query).all()}
     for document, entity, count, titled, stress in rows:
         key = document, entity
         titled = bool(titled) or key in in_title
