@@ -3,7 +3,7 @@
 The newswire is imported and annotated once, and then multiplied by SQL among 200 sources, so that
 one month holds a tenth of the documents. The copies are exact, and have their texts in the last
 seven months, which are all that a month's stories and events read. Start-up is the same command
-for a month without news. The series are set against the same figures from ``export mentions``.
+in an empty home. The series are set against the same figures from ``export mentions``.
 """
 
 import argparse
@@ -61,12 +61,13 @@ def multiply(ws, total):
 
 
 def _beyond_start_up(*command):
-    def quickest(period):
-        runs = [run(*command, "--window", period, "--json") for _ in range(2)]
+    def quickest():
+        runs = [run(*command, "--window", MONTH, "--json") for _ in range(3)]
         return min(runs, key=lambda usage: usage.seconds)
 
-    usage = quickest(MONTH)
-    return usage.seconds - quickest("2001-10-01..2001-10-31").seconds, usage
+    usage = quickest()
+    with scratch_home():
+        return usage.seconds - quickest().seconds, usage
 
 
 def briefs_and_stories(*, judged):

@@ -62,7 +62,9 @@ def test_its_figures_are_those_of_the_series(sample):
         assert found[name] == row[name] != 0, name
 
 
-def test_a_partners_count_is_that_of_why(sample):
+@pytest.mark.parametrize("examined", [2000, 20])
+def test_a_partners_count_is_that_of_why_also_if_a_sample_chose_it(sample, monkeypatch, examined):
+    monkeypatch.setattr("comention.jobs.corpus.names._EXAMINED", examined)
     june = "2024-06-01..2024-06-30"
     partners = sample.brief("ES", window=june).partners
     assert partners[0].documents == sample.why("ES", partners[0].entity, window=june).documents

@@ -135,13 +135,19 @@ class Measurer:
         )
         return list(map(Figures, *columns))
 
+    def _rows(self, totals: Totals) -> NDArray[np.bool_]:
+        return (totals.day >= self._days.start) & (totals.day < self._days.stop)
+
     def _by_source_and_day(self, totals: Totals, values: Counts | Floats) -> sparse.csr_array:
-        rows = (totals.day >= self._days.start) & (totals.day < self._days.stop)
+        rows = self._rows(totals)
         places = totals.source[rows], totals.day[rows] - self._days.start
         return sparse.csr_array((values[rows], places), (self._sources, len(self._days)), float)
 
     def _by_day(self, totals: Totals, values: Counts | Floats) -> Floats:
-        return np.asarray(self._by_source_and_day(totals, values).sum(axis=0))
+        rows = self._rows(totals)
+        return np.bincount(
+            totals.day[rows] - self._days.start, values[rows], len(self._days)
+        ).astype(float)
 
     def _sums(self, by_day: Floats) -> Floats:
         running = np.concatenate([[0], by_day.cumsum()])
@@ -208,7 +214,8 @@ def _eras(first: Counts, last: Counts) -> Counts:
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
     """Divide, giving NaN for nothing over nothing, and at most 1."""
-    return np.divide(part, whole, np.full(len(part), np.nan), where=whole > 1e-9).clip(0, 1)
+    shares: Floats = np.divide(part, whole, np.full(len(part), np.nan), where=whole > 1e-9)
+    return shares.clip(0, 1)
 
 
 def _whole(counts: Floats) -> list[int]:

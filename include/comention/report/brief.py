@@ -151,20 +151,23 @@ class Brief:
         rows = [
             Row(
                 "Attention",
-                *(wording.share(each.attention) for each in (now, before)),
+                wording.share(now.attention),
+                wording.share(before.attention),
                 f"{now.documents:,} of {counted(now.all_documents, 'article')};"
                 f" before, {before.documents:,} of {before.all_documents:,}",
             ),
             Row(
                 "Stress",
-                *(wording.share(each.stress) for each in (now, before)),
+                wording.share(now.stress),
+                wording.share(before.stress),
                 "not read"
                 if now.stress is None
                 else f"{counted(stressed, 'article ties', 'articles tie')} it to debt trouble",
             ),
             Row(
                 "Tone",
-                *(wording.number(each.tone, 2, "+") for each in (now, before)),
+                wording.number(now.tone, 2, "+"),
+                wording.number(before.tone, 2, "+"),
                 "of the sentences about it, −1 to +1",
             ),
         ]

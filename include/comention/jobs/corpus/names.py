@@ -1,9 +1,11 @@
 """Who is in the news: the entities' names, the most named ones, and whom they are named with."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+
+import numpy as np
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
@@ -59,6 +61,37 @@ def most_named(
             counts = Counter(dict(sorted(evidence.count_by_entity(connection, members).items())))
             ranked[title] = [(known[code], count) for code, count in counts.most_common(limit)]
     return ranked
+
+
+def counted_beside(
+    ws: Workspace, selection: Selection, groups: Sequence[tuple[Collection[str], int]]
+) -> list[list[tuple[StoredEntity, int]]]:
+    """For each group of kinds, list so many entities that count most often with the selected one.
+
+    The counts are exact. Among many documents, an even sample says which entities to count.
+    """
+    with ws.db.read() as connection:
+        known = evidence.all_entities(connection)
+        ids = np.sort(selected_mentions(connection, selection).numbers)
+        examined = ids[:: len(ids) // _EXAMINED + 1].tolist()
+        found = evidence.entity_counts(connection, examined, 1, selection)
+        counts = {
+            each: found[each.id]
+            for each in known
+            if each.id in found and each.code not in (selection.entities or ())
+        }
+
+        def first(kinds: Collection[str], limit: int) -> list[StoredEntity]:
+            members = (each for each in counts if each.kind in kinds)
+            return sorted(members, key=lambda each: (-counts[each], each.name))[:limit]
+
+        if len(examined) < len(ids):
+            likely = {each for kinds, limit in groups for each in first(kinds, 2 * limit)}
+            others = sorted(likely, key=lambda each: each.code)
+            rows = selected_mentions(connection, selection.naming([each.code for each in others]))
+            shared = np.bincount(rows.entities[np.isin(rows.numbers, ids)], minlength=len(others))
+            counts = dict(zip(others, shared.tolist(), strict=True))
+    return [[(each, counts[each]) for each in first(*group)] for group in groups]
 
 
 def entity_profile(ws: Workspace, selection: Selection, code: str) -> EntityProfile:

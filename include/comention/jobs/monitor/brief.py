@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.names import counted_beside, names_of
 from comention.jobs.corpus.selecting import entity_code, selection_for
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.series import figures_of, last_quote, quotes_of
@@ -11,7 +12,6 @@ from comention.jobs.results.credits import credits_for
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.brief import Brief, Named, Standing
-from comention.store.corpus.evidence import StoredEntity, all_entities, count_beside
 from comention.windows import Window
 
 _MAX_STORIES = 10
@@ -33,13 +33,13 @@ def brief(ws: Workspace, entity: str, period: Window, topic: str | None = None) 
     quotes = quotes_of(ws, [code], charted).get(code, [])
     quotes = [each for each in quotes if each.instrument == quotes[-1].instrument]
     with ws.db.read() as connection:
-        known = {each.id: each for each in all_entities(connection)}
-        wanted = [id_ for id_, each in known.items() if each.kind in {"country", *_KINDS_OF_NAMES}]
-        beside = count_beside(connection, selection, wanted)
         credits = credits_for(connection, charted, {each.source for each in quotes})
-    others = _most_named_first({known[id_]: count for id_, count in beside.items()}, code)
-    name = next((each.name for each in known.values() if each.code == code), None)
-    name = name or load_ontology(ws.home.ontology).entities[code].name
+    groups = ({"country"}, _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
+    partners, names = (
+        [Named(each.code, each.name, count, each.kind) for each, count in group]
+        for group in counted_beside(ws, selection, groups)
+    )
+    name = names_of(ws, [code]).get(code) or load_ontology(ws.home.ontology).entities[code].name
     return Brief(
         entity=code,
         name=name,
@@ -47,8 +47,8 @@ def brief(ws: Workspace, entity: str, period: Window, topic: str | None = None) 
         previous=Standing(before, previous, last_quote(quotes, before)),
         stories=stories(ws, period, entity=code, topic=topic, limit=_MAX_STORIES),
         events=events(ws, period, entity=code, topic=topic),
-        partners=[each for each in others if each.kind == "country"][:_MAX_PARTNERS],
-        names=[each for each in others if each.kind != "country"][:_MAX_NAMES],
+        partners=partners,
+        names=names,
         trend=list(zip(moving, trend, strict=True)),
         quotes=quotes,
         counts=selection.describe(name),
@@ -69,8 +69,3 @@ def _moving_periods(first: date, period: Window) -> list[Window]:
     length = timedelta(weeks=step)
     ends = (period.end - timedelta(days=back) for back in reversed(range(0, days + step - 1, step)))
     return [Window(end - length, end) for end in ends]
-
-
-def _most_named_first(counts: dict[StoredEntity, int], own: str) -> list[Named]:
-    named = (Named(each.code, each.name, count, each.kind) for each, count in counts.items())
-    return sorted((n for n in named if n.entity != own), key=lambda n: (-n.documents, n.name))

@@ -18,6 +18,7 @@ from sqlalchemy import (
     cast,
     func,
     literal_column,
+    null,
     select,
     true,
 )
@@ -48,10 +49,8 @@ _SOURCE = case(
 
 def sums_of_documents(which: ColumnElement[bool], sign: int = 1) -> Select[Any]:
     """Select rows of ``entity_totals`` for these documents, whatever they name."""
-    entity, none = (
-        literal_column(str(ALL_DOCUMENTS)),
-        cast(literal_column("NULL"), mentions.c.tone.type),
-    )
+    entity: Any = literal_column(str(ALL_DOCUMENTS))
+    none = cast(null(), mentions.c.tone.type)
     return _sums(entity, documents.c.day, documents.c.stress, none, sign).where(which)
 
 

@@ -99,22 +99,6 @@ def count_by_day(connection: Connection, selection: Selection) -> dict[date, int
     return {date.fromordinal(day): count for day, count in rows}
 
 
-def count_beside(
-    connection: Connection, selection: Selection, others: Collection[int]
-) -> dict[int, int]:
-    """Count, for each of these entities, the documents in which it counts with a selected one."""
-    own = select(mentions.c.document).where(selected(connection, selection, mentions))
-    # The documents have passed the other rules already.
-    rules = Selection(min_mentions=selection.min_mentions, short_texts=selection.short_texts)
-    named = select((mentions.c.entity + 0).label("entity")).where(
-        mentions.c.document.in_(own.correlate(None)),
-        among(connection, mentions.c.entity + 0, others),
-        selected(connection, rules, mentions),
-    )
-    entity = named.subquery().c.entity
-    return dict(connection.execute(select(entity, func.count()).group_by(entity)).all())
-
-
 def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
     """Sum documents up by source and language."""
     key = documents.c.source, documents.c.language
@@ -130,10 +114,18 @@ def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
     return [OriginTotals(*row) for row in connection.execute(query.group_by(*key).order_by(*key))]
 
 
-def entity_counts(connection: Connection, ids: Collection[int], least: int) -> dict[int, int]:
-    """Count in how many of these documents each entity is named, if in ``least`` or more."""
+def entity_counts(
+    connection: Connection, ids: Collection[int], least: int, rules: Selection | None = None
+) -> dict[int, int]:
+    """Count in how many of these documents each entity is named, if in ``least`` or more.
+
+    With ``rules``, it must be named as often as they ask.
+    """
     entity = mentions.c.entity + 0
     named = select(entity.label("entity")).where(among(connection, mentions.c.document, ids))
+    if rules:
+        often = Selection(min_mentions=rules.min_mentions, short_texts=rules.short_texts)
+        named = named.where(selected(connection, often, mentions))
     rows = named.subquery()
     query = select(rows.c.entity, func.count()).group_by(rows.c.entity)
     return dict(connection.execute(query.having(func.count() >= least)).all())

@@ -69,7 +69,7 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
     codes = sorted(selection.entities or ())
     ids = stored_ids(connection, codes)
     places = {ids[code]: place for place, code in enumerate(codes) if code in ids}
-    joined = _joined(connection, mentions.c.document)
+    joined = joined_numbers(connection, mentions.c.document)
     key = mentions.c.entity, mentions.c.day
     if selection.topic:
         which = selected(connection, selection.naming(codes), mentions)
@@ -84,7 +84,7 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
         query = select(entity, day, own).join_from(entities, day.table, true())
         query = query.where(among(connection, entity, places))
     groups = [row for row in connection.execute(query) if row[2]]
-    numbers, lengths = _split([text for _, _, text in groups])
+    numbers, lengths = split_numbers([text for _, _, text in groups])
     return MentionRows(
         numbers,
         np.array([places[id_] for id_, _, _ in groups], np.int32).repeat(lengths),
@@ -104,10 +104,10 @@ def with_stress(
     in_period = published_within(documents.c.published, selection.period)
     troubled = select(documents.c.id).where(in_period, documents.c.stress)
     entity = (mentions.c.entity + 0).label("country")
-    query = select(entity, _joined(connection, mentions.c.document)).group_by(entity.name)
+    query = select(entity, joined_numbers(connection, mentions.c.document)).group_by(entity.name)
     query = query.where(mentions.c.document.in_(troubled), mentions.c.stress)
     groups = [row for row in connection.execute(query) if row[0] in places]
-    numbers, lengths = _split([text for _, text in groups])
+    numbers, lengths = split_numbers([text for _, text in groups])
     countries = np.array([places[id_] for id_, _ in groups], np.int64).repeat(lengths)
     return np.isin(rows.numbers * len(codes) + rows.entities, numbers * len(codes) + countries)
 
@@ -116,12 +116,12 @@ def selected_documents(connection: Connection, selection: Selection) -> Document
     """Read all selected documents of a period, whatever they name."""
     assert selection.period
     start, count = selection.period.start.toordinal(), selection.period.days
-    id_and_day = _joined(connection, documents.c.id * count + (documents.c.day - start))
+    id_and_day = joined_numbers(connection, documents.c.id * count + (documents.c.day - start))
     in_period = published_within(documents.c.published, selection.period)
     query = select(*_KIND, id_and_day).where(in_period, selected(connection, selection, documents))
     stored = *documents.c["source", "language", "tagger"], _KIND[-1]
     groups = connection.execute(query.group_by(*stored)).all()
-    numbers, lengths = _split([row[-1] for row in groups])
+    numbers, lengths = split_numbers([row[-1] for row in groups])
     order = numbers.argsort()
     ids, days = np.divmod(numbers[order], count)
     kind_of = np.arange(len(groups), dtype=np.int32).repeat(lengths)[order]
@@ -168,9 +168,9 @@ def origins_of(
     else:
         wanted = among(connection, documents.c.id, ids.tolist())
     same = and_(*map(lambda column, value: column.is_not_distinct_from(value), stored, usual))
-    query = select(*_ORIGIN, _joined(connection, documents.c.id)).where(wanted, ~same)
+    query = select(*_ORIGIN, joined_numbers(connection, documents.c.id)).where(wanted, ~same)
     groups = connection.execute(query.group_by(*stored)).all()
-    others, lengths = _split([row[3] for row in groups])
+    others, lengths = split_numbers([row[3] for row in groups])
     places = np.searchsorted(ids, others).clip(max=len(ids) - 1)
     found = ids[places] == others
     origin_of[places[found]] = np.arange(1, len(groups) + 1).repeat(lengths)[found]
@@ -186,13 +186,14 @@ def _has_one_origin(connection: Connection, period: Window | None, source: str) 
     return len(connection.execute(kinds).all()) == 1 and connection.scalar(own) == stored
 
 
-def _joined(connection: Connection, number: ColumnElement[int]) -> ColumnElement[Any]:
+def joined_numbers(connection: Connection, number: ColumnElement[int]) -> ColumnElement[Any]:
+    """Join a group's numbers into one text, for ``split_numbers``."""
     if is_sqlite(connection):  # it is quicker without a cast and a separator
         return func.group_concat(number)
     return func.aggregate_strings(cast(number, Text), ",")
 
 
-def _split(texts: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+def split_numbers(texts: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Read the numbers of all texts into one array, and count those of each."""
     lengths = np.array([text.count(",") + 1 for text in texts], np.int64)
     return np.fromstring(",".join(texts), np.int64, sep=","), lengths

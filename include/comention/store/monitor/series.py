@@ -3,11 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import reduce
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, FromClause, Text, cast, func, select
+from sqlalchemy import Connection, FromClause, select
 
 from comention.monitor.series import Totals
 from comention.prices.instruments import choose_instrument
@@ -19,6 +18,7 @@ from comention.store.corpus.entity_totals import (
     sums_of_mentions,
 )
 from comention.store.corpus.imports import decided_sources
+from comention.store.corpus.mentions import joined_numbers, split_numbers
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.days import published_within
 from comention.store.prices.quotes import DescribedQuote, live_instruments, live_quotes
@@ -74,24 +74,21 @@ class TotalsReader:
         return next(iter(self._read(rows).values()), _totals([]))
 
     def _read(self, rows: FromClause) -> dict[int, Totals]:
-        """Read each source's rows as one text, since drivers are slow with each value."""
-        texts = (cast(rows.c[name], Text) for name in ("day", *SUMS))
-        joined = func.aggregate_strings(reduce(lambda row, value: row + "," + value, texts), ",")
+        """Read each column of a source as one text, since drivers are slow with each value."""
+        columns = (joined_numbers(self._connection, rows.c[name]) for name in ("day", *SUMS))
         key = rows.c.entity, rows.c.source
-        query = select(*key, joined).where(rows.c.documents > 0).group_by(*key)
-        found: dict[int, list[tuple[int, str]]] = {}
-        for entity, source, text in sorted(map(tuple, self._connection.execute(query))):
+        query = select(*key, *columns).where(rows.c.documents > 0).group_by(*key)
+        found: dict[int, list[tuple[int, list[str]]]] = {}
+        for entity, source, *texts in sorted(self._connection.execute(query)):
             number = self._numbers.setdefault(self._files.get(source) or source, len(self._numbers))
-            found.setdefault(entity, []).append((number, text))
+            found.setdefault(entity, []).append((number, texts))
         return {entity: _totals(sources) for entity, sources in found.items()}
 
 
-def _totals(sources: Sequence[tuple[int, str]]) -> Totals:
-    width = 1 + len(SUMS)
-    numbers = np.array([number for number, _ in sources], np.int64)
-    source = numbers.repeat([(text.count(",") + 1) // width for _, text in sources])
-    values = np.fromstring(",".join(text for _, text in sources), np.int64, sep=",")
-    day, total, judged, stress, from_titles, toned, tone = values.reshape(-1, width).T
+def _totals(sources: Sequence[tuple[int, list[str]]]) -> Totals:
+    columns = [split_numbers([own[place] for _, own in sources]) for place in range(1 + len(SUMS))]
+    day, total, judged, stress, from_titles, toned, tone = (values for values, _ in columns)
+    source = np.array([number for number, _ in sources], np.int64).repeat(columns[0][1])
     return Totals(source, day, total, judged, stress, from_titles, toned, tone / TONE_SCALE)
 
 
