@@ -19,7 +19,7 @@ from comention.windows import Window
 
 _TABLES = (
     *("documents", "mentions", "prices", "links", "nodes", "metrics"),
-    *("changes", "breakouts", "ties", "themes", "passages", "series"),
+    *("changes", "breakouts", "ties", "themes", "passages", "series", "entity-changes"),
 )
 _GRAPHS = ("graphml", "gexf")
 _FORMATS = ("csv", "parquet", *_GRAPHS)
@@ -72,9 +72,10 @@ def export(
 ) -> None:
     """Write a table as CSV or Parquet, or a window's networks as a graph.
 
-    `changes` has each pair's test of the last month against the first two. `ties` says how solid
-    each tie is, and `themes` and `passages` what it is about. `series` has each country's
-    attention, tone and stress, for every period that overlaps the days asked for.
+    `changes` has each pair's test of the last month against the first two, and `entity-changes`
+    that of each country's attention and stress. `ties` says how solid each tie is, and `themes`
+    and `passages` what it is about. `series` has each country's attention, tone and stress, for
+    every period that overlaps the days asked for.
     """
     from comention.jobs.results.export import export_graph, export_table
 

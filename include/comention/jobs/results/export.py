@@ -18,7 +18,7 @@ from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
 from comention.store.prices.quotes import DescribedQuote, described_quotes
 from comention.store.results.records import Record
-from comention.store.tables.results import changes, links, nodes
+from comention.store.tables.results import changes, entity_changes, links, nodes
 from comention.windows import Window
 from comention.wording import topic_flag
 
@@ -51,9 +51,11 @@ COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only ad
         *("stress_documents", "stress", "stress_share", "quote", "instrument", "quote_note"),
         *("few_documents", "judged_documents", "from_titles"),
     ),
+    "entity-changes": tuple(entity_changes.c.keys()),
 }
 _EXPLAINED = ("ties", "themes", "passages")
-_OF_RESULTS = ("links", "nodes", "metrics", "changes", *_EXPLAINED)
+_ONLY_CALIBRATED = ("changes", "entity-changes", *_EXPLAINED)
+_OF_RESULTS = ("links", "nodes", "metrics", *_ONLY_CALIBRATED)
 
 
 def export_table(
@@ -88,9 +90,11 @@ def export_table(
         raise InputError(f"--instrument is for prices, not for {table}.")
     if (by or entities) and table != "series":
         raise InputError(f"--by and --entity are for series, not for {table}.")
-    if method == "paper" and table in ("changes", *_EXPLAINED):
+    if method == "paper" and table in _ONLY_CALIBRATED:
         raise InputError(f"Only the calibrated method has {table}.")
-    if table in _OF_RESULTS:
+    if table == "entity-changes":
+        rows = _result_rows(ws, table, _with_entity_changes(ws, window, kind, topic), method)
+    elif table in _OF_RESULTS:
         rows = _result_rows(ws, table, _records(ws, window, kind, topic), method)
     elif kind or method:
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
@@ -202,6 +206,30 @@ def _records(
     return records
 
 
+def _with_entity_changes(
+    ws: Workspace, window: Window | None, kind: str | None, topic: str | None
+) -> list[Record]:
+    """List the results that test single countries, so that no untested one passes for steady."""
+    if kind not in (None, "country"):
+        raise InputError(f"Only countries have entity-changes, not the kind {kind}.")
+    if window and not window.monthly:
+        raise InputError(
+            f"{window} has no tested changes. Only a window of three months has them, such as"
+            f" {Window.of_month(window.last_day)}."
+        )
+    records = [each for each in _records(ws, window, "country", topic) if each.window.monthly]
+    for record in records:
+        if record.predates_entity_changes:
+            problem = (
+                f"{record.window} was computed before single countries were tested."
+                f" Run: comention compute {record.window}{topic_flag(topic)}"
+            )
+            if window:
+                raise InputError(problem)
+            log.warning("%s", problem)
+    return records
+
+
 def _result_rows(
     ws: Workspace, table: str, records: list[Record], method: str | None
 ) -> Iterator[Sequence[Any]]:
@@ -209,7 +237,7 @@ def _result_rows(
         if table in _EXPLAINED:
             yield from explained_rows(ws, table, result_of(ws, record))
             continue
-        frame: Any = result_of(ws, record).exported(table)
+        frame: Any = result_of(ws, record).exported(table.replace("-", "_"))
         if method:
             frame = frame[frame["method"] == method]
         columns = {name: frame[name].to_numpy(object, na_value=None) for name in COLUMNS[table]}

@@ -138,6 +138,7 @@ class Timeline:
         An event brings a country several stories a day, so its uneven days are no sign of copies.
         All counts are divided by the copies that the news as a whole shows. The busiest day counts
         at most as much as the other days together, in the lift too, so that it is never enough.
+        The discounted chance is a mid-p value, as that of a link is.
         """
         weights, later = self._weights(usual, tested), self._tallies.during(tested)
         daily = np.zeros((len(tested), len(self.subjects)))
@@ -148,7 +149,7 @@ class Timeline:
         # Copies make all entities' days uneven, and events only those of some.
         of_the_calm = _quantile_of_frequent(*self._dispersion(usual), _CALM_QUANTILE)
         copies = max(self._far_tail_copies(usual), of_the_calm)
-        test = self._test(usual, tested, entities, weights, excess, copies)
+        test = self._test(usual, tested, entities, weights, excess, copies, mid_p=True)
         left = 1 - _ratio(excess, every)
         return test._replace(lift=np.where(left > 0, test.lift, 0) * left)
 
@@ -167,6 +168,7 @@ class Timeline:
         weights: _Weights,
         excess: Floats,
         copies: Floats | float,
+        mid_p: bool = False,
     ) -> Rise:
         """Test for a rise. The discount takes off an ``excess``, and divides by the ``copies``."""
         earlier, later = self._tallies.during(usual), self._tallies.during(tested)
@@ -189,7 +191,7 @@ class Timeline:
             expected=at_usual_shares + self.daily(tested)[:, pairs].sum(axis=0) - judged,
             lift=lift,
             log_p=log_hypergeometric_tail(now, before + now, drawn, documents),
-            discounted_log_p=log_hypergeometric_tail(*discounted),
+            discounted_log_p=log_hypergeometric_tail(*discounted, mid_p=mid_p),
         )
 
     def _days_covered(self, days: range) -> int:
@@ -362,10 +364,13 @@ def _fresh_stories(occurrences: Occurrences, on_days: Counts) -> tuple[Counts, C
     return days[fresh], copies[fresh]
 
 
-def log_hypergeometric_tail(count: Floats, marked: Floats, drawn: Floats, total: Floats) -> Floats:
+def log_hypergeometric_tail(
+    count: Floats, marked: Floats, drawn: Floats, total: Floats, *, mid_p: bool = False
+) -> Floats:
     """The natural logarithm of the chance to draw ``count`` marked items or more.
 
-    The arguments need not be whole numbers. A count that is not above its mean gives 0.
+    The arguments need not be whole numbers. A count that is not above its mean gives 0. With
+    ``mid_p``, exactly ``count`` items weigh half: else a test of a few is much stricter than stated.
 
     >>> numbers = np.array([[5.0, 1], [5, 5], [10, 10], [20, 20]])
     >>> np.exp(log_hypergeometric_tail(*numbers)).round(5).tolist()
@@ -377,7 +382,7 @@ def log_hypergeometric_tail(count: Floats, marked: Floats, drawn: Floats, total:
     drawn = np.maximum(drawn, k)  # the mean of several strata can fall short of one's count
     first = _log_choices(marked, k) + _log_choices(total - marked, drawn - k)
     first -= _log_choices(total, drawn)
-    term, terms = np.ones(len(k)), np.ones(len(k))
+    term, terms = np.ones(len(k)), np.full(len(k), 0.5 if mid_p else 1.0)
     while term.max(initial=0) > 1e-10:
         term *= (marked - k).clip(min=0) * (drawn - k).clip(min=0)
         k = k + 1
