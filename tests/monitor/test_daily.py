@@ -108,6 +108,7 @@ def test_one_message_holds_the_samples_surge_its_downgrade_and_its_story(sample)
     text, html = bodies(message)
     for body in (text, lxml.html.fromstring(html).text_content()):
         assert story["headline"] in body
+        assert f"Jul 2024, from a story of {story['documents']} articles since" in body
         assert event["passage"] in body
         assert f"{surge['documents']} articles tied Vietnam to debt trouble in the week" in body
         assert body.count("over the week: Vietnam") == 1

@@ -30,7 +30,7 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
     with Workspace.open() as ws:
         fill(ws, world, since=world.today - timedelta(weeks=10))
         add_steady_news(ws, day)
-        add_burst(ws, day, ("CY", "RU"))
+        add_burst(ws, day, ("CY", "RU"), a_day=10)
         add_burst(ws, long_ago, ("AR", "ZA"))
     with Mailbox() as box, Site() as site:
         site["/hook"] = "ok"

@@ -105,6 +105,14 @@ class Alert:
         """Give a section's story's headline, or else its countries."""
         return section.story.headline if section.story else self.place(section)
 
+    def extent(self, story: Story) -> str:
+        """Give a story's size and themes, and date its headline, which may be some days old."""
+        day = next((each.published for each in story.articles if each.url == story.url), None)
+        opening = f"A headline of {wording.day(day)}, from a" if day and story.url else "A"
+        themes = f": {', '.join(story.themes)}" if story.themes else ""
+        size = counted(story.documents, "article")
+        return f"{opening} story of {size} since {wording.day(story.first)}{themes}"
+
     def place(self, section: Section) -> str:
         """Name a section by its countries."""
         return listed([self.names[code] for code in section.countries], _COUNTRIES_IN_A_TITLE)
