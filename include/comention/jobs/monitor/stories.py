@@ -29,6 +29,7 @@ _T = TypeVar("_T")
 _MAX_READ = 3000
 _MAX_READ_OF_ENTITY = 500
 _MAX_READ_OF_OTHERS = 300
+_MAX_REPEATS_OF_OTHERS = 5
 _PRIOR_DOCUMENTS = 5  # added to a country's usual count, so that a few more are no growth
 _MONTH_DAYS = 31
 _EARLIER_DAYS = 90  # against which a story is new
@@ -103,9 +104,12 @@ def _other_news(connection: Connection, selection: Selection, sample: set[int]) 
     """Read other articles of the period. Without them, an entity's own words would seem common."""
     if not (room := _MAX_READ_OF_ENTITY - len(sample)):
         return []
-    days = _some_days(_news(connection, selection.period), _MAX_OTHER_DOCUMENTS, 1)
+    news = _news(connection, selection.period)
+    days = _some_days(news, _MAX_OTHER_DOCUMENTS, 1)
     titles = titles_of(connection, replace(selection, entities=None, topic=None), days)
-    return readings(connection, _sample(titles, min(room, _MAX_READ_OF_OTHERS)) - sample)
+    others = readings(connection, _sample(titles, min(room, _MAX_READ_OF_OTHERS)) - sample)
+    # Each stands for several, since all of the entity's own articles were read.
+    return others * min(_MAX_REPEATS_OF_OTHERS, sum(news.values()) // max(1, len(others)))
 
 
 def _weigh(connection: Connection, selection: Selection, groups: Sequence[Group]) -> None:

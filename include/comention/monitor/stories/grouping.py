@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ _KEY_WORDS = 3  # of a title, by which it is judged as a headline
 _PROFILE_WORDS = 30
 _MAX_DAYS_OUTSIDE = 2  # between a title and the articles of the group that it joins
 _MAX_PAUSE_DAYS = 21  # in a story that goes on in the next month
+_MAX_CRISIS_PAUSE_DAYS = 90
 _MIN_NOVELTY = 0.3
 _MAX_ATTENTION = 2  # the factor for a country that is seldom in the news
 
@@ -88,7 +90,7 @@ def group(
     if not readings:
         return []
     every = [*readings, *others]
-    vectors = tf_idf(every)[: len(readings)]
+    vectors = tf_idf(readings, every)
     similarity = cosines(vectors)
     similarity *= _ELSEWHERE + (1 - _ELSEWHERE) * cosines([_where([each]) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
@@ -166,8 +168,7 @@ def _group(
         places,
         named,
         dict(Counter(stems).most_common(_PROFILE_WORDS)),
-        sum(each.importance * each.places.get(entity or "", 1) for each in readings)
-        / len(readings),
+        sum(each.importance_for(entity) for each in readings) / len(readings),
         troubled,
         Counter(themes),
     )
@@ -223,9 +224,9 @@ def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
 
 
 def carry_on(before: Sequence[Group], groups: Sequence[Group]) -> list[Group]:
-    """Add each of a month's groups to the one of the month ``before`` that it continues.
+    """Add each of a month's groups to the one from ``before`` that it continues.
 
-    Returns the groups of this month: those that were extended, and the new ones.
+    Returns the groups that may go on: this month's, extended or new, and the resting crises.
     """
     by_place = defaultdict(list)
     for each in before:
@@ -245,14 +246,26 @@ def carry_on(before: Sequence[Group], groups: Sequence[Group]) -> list[Group]:
     for story, later in zip(current, groups, strict=True):
         if story is not later:
             story.extend(later)
-    return current
+    latest = max((each.candidates[-1].article.published for each in groups), default=None)
+    return current + [
+        each
+        for each in before
+        if each.troubled
+        and each not in taken
+        and (not latest or _days_since(each, latest) <= _MAX_CRISIS_PAUSE_DAYS)
+    ]
+
+
+def _days_since(earlier: Group, moment: datetime) -> int:
+    return (moment - earlier.candidates[-1].article.published).days
 
 
 def _continuity(earlier: Group, later: Group) -> float:
     """Give the similarity of two groups, as a multiple of what one story needs."""
-    pause = later.candidates[0].article.published - earlier.candidates[-1].article.published
-    if pause.days > _MAX_PAUSE_DAYS:
-        return 0
-    cosine = dot(earlier.profile, later.profile)
     one_crisis = later.troubled and earlier.troubled == later.troubled
-    return cosine / (_MIN_SAME_CRISIS if one_crisis else _MIN_SAME_STORY)
+    pause = _days_since(earlier, later.candidates[0].article.published)
+    if pause > (_MAX_CRISIS_PAUSE_DAYS if one_crisis else _MAX_PAUSE_DAYS):
+        return 0
+    return dot(earlier.profile, later.profile) / (
+        _MIN_SAME_CRISIS if one_crisis else _MIN_SAME_STORY
+    )

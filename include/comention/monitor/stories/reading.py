@@ -32,7 +32,7 @@ _MIN_MENTIONS_OF_SUBJECT = 4  # for a bank or a person that is named only furthe
 
 _TITLE_WEIGHT = 2
 _BASE_IMPORTANCE = 0.1
-_STATE_OUTSIDE_TITLE = 0.4
+_OUTSIDE_TITLE = 0.4
 _STRESS_FACTOR = 2
 
 
@@ -82,6 +82,15 @@ class Reading:
     importance: float
     troubled: Sequence[str]
     wrap: bool
+
+    def importance_for(self, entity: str | None) -> float:
+        """Give the importance to a reader who asks about an entity, which must be a subject."""
+        if entity is None:
+            return self.importance
+        if entity in self.places:
+            return self.importance * self.places[entity]
+        titled = any(each.in_title and each.entity.code == entity for each in self.mentions)
+        return 1 if titled else _OUTSIDE_TITLE
 
 
 def read(article: Article, language: str, opening: str, mentions: Sequence[Mention]) -> Reading:
@@ -152,7 +161,7 @@ def _importance(mentions: Sequence[Mention]) -> float:
         ):
             policy += each.times
         if entity.is_place or entity.kind in _STATE_KINDS:
-            state = max(state, 1 if each.in_title else _STATE_OUTSIDE_TITLE)
+            state = max(state, 1 if each.in_title else _OUTSIDE_TITLE)
     return _BASE_IMPORTANCE + state * policy / (policy + business / 2 + 1)
 
 

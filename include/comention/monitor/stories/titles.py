@@ -29,7 +29,7 @@ _SIDE_PIECE = re.compile(
     rf"^(?:\w+ )?{_LABEL}(?: \d)? ?[-–—:|]|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
 )
 _DIGEST = re.compile(rf"\b{_any_of('digests')}(?:(?<!\w)|\b)")
-_MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-])")
+_MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-]| {_any_of('other_senses')}\b)")
 _MOVE = re.compile(rf"\b{_any_of('moves')}\b")
 _DATELINE = re.compile(rf"^[^.!?]{{0,{_MAX_DATELINE}}}?(?:\)|[A-Z]{{3}}) ?(?:--|[-–—]) ")
 

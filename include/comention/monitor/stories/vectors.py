@@ -17,11 +17,14 @@ _PRIOR_ARTICLES = 20
 _TEXTS_AT_ONCE = 500
 
 
-def tf_idf(readings: Sequence[Reading]) -> list[Vector]:
-    """Give each article a vector of unit length. A word is rare or common in its own language."""
-    sizes = Counter(each.language for each in readings)
+def tf_idf(readings: Sequence[Reading], every: Sequence[Reading]) -> list[Vector]:
+    """Give each article a vector of unit length.
+
+    A word weighs by its rarity in ``every`` article of its language, these included.
+    """
+    sizes = Counter(each.language for each in every)
     frequencies: dict[str, Counter[str]] = defaultdict(Counter)
-    for each in readings:
+    for each in every:
         frequencies[each.language].update(each.features.keys())
     rarities = {
         language: {
