@@ -25,6 +25,7 @@ from comention.monitor.stories.vectors import (
 
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
 _ELSEWHERE = 0.5  # articles on different places are this many times as similar
+_BARE_TITLE = 0.7  # the factor of each article without a text
 _MIN_SIMILARITY = 0.09  # between the articles of a cluster, on average
 _MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
 _MIN_SAME_CRISIS = 0.12  # and of two on one country's debt trouble
@@ -94,8 +95,10 @@ def group(
     similarity = cosines(vectors)
     similarity *= _ELSEWHERE + (1 - _ELSEWHERE) * cosines([_where([each]) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
-    for row, day in zip(similarity, days, strict=True):
-        row *= np.exp(-abs(days - day) / _DAYS_TO_FADE)
+    # Two bare titles look alike if they share one name.
+    sure = np.array([1 if each.has_text else _BARE_TITLE for each in readings], np.float32)
+    for row, day, own in zip(similarity, days, sure, strict=True):
+        row *= np.exp(-abs(days - day) / _DAYS_TO_FADE) * (sure * own)
     clusters = average_linkage(similarity, _MIN_SIMILARITY)
     named = Counter(mention.entity for each in every for mention in each.mentions)
     rarity = {one: math.log((len(every) + 1) / count) for one, count in named.items()}
@@ -148,8 +151,10 @@ def _group(
     for each in readings:
         for mention in each.mentions:
             named[mention.entity] += 1
-            themes[mention.entity] += rarity[mention.entity] * (
-                1 + mention.in_opening + mention.in_title
+            themes[mention.entity] += (
+                rarity[mention.entity]
+                * mention.times**0.25
+                * (1 + mention.in_opening + mention.in_title)
             )
     places, troubled = Counter(total(each.places for each in readings)), _troubled(readings)
     if troubled:

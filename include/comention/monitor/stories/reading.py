@@ -12,6 +12,7 @@ OPENING = 600  # characters of the body, in which an article says what happened
 
 _UNIONS = frozenset({"euro_area", "eu"})
 _STATE_KINDS = frozenset({"central_bank", "institution", "leader", "seat", "currency"})
+_LOCAL_KINDS = frozenset({"city", "subdivision"})
 _POLICY_KINDS = frozenset({"central_bank", "rating_agency"})
 _POLICY_CLASSES = frozenset(
     """budget_term sovereign_debt_term rating_term rescue_term distress_term policy_tool_term
@@ -74,6 +75,7 @@ class Reading:
 
     article: Article
     language: str
+    has_text: bool
     mentions: Sequence[Mention]
     title_words: Sequence[str]
     features: Mapping[str, int]
@@ -100,9 +102,10 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
     features = Counter(title_words * _TITLE_WEIGHT)
     features.update(titles.words(opening))
     for each in mentions:
-        if each.in_title or (each.in_opening and each.entity.kind != "city"):
+        # A city in the opening is mostly the dateline. Without a text, the mentions stand for it.
+        if each.in_title or not opening or (each.in_opening and each.entity.kind != "city"):
             features[f"@{each.entity.code}"] = _TITLE_WEIGHT if each.in_title else 1
-    places = _places(mentions)
+    places = _places(mentions) or _homes_of_companies(mentions)
     others = (
         each.entity.code
         for each in mentions
@@ -118,12 +121,13 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
     return Reading(
         article,
         language,
+        bool(opening),
         mentions,
         list(dict.fromkeys(title_words)),
         features,
         places,
         frozenset([*places, *others]),
-        _importance(mentions) * (_STRESS_FACTOR if troubled else 1),
+        _importance(mentions, bool(opening)) * (_STRESS_FACTOR if troubled else 1),
         troubled,
         titles.is_wrap(article.title) or _opens_like_wrap(opening, mentions),
     )
@@ -136,6 +140,7 @@ def _places(mentions: Sequence[Mention]) -> dict[str, float]:
     for each in mentions:
         entity = each.entity
         speaks = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
+        speaks |= entity.kind in _LOCAL_KINDS and each.in_title
         if code := entity.code if entity.is_place else entity.parent if speaks else None:
             counts[code] += each.times
             own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
@@ -146,23 +151,30 @@ def _places(mentions: Sequence[Mention]) -> dict[str, float]:
     return {code: score / top for code, score in scores.items() if score >= _MIN_PROMINENCE * top}
 
 
-def _importance(mentions: Sequence[Mention]) -> float:
+def _homes_of_companies(mentions: Sequence[Mention]) -> dict[str, float]:
+    titled = (each.entity for each in mentions if each.in_title)
+    return {each.parent: 1 for each in titled if each.kind == "company" and each.parent}
+
+
+def _importance(mentions: Sequence[Mention], has_text: bool) -> float:
     """Multiply how far an article is about a state by how far it is about policy."""
-    policy = business = 0
+    policy = rest = 0
     state = 0.0
     for each in mentions:
         entity = each.entity
         if entity.category in _BUSINESS_CLASSES or entity.code in _BUSINESS_TERMS:
-            business += each.times
+            rest += each.times
         elif (
             entity.kind in _POLICY_KINDS
             or entity.category in _POLICY_CLASSES
             or entity.code in _POLICY_TERMS
         ):
             policy += each.times
+        elif entity.kind == "term" and not has_text:
+            rest += each.times  # another tagger finds some policy in almost any article
         if entity.is_place or entity.kind in _STATE_KINDS:
             state = max(state, 1 if each.in_title else _OUTSIDE_TITLE)
-    return _BASE_IMPORTANCE + state * policy / (policy + business / 2 + 1)
+    return _BASE_IMPORTANCE + state * policy / (policy + rest / 2 + 1)
 
 
 def _opens_like_wrap(opening: str, mentions: Sequence[Mention]) -> bool:

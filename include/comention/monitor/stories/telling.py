@@ -16,7 +16,7 @@ _MAX_STEPS = 12
 _MAX_PLACES = 5
 _MAX_THEMES = 5
 _MIN_PLACE_SHARE = 0.25  # of the main place's prominence
-_MIN_THEME_SHARE = 1 / 3  # of the articles
+_MIN_THEME_SHARE = 0.2  # of the articles
 
 
 def tell(group: Group, members: Iterable[Article], is_theme: Callable[[Entity], bool]) -> Story:
@@ -73,7 +73,8 @@ def _steps(counts: Counter[date], candidates: Sequence[Candidate]) -> list[Step]
 
 
 def _themes(group: Group, is_theme: Callable[[Entity], bool]) -> list[str]:
-    least = _MIN_THEME_SHARE * len(group.candidates)
+    read = len(group.candidates)
+    least = max(min(2, read), _MIN_THEME_SHARE * read)
     frequent = [each for each, count in group.named.items() if count >= least and is_theme(each)]
     chosen: list[str] = []
     for each in sorted(frequent, key=lambda each: (-group.themes[each], each.code)):
