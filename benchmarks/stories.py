@@ -35,7 +35,7 @@ KNOWN = [
 # Kept apart from the product's lists, so that these do not judge themselves.
 NO_NEWS = re.compile(
     r"factbox|timeline|instant view|highlights|wall st|\b(stocks|shares|futures|dow|s&p 500)\b"
-    r"|^(euro(?! ?zone)|dollar|yen|oil|gold)\b",
+    r"|^(euro(?![ -]?zone)|dollar|yen|oil|gold)\b",
     re.IGNORECASE,
 )
 

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from datetime import datetime
+from statistics import fmean, median
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +25,14 @@ from comention.monitor.stories.vectors import (
 )
 
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
-_ELSEWHERE = 0.5  # articles on different places are this many times as similar
 _BARE_TITLE = 0.7  # the factor of each article without a text
 _MIN_SIMILARITY = 0.09  # between the articles of a cluster, on average
 _MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
 _MIN_SAME_CRISIS = 0.12  # and of two on one country's debt trouble
 _MIN_TROUBLE_SHARE = 0.4  # of a cluster's articles
+_MIN_LIKENESS = 0.7  # of an article to the rest of its story, as a share of the median
+_MIN_ARTICLES_FOR_STRAYS = 4
+_FULL_COHESION = 0.2  # the mean similarity of a close-knit story's articles
 _BORROWER_FACTOR = 2  # a rescue is the borrower's story, however often its lender is named
 _MIN_TITLE_FIT = 0.25
 _KEY_WORDS = 3  # of a title, by which it is judged as a headline
@@ -67,7 +70,7 @@ class Group:
     @property
     def place(self) -> str | None:
         """The code of its main place."""
-        return min(self.places, key=lambda code: (-self.places[code], code), default=None)
+        return _main(self.places)
 
     def extend(self, later: "Group") -> None:
         """Take in the group that continues this one."""
@@ -93,18 +96,25 @@ def group(
     every = [*readings, *others]
     vectors = tf_idf(readings, every)
     similarity = cosines(vectors)
-    similarity *= _ELSEWHERE + (1 - _ELSEWHERE) * cosines([_where([each]) for each in readings])
+    same_places = cosines([_where([each]) for each in readings])
+    placed = np.array([bool(each.places) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
     # Two bare titles look alike if they share one name.
     sure = np.array([1 if each.has_text else _BARE_TITLE for each in readings], np.float32)
-    for row, day, own in zip(similarity, days, sure, strict=True):
-        row *= np.exp(-abs(days - day) / _DAYS_TO_FADE) * (sure * own)
+    for number, (row, near) in enumerate(zip(similarity, same_places, strict=True)):
+        row *= np.exp(-abs(days - days[number]) / _DAYS_TO_FADE) * (sure * sure[number])
+        # Two countries' rescues are told in the same words, so articles must share a place.
+        row *= np.where(placed & placed[number] & (near == 0), 0, (1 + near) / 2)
     clusters = average_linkage(similarity, _MIN_SIMILARITY)
     named = Counter(mention.entity for each in every for mention in each.mentions)
     rarity = {one: math.log((len(every) + 1) / count) for one, count in named.items()}
+    crises = _crises(readings)
     return [
-        _group([readings[row] for row in rows], [vectors[row] for row in rows], rarity, entity)
-        for rows in _join_clusters(clusters, readings, vectors)
+        _group(
+            [readings[row] for row in rows], [vectors[row] for row in rows], rarity, crises, entity
+        )
+        for joined in _join_clusters(clusters, readings, vectors, crises)
+        for rows in _without_strays(joined, readings, vectors, crises)
     ]
 
 
@@ -112,31 +122,69 @@ def _where(readings: Sequence[Reading]) -> Vector:
     return unit(total(each.places for each in readings) or {"": 1})
 
 
-def _troubled(readings: Sequence[Reading]) -> str | None:
-    """Give the country that these articles tie to debt trouble, if enough of them do."""
+def _crises(readings: Sequence[Reading]) -> set[str]:
+    """Find the countries whose news is largely about their debt trouble."""
+    about = Counter(code for each in readings for code in each.places)
+    troubled = Counter(code for each in readings for code in each.troubled)
+    return {code for code, count in troubled.items() if count >= _MIN_TROUBLE_SHARE * about[code]}
+
+
+def _troubled(readings: Sequence[Reading], crises: Set[str]) -> str | None:
+    """Give the country whose debt trouble these articles are about, if there is one."""
     counts = Counter(code for each in readings for code in each.troubled)
-    least = _MIN_TROUBLE_SHARE * len(readings)
-    return next((code for code, count in counts.most_common(1) if count >= least), None)
+    for code, count in counts.most_common(1):
+        if count >= _MIN_TROUBLE_SHARE * len(readings):
+            return code
+    # In a crisis, a vote in parliament is part of it, though no sentence may say so.
+    main = _main(total(each.places for each in readings))
+    return main if main in crises else None
+
+
+def _main(places: Vector) -> str | None:
+    return min(places, key=lambda code: (-places[code], code), default=None)
 
 
 def _join_clusters(
-    clusters: list[list[int]], readings: Sequence[Reading], vectors: Sequence[Vector]
+    clusters: list[list[int]],
+    readings: Sequence[Reading],
+    vectors: Sequence[Vector],
+    crises: Set[str],
 ) -> Iterable[list[int]]:
     """Join similar clusters on the same places. Less is asked of those on one debt crisis."""
     members = [[readings[row] for row in rows] for rows in clusters]
-    troubled = np.array([_troubled(own) or "" for own in members])
+    troubled = np.array([_troubled(own, crises) or "" for own in members])
     one_crisis = (troubled[:, None] == troubled) & (troubled != "")
     similarity = cosines([unit(total(vectors[row] for row in rows)) for rows in clusters])
-    same_places = cosines([*map(_where, members)])
+    same_places = np.sqrt(cosines([*map(_where, members)]))
     similarity *= np.where(one_crisis, 1 / _MIN_SAME_CRISIS, same_places / _MIN_SAME_STORY)
     for joined in average_linkage(similarity, 1, [*map(len, clusters)]):
         yield sorted(row for number in joined for row in clusters[number])
+
+
+def _without_strays(
+    rows: list[int], readings: Sequence[Reading], vectors: Sequence[Vector], crises: Set[str]
+) -> list[list[int]]:
+    """Split off each article that is far less like a story than its usual one.
+
+    A crisis has many sides, so it keeps every article that ties its country to debt trouble.
+    """
+    if len(rows) < _MIN_ARTICLES_FOR_STRAYS:
+        return [rows]
+    centre = total(vectors[row] for row in rows)
+    likeness = {row: dot(vectors[row], centre) - 1 for row in rows}  # less that to itself
+    least = _MIN_LIKENESS * median(likeness.values())
+    troubled = _troubled([readings[row] for row in rows], crises)
+    strays = {
+        row for row in rows if likeness[row] < least and troubled not in readings[row].troubled
+    }
+    return [[row for row in rows if row not in strays], *([row] for row in sorted(strays))]
 
 
 def _group(
     readings: Sequence[Reading],
     vectors: Sequence[Vector],
     rarity: Mapping[Entity, float],
+    crises: Set[str],
     entity: str | None,
 ) -> Group:
     centre = total(vectors)
@@ -156,9 +204,14 @@ def _group(
                 * mention.times**0.25
                 * (1 + mention.in_opening + mention.in_title)
             )
-    places, troubled = Counter(total(each.places for each in readings)), _troubled(readings)
+    places, troubled = Counter(total(each.places for each in readings)), _troubled(readings, crises)
     if troubled:
         places[troubled] *= _BORROWER_FACTOR
+    importance = fmean(each.importance_for(entity) for each in readings)
+    if not troubled and (pairs := len(readings) * (len(readings) - 1)):
+        # Loosely related articles, such as a month's statistics, are a subject and hardly a story.
+        cohesion = (dot(centre, centre) - len(readings)) / pairs
+        importance *= min(1, cohesion / _FULL_COHESION)
     return Group(
         [each.article.id for each in readings],
         [
@@ -173,7 +226,7 @@ def _group(
         places,
         named,
         dict(Counter(stems).most_common(_PROFILE_WORDS)),
-        sum(each.importance_for(entity) for each in readings) / len(readings),
+        importance,
         troubled,
         Counter(themes),
     )
@@ -215,8 +268,12 @@ def weigh(
     for number, each in enumerate(groups):
         size = len(each.ids)
         novelty = max(_MIN_NOVELTY, size / (size + 2 * scale * fitting[number]))
-        attention = min(_MAX_ATTENTION, math.sqrt(max(1, growth.get(each.place or "", 1))))
-        each.score = size * each.importance * novelty * attention
+        each.score = size * each.importance * novelty
+    unexplained = dict(growth)
+    for each in sorted(groups, key=lambda each: -each.score):
+        # A country's first story is the reason for its coverage.
+        factor = math.sqrt(max(1, unexplained.pop(each.place or "", 1)))
+        each.score *= min(_MAX_ATTENTION, factor)
 
 
 def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:

@@ -35,6 +35,7 @@ _TITLE_WEIGHT = 2
 _BASE_IMPORTANCE = 0.1
 _OUTSIDE_TITLE = 0.4
 _STRESS_FACTOR = 2
+_MIN_OF_STATE_TROUBLE = 0.3  # the importance of an article on a state's debt trouble
 
 
 class Entity(NamedTuple):
@@ -117,7 +118,10 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
             or not opening
         )
     )
-    troubled = [each.entity.code for each in mentions if each.stress and each.entity.code in places]
+    importance = _importance(mentions, bool(opening))
+    # A company's bankruptcy is no trouble of the country whose court hears it.
+    stressed = [each.entity.code for each in mentions if each.stress]
+    troubled = [code for code in stressed if code in places and importance >= _MIN_OF_STATE_TROUBLE]
     return Reading(
         article,
         language,
@@ -127,7 +131,7 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         features,
         places,
         frozenset([*places, *others]),
-        _importance(mentions, bool(opening)) * (_STRESS_FACTOR if troubled else 1),
+        importance * (_STRESS_FACTOR if troubled else 1),
         troubled,
         titles.is_wrap(article.title) or _opens_like_wrap(opening, mentions),
     )

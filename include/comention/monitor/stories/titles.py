@@ -22,11 +22,13 @@ def _any_of(name: str) -> str:
     return f"(?:{'|'.join(_LISTS[name])})"
 
 
-_PREFIXES = re.compile(rf"^(?:\(?{_any_of('prefixes')}(?:\) ?[-–—:]?| ?[-–—:])\s*)+", re.I)
+# A hyphen before a small letter is inside a word, as in "Flash-flood".
+_MARK = r" ?(?:[–—:|]|-(?-i:(?![a-z])))"
+_PREFIXES = re.compile(rf"^(?:\(?{_any_of('prefixes')}(?:\) ?[-–—:]?|{_MARK})\s*)+", re.I)
 _LABEL = _any_of("side_pieces")
 _ROUND_UP = _any_of("round_ups")
 _SIDE_PIECE = re.compile(
-    rf"^(?:\w+ )?{_LABEL}(?: \d)? ?[-–—:|]|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
+    rf"^(?:\w+ )?{_LABEL}(?: \d)?{_MARK}|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
 )
 _DIGEST = re.compile(rf"\b{_any_of('digests')}(?:(?<!\w)|\b)")
 _MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-]| {_any_of('other_senses')}\b)")

@@ -13,7 +13,7 @@ Vector = Mapping[str, float]
 Matrix = NDArray[np.float32]
 
 # Added to the number of articles, so that among a few of them a shared word still weighs.
-_PRIOR_ARTICLES = 20
+_PRIOR_ARTICLES = 100
 _TEXTS_AT_ONCE = 500
 
 
