@@ -67,7 +67,8 @@ def _mentions(connection: Connection, ids: Collection[int]) -> dict[int, list[Me
         spans.paragraph <= _OPENING_PARAGRAPHS,
         spans.start < OPENING,
     )
-    in_title, in_opening = set(), set()
+    in_title: set[tuple[int, int]] = set()
+    in_opening: set[tuple[int, int]] = set()
     for document, entity, paragraph in connection.execute(early).all():
         (in_opening if paragraph else in_title).add((document, entity))
     query = select(*mentions.c["document", "entity", "mentions", "in_title", "stress"])
