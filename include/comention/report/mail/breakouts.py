@@ -193,7 +193,8 @@ def alert_message(alert: Alert) -> EmailMessage:
 
 def alert_json(alert: Alert) -> dict[str, Any]:
     """Give the alert as plain values. Chat services show ``text``, which quotes no article."""
-    stories, surges, events, story_of_pair = [], [], [], {}
+    stories, surges, events = [], [], []
+    story_of_pair: dict[tuple[str, str], dict[str, int | None]] = {}
     for section in alert.sections:
         if section.story:
             stories.append(_story_json(section.story) | _about(alert, section.countries))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 from sqlalchemy import Connection, insert, select
@@ -47,7 +48,7 @@ def events_raised_between(connection: Connection, first: date, last: date) -> li
     table = raised_events.c
     query = select(*table[_EVENT_FIELDS]).where(table.run_day.between(first, last))
     rows = connection.execute(query.order_by(table.run_day, table.number))
-    return [Event(**row._asdict() | {"articles": tuple(row.articles)}) for row in rows]
+    return [replace(Event(**row._asdict()), articles=tuple(row.articles)) for row in rows]
 
 
 def save_surges_and_events(
