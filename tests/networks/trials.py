@@ -158,13 +158,14 @@ def country_news(mentions):
     """
     mentions = mentions.assign(stress=mentions.get("stress", False)).sort_values("date")
     rows, _ = pd.factorize(mentions["document"])
-    columns, entities = pd.factorize(mentions["entity"], sort=True)
+    columns, entities = pd.factorize(mentions["entity"].astype("str"), sort=True)
     first = mentions.drop_duplicates("document")
     marks = np.where(mentions["stress"].fillna(False).to_numpy(bool), STRESSED, NAMED)
     named = columns >= 0
     shape = len(first), len(entities)
     matrix = sparse.csr_array((marks[named], (rows[named], columns[named])), shape)
-    kinds = first.reindex(columns=Origin._fields).fillna("").assign(judged=first["stress"].notna())
+    kinds = first.reindex(columns=Origin._fields, fill_value="")
+    kinds["judged"] = first["stress"].notna()
     origin_of, kinds = pd.MultiIndex.from_frame(kinds).factorize()
     days = first["date"].to_numpy("datetime64[D]").astype(int) + date(1970, 1, 1).toordinal()
     origins = [Origin(*kind[:3]) for kind in kinds]

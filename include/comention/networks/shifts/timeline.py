@@ -370,7 +370,7 @@ def log_hypergeometric_tail(
     """The natural logarithm of the chance to draw ``count`` marked items or more.
 
     The arguments need not be whole numbers. A count that is not above its mean gives 0. With
-    ``mid_p``, exactly ``count`` items weigh half: else a test of a few is much stricter than stated.
+    ``mid_p``, the chance of exactly ``count`` is halved, which is fairer to small counts.
 
     >>> numbers = np.array([[5.0, 1], [5, 5], [10, 10], [20, 20]])
     >>> np.exp(log_hypergeometric_tail(*numbers)).round(5).tolist()
