@@ -86,7 +86,7 @@ def shuffle(mentions, runs):
     shuffles = {
         "dates shuffled": (runs, lambda: trials.with_dates_shuffled(mentions, chance)),
         "and 4 sources, repeats": (runs, lambda: repeated(4)),
-        "and 48 times the news": (max(1, runs // 4), lambda: repeated(48)),
+        "and 24 times the news": (max(1, runs // 4), lambda: repeated(24)),
     }
     for name, (times, shuffled) in shuffles.items():
         raised, changes = [], []
@@ -113,7 +113,7 @@ def main():
     changes = changes_by_window(trials.country_news(mentions))
     show(f"of {len(changes)} windows, with a changed country", np.count_nonzero(changes))
     show("  changes in the median window", np.median(changes))
-    shuffle(mentions, max(1, round(8 * scale)))
+    shuffle(mentions, max(1, round(4 * scale)))
 
 
 if __name__ == "__main__":
