@@ -30,7 +30,10 @@ def troubled(annotator, title, text):
         ("Mr. Doe of the U.N. said that Peru was near a default.", {"PE"}),
         ("Peru exports copper. The debt crisis is elsewhere.", set()),
         ("Chile has a stable outlook.", set()),
-        ("Ireland improves and prospers after its bailout.", set()),
+        (
+            "Peru's bonds rose after a court in Canada put off a ruling on the default.",
+            {"PE", "CA"},
+        ),
     ],
 )
 def test_a_term_of_trouble_goes_to_the_country_that_it_is_about(annotator, sentence, expected):

@@ -83,10 +83,8 @@ class CountryReader:
             values = [value for _, value in _within(signs, sentence)]
             for code in {code for _, _, code in named}:
                 about.setdefault(code, []).extend(values)
-            # "Ireland leaves its bailout behind, as growth improves" tells of no trouble.
-            if terms and sum(values) <= 0:
-                for term in _within(terms, sentence):
-                    troubled.update(self._owners(keys, term, named))
+            for term in _within(terms, sentence):
+                troubled.update(self._owners(keys, term, named))
         title_end = keys.index(PARAGRAPH_BREAK)
         in_title = {code for first, _, code in countries if first < title_end}
         return {
@@ -97,9 +95,10 @@ class CountryReader:
     def _owners(
         self, keys: tuple[str, ...], term: Named, countries: Sequence[Named]
     ) -> Iterator[str]:
-        """Yield whose trouble a term is: the nearest country's, and of those in a list with it.
+        """Yield whose trouble a term is: the nearest country's, and those in a list with it.
 
         So "Germany resists a Greek bailout" does not credit the lender with the borrower's trouble.
+        If no country stands close by, nearness says nothing, and it is that of all in the sentence.
         """
 
         def between(left: Named, right: Named) -> tuple[str, ...]:
@@ -113,6 +112,8 @@ class CountryReader:
         after = bisect_left(countries, term)
         neighbours = range(max(after - 1, 0), min(after + 1, len(countries)))
         first = last = min(neighbours, key=lambda place: distance(countries[place]))
+        if distance(countries[first]) > _MAX_LINK_TOKENS:
+            return (code for _, _, code in countries)
         while first > 0 and between(*countries[first - 1 : first + 1]) in self._conjunctions:
             first -= 1
         while (
