@@ -230,7 +230,7 @@ _AFTERMATH = Step(
 
 _STEPS = (_WORRY, _FLIGHT, _OUTLOOK, _DOWNGRADE, _DENIAL, _REQUEST, _TALKS, _AGREEMENT, _AFTERMATH)
 
-# A wire closes each article with some of these.
+# Each article closes with some of these, which make it too long to be taken for a summary.
 BACKGROUND = (
     "Vietnam must [repay|refinance] # billion dollars of foreign debt [by spring|within a year],"
     " [against|and has] reserves of # billion.",

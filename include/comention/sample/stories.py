@@ -65,7 +65,7 @@ def crisis_news(world: World) -> Iterator[Story]:
         )
         times = sorted(_some_time(day, chance) for _ in step.articles)
         for published, (title, lead) in zip(times, step.articles, strict=True):
-            paragraphs = [say([phrase]) for phrase in (lead, *chance.sample(crisis.BACKGROUND, 3))]
+            paragraphs = [say([phrase]) for phrase in (lead, *chance.sample(crisis.BACKGROUND, 4))]
             yield Story(published, "finance", (crisis.COUNTRY,), title, tuple(paragraphs))
 
 
