@@ -95,7 +95,8 @@ def group(
         return []
     every = [*readings, *others]
     vectors = tf_idf(readings, every)
-    similarity = cosines(vectors)
+    # All of an entity's articles name it, which would be enough to join two short ones.
+    similarity = cosines(tf_idf(readings, every, without=f"@{entity}") if entity else vectors)
     same_places = cosines([_where([each]) for each in readings])
     placed = np.array([bool(each.places) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)

@@ -17,10 +17,13 @@ _PRIOR_ARTICLES = 100
 _TEXTS_AT_ONCE = 500
 
 
-def tf_idf(readings: Sequence[Reading], every: Sequence[Reading]) -> list[Vector]:
+def tf_idf(
+    readings: Sequence[Reading], every: Sequence[Reading], without: str = ""
+) -> list[Vector]:
     """Give each article a vector of unit length.
 
-    A word weighs by its rarity in ``every`` article of its language, these included.
+    A word weighs by its rarity in ``every`` article of its language, these included. The feature
+    ``without`` is left out.
     """
     sizes = Counter(each.language for each in every)
     frequencies: dict[str, Counter[str]] = defaultdict(Counter)
@@ -33,7 +36,7 @@ def tf_idf(readings: Sequence[Reading], every: Sequence[Reading]) -> list[Vector
         for language, own in frequencies.items()
     }
     return [
-        unit({name: rarity[name] * n**0.5 for name, n in each.features.items()})
+        unit({name: rarity[name] * n**0.5 for name, n in each.features.items() if name != without})
         for each in readings
         for rarity in [rarities[each.language]]
     ]
