@@ -149,6 +149,15 @@ def test_a_feeds_words_stay_text_and_a_summary_is_called_weaker(ws):
     ]
 
 
+def test_no_key_in_an_articles_address_is_shown(ws):
+    draft = article("one", "Peru's bond yields rose as investors sold its debt.", "Fitch cuts Peru")
+    store(ws, replace(draft, url="https://ann:hunter2@wire.example/one?token=abc123"))
+    annotate(ws)
+    found = brief(ws, "PE", OCTOBER).as_json()
+    assert found["stories"][0]["url"] == found["events"][0]["url"] == "https://wire.example/one"
+    assert "abc123" not in json.dumps(found)
+
+
 @pytest.mark.thorough
 @pytest.mark.parametrize("width", [390, 1280])
 def test_the_page_stands_alone_fits_and_is_accessible(command, tmp_path, width):

@@ -86,6 +86,7 @@ MODULES = {
     "jobs.prices.urls": "jobs.prices.unattended",
     "jobs.report": "jobs.results.report",
     "jobs.report_content": "jobs.results.report",
+    "jobs.results.credits": "jobs.credits",
     "jobs.results.export_ties": "jobs.results.export",
     "jobs.results.report_index": "jobs.results.report",
     "jobs.results.requests": "jobs.results.schedule",

@@ -1,4 +1,4 @@
-"""Comparing titles and openings: their stems, and a title without its site's name."""
+"""Comparing titles and openings: their stems, their datelines and their sites' names."""
 
 import re
 
@@ -8,7 +8,14 @@ _WORD = re.compile(r"(?=([\u3400-\u9fff]{2}))|(\d+(?:[.,]\d+)*|[^\W\d\u3400-\u9f
 _STEM = 6  # letters, which is near enough to a stem in any language
 _LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
 # Two Chinese or Japanese characters make about one word.
-_NAME_WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
+WORD_OF_A_TITLE = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
+# The place and the agency with which a wire's text begins.
+DATELINE = re.compile(
+    r"""(?: [A-Z][A-Z.][A-Z .,/'-]{1,60}(?:,[\w .]{3,20}){0,2}  # LIMA, May 3
+          | [^!?()–—]{1,60}(?=\([A-Z])                          # any words before (Agency)
+        )?(?:\([^()]{0,100}\))?\s*(?:[-–—]+\s+|[–—])+""",
+    re.VERBOSE,
+)
 
 
 def stems(text: str) -> list[str]:
@@ -29,7 +36,7 @@ def without_site(title: str, site: str) -> str:
     while parts := _LAST_PART.fullmatch(title):
         headline, mark, last = parts.groups()
         names_site = any(
-            len(word) > 2 and word in site for word in _NAME_WORD.findall(last.lower())
+            len(word) > 2 and word in site for word in WORD_OF_A_TITLE.findall(last.lower())
         )
         if not (names_site or (mark.strip() in "|_" and len(last) < len(headline))):
             break

@@ -19,6 +19,7 @@ from comention.files.decoding import unicode_stream
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, bounded_lines, quoted
 from comention.text.hashing import stable_hash
+from comention.text.titles import WORD_OF_A_TITLE, without_site
 
 # GDELT's terms ask for both wherever its data is used.
 CREDIT = "the GDELT Project"
@@ -51,9 +52,6 @@ _OLDEST_PAGE = timedelta(days=30 * 365)  # an earlier time is a placeholder, suc
 # Unrelated stories share shorter titles, and the tones of shorter texts.
 _TITLE_WORDS, _TONE_WORDS = 4, 50
 _LONGEST_TITLE = 500  # characters
-# Two Chinese or Japanese characters make about one word.
-_WORD = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
-_LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
 
 
 class Place(NamedTuple):
@@ -223,27 +221,12 @@ def copy_keys(record: GkgRecord) -> tuple[int, ...]:
     The tone is six shares to a dozen decimals and the number of words, so it stands for the text.
     """
     keys = []
-    words = _WORD.findall(_without_site(record.title[:_LONGEST_TITLE].lower(), record.site.lower()))
+    words = WORD_OF_A_TITLE.findall(
+        without_site(record.title[:_LONGEST_TITLE].lower(), record.site)
+    )
     if len(words) >= _TITLE_WORDS:
         keys.append(f"title {' '.join(words)}")
     length = record.tone.rpartition(",")[2]
     if length.isdecimal() and float(length) >= _TONE_WORDS:
         keys.append(f"tone {record.tone}")
     return tuple(map(stable_hash, keys))
-
-
-def _without_site(title: str, site: str) -> str:
-    """Cut off the site's name. After a dash the headline may go on, so that must look like it.
-
-    >>> _without_site("rates rise - the daily ledger", "dailyledger.example")
-    'rates rise'
-    >>> _without_site("rates rise - minister", "dailyledger.example")
-    'rates rise - minister'
-    """
-    while parts := _LAST_PART.fullmatch(title):
-        headline, mark, last = parts.groups()
-        names_site = any(len(word) > 2 and word in site for word in _WORD.findall(last))
-        if not (names_site or (mark.strip() in "|_" and len(last) < len(headline))):
-            break
-        title = headline.rstrip()
-    return title

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from comention.errors import InputError
+from comention.jobs.corpus.sampling import evenly
 from comention.jobs.workspace import Workspace
 from comention.store.corpus import evidence
 from comention.store.corpus.entities import entity_names
@@ -73,7 +74,7 @@ def counted_beside(
     with ws.db.read() as connection:
         known = evidence.all_entities(connection)
         ids = np.sort(selected_mentions(connection, selection).numbers)
-        examined = ids[:: len(ids) // _EXAMINED + 1].tolist()
+        examined = evenly(ids.tolist(), _EXAMINED)
         found = evidence.entity_counts(connection, examined, 1, selection)
         counts = {
             each: found[each.id]
@@ -109,7 +110,7 @@ def entity_profile(ws: Workspace, selection: Selection, code: str) -> EntityProf
         for day, count in evidence.count_by_day(connection, past).items():
             months[day.replace(day=1)] += count
         ids = sorted(selected_mentions(connection, own).numbers.tolist())
-        examined = ids[:: len(ids) // _EXAMINED + 1]
+        examined = evenly(ids, _EXAMINED)
         counts = Counter(evidence.entity_counts(connection, examined, 1)).most_common()
     others = [(known[id_], count / len(examined)) for id_, count in counts if id_ != entity.id]
     return EntityProfile(entity, len(ids), dict(sorted(months.items())), others)

@@ -6,12 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 
 from comention.acquire.web.hooks import post_json
 from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.credits import credits_for
 from comention.jobs.mail.daily import Raised, raised_on
 from comention.jobs.mail.delivery import deliver
 from comention.jobs.monitor.stories import stories
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.breakouts import events_of
-from comention.jobs.results.credits import credits_for
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explain
 from comention.jobs.workspace import Workspace

@@ -1,7 +1,6 @@
 """Choosing and recording the breakouts, surges and events that a day's run announces."""
 
-from collections.abc import Container
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 from comention.jobs.monitor.events import events
@@ -112,28 +111,12 @@ def _events(ws: Workspace, first: date, last: date) -> list[Event]:
 
     An event's own date may be earlier, as when Monday's article tells of Friday night.
     """
-    found = events(ws, Window(first - timedelta(days=MAX_DAYS_BACK), last + timedelta(days=1)))
+    days = Window(first - timedelta(days=MAX_DAYS_BACK), last + timedelta(days=1))
+    found = events(ws, days, hindsight=False)
     with ws.db.read() as connection:
         rows = article_rows(connection, {id_ for each in found for id_ in each.articles}, (), 1)
-    known = {row.id: row for row in rows if row.published.date() <= last}
-    reported = {
-        (row.url, row.title or "") for row in known.values() if row.published.date() >= first
-    }
-    return [_as_known(each, known) for each in found if (each.url, each.title) in reported]
-
-
-def _as_known(event: Event, known: Container[int]) -> Event:
-    """Leave out an event's articles that are not ``known``, and a grade that may be theirs."""
-    articles = tuple(id_ for id_ in event.articles if id_ in known)
-    if articles == event.articles:
-        return event
-    quoted = f"{event.title} {event.passage}"
-    rating, outlook = (
-        each if each and each in quoted else None for each in (event.rating, event.outlook)
-    )
-    return replace(
-        event, articles=articles, documents=len(articles), rating=rating, outlook=outlook
-    )
+    reported = {row.title or "" for row in rows if row.published.date() >= first}
+    return [each for each in found if each.title in reported]
 
 
 def _is_retold(event: Event, told: Event) -> bool:

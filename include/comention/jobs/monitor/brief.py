@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from comention.jobs.corpus.annotate import gaps_in
 from comention.jobs.corpus.names import counted_beside, names_of
 from comention.jobs.corpus.selecting import entity_code, selection_for
+from comention.jobs.credits import credits_for
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.series import figures_of, last_quote, quotes_of
 from comention.jobs.monitor.stories import stories
-from comention.jobs.results.credits import credits_for
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.brief import Brief, Named, Standing

@@ -35,9 +35,17 @@ _READ_OF_MANY = 3
 
 
 def events(
-    ws: Workspace, period: Window, *, entity: str | None = None, topic: str | None = None
+    ws: Workspace,
+    period: Window,
+    *,
+    entity: str | None = None,
+    topic: str | None = None,
+    hindsight: bool = True,
 ) -> list[Event]:
-    """List a period's events by date, of the country with the code ``entity`` or of all."""
+    """List a period's events by date, of the country with the code ``entity`` or of all.
+
+    Without ``hindsight``, no article from after the period is read, as in a daily run.
+    """
     ontology = load_ontology(ws.home.ontology)
     rules = ontology.event_rules
     selection = selection_for(ws, period, topic)
@@ -49,14 +57,15 @@ def events(
     with ws.db.read() as connection:
         names = country_names(connection)
         read = partial(_reports, connection, ontology, Reader(rules, names))
-        days = range(period.day_numbers.start, period.day_numbers.stop + MAX_DAYS_BACK)
+        days = range(period.day_numbers.start, period.day_numbers.stop + MAX_DAYS_BACK * hindsight)
         reports = read(selection.naming(names.keys() & {entity} if entity else names).during(days))
         # The days around the period are read only for the countries that may have an event in it.
         if news := [one for one in reports if not one.retells and one.day < period.end]:
             selection = selection.naming({one.entity for one in news})
             told = [one.day.toordinal() for one in news]
             reports += read(selection.during(range(min(told) - DAYS_BEFORE, days.start)))
-            reports += read(selection.during(range(days.stop, max(told) + DAYS_AFTER + 1)))
+            if hindsight:
+                reports += read(selection.during(range(days.stop, max(told) + DAYS_AFTER + 1)))
     return [event for event in events_of(reports) if period.start <= event.date < period.end]
 
 

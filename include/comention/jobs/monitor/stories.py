@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
-from typing import TypeVar
 
 from comention.errors import InputError
 from comention.jobs.corpus.annotate import warn_of_gaps
+from comention.jobs.corpus.sampling import evenly
 from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.workspace import Workspace
 from comention.monitor.stories import Story
@@ -22,8 +22,6 @@ from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.db.database import Connection
 from comention.store.monitor.stories import articles_by_id, readings, titles_of
 from comention.windows import Window
-
-_T = TypeVar("_T")
 
 # Of a month's articles so many are read and clustered. The others are placed by their titles.
 _MAX_READ = 3000
@@ -139,14 +137,8 @@ def _news(connection: Connection, period: Window | None) -> dict[date, int]:
 
 def _some_days(news: dict[date, int], documents: int, least: int) -> list[date]:
     """Choose days that hold about so many documents, to stand for all."""
-    return _evenly(list(news), max(least, len(news) * documents // max(1, sum(news.values()))))
+    return evenly(list(news), max(least, len(news) * documents // max(1, sum(news.values()))))
 
 
 def _sample(titles: Sequence[Title], most: int) -> set[int]:
-    return {id_ for *_, id_ in _evenly(titles, most)}
-
-
-def _evenly(items: Sequence[_T], most: int) -> list[_T]:
-    """Take at most so many items, spread evenly over the list."""
-    count = min(len(items), most)
-    return [items[(2 * place + 1) * len(items) // (2 * count)] for place in range(count)]
+    return {id_ for *_, id_ in evenly(titles, most)}

@@ -9,11 +9,11 @@ import pandas as pd
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.corpus.selecting import topic_name, topic_named
+from comention.jobs.credits import credits_for
 from comention.jobs.feeds.health import site_health
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
-from comention.jobs.results.credits import credits_for
 from comention.jobs.results.history import overlap_history
 from comention.jobs.results.outdated import watched_countries, why_outdated
 from comention.jobs.results.why import Explainer

@@ -15,6 +15,7 @@ from comention.errors import InputError
 from comention.jobs.archives.sources import decide_sources
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.articles import ArticleReader
+from comention.jobs.corpus.sampling import evenly
 from comention.jobs.corpus.selecting import selection_for, topic_name
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
@@ -140,12 +141,12 @@ class Explainer:
         languages: Counter[str] = Counter()
         for row in origins:
             languages[row.language or ""] += row.documents
-        skimmed = _evenly(ids, _SKIMMED)
-        read = _evenly(skimmed, _READ)
+        skimmed = evenly(ids.tolist(), _SKIMMED)
+        read = evenly(skimmed, _READ)
         themes = self._themes((a, b), skimmed, len(ids), (readable or len(ids)) / len(ids))
         # Few titles name both countries, so those that the smaller sample misses are sought too.
         unread = set(skimmed) - set(read) if readable else ()
-        further = _evenly(self._articles.with_both_in_title(unread, a, b), _FURTHER_TITLES)
+        further = evenly(self._articles.with_both_in_title(unread, a, b), _FURTHER_TITLES)
         reading = read_closely(
             a, b, self._articles.read(read), themes, self._articles.read(further)
         )
@@ -170,7 +171,11 @@ class Explainer:
     def attention(self, code: str) -> Attention:
         """Count a country's documents on each day, and take the tone of an even sample of them."""
         days, ids = self._documents(self._period, code)
-        tone = evidence.mean_tone(self._connection, _evenly(ids, _SKIMMED)) if len(ids) else None
+        tone = (
+            evidence.mean_tone(self._connection, evenly(ids.tolist(), _SKIMMED))
+            if len(ids)
+            else None
+        )
         return Attention(_by_day(days), None if tone is None else round(tone, 9))
 
     def code_of(self, name: str) -> str:
@@ -235,21 +240,13 @@ class Explainer:
         """Count the documents that name these entities. With much news, some days stand for all."""
         if new := set(codes) - self._usual_counts.keys():
             total, numbers = sum(self.news.values()), [day.toordinal() for day in self.news]
-            some = _evenly(numbers, max(1, len(numbers) * _BACKGROUND // max(total, 1)))
+            some = evenly(numbers, max(1, len(numbers) * _BACKGROUND // max(total, 1)))
             days = [*map(date.fromordinal, some)]
             named = self.selection.naming(new).at_any_mention()
             counts = evidence.count_by_entity(self._connection, named, days)
             scale = total / max(1, sum(self.news[day] for day in days))
             self._usual_counts |= {code: counts.get(code, 0) * scale for code in new}
         return self._usual_counts
-
-
-def _evenly(items: list[int] | _Numbers, most: int) -> list[int]:
-    """Take at most so many items, spread evenly over the list."""
-    count = min(len(items), most)
-    places = (2 * np.arange(count) + 1) * len(items) // (2 * max(count, 1))
-    chosen: list[int] = np.asarray(items, np.int64)[places].tolist()
-    return chosen
 
 
 def _by_day(days: _Numbers) -> dict[date, int]:

@@ -11,17 +11,12 @@ from comention.ontology.phrases import Words
 from comention.text.english import ABBREVIATIONS
 from comention.text.ratings import grade_at
 from comention.text.sentences import sentence_spans
+from comention.text.titles import DATELINE
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 
 # News reports an event at its start. Further down, it recalls old ones.
 OPENING_CHARACTERS = 1500
 _LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
-_DATELINE = re.compile(
-    r"""(?: [A-Z][A-Z.][A-Z .,/'-]{1,60}(?:,[\w .]{3,20}){0,2}  # LIMA, May 3
-          | [^!?()–—]{1,60}(?=\([A-Z])                          # any words before (Agency)
-        )?(?:\([^()]{0,100}\))?\s*(?:[-–—]+\s+|[–—])+""",
-    re.VERBOSE,
-)
 _ABBREVIATIONS = {*ABBREVIATIONS, "no"}  # "the No. 2 economy"
 _WORD = re.compile(r"\w+")
 _QUOTES = frozenset("'\"“”`")
@@ -84,7 +79,7 @@ def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
     offset = len(title)
     for paragraph in paragraphs:
         offset += len(PARAGRAPH_BREAK)
-        skipped = dateline.end() if (dateline := _DATELINE.match(paragraph)) else 0
+        skipped = dateline.end() if (dateline := DATELINE.match(paragraph)) else 0
         for start, end in sentence_spans(paragraph[skipped:], _ABBREVIATIONS):
             if offset + skipped + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
                 yield offset + skipped + start, offset + skipped + end

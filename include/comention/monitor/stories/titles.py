@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from comention.monitor.stories.story import Article
-from comention.text.titles import stems, without_site
+from comention.text.titles import DATELINE, stems, without_site
 from comention.wording import one_line
 
 _LISTS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
@@ -15,7 +15,6 @@ _FILLER = frozenset(_LISTS["filler"].split())
 _CACHED_TOKENS = 100_000
 _PUNCTUATION = "\"'‘’“”«».,;:!?()[]"
 _MIN_LETTERS_OF_PLURAL = 4
-_MAX_DATELINE = 80  # characters
 
 
 def _any_of(name: str) -> str:
@@ -33,7 +32,6 @@ _SIDE_PIECE = re.compile(
 _DIGEST = re.compile(rf"\b{_any_of('digests')}(?:(?<!\w)|\b)")
 _MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-]| {_any_of('other_senses')}\b)")
 _MOVE = re.compile(rf"\b{_any_of('moves')}\b")
-_DATELINE = re.compile(rf"^[^.!?]{{0,{_MAX_DATELINE}}}?(?:\)|[A-Z]{{3}}) ?(?:--|[-–—]) ")
 
 
 def headline(article: Article) -> str:
@@ -67,7 +65,8 @@ def without_dateline(opening: str) -> str:
     >>> without_dateline("LIMA, May 3 (Wire) - Rates rose.")
     'Rates rose.'
     """
-    return _DATELINE.sub("", opening)
+    dateline = DATELINE.match(opening)
+    return opening[dateline.end() :] if dateline else opening
 
 
 def words(text: str) -> list[str]:

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, and_, case, exists, func, select, true
 
+from comention.redaction import redact_link
 from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.bulk import among
 from comention.store.db.days import within
+from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.store.tables.annotations import classes, entities, entity_spans, mentions, paragraphs
 from comention.store.tables.counting import GDELT, is_short, kept_totals
 from comention.store.tables.documents import documents, texts
@@ -165,9 +167,9 @@ def opening_rows(connection: Connection, ids: Collection[int], characters: int) 
     start = select(func.substr(texts.c.text, 1, characters)).where(texts.c.document == own.id)
     text = case((own.words.is_not(None), start.scalar_subquery() if characters else ""))
     query = select(own.id, own.published, own.url, own.title, text)
-    return [
-        OpeningRow(*row) for row in connection.execute(query.where(among(connection, own.id, ids)))
-    ]
+    keys = keep_feed_keys(connection)
+    found = map(OpeningRow._make, connection.execute(query.where(among(connection, own.id, ids))))
+    return [each._replace(url=each.url and redact_link(each.url, keys)) for each in found]
 
 
 def country_spans(

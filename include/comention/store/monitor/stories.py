@@ -7,9 +7,11 @@ from sqlalchemy import Connection, func, or_, select
 
 from comention.monitor.stories.reading import OPENING, Entity, Mention, Reading, read
 from comention.monitor.stories.story import Article, Title, in_time
+from comention.redaction import redact_link
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.bulk import among
 from comention.store.db.days import published_within
+from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.store.tables.annotations import entities, entity_spans, mentions
 from comention.store.tables.counting import language_of
 from comention.store.tables.documents import documents, texts
@@ -43,7 +45,9 @@ def titles_of(
 def articles_by_id(connection: Connection, ids: Collection[int]) -> dict[int, Article]:
     """Read these documents' titles and origins."""
     query = select(*documents.c[Article._fields]).where(among(connection, documents.c.id, ids))
-    return {row[0]: Article._make(row) for row in connection.execute(query).all()}
+    keys = keep_feed_keys(connection)
+    found = map(Article._make, connection.execute(query).all())
+    return {each.id: each._replace(url=each.url and redact_link(each.url, keys)) for each in found}
 
 
 def readings(connection: Connection, ids: Collection[int]) -> list[Reading]:
