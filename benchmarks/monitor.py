@@ -61,13 +61,17 @@ def multiply(ws, total):
 
 
 def _beyond_start_up(*command):
-    def quickest():
-        runs = [run(*command, "--window", MONTH, "--json") for _ in range(3)]
-        return min(runs, key=lambda usage: usage.seconds)
-
-    usage = quickest()
+    """Run a command in the current home and in an empty one in turn, and take the quickest runs."""
+    arguments, full, empty = (*command, "--window", MONTH, "--json"), [], []
+    ours = dict(os.environ)
     with scratch_home():
-        return usage.seconds - quickest().seconds, usage
+        run("annotate")  # stores the ontology, which a command would otherwise have to parse
+        for _ in range(5):
+            empty.append(run(*arguments).seconds)
+            with patch.dict(os.environ, ours):
+                full.append(run(*arguments))
+    quickest = min(full, key=lambda usage: usage.seconds)
+    return quickest.seconds - min(empty), quickest
 
 
 def briefs_and_stories(*, judged):

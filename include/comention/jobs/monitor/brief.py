@@ -1,5 +1,6 @@
 """Gathering the brief of one country."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
 from comention.jobs.corpus.annotate import gaps_in
@@ -28,16 +29,23 @@ def brief(ws: Workspace, entity: str, period: Window, topic: str | None = None) 
     selection = selection_for(ws, period, topic).naming([code])
     before = Window(period.start - timedelta(days=period.days), period.start)
     moving = _moving_periods(min(before.start, period.end - timedelta(_MIN_CHART_DAYS)), period)
-    [(_, (now, previous, *trend))] = figures_of(ws, [code], [period, before, *moving], topic)
+    periods = [period, before, *moving]
+    groups = ({"country"}, _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
+    # The counting is mostly the database's work, which goes on while Python reads the articles.
+    with ThreadPoolExecutor(1) as counting:
+        figures = counting.submit(lambda: dict(figures_of(ws, [code], periods, topic)))
+        beside = counting.submit(counted_beside, ws, selection, groups)
+        its_stories = stories(ws, period, entity=code, topic=topic, limit=_MAX_STORIES)
+        its_events = events(ws, period, entity=code, topic=topic)
+    now, previous, *trend = figures.result()[code]
     charted = Window(moving[0].last_day, period.end)
     quotes = quotes_of(ws, [code], charted).get(code, [])
     quotes = [each for each in quotes if each.instrument == quotes[-1].instrument]
     with ws.db.read() as connection:
         credits = credits_for(connection, charted, {each.source for each in quotes})
-    groups = ({"country"}, _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
     partners, names = (
         [Named(each.code, each.name, count, each.kind) for each, count in group]
-        for group in counted_beside(ws, selection, groups)
+        for group in beside.result()
     )
     name = names_of(ws, [code]).get(code) or load_ontology(ws.home.ontology).entities[code].name
     return Brief(
@@ -45,8 +53,8 @@ def brief(ws: Workspace, entity: str, period: Window, topic: str | None = None) 
         name=name,
         now=Standing(period, now, last_quote(quotes, period)),
         previous=Standing(before, previous, last_quote(quotes, before)),
-        stories=stories(ws, period, entity=code, topic=topic, limit=_MAX_STORIES),
-        events=events(ws, period, entity=code, topic=topic),
+        stories=its_stories,
+        events=its_events,
         partners=partners,
         names=names,
         trend=list(zip(moving, trend, strict=True)),

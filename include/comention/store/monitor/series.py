@@ -27,6 +27,8 @@ from comention.store.tables.counting import ALL_DOCUMENTS, entity_totals
 from comention.store.tables.documents import documents
 from comention.windows import Window
 
+_OF_A_BASE = SUMS[:2]  # of all documents, no share needs more than these
+
 
 class TotalsReader:
     """Reads totals for a selection that counts by the stored rules. Sources are numbered alike.
@@ -46,7 +48,7 @@ class TotalsReader:
 
     def of_all_documents(self) -> tuple[Totals, Totals]:
         """Give the totals of all time, and the selected ones."""
-        history = self._stored(ALL_DOCUMENTS)
+        history = self._stored(ALL_DOCUMENTS, _OF_A_BASE)
         if not self._selection.topic:
             return history, history
         assert self._selection.period
@@ -67,15 +69,17 @@ class TotalsReader:
     def _counting(self, selection: Selection) -> Any:
         return selected(self._connection, selection, mentions)
 
-    def _stored(self, entity: int) -> Totals:
-        return self._one(select(entity_totals).where(entity_totals.c.entity == entity).subquery())
+    def _stored(self, entity: int, names: Sequence[str] = SUMS) -> Totals:
+        return self._one(
+            select(entity_totals).where(entity_totals.c.entity == entity).subquery(), names
+        )
 
-    def _one(self, rows: FromClause) -> Totals:
-        return next(iter(self._read(rows).values()), _totals([]))
+    def _one(self, rows: FromClause, names: Sequence[str] = SUMS) -> Totals:
+        return next(iter(self._read(rows, names).values()), _totals([]))
 
-    def _read(self, rows: FromClause) -> dict[int, Totals]:
+    def _read(self, rows: FromClause, names: Sequence[str] = SUMS) -> dict[int, Totals]:
         """Read each column of a source as one text, since drivers are slow with each value."""
-        columns = (joined_numbers(self._connection, rows.c[name]) for name in ("day", *SUMS))
+        columns = (joined_numbers(self._connection, rows.c[name]) for name in ("day", *names))
         key = rows.c.entity, rows.c.source
         query = select(*key, *columns).where(rows.c.documents > 0).group_by(*key)
         found: dict[int, list[tuple[int, list[str]]]] = {}
@@ -86,9 +90,14 @@ class TotalsReader:
 
 
 def _totals(sources: Sequence[tuple[int, list[str]]]) -> Totals:
-    columns = [split_numbers([own[place] for _, own in sources]) for place in range(1 + len(SUMS))]
-    day, total, judged, stress, from_titles, toned, tone = (values for values, _ in columns)
-    source = np.array([number for number, _ in sources], np.int64).repeat(columns[0][1])
+    """Turn each source's texts into arrays. The columns that were not read are zeros."""
+    columns = [split_numbers(texts) for texts in zip(*(own for _, own in sources), strict=True)]
+    numbers = np.array([number for number, _ in sources], np.int64)
+    source = numbers.repeat(columns[0][1]) if sources else numbers
+    unread = [np.zeros_like(source)] * (1 + len(SUMS) - len(columns))
+    day, total, judged, stress, from_titles, toned, tone = [
+        values for values, _ in columns
+    ] + unread
     return Totals(source, day, total, judged, stress, from_titles, toned, tone / TONE_SCALE)
 
 
