@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.jobs.sources.source import source_named
-from comention.report.content import Credit
+from comention.report.plain import Credit
 from comention.settings.sections import SourcesSettings
 from comention.store.corpus.tagged import holds_gdelt
 from comention.store.db.database import Connection

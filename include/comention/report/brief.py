@@ -10,8 +10,8 @@ from comention.monitor.series import FEW_DOCUMENTS, Figures
 from comention.monitor.stories.story import Story
 from comention.prices.instruments import instrument_named
 from comention.report import wording
-from comention.report.content import Credit
 from comention.report.figures.lines import Chart, Line, chart
+from comention.report.plain import Credit
 from comention.report.rendering import fill
 from comention.store.prices.quotes import DescribedQuote
 from comention.windows import Window

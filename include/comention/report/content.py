@@ -14,6 +14,7 @@ from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.changes import Change
 from comention.report.countries import Profile
 from comention.report.layout import Place
+from comention.report.plain import Credit as Credit
 from comention.report.ties import Spread, Tie
 from comention.store.corpus.selection import Selection
 from comention.store.feeds.subscriptions import FeedHealth, Gap
@@ -50,14 +51,6 @@ class Health:
     def troubled_feeds(self) -> list[FeedHealth]:
         """The feeds that are failing, dead or quiet."""
         return [feed for feed in self.feeds if feed.state not in ("ok", "new")]
-
-
-class Credit(NamedTuple):
-    """The words that credit a public source: ``what`` it gave, then its ``name``."""
-
-    what: str
-    name: str
-    url: str | None = None
 
 
 class Verdict(NamedTuple):

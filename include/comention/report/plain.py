@@ -1,10 +1,19 @@
-"""Keeping text from feeds and files harmless."""
+"""Links in what a reader gets: which addresses are harmless, and the credit of a source."""
 
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from comention.wording import one_line
 
 _LONGEST_ADDRESS = 1000  # keeps the mail's HTML small whatever a feed sends
+
+
+class Credit(NamedTuple):
+    """The words that credit a public source: ``what`` it gave, then its ``name``."""
+
+    what: str
+    name: str
+    url: str | None = None
 
 
 def web_address(url: str | None) -> str | None:

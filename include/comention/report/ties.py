@@ -3,14 +3,15 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from comention.networks.links import strongest_first
 from comention.prices.flags import Flag
 from comention.report.headlines import Evidence, evidence_of
 from comention.report.why.explanation import Explanation
 from comention.report.wording import basis_points, number
+
+if TYPE_CHECKING:  # every template uses this module, and a brief needs no data frame
+    import pandas as pd
 
 _SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
 
@@ -81,7 +82,7 @@ def moved(spread: Spread) -> str:
 
 
 def spreads(
-    quotes: pd.DataFrame,
+    quotes: "pd.DataFrame",
     flags: Iterable[Flag],
     *,
     since: date | None = None,
@@ -93,6 +94,8 @@ def spreads(
     With ``since``, a change starts from the last quote of the week before that day. ``estimates``
     are countries. Quotes that are not ``relative``, such as yields, may be negative.
     """
+    import pandas as pd
+
     quotes = quotes[quotes["spread_bp"] > 0] if relative else quotes
     if since:
         earlier = quotes["date"] < pd.Timestamp(since)
@@ -117,12 +120,16 @@ def spreads(
 
 
 def explained_ties(
-    links: pd.DataFrame,
-    changes: pd.DataFrame | None,
+    links: "pd.DataFrame",
+    changes: "pd.DataFrame | None",
     names: Mapping[str, str],
     explain: Callable[[str, str], Explanation],
 ) -> list[Tie]:
     """List the pairs in either network and those that just left the news', strongest first."""
+    import pandas as pd
+
+    from comention.networks.links import strongest_first
+
     change = {}
     if changes is not None:
         news = changes.query("method == 'calibrated' and network == 'news'")
