@@ -6,6 +6,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from comention.monitor.stories import Article
+from comention.monitor.stories.reading import Entity, Mention, read
+from comention.monitor.stories.story import Article
 from comention.monitor.stories.titles import headline, is_side_piece, is_wrap
 from comention.monitor.stories.vectors import average_linkage, cosines, unit
 from tests.support.articles import NOON
@@ -61,3 +63,13 @@ def test_clusters_are_those_of_scipy(seed):
     labels = fcluster(tree, 1 - 0.2, "distance")
     expected = sorted(np.flatnonzero(labels == label).tolist() for label in set(labels))
     assert average_linkage(cosines(vectors), 0.2) == expected
+
+
+@pytest.mark.parametrize(("term", "troubled"), [("bailout", ["FI"]), ("rescue_fund", [])])
+def test_news_of_a_common_rescue_fund_is_no_crisis_of_a_country_that_pays(term, troubled):
+    named = [
+        Mention(Entity("FI", "country", "country", "Finland", None), 3, True, True, True),
+        Mention(Entity(term, "term", "rescue_term", term, None), 2, True, True, False),
+    ]
+    vote = Article(1, "Finland votes", None, None, "wire.example")
+    assert read(vote, "en", "Parliament has voted.", named).troubled == troubled

@@ -11,6 +11,7 @@ from comention.monitor.stories.story import Article
 OPENING = 600  # characters of the body, in which an article says what happened
 
 _UNIONS = frozenset({"euro_area", "eu"})
+_RESCUE_FUND = "rescue_fund"
 _STATE_KINDS = frozenset({"central_bank", "institution", "leader", "seat", "currency"})
 _LOCAL_KINDS = frozenset({"city", "subdivision"})
 _POLICY_KINDS = frozenset({"central_bank", "rating_agency"})
@@ -122,6 +123,12 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
     # A company's bankruptcy is no trouble of the country whose court hears it.
     stressed = [each.entity.code for each in mentions if each.stress]
     troubled = [code for code in stressed if code in places and importance >= _MIN_OF_STATE_TROUBLE]
+    if any(
+        each.entity.code == _RESCUE_FUND and (each.in_title or each.in_opening) for each in mentions
+    ):
+        troubled = []  # news of a common fund is as often about the countries that pay
+    # A union has no stress of its own, so it has that of the countries which are named with it.
+    in_trouble = bool(troubled or (stressed and not _UNIONS.isdisjoint(places)))
     return Reading(
         article,
         language,
@@ -131,7 +138,7 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         features,
         places,
         frozenset([*places, *others]),
-        importance * (_STRESS_FACTOR if troubled else 1),
+        importance * (_STRESS_FACTOR if in_trouble else 1),
         troubled,
         titles.is_wrap(article.title) or _opens_like_wrap(opening, mentions),
     )
