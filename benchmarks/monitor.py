@@ -10,10 +10,11 @@ import argparse
 import json
 import os
 import shutil
+import subprocess
+import sys
 import time
 from datetime import date
 from pathlib import Path
-from statistics import median
 from unittest.mock import patch
 
 import pandas as pd
@@ -112,20 +113,31 @@ def series(home):
     show("    as a share of export mentions and pandas", ours.seconds / theirs, at_most=0.2)
 
 
-def annotating(baseline, rounds=5):
-    """Set the CPU time of ``annotate`` on two months against an earlier commit's, in turn."""
+def annotating(baseline):
+    """Set the CPU time of ``annotate`` on two months against an earlier commit's.
+
+    Both run at once on one core, so that the machine's changing speed is the same for both.
+    """
     months = [DATA / "news" / "newswire" / f"2012-0{month}.jsonl.gz" for month in (5, 6)]
+    core = {min(os.sched_getaffinity(0))}
 
-    def cpu_seconds(tree):
-        with scratch_home(), patch.dict(os.environ, PYTHONPATH=str(tree / "include")):
-            for month in months:
-                run("import", "documents", month)
-            return run("annotate").cpu_seconds
+    def start(tree, home, *arguments):
+        return subprocess.Popen(
+            [sys.executable, "-m", "comention", *arguments],
+            env=os.environ | {"PYTHONPATH": str(tree / "include"), "COMENTION_HOME": str(home)},
+            stdout=subprocess.DEVNULL,
+            preexec_fn=lambda: os.sched_setaffinity(0, core),
+        )
 
-    with released_tree(baseline) as tree:
-        ours = Path(__file__).parents[1]
-        ratios = [cpu_seconds(ours) / cpu_seconds(tree) for _ in range(rounds)]
-    show(f"annotate, CPU time over that of {baseline}", median(ratios), "times", at_most=1.1)
+    with released_tree(baseline) as released, scratch_home() as root:
+        both = (Path(__file__).parents[1], root / "ours"), (released, root / "theirs")
+        for arguments in (*(("import", "documents", month) for month in months), ("annotate",)):
+            ended = [
+                os.wait4(process.pid, 0) for process in [start(*own, *arguments) for own in both]
+            ]
+            assert not any(status for _, status, _ in ended)
+    ours, theirs = (usage.ru_utime + usage.ru_stime for _, _, usage in ended)
+    show(f"annotate, CPU time over that of {baseline}", ours / theirs, "times", at_most=1.1)
 
 
 def main():

@@ -7,7 +7,6 @@ from scipy.spatial.distance import squareform
 
 from comention.monitor.stories import Article
 from comention.monitor.stories.reading import Entity, Mention, read
-from comention.monitor.stories.story import Article
 from comention.monitor.stories.titles import headline, is_side_piece, is_wrap
 from comention.monitor.stories.vectors import average_linkage, cosines, unit
 from tests.support.articles import NOON
