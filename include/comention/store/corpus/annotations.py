@@ -111,13 +111,13 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
     readings = {id_: summary.pop(_READINGS, {}) for id_, summary in summaries.items()}
     for summary in summaries.values():
         del summary[_TEXT]
-    with retallied(connection, due):
-        update_rows(connection, documents, summaries)
-
     days = {id_: row.day for id_, row in due.items()}
     entities = entity_ids(connection, {code for each in batch for code in each.counts})
     counted = ((each.id, days[each.id], each.financial, each.counts) for each in batch)
-    add_mentions(connection, entities, counted, readings)
+    with retallied(connection, due):
+        update_rows(connection, documents, summaries)
+        insert_mentions(connection, entities, counted, readings)
+
     spans, places, words = [], [], []
     for each in batch:
         id_, (numbers, starts, codes, lengths) = repeat(each.id), each.spans
@@ -153,19 +153,20 @@ def insert_mentions(
     readings: Mapping[int, Readings],
 ) -> None:
     """Do what ``add_mentions`` does, but leave the countries' totals to the caller."""
-    rows = [
-        (id_, entities[code], day, min(count, _MAX_MENTIONS), financial)
-        for id_, day, financial, counts in counted
-        for code, count in counts.items()
-        if count > 0
-    ]
-    read = {(id_, entities[code]): own[code] for id_, own in readings.items() for code in own}
+    plain: list[tuple[object, ...]] = []
+    read: list[tuple[object, ...]] = []
+    for id_, day, financial, counts in counted:
+        own = readings.get(id_) or {}
+        for code, count in counts.items():
+            if count > 0:
+                row = id_, entities[code], day, min(count, _MAX_MENTIONS), financial
+                if code in own:
+                    read.append(row + own[code])
+                else:
+                    plain.append(row)
     # Most rows are of terms, and are written sooner without three empty values each.
-    plain = [row for row in rows if row[:2] not in read] if read else rows
     insert_rows(connection, mentions, _COUNTS, plain)
-    if read:
-        whole = (row + read[row[:2]] for row in rows if row[:2] in read)
-        insert_rows(connection, mentions, mentions.c.keys(), whole)
+    insert_rows(connection, mentions, mentions.c.keys(), read)
 
 
 def delete_annotations(connection: Connection, ids: Collection[int]) -> None:
