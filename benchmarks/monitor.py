@@ -7,6 +7,7 @@ in an empty home. The series are set against the same figures from ``export ment
 """
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -129,6 +130,7 @@ def annotating(baseline):
             preexec_fn=lambda: os.sched_setaffinity(0, core),
         )
 
+    compileall.compile_dir(Path(__file__).parents[1] / "include", quiet=1)  # as the baseline is
     with released_tree(baseline) as released, scratch_home() as root:
         both = (Path(__file__).parents[1], root / "ours"), (released, root / "theirs")
         for arguments in (*(("import", "documents", month) for month in months), ("annotate",)):
