@@ -15,7 +15,6 @@ from sqlalchemy import Connection, literal, select
 from comention.store.corpus.addresses import find_or_number
 from comention.store.corpus.annotations import (
     Readings,
-    add_mentions,
     checksum,
     delete_annotations,
     insert_mentions,
@@ -82,18 +81,18 @@ def add_tagged(
     changed = _replacing(connection, {found.id: keyed[key] for key, found in known.items()}, tagger)
 
     row = partial(_row, source=clean_name(source), tagger=tagger)
-    with retallied(connection, [*new, *changed]):
-        insert_documents(connection, {id_: row(each) for id_, each in new.items()})
-        updates = {id_: row(each) | {"failure": None} for id_, each in changed.items()}
-        update_rows(connection, documents, updates)
-    delete_annotations(connection, changed)
     kept = {id_: each for id_, each in (new | changed).items() if each.counts}
     entities = entity_ids(connection, {code for each in kept.values() for code in each.mentions})
     counted = (
         (i, day_of(each.published), each.financial, each.mentions) for i, each in kept.items()
     )
     readings = {id_: each.readings for id_, each in kept.items() if each.readings}
-    add_mentions(connection, entities, counted, readings)
+    delete_annotations(connection, changed)
+    with retallied(connection, [*new, *changed]):
+        insert_documents(connection, {id_: row(each) for id_, each in new.items()})
+        updates = {id_: row(each) | {"failure": None} for id_, each in changed.items()}
+        update_rows(connection, documents, updates)
+        insert_mentions(connection, entities, counted, readings)
     if keys := {
         id_: (day_of(each.seen or each.published), each.copy_keys)
         for id_, each in kept.items()
