@@ -12,6 +12,7 @@ from comention.cli.common import (
     json_option,
     open_workspace,
     print_json,
+    print_rises,
     print_table,
     progress_bar,
     topic_option,
@@ -42,16 +43,7 @@ def breakouts(
     found = job.breakouts(
         open_workspace(), first.date() if first else None, last.date() if last else None, topic
     )
-    if as_json:
-        print_json([vars(each) for each in found])
-    elif found:
-        rows = [
-            (each.date, each.a, each.b, each.documents, f"{each.expected:.1f}", f"{each.log_p:.1f}")
-            for each in found
-        ]
-        print_table(list(vars(found[0])), rows)
-    else:
-        click.echo("No pair broke out.")
+    print_rises(found, as_json, "No pair broke out.")
 
 
 if TYPE_CHECKING:

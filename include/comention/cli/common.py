@@ -115,6 +115,20 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None
         click.echo("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
+def print_rises(found: Sequence[Any], as_json: bool, if_none: str) -> None:
+    """Print breakouts or surges, which end in the same figures, as JSON or as a table."""
+    rows = [vars(each) for each in found]
+    if as_json:
+        print_json(rows)
+    elif rows:
+        rounded = (
+            row | {name: f"{row[name]:.1f}" for name in ("expected", "log_p")} for row in rows
+        )
+        print_table(list(rows[0]), [list(row.values()) for row in rounded])
+    else:
+        click.echo(if_none)
+
+
 @contextmanager
 def progress_bar(description: str) -> Iterator[Callable[[int, int | None], None]]:
     """Yield a function of (done, total) that draws a bar on a terminal, and nothing elsewhere."""

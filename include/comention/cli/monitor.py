@@ -12,7 +12,7 @@ from comention.cli.common import (
     open_workspace,
     period_options,
     print_json,
-    print_table,
+    print_rises,
     topic_option,
 )
 from comention.errors import InputError
@@ -170,16 +170,7 @@ def surges(
     ws = open_workspace()
     period = chosen_period(ws, window, first, last)
     found = job.surges(ws, period.start, period.last_day, topic)
-    if as_json:
-        print_json([vars(each) for each in found])
-    elif found:
-        rows = [
-            (s.date, s.entity, s.measure, s.documents, f"{s.expected:.1f}", f"{s.log_p:.1f}")
-            for s in found
-        ]
-        print_table(list(vars(found[0])), rows)
-    else:
-        click.echo(f"No country surged from {period.start} to {period.last_day}.")
+    print_rises(found, as_json, f"No country surged from {period.start} to {period.last_day}.")
 
 
 COMMANDS: list[click.Command] = [brief, stories, events, surges]

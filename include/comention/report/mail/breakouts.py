@@ -201,13 +201,7 @@ def alert_json(alert: Alert) -> dict[str, Any]:
         story = {"story": len(stories) if section.story else None}
         story_of_pair |= {pair.codes: story for pair in section.pairs}
         surges += [_dated(each) | _about(alert, [each.entity]) | story for each in section.surges]
-        events += [
-            each.as_json()
-            | {"title": each.title, "url": each.url}
-            | _about(alert, [each.entity])
-            | story
-            for each in section.events
-        ]
+        events += [each.as_json() | _about(alert, [each.entity]) | story for each in section.events]
     return {
         "date": alert.day.isoformat(),
         "text": _chat_line(alert),
@@ -276,5 +270,5 @@ def _quote(spread: Spread | None) -> str:
         notes.insert(
             0, f"{wording.number(spread.change_bp, int(abs(spread.change_bp) < 1), '+')} bp"
         )
-    level = f"{wording.number(spread.level_bp, int(abs(spread.level_bp) < 10))} bp"
+    level = wording.basis_points(spread.level_bp)
     return f"{level} ({', '.join(notes)})" if notes else level
