@@ -58,7 +58,7 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
 
     def address(path: str, **query: object) -> str:
         carried = {name: given[name] for name in _CARRIED if given.get(name)}
-        return f"{root}/{path}?{urlencode(carried | query)}".rstrip("?")
+        return f"{root}/{path}?{urlencode(carried | query, doseq=True)}".rstrip("?")
 
     def here(**changes: object) -> str:
         """This page with other parameters, from its first article unless they say otherwise."""
