@@ -58,6 +58,14 @@ def test_the_matching_paragraphs_come_with_highlights(news):
     assert marked(search(news, source="paper.example")[0]) == {1: []}
 
 
+def test_given_documents_are_listed_whatever_they_name(news):
+    _, rally, crisis, _ = (hit.id for hit in search(news))
+    assert names(news, ids=[crisis, rally, 999], entities=["IT"]) == ["rally", "crisis"]
+    assert marked(search(news, ids=[crisis], entities=["IT"])[0])[0] == [("Italy", "IT")]
+    assert names(news, "bonds", ids=[crisis, rally]) == ["crisis"]
+    assert names(news, ids=[]) == []
+
+
 def test_text_is_never_query_syntax(workspace):
     text = (
         f"{prose(1)} Rock-and-roll, not U.S. debt: 4.5% at a@b.org near O'Neil’s Łódź café Ελλάδα"

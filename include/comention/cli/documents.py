@@ -72,12 +72,8 @@ def _print_hit(hit: "Hit") -> None:
 
 
 def _marked(passage: "Passage") -> str:
-    marked, position = "", 0
-    for highlight in passage.highlights:
-        marked += one_line(passage.text[position : highlight.start])
-        marked += click.style(one_line(passage.text[highlight.start : highlight.end]), "yellow")
-        position = highlight.end
-    return marked + one_line(passage.text[position:])
+    pieces = ((one_line(text), mark) for text, mark in passage.excerpt())
+    return "".join(click.style(text, "yellow") if mark else text for text, mark in pieces).strip()
 
 
 COMMANDS: list[click.Command] = [annotate, search]

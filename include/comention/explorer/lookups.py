@@ -1,6 +1,6 @@
 """The pages that need no computed window: search, and the health of feeds and quotes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Annotated, Any
 
@@ -32,11 +32,13 @@ class Found:
     hits: list[Hit]
     page: int
     more: bool
+    marking: dict[str, str] = field(default_factory=dict)  # for the links to the articles' pages
 
 
 def articles(ws: Workspace, page_number: int, **filters: Any) -> Found:
     hits = search(ws, limit=_PAGE_SIZE + 1, offset=(page_number - 1) * _PAGE_SIZE, **filters)
-    return Found(hits[:_PAGE_SIZE], page_number, len(hits) > _PAGE_SIZE)
+    marking = {"text": filters["text"]} if filters.get("text") else {}
+    return Found(hits[:_PAGE_SIZE], page_number, len(hits) > _PAGE_SIZE, marking)
 
 
 @router.get("/search")

@@ -1,6 +1,6 @@
 """Searching the documents, and choosing the paragraphs that show why each was found."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -21,6 +21,7 @@ from comention.store.corpus.search import (
 )
 from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.text.cleaning import clean_line, clean_name
+from comention.text.excerpts import stretches
 from comention.text.search_words import find_words, search_words
 from comention.windows import Window
 
@@ -39,6 +40,9 @@ class Highlight:
     entity: str | None
 
 
+Piece = tuple[str, Highlight | None]  # some text, and the highlight that it is
+
+
 @dataclass(frozen=True)
 class Passage:
     """A paragraph. Number 0 is the title."""
@@ -47,6 +51,26 @@ class Passage:
     text: str
     sentiment: float | None
     highlights: list[Highlight]
+
+    def pieces(self, start: int = 0, end: int | None = None) -> Iterator[Piece]:
+        """Cut the text, or a stretch of it, at its highlights."""
+        end = len(self.text) if end is None else end
+        for mark in self.highlights:
+            if start < mark.end and mark.start < end:
+                yield self.text[start : mark.start], None
+                yield self.text[max(start, mark.start) : min(mark.end, end)], mark
+                start = mark.end
+        yield self.text[start:end], None
+
+    def excerpt(self) -> Iterator[Piece]:
+        """Give the pieces of a few lines around the highlights, with an ellipsis for each cut."""
+        end = 0
+        for start, end in stretches(self.text, [(h.start, h.end) for h in self.highlights]):
+            if start:
+                yield " … ", None
+            yield from self.pieces(start, end)
+        if end < len(self.text):
+            yield " …", None
 
 
 @dataclass(frozen=True)
@@ -78,11 +102,13 @@ def search(
     offset: int = 0,
     topic: str | None = None,
     selection: Selection | None = None,
+    ids: Collection[int] | None = None,
 ) -> list[Hit]:
     """Find the documents that meet every condition, newest first, in the languages that count.
 
     ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary. A
     ``selection`` takes the place of ``window``, ``topic``, ``min_mentions`` and ``finance_only``.
+    With ``ids``, only those documents are searched, and ``entities`` only choose what is marked.
     """
     if offset + limit > MAX_HITS:
         raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
@@ -94,11 +120,12 @@ def search(
         return []
     with ws.db.read() as connection:
         feed_keys = keep_feed_keys(connection)
-        found = find_documents(connection, criteria, offset + limit)[offset:]
-        ids = [row.id for row in found]
-        texts = read_texts(connection, ids)
-        sentiments = paragraph_sentiments(connection, ids)
-        spans = matching_spans(connection, ids, criteria)
+        wanted = criteria if ids is None else replace(criteria, entities=(), ids=ids)
+        found = find_documents(connection, wanted, offset + limit)[offset:]
+        shown = [row.id for row in found]
+        texts = read_texts(connection, shown)
+        sentiments = paragraph_sentiments(connection, shown)
+        spans = matching_spans(connection, shown, criteria)
     spellings = {spelling for each in criteria.words for spelling in each}
 
     def passages(id_: int) -> list[Passage]:

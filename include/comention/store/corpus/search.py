@@ -39,6 +39,7 @@ class Criteria:
     min_mentions: int
     finance_only: bool
     selection: Selection | None = None  # in place of the window and the two rules
+    ids: Collection[int] | None = None  # the only documents to search
 
     @property
     def counted(self) -> Selection:
@@ -99,6 +100,10 @@ def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Se
     if (source := criteria.source) is not None:
         other = documents.alias().c
         lookups.append(select(other.id).where(other.source == source, within(other.day, days)))
+    if criteria.ids is not None:
+        given = documents.alias().c
+        which = among(connection, given.id, criteria.ids), within(given.day, days)
+        lookups.append(select(given.id).where(*which))
     if criteria.words:
         lookups.append(having_words(connection, criteria.words, days))
     return lookups
