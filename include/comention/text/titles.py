@@ -9,11 +9,21 @@ _STEM = 6  # letters, which is near enough to a stem in any language
 _LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
 # Two Chinese or Japanese characters make about one word.
 WORD_OF_A_TITLE = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
-# The place and the agency with which a wire's text begins.
+CAPITAL = "A-ZÀ-ÖØ-ÞĞİŞЁА-Я"  # of the shipped languages, for a set in a pattern
+# The place, the day and the agency with which a wire's text begins.
 DATELINE = re.compile(
-    r"""(?: [A-Z][A-Z.][A-Z .,/'-]{1,60}(?:,[\w .]{3,20}){0,2}  # LIMA, May 3
-          | [^!?()–—]{1,60}(?=\([A-Z])                          # any words before (Agency)
-        )?(?:\([^()]{0,100}\))?\s*(?:[-–—]+\s+|[–—])+""",
+    rf"""(?: \(\w+\)\ -\ [^\n-]{{1,40}}\ -\s+                 # (ANSA) - ROMA, 05 GIU -
+    | [ЁА-Я][\w /-]{{3,40}}[,.]\ \d\d?\ \w+\.?\ ?[-–—/][^\n.]{{2,25}}\.\s+  # МОСКВА, 5 июн — РИА.
+    | [\u3400-\u9fff][\w ]{{0,20}}(?:\d日电|[网社报]讯|日讯)\ ?(?:[（(][^\n）)]{{1,30}}[）)])?\s*
+    | (?: (?:[^\n!?()–—]{{1,60}}(?<![a-z]{{4}}\.\ ))?           # Madrid, 5 jun (EFE).-
+          \((?:[{CAPITAL}]|dpa|ots|awp|sda|afp)[^\n()]{{0,100}}\)\.?\s*(?:(?:[-–—]+\s*)+|:\s*)
+        | (?:[{CAPITAL}]{{3}}[^\n!?()]{{0,50}})?\((?:AP|AFP|UPI|Reuters)\)\s+  # ATLANTA (AP)
+        | (?:[{CAPITAL}]{{1,2}}\.?\ )?[{CAPITAL}]{{3}}[{CAPITAL} .,/'’-]{{0,60}}  # LIMA, May 3 -
+          (?:,[\w .]{{3,25}}){{0,2}}(?:(?<=[ .])[-–]+\s+|--\s*|—\s*|–\s+)
+        | (?:[{CAPITAL}][\w.'’-]{{1,25}}(?:/|,?\ )){{1,4}}(?:\d\d?\ )?(?<=\ )  # Wien –
+          [-–—]{{1,2}}\ (?![^\n.]{{0,200}}\ [-–—])  # with a second dash, it is an aside
+      )(?![a-z]+\b|[\s–—-])                                   # the sentence does not go on
+    )""",
     re.VERBOSE,
 )
 

@@ -5,9 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
 from itertools import accumulate
 
-from comention.ontology import Ontology
+from comention.jobs.workspace import Workspace
+from comention.ontology import Ontology, load_ontology
 from comention.redaction import redact_link
 from comention.report.why.articles import Article, Span
+from comention.report.why.passages import Passage, opening_passage
 from comention.report.why.titles import title_reader
 from comention.store.corpus import evidence
 from comention.store.corpus.fulltext import read_texts
@@ -15,6 +17,21 @@ from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import keep_feed_keys
 
 _REMEMBERED = 10_000  # articles, since one often serves several ties
+
+
+def opening_passages(ws: Workspace, documents: Mapping[int, Collection[str]]) -> dict[int, Passage]:
+    """Quote the opening of each document, given by its id, with these countries' names marked.
+
+    A document that has no body, or is no longer stored, is left out.
+    """
+    if not documents:
+        return {}
+    with ws.db.read() as connection:
+        entities = {row.id: row for row in evidence.all_entities(connection)}
+        ontology, min_mentions = load_ontology(ws.home.ontology), ws.settings.analysis.min_mentions
+        articles = ArticleReader(connection, ontology, entities, min_mentions).with_text(documents)
+    found = {each.id: opening_passage(each, documents[each.id]) for each in articles}
+    return {id_: passage for id_, passage in found.items() if passage}
 
 
 class ArticleReader:
@@ -43,19 +60,12 @@ class ArticleReader:
         if len(self._articles) > _REMEMBERED:
             self._articles.clear()
         if new := [id_ for id_ in ids if id_ not in self._articles]:
-            rows = evidence.article_rows(
-                self._connection,
-                new,
-                self._countries,
-                self._min_mentions,
-                short_texts=self._short_texts,
-            )
-            with_text = [row.id for row in rows if row.words is not None]
-            texts = read_texts(self._connection, with_text) if with_text else {}
-            spans = self._spans(texts) if texts else {}
-            for row in rows:
-                self._articles[row.id] = self._article(row, texts.get(row.id), spans.get(row.id))
+            self._articles |= {each.id: each for each in self._articles_of(self._rows(new))}
         return [self._articles[id_] for id_ in ids]
+
+    def with_text(self, ids: Collection[int]) -> list[Article]:
+        """Give those of these documents as articles whose text is stored."""
+        return self._articles_of([row for row in self._rows(ids) if row.words is not None])
 
     def with_both_in_title(self, ids: Collection[int], a: str, b: str) -> list[int]:
         """Keep those of these documents that have only a title, which names both countries."""
@@ -64,6 +74,21 @@ class ArticleReader:
             for row in evidence.bare_titles(self._connection, ids)
             if {a, b} <= {span.entity for span in self._in_title(row.title, row.language)}
         ]
+
+    def _rows(self, ids: Collection[int]) -> list[evidence.ArticleRow]:
+        return evidence.article_rows(
+            self._connection,
+            ids,
+            self._countries,
+            self._min_mentions,
+            short_texts=self._short_texts,
+        )
+
+    def _articles_of(self, rows: Sequence[evidence.ArticleRow]) -> list[Article]:
+        with_text = [row.id for row in rows if row.words is not None]
+        texts = read_texts(self._connection, with_text) if with_text else {}
+        spans = self._spans(texts) if texts else {}
+        return [self._article(row, texts.get(row.id), spans.get(row.id)) for row in rows]
 
     def _article(
         self, row: evidence.ArticleRow, text: tuple[str, str] | None, spans: list[Span] | None

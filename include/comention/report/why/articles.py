@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
+from comention.text.boilerplate import news_sentences
 from comention.text.english import ABBREVIATIONS
 from comention.text.sentences import sentence_spans
 
@@ -62,6 +63,13 @@ class Article:
             starts += [offset + start for start, _ in sentence_spans(paragraph, self.abbreviations)]
             offset += len(paragraph) + 2
         return [*starts, len(self.text)]
+
+    @cached_property
+    def sentences(self) -> list[tuple[int, int]]:
+        """Where ``text`` has the title, and then each sentence that is news, not boilerplate."""
+        offset = len(self.title) + 2
+        found = news_sentences(self.body, self.abbreviations)
+        return [(0, len(self.title)), *((offset + start, offset + end) for start, end in found)]
 
 
 class Closeness(IntEnum):

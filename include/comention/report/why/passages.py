@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, Meeting, meetings
 from comention.report.why.stories import shared
+from comention.text.boilerplate import is_item
 from comention.text.titles import stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
@@ -25,6 +26,9 @@ _LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|T
 _ECHO = 0.5  # the share of their words from which two passages say the same
 _COMPARED = 20  # of the best candidates, for variety
 _TERSE, _WORDY = 60, 320  # characters: a shorter passage says little, and a longer one is skipped
+_LONGEST_OPENING = 300  # characters
+_OPENING_SENTENCES = 8  # an article's opening is sought among so many
+_FULL_STOP = re.compile(r"""[.!?…。！？]["'”’“»」)\] ]*\Z""")
 
 
 class Passage(NamedTuple):
@@ -78,6 +82,40 @@ def best_passage(
     return Candidate(closeness, article.countries, passage)
 
 
+def opening_passage(article: Article, countries: Collection[str]) -> Passage | None:
+    """Quote the first sentence of an article's body, or two if the first is very short.
+
+    Boilerplate, headings and a repeat of the title are passed over. The passage's ``names`` are
+    those of the ``countries``. None if the body has no sentence.
+
+    >>> article = Article(1, datetime.min, "", "Rates up", "LIMA (Wire) - Peru acted. Rates up.")
+    >>> opening_passage(article, ["PE"]).text
+    'Peru acted.'
+    """
+    text = article.text
+    places = article.sentences[1 : 1 + _OPENING_SENTENCES]
+    real = [place for place in places if _is_prose(article, *place)]
+    if not real:
+        return None
+    start, end = real[0]
+    if end - start < _TERSE and len(real) > 1 and not text[end : real[1][0]].strip():
+        end = real[1][1]
+    if end - start > _LONGEST_OPENING:
+        limit = start + _LONGEST_OPENING - 2
+        end = max(text.rfind(" ", limit - _TERSE, limit + 1), 0) or limit  # Chinese has no spaces
+        end = start + len(text[start:end].rstrip(",;:-–— "))
+    return _quote(article, start, end, countries)
+
+
+def _is_prose(article: Article, start: int, end: int) -> bool:
+    """Tell whether a sentence is no heading, no item of a summary and no repeat of the title."""
+    sentence = article.text[start:end]
+    if _letters(sentence) in ("", _letters(article.title)) or is_item(article.text, start):
+        return False
+    # A feed's summary often lacks its last full stop.
+    return bool(_FULL_STOP.search(sentence)) or (end == len(article.text) and " " in sentence)
+
+
 def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> float:
     """Add up what makes a passage less telling. One point is about one more country in it."""
     one, other = meeting.names
@@ -126,8 +164,9 @@ def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Pas
     def tidy(until: int) -> str:
         return opening + article.text[start:until].replace("\n\n", " ")
 
-    opening = "" if start in article.sentence_starts else "… "
-    whole = end in article.sentence_starts or end == len(article.title)
+    starts, ends = zip(*article.sentences, strict=True)
+    opening = "" if start in starts or start in article.sentence_starts else "… "
+    whole = end in ends or end in article.sentence_starts
     names = tuple(
         (len(tidy(span.start)), len(tidy(span.end)))
         for span in article.spans
