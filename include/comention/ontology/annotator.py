@@ -12,6 +12,7 @@ from comention.ontology.relevance import FinanceFilter
 from comention.ontology.rules import DocumentTokens
 from comention.ontology.sentiment import Lexicon
 from comention.ontology.stress import CountryReader, Reading, balance, stress_terms
+from comention.text.boilerplate import without_notes
 from comention.text.tokens import PARAGRAPH_BREAK
 from comention.thresholds import SHORT_TEXT_WORDS
 
@@ -83,8 +84,11 @@ class Annotator:
         self._stress_terms, self._reader = stress_terms(ontology.content), CountryReader(content)
 
     def annotate(self, title: str, text: str) -> Annotation:
-        """Find a document's entities and sentiment, and judge whether it is financial."""
-        paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
+        """Find a document's entities and sentiment, and judge whether it is financial.
+
+        Bylines, corrections and notes of exchange rates are not read.
+        """
+        paragraphs = [title.replace("\n", " "), *without_notes(text).split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate([len(one) + len(PARAGRAPH_BREAK) for one in paragraphs])]
         span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own

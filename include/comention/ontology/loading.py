@@ -21,7 +21,7 @@ from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
 
 # Raise it when a change to the code changes annotations: stored ones are then redone.
-_ANNOTATOR_REVISION = b"5"
+_ANNOTATOR_REVISION = b"6"
 # The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
