@@ -6,9 +6,11 @@ from datetime import date, timedelta
 import pytest
 from click.testing import CliRunner
 
+from comention.cli.analysis import compute
 from comention.cli.reports import why as command
 from comention.errors import InputError
 from comention.jobs.corpus.annotate import annotate
+from comention.jobs.corpus.articles import opening_passages
 from comention.jobs.corpus.search import search
 from comention.jobs.results import why as job
 from comention.store.corpus.tagged import Tagged, add_tagged
@@ -137,3 +139,29 @@ def test_an_articles_link_loses_its_secrets_and_keeps_its_own_id(workspace):
     [passage] = job.why(workspace, "CL", "PE", OCTOBER).passages
     [hit], [row] = search(workspace, entities=["CL"]), exported(workspace, "documents")
     assert passage.url == hit.url == row["url"] == "https://example.org/a?sid=aX3k9Qw81LmZ"
+
+
+def test_the_openings_of_stored_documents_are_quoted(workspace):
+    lead = "Cyprus asked Russia for a loan on Monday, as its banks stayed shut for a week."
+    store(workspace, article("loan", f"NICOSIA (Wire) - {lead} {MARKETS}", "A loan"))
+    annotate(workspace)
+    tag(workspace, "gdelt", Tagged("1", NOON, {"CY": 2}, title="Cyprus waits"))
+    found = opening_passages(workspace, {1: ["RU"], 2: ["CY"], 99: ["CY"]})
+    assert {id_: passage.text for id_, passage in found.items()} == {1: lead}
+    assert found[1].pieces[1] == ("Russia", True)
+
+
+def test_companies_are_printed_by_name_and_not_counted_as_countries(workspace):
+    text = "Deutsche Bank sued Barclays. Barclays owes Deutsche Bank money."
+    store(workspace, *(article(f"suit-{n}", f"{text} {MARKETS}\n\n{prose(n)}") for n in range(3)))
+    annotate(workspace)
+
+    def run(command, *words):
+        return CliRunner().invoke(command, words)
+
+    told = run(command, "deutsche_bank_co", "Barclays", "--window", "2012-10").stdout
+    assert told.startswith("Deutsche Bank and Barclays, August to October 2012\n3 articles")
+    table = run(compute, "2012-10", "--kind", "company").stdout
+    assert table.split()[2:4] == ["documents", "entities"]
+    rows = json.loads(run(compute, "2012-10", "--kind", "company", "--json").stdout)
+    assert rows[0]["countries"] == 2

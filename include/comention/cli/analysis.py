@@ -24,6 +24,8 @@ from comention.wording import topic_flag
 
 log = logging.getLogger(__name__)
 
+_OTHER_KINDS = {"countries": "entities"}  # the headings of `compute` for another kind
+
 
 @click.command()
 @click.option("--from", "first", type=DAY, metavar="DATE", help="By default, the first news.")
@@ -98,6 +100,8 @@ def compute(
             progress(done, len(windows))
             result = job.compute(ws, each, kind=kind.lower(), overrides=overrides, topic=topic)
             rows += result.headlines()
+    if kind.lower() != "country" and not as_json:  # in JSON, a field has one name for every kind
+        rows = [{_OTHER_KINDS.get(name, name): row[name] for name in row} for row in rows]
     _show(rows, as_json)
 
 

@@ -7,7 +7,7 @@ import click
 
 from comention.cli.common import DAY, imports, json_option, open_workspace, print_json, print_table
 from comention.errors import InputError
-from comention.prices.instruments import source_label
+from comention.prices.instruments import source_name
 from comention.wording import one_line
 
 
@@ -115,7 +115,7 @@ def flags(window: str | None, recent: bool, as_json: bool) -> None:
         print_json([vars(flag) for flag in found])
         return
     header = ["country", "source", "from", "to", "kind", "detail", "instrument"]
-    rows = [vars(flag) | {"source": source_label(flag.source)} for flag in found]
+    rows = [vars(flag) | {"source": source_name(flag.source)} for flag in found]
     print_table(header, [[*row.values()] for row in rows])
 
 

@@ -58,7 +58,8 @@ def report(label: str, out: Path | None, send: bool, topic: str | None = None) -
 def why(a: str, b: str, label: str, as_json: bool, topic: str | None = None) -> None:
     """Show why two countries are in the news together: themes, passages, and whether it is thin.
 
-    A and B are ISO codes or names. They need not be linked, nor the window computed.
+    A and B are ISO codes or names, also of companies or other entities. They need not be linked,
+    nor the window computed.
     """
     from comention.windows import Window
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from comention.prices.instruments import CDS, source_label
+from comention.prices.instruments import CDS, source_name
 
 _DAY = timedelta(days=1)
 
@@ -53,7 +53,7 @@ class Flag:
         if self.first_day == self.last_day:
             days = f"on {self.first_day}"
         instrument = "" if self.instrument == CDS else f", {self.instrument}"
-        return f"{self.country} ({source_label(self.source)}{instrument}) {days}: {self.detail}"
+        return f"{self.country} ({source_name(self.source)}{instrument}) {days}: {self.detail}"
 
 
 def ended_flags(series: Iterable[Sequence[Any]]) -> list[Flag]:

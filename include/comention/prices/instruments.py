@@ -16,6 +16,14 @@ _ENOUGH_COUNTRIES = 10  # 45 pairs; fewer hardly make a network
 # The public source whose quotes are worked out from trades, and what they are called where shown.
 ESTIMATED_SOURCE = "dtcc"
 ESTIMATE = "an estimate from public trades"
+# An import that names no source or vendor is stored under its layout, currency and tenor.
+_LAYOUTS = {
+    "long": "imported list of quotes",
+    "wide": "imported table of quotes",
+    "transposed": "imported table of quotes by country",
+    "single": "imported series of quotes",
+}
+_NAMED_AFTER_LAYOUT = re.compile(rf"({'|'.join(_LAYOUTS)})(?:-([a-z]{{3}}))?(?:-\d+[ymwd])?")
 
 
 @dataclass(frozen=True)
@@ -136,10 +144,24 @@ def is_estimate(source: str) -> bool:
     return source == ESTIMATED_SOURCE
 
 
+def source_name(source: str) -> str:
+    """Name a source for an operator, who needs the name that options and settings take.
+
+    >>> source_name("dtcc"), source_name("long")
+    ('dtcc, an estimate from public trades', 'long')
+    """
+    return f"{source}, {ESTIMATE}" if is_estimate(source) else source
+
+
 def source_label(source: str) -> str:
-    """Name a source for a reader.
+    """Name a source for a reader, to whom the name of a file's layout says nothing.
 
     >>> source_label("dtcc"), source_label("markit-usd")
     ('dtcc, an estimate from public trades', 'markit-usd')
+    >>> source_label("long"), source_label("wide-usd-10y")
+    ('imported list of quotes', 'imported table of quotes in USD')
     """
-    return f"{source}, {ESTIMATE}" if is_estimate(source) else source
+    if not (unnamed := _NAMED_AFTER_LAYOUT.fullmatch(source)):
+        return source_name(source)
+    layout, currency = unnamed.groups()
+    return _LAYOUTS[layout] + (f" in {currency.upper()}" if currency else "")

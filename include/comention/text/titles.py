@@ -20,7 +20,7 @@ DATELINE = re.compile(
         | (?:[{CAPITAL}]{{3}}[^\n!?()]{{0,50}})?\((?:AP|AFP|UPI|Reuters)\)\s+  # ATLANTA (AP)
         | (?:[{CAPITAL}]{{1,2}}\.?\ )?[{CAPITAL}]{{3}}[{CAPITAL} .,/'’-]{{0,60}}  # LIMA, May 3 -
           (?:,[\w .]{{3,25}}){{0,2}}(?:(?<=[ .])[-–]+\s+|--\s*|—\s*|–\s+)
-        | (?:[{CAPITAL}][\w.'’-]{{1,25}}(?:/|,?\ )){{1,4}}(?:\d\d?\ )?(?<=\ )  # Wien –
+        | (?:[{CAPITAL}][\w'’-]{{1,25}}\.?(?:/|,?\ )){{1,4}}(?:\d\d?\ )?(?<=\ )  # Wien –
           [-–—]{{1,2}}\ (?![^\n.]{{0,200}}\ [-–—])  # with a second dash, it is an aside
       )(?![a-z]+\b|[\s–—-])                                   # the sentence does not go on
     )""",

@@ -49,7 +49,7 @@ def why(ws: Workspace, a: str, b: str, window: Window, topic: str | None = None)
         explainer = Explainer(ws, connection, window, selection=selection)
         one, other = explainer.code_of(a), explainer.code_of(b)
         if one == other:
-            raise InputError(f"Both {a!r} and {b!r} are {one}. Name two different countries.")
+            raise InputError(f"Both {a!r} and {b!r} mean the same. Name two different ones.")
         found = explainer(one, other)
     warn_of_gaps(ws, selection)
     return found
@@ -134,7 +134,7 @@ class Explainer:
         """Explain a pair by its documents in the period, or in a ``part`` of it."""
         days, ids = self._documents(part or self._period, a, b)
         if not len(ids):
-            return Explanation(a, b)
+            return Explanation(a, b, names=self._names(a, b))
         origins = evidence.origins(self._connection, ids.tolist())
         readable = sum(row.readable for row in origins)
         toned = sum(row.toned for row in origins)
@@ -162,6 +162,7 @@ class Explainer:
             themes=themes,
             themes_examined=len(skimmed),
             reading=reading,
+            names=self._names(a, b),
         )
 
     def by_day(self, a: str, b: str) -> dict[date, int]:
@@ -190,6 +191,17 @@ class Explainer:
         if not code and not matching:
             raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
         return str(code or min(matching.values()))
+
+    def _names(self, *codes: str) -> dict[str, str]:
+        """Name a pair that is not of two countries, since nobody knows the ids of the others."""
+        rows = [self._by_code[code] for code in codes if code in self._by_code]
+        if all(row.kind == "country" for row in rows):
+            return {}
+        return dict(zip(codes, codes, strict=True)) | {row.code: row.name for row in rows}
+
+    @cached_property
+    def _by_code(self) -> dict[str, evidence.StoredEntity]:
+        return {row.code: row for row in self._entities.values()}
 
     def _documents(self, period: Window, *codes: str) -> tuple[_Numbers, _Numbers]:
         """Give the days and the ids of a period's documents in which all these count, by day."""

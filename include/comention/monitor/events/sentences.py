@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 from comention.ontology.events import FOUND, EventRules
 from comention.ontology.phrases import Words
+from comention.text.boilerplate import news_sentences
 from comention.text.english import ABBREVIATIONS
 from comention.text.ratings import grade_at
-from comention.text.sentences import sentence_spans
-from comention.text.titles import DATELINE
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 
 # News reports an event at its start. Further down, it recalls old ones.
@@ -69,21 +68,17 @@ class Sentence:
 
 
 def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
-    """Yield where the title is, and then each whole sentence, without any dateline.
+    """Yield where the title is, and then each whole sentence, without datelines and notes.
 
     >>> list(sentence_bounds("Title. More\\n\\nLIMA (Wire) - One. Two."))
     [(0, 11), (27, 31), (32, 36)]
     """
-    title, *paragraphs = text.split(PARAGRAPH_BREAK)
+    title, _, body = text.partition(PARAGRAPH_BREAK)
     yield 0, len(title)
-    offset = len(title)
-    for paragraph in paragraphs:
-        offset += len(PARAGRAPH_BREAK)
-        skipped = dateline.end() if (dateline := DATELINE.match(paragraph)) else 0
-        for start, end in sentence_spans(paragraph[skipped:], _ABBREVIATIONS):
-            if offset + skipped + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
-                yield offset + skipped + start, offset + skipped + end
-        offset += len(paragraph)
+    offset = len(title) + len(PARAGRAPH_BREAK)
+    for start, end in news_sentences(body, _ABBREVIATIONS):
+        if offset + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
+            yield offset + start, offset + end
 
 
 class Encoder:

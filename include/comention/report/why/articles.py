@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from comention.text.boilerplate import news_sentences
 from comention.text.english import ABBREVIATIONS
-from comention.text.sentences import sentence_spans
 
 LONGEST_PASSAGE = 600  # characters
 LIST_OF = 4  # a sentence with so many countries lists them, and relates no two
@@ -52,17 +51,13 @@ class Article:
 
     @cached_property
     def sentence_starts(self) -> list[int]:
-        """Where each sentence of ``text`` starts, and last where the text ends. The title is one.
+        """Where each of the ``sentences`` starts, and last where the text ends.
 
         >>> article = Article(1, datetime.min, "", "Up. Down", "Mr. Doe left. 是。好。")
         >>> [article.text[i:j].strip() for i, j in pairwise(article.sentence_starts)]
         ['Up. Down', 'Mr. Doe left.', '是。', '好。']
         """
-        starts, offset = [0], len(self.title) + 2
-        for paragraph in self.body.split("\n\n"):
-            starts += [offset + start for start, _ in sentence_spans(paragraph, self.abbreviations)]
-            offset += len(paragraph) + 2
-        return [*starts, len(self.text)]
+        return [*(start for start, _ in self.sentences), len(self.text)]
 
     @cached_property
     def sentences(self) -> list[tuple[int, int]]:
@@ -94,18 +89,19 @@ class Meeting(NamedTuple):
 
 def meetings(article: Article, a: str, b: str) -> Iterator[Meeting]:
     """Find each place where a mention of one country follows the other's within a passage."""
-    named = [span for span in article.spans if span.entity in (a, b)]
+    named, text = [span for span in article.spans if span.entity in (a, b)], article.text
     for one, other in pairwise(named):
         if one.entity == other.entity or other.end - one.start > LONGEST_PASSAGE - 4:
             continue
-        starts = article.sentence_starts
-        first, last = (bisect_right(starts, span.start) - 1 for span in (one, other))
+        first, last = (bisect_right(article.sentence_starts, at.start) - 1 for at in (one, other))
         if last - first > 1 or first == 0 < last:  # a title does not run on into the body
             continue
-        start, end = starts[first], starts[last + 1]
+        (start, first_end), (last_start, end) = article.sentences[first], article.sentences[last]
+        if one.start >= first_end or other.start >= end or text[first_end:last_start].strip():
+            continue  # boilerplate holds a name, or parts the two sentences
         spans = [span for span in article.spans if start <= span.start < end]
         countries = {span.entity for span in spans if span.is_country}
-        if len(countries) >= LIST_OF or _SIDE_BY_SIDE.search(article.text, one.end, other.start):
+        if len(countries) >= LIST_OF or _SIDE_BY_SIDE.search(text, one.end, other.start):
             closeness = Closeness.LISTED
         else:
             closeness = Closeness.RELATED if first == last else Closeness.NEIGHBOURS

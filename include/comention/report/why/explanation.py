@@ -107,6 +107,7 @@ class Explanation:
     themes: Sequence[Theme] = ()
     themes_examined: int = 0
     reading: Reading = field(default_factory=Reading)
+    names: dict[str, str] = field(default_factory=dict)  # by id, if either of the two is no country
 
     @property
     def documents(self) -> int:

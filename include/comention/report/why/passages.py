@@ -164,9 +164,8 @@ def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Pas
     def tidy(until: int) -> str:
         return opening + article.text[start:until].replace("\n\n", " ")
 
-    starts, ends = zip(*article.sentences, strict=True)
-    opening = "" if start in starts or start in article.sentence_starts else "… "
-    whole = end in ends or end in article.sentence_starts
+    opening = "" if start in article.sentence_starts else "… "
+    whole = any(end == last for _, last in article.sentences)
     names = tuple(
         (len(tidy(span.start)), len(tidy(span.end)))
         for span in article.spans

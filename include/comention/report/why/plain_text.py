@@ -13,7 +13,8 @@ _WIDTH = 96
 
 def describe(found: Explanation, window: Window, topic: str | None = None) -> Iterator[str]:
     """Say what a pair's documents in a window show, and what cannot be told from them."""
-    yield f"{found.a}–{found.b}, {wording.period(window)}" + (f", on {topic}" if topic else "")
+    pair = one_line(" and ".join(found.names.values())) or f"{found.a}–{found.b}"
+    yield f"{pair}, {wording.period(window)}" + (f", on {topic}" if topic else "")
     if not found.documents:
         yield (
             "No counted article names both. The settings analysis.min_mentions and"
