@@ -359,8 +359,11 @@ class OpenHome:
         word: str | None = None,
         polarity: str | None = None,
         limit: int = 20,
+        syntax: bool = False,
     ) -> "pd.DataFrame":
         """Find the documents that meet every condition, newest first, with their best paragraphs.
+
+        With ``syntax``, the text may have "phrases", ``OR`` and ``-word``.
 
         >>> import comention
         >>> hits = comention.open_home().search(entities="Spain", window="2024-06", limit=3)
@@ -376,10 +379,9 @@ class OpenHome:
         named = _names(entities)
         period = None if window is None else _window(window)
         chosen: dict[str, Any] = {"source": source, "kind": kind, "word": word, "limit": limit}
+        chosen |= {"polarity": polarity, "syntax": syntax}
         with self._open() as ws:
-            hits = search(
-                ws, text, entities=named, window=period, topic=topic, polarity=polarity, **chosen
-            )
+            hits = search(ws, text, entities=named, window=period, topic=topic, **chosen)
         rows = (vars(hit) | {"paragraphs": [each.text for each in hit.paragraphs]} for hit in hits)
         return _frame(rows, Hit.__dataclass_fields__)
 

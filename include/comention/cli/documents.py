@@ -10,6 +10,9 @@ from comention.wording import counted, one_line
 
 if TYPE_CHECKING:
     from comention.jobs.corpus.search import Hit, Passage
+    from comention.jobs.workspace import Workspace
+
+_NEAR_SOURCES = 5
 
 
 @click.command()
@@ -36,27 +39,42 @@ def annotate(everything: bool) -> None:
 @click.option("--polarity", type=click.Choice(["negative", "neutral", "positive"]))
 @topic_option
 @click.option("--limit", type=click.IntRange(min=1), default=20, show_default=True)
+@click.option("--syntax", is_flag=True, help='Understand "phrases", OR and -word in TEXT.')
 @json_option()
 def search(text: tuple[str, ...], window: str | None, as_json: bool, **conditions: Any) -> None:
-    """Find documents, the newest first, and show their matching paragraphs.
+    """Find documents, the newest first, and show the lines around their matches.
 
     A document must have every word of TEXT, in any case and in the singular or the plural, and
-    meet every option. Punctuation and words such as OR have no special meaning.
+    meet every option. Without --syntax, punctuation and words such as OR have no special meaning.
+    With it, put TEXT in single quotes: --syntax '"debt swap" Greece OR Athens -Cyprus'.
     """
     from comention.jobs.corpus import search as job
+    from comention.text.search_syntax import looks_like_syntax
     from comention.windows import Window
 
     period = None if window is None else Window.parse(window)
-    hits = job.search(open_workspace(), " ".join(text), window=period, **conditions)
+    ws, words = open_workspace(), " ".join(text)
+    if not conditions["syntax"] and looks_like_syntax(words):
+        click.echo("Quotes, OR and -word have no special meaning without --syntax.", err=True)
+    hits = job.search(ws, words, window=period, **conditions)
     if as_json:
         print_json([asdict(hit) for hit in hits])
         return
     for hit in hits:
         _print_hit(hit)
     if not hits:
-        click.echo("No document matches.", err=True)
+        click.echo(f"No document matches.{_near_sources(ws, conditions['source'])}", err=True)
     elif len(hits) == conditions["limit"]:
         click.echo(f"These are the newest {len(hits)}. --limit shows more.", err=True)
+
+
+def _near_sources(ws: "Workspace", source: str | None) -> str:
+    if not source:
+        return ""
+    from comention.jobs.corpus.finding import sources_meant
+
+    near = [name for name in sources_meant(ws, source)[1][:_NEAR_SOURCES] if name != source]
+    return f" Sources with such a name: {one_line(', '.join(near))}." if near else ""
 
 
 def _print_hit(hit: "Hit") -> None:

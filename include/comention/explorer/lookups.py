@@ -1,29 +1,37 @@
-"""The pages that need no computed window: search, and the health of feeds and quotes."""
+"""The pages that need no computed window: search, articles, names, and the health of feeds."""
 
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
+from comention.explorer import finder
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.finding import source_names, sources_meant
 from comention.jobs.corpus.names import names_of
-from comention.jobs.corpus.search import Hit, count_hits, search
-from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.corpus.reading import WITH_A_PAGE, counted_articles, stored_article
+from comention.jobs.corpus.search import MAX_TERMS, Hit, search, search_page
+from comention.jobs.corpus.selecting import entity_code, selection_for
 from comention.jobs.feeds.health import site_health
+from comention.jobs.monitor.periods import days_with_news, period_of
 from comention.jobs.prices.quality import recent_flags
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
 from comention.windows import Window
 
 router = APIRouter()
+router.include_router(finder.router)
 
 _PAGE_SIZE = 15
 _COUNTED = 1000  # counting more would cost a frequent word a second
+_OFFERED_SOURCES = 200
+_MAX_ID_DIGITS = 18  # more would not fit the databases' integers
 PageNumber = Annotated[int, Query(alias="page", ge=1, le=1000)]
 
 
@@ -37,8 +45,11 @@ class Found:
 
 def articles(ws: Workspace, page_number: int, **filters: Any) -> Found:
     hits = search(ws, limit=_PAGE_SIZE + 1, offset=(page_number - 1) * _PAGE_SIZE, **filters)
-    marking = {"text": filters["text"]} if filters.get("text") else {}
-    return Found(hits[:_PAGE_SIZE], page_number, len(hits) > _PAGE_SIZE, marking)
+    return Found(hits[:_PAGE_SIZE], page_number, len(hits) > _PAGE_SIZE)
+
+
+def _places(page_number: int) -> range:
+    return range((page_number - 1) * _PAGE_SIZE, page_number * _PAGE_SIZE)
 
 
 @router.get("/search")
@@ -52,23 +63,76 @@ def find(
     page_number: PageNumber = 1,
     topic: str = "",
 ) -> HTMLResponse:
+    sources, shown = source_names(ws), _places(page_number)
+    meant, near = sources_meant(ws, source, sources) if source.strip() else (None, [])
+    values: dict[str, Any] = {"sources": sources[:_OFFERED_SOURCES], "source": meant, "near": near}
+    values["topics"] = list(load_ontology(ws.home.ontology).topics)
     try:
-        conditions: dict[str, Any] = {
-            "text": text.strip() or None,
-            "entities": [name.strip() for name in entity.split(",") if name.strip()],
-            "window": Window.parse(window) if window.strip() else None,
-            "source": source.strip() or None,
-            "topic": topic,
-        }
-        found = articles(ws, page_number, **conditions)
+        period = Window.parse(window) if window.strip() else None
+        entities = [name.strip() for name in entity.split(",") if name.strip()]
+        results = search_page(
+            ws,
+            shown,
+            max(_COUNTED, shown.stop) + 1,
+            text=text.strip(),
+            syntax=True,
+            entities=entities,
+            window=period,
+            source=meant or source.strip(),
+            topic=topic,
+        )
     except InputError as error:  # shown beside the form, where it can be mended
-        return page(request, "search", found=None, message=str(error))
-    count = len(found.hits)
-    if found.more or page_number > 1:
-        count = count_hits(ws, _COUNTED + 1, **conditions)
-    annotated = conditions["entities"] or topic.strip()  # words are found before that too
-    gaps = gaps_in(ws, selection_for(ws, conditions["window"], topic)) if annotated else []
-    return page(request, "search", found=found, count=count, most=_COUNTED, gaps=gaps)
+        return page(request, "search", found=None, message=str(error), **values)
+    marking = {"text": text} if text.strip() else {}
+    found = Found(results.hits, page_number, results.count > shown.stop, marking)
+    annotated = entities or topic.strip()  # words are found before that too
+    values["gaps"] = gaps_in(ws, selection_for(ws, period, topic)) if annotated else []
+    values["older"] = None
+    if results.stopped and (span := period or days_with_news(ws)):
+        # A day with more texts than one search reads would be searched again and again.
+        last = min(results.stopped, span.last_day - timedelta(days=1))
+        values["older"] = f"{span.start}..{last}" if span.start <= last else None
+    return page(request, "search", found=found, results=results, most=_COUNTED, **values)
+
+
+@router.get("/articles")
+def behind_a_count(
+    request: Request,
+    ws: Opened,
+    entity: Annotated[list[str] | None, Query(max_length=MAX_TERMS)] = None,
+    window: str = "",
+    topic: str = "",
+    stress: bool = False,
+    any_mention: Annotated[bool, Query(alias="any")] = False,
+    page_number: Annotated[int, Query(alias="page", ge=1, le=10_000_000)] = 1,
+) -> HTMLResponse:
+    period = period_of(ws, Window.parse(window) if window.strip() else None)
+    selection = selection_for(ws, period, topic)
+    if any_mention:
+        selection = replace(selection.at_any_mention(), finance_only=False)
+    codes = list(dict.fromkeys(entity_code(ws, name) for name in entity or () if name.strip()))
+    shown = _places(page_number)
+    count, hits = counted_articles(ws, selection, codes, stress=stress, shown=shown)
+    names = names_of(ws, codes)
+    return page(
+        request,
+        "counted",
+        count=count,
+        found=Found(hits, page_number, count > shown.stop),
+        selection=selection,
+        names=[names.get(code, code) for code in codes],
+        stress=stress,
+        gaps=gaps_in(ws, selection),
+    )
+
+
+@router.get("/article/{number:path}")
+def article(request: Request, ws: Opened, number: str, text: str = "") -> HTMLResponse:
+    is_id = number.isascii() and number.isdigit() and len(number) <= _MAX_ID_DIGITS
+    if not (found := stored_article(ws, int(number), text) if is_id else None):
+        message = "No stored article has this number. Its import may have been undone."
+        return page(request, "problem", status=404, message=message)
+    return page(request, "article", article=found, with_a_page=WITH_A_PAGE)
 
 
 @router.get("/health")

@@ -33,9 +33,10 @@ def as_indexed(text: str) -> str:
     return " ".join(_CHINESE.split(text)).replace("ı", "i").replace("ё", "е")
 
 
-def _plain(word: str) -> str:
-    word = word.lower().replace("ı", "i")
-    return word if word.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", word))
+def plain(text: str) -> str:
+    """Put a text in lower case, without accents."""
+    text = text.lower().replace("ı", "i")
+    return text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFD", text))
 
 
 def _spellings(word: str) -> frozenset[str]:
@@ -59,6 +60,11 @@ def _inflected(word: str, endings: Collection[str]) -> set[str]:
     return {stem + end for stem in stems if len(stem) >= _SHORTEST_STEM for end in ("", *endings)}
 
 
+def split_words(query: str) -> list[str]:
+    """List the words of a query as they were typed."""
+    return _WORD.findall(storable(query))
+
+
 def search_words(query: str, endings: Iterable[Collection[str]] = ()) -> list[frozenset[str]]:
     """Split a query into words, each with its spellings. Punctuation only parts words.
 
@@ -67,7 +73,7 @@ def search_words(query: str, endings: Iterable[Collection[str]] = ()) -> list[fr
     >>> [sorted(word) for word in search_words('"Côte" OR* bonds')]
     [['cote', 'cotes', 'côte'], ['or'], ['bond', 'bonds']]
     """
-    words = dict.fromkeys(_WORD.findall(storable(query)))
+    words = dict.fromkeys(split_words(query))
     if any(len(word) > _MAX_LETTERS for word in words):
         raise InputError(f"A word to search for may have at most {_MAX_LETTERS} letters.")
     languages = [each for each in endings if each]
@@ -77,13 +83,13 @@ def search_words(query: str, endings: Iterable[Collection[str]] = ()) -> list[fr
             return frozenset({word})
         forms = {word}.union(*(_inflected(word, each) for each in languages if word.isalpha()))
         # SQLite takes the accents off Latin letters only, so each form is also tried with them.
-        return _spellings(_plain(word)).union([word], map(as_indexed, forms), map(_plain, forms))
+        return _spellings(plain(word)).union([word], map(as_indexed, forms), map(plain, forms))
 
     return [spellings(word.replace("İ", "i").lower()) for word in words]
 
 
 def find_words(text: str, spellings: Collection[str]) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each word of a text that has one of these spellings."""
-    yield from (word.span() for word in _WORD.finditer(text) if _plain(word[0]) in spellings)
+    yield from (word.span() for word in _WORD.finditer(text) if plain(word[0]) in spellings)
     for word in filter(is_chinese, spellings):
         yield from (found.span() for found in re.finditer(word, text))

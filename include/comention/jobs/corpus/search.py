@@ -1,8 +1,9 @@
 """Searching the documents, and choosing the paragraphs that show why each was found."""
 
-from collections.abc import Collection, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from comention.errors import InputError
@@ -16,18 +17,22 @@ from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.search import (
     Criteria,
     find_documents,
+    find_with_limit,
     matching_spans,
     paragraph_sentiments,
 )
+from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.text.cleaning import clean_line, clean_name
 from comention.text.excerpts import stretches
-from comention.text.search_words import find_words, search_words
+from comention.text.search_syntax import OPERATORS, Query, parse_query
+from comention.text.search_words import find_words, search_words, split_words
 from comention.windows import Window
 
 MAX_TERMS = 32
 MAX_HITS = 100_000
 _PASSAGES = 3
+_MAX_READ = 5000  # texts for one page, so that it answers within a second
 _OF_SELECTION = ("window", "topic", "min_mentions", "finance_only")
 
 
@@ -52,14 +57,19 @@ class Passage:
     sentiment: float | None
     highlights: list[Highlight]
 
+    def highlights_in(self, start: int, end: int) -> list[Highlight]:
+        """Give the highlights that reach into a stretch of the text."""
+        first = bisect_right(self.highlights, start, key=lambda mark: mark.end)
+        stop = bisect_left(self.highlights, end, key=lambda mark: mark.start)
+        return self.highlights[first:stop]
+
     def pieces(self, start: int = 0, end: int | None = None) -> Iterator[Piece]:
         """Cut the text, or a stretch of it, at its highlights."""
         end = len(self.text) if end is None else end
-        for mark in self.highlights:
-            if start < mark.end and mark.start < end:
-                yield self.text[start : mark.start], None
-                yield self.text[max(start, mark.start) : min(mark.end, end)], mark
-                start = mark.end
+        for mark in self.highlights_in(start, end):
+            yield self.text[start : mark.start], None
+            yield self.text[max(start, mark.start) : min(mark.end, end)], mark
+            start = mark.end
         yield self.text[start:end], None
 
     def excerpt(self) -> Iterator[Piece]:
@@ -86,6 +96,15 @@ class Hit:
     paragraphs: list[Passage]
 
 
+@dataclass(frozen=True)
+class Results:
+    """Some hits, and how many were counted. ``stopped`` is the day at which a search gave up."""
+
+    hits: list[Hit]
+    count: int
+    stopped: date | None
+
+
 def search(
     ws: Workspace,
     text: str | None = None,
@@ -103,57 +122,75 @@ def search(
     topic: str | None = None,
     selection: Selection | None = None,
     ids: Collection[int] | None = None,
+    syntax: bool = False,
 ) -> list[Hit]:
     """Find the documents that meet every condition, newest first, in the languages that count.
 
     ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary. A
     ``selection`` takes the place of ``window``, ``topic``, ``min_mentions`` and ``finance_only``.
     With ``ids``, only those documents are searched, and ``entities`` only choose what is marked.
+    With ``syntax``, the text may have "phrases", ``OR`` and ``-word``.
     """
     if offset + limit > MAX_HITS:
         raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
     selection = selection or _selection(ws, window, topic, min_mentions, finance_only)
-    criteria = _criteria(ws, selection, text, entities, source, kind, word, polarity)
+    criteria = criteria_of(ws, selection, text, entities, source, kind, word, polarity, syntax)
     if entities or kind or word or polarity or selection.topic or selection.finance_only:
         warn_of_gaps(ws, selection)
-    if criteria is None:
-        return []
+    wanted = criteria
+    if ids is not None and criteria.ids is None:
+        wanted = replace(criteria, entities=(), ids=ids)
     with ws.db.read() as connection:
-        feed_keys = keep_feed_keys(connection)
-        wanted = criteria if ids is None else replace(criteria, entities=(), ids=ids)
-        found = find_documents(connection, wanted, offset + limit)[offset:]
-        shown = [row.id for row in found]
-        texts = read_texts(connection, shown)
-        sentiments = paragraph_sentiments(connection, shown)
-        spans = matching_spans(connection, shown, criteria)
-    spellings = {spelling for each in criteria.words for spelling in each}
+        found = find_documents(connection, wanted, offset + limit)
+        return hits_of(connection, found[offset:], criteria)
 
-    def passages(id_: int) -> list[Passage]:
-        title, body = texts.get(id_, ("", ""))
-        return _best(
-            [
-                Passage(
-                    number,
-                    paragraph,
-                    sentiments.get((id_, number)),
-                    _highlights(paragraph, spellings, spans.get((id_, number), [])),
-                )
-                for number, paragraph in enumerate([title, *body.split("\n\n")])
-                if paragraph
-            ]
-        )
 
-    hits = (Hit(**row._asdict(), paragraphs=passages(row.id)) for row in found)
-    return [replace(hit, url=hit.url and redact_link(hit.url, feed_keys)) for hit in hits]
+def search_page(ws: Workspace, shown: range, most: int, **conditions: Any) -> Results:
+    """Give some of what ``search`` finds, and count it up to ``most``, or up to those shown.
+
+    So that the answer is quick, only so many texts are read for phrases.
+    """
+    rules = {name: conditions.pop(name) for name in _OF_SELECTION if name in conditions}
+    criteria = criteria_of(ws, _selection(ws, **rules), **conditions)
+    with ws.db.read() as connection:
+        found, stopped = find_with_limit(connection, criteria, max(most, shown.stop), _MAX_READ)
+        hits = hits_of(connection, found[shown.start : shown.stop], criteria)
+    return Results(hits, len(found), stopped)
 
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
     """Count what ``search`` finds with these conditions, but no further than ``most``."""
-    rules = {name: conditions.pop(name) for name in _OF_SELECTION if name in conditions}
-    if (criteria := _criteria(ws, _selection(ws, **rules), **conditions)) is None:
-        return 0
-    with ws.db.read() as connection:
-        return len(find_documents(connection, criteria, most))
+    return search_page(ws, range(0), most, **conditions).count
+
+
+def hits_of(
+    connection: Connection,
+    rows: Sequence[Any],
+    criteria: Criteria,
+    choose: Callable[[list[Passage]], list[Passage]] | None = None,
+) -> list[Hit]:
+    """Give found documents the paragraphs that show why, or those that ``choose`` picks."""
+    feed_keys = keep_feed_keys(connection)
+    ids = [row.id for row in rows]
+    texts = read_texts(connection, ids)
+    sentiments = paragraph_sentiments(connection, ids)
+    spans = matching_spans(connection, ids, criteria)
+    spellings = {spelling for each in criteria.words for spelling in each}
+
+    def passage(id_: int, number: int, text: str) -> Passage:
+        words = [span for phrase in criteria.query.phrases for span in phrase.spans(text)]
+        words += find_words(text, spellings) if spellings else ()
+        found = [*spans.get((id_, number), []), *((*span, None) for span in words)]
+        marks = apart(Highlight(*span) for span in found)
+        return Passage(number, text, sentiments.get((id_, number)), marks)
+
+    def passages(id_: int) -> list[Passage]:
+        title, body = texts.get(id_, ("", ""))
+        numbered = enumerate([title, *body.split("\n\n")])
+        return (choose or _best)([passage(id_, number, text) for number, text in numbered if text])
+
+    hits = (Hit(**row._asdict(), paragraphs=passages(row.id)) for row in rows)
+    return [replace(hit, url=hit.url and redact_link(hit.url, feed_keys)) for hit in hits]
 
 
 def _selection(
@@ -167,7 +204,7 @@ def _selection(
     return replace(usual, min_mentions=min_mentions, finance_only=finance_only, short_texts=False)
 
 
-def _criteria(
+def criteria_of(
     ws: Workspace,
     selection: Selection,
     text: str | None = None,
@@ -176,13 +213,12 @@ def _criteria(
     kind: str | None = None,
     word: str | None = None,
     polarity: str | None = None,
-) -> Criteria | None:
-    """Put the user's conditions in the store's terms. None for a text without any word."""
-    words = search_words(text, _endings(ws)) if text else []
-    if len(words) + len(entities) > MAX_TERMS:
-        raise InputError(f"A search may have at most {MAX_TERMS} words and entities.")
-    if not words and text and text.strip():
-        return None
+    syntax: bool = False,
+) -> Criteria:
+    """Put the user's conditions in the store's terms. A text without any word finds nothing."""
+    words = search_words(text, _endings(ws)) if text and not syntax else []
+    query = query_of(ws, text) if text and syntax else Query()
+    _check_size(len(words) + query.size + len(entities))
     choices = [_entity(ws, name) for name in entities]
     if kind:
         choices.append(_members(ws, kind))
@@ -196,7 +232,20 @@ def _criteria(
         selection.min_mentions,
         selection.finance_only,
         selection,
+        ids=() if text and text.strip() and not (words or query.size) else None,
+        query=query,
     )
+
+
+def query_of(ws: Workspace, text: str) -> Query:
+    """Read a search with "phrases", ``OR`` and ``-word``, in the languages that count."""
+    _check_size(sum(word not in OPERATORS for word in split_words(text)))
+    return parse_query(text, _endings(ws)) if text else Query()
+
+
+def _check_size(terms: int) -> None:
+    if terms > MAX_TERMS:
+        raise InputError(f"A search may have at most {MAX_TERMS} words and entities.")
 
 
 def _endings(ws: Workspace) -> list[set[str]]:
@@ -210,7 +259,10 @@ def _endings(ws: Workspace) -> list[set[str]]:
 
 def _entity(ws: Workspace, name: str) -> Collection[int]:
     """Give the stored number of an entity, by id or name; none if no document has it yet."""
-    code = entity_code(ws, name)
+    try:
+        code = entity_code(ws, name)
+    except InputError as error:
+        raise InputError(f"{error} Search for it as text instead.") from None
     with ws.db.read() as connection:
         return stored_ids(connection, [code]).values()
 
@@ -223,18 +275,13 @@ def _members(ws: Workspace, kind: str) -> Collection[int]:
     return members
 
 
-def _highlights(
-    text: str, spellings: Collection[str], spans: list[tuple[int, int, str | None]]
-) -> list[Highlight]:
-    """Mark words and entities in order. Of two that overlap, the earlier or longer stays."""
-    found = [Highlight(*span) for span in spans]
-    if spellings:
-        found += [Highlight(start, end, None) for start, end in find_words(text, spellings)]
-    apart: list[Highlight] = []
-    for highlight in sorted(found, key=lambda each: (each.start, -each.end)):
-        if not apart or apart[-1].end <= highlight.start:
-            apart.append(highlight)
-    return apart
+def apart(highlights: Iterable[Highlight]) -> list[Highlight]:
+    """Put highlights in order. Of two that overlap, the earlier or longer stays."""
+    kept: list[Highlight] = []
+    for highlight in sorted(highlights, key=lambda each: (each.start, -each.end)):
+        if not kept or kept[-1].end <= highlight.start:
+            kept.append(highlight)
+    return kept
 
 
 def _best(passages: list[Passage]) -> list[Passage]:

@@ -26,6 +26,7 @@ from sqlalchemy.dialects.postgresql import TSQUERY
 from comention.store.db.bulk import among, insert_rows, is_sqlite
 from comention.store.db.days import within
 from comention.store.tables.documents import texts
+from comention.text.search_syntax import Query
 from comention.text.search_words import as_indexed, is_chinese
 
 # FTS5 can skip to a range of row numbers only, so a row's number is its day and then its document.
@@ -77,19 +78,46 @@ def having_words(
     connection: Connection, words: Sequence[Collection[str]], days: range
 ) -> Select[tuple[int]]:
     """Select the documents with a spelling of each word. Spellings are letters and digits."""
-    quote, either, both = ('"', " OR ", " AND ") if is_sqlite(connection) else ("'", " | ", " & ")
     # The index knows that a text has the characters. Only the text shows that they stand together.
     chinese = [spelling for word in words for spelling in word if is_chinese(spelling)]
     together = [texts.c.text.contains(word) for word in chinese]
-    indexed = [word for word in words if not any(map(is_chinese, word))]
-    query = both.join(
-        "(" + either.join(quote + spelling + quote for spelling in sorted(word)) + ")"
-        for word in (*indexed, *"".join(chinese))
+    return _matching(connection, _all_of(connection, words), days, together)
+
+
+def maybe_matching(connection: Connection, query: Query, days: range) -> Select[tuple[int]]:
+    """Select the documents that meet a query with wanted words, as far as the index can tell."""
+    _, either, both, but_not = _operators(connection)
+    wanted = both.join(
+        "(" + either.join(_all_of(connection, phrase.words) for phrase in group) + ")"
+        for group in query.wanted
     )
+    unwanted = (_all_of(connection, each.words) for each in query.unwanted if each.is_indexed)
+    return _matching(connection, but_not.join([f"({wanted})", *unwanted]), days, [])
+
+
+def _operators(connection: Connection) -> tuple[str, str, str, str]:
+    return ('"', " OR ", " AND ", " NOT ") if is_sqlite(connection) else ("'", " | ", " & ", " & !")
+
+
+def _all_of(connection: Connection, words: Sequence[Collection[str]]) -> str:
+    """Write the index's query for a spelling of each word, and for each Chinese character."""
+    quote, either, both, _ = _operators(connection)
+    characters = "".join(spelling for word in words for spelling in word if is_chinese(spelling))
+    indexed = [word for word in words if not any(map(is_chinese, word))]
+    choices = (
+        "(" + either.join(quote + spelling + quote for spelling in sorted(word)) + ")"
+        for word in (*indexed, *characters)
+    )
+    return f"({both.join(choices)})"
+
+
+def _matching(
+    connection: Connection, query: str, days: range, together: Sequence[ColumnElement[bool]]
+) -> Select[tuple[int]]:
     if is_sqlite(connection):
         text = select(texts.c.document).where(texts.c.document == _index.c.rowid % _DAY, *together)
         return select(_index.c.rowid % _DAY).where(
-            text.exists() if chinese else true(),
+            text.exists() if together else true(),
             column("text_index").op("MATCH")(query),
             _index.c.rowid.between(days.start * _DAY, days.stop * _DAY - 1),
         )

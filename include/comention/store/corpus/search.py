@@ -1,13 +1,24 @@
 """Finding kept documents, the newest first."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, false, intersect, select
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    Select,
+    exists,
+    false,
+    func,
+    intersect,
+    select,
+)
 
-from comention.store.corpus.fulltext import having_words
+from comention.store.corpus.fulltext import having_words, maybe_matching, read_texts
 from comention.store.corpus.selection import Selection, selected, selected_by_day
 from comention.store.db.bulk import among, is_sqlite
 from comention.store.db.days import published_within, within
@@ -19,11 +30,16 @@ from comention.store.tables.annotations import (
     sentiment_words,
 )
 from comention.store.tables.documents import documents
+from comention.text.search_syntax import Query
 from comention.windows import Window
 
 # In documents. Small steps suit frequent words, and five steps reach back over millions.
 _FIRST_SLICE, _GROWTH = 1000, 8
+_MANY = 500  # if so many are wanted, steps only double, since all that a step finds is sorted
 _FEW = 2000  # so many ids are checked quicker than an index is scanned
+_READ_AT_ONCE = 250  # texts
+_SCANNED = 3_000_000  # up to so many documents, the sources of all are counted
+_SAMPLED = 300_000  # beyond that, those of the ones stored last
 
 
 @dataclass(frozen=True)
@@ -40,6 +56,8 @@ class Criteria:
     finance_only: bool
     selection: Selection | None = None  # in place of the window and the two rules
     ids: Collection[int] | None = None  # the only documents to search
+    query: Query = field(default_factory=Query)  # phrases, alternatives and unwanted words
+    stress: bool = False  # whether it must show stress: for the first entity, or else for any
 
     @property
     def counted(self) -> Selection:
@@ -49,7 +67,37 @@ class Criteria:
 
 
 def find_documents(connection: Connection, criteria: Criteria, count: int) -> list[Row[Any]]:
-    """Find the newest ``count`` matching documents.
+    """Find the newest ``count`` matching documents."""
+    return find_with_limit(connection, criteria, count, None)[0]
+
+
+def find_with_limit(
+    connection: Connection, criteria: Criteria, count: int, max_read: int | None
+) -> tuple[list[Row[Any]], date | None]:
+    """Find the newest ``count`` matching documents, reading at most ``max_read`` texts.
+
+    If that limit ended the search, the day that it had reached is given too.
+    """
+    unsure = criteria.query.beyond_the_index()
+    if not unsure.size:
+        return list(_candidates(connection, criteria, count)), None
+    found: list[Row[Any]] = []
+    candidates = _candidates(connection, criteria, None if max_read is None else max_read + 1)
+    allowed = islice(candidates, max_read)
+    while rows := list(islice(allowed, _READ_AT_ONCE)):
+        texts = read_texts(connection, [row.id for row in rows])
+        whole = ("\n\n".join(texts.get(row.id) or [row.title or ""]) for row in rows)
+        found += (row for row, text in zip(rows, whole, strict=True) if unsure.matches(text))
+        if len(found) >= count:
+            return found[:count], None
+    unread = next(candidates, None)
+    return found, None if unread is None else unread.published.date()
+
+
+def _candidates(
+    connection: Connection, criteria: Criteria, count: int | None
+) -> Iterator[Row[Any]]:
+    """Yield the newest ``count`` documents that meet the criteria as far as the indexes can tell.
 
     The search goes back in ever longer steps, so a frequent word costs no more than a rare one.
     """
@@ -61,20 +109,22 @@ def find_documents(connection: Connection, criteria: Criteria, count: int) -> li
     query = select(*documents.c["id", "url", "title", "source", "published", "sentiment"])
     if criteria.polarity:
         query = query.where(documents.c.polarity == criteria.polarity)
+    if criteria.stress and not criteria.entities:
+        query = query.where(documents.c.stress)
     query = query.order_by(documents.c.published.desc(), documents.c.id.desc())
-    found: list[Row[Any]] = []
-    for days in _slices(selected_by_day(connection, Selection(criteria.counted.period))):
+    news = selected_by_day(connection, Selection(criteria.counted.period))
+    for days in _slices(news, _GROWTH if count and count < _MANY else 2):
         lookups = _lookups(connection, criteria, days)
         indexed = published_within(documents.c.published, days)
         which = selected(connection, criteria.counted.during(days), documents)
         which &= _in_all(connection, lookups) if lookups else indexed
-        found += connection.execute(query.where(which).limit(count - len(found)))
-        if len(found) == count:
+        rows = connection.execute(query.where(which).limit(count)).all()
+        yield from rows
+        if count is not None and not (count := count - len(rows)):
             break
-    return found
 
 
-def _slices(news: dict[date, int]) -> Iterator[range]:
+def _slices(news: dict[date, int], growth: int) -> Iterator[range]:
     days, size = [day.toordinal() for day in news], _FIRST_SLICE
     counts = list(news.values())
     while days:
@@ -82,7 +132,7 @@ def _slices(news: dict[date, int]) -> Iterator[range]:
         while days and held < size:
             start, held = days.pop(), held + counts.pop()
         yield range(start, stop)
-        size = held * _GROWTH
+        size = held * growth
 
 
 def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Select[Any]]:
@@ -94,6 +144,8 @@ def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Se
         )
         for choice in criteria.entities
     ]
+    if criteria.stress and lookups:
+        lookups[0] = lookups[0].where(mentions.c.stress)
     if criteria.sentiment_word:
         cues, word = sentiment_words.c, criteria.sentiment_word
         lookups.append(select(cues.document).where(cues.word == word, within(cues.day, days)))
@@ -106,6 +158,8 @@ def _lookups(connection: Connection, criteria: Criteria, days: range) -> list[Se
         lookups.append(select(given.id).where(*which))
     if criteria.words:
         lookups.append(having_words(connection, criteria.words, days))
+    if criteria.query.wanted:
+        lookups.append(maybe_matching(connection, criteria.query, days))
     return lookups
 
 
@@ -156,3 +210,27 @@ def matching_spans(
     for document, paragraph, start, length, code in found:
         spans.setdefault((document, paragraph), []).append((start, start + length, code))
     return spans
+
+
+def sources_by_size(connection: Connection) -> list[str]:
+    """List the sources, the largest first. In a huge store, only those of the newest documents."""
+    query = select(documents.c.source, func.count()).group_by(documents.c.source)
+    last = connection.scalar(select(func.max(documents.c.id))) or 0
+    if last > _SCANNED:
+        query = query.where(documents.c.id > last - _SAMPLED)
+    sizes = sorted((-size, source) for source, size in connection.execute(query))
+    return [source for _, source in sizes]
+
+
+def has_source(connection: Connection, source: str) -> bool:
+    """Tell whether any document has exactly this source."""
+    return bool(connection.scalar(select(exists().where(documents.c.source == source))))
+
+
+def newest_days(connection: Connection, size: int) -> Window | None:
+    """Give the last days that together hold so many documents. None if all days hold fewer."""
+    news = selected_by_day(connection, Selection())
+    for day in reversed(news):
+        if (size := size - news[day]) <= 0:
+            return Window(day, max(news) + timedelta(days=1))
+    return None

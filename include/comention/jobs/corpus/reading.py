@@ -1,0 +1,188 @@
+"""What a reader opens: the articles behind a count, and one stored article with its mentions."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from comention.errors import InputError
+from comention.jobs.corpus.search import (
+    Highlight,
+    Hit,
+    Passage,
+    apart,
+    criteria_of,
+    hits_of,
+    query_of,
+)
+from comention.jobs.corpus.selecting import Selection, selection_for
+from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.ontology.stress import stress_terms
+from comention.redaction import redact_link
+from comention.report.why.titles import title_reader
+from comention.store.corpus.articles import (
+    Named,
+    StoredDocument,
+    count_listed,
+    named_in,
+    read_document,
+)
+from comention.store.corpus.entities import stored_ids
+from comention.store.corpus.evidence import StoredEntity, span_rows
+from comention.store.corpus.fulltext import read_texts
+from comention.store.corpus.search import find_documents
+from comention.store.feeds.subscriptions import keep_feed_keys
+from comention.text.search_syntax import Query
+from comention.text.sentences import sentence_spans
+from comention.windows import Window
+
+# The kinds of entity that have a page of their own.
+WITH_A_PAGE = (
+    *("country", "company", "central_bank", "rating_agency", "institution", "organisation"),
+    *("leader", "other"),
+)
+
+_SENTENCES = 3  # that are shown of an article with stress
+_DAYS_BEFORE = 29
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stretch of a paragraph that is one mention or none, cut at the words that were sought."""
+
+    entity: StoredEntity | None
+    pieces: list[tuple[str, Highlight | None]]
+
+
+@dataclass(frozen=True)
+class StoredArticle:
+    """A document as its page shows it. ``kept`` is the copy that counts in a duplicate's place."""
+
+    document: StoredDocument
+    title: list[Run]
+    paragraphs: list[list[Run]]
+    named: list[Named]
+    kept: StoredDocument | None
+    language: str | None  # its name
+    selection: Selection  # the rules, with the 30 days up to the article
+
+
+def counted_articles(
+    ws: Workspace, selection: Selection, codes: Sequence[str], *, stress: bool, shown: range
+) -> tuple[int, list[Hit]]:
+    """Count the documents in which all these entities count, and list some, the newest first.
+
+    With ``stress`` they must tie the first entity to debt trouble, and show the sentences that
+    name it.
+    """
+    criteria = replace(criteria_of(ws, selection, entities=codes), stress=stress)
+    with ws.db.read() as connection:
+        by_day = count_listed(connection, selection, codes, stress=stress)
+        rows = []
+        # The counts say on which days the listed ones are, so the last page is as quick as any.
+        newer, days = _days_holding(by_day, shown)
+        if days:
+            on_days = replace(criteria, selection=selection.during(days))
+            rows = find_documents(connection, on_days, shown.stop - newer)[shown.start - newer :]
+        if not (stress and codes):
+            return sum(by_day.values()), hits_of(connection, rows, criteria)
+        terms = stress_terms(load_ontology(ws.home.ontology).content)
+        marked = replace(criteria, entities=[stored_ids(connection, {*codes, *terms}).values()])
+        hits = hits_of(connection, rows, marked, lambda all_: _naming(all_, codes[0], terms))
+    return sum(by_day.values()), hits
+
+
+def _days_holding(by_day: dict[date, int], shown: range) -> tuple[int, Window | None]:
+    """Give the number of documents after the days that hold these places, and those days."""
+    newer, passed, days = 0, 0, []
+    for day in sorted(by_day, reverse=True):
+        if passed + by_day[day] <= shown.start:
+            newer += by_day[day]
+        elif passed < shown.stop:
+            days.append(day)
+        passed += by_day[day]
+    return newer, Window(days[-1], days[0] + timedelta(days=1)) if days else None
+
+
+def _naming(passages: list[Passage], code: str, terms: Collection[str]) -> list[Passage]:
+    """Choose the title and the sentences that name an entity, first those with one of the terms."""
+
+    def names(passage: Passage, codes: Collection[str]) -> bool:
+        return any(mark.entity in codes for mark in passage.highlights)
+
+    body = [each for each in passages if each.number]
+    sentences = [one for each in body if names(each, [code]) for one in _sentences(each)]
+    naming = [each for each in sentences if names(each, [code])]
+    # In a short text, the name and the term may stand in different sentences.
+    chosen = [each for each in naming if names(each, terms)] or naming or body[:1]
+    return [each for each in passages if not each.number] + chosen[:_SENTENCES]
+
+
+def _sentences(passage: Passage) -> Iterator[Passage]:
+    for start, end in sentence_spans(passage.text):
+        marks = [
+            Highlight(mark.start - start, mark.end - start, mark.entity)
+            for mark in passage.highlights_in(start, end)
+            if start <= mark.start
+        ]
+        yield replace(passage, text=passage.text[start:end], highlights=marks)
+
+
+def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | None:
+    """Read a document of any status, and mark its mentions and what the search ``text`` seeks."""
+    ontology = load_ontology(ws.home.ontology)
+    try:
+        query = query_of(ws, text)
+    except InputError:  # the article matters more than its marks
+        query = Query()
+    with ws.db.read() as connection:
+        if not (document := read_document(connection, id_)):
+            return None
+        day = document.published.date()
+        days = Window(day - timedelta(days=_DAYS_BEFORE), day + timedelta(days=1))
+        selection = selection_for(ws, days)
+        named = named_in(connection, id_, selection)
+        whole = read_texts(connection, [id_]).get(id_)
+        spans = span_rows(connection, [id_])
+        kept = read_document(connection, document.duplicate_of) if document.duplicate_of else None
+        url = document.url and redact_link(document.url, keep_feed_keys(connection))
+    entities = {each.entity.code: each.entity for each in named}
+    codes = {each.id: code for code, each in entities.items()}
+    marks = defaultdict(list)
+    # Of two mentions in the same place, the first stays: let that be one with a page.
+    for span in sorted(
+        (each for each in spans if each.entity in codes),
+        key=lambda each: entities[codes[each.entity]].kind not in WITH_A_PAGE,
+    ):
+        end = span.start + span.length
+        marks[span.paragraph].append(Highlight(span.start, end, codes[span.entity]))
+    title, body = whole or (document.title or "", "")
+    if title and not whole:
+        found = title_reader(ontology, document.language)(title)
+        marks[0] = [Highlight(one.start, one.end, one.entity) for one in found]
+    heading, *paragraphs = (
+        list(_runs(paragraph, marks[number], entities, query))
+        for number, paragraph in enumerate([title, *body.split("\n\n")])
+    )
+    return StoredArticle(
+        document._replace(url=url),
+        heading,
+        [runs for runs in paragraphs if runs],
+        named,
+        kept,
+        document.language and ontology.language_name(document.language),
+        selection,
+    )
+
+
+def _runs(
+    text: str, mentions: list[Highlight], entities: dict[str, StoredEntity], query: Query
+) -> Iterator[Run]:
+    sought = (Highlight(*span, None) for phrase in query.phrases for span in phrase.spans(text))
+    words, start = Passage(0, text, None, apart(sought)), 0
+    for piece, mention in Passage(0, text, None, apart(mentions)).pieces():
+        if piece:
+            entity = entities.get(mention.entity or "") if mention else None
+            yield Run(entity, list(words.pieces(start, start + len(piece))))
+        start += len(piece)
