@@ -1,10 +1,38 @@
-"""The world map of the first page."""
+"""Laying out the world map of stress and ties, which ``templates/map.html`` draws.
 
-from collections.abc import Sequence
+There is one layout for wide screens and one for phones. Each has a panel of the world, and enlarged
+panels where countries crowd. A point is a complex number, x + iy, in a panel's pixels.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
+
+from comention.explorer.geography import country_points, land, project
+from comention.explorer.geography.space import Space
+
+# The shares at which the classes of stress begin. They are fixed, so that days can be compared.
+STRESS_BOUNDS = (0.0, 0.15, 0.3, 0.5)
+# A circle of this radius is 24 CSS pixels across even where the map has shrunk a little.
+TARGET_RADIUS = 13
+
+_MIN_FULL_SIZE_DOCUMENTS = 30  # so that a week with hardly any news does not look busy
+_MAX_COVERED_SHARE = 0.2  # of a panel, by its markers
+_MAX_MOVE_FOR_TARGET = 16  # pixels; a minor country would rather stay in place than be easy to tap
+_GAP = 1
+_DOT_RADIUS = 3
+_LABEL_HEIGHT = 13
+_LETTER_WIDTH = 6.4
+_MAX_LABEL_LETTERS = 20
+_LABEL_SIDES = (1, -1, 1j, -1j, 0.8 + 0.6j, 0.8 - 0.6j, -0.8 + 0.6j, -0.8 - 0.6j)
+_ARC_BEND = 0.22
 
 
 class Marker(NamedTuple):
+    """A country's news. Its stress is None where that could not be read."""
+
     code: str
     name: str
     documents: int
@@ -15,16 +43,287 @@ class Marker(NamedTuple):
 
 
 class Arc(NamedTuple):
+    """A tie between two countries, with the documents that name both."""
+
     a: str
     b: str
     documents: int
     href: str
 
 
+class View(NamedTuple):
+    """The part of the projected world that a panel shows, and the panel's size in pixels."""
+
+    title: str
+    top_left: complex
+    scale: float
+    width: int
+    height: int
+    max_labels: int
+
+    def pixel(self, point: complex) -> complex:
+        return (point - self.top_left) * self.scale
+
+    def shows(self, point: complex) -> bool:
+        return self.clamped(point) == self.pixel(point)
+
+    def clamped(self, point: complex) -> complex:
+        """Give a point's pixel. The far islands of the Pacific come to lie on the edge."""
+        at = self.pixel(point)
+        return complex(min(max(at.real, 0), self.width), min(max(at.imag, 0), self.height))
+
+
+class Label(NamedTuple):
+    text: str
+    centre: complex
+    width: float
+
+
+@dataclass
+class Spot:
+    """A marker as it is drawn: at ``centre``, with a leader to ``origin`` if that is far."""
+
+    marker: Marker
+    origin: complex
+    centre: complex
+    radius: float
+    target_radius: float
+    label: Label | None = None
+
+    @property
+    def level(self) -> int | None:
+        return stress_level(self.marker)
+
+    @property
+    def moved(self) -> bool:
+        return abs(self.centre - self.origin) > self.radius + 2
+
+
+class Curve(NamedTuple):
+    """An arc as it is drawn: a quadratic Bézier curve."""
+
+    arc: Arc
+    names: tuple[str, str]
+    points: tuple[complex, complex, complex]
+    width: float
+
+
+class Panel(NamedTuple):
+    """One picture. ``frames`` are the parts that others enlarge, and ``dots`` countries in them."""
+
+    view: View
+    spots: list[Spot]
+    dots: list[Spot]
+    curves: list[Curve]
+    frames: list[tuple[complex, complex]]
+
+
+class Layout(NamedTuple):
+    """The panels for one kind of screen. ``sizes`` are the legend's counts with their radii."""
+
+    name: str
+    panels: list[Panel]
+    sizes: list[tuple[int, float]]
+
+
 class WorldMap(NamedTuple):
+    """All that the template draws. ``unplaced`` are the countries whose place is not known."""
+
+    layouts: list[Layout]
     markers: Sequence[Marker]
-    arcs: Sequence[Arc]
+    unplaced: list[Marker]
+    land: str
+    stress_bounds: Sequence[float] = STRESS_BOUNDS
+
+
+class _Screen(NamedTuple):
+    name: str
+    world: View
+    enlarged: tuple[View, ...]
+    min_radius: float
+    max_radius: float
+
+
+def _view(title: str, centre: complex, span: int, width: int, height: int, labels: int) -> View:
+    scale = width / span
+    return View(title, centre - complex(width, height) / 2 / scale, scale, width, height, labels)
+
+
+_WORLD = "The world", project(29, 12), 4700
+_EUROPE = "Europe and the Mediterranean", project(17.5, 47.5), 830
+_ASIA = "Asia", project(94, 20), 1560
+_SCREENS = (
+    _Screen("wide", _view(*_WORLD, 700, 384, 10), (_view(*_EUROPE, 420, 384, 10),), 3.5, 23),
+    _Screen(
+        "narrow",
+        _view(*_WORLD, 330, 180, 4),
+        (_view(*_EUROPE, 330, 290, 7), _view(*_ASIA, 330, 220, 5)),
+        3,
+        17,
+    ),
+)
 
 
 def world_map(markers: Sequence[Marker], arcs: Sequence[Arc]) -> WorldMap:
-    return WorldMap(markers, arcs)
+    """Lay out the countries with news, and the strongest ties between them."""
+    points = country_points()
+    known = _by_importance([marker for marker in markers if marker.code in points])
+    codes = {marker.code for marker in known}
+    arcs = [arc for arc in arcs if arc.a in codes and arc.b in codes]
+    return WorldMap(
+        [_layout(screen, known, arcs) for screen in _SCREENS],
+        markers,
+        [marker for marker in markers if marker.code not in points],
+        land(),
+    )
+
+
+def stress_level(marker: Marker) -> int | None:
+    """Class a country's stress from 0, for no such article, to 4. It is None if it was not read."""
+    if marker.stress_share is None:
+        return None
+    # The share is shrunk towards a prior, so it is above zero even without any stress.
+    return bisect_right(STRESS_BOUNDS, marker.stress_share) if marker.stress_documents else 0
+
+
+def _is_stressed(marker: Marker) -> bool:
+    return (stress_level(marker) or 0) > 1
+
+
+def _by_importance(markers: Sequence[Marker]) -> list[Marker]:
+    """Sort by the better of two ranks: in stress, among the stressed, and in documents."""
+    largest = sorted(markers, key=lambda marker: (-marker.documents, marker.code))
+    stressed = sorted(filter(_is_stressed, largest), key=lambda marker: -(marker.stress_share or 0))
+    ranks = {marker.code: float(rank) for rank, marker in enumerate(largest)}
+    for rank, marker in enumerate(stressed):
+        ranks[marker.code] = min(ranks[marker.code], rank - 0.5)
+    return sorted(largest, key=lambda marker: (not marker.watched, ranks[marker.code]))
+
+
+def _layout(screen: _Screen, markers: Sequence[Marker], arcs: Sequence[Arc]) -> Layout:
+    points = country_points()
+    views = {
+        marker.code: next(
+            (view for view in screen.enlarged if view.shows(points[marker.code])), screen.world
+        )
+        for marker in markers
+    }
+    members = {
+        view: [marker for marker in markers if views[marker.code] is view]
+        for view in (screen.world, *screen.enlarged)
+    }
+    most = max((marker.documents for marker in markers), default=1)
+    growth = (screen.max_radius - screen.min_radius) / max(most, _MIN_FULL_SIZE_DOCUMENTS) ** 0.5
+    for view, own in members.items():
+        room = _MAX_COVERED_SHARE * view.width * view.height / math.pi
+        growth = min(growth, math.sqrt(room / (1 + sum(marker.documents for marker in own))))
+    counts = _legend_counts(most)
+    radii = {
+        count: round(screen.min_radius + growth * math.sqrt(count), 1)
+        for count in (*counts, *(marker.documents for marker in markers))
+    }
+    strongest = max((arc.documents for arc in arcs), default=0) or 1
+    panels = []
+    for view, own in members.items():
+        # A tie that leaves an enlarged panel is drawn on the world, where a dot marks its end.
+        ties = [
+            arc
+            for arc in arcs
+            if view is (views[arc.a] if views[arc.a] is views[arc.b] else screen.world)
+        ]
+        ends = {code for arc in ties for code in (arc.a, arc.b)}
+        framed = screen.enlarged if view is screen.world else ()
+        dotted = [
+            marker
+            for marker in markers
+            if views[marker.code] in framed and (marker.code in ends or _is_stressed(marker))
+        ]
+        spots, dots = _place(view, own, dotted, radii)
+        by_code = {spot.marker.code: spot for spot in (*spots, *dots)}
+        curves = [_curve(arc, by_code[arc.a], by_code[arc.b], strongest) for arc in reversed(ties)]
+        frames = [
+            (view.pixel(part.top_left), complex(part.width, part.height) / part.scale * view.scale)
+            for part in framed
+        ]
+        panels.append(Panel(view, spots, dots, curves, frames))
+    return Layout(screen.name, panels, [(count, radii[count]) for count in counts])
+
+
+def _legend_counts(most: int) -> list[int]:
+    """Pick up to three powers of ten that the markers reach.
+
+    >>> _legend_counts(2400)
+    [10, 100, 1000]
+    """
+    return [10**power for power in range(len(str(most)))][-3:]
+
+
+def _place(
+    view: View, markers: Sequence[Marker], dotted: Sequence[Marker], radii: Mapping[int, float]
+) -> tuple[list[Spot], list[Spot]]:
+    """Place the leading markers, then their labels, and the rest in the room that is left."""
+    space, points = Space(view.width, view.height), country_points()
+    origins = {marker.code: view.clamped(points[marker.code]) for marker in (*markers, *dotted)}
+    anywhere = view.width + view.height
+
+    def put(marker: Marker, radius: float, tries: Sequence[tuple[float, int]]) -> Spot:
+        origin = centre = origins[marker.code]
+        for target, reach in (*tries, (radius, 48), (radius, anywhere)):
+            if (free := space.nearest_free(origin, max(target, radius) + _GAP, reach)) is not None:
+                centre = free
+                break
+        space.take(centre, max(target, radius))
+        return Spot(marker, origin, centre, radius, max(target, radius))
+
+    def put_marker(marker: Marker, matters: bool) -> Spot:
+        radius = radii[marker.documents]
+        if matters:
+            return put(marker, radius, [(TARGET_RADIUS, 48), (TARGET_RADIUS, view.width // 3)])
+        return put(marker, radius, [(TARGET_RADIUS, _MAX_MOVE_FOR_TARGET)])
+
+    dots = [put(marker, _DOT_RADIUS, ()) for marker in dotted]
+    leading, others = markers[: view.max_labels], markers[view.max_labels :]
+    spots = [put_marker(marker, True) for marker in leading]
+    waiting = [origins[marker.code] for marker in others]
+    for spot in spots:
+        spot.label = _label(space, spot, waiting)
+    spots += [put_marker(marker, True) for marker in others if _matters(marker)]
+    spots += [put_marker(marker, False) for marker in others if not _matters(marker)]
+    return spots, dots
+
+
+def _matters(marker: Marker) -> bool:
+    return marker.watched or _is_stressed(marker)
+
+
+def _label(space: Space, spot: Spot, waiting: Sequence[complex]) -> Label | None:
+    """Put a name beside its marker, where it hides the fewest places that still wait for theirs."""
+    name = spot.marker.name
+    text = name if len(name) <= _MAX_LABEL_LETTERS else f"{name[: _MAX_LABEL_LETTERS - 1]}…"
+    half = complex(_LETTER_WIDTH * len(text) + 2, _LABEL_HEIGHT) / 2
+
+    def hidden(centre: complex) -> int:
+        offsets = (point - centre for point in waiting)
+        return sum(abs(to.real) < half.real + 8 and abs(to.imag) < half.imag + 8 for to in offsets)
+
+    free = [centre for centre in _beside(spot, half) if space.is_free(centre, half)]
+    if not free:
+        return None
+    centre = min(free, key=hidden)
+    space.take(centre, half=half)
+    return Label(text, centre, 2 * half.real)
+
+
+def _beside(spot: Spot, half: complex) -> Iterator[complex]:
+    """Yield the centres of the boxes that touch a marker's target on each side and corner."""
+    for side in _LABEL_SIDES:
+        across, down = ((part > 0) - (part < 0) for part in (side.real, side.imag))
+        edge = spot.centre + side * (spot.target_radius + 1.5)
+        yield edge + complex(across * half.real, down * half.imag)
+
+
+def _curve(arc: Arc, a: Spot, b: Spot, strongest: int) -> Curve:
+    west, east = sorted((a.centre, b.centre), key=lambda point: point.real)
+    bend = (west + east) / 2 - 1j * _ARC_BEND * (east - west)
+    width = round(1 + 2.5 * arc.documents / strongest, 1)
+    return Curve(arc, (a.marker.name, b.marker.name), (west, bend, east), width)
