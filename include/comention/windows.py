@@ -158,6 +158,11 @@ class Window:
         moved = type(self)(self.start + step, self.end + step)
         return type(self)(moved.start, moved.end, named_by_days=moved.regular and not self.weekly)
 
+    @property
+    def recent(self) -> "Window":
+        """The last month of three, or else all of its days."""
+        return self.parts()[1] if self.monthly else self
+
     def parts(self) -> tuple[Self, Self]:
         """Split three months into the first two and the last."""
         last_month = _month_start(self.last_day, 0)

@@ -18,6 +18,9 @@ from comention.report.pictures import draw_pictures
 from comention.report.rendering import fill
 from comention.report.sheets import csv_files
 
+# So many of each are shown unfolded, which keeps the page under 2,500 words.
+_SHOWN = {"stories": 4, "events": 6, "watched": 6, "rows": 70}
+
 
 def build_files(content: Content) -> dict[str, bytes]:
     """Make the page, the mail, the figures and the tables, by file name."""
@@ -28,7 +31,9 @@ def build_files(content: Content) -> dict[str, bytes]:
     files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
     values = {"content": content, "record": content.record, "summary": summary}
     values |= {"pictures": pictures, "explain": findings, "rows": defined}
-    files[PAGE] = fill("report.html", **values, files=sorted([*files, MESSAGE])).encode()
+    of_the_page = {"overview": content.overview, "to": content.links, "SHOWN": _SHOWN}
+    listed = sorted([*files, MESSAGE])
+    files[PAGE] = fill("report.html", **values, **of_the_page, files=listed).encode()
     return files | {MESSAGE: _mail(content, values, files)}
 
 
@@ -66,6 +71,7 @@ def _summary(content: Content) -> dict[str, Any]:
         "headline": findings.headline(content),
         "cautions": list(findings.cautions(content)),
         "findings": list(findings.findings(content)),
+        "stories": [told.story.as_json() for told in content.overview.stories],
         "changes": [_of_change(change) for change in content.tested_changes],
         "instrument": content.instrument.name,
         "languages": record.languages,

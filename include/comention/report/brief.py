@@ -1,24 +1,19 @@
 """One page on one country: as plain values, as text, and as a self-contained HTML file."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from comention.monitor.events.grouping import Event
-from comention.monitor.series import FEW_DOCUMENTS, Figures
-from comention.monitor.stories.story import Story
-from comention.prices.instruments import instrument_named
+from comention.monitor.series import FEW_DOCUMENTS
 from comention.report import wording
-from comention.report.figures.lines import Chart, Line, chart
+from comention.report.countries import Country
+from comention.report.links import Links
+from comention.report.panels import Panel
 from comention.report.plain import Credit
 from comention.report.rendering import fill
+from comention.report.ties import frozen, level, moved
 from comention.store.prices.quotes import DescribedQuote
-from comention.windows import Window
 from comention.wording import counted
-
-_MAX_ARTICLES = 100  # of a story that the page lists
-_MAX_GAP_IN_QUOTES = timedelta(days=10)  # a longer one is left open in the chart
 
 
 class Named(NamedTuple):
@@ -30,69 +25,28 @@ class Named(NamedTuple):
     kind: str
 
 
-@dataclass(frozen=True)
-class Standing:
-    """A country's figures in a period, and its last live quote there."""
-
-    period: Window
-    figures: Figures
-    quote: DescribedQuote | None
-
-    def as_json(self) -> dict[str, Any]:
-        """Give the period, the figures and the quote as plain values."""
-        quote = self.quote
-        return {
-            "from": self.period.start.isoformat(),
-            "to": self.period.last_day.isoformat(),
-            **asdict(self.figures),
-            "quote": quote and quote.spread_bp,
-            "quote_date": quote and quote.date.isoformat(),
-            "instrument": quote and quote.instrument,
-            "quote_note": (quote and quote.note) or None,
-        }
-
-
 class Row(NamedTuple):
     """One figure as it is shown, beside that of the period before."""
 
     label: str
     now: str
     before: str
-    basis: str
+    basis: Sequence[tuple[str, str | None]]  # pieces of text, each with where it leads
 
 
-class Panel(NamedTuple):
-    """One of the charts, with a sentence that says the same."""
-
-    title: str
-    chart: Chart | None
-    summary: str
-
-
-@dataclass(frozen=True)
-class Brief:
+@dataclass(frozen=True, kw_only=True)
+class Brief(Country):
     """What happened to a country in a period. ``print`` gives it as text.
 
     Attributes:
-        stories: The most important first.
         partners: The countries that count in most of its articles.
         names: The firms, institutions and people that do.
-        trend: The figures of short periods that overlap, up to the end of this one.
-        quotes: The live quotes of the days of the trend.
         counts: Which articles count, in words.
         gaps: Why the counts may be too low.
     """
 
-    entity: str
-    name: str
-    now: Standing
-    previous: Standing
-    stories: Sequence[Story]
-    events: Sequence[Event]
     partners: Sequence[Named]
     names: Sequence[Named]
-    trend: Sequence[tuple[Window, Figures]]
-    quotes: Sequence[DescribedQuote]
     counts: str
     topic: str | None = None
     gaps: Sequence[str] = ()
@@ -115,10 +69,10 @@ class Brief:
 
     def as_html(self) -> str:
         """Give the page, which needs no other file and asks no server."""
-        return fill("brief.html", brief=self, MAX_ARTICLES=_MAX_ARTICLES)
+        return fill("brief.html", brief=self, to=Links(self.now.period))
 
     def __str__(self) -> str:
-        return fill("brief.txt", brief=self).rstrip()
+        return fill("brief.txt", brief=self, to=Links(self.now.period)).rstrip()
 
     @property
     def cautions(self) -> list[str]:
@@ -143,87 +97,62 @@ class Brief:
             )
         return said
 
-    @property
-    def rows(self) -> list[Row]:
-        """The figures against the period before."""
-        now, before = self.now.figures, self.previous.figures
+    def rows(self, to: Links) -> list[Row]:
+        """Set the figures against those of the period before."""
+        now, before, earlier = self.now.figures, self.previous.figures, self.previous.period
+        attention = [
+            (f"{now.documents:,}", to.articles(self.entity)),
+            (" of ", None),
+            (counted(now.all_documents, "article"), to.articles()),
+            ("; before, ", None),
+            (f"{before.documents:,}", to.articles(self.entity, period=earlier)),
+            (" of ", None),
+            (f"{before.all_documents:,}", to.articles(period=earlier)),
+        ]
         stressed = now.stress_documents or 0
-        rows = [
+        stress = [
+            (counted(stressed, "article"), to.articles(self.entity, stress=1)),
+            (f" {'ties' if stressed == 1 else 'tie'} it to debt trouble", None),
+        ]
+        tone = "of the sentences about it, −1 to +1"
+        tone += "; from few articles" * (now.few_documents and now.tone is not None)
+        return [
             Row(
                 "Attention",
                 wording.share(now.attention),
                 wording.share(before.attention),
-                f"{now.documents:,} of {counted(now.all_documents, 'article')};"
-                f" before, {before.documents:,} of {before.all_documents:,}",
+                attention,
             ),
             Row(
                 "Stress",
                 wording.share(now.stress),
                 wording.share(before.stress),
-                "not read"
-                if now.stress is None
-                else f"{counted(stressed, 'article ties', 'articles tie')} it to debt trouble",
+                [("not read", None)] if now.stress is None else stress,
             ),
+            Row("Tone", wording.signed(now.tone), wording.signed(before.tone), [(tone, None)]),
             Row(
-                "Tone",
-                wording.number(now.tone, 2, "+"),
-                wording.number(before.tone, 2, "+"),
-                "of the sentences about it, −1 to +1",
+                wording.capitalised(self.quote_noun),
+                _level(self.now.quote),
+                _level(self.previous.quote),
+                [(self._about_the_quote, None)],
             ),
         ]
-        quote, earlier = self.now.quote, self.previous.quote
-        note = f", {quote.note}" if quote and quote.note else ""
-        basis = f"on {wording.day(quote.date)}{note}" if quote else "no live quote in this period"
-        return [*rows, Row(self._quote_noun, _level(quote), _level(earlier), basis)]
+
+    @property
+    def _about_the_quote(self) -> str:
+        quote, spread = self.now.quote, self.spread
+        if not spread:
+            return "no live quote in this period"
+        if not quote:
+            return f"no live quote in this period; {frozen(spread)} at {level(spread)}"
+        return f"on {wording.day(quote.date)}, {moved(spread)}" + f", {quote.note}" * bool(
+            quote.note
+        )
 
     @property
     def panels(self) -> list[Panel]:
         """The charts of the quote, attention and stress, over the same days."""
-        days = self.trend[0][0].days
-        quotes = [(each.date, each.spread_bp) for each in self.quotes]
-        panels = [
-            self._panel(
-                f"{self._quote_noun}, bp", quotes, "\N{NO-BREAK SPACE}bp", _MAX_GAP_IN_QUOTES
-            )
-        ]
-        for measure in ("attention", "stress"):
-            shares = [(period.last_day, getattr(each, measure)) for period, each in self.trend]
-            points = [(day, 100 * share) for day, share in shares if share is not None]
-            title = f"{measure.capitalize()}, % of the last {days} days’ articles"
-            panels.append(self._panel(title, points, "%", timedelta(days=days)))
-        return panels
-
-    @property
-    def event_days(self) -> list[date]:
-        """The days with an event, which the charts number from 1."""
-        return sorted({event.date for event in self.events})
-
-    @property
-    def _quote_noun(self) -> str:
-        name = self.quotes[-1].instrument if self.quotes else None
-        return wording.capitalised(instrument_named(name).noun) if name else "Spread"
-
-    def _panel(
-        self, title: str, points: list[tuple[date, float]], unit: str, max_step: timedelta
-    ) -> Panel:
-        period = self.now.period
-        drawn = chart(
-            [Line(title, points, max_step)],
-            span=(self.trend[0][0].last_day, period.last_day),
-            from_zero=unit == "%",
-            current=period.start,
-            marks=self.event_days,
-        )
-        if not (own := [(value, day) for day, value in points if day >= period.start]):
-            return Panel(title, drawn, "There is none in this period.")
-        low, high = (
-            f"{wording.number(value, int(0 < abs(value) < 10))}{unit}"
-            for value, _ in (min(own), max(own))
-        )
-        if low == high:
-            return Panel(title, drawn, f"It stayed at {low} in this period.")
-        when = wording.day(max(own)[1])
-        return Panel(title, drawn, f"In this period: high {high} on {when}, low {low}.")
+        return [self.quote_panel, self.news_panel("attention"), self.news_panel("stress")]
 
 
 def _level(quote: DescribedQuote | None) -> str:

@@ -14,6 +14,8 @@ from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.changes import Change
 from comention.report.countries import Profile
 from comention.report.layout import Place
+from comention.report.links import Links
+from comention.report.overview import Overview, largest_moves
 from comention.report.plain import Credit as Credit
 from comention.report.ties import Spread, Tie
 from comention.store.corpus.selection import Selection
@@ -26,7 +28,7 @@ from comention.thresholds import VERDICT_K
 from comention.wording import topic_flag
 
 _HIGHLIGHTS = 3
-_MOVERS = 3  # in each direction
+_MOVERS = 6
 
 
 @dataclass(frozen=True)
@@ -87,10 +89,17 @@ class Content:
     credits: list[Credit] = field(default_factory=list)
     link: str | None = None  # where readers of the mail find the report
     selection: Selection = field(default_factory=Selection)  # what the counts are of
+    overview: Overview = field(default_factory=Overview)  # of the last month
+    explorer: str | None = None  # its address, if readers can reach it
 
     @property
     def record(self) -> Record:
         return self.result.record
+
+    @property
+    def links(self) -> Links:
+        """The addresses of the last month's pages."""
+        return Links(self.record.window.recent, self.record.topic, self.explorer)
 
     @property
     def on_topic(self) -> str:
@@ -134,16 +143,21 @@ class Content:
         return not self.result.changes.empty
 
     @property
+    def solid_changes(self) -> list[Change]:
+        """The changes that are not thin, the largest first."""
+        return [change for change in self.tested_changes if not change.why.thin]
+
+    @property
     def lead(self) -> Change | None:
-        """The last month's largest change that is not thin."""
-        return next((change for change in self.tested_changes if not change.why.thin), None)
+        """The solid tie that grew most in the last month. One that faded never leads."""
+        return next((change for change in self.solid_changes if change.change == "grew"), None)
 
     @property
     def further_changes(self) -> list[Change]:
-        """The solid changes after the lead, those of watched countries first."""
-        solid = [change for change in self.tested_changes if not change.why.thin]
+        """The solid changes besides the lead, those of watched countries first."""
+        others = [change for change in self.solid_changes if change is not self.lead]
         watch = {profile.code for profile in self.watched}
-        return sorted(solid[1:], key=lambda change: watch.isdisjoint((change.a, change.b)))
+        return sorted(others, key=lambda change: watch.isdisjoint((change.a, change.b)))
 
     @property
     def thin_changes(self) -> list[Change]:
@@ -175,11 +189,9 @@ class Content:
 
     @property
     def movers(self) -> list[tuple[str, Spread]]:
-        """The countries whose quotes rose most in the last month, and those that fell most."""
-        moves = self.moves
-        rose = [code for code in moves if moves[code] > 0][:_MOVERS]
-        fell = [code for code in moves if moves[code] < 0][-_MOVERS:]
-        return [(code, self.month_spreads[code]) for code in (*rose, *fell)]
+        """The countries whose quotes moved most in the last month."""
+        moved = largest_moves(self.month_spreads, _MOVERS)
+        return [(code, self.month_spreads[code]) for code in moved]
 
     def changed(self, change: str) -> list[Tie]:
         """List the ties that ``appeared``, ``persisted`` or ``vanished`` in this window."""
@@ -194,7 +206,7 @@ class Content:
 
     @property
     def highlights(self) -> list[tuple[str, list[Tie]]]:
-        """The few ties that the mail describes, under their headings."""
+        """The strongest few ties of the news and of the market alone, under their headings."""
         groups = {
             "The strongest ties": self.solid_ties,
             "Only in the market": self.seen_in("market"),

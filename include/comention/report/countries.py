@@ -1,24 +1,186 @@
-"""Each country on its own: its attention, tone, main ties and changes."""
+"""One country in one period: its figures, its quotes and their charts.
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
+The report, its mail, the brief and the explorer all show these, so they cannot disagree.
+"""
 
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from comention.monitor.events.grouping import Event
+from comention.monitor.series import Figures
+from comention.monitor.stories import Story
+from comention.prices.instruments import Instrument, instrument_named
+from comention.report import wording
 from comention.report.changes import Change
-from comention.report.ties import Tie
-from comention.report.why.explanation import Attention
+from comention.report.figures.lines import Line
+from comention.report.panels import Panel, panel, quote_panel
+from comention.report.ties import HOLIDAYS, Spread, Tie, described
+from comention.store.prices.quotes import DescribedQuote
 from comention.windows import Window
 
 
 @dataclass(frozen=True)
+class Standing:
+    """A country's figures in a period, and its last live quote there."""
+
+    period: Window
+    figures: Figures
+    quote: DescribedQuote | None
+
+    def as_json(self) -> dict[str, Any]:
+        """Give the period, the figures and the quote as plain values."""
+        quote = self.quote
+        return {
+            "from": self.period.start.isoformat(),
+            "to": self.period.last_day.isoformat(),
+            **asdict(self.figures),
+            "quote": quote and quote.spread_bp,
+            "quote_date": quote and quote.date.isoformat(),
+            "instrument": quote and quote.instrument,
+            "quote_note": (quote and quote.note) or None,
+        }
+
+
+class Quotes(NamedTuple):
+    """A country's quotes of one instrument, by day. A day with a live one has no frozen one."""
+
+    live: Sequence[DescribedQuote] = ()
+    frozen: Sequence[DescribedQuote] = ()
+    frozen_since: date | None = None  # the first day of the last frozen run
+
+    @property
+    def instrument(self) -> Instrument | None:
+        """What they are quotes of."""
+        some = self.live or self.frozen
+        return instrument_named(some[-1].instrument) if some else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Country:
+    """What the news and the market say of a country in a period.
+
+    Attributes:
+        trend: The figures of short periods that overlap, up to the end of this one.
+        quotes: Those of the days of the trend.
+        stories: The most important first.
+    """
+
+    entity: str
+    name: str
+    now: Standing
+    previous: Standing
+    trend: Sequence[tuple[Window, Figures]]
+    quotes: Quotes
+    stories: Sequence[Story] = ()
+    events: Sequence[Event] = ()
+    watched: bool = False
+
+    @property
+    def quote_noun(self) -> str:
+        """What one of its quotes is called, such as ``CDS spread``."""
+        return self.quotes.instrument.noun if self.quotes.instrument else "spread"
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        """Its last quote, and the change since the close before the period."""
+        period, last, quotes = self.now.period, self.now.quote, self.quotes
+        since = last.date + timedelta(days=1) if last else period.start
+        frozen = [each for each in quotes.frozen if each.date >= since]
+        frozen_since = quotes.frozen_since if frozen else None
+        if not last:
+            if not frozen:
+                return None
+            return Spread(frozen[-1].spread_bp, 0, True, None, frozen_since=frozen_since)
+        # Two sources differ by more than a calm month's move.
+        own = [each for each in quotes.live if each.source == last.source]
+        eve = [each for each in own if period.start - HOLIDAYS <= each.date < period.start]
+        first = eve[-1] if eve else next(each for each in own if each.date >= period.start)
+        is_short = first.date > period.start + HOLIDAYS or (
+            not frozen and last.date < period.last_day - HOLIDAYS
+        )
+        return Spread(
+            level_bp=last.spread_bp,
+            change_bp=last.spread_bp - first.spread_bp if first.date < last.date else None,
+            frozen=bool(frozen),
+            quoted=(first.date, last.date) if is_short else None,
+            estimate=bool(last.note),
+            relative=not instrument_named(last.instrument).signed,
+            frozen_since=frozen_since,
+        )
+
+    @property
+    def quote_in_words(self) -> str:
+        """A sentence on its last quote and the change. Empty without any."""
+        noun = wording.capitalised(self.quote_noun)
+        return f"{noun} {described(self.spread)}." if self.spread else ""
+
+    @cached_property
+    def quote_panel(self) -> Panel:
+        """The chart of its quotes."""
+        title = f"{wording.capitalised(self.quote_noun)}, bp"
+        live, frozen, _ = self.quotes
+        return quote_panel(title, live, frozen, *self._charted, self.events)
+
+    def news_panel(self, measure: str) -> Panel:
+        """Chart its ``attention`` or its ``stress``."""
+        days = self.trend[0][0].days
+        shares = ((period.last_day, getattr(each, measure)) for period, each in self.trend)
+        points = [(day, 100 * share) for day, share in shares if share is not None]
+        title = f"{measure.capitalize()}, % of the last {days} days’ articles"
+        line = Line("live", points, timedelta(days=days))
+        return panel(title, [line], points, "%", *self._charted, self.events)
+
+    @property
+    def main_panel(self) -> Panel:
+        """The chart of its quotes, or else of its attention."""
+        return self.quote_panel if self.spread else self.news_panel("attention")
+
+    @property
+    def _charted(self) -> tuple[date, Window]:
+        return self.trend[0][0].last_day, self.now.period
+
+
+def ranked(countries: Sequence[Country]) -> list[tuple[Country, dict[str, int]]]:
+    """Give each country its rank in each column of the table. Without a value it has none.
+
+    The largest come first, but the worst tone, and the names from A.
+    """
+
+    def values(place: int, country: Country) -> dict[str, Any]:
+        now, spread = country.now.figures, country.spread
+        moved = spread if spread and not spread.frozen else None
+        largest_first = {
+            "documents": now.documents,
+            "attention": now.attention,
+            "stress": now.stress,
+            "quote": spread and spread.level_bp,
+            "change": moved and moved.change_bp,
+        }
+        negated = {name: -value for name, value in largest_first.items() if value is not None}
+        toned = {} if now.tone is None else {"tone": now.tone}
+        return {"place": place, "name": country.name, **negated, **toned}
+
+    rows = [values(place, country) for place, country in enumerate(countries)]
+    ranks: list[dict[str, int]] = [{} for _ in rows]
+    for column in sorted({column for row in rows for column in row}):
+        known = sorted((row[column], row["place"]) for row in rows if column in row)
+        for rank, (_, place) in enumerate(known):
+            ranks[place][column] = rank
+    return list(zip(countries, ranks, strict=True))
+
+
+@dataclass(frozen=True)
 class Profile:
-    """A country's row in the report. Its shares are of all the articles that could count."""
+    """A country's row in ``countries.csv``, with its place in the window's news network."""
 
     code: str
     name: str
     watched: bool
-    articles: int
-    share: float | None  # in the last month, or else in the whole window
+    articles: int  # of the whole window
+    share: float | None  # its attention in the last month, or else in the whole window
     share_before: float | None  # in the two months before
     tone: float | None
     ties: list[Tie]  # of the news, the solid ones first
@@ -29,42 +191,12 @@ class Profile:
         return pair.b if pair.a == self.code else pair.a
 
 
-def profiles(
-    attention: Mapping[str, Attention],
-    news: Mapping[date, int],
-    window: Window,
-    names: Mapping[str, str],
-    *,
-    watch: Sequence[str],
-    ties: Sequence[Tie],
-    changes: Sequence[Change],
-) -> list[Profile]:
-    """List the watched countries in the user's order, then the others by their recent attention.
-
-    ``news`` has the number of all articles on each day.
-    """
-    earlier, last = window.parts() if window.monthly else (None, window)
-    linked = sorted((tie for tie in ties if tie.in_news), key=lambda tie: bool(tie.why.thin))
-    found = [
-        Profile(
-            code=code,
-            name=names[code],
-            watched=code in watch,
-            articles=sum(own.by_day.values()),
-            share=_share(own.by_day, news, last),
-            share_before=_share(own.by_day, news, earlier) if earlier else None,
-            tone=own.tone,
-            ties=[tie for tie in linked if code in (tie.a, tie.b)],
-            changes=[each for each in changes if code in (each.a, each.b) and not each.why.thin],
-        )
-        for code, own in attention.items()
-    ]
-    rank = {code: place for place, code in enumerate(watch)}
-    return sorted(
-        found, key=lambda one: (rank.get(one.code, len(rank)), -(one.share or 0), one.name)
+def solid_pairs(
+    code: str, ties: Sequence[Tie], changes: Sequence[Change]
+) -> tuple[list[Tie], list[Change]]:
+    """Pick a country's ties in the news, the thin ones last, and its solid changes."""
+    linked = (tie for tie in ties if tie.in_news and code in (tie.a, tie.b))
+    return (
+        sorted(linked, key=lambda tie: bool(tie.why.thin)),
+        [each for each in changes if code in (each.a, each.b) and not each.why.thin],
     )
-
-
-def _share(own: Mapping[date, int], news: Mapping[date, int], period: Window) -> float | None:
-    days = [day for day in news if period.start <= day < period.end]
-    return sum(own.get(day, 0) for day in days) / sum(news[day] for day in days) if days else None

@@ -1,29 +1,30 @@
-"""What a report says in words, in the reader's order: what changed, why, and what the market did.
+"""What a report says in words, in the reader's order: the stories, the ties and the market.
 
 Every sentence is made from the numbers, or says what is missing. None looks ahead.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
-from comention.prices.instruments import ESTIMATE
+from comention.monitor.stories import Story
 from comention.report import verdicts
 from comention.report.cautions import cautions
 from comention.report.changes import Change
 from comention.report.content import Content
-from comention.report.countries import Profile
-from comention.report.ties import Spread, Tie, level, moved
+from comention.report.overview import Mover, Told
+from comention.report.ties import Spread, Tie, described
 from comention.report.verdicts import why_no_market, why_no_verdict
 from comention.report.wording import (
     capitalised,
-    day,
     lately,
     month,
     months_before,
     number,
+    period,
     roughly,
     share,
-    tone,
+    shortened,
+    span,
 )
 from comention.wording import counted, listed
 
@@ -33,20 +34,31 @@ _NAMED = 3  # ties, changes or themes that one sentence names
 
 
 def headline(content: Content) -> str:
-    """Put the finding in one line, for the page's title and the mail's subject."""
+    """Put the lead in one line, for the page's title and the mail's subject.
+
+    That is the first story, or else the tie that grew most, or else the strongest tie.
+    """
+    overview, window = content.overview, content.record.window
+    if overview.stories:
+        return shortened(overview.stories[0].story.headline)
     if not content.record.documents:
         if not content.health.articles:
             return "No news"
         return f"No articles{content.on_topic} that name two countries"
-    when = month(content.record.window)
     if lead := content.lead:
         themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
-        return f"{lead.title} in {when}’s news" + (f": {themes}" if themes else "")
+        return f"{lead.title} in {month(window)}’s news" + (f": {themes}" if themes else "")
     ties = content.solid_ties
     standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
     if content.tested:
-        return f"No solid change in {when}" + (f"; {standing}" if ties else "")
+        return f"No solid tie grew in {month(window)}" + (f"; {standing}" if ties else "")
     return f"{standing}; {verdicts.in_short(content)}"
+
+
+def title(content: Content) -> str:
+    """Name the days whose stories the report tells."""
+    window = content.record.window
+    return f"{window.last_day:%B %Y}" if window.monthly else period(window)
 
 
 def scope(content: Content) -> str:
@@ -58,22 +70,62 @@ def scope(content: Content) -> str:
 
 def findings(content: Content) -> Iterator[str]:
     """Say what the window shows, a short paragraph at a time."""
+    for told in content.overview.stories[:_NAMED]:
+        yield f"{told.story.headline} ({extent(content, told.story)}). {grew_with(told)}".rstrip()
     yield from opening(content)
     if not content.record.documents:
         return
     if lead := content.lead:
         if lead.why.themes:
-            yield f"It {'is' if lead.change == 'grew' else 'was'} about: {lead.why.about}."
+            yield f"It is about: {lead.why.about}."
         if moves := both_spreads(content, lead, content.month_spreads):
             yield moves
-        if content.further_changes:
-            yield further_changes(content)
+    if content.further_changes:
+        yield further_changes(content)
+    if content.lead:
         yield strongest(content)
     yield from market(content)
 
 
+def extent(content: Content, story: Story) -> str:
+    """Give a story's size and its main countries."""
+    names = [content.overview.names[code] for code in story.entities[:2]]
+    return counted(story.documents, "article") + f", {listed(names)}" * bool(names)
+
+
+def grew_with(told: Told) -> str:
+    """Name the ties that grew with a story. Empty if none did."""
+    names = [change.name for change in told.grown]
+    return f"Ties that grew with it: {listed(names, _NAMED)}." if names else ""
+
+
+def other_growth(content: Content) -> str:
+    """Name the solid ties that grew, but neither with a story nor as the lead. Empty if none."""
+    stories = content.overview.stories
+    told = [change for each in stories for change in each.grown] if stories else [content.lead]
+    grown = (each for each in content.solid_changes if each.change == "grew" and each not in told)
+    names = [change.name for change in grown]
+    return f"Other ties that grew: {listed(names, 2 * _NAMED)}." if names else ""
+
+
+def move(content: Content, mover: Mover) -> str:
+    """Say in a sentence what moved. A quote's kind is named only if it is not the report's."""
+    country = mover.country
+    if mover.measure == "stress":
+        now, before = country.now.figures, country.previous.figures
+        return f"Stress {share(now.stress)} of the news, from {share(before.stress)}."
+    if country.quote_noun == content.instrument.noun:
+        return f"{described(country.spread)}."
+    return country.quote_in_words
+
+
+def in_a_line(content: Content) -> str:
+    """Put the verdict on the networks in a sentence."""
+    return f"Over the {span(content.record.window)}: {verdicts.in_short(content)}."
+
+
 def opening(content: Content) -> Iterator[str]:
-    """Say what changed. Without a solid change, say so and name the strongest tie."""
+    """Say which tie grew most. Without one, say so and name the strongest tie."""
     if not content.record.documents:
         yield from _what_is_missing(content)
     elif content.lead:
@@ -97,11 +149,12 @@ def counts_of(content: Content, change: Change, *, named: bool = False) -> str:
 
 def further_changes(content: Content) -> str:
     """Name the solid changes after the lead."""
-    return _grouped([(change.change, change.name) for change in content.further_changes], "Also ")
+    return grouped(content.further_changes, "Also " * bool(content.lead))
 
 
-def _grouped(changes: list[tuple[str, str]], prefix: str = "") -> str:
-    groups = {word: [name for how, name in changes if how == word] for word in ("grew", "faded")}
+def grouped(changes: Sequence[Change], prefix: str = "") -> str:
+    """Name the pairs that grew, and those that faded."""
+    groups = {word: [c.name for c in changes if c.change == word] for word in ("grew", "faded")}
     return " ".join(
         f"{(prefix + word).capitalize()}: {listed(names, _NAMED)}."
         for word, names in groups.items()
@@ -116,6 +169,8 @@ def _why_no_change(content: Content) -> str:
             f"What changed cannot be told: the test needs enough news from the same sources in"
             f" {month(window)} and in the two months before."
         )
+    if content.solid_changes:
+        return f"No solid tie grew in {month(window)}, against {months_before(window)}."
     if thin := content.thin_changes:
         return (
             f"The only changes in {month(window)} are thin, resting on round-ups or on one story:"
@@ -147,63 +202,30 @@ def both_spreads(content: Content, pair: Tie | Change, spreads: Mapping[str, Spr
     """Say what the quotes of a pair's countries did. Empty if neither has any."""
     if pair.a not in spreads and pair.b not in spreads:
         return ""
-    ends = (f"{content.names[code]} {_quote(spreads.get(code))}" for code in (pair.a, pair.b))
+    ends = (f"{content.names[code]} {described(spreads.get(code))}" for code in (pair.a, pair.b))
     window = content.record.window
     when = f"in {month(window)}" if isinstance(pair, Change) else "over the window"
     return f"{capitalised(content.quotes)} {when}: {'; '.join(ends)}."
 
 
-def _quote(spread: Spread | None) -> str:
-    if not spread:
-        return "not quoted"
-    until = f" until {day(spread.quoted[1])}" if spread.quoted else ""
-    estimate = f", {ESTIMATE}" if spread.estimate else ""
-    return f"{level(spread)}, {moved(spread)}{until}{estimate}"
-
-
 def market(content: Content) -> Iterator[str]:
     """Say how the quotes moved lately, and whether news and market agree."""
-    if len(moves := content.moves) >= _NAMED:
-        window = content.record.window
-        rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
-        typical = median(moves.values())
-        unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
-        yield (
-            f"In {lately(window)}, {content.quotes} rose in"
-            f" {counted(rose, 'country', 'countries') if rose else 'no country'} and fell in"
-            f" {fell or 'none'}. The median change was {number(typical, 1, '+')}{unit}."
-        )
+    if sentences := breadth(content):
+        yield sentences
     yield from verdicts.in_full(content)
 
 
-def of_country(content: Content, profile: Profile) -> str:
-    """Sum a country up: its changes, attention, tone, quote and main ties."""
-    parts = [changes_of(profile)]
-    if not profile.articles:
-        parts.append("It counts in no article of this window.")
-    elif profile.share is not None:
-        before = "" if profile.share_before is None else f" (before: {share(profile.share_before)})"
-        parts.append(f"In {share(profile.share)} of the articles{before}.")
-    if profile.tone is not None:
-        parts.append(f"{tone(profile.tone)}.")
-    if spread := content.month_spreads.get(profile.code):
-        parts.append(f"{capitalised(content.instrument.noun)} {_quote(spread)}.")
-    if profile.ties:
-        parts.append(f"Tied to {partners(content, profile)}.")
-    return " ".join(filter(None, parts))
-
-
-def partners(content: Content, profile: Profile) -> str:
-    """Name the countries of a country's main ties."""
-    names = [
-        content.names[profile.other(tie)] + " (thin)" * bool(tie.why.thin) for tie in profile.ties
-    ]
-    return listed(names, _NAMED)
-
-
-def changes_of(profile: Profile) -> str:
-    """Name a country's solid changes."""
-    return _grouped([(change.change, change.name) for change in profile.changes])
+def breadth(content: Content) -> str:
+    """Say how many quotes rose and fell lately. Empty if too few countries have any."""
+    if len(moves := content.moves) < _NAMED:
+        return ""
+    rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
+    unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
+    return (
+        f"In {lately(content.record.window)}, {content.quotes} rose in"
+        f" {counted(rose, 'country', 'countries') if rose else 'no country'} and fell in"
+        f" {fell or 'none'}. The median change was {number(median(moves.values()), 1, '+')}{unit}."
+    )
 
 
 def _what_is_missing(content: Content) -> Iterator[str]:

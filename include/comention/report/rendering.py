@@ -1,26 +1,36 @@
 """The templates of the page, the index and the mail. In HTML, all text is escaped."""
 
 import json
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
 
+from comention.monitor.series import FEW_DOCUMENTS
 from comention.ontology import load_ontology
 from comention.prices.instruments import source_label
 from comention.redaction import redact
 from comention.report import palette, ties, wording
+from comention.report.countries import ranked
 from comention.report.plain import web_address
 from comention.thresholds import VERDICT_K
 from comention.wording import counted, listed, one_line
 
 _PHRASES = (
-    *(counted, wording.day, listed, wording.number, wording.p_value),
-    *(wording.percent, wording.period, wording.roughly, wording.tone),
+    *(counted, wording.day, wording.day_and_month, listed, wording.p_value),
+    *(wording.percent, wording.period, wording.roughly, wording.tone, wording.signed),
     *(wording.month, wording.months_before, wording.by_month, wording.share),
-    *(wording.span, wording.lately, wording.days_of),
-    *(wording.capitalised, wording.sentence, ties.level, ties.moved, redact, source_label),
+    *(wording.span, wording.lately, wording.days_of, wording.shortened, wording.number),
+    *(wording.capitalised, wording.sentence, ties.level, ties.moved, ties.about_quotes),
+    *(redact, source_label, web_address, ranked),
 )
+# The explorer fills some of the same templates.
+FILTERS: dict[str, Callable[..., object]] = {
+    **{phrase.__name__: phrase for phrase in _PHRASES},
+    "language_name": lambda code: load_ontology().language_name(code),
+    "toml": json.dumps,
+}
 
 
 def fill(template: str, **values: object) -> str:
@@ -38,10 +48,9 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {phrase.__name__: phrase for phrase in _PHRASES}
-    environment.filters |= {"web_address": web_address, "toml": json.dumps}
-    environment.filters["language_name"] = lambda code: load_ontology().language_name(code)
+    environment.filters |= FILTERS
     environment.globals |= {
+        "FEW_DOCUMENTS": FEW_DOCUMENTS,
         "K": VERDICT_K,
         "METHODS": wording.METHOD_NAMES,
         "colour": palette,

@@ -23,6 +23,8 @@ _TIE_COLUMNS = [
 _COUNTRY_COLUMNS = [
     *("country", "name", "watched", "articles", "share", "share_before", "tone"),
     *("instrument", "spread_bp", "change_bp", "estimate", "ties"),
+    *("documents", "attention", "stress_documents", "stress", "stress_share"),
+    *("quote", "quote_instrument"),
 ]
 
 
@@ -35,7 +37,9 @@ def csv_files(content: Content) -> dict[str, bytes]:
         ),
         "tested-changes": _tested_changes(content),
         "countries": pd.DataFrame(
-            [_country(content, profile) for profile in content.countries], columns=_COUNTRY_COLUMNS
+            [_country(content, profile) for profile in content.countries],
+            columns=_COUNTRY_COLUMNS,
+            dtype=object,
         ),
         "links": result.exported("links"),
         "nodes": result.exported("nodes"),
@@ -97,6 +101,9 @@ def _country(content: Content, profile: Profile) -> dict[str, object]:
     if spread := content.month_spreads.get(profile.code):
         row |= {"spread_bp": spread.level_bp, "change_bp": spread.change_bp}
         row["estimate"] = spread.estimate
+    if country := content.overview.countries.get(profile.code):
+        figures = country.now.as_json()
+        row = figures | {"quote_instrument": figures["instrument"]} | row
     return row
 
 

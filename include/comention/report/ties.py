@@ -6,14 +6,15 @@ from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
 from comention.prices.flags import Flag
+from comention.prices.instruments import ESTIMATE
 from comention.report.headlines import Evidence, evidence_of
 from comention.report.why.explanation import Explanation
-from comention.report.wording import basis_points, number
+from comention.report.wording import basis_points, day, number
 
 if TYPE_CHECKING:  # every template uses this module, and a brief needs no data frame
     import pandas as pd
 
-_SLACK = timedelta(days=7)  # a series may start or end so much inside the others: holidays
+HOLIDAYS = timedelta(days=7)  # a series may start or end so much inside the others
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Spread:
     quoted: tuple[date, date] | None  # first and last day, if the other series are clearly longer
     estimate: bool = False  # made from public trades, and not quoted by a vendor
     relative: bool = True  # False where a quote may be zero or less, and a percentage misleads
+    frozen_since: date | None = None
 
     @property
     def change_percent(self) -> float | None:
@@ -69,16 +71,34 @@ def level(spread: Spread) -> str:
     return basis_points(spread.level_bp)
 
 
+def frozen(spread: Spread) -> str:
+    """Say since when a quote is frozen."""
+    return f"frozen since {day(spread.frozen_since)}" if spread.frozen_since else "frozen"
+
+
 def moved(spread: Spread) -> str:
     """Write a quote's change, such as ``+40 bp (+15%)``."""
     if (change := spread.change_bp) is None:
         return "one quote"
     if spread.frozen and not change:
-        return "frozen"
+        return frozen(spread)
     points = f"{number(change, int(abs(change) < 1), '+')} bp"
     if spread.frozen:
-        return f"{points}, then frozen"
+        return f"{points}, then {frozen(spread)}"
     return f"{points} ({number(spread.change_percent, 0, '+')}%)" if spread.relative else points
+
+
+def about_quotes(spread: Spread) -> str:
+    """Say what a reader must know of a change: that it is estimated, or of fewer days."""
+    days = spread.quoted and f"quoted {day(spread.quoted[0])} to {day(spread.quoted[1])}"
+    return ", ".join(filter(None, (ESTIMATE * spread.estimate, days)))
+
+
+def described(spread: Spread | None) -> str:
+    """Write a last quote with its change, and what must be known of them."""
+    if not spread:
+        return "not quoted"
+    return ", ".join(filter(None, (level(spread), moved(spread), about_quotes(spread))))
 
 
 def spreads(
@@ -99,22 +119,25 @@ def spreads(
     quotes = quotes[quotes["spread_bp"] > 0] if relative else quotes
     if since:
         earlier = quotes["date"] < pd.Timestamp(since)
-        eve = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - _SLACK))]
+        eve = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - HOLIDAYS))]
         eve = eve[eve["country"].isin(quotes["country"][~earlier])]
         quotes = pd.concat([eve.drop_duplicates("country", keep="last"), quotes[~earlier]])
     start, end = quotes["date"].min(), quotes["date"].max()
-    frozen_until = {flag.country: flag.last_day for flag in sorted(flags) if flag.kind == "frozen"}
+    last_runs = {flag.country: flag for flag in sorted(flags) if flag.kind == "frozen"}
     found = {}
     for country, rows in quotes.groupby("country"):
         first, last = rows.iloc[0], rows.iloc[-1]
-        short = first["date"] > start + _SLACK or last["date"] < end - _SLACK
+        short = first["date"] > start + HOLIDAYS or last["date"] < end - HOLIDAYS
+        run = last_runs.get(str(country))
+        frozen_since = run.first_day if run and last["date"].date() <= run.last_day else None
         found[str(country)] = Spread(
             level_bp=float(last["spread_bp"]),
             change_bp=float(last["spread_bp"] - first["spread_bp"]) if len(rows) > 1 else None,
-            frozen=last["date"].date() <= frozen_until.get(str(country), date.min),
+            frozen=bool(frozen_since),
             quoted=(first["date"].date(), last["date"].date()) if short else None,
             estimate=country in estimates,
             relative=relative,
+            frozen_since=frozen_since,
         )
     return found
 

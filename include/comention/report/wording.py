@@ -6,9 +6,10 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from comention.windows import Window
-from comention.wording import counted
+from comention.wording import counted, one_line
 
 METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
+_MAX_HEADLINE = 140  # characters
 _NEUTRAL_TONE = 0.15  # as for the polarity of one document
 
 
@@ -58,6 +59,11 @@ def tone(value: float) -> str:
 def day(when: date) -> str:
     """Write a date as 8 Oct 2012."""
     return f"{when.day} {when:%b %Y}"
+
+
+def day_and_month(when: date) -> str:
+    """Write a date as 8 Oct, so that no line break parts it."""
+    return f"{when.day}\N{NO-BREAK SPACE}{when:%b}"
 
 
 def period(window: Window) -> str:
@@ -131,6 +137,23 @@ def share(value: float | None) -> str:
     if value is None:
         return "–"
     return "under 0.1%" if 0 < value < 0.001 else f"{number(100 * value, int(0 < value < 0.0995))}%"
+
+
+def signed(value: float | None) -> str:
+    """Write a tone, such as +0.12."""
+    return number(value, 2, "+")
+
+
+def shortened(text: str, most: int = _MAX_HEADLINE) -> str:
+    """Cut a long headline at a word, or anywhere if it has no spaces.
+
+    >>> shortened("Talks on a loan go on", 16), shortened("谈判仍在继续", 5)
+    ('Talks on a …', '谈判仍 …')
+    """
+    if len(text := one_line(text)) <= most:
+        return text
+    start = text[: most - 2]
+    return f"{start.rpartition(' ')[0] or start} …"
 
 
 def capitalised(text: str) -> str:

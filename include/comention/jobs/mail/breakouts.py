@@ -18,6 +18,7 @@ from comention.jobs.workspace import Workspace
 from comention.networks.shifts.breakouts import Breakout, week_start
 from comention.networks.shifts.surges import Surge
 from comention.prices.instruments import YIELD, Instrument, instrument_named, is_estimate
+from comention.report.links import explorer_address
 from comention.report.mail.breakouts import (
     Alert,
     Pair,
@@ -94,7 +95,7 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
         instrument=instrument,
         spreads=quoted,
         credits=credits,
-        explorer=f"{airflow.rstrip('/')}/comention/" if airflow else "",
+        explorer=f"{explorer_address(airflow)}/?to={day}" if airflow else "",
         synthetic=ws.home.synthetic,
         by_story=most_pressing_first(sections, watch),
     )

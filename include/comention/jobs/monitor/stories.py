@@ -69,7 +69,8 @@ def stories(
     def is_theme(named: Entity) -> bool:
         return not (named.kind in NO_THEMES or named.is_place or named.code == entity)
 
-    return [tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked]
+    told = (tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked)
+    return [replace(story, of_entity=entity) for story in told]
 
 
 def _rank(found: Group) -> tuple[object, ...]:

@@ -4,6 +4,7 @@ import logging
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from comention.errors import ComentionError
@@ -11,6 +12,8 @@ from comention.jobs.corpus.annotate import backlog
 from comention.jobs.corpus.selecting import topic_name, topic_named
 from comention.jobs.credits import credits_for
 from comention.jobs.feeds.health import site_health
+from comention.jobs.monitor.overview import overview
+from comention.jobs.monitor.surges import surges
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.changes import lead_and_lag, link_changes
 from comention.jobs.results.compute import compute
@@ -22,19 +25,22 @@ from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.report.artifacts import build_files
-from comention.report.changes import describe_changes
+from comention.report.changes import Change, describe_changes
 from comention.report.content import Content, Health
-from comention.report.countries import profiles
+from comention.report.countries import Profile, solid_pairs
 from comention.report.folder import PAGE, publish_folder, replace_file
 from comention.report.index import index_page
 from comention.report.layout import ring
+from comention.report.links import explorer_address
 from comention.report.mail.monthly import report_link
-from comention.report.ties import explained_ties, spreads
+from comention.report.overview import Overview, give_ties
+from comention.report.ties import Tie, explained_ties, spreads
+from comention.store.corpus.mentions import selected_mentions
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.corpus.totals import source_counts, status_counts
 from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import feed_health, polling_gaps
-from comention.store.prices.quotes import window_quotes
+from comention.store.prices.quotes import window_quotes, window_sources
 from comention.store.results.history import overlaps
 from comention.store.results.networks import Result, load_result
 from comention.store.results.records import Record, load_record
@@ -88,6 +94,11 @@ def gather(ws: Workspace, result: Result) -> Content:
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1), topic=record.topic)
         quotes = _quotes(ws, connection, record, countries)
+        quoted = sorted(
+            window_sources(
+                connection, window, ws.settings.prices.priority, instrument=record.instrument or CDS
+            )
+        )
         explain = Explainer.of(ws, connection, window, record)
         explain.prepare(countries)
         ties = explained_ties(result.links, changes, names, explain)
@@ -96,10 +107,16 @@ def gather(ws: Workspace, result: Result) -> Content:
                 result.tested_changes, result.links, window, names, watch, explain, explain.by_day
             )
         )
-        attention = {code: explain.attention(code) for code in countries}
-        news, outdated = explain.news, why_outdated(ws, connection, record)
+        grown = [
+            (change, _articles_of(connection, explain.selection.during(window.recent), change))
+            for change in tested
+            if change.change == "grew" and not change.why.thin
+        ]
+        outdated = why_outdated(ws, connection, record)
         history = overlaps(connection, [record])
         credits = credits_for(connection, window, quotes["source"])
+    recent = _overview(ws, result, watch, list(dict.fromkeys([*countries, *quoted])))
+    give_ties(recent.stories, grown)
     summed_up = partial(
         spreads,
         quotes,
@@ -125,11 +142,69 @@ def gather(ws: Workspace, result: Result) -> Content:
         price_priority=ws.settings.prices.priority,
         tested_changes=tested,
         month_spreads=summed_up(since=window.parts()[1].start if window.monthly else None),
-        countries=profiles(attention, news, window, names, watch=watch, ties=ties, changes=tested),
+        countries=_profiles(recent, countries, ties, tested, monthly=window.monthly),
         credits=credits,
         link=report_link(ws.settings.mail.base_url, window, record.topic),
         selection=explain.selection,
+        overview=recent,
+        explorer=explorer_address(ws.settings.mail.base_url),
     )
+
+
+def _overview(ws: Workspace, result: Result, watch: list[str], table: list[str]) -> Overview:
+    """Gather the overview of a window's last month, or of all the days of another window."""
+    record, window = result.record, result.record.window
+    if window.monthly:
+        changes = result.entity_changes.query("measure == 'stress' and change != 'steady'")
+        rises_first = changes.sort_values(["change", "log_p"], ascending=[False, True])
+        stressed = list(rises_first["entity"])
+    else:
+        found = surges(ws, window.start, window.last_day, record.topic)
+        stressed = [each.entity for each in found if each.measure == "stress"]
+    # A report on a stand-in shows nothing else. One on CDS has the same quotes as each brief.
+    is_stand_in = record.instrument not in (None, CDS)
+    return overview(
+        ws,
+        window.recent,
+        record.topic,
+        watch=watch,
+        table=table,
+        stressed=list(dict.fromkeys(stressed)),
+        before=window.parts()[0] if window.monthly else None,
+        instrument=record.instrument if is_stand_in else record.settings.get("instrument"),
+    )
+
+
+def _profiles(
+    recent: Overview, codes: list[str], ties: list[Tie], changes: list[Change], *, monthly: bool
+) -> list[Profile]:
+    """List the analysed countries and the table's, in the table's order."""
+    profiles = []
+    for code in dict.fromkeys([*(each.entity for each in recent.covered), *codes]):
+        country = recent.countries[code]
+        now, before = country.now.figures, country.previous.figures
+        own_ties, own_changes = solid_pairs(code, ties, changes)
+        profiles.append(
+            Profile(
+                code=code,
+                name=country.name,
+                watched=country.watched,
+                articles=now.documents + before.documents * monthly,
+                share=now.attention,
+                share_before=before.attention if monthly else None,
+                tone=now.tone,
+                ties=own_ties,
+                changes=own_changes,
+            )
+        )
+    return profiles
+
+
+def _articles_of(connection: Connection, selection: Selection, change: Change) -> set[int]:
+    """Give the ids of the selected documents in which both countries of a pair count."""
+    rows = selected_mentions(connection, selection.naming([change.a, change.b]))
+    ids, times = np.unique(rows.numbers, return_counts=True)
+    return set(ids[times == 2].tolist())
 
 
 def _quotes(

@@ -23,6 +23,7 @@ _COUNTED_DAYS = 7
 DAYS_BEFORE = _RETOLD_DAYS + _SAME_ACTION_DAYS
 DAYS_AFTER = _COUNTED_DAYS + MAX_DAYS_BACK
 
+_GRAVEST_FIRST = ("default", "rescue-agreed", "rescue-request", "downgrade", "upgrade", "outlook")
 _LABELS = {
     "downgrade": "Downgrade by {}",
     "upgrade": "Upgrade by {}",
@@ -70,6 +71,11 @@ class Event:
         words = _LABELS[self.kind]
         label = words.format(self.by) if self.by else " ".join(words.split()[:2])
         return f"{label} to {new}" if (new := self.rating or self.outlook) else label
+
+    @property
+    def gravity(self) -> int:
+        """Its kind's place among all kinds: 0 for a default, and the last for an outlook."""
+        return _GRAVEST_FIRST.index(self.kind)
 
     def as_json(self) -> dict[str, Any]:
         """Give the event as the command prints it."""

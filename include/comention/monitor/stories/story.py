@@ -47,6 +47,8 @@ class Story:
         articles: By time.
         url: The address of the headline's article.
         steps: By time. Their documents add up to the story's.
+        document: The id of the headline's article.
+        of_entity: The entity among whose stories it was found. None for all the news.
     """
 
     headline: str
@@ -58,6 +60,8 @@ class Story:
     articles: list[Article]
     url: str | None
     steps: list[Step]
+    document: int = 0
+    of_entity: str | None = None
 
     def as_json(self) -> dict[str, Any]:
         """Give the story as plain values."""

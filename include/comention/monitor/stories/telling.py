@@ -42,6 +42,7 @@ def tell(group: Group, members: Iterable[Article], is_theme: Callable[[Entity], 
         articles,
         lead.url,
         _steps(counts, group.candidates),
+        lead.id,
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 408, 10, 160  # within a picture of 420 by 184
+LEFT, RIGHT, TOP, BOTTOM = 52, 408, 10, 160  # within a picture that is 420 wide
 _LABEL_WIDTH = 36
 
 
@@ -31,6 +31,7 @@ class Chart:
     last: date
     current: float | None
     marks: Sequence[Dot] = ()  # each with its number, or with those of its close neighbours
+    extremes: Sequence[Dot] = ()  # the high and then the low
 
 
 def chart(
@@ -40,6 +41,7 @@ def chart(
     from_zero: bool = False,
     current: date | None = None,
     marks: Sequence[date] = (),
+    extremes: Sequence[tuple[date, float, str]] = (),
 ) -> Chart | None:
     """Lay out lines, or give None if there is nothing to draw. ``marks`` are sorted days."""
     known = [[(day, value) for day, value in line.points if value is not None] for line in lines]
@@ -51,10 +53,10 @@ def chart(
 
     def x(day: date) -> float:
         share = (day - first) / (last - first) if last > first else 0.5
-        return round(_LEFT + share * (_RIGHT - _LEFT), 1)
+        return round(LEFT + share * (RIGHT - LEFT), 1)
 
     def y(value: float) -> float:
-        return round(_BOTTOM - (value - levels[0]) / (levels[-1] - levels[0]) * (_BOTTOM - _TOP), 1)
+        return round(BOTTOM - (value - levels[0]) / (levels[-1] - levels[0]) * (BOTTOM - TOP), 1)
 
     drawn = []
     for line, points in zip(lines, known, strict=True):
@@ -66,11 +68,12 @@ def chart(
         drawn.append((line.label, path, dots))
     return Chart(
         drawn,
-        [Dot(_LEFT, y(level), f"{level:,.10g}") for level in levels],
+        [Dot(LEFT, y(level), f"{level:,.10g}") for level in levels],
         first,
         last,
         x(current) if current and first <= current <= last else None,
         _numbered([x(day) for day in marks]),
+        [Dot(x(day), y(value), label) for day, value, label in extremes],
     )
 
 
@@ -84,7 +87,7 @@ def _numbered(places: Sequence[float]) -> list[Dot]:
     while first < len(places):
         stop = bisect_left(places, places[first] + _LABEL_WIDTH)
         label = f"{first + 1}–{stop}" if stop > first + 1 else str(stop)
-        marks += [Dot(x, _TOP, "" if n else label) for n, x in enumerate(places[first:stop])]
+        marks += [Dot(x, TOP, "" if n else label) for n, x in enumerate(places[first:stop])]
         first = stop
     return marks
 

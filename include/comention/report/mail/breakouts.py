@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from email.message import EmailMessage
-from textwrap import shorten
 from typing import Any
 
 from comention.monitor.events.grouping import Event as SovereignEvent
@@ -19,13 +18,12 @@ from comention.report.mail.sections import Pair as Pair
 from comention.report.mail.sections import Section
 from comention.report.rendering import fill
 from comention.report.ties import Spread
-from comention.wording import counted, listed, one_line
+from comention.wording import counted, listed
 
 _SECTIONS_IN_FULL = 10  # further ones get a line for each item
 _PAIRS_NAMED = 6  # beside a section's first
 _STEPS_SHOWN = 4  # a story's latest
 _MAX_ARTICLES_POSTED = 50  # a story's latest
-_MAX_HEADLINE_IN_SUBJECT = 140  # characters
 _COUNTRIES_IN_A_TITLE = 4
 
 # The pairs that one piece of news brought together. A downgrade or a rescue is a SovereignEvent.
@@ -48,7 +46,7 @@ class Alert:
     Attributes:
         events: The groups of pairs that broke out, in the reader's order.
         spreads: Each quoted country's last quote, and its change over the week.
-        explorer: The explorer's address, if readers can reach it.
+        explorer: The address of the day's page in the explorer, if readers can reach it.
         by_story: Those groups, the surges and the sovereigns' events, in the reader's order.
     """
 
@@ -87,9 +85,7 @@ class Alert:
         more = f" (and {counted(len(others), 'more story', 'more stories')})" if others else ""
         if first.events or not first.story:
             return f"{self.summary(first)}{more}"
-        headline = shorten(
-            one_line(first.story.headline), _MAX_HEADLINE_IN_SUBJECT, placeholder=" …"
-        )
+        headline = wording.shortened(first.story.headline)
         names_country = any(self.names[code] in headline for code in first.countries)
         return f"{headline}{more}" if names_country else f"{self.place(first)}: {headline}{more}"
 

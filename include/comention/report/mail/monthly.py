@@ -1,52 +1,130 @@
-"""The mail of a report: its findings, with the page attached."""
+"""The mail of a report: a summary of two phone screens, with the page attached."""
 
+import re
 from collections.abc import Mapping, Sequence
 from email.message import EmailMessage
 from textwrap import shorten
+from typing import Any
 
+from comention.report import findings
+from comention.report.content import Content
+from comention.report.countries import Country
+from comention.report.figures.raster import FULL_SIZE, SMALL_SIZE, chart_png
 from comention.report.folder import PAGE
+from comention.report.links import explorer_address
 from comention.report.mail.message import rich_message
 from comention.report.rendering import fill
+from comention.report.wording import lately, shortened
 from comention.windows import Window, result_name
+from comention.wording import counted, listed
 
 # Without the page a mail stays under 300 kB. Encoding adds a third to its files.
 _LARGEST_MAIL = 260_000  # bytes; the rest is for the ending
-_PICTURE = "news-calibrated.png"
 _TABLES = ("ties.csv", "countries.csv")
-_SHOWN = {"MAILED_CHANGES": 4, "MAILED_COUNTRIES": 20}
-_FINDINGS, _LONGEST_FINDING = 12, 500  # of what is amiss; characters
+# So many lines of each kind fit on two screens.
+_MAX_STORIES = 3
+_MAX_MOVERS = 5
+_MAX_EVENTS = 3
+_MAX_WATCHED = 3
+_MAX_HEADLINE = 90  # characters, of a country's story
+_MAX_PROBLEMS = 2
+_MAX_PROBLEM = 300  # characters
 
 _RULE = "-" * 40
 _HTML_START, _HTML_END = "<!--ending-->", "<!--/ending-->"  # as in mail.html
+_FILES = re.compile(rb"<!--files-->.*?<!--/files-->", re.DOTALL)  # as in settings.html
+_WITHOUT_FILES = b'<p class="note">The published report has its tables and figures as files.</p>'
+
+
+class _Summary:
+    """What of a report fits into its mail. No country's quote or headline stands twice."""
+
+    def __init__(self, content: Content) -> None:
+        self._content, overview = content, content.overview
+        self.lead = next(iter(overview.stories), None)
+        self.pair = content.lead or next(iter(content.solid_ties), None)
+        self.charted = next(iter(self.lead.charted), None) if self.lead else None
+        self.stories = [told.story for told in overview.stories[1:][:_MAX_STORIES]]
+        told = {self.charted.entity} if self.charted else set()
+        movers = [each for each in overview.movers if each.country.entity not in told]
+        # A surge of stress keeps its line, although the spreads come first.
+        of_stress = [each for each in movers if each.measure == "stress"][:1]
+        of_spreads = [each for each in movers if each.measure == "spread"]
+        self.movers = [*of_spreads[: _MAX_MOVERS - len(of_stress)], *of_stress]
+        told |= {each.country.entity for each in self.movers}
+        self.events, further_events = overview.gravest_events(_MAX_EVENTS)
+        watched = [country for country in overview.watched if country.entity not in told]
+        self.watched = watched[:_MAX_WATCHED]
+        self._left_out = [
+            counted(len(left), *words)
+            for left, words in (
+                (further_events, ("more event", "more events")),
+                (watched[_MAX_WATCHED:], ("more watched country", "more watched countries")),
+            )
+            if left
+        ]
+
+    def news_of(self, country: Country) -> str:
+        """Give a country's top story, or say that it has none."""
+        if not country.stories:
+            documents = country.now.figures.documents
+            return f"Named in {counted(documents, 'article')}." if documents else "No coverage."
+        story = country.stories[0]
+        if story in self.stories or (self.lead and story == self.lead.story):
+            return "Its story is above."
+        return shortened(story.headline, _MAX_HEADLINE)
+
+    @property
+    def footnote(self) -> str:
+        """What the charts show, and what only the report has."""
+        content, sentences = self._content, []
+        if self.charted or self.movers:
+            sentences.append(f"Charts shade {lately(content.record.window)}, and rule off events.")
+        if content.record.documents:
+            sentences.append(findings.in_a_line(content))
+        if self._left_out:
+            sentences.append(f"The report has {listed(self._left_out)}.")
+        return " ".join(sentences)
+
+    def images(self) -> dict[str, bytes]:
+        """Draw the charts, by file name."""
+        panels = {f"{mover.country.entity}.png": mover.panel for mover in self.movers}
+        panels |= {"lead.png": self.charted.main_panel} if self.charted else {}
+        return {
+            name: chart_png(panel.chart, panel.colour, small=name != "lead.png")
+            for name, panel in panels.items()
+            if panel.chart
+        }
 
 
 def report_message(
     subject: str,
     window: Window,
-    values: Mapping[str, object],
+    values: Mapping[str, Any],
     files: Mapping[str, bytes],
     topic: str | None = None,
 ) -> EmailMessage:
     """Make the mail from the templates' values and those of the report's files that fit."""
-    text = fill("mail.txt", **values, **_SHOWN)
-    for images in ({_PICTURE: files[_PICTURE]} if _PICTURE in files else {}, {}):
-        html = fill("mail.html", **values, **_SHOWN, images=images)
-        room = _LARGEST_MAIL - len(rich_message(subject, text, html, images, {}).as_bytes())
-        if room >= 0:
-            break
+    content: Content = values["content"]
+    summed_up = _Summary(content)
+    shown = {**values, "summed_up": summed_up, "overview": content.overview, "to": content.links}
+    text, images = fill("mail.txt", **shown), summed_up.images()
+    html = fill("mail.html", **shown, FULL_SIZE=FULL_SIZE, SMALL_SIZE=SMALL_SIZE)
+    room = _LARGEST_MAIL - 1.4 * sum(map(len, (text.encode(), html.encode(), *images.values())))
     prefix = result_name(window, topic)
-    attached = {f"{prefix}-report.html": files[PAGE]}
+    # The page travels alone, so it must not lead to the files that lie beside the published one.
+    attached = {f"{prefix}-report.html": _FILES.sub(_WITHOUT_FILES, files[PAGE])}
     for name in _TABLES:
         if (encoded := 1.4 * len(files[name])) < room:
             attached[f"{prefix}-{name}"] = files[name]
-            room -= int(encoded)
+            room -= encoded
     return rich_message(subject, text, html, images, attached)
 
 
 def report_link(base_url: str, window: Window, topic: str | None = None) -> str | None:
     """Give the address at which the explorer serves a report. None without ``mail.base_url``."""
-    name = result_name(window, topic)
-    return f"{base_url.rstrip('/')}/comention/reports/{name}/{PAGE}" if base_url else None
+    explorer = explorer_address(base_url)
+    return explorer and f"{explorer}/reports/{result_name(window, topic)}/{PAGE}"
 
 
 def set_ending(
@@ -56,7 +134,7 @@ def set_ending(
 
     These change after a report is published, so they are set again when it is sent.
     """
-    shown = [[shorten(part, _LONGEST_FINDING) for part in each] for each in advice[:_FINDINGS]]
+    shown = [[shorten(part, _MAX_PROBLEM) for part in each] for each in advice[:_MAX_PROBLEMS]]
     values = {"link": link, "advice": shown, "more": len(advice) - len(shown)}
     for part in message.walk():
         if part.is_attachment() or part.get_content_maintype() != "text":

@@ -9,7 +9,6 @@ from comention.networks.shifts.breakouts import Breakout
 from comention.networks.shifts.surges import Surge
 from comention.report.why.explanation import Explanation
 
-_GRAVEST_FIRST = ("default", "rescue-agreed", "rescue-request", "downgrade", "upgrade", "outlook")
 _NO_TROUBLE = ("upgrade", "outlook")
 # An article counts so many times in a story that is mainly about the country that was raised.
 _WEIGHT_IN_OWN_STORY = 3
@@ -87,7 +86,7 @@ def group_by_story(
     for group in pair_groups:
         ids = {id_ for pair in group for id_ in articles[pair.found]}
         section_for(_countries(group), ids).pair_groups.append(group)
-    for event in sorted(events, key=lambda each: _GRAVEST_FIRST.index(each.kind)):
+    for event in sorted(events, key=lambda each: each.gravity):
         section_for([event.entity], set(event.articles)).events.append(event)
     for surge in sorted(surges, key=lambda each: each.log_p):
         section_for([surge.entity], articles[surge]).surges.append(surge)

@@ -1,6 +1,6 @@
 """Reading an entity's totals by source and day, and the quotes that stand beside them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import Connection, FromClause, select
 
 from comention.monitor.series import Totals
+from comention.prices.flags import Flag
 from comention.prices.instruments import choose_instrument
 from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.entity_totals import (
@@ -21,7 +22,12 @@ from comention.store.corpus.imports import decided_sources
 from comention.store.corpus.mentions import joined_numbers, split_numbers
 from comention.store.corpus.selection import Selection, selected
 from comention.store.db.days import published_within
-from comention.store.prices.quotes import DescribedQuote, live_instruments, live_quotes
+from comention.store.prices.quotes import (
+    DescribedQuote,
+    frozen_quotes,
+    live_instruments,
+    live_quotes,
+)
 from comention.store.tables.annotations import entities, mentions
 from comention.store.tables.counting import ALL_DOCUMENTS, entity_totals
 from comention.store.tables.documents import documents
@@ -124,4 +130,25 @@ def quotes_beside(
         for name, some in quoted_in.items():
             for quote in live_quotes(connection, priority, part, some, name):
                 found.setdefault(quote.country, []).append(quote)
+    return found
+
+
+def frozen_beside(
+    connection: Connection,
+    period: Window,
+    runs: Sequence[Flag],
+    instrument: str,
+    live: Mapping[str, str],
+) -> dict[str, tuple[date, list[DescribedQuote]]]:
+    """Read the quotes of frozen runs in a period, by country, with the last run's first day.
+
+    ``live`` has the instrument of each country with live quotes. The others follow the setting.
+    """
+    found: dict[str, tuple[date, list[DescribedQuote]]] = {}
+    for run in sorted(runs, key=lambda run: run.last_day):
+        offered = {each.instrument: 1 for each in runs if each.country == run.country}
+        if run.instrument == (live.get(run.country) or choose_instrument(instrument, offered)):
+            _, earlier = found.get(run.country, (None, []))
+            own = {each.date: each for each in (*earlier, *frozen_quotes(connection, run, period))}
+            found[run.country] = run.first_day, sorted(own.values())
     return found

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, func, select, true, tuple_
 
-from comention.prices.flags import enough_quotes
+from comention.prices.flags import Flag, enough_quotes
 from comention.prices.instruments import (
     AUTO,
     CDS,
@@ -128,6 +128,13 @@ def live_quotes(
     """Yield the best quote that is not frozen, for each country and day, from whichever source."""
     which = _among(countries) & _during(window) & quotes.c.live
     return _best_of_each_day(connection, priority, instrument, which)
+
+
+def frozen_quotes(connection: Connection, run: Flag, window: Window) -> Iterator[DescribedQuote]:
+    """Yield the repeated quotes of a frozen run that lie in a window."""
+    which = _among([run.country]) & _during(window) & (quotes.c.source == run.source)
+    which &= (quotes.c.date > run.first_day) & (quotes.c.date <= run.last_day)
+    return _best_of_each_day(connection, (), run.instrument, which)
 
 
 def live_instruments(

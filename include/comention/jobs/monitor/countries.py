@@ -1,0 +1,138 @@
+"""Reading countries' figures and quotes for a period, as every page and mail shows them."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date, timedelta
+from typing import ParamSpec, Protocol, TypeVar
+
+from comention.jobs.corpus.names import names_of
+from comention.jobs.monitor.series import figures_of, last_quote
+from comention.jobs.workspace import Workspace
+from comention.monitor.series import Figures
+from comention.ontology import load_ontology
+from comention.report.countries import Country, Quotes, Standing
+from comention.store.monitor.series import frozen_beside, quotes_beside
+from comention.store.prices.flags import read_flags
+from comention.windows import Window
+
+_MIN_CHART_DAYS = 90
+_MAX_CHART_POINTS = 200
+
+_Arguments = ParamSpec("_Arguments")
+_Item = TypeVar("_Item")
+
+
+class Run(Protocol):
+    """Calls a slow reader. A page may give a remembered list instead, or for now an empty one."""
+
+    def __call__(
+        self,
+        read: Callable[_Arguments, list[_Item]],
+        /,
+        *arguments: _Arguments.args,
+        **options: _Arguments.kwargs,
+    ) -> list[_Item]: ...
+
+
+def at_once(
+    read: Callable[_Arguments, list[_Item]],
+    /,
+    *arguments: _Arguments.args,
+    **options: _Arguments.kwargs,
+) -> list[_Item]:
+    """Call a reader, however long it takes."""
+    return read(*arguments, **options)
+
+
+def days_before(period: Window) -> Window:
+    """Give the period of the same length that ends where this one begins."""
+    return Window(period.start - timedelta(days=period.days), period.start)
+
+
+def charted_days(period: Window, before: Window) -> Window:
+    """Give the days that the charts of a period show."""
+    return Window(min(before.start, period.end - timedelta(_MIN_CHART_DAYS)), period.end)
+
+
+def read_countries(
+    ws: Workspace,
+    codes: Sequence[str],
+    period: Window,
+    topic: str | None = None,
+    *,
+    before: Window | None = None,
+    instrument: str | None = None,
+    run: Run = at_once,
+) -> dict[str, Country]:
+    """Read these countries, in this order, without their stories and events.
+
+    Args:
+        before: The period to compare with. By default it has the same length.
+        instrument: In place of the setting ``analysis.instrument``.
+    """
+    if not codes:
+        return {}
+    before = before or days_before(period)
+    moving = _moving_periods(charted_days(period, before).start, period)
+    figures = run(_figures, ws, tuple(codes), (period, before, *moving), topic)
+    quotes = charted_quotes(ws, codes, Window(moving[0].last_day, period.end), instrument)
+    names = names_in_full(ws, codes)
+    countries = {}
+    for code, (now, previous, *trend) in figures:
+        own = quotes.get(code, Quotes())
+        countries[code] = Country(
+            entity=code,
+            name=names[code],
+            now=Standing(period, now, last_quote(own.live, period)),
+            previous=Standing(before, previous, last_quote(own.live, before)),
+            trend=list(zip(moving, trend, strict=True)),
+            quotes=own,
+        )
+    return countries
+
+
+def names_in_full(ws: Workspace, codes: Collection[str]) -> Mapping[str, str]:
+    """Name these entities, stored or not. One that has left the ontology keeps its code."""
+    stored = names_of(ws, codes)
+    if len(stored) == len(set(codes)):
+        return stored
+    known = load_ontology(ws.home.ontology).entities
+    return {code: known[code].name if code in known else code for code in codes} | stored
+
+
+def charted_quotes(
+    ws: Workspace, codes: Collection[str], span: Window, instrument: str | None = None
+) -> dict[str, Quotes]:
+    """Read the live and the frozen quotes of those of these countries that have any."""
+    setting, priority = instrument or ws.settings.analysis.instrument, ws.settings.prices.priority
+    with ws.db.read() as connection:
+        live = quotes_beside(connection, span, codes, setting, priority)
+        runs = [flag for flag in read_flags(connection, span) if flag.kind == "frozen"]
+        latest = {code: own[-1].instrument for code, own in live.items()}
+        frozen = frozen_beside(
+            connection, span, [run for run in runs if run.country in codes], setting, latest
+        )
+    found = {}
+    for code in live.keys() | frozen.keys():
+        own = [each for each in live.get(code, ()) if each.instrument == latest[code]]
+        days = {each.date for each in own}
+        since, stale = frozen.get(code, (None, []))
+        found[code] = Quotes(own, [each for each in stale if each.date not in days], since)
+    return found
+
+
+def _figures(
+    ws: Workspace, codes: Sequence[str], periods: Sequence[Window], topic: str | None
+) -> list[tuple[str, list[Figures]]]:
+    return list(figures_of(ws, codes, periods, topic))
+
+
+def _moving_periods(first: date, period: Window) -> list[Window]:
+    """List the weeks that end on each day from ``first`` on. A long span has fewer and longer ones.
+
+    One day's share jumps about, most of all on weekends, which have few articles.
+    """
+    days = (period.end - first).days
+    step = -(-days // _MAX_CHART_POINTS)
+    length = timedelta(weeks=step)
+    ends = (period.end - timedelta(days=back) for back in reversed(range(0, days + step - 1, step)))
+    return [Window(end - length, end) for end in ends]
