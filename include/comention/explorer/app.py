@@ -1,4 +1,4 @@
-"""The explorer as a web application. Every route is behind the ``login`` that it is given."""
+"""The explorer as a web application. Every page is behind the ``login`` that it is given."""
 
 from collections.abc import Awaitable, Callable
 from typing import Annotated
@@ -10,7 +10,8 @@ from fastapi.responses import RedirectResponse
 from comention.errors import ComentionError, InputError
 from comention.explorer import changes, compare, details, downloads, entities, lookups, overview
 from comention.explorer.access import Forbidden, Host, Visitor
-from comention.explorer.choice import NothingComputed
+from comention.explorer.choice import NothingComputed, WrongWindow
+from comention.explorer.login import lead_to_login, login_script
 from comention.explorer.rendering import page
 from comention.explorer.setup import archives, feeds, prices, settings, sources, start, windows
 
@@ -36,6 +37,12 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
     reading = (overview, changes, details, compare, entities, lookups, downloads)
     for module in (*reading, start, sources, feeds, archives, prices, settings, windows):
         app.include_router(module.router)
+    app.add_route("/login.js", login_script)  # a plain route has no dependencies
+    app.add_exception_handler(HTTPException, lead_to_login)
+
+    @app.exception_handler(WrongWindow)
+    def offer_stored_windows(request: Request, error: WrongWindow) -> Response:
+        return page(request, "problem", status=400, message=str(error), wrong=error)
 
     @app.exception_handler(NothingComputed)
     def show_first_steps(request: Request, error: NothingComputed) -> Response:

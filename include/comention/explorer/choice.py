@@ -1,6 +1,6 @@
 """What a request chooses: a stored window and its topic, a method and thresholds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -20,6 +20,24 @@ from comention.windows import Window
 
 class NothingComputed(ComentionError):
     """No window is stored yet. The explorer then shows the first steps."""
+
+
+class WrongWindow(InputError):
+    """The page cannot show this window or topic, and offers the ``stored`` results in its place.
+
+    ``missing`` fills in the form that would compute it. ``parameter`` names the window in the
+    page's address.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        stored: Sequence[Record],
+        missing: Mapping[str, str] | None = None,
+        parameter: str = "window",
+    ) -> None:
+        super().__init__(message)
+        self.stored, self.missing, self.parameter = stored, missing, parameter
 
 
 @dataclass(frozen=True)
@@ -88,20 +106,24 @@ def _choose(
         wanted = stored_results[-1].topic if stored_results else None
     records = [record for record in stored_results if record.topic == wanted]
     if wanted and not records:
-        topic_named(ws, wanted)  # it may be mistyped
-        raise InputError(f"No window is computed on the topic {wanted} yet. Recompute does that.")
+        try:
+            topic_named(ws, wanted)
+        except InputError as error:  # it is mistyped, and cannot be computed
+            raise WrongWindow(str(error), stored_results) from None
+        message = f"No window is computed on the topic {wanted} yet. Recompute does that."
+        raise WrongWindow(message, stored_results, {"topic": wanted})
     # An empty window, such as a slip of the year, is shown only to whoever asks for it.
     filled = [record for record in records if record.documents]
-    if not (records if window else filled):
+    if not (stored_results if window else filled):
         raise NothingComputed("No window with news is computed yet.")
     if window:
         fitting = [record for record in records if record.window == Window.parse(window)]
     else:
         fitting = [record for record in filled if record.window.monthly] or filled
     if not fitting:
-        raise InputError(
-            f"{window}{f' on {wanted}' if wanted else ''} is not computed yet. Recompute does that."
-        )
+        name = f"{window} on {wanted}" if wanted else window
+        message = f"{name} is not computed yet. Recompute does that."
+        raise WrongWindow(message, stored_results, {"window": window})
     stored = AnalysisSettings(**fitting[-1].settings)
     asked = {s.name: value for s in SLIDERS[method] if (value := request.query_params.get(s.name))}
     try:

@@ -1,15 +1,16 @@
 """Any two windows side by side, with the links that came and went between them."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
-from comention.errors import InputError
-from comention.explorer.choice import Chosen, Opened
+from comention.explorer.choice import Choice, Chosen, Opened, WrongWindow
 from comention.explorer.overview import ring_of
 from comention.explorer.rendering import page
-from comention.jobs.results.history import result_of
+from comention.jobs.results.history import Record, result_of
+from comention.networks.links import mark_links
 from comention.windows import Window
 
 if TYPE_CHECKING:
@@ -24,26 +25,21 @@ _Pairs = dict[tuple[str, str], dict[Any, Any]]
 def compare(
     request: Request, ws: Opened, choice: Chosen, other: Annotated[str, Query(alias="with")] = ""
 ) -> HTMLResponse:
-    # By default the newest earlier window that shares no day with the chosen one.
-    alike = [r for r in choice.records if r.documents and r.window.same_series(choice.window)]
-    if not choice.window.regular:
-        alike = [record for record in choice.records if record.documents]
-    apart = [r for r in alike if r.window.end <= choice.window.start]
-    fitting = apart[-1:] or [r for r in alike if r.window != choice.window][:1]
-    if other and not (fitting := [r for r in choice.records if r.window == Window.parse(other)]):
-        raise InputError(f"{other} is not computed yet. Recompute does that.")
-    if not fitting:
+    others = [record for record in choice.records if record.window != choice.window]
+    if not (second := _named(other, choice, others) if other else _usual(choice, others)):
         return page(request, "compare", choice=choice, other=None)
-    records = sorted((fitting[0], choice.record), key=lambda record: record.window.end)
-    results = [result_of(ws, record) for record in records]
-    before, after = (_pairs(result, choice.method) for result in results)
+    if other:  # so that the chooser does not lead to the same window twice
+        choice = replace(choice, records=[r for r in choice.records if r.window != second.window])
+    records = sorted((second, choice.record), key=lambda record: record.window.end)
+    before, after = (_pairs(result_of(ws, record), choice) for record in records)
     instruments = {record.instrument for record in records}
     quoted = all(any(row["in_cds"] for row in pairs.values()) for pairs in (before, after))
     return page(
         request,
         "compare",
         choice=choice,
-        other=fitting[0],
+        other=second,
+        others=others,
         sides=[
             (record, [row for row in pairs.values() if row["in_news"]])
             for record, pairs in zip(records, (before, after), strict=True)
@@ -60,8 +56,31 @@ def compare(
     )
 
 
-def _pairs(result: "Result", method: str) -> _Pairs:
-    rows = result.links[result.links["method"] == method].to_dict("records")
+def _named(label: str, choice: Choice, others: list[Record]) -> Record:
+    """Find the stored window that the reader wants beside the chosen one."""
+    if (window := Window.parse(label)) == choice.window:
+        message = f"Both windows are {window}. Choose two different ones."
+        raise WrongWindow(message, others, parameter="with")
+    for record in others:
+        if record.window == window:
+            return record
+    message = f"{label} is not computed yet. Recompute does that."
+    raise WrongWindow(message, others, {"window": label}, parameter="with")
+
+
+def _usual(choice: Choice, others: list[Record]) -> Record | None:
+    """Prefer the newest earlier window that shares no day with the chosen one."""
+    alike = [record for record in others if record.documents]
+    if choice.window.regular:
+        alike = [record for record in alike if record.window.same_series(choice.window)]
+    apart = [record for record in alike if record.window.end <= choice.window.start]
+    return apart[-1] if apart else next(iter(alike), None)
+
+
+def _pairs(result: "Result", choice: Choice) -> _Pairs:
+    """Mark a window's links by the chosen method and thresholds, whichever it was stored with."""
+    pairs = result.links[result.links["method"] == choice.method]
+    rows = mark_links(pairs, choice.method, choice.settings).to_dict("records")
     return {(row["a"], row["b"]): row for row in rows}
 
 

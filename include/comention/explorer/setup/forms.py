@@ -21,6 +21,7 @@ from comention.settings.load import variable_for
 
 _FIELDS_BYTES = 1 << 20  # beside the file
 _MOST_FIELDS = 1000
+_UNSAVED = "Your login had expired, so nothing was saved. Fill in the form again."
 
 
 class Done(NamedTuple):
@@ -112,7 +113,9 @@ def form_page(
         return page(request, template, upload_megabytes=limit, **{**values(ws, request), **more})
 
     @router.get(path)
-    def show(request: Request, ws: Opened, done: int = 0) -> Response:
+    def show(request: Request, ws: Opened, done: int = 0, unsaved: bool = False) -> Response:
+        if unsaved:
+            return shown(request, ws, problem=_UNSAVED)
         return shown(request, ws, done=logged_change(ws, done))
 
     @router.post(path)
