@@ -19,7 +19,16 @@ from comention.cli.launcher.rest import Api
 from comention.home import Home
 from comention.jobs.workspace import Workspace
 from tests.support.airflow import Instance, environment_of, launched
-from tests.support.browser import browser_page, open_explorer
+from tests.support.browser import (
+    browser_page,
+    click_tab,
+    expect_slider_at,
+    expire_login,
+    move_slider,
+    open_explorer,
+    second_browser,
+    sign_in,
+)
 from tests.support.explorer import READING, SETUP
 from tests.support.mentions import add_sample
 from tests.support.proxy import nginx
@@ -114,18 +123,12 @@ class User:
         return self.session.post(self.explorer + path, data=fields)
 
 
-def sign_in(page, address, name, password):
-    page.goto(address + "/")
-    page.locator("[name=username]").fill(name)
-    page.locator("[name=password]").fill(password)
-    page.keyboard.press("Enter")
-
-
 class TestInTheTeamsOwnAirflow:
     def test_an_operator_works_in_the_browser_under_the_prefix(self, site):
         expect.set_options(timeout=120_000)
         with browser_page() as page:
-            sign_in(page, site.address, "operator", PASSWORD)
+            page.goto(site.address + "/")
+            sign_in(page, "operator", PASSWORD)
             missing = []
             page.on(
                 "response",
@@ -139,12 +142,32 @@ class TestInTheTeamsOwnAirflow:
             )
             site.airflow.finish("recompute_window")
             explorer = open_explorer(page)
+            click_tab(page, "Networks")
+            move_slider(page, 4)
+            for _ in range(2):
+                page.reload()
+                expect_slider_at(page, 4)
+            with second_browser(page) as other:
+                other.goto(page.url)
+                sign_in(other, "operator", PASSWORD)
+                expect_slider_at(other, 4)
+            expire_login(page)
             explorer.locator("#links a").first.click()
+            sign_in(page, "operator", PASSWORD)
             expect(explorer.locator("#why")).to_be_visible()
             page.emulate_media(color_scheme="dark")
             expect(explorer.locator("html")).to_have_css("color-scheme", "dark")
         assert missing == []
         assert site.airflow.api.call("GET", "/plugins/importErrors")["import_errors"] == []
+
+    def test_a_link_leads_through_the_login_to_its_page(self, site):
+        link = f"{site.address}/comention/search?text=%22a%26b%22&window=2024-06-01..2024-06-30"
+        with browser_page() as page:
+            page.goto(link)
+            sign_in(page, "viewer", PASSWORD)
+            page.wait_for_url(link)
+            page.context.clear_cookies(name="_token")  # FAB's own session outlasts the token
+            assert page.goto(link).ok and page.url == link
 
     def test_each_role_may_what_it_should(self, site):
         operator, viewer, nobody = (User(site.address, n) for n in ("operator", "viewer", "nobody"))
@@ -178,7 +201,8 @@ def test_up_serves_a_team_behind_a_proxy(python, home, tmp_path):
     ):
         assert airflow.api.address == address
         airflow.finish("prices_daily")
-        sign_in(page, address, "admin", airflow.password)
+        page.goto(address + "/")
+        sign_in(page, "admin", airflow.password)
         expect(open_explorer(page).get_by_role("heading", name="First steps")).to_be_visible(
             timeout=120_000
         )

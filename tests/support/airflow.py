@@ -10,7 +10,10 @@ from dataclasses import dataclass
 
 import psutil
 
+from comention.cli.launcher import config
+from comention.cli.launcher.airflow import Child, stop
 from comention.cli.launcher.rest import Api
+from comention.errors import ComentionError
 from comention.home import Home
 from tests.support.servers import free_port, wait_for
 
@@ -76,3 +79,22 @@ def launched(home, *command, python=sys.executable, port=None, **variables):
             yield Instance(home, Api(*login.groups()), login[3]), process
         finally:
             process.send_signal(signal.SIGTERM)
+
+
+@contextmanager
+def web_server(home, port):
+    """Airflow as ``comention up`` configures it, with its pages only. No DAG changes the home."""
+    environment = config.environment(home, port)
+    subprocess.run([*config.AIRFLOW, "db", "migrate"], env=environment, check=True)
+    server = Child([*config.AIRFLOW, "api-server"], environment, home.airflow / "api-server.log")
+    api = Api(config.local_address(home, port), config.USER, password := config.password(home))
+
+    def answers():
+        with suppress(ComentionError):
+            return api.call("GET", "/version")
+
+    try:
+        wait_for(answers, "Airflow", 300, 0.5)
+        yield Instance(home, api, password)
+    finally:
+        stop([server])

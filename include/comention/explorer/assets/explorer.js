@@ -23,10 +23,13 @@ function spotlight(event) {
 document.addEventListener("pointerover", spotlight);
 document.addEventListener("focusin", spotlight);
 
+// This page with another value of one field, and each of its lists from the start.
 function addressWith(field) {
-  const address = new URL(location.href);
+  const address = new URL(wanted ?? location.href);
   address.hash = "";
-  address.searchParams.delete("page");
+  for (const name of [...address.searchParams.keys()]) {
+    if (/(^|_)page$/.test(name)) address.searchParams.delete(name);
+  }
   address.searchParams.set(field.name, field.value);
   return address;
 }
@@ -38,6 +41,8 @@ async function redraw() {
   if (busy || !wanted) return;
   const address = wanted;
   [busy, wanted] = [true, null];
+  history.replaceState(null, "", address); // not at each step of a drag, which browsers would limit
+  keepAddress();
   try {
     const response = await fetch(address);
     if (!response.ok) throw new Error(response.statusText);
@@ -49,7 +54,7 @@ async function redraw() {
       document.querySelectorAll(".stepper a[href]")[number].href = step.getAttribute("href");
     });
   } catch {
-    location.assign(address); // the whole page says what went wrong
+    location.assign(address); // the whole page says what went wrong, or leads to the login
   }
   busy = false;
   redraw();
@@ -59,10 +64,19 @@ document.querySelector("#chooser")?.addEventListener("input", ({ target: field }
   const address = addressWith(field);
   if (field.type !== "range") return location.assign(address);
   field.previousElementSibling.value = field.value;
-  history.replaceState(null, "", address);
-  keepAddress();
   wanted = address;
   redraw();
+});
+
+document.addEventListener("change", ({ target: field }) => {
+  if (field.matches("form[data-submits] select")) field.form.requestSubmit();
+});
+
+// After Back, the browser would show the choice that led away from this page.
+window.addEventListener("pageshow", () => {
+  for (const option of document.querySelectorAll(":is(#chooser, form[data-submits]) option")) {
+    option.selected = option.defaultSelected;
+  }
 });
 
 // A file over the limit is refused before it is sent.

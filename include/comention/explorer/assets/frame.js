@@ -15,19 +15,30 @@ function followTheme() {
   document.documentElement.style.colorScheme = dark ? "dark" : "light";
 }
 
-// The frame's address is kept after the # of Airflow's, so that it can be reloaded and shared.
-const explorerRoot = new URL(document.documentElement.dataset.root, location.href).href;
-function keepAddress() {
-  const inside = location.href.slice(explorerRoot.length);
-  around?.history.replaceState(around.history.state, "", `#/${inside}`);
+// Airflow's address is that of the plugin's page, followed by the frame's. Airflow opens the frame
+// there, and writes the address when a page has loaded, but misses what changes without a load.
+const explorerRoot = new URL(document.documentElement.dataset.root, location.href);
+const pluginPage = explorerRoot.pathname.replace(/([^/]+)\/$/, "plugin/$1");
+function keepAddress({ pathname, search, hash } = location) {
+  if (!around?.location.pathname.startsWith(pluginPage)) return;
+  around.history.replaceState(around.history.state, "", pluginPage + pathname + search + hash);
+}
+
+// The plugin's page alone stands for the first page, and may name another after "#/".
+function openNamedPage() {
+  const { pathname, hash } = around.location;
+  if (pathname.replace(/\/$/, "") !== pluginPage) return;
+  const named = new URL(hash.startsWith("#/") ? `.${hash.slice(1)}` : ".", explorerRoot);
+  const wanted = named.href.startsWith(explorerRoot.href) ? named : explorerRoot;
+  keepAddress(wanted);
+  if (wanted.href !== location.href) location.replace(wanted);
 }
 
 if (around) {
   followTheme();
   new MutationObserver(followTheme).observe(around.document.documentElement, { attributes: true });
-  const kept = new URL(`.${around.location.hash.slice(1) || "/"}`, explorerRoot).href;
-  const opening = !window.frameElement.dataset.opened;
-  window.frameElement.dataset.opened = "yes";
-  if (opening && kept.startsWith(explorerRoot) && kept !== explorerRoot) location.replace(kept);
-  else keepAddress();
+  if (around.location.hash.startsWith("#/")) openNamedPage();
+  for (const type of ["pageshow", "hashchange"]) addEventListener(type, () => keepAddress());
+  // A click on Explorer in Airflow's navigation changes Airflow's address, and not the frame.
+  around.navigation?.addEventListener("navigatesuccess", openNamedPage);
 }
