@@ -171,3 +171,23 @@ def test_the_tail_is_scipys(case):
     hits, drawn, marked, total = case
     expected = hypergeom.logsf(hits - 1, total, marked, drawn)
     assert math.isclose(log_tail(*case), expected, abs_tol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "aside",
+    [
+        "The minister said that growth in Chile was faster than in Peru last year.",
+        "The minister said that Chile had grown, but Peru had shrunk last year.",
+        "The minister told a Chile newspaper that Peru had a fine coast for tourists.",
+        "The bank agreed to cut its outlook for countries like Chile and Peru at a meeting.",
+    ],
+)
+@pytest.mark.parametrize(
+    "dealings",
+    [
+        "Chile has blocked a large mining firm from Peru, its government said on Monday.",
+        "The strike in the ports of Chile is hurting farmers in Peru, the minister said.",
+    ],
+)
+def test_a_comparison_or_an_aside_loses_to_a_later_sentence_on_dealings(aside, dealings):
+    assert quoted(told(f"{aside} It rained. {dealings}")) == [dealings]

@@ -13,7 +13,12 @@ _OPENINGS = frozenset("\"'“„«([:—–•¿¡")
 # Keeps the work linear in a text without full stops.
 _REACH = 80
 _GLANCE = 8  # tokens
-_STOP = re.compile(r"""[。！？]++[”’」』）]*+\s*+|[.!?…](?:["'”’“)\]]|\s?»(?!\w))*+\s++""")
+# One set at the start lets a search skip quickly to the next stop.
+_STOP = re.compile(
+    r"""[。！？.!?…](?: (?<=[。！？])[。！？]*+[”’」』）]*+\s*+
+                     | (?<=[.!?…])(?:["'”’“)\]]|\s?»(?!\w))*+\s++ )""",
+    re.VERBOSE,
+)
 _WORD = re.compile(r"[\w.]*")
 _INITIALS = re.compile(r"\w(?:\.[^\W\d])*")  # "J", "N.Z"
 _LONGEST_ABBREVIATION = 12

@@ -50,6 +50,11 @@ class Article:
         return f"{self.title}\n\n{self.body}"
 
     @cached_property
+    def in_title(self) -> set[str]:
+        """The entities that the title names."""
+        return {span.entity for span in self.spans if span.start < len(self.title)}
+
+    @cached_property
     def sentence_starts(self) -> list[int]:
         """Where each of the ``sentences`` starts, and last where the text ends.
 

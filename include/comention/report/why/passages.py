@@ -8,21 +8,16 @@ from functools import cache
 from typing import NamedTuple
 
 from comention.report.why.articles import LONGEST_PASSAGE, Article, Closeness, Meeting, meetings
+from comention.report.why.dealings import unrelatedness
 from comention.report.why.stories import shared
 from comention.text.boilerplate import is_item
 from comention.text.titles import stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
 _NO_LETTERS = re.compile(r"[\W\d]+")
-_COMMA_ONLY = re.compile(r"\s*[,，、]\s*(?:the\s+)?")
-# What ends the text before the second item of a list: "sales in Chile[ and northern ]Peru".
-_AND = re.compile(r"\b(?:and|or|as well as|(?:along|together) with)\s+(?:\S+\s+){0,2}\Z", re.I)
-_MUTUAL = re.compile(
-    r"\b(?:between|bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
-    r"|summit|agree\w*|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border)\b",
-    re.I,
-)
 _LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
+_HEADING = re.compile(r"[A-Z]{2,}[,.]? [A-Z]{2,}\b")  # that has run into the sentence after it
+_NOT_RELATED = 4.0  # points against two sentences, a long list or two things side by side
 _ECHO = 0.5  # the share of their words from which two passages say the same
 _COMPARED = 20  # of the best candidates, for variety
 _TERSE, _WORDY = 60, 320  # characters: a shorter passage says little, and a longer one is skipped
@@ -56,7 +51,7 @@ class Passage(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An article's best passage. Of two equally close ones, that with less against it wins."""
+    """An article's best passage, what speaks against it, and how close the two come anywhere."""
 
     closeness: Closeness
     against: float
@@ -67,13 +62,10 @@ def best_passage(
     article: Article, a: str, b: str, themes: Collection[str] = ()
 ) -> Candidate | None:
     """Take an article's most telling passage on a pair. Without a body, that is its title."""
-    scored = (
-        (meeting.closeness, _against(article, meeting, themes), meeting)
-        for meeting in meetings(article, a, b)
-    )
-    if best := min(scored, key=lambda each: each[:2], default=None):
-        closeness, against, meeting = best
-        return Candidate(closeness, against, _quote(article, *_bounds(article, meeting), (a, b)))
+    if found := list(meetings(article, a, b)):
+        against, best = min((_against(article, each, themes), n) for n, each in enumerate(found))
+        passage = _quote(article, *_bounds(article, found[best]), (a, b))
+        return Candidate(min(each.closeness for each in found), against, passage)
     if article.body or not article.title:
         return None
     named = len({span.entity for span in article.spans} & {a, b})
@@ -123,25 +115,25 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
     countries = {span.entity for span in meeting.spans if span.is_country}
     return (
         len(countries - {one.entity, other.entity})
-        + _merely_listed(article.text[one.end : other.start], text)
+        + unrelatedness(
+            article.text[meeting.start : one.start],
+            article.text[one.end : other.start],
+            article.text[other.end : meeting.end],
+        )
+        + _NOT_RELATED * (meeting.closeness != Closeness.RELATED)
+        - 0.5 * ({one.entity, other.entity} <= article.in_title)  # then it is about the two
         + 0.5 * math.log2(max(article.countries, 2) / 2)
         + 0.3 * max(0, len(_FIGURE.findall(text)) - 1)  # a table in words
         + (other.start - one.end) / 200
         + min(meeting.start / 2000, 0.5)  # news comes first, and background last
         + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown in any case
         + 0.4 * bool(_LEANS_ON_CONTEXT.match(text))
+        + 0.75 * bool(_HEADING.match(text))
         + 0.5 * (article.language not in (None, "en"))  # the report is in English
         + 0.5 * (len(text) < _TERSE)
         + max(0, len(text) - _WORDY) / 200
         - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
     )
-
-
-def _merely_listed(between: str, passage: str) -> bool:
-    """Tell whether two names are items of one list, with no word of dealings between them."""
-    if _COMMA_ONLY.fullmatch(between):
-        return True
-    return bool(_AND.search(between)) and not _MUTUAL.search(passage)
 
 
 def _bounds(article: Article, meeting: Meeting) -> tuple[int, int]:
@@ -184,8 +176,9 @@ def choose_passages(
     Of equally close ones, those come first that say something else, then those of another source,
     and then those in another language.
     """
-    left = sorted(candidates, key=lambda each: (*each[:2], each.passage.text))
+    left = sorted(candidates, key=lambda each: (_tier(each), each.against, each.passage.text))
     chosen: list[Passage] = []
+    letters = cache(_letters)
 
     @cache
     def words(passage: Passage) -> frozenset[str]:
@@ -204,9 +197,14 @@ def choose_passages(
             each
             for each in left
             if stories[each.passage.document] != stories[best.document]
-            and _letters(each.passage.text) != _letters(best.text)
+            and letters(each.passage.text) != letters(best.text)
         ]
     return chosen
+
+
+def _tier(candidate: Candidate) -> Closeness:
+    """Put any passage that names both before the titles that name one, and those before others."""
+    return max(candidate.closeness, Closeness.LISTED)
 
 
 def _letters(text: str) -> str:

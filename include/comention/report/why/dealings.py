@@ -1,0 +1,80 @@
+"""How plainly a sentence says that one country acts on another, judged by its English words."""
+
+import re
+from functools import lru_cache
+
+# What a country does to or with another. The words are stems, which any ending may follow.
+_ACTS = """
+    accus acqui agree aid alliance appeal approv ask attack back bail ban bann bid blam block bought
+    boycott buy clash complain condemn cooperat critici deal demand depend disput dump export financ
+    help import invad invest lend lent loan meet merg met negotiat offer oppos partner persuad
+    prais press probe promis protest push rebuff refus reject reli rely rescu resist retaliat rift
+    row sanction seiz sell ship sign sold spat spy sue suppl support takeover talks tariff tension
+    threat trade urg veto visit warn welcom
+"""
+# What one suffers or gains because of another.
+_EFFECTS = """
+    affect because benefit boost contagio drag expos fallout hit hurt impact infect knock-on spill
+    spread weigh
+"""
+_ENDING = r"(?:e?s?|[a-z]?(?:ed|ing)|ers?|ions?|at(?:e[ds]?|ing|ions?)|ments?|ures?|[sz]\w+|n)"
+_DEALING = re.compile(rf"(?:{'|'.join((_ACTS + _EFFECTS).split())}){_ENDING}")
+_LOWER_CASE_WORD = re.compile(r"\b[a-z-]{3,}")
+_TOWARDS = re.compile(r"\b(?:to|from|with|against|on|by|towards?|into)\s+(?:the\s+)?\Z")
+_PREPOSITION = re.compile(r"\b(?:in|on|of|for|to|from|like|as|including)\s+(?:\S+\s+)?\Z", re.I)
+_COMPARED = re.compile(
+    r"\b(?:than|like|unlike|such as|including|compared (?:to|with)|followed by|behind|ahead of"
+    r"|versus|same (?:way|as)|similar to|as (?:in|did|with)|after|overt\w+|surpass\w+"
+    r"|different from|close to|notably|as \w+ as)\s+(?:\S+\s+){0,2}\Z",
+    re.I,
+)
+# All that stands between two items of a list: "Chile[, Japan and northern ]Peru".
+_IN_A_LIST = re.compile(
+    r"\s*(?:[,，、/]\s*(?:the\s+)?(?:[A-Z]\S*\s*){0,3})*\s*(?:[,，、/]\s*(?:the\s+)?)\Z"
+    r"|.*?(?:\b(?:and|or|nor|as well as|(?:along|together) with|und|et|y|e|ve|и)\s+|[和与])"
+    r"(?:\S+\s+){0,2}\Z",
+    re.S,
+)
+_MUTUAL = re.compile(
+    r"\b(?:between|bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
+    r"|agree[ds]?|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border|clash\w*|odds)\b",
+    re.I,
+)
+_BETWEEN = re.compile(r"\bbetween\s+(?:\S+\s+){0,2}\Z", re.I)
+_NEW_CLAUSE = re.compile(r",\s+(?:and|but|with|though|although)\b|\b(?:but|and)\b|\s[-–—]+\s")
+# A country that only says where a paper, a currency or a market is from takes no part.
+_BYSTANDER = re.compile(
+    r"(?:['’]s)?\s+(?:\S+\s+){0,2}?"
+    r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|dollars?|data|crude)\b"
+)
+_REACH = 60  # characters before or after a name that may govern it
+
+
+def unrelatedness(before: str, between: str, after: str) -> float:
+    """Score the words around two names. Below zero they tell of dealings, and above of none.
+
+    Two items of a list have none, unless a word such as "between" or "signed" joins them.
+
+    >>> unrelatedness("", " lent money to ", "."), unrelatedness("Sales fell in ", " and ", ".")
+    (-1.5, 3.0)
+    """
+    before, near, after_it = before[-_REACH:], between[-_REACH:], after[:_REACH]
+    if _IN_A_LIST.match(near) and not _has_dealing(between):
+        are_subject = not _PREPOSITION.search(before) and _MUTUAL.search(f"{between} {after_it}")
+        return -0.75 if are_subject or _BETWEEN.search(before) else 3.0
+    return (
+        1.0 * bool(_COMPARED.search(near) or _COMPARED.search(before))
+        + 0.8 * bool(_NEW_CLAUSE.search(between))
+        + 1.0 * bool(_BYSTANDER.match(between) or _BYSTANDER.match(after))
+        - 0.5 * bool(_TOWARDS.search(near))
+        - (1.0 if _has_dealing(between) else 0.5 * _has_dealing(f"{before} {after_it}"))
+    )
+
+
+def _has_dealing(text: str) -> bool:
+    return any(map(_is_dealing, _LOWER_CASE_WORD.findall(text)))
+
+
+@lru_cache(maxsize=20_000)
+def _is_dealing(word: str) -> bool:
+    return bool(_DEALING.fullmatch(word))
