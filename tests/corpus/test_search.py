@@ -4,7 +4,7 @@ import random
 import pytest
 
 from comention.errors import InputError
-from comention.jobs.corpus.search import search
+from comention.jobs.corpus.search import count_hits, search
 from comention.store.corpus import search as stored_search
 from comention.store.corpus.fulltext import add_texts, read_texts, remove_texts
 from comention.store.db.database import Database
@@ -64,6 +64,15 @@ def test_given_documents_are_listed_whatever_they_name(news):
     assert marked(search(news, ids=[crisis], entities=["IT"])[0])[0] == [("Italy", "IT")]
     assert names(news, "bonds", ids=[crisis, rally]) == ["crisis"]
     assert names(news, ids=[]) == []
+
+
+def test_hits_are_counted_up_to_a_limit(news):
+    assert [count_hits(news, most, text="Spain") for most in (2, 10)] == [2, 3]
+
+
+def test_an_unknown_entity_is_offered_as_text(ws):
+    with pytest.raises(InputError, match="Search for it as text instead"):
+        search(ws, entities=["Atlantis"])
 
 
 def test_text_is_never_query_syntax(workspace):

@@ -136,6 +136,16 @@ def test_an_article_is_shown_whole_with_its_mentions(workspace, get):
     assert not get(f"article/{ids['trouble']}?text=OR").select("mark")
 
 
+def test_a_text_that_is_one_long_paragraph_is_broken_between_sentences(ws, get):
+    whole = " ".join(f"Spain sold {n} bonds to banks in Italy." for n in range(60))
+    store(ws, article("long", whole, "Sales"))
+    annotate(ws)
+    page = get("article/1")
+    blocks = texts(page, "div.text p")
+    assert (" ".join(blocks), len(blocks), {each[-6:] for each in blocks}) == (whole, 7, {"Italy."})
+    assert texts(page, "div.text a") == ["Spain", "Italy"] * 60
+
+
 def test_a_document_without_a_text_says_what_is_known(ws, get):
     ids = fill(ws)
     copy = get(f"article/{ids['copy']}")
@@ -155,6 +165,7 @@ def test_an_unknown_article_is_not_found(workspace, get):
 
 
 def test_the_search_page_offers_sources_and_topics(workspace, get, monkeypatch):
+    assert not get("search").select("#sources option")
     ids = fill(workspace)
     monkeypatch.setattr(lookups, "_OFFERED_SOURCES", 1)
     page = get("search?source=SPORT")
@@ -169,6 +180,12 @@ def test_the_search_page_offers_sources_and_topics(workspace, get, monkeypatch):
     assert link["href"].startswith(f"/comention/article/{ids['trouble']}?text=")
     assert "on each side" in text(get("search?text=debt OR").select_one("[role=alert]"))
     assert "as text instead" in text(get("search?entity=Atlantis").select_one("[role=alert]"))
+
+
+def test_words_are_found_while_a_topics_file_is_broken(ws, get):
+    store(ws, article("a", "Spain sold bonds."))
+    (ws.home.ontology / "mine.toml").write_text("[topics.mine]\nclasses =")
+    assert texts(get("search?text=bonds"), "#articles h2") == ["1 article"]
 
 
 def test_a_search_that_stopped_early_leads_on(ws, get, monkeypatch):

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
-from comention.errors import InputError
+from comention.errors import InputError, SettingsError
 from comention.explorer import finder
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
@@ -52,6 +52,13 @@ def _places(page_number: int) -> range:
     return range((page_number - 1) * _PAGE_SIZE, page_number * _PAGE_SIZE)
 
 
+def _topics(ws: Workspace) -> list[str]:
+    try:
+        return list(load_ontology(ws.home.ontology).topics)
+    except SettingsError:  # a search for words needs no ontology
+        return []
+
+
 @router.get("/search")
 def find(
     request: Request,
@@ -66,7 +73,7 @@ def find(
     sources, shown = source_names(ws), _places(page_number)
     meant, near = sources_meant(ws, source, sources) if source.strip() else (None, [])
     values: dict[str, Any] = {"sources": sources[:_OFFERED_SOURCES], "source": meant, "near": near}
-    values["topics"] = list(load_ontology(ws.home.ontology).topics)
+    values["topics"] = _topics(ws)
     try:
         period = Window.parse(window) if window.strip() else None
         entities = [name.strip() for name in entity.split(",") if name.strip()]

@@ -15,7 +15,7 @@ from comention.ontology.language import Language
 from comention.store.corpus.entities import entities_of_class
 from comention.store.corpus.evidence import count_by_entity
 from comention.store.corpus.search import has_source, newest_days, sources_by_size
-from comention.store.corpus.selection import Selection
+from comention.store.corpus.selection import Selection, fingerprint
 from comention.text.cleaning import clean_line, clean_name
 from comention.text.tokens import fold
 
@@ -23,6 +23,9 @@ _MAX_CHARACTERS = 200
 _MAX_WORDS = 12
 _NEWEST = 50_000  # documents, which say who is in the news
 _COMPARED = 2000  # the largest sources, among which a misspelt one is sought
+
+# Counting the sources takes longer than most searches, so the list is kept until the news changes.
+_last_sources: dict[tuple[str, str], list[str]] = {}
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,12 @@ def _candidate(ontology: Ontology, code: str) -> Candidate:
 def source_names(ws: Workspace) -> list[str]:
     """List the sources, those with the most documents first."""
     with ws.db.read() as connection:
-        return sources_by_size(connection)
+        state = ws.db.address, fingerprint(connection, Selection())
+        if (names := _last_sources.get(state)) is None:
+            names = sources_by_size(connection)
+            _last_sources.clear()
+            _last_sources[state] = names
+    return names
 
 
 def sources_meant(

@@ -45,6 +45,8 @@ WITH_A_PAGE = (
 
 _SENTENCES = 3  # that are shown of an article with stress
 _DAYS_BEFORE = 29
+_LONGEST_PARAGRAPH = 1200  # characters
+_SHORTEST_BLOCK = 350
 
 
 @dataclass(frozen=True)
@@ -120,13 +122,26 @@ def _naming(passages: list[Passage], code: str, terms: Collection[str]) -> list[
 
 
 def _sentences(passage: Passage) -> Iterator[Passage]:
-    for start, end in sentence_spans(passage.text):
-        marks = [
-            Highlight(mark.start - start, mark.end - start, mark.entity)
-            for mark in passage.highlights_in(start, end)
-            if start <= mark.start
-        ]
-        yield replace(passage, text=passage.text[start:end], highlights=marks)
+    return (_part(passage, *span) for span in sentence_spans(passage.text))
+
+
+def _blocks(passage: Passage) -> Iterator[Passage]:
+    """Break a very long paragraph between sentences. Some archives store a text as one."""
+    start = 0
+    if len(passage.text) > _LONGEST_PARAGRAPH:
+        for first, _ in sentence_spans(passage.text):
+            if first - start >= _SHORTEST_BLOCK and not passage.highlights_in(first, first):
+                yield _part(passage, start, first)
+                start = first
+    yield _part(passage, start, len(passage.text))
+
+
+def _part(passage: Passage, start: int, end: int) -> Passage:
+    marks = [
+        Highlight(max(mark.start, start) - start, min(mark.end, end) - start, mark.entity)
+        for mark in passage.highlights_in(start, end)
+    ]
+    return replace(passage, text=passage.text[start:end], highlights=marks)
 
 
 def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | None:
@@ -162,13 +177,14 @@ def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | N
         found = title_reader(ontology, document.language)(title)
         marks[0] = [Highlight(one.start, one.end, one.entity) for one in found]
     heading, *paragraphs = (
-        list(_runs(paragraph, marks[number], entities, query))
+        Passage(number, paragraph, None, apart(marks[number]))
         for number, paragraph in enumerate([title, *body.split("\n\n")])
     )
+    blocks = (block for each in paragraphs if each.text for block in _blocks(each))
     return StoredArticle(
         document._replace(url=url),
-        heading,
-        [runs for runs in paragraphs if runs],
+        list(_runs(heading, entities, query)),
+        [list(_runs(block, entities, query)) for block in blocks],
         named,
         kept,
         document.language and ontology.language_name(document.language),
@@ -176,12 +192,11 @@ def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | N
     )
 
 
-def _runs(
-    text: str, mentions: list[Highlight], entities: dict[str, StoredEntity], query: Query
-) -> Iterator[Run]:
-    sought = (Highlight(*span, None) for phrase in query.phrases for span in phrase.spans(text))
-    words, start = Passage(0, text, None, apart(sought)), 0
-    for piece, mention in Passage(0, text, None, apart(mentions)).pieces():
+def _runs(passage: Passage, entities: dict[str, StoredEntity], query: Query) -> Iterator[Run]:
+    spans = (span for phrase in query.phrases for span in phrase.spans(passage.text))
+    words = replace(passage, highlights=apart(Highlight(*span, None) for span in spans))
+    start = 0
+    for piece, mention in passage.pieces():
         if piece:
             entity = entities.get(mention.entity or "") if mention else None
             yield Run(entity, list(words.pieces(start, start + len(piece))))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection, Select, func, select, true
@@ -74,7 +74,7 @@ def count_listed(
     With ``stress`` they must show it for the first entity, or for any country if there is none.
     """
     assert selection.period
-    query: Select[tuple[int, int]]
+    query: Select[Any, Any]
     if (entity := _with_totals(connection, selection, codes)) is not None:
         totals = entity_totals.c
         query = select(totals.day, func.sum(totals.stress if stress else totals.documents))
@@ -86,9 +86,10 @@ def count_listed(
         if not stress:
             days = Counter(rows.days[places[named == len(codes)]].tolist())
             return {date.fromordinal(day): count for day, count in sorted(days.items())}
+        # The "+ 0" keeps the planner from going through all mentions of the entity.
         query = select(mentions.c.day, func.count()).where(
             among(connection, mentions.c.document, ids[named == len(codes)].tolist()),
-            mentions.c.entity == stored_ids(connection, codes).get(codes[0]),
+            mentions.c.entity + 0 == stored_ids(connection, codes).get(codes[0]),
             mentions.c.stress,
         )
     elif codes:
@@ -115,4 +116,5 @@ def _with_totals(connection: Connection, selection: Selection, codes: Sequence[s
     if not codes:
         return ALL_DOCUMENTS
     which = entities.c.code == codes[0], entities.c.kind == "country"
-    return connection.scalar(select(entities.c.id).where(*which))
+    country: int | None = connection.scalar(select(entities.c.id).where(*which))
+    return country
