@@ -10,7 +10,17 @@ from comention.explorer.access import Run
 from comention.explorer.app import create_app
 from tests.support.servers import free_port, wait_for
 
-READING = ("", "changes", "compare", "entities", "search?text=debt", "downloads", "health")
+READING = (
+    "",
+    "countries",
+    "networks",
+    "changes",
+    "compare",
+    "entities",
+    "search?text=debt",
+    "downloads",
+    "health",
+)
 SETUP = tuple(
     f"setup{name}"
     for name in ("", "/sources", "/feeds", "/archives", "/prices", "/settings", "/windows", "/log")

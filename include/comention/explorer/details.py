@@ -1,4 +1,4 @@
-"""The pages of one country and of one link: history, spreads and articles."""
+"""The pages of all countries, of one country and of one link."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -8,102 +8,131 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
+from comention.explorer import stories, today
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
+from comention.explorer.period import MaybeChosen, chosen_period
 from comention.explorer.rendering import page
+from comention.explorer.waiting import runner
+from comention.jobs.corpus.annotate import gaps_in
 from comention.jobs.corpus.names import count_documents, names_of
-from comention.jobs.prices.quality import quote_flags
-from comention.jobs.results.history import Quote, entity_history, pair_history, quotes_of, result_of
+from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.monitor.brief import brief
+from comention.jobs.monitor.countries import charted_quotes, names_in_full
+from comention.jobs.monitor.overview import all_countries
+from comention.jobs.results.history import entity_history, pair_history, result_of
+from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explaining
 from comention.jobs.workspace import Workspace
-from comention.prices.flags import Flag
-from comention.prices.instruments import source_label
-from comention.report.figures.lines import Line, chart
+from comention.ontology import load_ontology
+from comention.prices.instruments import instrument_named
+from comention.report.countries import Quotes
+from comention.report.figures.lines import Line
+from comention.report.panels import Panel, panel, quote_panel
+from comention.windows import Window
 
 router = APIRouter()
+router.include_router(today.router)
+router.include_router(stories.router)
 
-_HOLIDAY = timedelta(days=8)  # a longer pause in the quotes breaks the line
+
+@router.get("/countries")
+def countries(request: Request, ws: Opened) -> HTMLResponse:
+    period = chosen_period(request, ws)
+    run = runner(request, ws, period.window)
+    return page(
+        request,
+        "countries",
+        period=period,
+        to=period.to,
+        countries=all_countries(ws, period.window, period.topic, watched_countries(ws), run),
+        gaps=gaps_in(ws, selection_for(ws, period.window, period.topic)),
+    )
+
+
+@router.get("/country/{code}")
+def country(
+    request: Request, ws: Opened, choice: MaybeChosen, code: str, page_number: PageNumber = 1
+) -> HTMLResponse:
+    code = _country_code(ws, code)
+    period = chosen_period(request, ws)
+    window, topic = period.window, period.topic
+    selection = selection_for(ws, window, topic)
+    return page(
+        request,
+        "country",
+        period=period,
+        to=period.to,
+        brief=brief(ws, code, window, topic, runner(request, ws, window)),
+        found=articles(ws, page_number, entities=[code], selection=selection),
+        network=_in_the_network(ws, choice, code) if choice else None,
+    )
+
+
+def _in_the_network(ws: Workspace, choice: Choice, code: str) -> dict[str, Any]:
+    """Gather a country's links in a stored window, and its place in the windows around."""
+    history = entity_history(ws, code, method=choice.method, records=choice.series)
+    links = chosen_links(result_of(ws, choice.record), choice)
+    return {
+        "choice": choice,
+        "names": names_in_full(ws, [*choice.settings.countries, code]),
+        "history": history,
+        "documents": count_documents(ws, choice.selection(ws).naming([code])).get(code, 0),
+        "in_network": sum(row["documents"] for row in history if row["window"] == choice.window),
+        "links": [link for link in links if code in (link["a"], link["b"])],
+    }
 
 
 @router.get("/link/{a}/{b}")
 def link(
     request: Request, ws: Opened, choice: Chosen, a: str, b: str, page_number: PageNumber = 1
 ) -> HTMLResponse:
-    a, b = sorted((a.upper(), b.upper()))
+    a, b = codes = sorted(_country_code(ws, code) for code in (a, b))
     if a == b:
         raise InputError("A link joins two different countries.")
-    shared = _about(ws, choice, [a, b], page_number)
+    window, selection, names = choice.window, choice.selection(ws), names_in_full(ws, codes)
     history = pair_history(ws, a, b, method=choice.method, records=choice.series)
-    counts = _history_chart(choice, history, n_ab="Together", expected="Expected by chance")
-    with explaining(ws, shared["selection"]) as explain:
+    with explaining(ws, selection) as explain:
         why = explain(a, b)
     tested = result_of(ws, choice.record).tested_changes.to_dict("records")
-    change = next((row for row in tested if (row["a"], row["b"]) == (a, b)), None)
-    return page(
-        request, "link", history=history, counts=counts, reasons=why, change=change, **shared
-    )
-
-
-@router.get("/country/{code}")
-def country(
-    request: Request, ws: Opened, choice: Chosen, code: str, page_number: PageNumber = 1
-) -> HTMLResponse:
-    code = code.upper()
-    shared = _about(ws, choice, [code], page_number)
-    history = entity_history(ws, code, method=choice.method, records=choice.series)
-    links = chosen_links(result_of(ws, choice.record), choice)
+    quotes = charted_quotes(ws, codes, window, choice.instrument)
+    title = f"{instrument_named(choice.instrument).noun}, bp"
+    spreads = {
+        names[code]: quote_panel(title, *quotes.get(code, Quotes())[:2], window.start, window)
+        for code in codes
+    }
     return page(
         request,
-        "country",
+        "link",
+        choice=choice,
+        codes=codes,
+        names=names,
+        selection=selection,
         history=history,
-        counts=_history_chart(choice, history, documents="With another country"),
-        documents=count_documents(ws, shared["selection"].naming([code])).get(code, 0),
-        in_network=sum(row["documents"] for row in history if row["window"] == choice.window),
-        links=[link for link in links if code in (link["a"], link["b"])],
-        **shared,
+        counts=_history_panel(choice, history),
+        spreads=spreads,
+        reasons=why,
+        change=next((row for row in tested if (row["a"], row["b"]) == (a, b)), None),
+        found=articles(ws, page_number, entities=codes, selection=selection),
     )
 
 
-def _about(ws: Workspace, choice: Choice, codes: list[str], page_number: int) -> dict[str, Any]:
-    """What both pages show: names, spreads, and the articles that the window counted."""
-    settings, window = choice.settings, choice.window
-    names = {code: code for code in settings.countries}
-    names |= names_of(ws, [*settings.countries, *codes])
-    if unknown := [code for code in codes if code not in names]:
-        raise InputError(f"No country has the code {unknown[0]}.")
-    quotes, selection = quotes_of(ws, choice.record, codes), choice.selection(ws)
-    frozen = [flag for flag in quote_flags(ws, window) if flag.kind == "frozen"]
-    spreads = [
-        (names[code], _spread_chart(choice, [q for q in quotes if q.country == code], frozen))
-        for code in codes
-    ]
-    found = articles(ws, page_number, entities=codes, selection=selection)
-    shown = {"names": names, "spreads": spreads, "found": found, "selection": selection}
-    return {"choice": choice, "codes": codes, **shown}
+def _country_code(ws: Workspace, typed: str) -> str:
+    """Read a country's code or name. One that has left the ontology still has its stored news."""
+    code = load_ontology(ws.home.ontology).country_code(typed)
+    if not code and not names_of(ws, [typed.upper()]):
+        raise InputError(f"No country has the code {typed.upper()}.")
+    return code or typed.upper()
 
 
-def _spread_chart(choice: Choice, quotes: Sequence[Quote], frozen: Sequence[Flag]) -> object:
-    """Draw one country's quotes, with those that only repeat themselves as a line of their own."""
-    if not quotes:
-        return None
-    series = quotes[0].country, quotes[0].source, choice.instrument
-    runs = [flag for flag in frozen if (flag.country, flag.source, flag.instrument) == series]
-    stale = {q.date for q in quotes if any(run.first_day < q.date <= run.last_day for run in runs)}
-    live, still = (
-        [(q.date, q.spread_bp) for q in quotes if (q.date in stale) == kind]
-        for kind in (False, True)
-    )
-    lines = [Line(f"source: {source_label(series[1])}", live, _HOLIDAY)]
-    if still:
-        lines.append(Line("frozen: the same quote repeated", still, _HOLIDAY))
-    return chart(lines, span=(choice.window.start, choice.window.last_day))
-
-
-def _history_chart(choice: Choice, history: Sequence[dict[str, Any]], **labels: str) -> object:
+def _history_panel(choice: Choice, history: Sequence[dict[str, Any]]) -> Panel:
     step = timedelta(days=7 if choice.window.weekly else 31)
-    lines = [
-        Line(label, [(row["window"].last_day, row[column]) for row in history], step)
-        for column, label in labels.items()
-    ]
-    return chart(lines, from_zero=True, current=choice.window.last_day)
+    together, expected = (
+        [(row["window"].last_day, row[column]) for row in history]
+        for column in ("n_ab", "expected")
+    )
+    lines = [Line("live", together, step), Line("expected by chance", expected, step)]
+    days = [day for day, _ in together] or [choice.window.last_day]
+    span = Window(min(days), max(days) + timedelta(days=1))
+    return panel("Articles that name both, by window", lines, together, "", span.start, span)

@@ -9,10 +9,12 @@ from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.home import Home
 from comention.jobs.results.history import records_of
+from comention.report.rendering import TEMPLATES
 
 router = APIRouter()
 
 _ASSETS = Path(__file__).resolve().parent / "assets"
+_SHARED_STYLE = "monitor.css"  # lies with the report's templates
 
 
 @router.get("/downloads")
@@ -35,7 +37,7 @@ def report_file(path: str) -> FileResponse:
 # A route, because a StaticFiles mount would not ask for the login.
 @router.get("/assets/{name}")
 def asset(name: str) -> FileResponse:
-    return _file_within(_ASSETS, name)
+    return _file_within(TEMPLATES if name == _SHARED_STYLE else _ASSETS, name)
 
 
 def _file_within(folder: Path, path: str) -> FileResponse:

@@ -6,13 +6,17 @@ from datetime import timedelta
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from comention.explorer.choice import Choice, Chosen, Opened
+from comention.explorer.choice import Choice, Opened
 from comention.explorer.lookups import PageNumber, articles
+from comention.explorer.period import MaybeChosen, Period, chosen_period
 from comention.explorer.rendering import page
 from comention.jobs.corpus import names
-from comention.jobs.corpus.selecting import Selection
+from comention.jobs.corpus.annotate import gaps_in
+from comention.jobs.corpus.selecting import Selection, selection_for
 from comention.jobs.workspace import Workspace
-from comention.report.figures.lines import Line, chart
+from comention.report.figures.lines import Line
+from comention.report.panels import panel
+from comention.windows import Window
 
 router = APIRouter()
 
@@ -21,39 +25,56 @@ _GROUPS = {
     "Institutions": ("central_bank", "rating_agency", "institution", "organisation"),
     "People": ("leader",),
 }
-_LISTED, _COMPANIONS = 25, 8
+_MAX_LISTED = 25
+_MAX_COMPANIONS = 8
+_USUAL_DAYS = 90  # longer than for a country, since a name is in the news less often
 
 
-def _any_mention(ws: Workspace, choice: Choice) -> Selection:
-    """Count a name wherever it stands, as the themes that lead to these pages do."""
-    return replace(choice.selection(ws).at_any_mention(), finance_only=False)
+def _any_mention(ws: Workspace, period: Period, choice: Choice | None) -> Selection:
+    """Count a name wherever it stands, as the themes of a stored result that lead here do."""
+    record = choice.record if choice and choice.window == period.window else None
+    selection = selection_for(ws, period.window, period.topic, record)
+    return replace(selection.at_any_mention(), finance_only=False)
 
 
 @router.get("/entities")
-def most_named(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
-    selection = _any_mention(ws, choice)
-    groups = names.most_named(ws, selection, _GROUPS, _LISTED)
-    return page(request, "entities", choice=choice, selection=selection, groups=groups)
+def most_named(request: Request, ws: Opened, choice: MaybeChosen) -> HTMLResponse:
+    period = chosen_period(request, ws, _USUAL_DAYS)
+    selection = _any_mention(ws, period, choice)
+    return page(
+        request,
+        "entities",
+        period=period,
+        to=period.to,
+        selection=selection,
+        gaps=gaps_in(ws, selection),
+        groups=names.most_named(ws, selection, _GROUPS, _MAX_LISTED),
+    )
 
 
 @router.get("/entity/{code:path}")
 def entity(
-    request: Request, ws: Opened, choice: Chosen, code: str, page_number: PageNumber = 1
+    request: Request, ws: Opened, choice: MaybeChosen, code: str, page_number: PageNumber = 1
 ) -> HTMLResponse:
-    selection = _any_mention(ws, choice)
+    period = chosen_period(request, ws, _USUAL_DAYS)
+    selection = _any_mention(ws, period, choice)
     profile = names.entity_profile(ws, selection, code)
-    line = Line("Documents", list(profile.by_month.items()), timedelta(days=31))
+    months = list(profile.by_month.items())
+    span = Window(min(profile.by_month, default=period.window.start), period.window.end)
+    line = Line("live", months, timedelta(days=31))
     countries = [pair for pair in profile.named_with if pair[0].kind == "country"]
     others = [pair for pair in profile.named_with if pair[0].kind not in ("country", "stock")]
     return page(
         request,
         "entity",
-        choice=choice,
+        period=period,
+        to=period.to,
         selection=selection,
+        gaps=gaps_in(ws, selection),
         entity=profile.entity,
         documents=profile.documents,
-        counts=chart([line], from_zero=True),
-        countries=countries[:_COMPANIONS],
-        others=others[:_COMPANIONS],
+        counts=panel("Articles, by the month’s first day", [line], months, "", span.start, span),
+        countries=countries[:_MAX_COMPANIONS],
+        others=others[:_MAX_COMPANIONS],
         found=articles(ws, page_number, entities=[code], selection=selection),
     )

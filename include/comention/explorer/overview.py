@@ -1,4 +1,4 @@
-"""The first page: a window's two networks, and their links."""
+"""A window's two networks, and their links."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 router = APIRouter()
 
 
-@router.get("/")
+@router.get("/networks")
 def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
     result = result_of(ws, choice.record)
     verdicts = result.precision[result.precision["k"] == VERDICT_K]

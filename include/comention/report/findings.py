@@ -90,7 +90,7 @@ def findings(content: Content) -> Iterator[str]:
 def extent(content: Content, story: Story) -> str:
     """Give a story's size and its main countries."""
     names = [content.overview.names[code] for code in story.entities[:2]]
-    return counted(story.documents, "article") + f", {listed(names)}" * bool(names)
+    return counted(story.documents, "article") + f" on {listed(names)}" * bool(names)
 
 
 def grew_with(told: Told) -> str:

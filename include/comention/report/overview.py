@@ -90,10 +90,14 @@ class Overview:
             e for e in self.events if e not in gravest
         ]
 
-    def told_with(self, code: str, among: int | None = None) -> Told | None:
-        """Find the story that has a country's chart, among the first so many."""
-        shown = self.stories[:among]
-        return next((told for told in shown if any(c.entity == code for c in told.charted)), None)
+    def is_told(self, country: Country, among: int) -> bool:
+        """Tell whether a country's top story is one of the first so many."""
+        return any(told.story in country.stories for told in self.stories[:among])
+
+    def is_charted(self, country: Country, among: int) -> bool:
+        """Tell whether one of the first so many stories has a country's chart in full."""
+        charted = (each for told in self.stories[:among] for each in told.charted[:1])
+        return any(each.entity == country.entity for each in charted)
 
 
 def told_once(stories: Iterable[Story], names: Mapping[str, str], most: int) -> list[Told]:

@@ -12,6 +12,7 @@ from comention.windows import Window
 
 Points = Sequence[tuple[date, float]]
 
+_DAYS_WITHOUT_YEAR = 100  # in a longer period, a day is written with its year
 _MAX_GAP_IN_QUOTES = timedelta(days=10)  # a longer one is left open
 
 
@@ -79,7 +80,8 @@ def panel(
 
     own = [point for point in points if point[0] >= period.start]
     extremes = [pick(own, key=lambda point: point[1]) for pick in (max, min) if own]
-    said = [f"{written(value)}{unit} on {wording.day_and_month(day)}" for day, value in extremes]
+    when = wording.day if period.days > _DAYS_WITHOUT_YEAR else wording.day_and_month
+    said = [f"{written(value)}{unit} on {when(day)}" for day, value in extremes]
     if not own:
         summary = "There is none in this period."
     elif written(extremes[0][1]) == written(extremes[1][1]):

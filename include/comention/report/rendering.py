@@ -4,8 +4,9 @@ import json
 from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
+from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, select_autoescape
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
 from comention.monitor.series import FEW_DOCUMENTS
 from comention.ontology import load_ontology
@@ -17,6 +18,7 @@ from comention.report.plain import web_address
 from comention.thresholds import VERDICT_K
 from comention.wording import counted, listed, one_line
 
+TEMPLATES = Path(__file__).resolve().parent / "templates"
 _PHRASES = (
     *(counted, wording.day, wording.day_and_month, listed, wording.p_value),
     *(wording.percent, wording.period, wording.roughly, wording.tone, wording.signed),
@@ -41,7 +43,7 @@ def fill(template: str, **values: object) -> str:
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("comention.report"),
+        loader=FileSystemLoader(TEMPLATES),
         autoescape=select_autoescape(["html"]),
         undefined=StrictUndefined,
         finalize=lambda value: one_line(value) if type(value) is str else value,

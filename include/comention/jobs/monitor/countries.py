@@ -14,7 +14,8 @@ from comention.store.monitor.series import frozen_beside, quotes_beside
 from comention.store.prices.flags import read_flags
 from comention.windows import Window
 
-_MIN_CHART_DAYS = 90
+_CHART_DAYS = 90
+_CHART_DAYS_OF_A_WEEK = 35  # in which so short a period can still be seen
 _MAX_CHART_POINTS = 200
 
 _Arguments = ParamSpec("_Arguments")
@@ -43,14 +44,15 @@ def at_once(
     return read(*arguments, **options)
 
 
-def days_before(period: Window) -> Window:
+def _days_before(period: Window) -> Window:
     """Give the period of the same length that ends where this one begins."""
     return Window(period.start - timedelta(days=period.days), period.start)
 
 
-def charted_days(period: Window, before: Window) -> Window:
+def _charted_days(period: Window, before: Window) -> Window:
     """Give the days that the charts of a period show."""
-    return Window(min(before.start, period.end - timedelta(_MIN_CHART_DAYS)), period.end)
+    days = _CHART_DAYS if period.days > 7 else _CHART_DAYS_OF_A_WEEK
+    return Window(min(before.start, period.end - timedelta(days)), period.end)
 
 
 def read_countries(
@@ -71,8 +73,8 @@ def read_countries(
     """
     if not codes:
         return {}
-    before = before or days_before(period)
-    moving = _moving_periods(charted_days(period, before).start, period)
+    before = before or _days_before(period)
+    moving = _moving_periods(_charted_days(period, before).start, period)
     figures = run(_figures, ws, tuple(codes), (period, before, *moving), topic)
     quotes = charted_quotes(ws, codes, Window(moving[0].last_day, period.end), instrument)
     names = names_in_full(ws, codes)

@@ -1,21 +1,31 @@
 """Gathering the overview of a period, with which the report and the explorer open."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from comention.jobs.corpus.articles import opening_passages
+from comention.jobs.corpus.names import count_documents
+from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.monitor.brief import MAX_STORIES
-from comention.jobs.monitor.countries import Run, at_once, names_in_full, read_countries
+from comention.jobs.monitor.countries import (
+    Run,
+    at_once,
+    charted_quotes,
+    names_in_full,
+    read_countries,
+)
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.stories import stories
 from comention.jobs.workspace import Workspace
+from comention.monitor.events.grouping import Event
 from comention.monitor.stories import Story
 from comention.ontology import load_ontology
 from comention.report.countries import Country
-from comention.report.overview import Mover, Overview, give_charts, largest_moves, told_once
+from comention.report.overview import Mover, Overview, Told, give_charts, largest_moves, told_once
+from comention.store.results.breakouts import documents_of_countries
 from comention.windows import Window
 
-MAX_RANKED = 100  # stories, among which a country's top story is sought first
+_MAX_RANKED = 100  # stories, among which a country's top story is sought first
 _MAX_TOLD = 10
 _MAX_SPREAD_MOVERS = 6
 _MAX_STRESS_MOVERS = 2
@@ -44,15 +54,12 @@ def overview(
         before: The period to compare with. By default it has the same length.
         instrument: In place of the setting ``analysis.instrument``.
     """
-    ranked = run(stories, ws, period, topic=topic, limit=MAX_RANKED)
+    ranked = run(stories, ws, period, topic=topic, limit=_MAX_RANKED)
     happened = run(events, ws, period, topic=topic)
     named = {code for story in ranked for code in story.entities}
     names = names_in_full(ws, named | {event.entity for event in happened})
     told = told_once(ranked, names, _MAX_TOLD)
-    leads = {each.story.document: each.story.entities for each in told}
-    passages = opening_passages(ws, leads)
-    regions = load_ontology(ws.home.ontology).regions
-    of_stories = [code for codes in leads.values() for code in codes if code in regions]
+    of_stories = _countries_of(ws, told)
     codes = list(dict.fromkeys([*watch, *table, *stressed[:_MAX_STRESS_MOVERS], *of_stories]))
     read = read_countries(ws, codes, period, topic, before=before, instrument=instrument)
     spreads = {code: country.spread for code, country in read.items()} if table else {}
@@ -65,20 +72,90 @@ def overview(
         top = _top_story(ranked, code)
         if not top and code in searched and country.now.figures.documents:
             top = run(stories, ws, period, entity=code, topic=topic, limit=MAX_STORIES)[:1]
-        own = [event for event in happened if event.entity == code]
-        return replace(country, stories=top, events=own, watched=code in watch)
+        return replace(_with_events(country, happened), stories=top, watched=code in watch)
 
     countries = {code: completed(country) for code, country in read.items()}
-    for each in told:
-        each.passage = passages.get(each.story.document)
-    give_charts(told, countries)
+    _illustrate(ws, told, countries)
+    movers = [Mover(countries[code], measure) for code, measure in moved.items()]
     return Overview(
         {**names, **{code: country.name for code, country in countries.items()}},
         told,
-        [Mover(countries[code], measure) for code, measure in moved.items()],
+        [_with_its_story(ws, mover, ranked, topic) for mover in movers],
         happened,
         countries,
     )
+
+
+def story_with(
+    ws: Workspace,
+    document: int,
+    period: Window,
+    entity: str | None = None,
+    topic: str | None = None,
+    run: Run = at_once,
+) -> Told | None:
+    """Find the story that holds an article, among those of all the news or of one entity."""
+
+    def first_among(limit: int | None) -> Story | None:
+        found = run(stories, ws, period, entity=entity, topic=topic, limit=limit)
+        return next((one for one in found if any(a.id == document for a in one.articles)), None)
+
+    # The first limit is that of the page which led here, whose list may be remembered.
+    if not (story := first_among(MAX_STORIES if entity else _MAX_RANKED) or first_among(None)):
+        return None
+    told = [Told(story)]
+    happened = run(events, ws, period, entity=entity, topic=topic)
+    read = read_countries(ws, _countries_of(ws, told), period, topic)
+    _illustrate(ws, told, {code: _with_events(each, happened) for code, each in read.items()})
+    return told[0]
+
+
+def all_countries(
+    ws: Workspace, period: Window, topic: str | None, watch: Sequence[str], run: Run = at_once
+) -> list[Country]:
+    """List the watched countries, and then by attention all with news or a quote in a period."""
+    regions = load_ontology(ws.home.ontology).regions
+    named = count_documents(ws, selection_for(ws, period, topic).naming(regions))
+    codes = list(dict.fromkeys([*watch, *sorted({*named, *charted_quotes(ws, regions, period)})]))
+    read = read_countries(ws, codes, period, topic, run=run)
+    countries = {code: replace(each, watched=code in watch) for code, each in read.items()}
+    return Overview(countries=countries).covered
+
+
+def _countries_of(ws: Workspace, told: Sequence[Told]) -> list[str]:
+    regions = load_ontology(ws.home.ontology).regions
+    return [code for each in told for code in each.story.entities if code in regions]
+
+
+def _with_events(country: Country, happened: Sequence[Event]) -> Country:
+    return replace(country, events=[each for each in happened if each.entity == country.entity])
+
+
+def _illustrate(ws: Workspace, told: Sequence[Told], countries: Mapping[str, Country]) -> None:
+    """Give each story its passage and its charts."""
+    passages = opening_passages(ws, {each.story.document: each.story.entities for each in told})
+    for each in told:
+        each.passage = passages.get(each.story.document)
+    give_charts(told, countries)
+
+
+def _with_its_story(
+    ws: Workspace, mover: Mover, ranked: Sequence[Story], topic: str | None
+) -> Mover:
+    """Let a change of stress have the story with most of its articles.
+
+    That may be another country's, as when a lender is named with its borrower's trouble.
+    """
+    if mover.measure != "stress":
+        return mover
+    code, period = mover.country.entity, mover.country.now.period
+    with ws.db.read() as connection:
+        selection = selection_for(ws, period, topic).naming([code])
+        stressed = documents_of_countries(connection, selection)[1][code]
+    held = [sum(article.id in stressed for article in story.articles) for story in ranked]
+    if not any(held):
+        return mover
+    return mover._replace(country=replace(mover.country, stories=[ranked[held.index(max(held))]]))
 
 
 def _top_story(ranked: Sequence[Story], code: str) -> list[Story]:

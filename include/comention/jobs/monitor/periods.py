@@ -4,6 +4,8 @@ from datetime import UTC, date, datetime, timedelta
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
+from comention.store.corpus.selection import Selection, fingerprint
 from comention.store.corpus.totals import news_days
 from comention.windows import Window
 
@@ -73,3 +75,17 @@ def whole_periods(ws: Workspace, by: str) -> list[Window]:
         end += _DAY
     end = min(end, datetime.now(UTC).date())
     return [each for each in periods_in(span, by) if start <= each.start and each.end <= end]
+
+
+def documents_in(ws: Workspace, period: Window) -> int:
+    """Count a period's kept documents."""
+    with ws.db.read() as connection:
+        return sum(news_days(connection, period).values())
+
+
+def state_of_news(ws: Workspace) -> tuple[str, ...]:
+    """Give a value that changes when the stored news does, or the rules by which it is read."""
+    with ws.db.read() as connection:
+        news = fingerprint(connection, Selection())
+    version = load_ontology(ws.home.ontology).version
+    return str(ws.home.root), news, version, ws.settings.analysis.model_dump_json()

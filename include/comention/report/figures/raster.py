@@ -42,7 +42,7 @@ def chart_png(chart: Chart, colour: str, *, small: bool = False) -> bytes:
         if not small:
             # Pillow's own font has no true minus, and no dash.
             plain = text.translate({0x2212: "-", 0x2013: "-", 0xA0: " "})
-            draw.text(place, plain, fill, _font(14 * zoom), anchor)
+            draw.text(place, plain, fill, _font(14 * zoom), anchor, stroke_width=1)
 
     if chart.current:
         draw.rectangle((at(chart.current, TOP), at(RIGHT, BOTTOM)), _FAINT)

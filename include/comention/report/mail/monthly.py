@@ -71,7 +71,8 @@ class _Summary:
             return f"Named in {counted(documents, 'article')}." if documents else "No coverage."
         story = country.stories[0]
         if story in self.stories or (self.lead and story == self.lead.story):
-            return "Its story is above."
+            names = self._content.overview.names
+            return f"See the story {''.join(f'on {names[c]} ' for c in story.entities[:1])}above."
         return shortened(story.headline, _MAX_HEADLINE)
 
     @property
@@ -79,7 +80,8 @@ class _Summary:
         """What the charts show, and what only the report has."""
         content, sentences = self._content, []
         if self.charted or self.movers:
-            sentences.append(f"Charts shade {lately(content.record.window)}, and rule off events.")
+            shaded = lately(content.record.window)
+            sentences.append(f"In the charts, {shaded} is shaded, and upright lines mark events.")
         if content.record.documents:
             sentences.append(findings.in_a_line(content))
         if self._left_out:

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, FromClause, select
+from sqlalchemy import Connection, FromClause, func, select
 
 from comention.monitor.series import Totals
 from comention.prices.flags import Flag
@@ -105,6 +105,16 @@ def _totals(sources: Sequence[tuple[int, list[str]]]) -> Totals:
         values for values, _ in columns
     ] + unread
     return Totals(source, day, total, judged, stress, from_titles, toned, tone / TONE_SCALE)
+
+
+def sums_by_entity(connection: Connection, selection: Selection) -> list[tuple[str, int, int, int]]:
+    """Give each selected entity its documents, those read for stress, and those that show it."""
+    own = mentions.c
+    counts = func.count(), func.count(own.stress), func.count().filter(own.stress)
+    query = select(own.entity, *counts).where(selected(connection, selection, mentions))
+    codes = {id_: code for code, id_ in stored_ids(connection, selection.entities or ()).items()}
+    rows = connection.execute(query.group_by(own.entity))
+    return [(codes[id_], total, judged, stress) for id_, total, judged, stress in rows]
 
 
 def quotes_beside(
