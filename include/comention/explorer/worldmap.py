@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from comention.explorer.geography import country_points, land, project
-from comention.explorer.geography.space import Space
+from comention.explorer.geography.space import Shape, Space
 
 # The shares at which the classes of stress begin. They are fixed, so that days can be compared.
 STRESS_BOUNDS = (0.0, 0.15, 0.3, 0.5)
@@ -20,11 +20,17 @@ TARGET_RADIUS = 13
 
 _MIN_FULL_SIZE_DOCUMENTS = 30  # so that a week with hardly any news does not look busy
 _MAX_COVERED_SHARE = 0.2  # of a panel, by its markers
-_MAX_MOVE_FOR_TARGET = 16  # pixels; a minor country would rather stay in place than be easy to tap
+# A minor country gets a full target if it need not move farther, and its panel is not crowded.
+_MAX_MOVE_FOR_TARGET = 20
+_MIN_AREA_FOR_TARGET = 1800
+_MAX_MOVE = 120
+_REACHES = (_MAX_MOVE_FOR_TARGET, 50, _MAX_MOVE, 400)  # looking nearby first is quicker
 _GAP = 1
 _DOT_RADIUS = 3
 _LABEL_HEIGHT = 13
-_LETTER_WIDTH = 6.4
+_LABEL_MARGIN = 4
+_TITLE_HEIGHT = 20
+_LETTER_WIDTH = 6.6
 _MAX_LABEL_LETTERS = 20
 _LABEL_SIDES = (1, -1, 1j, -1j, 0.8 + 0.6j, 0.8 - 0.6j, -0.8 + 0.6j, -0.8 - 0.6j)
 _ARC_BEND = 0.22
@@ -65,7 +71,8 @@ class View(NamedTuple):
         return (point - self.top_left) * self.scale
 
     def shows(self, point: complex) -> bool:
-        return self.clamped(point) == self.pixel(point)
+        at = self.pixel(point)
+        return 0 <= at.real <= self.width and 0 <= at.imag <= self.height
 
     def clamped(self, point: complex) -> complex:
         """Give a point's pixel. The far islands of the Pacific come to lie on the edge."""
@@ -75,8 +82,7 @@ class View(NamedTuple):
 
 class Label(NamedTuple):
     text: str
-    centre: complex
-    width: float
+    box: Shape
 
 
 @dataclass
@@ -151,13 +157,13 @@ def _view(title: str, centre: complex, span: int, width: int, height: int, label
 
 _WORLD = "The world", project(29, 12), 4700
 _EUROPE = "Europe and the Mediterranean", project(17.5, 47.5), 830
-_ASIA = "Asia", project(94, 20), 1560
+_ASIA = "Asia", project(91, 20), 1640
 _SCREENS = (
-    _Screen("wide", _view(*_WORLD, 700, 384, 10), (_view(*_EUROPE, 420, 384, 10),), 3.5, 23),
+    _Screen("wide", _view(*_WORLD, 700, 384, 10), (_view(*_EUROPE, 420, 384, 12),), 3.5, 23),
     _Screen(
         "narrow",
         _view(*_WORLD, 330, 180, 4),
-        (_view(*_EUROPE, 330, 290, 7), _view(*_ASIA, 330, 220, 5)),
+        (_view(*_EUROPE, 330, 290, 8), _view(*_ASIA, 330, 210, 5)),
         3,
         17,
     ),
@@ -261,34 +267,41 @@ def _legend_counts(most: int) -> list[int]:
 def _place(
     view: View, markers: Sequence[Marker], dotted: Sequence[Marker], radii: Mapping[int, float]
 ) -> tuple[list[Spot], list[Spot]]:
-    """Place the leading markers, then their labels, and the rest in the room that is left."""
+    """Place the leading markers with their labels, and the rest in the room that is left."""
     space, points = Space(view.width, view.height), country_points()
     origins = {marker.code: view.clamped(points[marker.code]) for marker in (*markers, *dotted)}
-    anywhere = view.width + view.height
+    # The enlarged panels have their title in the corner.
+    title = complex(_LETTER_WIDTH * len(view.title) + 10, _TITLE_HEIGHT)
+    taken = [] if view.title == _WORLD[0] else [Shape(0, half=title)]
+    for shape in taken:
+        space.take(shape)
 
-    def put(marker: Marker, radius: float, tries: Sequence[tuple[float, int]]) -> Spot:
+    def put(marker: Marker, radius: float, reach: int) -> Spot:
+        """Seek room for a full target within ``reach``, and failing that for the circle alone."""
         origin = centre = origins[marker.code]
-        for target, reach in (*tries, (radius, 48), (radius, anywhere)):
-            if (free := space.nearest_free(origin, max(target, radius) + _GAP, reach)) is not None:
+        tries = [(max(radius, TARGET_RADIUS), far) for far in _REACHES if far <= reach]
+        for target, far in (*tries, *((radius, far) for far in _REACHES)):
+            if (free := space.nearest_free(origin, target + _GAP, far)) is not None:
                 centre = free
                 break
-        space.take(centre, max(target, radius))
-        return Spot(marker, origin, centre, radius, max(target, radius))
+        space.take(Shape(centre, target))
+        return Spot(marker, origin, centre, radius, target)
 
-    def put_marker(marker: Marker, matters: bool) -> Spot:
-        radius = radii[marker.documents]
-        if matters:
-            return put(marker, radius, [(TARGET_RADIUS, 48), (TARGET_RADIUS, view.width // 3)])
-        return put(marker, radius, [(TARGET_RADIUS, _MAX_MOVE_FOR_TARGET)])
-
-    dots = [put(marker, _DOT_RADIUS, ()) for marker in dotted]
+    dots = [put(marker, _DOT_RADIUS, 0) for marker in dotted]
     leading, others = markers[: view.max_labels], markers[view.max_labels :]
-    spots = [put_marker(marker, True) for marker in leading]
+    spots = [put(marker, radii[marker.documents], _MAX_MOVE) for marker in leading]
+    taken += [Shape(spot.centre, spot.target_radius) for spot in (*dots, *spots)]
     waiting = [origins[marker.code] for marker in others]
     for spot in spots:
-        spot.label = _label(space, spot, waiting)
-    spots += [put_marker(marker, True) for marker in others if _matters(marker)]
-    spots += [put_marker(marker, False) for marker in others if not _matters(marker)]
+        obstacles = [shape for shape in taken if shape.centre != spot.centre]
+        if label := _label(spot, space, obstacles, waiting):
+            spot.label = label
+            taken.append(label.box)
+            space.take(label.box)
+    crowded = len(markers) * _MIN_AREA_FOR_TARGET > view.width * view.height
+    for marker in sorted(others, key=_matters, reverse=True):
+        reach = _MAX_MOVE if _matters(marker) else 0 if crowded else _MAX_MOVE_FOR_TARGET
+        spots.append(put(marker, radii[marker.documents], reach))
     return spots, dots
 
 
@@ -296,29 +309,27 @@ def _matters(marker: Marker) -> bool:
     return marker.watched or _is_stressed(marker)
 
 
-def _label(space: Space, spot: Spot, waiting: Sequence[complex]) -> Label | None:
-    """Put a name beside its marker, where it hides the fewest places that still wait for theirs."""
+def _label(
+    spot: Spot, space: Space, obstacles: Sequence[Shape], waiting: Sequence[complex]
+) -> Label | None:
+    """Put a name beside its marker, clear of the others and of the places of those to come."""
     name = spot.marker.name
     text = name if len(name) <= _MAX_LABEL_LETTERS else f"{name[: _MAX_LABEL_LETTERS - 1]}…"
     half = complex(_LETTER_WIDTH * len(text) + 2, _LABEL_HEIGHT) / 2
-
-    def hidden(centre: complex) -> int:
-        offsets = (point - centre for point in waiting)
-        return sum(abs(to.real) < half.real + 8 and abs(to.imag) < half.imag + 8 for to in offsets)
-
-    free = [centre for centre in _beside(spot, half) if space.is_free(centre, half)]
-    if not free:
-        return None
-    centre = min(free, key=hidden)
-    space.take(centre, half=half)
-    return Label(text, centre, 2 * half.real)
+    boxes = [Shape(centre, half=half) for centre in _beside(spot, half)]
+    free = [box for box in boxes if space.holds(box) and not any(map(box.touches, obstacles))]
+    # A name that comes close to another marker could be taken for that one's.
+    rivals = [shape._replace(radius=shape.radius + _LABEL_MARGIN) for shape in obstacles]
+    reach = spot.radius + 2 * half.real + TARGET_RADIUS
+    rivals += [Shape(at, _LABEL_HEIGHT / 2) for at in waiting if abs(at - spot.centre) < reach]
+    return Label(text, min(free, key=lambda box: sum(map(box.touches, rivals)))) if free else None
 
 
 def _beside(spot: Spot, half: complex) -> Iterator[complex]:
-    """Yield the centres of the boxes that touch a marker's target on each side and corner."""
+    """Yield the centres of the boxes that touch a marker on each side and corner."""
     for side in _LABEL_SIDES:
         across, down = ((part > 0) - (part < 0) for part in (side.real, side.imag))
-        edge = spot.centre + side * (spot.target_radius + 1.5)
+        edge = spot.centre + side * (spot.radius + 3 + 2 * spot.marker.watched)
         yield edge + complex(across * half.real, down * half.imag)
 
 

@@ -1,51 +1,76 @@
 """Finding room for circles and labels. A point is a complex number, x + iy, in pixels."""
 
-import numpy as np
+import math
+from functools import lru_cache
+from typing import NamedTuple
 
-# No circle is larger, so a shape changes nothing beyond this distance from its edge.
-MAX_RADIUS = 32
+import numpy as np
+from numpy.typing import NDArray
+
+# No room is sought for a larger circle, so a shape matters only this far beyond its edge.
+_MAX_RADIUS = 25
+
+
+class Shape(NamedTuple):
+    """A circle, or a box that is given by half its diagonal."""
+
+    centre: complex
+    radius: float = 0
+    half: complex = 0
+
+    def touches(self, other: "Shape") -> bool:
+        offset, half = self.centre - other.centre, self.half + other.half
+        across, down = abs(offset.real) - half.real, abs(offset.imag) - half.imag
+        return math.hypot(max(across, 0), max(down, 0)) <= self.radius + other.radius
 
 
 class Space:
     """A rectangle that knows each pixel's distance to the nearest shape or edge."""
 
     def __init__(self, width: int, height: int) -> None:
-        self._x = np.arange(width + 1, dtype=np.float32)
-        self._y = np.arange(height + 1, dtype=np.float32)[:, None]
-        self._clearance = np.minimum(
-            np.minimum(self._x, width - self._x), np.minimum(self._y, height - self._y)
-        )
+        self._width, self._height = width, height
+        x, y = np.arange(width + 1, dtype=np.float32), np.arange(height + 1, dtype=np.float32)
+        self._clearance = np.minimum.outer(np.minimum(y, height - y), np.minimum(x, width - x))
+
+    def holds(self, box: Shape) -> bool:
+        first, last = box.centre - box.half, box.centre + box.half
+        inside = last.real <= self._width and last.imag <= self._height
+        return inside and first.real >= 0 and first.imag >= 0
 
     def nearest_free(self, point: complex, radius: float, reach: int) -> complex | None:
         """Find the nearest centre for a circle that touches nothing, at most ``reach`` away."""
         x, y = round(point.real), round(point.imag)
         if self._clearance[y, x] >= radius:
             return complex(x, y)
-        rows, columns = self._around(complex(x, y), reach, reach)
-        squares = (self._x[columns] - x) ** 2 + (self._y[rows] - y) ** 2
-        squares[self._clearance[rows, columns] < radius] = np.inf
-        row, column = divmod(int(squares.argmin()), squares.shape[1])
-        if squares[row, column] > reach**2:
+        clearance, distances = self._around(x, y, _distances(0, reach))
+        distances = np.where(clearance >= radius, distances, np.inf)
+        row, column = divmod(int(distances.argmin()), distances.shape[1])
+        if distances[row, column] > reach:
             return None
-        return complex(columns.start + column, rows.start + row)
+        return complex(max(x - reach, 0) + column, max(y - reach, 0) + row)
 
-    def is_free(self, centre: complex, half: complex) -> bool:
-        """Tell whether a box, given by half its diagonal, touches nothing."""
-        box = self._clearance[self._around(centre, half.real, half.imag)]
-        return bool(box.size and box.min() > 0)
+    def take(self, shape: Shape) -> None:
+        pattern = _distances(shape.half, math.ceil(shape.radius) + _MAX_RADIUS)
+        x, y = round(shape.centre.real), round(shape.centre.imag)
+        clearance, distances = self._around(x, y, pattern)
+        np.minimum(clearance, distances - shape.radius, out=clearance)
 
-    def take(self, centre: complex, radius: float = 0, half: complex = 0) -> None:
-        """Occupy a circle, or a box that is given by half its diagonal."""
-        margin = radius + MAX_RADIUS
-        rows, columns = self._around(centre, half.real + margin, half.imag + margin)
-        across = np.maximum(abs(self._x[columns] - centre.real) - half.real, 0)
-        down = np.maximum(abs(self._y[rows] - centre.imag) - half.imag, 0)
-        near = self._clearance[rows, columns]
-        np.minimum(near, np.sqrt(across**2 + down**2) - radius, out=near)
+    def _around(
+        self, x: int, y: int, pattern: NDArray[np.float32]
+    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """Centre a pattern on a pixel, and return the parts of both that overlap."""
+        down, across = pattern.shape[0] // 2, pattern.shape[1] // 2
+        own = self._clearance[max(y - down, 0) : y + down + 1, max(x - across, 0) : x + across + 1]
+        top, left = max(down - y, 0), max(across - x, 0)
+        return own, pattern[top : top + own.shape[0], left : left + own.shape[1]]
 
-    @staticmethod
-    def _around(centre: complex, across: float, down: float) -> tuple[slice, slice]:
-        return (
-            slice(max(round(centre.imag - down), 0), max(round(centre.imag + down) + 1, 0)),
-            slice(max(round(centre.real - across), 0), max(round(centre.real + across) + 1, 0)),
-        )
+
+@lru_cache(maxsize=128)
+def _distances(half: complex, margin: int) -> NDArray[np.float32]:
+    """Give the distance to a box of each pixel within a margin around it."""
+
+    def squares(side: float) -> NDArray[np.float32]:
+        end = math.ceil(side) + margin
+        return np.maximum(abs(np.arange(-end, end + 1, dtype=np.float32)) - side, 0) ** 2
+
+    return np.sqrt(np.add.outer(squares(half.imag), squares(half.real)))
