@@ -20,11 +20,12 @@ TARGET_RADIUS = 13
 
 _MIN_FULL_SIZE_DOCUMENTS = 30  # so that a week with hardly any news does not look busy
 _MAX_COVERED_SHARE = 0.2  # of a panel, by its markers
-# A minor country gets a full target if it need not move farther, and its panel is not crowded.
-_MAX_MOVE_FOR_TARGET = 20
-_MIN_AREA_FOR_TARGET = 1800
-_MAX_MOVE = 120
-_REACHES = (_MAX_MOVE_FOR_TARGET, 50, _MAX_MOVE, 400)  # looking nearby first is quicker
+# How far a marker may move to get a full target, in pixels. The nearer distances are tried first.
+_NEAR = 20
+_FARTHER = 50
+_FAR = 120
+_REACHES = (_NEAR, _FARTHER, _FAR, 400)
+_MIN_AREA_FOR_TARGET = 1400  # with less for each marker, only those that matter get a full target
 _GAP = 1
 _DOT_RADIUS = 3
 _LABEL_HEIGHT = 13
@@ -270,9 +271,9 @@ def _place(
     """Place the leading markers with their labels, and the rest in the room that is left."""
     space, points = Space(view.width, view.height), country_points()
     origins = {marker.code: view.clamped(points[marker.code]) for marker in (*markers, *dotted)}
-    # The enlarged panels have their title in the corner.
+    enlarged = view.title != _WORLD[0]  # and so has its title in the corner
     title = complex(_LETTER_WIDTH * len(view.title) + 10, _TITLE_HEIGHT)
-    taken = [] if view.title == _WORLD[0] else [Shape(0, half=title)]
+    taken = [Shape(0, half=title)] if enlarged else []
     for shape in taken:
         space.take(shape)
 
@@ -289,7 +290,7 @@ def _place(
 
     dots = [put(marker, _DOT_RADIUS, 0) for marker in dotted]
     leading, others = markers[: view.max_labels], markers[view.max_labels :]
-    spots = [put(marker, radii[marker.documents], _MAX_MOVE) for marker in leading]
+    spots = [put(marker, radii[marker.documents], _FAR) for marker in leading]
     taken += [Shape(spot.centre, spot.target_radius) for spot in (*dots, *spots)]
     waiting = [origins[marker.code] for marker in others]
     for spot in spots:
@@ -299,8 +300,9 @@ def _place(
             taken.append(label.box)
             space.take(label.box)
     crowded = len(markers) * _MIN_AREA_FOR_TARGET > view.width * view.height
+    minor_reach = 0 if crowded else _FARTHER if enlarged else _NEAR
     for marker in sorted(others, key=_matters, reverse=True):
-        reach = _MAX_MOVE if _matters(marker) else 0 if crowded else _MAX_MOVE_FOR_TARGET
+        reach = _FAR if _matters(marker) else minor_reach
         spots.append(put(marker, radii[marker.documents], reach))
     return spots, dots
 
