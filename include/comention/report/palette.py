@@ -18,3 +18,14 @@ DARK = {
     FAINT: "#2e3642",
     PAPER: "#171c24",
 }
+
+# The CSS variable from which a picture inside a page takes each colour.
+VARIABLES = {
+    NEWS: "--news",
+    MARKET: "--market",
+    INK: "--ink",
+    MUTED: "--muted",
+    BAND: "--band",
+    FAINT: "--faint",
+    PAPER: "--paper",
+}

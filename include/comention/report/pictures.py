@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from matplotlib.figure import Figure
-
 from comention.networks.links import METHODS
 from comention.report.content import Content
 from comention.report.figures import charts
-from comention.report.figures.canvas import Picture, render
-from comention.report.figures.networks import CROWDED, grid_figure, ring_figure
+from comention.report.figures.drawing import Drawing, Picture, picture_of
+from comention.report.figures.networks import CROWDED, grid_chart, ring_chart
 from comention.report.palette import MARKET, NEWS
 from comention.report.verdicts import why_no_market
 from comention.report.wording import METHOD_NAMES
@@ -22,13 +20,13 @@ _DISTRIBUTIONS = {
     "co_occurrences": ("Pairs in at least n articles", "n, articles that name the pair"),
 }
 
-_Wanted = Iterator[tuple[str, str, Callable[[], Figure]]]  # file name, description, drawing
+_Wanted = Iterator[tuple[str, str, Callable[[], Drawing]]]  # file name, description, drawing
 
 
 def draw_pictures(content: Content) -> dict[str, Picture]:
     """Draw each figure that has something to show, by its file name without the ending."""
     return {
-        name: render(draw, description, synthetic=content.synthetic)
+        name: picture_of(draw(), description, synthetic=content.synthetic)
         for name, description, draw in _wanted(content)
     }
 
@@ -39,7 +37,7 @@ def _wanted(content: Content) -> _Wanted:
             yield f"{name}-{method}", f"{description}. {METHOD_NAMES[method]}.", draw
     yield from _distributions(content)
     if days := content.health.articles_by_day:
-        draw = partial(charts.articles_figure, content.record.window, days)
+        draw = partial(charts.articles_chart, content.record.window, days)
         yield "articles-a-day", "Articles on each day of the window.", draw
 
 
@@ -48,20 +46,20 @@ def _networks(content: Content, method: str) -> _Wanted:
         return
     news, market = content.pairs(method, "news"), content.pairs(method, "cds")
     shared = set(news) & set(market)
-    ring = partial(ring_figure, content.places, content.names, shared=shared)
+    ring = partial(ring_chart, content.places, content.names, shared=shared)
     yield "news", f"The news network, {counted(len(news), 'link')}", partial(ring, news, NEWS)
     if not why_no_market(content, method):
         draw, links = partial(ring, market, MARKET), counted(len(market), "link")
         yield "market", f"The network of {content.quotes}, {links}", draw
     if max(len(news), len(market)) >= CROWDED:
-        draw = partial(grid_figure, list(content.places), content.names, news, market)
+        draw = partial(grid_chart, list(content.places), content.names, news, market)
         yield "grid", "Both networks as a grid of countries", draw
 
 
 def _agreement(content: Content, method: str) -> _Wanted:
     precision = content.table("precision", method)
     if precision["precision"].notna().any():
-        draw = partial(charts.precision_figure, precision)
+        draw = partial(charts.precision_chart, precision)
         yield "precision", "Precision at k against chance, and its z-score", draw
     if not content.record.window.regular:
         return
@@ -78,7 +76,7 @@ def _agreement(content: Content, method: str) -> _Wanted:
             "Countries in both top tens": {row.window: len(row.central or ()) for row in rows},
         }
         incomplete = {row.window for row in rows if row.partial}
-        draw = partial(charts.history_figure, windows, counts, incomplete)
+        draw = partial(charts.history_chart, windows, counts, incomplete)
         yield "history", "The three overlaps, window by window", draw
 
 
@@ -86,8 +84,8 @@ def _distributions(content: Content) -> _Wanted:
     table = content.table("distributions", "calibrated")
     for name, (title, label) in _DISTRIBUTIONS.items():
         if len(rows := table[table["distribution"] == name]):
-            draw = partial(charts.tail_figure, rows, title, label)
+            draw = partial(charts.tail_chart, rows, title, label)
             if name == "entities_per_document":
                 exponent = content.counts("calibrated")["size_exponent"]
-                draw = partial(charts.sizes_figure, rows, title, label, exponent)
+                draw = partial(charts.sizes_chart, rows, title, label, exponent)
             yield name.replace("_", "-"), f"{title}.", draw

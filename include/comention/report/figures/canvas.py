@@ -1,26 +1,40 @@
-"""What all figures share: colours, sizes, and saving to the same bytes every time.
+"""Figures in matplotlib, for programs that draw their own or work on one of the report's.
 
-Sizes are in points, and a figure is 360 wide: on a phone, one point is about one pixel.
+The report itself needs only ``drawing``, so matplotlib is imported when it is first used.
 """
 
 import io
+import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from functools import wraps
+from typing import TYPE_CHECKING, Any, ParamSpec
 
-import matplotlib.style
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from PIL import Image
 
+from comention.report.figures.drawing import (
+    BASELINE,
+    FONT_SIZE,
+    FONTS,
+    WIDTH,
+    Area,
+    Dots,
+    Drawing,
+    Picture,
+    Shape,
+    Text,
+    compact_png,
+)
 from comention.report.palette import FAINT, INK, MUTED
 
-WIDTH = 360
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_Arguments = ParamSpec("_Arguments")
 _STYLE: dict[str, Any] = {
-    "font.sans-serif": ["Arial", "Liberation Sans", "DejaVu Sans"],
-    "font.size": 10.5,
+    "font.sans-serif": list(FONTS),
+    "font.size": FONT_SIZE,
     "text.color": INK,
     "text.parse_math": False,
     "axes.edgecolor": MUTED,
@@ -33,7 +47,7 @@ _STYLE: dict[str, Any] = {
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
     "axes.titlelocation": "left",
-    "axes.titlesize": 10.5,
+    "axes.titlesize": FONT_SIZE,
     "axes.titley": 1,
     "grid.color": FAINT,
     "grid.linewidth": 0.6,
@@ -46,17 +60,10 @@ _STYLE: dict[str, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A figure in both formats, with a description for readers who cannot see it."""
-
-    description: str
-    svg: str
-    png: bytes
-
-
-def render(draw: Callable[[], Figure], description: str, *, synthetic: bool) -> Picture:
+def render(draw: Callable[[], "Figure"], description: str, *, synthetic: bool) -> Picture:
     """Call ``draw`` in the report's style, and save its figure as SVG and as PNG."""
+    import matplotlib.style
+
     # From the defaults, so that a user's matplotlibrc changes nothing.
     with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": description}]):
         figure = draw()
@@ -65,20 +72,15 @@ def render(draw: Callable[[], Figure], description: str, *, synthetic: bool) -> 
         return Picture(description, _svg(figure), _png(figure))
 
 
-def _png(figure: Figure) -> bytes:
-    """Save with a palette of 96 colours, which makes the file a third of the size."""
+def _png(figure: "Figure") -> bytes:
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
     figure.set_dpi(180)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
-    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    reduced = image.quantize(96, Image.Quantize.FASTOCTREE)
-    # This method is five times as fast as the others, but averages white with its neighbours.
-    reduced.putpalette([255 if level > 250 else level for level in reduced.getpalette() or ()])
-    png = io.BytesIO()
-    reduced.save(png, "png")
-    return png.getvalue()
+    return compact_png(Image.frombytes("RGBA", size, pixels).convert("RGB"))
 
 
-def _svg(figure: Figure) -> str:
+def _svg(figure: "Figure") -> str:
     """Save for use inside a page: no prologue, no global style, no ids that could collide."""
     stream = io.StringIO()
     figure.savefig(
@@ -91,15 +93,55 @@ def _svg(figure: Figure) -> str:
     return re.sub(r"\s+", " ", re.sub(r"(?<=\d\.\d\d)\d{4}\b", "", svg))
 
 
-def blank(height: float, width: float = WIDTH) -> Figure:
+def blank(height: float, width: float = WIDTH) -> "Figure":
     """Make an empty figure of this size in points."""
+    from matplotlib.figure import Figure
+
     return Figure(figsize=(width / 72, height / 72))
 
 
 def panel(
-    figure: Figure, top: float, height: float, *, left: float = 42, right: float = 16
-) -> Axes:
+    figure: "Figure", top: float, height: float, *, left: float = 42, right: float = 16
+) -> "Axes":
     """Axes at a fixed place, which is much quicker than a layout engine."""
     wide, high = figure.get_size_inches() * 72
     bottom = high - top - height
     return figure.add_axes((left / wide, bottom / high, 1 - (left + right) / wide, height / high))
+
+
+def as_figure(draw: Callable[_Arguments, Drawing]) -> Callable[_Arguments, "Figure"]:
+    """Turn a function that returns a drawing into one that returns it as a matplotlib figure."""
+
+    @wraps(draw)
+    def figure_of(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> "Figure":
+        drawing = draw(*arguments, **named)
+        figure = blank(drawing.height, drawing.width)
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, drawing.width), ylim=(drawing.height, 0))
+        axes.set_axis_off()
+        for layer, shape in enumerate(drawing.shapes):
+            _add(axes, shape, layer)
+        return figure
+
+    return figure_of
+
+
+def _add(axes: "Axes", shape: Shape, layer: int) -> None:
+    from matplotlib.patches import Circle, PathPatch, Polygon
+    from matplotlib.path import Path
+
+    style: dict[str, Any] = {"color": shape.colour, "zorder": layer}
+    if isinstance(shape, Text):
+        angle, drop = math.radians(shape.degrees), BASELINE * shape.size
+        x, y = shape.at[0] + drop * math.sin(angle), shape.at[1] + drop * math.cos(angle)
+        style |= {"ha": {"start": "left", "middle": "center", "end": "right"}[shape.anchor]}
+        style |= {"rotation": shape.degrees, "rotation_mode": "anchor", "parse_math": False}
+        axes.text(x, y, shape.text, size=shape.size, gid=shape.classes or None, **style)
+    elif isinstance(shape, Dots):
+        for point in shape.points:
+            axes.add_artist(Circle(point, shape.radius, lw=0, **style))
+    elif isinstance(shape, Area):
+        axes.add_artist(Polygon(shape.points, lw=0, alpha=shape.opacity, **style))
+    else:
+        path = Path(shape.points, [Path.MOVETO, *[Path.CURVE4] * 3] if shape.curved else None)
+        style |= {"ls": (0, shape.dashes) if shape.dashes else "-", "gid": shape.classes or None}
+        axes.add_artist(PathPatch(path, fill=False, lw=shape.width, alpha=shape.opacity, **style))

@@ -1,139 +1,243 @@
 """The report's charts."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import count, groupby
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
 from comention.networks.counting import Counts
-from comention.report.figures.canvas import blank, panel
-from comention.report.palette import BAND, INK, MUTED, NEWS
+from comention.report.figures.canvas import as_figure
+from comention.report.figures.drawing import Area, Dots, Drawing, Line, Text, rectangle, text_width
+from comention.report.layout import Point
+from comention.report.palette import BAND, FAINT, INK, MUTED, NEWS, PAPER
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
-_DASHED = (0, (3, 2))
+_DASHED = (3, 2)
+_DOTTED = (0.9, 1.5)
+_MARGIN = 0.05  # of the values' range, above and below them
+_LEGEND_SIZE = 10
 
 
-def precision_figure(precision: pd.DataFrame) -> Figure:
+class _Axis(NamedTuple):
+    low: float
+    high: float
+    logarithmic: bool = False
+
+    def share(self, value: float) -> float:
+        if self.logarithmic:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    def ticks(self, most: int = 6, smallest_step: float = 1) -> list[float]:
+        """Pick round values: at most ``most`` steps apart, or powers of ten and their kin.
+
+        >>> _Axis(-2.5, 8.9).ticks(4), _Axis(0.7, 30, logarithmic=True).ticks()
+        ([0, 5], [1, 2, 5, 10, 20])
+        """
+        if self.logarithmic:
+            factors = (1,) if self.high > 60 * self.low else (1, 2, 5)
+            values = (n * 10**power for power in range(len(f"{self.high:.0f}")) for n in factors)
+            return [value for value in values if self.low <= value <= self.high]
+        steps = (smallest_step * n * 10**power for power in count() for n in (1, 2, 5))
+        step = next(step for step in steps if step * most >= self.high - self.low)
+        return [n * step for n in range(math.ceil(self.low / step), int(self.high / step) + 1)]
+
+
+def _short(number: float) -> str:
+    if number >= 1e6:
+        return f"{number / 1e6:g}M"
+    return f"{number / 1e3:g}k" if number >= 1e4 else f"{number:,.0f}".replace("-", "−")
+
+
+@dataclass
+class _Panel:
+    """A pair of axes at a fixed place in a drawing."""
+
+    drawing: Drawing
+    top: float
+    height: float
+    x: _Axis
+    y: _Axis
+    left: float = 42
+    right: float = 16
+
+    def at(self, x: float, y: float, right: float = 0, down: float = 0) -> Point:
+        """Give the place of a value, moved by so many points."""
+        across = self.x.share(x) * (self.drawing.width - self.left - self.right)
+        return self.left + across + right, self.top + (1 - self.y.share(y)) * self.height + down
+
+    def points(self, xs: Iterable[float], ys: Iterable[float]) -> list[Point]:
+        return [self.at(x, y) for x, y in zip(xs, ys, strict=True)]
+
+    def box(self, left: float, low: float, right: float, high: float) -> list[Point]:
+        return rectangle(*self.at(left, high), *self.at(right, low))
+
+    def title(self, text: str, above: float = 10) -> None:
+        self.drawing.add(Text((self.left, self.top - above), text))
+
+    def grid(self, ticks: Iterable[float], label: Callable[[float], str] = _short) -> None:
+        for tick in ticks:
+            self.drawing.add(
+                Line([self.at(self.x.low, tick), self.at(self.x.high, tick)], FAINT, 0.6),
+                Text(self.at(self.x.low, tick, right=-3.5), label(tick), MUTED, "end"),
+            )
+
+    def x_axis(self, labels: Mapping[float, str], title: str = "", size: float = 10.5) -> None:
+        low = self.y.low
+        self.drawing.add(Line([self.at(self.x.low, low), self.at(self.x.high, low)], MUTED, 0.6))
+        for tick, label in labels.items():
+            self.drawing.add(
+                Line([self.at(tick, low), self.at(tick, low, down=3.5)], MUTED, 0.8),
+                Text(self.at(tick, low, down=11.5), label, MUTED, "middle", size),
+            )
+        if title:
+            middle = (self.left + self.drawing.width - self.right) / 2
+            self.drawing.add(Text((middle, self.top + self.height + 26), title, MUTED, "middle"))
+
+    def plot(self, xs: Iterable[float], ys: Iterable[float], style: Line) -> None:
+        """Draw a line that breaks where a value is missing. A value on its own is a dot."""
+        for known, run in groupby(self.points(xs, ys), lambda point: math.isfinite(point[1])):
+            if known and len(points := list(run)) > 1:
+                self.drawing.add(style._replace(points=points))
+            elif known:
+                self.drawing.add(Dots(points, style.colour, 1.5 * style.width))
+
+
+def _numbered(ticks: Iterable[float]) -> dict[float, str]:
+    return {tick: _short(tick) for tick in ticks}
+
+
+def precision_chart(precision: pd.DataFrame) -> Drawing:
     """One method's precision at k above its z-score, as in the paper."""
     rows = precision.dropna(subset=["precision"])
-    k = rows["k"]
-    figure = blank(318)
-    share, score = panel(figure, 42, 125), panel(figure, 215, 62)
-    single = "o" if len(rows) == 1 else ""
-    share.plot(k, rows["precision"], color=NEWS, lw=1.8, marker=single, label="observed", zorder=3)
-    if (regional := rows["precision_chance_within_regions"]).notna().any():
-        share.plot(k, regional, color=INK, lw=1, ls=_DASHED, label="geography alone")
-    band = rows["precision_chance_low"], rows["precision_chance_high"]
-    share.fill_between(k, *band, color=BAND, lw=0, label="chance (95%)")
-    spacing = {"columnspacing": 1.1, "handlelength": 1.5, "handletextpad": 0.5}
-    figure.legend(loc="upper left", bbox_to_anchor=(0.095, 0.95), ncols=3, **spacing)
-    share.set_title("Share of the news’ top k that is in the market’s top k", pad=28)
-    share.set_ylim(0, min(1.02, share.get_ylim()[1]))
-    share.yaxis.set(
-        major_locator=MaxNLocator(5, steps=[1, 2, 5]), major_formatter=PercentFormatter(1, 0)
+    k, observed, z = (rows[name].to_numpy(float) for name in ("k", "precision", "precision_z"))
+    regional, low, high = (
+        rows[f"precision_chance_{name}"].to_numpy(float)
+        for name in ("within_regions", "low", "high")
     )
-    score.plot(k, rows["precision_z"], color=NEWS, lw=1.4, marker=single)
-    score.axhspan(-2, 2, color=BAND, lw=0)
-    score.set_title("z-score: standard deviations above chance")
-    score.set_xlabel(f"k, the number of pairs (dotted: {VERDICT_K}, the verdict)")
-    score.yaxis.set_major_locator(_round_ticks(4))
-    for axes in (share, score):
-        axes.set_xlim(0, max(k.max(), VERDICT_K + 5))
-        axes.xaxis.set_major_locator(_round_ticks(8))
-        axes.axvline(VERDICT_K, color=MUTED, lw=0.9, ls=":")
-    return figure
+    drawing, x = Drawing(318), _Axis(0, max(k.max(), VERDICT_K + 5))
+    highest = np.nanmax([*observed, *regional, *high, 0.05])
+    share = _Panel(drawing, 42, 125, x, _Axis(0, min(1.02, highest * (1 + _MARGIN))))
+    share.title("Share of the news’ top k that is in the market’s top k", above=32)
+    share.grid(share.y.ticks(5, 0.01), "{:.0%}".format)
+    if (known := np.isfinite(low + high)).any():
+        band = share.points(k[known], low[known]) + share.points(k[known], high[known])[::-1]
+        drawing.add(Area(band, BAND))
+    keys = {"observed": Line((), NEWS, 1.8)}
+    if np.isfinite(regional).any():
+        keys["geography alone"] = Line((), INK, 1, _DASHED)
+        share.plot(k, regional, keys["geography alone"])
+    share.plot(k, observed, keys["observed"])
+    _legend(drawing, (share.left, 28), keys | {"chance (95%)": Line((), BAND, 7)})
+
+    scores = [-2, 2, *z[np.isfinite(z)]]
+    margin = _MARGIN * (max(scores) - min(scores))
+    score = _Panel(drawing, 215, 62, x, _Axis(min(scores) - margin, max(scores) + margin))
+    score.title("z-score: standard deviations above chance")
+    score.grid(score.y.ticks(4))
+    drawing.add(Area(score.box(x.low, -2, x.high, 2), BAND))
+    score.plot(k, z, Line((), NEWS, 1.4))
+    share.x_axis(_numbered(x.ticks(8)))
+    score.x_axis(
+        _numbered(x.ticks(8)), f"k, the number of pairs (dotted: {VERDICT_K}, the verdict)"
+    )
+    for panel in (share, score):
+        panel.plot([VERDICT_K] * 2, [panel.y.low, panel.y.high], Line((), MUTED, 0.9, _DOTTED))
+    return drawing
 
 
-def history_figure(
+def _legend(drawing: Drawing, start: Point, keys: Mapping[str, Line]) -> None:
+    x, y = start
+    for label, style in keys.items():
+        key = style._replace(points=[(x, y), (x + 15, y)])
+        drawing.add(key, Text((x + 20, y), label, size=_LEGEND_SIZE))
+        x += 31 + text_width(label, _LEGEND_SIZE)
+
+
+def history_chart(
     windows: Sequence[Window], counts: Mapping[str, Mapping[Window, int]], partial: set[Window]
-) -> Figure:
+) -> Drawing:
     """A panel of bars for each overlap. A window without a value has a dash, not a zero."""
-    figure = blank(76 * len(counts) + 26)
+    drawing, x = Drawing(76 * len(counts) + 26), _Axis(-0.9, max(len(windows), 6) - 0.1)
+    ticks = range(len(windows) - 1, -1, -math.ceil(len(windows) / 5))
+    labels: dict[float, str] = {position: windows[position].label for position in ticks}
     for row, (title, values) in enumerate(counts.items()):
-        axes = panel(figure, 20 + 76 * row, 48, left=14, right=14)
+        y = _Axis(0, 1.35 * max([1, *values.values()]))
+        panel = _Panel(drawing, 20 + 76 * row, 48, x, y, left=14, right=14)
+        panel.title(title)
         for position, window in enumerate(windows):
             if value := values.get(window):
                 colour = NEWS if window == windows[-1] else BAND
-                fill = "white" if window in partial else colour
-                axes.bar(position, value, 0.7, color=fill, ec=colour, lw=1.2)
+                bar = panel.box(position - 0.35, 0, position + 0.35, value)
+                outline = Line([bar[-1], *bar[:-1]], colour, 1.2)
+                drawing.add(Area(bar, PAPER if window in partial else colour), outline)
             label = "–" if value is None else str(value)
-            top = (position, value or 0)
-            axes.annotate(label, top, (0, 3), textcoords="offset points", ha="center", size=9)
-        axes.set(title=title, xticks=[], yticks=[], ylim=(0, 1.35 * max([1, *values.values()])))
-        axes.set_xlim(-0.9, max(len(windows), 6) - 0.1)
-    ticks = range(len(windows) - 1, -1, -math.ceil(len(windows) / 5))
-    axes.set_xticks(ticks, [windows[position].label for position in ticks], size=9.5)
-    return figure
+            drawing.add(Text(panel.at(position, value or 0, down=-6), label, INK, "middle", 9))
+        panel.x_axis(labels if row == len(counts) - 1 else {}, size=9.5)
+    return drawing
 
 
-def sizes_figure(rows: pd.DataFrame, title: str, label: str, exponent: float | None) -> Figure:
+def sizes_chart(rows: pd.DataFrame, title: str, label: str, exponent: float | None) -> Drawing:
     """How many documents have each size, and the exponential fit if there is one."""
     sizes, counts = rows["value"].to_numpy(), rows["count"].to_numpy()
-    figure, axes = _dots(sizes, counts, title, label)
+    panel = _dots(sizes, counts, _Axis(1, sizes.max() + 1), title, label)
     if exponent is not None:
-        fitted = counts.sum() * (1 - math.exp(exponent)) * np.exp(exponent * (sizes - 2))
-        axes.plot(sizes, fitted, color=INK, lw=1, ls=_DASHED)
-    axes.set_xlim(1, sizes.max() + 1)
-    axes.xaxis.set_major_locator(_round_ticks(6))
-    return figure
+        along = np.linspace(sizes.min(), sizes.max(), 500)
+        fitted = counts.sum() * (1 - math.exp(exponent)) * np.exp(exponent * (along - 2))
+        if len(inside := np.flatnonzero((panel.y.low <= fitted) & (fitted <= panel.y.high))):
+            ends = inside[[0, -1]]  # on this scale the fit is straight
+            panel.plot(along[ends], fitted[ends], Line((), INK, 1, _DASHED))
+    return panel.drawing
 
 
-def tail_figure(rows: pd.DataFrame, title: str, label: str) -> Figure:
+def tail_chart(rows: pd.DataFrame, title: str, label: str) -> Drawing:
     """How many reach each value. Unlike a histogram, this needs no bins."""
     values, counts = rows["value"].to_numpy(), rows["count"].to_numpy()
-    figure, axes = _dots(values, counts[::-1].cumsum()[::-1], title, label)
-    axes.set(xscale="log", xlim=(values.min() / 1.3, max(values.max(), 3 * values.min()) * 1.3))
-    _plain_logarithms(axes.xaxis)
-    return figure
+    x = _Axis(values.min() / 1.3, max(values.max(), 3 * values.min()) * 1.3, logarithmic=True)
+    return _dots(values, counts[::-1].cumsum()[::-1], x, title, label).drawing
 
 
-def _dots(values: Counts, counts: Counts, title: str, label: str) -> tuple[Figure, Axes]:
-    figure = blank(210, 290)
-    axes = panel(figure, 22, 146)
-    axes.plot(values, counts, "o", color=NEWS, ms=3.6, mew=0)
-    axes.set(yscale="log", ylim=(0.7, 2 * max(counts.max(), 2)), title=title, xlabel=label)
-    _plain_logarithms(axes.yaxis)
-    return figure, axes
+def _dots(values: Counts, counts: Counts, x: _Axis, title: str, label: str) -> _Panel:
+    y = _Axis(0.7, 2 * max(counts.max(), 2), logarithmic=True)
+    panel = _Panel(Drawing(210, 290), 22, 146, x, y)
+    panel.title(title)
+    panel.grid(y.ticks())
+    panel.x_axis(_numbered(x.ticks()), label)
+    panel.drawing.add(Dots(panel.points(values.tolist(), counts.tolist()), NEWS, 1.8))
+    return panel
 
 
-def _round_ticks(most: int) -> MaxNLocator:
-    return MaxNLocator(most, steps=[1, 2, 5], integer=True)
-
-
-def _plain_logarithms(axis: Axis) -> None:
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 60 * low else (1, 2, 5), numticks=9))
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_short))
-
-
-def _short(number: float, _position: int) -> str:
-    if number >= 1e6:
-        return f"{number / 1e6:g}M"
-    return f"{number / 1e3:g}k" if number >= 1e4 else f"{number:,.0f}"
-
-
-def articles_figure(window: Window, articles: Mapping[date, int]) -> Figure:
+def articles_chart(window: Window, articles: Mapping[date, int]) -> Drawing:
     """Draw the articles of each day, and mark the days without any."""
     days = [window.start + timedelta(days=n) for n in range(window.days)]
-    figure = blank(160)
-    axes = panel(figure, 22, 108, right=22)
-    axes.stairs([articles.get(day, 0) for day in days], fill=True, color=NEWS, alpha=0.8, lw=0)
-    if silent := [n + 0.5 for n, day in enumerate(days) if not articles.get(day)]:
-        axes.plot(silent, [0] * len(silent), "|", color=INK, ms=6, clip_on=False, label="no news")
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.96), handletextpad=0, borderpad=0)
+    counts = [articles.get(day, 0) for day in days]
+    drawing, y = Drawing(160), _Axis(0, max(1, *counts) * (1 + _MARGIN))
+    panel = _Panel(drawing, 22, 108, _Axis(0, window.days), y, right=22)
+    panel.title("Articles a day")
+    panel.grid(y.ticks())
+    stairs = [panel.at(n + side, value) for n, value in enumerate(counts) for side in (0, 1)]
+    drawing.add(Area([panel.at(0, 0), *stairs, panel.at(window.days, 0)], NEWS, 0.8))
+    if silent := [panel.at(n + 0.5, 0) for n, value in enumerate(counts) if not value]:
+        key = drawing.width - panel.right - text_width("no news", _LEGEND_SIZE)
+        drawing.add(Text((key, 12), "no news", size=_LEGEND_SIZE))
+        for across, down in (*silent, (key - 6, 12)):
+            drawing.add(Line([(across, down - 3), (across, down + 3)], INK, 1))
     ticks = [n for n, day in enumerate(days) if day.day in (1, 15)]
     if not window.monthly:
         ticks = list(range(0, window.days, math.ceil(window.days / 5)))
-    labels = [f"{days[n].day} {days[n]:%b}" + f" {days[n]:%y}" * (window.days > 300) for n in ticks]
-    axes.set_xticks([n + 0.5 for n in ticks], labels)
-    axes.set(xlim=(0, window.days), ylim=(0, None), title="Articles a day")
-    axes.yaxis.set(major_locator=_round_ticks(6), major_formatter=FuncFormatter(_short))
-    return figure
+    year = " %y" if window.days > 300 else ""
+    panel.x_axis({n + 0.5: f"{days[n].day} {days[n]:%b{year}}" for n in ticks})
+    return drawing
+
+
+precision_figure = as_figure(precision_chart)
+history_figure = as_figure(history_chart)
+sizes_figure = as_figure(sizes_chart)
+tail_figure = as_figure(tail_chart)
+articles_figure = as_figure(articles_chart)
