@@ -22,7 +22,7 @@ def main() -> None:
         browser_page() as page,
     ):
         log_in(page, instance)
-        open_explorer(page).locator("#market").wait_for()
+        open_explorer(page).locator("#world").wait_for()
         page.mouse.move(640, 0)
         page.screenshot(path=PICTURES / "explorer.png")
         page.set_viewport_size({"width": 1080, "height": 760})
