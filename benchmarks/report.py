@@ -1,18 +1,21 @@
-"""The whole ``report`` command, start-up included, on computed windows of three sizes.
+"""The whole ``report`` command, start-up included, on four computed windows.
 
-Its baseline is this benchmark at the first release, which needs the git history and pycld2.
+The baseline is an earlier commit, so this needs the git history. Each of the two versions prepares
+a home of its own, by running this file. They then report in turn, and each one's best time counts.
 """
 
 import argparse
 import json
 import os
-import re
 import subprocess
 import sys
+import time
 from email import message_from_bytes
 from email.policy import SMTP
 from itertools import combinations
+from pathlib import Path
 from random import Random
+from typing import NamedTuple
 
 from benchmarks.support.harness import DATA, released_tree, run, scratch_home, show
 from benchmarks.support.volume_fill import fill_window
@@ -21,80 +24,152 @@ from comention.ontology import load_ontology
 from comention.windows import Window
 from tests.support import sample
 
+BASELINE = "fb9fcbf"
+CHECKOUT = Path(__file__).resolve().parents[1]
 WINDOW = Window.parse("2012-10")
+NEWSWIRE_WINDOW = Window.parse("2013-03")
 QUOTES = DATA / "cds" / "cds_5y.csv.gz"
+PAPERS_VOLUME = 2_100_000
+
+COMMAND = "from comention.cli.main import main; main()"
+# The command, which also prints the wall time and the CPU time of each search for stories.
+COMMAND_WITH_TIMER = f"""
+import os, time
+import comention.jobs.monitor.stories as module
+
+def timed(*arguments, find=module.stories, **named):
+    wall, cpu = time.perf_counter(), sum(os.times()[:4])
+    found = find(*arguments, **named)
+    print("STORIES", time.perf_counter() - wall, sum(os.times()[:4]) - cpu)
+    return found
+
+module.stories = timed
+{COMMAND}
+"""
 
 
-def times_of_the_release(scale):
-    """Run the release's own version of this benchmark, and read its three CPU times."""
-    with released_tree() as tree:
-        command = [sys.executable, "-m", "benchmarks.report", f"--scale={scale}"]
-        environment = os.environ | {"PYTHONPATH": str(tree / "include")}
-        output = subprocess.check_output(command, cwd=tree, env=environment, text=True)
-    return [float(seconds) for seconds in re.findall(r"CPU time +([\d.]+)", output)]
+class Timing(NamedTuple):
+    wall: float
+    cpu: float
+    stories_wall: float
+    stories_cpu: float
+    megabytes: float
 
 
-def measure(what, home, window, released):
-    usage = run("report", window)
-    folder = home / "reports" / window.label
-    links = json.loads((folder / "summary.json").read_text())["methods"]["calibrated"]["news_links"]
-    show(f"report, {what}, {links} news ties", usage.seconds, "s", at_most=15)
-    show("  CPU time", usage.cpu_seconds, "s")
-    show(
-        f"  against the release's {released:.2f} s",
-        usage.cpu_seconds / released,
-        "times",
-        at_most=1.25,
-    )
-    show("  memory", usage.megabytes, "MB")
-    show("  its folder", sum(file.stat().st_size for file in folder.iterdir()) / 1e6, "MB")
-    mail = (folder / "report.eml").read_bytes()
-    page = next(message_from_bytes(mail, policy=SMTP).iter_attachments()).as_bytes()
-    show("  its mail, without the attached page", (len(mail) - len(page)) / 1e3, "kB", at_most=300)
+def prepare_reference(scale):
+    run("import", "mentions", DATA / "news" / "mentions.csv.gz")
+    run("import", "prices", QUOTES)
+    run("compute", "2012-01", "--to", "2013-01")
 
 
-def on_the_reference(released):
-    with scratch_home() as home:
-        run("import", "mentions", DATA / "news" / "mentions.csv.gz")
-        run("import", "prices", QUOTES)
-        run("compute", "2012-01", "--to", "2013-01")
-        measure("reference data for 2012-10", home, WINDOW, released)
-
-
-def on_the_sample(released):
-    window = sample.WORLD.window
-    with scratch_home() as home, Workspace.open() as ws:
+def prepare_sample(scale):
+    with Workspace.open() as ws:
         sample.fill(ws)
-        run("compute", window.shift(-3), "--to", window)
-        measure("the sample", home, window, released)
+    run("compute", sample.WORLD.window.shift(-3), "--to", sample.WORLD.window)
 
 
-def at_the_papers_volume(count, released):
+def prepare_newswire(scale):
+    """The year of news up to the end of the window."""
+    months = NEWSWIRE_WINDOW.shift(-11).through(NEWSWIRE_WINDOW)
+    files = (DATA / "news" / "newswire" / f"{month.label}.jsonl.gz" for month in months)
+    run("import", "documents", *files)
+    run("annotate")
+    run("import", "prices", QUOTES)
+    run("compute", NEWSWIRE_WINDOW.shift(-3), "--to", NEWSWIRE_WINDOW)
+
+
+def prepare_volume(scale):
     """Random documents have no ties to describe, so 100 are planted among them."""
-    with scratch_home() as home, Workspace.open() as ws:
-        ontology = load_ontology()
+    count, ontology = round(PAPERS_VOLUME * scale), load_ontology()
+    with Workspace.open() as ws:
         fill_window(ws, ontology, WINDOW, count)
-        pairs = Random(1).sample(list(combinations(ontology.sovereigns, 2)), 100)
-        rows = (
-            f"{n},2012-10-{n % 31 + 1:02},{code},2\n"
-            for n in range(count // 20)
-            for code in pairs[n % len(pairs)]
-        )
-        (home / "ties.csv").write_text("document,date,entity,mentions\n" + "".join(rows))
-        run("import", "mentions", home / "ties.csv")
-        run("import", "prices", QUOTES)
-        run("compute", WINDOW)
-        measure(f"{count:,} documents", home, WINDOW, released)
+        ties = ws.home.root / "ties.csv"
+    pairs = Random(1).sample(list(combinations(ontology.sovereigns, 2)), 100)
+    rows = (
+        f"{n},2012-10-{n % 31 + 1:02},{code},2\n"
+        for n in range(count // 20)
+        for code in pairs[n % len(pairs)]
+    )
+    ties.write_text("document,date,entity,mentions\n" + "".join(rows))
+    run("import", "mentions", ties)
+    run("import", "prices", QUOTES)
+    run("compute", WINDOW)
+
+
+CASES = {
+    "reference": (prepare_reference, WINDOW, "the reference mentions"),
+    "sample": (prepare_sample, sample.WORLD.window, "the sample"),
+    "newswire": (prepare_newswire, NEWSWIRE_WINDOW, "the newswire"),
+    "volume": (prepare_volume, WINDOW, "{documents:,.0f} documents"),
+}
+
+
+def python(tree, home, *arguments):
+    """Run Python on one version's code. Return its output, and the resources that it used."""
+    path = os.pathsep.join(map(str, (tree / "include", tree)))
+    environment = os.environ | {"PYTHONPATH": path, "COMENTION_HOME": str(home)}
+    command = [sys.executable, "-P", *map(str, arguments)]
+    with subprocess.Popen(command, cwd=tree, env=environment, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read().decode()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"The version in {tree} failed.")
+    return output, usage
+
+
+def time_report(tree, home, window):
+    started = time.perf_counter()
+    code = COMMAND_WITH_TIMER if tree == CHECKOUT else COMMAND
+    output, usage = python(tree, home, "-c", code, "report", window)
+    wall = time.perf_counter() - started
+    searches = [line.split() for line in output.splitlines() if line.startswith("STORIES ")]
+    in_stories = (sum(float(search[column]) for search in searches) for column in (1, 2))
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Timing(wall, usage.ru_utime + usage.ru_stime, *in_stories, megabytes)
+
+
+def measure(case, baseline, scale, repeats):
+    _, window, what = CASES[case]
+    with scratch_home() as old_home, scratch_home() as home:
+        versions = (baseline, old_home), (CHECKOUT, home)
+        for version in versions:
+            python(*version, Path(__file__).resolve(), "--prepare", case, "--scale", scale)
+        rounds = [[time_report(*version, window) for version in versions] for _ in range(repeats)]
+        old, new = (min(each, key=lambda timing: timing.cpu) for each in zip(*rounds, strict=True))
+        folder = home / "reports" / window.label
+        summary = json.loads((folder / "summary.json").read_text())
+        size = sum(file.stat().st_size for file in folder.iterdir())
+        mail = message_from_bytes((folder / "report.eml").read_bytes(), policy=SMTP)
+    what = what.format(documents=PAPERS_VOLUME * scale)
+    links = summary["methods"]["calibrated"]["news_links"]
+    show(f"report {window}, {what}, {links} news ties", new.wall, "s", at_most=15)
+    show("  CPU time", new.cpu, "s")
+    for clock, whole, stories, before in (
+        ("wall", new.wall, new.stories_wall, old.wall),
+        ("CPU", new.cpu, new.stories_cpu, old.cpu),
+    ):
+        show(f"  {clock} time of finding the stories", stories, "s")
+        ratio = (whole - stories) / before
+        show(f"    the rest, against {BASELINE}'s {before:.2f} s", ratio, "times", at_most=1.0)
+    show("  memory", new.megabytes, "MB")
+    show("  its folder", size / 1e6, "MB")
+    html = mail.get_body(["html"]).get_payload(decode=True)
+    show("  its mail's HTML", len(html) / 1e3, "kB", at_most=100)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--case", choices=CASES, action="append", help="by default, all")
     parser.add_argument("--scale", type=float, default=1, help="share of the paper's volume")
-    scale = parser.parse_args().scale
-    first, second, third = times_of_the_release(scale)
-    on_the_reference(first)
-    on_the_sample(second)
-    at_the_papers_volume(round(2_100_000 * scale), third)
+    parser.add_argument("--repeats", type=int, default=3, help="reports by each version")
+    parser.add_argument("--prepare", choices=CASES, help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.prepare:
+        CASES[arguments.prepare][0](arguments.scale)
+        return
+    with released_tree(BASELINE) as baseline:
+        for case in arguments.case or CASES:
+            measure(case, baseline, arguments.scale, arguments.repeats)
 
 
 if __name__ == "__main__":
