@@ -57,6 +57,7 @@ NEWS = [
     "Peru - the poorer of the two - lent to Chile.",
     "U.S. - China talks go on.",
     "IMF–EU talks go on.",
+    "Chile is the No. 2 lender to Peru.",
     "The Andean Bank (AB) - which Chile owns - lent to Peru.",
     "Chile lent 1 billion euros ($1.3 billion) to Peru.",
     "Reporting by banks in Chile is late, says Peru.",

@@ -37,8 +37,11 @@ def sentence_spans(
     """
     spans, start = [], len(paragraph) - len(paragraph.lstrip())
     for stop in _STOP.finditer(paragraph):
-        if paragraph[stop.end() : stop.end() + 1].islower() and stop[0][0] in ".!?…":
+        following = paragraph[stop.end() : stop.end() + 1]
+        if following.islower() and stop[0][0] in ".!?…":
             continue
+        if paragraph.endswith(" No", 0, stop.start()) and following.isdigit():
+            continue  # "the No. 2 economy"
         before = paragraph[max(0, stop.start() - _LONGEST_ABBREVIATION) : stop.start()]
         if stop[0][0] != "." or not _is_abbreviation(_last_word(before), abbreviations):
             spans.append((start, stop.start() + len(stop[0].rstrip())))

@@ -9,14 +9,12 @@ from typing import NamedTuple
 from comention.ontology.events import FOUND, EventRules
 from comention.ontology.phrases import Words
 from comention.text.boilerplate import news_sentences
-from comention.text.english import ABBREVIATIONS
 from comention.text.ratings import grade_at
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 
 # News reports an event at its start. Further down, it recalls old ones.
 OPENING_CHARACTERS = 1500
 _LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
-_ABBREVIATIONS = {*ABBREVIATIONS, "no"}  # "the No. 2 economy"
 _WORD = re.compile(r"\w+")
 _QUOTES = frozenset("'\"“”`")
 _DEFAULT_GRADES = ("D", "SD", "RD")
@@ -76,7 +74,7 @@ def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
     title, _, body = text.partition(PARAGRAPH_BREAK)
     yield 0, len(title)
     offset = len(title) + len(PARAGRAPH_BREAK)
-    for start, end in news_sentences(body, _ABBREVIATIONS):
+    for start, end in news_sentences(body):
         if offset + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
             yield offset + start, offset + end
 

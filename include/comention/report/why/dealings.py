@@ -5,7 +5,7 @@ from functools import lru_cache
 
 # What a country does to or with another. The words are stems, which any ending may follow.
 _ACTS = """
-    accus acqui agree aid alliance appeal approv ask attack back bail ban bann bid blam block bought
+    accus acqui agree aid alliance appeal approv ask attack back bail ban bid blam block bought
     boycott buy clash complain condemn cooperat critici deal demand depend disput dump export financ
     help import invad invest lend lent loan meet merg met negotiat offer oppos partner persuad
     prais press probe promis protest push rebuff refus reject reli rely rescu resist retaliat rift
@@ -36,7 +36,7 @@ _IN_A_LIST = re.compile(
     re.S,
 )
 _MUTUAL = re.compile(
-    r"\b(?:between|bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
+    r"\b(?:bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
     r"|agree[ds]?|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border|clash\w*|odds)\b",
     re.I,
 )
@@ -47,6 +47,7 @@ _BYSTANDER = re.compile(
     r"(?:['’]s)?\s+(?:\S+\s+){0,2}?"
     r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|dollars?|data|crude)\b"
 )
+_CLAUSE = 40  # characters; a verb between names that are so close most likely joins them
 _REACH = 60  # characters before or after a name that may govern it
 
 
@@ -56,18 +57,21 @@ def unrelatedness(before: str, between: str, after: str) -> float:
     Two items of a list have none, unless a word such as "between" or "signed" joins them.
 
     >>> unrelatedness("", " lent money to ", "."), unrelatedness("Sales fell in ", " and ", ".")
-    (-1.5, 3.0)
+    (-2.0, 3.0)
     """
     before, near, after_it = before[-_REACH:], between[-_REACH:], after[:_REACH]
-    if _IN_A_LIST.match(near) and not _has_dealing(between):
+    acts = _has_dealing(between)
+    acts_around = acts or _has_dealing(f"{before} {after_it}")
+    if not acts and _IN_A_LIST.match(near):
         are_subject = not _PREPOSITION.search(before) and _MUTUAL.search(f"{between} {after_it}")
         return -0.75 if are_subject or _BETWEEN.search(before) else 3.0
     return (
         1.0 * bool(_COMPARED.search(near) or _COMPARED.search(before))
         + 0.8 * bool(_NEW_CLAUSE.search(between))
         + 1.0 * bool(_BYSTANDER.match(between) or _BYSTANDER.match(after))
-        - 0.5 * bool(_TOWARDS.search(near))
-        - (1.0 if _has_dealing(between) else 0.5 * _has_dealing(f"{before} {after_it}"))
+        - 0.5 * (acts_around and bool(_TOWARDS.search(near)))
+        - (1.0 if acts else 0.5 * acts_around)
+        - 0.5 * (acts and len(between) < _CLAUSE)
     )
 
 
