@@ -12,7 +12,7 @@ WORD_OF_A_TITLE = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
 CAPITAL = "A-ZÀ-ÖØ-ÞĞİŞЁА-Я"  # of the shipped languages, for a set in a pattern
 # The place, the day and the agency with which a wire's text begins.
 DATELINE = re.compile(
-    rf"""(?: \(\w+\)\ -\ [^\n-]{{1,40}}\ -\s+                 # (ANSA) - ROMA, 05 GIU -
+    rf"""(?: \(\w+\)\ -\ [\w ']{{3,30}},\ \d\d?\ \w{{3}}\ -\s+  # (ANSA) - ROMA, 05 GIU -
     | [ЁА-Я][\w /-]{{3,40}}[,.]\ \d\d?\ \w+\.?\ ?[-–—/][^\n.]{{2,25}}\.\s+  # МОСКВА, 5 июн — РИА.
     | [\u3400-\u9fff][\w ]{{0,20}}(?:\d日电|[网社报]讯|日讯)\ ?(?:[（(][^\n）)]{{1,30}}[）)])?\s*
     | (?: (?:[^\n!?()–—]{{1,60}}(?<![a-z]{{4}}\.\ ))?           # Madrid, 5 jun (EFE).-
