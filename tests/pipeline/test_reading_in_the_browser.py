@@ -1,5 +1,6 @@
 """A reader's way in Chromium, inside the real Airflow: its address, its login and a mail's link."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -40,6 +41,19 @@ def fill_and_mail(home, address):
         send_report(ws, WORLD.window, occasion=None)
     [message] = mailbox.messages
     return message
+
+
+def reach_an_article_in_three_clicks(page):
+    explorer = explorer_in(page)
+    explorer.locator("#world").get_by_role("link", name=re.compile("^Vietnam")).first.click()
+    expect(explorer.get_by_role("heading", level=1)).to_have_text("Vietnam")
+    headline = explorer.locator(".headline").inner_text()
+    explorer.get_by_role("link", name=headline).first.click()
+    explorer.get_by_role("link", name="Read the article").click()
+    page.wait_for_url(re.compile(r"/article/\d+"))
+    page.reload()
+    expect(explorer.get_by_role("heading", level=1)).to_have_text(headline)
+    expect(explorer.locator("main mark").first).to_be_visible()
 
 
 def move_a_slider_and_reload_twice(page):
@@ -112,6 +126,7 @@ def test_a_reader_keeps_their_page(home):
     with web_server(home, port) as airflow, browser_page() as page:
         log_in(page, airflow)
         open_explorer(page)
+        reach_an_article_in_three_clicks(page)
         move_a_slider_and_reload_twice(page)
         share_the_address(page, airflow)
         go_back_and_forward(page)

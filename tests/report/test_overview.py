@@ -64,7 +64,7 @@ def test_the_lead_story_has_its_passage_ties_and_spread(page, files):
     assert text(lead.blockquote).startswith("Portugal ")  # and not its dateline
     assert f"Ties that grew with it: Angola–Portugal ({month.CRISIS} articles)" in text(lead)
     assert "CDS spread 700 bp, +300 bp (+75%)" in text(lead)
-    assert [text(each) for each in lead.select(".extreme")][0] == "700"
+    assert text(lead.select_one(".extreme")) == "700"
     assert "1 Downgrade by Fitch to BB" in text(lead.figure) and lead.select(".chart .event")
 
 

@@ -8,7 +8,17 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
 
 from comention.errors import ComentionError, InputError
-from comention.explorer import changes, compare, details, downloads, entities, lookups, overview
+from comention.explorer import (
+    changes,
+    compare,
+    details,
+    downloads,
+    entities,
+    lookups,
+    overview,
+    stories,
+    today,
+)
 from comention.explorer.access import Forbidden, Host, Visitor
 from comention.explorer.choice import NothingComputed, WrongWindow
 from comention.explorer.login import lead_to_login, login_script
@@ -34,7 +44,7 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
         request.state.visitor = Visitor(user, host)
 
     app = FastAPI(dependencies=[Depends(admit)], openapi_url=None)
-    reading = (overview, changes, details, compare, entities, lookups, downloads)
+    reading = (today, stories, overview, changes, details, compare, entities, lookups, downloads)
     for module in (*reading, start, sources, feeds, archives, prices, settings, windows):
         app.include_router(module.router)
     app.add_route("/login.js", login_script)  # a plain route has no dependencies

@@ -19,7 +19,7 @@ from comention.windows import Window
 
 
 class NothingComputed(ComentionError):
-    """No window is stored yet. The explorer then shows the first steps."""
+    """No window, or no news, is stored yet. The explorer then shows the first steps."""
 
 
 class WrongWindow(InputError):
@@ -94,13 +94,14 @@ def _workspace(request: Request) -> Iterator[Workspace]:
 Opened = Annotated[Workspace, Depends(_workspace)]
 
 
-def _choose(
+def choose(
     request: Request,
     ws: Opened,
     window: str = "",
     method: Literal["calibrated", "paper"] = "calibrated",
     topic: str = "",
 ) -> Choice:
+    """Choose a stored result, by default the newest month with news."""
     stored_results, wanted = records_of(ws), topic_name(topic)
     if not (window or wanted or any(not record.topic for record in stored_results)):
         wanted = stored_results[-1].topic if stored_results else None
@@ -137,4 +138,4 @@ def _choose(
     return Choice(record, records, method, moved, topics, gaps)
 
 
-Chosen = Annotated[Choice, Depends(_choose)]
+Chosen = Annotated[Choice, Depends(choose)]

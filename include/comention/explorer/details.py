@@ -8,7 +8,6 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError
-from comention.explorer import stories, today
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.overview import chosen_links
@@ -33,8 +32,6 @@ from comention.report.panels import Panel, panel, quote_panel
 from comention.windows import Window
 
 router = APIRouter()
-router.include_router(today.router)
-router.include_router(stories.router)
 
 
 @router.get("/countries")

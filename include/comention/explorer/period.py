@@ -7,8 +7,7 @@ from typing import Annotated, Literal
 from fastapi import Depends, Request
 
 from comention.errors import InputError
-from comention.explorer.choice import Choice, Opened
-from comention.explorer.choice import _choose as choose
+from comention.explorer.choice import Choice, Opened, choose
 from comention.jobs.corpus.selecting import topic_name, topic_named
 from comention.jobs.monitor.periods import period_of
 from comention.jobs.results.history import records_of

@@ -46,7 +46,7 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
 
     def here(**changes: object) -> str:
         """This page with other parameters, from its first article unless they say otherwise."""
-        dropped = {*changes, "page", "whole"}
+        dropped = {*changes, "page", "whole", *(name for name in given if name.endswith("_page"))}
         dropped |= _OF_A_PERIOD if dropped & _OF_A_PERIOD else set()
         kept = [item for item in request.query_params.multi_items() if item[0] not in dropped]
         return f"?{urlencode([*kept, *changes.items()])}"

@@ -6,8 +6,7 @@ from typing import Literal
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
-from comention.explorer.choice import NothingComputed, Opened
-from comention.explorer.choice import _choose as choose
+from comention.explorer.choice import NothingComputed, Opened, choose
 from comention.explorer.overview import networks
 from comention.explorer.period import chosen_period, days_up_to
 from comention.explorer.rendering import page
