@@ -1,16 +1,34 @@
 """One stored window against its neighbours: changed links, and lead and lag."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from comention.jobs.workspace import Workspace
 from comention.networks.changes import LAGGED_COLUMNS, changed_links, lagged_precision
 from comention.networks.links import METHODS, mark_links
 from comention.settings.analysis import AnalysisSettings
-from comention.store.results.networks import load_result
+from comention.store.results.networks import load_table
+from comention.store.results.records import Record, load_record
 from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 _LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS, "instrument"]
+
+
+class _Links(NamedTuple):
+    record: Record
+    links: pd.DataFrame
+
+
+def _links_of(ws: Workspace, windows: list[Window], topic: str | None) -> list[_Links | None]:
+    """Read only the links of each window that is computed, and none of its other tables."""
+    with ws.db.read() as connection:
+        records = [load_record(connection, window, topic=topic) for window in windows]
+        return [
+            _Links(record, load_table(connection, record, "links")) if record else None
+            for record in records
+        ]
 
 
 def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame | None:
@@ -18,10 +36,7 @@ def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.
 
     Market links are compared only if both windows have the same instrument.
     """
-    with ws.db.read() as connection:
-        before, after = (
-            load_result(connection, each, topic=topic) for each in (window.shift(-1), window)
-        )
+    before, after = _links_of(ws, [window.shift(-1), window], topic)
     if not before or not after or not window.regular:
         return None
     # A threshold that was moved is no change in the world, so this window's hold for both.
@@ -42,11 +57,8 @@ def lead_and_lag(ws: Workspace, window: Window, topic: str | None = None) -> pd.
     markets of another instrument are left out.
     """
     step = steps_apart(window)
-    with ws.db.read() as connection:
-        news = load_result(connection, window, topic=topic) if window.regular else None
-        markets = {
-            lag: load_result(connection, window.shift(lag), topic=topic) for lag in (-step, step)
-        }
+    news, earlier, later = _links_of(ws, [window, window.shift(-step), window.shift(step)], topic)
+    markets = {-step: earlier, step: later} if window.regular else {}
     rows = [
         {"method": method, "market_window": market.record.window.label, "lag": lag, "k": VERDICT_K}
         | lagged_precision(news.links, market.links, method, news.record.seed).to_dict()

@@ -1,4 +1,4 @@
-"""Writing and reading a computed window whole."""
+"""Writing and reading a computed window."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -93,12 +93,14 @@ def load_result(
     """Read a window's record and all its tables. None if it is not computed."""
     if not (record := load_record(connection, window, kind, topic)):
         return None
-    frames = {}
-    for name in _TABLES:
-        rows = connection.execute(select(_TABLES[name]).filter_by(**record.key))
-        frame = pd.DataFrame(rows.all(), columns=list(rows.keys()))
-        frames[name] = _typed(frame.assign(kind=kind), name)
-    return Result(**frames, record=record)
+    return Result(**{name: load_table(connection, record, name) for name in _TABLES}, record=record)
+
+
+def load_table(connection: Connection, record: Record, name: str) -> pd.DataFrame:
+    """Read one of a result's tables, such as its ``links``."""
+    rows = connection.execute(select(_TABLES[name]).filter_by(**record.key))
+    frame = pd.DataFrame(rows.all(), columns=list(rows.keys()))
+    return _typed(frame.assign(kind=record.kind), name)
 
 
 def _typed(frame: pd.DataFrame, name: str) -> pd.DataFrame:
