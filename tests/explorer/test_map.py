@@ -1,14 +1,13 @@
 """The world map: where its markers go, and what a reader is told."""
 
+from importlib.resources import files
 from itertools import combinations
-from pathlib import Path
 from random import Random
 
 import lxml.html
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from comention import explorer
 from comention.explorer.geography import country_points, project
 from comention.explorer.geography.space import Shape
 from comention.explorer.rendering import _TEMPLATES
@@ -117,8 +116,8 @@ def test_a_country_without_a_point_is_listed_below():
 
 @pytest.mark.thorough
 def test_small_countries_can_be_tapped_on_any_screen():
-    assets = Path(explorer.__file__).parent / "assets"
-    style = "".join((assets / name).read_text() for name in ("explorer.css", "map.css"))
+    sheets = "report/templates/monitor", "explorer/assets/explorer", "explorer/assets/map"
+    style = "".join((files("comention") / f"{name}.css").read_text() for name in sheets)
     with browser_page() as page:
         page.set_content(
             f"<!doctype html><html lang=en><title>Map</title><style>{style}</style><main><h1>Map"

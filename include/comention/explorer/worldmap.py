@@ -28,6 +28,7 @@ _REACHES = (_NEAR, _FARTHER, _FAR, 400)
 _MIN_AREA_FOR_TARGET = 1400  # with less for each marker, only those that matter get a full target
 _GAP = 1
 _DOT_RADIUS = 3
+_MIN_RADIUS_FOR_CODE = 8
 _LABEL_HEIGHT = 13
 _LABEL_MARGIN = 4
 _TITLE_HEIGHT = 20
@@ -100,6 +101,10 @@ class Spot:
     @property
     def level(self) -> int | None:
         return stress_level(self.marker)
+
+    @property
+    def holds_code(self) -> bool:
+        return self.radius >= _MIN_RADIUS_FOR_CODE
 
     @property
     def moved(self) -> bool:
@@ -292,10 +297,13 @@ def _place(
     leading, others = markers[: view.max_labels], markers[view.max_labels :]
     spots = [put(marker, radii[marker.documents], _FAR) for marker in leading]
     taken += [Shape(spot.centre, spot.target_radius) for spot in (*dots, *spots)]
-    waiting = [origins[marker.code] for marker in others]
+    waiting = [Shape(origins[marker.code], _LABEL_HEIGHT / 2) for marker in others]
     for spot in spots:
         obstacles = [shape for shape in taken if shape.centre != spot.centre]
-        if label := _label(spot, space, obstacles, waiting):
+        label = _label(spot, spot.marker.name, space, obstacles, waiting)
+        if not label and not spot.holds_code:
+            label = _label(spot, spot.marker.code, space, obstacles, waiting)
+        if label:
             spot.label = label
             taken.append(label.box)
             space.take(label.box)
@@ -312,18 +320,18 @@ def _matters(marker: Marker) -> bool:
 
 
 def _label(
-    spot: Spot, space: Space, obstacles: Sequence[Shape], waiting: Sequence[complex]
+    spot: Spot, name: str, space: Space, obstacles: Sequence[Shape], waiting: Sequence[Shape]
 ) -> Label | None:
     """Put a name beside its marker, clear of the others and of the places of those to come."""
-    name = spot.marker.name
     text = name if len(name) <= _MAX_LABEL_LETTERS else f"{name[: _MAX_LABEL_LETTERS - 1]}…"
     half = complex(_LETTER_WIDTH * len(text) + 2, _LABEL_HEIGHT) / 2
     boxes = [Shape(centre, half=half) for centre in _beside(spot, half)]
+    around = Shape(spot.centre, spot.radius + 3 * _LABEL_MARGIN, 2 * half)
+    obstacles = list(filter(around.touches, obstacles))
     free = [box for box in boxes if space.holds(box) and not any(map(box.touches, obstacles))]
     # A name that comes close to another marker could be taken for that one's.
-    rivals = [shape._replace(radius=shape.radius + _LABEL_MARGIN) for shape in obstacles]
-    reach = spot.radius + 2 * half.real + TARGET_RADIUS
-    rivals += [Shape(at, _LABEL_HEIGHT / 2) for at in waiting if abs(at - spot.centre) < reach]
+    rivals = [Shape(centre, radius + _LABEL_MARGIN, size) for centre, radius, size in obstacles]
+    rivals += filter(around.touches, waiting)
     return Label(text, min(free, key=lambda box: sum(map(box.touches, rivals)))) if free else None
 
 

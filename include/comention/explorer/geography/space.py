@@ -21,7 +21,10 @@ class Shape(NamedTuple):
     def touches(self, other: "Shape") -> bool:
         offset, half = self.centre - other.centre, self.half + other.half
         across, down = abs(offset.real) - half.real, abs(offset.imag) - half.imag
-        return math.hypot(max(across, 0), max(down, 0)) <= self.radius + other.radius
+        reach = self.radius + other.radius
+        if across > reach or down > reach:
+            return False
+        return math.hypot(max(across, 0), max(down, 0)) <= reach
 
 
 class Space:
@@ -73,4 +76,4 @@ def _distances(half: complex, margin: int) -> NDArray[np.float32]:
         end = math.ceil(side) + margin
         return np.maximum(abs(np.arange(-end, end + 1, dtype=np.float32)) - side, 0) ** 2
 
-    return np.sqrt(np.add.outer(squares(half.imag), squares(half.real)))
+    return np.asarray(np.sqrt(squares(half.imag)[:, None] + squares(half.real)))

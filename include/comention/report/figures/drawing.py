@@ -32,7 +32,7 @@ _FONT_FILES = ("Arial.ttf", "arial.ttf", "LiberationSans-Regular.ttf")
 _PIXELS_PER_POINT = 2.5
 _SMOOTHING = 2  # shapes are drawn so many times as large, since Pillow's edges are jagged
 _CURVE_STEPS = np.linspace(0, 1, 33)[:, None]
-_BEZIER = [1, 3, 3, 1] * _CURVE_STEPS ** [0, 1, 2, 3] * (1 - _CURVE_STEPS) ** [3, 2, 1, 0]
+_BEZIER = _CURVE_STEPS ** [0, 1, 2, 3] * (1 - _CURVE_STEPS) ** [3, 2, 1, 0] * [1, 3, 3, 1]
 _COLOUR = re.compile(rf'(fill|stroke)="({"|".join(VARIABLES)})"')
 
 
