@@ -76,4 +76,5 @@ def _distances(half: complex, margin: int) -> NDArray[np.float32]:
         end = math.ceil(side) + margin
         return np.maximum(abs(np.arange(-end, end + 1, dtype=np.float32)) - side, 0) ** 2
 
-    return np.asarray(np.sqrt(squares(half.imag)[:, None] + squares(half.real)))
+    distances: NDArray[np.float32] = np.sqrt(squares(half.imag)[:, None] + squares(half.real))
+    return distances
