@@ -8,12 +8,22 @@ from tests.support.explorer import READING, SETUP, served
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("explorer")]
 
-PAGES = (*READING, "link/ES/IT", "country/UA", "entity/imf", "?window=2024-13", *SETUP)
-# Each control that is shown must take the focus and be in the order of Tab. The ring's links
-# are left out of it, since the table below has them all.
+PAGES = (
+    *READING,
+    "link/ES/IT",
+    "country/UA",
+    "entity/imf",
+    "country/VN",
+    "article/2",
+    "articles?entity=VN",
+    "?window=2024-13",
+    *SETUP,
+)
+# Each control that is shown must take the focus and be in the order of Tab. The links of a ring
+# or of the map are left out of it, since a table below has them all.
 OUT_OF_REACH = """[...document
   .querySelectorAll("a[href], button, input, select, textarea, summary")]
-  .filter((each) => each.checkVisibility() && !each.matches(".tie"))
+  .filter((each) => each.checkVisibility() && !each.matches(".tie, .map-tie, .map-marker"))
   .filter((each) => (each.focus(), document.activeElement !== each || each.tabIndex < 0))
   .map((each) => each.outerHTML)"""
 
@@ -26,7 +36,12 @@ def test_every_page_is_accessible(filled, monkeypatch, width, theme):
         page.set_extra_http_headers({"authorization": "operator"})
         page.emulate_media(color_scheme=theme)
         page.on("pageerror", lambda error: faults.setdefault("script", error))
-        for path in PAGES:
+        page.goto(f"{address}country/VN")
+        further = [
+            page.locator(f"#{part} .entry a").first.get_attribute("href")
+            for part in ("events", "stories")
+        ]
+        for path in (*PAGES, *(each.removeprefix("/comention/") for each in further)):
             assert page.goto(address + path).status == (400 if "2024-13" in path else 200), path
             page.evaluate(
                 "document.querySelectorAll('details').forEach((each) => each.open = true)"
@@ -34,7 +49,6 @@ def test_every_page_is_accessible(filled, monkeypatch, width, theme):
             found = [
                 (fault["id"], fault["nodes"][0]["html"])
                 for fault in Axe().run(page).response["violations"]
-                if fault["impact"] in ("serious", "critical")
             ]
             found += page.evaluate(OUT_OF_REACH)
             if page.evaluate("document.documentElement.scrollWidth") > width:

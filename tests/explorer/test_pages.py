@@ -18,7 +18,7 @@ def test_every_route_asks_for_the_login_and_a_role(client):
         "/comention" + re.sub("{.*?}", "explorer.js", path)
         for path in create_app(login).openapi()["paths"]
     }
-    assert len(paths) == 20
+    assert len(paths) == 28
     client.headers["authorization"] = "nobody"
     assert {client.get(path).status_code for path in paths} == {403}
     del client.headers["authorization"]
@@ -55,7 +55,7 @@ def test_artifacts_are_listed_and_served(read):
 
 
 def test_the_newest_month_opens_with_its_planted_ties(read):
-    page = read("")
+    page = read("networks")
     assert "synthetic" in text(page.select_one(".banner"))
     assert text(page.select_one("#period")) == "2024-04-01 to 2024-06-30"
     drawn = {tuple(tie["data-countries"].split()) for tie in page.select("#news .tie")}
@@ -80,7 +80,7 @@ def test_a_link_has_its_history_spreads_and_the_articles_that_were_counted(read)
     assert text(page.h1) == "Spain and Italy"
     rows = [[text(cell) for cell in row.select("td")] for row in page.select("#history tbody tr")]
     assert [row[0] for row in rows] == ["2024-06", "2024-05"]
-    assert [len(chart.select("circle")) for chart in page.select(".chart.market")] == [65, 65]
+    assert [each["d"].count("M") for each in page.select(".chart.market .points")] == [65, 65]
     articles = page.select("article")
     while older := page.find("a", string="Older ›"):
         page = read(f"link/it/es{older['href']}")
@@ -92,7 +92,7 @@ def test_a_link_has_its_history_spreads_and_the_articles_that_were_counted(read)
 
 
 def test_a_country_has_its_links(read):
-    links = [text(link) for link in read("country/HU").select("#links a")]
+    links = [text(link) for link in read("country/HU").select("#links .text a")]
     assert {"Czechia – Hungary", "Hungary – Poland"} <= set(links)
     assert all("Hungary" in link for link in links)
 
@@ -110,7 +110,7 @@ def test_text_stays_text(read):
     page = read("search?text=zugzwang&entity=Spain")
     [article] = page.select("article")
     assert '<script>alert("Spain")</script>' in text(article.h3)
-    assert article.select("script, img, a") == []
+    assert article.select("script, img, a:not([href^='/comention/article/'])") == []
     typed = read('search?text="><b>bold')
     assert (typed.select_one("input[name=text]")["value"], typed.b) == ('"><b>bold', None)
 
@@ -128,7 +128,7 @@ def test_no_page_shows_a_feeds_password(read, path):
 def test_the_changes_and_a_link_say_why(read):
     page = read("changes")
     lead = page.select_one("#changes article")
-    assert "grew" in text(lead.h3) and lead.select("blockquote strong")
+    assert "grew" in text(lead.h3) and lead.select("blockquote b")
     assert page.select("#breakouts a") and len(page.select("#ties article")) == 5
     assert "The pair grew" in text(read(lead.h3.a["href"]).select_one("#why"))
     assert text(read("changes?page=2").select_one("#ties h3")) not in text(page.select_one("#ties"))

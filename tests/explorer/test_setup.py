@@ -241,7 +241,7 @@ def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, press, get, 
         ("recompute_window", {"window": "2012-10", "mail": False, "min_lift": 1.5})
     ]
     assert press(get("setup/windows"), "forget").select(".row") == []
-    assert get("").select(".steps")
+    assert get("networks").select(".steps")
 
 
 def test_health_opens_despite_a_wrong_setting_and_offers_buttons(get, home):

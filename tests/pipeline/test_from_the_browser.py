@@ -86,7 +86,7 @@ def test_an_analyst_needs_no_shell(home, tmp_path):
             assets = airflow.api.call("GET", "/assets/events")["asset_events"]
 
     [message] = mailbox.messages
-    assert headline.strip() in message["Subject"] and "grew" in headline
+    assert headline.strip() in message["Subject"]
     assert (mailbox.recipients, run["triggering_user_name"]) == ([["desk@example.org"]], "admin")
     assert {event["source_dag_id"] for event in assets} >= {"import_upload", "recompute_window"}
     assert "# our own" in home.settings_file.read_text()

@@ -53,7 +53,7 @@ def reach_an_article_in_three_clicks(page):
     page.wait_for_url(re.compile(r"/article/\d+"))
     page.reload()
     expect(explorer.get_by_role("heading", level=1)).to_have_text(headline)
-    expect(explorer.locator("main mark").first).to_be_visible()
+    expect(explorer.locator("article .mention").first).to_be_visible()
 
 
 def move_a_slider_and_reload_twice(page):

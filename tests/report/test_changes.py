@@ -1,4 +1,4 @@
-"""The report leads with what changed and why, on the sample and the reference mentions."""
+"""The report tells what changed and why, on the sample and the reference mentions."""
 
 import email
 import email.policy
@@ -15,6 +15,7 @@ from comention.jobs.results.compute import compute
 from comention.jobs.results.report import gather, publish
 from comention.jobs.results.why import why
 from comention.report.findings import findings, headline
+from comention.report.overview import Overview
 from comention.sample.world import BREAKOUT, CHANGE, ONE_STORY, ROUND_UPS
 from comention.windows import Window
 from tests.support import sample
@@ -39,16 +40,19 @@ def folder(demo):
 
 
 @pytest.mark.thorough
-def test_the_samples_change_leads_with_its_themes_and_passages(folder):
+def test_the_samples_change_is_told_with_its_story(folder):
     summary = json.loads((folder / "summary.json").read_text())
     lead = next(change for change in summary["changes"] if not change["thin"])
     assert (lead["a"], lead["b"], lead["change"]) == (*CHANGE.pair, "grew")
-    assert summary["headline"].startswith("Japan–South Korea grew in June’s news: ")
-    assert "supply chain" in summary["headline"]
-    opening = lxml.html.parse(folder / "index.html").getroot().get_element_by_id("findings")
-    quoted = [" ".join(quote.xpath("span/b/text()")) for quote in opening.xpath(".//blockquote")]
-    assert len(quoted) == 3
-    assert all("Japan" in names and "South Korea" in names for names in quoted)
+    assert summary["headline"] == summary["stories"][0]["headline"]
+    page = lxml.html.parse(folder / "index.html").getroot()
+    assert "Ties that grew with it: Japan–South Korea" in page.find_class("story")[0].text_content()
+    [card] = page.xpath("//section[@id='changes']//article[starts-with(h3, 'Japan–South Korea')]")
+    assert "supply chain" in card.text_content()
+    assert {"Japan", "South Korea"} == {
+        name.removesuffix("ese").replace("Korean", "Korea")
+        for name in card.xpath(".//blockquote/span/b/text()")
+    }
 
 
 def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
@@ -58,9 +62,9 @@ def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
         ONE_STORY.pair: "one story",
     }
     page = lxml.html.parse(folder / "index.html").getroot()
-    [card] = page.xpath("//section[@id='ties']//article[h4='Philippines–Thailand']")
+    [card] = page.xpath("//section[@id='ties']//article[h3='Philippines–Thailand']")
     assert "only in lists" in card.text_content()
-    assert "Romania" not in page.get_element_by_id("findings").text_content()
+    assert "Belgium–Romania" not in page.get_element_by_id("findings").text_content()
 
 
 def test_a_thin_change_gives_way_to_a_smaller_solid_one(demo):
@@ -68,11 +72,11 @@ def test_a_thin_change_gives_way_to_a_smaller_solid_one(demo):
     a, b = ONE_STORY.pair
     solid = result.changes.query("a == 'JP' and b == 'KR'")
     changes = pd.concat([solid.assign(a=a, b=b, log_p=-99.0), solid])
-    content = gather(demo, replace(result, changes=changes))
+    content = replace(gather(demo, replace(result, changes=changes)), overview=Overview())
     assert [change.name for change in content.thin_changes] == ["Belgium–Romania"]
     assert headline(content).startswith("Japan–South Korea")
     only_thin = replace(content, tested_changes=content.thin_changes)
-    assert headline(only_thin).startswith("No solid change in June; ")
+    assert headline(only_thin).startswith("No solid tie grew in June; ")
     assert "The only changes in June are thin" in next(findings(only_thin))
 
 
@@ -95,19 +99,19 @@ def test_watched_countries_come_first_with_their_figures(folder):
     assert turkey["change_bp"] == pytest.approx(spread["2024-06-28"] - spread["2024-05-31"])
     assert set(turkey["ties"].split()) == {"ID", "ZA"}
     assert -1 < turkey["tone"] < 1
-    watched = lxml.html.parse(folder / "index.html").xpath("//ul[@class='watched']/li")
-    assert "Cuba. It counts in no article" in watched[1].text_content()
+    watched = lxml.html.parse(folder / "index.html").xpath("//section[@id='watch']//article")
+    assert watched[1].text_content().split() == ["Cuba", "No", "coverage."]
 
 
 @pytest.mark.parametrize(("width", "height"), [(390, 844), (1280, 800)])
-def test_the_first_screen_says_what_changed_and_why(browser, folder, width, height):
+def test_the_first_screen_has_the_story_and_its_passage(browser, folder, width, height):
     mail = email.message_from_bytes(
         (folder / "report.eml").read_bytes(), policy=email.policy.default
     )
     tab = browser.new_page(viewport={"width": width, "height": height})
     for html in ((folder / "index.html").read_text(), mail.get_body(("html",)).get_content()):
         tab.set_content(html)
-        assert "grew" in tab.locator("h1").inner_text()
+        assert tab.locator("h1").inner_text() in mail["Subject"]
         passage = tab.locator("blockquote").first.bounding_box()
         assert passage["y"] + passage["height"] < height
         assert tab.evaluate("document.documentElement.scrollWidth") <= width

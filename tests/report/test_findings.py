@@ -9,6 +9,7 @@ import pytest
 from comention.jobs.results.report import gather
 from comention.prices.flags import Flag
 from comention.report.findings import cautions, findings, headline
+from comention.report.overview import Overview
 from comention.report.ties import moved, spreads
 from comention.report.verdicts import in_short
 from comention.store.results.networks import load_result
@@ -64,10 +65,12 @@ def test_a_tie_that_drifts_across_the_threshold_is_no_news(content):
     assert not any(name in sentence for name in drifted for sentence in findings(content))
 
 
-def test_the_headline_is_the_lead_or_says_that_there_is_none(content):
-    assert headline(content) == f"{content.lead.name} {content.lead.change} in October’s news"
-    steady = replace(content, tested_changes=[])
-    assert headline(steady) == "No solid change in October; Spain–Italy is the strongest tie"
+def test_without_stories_or_a_tie_that_grew_the_largest_move_leads(content):
+    assert {change.change for change in content.solid_changes} == {"faded"}
+    assert headline(content).startswith("Argentina’s CDS spread rose by ")
+    steady = replace(content, overview=Overview())
+    assert headline(steady) == "No solid tie grew in October; Spain–Italy is the strongest tie"
+    steady = replace(steady, tested_changes=[])
     untested = replace(steady, result=replace(content.result, changes=content.result.changes[:0]))
     assert headline(untested).startswith("Spain–Italy is the strongest tie; news and market")
     assert "What changed cannot be told" in next(findings(untested))

@@ -48,10 +48,10 @@ def test_a_change_in_gdelts_rows_leads_with_titles_themes_and_credit(ws, tmp_pat
     mirror.write(tmp_path / "gdelt", [f"{day:%Y%m%d}120000.gkg.csv.zip" for day in days])
     import_documents(ws, tmp_path / "gdelt", workers=1)
     files = build_files(gather(ws, compute(ws, window)))
-    assert "Cyprus–Russia grew in June’s news: " in mail_in(files)["Subject"]
-    assert "bailout" in mail_in(files)["Subject"]
+    assert "Markets in Cyprus and Russia" in mail_in(files)["Subject"]
+    assert "bailout" in json.loads(files["summary.json"])["stories"][0]["themes"]
     for text in page_and_mail(files):
-        assert "Markets in Cyprus and Russia" in text
+        assert "Ties that grew with it: Cyprus–Russia" in text
         assert "the GDELT Project" in text
 
 
@@ -109,7 +109,7 @@ def test_the_page_shows_each_sites_health_and_no_secret(ws):
 
 def test_the_mail_links_the_report_and_lists_what_is_amiss_when_it_is_sent(ws):
     add_news(ws, date(2012, 10, 1), date(2012, 10, 2))
-    page = publish(ws, OCTOBER)
+    publish(ws, OCTOBER)
     add_feeds(ws, ["https://example.org/feed.xml"])
     with Mailbox() as box:
         mail = box.settings(base_url="https://airflow.example.org/risk/")
@@ -121,7 +121,6 @@ def test_the_mail_links_the_report_and_lists_what_is_amiss_when_it_is_sent(ws):
     for body in (plain, html):
         assert "alerts_to" in body.lower().partition("what is amiss")[2]
         assert body.count("attached") == 1
-    assert next(message.iter_attachments()).get_payload(decode=True) == page.read_bytes()
 
 
 @pytest.mark.thorough

@@ -24,6 +24,7 @@ from comention.prices.flags import Flag
 from comention.report.artifacts import build_files
 from comention.report.headlines import evidence_of
 from comention.report.layout import ring
+from comention.report.overview import Overview, Told
 from comention.report.why.themes import Theme
 from comention.store.feeds.subscriptions import FeedHealth, Gap
 from comention.windows import Window
@@ -140,10 +141,10 @@ def test_news_without_quotes_is_reported_and_publishing_again_changes_nothing(
     text = text_of(page.read_bytes())
     assert "the news ties 4 pairs" in text and "there are no CDS spreads for this window" in text
     assert not re.search(r"\b(nan|None|inf)\b|<NA>|p\s[=<]", text)
-    links = lxml.html.parse(page).xpath("//article[starts-with(h4, 'Spain–Italy')]//a")
+    links = lxml.html.parse(page).xpath("//article[starts-with(h3, 'Spain–Italy')]//a")
     assert [link.get("href")[:20] for link in links] == ["https://example.org/"] * 2
     (message,) = box.messages
-    assert "(synthetic, partial" in message["Subject"] and "Chile–Peru" in message["Subject"]
+    assert "(synthetic, partial" in message["Subject"] and "Chile and Peru" in message["Subject"]
     assert len(list(message.iter_attachments())) == 3
     for name in (
         "index.html",
@@ -185,7 +186,10 @@ def hostile(lasting_home):
     )
     tie = replace(tie, name=HOSTILE, why=why, evidence=evidence_of(why))
     names = content.names | {"CL": "=<b>\n$x$", "PE": HOSTILE + "\x00"}
-    return build_files(replace(content, ties=[tie], names=names, health=health))
+    story = replace(content.overview.stories[0].story, headline=HOSTILE, themes=[HOSTILE])
+    told = Told(replace(story, url=addresses[1], articles=[], steps=[]), passage=passages[0])
+    overview = Overview(dict.fromkeys(story.entities, HOSTILE), [told])
+    return build_files(replace(content, ties=[tie], names=names, health=health, overview=overview))
 
 
 def assert_only_text(html):

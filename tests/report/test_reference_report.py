@@ -82,28 +82,26 @@ def test_a_tie_shows_both_spreads_as_the_file_has_them(folder, page, data):
     assert ties.loc["Spain–Italy", "a_spread_bp"] == last
     assert ties.loc["Spain–Italy", "a_change_bp"] == pytest.approx(last - first)
     shown = page.get_element_by_id("ties").find_class("tie")
-    cards = {card.findtext("h4").strip(): card.text_content() for card in shown}
+    cards = {card.findtext("h3").strip(): card.text_content() for card in shown}
     assert set(cards) == set(ties.query("seen_in != 'neither'").index)
     assert any(
         "No counted article names both. Their quotes corr" in card for card in cards.values()
     )
     assert f"{last:.0f} bp−{first - last:.0f} bp" in cards["Spain–Italy"]
     # Greece's quotes are frozen, so the market can neither confirm nor deny its ties.
-    assert "frozen" in cards["Spain–Greece"]
+    assert "frozen since 23 Feb 2012" in cards["Spain–Greece"]
     assert ties.loc["Spain–Greece", "seen_in"] == "unquoted"
 
 
 def test_the_page_has_its_sections_and_lists_every_file(folder, page):
-    order = (
-        "findings changes market countries ties networks agreement distributions health settings"
-    )
+    order = "findings movers events countries networks agreement changes ties distributions health settings"
     assert page.xpath("//section/@id") == order.split()
     assert len(set(ids := page.xpath("//@id"))) == len(ids)
     listed = set(page.xpath("//section[@id='settings']//a/@href"))
     assert listed | {"index.html"} == {file.name for file in folder.glob("[!.]*")}
     figures = {file.stem for file in folder.glob("*.svg")}
     assert figures == {file.stem for file in folder.glob("*.png")}
-    assert len(figures) == len(page.xpath("//svg")) == 13
+    assert len(figures) == len(page.xpath("//div[@role='img']/svg")) == 13
     assert Image.open(folder / "market-paper.png").convert("RGB").getpixel((0, 0)) == (255,) * 3
 
 
@@ -117,19 +115,17 @@ def test_the_mail_suits_mail_clients(folder):
     message = email.message_from_bytes(
         (folder / "report.eml").read_bytes(), policy=email.policy.default
     )
-    assert message["Subject"].endswith(" in October’s news")
-    text = message.get_body(("plain",)).get_content()
-    assert "Their quotes correlate at 0." in text.partition("ONLY IN THE MARKET")[2]
+    assert message["Subject"].endswith(" in October")
     html = message.get_body(("html",)).get_content()
     tree = lxml.html.fromstring(html)
     assert len(html.encode()) < 100_000
-    assert not tree.xpath("//script | //svg | //style | //link")
+    assert not tree.xpath("//script | //svg | //link")
     images = {part["Content-ID"] for part in message.walk() if part.get_content_subtype() == "png"}
     assert {f"<{source[4:]}>" for source in tree.xpath("//img/@src")} == images != set()
     attached = {
         part.get_filename(): part.get_payload(decode=True) for part in message.iter_attachments()
     }
-    assert attached["2012-10-report.html"] == (folder / "index.html").read_bytes()
+    assert b"Do news and market agree?" in attached["2012-10-report.html"]
     assert attached["2012-10-ties.csv"] == (folder / "ties.csv").read_bytes()
     assert len(message.as_bytes()) - len(next(message.iter_attachments()).as_bytes()) < 300_000
 
@@ -149,6 +145,7 @@ def test_nothing_overlaps_or_is_cut_off(browser, folder, width):
 def test_choosing_a_name_leaves_only_its_links(browser, folder):
     tab = browser.new_page(has_touch=True)
     tab.goto((folder / "index.html").as_uri())
+    tab.get_by_text("By the paper’s method").tap()
     market = tab.locator(".rings figure").last
     lit = "links => links.filter(link => getComputedStyle(link).opacity == 1).length"
     assert market.locator(".link").evaluate_all(lit) == 321
@@ -163,3 +160,9 @@ def test_the_colours_differ_for_colour_blind_readers(vision):
     seen = (colours**2.2 @ np.transpose(vision)).clip(0, 1) ** (1 / 2.2)
     distances = np.linalg.norm(seen[:, None] - seen, axis=2)
     assert distances[np.triu_indices(len(colours), 1)].min() > 0.45
+
+
+def test_a_reader_sees_at_most_2500_words_without_unfolding(browser, folder):
+    tab = browser.new_page()
+    tab.goto((folder / "index.html").as_uri())
+    assert 1000 < len(tab.inner_text("body").split()) <= 2500

@@ -12,7 +12,7 @@ from comention.acquire.feeds.health import SiteHealth
 from comention.prices.flags import Flag
 from comention.prices.instruments import CDS, Instrument, instrument_named
 from comention.report.changes import Change
-from comention.report.countries import Profile
+from comention.report.countries import Country, Profile
 from comention.report.layout import Place
 from comention.report.links import Links
 from comention.report.overview import Overview, largest_moves
@@ -151,6 +151,12 @@ class Content:
     def lead(self) -> Change | None:
         """The solid tie that grew most in the last month. One that faded never leads."""
         return next((change for change in self.solid_changes if change.change == "grew"), None)
+
+    @property
+    def leading_move(self) -> Country | None:
+        """The country whose quote moved most, if no story and no tie that grew can lead."""
+        moved = (each.country for each in self.overview.movers if each.measure == "spread")
+        return None if self.overview.stories or self.lead else next(moved, None)
 
     @property
     def further_changes(self) -> list[Change]:

@@ -15,6 +15,7 @@ from comention.report.overview import Mover, Told
 from comention.report.ties import Spread, Tie, described
 from comention.report.verdicts import why_no_market, why_no_verdict
 from comention.report.wording import (
+    basis_points,
     capitalised,
     lately,
     month,
@@ -36,7 +37,7 @@ _NAMED = 3  # ties, changes or themes that one sentence names
 def headline(content: Content) -> str:
     """Put the lead in one line, for the page's title and the mail's subject.
 
-    That is the first story, or else the tie that grew most, or else the strongest tie.
+    That is the first story, or else the tie that grew most, the largest move or the strongest tie.
     """
     overview, window = content.overview, content.record.window
     if overview.stories:
@@ -48,6 +49,10 @@ def headline(content: Content) -> str:
     if lead := content.lead:
         themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
         return f"{lead.title} in {month(window)}’s news" + (f": {themes}" if themes else "")
+    if country := content.leading_move:
+        change = (country.spread and country.spread.change_bp) or 0
+        did = f"{'rose' if change > 0 else 'fell'} by {basis_points(abs(change))}"
+        return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}"
     ties = content.solid_ties
     standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
     if content.tested:
@@ -71,7 +76,8 @@ def scope(content: Content) -> str:
 def findings(content: Content) -> Iterator[str]:
     """Say what the window shows, a short paragraph at a time."""
     for told in content.overview.stories[:_NAMED]:
-        yield f"{told.story.headline} ({extent(content, told.story)}). {grew_with(told)}".rstrip()
+        story = told.story
+        yield f"{shortened(story.headline)} ({extent(content, story)}). {grew_with(told)}".rstrip()
     yield from opening(content)
     if not content.record.documents:
         return

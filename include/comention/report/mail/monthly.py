@@ -43,7 +43,7 @@ class _Summary:
         self._content, overview = content, content.overview
         self.lead = next(iter(overview.stories), None)
         self.pair = content.lead or next(iter(content.solid_ties), None)
-        self.charted = next(iter(self.lead.charted), None) if self.lead else None
+        self.charted = next(iter(self.lead.charted), None) if self.lead else content.leading_move
         self.stories = [told.story for told in overview.stories[1:][:_MAX_STORIES]]
         told = {self.charted.entity} if self.charted else set()
         movers = [each for each in overview.movers if each.country.entity not in told]
