@@ -71,10 +71,8 @@ class Space:
 @lru_cache(maxsize=128)
 def _distances(half: complex, margin: int) -> NDArray[np.float32]:
     """Give the distance to a box of each pixel within a margin around it."""
-
-    def squares(side: float) -> NDArray[np.float32]:
-        end = math.ceil(side) + margin
-        return np.maximum(abs(np.arange(-end, end + 1, dtype=np.float32)) - side, 0) ** 2
-
-    distances: NDArray[np.float32] = np.sqrt(squares(half.imag)[:, None] + squares(half.real))
+    right, bottom = math.ceil(half.real) + margin, math.ceil(half.imag) + margin
+    across = np.maximum(abs(np.arange(-right, right + 1, dtype=np.float32)) - half.real, 0)
+    down = np.maximum(abs(np.arange(-bottom, bottom + 1, dtype=np.float32)) - half.imag, 0)
+    distances: NDArray[np.float32] = np.sqrt(down[:, None] ** 2 + across**2)
     return distances
