@@ -17,6 +17,7 @@ from comention.report.artifacts import build_files
 from comention.report.findings import headline
 from comention.report.overview import Overview, largest_moves, told_once
 from comention.report.ties import Spread
+from comention.report.why.explanation import Explanation
 from tests.report.conftest import mail_in
 from tests.support import month
 from tests.support.sample import with_analysis
@@ -62,7 +63,7 @@ def test_the_lead_story_has_its_passage_ties_and_spread(page, files):
     assert re.fullmatch("Portugal .* bailout loan as depositors flee its banks", text(page.h1))
     assert mail_in(files)["Subject"].endswith(f": {text(page.h1)}")
     assert text(lead.blockquote).startswith("Portugal ")  # and not its dateline
-    assert f"Ties that grew with it: Angola–Portugal ({month.CRISIS} articles)" in text(lead)
+    assert f"Ties that grew with it: Angola–Portugal ({month.CRISIS} articles" in text(lead)
     assert "CDS spread 700 bp, +300 bp (+75%)" in text(lead)
     assert text(lead.select_one(".extreme")) == "700"
     assert "1 Downgrade by Fitch to BB" in text(lead.figure) and lead.select(".chart .event")
@@ -135,8 +136,10 @@ def test_with_an_address_the_counts_lead_to_the_explorer(content):
 
 
 def test_what_faded_never_leads(content):
-    faded = [replace(change, change="faded") for change in content.tested_changes]
-    without_stories = replace(content, overview=Overview())
+    [grown] = content.overview.stories[0].grown
+    grown = replace(grown, why=Explanation(grown.a, grown.b))  # which is not thin
+    faded = [replace(grown, change="faded")]
+    without_stories = replace(content, overview=Overview(), tested_changes=[grown])
     assert headline(without_stories).startswith("Angola–Portugal grew in October")
     assert headline(replace(without_stories, tested_changes=faded)).startswith("No solid tie grew")
 

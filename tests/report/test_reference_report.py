@@ -94,8 +94,8 @@ def test_a_tie_shows_both_spreads_as_the_file_has_them(folder, page, data):
 
 
 def test_the_page_has_its_sections_and_lists_every_file(folder, page):
-    order = "findings movers events countries networks agreement changes ties distributions health settings"
-    assert page.xpath("//section/@id") == order.split()
+    order = "findings movers events countries networks agreement changes ties distributions"
+    assert page.xpath("//section/@id") == [*order.split(), "health", "settings"]
     assert len(set(ids := page.xpath("//@id"))) == len(ids)
     listed = set(page.xpath("//section[@id='settings']//a/@href"))
     assert listed | {"index.html"} == {file.name for file in folder.glob("[!.]*")}

@@ -38,7 +38,7 @@ def _crisis(n):
 def _news():
     yield from map(_crisis, range(CRISIS))
     for n in range(2):
-        text = "Portugal will sell its state airline to cut the budget deficit, Portugal said."
+        text = "Portugal will sell its airline to cut its deficit, Portugal told bond investors."
         title = f"Portugal to privatise airline, offer number {n + 1} says"
         yield article(f"airline-{n}", f"{text}\n\n{prose(f'airline {n}')}", title, days=n - 8)
     for n in range(3):

@@ -86,17 +86,22 @@ class Annotator:
     def annotate(self, title: str, text: str) -> Annotation:
         """Find a document's entities and sentiment, and judge whether it is financial.
 
-        Bylines, corrections and notes of exchange rates are not read.
+        A name in a byline, a correction or a note of exchange rates is no mention. The filter for
+        financial news reads those too, since its limits were set on whole articles.
         """
-        paragraphs = [title.replace("\n", " "), *without_notes(text).split(PARAGRAPH_BREAK)]
+        paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
         reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate([len(one) + len(PARAGRAPH_BREAK) for one in paragraphs])]
         span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own
-        mentions = []
+        news = f"{paragraphs[0]}{PARAGRAPH_BREAK}{without_notes(text)}"
+        mentions, named = [], []
         names: set[int] = set()
         countries, terms, signs = [], [], []
         for first, stop, entity in self._gazetteer.find(reading):
             start, end = span(first, stop)
+            named.append(entity.id)
+            if news[start] == " ":  # it stands in a note
+                continue
             number = bisect_right(starts, start) - 1
             shift = starts[number]
             mentions.append(
@@ -122,7 +127,7 @@ class Annotator:
             tones[number] = balance(its_values)
         short = len(f"{title} {text}".split(maxsplit=SHORT_TEXT_WORDS)) < SHORT_TEXT_WORDS
         return Annotation(
-            financial=self._filter.accepts(reading, [mention.entity for mention in mentions]),
+            financial=self._filter.accepts(reading, named),
             sentiment=balance([word.value for word in words]),
             mentions=mentions,
             sentiment_words=words,

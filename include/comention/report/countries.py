@@ -152,12 +152,12 @@ def ranked(countries: Sequence[Country]) -> list[tuple[Country, dict[str, int]]]
     def values(place: int, country: Country) -> dict[str, Any]:
         now, spread = country.now.figures, country.spread
         moved = spread if spread and not spread.frozen else None
-        largest_first = {
+        largest_first: dict[str, float | None] = {
             "documents": now.documents,
             "attention": now.attention,
             "stress": now.stress,
-            "quote": spread and spread.level_bp,
-            "change": moved and moved.change_bp,
+            "quote": spread.level_bp if spread else None,
+            "change": moved.change_bp if moved else None,
         }
         negated = {name: -value for name, value in largest_first.items() if value is not None}
         toned = {} if now.tone is None else {"tone": now.tone}

@@ -101,7 +101,7 @@ def extent(content: Content, story: Story) -> str:
 
 def grew_with(told: Told) -> str:
     """Name the ties that grew with a story. Empty if none did."""
-    names = [change.name for change in told.grown]
+    names = [change.name + " (thin)" * bool(change.why.thin) for change in told.grown]
     return f"Ties that grew with it: {listed(names, _NAMED)}." if names else ""
 
 

@@ -59,7 +59,7 @@ _BYLINE = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 # A feed can put a headline or a byline before the dateline, on the same line.
-_LATE_DATELINE = re.compile(r"[^\n]{0,250}?(?:[A-Z]{3}|\d) \([A-Z]\w+\) [-–—]+ (?![a-z]+\b)")
+_LATE_DATELINE = re.compile(r"[^\n]{0,250}?(?:[A-Z]{3}|\d) \([A-Z]\w+\)? [-–—]+ (?![a-z]+\b)")
 _BULLET = re.compile(r"[*•·▪■►–—-]+ ")
 
 

@@ -1,6 +1,7 @@
 """Gathering the brief of one country."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from comention.jobs.corpus.annotate import gaps_in
 from comention.jobs.corpus.names import counted_beside
@@ -41,7 +42,7 @@ def brief(
         for group in beside.result() or ([], [])
     )
     return Brief(
-        **vars(country) | {"stories": its_stories, "events": its_events},
+        **vars(replace(country, stories=its_stories, events=its_events)),
         partners=partners,
         names=names,
         counts=selection.describe(country.name),

@@ -110,7 +110,8 @@ def gather(ws: Workspace, result: Result) -> Content:
         grown = [
             (change, _articles_of(connection, explain.selection.during(window.recent), change))
             for change in tested
-            if change.change == "grew" and not change.why.thin
+            if change.change == "grew"
+            and not (change.why.thin and change.why.thin.mark == "round-ups")
         ]
         outdated = why_outdated(ws, connection, record)
         history = overlaps(connection, [record])

@@ -1,6 +1,6 @@
 """A story as a reader gets it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -61,7 +61,7 @@ class Story:
     url: str | None
     steps: list[Step]
     document: int = 0
-    of_entity: str | None = None
+    of_entity: str | None = field(default=None, compare=False)
 
     def as_json(self) -> dict[str, Any]:
         """Give the story as plain values."""

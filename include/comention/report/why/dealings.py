@@ -36,16 +36,18 @@ _IN_A_LIST = re.compile(
     re.S,
 )
 _MUTUAL = re.compile(
-    r"\b(?:bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?|met"
+    r"\b(?:bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?(?! (?:its|their))|met"
     r"|agree[ds]?|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border|clash\w*|odds)\b",
     re.I,
 )
 _BETWEEN = re.compile(r"\bbetween\s+(?:\S+\s+){0,2}\Z", re.I)
+# Two that open a sentence do something together: "[As ]Chile and Peru called for a truce".
+_OPENING = re.compile(r"\W*(?:(?:As|Both|But)\s+)?")
 _NEW_CLAUSE = re.compile(r",\s+(?:and|but|with|though|although)\b|\b(?:but|and)\b|\s[-–—]+\s")
 # A country that only says where a paper, a currency or a market is from takes no part.
 _BYSTANDER = re.compile(
     r"(?:['’]s)?\s+(?:\S+\s+){0,2}?"
-    r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|dollars?|data|crude)\b"
+    r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|dollars?|data|crude|office)\b"
 )
 _CLAUSE = 40  # characters; a verb between names that are so close most likely joins them
 _REACH = 60  # characters before or after a name that may govern it
@@ -64,7 +66,9 @@ def unrelatedness(before: str, between: str, after: str) -> float:
     acts_around = acts or _has_dealing(f"{before} {after_it}")
     if not acts and _IN_A_LIST.match(near):
         are_subject = not _PREPOSITION.search(before) and _MUTUAL.search(f"{between} {after_it}")
-        return -0.75 if are_subject or _BETWEEN.search(before) else 3.0
+        if are_subject or _BETWEEN.search(before):
+            return -0.75
+        return 1.5 if _OPENING.fullmatch(before) and between.strip() == "and" else 3.0
     return (
         1.0 * bool(_COMPARED.search(near) or _COMPARED.search(before))
         + 0.8 * bool(_NEW_CLAUSE.search(between))
