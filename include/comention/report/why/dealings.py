@@ -36,7 +36,8 @@ _IN_A_LIST = re.compile(
     re.S,
 )
 _MUTUAL = re.compile(
-    r"\b(?:bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|meet(?:s|ing)?(?! (?:its|their))|met"
+    r"\b(?:bilateral|each other|mutual|joint(?:ly)?|talks|negotiat\w+|met"
+    r"|meet(?:s|ing)?(?! (?:its|their))"
     r"|agree[ds]?|sign(?:s|ed)?|treaty|pact|accord|relations|ties|dispute|border|clash\w*|odds)\b",
     re.I,
 )
@@ -47,7 +48,8 @@ _NEW_CLAUSE = re.compile(r",\s+(?:and|but|with|though|although)\b|\b(?:but|and)\
 # A country that only says where a paper, a currency or a market is from takes no part.
 _BYSTANDER = re.compile(
     r"(?:['’]s)?\s+(?:\S+\s+){0,2}?"
-    r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|dollars?|data|crude|office)\b"
+    r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|office|dollars?"
+    r"|data|crude)\b"
 )
 _CLAUSE = 40  # characters; a verb between names that are so close most likely joins them
 _REACH = 60  # characters before or after a name that may govern it
