@@ -1,4 +1,4 @@
-"""A brief, a month's stories and the daily series in a store of a million documents.
+"""A brief, a month's stories, the daily series and the explorer in a store of a million documents.
 
 The newswire is imported and annotated once, and then multiplied by SQL among 200 sources, so that
 one month holds a tenth of the documents. The copies are exact, and have their texts in the last
@@ -19,10 +19,13 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pandas as pd
+from bs4 import BeautifulSoup
+from fastapi.testclient import TestClient
 from sqlalchemy import Text, cast, func, select
 
 from benchmarks.support.harness import DATA, released_tree, run, scratch_home, show
 from benchmarks.support.volume_fill import filling
+from comention.explorer.app import create_app
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.store.corpus.totals import news_days, tally
@@ -35,6 +38,12 @@ TWO_YEARS = Window.parse("2011-11-01..2013-10-31")
 WITH_TEXTS = Window(date(2013, 4, 1), MONTH.end)
 SOURCES = 200
 COUNTRIES = {"the most covered country": "US", "a small country": "AR"}
+PAGES = (
+    *(f"/?to={MONTH.last_day}", f"/countries?window={MONTH}", f"/country/US?window={MONTH}"),
+    *(f"/country/AR?window={MONTH}", f"/articles?entity=US&window={MONTH}", "/find?q=deutsche"),
+    *("/entities?window=2013-10", "/entity/imf?window=2013-10", "/networks", "/link/JP/US"),
+    *("/changes", "/compare"),
+)
 
 
 def multiply(ws, total):
@@ -114,6 +123,28 @@ def series(home):
     show("    as a share of export mentions and pandas", ours.seconds / theirs, at_most=0.2)
 
 
+def pages():
+    """Time each page's first answer, and where that is unfinished, the rest and a second visit."""
+    explorer = TestClient(create_app(login=lambda: None))
+    explorer.get("/entities?window=2000-01")  # a server reads the ontology once
+
+    def visit(address):
+        started = time.perf_counter()
+        html = explorer.get(address).raise_for_status().text
+        return time.perf_counter() - started, BeautifulSoup(html, "lxml")
+
+    addresses = list(PAGES)
+    for address in addresses:
+        seconds, page = visit(address)
+        show(f"  explorer: {address}", seconds, "s", at_most=1)
+        if rest := page.select_one("#unfinished a"):
+            show("    its slow parts", visit(address.partition("?")[0] + rest["href"])[0], "s")
+            seconds, page = visit(address)
+            show("    a second visit, whole", seconds, "s", at_most=1)
+        if address == PAGES[0]:
+            addresses += (page.select_one(link)["href"] for link in (".headline a", "blockquote a"))
+
+
 def annotating(baseline):
     """Set the CPU time of ``annotate`` on two months against an earlier commit's.
 
@@ -162,6 +193,10 @@ def main():
                 seconds.append(briefs_and_stories(judged=size == total))
                 if size == total:
                     series(home)
+                    run("import", "prices", DATA / "cds" / "cds_5y.csv.gz")
+                    for window in ("2013-07", "2013-10"):
+                        run("compute", window)
+                    pages()
         for name, small in seconds[0].items():
             show(f"ten times the documents: {name}", seconds[1][name] / small, "times", at_most=15)
 

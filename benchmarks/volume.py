@@ -64,7 +64,8 @@ SEARCHES = {
     "a frequent word at an absent source": {"text": "the", "source": "nowhere"},
 }
 PAGES = (
-    *("/", "/?method=paper&z_threshold=3", "/link/JP/US", "/link/JP/US?page=50", "/link/EE/US"),
+    *("/", "/countries", "/networks", "/articles?entity=US", "/article/1", "/find?q=imf"),
+    *("/?method=paper&z_threshold=3", "/link/JP/US", "/link/JP/US?page=50", "/link/EE/US"),
     *("/country/US", "/search", "/search?text=said&entity=Japan", "/health", "/downloads"),
     *("/changes", "/compare", "/entities", "/entity/imf", "/setup", "/setup/sources"),
     *("/setup/feeds", "/setup/archives", "/setup/prices", "/setup/settings", "/setup/windows"),

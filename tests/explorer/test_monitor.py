@@ -30,7 +30,7 @@ def october(ws):
 
 @pytest.fixture
 def much_news(monkeypatch):
-    monkeypatch.setattr("comention.explorer.waiting.MAX_DOCUMENTS_AT_ONCE", 10)
+    monkeypatch.setattr("comention.explorer.waiting.MAX_DOCUMENTS", 10)
 
 
 def text(element):

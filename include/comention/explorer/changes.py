@@ -1,7 +1,7 @@
 """What changed in a window and why: its tested changes, its breakouts and its ties' themes."""
 
-from contextlib import ExitStack
-from datetime import date, timedelta
+from collections.abc import Sequence
+from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
@@ -10,14 +10,17 @@ from fastapi.responses import HTMLResponse
 from comention.explorer.choice import Chosen, Opened
 from comention.explorer.lookups import PageNumber
 from comention.explorer.overview import chosen_links
+from comention.explorer.period import days_up_to
 from comention.explorer.rendering import page
+from comention.explorer.waiting import runner
 from comention.jobs.corpus.names import names_of
-from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.corpus.selecting import Selection, selection_for
 from comention.jobs.results.breakouts import raised_in
 from comention.jobs.results.history import result_of
 from comention.jobs.results.why import explaining
-from comention.networks.shifts.breakouts import week_start
+from comention.jobs.workspace import Workspace
 from comention.report.changes import describe_changes
+from comention.report.why.explanation import Explanation
 from comention.windows import Window
 
 router = APIRouter()
@@ -44,16 +47,20 @@ def changes(
     breakouts = [] if choice.record.topic else raised_in(ws, window)
     codes = {*choice.settings.countries, *(code for each in breakouts for code in (each.a, each.b))}
     names = {code: code for code in codes} | names_of(ws, codes)
-    of_the_test, of_the_ties = selection_for(ws, window, record=choice.record), choice.selection(ws)
-    with ExitStack() as stack:
-        explain = stack.enter_context(explaining(ws, of_the_test))
-        tested = result.tested_changes[rows["changes"]]
-        shown = list(
-            describe_changes(tested, result.links, window, names, (), explain, explain.by_day)
-        )
-        if of_the_ties != of_the_test:  # the paper's method counts short texts by another rule
-            explain = stack.enter_context(explaining(ws, of_the_ties))
-        reasons = [explain(tie["a"], tie["b"]) for tie in ties[rows["ties"]]]
+    run, tested = runner(request, ws, window), result.tested_changes[rows["changes"]]
+    # A pair that grew is explained by the last month, and one that faded by the two before.
+    changed = tuple(
+        (row["a"], row["b"], window.parts()[row["change"] == "grew"])
+        for row in tested.to_dict("records")
+    )
+    # The test counts as the calibrated method does, whichever method chooses the ties.
+    found = run(_explain, ws, selection_for(ws, window, record=choice.record), changed)
+    why = {(each.a, each.b): each for each in found}
+    shown = describe_changes(
+        tested[: len(found)], result.links, window, names, (), lambda a, b, _: why[a, b], _no_days
+    )
+    strongest = tuple((tie["a"], tie["b"], window) for tie in ties[rows["ties"]])
+    reasons = run(_explain, ws, choice.selection(ws), strongest)
     return page(
         request,
         "changes",
@@ -61,7 +68,7 @@ def changes(
         names=names,
         tested=len(result.changes),
         total=len(result.tested_changes),
-        changes=shown,
+        changes=list(shown),
         breakouts=sorted(breakouts, key=lambda each: each.date, reverse=True),
         ties=reasons,
         pages=pages,
@@ -69,10 +76,18 @@ def changes(
             "changes": rows["changes"].stop < len(result.tested_changes),
             "ties": rows["ties"].stop < len(ties),
         },
-        week_up_to=_week_up_to,
+        days_up_to=days_up_to,
     )
 
 
-def _week_up_to(day: date) -> Window:
-    """Give the days whose articles a breakout counts."""
-    return Window(week_start(day), day + timedelta(days=1))
+def _explain(
+    ws: Workspace, selection: Selection, pairs: Sequence[tuple[str, str, Window]]
+) -> list[Explanation]:
+    with explaining(ws, selection) as explain:
+        explain.prepare(code for a, b, _ in pairs for code in (a, b))
+        return [explain(*pair) for pair in pairs]
+
+
+def _no_days(a: str, b: str) -> dict[date, int]:
+    """Give no counts by day, which this page does not draw."""
+    return {}

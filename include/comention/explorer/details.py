@@ -10,7 +10,7 @@ from fastapi.responses import HTMLResponse
 from comention.errors import InputError
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.lookups import PageNumber, articles
-from comention.explorer.overview import chosen_links
+from comention.explorer.overview import passing_links
 from comention.explorer.period import MaybeChosen, chosen_period
 from comention.explorer.rendering import page
 from comention.explorer.waiting import runner
@@ -20,7 +20,7 @@ from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.monitor.brief import brief
 from comention.jobs.monitor.countries import charted_quotes, names_in_full
 from comention.jobs.monitor.overview import all_countries
-from comention.jobs.results.history import entity_history, pair_history, result_of
+from comention.jobs.results.history import entity_history, pair_history, table_of
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explaining
 from comention.jobs.workspace import Workspace
@@ -70,7 +70,7 @@ def country(
 def _in_the_network(ws: Workspace, choice: Choice, code: str) -> dict[str, Any]:
     """Gather a country's links in a stored window, and its place in the windows around."""
     history = entity_history(ws, code, method=choice.method, records=choice.series)
-    links = chosen_links(result_of(ws, choice.record), choice)
+    links = passing_links(table_of(ws, choice.record, "links"), choice)
     return {
         "choice": choice,
         "names": names_in_full(ws, [*choice.settings.countries, code]),
@@ -92,7 +92,7 @@ def link(
     history = pair_history(ws, a, b, method=choice.method, records=choice.series)
     with explaining(ws, selection) as explain:
         why = explain(a, b)
-    tested = result_of(ws, choice.record).tested_changes.to_dict("records")
+    tested = table_of(ws, choice.record, "changes").query("change != 'steady'").to_dict("records")
     quotes = charted_quotes(ws, codes, window, choice.instrument)
     title = f"{instrument_named(choice.instrument).noun}, bp"
     spreads = {

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
@@ -48,6 +49,11 @@ def ring_of(ws: Workspace, countries: list[str]) -> dict[str, Any]:
 
 def chosen_links(result: "Result", choice: Choice) -> list[dict[Any, Any]]:
     """The links of either network at the chosen thresholds, the strongest in the news first."""
-    pairs = result.links[result.links["method"] == choice.method]
+    return passing_links(result.links, choice)
+
+
+def passing_links(links: pd.DataFrame, choice: Choice) -> list[dict[Any, Any]]:
+    """Choose as ``chosen_links`` does, from a result's table of links."""
+    pairs = links[links["method"] == choice.method]
     pairs = strongest_first(mark_links(pairs, choice.method, choice.settings), choice.method)
     return pairs[pairs["in_news"] | pairs["in_cds"]].to_dict("records")

@@ -17,7 +17,9 @@ from comention.jobs.monitor.periods import documents_in, state_of_news
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 
-MAX_DOCUMENTS_AT_ONCE = 2500  # in a page's period
+# A page whose period has more documents, or more on an average day, does not wait for them.
+MAX_DOCUMENTS = 7000
+_MAX_DOCUMENTS_A_DAY = 150
 _MAX_REMEMBERED = 64  # lists
 _REMEMBERED_SECONDS = 3600
 
@@ -30,7 +32,7 @@ _lock = Lock()
 
 def runner(request: Request, ws: Workspace, period: Window) -> Run:
     """Give the way to call this page's slow readers, each of which takes the workspace first."""
-    if documents_in(ws, period) <= MAX_DOCUMENTS_AT_ONCE:
+    if documents_in(ws, period) <= min(MAX_DOCUMENTS, _MAX_DOCUMENTS_A_DAY * max(period.days, 7)):
         return at_once
     state = state_of_news(ws), time.time() // _REMEMBERED_SECONDS
 

@@ -2,11 +2,19 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+from jinja2 import (
+    Environment,
+    FileSystemBytecodeCache,
+    FileSystemLoader,
+    StrictUndefined,
+    select_autoescape,
+)
+from jinja2.bccache import Bucket
 
 from comention.monitor.series import FEW_DOCUMENTS
 from comention.ontology import load_ontology
@@ -40,12 +48,27 @@ def fill(template: str, **values: object) -> str:
     return _environment().get_template(template).render(**values)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Keeps compiled templates in the account's temporary folder, which spares half a second."""
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):  # a full disk there must not cost the report
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates() -> _CompiledTemplates | None:
+    with suppress(OSError, RuntimeError):  # no folder can be had that only this account may write
+        return _CompiledTemplates(pattern=f"comention-{version('comention')}-%s.cache")
+    return None
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(TEMPLATES),
         autoescape=select_autoescape(["html"]),
         undefined=StrictUndefined,
+        bytecode_cache=_compiled_templates(),
         finalize=lambda value: one_line(value) if type(value) is str else value,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -61,7 +61,7 @@ def overview(
     told = told_once(ranked, names, _MAX_TOLD)
     of_stories = _countries_of(ws, told)
     codes = list(dict.fromkeys([*watch, *table, *stressed[:_MAX_STRESS_MOVERS], *of_stories]))
-    read = read_countries(ws, codes, period, topic, before=before, instrument=instrument)
+    read = read_countries(ws, codes, period, topic, before=before, instrument=instrument, run=run)
     spreads = {code: country.spread for code, country in read.items()} if table else {}
     moved = dict.fromkeys(largest_moves(spreads, _MAX_SPREAD_MOVERS), "spread")
     moved |= dict.fromkeys([c for c in stressed[:_MAX_STRESS_MOVERS] if c not in moved], "stress")

@@ -19,6 +19,8 @@ from comention.store.results.records import all_records
 from comention.windows import Window
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from comention.store.results.networks import Result as Result
 
 
@@ -37,6 +39,14 @@ def result_of(ws: Workspace, record: Record) -> "Result":
     if not result:
         raise InputError(f"{record.window} has just been forgotten.")
     return result
+
+
+def table_of(ws: Workspace, record: Record, name: str) -> "pd.DataFrame":
+    """Read one of a record's tables, which is much quicker than all."""
+    from comention.store.results.networks import load_table  # loads pandas
+
+    with ws.db.read() as connection:
+        return load_table(connection, record, name)
 
 
 def quotes_of(ws: Workspace, record: Record, countries: Collection[str]) -> list[Quote]:

@@ -9,9 +9,11 @@ import pandas as pd
 
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
+from comention.jobs.corpus.names import names_of
 from comention.jobs.corpus.selecting import topic_name, topic_named
 from comention.jobs.credits import credits_for
 from comention.jobs.feeds.health import site_health
+from comention.jobs.monitor.countries import names_in_full
 from comention.jobs.monitor.overview import overview
 from comention.jobs.monitor.surges import surges
 from comention.jobs.prices.quality import quote_flags
@@ -87,9 +89,7 @@ def gather(ws: Workspace, result: Result) -> Content:
     record, window = result.record, result.record.window
     ontology, watch = load_ontology(ws.home.ontology), watched_countries(ws)
     countries = list(dict.fromkeys([*watch, *record.settings["countries"]]))
-    # A country that has since left the ontology keeps its code for a name.
-    names = {code: code for code in countries}
-    names |= {code: ontology.entities[code].name for code in ontology.regions}
+    names = {**names_of(ws, ontology.regions), **names_in_full(ws, countries)}
     changes, health = link_changes(ws, window, record.topic), _health(ws, record)
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1), topic=record.topic)

@@ -12,6 +12,7 @@ _LEAST_SHARE, _LEAST_DOCUMENTS = 0.25, 3  # of the tie's articles
 _LEAST_LIFT = 1.5  # times its share of the other articles
 _SIGNIFICANT = 0.001  # strict, since some thirty entities are tried for each tie
 _MOST = 5
+_LOG_NEGLIGIBLE = -40  # a term so much smaller than the first changes no digit of a sum
 
 
 class Theme(NamedTuple):
@@ -41,10 +42,11 @@ def rank_themes(
     ranked = []
     for theme in themes:
         outside = min(elsewhere[theme.entity], others)
+        if theme.documents * others < _LEAST_LIFT * outside * documents:
+            continue
         log_p = log_tail(theme.documents, documents, theme.documents + outside, documents + others)
-        lifted = theme.documents * others >= _LEAST_LIFT * outside * documents
         # With hardly any other news, no count could be significant, and the frequent ones are kept.
-        if lifted and (log_p < math.log(_SIGNIFICANT) or others < _LEAST_DOCUMENTS):
+        if log_p < math.log(_SIGNIFICANT) or others < _LEAST_DOCUMENTS:
             ranked.append((round(log_p, 9), -theme.documents, theme))
     chosen: list[Theme] = []
     for *_, theme in sorted(ranked):
@@ -61,10 +63,11 @@ def log_tail(hits: int, drawn: int, marked: int, total: int) -> float:
     >>> round(math.exp(log_tail(2, 2, 2, 4)), 4)
     0.1667
     """
-    logs = [
-        _log_choose(marked, n) + _log_choose(total - marked, drawn - n)
-        for n in range(max(hits, drawn + marked - total), min(drawn, marked) + 1)
-    ]
+    logs: list[float] = []
+    for n in range(max(hits, drawn + marked - total), min(drawn, marked) + 1):
+        logs.append(_log_choose(marked, n) + _log_choose(total - marked, drawn - n))
+        if logs[-1] < logs[0] + _LOG_NEGLIGIBLE:  # the terms only fall from here on
+            break
     top = max(logs)
     return top + math.log(sum(math.exp(each - top) for each in logs)) - _log_choose(total, drawn)
 

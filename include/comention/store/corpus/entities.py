@@ -77,9 +77,8 @@ def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 
 def entity_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
     """Give the names of those of these entities that are stored."""
-    names = connection.execute(select(entities.c.code, entities.c.name))
-    wanted = set(codes)
-    return {code: name for code, name in names if code in wanted}
+    query = select(entities.c.code, entities.c.name).where(entities.c.code.in_(set(codes)))
+    return {code: name for code, name in connection.execute(query)}
 
 
 def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
