@@ -11,7 +11,7 @@ from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PackageLoader, S
 from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.home import Home
 from comention.prices.instruments import instrument_named
-from comention.report.rendering import FILTERS, TEMPLATES
+from comention.report.rendering import FILTERS, TEMPLATES, compiled_templates
 from comention.thresholds import THRESHOLDS
 
 # What a reader has chosen stays chosen from page to page.
@@ -26,6 +26,7 @@ def _number(value: float | None, spec: str = ",") -> str:
 _TEMPLATES = Environment(
     loader=ChoiceLoader([PackageLoader("comention.explorer"), FileSystemLoader(TEMPLATES)]),
     autoescape=True,
+    bytecode_cache=compiled_templates("explorer"),
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,

@@ -1,5 +1,6 @@
 """The first page: the seven days up to the newest news, on a map and in stories."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -44,8 +45,12 @@ def today(
     period = chosen_period(request, ws, WEEK_DAYS)
     week, to = period.window, period.to
     watch, run = watched_countries(ws), runner(request, ws, week)
-    covered, pairs = world(ws, week, period.topic)
-    surged = run(surges, ws, week.start, week.last_day, period.topic)
+    # The counting is mostly the database's work, which goes on while Python reads the articles.
+    with ThreadPoolExecutor(1) as counting:
+        mapped = counting.submit(world, ws, week, period.topic)
+        tested = counting.submit(run, surges, ws, week.start, week.last_day, period.topic)
+        told = overview(ws, week, period.topic, watch=watch, run=run)
+    (covered, pairs), surged = mapped.result(), tested.result()
     # The daily run raises breakouts of all news, whatever the topic.
     breakouts = [] if period.topic else raised_in(ws, week)
     codes = {each.entity for own in (covered, surged) for each in own}
@@ -68,7 +73,7 @@ def today(
         markers=markers,
         arcs=arcs,
         names=names,
-        overview=overview(ws, week, period.topic, watch=watch, run=run),
+        overview=told,
         surges=surged,
         breakouts=breakouts,
         days_up_to=days_up_to,

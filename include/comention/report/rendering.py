@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from jinja2 import (
+    BytecodeCache,
     Environment,
     FileSystemBytecodeCache,
     FileSystemLoader,
@@ -56,9 +57,10 @@ class _CompiledTemplates(FileSystemBytecodeCache):
             super().dump_bytecode(bucket)
 
 
-def _compiled_templates() -> _CompiledTemplates | None:
+def compiled_templates(user: str) -> BytecodeCache | None:
+    """Give the cache of one Jinja environment. Each has its own, since their options differ."""
     with suppress(OSError, RuntimeError):  # no folder can be had that only this account may write
-        return _CompiledTemplates(pattern=f"comention-{version('comention')}-%s.cache")
+        return _CompiledTemplates(pattern=f"comention-{version('comention')}-{user}-%s.cache")
     return None
 
 
@@ -68,7 +70,7 @@ def _environment() -> Environment:
         loader=FileSystemLoader(TEMPLATES),
         autoescape=select_autoescape(["html"]),
         undefined=StrictUndefined,
-        bytecode_cache=_compiled_templates(),
+        bytecode_cache=compiled_templates("report"),
         finalize=lambda value: one_line(value) if type(value) is str else value,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -78,7 +78,7 @@ def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 def entity_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
     """Give the names of those of these entities that are stored."""
     query = select(entities.c.code, entities.c.name).where(entities.c.code.in_(set(codes)))
-    return {code: name for code, name in connection.execute(query)}
+    return dict(connection.execute(query).all())
 
 
 def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
