@@ -135,8 +135,10 @@ class Country:
 
     @property
     def main_panel(self) -> Panel:
-        """The chart of its quotes, or else of its attention."""
-        return self.quote_panel if self.spread else self.news_panel("attention")
+        """The chart of its quotes. Its attention says more than none, or than only frozen ones."""
+        if self.spread and (self.quotes.live or not self.now.figures.documents):
+            return self.quote_panel
+        return self.news_panel("attention")
 
     @property
     def _charted(self) -> tuple[date, Window]:

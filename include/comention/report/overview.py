@@ -50,6 +50,12 @@ class Mover(NamedTuple):
     measure: str
 
     @property
+    def is_rise_of_stress(self) -> bool:
+        """Whether it is here because its stress rose."""
+        now, before = self.country.now.figures.stress, self.country.previous.figures.stress
+        return self.measure == "stress" and (now or 0) > (before or 0)
+
+    @property
     def panel(self) -> Panel:
         """The chart of what moved."""
         country = self.country
@@ -72,6 +78,12 @@ class Overview:
         return [country for country in self.countries.values() if country.watched]
 
     @property
+    def has_text(self) -> bool:
+        """Whether any of the news could be read, which imported mentions cannot."""
+        figures = (country.now.figures for country in self.countries.values())
+        return bool(self.stories) or any(each.judged_documents for each in figures)
+
+    @property
     def covered(self) -> list[Country]:
         """The rows of the table: the watched countries, then by attention those with any figure."""
         others = [
@@ -90,9 +102,11 @@ class Overview:
             e for e in self.events if e not in gravest
         ]
 
-    def is_told(self, country: Country, among: int) -> bool:
-        """Tell whether a country's top story is one of the first so many."""
-        return any(told.story in country.stories for told in self.stories[:among])
+    def told_above(self, country: Country, among: int) -> Story | None:
+        """Find the story, among the first so many, that holds a country's top headline."""
+        top = {story.document for story in country.stories[:1]}
+        shown = (told.story for told in self.stories[:among])
+        return next((each for each in shown if top & {one.id for one in each.articles}), None)
 
     def is_charted(self, country: Country, among: int) -> bool:
         """Tell whether one of the first so many stories has a country's chart in full."""

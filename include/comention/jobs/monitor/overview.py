@@ -69,7 +69,8 @@ def overview(
 
     def completed(country: Country) -> Country:
         code = country.entity
-        top = _top_story(ranked, code)
+        # A mover gets the top story of its own page. For the others that would take too long.
+        top = [] if code in moved else _top_story(ranked, code)
         if not top and code in searched and country.now.figures.documents:
             top = run(stories, ws, period, entity=code, topic=topic, limit=MAX_STORIES)[:1]
         return replace(_with_events(country, happened), stories=top, watched=code in watch)
@@ -142,11 +143,11 @@ def _illustrate(ws: Workspace, told: Sequence[Told], countries: Mapping[str, Cou
 def _with_its_story(
     ws: Workspace, mover: Mover, ranked: Sequence[Story], topic: str | None
 ) -> Mover:
-    """Let a change of stress have the story with most of its articles.
+    """Let a rise of stress have the story with most of its articles.
 
     That may be another country's, as when a lender is named with its borrower's trouble.
     """
-    if mover.measure != "stress":
+    if not mover.is_rise_of_stress:
         return mover
     code, period = mover.country.entity, mover.country.now.period
     with ws.db.read() as connection:

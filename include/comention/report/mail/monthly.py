@@ -47,10 +47,12 @@ class _Summary:
         self.stories = [told.story for told in overview.stories[1:][:_MAX_STORIES]]
         told = {self.charted.entity} if self.charted else set()
         movers = [each for each in overview.movers if each.country.entity not in told]
-        # A surge of stress keeps its line, although the spreads come first.
-        of_stress = [each for each in movers if each.measure == "stress"][:1]
-        of_spreads = [each for each in movers if each.measure == "spread"]
-        self.movers = [*of_spreads[: _MAX_MOVERS - len(of_stress)], *of_stress]
+        # One rise of stress keeps its line, although the quotes come first.
+        rise = [each for each in movers if each.is_rise_of_stress][:1]
+        self.movers = [
+            *[each for each in movers if each not in rise][: _MAX_MOVERS - len(rise)],
+            *rise,
+        ]
         told |= {each.country.entity for each in self.movers}
         self.events, further_events = overview.gravest_events(_MAX_EVENTS)
         watched = [country for country in overview.watched if country.entity not in told]
@@ -69,11 +71,11 @@ class _Summary:
         if not country.stories:
             documents = country.now.figures.documents
             return f"Named in {counted(documents, 'article')}." if documents else "No coverage."
-        story = country.stories[0]
-        if story in self.stories or (self.lead and story == self.lead.story):
-            names = self._content.overview.names
-            return f"See the story {''.join(f'on {names[c]} ' for c in story.entities[:1])}above."
-        return shortened(story.headline, _MAX_HEADLINE)
+        overview = self._content.overview
+        if story := overview.told_above(country, 1 + _MAX_STORIES):
+            about = f"on {overview.names[story.entities[0]]} " if story.entities else ""
+            return f"See the story {about}above."
+        return shortened(country.stories[0].headline, _MAX_HEADLINE)
 
     @property
     def footnote(self) -> str:
