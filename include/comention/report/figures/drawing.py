@@ -110,6 +110,13 @@ def picture_of(drawing: Drawing, description: str, *, synthetic: bool) -> Pictur
     return Picture(description, _svg(drawing), compact_png(_paint(drawing)))
 
 
+def transparent_png(drawing: Drawing) -> bytes:
+    """Save a drawing without its paper, for a mail that may be read in a dark theme."""
+    png = io.BytesIO()
+    _paint(drawing, transparent=True).save(png, "png")
+    return png.getvalue()
+
+
 def rectangle(left: float, top: float, right: float, bottom: float) -> list[Point]:
     return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
@@ -167,18 +174,20 @@ def _pairs(points: Sequence[Point]) -> str:
     return " ".join(f"{_number(x)} {_number(y)}" for x, y in points)
 
 
-def _paint(drawing: Drawing) -> Image.Image:
+def _paint(drawing: Drawing, *, transparent: bool = False) -> Image.Image:
     zoom = _PIXELS_PER_POINT * _SMOOTHING
-    image = Image.new("RGB", (round(drawing.width * zoom), round(drawing.height * zoom)), PAPER)
+    size = round(drawing.width * zoom), round(drawing.height * zoom)
+    image = Image.new("RGBA", size) if transparent else Image.new("RGB", size, PAPER)
+    tint = _with_alpha if transparent else _on_paper
     pen = ImageDraw.Draw(image)
     for shape in drawing.shapes:
         if isinstance(shape, Dots):
             for x, y in shape.points:
                 pen.circle((x * zoom, y * zoom), shape.radius * zoom - 0.5, shape.colour)
         elif isinstance(shape, Area):
-            pen.polygon([(x * zoom, y * zoom) for x, y in shape.points], _on_paper(shape))
+            pen.polygon([(x * zoom, y * zoom) for x, y in shape.points], tint(shape))
         elif isinstance(shape, Line):
-            colour, width = _on_paper(shape), round(shape.width * zoom)
+            colour, width = tint(shape), round(shape.width * zoom)
             for stroke in _strokes(shape):
                 points = [(round(x * zoom), round(y * zoom)) for x, y in stroke]
                 pen.line(points, colour, width)
@@ -196,6 +205,10 @@ def _paint(drawing: Drawing) -> Image.Image:
 def _on_paper(shape: Line | Area) -> tuple[int, ...]:
     levels = ImageColor.getrgb(shape.colour)
     return tuple(round(255 - (255 - level) * shape.opacity) for level in levels)
+
+
+def _with_alpha(shape: Line | Area) -> tuple[int, ...]:
+    return *ImageColor.getrgb(shape.colour), round(255 * shape.opacity)
 
 
 def _strokes(line: Line) -> Iterator[Sequence[Point]]:
