@@ -73,7 +73,7 @@ def entity(
         gaps=gaps_in(ws, selection),
         entity=profile.entity,
         documents=profile.documents,
-        counts=panel("Articles, by the month’s first day", [line], months, "", span.start, span),
+        counts=panel("Articles a month", [line], months, "", span.start, span, monthly=True),
         countries=countries[:_MAX_COMPANIONS],
         others=others[:_MAX_COMPANIONS],
         found=articles(ws, page_number, entities=[code], selection=selection),

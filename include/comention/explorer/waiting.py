@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from fastapi import Request
 
-from comention.jobs.monitor.countries import Run, at_once
+from comention.jobs.monitor.countries import Run
 from comention.jobs.monitor.periods import documents_in, state_of_news
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
@@ -32,8 +32,8 @@ _lock = Lock()
 
 def runner(request: Request, ws: Workspace, period: Window) -> Run:
     """Give the way to call this page's slow readers, each of which takes the workspace first."""
-    if documents_in(ws, period) <= min(MAX_DOCUMENTS, _MAX_DOCUMENTS_A_DAY * max(period.days, 7)):
-        return at_once
+    most = min(MAX_DOCUMENTS, _MAX_DOCUMENTS_A_DAY * max(period.days, 7))
+    waits = "whole" in request.query_params or documents_in(ws, period) <= most
     state = state_of_news(ws), time.time() // _REMEMBERED_SECONDS
 
     def run(
@@ -48,7 +48,7 @@ def runner(request: Request, ws: Workspace, period: Window) -> Run:
             if key in _remembered:
                 _remembered.move_to_end(key)
                 return _remembered[key]
-        if "whole" not in request.query_params:
+        if not waits:
             request.state.unfinished = True
             return []
         found = read(*arguments, **options)

@@ -69,10 +69,13 @@ def panel(
     first: date,
     period: Window,
     events: Sequence[Event] = (),
+    *,
+    monthly: bool = False,
 ) -> Panel:
     """Draw lines from the day ``first`` to the end of a period, which is shaded.
 
     The high and the low are those of the ``points`` in the period. Only quotes start above zero.
+    If they are ``monthly``, each stands for its month.
     """
 
     def written(value: float) -> str:
@@ -80,8 +83,14 @@ def panel(
 
     own = [point for point in points if point[0] >= period.start]
     extremes = [pick(own, key=lambda point: point[1]) for pick in (max, min) if own]
-    when = wording.day if period.days > _DAYS_WITHOUT_YEAR else wording.day_and_month
-    said = [f"{written(value)}{unit} on {when(day)}" for day, value in extremes]
+
+    def when(day: date) -> str:
+        if monthly:
+            return f"in {day:%B %Y}"
+        with_year = period.days > _DAYS_WITHOUT_YEAR
+        return f"on {wording.day(day) if with_year else wording.day_and_month(day)}"
+
+    said = [f"{written(value)}{unit} {when(day)}" for day, value in extremes]
     if not own:
         summary = "There is none in this period."
     elif written(extremes[0][1]) == written(extremes[1][1]):

@@ -83,9 +83,9 @@ def documents_in(ws: Workspace, period: Window) -> int:
         return sum(news_days(connection, period).values())
 
 
-def state_of_news(ws: Workspace) -> tuple[str, ...]:
+def state_of_news(ws: Workspace) -> tuple[object, ...]:
     """Give a value that changes when the stored news does, or the rules by which it is read."""
     with ws.db.read() as connection:
         news = fingerprint(connection, Selection())
-    version = load_ontology(ws.home.ontology).version
-    return str(ws.home.root), news, version, ws.settings.analysis.model_dump_json()
+    ontology = load_ontology(ws.home.ontology)  # a new object whenever one of its files changes
+    return ws.home.root, news, ontology, ws.settings.analysis.model_dump_json()
