@@ -200,3 +200,9 @@ def test_the_page_and_the_mail_are_accessible_in_both_themes(browser, files, wid
         ground = tab.evaluate("getComputedStyle(document.body).backgroundColor")
         assert (int(ground[4:].partition(",")[0]) < 50) == (theme == "dark")
     assert tab.evaluate("document.body.scrollHeight") <= 2 * 844
+
+
+def test_a_page_that_would_be_too_long_folds_its_table(content, page, monkeypatch):
+    monkeypatch.setattr("comention.report.artifacts._MAX_WORDS", 500)
+    shortened = BeautifulSoup(build_files(content)["index.html"], "lxml")
+    assert shortened.select("#countries details table") and not page.select("#countries details")

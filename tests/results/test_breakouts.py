@@ -98,7 +98,7 @@ def test_the_mail_and_the_post_go_out_once_and_say_why(ws):
         assert "asks" in body
         assert "Bond spreads over the week: Cyprus 650 bp (+150 bp); Russia has no quote." in body
         assert "gdeltproject.org" in body
-        assert "https://air.example/comention/" in body
+        assert f"https://air.example/comention/?to={DAY}" in body
     assert "<script>" not in html
 
     refused, taken = site.visits

@@ -5,6 +5,8 @@ import json
 from importlib.metadata import version
 from typing import Any
 
+import lxml.html
+
 from comention.networks.links import METHODS
 from comention.report import findings
 from comention.report.changes import Change
@@ -18,8 +20,13 @@ from comention.report.pictures import draw_pictures
 from comention.report.rendering import fill
 from comention.report.sheets import csv_files
 
-# So many of each are shown unfolded, which keeps the page under 2,500 words.
+_MAX_WORDS = 2500  # that a reader sees without unfolding anything
+# So many of each are shown unfolded.
 _SHOWN = {"stories": 4, "events": 6, "watched": 6, "rows": 70}
+_SEEN = (
+    "//body//text()[not(ancestor::details[not(@open)])"
+    " or ancestor::summary[count(ancestor::details) = 1]]"
+)
 
 
 def build_files(content: Content) -> dict[str, bytes]:
@@ -31,10 +38,17 @@ def build_files(content: Content) -> dict[str, bytes]:
     files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
     values = {"content": content, "record": content.record, "summary": summary}
     values |= {"pictures": pictures, "explain": findings, "rows": defined}
-    of_the_page = {"overview": content.overview, "to": content.links, "SHOWN": _SHOWN}
-    listed = sorted([*files, MESSAGE])
-    files[PAGE] = fill("report.html", **values, **of_the_page, files=listed).encode()
+    files[PAGE] = _page(content, values | {"files": sorted([*files, MESSAGE])}).encode()
     return files | {MESSAGE: _mail(content, values, files)}
+
+
+def _page(content: Content, values: dict[str, object]) -> str:
+    """Fill the page. If it is too long, its table of countries is folded too."""
+    values = values | {"overview": content.overview, "to": content.links}
+    page = fill("report.html", **values, SHOWN=_SHOWN)
+    if sum(len(text.split()) for text in lxml.html.fromstring(page).xpath(_SEEN)) <= _MAX_WORDS:
+        return page
+    return fill("report.html", **values, SHOWN=_SHOWN | {"rows": 0})
 
 
 def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) -> bytes:

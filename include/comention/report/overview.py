@@ -103,10 +103,14 @@ class Overview:
         ]
 
     def told_above(self, country: Country, among: int) -> Story | None:
-        """Find the story, among the first so many, that holds a country's top headline."""
+        """Find a country's top story among the first so many, or one on it that includes that."""
         top = {story.document for story in country.stories[:1]}
-        shown = (told.story for told in self.stories[:among])
-        return next((each for each in shown if top & {one.id for one in each.articles}), None)
+        for told in self.stories[:among]:
+            story = told.story
+            held = story.articles if country.entity in story.entities else ()
+            if top & {story.document, *(article.id for article in held)}:
+                return story
+        return None
 
     def is_charted(self, country: Country, among: int) -> bool:
         """Tell whether one of the first so many stories has a country's chart in full."""

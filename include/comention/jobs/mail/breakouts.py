@@ -1,7 +1,8 @@
 """Announcing a day's breakouts, surges and events, once by mail and once to the webhook."""
 
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 from comention.acquire.web.hooks import post_json
@@ -9,6 +10,7 @@ from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.credits import credits_for
 from comention.jobs.mail.daily import Raised, raised_on
 from comention.jobs.mail.delivery import deliver
+from comention.jobs.monitor.countries import read_countries
 from comention.jobs.monitor.stories import stories
 from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.breakouts import events_of
@@ -26,7 +28,8 @@ from comention.report.mail.breakouts import (
     alert_message,
     in_readers_order,
 )
-from comention.report.mail.sections import group_by_story, most_pressing_first
+from comention.report.mail.sections import Section, group_by_story, most_pressing_first
+from comention.report.panels import Panel
 from comention.report.ties import Spread, spreads
 from comention.settings.mail import MailSettings
 from comention.store.corpus.entities import entity_names
@@ -39,6 +42,7 @@ log = logging.getLogger(__name__)
 
 _WEBHOOK = "webhook"  # among the recipients, in place of its address, which may hold a secret
 _DAY = timedelta(days=1)
+_CHARTED = 3  # sections
 _QUOTED_DAYS = timedelta(days=28)  # enough to choose the instrument and each country's source
 
 
@@ -82,6 +86,7 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
     )
     behind = _articles_behind(ws, raised, week)
     sections = group_by_story(pairs, raised.surges, raised.events, stories(ws, week), behind)
+    sections = most_pressing_first(sections, watch)
     with ws.db.read() as connection:
         names = entity_names(connection, raised.countries)
     instrument, quoted, sources = _market(ws, day, names)
@@ -97,8 +102,22 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
         credits=credits,
         explorer=f"{explorer_address(airflow)}/?to={day}" if airflow else "",
         synthetic=ws.home.synthetic,
-        by_story=most_pressing_first(sections, watch),
+        by_story=sections,
+        charts=_charts(ws, day, sections, instrument),
     )
+
+
+def _charts(
+    ws: Workspace, day: date, sections: Sequence[Section], instrument: Instrument
+) -> dict[str, Panel]:
+    """Chart the first country of each of the first sections, up to the day."""
+    events = {section.countries[0]: section.events for section in sections[:_CHARTED][::-1]}
+    week = Window(week_start(day), day + _DAY)
+    countries = read_countries(ws, list(events), week, instrument=instrument.name)
+    return {
+        code: replace(country, events=[e for e in events[code] if e.entity == code]).main_panel
+        for code, country in countries.items()
+    }
 
 
 def _articles_behind(

@@ -198,7 +198,13 @@ def _paint(drawing: Drawing, *, transparent: bool = False) -> Image.Image:
         if isinstance(shape, Text):
             mask, (across, down) = _letters(shape.text, shape.size, shape.anchor, shape.degrees)
             x, y = (_PIXELS_PER_POINT * value for value in shape.at)
-            image.paste(shape.colour, (round(x + across), round(y + down)), mask)
+            corner = round(x + across), round(y + down)
+            if transparent:  # pasting would darken the letters' edges
+                letters = Image.new("RGBA", mask.size, shape.colour)
+                letters.putalpha(mask)
+                image.alpha_composite(letters, corner)
+            else:
+                image.paste(shape.colour, corner, mask)
     return image
 
 

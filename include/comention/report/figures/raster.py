@@ -8,7 +8,7 @@ from comention.report.figures.lines import BOTTOM, LEFT, RIGHT, TOP, Chart
 from comention.report.layout import Point
 from comention.report.wording import day_and_month
 
-FULL_SIZE = 420, 170
+_FULL_SIZE = 420, 170
 SMALL_SIZE = 84, 34
 
 # The ground is transparent, and these colours can be read on a light one and on a dark one.
@@ -23,7 +23,7 @@ _NUMBER = re.compile(r"-?[\d.]+")
 
 def chart_png(chart: Chart, colour: str, *, small: bool = False) -> bytes:
     """Draw a chart with its labels, or ``small`` with its line, high, low and events only."""
-    width, height = SMALL_SIZE if small else FULL_SIZE
+    width, height = SMALL_SIZE if small else _FULL_SIZE
     left, top, right, bottom = _SMALL_FRAME if small else _FULL_FRAME
     picture, ink = Drawing(height, width), _COLOURS[colour]
 

@@ -1,7 +1,7 @@
 """A day's breakouts, surges and events as a mail, and as the JSON that a webhook gets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from email.message import EmailMessage
 from typing import Any
@@ -13,9 +13,11 @@ from comention.networks.shifts.surges import Surge
 from comention.prices.instruments import ESTIMATE, Instrument
 from comention.report import wording
 from comention.report.content import Credit
+from comention.report.figures.raster import chart_png
 from comention.report.mail.message import rich_message
 from comention.report.mail.sections import Pair as Pair
 from comention.report.mail.sections import Section
+from comention.report.panels import Panel
 from comention.report.rendering import fill
 from comention.report.ties import Spread
 from comention.wording import counted, listed
@@ -48,6 +50,7 @@ class Alert:
         spreads: Each quoted country's last quote, and its change over the week.
         explorer: The address of the day's page in the explorer, if readers can reach it.
         by_story: Those groups, the surges and the sovereigns' events, in the reader's order.
+        charts: The quotes or the attention of the first sections' first countries, by code.
     """
 
     day: date
@@ -60,6 +63,7 @@ class Alert:
     explorer: str = ""
     synthetic: bool = False
     by_story: Sequence[Section] = ()
+    charts: Mapping[str, Panel] = field(default_factory=dict)
 
     @property
     def sections(self) -> Sequence[Section]:
@@ -184,7 +188,12 @@ def alert_message(alert: Alert) -> EmailMessage:
     }
     text, html = (fill(f"breakouts.{kind}", alert=alert, **limits) for kind in ("txt", "html"))
     prefix = "comention (synthetic)" if alert.synthetic else "comention"
-    return rich_message(f"{prefix}: {alert.subject}", text, html, {}, {})
+    images = {
+        f"{code}.png": chart_png(panel.chart, panel.colour)
+        for code, panel in alert.charts.items()
+        if panel.chart
+    }
+    return rich_message(f"{prefix}: {alert.subject}", text, html, images, {})
 
 
 def alert_json(alert: Alert) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 from comention.report import findings
 from comention.report.content import Content
 from comention.report.countries import Country
-from comention.report.figures.raster import FULL_SIZE, SMALL_SIZE, chart_png
+from comention.report.figures.raster import SMALL_SIZE, chart_png
 from comention.report.folder import PAGE
 from comention.report.links import explorer_address
 from comention.report.mail.message import rich_message
@@ -113,7 +113,7 @@ def report_message(
     summed_up = _Summary(content)
     shown = {**values, "summed_up": summed_up, "overview": content.overview, "to": content.links}
     text, images = fill("mail.txt", **shown), summed_up.images()
-    html = fill("mail.html", **shown, FULL_SIZE=FULL_SIZE, SMALL_SIZE=SMALL_SIZE)
+    html = fill("mail.html", **shown, SMALL_SIZE=SMALL_SIZE)
     room = _LARGEST_MAIL - 1.4 * sum(map(len, (text.encode(), html.encode(), *images.values())))
     prefix = result_name(window, topic)
     # The page travels alone, so it must not lead to the files that lie beside the published one.
