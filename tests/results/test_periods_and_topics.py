@@ -150,7 +150,7 @@ def test_the_explorer_offers_them_and_keeps_the_topic_from_page_to_page(news):
     def get(address):
         return BeautifulSoup(client.get(address).raise_for_status().text, "lxml")
 
-    first = get("/comention/")
+    first = get("/comention/networks")
     assert [each.text for each in first.select("[name=window] option")] == ["2024-06", DAYS.label]
     assert [each["value"] for each in first.select("[name=topic] option")] == ["", "sovereign"]
     on_topic = get("/comention/?window=2024-06&topic=sovereign")

@@ -161,6 +161,7 @@ def _overview(ws: Workspace, result: Result, watch: list[str], table: list[str])
         stressed = list(rises_first["entity"])
     else:
         found = surges(ws, window.start, window.last_day, record.topic)
+        found.sort(key=lambda each: each.log_p)
         stressed = [each.entity for each in found if each.measure == "stress"]
     # A report on a stand-in shows nothing else. One on CDS has the same quotes as each brief.
     is_stand_in = record.instrument not in (None, CDS)
