@@ -24,7 +24,7 @@ from comention.sample.stories import Story
 from comention.store.corpus.totals import status_counts
 from comention.store.results.records import stored_records
 from tests.support.airflow import COMENTION, environment_of, launched, processes_of
-from tests.support.browser import browser_page, log_in, open_explorer
+from tests.support.browser import browser_page, click_tab, log_in, open_explorer
 from tests.support.mailbox import Mailbox
 from tests.support.servers import wait_for
 
@@ -159,6 +159,7 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
         page.on("request", lambda request: hosts.add(request.url.split("/")[2]))
 
         explorer = open_explorer(page)
+        click_tab(page, "Networks")
         expect(explorer.locator("#period")).to_contain_text("2012-08-01 to 2012-10-31")
         explorer.get_by_label("Earlier window").click()
         expect(explorer.locator("#period")).to_contain_text("2012-07-01 to 2012-09-30 partial")
@@ -180,6 +181,7 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
         backfilled.airflow.finish("recompute_window")
 
         explorer = open_explorer(page)
+        click_tab(page, "Networks")
         expect(explorer.locator("#period")).to_contain_text("other thresholds")
         assert explorer.locator("#links tbody tr").all_inner_texts() == previewed
     assert records(backfilled)["2012-10"].overrides == {"min_days": 9}
@@ -194,6 +196,7 @@ def test_the_form_computes_any_days_on_a_topic_beside_the_month(reported):
         log_in(page, reported.airflow)
         runs = len(reported.airflow.api.runs("recompute_window"))
         explorer = open_explorer(page)
+        click_tab(page, "Networks")
         explorer.get_by_role("link", name="Recompute").click()
         explorer.get_by_role("textbox", name="Window").fill(days)
         explorer.get_by_role("combobox", name="Topic").select_option("conflict")

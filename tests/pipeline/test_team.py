@@ -135,6 +135,7 @@ class TestInTheTeamsOwnAirflow:
                 lambda r: r.status == 404 and "comention" in r.url and missing.append(r.url),
             )
             explorer = open_explorer(page)
+            explorer.get_by_role("link", name="see the first steps").click()
             explorer.get_by_role("button", name="Make the report of").click()
             explorer.get_by_role("link", name="Follow the run").click()
             expect(page).to_have_url(

@@ -46,7 +46,8 @@ def test_the_samples_change_is_told_with_its_story(folder):
     assert (lead["a"], lead["b"], lead["change"]) == (*CHANGE.pair, "grew")
     assert summary["headline"] == summary["stories"][0]["headline"]
     page = lxml.html.parse(folder / "index.html").getroot()
-    assert "Ties that grew with it: Japan–South Korea" in page.find_class("story")[0].text_content()
+    story = " ".join(page.find_class("story")[0].text_content().split())
+    assert "Ties that grew with it: Japan–South Korea" in story
     [card] = page.xpath("//section[@id='changes']//article[starts-with(h3, 'Japan–South Korea')]")
     assert "supply chain" in card.text_content()
     assert {"Japan", "South Korea"} == {
