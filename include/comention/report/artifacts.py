@@ -3,7 +3,7 @@
 import io
 import json
 from importlib.metadata import version
-from typing import Any
+from typing import Any, cast
 
 import lxml.html
 
@@ -46,7 +46,8 @@ def _page(content: Content, values: dict[str, object]) -> str:
     """Fill the page. If it is too long, its table of countries is folded too."""
     values = values | {"overview": content.overview, "to": content.links}
     page = fill("report.html", **values, SHOWN=_SHOWN)
-    if sum(len(text.split()) for text in lxml.html.fromstring(page).xpath(_SEEN)) <= _MAX_WORDS:
+    seen = cast("list[str]", lxml.html.fromstring(page).xpath(_SEEN))
+    if len(" ".join(seen).split()) <= _MAX_WORDS:
         return page
     return fill("report.html", **values, SHOWN=_SHOWN | {"rows": 0})
 
