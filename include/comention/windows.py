@@ -183,3 +183,8 @@ class Window:
 def result_name(window: Window, topic: str | None) -> str:
     """Name a result and its report's folder: ``2012-09``, or ``2012-09_sovereign``."""
     return f"{window}_{topic}" if topic else window.label
+
+
+def days_up_to(last: date, days: int) -> Window:
+    """Give so many days, up to and with this one."""
+    return Window(last - timedelta(days=days - 1), last + timedelta(days=1))

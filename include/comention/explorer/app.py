@@ -14,6 +14,7 @@ from comention.explorer import (
     details,
     downloads,
     entities,
+    finder,
     lookups,
     overview,
     stories,
@@ -45,7 +46,7 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
 
     app = FastAPI(dependencies=[Depends(admit)], openapi_url=None)
     reading = (today, stories, overview, changes, details, compare, entities, lookups, downloads)
-    for module in (*reading, start, sources, feeds, archives, prices, settings, windows):
+    for module in (*reading, finder, start, sources, feeds, archives, prices, settings, windows):
         app.include_router(module.router)
     app.add_route("/login.js", login_script)  # a plain route has no dependencies
     app.add_exception_handler(HTTPException, lead_to_login)

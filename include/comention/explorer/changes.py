@@ -10,7 +10,6 @@ from fastapi.responses import HTMLResponse
 from comention.explorer.choice import Chosen, Opened
 from comention.explorer.lookups import PageNumber
 from comention.explorer.overview import chosen_links
-from comention.explorer.period import days_up_to
 from comention.explorer.rendering import page
 from comention.explorer.waiting import runner
 from comention.jobs.corpus.names import names_of
@@ -21,7 +20,7 @@ from comention.jobs.results.why import explaining
 from comention.jobs.workspace import Workspace
 from comention.report.changes import describe_changes
 from comention.report.why.explanation import Explanation
-from comention.windows import Window
+from comention.windows import Window, days_up_to
 
 router = APIRouter()
 

@@ -1,6 +1,5 @@
 """The pages of companies, institutions and people: who is in the news, and with which countries."""
 
-from dataclasses import replace
 from datetime import timedelta
 
 from fastapi import APIRouter, Request
@@ -33,8 +32,7 @@ _USUAL_DAYS = 90  # longer than for a country, since a name is in the news less 
 def _any_mention(ws: Workspace, period: Period, choice: Choice | None) -> Selection:
     """Count a name wherever it stands, as the themes of a stored result that lead here do."""
     record = choice.record if choice and choice.window == period.window else None
-    selection = selection_for(ws, period.window, period.topic, record)
-    return replace(selection.at_any_mention(), finance_only=False)
+    return selection_for(ws, period.window, period.topic, record).wherever_named()
 
 
 @router.get("/entities")

@@ -1,6 +1,6 @@
-"""The pages that need no computed window: search, articles, names, and the health of feeds."""
+"""The pages that need no computed window: search, articles, and the health of feeds."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
 
@@ -8,7 +8,6 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError, SettingsError
-from comention.explorer import finder
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.jobs.corpus.annotate import gaps_in
@@ -26,7 +25,6 @@ from comention.ontology import load_ontology
 from comention.windows import Window
 
 router = APIRouter()
-router.include_router(finder.router)
 
 _PAGE_SIZE = 15
 _COUNTED = 1000  # counting more would cost a frequent word a second
@@ -116,7 +114,7 @@ def behind_a_count(
     period = period_of(ws, Window.parse(window) if window.strip() else None)
     selection = selection_for(ws, period, topic)
     if any_mention:
-        selection = replace(selection.at_any_mention(), finance_only=False)
+        selection = selection.wherever_named()
     codes = list(dict.fromkeys(entity_code(ws, name) for name in entity or () if name.strip()))
     shown = _places(page_number)
     count, hits = counted_articles(ws, selection, codes, stress=stress, shown=shown)

@@ -1,7 +1,7 @@
 """What the monitor's pages choose: any days, and a topic. They need no computed window."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import Depends, Request
@@ -14,7 +14,7 @@ from comention.jobs.results.history import records_of
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.links import Links
-from comention.windows import Window
+from comention.windows import Window, days_up_to
 
 _SPANS = {"7 days": 7, "30 days": 30, "90 days": 90, "A year": 365}
 _MAX_DAYS = 3660  # since the work grows with the period
@@ -50,11 +50,6 @@ def chosen_period(request: Request, ws: Workspace, days: int = 30) -> Period:
     topic_named(ws, topic)  # it may be mistyped
     to = Links(window, topic, request.scope.get("root_path", ""), inside=True)
     return Period(window, topic, to, sorted(load_ontology(ws.home.ontology).topics))
-
-
-def days_up_to(last: date, days: int) -> Window:
-    """Give so many days, up to and with this one."""
-    return Window(last - timedelta(days=days - 1), last + timedelta(days=1))
 
 
 def _day(text: str, name: str) -> date | None:

@@ -9,7 +9,7 @@ from fastapi.responses import HTMLResponse
 
 from comention.explorer.choice import NothingComputed, Opened, choose
 from comention.explorer.overview import networks
-from comention.explorer.period import chosen_period, days_up_to
+from comention.explorer.period import chosen_period
 from comention.explorer.rendering import page
 from comention.explorer.waiting import runner
 from comention.explorer.worldmap import Arc, Marker, world_map
@@ -25,6 +25,7 @@ from comention.jobs.results.history import records_of
 from comention.jobs.results.outdated import watched_countries
 from comention.networks.shifts.breakouts import WEEK_DAYS
 from comention.thresholds import THRESHOLDS
+from comention.windows import days_up_to
 
 router = APIRouter()
 

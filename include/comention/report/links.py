@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 from comention.monitor.events.grouping import Event
 from comention.monitor.stories import Story
 from comention.report.plain import web_address
-from comention.windows import Window
+from comention.windows import Window, days_up_to
 
 
 def explorer_address(airflow: str) -> str | None:
@@ -56,7 +56,7 @@ class Links:
 
     def event(self, event: Event) -> str | None:
         """Lead to the articles that report an event."""
-        day = Window.parse(f"{event.date}..{event.date}")
+        day = days_up_to(event.date, 1)
         return self.page(f"event/{event.entity}", day, kind=event.kind, by=event.by)
 
     def article(self, document: int, url: str | None) -> str | None:

@@ -35,7 +35,7 @@ from comention.store.corpus.search import find_documents
 from comention.store.feeds.subscriptions import keep_feed_keys
 from comention.text.search_syntax import Query
 from comention.text.sentences import sentence_spans
-from comention.windows import Window
+from comention.windows import Window, days_up_to
 
 # The kinds of entity that have a page of their own.
 WITH_A_PAGE = (
@@ -44,7 +44,7 @@ WITH_A_PAGE = (
 )
 
 _SENTENCES = 3  # that are shown of an article with stress
-_DAYS_BEFORE = 29
+_LINKED_DAYS = 30  # up to an article, to which its names lead
 _LONGEST_PARAGRAPH = 1200  # characters
 _SHORTEST_BLOCK = 350
 
@@ -154,9 +154,7 @@ def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | N
     with ws.db.read() as connection:
         if not (document := read_document(connection, id_)):
             return None
-        day = document.published.date()
-        days = Window(day - timedelta(days=_DAYS_BEFORE), day + timedelta(days=1))
-        selection = selection_for(ws, days)
+        selection = selection_for(ws, days_up_to(document.published.date(), _LINKED_DAYS))
         named = named_in(connection, id_, selection)
         whole = read_texts(connection, [id_]).get(id_)
         spans = span_rows(connection, [id_])

@@ -1,7 +1,7 @@
 """Announcing a day's breakouts, surges and events, once by mail and once to the webhook."""
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
@@ -17,7 +17,7 @@ from comention.jobs.results.breakouts import events_of
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explain
 from comention.jobs.workspace import Workspace
-from comention.networks.shifts.breakouts import Breakout, week_start
+from comention.networks.shifts.breakouts import WEEK_DAYS, Breakout, week_start
 from comention.networks.shifts.surges import Surge
 from comention.prices.instruments import YIELD, Instrument, instrument_named, is_estimate
 from comention.report.links import explorer_address
@@ -28,7 +28,7 @@ from comention.report.mail.breakouts import (
     alert_message,
     in_readers_order,
 )
-from comention.report.mail.sections import Section, group_by_story, most_pressing_first
+from comention.report.mail.sections import group_by_story, most_pressing_first
 from comention.report.panels import Panel
 from comention.report.ties import Spread, spreads
 from comention.settings.mail import MailSettings
@@ -36,7 +36,7 @@ from comention.store.corpus.entities import entity_names
 from comention.store.mail import begin_delivery, end_delivery, recipients_of
 from comention.store.prices.quotes import window_instrument, window_quotes
 from comention.store.results.breakouts import documents_of_countries
-from comention.windows import Window
+from comention.windows import Window, days_up_to
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +51,8 @@ def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -
     mail = mail or ws.settings.mail
     if not mail.breakouts_to or not (alert := gather_alert(ws, day, mail.base_url)):
         return False
-    return deliver(ws, alert_message(alert), mail.breakouts_to, f"breakouts {day}", mail)
+    message = alert_message(replace(alert, charts=_charts(ws, alert)))
+    return deliver(ws, message, mail.breakouts_to, f"breakouts {day}", mail)
 
 
 def post_breakouts(ws: Workspace, day: date) -> bool:
@@ -86,7 +87,6 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
     )
     behind = _articles_behind(ws, raised, week)
     sections = group_by_story(pairs, raised.surges, raised.events, stories(ws, week), behind)
-    sections = most_pressing_first(sections, watch)
     with ws.db.read() as connection:
         names = entity_names(connection, raised.countries)
     instrument, quoted, sources = _market(ws, day, names)
@@ -102,18 +102,15 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
         credits=credits,
         explorer=f"{explorer_address(airflow)}/?to={day}" if airflow else "",
         synthetic=ws.home.synthetic,
-        by_story=sections,
-        charts=_charts(ws, day, sections, instrument),
+        by_story=most_pressing_first(sections, watch),
     )
 
 
-def _charts(
-    ws: Workspace, day: date, sections: Sequence[Section], instrument: Instrument
-) -> dict[str, Panel]:
-    """Chart the first country of each of the first sections, up to the day."""
-    events = {section.countries[0]: section.events for section in sections[:_CHARTED][::-1]}
-    week = Window(week_start(day), day + _DAY)
-    countries = read_countries(ws, list(events), week, instrument=instrument.name)
+def _charts(ws: Workspace, alert: Alert) -> dict[str, Panel]:
+    """Chart the first country of each of the first sections, up to the alert's day."""
+    events = {section.countries[0]: section.events for section in alert.sections[:_CHARTED][::-1]}
+    week = days_up_to(alert.day, WEEK_DAYS)
+    countries = read_countries(ws, list(events), week, instrument=alert.instrument.name)
     return {
         code: replace(country, events=[e for e in events[code] if e.entity == code]).main_panel
         for code, country in countries.items()

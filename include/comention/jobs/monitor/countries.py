@@ -49,10 +49,10 @@ def _days_before(period: Window) -> Window:
     return Window(period.start - timedelta(days=period.days), period.start)
 
 
-def _charted_days(period: Window, before: Window) -> Window:
-    """Give the days that the charts of a period show."""
+def _first_charted_day(period: Window, before: Window) -> date:
+    """Give the day on which the charts of a period begin."""
     days = _CHART_DAYS if period.days > 7 else _CHART_DAYS_OF_A_WEEK
-    return Window(min(before.start, period.end - timedelta(days)), period.end)
+    return min(before.start, period.end - timedelta(days))
 
 
 def read_countries(
@@ -74,8 +74,9 @@ def read_countries(
     if not codes:
         return {}
     before = before or _days_before(period)
-    moving = _moving_periods(_charted_days(period, before).start, period)
-    figures = run(_figures, ws, tuple(codes), (period, before, *moving), topic)
+    moving = _moving_periods(_first_charted_day(period, before), period)
+    if not (figures := run(_figures, ws, tuple(codes), (period, before, *moving), topic)):
+        return {}  # they are put off, and so their quotes are not needed yet
     quotes = charted_quotes(ws, codes, Window(moving[0].last_day, period.end), instrument)
     names = names_in_full(ws, codes)
     countries = {}

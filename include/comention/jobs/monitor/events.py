@@ -53,7 +53,7 @@ def events(
     if "en" not in (selection.languages or ["en"]):
         return []
     # A rule's match is better evidence than a second mention, or than the financial filter.
-    selection = replace(selection.at_any_mention(), languages=("en",), finance_only=False)
+    selection = replace(selection.wherever_named(), languages=("en",))
     with ws.db.read() as connection:
         names = country_names(connection)
         read = partial(_reports, connection, ontology, Reader(rules, names))

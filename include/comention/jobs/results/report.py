@@ -4,9 +4,6 @@ import logging
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from comention.errors import ComentionError
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.corpus.names import names_of
@@ -37,12 +34,11 @@ from comention.report.links import explorer_address
 from comention.report.mail.monthly import report_link
 from comention.report.overview import Overview, give_ties
 from comention.report.ties import Tie, explained_ties, spreads
-from comention.store.corpus.mentions import selected_mentions
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.corpus.totals import source_counts, status_counts
 from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import feed_health, polling_gaps
-from comention.store.prices.quotes import window_quotes, window_sources
+from comention.store.prices.quotes import window_quotes
 from comention.store.results.history import overlaps
 from comention.store.results.networks import Result, load_result
 from comention.store.results.records import Record, load_record
@@ -93,12 +89,9 @@ def gather(ws: Workspace, result: Result) -> Content:
     changes, health = link_changes(ws, window, record.topic), _health(ws, record)
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1), topic=record.topic)
-        quotes = _quotes(ws, connection, record, countries)
-        quoted = sorted(
-            window_sources(
-                connection, window, ws.settings.prices.priority, instrument=record.instrument or CDS
-            )
-        )
+        priority, instrument = ws.settings.prices.priority, record.instrument or CDS
+        all_quotes = window_quotes(connection, window, priority, instrument=instrument)
+        quotes = all_quotes[all_quotes["country"].isin(countries)]
         explain = Explainer.of(ws, connection, window, record)
         explain.prepare(countries)
         ties = explained_ties(result.links, changes, names, explain)
@@ -108,7 +101,7 @@ def gather(ws: Workspace, result: Result) -> Content:
             )
         )
         grown = [
-            (change, _articles_of(connection, explain.selection.during(window.recent), change))
+            (change, explain.ids(change.a, change.b, window.recent))
             for change in tested
             if change.change == "grew"
             and not (change.why.thin and change.why.thin.mark == "round-ups")
@@ -116,6 +109,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         outdated = why_outdated(ws, connection, record)
         history = overlaps(connection, [record])
         credits = credits_for(connection, window, quotes["source"])
+    quoted = sorted(set(all_quotes["country"]))
     recent = _overview(ws, result, watch, list(dict.fromkeys([*countries, *quoted])))
     give_ties(recent.stories, grown)
     summed_up = partial(
@@ -123,7 +117,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         quotes,
         health.quote_flags,
         estimates=set(quotes["country"][quotes["source"].map(is_estimate).astype(bool)]),
-        relative=not instrument_named(record.instrument or CDS).signed,
+        relative=not instrument_named(instrument).signed,
     )
     if window.regular:
         history = overlap_history(ws, weekly=window.weekly, until=window, topic=record.topic)
@@ -140,7 +134,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         history=history,
         lead_and_lag=lead_and_lag(ws, window, record.topic).dropna(),
         health=health,
-        price_priority=ws.settings.prices.priority,
+        price_priority=priority,
         tested_changes=tested,
         month_spreads=summed_up(since=window.parts()[1].start if window.monthly else None),
         countries=_profiles(recent, countries, ties, tested, monthly=window.monthly),
@@ -200,22 +194,6 @@ def _profiles(
             )
         )
     return profiles
-
-
-def _articles_of(connection: Connection, selection: Selection, change: Change) -> set[int]:
-    """Give the ids of the selected documents in which both countries of a pair count."""
-    rows = selected_mentions(connection, selection.naming([change.a, change.b]))
-    ids, times = np.unique(rows.numbers, return_counts=True)
-    return set(ids[times == 2].tolist())
-
-
-def _quotes(
-    ws: Workspace, connection: Connection, record: Record, countries: list[str]
-) -> pd.DataFrame:
-    """Read these countries' quotes in the result's instrument."""
-    priority, instrument = ws.settings.prices.priority, record.instrument or CDS
-    quotes = window_quotes(connection, record.window, priority, instrument=instrument)
-    return quotes[quotes["country"].isin(countries)]
 
 
 def _on_the_ring(result: Result) -> list[str]:

@@ -169,6 +169,10 @@ class Explainer:
         """Count a pair's documents on each day, without reading any."""
         return _by_day(self._documents(self._period, a, b)[0])
 
+    def ids(self, a: str, b: str, part: Window) -> set[int]:
+        """Give the ids of a pair's documents in a part of the period, without reading any."""
+        return set(self._documents(part, a, b)[1].tolist())
+
     def attention(self, code: str) -> Attention:
         """Count a country's documents on each day, and take the tone of an even sample of them."""
         days, ids = self._documents(self._period, code)

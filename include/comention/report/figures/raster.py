@@ -14,7 +14,7 @@ SMALL_SIZE = 84, 34
 # The ground is transparent, and these colours can be read on a light one and on a dark one.
 _COLOURS = {"news": "#2b8cc9", "market": "#d47a14"}
 _GREY = "#7b8590"
-_FAINT = 0.18  # the opacity of the shade and of the levels
+_FAINT = 0.18  # the opacity of the shade
 _FONT_SIZE = 14
 _FULL_FRAME = LEFT, 22, RIGHT, 134  # left, top, right and bottom
 _SMALL_FRAME = 4, 4, 80, 30

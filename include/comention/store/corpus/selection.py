@@ -98,6 +98,10 @@ class Selection:
         """Count an entity wherever it is named, however seldom."""
         return replace(self, min_mentions=1)
 
+    def wherever_named(self) -> Self:
+        """Count an entity at any mention, and in articles that are not financial too."""
+        return replace(self.at_any_mention(), finance_only=False)
+
     def describe(self, named: str) -> str:
         """Say what is counted, for the words beside a count.
 
