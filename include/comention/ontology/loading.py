@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from importlib.metadata import version
 from itertools import chain
@@ -278,12 +278,40 @@ _ontology = lru_cache(maxsize=4)(Ontology)
 
 
 def ontology_files(folder: Path) -> list[Path]:
-    """List the files that are read in a folder, without editors' hidden and lock files."""
-    return [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.suffix.lower() in _SUFFIXES and path.is_file() and path.name[0] not in ".~"
-    ]
+    """List the files that are read in a folder, without editors' hidden and lock files.
+
+    Symbolic links are followed. One that leads nowhere raises a SettingsError, since its names
+    would otherwise vanish from the counts without a word.
+    """
+    return sorted(_files_below(folder, frozenset()))
+
+
+def _files_below(path: Path, above: frozenset[Path]) -> Iterator[Path]:
+    """Yield the ontology's files at or below a path. ``above`` are the folders on the way there."""
+    is_hidden = bool(above) and path.name[0] in ".~"
+    if path.is_symlink() and not path.exists():
+        if not is_hidden and path.suffix.lower() in {*_SUFFIXES, ""}:
+            raise SettingsError(
+                f"{path} is a link to {path.readlink()}, which does not exist. Restore that, or"
+                " delete the link."
+            )
+    elif path.is_dir():
+        real = path.resolve()
+        is_circle = any(folder.is_relative_to(real) for folder in above)
+        if not (is_circle or (is_hidden and path.is_symlink())):
+            for child in _children(path):
+                yield from _files_below(child, above | {real})
+    elif path.suffix.lower() in _SUFFIXES and path.is_file() and not is_hidden:
+        yield path
+
+
+def _children(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except PermissionError as error:
+        if folder.name == "lost+found":  # at the top of a mounted volume
+            return []
+        raise SettingsError(f"{folder}: this folder of the ontology cannot be read.") from error
 
 
 def _language_folders(root: Path) -> list[Path]:
