@@ -217,6 +217,64 @@ class TestOneLinkForManyStories:
         assert stories(reader) == {"Spain sells bonds": text(1)}
 
 
+def bare(title, guid, day=1, link="/a1"):
+    """An entry with no text of its own."""
+    return item(link, title, f"0{day} Apr 2013 06:00 GMT", more=f"<guid>{guid}</guid>")
+
+
+class TestOneLinkAndNoText:
+    """The page's own headline, "Story 1", is none of the entries'."""
+
+    @pytest.mark.parametrize("links", [("/a1", "/a1"), ("/a1#markets", "/a1#world")])
+    def test_an_edited_headline_under_a_new_id_is_one_article(self, either_reader, site, links):
+        title = "Spain sells bonds at lower yields"
+        site["/a1"] = page(1)
+        site["/feed"] = rss(bare(title, 2, 1, links[0]), bare("Spain sells bonds", 1, 1, links[1]))
+        assert either_reader.fetch(site.url + "/feed").given_up == 0
+        assert either_reader.fetch().new_entries == 0
+        assert (stories(either_reader), days(either_reader)) == ({title: text(1)}, ["2013-04-01"])
+        assert len(site.asked("/a1")) == 1
+
+    @pytest.mark.parametrize("html", [page(1), markup(1)], ids=["titled", "untitled"])
+    def test_a_headline_that_was_written_anew(self, either_reader, site, html):
+        site["/a1"] = html
+        site["/feed"] = rss(bare("Madrid finds buyers", 2), bare("Spain sells bonds", 1))
+        either_reader.fetch(site.url + "/feed")
+        assert stories(either_reader) == {"Madrid finds buyers": text(1)}
+        assert len(either_reader.rows("texts")) == 1
+
+    def test_a_summary_that_only_repeats_the_headline_is_no_text(self, reader, site):
+        titles = ["Madrid finds buyers", "Spain sells bonds"]
+        site["/a1"] = page(1)
+        site["/feed"] = rss(*(item("/a1", each, summary=f"<b>{each}</b>") for each in titles))
+        reader.fetch(site.url + "/feed")
+        assert stories(reader) == {titles[0]: text(1)}
+
+    def test_a_standing_page_gives_each_day_its_story(self, reader, site):
+        titles = ["Shares slide as yields climb", "Dollar steadies before payrolls", "Oil jumps"]
+        listed = []
+        for day, title in enumerate(titles, 1):
+            listed.insert(0, bare(title, day, day))
+            site["/feed"], site["/a1"] = rss(*listed), titled("Markets today", day)
+            reader.fetch(site.url + "/feed")
+        assert stories(reader) == {title: text(day) for day, title in enumerate(titles, 1)}
+
+    @pytest.mark.parametrize("headline", ["Markets today", "Oil jumps"])
+    def test_an_earlier_days_entry_does_not_date_todays_page(self, reader, site, headline):
+        site["/a1"] = titled(headline, 1)
+        site["/feed"] = rss(bare("Shares slide", 1, 1), bare("Oil jumps", 2, 2))
+        reader.fetch(site.url + "/feed")
+        assert stories(reader) == {"Oil jumps": text(1)}
+
+    def test_a_page_of_several_stories_is_no_entrys_text(self, reader, site):
+        titles = ["Kenya taps the market", "Norway holds its rates"]
+        body = "".join(f"<h3>{title}</h3>{markup(title)}" for title in titles)
+        site["/a1"] = f"<title>Wire</title><h1>Wire</h1>{body}"
+        site["/feed"] = rss(*(bare(title, title) for title in titles))
+        reader.fetch(site.url + "/feed")
+        assert stories(reader) == {}
+
+
 class TestUpdates:
     def test_only_the_time_of_the_update_changes(self, either_reader, site):
         entry = (

@@ -2,12 +2,21 @@ import gzip
 import zlib
 from datetime import UTC, date, datetime, timedelta
 from email.utils import format_datetime
+from functools import partial
 
 import pytest
 
 from comention.acquire.feeds.schedule import next_poll
 from comention.jobs.feeds.fetch import plan_batches
-from comention.store.feeds.subscriptions import Gap, Poll, polling_gaps, prune_polls, record_poll
+from comention.store.feeds.subscriptions import (
+    Gap,
+    Poll,
+    delete_feeds,
+    polling_gaps,
+    prune_polls,
+    record_poll,
+    set_paused,
+)
 from comention.windows import Window
 from tests.support.sites import Reply, item, page, redirect, rss
 
@@ -222,3 +231,35 @@ def test_gaps_in_polling(either_reader, site):
         ]
         assert prune_polls(connection, datetime(2012, 6, 8, tzinfo=UTC)) == 5
         assert [gap.first.day for gap in polling_gaps(connection, week)] == [10]
+
+
+@pytest.mark.parametrize("stop", [delete_feeds, partial(set_paused, paused=True)])
+def test_a_round_that_has_begun_leaves_out_a_feed_that_is_stopped(either_reader, site, stop):
+    reader = either_reader
+    reader.add(*(site.publish(f"/a{n}", feed=f"/feed{n}") for n in (1, 2, 3)))
+
+    def stop_this_feed_and_the_next(request):
+        with reader.ws.db.write() as connection:
+            stop(connection, [feed.id for feed in reader.feeds()[:2]])
+        return rss("/a1")
+
+    site["/feed1"] = stop_this_feed_and_the_next
+    assert reader.fetch().polled == 1
+    assert (site.asked("/feed2"), reader.statuses()) == ([], {"a3": "kept"})
+
+
+def test_a_feed_paused_during_its_poll_loses_nothing_once_resumed(reader, site):
+    def pause(paused):
+        with reader.ws.db.write() as connection:
+            set_paused(connection, [reader.feeds()[0].id], paused)
+
+    def answer(request):
+        if request.headers.get("If-None-Match"):
+            return Reply(status=304)
+        pause(len(site.asked("/feed")) == 1)
+        return Reply(rss("/a1"), headers={"ETag": '"1"'})
+
+    feed, site["/feed"] = site.publish("/a1"), answer
+    assert reader.fetch(feed).new_entries == 0
+    pause(False)
+    assert reader.fetch().stored == 1

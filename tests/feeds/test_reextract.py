@@ -10,7 +10,7 @@ from comention.jobs.feeds import attempts
 from comention.jobs.feeds.advice import advice
 from comention.jobs.feeds.reextract import reextract
 from comention.text.html.extraction import read_page
-from tests.feeds.test_odd_sites import SITES, text
+from tests.feeds.test_odd_sites import SITES, bare, stories, text, titled
 from tests.support.sites import item, page, redirect, rss, story
 
 
@@ -135,3 +135,16 @@ def test_a_login_page_does_not_become_the_article(reader, site):
     reader.fetch(site.url + "/feed")
     assert reextract(reader.ws, workers=1).changed == 0
     assert reader.texts() == {"a1": "Demand was weak."}
+
+
+def test_entries_that_were_skipped_for_sharing_a_link_get_their_pages(reader, site, monkeypatch):
+    listed = [bare("Shares slide", 1, 1)]
+    with monkeypatch.context() as patch:
+        patch.setattr(attempts.articles, "tells_another_story", lambda *_: True)
+        for day, title in ((2, "Oil jumps"), (3, "Dollar steadies")):
+            listed.insert(0, bare(title, day, day))
+            site["/feed"], site["/a1"] = rss(*listed), titled("Markets today", day)
+            reader.fetch(site.url + "/feed")
+    assert stories(reader) == {}
+    reextract(reader.ws, workers=1)
+    assert stories(reader) == {"Oil jumps": text(2), "Dollar steadies": text(3)}

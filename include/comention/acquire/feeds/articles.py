@@ -24,7 +24,7 @@ from comention.text.document import DateOrigin, Draft, TextOrigin
 from comention.text.duplicates import Wording
 from comention.text.hashing import stable_hash
 from comention.text.html.article import long_words
-from comention.text.html.blocks import html_to_text
+from comention.text.html.blocks import ends_sentence, html_to_text
 from comention.text.html.extraction import Page
 
 DATE_SLACK = timedelta(days=1)  # for unnamed time zones and wrong clocks
@@ -63,11 +63,17 @@ class Article:
     doubtful_date: bool = False  # it may be the time at which the feed was built
     revised: bool = False  # an earlier version may be stored
     familiar: bool = False  # an earlier poll of its feed had it
+    superseded: bool = False  # a later entry has the same link
 
     @property
     def shares_link(self) -> bool:
         """Whether the feed gives other stories the same link, so the page may be another's."""
         return self.heading.address.startswith(f"{address_key(self.link or '')}#!")
+
+    @property
+    def has_own_text(self) -> bool:
+        """Whether the feed says more of the story than its headline."""
+        return bool(own_text(self.summary, self.heading.title, self.publisher))
 
 
 class StoredText(NamedTuple):
@@ -159,8 +165,25 @@ def leads_astray(article: Article, page: Page, served_from: str) -> bool:
 
 
 def tells_another_story(article: Article, page: Page) -> bool:
-    """Whether a page that several entries link to has another headline than this one."""
-    return article.shares_link and likeness(article.heading.title, page.title) <= 0.75
+    """Whether a page that several entries link to is not this entry's story.
+
+    It is the story of the entry whose headline it has. Many pages have none of the feed's
+    headlines, so the latest entry gets the page too, unless the feed gives it a text.
+    """
+    heading = article.heading
+    if not article.shares_link or likeness(heading.title, page.title) > 0.75:
+        return False
+    points_into_page = "#" in heading.url
+    if article.superseded or points_into_page or article.has_own_text:
+        return True
+    return _is_one_of_several(heading.title, page.text)
+
+
+def _is_one_of_several(headline: str, text: str) -> bool:
+    """Whether a text has a headline in it, other than as its first line and only heading."""
+    first, *others = text.split("\n\n")
+    stands_alone = _letters(first) == _letters(headline) and all(map(ends_sentence, others))
+    return headline.count(" ") >= 2 and _letters(headline) in _letters(text) and not stands_alone
 
 
 def next_version(stored: StoredText, new: Draft) -> Draft | None:

@@ -18,6 +18,7 @@ _BATCH_SECONDS = 3600  # some feeds count back from then, to keep their entries 
 _ANOTHER_DAY = 20 * 3600  # seconds; a daily piece may come some hours early
 _MOST_REVISIONS = 8  # of one story, so that a restless feed cannot have it read every hour
 _GROWTH = 1.5  # of an entry's text: counters and adverts change it by less
+_SAME_HEADLINE = 0.6  # the share of its long words that an edited headline keeps
 _MOST_GONE = 100  # entries that are remembered after they have left the feed
 
 
@@ -105,7 +106,7 @@ def _to_remember(entry: Entry, article: Article, published: float | None) -> _Se
 
 
 def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
-    """Drop the entries that repeat another with the same link, as for a second section."""
+    """Drop the entries that repeat another with the same link: for a second section, or edited."""
     distinct, met = [], set[object]()
     for story in sharing:
         entry, name = story.entry, story.seen.name
@@ -113,7 +114,17 @@ def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
         if met.isdisjoint(signs):
             distinct.append(story)
         met |= signs
+    if 1 < len(distinct) <= _MOST_REVISIONS:
+        latest = max(distinct, key=lambda story: story.seen.published or 0)
+        if all(_is_edit(story, latest) for story in distinct):
+            return [latest]
     return distinct
+
+
+def _is_edit(story: _Story, latest: _Story) -> bool:
+    """Whether an entry without a text is another of that day, with the headline reworded."""
+    alike = likeness(story.seen.title, latest.seen.title) > _SAME_HEADLINE
+    return alike and not _days_apart(latest.seen, story.seen) and not story.article.has_own_text
 
 
 def _match_with_earlier(
@@ -146,7 +157,8 @@ def _continues(seen: _Seen, before: _Seen) -> bool:
         return False
     if not _days_apart(seen, before):
         return True  # headlines and GUIDs get rewritten; if the text is another's, that shows later
-    return not (seen.has_guid and before.has_guid) and likeness(seen.title, before.title) > 0.6
+    alike = likeness(seen.title, before.title) > _SAME_HEADLINE
+    return alike and not (seen.has_guid and before.has_guid)
 
 
 def _days_apart(seen: _Seen, before: _Seen) -> bool:

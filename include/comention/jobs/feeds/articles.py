@@ -56,7 +56,10 @@ def download_site(round_: Round, site: str) -> set[str]:
 def _requests(round_: Round, ids: list[int]) -> Iterator[Attempt]:
     for start in range(0, len(ids), _BATCH):
         with round_.ws.db.read() as connection:
-            queued = downloads.load_downloads(connection, ids[start : start + _BATCH])
+            queued = [
+                downloads.with_successor_noted(connection, download, datetime.now(UTC))
+                for download in downloads.load_downloads(connection, ids[start : start + _BATCH])
+            ]
         for download in queued:
             if round_.deadline.stop.is_set():
                 return

@@ -16,11 +16,12 @@ from comention.acquire.web.failures import FetchFailed, Postponed
 from comention.acquire.web.transport import Response
 from comention.files.dates import parse_time
 from comention.jobs.feeds.rounds import Round
-from comention.store.feeds.downloads import queue_articles, queue_revisions
+from comention.store.feeds.downloads import Connection, queue_articles, queue_revisions
 from comention.store.feeds.subscriptions import (
     DueFeed,
     Poll,
     due_feeds,
+    is_active,
     move_feed,
     record_poll,
     update_feed,
@@ -51,6 +52,9 @@ def poll_site(round_: Round, site: str) -> set[str]:
         feeds = due_feeds(connection, site, round_.started, round_.everything)
     sites: set[str] = set()
     for feed in feeds:
+        with round_.ws.db.read() as connection:
+            if not _is_still_wanted(connection, feed):
+                continue
         answer = _poll(round_, feed)
         if round_.deadline.stop.is_set():  # an interruption says nothing about the feed
             break
@@ -59,6 +63,13 @@ def poll_site(round_: Round, site: str) -> set[str]:
         log.debug("Feed %d, %s: %s (%s).", feed.id, shown_address(feed.url), answer.outcome, why)
         sites.update(article.heading.source for article in due)
     return sites
+
+
+def _is_still_wanted(connection: Connection, feed: DueFeed) -> bool:
+    """Tell whether a feed is still to be read. A site's feeds may take the whole round."""
+    if not (active := is_active(connection, feed)):
+        log.debug("Feed %d was paused or removed after the round began.", feed.id)
+    return active
 
 
 def _poll(round_: Round, feed: DueFeed) -> _Answer:
@@ -114,6 +125,8 @@ def _record(round_: Round, feed: DueFeed, answer: _Answer) -> list[Article]:
     now, error = datetime.now(UTC), answer.error and shown_address(clean_line(answer.error))
     changes = answer.changes | {"last_poll": now, "last_error": error}
     with round_.ledger.writing, round_.ws.db.write(lock="documents") as connection:
+        if not _is_still_wanted(connection, feed):
+            return []
         revised = queue_revisions(connection, [each for each in answer.articles if each.revised])
         new = queue_articles(connection, answer.articles) if answer.articles else []
         changes |= {} if error else {"last_success": now}

@@ -133,17 +133,17 @@ class _Reextraction:
         loaded = self.load(ids)
         with self._ws.db.read() as connection:
             pages = load_pages(connection, ids)
+            attempts = [
+                Attempt(
+                    downloads.with_successor_noted(connection, download, raw.fetched),
+                    html=gzip.decompress(raw.html),
+                    charset=raw.charset,
+                    served_from=download.article.heading.url,
+                )
+                for download, _ in loaded
+                if (raw := pages.get(download.document))  # unless it has just been pruned
+            ]
         stored = {download.document: text for download, text in loaded if text}
-        attempts = [
-            Attempt(
-                download,
-                html=gzip.decompress(raw.html),
-                charset=raw.charset,
-                served_from=download.article.heading.url,
-            )
-            for download, _ in loaded
-            if (raw := pages.get(download.document))  # unless it has just been pruned
-        ]
         parsed = workers.callers.map(partial(parse, workers), attempts)
         single, unfinished = [], []
         for attempt in (replace(apply_template(each, template), html=b"") for each in parsed):

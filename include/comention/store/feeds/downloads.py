@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import ColumnElement, func, or_, select, tuple_
 from sqlalchemy import Connection as Connection
 
 from comention.acquire.feeds.articles import Article, StoredText
@@ -135,6 +135,29 @@ def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]
         article = Article(draft, row.link, row.own_host, row.summary, *marks)
         loaded.append(Download(row.document, article, row.acquired, row.failures))
     return loaded
+
+
+def with_successor_noted(connection: Connection, download: Download, read: datetime) -> Download:
+    """Mark an article as ``superseded`` if its link had a later entry when the page was ``read``.
+
+    Of entries with one date, that of the later poll is the later, and then the one listed first.
+    """
+    if not download.article.shares_link:
+        return download
+    own, other = documents.alias(), documents.alias()
+    later = tuple_(other.c.published, other.c.acquired, own.c.id) > tuple_(
+        own.c.published, own.c.acquired, other.c.id
+    )
+    successors = select(other.c.id).where(
+        own.c.id == download.document,
+        other.c.source == own.c.source,
+        other.c.day >= own.c.day,
+        other.c.url == own.c.url,
+        other.c.acquired <= read,
+        later,
+    )
+    superseded = connection.scalar(successors.limit(1)) is not None
+    return replace(download, article=replace(download.article, superseded=superseded))
 
 
 def _newest(name: str) -> ColumnElement[Any]:

@@ -149,6 +149,12 @@ def due_feeds(
     return [DueFeed(*row) for row in connection.execute(query)]
 
 
+def is_active(connection: Connection, feed: DueFeed) -> bool:
+    """Tell whether a feed has been neither paused nor removed since it was listed as due."""
+    query = select(feeds.c.id).filter_by(id=feed.id, url=feed.url).where(~feeds.c.paused)
+    return connection.scalar(query) is not None
+
+
 def stored_feed(connection: Connection, id_: int) -> DueFeed | None:
     """Give what is needed to poll one feed, due or not."""
     query = select(*_FOR_POLLING).filter_by(id=id_)
