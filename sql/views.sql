@@ -1,6 +1,7 @@
 -- The views that analysts query, the same on SQLite and PostgreSQL. docs/schema.md has examples.
--- They are made anew after every migration. The conditions in curly brackets are those by which
--- every analysis counts, from store/tables/counting.py.
+-- A change here reaches each database when it is next opened. Add columns only at the end of a
+-- view, or PostgreSQL cannot keep users' views that depend on it. The conditions in curly brackets
+-- are those by which every analysis counts, from store/tables/counting.py.
 
 -- The documents that count: no duplicates, and only the languages of the settings.
 CREATE VIEW articles AS
