@@ -66,10 +66,12 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self, *, lock: str | None = None) -> Iterator[Connection]:
+    def write(self, *, lock: str | None = None, needs_claims: bool = True) -> Iterator[Connection]:
         """Open a write transaction, which is committed whole or not at all. Never nest two.
 
-        Writers that name the same ``lock`` take turns, as all writers do on SQLite.
+        Writers that name the same ``lock`` take turns, as all writers do on SQLite. Nothing is
+        committed once a claim has been lost. Turn ``needs_claims`` off to record what has already
+        happened outside the database, such as a mail that was sent.
         """
         with explained(self.name), self.engine.begin() as connection:
             if self.file:
@@ -77,15 +79,23 @@ class Database:
             elif lock:
                 connection.execute(select(func.pg_advisory_xact_lock(lock_number(f"write:{lock}"))))
             yield connection
+            if needs_claims:
+                self._claims.confirm(connection)
 
     @contextmanager
     def claim(self, name: str, *, wait: bool = False) -> Iterator[bool]:
         """Reserve a piece of work, and tell whether that succeeded.
 
         No other thread, process or machine gets ``name`` until the block ends or its process dies.
+        Should the claim be lost all the same, writing and the block's end raise ``StoreError``.
         """
         with explained(self.name), self._claims.hold(name, wait=wait) as held:
             yield held
+
+    def confirm_claims(self) -> None:
+        """Raise ``StoreError`` if a claim has been lost. Call it before replacing files."""
+        with self.read() as connection:
+            self._claims.confirm(connection)
 
     def check(self) -> None:
         """Raise ``StoreError`` unless a claim can be taken and a writer soon gets its turn."""
