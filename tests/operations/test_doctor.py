@@ -5,9 +5,10 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
+from comention.cli.launcher.airflow import Airflow
 from comention.cli.launcher.health import check_before_start
 from comention.cli.main import cli
-from comention.errors import SettingsError
+from comention.errors import StoreError
 from tests.support.servers import free_port
 from tests.support.sites import Site
 
@@ -76,14 +77,42 @@ def test_status_names_a_broken_ontology(home):
     assert run("status").stdout.count("mine.toml") == 1
 
 
-def test_a_start_logs_its_findings_and_mails_what_prevents_it(home, box, caplog):
+def test_a_start_logs_its_findings_and_goes_on_despite_a_typo(home, box, caplog):
     home.create()
     (home.ontology / "mine.toml").write_text("this is not TOML")
     check_before_start(home)
     assert "mine.toml" in caplog.text
     home.settings_file.write_text("[fetch]\ndelay_second = 1")
+    for _ in range(2):
+        assert not check_before_start(home)
+    [alert] = box.messages
+    for text in (alert.get_content(), caplog.text):
+        assert "delay_second" in text and "last values that worked" in text
+
+
+def test_what_prevents_a_start_is_mailed_once(home, box):
+    home.create()
+    home.database_file.write_text("date,country,spread_bp\n" * 50)
     for _ in range(2):  # a service manager tries again and again
-        with pytest.raises(SettingsError):
+        with pytest.raises(StoreError):
             check_before_start(home)
     [alert] = box.messages
-    assert "delay_second" in alert.get_content()
+    assert "not a SQLite database" in alert.get_content()
+
+
+def test_a_start_with_a_typo_leaves_the_first_report_and_the_file_alone(home, monkeypatch, caplog):
+    class Started(Exception):
+        pass
+
+    def start(_airflow):
+        raise Started
+
+    monkeypatch.setattr(Airflow, "start", start)
+    home.create()
+    with Site() as mirror:
+        typed = f"[fetch]\ndelay_second = 1\n[sources.embi]\nurl = '{mirror.url}/embi.xlsx'\n"
+        home.settings_file.write_text(typed)
+        with pytest.raises(Started):
+            run("up", "--port", str(free_port()), "--sources", "embi")
+    assert (home.settings_file.read_text(), mirror.visits) == (typed, [])
+    assert "first report" in caplog.text

@@ -55,6 +55,18 @@ def test_what_cannot_be_read_is_as_it_last_was(home, monkeypatch):
     assert not any("swordfish" in note.read_text() for note in home.state.iterdir())
 
 
+def test_the_sources_and_the_tasks_are_as_they_last_were(home):
+    home.create()
+    home.settings_file.write_text(
+        "[tasks]\nfetch = 8\n[sources.gdelt]\nenabled = true\nurl = 'https://a.example/?key=k3y&f='"
+    )
+    settings_of(home)
+    home.settings_file.write_text("[tasks]\nfetch = eight\n[sources.gdelt]\nenabled = ture")
+    salvaged = settings_of(home, salvage=True)
+    assert (salvaged.tasks.fetch, salvaged.sources.enabled) == (8, ["gdelt"])
+    assert not any("k3y" in note.read_text() for note in home.state.iterdir())
+
+
 @given(st.lists(st.sampled_from(SOUND.encode().splitlines(True)) | st.binary(max_size=9)))
 def test_any_bytes_can_be_salvaged(tmp_path_factory, lines):
     (file := tmp_path_factory.getbasetemp() / "salvage.toml").write_bytes(b"".join(lines))

@@ -68,11 +68,11 @@ def imports() -> None:
     """Import documents, mentions or CDS quotes from files."""
 
 
-def open_workspace() -> "Workspace":
+def open_workspace(*, salvage: bool = False) -> "Workspace":
     """Open the user's home, and close it again when the command ends."""
     from comention.jobs.workspace import Workspace
 
-    ws = click.get_current_context().with_resource(Workspace.open())
+    ws = click.get_current_context().with_resource(Workspace.open(salvage=salvage))
     if ws.home.synthetic:
         click.echo("This home holds the sample: its news and quotes are synthetic.", err=True)
     return ws

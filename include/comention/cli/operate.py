@@ -1,5 +1,6 @@
 """The commands that operate an installation: running Airflow, and keeping the databases."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -12,6 +13,8 @@ import click
 from comention.cli.common import open_workspace
 from comention.cli.sources import start_with
 from comention.home import Home
+
+log = logging.getLogger(__name__)
 
 _DEFAULT_PORT = 8080
 _port: Callable[[Callable[..., None]], Callable[..., None]] = click.option(
@@ -97,20 +100,22 @@ def up(
     if team:
         os.environ[TEAM_VARIABLE] = team
     public_address(Home.default())  # a wrong one is refused before anything is fetched
-    check_before_start(Home.default())
-    ws = open_workspace()
+    is_sound = check_before_start(Home.default())
+    if not is_sound and (feeds or prices or sources):
+        log.warning("There is no first report until the settings are mended. Then start again.")
+    ws = open_workspace(salvage=True)
     with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):
         first_report.copy_to_inbox(ws.home, [path.expanduser() for path in prices])
         if feeds:
             add_feeds(ws, feeds)
         window = None
-        if sources:
+        if sources and is_sound:
             ws, window = start_with(ws, sources)
         with airflow.running(ws.home, port) as instance:
             click.echo(instance.login)
-            if feeds or prices:
+            if is_sound and (feeds or prices):
                 click.echo(first_report.run_on_own_data(instance, ws, window))
-            elif sources:
+            elif is_sound and sources:
                 click.echo(first_report.report_now(instance, ws, window))
             click.echo("Press Ctrl-C to stop.", err=True)
             instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))

@@ -1,7 +1,8 @@
 """Reading the settings from their file and the environment.
 
-Of broken settings, what can be read is salvaged, so that the alert about them can still be sent.
-For that, each is put in the form of an environment variable, which can be checked by itself.
+Of broken settings, what can be read is salvaged, so that Airflow starts, feeds are read and the
+alert about them is sent. For that, each is put in the form of an environment variable, which
+can be checked by itself.
 """
 
 import difflib
@@ -47,9 +48,11 @@ _ASSIGNMENT = re.compile(r"\s*([\w.]+)\s*[=:]\s*(.*)")
 _MOST_LINES = 2000  # of a file, and many times what any real one has
 _LONGEST_LIST = 50  # lines
 _ALIKE = 0.85  # one slip in a name such as mail.host
-_KEYS = [f"{section}.{key}" for section, table in Settings() for key in type(table).model_fields]
-# What collecting and alerting need. Passwords are not copied anywhere.
-_WORTH_KEEPING = re.compile("COMENTION_(MAIL|FETCH|RETENTION|ANALYSIS)__(?!.*(PASSWORD|SECRET))")
+# What collecting, alerting and Health need. Passwords are not copied anywhere, nor are addresses
+# that may hold one.
+_WORTH_KEEPING = re.compile(
+    "COMENTION_(MAIL|FETCH|RETENTION|ANALYSIS|TASKS|SOURCES(?=__.*__))__(?!.*(PASSWORD|SECRET|__URL))"
+)
 
 
 def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
@@ -238,13 +241,14 @@ def _as_variables(file: Path) -> dict[str, str]:
         written = dict(_assignments(read_settings_text(file).splitlines()[:_MOST_LINES]))
     except SettingsError:
         return {}
+    keys = [name for name in _all_settings() if "." in name]
     guessed = {
         similar: text
         for name, text in written.items()
-        if name not in _KEYS
-        for similar in difflib.get_close_matches(name[:100], _KEYS, 1, _ALIKE)
+        if name not in keys
+        for similar in difflib.get_close_matches(name[:100], keys, 1, _ALIKE)
     }
-    return {variable_for(name): text for name, text in (guessed | written).items() if name in _KEYS}
+    return {variable_for(name): text for name, text in (guessed | written).items() if name in keys}
 
 
 def _assignments(lines: list[str]) -> Iterator[tuple[str, str]]:

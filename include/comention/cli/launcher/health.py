@@ -11,10 +11,10 @@ from pathlib import Path
 from comention.advice import Advice
 from comention.cli.launcher import config
 from comention.cli.launcher.rest import Api
-from comention.errors import ComentionError
+from comention.errors import ComentionError, SettingsError
 from comention.home import Home
 from comention.jobs.advice import notices
-from comention.jobs.mail.alerts import report_failure
+from comention.jobs.mail.alerts import report_cause, report_failure
 from comention.jobs.operations.doctor import diagnose_locally
 from comention.jobs.operations.watch import last_hourly_run
 from comention.jobs.workspace import Workspace, settings_of
@@ -22,12 +22,20 @@ from comention.settings.mail import CONNECTION_ID, MailSettings, with_smtp_conne
 
 log = logging.getLogger(__name__)
 _SECONDS = 120  # Airflow's command takes a few on an idle machine
+_SALVAGED = (
+    "Airflow starts all the same, with the settings that can be read and otherwise the last values"
+    " that worked. Feeds are read and alerts are sent. Everything else waits until the setting is"
+    " mended, which needs no restart if it is in comention.toml."
+)
 
 
-def check_before_start(home: Home) -> None:
-    """Log what ``doctor`` finds on this machine. What prevents the start is mailed, and raised."""
+def check_before_start(home: Home) -> bool:
+    """Log what ``doctor`` finds on this machine, and tell whether the settings are sound.
+
+    What prevents the start is mailed, and raised. A mistake in the settings is only mailed.
+    """
     try:
-        with Workspace.open(home) as ws:
+        with Workspace.open(home, salvage=True) as ws:
             nobody_alerted = notices(ws.settings)
     except ComentionError as error:
         report_outside_airflow(home, "Airflow", error)
@@ -35,17 +43,29 @@ def check_before_start(home: Home) -> None:
     for found in (*diagnose_locally(home).values(), nobody_alerted):
         for advice in found or ():
             log.warning("%s", advice.as_text())
+    try:
+        settings_of(home)
+    except SettingsError as error:
+        log.warning(_SALVAGED)
+        body, mail = f"{error}\n\n{_SALVAGED}", _alert_settings(home)
+        report_cause(home, str(error), "A setting is wrong", body, datetime.now(UTC), mail)
+        return False
+    return True
 
 
 def report_outside_airflow(home: Home, what: str, error: ComentionError) -> None:
     """Mail a failure that no task can report. Nobody reads the log of a service."""
-    mail, now = settings_of(home, salvage=True).mail, datetime.now(UTC)
-    if mail.alerts_to:
-        try:
-            mail = mail_in_force(home, mail)
-        except ComentionError as unknown:
-            log.debug("Trying the server of [mail]. %s", unknown)
-        report_failure(home, what, f"At {now:%Y-%m-%d %H:%M} UTC: {error}", now, mail)
+    if (mail := _alert_settings(home)).alerts_to:
+        report_failure(home, what, str(error), datetime.now(UTC), mail)
+
+
+def _alert_settings(home: Home) -> MailSettings:
+    mail = settings_of(home, salvage=True).mail
+    try:
+        return mail_in_force(home, mail) if mail.alerts_to else mail
+    except ComentionError as unknown:
+        log.debug("Trying the server of [mail]. %s", unknown)
+        return mail
 
 
 def check_scheduler(home: Home) -> Iterator[Advice]:
