@@ -55,6 +55,8 @@ class Annotation:
     sentiment_words: list[SentimentWord]
     paragraph_sentiment: list[float]
     readings: dict[str, Reading] = field(default_factory=dict)  # by country
+    # The entities named in bylines and notes. They are no mentions, but the filter weighs them.
+    in_notes: set[str] = field(default_factory=set)
 
     @property
     def polarity(self) -> Literal["negative", "neutral", "positive"]:
@@ -96,11 +98,13 @@ class Annotator:
         news = f"{paragraphs[0]}{PARAGRAPH_BREAK}{without_notes(text)}"
         mentions, named = [], []
         names: set[int] = set()
+        in_notes: set[str] = set()
         countries, terms, signs = [], [], []
         for first, stop, entity in self._gazetteer.find(reading):
             start, end = span(first, stop)
             named.append(entity.id)
             if news[start] == " ":  # it stands in a note
+                in_notes.add(entity.id)
                 continue
             number = bisect_right(starts, start) - 1
             shift = starts[number]
@@ -133,4 +137,5 @@ class Annotator:
             sentiment_words=words,
             paragraph_sentiment=tones,
             readings=self._reader.read(reading, countries, terms, signs, short=short),
+            in_notes=in_notes,
         )

@@ -119,7 +119,7 @@ def relative_to(entity: Entity, items: Words) -> Words:
 
 
 @lru_cache(maxsize=50_000)  # many contexts hold the same long lists
-def _tokens_of(item: str, spelling: Spelling) -> tuple[list[str], Words]:
+def tokens_of(item: str, spelling: Spelling) -> tuple[list[str], Words]:
     """Split an item into tokens, as written and as keys."""
     split = spelling.pattern.findall
     # A leading "'s" is a token only after a word, so it gets one.
@@ -141,7 +141,7 @@ class Context:
                 self._end = True
             elif item in SHAPES:
                 self._shapes.append(SHAPES[item])
-            elif (tokens := _tokens_of(item, spelling))[0]:
+            elif (tokens := tokens_of(item, spelling))[0]:
                 self._listed.append(tokens)
         self.first_keys = frozenset([phrase[0] for _, phrase in self._listed])
         self.last_keys = frozenset([phrase[-1] for _, phrase in self._listed])

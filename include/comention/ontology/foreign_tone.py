@@ -38,12 +38,12 @@ class ForeignLexicon:
 
     def __init__(self, content: Definitions) -> None:
         roles = dict.fromkeys(_PUNCTUATION, "breaks") | content.further_sentiment
-        listed = {
+        self.meanings = {
             content.spelling.keys(word): (role, word)
             for word, role in (roles | content.sentiment).items()
         }
         self._table = PhraseTable[tuple[str, str]]()
-        for phrase, meaning in listed.items():
+        for phrase, meaning in self.meanings.items():
             self._table.add(phrase, meaning)
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:

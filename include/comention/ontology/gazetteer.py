@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from comention.ontology.content import Definitions, Entity
 from comention.ontology.phrases import PhraseTable, Words, has_capitals_of, places_of
@@ -32,6 +33,28 @@ class _Name:
 _Match = tuple[int, int, Entity, _Name]
 
 
+def names_with_forms(
+    content: Definitions, rules: Rulebook
+) -> Iterator[tuple[Entity | None, str, list[str], list[Words]]]:
+    """Yield each name in the order of trial: its entity, itself, its tokens, and its forms as keys.
+
+    The phrases to ignore come last, and have no entity.
+    """
+    spelling = content.spelling
+    names = (
+        (entity, name, rules.inflections(entity, name))
+        for entity in content.by_precedence()
+        for name in entity.names
+    )
+    ignored = ((None, phrase, ["noun"] if spelling is ENGLISH else []) for phrase in content.ignore)
+    for entity, name, inflections in chain(names, ignored):
+        if written := spelling.pattern.findall(name):
+            forms = [phrase := tuple(map(spelling.key, written))]
+            for part_of_speech in inflections:
+                forms += phrase_forms(phrase, part_of_speech)
+            yield entity, name, written, forms
+
+
 class Gazetteer:
     """All names of all entities, with the rules that say where each one counts."""
 
@@ -42,26 +65,13 @@ class Gazetteer:
         self._names = PhraseTable[_Name]()
         # A word in lower case is spared the many names, such as the ticker "IT", that it is not.
         self._lower_case_names = PhraseTable[_Name]()
-        for entity in content.by_precedence():
-            for name in entity.names:
-                self._add(entity, name, self._rules.inflections(entity, name))
-        for phrase in content.ignore:
-            self._add(None, phrase, ["noun"] if content.spelling is ENGLISH else [])
+        for entity, name, written, forms in names_with_forms(content, self._rules):
+            entry = _Name(entity, name, None if name.islower() else written)
+            for form in forms:
+                self._names.add(form, entry)
+                if not name[0].isupper():
+                    self._lower_case_names.add(form, entry)
         self._first_keys = frozenset(self._names.branches)
-
-    def _add(self, entity: Entity | None, name: str, inflections: list[str]) -> None:
-        written = self._spelling.pattern.findall(name)
-        if not written:
-            return
-        phrase = tuple(map(self._spelling.key, written))
-        entry = _Name(entity, name, None if name.islower() else written)
-        forms = [phrase]
-        for part_of_speech in inflections:
-            forms += phrase_forms(phrase, part_of_speech)
-        for form in forms:
-            self._names.add(form, entry)
-            if not name[0].isupper():
-                self._lower_case_names.add(form, entry)
 
     def find(self, text: DocumentTokens) -> Iterator[_Found]:
         """Yield each mention's first token, the token after its last, and its entity, in order."""

@@ -31,17 +31,17 @@ class Language:
     def __init__(
         self, english: Callable[[], Definitions], files: Files, shipped: int, version: str
     ) -> None:
-        self._english, self._files, self._shipped = english, files, shipped
+        self._english, self.files, self.shipped = english, files, shipped
         self.version = version
 
     @cached_property
     def _parts(self) -> dict[str, Part]:
-        return read_parts(self._files)
+        return read_parts(self.files)
 
     @cached_property
     def grammar(self) -> Grammar:
         """The ``[language]`` tables, each over those before it. Lists and endings add up."""
-        if not self._files:
+        if not self.files:
             return Grammar(abbreviations=tuple(ABBREVIATIONS))
         merged: dict[str, Any] = {}
         for entry in filter(None, (part.language for part in self._parts.values())):
@@ -56,11 +56,11 @@ class Language:
     def content(self) -> Definitions:
         """What an annotator of this language needs. Raises a SettingsError with its mistakes."""
         english = self._english()
-        if not self._files:
+        if not self.files:
             return english
         refuse([*self._mistakes(english)])
         content = _without_words(english)
-        merge_parts(self._parts, self._shipped, content)
+        merge_parts(self._parts, self.shipped, content)
         content.spelling = Morphology(self.grammar, _vocabulary(content, self.grammar))
         _borrow_names(content, english)
         return content

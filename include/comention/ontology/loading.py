@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from importlib.metadata import version
 from itertools import chain
@@ -15,12 +15,14 @@ from comention.ontology.content import Definitions, Entity
 from comention.ontology.events import EventRules, check_triggers, merge_events
 from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
+from comention.ontology.record import Layers, Record
 from comention.ontology.topics import Topic, merge_topics
 from comention.resources import bundled
 from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
 
-# Raise it when a change to the code changes annotations: stored ones are then redone.
+# Raise it when a change to the code changes annotations, in any language: stored ones are then
+# redone. A change to the files redoes only the texts that have the changed words.
 _ANNOTATOR_REVISION = b"6"
 # The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
@@ -51,10 +53,13 @@ class Ontology:
         shipped = tuple(file for file in shipped if file not in apart)
         users = tuple(file for file in users if file not in apart)
         self._files, self._shipped = shipped + users, len(shipped)
-        inputs = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes(), *dict(self._files).values()]
-        if any(_GRAMMAR_RULE.search(data) for _, data in users):
-            inputs += (version(library).encode() for library in ("simplemma", "textblob"))
-        self.version = _version_of(inputs)
+        program = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes()]
+        uses_grammar = any(_GRAMMAR_RULE.search(data) for _, data in users)
+        libraries = {name: version(name) for name in ("simplemma", "textblob") if uses_grammar}
+        self._program = {"annotator": _version_of(program), **libraries}
+        self.version = _version_of(
+            [*program, *dict(self._files).values(), *map(str.encode, libraries.values())]
+        )
         self._folders = folders
         self._languages: dict[str, Language] = {}
 
@@ -96,6 +101,11 @@ class Ontology:
             shipped = len(layers[0]) if layers else 0
             self._languages[code] = Language(lambda: self.content, files, shipped, version)
         return self._languages[code]
+
+    def record(self, languages: Mapping[str, Language]) -> Record:
+        """Copy all that decides an annotation in these languages."""
+        layers = {code: Layers(one.files, one.shipped) for code, one in languages.items()}
+        return Record(self._program, Layers(self._files, self._shipped), layers)
 
     def language_name(self, code: str) -> str:
         """Give a language's name in English, or its code if CLDR has none.

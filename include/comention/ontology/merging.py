@@ -130,7 +130,7 @@ def _drop_removed(content: Definitions) -> None:
 
 
 _CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")
-_PLACEHOLDERS = (*SHAPES, "<start>", "<end>", "<self>", "<parent>")
+PLACEHOLDERS = (*SHAPES, "<start>", "<end>", "<self>", "<parent>")
 
 
 def dangling(content: Definitions, part: Part) -> Iterator[str]:
@@ -202,5 +202,5 @@ def _dangling_items(content: Definitions, place: str, items: Iterable[str]) -> I
         if item.startswith("@") and len(item) > 1:
             if not any(item[1:] in names for names in known):
                 yield f"{place}: there is no list, class or entity {item[1:]!r}"
-        elif item.startswith("<") and item.endswith(">") and item not in _PLACEHOLDERS:
-            yield f"{place}: {item} is none of {', '.join(_PLACEHOLDERS)}"
+        elif item.startswith("<") and item.endswith(">") and item not in PLACEHOLDERS:
+            yield f"{place}: {item} is none of {', '.join(PLACEHOLDERS)}"

@@ -25,8 +25,8 @@ class FinanceFilter:
     def __init__(self, content: Definitions) -> None:
         self._least = content.filter_limits["least"]
         self._per_token = content.filter_limits["per_100_tokens"] / 100
-        self._weights = _Weights(content.filter_weights, content)
-        self._extras = _Weights(content.filter_extras, content)
+        self._weights = Weights(content.filter_weights, content)
+        self._extras = Weights(content.filter_extras, content)
 
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
         """Tell whether a text that mentions these entities is financial, and log why not."""
@@ -47,7 +47,7 @@ def _is_short(text: Tokens) -> bool:
     return next(islice(words, SHORT_TEXT_WORDS - 1, None), None) is None
 
 
-class _Weights:
+class Weights:
     """A table of weights, resolved to the entities and the cue words that it stands for."""
 
     def __init__(self, weights: Mapping[str, float], content: Definitions) -> None:
@@ -56,10 +56,10 @@ class _Weights:
         by_class = {
             c: next((weights[k] for k in lineage(c, classes) if k in weights), 0) for c in classes
         }
-        self._entities = {
+        self.entities = {
             one.id: weights.get(one.id, by_class[one.category]) for one in content.entities.values()
         }
-        cues = {
+        self.cues = cues = {
             content.spelling.keys(cue): weight
             for name, weight in weights.items()
             for cue in with_plurals(tuple(expand(content.lists.get(name, ()), content)), content)
@@ -74,9 +74,9 @@ class _Weights:
     def score(self, text: Tokens, entities: Iterable[str]) -> tuple[float, list[str]]:
         """Return the sum of a text's weights, and the entities and cue words that have one."""
         most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
-        named = Counter(filter(self._entities.__getitem__, entities))
+        named = Counter(filter(self.entities.__getitem__, entities))
         cues = Counter(self._cues(text.keys))
-        score = _weigh(named, self._entities, most) + _weigh(cues, self._weights, most)
+        score = _weigh(named, self.entities, most) + _weigh(cues, self._weights, most)
         return score, [*named, *cues]
 
     def _cues(self, keys: Words) -> list[str]:

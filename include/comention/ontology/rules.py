@@ -66,7 +66,7 @@ class Rulebook:
 
     def has_countries_inside(self, entity: Entity, name: str) -> bool:
         """Tell whether a country inside this name is mentioned too."""
-        return any(rule.countries_inside for rule in self._selecting(entity, name))
+        return any(rule.countries_inside for rule in self.selecting(entity, name))
 
     def tests(self, entity: Entity, name: str) -> list[Test]:
         """Build the tests that must all pass for this name to mean this entity."""
@@ -74,7 +74,7 @@ class Rulebook:
         guarded: list[Test] = []
         before: Words = ()
         after: Words = ()
-        for rule in self._selecting(entity, name):
+        for rule in self.selecting(entity, name):
             if rule.names_parent:
                 continue
             if neighbours := self._neighbours_that_matter(rule):
@@ -110,11 +110,12 @@ class Rulebook:
 
     def names_parent(self, entity: Entity, name: str) -> Test | None:
         """Build the test of whether this name also means its entity's parent, if it ever does."""
-        rules = (rule for rule in self._selecting(entity, name) if rule.names_parent)
+        rules = (rule for rule in self.selecting(entity, name) if rule.names_parent)
         choices = [self._tests_of(rule, entity) for rule in rules]
         return _either(choices) if choices and entity.parent else None
 
-    def _selecting(self, entity: Entity, name: str) -> list[Rule]:
+    def selecting(self, entity: Entity, name: str) -> list[Rule]:
+        """List the rules that apply to this name of this entity."""
         numbers = set(self._by_name.get(name, ()))
         for owner in (entity.id, *self._classes(entity.category)):
             numbers.update(self._by_owner.get(owner, ()))

@@ -59,7 +59,7 @@ _FIGURE_REACH = 12
 _TONELESS = frozenset({*QUANTITIES, "negations"})  # unless the clause has another cue
 # A comparison says nothing without a subject, and a break has nothing to end.
 _IDLE_AT_FIRST = frozenset({"comparisons", "breaks"})
-_ASIDES = ("causes", "concessions")
+ASIDES = ("causes", "concessions")
 _SIGNED_FIGURES = {"+": ("soaring", "+%"), "-": ("plunging", "-%")}
 _CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
 
@@ -69,7 +69,7 @@ class Lexicon:
 
     def __init__(self, content: Definitions) -> None:
         roles: dict[str, str] = {**content.sentiment}
-        listed = {folded(word): (role, word) for word, role in roles.items() if role not in _ASIDES}
+        listed = {folded(word): (role, word) for word, role in roles.items() if role not in ASIDES}
         listed |= {(PARAGRAPH_BREAK,): ("breaks", PARAGRAPH_BREAK), ("%",): ("percent", "%")}
         inflected = {
             form: meaning
@@ -78,7 +78,7 @@ class Lexicon:
             for form in phrase_forms(phrase, pos)
         }
         further = {folded(word): (role, word) for word, role in content.further_sentiment.items()}
-        meanings = further | inflected | listed
+        self.meanings = meanings = further | inflected | listed
         self._phrases = PhraseTable[_Meaning]()
         # Most cues are one word, which one look-up finds, with the words that may follow it.
         self._openings: dict[str, tuple[int, str, str, set[str]]] = {}
@@ -88,7 +88,7 @@ class Lexicon:
             self._phrases.add(phrase, meaning)
         self._first_keys = frozenset(self._openings)
         self._clauses = Clauses(
-            *(frozenset(word for word in roles if roles[word] == role) for role in _ASIDES)
+            *(frozenset(word for word in roles if roles[word] == role) for role in ASIDES)
         )
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:

@@ -55,7 +55,7 @@ class CountryReader:
         def phrases(name: str) -> set[tuple[str, ...]]:
             return set(map(content.spelling.keys, content.lists.get(name, ())))
 
-        self._prepositions = phrases("before_the_country_in_trouble")
+        self.prepositions = phrases("before_the_country_in_trouble")
         self._conjunctions = phrases("conjunctions") | {(",",)}
 
     def read(
@@ -105,7 +105,7 @@ class CountryReader:
             return keys[left[1] : right[0]] if right[0] - left[1] <= _MAX_LINK_TOKENS else ()
 
         def distance(country: Named) -> int:
-            if between(term, country) in self._prepositions:
+            if between(term, country) in self.prepositions:
                 return -1
             return max(term[0] - country[1], country[0] - term[1], 0)
 

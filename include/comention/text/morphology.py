@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple
 
 from comention.text.tokens import TOKEN, Spelling, fold
@@ -69,7 +70,7 @@ class Morphology(Spelling):
         super().__init__(self._key_of)
         self.pattern = TOKEN if grammar.spaces else _CHARACTER
         self.abbreviations = grammar.folded_abbreviations()
-        self._grammar = grammar
+        self.grammar = grammar
         self._variants = {ord(pair[0]): pair[1:] for pair in grammar.variants.split()}
         self._prefixes = tuple(map(fold, grammar.prefixes))
         self._chain = _ENDINGS_IN_A_CHAIN if grammar.chained_endings else 1
@@ -87,6 +88,22 @@ class Morphology(Spelling):
         self._stem_beginnings: set[str] = set()
         self._stem = _snowball(grammar.stemmer) if grammar.stemmer else None
         self._learn(Vocabulary(*map(list, vocabulary)))
+
+    def is_only_form(self, key: str) -> bool:
+        """Tell whether the words with this key differ from it in case and accents alone."""
+        if any(fold(letters) in key for letters in self._variants.values()):
+            return False
+        return not self._inflects or key not in self._keys
+
+    def has_keys_of(self, other: "Morphology") -> bool:
+        """Tell whether a spelling with the same grammar is sure to give each word the same key."""
+        tables = attrgetter("_keys", "_inflecting", "_stems", "_places", "_parts")
+        return not self._inflects or bool(tables(self) == tables(other))
+
+    @property
+    def _inflects(self) -> bool:
+        grammar = self.grammar
+        return bool(grammar.endings or grammar.prefixes or grammar.compounds or grammar.stemmer)
 
     def _learn(self, vocabulary: Vocabulary) -> None:
         self._places = set(map(self._add, self._single_words(vocabulary.places)))
@@ -137,7 +154,7 @@ class Morphology(Spelling):
         found = self._form_of(word, plain)
         if not found and plain.startswith(self._prefixes):
             found = self._prefixed_place(plain)
-        if not found and self._grammar.compounds and word[0].isupper():
+        if not found and self.grammar.compounds and word[0].isupper():
             found = self._part_of_compound(plain)
         return found or plain
 
