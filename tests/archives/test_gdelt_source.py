@@ -1,5 +1,6 @@
 import gzip
 from datetime import UTC, date, datetime
+from functools import partial
 
 import pytest
 
@@ -69,7 +70,8 @@ def test_mirrored_real_rows_are_no_copies(ws, saved, data):
 
 
 def test_what_is_left_out_is_said(ws, saved):
-    rows = [*map(row, range(9)), row(language="kor"), ["20200318104500-9", "cut off"]]
+    own = partial(row, stamp=NAME[:14])
+    rows = [*map(own, range(9)), own(language="kor"), [f"{NAME[:14]}-9", "cut off"]]
     assert SOURCE.describe(read(ws, saved(lines(*rows)))) == (
         "9 articles, 9 financial, 1 in other languages left out,"
         " 1 bad row (line 11: 2 cells, but a GKG row has 27)"

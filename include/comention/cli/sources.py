@@ -29,12 +29,18 @@ _names = click.argument("names", nargs=-1, metavar="[SOURCE]...")
 @_names
 @click.option("--from", "first", type=DAY, metavar="DATE", help="The first day.")
 @click.option("--to", "last", type=DAY, metavar="DATE", help="The last day.  [default: today]")
-def sync_command(names: tuple[str, ...], first: datetime | None, last: datetime | None) -> None:
+@click.option("--again", is_flag=True, help="Also fetch the period's files that are done.")
+def sync_command(
+    names: tuple[str, ...], first: datetime | None, last: datetime | None, again: bool = False
+) -> None:
     """Fetch what is missing from the public sources: those named, else those enabled.
 
-    By default, from the start of the last whole window. A sync that was stopped goes on when it
-    is run again.
+    By default, from the start of the last whole window, and the days of the last year that were
+    passed over. A sync that was stopped goes on when it is run again.
     """
+    from comention.jobs.sources.missing import forget_period
+    from comention.jobs.sources.source import source_named
+
     ws = open_workspace()
     if not (chosen := names or ws.settings.sources.enabled):
         raise InputError(
@@ -42,6 +48,11 @@ def sync_command(names: tuple[str, ...], first: datetime | None, last: datetime 
             " sources list`."
         )
     days = first.date() if first else None, last.date() if last else None
+    if again:
+        if not first:
+            raise InputError("--again needs --from, the first day to fetch again.")
+        for source in [source_named(name) for name in chosen]:
+            forget_period(ws, source, first.date(), days[1])
     if incomplete := _sync_each(ws, dict.fromkeys(chosen, days)):
         raise ComentionError(f"Not complete: {listed(incomplete)}. Run this again later.")
 
@@ -107,7 +118,7 @@ def sources() -> None:
 @sources.command("list")
 @json_option()
 def list_sources(as_json: bool) -> None:
-    """Show each source with its state, coverage, gaps and terms."""
+    """Show each source with its state, period, gaps, days that were never asked for, and terms."""
     from comention.jobs.sources.sync import source_states
 
     states = source_states(open_workspace())
@@ -117,14 +128,18 @@ def list_sources(as_json: bool) -> None:
     rows = []
     for state in states:
         covered = state.coverage
-        days = covered.first_day or "-", covered.last_day or "-"
-        files = (f"{count:,}" for count in (covered.done, covered.gaps, covered.failed))
-        rows.append([state.name, state.gives, "on" if state.enabled else "off", *days, *files])
-    print_table(("Source", "Gives", "State", "From", "To", "Files", "Gaps", "Failed"), rows)
+        unasked = sum(hole.length for hole in state.holes)
+        counts = (f"{count:,}" for count in (covered.done, covered.gaps, covered.failed, unasked))
+        about = state.name, state.gives, "on" if state.enabled else "off"
+        rows.append([*about, *(state.period or ("-", "-")), *counts])
+    header = "Source", "Gives", "State", "From", "To", "Files", "Gaps", "Failed", "Days not asked"
+    print_table(header, rows)
     for state in states:
         click.echo(f"\n{state.name}: {state.title}. {state.terms}")
         if state.coverage.last_failure:
             click.echo(f"  Last failure: {state.coverage.last_failure}")
+        for first, last in state.holes:
+            click.echo(f"  Never asked for: comention sync {state.name} --from {first} --to {last}")
 
 
 @sources.command()

@@ -8,9 +8,12 @@ from sqlalchemy import ColumnElement, Connection, func, select
 
 from comention.store.db.bulk import upsert
 from comention.store.tables.logs import source_files as files
+from comention.store.tables.prices import imported_series, price_imports
 from comention.windows import Window
 
 State = Literal["done", "gap", "failed"]
+# How the detail of a gap starts. Version 0.1.0 recorded a gap on the word of one host, without it.
+NO_HOST_HAS_IT = "No host has it:"
 
 
 class Attempt(NamedTuple):
@@ -56,6 +59,38 @@ def failed_days(connection: Connection, source: str) -> set[date]:
     """Find the days that have a failed file."""
     query = select(files.c.day).where(files.c.source == source, files.c.state == "failed")
     return set(connection.scalars(query.distinct()))
+
+
+def unsettled_days(connection: Connection, source: str) -> set[date]:
+    """Find the days that have a failed file, or a gap that not every host has confirmed."""
+    doubtful = (files.c.state == "gap") & ~files.c.detail.startswith(NO_HOST_HAS_IT)
+    query = select(files.c.day).where(files.c.source == source, doubtful)
+    return failed_days(connection, source).union(connection.scalars(query.distinct()))
+
+
+def files_by_day(connection: Connection, source: str) -> dict[date, int]:
+    """Count the files that were asked for, whatever became of them, by their day."""
+    counts = select(files.c.day, func.count().label("files")).group_by(files.c.day)
+    query = counts.where(files.c.source == source)
+    return {row.day: row.files for row in connection.execute(query)}
+
+
+def quoted_period(connection: Connection, source: str) -> tuple[date, date] | None:
+    """Give the first and the last day of the quotes that a public source has in the store."""
+    query = (
+        select(func.min(imported_series.c.first_day), func.max(imported_series.c.last_day))
+        .join_from(imported_series, price_imports)
+        .where(price_imports.c.digest == f"public {source}")
+    )
+    first, last = connection.execute(query).one()
+    return (first, last) if first else None
+
+
+def forget_days(connection: Connection, source: str, first: date, last: date) -> None:
+    """Delete the records of the files of these days."""
+    connection.execute(
+        files.delete().where(files.c.source == source, files.c.day.between(first, last))
+    )
 
 
 def forget_attempts(connection: Connection, source: str, names: list[str]) -> None:

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from comention.advice import Action, Advice
+from comention.jobs.sources.missing import holes, is_filled_by_default
+from comention.jobs.sources.source import source_named
 from comention.jobs.workspace import Workspace
 from comention.store.sources import coverage
-from comention.wording import counted
+from comention.wording import counted, listed
 
 _SILENT = timedelta(days=5)  # longer than Easter, and a day to fetch it
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name each source with failed files, and each enabled one that has stopped delivering."""
+    """Name each source with failed files, and each enabled one that is silent or lacks days."""
     for name, section in ws.settings.sources:
         with ws.db.read() as connection:
             covered = coverage(connection, name)
@@ -45,3 +47,18 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
                 needs_action=covered.last_done is None
                 or now - covered.last_done > timedelta(days=1),
             )
+        if section.enabled and covered.last_asked:
+            yield from _about_holes(ws, name, now)
+
+
+def _about_holes(ws: Workspace, name: str, now: datetime) -> Iterator[Advice]:
+    """Name the recent holes. An older one lies after history that the user chose to fetch."""
+    found = holes(ws, source_named(name))
+    if recent := [str(hole) for hole in found if is_filled_by_default(hole, now.date())]:
+        yield Advice(
+            f"The source {name} has not been asked for {listed(recent, 3)}. The next daily run"
+            " fetches what is missing.",
+            f"comention sync {name}",
+            topic=f"sources.{name}.holes",
+            actions=[Action.EDIT_SOURCES],
+        )

@@ -9,11 +9,16 @@ from comention.prices.instruments import BOND_SPREAD
 from comention.prices.public.embi import read_embi
 from comention.prices.public.table import PublicQuotes
 from comention.settings import Settings
+from comention.settings.sections import EmbiSettings
+
+_FIRST_HOST, _SECOND_HOST = "cdn.bancentral.gov.do", "bcrdgdcprod.blob.core.windows.net"
 
 
 def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
     """Name today's workbook, whatever the period: it holds every day since 2007."""
-    return [SourceFile(f"embi-{now.date()}.xlsx", settings.sources.embi.url, now.date())]
+    url = settings.sources.embi.url
+    other_url = url.replace(_FIRST_HOST, _SECOND_HOST) if url == EmbiSettings().url else None
+    return [SourceFile(f"embi-{now.date()}.xlsx", url, now.date(), other_url)]
 
 
 def _read(fetched: Download) -> PublicQuotes:
@@ -40,4 +45,5 @@ SOURCE: Source[PublicQuotes] = Source(
     describe=str,
     store=_store,
     absent=(),  # the one file must always be there
+    latest_only=True,
 )

@@ -1,5 +1,6 @@
 """GDELT as a public source: a sample of the files that it publishes every 15 minutes."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
@@ -13,10 +14,17 @@ from comention.acquire.archives.gdelt import (
     refuse_other_gdelt_files,
 )
 from comention.errors import InputError
+from comention.files.dates import parse_time
 from comention.files.opening import Input, inputs_in
 from comention.files.rows import BadRow, quoted
 from comention.jobs.archives.gdelt import tagger_for
-from comention.jobs.sources.source import Download, Source, SourceFile
+from comention.jobs.sources.source import (
+    Download,
+    Source,
+    SourceFile,
+    check_member_name,
+    wrong_file,
+)
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.settings import Settings
@@ -33,6 +41,7 @@ _YOUNGEST = timedelta(hours=2)
 # Real files have a broken row now and then. With more than this share, the format has changed.
 _MAX_BAD_SHARE = 0.2
 _MAX_UNPACKED_BYTES = 500_000_000  # a usual file has 15 MB
+_MAX_TIME_APART = timedelta(hours=1)  # between the time in a file's name and that of its rows
 
 
 class _Reading(NamedTuple):
@@ -67,22 +76,36 @@ def _read(fetched: Download) -> _Reading:
     name = fetched.file.name.partition(" ")[0]
     tagger = tagger_for(fetched.home, fetched.settings)
     tagged, bad, rows = [], [], 0
+    members, times = [], Counter[datetime]()
     with fetched.path.open("rb") as saved:
         if not saved.peek(1):
             raise InputError(f"{name} has no bytes, where a zip is expected.")
         for file in inputs_in(saved, name, name, _MAX_UNPACKED_BYTES):
+            members.append(file.name)
             for row in _rows(file):
                 rows += 1
                 if isinstance(row, BadRow):
                     bad.append(row)
-                elif row.language in fetched.settings.analysis.languages:
+                    continue
+                times[row.crawled or row.published] += 1
+                if row.language in fetched.settings.analysis.languages:
                     tagged.append(tagger.tagged(row))
     if len(bad) > _MAX_BAD_SHARE * rows:
         raise InputError(
             f"{name} is not in the format of GKG 2: {len(bad):,} of its {rows:,} rows are bad,"
             f" as is line {bad[0].line}: {bad[0].reason}."
         )
+    _check_time(fetched.file, times)
+    for member in members:
+        check_member_name(fetched.file, member)
     return _Reading(tagged, rows - len(tagged) - len(bad), bad)
+
+
+def _check_time(file: SourceFile, times: Counter[datetime]) -> None:
+    """Refuse a file whose rows were mostly made at another time than its name says."""
+    named = parse_time(file.name.partition(".")[0])
+    if named and times and abs((usual := times.most_common(1)[0][0]) - named) > _MAX_TIME_APART:
+        raise wrong_file(file, f"rows of {usual:%Y-%m-%d %H:%M}")
 
 
 def _rows(file: Input) -> Iterator[GkgRecord | BadRow]:

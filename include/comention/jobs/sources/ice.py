@@ -41,4 +41,5 @@ SOURCE: Source[PublicQuotes] = Source(
     describe=str,
     store=_store,
     absent=(),  # the one file must always be there
+    latest_only=True,
 )

@@ -4,6 +4,7 @@ To add a source, give it a section in ``SourcesSettings`` and write a module of 
 this folder, with a ``SOURCE``.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -19,6 +20,8 @@ from comention.settings.sections import SourcesSettings
 
 Reading = TypeVar("Reading")
 
+_STAMP = re.compile(r"\d{8}|\d{4}_\d\d_\d\d")
+
 
 @dataclass(frozen=True)
 class SourceFile:
@@ -30,7 +33,7 @@ class SourceFile:
     name: str
     url: str
     day: date
-    other_url: str | None = None  # a second host, asked if the first one fails
+    other_url: str | None = None  # a second host, asked if the first one lacks the file or fails
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,20 @@ class Source(Generic[Reading]):
     # Called after each sync of this source, also one that had nothing to fetch.
     finish: Callable[[Workspace], object] | None = None
     absent: tuple[int, ...] = (404,)  # the statuses with which it says that it lacks a file
+    # It has one file of quotes, which it replaces every day, so no earlier day can be asked for.
+    latest_only: bool = False
+
+
+def check_member_name(file: SourceFile, member: str) -> None:
+    """Refuse an archive whose member is named for another day. That tells even an empty one."""
+    own, wanted = (_STAMP.search(name) for name in (member, file.name))
+    if own and wanted and own[0].replace("_", "") != wanted[0].replace("_", ""):
+        raise wrong_file(file, member)
+
+
+def wrong_file(file: SourceFile, content: str) -> InputError:
+    """Make the error for a file whose content does not fit its name."""
+    return InputError(f"{file.name} holds {content}: the server sent another file under its name.")
 
 
 def source_named(name: str) -> Source[Any]:

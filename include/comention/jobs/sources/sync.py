@@ -9,31 +9,34 @@ import re
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from comention.acquire.web.addresses import host_of
 from comention.acquire.web.downloads import download
 from comention.acquire.web.failures import DownloadFailed, DownloadRefused
 from comention.errors import ComentionError, InputError
 from comention.files.progress import Progress, no_progress
+from comention.jobs.sources.missing import Days, holes, missing_files
+from comention.jobs.sources.missing import last_whole_window as last_whole_window
 from comention.jobs.sources.source import Download, Source, SourceFile, source_named
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, isolated_pool, ordered_map
 from comention.redaction import redact
 from comention.store import sources as records
 from comention.windows import Window
-from comention.wording import counted, one_line
+from comention.wording import counted, listed, one_line
 
 log = logging.getLogger(__name__)
 
 
 _FAILURES_IN_A_ROW = 6  # then the source is down, and the other files wait for the next run
-_CATCH_UP = timedelta(days=366)  # what ends earlier is history that the user chose, not a pause
 _PAUSE_SECONDS = 0.05  # between requests, which go one at a time
 _FILE_SECONDS = 1800  # the largest usual file, on a line of 50 kbit/s
 _HURRIED_SECONDS = 25  # twice this is under the minute after which proxies give up
@@ -41,6 +44,7 @@ _RETRY_SECONDS = 2.0
 _LONGEST_RETRY_SECONDS = 120  # a server that asks for a longer pause is left until the next run
 _PAGE = re.compile(rb"(?i)^(\xef\xbb\xbf)?\s*(<\?xml.*?>\s*)?<(!doctype html|html|head|body)")
 _TITLE = re.compile(rb"(?is)<title[^>]*>(.{1,120}?)</title")
+_S3_HOST = re.compile(r"(.+\.)?s3([.-].+)?\.amazonaws\.com")
 _last_request = -math.inf  # when it ended
 # What `up --sources public` turns on. ICE's terms restrict its use, so it has to be named.
 PUBLIC = ("gdelt", "dtcc", "embi")
@@ -58,70 +62,25 @@ class Synced:
     gaps: int = 0
     failed: int = 0
     cause: str | None = None
+    holes: Sequence[Days] = ()  # those that a sync without dates has left
 
     @property
     def asked(self) -> int:
         return self.done + self.gaps + self.failed
 
     def __str__(self) -> str:
+        left = listed([*map(str, self.holes)], 3)
+        remark = f"Never asked for: {left}. Give those dates to fetch them." if left else ""
         if not self.wanted:
-            return f"{self.source}: nothing is missing."
+            return f"{self.source}: nothing is {'new' if left else 'missing'}. {remark}".strip()
         others = {
             "that the source lacks": self.gaps,
             "failed": self.failed,
             "left for the next run": self.wanted - self.asked,
         }
         parts = "".join(f", {count:,} {what}" for what, count in others.items() if count)
-        return (
-            f"{self.source}: {counted(self.done, 'file')} read{parts}. {self.cause or ''}".strip()
-        )
-
-
-def last_whole_window(today: date) -> Window:
-    """Return the newest three months that are over."""
-    return Window.of_month(today).shift(-1)
-
-
-def missing_files(
-    ws: Workspace,
-    source: Source[Any],
-    now: datetime,
-    first: date | None = None,
-    last: date | None = None,
-) -> list[SourceFile]:
-    """List the files from ``first`` to ``last`` that are not done, those never asked for first.
-
-    Without dates, that is from the start of the last whole window until now, and also any earlier
-    day that failed or was missed while nothing ran.
-    """
-    today = now.date()
-    if first and first > today:
-        raise InputError(f"{first} is in the future.")
-    if first and last and first > last:
-        raise InputError(f"{last} comes before {first}.")
-    end = min(last or today, today)
-    start = first or last_whole_window(end + timedelta(days=end < today)).start
-    periods = [(start, end)]
-    with ws.db.read() as connection:
-        if not (first or last):
-            newest = records.coverage(connection, source.name).last_day or start
-            start = min(start, newest) if today - newest < _CATCH_UP else start
-            failed = sorted(records.failed_days(connection, source.name))
-            periods = [*((day, day) for day in failed if day < start), (start, end)]
-        tried = records.attempts_since(connection, source.name, periods[0][0])
-    files = {f.name: f for period in periods for f in source.files(ws.settings, *period, now)}
-    # Such as yesterday's issue of a file that is replaced daily: it cannot be had any more.
-    if withdrawn := [
-        name
-        for name, attempt in tried.items()
-        if attempt.state != "done" and name not in files
-        if any(begin <= attempt.day <= until for begin, until in periods)
-    ]:
-        with ws.db.write() as connection:
-            records.forget_attempts(connection, source.name, withdrawn)
-    # So a few files that always fail cannot use up every run's patience before the new ones.
-    again = sorted((a.asked, n) for n, a in tried.items() if a.state != "done" and n in files)
-    return [f for f in files.values() if f.name not in tried] + [files[n] for _, n in again]
+        read = f"{self.source}: {counted(self.done, 'file')} read{parts}."
+        return " ".join(filter(None, [read, self.cause, remark]))
 
 
 def sync(
@@ -142,22 +101,23 @@ def sync(
         run = _Run(ws, source, Synced(source.name, len(files)), progress)
         if files:
             with isolated_pool() as pool:
-                downloads, read = run.downloads(files, folder), partial(_read, source.read)
-                for file, reading in ordered_map(pool, read, downloads, _crashed):
+                for file, reading in run.readings(pool, run.downloads(files, folder)):
                     run.store(file, reading)
         if source.finish:
             source.finish(ws)
     if run.synced.gaps > 3 and not coverage_of(ws, source.name).done:
         run.synced.cause = f"It has none of these files. Check sources.{source.name}.url."
+    if not (first or last or run.synced.cause):
+        run.synced.holes = holes(ws, source)
     return run.synced
 
 
-def _read(read: Callable[[Download], object], fetched: Download) -> tuple[SourceFile, object]:
-    return fetched.file, read_and_delete(read, fetched)
+def _read(read: Callable[[Download], object], fetched: Download) -> tuple[Download, object]:
+    return fetched, read_and_delete(read, fetched)
 
 
-def _crashed(fetched: Download) -> tuple[SourceFile, object]:
-    return fetched.file, InputError(f"{CRASHED}.")
+def _crashed(fetched: Download) -> tuple[Download, object]:
+    return fetched, InputError(f"{CRASHED}.")
 
 
 @dataclass
@@ -175,11 +135,23 @@ class _Run:
             try:
                 yield fetch(self.ws, self.source, file, folder / f"{number}-{Path(file.name).name}")
             except Absent as gap:
-                self._record(file, "gap", gap)
+                self._record(file, "gap", f"{records.NO_HOST_HAS_IT} {gap}")
             except (DownloadFailed, InputError, AskedToWait) as failure:
                 self._record(file, "failed", failure)
                 if isinstance(failure, AskedToWait):
                     return
+
+    def readings(
+        self, pool: Executor, downloads: Iterable[Download]
+    ) -> Iterator[tuple[SourceFile, object]]:
+        """Read each download in a worker. If it is not as expected, try the second host's."""
+        read = partial(_read, self.source.read)
+        for fetched, reading in ordered_map(pool, read, downloads, _crashed):
+            is_wrong = isinstance(reading, InputError)
+            if is_wrong and (second := _from_second_host(self.ws, self.source, fetched)):
+                yield from self.readings(pool, [second])
+            else:
+                yield fetched.file, reading
 
     def store(self, file: SourceFile, reading: object) -> None:
         try:
@@ -201,7 +173,7 @@ class _Run:
         log.debug("%s is %s: %s", file.name, state, said)
         if state == "failed":
             synced.failed, synced.cause = synced.failed + 1, said
-            self.failures_in_a_row += 1
+            self.failures_in_a_row += not isinstance(detail, _PerhapsAbsent)
         elif state == "gap":
             synced.gaps += 1
         else:
@@ -213,6 +185,10 @@ class Absent(ComentionError):
     """The source says that it has no such file."""
 
 
+class _PerhapsAbsent(InputError):
+    """One host lacks a file, and the other gave no answer to rely on. The source is not down."""
+
+
 class AskedToWait(ComentionError):
     """The server wants a longer pause than a run can make."""
 
@@ -220,8 +196,9 @@ class AskedToWait(ComentionError):
 def fetch(
     ws: Workspace, source: Source[Any], file: SourceFile, path: Path, *, patient: bool = True
 ) -> Download:
-    """Download a file to ``path``, from its second host if the first one fails.
+    """Download a file to ``path``, from its second host if the first one lacks it or fails.
 
+    Raises ``Absent`` only if every host says that it has no such file.
     Unless ``patient``, each host is asked once and gets little time, since somebody is waiting.
     """
 
@@ -239,16 +216,42 @@ def fetch(
             time.sleep(pause)
             _download(ws, source, url, path, _FILE_SECONDS)
 
-    try:
-        ask(file.url)
-    except (DownloadFailed, InputError) as first_failure:
-        if not file.other_url:
-            raise
+    failures: list[ComentionError] = []
+    for asked in filter(None, [file, _at_second_host(file)]):
         try:
-            ask(file.other_url)
-        except (DownloadFailed, InputError):
-            raise first_failure from None
-    return Download(file, path, ws.home, ws.settings)
+            ask(asked.url)
+        except (Absent, DownloadFailed, InputError) as failure:
+            failures.append(failure)
+        else:
+            return Download(asked, path, ws.home, ws.settings)
+    if len(failures) == 1:
+        raise failures[0]
+    answers = " ".join(map(str, failures))
+    lacking = [isinstance(failure, Absent) for failure in failures]
+    if all(lacking):
+        raise Absent(answers)
+    raise _PerhapsAbsent(answers) if any(lacking) else DownloadFailed(answers)
+
+
+def _at_second_host(file: SourceFile) -> SourceFile | None:
+    return replace(file, url=file.other_url, other_url=None) if file.other_url else None
+
+
+def _from_second_host(
+    ws: Workspace, source: Source[Any], wrong: Download, *, patient: bool = True
+) -> Download | None:
+    """Replace a download that is not as expected, if there is another host that has the file."""
+    file = _at_second_host(wrong.file)
+    try:
+        return fetch(ws, source, file, wrong.path, patient=patient) if file else None
+    except ComentionError as failure:
+        log.debug("The second host does not give %s either: %s", wrong.file.name, failure)
+        return None
+
+
+def is_on_s3(url: str) -> bool:
+    """Tell whether an address is on Amazon S3, which answers 403 for a file that it lacks."""
+    return bool(_S3_HOST.fullmatch(host_of(url)))
 
 
 @contextmanager
@@ -275,7 +278,8 @@ def _download(ws: Workspace, source: Source[Any], url: str, path: Path, seconds:
         with _after_a_pause(), path.open("wb") as out:
             out.writelines(chunks)
     except DownloadRefused as refusal:
-        if refusal.status in source.absent:
+        status = 404 if refusal.status == 403 and is_on_s3(url) else refusal.status
+        if status in source.absent:
             raise Absent(str(refusal)) from None
         raise
     with path.open("rb") as saved:
@@ -310,6 +314,8 @@ class SourceState:
     url: str
     terms: str
     coverage: records.Coverage
+    period: Days | None = None  # of its files of news, or of the quotes that are in the store
+    holes: list[Days] = field(default_factory=list)  # the periods that were never asked for
 
 
 @dataclass(frozen=True)
@@ -333,8 +339,18 @@ def source_states(ws: Workspace) -> list[SourceState]:
     for name, section in ws.settings.sources:
         source, covered = source_named(name), coverage_of(ws, name)
         about = (name, source.title, source.gives, section.enabled)
-        states.append(SourceState(*about, redact(section.url), source.terms, covered))
+        held = _period(ws, source, covered), holes(ws, source)
+        states.append(SourceState(*about, redact(section.url), source.terms, covered, *held))
     return states
+
+
+def _period(ws: Workspace, source: Source[Any], covered: records.Coverage) -> Days | None:
+    if source.gives == "news":
+        first, last = covered.first_day, covered.last_day
+        return Days(first, last) if first and last else None
+    with ws.db.read() as connection:
+        quoted = records.quoted_period(connection, source.name)
+    return Days(*quoted) if quoted else None
 
 
 def check_source(ws: Workspace, source: Source[Any], now: datetime) -> Checked:
@@ -352,6 +368,10 @@ def check_source(ws: Workspace, source: Source[Any], now: datetime) -> Checked:
                 found = str(failure)
                 break
             reading = read_and_delete(source.read, fetched)
+            if isinstance(reading, ComentionError) and (
+                second := _from_second_host(ws, source, fetched, patient=False)
+            ):
+                reading = read_and_delete(source.read, second)
             ok = not isinstance(reading, ComentionError)
             found = f"{file.name}: {source.describe(reading) if ok else reading}"
             break
