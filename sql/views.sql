@@ -83,7 +83,8 @@ FROM (
     SELECT quotes.date, country, quotes.spread_bp, source, quotes.trades,
            row_number() OVER (
                PARTITION BY country, quotes.date
-               ORDER BY quotes.spread_bp <= 0, quotes.frozen_for, source = 'dtcc',
+               ORDER BY quotes.spread_bp <= 0 OR (NOT quotes.live AND quotes.frozen_for = 0),
+                        quotes.frozen_for, source = 'dtcc',
                         quote_series.first_import DESC, source
            ) AS place
     FROM quotes JOIN quote_series USING (instrument, source, country)

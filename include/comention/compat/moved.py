@@ -303,6 +303,7 @@ NAMES = {
     "store.pages.keep_pages": "compat.adapters.feeds.keep_pages",
     "store.polls.pause_site": "store.feeds.sites.pause_site",
     "store.polls.paused_until": "store.feeds.sites.paused_until",
+    "store.prices.series.renew_twin_flags": "store.prices.series.renew_source_flags",
     "store.results.occurrences.read_occurrences": "compat.adapters.corpus.read_occurrences",
     "store.totals.news_fingerprint": "compat.adapters.corpus.news_fingerprint",
     "text.html_text.one_line": "text.html.blocks.collapsed",

@@ -14,7 +14,7 @@ from comention.networks.comparison import PERMUTATIONS
 from comention.networks.counting import Occurrences, Origin
 from comention.networks.frames import require_columns
 from comention.networks.links import METHODS, is_news_link, score_pairs
-from comention.networks.market import Market
+from comention.networks.market import Market, spikes_among
 from comention.prices.instruments import choose_instrument, instrument_named
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
@@ -42,7 +42,8 @@ def analyse(
         quotes: ``date, country, spread_bp``, and optionally ``source`` and ``instrument``, of
             which only one is used. None for news alone.
         window: ``2012-10`` for August to October 2012, ``2012-W41`` for that week, or
-            ``2013-03-15..2013-04-15`` for those days. Other rows are ignored.
+            ``2013-03-15..2013-04-15`` for those days. Other rows are ignored, except that the
+            quotes around the window help to tell which of its own are wrong.
         regions: Each country's region, to test whether geography explains the agreement.
         permutations: How many shuffles measure chance. The least p is 1 / (permutations + 1).
         settings: Those of ``[analysis]``. Without ``countries``, every entity is one.
@@ -65,10 +66,13 @@ def analyse(
         raise InputError("permutations must be at least 1.")
     occurrences = Occurrences.of(_within(_mentions(mentions, chosen), window), chosen.min_mentions)
     countries = sorted(set(chosen.countries or occurrences.entities))
-    quoted = _within(_quotes(quotes, chosen), window)
+    all_quotes = _quotes(quotes, chosen)
+    quoted = _within(all_quotes, window)
     series = quoted.drop_duplicates(["instrument", "country"])
     instrument = choose_instrument(chosen.instrument, Counter(series["instrument"]))
-    market = Market.of(quoted[quoted["instrument"] == instrument], countries, window, instrument)
+    spikes = spikes_among(all_quotes[all_quotes["instrument"] == instrument], instrument)
+    quoted = quoted[quoted["instrument"] == instrument]
+    market = Market.of(quoted, countries, window, instrument, spikes)
     groups = {} if regions is None else dict(regions)
     return analyse_window(occurrences, market, chosen, groups, permutations, window)
 

@@ -1,5 +1,6 @@
 """Correlations between the countries' spreads, and why a country has none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -8,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from comention.networks.counting import Floats, positions
-from comention.prices.flags import LEAST_PERCENT_QUOTED, enough_quotes
+from comention.prices.flags import LEAST_PERCENT_QUOTED, Flag, enough_quotes
 from comention.prices.instruments import CDS, instrument_named
 from comention.prices.quality import live
+from comention.prices.spikes import find_spikes
 from comention.windows import Window
 
 _LEAST_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain by over ±0.45
@@ -24,12 +26,23 @@ class Market:
     sources: pd.DataFrame
     weekdays: pd.DatetimeIndex
     instrument: str = CDS
+    spikes: Sequence[Flag] = ()  # the quotes that are probably wrong, or not confirmed
 
     @classmethod
     def of(
-        cls, quotes: pd.DataFrame, countries: list[str], window: Window, instrument: str = CDS
+        cls,
+        quotes: pd.DataFrame,
+        countries: list[str],
+        window: Window,
+        instrument: str = CDS,
+        spikes: Sequence[Flag] | None = None,
     ) -> Self:
-        """Lay out ``date, country, spread_bp, source`` by day and country."""
+        """Lay out ``date, country, spread_bp, source`` by day and country.
+
+        Without ``spikes`` they are sought in these quotes. The days around the window tell more.
+        """
+        if spikes is None:
+            spikes = spikes_among(quotes, instrument)
         quotes = quotes.assign(source=pd.factorize(quotes["source"])[0])
         weekdays = pd.bdate_range(window.start, window.last_day)
 
@@ -38,7 +51,7 @@ class Market:
             days = weekdays.union(pd.DatetimeIndex(wide.index))
             return wide.reindex(index=days, columns=countries).astype(float)
 
-        return cls(table("spread_bp"), table("source"), weekdays, instrument)
+        return cls(table("spread_bp"), table("source"), weekdays, instrument, spikes)
 
     @property
     def coverage(self) -> float:
@@ -74,7 +87,7 @@ class Market:
 
     @cached_property
     def _changes(self) -> pd.DataFrame:
-        """Changes between weekdays, within one source, and never from or to a frozen quote.
+        """Changes between weekdays within one source, never from or to a frozen or wrong quote.
 
         They are log changes, or differences for an instrument that can pass through zero.
         """
@@ -83,6 +96,10 @@ class Market:
         for country in spreads:
             quoted = spreads[country].dropna()  # a day without a quote does not end a frozen run
             usable[country] = quoted[live(quoted, self.instrument)]
+        for flag in self.spikes:
+            if flag.country in usable:
+                days = slice(pd.Timestamp(flag.first_day), pd.Timestamp(flag.last_day))
+                usable.loc[days, flag.country] = np.nan
         signed = instrument_named(self.instrument).signed
         changes = usable.diff() if signed else pd.DataFrame(np.log(usable / usable.shift()))
         return changes.where(sources == sources.shift())
@@ -93,6 +110,12 @@ class Market:
 
     def _unquoted(self) -> dict[str, str]:
         return dict.fromkeys(self.spreads.columns[self.spreads.count() == 0], "no quotes")
+
+
+def spikes_among(quotes: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
+    """Find the doubtful quotes among ``date, country, spread_bp``, whatever their sources."""
+    table = quotes.pivot(index="date", columns="country", values="spread_bp")
+    return find_spikes("", table, instrument)
 
 
 def of_pairs(correlations: pd.DataFrame, pairs: pd.DataFrame) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 from comention.prices.instruments import CDS, source_name
@@ -14,11 +14,19 @@ ENDED_AFTER = timedelta(days=14)
 
 LEAST_PERCENT_QUOTED = 60  # of a window's weekdays; leaves out weekly series and short ones
 
+# A quote that is taken for an error, and one at a series' end that may be an error or a real jump.
+SPIKE = "spike"
+UNCONFIRMED = "unconfirmed"
+# What stands beside such a quote wherever it is shown.
+DOUBTS = {SPIKE: "probably a wrong quote", UNCONFIRMED: "a large move that is not confirmed"}
+
 # Each kind of flag, as a heading for readers.
 _KIND_LABELS = {
     "frozen": "Frozen quotes",
     "gap": "Missing days",
     "jump": "Sudden jump",
+    SPIKE: "Probably a wrong quote",
+    UNCONFIRMED: "Large move, not confirmed",
     "non_positive": "Zero or negative",
     "sparse": "Too few quotes",
     "ended": "No longer quoted",
@@ -28,7 +36,7 @@ _KIND_LABELS = {
     "presumed": "Level presumed from other countries",
 }
 # The kinds that a series' own quotes do not show: they come from other series, or from trades.
-FOUND_ELSEWHERE = ("twin", "unsettled", "presumed")
+FOUND_ELSEWHERE = ("twin", SPIKE, UNCONFIRMED, "unsettled", "presumed")
 
 
 @dataclass(frozen=True, order=True)
@@ -54,6 +62,11 @@ class Flag:
             days = f"on {self.first_day}"
         instrument = "" if self.instrument == CDS else f", {self.instrument}"
         return f"{self.country} ({source_name(self.source)}{instrument}) {days}: {self.detail}"
+
+
+def latest_possible_day() -> date:
+    """Give the last day that can have a quote by now. It may be tomorrow in Asia already."""
+    return datetime.now(UTC).date() + _DAY
 
 
 def ended_flags(series: Iterable[Sequence[Any]]) -> list[Flag]:

@@ -14,7 +14,7 @@ class Offer(NamedTuple):
     country: str
     first_import: int
     quotes: int
-    live: int  # quotes that are not frozen and, for CDS, positive
+    live: int  # quotes that are not frozen, no spike and, for CDS, positive
     checksum: int
 
 
@@ -45,7 +45,7 @@ def rank_on_a_day(
     """Give the sort key of one day's rival quotes.
 
     They rank by priority, then the least stale, then a vendor before an estimate, then the source
-    that was added last. A CDS spread of zero or less is ``impossible``.
+    that was added last. A spike, or a CDS spread of zero or less, is ``impossible``.
     """
     staleness = impossible, frozen_for
     return _place(source, priority), staleness, is_estimate(source), -first_import, source

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from comention.prices.flags import SPIKE
 from comention.report.content import Content
 from comention.report.wording import no_topic, percent
 from comention.wording import counted, listed
@@ -75,6 +76,12 @@ def _of_the_quotes(content: Content) -> Iterator[str]:
         whose = "All" if len(estimated) == len(content.spreads) else "The"
         of = "" if whose == "All" else f" of {listed(estimated, _NAMED)}"
         yield f"{whose} {content.quotes}{of} are estimates from public trades."
+    spiked = {flag.country for flag in content.health.quote_flags if flag.kind == SPIKE}
+    if spiked:
+        yield (
+            f"Some quotes of {listed(content.named(sorted(spiked)), _NAMED)} are probably wrong."
+            " Only the paper’s method uses them."
+        )
 
 
 def _of_the_computation(content: Content) -> Iterator[str]:

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 from comention.monitor.events.grouping import Event
 from comention.monitor.series import Figures
 from comention.monitor.stories import Story
-from comention.prices.instruments import Instrument, instrument_named
+from comention.prices.flags import DOUBTS, UNCONFIRMED
+from comention.prices.instruments import Instrument, instrument_named, is_estimate
 from comention.report import wording
 from comention.report.changes import Change
 from comention.report.figures.lines import Line
@@ -106,9 +107,10 @@ class Country:
             change_bp=last.spread_bp - first.spread_bp if first.date < last.date else None,
             frozen=bool(frozen),
             quoted=(first.date, last.date) if is_short else None,
-            estimate=bool(last.note),
+            estimate=is_estimate(last.source),
             relative=not instrument_named(last.instrument).signed,
             frozen_since=frozen_since,
+            unconfirmed=any(DOUBTS[UNCONFIRMED] in end.note for end in (first, last)),
         )
 
     @property

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from comention.monitor.events.grouping import Event
+from comention.prices.instruments import is_estimate
 from comention.report import wording
 from comention.report.figures.lines import Chart, Line, chart
 from comention.store.prices.quotes import DescribedQuote
@@ -45,8 +46,8 @@ def quote_panel(
 ) -> Panel:
     """Draw a country's quotes from the day ``first`` on, with estimated and frozen ones apart."""
     kinds = {
-        "live": [each for each in live if not each.note],
-        "estimated from public trades": [each for each in live if each.note],
+        "live": [each for each in live if not is_estimate(each.source)],
+        "estimated from public trades": [each for each in live if is_estimate(each.source)],
         "frozen: the same quote repeated": frozen,
     }
     lines = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
-from comention.prices.flags import Flag
+from comention.prices.flags import DOUBTS, SPIKE, UNCONFIRMED, Flag
 from comention.prices.instruments import ESTIMATE
 from comention.report.headlines import Evidence, evidence_of
 from comention.report.why.explanation import Explanation
@@ -28,6 +28,7 @@ class Spread:
     estimate: bool = False  # made from public trades, and not quoted by a vendor
     relative: bool = True  # False where a quote may be zero or less, and a percentage misleads
     frozen_since: date | None = None
+    unconfirmed: bool = False  # the move rests on a quote that no other bears out yet
 
     @property
     def change_percent(self) -> float | None:
@@ -89,9 +90,10 @@ def moved(spread: Spread) -> str:
 
 
 def about_quotes(spread: Spread) -> str:
-    """Say what a reader must know of a change: that it is estimated, or of fewer days."""
+    """Say what a reader must know of a change: that it is estimated, in doubt or of fewer days."""
     days = spread.quoted and f"quoted {day(spread.quoted[0])} to {day(spread.quoted[1])}"
-    return ", ".join(filter(None, (ESTIMATE * spread.estimate, days)))
+    doubt = DOUBTS[UNCONFIRMED] * spread.unconfirmed
+    return ", ".join(filter(None, (ESTIMATE * spread.estimate, days, doubt)))
 
 
 def described(spread: Spread | None) -> str:
@@ -109,7 +111,7 @@ def spreads(
     estimates: Collection[str] = (),
     relative: bool = True,
 ) -> dict[str, Spread]:
-    """Sum up each country's quotes, which come in the order of their dates.
+    """Sum up each country's quotes, which come in the order of their dates, without its spikes.
 
     With ``since``, a change starts from the last quote of the week before that day. ``estimates``
     are countries. Quotes that are not ``relative``, such as yields, may be negative.
@@ -117,13 +119,18 @@ def spreads(
     import pandas as pd
 
     quotes = quotes[quotes["spread_bp"] > 0] if relative else quotes
+    flags = sorted(flags)
+    for spike in (flag for flag in flags if flag.kind == SPIKE):
+        days = quotes["date"].between(pd.Timestamp(spike.first_day), pd.Timestamp(spike.last_day))
+        quotes = quotes[~(days & (quotes["country"] == spike.country))]
+    unconfirmed = {(flag.country, flag.first_day) for flag in flags if flag.kind == UNCONFIRMED}
     if since:
         earlier = quotes["date"] < pd.Timestamp(since)
         eve = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - HOLIDAYS))]
         eve = eve[eve["country"].isin(quotes["country"][~earlier])]
         quotes = pd.concat([eve.drop_duplicates("country", keep="last"), quotes[~earlier]])
     start, end = quotes["date"].min(), quotes["date"].max()
-    last_runs = {flag.country: flag for flag in sorted(flags) if flag.kind == "frozen"}
+    last_runs = {flag.country: flag for flag in flags if flag.kind == "frozen"}
     found = {}
     for country, rows in quotes.groupby("country"):
         first, last = rows.iloc[0], rows.iloc[-1]
@@ -138,6 +145,7 @@ def spreads(
             estimate=country in estimates,
             relative=relative,
             frozen_since=frozen_since,
+            unconfirmed=any((country, end["date"].date()) in unconfirmed for end in (first, last)),
         )
     return found
 

@@ -1,18 +1,24 @@
-"""What is amiss with the quotes: sources that stop or miss days, and names that are not known."""
+"""What is amiss with the quotes: sources that stop or miss days, unknown names, wrong quotes."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from comention.advice import Action, Advice
 from comention.jobs.workspace import Workspace
-from comention.prices.flags import ENDED_AFTER
+from comention.prices.flags import DOUBTS, ENDED_AFTER
 from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.prices.layouts.options import Options
 from comention.prices.url_patterns import CATCH_UP, is_dated, record_name
 from comention.settings.sections import FileOptions
-from comention.store.prices.flags import SourceExtent, read_flags, source_extents
+from comention.store.prices.flags import (
+    SourceExtent,
+    imports_into_the_future,
+    read_flags,
+    source_extents,
+)
 from comention.store.prices.public import read_unknown_names
 from comention.store.sources import attempts_since, coverage
+from comention.windows import Window
 from comention.wording import counted, listed
 
 _PUBLIC = ("dtcc", "embi", "ice")
@@ -30,6 +36,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
     yield from _missed_days(ws, now)
     yield from _misfiled_tenors(ws, extents)
     yield from _stopped_countries(ws, extents, now)
+    yield from _wrong_quotes(ws, now)
 
 
 def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) -> Iterator[Advice]:
@@ -140,3 +147,26 @@ def _stopped_countries(
                 topic=f"quotes.dropped {extent.instrument} {extent.source}",
                 actions=[Action.EDIT_QUOTES],
             )
+
+
+def _wrong_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Name the latest quotes that are in doubt, and the imports with quotes dated in the future."""
+    lately = Window(now.date() - ENDED_AFTER, now.date() + timedelta(days=1))
+    with ws.db.read() as connection:
+        doubts = [flag for flag in read_flags(connection, lately) if flag.kind in DOUBTS]
+        misdated = imports_into_the_future(connection)
+    if doubts:
+        yield Advice(
+            f"Some recent quotes are in doubt. {listed([*map(str, doubts)], 3, separator='; ')}.",
+            "Check them with their source. An import of the right quotes under the same source"
+            " replaces them",
+            topic="quotes.doubtful",
+            actions=[Action.EDIT_QUOTES],
+        )
+    for number, file, day in misdated:
+        yield Advice(
+            f"Import {number}, of {file}, has a quote dated {day}, which is in the future.",
+            f"comention prices undo {number}, then correct the date and import the file again",
+            topic=f"quotes.future {number}",
+            actions=[Action.EDIT_QUOTES],
+        )

@@ -1,7 +1,7 @@
 """Importing quotes, from files and from the public sources, and undoing that."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -14,7 +14,7 @@ from comention.home import Home
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
-from comention.prices.flags import Flag
+from comention.prices.flags import DOUBTS, Flag
 from comention.prices.instruments import CDS, ESTIMATED_SOURCE, instrument_named
 from comention.prices.layouts.formats import MAX_BYTES
 from comention.prices.layouts.options import Options
@@ -23,6 +23,7 @@ from comention.prices.public.signs import estimate_spreads
 from comention.prices.public.table import PublicQuotes
 from comention.prices.public.trades import by_country, priced_trades, standing_reports
 from comention.prices.quality import find_flags, find_twins
+from comention.prices.spikes import find_spikes
 from comention.settings import Settings
 from comention.store.prices import imports as price_imports
 from comention.store.prices.flags import read_flags, replace_flags
@@ -33,6 +34,8 @@ from comention.wording import counted
 
 log = logging.getLogger(__name__)
 
+_LONG_WEEKEND = timedelta(days=4)
+
 
 @dataclass(frozen=True)
 class Imported:
@@ -42,6 +45,7 @@ class Imported:
     reading: Reading
     changes: Changes | None  # None after a dry run
     twins: Sequence[Flag] = ()  # on its days, also with series that were stored before
+    spikes: Sequence[Flag] = ()  # on its days, and on those just before that it shows to be wrong
 
     def lines(self) -> list[str]:
         """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
@@ -57,8 +61,6 @@ class Imported:
             label = instrument_named(self.reading.instrument).label
             details.insert(0, f"Instrument {self.reading.instrument}: {label}, in basis points.")
         details += self.reading.notes
-        if last > datetime.now(UTC).date() + timedelta(days=1):
-            details.append(f"Check the dates: {last} lies in the future.")
         details += self._flag_lines()
         details += [
             f"Import {number} has the same quotes as another instrument. If that was a mistake,"
@@ -76,7 +78,7 @@ class Imported:
             for key, spreads in series.items()
             for flag in find_flags(*key, spreads, self.reading.instrument)
         ]
-        flags += self.twins
+        flags += [*self.twins, *self.spikes]
         lines = []
         for kind in sorted({flag.kind for flag in flags}):
             same = [flag for flag in flags if flag.kind == kind]
@@ -108,33 +110,31 @@ def import_opened(
     """Read an open file and, unless this is a dry run, store its quotes as one import."""
     reading = read_quotes(file, known_countries(ws.home, ws.settings), options)
     if dry_run:
-        return Imported(file.origin, reading, None, _twins_within(reading))
+        twins, spikes = _within(reading, find_twins), _within(reading, find_spikes)
+        return Imported(file.origin, reading, None, twins, spikes)
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
     name = file.name.encode(errors="replace").decode().replace("\0", "")
     with ws.db.write(lock="prices") as connection:
         changes = price_imports.add_import(
             connection, name, series, datetime.now(UTC), reading.instrument
         )
-        twins = [flag for flag in read_flags(connection) if flag.kind == "twin"]
+        flags = read_flags(connection)
     first, last = reading.period
     sources = {(reading.instrument, key.source) for key in series}
-    own = [
-        flag
-        for flag in twins
-        if (flag.instrument, flag.source) in sources
-        and flag.first_day <= last
-        and first <= flag.last_day
-    ]
-    return Imported(file.origin, reading, changes, own)
+    own = [f for f in flags if (f.instrument, f.source) in sources and f.first_day <= last]
+    twins = [f for f in own if f.kind == "twin" and f.last_day >= first]
+    spikes = [f for f in own if f.kind in DOUBTS and f.last_day >= first - _LONG_WEEKEND]
+    return Imported(file.origin, reading, changes, twins, spikes)
 
 
-def _twins_within(reading: Reading) -> list[Flag]:
+def _within(reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag]]) -> list[Flag]:
+    """Run a check on each source's table of quotes, as the file alone gives it."""
     table = pd.DataFrame(reading.series).sort_index()
     sources = sorted({source for source, _ in reading.series})
     return [
         flag
         for source in sources
-        for flag in find_twins(source, pd.DataFrame(table[source]), reading.instrument)
+        for flag in find(source, pd.DataFrame(table[source]), reading.instrument)
     ]
 
 

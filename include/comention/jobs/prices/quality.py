@@ -102,4 +102,4 @@ def _check_source(ws: Workspace, instrument: str, source: str) -> None:
                 stored = series.read_series(connection, key, instrument)
                 spreads[key] = stored["spread_bp"]
                 series.write_series(connection, key, stored, spreads[key], first_import, instrument)
-        series.renew_twin_flags(connection, instrument, spreads)
+        series.renew_source_flags(connection, instrument, spreads)

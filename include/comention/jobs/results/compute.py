@@ -33,7 +33,7 @@ from comention.store.corpus.selection import (
     selected_by_day,
 )
 from comention.store.db.database import Connection
-from comention.store.prices.quotes import window_quotes
+from comention.store.prices.quotes import window_doubts, window_quotes
 from comention.store.results.networks import Result, save_result
 from comention.store.results.occurrences import selected_country_news, selected_occurrences
 from comention.store.results.records import Record, load_record
@@ -119,7 +119,8 @@ def _build(
         if instrument := inputs.instrument:
             priority = ws.settings.prices.priority
             quotes = window_quotes(connection, window, priority, instrument=instrument)
-            market = Market.of(quotes, settings.countries, window, instrument)
+            spikes = window_doubts(connection, window, priority, instrument=instrument)
+            market = Market.of(quotes, settings.countries, window, instrument, spikes)
         any_news = Selection(window, languages=selection.languages)
         days_with_news = len(selected_by_day(connection, any_news))
         unseen = without_terms(ws, connection, selection)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from comention.errors import InputError
 from comention.files.dates import needs_order, parse_day, parse_serial, parse_time, settle_order
+from comention.prices.flags import latest_possible_day
 from comention.prices.instruments import YIELD
 from comention.prices.layouts.candidates import Candidate
 from comention.prices.layouts.grid import Kind
@@ -24,6 +25,7 @@ _FEW, _SHARE = 10, 0.1
 _MARKS = {"point": ".", "comma": ","}
 _UNREADABLE = "Skipped, not a number"
 _UNDATED = "Skipped, not a date"
+_FUTURE = "Skipped, dated in the future"
 _REPEATED = "A day comes again with another quote, and the last counts"
 
 _NOON = 12
@@ -38,6 +40,9 @@ class Cells:
         grid = candidates[0].grid
         self._texts, self._options, self._notes = grid.texts, options, notes
         self._quotes = 0
+        self._latest = latest_possible_day()
+        if options.day and options.day > self._latest:
+            raise InputError(f"its date, {options.day}, is in the future.")
         self._faults: dict[str, list[str]] = {}
         self._fault_count = self._repeats = 0
 
@@ -73,7 +78,9 @@ class Cells:
         filled = grid.kinds[rows, column] >= Kind.TEXT
         self._report(_UNREADABLE, candidate, rows[filled & ~readable & dated], column)
         self._report(_UNDATED, candidate, rows[readable & ~dated], candidate.date_column or 0)
-        good = readable & dated
+        future = days > np.datetime64(self._latest)
+        self._report(_FUTURE, candidate, rows[readable & future], candidate.date_column or 0)
+        good = readable & dated & ~future
         self._quotes += int(good.sum())
         spreads = self._in_basis_points(candidate, numbers[good], self._percent[codes[good]])
         series = pd.Series(spreads, index=pd.DatetimeIndex(days[good]))
@@ -91,6 +98,11 @@ class Cells:
                 " that does with Tenor, Tier, Currency, Field or Source."
             )
         if self._fault_count > max(_FEW if self._quotes else 0, _SHARE * self._quotes):
+            if future := self._faults.get(_FUTURE):
+                raise InputError(
+                    f"it has quotes dated in the future: {listed(future, 3, separator='; ')}."
+                    " Check the year, and the order of day and month."
+                )
             places = self._faults.get(_UNREADABLE, []) + self._faults.get(_UNDATED, [])
             examples = listed(places[:3], total=self._fault_count, separator="; ")
             raise InputError(f"too many numbers or dates cannot be read: {examples}.")
@@ -103,7 +115,7 @@ class Cells:
         self._faults.setdefault(remark, []).append(grid.cell(rows[0], column))
         if remark == _REPEATED:
             self._repeats += len(rows)
-        elif remark == _UNDATED:
+        elif remark in (_UNDATED, _FUTURE):
             self._fault_count += len(rows)
         else:  # a word without digits is a vendor's way to say that there is no quote
             self._fault_count += int(

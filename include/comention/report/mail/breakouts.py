@@ -10,6 +10,7 @@ from comention.monitor.events.grouping import Event as SovereignEvent
 from comention.monitor.stories import Story
 from comention.networks.shifts.breakouts import Breakout
 from comention.networks.shifts.surges import Surge
+from comention.prices.flags import DOUBTS, UNCONFIRMED
 from comention.prices.instruments import ESTIMATE, Instrument
 from comention.report import wording
 from comention.report.content import Credit
@@ -263,7 +264,7 @@ def _pair_json(alert: Alert, pair: Pair) -> dict[str, Any]:
 
 
 def _spread_json(spread: Spread | None) -> dict[str, Any] | None:
-    names = ("level_bp", "change_bp", "frozen", "estimate")
+    names = ("level_bp", "change_bp", "frozen", "estimate", "unconfirmed")
     return {name: getattr(spread, name) for name in names} if spread else None
 
 
@@ -271,6 +272,7 @@ def _quote(spread: Spread | None) -> str:
     if not spread:
         return "has no quote"
     notes = ["frozen"] * spread.frozen + [ESTIMATE] * spread.estimate
+    notes += [DOUBTS[UNCONFIRMED]] * spread.unconfirmed
     if spread.change_bp is not None and (spread.change_bp or not spread.frozen):
         notes.insert(
             0, f"{wording.number(spread.change_bp, int(abs(spread.change_bp) < 1), '+')} bp"

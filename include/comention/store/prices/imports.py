@@ -17,7 +17,7 @@ from comention.store.prices.series import (
     SeriesKey,
     extent,
     read_series,
-    renew_twin_flags,
+    renew_source_flags,
     stored_series,
     write_series,
 )
@@ -81,7 +81,7 @@ def add_import(
         _add_layer(connection, number, key, spreads)
         first_import = first_imports.get(key, number)
         write_series(connection, key, old[key], merged[key], first_import, instrument)
-    renew_twin_flags(connection, instrument, merged)
+    renew_source_flags(connection, instrument, merged)
     return Changes(added, revised, number, elsewhere)
 
 
@@ -109,6 +109,7 @@ def update_public_import(
     layers = select(*imported_series.c["country", "packed"]).filter_by(import_id=number)
     stored = {row.country: _unpack(row.packed) for row in connection.execute(layers)}
     added = revised = 0
+    replayed = {}
     nothing = pd.DataFrame({"spread_bp": []}, index=np.array([], "datetime64[D]"))
     for country in sorted({*quotes, *stored} if whole else quotes):
         key, given = SeriesKey(source, country), quotes.get(country, nothing)
@@ -125,7 +126,8 @@ def update_public_import(
             )
             if len(after):
                 _add_layer(connection, number, key, after)
-            _replay(connection, key, instrument, given.get("trades"))
+            replayed[key] = _replay(connection, key, instrument, given.get("trades"))
+    renew_source_flags(connection, instrument, replayed)
     if added or revised:
         totals = {
             "added": price_imports.c.added + added,
@@ -205,7 +207,7 @@ def _add_layer(connection: Connection, number: int, key: SeriesKey, spreads: pd.
 
 def _replay_all(connection: Connection, keys: list[SeriesKey], instrument: str) -> None:
     replayed = {key: _replay(connection, key, instrument) for key in keys}
-    renew_twin_flags(connection, instrument, replayed)
+    renew_source_flags(connection, instrument, replayed)
 
 
 def _replay(

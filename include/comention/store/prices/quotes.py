@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Select, and_, func, select, true, tuple_
 
-from comention.prices.flags import Flag, enough_quotes
+from comention.prices.flags import DOUBTS, Flag, enough_quotes
 from comention.prices.instruments import (
     AUTO,
     CDS,
@@ -20,6 +20,7 @@ from comention.prices.instruments import (
     is_estimate,
 )
 from comention.prices.ranking import Offer, best_offers, rank_on_a_day
+from comention.store.prices.flags import read_doubts
 from comention.store.tables.prices import quote_series, quotes
 from comention.windows import Window
 
@@ -49,7 +50,7 @@ class DescribedQuote(NamedTuple):
     source: str
     instrument: str
     trades: int | None
-    note: str  # says so if it is an estimate
+    note: str  # says so if it is an estimate, probably wrong, or not confirmed
 
 
 def window_quotes(
@@ -76,10 +77,36 @@ def quotes_fingerprint(
     *,
     instrument: str = CDS,
 ) -> str:
-    """Give a digest that changes when, and only when, these countries' quotes in a window do."""
+    """Give a digest that changes when, and only when, these countries' quotes in a window do.
+
+    It also covers which of them are in doubt, since a quote outside the window can settle that.
+    """
     chosen = _window_series(connection, window, priority, countries, instrument)
     content = [(row.country, row.source, row.quotes, int(row.checksum)) for row in chosen]
-    return hashlib.blake2b(repr(content).encode(), digest_size=12).hexdigest()
+    doubted = [
+        (
+            flag.country,
+            str(max(flag.first_day, window.start)),
+            str(min(flag.last_day, window.last_day)),
+        )
+        for flag in _doubts_on(connection, window, chosen, instrument)
+    ]
+    return hashlib.blake2b(repr([*content, *doubted]).encode(), digest_size=12).hexdigest()
+
+
+def window_doubts(
+    connection: Connection, window: Window, priority: Sequence[str], *, instrument: str = CDS
+) -> list[Flag]:
+    """List the spikes and the unconfirmed quotes among those that ``window_quotes`` reads."""
+    chosen = _window_series(connection, window, priority, None, instrument)
+    return _doubts_on(connection, window, chosen, instrument)
+
+
+def _doubts_on(
+    connection: Connection, window: Window, series: Sequence[Offer], instrument: str
+) -> list[Flag]:
+    keys = {(each.source, each.country) for each in series}
+    return [f for f in read_doubts(connection, instrument, window) if (f.source, f.country) in keys]
 
 
 def preferred_quotes(
@@ -125,7 +152,7 @@ def live_quotes(
     countries: Collection[str],
     instrument: str,
 ) -> Iterator[DescribedQuote]:
-    """Yield the best quote that is not frozen, for each country and day, from whichever source."""
+    """Yield each country's best quote of each day that is neither frozen nor a spike."""
     which = _among(countries) & _during(window) & quotes.c.live
     return _best_of_each_day(connection, priority, instrument, which)
 
@@ -157,13 +184,18 @@ def _best_of_each_day(
 ) -> Iterator[DescribedQuote]:
     wanted = instrument_named(instrument)
     query = select(
-        *quotes.c["date", "country", "spread_bp", "source", "trades", "frozen_for"],
+        *quotes.c["date", "country", "spread_bp", "source", "trades", "frozen_for", "live"],
         quote_series.c.first_import,
     ).join_from(quote_series, quotes, _IN_SERIES)
     query = query.where(quote_series.c.instrument == wanted.name, which)
+    doubts = {
+        (flag.source, flag.country, flag.first_day + timedelta(day)): DOUBTS[flag.kind]
+        for flag in read_doubts(connection, wanted.name)
+        for day in range((flag.last_day - flag.first_day).days + 1)
+    }
 
     def rank(row: Any) -> tuple[object, ...]:
-        impossible = row.spread_bp <= 0 and not wanted.signed
+        impossible = (row.spread_bp <= 0 and not wanted.signed) or not (row.live or row.frozen_for)
         return rank_on_a_day(priority, row.source, impossible, row.frozen_for, row.first_import)
 
     query = query.order_by(quotes.c.date, quotes.c.country).execution_options(yield_per=5000)
@@ -172,6 +204,8 @@ def _best_of_each_day(
         best = min(rivals, key=rank) if len(rivals) > 1 else rivals[0]
         day, country, spread, source, trades, *_ = best
         note = ESTIMATE if is_estimate(source) else ""
+        if doubt := doubts.get((source, country, day)):
+            note = f"{note}, {doubt}" if note else doubt
         yield DescribedQuote(day, country, spread, source, wanted.name, trades, note)
 
 

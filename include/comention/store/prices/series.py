@@ -1,6 +1,6 @@
 """One source's quotes for one country, read and written as a whole."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import repeat
 from typing import NamedTuple
 
@@ -13,14 +13,17 @@ from sqlalchemy import (
     MetaData,
     Table,
     delete,
+    false,
     func,
     insert,
     select,
+    update,
 )
 
-from comention.prices.flags import FOUND_ELSEWHERE
-from comention.prices.instruments import CDS
+from comention.prices.flags import DOUBTS, FOUND_ELSEWHERE, SPIKE, Flag
+from comention.prices.instruments import CDS, instrument_named
 from comention.prices.quality import find_flags, find_twins, with_states
+from comention.prices.spikes import find_spikes
 from comention.store.db.bulk import insert_rows
 from comention.store.prices.flags import replace_flags
 from comention.store.tables.prices import quote_flags, quote_series, quotes
@@ -75,12 +78,14 @@ def write_series(
 ) -> None:
     """Turn the stored series ``old`` into ``new``, and renew the flags that its quotes call for.
 
-    Without ``trades``, each day keeps the number of trades that it had.
+    Without ``trades``, each day keeps the number of trades that it had. Spikes show only beside
+    the source's other series, so ``renew_source_flags`` must follow.
     """
     trades = old["trades"] if trades is None else trades
     wanted = with_states(new, instrument).assign(trades=trades.reindex(new.index, fill_value=0))
     days = wanted.index.union(old.index)
-    changed = days[(wanted.reindex(days) != old.reindex(days)).any(axis=1)]
+    differs = wanted.reindex(days) != old.reindex(days)
+    changed = days[differs.drop(columns="live").any(axis=1)]  # ``wanted`` knows of no spikes
     if len(changed):
         first, last = changed[0], changed[-1]
         stretch = quotes.c.date.between(first.date(), last.date())
@@ -96,10 +101,10 @@ def write_series(
             connection.execute(insert(quote_flags), [vars(flag) for flag in flags])
 
 
-def renew_twin_flags(
+def renew_source_flags(
     connection: Connection, instrument: str, known: Mapping[SeriesKey, pd.Series]
 ) -> None:
-    """Flag anew the countries with the same quotes, in each source that ``known`` has a series of.
+    """Flag twins and spikes anew, in each source that ``known`` has a series of.
 
     The series in ``known`` are at hand, and only the sources' others are read.
     """
@@ -112,8 +117,32 @@ def renew_twin_flags(
             for key in keys
             if key.source == source
         }
-        flags = find_twins(source, pd.DataFrame(columns).sort_index(), instrument)
-        replace_flags(connection, instrument, source, "twin", flags)
+        table = pd.DataFrame(columns).sort_index()
+        replace_flags(connection, instrument, source, "twin", find_twins(source, table, instrument))
+        _replace_spikes(connection, instrument, source, find_spikes(source, table, instrument))
+
+
+def _replace_spikes(
+    connection: Connection, instrument: str, source: str, flags: Sequence[Flag]
+) -> None:
+    """Replace a source's flags on doubtful quotes, and let no quote in a spike be live."""
+    own = {"instrument": instrument, "source": source}
+    earlier = connection.execute(select(quote_flags).filter_by(**own, kind=SPIKE)).mappings()
+    for flag in [Flag(**row) for row in earlier]:
+        if flag not in flags:
+            possible = (quotes.c.spread_bp > 0) | instrument_named(instrument).signed
+            _set_live(connection, flag, possible & (quotes.c.frozen_for == 0))
+    for flag in flags:
+        if flag.kind == SPIKE:
+            _set_live(connection, flag, false())
+    for kind in DOUBTS:
+        replace_flags(connection, instrument, source, kind, [f for f in flags if f.kind == kind])
+
+
+def _set_live(connection: Connection, flag: Flag, live: ColumnElement[bool]) -> None:
+    series = SeriesKey(flag.source, flag.country).within(quotes, flag.instrument)
+    days = quotes.c.date.between(flag.first_day, flag.last_day)
+    connection.execute(update(quotes).where(series, days).values(live=live))
 
 
 def extent(key: SeriesKey, series: pd.Series) -> dict[str, object]:

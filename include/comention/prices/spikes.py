@@ -1,0 +1,152 @@
+"""Finding wrong quotes: those that leave their series' level and come back at once.
+
+One such quote gives two daily changes that dwarf all others, and so decides every correlation of
+its country. A real jump differs in one of three ways: it lasts, it comes in a turbulent time, or
+other countries share it.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from comention.prices.flags import SPIKE, UNCONFIRMED, Flag
+from comention.prices.instruments import CDS, instrument_named
+
+# Distances between quotes are differences of their logarithms.
+_MIN_DISTANCE = 0.15
+_MIN_DISTANCE_AT_AN_END = 0.25  # where no return to the old level shows the error
+# No market triples for a day or two, so neither turbulence nor other countries excuse that.
+_GROSS_DISTANCE = math.log(3)
+_MAX_QUOTES = 3  # in one spike; a gross one may last a week
+_MAX_GROSS_QUOTES = 5
+
+# A series' usual move is this quantile of its daily moves, among so many on each side.
+_USUAL_QUANTILE = 0.8
+_QUOTES_EACH_SIDE = 30
+_MIN_MOVES = 5
+_TIMES_USUAL = 6
+_SHARED_PART = 0.5  # of a spike's size; another country that moves so far shares it
+# Yields and bond spreads pass through zero, so below this level their distances are differences.
+_LINEAR_BELOW_BP = 50
+
+_Floats = NDArray[np.float64]
+
+
+class _Run(NamedTuple):
+    """The quotes from ``start`` to before ``end``, and their distance from those beside them."""
+
+    start: int
+    end: int
+    distance: float
+
+
+def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
+    """Flag the quotes that are probably wrong, in a table of ascending days by countries.
+
+    A ``spike`` is taken for an error. A series' first or newest quote has a neighbour on one side
+    only, so unless it is grossly out, a large move there is merely ``unconfirmed``.
+
+    >>> days = pd.bdate_range("2026-10-01", periods=12)
+    >>> table = pd.DataFrame({"UY": [70, 71, 69, 70, 72, 41, 71, 70, 69, 70, 71, 99]}, days)
+    >>> [(flag.kind, str(flag.first_day)) for flag in find_spikes("embi", table)]
+    [('spike', '2026-10-08'), ('unconfirmed', '2026-10-16')]
+    """
+    spreads = table.to_numpy(float)
+    if instrument_named(instrument).signed:
+        levels = np.arcsinh(spreads / _LINEAR_BELOW_BP)
+    else:
+        levels = np.log(np.where(spreads > 0, spreads, np.nan))
+    days = table.index.to_numpy().astype("datetime64[D]")
+    flags = []
+    for column, country in enumerate(table.columns):
+        rows = np.flatnonzero(np.isfinite(levels[:, column]))
+        for run in _outlying_runs(levels[rows, column], days[rows]):
+            inside, beside = rows[run.start : run.end], rows[_beside(run, len(rows))]
+            gross = run.distance > _GROSS_DISTANCE
+            if gross or not _is_shared(levels, column, inside, beside):
+                kind = SPIKE if gross or len(beside) == 2 else UNCONFIRMED
+                detail = _describe(kind, spreads[inside, column], spreads[beside, column], run)
+                first, last = days[inside[[0, -1]]].tolist()
+                flags.append(Flag(str(country), source, first, last, kind, detail, instrument))
+    return flags
+
+
+def _outlying_runs(levels: _Floats, days: NDArray[np.datetime64]) -> Iterator[_Run]:
+    """Find the runs that are far from the quotes beside them, by the series' own scale."""
+    if len(levels) < 3:
+        return
+    weekdays = np.maximum(np.busday_count(days[:-1], days[1:]), 1)
+    moves = np.abs(np.diff(levels)) / np.sqrt(weekdays)
+    taken = np.zeros(len(levels), dtype=bool)
+    for run in (*_returning_runs(levels), *_runs_at_the_ends(levels)):
+        start, end, distance = run
+        if taken[max(start - 1, 0) : end + 1].any() or not _is_the_odd_one(levels, run):
+            continue
+        before, after = moves[: max(start - 1, 0)], moves[end:]
+        others = np.concatenate([before[-_QUOTES_EACH_SIDE:], after[:_QUOTES_EACH_SIDE]])
+        limit = _GROSS_DISTANCE
+        if len(others) >= _MIN_MOVES:
+            usual = np.quantile(others, _USUAL_QUANTILE) * math.sqrt(end - start)
+            limit = min(limit, _TIMES_USUAL * usual)
+        # A spread moves further over a gap, so the nearer neighbour says more.
+        nearest = min(weekdays[step] for step in (start - 1, end - 1) if 0 <= step < len(weekdays))
+        if distance > limit * math.sqrt(nearest):
+            taken[start:end] = True
+            yield run
+
+
+def _returning_runs(levels: _Floats) -> Iterator[_Run]:
+    """Yield the runs further from both neighbours than those are apart, the longest first."""
+    for length in range(min(_MAX_GROSS_QUOTES, len(levels) - 2), 0, -1):
+        windows = np.lib.stride_tricks.sliding_window_view(levels, length + 2)
+        before, inside, after = windows[:, :1], windows[:, 1:-1], windows[:, -1:]
+        distances = np.minimum(np.abs(inside - before), np.abs(inside - after)).min(axis=1)
+        least = _MIN_DISTANCE * math.sqrt(length) if length <= _MAX_QUOTES else _GROSS_DISTANCE
+        for place in np.flatnonzero(distances > np.maximum(least, np.abs(after - before)[:, 0])):
+            yield _Run(int(place) + 1, int(place) + 1 + length, float(distances[place]))
+
+
+def _runs_at_the_ends(levels: _Floats) -> Iterator[_Run]:
+    """Yield the first and the newest quote if they are far out, or more of them if grossly so."""
+    count = len(levels)
+    for length in range(min(_MAX_QUOTES, (count - 1) // 2), 0, -1):
+        for start, neighbour in ((0, length), (count - length, count - length - 1)):
+            distance = float(np.abs(levels[start : start + length] - levels[neighbour]).min())
+            if distance > (_MIN_DISTANCE_AT_AN_END if length == 1 else _GROSS_DISTANCE):
+                yield _Run(start, start + length, distance)
+
+
+def _beside(run: _Run, count: int) -> list[int]:
+    return [place for place in (run.start - 1, run.end) if 0 <= place < count]
+
+
+def _is_the_odd_one(levels: _Floats, run: _Run) -> bool:
+    """Tell a wrong run from a right one between two wrong ones, by the level around them."""
+    reach = 2 * _MAX_GROSS_QUOTES
+    around = np.median(levels[max(run.start - reach, 0) : run.end + reach])
+    own, beside = levels[run.start : run.end], levels[_beside(run, len(levels))]
+    return bool(np.abs(own - around).min() > np.abs(beside - around).min())
+
+
+def _is_shared(
+    levels: _Floats, column: int, inside: NDArray[np.int_], beside: NDArray[np.int_]
+) -> bool:
+    """Tell whether another country went the same way on those days, and came back as well."""
+    moves = levels[inside][:, None, :] - levels[beside][None, :, :]
+    parts = np.delete(moves / moves[:, :, [column]], column, axis=2)
+    return bool((parts >= _SHARED_PART).all(axis=(0, 1)).any())
+
+
+def _describe(kind: str, inside: _Floats, beside: _Floats, run: _Run) -> str:
+    own = ", ".join(f"{spread:.7g}" for spread in inside)
+    if len(beside) == 2:
+        found = f"{own} bp between {beside[0]:.7g} and {beside[1]:.7g}"
+    else:
+        found = f"{own} bp {'after' if run.start else 'before'} {beside[0]:.7g}"
+    if kind == SPIKE:
+        return f"{found} is probably wrong, and only the paper's method uses it"
+    return f"{found} is confirmed by no other quote, so the calibrated network leaves it out"
