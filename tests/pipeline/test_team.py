@@ -37,7 +37,7 @@ from tests.support.servers import free_port, wait_for
 pytestmark = [pytest.mark.scheduler, pytest.mark.xdist_group("team")]
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-ROLES = {"viewer": "Viewer", "operator": "Op", "nobody": "Public"}
+ROLES = {"viewer": "Viewer", "analyst": "User", "operator": "Op", "nobody": "Public"}
 PASSWORD = "only for this test"
 
 
@@ -55,8 +55,9 @@ def python(tmp_path_factory):
 
 @contextmanager
 def stock_airflow(python, home, root, address, port):
-    """Only what docs/team.md asks for is added: the home's variable, and its one DAG file."""
-    dag_file = re.search(r"```python\n(.*?) *```", (CHECKOUT / "docs/team.md").read_text(), re.S)[1]
+    """Only what docs/team.md asks for is added: the home's variable, a DAG file and a command."""
+    manual = (CHECKOUT / "docs/team.md").read_text()
+    dag_file = re.search(r"```python\n(.*?) *```", manual, re.S)[1]
     (root / "dags").mkdir()
     (root / "dags" / "comention_dags.py").write_text(dedent(dag_file))
     environment = environment_of(
@@ -75,6 +76,8 @@ def stock_airflow(python, home, root, address, port):
     subprocess.run([*airflow, "db", "migrate"], env=environment, cwd=root, check=True)
     for name, role in ROLES.items():
         config.create_account(airflow, environment, role, name, PASSWORD)
+    command = re.search(r"^ +airflow (roles .*)", manual, re.M)[1].split()
+    subprocess.run([*airflow, *command], env=environment, cwd=root, check=True)
     parts = (
         ["api-server", "--proxy-headers"],
         ["scheduler", "--skip-serve-logs"],
@@ -123,7 +126,26 @@ class User:
         return self.session.post(self.explorer + path, data=fields)
 
 
+def expect_explorer_for_viewer_and_user(page, address):
+    """Each logs in and clicks on Explorer. Only the User may change anything."""
+    for name, may_change in (("viewer", False), ("analyst", True)):
+        with second_browser(page) as own:
+            own.goto(address + "/")
+            with own.expect_response("**/api/v2/plugins*") as plugins:
+                sign_in(own, name, PASSWORD)
+            assert plugins.value.status == 200
+            explorer = open_explorer(own)
+            click_tab(own, "Set up")
+            own.reload()  # the address that Airflow shows opens the page too
+            explorer.get_by_label("Set up").get_by_role("link", name="Settings").click()
+            assert explorer.get_by_label("The monthly report").is_enabled() == may_change
+
+
 class TestInTheTeamsOwnAirflow:
+    def test_a_viewer_and_a_user_find_the_explorer(self, site):
+        with browser_page() as page:
+            expect_explorer_for_viewer_and_user(page, site.address)
+
     def test_an_operator_works_in_the_browser_under_the_prefix(self, site):
         expect.set_options(timeout=120_000)
         with browser_page() as page:
@@ -215,4 +237,9 @@ def test_up_serves_a_team_behind_a_proxy(python, home, tmp_path):
         names = {
             user["username"] for user in users.get(f"{address}/auth/fab/v1/users").json()["users"]
         }
-    assert names == {"admin", "comention"}
+        assert names == {"admin", "comention"}
+        for name in ("viewer", "analyst"):
+            account = {"username": name, "password": PASSWORD, "roles": [{"name": ROLES[name]}]}
+            account |= {"first_name": name, "last_name": name, "email": f"{name}@example.org"}
+            users.post(f"{address}/auth/fab/v1/users", json=account).raise_for_status()
+        expect_explorer_for_viewer_and_user(page, address)

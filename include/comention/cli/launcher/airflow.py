@@ -103,12 +103,16 @@ class Airflow:
         return f"Airflow: {address}  user: {config.USER}  password: {self.password}"
 
     def prepare(self) -> None:
-        """Migrate Airflow's database and, for a team, add the first accounts."""
+        """Migrate Airflow's database and, for a team, set up the first accounts and the roles."""
         self._run_to_end("db", "migrate")
         if self._team:
             admin, launcher = (config.USER, self.password), config.launcher_login(self.home)
             for role, login in (("Admin", admin), ("Op", launcher)):
                 config.create_account(config.AIRFLOW, self._environment, role, *login)
+            # Airflow's navigation has the explorer only for roles that may read the plugins.
+            self._run_to_end(
+                "roles", "add-perms", "Viewer", "User", "-a", "can_read", "-r", "Plugins"
+            )
 
     def start(self) -> None:
         """Migrate Airflow's database, start its parts, and wait until they have loaded the DAGs."""
