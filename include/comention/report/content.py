@@ -39,11 +39,16 @@ class Health:
     by_status: dict[str, int]
     sources: dict[str, int]  # the largest first
     backlog: int
-    feeds: list[FeedHealth]
+    feeds: list[FeedHealth]  # at least those in trouble
     polling_gaps: list[Gap]
     quote_flags: list[Flag]
     sites: list[SiteHealth] = field(default_factory=list)  # those whose shares have shifted first
     public_sources: dict[str, Coverage] = field(default_factory=dict)  # by their titles
+    unlisted_feeds: int = 0  # how many more there are than ``feeds``
+
+    @property
+    def feed_count(self) -> int:
+        return len(self.feeds) + self.unlisted_feeds
 
     @property
     def articles(self) -> int:

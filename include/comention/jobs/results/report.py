@@ -1,6 +1,7 @@
 """Gathering what a window's report shows, and publishing it."""
 
 import logging
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -37,7 +38,7 @@ from comention.report.ties import Tie, explained_ties, spreads
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.corpus.totals import source_counts, status_counts
 from comention.store.db.database import Connection
-from comention.store.feeds.subscriptions import feed_health, polling_gaps
+from comention.store.feeds.subscriptions import feed_overview, polling_gaps
 from comention.store.prices.quotes import window_quotes
 from comention.store.results.history import overlaps
 from comention.store.results.networks import Result, load_result
@@ -69,6 +70,7 @@ def publish(
             log.info("%s is not computed yet. Computing it now.", window)
             result = compute(ws, window, topic=topic)
         files = build_files(gather(ws, result))
+        ws.db.confirm_claims()
         try:
             publish_folder(folder, files)
             if folder.resolve().parent == ws.home.reports.resolve():
@@ -213,12 +215,14 @@ def _health(ws: Workspace, record: Record) -> Health:
     any_news = Selection(window, languages=tuple(record.settings.get("languages", ["en"])))
     waiting, sites = backlog(ws, window), site_health(ws, window=window)
     with ws.db.read() as connection:
+        feeds = feed_overview(connection, datetime.now(UTC))
         return Health(
             articles_by_day=selected_by_day(connection, any_news),
             by_status=status_counts(connection, window),
             sources=source_counts(connection, window),
             backlog=waiting,
-            feeds=feed_health(connection),
+            feeds=feeds.troubled,
+            unlisted_feeds=feeds.states.total() - len(feeds.troubled),
             polling_gaps=polling_gaps(connection, window),
             quote_flags=flags,
             sites=sites,

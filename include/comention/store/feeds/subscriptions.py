@@ -1,11 +1,12 @@
 """The list of feeds, the outcome of each poll, and how each feed is doing."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Date, Row, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Date, func, or_, select, true
 
 from comention.acquire.feeds.health import Gap as Gap
 from comention.acquire.feeds.health import State, feed_state, find_gaps
@@ -17,7 +18,15 @@ from comention.store.tables.feeds import feeds, pauses, polls
 from comention.windows import Window
 
 _ALWAYS_DUE = datetime.fromtimestamp(0, UTC)  # whatever the clock of the machine that polls
-_BUT_MEMORY = [column for column in feeds.c if column.name != "memory"]
+# The arguments of ``_state``, which end in those of ``feed_state``.
+_FOR_STATE = (
+    feeds.c.paused,
+    feeds.c.last_poll.is_not(None),
+    feeds.c.failures.label("failures_in_a_row"),
+    feeds.c.last_error.label("error"),
+    func.coalesce(feeds.c.last_success, feeds.c.added),
+    func.coalesce(feeds.c.last_article, feeds.c.added),
+)
 
 
 @dataclass(frozen=True)
@@ -59,26 +68,73 @@ class DueFeed:
         return host_of(self.url) if self.trusted else ""
 
 
+_DESCRIBED = tuple(name for name in FeedHealth.__annotations__ if name != "state")
 _FOR_POLLING = [feeds.c[name] for name in DueFeed.__annotations__]
 
 
+class FeedOverview(NamedTuple):
+    """How many feeds are in each state, and those that are failing, dead or quiet."""
+
+    states: Counter[State]
+    troubled: list[FeedHealth]
+
+
+class FeedTimes(NamedTuple):
+    """The times that matter among some feeds. Each is None if no feed has one."""
+
+    feeds: int
+    last_poll: datetime | None
+    last_article: datetime | None
+    first_added: datetime | None  # among those that have been polled
+
+
 def feed_health(connection: Connection, now: datetime | None = None) -> list[FeedHealth]:
-    """List every feed with its state, in the order in which they were added."""
-    now = now or datetime.now(UTC)
-    rows = connection.execute(select(*_BUT_MEMORY).order_by(feeds.c.id))
-    return [_health(feed, now) for feed in rows]
+    """List every feed with its state, in the order in which they were added.
+
+    Masking the addresses takes seconds for 50,000 feeds, so prefer the functions below.
+    """
+    return _health_of(connection, now or datetime.now(UTC), true())
 
 
-def _health(feed: Row[Any], now: datetime) -> FeedHealth:
-    worked, delivered = feed.last_success or feed.added, feed.last_article or feed.added
-    state = feed_state(now, feed.failures, feed.last_error, worked, delivered)
-    shown: dict[str, Any] = {
-        "state": "paused" if feed.paused else state if feed.last_poll else "new",
-        "url": shown_address(feed.url),
-        "last_error": feed.last_error and shown_address(feed.last_error),
-    }
-    stored = FeedHealth.__annotations__.keys() - shown.keys()
-    return FeedHealth(**shown, **{name: getattr(feed, name) for name in stored})
+def feed_overview(connection: Connection, now: datetime) -> FeedOverview:
+    """Count the feeds by state, and describe only those in trouble."""
+    rows = connection.execute(select(feeds.c.id, *_FOR_STATE)).all()
+    states = {id_: _state(now, *facts) for id_, *facts in rows}
+    ids = [id_ for id_, state in states.items() if state in ("failing", "dead", "quiet")]
+    troubled = _health_of(connection, now, among(connection, feeds.c.id, ids))
+    return FeedOverview(Counter(states.values()), troubled)
+
+
+def undelivering_feeds(connection: Connection, now: datetime) -> list[FeedHealth]:
+    """List the polled feeds that are not paused, and that fail or have never had an article."""
+    own = feeds.c
+    amiss = (own.failures > 0) | own.last_error.is_not(None) | own.last_article.is_(None)
+    return _health_of(connection, now, ~own.paused & own.last_poll.is_not(None) & amiss)
+
+
+def feed_times(connection: Connection, *, with_paused: bool = False) -> FeedTimes:
+    """Count the feeds, and find their latest poll and article."""
+    own = feeds.c
+    first_added = func.min(own.added).filter(own.last_poll.is_not(None))
+    query = select(func.count(), func.max(own.last_poll), func.max(own.last_article), first_added)
+    return FeedTimes(*connection.execute(query if with_paused else query.where(~own.paused)).one())
+
+
+def _health_of(
+    connection: Connection, now: datetime, which: ColumnElement[bool]
+) -> list[FeedHealth]:
+    query = select(*feeds.c[_DESCRIBED], *_FOR_STATE).where(which).order_by(feeds.c.id)
+    described = []
+    for row in connection.execute(query).all():
+        stored = dict(zip(_DESCRIBED, row, strict=False))
+        stored["url"] = shown_address(stored["url"])
+        stored["last_error"] = stored["last_error"] and shown_address(stored["last_error"])
+        described.append(FeedHealth(**stored, state=_state(now, *row[len(_DESCRIBED) :])))
+    return described
+
+
+def _state(now: datetime, paused: bool, polled: bool, *facts: Any) -> State:
+    return "paused" if paused else feed_state(now, *facts) if polled else "new"
 
 
 def listed_feeds(connection: Connection) -> dict[int, Listed]:
