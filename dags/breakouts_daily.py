@@ -8,6 +8,7 @@ The run with the logical date 2013-03-20 judges that day, from the news up to it
 
 - Breakouts and surges need eight weeks of news. On a day without anything new, nothing is sent.
 - A day has one message at most. Clearing a task never sends it twice.
+- A mail or post that fails waits, and each run of `news_hourly` tries it again.
 - A scheduled run also tells what the six days before have missed, as when the machine was off.
 - Backfills and manual runs send only if **mail** is ticked. To look without sending:
   `comention breakouts`, `comention surges` and `comention events`.

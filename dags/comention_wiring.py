@@ -4,12 +4,10 @@ Jobs are imported inside tasks, so that parsing a DAG stays quick.
 """
 
 import logging
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote
 
 from airflow.sdk import Asset, Connection, Context, get_current_context
 from airflow.sdk.configuration import conf
@@ -17,6 +15,7 @@ from airflow.sdk.exceptions import (
     AirflowException,
     AirflowFailException,
     AirflowNotFoundException,
+    AirflowTaskTimeout,
 )
 from airflow.sdk.log import mask_secret
 
@@ -27,6 +26,7 @@ from comention.task_summary import summarise as summarise  # for the DAG files
 from comention.task_summary import summary_at_the_end
 
 if TYPE_CHECKING:
+    from comention.jobs.operations.failures import Run
     from comention.jobs.workspace import Workspace
     from comention.settings.mail import MailSettings
 
@@ -115,37 +115,70 @@ def alert_settings(settings: "MailSettings") -> "MailSettings":
     return settings.model_copy(update={"base_url": airflow_address(settings)})
 
 
+def note_start(context: Context) -> None:
+    """Let a task that is tried again fail anew. This runs in the task."""
+    from comention.jobs.operations.failures import task_started
+
+    task_started(Home.default(), _run(context), *_task(context))
+
+
 def report_failure(context: Context) -> None:
-    """Mail the operator that a task has failed on its last try. This runs in the task."""
-    task = context["ti"]
-    cause = context.get("exception") or "See the task's log in Airflow."
-    _mail_failure(task.dag_id, task.run_id, task.task_id, str(cause))
+    """Record and mail that a task has failed on its last try. This runs in the task."""
+    error = context.get("exception")
+    if isinstance(error, AirflowTaskTimeout):
+        error = f"It did not finish within its time limit of {context['task'].execution_timeout}."
+    _task_failed(_run(context), *_task(context), error)
 
 
 def report_failed_run(context: Context) -> None:
-    """Mail the failures that their tasks could not. This runs in the DAG processor."""
+    """Report the failures that their tasks could not. This runs in the DAG processor."""
+    from comention.jobs.operations.failures import run_ended, unreported_failures
+
     if not (last := context.get("ti")):
         return  # no task has failed: a person marked the run
-    states = last.get_task_states(last.dag_id, run_ids=[last.run_id]).get(last.run_id, {})
-    cause = (
-        "It ended without a word, as when it is killed for lack of memory or its machine stops."
-        " See its log, and then clear it."
-    )
-    # A mapped task has its index after its name. A task that has mailed today is not mailed again.
-    failed = {re.sub(r"_\d+$", "", name) for name, state in states.items() if state == "failed"}
-    for task_id in sorted(failed):
-        _mail_failure(last.dag_id, last.run_id, task_id, cause)
+    home, run = Home.default(), _run(context)
+    states = last.get_task_states(run.dag_id, run_ids=[run.run_id]).get(run.run_id, {})
+    run_ended(home, run, states, _end(context))
+    for task_id, map_index in unreported_failures(home, run, states):
+        _task_failed(run, task_id, map_index, None)
 
 
-def _mail_failure(dag_id: str, run_id: str, task_id: str, cause: str) -> None:
-    from comention.jobs.mail.alerts import report_failure
+def note_success(context: Context) -> None:
+    """Record which failures a good run has made up for. This runs in the DAG processor."""
+    home = Home.default()
+    # Nearly always there is none, and the jobs are slow to import.
+    if context.get("dag_run") and home.remembered("failure-*"):
+        from comention.jobs.operations.failures import run_ended
+
+        run_ended(home, _run(context), None, _end(context))
+
+
+def _run(context: Context) -> "Run":
+    from comention.jobs.operations.failures import Run
+
+    run = context["dag_run"]
+    kind = str(getattr(run.run_type, "value", run.run_type))
+    return Run(run.dag_id, run.run_id, kind, run.run_after, dict(run.conf or {}))
+
+
+def _task(context: Context) -> tuple[str, int]:
+    task = context["ti"]
+    return task.task_id, -1 if task.map_index is None else task.map_index
+
+
+def _end(context: Context) -> datetime:
+    return context["dag_run"].end_date or datetime.now(UTC)
+
+
+def _task_failed(
+    run: "Run", task_id: str, map_index: int, error: BaseException | str | None
+) -> None:
+    from comention.jobs.operations.failures import task_failed
     from comention.jobs.workspace import settings_of
 
-    home, name = Home.default(), f"{dag_id}.{task_id}"
+    home = Home.default()
     mail = alert_settings(settings_of(home, salvage=True).mail)
-    link = f"{mail.base_url}/dags/{dag_id}/runs/{quote(run_id, safe='')}" * bool(mail.base_url)
-    body = f"The task {name} of run {run_id} has failed for good.\n{link}\n\n{cause}"
-    report_failure(home, name, body, datetime.now(UTC), mail)
+    task_failed(home, run, task_id, map_index, error, datetime.now(UTC), mail)
 
 
 def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
@@ -156,6 +189,7 @@ def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
         "max_active_runs": 1,
         "tags": ["comention"],
         "on_failure_callback": report_failed_run,
+        "on_success_callback": note_success,
         "default_args": {
             "owner": "comention",
             "retries": 4,  # the last comes after 15 minutes or more
@@ -164,6 +198,7 @@ def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
             # Airflow's back-off also counts the tries from before a task was cleared.
             "max_retry_delay": timedelta(minutes=10),
             "execution_timeout": time_limit,
+            "on_execute_callback": note_start,
             "on_failure_callback": report_failure,
             "show_return_value_in_logs": False,
         },

@@ -1,7 +1,7 @@
 """What the hourly check mails, and how often."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -12,6 +12,7 @@ from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.mail.alerts import report_failure, report_findings
 from comention.jobs.operations.watch import call_heartbeat, check_health
 from comention.jobs.prices.imports import import_prices
+from comention.jobs.status import status
 from comention.jobs.workspace import settings_of
 from tests.support.mentions import add_news
 from tests.support.sites import Reply, Site, rss
@@ -27,7 +28,7 @@ def topics(ws, start, hours):
 
 
 def subjects(box):
-    return [message["Subject"].removeprefix("comention: ") for message in box.messages]
+    return [message["Subject"].strip().removeprefix("comention: ") for message in box.messages]
 
 
 def add_quotes(ws, last):
@@ -66,13 +67,58 @@ def test_quotes_that_stop_are_mailed_unless_they_are_history(ws, box, now, age, 
     assert subjects(box) == [f"The quotes end on {now.date() - age * DAY}"] * mailed
 
 
-def test_a_missing_report_needs_action_only_under_airflow(ws, box, now):
+def test_a_report_is_missed_only_if_airflow_and_the_news_were_there_when_it_was_due(ws, box):
+    def hourly_runs(start):
+        for hour in range(3):
+            found = check_health(ws, start + hour * HOUR, ws.settings.mail)
+        return {advice.topic for advice in found}
+
+    new_home = datetime(2024, 4, 10, tzinfo=UTC)
+    assert hourly_runs(new_home) == set()
+    add_news(ws, date(2024, 1, 1), date(2024, 4, 9))
+    assert hourly_runs(new_home + 3 * HOUR) == set()
+    assert box.messages == []
+    assert hourly_runs(datetime(2024, 5, 4, tzinfo=UTC)) == {"report.missing"}
+    assert subjects(box)[-1] == "The report of 2024-04 was due on 2024-05-03, and is missing"
+
+
+def test_a_home_of_an_earlier_version_misses_its_report(ws, box, now):
     add_news(ws, now.date() - 100 * DAY, now.date())
     assert not any(advice.needs_action for advice in gather_advice(ws, now))
+    ws.home.remember("last-hourly-run", (now - 3 * HOUR).isoformat())
     assert topics(ws, now, 0) == {"report.missing"}
     assert box.messages == []  # the monthly run has only just begun
     check_health(ws, now + HOUR, ws.settings.mail)
     assert "is missing" in subjects(box)[0]
+
+
+@pytest.mark.parametrize(
+    ("problem", "subject"),
+    [
+        ("The feed {0} (it failed: {0}, twice) is dead.", "The feed {0} ..."),
+        (
+            "Feeds that have failed for a day: {0}; {0}{0}.",
+            "Feeds that have failed for a day: {0} ...",
+        ),
+        ("It " + "goes on and on " * 9, "It " + "goes on and on " * 5 + "goes on and ..."),
+    ],
+)
+def test_a_long_subject_is_cut_after_a_phrase_and_says_so(ws, box, now, problem, subject):
+    address = "https://news.example.org/economy/feed.xml"
+    report_findings(ws.home, [Advice(problem.format(address), "Look")], now, ws.settings.mail)
+    assert subjects(box) == [subject.format(address)]
+    assert f"{now:%Y-%m-%d %H:%M} UTC" in box.messages[0].get_content()
+
+
+def test_a_feed_is_named_on_its_first_day_of_failure_and_not_yet_given_up(ws, now):
+    with Site() as site:
+        add_feeds(ws, [site.publish("/a")])
+        fetch(ws, workers=1)
+        site["/feed"] = Reply(status=500)
+        fetch(ws, everything=True, workers=1)
+    [advice] = (each for each in status(ws, now).advice if each.topic.startswith("feeds"))
+    assert f"{site.url}/feed" in advice.problem and "500" in advice.problem
+    assert "remove" not in advice.remedy and not advice.needs_action
 
 
 def test_a_finding_is_mailed_daily_while_it_changes_and_weekly_while_not(ws, box, now):
@@ -106,7 +152,7 @@ def test_one_wrong_address_holds_up_no_alert(ws, box, now):
     box.unknown.add("left@example.org")
     mail = box.settings(alerts_to=["left@example.org", "ops@example.org"])
     for task in ("a.task", "b.task"):
-        report_failure(ws.home, task, "Why", now, mail)
+        report_failure(ws.home, task, f"Why {task} failed", now, mail)
     assert subjects(box) == ["a.task failed", "b.task failed"]
 
 

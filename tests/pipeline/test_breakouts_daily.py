@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from comention.jobs.operations.failures import failures
 from comention.jobs.workspace import Workspace
 from comention.sample import crisis
 from comention.sample.stories import crisis_news
@@ -13,7 +14,8 @@ from tests.support.airflow import launched
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_burst, add_steady_news
 from tests.support.sample import fill
-from tests.support.sites import Site
+from tests.support.servers import wait_for
+from tests.support.sites import Reply, Site
 
 DAG = "breakouts_daily"
 
@@ -62,6 +64,51 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
             assert ("AR", "ZA") in pairs_of(post)
             assert "Argentina with South Africa" in mail.get_body(["plain"]).get_content()
             assert post["events"] == []
+
+
+@pytest.mark.scheduler
+def test_a_message_that_outlasts_its_retries_goes_out_once_with_the_next_hourly_run(home):
+    day = (datetime.now(UTC) - timedelta(days=1, hours=6)).date()
+    with Workspace.open() as ws, Mailbox() as box, Site() as site:
+        add_steady_news(ws, day)
+        add_burst(ws, day, ("CY", "RU"))
+        site["/hook"] = Reply(status=503)
+        box.stop()
+        variables = box.environment(breakouts_to="desk@example.org", alerts_to="ops@example.org")
+        variables["COMENTION_HOOKS__BREAKOUTS"] = f"{site.url}/hook"
+        variables["AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION"] = "true"
+        with launched(home, **variables) as (airflow, _):
+
+            def still_failed():
+                found = failures(ws, datetime.now(UTC))
+                return {each.task_id: each.cause for each in found if not each.made_up}
+
+            def mails():
+                return [each for each in box.messages if "desk" in each["To"]]
+
+            airflow.api.unpause(DAG)
+            for task_id in ("mail", "post"):
+                airflow.skip_waiting(DAG, task_id, to_try=5)
+            airflow.finish(DAG, "failed")
+            wait_for(lambda: len(still_failed()) == 2, "the record of both failures")
+            assert "Connection refused" in still_failed()["mail"]
+            assert "503" in still_failed()["post"]
+
+            box.start()
+            site["/hook"], site.visits = "ok", []
+            airflow.api.unpause("news_hourly")
+            airflow.finish("news_hourly")
+            assert (len(mails()), len(site.visits), still_failed()) == (1, 1, {})
+
+            again = {"dry_run": False, "only_failed": True, "reset_dag_runs": True}
+            airflow.api.call("POST", f"/dags/{DAG}/clearTaskInstances", again)
+            airflow.finish(DAG)
+    [mail], [post] = mails(), site.visits
+    assert "Cyprus" in mail["Subject"] and ("CY", "RU") in pairs_of(json.loads(post.body))
+    assert sorted(each["Subject"] for each in box.messages if "ops" in each["To"]) == [
+        f"comention: {DAG}.mail failed",
+        f"comention: {DAG}.post failed",
+    ]
 
 
 def check_the_crisis(world, mail, post):

@@ -2,9 +2,7 @@
 
 import json
 import signal
-import sqlite3
 import subprocess
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from types import SimpleNamespace
@@ -15,6 +13,7 @@ import pytest
 
 from comention.home import Home
 from comention.jobs.feeds.subscriptions import add_feeds
+from comention.jobs.operations.failures import by_cause, failures
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 from tests.operations.planted import SENT_TO_SERVERS, Refusing, leaks, plant, secret
@@ -80,30 +79,6 @@ def log_of(site, dag_id, task_id):
     return "\n".join(log.read_text() for log in logs)
 
 
-def wait_for_task(site, dag_id, task_id, state):
-    def found():
-        tasks = site.airflow.tasks(dag_id)
-        return [task for task in tasks if (task["task_id"], task["state"]) == (task_id, state)]
-
-    return wait_for(found, f"{task_id} to be {state}")[0]
-
-
-def in_airflows_database(site, statement):
-    with closing(sqlite3.connect(site.home.airflow / "airflow.db", timeout=60)) as db, db:
-        return db.execute(statement).fetchall()
-
-
-def skip_waiting(site, dag_id, task_id, *, to_try=0):
-    """Let eleven minutes pass for a task that waits to be retried, perhaps after more tries."""
-    wait_for_task(site, dag_id, task_id, "up_for_retry")
-    in_airflows_database(
-        site,
-        "UPDATE task_instance SET end_date = datetime(end_date, '-11 minutes') || '.000000',"
-        f" try_number = max(try_number, {to_try} - 1)"
-        f" WHERE task_id = '{task_id}' AND state = 'up_for_retry'",
-    )
-
-
 @pytest.fixture(scope="module")
 def mistyped(site):
     wait_for(lambda: datetime.now(UTC).minute < 57, "an hour in which no second run starts soon")
@@ -125,18 +100,24 @@ def mended(mistyped):
     run = {"logical_date": None, "run_after": midnight}
     with site.ws.db.claim("scheduled compute"):  # as if another DAG were computing
         site.api.call("POST", "/dags/news_hourly/dagRuns", run)
-        wait_for_task(site, "networks_monthly", "compute_earlier", "running")
+        site.airflow.wait_for_task("networks_monthly", "compute_earlier", "running")
         wait_for(lambda: "Waiting for" in log_of(site, "*", "compute_earlier"), "it to wait")
-    skip_waiting(site, "networks_monthly", "publish_earlier", to_try=5)
+    site.airflow.skip_waiting("networks_monthly", "publish_earlier", to_try=5)
     site.airflow.finish("networks_monthly", "failed")
     return site
 
 
 def test_a_typo_in_the_settings_is_mailed_and_loses_no_news(mistyped):
-    [alert] = alerts(mistyped, "news_hourly.plan_annotation failed")
-    assert "did you mean analysis.min_days" in alert
-    run_id = mistyped.api.runs("news_hourly")[-1]["dag_run_id"]
-    assert f"{mistyped.api.address}/dags/news_hourly/runs/{quote(run_id, safe='')}" in alert
+    [alert] = alerts(mistyped, "")
+    assert "did you mean analysis.min_days" in alert and "makes up for it" in alert
+    runs = {
+        f"/dags/{dag_id}/runs/{quote(mistyped.api.runs(dag_id)[-1]['dag_run_id'], safe='')}"
+        for dag_id in ("news_hourly", "networks_monthly")
+    }
+    assert any(f"{mistyped.api.address}{run}" in alert for run in runs)
+    failed = failures(mistyped.ws, datetime.now(UTC))
+    assert {each.run.dag_id for each in failed} == {"news_hourly", "networks_monthly"}
+    assert len(by_cause(failed)) == 1
     assert mistyped.web.asked("/a") and mistyped.web.asked("/b")
     assert not mistyped.web.asked("/ping")
 
@@ -148,6 +129,11 @@ def test_an_old_window_fails_the_run_and_not_this_months_mail(mended):
     [alert] = alerts(mended, "networks_monthly.publish_earlier failed")
     assert OWN.shift(-2).label in alert
     assert mended.web.asked("/ping")
+
+    def still_failed():
+        return {each.name for each in failures(mended.ws, datetime.now(UTC)) if not each.made_up}
+
+    wait_for(lambda: still_failed() == {"networks_monthly.publish_earlier"}, "the callbacks")
 
 
 def test_the_form_says_which_window_a_manual_run_makes(site):
@@ -183,14 +169,16 @@ def test_a_killed_task_is_mailed_and_soon_retried_after_clearing(site):
     dag_id, task_id = "prices_daily", "import_inbox"
 
     def kill():
-        wait_for_task(site, dag_id, task_id, "running")
-        task = wait_for(lambda: wait_for_task(site, dag_id, task_id, "running")["pid"], "its id")
+        site.airflow.wait_for_task(dag_id, task_id, "running")
+        task = wait_for(
+            lambda: site.airflow.wait_for_task(dag_id, task_id, "running")["pid"], "its id"
+        )
         psutil.Process(task).kill()
 
     with site.ws.db.claim("price inbox"):  # keeps the task at work
         site.api.unpause(dag_id)
         kill()
-        skip_waiting(site, dag_id, task_id, to_try=5)
+        site.airflow.skip_waiting(dag_id, task_id, to_try=5)
         kill()
         [alert] = wait_for(lambda: alerts(site, f"{task_id} failed"), "the alert")
         assert "killed" in alert
@@ -198,8 +186,8 @@ def test_a_killed_task_is_mailed_and_soon_retried_after_clearing(site):
         which = {"dry_run": False, "dag_run_id": run_id, "task_ids": [task_id]}
         site.api.call("POST", f"/dags/{dag_id}/clearTaskInstances", which)
         kill()
-        skip_waiting(site, dag_id, task_id)
-    assert wait_for_task(site, dag_id, task_id, "success")["try_number"] == 7
+        site.airflow.skip_waiting(dag_id, task_id)
+    assert site.airflow.wait_for_task(dag_id, task_id, "success")["try_number"] == 7
 
 
 def test_no_secret_reaches_airflows_logs(site):
@@ -226,11 +214,11 @@ def test_no_secret_reaches_airflows_logs(site):
         wait_for(lambda: site.api.runs("news_hourly")[0]["state"] in over, "the hourly run")
         refusal = command(site, "mail", "test").stderr
         assert "refused the login" in refusal and "connection smtp_default" in refusal
-        in_airflows_database(site, "DELETE FROM connection")
+        site.airflow.execute("DELETE FROM connection")
     site.home.settings_file.write_text(site.sound)
     logs = "".join(log.read_text() for log in site.home.airflow.rglob("*.log"))
     assert server.name in logs and "refused the login" in logs
-    returned = in_airflows_database(site, "SELECT value FROM xcom")
+    returned = site.airflow.execute("SELECT value FROM xcom")
     assert leaks(f"{logs}{returned}{refusal}") == []
 
 
@@ -254,8 +242,8 @@ def test_a_frozen_scheduler_is_found_and_ends_the_launcher(site):
 
 def test_old_events_are_tidied_and_a_failure_to_do_so_is_no_success(mended):
     old = "UPDATE asset_event SET timestamp = '2020-01-01 00:00:00.000000' WHERE id = 1"
-    in_airflows_database(mended, old)
+    mended.airflow.execute(old)
     assert command(mended, "db", "tidy-airflow").returncode == 0
-    assert in_airflows_database(mended, "SELECT min(id) FROM asset_event") == [(2,)]
-    in_airflows_database(mended, "ALTER TABLE log RENAME COLUMN dttm TO damaged")
+    assert mended.airflow.execute("SELECT min(id) FROM asset_event") == [(2,)]
+    mended.airflow.execute("ALTER TABLE log RENAME COLUMN dttm TO damaged")
     assert "did not clean" in command(mended, "db", "tidy-airflow").stderr

@@ -125,10 +125,8 @@ def test_a_failure_is_mailed_even_when_it_is_the_databases(home, box):
         report_failure(home, "news_hourly.fetch", "Why", now, mail)
     assert len(box.messages) == 1
     home.database_file.write_text("not a database")
-    report_failure(home, "news_hourly.fetch", "Why", now, mail)
-    assert [message["Subject"] for message in box.messages] == [
-        "comention: news_hourly.fetch failed"
-    ] * 2
+    report_failure(home, "news_hourly.annotate", "It is not a database.", now, mail)
+    assert box.messages[1]["Subject"] == "comention: news_hourly.annotate failed"
 
 
 @pytest.mark.parametrize("subject", ["a\r\nBcc: b@example.org", "=?utf-8?q?a=0D=0ABcc=3A_b?="])

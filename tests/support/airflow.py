@@ -3,9 +3,10 @@
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 
 import psutil
@@ -59,6 +60,26 @@ class Instance:
 
     def tasks(self, dag_id):
         return self.api.call("GET", f"/dags/{dag_id}/dagRuns/~/taskInstances")["task_instances"]
+
+    def wait_for_task(self, dag_id, task_id, state):
+        def found():
+            return [t for t in self.tasks(dag_id) if (t["task_id"], t["state"]) == (task_id, state)]
+
+        return wait_for(found, f"{task_id} to be {state}", seconds=300, pause=1)[0]
+
+    def execute(self, statement):
+        """Run SQL in Airflow's own database."""
+        with closing(sqlite3.connect(self.home.airflow / "airflow.db", timeout=60)) as db, db:
+            return db.execute(statement).fetchall()
+
+    def skip_waiting(self, dag_id, task_id, *, to_try=0):
+        """Let eleven minutes pass for a task that waits to be retried, perhaps after more tries."""
+        self.wait_for_task(dag_id, task_id, "up_for_retry")
+        self.execute(
+            "UPDATE task_instance SET end_date = datetime(end_date, '-11 minutes') || '.000000',"
+            f" try_number = max(try_number, {to_try} - 1)"
+            f" WHERE task_id = '{task_id}' AND state = 'up_for_retry'",
+        )
 
     def _logs(self, dag_id):
         logs = (self.home.airflow / "logs" / f"dag_id={dag_id}").rglob("*.log")

@@ -18,6 +18,7 @@ from comention.jobs.corpus.search import MAX_TERMS, Hit, search, search_page
 from comention.jobs.corpus.selecting import entity_code, selection_for
 from comention.jobs.feeds.health import site_health
 from comention.jobs.monitor.periods import days_with_news, period_of
+from comention.jobs.operations.failures import by_cause, failures
 from comention.jobs.prices.quality import recent_flags
 from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
@@ -145,10 +146,17 @@ def health(request: Request, ws: Opened) -> HTMLResponse:
     state = status(ws, now := datetime.now(UTC))
     flags = recent_flags(ws)
     names = names_of(ws, {flag.country for flag in flags})
+    # Failed runs have a list of their own, with their links.
+    about_runs = [each for each in state.advice if each.topic.startswith("runs.failed")]
+    failed = failures(ws, now)
     return page(
         request,
         "health",
         state=state,
+        to_do=[each for each in (*state.advice, *state.notices) if each not in about_runs],
+        failures_need_action=any(each.needs_action for each in about_runs),
+        open_failures=by_cause([each for each in failed if not each.made_up]),
+        past_failures=by_cause([each for each in failed if each.made_up]),
         sites=site_health(ws, now),
         flags=flags,
         names=names,

@@ -1,6 +1,5 @@
 """The state of a home, and what to do about whatever is amiss."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
@@ -17,7 +16,7 @@ from comention.jobs.workspace import Workspace
 from comention.prices.flags import Flag
 from comention.prices.inbox import Refusal
 from comention.store.corpus.totals import newest_article, news_days, news_span, status_counts
-from comention.store.feeds.subscriptions import FeedHealth, feed_health
+from comention.store.feeds.subscriptions import FeedHealth, feed_overview, feed_times
 from comention.store.results.records import FULL_COVERAGE, all_records, forgotten
 from comention.windows import Window
 from comention.wording import listed, topic_flag
@@ -87,13 +86,6 @@ class Status:
                 topic="feeds.unpolled",
                 actions=[Action.POLL],
             )
-        if self.failing_feeds:
-            yield Advice(
-                f"Feeds failing or dead: {len(self.failing_feeds):,}.",
-                "comention feeds list, then comention feeds remove URL",
-                topic="feeds.failing",
-                actions=[Action.EDIT_FEEDS],
-            )
         if self.backlog:
             yield Advice(
                 f"Documents waiting to be annotated: {self.backlog:,}.",
@@ -156,7 +148,8 @@ def status(ws: Workspace, now: datetime) -> Status:
     except ComentionError as error:  # both need the ontology, and the rest is worth seeing without
         findings.append(failed_check(error))
     with ws.db.read() as connection:
-        feeds = feed_health(connection, now)
+        feeds = feed_overview(connection, now)
+        last_poll = feed_times(connection, with_paused=True).last_poll
         records = all_records(connection)
         documents, newest = status_counts(connection), newest_article(connection)
         days = news_days(connection, None)
@@ -168,9 +161,9 @@ def status(ws: Workspace, now: datetime) -> Status:
         home=str(ws.home.root),
         database=ws.db.name,
         synthetic=ws.home.synthetic,
-        feeds=dict(Counter(feed.state for feed in feeds).most_common()),
-        failing_feeds=[feed for feed in feeds if feed.state in ("failing", "dead")],
-        last_poll=max((feed.last_poll for feed in feeds if feed.last_poll), default=None),
+        feeds=dict(feeds.states.most_common()),
+        failing_feeds=[feed for feed in feeds.troubled if feed.state in ("failing", "dead")],
+        last_poll=last_poll,
         documents=documents,
         backlog=waiting,
         newest_article=newest,

@@ -1,11 +1,31 @@
-"""The record of mail sent."""
+"""The record of the messages that were sent, and of those that wait."""
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Literal, NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
-from comention.store.tables.logs import deliveries
+from comention.store.db.bulk import upsert
+from comention.store.tables.logs import deliveries, outbox
+
+Kind = Literal["daily mail", "daily post", "report"]
+
+
+class Waiting(NamedTuple):
+    """A message that is due, as a row of ``outbox``."""
+
+    kind: Kind
+    occasion: str
+    period: str
+    since: datetime
+    topic: str | None = None
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        """What a sentence calls it, such as "the daily mail of 2024-06-20"."""
+        return f"the {self.kind} of {self.period}" + (f" on {self.topic}" if self.topic else "")
 
 
 def recipients_of(connection: Connection, occasion: str) -> dict[str, bool]:
@@ -30,3 +50,28 @@ def end_delivery(
     these = (deliveries.c.occasion == occasion) & deliveries.c.recipient.in_(recipients)
     change = update(deliveries).values(confirmed=True) if accepted else delete(deliveries)
     connection.execute(change.where(these))
+
+
+def waiting_messages(connection: Connection) -> list[Waiting]:
+    """List the outbox, the oldest first."""
+    query = select(*outbox.c[Waiting._fields]).order_by(outbox.c.since, outbox.c.occasion)
+    return [Waiting(*row) for row in connection.execute(query)]
+
+
+def add_waiting(connection: Connection, message: Waiting) -> None:
+    """Put a message in the outbox, unless it is there."""
+    connection.execute(upsert(connection, outbox).on_conflict_do_nothing(), message._asdict())
+
+
+def note_problem(connection: Connection, message: Waiting, problem: str) -> None:
+    """Record why the last try to send a message failed."""
+    connection.execute(update(outbox).where(_is_row_of(message)).values(problem=problem))
+
+
+def remove_waiting(connection: Connection, message: Waiting) -> None:
+    """Take a message out of the outbox."""
+    connection.execute(delete(outbox).where(_is_row_of(message)))
+
+
+def _is_row_of(message: Waiting) -> ColumnElement[bool]:
+    return (outbox.c.kind == message.kind) & (outbox.c.occasion == message.occasion)

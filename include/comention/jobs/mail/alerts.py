@@ -4,36 +4,53 @@ An alert must get out whatever else is broken: the database, the disk or the mai
 waits in the home until a server has taken it, and its occasion keeps it from going twice.
 """
 
+import fcntl
 import hashlib
 import json
 import logging
+import os
 import re
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import datetime, timedelta
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 from email.message import EmailMessage
-from textwrap import shorten
+from pathlib import Path
+from typing import NamedTuple
 
 from comention.advice import Advice
 from comention.errors import ComentionError
 from comention.home import Home
-from comention.jobs.mail.delivery import deliver, deliver_unrecorded
+from comention.jobs.mail.delivery import MailInDoubt, deliver, deliver_unrecorded
 from comention.jobs.workspace import Workspace
 from comention.redaction import redact
 from comention.report.mail.message import plain_message
-from comention.report.mail.smtp import MailError
+from comention.report.mail.smtp import MailError, MailRefused
 from comention.settings.mail import MailSettings
 from comention.store.corpus.totals import last_arrival
-from comention.store.feeds.subscriptions import feed_health
-from comention.store.mail import recipients_of
+from comention.store.feeds.subscriptions import feed_times, undelivering_feeds
+from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
 
 _FEEDS_NAMED = 20
 _DAY = timedelta(days=1)
+_ABOUT_A_DAY = timedelta(hours=23)  # a daily task does not fail at the same minute each day
 _REMINDER = timedelta(weeks=1)  # the same words every day would teach people to ignore them
-_LONGEST_BODY = 20_000
+_LATE = timedelta(minutes=30)
+_MARKS_KEPT = timedelta(days=90)
+_MAX_BODY = 20_000
+_MAX_SUBJECT = 90
+_MIN_PHRASE = 25
+
+
+class _Alert(NamedTuple):
+    """An alert as it waits in the home."""
+
+    occasion: str
+    subject: str
+    body: str
+    posted: str = ""  # an ISO time, which the notes of earlier versions lack
 
 
 def alert(
@@ -57,9 +74,37 @@ def alert(
 
 
 def report_failure(home: Home, task: str, cause: str, now: datetime, mail: MailSettings) -> None:
-    """Mail that a task has failed for good, once a day at most."""
-    subject = f"{task} failed"
-    post_alert(home, f"{subject} on {now:%Y-%m-%d}", subject, cause, mail)
+    """Mail that a task has failed for good, at most once a day for the task and for the cause."""
+    told = _mark(home, "told", f"task {task}")
+    if not _is_recent(told, now):
+        body = f"{cause}\n\nIt failed at {now:%Y-%m-%d %H:%M} UTC."
+        # DAGs that were copied from an earlier release put their run before the cause.
+        if report_cause(home, cause.rpartition("\n\n")[2], f"{task} failed", body, now, mail):
+            _touch(told, now)
+
+
+def report_cause(
+    home: Home, cause: str, subject: str, body: str, now: datetime, mail: MailSettings
+) -> bool:
+    """Post an alert, unless its cause has had one within a day. Tells whether it has one now."""
+    key = cause_key(cause)
+    told = _mark(home, "told", key)
+    if _is_recent(told, now):
+        log.info("%s, for a cause that has been mailed within a day.", subject)
+        return True
+    occasion = f"failure {_digest(key)} on {now:%Y-%m-%d}"
+    if kept := post_alert(home, occasion, subject, body, mail, key=key):
+        _touch(told, now)
+    return kept
+
+
+def cause_key(cause: str) -> str:
+    """Reduce a message to what stays the same while its counts and dates change.
+
+    >>> cause_key("1,200 files of 2024-05-03 are late.")
+    '# files of #-#-# are late.'
+    """
+    return re.sub(r"\b0x[\da-f]+|\d+(?:[,.]\d+)*", "#", one_line(redact(cause))).strip()
 
 
 def report_findings(
@@ -83,14 +128,33 @@ def report_findings(
         return problem != current[topic] and now - datetime.fromisoformat(time) >= _DAY
 
     if due := sorted(filter(is_due, current)):
-        subject = shorten(current[due[0]], 90, placeholder=" ...").rstrip(".")
+        subject = _as_subject(current[due[0]])
         subject += f" (and {len(current) - 1} more)" * (len(current) > 1)
         lines = [advice.as_text() for advice in findings]
+        lines.append(f"Checked at {now:%Y-%m-%d %H:%M} UTC.")
         if mail.base_url:
             lines.append(f"{mail.base_url.rstrip('/')}/comention/health")
-        post_alert(home, f"{', '.join(due)} on {now:%Y-%m-%d}", subject, "\n\n".join(lines), mail)
+        occasion, body = f"{', '.join(due)} on {now:%Y-%m-%d}", "\n\n".join(lines)
+        post_alert(home, occasion, subject, body, mail, key=cause_key(body))
         mailed |= {topic: (now.isoformat(), problem) for topic, problem in current.items()}
     home.remember("findings-mailed", json.dumps(mailed) if mailed else "")
+
+
+def _as_subject(problem: str) -> str:
+    """Fit a problem into a subject. A long one is cut where a phrase ends, and the cut is marked.
+
+    >>> _as_subject("Feeds that have failed for a day or more: " + "https://example.org/feed" * 4)
+    'Feeds that have failed for a day or more ...'
+    """
+    if len(text := one_line(problem).rstrip(". ")) <= _MAX_SUBJECT:
+        return text
+    start = text[:_MAX_SUBJECT]
+    ends = [found.start() for found in re.finditer(r"[.:;,] | \(", start)]
+    # A cut inside brackets would leave them open.
+    ends = [end for end in ends if start.count("(", 0, end) == start.count(")", 0, end)]
+    if ends and ends[-1] >= _MIN_PHRASE:
+        return f"{start[: ends[-1]]} ..."
+    return f"{start.rpartition(' ')[0] or start} ..."
 
 
 def _topic(advice: Advice) -> str:
@@ -102,13 +166,11 @@ def _topic(advice: Advice) -> str:
 def silent_since(ws: Workspace, now: datetime, hours: float) -> datetime | None:
     """Give the time from which the feeds have brought nothing, if that is ``hours`` ago or more."""
     with ws.db.read() as connection:
-        feeds, stored = feed_health(connection, now), last_arrival(connection)
-    feeds = [feed for feed in feeds if feed.state != "paused"]
+        feeds, stored = feed_times(connection), last_arrival(connection)
     # Imports store articles too, and must not hide that the feeds have stopped.
-    delivered = max((feed.last_article for feed in feeds if feed.last_article), default=None)
-    tried = min((feed.added for feed in feeds if feed.last_poll and feed.added), default=None)
+    delivered, tried = feeds.last_article, feeds.first_added
     since = min(filter(None, (stored, delivered)), default=None) if delivered else tried or stored
-    return since if feeds and since and now - since >= timedelta(hours=hours) else None
+    return since if feeds.feeds and since and now - since >= timedelta(hours=hours) else None
 
 
 def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | None = None) -> bool:
@@ -117,14 +179,14 @@ def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | No
     if not (since := silent_since(ws, now, mail.silence_hours)):
         return True
     with ws.db.read() as connection:
-        feeds = feed_health(connection, now)
+        feeds, count = undelivering_feeds(connection, now), feed_times(connection).feeds
     failing = [f"{feed.url}: {feed.last_error}" for feed in feeds if feed.failures]
     silence = (
         f"No new article has been stored since {since:%Y-%m-%d %H:%M} UTC."
-        f" Feeds that fail: {len(failing)} of {len(feeds)}."
+        f" Feeds that fail: {len(failing)} of {count}."
     )
     body = "\n".join([silence, "", *failing[:_FEEDS_NAMED]]).strip()
-    alert(ws, f"no news since {since.isoformat()}", "the news has stopped", body, mail=mail)
+    post_alert(ws.home, f"no news since {since.isoformat()}", "the news has stopped", body, mail)
     return False
 
 
@@ -132,33 +194,55 @@ def alert_message(home: Home, subject: str, body: str) -> EmailMessage:
     """Write an alert, with its secrets masked."""
     prefix = "comention (synthetic)" if home.synthetic else "comention"
     more = f"For more, open the explorer's Health page, or run `comention doctor` on {home.root}."
+    body = redact(body)
     return plain_message(
-        redact(f"{prefix}: {subject}"), f"{redact(body)[:_LONGEST_BODY]}\n\n{more}"
+        redact(f"{prefix}: {subject}"),
+        f"{body[:_MAX_BODY]}{' …' * (len(body) > _MAX_BODY)}\n\n{more}",
     )
 
 
-def post_alert(home: Home, occasion: str, subject: str, body: str, mail: MailSettings) -> None:
-    """Send an alert, or leave it for ``send_waiting_alerts``. Only one of each subject waits."""
+def post_alert(
+    home: Home, occasion: str, subject: str, body: str, mail: MailSettings, *, key: str = ""
+) -> bool:
+    """Send an alert, or leave it for ``send_waiting_alerts``. Tells whether either succeeded.
+
+    Of the alerts with one ``key``, only the first waits, so that an outage ends in no flood.
+    """
     if not mail.alerts_to:
         log.debug("The alert %r is not mailed, since mail.alerts_to is empty.", subject)
-        return
-    name, alert = f"outbox-{_digest(subject)}", [occasion, subject, redact(body)]
+        return False
+    if _mark(home, "sent", occasion).exists():
+        return True
+    name = f"outbox-{_digest(key or occasion)}"
+    new = _Alert(occasion, redact(subject), redact(body), datetime.now(UTC).isoformat())
     # Written first, since this process may be ended while it waits for the server.
-    if not home.recall(name):
-        home.remember(name, json.dumps(alert))
-    if send_waiting_alerts(home, mail):
-        _send(home, *alert, mail=mail)  # in case an older one held its place, or the disk is full
+    if not (kept := bool(home.recall(name))):
+        home.remember(name, json.dumps(new))
+        kept = bool(home.recall(name))
+    send_waiting_alerts(home, mail)
+    if kept:
+        return True
+    with _one_sender(home):  # the disk is full, or another process has just sent it
+        return _try_to_send(home, new, mail) is None
 
 
 def send_waiting_alerts(home: Home, mail: MailSettings) -> bool:
     """Send the alerts that could not be mailed before, and tell whether none is left."""
-    for name in home.remembered("outbox-*"):
-        alert = home.recall(name)
-        if alert and mail.alerts_to and not _send(home, *json.loads(alert), mail=mail):
-            return False
-        home.remember(name, "")
-    home.remember("alert-failure", "")
-    return True
+    with _one_sender(home):
+        notes = {name: home.recall(name) for name in home.remembered("outbox-*")}
+        waiting = {name: _Alert(*json.loads(note)) for name, note in notes.items() if note}
+        none_left = True
+        for name in sorted(waiting, key=lambda name: waiting[name].posted):
+            error = _try_to_send(home, waiting[name], mail) if mail.alerts_to else None
+            if error is None:
+                home.remember(name, "")
+                continue
+            none_left = False
+            if not isinstance(error, MailRefused):
+                break  # the others would wait for the same server
+        if none_left:
+            home.remember("alert-failure", "")
+    return none_left
 
 
 def alert_failure(home: Home) -> str:
@@ -166,39 +250,75 @@ def alert_failure(home: Home) -> str:
     return home.recall("alert-failure")
 
 
-def _send(home: Home, occasion: str, subject: str, body: str, *, mail: MailSettings) -> bool:
-    message = alert_message(home, subject, body)
+def prune_marks(home: Home, now: datetime) -> None:
+    """Delete the old marks of alerts that were sent."""
+    for name in (*home.remembered("sent-*"), *home.remembered("told-*")):
+        if not _is_recent(home.state / name, now, _MARKS_KEPT):
+            home.remember(name, "")
+
+
+@contextmanager
+def _one_sender(home: Home) -> Iterator[None]:
+    """Keep other processes from sending the same alerts. This lock needs no database."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # an alert twice is better than none
+            fcntl.flock(stack.enter_context((home.state / "alerts.lock").open("a")), fcntl.LOCK_EX)
+        yield
+
+
+def _try_to_send(home: Home, waiting: _Alert, mail: MailSettings) -> ComentionError | None:
+    """Send an alert unless it has been sent, and return the error if it has reached nobody."""
+    sent, now = _mark(home, "sent", waiting.occasion), datetime.now(UTC)
+    if sent.exists():
+        return None
+    body, has_left = waiting.body, False
+    if waiting.posted and now - (posted := datetime.fromisoformat(waiting.posted)) > _LATE:
+        body += f"\n\nThis alert has waited for the mail server since {posted:%Y-%m-%d %H:%M} UTC."
+    message = alert_message(home, waiting.subject, body)
+
+    def may_arrive(left: bool) -> None:
+        nonlocal has_left
+        if has_left := left:
+            _touch(sent, now)
+        else:
+            home.remember(sent.name, "")
+
     try:
         try:
             with Workspace.open(home, salvage=True) as ws:
-                _send_recorded(ws, message, f"alert: {occasion}", mail)
+                occasion = f"alert: {waiting.occasion}"
+                deliver(ws, message, mail.alerts_to, occasion, mail, may_arrive=may_arrive)
         except MailError:
             raise
         except ComentionError:  # there is no database to keep the record
-            _send_marked(home, message, occasion, mail)
+            if not has_left:
+                deliver_unrecorded(message, mail.alerts_to, mail, may_arrive=may_arrive)
     except ComentionError as error:
-        log.error("The alert %r was not mailed. %s", subject, error)
-        home.remember("alert-failure", str(error))
-        return False
-    return True
+        if not (has_left or isinstance(error, MailInDoubt)):
+            log.error("The alert %r was not mailed. %s", waiting.subject, error)
+            home.remember("alert-failure", str(error))
+            return error
+        log.warning("%s", error)  # one wrong address must not bring the others a second copy
+    _touch(sent, now)
+    return None
 
 
-def _send_recorded(ws: Workspace, message: EmailMessage, occasion: str, mail: MailSettings) -> None:
+def _mark(home: Home, kind: str, text: str) -> Path:
+    """Name an empty file, which fits on a full disk. Its time says when something was done."""
+    return home.state / f"{kind}-{_digest(text)}"
+
+
+def _touch(mark: Path, now: datetime) -> None:
+    with suppress(OSError):
+        mark.touch()
+        os.utime(mark, (now.timestamp(), now.timestamp()))
+
+
+def _is_recent(mark: Path, now: datetime, age: timedelta = _ABOUT_A_DAY) -> bool:
     try:
-        deliver(ws, message, mail.alerts_to, occasion, mail)
-    except MailError as error:
-        with ws.db.read() as connection:
-            if not recipients_of(connection, occasion):
-                raise
-        log.warning("%s", error)  # one wrong address must not hold up the later alerts
-
-
-def _send_marked(home: Home, message: EmailMessage, occasion: str, mail: MailSettings) -> None:
-    mark = home.state / f"sent-{_digest(occasion)}"  # an empty file, which fits on a full disk
-    if not mark.exists():
-        deliver_unrecorded(message, mail.alerts_to, mail)
-        with suppress(OSError):
-            mark.touch()
+        return abs(now.timestamp() - mark.stat().st_mtime) < age.total_seconds()
+    except OSError:
+        return False
 
 
 def _digest(text: str) -> str:

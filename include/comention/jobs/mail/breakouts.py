@@ -4,12 +4,14 @@ import logging
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 
 from comention.acquire.web.hooks import post_json
 from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.credits import credits_for
-from comention.jobs.mail.daily import Raised, raised_on
+from comention.jobs.mail.daily import Raised, daily_message, raised_on
 from comention.jobs.mail.delivery import deliver
+from comention.jobs.mail.waiting import WEBHOOK, kept_until_sent, send_each
 from comention.jobs.monitor.countries import read_countries
 from comention.jobs.monitor.stories import stories
 from comention.jobs.prices.quality import quote_flags
@@ -33,43 +35,76 @@ from comention.report.panels import Panel
 from comention.report.ties import Spread, spreads
 from comention.settings.mail import MailSettings
 from comention.store.corpus.entities import entity_names
-from comention.store.mail import begin_delivery, end_delivery, recipients_of
+from comention.store.mail import Waiting, begin_delivery, end_delivery, recipients_of
 from comention.store.prices.quotes import window_instrument, window_quotes
 from comention.store.results.breakouts import documents_of_countries
 from comention.windows import Window, days_up_to
 
 log = logging.getLogger(__name__)
 
-_WEBHOOK = "webhook"  # among the recipients, in place of its address, which may hold a secret
 _DAY = timedelta(days=1)
 _CHARTED = 3  # sections
 _QUOTED_DAYS = timedelta(days=28)  # enough to choose the instrument and each country's source
 
 
 def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -> bool:
-    """Mail what a day's run has raised to those who lack it. Tells whether that happened now."""
-    mail = mail or ws.settings.mail
-    if not mail.breakouts_to or not (alert := gather_alert(ws, day, mail.base_url)):
-        return False
-    message = alert_message(replace(alert, charts=_charts(ws, alert)))
-    return deliver(ws, message, mail.breakouts_to, f"breakouts {day}", mail)
+    """Mail what a day's run has raised to those who lack it. Tells whether a mail went out now.
+
+    Other days' mails that still wait go first. If this day's fails, that raises, and it waits too.
+    """
+    mail, now = mail or ws.settings.mail, datetime.now(UTC)
+    own = daily_message("daily mail", day, now)
+    others = mail_waiting_days(ws, now, mail, except_for=own.occasion)
+    with kept_until_sent(ws, own):
+        return _mail(ws, mail, own) or others
 
 
 def post_breakouts(ws: Workspace, day: date) -> bool:
-    """Post what a day's run has raised, unless the webhook has it. Tells whether that happened now.
+    """Post what a day's run has raised, unless the webhook has it. Tells whether a post was made.
 
+    Other days' posts that still wait go first. If this day's fails, that raises, and it waits too.
     A post whose answer was lost is made again, with the same ``Idempotency-Key``.
     """
-    address, occasion = ws.settings.hooks.breakouts.get_secret_value(), f"breakouts {day}"
-    with ws.db.claim(f"post {occasion}", wait=True):
+    own = daily_message("daily post", day, now := datetime.now(UTC))
+    others = post_waiting_days(ws, now, ws.settings.mail, except_for=own.occasion)
+    with kept_until_sent(ws, own):
+        return _post(ws, own) or others
+
+
+def mail_waiting_days(
+    ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
+) -> bool:
+    """Mail the daily messages that wait in the outbox, and tell whether any went out."""
+    return send_each(ws, "daily mail", partial(_mail, ws, mail), now, mail, except_for=except_for)
+
+
+def post_waiting_days(
+    ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
+) -> bool:
+    """Post the daily messages that wait in the outbox, and tell whether any went out."""
+    return send_each(ws, "daily post", partial(_post, ws), now, mail, except_for=except_for)
+
+
+def _mail(ws: Workspace, mail: MailSettings, due: Waiting) -> bool:
+    day = date.fromisoformat(due.period)
+    if not mail.breakouts_to or not (alert := gather_alert(ws, day, mail.base_url)):
+        return False
+    message = alert_message(replace(alert, charts=_charts(ws, alert)))
+    return deliver(ws, message, mail.breakouts_to, due.occasion, mail)
+
+
+def _post(ws: Workspace, due: Waiting) -> bool:
+    address, day = ws.settings.hooks.breakouts.get_secret_value(), date.fromisoformat(due.period)
+    with ws.db.claim(f"post {due.occasion}", wait=True):
         with ws.db.read() as connection:
-            posted = _WEBHOOK in recipients_of(connection, occasion)
+            posted = WEBHOOK in recipients_of(connection, due.occasion)
         if not address or posted or not (alert := gather_alert(ws, day)):
             return False
+        ws.db.confirm_claims()
         post_json(address, alert_json(alert), {"Idempotency-Key": f"comention-breakouts-{day}"})
-        with ws.db.write() as connection:
-            begin_delivery(connection, occasion, [_WEBHOOK], datetime.now(UTC))
-            end_delivery(connection, occasion, [_WEBHOOK], accepted=True)
+        with ws.db.write(needs_claims=False) as connection:
+            begin_delivery(connection, due.occasion, [WEBHOOK], datetime.now(UTC))
+            end_delivery(connection, due.occasion, [WEBHOOK], accepted=True)
     return True
 
 

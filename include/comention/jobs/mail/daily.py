@@ -1,20 +1,22 @@
 """Choosing and recording the breakouts, surges and events that a day's run announces."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.surges import surges
-from comention.jobs.results.breakouts import breakouts, raise_breakouts
+from comention.jobs.results.breakouts import breakouts, untold_breakouts
 from comention.jobs.workspace import Workspace
 from comention.monitor.events.grouping import Event
 from comention.monitor.events.reading import MAX_DAYS_BACK, RATING_KINDS
 from comention.networks.shifts.breakouts import QUIET_DAYS, Breakout, week_start
 from comention.networks.shifts.surges import Surge
 from comention.store.corpus.evidence import article_rows
+from comention.store.mail import Kind, Waiting, add_waiting
 from comention.store.results.breakouts import (
     events_raised_between,
     raised_between,
+    save_raised,
     save_surges_and_events,
     surges_raised_between,
 )
@@ -79,9 +81,10 @@ def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
     """Choose and record what a day's run announces. A rerun gets the same.
 
     With ``catch_up``, the items of the six days before count too: their runs may have been missed,
-    or their news may have come late. What another run has raised is left out.
+    or their news may have come late. What another run has raised is left out. The day's mail and
+    post are put in the outbox at once, so that they go out even if their tasks never run.
     """
-    with ws.db.claim("daily run", wait=True):
+    with ws.db.claim("breakouts", wait=True):
         if own := raised_on(ws, day):
             return own
         nearby = day - timedelta(days=QUIET_DAYS), day + timedelta(days=QUIET_DAYS)
@@ -99,11 +102,20 @@ def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
             for each in _events(ws, first, day)
             if not any(_is_retold(each, old) for old in told)
         ]
-        # Nothing slow may follow this, since a day with a recorded breakout is not judged again.
-        raise_breakouts(ws, day, catch_up=catch_up)
+        new = Raised(untold_breakouts(ws, day, catch_up=catch_up), new_surges, new_events)
         with ws.db.write() as connection:
-            save_surges_and_events(connection, day, new_surges, new_events)
+            save_raised(connection, day, new.breakouts)
+            save_surges_and_events(connection, day, new.surges, new.events)
+            if new and ws.settings.mail.breakouts_to:
+                add_waiting(connection, daily_message("daily mail", day, datetime.now(UTC)))
+            if new and ws.settings.hooks.breakouts:
+                add_waiting(connection, daily_message("daily post", day, datetime.now(UTC)))
         return raised_on(ws, day)
+
+
+def daily_message(kind: Kind, day: date, now: datetime) -> Waiting:
+    """Describe a day's mail or post for the outbox."""
+    return Waiting(kind, f"breakouts {day}", day.isoformat(), now)
 
 
 def _events(ws: Workspace, first: date, last: date) -> list[Event]:

@@ -1,7 +1,7 @@
 """Sending a mail once for each occasion and recipient, however often a task is retried."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from email.header import Header, decode_header, make_header
 from email.message import EmailMessage
@@ -15,8 +15,22 @@ from comention.store.mail import begin_delivery, end_delivery, recipients_of
 log = logging.getLogger(__name__)
 
 
+# Is told True just before a mail leaves, and False if the server then refuses it.
+MayArrive = Callable[[bool], object]
+
+
+class MailInDoubt(MailError):
+    """A server's answer was lost, so the mail may have arrived and is not sent again."""
+
+
 def deliver(
-    ws: Workspace, message: EmailMessage, to: Sequence[str], occasion: str, mail: MailSettings
+    ws: Workspace,
+    message: EmailMessage,
+    to: Sequence[str],
+    occasion: str,
+    mail: MailSettings,
+    *,
+    may_arrive: MayArrive = bool,
 ) -> bool:
     """Send to those who have not had this occasion's mail. Tells whether there were any.
 
@@ -29,9 +43,9 @@ def deliver(
         addresses = dict.fromkeys(parseaddr(recipient)[1] for recipient in to)
         if waiting := [address for address in addresses if address not in earlier]:
             _set_headers(message, mail.sender, to)
-            _send(ws, message, waiting, occasion, mail)
+            _send(ws, message, waiting, occasion, mail, may_arrive)
         if doubtful := [address for address in addresses if earlier.get(address) is False]:
-            raise MailError(
+            raise MailInDoubt(
                 f"An earlier attempt to mail {', '.join(doubtful)} broke off before the server"
                 " answered, so the mail may have arrived and is not sent again. If a report did"
                 " not arrive, run: comention report WINDOW --send"
@@ -39,14 +53,20 @@ def deliver(
     return bool(waiting)
 
 
-def deliver_unrecorded(message: EmailMessage, to: Sequence[str], mail: MailSettings) -> None:
-    """Send without the database, and so without a guard against sending twice."""
+def deliver_unrecorded(
+    message: EmailMessage, to: Sequence[str], mail: MailSettings, *, may_arrive: MayArrive = bool
+) -> None:
+    """Send without the database. Only ``may_arrive`` can then guard against sending twice."""
     _set_headers(message, mail.sender, to)
     with connect(mail) as server:
         addresses = {parseaddr(recipient)[1] for recipient in to}
         refused = server.address(parseaddr(mail.sender)[1], sorted(addresses))
         if addresses - refused.keys():
-            server.hand_over(message)
+            try:
+                server.hand_over(message, lambda: may_arrive(True))
+            except MailRefused:
+                may_arrive(False)
+                raise
     _raise_for(refused)
 
 
@@ -73,23 +93,30 @@ def _mailbox(address: str) -> str:
 
 
 def _send(
-    ws: Workspace, message: EmailMessage, to: Sequence[str], occasion: str, mail: MailSettings
+    ws: Workspace,
+    message: EmailMessage,
+    to: Sequence[str],
+    occasion: str,
+    mail: MailSettings,
+    may_arrive: MayArrive,
 ) -> None:
     with connect(mail) as server:
         refused = server.address(parseaddr(mail.sender)[1], to)
         if accepted := [address for address in to if address not in refused]:
 
-            def may_arrive() -> None:
+            def before_end() -> None:
                 with ws.db.write() as connection:
                     begin_delivery(connection, occasion, accepted, datetime.now(UTC))
+                may_arrive(True)
 
             try:
-                server.hand_over(message, may_arrive)
+                server.hand_over(message, before_end)
             except MailRefused:
-                with ws.db.write() as connection:
+                may_arrive(False)
+                with ws.db.write(needs_claims=False) as connection:
                     end_delivery(connection, occasion, accepted, accepted=False)
                 raise
-            with ws.db.write() as connection:
+            with ws.db.write(needs_claims=False) as connection:
                 end_delivery(connection, occasion, accepted, accepted=True)
             log.info("Mailed to %s.", ", ".join(accepted))
     _raise_for(refused)

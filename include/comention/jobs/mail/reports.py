@@ -1,6 +1,7 @@
 """Mailing a published report, and trying the mail settings."""
 
 import logging
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from email import message_from_bytes
 from email.policy import SMTP
@@ -9,14 +10,21 @@ from uuid import uuid4
 
 from comention.errors import SettingsError
 from comention.jobs.advice import gather_advice, notices
+from comention.jobs.mail.alerts import send_waiting_alerts
 from comention.jobs.mail.delivery import deliver
+from comention.jobs.mail.resending import send_waiting_messages
+from comention.jobs.mail.waiting import kept_until_sent, send_each
+from comention.jobs.results.schedule import reason_not_to_mail
 from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
 from comention.report.mail.monthly import report_link, set_ending
 from comention.settings.mail import MailSettings
+from comention.store.mail import Waiting
 from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
+
+_ABOUT_SENDING = ("report.unsent", "runs.failed")
 
 
 def send_report(
@@ -30,12 +38,35 @@ def send_report(
 ) -> bool:
     """Mail the report as it is published, once for each ``occasion``; with None, in any case.
 
-    Returns whether anything was sent. ``folder`` is that of a report outside the home.
+    Returns whether anything was sent. ``folder`` is that of a report outside the home. If the mail
+    of an occasion fails, that raises, and a report of the home waits in the outbox.
     """
     mail = mail or ws.settings.mail
     _require_recipients(ws, mail)
-    name = result_name(window, topic)
-    served = ws.home.reports / name  # the explorer has a link to no other folder
+    recorded_as = f"report {result_name(window, topic)}: {occasion or uuid4()}"
+    due = Waiting("report", recorded_as, window.label, datetime.now(UTC), topic)
+    with kept_until_sent(ws, due) if occasion and not folder else nullcontext():
+        return _mail_report(ws, due, mail, folder)
+
+
+def send_waiting_reports(ws: Workspace, now: datetime, mail: MailSettings) -> None:
+    """Mail the reports that wait in the outbox, unless their results or recipients are gone."""
+    # A report has a link only if the user has given the address.
+    own = mail.model_copy(update={"base_url": ws.settings.mail.base_url})
+
+    def send(due: Waiting) -> bool:
+        gone = reason_not_to_mail(ws, Window.parse(due.period), asked=True, topic=due.topic)
+        return not gone and _mail_report(ws, due, own)
+
+    send_each(ws, "report", send, now, mail)
+
+
+def _mail_report(
+    ws: Workspace, due: Waiting, mail: MailSettings, folder: Path | None = None
+) -> bool:
+    window, topic = Window.parse(due.period), due.topic
+    # The explorer has a link to no other folder.
+    served = ws.home.reports / result_name(window, topic)
     file = (folder or served) / MESSAGE
     if not file.exists():
         from comention.jobs.results.report import publish  # slow to import, and rarely needed here
@@ -43,20 +74,31 @@ def send_report(
         publish(ws, window, out=folder, topic=topic)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
     link = report_link(mail.base_url, window, topic) if file.parent == served else None
-    set_ending(message, link, [*gather_advice(ws, datetime.now(UTC)), *notices(ws.settings)])
-    sent = deliver(ws, message, mail.to, f"report {name}: {occasion or uuid4()}", mail)
+    # The ending does not speak of the failure that this very mail mends.
+    amiss = [
+        each
+        for each in gather_advice(ws, datetime.now(UTC))
+        if not each.topic.startswith(_ABOUT_SENDING)
+    ]
+    set_ending(message, link, [*amiss, *notices(ws.settings)])
+    sent = deliver(ws, message, mail.to, due.occasion, mail)
     if not sent:
         log.info("The report of %s has been mailed already.", window)
     return sent
 
 
 def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
-    """Mail a short note to everyone who gets reports, alerts or breakouts, and return them."""
+    """Mail a short note to everyone who gets reports, alerts or breakouts, and return them.
+
+    Once the server has taken it, the alerts and messages that have waited for the server follow.
+    """
     mail = mail or ws.settings.mail
     if not (to := mail.everyone):
         _require_recipients(ws, mail)
     body = f"The mail settings work: {mail.host}:{mail.port}, security {mail.security}."
     deliver(ws, plain_message("comention: test mail", body), to, f"test: {uuid4()}", mail)
+    send_waiting_alerts(ws.home, mail)
+    send_waiting_messages(ws, datetime.now(UTC), mail)
     return to
 
 

@@ -9,22 +9,25 @@ from comention.advice import Action, Advice
 from comention.errors import ComentionError, SettingsError
 from comention.home import Home
 from comention.jobs.advice import failed_check
-from comention.jobs.mail.alerts import alert_failure, silent_since
-from comention.jobs.operations.watch import last_hourly_run
+from comention.jobs.mail.alerts import alert_failure, cause_key, silent_since
+from comention.jobs.operations.failures import by_cause, failures
+from comention.jobs.operations.watch import is_report_promised, last_hourly_run
 from comention.jobs.results.outdated import settings_for
 from comention.jobs.results.schedule import COVERAGE_TO_MAIL
 from comention.jobs.workspace import Workspace, settings_of
 from comention.ontology import load_ontology
 from comention.prices.inbox import refusals
 from comention.store.corpus.totals import news_days
-from comention.store.feeds.subscriptions import FeedHealth, feed_health
+from comention.store.feeds.subscriptions import FeedHealth, undelivering_feeds
+from comention.store.mail import waiting_messages
 from comention.store.prices.flags import newest_quote
 from comention.store.results.records import forgotten
 from comention.windows import Window
-from comention.wording import listed
+from comention.wording import counted, listed
 
 _DAY = timedelta(days=1)
 _RUNS_OVERDUE = timedelta(hours=6)  # a run with all its retries takes less
+_SENDING_OVERDUE = timedelta(hours=2)
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 _HISTORY = timedelta(days=366)  # quotes that end earlier are a study of the past
 # Room for some days of news, for SQLite's log, and for the time that it takes to make more.
@@ -37,6 +40,8 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
     yield from check_ontology(ws)
     yield from check_disk(ws.home)
     yield from _about_runs(ws, now)
+    yield from _about_failures(ws, now)
+    yield from _about_outbox(ws, now)
     yield from _about_news(ws, now)
     yield from _about_quotes(ws, now)
     yield from _about_reports(ws, now)
@@ -61,6 +66,39 @@ def _about_runs(ws: Workspace, now: datetime) -> Iterator[Advice]:
         )
 
 
+def _about_failures(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    for group in by_cause([each for each in failures(ws, now) if not each.made_up]):
+        latest, runs = group[0], {(each.run.dag_id, each.run.run_id): each.run for each in group}
+        tasks = listed(list(dict.fromkeys(each.name for each in group)), 3)
+        yield Advice(
+            f"{counted(len(runs), 'run')} failed in {tasks},{' the latest' * (len(runs) > 1)} at"
+            f" {latest.time:%Y-%m-%d %H:%M} UTC. {latest.cause}",
+            " ".join(dict.fromkeys(each.outlook(now) for each in group)),
+            topic=f"runs.failed {cause_key(latest.cause)[:200]}",
+            # One failure may pass by itself, and whoever starts a run by hand sees how it ends.
+            needs_action=sum(run.run_type == "scheduled" for run in runs.values()) > 1,
+        )
+
+
+def _about_outbox(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    with ws.db.read() as connection:
+        waiting = waiting_messages(connection)
+    for kind in dict.fromkeys(message.kind for message in waiting):
+        own = [message for message in waiting if message.kind == kind]
+        problem = next((message.problem for message in own if message.problem), "")
+        if problem or now - own[0].since > _SENDING_OVERDUE:
+            periods = listed([message.period for message in own], 5)
+            check = "hooks.breakouts" if kind == "daily post" else "[mail]: comention mail test"
+            yield Advice(
+                f"The {kind} of {periods} has not reached everyone, and is tried again every hour."
+                f" {problem}".strip(),
+                f"If the server does not come back by itself, check {check}",
+                topic=f"{kind.replace(' ', '.')}.unsent",
+                actions=[Action.EDIT_SETTINGS],
+                needs_action=True,
+            )
+
+
 def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
     if since := silent_since(ws, now, ws.settings.mail.silence_hours):
         yield Advice(
@@ -71,7 +109,7 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
             needs_action=True,
         )
     with ws.db.read() as connection:
-        feeds = [feed for feed in feed_health(connection, now) if feed.state != "paused"]
+        feeds = undelivering_feeds(connection, now)
     barren = [
         feed
         for feed in feeds
@@ -83,6 +121,15 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
         if feed.last_article and feed.failures > 1
         if now - (feed.last_success or feed.last_article) >= _DAY
     ]
+    named = {feed.id for feed in (*barren, *broken)}
+    if lately := [f for f in feeds if f.state in ("failing", "dead") and f.id not in named]:
+        yield Advice(
+            f"Feeds whose last poll failed: {_named(lately)}.",
+            "They are asked again, and most such failures pass. If you have just added one, check"
+            " its address",
+            topic="feeds.failing",
+            actions=[Action.EDIT_FEEDS],
+        )
     remedy = "comention feeds list, then mend the address or comention feeds remove URL"
     if barren:
         problem = f"Feeds that have never delivered an article: {_named(barren)}."
@@ -132,14 +179,19 @@ def _about_reports(ws: Workspace, now: datetime) -> Iterator[Advice]:
     with ws.db.read() as connection:
         coverage = len(news_days(connection, window)) / window.days
         unwanted = window in forgotten(connection)
-    if coverage >= COVERAGE_TO_MAIL and not unwanted:
-        yield Advice(
-            f"The report of {window} was due on {window.report_day}, and is missing.",
-            f"comention report {window}; see also whether networks_monthly has failed or is paused",
-            topic="report.missing",
-            actions=[Action.EDIT_WINDOWS],
-            needs_action=bool(last_hourly_run(ws.home)),  # without Airflow, nothing promised one
-        )
+    if coverage < COVERAGE_TO_MAIL or unwanted:
+        return
+    problem, remedy = f"The report of {window} has not been made yet.", f"comention report {window}"
+    if promised := is_report_promised(ws.home, window):
+        problem = f"The report of {window} was due on {window.report_day}, and is missing."
+        remedy += "; see also whether networks_monthly has failed or is paused"
+    yield Advice(
+        problem,
+        remedy,
+        topic="report.missing",
+        actions=[Action.EDIT_WINDOWS],
+        needs_action=promised,
+    )
 
 
 def check_settings(home: Home) -> Iterator[Advice]:

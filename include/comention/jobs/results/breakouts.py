@@ -40,18 +40,22 @@ def raise_breakouts(ws: Workspace, day: date, *, catch_up: bool = False) -> list
     their news may have come late. A pair that another run raised within 30 days is left out.
     """
     with ws.db.claim("breakouts", wait=True):
-        quiet = timedelta(days=QUIET_DAYS)
         with ws.db.read() as connection:
             if own := raised_between(connection, day, day):
                 return own
-            told = {
-                (each.a, each.b) for each in raised_between(connection, day - quiet, day + quiet)
-            }
-        first = day - timedelta(days=WEEK_DAYS - 1 if catch_up else 0)
-        new = [each for each in breakouts(ws, first, day) if (each.a, each.b) not in told]
+        new = untold_breakouts(ws, day, catch_up=catch_up)
         with ws.db.write() as connection:
             save_raised(connection, day, new)
             return raised_between(connection, day, day)
+
+
+def untold_breakouts(ws: Workspace, day: date, *, catch_up: bool) -> list[Breakout]:
+    """List the breakouts that ``raise_breakouts`` would choose, and record nothing."""
+    quiet = timedelta(days=QUIET_DAYS)
+    with ws.db.read() as connection:
+        told = {(each.a, each.b) for each in raised_between(connection, day - quiet, day + quiet)}
+    first = day - timedelta(days=WEEK_DAYS - 1 if catch_up else 0)
+    return [each for each in breakouts(ws, first, day) if (each.a, each.b) not in told]
 
 
 def events_of(ws: Workspace, found: list[Breakout]) -> list[list[Breakout]]:

@@ -29,6 +29,19 @@ deliveries = Table(
 )
 
 
+# The daily messages and reports that are due, and that not every recipient has yet.
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("kind", Text, primary_key=True),  # daily mail, daily post or report
+    Column("occasion", Text, primary_key=True),  # as in deliveries
+    Column("period", Text, nullable=False),  # the message's day, or the report's window
+    Column("topic", Text),
+    Column("since", UtcTime, nullable=False),
+    Column("problem", Text, nullable=False),  # of the last try, if there was one
+)
+
+
 # What became of each file that a public source was asked for.
 source_files = Table(
     "source_files",

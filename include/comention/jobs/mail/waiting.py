@@ -1,0 +1,106 @@
+"""The outbox, in which a daily message or a report waits until its server has taken it.
+
+A task gives up after its retries, and a server can be down for days. Alerts wait in the home
+instead, since they must not need the database.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from http import HTTPStatus
+
+from comention.acquire.web.hooks import HookFailed
+from comention.errors import ComentionError
+from comention.jobs.mail.alerts import post_alert
+from comention.jobs.mail.delivery import MailInDoubt
+from comention.jobs.workspace import Workspace
+from comention.redaction import redact
+from comention.report.mail.smtp import MailRefused
+from comention.settings.mail import MailSettings
+from comention.store.mail import (
+    Kind,
+    Waiting,
+    add_waiting,
+    note_problem,
+    recipients_of,
+    remove_waiting,
+    waiting_messages,
+)
+
+log = logging.getLogger(__name__)
+
+WEBHOOK = "webhook"  # among the recipients, in place of its address, which may hold a secret
+# A full mailbox is emptied within this time, and an address that is gone stays gone.
+_REFUSED_RECIPIENT_TRIED = timedelta(weeks=1)
+_ABOUT_THE_CONTENT = {
+    HTTPStatus.BAD_REQUEST,
+    HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
+    HTTPStatus.UNPROCESSABLE_ENTITY,
+}
+
+
+@contextmanager
+def kept_until_sent(ws: Workspace, message: Waiting) -> Iterator[None]:
+    """Keep a message in the outbox while the block sends it, and afterwards if that fails."""
+    with ws.db.write() as connection:
+        add_waiting(connection, message)
+    try:
+        yield
+    except MailInDoubt:
+        _remove(ws, message)
+        raise
+    except Exception as error:
+        with ws.db.write() as connection:
+            note_problem(connection, message, redact(str(error)) or type(error).__name__)
+        raise
+    _remove(ws, message)
+
+
+def send_each(
+    ws: Workspace,
+    kind: Kind,
+    send: Callable[[Waiting], bool],
+    now: datetime,
+    mail: MailSettings,
+    *,
+    except_for: str = "",
+) -> bool:
+    """Send the waiting messages of a kind, oldest first, and tell whether any went out.
+
+    One that fails stays in the outbox with its cause. ``except_for`` is an occasion to leave out.
+    """
+    with ws.db.read() as connection:
+        waiting = [each for each in waiting_messages(connection) if each.kind == kind]
+    sent = False
+    for message in (each for each in waiting if each.occasion != except_for):
+        try:
+            with kept_until_sent(ws, message):
+                sent |= send(message)
+        except MailInDoubt as doubt:
+            log.warning("%s", doubt)
+            subject = f"{message.name} may not have arrived"
+            post_alert(ws.home, f"doubt about {message.occasion}", subject, str(doubt), mail)
+        except ComentionError as error:
+            log.warning("Sending %s failed, and is tried again every hour. %s", message.name, error)
+            if isinstance(error, MailRefused):
+                _give_up_on_refused(ws, message, now)
+            elif not (isinstance(error, HookFailed) and error.status in _ABOUT_THE_CONTENT):
+                break  # the others would wait for the same server
+        except Exception:  # a fault in one message must not hold up the others, nor the alerts
+            log.exception("Sending %s met an error that was not expected.", message.name)
+    return sent
+
+
+def _give_up_on_refused(ws: Workspace, message: Waiting, now: datetime) -> None:
+    """Stop trying a mail that has reached its other recipients long ago."""
+    with ws.db.read() as connection:
+        reached = recipients_of(connection, message.occasion).keys() - {WEBHOOK}
+    if reached and now - message.since > _REFUSED_RECIPIENT_TRIED:
+        log.warning("The refused recipients of %s are not tried again.", message.name)
+        _remove(ws, message)
+
+
+def _remove(ws: Workspace, message: Waiting) -> None:
+    with ws.db.write() as connection:
+        remove_waiting(connection, message)

@@ -1,0 +1,269 @@
+"""The record of failed runs: each one's cause, and whether a later run makes up for it.
+
+The DAGs' callbacks keep it as notes in the home, since the cause may be that the database is down.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple, Self
+from urllib.parse import quote
+
+from comention.home import Home
+from comention.jobs.mail.alerts import cause_key, report_cause
+from comention.jobs.mail.delivery import MailInDoubt
+from comention.jobs.workspace import Workspace
+from comention.prices.url_patterns import CATCH_UP
+from comention.redaction import redact
+from comention.report.mail.smtp import MailError
+from comention.settings.mail import MailSettings
+from comention.store.mail import Kind, Waiting, waiting_messages
+
+_LISTED = timedelta(weeks=1)
+_LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has had its turn
+_MAX_CAUSE = 2000
+_KILLED = "It ended without a word, as when it is killed for lack of memory or its machine stops."
+_BY_HAND = "No later run makes up for it. Mend the cause, then open the run and clear it."
+_WAITS = "The message waits, and each hourly run tries to send it until that works."
+# A run with one of these parameters does something that the scheduled runs do not.
+_SPECIAL_PARAMETERS = ("first_day", "last_day", "mail")
+
+
+class _CatchUp(NamedTuple):
+    """How a DAG's next run makes up for a failed one."""
+
+    words: str
+    reach: timedelta = timedelta.max
+    by_manual_runs: bool = False  # whether a run started by hand does as well as a scheduled one
+
+
+_CATCH_UPS = {
+    "news_hourly": _CatchUp(
+        "The next hourly run makes up for it, except for articles that leave their feeds before.",
+        by_manual_runs=True,
+    ),
+    "prices_daily": _CatchUp(
+        "The next run, at 00:00 UTC, makes up for it: it reads the inbox, and fetches the missing"
+        " days of the last three weeks. A refused file must be mended and put back first.",
+        CATCH_UP,
+        by_manual_runs=True,
+    ),
+    "sources_daily": _CatchUp(
+        "The next run, at 03:00 UTC, makes up for it: it fetches what is missing.",
+        by_manual_runs=True,
+    ),
+    "breakouts_daily": _CatchUp(
+        "The next run, at 06:00 UTC, makes up for it: it also tells of the six days before.",
+        timedelta(days=6),
+    ),
+    "networks_weekly": _CatchUp("Next Monday's run makes up for it: it makes the missing weeks."),
+    "networks_monthly": _CatchUp(
+        "The next monthly run makes up for it: it makes the missing windows. A scheduled run that"
+        " has not mailed its report is also tried again every six hours."
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run of a DAG. ``run_type`` is Airflow's, and ``due`` is the time that it was meant for."""
+
+    dag_id: str
+    run_id: str
+    run_type: str
+    due: datetime
+    parameters: Mapping[str, object]
+
+    @property
+    def catch_up(self) -> _CatchUp | None:
+        """How the next scheduled run makes up for this one, or None if it does other work."""
+        special = any(self.parameters.get(name) for name in _SPECIAL_PARAMETERS)
+        return None if special or self.run_type == "backfill" else _CATCH_UPS.get(self.dag_id)
+
+    def covers(self, failed: Self) -> bool:
+        """Tell whether this run, if it succeeds, has done the work of another."""
+        if self.dag_id != failed.dag_id or self.due < failed.due:
+            return False
+        if self.run_id == failed.run_id:
+            return True
+        if self.dag_id not in _CATCH_UPS:  # it has no schedule, and its form says what it does
+            return self.parameters == failed.parameters
+        if not (self.catch_up and (rule := failed.catch_up)):
+            return False
+        does_as_much = self.run_type == "scheduled" or rule.by_manual_runs
+        return does_as_much and self.due - failed.due <= rule.reach
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A task that has failed on its last try.
+
+    Attributes:
+        message: The kind of message that the task has left in the outbox, if any.
+        made_up: A sentence on what has made up for the failure, once something has.
+    """
+
+    run: Run
+    task_id: str
+    time: datetime
+    cause: str
+    message: Kind | None = None
+    made_up: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.run.dag_id}.{self.task_id}"
+
+    def outlook(self, now: datetime) -> str:
+        """Say whether a later run has made up for the failure, will do so, or will not."""
+        if self.made_up or self.message:
+            return self.made_up or _WAITS
+        rule = self.run.catch_up
+        return rule.words if rule and now - self.run.due < rule.reach else _BY_HAND
+
+
+def task_started(home: Home, run: Run, task_id: str, map_index: int) -> None:
+    """Note that a task is tried again, so that a failure of this try counts as a new one."""
+    with suppress(OSError):
+        _mark(home, run, _instance(task_id, map_index)).unlink()
+
+
+def task_failed(
+    home: Home,
+    run: Run,
+    task_id: str,
+    map_index: int,
+    error: BaseException | str | None,
+    now: datetime,
+    mail: MailSettings,
+) -> None:
+    """Record that a task has failed for good, and mail that unless its cause has been mailed.
+
+    ``error`` is None if the task could not say why it ended.
+    """
+    cause = redact(str(error or _KILLED))
+    cause = cause[:_MAX_CAUSE] + " …" * (len(cause) > _MAX_CAUSE)
+    failure = Failure(run, task_id, now, cause, _message_left(run, task_id, error))
+    with suppress(OSError):  # an empty file, which fits on a full disk
+        _mark(home, run, _instance(task_id, map_index)).touch()
+    _save(home, failure)
+    lines = [
+        f"The task {failure.name} failed for good at {now:%Y-%m-%d %H:%M} UTC.",
+        cause,
+        failure.outlook(now),
+        f"{mail.base_url}/dags/{run.dag_id}/runs/{quote(run.run_id, safe='')}"
+        if mail.base_url
+        else f"The run is {run.run_id}.",
+        "Whatever else fails for this cause within a day gets no mail. Health lists it.",
+    ]
+    report_cause(home, cause, f"{failure.name} failed", "\n\n".join(lines), now, mail)
+
+
+def unreported_failures(home: Home, run: Run, states: Mapping[str, str]) -> list[tuple[str, int]]:
+    """List the tasks of a run that failed without recording it, each with its map index.
+
+    ``states`` is Airflow's, in which a mapped task has its index after its name.
+    """
+    failed = (name for name in sorted(states) if states[name] == "failed")
+    return [_split(name) for name in failed if not _mark(home, run, name).exists()]
+
+
+def run_ended(home: Home, run: Run, states: Mapping[str, str] | None, ended: datetime) -> None:
+    """Record which failures a run has made up for. ``states`` is None if all of it succeeded."""
+    unfinished = {_split(name)[0] for name, state in (states or {}).items() if state != "success"}
+    done = {_split(name)[0] for name in states or ()} - unfinished
+    for failure in _recorded(home).values():
+        if failure.made_up or failure.time > ended or not run.covers(failure.run):
+            continue
+        same_run = run.run_id == failure.run.run_id
+        # Whether a message has gone out is for the outbox to say, and not for another day's run.
+        if (states is None or failure.task_id in done) and (same_run or not failure.message):
+            what = "It was tried again, and succeeded" if same_run else "A later run made up for it"
+            _save(home, replace(failure, made_up=f"{what} at {ended:%Y-%m-%d %H:%M} UTC."))
+
+
+def failures(ws: Workspace, now: datetime) -> list[Failure]:
+    """List the failures of the last week, and older ones that still await a run. Newest first."""
+    with ws.db.read() as connection:
+        outbox = waiting_messages(connection)
+    found = (_with_fate_of_message(each, outbox) for each in _recorded(ws.home).values())
+    shown = (each for each in found if _is_listed(each, now))
+    return sorted(shown, key=lambda each: (each.time, each.name), reverse=True)
+
+
+def by_cause(found: Sequence[Failure]) -> list[list[Failure]]:
+    """Group failures by their cause, and keep their order."""
+    groups: dict[str, list[Failure]] = {}
+    for failure in found:
+        groups.setdefault(cause_key(failure.cause), []).append(failure)
+    return list(groups.values())
+
+
+def prune_failures(home: Home, now: datetime) -> None:
+    """Delete the notes of failures that are too old to be listed."""
+    for name, failure in _recorded(home).items():
+        if now - failure.time > (_LISTED if failure.made_up else _LISTED_WHILE_AWAITED):
+            home.remember(name, "")
+    for name in home.remembered("reported-*"):
+        with suppress(OSError):
+            if (home.state / name).stat().st_mtime < (now - _LISTED_WHILE_AWAITED).timestamp():
+                home.remember(name, "")
+
+
+def _is_listed(failure: Failure, now: datetime) -> bool:
+    awaited = not failure.made_up and (failure.message or failure.run.run_type == "scheduled")
+    return now - failure.time <= (_LISTED_WHILE_AWAITED if awaited else _LISTED)
+
+
+def _message_left(run: Run, task_id: str, error: object) -> Kind | None:
+    if isinstance(error, MailInDoubt):
+        return None
+    if run.dag_id == "breakouts_daily":  # its message is in the outbox before these tasks start
+        return "daily mail" if task_id == "mail" else "daily post" if task_id == "post" else None
+    return "report" if task_id == "mail" and isinstance(error, MailError) else None
+
+
+def _with_fate_of_message(failure: Failure, outbox: Sequence[Waiting]) -> Failure:
+    waits = any(each.kind == failure.message and each.since <= failure.time for each in outbox)
+    if failure.made_up or not failure.message or waits:
+        return failure
+    return replace(failure, made_up="The message is no longer waiting.")
+
+
+def _save(home: Home, failure: Failure) -> None:
+    run = failure.run
+    name = f"failure-{_digest(run, failure.task_id, cause_key(failure.cause))}"
+    home.remember(name, json.dumps(asdict(failure), default=str))
+
+
+def _recorded(home: Home) -> dict[str, Failure]:
+    found = {}
+    for name in home.remembered("failure-*"):
+        with suppress(ValueError):  # another process has pruned it, or the power failed
+            note = json.loads(home.recall(name))
+            run = Run(**note["run"] | {"due": datetime.fromisoformat(note["run"]["due"])})
+            time = datetime.fromisoformat(note["time"])
+            found[name] = Failure(**note | {"run": run, "time": time})
+    return found
+
+
+def _mark(home: Home, run: Run, instance: str) -> Path:
+    return home.state / f"reported-{_digest(run, instance)}"
+
+
+def _digest(run: Run, *more: str) -> str:
+    return hashlib.sha256(json.dumps([run.dag_id, run.run_id, *more]).encode()).hexdigest()[:16]
+
+
+def _instance(task_id: str, map_index: int) -> str:
+    return task_id if map_index < 0 else f"{task_id}_{map_index}"
+
+
+def _split(instance: str) -> tuple[str, int]:
+    mapped = re.fullmatch(r"(.+)_(\d+)", instance)
+    return (mapped[1], int(mapped[2])) if mapped else (instance, -1)
