@@ -7,11 +7,17 @@ from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.store.corpus.entities import stored_ids
 from comention.store.corpus.selection import Selection as Selection
-from comention.store.corpus.selection import count_without_terms, save_for_views, views_follow
+from comention.store.corpus.selection import (
+    count_removed,
+    count_without_terms,
+    save_for_views,
+    views_follow,
+)
 from comention.store.db.database import Connection
 from comention.store.results.records import Record
 from comention.text.cleaning import clean_line
 from comention.windows import Window
+from comention.wording import counted
 
 if TYPE_CHECKING:
     from comention.ontology.topics import Topic
@@ -59,6 +65,19 @@ def without_terms(ws: Workspace, connection: Connection, selection: Selection) -
     ontology = load_ontology(ws.home.ontology)
     lacking = ontology.languages_without(selection.topic, selection.languages or ())
     return count_without_terms(connection, selection, lacking)
+
+
+def removed_from(connection: Connection, selection: Selection) -> str | None:
+    """Say so if retention has removed rows that a selection would count, and how to get them."""
+    if selection.finance_only or not (count := count_removed(connection, selection.period)):
+        return None
+    period = selection.period
+    days = f"--from {period.start} --to {period.last_day}" if period else "--from DATE"
+    return (
+        f"The setting retention.gdelt_days has removed {counted(count, 'row')} of GDELT without"
+        " financial news, and left only the totals. To bring them back, set it to 0"
+        f" and run: comention sync gdelt --again {days}"
+    )
 
 
 def let_views_follow(ws: Workspace) -> None:

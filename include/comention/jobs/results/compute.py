@@ -13,6 +13,7 @@ from comention.jobs.archives.sources import decide_sources
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.selecting import (
     let_views_follow,
+    removed_from,
     selection_for,
     topic_name,
     without_terms,
@@ -112,6 +113,8 @@ def _build(
     with ws.db.read() as connection:
         inputs = Inputs.read(ws, connection, window, kind, overrides, topic)
         settings, selection, market = inputs.settings, inputs.selection, None
+        if lacking := removed_from(connection, selection):
+            raise InputError(f"{window} cannot be computed with finance_only = false. {lacking}")
         occurrences, entity_changes = _read_news(ws, connection, inputs, window, kind)
         of_paper = occurrences
         if selection.short_texts and holds_short_texts(connection, window):

@@ -37,6 +37,7 @@ from comention.store.tables.counting import (
     often_enough,
 )
 from comention.store.tables.documents import documents
+from comention.store.tables.removed import removed_totals
 from comention.thresholds import SHORT_TEXT_WORDS
 from comention.windows import Window
 from comention.wording import counted
@@ -237,6 +238,12 @@ def count_without_terms(
     return connection.scalar(query) or 0
 
 
+def count_removed(connection: Connection, period: Window | None) -> int:
+    """Count the kept documents of a period whose rows retention has removed."""
+    total = select(func.sum(removed_totals.c.documents))
+    return connection.scalar(total.where(within(removed_totals.c.day, period))) or 0
+
+
 def fingerprint(connection: Connection, selection: Selection) -> str:
     """Hash the stored news that a selection draws on. No document is read.
 
@@ -251,10 +258,14 @@ def fingerprint(connection: Connection, selection: Selection) -> str:
 
 
 def named_entities(connection: Connection, selection: Selection) -> list[str]:
-    """List those of the selected entities that any document of the period names, sorted."""
+    """List those of the selected entities that any document of the period names, sorted.
+
+    Documents that are not financial are asked only if they count, since retention may remove them.
+    """
     ids = stored_ids(connection, selection.entities or ()).values()
     named = mentions.c.entity == entities.c.id, within(mentions.c.day, selection.period)
-    which = among(connection, entities.c.id, ids), exists().where(*named)
+    counts = mentions.c.financial if selection.finance_only else true()
+    which = among(connection, entities.c.id, ids), exists().where(*named, counts)
     return sorted(connection.scalars(select(entities.c.code).where(*which)))
 
 
@@ -266,6 +277,12 @@ def _rule_rows(selection: Selection) -> set[tuple[str, str]]:
 def views_follow(connection: Connection, selection: Selection) -> bool:
     """Tell whether the views count by this selection's languages and rules."""
     return set(map(tuple, connection.execute(select(counting_rules)))) == _rule_rows(selection)
+
+
+def counts_only_finance(connection: Connection) -> bool:
+    """Tell whether the views and the countries' totals hold only financial documents."""
+    rule = select(counting_rules.c.value).where(counting_rules.c.rule == "finance_only")
+    return connection.scalar(rule) == "1"
 
 
 def save_for_views(connection: Connection, selection: Selection) -> None:

@@ -1,10 +1,10 @@
 """Counts of documents. Totals by day are kept up to date, so that no answer scans the documents."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 from zlib import crc32
 
 from sqlalchemy import BigInteger, ColumnElement, Connection, Table, cast, func, select
@@ -29,6 +29,21 @@ _MODULUS = 2**61 - 1  # of the checksums, so that two of them add up within 64 b
 _Sums = dict[tuple[object, ...], Counter[str]]
 
 
+class DocumentSums(NamedTuple):
+    """Documents that the totals do not tell apart, and their sums."""
+
+    day: int
+    status: str
+    edition: int | None
+    language: str | None
+    tagger: str | None
+    source: str
+    short: bool | None
+    documents: int
+    financial: int
+    checksum: int
+
+
 def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None:
     """Add documents to all tables of totals (``sign`` 1), or take them out (-1)."""
     own = documents.c
@@ -40,7 +55,18 @@ def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None
         func.count().filter(own.financial).label("financial"),
         cast(func.coalesce(func.sum(own.checksum), 0), BigInteger).label("checksum"),
     )
-    rows = connection.execute(query.where(which).group_by(*key, "short")).all()
+    found = connection.execute(query.where(which).group_by(*key, "short"))
+    rows = [*map(DocumentSums._make, found)]
+    add_to_totals(connection, rows, sign)
+    if origins := {(row.source, row.tagger or "") for row in rows if row.status == "kept"}:
+        tally_documents(connection, which, sign)
+        tally_countries(connection, which, sign)
+        if sign > 0:
+            note_files(connection, origins)
+
+
+def add_to_totals(connection: Connection, rows: Iterable[DocumentSums], sign: int) -> None:
+    """Add sums to the totals by status and to those of the kept documents, or take them out."""
     by_status: _Sums = defaultdict(Counter)
     kept: _Sums = defaultdict(Counter)
     for row in rows:
@@ -54,11 +80,6 @@ def tally(connection: Connection, which: ColumnElement[bool], sign: int) -> None
             kept[row.day, *origin].update(counts, checksum=weighted)
     _add(connection, daily_totals, by_status, sign)
     _add(connection, kept_totals, kept, sign)
-    if kept:
-        tally_documents(connection, which, sign)
-        tally_countries(connection, which, sign)
-    if sign > 0:
-        note_files(connection, {(row.source, row.tagger) for row in rows if row.status == "kept"})
 
 
 def _add(connection: Connection, table: Table, sums: _Sums, sign: int) -> None:

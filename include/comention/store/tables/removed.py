@@ -1,0 +1,25 @@
+"""What is kept of GDELT's rows that retention has removed. They still count in the totals."""
+
+from sqlalchemy import Column, Integer, Table, Text
+
+from comention.store.tables.base import Id, metadata
+
+# By the hash of its address, what a row adds to the totals. A duplicate has only the hash.
+removed_rows = Table(
+    "removed_rows",
+    metadata,
+    Column("hash", Id, primary_key=True, autoincrement=False),
+    Column("day", Integer),
+    Column("reference", Integer),  # a checksum of its id, which tells it from a later crawl
+    Column("checksum", Integer),
+    Column("language", Text),
+    Column("source", Text),
+)
+
+# The removed rows of each day, without the duplicates.
+removed_totals = Table(
+    "removed_totals",
+    metadata,
+    Column("day", Integer, primary_key=True, autoincrement=False),
+    Column("documents", Integer, nullable=False),
+)
