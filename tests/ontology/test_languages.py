@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -114,6 +115,22 @@ def test_translations_have_the_countries_and_the_verdict_of_their_originals(lang
     least_f1, least_agreement = LEAST_F1_AND_AGREEMENT[language]
     assert translated.country_f1(pairs) >= least_f1
     assert translated.agreement(pairs) >= least_agreement
+
+
+@pytest.mark.parametrize("language", ["es", "fr", "ru", "zh"])
+def test_each_name_of_the_united_nations_finds_its_country_and_no_other(language):
+    lines = (bundled("ontology") / "languages" / language / "un.csv").read_text(encoding="utf-8")
+    rows = list(csv.reader(lines.splitlines()))[2:]
+    expected = {name: {country} for country, names in rows for name in names.split("|")}
+    assert len(expected) > 15
+    assert {name: labelled.countries_in(read(language, name)) for name in expected} == expected
+
+
+def test_a_user_teaches_a_word_that_overlaps_a_country(with_language):
+    text = "甲中国债上涨"
+    ontology = with_language("zh", mine_toml="[language.word_counts]\n500000 = '甲中'")
+    assert labelled.countries_in(read("zh", text)) == {"CN"}
+    assert labelled.countries_in(Annotator(ontology, "zh").annotate("", text)) == set()
 
 
 def test_a_language_has_its_own_abbreviations():

@@ -10,6 +10,8 @@ from comention.ontology.contexts import Context, expand, relative_to
 from comention.ontology.phrases import Words, places_of_key
 from comention.ontology.schema import Constraints, Rule
 from comention.text.grammar import lemma_of, parts_of_speech
+from comention.text.morphology import Morphology
+from comention.text.segmentation import Segmenter
 from comention.text.sentences import in_headline, sentence_around
 from comention.text.tokens import ENGLISH, Spelling, Tokens
 
@@ -102,7 +104,8 @@ class Rulebook:
             )
 
         choice = next(filter(only_forbids, rule.either or [rule]), None)
-        if choice is None or rule.everywhere or rule.skipping or not only_forbids(rule):
+        looks_further = rule.everywhere or rule.skipping or rule.word_boundary_at
+        if choice is None or looks_further or not only_forbids(rule):
             return None
         before = rule.not_preceded_by + choice.not_preceded_by
         after = rule.not_followed_by + choice.not_followed_by
@@ -124,6 +127,8 @@ class Rulebook:
 
     def _tests_of(self, rule: Rule, entity: Entity) -> list[Test]:
         tests = list(self._constraints(rule, entity))
+        if rule.word_boundary_at and isinstance(spelling := self._content.spelling, Morphology):
+            tests.append(_at_word_boundaries(spelling.segmenter, frozenset(rule.word_boundary_at)))
         if rule.either:
             tests.append(_either([list(self._constraints(one, entity)) for one in rule.either]))
         if rule.skipping:
@@ -212,6 +217,10 @@ def _only_beside(before: frozenset[str], after: frozenset[str], tests: list[Test
         return True
 
     return holds
+
+
+def _at_word_boundaries(segmenter: Segmenter, ends: frozenset[str]) -> Test:
+    return lambda text, first, stop: ends.isdisjoint(segmenter.crossed_ends(text.keys, first, stop))
 
 
 def _skipping(fillers: Context, tests: list[Test]) -> Test:

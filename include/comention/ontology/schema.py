@@ -91,6 +91,7 @@ class Rule(Constraints):
     countries_inside: bool = False
     names_parent: bool = False
     skipping: Phrases = ()
+    word_boundary_at: Annotated[tuple[Literal["start", "end"], ...], _ONE_OR_MORE] = ()
     inflect: Literal["noun", "verb"] | None = None
 
 
@@ -114,6 +115,7 @@ class LanguageEntry(_Table):
     compounds: bool = False
     stemmer: Identifier | None = None
     variants: str = ""
+    word_counts: dict[Annotated[int, Field(ge=1, le=10**12)], str] = {}
 
 
 class TopicEntry(_Table):

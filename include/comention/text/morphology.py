@@ -8,9 +8,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
+from comention.text.segmentation import Segmenter
 from comention.text.tokens import TOKEN, Spelling, fold
 
 _CHARACTER = re.compile(r"([A-Za-z]++|\d++(?:[.,]\d++)*+|\n\n|\S)")
@@ -33,6 +35,7 @@ class Grammar:
     compounds: bool = False
     stemmer: str | None = None
     variants: str = ""
+    word_counts: Mapping[int, str] = field(default_factory=dict)
 
     def all_endings(self) -> set[str]:
         """Give every ending, of dictionary forms and of others."""
@@ -104,6 +107,14 @@ class Morphology(Spelling):
     def _inflects(self) -> bool:
         grammar = self.grammar
         return bool(grammar.endings or grammar.prefixes or grammar.compounds or grammar.stemmer)
+
+    @cached_property
+    def segmenter(self) -> Segmenter:
+        """What finds the boundaries of words, from the grammar's ``word_counts``."""
+        groups = sorted(self.grammar.word_counts.items())
+        return Segmenter(
+            {word: n for n, words in groups for word in words.translate(self._variants).split()}
+        )
 
     def _learn(self, vocabulary: Vocabulary) -> None:
         self._places = set(map(self._add, self._single_words(vocabulary.places)))
