@@ -116,14 +116,20 @@ class Above:
         terms = merge(self.around)
         for name in names:
             told = merge([name])
-            if told.get("tenor", "").endswith("M"):  # cds_3m.csv holds three months of quotes
+            if told.get("tenor", "").endswith(
+                ("M", "W")
+            ):  # cds_3m.csv holds three months of quotes
                 del told["tenor"]
             terms = told | terms
         for kind in ("country", "hint", "source", "sector", "debt"):
             terms.pop(kind, None)
         if "instrument" in terms:  # a title or a name tells less surely than a heading
             terms["about"] = terms.pop("instrument")
-        terms |= merge(self.own, trust_first=True)
+        own = merge(self.own, trust_first=True)
+        if "benchmark" in terms and (long or "country" in own):
+            # "Italy vs Germany" may be the title of each one's own series.
+            terms = {kind: terms[kind] for kind in terms.keys() - {"about", "benchmark"}}
+        terms |= own
         if long:
             return {kind: value for kind, value in terms.items() if kind not in ("country", "hint")}
         if self.alone or (self.own and all(label.understood for label in self.own)):
@@ -170,6 +176,8 @@ def find_candidates(
     ]
     if not columns.long:
         titles = [label for each in above.values() for label in each.around]
+        if grid.transposed and _starts_with_title(found):
+            titles += [labels.read(label.text) for label in found.pop(0).headings]
         _mark_bonds(found)
         _name_the_unnamed(found, [*titles, *names])
     if len(columns.values) > 1:
@@ -177,6 +185,15 @@ def find_candidates(
             if each.shape in ("long", "single") and not any(map(_may_head_spread, each.headings)):
                 each.terms["field"] = "other"
     return found
+
+
+def _starts_with_title(rows: list[Candidate]) -> bool:
+    """Tell whether a transposed sheet's first row has no quotes and names the others' country."""
+    return (
+        len(rows) > 1
+        and not rows[0].numbers()
+        and all(x.understood and not x.terms.keys() & {"country", "hint"} for x in rows[1:])
+    )
 
 
 def _tells_of_spread(terms: Mapping[str, str]) -> bool:

@@ -37,7 +37,9 @@ def eligible(
         elif terms.get("sector") == "other":
             notes.add("Skipped, not a sovereign", _entity(each))
         elif (other := _other_instrument(each, wanted.kind, overruled)) and not options.column:
-            notes.add(f"Skipped, {other} and not {wanted.label} (see --instrument)", _heading(each))
+            telling = [quoted(key.text) for key in each.keys if "instrument" in key.terms]
+            remark = f"Skipped, {other} and not {wanted.label} (see --instrument)"
+            notes.add(remark, telling[0] if telling else _heading(each))
         elif terms.get("field") == "other" and not options.column:
             notes.add("Skipped, not a spread (see --column)", _heading(each))
         elif terms.get("tenor", tenor) != tenor:

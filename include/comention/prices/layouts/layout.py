@@ -6,11 +6,13 @@ Each column of a table then holds dates, keys that name a series, or values.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from comention.errors import InputError
+from comention.prices.countries import words
 from comention.prices.layouts.grid import Grid, Kind
 from comention.prices.layouts.labels import Label, Labels
 
@@ -23,6 +25,8 @@ Header = list[dict[int, Label]]  # from the top down, each row's labels by colum
 _KEY_ROLES = ("country", "entity", "tenor", "seniority", "currency", "clause", "field", "unit")
 _SAMPLE = 500  # distinct texts by which a column without a known heading is judged
 _MOST_SOURCES = 20  # more are remarks or links
+_MIN_WEEKDAYS = 4  # MO, TH and FR alone could be countries
+_WEEKDAY_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "tr")
 
 
 @dataclass(frozen=True)
@@ -246,6 +250,8 @@ def _unheaded_keys(
         sample = _sample(table, column, labels)
         if heading(table, column).terms.get("field") == "other":  # a rating of BB is no Barbados
             continue
+        if _are_weekdays(sample):  # Mo, Do and Fr are no countries
+            continue
         if 2 * _countries(sample) >= len(sample):
             countries[column] = _countries(sample)
         elif 2 * sum(label.understood and bool(label.terms) for label in sample) > len(sample):
@@ -253,6 +259,26 @@ def _unheaded_keys(
     if find_country and countries:
         keys[max(countries, key=countries.__getitem__)] = "country"
     return keys
+
+
+def _are_weekdays(sample: list[Label]) -> bool:
+    """Tell whether a column's distinct cells are the short names of weekdays in one language."""
+    cells = {"".join(words(label.text)) for label in sample}
+    if not _MIN_WEEKDAYS <= len(cells) <= 7 or max(map(len, cells)) > 3:
+        return False
+    return any(
+        all(any(day.startswith(cell) for day in week) for cell in cells) for week in _weeks()
+    )
+
+
+@cache
+def _weeks() -> list[list[str]]:
+    from babel.dates import get_day_names
+
+    return [
+        ["".join(words(name)) for name in get_day_names(locale=language).values()]
+        for language in _WEEKDAY_LANGUAGES
+    ]
 
 
 def _is_counter(table: Table, column: int, values: list[int]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from comention.errors import InputError
-from comention.prices.instruments import CDS, YIELD, instrument_named
+from comention.prices.instruments import BOND_SPREAD, CDS, YIELD, instrument_named
 from comention.prices.layouts.candidates import Candidate
 from comention.prices.layouts.notes import Notes
 
@@ -26,6 +26,8 @@ _LIKE_YIELD_SAFEST, _LIKE_YIELD, _LIKE_YIELD_HIGH_RATES = 8, 20, 50
 _HIGH_RATES = {"AR", "EG", "GH", "GR", "LB", "LK", "NG", "PK", "RU", "TR", "UA", "VE", "ZM"}
 _TYPICAL = 150  # basis points; the factor that a refusal suggests leads near it
 _PLACEHOLDER = 0.1
+_MIN_NEGATIVE_VALUES = 3  # distinct ones; a single one, such as -999, stands for a missing quote
+_MIN_SPREAD_OVER_GERMANY_BP = -10  # no other member of the euro has borrowed cheaper for long
 
 
 def check_scale(
@@ -61,6 +63,44 @@ def check_scale(
         " factor, or --scale 1 if they are right as they stand."
         + (f" If they are bond yields, give --instrument {YIELD}." if may_be_yields else "")
     )
+
+
+def without_negative_series(
+    taken: Mapping[Candidate, pd.Series], notes: Notes
+) -> dict[Candidate, pd.Series]:
+    """Leave out the series that are mostly negative, as no CDS spread is. Refuse if all are."""
+    negative = [
+        each
+        for each, own in taken.items()
+        if own.median() < 0 and own[own < 0].nunique() >= min(len(own), _MIN_NEGATIVE_VALUES)
+    ]
+    if len(negative) == len(taken):
+        raise InputError(
+            f"{negative[0].name} is mostly negative, which a CDS spread never is. Give --instrument"
+            f" {BOND_SPREAD} or --instrument {YIELD} if it is one of those."
+        )
+    for each in negative:
+        notes.add("Skipped, mostly negative and so no CDS spread (see --instrument)", each.name)
+    return {each: own for each, own in taken.items() if each not in negative}
+
+
+def over_the_benchmark(series: Candidate, spreads: pd.Series, notes: Notes) -> pd.Series:
+    """Turn round a spread that is written as the benchmark's yield less the country's.
+
+    Vendors write it either way, and the wrong sign would reverse each of its correlations. Only in
+    the euro area does the level tell which it is.
+    """
+    from babel.numbers import get_territory_currencies
+
+    country, benchmark = series.terms["country"], series.terms.get("benchmark")
+    if not benchmark or spreads.median() >= _MIN_SPREAD_OVER_GERMANY_BP:
+        return spreads
+    if benchmark == "DE" and "EUR" in get_territory_currencies(country, spreads.index[0].date()):
+        remark = "Germany's yield less the country's, so the sign is reversed (--scale 1 keeps it)"
+        notes.add(remark, series.name)
+        return 0.0 - spreads
+    notes.add("Check the sign, which must be the country's yield less the other's", series.name)
+    return spreads
 
 
 def check_not_yields(taken: Mapping[Candidate, pd.Series], notes: Notes) -> None:

@@ -13,7 +13,7 @@ from comention.errors import InputError
 from comention.files.opening import Input
 from comention.files.rows import quoted
 from comention.prices.countries import Countries
-from comention.prices.instruments import CDS, YIELD
+from comention.prices.instruments import BOND_SPREAD, CDS, YIELD
 from comention.prices.layouts.candidates import Candidate, find_candidates
 from comention.prices.layouts.cells import Cells
 from comention.prices.layouts.choice import choose, eligible
@@ -27,6 +27,8 @@ from comention.prices.layouts.plausibility import (
     check_not_yields,
     check_scale,
     check_yields,
+    over_the_benchmark,
+    without_negative_series,
     without_placeholders,
 )
 
@@ -83,8 +85,12 @@ def _read(file: Input, labels: Labels, options: Options, notes: Notes) -> Readin
     taken = {each: spreads for each, spreads in chosen if len(spreads)}
     if not taken:
         raise _nothing_to_take([], options, notes)
-    _check_levels(taken, options, notes)
     wanted, series = options.wanted(), {}
+    if not wanted.signed:
+        taken = without_negative_series(taken, notes)
+    elif wanted.kind == BOND_SPREAD and options.scale != 1:
+        taken = {each: over_the_benchmark(each, own, notes) for each, own in taken.items()}
+    _check_levels(taken, options, notes)
     for source, (each, spreads) in zip(_sources([*taken], options), taken.items(), strict=True):
         country = each.terms["country"]
         kept = spreads if wanted.signed else without_placeholders(country, spreads, notes)
