@@ -24,6 +24,7 @@ from comention.errors import SettingsError
 from comention.files.decoding import decode
 from comention.redaction import keep_secret
 from comention.settings import Settings
+from comention.settings.mail import Addresses, split_addresses
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,7 @@ log = logging.getLogger(__name__)
 _PREFIX = "COMENTION_"
 _MAX_BYTES = 1_000_000
 _NUMBER = re.compile(r"[+-]?([0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(e[+-]?[0-9]{1,2})?")
-# A comma in quotation marks is part of a name, as in "Desk, Risk" <risk@example.org>.
+# A comma in quotation marks is part of a name, as in "Korea, South".
 _LIST_ITEM = re.compile(r'(?:"[^"]*"|[^,])+')
 # The faulty line itself is not shown: it may hold a password.
 _HINTS = {
@@ -172,6 +173,8 @@ def _from_text(kind: Any, text: str, variable: str) -> object:
     if get_origin(kind) not in (list, dict, tuple) and not _is_section(kind):
         return text
     if not text.lstrip().startswith(("[", "{")):
+        if kind == Addresses:
+            return split_addresses(text)
         return [part.strip() for part in _LIST_ITEM.findall(text) if part.strip()]
     try:
         return json.loads(text)

@@ -2,23 +2,30 @@
 
 import re
 from collections.abc import Mapping
-from email.utils import formataddr
+from contextlib import suppress
+from email.errors import HeaderParseError
+from email.header import decode_header, make_header
+from email.utils import parseaddr, unquote
+from email.utils import quote as escape_quotes
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import quote
 
 import idna
 from pydantic import AfterValidator, Field, PrivateAttr, SecretStr, ValidationError
 
-from comention.errors import SettingsError
+from comention.errors import InputError, SettingsError
 from comention.redaction import keep_secret
 from comention.settings.sections import Section
 from comention.wording import listed
 
 _ADDRESS = re.compile(
-    r"(?:(?P<name>[^<>@]*)<)?"
+    r"(?:(?P<name>[^<>]*)<(?:mailto:)?)?"
     r"(?P<user>[A-Za-z0-9.!#$%&'*+/=?^_`{|}~-]+)@(?P<domain>[\w-]+(?:\.[\w-]+)*)"
     r"(?(name)>)"
 )
+_NEEDS_QUOTES = re.compile(r'[][\\()<>@,:;".]')  # RFC 5322's specials
+_BETWEEN_SEMICOLONS = re.compile(r'(?:"[^"\n]*"|[^;\n])+')
+_BETWEEN_COMMAS = re.compile(r'(?:"[^"]*"|[^,])+')
 # What Airflow's form for a connection calls these fields.
 _IN_AIRFLOW = {"username": "login", "security": "SSL and TLS options", "token_url": "tenant_id"}
 CONNECTION_ID = "smtp_default"
@@ -27,18 +34,88 @@ _MICROSOFT_TOKENS = "https://login.microsoftonline.com/{}/oauth2/v2.0/token"
 
 
 def _address(text: str) -> str:
-    """Check one address, and put it in the ASCII form that headers and servers take."""
-    parts = _ADDRESS.fullmatch(text.strip())
-    if not parts or not parts[0].isprintable():
-        raise ValueError(f"{text!r} is not one address, such as Ann <ann@example.org>")
-    domain = parts["domain"]
-    if not domain.isascii():
+    """Check one address. Its name stays readable, and its domain becomes ASCII for servers."""
+    parts = _ADDRESS.fullmatch(text.replace("\xa0", " ").strip())
+    if parts and parts[0].isprintable():
+        name, bare = _name(parts["name"] or ""), f"{parts['user']}@{parts['domain']}"
+        # Outlook repeats the address in the name. Any other would be a recipient who is left out.
+        others = re.sub(rf"(?i)(?<![\w.+-]){re.escape(bare)}", "", name)
+        if name.isprintable() and "@" not in others:
+            return _joined(name, f"{parts['user']}@{_ascii_domain(parts['domain'])}")
+    raise ValueError(f"{text!r} is not one address, such as Ann <ann@example.org>")
+
+
+def _name(written: str) -> str:
+    """Take a name out of its quotation marks, and out of a header's encoding."""
+    name = written.strip()
+    name = unquote(name) if name.startswith('"') else name
+    name = name.strip(' "') if name.count('"') % 2 else name
+    if "=?" in name:  # version 0.1.0 wrote such names into the file
+        with suppress(HeaderParseError, LookupError, UnicodeError):
+            return str(make_header(decode_header(name)))
+    return name
+
+
+def _ascii_domain(domain: str) -> str:
+    try:
         # Python's own codec is IDNA 2003, which turns straße into strasse, another domain.
-        domain = idna.encode(domain, uts46=True).decode()
-    return formataddr(((parts["name"] or "").strip(' "'), f"{parts['user']}@{domain}"))
+        return domain if domain.isascii() else idna.encode(domain, uts46=True).decode()
+    except idna.IDNAError:
+        raise ValueError(f"{domain!r} is not a domain, such as example.org") from None
+
+
+def _joined(name: str, bare: str) -> str:
+    if _NEEDS_QUOTES.search(name):
+        name = f'"{escape_quotes(name)}"'
+    return f"{name} <{bare}>" if name else bare
+
+
+def readable_address(address: str) -> str:
+    """Write a checked address as a person would type it.
+
+    >>> readable_address("José <jose@xn--bcher-kva.example>")
+    'José <jose@bücher.example>'
+    """
+    name, bare = parseaddr(address)
+    user, _, domain = bare.rpartition("@")
+    with suppress(idna.IDNAError):
+        domain = idna.decode(domain) if "xn--" in domain else domain
+    return _joined(name, f"{user}@{domain}")
+
+
+def split_addresses(text: str) -> list[str]:
+    """Split a list at semicolons, line ends, and the commas that follow an address.
+
+    >>> split_addresses("Doe, Jane <jane@example.org>; a@example.org, b@example.org;")
+    ['Doe, Jane <jane@example.org>', 'a@example.org', 'b@example.org']
+    """
+    found = []
+    for group in _BETWEEN_SEMICOLONS.findall(text):
+        start = ""
+        for piece in _BETWEEN_COMMAS.findall(group):
+            if "@" in piece:
+                found.append(start + piece)
+                start = ""
+            elif piece.strip():
+                start += f"{piece},"
+        found.append(start.removesuffix(","))
+    return [address.strip() for address in found if address.strip()]
+
+
+def checked_addresses(text: str) -> list[str]:
+    """Read a typed or pasted list, each address once. Raises InputError for what is none."""
+    try:
+        addresses = [_address(each) for each in split_addresses(text)]
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
+    once: dict[str, str] = {}
+    for address in addresses:
+        once.setdefault(parseaddr(address)[1].lower(), address)
+    return list(once.values())
 
 
 _Address = Annotated[str, AfterValidator(_address)]
+Addresses = list[_Address]
 
 
 class MailSettings(Section):
@@ -46,7 +123,7 @@ class MailSettings(Section):
 
     _connection: str = PrivateAttr(default="")
 
-    to: list[_Address] = Field(default=[], description="Who gets the report. Empty: no mail.")
+    to: Addresses = Field(default=[], description="Who gets the report. Empty: no mail.")
     sender: _Address = Field(default="comention@localhost", description="The From address.")
     host: str = Field(
         default="localhost",
@@ -76,10 +153,10 @@ class MailSettings(Section):
     ca_file: str = Field(
         default="", description="PEM file of the authorities to trust. Empty: the system's."
     )
-    alerts_to: list[_Address] = Field(
+    alerts_to: Addresses = Field(
         default=[], description="Who hears that a task failed or the news stopped. Empty: nobody."
     )
-    breakouts_to: list[_Address] = Field(
+    breakouts_to: Addresses = Field(
         default=[],
         description="Who gets the daily mail of breakouts, surges and events. Empty: nobody.",
     )

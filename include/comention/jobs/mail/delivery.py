@@ -5,18 +5,23 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 from email.header import Header, decode_header, make_header
 from email.message import EmailMessage
-from email.utils import format_datetime, make_msgid, parseaddr
+from email.utils import format_datetime, formataddr, make_msgid, parseaddr
 
 from comention.jobs.workspace import Workspace
 from comention.report.mail.smtp import MailError, MailRefused, connect
 from comention.settings.mail import MailSettings
 from comention.store.mail import begin_delivery, end_delivery, recipients_of
+from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
 
 # Is told True just before a mail leaves, and False if the server then refuses it.
 MayArrive = Callable[[bool], object]
+
+
+class PartlyRefused(MailRefused):
+    """The server refused some recipients, and accepted the mail for the others."""
 
 
 class MailInDoubt(MailError):
@@ -43,7 +48,8 @@ def deliver(
         addresses = dict.fromkeys(parseaddr(recipient)[1] for recipient in to)
         if waiting := [address for address in addresses if address not in earlier]:
             _set_headers(message, mail.sender, to)
-            _send(ws, message, waiting, occasion, mail, may_arrive)
+            refused = _send(ws, message, waiting, occasion, mail, may_arrive)
+            _raise_for(refused, [each for each in addresses if earlier.get(each) is not False])
         if doubtful := [address for address in addresses if earlier.get(address) is False]:
             raise MailInDoubt(
                 f"An earlier attempt to mail {', '.join(doubtful)} broke off before the server"
@@ -67,7 +73,7 @@ def deliver_unrecorded(
             except MailRefused:
                 may_arrive(False)
                 raise
-    _raise_for(refused)
+    _raise_for(refused, sorted(addresses))
 
 
 def _set_headers(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
@@ -85,7 +91,7 @@ def _set_headers(message: EmailMessage, sender: str, to: Sequence[str]) -> None:
 
 def _mailbox(address: str) -> str:
     """Write a name and its address for a header, with a long encoded name over several lines."""
-    name, bare = parseaddr(address)
+    name, bare = parseaddr(address := formataddr(parseaddr(address)))  # encoded, unless ASCII
     if len(name) < 60 or (len(name) < 900 and not name.startswith("=?")):
         return address
     encoded = Header(str(make_header(decode_header(name))), "utf-8", 76, "From").encode()
@@ -99,7 +105,8 @@ def _send(
     occasion: str,
     mail: MailSettings,
     may_arrive: MayArrive,
-) -> None:
+) -> dict[str, str]:
+    """Send and record a mail, and return the recipients who were refused, each with the reason."""
     with connect(mail) as server:
         refused = server.address(parseaddr(mail.sender)[1], to)
         if accepted := [address for address in to if address not in refused]:
@@ -119,10 +126,15 @@ def _send(
             with ws.db.write(needs_claims=False) as connection:
                 end_delivery(connection, occasion, accepted, accepted=True)
             log.info("Mailed to %s.", ", ".join(accepted))
-    _raise_for(refused)
+    return refused
 
 
-def _raise_for(refused: dict[str, str]) -> None:
-    if refused:
-        reasons = " ".join(f"{address}: {reason}" for address, reason in refused.items())
-        raise MailRefused(f"The mail server refused {reasons}")
+def _raise_for(refused: dict[str, str], addresses: Sequence[str]) -> None:
+    if not refused:
+        return
+    reasons = " ".join(f"{address}: {reason}" for address, reason in refused.items())
+    if reached := [address for address in addresses if address not in refused]:
+        raise PartlyRefused(
+            f"The mail server accepted the mail for {listed(reached, 10)}, but refused {reasons}"
+        )
+    raise MailRefused(f"The mail server refused {reasons}")

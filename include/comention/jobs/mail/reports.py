@@ -11,7 +11,7 @@ from uuid import uuid4
 from comention.errors import SettingsError
 from comention.jobs.advice import gather_advice, notices
 from comention.jobs.mail.alerts import send_waiting_alerts
-from comention.jobs.mail.delivery import deliver
+from comention.jobs.mail.delivery import PartlyRefused, deliver
 from comention.jobs.mail.resending import send_waiting_messages
 from comention.jobs.mail.waiting import kept_until_sent, send_each
 from comention.jobs.results.schedule import reason_not_to_mail
@@ -96,9 +96,15 @@ def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
     if not (to := mail.everyone):
         _require_recipients(ws, mail)
     body = f"The mail settings work: {mail.host}:{mail.port}, security {mail.security}."
-    deliver(ws, plain_message("comention: test mail", body), to, f"test: {uuid4()}", mail)
+    refusal = None
+    try:
+        deliver(ws, plain_message("comention: test mail", body), to, f"test: {uuid4()}", mail)
+    except PartlyRefused as error:  # the server works
+        refusal = error
     send_waiting_alerts(ws.home, mail)
     send_waiting_messages(ws, datetime.now(UTC), mail)
+    if refusal:
+        raise refusal
     return to
 
 
