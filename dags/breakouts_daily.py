@@ -10,14 +10,16 @@ The run with the logical date 2013-03-20 judges that day, from the news up to it
 - A day has one message at most. Clearing a task never sends it twice.
 - A mail or post that fails waits, and each run of `news_hourly` tries it again.
 - A scheduled run also tells what the six days before have missed, as when the machine was off.
-- Backfills and manual runs send only if **mail** is ticked. To look without sending:
-  `comention breakouts`, `comention surges` and `comention events`.
+- Backfills and manual runs send only if **mail** is ticked. **Airflow's Backfill form also needs
+  Override parameters on existing runs ticked**, or it drops that choice.
+- To look without sending: `comention breakouts`, `comention surges` and `comention events`.
 """
 
 from datetime import date, timedelta
 
-from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
+from airflow.sdk import CronDataIntervalTimetable, dag, get_current_context, task
 from airflow.sdk.exceptions import AirflowSkipException
+from comention_window_tasks import mail_switch, not_asked_to_send
 from comention_wiring import (
     airflow_address,
     dag_defaults,
@@ -38,7 +40,7 @@ def own_day() -> date:
 def require_sending() -> None:
     """Skip this task, unless the schedule or the run's parameters ask for a message."""
     if not may_send():
-        raise AirflowSkipException("This run was not asked to send anything.")
+        raise AirflowSkipException(not_asked_to_send())
 
 
 def may_send() -> bool:
@@ -50,9 +52,7 @@ def may_send() -> bool:
     schedule=CronDataIntervalTimetable("0 6 * * *", timezone="UTC"),
     description="Mail or post the day's breakouts, surges and events, grouped by story",
     doc_md=__doc__,
-    params={
-        "mail": Param(False, type="boolean", title="Mail and post this manual run or backfill")
-    },
+    params={"mail": mail_switch("Mail and post the message")},
     **dag_defaults(time_limit=timedelta(minutes=30)),
 )
 def breakouts_daily() -> None:

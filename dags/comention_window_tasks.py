@@ -1,10 +1,10 @@
-"""The tasks that the monthly, weekly and recompute DAGs share. Each works on one window."""
+"""The tasks that the DAGs of windows share, and the switch with which a run is asked to mail."""
 
 from collections.abc import Callable
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import BaseOperatorLink, get_current_context, task
+from airflow.sdk import BaseOperatorLink, Param, get_current_context, task
 from airflow.sdk.exceptions import AirflowSkipException
 from comention_wiring import (
     NETWORKS,
@@ -17,6 +17,7 @@ from comention_wiring import (
     workspace,
 )
 
+from comention.errors import InputError
 from comention.home import Home
 from comention.windows import Window, result_name
 from comention.wording import counted, listed
@@ -29,6 +30,11 @@ if TYPE_CHECKING:
 WINDOW_LABEL = "{{ window_label | default('') }}"
 _AT_ONCE = 2  # tasks of a kind, which leaves Airflow's other slots to the hourly run
 _ANNOTATION_LIMIT = timedelta(hours=12)
+# The form drops the parameters in the browser, so no DAG can tell that the switch was on.
+_BACKFILL_FORM = (
+    "Airflow's Backfill form ignores the switch for mail unless “Override parameters on existing"
+    " runs” is ticked too, even for new runs."
+)
 
 
 class ReportLink(BaseOperatorLink):
@@ -90,6 +96,19 @@ def compute(window: str, overrides: dict[str, Any], topic: str | None = None) ->
     return window
 
 
+@task(
+    task_id="compute",
+    multiple_outputs=False,
+    outlets=[NETWORKS],
+    map_index_template=WINDOW_LABEL,
+    max_active_tis_per_dag=_AT_ONCE,
+)
+def compute_one(window: str, overrides: dict[str, Any], topic: str | None) -> dict[str, Any]:
+    """Build, compare and store one window's networks, and pass on what to publish."""
+    compute.function(window, overrides, topic)
+    return {"window": window, "topic": topic}
+
+
 @_with_report_link
 @task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
 def publish(window: str, topic: str | None = None) -> str:
@@ -104,6 +123,23 @@ def publish(window: str, topic: str | None = None) -> str:
     return str(page)
 
 
+def mail_switch(what: str, more: str = "") -> Param:
+    """Make the parameter with which a manual run or a backfill is asked to send."""
+    return Param(
+        False,
+        type="boolean",
+        title=f"{what} (in a backfill, also tick “Override parameters”)",
+        description=f"{_BACKFILL_FORM} {more}".strip(),
+    )
+
+
+def not_asked_to_send() -> str:
+    """Say why a run that is not scheduled sends nothing."""
+    if run_is("backfill") and not get_current_context()["dag_run"].conf:
+        return f"This backfill came without parameters, and so sends nothing. {_BACKFILL_FORM}"
+    return "This run was not asked to send anything."
+
+
 def send(window: Window, topic: str | None = None) -> None:
     """Mail the report if the schedule or the run's parameters ask for it, and only once."""
     from comention.jobs.mail.reports import send_report
@@ -112,8 +148,13 @@ def send(window: Window, topic: str | None = None) -> None:
     context = get_current_context()
     asked = context["params"]["mail"]
     if not asked and not run_is("scheduled"):
-        raise AirflowSkipException("This run was not asked to mail.")
+        raise AirflowSkipException(not_asked_to_send())
     with workspace() as ws:
+        if asked and not ws.settings.mail.to:
+            raise InputError(
+                "This run was asked to mail, but nobody gets the report. Add a recipient in the"
+                " explorer, under Set up, Settings, and clear this task."
+            )
         if reason := reason_not_to_mail(ws, _labelled(window), asked=asked, topic=topic):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
@@ -172,10 +213,16 @@ def scheduled_chain(own_window: Callable[[], Window]) -> Any:
     return publish(window=own)
 
 
-def _due(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
+def annotate_waiting(ws: "Workspace") -> None:
+    """Annotate the documents that wait, since they decide which windows are due."""
     from comention.jobs.corpus.annotate import annotate
-    from comention.jobs.results.schedule import windows_due
 
     if annotated := annotate(ws, wait=True).annotated:
         summarise(f"Annotated {counted(annotated, 'document')}.")
+
+
+def _due(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
+    from comention.jobs.results.schedule import windows_due
+
+    annotate_waiting(ws)
     return windows_due(ws, own, catch_up=catch_up)

@@ -22,6 +22,7 @@ from comention_wiring import DOCUMENTS, announce, dag_defaults, summarise, works
         "dayfirst": Param(None, type=["null", "boolean"], title="05/06 is in June"),
         "columns": Param(None, type=["null", "string"], title="Documents: column names"),
         "source": Param(None, type=["null", "string"], title="Mentions: whose ids they are"),
+        "again": Param(False, type="boolean", title="Read it even if it was imported before"),
     },
     is_paused_upon_creation=False,
     **dag_defaults(time_limit=timedelta(hours=24)),

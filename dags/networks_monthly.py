@@ -13,22 +13,22 @@ period: the one with the logical date 2012-10-03 runs on 3 November, and makes t
 - If the latest scheduled run could not mail, `news_hourly` clears it every six hours until it can.
 - A window without any news is skipped. One with news on under 30% of its days is not mailed.
 - A backfill makes only its own windows. Backfills and manual runs mail only if **mail** is ticked.
+  **Airflow's Backfill form also needs Override parameters on existing runs ticked**, or it drops
+  that choice.
 - Clearing a task never sends a mail twice. To send again: `comention report WINDOW --send`.
 """
 
 from datetime import timedelta
 
-from airflow.sdk import CronDataIntervalTimetable, Param, dag, task
-from comention_window_tasks import WINDOW_LABEL, scheduled_chain, send
+from airflow.sdk import CronDataIntervalTimetable, dag, task
+from comention_window_tasks import WINDOW_LABEL, mail_switch, scheduled_chain, send
 from comention_wiring import dag_defaults, day_in_period
 
 from comention.windows import Window
 
-_MAIL = Param(
-    False,
-    type="boolean",
-    title="Mail this manual run or backfill",
-    description="A manual run makes the last window that was over at its logical date: dated"
+_MAIL = mail_switch(
+    "Mail the report",
+    "A manual run makes the last window that was over at its logical date: dated"
     " 2012-10-03, it makes 2012-09. To name a window, trigger recompute_window instead.",
 )
 

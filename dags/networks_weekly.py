@@ -5,7 +5,8 @@ report. Nothing is mailed.
 
 - A week has too few quotes for the calibrated correlation, and often too few articles for firm
   links. Its report says so.
-- It also makes the missing or changed weeks among the last 13. A backfill makes only its own.
+- It also makes the missing weeks among the last 13, and revises the outdated ones. A backfill
+  makes only its own.
 - A manual run makes the last week that was over at its date.
 - A week without any news is skipped.
 """

@@ -47,11 +47,12 @@ def test_every_dag_is_documented_guarded_and_quick_to_parse(home):
         "news_hourly": ["all_feeds"],
         "prices_daily": [],
         "breakouts_daily": ["mail"],
-        "import_upload": ["columns", "dayfirst", "kind", "source", "upload"],
+        "import_upload": ["again", "columns", "dayfirst", "kind", "source", "upload"],
         "reextract_pages": ["since"],
         "sources_daily": ["first_day", "last_day"],
         "networks_monthly": ["mail"],
         "networks_weekly": [],
+        "compute_due": [],
         "recompute_window": [
             *("correlation_threshold", "false_discovery_rate", "mail", "min_days", "min_lift"),
             *("min_mentions", "topic", "window", "z_threshold"),

@@ -4,7 +4,8 @@ from datetime import date
 import pytest
 
 from comention.jobs.results.compute import compute
-from comention.jobs.results.schedule import reason_not_to_mail, windows_due
+from comention.jobs.results.forget import forget
+from comention.jobs.results.schedule import all_due, reason_not_to_mail, windows_due
 from comention.settings import MailSettings, Settings
 from comention.windows import Window
 from tests.support.mentions import add_news
@@ -56,6 +57,27 @@ def test_a_long_history_is_caught_up_from_its_newest_windows(workspace):
 def test_weeks_are_caught_up_for_a_quarter(workspace):
     add_news(workspace, date(2024, 1, 1), date(2024, 6, 30))
     assert list(due(workspace, "2024-W26")) == [f"2024-W{week}" for week in range(13, 27)]
+
+
+def test_an_outdated_week_is_revised_however_old_it_is(workspace):
+    add_news(workspace, date(2024, 1, 1), date(2024, 1, 7))
+    finish(workspace, "2024-W01")
+    add_news(workspace, date(2024, 1, 2), date(2024, 1, 2), ("DE", "FR"))
+    assert list(due(workspace, "2024-W26")) == ["2024-W01"]
+
+
+def test_all_that_is_due_is_what_is_outdated_or_missing_and_not_forgotten(workspace):
+    add_news(workspace, date(2024, 3, 1), date(2024, 6, 10))
+    for label in ("2024-W10", "2024-W20", "2024-03-01..2024-03-09", "2024-05", "2024-06"):
+        finish(workspace, label, min_days=5)
+    forget(workspace, Window.parse("2024-05"))
+    for day in (date(2024, 3, 5), date(2024, 6, 5)):
+        add_news(workspace, day, day, ("DE", "FR"))
+    assert {str(each): each.overrides for each in all_due(workspace, date(2024, 6, 10))} == {
+        "2024-03": {},
+        "2024-04": {},
+        **{label: {"min_days": 5} for label in ("2024-W10", "2024-03-01..2024-03-09", "2024-06")},
+    }
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,12 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from comention.jobs.corpus.annotate import backlog
-from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.results.outdated import outdated_results, outdated_windows
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
 from comention.store.corpus.totals import news_days, news_span
 from comention.store.results.records import forgotten, load_record, stored_records
 from comention.windows import Window
@@ -34,8 +35,8 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     """The windows to compute, oldest first, each with the thresholds that override the settings.
 
     An earlier window is due if it is missing, outdated or unpublished. A forgotten one is not
-    missing. Each window keeps the thresholds that it was given by hand. Other days, and results
-    with a topic, are never due.
+    missing, nor is a week of over a quarter ago. Each window keeps the thresholds that it was given
+    by hand. Other days, and results with a topic, are left to ``all_due``.
     """
     with ws.db.read() as connection:
         days = news_days(connection, None)
@@ -46,7 +47,7 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     due: list[Window] = []
     if catch_up:
         missing = missing_windows(days, {*stored, *unwanted}, weekly=own.weekly)
-        unpublished = {w for w in stored if not (ws.home.reports / w.label / "index.html").exists()}
+        unpublished = {window for window in stored if not _is_published(ws, window)}
         outdated = {old.record.window for old in outdated_windows(ws) if old.record.scheduled}
         for why, windows in (("missing", missing), ("unpublished", unpublished)):
             log.debug("Windows that are %s: %s", why, sorted(map(str, windows)))
@@ -54,12 +55,47 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
             window
             for window in missing | unpublished | outdated
             if window.weekly == own.weekly and window < own
-            if not own.weekly or window >= own.shift(-_WEEKS_BACK)
+            if not own.weekly or window in outdated or window >= own.shift(-_WEEKS_BACK)
         )
         due = earlier[-_MONTHS_A_RUN:]
     if own in stored or any(own.start <= day < own.end for day in days):
         due.append(own)
     return {window: stored[window].overrides if window in stored else {} for window in due}
+
+
+class Due(NamedTuple):
+    """A result to compute, with the thresholds that override the settings."""
+
+    window: Window
+    overrides: dict[str, Any]
+    topic: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.window} on {self.topic}" if self.topic else str(self.window)
+
+
+def all_due(ws: Workspace, today: date) -> list[Due]:
+    """List, oldest first, every outdated result of countries and every past month without a report.
+
+    A forgotten window is not due, nor is a result whose topic is no longer defined.
+    """
+    with ws.db.read() as connection:
+        stored = {each.window: each for each in stored_records(connection) if each.scheduled}
+        missing = missing_windows(news_days(connection, None), {*stored, *forgotten(connection)})
+    topics = load_ontology(ws.home.ontology).topics
+    records = [old.record for old in outdated_results(ws) if old.record.kind == "country"]
+    records += [each for w, each in stored.items() if w.monthly and not _is_published(ws, w)]
+    due = {
+        each.name: Due(each.window, each.overrides, each.topic)
+        for each in records
+        if not each.topic or each.topic in topics
+    }
+    due |= {window.label: Due(window, {}) for window in missing if window.end <= today}
+    return sorted(due.values(), key=lambda each: (each.window, each.topic or ""))
+
+
+def _is_published(ws: Workspace, window: Window) -> bool:
+    return (ws.home.reports / window.label / "index.html").exists()
 
 
 def missing_windows(
