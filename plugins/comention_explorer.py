@@ -1,5 +1,6 @@
 """Mounts the explorer in Airflow's navigation, behind Airflow's login and roles."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache
@@ -14,7 +15,7 @@ from comention.windows import Window
 if TYPE_CHECKING:
     from starlette.types import ASGIApp, Receive, Scope, Send
 
-    from comention.explorer.access import Run
+    from comention.explorer.access import Run, UnfinishedRun
     from comention.settings.mail import MailSettings
 
 
@@ -80,6 +81,43 @@ class _Airflow:
             assert run and dag
             return Run(dag_id, run.run_id, dag.is_paused)
 
+    def unfinished_runs(self, user: Any, dag_id: str) -> list["UnfinishedRun"]:
+        from airflow.models import DagModel, DagRun, TaskInstance
+        from airflow.utils.session import create_session
+        from airflow.utils.state import State
+        from sqlalchemy import or_, select
+
+        from comention.explorer.access import UnfinishedRun
+
+        if not self._may(user, "GET", dag_id):
+            return []
+        unfinished = DagRun.dag_id == dag_id, DagRun.state.in_(State.unfinished_dr_states)
+        is_open = or_(TaskInstance.state.is_(None), TaskInstance.state.not_in(State.finished))
+        with create_session(scoped=False) as session:
+            dag = DagModel.get_current(dag_id, session=session)
+            open_tasks, retries = defaultdict(set), defaultdict[str, dict[str, datetime]](dict)
+            tasks = select(TaskInstance).join(TaskInstance.dag_run).where(*unfinished, is_open)
+            for task in session.scalars(tasks):
+                open_tasks[task.run_id].add(task.task_id)
+                if task.state == State.UP_FOR_RETRY:
+                    name = task.rendered_map_index or ""
+                    name = name if name and not name.isdecimal() else task.task_id
+                    retries[task.run_id][name] = _next_try(task, session)
+            runs = [
+                UnfinishedRun(
+                    dag_id,
+                    run.run_id,
+                    started=run.state == State.RUNNING,
+                    paused=bool(dag and dag.is_paused),
+                    backfill=run.backfill_id is not None,
+                    parameters=run.conf or {},
+                    open_tasks=frozenset(open_tasks[run.run_id]),
+                    retries=retries[run.run_id],
+                )
+                for run in session.scalars(select(DagRun).where(*unfinished).order_by(DagRun.id))
+            ]
+        return sorted(runs, key=lambda run: (not run.started, run.backfill))
+
     def mail(self, settings: "MailSettings") -> "MailSettings":
         from airflow.models import Connection
         from airflow.sdk.exceptions import AirflowNotFoundException
@@ -95,6 +133,18 @@ class _Airflow:
         except AirflowNotFoundException:
             return settings
         return with_smtp_connection(settings, connection_fields(server))
+
+
+def _next_try(task: Any, session: Any) -> datetime:
+    """Ask Airflow when it will try a failed task again. For that it needs the task's definition."""
+    from airflow.models.dagbag import DBDagBag
+
+    dag = DBDagBag().get_dag_for_run(task.dag_run, session=session)
+    if not (dag and dag.has_task(task.task_id)):
+        return datetime.now(UTC)
+    task.task = dag.get_task(task.task_id)
+    moment: datetime = task.next_retry_datetime()
+    return moment.astimezone(UTC)
 
 
 @cache

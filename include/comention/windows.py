@@ -64,10 +64,13 @@ class Window:
 
     @classmethod
     def _between(cls, text: str, *written: str) -> Self:
-        try:
-            first, last = map(date.fromisoformat, written)
-        except ValueError as error:
-            raise InputError(f"{text!r} is not a window: {error}.") from None
+        days = []
+        for day in written:
+            try:
+                days.append(date.fromisoformat(day))
+            except ValueError:
+                raise InputError(f"{text!r} is not a window: there is no day {day}.") from None
+        first, last = days
         if last < first:
             raise InputError(f"{text!r} is not a window: it ends before it begins.")
         if first.year not in _YEARS or last.year not in _YEARS:

@@ -1,10 +1,23 @@
 """The pieces of a message that every layer needs: safe lines, counts and lists."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 # Control characters, line separators, marks that reverse the text, and what XML cannot hold.
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+# By the kinds of error that pydantic names.
+_REQUIREMENTS = {
+    "greater_than": "it must be more than {gt:,.10g}",
+    "greater_than_equal": "it must be at least {ge:,.10g}",
+    "less_than": "it must be less than {lt:,.10g}",
+    "less_than_equal": "it must be at most {le:,.10g}",
+    "int_parsing": "it must be a whole number, such as 3",
+    "int_from_float": "it must be a whole number, such as 3",
+    "float_parsing": "it must be a number, such as 0.5",
+    "finite_number": "it must be a number, such as 0.5",
+    "missing": "it must be given",
+}
 
 
 def one_line(text: object, instead: str = " ") -> str:
@@ -23,6 +36,17 @@ def counted(count: float, noun: str, plural: str = "") -> str:
     ('1 tie', '1,200 countries')
     """
     return f"{count:,.0f} {noun if count == 1 else plural or noun + 's'}"
+
+
+def unmet_requirement(problem: Mapping[str, Any]) -> str:
+    """Say what a value must be, from one of the errors that pydantic lists.
+
+    >>> unmet_requirement({"type": "greater_than_equal", "ctx": {"ge": 1}})
+    'it must be at least 1'
+    """
+    if words := _REQUIREMENTS.get(problem["type"]):
+        return words.format_map(problem.get("ctx", {}))
+    return str(problem["msg"]).removeprefix("Value error, ").replace("Input should", "it must", 1)
 
 
 def topic_flag(topic: str | None) -> str:

@@ -67,3 +67,32 @@ def get(client):
 def read(get, filled, monkeypatch):
     monkeypatch.setenv("COMENTION_HOME", str(filled.root))
     return get
+
+
+@pytest.fixture
+def post(client, get):
+    token = get("setup/settings").select_one("[name=token]")["value"]
+
+    def post(page, do, status=200, file=None, **values):
+        sent = {"token": token, "do": do, **values}
+        response = client.post(f"/comention/setup/{page}", data=sent, files=file and {"file": file})
+        assert response.status_code == status, response.text
+        answer = BeautifulSoup(response.text, "lxml")
+        assert answer.select("main img, main script") == []
+        return answer
+
+    return post
+
+
+@pytest.fixture
+def press(client):
+    """Submit the form of a button as a browser would, with the fields that the page gave it."""
+
+    def press(page, do):
+        form = page.select_one(f"button[value='{do}']").find_parent("form")
+        sent = {field["name"]: field.get("value", "") for field in form.select("input")}
+        response = client.post(form["action"], data=sent | {"do": do})
+        assert response.status_code == 200, response.text
+        return BeautifulSoup(response.text, "lxml")
+
+    return press

@@ -5,7 +5,6 @@ import time
 from dataclasses import fields
 
 import pytest
-from bs4 import BeautifulSoup
 
 from comention.advice import Action, Advice
 from comention.cli.prices import import_prices
@@ -15,7 +14,7 @@ from comention.jobs.results.compute import compute
 from comention.jobs.workspace import Workspace, settings_of
 from comention.prices.layouts.options import Options
 from comention.windows import Window
-from tests.support.explorer import SETUP
+from tests.support.explorer import SETUP, said, text
 from tests.support.gdelt import Files
 from tests.support.mailbox import Mailbox
 from tests.support.mirror import Mirror
@@ -25,43 +24,6 @@ from tests.support.snapshot import exported
 MARKUP = "<img src=x onerror=alert(1)>"
 MENTIONS = "document,date,entity,mentions\n1,2012-10-05,ES,2\n1,2012-10-05,IT,2\n"
 FORMS = [path for path in SETUP if path not in ("setup", "setup/log")]
-
-
-def text(element):
-    return " ".join(element.get_text().split())
-
-
-def said(page):
-    return text(page.select_one("[role=alert], [role=status]"))
-
-
-@pytest.fixture
-def post(client, get):
-    token = get("setup/settings").select_one("[name=token]")["value"]
-
-    def post(page, do, status=200, file=None, **values):
-        sent = {"token": token, "do": do, **values}
-        response = client.post(f"/comention/setup/{page}", data=sent, files=file and {"file": file})
-        assert response.status_code == status, response.text
-        answer = BeautifulSoup(response.text, "lxml")
-        assert answer.select("main img, main script") == []
-        return answer
-
-    return post
-
-
-@pytest.fixture
-def press(client):
-    """Submit the form of a button as a browser would, with the fields that the page gave it."""
-
-    def press(page, do):
-        form = page.select_one(f"button[value='{do}']").find_parent("form")
-        sent = {field["name"]: field.get("value", "") for field in form.select("input")}
-        response = client.post(form["action"], data=sent | {"do": do})
-        assert response.status_code == 200, response.text
-        return BeautifulSoup(response.text, "lxml")
-
-    return press
 
 
 def uploads(home):
@@ -165,7 +127,7 @@ def test_a_list_is_uploaded_and_no_address_is_read_as_a_path(post, home):
 def test_quotes_are_previewed_stored_and_undone(post, press, home, either_database):
     quotes = f"date,price,{MARKUP}\n2012-06-05,310.5,{MARKUP}\n2012-06-06,312,\n"
     page = post("prices", "preview", 400, file=(f"../{MARKUP}.csv", quotes))
-    assert "the option “country”" in said(page) and str(home.root) not in str(page)
+    assert "the option “Country”" in said(page) and str(home.root) not in str(page)
     upload = {"upload": page.select_one("[name=upload]")["value"], "column": "price"}
     page = post("prices", "preview", country="Spain", **upload)
     assert text(page.select_one("#preview tbody tr")).startswith("ES312.02")
@@ -232,7 +194,7 @@ def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, press, get, 
         ({"window": "2199-05"}, "not begun"),
         ({"window": "2021-10"}, "has no news. The news runs from 2012-10-05"),
         ({"window": "2012-13"}, "no month 13"),
-        ({"window": "2012-10", "min_days": "0"}, "min_days"),
+        ({"window": "2012-10", "min_days": "0"}, "Least days"),
         ({"window": "2012-10", "mail": "yes"}, "Nobody gets the report"),
     ]:
         assert cause in said(post("windows", "recompute", 400, **values))

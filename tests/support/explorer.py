@@ -34,6 +34,7 @@ class Roles:
 
     def __init__(self):
         self.started = []
+        self.unfinished = []
 
     def name(self, user):
         return user
@@ -47,6 +48,9 @@ class Roles:
     def start(self, user, dag_id, parameters):
         self.started.append((dag_id, parameters))
         return Run(dag_id, f"manual {len(self.started)}")
+
+    def unfinished_runs(self, user, dag_id):
+        return [run for run in self.unfinished if run.dag_id == dag_id]
 
     def mail(self, settings):
         return settings
@@ -76,3 +80,11 @@ def served():
     finally:
         server.should_exit = True
         thread.join()
+
+
+def text(element):
+    return " ".join(element.get_text().split())
+
+
+def said(page):
+    return text(page.select_one("[role=alert], [role=status]"))

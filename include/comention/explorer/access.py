@@ -4,6 +4,7 @@ import hmac
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, NamedTuple, Protocol
 
 from comention.errors import ComentionError
@@ -24,6 +25,19 @@ class Run(NamedTuple):
     paused: bool = False
 
 
+class UnfinishedRun(NamedTuple):
+    """A DAG run that is queued or running."""
+
+    dag_id: str
+    run_id: str
+    started: bool = False
+    paused: bool = False
+    backfill: bool = False
+    parameters: Mapping[str, object] = {}
+    open_tasks: frozenset[str] = frozenset()  # the ids of those that have not ended
+    retries: Mapping[str, datetime] = {}  # what has failed, with the time of its next try
+
+
 class Host(Protocol):
     """What the explorer needs from Airflow. A ``user`` is whatever the login has returned."""
 
@@ -40,6 +54,9 @@ class Host(Protocol):
 
     def start(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> Run:
         """Trigger a run in the user's name."""
+
+    def unfinished_runs(self, user: Any, dag_id: str) -> list[UnfinishedRun]:
+        """List the unfinished runs that the user may see, in the order in which they will work."""
 
     def mail(self, settings: MailSettings) -> MailSettings:
         """Give the mail settings that the DAGs use, with Airflow's connection if there is one."""
@@ -60,6 +77,11 @@ class Visitor:
     def may_change(self) -> bool:
         """Whether the user may set the home up: whoever may recompute a window."""
         return bool(self.host and self.host.may_start(self.user, "recompute_window"))
+
+    def unfinished_runs(self, dag_id: str) -> list[UnfinishedRun]:
+        """List the runs of a DAG that are queued or running."""
+        ask = getattr(self.host, "unfinished_runs", None)  # the plugin of version 0.1.0 lacks it
+        return ask(self.user, dag_id) if ask else []
 
     def token(self, issued: int | None = None) -> str:
         """Sign this user's name and the time. Another site cannot read it from our forms."""

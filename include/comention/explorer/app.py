@@ -25,6 +25,7 @@ from comention.explorer.choice import NothingComputed, WrongWindow
 from comention.explorer.login import lead_to_login, login_script
 from comention.explorer.rendering import page
 from comention.explorer.setup import archives, feeds, prices, settings, sources, start, windows
+from comention.wording import unmet_requirement
 
 # Reports carry their own styles and pictures. Nothing comes from another host.
 _CONTENT_POLICY = (
@@ -66,7 +67,7 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
 
     @app.exception_handler(RequestValidationError)
     def explain_address(request: Request, error: RequestValidationError) -> Response:
-        problems = (f"{problem['loc'][-1]}: {problem['msg']}." for problem in error.errors())
+        problems = (f"{each['loc'][-1]}: {unmet_requirement(each)}." for each in error.errors())
         return explain(request, InputError(" ".join(problems)))
 
     @app.middleware("http")

@@ -10,10 +10,9 @@ from comention.wording import one_line
 
 def log_change(ws: Workspace, who: str, what: str, dag_id: str | None, run_id: str | None) -> int:
     """Log a change, with its secrets masked and the run that it started. Return the entry's id."""
+    lines = "\n".join(map(one_line, redact(what).split("\n")))
     with ws.db.write(lock="audit") as connection:
-        return record_change(
-            connection, datetime.now(UTC), who, one_line(redact(what)), dag_id, run_id
-        )
+        return record_change(connection, datetime.now(UTC), who, lines, dag_id, run_id)
 
 
 def logged_change(ws: Workspace, id_: int) -> AuditEntry | None:

@@ -10,6 +10,7 @@ from comention.errors import InputError, SettingsError
 from comention.prices.instruments import AUTO, instrument_named
 from comention.settings.sections import Section
 from comention.thresholds import SHORT_TEXT_WORDS
+from comention.wording import unmet_requirement
 
 
 class AnalysisSettings(Section):
@@ -82,5 +83,7 @@ class AnalysisSettings(Section):
         try:
             return self.model_validate(self.model_dump() | dict(changes))
         except ValidationError as error:
-            problems = dict.fromkeys(f"{each['loc'][0]}: {each['msg']}" for each in error.errors())
+            problems = dict.fromkeys(
+                f"{each['loc'][0]}: {unmet_requirement(each)}" for each in error.errors()
+            )
             raise SettingsError(f"{'; '.join(problems)}.") from None

@@ -6,7 +6,7 @@ from fastapi import Request
 
 from comention.explorer.setup.forms import Done, Form, form_page
 from comention.jobs.archives.sources import ImportedFile, imported_files, set_source
-from comention.jobs.archives.uploads import try_upload
+from comention.jobs.archives.uploads import UPLOAD_FIELDS, try_upload
 from comention.jobs.audit import logged_changes
 from comention.jobs.status import news_period
 from comention.jobs.uploads import discard_upload, uploaded_file
@@ -34,6 +34,8 @@ def _upload(ws: Workspace, form: Form) -> Done:
     }
     try:
         try_upload(ws, **options)
+        if form.text("again"):
+            options["again"] = True
         run = form.start("import_upload", source=form.text("source") or None, **options)
     except BaseException:
         discard_upload(ws.home, key)
@@ -48,5 +50,10 @@ def _set_source(ws: Workspace, form: Form) -> Done:
 
 
 router = form_page(
-    "/setup/archives", "setup/archives", _values, {"upload": _upload, "set source": _set_source}
+    "/setup/archives",
+    "setup/archives",
+    _values,
+    {"upload": _upload, "set source": _set_source},
+    fields=UPLOAD_FIELDS,
+    dag_ids=["import_upload"],
 )

@@ -7,6 +7,7 @@ from fastapi import Request
 from comention.acquire.feeds.lists import MAX_LIST_BYTES, read_uploaded_list, starter_lists
 from comention.errors import InputError
 from comention.explorer.setup.forms import Done, Form, form_page
+from comention.form_fields import in_the_forms_words
 from comention.jobs.feeds import untrusted
 from comention.jobs.feeds.subscriptions import (
     Added,
@@ -17,9 +18,10 @@ from comention.jobs.feeds.subscriptions import (
 )
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
-from comention.wording import counted, listed
+from comention.wording import counted, listed, one_line
 
 _SHOWN = 50
+_WARNINGS_SHOWN = 10
 _WORST_FIRST = {"dead": 0, "failing": 1}
 
 
@@ -73,7 +75,10 @@ def _added(added: Added, form: Form, which: str) -> Done:
     if added.skipped:
         said.append(f"Skipped: {listed(added.skipped, 5, separator='; ')}.")
     run = form.start_early("news_hourly") if added.added else None
-    return Done(" ".join([*said, *added.warnings[:3]]), run)
+    said += [one_line(in_the_forms_words(each, {})) for each in added.warnings[:_WARNINGS_SHOWN]]
+    if (more := len(added.warnings) - _WARNINGS_SHOWN) > 0:
+        said.append(f"And {counted(more, 'more warning')}.")
+    return Done("\n".join(said), run)
 
 
 def _try(ws: Workspace, form: Form) -> dict[str, Any]:
@@ -124,4 +129,5 @@ router = form_page(
         "poll": _poll,
         "reextract": _reextract,
     },
+    dag_ids=["news_hourly", "reextract_pages"],
 )

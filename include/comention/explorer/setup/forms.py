@@ -1,7 +1,7 @@
 """What every page that changes something shares: the role, the token, the limit and the log."""
 
 import os
-from collections.abc import AsyncIterator, Callable, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, BinaryIO, NamedTuple
 
@@ -13,6 +13,8 @@ from comention.errors import ComentionError, InputError
 from comention.explorer.access import Forbidden, Host, Run, Visitor
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
+from comention.explorer.setup.runs import progress
+from comention.form_fields import Fields, in_the_forms_words
 from comention.jobs.audit import log_change, logged_change
 from comention.jobs.uploads import keep_upload
 from comention.jobs.workspace import Workspace
@@ -64,9 +66,12 @@ class Form:
         return keep_upload(ws.home, *self.file())
 
     def start(self, dag_id: str, **parameters: object) -> Run:
-        """Trigger a DAG in the visitor's name."""
+        """Trigger a DAG in the visitor's name, unless a run that will do the same is queued."""
         if not self.host.may_start(self.visitor.user, dag_id):
             raise Forbidden(f"Your role may not trigger the DAG {dag_id}.")
+        for run in self.visitor.unfinished_runs(dag_id):
+            if not (run.started or run.backfill) and run.parameters == parameters:
+                return Run(dag_id, run.run_id, run.paused)
         return self.host.start(self.visitor.user, dag_id, parameters)
 
     def start_early(self, dag_id: str) -> Run | None:
@@ -104,13 +109,25 @@ def form_page(
     template: str,
     values: Callable[[Workspace, Request], Mapping[str, Any]],
     actions: Mapping[str, Action],
+    *,
+    fields: Fields | None = None,
+    dag_ids: Sequence[str] = (),
 ) -> APIRouter:
-    """Make a page whose forms post back to it. A button's ``do`` names one of the ``actions``."""
-    router = APIRouter()
+    """Make a page whose forms post back to it. A button's ``do`` names one of the ``actions``.
+
+    Its errors are put in the words of its ``fields``. It says how the runs of ``dag_ids`` stand.
+    """
+    router, fields = APIRouter(), fields or {}
 
     def shown(request: Request, ws: Workspace, **more: Any) -> Response:
-        limit = ws.settings.browser.upload_megabytes
-        return page(request, template, upload_megabytes=limit, **{**values(ws, request), **more})
+        if "problem" in more:
+            more["problem"] = in_the_forms_words(more["problem"], fields)
+        shared = {
+            "fields": fields,
+            "runs": list(progress(request.state.visitor, dag_ids)),
+            "upload_megabytes": ws.settings.browser.upload_megabytes,
+        }
+        return page(request, template, **{**shared, **values(ws, request), **more})
 
     @router.get(path)
     def show(request: Request, ws: Opened, done: int = 0, unsaved: bool = False) -> Response:

@@ -10,12 +10,46 @@ from fastapi import Request
 
 from comention.errors import InputError
 from comention.explorer.setup.forms import Done, Form, form_page
+from comention.form_fields import DATE_ORDER, Field, in_the_forms_words
 from comention.jobs.prices import imports
 from comention.jobs.uploads import discard_upload, uploaded_file
 from comention.jobs.workspace import Workspace
 from comention.prices.layouts.options import Options
+from comention.wording import one_line
 
 _SHOWN = 30
+_FIELDS = {
+    "instrument": Field(
+        "Instrument",
+        choices={
+            "": "CDS spreads, if they look like it",
+            "cds": "CDS spreads",
+            "bond-spread": "Bond spreads",
+            "yield": "Yields",
+        },
+    ),
+    "tenor": Field("Tenor", "if not the usual one", "10Y"),
+    "country": Field("Country", "of a file with one series", "ES"),
+    "column": Field("Column or sheet", "to take alone"),
+    "dayfirst": DATE_ORDER,
+    "decimal": Field(
+        "Decimal mark",
+        choices={"": "what the file’s numbers show", "point": "point", "comma": "comma"},
+    ),
+    "scale": Field("Scale", "the factor that gives basis points", "100"),
+    "currency": Field("Currency", "the one to prefer", "USD"),
+    "source": Field("Source", "if not the layout’s name", "markit"),
+    "shift_days": Field(
+        "Shifted dates",
+        choices={
+            "": "as the weekdays show",
+            "0": "not shifted",
+            "1": "written a day early",
+            "-1": "written a day late",
+        },
+    ),
+    "day": Field("Date", "of a file without dates", type="date", aliases=("--date",)),
+}
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
@@ -30,12 +64,12 @@ def _preview(ws: Workspace, form: Form) -> dict[str, Any]:
     try:
         read = imports.import_prices(ws, file, _options(form), dry_run=True)
     except InputError as error:
-        return shown | {"status": 400, "problem": _in_the_forms_words(str(error), file)}
+        return shown | {"status": 400, "problem": _without_folder(str(error), file)}
     series = []
     for (source, country), quotes in read.reading.series.items():
         first, last = quotes.index[0].date(), quotes.index[-1].date()
         series.append((country, source, len(quotes), first, last, quotes.iloc[-1]))
-    lines = [_in_the_forms_words(line, file) for line in read.lines()[:-1]]
+    lines = _summary(read, file)[:-1]
     return shown | {"lines": lines, "series": sorted(series)}
 
 
@@ -45,9 +79,9 @@ def _store(ws: Workspace, form: Form) -> Done | dict[str, Any]:
             "problem": "The options have changed. This is how it reads now."
         }
     file = uploaded_file(ws.home, key := form.text("upload"))
-    first, *_, last = imports.import_prices(ws, file, _options(form)).lines()
+    lines = _summary(imports.import_prices(ws, file, _options(form)), file)
     discard_upload(ws.home, key)
-    return Done(_in_the_forms_words(f"Stored {first} {last.strip()}", file))
+    return Done("Stored " + "\n".join(lines))
 
 
 def _undo(ws: Workspace, form: Form) -> Done:
@@ -68,7 +102,7 @@ def _options(form: Form) -> Options:
             typed[name] = typed[name] and read(typed[name])
         except ValueError:
             raise InputError(
-                f"The {name} must be such as {example}, not {typed[name]!r}."
+                f"“{_FIELDS[name].label}” must be such as {example}, not {typed[name]!r}."
             ) from None
     if typed["decimal"] not in (None, "point", "comma"):
         raise InputError("The decimal mark must be point or comma.")
@@ -76,15 +110,19 @@ def _options(form: Form) -> Options:
     return Options(**typed)
 
 
-def _in_the_forms_words(text: str, file: Path) -> str:
-    """Drop the server's folder, and call the command's options by their fields."""
-    text = text.replace(f"{file.parent}/", "")
-    text = re.sub(
-        r"--dayfirst(\W+|\sor\s)--monthfirst|--(day|month)first", "the option “date order”", text
-    )
-    return re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)?)", r"the option “\1”", text)
+def _summary(read: imports.Imported, file: Path) -> list[str]:
+    lines = (one_line(_without_folder(line, file)).strip() for line in read.lines())
+    return [in_the_forms_words(line, _FIELDS) for line in lines]
+
+
+def _without_folder(text: str, file: Path) -> str:
+    return text.replace(f"{file.parent}/", "")
 
 
 router = form_page(
-    "/setup/prices", "setup/prices", _values, {"preview": _preview, "store": _store, "undo": _undo}
+    "/setup/prices",
+    "setup/prices",
+    _values,
+    {"preview": _preview, "store": _store, "undo": _undo},
+    fields=_FIELDS,
 )

@@ -9,31 +9,44 @@ from typing import Any
 
 from fastapi import Request
 
-from comention.errors import InputError
+from comention.errors import ComentionError, InputError
 from comention.explorer.setup.forms import Done, Form, form_page, set_settings
+from comention.form_fields import Field
+from comention.jobs.audit import log_change
 from comention.jobs.mail.reports import send_test
-from comention.jobs.workspace import Workspace
+from comention.jobs.workspace import Workspace, settings_of
 from comention.ontology import load_ontology
+from comention.settings.mail import checked_addresses, readable_address
 from comention.wording import listed
 
-_RECIPIENTS = {
-    "to": "The monthly report",
-    "breakouts_to": "Breakouts, surges and events, on the day",
-    "alerts_to": "Alerts, when something fails",
+_RECIPIENTS = ("to", "breakouts_to", "alerts_to")
+_FIELDS = {
+    "to": Field("The monthly report", aliases=("mail.to",)),
+    "breakouts_to": Field(
+        "Breakouts, surges and events", "on the day", aliases=("mail.breakouts_to",)
+    ),
+    "alerts_to": Field("Alerts", "when something fails", aliases=("mail.alerts_to",)),
+    "watch": Field(
+        "Countries to watch",
+        "they lead the report and the daily mail",
+        "Italy, Türkiye, BR",
+        aliases=("analysis.watch",),
+    ),
+    "language": Field("Languages whose news counts", aliases=("analysis.languages",)),
 }
-# Commas and semicolons part addresses, except within quotes or before a name's own address.
-_ADDRESS = re.compile(r'(?:"[^"\n]*"|[^,;\n])+')
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
+    return {"saved": _saved(ws), "recipients": _RECIPIENTS, "languages": _languages(ws)}
+
+
+def _saved(ws: Workspace) -> dict[str, list[str]]:
+    """Give the saved settings as the form shows them."""
     entities, analysis = load_ontology(ws.home.ontology).entities, ws.settings.analysis
     return {
-        "recipients": [
-            (k, label, getattr(ws.settings.mail, k)) for k, label in _RECIPIENTS.items()
-        ],
+        **{k: list(map(readable_address, getattr(ws.settings.mail, k))) for k in _RECIPIENTS},
         "watch": [entities[code].name if code in entities else code for code in analysis.watch],
-        "languages": _languages(ws),
-        "chosen": analysis.languages,
+        "language": analysis.languages,
     }
 
 
@@ -42,45 +55,74 @@ def _languages(ws: Workspace) -> dict[str, str]:
     return {code: ontology.language_name(code) for code in ontology.languages}
 
 
-def _save_recipients(ws: Workspace, form: Form) -> Done:
-    typed = {
-        k: [a.strip() for a in _ADDRESS.findall(form.text(k)) if a.strip()] for k in _RECIPIENTS
-    }
-    changes = {f"mail.{k}": to for k, to in typed.items() if to != getattr(ws.settings.mail, k)}
-    return _save(ws, changes)
+def _changes(ws: Workspace, form: Form) -> dict[str, list[str]]:
+    """Read the fields that the visitor has changed, on the whole page."""
+
+    def edited(name: str, typed: str) -> bool:
+        # What is as the page showed it must not undo a colleague's change since then.
+        if f"seen_{name}" in form.fields:
+            return typed.split() != form.text(f"seen_{name}").split()
+        return name in form.fields
+
+    changes, analysis = {}, ws.settings.analysis
+    for name in _RECIPIENTS:
+        if edited(name, form.text(name)):
+            try:
+                addresses = checked_addresses(form.text(name))
+            except InputError as error:
+                raise InputError(f"“{_FIELDS[name].label}”: {error}") from None
+            if addresses != getattr(ws.settings.mail, name):
+                changes[f"mail.{name}"] = list(map(readable_address, addresses))
+    if edited("watch", form.text("watch")) and (watch := _watch(ws, form)) != analysis.watch:
+        changes["analysis.watch"] = watch
+    languages = sorted(set(form.texts("language")))
+    if edited("language", " ".join(languages)) and languages != analysis.languages:
+        if not languages or not set(languages) <= _languages(ws).keys():
+            raise InputError("Tick at least one of the languages that are listed.")
+        changes["analysis.languages"] = languages
+    return changes
 
 
-def _save_analysis(ws: Workspace, form: Form) -> Done:
-    ontology, analysis = load_ontology(ws.home.ontology), ws.settings.analysis
-    watch = []
+def _watch(ws: Workspace, form: Form) -> list[str]:
+    ontology, codes = load_ontology(ws.home.ontology), []
     for name in filter(None, map(str.strip, re.split(r"[,;\n]", form.text("watch")))):
         if not (code := ontology.country_code(name)):
             raise InputError(f"There is no country {name!r}. Give its name or ISO code.")
-        watch.append(code)
-    languages = sorted(set(form.texts("language")))
-    if not languages or not set(languages) <= _languages(ws).keys():
-        raise InputError("Tick at least one of the languages that are listed.")
-    typed = {"watch": list(dict.fromkeys(watch)), "languages": languages}
-    return _save(ws, {f"analysis.{k}": v for k, v in typed.items() if v != getattr(analysis, k)})
+        codes.append(code)
+    return list(dict.fromkeys(codes))
 
 
-def _save(ws: Workspace, changes: dict[str, list[str]]) -> Done:
-    if not changes:
-        raise InputError("Nothing was changed.")
+def _write(ws: Workspace, changes: dict[str, list[str]]) -> str:
     set_settings(ws, changes)
-    return Done(
-        " ".join(f"Set {key} to {', '.join(new) or 'nothing'}." for key, new in changes.items())
-    )
+    return " ".join(f"Set {key} to {', '.join(new) or 'nothing'}." for key, new in changes.items())
+
+
+def _save(ws: Workspace, form: Form) -> Done:
+    if not (changes := _changes(ws, form)):
+        raise InputError("Nothing was changed.")
+    return Done(_write(ws, changes))
 
 
 def _test_mail(ws: Workspace, form: Form) -> Done:
-    recipients = send_test(ws, form.host.mail(ws.settings.mail))
-    return Done(f"The mail server accepted a test mail to {listed(recipients)}.")
+    saved = ""
+    if changes := _changes(ws, form):
+        log_change(ws, form.visitor.name, _write(ws, changes), None, None)
+        saved = "Your changes are saved. "
+    if not (mail := settings_of(ws.home).mail).everyone:
+        raise InputError(f"{saved}There is nobody to mail. Add an address under “Who gets mail”.")
+    try:
+        recipients = send_test(ws, form.host.mail(mail))
+    except ComentionError as error:
+        elsewhere = " Those are not on this page: ask whoever operates this installation."
+        raise ComentionError(f"{saved}{error}{elsewhere * (' Check ' in str(error))}") from None
+    shown = listed(list(map(readable_address, recipients)))
+    return Done(f"{saved}The mail server accepted a test mail to {shown}.")
 
 
 router = form_page(
     "/setup/settings",
     "setup/settings",
     _values,
-    {"recipients": _save_recipients, "analysis": _save_analysis, "test mail": _test_mail},
+    {"recipients": _save, "analysis": _save, "test mail": _test_mail},
+    fields=_FIELDS,
 )

@@ -67,4 +67,5 @@ router = form_page(
     "setup/sources",
     _values,
     {"on": _turn_on, "off": _turn_off, "check": _check, "fetch": _fetch},
+    dag_ids=["sources_daily"],
 )

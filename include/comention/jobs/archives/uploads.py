@@ -1,8 +1,10 @@
 """An archive that was uploaded in the browser: trying its first rows at once, and importing it."""
 
+import logging
 import re
-from collections.abc import Iterable, Mapping
-from datetime import UTC, datetime
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -12,13 +14,29 @@ from comention.acquire.archives.reader import check_columns, parse_columns, read
 from comention.acquire.opening import open_inputs
 from comention.errors import InputError
 from comention.files.rows import BadRow
+from comention.form_fields import DATE_ORDER, Field, in_the_forms_words
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.archives.mentions import import_mentions
 from comention.jobs.archives.summary import Summary
+from comention.jobs.audit import log_change
 from comention.jobs.uploads import discard_upload, opened_upload
 from comention.jobs.workspace import Workspace
-from comention.store.audit import record_change
-from comention.wording import one_line
+from comention.wording import counted, one_line
+
+# The options of the form. They stand here since the run, too, reports in their words.
+UPLOAD_FIELDS = {
+    "kind": Field(
+        "The file holds",
+        choices={"documents": "Articles", "mentions": "Counts: document, date, entity, mentions"},
+    ),
+    "dayfirst": DATE_ORDER,
+    "columns": Field(
+        "Column names", "of articles", "text=Body, published=Day", aliases=("--column",)
+    ),
+    "source": Field("Source", "whose document ids the counts have", "the file’s name"),
+    "again": Field("Read it again", "even if it was imported before", type="checkbox"),
+}
+_WARNINGS_OF_A_KIND = 3
 
 
 def try_upload(
@@ -35,31 +53,56 @@ def try_upload(
 def import_upload(ws: Workspace, who: str, run_id: str, **options: Any) -> tuple[str, Summary]:
     """Import and delete an upload, with the parameters of the DAG ``import_upload``.
 
-    Returns a sentence on the outcome, which is also in the log of changes, and the counts.
+    Returns the outcome with the import's warnings, as in the log of changes, and the counts.
     """
 
-    def record(what: str) -> str:
-        with ws.db.write(lock="audit") as connection:
-            record_change(
-                connection, datetime.now(UTC), who, one_line(what), "import_upload", run_id
-            )
+    def record(*lines: str) -> str:
+        what = "\n".join(in_the_forms_words(one_line(line), UPLOAD_FIELDS) for line in lines)
+        log_change(ws, who, what, "import_upload", run_id)
         return what
 
-    dayfirst = options["dayfirst"]
+    dayfirst, warnings = options["dayfirst"], list[str]()
     try:
-        with opened_upload(ws.home, options["upload"]) as file:
+        with opened_upload(ws.home, options["upload"]) as file, _noting(warnings, file):
             if options["kind"] == "mentions":
                 summary = import_mentions(
                     ws, file, source_name=options["source"], dayfirst=dayfirst
                 )
             else:
-                columns = _columns(options["columns"])
-                summary = import_documents(ws, file, dayfirst=dayfirst, columns=columns)
+                columns, again = _columns(options["columns"]), bool(options.get("again"))
+                summary = import_documents(
+                    ws, file, dayfirst=dayfirst, columns=columns, again=again
+                )
     except InputError as error:
-        record(f"The import stopped. {error}")
-        raise
+        record(f"The import stopped. {error}", *warnings)
+        raise InputError(in_the_forms_words(str(error), UPLOAD_FIELDS)) from None
     discard_upload(ws.home, options["upload"])
-    return record(f"Imported {file.name}: {summary}."), summary
+    return record(f"Imported {file.name}: {summary}.", *warnings), summary
+
+
+@contextmanager
+def _noting(warnings: list[str], file: Path) -> Iterator[None]:
+    """Add to ``warnings`` the first few that each part of an import logs.
+
+    The limit is for each part, so that many bad rows cannot crowd out a warning about the whole.
+    """
+    counts = Counter[tuple[str, int]]()
+
+    class Noting(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            counts[place := (record.name, record.lineno)] += 1
+            # The log of the run has no --verbose, and the summary counts all bad rows.
+            if counts[place] <= _WARNINGS_OF_A_KIND and "--verbose" not in str(record.msg):
+                warnings.append(record.getMessage().replace(f"{file.parent}/", ""))
+
+    package, handler = logging.getLogger("comention"), Noting(logging.WARNING)
+    package.addHandler(handler)
+    try:
+        yield
+    finally:
+        package.removeHandler(handler)
+        if more := sum(max(0, count - _WARNINGS_OF_A_KIND) for count in counts.values()):
+            warnings.append(f"The log of the run has {counted(more, 'more warning')}.")
 
 
 def _columns(typed: str | None) -> dict[str, str]:

@@ -1,0 +1,50 @@
+"""Telling a visitor which runs have not ended, and what each waits for."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from comention.explorer.access import UnfinishedRun, Visitor
+from comention.wording import counted, listed
+
+_WORK = {
+    "sources_daily": "Fetching the public sources",
+    "news_hourly": "Polling the feeds",
+    "reextract_pages": "Extracting the stored pages again",
+    "import_upload": "Importing an upload",
+    "recompute_window": "Computing a window",
+    "compute_due": "Computing what is due",
+    "networks_monthly": "Making the monthly report",
+}
+
+
+class Progress(NamedTuple):
+    """How the runs of one DAG stand, with the run that goes first."""
+
+    words: str
+    dag_id: str
+    run_id: str
+
+
+def progress(visitor: Visitor, dag_ids: Iterable[str]) -> Iterator[Progress]:
+    """Describe the unfinished runs of each of these DAGs that has any."""
+    for dag_id in dag_ids:
+        if runs := visitor.unfinished_runs(dag_id):
+            yield describe(runs)
+
+
+def describe(runs: list[UnfinishedRun]) -> Progress:
+    """Describe the unfinished runs of one DAG, of which only one works at a time."""
+    first, work = runs[0], _WORK[runs[0].dag_id]
+    if first.paused:
+        words = f"{work} waits until {first.dag_id} is switched on in Airflow."
+    elif first.retries:
+        when = min(first.retries.values())
+        words = (
+            f"{work} is held up: {listed(sorted(first.retries))} failed, and will be tried again"
+            f" at {when:%H:%M} UTC."
+        )
+    else:
+        words = f"{work} {'is under way' if first.started else 'is about to start'}."
+    if waiting := len(runs) - 1:
+        words += f" {counted(waiting, 'later run waits', 'later runs wait')} for this one to end."
+    return Progress(words, first.dag_id, first.run_id)
