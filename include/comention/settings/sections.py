@@ -181,6 +181,13 @@ class RetentionSettings(Section):
         default=365, ge=0, description="Files in inbox/prices/imported. 0: keep them for ever."
     )
     airflow_days: int = Field(default=30, ge=1, description="Airflow's logs and hourly runs.")
+    gdelt_days: int = Field(
+        default=0,
+        ge=0,
+        le=100_000,
+        description="GDELT's fetched rows that are not financial. Their totals stay. 0: keep them"
+        " for ever.",
+    )
 
 
 class TaskSettings(Section):

@@ -219,7 +219,7 @@ def check_disk(home: Home) -> Iterator[Advice]:
     if (free := shutil.disk_usage(home.root).free) < _LEAST_FREE_BYTES:
         yield Advice(
             f"The disk of {home.root} has {free // 10**7 * 10:,} MB left.",
-            "Make room. Lower html_days or price_file_days under [retention]",
+            "Make room. Under [retention], lower html_days or price_file_days, or set gdelt_days",
             topic="disk.full",
             needs_action=True,
         )

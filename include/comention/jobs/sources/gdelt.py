@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from comention.files.dates import parse_time
 from comention.files.opening import Input, inputs_in
 from comention.files.rows import BadRow, quoted
 from comention.jobs.archives.gdelt import tagger_for
+from comention.jobs.retention import prune_gdelt
 from comention.jobs.sources.source import (
     Download,
     Source,
@@ -30,6 +32,7 @@ from comention.ontology import load_ontology
 from comention.settings import Settings
 from comention.settings.sections import GdeltSettings
 from comention.store.corpus.entities import save_ontology
+from comention.store.corpus.removed import make_room_for
 from comention.store.corpus.tagged import GDELT, Tagged, add_tagged
 from comention.wording import counted
 
@@ -130,7 +133,14 @@ def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
     ontology = load_ontology(ws.home.ontology)
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, ontology)
-        add_tagged(connection, GDELT, reading.rows, GDELT)
+        on_the_web = ((row.address, row.reference) for row in reading.rows if row.address)
+        back = make_room_for(connection, on_the_web)
+        # A row that retention had removed was compared with its copies when it first came.
+        rows = [
+            replace(row, copy_keys=()) if (row.address, row.reference) in back else row
+            for row in reading.rows
+        ]
+        add_tagged(connection, GDELT, rows, GDELT)
 
 
 SOURCE = Source(
@@ -144,4 +154,5 @@ SOURCE = Source(
     read=_read,
     describe=_describe,
     store=_store,
+    finish=lambda ws: prune_gdelt(ws, datetime.now(UTC)),
 )

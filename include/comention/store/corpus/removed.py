@@ -48,7 +48,7 @@ def days_with_other_news(connection: Connection, before: date) -> list[int]:
 def unused_rows(connection: Connection, day: int, triggers: Collection[int]) -> dict[int, str]:
     """Give the id in GDELT of each row of a day that is kept and not financial.
 
-    A row that names a country and one of the ``triggers`` is left out, since events read it.
+    A row that names a country and one of the ``triggers`` is left out: events count those.
     """
 
     def names(some: Any) -> Any:
