@@ -282,7 +282,7 @@ def views_follow(connection: Connection, selection: Selection) -> bool:
 def counts_only_finance(connection: Connection) -> bool:
     """Tell whether the views and the countries' totals hold only financial documents."""
     rule = select(counting_rules.c.value).where(counting_rules.c.rule == "finance_only")
-    return connection.scalar(rule) == "1"
+    return bool(connection.scalar(rule) == "1")
 
 
 def save_for_views(connection: Connection, selection: Selection) -> None:

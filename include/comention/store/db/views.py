@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, CursorResult, inspect, text
+from sqlalchemy import Connection, inspect, text
 from sqlalchemy.exc import DBAPIError, ProgrammingError
 
 from comention.errors import StoreError
@@ -94,7 +94,7 @@ def _queries(connection: Connection) -> dict[str, str]:
     return queries | {_VERSION: f"SELECT '{version}' AS version"}
 
 
-def _run(connection: Connection, statement: str) -> CursorResult[tuple[str, ...]]:
+def _run(connection: Connection, statement: str) -> Any:
     """Run a statement in which a colon or a percent sign is no placeholder."""
     return connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
 
