@@ -61,8 +61,9 @@ def _sync_each(
     ws: "Workspace", periods: Mapping[str, tuple[date | None, date | None]], *, err: bool = False
 ) -> list[str]:
     """Say how much will be downloaded, sync each source, and list those that are incomplete."""
+    from comention.jobs.sources.missing import missing_files
     from comention.jobs.sources.source import source_named
-    from comention.jobs.sources.sync import missing_files, sync
+    from comention.jobs.sources.sync import sync
 
     now = datetime.now(UTC)
     sources = [(source_named(name), days) for name, days in periods.items()]
