@@ -130,7 +130,7 @@ def test_bad_rows_are_named_and_the_rest_is_kept(workspace, saved, caplog):
         '{"url": "cut off': "not valid JSON",
         json.dumps(good | {"published": "soon"}): "'soon' is not a date",
         json.dumps(good | {"published": None}): "published is empty",
-        json.dumps(good | {"published": "0001-01-01"}): "is not a date",
+        json.dumps(good | {"published": "0001-01-01"}): "is a placeholder",
         json.dumps(good | {"text": None}): "there is no text or html",
         json.dumps(good | {"text": "word " * 300_000}): "more than 1,000,000 characters",
     }

@@ -108,7 +108,20 @@ _ZONE_REGIONS = {
 }
 _OFFSET = re.compile(r"(?:GMT|UTC?)? ?([+-])(\d\d?):?(\d\d)?(?: ?[(\[]?[A-Z][\w /]*[)\]]?)?")
 
-_YEARS = range(1800, 2100)
+_EARLIEST_YEAR = 1800
+_AHEAD = timedelta(days=1)  # for unnamed time zones and wrong clocks
+# What programs write for no date: the zeros of .NET, Windows, SQL Server, spreadsheets, the
+# Macintosh and Unix, and the last day that has four digits. A time zone moves each by up to a day.
+_PLACEHOLDER_DAYS = frozenset(
+    date.fromisoformat(day).toordinal() + shift
+    for day in (
+        *("0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01"),
+        *("1970-01-01", "9999-12-31"),
+    )
+    for shift in (-1, 0)
+)
+_PLACEHOLDER = "is a placeholder that programs write for an unknown date"
+_NO_DAY = re.compile(r"-1|0[0 :./TZ-]*|(?:00?[./-]0?1|0?1[./-]00?)[./-]1900|1900-01-00")
 _ROWS_TO_PEEK = 50
 
 
@@ -152,6 +165,22 @@ def parse_serial(text: str) -> datetime | None:
         if 1e8 <= number / unit < 4e9:
             return datetime.fromtimestamp(number // unit, UTC)
     return None
+
+
+def why_impossible(moment: datetime, now: datetime) -> str | None:
+    """Say why no article can have been published at this moment, or return None if one can.
+
+    >>> why_impossible(parse_time("2102-10-05"), now=parse_time("2012-10-05"))
+    'is in the future'
+    """
+    if moment.toordinal() in _PLACEHOLDER_DAYS:
+        return _PLACEHOLDER
+    # A historical archive may hold January 1970, but does not time it to the second.
+    if (moment.year, moment.month) == (1970, 1) and (moment.second or moment.microsecond):
+        return "looks like Unix time in seconds that was read as milliseconds"
+    if moment.year < _EARLIEST_YEAR:
+        return f"is before {_EARLIEST_YEAR}"
+    return "is in the future" if moment - _AHEAD > now else None
 
 
 def needs_order(text: str) -> bool:
@@ -270,7 +299,7 @@ def rows_and_dates(
         first = [*islice(rows, _ROWS_TO_PEEK)]
         texts = (row.values.get(column, "") for row in first if isinstance(row, Row))
         if dayfirst is not None or not any(map(needs_order, texts)):
-            return chain(first, rows), partial(_moment, column, dayfirst)
+            return chain(first, rows), partial(read_moment, column, dayfirst, datetime.now(UTC))
     read_date = date_reader(origin, read_rows, column, dayfirst)
     return read_rows(), read_date
 
@@ -280,6 +309,7 @@ def date_reader(
 ) -> Callable[[str], datetime]:
     """Make a function that reads a cell's moment, or raises InputError if it holds none.
 
+    A placeholder and a date in the future count as none.
     The whole file is read ahead only if its first dates need an order and none is given.
     """
 
@@ -293,14 +323,21 @@ def date_reader(
             dayfirst = settle_order(texts())
         except AmbiguousDates as error:
             raise AmbiguousDates(f"{origin}: {error}") from None
-    return partial(_moment, column, dayfirst)
+    return partial(read_moment, column, dayfirst, datetime.now(UTC))
 
 
 @lru_cache(maxsize=20_000)
-def _moment(column: str, dayfirst: bool | None, text: str) -> datetime:
-    moment = parse_time(text, dayfirst=dayfirst) or parse_serial(text)
-    if moment and moment.year in _YEARS:
+def read_moment(column: str, dayfirst: bool | None, now: datetime, text: str) -> datetime:
+    """Read when an article was published, or raise InputError with the cause."""
+    # In a column of dates, eight or fourteen digits are a date of whichever century.
+    digits = re.fullmatch(r"(\d{8})(\d{6})?", text)
+    written = f"{digits[1]}T{digits[2] or '00'}" if digits else text
+    if moment := parse_time(written, dayfirst=dayfirst) or parse_serial(text):
+        if cause := why_impossible(moment, now):
+            raise InputError(f"{quoted(text)} {cause}")
         return moment
-    if dayfirst is None and parse_time(text, dayfirst=True) and not moment:
+    if _NO_DAY.fullmatch(text):
+        raise InputError(f"{quoted(text)} {_PLACEHOLDER}")
+    if dayfirst is None and parse_time(text, dayfirst=True):
         raise InputError(f"{quoted(text)} needs --dayfirst or --monthfirst")
     raise InputError(f"{quoted(text)} is not a date" if text else f"{column} is empty")

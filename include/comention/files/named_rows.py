@@ -13,12 +13,15 @@ from comention.errors import InputError
 from comention.files.decoding import text_stream
 from comention.files.delimited import best_separator, split_columns, split_line, split_rows
 from comention.files.json_lines import json_items, json_objects
+from comention.files.nested import Record, flattened, nested_place, plain_name, records_in
 from comention.files.opening import Input
 from comention.files.rows import TOO_LONG, BadRow, Columns, Row, bounded_lines, quoted
+from comention.wording import listed, one_line
 
 log = logging.getLogger(__name__)
 
 _LONGEST_NAME = 200
+_FIELDS_SHOWN = 30
 
 _HEADER_LINES = 100
 _ROWS_AT_ONCE, _CHARACTERS_AT_ONCE = 10_000, 250_000
@@ -57,22 +60,46 @@ class WantedColumns:
         self.renamed = renamed
         self.required = [each for each in choices if renamed.keys().isdisjoint(each)]
         self.required += ([name] for name in renamed)
-        taken = {*map(_plain, renamed.values())}
+        taken = {*map(plain_name, renamed.values())}
         self._spellings = {
             name: [
-                each for each in map(_plain, (name, *aliases.get(name, ()))) if each not in taken
+                each
+                for each in map(plain_name, (name, *aliases.get(name, ())))
+                if each not in taken
             ]
             for name in chain(*choices, optional)
-        } | {name: [_plain(written)] for name, written in renamed.items()}
+        } | {name: [plain_name(written)] for name, written in renamed.items()}
+        self._optional = set(optional)
+        self._places_of = lru_cache(maxsize=100)(self._find_places)  # JSON asks for every record
 
-    def places(self, header: Sequence[str]) -> list[tuple[str, int]]:
-        """Give each wanted column that a header has, with its position."""
-        plain = [_plain(cell[:_LONGEST_NAME]) for cell in header]
-        return [
-            (name, plain.index(found[0]))
-            for name, spellings in self._spellings.items()
-            if (found := [spelling for spelling in spellings if spelling in plain])
-        ]
+    def places(self, header: Sequence[str], path: str = "") -> list[tuple[str, int]]:
+        """Give each wanted column that a header has, with its position.
+
+        A name with dots is also read as the path of a nested field. ``path`` is that of the record
+        in an API's answer, with which a renamed column may start.
+        """
+        return [*self._places_of(tuple(header), path).items()]
+
+    def _find_places(self, header: Sequence[str], path: str) -> dict[str, int]:
+        header = [cell[:_LONGEST_NAME] for cell in header]
+        plain = [*map(plain_name, header)]
+        has_paths = any("." in cell for cell in header)
+        found: dict[str, int] = {}
+        for name, spellings in self._spellings.items():
+            if name in self.renamed:
+                spellings = [*spellings, spellings[0].removeprefix(plain_name(path))]
+            places = (plain.index(spelling) for spelling in spellings if spelling in plain)
+            if name not in self.renamed:
+                # A search engine wraps each record in "_source", which is not the column source.
+                places = (place for place in places if not header[place].startswith("_source."))
+            place = next(places, None)
+            if place is None and has_paths:
+                is_optional = name in self._optional and name not in self.renamed
+                beside = [header[place] for place in found.values()] if is_optional else None
+                place = nested_place(header, spellings, beside)
+            if place is not None:
+                found[name] = place
+        return found
 
     def as_header(self, line: str) -> tuple[list[str], str]:
         """Split a line by the separator that reveals most of the required columns."""
@@ -81,9 +108,9 @@ class WantedColumns:
         )
         return split_line(line, mark), mark
 
-    def missing(self, header: Sequence[str]) -> list[str]:
+    def missing(self, header: Sequence[str], path: str = "") -> list[str]:
         """Name the required columns that a header lacks."""
-        found = dict(self.places(header)).keys()
+        found = self._places_of(tuple(header), path).keys()
         return [
             " or ".join(self.renamed.get(name, name) for name in choice)
             for choice in self.required
@@ -103,11 +130,6 @@ class WantedColumns:
                 f" It starts with {shown}."
             )
         return MissingColumns(f"{origin} has no column {missing}: its header is {shown}.")
-
-
-@lru_cache(maxsize=1000)
-def _plain(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold()) or name
 
 
 def read_records(
@@ -258,7 +280,7 @@ def _parquet_rows(file: Input, columns: WantedColumns) -> Iterator[Row]:
         raise columns.not_among([table.header], file.origin)
     wanted = {name: table.header[place] for name, place in columns.places(table.header)}
     for number, row in enumerate(table.rows([*dict.fromkeys(wanted.values())]), 1):
-        yield Row(number, {name: _as_text(row[column]) for name, column in wanted.items()})
+        yield Row(number, {name: _as_text(row.get(column)) for name, column in wanted.items()})
 
 
 def _table_rows(
@@ -285,43 +307,57 @@ def _table_rows(
 def _json_rows(
     file: Input, objects: Iterator[_Object | BadRow], columns: WantedColumns
 ) -> Iterator[Row | BadRow]:
-    objects = _unwrapped(objects, columns)
+    records = _records(objects, columns)
     if columns.renamed:
-        first = [*islice(objects, _HEADER_LINES)]
-        keys = [*{key: None for row in first if not isinstance(row, BadRow) for key in row[1]}]
-        if keys and not columns.renamed.keys() <= dict(columns.places(keys)).keys():
-            raise columns.not_among([keys], file.origin)
-        objects = chain(first, objects)
-    keys, places = [], []
+        first = [*islice(records, _HEADER_LINES)]
+        _require_renamed([row[1] for row in first if not isinstance(row, BadRow)], columns, file)
+        records = chain(first, records)
+    for row in records:
+        if isinstance(row, BadRow):
+            yield row
+            continue
+        number, (values, path) = row
+        keys = [*values]
+        places = columns.places(keys, path)
+        yield Row(number, {name: _as_text(values[keys[place]]) for name, place in places})
+
+
+def _records(
+    objects: Iterator[_Object | BadRow], columns: WantedColumns
+) -> Iterator[tuple[int, Record] | BadRow]:
+    """Take the records out of an API's answer, such as ``{"status": "ok", "articles": [...]}``."""
+
+    def lacks(record: Record) -> int:
+        return len(columns.missing([*record.values], record.path))
+
     for row in objects:
         if isinstance(row, BadRow):
             yield row
             continue
         number, found = row
-        if [*found] != keys:
-            keys = [*found]
-            places = columns.places(keys)
-        yield Row(number, {name: _as_text(found[keys[place]]) for name, place in places})
+        if {dict, list}.isdisjoint(map(type, found.values())):
+            yield number, Record(found)
+            continue
+        records = records_in(found, lacks)
+        if not records and lacks(Record(flattened(found))) == len(columns.required):
+            # Records with only some of the columns make a clearer message than their envelope.
+            records = records_in(found, lacks, tolerated=len(columns.required) - 1)
+        yield from ((number, record) for record in records or [Record(flattened(found))])
 
 
-def _unwrapped(
-    objects: Iterator[_Object | BadRow], columns: WantedColumns
-) -> Iterator[_Object | BadRow]:
-    """Take the rows out of an API's answer, such as ``{"status": "ok", "articles": [...]}``."""
-    for row in objects:
-        if not isinstance(row, BadRow):
-            lists = [value for value in row[1].values() if type(value) is list and value]
-            inner = [each for items in lists for each in items if isinstance(each, dict)]
-            if inner and columns.missing([*row[1]]) and not columns.missing([*inner[0]]):
-                yield from ((row[0], each) for each in inner)
-                continue
-        yield row
+def _require_renamed(records: Sequence[Record], columns: WantedColumns, file: Input) -> None:
+    """Refuse a file whose first records lack a field that the user has named."""
+    found = {name for values, path in records for name, _ in columns.places([*values], path)}
+    fields = {one_line(key[:_LONGEST_NAME], "?"): None for each in records for key in each.values}
+    if fields and (absent := [columns.renamed[n] for n in columns.renamed if n not in found]):
+        raise MissingColumns(
+            f"{file.origin} has no column {', '.join(absent)}:"
+            f" its fields are {listed([*fields], _FIELDS_SHOWN)}."
+        )
 
 
 def _as_text(value: object) -> str:
-    """Write a typed value as text. Paragraphs may be a list, and a source an object with a name."""
-    if isinstance(value, dict):
-        value = value.get("name")
+    """Write a typed value as text. Paragraphs may be a list."""
     match value:
         case str():
             return value.strip()

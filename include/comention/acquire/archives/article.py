@@ -29,6 +29,12 @@ class ArchivedArticle(NamedTuple):
     crawled: datetime | None = None
 
 
+class PartialArticle(ArchivedArticle):
+    """An article whose ``text`` is only a summary, or the start of the whole."""
+
+    __slots__ = ()
+
+
 def place_of(url: str) -> tuple[str, str]:
     """Give the address to show and its unique key. Fragments count: archives number items so."""
     if plain := _PLAIN.fullmatch(url):

@@ -6,20 +6,28 @@ With no text to compare, copies are told by their titles and tones.
 import codecs
 import html
 import io
+import logging
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
+from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
-from comention.files.dates import parse_time
+from comention.files.dates import parse_time, read_moment
 from comention.files.decoding import unicode_stream
+from comention.files.named_rows import read_records
 from comention.files.opening import Input
-from comention.files.rows import TOO_LONG, BadRow, bounded_lines, quoted
+from comention.files.rows import TOO_LONG, BadRow, Row, bounded_lines, quoted
+from comention.files.words import WORDS
 from comention.text.hashing import stable_hash
 from comention.text.titles import WORD_OF_A_TITLE, without_site
+
+log = logging.getLogger(__name__)
 
 # GDELT's terms ask for both wherever its data is used.
 CREDIT = "the GDELT Project"
@@ -28,6 +36,29 @@ CREDIT_URL = "https://www.gdeltproject.org/"
 _COLUMNS = 27
 _ID, _DATE, _SITE, _URL, _THEME_LIST, _THEMES, _PLACE_LIST, _PLACES = 0, 1, 3, 4, 7, 8, 9, 10
 _PEOPLE, _ORGANISATIONS, _TONE, _TRANSLATION, _EXTRAS = 12, 14, 15, 25, 26
+# Where the columns of a query's result belong in GDELT's own rows.
+_NAMED_CELLS = {
+    "GKGRECORDID": _ID,
+    "DATE": _DATE,
+    "SourceCommonName": _SITE,
+    "DocumentIdentifier": _URL,
+    "Themes": _THEME_LIST,
+    "V2Themes": _THEMES,
+    "Locations": _PLACE_LIST,
+    "V2Locations": _PLACES,
+    "V2Persons": _PEOPLE,
+    "V2Organizations": _ORGANISATIONS,
+    "V2Tone": _TONE,
+    "TranslationInfo": _TRANSLATION,
+    "Extras": _EXTRAS,
+}
+_TELLING_NAMES = re.compile(
+    rb"gkg_?record_?id|document_?identifier|v2_?(?:enhanced_?)?(?:locations|themes|tone)", re.I
+)
+_TELLING_COLUMNS = {"GKGRECORDID", "V2Locations", "V2Themes", "V2Tone"}
+_SELECT = "Select at least DATE, DocumentIdentifier, V2Locations and V2Themes."
+_ROWS_TO_PEEK = 100  # JSON leaves out the keys that are empty in a row
+_RECORD_ID = re.compile(r"(\d{14})-T?\d+")
 _ROW_START = re.compile(r"^\d{14}-T?\d+\t", re.MULTILINE)
 _OTHER_FILES = {
     r"DATE\tNUMARTS\t|\d{8}\t\d+\t(?:[^\t\n]*\t){5}-?\d": (
@@ -83,11 +114,16 @@ class GkgRecord(NamedTuple):
     themes: Sequence[tuple[str, str]] = ()  # each with its offset in the text
 
 
-def is_gkg(file: Input) -> bool:
-    """Tell whether a file has rows of GKG 2 among its first lines, or is an empty one."""
+def is_gkg(file: Input, columns: Mapping[str, str] | None = None) -> bool:
+    """Tell whether a file has rows of GKG 2, as GDELT or a query saves them, or is an empty one.
+
+    A table to which someone has added the texts holds articles. ``columns`` may name those.
+    """
     head = file.head(100_000)
     if not head.strip():
         return ".gkg." in file.name.lower()
+    if named := _named_columns(file, (columns or {}).get("text")):
+        return "text" not in named
     if head.count(b"\t") < 5:
         return False
     text = unicode_stream(io.BufferedReader(io.BytesIO(head))).read()
@@ -108,22 +144,83 @@ def refuse_other_gdelt_files(file: Input) -> None:
 
 def read_gkg(file: Input) -> Iterator[GkgRecord | BadRow]:
     """Read a file's rows from its start."""
+    named, now = _named_columns(file), datetime.now(UTC)
+    is_table = named and not _has_gdelts_order(file)
+    for row in _table_cells(file, named) if is_table else _own_cells(file):
+        try:
+            yield row if isinstance(row, BadRow) else _record(*row, now)
+        except InputError as error:
+            yield BadRow(row[0], str(error))
+
+
+def _own_cells(file: Input) -> Iterator[tuple[int, list[str]] | BadRow]:
     for number, line in enumerate(bounded_lines(unicode_stream(file.stream)), 1):
         if line is None:
             yield BadRow(number, TOO_LONG)
         elif not line.isspace() and not line[:11].upper().startswith("GKGRECORDID"):
-            try:
-                yield _record(number, line.split("\t", _EXTRAS))
-            except InputError as error:
-                yield BadRow(number, str(error))
+            yield number, line.split("\t", _EXTRAS)
 
 
-def _record(line: int, cells: list[str]) -> GkgRecord:
+def _has_gdelts_order(file: Input) -> bool:
+    """Tell whether a header only tops GDELT's own lines, whose quotation marks quote nothing."""
+    header = unicode_stream(file.stream).readline(10_000).upper().split("\t")
+    return len(header) == _COLUMNS and all(
+        header[place].strip() in map(str.upper, (name, *WORDS["gdelt_columns"][name]))
+        for name, place in _NAMED_CELLS.items()
+    )
+
+
+def _table_rows(file: Input, text_column: str | None = None) -> Iterator[Row | BadRow]:
+    texts = [text_column] if text_column else []
+    aliases = WORDS["gdelt_columns"] | {"text": [*texts, *WORDS["article_columns"]["text"]]}
+    required = "|".join(sorted({*_TELLING_COLUMNS, "Locations"}))
+    return read_records(file, [required], [*aliases], aliases)
+
+
+def _named_columns(file: Input, text_column: str | None = None) -> set[str]:
+    """Name the columns of a table that a query of the GKG has made. Other files have none."""
+    head = file.head(100_000)
+    is_binary = head.startswith((b"PK\x03\x04", b"PAR1"))
+    if not is_binary and not _TELLING_NAMES.search(head.replace(b"\0", b"")):
+        return set()
+    named: set[str] = set()
+    with suppress(InputError):  # whichever reader gets the file will explain that
+        for row in islice(_table_rows(file, text_column), _ROWS_TO_PEEK):
+            named.update(row.values if isinstance(row, Row) else ())
+    is_gdelts = named & _TELLING_COLUMNS or named >= {"DocumentIdentifier", "Locations"}
+    return named if is_gdelts else set()
+
+
+def _table_cells(file: Input, named: set[str]) -> Iterator[tuple[int, list[str]] | BadRow]:
+    """Put the cells of a query's result where GDELT has them, and leave the others empty."""
+    for needed, substitute in (("V2Locations", "Locations"), ("DATE", "GKGRECORDID")):
+        if named.isdisjoint((needed, substitute)):
+            raise InputError(
+                f"{file.origin} holds GDELT's rows without the column {needed}. {_SELECT}"
+            )
+    if named.isdisjoint(("V2Themes", "Themes")):
+        log.warning("%s lacks V2Themes, so no row is financial. %s", file.origin, _SELECT)
+    if "V2Locations" not in named:
+        log.warning("%s lacks V2Locations, so each country is named once. %s", file.origin, _SELECT)
+    for row in _table_rows(file):
+        if isinstance(row, BadRow):
+            yield row
+            continue
+        cells = [""] * _COLUMNS
+        for name, place in _NAMED_CELLS.items():
+            cells[place] = row.values.get(name, "")
+        # A spreadsheet rounds DATE to 2.02307E+13, and the id starts with the same time.
+        if not cells[_DATE].isdecimal() and (id_ := _RECORD_ID.fullmatch(cells[_ID])):
+            cells[_DATE] = id_[1]
+        cells[_SITE] = cells[_SITE] or site_of(cells[_URL])
+        cells[_ID] = cells[_ID] or f"{abs(stable_hash(cells[_URL] or repr(cells))):x}"
+        yield row.line, cells
+
+
+def _record(line: int, cells: list[str], now: datetime) -> GkgRecord:
     if len(cells) < _COLUMNS:
         raise InputError(f"{len(cells)} cells, but a GKG row has {_COLUMNS}")
-    crawled = parse_time(cells[_DATE])
-    if crawled is None:
-        raise InputError(f"{quoted(cells[_DATE])} is not a date")
+    crawled = read_moment("DATE", None, now, cells[_DATE])
     title = _TITLE.search(cells[_EXTRAS])
     places = _places(cells)
     themes = _themes(cells[_THEMES])
@@ -186,7 +283,7 @@ def _is_financial(cells: list[str]) -> bool:
 
 
 def _names(cell: str) -> list[str]:
-    return [written.rpartition(",")[0] for written in cell.split(";") if written]
+    return [written.rpartition(",")[0] or written for written in cell.split(";") if written]
 
 
 def _sentiment(tone: str) -> float | None:

@@ -1,11 +1,12 @@
 """What an archived page adds to its row: text, title, date and address."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 from comention.acquire.archives.article import ArchivedArticle, place_of
 from comention.acquire.feeds.articles import DATE_SLACK, is_version_of
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
+from comention.files.dates import why_impossible
 from comention.text.document import DateOrigin, Draft
 from comention.text.html.extraction import NO_TEXT, Page
 
@@ -42,9 +43,17 @@ def _date(article: ArchivedArticle, on_page: datetime | None) -> tuple[datetime,
     """Choose between the file's date, the page's and the time of the crawl."""
     if article.published:
         return article.published, "file"
+    now = datetime.now(UTC)
+    page_fault = on_page and why_impossible(on_page, now)
+    crawl_fault = article.crawled and why_impossible(article.crawled, now)
+    crawled = None if crawl_fault else article.crawled
     # No page is written after it was crawled.
-    if on_page and not (article.crawled and on_page > article.crawled + DATE_SLACK):
+    if on_page and not page_fault and not (crawled and on_page > crawled + DATE_SLACK):
         return on_page, "page"
-    if article.crawled:
-        return article.crawled, "seen"
+    if crawled:
+        return crawled, "seen"
+    if page_fault:
+        raise InputError(f"the page's date, {on_page:%F}, {page_fault}")
+    if crawl_fault:
+        raise InputError(f"the page gives no date, and that of the crawl {crawl_fault}")
     raise InputError("published is empty, and the page gives no date")

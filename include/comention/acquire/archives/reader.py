@@ -1,11 +1,13 @@
 """The articles in a table, a web archive or a news database's export."""
 
 import hashlib
+import logging
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
 
-from comention.acquire.archives.article import ArchivedArticle, place_of
+from comention.acquire.archives.article import ArchivedArticle, PartialArticle, place_of
 from comention.acquire.archives.databases.exports import is_export, read_export
 from comention.acquire.archives.gdelt import refuse_other_gdelt_files
 from comention.acquire.web.addresses import site_of
@@ -14,18 +16,16 @@ from comention.files.dates import rows_and_dates
 from comention.files.named_rows import MissingColumns, read_records, table_format
 from comention.files.opening import Input
 from comention.files.rows import BadRow, Row, quoted
+from comention.files.words import WORDS
+from comention.wording import counted
 
-_ALIASES = {
-    "url": ("link", "uri", "article url", "web url"),
-    "published": (
-        *("published at", "published date", "publish date", "publication date", "pub date"),
-        *("date published", "date publish", "date", "datetime", "timestamp"),
-    ),
-    "text": ("full text", "main text", "article text", "body", "content", "article"),
-    "html": ("raw html",),
-    "title": ("headline",),
-    "source": ("publisher", "publication", "source name"),
-}
+log = logging.getLogger(__name__)
+
+_ALIASES = WORDS["article_columns"]
+_TEXTS = ("text", "html", "summary")
+_WITHHELD = re.compile("|".join(WORDS["marks"]["withheld"]), re.IGNORECASE)
+_CUT_MARK = re.compile(rf"\s*(?:{'|'.join(WORDS['marks']['cut'])})(?:\s*</p>)?$", re.IGNORECASE)
+_LONGEST_MARK = 100  # characters
 _HINT = "; name its column as in --column text=Inhalt"
 _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
 
@@ -80,7 +80,7 @@ def read_articles(
         return read_warc(file)
     if is_export(file):
         return read_export(file, dayfirst)
-    required, optional = ["published|html", "text|html"], ["url", "id", "title", "source"]
+    required, optional = ["published|html", "|".join(_TEXTS)], ["url", "id", "title", "source"]
     read_rows = partial(read_records, file, required, optional, _ALIASES, columns)
     return _table(file, read_rows, dayfirst)
 
@@ -88,30 +88,35 @@ def read_articles(
 def _table(
     file: Input, read_rows: Callable[[], Iterator[Row | BadRow]], dayfirst: bool | None
 ) -> Iterator[ArchivedArticle | BadRow]:
+    partial_articles = 0
     try:
         rows, read_date = rows_and_dates(file.origin, read_rows, "published", dayfirst)
         for row in rows:
-            yield row if isinstance(row, BadRow) else _article(row, file, read_date)
+            article = row if isinstance(row, BadRow) else _article(row, file, read_date)
+            partial_articles += isinstance(article, PartialArticle)
+            yield article
     except MissingColumns as error:
         raise MissingColumns(f"{error} Name its columns as in --column text=Inhalt.") from None
+    if partial_articles:
+        log.warning(
+            "%s: %s only a title, a summary or the start of the text. If the whole text is there"
+            " too%s.",
+            file.origin,
+            counted(partial_articles, "article") + (" has" if partial_articles == 1 else " have"),
+            _HINT.replace(";", ","),
+        )
 
 
 def _article(
     row: Row, file: Input, read_date: Callable[[str], datetime]
 ) -> ArchivedArticle | BadRow:
     """Make an article of a table's row."""
-    values = {
-        name: value
-        for name, value in row.values.items()
-        if len(value) > 4 or value.lower() not in _ABSENT
-    }
+    values = {name: value for name, value in row.values.items() if _is_given(value)}
     title, text = values.get("title", ""), values.get("text", "")
     html = "" if text else values.get("html", "")
-    if not (title or text or html):
-        return BadRow(
-            row.line,
-            "there is no text or html" + _HINT * (not row.values.keys() & {"text", "html"}),
-        )
+    summary = "" if text or html else values.get("summary", "")
+    if not (title or text or html or summary):
+        return BadRow(row.line, _why_no_text(row))
     written = values.get("published", "")
     try:
         published = read_date(written) if written or not html else None
@@ -125,7 +130,26 @@ def _article(
         # Ids start again in every file, and files get renamed: only the content tells rows apart.
         name = values.get("id", "")
         content = "\0".join((name, str(published), title, text, html))
+        content += "" if title else summary  # earlier versions stored a title without its summary
         address = hashlib.sha256(content.encode(errors="replace")).hexdigest()
         url = f"{file.name}#{name or f'line-{row.line}'}"
     source = source or file.name
-    return ArchivedArticle(row.line, url, address, source, title, published, text, html)
+    # A title alone is a whole news flash, unless the file has no column of texts at all.
+    is_partial = bool(summary) or row.values.keys().isdisjoint(_TEXTS)
+    text = text or summary
+    if cut := _CUT_MARK.search(text, max(0, len(text) - _LONGEST_MARK)):
+        text = text[: cut.start()]
+    kind = PartialArticle if is_partial or cut else ArchivedArticle
+    return kind(row.line, url, address, source, title, published, text, html)
+
+
+def _is_given(value: str) -> bool:
+    if len(value) > _LONGEST_MARK:
+        return True
+    return value.lower() not in _ABSENT and not _WITHHELD.fullmatch(value)
+
+
+def _why_no_text(row: Row) -> str:
+    if withheld := next(filter(_WITHHELD.fullmatch, row.values.values()), None):
+        return f"an article holds only {quoted(withheld)}, since its publisher withholds it"
+    return "there is no text or html" + _HINT * row.values.keys().isdisjoint(_TEXTS)

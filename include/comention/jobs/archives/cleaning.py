@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from comention.acquire.archives.article import ArchivedArticle
+from comention.acquire.archives.article import ArchivedArticle, PartialArticle
 from comention.acquire.web.addresses import site_of
 from comention.errors import InputError
 from comention.files.rows import BadRow
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 # Content systems export their markup as "text".
-_MARKUP = re.compile(r"<(?:/?p|/div|br ?/?)>", re.IGNORECASE)
+_MARKUP = re.compile(r"<(?:/?p|/div|/li|br ?/?)>", re.IGNORECASE)
 _FEW_DOUBTS = 200  # detecting so many takes far less time than loading the detector
 _doubts = count()  # of this process
 
@@ -54,7 +54,9 @@ def clean(
             from comention.text.html.blocks import html_to_text
 
             text = html_to_text(text.replace("\r\n", "\n").replace("\n\n", "<br><br>"))
-        return prepare(Draft(url, address, title, text, source, published), identify)
+        partial = isinstance(article, PartialArticle)
+        draft = Draft(url, address, title, text, source, published, partial=partial)
+        return prepare(draft, identify)
     except Exception as error:
         return _refused(article, error)
 

@@ -27,6 +27,10 @@ _DATE_LINE = re.compile(
     r"|\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d{4} ?年 ?\d\d? ?月 ?\d\d? ?日)(?!\d)(?P<rest>.*)",
     re.IGNORECASE,
 )
+_MONTH_LINE = re.compile(
+    rf"(?P<month>{_MONTH})(?:,? (?:de )?\d{{4}})?(?: ?[/–-] ?{_MONTH})?,? (?:de )?(?P<year>\d{{4}})"
+    r"(?:\W.{0,60})?"
+)
 _CLOCK = re.compile(r"(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?)( [A-Z]{2,5}\b)?")
 COPYRIGHT = re.compile(
     r"\W{0,2}(?:©|\(c\) |copyright\W+(?:c\W+)?(?:\d{4}|.{0,80}\b(?:19|20)\d\d\W*$))"
@@ -46,6 +50,8 @@ class Exported:
     key: str = ""  # the vendor's name and its id for the document, if the export gives one
     url: str = ""
     whole: bool = True  # or else the file ends within it
+    partial: bool = False  # the paragraphs are only an abstract
+    later_date: str = ""  # when it was loaded or corrected, if that has to stand in for its date
 
 
 def is_date_line(line: str) -> bool:
@@ -55,6 +61,16 @@ def is_date_line(line: str) -> bool:
     (True, False)
     """
     return len(line) <= _LONGEST_DATE_LINE and date_of(line, dayfirst=True) is not None
+
+
+def is_month(line: str) -> bool:
+    """Tell whether a line dates a document by a month alone, as a magazine does.
+
+    >>> is_month("May/June 2003"), is_month("Budget 2003")
+    (True, False)
+    """
+    found = _MONTH_LINE.fullmatch(line.strip())
+    return bool(found and parse_time(f"1 {found['month']} {found['year']}"))
 
 
 def date_of(line: str, dayfirst: bool | None) -> datetime | None:

@@ -8,21 +8,24 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from functools import partial
 from html import unescape
 from typing import IO, Any, TextIO
 
-from comention.acquire.archives.article import ArchivedArticle
+from comention.acquire.archives.article import ArchivedArticle, PartialArticle
 from comention.acquire.archives.databases import nexis
 from comention.acquire.archives.databases.documents import (
     COPYRIGHT,
     Exported,
     date_of,
+    is_month,
     parts,
     too_long,
     unwrapped,
 )
 from comention.errors import InputError
+from comention.files.dates import why_impossible
 from comention.files.decoding import decode, text_stream
 from comention.files.opening import Input
 from comention.files.rows import BadRow, bounded_lines, quoted
@@ -44,6 +47,7 @@ _OTHER_DATA = re.compile(
 )
 _FACTIVA_HTML = re.compile(r"""class=["']?(?:article \w\w+Article|articleParagraph|index["']?>)""")
 _FACTIVA_XML = re.compile(r"<(?:\w+:)?(?:accessionNo|ppsarticle)\b")
+_NEXIS_HTML = re.compile(rf"<DOCFULL>|>\s{{0,99}}(?:{nexis.DOCUMENT_NUMBER})\s{{0,99}}<", re.I)
 _WORD_XML = re.compile(
     r"schemas\.(?:openxmlformats\.org|microsoft\.com/office)/word\w*/\d+/(?:main|wordml)"
 )
@@ -111,7 +115,7 @@ def _markup_reader(start: str) -> _Reader | None:
     ):
         if mark.search(start):
             return lambda file: read(text_stream(file.stream))
-    return None
+    return partial(_refuse, "an HTML export of Nexis") if _NEXIS_HTML.search(start) else None
 
 
 def _text_reader(start: str) -> _Reader | None:
@@ -150,8 +154,15 @@ def _article(
     if not document.whole:
         place = f"in {quoted(title)}" if title else "here"
         return BadRow(number, f"the export is cut off {place}. Export this and the rest again")
-    if not (published := date_of(document.date, dayfirst)):
+    if not (published := date_of(document.later_date or document.date, dayfirst)):
         return BadRow(number, f"{quoted(title)} {_why_no_date(document.date.strip())}")
+    if cause := why_impossible(published, datetime.now(UTC)):
+        return BadRow(number, f"{quoted(title)} is dated {quoted(document.date)}, which {cause}")
+    if document.later_date:
+        log.warning(
+            "%s, document %d: %s %s, and gets the day when it was loaded or corrected, %s.",
+            *(file.origin, number, quoted(title), _why_no_date(document.date), published.date()),
+        )
     paragraphs = [one for one in map(unwrapped, document.paragraphs) if not COPYRIGHT.match(one)]
     if not (title or paragraphs):
         return BadRow(number, "there is no text")
@@ -162,12 +173,19 @@ def _article(
     log.debug("%s: document %d is %r, of %s.", file.origin, number, title, published)
     url = document.url or f"{file.name}#{document.key or f'document-{number}'}"
     source = document.source or file.name
-    return ArchivedArticle(number, url, address, source, title, published, "\n\n".join(paragraphs))
+    if paragraphs[1:] and paragraphs[0].casefold() == title.casefold():
+        del paragraphs[0]  # the countries of the headline would count twice
+    kind = PartialArticle if document.partial else ArchivedArticle
+    return kind(number, url, address, source, title, published, "\n\n".join(paragraphs))
 
 
 def _why_no_date(written: str) -> str:
     if date_of(written, dayfirst=True):
         return f"is dated {quoted(written)}, which needs --dayfirst or --monthfirst"
+    if nexis.CORRECTED.fullmatch(written):
+        return f"has {quoted(written)} in place of its date"
+    if is_month(written):
+        return f"is dated {quoted(written)}, which names no day, only a month"
     return f"is dated {quoted(written)}, which names no day" if written else "has no date"
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile, takewhile
 from typing import TextIO, cast
 
 from lxml import etree
@@ -19,6 +20,7 @@ _CODE = re.compile(r"[A-Z]{2,3}")
 _ID = re.compile(r"(?:\w+ )?([A-Z0-9]{6,10}((?:19|20)\d\d)([01]\d)([0-3]\d)[a-z0-9]{7,12})")
 _WORD_COUNT = re.compile(r"\d[\d,. ]* ?\w+")
 _CLOCK = re.compile(r"\d\d?:\d\d(?: ?[AP]M)?(?: [A-Z]+)?", re.IGNORECASE)
+_TEXT_STARTS = "start-of-the-exported-text"
 # In text without elements for its paragraphs, an indented line starts one.
 _PARAGRAPH_START = re.compile(r"\n[ \t]*\n|\n(?=[ \t]{2})")
 
@@ -76,17 +78,22 @@ def _coded(root: etree._Element) -> Exported | None:
 
 def _uncoded(root: etree._Element) -> Exported:
     """An article as lines: title, author, length, date, time, source, and then the text."""
-    paragraphs, title, read = [], "", set[etree._Element]()
+    paragraphs, title, read, first = [], "", set[etree._Element](), None
     for element in root.iter("p", "div", "span", "b"):
         names = element.get("class", "").lower()
         if "articleparagraph" in names and element not in read:
             paragraphs += _lines(element)
             read.update(element.iter())
+            first = element if first is None else first
         elif not title and ("headline" in names or element.get("id") == "hd"):
             title = _text(element)
+    if first is not None:  # the text may repeat a line of the head, so its start is marked
+        first.text = f"{_TEXT_STARTS} {first.text or ''}"
     lines = _lines(root)
     found = next(filter(None, map(_ID.fullmatch, reversed(lines))), None)
-    head = lines[: lines.index(paragraphs[0])] if paragraphs and paragraphs[0] in lines else lines
+    head = [*takewhile(lambda line: _TEXT_STARTS not in line, lines)]
+    # A section or an author that opens the text once more is no part of it.
+    paragraphs = [*dropwhile(head.__contains__, paragraphs)]
     title = title or "".join(head[:1])
     head = head[head.index(title) + 1 :] if title in head else head
     days = (_day(line, found) for line in head)

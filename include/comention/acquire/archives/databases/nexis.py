@@ -6,23 +6,29 @@ the text, in the language of the user's interface. Those after it list countries
 
 import re
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import TextIO
 
 from comention.acquire.archives.databases.documents import (
     COPYRIGHT,
     Exported,
+    date_of,
     is_date_line,
+    is_month,
     parts,
     too_long,
     unwrapped,
 )
 from comention.files.rows import MAX_ROW_CHARACTERS
+from comention.files.words import WORDS
 
 # "1 of 10 DOCUMENTS" and "Dokument 1 von 10" open a document of the older layout.
+DOCUMENT_NUMBER = (
+    r"\d+ (?:of|von|de|sur|van|di) \d+ do[ck]ument\w{0,2}"
+    r"|do[ck]umento? \d+ (?:von|de|sur|van|di) \d+"
+)
 NUMBERING = re.compile(
-    r"^[^\S\n]{0,99}(?:\d+ (?:of|von|de|sur|van|di) \d+ do[ck]ument\w{0,2}"
-    r"|do[ck]umento? \d+ (?:von|de|sur|van|di) \d+)[^\S\n]{0,99}$",
-    re.IGNORECASE | re.MULTILINE,
+    rf"^[^\S\n]{{0,99}}(?:{DOCUMENT_NUMBER})[^\S\n]{{0,99}}$", re.IGNORECASE | re.MULTILINE
 )
 END_MARKER = re.compile(
     r"^[^\S\n]{0,99}(?:(?:end|ende|einde|fin|fine|fim|koniec|slut|конец)\b.{0,10}"
@@ -30,35 +36,19 @@ END_MARKER = re.compile(
     r"[^\S\n]{0,99}$",
     re.IGNORECASE | re.MULTILINE,
 )
+CORRECTED = re.compile(r"correction appended\W*", re.IGNORECASE)
 
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(word.replace("_", " ") for word in text.split())
-
-
-_BODY = _words("body text textkörper haupttext corps texte cuerpo texto corpo testo hoofdtekst")
-_LABELS_BEFORE = _words("""
-    byline section length dateline highlight source series type anchors guests
-    autor rubrik länge abschnitt verfasser ortszeile auteur rubrique longueur origine-depeche encart
-    sección seccion longitud extensión firma sezione lunghezza autore seção sectie lengte
-""")
-# No article has a line that starts so, whereas one may well start with "Subject:".
-_ENDS_TEXT = _words("""
-    load-date classification graphic correction correction-date notes publication-type
-    journal-code geographic klassifizierung klassifikation grafik korrektur update ladedatum
-    publikationstyp date-chargement date_de_chargement graphique type-publication clasificación
-    fecha_de_carga gráfico classificazione classificação classificatie laaddatum
-""")
-_LABELS_AFTER = _ENDS_TEXT | _words("""
-    language subject industry company organization person country state city region ticker url
-    document-type pub-type distribution sprache thema land branche unternehmen zeitungs-code
-    langue sujet pays société code-revue idioma tema país lingua taal onderwerp
-""")
+_WORDS = {kind: frozenset(words) for kind, words in WORDS["nexis"].items()}
+_BODY = _WORDS["body"]
+_LABELS_BEFORE = _WORDS["before_text"] | _WORDS["length"]
+_ENDS_TEXT = _WORDS["ends_text"] | _WORDS["later_dates"]
+_LABELS_AFTER = _ENDS_TEXT | _WORDS["after_text"]
+_SEASON = re.compile(rf"(?:{'|'.join(WORDS['nexis']['seasons'])})\b.{{0,10}} \d{{4}}", re.I)
 _LABEL = re.compile(r"([^\W\d][\w -]{1,29}?)\s?:(\s|$)")
 _LENGTH = re.compile(r"[^:]{1,30}:\s+\d[\d,. ]* \w+")
-_CORRECTED = re.compile(r"correction appended\W*", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _MOST_HEAD_LINES = 12  # between the date and the text
+_MOST_TITLE_LINES = 4  # above the date: the title, a collection or two, and the source
 
 
 def read_uni(lines: Iterable[str | None]) -> Iterator[Exported]:
@@ -86,25 +76,94 @@ def read_classic(text: TextIO) -> Iterator[Exported]:
     documents = parts(text, NUMBERING)
     next(documents)  # the cover
     for part, is_last in documents:
-        blocks = [block for block in map(unwrapped, _BLANK_LINE.split(part)) if block]
+        blocks = [block.strip("\n") for block in _BLANK_LINE.split(part) if block.strip()]
         yield _classic_document(blocks, is_last=is_last)
 
 
 def _uni_document(lines: list[str], *, may_have_cover: bool) -> Exported:
     """Title, source, date, edition, copyright, labels, "Body", the text, and more labels."""
-    date = None
-    for place, line in enumerate(lines):
-        is_field = _label(line) in _LABELS_BEFORE or line.lower() in _BODY or COPYRIGHT.match(line)
-        if date is not None and is_field and place - date <= _MOST_HEAD_LINES:
-            break
-        # A headline may start with a date too, so the last one counts.
-        if place and is_date_line(line) and not _CORRECTED.fullmatch(lines[place - 1]):
-            date = place
+    date = _place_of_date(lines)
     if date is None:
-        return Exported(unwrapped(lines[0]) if lines and not may_have_cover else "")
-    *titles, source = (unwrapped(line) for line in lines[:date] if not _CORRECTED.fullmatch(line))
+        has_cover = may_have_cover and any(map(_is_cover_line, lines))
+        return Exported(unwrapped(lines[0]) if lines and not has_cover else "")
+    above = [unwrapped(line) for line in lines[:date] if not CORRECTED.fullmatch(line)]
+    title, source = _title_and_source(_without_cover(above) if may_have_cover else above)
     text = _without_tail(_after_head(lines[date + 1 :]), in_capitals=False)
-    return Exported(" ".join(titles[-1:] if may_have_cover else titles), source, lines[date], text)
+    written = _without_notice(lines[date])
+    return Exported(title, source, written, text, later_date=_later_date(written, lines))
+
+
+def _place_of_date(lines: list[str]) -> int | None:
+    """Find the line of the date, or else the one that stands in its place."""
+    date = substitute = None
+    for place, line in enumerate(lines[1:], 1):
+        found = date or substitute
+        is_body = line.lower() in _BODY and place > 1
+        is_field = _label(line) in _LABELS_BEFORE or COPYRIGHT.match(line)
+        if is_body or (found and is_field and place - found <= _MOST_HEAD_LINES):
+            break
+        # A headline may start with a date too, so the last one counts, unless it is a correction's.
+        if is_date_line(_without_notice(line)):
+            of_correction = CORRECTED.match(line) or CORRECTED.fullmatch(lines[place - 1])
+            date = date if date and of_correction else place
+        elif _is_vague_date(line) or (CORRECTED.fullmatch(line) and not substitute):
+            substitute = place
+    return date or substitute
+
+
+def _without_notice(line: str) -> str:
+    """Drop "Correction Appended" from before a date."""
+    return (line[notice.end() :] or line) if (notice := CORRECTED.match(line)) else line
+
+
+def _is_vague_date(line: str) -> bool:
+    return len(line) < 80 and (is_month(line) or bool(_SEASON.fullmatch(line)))
+
+
+def _later_date(written: str, lines: list[str]) -> str:
+    """Find a day for a document whose date a notice of a correction has displaced.
+
+    Old volumes were loaded years later, so the day must be in the year of the copyright.
+    """
+    if not CORRECTED.fullmatch(written):
+        return ""
+    days: dict[datetime, str] = {}
+    for line in lines:
+        value = line.partition(":")[2].strip()
+        if _label(line) in _WORDS["later_dates"] and (day := date_of(value, None)):
+            days[day] = value
+    copyrights = " ".join(filter(COPYRIGHT.match, lines))
+    return days[min(days)] if days and str(min(days).year) in copyrights else ""
+
+
+def _is_cover_line(line: str) -> bool:
+    return line.partition(":")[0].lower() in _WORDS["cover"]
+
+
+def _without_cover(above: list[str]) -> list[str]:
+    """Keep the first document's own lines, of all those above its date."""
+    near = max(0, len(above) - _MOST_TITLE_LINES)
+    # The cover lists the titles, and may shorten them.
+    if first := next((line[3:].rstrip(".… ") for line in above if line.startswith("1. ")), ""):
+        for place in range(near, len(above) - 1):
+            if above[place].startswith(first) or first.startswith(f"{above[place]} "):
+                return above[place:]
+    start = max((place for place, line in enumerate(above, 1) if _is_cover_line(line)), default=0)
+    is_unknown_cover = not start and len(above) > 2 and all(map(_label, above[:2]))
+    return above[-2:] if first or start < near or is_unknown_cover else above[start:]
+
+
+def _title_and_source(above: list[str]) -> tuple[str, str]:
+    """Pass over the collections between the title and the source, and a blog's name below it."""
+    if len(above) > 2 and above[-1].startswith("(") and above[-1].endswith(")"):
+        above = above[:-1]
+    *lines, source = above or [""]
+    title = "".join(lines[:1])
+    for line in lines[1:]:
+        if not (title.endswith((";", ":", ",", "-", "–")) or line[0].islower()):
+            break
+        title += f" {line}"
+    return title, source
 
 
 def _after_head(lines: list[str]) -> list[str]:
@@ -119,27 +178,77 @@ def _after_head(lines: list[str]) -> list[str]:
     return lines[start + any(line.replace(" ", "", 2).isalpha() for line in lines[start:][:1]) :]
 
 
-def _classic_document(blocks: list[str], *, is_last: bool) -> Exported:
+def _classic_document(wrapped: list[str], *, is_last: bool) -> Exported:
     """Source, date with edition, title, labels, the text, more labels, and the copyright."""
-    date = next((n for n, block in enumerate(blocks[:4]) if is_date_line(block[:80])), None)
+    blocks = [*map(unwrapped, wrapped)]
+    dates = [_without_notice(block)[:80] for block in blocks[:4]]
+    tests = (is_date_line, _is_vague_date, CORRECTED.fullmatch)
+    date = next((n for test in tests for n, block in enumerate(dates) if test(block)), None)
     if date is None:
         return Exported(blocks[2] if blocks[2:] else "", whole=not is_last or len(blocks) > 4)
-    source = next((block for block in blocks[:date] if not COPYRIGHT.match(block)), "")
-    rest = [block for block in blocks[date + 1 :] if not _CORRECTED.fullmatch(block)]
-    head = rest[:_MOST_HEAD_LINES]
-    # Only labels stand between the title and the length; after it, "LONDON:" opens the text.
-    length = next((n for n, block in enumerate(head) if _LENGTH.fullmatch(block)), 0)
-    labels = (
-        n for n, block in enumerate(head) if _label(block) in _LABELS_BEFORE or n == length > 0
-    )
-    first_label = next((n for n in labels if head[n].partition(":")[0].isupper()), 1)
-    start = max(first_label, length + bool(length))
-    while start < len(rest) and _label(rest[start]) in _LABELS_BEFORE:
-        start += 1
+    above = [
+        n for n in range(date) if not (COPYRIGHT.match(blocks[n]) or CORRECTED.fullmatch(blocks[n]))
+    ]
+    after = [block for block in blocks[date + 1 :] if not CORRECTED.fullmatch(block)]
+    # Some wires put the title above the date. Unlike the source and the date, it is not centred.
+    titles = [
+        blocks[n] for n in above[1:] if wrapped[date][0].isspace() and not wrapped[n][0].isspace()
+    ]
+    rest = _without_late_labels(after, has_title=not titles)
+    title_end, start = _head_of(rest, has_title=not titles)
     text = _without_tail(rest[start:], in_capitals=True)
-    has_tail = len(text) < len(rest[start:])
-    title = " ".join(rest[:first_label])
-    return Exported(title, source, blocks[date], text, whole=has_tail or not is_last)
+    titles = titles + rest[:title_end] or [blocks[n] for n in above[1:][-1:]]
+    written = _without_notice(blocks[date])
+    return Exported(
+        " ".join(titles),
+        blocks[above[0]] if above else "",
+        written,
+        text,
+        whole=not is_last or len(text) < len(after[start:]),
+        later_date=_later_date(written, blocks),
+    )
+
+
+def _without_late_labels(blocks: list[str], *, has_title: bool) -> list[str]:
+    """Cut off the length and the labels around it, if they follow the text."""
+    length = next((n for n, block in enumerate(blocks) if _is_length(block)), 0)
+    if not length or not all(_capital_label(b) or COPYRIGHT.match(b) for b in blocks[length:]):
+        return blocks
+    end = length
+    while end and _capital_label(blocks[end - 1]) in _LABELS_BEFORE | _LABELS_AFTER:
+        end -= 1
+    # What follows may be a text of one paragraph that opens with "LONDON:".
+    before = [
+        block for block in blocks[has_title:end] if _capital_label(block) not in _LABELS_BEFORE
+    ]
+    after = _without_tail(blocks[length:], in_capitals=True)
+    unlabelled = [block for block in after if _capital_label(block) not in _LABELS_BEFORE]
+    return blocks[:end] if sum(map(len, before)) > sum(map(len, unlabelled)) else blocks
+
+
+def _head_of(blocks: list[str], *, has_title: bool) -> tuple[int, int]:
+    """Find where the title ends and where the text starts, in the blocks after the date."""
+    head = blocks[:_MOST_HEAD_LINES]
+    # Only labels stand between the title and the length; after it, "LONDON:" opens the text.
+    lengths = [n for n, block in enumerate(head) if _is_length(block)] or [
+        n
+        for n, block in enumerate(head)
+        if n and _LENGTH.fullmatch(block) and _capital_label(block)
+    ]
+    labels = (n for n, block in enumerate(head) if _capital_label(block) in _LABELS_BEFORE)
+    title_end = min([*labels, *lengths], default=int(has_title))
+    start = max(title_end, lengths[0] + 1 if lengths else 0)
+    while start < len(blocks) and _label(blocks[start]) in _LABELS_BEFORE:
+        start += 1
+    return title_end, start
+
+
+def _is_length(block: str) -> bool:
+    return _capital_label(block) in _WORDS["length"]
+
+
+def _capital_label(block: str) -> str:
+    return _label(block) if block.partition(":")[0].isupper() else ""
 
 
 def _without_tail(lines: list[str], *, in_capitals: bool) -> list[str]:

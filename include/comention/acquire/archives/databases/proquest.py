@@ -85,6 +85,7 @@ def _document(lines: list[str], *, may_be_cut: bool) -> Exported | None:
         # The export's own address goes through the library's proxy.
         url=number and f"https://www.proquest.com/docview/{number}",
         whole=not may_be_cut or "id" in names[:-1],
+        partial="text" not in names,
     )
 
 

@@ -1,0 +1,8 @@
+"""The words by which the parts of users' files are known, such as the names of columns."""
+
+import tomllib
+
+from comention.resources import bundled
+
+_FILE = bundled("ontology") / "languages" / "archive_words.toml"
+WORDS: dict[str, dict[str, list[str]]] = tomllib.loads(_FILE.read_text(encoding="utf-8"))
