@@ -24,7 +24,7 @@ documents, mentions, totals = (
 COUNTS = ("document", "entity", "day", "mentions", "financial")
 PER_DOCUMENT = (
     *("documents", "addresses", "signatures", "texts"),
-    *("mentions", "paragraphs", "entity_spans", "sentiment_words"),
+    *("mentions", "paragraphs", "entity_spans", "sentiment_words", "unindexed"),
 )
 
 

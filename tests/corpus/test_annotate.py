@@ -68,13 +68,13 @@ def test_a_changed_ontology_outdates_documents_and_only_the_windows_that_it_affe
     october, january = fingerprints(news)
     addition = news.home.ontology / "mine.toml"
     addition.write_text('[entities.country]\nES = { names = ["La Roja"] }\n')
-    assert (backlog(news), backlog(news, JANUARY)) == (4, 1)
-    assert annotate(news).annotated == 4
+    assert (backlog(news), backlog(news, OCTOBER), backlog(news, JANUARY)) == (1, 1, 0)
+    assert annotate(news).annotated == 1
     assert mentions(news, "ES")[4] == 3
     assert fingerprints(news)[0] != october
     assert fingerprints(news)[1] == january
     addition.unlink()
-    assert annotate(news).annotated == 4
+    assert annotate(news).annotated == 1
     assert fingerprints(news) == (october, january)
 
 

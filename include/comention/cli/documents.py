@@ -20,12 +20,20 @@ _NEAR_SOURCES = 5
 def annotate(everything: bool) -> None:
     """Annotate the documents that are waiting or outdated.
 
-    It may be stopped at any time: the next run, without --all, finishes the work.
+    After a change of the ontology, only the documents that it can affect are outdated. A long run
+    first says how long it will take. It may be stopped at any time: the next run, without --all,
+    finishes the work.
     """
     from comention.jobs.corpus import annotate as job
 
     with progress_bar("Annotating") as progress:
-        done = job.annotate(open_workspace(), everything=everything, wait=True, progress=progress)
+        done = job.annotate(
+            open_workspace(),
+            everything=everything,
+            wait=True,
+            progress=progress,
+            announce=lambda text: click.echo(text, err=True),
+        )
     click.echo(f"Annotated {counted(done.annotated, 'document')}.")
 
 

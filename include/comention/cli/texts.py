@@ -7,7 +7,7 @@ from dataclasses import asdict
 import click
 
 from comention.cli.common import print_json, print_table
-from comention.errors import InputError
+from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.wording import one_line
 
@@ -73,7 +73,10 @@ def ontology() -> None:
 
 @ontology.command()
 def check() -> None:
-    """Name the file and entry of every mistake, or print what the ontology holds."""
+    """Name the file and entry of every mistake, or print what the ontology holds.
+
+    After a change, it also says how many stored documents are to be annotated again.
+    """
     from comention.ontology.loading import load_ontology, ontology_files
 
     folder = Home.default().ontology
@@ -94,6 +97,25 @@ def check() -> None:
     click.echo()
     click.echo(f"Languages: {', '.join(loaded.languages)}.")
     click.echo(f"No mistakes. Version {loaded.version}; files of your own: {len(own)}.")
+    _print_backlog(Home.default())
+
+
+def _print_backlog(home: Home) -> None:
+    """Say what the next run has to annotate. A home that has no database is not given one."""
+    from comention.jobs.corpus.annotate import describe_backlog, read_backlog
+    from comention.jobs.workspace import Workspace
+
+    if not (home.database_file.exists() or home.recall("database")):
+        return
+    try:
+        with Workspace.open(home, salvage=True) as ws:
+            waiting = read_backlog(ws)
+            if waiting.documents:
+                click.echo(describe_backlog(ws, waiting))
+            elif waiting.has_change:
+                click.echo("The change affects none of the stored documents.")
+    except ComentionError as error:  # the files are sound all the same
+        log.warning("The stored documents were not looked at. %s", error)
 
 
 @ontology.command()

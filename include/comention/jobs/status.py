@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from comention.advice import Action, Advice
 from comention.errors import ComentionError
 from comention.jobs.advice import by_urgency, failed_check, gather_advice, notices
-from comention.jobs.corpus.annotate import backlog
+from comention.jobs.corpus.annotate import forecast, read_backlog
 from comention.jobs.prices.quality import quote_health, recent_flags
 from comention.jobs.results.outdated import outdated_results
 from comention.jobs.results.schedule import missing_windows
@@ -62,6 +62,7 @@ class Status:
     uncomputed: list[str] = field(default_factory=list)  # past windows with news and no result
     recent_flags: list[Flag] = field(default_factory=list)  # of the last three months' quotes
     news_sources: list[str] = field(default_factory=list)  # the public ones that are turned on
+    backlog_forecast: str = ""  # why a large backlog is so large, and how long it will take
 
     @property
     def advice(self) -> list[Advice]:
@@ -87,8 +88,9 @@ class Status:
                 actions=[Action.POLL],
             )
         if self.backlog:
+            waiting = f"Documents waiting to be annotated: {self.backlog:,}."
             yield Advice(
-                f"Documents waiting to be annotated: {self.backlog:,}.",
+                f"{waiting} {self.backlog_forecast}".strip(),
                 "comention annotate",
                 topic="backlog",
                 actions=[Action.POLL],
@@ -141,9 +143,10 @@ class Status:
 
 def status(ws: Workspace, now: datetime) -> Status:
     """Gather the state of the feeds, documents, quotes and windows as of ``now``."""
-    findings, waiting, causes = gather_advice(ws, now), 0, {}
+    findings, waiting, outlook, causes = gather_advice(ws, now), 0, "", {}
     try:
-        waiting = backlog(ws)
+        ahead = read_backlog(ws)
+        waiting, outlook = ahead.documents, forecast(ws, ahead)
         causes = {(old.record.name, old.record.kind): old.reason for old in outdated_results(ws)}
     except ComentionError as error:  # both need the ontology, and the rest is worth seeing without
         findings.append(failed_check(error))
@@ -166,6 +169,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         last_poll=last_poll,
         documents=documents,
         backlog=waiting,
+        backlog_forecast=outlook,
         newest_article=newest,
         newest_quote=quotes.newest_quote,
         quote_flags=quotes.flag_counts,

@@ -14,6 +14,7 @@ ANY_WORD = "*"  # in place of the words of a text that is too long for the index
 
 _MAX_INDEXED_CHARACTERS = 200_000  # in PostgreSQL's ``text_words``, after splitting off accents
 _MAX_DECOMPOSED = 4  # the characters that one character can split into
+_MAX_LETTERS = 100  # PostgreSQL indexes no very long word
 _COMMON_HAN = "\u4e00-\u9fa5"
 # The letters that are a plain one with an accent, as "é" is and "ø" is not.
 _ACCENTED = "".join(
@@ -39,7 +40,7 @@ def index_words(key: str) -> list[str]:
     (['u', 's'], ['债'], [], [])
     """
     words = _WORD.findall(key) if key.isascii() or len(key) == 1 else []
-    return [word for word in words if not _FLOAT.match(word)]
+    return [word for word in words if len(word) <= _MAX_LETTERS and not _FLOAT.match(word)]
 
 
 def unindexed_words(text: str, spelling: Spelling) -> set[str]:

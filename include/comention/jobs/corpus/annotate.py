@@ -6,25 +6,36 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from comention.errors import ComentionError, SettingsError
-from comention.jobs.corpus.selecting import Selection, let_views_follow, without_terms
+from comention.jobs.corpus.changes import (
+    CHANGED_MEANWHILE,
+    Change,
+    Target,
+    find_change,
+    follow_change,
+    start_anew,
+)
+from comention.jobs.corpus.pace import MIN_MEASURED_DOCUMENTS, duration, rate_of, remember_rate
+from comention.jobs.corpus.selecting import Selection, let_views_follow, removed_from, without_terms
 from comention.jobs.workspace import Workspace
-from comention.ontology import Ontology, load_ontology
+from comention.ontology import load_ontology
 from comention.parallel import ordered_map, worker_pool
 from comention.report.wording import no_topic
 from comention.store.corpus.annotations import Annotated, as_rows, save_annotations
 from comention.store.corpus.editions import (
-    activate_edition,
     active_edition,
+    current_edition,
+    edition_sizes,
     first_of_edition,
     languages_of,
     outdated_counts,
+    recorded_editions,
     texts_of_edition,
 )
 from comention.store.corpus.entities import save_ontology
@@ -43,7 +54,8 @@ log = logging.getLogger(__name__)
 
 # Documents are claimed, annotated and committed in blocks of this many consecutive ids.
 _BLOCK = 500
-_CHANGED = "The ontology changed during this run. Annotate again to finish."
+# Counting the backlog reads at most so many texts of a language, which takes under a second.
+_MAX_TEXTS_TO_COUNT = 3000
 
 # By document: its language, its title and its text.
 _Texts = dict[int, tuple[str, str, str]]
@@ -53,10 +65,11 @@ _annotators: dict[tuple[str, str, str], "Annotator"] = {}
 
 
 class _Versions(NamedTuple):
-    """What a run annotates with: the version of the ontology, and that of each language."""
+    """What a run annotates with: the version of the ontology and of each language, its edition."""
 
     ontology: str
     languages: dict[str, str]
+    edition: int | None
 
 
 @dataclass(frozen=True)
@@ -66,14 +79,73 @@ class AnnotateSummary:
     annotated: int
 
 
+@dataclass(frozen=True)
+class Backlog:
+    """What the next run has to do.
+
+    Attributes:
+        documents: Those that are waiting, or that a change of the ontology affects.
+        has_change: Whether the ontology has changed since the last run.
+        why_all: Why that change affects all documents, or all of a language.
+        is_exact: False if ``documents`` is only an upper limit.
+    """
+
+    documents: int
+    has_change: bool = False
+    why_all: str = ""
+    is_exact: bool = True
+
+
 def backlog(ws: Workspace, window: Window | None = None) -> int:
-    """Count the documents that are waiting, or were annotated with another ontology."""
-    ontology = load_ontology(ws.home.ontology)
-    known = set(ws.settings.analysis.languages).intersection(ontology.languages)
-    languages = {code: ontology.language(code).version for code in known}
+    """Count the documents that are waiting, or that a change of the ontology affects."""
+    return read_backlog(ws, window).documents
+
+
+def read_backlog(ws: Workspace, window: Window | None = None) -> Backlog:
+    """Find out what the next run has to do, and change nothing."""
+    target = _known_target(ws)
+    version = target.ontology.version
     with ws.db.read() as connection:
-        outdated = sum(outdated_counts(connection, ontology.version, window).values())
-        return outdated + waiting_for_languages(connection, ontology.version, languages, window)
+        try:
+            change = find_change(connection, target, window, max_texts=_MAX_TEXTS_TO_COUNT)
+        except SettingsError as error:  # a search or a page must not fail for a slip in a file
+            log.debug("The reach of the ontology's change is unknown. %s", error)
+            change = None
+        if change and change.edition:
+            sizes = edition_sizes(connection, window) | {change.edition.id: len(change.affected)}
+        else:
+            sizes = outdated_counts(connection, version, window)
+        added = waiting_for_languages(connection, version, target.versions, window)
+    return _backlog(sum(sizes.values()) + added, change)
+
+
+def _backlog(documents: int, change: Change | None) -> Backlog:
+    if change is None or not (change.edition or change.why_all):
+        return Backlog(documents)
+    return Backlog(documents, True, change.why_all, change.is_exact)
+
+
+def forecast(ws: Workspace, waiting: Backlog) -> str:
+    """Say why a backlog is large and how long it will take. There is no need for a small one."""
+    sentences = []
+    if waiting.why_all:
+        sentences.append(f"The change of the ontology cannot be narrowed down: {waiting.why_all}.")
+    if not waiting.is_exact:
+        sentences.append("The run may find that the change affects fewer.")
+    if waiting.why_all or waiting.documents >= MIN_MEASURED_DOCUMENTS:
+        with suppress(SettingsError):  # the ontology's mistakes are reported elsewhere
+            if rate := rate_of(ws, _known_target(ws)):
+                sentences.append(
+                    f"Annotating them takes {duration(waiting.documents / rate)}, at the"
+                    f" {counted(max(rate, 1), 'document')} a second that were measured here."
+                )
+    return " ".join(sentences)
+
+
+def describe_backlog(ws: Workspace, waiting: Backlog) -> str:
+    """Say how many documents are to be annotated, with the ``forecast``."""
+    count = f"Documents waiting to be annotated: {waiting.documents:,}."
+    return f"{count} {forecast(ws, waiting)}".strip()
 
 
 def gaps_in(ws: Workspace, selection: Selection) -> list[str]:
@@ -87,6 +159,8 @@ def gaps_in(ws: Workspace, selection: Selection) -> list[str]:
     with ws.db.read() as connection:
         if unseen := without_terms(ws, connection, selection):
             gaps.append(no_topic(unseen))
+        if lacking := removed_from(connection, selection):
+            gaps.append(lacking)
     return gaps
 
 
@@ -98,18 +172,27 @@ def warn_of_gaps(ws: Workspace, selection: Selection) -> None:
 
 def follow_languages(ws: Workspace) -> None:
     """Let the stored documents count as ``analysis.languages`` says. Quick if they already do."""
-    languages = _versions(ws, load_ontology(ws.home.ontology)).languages
+    languages = _target(ws).versions
     with ws.db.write(lock="documents") as connection:
         count_languages(connection, languages)
     let_views_follow(ws)
 
 
-def _versions(ws: Workspace, ontology: Ontology) -> _Versions:
+def _target(ws: Workspace) -> Target:
+    ontology = load_ontology(ws.home.ontology)
     try:
-        chosen = {code: ontology.language(code).version for code in ws.settings.analysis.languages}
+        chosen = {code: ontology.language(code) for code in ws.settings.analysis.languages}
     except SettingsError as error:
         raise SettingsError(f"analysis.languages: {error}") from error
-    return _Versions(ontology.version, chosen)
+    return Target(ontology, chosen)
+
+
+def _known_target(ws: Workspace) -> Target:
+    """Like ``_target``, but without the languages that the ontology lacks."""
+    ontology = load_ontology(ws.home.ontology)
+    known = ontology.languages
+    codes = (code for code in ws.settings.analysis.languages if code in known)
+    return Target(ontology, {code: ontology.language(code) for code in codes})
 
 
 def annotate(
@@ -120,22 +203,30 @@ def annotate(
     wait: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
     budget: timedelta | None = None,
+    announce: Callable[[str], None] = log.info,
 ) -> AnnotateSummary:
     """Annotate the backlog, leaving to other runs what they have claimed unless told to ``wait``.
 
     ``everything`` first declares all documents outdated, so any later run can finish the work.
     Once the ``budget`` of time is spent, the run stores what it has begun and leaves the rest.
+    Before a long run, and after a change of the ontology, it will ``announce`` what lies ahead.
     """
     deadline = math.inf if budget is None else time.monotonic() + budget.total_seconds()
-    ontology = load_ontology(ws.home.ontology)
-    versions = _versions(ws, ontology)
+    target = _target(ws)
+    ontology = target.ontology
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, ontology)
-        count_languages(connection, versions.languages)
+        count_languages(connection, target.versions)
         if everything:
-            activate_edition(connection, ontology.version, anew=True)
+            start_anew(connection, target)
+    change = follow_change(ws, target, announce)
+    with ws.db.read() as connection:
         total = sum(outdated_counts(connection, ontology.version).values())
+        edition = current_edition(connection, ontology.version)
+    versions = _Versions(ontology.version, target.versions, edition)
     let_views_follow(ws)
+    if (waiting := _backlog(total, change)).has_change or total >= MIN_MEASURED_DOCUMENTS:
+        announce(describe_backlog(ws, waiting))
     annotated = 0
     if total:
         from comention.ontology.annotator import Annotator  # slow, and `status` needs none
@@ -143,12 +234,15 @@ def annotate(
         for language, version in versions.languages.items():
             if (key := (ontology.version, language, version)) not in _annotators:
                 _annotators[key] = Annotator(ontology, language)
+        started = time.monotonic()
         with worker_pool(workers if total > _BLOCK else 1) as pool:
             # The second pass waits for the other runs' claims, and does what they have left.
             for patient in (False, True) if wait else (False,):
                 for count in _annotate_backlog(ws, versions, pool, deadline, wait=patient):
                     annotated += count
                     progress(annotated, max(total, annotated))
+                if not patient:
+                    remember_rate(ws, annotated, time.monotonic() - started)
     return AnnotateSummary(annotated)
 
 
@@ -156,11 +250,11 @@ def _annotate_texts(versions: _Versions, texts: _Texts) -> list[Annotated]:
     rows = []
     for id_, (language, title, text) in texts.items():
         if language not in versions.languages:
-            raise ComentionError(_CHANGED)
+            raise ComentionError(CHANGED_MEANWHILE)
         annotator = _annotators[versions.ontology, language, versions.languages[language]]
         found = annotator.annotate(title, text)
         log.debug("Document %d, %r: financial is %s", id_, title, found.financial)
-        rows.append(as_rows(id_, [title, *text.split("\n\n")], found))
+        rows.append(as_rows(id_, [title, *text.split("\n\n")], found, annotator.spelling))
     return rows
 
 
@@ -213,7 +307,11 @@ def _save(ws: Workspace, versions: _Versions, batch: list[Annotated]) -> int:
     with ws.db.write(lock="documents") as connection:
         edition = active_edition(connection)
         if edition is None or edition.ontology_version != versions.ontology:
-            raise ComentionError(_CHANGED)
+            raise ComentionError(CHANGED_MEANWHILE)
+        # Without a record, another edition than the run's is one that is still being set up.
+        record = recorded_editions(connection).get(edition.id)
+        if record.languages != versions.languages if record else edition.id != versions.edition:
+            raise ComentionError(CHANGED_MEANWHILE)
         if language_versions(connection) != versions.languages:
-            raise ComentionError(_CHANGED)
+            raise ComentionError(CHANGED_MEANWHILE)
         return save_annotations(connection, edition.id, batch)

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
-from comention.jobs.corpus.annotate import backlog
+from comention.jobs.corpus.annotate import read_backlog
 from comention.jobs.results.outdated import outdated_results, outdated_windows
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
@@ -28,7 +28,10 @@ COVERAGE_TO_MAIL = 0.3
 
 def annotation_tasks(ws: Workspace) -> int:
     """Decide how many tasks should share the documents that wait for annotation."""
-    return min(math.ceil(backlog(ws) / _DOCUMENTS_A_TASK), ws.settings.tasks.annotate)
+    waiting = read_backlog(ws)
+    # A change of the ontology that affects no document still needs a run to record it.
+    tasks = max(math.ceil(waiting.documents / _DOCUMENTS_A_TASK), int(waiting.has_change))
+    return min(tasks, ws.settings.tasks.annotate)
 
 
 def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:

@@ -9,15 +9,23 @@ from zlib import crc32
 
 from sqlalchemy import Connection, select
 
-from comention.store.corpus.editions import WAITING
+from comention.store.corpus.affected import IN_NOTES
+from comention.store.corpus.editions import WAITING, count_save
 from comention.store.corpus.entities import entity_ids
 from comention.store.corpus.entity_totals import tally_countries
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows, update_rows
-from comention.store.tables.annotations import entity_spans, mentions, paragraphs, sentiment_words
+from comention.store.tables.annotations import (
+    entity_spans,
+    mentions,
+    paragraphs,
+    sentiment_words,
+    unindexed,
+)
 from comention.store.tables.documents import documents
-from comention.text.tokens import PARAGRAPH_BREAK
+from comention.text.index_words import unindexed_words
+from comention.text.tokens import ENGLISH, PARAGRAPH_BREAK, Spelling
 
 if TYPE_CHECKING:
     from comention.ontology.annotator import Annotation
@@ -25,8 +33,9 @@ if TYPE_CHECKING:
 
 _MAX_MENTIONS = 2**15 - 1
 
-# Two keys of a summary that are no columns: the checksum of the text, and the countries' readings.
-_TEXT, _READINGS = "text", "readings"
+# The keys of a summary that are no columns: the checksum of the text, the countries' readings, and
+# the document's rows of the table ``unindexed``.
+_TEXT, _READINGS, _UNINDEXED = "text", "readings", "unindexed"
 _COUNTS = ("document", "entity", "day", "mentions", "financial")
 
 _Columns = Sequence[Sequence[Any]]
@@ -61,7 +70,9 @@ def shows_stress(readings: Readings | None) -> bool | None:
     return None if readings is None else any(reading.stress for reading in readings.values())
 
 
-def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
+def as_rows(
+    id_: int, texts: list[str], annotation: "Annotation", spelling: Spelling = ENGLISH
+) -> Annotated:
     """Turn an annotation into rows. ``texts`` are the document's title and paragraphs."""
     numbers, starts, ends, codes, _ = _transposed(annotation.mentions)
     spans = numbers, starts, codes, [*map(sub, ends, starts)]
@@ -80,6 +91,10 @@ def as_rows(id_: int, texts: list[str], annotation: "Annotation") -> Annotated:
         "stress": shows_stress(readings),
         _TEXT: _text_checksum(texts),
         _READINGS: readings,
+        _UNINDEXED: [
+            *unindexed_words(PARAGRAPH_BREAK.join(texts), spelling),
+            *(IN_NOTES + code for code in annotation.in_notes),
+        ],
     }
     return Annotated(id_, summary, annotation.financial, counts, places, spans, words)
 
@@ -109,6 +124,7 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
         each.id: {**each.summary, "edition": edition} for each in batch
     }
     readings = {id_: summary.pop(_READINGS, {}) for id_, summary in summaries.items()}
+    missed = [(id_, word) for id_, one in summaries.items() for word in one.pop(_UNINDEXED, ())]
     for summary in summaries.values():
         del summary[_TEXT]
     days = {id_: row.day for id_, row in due.items()}
@@ -128,6 +144,8 @@ def save_annotations(connection: Connection, edition: int, batch: Collection[Ann
         words.append(zip(id_, *each.words, repeat(days[each.id]), strict=False))
     for table, rows in ((entity_spans, spans), (paragraphs, places), (sentiment_words, words)):
         insert_rows(connection, table, table.c.keys(), chain.from_iterable(rows))
+    insert_rows(connection, unindexed, unindexed.c.keys(), missed)
+    count_save(connection, edition)
     return len(batch)
 
 
@@ -170,8 +188,8 @@ def insert_mentions(
 
 
 def delete_annotations(connection: Connection, ids: Collection[int]) -> None:
-    """Delete the mentions, spans, paragraphs and sentiment words of these documents."""
+    """Delete all that the annotator has stored for these documents, such as their mentions."""
     if ids:
         tally_countries(connection, among(connection, documents.c.id, ids), -1)
-        for table in (mentions, entity_spans, paragraphs, sentiment_words):
+        for table in (mentions, entity_spans, paragraphs, sentiment_words, unindexed):
             connection.execute(table.delete().where(among(connection, table.c.document, ids)))

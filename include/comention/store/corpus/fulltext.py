@@ -5,6 +5,7 @@ place. Chinese has no spaces, so both indexes hold its characters one by one.
 """
 
 from collections.abc import Collection, Sequence
+from datetime import date
 from typing import Any
 
 from sqlalchemy import (
@@ -32,6 +33,7 @@ from comention.text.search_words import as_indexed, is_chinese
 # FTS5 can skip to a range of row numbers only, so a row's number is its day and then its document.
 _index = table("text_index", column("rowid", BigInteger), column("text"), column("text_index"))
 _DAY = 2**40
+_ALL_DAYS = range(date.max.toordinal() + 1)
 
 
 def add_texts(connection: Connection, rows: Sequence[tuple[int, int, str, str]]) -> None:
@@ -93,6 +95,21 @@ def maybe_matching(connection: Connection, query: Query, days: range) -> Select[
     )
     unwanted = (_all_of(connection, each.words) for each in query.unwanted if each.is_indexed)
     return _matching(connection, but_not.join([f"({wanted})", *unwanted]), days, [])
+
+
+def having_any(
+    connection: Connection, choices: Sequence[Collection[Sequence[str]]]
+) -> Select[tuple[int]]:
+    """Select the documents that have all the words of one alternative in each of the choices.
+
+    A word is letters and digits in lower case, or one Chinese character.
+    """
+    _, either, both, _ = _operators(connection)
+    groups = (
+        either.join(_all_of(connection, [[word] for word in words]) for words in alternatives)
+        for alternatives in choices
+    )
+    return _matching(connection, both.join(f"({group})" for group in groups), _ALL_DAYS, [])
 
 
 def _operators(connection: Connection) -> tuple[str, str, str, str]:

@@ -5,11 +5,16 @@ A text whose language does not count has the status ``not_english``, and no anno
 
 from collections.abc import Collection, Mapping
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, false, func, select
 
 from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.duplicates import ANNOTATED
-from comention.store.corpus.editions import WAITING, current_edition, superseded_edition
+from comention.store.corpus.editions import (
+    WAITING,
+    current_edition,
+    recorded_editions,
+    superseded_edition,
+)
 from comention.store.corpus.totals import retallied
 from comention.store.db.bulk import among, insert_rows
 from comention.store.db.days import published_within
@@ -36,8 +41,9 @@ def counted_languages(connection: Connection) -> set[str]:
 def count_languages(connection: Connection, versions: Mapping[str, str]) -> None:
     """Make these languages the ones that count, each with this version of its files.
 
-    The texts of a new language then wait to be annotated, those of a changed one are outdated, and
-    those of a dropped one are set aside. It needs the write lock named ``documents``.
+    The texts of a new language then wait to be annotated, and those of a dropped one are set aside.
+    Those of a changed one are outdated, unless their edition has a record of its files, by which
+    the next run finds the affected ones. It needs the write lock named ``documents``.
     """
     before = language_versions(connection)
     if before == versions:
@@ -50,7 +56,8 @@ def count_languages(connection: Connection, versions: Mapping[str, str]) -> None
         delete_annotations(connection, dropped[start : start + _BATCH])
     if changed := [code for code in versions if before.get(code, versions[code]) != versions[code]]:
         edition = superseded_edition(connection)
-        _change(connection, changed, documents.c.edition > WAITING, edition=edition)
+        unrecorded = documents.c.edition.not_in([WAITING, *recorded_editions(connection)])
+        _change(connection, changed, unrecorded, edition=edition)
     _change(connection, versions.keys() - before, _SET_ASIDE, status="kept", edition=WAITING)
     connection.execute(languages.delete())
     insert_rows(connection, languages, ("code", "version"), versions.items())
@@ -81,7 +88,9 @@ def waiting_for_languages(
     codes = [code for code, version in versions.items() if before.get(code) != version]
     if not codes:
         return 0
-    current = documents.c.edition == (current_edition(connection, ontology_version) or -1)
+    edition = current_edition(connection, ontology_version)
+    has_no_record = edition is not None and edition not in recorded_editions(connection)
+    current = documents.c.edition == edition if has_no_record else false()
     query = select(func.count()).where(documents.c.language.in_(codes), _SET_ASIDE | current)
     if window:
         query = query.where(published_within(documents.c.published, window))

@@ -1,6 +1,18 @@
 """The ontology, and what was found in each document. docs/schema.md explains each column."""
 
-from sqlalchemy import Boolean, Column, Double, Index, Integer, SmallInteger, Table, Text
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    SmallInteger,
+    Table,
+    Text,
+)
 
 from comention.store.tables.base import Id, metadata
 
@@ -10,6 +22,15 @@ editions = Table(
     Column("id", Integer, primary_key=True, autoincrement=False),
     Column("ontology_version", Text, nullable=False),
     Column("active", Boolean, nullable=False),
+    Column("saves", BigInteger),
+)
+
+edition_records = Table(
+    "edition_records",
+    metadata,
+    Column("edition", Integer, primary_key=True, autoincrement=False),
+    Column("languages", JSON, nullable=False),
+    Column("files", LargeBinary, nullable=False),
 )
 
 classes = Table(
@@ -89,6 +110,16 @@ sentiment_words = Table(
     Column("word", Text, nullable=False),
     Column("day", Integer, nullable=False),
     Index(None, "word", "day"),
+    sqlite_with_rowid=False,
+)
+
+# What the annotator saw in a document, and neither the text index nor the mentions would find.
+unindexed = Table(
+    "unindexed",
+    metadata,
+    Column("document", Id, primary_key=True),
+    Column("word", Text, primary_key=True),
+    Index(None, "word"),
     sqlite_with_rowid=False,
 )
 
