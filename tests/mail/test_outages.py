@@ -1,12 +1,15 @@
 """No message is lost or doubled when its server is down for longer than a task's retries."""
 
 import json
+import runpy
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 
 from comention.advice import Advice
 from comention.errors import ComentionError
@@ -19,7 +22,11 @@ from comention.jobs.mail.daily import raise_day
 from comention.jobs.mail.reports import send_report, send_test
 from comention.jobs.operations.watch import check_health
 from comention.jobs.results.compute import compute
+from comention.networks.shifts.breakouts import Breakout
+from comention.resources import bundled
 from comention.settings.sections import HookSettings
+from comention.store.mail import begin_delivery, waiting_messages
+from comention.store.results.breakouts import save_raised
 from comention.windows import Window
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_burst, add_news, add_steady_news
@@ -103,6 +110,24 @@ def test_the_daily_message_goes_out_though_its_tasks_never_started(ws, box, hook
     raise_day(ws, DAY)
     hourly_runs(ws)
     assert (len(mails_to(box, DESK)), len(hook.visits)) == (1, 1)
+
+
+def test_an_upgrade_finds_the_recent_messages_that_reached_nobody(workspace):
+    today = datetime.now(UTC).date()
+    old, mailed, lost = (today - timedelta(days=back) for back in (40, 9, 3))
+    with workspace.db.write() as connection:
+        for day in (old, mailed, lost):
+            save_raised(connection, day, [Breakout(day, "CY", "RU", 10, 0.1, -30.0)])
+        begin_delivery(connection, f"breakouts {mailed}", [DESK], datetime.now(UTC))
+        migration = runpy.run_path(str(next(bundled("sql").glob("versions/*_outbox.py"))))
+        with Operations.context(MigrationContext.configure(connection)):
+            migration["downgrade"]()
+            migration["upgrade"]()
+        assert {(each.kind, each.period) for each in waiting_messages(connection)} == {
+            ("daily post", str(mailed)),
+            ("daily mail", str(lost)),
+            ("daily post", str(lost)),
+        }
 
 
 def test_whoever_subscribes_later_gets_no_old_messages(ws, box, hook):

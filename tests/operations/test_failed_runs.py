@@ -112,6 +112,14 @@ def test_a_run_that_fails_elsewhere_makes_up_for_the_tasks_that_it_finished(ws, 
     assert [each.task_id for each in failures(ws, now) if not each.made_up] == ["sync_quotes"]
 
 
+def test_the_hourly_run_annotates_an_upload_and_does_not_import_it(ws, now):
+    for task_id in ("import_file", "annotate"):
+        fail(ws, run_of("import_upload", now, "manual", upload=task_id), task_id)
+    assert ["hourly" in each.outlook(now) for each in failures(ws, now)] == [False, True]
+    run_ended(ws.home, run_of("news_hourly", now), None, now + HOUR)
+    assert [each.task_id for each in failures(ws, now) if not each.made_up] == ["import_file"]
+
+
 def test_a_task_is_taken_for_killed_only_if_its_last_try_said_nothing(ws, now):
     run, states = run_of("news_hourly", now), {"work": "failed", "fetch_2": "failed"}
     fail(ws, run)
@@ -130,7 +138,7 @@ def test_one_cause_gives_one_alert_a_day_with_its_time_and_what_follows(ws, box,
         report_failure(ws.home, "Airflow", str(typo.value), now + hour * HOUR, ws.settings.mail)
         check_health(ws, now + hour * HOUR, ws.settings.mail)
     [alert] = (each.get_content() for each in box.messages)
-    assert f"at {now:%Y-%m-%d %H:%M} UTC" in alert and "The next hourly run makes up" in alert
+    assert f"at {now:%Y-%m-%d %H:%M} UTC" in alert and "the next hourly run makes up" in alert
     assert "https://air.example/dags/news_hourly/runs/scheduled__" in alert
 
     fail(ws, run_of("news_hourly", now + 22 * HOUR), cause="The disk is full.")

@@ -28,8 +28,9 @@ _LISTED = timedelta(weeks=1)
 _LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has had its turn
 _MAX_CAUSE = 2000
 _KILLED = "It ended without a word, as when it is killed for lack of memory or its machine stops."
-_BY_HAND = "No later run makes up for it. Mend the cause, then open the run and clear it."
+_BY_HAND = "No later run makes up for it. Mend the cause, then clear the run or start a new one."
 _WAITS = "The message waits, and each hourly run tries to send it until that works."
+_UPLOADS_ANNOTATION = "import_upload.annotate"
 # A run with one of these parameters does something that the scheduled runs do not.
 _SPECIAL_PARAMETERS = ("first_day", "last_day", "mail")
 
@@ -44,26 +45,26 @@ class _CatchUp(NamedTuple):
 
 _CATCH_UPS = {
     "news_hourly": _CatchUp(
-        "The next hourly run makes up for it, except for articles that leave their feeds before.",
+        "the next hourly run makes up for it, except for articles that leave their feeds first.",
         by_manual_runs=True,
     ),
     "prices_daily": _CatchUp(
-        "The next run, at 00:00 UTC, makes up for it: it reads the inbox, and fetches the missing"
+        "the next run, at 00:00 UTC, makes up for it: it reads the inbox, and fetches the missing"
         " days of the last three weeks. A refused file must be mended and put back first.",
         CATCH_UP,
         by_manual_runs=True,
     ),
     "sources_daily": _CatchUp(
-        "The next run, at 03:00 UTC, makes up for it: it fetches what is missing.",
+        "the next run, at 03:00 UTC, makes up for it: it fetches what is missing.",
         by_manual_runs=True,
     ),
     "breakouts_daily": _CatchUp(
-        "The next run, at 06:00 UTC, makes up for it: it also tells of the six days before.",
+        "the next run, at 06:00 UTC, makes up for it: it also tells of the six days before.",
         timedelta(days=6),
     ),
-    "networks_weekly": _CatchUp("Next Monday's run makes up for it: it makes the missing weeks."),
+    "networks_weekly": _CatchUp("next Monday's run makes up for it: it makes the missing weeks."),
     "networks_monthly": _CatchUp(
-        "The next monthly run makes up for it: it makes the missing windows. A scheduled run that"
+        "the next monthly run makes up for it: it makes the missing windows. A scheduled run that"
         " has not mailed its report is also tried again every six hours."
     ),
 }
@@ -123,8 +124,19 @@ class Failure:
         """Say whether a later run has made up for the failure, will do so, or will not."""
         if self.made_up or self.message:
             return self.made_up or _WAITS
+        if self.name == _UPLOADS_ANNOTATION:
+            return "The hourly runs make up for it: they annotate whatever waits."
         rule = self.run.catch_up
-        return rule.words if rule and now - self.run.due < rule.reach else _BY_HAND
+        if rule and now - self.run.due < rule.reach:
+            return f"Once the cause is gone, {rule.words}"
+        return _BY_HAND
+
+    def is_covered_by(self, run: Run) -> bool:
+        """Tell whether a run, if it succeeds, has done this task's work."""
+        if self.message:  # whether that has gone out is for the outbox to say
+            return run.run_id == self.run.run_id and run.covers(self.run)
+        hourly = run.dag_id == "news_hourly" and self.name == _UPLOADS_ANNOTATION
+        return hourly or run.covers(self.run)
 
 
 def task_started(home: Home, run: Run, task_id: str, map_index: int) -> None:
@@ -178,11 +190,10 @@ def run_ended(home: Home, run: Run, states: Mapping[str, str] | None, ended: dat
     unfinished = {_split(name)[0] for name, state in (states or {}).items() if state != "success"}
     done = {_split(name)[0] for name in states or ()} - unfinished
     for failure in _recorded(home).values():
-        if failure.made_up or failure.time > ended or not run.covers(failure.run):
+        if failure.made_up or failure.time > ended or not failure.is_covered_by(run):
             continue
-        same_run = run.run_id == failure.run.run_id
-        # Whether a message has gone out is for the outbox to say, and not for another day's run.
-        if (states is None or failure.task_id in done) and (same_run or not failure.message):
+        if states is None or failure.task_id in done:
+            same_run = (run.dag_id, run.run_id) == (failure.run.dag_id, failure.run.run_id)
             what = "It was tried again, and succeeded" if same_run else "A later run made up for it"
             _save(home, replace(failure, made_up=f"{what} at {ended:%Y-%m-%d %H:%M} UTC."))
 
