@@ -40,7 +40,9 @@ def synced(files, first, last):
 
 def accuracy(paths):
     paths = paths.loc["2020-01-01":"2020-06-30"]
-    files = TradeFiles(paths.loc[:, paths.nunique() > 50], never_quoted=_NEVER_QUOTED)
+    files = TradeFiles(
+        paths.loc[:, paths.nunique() > 50], never_quoted=_NEVER_QUOTED, misreported=True
+    )
     quotes, *_ = synced(files, "2020-01-01", "2020-07-10")
     true = [files.truth[row.country, row.date.date()] for row in quotes.itertuples()]
     errors = 100 * (quotes["spread_bp"] / true - 1).abs()

@@ -73,6 +73,22 @@ def errors(files, estimates):
         ("Indonesia Government International Bond", "ID"),
         ("GOUAUSTRAL", "AU"),
         ("FREGV", "FR"),
+        ("T CDS USD SR 5.25Y D14", "US"),
+        ("REPSOU CDS USD SR 5Y D14", "ZA"),
+        ("MEX CDS USD SR 5Y D14 Corp", "MX"),
+        ("Brazil CDS USD SR 5Y", "BR"),
+        ("St Qatar", "QA"),
+        ("St Israel", "IL"),
+        ("US TREASURY", "US"),
+        ("US TREASURY N/B", "US"),
+        ("HM TREASURY", "GB"),
+        ("TRESOR", "FR"),
+        ("BUNDESREPUBLIK DEUTSCHLAND", "DE"),
+        ("HONG KONG SPECIAL ADMINISTRATIVE REGION", "HK"),
+        ("St Lucia", "LC"),
+        ("PEMEX CDS USD SR 5Y D14", None),
+        ("BA CDS USD SR 5Y D14", None),
+        ("T", None),
         ("Emirate of Abu Dhabi", None),
         ("Dubai", None),
         ("Petroleos Mexicanos", None),
@@ -151,6 +167,82 @@ def test_a_nameless_row_borrows_only_a_name_that_is_not_in_doubt():
     assert spreads(named | {"product": "R", "isin": "XSSNRREFOBL0"}, nameless) == {}
 
 
+@pytest.mark.parametrize(("name", "unknown"), [("BRZL SOV", {"BRZL SOV": 1}), ("Peru", {})])
+def test_one_odd_name_takes_no_name_from_a_products_other_trades(name, unknown):
+    named = [trade(f"1{n}", 250, product="Q", maturity="2027-12-20") for n in range(12)]
+    rows = [*named, named[0] | {"id": "3", "name": name}, trade("2", 260, name="", product="Q")]
+    assert spreads(*rows) == {"BR": [260]}
+    assert by_country(read(as_csv(rows)).reports, COUNTRIES)[1] == unknown
+
+
+def test_global_bd_is_brazils_bond_unless_a_name_says_otherwise():
+    bond = trade("1", 250, name="", underlier="GLOBAL BD", product="Q")
+    assert spreads(bond) == {"BR": [250]}
+    assert spreads(bond | {"name": "Peru"}) == {"PE": [250]}
+    assert spreads(bond, trade("2", 250, name="Peru", product="Q")) == {"PE": [250]}
+
+
+def test_a_fee_is_no_upfront():
+    fees = [trade(f"fee{n}", 258, cash="11.91") for n in range(3)]
+    assert spreads(trade("1", 258), trade("2", 258), *fees) == {"BR": [258]}
+    assert spreads(fees[0] | {"spread": "0.0258", "notation": "3"}) == {"BR": [258]}
+    assert spreads(*fees) == {}
+
+
+def test_a_trade_dated_after_its_file_is_no_quote():
+    assert spreads(trade("1", 250, date(2026, 10, 12))) == {}
+
+
+def steady(level, wrong, *, coupon=100, step=1):
+    """Quotes of 21 days with three trades each, but for the rows that ``wrong`` has by place."""
+    days = DAYS.date[::step][:21]
+    files = {
+        day: [
+            trade(f"{place}-{n}", level, day, coupon) | {"spread": level, "notation": "4"}
+            if cells is None
+            else trade(f"{place}-{n}", cells.get("at", level), day, coupon) | cells
+            for n, cells in enumerate(wrong.get(place, [None] * 3))
+        ]
+        for place, day in enumerate(days)
+    }
+    estimates = estimate(files)
+    quotes = estimates.quotes["BR"]["spread_bp"].reindex(pd.DatetimeIndex(days))
+    return quotes.round().fillna(0).tolist(), estimates.flags
+
+
+@pytest.mark.parametrize("places", [[10], [10, 11], [9, 10, 11], [0], [19, 20], [8, 10]], ids=str)
+@pytest.mark.parametrize("step", [1, 4])
+def test_a_level_that_is_wrong_on_all_trades_of_some_days_is_no_quote(places, step):
+    quotes, flags = steady(121, dict.fromkeys(places, [{"at": 5223}] * 3), step=step)
+    assert quotes == [0 if place in places else 121 for place in range(21)]
+    assert "5,2" in flags[0].detail
+
+
+def test_of_a_days_two_levels_the_one_that_fits_the_days_around_counts():
+    mixed = [{"at": 5223}, {"at": 5223}, {"at": 5223}, None]
+    assert steady(121, {10: mixed, 11: mixed, 20: mixed})[0] == [121] * 21
+
+
+def test_a_lasting_jump_in_the_trades_is_quoted_from_its_first_day():
+    assert steady(250, {20: [{"at": 450}] * 3})[0][-2:] == [250, 450]
+    jumped = dict.fromkeys(range(10, 21), [{"at": 1500}] * 3)
+    assert steady(250, jumped)[0] == [250] * 10 + [1500] * 11
+
+
+@pytest.mark.parametrize(("spread", "notation"), [("0.0786", "3"), ("7.86", "3"), ("7.86", "4")])
+def test_points_upfront_without_a_coupon_are_no_spread(spread, notation):
+    points = {"coupon": "", "spread": spread, "notation": notation}
+    assert spreads(trade("1", 709, coupon=500) | points) == {}
+    assert spreads(trade("1", 709, coupon=500) | points | {"cash": ""}) == {}
+    quotes, _ = steady(709, {10: [points] * 2, 12: [points | {"cash": ""}] * 2}, coupon=500)
+    assert quotes == [0 if place == 12 else 709 for place in range(21)]
+
+
+def test_a_spread_without_a_coupon_or_cash_counts_where_the_name_is_not_distressed():
+    bare = {"coupon": "", "cash": "", "spread": "0.0255", "notation": "3"}
+    assert steady(250, {10: [bare]})[0][9:12] == [250, 255, 250]
+
+
 def test_what_settles_a_sign():
     alone = estimate({DAY: [trade("1", 62)]})
     assert alone.quotes == {}
@@ -195,10 +287,20 @@ def test_the_trades_tell_the_interest_rate():
     assert errors(files, estimate(files.rows)).median() < 0.005
 
 
+def test_misreported_trades_give_no_quote_or_the_right_one():
+    paths = moving_together({"BR": 260, "TR": 800, "ZA": 330, "MX": 150})
+    files = TradeFiles(paths, per_day=(2, 5), quoted=0.3, misreported=True)
+    error = errors(files, estimate(files.rows))
+    assert len(error) / len(files.truth) > 0.85
+    assert error.max() < 0.05
+
+
 @pytest.mark.thorough
 def test_trades_along_the_real_paths_of_2020(read_bloomberg):
     paths = read_bloomberg.loc["2020-01-01":"2020-06-30"]
-    files = TradeFiles(paths.loc[:, paths.nunique() > 80], never_quoted=["CL", "MX"])
+    files = TradeFiles(
+        paths.loc[:, paths.nunique() > 80], never_quoted=["CL", "MX"], misreported=True
+    )
     error = errors(files, estimate(files.rows))
     assert len(error) / len(files.truth) > 0.92
     assert error.median() < 0.003

@@ -33,6 +33,7 @@ COLUMNS = {
     "underlier": "UPI Underlier Name",
 }
 SOVEREIGN, COMPANY = "NA/CDS Sov SN Sr", "NA/CDS Corp SN Sr"
+ISIN = "XSSNRREFOBL0"  # the placeholder that all names share
 DEVELOPED = {"AT", "AU", "BE", "CA", "CH", "CY", "DE", "DK", "ES", "FI", "FR", "GB", "GR", "IE"}
 DEVELOPED |= {"IS", "IT", "JP", "NL", "NO", "NZ", "PT", "SE", "US"}
 NAMES = {
@@ -47,6 +48,7 @@ NAMES = {
     "TR": ["Republic of Turkey", "TURQUIE", "TURKEY REPUBLIC OF"],
     "ZA": ["Republic of South Africa", "AFRISUD", "SOUTH AFRICA REPUBLIC OF"],
 }
+TICKERS = {"BR": "BRAZIL", "CO": "COLOM", "MX": "MEX", "TR": "TURKEY", "US": "T", "ZA": "REPSOU"}
 
 
 class Pricer:
@@ -109,10 +111,21 @@ def day_of(name):
 class TradeFiles:
     """Trades along ``paths``, a table of spreads by day and country, with every known trap.
 
-    Call it with a file's name to get the zip, as in ``Mirror(dtcc=TradeFiles(paths))``.
+    Call it with a file's name to get the zip, as in ``Mirror(dtcc=TradeFiles(paths))``. With
+    ``misreported`` they also have the errors that an audit of the real files found.
     """
 
-    def __init__(self, paths, *, seed=0, never_quoted=(), per_day=(2, 12), quoted=0.1, rate=0.04):
+    def __init__(
+        self,
+        paths,
+        *,
+        seed=0,
+        never_quoted=(),
+        per_day=(2, 12),
+        quoted=0.1,
+        rate=0.04,
+        misreported=False,
+    ):
         from babel import Locale
 
         self._random, self._number = random.Random(seed), 5_816_000_000_000_000_000
@@ -136,6 +149,8 @@ class TradeFiles:
                     self._report(day, row)
                 self._traps(day, row)
             self._others(day, spreads.dropna().index)
+        if misreported:
+            self._misreport(paths, rate)
 
     def __call__(self, name):
         rows = sorted(self.rows.get(day_of(name), []), key=lambda row: row["id"][::-1])
@@ -161,7 +176,7 @@ class TradeFiles:
             cash=f"{pricer.cash(spread) * notional:.5f}",
             name=names[0],
             underlier=names[1],
-            isin="XSSNRREFOBL0",
+            isin=ISIN,
             product=f"QZ{country}",
             package=pick(["false", "FALSE", ""]),
         )
@@ -217,6 +232,49 @@ class TradeFiles:
             self._later(
                 day, {"product": row["product"]}, "EROR", mistake, self._random.randint(0, 5)
             )
+
+    def _misreport(self, paths, rate):
+        """Spoil trades that are already filed, and add rows that outvote them."""
+        trades = defaultdict(list)
+        for day, rows in self.rows.items():
+            for row in rows:
+                if (row["action"], row.get("event"), row.get("isin")) == ("NEWT", "TRAD", ISIN):
+                    trades[row["product"][2:], day].append(row)
+        for country in paths:
+            days = [day for code, day in self.truth if code == country and trades[code, day]]
+            for place, day in enumerate(days):
+                own, luck = trades[country, day], self._random.random()
+                if luck < 0.02:
+                    wrong = self.truth[country, day] * self._random.choice([0.4, 2.5, 5, 40])
+                    for each in days[place : place + self._random.randint(1, 2)]:
+                        self._wrong_level(each, country, trades[country, each], wrong, rate)
+                elif luck < 0.07:
+                    fee = {"cash": "11.91", "spread": ""}
+                    self.rows[day] += [row | fee | {"id": self._id()} for row in own * 2]
+                elif luck < 0.08:
+                    own[0] |= {"name": "SOVEREIGN 7", "underlier": ""}
+                elif luck < 0.2 and country in TICKERS:
+                    for row in (row for row in own if row["name"]):
+                        row |= {"name": f"{TICKERS[country]} CDS USD SR 5.25Y D14"}
+                        row |= {"underlier": "GLOBAL BD" if country == "BR" else ""}
+                elif luck > 0.7 and self.truth[country, day] > 520:
+                    self._points_upfront(day, country, own, rate)
+
+    def _wrong_level(self, day, country, rows, spread, rate):
+        """Put several trades of a day, or all of them, at one wrong level."""
+        pricer = Pricer(day, 0.4 if country in DEVELOPED else 0.25, 100, rate=rate)
+        price = {"notional": "1,000,000", "coupon": 0.01, "spread": ""}
+        price["cash"] = f"{pricer.cash(min(spread, 5223)) * 1e6:.2f}"
+        for row in self._random.sample(rows, self._random.randint(len(rows) // 2, len(rows))):
+            row |= price
+
+    def _points_upfront(self, day, country, rows, rate):
+        """Report a day as the platform does that gives points in place of the coupon and spread."""
+        pricer = Pricer(day, 0.4 if country in DEVELOPED else 0.25, 500, rate=rate)
+        spread, with_cash = self.truth[country, day], self._random.random() < 0.5
+        for row in rows:
+            row |= {"coupon": "", "spread": f"{pricer.upfront(spread):.5f}", "notation": "3"}
+            row |= {"notional": "1,000,000", "cash": f"{pricer.cash(spread) * 1e6:.2f}" * with_cash}
 
     def _others(self, day, countries):
         """Add the legs of index trades."""

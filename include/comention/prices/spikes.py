@@ -20,7 +20,7 @@ from comention.prices.instruments import CDS, instrument_named
 _MIN_DISTANCE = 0.15
 _MIN_DISTANCE_AT_AN_END = 0.25  # where no return to the old level shows the error
 # No market triples for a day or two, so neither turbulence nor other countries excuse that.
-_GROSS_DISTANCE = math.log(3)
+GROSS_DISTANCE = math.log(3)
 _MAX_QUOTES = 3  # in one spike; a gross one may last a week
 _MAX_GROSS_QUOTES = 5
 
@@ -50,10 +50,10 @@ def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list
     A ``spike`` is taken for an error. A series' first or newest quote has a neighbour on one side
     only, so unless it is grossly out, a large move there is merely ``unconfirmed``.
 
-    >>> days = pd.bdate_range("2026-10-01", periods=12)
-    >>> table = pd.DataFrame({"UY": [70, 71, 69, 70, 72, 41, 71, 70, 69, 70, 71, 99]}, days)
+    >>> days = pd.bdate_range("2026-10-01", periods=22)
+    >>> table = pd.DataFrame({"UY": [70, 71] * 5 + [41] + [70, 71] * 5 + [99]}, days)
     >>> [(flag.kind, str(flag.first_day)) for flag in find_spikes("embi", table)]
-    [('spike', '2026-10-08'), ('unconfirmed', '2026-10-16')]
+    [('spike', '2026-10-15'), ('unconfirmed', '2026-10-30')]
     """
     spreads = table.to_numpy(float)
     if instrument_named(instrument).signed:
@@ -66,7 +66,7 @@ def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list
         rows = np.flatnonzero(np.isfinite(levels[:, column]))
         for run in _outlying_runs(levels[rows, column], days[rows]):
             inside, beside = rows[run.start : run.end], rows[_beside(run, len(rows))]
-            gross = run.distance > _GROSS_DISTANCE
+            gross = run.distance > GROSS_DISTANCE
             if gross or not _is_shared(levels, column, inside, beside):
                 kind = SPIKE if gross or len(beside) == 2 else UNCONFIRMED
                 detail = _describe(kind, spreads[inside, column], spreads[beside, column], run)
@@ -88,7 +88,7 @@ def _outlying_runs(levels: _Floats, days: NDArray[np.datetime64]) -> Iterator[_R
             continue
         before, after = moves[: max(start - 1, 0)], moves[end:]
         others = np.concatenate([before[-_QUOTES_EACH_SIDE:], after[:_QUOTES_EACH_SIDE]])
-        limit = _GROSS_DISTANCE
+        limit = GROSS_DISTANCE
         if len(others) >= _MIN_MOVES:
             usual = np.quantile(others, _USUAL_QUANTILE) * math.sqrt(end - start)
             limit = min(limit, _TIMES_USUAL * usual)
@@ -105,7 +105,7 @@ def _returning_runs(levels: _Floats) -> Iterator[_Run]:
         windows = np.lib.stride_tricks.sliding_window_view(levels, length + 2)
         before, inside, after = windows[:, :1], windows[:, 1:-1], windows[:, -1:]
         distances = np.minimum(np.abs(inside - before), np.abs(inside - after)).min(axis=1)
-        least = _MIN_DISTANCE * math.sqrt(length) if length <= _MAX_QUOTES else _GROSS_DISTANCE
+        least = _MIN_DISTANCE * math.sqrt(length) if length <= _MAX_QUOTES else GROSS_DISTANCE
         for place in np.flatnonzero(distances > np.maximum(least, np.abs(after - before)[:, 0])):
             yield _Run(int(place) + 1, int(place) + 1 + length, float(distances[place]))
 
@@ -116,7 +116,7 @@ def _runs_at_the_ends(levels: _Floats) -> Iterator[_Run]:
     for length in range(min(_MAX_QUOTES, (count - 1) // 2), 0, -1):
         for start, neighbour in ((0, length), (count - length, count - length - 1)):
             distance = float(np.abs(levels[start : start + length] - levels[neighbour]).min())
-            if distance > (_MIN_DISTANCE_AT_AN_END if length == 1 else _GROSS_DISTANCE):
+            if distance > (_MIN_DISTANCE_AT_AN_END if length == 1 else GROSS_DISTANCE):
                 yield _Run(start, start + length, distance)
 
 

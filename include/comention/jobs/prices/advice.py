@@ -55,7 +55,8 @@ def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) 
         since = f" since {newest}" if newest else ""
         yield Advice(
             f"The files of the source {name} have given no sovereign's quote{since}.",
-            f"comention sources check {name} says what a file holds",
+            f"comention sources check {name} says what a file holds. If you undid their import,"
+            f" comention sync {name} brings them back",
             topic=f"quotes.{name}.empty",
             actions=[Action.EDIT_SOURCES],
             needs_action=name in ws.settings.sources.enabled and files.done > _OVERDUE.days,

@@ -1,17 +1,19 @@
 """The sovereign behind a name in a trade report or a clearing house's list."""
 
 import re
+import tomllib
 from itertools import permutations
+from pathlib import Path
 
 from comention.prices.countries import Countries, words
 
-# One reporter's own codes, mostly French.
-_CODES = """
-    AU:cwaus,gouaustral BH:bahrein BR:bresil CN:chine CO:rocolombie EG:egypte ES:royespagne
-    FR:fregv ID:roindones IL:etatisrael IT:repitalie JP:japon KR:repcoresud MX:mexique PH:rofphilip
-    SA:arabiesaou TR:turquie US:repusa ZA:afrisud
-"""
-_BY_CODE = {name: entry[:2] for entry in _CODES.split() for name in entry[3:].split(",")}
+_LISTS = tomllib.loads(Path(__file__).with_name("names.toml").read_text(encoding="utf-8"))
+_BY_NAME, _BY_TICKER, _BY_BOND = (
+    {"".join(words(name)): code for code, names in _LISTS[kind].items() for name in names}
+    for kind in ("names", "tickers", "bonds")
+)
+# Bloomberg's name of a contract: the issuer's ticker, then CDS USD SR 5.25Y D14.
+_CONTRACT = re.compile(r"(?i)(.+?) +CDS +[A-Z]{3}\b")
 # Borrowers of their own, whose spreads are not those of the United Arab Emirates.
 _EMIRATES = re.compile(r"(?i)abu.?dhabi|dubai|sharjah|ras.al.khaim")
 _NO_NAME = re.compile(r"(?i)|nt|n/?a|none|null|unknown|no name.*|not (available|applicable)")
@@ -31,19 +33,30 @@ def is_emirate(name: str) -> bool:
     return bool(_EMIRATES.search(name))
 
 
+def usual_issuer(bond: str) -> str | None:
+    """Give the country whose bond goes by a description that names none, such as GLOBAL BD."""
+    return _BY_BOND.get("".join(words(bond)))
+
+
 def sovereign_named(name: str, countries: Countries) -> str | None:
-    """Give the country of a legal name in any word order, a reporter's code or a bond's title.
+    """Give the country of a legal name in any word order, a code, a ticker or a bond's title.
 
     A bare ISO code is none, since NT and the like stand for a missing name.
     """
     if is_nameless(name) or is_emirate(name) or len(name) > 200:
         return None
+    if contract := _CONTRACT.match(name):
+        name = contract[1]
+        if code := _BY_TICKER.get(name.lower()):
+            return code
     if not countries.is_bare_code(name) and (code := countries.find(name)):
         return code
     parts = words(re.sub(r"(?i)'s\b", "s", _TAIL.sub("", name)).lower())
     parts = [word for word in parts if word not in _FILLERS]
-    if code := _BY_CODE.get("".join(parts)):
+    if code := _BY_NAME.get("".join(parts)):
         return code
+    if parts[:1] == ["st"] and not countries.find(" ".join(parts)):  # St Qatar, but not St Lucia
+        parts[0] = "state"
     orders = permutations(parts) if len(parts) <= _MOST_REORDERED else [tuple(parts)]
     spellings = (" ".join(order) for order in orders)
     found = (countries.find(each) for each in spellings if len(each) > 3 or each == "usa")

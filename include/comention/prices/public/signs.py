@@ -6,33 +6,32 @@ form a chain with two states each: a day's own evidence favours a level, continu
 the days around it, and a day that stays in doubt gets no quote.
 """
 
-import logging
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import groupby, pairwise
+from operator import attrgetter
 from statistics import median
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from comention.prices.flags import Flag
+from comention.prices.flags import SPIKE, Flag
 from comention.prices.instruments import ESTIMATED_SOURCE
-from comention.prices.public.trades import Trade
+from comention.prices.public.trades import Trade, possible_spreads
+from comention.prices.spikes import GROSS_DISTANCE, find_spikes
 from comention.wording import counted
 
-log = logging.getLogger(__name__)
-
-
-_SLIPS = (1, 100, 0.01, 1e4, 1e-4)  # by which a reported spread may be out
-_POSSIBLE_BP = (3, 10_000)
 _SCATTER = 0.02  # of one day's trades around their level, as a share
 _AGREEING = 0.1  # trades further apart than this share are not of one level
 _SPIKE = 0.2  # a lone trade this far from the days around it is a mistake
 _NEARBY_DAYS = 7
+_REMOTE_DAYS = 30  # a day further away says nothing of another's level
+_CONTEXT = 5  # traded days on each side, by which a day's level is judged
+_MAX_MISTAKEN_DAYS = 3  # in a row; a level that lasts longer is true
 _MISTAKEN = 1e-3  # the chance that a quoted spread or a trade says nothing of the level
 # Vendors quote other currencies and clauses, so theirs only tell far-apart levels from each other.
 _VENDOR_WITHIN, _VENDOR_ODDS = 0.12, 50
@@ -48,6 +47,7 @@ _PEERS, _CHANGES, _SIGNIFICANT = 2, 20, 2.9
 _LOOSE_LINK = 0.01  # the odds of a change from one level to the other at which a stretch ends
 
 _Floats = NDArray[np.float64]
+_DAY_OF = attrgetter("day")
 
 
 @dataclass
@@ -71,28 +71,79 @@ class Day:
 def traded_days(trades: Sequence[Trade], vendor: Mapping[date, float]) -> list[Day]:
     """Sum a country's trades up by day, without the days that look like a reporter's mistake."""
     usable = (trade for trade in trades if _readings(trade))
-    groups = [(day, list(own)) for day, own in groupby(usable, lambda trade: trade.day)]
-    days = [_day(day, own, vendor.get(day)) for day, own in groups]
-    kept = []
-    for place, day in enumerate(days):
-        around = days[max(place - 1, 0) : place] + days[place + 1 : place + 2]
-        around = [other for other in around if abs((other.day - day.day).days) <= _NEARBY_DAYS]
-        if own := _without_mistakes(day, around, vendor.get(day.day)):
-            kept.append(own)
-        else:
-            log.debug("The trades of %s fit neither each other nor the days around.", day.day)
-    return kept
+    groups = [_groups(day, [*own], vendor.get(day)) for day, own in groupby(usable, _DAY_OF)]
+    largest = [own[0] for own in groups]
+    days = [day for place, own in enumerate(groups) if (day := _likeliest(own, largest, place))]
+    mistaken = {place for run in _mistaken_runs(days) for place in run}
+    return [day for place, day in enumerate(days) if place not in mistaken]
 
 
-def _without_mistakes(day: Day, around: Sequence[Day], vendor: float | None) -> Day | None:
-    """Check a day whose trades are too few for a median against the days around it."""
-    if len(day.trades) == 2:
-        alone = [_day(day.day, [trade], vendor) for trade in day.trades]
-        if _distance(*alone) > _AGREEING:
-            if not around:
-                return None
-            day = min(alone, key=lambda own: sum(_distance(own, other) for other in around))
-    return None if _is_spike(day, around) else day
+def _groups(day: date, trades: list[Trade], vendor: float | None) -> list[Day]:
+    """Split a day's trades into groups that agree on a level, the largest first."""
+    groups = []
+    while trades:
+        middle = _day(day, trades, vendor)
+        far = [t for t in trades if _nearest(_readings(t), middle.levels) > _AGREEING]
+        if not far or len(far) == len(trades):
+            groups.append(middle)
+            break
+        groups.append(_day(day, [trade for trade in trades if trade not in far], vendor))
+        trades = far
+    return sorted(groups, key=lambda group: -len(group.trades))
+
+
+def _likeliest(groups: Sequence[Day], days: Sequence[Day], place: int) -> Day | None:
+    """Choose a day's largest group among those that fit the days before or the days after."""
+    if len(groups) == 1:
+        return groups[0]
+    sides = days[max(place - _CONTEXT, 0) : place], days[place + 1 : place + 1 + _CONTEXT]
+    known = [near for side in sides if (near := _within(side, groups[:1], _REMOTE_DAYS))]
+    if not known:
+        return groups[0] if len(groups[0].trades) > len(groups[1].trades) else None
+
+    def rank(group: Day) -> tuple[bool, int, float]:
+        away = min(_typical_distance(group, side) for side in known)
+        return away > _SPIKE, -len(group.trades), away
+
+    return min(groups, key=rank)
+
+
+def _mistaken_runs(days: Sequence[Day]) -> Iterator[range]:
+    """Find the runs of up to three days that are far from the days on both sides of them."""
+    for start, day in enumerate(days):
+        if start and _distance(days[start - 1], day) <= _SPIKE:
+            continue
+        for end in range(start + 1, min(start + _MAX_MISTAKEN_DAYS, len(days)) + 1):
+            run = days[start:end]
+            beside = [*days[max(start - 1, 0) : start], *days[end : end + 1]]
+            if _is_far_out(run, beside):
+                # Right days between two wrong ones are far out too, but not from the weeks around.
+                around = days[max(start - _CONTEXT, 0) : end + _CONTEXT]
+                own, others = (min(_typical_distance(d, around) for d in x) for x in (run, beside))
+                if own >= others:
+                    yield range(start, end)
+
+
+def _is_far_out(run: Sequence[Day], beside: Sequence[Day]) -> bool:
+    def away(others: Sequence[Day]) -> float:
+        return min((_distance(day, other) for day in run for other in others), default=0)
+
+    near, lone = _within(beside, run, _NEARBY_DAYS), sum(len(day.trades) for day in run) == 1
+    if away(_within(beside, run, _REMOTE_DAYS)) > GROSS_DISTANCE:
+        return True
+    if len(near) == 2:
+        return away(near) > max(_SPIKE if lone else 2 * _SPIKE, 2 * _distance(*near))
+    # With one side only, several trades may show a true move.
+    return lone and away(near) > 2 * _SPIKE and len(near[0].trades) > 1
+
+
+def _within(days: Sequence[Day], run: Sequence[Day], reach: int) -> list[Day]:
+    first, last = run[0].day - timedelta(reach), run[-1].day + timedelta(reach)
+    return [day for day in days if first <= day.day <= last]
+
+
+def _typical_distance(day: Day, others: Sequence[Day]) -> float:
+    return median(_distance(day, other) for other in others)
 
 
 def _day(day: date, trades: list[Trade], vendor: float | None) -> Day:
@@ -108,7 +159,7 @@ def _day(day: date, trades: list[Trade], vendor: float | None) -> Day:
     low, high = (middle[0].low + middle[1].low) / 2, (middle[0].high + middle[1].high) / 2
 
     # A quoted spread or a second coupon is a witness. Several of one day may share a mistake.
-    quoted = [_rescaled(trade.quoted) for trade in trades if trade.quoted > 0]
+    quoted = [possible_spreads(trade.quoted) for trade in trades if trade.quoted > 0]
     second = [_readings(trade) for trade in priced if trade.coupon != coupon]
 
     def odds(level: float) -> float:
@@ -122,9 +173,9 @@ def _day(day: date, trades: list[Trade], vendor: float | None) -> Day:
 
 def _day_of_quoted_spreads(day: date, trades: list[Trade]) -> Day:
     """Take as levels the spread as written, and the one that a slip of the unit would mean."""
-    quoted = [_rescaled(trade.quoted) for trade in trades]
+    quoted = [possible_spreads(trade.quoted) for trade in trades]
     written = sorted(own[0] for own in quoted)[(len(quoted) - 1) // 2]
-    other = next((each for each in _rescaled(written) if each != written), math.nan)
+    other = next((each for each in possible_spreads(written) if each != written), math.nan)
     return Day(day, trades, 0, (written, other), (1, 0 if math.isnan(other) else _MISTAKEN))
 
 
@@ -136,27 +187,17 @@ def _fit(level: float, witnesses: Sequence[Sequence[float]]) -> float:
     return _MISTAKEN + math.exp(-((median(distances) / _SCATTER) ** 2) / 2)
 
 
-def _is_spike(day: Day, around: Sequence[Day]) -> bool:
-    if len(day.trades) > 1 or not around:
-        return False
-    away = min(_distance(day, other) for other in around)
-    if len(around) == 1:  # with one side only, it may be a true move, unless it is huge
-        return away > 2 * _SPIKE and len(around[0].trades) > 1
-    return away > max(_SPIKE, 2 * _distance(*around))
-
-
 def _readings(trade: Trade) -> list[float]:
     """List the spreads that a trade may stand for. The cash is more reliable than a quote."""
-    return _known((trade.low, trade.high)) or _rescaled(trade.quoted)
-
-
-def _rescaled(quoted: float) -> list[float]:
-    least, most = _POSSIBLE_BP
-    return [quoted * slip for slip in _SLIPS if least <= quoted * slip <= most]
+    return _known((trade.low, trade.high)) or possible_spreads(trade.quoted)
 
 
 def _distance(a: Day, b: Day) -> float:
-    return min(_apart(x, y) for x in _known(a.levels) for y in _known(b.levels))
+    return _nearest(a.levels, b.levels)
+
+
+def _nearest(some: Sequence[float], others: Sequence[float]) -> float:
+    return min(_apart(x, y) for x in some for y in others if x > 0 and y > 0)
 
 
 def _known(spreads: Iterable[float]) -> list[float]:
@@ -194,7 +235,35 @@ def estimate_spreads(
         if len(own := _quotes(chain.days, levels)):
             quotes[country] = own
         flags += _flags(country, chain.days, proven[country], levels)
+    quotes = _without_spikes(quotes)
+    for country, own_trades in sorted(trades.items()):
+        explained = [flag for flag in flags if (flag.country, flag.kind) == (country, "unsettled")]
+        flags += _flags_on_mistakes(country, own_trades, quotes.get(country), explained)
     return Estimates(quotes, flags)
+
+
+def _without_spikes(quotes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Drop the mistakes that show only once the signs are settled, and beside other countries."""
+    kept = dict(quotes)
+    table = pd.DataFrame({country: own["spread_bp"] for country, own in quotes.items()})
+    for flag in find_spikes(ESTIMATED_SOURCE, table.sort_index()):
+        if flag.kind == SPIKE:
+            own = kept[flag.country]
+            kept[flag.country] = own.drop(own.loc[str(flag.first_day) : str(flag.last_day)].index)
+    return kept
+
+
+def _flags_on_mistakes(
+    country: str, trades: Sequence[Trade], quotes: pd.DataFrame | None, unsettled: Sequence[Flag]
+) -> Iterator[Flag]:
+    """Flag the days that have trades but no quote, for another reason than an open sign."""
+    quoted = set() if quotes is None else set(pd.DatetimeIndex(quotes.index).date)
+    unquoted = (trade for trade in trades if trade.day not in quoted and _readings(trade))
+    for day, own in groupby(unquoted, _DAY_OF):
+        if not any(flag.first_day <= day <= flag.last_day for flag in unsettled):
+            meant = " or ".join(f"{spread:,.0f}" for spread in _readings(next(own)))
+            detail = f"no quote: its trades look like mistakes, such as one at {meant} bp"
+            yield Flag(country, ESTIMATED_SOURCE, day, day, "unsettled", detail)
 
 
 class _Chain:

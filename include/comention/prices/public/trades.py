@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from comention.prices.countries import Countries
 from comention.prices.public.contracts import USUAL_RATE, Contract, five_year_maturity, recovery_of
-from comention.prices.public.names import is_emirate, is_nameless, sovereign_named
+from comention.prices.public.names import is_emirate, is_nameless, sovereign_named, usual_issuer
 from comention.prices.public.reports import CANCELLATION, NEW, Report
 
 log = logging.getLogger(__name__)
@@ -20,6 +20,14 @@ log = logging.getLogger(__name__)
 _NAN = float("nan")
 _LATE = timedelta(days=7)  # a trade this long before the first file would be a quote on its own
 _USUAL_SHARE = 0.95  # of a country's trades; a coupon this common is assumed where none is given
+_AGREEING_SHARE = 0.8  # of a product's known names; so many decide whose its nameless trades are
+_MIN_CASH = 0.0002  # of the notional; a smaller payment is a fee
+_USUAL_COUPONS = (100, 500)
+_CONFIRMING = 0.03  # the share by which a reported spread may differ from what the cash implies
+_DISTRESSED_BP = 400  # above about this spread, a name may be quoted in points upfront
+_NEARBY_DAYS = 7
+_SLIPS = (1, 100, 0.01, 1e4, 1e-4)  # by which a reported spread may be out
+_MAX_REPORTED_BP = 10_000
 _ASIA_OPENS = 21  # o'clock UTC on Sunday
 _LEAST_BP = 3  # no sovereign has been safer since such trades are reported
 _LONGEST_CHAIN = 100  # of corrections to corrections; a longer one is a circle
@@ -127,30 +135,33 @@ def by_country(
 ) -> tuple[dict[str, list[Report]], Counter[str]]:
     """Sort reports by their sovereign, and count the names that are not known.
 
-    A report without a name takes that of its product, if all the others agree on it.
+    A report without a name takes that of its product, if nearly all its known names agree.
     """
     find = cache(partial(sovereign_named, countries=countries))
 
     @cache
     def entity(name: str, underlier: str) -> str | None:
-        """Give a country's code, or else "?" and the name. None where there is no name."""
+        """Give a country's code, "?" for an emirate, "?" and an unknown name, or None."""
         if is_emirate(name) or is_emirate(underlier):
             return "?"
         if len(codes := {find(name), find(underlier)} - {None}) == 1:
             return codes.pop()
         if codes:
             return f"?{name} / {underlier}"
-        return None if is_nameless(name) else f"?{name}"
+        return None if is_nameless(name) or usual_issuer(name) else f"?{name}"
 
-    claims = defaultdict(set)
+    claims: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for report in reports:
-        if report.product and (own := entity(report.name, report.underlier)):
-            claims[report.product].add(own)
+        own = entity(report.name, report.underlier)
+        if report.product and own and (own == "?" or not own.startswith("?")):
+            claims[report.product][own] += 1
     found, unknown = defaultdict(list), Counter[str]()
     for report in reports:
         own = entity(report.name, report.underlier)
-        if own is None and len(claims[report.product]) == 1:
-            (own,) = claims[report.product]
+        if own is None and (names := claims.get(report.product)):
+            own = next((n for n in names if names[n] >= _AGREEING_SHARE * names.total()), None)
+        elif own is None:
+            own = usual_issuer(report.name) or usual_issuer(report.underlier)
         own = own or ("?" if is_nameless(report.underlier) else f"?{report.underlier}")
         if not own.startswith("?"):
             found[own].append(report)
@@ -163,7 +174,7 @@ def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[st
     """Price each country's trades in the five-year contract, in one currency, oldest first."""
     batches: defaultdict[tuple[date, str], _Batches] = defaultdict(lambda: defaultdict(list))
     for country, own in sorted(reports.items()):
-        five_year = list(_five_year(own, first_file - _LATE))
+        five_year = list(_five_year(map(_without_fee, own), first_file - _LATE))
         currency = _main_currency(report.currency for _, report in five_year)
         chosen = [(day, report) for day, report in five_year if report.currency in (currency, "")]
         usual = _usual_coupon(report.coupon for _, report in chosen)
@@ -177,14 +188,62 @@ def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[st
     for day, currency in sorted(batches):
         contract = Contract(day, five_year_maturity(day), rates[currency].on(day))
         for (country, coupon), batch in batches[day, currency].items():
-            cash = [report.cash if report.cash and coupon else _NAN for report in batch]
-            branches = contract.branches(cash, coupon, recovery_of(country))
-            branches[branches < _LEAST_BP] = _NAN
-            trades[country] += [
-                Trade(day, coupon, low, high, _quoted(report))
-                for report, (low, high) in zip(batch, branches.tolist(), strict=True)
-            ]
-    return trades
+            trades[country] += _priced(batch, day, contract, coupon, recovery_of(country))
+    return {country: _without_points_upfront(own) for country, own in trades.items()}
+
+
+def _without_fee(report: Report) -> Report:
+    """Drop a payment so small that it would put any spread at the coupon."""
+    return report._replace(cash=None) if report.cash and report.cash < _MIN_CASH else report
+
+
+def _priced(
+    batch: Sequence[Report], day: date, contract: Contract, coupon: float, recovery: float
+) -> Iterator[Trade]:
+    """Price a country's reports of one day and coupon, which is 0 if it is not known.
+
+    One platform gives no coupon, and reports a distressed name's points upfront as its spread. So
+    a spread without a coupon counts if the cash bears it out. If it has no cash either, the trade
+    gets the coupon 0.
+    """
+
+    def branches(own_coupon: float) -> list[list[float]]:
+        both = contract.branches([report.cash or _NAN for report in batch], own_coupon, recovery)
+        both[both < _LEAST_BP] = _NAN
+        return [*both.tolist()]
+
+    priced = {each: branches(each) for each in ((coupon,) if coupon else _USUAL_COUPONS)}
+    for place, report in enumerate(batch):
+        quoted = _quoted(report)
+        if report.coupon:
+            yield Trade(day, coupon, *priced[coupon][place], quoted)
+        elif not report.cash:
+            yield Trade(day, 0, _NAN, _NAN, quoted)
+        elif fitting := [each for each in priced if _confirms(priced[each][place], quoted)]:
+            yield Trade(day, fitting[0], *priced[fitting[0]][place], quoted)
+        elif coupon:
+            yield Trade(day, coupon, *priced[coupon][place], _NAN)
+
+
+def _confirms(branches: Sequence[float], quoted: float) -> bool:
+    readings = possible_spreads(quoted)
+    return any(abs(each / branch - 1) < _CONFIRMING for each in readings for branch in branches)
+
+
+def possible_spreads(quoted: float) -> list[float]:
+    """List what a reported spread may mean, given the slips of its unit. As written comes first.
+
+    >>> possible_spreads(25_000), possible_spreads(60)
+    ([250.0], [60, 6000])
+    """
+    return [quoted * slip for slip in _SLIPS if _LEAST_BP <= quoted * slip <= _MAX_REPORTED_BP]
+
+
+def _without_points_upfront(trades: Sequence[Trade]) -> list[Trade]:
+    """Keep a spread without coupon or cash only near a trade that shows no distress."""
+    calm = {trade.day for trade in trades if trade.high < _DISTRESSED_BP}
+    nearby = [timedelta(days) for days in range(-_NEARBY_DAYS, _NEARBY_DAYS + 1)]
+    return [t for t in trades if t.coupon or any(t.day + step in calm for step in nearby)]
 
 
 def _witnesses(batches: _Batches) -> list[Witness]:
@@ -192,14 +251,14 @@ def _witnesses(batches: _Batches) -> list[Witness]:
         Witness(report.cash, coupon, recovery_of(country), _quoted(report))
         for (country, coupon), batch in batches.items()
         for report in batch
-        if coupon and report.cash and _quoted(report) > 0
+        if report.coupon and report.cash and _quoted(report) > 0
     ]
 
 
 def _five_year(reports: Iterable[Report], earliest: date) -> Iterator[tuple[date, Report]]:
     for report in reports:
         day = report.executed and _trading_day(report.executed)
-        if not day or not earliest <= day <= report.published + _LATE:
+        if not day or not earliest <= day <= report.published + timedelta(days=1):
             continue
         if report.maturity == five_year_maturity(day) and (report.cash or report.spread):
             yield day, report
