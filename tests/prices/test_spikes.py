@@ -79,6 +79,17 @@ def test_a_series_with_nothing_to_compare_has_no_spike(spreads):
     assert found(pd.DataFrame({"ES": spreads}, DAYS[: len(spreads)], dtype=float)) == []
 
 
+@pytest.mark.parametrize("factors", [[5], [5, 5]], ids=len)
+def test_a_real_move_under_a_spike_still_counts(table, factors):
+    crash = scaled(table, [1.4] * (len(DAYS) - PLACE), countries=table.columns)
+    crash = crash.loc[str(WINDOW.start) : str(WINDOW.last_day)]
+    right, found = (
+        Market.of(long(each).assign(source=""), [*table], WINDOW).change_correlations()
+        for each in (crash, scaled(crash, factors))
+    )
+    assert (found - right).abs().max().max() < 0.1
+
+
 def test_only_the_calibrated_method_leaves_a_spike_out(table):
     table = table.loc[str(WINDOW.start) : str(WINDOW.last_day)]
     wrong = scaled(table, [0.6])

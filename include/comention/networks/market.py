@@ -16,6 +16,7 @@ from comention.prices.spikes import find_spikes
 from comention.windows import Window
 
 _LEAST_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain by over ±0.45
+_PEER_POWER = 4  # a peer weighs as its correlation to this power, so that the closest few decide
 
 
 @dataclass(frozen=True)
@@ -96,13 +97,9 @@ class Market:
         for country in spreads:
             quoted = spreads[country].dropna()  # a day without a quote does not end a frozen run
             usable[country] = quoted[live(quoted, self.instrument)]
-        for flag in self.spikes:
-            if flag.country in usable:
-                days = slice(pd.Timestamp(flag.first_day), pd.Timestamp(flag.last_day))
-                usable.loc[days, flag.country] = np.nan
         signed = instrument_named(self.instrument).signed
         changes = usable.diff() if signed else pd.DataFrame(np.log(usable / usable.shift()))
-        return changes.where(sources == sources.shift())
+        return _without_spikes(changes.where(sources == sources.shift()), self.spikes)
 
     def _frozen(self) -> dict[str, str]:
         constant = (self.spreads.max() == self.spreads.min()) & (self.spreads.count() > 1)
@@ -110,6 +107,37 @@ class Market:
 
     def _unquoted(self) -> dict[str, str]:
         return dict.fromkeys(self.spreads.columns[self.spreads.count() == 0], "no quotes")
+
+
+def _without_spikes(changes: pd.DataFrame, spikes: Sequence[Flag]) -> pd.DataFrame:
+    """Replace the changes into and out of each spike by the move from before it to after it.
+
+    That move is real, and dropping it can shift a correlation by as much as a small error does. It
+    is divided among the spike's days as the countries that this one follows moved on them.
+    """
+    values, runs = changes.to_numpy(copy=True), []
+    for flag in spikes:
+        days = changes.index.slice_indexer(*map(pd.Timestamp, (flag.first_day, flag.last_day)))
+        if flag.country in changes and days.start < days.stop:
+            rows, column = slice(days.start, days.stop + 1), [*changes].index(flag.country)
+            # The wrong quotes cancel in the sum, unless the window ends before the spike does.
+            move = values[rows, column].sum() if days.stop < len(values) else np.nan
+            runs.append((rows, column, move))
+    if not runs:
+        return changes
+    for rows, column, _ in runs:
+        values[rows, column] = np.nan
+    known = pd.DataFrame(values, copy=True)
+    weights = known.corr(min_periods=_LEAST_CHANGES).clip(lower=0).fillna(0) ** _PEER_POWER
+    scaled = np.nan_to_num((known / known.std()).to_numpy(), posinf=0, neginf=0)
+    for rows, column, move in runs:
+        peers = np.delete(scaled, column, axis=1) @ np.delete(weights[column].to_numpy(), column)
+        own = known[column].dropna()
+        on_its_days = peers[own.index]
+        slope = own @ on_its_days / (on_its_days @ on_its_days) if on_its_days.any() else 0
+        expected = slope * peers[rows]
+        values[rows, column] = expected + (move - expected.sum()) / len(expected)
+    return pd.DataFrame(values, changes.index, changes.columns)
 
 
 def spikes_among(quotes: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
