@@ -1,5 +1,6 @@
 """Stored quotes that are wrong, or dated in the future: none reaches a reader without a word."""
 
+import json
 from datetime import UTC, date, datetime, timedelta
 
 import pandas as pd
@@ -16,11 +17,13 @@ from comention.jobs.prices.imports import import_prices, store_public_quotes, un
 from comention.jobs.prices.quality import check_quality, quote_flags, quote_health
 from comention.jobs.results.compute import compute
 from comention.jobs.results.outdated import outdated_windows
+from comention.jobs.results.report import publish
 from comention.networks import analyse
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
 from comention.prices.layouts.options import Options
 from comention.prices.public.embi import read_embi
+from comention.prices.public.ice import read_ice
 from comention.prices.public.table import PublicQuotes
 from comention.report.ties import described, spreads
 from comention.resources import bundled
@@ -194,6 +197,24 @@ def test_a_quote_dated_in_the_future_is_a_bad_row(read):
         read("date,country,spread_bp\n2062-11-19,ES,210\n")
     with pytest.raises(InputError, match=r"2062-11-19.* in the future"):
         read("country,spread_bp\nES,210\nIT,220\n", day=date(2062, 11, 19))
+
+
+def test_a_settlement_price_dated_in_the_future_is_a_bad_entry():
+    contract = "BRAZIL.SNRFOR.USD.CR14.100.2067-12-20"
+    entry = {"clearingDate": "2062-11-20", "name": "Brazil", "instrumentName": contract}
+    content = json.dumps([entry | {"eodPrice": "99"}]).encode()
+    with pytest.raises(InputError, match=r"dated in the future: '2062-11-20'"):
+        read_ice(content, Countries(load_ontology().country_code, {}))
+
+
+def test_the_report_names_the_countries_with_wrong_quotes(ws, table):
+    add(ws, scaled(scaled(table, [0.6]), [1.5], LAST, ["IT"]).iloc[: LAST + 1])
+    computed(ws)
+    publish(ws, WINDOW)
+    page = (ws.home.reports / WINDOW.label / "index.html").read_text(encoding="utf-8")
+    assert "Some quotes of Spain are probably wrong." in page
+    assert "a large move that is not confirmed" in page
+    assert "rose by 160 bp in October (not confirmed)" in page.replace("\N{NO-BREAK SPACE}", " ")
 
 
 @pytest.mark.parametrize("country", ["ES", "GR"])

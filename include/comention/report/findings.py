@@ -52,7 +52,8 @@ def headline(content: Content) -> str:
     if country := content.leading_move:
         change = (country.spread and country.spread.change_bp) or 0
         did = f"{'rose' if change > 0 else 'fell'} by {basis_points(abs(change))}"
-        return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}"
+        doubt = " (not confirmed)" if country.spread and country.spread.unconfirmed else ""
+        return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}{doubt}"
     ties = content.solid_ties
     standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
     if content.tested:

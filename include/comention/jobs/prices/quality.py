@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from comention.jobs.workspace import Workspace
-from comention.prices.flags import ENDED_AFTER, Flag
+from comention.prices.flags import DOUBTS, ENDED_AFTER, Flag
 from comention.prices.inbox import Refusal, refusals
 from comention.store.prices.flags import mark_reported, newest_quote, read_flags, source_extents
 from comention.store.prices.quotes import window_sources
@@ -81,6 +81,9 @@ def check_quality(ws: Workspace) -> list[Flag]:
     recent = recent_flags(ws)
     with ws.db.write(lock="prices") as connection:
         new = mark_reported(connection, recent)
+    # A doubtful quote is often a jump too, and one warning is enough.
+    doubted = {_start(flag) for flag in new if flag.kind in DOUBTS}
+    new = [flag for flag in new if flag.kind != "jump" or _start(flag) not in doubted]
     for flag in new:
         log.warning("%s", flag)
     summary = (
@@ -89,6 +92,10 @@ def check_quality(ws: Workspace) -> list[Flag]:
     )
     summarise(summary)
     return quote_health(ws).flags
+
+
+def _start(flag: Flag) -> tuple[str, str, str, date]:
+    return flag.instrument, flag.source, flag.country, flag.first_day
 
 
 def _check_source(ws: Workspace, instrument: str, source: str) -> None:

@@ -12,6 +12,7 @@ from comention.errors import InputError
 from comention.files.dates import parse_day
 from comention.files.rows import quoted
 from comention.prices.countries import Countries
+from comention.prices.flags import latest_possible_day
 from comention.prices.public.contracts import Contract, five_year_maturity, recovery_of
 from comention.prices.public.names import is_emirate, sovereign_named
 from comention.prices.public.table import PublicQuotes
@@ -81,11 +82,12 @@ def _prices(content: bytes) -> tuple[list[_Price], list[str]]:
         raise InputError(f"Its entries lack {listed(missing)}.")
     prices, faults = [], []
     for entry in entries:
-        if price := _price(entry):
+        if (price := _price(entry)) and price.day <= latest_possible_day():
             prices.append(price)
         else:
             cells = ", ".join(quoted(str(entry.get(field))) for field in _FIELDS)
-            faults.append(f"an entry cannot be read: {cells}")
+            fault = "is dated in the future" if price else "cannot be read"
+            faults.append(f"an entry {fault}: {cells}")
     if len(faults) > _BAD_SHARE * len(entries):
         raise InputError(f"{len(faults):,} of its {len(entries):,} entries are bad; {faults[0]}.")
     return prices, faults
