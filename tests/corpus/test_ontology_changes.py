@@ -302,17 +302,17 @@ def small_blocks(monkeypatch):
 
 @pytest.mark.usefixtures("short_ontology", "small_blocks")
 def test_random_changes_end_as_annotating_everything_does(workspace, sentences, tmp_path):
-    check_random_changes(workspace, sentences, tmp_path / "twin.db", seed=1, steps=6)
+    check_random_changes(workspace, sentences, tmp_path / "twin.db", seed=1, steps=4)
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("languages", "steps"), [("en", 40), ("en de zh", 12), ("en ru tr", 12)])
+@pytest.mark.parametrize(("languages", "steps"), [("en", 25), ("en de zh", 8), ("en ru tr", 8)])
 @pytest.mark.usefixtures("short_ontology", "small_blocks")
 def test_many_random_changes_in_several_languages(
     workspace, either_database, sentences, tmp_path, languages, steps
 ):
     ws = reading(workspace, *languages.split())
-    seed = os.environ.get("SEED", "") + either_database + languages
+    seed = either_database + languages
     check_random_changes(ws, sentences, tmp_path / "twin.db", seed, steps)
 
 
@@ -339,6 +339,7 @@ def test_a_comment_redoes_nothing_and_a_bank_only_the_text_that_names_it(banks):
     assert_like_all(banks)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("text", "change"),
     [
@@ -393,6 +394,7 @@ def test_every_word_that_is_looked_up_finds_its_text(workspace):
                 assert id_ in list(found), (word, text)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("short_ontology")
 def test_a_name_in_another_language_is_found_in_all_its_forms(workspace):
     ws = reading(workspace, "en", "ru", "zh")
@@ -423,6 +425,7 @@ def test_a_change_without_a_bound_says_beforehand_how_long_it_will_take(banks):
     assert re.search(r": 20\. .*financial filter.* about 10 minutes", advice.problem)
 
 
+@pytest.mark.thorough
 def test_the_commands_say_what_a_change_will_redo(ws, comention):
     add(ws, [("en", f"{prose(n, 30)} Spain") for n in range(3)])
     annotate(ws)

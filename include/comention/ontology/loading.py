@@ -104,8 +104,8 @@ class Ontology:
 
     def record(self, languages: Mapping[str, Language]) -> Record:
         """Copy all that decides an annotation in these languages."""
-        layers = {code: Layers(one.files, one.shipped) for code, one in languages.items()}
-        return Record(self._program, Layers(self._files, self._shipped), layers)
+        layers = Layers(self._files, self._shipped)
+        return Record(self._program, layers, lambda: self.content, languages)
 
     def language_name(self, code: str) -> str:
         """Give a language's name in English, or its code if CLDR has none.

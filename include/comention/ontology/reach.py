@@ -136,20 +136,20 @@ def reach_of_change(before: Record, after: Record, language: str) -> Reach:
     """Compare two versions of the ontology in one language. Raises Unbounded if all may change."""
     if any(after.program.get(part, was) != was for part, was in before.program.items()):
         raise Unbounded("this version of comention annotates differently")
-    new = after.content(language)
+    if language not in before.languages:
+        raise Unbounded("there is no record of the language's earlier files")
+    new = after.languages[language].content
     try:
-        old = before.content(language)
+        old = before.languages[language].content
     except SettingsError as error:
         raise Unbounded("this version of comention cannot read the earlier files") from error
-    if old is None or new is None:
-        raise Unbounded("there is no record of the language's earlier files")
     reach = Reach(new.spelling, _earlier_spelling(old.spelling, new.spelling))
     if old.filter_limits != new.filter_limits:
         raise Unbounded("the limits of the financial filter apply to every text")
     others = {one.name for one in fields(Definitions)} - _UNDERSTOOD
     if any(getattr(old, name) != getattr(new, name) for name in others):
         raise Unbounded("the change applies to every text")
-    was, now = _Version(old, before.english, language), _Version(new, after.english, language)
+    was, now = _Version(old, before.english(), language), _Version(new, after.english(), language)
     _compare_words(was, now, reach)
     _compare_names(was, now, reach)
     reach.entities = {

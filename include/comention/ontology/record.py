@@ -2,8 +2,9 @@
 
 import json
 import zlib
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, Self
 
 from comention.ontology.content import Definitions
@@ -18,42 +19,41 @@ class Layers(NamedTuple):
     shipped: int
 
 
+@dataclass(frozen=True)
 class Record:
-    """All that decides an annotation: the files, and the ``program`` that reads them.
+    """All that decides an annotation: the files, and the program that reads them.
 
-    ``program`` has the version of each part of the annotator that is in use, by its name.
+    Attributes:
+        program: The version of each part of the annotator that is in use, by its name.
+        layers: The files outside the languages' folders.
+        english: Gives those files merged.
+        languages: The languages that are read, English among them, by their codes.
     """
 
-    def __init__(
-        self, program: Mapping[str, str], english: Layers, languages: Mapping[str, Layers]
-    ) -> None:
-        self.program, self._english, self._layers = program, english, languages
-
-    @cached_property
-    def english(self) -> Definitions:
-        """The merged files outside the languages' folders."""
-        return merge(*self._english)
-
-    def content(self, language: str) -> Definitions | None:
-        """Give what the annotator of a language knew, or None if the language was not read."""
-        layers = self._layers.get(language)
-        return Language(lambda: self.english, *layers, "").content if layers else None
+    program: Mapping[str, str]
+    layers: Layers
+    english: Callable[[], Definitions]
+    languages: Mapping[str, Language]
 
     def packed(self) -> bytes:
         """Compress the record, for ``unpack`` to read."""
+        own = {code: Layers(one.files, one.shipped) for code, one in self.languages.items()}
         layers = {
             # Latin-1 has a character for each byte, so a file in any encoding comes back whole.
             key: [[(name, data.decode("latin-1")) for name, data in files], shipped]
-            for key, (files, shipped) in {"": self._english, **self._layers}.items()
+            for key, (files, shipped) in {"": self.layers, **own}.items()
         }
         return zlib.compress(json.dumps({"program": self.program, "layers": layers}).encode())
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        """Read what ``packed`` wrote."""
+        """Read what ``packed`` wrote. The files are parsed on first use."""
         stored = json.loads(zlib.decompress(packed))
-        layers = {
+        own = {
             key: Layers(tuple((name, text.encode("latin-1")) for name, text in files), shipped)
             for key, (files, shipped) in stored["layers"].items()
         }
-        return cls(stored["program"], layers.pop(""), layers)
+        layers = own.pop("")
+        english = cache(lambda: merge(*layers))
+        languages = {code: Language(english, *one, version="") for code, one in own.items()}
+        return cls(stored["program"], layers, english, languages)

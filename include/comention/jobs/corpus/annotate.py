@@ -54,7 +54,7 @@ log = logging.getLogger(__name__)
 
 # Documents are claimed, annotated and committed in blocks of this many consecutive ids.
 _BLOCK = 500
-# Counting the backlog reads at most so many texts of a language, which takes under a second.
+# Counting the backlog reads at most so many texts of a language, which takes a second or two.
 _MAX_TEXTS_TO_COUNT = 3000
 
 # By document: its language, its title and its text.
@@ -110,7 +110,9 @@ def read_backlog(ws: Workspace, window: Window | None = None) -> Backlog:
             change = find_change(connection, target, window, max_texts=_MAX_TEXTS_TO_COUNT)
         except SettingsError as error:  # a search or a page must not fail for a slip in a file
             log.debug("The reach of the ontology's change is unknown. %s", error)
-            change = None
+            return Backlog(
+                sum(outdated_counts(connection, version, window).values()), is_exact=False
+            )
         if change and change.edition:
             sizes = edition_sizes(connection, window) | {change.edition.id: len(change.affected)}
         else:
