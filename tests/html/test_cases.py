@@ -14,7 +14,7 @@ CASES = {case["case"]: case for case in map(json.loads, LINES)}
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_case(case):
     found = extract(case["html"], case["url"])
-    assert found.outcome == ("empty" if case["case"] == "section-front" else "article")
+    assert found.outcome == case.get("outcome", "article")
     assert all(words in found.text for words in case.get("must", []))
     assert not any(words in found.text for words in case.get("must_not", []))
     assert "day" not in case or f"{found.published:%F}" in case["day"]

@@ -100,3 +100,85 @@ def test_a_date_beside_the_articles_own_linked_title_is_its_own():
     body = f'<h2><a href="{URL}">{TITLE}</a></h2><time datetime="2012-06-05"></time>'
     found = extract(f"<title>{TITLE}</title><article>{body}{paragraphs(STORY)}</article>", URL)
     assert found.published == datetime(2012, 6, 5, tzinfo=UTC)
+
+
+def with_label(label, story=STORY, locale=""):
+    html = article(story).replace("</h1>", f"</h1>{label}")
+    return extract(html.replace("<html>", f'<html lang="{locale}">'), URL).published
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "17.04.2025",
+        "04/17/2025",
+        "17.04.25",
+        "By Ann Lee | Thursday, April 17th, 2025",
+        "17 апреля 2025 г.",
+        "четверг, 17 апр. 2025",
+        "17 NİSAN 2025 Perşembe",
+        "Son Güncelleme Tarihi: 18.04.2025 | Yayınlanma: 17.04.2025",
+        "Publié le jeudi 17 avril 2025, mis à jour le 19 avril 2025.",
+        "Por Ana Ruiz, 17 de abril de 2025",
+        "Aktualisiert am 19.4.2025</div><div>Veröffentlicht am 17. April 2025",
+        "2025年4月17日 来源：新华社",
+        "发布时间：2025-04-17",
+        '<ul><li><a href="/by/lee">Ann Lee</a></li><li>17 Apr 2025</li></ul>',
+        "<time>17 апреля 2025</time>",
+    ],
+)
+def test_a_date_that_is_only_text(label):
+    assert with_label(f"<div>{label}</div>") == datetime(2025, 4, 17, tzinfo=UTC)
+
+
+def test_a_date_in_text_keeps_its_time_and_zone():
+    assert with_label("<p>17 апреля 2025, 14:05 MSK</p>") == datetime(
+        2025, 4, 17, 11, 5, tzinfo=UTC
+    )
+
+
+def test_months_in_the_language_that_the_page_declares():
+    assert with_label("<p>17 kwietnia 2025</p>", locale="pl-PL").month == 4
+
+
+def test_the_date_in_a_dateline():
+    story = [f"MADRID, 17 April 2025 – {STORY[0]}", *STORY[1:]]
+    assert with_label("", story) == datetime(2025, 4, 17, tzinfo=UTC)
+
+
+FRENCH = ["Le Trésor a levé dix milliards d'euros, et la demande a dépassé toutes les attentes."]
+
+
+@pytest.mark.parametrize(
+    ("story", "locale", "month"),
+    [(FRENCH, "", 3), (FRENCH, "en-US", 3), (STORY, "en-GB", 3), (STORY, "en-US", None)],
+)
+@pytest.mark.parametrize("label", ["05/03/2024", "05.03.2024"])
+def test_the_order_of_day_and_month_is_not_guessed(label, story, locale, month):
+    published = with_label(f"<p>{label}</p>", story, locale)
+    assert (published and published.month) == month
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        "<p>The next sale is on 5 May 2025.</p>",
+        "<h2>Bonds that mature on 5 May 2035 found the most buyers</h2>",
+        "<p>财政部将于2025年5月5日发行国债</p>",
+        "<p>Updated 5 May 2025</p>",
+        "<figure><figcaption>Madrid, 5 May 2019</figcaption></figure>",
+        '<div><a href="/peru">Peru votes on a new budget</a><p>5 May 2019</p></div>',
+        "<table><tr><td>5 May 2026<td>4.1<tr><td>5 May 2027<td>4.2</table>",
+        "<p>31.02.2025</p>",
+        "<p>Version 1.12.20.3</p>",
+    ],
+)
+def test_a_text_that_is_not_the_articles_date(label):
+    assert with_label(label) is None
+
+
+@pytest.mark.parametrize(
+    "today", ["<header>Monday, 5 May 2025</header>", "<div><p>5 May 2025</p></div>"]
+)
+def test_todays_date_above_the_article_is_not_its_own(today):
+    assert extract(article().replace("<article>", f"{today}<article>"), URL).published is None

@@ -169,3 +169,93 @@ def test_a_quotation_in_another_language_is_not_scrambled(paragraph):
     texts = [*STORY[:2], paragraph, paragraph.replace(",", ";")]
     found = extract(article(texts), URL)
     assert (found.outcome, found.text) == ("article", "\n\n".join(texts))
+
+
+OFFERS = {
+    "de": "Sichern Sie sich unbegrenzten Zugriff auf alle Inhalte, vier Wochen gratis.",
+    "en": "Our journalism needs you. Members read every article, and the first month is free.",
+    "es": "Apoya nuestro periodismo con una suscripción: tienes los artículos por 1 € al mes.",
+    "fr": "Il vous reste 80 % de cet article à lire.",
+    "it": "Abbonati ora e leggi tutti gli articoli senza limiti.",
+    "pt": "Este conteúdo é exclusivo para assinantes. Já é assinante? Faça login.",
+    "ru": "Оформите подписку, чтобы читать все материалы без ограничений.",
+    "tr": "Haberin devamını okumak için abone olun.",
+    "zh": "本文为付费内容，订阅后继续阅读全文。",
+}
+
+
+@pytest.mark.parametrize("offer", OFFERS.values(), ids=OFFERS)
+def test_an_offer_in_any_language_is_no_text(offer):
+    alone, teaser = (extract(article(texts), URL) for texts in ([offer], [STORY[0], offer]))
+    assert (alone.outcome, alone.text) == ("blocked", "")
+    assert (teaser.outcome, teaser.text) == ("partial", STORY[0])
+
+
+def test_sales_talk_goes_with_the_offer_that_follows_it():
+    talk = "Chaque jour, nos journalistes enquêtent pour vous aider à comprendre l'économie."
+    found = extract(article([STORY[0], talk, "Abonnez-vous pour lire la suite."]), URL)
+    assert (found.outcome, found.text) == ("partial", STORY[0])
+
+
+@pytest.mark.parametrize(
+    "sentence",
+    [
+        "Das Abo kostet künftig 14 Euro im Monat und bleibt monatlich kündbar.",
+        "Sie verlangen für das Abo mit allen Inhalten jetzt 14 Euro pro Monat.",
+        "La suscripción de los bonos se abre el lunes, y pagará intereses una vez al mes.",
+        "Le groupe compte un million d'abonnés, qui paient dix euros par mois pour ses articles.",
+        "« Abonnez-vous, car nos articles ne seront plus gratuits », a lancé son directeur.",
+        "Gli abbonati a Netflix sono cresciuti del dieci per cento.",
+        "A assinatura do acordo dá ao país acesso ilimitado ao crédito.",
+        "Подписка на облигации доступна только квалифицированным инвесторам.",
+        "Şirketin abone sayısı on milyona ulaştı.",
+        "该公司的付费订阅用户增长了一成。",
+    ],
+)
+def test_news_about_subscriptions_in_other_languages_is_news(sentence):
+    found = extract(article([STORY[0], sentence]), URL)
+    assert (found.outcome, found.text) == ("article", f"{STORY[0]}\n\n{sentence}")
+
+
+REST = [
+    "Spain has now sold two thirds of the bonds that it plans to issue this year, it said.",
+    "Yields have fallen since the summer, when the central bank promised to defend the currency.",
+]
+LONG = [f"{text} It was sale number {n}." for n in range(4) for text in STORY]
+
+
+@pytest.mark.parametrize("shown", [STORY[:2], LONG], ids=["short", "long"])
+@pytest.mark.parametrize(
+    "after",
+    [
+        '<div class="paywall" hidden>{}</div>',
+        '<section class="subscriber-only" style="display: none">{}</section>',
+        "<div hidden>{}</div><button>Log in</button>",
+        "<div><p>Subscribe today for one euro a week.</p></div><div hidden>{}</div>",
+        "<div hidden>{}</div></article><div>This article is for subscribers only.</div>",
+    ],
+)
+def test_a_paid_article_whose_rest_is_hidden_is_partial(shown, after):
+    found = extract(article(shown, after=after.format(paragraphs(REST))), URL)
+    assert (found.outcome, found.text) == ("partial", "\n\n".join(shown))
+
+
+@pytest.mark.parametrize("shown", [STORY[:2], LONG], ids=["short", "long"])
+def test_a_hidden_rest_without_a_paywall_is_read(shown):
+    after = f"<div hidden>{paragraphs(REST)}</div><button>Read more</button>"
+    found = extract(article(shown, after=after), URL)
+    assert (found.outcome, found.text) == ("article", "\n\n".join([*shown, *REST]))
+
+
+@pytest.mark.parametrize(
+    "hidden",
+    [
+        f'<div class="comments" hidden>{paragraphs(REST)}</div>',
+        f'<div class="paywall" hidden>{paragraphs([CONSENT, OFFERS["en"]])}</div>',
+        f"<div hidden>{paragraphs(LONG)}</div>",
+    ],
+    ids=["comments", "notices", "a copy"],
+)
+def test_other_hidden_text_makes_no_article_partial(hidden):
+    after = f"{hidden}<p>Subscribe today for one euro a week.</p>"
+    assert extract(article(LONG, after=after), URL).outcome == "article"

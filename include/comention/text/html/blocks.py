@@ -81,6 +81,8 @@ class Layout:
     boxes: list[Box] = field(default_factory=list)  # parents before their children
     buttons: dict[int, str] = field(default_factory=dict)  # labels, by the next block's position
     kinds: set[str] = field(default_factory=set)  # what its microdata says that it holds
+    # Each hidden element, with the next block's position and the box around it.
+    hidden: list[tuple[etree._Element, int, Box]] = field(default_factory=list)
 
 
 def html_to_text(fragment: str) -> str:
@@ -183,6 +185,7 @@ class _Reader:
             elif attribute == "hidden" or (attribute == "style" and HIDING_STYLE.search(value)):  # type: ignore[arg-type]
                 hidden = True
         if hidden and tag not in _WHOLE_PAGE:  # a script shows a hidden body once it has loaded
+            self.layout.hidden.append((element, len(self.layout.blocks), self.box))
             return False
         if is_link:
             self.link = element

@@ -17,6 +17,7 @@ from lxml import etree
 from comention.files.dates import parse_time
 from comention.text.html.article import ArticleFinder, find_article, is_about
 from comention.text.html.blocks import Block, ends_sentence, html_to_text, lay_out
+from comention.text.html.hidden_rest import hidden_rest, is_named_as_paid
 from comention.text.html.metadata import Metadata
 from comention.text.html.paging import next_page
 from comention.text.html.scripted import (
@@ -24,12 +25,14 @@ from comention.text.html.scripted import (
     fill_slots,
     own_story,
     show_hidden,
+    unhide,
     without_stand_ins,
 )
 from comention.text.html.series import Series, is_headline
 from comention.text.html.tree import check_size, decode_markup, parse
 from comention.text.html.url_tree import Recurrence, SiteTemplate
 from comention.text.html.walls import Walls, addresses_reader, readable_length
+from comention.text.html.written_dates import written_date
 
 log = logging.getLogger(__name__)
 
@@ -108,6 +111,11 @@ def read_page(html: str | bytes, url: str, *, charset: str | None = None) -> Par
     if has_slots:
         fill_slots(root)
     reading = Reading(html, root, url)
+    if reading.folded:
+        for element in reading.folded:
+            unhide(element)
+        unfolded = Reading(html, root, url)
+        reading = unfolded if unfolded.continues(reading) else reading
     if reading.may_hide_more and show_hidden(root):
         revealed = Reading(html, root, url)
         reading = revealed if revealed.improves_on(reading) else reading
@@ -158,6 +166,7 @@ class Reading:
 
     def __init__(self, html: str, root: etree._Element, url: str) -> None:
         self.metadata = metadata = Metadata(root, url)
+        self._locale = root.get("lang", "").strip()
         self._layout = layout = lay_out(root, skim=True)
         self.title, self._headline = title, headline = metadata.headline(layout.blocks)
         if headline is not None and not _is_paragraph(layout.blocks[headline]):
@@ -181,17 +190,25 @@ class Reading:
         self._is_scrambled = len(readable) < len(found)
         self.is_blocked = self._walls.hide(readable, headline) or bool(found and not readable)
         teaser = self._walls.teaser(readable, for_subscribers=metadata.for_subscribers())
-        self.is_teaser = bool(teaser) or self._is_scrambled
         self.article = teaser or readable
+        rest = hidden_rest(layout, self.article)
+        self._is_cut_off = self._is_scrambled or (bool(rest) and self._is_paid_for(rest))
+        self.is_teaser = bool(teaser) or self._is_cut_off
+        # Without a paywall, the rest only waits for a click on "Read more".
+        self.folded = [] if self.is_teaser or self.is_blocked else rest
         self.text = "\n\n".join(block.text for block in self.article)
         self.is_shell = self._is_thin() and next(root.iter("script"), None) is not None
 
     @property
     def may_hide_more(self) -> bool:
         """Whether the body may be out of sight for the scripts' sake, and not for a paywall's."""
-        paid = self._walls.has_paywall or self._is_scrambled or self.metadata.for_subscribers()
+        paid = self._walls.has_paywall or self._is_cut_off or self.metadata.for_subscribers()
         several = self.is_front or self.is_live_blog
         return len(self.text) <= _LONGEST_SUMMARY and not paid and not several
+
+    def date_in_text(self) -> datetime | None:
+        """Return the date that the page shows by its headline, or at either end of its text."""
+        return written_date(self._layout.blocks, self._headline, self.article, self._locale)
 
     def improves_on(self, plain: "Reading") -> bool:
         """Tell whether this reading, of the page with nothing hidden, has found its real body."""
@@ -201,6 +218,18 @@ class Reading:
             return False
         came_with_headline = self._headline is not None and plain._headline is None
         return came_with_headline or is_about(self.title, added)
+
+    def continues(self, folded: "Reading") -> bool:
+        """Tell whether this reading has all of an earlier one's text, and more on its subject."""
+        seen = {block.text for block in folded.article}
+        added = [block for block in self.article if block.text not in seen]
+        return seen <= {block.text for block in self.article} and is_about(self.title, added)
+
+    def _is_paid_for(self, rest: list[etree._Element]) -> bool:
+        """Whether anything says that the article's hidden rest is for subscribers."""
+        declared = self._walls.has_paywall or self.metadata.for_subscribers()
+        named = any(map(is_named_as_paid, rest))
+        return declared or named or self._walls.sells_after(self.article[-1])
 
     def _is_thin(self) -> bool:
         """Whether the page has only a line or two, and nothing says that they are a news flash."""
@@ -240,7 +269,8 @@ def _page_of(reading: Reading, root: etree._Element, url: str) -> Page:
         title = title if reading.has_story else story.title or title
         published = published or parse_time(story.date)
     elif reading.is_blocked:
-        return _without_text(title, "blocked")
+        return replace(_without_text(title, "blocked"), published=published)
+    published = published or reading.date_in_text()
     if not (text := text or html_to_text(metadata.article_body())):
         reason = _SHELL if reading.is_shell else NO_TEXT["empty"]
         return Page(title, "", published, metadata.canonical(), "empty", reason=reason)

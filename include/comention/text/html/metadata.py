@@ -124,7 +124,8 @@ class Metadata:
 
     def for_subscribers(self) -> bool:
         """Tell whether the page declares its article as paid for."""
-        return str(self._article.get("isAccessibleForFree")).lower() == "false"
+        is_locked = self._meta.get("article:content_tier") == "locked"
+        return is_locked or str(self._article.get("isAccessibleForFree")).lower() == "false"
 
     def declares_story(self) -> bool:
         """Tell whether the page's own metadata is that of a dated story."""

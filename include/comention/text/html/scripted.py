@@ -102,10 +102,15 @@ def show_hidden(root: etree._Element) -> bool:
         if length >= _SHORTEST_HIDDEN_BODY:
             for element in (box, *filter(_is_hidden, box.iterancestors())):
                 element.tag = "div"
-                element.attrib.pop("hidden", "")
-                element.set("style", "")
+                unhide(element)
             return True
     return False
+
+
+def unhide(element: etree._Element) -> None:
+    """Take from an element the attributes that keep it out of sight."""
+    element.attrib.pop("hidden", "")
+    element.set("style", "")
 
 
 def _is_hidden(element: etree._Element) -> bool:

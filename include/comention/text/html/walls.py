@@ -7,33 +7,32 @@ A paywall may also leave the text in place, but shifted, shuffled or replaced by
 import re
 from collections.abc import Iterator
 from enum import IntEnum, auto
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise, takewhile
 
 from comention.text.english import STOP_WORDS
 from comention.text.html.article import prose
 from comention.text.html.blocks import HEADINGS, TEXT_TAGS, Block, Box, Layout, ends_sentence
 from comention.text.html.roles import Role
-from comention.text.html.words import words_for
+from comention.text.html.words import NOTICE_WORDS, notice_words_for, words_for
+from comention.text.tokens import HAN
 
 _OPENINGS = re.compile(
     r"©|ad|spons|story|article|scroll|read|also|see|related|more|watch|most|get|follow|like|find"
     r"|sign|subscribe|click|share|photo|image|picture|copyright"
 )
-_REPORTED = re.compile(
-    r"\b(?:said|says|told|wrote|reads|according to|(?:readers|users) (?:to|must))\b"
-    r"""|^["“‘']|["“][^"”]{30}"""
-)
-_TO_THE_READER = re.compile(
-    r"\b(?:we|our|you|your|please|cookies?|consent|privacy|partners|subscri\w+)\b", re.I
-)
+# German closes a quotation with the mark that opens one in English.
+_QUOTATION = r"""^["“‘'«„]|"[^"”]{30}|(?<![a-zß-ÿ+])“[^"”]{30}|[«„「][^»“”」]{30}"""
+_REPORTED = re.compile(f"{notice_words_for('reported')}|{_QUOTATION}")
+_TO_THE_READER = re.compile(notice_words_for("to_reader"), re.IGNORECASE)
+_SENTENCE_BREAK = re.compile(r"(?<=[.!?]) |(?<=[。！？])(?=.)")
 # What a page shows until its scripts have drawn it.
 _PLACEHOLDER = re.compile(rf"{words_for('loading')}(?:[ ,][\w ,]*(?:…|\.\.\.)|[.…]*)", re.I)
 _LONGEST_PLACEHOLDER = 40
 
 _ELLIPSIS = re.compile(r"(?:…|\.\.\.)[\])]?")
 _BREAKS_OFF = re.compile(rf"{_ELLIPSIS.pattern}$")
-_ACCOUNT = re.compile(r"subscri|(?:sign|log) ?in\b|regist|premium", re.IGNORECASE)
+_ACCOUNT = re.compile(notice_words_for("account"), re.IGNORECASE)
 # In characters:
 _LONGEST_TEASER = 1500  # three or four paragraphs
 _LONGEST_PITCH = 600  # what goes with a notice
@@ -72,87 +71,47 @@ class Notice(IntEnum):
     SMALL_PRINT = auto()
 
 
-def _any_of(phrases: str) -> re.Pattern[str]:
-    """Compile phrases, one a line. A backslash continues a line; ``~`` stands for a few words."""
-    lines = re.sub(r"\\\n *", "", phrases).strip().splitlines()
-    either = "|".join(map(str.strip, lines))
-    return re.compile(rf"(?<!\w)(?:{either.replace('~', '[^.!?]{0,70}')})")
+_SELLING = (Notice.PAYWALL, Notice.OFFER)
 
 
-_PHRASES = {
-    Notice.PAYWALL: _any_of(r"""
-        (?:^|(?<=[.!?] )|please |you (?:need|must|have)~)(?:subscribe|register\
-            |(?:sign|log) ?(?:in|up)|upgrade your|start your|create~account|become a member)\b~\
-            \b(?:to (?:continue|read|unlock|view|see|access)|for (?:the )?(?:full|rest))\b
-        to (?:continue|keep|carry on|finish) reading
-        ^(?:continue|keep) reading~\b(?:subscri|trial|account|member|(?:sign|log) ?in)
-        to read (?:on|more|the (?:full|rest|whole)|this)~\
-            \b(?:subscri|regist|(?:sign|log) ?(?:in|up))
-        already (?:an? |have an? )?(?:\w+ )?\
-            (?:subscriber|subscribed|member|account|subscription|registered)\?
-        this (?:\w+ )?(?:article|story|content|post) is~\b(?:subscribers|members)
-        ^(?:only )?available (?:only )?to .{0,30}subscribers\W*$
-        (?:subscribers?|members?)[- ]only (?:article|content|story)
-        you(?:'ve| have) (?:reached|read|used)~\b(?:limit|free (?:articles?|stories))
-        unlock (?:this|the full|the rest of (?:this|the)) (?:article|story)
-    """),
-    Notice.WALL: _any_of(r"""
-        (?:we|our partners|this (?:web)?site|our (?:web)?site)\b~\
-            \b(?:uses?|using|stores?|sets?|places?)\b~\bcookies
-        ^(?=.*\b(?:we|you|this (?:web)?site|click|accept all)\b)(?=.*\b(?:accept|agree|consent)\b)\
-            .*\b(?:cookies|(?:personal|your) data|privacy (?:policy|notice|settings|choices))
-        (?:wir|nous|wij|utilizamos|usamos|utilizziamo)\b~\bcookies?\b
-        (?:we|our) (?:value|respect|care about) your privacy
-        we and our~\b(?:partners|vendors)\b~\b(?:data|device|information)
-        (?:we|our partners) (?:need|ask for|require)s? your (?:consent|permission)
-        (?:you|please)\b~\b(?:accept|agree|consent|allow|enable)~\
-            \b(?:cookies|privacy policy|personal data|tracking)
-        (?:accept|reject|allow) (?:all )?cookies\W*$
-        (?:manage|change|withdraw) your (?:consent|cookie|privacy)
-        store and/or access information
-        (?:please|you (?:need|have|must))\b~\b(?:enable|turn on|disable|turn off)~\
-            \b(?:javascript|js\b|ad ?-?block)
-        enable javascript and cookies
-        javascript is (?:disabled|required|not enabled)
-        (?:you are|you're) (?:not a (?:ro)?bot|(?:a )?human\b)
-        checking (?:your browser|if the site connection)
-        unusual (?:activity|traffic) from your
-        you (?:don't|do not) have permission to access
-        (?:site|content|page) is~\b(?:not |un)available in (?:your|most european)
-    """),
-    Notice.OFFER: _any_of(r"""
-        (?:^|(?<=[.!?] )|please )subscribe\b(?!~\b(?:newsletter|channel|podcast|feed|rss|e-?mail))
-        ^become an? (?:\w+ )?(?:subscriber|member)
-        (?:^(?:get|enjoy|try)|you)\b~\b(?:unlimited|full|digital) (?:digital )?access
-        start your~\b(?:trial|subscription)
-        (?:^|(?<=[.,] )|you can )cancel (?:at )?any ?time
-    """),
-    Notice.SMALL_PRINT: _any_of(r"""
-        ^(?:advertisement|advert|ad|sponsored(?: content| links?)?)\W*(?:$|[:|–—-] )
-        ^(?:story|article|scroll to) continue~$
-        ^(?:read (?:more|also|next)|also read|see also|related(?: \w+)?|more|watch|most read) ?:
-        ^(?:sign up|subscribe|get)\b~\b(?:newsletters?|inbox|channel|podcast)
-        ^(?:follow|like us|find us) (?:@|.{0,60}\bon (?:twitter|facebook|instagram|linkedin|x\b))
-        ^(?:click here|share this)\b
-        ^(?:photo|image|picture)(?: credit| source)?s? ?:
-        ^(?:©|copyright\W+(?:c\W+)?\d{4})
-        all rights reserved
-    """),
-}
-# Checked first, because nearly all paragraphs of news have none of these.
-_CUES = {
-    Notice.PAYWALL: (
-        *("subscri", "member", "account", "regist", "reading", "to read", "unlock", "free "),
-        *("sign in", "sign up", "signin", "signup", "log in", "login", "your", "limit"),
-    ),
-    Notice.WALL: (
-        *("cookie", "consent", "privacy", "partners", "vendors", "javascript", "checking"),
-        *("and/or", "available in", "personal data", "your data", "permission", "tracking"),
-        *("from your", "not a ", "human", "block", " js"),
-    ),
-    Notice.OFFER: ("subscri", "member", "access", "trial", "cancel"),
-    Notice.SMALL_PRINT: ("rights res",),
-}
+class _Wording:
+    """The phrases of one kind of notice in one language, compiled when first needed."""
+
+    def __init__(self, language: str, notice: Notice) -> None:
+        self.language, self.notice, self._words = language, notice, NOTICE_WORDS[language]
+        # Checked first, because nearly all paragraphs of news have none of these.
+        self.cues = tuple(self._words.get(f"{notice.name.lower()}_cues", ()))
+
+    @cached_property
+    def _phrases(self) -> re.Pattern[str]:
+        either = "|".join(self._words[self.notice.name.lower()]).replace("~", "[^.!?]{0,70}")
+        return re.compile(rf"(?:(?<!\w)|(?=[{HAN}]))(?:{either})")
+
+    def fits(self, text: str, paragraph: str) -> bool:
+        """Tell whether a paragraph is such a notice. ``text`` is the same in lower case."""
+        is_long = len(text) > _LONGEST_NOTICE[self.notice]
+        if is_long and (self.notice not in _SELLING or len(text) > _LONGEST_PITCH):
+            return False
+        # Sales talk has no fixed phrases, but it speaks to the reader of what the site sells.
+        sells = self.notice is Notice.OFFER and _sales_words(text, self._words) >= 2
+        if not (self._phrases.search(text) or (sells and _is_to_reader(paragraph))):
+            return False
+        # A long paragraph may be news that only ends in an offer.
+        sentences = _SENTENCE_BREAK.split(paragraph)
+        return not is_long or 2 * sum(map(_is_to_reader, sentences)) > len(sentences)
+
+
+_WORDINGS = [
+    wording
+    for notice in (Notice.PAYWALL, Notice.WALL, Notice.OFFER, Notice.SMALL_PRINT)
+    for language in NOTICE_WORDS
+    if (wording := _Wording(language, notice)).cues
+]
+_SMALL_PRINT = [wording for wording in _WORDINGS if wording.notice is Notice.SMALL_PRINT]
+_CUES = tuple({cue for wording in _WORDINGS for cue in wording.cues})
+# Most paragraphs can be spared the cues of other scripts, or of all other languages.
+_ASCII_CUES = tuple(filter(str.isascii, _CUES))
+_ENGLISH_CUES = tuple({cue for one in _WORDINGS if one.language == "en" for cue in one.cues})
 # In characters: a longer paragraph with such a phrase is news.
 _LONGEST_NOTICE = {
     Notice.WALL: 1500,
@@ -176,16 +135,41 @@ def notice_in(paragraph: str) -> Notice | None:
 def _notice(paragraph: str) -> Notice | None:
     if len(paragraph) < _LONGEST_PLACEHOLDER and _PLACEHOLDER.fullmatch(paragraph):
         return Notice.SMALL_PRINT
-    if " " not in paragraph and not is_advert_label(paragraph):
+    is_ascii = paragraph.isascii()
+    if is_ascii and " " not in paragraph and not is_advert_label(paragraph):
         return None
-    text = paragraph.lower().replace("’", "'").lstrip("([-–— ")
-    for notice, phrases in _PHRASES.items():
-        if len(text) > _LONGEST_NOTICE[notice]:
-            continue
-        opens = notice is Notice.SMALL_PRINT and _OPENINGS.match(text)
-        if (opens or any(map(text.__contains__, _CUES[notice]))) and phrases.search(text):
+    text = _lower_case(paragraph).lstrip("([-–— ")
+    likely = _ENGLISH_CUES if " the " in text else _ASCII_CUES if is_ascii else _CUES
+    cues = set(filter(text.__contains__, likely))
+    opens = _OPENINGS.match(text)
+    for wording in _WORDINGS if cues else _SMALL_PRINT if opens else ():
+        notice = wording.notice
+        is_cued = not cues.isdisjoint(wording.cues) or (opens and notice is Notice.SMALL_PRINT)
+        if is_cued and wording.fits(text, paragraph):
             return None if _REPORTED.search(text) else notice
     return None
+
+
+def _lower_case(text: str) -> str:
+    return text.replace("İ", "i").lower().replace("’", "'")
+
+
+def _sales_words(text: str, words: dict[str, list[str]]) -> int:
+    """Count how many of a language's words for selling a subscription a text has."""
+    return sum(bool(re.search(pattern, text)) for pattern in words["sales"])
+
+
+def _is_to_reader(paragraph: str) -> bool:
+    return bool(_TO_THE_READER.search(paragraph))
+
+
+def _is_sales_talk(paragraph: str) -> bool:
+    """Whether a paragraph right before an offer is a part of it."""
+    if len(paragraph) > _LONGEST_PITCH or not addresses_reader(paragraph):
+        return False
+    sales = max(_sales_words(_lower_case(paragraph), words) for words in NOTICE_WORDS.values())
+    # News has a "we" and a price a month at times, so it takes a third sign.
+    return sales > 0 and sales + len(_TO_THE_READER.findall(paragraph)) >= 3
 
 
 # A site's pages share most of their short blocks.
@@ -194,7 +178,7 @@ _remembered_notice = lru_cache(maxsize=10_000)(_notice)
 
 def addresses_reader(paragraph: str) -> bool:
     """Tell whether a paragraph speaks to the reader, rather than reporting what others say."""
-    return bool(_TO_THE_READER.search(paragraph)) and not _REPORTED.search(paragraph)
+    return _is_to_reader(paragraph) and not _REPORTED.search(paragraph)
 
 
 def is_advert_label(paragraph: str) -> bool:
@@ -202,20 +186,19 @@ def is_advert_label(paragraph: str) -> bool:
     return paragraph.strip("()[]-–— :").lower() in ("advertisement", "advert", "ad", "sponsored")
 
 
-_SELLING = (Notice.PAYWALL, Notice.OFFER)
-
-
 class Walls:
     """A page's notices. Finding them marks them as clutter, with the text that goes with them."""
 
     def __init__(self, layout: Layout) -> None:
-        self._blocks = layout.blocks
+        self._blocks, self._buttons = layout.blocks, layout.buttons
         self._notices: dict[int, Notice] = {}
         for position, block in enumerate(self._blocks):
             tail = _after_ellipsis(block.text)
             if tail and (notice := notice_in(tail)) in _SELLING:  # teaser and offer in one
                 block.text = block.text.removesuffix(tail).rstrip()
             elif notice := notice_in(block.text):
+                if notice in _SELLING:
+                    self._mark_sales_talk_before(position)
                 for part in (block, *self._companions(block, notice)):
                     part.clutter = 1
             if notice and notice is not Notice.SMALL_PRINT:
@@ -225,6 +208,15 @@ class Walls:
     def has_paywall(self) -> bool:
         """Whether the page says that there is more for those who pay or register."""
         return Notice.PAYWALL in self._notices.values()
+
+    def sells_after(self, block: Block) -> bool:
+        """Tell whether an offer, or a link or button to subscribe or log in, follows a block."""
+        start = self._blocks.index(block) + 1
+        places = range(start, start + _NEAR)
+        labels = [b.text for b in self._blocks[start : start + _NEAR // 2] if not prose(b)]
+        labels += (self._buttons.get(place, "") for place in places[: _NEAR // 2])
+        offered = any(self._notices.get(place) in _SELLING for place in places)
+        return offered or any(map(_ACCOUNT.search, labels))
 
     def hide(self, article: list[Block], headline: int | None) -> bool:
         """Tell whether a wall stands where the article should, leaving a remark or two at most."""
@@ -266,6 +258,13 @@ class Walls:
         if ends_sentence(shown[-1].text):
             offered = self._notices.get(position + 1) is Notice.OFFER
         return offered and len(shown) == 1
+
+    def _mark_sales_talk_before(self, position: int) -> None:
+        for block in reversed(self._blocks[max(position - _NEAR, 0) : position]):
+            if _could_be_news(block):
+                if not _is_sales_talk(block.text):
+                    return
+                block.clutter = 1
 
     def _companions(self, block: Block, notice: Notice) -> list[Block]:
         """The blocks that share a notice's box and so belong to it, unless they look like news."""

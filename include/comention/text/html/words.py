@@ -4,8 +4,16 @@ import tomllib
 
 from comention.resources import bundled
 
-_FILE = bundled("ontology") / "languages" / "page_words.toml"
-_LANGUAGES: dict[str, dict[str, list[str]]] = tomllib.loads(_FILE.read_text(encoding="utf-8"))
+_Words = dict[str, dict[str, list[str]]]  # by language, and then by key
+
+
+def _read(name: str) -> _Words:
+    return tomllib.loads((bundled("ontology") / "languages" / name).read_text(encoding="utf-8"))
+
+
+_LABELS = _read("page_words.toml")
+NOTICE_WORDS = _read("page_notices.toml")
+LANGUAGES = tuple(_LABELS)
 
 
 def words_for(key: str) -> str:
@@ -14,5 +22,14 @@ def words_for(key: str) -> str:
     >>> words_for("after_age")
     '(?:ago|fa|назад|önce)'
     """
-    patterns = (pattern for words in _LANGUAGES.values() for pattern in words.get(key, ()))
+    return _any_of(_LABELS, key)
+
+
+def notice_words_for(key: str) -> str:
+    """Like ``words_for``, for the words of a site's notices."""
+    return _any_of(NOTICE_WORDS, key)
+
+
+def _any_of(languages: _Words, key: str) -> str:
+    patterns = (pattern for words in languages.values() for pattern in words.get(key, ()))
     return f"(?:{'|'.join(patterns)})"
