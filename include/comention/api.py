@@ -95,6 +95,7 @@ class OpenHome:
         *,
         source: str | None = None,
         dayfirst: bool | None = None,
+        again: bool = False,
     ) -> ImportSummary:
         """Import another tagger's counts, ``document, date, entity, mentions``.
 
@@ -112,7 +113,7 @@ class OpenHome:
                 if not source:
                     raise InputError("A data frame has no name to scope its ids. Give a source.")
                 file.to_csv(file := Path(folder, "data frame.csv"), index=False)
-            return import_mentions(ws, file, source_name=source, dayfirst=dayfirst)
+            return import_mentions(ws, file, source_name=source, dayfirst=dayfirst, again=again)
 
     def import_prices(self, file: str | Path, *, dry_run: bool = False, **options: Any) -> str:
         """Import quotes, and say what was read. The options are those of ``import prices``."""
@@ -443,6 +444,29 @@ class OpenHome:
 
         topics = load_ontology(Home(self.path).ontology).topics
         return {name: topic.title for name, topic in topics.items()}
+
+    def imports(self) -> "pd.DataFrame":
+        """List the imports of documents and mentions, as ``imports list`` does."""
+        from comention.jobs.archives.imports import COLUMNS, as_row, list_imports
+
+        with self._open() as ws:
+            return _frame(map(as_row, list_imports(ws)), COLUMNS)
+
+    def undo_import(self, number: int) -> None:
+        """Leave the home as if the import with this ``id`` had never been made.
+
+        >>> import comention, pandas as pd
+        >>> home = comention.open_home()
+        >>> counts = {"document": 1, "date": "2021-02-01", "entity": ["ES", "PT"], "mentions": 3}
+        >>> _ = home.import_mentions(pd.DataFrame(counts), source="a mistake")
+        >>> home.undo_import(home.imports()["id"].iloc[-1])
+        >>> "a mistake" in set(home.imported_files()["file"])
+        False
+        """
+        from comention.jobs.archives.imports import undo_import
+
+        with self._open() as ws:
+            undo_import(ws, int(number))
 
     def imported_files(self) -> "pd.DataFrame":
         """List which source each imported file counts as, as ``imports sources`` does."""

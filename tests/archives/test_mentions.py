@@ -65,8 +65,8 @@ def test_an_open_date_order_is_refused_until_it_is_given(ws, saved):
 
 
 def test_ids_are_scoped_by_the_files_name(workspace, saved):
-    for name in ("one.csv", "two.csv", "one.csv.gz"):
-        import_mentions(workspace, saved(HEADER + "1,2012-06-05,ES,2\n", name))
+    for name, count in (("one.csv", 2), ("two.csv", 3), ("one.csv.gz", 4)):
+        import_mentions(workspace, saved(f"{HEADER}1,2012-06-05,ES,{count}\n", name))
     assert set(stored_mentions(workspace)) == {("one.csv", "1"), ("two.csv", "1")}
 
 

@@ -19,7 +19,7 @@ ALIKE, UNLIKE = ("ES", "IT"), ("DE", "FR")
 
 def write(folder, name, pair, first, last, a_day=1):
     days = pd.date_range(f"2012-{first}", f"2012-{last}").repeat(a_day)
-    rows = (f"{n},{day:%Y-%m-%d},{code},2\n" for n, day in enumerate(days) for code in pair)
+    rows = (f"{name}{n},{day:%Y-%m-%d},{code},2\n" for n, day in enumerate(days) for code in pair)
     (file := folder / name).write_text("document,date,entity,mentions\n" + "".join(rows))
     return file
 

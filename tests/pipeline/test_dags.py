@@ -53,6 +53,7 @@ def test_every_dag_is_documented_guarded_and_quick_to_parse(home):
         "networks_monthly": ["mail"],
         "networks_weekly": [],
         "compute_due": [],
+        "undo_import": ["number"],
         "recompute_window": [
             *("correlation_threshold", "false_discovery_rate", "mail", "min_days", "min_lift"),
             *("min_mentions", "topic", "window", "z_threshold"),

@@ -24,6 +24,7 @@ _date_order = click.option(
     default=None,
     help="How to read 05/06/2012, where no other date in the file settles it.",
 )
+_AGAIN = "Read a file even if it was imported before. With other options, it replaces that import."
 _verbose = click.option("--verbose", is_flag=True, help="List every bad row, not only the first.")
 
 
@@ -37,7 +38,7 @@ _verbose = click.option("--verbose", is_flag=True, help="List every bad row, not
     metavar="NAME=HEADING",
     help="What a table calls a column, as in text=Inhalt. May be repeated.",
 )
-@click.option("--again", is_flag=True, help="Read a file even if it was imported before.")
+@click.option("--again", is_flag=True, help=_AGAIN)
 @_verbose
 def documents(
     files: tuple[str, ...],
@@ -76,9 +77,10 @@ def documents(
     "--source", metavar="NAME", help="Whose document ids these are.  [default: the file's name]"
 )
 @_date_order
+@click.option("--again", is_flag=True, help=_AGAIN)
 @_verbose
 def mentions(
-    files: tuple[str, ...], source: str | None, dayfirst: bool | None, verbose: bool
+    files: tuple[str, ...], source: str | None, dayfirst: bool | None, again: bool, verbose: bool
 ) -> None:
     """Import another tagger's counts: document,date,entity,mentions.
 
@@ -89,7 +91,9 @@ def mentions(
 
     if "-" in files and not source:
         raise InputError("Standard input has no name to scope its document ids. Give --source.")
-    job = partial(import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst)
+    job = partial(
+        import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst, again=again
+    )
     # The files of one source are read together: a document may go on in the next.
     groups: dict[str, list[str]] = {}
     for file in files:
@@ -108,7 +112,42 @@ def mentions(
 
 @click.group("imports")
 def imported() -> None:
-    """See and change what was imported."""
+    """See, change and undo the imports of documents and mentions."""
+
+
+@imported.command("list")
+@json_option()
+def list_imports(as_json: bool) -> None:
+    """List the imports of documents and mentions, the oldest first.
+
+    Of the documents that an import read, `added` were not yet stored.
+    """
+    from comention.jobs.archives import imports as archives
+
+    rows = [*map(archives.as_row, archives.list_imports(open_workspace()))]
+    if as_json:
+        print_json(rows)
+    elif rows:
+        shown = (row | {"imported": f"{row['imported']:%F %R}"} for row in rows)
+        print_table(archives.COLUMNS, [[*row.values()] for row in shown])
+    else:
+        click.echo("No import of documents or mentions is recorded.")
+
+
+@imported.command()
+@click.argument("numbers", nargs=-1, required=True, type=int, metavar="ID...")
+def undo(numbers: tuple[int, ...]) -> None:
+    """Undo imports: their documents go, and those that they had displaced come back.
+
+    An ID is from `comention imports list`. An undo that was stopped goes on when it is run again.
+    """
+    from comention.jobs.archives import imports as archives
+
+    ws = open_workspace()
+    for each in [archives.find_import(ws, number) for number in sorted({*numbers}, reverse=True)]:
+        with progress_bar("Undoing") as progress:
+            archives.undo_import(ws, each.id, progress)
+        click.echo(one_line(archives.undone_in_words(ws, each)))
 
 
 @imported.command("sources")

@@ -14,6 +14,7 @@ from comention.errors import ComentionError, InputError
 from comention.files.opening import Input, mention_guessed_encoding
 from comention.files.rows import BadRow, joined_errors
 from comention.jobs.archives.summary import Summary
+from comention.store.corpus.import_log import ImportKey
 from comention.store.corpus.imports import Mark
 
 log = logging.getLogger(__name__)
@@ -57,6 +58,8 @@ class ArchiveFile:
     line: int = 0  # the last that is stored
     has_good_rows: bool = False
     error: InputError | None = None
+    import_key: ImportKey | None = None  # which all the members of a zip share
+    corrects: bool = False  # whether it replaces what an unrecorded import of it has stored
 
     def resume(self, mark: Mark, *, again: bool) -> bool:
         """Go on from a mark, or ``again`` from the start, and tell whether anything is left."""

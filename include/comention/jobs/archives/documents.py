@@ -6,16 +6,18 @@ Small files share their batches, so that a thousand of them cost little more tha
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
-from dataclasses import dataclass, field
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby, islice
+from operator import attrgetter
 from pathlib import Path
 
 from comention.acquire.archives.article import ArchivedArticle
 from comention.acquire.archives.gdelt import is_gkg
-from comention.acquire.archives.reader import check_columns
-from comention.acquire.opening import files_of, open_inputs
+from comention.acquire.archives.notes import StrayNotes
+from comention.acquire.archives.reader import check_columns, read_articles
+from comention.acquire.opening import files_of, open_inputs, shown
 from comention.acquire.web.failures import DownloadFailed
 from comention.errors import InputError
 from comention.files.opening import Input
@@ -28,18 +30,28 @@ from comention.jobs.archives.cleaning import (
     language_unless_rare,
     with_language,
 )
+from comention.jobs.archives.imports import Register, options_key
 from comention.jobs.archives.sources import decide_sources
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.parallel import CRASHED, isolated_pool, map_batches
 from comention.store.corpus.addresses import last_document
-from comention.store.corpus.documents import add_documents
+from comention.store.corpus.documents import store_articles
 from comention.store.corpus.entities import save_ontology
-from comention.store.corpus.imports import Mark, load_mark, load_marks, save_marks
+from comention.store.corpus.import_log import Brought, ImportKey, count_imported
+from comention.store.corpus.imports import (
+    Mark,
+    load_mark,
+    load_marks,
+    marks_without_import,
+    save_marks,
+)
 from comention.store.corpus.languages import counted_languages
 from comention.store.corpus.tagged import GDELT, add_tagged
 from comention.store.corpus.totals import status_counts
+from comention.store.db.database import Connection
 from comention.store.feeds.sites import save_template
+from comention.text.document import Prepared
 from comention.text.hashing import stable_hash
 
 _SMALL_BYTES = 300_000  # unpacked; a tenth of a batch
@@ -81,12 +93,18 @@ class DocumentImport:
     columns: Mapping[str, str] = field(default_factory=dict)
     progress: Progress = no_progress
     _under_way: deque[Imported] = field(default_factory=deque, init=False)
+    _register: Register = field(init=False)
+    # By a file's digest, the marks that it got before imports were recorded.
+    _unrecorded: dict[str, set[str]] = field(default_factory=dict, init=False)
 
     def run(self, sources: Iterable[str | Path], workers: int | None = None) -> None:
         """Import everything, with one set of workers."""
         check_columns(self.columns)
+        self._register = Register(self.ws, self.again)
         with self.ws.db.read() as connection:
             languages = counted_languages(connection)
+            for key in marks_without_import(connection) if self.again else ():
+                self._unrecorded.setdefault(key.partition(" ")[0], set()).add(key)
         if languages != set(self.ws.settings.analysis.languages):
             from comention.jobs.corpus.annotate import follow_languages  # slow to import
 
@@ -104,6 +122,8 @@ class DocumentImport:
                         self._store_gkg(large)
                     elif wanted:
                         self._store_articles(pool, [large])
+        with self.ws.db.write(lock="documents") as connection:
+            self._register.finish(connection)
         self._tell_done()
         decide_sources(self.ws)
 
@@ -120,24 +140,35 @@ class DocumentImport:
                 whole.errors.append(error)
         with self.ws.db.read() as connection:
             marks = load_marks(connection)
+        notes = StrayNotes(partial(read_articles, dayfirst=self.dayfirst, columns=self.columns))
         for number, (whole, path) in enumerate(paths):
             try:
                 with open_inputs(path, progress=self.progress) as inputs:
-                    for each in inputs:
-                        file = self._file(each, whole, (number, len(paths)))
+                    for each in notes.data_among(inputs):
+                        file = self._file(each, path, whole, (number, len(paths)))
                         if file.resume(marks.get(file.key, Mark()), again=self.again):
                             yield file
             except (InputError, DownloadFailed) as error:
                 whole.errors.append(error)
+            if number + 1 == len(paths) or paths[number + 1][0] is not whole:
+                whole.errors += notes.finish()
             whole.unfinished -= 1
 
-    def _file(self, opened: Input, whole: Imported, share: tuple[int, int]) -> ArchiveFile:
+    def _file(
+        self, opened: Input, path: str | Path, whole: Imported, share: tuple[int, int]
+    ) -> ArchiveFile:
         whole.unfinished += 1
-        of_gdelt = is_gkg(opened)
+        of_gdelt, digest = is_gkg(opened, self.columns), opened.digest()
         # With other options a file gives other documents, and is read again.
         options = self.ws.settings.analysis.languages if of_gdelt else self.columns.items()
-        key = f"{opened.digest()} {stable_hash(repr((self.dayfirst, sorted(options)))):x}"
-        return ArchiveFile(opened, whole, key, of_gdelt, share)
+        key = f"{digest} {stable_hash(repr((self.dayfirst, sorted(options)))):x}"
+        content = replace(opened, name="", path="").digest()  # the same under any name
+        given = options_key(dayfirst=self.dayfirst, columns=dict(self.columns))
+        import_key = ImportKey("documents", Path(shown(path)).name, content, given)
+        self._register.begin(import_key)
+        file = ArchiveFile(opened, whole, key, of_gdelt, share, import_key=import_key)
+        file.corrects = bool(self._unrecorded.get(digest, set()) - {key})
+        return file
 
     def _store_articles(self, pool: Executor, files: Iterable[ArchiveFile]) -> None:
         sent: deque[list[Part]] = deque()
@@ -152,20 +183,21 @@ class DocumentImport:
             batch = sent.popleft()
             finished, templates = finish_pages(self.ws.db, cleaned)
             rows = map(with_language, finished)
-            good = [part.file.good_rows([*islice(rows, len(part.rows))]) for part in batch]
-            with self.ws.db.write(lock="documents") as connection:
-                last, before = last_document(connection), status_counts(connection)
-                outcomes = iter(add_documents(connection, [row for each in good for row in each]))
-                copies = status_counts(connection).get("duplicate", 0) - before.get("duplicate", 0)
+            good = {p.file: p.file.good_rows([*islice(rows, len(p.rows))]) for p in batch}
+            good = {file: prepared for file, prepared in good.items() if prepared}
+            with self._storing(batch, good) as (connection, numbers):
+                before = status_counts(connection).get("duplicate", 0)
+                added, copies = _add_articles(connection, good, numbers)
+                # A batch can also turn stored documents into copies of its own.
+                copies = status_counts(connection).get("duplicate", 0) - before - copies
+                batch[-1].file.whole.summary.duplicates += max(copies, 0)
                 for site, template in sorted(templates.items()):
                     save_template(connection, site, template)
-                save_marks(connection, {part.file.key: part.mark() for part in batch})
-            for part, prepared in zip(batch, good, strict=True):
-                for id_, status, _, stored in islice(outcomes, len(prepared)):
-                    part.file.whole.summary.count(stored, status, was_known=id_ <= last)
-                    copies -= stored and id_ > last and status == "duplicate"
-            # A batch can also turn stored documents into copies of its own.
-            batch[-1].file.whole.summary.duplicates += max(copies, 0)
+                brought = [
+                    (numbers[file], Brought.of([one.draft.published for one in own], added[file]))
+                    for file, own in good.items()
+                ]
+                count_imported(connection, brought)
             self._close(batch)
 
     def _store_gkg(self, file: ArchiveFile) -> None:
@@ -174,18 +206,37 @@ class DocumentImport:
         tagger, summary = tagger_for(self.ws.home, self.ws.settings), file.whole.summary
         for (part,) in batches([file], self.dayfirst, self.columns):
             tagged = [*map(tagger.tagged, file.good_rows(part.rows))]
-            with self.ws.db.write(lock="documents") as connection:
+            with self._storing([part], [file] if tagged else []) as (connection, numbers):
                 save_ontology(connection, tagger.ontology)
-                before = status_counts(connection)
-                new, replaced = add_tagged(connection, GDELT, tagged, GDELT)
+                before, number = status_counts(connection), numbers.get(file)
+                new, replaced = add_tagged(connection, GDELT, tagged, GDELT, import_id=number)
                 added = Counter(status_counts(connection)) - Counter(before)
-                save_marks(connection, {file.key: part.mark()})
+                if number:
+                    brought = Brought.of([each.published for each in tagged], new)
+                    count_imported(connection, [(number, brought)])
             summary.new += new
             summary.replaced += replaced
             summary.known += len(tagged) - new - replaced
             summary.duplicates += added["duplicate"]
             summary.not_english += added["not_english"]
             self._close([part])
+
+    @contextmanager
+    def _storing(
+        self, batch: Sequence[Part], with_documents: Iterable[ArchiveFile]
+    ) -> Iterator[tuple[Connection, dict[ArchiveFile, int]]]:
+        """Open a batch's transaction, and give the import of each file that has documents in it."""
+        keys = {file: file.import_key for file in with_documents if file.import_key}
+        summaries = {key: file.whole.summary for file, key in keys.items()}
+        for key, number in self._register.replace_earlier(summaries, ("dayfirst", "columns")):
+            summaries[key].undone.append(number)
+        with self.ws.db.write(lock="documents") as connection:
+            imports = self._register.numbers(connection, [*summaries])
+            numbers = {file: imports[key] for file, key in keys.items()}
+            yield connection, numbers
+            marks = {part.file.key: part.mark() for part in batch}
+            save_marks(connection, marks, {file.key: id_ for file, id_ in numbers.items()})
+            self._register.finish(connection, before=batch[-1].file.import_key)
 
     def _close(self, batch: Sequence[Part]) -> None:
         """Report a stored batch, and the files that end in it."""
@@ -202,6 +253,26 @@ class DocumentImport:
     def _tell_done(self) -> None:
         while self._under_way and not self._under_way[0].unfinished:
             self.done(self._under_way.popleft())
+
+
+def _add_articles(
+    connection: Connection,
+    good: Mapping[ArchiveFile, Sequence[Prepared]],
+    imports: Mapping[ArchiveFile, int],
+) -> tuple[Counter[ArchiveFile], int]:
+    """Store and count articles. Returns how many of each file are new, and how many are copies."""
+    added, copies = Counter[ArchiveFile](), 0
+    for corrects, files in groupby(good, attrgetter("corrects")):
+        articles = [(file, prepared) for file in files for prepared in good[file]]
+        batch, numbers = [one for _, one in articles], [imports[file] for file, _ in articles]
+        last = last_document(connection)
+        stored = store_articles(connection, batch, numbers, revised=corrects)
+        for (file, _), ((id_, status, _, new), differs) in zip(articles, stored, strict=True):
+            file.whole.summary.count(new, status, was_known=id_ <= last)
+            file.whole.summary.differing += differs and not new
+            added[file] += new and id_ > last
+            copies += new and id_ > last and status == "duplicate"
+    return added, copies
 
 
 def _unless_small(file: ArchiveFile) -> ArchiveFile | None:

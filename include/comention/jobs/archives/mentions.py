@@ -1,11 +1,14 @@
 """``import mentions``: another tagger's counts, sorted into documents and stored in bulk."""
 
+import hashlib
 import logging
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, groupby, pairwise
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,17 +18,23 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from comention.acquire.archives.mentions import EPOCH, Mentions, read_mentions
+from comention.acquire.archives.notes import StrayNotes
 from comention.acquire.opening import files_of, open_inputs, shown
+from comention.errors import InputError
 from comention.files.opening import Input, mention_guessed_encoding
 from comention.files.progress import Progress, no_progress
-from comention.files.rows import BadRow, quoted
+from comention.files.rows import BadRow, joined_errors, quoted
 from comention.files.sorting import sorted_tables
+from comention.jobs.archives.imports import Register, options_key
 from comention.jobs.archives.sources import decide_sources
 from comention.jobs.archives.summary import AllRowsBad, Summary
 from comention.jobs.workspace import Workspace
 from comention.ontology import Ontology, load_ontology
 from comention.store.corpus.entities import save_ontology
-from comention.store.corpus.tagged import Counted, add_counted
+from comention.store.corpus.import_log import Brought, ImportKey, count_imported
+from comention.store.corpus.imports import files_with_mentions
+from comention.store.corpus.tagged import Counted, add_counted, overlap_with
+from comention.text.cleaning import clean_name
 from comention.wording import listed
 
 log = logging.getLogger(__name__)
@@ -34,6 +43,9 @@ _BATCH_ROWS = 200_000  # about this many go into one transaction
 # A row is sorted by its source's number, its id's length (so that 9 precedes 10), and its id.
 _SOURCE_DIGITS, _LENGTH_DIGITS = 7, 4
 _MICROSECONDS_A_DAY = 86_400_000_000
+# Two files have documents in common if, in a sample of one, at least so many have the same id, day
+# and counts in the other, and hardly any that have the same id differ.
+_SAMPLE, _LEAST_SAME, _SHARE_SAME = 2_000, 10, 0.9
 
 
 def import_mentions(
@@ -42,31 +54,104 @@ def import_mentions(
     source_name: str | None = None,
     dayfirst: bool | None = None,
     progress: Progress = no_progress,
+    again: bool = False,
 ) -> Summary:
     """Store each document whole, in place of an earlier version from the same source.
 
     Everything is read before anything is stored, since a document's rows may lie anywhere.
+    Documents that are stored under another name are not stored twice, unless the user insists with
+    a ``source_name`` or ``again``. That also undoes an import of the file in another date order.
     """
     ontology = load_ontology(ws.home.ontology)
-    reader = _Reader(ontology, source_name, dayfirst, progress)
-    summary, stored_rows = reader.summary, 0
+    reader, register = _Reader(ontology, source_name, dayfirst, progress), Register(ws, again)
+    summary, stored_rows, refusals = reader.summary, 0, []
     with sorted_tables(reader.read(sources), "key") as tables:
+        if summary.bad_rows and not reader.rows:
+            raise AllRowsBad(", ".join(file.origin for file in reader.files))
+        key, insists = reader.import_key(sources), bool(again or source_name)
+        if not insists:
+            _refuse_other_date_order(register, key)
+        summary.undone += [number for _, number in register.replace_earlier([key], ["dayfirst"])]
+        register.begin(key)
         with ws.db.write(lock="documents") as connection:
             save_ontology(connection, ontology)
-        for batch in (part for table in tables for part in _split(table)):
-            counted = reader.documents(batch)
-            with ws.db.write(lock="documents") as connection:
-                new, replaced = add_counted(connection, counted)
-            summary.new += new
-            summary.replaced += replaced
-            summary.known += len(counted.references) - new - replaced
-            stored_rows += len(batch)
-            progress(reader.rows + stored_rows, 2 * reader.rows)
-    if summary.all_bad:
-        raise AllRowsBad(", ".join(file.origin for file in reader.files))
+        batches = (reader.documents(part) for table in tables for part in _split(table))
+        for name, own in groupby(batches, attrgetter("source")):
+            rest = iter(own)
+            twin = _twin_of(ws, first := next(rest))
+            if twin and not insists:
+                refusals += _pass_over(ws, chain([first], rest), twin, summary)
+                continue
+            if twin:
+                log.warning("%s has documents of %s, which now count twice.", name, twin)
+            for counted in chain([first], rest):
+                with ws.db.write(lock="documents") as connection:
+                    number = register.numbers(connection, [key])[key]
+                    new, replaced = add_counted(connection, counted, import_id=number)
+                    count_imported(connection, [(number, Brought.of(counted.published, new))])
+                summary.new += new
+                summary.replaced += replaced
+                summary.known += len(counted.references) - new - replaced
+                stored_rows += len(counted.counts)
+                progress(reader.rows + stored_rows, 2 * reader.rows)
+    with ws.db.write(lock="documents") as connection:
+        register.finish(connection)
     reader.warn()
     decide_sources(ws)
+    if refusals:
+        rest_stored = f" Of the other files: {summary}." if summary.documents else ""
+        raise InputError(" ".join(refusals) + rest_stored)
+    progress(2 * reader.rows, 2 * reader.rows)
     return summary
+
+
+def _refuse_other_date_order(register: Register, key: ImportKey) -> None:
+    """Refuse a file that is stored under another name with other dates, which would double it."""
+    for _, other in register.other_readings([key], ["dayfirst"]):
+        if other.file != key.file:
+            raise InputError(
+                f"{key.file} is the same file as {other.file}, which import {other.id} read in"
+                " another date order. Give --again to replace that import."
+            )
+
+
+def _twin_of(ws: Workspace, batch: Counted) -> str | None:
+    """Find another source that holds documents of this batch, with the same ids and counts."""
+    size = len(batch.references)
+    step = -(-size // _SAMPLE)
+    span = Brought.of(batch.published, 0)
+    with ws.db.read() as connection:
+        names = files_with_mentions(connection, range(span.first_day, span.last_day + 1))
+        if clean_name(batch.source) in names:  # it is no new name
+            return None
+        for name in names:
+            same_id, same = overlap_with(connection, batch, name, step)
+            if same >= min(size, _LEAST_SAME) and same >= _SHARE_SAME * same_id:
+                return name
+    return None
+
+
+def _pass_over(ws: Workspace, batches: Iterable[Counted], twin: str, summary: Summary) -> list[str]:
+    """Count a source's documents as stored if its twin has them all, else say why it fails."""
+    name, size, same = "", 0, 0
+    for batch in batches:
+        with ws.db.read() as connection:
+            same += overlap_with(connection, batch, twin).same
+        name, size = batch.source, size + len(batch.references)
+    if same < size:
+        return [
+            f"{name} was not imported: {same:,} of its {size:,} documents are stored already, from"
+            f" {twin}. Give --source {shlex.quote(twin)} to add the others to those, or another"
+            " name if they are another collection."
+        ]
+    summary.known += size
+    log.warning(
+        "%s holds the same documents as %s, and is not stored again. If it is another collection,"
+        " give it a --source.",
+        name,
+        twin,
+    )
+    return []
 
 
 def _split(table: pa.Table) -> Iterator[pa.Table]:
@@ -100,6 +185,7 @@ class _Reader:
         self.rows = self._repeats = self._shared_ids = 0
         self._ontology, self._source, self._dayfirst = ontology, source, dayfirst
         self._progress = progress
+        self._digests: set[str] = set()
         self._unknown: dict[str, None] = {}
         self._folders = Counter[tuple[str, str]]()
         self._sources: dict[str, int] = {}  # numbered, as are the entities
@@ -108,14 +194,27 @@ class _Reader:
 
     def read(self, sources: Iterable[str | Path]) -> Iterator[pa.Table]:
         """Give the good rows of all the files, and report the bad ones."""
-        digests = set()
+        notes = StrayNotes(lambda file: read_mentions(file, self._dayfirst, lambda _: 0))
         for path in (path for source in sources for path in files_of(source)):
             with open_inputs(path, progress=self._progress) as files:
-                for file in files:
-                    # A file named twice must not double its counts.
-                    if (digest := file.digest()) not in digests:
-                        digests.add(digest)
+                for file in notes.data_among(files):
+                    digest = hashlib.file_digest(file.stream, "sha256").hexdigest()
+                    file.stream.seek(0)
+                    # A file that comes twice, under any name, must not double its counts.
+                    if digest not in self._digests:
+                        self._digests.add(digest)
                         yield from self._read_file(file, Path(shown(path)).absolute().parent.name)
+        if errors := notes.finish():
+            raise errors[0] if len(errors) == 1 else InputError(joined_errors(errors))
+
+    def import_key(self, sources: Iterable[str | Path]) -> ImportKey:
+        """Describe the import of the files that were read."""
+        names = listed([*dict.fromkeys(Path(shown(source)).name for source in sources)], 3)
+        digest = hashlib.sha256("".join(sorted(self._digests)).encode()).hexdigest()
+        # Names scope the ids, so under another name the same content is another import.
+        scopes = sorted({file.source for file in self.files})
+        options = options_key(dayfirst=self._dayfirst, source=self._source, names=scopes)
+        return ImportKey("mentions", names, digest, options)
 
     def _read_file(self, file: Input, parent: str) -> Iterator[pa.Table]:
         folder = file.path.rpartition("/")[0] or parent
@@ -220,7 +319,7 @@ class _Reader:
         if self.summary.replaced:
             log.warning(
                 "Documents with the same source and id were replaced. If this is another"
-                " collection, give it its own --source, and import the first one again."
+                " collection, undo this import, and give it its own --source."
             )
 
 

@@ -11,12 +11,15 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import groupby
 from typing import NamedTuple
 
 from comention.errors import InputError
 from comention.jobs.workspace import Workspace
 from comention.store.corpus import imports
+from comention.store.corpus.import_log import last_import
 from comention.store.corpus.imports import ImportedFile as ImportedFile
+from comention.store.db.database import Connection
 from comention.text.cleaning import clean_name
 from comention.wording import listed
 
@@ -109,13 +112,30 @@ def decide_sources(ws: Workspace) -> None:
         days = imports.days_of_files(connection) if len(decided) > 1 else {}
         countries = cache(partial(imports.countries_of_file, connection))
         chosen = _choose(decided, days, countries)
-        imports.save_sources(connection, chosen)
+        imports.save_sources(connection, chosen, last_import(connection))
     if joined := sorted({source for file, source in chosen.items() if source != file}):
         log.info(
             "Files that continue one another count as one source: %s. `comention imports sources`"
             " shows them, and `comention imports set-source` changes that.",
             listed(joined, 3),
         )
+
+
+def decide_again(connection: Connection, undone: int) -> None:
+    """Repeat, in their order, the decisions that an import had a part in, now that it is undone."""
+    imports.forget_empty_files(connection)
+    later = imports.decided_since(connection, undone)
+    if not later:
+        return
+    sources = imports.decided_sources(connection)
+    decided = {file: source for file, source in sources.items() if source and file not in later}
+    days = imports.days_of_files(connection)
+    countries = cache(partial(imports.countries_of_file, connection))
+    for after, files in groupby(sorted(later, key=later.__getitem__), later.__getitem__):
+        known: dict[str, str | None] = {**decided, **dict.fromkeys(files)}
+        chosen = _choose(known, {file: days[file] for file in known}, countries)
+        imports.save_sources(connection, chosen, after)
+        decided |= chosen
 
 
 def _choose(

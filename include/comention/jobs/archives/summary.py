@@ -1,7 +1,7 @@
 """What an import of documents or mentions tells its user."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from comention.errors import InputError
 from comention.files.rows import BadRow
@@ -30,6 +30,8 @@ class Summary:
     known: int = 0
     bad_rows: int = 0
     finished_before: int = 0  # files
+    differing: int = 0  # those of the ``known`` that have another text or date than the stored one
+    undone: list[int] = field(default_factory=list)  # the imports whose place this one has taken
 
     def __str__(self) -> str:
         if self.finished_before and not self.documents:
@@ -39,11 +41,13 @@ class Summary:
             "of them in a language that does not count": self.not_english,
             "replaced": self.replaced,
             "already stored": self.known,
+            "of those with another text or date, and left as stored": self.differing,
             f"file{'s' * (self.finished_before != 1)} imported before": self.finished_before,
             f"bad row{'s' * (self.bad_rows != 1)} skipped": self.bad_rows,
         }
         parts = (f", {count:,} {what}" for what, count in counts.items() if count)
-        return counted(self.new, "new document") + "".join(parts)
+        instead = "".join(f", in place of import {number}" for number in self.undone)
+        return counted(self.new, "new document") + "".join(parts) + instead
 
     @property
     def documents(self) -> int:

@@ -1,7 +1,7 @@
 """Which document an address names. Addresses are stored as 64-bit hashes."""
 
 from collections.abc import Iterable, Mapping
-from itertools import count
+from itertools import count, repeat
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from sqlalchemy import Connection, func, select
 
 from comention.store.corpus.duplicates import join_copies
 from comention.store.corpus.totals import retallied
+from comention.store.corpus.versions import forget_versions
 from comention.store.db.bulk import among, insert_rows, upsert
 from comention.store.tables.documents import addresses, documents
 from comention.text.hashing import stable_hash
@@ -52,25 +53,33 @@ def last_document(connection: Connection) -> int:
     return connection.scalar(select(func.max(documents.c.id))) or 0
 
 
-def number_addresses(connection: Connection, new: Iterable[str]) -> dict[str, int]:
-    """Give each new address the id under which the caller will insert its document."""
-    return _number(connection, {stable_hash(address): address for address in new})
+def number_addresses(
+    connection: Connection, new: Iterable[str], imports: Mapping[str, int | None] | None = None
+) -> dict[str, int]:
+    """Give each new address the id under which the caller will insert its document.
+
+    ``imports`` says which import brings an address.
+    """
+    hashes = {stable_hash(address): address for address in new}
+    return _number(connection, hashes, map((imports or {}).get, hashes.values()))
 
 
 def find_or_number(
-    connection: Connection, wanted: Iterable[str]
+    connection: Connection, wanted: Iterable[str], import_id: int | None = None
 ) -> tuple[dict[str, Known], dict[str, int]]:
     """Give the ``known_addresses``, and number the others, hashing each only once."""
     hashes = {stable_hash(address): address for address in wanted}
     if known := _known(connection, hashes):
         hashes = {hash_: address for hash_, address in hashes.items() if address not in known}
-    return known, _number(connection, hashes)
+    return known, _number(connection, hashes, repeat(import_id))
 
 
-def _number(connection: Connection, hashes: Mapping[int, str]) -> dict[str, int]:
+def _number(
+    connection: Connection, hashes: Mapping[int, str], imports: Iterable[int | None]
+) -> dict[str, int]:
     first = last_document(connection) + 1
-    rows = sorted(zip(hashes, count(first)), key=itemgetter(0))
-    insert_rows(connection, addresses, ("hash", "document"), rows)
+    rows = sorted(zip(hashes, count(first), imports, strict=False), key=itemgetter(0))
+    insert_rows(connection, addresses, ("hash", "document", "import_id"), rows)
     return dict(zip(hashes.values(), count(first)))
 
 
@@ -85,6 +94,7 @@ def add_alias(connection: Connection, alias: str, address: str) -> None:
             return
         with retallied(connection, [own.id]):
             connection.execute(documents.delete().where(documents.c.id == own.id))
+        forget_versions(connection, [own.id])
     insert = upsert(connection, addresses).values(hash=stable_hash(alias), document=target.id)
     connection.execute(
         insert.on_conflict_do_update(index_elements=["hash"], set_={"document": target.id})

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, select
 
 from comention.store.corpus.addresses import (
     UNFINISHED,
+    Known,
     known_addresses,
     number_addresses,
     without_text,
@@ -18,13 +19,14 @@ from comention.store.corpus.addresses import (
 from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.duplicates import ANNOTATED, group_copies, join_copies, ungroup
 from comention.store.corpus.editions import WAITING
-from comention.store.corpus.fulltext import add_texts, read_texts, remove_texts
+from comention.store.corpus.fulltext import add_texts, remove_texts
 from comention.store.corpus.languages import counted_languages
 from comention.store.corpus.totals import retallied
+from comention.store.corpus.versions import Version, record_versions, stored_drafts
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
-from comention.text.best_copy import is_fuller
+from comention.text.best_copy import is_another_article, is_fuller
 from comention.text.cleaning import clean_line, clean_name, storable
 from comention.text.document import Draft, Prepared
 from comention.text.duplicates import Signature
@@ -58,15 +60,17 @@ def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
         if article.address not in known:
             new.setdefault(article.address, article)
     ids = number_addresses(connection, new)
-    rows = {
-        ids[address]: {**_heading(article), "title": clean_line(article.title), "status": "pending"}
-        for address, article in new.items()
-    }
+    rows = {ids[address]: pending_row(article) for address, article in new.items()}
     with retallied(connection, rows):
         insert_documents(connection, rows)
     ids |= {address: found.id for address, found in known.items()}
     textless = without_text(connection, (k for k in known.values() if k.status not in UNFINISHED))
     return _outcomes(connection, [ids[each.address] for each in articles], {*rows, *textless})
+
+
+def pending_row(article: Draft) -> dict[str, Any]:
+    """Give the columns of a document whose text is still to come."""
+    return {**_heading(article), "title": clean_line(article.title), "status": "pending"}
 
 
 def mark_failed(connection: Connection, id_: int, reason: str) -> None:
@@ -84,18 +88,53 @@ def add_documents(
     At a known address an article replaces a record without a text, or a poorer text. If it is
     ``revised`` by its publisher, it replaces any text that differs.
     """
-    known = known_addresses(connection, (prepared.draft.address for prepared in batch))
-    textless = without_text(connection, known.values())
-    with_text = {found.id: address for address, found in known.items() if found.id not in textless}
-    wanted = _improvements(connection, batch, with_text, revised)
-    ids = number_addresses(connection, (address for address in wanted if address not in known))
+    stored = store_articles(connection, batch, [None] * len(batch), revised=revised)
+    return [outcome for outcome, _ in stored]
+
+
+def store_articles(
+    connection: Connection,
+    batch: Sequence[Prepared],
+    imports: Sequence[int | None],
+    *,
+    revised: bool = False,
+) -> list[tuple[Outcome, bool]]:
+    """Do what ``add_documents`` does, for articles that are each of an import or of none.
+
+    An import's article is a document of its own if the text at its address is another day's
+    article. Beside each outcome comes whether the article differs from what is stored for it.
+    """
+    known, textless, stored = _at_addresses(connection, batch, imports)
+    chosen = _choose(batch, imports, stored, revised)
+    wanted = {
+        address: prepared
+        for prepared, (address, is_better) in zip(batch, chosen, strict=True)
+        if is_better
+    }
+    owners = {
+        prepared.draft.address: import_id
+        for prepared, import_id in zip(reversed(batch), reversed(imports), strict=True)
+    }
+    ids = number_addresses(connection, (each for each in wanted if each not in known), owners)
     inserted = set(ids.values())
     ids |= {address: found.id for address, found in known.items()}
     new = {ids[address]: prepared for address, prepared in wanted.items()}
     replaced = [known[address] for address in wanted if address in known]
 
+    stored |= {address: prepared.draft for address, prepared in wanted.items()}
+    versions, differing = [], []
+    for prepared, import_id, (address, is_better) in zip(batch, imports, chosen, strict=True):
+        draft, winner = prepared.draft, replace(stored[address], address=prepared.draft.address)
+        content = None if draft == winner else {"draft": draft, "language": prepared.language}
+        place = ids[draft.address], ids[address]
+        versions.append(
+            Version(*place, import_id, is_better, revised, "text", draft.address, content)
+        )
+        differing.append(_substance(draft) != _substance(winner))
+    record_versions(connection, versions, inserted)
+
     languages = counted_languages(connection)
-    rivals = _clear_texts(connection, with_text.keys() & new, languages)
+    rivals = _clear_texts(connection, new.keys() - inserted - textless, languages)
     same = _rows_of_same_story(connection, textless & new.keys())
     rows = {id_: _row(prepared, languages) for id_, prepared in new.items()}
     with retallied(connection, rows):
@@ -106,7 +145,13 @@ def add_documents(
     add_texts(connection, texts)
     group_copies(connection, rivals | {id_: one.signature for id_, one in new.items()})
     join_copies(connection, same)
-    return _outcomes(connection, [ids[prepared.draft.address] for prepared in batch], set(new))
+    outcomes = _outcomes(connection, [ids[address] for address, _ in chosen], set(new))
+    return [*zip(outcomes, differing, strict=True)]
+
+
+def dated_address(address: str, published: datetime) -> str:
+    """Make the key of one day's article at an address that holds another day's too."""
+    return f"{address}\0{day_of(published)}"
 
 
 def withdraw_documents(connection: Connection, reasons: Mapping[int, str]) -> None:
@@ -123,25 +168,57 @@ def withdraw_documents(connection: Connection, reasons: Mapping[int, str]) -> No
     group_copies(connection, rivals)
 
 
-def _improvements(
-    connection: Connection, batch: Sequence[Prepared], with_text: Mapping[int, str], revised: bool
-) -> dict[str, Prepared]:
-    """Pick, for each address, the article that is better than what is stored there."""
-    best: dict[str, Draft] = {}
-    if with_text:
-        texts = read_texts(connection, with_text)
-        query = select(documents).where(among(connection, documents.c.id, texts))
-        for row in connection.execute(query):
-            stored = Draft(row.url, with_text[row.id], *texts[row.id], row.source, row.published)
-            best[stored.address] = replace(stored, text_origin=row.text_origin, partial=row.partial)
-    wanted = {}
-    for prepared in batch:
-        new, old = prepared.draft, best.get(prepared.draft.address)
-        if old is None or is_fuller(new, old) or (revised and _content(new) != _content(old)):
-            best[new.address], wanted[new.address] = new, prepared
+def delete_documents(connection: Connection, ids: Collection[int]) -> None:
+    """Delete documents with their texts and annotations. Their copies are grouped again."""
+    rivals = _clear_texts(connection, ids, counted_languages(connection))
+    delete_annotations(connection, ids)
+    with retallied(connection, ids):
+        connection.execute(documents.delete().where(among(connection, documents.c.id, ids)))
+    group_copies(connection, rivals)
+
+
+def _at_addresses(
+    connection: Connection, batch: Sequence[Prepared], imports: Sequence[int | None]
+) -> tuple[dict[str, Known], set[int], dict[str, Draft]]:
+    """Give the documents at the articles' addresses, the ids of the textless, and the texts."""
+    known = known_addresses(connection, (prepared.draft.address for prepared in batch))
+    if dated := [
+        dated_address(prepared.draft.address, prepared.draft.published)
+        for prepared, import_id in zip(batch, imports, strict=True)
+        if import_id and prepared.draft.address in known
+    ]:
+        known |= known_addresses(connection, dated)
+    textless = without_text(connection, known.values())
+    with_text = {found.id: address for address, found in known.items() if found.id not in textless}
+    drafts = stored_drafts(connection, with_text)
+    texts = {address: drafts[found.id] for address, found in known.items() if found.id in drafts}
+    return known, textless, texts
+
+
+def _choose(
+    batch: Sequence[Prepared],
+    imports: Sequence[int | None],
+    stored: Mapping[str, Draft],
+    revised: bool,
+) -> list[tuple[str, bool]]:
+    """Give each article its key, and tell whether it is better than what stands there by then."""
+    best, chosen = dict(stored), []
+    for prepared, import_id in zip(batch, imports, strict=True):
+        new = prepared.draft
+        address, old = new.address, best.get(new.address)
+        if old and import_id:
+            dated = dated_address(address, new.published)
+            if dated in best or is_another_article(new, old):
+                address, old = dated, best.get(dated)
+        is_better = (
+            old is None or is_fuller(new, old) or (revised and _content(new) != _content(old))
+        )
+        if is_better:
+            best[address] = new
         else:
             log.debug("%s is dropped: its address is stored already.", new.url)
-    return wanted
+        chosen.append((address, is_better))
+    return chosen
 
 
 def _clear_texts(
@@ -214,6 +291,10 @@ def _row(prepared: Prepared, languages: Collection[str]) -> dict[str, Any]:
 def _state(counts: bool) -> dict[str, Any]:
     """Give the status and the edition of a text that is not yet annotated."""
     return {"status": "kept" if counts else "not_english", "edition": WAITING if counts else None}
+
+
+def _substance(draft: Draft) -> tuple[str, int]:
+    return draft.text, day_of(draft.published)
 
 
 def _outcomes(connection: Connection, ids: Sequence[int], new: set[int]) -> list[Outcome]:

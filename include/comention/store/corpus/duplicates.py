@@ -16,6 +16,7 @@ from sqlalchemy import Connection, func, select
 from comention.store.corpus.annotations import delete_annotations
 from comention.store.corpus.fulltext import read_texts
 from comention.store.corpus.totals import retallied
+from comention.store.corpus.versions import CopyKeys, record_merges
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.tables.documents import copy_keys, documents, signatures
 from comention.text.best_copy import copy_rank
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 _PER_BAND = 4
 # Sites take a wire story up within this many days.
 _KEY_DAYS = 2
+_REACH = range(-_KEY_DAYS, _KEY_DAYS + 1)
 # The columns of ``documents`` that an annotation fills.
 ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity", "stress")
 _KEPT_FOR = func.coalesce(documents.c.duplicate_of, documents.c.id)
@@ -56,28 +58,44 @@ def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
     join_copies(connection, *_index(connection, new))
 
 
-def group_by_keys(connection: Connection, new: Mapping[int, tuple[int, Sequence[int]]]) -> None:
-    """Merge documents without a text, given with their day and keys, if they share a key."""
-    reach = range(-_KEY_DAYS, _KEY_DAYS + 1)
-    days = {day + step for day in {day for day, _ in new.values()} for step in reach}
-    hashes = {hash_ for _, keys in new.values() for hash_ in keys}
+def holders_of_keys(
+    connection: Connection, wanted: Collection[tuple[int, Sequence[int]]]
+) -> dict[int, dict[int, int]]:
+    """Give, for each of these keys, the document that holds it on each day within reach."""
+    days = {day + step for day in {day for day, _ in wanted} for step in _REACH}
+    hashes = {hash_ for _, keys in wanted for hash_ in keys}
     query = select(copy_keys).where(
         among(connection, copy_keys.c.day, days), among(connection, copy_keys.c.hash, hashes)
     )
     holders: dict[int, dict[int, int]] = defaultdict(dict)
     for day, hash_, id_ in connection.execute(query):
         holders[hash_][day] = id_
+    return holders
+
+
+def group_by_keys(connection: Connection, new: CopyKeys) -> None:
+    """Merge documents without a text, given with their day and keys, if they share a key."""
+    holders = holders_of_keys(connection, new.values())
     same, rows = [], []
     for id_, (day, keys) in new.items():
         for hash_ in keys:
-            near = [other for held, other in holders[hash_].items() if held - day in reach]
+            near = [other for held, other in holders[hash_].items() if held - day in _REACH]
             same += [(id_, other) for other in near]
             # A copy leaves no key, or a title that recurs daily would chain a whole year.
             if not near:
                 holders[hash_][day] = id_
                 rows.append((day, hash_, id_))
     insert_rows(connection, copy_keys, copy_keys.c.keys(), sorted(rows))
-    join_copies(connection, same)
+    join_copies(connection, same, keys=new)
+
+
+def groups_of(connection: Connection, ids: Collection[int]) -> dict[int, int]:
+    """Give every member of these documents' groups, with the document that is kept for it."""
+    kept = select(_KEPT_FOR).where(among(connection, documents.c.id, ids))
+    roots = set(connection.scalars(kept))
+    copies = select(*documents.c["id", "duplicate_of"])
+    found = connection.execute(copies.where(among(connection, documents.c.duplicate_of, roots)))
+    return {root: root for root in roots} | dict(found.all())
 
 
 def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature]:
@@ -85,10 +103,7 @@ def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature
 
     Returns the other texts of those groups, which the caller must group again.
     """
-    kept = select(_KEPT_FOR).where(among(connection, documents.c.id, ids))
-    roots = set(connection.scalars(kept))
-    copies = select(documents.c.id).where(among(connection, documents.c.duplicate_of, roots))
-    texts = read_texts(connection, {*roots, *connection.scalars(copies)})
+    texts = read_texts(connection, groups_of(connection, ids))
     indexed = {id_: signature_of(*text) for id_, text in texts.items()}
     hashes = {hash_ for each in indexed.values() for hash_ in (each.exact, *each.bands)}
     connection.execute(
@@ -100,8 +115,13 @@ def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature
     return {id_: indexed[id_] for id_ in sorted(indexed.keys() - ids)}
 
 
-def join_copies(connection: Connection, same: _Pairs, similar: _Pairs = ()) -> None:
-    """Join the groups of the ``same`` pairs, and of the ``similar`` whose texts are copies."""
+def join_copies(
+    connection: Connection, same: _Pairs, similar: _Pairs = (), keys: CopyKeys | None = None
+) -> None:
+    """Join the groups of the ``same`` pairs, and of the ``similar`` whose texts are copies.
+
+    ``keys`` are those by which new documents without a text were paired.
+    """
     involved = {id_ for pair in (*same, *similar) for id_ in pair}
     if not involved:
         return
@@ -119,10 +139,19 @@ def join_copies(connection: Connection, same: _Pairs, similar: _Pairs = ()) -> N
     for one, other in similar:
         if groups.root(one) != groups.root(other) and are_copies(wording(one), wording(other)):
             groups.join(one, other)
-    merged = defaultdict(list)
-    for id_ in set(kept_for.values()):
-        merged[groups.root(id_)].append(id_)
-    _keep_the_best(connection, [rivals for rivals in merged.values() if len(rivals) > 1])
+    met: dict[int, set[int]] = defaultdict(set)
+    for id_, kept in kept_for.items():
+        met[groups.root(id_)].update((id_, kept))
+    merged = [({kept_for.get(id_, id_) for id_ in members}, members) for members in met.values()]
+    merged = [(rivals, members) for rivals, members in merged if len(rivals) > 1]
+    ids = {id_ for rivals, _ in merged for id_ in rivals}
+    rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
+    copies: dict[int, Any] = {row.id: row for row in rows}
+    tagged = {id_ for id_, row in copies.items() if row.words is None}
+    record_merges(
+        connection, [(rivals & tagged, members) for rivals, members in merged], keys or {}
+    )
+    _keep_the_best(connection, [rivals for rivals, _ in merged], copies)
 
 
 def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs, _Pairs]:
@@ -150,11 +179,10 @@ def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs
     return same, similar
 
 
-def _keep_the_best(connection: Connection, merged: list[list[int]]) -> None:
-    """Keep one of each list of rivals. The others, and their copies, become its duplicates."""
-    ids = {id_ for rivals in merged for id_ in rivals}
-    rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
-    copies: dict[int, Any] = {row.id: row for row in rows}
+def _keep_the_best(
+    connection: Connection, merged: Iterable[Collection[int]], copies: Mapping[int, Any]
+) -> None:
+    """Keep one of each set of rivals. The others, and their copies, become its duplicates."""
     beaten_by: dict[int, int] = {}
     for rivals in merged:
         best, *others = sorted(rivals, key=lambda id_: copy_rank(copies[id_]))

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, exists, func, select
 
@@ -38,11 +38,26 @@ def load_marks(connection: Connection) -> dict[str, Mark]:
     return {file: Mark(line, finished) for file, line, finished in rows}
 
 
-def save_marks(connection: Connection, marks: Mapping[str, Mark]) -> None:
-    """Record how far files have come, in the transaction that stores the rows up to there."""
+def marks_without_import(connection: Connection) -> list[str]:
+    """List the files that were read before imports were recorded."""
+    unrecorded = import_marks.c.import_id.is_(None), import_marks.c.line > 0
+    return [*connection.scalars(select(import_marks.c.file).where(*unrecorded))]
+
+
+def save_marks(
+    connection: Connection, marks: Mapping[str, Mark], imports: Mapping[str, int] | None = None
+) -> None:
+    """Record how far files have come, in the transaction that stores the rows up to there.
+
+    ``imports`` gives the import of each file that has brought documents.
+    """
     insert = upsert(connection, import_marks)
-    newer = {name: insert.excluded[name] for name in Mark._fields}
-    rows = [{"file": file, **mark._asdict()} for file, mark in marks.items()]
+    newer: dict[str, Any] = {name: insert.excluded[name] for name in Mark._fields}
+    newer["import_id"] = func.coalesce(insert.excluded.import_id, import_marks.c.import_id)
+    rows = [
+        {"file": file, **mark._asdict(), "import_id": (imports or {}).get(file)}
+        for file, mark in marks.items()
+    ]
     connection.execute(insert.on_conflict_do_update(index_elements=["file"], set_=newer), rows)
 
 
@@ -68,20 +83,44 @@ def note_files(connection: Connection, origins: Collection[tuple[str, str]]) -> 
 
 def decided_sources(connection: Connection) -> dict[str, str | None]:
     """Give each file its source, or None if that is still to be decided."""
-    return dict(connection.execute(select(imported_files)).all())
+    return dict(connection.execute(select(*imported_files.c["file", "source"])).all())
 
 
-def save_sources(connection: Connection, sources: Mapping[str, str]) -> None:
-    """Store which source each of these files counts as."""
+def save_sources(
+    connection: Connection, sources: Mapping[str, str], decided_after: int | None = None
+) -> None:
+    """Store which source each of these files counts as, and after which import it was decided."""
     for file, source in sources.items():
-        connection.execute(imported_files.update().filter_by(file=file).values(source=source))
+        update = imported_files.update().filter_by(file=file)
+        connection.execute(update.values(source=source, decided_after=decided_after))
+
+
+def decided_since(connection: Connection, import_id: int) -> dict[str, int]:
+    """Give the files whose source was decided after this import or a later one, and after which."""
+    query = select(*imported_files.c["file", "decided_after"])
+    return dict(connection.execute(query.where(imported_files.c.decided_after >= import_id)).all())
+
+
+def forget_empty_files(connection: Connection) -> None:
+    """Forget the files under whose name no document is stored any longer."""
+    has_documents = exists().where(documents.c.source == imported_files.c.file)
+    connection.execute(imported_files.delete().where(~has_documents))
+
+
+def files_with_mentions(connection: Connection, days: range) -> list[str]:
+    """List the names under which imported mentions of any of these days are stored."""
+    own = documents.c.source == imported_files.c.file, within(documents.c.day, days)
+    tagger = select(documents.c.tagger).where(*own).limit(1).scalar_subquery()
+    query = select(imported_files.c.file).where(tagger == MENTIONS)
+    return sorted(connection.scalars(query))
 
 
 def sources_of_files(connection: Connection, period: Window | None) -> dict[str, str]:
     """Give the source of each file that has documents in the period and counts as another."""
     own = documents.c.source == imported_files.c.file, within(documents.c.day, period)
     joined = imported_files.c.source != imported_files.c.file, exists().where(*own)
-    return dict(connection.execute(select(imported_files).where(*joined)).all())
+    query = select(*imported_files.c["file", "source"]).where(*joined)
+    return dict(connection.execute(query).all())
 
 
 def days_of_files(connection: Connection) -> dict[str, Counter[int]]:

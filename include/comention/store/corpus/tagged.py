@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, literal, select
 
-from comention.store.corpus.addresses import find_or_number
+from comention.store.corpus.addresses import find_or_number, known_addresses
 from comention.store.corpus.annotations import (
     Readings,
     checksum,
@@ -24,7 +24,9 @@ from comention.store.corpus.documents import insert_documents
 from comention.store.corpus.duplicates import group_by_keys
 from comention.store.corpus.entities import entity_ids
 from comention.store.corpus.entity_totals import tally_counts
+from comention.store.corpus.removed import removed_addresses
 from comention.store.corpus.totals import retallied, tally
+from comention.store.corpus.versions import Version, record_versions
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of, within
 from comention.store.tables.counting import GDELT as GDELT
@@ -66,22 +68,46 @@ class TaggedOutcome(NamedTuple):
 
 
 def add_tagged(
-    connection: Connection, source: str, batch: Sequence[Tagged], tagger: str = MENTIONS
+    connection: Connection,
+    source: str,
+    batch: Sequence[Tagged],
+    tagger: str = MENTIONS,
+    *,
+    import_id: int | None = None,
 ) -> TaggedOutcome:
     """Store whole documents, under the write lock named ``documents``.
 
     One replaces an earlier version of itself that differs, or a download that failed. Any other
     document at its address stays: that article already counts.
     """
+    if tagger == GDELT:  # a row that retention has removed still counts in the totals
+        removed = removed_addresses(connection, (each.address for each in batch if each.address))
+        batch = [tagged for tagged in batch if tagged.address not in removed]
+    keys = [tagged.address or address_in(source, tagged.reference) for tagged in batch]
     keyed: dict[str, Tagged] = {}
-    for tagged in batch:
-        keyed.setdefault(tagged.address or address_in(source, tagged.reference), tagged)
-    known, ids = find_or_number(connection, keyed)
+    for key, tagged in zip(keys, batch, strict=True):
+        keyed.setdefault(key, tagged)
+    known, ids = find_or_number(connection, keyed, import_id)
     new = {id_: keyed[key] for key, id_ in ids.items()}
     changed = _replacing(connection, {found.id: keyed[key] for key, found in known.items()}, tagger)
 
+    ids |= {key: found.id for key, found in known.items()}
+    stored = {
+        ids[key]: each for key, each in keyed.items() if ids[key] in new or ids[key] in changed
+    }
+    versions = []
+    for key, tagged in zip(keys, batch, strict=True):
+        id_ = ids[key]
+        version = Version(id_, id_, import_id, stored.get(id_) is tagged, False, "rows", key, None)
+        # Imported mentions always end as they were given. Other rows may be refused or lose theirs.
+        if tagger != MENTIONS or tagged.address:
+            content = {"tagged": tagged, "source": source, "tagger": tagger}
+            version = version._replace(kind="tagged", content=content)
+        versions.append(version)
+    record_versions(connection, versions, new)
+
     row = partial(_row, source=clean_name(source), tagger=tagger)
-    kept = {id_: each for id_, each in (new | changed).items() if each.counts}
+    kept = {id_: each for id_, each in stored.items() if each.counts}
     entities = entity_ids(connection, {code for each in kept.values() for code in each.mentions})
     counted = (
         (i, day_of(each.published), each.financial, each.mentions) for i, each in kept.items()
@@ -93,13 +119,16 @@ def add_tagged(
         updates = {id_: row(each) | {"failure": None} for id_, each in changed.items()}
         update_rows(connection, documents, updates)
         insert_mentions(connection, entities, counted, readings)
-    if keys := {
-        id_: (day_of(each.seen or each.published), each.copy_keys)
-        for id_, each in kept.items()
-        if each.copy_keys
-    }:
-        group_by_keys(connection, keys)
+    if copy_keys := {id_: own for id_, each in kept.items() if (own := keys_of(each))}:
+        group_by_keys(connection, copy_keys)
     return TaggedOutcome(len(new), len(changed))
+
+
+def keys_of(tagged: Tagged) -> tuple[int, Sequence[int]] | None:
+    """Give the day and the keys by which a document finds its copies, if it has any."""
+    if not (tagged.counts and tagged.copy_keys):
+        return None
+    return day_of(tagged.seen or tagged.published), tagged.copy_keys
 
 
 def address_in(source: str, reference: str) -> str:
@@ -177,14 +206,40 @@ class Counted(NamedTuple):
     counts: NDArray[np.int64]
 
 
-def add_counted(connection: Connection, batch: Counted) -> TaggedOutcome:
+class Overlap(NamedTuple):
+    """How many of some documents have an id that another source has, and are the same there."""
+
+    same_id: int
+    same: int
+
+
+def overlap_with(connection: Connection, batch: Counted, source: str, step: int = 1) -> Overlap:
+    """Compare every ``step``-th document with the one of its id in another source."""
+    places = {
+        address_in(source, batch.references[n]): n for n in range(0, len(batch.references), step)
+    }
+    known = {found.id: places[key] for key, found in known_addresses(connection, places).items()}
+    query = select(*documents.c["id", "day", "checksum"])
+    starts = np.searchsorted(batch.owners, np.arange(len(batch.references) + 1))
+    same = 0
+    for id_, *stored in connection.execute(query.where(among(connection, documents.c.id, known))):
+        rows = slice(*starts[known[id_] : known[id_] + 2])
+        codes = (batch.codes[entity] for entity in batch.entities[rows])
+        counts = dict(zip(codes, batch.counts[rows].tolist(), strict=True))
+        same += stored == [day_of(batch.published[known[id_]]), checksum(True, None, counts)]
+    return Overlap(len(known), same)
+
+
+def add_counted(
+    connection: Connection, batch: Counted, *, import_id: int | None = None
+) -> TaggedOutcome:
     """Store documents that are nothing but counts, as ``add_tagged`` does.
 
     They come by the million, so the new ones are written without an object for each. That saves a
     minute for each window at the paper's volume.
     """
     keys = [address_in(batch.source, reference) for reference in batch.references]
-    known, new = find_or_number(connection, keys)
+    known, new = find_or_number(connection, keys, import_id)
     starts = np.searchsorted(batch.owners, np.arange(len(keys) + 1)).tolist()
     codes = np.array(batch.codes, object)[batch.entities].tolist()
     pairs = [*zip(codes, batch.counts.tolist(), strict=True)]
@@ -207,5 +262,7 @@ def add_counted(connection: Connection, batch: Counted) -> TaggedOutcome:
         entities = entity_ids(connection, set(codes))
         insert_mentions(connection, entities, counted, {})
         tally_counts(connection, clean_name(batch.source), entities, counted)
-    changed = add_tagged(connection, batch.source, again).changed if again else 0
+    changed = 0
+    if again:
+        changed = add_tagged(connection, batch.source, again, import_id=import_id).changed
     return TaggedOutcome(len(new), changed)

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, or_, select, tuple_
 from sqlalchemy import Connection as Connection
 
 from comention.acquire.feeds.articles import Article, StoredText
-from comention.store.corpus.addresses import WANTS_TEXT, known_addresses
-from comention.store.corpus.documents import reserve
+from comention.store.corpus.addresses import WANTS_TEXT, Known, known_addresses
+from comention.store.corpus.documents import pending_row, reserve
 from comention.store.corpus.fulltext import read_texts
+from comention.store.corpus.versions import Version, record_versions
 from comention.store.db.bulk import among
 from comention.store.tables.documents import documents, texts
 from comention.store.tables.feeds import downloads
@@ -43,12 +44,30 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
         for article in articles
         if (found := known.get(article.heading.address)) is None or found.id in untried
     ]
+    _record_listed(connection, [each for each in articles if not each.familiar], known)
     if not wanted:
         return []
     outcomes = zip(reserve(connection, [each.heading for each in wanted]), wanted, strict=True)
     new = {outcome.id: article for outcome, article in outcomes if outcome.new}
     queue_again(connection, {id_: replace(each, revised=False) for id_, each in new.items()})
     return [*new.values()]
+
+
+def _record_listed(
+    connection: Connection, articles: Sequence[Article], known: Mapping[str, Known]
+) -> None:
+    """Remember the entries whose address an import holds, to download them if it is undone."""
+    versions, now = [], datetime.now(UTC)
+    for article in articles:
+        if found := known.get(address := article.heading.address):
+            document = pending_row(article.heading) | {"acquired": now}
+            download = _row(found.id, article) | {"revised": False, "failures": 0}
+            content = {"document": document, downloads.name: [download]}
+            versions.append(
+                Version(found.id, found.id, None, False, False, "rows", address, content)
+            )
+    if versions:
+        record_versions(connection, versions)
 
 
 def _never_tried(connection: Connection, ids: list[int]) -> set[int]:

@@ -71,6 +71,7 @@ addresses = Table(
     metadata,
     Column("hash", Id, primary_key=True, autoincrement=False),
     Column("document", Id, nullable=False),
+    Column("import_id", Integer),  # of the import that first brought it, if one did
 )
 
 signatures = Table(

@@ -1,8 +1,40 @@
-"""Imported files: how far each has come, and which source it belongs to."""
+"""Imports of documents and mentions: what each brought, how far it has come, and its source."""
 
-from sqlalchemy import BigInteger, Boolean, Column, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, Table, Text
 
-from comention.store.tables.base import metadata
+from comention.store.tables.base import Id, UtcTime, metadata
+
+# An import that is undone keeps its row, so that its number never means another one.
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("kind", Text, nullable=False),
+    Column("file", Text, nullable=False),
+    Column("digest", Text, nullable=False, index=True),
+    Column("options", Text, nullable=False),
+    Column("imported", UtcTime, nullable=False),
+    Column("documents", Integer, nullable=False),
+    Column("added", Integer, nullable=False),
+    Column("first_day", Integer),
+    Column("last_day", Integer),
+    Column("state", Text, nullable=False),
+)
+
+# store/corpus/versions.py explains this table.
+document_versions = Table(
+    "document_versions",
+    metadata,
+    Column("number", Id, primary_key=True, autoincrement=False),
+    Column("place", Id, nullable=False, index=True),
+    Column("document", Id, nullable=False),
+    Column("import_id", Integer, index=True),
+    Column("stored", Boolean, nullable=False),
+    Column("revised", Boolean, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("address", LargeBinary),  # as bytes, since an address may hold the character NUL
+    Column("content", LargeBinary),
+)
 
 import_marks = Table(
     "import_marks",
@@ -10,9 +42,15 @@ import_marks = Table(
     Column("file", Text, primary_key=True),
     Column("line", BigInteger, nullable=False),
     Column("finished", Boolean, nullable=False),
+    Column("import_id", Integer),
 )
 
 # Each file that documents are stored under the name of. ``source`` is empty until it is decided.
+# ``decided_after`` is the newest import at that time, and empty if a user chose the source.
 imported_files = Table(
-    "imported_files", metadata, Column("file", Text, primary_key=True), Column("source", Text)
+    "imported_files",
+    metadata,
+    Column("file", Text, primary_key=True),
+    Column("source", Text),
+    Column("decided_after", Integer),
 )

@@ -1,0 +1,212 @@
+"""Listing the imports of documents and mentions, and undoing one."""
+
+import json
+import logging
+from collections.abc import Collection, Mapping
+from dataclasses import fields
+from itertools import takewhile
+from typing import Any
+
+from comention.errors import InputError
+from comention.files.progress import Progress, no_progress
+from comention.jobs.archives.sources import decide_again, decide_sources
+from comention.jobs.audit import log_change
+from comention.jobs.workspace import Workspace
+from comention.store.corpus import import_log
+from comention.store.corpus.import_log import Import as Import
+from comention.store.corpus.import_log import ImportKey
+from comention.store.db.database import Connection
+from comention.wording import listed, one_line
+
+log = logging.getLogger(__name__)
+
+COLUMNS = tuple(field.name for field in fields(Import))
+
+_BATCH = 10_000  # documents in one transaction, so that other writers soon get their turn
+
+
+def list_imports(ws: Workspace) -> list[Import]:
+    """List the imports of documents and mentions that are not undone, the oldest first."""
+    with ws.db.read() as connection:
+        return import_log.read_imports(connection)
+
+
+def as_row(each: Import) -> dict[str, Any]:
+    """Give an import's ``COLUMNS``, with its options in words."""
+    return {name: getattr(each, name) for name in COLUMNS} | {"options": _in_words(each.options)}
+
+
+def find_import(ws: Workspace, number: int) -> Import:
+    """Give the import with this number, or raise ``InputError``."""
+    with ws.db.read() as connection:
+        found = [each for each in import_log.read_imports(connection) if each.id == number]
+        if import_log.is_undone(connection, number):
+            raise InputError(f"Import {number} is undone already.")
+    if not found:
+        raise InputError(f"There is no import {number}. `comention imports list` shows them.")
+    return found[0]
+
+
+def undo_import(ws: Workspace, number: int, progress: Progress = no_progress) -> Import:
+    """Leave the store as if this import had never been made, and return what it was.
+
+    An undo that was stopped goes on when it is asked for again.
+    """
+    undone = find_import(ws, number)
+    _take_out(ws, number, progress)
+    if undone.kind == "documents":
+        annotate_returned(ws)
+    return undone
+
+
+def annotate_returned(ws: Workspace) -> None:
+    """Annotate the articles that an undo has brought back, with any others that wait."""
+    from comention.jobs.corpus.annotate import annotate, backlog  # slow to import
+
+    if backlog(ws):
+        annotate(ws, wait=True)
+
+
+def undone_in_words(ws: Workspace, undone: Import) -> str:
+    """Say that an import is undone, and which windows are outdated now."""
+    from comention.jobs.results.outdated import outdated_results  # slow to import
+
+    said = f"Import {undone.id} of {undone.file} is undone."
+    if labels := [*dict.fromkeys(each.record.window.label for each in outdated_results(ws))]:
+        said += f" Outdated until they are computed again: {listed(labels, 6)}."
+    return said
+
+
+def undo_for_user(ws: Workspace, number: int, who: str, run_id: str) -> str:
+    """Undo an import in a run of the DAG ``undo_import``, and log and return what came of it."""
+    with ws.db.read() as connection:
+        is_undone = import_log.is_undone(connection, number)
+    if is_undone:  # by an earlier try of the task, or a second click
+        annotate_returned(ws)
+        return f"Import {number} is undone already."
+    said = one_line(undone_in_words(ws, undo_import(ws, number)))
+    log_change(ws, who, said, "undo_import", run_id)
+    return said
+
+
+def stopped_undos(ws: Workspace) -> list[int]:
+    """List the imports that are half undone, unless an undo is at work."""
+    if not _half_undone(ws):
+        return []
+    with ws.db.claim("undo") as is_idle:
+        return _half_undone(ws) if is_idle else []
+
+
+def _half_undone(ws: Workspace) -> list[int]:
+    with ws.db.read() as connection:
+        return import_log.half_undone(connection)
+
+
+def _finish_undos(ws: Workspace) -> None:
+    """Finish the undos that were stopped, so that an import does not meet their remains."""
+    for number in _half_undone(ws):
+        log.info("Finishing the undo of import %d, which was stopped.", number)
+        _take_out(ws, number)
+
+
+def _take_out(ws: Workspace, number: int, progress: Progress = no_progress) -> None:
+    from comention.store.corpus.undo import places_of_import, take_out  # slow to import
+
+    with ws.db.claim("undo", wait=True):
+        with ws.db.write(lock="documents") as connection:
+            if import_log.is_undone(connection, number):  # by the undo that was waited for
+                return
+            import_log.mark_undo(connection, number, "half undone")
+            places = places_of_import(connection, number)
+        for start in range(0, len(places), _BATCH):
+            with ws.db.write(lock="documents") as connection:
+                take_out(connection, number, places[start : start + _BATCH])
+            progress(min(start + _BATCH, len(places)), len(places))
+        with ws.db.write(lock="documents") as connection:
+            decide_again(connection, number)
+            import_log.mark_undo(connection, number, "undone")
+    decide_sources(ws)
+
+
+def options_key(**options: object) -> str:
+    """Write the options that were given in one way, for an ``ImportKey``.
+
+    >>> options_key(dayfirst=False, columns={}, source=None)
+    '{"dayfirst": false}'
+    """
+    given = {name: value for name, value in options.items() if value or value is False}
+    return json.dumps(given, sort_keys=True)
+
+
+def _in_words(options: Mapping[str, Any] | None) -> str:
+    """Say how a file was read.
+
+    >>> _in_words({"dayfirst": False, "columns": {"text": "Inhalt"}})
+    'month first, text=Inhalt'
+    """
+    if options is None:
+        return "by an earlier version"
+    order = {True: ["day first"], False: ["month first"], None: []}[options.get("dayfirst")]
+    columns = [f"{name}={heading}" for name, heading in options.get("columns", {}).items()]
+    source = [f"source {options['source']}"] if "source" in options else []
+    return ", ".join([*order, *columns, *source])
+
+
+class Register:
+    """Enters what one run stores in the list of imports."""
+
+    def __init__(self, ws: Workspace, again: bool) -> None:
+        _finish_undos(ws)
+        self._ws, self._again = ws, again
+        self._numbers: dict[ImportKey, int] = {}
+        self._begun: dict[ImportKey, None] = {}  # in the order of reading
+
+    def begin(self, key: ImportKey) -> None:
+        """Note that a file is being read. It is listed once it has brought a document."""
+        self._begun[key] = None
+
+    def other_readings(
+        self, keys: Collection[ImportKey], options: Collection[str]
+    ) -> list[tuple[ImportKey, Import]]:
+        """Find the earlier imports of the same content that differ in any of these options."""
+        if not (new := [key for key in keys if key not in self._numbers]):
+            return []
+        with self._ws.db.read() as connection:
+            earlier = import_log.imports_of_content(connection, new)
+        return [
+            (key, other)
+            for key, other in earlier
+            if any(json.loads(key.options).get(n) != (other.options or {}).get(n) for n in options)
+        ]
+
+    def replace_earlier(
+        self, keys: Collection[ImportKey], options: Collection[str]
+    ) -> list[tuple[ImportKey, int]]:
+        """Undo and list the ``other_readings`` if the run reads ``again``, else warn of them."""
+        undone = []
+        for key, other in self.other_readings(keys, options):
+            if self._again:
+                _take_out(self._ws, other.id)
+                undone.append((key, other.id))
+            else:
+                log.warning(
+                    "%s was read with other options in import %d. If those were wrong, undo it.",
+                    key.file,
+                    other.id,
+                )
+        return undone
+
+    def numbers(self, connection: Connection, keys: Collection[ImportKey]) -> dict[ImportKey, int]:
+        """Give the numbers of these imports, in the transaction that stores their documents."""
+        numbers = import_log.open_imports(connection, keys) if keys else {}
+        for key, number in numbers.items():
+            if self._numbers.setdefault(key, number) != number:
+                raise InputError(f"The import of {key.file} was undone while it ran, and stops.")
+        return numbers
+
+    def finish(self, connection: Connection, before: ImportKey | None = None) -> None:
+        """List as done the imports that were begun ``before`` this one, or all."""
+        finished = [*takewhile(lambda key: key != before, self._begun)]
+        import_log.finish_imports(connection, finished)
+        for key in finished:
+            del self._begun[key]

@@ -1,0 +1,242 @@
+"""The versions of a document that an undo of an import may need. It needs the lock ``documents``.
+
+Most addresses are met once, and ``addresses.import_id`` then says all. Where an import meets
+another version of a document, every version is recorded in the order of arrival, whether it was
+stored or passed over. So is every imported row of GDELT, with its copies, since a duplicate loses
+its mentions. An undo stores the remaining versions again, in that order.
+
+A version without content is the one that is stored now. It gets its content when it is replaced.
+"""
+
+import json
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, bindparam, func, select
+
+from comention.store.corpus.fulltext import read_texts
+from comention.store.db.bulk import among, insert_rows
+from comention.store.tables.annotations import mentions
+from comention.store.tables.documents import addresses, documents
+from comention.store.tables.feeds import downloads
+from comention.store.tables.imports import document_versions
+from comention.text.document import Draft
+from comention.text.hashing import stable_hash
+
+# The ``failure`` of a document that an undo has emptied. No other transaction ever sees it.
+EMPTIED = "emptied by an undo"
+
+_VERSIONS = document_versions.c
+_TIME = "$time"
+
+# By document: the day on which a row of GDELT was seen, and the keys by which copies are found.
+CopyKeys = Mapping[int, tuple[int, Sequence[int]]]
+
+
+class Version(NamedTuple):
+    """One version of a document, from an import or, without ``import_id``, a feed or ``sync``.
+
+    ``place`` is the first document at its address. ``document`` is another one only where the
+    address holds an article for each day. The ``kind`` says what the content is: an article with
+    its ``text``, a ``tagged`` document, or the ``rows`` of the tables for one without a text.
+    """
+
+    place: int
+    document: int
+    import_id: int | None
+    stored: bool
+    revised: bool
+    kind: Literal["text", "tagged", "rows"]
+    address: str | None
+    content: dict[str, Any] | None
+
+
+def record_versions(
+    connection: Connection, versions: Sequence[Version], new: Collection[int] = ()
+) -> None:
+    """Record those versions that an undo may need, before any of them is stored.
+
+    ``new`` are the places whose addresses were unknown until now.
+    """
+    arrivals = Counter(each.place for each in versions)
+    known = {each.place: each.address for each in versions if each.place not in new}
+    recorded = with_versions(connection, known)
+    firsts = _first_versions(connection, {p: a for p, a in known.items() if p not in recorded})
+    places = set(recorded)
+    for each in versions:
+        first = firsts.get(each.place)
+        owner = first.import_id if first else None
+        is_read_again = each.import_id == owner and not each.stored and each.content is None
+        is_contested = each.place in known or arrivals[each.place] > 1 or each.kind == "tagged"
+        if (each.import_id or owner) and is_contested and not is_read_again:
+            places.add(each.place)
+    wanted = [each for each in versions if each.place in places]
+    _insert(connection, [first for place, first in firsts.items() if place in places])
+    if replaced := [each for each in wanted if each.stored and each.place in known]:
+        at_places = among(connection, _VERSIONS.place, {each.place for each in replaced})
+        own = among(connection, _VERSIONS.document, {each.document for each in replaced})
+        fill_contents(connection, at_places & own)
+    _insert(connection, wanted)
+
+
+def record_merges(
+    connection: Connection, groups: Iterable[tuple[set[int], set[int]]], keys: CopyKeys
+) -> None:
+    """Record the tagged documents of groups that merge, since a duplicate loses its mentions.
+
+    A group is given as those documents, and all that take part. One that no import has touched is
+    passed over. ``keys`` are of the documents that have just come.
+    """
+    groups = [(tagged, members) for tagged, members in groups if tagged]
+    recorded = with_versions(connection, (id_ for _, members in groups for id_ in members))
+    ids = {id_ for tagged, members in groups if recorded & members for id_ in tagged}
+    if ids:
+        unrecorded = sorted(ids - recorded)
+        _insert(
+            connection, [Version(i, i, None, True, False, "rows", None, None) for i in unrecorded]
+        )
+        fill_contents(connection, among(connection, _VERSIONS.place, ids), keys)
+
+
+def with_versions(connection: Connection, places: Iterable[int]) -> set[int]:
+    """Give those of these documents whose versions are recorded."""
+    if not (wanted := set(places)):
+        return set()
+    query = select(_VERSIONS.place).where(among(connection, _VERSIONS.place, wanted))
+    return set(connection.scalars(query))
+
+
+def load_versions(connection: Connection, places: Collection[int]) -> dict[int, Version]:
+    """Read the versions at these places, by their numbers in the order of arrival."""
+    query = select(_VERSIONS.number, *_VERSIONS[Version._fields])
+    rows = connection.execute(query.where(among(connection, _VERSIONS.place, places)))
+    return {
+        number: Version(*head, address and _text(address), content and _unpacked(content))
+        for number, *head, address, content in sorted(rows)
+    }
+
+
+def forget_versions(connection: Connection, places: Collection[int]) -> None:
+    """Delete the versions at these places."""
+    connection.execute(document_versions.delete().where(among(connection, _VERSIONS.place, places)))
+
+
+def fill_contents(
+    connection: Connection, which: ColumnElement[bool], keys: CopyKeys | None = None
+) -> None:
+    """Copy what is stored now into those of the chosen versions that stand for it."""
+    query = select(_VERSIONS.number, _VERSIONS.document).where(which, _VERSIONS.content.is_(None))
+    if not (empty := connection.execute(query).all()):
+        return
+    stored = _stored_contents(connection, {document for _, document in empty}, keys or {})
+    packed = {id_: {"kind": kind, "content": _packed(own)} for id_, (kind, own) in stored.items()}
+    connection.execute(
+        document_versions.update().where(_VERSIONS.number == bindparam("version")),
+        [{"version": number, **packed[document]} for number, document in empty],
+    )
+
+
+def stored_drafts(connection: Connection, wanted: Mapping[int, str]) -> dict[int, Draft]:
+    """Read those of these documents, given with their addresses, that have a text."""
+    if not wanted:
+        return {}
+    texts = read_texts(connection, wanted)
+    return {
+        row.id: Draft(
+            row.url,
+            wanted[row.id],
+            *texts[row.id],
+            row.source,
+            row.published,
+            row.date_origin,
+            row.text_origin,
+            row.partial,
+        )
+        for row in connection.execute(
+            select(documents).where(among(connection, documents.c.id, texts))
+        )
+    }
+
+
+def _first_versions(connection: Connection, places: Mapping[int, str | None]) -> dict[int, Version]:
+    """Describe what is stored at places that have no recorded version yet."""
+    hashes = {stable_hash(address) for address in places.values() if address}
+    if not hashes:
+        return {}
+    query = select(documents.c.id, addresses.c.import_id, documents.c.words).where(
+        among(connection, addresses.c.hash, hashes),
+        documents.c.id == addresses.c.document,
+        documents.c.failure.is_distinct_from(EMPTIED),
+    )
+    return {
+        id_: Version(
+            id_, id_, import_id, True, False, "rows" if words is None else "text", places[id_], None
+        )
+        for id_, import_id, words in sorted(connection.execute(query), key=lambda row: row.id)
+    }
+
+
+def _stored_contents(
+    connection: Connection, ids: Collection[int], keys: CopyKeys
+) -> dict[int, tuple[str, dict[str, Any]]]:
+    """Give the kind and the content of the version that each of these documents has now."""
+    drafts = stored_drafts(connection, dict.fromkeys(ids, ""))
+    textless = {*ids} - drafts.keys()
+    parts: dict[int, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for table in (mentions, downloads):
+        for row in connection.execute(
+            select(table).where(among(connection, table.c.document, textless))
+        ):
+            parts[row.document][table.name].append(row._asdict())
+    copies = select(documents.c.duplicate_of, documents.c.id)
+    for kept, copy in connection.execute(
+        copies.where(among(connection, documents.c.duplicate_of, textless))
+    ):
+        parts[kept]["copies"].append(copy)
+    return {
+        row.id: ("text", {"draft": drafts[row.id], "language": row.language})
+        if row.id in drafts
+        else ("rows", {"document": row._asdict(), "keys": keys.get(row.id), **parts[row.id]})
+        for row in connection.execute(
+            select(documents).where(among(connection, documents.c.id, ids))
+        )
+    }
+
+
+def _insert(connection: Connection, versions: Sequence[Version]) -> None:
+    if versions:
+        last = connection.scalar(select(func.max(_VERSIONS.number))) or 0
+        rows = (
+            (number, *head, address and _bytes(address), content and _packed(content))
+            for number, (*head, address, content) in enumerate(versions, last + 1)
+        )
+        insert_rows(connection, document_versions, ("number", *Version._fields), rows)
+
+
+def _bytes(text: Any) -> bytes:
+    return str(text).encode(errors="surrogatepass")
+
+
+def _text(data: bytes) -> str:
+    return data.decode(errors="surrogatepass")
+
+
+def _packed(content: object) -> bytes:
+    """Write a content as compressed JSON. Later releases must be able to read it."""
+
+    def plain(value: Any) -> object:
+        return vars(value) if is_dataclass(value) else {_TIME: value.isoformat()}
+
+    return zlib.compress(json.dumps(content, default=plain, separators=(",", ":")).encode())
+
+
+def _unpacked(packed: bytes) -> Any:
+    def with_times(fields: dict[str, Any]) -> object:
+        is_time = len(fields) == 1 and isinstance(fields.get(_TIME), str)
+        return datetime.fromisoformat(fields[_TIME]) if is_time else fields
+
+    return json.loads(zlib.decompress(packed), object_hook=with_times)
