@@ -121,6 +121,7 @@ def test_nothing_goes_unless_it_is_asked_for_and_old(ws):
     assert stored_rows(ws) == 4 * 26 - 11
 
 
+@pytest.mark.thorough
 def test_every_answer_stays_the_same_also_under_rules_that_are_turned_on_later(workspace):
     both = changed(workspace, languages=["en", "de"], min_mentions=1)
     fetch(both)
@@ -153,6 +154,7 @@ def test_a_file_that_comes_again_counts_once(workspace, tmp_path):
     assert totals(workspace) == before
 
 
+@pytest.mark.thorough
 def test_counting_all_news_is_refused_until_the_rows_are_fetched_again(workspace, caplog):
     every = changed(workspace, finance_only=False)
     fetch(workspace)
