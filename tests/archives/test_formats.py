@@ -129,7 +129,12 @@ def test_a_zip_brings_in_what_an_earlier_version_left_out(ws, saved):
 @pytest.mark.filterwarnings("ignore:Duplicate name")
 def test_a_bad_member_costs_only_itself(ws, saved):
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name, text in [("a", "Notes"), ("b", year(2010)), ("c", year(2011)), ("c", year(2012))]:
+        for name, text in [
+            ("a", "x,y\n1,2"),
+            ("b", year(2010)),
+            ("c", year(2011)),
+            ("c", year(2012)),
+        ]:
             archive.writestr(name, text)
     file = saved(content.getvalue().replace(b"2010-06-05", b"2010-06-06"))
     with pytest.raises(InputError, match=r"\(b\) is damaged.* 2 new documents") as failure:

@@ -57,7 +57,12 @@ def inputs_in(
         place = origin if f"{name}.".startswith(f"{path}.") else f"{origin} ({path})"
         stream = limited(unpacked, place, _size(file), max_bytes)
         if unpacked is not file:
-            refuse_bomb_early(stream, file.tell)
+            try:
+                refuse_bomb_early(stream, file.tell)
+            except InputError as error:
+                if place == origin:
+                    raise
+                raise InputError(f"{error} Any files after it in the zip were left out.") from error
         elif _size(file) <= _HELD_BYTES:
             stream = io.BufferedReader(io.BytesIO(stream.read()))
         yield Input(path.rpartition("/")[2], place, stream, file, path, file_digest)

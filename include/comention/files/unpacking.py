@@ -94,7 +94,7 @@ def packed_files(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[st
             try:
                 with _explained(f"{origin} ({one_line(path, '?')})"):
                     yield from inside(folder + path, archive.open(entry), layers)
-            except _Damaged as error:
+            except InputError as error:
                 failures.append(error)
 
     with _explained(origin):

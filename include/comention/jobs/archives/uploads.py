@@ -3,16 +3,18 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from comention.acquire.archives.gdelt import is_gkg, read_gkg
+from comention.acquire.archives.notes import StrayNotes
 from comention.acquire.archives.reader import check_columns, parse_columns, read_articles, unit_of
 from comention.acquire.opening import open_inputs
 from comention.errors import InputError
+from comention.files.opening import Input
 from comention.files.rows import BadRow
 from comention.form_fields import DATE_ORDER, Field, in_the_forms_words
 from comention.jobs.archives.documents import import_documents
@@ -61,15 +63,15 @@ def import_upload(ws: Workspace, who: str, run_id: str, **options: Any) -> tuple
         log_change(ws, who, what, "import_upload", run_id)
         return what
 
-    dayfirst, warnings = options["dayfirst"], list[str]()
+    dayfirst, again, warnings = options["dayfirst"], bool(options.get("again")), list[str]()
     try:
         with opened_upload(ws.home, options["upload"]) as file, _noting(warnings, file):
             if options["kind"] == "mentions":
                 summary = import_mentions(
-                    ws, file, source_name=options["source"], dayfirst=dayfirst
+                    ws, file, source_name=options["source"], dayfirst=dayfirst, again=again
                 )
             else:
-                columns, again = _columns(options["columns"]), bool(options.get("again"))
+                columns = _columns(options["columns"])
                 summary = import_documents(
                     ws, file, dayfirst=dayfirst, columns=columns, again=again
                 )
@@ -118,8 +120,8 @@ def try_documents(
     """Raise InputError if ``import documents`` could not read the start of the first file."""
     check_columns(columns or {})
     with open_inputs(path) as files:
-        file = next(files)
-        if is_gkg(file):
+        file = _first_data(files, lambda each: read_articles(each, dayfirst, columns))
+        if is_gkg(file, columns):
             _refuse_if_all_bad(read_gkg(file), file.origin, "line")
         else:
             unit = unit_of(file)
@@ -131,8 +133,15 @@ def try_mentions(path: str | Path, *, dayfirst: bool | None = None) -> None:
     from comention.acquire.archives.mentions import read_mentions  # slow to import
 
     with open_inputs(path) as files:
-        file = next(files)
+        file = _first_data(files, lambda each: read_mentions(each, dayfirst, lambda _: 0))
         _refuse_if_all_bad(read_mentions(file, dayfirst, lambda _: 0), file.origin, "line")
+
+
+def _first_data(files: Iterable[Input], read: Callable[[Input], Iterator[object]]) -> Input:
+    notes = StrayNotes(read)
+    if file := next(notes.data_among(files), None):
+        return file
+    raise notes.finish()[0]
 
 
 def _refuse_if_all_bad(rows: Iterable[object], origin: str, unit: str) -> None:
