@@ -100,9 +100,7 @@ class _Airflow:
             for task in session.scalars(tasks):
                 open_tasks[task.run_id].add(task.task_id)
                 if task.state == State.UP_FOR_RETRY:
-                    name = task.rendered_map_index or ""
-                    name = name if name and not name.isdecimal() else task.task_id
-                    retries[task.run_id][name] = _next_try(task, session)
+                    retries[task.run_id][_subject(task)] = _next_try(task, session)
             runs = [
                 UnfinishedRun(
                     dag_id,
@@ -133,6 +131,14 @@ class _Airflow:
         except AirflowNotFoundException:
             return settings
         return with_smtp_connection(settings, connection_fields(server))
+
+
+def _subject(task: Any) -> str:
+    """Name the source or the window that a task works on, or else the task."""
+    rendered = task.rendered_task_instance_fields
+    arguments = rendered.rendered_fields.get("op_kwargs") if rendered else None
+    name = (arguments.get("name") or arguments.get("window")) if type(arguments) is dict else None
+    return str(name or f"the task {task.task_id}")
 
 
 def _next_try(task: Any, session: Any) -> datetime:

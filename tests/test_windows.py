@@ -64,7 +64,7 @@ def test_days_keep_their_own_label(text, days):
     ("text", "cause"),
     [
         ("2013-04-15..2013-03-15", "ends before it begins"),
-        ("2013-02-30..2013-03-15", "day is out of range"),
+        ("2013-02-30..2013-03-15", "there is no day 2013-02-30"),
         ("0013-03-15..0013-04-15", "1900 to 2199"),
         ("1913-03-15..2013-04-15", "30 years at most"),
         ("2013-03..2013-04", "2013-03-15..2013-04-15 for those days"),

@@ -25,8 +25,8 @@ Fields = Mapping[str, Field]
 
 DATE_ORDER = Field(
     "Date order",
-    "05/06/2012 is",
-    choices={"": "what the file’s other dates show", "yes": "5 June", "no": "6 May"},
+    "how to read 05/06/2012",
+    choices={"": "as the file’s other dates show", "yes": "5 June", "no": "6 May"},
     aliases=("--monthfirst",),
 )
 

@@ -11,6 +11,7 @@ _WORK = {
     "news_hourly": "Polling the feeds",
     "reextract_pages": "Extracting the stored pages again",
     "import_upload": "Importing an upload",
+    "undo_import": "Undoing an import",
     "recompute_window": "Computing a window",
     "compute_due": "Computing what is due",
     "networks_monthly": "Making the monthly report",
@@ -23,6 +24,7 @@ class Progress(NamedTuple):
     words: str
     dag_id: str
     run_id: str
+    held_up: bool  # by a task that has failed
 
 
 def progress(visitor: Visitor, dag_ids: Iterable[str]) -> Iterator[Progress]:
@@ -34,7 +36,7 @@ def progress(visitor: Visitor, dag_ids: Iterable[str]) -> Iterator[Progress]:
 
 def describe(runs: list[UnfinishedRun]) -> Progress:
     """Describe the unfinished runs of one DAG, of which only one works at a time."""
-    first, work = runs[0], _WORK[runs[0].dag_id]
+    first, work = runs[0], _WORK.get(runs[0].dag_id, runs[0].dag_id)
     if first.paused:
         words = f"{work} waits until {first.dag_id} is switched on in Airflow."
     elif first.retries:
@@ -47,4 +49,4 @@ def describe(runs: list[UnfinishedRun]) -> Progress:
         words = f"{work} {'is under way' if first.started else 'is about to start'}."
     if waiting := len(runs) - 1:
         words += f" {counted(waiting, 'later run waits', 'later runs wait')} for this one to end."
-    return Progress(words, first.dag_id, first.run_id)
+    return Progress(words, first.dag_id, first.run_id, bool(first.retries))
