@@ -94,6 +94,12 @@ def test_fields_of_other_things_are_not_the_articles(imported):
     ]
 
 
+def test_an_empty_field_yields_to_another_and_a_title_loses_its_markup(imported):
+    fields = {"headline": "<b>Peru</b>&#8217;s R&D&nbsp;plan", "body": "It is small."}
+    (found,) = imported(json.dumps(ITEMS[0] | {"webTitle": None, "fields": fields}))
+    assert found.title == "Peru’s R&D plan"
+
+
 def test_an_item_without_a_date_is_a_bad_row(imported, caplog):
     assert len(imported(json.dumps({"data": {"list": [{"text": "Peru"}, *ITEMS]}}))) == 2
     assert "published is empty" in caplog.text

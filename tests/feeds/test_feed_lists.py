@@ -16,6 +16,7 @@ from comention.acquire.web.addresses import shown_address
 from comention.cli.main import cli
 from comention.errors import InputError
 from comention.jobs.feeds.subscriptions import remove_feeds
+from tests.archives.stored import zipped
 from tests.support.sites import page, redirect
 
 ONE, TWO = "http://example.org/rss?a=1&copy=2", "http://example.org/feed/0,12,3.xml"
@@ -230,3 +231,9 @@ def test_the_commands(site, saved):
     assert printed("feeds", "pause", site.name) == "Feeds: 2 paused.\n"
     assert printed("feeds", "resume", "2") == "Feeds: 1 resumed.\n"
     assert printed("feeds", "remove", feed) == "Feeds: 1 removed.\n"
+
+
+def test_a_note_beside_a_list_in_a_zip_is_named_and_skipped(saved):
+    found = read_feed_list(saved(zipped({"a notes.txt": "Ask Ada first", "feeds.txt": TWO})))
+    assert [feed.url for feed in found.feeds] == [TWO]
+    assert "(a notes.txt) lists no feed" in found.skipped[0]

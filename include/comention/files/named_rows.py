@@ -316,10 +316,18 @@ def _json_rows(
         if isinstance(row, BadRow):
             yield row
             continue
-        number, (values, path) = row
-        keys = [*values]
-        places = columns.places(keys, path)
-        yield Row(number, {name: _as_text(values[keys[place]]) for name, place in places})
+        number, record = row
+        values = _wanted_values(record, columns)
+        if not all(values.values()):  # an empty field yields to one of the column's other names
+            filled = {key: value for key, value in record.values.items() if value not in (None, "")}
+            values |= _wanted_values(Record(filled, record.path), columns)
+        yield Row(number, values)
+
+
+def _wanted_values(record: Record, columns: WantedColumns) -> dict[str, str]:
+    keys = [*record.values]
+    places = columns.places(keys, record.path)
+    return {name: _as_text(record.values[keys[place]]) for name, place in places}
 
 
 def _records(

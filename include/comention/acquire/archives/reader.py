@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime
 from functools import partial
+from html import unescape
 
 from comention.acquire.archives.article import ArchivedArticle, PartialArticle, place_of
 from comention.acquire.archives.databases.exports import is_export, read_export
@@ -25,6 +26,8 @@ _ALIASES = WORDS["article_columns"]
 _TEXTS = ("text", "html", "summary")
 _WITHHELD = re.compile("|".join(WORDS["marks"]["withheld"]), re.IGNORECASE)
 _CUT_MARK = re.compile(rf"\s*(?:{'|'.join(WORDS['marks']['cut'])})(?:\s*</p>)?$", re.IGNORECASE)
+# Search services highlight words in a title, and blogs escape its quotation marks.
+_TITLE_MARKUP = re.compile(r"</?(?:b|i|em|strong|mark|span)(?: [^<>]{0,200})?>|(&#?\w{1,10};)")
 _LONGEST_MARK = 100  # characters
 _HINT = "; name its column as in --column text=Inhalt"
 _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
@@ -139,6 +142,7 @@ def _article(
     text = text or summary
     if cut := _CUT_MARK.search(text, max(0, len(text) - _LONGEST_MARK)):
         text = text[: cut.start()]
+    title = _TITLE_MARKUP.sub(lambda found: unescape(found[1] or ""), title)
     kind = PartialArticle if is_partial or cut else ArchivedArticle
     return kind(row.line, url, address, source, title, published, text, html)
 

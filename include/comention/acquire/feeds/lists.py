@@ -124,13 +124,16 @@ def read_uploaded_list(content: bytes, name: str) -> FeedList:
 
 
 def _read_all(files: Iterable[Input]) -> FeedList:
-    found = FeedList()
+    found, without_feeds = FeedList(), []
     for file in files:
         feeds, skipped = len(found.feeds), len(found.skipped)
         _read(file, found)
         if len(found.feeds) == feeds:
             cause = f" ({found.skipped[skipped]})" if found.skipped[skipped:] else ""
-            raise InputError(f"{file.origin} lists no feed{cause}.")
+            without_feeds.append(f"{file.origin} lists no feed{cause}")
+            found.skipped[skipped:] = without_feeds[-1:]
+    if not found.feeds:
+        raise InputError(f"{without_feeds[0]}.")
     return found
 
 

@@ -95,7 +95,8 @@ def _uni_document(lines: list[str], *, may_have_cover: bool) -> Exported:
 
 def _place_of_date(lines: list[str]) -> int | None:
     """Find the line of the date, or else the one that stands in its place."""
-    date = substitute = None
+    date: int | None = None
+    substitute: int | None = None
     for place, line in enumerate(lines[1:], 1):
         found = date or substitute
         is_body = line.lower() in _BODY and place > 1
