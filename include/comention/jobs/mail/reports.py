@@ -1,4 +1,4 @@
-"""Mailing a published report, and trying the mail settings."""
+"""Mailing a published report, sending what waits in the outbox, and trying the mail settings."""
 
 import logging
 from contextlib import nullcontext
@@ -12,14 +12,13 @@ from comention.errors import SettingsError
 from comention.jobs.advice import gather_advice, notices
 from comention.jobs.mail.alerts import send_waiting_alerts
 from comention.jobs.mail.delivery import PartlyRefused, deliver
-from comention.jobs.mail.resending import send_waiting_messages
 from comention.jobs.mail.waiting import kept_until_sent, send_each
 from comention.jobs.results.schedule import reason_not_to_mail
 from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
 from comention.report.mail.monthly import report_link, set_ending
 from comention.settings.mail import MailSettings
-from comention.store.mail import Waiting
+from comention.store.mail import Waiting, waiting_messages
 from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
@@ -49,7 +48,20 @@ def send_report(
         return _mail_report(ws, due, mail, folder)
 
 
-def send_waiting_reports(ws: Workspace, now: datetime, mail: MailSettings) -> None:
+def send_waiting_messages(ws: Workspace, now: datetime, mail: MailSettings) -> None:
+    """Try each message in the outbox once. What fails stays there, and raises nothing."""
+    with ws.db.read() as connection:
+        if not waiting_messages(connection):
+            return
+    # This is slow to import, and the outbox is nearly always empty.
+    from comention.jobs.mail.breakouts import mail_waiting_days, post_waiting_days
+
+    mail_waiting_days(ws, now, mail)
+    post_waiting_days(ws, now, mail)
+    _send_waiting_reports(ws, now, mail)
+
+
+def _send_waiting_reports(ws: Workspace, now: datetime, mail: MailSettings) -> None:
     """Mail the reports that wait in the outbox, unless their results or recipients are gone."""
     # A report has a link only if the user has given the address.
     own = mail.model_copy(update={"base_url": ws.settings.mail.base_url})

@@ -17,7 +17,7 @@ from comention.jobs.mail.alerts import (
     report_findings,
     send_waiting_alerts,
 )
-from comention.jobs.mail.resending import send_waiting_messages
+from comention.jobs.mail.reports import send_waiting_messages
 from comention.jobs.operations.failures import Failure, failures, prune_failures
 from comention.jobs.results.schedule import COVERAGE_TO_MAIL
 from comention.jobs.workspace import Workspace, settings_of
