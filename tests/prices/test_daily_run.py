@@ -119,8 +119,9 @@ def test_the_check_warns_of_a_recent_flag_once_and_of_old_ones_never(ws, add, ca
     assert (warnings(), warnings()) == (["FR"], [])
     add("2012-06-13", "2012-06-13", IT=1470, FR=90)
     assert warnings() == ["IT"]
-    assert {flag.label for flag in recent_flags(ws)} == {"Frozen quotes", "Sudden jump"}
-    assert len(quote_flags(ws)) == 4
+    labels = {"Frozen quotes", "Sudden jump", "Probably a wrong quote"}
+    assert {flag.label for flag in recent_flags(ws)} == labels
+    assert len(quote_flags(ws)) == 5
 
 
 def test_imported_files_are_deleted_a_year_after_their_import(ws, home):

@@ -44,7 +44,12 @@ def test_a_jump_that_lasts_or_fades_slowly_stays(table, factors):
 def test_a_spike_that_another_country_shares_stays_unless_it_is_gross(table):
     assert found(scaled(table, [1.5], countries=["ES", "IT"])) == []
     in_percent = found(scaled(table, [0.01], countries=table.columns))
-    assert in_percent == [("spike", country, PLACE, PLACE) for country in table]
+    assert in_percent == [("spike", country, PLACE, PLACE) for country in sorted(table)]
+
+
+def test_a_much_larger_error_in_another_country_excuses_no_spike(table):
+    both = scaled(scaled(table, [1.3]), [2.5], countries=["IT"])
+    assert found(both) == [("spike", country, PLACE, PLACE) for country in ("ES", "IT")]
 
 
 def test_a_spike_is_measured_by_the_series_own_scale(table):

@@ -93,10 +93,11 @@ class Market:
         They are log changes, or differences for an instrument that can pass through zero.
         """
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
-        usable = spreads.copy()
-        for country in spreads:
-            quoted = spreads[country].dropna()  # a day without a quote does not end a frozen run
-            usable[country] = quoted[live(quoted, self.instrument)]
+        is_live = spreads.notna().to_numpy(copy=True)
+        for column, own in enumerate(spreads.to_numpy().T):
+            quoted = ~np.isnan(own)  # a day without a quote does not end a frozen run
+            is_live[quoted, column] = live(pd.Series(own[quoted]), self.instrument)
+        usable = spreads.where(is_live)
         signed = instrument_named(self.instrument).signed
         changes = usable.diff() if signed else pd.DataFrame(np.log(usable / usable.shift()))
         return _without_spikes(changes.where(sources == sources.shift()), self.spikes)

@@ -29,7 +29,7 @@ _USUAL_QUANTILE = 0.8
 _QUOTES_EACH_SIDE = 30
 _MIN_MOVES = 5
 _TIMES_USUAL = 6
-_SHARED_PART = 0.5  # of a spike's size; another country that moves so far shares it
+_SHARING = (0.5, 2)  # times a spike's size; another country that moves so far shares it
 # Yields and bond spreads pass through zero, so below this level their distances are differences.
 _LINEAR_BELOW_BP = 50
 
@@ -72,23 +72,27 @@ def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list
                 detail = _describe(kind, spreads[inside, column], spreads[beside, column], run)
                 first, last = days[inside[[0, -1]]].tolist()
                 flags.append(Flag(str(country), source, first, last, kind, detail, instrument))
-    return flags
+    return sorted(flags)
 
 
 def _outlying_runs(levels: _Floats, days: NDArray[np.datetime64]) -> Iterator[_Run]:
     """Find the runs that are far from the quotes beside them, by the series' own scale."""
-    if len(levels) < 3:
+    if len(levels) < 3 or np.abs(np.diff(levels)).max() <= _MIN_DISTANCE:
         return
     weekdays = np.maximum(np.busday_count(days[:-1], days[1:]), 1)
     moves = np.abs(np.diff(levels)) / np.sqrt(weekdays)
     taken = np.zeros(len(levels), dtype=bool)
-    for run in (*_returning_runs(levels), *_runs_at_the_ends(levels)):
+    # The longest and the largest come first, so that they do not widen the scale for the others.
+    returning = sorted(
+        _returning_runs(levels), key=lambda run: (run.start - run.end, -run.distance)
+    )
+    for run in (*returning, *_runs_at_the_ends(levels)):
         start, end, distance = run
         if taken[max(start - 1, 0) : end + 1].any() or not _is_the_odd_one(levels, run):
             continue
         before, after = moves[: max(start - 1, 0)], moves[end:]
         others = np.concatenate([before[-_QUOTES_EACH_SIDE:], after[:_QUOTES_EACH_SIDE]])
-        limit = GROSS_DISTANCE
+        others, limit = others[~np.isnan(others)], GROSS_DISTANCE
         if len(others) >= _MIN_MOVES:
             usual = np.quantile(others, _USUAL_QUANTILE) * math.sqrt(end - start)
             limit = min(limit, _TIMES_USUAL * usual)
@@ -96,12 +100,13 @@ def _outlying_runs(levels: _Floats, days: NDArray[np.datetime64]) -> Iterator[_R
         nearest = min(weekdays[step] for step in (start - 1, end - 1) if 0 <= step < len(weekdays))
         if distance > limit * math.sqrt(nearest):
             taken[start:end] = True
+            moves[max(start - 1, 0) : end] = np.nan
             yield run
 
 
 def _returning_runs(levels: _Floats) -> Iterator[_Run]:
-    """Yield the runs further from both neighbours than those are apart, the longest first."""
-    for length in range(min(_MAX_GROSS_QUOTES, len(levels) - 2), 0, -1):
+    """Yield the runs that are further from both neighbours than those are from each other."""
+    for length in range(1, min(_MAX_GROSS_QUOTES, len(levels) - 2) + 1):
         windows = np.lib.stride_tricks.sliding_window_view(levels, length + 2)
         before, inside, after = windows[:, :1], windows[:, 1:-1], windows[:, -1:]
         distances = np.minimum(np.abs(inside - before), np.abs(inside - after)).min(axis=1)
@@ -138,7 +143,8 @@ def _is_shared(
     """Tell whether another country went the same way on those days, and came back as well."""
     moves = levels[inside][:, None, :] - levels[beside][None, :, :]
     parts = np.delete(moves / moves[:, :, [column]], column, axis=2)
-    return bool((parts >= _SHARED_PART).all(axis=(0, 1)).any())
+    least, most = _SHARING
+    return bool(((least <= parts) & (parts <= most)).all(axis=(0, 1)).any())
 
 
 def _describe(kind: str, inside: _Floats, beside: _Floats, run: _Run) -> str:
