@@ -100,7 +100,7 @@ class _Airflow:
             for task in session.scalars(tasks):
                 open_tasks[task.run_id].add(task.task_id)
                 if task.state == State.UP_FOR_RETRY:
-                    retries[task.run_id][_subject(task)] = _next_try(task, session)
+                    retries[task.run_id][_subject(task, session)] = _next_try(task, session)
             runs = [
                 UnfinishedRun(
                     dag_id,
@@ -133,10 +133,12 @@ class _Airflow:
         return with_smtp_connection(settings, connection_fields(server))
 
 
-def _subject(task: Any) -> str:
+def _subject(task: Any, session: Any) -> str:
     """Name the source or the window that a task works on, or else the task."""
-    rendered = task.rendered_task_instance_fields
-    arguments = rendered.rendered_fields.get("op_kwargs") if rendered else None
+    from airflow.models.renderedtifields import RenderedTaskInstanceFields
+
+    rendered = RenderedTaskInstanceFields.get_templated_fields(task, session=session)
+    arguments = (rendered or {}).get("op_kwargs")
     name = (arguments.get("name") or arguments.get("window")) if type(arguments) is dict else None
     return str(name or f"the task {task.task_id}")
 
