@@ -219,7 +219,7 @@ class RandomChanges:
         named = [
             (one, name) for one in content.entities.values() for name in one.names if name in text
         ]
-        entity, name = chance.choice(named or [(content.entities["GR"], "")])
+        entity, name = chance.choice(named or [(next(iter(content.entities.values())), "")])
         quoted = json.dumps(name, ensure_ascii=False)
         entry = f'[entities.{entity.category}]\n"{entity.id}" = '
         category = chance.choice(["company", "country", "central_bank", "rescue_term", "seat"])

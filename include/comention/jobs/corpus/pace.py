@@ -13,8 +13,8 @@ MIN_MEASURED_DOCUMENTS = 2000  # a shorter run is mostly starting up
 
 _NOTE = "documents-a-second"
 _SAMPLE = 200
-# One process stores what all the workers find, in about this share of the time that they took.
-# Measured on a newswire, by the benchmark ``ontology_change``.
+# One process stores what all the workers find, in roughly this share of the time that they took.
+# The benchmark ``ontology_change`` sets the resulting forecast against a full run.
 _STORING_SHARE = 0.5
 
 
