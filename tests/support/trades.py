@@ -204,8 +204,11 @@ class TradeFiles:
             self.rows[day].append(first := self._wrong(row))
             self._later(day, self._wrong(row), "CORR", first, 0)
             self._later(day, row, "CORR", first, self._random.randint(1, 4))
+        elif luck > 0.98:
+            late = day + timedelta(9)
+            self.rows[late].append(row | {"reported": f"{late}T12:00:00Z"})
         else:
-            self.rows[day + timedelta(9 * (luck > 0.98))].append(row)
+            self.rows[day].append(row)
 
     def _traps(self, day, row):
         """Add rows that are no prices, often enough to outvote a quiet day's trades."""

@@ -118,7 +118,9 @@ def _without_spikes(changes: pd.DataFrame, spikes: Sequence[Flag]) -> pd.DataFra
     """
     values, runs = changes.to_numpy(copy=True), []
     for flag in spikes:
-        days = changes.index.slice_indexer(*map(pd.Timestamp, (flag.first_day, flag.last_day)))
+        days = changes.index.slice_indexer(
+            pd.Timestamp(flag.first_day), pd.Timestamp(flag.last_day)
+        )
         if flag.country in changes and days.start < days.stop:
             rows, column = slice(days.start, days.stop + 1), [*changes].index(flag.country)
             # The wrong quotes cancel in the sum, unless the window ends before the spike does.

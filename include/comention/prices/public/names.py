@@ -7,7 +7,9 @@ from pathlib import Path
 
 from comention.prices.countries import Countries, words
 
-_LISTS = tomllib.loads(Path(__file__).with_name("names.toml").read_text(encoding="utf-8"))
+_LISTS: dict[str, dict[str, list[str]]] = tomllib.loads(
+    Path(__file__).with_name("names.toml").read_text(encoding="utf-8")
+)
 _BY_NAME, _BY_TICKER, _BY_BOND = (
     {"".join(words(name)): code for code, names in _LISTS[kind].items() for name in names}
     for kind in ("names", "tickers", "bonds")

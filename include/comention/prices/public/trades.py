@@ -207,10 +207,10 @@ def _priced(
     gets the coupon 0.
     """
 
-    def branches(own_coupon: float) -> list[list[float]]:
+    def branches(own_coupon: float) -> list[tuple[float, float]]:
         both = contract.branches([report.cash or _NAN for report in batch], own_coupon, recovery)
         both[both < _LEAST_BP] = _NAN
-        return [*both.tolist()]
+        return [(low, high) for low, high in both.tolist()]
 
     priced = {each: branches(each) for each in ((coupon,) if coupon else _USUAL_COUPONS)}
     for place, report in enumerate(batch):
