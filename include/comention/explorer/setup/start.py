@@ -35,8 +35,10 @@ def first_steps(request: Request, ws: Opened) -> HTMLResponse:
         "quotes": _fetching(ws, visitor, "quotes"),
         "report": list(progress(visitor, reporting)) if state.documents else [],
     }
-    values = {"state": state, "settings": ws.settings, "newest": newest_window(ws)}
-    return page(request, "setup/start", pending=pending, **values)
+    newest = newest_window(ws)
+    return page(
+        request, "setup/start", state=state, settings=ws.settings, newest=newest, pending=pending
+    )
 
 
 def _fetching(ws: Workspace, visitor: Visitor, gives: str) -> list[Progress]:
