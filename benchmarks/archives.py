@@ -49,13 +49,14 @@ def pandas_seconds(file):
 
 
 def mentions(rows, database):
-    usages = []
+    usages, undos = [], []
     for size in (rows // 10, rows):
         with scratch_home(database) as home:
             write_mentions(home / "mentions.csv", size // 3)
             usages.append(run("import", "mentions", home / "mentions.csv"))
             assert f" {size // 3:,} new documents" in usages[-1].output
             wall, cpu = pandas_seconds(home / "mentions.csv")
+            undos.append(run("imports", "undo", "1"))
     small, large = usages
     show(f"import mentions, {rows:,} scattered rows, {database}", large.seconds, "s")
     show("  CPU time, without the database server's", large.cpu_seconds, "s")
@@ -67,6 +68,9 @@ def mentions(rows, database):
     show("  memory", large.megabytes, "MB")
     show("  memory with a tenth of the rows", small.megabytes, "MB")
     show("  time over that of a tenth of the rows", large.seconds / small.seconds, "x", at_most=12)
+    show("  its undo, over the import", undos[1].seconds / large.seconds, "x")
+    show("  its undo, over that of a tenth", undos[1].seconds / undos[0].seconds, "x", at_most=12)
+    show("  its undo's memory", undos[1].megabytes, "MB")
 
 
 def imported(files, as_zip=False):

@@ -25,7 +25,7 @@ def undo_import() -> None:
     @task
     def undo() -> None:
         """Undo the import, and note the outcome in the explorer's log."""
-        from comention.jobs.archives.imports import undo_for_user
+        from comention.jobs.undoing import undo_for_user
 
         context = get_current_context()
         run, number = context["dag_run"], context["params"]["number"]

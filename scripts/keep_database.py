@@ -19,6 +19,7 @@ from comention.sample import newsroom
 from comention.sample.stories import stories
 from comention.store.db.migrate import revisions
 from comention.windows import Window
+from tests.support import gdelt
 from tests.support.mailbox import Mailbox
 from tests.support.mentions import add_sample
 from tests.support.sample import WORLD, write_documents
@@ -39,6 +40,9 @@ def fill(ws: Workspace) -> None:
         add_feeds(ws, [*feeds, feeds[0] + "-gone"])
         fetch(ws, workers=1)
     import_documents(ws, write_documents(news[25:], ws.home.root))
+    rows = (gdelt.row(number, title="Two sites run this story") for number in (1, 2))
+    (file := ws.home.root / "rows.gkg.csv").write_text(gdelt.lines(*rows), encoding="utf-8")
+    import_documents(ws, file)
     annotate(ws)
     add_sample(ws)
     compute(ws, WORLD.window)

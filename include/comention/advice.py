@@ -16,6 +16,7 @@ class Action(StrEnum):
     REEXTRACT = auto()
     EDIT_QUOTES = auto()
     UPLOAD_ARCHIVE = auto()
+    EDIT_IMPORTS = auto()
     EDIT_SOURCES = auto()
     EDIT_WINDOWS = auto()
     COMPUTE_DUE = auto()

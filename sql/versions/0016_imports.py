@@ -50,10 +50,11 @@ def upgrade() -> None:
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("address", sa.LargeBinary()),
         sa.Column("content", sa.LargeBinary()),
+        sa.Column("copy_of", _ID),
         sa.PrimaryKeyConstraint("number", name="pk_document_versions"),
     )
-    op.create_index("ix_document_versions_place", "document_versions", ["place"])
-    op.create_index("ix_document_versions_import_id", "document_versions", ["import_id"])
+    for column in ("place", "import_id", "copy_of"):
+        op.create_index(f"ix_document_versions_{column}", "document_versions", [column])
     op.add_column("addresses", sa.Column("import_id", sa.Integer()))
     op.add_column("import_marks", sa.Column("import_id", sa.Integer()))
     op.add_column("imported_files", sa.Column("decided_after", sa.Integer()))

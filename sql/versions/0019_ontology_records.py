@@ -35,7 +35,9 @@ def downgrade() -> None:
     # Without their records, the editions cannot tell which files of a language they were made with.
     stored = sa.table("edition_records", sa.column("edition"), sa.column("languages", sa.JSON()))
     connection = op.get_bind()
-    counted = dict(connection.execute(sa.text("SELECT code, version FROM languages")).all())
+    counted: dict[str, str] = dict(
+        connection.execute(sa.text("SELECT code, version FROM languages")).all()
+    )
     for edition, languages in connection.execute(sa.select(stored)).all():
         if any(counted.get(code, version) != version for code, version in languages.items()):
             retire = "UPDATE editions SET ontology_version = 'superseded' WHERE id = :edition"

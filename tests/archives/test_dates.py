@@ -1,5 +1,6 @@
 """Placeholders and dates in the future, in every kind of archive."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -9,9 +10,11 @@ from comention.acquire.feeds.formats import Entry
 from comention.errors import InputError
 from comention.jobs.archives.documents import import_documents
 from comention.jobs.archives.mentions import import_mentions
+from comention.jobs.corpus.annotate import annotate
+from comention.text import best_copy
 from tests.archives.stored import stored_documents
 from tests.archives.test_documents import json_lines
-from tests.support.articles import prose
+from tests.support.articles import article, originals, prose, store
 from tests.support.exports import STORIES, export
 from tests.support.gdelt import lines, row
 
@@ -118,3 +121,13 @@ def test_a_feeds_entry_with_an_impossible_date_is_dated_when_it_was_seen(year):
     )
     heading = article_of(entry, "https://a.example/feed", now).heading
     assert (heading.published, heading.date_origin) == (now, "seen")
+
+
+def test_a_stored_copy_with_a_placeholder_gives_way_to_the_real_article(workspace, monkeypatch):
+    unknown = replace(article("copy", prose(1)), published=datetime(1970, 1, 1, tzinfo=UTC))
+    with monkeypatch.context() as earlier_version:
+        earlier_version.setattr(best_copy, "is_misdated", lambda _: False)
+        store(workspace, unknown, article("real", prose(1)))
+    assert originals(workspace) == {"real": "copy"}
+    assert annotate(workspace).annotated == 1
+    assert originals(workspace) == {"copy": "real"}

@@ -241,7 +241,8 @@ def test_the_summary_says_when_an_article_differed_from_the_stored_one(ws, saved
     import_documents(ws, saved(lines(("a", "2012-06-05", prose(1)))))
     summary = import_documents(ws, saved(lines(("a", day, text))))
     assert str(summary) == (
-        "0 new documents, 1 already stored, 1 of those with another text or date, and left as stored"
+        "0 new documents, 1 already stored, 1 of those with another text or date,"
+        " and left as stored"
     )
 
 

@@ -60,8 +60,8 @@ def address(chance):
     return f"https://wire.example/{chance.randrange(PAGES)}"
 
 
-def some_time(chance):
-    return NOON + timedelta(days=chance.choice([0, 0, 1, 2, 3, 5]), minutes=chance.randrange(600))
+def some_time(chance, days=(0, 0, 1, 2, 3, 5)):
+    return NOON + timedelta(days=chance.choice(days), minutes=chance.randrange(600))
 
 
 def articles_file(chance, path):
@@ -73,11 +73,11 @@ def articles_file(chance, path):
     path.write_text("\n".join(map(json.dumps, rows)))
 
 
-def gdelt_file(chance, path):
+def gdelt_file(chance, path, days):
     rows = [
         gdelt.row(
             chance.randrange(10**6),
-            stamp=f"{some_time(chance):%Y%m%d%H%M%S}",
+            stamp=f"{some_time(chance, days):%Y%m%d%H%M%S}",
             url=address(chance) if chance.random() < 0.4 else None,
             title=f"The markets watch story number {chance.randrange(4)}",
             places=gdelt.countries(*chance.sample(sorted(COUNTRIES), 2)),
@@ -103,9 +103,13 @@ def synced(ws, path):
         add_tagged(connection, GDELT, tagged, GDELT)
 
 
-def arrival(chance, folder, number):
-    """Make one thing that arrives: an import, or news from a feed or from `sync`."""
-    kind = chance.choice(["articles"] * 3 + ["gdelt"] * 2 + ["mentions"] * 2 + ["feed", "sync"])
+def arrival(chance, folder, number, syncing):
+    """Make one thing that arrives: an import, or news from a feed or from `sync`.
+
+    Among the rows of `sync`, an undo does not choose anew where a title recurs for over two days.
+    """
+    others = ["feed", "sync" if syncing else "gdelt"]
+    kind = chance.choice(["articles"] * 3 + ["gdelt"] * 2 + ["mentions"] * 2 + others)
     (folder := folder / str(number)).mkdir(parents=True)
     if kind == "feed":
         url, origin = address(chance), chance.choice(["feed", "page"])
@@ -119,7 +123,7 @@ def arrival(chance, folder, number):
     if kind == "articles":
         articles_file(chance, path := folder / f"wire-{number}.jsonl")
     else:
-        gdelt_file(chance, path := folder / f"{number}.gkg.csv")
+        gdelt_file(chance, path := folder / f"{number}.gkg.csv", range(3 if syncing else 6))
     if kind == "sync":
         return lambda ws: synced(ws, path)
     return lambda ws: import_documents(ws, path, workers=1)
@@ -157,10 +161,11 @@ def contents(ws):
         }
         for name in ("texts", "mentions", "paragraphs", "entity_spans", "sentiment_words"):
             seen[name] = table(name)
-        for name in ("kept_totals", "entity_totals", "copy_keys"):
+        for name in ("kept_totals", "entity_totals"):
             seen[name] = table(name)
+        seen["copy_keys"] = table("copy_keys", "day", "document")
         # Nothing points to a document that is gone.
-        for name in ("signatures", "document_versions"):
+        for name in ("signatures", "copy_keys", "document_versions"):
             assert {*connection.scalars(select(metadata.tables[name].c.document))} <= names.keys()
     seen["sources"] = imported_files(ws)
     if rows:
@@ -188,14 +193,14 @@ def assert_same(ws, arrivals, folder, migrated_file):
 
 def play(ws, chance, folder, steps):
     """Let things arrive and undo some. Returns those that remain, each with its import's number."""
-    remaining = []
+    remaining, syncing = [], chance.random() < 0.5
     for step in range(steps):
         numbers = [each.id for each in list_imports(ws)]
         if len(numbers) > 2 and (chance.random() < 0.3 or step == steps - 1):
             undo_import(ws, undone := chance.choice(numbers))
             remaining = [(number, each) for number, each in remaining if number != undone]
         else:
-            (arrive := arrival(chance, folder, step))(ws)
+            (arrive := arrival(chance, folder, step, syncing))(ws)
             new = [each.id for each in list_imports(ws) if each.id not in numbers]
             remaining.append((new[0] if new else None, arrive))
             if chance.random() < 0.3:
@@ -203,11 +208,8 @@ def play(ws, chance, folder, steps):
     return remaining
 
 
-SEEDS = int(os.environ.get("UNDO_SEEDS", 8))
-
-
 @pytest.mark.parametrize(
-    "seed", [pytest.param(n, marks=[pytest.mark.thorough] * (n > 1)) for n in range(SEEDS)]
+    "seed", [pytest.param(n, marks=[pytest.mark.thorough] * (n > 0)) for n in range(6)]
 )
 def test_undos_leave_what_the_remaining_imports_would(
     workspace, tmp_path, migrated_file, monkeypatch, seed

@@ -3,6 +3,7 @@
 import gzip
 import json
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -13,6 +14,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import true
 
 from comention.jobs.archives.documents import import_documents
+from comention.jobs.archives.imports import list_imports, undo_import
 from comention.jobs.corpus.search import search
 from comention.jobs.mail.reports import send_report
 from comention.jobs.results.compute import compute
@@ -28,7 +30,7 @@ from comention.store.tables import metadata
 from comention.store.tables.counting import entity_totals, kept_totals
 from tests.support.mailbox import Mailbox
 from tests.support.sample import WORLD, write_documents
-from tests.support.snapshot import export_digests
+from tests.support.snapshot import export_digests, exported
 
 FOLDER = Path(__file__).parent
 KEPT = sorted(file.stem.removeprefix("format-") for file in FOLDER.glob("format-*.json"))
@@ -108,3 +110,32 @@ def test_an_upgraded_result_is_outdated_and_revised_without_a_second_mail(home):
         assert compute(ws, WORLD.window).record.revision == old.reason
         assert not send_report(ws, WORLD.window, occasion="monthly", mail=mailbox.settings())
         assert mailbox.messages == []
+
+
+@pytest.mark.parametrize("revision", ["0001", "0011"])
+def test_a_released_versions_import_of_mentions_is_listed_and_can_be_undone(home, revision):
+    home.create()
+    home.database_file.write_bytes(
+        gzip.decompress((FOLDER / f"format-{revision}.db.gz").read_bytes())
+    )
+    with Workspace.open() as ws:
+        before = Counter(row["source"] for row in exported(ws, "documents"))
+        [old] = list_imports(ws)
+        assert (old.file, old.documents, old.options) == ("sample.csv", before["sample.csv"], None)
+        undo_import(ws, old.id)
+        del before["sample.csv"]
+        assert Counter(row["source"] for row in exported(ws, "documents")) == before
+
+
+@pytest.mark.parametrize("revision", [each for each in KEPT if each >= "0016"])
+def test_the_imports_in_a_kept_database_can_be_undone(home, revision):
+    home.create()
+    home.database_file.write_bytes(
+        gzip.decompress((FOLDER / f"format-{revision}.db.gz").read_bytes())
+    )
+    with Workspace.open() as ws:
+        for each in list_imports(ws):
+            undo_import(ws, each.id)
+        assert {row["source"].partition(":")[0] for row in exported(ws, "documents")} == {
+            "127.0.0.1"
+        }

@@ -141,13 +141,14 @@ def undo(numbers: tuple[int, ...]) -> None:
 
     An ID is from `comention imports list`. An undo that was stopped goes on when it is run again.
     """
-    from comention.jobs.archives import imports as archives
+    from comention.jobs.archives.imports import find_import
+    from comention.jobs.undoing import undo_and_tell
 
     ws = open_workspace()
-    for each in [archives.find_import(ws, number) for number in sorted({*numbers}, reverse=True)]:
+    for each in [find_import(ws, number) for number in sorted({*numbers}, reverse=True)]:
         with progress_bar("Undoing") as progress:
-            archives.undo_import(ws, each.id, progress)
-        click.echo(one_line(archives.undone_in_words(ws, each)))
+            said = undo_and_tell(ws, each.id, progress)
+        click.echo(said)
 
 
 @imported.command("sources")

@@ -4,6 +4,7 @@ import re
 from datetime import datetime
 from typing import Protocol
 
+from comention.files.dates import why_impossible
 from comention.text.document import Draft
 from comention.text.duplicates import Wording, are_copies
 
@@ -28,7 +29,12 @@ class Copy(Protocol):
 def copy_rank(copy: Copy) -> tuple[object, ...]:
     """Sort the best copy first: a whole text before a teaser, then the earliest and the longest."""
     words, url = copy.words or 0, copy.url or ""
-    return copy.words is None, _is_teaser(copy), copy.published, -words, url
+    return is_misdated(copy), copy.words is None, _is_teaser(copy), copy.published, -words, url
+
+
+def is_misdated(copy: Copy) -> bool:
+    """Tell whether a document has a placeholder for a date, which earlier versions stored."""
+    return why_impossible(copy.published, now=copy.published) is not None
 
 
 def is_fuller(new: Draft, old: Draft) -> bool:

@@ -16,5 +16,5 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f"comention imports undo {number}",
             topic=f"imports.half_undone.{number}",
             needs_action=True,
-            actions=[Action.UPLOAD_ARCHIVE],
+            actions=[Action.EDIT_IMPORTS],
         )

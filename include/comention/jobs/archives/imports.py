@@ -10,13 +10,11 @@ from typing import Any
 from comention.errors import InputError
 from comention.files.progress import Progress, no_progress
 from comention.jobs.archives.sources import decide_again, decide_sources
-from comention.jobs.audit import log_change
 from comention.jobs.workspace import Workspace
 from comention.store.corpus import import_log
 from comention.store.corpus.import_log import Import as Import
 from comention.store.corpus.import_log import ImportKey
 from comention.store.db.database import Connection
-from comention.wording import listed, one_line
 
 log = logging.getLogger(__name__)
 
@@ -38,11 +36,9 @@ def as_row(each: Import) -> dict[str, Any]:
 
 def find_import(ws: Workspace, number: int) -> Import:
     """Give the import with this number, or raise ``InputError``."""
-    with ws.db.read() as connection:
-        found = [each for each in import_log.read_imports(connection) if each.id == number]
-        if import_log.is_undone(connection, number):
-            raise InputError(f"Import {number} is undone already.")
-    if not found:
+    if is_undone(ws, number):
+        raise InputError(f"Import {number} is undone already.")
+    if not (found := [each for each in list_imports(ws) if each.id == number]):
         raise InputError(f"There is no import {number}. `comention imports list` shows them.")
     return found[0]
 
@@ -67,26 +63,10 @@ def annotate_returned(ws: Workspace) -> None:
         annotate(ws, wait=True)
 
 
-def undone_in_words(ws: Workspace, undone: Import) -> str:
-    """Say that an import is undone, and which windows are outdated now."""
-    from comention.jobs.results.outdated import outdated_results  # slow to import
-
-    said = f"Import {undone.id} of {undone.file} is undone."
-    if labels := [*dict.fromkeys(each.record.window.label for each in outdated_results(ws))]:
-        said += f" Outdated until they are computed again: {listed(labels, 6)}."
-    return said
-
-
-def undo_for_user(ws: Workspace, number: int, who: str, run_id: str) -> str:
-    """Undo an import in a run of the DAG ``undo_import``, and log and return what came of it."""
+def is_undone(ws: Workspace, number: int) -> bool:
+    """Tell whether an import was made and has been undone."""
     with ws.db.read() as connection:
-        is_undone = import_log.is_undone(connection, number)
-    if is_undone:  # by an earlier try of the task, or a second click
-        annotate_returned(ws)
-        return f"Import {number} is undone already."
-    said = one_line(undone_in_words(ws, undo_import(ws, number)))
-    log_change(ws, who, said, "undo_import", run_id)
-    return said
+        return import_log.is_undone(connection, number)
 
 
 def stopped_undos(ws: Workspace) -> list[int]:

@@ -28,6 +28,7 @@ from comention.ontology import load_ontology
 from comention.parallel import ordered_map, worker_pool
 from comention.report.wording import no_topic
 from comention.store.corpus.annotations import Annotated, as_rows, save_annotations
+from comention.store.corpus.documents import regroup_misdated
 from comention.store.corpus.editions import (
     active_edition,
     current_edition,
@@ -219,6 +220,7 @@ def annotate(
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, ontology)
         count_languages(connection, target.versions)
+        regroup_misdated(connection)
         if everything:
             start_anew(connection, target)
     change = follow_change(ws, target, announce)

@@ -17,7 +17,7 @@ from comention.store.corpus.addresses import (
     without_text,
 )
 from comention.store.corpus.annotations import delete_annotations
-from comention.store.corpus.duplicates import ANNOTATED, group_copies, join_copies, ungroup
+from comention.store.corpus.duplicates import ANNOTATED, group_copies, join_copies, ungroup, unindex
 from comention.store.corpus.editions import WAITING
 from comention.store.corpus.fulltext import add_texts, remove_texts
 from comention.store.corpus.languages import counted_languages
@@ -26,13 +26,14 @@ from comention.store.corpus.versions import Version, record_versions, stored_dra
 from comention.store.db.bulk import among, insert_rows, update_rows
 from comention.store.db.days import day_of
 from comention.store.tables.documents import documents
-from comention.text.best_copy import is_another_article, is_fuller
+from comention.text.best_copy import is_another_article, is_fuller, is_misdated
 from comention.text.cleaning import clean_line, clean_name, storable
 from comention.text.document import Draft, Prepared
 from comention.text.duplicates import Signature
 
 log = logging.getLogger(__name__)
 
+_AFTER_PLACEHOLDERS = datetime(1970, 2, 1, tzinfo=UTC)
 _content = attrgetter("title", "text", "published", "partial", "text_origin")
 # What a record loses when a text replaces it.
 _BLANK: dict[str, Any] = dict.fromkeys(
@@ -135,7 +136,7 @@ def store_articles(
 
     languages = counted_languages(connection)
     rivals = _clear_texts(connection, new.keys() - inserted - textless, languages)
-    same = _rows_of_same_story(connection, textless & new.keys())
+    same = _hand_over_rows(connection, [id_ for id_ in new if id_ in textless])
     rows = {id_: _row(prepared, languages) for id_, prepared in new.items()}
     with retallied(connection, rows):
         insert_documents(connection, {id_: rows[id_] for id_ in rows if id_ in inserted})
@@ -175,6 +176,22 @@ def delete_documents(connection: Connection, ids: Collection[int]) -> None:
     with retallied(connection, ids):
         connection.execute(documents.delete().where(among(connection, documents.c.id, ids)))
     group_copies(connection, rivals)
+
+
+def regroup_misdated(connection: Connection) -> None:
+    """Let a copy with a real date be kept in place of a text that is dated by a placeholder."""
+    copy = documents.alias()
+    has_real_copy = select(copy.c.id).where(
+        copy.c.duplicate_of == documents.c.id,
+        copy.c.published >= _AFTER_PLACEHOLDERS,
+        copy.c.words.is_not(None),
+    )
+    early = documents.c.published < _AFTER_PLACEHOLDERS, has_real_copy.exists()
+    rows = connection.execute(select(*documents.c["id", "published"]).where(*early)).all()
+    if ids := [row.id for row in rows if is_misdated(row)]:
+        members = unindex(connection, ids)
+        _free_copies(connection, members, counted_languages(connection))
+        group_copies(connection, members)
 
 
 def _at_addresses(
@@ -229,8 +246,14 @@ def _clear_texts(
         return {}
     rivals = ungroup(connection, ids)
     remove_texts(connection, ids)
+    _free_copies(connection, rivals, languages)
+    return rivals
+
+
+def _free_copies(connection: Connection, ids: Collection[int], languages: Collection[str]) -> None:
+    """Let those of these texts that are duplicates stand on their own."""
     query = select(documents.c.id, documents.c.language).where(
-        among(connection, documents.c.id, rivals), documents.c.status == "duplicate"
+        among(connection, documents.c.id, ids), documents.c.status == "duplicate"
     )
     freed = {
         id_: _state(language in languages) | {"duplicate_of": None}
@@ -238,11 +261,13 @@ def _clear_texts(
     }
     with retallied(connection, freed):
         update_rows(connection, documents, freed)
-    return rivals
 
 
-def _rows_of_same_story(connection: Connection, ids: Collection[int]) -> list[tuple[int, int]]:
-    """Pair those of GDELT's rows that are copies with their originals, which a text will beat."""
+def _hand_over_rows(connection: Connection, ids: Sequence[int]) -> list[tuple[int, int]]:
+    """Give each group of GDELT's rows to the first of these members, which are getting a text.
+
+    Returns the pairs of such a member and the row that was kept, which its text will beat.
+    """
     if not ids:
         return []
     original = documents.alias()
@@ -251,7 +276,14 @@ def _rows_of_same_story(connection: Connection, ids: Collection[int]) -> list[tu
         original.c.id == documents.c.duplicate_of,
         original.c.words.is_(None),
     )
-    return [(copy, kept) for copy, kept in connection.execute(query)]
+    kept_for: dict[int, int] = dict(connection.execute(query).all())
+    firsts = {kept_for.get(id_, id_): id_ for id_ in reversed(ids)}
+    getting_text = firsts.keys() & ids
+    for kept in getting_text:
+        if firsts[kept] != kept:
+            copies = documents.update().where(documents.c.duplicate_of == kept)
+            connection.execute(copies.values(duplicate_of=firsts[kept]))
+    return [(first, kept) for kept, first in firsts.items() if kept not in getting_text]
 
 
 def insert_documents(connection: Connection, rows: Mapping[int, Mapping[str, Any]]) -> None:

@@ -29,7 +29,6 @@ log = logging.getLogger(__name__)
 _PER_BAND = 4
 # Sites take a wire story up within this many days.
 _KEY_DAYS = 2
-_REACH = range(-_KEY_DAYS, _KEY_DAYS + 1)
 # The columns of ``documents`` that an annotation fills.
 ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity", "stress")
 _KEPT_FOR = func.coalesce(documents.c.duplicate_of, documents.c.id)
@@ -59,10 +58,14 @@ def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
 
 
 def holders_of_keys(
-    connection: Connection, wanted: Collection[tuple[int, Sequence[int]]]
+    connection: Connection, wanted: Collection[tuple[int, Sequence[int]]], steps: int = 1
 ) -> dict[int, dict[int, int]]:
-    """Give, for each of these keys, the document that holds it on each day within reach."""
-    days = {day + step for day in {day for day, _ in wanted} for step in _REACH}
+    """Give, for each of these keys, the document that holds it on each day within reach.
+
+    With two ``steps``, those are included whose copies may be within reach.
+    """
+    reach = range(-steps * _KEY_DAYS, steps * _KEY_DAYS + 1)
+    days = {day + step for day in {day for day, _ in wanted} for step in reach}
     hashes = {hash_ for _, keys in wanted for hash_ in keys}
     query = select(copy_keys).where(
         among(connection, copy_keys.c.day, days), among(connection, copy_keys.c.hash, hashes)
@@ -79,7 +82,7 @@ def group_by_keys(connection: Connection, new: CopyKeys) -> None:
     same, rows = [], []
     for id_, (day, keys) in new.items():
         for hash_ in keys:
-            near = [other for held, other in holders[hash_].items() if held - day in _REACH]
+            near = [other for held, other in holders[hash_].items() if abs(held - day) <= _KEY_DAYS]
             same += [(id_, other) for other in near]
             # A copy leaves no key, or a title that recurs daily would chain a whole year.
             if not near:
@@ -103,6 +106,12 @@ def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature
 
     Returns the other texts of those groups, which the caller must group again.
     """
+    members = unindex(connection, ids)
+    return {id_: members[id_] for id_ in sorted(members.keys() - ids)}
+
+
+def unindex(connection: Connection, ids: Collection[int]) -> dict[int, Signature]:
+    """Take all the texts in these documents' groups out of the index, and return them."""
     texts = read_texts(connection, groups_of(connection, ids))
     indexed = {id_: signature_of(*text) for id_, text in texts.items()}
     hashes = {hash_ for each in indexed.values() for hash_ in (each.exact, *each.bands)}
@@ -112,7 +121,7 @@ def ungroup(connection: Connection, ids: Collection[int]) -> dict[int, Signature
             among(connection, signatures.c.document, indexed),
         )
     )
-    return {id_: indexed[id_] for id_ in sorted(indexed.keys() - ids)}
+    return indexed
 
 
 def join_copies(
@@ -140,18 +149,9 @@ def join_copies(
         if groups.root(one) != groups.root(other) and are_copies(wording(one), wording(other)):
             groups.join(one, other)
     met: dict[int, set[int]] = defaultdict(set)
-    for id_, kept in kept_for.items():
-        met[groups.root(id_)].update((id_, kept))
-    merged = [({kept_for.get(id_, id_) for id_ in members}, members) for members in met.values()]
-    merged = [(rivals, members) for rivals, members in merged if len(rivals) > 1]
-    ids = {id_ for rivals, _ in merged for id_ in rivals}
-    rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
-    copies: dict[int, Any] = {row.id: row for row in rows}
-    tagged = {id_ for id_, row in copies.items() if row.words is None}
-    record_merges(
-        connection, [(rivals & tagged, members) for rivals, members in merged], keys or {}
-    )
-    _keep_the_best(connection, [rivals for rivals, _ in merged], copies)
+    for id_ in set(kept_for.values()):
+        met[groups.root(id_)].add(id_)
+    _keep_the_best(connection, [rivals for rivals in met.values() if len(rivals) > 1], keys or {})
 
 
 def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs, _Pairs]:
@@ -179,10 +179,12 @@ def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs
     return same, similar
 
 
-def _keep_the_best(
-    connection: Connection, merged: Iterable[Collection[int]], copies: Mapping[int, Any]
-) -> None:
+def _keep_the_best(connection: Connection, merged: list[set[int]], keys: CopyKeys) -> None:
     """Keep one of each set of rivals. The others, and their copies, become its duplicates."""
+    ids = {id_ for rivals in merged for id_ in rivals}
+    rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
+    copies: dict[int, Any] = {row.id: row for row in rows}
+    record_merges(connection, merged, {id_ for id_ in ids if copies[id_].words is None}, keys)
     beaten_by: dict[int, int] = {}
     for rivals in merged:
         best, *others = sorted(rivals, key=lambda id_: copy_rank(copies[id_]))

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Table, bindparam, select
 
 from comention.ontology.stress import Reading
 from comention.store.corpus.annotations import delete_annotations
@@ -29,9 +29,9 @@ from comention.store.corpus.versions import (
     EMPTIED,
     Version,
     fill_contents,
-    forget_versions,
     load_versions,
     record_versions,
+    recording_anew,
 )
 from comention.store.db.bulk import among, update_rows, upsert
 from comention.store.tables.annotations import mentions
@@ -63,7 +63,7 @@ def take_out(
     # An earlier step may have reached some of them, and a feed may have taken their ids since.
     hashes = among(connection, addresses.c.hash, (hash_ for _, hash_ in places if hash_))
     brought = select(*addresses.c["document", "hash"]).where(addresses.c.import_id == import_id)
-    own_hashes = dict(connection.execute(brought.where(hashes)).all())
+    own_hashes: dict[int, int] = dict(connection.execute(brought.where(hashes)).all())
     own = among(connection, _VERSIONS.place, dict(places)), _VERSIONS.import_id == import_id
     connection.execute(document_versions.delete().where(*own, ~_VERSIONS.stored))
     changed = {*own_hashes, *connection.scalars(select(_VERSIONS.place).where(*own))}
@@ -71,18 +71,19 @@ def take_out(
     changed, groups = _with_dependants(connection, changed)
     others = _VERSIONS.import_id.is_distinct_from(import_id)
     fill_contents(connection, among(connection, _VERSIONS.place, changed) & others)
-    versions = [*load_versions(connection, changed).values()]
-    remaining = [each for each in versions if each.import_id != import_id]
+    numbered = load_versions(connection, changed)
+    kept = {number: each for number, each in numbered.items() if each.import_id != import_id}
+    versions, remaining = [*numbered.values()], [*kept.values()]
     staying = {each.place for each in remaining}
     removed = {*changed, *(each.document for each in versions)} - staying
 
-    forget_versions(connection, changed)
-    _forget_keys(connection, _keys(versions))
+    _forget_keys(connection, _keys(each for each in versions if each.stored))
     _forget_addresses(connection, versions, own_hashes.values(), removed)
     leaders = _leaders(connection, groups, remaining, removed)
-    delete_documents(connection, removed)
-    withdraw_documents(connection, dict.fromkeys(staying, EMPTIED))
-    _store_again(connection, remaining, leaders)
+    with recording_anew(connection, kept, changed):
+        delete_documents(connection, removed)
+        withdraw_documents(connection, dict.fromkeys(staying, EMPTIED))
+        _store_again(connection, remaining, leaders)
 
 
 def _with_dependants(connection: Connection, places: set[int]) -> tuple[set[int], dict[int, int]]:
@@ -90,17 +91,20 @@ def _with_dependants(connection: Connection, places: set[int]) -> tuple[set[int]
 
     Also returns the document that is kept for each member of the groups that they are in.
     """
-    found, groups = set(places), {}
+    found, groups = set(places), dict[int, int]()
     while places:
         versions = load_versions(connection, places).values()
-        holders = holders_of_keys(connection, [own for _, own in _keys(versions)])
+        holders = holders_of_keys(connection, [own for _, own in _keys(versions)], steps=2)
         near = {id_ for days in holders.values() for id_ in days.values()}
+        for own in (each.content for each in versions if each.kind == "rows" and each.content):
+            near.update(own.get("copies", ()), filter(None, [own["document"].get("duplicate_of")]))
         members = groups_of(connection, {*places, *near, *(each.document for each in versions)})
         groups |= members
         query = select(_VERSIONS.place).where(
             among(connection, _VERSIONS.place, members.keys() - found), _VERSIONS.kind != "text"
         )
-        places = set(connection.scalars(query))
+        former = select(_VERSIONS.place).where(among(connection, _VERSIONS.copy_of, members))
+        places = set(connection.scalars(query.union(former))) - found
         found |= places
     return found, groups
 
@@ -116,10 +120,12 @@ def _keys(versions: Iterable[Version]) -> _Keys:
 
 
 def _forget_keys(connection: Connection, keys: _Keys) -> None:
-    days = among(connection, copy_keys.c.day, {day for _, (day, _) in keys})
-    hashes = among(connection, copy_keys.c.hash, {hash_ for _, (_, own) in keys for hash_ in own})
-    holders = among(connection, copy_keys.c.document, dict(keys))
-    connection.execute(copy_keys.delete().where(days, hashes, holders))
+    held = [
+        {"day": day, "hash": hash_, "document": id_} for id_, (day, own) in keys for hash_ in own
+    ]
+    if held:
+        same = (column == bindparam(column.name) for column in copy_keys.c)
+        connection.execute(copy_keys.delete().where(*same), held)
 
 
 def _forget_addresses(

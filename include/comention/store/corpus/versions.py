@@ -11,12 +11,13 @@ A version without content is the one that is stored now. It gets its content whe
 import json
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import is_dataclass
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, bindparam, exists, func, select
 
 from comention.store.corpus.fulltext import read_texts
 from comention.store.db.bulk import among, insert_rows
@@ -32,6 +33,7 @@ EMPTIED = "emptied by an undo"
 
 _VERSIONS = document_versions.c
 _TIME = "$time"
+_ASIDE = 0  # no document has this id
 
 # By document: the day on which a row of GDELT was seen, and the keys by which copies are found.
 CopyKeys = Mapping[int, tuple[int, Sequence[int]]]
@@ -80,20 +82,30 @@ def record_versions(
         at_places = among(connection, _VERSIONS.place, {each.place for each in replaced})
         own = among(connection, _VERSIONS.document, {each.document for each in replaced})
         fill_contents(connection, at_places & own)
+        row = documents.c.id == _VERSIONS.place, documents.c.words.is_(None)
+        kept = select(documents.c.duplicate_of).where(*row).scalar_subquery()
+        leaving = document_versions.update().where(at_places, kept.is_not(None))
+        connection.execute(leaving.values(copy_of=kept))
     _insert(connection, wanted)
 
 
 def record_merges(
-    connection: Connection, groups: Iterable[tuple[set[int], set[int]]], keys: CopyKeys
+    connection: Connection, merged: Iterable[set[int]], tagged: set[int], keys: CopyKeys
 ) -> None:
-    """Record the tagged documents of groups that merge, since a duplicate loses its mentions.
+    """Record the ``tagged`` among rivals whose groups merge, since a duplicate loses its mentions.
 
-    A group is given as those documents, and all that take part. One that no import has touched is
-    passed over. ``keys`` are of the documents that have just come.
+    Groups that no import has touched are passed over. ``keys`` are those of new documents.
     """
-    groups = [(tagged, members) for tagged, members in groups if tagged]
-    recorded = with_versions(connection, (id_ for _, members in groups for id_ in members))
-    ids = {id_ for tagged, members in groups if recorded & members for id_ in tagged}
+    merged = [rivals for rivals in merged if rivals & tagged]
+    if not (kept := {id_ for rivals in merged for id_ in rivals}):
+        return
+    recorded = with_versions(connection, kept)
+    of_copies = select(documents.c.duplicate_of).where(
+        among(connection, documents.c.duplicate_of, kept),
+        exists().where(_VERSIONS.place == documents.c.id),
+    )
+    touched = recorded.union(connection.scalars(of_copies))
+    ids = {id_ for rivals in merged if rivals & touched for id_ in rivals & tagged}
     if ids:
         unrecorded = sorted(ids - recorded)
         _insert(
@@ -115,7 +127,7 @@ def load_versions(connection: Connection, places: Collection[int]) -> dict[int, 
     query = select(_VERSIONS.number, *_VERSIONS[Version._fields])
     rows = connection.execute(query.where(among(connection, _VERSIONS.place, places)))
     return {
-        number: Version(*head, address and _text(address), content and _unpacked(content))
+        number: Version._make((*head, address and _text(address), content and _unpacked(content)))
         for number, *head, address, content in sorted(rows)
     }
 
@@ -123,6 +135,27 @@ def load_versions(connection: Connection, places: Collection[int]) -> dict[int, 
 def forget_versions(connection: Connection, places: Collection[int]) -> None:
     """Delete the versions at these places."""
     connection.execute(document_versions.delete().where(among(connection, _VERSIONS.place, places)))
+
+
+@contextmanager
+def recording_anew(
+    connection: Connection, old: Mapping[int, Version], places: Collection[int]
+) -> Iterator[None]:
+    """Let a block store the ``old`` versions of these places again, in their order of arrival."""
+    at_places = among(connection, _VERSIONS.place, places)
+    # Set aside under another place, the rows keep their numbers from being given out.
+    connection.execute(document_versions.update().where(at_places).values(place=_ASIDE))
+    yield
+    forget_versions(connection, [_ASIDE])
+    earlier = defaultdict(list)
+    for number, each in old.items():
+        earlier[each.place].append(number)
+    # Of the versions that came before any import's, only the last is recorded again.
+    query = select(_VERSIONS.number, _VERSIONS.place).where(at_places)
+    rows = connection.execute(query.order_by(_VERSIONS.number.desc())).all()
+    if numbers := [{"now": now, "before": earlier[place].pop()} for now, place in rows]:
+        update = document_versions.update().where(_VERSIONS.number == bindparam("now"))
+        connection.execute(update.values(number=bindparam("before")), numbers)
 
 
 def fill_contents(

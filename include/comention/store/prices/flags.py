@@ -89,7 +89,8 @@ def read_doubts(
 def imports_into_the_future(connection: Connection) -> list[tuple[int, str, date]]:
     """List the number, the file and the last day of each import with quotes dated in the future."""
     last_day = imported_series.c.last_day
-    query = select(*price_imports.c["id", "file"], func.max(last_day)).join(imported_series)
+    query = select(price_imports.c.id, price_imports.c.file, func.max(last_day))
+    query = query.join(imported_series)
     query = query.where(last_day > latest_possible_day()).group_by(*price_imports.c["id", "file"])
     return sorted((number, file, day) for number, file, day in connection.execute(query))
 

@@ -34,6 +34,8 @@ document_versions = Table(
     Column("kind", Text, nullable=False),
     Column("address", LargeBinary),  # as bytes, since an address may hold the character NUL
     Column("content", LargeBinary),
+    # Of a row of GDELT that a text has replaced: the document that was kept in its place till then.
+    Column("copy_of", Id, index=True),
 )
 
 import_marks = Table(
