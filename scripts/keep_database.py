@@ -40,6 +40,8 @@ def fill(ws: Workspace) -> None:
         add_feeds(ws, [*feeds, feeds[0] + "-gone"])
         fetch(ws, workers=1)
     import_documents(ws, write_documents(news[25:], ws.home.root))
+    # Other texts at the same addresses leave versions that an undo reads.
+    import_documents(ws, write_documents(news[40:], ws.home.root))
     rows = (gdelt.row(number, title="Two sites run this story") for number in (1, 2))
     (file := ws.home.root / "rows.gkg.csv").write_text(gdelt.lines(*rows), encoding="utf-8")
     import_documents(ws, file)

@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import PurePath
 from typing import NamedTuple, Self
 
 from comention.ontology.content import Definitions
@@ -39,8 +40,7 @@ class Record:
         """Compress the record, for ``unpack`` to read."""
         own = {code: Layers(one.files, one.shipped) for code, one in self.languages.items()}
         layers = {
-            # Latin-1 has a character for each byte, so a file in any encoding comes back whole.
-            key: [[(name, data.decode("latin-1")) for name, data in files], shipped]
+            key: [_as_text(files), shipped]
             for key, (files, shipped) in {"": self.layers, **own}.items()
         }
         return zlib.compress(json.dumps({"program": self.program, "layers": layers}).encode())
@@ -57,3 +57,12 @@ class Record:
         english = cache(lambda: merge(*layers))
         languages = {code: Language(english, *one, version="") for code, one in own.items()}
         return cls(stored["program"], layers, english, languages)
+
+
+def _as_text(files: Files) -> list[tuple[str, str]]:
+    """Number the files in place of their folders, which differ from one machine to the next."""
+    # Latin-1 has a character for each byte, so a file in any encoding comes back whole.
+    return [
+        (f"{number}/{PurePath(name).name}", data.decode("latin-1"))
+        for number, (name, data) in enumerate(files)
+    ]
