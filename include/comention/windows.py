@@ -183,9 +183,9 @@ class Window:
         return windows
 
 
-def result_name(window: Window, topic: str | None) -> str:
-    """Name a result and its report's folder: ``2012-09``, or ``2012-09_sovereign``."""
-    return f"{window}_{topic}" if topic else window.label
+def result_name(window: Window, topic: str | None, study: str | None = None) -> str:
+    """Name a result and its report's folder: ``2012-09``, ``2012-09_trade``, ``banks_2012-09``."""
+    return "_".join(filter(None, (study, window.label, topic)))
 
 
 def days_up_to(last: date, days: int) -> Window:

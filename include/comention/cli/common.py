@@ -34,6 +34,16 @@ topic_option = click.option(
 )
 
 
+# ``open_workspace`` reads it, so that a command needs no argument for it.
+study_option = click.option(
+    "--study",
+    metavar="NAME",
+    expose_value=False,
+    callback=lambda context, _option, name: context.meta.update({"comention.study": name}),
+    help="The study [studies.NAME] of the settings, instead of the countries.",
+)
+
+
 def period_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add ``--window``, ``--from`` and ``--to``, which ``chosen_period`` reads."""
     window = "2013-03 (January to March), 2013-W12, or 2013-03-01..2013-03-31."
@@ -69,12 +79,17 @@ def imports() -> None:
 
 
 def open_workspace(*, salvage: bool = False) -> "Workspace":
-    """Open the user's home, and close it again when the command ends."""
+    """Open the user's home for the chosen study, and close it again when the command ends."""
     from comention.jobs.workspace import Workspace
 
-    ws = click.get_current_context().with_resource(Workspace.open(salvage=salvage))
+    context = click.get_current_context()
+    ws = context.with_resource(Workspace.open(salvage=salvage))
     if ws.home.synthetic:
         click.echo("This home holds the sample: its news and quotes are synthetic.", err=True)
+    if name := context.meta.get("comention.study"):
+        from comention.jobs.studies import in_study
+
+        return in_study(ws, name)
     return ws
 
 

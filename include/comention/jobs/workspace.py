@@ -4,7 +4,7 @@ import json
 import logging
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 from comention.errors import SettingsError, StoreError
@@ -13,6 +13,7 @@ from comention.redaction import redact_logs
 from comention.settings import Settings
 from comention.settings.load import load_settings, salvage_settings, worth_keeping
 from comention.store.db.database import Database
+from comention.study import COUNTRIES, Study
 
 log = logging.getLogger(__name__)
 
@@ -68,11 +69,22 @@ def _open_database(home: Home) -> Database:
 
 @dataclass(frozen=True)
 class Workspace:
-    """An open home. As a context manager, it closes its database at the end."""
+    """An open home. As a context manager, it closes its database at the end.
+
+    Jobs are about its ``study``, whose thresholds and recipients are in ``settings``.
+    ``jobs.studies.in_study`` gives the same home for another one.
+    """
 
     home: Home
     settings: Settings
     db: Database
+    study: Study = field(default=COUNTRIES, kw_only=True)
+    home_settings: Settings | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def default(self) -> "Workspace":
+        """The same home for the default study, with the settings as they are written."""
+        return Workspace(self.home, self.home_settings, self.db) if self.home_settings else self
 
     @classmethod
     def open(cls, home: Home | None = None, *, salvage: bool = False) -> Self:

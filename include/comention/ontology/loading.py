@@ -218,6 +218,22 @@ class Ontology:
         words = _bare_words(text)
         return self._country_names.get(words) or self._entity_names.get(words)
 
+    def firm(self, text: str) -> str | None:
+        """Give the id of the company that an id, a name or a ticker stands for."""
+        found = self.entities.get(self.find(text) or "")
+        return found.id if found and found.kind == "company" else self.firm_with_ticker(text)
+
+    def firm_with_ticker(self, text: str) -> str | None:
+        """Give the id of the company that has this ticker."""
+        stocks = (each for each in self.entities.values() if each.kind == "stock")
+        issuers = (each.relations["issuer"][0] for each in stocks if each.name == text.upper())
+        return next(issuers, None)
+
+    def seat(self, code: str) -> str | None:
+        """Give the country in which an entity has its seat, if it has one."""
+        parent = self.entities[code].parent
+        return parent if parent in self.regions else None
+
     def _is_users_own(self, entity: Entity) -> bool:
         return entity.id in self._geography.users_own
 

@@ -1,5 +1,7 @@
 """``comention.toml``: its sections, and reading and changing it."""
 
+from typing import Any
+
 from comention.settings.analysis import AnalysisSettings
 from comention.settings.mail import MailSettings
 from comention.settings.sections import (
@@ -26,3 +28,5 @@ class Settings(Section):
     browser: BrowserSettings = BrowserSettings()
     retention: RetentionSettings = RetentionSettings()
     tasks: TaskSettings = TaskSettings()
+    # Each is checked when it is used, so that a mistake in one holds back nothing else.
+    studies: dict[str, Any] = {}  # noqa: RUF012

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, SecretStr, ValidationError
 from pydantic_core import ErrorDetails
@@ -24,10 +24,13 @@ from comention.errors import SettingsError
 from comention.files.decoding import decode
 from comention.redaction import keep_secret
 from comention.settings import Settings
+from comention.settings.analysis import AnalysisSettings
 from comention.settings.mail import Addresses, split_addresses
+from comention.settings.studies import StudySettings
 
 log = logging.getLogger(__name__)
 
+_Model = TypeVar("_Model", bound=BaseModel)
 
 _PREFIX = "COMENTION_"
 _MAX_BYTES = 1_000_000
@@ -62,7 +65,10 @@ def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
     Each further level takes two more underscores, as in ``COMENTION_SOURCES__GDELT__URL``.
     """
     values = _normalised(_parse(read_settings_text(file), file), Settings, str(file))
-    settings = _validate(values, str(file), strict=True)
+    settings = _validate(Settings, values, str(file), strict=True)
+    if settings.studies:
+        values["studies"] = _lowered(values["studies"], str(file))
+        settings = _validate(Settings, values, str(file), strict=True)
     for name, text in setting_variables(environment).items():
         *tables, key = path = name.removeprefix(_PREFIX).lower().split("__")
         log.debug("The variable %s overrides %s.", name, ".".join(path))
@@ -70,11 +76,43 @@ def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
         for part in tables:
             if not isinstance(table := table.setdefault(part, {}), dict):
                 raise SettingsError(f"{name}: {part} is a single setting, with none below it.")
-        table[key] = _from_text(_all_settings().get(".".join(path)), text, name)
+        table[key] = _from_text(_type_of(path), text, name)
         values = _normalised(values, Settings, name)
-        settings = _validate(values, name, strict=False)
+        settings = _validate(Settings, values, name, strict=False)
     keep_secret(*_secrets_in(settings))
     return settings
+
+
+def read_study(
+    name: str, table: object, analysis: AnalysisSettings
+) -> tuple[StudySettings, AnalysisSettings]:
+    """Check a study's table, and give its own keys with the ``[analysis]`` that holds for it."""
+    origin = f"studies.{name}"
+    if not isinstance(table, dict):
+        raise SettingsError(f"{origin} must be a table. Write [studies.NAME] above its keys.")
+    table = _normalised(_normalised(table, StudySettings, origin), AnalysisSettings, origin)
+    if "countries" in table:
+        raise SettingsError(f"{origin}: a study lists its countries under entities.")
+    shared = table.keys() & AnalysisSettings.model_fields.keys() - StudySettings.model_fields.keys()
+    own = {key: value for key, value in table.items() if key not in shared}
+    study = _validate(StudySettings, own, origin, strict=True)
+    changes = {key: table[key] for key in shared} | {"instrument": study.instrument}
+    return study, _validate(AnalysisSettings, analysis.model_dump() | changes, origin, strict=True)
+
+
+def _lowered(studies: Mapping[str, Any], origin: str) -> dict[str, Any]:
+    """Put the studies' names in lower case, as commands and variables look them up."""
+    lowered = {name.strip().lower(): table for name, table in studies.items()}
+    if len(lowered) < len(studies):
+        raise SettingsError(f"{origin}: a study is given twice, in different letter case.")
+    return lowered
+
+
+def _type_of(path: list[str]) -> Any:
+    """Give the type of the setting at a path, or None if there is none."""
+    if path[0] == "studies" and len(path) == 3:
+        return (_all_settings(AnalysisSettings) | _all_settings(StudySettings)).get(path[2])
+    return _all_settings().get(".".join(path))
 
 
 def variable_for(setting: str) -> str:
@@ -190,19 +228,22 @@ def _secrets_in(value: object) -> Iterator[str]:
             yield from _secrets_in(item)
 
 
-def _validate(values: dict[str, Any], origin: str, *, strict: bool) -> Settings:
+def _validate(model: type[_Model], values: dict[str, Any], origin: str, *, strict: bool) -> _Model:
     try:
-        return Settings.model_validate_json(json.dumps(values, default=str), strict=strict)
+        return model.model_validate_json(json.dumps(values, default=str), strict=strict)
     except ValidationError as error:
-        problems = "; ".join(_describe(problem) for problem in error.errors()[:10])
+        problems = "; ".join(_describe(problem, model) for problem in error.errors()[:10])
         raise SettingsError(f"{origin}: {problems}.") from None
 
 
-def _describe(problem: ErrorDetails) -> str:
+def _describe(problem: ErrorDetails, model: type[BaseModel]) -> str:
     name = ".".join(map(str, problem["loc"])).encode("unicode_escape").decode()
     if problem["type"] != "extra_forbidden":
         return f"{name}: {problem['msg'].removeprefix('Value error, ').rstrip('.')}"
-    names = list(_all_settings())
+    names = [
+        *_all_settings(model),
+        *(AnalysisSettings.model_fields if model is StudySettings else ()),
+    ]
     misplaced = [key for key in names if key.rpartition(".")[2] == name.rpartition(".")[2]]
     similar = difflib.get_close_matches(name, misplaced or names, 1, 0 if misplaced else 0.6)
     return f"unknown setting {name}" + (f" (did you mean {similar[0]}?)" if similar else "")

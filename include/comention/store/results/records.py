@@ -16,6 +16,7 @@ from comention.store.db.bulk import upsert
 from comention.store.db.days import within
 from comention.store.tables.documents import daily_totals
 from comention.store.tables.results import forgotten_windows, results
+from comention.study import study_of_kind
 from comention.windows import Window, result_name
 
 FULL_COVERAGE = 0.8
@@ -52,8 +53,18 @@ class Record:
 
     @property
     def name(self) -> str:
-        """The window with the topic, if any. It names the report's folder."""
-        return result_name(self.window, self.topic)
+        """The window with the study and the topic, if any. It names the report's folder."""
+        return result_name(self.window, self.topic, self.study)
+
+    @property
+    def study(self) -> str | None:
+        """The name of its study, unless that is the default one or it is of another kind."""
+        return study_of_kind(self.kind)
+
+    @property
+    def has_report(self) -> bool:
+        """Whether it is a study's, the countries' included. One of another kind has no report."""
+        return self.kind == "country" or bool(self.study)
 
     @property
     def key(self) -> dict[str, str]:
@@ -80,7 +91,7 @@ class Record:
         """Equal for results of the same news, quotes, regions, settings and method."""
         data = [self.news_fingerprint, self.quotes_fingerprint, self.regions_fingerprint]
         inputs = [*data, self.instrument, self.settings, self.method_version]
-        inputs += [self.topic_fingerprint] if self.topic else []
+        inputs += [self.topic_fingerprint] if self.topic_fingerprint else []
         return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()[:16]
 
     @property

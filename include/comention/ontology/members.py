@@ -1,0 +1,106 @@
+"""Reading a list of classes, ids, names and tickers as the entities that it means."""
+
+from collections.abc import Collection, Sequence
+from difflib import get_close_matches
+
+from comention.errors import InputError
+from comention.ontology.content import lineage
+from comention.ontology.files import slug
+from comention.ontology.loading import Ontology
+from comention.wording import listed
+
+_MAX_SHOWN = 10
+_LONGEST_NAME = 100
+
+
+def find_members(
+    ontology: Ontology,
+    entries: Sequence[str],
+    countries: Collection[str],
+    among: Collection[str] | None = None,
+) -> list[str]:
+    """Give the ids of the entities that the entries name, in their order and each once.
+
+    The class ``country`` stands for these ``countries``. A word such as ``MS`` is both a country's
+    code and a ticker: the other entries decide, or which of the two is ``among`` those allowed.
+    """
+    readings = {text: _readings(ontology, text, countries) for text in map(str.strip, entries)}
+    readings.pop("", None)
+    if unknown := [text for text, found in readings.items() if not found]:
+        shown = listed([_with_guess(ontology, text) for text in unknown[:_MAX_SHOWN]])
+        more = f", nor {len(unknown) - _MAX_SHOWN:,} more" * (len(unknown) > _MAX_SHOWN)
+        raise InputError(
+            f"no class or entity is called {shown}{more}. To add a firm, list it in a file in the"
+            " home's ontology/ folder (see docs/studies.md)."
+        )
+    if among is not None:
+        allowed = set(among)
+        for text, found in readings.items():
+            readings[text] = [ids for ids in found if allowed.issuperset(ids)]
+            if not readings[text]:
+                raise InputError(f"{text!r} is not one of the study's entities.")
+    clear = {text: found[0] for text, found in readings.items() if len(found) == 1}
+    chosen = (
+        clear.get(text) or _decided(ontology, text, found, clear)
+        for text, found in readings.items()
+    )
+    return list(dict.fromkeys(code for codes in chosen for code in codes))
+
+
+def _readings(ontology: Ontology, text: str, countries: Collection[str]) -> list[list[str]]:
+    """List what an entry can mean. Of two meanings, the first is a country."""
+    if text not in ontology.entities and (name := _class_named(ontology, text)):
+        if name == "country":
+            return [list(countries)]
+        family = {each for each in ontology.classes if name in lineage(each, ontology.classes)}
+        members = [each.id for each in ontology.entities.values() if each.category in family]
+        if not members:
+            raise InputError(f"the class {name} has no entities.")
+        return [members]
+    country, ticker = ontology.country_code(text), ontology.firm_with_ticker(text)
+    if country and ticker and len(text) <= 3:
+        return [[country], [ticker]]
+    found = country or ontology.firm(text) or ontology.find(text)
+    own = ontology.entities.get(text)
+    # An id goes first, but in a list of names ALL is Allstate, and not the Albanian lek.
+    return (
+        [[own.id if own and own.kind not in ("currency", "stock", "term") else found]]
+        if found
+        else []
+    )
+
+
+def _class_named(ontology: Ontology, text: str) -> str | None:
+    """Find a class by its name, in any case and also in the plural."""
+    word = slug(text)
+    forms = word, word.removesuffix("s"), word.removesuffix("ies") + "y"
+    return next((form for form in forms if form in ontology.classes), None)
+
+
+def _decided(
+    ontology: Ontology, text: str, found: list[list[str]], clear: dict[str, list[str]]
+) -> list[str]:
+    """Choose between a country's code and a ticker, or refuse to guess."""
+    [country], [firm] = found
+    single = {entry: codes[0] for entry, codes in clear.items() if len(codes) == 1}
+    tickers = any(
+        ontology.firm_with_ticker(e) == code and e.isupper() for e, code in single.items()
+    )
+    kinds = {ontology.entities[code].kind for code in single.values()}
+    if country in ontology.sovereigns:
+        if not tickers:
+            return [country]
+    elif ("country" in kinds) != ("company" in kinds):
+        return [country if "country" in kinds else firm]
+    names = [ontology.entities[code].name for code in (country, firm)]
+    raise InputError(
+        f"{text!r} is the code of {names[0]} and the ticker of {names[1]}. Write the name instead."
+    )
+
+
+def _with_guess(ontology: Ontology, text: str) -> str:
+    shown = text[:_LONGEST_NAME]
+    start = shown[:2].lower()
+    names = [*ontology.classes, *(n for each in ontology.entities.values() for n in each.names)]
+    close = get_close_matches(shown, [n for n in names if n[:2].lower() == start], 1, 0.8)
+    return repr(shown) + (f" (did you mean {close[0]!r}?)" if close else "")
