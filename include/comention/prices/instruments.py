@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from comention.errors import InputError
 
-CDS, BOND_SPREAD, YIELD = "cds", "bond-spread", "yield"
+CDS, BOND_SPREAD, YIELD, PRICE = "cds", "bond-spread", "yield", "price"
 AUTO = "auto"
 _ENOUGH_COUNTRIES = 10  # 45 pairs; fewer hardly make a network
 
@@ -28,7 +28,7 @@ _NAMED_AFTER_LAYOUT = re.compile(rf"({'|'.join(_LAYOUTS)})(?:-([a-z]{{3}}))?(?:-
 
 @dataclass(frozen=True)
 class Instrument:
-    """A kind of series at one tenor. Quotes are stored in basis points, yields too."""
+    """A kind of series at one tenor. Spreads and yields are stored in basis points."""
 
     name: str  # as in settings, options and exports: cds, cds-10y
     kind: str  # the name without the tenor
@@ -37,11 +37,20 @@ class Instrument:
     noun: str  # one quote: "CDS spread"
     meaning: str
     fidelity: str | None  # how well its network follows that of five-year CDS
+    unit: str = "bp"  # empty for share prices, which are in any currency
 
     @property
     def signed(self) -> bool:
         """Whether zero and less are quotes like any other, so that changes must be differences."""
-        return self.kind != CDS
+        return self.kind in (BOND_SPREAD, YIELD)
+
+    def with_unit(self, number: str) -> str:
+        """Put the unit, if there is one, after a written quote.
+
+        >>> instrument_named("cds").with_unit("120"), instrument_named("price").with_unit("12.5")
+        ('120 bp', '12.5')
+        """
+        return f"{number} {self.unit}".rstrip()
 
 
 # The figures are rank correlations between the pairs' correlations in the stand-in and in CDS, as a
@@ -53,7 +62,7 @@ _KINDS = {
         tenor="5Y",
         label="CDS",
         noun="CDS spread",
-        meaning="A CDS spread is the yearly price of insuring a country's debt against default.",
+        meaning="A CDS spread is the yearly price of insuring a borrower's debt against default.",
         fidelity=None,
     ),
     BOND_SPREAD: Instrument(
@@ -62,7 +71,7 @@ _KINDS = {
         tenor="10Y",
         label="bond spreads",
         noun="bond spread",
-        meaning="A bond spread is what a country's bonds yield above those of a safe issuer.",
+        meaning="A bond spread is what a borrower's bonds yield above those of a safe issuer.",
         fidelity="Bond spreads stand in for CDS. Their network followed that of CDS with a rank"
         " correlation of 0.83 for the EMBI in 2012 and 2013 (0.58 in 2015 to 2020), and of 0.61 for"
         " euro spreads over Germany.",
@@ -73,13 +82,24 @@ _KINDS = {
         tenor="10Y",
         label="yields",
         noun="bond yield",
-        meaning="A yield is the yearly return on a country's bonds at their market price.",
+        meaning="A yield is the yearly return on a borrower's bonds at their market price.",
         fidelity="Yields stand in for CDS, and also move with interest rates. In the euro area in"
         " 2012 and 2013 their network followed that of CDS with a rank correlation of only 0.42.",
     ),
+    PRICE: Instrument(
+        name=PRICE,
+        kind=PRICE,
+        tenor="",
+        label="share prices",
+        noun="share price",
+        meaning="A share price is what one share of a firm costs. Unlike a spread, it falls on bad"
+        " news.",
+        fidelity=None,
+        unit="",
+    ),
 }
 _UNITS = {"Y": "year", "M": "month", "W": "week", "D": "day"}
-_NAME = re.compile(rf"({'|'.join(_KINDS)})s?(?:-([1-9]\d?[ymwd]))?")
+_NAME = re.compile(rf"(?:share-(?=price))?({'|'.join(_KINDS)})s?(?:-([1-9]\d?[ymwd]))?")
 
 
 def instrument_named(name: str, tenor: str | None = None) -> Instrument:
@@ -93,10 +113,12 @@ def instrument_named(name: str, tenor: str | None = None) -> Instrument:
     match = _NAME.fullmatch(re.sub(r"[\s_]+", "-", name.strip().lower()))
     if not match:
         raise InputError(
-            f"There is no instrument {name!r}. The instruments: {', '.join(_KINDS)}, and each with"
-            " another tenor, such as cds-10y."
+            f"There is no instrument {name!r}. The instruments: {', '.join(_KINDS)}, and the first"
+            " three with another tenor, such as cds-10y."
         )
     usual, own = _KINDS[match[1]], (match[2] or "").upper()
+    if usual.kind == PRICE and (own or tenor):
+        raise InputError("Share prices have no tenor.")
     if tenor and not re.fullmatch(r"[1-9]\d?[YMWD]", tenor):
         raise InputError(f"--tenor must be a tenor such as 10Y or 6M, not {tenor!r}.")
     if own and tenor and own != tenor:
