@@ -21,6 +21,7 @@ class Action(StrEnum):
     EDIT_WINDOWS = auto()
     COMPUTE_DUE = auto()
     EDIT_SETTINGS = auto()
+    EDIT_STUDIES = auto()
 
 
 class _Words(NamedTuple):

@@ -6,7 +6,8 @@ used, since most of them are slow to import and a program needs few.
 
 import io
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -64,13 +65,18 @@ class OpenHome:
 
     Each method does what the command of its name does, with the settings as they are at that
     moment. A ``window`` is ``"2012-10"``, ``"2012-W41"``, ``"2013-03-15..2013-04-15"`` or a
-    ``Window``. A mistake raises a ``ComentionError``, and what a command would warn of is logged.
+    ``Window``. A ``study`` names one of the settings, and by default it is the countries'. A
+    mistake raises a ``ComentionError``, and what a command would warn of is logged.
     """
 
     path: Path
 
-    def _open(self) -> Workspace:
-        return Workspace.open(Home(self.path))
+    @contextmanager
+    def _open(self, study: str | None = None) -> Iterator[Workspace]:
+        from comention.jobs.studies import in_study
+
+        with Workspace.open(Home(self.path)) as ws:
+            yield in_study(ws, study)
 
     def import_documents(
         self,
@@ -115,14 +121,16 @@ class OpenHome:
                 file.to_csv(file := Path(folder, "data frame.csv"), index=False)
             return import_mentions(ws, file, source_name=source, dayfirst=dayfirst, again=again)
 
-    def import_prices(self, file: str | Path, *, dry_run: bool = False, **options: Any) -> str:
+    def import_prices(
+        self, file: str | Path, *, dry_run: bool = False, study: str | None = None, **options: Any
+    ) -> str:
         """Import quotes, and say what was read. The options are those of ``import prices``."""
         from comention.jobs.prices.imports import import_prices
         from comention.prices.layouts.options import Options
 
         if unknown := sorted(options.keys() - (known := Options.__dataclass_fields__)):
             raise InputError(f"There is no option {unknown[0]}. The options: {', '.join(known)}.")
-        with self._open() as ws:
+        with self._open(study) as ws:
             return "\n".join(import_prices(ws, file, Options(**options), dry_run=dry_run).lines())
 
     def add_feeds(self, *targets: str) -> int:
@@ -164,6 +172,7 @@ class OpenHome:
         window: str | Window,
         *,
         topic: str | None = None,
+        study: str | None = None,
         kind: str = "country",
         **settings: Any,
     ) -> "pd.DataFrame":
@@ -180,27 +189,34 @@ class OpenHome:
         """
         from comention.jobs.results.compute import compute
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             result = compute(
                 ws, _window(window), kind=kind.lower(), overrides=settings, topic=topic
             )
         return _frame(result.headlines())
 
     def report(
-        self, window: str | Window, *, topic: str | None = None, out: str | Path | None = None
+        self,
+        window: str | Window,
+        *,
+        topic: str | None = None,
+        study: str | None = None,
+        out: str | Path | None = None,
     ) -> Path:
         """Write a window's report, computing it if need be, and give the path of its page."""
         from comention.jobs.results.report import publish
 
         folder = Path(out).expanduser() if out else None
-        with self._open() as ws:
+        with self._open(study) as ws:
             return publish(ws, _window(window), out=folder, topic=topic)
 
-    def forget(self, window: str | Window, *, topic: str | None = None) -> None:
+    def forget(
+        self, window: str | Window, *, topic: str | None = None, study: str | None = None
+    ) -> None:
         """Delete a window's results and its report. Its news and quotes stay."""
         from comention.jobs.results.forget import forget
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             forget(ws, _window(window), topic)
 
     def table(
@@ -209,6 +225,7 @@ class OpenHome:
         *,
         window: str | Window | None = None,
         topic: str | None = None,
+        study: str | None = None,
         kind: str | None = None,
         method: str | None = None,
         instrument: str | None = None,
@@ -231,7 +248,7 @@ class OpenHome:
         chosen: dict[str, Any] = {"kind": kind, "method": method, "instrument": instrument}
         chosen |= {"by": by, "entities": _names(entities)}
         period, stream = None if window is None else _window(window), io.BytesIO()
-        with self._open() as ws:
+        with self._open(study) as ws:
             export_table(
                 ws, name.lower(), stream, format="parquet", window=period, topic=topic, **chosen
             )
@@ -244,6 +261,7 @@ class OpenHome:
         entities: str | Iterable[str] = (),
         window: _Days = None,
         topic: str | None = None,
+        study: str | None = None,
     ) -> "pd.DataFrame":
         """Give each country's attention, tone and stress by day, week or month, with its quote.
 
@@ -252,7 +270,9 @@ class OpenHome:
         >>> [str(day) for day in spain["date"]], bool(spain["attention"].between(0, 1).all())
         (['2024-04-01', '2024-05-01', '2024-06-01'], True)
         """
-        return self.table("series", window=window, topic=topic, by=by.lower(), entities=entities)
+        return self.table(
+            "series", window=window, topic=topic, study=study, by=by.lower(), entities=entities
+        )
 
     def brief(
         self,
@@ -262,6 +282,7 @@ class OpenHome:
         first: _Day = None,
         last: _Day = None,
         topic: str | None = None,
+        study: str | None = None,
     ) -> "Brief":
         """Say what happened to a country, by default in the 30 days up to the newest news.
 
@@ -272,7 +293,7 @@ class OpenHome:
         """
         from comention.jobs.monitor.brief import brief
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             return brief(ws, entity, _period(ws, window, first, last), topic)
 
     def stories(
@@ -283,6 +304,7 @@ class OpenHome:
         first: _Day = None,
         last: _Day = None,
         topic: str | None = None,
+        study: str | None = None,
         limit: int = 20,
     ) -> "pd.DataFrame":
         """List a period's stories, or those about one country, the most important first."""
@@ -291,7 +313,7 @@ class OpenHome:
 
         if limit < 1:
             raise InputError("The limit must be at least 1.")
-        with self._open() as ws:
+        with self._open(study) as ws:
             code = None if entity is None else entity_code(ws, entity)
             period = _period(ws, window, first, last)
             found = stories(ws, period, entity=code, topic=topic, limit=limit)
@@ -306,12 +328,13 @@ class OpenHome:
         first: _Day = None,
         last: _Day = None,
         topic: str | None = None,
+        study: str | None = None,
     ) -> "pd.DataFrame":
         """List a period's rating actions, defaults and rescues, each with its passage."""
         from comention.jobs.corpus.selecting import entity_code
         from comention.jobs.monitor.events import events
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             code = None if entity is None else entity_code(ws, entity)
             found = events(ws, _period(ws, window, first, last), entity=code, topic=topic)
         return _frame((each.as_json() | {"date": each.date} for each in found), _EVENT_COLUMNS)
@@ -323,18 +346,25 @@ class OpenHome:
         *,
         window: _Days = None,
         topic: str | None = None,
+        study: str | None = None,
     ) -> "pd.DataFrame":
         """List the countries whose attention or stress suddenly rose, as the daily run would."""
         from comention.jobs.monitor.surges import surges
         from comention.networks.shifts.surges import Surge
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             period = _period(ws, window, first, last)
             found = surges(ws, period.start, period.last_day, topic)
         return _frame(map(asdict, found), Surge.__dataclass_fields__)
 
     def why(
-        self, a: str, b: str, *, window: str | Window, topic: str | None = None
+        self,
+        a: str,
+        b: str,
+        *,
+        window: str | Window,
+        topic: str | None = None,
+        study: str | None = None,
     ) -> "Explanation":
         """Say why two countries, by code or name, are in the news together.
 
@@ -345,7 +375,7 @@ class OpenHome:
         """
         from comention.jobs.results.why import why
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             return why(ws, a, b, _window(window), topic)
 
     def search(
@@ -355,6 +385,7 @@ class OpenHome:
         entities: str | Iterable[str] = (),
         window: str | Window | None = None,
         topic: str | None = None,
+        study: str | None = None,
         source: str | None = None,
         kind: str | None = None,
         word: str | None = None,
@@ -381,7 +412,7 @@ class OpenHome:
         period = None if window is None else _window(window)
         chosen: dict[str, Any] = {"source": source, "kind": kind, "word": word, "limit": limit}
         chosen |= {"polarity": polarity, "syntax": syntax}
-        with self._open() as ws:
+        with self._open(study) as ws:
             hits = search(ws, text, entities=named, window=period, topic=topic, **chosen)
         rows = (vars(hit) | {"paragraphs": [each.text for each in hit.paragraphs]} for hit in hits)
         return _frame(rows, Hit.__dataclass_fields__)
@@ -392,23 +423,26 @@ class OpenHome:
         last: date | str | None = None,
         *,
         topic: str | None = None,
+        study: str | None = None,
     ) -> "pd.DataFrame":
         """List the pairs that were suddenly named together, on all days or on these."""
         from comention.jobs.results.breakouts import breakouts
         from comention.jobs.results.export import COLUMNS
 
-        with self._open() as ws:
+        with self._open(study) as ws:
             found = breakouts(ws, _day(first), _day(last), topic)
         return _frame(map(asdict, found), COLUMNS["breakouts"])
 
-    def overlaps(self, *, weekly: bool = False, topic: str | None = None) -> "pd.DataFrame":
+    def overlaps(
+        self, *, weekly: bool = False, topic: str | None = None, study: str | None = None
+    ) -> "pd.DataFrame":
         """List what news and market share in each stored month or week, by each method."""
-        from comention.jobs.corpus.selecting import topic_named
+        from comention.jobs.corpus.selecting import topic_name, topic_named
         from comention.jobs.results.history import Overlap, overlap_history
 
-        with self._open() as ws:
-            chosen = topic_named(ws, topic)
-            found = overlap_history(ws, weekly=weekly, topic=chosen.name if chosen else None)
+        with self._open(study) as ws:
+            topic_named(ws, topic)  # it may be mistyped
+            found = overlap_history(ws, weekly=weekly, topic=topic_name(topic))
         rows = (vars(each) | {"window": each.window.label} for each in found)
         return _frame(rows, Overlap.__dataclass_fields__)
 
@@ -420,7 +454,7 @@ class OpenHome:
         >>> "2024-06" in set(stored["window"]), list(stored.columns)
         (True, ['window', 'kind', 'topic', 'documents', 'computed_at', 'marks', 'outdated'])
         """
-        from comention.jobs.results.history import records_of
+        from comention.jobs.results.history import records_of_all_studies
         from comention.jobs.results.outdated import outdated_results
 
         columns = ("kind", "topic", "documents", "computed_at", "marks")
@@ -429,9 +463,28 @@ class OpenHome:
             rows = [
                 {"window": each.window.label, "outdated": reasons.get((each.name, each.kind))}
                 | {name: getattr(each, name) for name in columns}
-                for each in records_of(ws, None)
+                for each in records_of_all_studies(ws)
             ]
         return _frame(rows, ("window", *columns, "outdated"))
+
+    def studies(self) -> "pd.DataFrame":
+        """List the studies of the settings, as ``studies list`` does."""
+        from comention.jobs.studies import STUDY_COLUMNS, describe_studies
+
+        with self._open() as ws:
+            return _frame(describe_studies(ws), STUDY_COLUMNS)
+
+    def members(self, study: str | None = None) -> "pd.DataFrame":
+        """List a study's entities with their names, classes and seats. By default, every country.
+
+        >>> import comention
+        >>> comention.open_home().members().set_index("entity").loc["ES", "name"]
+        'Spain'
+        """
+        from comention.jobs.studies import describe_members
+
+        with self._open(study) as ws:
+            return _frame(describe_members(ws))
 
     def topics(self) -> dict[str, str]:
         """Give each topic's name, shipped or your own, with what it is about.

@@ -19,12 +19,19 @@ class Study:
         members: Its entities' codes, sorted. The default study lists none here.
         firms: Those of the members that are no country.
         topic: The topic that its documents must be on.
+        one: What a sentence calls a member: a country, a firm or an entity.
     """
 
     name: str | None = None
     members: tuple[str, ...] = ()
     firms: frozenset[str] = frozenset()
     topic: str | None = None
+    one: str = "country"
+
+    @property
+    def many(self) -> str:
+        """The plural of ``one``."""
+        return re.sub("y$", "ie", self.one) + "s"
 
     @property
     def kind(self) -> str:

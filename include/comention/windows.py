@@ -14,6 +14,7 @@ _HOW_TO_WRITE = (
     " 2013-03-15..2013-04-15 for those days."
 )
 _DAYS = re.compile(r"(\d{4}-\d\d-\d\d)\s*\.\.\s*(\d{4}-\d\d-\d\d)", re.ASCII)
+_RESULT_NAME = re.compile(r"(?:(?P<study>[a-z].*?)_)?(?P<window>\d{4}-[^_]+)(?:_(?P<topic>.+))?")
 _YEARS, _MOST_YEARS = range(1900, 2200), 30
 
 
@@ -186,6 +187,18 @@ class Window:
 def result_name(window: Window, topic: str | None, study: str | None = None) -> str:
     """Name a result and its report's folder: ``2012-09``, ``2012-09_trade``, ``banks_2012-09``."""
     return "_".join(filter(None, (study, window.label, topic)))
+
+
+def parse_result_name(name: str) -> tuple[Window, str | None, str | None]:
+    """Read what ``result_name`` wrote, as its window, topic and study.
+
+    >>> window, topic, study = parse_result_name("us_banks_2012-09_trade")
+    >>> str(window), topic, study
+    ('2012-09', 'trade', 'us_banks')
+    """
+    if not (parts := _RESULT_NAME.fullmatch(name)):
+        raise InputError(f"{name!r} does not name a result.")
+    return Window.parse(parts["window"]), parts["topic"], parts["study"]
 
 
 def days_up_to(last: date, days: int) -> Window:

@@ -15,6 +15,7 @@ from comention.cli.common import (
     print_rises,
     print_table,
     progress_bar,
+    study_option,
     topic_option,
 )
 from comention.cli.simulation import simulate
@@ -31,6 +32,7 @@ _OTHER_KINDS = {"countries": "entities"}  # the headings of `compute` for anothe
 @click.option("--from", "first", type=DAY, metavar="DATE", help="By default, the first news.")
 @click.option("--to", "last", type=DAY, metavar="DATE", help="Included. By default, today.")
 @topic_option
+@study_option
 @json_option()
 def breakouts(
     first: datetime | None, last: datetime | None, as_json: bool, topic: str | None = None
@@ -70,9 +72,10 @@ def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
     "--kind",
     default="country",
     show_default=True,
-    help="A class of the ontology, such as company. Only countries have a market.",
+    help="A class of the ontology, such as company. Unlike a study, it has no market or report.",
 )
 @topic_option
+@study_option
 @_threshold_options
 @json_option()
 def compute(
@@ -100,7 +103,9 @@ def compute(
             progress(done, len(windows))
             result = job.compute(ws, each, kind=kind.lower(), overrides=overrides, topic=topic)
             rows += result.headlines()
-    if kind.lower() != "country" and not as_json:  # in JSON, a field has one name for every kind
+    if (
+        kind.lower() != "country" or ws.study.firms
+    ) and not as_json:  # in JSON, a field has one name for every kind
         rows = [{_OTHER_KINDS.get(name, name): row[name] for name in row} for row in rows]
     _show(rows, as_json)
 
@@ -108,6 +113,7 @@ def compute(
 @click.command()
 @click.argument("window")
 @topic_option
+@study_option
 def forget(window: str, topic: str | None = None) -> None:
     """Delete a window's results and report. Its news and quotes stay.
 
@@ -116,8 +122,8 @@ def forget(window: str, topic: str | None = None) -> None:
     [unwanted] = _windows(window, None)
     from comention.jobs.results import forget as job
 
-    job.forget(open_workspace(), unwanted, topic)
-    name = f"{unwanted}{topic_flag(topic)}"
+    job.forget(ws := open_workspace(), unwanted, topic)
+    name = f"{unwanted}{ws.study.flag}{topic_flag(topic)}"
     click.echo(f"{name} is forgotten. To make it again: comention compute {name}")
 
 
@@ -129,6 +135,7 @@ def history() -> None:
 @history.command()
 @click.option("--weekly", is_flag=True, help="The weekly windows instead of the monthly ones.")
 @topic_option
+@study_option
 @json_option()
 def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
     """The links, core countries and central countries that news and market share."""
@@ -136,9 +143,8 @@ def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
 
     ws = open_workspace()
     if not (found := overlap_history(ws, weekly=weekly, topic=topic)):
-        raise InputError(
-            f"No such window is computed yet. Run `comention compute WINDOW{topic_flag(topic)}`."
-        )
+        command = f"comention compute WINDOW{ws.study.flag}{topic_flag(topic)}"
+        raise InputError(f"No such window is computed yet. Run `{command}`.")
     _show([vars(overlap) for overlap in found], as_json)
     _warn_of_marks(ws, {overlap.window for overlap in found}, topic)
 
@@ -146,6 +152,7 @@ def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
 @history.command()
 @click.argument("window")
 @topic_option
+@study_option
 @json_option()
 def changes(window: str, as_json: bool, topic: str | None = None) -> None:
     """The links that appeared, persisted or vanished since the window before."""
@@ -156,7 +163,7 @@ def changes(window: str, as_json: bool, topic: str | None = None) -> None:
 
     ws = open_workspace()
     if (table := link_changes(ws, current, topic)) is None:
-        raise _not_computed(current.shift(-1), current, topic)
+        raise _not_computed(ws, current.shift(-1), current, topic)
     _show(plain_rows(table), as_json)
     if len(instruments := instruments_of(ws, {current.shift(-1), current}, topic)) > 1:
         log.warning("Market links are not compared: one window has %s, the other %s.", *instruments)
@@ -169,6 +176,7 @@ def changes(window: str, as_json: bool, topic: str | None = None) -> None:
 @click.argument("window")
 @_to_option
 @topic_option
+@study_option
 @json_option()
 def lead_lag(window: str, last: str | None, as_json: bool, topic: str | None = None) -> None:
     """Precision of a window's news against the market just before and just after it.
@@ -187,7 +195,7 @@ def lead_lag(window: str, last: str | None, as_json: bool, topic: str | None = N
     ]
     if not rows:
         steps = steps_apart(windows[0])
-        raise _not_computed(windows[0].shift(-steps), windows[-1].shift(steps), topic)
+        raise _not_computed(ws, windows[0].shift(-steps), windows[-1].shift(steps), topic)
     _show(rows, as_json)
     _warn_of_marks(ws, {row["window"].shift(lag) for row in rows for lag in (0, row["lag"])}, topic)
 
@@ -205,8 +213,10 @@ def _series(first: str, last: str | None) -> "list[Window]":
     return windows
 
 
-def _not_computed(first: "Window", last: "Window", topic: str | None) -> InputError:
-    command = f"comention compute {first} --to {last}{topic_flag(topic)}"
+def _not_computed(
+    ws: "Workspace", first: "Window", last: "Window", topic: str | None
+) -> InputError:
+    command = f"comention compute {first} --to {last}{ws.study.flag}{topic_flag(topic)}"
     return InputError(f"This needs more windows. Run `{command}`.")
 
 

@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json, progress_bar, topic_option
+from comention.cli.common import (
+    json_option,
+    open_workspace,
+    print_json,
+    progress_bar,
+    study_option,
+    topic_option,
+)
 from comention.wording import counted, one_line
 
 if TYPE_CHECKING:
@@ -46,6 +53,7 @@ def annotate(everything: bool) -> None:
 @click.option("--word", help="A sentiment word, in its dictionary form: fall.")
 @click.option("--polarity", type=click.Choice(["negative", "neutral", "positive"]))
 @topic_option
+@study_option
 @click.option("--limit", type=click.IntRange(min=1), default=20, show_default=True)
 @click.option("--syntax", is_flag=True, help='Understand "phrases", OR and -word in TEXT.')
 @json_option()

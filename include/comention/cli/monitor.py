@@ -13,18 +13,22 @@ from comention.cli.common import (
     period_options,
     print_json,
     print_rises,
+    study_option,
     topic_option,
 )
 from comention.errors import InputError
 from comention.wording import counted, one_line
 
-_entity_option = click.option("--entity", help="Only those of this country, by its code or name.")
+_entity_option = click.option(
+    "--entity", help="Only those of this country or firm, by its code or name."
+)
 
 
 @click.command()
 @click.argument("entity")
 @period_options
 @topic_option
+@study_option
 @json_option("Print a JSON object.")
 @click.option(
     "--out",
@@ -41,7 +45,7 @@ def brief(
     as_json: bool,
     out: Path | None,
 ) -> None:
-    """Show one page on a country: its figures, events, stories and partners.
+    """Show one page on a country or a firm: its figures, events, stories and partners.
 
     ENTITY is a code or a name, such as CY or Cyprus. By default the period is the 30 days up to
     the newest news.
@@ -68,6 +72,7 @@ def brief(
 @period_options
 @_entity_option
 @topic_option
+@study_option
 @click.option(
     "--limit", type=click.IntRange(1), default=20, show_default=True, help="The most to list."
 )
@@ -116,6 +121,7 @@ def stories(
 @period_options
 @_entity_option
 @topic_option
+@study_option
 @json_option()
 def events(
     window: str | None,
@@ -151,6 +157,7 @@ def events(
 @click.command()
 @period_options
 @topic_option
+@study_option
 @json_option()
 def surges(
     window: str | None,
@@ -170,7 +177,9 @@ def surges(
     ws = open_workspace()
     period = chosen_period(ws, window, first, last)
     found = job.surges(ws, period.start, period.last_day, topic)
-    print_rises(found, as_json, f"No country surged from {period.start} to {period.last_day}.")
+    print_rises(
+        found, as_json, f"No {ws.study.one} surged from {period.start} to {period.last_day}."
+    )
 
 
 COMMANDS: list[click.Command] = [brief, stories, events, surges]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json, topic_option
+from comention.cli.common import json_option, open_workspace, print_json, study_option, topic_option
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 )
 @click.option("--send", is_flag=True, help="Also mail it to mail.to, even if it was sent before.")
 @topic_option
+@study_option
 def report(label: str, out: Path | None, send: bool, topic: str | None = None) -> None:
     """Write a window's report, and print the path of its index.html.
 
@@ -54,6 +55,7 @@ def report(label: str, out: Path | None, send: bool, topic: str | None = None) -
 @click.argument("b")
 @click.option("--window", "label", required=True, metavar="WINDOW", help="Such as 2012-10.")
 @topic_option
+@study_option
 @json_option("Print one JSON object.")
 def why(a: str, b: str, label: str, as_json: bool, topic: str | None = None) -> None:
     """Show why two countries are in the news together: themes, passages, and whether it is thin.

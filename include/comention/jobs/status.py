@@ -18,11 +18,12 @@ from comention.prices.inbox import Refusal
 from comention.store.corpus.totals import newest_article, news_days, news_span, status_counts
 from comention.store.feeds.subscriptions import FeedHealth, feed_overview, feed_times
 from comention.store.results.records import FULL_COVERAGE, all_records, forgotten
+from comention.study import Study, study_of_kind
 from comention.windows import Window
 from comention.wording import listed, topic_flag
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
-_COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)  # the browser computes only countries
+_COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)
 
 
 @dataclass(frozen=True)
@@ -109,16 +110,19 @@ class Status:
         causes: dict[tuple[str, str, str | None, bool], list[str]] = {}
         for stored in self.windows:
             if stored.outdated:
-                scheduled = stored.scheduled and stored.kind == "country"
+                has_report = stored.kind == "country" or bool(study_of_kind(stored.kind))
+                scheduled = stored.scheduled and has_report
                 key = stored.outdated, stored.kind, stored.topic, scheduled
                 causes.setdefault(key, []).append(stored.window)
         for (cause, kind, topic, scheduled), labels in causes.items():
-            remedy = "comention compute WINDOW" + f" --kind {kind}" * (kind != "country")
-            remedy += topic_flag(topic)
+            study = study_of_kind(kind)
+            which = Study(study).flag or f" --kind {kind}" * (kind != "country")
+            remedy = f"comention compute WINDOW{which}{topic_flag(topic)}"
             remedy += ", or leave it to the next scheduled run" * scheduled
-            by_hand = (Action.EDIT_WINDOWS,) if kind == "country" else ()
+            by_hand = (Action.EDIT_WINDOWS,) if study or kind == "country" else ()
+            whose = f" of {study}" * bool(study) + f" on {topic}" * bool(topic)
             yield Advice(
-                f"To recompute ({cause}): {', '.join(labels)}{f' on {topic}' if topic else ''}.",
+                f"To recompute ({cause}): {', '.join(labels)}{whose}.",
                 remedy,
                 topic="windows.outdated",
                 actions=_COMPUTE if scheduled else by_hand,
@@ -156,7 +160,7 @@ def status(ws: Workspace, now: datetime) -> Status:
         records = all_records(connection)
         documents, newest = status_counts(connection), newest_article(connection)
         days = news_days(connection, None)
-        settled = forgotten(connection) | {r.window for r in records if r.scheduled}
+        settled = forgotten(connection) | {r.window for r in records if r.scheduled and not r.study}
     quotes = quote_health(ws)
     has_full = any(r.news_coverage >= FULL_COVERAGE and r.window.monthly for r in records)
     return Status(

@@ -11,6 +11,8 @@ from comention.settings.studies import MAX_MEMBERS
 from comention.study import DEFAULT_NAME, MAX_NAME_LENGTH, STUDY_NAME, Study, study_name
 from comention.wording import listed
 
+STUDY_COLUMNS = ("study", "members", "topic", "instrument", "mail_to", "mistake")
+
 
 def study_names(ws: Workspace) -> list[str]:
     """List the studies that the settings define, also those with a mistake."""
@@ -45,6 +47,10 @@ def with_study(ws: Workspace, name: str, table: object) -> Workspace:
             f" {MAX_NAME_LENGTH} of a to z, digits, - and _, as in us-banks."
         )
     own, analysis = read_study(name, table, ws.settings.analysis)
+    if unread := sorted(set(analysis.languages) - set(ws.settings.analysis.languages)):
+        raise SettingsError(
+            f"{origin}: news in {listed(unread)} is not read. Add it to analysis.languages too."
+        )
     ontology = load_ontology(ws.home.ontology)
     countries = [ontology.country_code(each) or each for each in ws.settings.analysis.countries]
     try:
@@ -58,7 +64,9 @@ def with_study(ws: Workspace, name: str, table: object) -> Workspace:
         "analysis": analysis.replaced({"countries": members, "watch": watch}),
         "mail": ws.settings.mail.model_copy(update={"to": own.mail_to}),
     }
-    study = Study(name, tuple(members), frozenset(members) - ontology.regions.keys(), topic)
+    kinds = {ontology.entities[code].kind for code in members}
+    one = "country" if kinds == {"country"} else "firm" if kinds == {"company"} else "entity"
+    study = Study(name, tuple(members), frozenset(members) - ontology.regions.keys(), topic, one)
     return replace(
         ws, settings=ws.settings.model_copy(update=settings), study=study, home_settings=ws.settings
     )
@@ -80,6 +88,62 @@ def broken_studies(ws: Workspace) -> dict[str, str]:
         except SettingsError as error:
             mistakes[name] = str(error)
     return mistakes
+
+
+def sound_studies(ws: Workspace) -> list[Workspace]:
+    """Give the home for the countries, and then for each study that has no mistake."""
+    broken = broken_studies(ws)
+    return [ws.default, *(in_study(ws, name) for name in study_names(ws) if name not in broken)]
+
+
+def describe_studies(ws: Workspace) -> list[dict[str, object]]:
+    """Give a row of ``STUDY_COLUMNS`` for each study. A broken one has only its mistake."""
+    broken = broken_studies(ws)
+
+    def values(name: str) -> tuple[object, ...]:
+        if name in broken:
+            return name, None, None, None, None, broken[name]
+        own = in_study(ws, name)
+        study, settings = own.study, own.settings
+        return (
+            name,
+            len(study.members),
+            study.topic,
+            settings.analysis.instrument,
+            settings.mail.to,
+            None,
+        )
+
+    return [dict(zip(STUDY_COLUMNS, values(name), strict=True)) for name in study_names(ws)]
+
+
+def describe_members(ws: Workspace) -> list[dict[str, object]]:
+    """Give the ``entity``, ``name``, ``class`` and ``seat`` of all that the study follows."""
+    ontology = load_ontology(ws.home.ontology)
+    own = sorted(
+        (ontology.entities[code] for code in followed(ws)), key=lambda e: e.name.casefold()
+    )
+    return [
+        {
+            "entity": each.id,
+            "name": each.name,
+            "class": each.category,
+            "seat": ontology.seat(each.id),
+        }
+        for each in own
+    ]
+
+
+def member_named(ws: Workspace, text: str) -> str | None:
+    """Find the firm of the study that a name or a ticker means. A member's code goes first."""
+    if not ws.study.firms:
+        return None
+    if text in ws.study.members:
+        return text
+    ontology = load_ontology(ws.home.ontology)
+    if ontology.country_code(text) in ws.study.members:
+        return None
+    return firm if (firm := ontology.firm(text)) in ws.study.firms else None
 
 
 def followed(ws: Workspace) -> Collection[str]:

@@ -55,7 +55,7 @@ def _page(content: Content, values: dict[str, object]) -> str:
 def _mail(content: Content, values: dict[str, object], files: dict[str, bytes]) -> bytes:
     window = content.record.window
     marks = f" ({', '.join(content.marks)})" if content.marks else ""
-    subject = f"comention {window}{content.on_topic}{marks}: {findings.headline(content)}"
+    subject = f"{content.sender} {window}{content.on_topic}{marks}: {findings.headline(content)}"
     message = report_message(subject, window, values, files, content.record.topic)
     set_ending(message, content.link)
     message["Date"] = content.record.computed_at
@@ -78,6 +78,7 @@ def _summary(content: Content) -> dict[str, Any]:
     return {
         "window": record.window.label,
         **({"topic": record.topic} if record.topic else {}),
+        **({"study": record.study} if record.study else {}),
         "first_day": record.window.start.isoformat(),
         "last_day": record.window.last_day.isoformat(),
         "synthetic": content.synthetic,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from comention.monitor.series import FEW_DOCUMENTS
+from comention.prices.instruments import instrument_named
 from comention.report import wording
 from comention.report.countries import Country
 from comention.report.links import Links
@@ -39,7 +40,7 @@ class Brief(Country):
     """What happened to a country in a period. ``print`` gives it as text.
 
     Attributes:
-        partners: The countries that count in most of its articles.
+        partners: The countries, or its study's members, that count in most of its articles.
         names: The firms, institutions and people that do.
         counts: Which articles count, in words.
         gaps: Why the counts may be too low.
@@ -52,6 +53,7 @@ class Brief(Country):
     gaps: Sequence[str] = ()
     credits: Sequence[Credit] = ()
     synthetic: bool = False
+    is_country: bool = True  # only countries have events
 
     def as_json(self) -> dict[str, Any]:
         """Give what ``brief --json`` prints."""
@@ -87,7 +89,7 @@ class Brief(Country):
         if unread := now.documents - now.judged_documents:
             said.append(
                 f"{counted(unread, 'article gives', 'articles give')} attention alone. Stress and"
-                " tone are read for countries, from a text or a title."
+                " tone are read for countries and firms, from a text or a title."
             )
         if 2 * now.from_titles > now.judged_documents:
             said.append(
@@ -156,4 +158,4 @@ class Brief(Country):
 
 
 def _level(quote: DescribedQuote | None) -> str:
-    return wording.basis_points(quote.spread_bp) if quote else "–"
+    return wording.quote(quote.spread_bp, instrument_named(quote.instrument).unit) if quote else "–"

@@ -62,7 +62,7 @@ def _of_long_lists(content: Content) -> Iterator[str]:
         if changed >= max(_MIN_DRIVEN_PAIRS, _MIN_DRIVEN_SHARE * of):
             yield (
                 f"The paper’s method is driven by {counted(lists, 'article')} naming {size} or more"
-                f" countries: without {'it' if lists == 1 else 'them'},"
+                f" {content.study.many}: without {'it' if lists == 1 else 'them'},"
                 f" {effect.format(changed=changed, of=of)}."
                 " The calibrated method leaves such lists out."
             )

@@ -24,6 +24,7 @@ from comention.store.results.history import Overlap
 from comention.store.results.networks import Result
 from comention.store.results.records import Record
 from comention.store.sources import Coverage
+from comention.study import COUNTRIES, Study
 from comention.thresholds import VERDICT_K
 from comention.wording import topic_flag
 
@@ -96,6 +97,8 @@ class Content:
     selection: Selection = field(default_factory=Selection)  # what the counts are of
     overview: Overview = field(default_factory=Overview)  # of the last month
     explorer: str | None = None  # its address, if readers can reach it
+    study: Study = COUNTRIES
+    seats: dict[str, str] = field(default_factory=dict)  # of the study's firms
 
     @property
     def record(self) -> Record:
@@ -104,7 +107,12 @@ class Content:
     @property
     def links(self) -> Links:
         """The addresses of the last month's pages."""
-        return Links(self.record.window.recent, self.record.topic, self.explorer)
+        return Links(self.record.window.recent, self.record.topic, self.explorer, study=self.study)
+
+    @property
+    def sender(self) -> str:
+        """What a subject or a title begins with, by which a mail filter tells studies apart."""
+        return f"comention {self.study.name}" if self.study.name else "comention"
 
     @property
     def on_topic(self) -> str:
@@ -114,7 +122,16 @@ class Content:
     @property
     def command(self) -> str:
         """The command that computes this result."""
-        return f"comention compute {self.record.window}{topic_flag(self.record.topic)}"
+        flags = self.study.flag + topic_flag(self.record.topic)
+        return f"comention compute {self.record.window}{flags}"
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The result's settings, under the keys of its table in ``comention.toml``."""
+        own = dict(self.record.settings)
+        if self.study.name:
+            own |= {"entities": own.pop("countries"), "topic": self.study.topic or ""}
+        return own
 
     @property
     def instrument(self) -> Instrument:
@@ -141,6 +158,16 @@ class Content:
     def solid_ties(self) -> list[Tie]:
         """The links of the news network that are not thin, strongest first."""
         return [tie for tie in self.news_ties if not tie.why.thin]
+
+    @property
+    def firms_by_country(self) -> list[tuple[str, list[tuple[str, Tie]]]]:
+        """Each country that the news ties to firms, with them. The strongest ties come first."""
+        found: dict[str, list[tuple[str, Tie]]] = {}
+        for tie in self.news_ties:
+            firm, country = sorted((tie.a, tie.b), key=lambda code: code not in self.study.firms)
+            if firm in self.study.firms and country not in self.study.firms:
+                found.setdefault(country, []).append((firm, tie))
+        return list(found.items())
 
     @property
     def tested(self) -> bool:
@@ -254,10 +281,24 @@ class Content:
         """Give a method's numbers of documents, countries and links."""
         return defined(self.table("summary", method))[0]
 
+    @property
+    def k(self) -> int:
+        """How many of the top pairs the verdict compares."""
+        return VERDICT_K
+
+    @property
+    def same_group(self) -> str:
+        """What two members have in common if geography alone could tie them."""
+        if self.study.mixed:
+            return "sharing a region or a seat"
+        return (
+            "having their seats in one country" if self.study.firms else "being in the same region"
+        )
+
     def at_verdict(self, method: str) -> dict[str, Any]:
         """Give a method's row of the precision table at the k of the verdict."""
         precision = self.table("precision", method)
-        return defined(precision[precision["k"] == VERDICT_K])[0]
+        return defined(precision[precision["k"] == self.k])[0]
 
     def verdict(self, method: str) -> Verdict | None:
         """Say how far news and market agree by a method. None if there are too few pairs."""
@@ -266,11 +307,11 @@ class Content:
             return None
         regional = row["precision_chance_within_regions"]
         return Verdict(
-            matches=round(row["precision"] * VERDICT_K),
-            chance=row["precision_chance"] * VERDICT_K,
+            matches=round(row["precision"] * self.k),
+            chance=row["precision_chance"] * self.k,
             z=row["precision_z"],
             p=row["precision_p"],
-            regional_chance=None if regional is None else regional * VERDICT_K,
+            regional_chance=None if regional is None else regional * self.k,
             regional_p=row["precision_p_within_regions"],
         )
 

@@ -84,6 +84,11 @@ class Country:
         """What one of its quotes is called, such as ``CDS spread``."""
         return self.quotes.instrument.noun if self.quotes.instrument else "spread"
 
+    @property
+    def quote_unit(self) -> str:
+        """The unit of its quotes. A share price has none."""
+        return self.quotes.instrument.unit if self.quotes.instrument else "bp"
+
     @cached_property
     def spread(self) -> Spread | None:
         """Its last quote, and the change since the close before the period."""
@@ -94,7 +99,9 @@ class Country:
         if not last:
             if not frozen:
                 return None
-            return Spread(frozen[-1].spread_bp, 0, True, None, frozen_since=frozen_since)
+            return Spread(
+                frozen[-1].spread_bp, 0, True, None, frozen_since=frozen_since, unit=self.quote_unit
+            )
         # Two sources differ by more than a calm month's move.
         own = [each for each in quotes.live if each.source == last.source]
         eve = [each for each in own if period.start - HOLIDAYS <= each.date < period.start]
@@ -111,6 +118,7 @@ class Country:
             relative=not instrument_named(last.instrument).signed,
             frozen_since=frozen_since,
             unconfirmed=any(DOUBTS[UNCONFIRMED] in end.note for end in (first, last)),
+            unit=self.quote_unit,
         )
 
     @property
@@ -122,7 +130,7 @@ class Country:
     @cached_property
     def quote_panel(self) -> Panel:
         """The chart of its quotes."""
-        title = f"{wording.capitalised(self.quote_noun)}, bp"
+        title = ", ".join(filter(None, (wording.capitalised(self.quote_noun), self.quote_unit)))
         live, frozen, _ = self.quotes
         return quote_panel(title, live, frozen, *self._charted, self.events)
 
@@ -161,7 +169,7 @@ def ranked(countries: Sequence[Country]) -> list[tuple[Country, dict[str, int]]]
             "attention": now.attention,
             "stress": now.stress,
             "quote": spread.level_bp if spread else None,
-            "change": moved.change_bp if moved else None,
+            "change": moved and (moved.change_bp if moved.unit else moved.change_percent),
         }
         negated = {name: -value for name, value in largest_first.items() if value is not None}
         toned = {} if now.tone is None else {"tone": now.tone}

@@ -45,14 +45,15 @@ def headline(content: Content) -> str:
     if not content.record.documents:
         if not content.health.articles:
             return "No news"
-        return f"No articles{content.on_topic} that name two countries"
+        return f"No articles{content.on_topic} that name two {content.study.many}"
     if lead := content.lead:
         themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
         return f"{lead.title} in {month(window)}’s news" + (f": {themes}" if themes else "")
-    if country := content.leading_move:
-        change = (country.spread and country.spread.change_bp) or 0
-        did = f"{'rose' if change > 0 else 'fell'} by {basis_points(abs(change))}"
-        doubt = " (not confirmed)" if country.spread and country.spread.unconfirmed else ""
+    if (country := content.leading_move) and (spread := country.spread):
+        change = (spread.change_bp if spread.unit else spread.change_percent) or 0
+        size = basis_points(abs(change)) if spread.unit else f"{number(abs(change))}%"
+        did = f"{'rose' if change > 0 else 'fell'} by {size}"
+        doubt = " (not confirmed)" * spread.unconfirmed
         return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}{doubt}"
     ties = content.solid_ties
     standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
@@ -69,7 +70,9 @@ def title(content: Content) -> str:
 
 def scope(content: Content) -> str:
     """Say what the report is about, and with that name its instrument."""
-    return f"countries in the news{content.on_topic}" + (
+    study = content.study
+    who = f"the {study.many} of the study {study.name}" if study.name else study.many
+    return f"{who} in the news{content.on_topic}" + (
         f" and in {content.quotes}" if content.spreads else ""
     )
 
@@ -192,10 +195,11 @@ def _why_no_change(content: Content) -> str:
 def strongest(content: Content) -> str:
     """Count the ties, and name the strongest of those that are not thin."""
     articles = counted(content.record.documents, "article") + content.on_topic
+    many = content.study.many
     if not content.news_ties:
-        return f"In {articles}, no two countries are named together clearly more often than chance."
+        return f"In {articles}, no two {many} are named together clearly more often than chance."
     pairs = counted(len(content.news_ties), "pair")
-    opening = f"In {articles}, the news ties {pairs} of countries together."
+    opening = f"In {articles}, the news ties {pairs} of {many} together."
     if not (ties := content.solid_ties):
         return f"{opening} Each rests on round-ups or on one story."
     first, others = ties[0], [tie.name for tie in ties[1:_NAMED]]
@@ -227,10 +231,11 @@ def breadth(content: Content) -> str:
     if len(moves := content.moves) < _NAMED:
         return ""
     rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
+    one, many = content.study.one, content.study.many
     unit = "%" if content.month_spreads[next(iter(moves))].relative else " bp"
     return (
         f"In {lately(content.record.window)}, {content.quotes} rose in"
-        f" {counted(rose, 'country', 'countries') if rose else 'no country'} and fell in"
+        f" {counted(rose, one, many) if rose else f'no {one}'} and fell in"
         f" {fell or 'none'}. The median change was {number(median(moves.values()), 1, '+')}{unit}."
     )
 
@@ -241,9 +246,10 @@ def _what_is_missing(content: Content) -> Iterator[str]:
         must = "financial" * settings["finance_only"] + content.on_topic
         kind = f"is {must.strip()} and names" if must else "names"
         yield (
-            f"Of {counted(stored, 'article')} in this window, none {kind} two of the countries at"
-            f" least {counted(settings['min_mentions'], 'time')} each, so there is no network."
-            " The settings analysis.finance_only and analysis.min_mentions decide what counts."
+            f"Of {counted(stored, 'article')} in this window, none {kind} two of the"
+            f" {content.study.many} at least {counted(settings['min_mentions'], 'time')} each, so"
+            " there is no network. The settings analysis.finance_only and analysis.min_mentions"
+            " decide what counts."
         )
     else:
         yield (
@@ -251,4 +257,7 @@ def _what_is_missing(content: Content) -> Iterator[str]:
             " today’s news: add the past with comention sync, import documents or import mentions."
         )
     if not content.spreads:
-        yield "There are no quotes either. Add them with comention sync or import prices."
+        how = (
+            f"import prices{content.study.flag}" if content.study.firms else "sync or import prices"
+        )
+        yield f"There are no quotes either. Add them with comention {how}."

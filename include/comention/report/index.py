@@ -6,29 +6,34 @@ from typing import Any
 
 from comention.errors import InputError
 from comention.report.rendering import fill
-from comention.windows import Window
+from comention.windows import parse_result_name
 
 SUMMARY = "summary.json"
+_GROUPS = ("Monthly", "Weekly", "Other days", "On a topic")  # each study's come after these
 
 
 def index_page(reports: Path, *, synthetic: bool) -> bytes:
     """Write the page that links to each report in the folder, newest first."""
     entries = [entry for file in reports.glob(f"*/{SUMMARY}") if (entry := _entry(file))]
     entries.sort(key=lambda entry: (entry["window"], entry["topic"]), reverse=True)
-    return fill("index.html", entries=entries, synthetic=synthetic).encode()
+    groups = [*_GROUPS, *sorted({entry["group"] for entry in entries} - {*_GROUPS})]
+    return fill("index.html", entries=entries, groups=groups, synthetic=synthetic).encode()
 
 
 def _entry(file: Path) -> dict[str, Any] | None:
     """Read a report's summary. None if the folder holds something else, such as a user's copy."""
     try:
         summary = json.loads(file.read_bytes())
-        label, _, topic = file.parent.name.partition("_")
-        if topic != summary.get("topic", ""):
+        window, topic, study = parse_result_name(file.parent.name)
+        if (topic, study) != (summary.get("topic"), summary.get("study")):
             return None
-        window = Window.parse(label)
         group = "Monthly" if window.monthly else "Weekly" if window.weekly else "Other days"
-        own = {"folder": file.parent.name, "window": window, "topic": topic}
+        own = {"folder": file.parent.name, "window": window, "topic": topic or ""}
         said = {name: summary[name] for name in ("headline", "marks")}
-        return own | said | {"group": "On a topic" if topic else group}
+        return (
+            own
+            | said
+            | {"group": f"The study {study}" if study else "On a topic" if topic else group}
+        )
     except (InputError, OSError, ValueError, KeyError, TypeError, AttributeError):
         return None

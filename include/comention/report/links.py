@@ -6,6 +6,7 @@ from urllib.parse import quote, urlencode
 from comention.monitor.events.grouping import Event
 from comention.monitor.stories import Story
 from comention.report.plain import web_address
+from comention.study import COUNTRIES, Study
 from comention.windows import Window, days_up_to
 
 
@@ -16,7 +17,7 @@ def explorer_address(airflow: str) -> str | None:
 
 @dataclass(frozen=True)
 class Links:
-    """Leads to the pages of one period and topic. Without an ``explorer``, there are none.
+    """Leads to the pages of one period, topic and study. Without an ``explorer``, there are none.
 
     Attributes:
         inside: Whether the reader is in the explorer, where an article is its stored copy. A file
@@ -27,12 +28,14 @@ class Links:
     topic: str | None = None
     explorer: str | None = None
     inside: bool = False
+    study: Study = COUNTRIES
 
     def page(self, path: str, period: Window | None = None, **query: object) -> str | None:
         """Give the address of any page that takes a period."""
         if self.explorer is None:
             return None
-        query = {"window": (period or self.period).label, "topic": self.topic, **query}
+        chosen = {"topic": self.topic, "study": self.study.name}
+        query = {"window": (period or self.period).label, **chosen, **query}
         given = {name: value for name, value in query.items() if value}
         return f"{self.explorer}/{quote(path)}?{urlencode(given, doseq=True)}"
 

@@ -22,6 +22,7 @@ _MIN_SHARE_OF_A_TIE = 0.25  # of its articles, which its story must hold
 _MIN_MOVE_BP = 5
 _MIN_MOVE_SHARE = 0.05  # of the quote
 _MIN_LEVEL_BP = 10  # keeps the move of a yield near zero from seeming huge
+_PRICE_AS_SPREAD = 15  # a share price's move weighs as the same percentage of a spread of 225 bp
 _SPREADS_IN_A_STORY = 2
 
 
@@ -178,6 +179,9 @@ def size_of_move(spread: Spread | None) -> float:
     """
     if not spread or not (change := spread.change_bp):
         return 0
+    if not spread.unit:
+        share = abs(change) / (spread.level_bp - change / 2)
+        return _PRICE_AS_SPREAD * share if share >= _MIN_MOVE_SHARE else 0
     level = max(_MIN_LEVEL_BP, abs(spread.level_bp - change / 2))
     if abs(change) < max(_MIN_MOVE_BP, _MIN_MOVE_SHARE * level):
         return 0

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from comention.monitor.events.grouping import Event
-from comention.prices.instruments import is_estimate
+from comention.prices.instruments import instrument_named, is_estimate
 from comention.report import wording
 from comention.report.figures.lines import Chart, Line, chart
 from comention.store.prices.quotes import DescribedQuote
@@ -15,6 +15,7 @@ Points = Sequence[tuple[date, float]]
 
 _DAYS_WITHOUT_YEAR = 100  # in a longer period, a day is written with its year
 _MAX_GAP_IN_QUOTES = timedelta(days=10)  # a longer one is left open
+_BASIS_POINTS = "\N{NO-BREAK SPACE}bp"
 
 
 class Panel(NamedTuple):
@@ -56,7 +57,17 @@ def quote_panel(
         if quotes
     ]
     points = [(each.date, each.spread_bp) for each in live]
-    drawn = panel(title, lines, points, "\N{NO-BREAK SPACE}bp", first, period, events)
+    is_price = any(not instrument_named(each.instrument).unit for each in (*live[:1], *frozen[:1]))
+    drawn = panel(
+        title,
+        lines,
+        points,
+        "" if is_price else _BASIS_POINTS,
+        first,
+        period,
+        events,
+        is_price=is_price,
+    )
     if drawn.chart and not drawn.chart.extremes and frozen and frozen[-1].date >= period.start:
         drawn = drawn._replace(summary="The quote was frozen in this period.")
     return drawn._replace(colour="market")
@@ -72,6 +83,7 @@ def panel(
     events: Sequence[Event] = (),
     *,
     monthly: bool = False,
+    is_price: bool = False,
 ) -> Panel:
     """Draw lines from the day ``first`` to the end of a period, which is shaded.
 
@@ -80,6 +92,8 @@ def panel(
     """
 
     def written(value: float) -> str:
+        if is_price:
+            return wording.number(value, wording.price_decimals(value))
         return wording.number(value, int(0 < abs(value) < 10 and value != round(value)))
 
     own = [point for point in points if point[0] >= period.start]
@@ -101,7 +115,7 @@ def panel(
     drawn = chart(
         lines,
         span=(first, period.last_day),
-        from_zero=not unit.endswith("bp"),
+        from_zero=not (is_price or unit.endswith("bp")),
         current=period.start if first < period.start else None,
         marks=_days_of(events),
         extremes=[(day, value, written(value)) for day, value in extremes],

@@ -14,9 +14,10 @@ from comention.report.wording import METHOD_NAMES
 from comention.wording import counted
 
 _HISTORY_WINDOWS = 18  # as many labelled bars as fit across a phone
+_LARGEST_GRID = 120  # members of a study
 _DISTRIBUTIONS = {
-    "entities_per_document": ("Articles that name n countries", "n, countries in the article"),
-    "occurrences": ("Countries in at least n articles", "n, articles that name the country"),
+    "entities_per_document": ("Articles that name n {many}", "n, {many} in the article"),
+    "occurrences": ("{Many} in at least n articles", "n, articles that name the {one}"),
     "co_occurrences": ("Pairs in at least n articles", "n, articles that name the pair"),
 }
 
@@ -51,9 +52,11 @@ def _networks(content: Content, method: str) -> _Wanted:
     if not why_no_market(content, method):
         draw, links = partial(ring, market, MARKET), counted(len(market), "link")
         yield "market", f"The network of {content.quotes}, {links}", draw
-    if max(len(news), len(market)) >= CROWDED:
+    if max(len(news), len(market)) >= CROWDED and (
+        not content.study.name or len(content.places) <= _LARGEST_GRID
+    ):
         draw = partial(grid_chart, list(content.places), content.names, news, market)
-        yield "grid", "Both networks as a grid of countries", draw
+        yield "grid", f"Both networks as a grid of {content.study.many}", draw
 
 
 def _agreement(content: Content, method: str) -> _Wanted:
@@ -70,10 +73,11 @@ def _agreement(content: Content, method: str) -> _Wanted:
     windows = max(rows[0].window, last.shift(1 - _HISTORY_WINDOWS)).through(last)
     rows = [row for row in rows if row.window in windows and row.shared_links is not None]
     if len(rows) > 1:
+        many = content.study.many.capitalize()
         counts = {
             "Links in both networks": {row.window: len(row.shared_links or ()) for row in rows},
-            "Countries in both main cores": {row.window: len(row.core or ()) for row in rows},
-            "Countries in both top tens": {row.window: len(row.central or ()) for row in rows},
+            f"{many} in both main cores": {row.window: len(row.core or ()) for row in rows},
+            f"{many} in both top tens": {row.window: len(row.central or ()) for row in rows},
         }
         incomplete = {row.window for row in rows if row.partial}
         draw = partial(charts.history_chart, windows, counts, incomplete)
@@ -82,7 +86,9 @@ def _agreement(content: Content, method: str) -> _Wanted:
 
 def _distributions(content: Content) -> _Wanted:
     table = content.table("distributions", "calibrated")
-    for name, (title, label) in _DISTRIBUTIONS.items():
+    one, many = content.study.one, content.study.many
+    for name, words in _DISTRIBUTIONS.items():
+        title, label = (each.format(one=one, many=many, Many=many.capitalize()) for each in words)
         if len(rows := table[table["distribution"] == name]):
             draw = partial(charts.tail_chart, rows, title, label)
             if name == "entities_per_document":

@@ -24,7 +24,6 @@ from comention.redaction import redact
 from comention.report import palette, ties, wording
 from comention.report.countries import ranked
 from comention.report.plain import web_address
-from comention.thresholds import VERDICT_K
 from comention.wording import counted, listed, one_line
 
 TEMPLATES = Path(__file__).resolve().parent / "templates"
@@ -78,7 +77,6 @@ def _environment() -> Environment:
     environment.filters |= FILTERS
     environment.globals |= {
         "FEW_DOCUMENTS": FEW_DOCUMENTS,
-        "K": VERDICT_K,
         "METHODS": wording.METHOD_NAMES,
         "colour": palette,
         "version": version("comention"),

@@ -9,7 +9,7 @@ from comention.prices.flags import DOUBTS, SPIKE, UNCONFIRMED, Flag
 from comention.prices.instruments import ESTIMATE
 from comention.report.headlines import Evidence, evidence_of
 from comention.report.why.explanation import Explanation
-from comention.report.wording import basis_points, day, number
+from comention.report.wording import day, number, quote
 
 if TYPE_CHECKING:  # every template uses this module, and a brief needs no data frame
     import pandas as pd
@@ -29,6 +29,7 @@ class Spread:
     relative: bool = True  # False where a quote may be zero or less, and a percentage misleads
     frozen_since: date | None = None
     unconfirmed: bool = False  # the move rests on a quote that no other bears out yet
+    unit: str = "bp"  # empty for a share price, whose change is told in percent alone
 
     @property
     def change_percent(self) -> float | None:
@@ -69,7 +70,7 @@ class Tie:
 
 def level(spread: Spread) -> str:
     """Write a last quote, such as ``312 bp``."""
-    return basis_points(spread.level_bp)
+    return quote(spread.level_bp, spread.unit)
 
 
 def frozen(spread: Spread) -> str:
@@ -84,9 +85,13 @@ def moved(spread: Spread) -> str:
     if spread.frozen and not change:
         return frozen(spread)
     points = f"{number(change, int(abs(change) < 1), '+')} bp"
+    if not spread.unit:
+        points = f"{number(spread.change_percent, 1, '+')}%"
     if spread.frozen:
         return f"{points}, then {frozen(spread)}"
-    return f"{points} ({number(spread.change_percent, 0, '+')}%)" if spread.relative else points
+    if spread.relative and spread.unit:
+        return f"{points} ({number(spread.change_percent, 0, '+')}%)"
+    return points
 
 
 def about_quotes(spread: Spread) -> str:
@@ -110,6 +115,7 @@ def spreads(
     since: date | None = None,
     estimates: Collection[str] = (),
     relative: bool = True,
+    unit: str = "bp",
 ) -> dict[str, Spread]:
     """Sum up each country's quotes, which come in the order of their dates, without its spikes.
 
@@ -146,6 +152,7 @@ def spreads(
             relative=relative,
             frozen_since=frozen_since,
             unconfirmed=any((country, end["date"].date()) in unconfirmed for end in (first, last)),
+            unit=unit,
         )
     return found
 
@@ -165,7 +172,9 @@ def explained_ties(
     if changes is not None:
         news = changes.query("method == 'calibrated' and network == 'news'")
         change = news.set_index(["a", "b"])["change"].to_dict()
-    rows = strongest_first(links[links["method"] == "calibrated"], "calibrated")
+    own = links[links["method"] == "calibrated"]
+    changed = pd.MultiIndex.from_frame(own[["a", "b"]]).isin(list(change))
+    rows = strongest_first(own[own["in_news"] | own["in_cds"] | changed], "calibrated")
     copied = ("a", "b", "n_a", "n_b", "n_ab", "expected", "days", "in_news", "in_cds")
     return [
         Tie(
@@ -178,6 +187,5 @@ def explained_ties(
             only_language=None if pd.isna(row.get("only_language")) else row["only_language"],
         )
         for row in rows.to_dict("records")
-        if row["in_news"] or row["in_cds"] or (row["a"], row["b"]) in change
         for why in [explain(row["a"], row["b"])]
     ]

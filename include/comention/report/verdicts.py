@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from comention.report.content import Content, Verdict
 from comention.report.wording import p_value, roughly
-from comention.thresholds import VERDICT_K
 
 _SIGNIFICANT = 0.05  # the customary levels of a p-value
 _FIRM = 0.01  # between the two, evidence is called weak
@@ -34,15 +33,15 @@ def in_short(content: Content) -> str:
 def in_full(content: Content) -> Iterator[str]:
     """Put the verdict in sentences, with its numbers."""
     if verdict := content.verdict("calibrated"):
-        yield _against_chance(verdict, content.quotes)
+        yield _against_chance(verdict, content.quotes, content.k)
         if verdict.p < _SIGNIFICANT and verdict.regional_p is not None:
-            yield _against_geography(verdict, verdict.regional_p)
+            yield _against_geography(verdict, verdict.regional_p, content.same_group)
     else:
         reason = why_no_verdict(content, "calibrated")
         yield f"Whether news and market agree cannot be told: {reason}."
 
 
-def _against_chance(verdict: Verdict, quotes: str) -> str:
+def _against_chance(verdict: Verdict, quotes: str, k: int) -> str:
     claim = _graded(
         verdict.p,
         "News and market agree more than chance.",
@@ -50,13 +49,13 @@ def _against_chance(verdict: Verdict, quotes: str) -> str:
         "News and market agree no more than chance could explain.",
     )
     return (
-        f"{claim} Of the {VERDICT_K} pairs closest in the news, {verdict.matches or 'none'}"
-        f" {'are' if verdict.matches > 1 else 'is'} also among the {VERDICT_K} whose {quotes}"
+        f"{claim} Of the {k} pairs closest in the news, {verdict.matches or 'none'}"
+        f" {'are' if verdict.matches > 1 else 'is'} also among the {k} whose {quotes}"
         f" move most alike. Chance would give {roughly(verdict.chance)} ({p_value(verdict.p)})."
     )
 
 
-def _against_geography(verdict: Verdict, p: float) -> str:
+def _against_geography(verdict: Verdict, p: float, same_group: str) -> str:
     claim = _graded(
         p,
         "That is more than geography explains",
@@ -64,7 +63,7 @@ def _against_geography(verdict: Verdict, p: float) -> str:
         "Geography may explain that",
     )
     regional = roughly(verdict.regional_chance or 0)
-    return f"{claim}: being in the same region would alone give {regional} ({p_value(p)})."
+    return f"{claim}: {same_group} would alone give {regional} ({p_value(p)})."
 
 
 def _graded(p: float, firm: str, weak: str, absent: str) -> str:
@@ -81,11 +80,11 @@ def why_no_market(content: Content, method: str) -> str | None:
         return "a week has too few daily changes of the quotes to correlate them"
     if method == "calibrated" and content.record.window.days < _FEW_DAYS:
         return "so few days have too few daily changes of the quotes to correlate them"
-    return "no two countries in the news have enough usable quotes on the same days"
+    return f"no two {content.study.many} in the news have enough usable quotes on the same days"
 
 
 def why_no_verdict(content: Content, method: str) -> str:
     """Say why a method cannot tell whether news and market agree."""
     return why_no_market(content, method) or (
-        f"fewer than {VERDICT_K} pairs are both in the news and quoted, too few for the test"
+        f"fewer than {content.k} pairs are both in the news and quoted, too few for the test"
     )

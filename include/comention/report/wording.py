@@ -30,6 +30,20 @@ def basis_points(level: float) -> str:
     return f"{number(level, int(abs(level) < 10))} bp"
 
 
+def quote(level: float, unit: str) -> str:
+    """Write a quote in basis points or, without a unit, a share price.
+
+    >>> quote(312.4, "bp"), quote(12.346, ""), quote(0.0412, "")
+    ('312 bp', '12.35', '0.041')
+    """
+    return basis_points(level) if unit else number(level, price_decimals(level))
+
+
+def price_decimals(level: float) -> int:
+    """Give the decimals that a share price of this size is written with."""
+    return 0 if abs(level) >= 1000 else 2 if abs(level) >= 1 else 3
+
+
 def roughly(count: float) -> str:
     """Write an expected count, without false precision.
 

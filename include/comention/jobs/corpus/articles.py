@@ -35,7 +35,10 @@ def opening_passages(ws: Workspace, documents: Mapping[int, Collection[str]]) ->
 
 
 class ArticleReader:
-    """Reads articles on an open connection. ``entities`` are the stored ones, by row number."""
+    """Reads articles on an open connection. ``entities`` are the stored ones, by row number.
+
+    An article that names many countries is a round-up. A study's ``members`` take their place.
+    """
 
     def __init__(
         self,
@@ -45,12 +48,14 @@ class ArticleReader:
         min_mentions: int,
         *,
         short_texts: bool = False,
+        members: Collection[str] | None = None,
     ) -> None:
         self._connection, self._ontology, self._min_mentions = connection, ontology, min_mentions
         self._short_texts = short_texts
         self._feed_keys = keep_feed_keys(connection)
         self._codes = {id_: row.code for id_, row in entities.items()}
-        self._countries = {id_ for id_, row in entities.items() if row.kind == "country"}
+        listed = set(members or (row.code for row in entities.values() if row.kind == "country"))
+        self._countries = {id_ for id_, code in self._codes.items() if code in listed}
         self._articles: dict[int, Article] = {}
         self._title_reader = cache(partial(title_reader, ontology))
         self._abbreviations = cache(ontology.abbreviations)

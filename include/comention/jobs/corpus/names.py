@@ -67,9 +67,10 @@ def most_named(
 def counted_beside(
     ws: Workspace, selection: Selection, groups: Sequence[tuple[Collection[str], int]]
 ) -> list[list[tuple[StoredEntity, int]]]:
-    """For each group of kinds, list so many entities that count most often with the selected one.
+    """For each group, list so many entities that count most often with the selected one.
 
-    The counts are exact. Among many documents, an even sample says which entities to count.
+    A group names kinds or codes, and an entity belongs to the first that names it. The counts are
+    exact. Among many documents, an even sample says which entities to count.
     """
     with ws.db.read() as connection:
         known = evidence.all_entities(connection)
@@ -82,17 +83,23 @@ def counted_beside(
             if each.id in found and each.code not in (selection.entities or ())
         }
 
-        def first(kinds: Collection[str], limit: int) -> list[StoredEntity]:
-            members = (each for each in counts if each.kind in kinds)
+        named = [set(names) for names, _ in groups]
+        group_of = {
+            each: next((n for n, own in enumerate(named) if own & {each.kind, each.code}), None)
+            for each in counts
+        }
+
+        def first(group: int, limit: int) -> list[StoredEntity]:
+            members = (each for each in counts if group_of[each] == group)
             return sorted(members, key=lambda each: (-counts[each], each.name))[:limit]
 
         if len(examined) < len(ids):
-            likely = {each for kinds, limit in groups for each in first(kinds, 2 * limit)}
+            likely = {each for n, (_, most) in enumerate(groups) for each in first(n, 2 * most)}
             others = sorted(likely, key=lambda each: each.code)
             rows = selected_mentions(connection, selection.naming([each.code for each in others]))
             shared = np.bincount(rows.entities[np.isin(rows.numbers, ids)], minlength=len(others))
             counts = dict(zip(others, shared.tolist(), strict=True))
-    return [[(each, counts[each]) for each in first(*group)] for group in groups]
+    return [[(each, counts[each]) for each in first(n, most)] for n, (_, most) in enumerate(groups)]
 
 
 def entity_profile(ws: Workspace, selection: Selection, code: str) -> EntityProfile:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from comention.errors import InputError
+from comention.jobs.studies import member_named
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.store.corpus.entities import stored_ids
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 
 
 def topic_named(ws: Workspace, name: str | None) -> "Topic | None":
-    """Find a topic, or raise an error that lists them. An empty name is no topic."""
-    wanted = topic_name(name)
+    """Find a topic, or raise an error that lists them. Without a name, it is the study's own."""
+    wanted = topic_name(name) or ws.study.topic
     return load_ontology(ws.home.ontology).topic(wanted) if wanted else None
 
 
@@ -37,6 +38,8 @@ def topic_name(typed: str | None) -> str | None:
 def entity_code(ws: Workspace, name: str) -> str:
     """Find the entity that a user means by an id or by any of its names. A country comes first."""
     name = clean_line(name)
+    if member := member_named(ws, name):
+        return member
     with ws.db.read() as connection:
         if stored_ids(connection, [name]):
             return name
@@ -82,7 +85,7 @@ def removed_from(connection: Connection, selection: Selection) -> str | None:
 
 def let_views_follow(ws: Workspace) -> None:
     """Let the views and the totals count as the settings say. Quick if they already do."""
-    selection = selection_for(ws, None)
+    selection = selection_for(ws.default, None)
     with ws.db.read() as connection:
         if views_follow(connection, selection):
             return

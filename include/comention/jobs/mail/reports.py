@@ -14,12 +14,13 @@ from comention.jobs.mail.alerts import send_waiting_alerts
 from comention.jobs.mail.delivery import PartlyRefused, deliver
 from comention.jobs.mail.waiting import kept_until_sent, send_each
 from comention.jobs.results.schedule import reason_not_to_mail
+from comention.jobs.studies import in_study
 from comention.jobs.workspace import Workspace
 from comention.report.mail.message import MESSAGE, plain_message
 from comention.report.mail.monthly import report_link, set_ending
 from comention.settings.mail import MailSettings
 from comention.store.mail import Waiting, waiting_messages
-from comention.windows import Window, result_name
+from comention.windows import Window, parse_result_name, result_name
 
 log = logging.getLogger(__name__)
 
@@ -40,10 +41,10 @@ def send_report(
     Returns whether anything was sent. ``folder`` is that of a report outside the home. If the mail
     of an occasion fails, that raises, and a report of the home waits in the outbox.
     """
-    mail = mail or ws.settings.mail
+    mail, study = _to_readers(ws, mail or ws.settings.mail), ws.study.name
     _require_recipients(ws, mail)
-    recorded_as = f"report {result_name(window, topic)}: {occasion or uuid4()}"
-    due = Waiting("report", recorded_as, window.label, datetime.now(UTC), topic)
+    recorded_as = f"report {result_name(window, topic, study)}: {occasion or uuid4()}"
+    due = Waiting("report", recorded_as, result_name(window, None, study), datetime.now(UTC), topic)
     with kept_until_sent(ws, due) if occasion and not folder else nullcontext():
         return _mail_report(ws, due, mail, folder)
 
@@ -67,35 +68,44 @@ def _send_waiting_reports(ws: Workspace, now: datetime, mail: MailSettings) -> N
     own = mail.model_copy(update={"base_url": ws.settings.mail.base_url})
 
     def send(due: Waiting) -> bool:
-        gone = reason_not_to_mail(ws, Window.parse(due.period), asked=True, topic=due.topic)
-        return not gone and _mail_report(ws, due, own)
+        window, _, study = parse_result_name(due.period)
+        if study and study not in ws.settings.studies:
+            return False
+        its = in_study(ws, study)
+        gone = reason_not_to_mail(its, window, asked=True, topic=due.topic)
+        return not gone and _mail_report(its, due, _to_readers(its, own))
 
     send_each(ws, "report", send, now, mail)
+
+
+def _to_readers(ws: Workspace, mail: MailSettings) -> MailSettings:
+    """Keep a study's report to its own readers, whichever server's settings are given."""
+    return mail.model_copy(update={"to": ws.settings.mail.to}) if ws.study.name else mail
 
 
 def _mail_report(
     ws: Workspace, due: Waiting, mail: MailSettings, folder: Path | None = None
 ) -> bool:
-    window, topic = Window.parse(due.period), due.topic
+    (window, _, study), topic = parse_result_name(due.period), due.topic
     # The explorer has a link to no other folder.
-    served = ws.home.reports / result_name(window, topic)
+    served = ws.home.reports / result_name(window, topic, study)
     file = (folder or served) / MESSAGE
     if not file.exists():
         from comention.jobs.results.report import publish  # slow to import, and rarely needed here
 
         publish(ws, window, out=folder, topic=topic)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
-    link = report_link(mail.base_url, window, topic) if file.parent == served else None
+    link = report_link(mail.base_url, window, topic, study) if file.parent == served else None
     # The ending does not speak of the failure that this very mail mends.
     amiss = [
         each
-        for each in gather_advice(ws, datetime.now(UTC))
+        for each in gather_advice(ws.default, datetime.now(UTC))
         if not each.topic.startswith(_ABOUT_SENDING)
     ]
     set_ending(message, link, [*amiss, *notices(ws.settings)])
     sent = deliver(ws, message, mail.to, due.occasion, mail)
     if not sent:
-        log.info("The report of %s has been mailed already.", window)
+        log.info("The report of %s has been mailed already.", due.period)
     return sent
 
 
@@ -122,7 +132,8 @@ def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
 
 def _require_recipients(ws: Workspace, mail: MailSettings) -> None:
     if not mail.to:
+        key, table = ("mail_to", f"studies.{ws.study.name}") if ws.study.name else ("to", "mail")
         raise SettingsError(
-            f'There is nobody to mail. Set to = ["you@example.org"] under [mail] in'
+            f'There is nobody to mail. Set {key} = ["you@example.org"] under [{table}] in'
             f" {ws.home.settings_file}."
         )

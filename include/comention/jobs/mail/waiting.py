@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 from http import HTTPStatus
 
 from comention.acquire.web.hooks import HookFailed
-from comention.errors import ComentionError
+from comention.errors import ComentionError, SettingsError
 from comention.jobs.mail.alerts import post_alert
 from comention.jobs.mail.delivery import MailInDoubt
 from comention.jobs.workspace import Workspace
@@ -85,6 +85,8 @@ def send_each(
             log.warning("Sending %s failed, and is tried again every hour. %s", message.name, error)
             if isinstance(error, MailRefused):
                 _give_up_on_refused(ws, message, now)
+            elif isinstance(error, SettingsError):
+                continue  # a mistake in one study
             elif not (isinstance(error, HookFailed) and error.status in _ABOUT_THE_CONTENT):
                 break  # the others would wait for the same server
         except Exception:  # a fault in one message must not hold up the others, nor the alerts

@@ -1,4 +1,4 @@
-"""Gathering the brief of one country."""
+"""Gathering the brief of one country or firm."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -11,6 +11,7 @@ from comention.jobs.monitor.countries import Run, at_once, read_countries
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.stories import stories
 from comention.jobs.workspace import Workspace
+from comention.ontology import load_ontology
 from comention.report.brief import Brief, Named
 from comention.windows import Window
 
@@ -23,10 +24,12 @@ _KINDS_OF_NAMES = ("central_bank", "company", "institution", "leader", "rating_a
 def brief(
     ws: Workspace, entity: str, period: Window, topic: str | None = None, run: Run = at_once
 ) -> Brief:
-    """Gather what happened to a country, given by its code or name, in a period."""
+    """Gather what happened to a country or a firm, given by its code or name, in a period."""
     code = entity_code(ws, entity)
     selection = selection_for(ws, period, topic).naming([code])
-    groups = (("country",), _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
+    groups = (ws.study.members or ("country",), _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
+    if ws.study.firms and not ws.study.mixed:
+        groups = groups[0], (("country", *_KINDS_OF_NAMES), _MAX_NAMES)
     # The counting is mostly the database's work, which goes on while Python reads the articles.
     with ThreadPoolExecutor(1) as counting:
         figures = counting.submit(read_countries, ws, [code], period, topic)
@@ -50,4 +53,5 @@ def brief(
         gaps=gaps_in(ws, selection.during(Window(country.previous.period.start, period.end))),
         credits=credits,
         synthetic=ws.home.synthetic,
+        is_country=code in load_ontology(ws.home.ontology).regions,
     )

@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.selecting import Selection, selection_for
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.monitor.events.grouping import DAYS_AFTER, DAYS_BEFORE, events_of, in_time
 from comention.monitor.events.grouping import Event as Event
@@ -42,7 +43,7 @@ def events(
     topic: str | None = None,
     hindsight: bool = True,
 ) -> list[Event]:
-    """List a period's events by date, of the country with the code ``entity`` or of all.
+    """List a period's events by date, of the country with the code ``entity`` or of the study's.
 
     Without ``hindsight``, no article from after the period is read, as in a daily run.
     """
@@ -58,7 +59,9 @@ def events(
         names = country_names(connection)
         read = partial(_reports, connection, ontology, Reader(rules, names))
         days = range(period.day_numbers.start, period.day_numbers.stop + MAX_DAYS_BACK * hindsight)
-        reports = read(selection.naming(names.keys() & {entity} if entity else names).during(days))
+        if not (wanted := names.keys() & ([entity] if entity else followed(ws))):
+            return []
+        reports = read(selection.naming(wanted).during(days))
         # The days around the period are read only for the countries that may have an event in it.
         if news := [one for one in reports if not one.retells and one.day < period.end]:
             selection = selection.naming({one.entity for one in news})

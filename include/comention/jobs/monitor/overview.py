@@ -16,10 +16,10 @@ from comention.jobs.monitor.countries import (
 )
 from comention.jobs.monitor.events import events
 from comention.jobs.monitor.stories import stories
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.monitor.events.grouping import Event
 from comention.monitor.stories import Story
-from comention.ontology import load_ontology
 from comention.report.countries import Country
 from comention.report.overview import Mover, Overview, Told, give_charts, largest_moves, told_once
 from comention.store.results.breakouts import documents_of_countries
@@ -115,17 +115,17 @@ def all_countries(
     ws: Workspace, period: Window, topic: str | None, watch: Sequence[str], run: Run = at_once
 ) -> list[Country]:
     """List the watched countries, and then by attention all with news or a quote in a period."""
-    regions = load_ontology(ws.home.ontology).regions
-    named = count_documents(ws, selection_for(ws, period, topic).naming(regions))
-    codes = list(dict.fromkeys([*watch, *sorted({*named, *charted_quotes(ws, regions, period)})]))
+    members = followed(ws)
+    named = count_documents(ws, selection_for(ws, period, topic).naming(members))
+    codes = list(dict.fromkeys([*watch, *sorted({*named, *charted_quotes(ws, members, period)})]))
     read = read_countries(ws, codes, period, topic, run=run)
     countries = {code: replace(each, watched=code in watch) for code, each in read.items()}
     return Overview(countries=countries).covered
 
 
 def _countries_of(ws: Workspace, told: Sequence[Told]) -> list[str]:
-    regions = load_ontology(ws.home.ontology).regions
-    return [code for each in told for code in each.story.entities if code in regions]
+    members = followed(ws)
+    return [code for each in told for code in each.story.entities if code in members]
 
 
 def _with_events(country: Country, happened: Sequence[Event]) -> Country:

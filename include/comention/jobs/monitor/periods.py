@@ -88,4 +88,4 @@ def state_of_news(ws: Workspace) -> tuple[object, ...]:
     with ws.db.read() as connection:
         news = fingerprint(connection, Selection())
     ontology = load_ontology(ws.home.ontology)  # a new object whenever one of its files changes
-    return ws.home.root, news, ontology, ws.settings.analysis.model_dump_json()
+    return ws.home.root, news, ontology, ws.study, ws.settings.analysis.model_dump_json()

@@ -15,9 +15,9 @@ from comention.jobs.monitor.periods import (
     periods_in,
     whole_periods,
 )
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.monitor.series import Figures, Measurer
-from comention.ontology import load_ontology
 from comention.store.monitor.series import TotalsReader, quotes_beside
 from comention.store.prices.quotes import DescribedQuote
 from comention.windows import Window
@@ -65,11 +65,11 @@ def series_rows(
     topic: str | None = None,
     entities: Sequence[str] = (),
 ) -> Iterator[tuple[Any, ...]]:
-    """Give the rows of ``export series``, by entity and date. By default, of every country."""
+    """Give the rows of ``export series``, by entity and date. By default, of the whole study."""
     if by not in PERIODS:
         raise InputError(f"A series is by day, week or month, not by {by!r}.")
     codes = list(dict.fromkeys(entity_code(ws, name) for name in entities))
-    codes = codes or sorted(load_ontology(ws.home.ontology).regions)
+    codes = codes or sorted(followed(ws))
     periods = periods_in(span, by) if span else whole_periods(ws, by)
     warn_of_gaps(ws, selection_for(ws, _span(periods) if periods else None, topic))
     if not periods:

@@ -1,4 +1,4 @@
-"""A period's stories, of all the news or of one entity."""
+"""A period's stories, of all the news, of a study or of one entity."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ from comention.store.corpus.evidence import count_by_entity
 from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.db.database import Connection
 from comention.store.monitor.stories import articles_by_id, readings, titles_of
+from comention.study import COUNTRIES, Study
 from comention.windows import Window
 
 # Of a month's articles so many are read and clustered. The others are placed by their titles.
@@ -44,7 +45,7 @@ def stories(
     topic: str | None = None,
     limit: int | None = None,
 ) -> list[Story]:
-    """List a period's stories, the most important first.
+    """List a period's stories, the most important first. A study's are about its members.
 
     Args:
         entity: The code of a country or of any other entity that the stories must be about.
@@ -54,20 +55,22 @@ def stories(
     if limit is not None and limit < 0:
         raise InputError(f"The limit is {limit}, and cannot be negative.")
     selection = selection_for(ws, period, topic)
-    if entity:
-        selection = selection.naming([entity])
+    study = ws.study if not entity or entity in ws.study.members else COUNTRIES
+    if subjects := [entity] if entity else study.members:
+        selection = selection.naming(subjects)
     with ws.db.read() as connection:
         found: dict[Group, None] = {}
         current: list[Group] = []
         for month in _months(period):
-            current = carry_on(current, _groups(connection, selection.during(month), entity))
+            current = carry_on(current, _groups(connection, selection.during(month), entity, study))
             found |= dict.fromkeys(current)
         ranked = sorted(found, key=_rank)[:limit]
         articles = articles_by_id(connection, [id_ for each in ranked for id_ in each.ids])
     warn_of_gaps(ws, selection)
 
     def is_theme(named: Entity) -> bool:
-        return not (named.kind in NO_THEMES or named.is_place or named.code == entity)
+        is_subject = named.is_place or named.code == entity or named.code in study.firms
+        return not (named.kind in NO_THEMES or is_subject)
 
     told = (tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked)
     return [replace(story, of_entity=entity) for story in told]
@@ -84,18 +87,21 @@ def _months(period: Window) -> Iterator[Window]:
     return (Window(start, end) for start, end in pairwise(starts))
 
 
-def _groups(connection: Connection, selection: Selection, entity: str | None) -> list[Group]:
+def _groups(
+    connection: Connection, selection: Selection, entity: str | None, study: Study
+) -> list[Group]:
     """Group and weigh the articles of about a month."""
     titles = titles_of(connection, selection)
     if not titles:
         return []
     sample = _sample(titles, _MAX_READ_OF_ENTITY if entity else _MAX_READ)
-    read = readings(connection, sample)
-    own = [each for each in read if not entity or entity in each.subjects]
+    read = readings(connection, sample, frozenset(study.members if study.firms else ()))
+    wanted = selection.entities
+    own = [each for each in read if not wanted or wanted & each.subjects]
     others = _other_news(connection, selection, sample) if entity and own else []
     groups = group([each for each in own if not each.wrap] or own, others, entity)
     add_by_title(groups, [each for each in titles if each[-1] not in sample])
-    _weigh(connection, selection, groups)
+    _weigh(connection, selection, groups, of_one=bool(entity))
     return groups
 
 
@@ -111,7 +117,9 @@ def _other_news(connection: Connection, selection: Selection, sample: set[int]) 
     return others * min(_MAX_REPEATS_OF_OTHERS, sum(news.values()) // max(1, len(others)))
 
 
-def _weigh(connection: Connection, selection: Selection, groups: Sequence[Group]) -> None:
+def _weigh(
+    connection: Connection, selection: Selection, groups: Sequence[Group], *, of_one: bool
+) -> None:
     """Score the groups against the months before."""
     assert selection.period
     start = selection.period.day_numbers.start
@@ -122,8 +130,8 @@ def _weigh(connection: Connection, selection: Selection, groups: Sequence[Group]
         return
     scale = sum(_news(connection, selection.period).values()) / sum(news[day] for day in days)
     growth = {}
-    if selection.entities is None:
-        countries = entities_of_class(connection, "country").values()
+    if not of_one:
+        countries = selection.entities or entities_of_class(connection, "country").values()
         usual = count_by_entity(connection, before.naming(countries), days)
         now = count_by_entity(connection, selection.naming(countries))
         growth = {

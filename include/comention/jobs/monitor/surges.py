@@ -4,10 +4,10 @@ from datetime import date
 
 from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.shifts import runs_to_judge
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.networks.shifts.breakouts import days_needed
 from comention.networks.shifts.surges import Surge, find_surges
-from comention.ontology import load_ontology
 from comention.store.results.occurrences import selected_country_news
 from comention.windows import Window
 
@@ -17,7 +17,7 @@ def surges(
 ) -> list[Surge]:
     """List what each day's run would have raised, knowing nothing later. By default, on all days.
 
-    Every country of the ontology is tested. Both days are included. The list is by day, and the
+    All that the study follows is tested. Both days are included. The list is by day, and the
     strongest first.
     """
     runs = runs_to_judge(ws, first, last, topic)
@@ -26,7 +26,6 @@ def surges(
 
 def _surges_of_run(ws: Workspace, first: date, last: date, topic: str | None) -> list[Surge]:
     selection = selection_for(ws, Window.of_days(days_needed(first, last)), topic)
-    countries = load_ontology(ws.home.ontology).regions.keys()
     with ws.db.read() as connection:
-        news = selected_country_news(connection, selection.naming(countries))
+        news = selected_country_news(connection, selection.naming(followed(ws)))
     return find_surges(news, first, last)

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse, special
 
 from comention.jobs.corpus.selecting import selection_for
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.monitor.series import PRIOR_DOCUMENTS, PRIOR_STRESS_SHARE
 from comention.networks.shifts.breakouts import MAX_COUNTRIES
-from comention.ontology import load_ontology
 from comention.store.corpus.mentions import MentionRows, selected_mentions
 from comention.store.monitor.series import sums_by_entity
 from comention.windows import Window
@@ -39,7 +39,7 @@ def world(
     ws: Workspace, period: Window, topic: str | None = None
 ) -> tuple[list[Coverage], list[Pair]]:
     """Count each country's documents, the most first, and find the strongest pairs."""
-    countries = sorted(load_ontology(ws.home.ontology).regions)
+    countries = sorted(followed(ws))
     selection = selection_for(ws, period, topic).naming(countries)
     with ws.db.read() as connection:
         sums = sums_by_entity(connection, selection)

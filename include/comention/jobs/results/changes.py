@@ -24,7 +24,7 @@ class _Links(NamedTuple):
 def _links_of(ws: Workspace, windows: list[Window], topic: str | None) -> list[_Links | None]:
     """Read only the links of each window that is computed, and none of its other tables."""
     with ws.db.read() as connection:
-        records = [load_record(connection, window, topic=topic) for window in windows]
+        records = [load_record(connection, window, ws.study.kind, topic) for window in windows]
         return [
             _Links(record, load_table(connection, record, "links")) if record else None
             for record in records
@@ -32,7 +32,7 @@ def _links_of(ws: Workspace, windows: list[Window], topic: str | None) -> list[_
 
 
 def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame | None:
-    """Compare the countries' links with those of the window before. None unless both exist.
+    """Compare the study's links with those of the window before. None unless both exist.
 
     Market links are compared only if both windows have the same instrument.
     """

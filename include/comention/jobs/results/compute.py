@@ -19,6 +19,7 @@ from comention.jobs.corpus.selecting import (
     without_terms,
 )
 from comention.jobs.results.outdated import Inputs, settings_for, why_outdated
+from comention.jobs.studies import control_groups, followed
 from comention.jobs.workspace import Workspace
 from comention.networks.analysis import analyse_window
 from comention.networks.benchmark.simulation import least_documents
@@ -38,6 +39,7 @@ from comention.store.prices.quotes import window_doubts, window_quotes
 from comention.store.results.networks import Result, save_result
 from comention.store.results.occurrences import selected_country_news, selected_occurrences
 from comention.store.results.records import Record, load_record
+from comention.study import Study
 from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
@@ -51,13 +53,15 @@ def compute(
     overrides: Mapping[str, Any] | None = None,
     topic: str | None = None,
 ) -> Result:
-    """Compute a window, and replace its stored result all at once.
+    """Compute a window of the study, and replace its stored result all at once.
 
     ``kind`` is a class of the ontology. ``overrides`` are settings for this result only. The result
     with a ``topic`` is stored beside the one without.
     """
     require_begun(window, datetime.now(UTC).date())
-    if kind != "country":  # which needs only the ontology's geography, and so starts sooner
+    if kind == "country":  # which needs only the ontology's geography, and so starts sooner
+        kind = ws.study.kind
+    else:
         _require_kind(ws, kind)
     topic = topic_name(topic)
     decide_sources(ws)  # in case an import was stopped, or is from an earlier version
@@ -68,7 +72,7 @@ def compute(
         with ws.db.write() as connection:
             save_result(connection, result)
     warn_of_gaps(ws, selection_for(ws, window, record=result.record))
-    for gap in _gaps(result.record):
+    for gap in _gaps(result.record, ws.study):
         log.warning("%s: %s", window, gap)
     return result
 
@@ -95,6 +99,8 @@ def require_begun(window: Window, today: date) -> None:
 
 
 def _require_kind(ws: Workspace, kind: str) -> None:
+    if ws.study.name:
+        raise InputError("Give either --kind or --study. A study names its own entities.")
     # Imported entities that the ontology lacks are of the kind "other".
     kinds = sorted({*load_ontology(ws.home.ontology).classes, "other"})
     if kind not in kinds:
@@ -133,7 +139,13 @@ def _build(
 
     tested = window if market else None
     analysis = analyse_window(
-        occurrences, market, settings, ontology.regions, window=tested, of_paper=of_paper
+        occurrences,
+        market,
+        settings,
+        control_groups(ws),
+        window=tested,
+        of_paper=of_paper,
+        firms=ws.study.firms,
     )
     for row in analysis.left_out.itertuples(index=False):
         log.debug("%s, %s: %s is left out of the %s network: %s.", window, *row)
@@ -168,14 +180,13 @@ def _build(
 def _read_news(
     ws: Workspace, connection: Connection, inputs: Inputs, window: Window, kind: str
 ) -> tuple[Occurrences, pd.DataFrame | None]:
-    """Read the documents for the networks, and test each country's change if the window has any.
+    """Read the documents for the networks, and test each entity's change if the window has any.
 
-    One reading serves both. The test covers every country of the ontology.
+    One reading serves both. The test covers all that the study follows.
     """
-    if kind != "country" or not window.monthly:
+    if kind != ws.study.kind or not window.monthly:
         return selected_occurrences(connection, inputs.selection), None
-    countries = load_ontology(ws.home.ontology).regions.keys()
-    news = selected_country_news(connection, inputs.selection.naming(countries))
+    news = selected_country_news(connection, inputs.selection.naming(followed(ws)))
     return news.in_pairs(inputs.settings.countries), entity_shifts(news, window, inputs.settings)
 
 
@@ -190,7 +201,7 @@ def _succeeding(previous: Record, record: Record) -> Record:
     )
 
 
-def _gaps(record: Record) -> list[str]:
+def _gaps(record: Record, study: Study) -> list[str]:
     """Say in words what the result lacks, and what to do about it."""
     gaps = []
     if not record.news_coverage:
@@ -199,9 +210,10 @@ def _gaps(record: Record) -> list[str]:
             " Fetch or import some."
         )
     elif not record.documents:
+        whose = f"study {study.name}" if study.name else f"kind {record.kind}"
         gaps.append(
-            f"no document{' on the topic' * bool(record.topic)} names two entities of the kind"
-            f" {record.kind} often enough. See the settings min_mentions, finance_only and"
+            f"no document{' on the topic' * bool(record.topic_fingerprint)} names two entities of"
+            f" the {whose} often enough. See the settings min_mentions, finance_only and"
             " languages."
         )
     elif record.too_few_documents:
@@ -213,8 +225,9 @@ def _gaps(record: Record) -> list[str]:
         quotes = (
             "CDS quotes" if record.instrument == CDS else instrument_named(record.instrument).label
         )
+        public = "" if study.firms else " and `comention sources list`"
         gaps.append(
-            f"there are no {quotes} to compare with. See `comention import prices` and"
-            " `comention sources list`."
+            f"there are no {quotes} to compare with. See"
+            f" `comention import prices{study.flag}`{public}."
         )
     return gaps

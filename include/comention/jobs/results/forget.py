@@ -1,4 +1,4 @@
-"""Deleting a window's results and its report. Its news and quotes stay."""
+"""Deleting results and their reports. The news and the quotes stay."""
 
 import logging
 
@@ -7,34 +7,57 @@ from comention.jobs.corpus.selecting import topic_name
 from comention.jobs.workspace import Workspace
 from comention.report.folder import PAGE, withdraw_folder
 from comention.store.corpus.totals import news_days
-from comention.store.results.records import delete_results, mark_forgotten
+from comention.store.results.records import (
+    all_records,
+    delete_marks,
+    delete_results,
+    mark_forgotten,
+)
+from comention.study import Study
 from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
 
 
 def forget(ws: Workspace, window: Window, topic: str | None = None) -> None:
-    """Delete a window's results of every kind, and its report: those with the ``topic``, if given.
+    """Delete a window's results and its report: those with the ``topic``, if given.
 
-    The catch-up does not make the window again until someone computes it. One without news needs
-    no such mark, and so is made if its news comes after all.
+    The results of other kinds go with the countries', and each study's stay. The catch-up does not
+    make the window again until someone computes it. One without news needs no such mark, and so is
+    made if its news comes after all.
     """
+    _forget(ws, window, topic_name(topic), ws.study)
+
+
+def forget_study(ws: Workspace, name: str) -> int:
+    """Delete all results and reports of a study, which need not be defined, and count them."""
+    with ws.db.read() as connection:
+        records = [each for each in all_records(connection) if each.study == name]
+    for record in records:
+        _forget(ws, record.window, record.topic, Study(name))
+    with ws.db.write() as connection:
+        delete_marks(connection, name)
+    return len(records)
+
+
+def _forget(ws: Workspace, window: Window, topic: str | None, study: Study) -> None:
     from comention.jobs.results.report import rewrite_index  # loads matplotlib
 
-    name = result_name(window, topic := topic_name(topic))
+    name = result_name(window, topic, study.name)
     folder = ws.home.reports / name
     if folder.parent != ws.home.reports:
         raise InputError(f"There is no topic {topic!r}.")
     # In the order of ``publish``, which may compute while it holds the report.
     with (
         ws.db.claim(f"report {folder.resolve()}", wait=True),
-        ws.db.claim(f"compute {name} country", wait=True),
+        ws.db.claim(f"compute {result_name(window, topic)} {study.kind}", wait=True),
     ):
         with ws.db.write() as connection:
-            if not delete_results(connection, window, topic) and not (folder / PAGE).exists():
+            deleted = delete_results(connection, window, topic, study.name)
+            if not deleted and not (folder / PAGE).exists():
                 raise InputError(f"There is nothing to forget: {name} has no result or report.")
             if window.regular and not topic and news_days(connection, window):
-                mark_forgotten(connection, window)
+                mark_forgotten(connection, window, study.name)
         try:
             withdraw_folder(folder)
             rewrite_index(ws)

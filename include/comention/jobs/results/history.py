@@ -25,9 +25,20 @@ if TYPE_CHECKING:
 
 
 def records_of(ws: Workspace, kind: str | None = "country") -> list[Record]:
-    """List the stored results of one kind or of all, with and without a topic, oldest first."""
+    """List the study's stored results, with and without a topic, oldest first.
+
+    Those of another ``kind``, or with None of every kind, go with the countries' study.
+    """
+    kind = ws.study.kind if kind == "country" else kind
     with ws.db.read() as connection:
-        return [record for record in all_records(connection) if kind in (None, record.kind)]
+        own = (record for record in all_records(connection) if record.study == ws.study.name)
+        return [record for record in own if kind in (None, record.kind)]
+
+
+def records_of_all_studies(ws: Workspace) -> list[Record]:
+    """List every stored result, of whatever study, kind and topic, oldest first."""
+    with ws.db.read() as connection:
+        return all_records(connection)
 
 
 def result_of(ws: Workspace, record: Record) -> "Result":
@@ -106,7 +117,7 @@ def entity_history(
 
 
 def window_marks(ws: Workspace, topic: str | None = None) -> dict[Window, list[str]]:
-    """List the marks, such as "partial", of the countries' results that have any."""
+    """List the marks, such as "partial", of the study's results that have any."""
     return {r.window: r.marks for r in records_of(ws) if r.marks and r.topic == topic}
 
 

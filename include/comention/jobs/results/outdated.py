@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any, Self
 
-from comention.errors import SettingsError
+from comention.errors import InputError, SettingsError
 from comention.jobs.corpus.selecting import topic_named
+from comention.jobs.studies import control_groups, in_study, sound_studies
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.instruments import CDS
@@ -63,7 +64,7 @@ class Inputs:
         """Read the inputs of a window's result from the settings and the database."""
         ontology, settings = load_ontology(ws.home.ontology), settings_for(ws, kind, overrides)
         instrument, priority = None, ws.settings.prices.priority
-        if kind == "country":
+        if kind == ws.study.kind:
             if not overrides.get("countries"):
                 settings = with_quoted_countries(ws, connection, settings, window)
             instrument = window_instrument(
@@ -71,13 +72,13 @@ class Inputs:
             )
         selection = Selection.of(settings.model_dump(), window, topic_named(ws, topic))
         news = fingerprint(connection, selection)
-        if kind != "country":  # whose members are not among the settings
+        if kind != ws.study.kind:  # whose members are not among the settings
             selection = selection.naming(entities_of_class(connection, kind).values())
             news = _hashed([news, named_entities(connection, selection)])
         quotes = quotes_fingerprint(
             connection, window, priority, settings.countries, instrument=instrument or CDS
         )
-        regions = _hashed([ontology.regions.get(code) for code in settings.countries])
+        regions = _hashed([*map(control_groups(ws).get, settings.countries)])
         rules = ontology.version if holds_texts(connection, window) else None
         return cls(settings, instrument, news, quotes, regions, rules, selection)
 
@@ -113,6 +114,9 @@ class Inputs:
         elif self.regions != record.regions_fingerprint and "countries" not in differing:
             changed.append("regions")
         log.debug("%s (%s): changed inputs: %s", record.window, record.kind, changed or "none")
+        if record.study:
+            words = {"countries": "entities", "regions": "seats or regions"}
+            changed = [words.get(name, name) for name in changed]
         verb = "has" if changed in (["method"], ["instrument"], ["topic"]) else "have"
         return f"its {listed(changed)} {verb} changed" if changed else None
 
@@ -125,26 +129,43 @@ def why_outdated(ws: Workspace, connection: Connection, record: Record) -> str |
     """Say what has changed since a result was computed. None if it is up to date."""
     if record.topic and record.topic not in load_ontology(ws.home.ontology).topics:
         return "its topic is no longer defined"
+    try:
+        ws = in_study(ws, record.study)
+    except (InputError, SettingsError):
+        return None  # nothing could compute it, and the advice on studies says why
     key = record.window, record.kind, record.overrides, record.topic
     return Inputs.read(ws, connection, *key).changes_since(record)
 
 
 def outdated_results(ws: Workspace) -> list[Outdated]:
-    """List the stored results whose inputs or method have changed since, oldest first."""
-    with ws.db.read() as connection:
-        reasons = [(each, why_outdated(ws, connection, each)) for each in all_records(connection)]
+    """List the stored results whose inputs or method have changed since, oldest first.
+
+    In a named study those are its own, and else those of every study and kind.
+    """
+    return _outdated_in([ws] if ws.study.name else sound_studies(ws))
+
+
+def _outdated_in(studies: list[Workspace]) -> list[Outdated]:
+    homes = {each.study.name: each for each in studies}
+    with studies[0].db.read() as connection:
+        records = [each for each in all_records(connection) if each.study in homes]
+        reasons = [(each, why_outdated(homes[each.study], connection, each)) for each in records]
     return [Outdated(record, reason) for record, reason in reasons if reason]
 
 
 def outdated_windows(ws: Workspace) -> list[Outdated]:
-    """List those of the ``outdated_results`` that have no topic."""
-    return [each for each in outdated_results(ws) if not each.record.topic]
+    """List those of the ``outdated_results`` that have no topic, and are of no other study."""
+    return [each for each in _outdated_in([ws]) if not each.record.topic]
 
 
 def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> AnalysisSettings:
     """The settings of a result, with the countries as sorted codes. Other kinds have none."""
     # The watch list orders what is shown and changes no number, so it outdates nothing.
     settings = ws.settings.analysis.replaced({**overrides, "watch": []})
+    if ws.study.name:
+        if "countries" in overrides:
+            raise InputError("A study's members are its entities, which countries cannot replace.")
+        return settings
     if kind != "country":
         return settings.replaced({"countries": []})
     codes = _country_codes(ws, "countries", settings.countries)
@@ -168,7 +189,8 @@ def with_quoted_countries(
 
 def watched_countries(ws: Workspace) -> list[str]:
     """Give ``analysis.watch`` as codes, in the user's order."""
-    return _country_codes(ws, "watch", ws.settings.analysis.watch)
+    watch = ws.settings.analysis.watch
+    return watch if ws.study.name else _country_codes(ws, "watch", watch)
 
 
 def _country_codes(ws: Workspace, setting: str, names: list[str]) -> list[str]:

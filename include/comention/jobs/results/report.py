@@ -21,8 +21,8 @@ from comention.jobs.results.history import overlap_history
 from comention.jobs.results.outdated import watched_countries, why_outdated
 from comention.jobs.results.why import Explainer
 from comention.jobs.sources.source import source_named
+from comention.jobs.studies import control_groups, followed
 from comention.jobs.workspace import Workspace
-from comention.ontology import load_ontology
 from comention.prices.instruments import CDS, instrument_named, is_estimate
 from comention.report.artifacts import build_files
 from comention.report.changes import Change, describe_changes
@@ -60,12 +60,12 @@ def publish(
     Returns the path of its page. Without ``out`` it joins the home's reports and their index.
     """
     topic = topic_name(topic)
-    folder = out or ws.home.reports / result_name(window, topic)
+    folder = out or ws.home.reports / result_name(window, topic, ws.study.name)
     topic_named(ws, topic)  # a mistyped one is refused before it becomes a folder's name
     # Reading inside the claim keeps a slow run from publishing over a newer result.
     with ws.db.claim(f"report {folder.resolve()}", wait=True):
         with ws.db.read() as connection:
-            result = load_result(connection, window, topic=topic)
+            result = load_result(connection, window, ws.study.kind, topic)
         if result is None:
             log.info("%s is not computed yet. Computing it now.", window)
             result = compute(ws, window, topic=topic)
@@ -85,12 +85,12 @@ def publish(
 def gather(ws: Workspace, result: Result) -> Content:
     """Read everything that the report shows around a stored result."""
     record, window = result.record, result.record.window
-    ontology, watch = load_ontology(ws.home.ontology), watched_countries(ws)
+    watch, members = watched_countries(ws), followed(ws)
     countries = list(dict.fromkeys([*watch, *record.settings["countries"]]))
-    names = {**names_of(ws, ontology.regions), **names_in_full(ws, countries)}
+    names = {**names_of(ws, members), **names_in_full(ws, countries)}
     changes, health = link_changes(ws, window, record.topic), _health(ws, record)
     with ws.db.read() as connection:
-        before = load_record(connection, window.shift(-1), topic=record.topic)
+        before = load_record(connection, window.shift(-1), record.kind, record.topic)
         priority, instrument = ws.settings.prices.priority, record.instrument or CDS
         all_quotes = window_quotes(connection, window, priority, instrument=instrument)
         quotes = all_quotes[all_quotes["country"].isin(countries)]
@@ -111,7 +111,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         outdated = why_outdated(ws, connection, record)
         history = overlaps(connection, [record])
         credits = credits_for(connection, window, quotes["source"])
-    quoted = sorted(set(all_quotes["country"]))
+    quoted = sorted(set(all_quotes["country"]).intersection(members))
     recent = _overview(ws, result, watch, list(dict.fromkeys([*countries, *quoted])))
     give_ties(recent.stories, grown)
     summed_up = partial(
@@ -120,6 +120,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         health.quote_flags,
         estimates=set(quotes["country"][quotes["source"].map(is_estimate).astype(bool)]),
         relative=not instrument_named(instrument).signed,
+        unit=instrument_named(instrument).unit,
     )
     if window.regular:
         history = overlap_history(ws, weekly=window.weekly, until=window, topic=record.topic)
@@ -128,7 +129,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         synthetic=ws.home.synthetic,
         outdated=outdated,
         names=names,
-        places=ring(_on_the_ring(result), ontology.regions),
+        places=ring(_on_the_ring(result), control_groups(ws)),
         ties=ties,
         spreads=summed_up(),
         before=before if before and before.documents and window.regular else None,
@@ -141,10 +142,12 @@ def gather(ws: Workspace, result: Result) -> Content:
         month_spreads=summed_up(since=window.parts()[1].start if window.monthly else None),
         countries=_profiles(recent, countries, ties, tested, monthly=window.monthly),
         credits=credits,
-        link=report_link(ws.settings.mail.base_url, window, record.topic),
+        link=report_link(ws.settings.mail.base_url, window, record.topic, record.study),
         selection=explain.selection,
         overview=recent,
         explorer=explorer_address(ws.settings.mail.base_url),
+        study=ws.study,
+        seats={code: seat for code, seat in control_groups(ws).items() if code in ws.study.firms},
     )
 
 

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from comention.jobs.corpus.annotate import read_backlog
 from comention.jobs.results.outdated import outdated_results, outdated_windows
+from comention.jobs.studies import sound_studies
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.store.corpus.totals import news_days, news_span
-from comention.store.results.records import forgotten, load_record, stored_records
-from comention.windows import Window
+from comention.store.db.database import Connection
+from comention.store.results.records import Record, forgotten, load_record, stored_records
+from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
 
@@ -43,10 +45,7 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
     """
     with ws.db.read() as connection:
         days = news_days(connection, None)
-        stored = {
-            record.window: record for record in stored_records(connection) if record.scheduled
-        }
-        unwanted = forgotten(connection)
+        stored, unwanted = _scheduled(ws, connection), forgotten(connection, ws.study.name)
     due: list[Window] = []
     if catch_up:
         missing = missing_windows(days, {*stored, *unwanted}, weekly=own.weekly)
@@ -72,33 +71,47 @@ class Due(NamedTuple):
     window: Window
     overrides: dict[str, Any]
     topic: str | None = None
+    study: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.window} on {self.topic}" if self.topic else str(self.window)
+        of, on = f" of {self.study}" * bool(self.study), f" on {self.topic}" * bool(self.topic)
+        return f"{self.window}{of}{on}"
 
 
 def all_due(ws: Workspace, today: date) -> list[Due]:
-    """List, oldest first, every outdated result of countries and every past month without a report.
+    """List, oldest first, each study's outdated results and its past months without a report.
 
-    A forgotten window is not due, nor is a result whose topic is no longer defined.
+    A forgotten window is not due, nor is a result whose topic is no longer defined, nor any of a
+    study with a mistake.
     """
+    outdated = [old.record for old in outdated_results(ws)]
+    due = (each for own in sound_studies(ws) for each in _due_in(own, outdated, today))
+    return sorted(due, key=lambda each: (each.window, each.study or "", each.topic or ""))
+
+
+def _due_in(ws: Workspace, outdated: list[Record], today: date) -> Iterable[Due]:
+    study = ws.study.name
     with ws.db.read() as connection:
-        stored = {each.window: each for each in stored_records(connection) if each.scheduled}
-        missing = missing_windows(news_days(connection, None), {*stored, *forgotten(connection)})
+        stored, unwanted = _scheduled(ws, connection), forgotten(connection, study)
+        missing = missing_windows(news_days(connection, None), {*stored, *unwanted})
     topics = load_ontology(ws.home.ontology).topics
-    records = [old.record for old in outdated_results(ws) if old.record.kind == "country"]
+    records = [each for each in outdated if each.kind == ws.study.kind]
     records += [each for w, each in stored.items() if w.monthly and not _is_published(ws, w)]
     due = {
-        each.name: Due(each.window, each.overrides, each.topic)
+        (each.window, each.topic): Due(each.window, each.overrides, each.topic, study)
         for each in records
         if not each.topic or each.topic in topics
     }
-    due |= {window.label: Due(window, {}) for window in missing if window.end <= today}
-    return sorted(due.values(), key=lambda each: (each.window, each.topic or ""))
+    return [*due.values(), *(Due(w, {}, None, study) for w in missing if w.end <= today)]
+
+
+def _scheduled(ws: Workspace, connection: Connection) -> dict[Window, Record]:
+    own = stored_records(connection, ws.study.kind)
+    return {record.window: record for record in own if record.scheduled}
 
 
 def _is_published(ws: Workspace, window: Window) -> bool:
-    return (ws.home.reports / window.label / "index.html").exists()
+    return (ws.home.reports / result_name(window, None, ws.study.name) / "index.html").exists()
 
 
 def missing_windows(
@@ -124,8 +137,10 @@ def reason_not_to_mail(
     A person may ask for any report with news; the schedule sends only one that is worth reading.
     """
     with ws.db.read() as connection:
-        record = load_record(connection, window, topic=topic)
+        record = load_record(connection, window, ws.study.kind, topic)
     if not ws.settings.mail.to:
+        if ws.study.name:
+            return f"Nobody is listed under `mail_to` in the study {ws.study.name}."
         return "Nobody is listed under `to` in the [mail] settings."
     if record is None or not record.news_coverage:
         return f"The window {window} has no news."
@@ -134,7 +149,7 @@ def reason_not_to_mail(
     if record.news_coverage < COVERAGE_TO_MAIL:
         return f"Only {record.news_coverage:.0%} of the days of {window} have news."
     if not record.documents:
-        return f"No document of {window} names two countries."
+        return f"No document of {window} names two {ws.study.many}."
     return None
 
 
@@ -150,7 +165,7 @@ def newest_window(ws: Workspace) -> Window | None:
 def reason_not_to_compute(ws: Workspace, window: Window) -> str | None:
     """Say so if a window has neither news nor a result, as after a slip in its year."""
     with ws.db.read() as connection:
-        if news_days(connection, window) or load_record(connection, window):
+        if news_days(connection, window) or load_record(connection, window, ws.study.kind):
             return None
         span = news_span(connection)
     held = f"The news runs from {span[0]} to {span[1]}." if span else "There is none yet."

@@ -17,6 +17,7 @@ from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.articles import ArticleReader
 from comention.jobs.corpus.sampling import evenly
 from comention.jobs.corpus.selecting import selection_for, topic_name
+from comention.jobs.studies import member_named
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.why.explanation import Attention, Explanation, read_closely
@@ -44,10 +45,10 @@ def why(ws: Workspace, a: str, b: str, window: Window, topic: str | None = None)
     """Explain a pair, given by codes or names, with the settings of the window's stored result."""
     decide_sources(ws)
     with ws.db.read() as connection:
-        record = load_record(connection, window, topic=topic_name(topic))
+        record = load_record(connection, window, ws.study.kind, topic_name(topic))
         selection = selection_for(ws, window, topic, record)
         explainer = Explainer(ws, connection, window, selection=selection)
-        one, other = explainer.code_of(a), explainer.code_of(b)
+        one, other = (member_named(ws, name) or explainer.code_of(name) for name in (a, b))
         if one == other:
             raise InputError(f"Both {a!r} and {b!r} mean the same. Name two different ones.")
         found = explainer(one, other)
@@ -111,6 +112,7 @@ class Explainer:
             self._entities,
             rules.min_mentions,
             short_texts=rules.short_texts,
+            members=ws.study.members if ws and ws.study.firms else None,
         )
 
     @classmethod
@@ -192,7 +194,7 @@ class Explainer:
             if wanted in (row.code.casefold(), row.name.casefold())
         }
         code = matching.get("country") or self._ontology.country_code(name)
-        if not code and not matching:
+        if not code and not matching and not (code := self._ontology.firm(name)):
             raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
         return str(code or min(matching.values()))
 

@@ -1,7 +1,7 @@
 """What one article is about, and how much that matters to a sovereign-risk analyst."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ _MIN_MENTIONS_OF_SUBJECT = 4  # for a bank or a person that is named only furthe
 _TITLE_WEIGHT = 2
 _BASE_IMPORTANCE = 0.1
 _OUTSIDE_TITLE = 0.4
+_OF_A_FIRM = 0.5  # the importance of an article that has a study's firm in its title
 _STRESS_FACTOR = 2
 _MIN_OF_STATE_TROUBLE = 0.3  # the importance of an article on a state's debt trouble
 
@@ -97,8 +98,17 @@ class Reading:
         return 1 if titled else _OUTSIDE_TITLE
 
 
-def read(article: Article, language: str, opening: str, mentions: Sequence[Mention]) -> Reading:
-    """Judge an article by its title, the opening of its body, if it has one, and its mentions."""
+def read(
+    article: Article,
+    language: str,
+    opening: str,
+    mentions: Sequence[Mention],
+    members: Set[str] = frozenset(),
+) -> Reading:
+    """Judge an article by its title, the opening of its body, if it has one, and its mentions.
+
+    The ``members`` of a study with firms take the part of the places.
+    """
     opening = titles.without_dateline(opening)
     title_words = titles.words(titles.headline(article))
     features = Counter(title_words * _TITLE_WEIGHT)
@@ -107,9 +117,8 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
         # A city in the opening is mostly the dateline. Without a text, the mentions stand for it.
         if each.in_title or not opening or (each.in_opening and each.entity.kind != "city"):
             features[f"@{each.entity.code}"] = _TITLE_WEIGHT if each.in_title else 1
-    places = _places(mentions) or _homes_of_companies(mentions)
-    others = (
-        each.entity.code
+    others = {
+        each.entity.code: each
         for each in mentions
         if not each.entity.is_place
         and (
@@ -118,10 +127,21 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
             or each.times >= _MIN_MENTIONS_OF_SUBJECT
             or not opening
         )
-    )
+    }
     importance = _importance(mentions, bool(opening))
+    firms = members & others.keys()
+    if members:
+        places = _places(mentions, firms, members)
+        own = [_OF_A_FIRM * (1 if others[code].in_title else _OUTSIDE_TITLE) for code in firms]
+        importance = max([importance if places.keys() - firms else _BASE_IMPORTANCE, *own])
+    else:
+        places = _places(mentions) or _homes_of_companies(mentions)
     # A company's bankruptcy is no trouble of the country whose court hears it.
-    stressed = [each.entity.code for each in mentions if each.stress]
+    stressed = [
+        each.entity.code
+        for each in mentions
+        if each.stress and (each.entity.is_place or each.entity.code in firms)
+    ]
     troubled = [code for code in stressed if code in places and importance >= _MIN_OF_STATE_TROUBLE]
     if any(
         each.entity.code == _RESCUE_FUND and (each.in_title or each.in_opening) for each in mentions
@@ -144,15 +164,19 @@ def read(article: Article, language: str, opening: str, mentions: Sequence[Menti
     )
 
 
-def _places(mentions: Sequence[Mention]) -> dict[str, float]:
-    """Weigh the places. A central bank, a leader or a currency speaks for its own."""
+def _places(
+    mentions: Sequence[Mention], firms: Set[str] = frozenset(), among: Set[str] | None = None
+) -> dict[str, float]:
+    """Weigh the places and these firms. A central bank, leader or currency speaks for its own."""
     counts: Counter[str] = Counter()
     position: dict[str, float] = {}
     for each in mentions:
         entity = each.entity
         speaks = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
         speaks |= entity.kind in _LOCAL_KINDS and each.in_title
-        if code := entity.code if entity.is_place else entity.parent if speaks else None:
+        is_own = entity.is_place or entity.code in firms
+        code = entity.code if is_own else entity.parent if speaks else None
+        if code and (among is None or code in among):
             counts[code] += each.times
             own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
             position[code] = max(position.get(code, 0), own + _IN_TROUBLE * each.stress)

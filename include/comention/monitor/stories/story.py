@@ -42,7 +42,7 @@ class Story:
         last: The day of the last.
         documents: How many articles there are.
         entities: The codes of the countries that it is about, the main one first. The euro area
-            and the European Union may be among them.
+            and the European Union may be among them. In a study with firms, they are its members.
         themes: The names of the terms, institutions, companies and people that set it apart.
         articles: By time.
         url: The address of the headline's article.

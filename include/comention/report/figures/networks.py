@@ -70,10 +70,14 @@ def ring_chart(
 
 
 def _fitted(name: str, code: str, room: float) -> tuple[str, float]:
-    """The name at a size that fits, or the code where that would be too small to read."""
+    """The name at a size that fits. Where that is too small, a country's code, or the name cut."""
     name = one_line(name)
     size = _NAME_SIZE * room / max(room, text_width(name, _NAME_SIZE))
-    return (name, round(size, 1)) if size >= _SMALLEST_NAME else (code, _NAME_SIZE)
+    if size >= _SMALLEST_NAME:
+        return name, round(size, 1)
+    if len(code) == 2 and code.isupper():
+        return code, _NAME_SIZE
+    return name[: int(len(name) * size / _SMALLEST_NAME) - 1].rstrip() + "…", _SMALLEST_NAME
 
 
 def grid_chart(order: list[str], names: Mapping[str, str], news: Pairs, market: Pairs) -> Drawing:

@@ -57,11 +57,12 @@ class _Summary:
         self.events, further_events = overview.gravest_events(_MAX_EVENTS)
         watched = [country for country in overview.watched if country.entity not in told]
         self.watched = watched[:_MAX_WATCHED]
+        one, many = content.study.one, content.study.many
         self._left_out = [
             counted(len(left), *words)
             for left, words in (
                 (further_events, ("more event", "more events")),
-                (watched[_MAX_WATCHED:], ("more watched country", "more watched countries")),
+                (watched[_MAX_WATCHED:], (f"more watched {one}", f"more watched {many}")),
             )
             if left
         ]
@@ -115,7 +116,7 @@ def report_message(
     text, images = fill("mail.txt", **shown), summed_up.images()
     html = fill("mail.html", **shown, SMALL_SIZE=SMALL_SIZE)
     room = _LARGEST_MAIL - 1.4 * sum(map(len, (text.encode(), html.encode(), *images.values())))
-    prefix = result_name(window, topic)
+    prefix = result_name(window, topic, content.study.name)
     # The page travels alone, so it must not lead to the files that lie beside the published one.
     attached = {f"{prefix}-report.html": _FILES.sub(_WITHOUT_FILES, files[PAGE])}
     for name in _TABLES:
@@ -125,10 +126,12 @@ def report_message(
     return rich_message(subject, text, html, images, attached)
 
 
-def report_link(base_url: str, window: Window, topic: str | None = None) -> str | None:
+def report_link(
+    base_url: str, window: Window, topic: str | None = None, study: str | None = None
+) -> str | None:
     """Give the address at which the explorer serves a report. None without ``mail.base_url``."""
     explorer = explorer_address(base_url)
-    return explorer and f"{explorer}/reports/{result_name(window, topic)}/{PAGE}"
+    return explorer and f"{explorer}/reports/{result_name(window, topic, study)}/{PAGE}"
 
 
 def set_ending(

@@ -20,7 +20,7 @@ from comention.store.corpus.entity_totals import (
 )
 from comention.store.corpus.imports import decided_sources
 from comention.store.corpus.mentions import joined_numbers, split_numbers
-from comention.store.corpus.selection import Selection, selected
+from comention.store.corpus.selection import Selection, selected, views_follow
 from comention.store.db.days import published_within
 from comention.store.prices.quotes import (
     DescribedQuote,
@@ -37,9 +37,10 @@ _OF_A_BASE = SUMS[:2]  # of all documents, no share needs more than these
 
 
 class TotalsReader:
-    """Reads totals for a selection that counts by the stored rules. Sources are numbered alike.
+    """Reads the totals of a selection. Sources are numbered alike.
 
-    Countries have stored totals. With a topic, and for other entities, the mentions are summed.
+    Countries have stored totals. With a topic or a study's own counting rules, and for other
+    entities, the mentions are summed.
     """
 
     def __init__(self, connection: Connection, selection: Selection) -> None:
@@ -47,14 +48,20 @@ class TotalsReader:
         self._files = decided_sources(connection)
         self._numbers: dict[str, int] = {}
         countries = select(entities.c.code, entities.c.id).where(entities.c.kind == "country")
-        self._countries = dict(connection.execute(countries).all())
+        self._has_totals = views_follow(connection, selection)
+        self._countries = dict(connection.execute(countries).all()) if self._has_totals else {}
+        self._always = replace(selection, period=None, topic=None)
         self._on_topic: dict[int, Totals] = {}
         if selection.topic:  # once for all entities, since seeking a topic takes long
             self._on_topic = self._read(sums_of_mentions(self._counting(selection)).subquery())
 
     def of_all_documents(self) -> tuple[Totals, Totals]:
         """Give the totals of all time, and the selected ones."""
-        history = self._stored(ALL_DOCUMENTS, _OF_A_BASE)
+        if self._has_totals:
+            history = self._stored(ALL_DOCUMENTS, _OF_A_BASE)
+        else:
+            counting = selected(self._connection, self._always, documents)
+            history = self._one(sums_of_documents(counting).subquery())
         if not self._selection.topic:
             return history, history
         assert self._selection.period
@@ -68,7 +75,7 @@ class TotalsReader:
             history = self._stored(id_)
         else:
             id_ = stored_ids(self._connection, [code]).get(code, -1)
-            always = replace(self._selection, period=None, topic=None).naming([code])
+            always = self._always.naming([code])
             history = self._one(sums_of_mentions(self._counting(always)).subquery())
         return history, self._on_topic.get(id_, _totals([])) if self._selection.topic else history
 

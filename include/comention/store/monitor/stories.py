@@ -1,6 +1,6 @@
 """Reading what stories are made of: many titles, and the openings and mentions of a few."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Set
 from datetime import date
 
 from sqlalchemy import Connection, func, or_, select
@@ -50,8 +50,10 @@ def articles_by_id(connection: Connection, ids: Collection[int]) -> dict[int, Ar
     return {each.id: each._replace(url=each.url and redact_link(each.url, keys)) for each in found}
 
 
-def readings(connection: Connection, ids: Collection[int]) -> list[Reading]:
-    """Read the openings and the mentions of these documents, by time."""
+def readings(
+    connection: Connection, ids: Collection[int], members: Set[str] = frozenset()
+) -> list[Reading]:
+    """Read the openings and the mentions of these documents, by time. See ``read``."""
     articles = sorted(articles_by_id(connection, ids).values(), key=in_time)
     start = func.length(documents.c.title) + 1
     query = select(
@@ -61,7 +63,7 @@ def readings(connection: Connection, ids: Collection[int]) -> list[Reading]:
     rows = connection.execute(query.where(among(connection, documents.c.id, ids))).all()
     openings = {id_: (language, (opening or "").strip()) for id_, language, opening in rows}
     named = _mentions(connection, ids)
-    return [read(each, *openings[each.id], named[each.id]) for each in articles]
+    return [read(each, *openings[each.id], named[each.id], members) for each in articles]
 
 
 def _mentions(connection: Connection, ids: Collection[int]) -> dict[int, list[Mention]]:

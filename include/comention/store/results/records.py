@@ -17,7 +17,7 @@ from comention.store.db.days import within
 from comention.store.tables.documents import daily_totals
 from comention.store.tables.results import forgotten_windows, results
 from comention.study import study_of_kind
-from comention.windows import Window, result_name
+from comention.windows import Window, parse_result_name, result_name
 
 FULL_COVERAGE = 0.8
 # Raise it with any change that gives other numbers from the same inputs: that outdates all results.
@@ -74,7 +74,8 @@ class Record:
     @property
     def scheduled(self) -> bool:
         """Whether scheduled runs keep it up to date."""
-        return self.kind == "country" and self.window.regular and not self.topic
+        in_series = self.window.monthly if self.study else self.window.regular
+        return self.has_report and in_series and not self.topic
 
     @property
     def predates_entity_changes(self) -> bool:
@@ -174,17 +175,32 @@ def _records(connection: Connection, *conditions: ColumnElement[bool]) -> list[R
     ]
 
 
-def delete_results(connection: Connection, window: Window, topic: str | None = None) -> int:
-    """Delete a window's results of every kind, with this topic or without one, and count them."""
-    return connection.execute(delete(results).filter_by(window=window.label, topic=topic)).rowcount
+def delete_results(
+    connection: Connection, window: Window, topic: str | None = None, study: str | None = None
+) -> int:
+    """Delete a window's results with this topic or without one, and count them.
+
+    Without a ``study``, those are the countries' and those of every other kind.
+    """
+    own = (
+        r for r in all_records(connection) if (r.window, r.topic, r.study) == (window, topic, study)
+    )
+    return sum(connection.execute(delete(results).filter_by(**r.key)).rowcount for r in own)
 
 
-def mark_forgotten(connection: Connection, window: Window) -> None:
-    """Keep a window out of the catch-up, until its countries' result is stored again."""
-    mark = upsert(connection, forgotten_windows).values(window=window.label)
+def delete_marks(connection: Connection, study: str) -> None:
+    """Let the catch-up make a study's forgotten windows again."""
+    names = [result_name(window, None, study) for window in forgotten(connection, study)]
+    connection.execute(delete(forgotten_windows).where(forgotten_windows.c.window.in_(names)))
+
+
+def mark_forgotten(connection: Connection, window: Window, study: str | None = None) -> None:
+    """Keep a study's window out of the catch-up, until its result is stored again."""
+    mark = upsert(connection, forgotten_windows).values(window=result_name(window, None, study))
     connection.execute(mark.on_conflict_do_nothing())
 
 
-def forgotten(connection: Connection) -> set[Window]:
-    """Read the windows that are kept out of the catch-up."""
-    return set(map(Window.parse, connection.scalars(select(forgotten_windows.c.window))))
+def forgotten(connection: Connection, study: str | None = None) -> set[Window]:
+    """Read the windows of a study that are kept out of the catch-up."""
+    marks = map(parse_result_name, connection.scalars(select(forgotten_windows.c.window)))
+    return {window for window, _, own in marks if own == study}

@@ -1,0 +1,30 @@
+"""What is amiss with the studies."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from comention.advice import Action, Advice
+from comention.jobs.studies import broken_studies
+from comention.jobs.workspace import Workspace
+from comention.store.results.records import all_records
+
+
+def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
+    """Name each study that has a mistake, and each whose results have outlived it."""
+    for name, mistake in broken_studies(ws).items():
+        yield Advice(
+            mistake,
+            "Mend that study. Until then it gets no report, and the others go on",
+            topic=f"studies.broken.{name}",
+            needs_action=True,
+            actions=[Action.EDIT_STUDIES],
+        )
+    with ws.db.read() as connection:
+        stored = {record.study for record in all_records(connection) if record.study}
+    for name in sorted(stored - ws.settings.studies.keys()):
+        yield Advice(
+            f"The study {name} is no longer defined, and its results and reports are not updated.",
+            f"Define it again, or delete them: comention studies forget {name}",
+            topic=f"studies.undefined.{name}",
+            actions=[Action.EDIT_STUDIES],
+        )
