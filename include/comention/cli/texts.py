@@ -132,6 +132,7 @@ def show(entity: str) -> None:
     print_json(
         {"id": found.id, "kind": found.kind, "class": found.category, "name": found.name}
         | {"parent": found.parent, "names": found.names, **found.relations, **found.facts}
+        | ({"tickers": tickers} if (tickers := loaded.tickers_of(identifier)) else {})
     )
 
 

@@ -57,6 +57,7 @@ class Annotation:
     readings: dict[str, Reading] = field(default_factory=dict)  # by country
     # The entities named in bylines and notes. They are no mentions, but the filter weighs them.
     in_notes: set[str] = field(default_factory=set)
+    firm_readings: dict[str, Reading] = field(default_factory=dict)
 
     @property
     def polarity(self) -> Literal["negative", "neutral", "positive"]:
@@ -99,7 +100,7 @@ class Annotator:
         mentions, named = [], []
         names: set[int] = set()
         in_notes: set[str] = set()
-        countries, terms, signs = [], [], []
+        countries, firms, terms, signs = [], [], [], []
         for first, stop, entity in self._gazetteer.find(reading):
             start, end = span(first, stop)
             named.append(entity.id)
@@ -115,6 +116,8 @@ class Annotator:
                 names.update(range(first, stop))
                 if entity.kind == "country":
                     countries.append((first, stop, entity.id))
+                elif entity.kind == "company":
+                    firms.append((first, stop, entity.id))
             elif entity.id in self._stress_terms:
                 terms.append((first, stop, entity.id))
         words = []
@@ -138,4 +141,7 @@ class Annotator:
             paragraph_sentiment=tones,
             readings=self._reader.read(reading, countries, terms, signs, short=short),
             in_notes=in_notes,
+            firm_readings=self._reader.read(
+                reading, firms, terms, signs, short=short, rivals=countries
+            ),
         )

@@ -23,6 +23,7 @@ class Entity:
     names: tuple[str, ...] = ()
     relations: dict[str, tuple[str, ...]] = field(default_factory=dict)
     facts: dict[str, str] = field(default_factory=dict)
+    tickers: tuple[str, ...] = ()  # for lists and files of quotes; texts are not searched for them
 
 
 def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
@@ -43,6 +44,7 @@ def apply_entry(entity: Entity, entry: EntityEntry) -> None:
     entity.parent = entry.parent or entity.parent
     names = [*entity.names, *filter(None, [entry.name]), *entry.names, *entry.demonyms]
     entity.names = tuple(name for name in dict.fromkeys(names) if name not in entry.without_names)
+    entity.tickers += entry.tickers
     for key in given.intersection(RELATIONS):
         entity.relations[key] = getattr(entry, key)
     for key in given.intersection(FACTS):
@@ -69,6 +71,20 @@ class Definitions:
     filter_limits: dict[str, float] = field(default_factory=dict)
     spelling: Spelling = ENGLISH
     filter_extras: dict[str, float] = field(default_factory=dict)
+    # In rules and weights "bank" is the term, which is older than the class, unless a user's file
+    # declares the class.
+    shadowed: frozenset[str] = frozenset()
+
+    def classes_in_rules(self, category: str) -> list[str]:
+        """List the names by which a rule or a weight selects this class, the nearest first."""
+        return [name for name in lineage(category, self.classes) if name not in self.shadowed]
+
+    def main(self, identifier: str) -> str:
+        """Give the id under which an entity counts: its own, unless it is the same as another."""
+        seen = [identifier]
+        while (same := self.entities[seen[-1]].relations.get("same_as")) and same[0] not in seen:
+            seen.append(same[0])
+        return identifier if same else seen[-1]  # in a circle, none gives way
 
     def by_precedence(self) -> list[Entity]:
         """List the entities in the order in which those that share a name are tried.

@@ -91,7 +91,7 @@ def expand(
         elif name in content.lists:
             if name not in seen:
                 yield from expand(content.lists[name], content, seen | {name})
-        elif name in content.classes:
+        elif name in content.classes and name not in content.shadowed:
             below = {one for one in content.classes if name in lineage(one, content.classes)}
             for entity in content.entities.values():
                 if entity.category in below:

@@ -37,11 +37,13 @@ class NameIndex:
         self._tickers: defaultdict[tuple[str, ...], set[str]] = defaultdict(set)
         self._kinds: dict[str, str] = {}
         for entity in entities:
-            if entity.kind in kinds:
+            if entity.kind in kinds and not entity.relations.get("same_as"):
                 self._kinds[entity.id] = entity.kind
                 iso = (entity.id, entity.facts.get("iso3", "")) if entity.kind == "country" else ()
                 for name in {entity.name, *entity.names, *iso}:
                     self._codes[_words(name)].add(entity.id)
+                for ticker in entity.tickers:
+                    self._tickers[_words(ticker)].add(entity.id)
             elif entity.kind == "stock":
                 for name in entity.names:
                     self._tickers[_words(name)].update(entity.relations.get("issuer", ()))

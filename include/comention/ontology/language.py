@@ -87,6 +87,7 @@ def _without_words(english: Definitions) -> Definitions:
     weighed = english.filter_weights | english.filter_extras
     return Definitions(
         classes=english.classes,
+        shadowed=english.shadowed,
         entities=entities,
         removed=set(english.removed),
         lists={name: () for name in weighed if name in english.lists},

@@ -13,6 +13,7 @@ from comention.errors import InputError, SettingsError
 from comention.files.decoding import decode
 from comention.ontology.content import Definitions, Entity
 from comention.ontology.events import EventRules, check_triggers, merge_events
+from comention.ontology.files import short_name
 from comention.ontology.language import Files, Language
 from comention.ontology.merging import merge
 from comention.ontology.record import Layers, Record
@@ -23,7 +24,7 @@ from comention.text.tokens import folded
 
 # Raise it when a change to the code changes annotations, in any language: stored ones are then
 # redone. A change to the files redoes only the texts that have the changed words.
-_ANNOTATOR_REVISION = b"6"
+_ANNOTATOR_REVISION = b"7"
 # The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
@@ -31,6 +32,7 @@ _SUFFIXES = {".toml", ".csv", ".tsv"}
 # The shipped files that define the countries and all that these refer to.
 _GEOGRAPHY = {"areas", "cities", "classes", "countries", "currencies", "geography"}
 _MAX_BYTES = 50_000_000
+_SHARE_CLASS = re.compile(r"[.-][ABC]$")  # as in BRK.B
 # Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
 _FORMS_OF_STATE = frozenset(
     {"of", "republic", "rep", "kingdom", "state", "government", "govt", "federal", "federative"}
@@ -214,20 +216,71 @@ class Ontology:
     def find(self, text: str) -> str | None:
         """Give the id of the entity that an id or a name stands for, in any case."""
         if text in self.entities:
-            return text
+            return self.content.main(text)
         words = _bare_words(text)
-        return self._country_names.get(words) or self._entity_names.get(words)
+        found = self._country_names.get(words) or self._entity_names.get(words)
+        return found and self.content.main(found)
 
-    def firm(self, text: str) -> str | None:
-        """Give the id of the company that an id, a name or a ticker stands for."""
-        found = self.entities.get(self.find(text) or "")
-        return found.id if found and found.kind == "company" else self.firm_with_ticker(text)
+    def firms_called(self, text: str) -> list[str]:
+        """List the companies that an id, a name or else a ticker can stand for.
 
-    def firm_with_ticker(self, text: str) -> str | None:
-        """Give the id of the company that has this ticker."""
-        stocks = (each for each in self.entities.values() if each.kind == "stock")
-        issuers = (each.relations["issuer"][0] for each in stocks if each.name == text.upper())
-        return next(issuers, None)
+        >>> load_ontology().firms_called("The Goldman Sachs Group, Inc.")
+        ['goldman_sachs_co']
+        """
+        named, tickers = self.firms_named(text), self.firms_with_ticker(text)
+        return list(dict.fromkeys(tickers + named)) if text.isupper() else named or tickers
+
+    def firms_named(self, text: str) -> list[str]:
+        """List the companies with this id or name, with or without its legal form."""
+        if text in self.entities and self.entities[text].kind == "company":
+            return [self.content.main(text)]
+        names = (_bare_words(name) for name in (text, short_name(text)))
+        return next(filter(None, map(self._firm_names.get, names)), [])
+
+    def firms_with_ticker(self, text: str) -> list[str]:
+        """List the companies that have or had this ticker, with or without its class of shares.
+
+        >>> load_ontology().firms_with_ticker("brk")
+        ['berkshire_hathaway_co']
+        """
+        return self._tickers.get(text.strip().upper(), [])
+
+    def tickers_of(self, code: str) -> list[str]:
+        """List a company's tickers, past and present."""
+        return self._tickers_by_firm.get(code, [])
+
+    @cached_property
+    def _tickers_by_firm(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for ticker, firms in sorted(self._tickers.items()):
+            for code in firms:
+                found.setdefault(code, []).append(ticker)
+        return found
+
+    @cached_property
+    def _tickers(self) -> dict[str, list[str]]:
+        firms: dict[str, list[str]] = {}
+        for each in self.entities.values():
+            owners = each.relations.get("issuer", ()) if each.kind == "stock" else [each.id]
+            for written in each.names if each.kind == "stock" else each.tickers:
+                for ticker in {written.upper(), _SHARE_CLASS.sub("", written.upper())}:
+                    known = firms.setdefault(ticker, [])
+                    known += (owner for owner in owners if owner not in known)
+        return firms
+
+    @cached_property
+    def _firm_names(self) -> dict[tuple[str, ...], list[str]]:
+        """Give each name its company. Without its legal form, a name may fit several."""
+        whole: dict[tuple[str, ...], list[str]] = {}
+        shortened: dict[tuple[str, ...], list[str]] = {}
+        for each in self.content.by_precedence():
+            for name in each.names if each.kind == "company" else ():
+                whole.setdefault(_bare_words(name), [each.id])
+                if each.id not in (
+                    known := shortened.setdefault(_bare_words(short_name(name)), [])
+                ):
+                    known.append(each.id)
+        return shortened | whole
 
     def seat(self, code: str) -> str | None:
         """Give the country in which an entity has its seat, if it has one."""

@@ -48,26 +48,24 @@ def find_members(
 
 
 def _readings(ontology: Ontology, text: str, countries: Collection[str]) -> list[list[str]]:
-    """List what an entry can mean. Of two meanings, the first is a country."""
-    if text not in ontology.entities and (name := _class_named(ontology, text)):
+    """List what an entry can mean. Of several meanings, a country is the first."""
+    own = ontology.entities.get(text)
+    if (not own or own.kind == "term") and (name := _class_named(ontology, text)):
         if name == "country":
             return [list(countries)]
         family = {each for each in ontology.classes if name in lineage(each, ontology.classes)}
-        members = [each.id for each in ontology.entities.values() if each.category in family]
+        members = [x.id for x in ontology.entities.values() if x.category in family and x.names]
         if not members:
             raise InputError(f"the class {name} has no entities.")
         return [members]
-    country, ticker = ontology.country_code(text), ontology.firm_with_ticker(text)
-    if country and ticker and len(text) <= 3:
-        return [[country], [ticker]]
-    found = country or ontology.firm(text) or ontology.find(text)
-    own = ontology.entities.get(text)
+    if country := ontology.country_code(text):
+        tickers = ontology.firms_with_ticker(text) if len(text) <= 3 else []
+        return [[country], *([firm] for firm in tickers)]
     # An id goes first, but in a list of names ALL is Allstate, and not the Albanian lek.
-    return (
-        [[own.id if own and own.kind not in ("currency", "stock", "term") else found]]
-        if found
-        else []
-    )
+    if own and own.kind not in ("currency", "stock", "term"):
+        return [[ontology.content.main(own.id)]]
+    found = ontology.firms_called(text) or filter(None, [ontology.find(text)])
+    return [[code] for code in found]
 
 
 def _class_named(ontology: Ontology, text: str) -> str | None:
@@ -81,10 +79,13 @@ def _decided(
     ontology: Ontology, text: str, found: list[list[str]], clear: dict[str, list[str]]
 ) -> list[str]:
     """Choose between a country's code and a ticker, or refuse to guess."""
-    [country], [firm] = found
+    [country], [firm], *more = found
+    if more or country not in ontology.regions:
+        meanings = listed([ontology.entities[code].name for [code] in found])
+        raise InputError(f"{text!r} can mean each of {meanings}. Write the whole name instead.")
     single = {entry: codes[0] for entry, codes in clear.items() if len(codes) == 1}
     tickers = any(
-        ontology.firm_with_ticker(e) == code and e.isupper() for e, code in single.items()
+        code in ontology.firms_with_ticker(e) and e.isupper() for e, code in single.items()
     )
     kinds = {ontology.entities[code].kind for code in single.values()}
     if country in ontology.sovereigns:

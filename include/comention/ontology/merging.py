@@ -12,6 +12,7 @@ from comention.ontology.schema import RELATIONS, Constraints, EntityEntry, Part,
 from comention.text.tokens import folded
 
 _MISTAKES_SHOWN = 50
+_BANK, _FIRM = "bank", "company"
 _read_part = lru_cache(maxsize=128)(read_part)  # when one file changes, the others are known
 
 
@@ -20,7 +21,23 @@ def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
     parts = read_parts(files)
     misplaced = (name for name, part in parts.items() if part.language)
     refuse([f"{name}: [language] belongs in a folder such as languages/nl/" for name in misplaced])
-    return merge_parts(parts, shipped, Definitions())
+    declared = {
+        name: parent
+        for part in [*parts.values()][shipped:]
+        for name, parent in part.classes.items()
+    }
+    if declared.get(_BANK, _FIRM) != _FIRM:
+        parts |= {name: _without_bank(parts[name]) for name in [*parts][:shipped]}
+    content = merge_parts(parts, shipped, Definitions())
+    content.shadowed = frozenset({_BANK} - {*declared})
+    return content
+
+
+def _without_bank(part: Part) -> Part:
+    """Make the shipped banks plain companies, for a user whose own class ``bank`` is older."""
+    classes = {name: parent for name, parent in part.classes.items() if name != _BANK}
+    entities = {_FIRM if name == _BANK else name: own for name, own in part.entities.items()}
+    return part.model_copy(update={"classes": classes, "entities": entities})
 
 
 def read_parts(files: Iterable[tuple[str, bytes]]) -> dict[str, Part]:
@@ -53,6 +70,7 @@ def merge_parts(parts: dict[str, Part], shipped: int, content: Definitions) -> D
         mistakes += (f"{name}: {fault}" for fault in dangling(content, part))
     refuse(mistakes)
     _drop_removed(content)
+    _join_duplicates(content)
     return content
 
 
@@ -127,6 +145,20 @@ def _drop_removed(content: Definitions) -> None:
             entity.parent = None
         for key, targets in entity.relations.items():
             entity.relations[key] = tuple(one for one in targets if one not in content.removed)
+
+
+def _join_duplicates(content: Definitions) -> None:
+    """Move the names, tickers and stocks of each entity that is the ``same_as`` another to it."""
+    entities = content.entities
+    moved = {}
+    for one in entities.values():
+        if one.relations.get("same_as") and (main := entities[content.main(one.id)]) is not one:
+            main.names = tuple(dict.fromkeys(main.names + one.names))
+            main.tickers += one.tickers
+            one.names, one.tickers, moved[one.id] = (), (), main.id
+    for one in entities.values() if moved else ():
+        if issuers := one.relations.get("issuer"):
+            one.relations["issuer"] = tuple(moved.get(code, code) for code in issuers)
 
 
 _CONTEXTS = ("followed_by", "preceded_by", "in_document", "in_sentence")

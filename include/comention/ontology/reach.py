@@ -34,6 +34,7 @@ from comention.text.tokens import Spelling, Tokens
 _UNDERSTOOD = frozenset({
     "classes", "entities", "removed", "users_own", "names", "sovereigns", "lists", "rules",
     "ignore", "sentiment", "further_sentiment", "filter_weights", "filter_extras", "spelling",
+    "shadowed",
 })  # fmt: skip
 _SELECTORS = frozenset({"of", "not_of", "names", "not_names"})
 _CONTEXTS = frozenset(

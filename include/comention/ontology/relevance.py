@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import chain, islice
 
-from comention.ontology.content import Definitions, lineage
+from comention.ontology.content import Definitions
 from comention.ontology.contexts import expand, with_plurals
 from comention.ontology.phrases import PhraseTable, Words, places_of
 from comention.text.tokens import Tokens
@@ -52,9 +52,9 @@ class Weights:
 
     def __init__(self, weights: Mapping[str, float], content: Definitions) -> None:
         self.has_negative = any(weight < 0 for weight in weights.values())
-        classes = content.classes
         by_class = {
-            c: next((weights[k] for k in lineage(c, classes) if k in weights), 0) for c in classes
+            name: next((weights[k] for k in content.classes_in_rules(name) if k in weights), 0)
+            for name in content.classes
         }
         self.entities = {
             one.id: weights.get(one.id, by_class[one.category]) for one in content.entities.values()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from functools import cache, partial
 from itertools import chain
 
-from comention.ontology.content import Definitions, Entity, lineage
+from comention.ontology.content import Definitions, Entity
 from comention.ontology.contexts import Context, expand, relative_to
 from comention.ontology.phrases import Words, places_of_key
 from comention.ontology.schema import Constraints, Rule
@@ -39,7 +39,7 @@ class Rulebook:
         self._expanded = cache(lambda item: tuple(expand([item], content)))
         self._names = cache(lambda items: frozenset(self._expand(items)))
         self._context = cache(lambda items: Context(self._expand(items), content.spelling))
-        self._classes = cache(lambda category: frozenset(lineage(category, content.classes)))
+        self._classes = cache(lambda category: frozenset(content.classes_in_rules(category)))
         self._rules = list(content.rules.values())
         self._inflecting = cache(self._may_inflect)
         # Each rule's number under the names that it selects, else under its classes and entities.
@@ -62,7 +62,7 @@ class Rulebook:
 
     def _may_inflect(self, category: str) -> list[tuple[Rule, str]]:
         """List the inflecting rules that do not name other classes alone."""
-        others = self._content.classes.keys() - self._classes(category)
+        others = self._content.classes.keys() - self._classes(category) - self._content.shadowed
         rules = (rule for rule in self._rules if not (rule.of and others.issuperset(rule.of)))
         return [(rule, rule.inflect) for rule in rules if rule.inflect]
 

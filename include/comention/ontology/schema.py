@@ -4,7 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
-RELATIONS = ("capital", "currency", "neighbours", "members", "leads", "issuer", "indices")
+RELATIONS = (
+    "capital", "currency", "neighbours", "members", "leads", "issuer", "indices", "same_as",
+)  # fmt: skip
 FACTS = ("iso3", "fips", "office")
 
 Identifier = Annotated[str, StringConstraints(pattern=r"^\w[\w.:\-]{0,99}$")]
@@ -48,6 +50,8 @@ class EntityEntry(_Table):
     leads: Phrases = ()
     issuer: Phrases = ()
     indices: Phrases = ()
+    tickers: Phrases = ()
+    same_as: Phrases = ()
     iso3: Phrase | None = None
     fips: Phrase | None = None
     office: Phrase | None = None

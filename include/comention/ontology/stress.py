@@ -1,4 +1,4 @@
-"""What a text says of each country that it names: its tone, and whether it is in debt trouble."""
+"""What a text says of each country or firm: its tone, and whether it is in debt trouble."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -66,11 +66,15 @@ class CountryReader:
         signs: Sequence[tuple[int, int]],
         *,
         short: bool,
+        rivals: Sequence[Named] = (),
     ) -> dict[str, Reading]:
         """Read each of the ``countries``, given the terms of stress and the sentiment words.
 
         A sign is such a word's token and value. All three are in the order of the text. A
         ``short`` text, such as a title with a summary, is read as one sentence.
+
+        Firms are read in the same way, with the countries as their ``rivals``: in "Goldman expects
+        Greece to default", the trouble is not the bank's.
         """
         if not countries:
             return {}
@@ -83,8 +87,10 @@ class CountryReader:
             values = [value for _, value in _within(signs, sentence)]
             for code in {code for _, _, code in named}:
                 about.setdefault(code, []).extend(values)
+            others = _within(rivals, sentence)
+            every = sorted([*named, *others]) if others else named
             for term in _within(terms, sentence):
-                troubled.update(self._owners(keys, term, named))
+                troubled.update(self._owners(keys, term, every, others or named))
         title_end = keys.index(PARAGRAPH_BREAK)
         in_title = {code for first, _, code in countries if first < title_end}
         return {
@@ -93,12 +99,12 @@ class CountryReader:
         }
 
     def _owners(
-        self, keys: tuple[str, ...], term: Named, countries: Sequence[Named]
+        self, keys: tuple[str, ...], term: Named, countries: Sequence[Named], usual: Sequence[Named]
     ) -> Iterator[str]:
         """Yield whose trouble a term is: the nearest country's, and those in a list with it.
 
         So "Germany resists a Greek bailout" does not credit the lender with the borrower's trouble.
-        If no country stands close by, nearness says nothing, and it is that of all in the sentence.
+        If no country stands close by, nearness says nothing, and it is that of all the ``usual``.
         """
 
         def between(left: Named, right: Named) -> tuple[str, ...]:
@@ -113,7 +119,7 @@ class CountryReader:
         neighbours = range(max(after - 1, 0), min(after + 1, len(countries)))
         first = last = min(neighbours, key=lambda place: distance(countries[place]))
         if distance(countries[first]) > _MAX_LINK_TOKENS:
-            return (code for _, _, code in countries)
+            return (code for _, _, code in usual)
         while first > 0 and between(*countries[first - 1 : first + 1]) in self._conjunctions:
             first -= 1
         while (

@@ -50,7 +50,7 @@ def _extended(topic: Topic, entry: TopicEntry, content: Definitions) -> Topic:
         if not set(entry.classes).isdisjoint(lineage(name, content.classes))
     }
     members = {one.id for one in content.entities.values() if one.category in classes}
-    listed = set(entry.entities) - content.removed
+    listed = set(map(content.main, set(entry.entities) & content.entities.keys()))
     return replace(
         topic,
         title=entry.title or topic.title,

@@ -23,7 +23,9 @@ _POLICY_CLASSES = frozenset(
 _POLICY_TERMS = frozenset({"expropriation", "sanctions", "economic_sanctions", "tariff"})
 _BUSINESS_TERMS = frozenset({"bankruptcy", "insolvency", "resignation"})
 _WORLD_CURRENCIES = frozenset({"USD", "EUR"})  # in which any sum may be given
-_BUSINESS_CLASSES = frozenset({"company", "stock", "corporate_term", "equity_term", "index"})
+_BUSINESS_CLASSES = frozenset(
+    {"bank", "company", "corporate_term", "equity_term", "index", "stock"}
+)
 
 # What a mention adds to an entity's prominence, beside its share of the article's mentions.
 _IN_TITLE = 2.0

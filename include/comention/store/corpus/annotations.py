@@ -33,13 +33,13 @@ if TYPE_CHECKING:
 
 _MAX_MENTIONS = 2**15 - 1
 
-# The keys of a summary that are no columns: the checksum of the text, the countries' readings, and
+# The keys of a summary that are no columns: the checksum of the text, the entities' readings, and
 # the document's rows of the table ``unindexed``.
 _TEXT, _READINGS, _UNINDEXED = "text", "readings", "unindexed"
 _COUNTS = ("document", "entity", "day", "mentions", "financial")
 
 _Columns = Sequence[Sequence[Any]]
-Readings = Mapping[str, "Reading"]  # by country
+Readings = Mapping[str, "Reading"]  # by country or firm
 
 
 class Annotated(NamedTuple):
@@ -82,13 +82,13 @@ def as_rows(
     offsets = accumulate((length + len(PARAGRAPH_BREAK) for length in lengths), initial=0)
     of_all = range(len(texts)), offsets, lengths, annotation.paragraph_sentiment
     places = [[*compress(column, lengths)] for column in of_all]  # an empty title has no row
-    counts, readings = dict(Counter(codes)), annotation.readings
+    counts, readings = dict(Counter(codes)), annotation.readings | annotation.firm_readings
     summary: dict[str, object] = {
         "financial": annotation.financial,
         "sentiment": annotation.sentiment,
         "polarity": annotation.polarity,
         "checksum": checksum(annotation.financial, annotation.sentiment, counts, readings),
-        "stress": shows_stress(readings),
+        "stress": shows_stress(annotation.readings),
         _TEXT: _text_checksum(texts),
         _READINGS: readings,
         _UNINDEXED: [
