@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 # The k of the precision that gives the verdict. Fixed in advance, so nobody picks the best of 500.
 VERDICT_K = 50
+# Among few firms, 50 pairs would be nearly all, and any two rankings would share them.
+VERDICT_KS = (VERDICT_K, 20, 10, 5)
+PAIRS_PER_K = 3
 
 
 class Slider(NamedTuple):
@@ -41,3 +44,13 @@ THRESHOLDS: dict[str, type] = {
 
 # A text of fewer words, such as a paywalled feed's title and summary, seldom names anything twice.
 SHORT_TEXT_WORDS = 100
+
+
+def verdict_k(compared: int, *, of_a_study: bool) -> int:
+    """Give the k of the verdict, when so many pairs are in both rankings.
+
+    >>> [verdict_k(pairs, of_a_study=True) for pairs in (9, 45, 149, 150)]
+    [5, 10, 20, 50]
+    """
+    fitting = (k for k in VERDICT_KS if not of_a_study or PAIRS_PER_K * k <= compared)
+    return next(fitting, VERDICT_KS[-1])

@@ -94,24 +94,32 @@ def analyse_window(
     permutations: int = PERMUTATIONS,
     window: Window | None = None,
     of_paper: Occurrences | None = None,
+    *,
+    firms: frozenset[str] = frozenset(),
+    named_study: bool = False,
 ) -> Analysis:
     """Build and compare one window's networks by each method.
 
     Without a market, the entities are not countries, and only pairs that meet get a row.
     Changes are tested if the documents' ``window`` is given, and is three months. ``of_paper``
-    are the occurrences for the paper's method, if it counts in another way.
+    are the occurrences for the paper's method, if it counts in another way. ``firms`` are the
+    entities that are no country. A ``named_study`` also gets a row for each correlated pair that
+    is in neither network, because one of the two is not in the news.
     """
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
         own = of_paper if of_paper and method == "paper" else occurrences
         if market is not None:
-            kept, pairs, left_out = _countries(own, market, method)
+            correlations = (
+                market.level_correlations() if method == "paper" else market.change_correlations()
+            )
+            kept, pairs, left_out = _countries(own, market, correlations, method, firms)
         else:
             kept, left_out = own, []
             pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
         links = mark_links(pairs, method, settings)
         judged = links[links["in_news"] & (method == "calibrated")]
-        links = links.assign(only_language=only_language(judged, kept))[LINK_COLUMNS]
+        links = links.assign(only_language=only_language(judged, kept, firms))[LINK_COLUMNS]
         if method == "calibrated":
             tables["changes"][method] = (
                 shifts(kept, window, settings) if window and window.monthly else no_shifts()
@@ -130,6 +138,8 @@ def analyse_window(
             # These rows go with the calibrated method, so that the paper's stay as published.
             effect, described = effect_of_long_lists(kept, links, settings), tables["distributions"]
             described["calibrated"] = pd.concat([described["calibrated"], effect])
+        if named_study and market is not None:
+            tables["links"][method] = _with_silent_pairs(links, correlations, kept)
     return Analysis(**{name: _stacked(by_method) for name, by_method in tables.items()})
 
 
@@ -138,31 +148,53 @@ def _stacked(by_method: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _countries(
-    occurrences: Occurrences, market: Market, method: str
+    occurrences: Occurrences,
+    market: Market,
+    correlations: pd.DataFrame,
+    method: str,
+    firms: frozenset[str],
 ) -> tuple[Occurrences, pd.DataFrame, list[tuple[str, str, str]]]:
     """Return the method's documents, its scored pairs, and the countries left out."""
     countries = set(market.spreads.columns)
     barred: dict[str, str] = {}
     if method == "paper":
-        correlations, faults = market.level_correlations(), market.faults_of_levels()
+        faults = market.faults_of_levels()
         if len(countries) - len(faults) >= _LEAST_QUOTED_COUNTRIES:
             barred = faults
     else:
-        correlations, faults = market.change_correlations(), market.faults_of_changes()
+        faults = market.faults_of_changes()
     kept = occurrences.among(countries - set(barred))
-    pairs = score_pairs(kept, method)
+    pairs = score_pairs(kept, method, firms=firms)
     pairs["correlation"] = of_pairs(correlations, pairs)
 
     compared = pairs.dropna(subset=["correlation"])
+    other = "member" if firms else "country"
     left_out = [
-        (code, "news", barred.get(code, "in no document with another country"))
+        (code, "news", barred.get(code, f"in no document with another {other}"))
         for code in countries - set(kept.entities)
     ]
     left_out += [
-        (code, "cds", faults.get(code, "too few days in common with another country's quotes"))
+        (code, "cds", faults.get(code, f"too few days in common with another {other}'s quotes"))
         for code in set(kept.entities) - {*compared["a"], *compared["b"]}
     ]
     return kept, pairs, left_out
+
+
+def _with_silent_pairs(
+    links: pd.DataFrame, correlations: pd.DataFrame, kept: Occurrences
+) -> pd.DataFrame:
+    """Add the correlated pairs that the news cannot test, since one of the two is not in it."""
+    codes, values = correlations.index, correlations.to_numpy(float)
+    is_silent = ~codes.isin(kept.entities)
+    a, b = np.nonzero(np.triu(~np.isnan(values), 1) & (is_silent[:, None] | is_silent))
+    if not len(a):
+        return links
+    totals = pd.Series(kept.totals, kept.entities).reindex(codes, fill_value=0).to_numpy()
+    silent = pd.DataFrame(
+        {"a": codes[a], "b": codes[b], "n_a": totals[a], "n_b": totals[b], "n_ab": 0, "days": 0}
+        | {"expected": 0.0, "correlation": values[a, b], "in_news": False, "in_cds": False}
+    )
+    return pd.concat([links, silent], ignore_index=True)
 
 
 def _nodes(kept: Occurrences, links: pd.DataFrame, method: str) -> pd.DataFrame:

@@ -38,10 +38,10 @@ def _linked(links: pd.DataFrame, network: str, min_days: int) -> "pd.Series[bool
 
 
 def lagged_precision(
-    news: pd.DataFrame, market: pd.DataFrame, method: str, seed: int
+    news: pd.DataFrame, market: pd.DataFrame, method: str, seed: int, k: int = VERDICT_K
 ) -> "pd.Series[float]":
-    """Measure one window's news against another's market: precision at 50, and its chance."""
+    """Measure one window's news against another's market: precision at k, and its chance."""
     correlations = market.loc[market["method"] == method, ["a", "b", "correlation"]]
     pairs = news[news["method"] == method].drop(columns="correlation").merge(correlations, "left")
     table = precision_at_k(pairs, method, regions={}, seed=seed)
-    return table.iloc[VERDICT_K - 1][LAGGED_COLUMNS]
+    return table.iloc[k - 1][LAGGED_COLUMNS]

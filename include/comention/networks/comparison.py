@@ -17,6 +17,7 @@ PRECISION_COLUMNS = [
     *("precision_p_within_regions", "precision_chance_within_regions"),
 ]
 _AT_ONCE = 250  # permutations, which bounds the memory
+_MOST_SHUFFLED = 32_000  # pairs, as all countries have. Of more, only the first k are drawn.
 _UNRANKED = -1
 _CENTRAL_NODES = 10  # as in the paper
 _LARGEST_DENSE = 300  # nodes; a larger component goes to the sparse solver
@@ -56,6 +57,8 @@ def _against_shuffled_ranks(
     depth = min(LARGEST_K, len(ranks))
 
     def shuffle(times: int) -> Counts:
+        if len(ranks) > _MOST_SHUFFLED:
+            return np.array([chance.choice(len(ranks), depth, replace=False) for _ in range(times)])
         orders = np.tile(np.arange(len(ranks)), (times, 1))
         return chance.permuted(orders, axis=1, out=orders)[:, :depth]
 

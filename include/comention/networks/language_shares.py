@@ -24,7 +24,9 @@ def language_counts(occurrences: Occurrences) -> dict[str, int]:
     return dict(sorted((+counts).items(), key=lambda item: (-item[1], item[0])))
 
 
-def only_language(links: pd.DataFrame, occurrences: Occurrences) -> "pd.Series[str]":
+def only_language(
+    links: pd.DataFrame, occurrences: Occurrences, firms: frozenset[str] = frozenset()
+) -> "pd.Series[str]":
     """Name the language for each link that only one language's press shows.
 
     That press names the pair more often than its own null gives, and the others together do not
@@ -40,7 +42,7 @@ def only_language(links: pd.DataFrame, occurrences: Occurrences) -> "pd.Series[s
     for language in language_counts(occurrences).keys() - {UNKNOWN_LANGUAGE}:
         press = occurrences.rows((of_origin == language)[occurrences.origin_of])
         own = press.together(links).astype(float)
-        own_mean = StratifiedNull.fit(press).expected(*positions(links, press.entities))
+        own_mean = StratifiedNull.fit(press, firms).expected(*positions(links, press.entities))
         others_share = 1 - press.documents / occurrences.documents
         silent = special.bdtr(n_ab - own, n_ab.astype(int), others_share) < _LEVEL_OF_SILENCE
         others, others_mean = n_ab - own, expected - own_mean

@@ -1,8 +1,10 @@
 """Ranking the pairs, and deciding which of them are links."""
 
+import numpy as np
 import pandas as pd
 
-from comention.networks.counting import Occurrences, positions
+from comention.networks.counting import Floats, Occurrences, positions
+from comention.networks.null_model import StratifiedNull
 from comention.networks.significance import calibrated_scores, paper_scores
 from comention.settings.analysis import AnalysisSettings
 
@@ -13,20 +15,48 @@ LINK_COLUMNS = [
 ]
 
 
-def score_pairs(occurrences: Occurrences, method: str, *, every_pair: bool = True) -> pd.DataFrame:
-    """Count the pairs and test them against the method's null."""
+def score_pairs(
+    occurrences: Occurrences,
+    method: str,
+    *,
+    every_pair: bool = True,
+    firms: frozenset[str] = frozenset(),
+) -> pd.DataFrame:
+    """Count the pairs and test them against the method's null.
+
+    ``firms`` are the entities that are no country. The calibrated null keeps the two kinds apart.
+    """
     if method == "paper":
         return paper_scores(occurrences.pairs(every_pair=every_pair), occurrences.documents)
     stories = occurrences.without_long_lists.without_absent()
     pairs = stories.pairs(every_pair=every_pair)
     if stories is occurrences:
-        return calibrated_scores(pairs, stories)
+        return calibrated_scores(pairs, stories, firms)
     lists = occurrences.long_lists.pairs(every_pair=every_pair)
     # A pair that meets only in lists still has a mean under the null.
     known = lists[lists["a"].isin(stories.entities) & lists["b"].isin(stories.entities)]
     pairs = pd.concat([pairs, known.assign(n_ab=0, days=0)])
     pairs = pairs.drop_duplicates(["a", "b"], ignore_index=True)
-    return _with_long_lists(calibrated_scores(pairs, stories), lists, occurrences)
+    return _with_long_lists(calibrated_scores(pairs, stories, firms), lists, occurrences)
+
+
+def expected_counts(
+    pairs: pd.DataFrame, occurrences: Occurrences, firms: frozenset[str] = frozenset()
+) -> Floats:
+    """Give the calibrated ``expected`` of these pairs ``a, b``, without testing them.
+
+    It is 0 for an entity that is in no document.
+    """
+    expected = np.zeros(len(pairs))
+    stories = occurrences.without_long_lists.without_absent()
+    if stories.documents:
+        a, b = positions(pairs, stories.entities)
+        known = (a >= 0) & (b >= 0)
+        expected[known] = StratifiedNull.fit(stories, firms).expected(a[known], b[known])
+    if occurrences.is_long_list.any():
+        known = np.minimum(*positions(pairs, occurrences.entities)) >= 0
+        expected[known] += occurrences.long_lists.together(pairs[known])
+    return expected
 
 
 def _with_long_lists(

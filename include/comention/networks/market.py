@@ -73,9 +73,9 @@ class Market:
         }
         return self._frozen() | sparse | self._unquoted()
 
-    def change_correlations(self) -> pd.DataFrame:
-        """Correlate the daily changes, where two countries share at least 20."""
-        return self._changes.corr(min_periods=_LEAST_CHANGES)
+    def change_correlations(self, least: int = _LEAST_CHANGES) -> pd.DataFrame:
+        """Correlate the daily changes, where two countries share at least so many."""
+        return self._changes.corr(min_periods=least)
 
     def faults_of_changes(self) -> dict[str, str]:
         """Name the countries that have no correlation of changes, with the reason."""

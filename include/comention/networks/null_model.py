@@ -6,9 +6,13 @@ A document of size s is a set of s entities, drawn with a probability proportion
 of their weights (conditional Poisson sampling). The normalising constant is the elementary
 symmetric polynomial e_s of the weights. Everything is in logarithms, because an entity that is in
 every document has no finite weight and the fit only approaches it.
+
+Among firms and countries, a document keeps its number of each, and the two sets are drawn apart.
+Otherwise all banks would seem tied, because articles about banks name banks.
 """
 
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -16,7 +20,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from comention.networks.counting import Counts, Floats, Occurrences
+from comention.networks.counting import Counts, Flags, Floats, Occurrences
 from comention.networks.strata import strata_of
 
 _TOLERANCE = 1e-9  # of each total
@@ -38,6 +42,8 @@ class SizeKeepingNull:
     totals: Counts  # the distinct ones, ascending
     fitted_totals: Floats
     together: Floats  # documents expected to hold two entities of these totals
+    # The chance to be in a document, for each size that occurs and each of the totals.
+    inclusion: Floats = field(default_factory=lambda: np.empty((0, 0)), kw_only=True)
 
     @classmethod
     def fit(
@@ -60,7 +66,7 @@ class SizeKeepingNull:
             if model.error(distinct) < tolerance or not (better := _improved(model, distinct)):
                 break
             model = better
-        return cls(distinct, model.totals, model.together())
+        return cls(distinct, model.totals, model.together(), inclusion=model.inclusion)
 
     def expected(self, n_a: Counts, n_b: Counts) -> Floats:
         """The mean number of documents that hold both, for entities with these totals."""
@@ -150,38 +156,44 @@ class Stratum(NamedTuple):
     null: SizeKeepingNull
 
 
+class Across(NamedTuple):
+    """The means of the pairs of a firm and a country.
+
+    Attributes:
+        is_firm: For each entity.
+        means: A symmetric matrix of all entities, with zeros within each kind.
+    """
+
+    is_firm: Flags
+    means: Floats
+
+
 @dataclass(frozen=True)
 class StratifiedNull:
-    """The nulls of all strata, among ``count`` entities."""
+    """The nulls of all strata, among ``count`` entities.
 
-    strata: list[Stratum]
+    If they are firms and countries, each kind has strata of its own, and ``across`` joins them.
+    """
+
+    strata: Sequence[Stratum]
     count: int
+    across: Across | None = None
 
     @classmethod
-    def fit(cls, occurrences: Occurrences) -> Self:
-        """Fit a null to each stratum's own totals and sizes."""
-        of_row = strata_of(occurrences)
-        count = int(of_row.max()) + 1
-        totals = occurrences.totals_by(of_row, count).sorted_indices()  # for repeatable sums
-        sizes = sparse.csr_array((occurrences.weights, (of_row, occurrences.sizes)))
-
-        @cache  # among thousands of small sites, many have the same totals and sizes
-        def fitted(*margins: tuple[int, ...]) -> SizeKeepingNull:
-            own_totals, own_sizes, documents = map(np.array, margins)
-            if count > 1 and documents.sum() < _SMALL_STRATUM:
-                return SizeKeepingNull.fit(own_totals, own_sizes, documents, _TOLERANCE_IF_SMALL)
-            return SizeKeepingNull.fit(own_totals, own_sizes, documents)
-
-        strata = []
-        for (entities, own), by_size in zip(_rows(totals), _rows(sizes), strict=True):
-            if len(own):
-                margins = (tuple(each.tolist()) for each in (np.sort(own), *by_size))
-                strata.append(Stratum(entities, own, fitted(*margins)))
-        return cls(strata, len(occurrences.entities))
+    def fit(cls, occurrences: Occurrences, firms: Collection[str] = ()) -> Self:
+        """Fit a null to each stratum's own totals and sizes. ``firms`` are no countries."""
+        of_row, count = strata_of(occurrences), len(occurrences.entities)
+        is_firm = occurrences.entities.isin(list(firms))
+        if is_firm.all() or not is_firm.any():
+            return cls(list(_fit_strata(occurrences, of_row).values()), count)
+        kinds = [_only(occurrences, kind) for kind in (is_firm, ~is_firm)]
+        fitted = [_fit_strata(kind, of_row) for kind in kinds]
+        across = Across(is_firm, _means_across(kinds, fitted, of_row))
+        return cls([each for strata in fitted for each in strata.values()], count, across)
 
     def expected(self, a: Counts, b: Counts) -> Floats:
         """The mean number of documents that hold both, for the entities at these positions."""
-        means = np.zeros(len(a))
+        means = self.across.means[a, b] if self.across else np.zeros(len(a))
         for stratum in self.strata:
             totals = np.zeros(self.count, np.int64)
             totals[stratum.entities] = stratum.totals
@@ -191,11 +203,64 @@ class StratifiedNull:
         return means
 
     def meetings(self, factors: Floats) -> Floats:
-        """For each entity, the sum of its means with all others, each times the other's factor."""
+        """For each entity, the sum of its means within its kind, each times the other's factor."""
         sums = np.zeros(self.count)
         for entities, totals, null in self.strata:
             sums[entities] += null.meetings(totals, factors[entities])
         return sums
+
+
+def _fit_strata(occurrences: Occurrences, of_row: Counts) -> dict[int, Stratum]:
+    """Fit the null of each stratum that names any entity, and give it by the stratum's number."""
+    count = int(of_row.max()) + 1
+    totals = occurrences.totals_by(of_row, count).sorted_indices()  # for repeatable sums
+    sizes = sparse.csr_array((occurrences.weights, (of_row, occurrences.sizes)))
+
+    @cache  # among thousands of small sites, many have the same totals and sizes
+    def fitted(*margins: tuple[int, ...]) -> SizeKeepingNull:
+        own_totals, own_sizes, documents = map(np.array, margins)
+        if count > 1 and documents.sum() < _SMALL_STRATUM:
+            return SizeKeepingNull.fit(own_totals, own_sizes, documents, _TOLERANCE_IF_SMALL)
+        return SizeKeepingNull.fit(own_totals, own_sizes, documents)
+
+    strata = {}
+    for number, ((entities, own), (size, documents)) in enumerate(
+        zip(_rows(totals), _rows(sizes), strict=True)
+    ):
+        if len(own):
+            margins = np.sort(own), size[size > 0], documents[size > 0]
+            null = fitted(*(tuple(each.tolist()) for each in margins))
+            strata[number] = Stratum(entities, own, null)
+    return strata
+
+
+def _only(occurrences: Occurrences, kind: Flags) -> Occurrences:
+    """Keep the mentions of one kind. All rows and entities stay listed."""
+    matrix = occurrences.matrix.copy()
+    matrix.data *= kind[matrix.indices]
+    matrix.eliminate_zeros()
+    return replace(occurrences, matrix=matrix)
+
+
+def _means_across(
+    kinds: list[Occurrences], fitted: list[dict[int, Stratum]], of_row: Counts
+) -> Floats:
+    """Sum over the documents a firm's chance to be in one, times a country's."""
+    firms, countries = kinds
+    shape = firms.sizes.max() + 1, countries.sizes.max() + 1
+    cells = of_row, np.ravel_multi_index((firms.sizes, countries.sizes), shape)
+    by_sizes = _rows(sparse.csr_array((firms.weights, cells)))
+    means = np.zeros((len(firms.entities),) * 2)
+    for number in sorted(fitted[0].keys() & fitted[1].keys()):
+        # The documents by their number of firms and of countries, for the numbers that occur.
+        documents = np.bincount(*by_sizes[number], shape[0] * shape[1]).reshape(shape)
+        documents = documents[1:, 1:][documents[1:].any(axis=1)][:, documents[:, 1:].any(axis=0)]
+        one, other = (strata[number] for strata in fitted)
+        of_firm, of_country = (
+            null.inclusion[:, null.totals.searchsorted(totals)] for _, totals, null in (one, other)
+        )
+        means[np.ix_(one.entities, other.entities)] += of_firm.T @ documents @ of_country
+    return means + means.T
 
 
 def _rows(table: sparse.csr_array) -> list[tuple[Counts, Counts]]:

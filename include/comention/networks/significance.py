@@ -1,5 +1,7 @@
 """Whether two entities meet more often than by chance, by each method's null."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -29,7 +31,9 @@ def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
     return pairs.assign(expected=expected, z=z, log_p=np.nan, q_value=np.nan)
 
 
-def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataFrame:
+def calibrated_scores(
+    pairs: pd.DataFrame, occurrences: Occurrences, firms: Collection[str] = ()
+) -> pd.DataFrame:
     """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under each source's own null.
 
     ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with the strong
@@ -39,7 +43,7 @@ def calibrated_scores(pairs: pd.DataFrame, occurrences: Occurrences) -> pd.DataF
     """
     if pairs.empty:
         return pairs.assign(expected=np.nan, z=np.nan, log_p=np.nan, q_value=np.nan)
-    null = StratifiedNull.fit(occurrences)
+    null = StratifiedNull.fit(occurrences, firms)
     n_ab = pairs["n_ab"].to_numpy(float)
     expected = null.expected(*positions(pairs, occurrences.entities))
     copies = dispersion(occurrences, pairs)
@@ -121,6 +125,9 @@ def background_means(
     This is iterative proportional fitting with Huber's weights: a pair pulls on the factors no
     harder than one that is two standard deviations and one story from its mean. Leaving out the
     significant pairs instead would fail at high volume, where the false ones are all among them.
+
+    Pairs of a firm and a country share one more factor, since ties between the kinds make such
+    documents more frequent, and ties within a kind less so.
     """
     a, b = positions(pairs, occurrences.entities)
     n_ab, totals = pairs["n_ab"].to_numpy(float), occurrences.totals
@@ -132,17 +139,30 @@ def background_means(
         as_a, as_b = (np.bincount(end, values, len(totals)) for end in (a, b))
         return np.asarray(as_a + as_b, float)
 
-    factors = np.ones(len(totals))
+    factors, factor_across, across = np.ones(len(totals)), 1.0, null.across
+    mixed = across.is_firm[a] != across.is_firm[b] if across else np.zeros(len(a), bool)
+
+    def current() -> Floats:
+        return expected * factors[a] * factors[b] * np.where(mixed, factor_across, 1)
+
     for _ in range(_MOST_STEPS):
-        means = expected * factors[a] * factors[b]
+        means = current()
         usual = _USUAL_DEVIATIONS * np.sqrt(copies * means) + copies
         # Pairs that never meet count in full, so that they need not be listed.
         ignored = (1 - usual / np.maximum(abs(n_ab - means), usual)) * (n_ab > 0)
         seen = by_entity(n_ab * (1 - ignored))
         fitted = factors * null.meetings(factors) - by_entity(means * ignored)
+        step_across = 1.0
+        if across:
+            with_other_kind = factor_across * factors * (across.means @ factors)
+            fitted += with_other_kind
+            fitted_across = with_other_kind.sum() / 2 - (means * ignored)[mixed].sum()
+            seen_across = (n_ab * (1 - ignored))[mixed].sum()
+            step_across = (seen_across + 1) / (fitted_across + factor_across)
         # One meeting more on each side keeps the factor of a rare entity near 1.
         step = (seen + 1) / (fitted + factors)
         factors *= np.sqrt(step)  # half the way, as the pair's other entity moves too
-        if abs(step - 1).max() < _FACTOR_TOLERANCE:
+        factor_across *= np.sqrt(step_across)
+        if max(abs(step - 1).max(), abs(step_across - 1)) < _FACTOR_TOLERANCE:
             break
-    return expected * factors[a] * factors[b]
+    return current()

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Table, select
 
 from comention.store.results.records import Record
 from comention.store.tables.results import links, nodes, precision, summary
-from comention.thresholds import VERDICT_K
+from comention.thresholds import PAIRS_PER_K, VERDICT_K, VERDICT_KS, verdict_k
 from comention.windows import Window
 
 Row = dict[str, Any]
@@ -28,9 +28,10 @@ class Overlap:
     shared_links: list[tuple[str, str]] | None
     core: list[str] | None
     central: list[str] | None
-    precision: float | None  # at 50
+    precision: float | None  # at k
     precision_p: float | None
     instrument: str | None = "cds"  # of the market network
+    k: int = VERDICT_K
 
 
 def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
@@ -38,11 +39,15 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
     shared = _members(connection, records, links, links.c.in_news & links.c.in_cds)
     core = _members(connection, records, nodes, nodes.c.in_core_overlap)
     central = _members(connection, records, nodes, nodes.c.in_central_overlap)
-    verdicts = _members(connection, records, precision, precision.c.k == VERDICT_K)
+    telling = precision.c.k.in_([times * k for k in VERDICT_KS for times in (1, PAIRS_PER_K)])
+    by_k = _members(connection, records, precision, telling)
     record_of = {record.window: record for record in records}
     found = []
     for row in _rows(connection, records, summary):
         key, compared = (row["window"], row["method"]), row["shared_links"] is not None
+        reached = (x["k"] for x in by_k[row["window"], "calibrated"] if x["precision"] is not None)
+        k = verdict_k(max(reached, default=0), of_a_study=bool(record_of[row["window"]].study))
+        verdict = next(each for each in by_k[key] if each["k"] == k)
         found.append(
             Overlap(
                 *key,
@@ -54,9 +59,10 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
                 [(link["a"], link["b"]) for link in shared[key]] if compared else None,
                 [node["entity"] for node in core[key]] if compared else None,
                 [node["entity"] for node in central[key]] if compared else None,
-                verdicts[key][0]["precision"],
-                verdicts[key][0]["precision_p"],
+                verdict["precision"],
+                verdict["precision_p"],
                 record_of[row["window"]].instrument,
+                k,
             )
         )
     return found

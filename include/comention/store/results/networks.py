@@ -12,7 +12,7 @@ from comention.store.db.bulk import insert_rows
 from comention.store.results.records import Record, load_record
 from comention.store.tables import results as tables
 from comention.store.tables.results import forgotten_windows, results
-from comention.thresholds import VERDICT_K
+from comention.thresholds import verdict_k
 from comention.windows import Window
 
 _TABLES: dict[str, Table] = {name: getattr(tables, name) for name in (*TABLES, "entity_changes")}
@@ -62,16 +62,28 @@ class Result(Analysis):
         frame: pd.DataFrame = getattr(self, table)
         return frame.assign(instrument=self.record.instrument)
 
+    @property
+    def k(self) -> int:
+        """How many of the top pairs the verdict compares."""
+        return verdict_k_of(self.record, self.precision)
+
     def headlines(self) -> list[dict[str, Any]]:
-        """List for each method the main counts, the verdict at k = 50, instrument and marks."""
+        """List for each method the main counts, the verdict, instrument and marks."""
         counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
-        verdicts = self.precision[self.precision["k"] == VERDICT_K]
+        verdicts = self.precision[self.precision["k"] == self.k]
         table = self.summary.merge(verdicts)[
             ["window", "method", *counts, "precision", "precision_p"]
         ]
         about: dict[str, Any] = {"instrument": self.record.instrument, "marks": self.record.marks}
         about |= {"topic": self.record.topic} if self.record.topic else {}
+        about |= {"study": self.record.study, "k": self.k} if self.record.study else {}
         return [row | about for row in plain_rows(table)]
+
+
+def verdict_k_of(record: Record, precision: pd.DataFrame) -> int:
+    """Give the k of a result's verdict, by both methods."""
+    compared = precision.loc[precision["method"] == "calibrated", "precision"].count()
+    return verdict_k(int(compared), of_a_study=bool(record.study))
 
 
 def save_result(connection: Connection, result: Result) -> None:
@@ -79,7 +91,7 @@ def save_result(connection: Connection, result: Result) -> None:
     record, key = result.record, result.record.key
     connection.execute(delete(results).filter_by(**key))
     if record.scheduled:
-        connection.execute(delete(forgotten_windows).filter_by(window=key["window"]))
+        connection.execute(delete(forgotten_windows).filter_by(window=record.name))
     connection.execute(insert(results).values(vars(record) | key))
     for name in _TABLES:
         frame = getattr(result, name).assign(**key)
