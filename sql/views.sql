@@ -89,5 +89,6 @@ FROM (
            ) AS place
     FROM quotes JOIN quote_series USING (instrument, source, country)
     WHERE instrument = 'cds'
+      AND country NOT IN (SELECT code FROM entities WHERE kind NOT IN ('country', 'other'))
 ) AS ranked
 WHERE place = 1;

@@ -13,7 +13,8 @@ from comention.wording import one_line
 
 @imports.command("prices")
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
-@click.option("--country", metavar="XX", help="The country of a file with a single series.")
+@click.option("--study", metavar="NAME", help="Take the quotes of this study's members.")
+@click.option("--country", metavar="XX", help="The country or firm of a single series.")
 @click.option("--dayfirst/--monthfirst", default=None, help="How to read 05/06/2012.")
 @click.option("--scale", type=float, metavar="X", help="The factor that gives basis points.")
 @click.option("--source", metavar="NAME", help="By default, the file's layout and currency.")
@@ -21,14 +22,14 @@ from comention.wording import one_line
 @click.option("--column", metavar="NAME", help="Take only this heading or sheet.")
 @click.option("--currency", metavar="CCY", help="The one to prefer. By default USD, then EUR.")
 @click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y, or 10Y for bonds.")
-@click.option("--instrument", metavar="I", help="cds (the default), bond-spread or yield.")
+@click.option("--instrument", metavar="I", help="cds (the default), bond-spread, yield or price.")
 @click.option("--date", "day", type=DAY, help="The day of a file without dates.")
 @click.option(
     "--shift-days", type=int, metavar="N", help="1 for dates that are a day early, or -1."
 )
 @click.option("--dry-run", is_flag=True, help="Tell what would be read, and store nothing.")
 def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, **rest: Any) -> None:
-    """Import CDS quotes, bond spreads or yields, as vendors export them.
+    """Import CDS quotes, bond spreads, yields or share prices, as vendors export them.
 
     A FILE is CSV, TSV, XLSX, XLS or Parquet, in a long, wide, transposed or single-series layout.
     Each is imported whole or not at all, and a refused one does not stop the others.

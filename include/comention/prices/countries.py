@@ -63,7 +63,7 @@ class Countries:
         self._aliases = {}
         for alias, name in aliases.items():
             if not (code := ontology(name)):
-                raise SettingsError(f"prices.aliases: {name!r} is not a country.")
+                raise SettingsError(f"prices.aliases: {name!r} is not a country, nor one firm.")
             self._aliases["".join(words(alias))] = code
 
     def find(self, text: str) -> str | None:

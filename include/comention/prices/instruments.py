@@ -23,7 +23,10 @@ _LAYOUTS = {
     "transposed": "imported table of quotes by country",
     "single": "imported series of quotes",
 }
-_NAMED_AFTER_LAYOUT = re.compile(rf"({'|'.join(_LAYOUTS)})(?:-([a-z]{{3}}))?(?:-\d+[ymwd])?")
+OF_FIRMS = "-firms"  # ends that name for the quotes of firms
+_NAMED_AFTER_LAYOUT = re.compile(
+    rf"({'|'.join(_LAYOUTS)})(?:-([a-z]{{3}}))?(?:-\d+[ymwd])?(?:{OF_FIRMS})?"
+)
 
 
 @dataclass(frozen=True)
@@ -186,4 +189,6 @@ def source_label(source: str) -> str:
     if not (unnamed := _NAMED_AFTER_LAYOUT.fullmatch(source)):
         return source_name(source)
     layout, currency = unnamed.groups()
-    return _LAYOUTS[layout] + (f" in {currency.upper()}" if currency else "")
+    label = _LAYOUTS[layout]
+    label = label.removesuffix(" by country") if source.endswith(OF_FIRMS) else label
+    return label + (f" in {currency.upper()}" if currency else "")

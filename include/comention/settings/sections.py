@@ -52,10 +52,11 @@ class FileOptions(Section):
     tenor: str | None = Field(
         default=None, description="The tenor to take instead of the usual one."
     )
-    instrument: str | None = Field(default=None, description="cds, bond-spread or yield.")
+    instrument: str | None = Field(default=None, description="cds, bond-spread, yield or price.")
     shift_days: int | None = Field(
         default=None, ge=-1, le=1, description="Days to add to dates that are a day off."
     )
+    study: str | None = Field(default=None, description="The study whose members it quotes.")
 
 
 class InboxRule(FileOptions):
@@ -83,7 +84,7 @@ class PriceSettings(Section):
         default=[], description="Sources, best first. Among the others, live quotes win."
     )
     aliases: dict[str, str] = Field(
-        default={}, description="Headings or tickers, each with its country."
+        default={}, description="Headings or tickers, each with its country or firm."
     )
     inbox: list[InboxRule] = Field(
         default=[], description="Options for the inbox's files. The first matching pattern counts."

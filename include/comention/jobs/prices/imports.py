@@ -2,22 +2,25 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pandas as pd
 
 from comention.acquire.opening import open_input
+from comention.errors import InputError
 from comention.files.opening import Input
 from comention.home import Home
+from comention.jobs.studies import in_study
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.countries import Countries
+from comention.prices.firms import Firms
 from comention.prices.flags import DOUBTS, Flag
-from comention.prices.instruments import CDS, ESTIMATED_SOURCE, instrument_named
+from comention.prices.instruments import AUTO, CDS, ESTIMATED_SOURCE, PRICE, instrument_named
 from comention.prices.layouts.formats import MAX_BYTES
-from comention.prices.layouts.options import Options
+from comention.prices.layouts.options import Options, Presumed
 from comention.prices.layouts.reader import Reading, read_quotes
 from comention.prices.public.signs import estimate_spreads
 from comention.prices.public.table import PublicQuotes
@@ -25,12 +28,14 @@ from comention.prices.public.trades import by_country, priced_trades, standing_r
 from comention.prices.quality import find_flags, find_twins
 from comention.prices.spikes import find_spikes
 from comention.settings import Settings
+from comention.store.corpus.entities import save_ontology
 from comention.store.prices import imports as price_imports
 from comention.store.prices.flags import read_flags, replace_flags
 from comention.store.prices.imports import Changes, PriceImport, update_public_import
 from comention.store.prices.public import other_live_quotes, replace_unknown_names, stored_reports
 from comention.store.prices.series import SeriesKey
-from comention.wording import counted
+from comention.study import COUNTRIES, Study
+from comention.wording import counted, listed
 
 log = logging.getLogger(__name__)
 
@@ -46,20 +51,26 @@ class Imported:
     changes: Changes | None  # None after a dry run
     twins: Sequence[Flag] = ()  # on its days, also with series that were stored before
     spikes: Sequence[Flag] = ()  # on its days, and on those just before that it shows to be wrong
+    study: Study = COUNTRIES
 
     def lines(self) -> list[str]:
         """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
         series = self.reading.series
         quotes = counted(sum(map(len, series.values())), "quote")
         first, last = self.reading.period
-        countries = counted(len({country for _, country in series}), "country", "countries")
+        countries = counted(
+            len({country for _, country in series}), self.study.one, self.study.many
+        )
         details = [
             f"Source {source}: {' '.join(country for own, country in series if own == source)}."
             for source in sorted({source for source, _ in series})
         ]
         if self.reading.instrument != CDS:
-            label = instrument_named(self.reading.instrument).label
-            details.insert(0, f"Instrument {self.reading.instrument}: {label}, in basis points.")
+            own = instrument_named(self.reading.instrument)
+            unit = ", in basis points" if own.unit else ""
+            details.insert(0, f"Instrument {own.name}: {own.label}{unit}.")
+        if lacking := sorted(set(self.study.members) - {code for _, code in series}):
+            details.append(f"Members without quotes in this file: {listed(lacking, 12)}.")
         details += self.reading.notes
         details += self._flag_lines()
         details += [
@@ -108,12 +119,20 @@ def import_opened(
     ws: Workspace, file: Input, options: Options, *, dry_run: bool = False
 ) -> Imported:
     """Read an open file and, unless this is a dry run, store its quotes as one import."""
-    reading = read_quotes(file, known_countries(ws.home, ws.settings), options)
+    ws = in_study(ws, options.study) if options.study else ws
+    options, ontology = _for_the_study(ws, options), load_ontology(ws.home.ontology)
+    firms = None
+    if ws.study.name:
+        firms = Firms(ontology, ws.study.members, _aliases_of_firms(ws.home, ws.settings))
+    reading = read_quotes(file, known_countries(ws.home, ws.settings), options, firms)
     if dry_run:
         twins, spikes = _within(reading, find_twins), _within(reading, find_spikes)
-        return Imported(file.origin, reading, None, twins, spikes)
+        return Imported(file.origin, reading, None, twins, spikes, ws.study)
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
     name = file.name.encode(errors="replace").decode().replace("\0", "")
+    if ws.study.firms:  # by the stored entities, the views tell a firm's quotes from a country's
+        with ws.db.write(lock="documents") as connection:
+            save_ontology(connection, ontology)
     with ws.db.write(lock="prices") as connection:
         changes = price_imports.add_import(
             connection, name, series, datetime.now(UTC), reading.instrument
@@ -124,7 +143,17 @@ def import_opened(
     own = [f for f in flags if (f.instrument, f.source) in sources and f.first_day <= last]
     twins = [f for f in own if f.kind == "twin" and f.last_day >= first]
     spikes = [f for f in own if f.kind in DOUBTS and f.last_day >= first - _LONG_WEEKEND]
-    return Imported(file.origin, reading, changes, twins, spikes)
+    return Imported(file.origin, reading, changes, twins, spikes, ws.study)
+
+
+def _for_the_study(ws: Workspace, options: Options) -> Options:
+    """Name the study in the options, and let its instrument be the default."""
+    if not ws.study.firms and options.wanted().kind == PRICE:
+        raise InputError("Share prices are those of firms. Give --study with a study of them.")
+    options, setting = replace(options, study=ws.study.name), ws.settings.analysis.instrument
+    if not ws.study.name or options.instrument or options.tenor or setting == AUTO:
+        return options
+    return replace(Presumed(**vars(options)), instrument=setting)
 
 
 def _within(reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag]]) -> list[Flag]:
@@ -140,7 +169,18 @@ def _within(reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag
 
 def known_countries(home: Home, settings: Settings) -> Countries:
     """Give the names of countries that a home knows: its ontology's, and ``prices.aliases``."""
-    return Countries(load_ontology(home.ontology).country_code, settings.prices.aliases)
+    of_firms = _aliases_of_firms(home, settings)
+    aliases = {key: name for key, name in settings.prices.aliases.items() if key not in of_firms}
+    return Countries(load_ontology(home.ontology).country_code, aliases)
+
+
+def _aliases_of_firms(home: Home, settings: Settings) -> dict[str, str]:
+    """Give those of ``prices.aliases`` that stand for a firm, each with the firm's id."""
+    ontology, found = load_ontology(home.ontology), {}
+    for alias, name in settings.prices.aliases.items():
+        if not ontology.country_code(name) and len(firms := ontology.firms_called(name)) == 1:
+            found[alias] = firms[0]
+    return found
 
 
 def list_imports(ws: Workspace) -> list[PriceImport]:

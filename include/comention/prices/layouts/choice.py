@@ -8,14 +8,14 @@ import pandas as pd
 
 from comention.errors import InputError
 from comention.files.rows import quoted
-from comention.prices.instruments import CDS, instrument_named
+from comention.prices.instruments import CDS, PRICE, instrument_named
 from comention.prices.layouts.candidates import Candidate
 from comention.prices.layouts.labels import FIELDS
 from comention.prices.layouts.notes import Notes
-from comention.prices.layouts.options import Options
+from comention.prices.layouts.options import Options, Presumed
 
 STANDARD_TENOR = instrument_named(CDS).tenor
-_UNKNOWN = "Skipped, not a known country (add it to prices.aliases)"
+_UNKNOWN = "Skipped, not a known {} (add it to prices.aliases)"
 _CURRENCIES = ("USD", "EUR", "")
 
 
@@ -26,7 +26,9 @@ def eligible(
     wanted = options.wanted()
     tenor = wanted.tenor
     # The user's word counts for more than a title or a file's name that covers everything.
-    overruled = bool(options.instrument) and len({x.terms.get("about") for x in candidates}) == 1
+    stated = bool(options.instrument) and not isinstance(options, Presumed)
+    overruled = stated and len({x.terms.get("about") for x in candidates}) == 1
+    quote = "price" if wanted.kind == PRICE else "spread"
     by_country, empty = defaultdict(list), set()
     for each in candidates:
         terms, country = each.terms, each.terms.get("country")
@@ -41,13 +43,14 @@ def eligible(
             remark = f"Skipped, {other} and not {wanted.label} (see --instrument)"
             notes.add(remark, telling[0] if telling else _heading(each))
         elif terms.get("field") == "other" and not options.column:
-            notes.add("Skipped, not a spread (see --column)", _heading(each))
+            notes.add(f"Skipped, not a {quote} (see --column)", _heading(each))
         elif terms.get("tenor", tenor) != tenor:
-            notes.add(f"Taking the {tenor} tenor (see --tenor), skipped", terms["tenor"])
+            taking = f"the {tenor} tenor (see --tenor)" if tenor else wanted.label
+            notes.add(f"Taking {taking}, skipped", terms["tenor"])
         elif terms.get("seniority") == "other":
             notes.add("Taking senior contracts, skipped", each.name)
         elif not country:
-            notes.add(_UNKNOWN, _entity(each))
+            notes.add(_UNKNOWN.format("name" if options.study else "country"), _entity(each))
         else:
             by_country[country].append(each)
     if lacking := sorted(country for country in empty if country and country not in by_country):

@@ -24,7 +24,8 @@ from comention.prices.layouts.codes import (
 )
 
 # What a column holds, best first. Any other field is no spread.
-FIELDS = ("mid", "spread", "last", "value", "", "bid", "ask")
+FIELDS = ("mid", "adjusted", "spread", "last", "value", "", "bid", "ask")
+_PRECISE_FIELDS = ("mid", "adjusted", "bid", "ask", "other")
 
 _LISTS = tomllib.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
 WORDS: dict[str, tuple[str, str]] = dict.fromkeys(_LISTS["neutral"].split(), ("", "")) | {
@@ -68,7 +69,7 @@ _OTHER_MARKET = re.compile(
     r"|^[a-z]{2,3}(?!5\b|(19|20)\d\d)\d{1,4}$"
     r"|^\D+[ _-]?(?<![.(])([2-9]\d|[1-9]\d\d)$"
 )
-_TERMS = ("tenor", "seniority", "currency", "clause", "field", "unit", "sector")
+TERMS = ("tenor", "seniority", "currency", "clause", "field", "unit", "sector")
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,10 @@ class Labels:
         self.countries = countries
         self.read = cache(self._read)
 
+    def find(self, text: str) -> str | None:
+        """Give the country that the user means by a name or a code."""
+        return self.countries.find(text)
+
     def _read(self, text: str, role: str = "") -> Label:
         """Read a label. ``role`` is what the heading above it says that it is, such as "tenor"."""
         if len(text) > _LONGEST:
@@ -107,7 +112,7 @@ class Labels:
         terms, rest = _terms(text)
         if vendor := vendor_of(text):
             terms["vendor"] = vendor
-        if role in _TERMS:
+        if role in TERMS:
             return Label(text, _term_under(role, text, terms), understood=True)
         if _AMOUNT.fullmatch(text):
             return Label(text, terms, understood=not rest)
@@ -189,7 +194,7 @@ def merge(labels: Sequence[Label], *, trust_first: bool = False) -> dict[str, st
         for kind, value in label.terms.items():
             if trusted or kind in ("tenor", "currency", "vendor", "instrument"):
                 vague = kind == "field" and terms.get(kind) in ("spread", "last", "value")
-                if kind not in terms or (vague and value in ("mid", "bid", "ask", "other")):
+                if kind not in terms or (vague and value in _PRECISE_FIELDS):
                     terms[kind] = value
     if len({label.terms["country"] for label in labels if "country" in label.terms}) > 1:
         terms["country"] = ""
@@ -233,7 +238,7 @@ def _without_role(terms: dict[str, str]) -> dict[str, str]:
 def _term_under(role: str, text: str, terms: dict[str, str]) -> dict[str, str]:
     """Read a cell under a heading such as Tenor, where even an unknown value tells series apart."""
     kept = {
-        kind: value for kind, value in terms.items() if kind in (*_TERMS, "vendor", "instrument")
+        kind: value for kind, value in terms.items() if kind in (*TERMS, "vendor", "instrument")
     }
     if not text:
         return {}

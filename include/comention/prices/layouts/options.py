@@ -23,6 +23,7 @@ class Options:
     day: date | None = None
     instrument: str | None = None
     shift_days: int | None = None
+    study: str | None = None
 
     def __post_init__(self) -> None:
         if self.scale is not None and not 1e-9 <= self.scale <= 1e9:
@@ -36,3 +37,7 @@ class Options:
     def wanted(self) -> Instrument:
         """Give the instrument that ``instrument`` and ``tenor`` name together."""
         return instrument_named(self.instrument or CDS, self.tenor and tenor_of(self.tenor))
+
+
+class Presumed(Options):
+    """Options whose instrument is the study's setting. A title or a file's name counts for more."""

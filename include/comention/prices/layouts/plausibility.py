@@ -27,6 +27,7 @@ _HIGH_RATES = {"AR", "EG", "GH", "GR", "LB", "LK", "NG", "PK", "RU", "TR", "UA",
 _TYPICAL = 150  # basis points; the factor that a refusal suggests leads near it
 _PLACEHOLDER = 0.1
 _MIN_NEGATIVE_VALUES = 3  # distinct ones; a single one, such as -999, stands for a missing quote
+_MAX_NEGATIVE_SHARE = 0.1
 _MIN_SPREAD_OVER_GERMANY_BP = -10  # no other member of the euro has borrowed cheaper for long
 
 
@@ -82,6 +83,18 @@ def without_negative_series(
     for each in negative:
         notes.add("Skipped, mostly negative and so no CDS spread (see --instrument)", each.name)
     return {each: own for each, own in taken.items() if each not in negative}
+
+
+def check_share_prices(taken: Mapping[Candidate, pd.Series]) -> None:
+    """Refuse returns, whose logarithms would pass for those of prices."""
+    for each, own in taken.items():
+        negative = own[own < 0]
+        often = len(negative) > _MAX_NEGATIVE_SHARE * len(own)
+        if each.in_percent or (often and negative.nunique() >= _MIN_NEGATIVE_VALUES):
+            raise InputError(
+                f"{each.name} looks like returns, since it is in percent or often negative. Import"
+                " the share prices themselves."
+            )
 
 
 def over_the_benchmark(series: Candidate, spreads: pd.Series, notes: Notes) -> pd.Series:

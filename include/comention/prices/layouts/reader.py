@@ -1,5 +1,6 @@
 """From a vendor's file to one series of spreads for each source and country."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from comention.errors import InputError
 from comention.files.opening import Input
 from comention.files.rows import quoted
 from comention.prices.countries import Countries
-from comention.prices.instruments import BOND_SPREAD, CDS, YIELD
+from comention.prices.firms import Firms
+from comention.prices.instruments import BOND_SPREAD, CDS, OF_FIRMS, PRICE, YIELD
 from comention.prices.layouts.candidates import Candidate, find_candidates
 from comention.prices.layouts.cells import Cells
 from comention.prices.layouts.choice import choose, eligible
@@ -21,16 +23,20 @@ from comention.prices.layouts.formats import read_grids
 from comention.prices.layouts.grid import Grid, Kind
 from comention.prices.layouts.labels import Labels
 from comention.prices.layouts.layout import find_tables
+from comention.prices.layouts.members import MemberLabels, of_members
 from comention.prices.layouts.notes import Notes
 from comention.prices.layouts.options import Options
 from comention.prices.layouts.plausibility import (
     check_not_yields,
     check_scale,
+    check_share_prices,
     check_yields,
     over_the_benchmark,
     without_negative_series,
     without_placeholders,
 )
+
+_TICKER = re.compile(r"[A-Z]{1,5}")
 
 
 class NoQuotes(InputError):
@@ -53,23 +59,31 @@ class Reading:
         return first.date(), last.date()
 
 
-def read_quotes(file: Input, countries: Countries, options: Options) -> Reading:
-    """Read a vendor's file of any layout.
+def read_quotes(
+    file: Input, countries: Countries, options: Options, firms: Firms | None = None
+) -> Reading:
+    """Read a vendor's file of any layout. With ``firms``, the series of a study's members.
 
     Raises InputError, naming the option that helps, where the file leaves something open.
     """
     while file.stream.read(1 << 22):  # a damaged or oversized archive is refused before any work
         pass
+    labels = MemberLabels(countries, firms) if firms else Labels(countries)
     try:
-        return _read(file, Labels(countries), options, Notes())
+        return _read(file, labels, options, Notes())
     except InputError as error:
         raise type(error)(f"{file.origin}: {error}") from error
 
 
 def _read(file: Input, labels: Labels, options: Options, notes: Notes) -> Reading:
     candidates = _candidates(file, labels, options, notes)
-    _accept_guesses(candidates, notes)
-    _name_single_series(candidates, labels.countries, options, notes)
+    firms = labels.firms if isinstance(labels, MemberLabels) else None
+    if not firms:
+        _set_tickers_aside(candidates, notes)
+        _accept_guesses(candidates, notes)
+    _name_single_series(candidates, labels, options, notes)
+    if firms:
+        candidates = of_members(candidates, firms, notes)
     by_country = eligible(candidates, options, notes)
     if not by_country:
         raise _nothing_to_take(candidates, options, notes)
@@ -86,30 +100,43 @@ def _read(file: Input, labels: Labels, options: Options, notes: Notes) -> Readin
     if not taken:
         raise _nothing_to_take([], options, notes)
     wanted, series = options.wanted(), {}
-    if not wanted.signed:
+    if wanted.kind == PRICE:
+        check_share_prices(taken)
+    elif not wanted.signed:
         taken = without_negative_series(taken, notes)
     elif wanted.kind == BOND_SPREAD and options.scale != 1:
         taken = {each: over_the_benchmark(each, own, notes) for each, own in taken.items()}
-    _check_levels(taken, options, notes)
+    of_firms = {x for x in taken if firms and not firms.is_country(x.terms["country"])}
+    _check_levels(taken, options, notes, of_firms=bool(of_firms))
     for source, (each, spreads) in zip(_sources([*taken], options), taken.items(), strict=True):
         country = each.terms["country"]
-        kept = spreads if wanted.signed else without_placeholders(country, spreads, notes)
+        kept = without_placeholders(country, spreads, notes) if wanted.kind == CDS else spreads
+        if each in of_firms and not (options.source or "source" in each.terms):
+            source += OF_FIRMS  # a source's series are checked against each other
         series[source, country] = kept
     return Reading(dict(sorted(series.items())), notes.lines(), wanted.name)
 
 
-def _check_levels(taken: Mapping[Candidate, pd.Series], options: Options, notes: Notes) -> None:
+def _check_levels(
+    taken: Mapping[Candidate, pd.Series], options: Options, notes: Notes, *, of_firms: bool
+) -> None:
     """Refuse numbers whose size does not fit the instrument and the unit that they are read as."""
     stated = options.scale is not None or all("unit" in each.terms for each in taken)
     levels = {each.terms["country"]: spreads for each, spreads in taken.items()}
     wanted = options.wanted()
+    if wanted.kind == PRICE:
+        return
     if wanted.kind == YIELD:
         check_yields(levels, stated=stated, notes=notes)
         return
     sizes = {country: own.abs() if wanted.signed else own for country, own in levels.items()}
     check_scale(sizes, options.scale, stated=stated, notes=notes)
-    if not options.instrument and options.scale is None:
+    if options.instrument or options.scale is not None:
+        return
+    if not of_firms:
         check_not_yields(taken, notes)
+    elif not all(each.is_titled_spread for each in taken):
+        notes.add(f"Taken as CDS spreads. If they are share prices, give --instrument {PRICE}")
 
 
 def _candidates(file: Input, labels: Labels, options: Options, notes: Notes) -> list[Candidate]:
@@ -145,6 +172,24 @@ def _no_table(grids: Sequence[Grid], labels: Labels) -> InputError:
     )
 
 
+def _set_tickers_aside(candidates: Sequence[Candidate], notes: Notes) -> None:
+    """Among columns that are mostly unknown tickers, take MS for one too, not for Montserrat."""
+    columns = [each for each in candidates if each.shape in ("wide", "transposed")]
+    unknown = {
+        label.text
+        for each in columns
+        if "country" not in each.terms
+        for label in each.headings
+        if not label.understood and _TICKER.fullmatch(label.text)
+    }
+    known = {each.terms["country"] for each in columns if each.terms.get("country")}
+    coded = [each for each in columns if each.terms.get("country") and "bare" in each.terms]
+    if len(unknown) > max(len(known), 1) and known == {each.terms["country"] for each in coded}:
+        for each in coded:
+            each.terms["sector"] = "other"
+        notes.add("The headings look like firms' tickers, which --study reads")
+
+
 def _accept_guesses(candidates: Sequence[Candidate], notes: Notes) -> None:
     """Read unknown tickers as shortened countries, if most of the file is sovereigns."""
     known = {each.terms["country"] for each in candidates if each.terms.get("country")}
@@ -164,12 +209,13 @@ def _accept_guesses(candidates: Sequence[Candidate], notes: Notes) -> None:
 
 
 def _name_single_series(
-    candidates: Sequence[Candidate], countries: Countries, options: Options, notes: Notes
+    candidates: Sequence[Candidate], labels: Labels, options: Options, notes: Notes
 ) -> None:
     """Give a series that names no country the one from ``--country``, or else from a title."""
-    given = options.country and countries.find(options.country)
+    given = options.country and labels.find(options.country)
     if options.country and not given:
-        raise InputError(f"--country {quoted(options.country)} is not a known country.")
+        known = "one member of the study" if options.study else "a known country"
+        raise InputError(f"--country {quoted(options.country)} is not {known}.")
     if options.column:
         candidates = [each for each in candidates if each.is_called(options.column)]
         if len(candidates) == 1 and "country" not in candidates[0].terms:
@@ -187,7 +233,8 @@ def _name_single_series(
         if country := given or each.named:
             each.terms["country"] = country
             if not given:
-                notes.add("Country taken from a title, or the sheet's or file's name", country)
+                whose = "Name" if options.study else "Country"
+                notes.add(f"{whose} taken from a title, or the sheet's or file's name", country)
 
 
 def _nothing_to_take(candidates: Sequence[Candidate], options: Options, notes: Notes) -> InputError:
@@ -199,10 +246,14 @@ def _nothing_to_take(candidates: Sequence[Candidate], options: Options, notes: N
     unnamed = all(x.shape == "single" and "country" not in x.terms for x in spreads)
     if spreads and unnamed and all(x.terms.get("sector") != "other" for x in spreads):
         headings = ", ".join(each.name for each in spreads[:3])
+        whose, like = ("member of the study", "JPM") if options.study else ("known country", "TR")
         return InputError(
-            f"it names no known country ({headings}). Give --country, name the file like TR.csv,"
-            " or add the name to prices.aliases."
+            f"it names no {whose} ({headings}). Give --country, name the file like {like}.csv,"
+            f" or add the name to prices.aliases.{'' if options.study else ' Firms need --study.'}"
         )
+    if options.study:
+        what = options.wanted().label
+        return InputError(f"it has no {what} of the study's members. {reasons}".strip())
     what = "yields" if options.wanted().kind == YIELD else "spreads"
     return InputError(f"it has no sovereign {what} to take. {reasons}".strip())
 

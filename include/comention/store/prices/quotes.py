@@ -54,12 +54,21 @@ class DescribedQuote(NamedTuple):
 
 
 def window_quotes(
-    connection: Connection, window: Window, priority: Sequence[str], *, instrument: str = CDS
+    connection: Connection,
+    window: Window,
+    priority: Sequence[str],
+    countries: Collection[str] | None = None,
+    *,
+    instrument: str = CDS,
 ) -> "pd.DataFrame":
     """Read a window as ``date, country, spread_bp, source``, each country from one source."""
     import pandas as pd
 
-    rows = list(preferred_quotes(connection, priority, window=window, instrument=instrument))
+    rows = list(
+        preferred_quotes(
+            connection, priority, window=window, countries=countries, instrument=instrument
+        )
+    )
     types: dict[str, Any] = {
         "date": "datetime64[s]",
         "country": str,
