@@ -1,10 +1,12 @@
 """The tasks that the DAGs of windows share, and the switch with which a run is asked to mail."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import BaseOperatorLink, Param, get_current_context, task
+from airflow.sdk import BaseOperatorLink, Param, get_current_context, task, task_group
 from airflow.sdk.exceptions import AirflowSkipException
 from comention_wiring import (
     NETWORKS,
@@ -17,7 +19,7 @@ from comention_wiring import (
     workspace,
 )
 
-from comention.errors import InputError
+from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.windows import Window, result_name
 from comention.wording import counted, listed
@@ -25,9 +27,12 @@ from comention.wording import counted, listed
 if TYPE_CHECKING:
     from comention.jobs.workspace import Workspace
 
+log = logging.getLogger("comention.tasks")
 
 # Airflow shows this beside the task, in place of its index.
 WINDOW_LABEL = "{{ window_label | default('') }}"
+# Known before the task starts, so that a study that cannot be opened has its name too.
+_STUDY_LABEL = "{{ ti.task.op_kwargs.study | truncate(60) }}"
 _AT_ONCE = 2  # tasks of a kind, which leaves Airflow's other slots to the hourly run
 _ANNOTATION_LIMIT = timedelta(hours=12)
 # The form drops the parameters in the browser, so no DAG can tell that the switch was on.
@@ -45,16 +50,17 @@ class ReportLink(BaseOperatorLink):
         return "Report"
 
     def get_link(self, operator: Any, *, ti_key: Any) -> str:
-        window, topic = operator.op_kwargs["window"], operator.op_kwargs.get("topic")
-        known = isinstance(window, str) and isinstance(topic, str | None)
-        return _report_address(window, topic) if known else ""
+        window, topic, study = map(operator.op_kwargs.get, ("window", "topic", "study"))
+        known = isinstance(window, str) and all(isinstance(v, str | None) for v in (topic, study))
+        return _report_address(window, topic, study) if known else ""
 
 
-def _report_address(window: str, topic: str | None) -> str:
+def _report_address(window: str, topic: str | None, study: str | None) -> str:
     from comention.jobs.workspace import settings_of
 
     airflow = airflow_address(settings_of(Home.default(), salvage=True).mail)
-    return f"{airflow}/comention/reports/{result_name(Window.parse(window), topic)}/index.html"
+    folder = result_name(Window.parse(window), topic, study)
+    return f"{airflow}/comention/reports/{folder}/index.html"
 
 
 def _with_report_link(decorated: Any) -> Any:
@@ -64,9 +70,19 @@ def _with_report_link(decorated: Any) -> Any:
     return decorated
 
 
-def _labelled(window: Window) -> Window:
-    get_current_context()["window_label"] = window.label  # type: ignore[typeddict-unknown-key]
+def _labelled(window: Window, study: str | None = None) -> Window:
+    label = result_name(window, None, study)
+    get_current_context()["window_label"] = label  # type: ignore[typeddict-unknown-key]
     return window
+
+
+def _named(ws: "Workspace", window: Window) -> str:
+    return f"{window} for the study {ws.study.name}" if ws.study.name else window.label
+
+
+def _about(ws: "Workspace", window: Window) -> dict[str, str]:
+    """Say on an Asset's event which result it is about."""
+    return {"window": window.label} | ({"study": ws.study.name} if ws.study.name else {})
 
 
 def _compute(
@@ -79,20 +95,39 @@ def _compute(
     news, market = (int(links[network].sum()) for network in ("in_news", "in_cds"))
     documents = int(result.record.documents)
     summarise(
-        f"Computed {window} ({window.start} to {window.last_day}) from"
+        f"Computed {_named(ws, window)} ({window.start} to {window.last_day}) from"
         f" {counted(documents, 'document')}{f' on the topic {topic}' if topic else ''}.",
         f"By the calibrated method: {counted(news, 'link')} in the news, {market:,} in the market.",
     )
     announce(
-        NETWORKS, window=window.label, documents=documents, news_links=news, market_links=market
+        NETWORKS, **_about(ws, window), documents=documents, news_links=news, market_links=market
     )
 
 
+def _compute_own(ws: "Workspace", own: Window) -> None:
+    if own not in (due := _due(ws, own, catch_up=False)):
+        raise AirflowSkipException(f"The window {own} has no news.")
+    _compute(ws, own, due[own])
+
+
+def _publish(ws: "Workspace", window: Window, topic: str | None = None) -> str:
+    from comention.jobs.results.report import publish
+
+    page = publish(ws, window, topic=topic)
+    address = _report_address(window.label, topic, ws.study.name)
+    summarise(f"Published the report of {_named(ws, window)}: {address}")
+    total = len(list(ws.home.reports.glob(f"*/{page.name}")))
+    announce(REPORTS, **_about(ws, window), report=address, total=total)
+    return str(page)
+
+
 @task(outlets=[NETWORKS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
-def compute(window: str, overrides: dict[str, Any], topic: str | None = None) -> str:
+def compute(
+    window: str, overrides: dict[str, Any], topic: str | None = None, study: str | None = None
+) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
-    with workspace() as ws:
-        _compute(ws, _labelled(Window.parse(window)), overrides, topic)
+    with workspace(study) as ws:
+        _compute(ws, _labelled(Window.parse(window), study), overrides, topic)
     return window
 
 
@@ -103,24 +138,20 @@ def compute(window: str, overrides: dict[str, Any], topic: str | None = None) ->
     map_index_template=WINDOW_LABEL,
     max_active_tis_per_dag=_AT_ONCE,
 )
-def compute_one(window: str, overrides: dict[str, Any], topic: str | None) -> dict[str, Any]:
+def compute_one(
+    window: str, overrides: dict[str, Any], topic: str | None, study: str | None = None
+) -> dict[str, Any]:
     """Build, compare and store one window's networks, and pass on what to publish."""
-    compute.function(window, overrides, topic)
-    return {"window": window, "topic": topic}
+    compute.function(window, overrides, topic, study)
+    return {"window": window, "topic": topic, "study": study}
 
 
 @_with_report_link
 @task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
-def publish(window: str, topic: str | None = None) -> str:
+def publish(window: str, topic: str | None = None, study: str | None = None) -> str:
     """Write the report's folder. The returned value is its path."""
-    from comention.jobs.results.report import publish
-
-    with workspace() as ws:
-        page = publish(ws, _labelled(Window.parse(window)), topic=topic)
-        summarise(f"Published the report of {window}: {_report_address(window, topic)}")
-        total = len(list(ws.home.reports.glob(f"*/{page.name}")))
-        announce(REPORTS, window=window, report=_report_address(window, topic), total=total)
-    return str(page)
+    with workspace(study) as ws:
+        return _publish(ws, _labelled(Window.parse(window), study), topic)
 
 
 def mail_switch(what: str, more: str = "") -> Param:
@@ -140,8 +171,17 @@ def not_asked_to_send() -> str:
     return "This run was not asked to send anything."
 
 
-def send(window: Window, topic: str | None = None) -> None:
-    """Mail the report if the schedule or the run's parameters ask for it, and only once."""
+def send(
+    window: Window,
+    topic: str | None = None,
+    study: str | None = None,
+    *,
+    needs_readers: bool = True,
+) -> None:
+    """Mail the report if the schedule or the run's parameters ask for it, and only once.
+
+    A run that was asked to mail fails for lack of readers, unless ``needs_readers`` is off.
+    """
     from comention.jobs.mail.reports import send_report
     from comention.jobs.results.schedule import reason_not_to_mail
 
@@ -149,27 +189,28 @@ def send(window: Window, topic: str | None = None) -> None:
     asked = context["params"]["mail"]
     if not asked and not run_is("scheduled"):
         raise AirflowSkipException(not_asked_to_send())
-    with workspace() as ws:
-        if asked and not ws.settings.mail.to:
+    with workspace(study) as ws:
+        if asked and needs_readers and not ws.settings.mail.to:
+            page = "Studies" if study else "Settings"
             raise InputError(
                 "This run was asked to mail, but nobody gets the report. Add a recipient in the"
-                " explorer, under Set up, Settings, and clear this task."
+                f" explorer, under Set up, {page}, and clear this task."
             )
-        if reason := reason_not_to_mail(ws, _labelled(window), asked=asked, topic=topic):
+        if reason := reason_not_to_mail(ws, _labelled(window, study), asked=asked, topic=topic):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
         mail = mail_settings(ws.settings.mail)
         if send_report(ws, window, occasion=occasion, mail=mail, topic=topic):
-            summarise(f"Mailed the report of {window} to {listed(mail.to, 5)}.")
+            summarise(f"Mailed the report of {_named(ws, window)} to {listed(mail.to, 5)}.")
         else:
-            summarise(f"The report of {window} had been mailed already.")
+            summarise(f"The report of {_named(ws, window)} had been mailed already.")
 
 
-def scheduled_chain(own_window: Callable[[], Window]) -> Any:
+def scheduled_chain(own_window: Callable[[], Window], *, with_studies: bool = False) -> Any:
     """Add a scheduled DAG's tasks, and return the one that publishes the run's own window.
 
     That window comes after the earlier ones, since its report compares itself with them. It does
-    not need them to succeed.
+    not need them to succeed. The studies' tasks run beside the countries', and mail too.
     """
 
     @task(execution_timeout=_ANNOTATION_LIMIT, map_index_template=WINDOW_LABEL)
@@ -177,10 +218,7 @@ def scheduled_chain(own_window: Callable[[], Window]) -> Any:
         """Annotate what is waiting, and list the earlier windows that are missing or outdated."""
         own = _labelled(own_window())
         with workspace() as ws:
-            due = _due(ws, own, catch_up=not run_is("backfill"))
-            due.pop(own, None)
-            earlier = listed([window.label for window in due], 12) or "none"
-            summarise(f"This run's window is {own}. Earlier ones to make: {earlier}.")
+            due = _due_before(ws, own)
         return [{"window": window.label, "overrides": values} for window, values in due.items()]
 
     @task(trigger_rule="none_failed_min_one_success")
@@ -200,17 +238,93 @@ def scheduled_chain(own_window: Callable[[], Window]) -> Any:
         """Build, compare and store the networks of this run's own window."""
         own = _labelled(own_window())
         with workspace() as ws:
-            if own not in (due := _due(ws, own, catch_up=False)):
-                raise AirflowSkipException(f"The window {own} has no news.")
-            _compute(ws, own, due[own])
+            _compute_own(ws, own)
         return own.label
 
     computed = compute.override(task_id="compute_earlier").expand_kwargs(plan_windows())
     publish_earlier = publish.override(task_id="publish_earlier", trigger_rule="all_done")
-    [computed, publish_earlier.expand(window=computed)] >> caught_up()
+    earlier = [computed, publish_earlier.expand(window=computed)]
+    if with_studies:
+        earlier.append(_study_chains(own_window))
+    earlier >> caught_up()
     own = compute_own()
     computed >> own
     return publish(window=own)
+
+
+def _study_chains(own_window: Callable[[], Window]) -> Any:
+    """Add a chain of tasks for each study, and return the task that makes its earlier windows.
+
+    In a mapped group a task waits only for its own study. Airflow cannot map within such a group,
+    so one task goes through a study's earlier windows.
+    """
+    making: dict[str, Any] = {
+        "execution_timeout": _ANNOTATION_LIMIT,
+        "outlets": [NETWORKS, REPORTS],
+        "map_index_template": _STUDY_LABEL,
+    }
+
+    @task
+    def plan_studies() -> list[dict[str, str]]:
+        """List the studies. One with a mistake is listed too, and fails in its own tasks."""
+        from comention.jobs.studies import study_names
+
+        with workspace() as ws:
+            names = study_names(ws)
+            summarise(f"Studies: {listed(names, 12) or 'none'}.")
+        return [{"window": own_window().label, "study": name} for name in names]
+
+    @task(max_active_tis_per_dag=1, **making)  # it may hold its slot for hours
+    def catch_up(window: str, study: str) -> None:
+        """Compute and publish the study's earlier windows that are missing or outdated."""
+        with _in_named(study) as ws:
+            errors = []
+            for earlier, overrides in _due_before(ws, Window.parse(window)).items():
+                try:
+                    _compute(ws, earlier, overrides)
+                    _publish(ws, earlier)
+                except Exception as error:  # raised below, once the others are made
+                    log.warning("%s was not made. %s", earlier, error)
+                    errors.append(error)
+            if errors:
+                raise errors[0]
+
+    @_with_report_link
+    @task(task_id="publish", trigger_rule="all_done", max_active_tis_per_dag=_AT_ONCE, **making)
+    def publish_own(window: str, study: str) -> str:
+        """Compute and publish the study's report of this run's own window."""
+        with _in_named(study) as ws:
+            _compute_own(ws, own := Window.parse(window))
+            return _publish(ws, own)
+
+    @task(map_index_template=_STUDY_LABEL)
+    def mail(window: str, study: str, page: str | None) -> None:
+        """Mail that report to the study's own readers, if it has any."""
+        # When a cleared run finds more studies than before, Airflow starts this task too early.
+        if not page:
+            raise ComentionError(f"The report of the study {study} has not been published.")
+        send(Window.parse(window), study=study, needs_readers=False)
+
+    @task_group
+    def studies(window: str, study: str) -> Any:
+        earlier, page = (
+            catch_up(window=window, study=study),
+            publish_own(window=window, study=study),
+        )
+        earlier >> page
+        mail(window=window, study=study, page=page)
+        return earlier
+
+    return studies.expand_kwargs(plan_studies())
+
+
+@contextmanager
+def _in_named(study: str) -> Iterator["Workspace"]:
+    """Open the study of this very table: ``[studies.countries]`` is a mistake, not the default."""
+    from comention.jobs.studies import with_study
+
+    with workspace() as ws:
+        yield with_study(ws, study, ws.settings.studies.get(study))
 
 
 def annotate_waiting(ws: "Workspace") -> None:
@@ -219,6 +333,14 @@ def annotate_waiting(ws: "Workspace") -> None:
 
     if annotated := annotate(ws, wait=True).annotated:
         summarise(f"Annotated {counted(annotated, 'document')}.")
+
+
+def _due_before(ws: "Workspace", own: Window) -> dict[Window, dict[str, Any]]:
+    due = _due(ws, own, catch_up=not run_is("backfill"))
+    due.pop(own, None)
+    earlier = listed([window.label for window in due], 12) or "none"
+    summarise(f"This run's window is {own}. Earlier ones to make: {earlier}.")
+    return due
 
 
 def _due(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:

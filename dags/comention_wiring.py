@@ -39,13 +39,14 @@ DOCUMENTS, QUOTES, NETWORKS, REPORTS = (
 
 
 @contextmanager
-def workspace(*, salvage: bool = False) -> Iterator["Workspace"]:
-    """Open the home for a task, and end its log with a summary.
+def workspace(study: str | None = None, *, salvage: bool = False) -> Iterator["Workspace"]:
+    """Open the home for a task, in a study if one is named, and end its log with a summary.
 
     Bad input fails the task at once: a retry would not mend it. ``salvage`` is for a task that
     must go on despite a mistake in the settings. Errors lose their chain of causes, in which
     Airflow would print a library's words, secrets and all.
     """
+    from comention.jobs.studies import in_study
     from comention.jobs.workspace import Workspace
 
     try:
@@ -53,7 +54,7 @@ def workspace(*, salvage: bool = False) -> Iterator["Workspace"]:
         with summary_at_the_end(), Workspace.open(salvage=salvage) as opened:
             for secret in known_secrets():
                 mask_secret(secret)
-            yield opened
+            yield in_study(opened, study)
     except (InputError, SettingsError) as error:
         raise AirflowFailException(str(error)) from None
     except ComentionError as error:
@@ -116,10 +117,11 @@ def alert_settings(settings: "MailSettings") -> "MailSettings":
 
 
 def note_start(context: Context) -> None:
-    """Let a task that is tried again fail anew. This runs in the task."""
+    """Let a task that is tried again fail anew, and note its study. This runs in the task."""
     from comention.jobs.operations.failures import task_started
 
-    task_started(Home.default(), _run(context), *_task(context))
+    study = getattr(context["ti"].task, "op_kwargs", {}).get("study")
+    task_started(Home.default(), _run(context), *_task(context), study)
 
 
 def report_failure(context: Context) -> None:

@@ -3,8 +3,8 @@
 **Compute what is due**, in the explorer, starts this DAG. It annotates what is waiting, and then
 computes and publishes what Health lists. Nothing is mailed.
 
-- It revises every outdated result of countries: months, weeks, other days, and those with a topic.
-  Each keeps its thresholds.
+- It revises every outdated result of the countries and the studies: months, weeks, other days, and
+  those with a topic. Each keeps its thresholds. A study with a mistake is left out.
 - It makes the months that are over, and have news but no result or no report.
 - A window that was forgotten stays so. To make it again, trigger `recompute_window`.
 """

@@ -10,7 +10,10 @@ period: the one with the logical date 2012-10-03 runs on 3 November, and makes t
 - It first annotates what is waiting. It also makes earlier windows that are missing, and revises
   those whose news, quotes or settings have changed. Only the run's own window is mailed. If an
   earlier one fails, the run fails, but its own window is still published and mailed.
-- If the latest scheduled run could not mail, `news_hourly` clears it every six hours until it can.
+- The group `studies` does the same for each study, and mails it to its own `mail_to`, if any. A
+  study that fails turns the run red, and holds back neither the others nor the countries.
+- If the latest scheduled run could not mail a report, `news_hourly` clears it every six hours until
+  it can. The reports that have gone out are not sent again.
 - A window without any news is skipped. One with news on under 30% of its days is not mailed.
 - A backfill makes only its own windows. Backfills and manual runs mail only if **mail** is ticked.
   **Airflow's Backfill form also needs Override parameters on existing runs ticked**, or it drops
@@ -51,7 +54,7 @@ def networks_monthly() -> None:
         """Mail the report of this run's own window."""
         send(own_window())
 
-    scheduled_chain(own_window) >> mail()
+    scheduled_chain(own_window, with_studies=True) >> mail()
 
 
 networks_monthly()

@@ -36,7 +36,7 @@ _REPORT_RETRY_HOURS = 6
 
 
 def _retry_monthly_report() -> None:
-    """Clear the latest scheduled monthly run, if it could not mail. Its cause may be mended now."""
+    """Clear the latest scheduled monthly run, if a mail is unsent. The cause may be mended now."""
     context = get_current_context()
     now = context["dag_run"].run_after.astimezone(UTC)
     if now.hour % _REPORT_RETRY_HOURS or run_is("backfill"):
@@ -45,7 +45,8 @@ def _retry_monthly_report() -> None:
     dated = datetime(month_before.year, month_before.month, 3, tzinfo=UTC)
     runs = context["ti"].get_task_states("networks_monthly", logical_dates=[dated])
     for run_id, states in runs.items():
-        if run_id.startswith("scheduled") and states.get("mail") in ("failed", "upstream_failed"):
+        mails = {states[name] for name in states if name.startswith(("mail", "studies.mail"))}
+        if run_id.startswith("scheduled") and mails & {"failed", "upstream_failed"}:
             summarise(f"The monthly run {run_id} could not mail, and is tried again.")
             # As TriggerDagRunOperator does, but without a task of its own in every hour.
             raise DagRunTriggerException(

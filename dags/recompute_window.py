@@ -8,6 +8,7 @@ result and report, and mails the report if **mail** is ticked.
   stores and mails nothing.
 - With a **topic**, only the news on that subject counts. The result and its report are stored
   beside those without it.
+- With a **study**, the result is that study's, and the mail goes to its readers.
 - A threshold left empty comes from `comention.toml`. A result with other thresholds is marked as
   such wherever it is shown. To go back, run this again with the thresholds empty.
 """
@@ -57,6 +58,12 @@ defaults["default_args"]["priority_weight"] = 100  # a person is waiting, so no 
             description="Empty for all news. Or sovereign, banking, trade, energy, monetary,"
             " conflict, or one of your own.",
         ),
+        "study": Param(
+            None,
+            type=["null", "string"],
+            title="Study",
+            description="Empty for the countries. Or the name of one of your studies.",
+        ),
         "mail": Param(False, type="boolean", title="Mail the report"),
         **{name: threshold(name) for name in THRESHOLDS},
     },
@@ -73,7 +80,7 @@ def recompute_window() -> None:
         from comention.jobs.results.schedule import reason_not_to_compute
 
         form = get_current_context()["params"]
-        with workspace() as ws:
+        with workspace(form.get("study")) as ws:
             window = Window.parse(form["window"])
             require_begun(window, datetime.now(UTC).date())
             topic = topic_named(ws, form.get("topic"))
@@ -83,16 +90,22 @@ def recompute_window() -> None:
             annotated = annotate(ws, wait=True).annotated
             summarise(f"The window is {window}. Documents annotated: {annotated:,}.")
         overrides = {name: form[name] for name in THRESHOLDS if form.get(name) is not None}
-        return {"window": window.label, "overrides": overrides, "topic": topic and topic.name}
+        return {
+            "window": window.label,
+            "overrides": overrides,
+            "topic": topic and topic.name,
+            "study": ws.study.name,
+        }
 
     @task(map_index_template=WINDOW_LABEL)
-    def mail(window: str, topic: str | None = None) -> None:
+    def mail(window: str, topic: str | None = None, study: str | None = None) -> None:
         """Mail the report, if the form asked for it."""
-        send(Window.parse(window), topic)
+        send(Window.parse(window), topic, study)
 
     form: Any = prepare()
-    window: Any = compute(window=form["window"], overrides=form["overrides"], topic=form["topic"])
-    publish(window=window, topic=form["topic"]) >> mail(window, form["topic"])
+    chosen = {"topic": form["topic"], "study": form["study"]}
+    window: Any = compute(window=form["window"], overrides=form["overrides"], **chosen)
+    publish(window=window, **chosen) >> mail(window, **chosen)
 
 
 recompute_window()

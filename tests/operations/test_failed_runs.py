@@ -24,6 +24,7 @@ from comention.jobs.status import status
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.report.mail.smtp import MailError
+from comention.store.mail import Waiting, add_waiting
 from tests.support.explorer import Roles, mounted
 from tests.support.mentions import add_burst, add_steady_news
 
@@ -163,3 +164,28 @@ def test_after_a_test_mail_has_arrived_nothing_is_left_to_do_about_mail(box, now
         send_test(ws)
     to_do = health().select_one("#advice").text
     assert "refused" not in to_do and "failed" not in to_do
+
+
+def test_each_study_fails_and_is_made_up_for_under_its_own_name(ws, box, now):
+    run = run_of("networks_monthly", now)
+    for index, study in enumerate(("g7", "g20")):  # both are killed, and cannot name themselves
+        task_started(ws.home, run, "studies.publish", index, study)
+        task_failed(ws.home, run, "studies.publish", index, None, now, ws.settings.mail)
+    [alert] = box.messages
+    assert "(study g7) failed" in alert["Subject"]
+    [finding] = about_runs(ws, now)
+    assert "(study g7)" in finding.problem and "(study g20)" in finding.problem
+    states = {"studies.publish_0": "failed", "studies.publish_1": "success"}
+    run_ended(ws.home, run, states, now + HOUR)
+    assert [each.study for each in failures(ws, now) if not each.made_up] == ["g7"]
+
+
+def test_a_study_s_refused_mail_waits_only_while_its_own_is_in_the_outbox(ws, now):
+    run, refusal = run_of("networks_monthly", now), MailError("The server refused it.")
+    for index, study in enumerate(("banks", "south")):
+        task_started(ws.home, run, "studies.mail", index, study)
+        task_failed(ws.home, run, "studies.mail", index, refusal, now, ws.settings.mail)
+    with ws.db.write() as connection:
+        add_waiting(connection, Waiting("report", "monthly", "south_2012-09", now, None))
+    outlooks = {each.study: each.outlook(now) for each in failures(ws, now)}
+    assert "no longer waiting" in outlooks["banks"] and "The message waits" in outlooks["south"]

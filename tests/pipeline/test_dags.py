@@ -56,6 +56,6 @@ def test_every_dag_is_documented_guarded_and_quick_to_parse(home):
         "undo_import": ["number"],
         "recompute_window": [
             *("correlation_threshold", "false_discovery_rate", "mail", "min_days", "min_lift"),
-            *("min_mentions", "topic", "window", "z_threshold"),
+            *("min_mentions", "study", "topic", "window", "z_threshold"),
         ],
     }

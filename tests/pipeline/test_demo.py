@@ -49,6 +49,9 @@ def test_the_demo_finds_the_planted_ties(home, tmp_path):
     assert planted == len(world.planted_ties(world.window))
     assert found >= 0.6 * planted
     assert false <= 3
+    of_banks = re.search(r"invented banks: (.*)\n +Recovered (\d+) of 6 .*: (\d+)", output)
+    assert int(of_banks[2]) >= 5 and int(of_banks[3]) <= 1
+    assert "Brevanta Bank" in Path(of_banks[1]).read_text()
     assert "Found 4 of the 4 events" in output
     assert "synthetic" in output
     assert "synthetic" in Path(re.search("Report: (.*)", output)[1]).read_text().lower()

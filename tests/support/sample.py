@@ -7,8 +7,8 @@ from functools import cache
 
 import pandas as pd
 
-from comention.sample import market
-from comention.sample.stories import daily_news, stories
+from comention.sample import firms, market
+from comention.sample.stories import bank_news, daily_news, stories
 from comention.sample.world import World
 from comention.settings import FetchSettings
 
@@ -35,12 +35,12 @@ def _frames(world, storylines):
     )
 
 
-def write_documents(news, folder):
-    file = folder / "synthetic-documents.jsonl"
+def write_documents(news, folder, name="synthetic"):
+    file = folder / f"{name}-documents.jsonl"
     with file.open("w", encoding="utf-8") as lines:
         for number, story in enumerate(news):
             document = {
-                "url": f"https://site-{number % 4}.example/synthetic/{number}",
+                "url": f"https://site-{number % 4}.example/{name}/{number}",
                 "title": story.title,
                 "published": story.published.isoformat(),
                 "text": "\n\n".join(story.paragraphs),
@@ -59,6 +59,27 @@ def fill(workspace, world=WORLD, since=date.min):
     import_documents(workspace, write_documents(news, workspace.home.root))
     annotate(workspace)
     import_prices(workspace, market.write_quotes(world, workspace.home.root))
+
+
+def fill_banks(workspace, world=WORLD, since=date.min):
+    """Add the invented banks with their articles and quotes, and give the home in their study.
+
+    Call it before ``fill``, whose articles the new names would have looked through again. The
+    result's ``default`` is the workspace with the new settings.
+    """
+    from comention.jobs.archives.documents import import_documents
+    from comention.jobs.corpus.annotate import annotate
+    from comention.jobs.prices.imports import import_prices
+    from comention.jobs.studies import in_study
+    from comention.jobs.workspace import settings_of
+
+    firms.set_up(home := workspace.home)
+    banks = in_study(replace(workspace, settings=settings_of(home)), firms.STUDY)
+    news = (story for story in bank_news(world) if story.published.date() >= since)
+    import_documents(banks.default, write_documents(news, home.root, "banks"))
+    annotate(banks.default)
+    import_prices(banks, market.write_bank_quotes(world, home.root))
+    return banks
 
 
 def with_analysis(ws, **changes):

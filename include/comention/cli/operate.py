@@ -47,6 +47,7 @@ def demo(port: int) -> None:
     ):
         first_report.run_demo(instance)
         click.echo(first_report.recovered_ties(ws, world))
+        click.echo(first_report.recovered_bank_ties(ws, world))
         click.echo(first_report.recovered_crisis(ws, world) + "\n")
         click.echo(first_report.findings(ws, world.window))
         click.echo(instance.login)

@@ -2,14 +2,14 @@
 
 import random
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 from itertools import combinations, cycle
 from typing import Literal
 
-from comention.sample import crisis, phrases
+from comention.sample import crisis, firms, phrases
 from comention.sample.phrases import DESKS, Desk
 from comention.sample.world import COUNTRIES, Storyline, World
 from comention.wording import listed
@@ -17,6 +17,9 @@ from comention.wording import listed
 _PER_WEEKDAY, _PER_WEEKEND_DAY = 17, 8
 _ON_A_TIE, _ON_SPORT, _FOREIGN = 0.36, 0.06, 0.03  # shares of all stories
 _IN_A_ROUND_UP = 7  # countries
+# With fewer, the banks' report would warn of too few documents.
+_ON_BANKS_PER_WEEKDAY, _ON_BANKS_PER_WEEKEND_DAY = 5, 3
+_ATTENTION = {code: country.attention for code, country in COUNTRIES.items()}
 
 Topic = Literal["finance", "sport", "foreign"]
 
@@ -69,6 +72,28 @@ def crisis_news(world: World) -> Iterator[Story]:
             yield Story(published, "finance", (crisis.COUNTRY,), title, tuple(paragraphs))
 
 
+def bank_news(world: World) -> Iterator[Story]:
+    """Generate the articles on the invented banks. They are no part of ``stories``."""
+    chance = random.Random(f"banks {world.seed}")
+    attention = {code: bank.attention for code, bank in firms.BANKS.items()}
+    for day in world.days:
+        for _ in range(_ON_BANKS_PER_WEEKDAY if day.weekday() < 5 else _ON_BANKS_PER_WEEKEND_DAY):
+            codes, theme = [], chance.choice(firms.THEMES)
+            if chance.random() < _ON_A_TIE:
+                tie, group = chance.choice(list(firms.PLANTED_TIES.items()))
+                codes, theme = chance.sample(tie, 2), group.theme
+            codes = _add_bystanders(codes, 2 + (chance.random() < 0.2), chance, attention)
+            names = [firms.BANKS[code].name for code in codes]
+            say = partial(_fill_phrase, chance=chance, theme=theme, names=listed(names[:2]))
+            good = _is_good(theme, chance)
+            parts = firms.GOOD if good else firms.BAD, firms.NEUTRAL
+            about_each = [" ".join(say(part, name=name) for part in parts) for name in names]
+            title = say(firms.GOOD_HEADLINES if good else firms.BAD_HEADLINES)
+            yield Story(
+                _some_time(day, chance), "finance", (), title, (say(firms.LEAD), *about_each)
+            )
+
+
 def _instalment(
     storyline: Storyline, opening: tuple[str, str], day: date, chance: random.Random
 ) -> Story:
@@ -104,11 +129,18 @@ def _subject(world: World, day: date, chance: random.Random) -> tuple[Topic, lis
     return "finance", _add_bystanders([], size, chance), chance.choice(phrases.THEMES)
 
 
-def _add_bystanders(countries: list[str], size: int, chance: random.Random) -> list[str]:
-    while len(countries) < size:
-        others = [code for code in COUNTRIES if code not in countries]
-        countries += chance.choices(others, [COUNTRIES[code].attention for code in others])
-    return countries
+def _add_bystanders(
+    codes: list[str], size: int, chance: random.Random, attention: Mapping[str, float] = _ATTENTION
+) -> list[str]:
+    while len(codes) < size:
+        others = [code for code in attention if code not in codes]
+        codes += chance.choices(others, [attention[code] for code in others])
+    return codes
+
+
+def _is_good(theme: str, chance: random.Random) -> bool:
+    """Draw whether the news is good. Each theme leans one way, so that ties differ in tone."""
+    return chance.random() < random.Random(theme).uniform(0.1, 0.9)
 
 
 def _fill_phrase(choices: Sequence[str], chance: random.Random, **slots: str) -> str:
@@ -139,8 +171,7 @@ def _write(
 
     if topic == "sport":
         return say([phrases.SPORT_HEADLINE]), about_each(*[phrases.SPORT] * 3)
-    # Each theme leans one way, so that ties differ in tone.
-    good = chance.random() < random.Random(theme).uniform(0.1, 0.9)
+    good = _is_good(theme, chance)
     paragraphs = about_each(phrases.GOOD if good else phrases.BAD, *[phrases.NEUTRAL] * 2)
     paragraphs += [say([phrase]) for phrase in phrases.CLOSING]
     return say(phrases.GOOD_HEADLINES if good else phrases.BAD_HEADLINES), paragraphs

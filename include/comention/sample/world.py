@@ -194,7 +194,7 @@ COUNTRIES = {
 
 @dataclass(frozen=True)
 class Bloc:
-    """Countries that share stories and a market factor, for a theme and a time."""
+    """Countries, or banks, that share stories and a market factor, for a theme and a time."""
 
     members: tuple[str, ...]
     theme: str

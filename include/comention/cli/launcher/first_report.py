@@ -16,11 +16,12 @@ from comention.jobs.feeds.subscriptions import add_feeds
 from comention.jobs.monitor.events import events
 from comention.jobs.results.history import records_of, result_of
 from comention.jobs.status import news_period, status
+from comention.jobs.studies import in_study
 from comention.jobs.workspace import Workspace
-from comention.sample import crisis, market, newsroom
-from comention.sample.stories import stories
+from comention.sample import crisis, firms, market, newsroom
+from comention.sample.stories import bank_news, stories
 from comention.sample.world import COUNTRIES, World
-from comention.windows import Window
+from comention.windows import Window, result_name
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +31,8 @@ def sample_workspace(home: Home, world: World) -> Iterator[Workspace]:
     """Empty the home, give it the sample's feeds and quotes, and serve the feeds for a block."""
     _empty(home)
     home.settings_file.write_text("[fetch]\ndelay_seconds = 0\n", encoding="utf-8")
-    with Workspace.open(home) as ws, newsroom.serve(stories(world)) as feeds:
+    firms.set_up(home)
+    with Workspace.open(home) as ws, newsroom.serve([*stories(world), *bank_news(world)]) as feeds:
         add_feeds(ws, feeds)
         market.write_quotes(world, home.inbox)
         yield ws
@@ -109,11 +111,23 @@ def findings(ws: Workspace, window: Window) -> str:
 
 def recovered_ties(ws: Workspace, world: World) -> str:
     """Say how many of the sample's planted ties were found, and how many links are false."""
-    if not (own := [each for each in records_of(ws) if each.name == world.window.label]):
-        raise ComentionError(f"The demo's run did not compute {world.window}.")
+    return _recovered(ws, world.window, world.planted_ties(world.window))
+
+
+def recovered_bank_ties(ws: Workspace, world: World) -> str:
+    """Say the same of the invented banks, and where the report of their study is."""
+    banks = in_study(ws, firms.STUDY)
+    page = ws.home.reports / result_name(world.window, None, firms.STUDY) / "index.html"
+    outcome = _recovered(banks, world.window, set(firms.PLANTED_TIES))
+    return f"A study of {len(firms.BANKS)} invented banks: {page}\n  {outcome}"
+
+
+def _recovered(ws: Workspace, window: Window, planted: set[tuple[str, str]]) -> str:
+    name = result_name(window, None, ws.study.name)
+    if not (own := [each for each in records_of(ws) if each.name == name]):
+        raise ComentionError(f"The demo's run did not compute {name}.")
     links = result_of(ws, own[0]).links.query("method == 'calibrated' and in_news")
     found = set(zip(links["a"], links["b"], strict=True))
-    planted = world.planted_ties(world.window)
     return (
         f"Recovered {len(found & planted)} of {len(planted)} planted ties."
         f" Links that were not planted: {len(found - planted)}."

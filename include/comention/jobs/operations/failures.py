@@ -23,10 +23,13 @@ from comention.redaction import redact
 from comention.report.mail.smtp import MailError
 from comention.settings.mail import MailSettings
 from comention.store.mail import Kind, Waiting, waiting_messages
+from comention.windows import parse_result_name
+from comention.wording import one_line
 
 _LISTED = timedelta(weeks=1)
 _LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has had its turn
 _MAX_CAUSE = 2000
+_MAX_NAME = 80
 _KILLED = "It ended without a word, as when it is killed for lack of memory or its machine stops."
 _BY_HAND = "No later run makes up for it. Mend the cause, then clear the run or start a new one."
 _WAITS = "The message waits, and each hourly run tries to send it until that works."
@@ -107,6 +110,7 @@ class Failure:
     Attributes:
         message: The kind of message that the task has left in the outbox, if any.
         made_up: A sentence on what has made up for the failure, once something has.
+        study: The study that the task worked on, unless that was the countries'.
     """
 
     run: Run
@@ -115,10 +119,16 @@ class Failure:
     cause: str
     message: Kind | None = None
     made_up: str = ""
+    study: str | None = None
+
+    @property
+    def task(self) -> str:
+        """The task's id, with its study if it has one."""
+        return f"{self.task_id} (study {self.study})" if self.study else self.task_id
 
     @property
     def name(self) -> str:
-        return f"{self.run.dag_id}.{self.task_id}"
+        return f"{self.run.dag_id}.{self.task}"
 
     def outlook(self, now: datetime) -> str:
         """Say whether a later run has made up for the failure, will do so, or will not."""
@@ -139,10 +149,17 @@ class Failure:
         return hourly or run.covers(self.run)
 
 
-def task_started(home: Home, run: Run, task_id: str, map_index: int) -> None:
-    """Note that a task is tried again, so that a failure of this try counts as a new one."""
+def task_started(
+    home: Home, run: Run, task_id: str, map_index: int, study: str | None = None
+) -> None:
+    """Note that a task is tried again, so that a failure of this try counts as a new one.
+
+    Its study is noted now, since a task that is killed cannot tell it later.
+    """
+    instance = _instance(task_id, map_index)
+    home.remember(_study_note(run, instance), one_line(study or "")[:_MAX_NAME])
     with suppress(OSError):
-        _mark(home, run, _instance(task_id, map_index)).unlink()
+        _mark(home, run, instance).unlink()
 
 
 def task_failed(
@@ -160,9 +177,10 @@ def task_failed(
     """
     cause = redact(str(error or _KILLED))
     cause = cause[:_MAX_CAUSE] + " …" * (len(cause) > _MAX_CAUSE)
-    failure = Failure(run, task_id, now, cause, _message_left(run, task_id, error))
+    instance, message = _instance(task_id, map_index), _message_left(run, task_id, error)
+    failure = Failure(run, task_id, now, cause, message, study=_study_of(home, run, instance))
     with suppress(OSError):  # an empty file, which fits on a full disk
-        _mark(home, run, _instance(task_id, map_index)).touch()
+        _mark(home, run, instance).touch()
     _save(home, failure)
     lines = [
         f"The task {failure.name} failed for good at {now:%Y-%m-%d %H:%M} UTC.",
@@ -187,12 +205,15 @@ def unreported_failures(home: Home, run: Run, states: Mapping[str, str]) -> list
 
 def run_ended(home: Home, run: Run, states: Mapping[str, str] | None, ended: datetime) -> None:
     """Record which failures a run has made up for. ``states`` is None if all of it succeeded."""
-    unfinished = {_split(name)[0] for name, state in (states or {}).items() if state != "success"}
-    done = {_split(name)[0] for name in states or ()} - unfinished
+    work = [
+        ((_split(name)[0], _study_of(home, run, name)), state)
+        for name, state in (states or {}).items()
+    ]
+    done = {task for task, _ in work} - {task for task, state in work if state != "success"}
     for failure in _recorded(home).values():
         if failure.made_up or failure.time > ended or not failure.is_covered_by(run):
             continue
-        if states is None or failure.task_id in done:
+        if states is None or (failure.task_id, failure.study) in done:
             same_run = (run.dag_id, run.run_id) == (failure.run.dag_id, failure.run.run_id)
             what = "It was tried again, and succeeded" if same_run else "A later run made up for it"
             _save(home, replace(failure, made_up=f"{what} at {ended:%Y-%m-%d %H:%M} UTC."))
@@ -236,11 +257,17 @@ def _message_left(run: Run, task_id: str, error: object) -> Kind | None:
         return None
     if run.dag_id == "breakouts_daily":  # its message is in the outbox before these tasks start
         return "daily mail" if task_id == "mail" else "daily post" if task_id == "post" else None
-    return "report" if task_id == "mail" and isinstance(error, MailError) else None
+    return (
+        "report" if task_id in ("mail", "studies.mail") and isinstance(error, MailError) else None
+    )
 
 
 def _with_fate_of_message(failure: Failure, outbox: Sequence[Waiting]) -> Failure:
-    waits = any(each.kind == failure.message and each.since <= failure.time for each in outbox)
+    waits = any(
+        each.kind != "report" or parse_result_name(each.period)[2] == failure.study
+        for each in outbox
+        if each.kind == failure.message and each.since <= failure.time
+    )
     if failure.made_up or not failure.message or waits:
         return failure
     return replace(failure, made_up="The message is no longer waiting.")
@@ -248,7 +275,7 @@ def _with_fate_of_message(failure: Failure, outbox: Sequence[Waiting]) -> Failur
 
 def _save(home: Home, failure: Failure) -> None:
     run = failure.run
-    name = f"failure-{_digest(run, failure.task_id, cause_key(failure.cause))}"
+    name = f"failure-{_digest(run, failure.task, cause_key(failure.cause))}"
     home.remember(name, json.dumps(asdict(failure), default=str))
 
 
@@ -265,6 +292,14 @@ def _recorded(home: Home) -> dict[str, Failure]:
 
 def _mark(home: Home, run: Run, instance: str) -> Path:
     return home.state / f"reported-{_digest(run, instance)}"
+
+
+def _study_note(run: Run, instance: str) -> str:
+    return f"reported-{_digest(run, instance)}-study"  # pruned with the marks
+
+
+def _study_of(home: Home, run: Run, instance: str) -> str | None:
+    return home.recall(_study_note(run, instance)) or None
 
 
 def _digest(run: Run, *more: str) -> str:

@@ -100,7 +100,7 @@ def _follows(advice: Advice, failure: Failure) -> bool:
     """Tell whether a finding has the cause of a failed task, whose alert has told of it."""
     found, cause = cause_key(advice.problem), cause_key(failure.cause)
     match advice.topic.split("."), failure.run.dag_id:
-        case ["report", "missing"], "networks_monthly":
+        case ["report", "missing"], "networks_monthly" if not failure.study:
             return True
         case ["sources", name, _], "sources_daily" if name in cause.lower():
             return True
