@@ -38,6 +38,7 @@ _COMMANDS = {
     "feeds remove dead": "the button “Remove the dead”",
     "feeds list": "the page “Feeds”",
 }
+_ADDING_A_FIRM = re.compile(r"To add a firm, .*")
 _OPTION = re.compile(
     r"""(?<![\w-])(?P<option>--[a-z]+(?:-[a-z]+)*)(?![\w-])"""
     r"""(?: (?P<value>'[^']*'|"[^"]*"|[^\s;)]*[^\s,;:).]))?"""
@@ -79,6 +80,7 @@ def in_the_forms_words(text: str, fields: Fields) -> str:
         text = re.sub(rf"\brun:? {written}", f"use {instead}", text)
         text = re.sub(rf"\bRun:? {written}", f"Use {instead}", text)
         text = re.sub(written, instead, text)
+    text = _ADDING_A_FIRM.sub("A firm that is missing can be added under “Add a firm”.", text)
     text = _SETTING.sub(lambda m: f"“{known[m[1]].label}”" if m[1] in known else m[0], text)
     text = _SAME_TWICE.sub(r"\1", _OPTION.sub(option, text))
     return _SENTENCE_START.sub("The", text)

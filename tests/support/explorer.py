@@ -23,7 +23,17 @@ READING = (
 )
 SETUP = tuple(
     f"setup{name}"
-    for name in ("", "/sources", "/feeds", "/archives", "/prices", "/settings", "/windows", "/log")
+    for name in (
+        "",
+        "/sources",
+        "/feeds",
+        "/archives",
+        "/prices",
+        "/studies",
+        "/settings",
+        "/windows",
+        "/log",
+    )
 )
 
 

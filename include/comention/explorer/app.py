@@ -21,10 +21,19 @@ from comention.explorer import (
     today,
 )
 from comention.explorer.access import Forbidden, Host, Visitor
-from comention.explorer.choice import NothingComputed, WrongWindow
+from comention.explorer.choice import NothingComputed, WrongStudy, WrongWindow
 from comention.explorer.login import lead_to_login, login_script
 from comention.explorer.rendering import page
-from comention.explorer.setup import archives, feeds, prices, settings, sources, start, windows
+from comention.explorer.setup import (
+    archives,
+    feeds,
+    prices,
+    settings,
+    sources,
+    start,
+    studies,
+    windows,
+)
 from comention.wording import unmet_requirement
 
 # Reports carry their own styles and pictures. Nothing comes from another host.
@@ -47,7 +56,8 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
 
     app = FastAPI(dependencies=[Depends(admit)], openapi_url=None)
     reading = (today, stories, overview, changes, details, compare, entities, lookups, downloads)
-    for module in (*reading, finder, start, sources, feeds, archives, prices, settings, windows):
+    setting_up = (start, sources, feeds, archives, prices, studies, settings, windows)
+    for module in (*reading, finder, *setting_up):
         app.include_router(module.router)
     app.add_route("/login.js", login_script)  # a plain route has no dependencies
     app.add_exception_handler(HTTPException, lead_to_login)
@@ -55,6 +65,10 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
     @app.exception_handler(WrongWindow)
     def offer_stored_windows(request: Request, error: WrongWindow) -> Response:
         return page(request, "problem", status=400, message=str(error), wrong=error)
+
+    @app.exception_handler(WrongStudy)
+    def offer_other_studies(request: Request, error: WrongStudy) -> Response:
+        return page(request, "problem", status=400, message=str(error), wrong_study=True)
 
     @app.exception_handler(NothingComputed)
     def show_first_steps(request: Request, error: NothingComputed) -> Response:

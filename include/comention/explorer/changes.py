@@ -42,8 +42,8 @@ def changes(
     pages = {"changes": changes_page or page_number, "ties": ties_page or page_number}
     rows = {name: slice((n - 1) * _AT_ONCE, n * _AT_ONCE) for name, n in pages.items()}
     ties = [link for link in chosen_links(result, choice) if link["in_news"]]
-    # The daily run raises breakouts of all news, whatever the topic.
-    breakouts = [] if choice.record.topic else raised_in(ws, window)
+    # The daily run raises breakouts among the countries, in all news.
+    breakouts = [] if choice.record.topic or ws.study.name else raised_in(ws, window)
     codes = {*choice.settings.countries, *(code for each in breakouts for code in (each.a, each.b))}
     names = {code: code for code in codes} | names_of(ws, codes)
     run, tested = runner(request, ws, window), result.tested_changes[rows["changes"]]

@@ -1,16 +1,18 @@
-"""What a request chooses: a stored window and its topic, a method and thresholds."""
+"""What a request chooses: a study, a stored window and its topic, a method and thresholds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from fastapi import Depends, Request
 
 from comention.errors import ComentionError, InputError, SettingsError
+from comention.form_fields import in_the_forms_words
 from comention.jobs.corpus.annotate import gaps_in
 from comention.jobs.corpus.names import has_gdelt_news
 from comention.jobs.corpus.selecting import Selection, selection_for, topic_name, topic_named
-from comention.jobs.results.history import Record, records_of
+from comention.jobs.results.history import Record, records_of, records_of_all_studies
+from comention.jobs.studies import in_study, study_names
 from comention.jobs.workspace import Workspace
 from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
@@ -20,6 +22,10 @@ from comention.windows import Window
 
 class NothingComputed(ComentionError):
     """No window, or no news, is stored yet. The explorer then shows the first steps."""
+
+
+class WrongStudy(InputError):
+    """The chosen study is not defined or has a mistake. The page offers the others."""
 
 
 class WrongWindow(InputError):
@@ -48,6 +54,7 @@ class Choice:
     moved: dict[str, object]  # the thresholds that differ from the stored result's
     topics: Sequence[str | None] = ()  # those with which this window is stored
     gaps: Sequence[str] = ()  # why the page's counts may be too low
+    studies: Collection[str | None] = ()  # those in which this window is stored with this topic
 
     @property
     def window(self) -> Window:
@@ -83,15 +90,33 @@ class Choice:
         return alike[position] if 0 <= position < len(alike) else None
 
 
-def _workspace(request: Request) -> Iterator[Workspace]:
+def _home(request: Request) -> Iterator[Workspace]:
     # Opened for each request, so that a changed setting needs no restart. Health must also
     # open when a setting is wrong, to say so.
     with Workspace.open(salvage=request.url.path.endswith("/health")) as ws:
         request.state.from_gdelt = has_gdelt_news(ws)
+        request.state.studies = study_names(ws)
         yield ws
 
 
-Opened = Annotated[Workspace, Depends(_workspace)]
+# For Health and Set up, which are about the whole home and must open whatever the study.
+OpenedHome = Annotated[Workspace, Depends(_home)]
+
+
+def _in_chosen_study(request: Request, ws: OpenedHome, study: str = "") -> Workspace:
+    try:
+        ws = in_study(ws, study)
+    except InputError:
+        raise WrongStudy(f"There is no study “{study.strip()[:80]}”.") from None
+    except SettingsError as error:
+        raise WrongStudy(
+            f"This study has a mistake. {in_the_forms_words(str(error), {})}"
+        ) from None
+    request.state.study = ws.study
+    return ws
+
+
+Opened = Annotated[Workspace, Depends(_in_chosen_study)]
 
 
 def choose(
@@ -116,13 +141,16 @@ def choose(
     # An empty window, such as a slip of the year, is shown only to whoever asks for it.
     filled = [record for record in records if record.documents]
     if not (stored_results if window else filled):
+        if name := ws.study.name:
+            message = f"The study {name} has no computed window with news yet. Recompute makes one."
+            raise WrongWindow(message, stored_results, {"study": name})
         raise NothingComputed("No window with news is computed yet.")
     if window:
         fitting = [record for record in records if record.window == Window.parse(window)]
     else:
         fitting = [record for record in filled if record.window.monthly] or filled
     if not fitting:
-        name = f"{window} on {wanted}" if wanted else window
+        name = result_in_words(window, wanted, ws.study.name)
         message = f"{name} is not computed yet. Recompute does that."
         raise WrongWindow(message, stored_results, {"window": window})
     stored = AnalysisSettings(**fitting[-1].settings)
@@ -135,7 +163,19 @@ def choose(
     record = fitting[-1]
     topics = [each.topic for each in stored_results if each.window == record.window]
     gaps = gaps_in(ws, selection_for(ws, record.window, record=record))
-    return Choice(record, records, method, moved, topics, gaps)
+    key = record.window, record.topic
+    alike = (each for each in records_of_all_studies(ws) if (each.window, each.topic) == key)
+    studies = {each.study for each in alike if each.has_report}
+    return Choice(record, records, method, moved, topics, gaps, studies)
+
+
+def result_in_words(window: object, topic: str | None, study: str | None) -> str:
+    """Name a result in a sentence.
+
+    >>> result_in_words("2012-09", "trade", "banks")
+    '2012-09 of banks on trade'
+    """
+    return f"{window}{f' of {study}' * bool(study)}{f' on {topic}' * bool(topic)}"
 
 
 Chosen = Annotated[Choice, Depends(choose)]

@@ -34,25 +34,22 @@ def compare(
     before, after = (_pairs(result_of(ws, record), choice) for record in records)
     instruments = {record.instrument for record in records}
     quoted = all(any(row["in_cds"] for row in pairs.values()) for pairs in (before, after))
+    links = [[row for row in pairs.values() if row["in_news"]] for pairs in (before, after)]
+    members = sorted({code for record in records for code in record.settings["countries"]})
     return page(
         request,
         "compare",
         choice=choice,
         other=second,
         others=others,
-        sides=[
-            (record, [row for row in pairs.values() if row["in_news"]])
-            for record, pairs in zip(records, (before, after), strict=True)
-        ],
+        sides=list(zip(records, links, strict=True)),
         news=_differences(before, after, "in_news", "n_ab"),
         # Links of different instruments measure different things.
         market=_differences(before, after, "in_cds", "correlation")
         if quoted and len(instruments) == 1
         else None,
         quoted=quoted,
-        **ring_of(
-            ws, sorted({code for record in records for code in record.settings["countries"]})
-        ),
+        **ring_of(ws, members, [*links[0], *links[1]]),
     )
 
 

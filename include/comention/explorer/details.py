@@ -1,11 +1,12 @@
-"""The pages of all countries, of one country and of one link."""
+"""The pages of all countries or members of a study, of one of them, and of one link."""
 
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
+from urllib.parse import urlencode
 
-from fastapi import APIRouter, Request
-from fastapi.responses import HTMLResponse
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
 
 from comention.errors import InputError
 from comention.explorer.choice import Choice, Chosen, Opened
@@ -23,6 +24,7 @@ from comention.jobs.monitor.overview import all_countries
 from comention.jobs.results.history import entity_history, pair_history, table_of
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explaining
+from comention.jobs.studies import member_named
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.prices.instruments import instrument_named
@@ -51,8 +53,11 @@ def countries(request: Request, ws: Opened) -> HTMLResponse:
 @router.get("/country/{code}")
 def country(
     request: Request, ws: Opened, choice: MaybeChosen, code: str, page_number: PageNumber = 1
-) -> HTMLResponse:
-    code = _country_code(ws, code)
+) -> Response:
+    code = _member_code(ws, code)
+    if ws.study.name and code not in ws.study.members:  # it has its page among the countries
+        others = [item for item in request.query_params.multi_items() if item[0] != "study"]
+        return RedirectResponse(f"{code}?{urlencode(others)}".rstrip("?"), 303)
     period = chosen_period(request, ws)
     window, topic = period.window, period.topic
     selection = selection_for(ws, window, topic)
@@ -85,16 +90,17 @@ def _in_the_network(ws: Workspace, choice: Choice, code: str) -> dict[str, Any]:
 def link(
     request: Request, ws: Opened, choice: Chosen, a: str, b: str, page_number: PageNumber = 1
 ) -> HTMLResponse:
-    a, b = codes = sorted(_country_code(ws, code) for code in (a, b))
+    a, b = codes = sorted(_member_code(ws, code, choice.settings.countries) for code in (a, b))
     if a == b:
-        raise InputError("A link joins two different countries.")
+        raise InputError(f"A link joins two different {ws.study.many}.")
     window, selection, names = choice.window, choice.selection(ws), names_in_full(ws, codes)
     history = pair_history(ws, a, b, method=choice.method, records=choice.series)
     with explaining(ws, selection) as explain:
         why = explain(a, b)
     tested = table_of(ws, choice.record, "changes").query("change != 'steady'").to_dict("records")
     quotes = charted_quotes(ws, codes, window, choice.instrument)
-    title = f"{instrument_named(choice.instrument).noun}, bp"
+    instrument = instrument_named(choice.instrument)
+    title = ", ".join(filter(None, (instrument.noun, instrument.unit)))
     spreads = {
         names[code]: quote_panel(title, *quotes.get(code, Quotes())[:2], window.start, window)
         for code in codes
@@ -115,9 +121,16 @@ def link(
     )
 
 
-def _country_code(ws: Workspace, typed: str) -> str:
-    """Read a country's code or name. One that has left the ontology still has its stored news."""
-    code = load_ontology(ws.home.ontology).country_code(typed)
+def _member_code(ws: Workspace, typed: str, stored: Sequence[str] = ()) -> str:
+    """Read the code or the name of a country, or of a study's firm.
+
+    One that has left the ontology or the study still has its news, and is in ``stored`` results.
+    """
+    if typed in stored:
+        return typed
+    code = member_named(ws, typed) or load_ontology(ws.home.ontology).country_code(typed)
+    if not code and ws.study.name:
+        raise InputError(f"The study {ws.study.name} has no {ws.study.one} {typed!r}.")
     if not code and not names_of(ws, [typed.upper()]):
         raise InputError(f"No country has the code {typed.upper()}.")
     return code or typed.upper()

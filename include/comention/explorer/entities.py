@@ -2,10 +2,11 @@
 
 from datetime import timedelta
 
-from fastapi import APIRouter, Request
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
 from comention.explorer.choice import Choice, Opened
+from comention.explorer.details import country
 from comention.explorer.lookups import PageNumber, articles
 from comention.explorer.period import MaybeChosen, Period, chosen_period
 from comention.explorer.rendering import page
@@ -53,7 +54,9 @@ def most_named(request: Request, ws: Opened, choice: MaybeChosen) -> HTMLRespons
 @router.get("/entity/{code:path}")
 def entity(
     request: Request, ws: Opened, choice: MaybeChosen, code: str, page_number: PageNumber = 1
-) -> HTMLResponse:
+) -> Response:
+    if code in ws.study.members:
+        return country(request, ws, choice, code, page_number)
     period = chosen_period(request, ws, _USUAL_DAYS)
     selection = _any_mention(ws, period, choice)
     profile = names.entity_profile(ws, selection, code)

@@ -16,9 +16,10 @@ _SUGGESTED = 8
 
 
 def _address(request: Request, entity: Candidate) -> str:
-    """Give the address of an entity's page, with the reader's period and topic."""
+    """Give the address of an entity's page, with the reader's period, topic and study."""
     given = request.query_params
-    query = urlencode({name: given[name] for name in ("window", "topic") if given.get(name)})
+    chosen = ("window", "topic", "study")
+    query = urlencode({name: given[name] for name in chosen if given.get(name)})
     path = f"{'country' if entity.kind == 'country' else 'entity'}/{quote(entity.code, safe='')}"
     return f"{request.scope.get('root_path', '')}/{path}?{query}".rstrip("?")
 

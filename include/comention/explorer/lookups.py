@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import HTMLResponse
 
 from comention.errors import InputError, SettingsError
-from comention.explorer.choice import Opened
+from comention.explorer.choice import Opened, OpenedHome
 from comention.explorer.rendering import page
 from comention.jobs.corpus.annotate import gaps_in
 from comention.jobs.corpus.finding import source_names, sources_meant
@@ -142,7 +142,7 @@ def article(request: Request, ws: Opened, number: str, text: str = "") -> HTMLRe
 
 
 @router.get("/health")
-def health(request: Request, ws: Opened) -> HTMLResponse:
+def health(request: Request, ws: OpenedHome) -> HTMLResponse:
     state = status(ws, now := datetime.now(UTC))
     flags = recent_flags(ws)
     names = names_of(ws, {flag.country for flag in flags})

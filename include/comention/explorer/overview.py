@@ -1,5 +1,7 @@
 """A window's two networks, and their links."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -8,43 +10,54 @@ from fastapi.responses import HTMLResponse
 
 from comention.explorer.choice import Choice, Chosen, Opened
 from comention.explorer.rendering import page
-from comention.jobs.corpus.names import names_of
+from comention.jobs.monitor.countries import names_in_full
 from comention.jobs.results.history import estimated_countries, result_of
+from comention.jobs.studies import control_groups
 from comention.jobs.workspace import Workspace
 from comention.networks.links import mark_links, strongest_first
-from comention.ontology import load_ontology
+from comention.ontology.files import short_name
 from comention.report.layout import chord, ring
-from comention.thresholds import VERDICT_K
 
 if TYPE_CHECKING:
     from comention.jobs.results.history import Result
 
 router = APIRouter()
 
+_MAX_ON_A_RING = 80  # of a study's members, so that their names can be read
+
 
 @router.get("/networks")
 def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
     result = result_of(ws, choice.record)
-    verdicts = result.precision[result.precision["k"] == VERDICT_K]
+    links = chosen_links(result, choice)
+    verdicts = result.precision[result.precision["k"] == result.k]
     return page(
         request,
         "networks",
         choice=choice,
-        links=chosen_links(result, choice),
+        links=links,
         selection=choice.selection(ws),
         summary=result.summary.set_index("method").to_dict("index")[choice.method],
         precision=verdicts.set_index("method").to_dict("index")[choice.method],
         estimated=estimated_countries(ws, choice.record),
         changes=result.tested_changes.to_dict("records"),
-        **ring_of(ws, choice.settings.countries),
+        **ring_of(ws, choice.settings.countries, links),
     )
 
 
-def ring_of(ws: Workspace, countries: list[str]) -> dict[str, Any]:
-    """Give what ``ring.html`` needs: the countries' places and names, and the shape of a link."""
-    names = {code: code for code in countries} | names_of(ws, countries)
-    places = ring(countries, load_ontology(ws.home.ontology).regions)
-    return {"places": places, "chord": chord, "names": names}
+def ring_of(
+    ws: Workspace, countries: list[str], links: Iterable[Mapping[str, Any]]
+) -> dict[str, Any]:
+    """Give what ``ring.html`` needs: the members' places and names, and the shape of a link.
+
+    Of a large study, the ring has the members with the most ``links``.
+    """
+    names, shown = names_in_full(ws, countries), countries
+    if ws.study.name and len(countries) > _MAX_ON_A_RING:
+        degrees = Counter(link[end] for link in links for end in "ab")
+        shown = [code for code, _ in degrees.most_common(_MAX_ON_A_RING)]
+    places = ring(shown, control_groups(ws))
+    return {"places": places, "chord": chord, "names": names, "short_name": short_name}
 
 
 def chosen_links(result: "Result", choice: Choice) -> list[dict[Any, Any]]:

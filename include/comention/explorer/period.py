@@ -48,7 +48,7 @@ def chosen_period(request: Request, ws: Workspace, days: int = 30) -> Period:
         raise InputError(f"A page shows at most ten years, and {window} is longer.")
     topic = topic_name(given.get("topic"))
     topic_named(ws, topic)  # it may be mistyped
-    to = Links(window, topic, request.scope.get("root_path", ""), inside=True)
+    to = Links(window, topic, request.scope.get("root_path", ""), inside=True, study=ws.study)
     return Period(window, topic, to, sorted(load_ontology(ws.home.ontology).topics))
 
 

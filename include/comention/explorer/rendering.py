@@ -2,7 +2,7 @@
 
 import math
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
@@ -12,11 +12,14 @@ from comention.acquire.archives.gdelt import CREDIT, CREDIT_URL
 from comention.home import Home
 from comention.prices.instruments import instrument_named
 from comention.report.rendering import FILTERS, TEMPLATES, compiled_templates
+from comention.study import COUNTRIES, study_name
 from comention.thresholds import THRESHOLDS
 
 # What a reader has chosen stays chosen from page to page.
 _CARRIED = ("window", "topic", "method", *THRESHOLDS)
 _OF_A_PERIOD = {"window", "from", "to"}
+# Where a change of the study leads from these templates, whose members the other study may lack.
+_IN_ANOTHER_STUDY = {"country": "countries", "link": "networks", "networks": "networks"}
 
 
 def _number(value: float | None, spec: str = ",") -> str:
@@ -40,10 +43,26 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
     visitor = getattr(request.state, "visitor", None)
     root = request.scope.get("root_path", "")
     given = dict(request.query_params)
+    studies = getattr(request.state, "studies", [])
+    chosen = study_name(given.get("study"))
+    in_study = {"study": chosen} if chosen in studies else {}
+
+    def plain(path: str, **query: object) -> str:
+        """Another page, with no choice but the study. An empty parameter is left out."""
+        kept = {
+            name: value for name, value in (in_study | query).items() if value not in ("", None)
+        }
+        return f"{root}/{path}?{urlencode(kept, doseq=True)}".rstrip("?")
 
     def address(path: str, **query: object) -> str:
         carried = {name: given[name] for name in _CARRIED if given.get(name)}
-        return f"{root}/{path}?{urlencode(carried | query, doseq=True)}".rstrip("?")
+        return plain(path, **carried | query)
+
+    def to_study(name: str | None, **query: object) -> str:
+        """This page for another study, which has its own thresholds."""
+        path = _IN_ANOTHER_STUDY.get(template, quote(request.scope["path"].removeprefix(root)[1:]))
+        kept = {key: given.get(key) for key in ("window", "from", "to", "topic", "method")}
+        return plain(path, **kept | query | {"study": name})
 
     def here(**changes: object) -> str:
         """This page with other parameters, from its first article unless they say otherwise."""
@@ -58,6 +77,11 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
         given=given,
         address=address,
         here=here,
+        plain=plain,
+        to_study=to_study,
+        study=getattr(request.state, "study", COUNTRIES),
+        studies=studies,
+        in_study=in_study,
         unfinished=getattr(request.state, "unfinished", False),
         synthetic=Home.default().synthetic,
         may_change=bool(visitor and visitor.may_change),

@@ -52,8 +52,8 @@ def today(
         tested = counting.submit(run, surges, ws, week.start, week.last_day, period.topic)
         told = overview(ws, week, period.topic, watch=watch, run=run)
     (covered, pairs), surged = mapped.result(), tested.result()
-    # The daily run raises breakouts of all news, whatever the topic.
-    breakouts = [] if period.topic else raised_in(ws, week)
+    # The daily run raises breakouts among the countries, in all news.
+    breakouts = [] if period.topic or ws.study.name else raised_in(ws, week)
     codes = {each.entity for own in (covered, surged) for each in own}
     names = names_in_full(ws, codes | {code for each in breakouts for code in (each.a, each.b)})
     markers = [
@@ -70,7 +70,7 @@ def today(
         now=datetime.now(UTC).date(),
         gaps=gaps_in(ws, selection_for(ws, week, period.topic)),
         any_result=bool(records_of(ws)),
-        map=world_map(markers, arcs),
+        map=None if ws.study.firms else world_map(markers, arcs),
         markers=markers,
         arcs=arcs,
         names=names,

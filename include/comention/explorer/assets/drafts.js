@@ -9,7 +9,8 @@
 
   const drafts = new Map(JSON.parse(sessionStorage.getItem(KEY) ?? "[]"));
   sessionStorage.removeItem(KEY);
-  const edited = new Set();
+  // A form that came back checked or refused still holds what was typed.
+  const edited = new Set([...typedFields()].filter((field) => field.form.matches("[data-unsaved]")));
   for (const field of typedFields()) {
     if (!drafts.has(nameOf(field))) continue;
     field[field.type === "checkbox" ? "checked" : "value"] = drafts.get(nameOf(field));

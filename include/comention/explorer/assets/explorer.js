@@ -61,6 +61,7 @@ async function redraw() {
 }
 
 document.querySelector("#chooser")?.addEventListener("input", ({ target: field }) => {
+  if (field.name === "study") return;
   const address = addressWith(field);
   if (field.type !== "range") return location.assign(address);
   field.previousElementSibling.value = field.value;
@@ -69,7 +70,9 @@ document.querySelector("#chooser")?.addEventListener("input", ({ target: field }
 });
 
 document.addEventListener("change", ({ target: field }) => {
-  if (field.matches("form[data-submits] select")) field.form.requestSubmit();
+  const address = field.selectedOptions?.[0]?.dataset.href;
+  if (address) location.assign(address);
+  else if (field.matches("form[data-submits] select")) field.form.requestSubmit();
 });
 
 // After Back, the browser would show the choice that led away from this page.

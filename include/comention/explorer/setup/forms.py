@@ -4,6 +4,7 @@ import os
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, BinaryIO, NamedTuple
+from urllib.parse import urlencode
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import RedirectResponse
@@ -11,7 +12,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from comention.errors import ComentionError, InputError
 from comention.explorer.access import Forbidden, Host, Run, Visitor
-from comention.explorer.choice import Opened
+from comention.explorer.choice import OpenedHome
 from comention.explorer.rendering import page
 from comention.explorer.setup.runs import progress
 from comention.form_fields import Fields, in_the_forms_words
@@ -19,7 +20,8 @@ from comention.jobs.audit import log_change, logged_change
 from comention.jobs.uploads import keep_upload
 from comention.jobs.workspace import Workspace
 from comention.settings.editing import change_settings
-from comention.settings.load import variable_for
+from comention.settings.load import setting_variables, variable_for
+from comention.wording import listed
 
 _FIELDS_BYTES = 1 << 20  # beside the file
 _MOST_FIELDS = 1000
@@ -27,10 +29,14 @@ _UNSAVED = "Your login had expired, so nothing was saved. Fill in the form again
 
 
 class Done(NamedTuple):
-    """A change that was made: in words for the log, and with the run that carries it on."""
+    """A change that was made: in words for the log, and with the run that carries it on.
+
+    The page is then shown with the parameters ``query``.
+    """
 
     what: str
     run: Run | None = None
+    query: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -82,7 +88,7 @@ class Form:
             return None
 
 
-async def _submitted(request: Request, ws: Opened) -> AsyncIterator[Form]:
+async def _submitted(request: Request, ws: OpenedHome) -> AsyncIterator[Form]:
     # Read here and not by FastAPI, which would take in a stranger's upload before any check.
     visitor: Visitor = request.state.visitor
     if not (visitor.host and visitor.may_change):
@@ -130,13 +136,15 @@ def form_page(
         return page(request, template, **{**shared, **values(ws, request), **more})
 
     @router.get(path)
-    def show(request: Request, ws: Opened, done: int = 0, unsaved: bool = False) -> Response:
+    def show(request: Request, ws: OpenedHome, done: int = 0, unsaved: bool = False) -> Response:
         if unsaved:
             return shown(request, ws, problem=_UNSAVED)
         return shown(request, ws, done=logged_change(ws, done))
 
     @router.post(path)
-    def act(request: Request, ws: Opened, form: Annotated[Form, Depends(_submitted)]) -> Response:
+    def act(
+        request: Request, ws: OpenedHome, form: Annotated[Form, Depends(_submitted)]
+    ) -> Response:
         try:
             if not (action := actions.get(form.text("do"))):
                 raise InputError("The form does not say what to do.")
@@ -148,7 +156,9 @@ def form_page(
             }
         if not isinstance(outcome, Done):
             return shown(request, ws, typed=form.fields, **outcome)
-        return RedirectResponse(f"?done={_record(ws, form, outcome)}", 303)
+        return RedirectResponse(
+            f"?{urlencode({'done': _record(ws, form, outcome), **outcome.query})}", 303
+        )
 
     return router
 
@@ -160,10 +170,18 @@ def _record(ws: Workspace, form: Form, done: Done) -> int:
     return log_change(ws, form.visitor.name, what, dag_id, run_id)
 
 
-def set_settings(ws: Workspace, changes: Mapping[str, object]) -> None:
+def variables_for(ws: Workspace, key: str) -> list[str]:
+    """List the server's variables that override a setting, or any setting of a table."""
+    names = () if ws.home.synthetic else map(str.upper, setting_variables(os.environ))
+    return [name for name in names if f"{name}__".startswith(f"{variable_for(key)}__")]
+
+
+def set_settings(ws: Workspace, changes: Mapping[Any, object]) -> None:
     """Write settings to ``comention.toml``, unless the server's environment would override them."""
-    variables = set() if ws.home.synthetic else {name.upper() for name in os.environ}
     for key in changes:
-        if (variable := variable_for(key)) in variables:
-            raise InputError(f"{key} is set by {variable} on the server. Ask its operator.")
+        dotted = key if isinstance(key, str) else ".".join(key)
+        if variables := variables_for(ws, dotted):
+            raise InputError(
+                f"{dotted} is set by {listed(variables)} on the server. Ask its operator."
+            )
     change_settings(ws.home.settings_file, changes)

@@ -14,11 +14,13 @@ from comention.form_fields import DATE_ORDER, Field, in_the_forms_words
 from comention.jobs.prices import imports
 from comention.jobs.uploads import discard_upload, uploaded_file
 from comention.jobs.workspace import Workspace
+from comention.prices.instruments import instrument_named
 from comention.prices.layouts.options import Options
 from comention.wording import one_line
 
 _SHOWN = 30
 _FIELDS = {
+    "study": Field("Study", "for the quotes of its firms", "banks"),
     "instrument": Field(
         "Instrument",
         choices={
@@ -26,10 +28,11 @@ _FIELDS = {
             "cds": "CDS spreads",
             "bond-spread": "Bond spreads",
             "yield": "Yields",
+            "price": "Share prices",
         },
     ),
     "tenor": Field("Tenor", "if not the usual one", "10Y"),
-    "country": Field("Country", "of a file with one series", "ES"),
+    "country": Field("Country", "or the firm, of a file with one series", "ES"),
     "column": Field("Column or sheet", "to take alone"),
     "dayfirst": DATE_ORDER,
     "decimal": Field(
@@ -70,7 +73,8 @@ def _preview(ws: Workspace, form: Form) -> dict[str, Any]:
         first, last = quotes.index[0].date(), quotes.index[-1].date()
         series.append((country, source, len(quotes), first, last, quotes.iloc[-1]))
     lines = _summary(read, file)[:-1]
-    return shown | {"lines": lines, "series": sorted(series)}
+    unit = instrument_named(read.reading.instrument).unit
+    return shown | {"lines": lines, "series": sorted(series), "whose": read.study.one, "unit": unit}
 
 
 def _store(ws: Workspace, form: Form) -> Done | dict[str, Any]:

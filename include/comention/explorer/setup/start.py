@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import HTMLResponse
 
 from comention.explorer.access import Visitor
-from comention.explorer.choice import Opened
+from comention.explorer.choice import OpenedHome
 from comention.explorer.lookups import PageNumber
 from comention.explorer.rendering import page
 from comention.explorer.setup.runs import Progress, describe, progress
@@ -22,7 +22,7 @@ _PAGE_SIZE = 50
 
 
 @router.get("/setup")
-def first_steps(request: Request, ws: Opened) -> HTMLResponse:
+def first_steps(request: Request, ws: OpenedHome) -> HTMLResponse:
     state, visitor = status(ws, datetime.now(UTC)), request.state.visitor
     # Once there is a report, the hourly poll is routine and no longer a first step.
     first_poll = ["news_hourly"] if state.feeds and not state.windows else []
@@ -50,7 +50,7 @@ def _fetching(ws: Workspace, visitor: Visitor, gives: str) -> list[Progress]:
 
 
 @router.get("/setup/log")
-def log(request: Request, ws: Opened, page_number: PageNumber = 1) -> HTMLResponse:
+def log(request: Request, ws: OpenedHome, page_number: PageNumber = 1) -> HTMLResponse:
     entries = logged_changes(ws, _PAGE_SIZE + 1, (page_number - 1) * _PAGE_SIZE)
     more = len(entries) > _PAGE_SIZE
     return page(request, "setup/log", entries=entries[:_PAGE_SIZE], number=page_number, more=more)

@@ -1,49 +1,56 @@
 """Recomputing a window, and forgetting one."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from fastapi import Request
 
 from comention.errors import ComentionError, InputError
+from comention.explorer.choice import result_in_words
 from comention.explorer.setup.forms import Done, Form, form_page
 from comention.form_fields import Field
 from comention.jobs.corpus.annotate import backlog
 from comention.jobs.corpus.selecting import topic_named
 from comention.jobs.results.compute import require_begun
 from comention.jobs.results.forget import forget
-from comention.jobs.results.history import records_of
+from comention.jobs.results.history import records_of_all_studies
 from comention.jobs.results.outdated import outdated_results
 from comention.jobs.results.schedule import all_due, newest_window, reason_not_to_compute
+from comention.jobs.studies import in_study
 from comention.jobs.workspace import Workspace
 from comention.ontology import load_ontology
 from comention.settings.analysis import AnalysisSettings
+from comention.study import Study, study_name
 from comention.thresholds import SLIDERS, THRESHOLDS
 from comention.windows import Window
 from comention.wording import listed
 
 _LABELS = {slider.name: slider.label for sliders in SLIDERS.values() for slider in sliders}
 _LABELS["min_mentions"] = "Least mentions"
-_FIELDS = {name: Field(_LABELS[name]) for name in THRESHOLDS}
+THRESHOLD_FIELDS = {name: Field(_LABELS[name]) for name in THRESHOLDS}
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
-    fields = AnalysisSettings.model_fields
+    records = [each for each in records_of_all_studies(ws) if each.has_report]
     return {
-        "records": records_of(ws)[::-1],
-        "outdated": {
-            o.record.name: o.reason for o in outdated_results(ws) if o.record.kind == "country"
-        },
+        "records": records[::-1],
+        "outdated": {o.record.name: o.reason for o in outdated_results(ws) if o.record.has_report},
         "topics": load_ontology(ws.home.ontology).topics.values(),
         "newest": newest_window(ws),
-        "thresholds": [
-            (n, fields[n].description, getattr(ws.settings.analysis, n)) for n in THRESHOLDS
-        ],
+        "thresholds": usual_thresholds(ws),
     }
 
 
+def usual_thresholds(ws: Workspace) -> list[tuple[str, str | None, float]]:
+    """List each threshold with its description and its value in the settings."""
+    fields = AnalysisSettings.model_fields
+    return [(n, fields[n].description, getattr(ws.settings.analysis, n)) for n in THRESHOLDS]
+
+
 def _recompute(ws: Workspace, form: Form) -> Done:
-    window = Window.parse(form.text("window"))
+    ws, window = in_study(ws, form.text("study")), Window.parse(form.text("window"))
+    study = ws.study.name
     require_begun(window, datetime.now(UTC).date())
     if reason := reason_not_to_compute(ws, window):
         raise InputError(reason)
@@ -51,13 +58,16 @@ def _recompute(ws: Workspace, form: Form) -> Done:
     checked = ws.settings.analysis.replaced(typed)
     thresholds = {name: getattr(checked, name) for name in typed}
     if (mail := bool(form.text("mail"))) and not ws.settings.mail.to:
-        raise InputError("Nobody gets the report yet. Add a recipient under Settings.")
-    topic = topic_named(ws, form.text("topic"))
+        page = "Studies" if study else "Settings"
+        raise InputError(f"Nobody gets the report yet. Add a recipient under {page}.")
+    topic = topic_named(ws, form.text("topic")) if form.text("topic") else None
     chosen = thresholds | ({"topic": topic.name} if topic else {})
+    chosen |= {"study": study} if study else {}
     run = form.start("recompute_window", window=window.label, mail=mail, **chosen)
-    details = [f" on {topic.title}"] if topic else []
-    details += [f", with “{_LABELS[name]}” at {value:g}" for name, value in thresholds.items()]
-    return Done(f"Started computing {window}{''.join(details)}{', to be mailed' * mail}.", run)
+    what = result_in_words(window, topic.title if topic else None, study)
+    details = [f", with “{_LABELS[name]}” at {value:g}" for name, value in thresholds.items()]
+    said = f"Started computing {what}{''.join(details)}{', to be mailed' * mail}."
+    return Done(said, run, {"study": study} if study else {})
 
 
 def _catch_up(ws: Workspace, form: Form) -> Done:
@@ -75,8 +85,13 @@ def _catch_up(ws: Workspace, form: Form) -> Done:
 
 
 def _forget(ws: Workspace, form: Form) -> Done:
-    forget(ws, window := Window.parse(form.text("window")), topic := form.text("topic"))
-    return Done(f"Deleted the results and the report of {window}{f' on {topic}' * bool(topic)}.")
+    window, topic = Window.parse(form.text("window")), form.text("topic")
+    # Its name is enough, so a study that is broken or no longer defined can forget too.
+    study = Study(study_name(form.text("study")))
+    forget(replace(ws, study=study), window, topic)
+    return Done(
+        f"Deleted the results and the report of {result_in_words(window, topic, study.name)}."
+    )
 
 
 router = form_page(
@@ -84,6 +99,6 @@ router = form_page(
     "setup/windows",
     _values,
     {"recompute": _recompute, "catch up": _catch_up, "forget": _forget},
-    fields=_FIELDS,
+    fields=THRESHOLD_FIELDS,
     dag_ids=["recompute_window", "compute_due"],
 )
