@@ -11,6 +11,7 @@ from pydantic import BaseModel, SecretStr
 from comention.cli.main import cli
 from comention.jobs.results.export import COLUMNS
 from comention.settings import Settings
+from comention.settings.studies import StudySettings
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 
@@ -27,7 +28,8 @@ that end with that one) or `2012-W41` (that ISO week)."""
 _ON_EXPORTS = """\
 An undefined value is empty, never 0. Booleans are `true` and `false`. Namibia is `NA`, so read with
 `pandas.read_csv(file, keep_default_na=False, na_values=[""])`. In CSV, text that a spreadsheet
-would take for a formula gets a leading `'`; Parquet has it unchanged. [The schema](schema.md) and
+would take for a formula gets a leading `'`; Parquet and Stata have it unchanged.
+[The schema](schema.md) and
 [the method](method.md) explain the columns."""
 
 
@@ -42,6 +44,8 @@ def commands(group: click.Group = cli, path: str = "") -> Iterator[tuple[str, cl
 def sections(model: type[BaseModel] = Settings, path: str = "") -> Iterator[tuple[str, Any]]:
     """Each table of the settings file, as its heading, with its model."""
     for name, field in model.model_fields.items():
+        if name == "studies":  # its tables are checked only when they are used
+            yield "[studies.NAME]", StudySettings
         for inner in (field.annotation, *get_args(field.annotation)):
             if isinstance(inner, type) and issubclass(inner, BaseModel):
                 heading = f"[{path}{name}]"

@@ -234,7 +234,7 @@ class OpenHome:
     ) -> "pd.DataFrame":
         """Read any table of ``export``, with the columns and types of its Parquet file.
 
-        ``by`` and ``entities`` are for ``series``.
+        ``by`` and ``entities`` are for ``series`` and ``pairs``.
 
         >>> import comention
         >>> quotes = comention.open_home().table("prices", window="2024-W23")
@@ -253,6 +253,23 @@ class OpenHome:
                 ws, name.lower(), stream, format="parquet", window=period, topic=topic, **chosen
             )
         return pd.read_parquet(stream)
+
+    def method(
+        self,
+        window: str | Window | None = None,
+        *,
+        method: str = "calibrated",
+        topic: str | None = None,
+        study: str | None = None,
+    ) -> str:
+        """Say how a stored result was computed, in a paragraph with its references.
+
+        By default it is the newest window of three months.
+        """
+        from comention.jobs.results.describing import describe_method
+
+        with self._open(study) as ws:
+            return describe_method(ws, None if window is None else _window(window), topic, method)
 
     def series(
         self,

@@ -89,7 +89,7 @@ def compute(
     """Build, compare and store the networks of a window.
 
     WINDOW is 2012-10 (the three months that end with that one), 2012-W41 (that ISO week) or
-    2013-03-15..2013-04-15 (those days). Precision is shown at k = 50.
+    2013-03-15..2013-04-15 (those days). Precision is shown at k = 50, or less in a small study.
     `comention export` gives every value.
     """
     windows = _windows(window, last)

@@ -1,5 +1,6 @@
-"""The ``export`` command."""
+"""The commands for researchers: ``export`` and ``method``."""
 
+import json
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -12,6 +13,7 @@ from comention.cli.common import (
     open_output,
     open_workspace,
     period_options,
+    study_option,
     topic_option,
 )
 from comention.errors import InputError
@@ -20,9 +22,10 @@ from comention.windows import Window
 _TABLES = (
     *("documents", "mentions", "prices", "links", "nodes", "metrics"),
     *("changes", "breakouts", "ties", "themes", "passages", "series", "entity-changes"),
+    "pairs",
 )
 _GRAPHS = ("graphml", "gexf")
-_FORMATS = ("csv", "parquet", *_GRAPHS)
+_FORMATS = ("csv", "parquet", "stata", *_GRAPHS)
 
 
 @click.command()
@@ -31,10 +34,13 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
 @click.option(
     "--by",
     type=click.Choice(["day", "week", "month"], case_sensitive=False),
-    help="The periods of series. By default, months.",
+    help="The periods of series and pairs. By default, months.",
 )
 @click.option(
-    "--entity", "entities", multiple=True, help="Of series: only this one. May be repeated."
+    "--entity",
+    "entities",
+    multiple=True,
+    help="Of series and pairs: only this one. May be repeated.",
 )
 @click.option("--kind", help="Only results of this kind. A graph: country by default.")
 @click.option(
@@ -42,11 +48,11 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
     type=click.Choice(["calibrated", "paper"], case_sensitive=False),
     help="Only results of this method. A graph: calibrated by default.",
 )
-@click.option("--instrument", help="Of prices: cds (the default), bond-spread, yield, cds-10y.")
+@click.option("--instrument", help="Of prices and pairs: cds, bond-spread, yield, price, cds-10y.")
 @click.option(
     "--format",
     type=click.Choice(_FORMATS, case_sensitive=False),
-    help="By default the ending of --out, else csv.",
+    help="By default the ending of --out (.dta for stata), else csv.",
 )
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="By default, standard output."
@@ -55,6 +61,7 @@ _FORMATS = ("csv", "parquet", *_GRAPHS)
     "--excel", "--bom", is_flag=True, help="Start a CSV with the byte order mark that Excel needs."
 )
 @topic_option
+@study_option
 def export(
     table: str,
     window: str | None,
@@ -70,23 +77,25 @@ def export(
     by: str | None = None,
     entities: tuple[str, ...] = (),
 ) -> None:
-    """Write a table as CSV or Parquet, or a window's networks as a graph.
+    """Write a table as CSV, Parquet or Stata, or a window's networks as a graph.
 
     `changes` has each pair's test of the last month against the first two, and `entity-changes`
     that of each country's attention and stress. `ties` says how solid each tie is, and `themes`
     and `passages` what it is about. `series` has each country's attention, tone and stress, for
-    every period that overlaps the days asked for.
+    every period that overlaps the days asked for, and `pairs` each pair's counts. Beside a file of
+    those two, FILE.json describes it.
     """
-    from comention.jobs.results.export import export_graph, export_table
+    from comention.jobs.results.export import PANELS, export_graph, export_table
 
     ending = out.suffix[1:].lower() if out else None
+    ending = "stata" if ending == "dta" else ending
     format = format or (ending if ending in _FORMATS else "csv")
     if format in _GRAPHS and table not in ("links", "nodes"):
         raise InputError(f"{format} is for links and nodes. Write {table} as csv or parquet.")
     if excel and format != "csv":
         raise InputError(f"--excel is for csv, not for {format}.")
-    if format == "parquet" and not out and sys.stdout.isatty():
-        raise InputError("Parquet is not for a terminal. Name a file with --out.")
+    if format in ("parquet", "stata") and not out and sys.stdout.isatty():
+        raise InputError(f"{format.title()} is not for a terminal. Name a file with --out.")
     period, ws = Window.parse(window) if window else None, open_workspace()
     if first or last:
         period = chosen_period(ws, window, first, last, from_the_start=True)
@@ -98,6 +107,36 @@ def export(
         else:
             chosen |= {"instrument": instrument, "by": by, "entities": entities}
             export_table(ws, table, stream, **chosen, byte_order_mark=excel)
+    if table in PANELS and out and str(out) != "-" and not out.is_symlink() and out.is_file():
+        from comention.jobs.results.describing import describe_panel
+        from comention.jobs.results.panels import Panel
+
+        asked = {key: chosen[key] for key in ("by", "window", "topic", "entities", "instrument")}
+        about = describe_panel(ws, Panel.of(ws, table, **asked), out)
+        with open_output(out.with_name(f"{out.name}.json")) as stream:
+            stream.write(f"{json.dumps(about, indent=2, ensure_ascii=False)}\n".encode())
 
 
-COMMANDS: list[click.Command] = [export]
+@click.command()
+@click.argument("window", required=False)
+@click.option(
+    "--method",
+    "name",
+    type=click.Choice(["calibrated", "paper"], case_sensitive=False),
+    default="calibrated",
+    help="The method to describe. By default, calibrated.",
+)
+@topic_option
+@study_option
+def method(window: str | None, name: str, topic: str | None) -> None:
+    """Print a paragraph on how a WINDOW was computed, with its references, for a paper.
+
+    By default it is the newest computed window of three months.
+    """
+    from comention.jobs.results.describing import describe_method
+
+    period = Window.parse(window) if window else None
+    click.echo(describe_method(open_workspace(), period, topic, name))
+
+
+COMMANDS: list[click.Command] = [export, method]

@@ -143,7 +143,8 @@ def member_named(ws: Workspace, text: str) -> str | None:
     ontology = load_ontology(ws.home.ontology)
     if ontology.country_code(text) in ws.study.members:
         return None
-    return firm if (firm := ontology.firm(text)) in ws.study.firms else None
+    firms = ws.study.firms.intersection(ontology.firms_called(text))
+    return next(iter(firms)) if len(firms) == 1 else None
 
 
 def followed(ws: Workspace) -> Collection[str]:

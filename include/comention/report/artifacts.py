@@ -108,6 +108,6 @@ def _of_change(change: Change) -> dict[str, Any]:
 
 
 def _of_method(content: Content, method: str) -> dict[str, Any]:
-    """The method's metrics under the names of ``export metrics``, with precision at 50."""
+    """The method's metrics under the names of ``export metrics``, with the verdict."""
     values = content.counts(method) | content.at_verdict(method)
     return {name: values[name] for name in values if name not in ("window", "kind", "method")}

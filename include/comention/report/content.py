@@ -25,7 +25,6 @@ from comention.store.results.networks import Result
 from comention.store.results.records import Record
 from comention.store.sources import Coverage
 from comention.study import COUNTRIES, Study
-from comention.thresholds import VERDICT_K
 from comention.wording import topic_flag
 
 _HIGHLIGHTS = 3
@@ -284,7 +283,7 @@ class Content:
     @property
     def k(self) -> int:
         """How many of the top pairs the verdict compares."""
-        return VERDICT_K
+        return self.result.k
 
     @property
     def same_group(self) -> str:

@@ -163,13 +163,15 @@ def ranked(countries: Sequence[Country]) -> list[tuple[Country, dict[str, int]]]
 
     def values(place: int, country: Country) -> dict[str, Any]:
         now, spread = country.now.figures, country.spread
-        moved = spread if spread and not spread.frozen else None
+        change = None
+        if spread and not spread.frozen:
+            change = spread.change_bp if spread.unit else spread.change_percent
         largest_first: dict[str, float | None] = {
             "documents": now.documents,
             "attention": now.attention,
             "stress": now.stress,
             "quote": spread.level_bp if spread else None,
-            "change": moved and (moved.change_bp if moved.unit else moved.change_percent),
+            "change": change,
         }
         negated = {name: -value for name, value in largest_first.items() if value is not None}
         toned = {} if now.tone is None else {"tone": now.tone}

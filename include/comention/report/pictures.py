@@ -62,7 +62,7 @@ def _networks(content: Content, method: str) -> _Wanted:
 def _agreement(content: Content, method: str) -> _Wanted:
     precision = content.table("precision", method)
     if precision["precision"].notna().any():
-        draw = partial(charts.precision_chart, precision)
+        draw = partial(charts.precision_chart, precision, content.k)
         yield "precision", "Precision at k against chance, and its z-score", draw
     if not content.record.window.regular:
         return

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from comention.prices.flags import DOUBTS, SPIKE, UNCONFIRMED, Flag
 from comention.prices.instruments import ESTIMATE
@@ -168,12 +168,12 @@ def explained_ties(
 
     from comention.networks.links import strongest_first
 
-    change = {}
+    change: dict[Any, str] = {}
     if changes is not None:
         news = changes.query("method == 'calibrated' and network == 'news'")
         change = news.set_index(["a", "b"])["change"].to_dict()
     own = links[links["method"] == "calibrated"]
-    changed = pd.MultiIndex.from_frame(own[["a", "b"]]).isin(list(change))
+    changed = pd.MultiIndex.from_frame(own[["a", "b"]]).isin([*change])
     rows = strongest_first(own[own["in_news"] | own["in_cds"] | changed], "calibrated")
     copied = ("a", "b", "n_a", "n_b", "n_ab", "expected", "days", "in_news", "in_cds")
     return [

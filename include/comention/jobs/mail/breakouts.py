@@ -18,6 +18,7 @@ from comention.jobs.prices.quality import quote_flags
 from comention.jobs.results.breakouts import events_of
 from comention.jobs.results.outdated import watched_countries
 from comention.jobs.results.why import explain
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
 from comention.networks.shifts.breakouts import WEEK_DAYS, Breakout, week_start
 from comention.networks.shifts.surges import Surge
@@ -174,7 +175,7 @@ def _market(
     """Read the week's quotes, all of one instrument and none later, and name their sources."""
     lately, settings = Window(day + _DAY - _QUOTED_DAYS, day + _DAY), ws.settings
     with ws.db.read() as connection:
-        name = window_instrument(connection, lately, settings.analysis.instrument)
+        name = window_instrument(connection, lately, settings.analysis.instrument, followed(ws))
         quotes = window_quotes(connection, lately, settings.prices.priority, instrument=name)
     instrument, quotes = instrument_named(name), quotes[quotes["country"].isin(list(countries))]
     sources = dict(zip(quotes["country"], quotes["source"], strict=True))

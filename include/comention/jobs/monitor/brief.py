@@ -27,9 +27,9 @@ def brief(
     """Gather what happened to a country or a firm, given by its code or name, in a period."""
     code = entity_code(ws, entity)
     selection = selection_for(ws, period, topic).naming([code])
-    groups = (ws.study.members or ("country",), _MAX_PARTNERS), (_KINDS_OF_NAMES, _MAX_NAMES)
-    if ws.study.firms and not ws.study.mixed:
-        groups = groups[0], (("country", *_KINDS_OF_NAMES), _MAX_NAMES)
+    only_firms = ws.study.firms and not ws.study.mixed
+    kinds = ("country", *_KINDS_OF_NAMES) if only_firms else _KINDS_OF_NAMES
+    groups = (ws.study.members or ("country",), _MAX_PARTNERS), (kinds, _MAX_NAMES)
     # The counting is mostly the database's work, which goes on while Python reads the articles.
     with ThreadPoolExecutor(1) as counting:
         figures = counting.submit(read_countries, ws, [code], period, topic)

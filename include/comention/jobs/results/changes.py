@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from comention.jobs.results.history import table_of
 from comention.jobs.workspace import Workspace
 from comention.networks.changes import LAGGED_COLUMNS, changed_links, lagged_precision
 from comention.networks.links import METHODS, mark_links
 from comention.settings.analysis import AnalysisSettings
-from comention.store.results.networks import load_table
+from comention.store.results.networks import load_table, verdict_k_of
 from comention.store.results.records import Record, load_record
-from comention.thresholds import VERDICT_K
 from comention.windows import Window
 
 _LAG_COLUMNS = ["method", "market_window", "lag", "k", *LAGGED_COLUMNS, "instrument"]
@@ -59,9 +59,10 @@ def lead_and_lag(ws: Workspace, window: Window, topic: str | None = None) -> pd.
     step = steps_apart(window)
     news, earlier, later = _links_of(ws, [window, window.shift(-step), window.shift(step)], topic)
     markets = {-step: earlier, step: later} if window.regular else {}
+    k = verdict_k_of(news.record, table_of(ws, news.record, "precision")) if news else 0
     rows = [
-        {"method": method, "market_window": market.record.window.label, "lag": lag, "k": VERDICT_K}
-        | lagged_precision(news.links, market.links, method, news.record.seed).to_dict()
+        {"method": method, "market_window": market.record.window.label, "lag": lag, "k": k}
+        | lagged_precision(news.links, market.links, method, news.record.seed, k).to_dict()
         | {"instrument": market.record.instrument}
         for method in METHODS
         for lag, market in markets.items()

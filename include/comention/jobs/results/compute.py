@@ -127,7 +127,9 @@ def _build(
             of_paper = selected_occurrences(connection, selection.by_method("paper"))
         if instrument := inputs.instrument:
             priority = ws.settings.prices.priority
-            quotes = window_quotes(connection, window, priority, instrument=instrument)
+            quotes = window_quotes(
+                connection, window, priority, settings.countries, instrument=instrument
+            )
             spikes = window_doubts(connection, window, priority, instrument=instrument)
             market = Market.of(quotes, settings.countries, window, instrument, spikes)
         any_news = Selection(window, languages=selection.languages)
@@ -146,6 +148,7 @@ def _build(
         window=tested,
         of_paper=of_paper,
         firms=ws.study.firms,
+        named_study=bool(ws.study.name),
     )
     for row in analysis.left_out.itertuples(index=False):
         log.debug("%s, %s: %s is left out of the %s network: %s.", window, *row)

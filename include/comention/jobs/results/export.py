@@ -1,4 +1,4 @@
-"""The tables that leave the system, as CSV, Parquet or a graph."""
+"""The tables that leave the system, as CSV, Parquet, Stata or a graph."""
 
 import codecs
 import io
@@ -11,8 +11,10 @@ from comention.errors import InputError
 from comention.jobs.corpus.annotate import warn_of_gaps
 from comention.jobs.corpus.selecting import Selection, selection_for, topic_name, topic_named
 from comention.jobs.results.history import records_of, result_of
+from comention.jobs.studies import followed
 from comention.jobs.workspace import Workspace
-from comention.prices.instruments import CDS, Instrument, instrument_named
+from comention.prices.instruments import AUTO, CDS, Instrument, instrument_named
+from comention.report.exports.codebook import CODEBOOK
 from comention.report.exports.csv_text import write_csv
 from comention.store.corpus.entities import entity_names
 from comention.store.exports import DOCUMENT_COLUMNS, MENTION_COLUMNS, document_rows, mention_rows
@@ -52,7 +54,11 @@ COLUMNS: dict[str, tuple[str, ...]] = {  # users' scripts rely on these: only ad
         *("few_documents", "judged_documents", "from_titles"),
     ),
     "entity-changes": tuple(entity_changes.c.keys()),
+    "pairs": (
+        *("date", "a", "b", "n_a", "n_b", "n_ab", "documents", "expected", "tone", "correlation"),
+    ),
 }
+PANELS = ("pairs", "series")
 _EXPLAINED = ("ties", "themes", "passages")
 _ONLY_CALIBRATED = ("changes", "entity-changes", *_EXPLAINED)
 _OF_RESULTS = ("links", "nodes", "metrics", *_ONLY_CALIBRATED)
@@ -63,7 +69,7 @@ def export_table(
     table: str,
     stream: BinaryIO,
     *,
-    format: Literal["csv", "parquet"] = "csv",
+    format: Literal["csv", "parquet", "stata"] = "csv",
     window: Window | None = None,
     kind: str | None = None,
     method: str | None = None,
@@ -77,8 +83,8 @@ def export_table(
 
     Prices are those of one ``instrument``, by default CDS. Excel reads a CSV file as UTF-8 only if
     it starts with a ``byte_order_mark``. With a ``topic``, which a last column names, the rows are
-    those of its results or its documents. A series is ``by`` day, week or month, and of every
-    country unless ``entities`` are given.
+    those of its results or its documents. The ``PANELS`` are ``by`` a period, and of the whole
+    study unless ``entities`` are given.
     """
     if table not in COLUMNS:
         raise InputError(f"There is no table {table!r}. The tables: {', '.join(COLUMNS)}.")
@@ -86,10 +92,12 @@ def export_table(
         raise InputError(f"The method is calibrated or paper, not {method!r}.")
     if (topic := topic_name(topic)) and table == "prices":
         raise InputError("--topic is for news and results, not for prices.")
-    if instrument and table != "prices":
-        raise InputError(f"--instrument is for prices, not for {table}.")
-    if (by or entities) and table != "series":
-        raise InputError(f"--by and --entity are for series, not for {table}.")
+    if instrument and table not in ("prices", "pairs"):
+        raise InputError(f"--instrument is for prices and pairs, not for {table}.")
+    if (by or entities) and table not in PANELS:
+        raise InputError(f"--by and --entity are for series and pairs, not for {table}.")
+    if kind and ws.study.name:
+        raise InputError("Give either --kind or --study. A study names its own entities.")
     if method == "paper" and table in _ONLY_CALIBRATED:
         raise InputError(f"Only the calibrated method has {table}.")
     if table == "entity-changes":
@@ -99,7 +107,15 @@ def export_table(
     elif kind or method:
         raise InputError(f"--kind and --method are for {', '.join(_OF_RESULTS)}, not for {table}.")
     elif table == "prices":
-        rows = _price_rows(ws, window, instrument_named(instrument or CDS))
+        own = ws.settings.analysis.instrument if ws.study.name else AUTO
+        rows = _price_rows(
+            ws, window, instrument_named(instrument or (CDS if own == AUTO else own))
+        )
+    elif table == "pairs":
+        from comention.jobs.results.panels import Panel, pair_rows  # slow to import
+
+        chosen: dict[str, Any] = {"topic": topic, "entities": entities, "instrument": instrument}
+        rows = pair_rows(ws, Panel.of(ws, table, by=by, window=window, **chosen))
     elif table == "series":
         from comention.jobs.monitor.series import series_rows  # slow to import
 
@@ -115,6 +131,12 @@ def export_table(
         from comention.report.exports.parquet import write_parquet
 
         write_parquet(columns, rows, stream)
+        return
+    if format == "stata":
+        from comention.report.exports.stata import write_stata
+
+        labels = {name: column.label for name, column in CODEBOOK.get(table, {}).items()}
+        write_stata(columns, rows, stream, f"comention {table}", labels)
         return
     stream.write(codecs.BOM_UTF8 * byte_order_mark)
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
@@ -151,7 +173,7 @@ def _stored_selection(
     ws: Workspace, table: str, window: Window | None, topic: str | None
 ) -> Selection | None:
     """Keep to the languages that count and to the topic. Else ``documents`` lists every status."""
-    if table == "documents" and not topic:
+    if table == "documents" and not (topic or ws.study.topic):
         return None
     selection = replace(selection_for(ws, window, topic), finance_only=False)
     warn_of_gaps(ws, selection)
@@ -165,7 +187,9 @@ def _stored_rows(
         if table == "documents":
             yield from document_rows(connection, window, selection)
         else:
-            yield from mention_rows(connection, window, selection)
+            members = frozenset(ws.study.members)
+            rows = mention_rows(connection, window, selection)
+            yield from (row for row in rows if row[2] in members) if members else rows
 
 
 def _price_rows(
@@ -174,7 +198,7 @@ def _price_rows(
     priority, quote = ws.settings.prices.priority, None
     with ws.db.read() as connection:
         for quote in described_quotes(
-            connection, priority, window=window, instrument=instrument.name
+            connection, priority, window=window, countries=followed(ws), instrument=instrument.name
         ):
             yield *quote[:-1], quote.note or None
     if not quote:
@@ -198,7 +222,7 @@ def _records(
         topic_named(ws, topic)  # it may be mistyped
     if window and not records:
         option = f" --kind {kind}" if kind not in (None, "country") else ""
-        option += topic_flag(topic)
+        option += topic_flag(topic) + ws.study.flag
         raise InputError(f"{window} is not computed yet. Run: comention compute {window}{option}")
     for record in records:
         if record.marks:
@@ -222,7 +246,7 @@ def _with_entity_changes(
         if record.predates_entity_changes:
             problem = (
                 f"{record.window} was computed before single countries were tested."
-                f" Run: comention compute {record.window}{topic_flag(topic)}"
+                f" Run: comention compute {record.window}{topic_flag(topic)}{ws.study.flag}"
             )
             if window:
                 raise InputError(problem)

@@ -92,7 +92,9 @@ def gather(ws: Workspace, result: Result) -> Content:
     with ws.db.read() as connection:
         before = load_record(connection, window.shift(-1), record.kind, record.topic)
         priority, instrument = ws.settings.prices.priority, record.instrument or CDS
-        all_quotes = window_quotes(connection, window, priority, instrument=instrument)
+        all_quotes = window_quotes(
+            connection, window, priority, {*members, *countries}, instrument=instrument
+        )
         quotes = all_quotes[all_quotes["country"].isin(countries)]
         explain = Explainer.of(ws, connection, window, record)
         explain.prepare(countries)

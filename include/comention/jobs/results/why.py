@@ -194,9 +194,13 @@ class Explainer:
             if wanted in (row.code.casefold(), row.name.casefold())
         }
         code = matching.get("country") or self._ontology.country_code(name)
-        if not code and not matching and not (code := self._ontology.firm(name)):
+        if not code and not matching and len(firms := self._ontology.firms_called(name)) == 1:
+            [code] = firms
+        if not code and not matching:
             raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
-        return str(code or min(matching.values()))
+        found = str(code or min(matching.values()))
+        is_listed = not code and found in self._ontology.entities
+        return self._ontology.content.main(found) if is_listed else found
 
     def _names(self, *codes: str) -> dict[str, str]:
         """Name a pair that is not of two countries, since nobody knows the ids of the others."""

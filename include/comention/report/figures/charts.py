@@ -113,7 +113,7 @@ def _numbered(ticks: Iterable[float]) -> dict[float, str]:
     return {tick: _short(tick) for tick in ticks}
 
 
-def precision_chart(precision: pd.DataFrame) -> Drawing:
+def precision_chart(precision: pd.DataFrame, verdict: int = VERDICT_K) -> Drawing:
     """One method's precision at k above its z-score, as in the paper."""
     rows = precision.dropna(subset=["precision"])
     k, observed, z = (rows[name].to_numpy(float) for name in ("k", "precision", "precision_z"))
@@ -121,7 +121,7 @@ def precision_chart(precision: pd.DataFrame) -> Drawing:
         rows[f"precision_chance_{name}"].to_numpy(float)
         for name in ("within_regions", "low", "high")
     )
-    drawing, x = Drawing(318), _Axis(0, max(k.max(), VERDICT_K + 5))
+    drawing, x = Drawing(318), _Axis(0, max(k.max(), verdict + 5))
     highest = np.nanmax([*observed, *regional, *high, 0.05])
     share = _Panel(drawing, 42, 125, x, _Axis(0, min(1.02, highest * (1 + _MARGIN))))
     share.title("Share of the news’ top k that is in the market’s top k", above=32)
@@ -144,11 +144,9 @@ def precision_chart(precision: pd.DataFrame) -> Drawing:
     drawing.add(Area(score.box(x.low, -2, x.high, 2), BAND))
     score.plot(k, z, Line((), NEWS, 1.4))
     share.x_axis(_numbered(x.ticks(8)))
-    score.x_axis(
-        _numbered(x.ticks(8)), f"k, the number of pairs (dotted: {VERDICT_K}, the verdict)"
-    )
+    score.x_axis(_numbered(x.ticks(8)), f"k, the number of pairs (dotted: {verdict}, the verdict)")
     for panel in (share, score):
-        panel.plot([VERDICT_K] * 2, [panel.y.low, panel.y.high], Line((), MUTED, 0.9, _DOTTED))
+        panel.plot([verdict] * 2, [panel.y.low, panel.y.high], Line((), MUTED, 0.9, _DOTTED))
     return drawing
 
 
