@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from comention import redaction
 from comention.home import Home
 from comention.jobs.workspace import Workspace
 from comention.store.db.database import Database
@@ -86,6 +87,7 @@ def home(tmp_path, monkeypatch):
         if name.startswith(("COMENTION_", "AIRFLOW")):
             monkeypatch.delenv(name)
     monkeypatch.setenv("COMENTION_HOME", str(tmp_path / "home"))
+    monkeypatch.setattr(redaction, "_known", set())  # or an earlier test's password is masked here
     return Home.default()
 
 

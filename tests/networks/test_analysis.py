@@ -230,7 +230,7 @@ QUOTE = pd.DataFrame({"date": ["2012-10-01"], "country": "A", "spread_bp": 5})
         (pd.concat([NEWS, NEWS["date"]], axis=1), None, {}, "more than one column date"),
         (NEWS.assign(entity=""), None, {}, "empty cells in entity"),
         (NEWS, QUOTE.assign(spread_bp=float("inf")), {}, "'inf' .* not a number"),
-        (NEWS, None, {"min_mentions": 10**30}, "min_mentions: .* less than"),
+        (NEWS, None, {"min_mentions": 10**30}, "min_mentions: .* at most"),
         (NEWS, None, {"permutations": 0}, "at least 1"),
     ],
 )

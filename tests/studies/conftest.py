@@ -60,7 +60,7 @@ def _articles():
             yield article(day, f"{a} weighs {' and '.join(chance.sample(_WORDS, 2))}", a, b)
         for _ in range(3 * (day >= date(2024, 6, 18))):
             title = f"Dunlarry Bank bailout talks turn to {chance.choice(_WORDS)}"
-            trouble = "A bailout of Dunlarry Bank could avert its default, the rescue fund said."
+            trouble = "A bailout of Dunlarry Bank could avert its default, its board said."
             yield article(day, title, "Dunlarry Bank", "Gorsedale Bank", trouble)
 
 

@@ -46,7 +46,7 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
 
 
 def ring_of(
-    ws: Workspace, countries: list[str], links: Iterable[Mapping[str, Any]]
+    ws: Workspace, countries: list[str], links: Iterable[Mapping[str, Any]] = ()
 ) -> dict[str, Any]:
     """Give what ``ring.html`` needs: the members' places and names, and the shape of a link.
 

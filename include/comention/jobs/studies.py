@@ -66,7 +66,7 @@ def with_study(ws: Workspace, name: str, table: object) -> Workspace:
     }
     kinds = {ontology.entities[code].kind for code in members}
     one = "country" if kinds == {"country"} else "firm" if kinds == {"company"} else "entity"
-    study = Study(name, tuple(members), frozenset(members) - ontology.regions.keys(), topic, one)
+    study = Study(name, tuple(members), frozenset(members).difference(ontology.regions), topic, one)
     return replace(
         ws, settings=ws.settings.model_copy(update=settings), study=study, home_settings=ws.settings
     )

@@ -129,7 +129,9 @@ def _items_of_rules(content: Definitions) -> Iterator[str]:
 def _borrow_names(content: Definitions, english: Definitions) -> None:
     """Add the English names of people and firms, but none that English guards by a rule."""
     guarded = set(expand(chain(*(rule.names for rule in english.rules.values())), english))
-    words = {content.spelling.keys(phrase) for phrase in content.ignore}
+    # As a compound, "Kommunalkredit" has the key of the term "Kredit".
+    terms = (name for one in content.entities.values() if one.kind == "term" for name in one.names)
+    words = {content.spelling.keys(phrase) for phrase in (*content.ignore, *terms)}
     for identifier, entity in content.entities.items():
         if entity.kind in _BORROWED_KINDS:
             shortest = _SHORTEST_BORROWED_COMPANY if entity.kind == "company" else 0

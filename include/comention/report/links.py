@@ -64,4 +64,7 @@ class Links:
 
     def article(self, document: int, url: str | None) -> str | None:
         """Lead to one article."""
-        return f"{self.explorer}/article/{document}" if self.inside else web_address(url)
+        if not self.inside:
+            return web_address(url)
+        query = f"?study={self.study.name}" if self.study.name else ""
+        return f"{self.explorer}/article/{document}{query}"

@@ -24,13 +24,13 @@ class Bank(NamedTuple):
 
 BANKS = {
     "brevanta": Bank("Brevanta Bank", "ES", 2, 130),
-    "drossmere": Bank("Drossmere Trust", "GB", 4, 70),
-    "fennorath": Bank("Fennorath Bank", "DE", 4, 60),
+    "drossmere": Bank("Drossmere Trust", "GB", 1, 70),
+    "fennorath": Bank("Fennorath Bank", "DE", 1, 60),
     "isbrandel": Bank("Isbrandel Credit", "NL", 2, 55),
-    "korrowin": Bank("Korrowin Bank", "US", 5, 65),
-    "ossavelle": Bank("Ossavelle Bank", "FR", 3, 75),
+    "korrowin": Bank("Korrowin Bank", "US", 4, 65),
+    "ossavelle": Bank("Ossavelle Bank", "FR", 1, 75),
     "quillhaven": Bank("Quillhaven Trust", "US", 2, 95),
-    "tarnovesk": Bank("Tarnovesk Bank", "DE", 1, 110),
+    "tarnovesk": Bank("Tarnovesk Bank", "DE", 5, 110),
     "ulverane": Bank("Ulverane Savings", "GB", 1, 150),
     "zorlenta": Bank("Zorlenta Bank", "ES", 1, 180),
 }

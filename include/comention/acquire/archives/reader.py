@@ -44,7 +44,6 @@ def unit_of(file: Input) -> str:
         return "record"
     if is_export(file):
         return "document"
-    refuse_other_gdelt_files(file)
     return {"text": "line", "JSON": "item"}.get(table_format(file), "row")
 
 
@@ -83,6 +82,7 @@ def read_articles(
         return read_warc(file)
     if is_export(file):
         return read_export(file, dayfirst)
+    refuse_other_gdelt_files(file)
     required, optional = ["published|html", "|".join(_TEXTS)], ["url", "id", "title", "source"]
     read_rows = partial(read_records, file, required, optional, _ALIASES, columns)
     return _table(file, read_rows, dayfirst)

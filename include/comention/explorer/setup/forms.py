@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, BinaryIO, NamedTuple
 from urllib.parse import urlencode
 
@@ -29,23 +29,23 @@ _UNSAVED = "Your login had expired, so nothing was saved. Fill in the form again
 
 
 class Done(NamedTuple):
-    """A change that was made: in words for the log, and with the run that carries it on.
-
-    The page is then shown with the parameters ``query``.
-    """
+    """A change that was made: in words for the log, and with the run that carries it on."""
 
     what: str
     run: Run | None = None
-    query: Mapping[str, str] = {}
 
 
 @dataclass(frozen=True)
 class Form:
-    """A submitted form, from a visitor who may change things."""
+    """A submitted form, from a visitor who may change things.
+
+    An action adds to ``next_query`` the parameters with which the page is shown after its change.
+    """
 
     fields: FormData
     visitor: Visitor
     host: Host
+    next_query: dict[str, str] = field(default_factory=dict)
 
     def text(self, name: str) -> str:
         """Read a field. One that is missing is empty."""
@@ -157,7 +157,7 @@ def form_page(
         if not isinstance(outcome, Done):
             return shown(request, ws, typed=form.fields, **outcome)
         return RedirectResponse(
-            f"?{urlencode({'done': _record(ws, form, outcome), **outcome.query})}", 303
+            f"?{urlencode({'done': _record(ws, form, outcome), **form.next_query})}", 303
         )
 
     return router

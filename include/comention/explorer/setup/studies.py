@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 from fastapi import Request
@@ -190,7 +189,8 @@ def _add_firm(ws: Workspace, form: Form) -> Done:
         f"Added the firm {names[0]}, which a study can now name. Its stored articles count once"
         " the hourly run has annotated them again."
     )
-    return Done(said, form.start_early("news_hourly"), _still_changing(form))
+    _keep_changing(form)
+    return Done(said, form.start_early("news_hourly"))
 
 
 def _remove_firm(ws: Workspace, form: Form) -> Done:
@@ -201,12 +201,14 @@ def _remove_firm(ws: Workspace, form: Form) -> Done:
     said = f"Removed the firm {firm.name}."
     if broken := sorted(broken_studies(ws).keys() - before.keys()):
         said += f" It must also be taken out of {listed(broken)}."
-    return Done(said, None, _still_changing(form))
+    _keep_changing(form)
+    return Done(said)
 
 
-def _still_changing(form: Form) -> Mapping[str, str]:
+def _keep_changing(form: Form) -> None:
     """Keep a study's form open while a firm is added for it."""
-    return {"change": form.text("changing")} if form.text("changing") else {}
+    if name := form.text("changing"):
+        form.next_query["change"] = name
 
 
 router = form_page(

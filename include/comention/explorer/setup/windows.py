@@ -67,7 +67,8 @@ def _recompute(ws: Workspace, form: Form) -> Done:
     what = result_in_words(window, topic.title if topic else None, study)
     details = [f", with “{_LABELS[name]}” at {value:g}" for name, value in thresholds.items()]
     said = f"Started computing {what}{''.join(details)}{', to be mailed' * mail}."
-    return Done(said, run, {"study": study} if study else {})
+    form.next_query.update({"study": study} if study else {})
+    return Done(said, run)
 
 
 def _catch_up(ws: Workspace, form: Form) -> Done:

@@ -95,7 +95,7 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
 def with_stress(
     connection: Connection, selection: Selection, rows: MentionRows
 ) -> NDArray[np.bool_]:
-    """Tell which of a period's ``selected_mentions`` tie their country to debt trouble."""
+    """Tell which of a period's ``selected_mentions`` tie their entity to debt trouble."""
     assert selection.period
     codes = sorted(selection.entities or ())
     ids = stored_ids(connection, codes)
@@ -105,8 +105,12 @@ def with_stress(
     troubled = select(documents.c.id).where(in_period, documents.c.stress)
     entity = (mentions.c.entity + 0).label("country")
     query = select(entity, joined_numbers(connection, mentions.c.document)).group_by(entity.name)
-    query = query.where(mentions.c.document.in_(troubled), mentions.c.stress)
-    groups = [row for row in connection.execute(query) if row[0] in places]
+    which = mentions.c.document.in_(troubled)
+    firms = select(entities.c.id).where(entities.c.id.in_(places), entities.c.kind == "company")
+    if connection.scalar(firms.limit(1)):  # a document's own flag is for countries
+        which = selected(connection, selection, mentions)
+    found = connection.execute(query.where(which, mentions.c.stress))
+    groups = [row for row in found if row[0] in places]
     numbers, lengths = split_numbers([text for _, text in groups])
     countries = np.array([places[id_] for id_, _ in groups], np.int64).repeat(lengths)
     return np.isin(rows.numbers * len(codes) + rows.entities, numbers * len(codes) + countries)
