@@ -61,10 +61,11 @@ def filling(ws, names):
         connection.exec_driver_sql(settle)
 
 
-def fill_window(ws, ontology, window, count, sites=1):
-    """Documents that name 2.5 countries on average, a few countries far more often than most."""
+def fill_window(ws, ontology, window, count, sites=1, codes=None):
+    """Documents that name 2.5 countries, or of these ``codes``, a few far more often than most."""
     chance = np.random.default_rng(1)
-    countries, days = len(ontology.sovereigns), days_of(window)
+    codes = codes or ontology.sovereigns
+    countries, days = len(codes), days_of(window)
     weights = 1 / np.arange(2, countries + 2)
     document = np.arange(1, count + 1).repeat(chance.geometric(1 / 2.7, count))
     country = chance.choice(countries, len(document), p=weights / weights.sum())
@@ -74,7 +75,7 @@ def fill_window(ws, ontology, window, count, sites=1):
     day = days.start + (document - 1) * len(days) // count
     with filling(ws, ["documents", "mentions"]) as connection:
         save_ontology(connection, ontology)
-        ids = np.array(list(entity_ids(connection, ontology.sovereigns).values()))
+        ids = np.array(list(entity_ids(connection, codes).values()))
         columns = (
             document,
             ids[country],

@@ -18,7 +18,7 @@ def test_every_route_asks_for_the_login_and_a_role(client):
         "/comention" + re.sub("{.*?}", "explorer.js", path)
         for path in create_app(login).openapi()["paths"]
     }
-    assert len(paths) == 29
+    assert len(paths) == 30
     client.headers["authorization"] = "nobody"
     assert {client.get(path).status_code for path in paths} == {403}
     del client.headers["authorization"]

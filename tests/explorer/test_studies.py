@@ -1,7 +1,11 @@
 """A study in the explorer: set up in its forms, and shown on its pages."""
 
+import io
+import json
 from urllib.parse import urlsplit
+from zipfile import ZipFile
 
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -51,6 +55,16 @@ def test_the_pages_show_a_study_and_their_links_stay_in_it(banks, get, client):
     outside = {kind for (_, kind), href in found.items() if "study=banks" not in href}
     assert outside <= {"reports", "setup"}
     assert "There is no study" in text(get("networks?study=<b>", 400).main)
+
+
+def test_a_panel_is_downloaded_with_its_description(banks, client, get):
+    answer = client.get("/comention/panel?study=banks&format=stata&from=2024-05-03&to=")
+    with ZipFile(io.BytesIO(answer.content)) as files:
+        table, about = (files.read(name) for name in files.namelist())
+    months = pd.read_stata(io.BytesIO(table))["date"].dt.month
+    assert (months == 5).sum() == (months == 6).sum() == 45
+    assert json.loads(about)["from"] == "2024-05-01"
+    assert "a download may have" in text(get("panel?by=week&from=2000-01-01", 400).main)
 
 
 def test_a_study_is_added_changed_and_removed(ws, get, post, host):
@@ -109,6 +123,10 @@ def test_a_study_is_chosen_by_clicking_and_its_pages_are_accessible(banks, width
         page.get_by_role("link", name="Networks").click()
         page.reload()
         expect(page.locator("#links")).to_contain_text("Zorlenta Bank")
+        page.get_by_role("link", name="Reports").click()
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download").click()
+        assert download.value.suggested_filename == "banks-pairs-by-month.zip"
         for path in (*PAGES, "setup/studies", "setup/studies?change=banks", "setup/windows"):
             assert page.goto(address + in_banks(path)).status == 200, path
             found = [fault["id"] for fault in Axe().run(page).response["violations"]]

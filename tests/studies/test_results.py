@@ -21,6 +21,7 @@ from comention.jobs.results.schedule import all_due, windows_due
 from comention.jobs.results.why import why
 from comention.jobs.status import status
 from comention.jobs.studies import in_study
+from comention.report.why.passages import Passage
 from comention.windows import Window
 from tests.studies.conftest import BANKS, SETTINGS
 from tests.support.mailbox import Mailbox
@@ -163,3 +164,9 @@ def test_the_commands_and_the_front_door_take_a_study(open_with, request):
         code: seat for code, (_, seat) in BANKS.items()
     }
     assert set(home.series(window="2024-06", study="lenders")["entity"]) == BANKS.keys()
+
+
+def test_a_country_within_a_banks_name_is_quoted_once():
+    text, names = "Cyprus Popular Bank fell.", ((0, 6), (0, 19))
+    passage = Passage(text, "", None, datetime.now(UTC), "", "en", 1, names)
+    assert passage.pieces == [("Cyprus Popular Bank", True), (" fell.", False)]

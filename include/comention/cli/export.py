@@ -1,6 +1,5 @@
 """The commands for researchers: ``export`` and ``method``."""
 
-import json
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -114,7 +113,7 @@ def export(
         asked = {key: chosen[key] for key in ("by", "window", "topic", "entities", "instrument")}
         about = describe_panel(ws, Panel.of(ws, table, **asked), out)
         with open_output(out.with_name(f"{out.name}.json")) as stream:
-            stream.write(f"{json.dumps(about, indent=2, ensure_ascii=False)}\n".encode())
+            stream.write(about)
 
 
 @click.command()

@@ -1,20 +1,31 @@
-"""Published reports with their artifacts, and the explorer's own assets."""
+"""Published reports with their artifacts, the panels, and the explorer's own assets."""
 
+import io
+from datetime import date
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Literal
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
+from comention.errors import InputError
 from comention.explorer.choice import Opened
 from comention.explorer.rendering import page
 from comention.home import Home
+from comention.jobs.monitor.periods import period_of
+from comention.jobs.results.describing import describe_panel
+from comention.jobs.results.export import export_table
 from comention.jobs.results.history import records_of
+from comention.jobs.results.panels import Panel
 from comention.report.rendering import TEMPLATES
 
 router = APIRouter()
 
 _ASSETS = Path(__file__).resolve().parent / "assets"
 _SHARED_STYLE = "monitor.css"  # lies with the report's templates
+_MAX_ROWS = 1_000_000  # of a panel, which the server writes while the reader waits
 
 
 @router.get("/downloads")
@@ -27,6 +38,37 @@ def downloads(request: Request, ws: Opened) -> HTMLResponse:
         for record in reversed(records_of(ws))
     ]
     return page(request, "downloads", reports=reports)
+
+
+@router.get("/panel")
+def panel(
+    ws: Opened,
+    table: Literal["pairs", "series"] = "pairs",
+    by: str = "month",
+    format: Literal["csv", "parquet", "stata"] = "csv",
+    first: Annotated[date | Literal[""], Query(alias="from")] = "",
+    last: Annotated[date | Literal[""], Query(alias="to")] = "",
+) -> Response:
+    days = None
+    if first or last:
+        days = period_of(ws, None, first or None, last or None, from_the_start=True)
+    wanted = Panel.of(ws, table, by=by, window=days)
+    if not wanted.periods:
+        raise InputError(f"The stored news covers no whole {by} yet. Choose the days.")
+    if wanted.most_rows > _MAX_ROWS:
+        raise InputError(
+            f"This panel has {wanted.most_rows:,} rows, and a download may have {_MAX_ROWS:,}."
+            " Choose fewer days, or longer periods."
+        )
+    name = "-".join(filter(None, (ws.study.name, table, "by", wanted.by)))
+    with TemporaryDirectory() as folder, ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as both:
+        file = Path(folder, f"{name}.{'dta' if format == 'stata' else format}")
+        with file.open("wb") as stream:
+            export_table(ws, table, stream, format=format, by=by, window=days)
+        both.write(file, file.name)
+        both.writestr(f"{file.name}.json", describe_panel(ws, wanted, file))
+    headers = {"content-disposition": f'attachment; filename="{name}.zip"'}
+    return Response(packed.getvalue(), headers=headers, media_type="application/zip")
 
 
 @router.get("/reports/{path:path}")

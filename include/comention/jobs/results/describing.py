@@ -1,12 +1,12 @@
 """What a researcher needs to cite a figure: a panel's description, and the method in words."""
 
+import json
 import logging
 import platform
 from collections import Counter
 from hashlib import file_digest
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from comention.errors import InputError
 from comention.jobs.corpus.selecting import topic_name
@@ -33,8 +33,8 @@ _SETTINGS = {"languages", "min_mentions", "short_texts", "finance_only"}  # that
 _MAX_SOURCES = 50
 
 
-def describe_panel(ws: Workspace, panel: Panel, file: Path) -> dict[str, Any]:
-    """Describe the file to which a panel was written. The same inputs give the same description."""
+def describe_panel(ws: Workspace, panel: Panel, file: Path) -> bytes:
+    """Describe in JSON the file that a panel was written to."""
     ontology, selection = load_ontology(ws.home.ontology), panel.selection
     with file.open("rb") as stream:
         digest = file_digest(stream, "sha256").hexdigest()
@@ -42,7 +42,7 @@ def describe_panel(ws: Workspace, panel: Panel, file: Path) -> dict[str, Any]:
         news = news_sources(connection, selection) if panel.periods else {}
         news_fingerprint = fingerprint(connection, selection)
     sources = list(news.items())
-    return {
+    about = {
         "table": panel.table,
         "file": file.name,
         "study": ws.study.name,
@@ -74,6 +74,7 @@ def describe_panel(ws: Workspace, panel: Panel, file: Path) -> dict[str, Any]:
         "cautions": cautions_on(ws, panel),
         "cite": [f"comention {version('comention')}", PAPER],
     }
+    return f"{json.dumps(about, indent=2, ensure_ascii=False)}\n".encode()
 
 
 def _quote_sources(ws: Workspace, panel: Panel) -> dict[str, int]:

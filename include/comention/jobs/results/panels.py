@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from math import comb
 from typing import Any, Self
 
 import numpy as np
@@ -87,6 +88,12 @@ class Panel:
         name = instrument_named(instrument).name if instrument else ws.settings.analysis.instrument
         decide_sources(ws)
         return cls(table, by, periods, members, chosen, selection, topic, name)
+
+    @property
+    def most_rows(self) -> int:
+        """How many rows it has with all its members."""
+        count = len(self.members)
+        return len(self.periods) * (comb(count, 2) if self.table == "pairs" else count)
 
 
 def _paired_members(ws: Workspace) -> list[str]:

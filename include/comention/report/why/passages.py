@@ -45,7 +45,13 @@ class Passage(NamedTuple):
         >>> Passage("Chile sues Peru.", "", None, datetime.min, "", "en", 1, ((0, 5),)).pieces
         [('Chile', True), (' sues Peru.', False)]
         """
-        cuts = [0, *(place for name in self.names for place in name), len(self.text)]
+        cuts = [0]
+        for start, end in sorted(self.names):
+            if len(cuts) > 1 and start < cuts[-1]:  # "Cyprus" within "Bank of Cyprus"
+                cuts[-1] = max(cuts[-1], end)
+            else:
+                cuts += start, end
+        cuts.append(len(self.text))
         parts = [(self.text[cuts[n] : cuts[n + 1]], n % 2 == 1) for n in range(len(cuts) - 1)]
         return [part for part in parts if part[0]]
 

@@ -170,6 +170,8 @@ def frozen_quotes(connection: Connection, run: Flag, window: Window) -> Iterator
     """Yield the repeated quotes of a frozen run that lie in a window."""
     which = _among([run.country]) & _during(window) & (quotes.c.source == run.source)
     which &= (quotes.c.date > run.first_day) & (quotes.c.date <= run.last_day)
+    if not instrument_named(run.instrument).signed:  # vendors write 0 after a firm has failed
+        which &= quotes.c.spread_bp > 0
     return _best_of_each_day(connection, (), run.instrument, which)
 
 
