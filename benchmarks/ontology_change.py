@@ -18,9 +18,8 @@ from comention.ontology import load_ontology
 from comention.store.tables import metadata
 
 BANKS = (
-    *("Bank Hapoalim", "Bank of Moscow", "Bank of East Asia", "Banco de Valencia", "BayernLB"),
-    *("Co-operative Bank", "First Gulf Bank", "Hellenic Bank", "HSH Nordbank", "SNS Reaal"),
-    *("Qatar National Bank", "WestLB"),
+    *("Bank of Ningbo", "Bank Frey", "Bank of Nanjing", "Ecobank", "Morgan Keegan", "Ixe"),
+    *("First Gulf Bank", "First Niagara", "Greenhill", "Rothschild", "Banca Marche", "Wedbush"),
 )
 # Each change's file, its content, and the percentage of the documents that it may redo.
 CHANGES = {

@@ -156,7 +156,10 @@ def contents(ws):
             "daily_totals": table("daily_totals"),
             "search": Counter(names[id_] for id_ in connection.scalars(found)),
             "view": sorted(
-                connection.execute(text("SELECT entity, date, documents FROM entity_days"))
+                (entity, str(day), count)  # SQLite gives a date as text
+                for entity, day, count in connection.execute(
+                    text("SELECT entity, date, documents FROM entity_days")
+                )
             ),
         }
         for name in ("texts", "mentions", "paragraphs", "entity_spans", "sentiment_words"):
@@ -236,7 +239,7 @@ def test_an_undo_that_is_killed_before_any_commit_is_finished_by_the_next(
         command[3] = str(commit)
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as undo:
             _, status = os.waitpid(undo.pid, os.WUNTRACED)
-            assert os.WIFSTOPPED(status)
+            assert os.WIFSTOPPED(status) or status == 0  # the last try may have too few steps left
             undo.send_signal(signal.SIGKILL)
         states = [each.state for each in list_imports(workspace) if each.id == undone.id]
         kills.update(states)

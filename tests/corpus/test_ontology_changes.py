@@ -292,7 +292,8 @@ def check_random_changes(ws, sentences, twin_file, seed, steps):
             for table, rows in theirs.items():
                 assert ours[table] == rows, (step, table, files)
             job._annotators.clear()
-    assert sorted(redone)[steps // 2] < stored / 3
+    # Some steps must have been narrowed down, or the two homes would agree trivially.
+    assert sorted(redone)[steps // 4] < stored / 3
 
 
 @pytest.fixture

@@ -99,8 +99,9 @@ def test_a_database_restart(undisturbed, home, postgres, monkeypatch):
     with postgres.database() as url:
         monkeypatch.setenv("COMENTION_DATABASE_URL", url)
         for message in disturb_every_job(undisturbed, home, restart):
-            assert "The database postgresql" in message
-            assert "run this again" in message
+            # A job that holds a lock may notice its loss first.
+            assert "The database postgresql" in message or "to the database ended" in message
+            assert "run this again" in message or "Run it again" in message
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="only Linux limits another process")

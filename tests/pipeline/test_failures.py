@@ -131,7 +131,9 @@ def test_an_old_window_fails_the_run_and_not_this_months_mail(mended):
     assert mended.web.asked("/ping")
 
     def still_failed():
-        return {each.name for each in failures(mended.ws, datetime.now(UTC)) if not each.made_up}
+        # The hourly run that is dated midnight makes up for no later hour's.
+        own = (x for x in failures(mended.ws, datetime.now(UTC)) if x.run.dag_id != "news_hourly")
+        return {each.name for each in own if not each.made_up}
 
     wait_for(lambda: still_failed() == {"networks_monthly.publish_earlier"}, "the callbacks")
 
@@ -227,8 +229,8 @@ def test_a_frozen_scheduler_is_found_and_ends_the_launcher(site):
         done = command(site, "doctor", "--json")
         return json.loads(done.stdout)["checks"]["scheduler"], done.returncode
 
-    wait_for(site.api.healthy, "a heartbeat")
-    assert verdict()[0] == "ok"
+    # On a busy machine, a heartbeat can be later than this Airflow's short threshold.
+    wait_for(lambda: verdict()[0] == "ok", "a heartbeat")
     for child in psutil.Process(site.launcher.pid).children():
         if "scheduler" in " ".join(child.cmdline()):
             child.send_signal(signal.SIGSTOP)

@@ -105,6 +105,8 @@ def test_each_report_reaches_its_own_readers_once_while_a_study_is_broken(ws, ho
             airflow.api.trigger("compute_due")
             airflow.run("recompute_window", window=own.label, study="Banks", min_days=5, mail=True)
             airflow.finish("compute_due")
+            airflow.api.trigger("recompute_window", window=own.label, study="quiet", mail=True)
+            airflow.wait_for_task("recompute_window", "mail", "failed")  # it has no readers
     assert f"south_{before}" in published()
     assert (mails()["banks"], mails()["countries"]) == (2, 1)
     with Workspace.open() as opened:
