@@ -105,7 +105,7 @@ def with_stress(
     troubled = select(documents.c.id).where(in_period, documents.c.stress)
     entity = (mentions.c.entity + 0).label("country")
     query = select(entity, joined_numbers(connection, mentions.c.document)).group_by(entity.name)
-    which = mentions.c.document.in_(troubled)
+    which: ColumnElement[bool] = mentions.c.document.in_(troubled)
     firms = select(entities.c.id).where(entities.c.id.in_(places), entities.c.kind == "company")
     if connection.scalar(firms.limit(1)):  # a document's own flag is for countries
         which = selected(connection, selection, mentions)
