@@ -83,6 +83,7 @@ def test_an_analyst_needs_no_shell(home, tmp_path):
             press("Save the study", "Added the study south, of 3 entities")
             page.reload()
             explorer.get_by_role("link", name="Change south").click()
+            expect(explorer.get_by_role("heading", name="Change south")).to_be_visible()
             explorer.get_by_label("Entities").fill("Spain\nItaly")
             press("Save the study", "Changed the study south, of 2 countries")
             explorer.get_by_label("Remove south", exact=True).click()
