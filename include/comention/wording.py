@@ -54,6 +54,15 @@ def topic_flag(topic: str | None) -> str:
     return f" --topic {topic}" if topic else ""
 
 
+def result_in_words(window: object, topic: str | None, study: str | None) -> str:
+    """Name a result in a sentence.
+
+    >>> result_in_words("2012-09", "trade", "banks")
+    '2012-09 of banks on trade'
+    """
+    return f"{window}{f' of {study}' * bool(study)}{f' on {topic}' * bool(topic)}"
+
+
 def byte_size(count: float) -> str:
     """Round a download's size.
 

@@ -18,6 +18,7 @@ from comention.prices.instruments import CDS
 from comention.settings.analysis import AnalysisSettings
 from comention.thresholds import SLIDERS, Slider
 from comention.windows import Window
+from comention.wording import result_in_words
 
 
 class NothingComputed(ComentionError):
@@ -167,15 +168,6 @@ def choose(
     alike = (each for each in records_of_all_studies(ws) if (each.window, each.topic) == key)
     studies = {each.study for each in alike if each.has_report}
     return Choice(record, records, method, moved, topics, gaps, studies)
-
-
-def result_in_words(window: object, topic: str | None, study: str | None) -> str:
-    """Name a result in a sentence.
-
-    >>> result_in_words("2012-09", "trade", "banks")
-    '2012-09 of banks on trade'
-    """
-    return f"{window}{f' of {study}' * bool(study)}{f' on {topic}' * bool(topic)}"
 
 
 Chosen = Annotated[Choice, Depends(choose)]

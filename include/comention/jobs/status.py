@@ -20,7 +20,7 @@ from comention.store.feeds.subscriptions import FeedHealth, feed_overview, feed_
 from comention.store.results.records import FULL_COVERAGE, all_records, forgotten
 from comention.study import Study, study_of_kind
 from comention.windows import Window
-from comention.wording import listed, topic_flag
+from comention.wording import listed, result_in_words, topic_flag
 
 _POLLS_OVERDUE = timedelta(hours=6)  # polls are hourly, so several runs were missed
 _COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)
@@ -120,9 +120,8 @@ class Status:
             remedy = f"comention compute WINDOW{which}{topic_flag(topic)}"
             remedy += ", or leave it to the next scheduled run" * scheduled
             by_hand = (Action.EDIT_WINDOWS,) if study or kind == "country" else ()
-            whose = f" of {study}" * bool(study) + f" on {topic}" * bool(topic)
             yield Advice(
-                f"To recompute ({cause}): {', '.join(labels)}{whose}.",
+                f"To recompute ({cause}): {result_in_words(', '.join(labels), topic, study)}.",
                 remedy,
                 topic="windows.outdated",
                 actions=_COMPUTE if scheduled else by_hand,

@@ -79,32 +79,37 @@ def _check_size(members: Sequence[str]) -> None:
         )
 
 
-def broken_studies(ws: Workspace) -> dict[str, str]:
-    """Give each study that cannot be used, with its mistake."""
-    mistakes = {}
+def _read_studies(ws: Workspace) -> tuple[dict[str, Workspace], dict[str, str]]:
+    """Give, by name, the home for each sound study and the mistake of each broken one."""
+    sound, broken = {}, {}
     for name, table in sorted(ws.settings.studies.items()):
         try:
-            with_study(ws, name, table)
+            sound[name] = with_study(ws, name, table)
         except SettingsError as error:
-            mistakes[name] = str(error)
-    return mistakes
+            broken[name] = str(error)
+    return sound, broken
+
+
+def broken_studies(ws: Workspace) -> dict[str, str]:
+    """Give each study that cannot be used, with its mistake."""
+    _, broken = _read_studies(ws)
+    return broken
 
 
 def sound_studies(ws: Workspace) -> list[Workspace]:
     """Give the home for the countries, and then for each study that has no mistake."""
-    broken = broken_studies(ws)
-    return [ws.default, *(in_study(ws, name) for name in study_names(ws) if name not in broken)]
+    sound, _ = _read_studies(ws)
+    return [ws.default, *sound.values()]
 
 
 def describe_studies(ws: Workspace) -> list[dict[str, object]]:
     """Give a row of ``STUDY_COLUMNS`` for each study. A broken one has only its mistake."""
-    broken = broken_studies(ws)
+    sound, broken = _read_studies(ws)
 
     def values(name: str) -> tuple[object, ...]:
         if name in broken:
             return name, None, None, None, None, broken[name]
-        own = in_study(ws, name)
-        study, settings = own.study, own.settings
+        study, settings = sound[name].study, sound[name].settings
         return (
             name,
             len(study.members),

@@ -47,14 +47,6 @@ class Instrument:
         """Whether zero and less are quotes like any other, so that changes must be differences."""
         return self.kind in (BOND_SPREAD, YIELD)
 
-    def with_unit(self, number: str) -> str:
-        """Put the unit, if there is one, after a written quote.
-
-        >>> instrument_named("cds").with_unit("120"), instrument_named("price").with_unit("12.5")
-        ('120 bp', '12.5')
-        """
-        return f"{number} {self.unit}".rstrip()
-
 
 # The figures are rank correlations between the pairs' correlations in the stand-in and in CDS, as a
 # mean over the windows of 2012 and 2013. docs/prices.md has the table.

@@ -7,7 +7,6 @@ from typing import Any
 from fastapi import Request
 
 from comention.errors import ComentionError, InputError
-from comention.explorer.choice import result_in_words
 from comention.explorer.setup.forms import Done, Form, form_page
 from comention.form_fields import Field
 from comention.jobs.corpus.annotate import backlog
@@ -24,7 +23,7 @@ from comention.settings.analysis import AnalysisSettings
 from comention.study import Study, study_name
 from comention.thresholds import SLIDERS, THRESHOLDS
 from comention.windows import Window
-from comention.wording import listed
+from comention.wording import listed, result_in_words
 
 _LABELS = {slider.name: slider.label for sliders in SLIDERS.values() for slider in sliders}
 _LABELS["min_mentions"] = "Least mentions"

@@ -13,6 +13,7 @@ from comention.jobs.workspace import Workspace
 from comention.ontology import Entity, Ontology, load_ontology
 from comention.ontology.content import lineage
 from comention.ontology.files import read_part, slug
+from comention.report.folder import replace_file
 from comention.text.cleaning import clean_line
 
 _FILE = "added-firms.toml"
@@ -110,9 +111,7 @@ def _editing(ws: Workspace) -> Iterator[Any]:
 
 
 def _write(file: Path, text: str) -> None:
-    """Replace the file in one step. The draft's name is not one that the ontology reads."""
     try:
-        (draft := file.with_suffix(".draft")).write_bytes(text.encode())
-        draft.replace(file)
+        replace_file(file, text.encode())
     except OSError as error:
         raise InputError(f"Cannot write {file}: {error.strerror}.") from error

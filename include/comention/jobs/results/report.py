@@ -85,7 +85,7 @@ def publish(
 def gather(ws: Workspace, result: Result) -> Content:
     """Read everything that the report shows around a stored result."""
     record, window = result.record, result.record.window
-    watch, members = watched_countries(ws), followed(ws)
+    watch, members, groups = watched_countries(ws), followed(ws), control_groups(ws)
     countries = list(dict.fromkeys([*watch, *record.settings["countries"]]))
     names = {**names_of(ws, members), **names_in_full(ws, countries)}
     changes, health = link_changes(ws, window, record.topic), _health(ws, record)
@@ -131,7 +131,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         synthetic=ws.home.synthetic,
         outdated=outdated,
         names=names,
-        places=ring(_on_the_ring(result), control_groups(ws)),
+        places=ring(_on_the_ring(result), groups),
         ties=ties,
         spreads=summed_up(),
         before=before if before and before.documents and window.regular else None,
@@ -149,7 +149,7 @@ def gather(ws: Workspace, result: Result) -> Content:
         overview=recent,
         explorer=explorer_address(ws.settings.mail.base_url),
         study=ws.study,
-        seats={code: seat for code, seat in control_groups(ws).items() if code in ws.study.firms},
+        seats={code: seat for code, seat in groups.items() if code in ws.study.firms},
     )
 
 

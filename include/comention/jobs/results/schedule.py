@@ -16,6 +16,7 @@ from comention.store.corpus.totals import news_days, news_span
 from comention.store.db.database import Connection
 from comention.store.results.records import Record, forgotten, load_record, stored_records
 from comention.windows import Window, result_name
+from comention.wording import result_in_words
 
 log = logging.getLogger(__name__)
 
@@ -74,8 +75,7 @@ class Due(NamedTuple):
     study: str | None = None
 
     def __str__(self) -> str:
-        of, on = f" of {self.study}" * bool(self.study), f" on {self.topic}" * bool(self.topic)
-        return f"{self.window}{of}{on}"
+        return result_in_words(self.window, self.topic, self.study)
 
 
 def all_due(ws: Workspace, today: date) -> list[Due]:

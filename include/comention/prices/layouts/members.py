@@ -47,8 +47,10 @@ class MemberLabels(Labels):
         if role in (*TERMS, "source", "country"):
             return plain
         for name, others in _splits(text):
-            match, around = self.firms.find(name), self._words_around(others)
-            if not match or around is None or self._is_a_heading(name, match):
+            if not (match := self.firms.find(name)):
+                continue
+            around = self._words_around(others)
+            if around is None or self._is_a_heading(name, match):
                 continue
             firm = match.firms[0] if len(match.firms) == 1 else ""
             terms = around | {"country": firm} | ({f"cut {firm}": name} if match.is_cut else {})
