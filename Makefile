@@ -40,10 +40,10 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lock: setup
-	$(LOCK) --extra celery --extra team -o requirements-celery.txt
+	$(LOCK) --extra celery --extra team --extra mcp -o requirements-celery.txt
 	$(LOCK) --extra team -c requirements-celery.txt -o requirements-team.txt
 	$(LOCK) -c requirements-celery.txt -o requirements.txt
-	$(LOCK) --extra celery --group dev -c requirements-celery.txt -o requirements-dev.txt
+	$(LOCK) --extra celery --extra mcp --group dev -c requirements-celery.txt -o requirements-dev.txt
 	$(LOCK) --group bench -c requirements-dev.txt -o requirements-bench.txt
 
 $(BIN)/uv:

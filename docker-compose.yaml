@@ -1,4 +1,4 @@
-# comention on PostgreSQL, Redis and Celery workers. docs/deploying.md explains it.
+# comention on PostgreSQL, Redis and Celery workers. docs/how-to/deploying.md explains it.
 # It needs a file .env with POSTGRES_PASSWORD and REDIS_PASSWORD, of letters and digits.
 
 x-logging: &logging

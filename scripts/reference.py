@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the commands, the settings and the export's columns."""
+"""Writes the reference page of the settings, the commands and the exports from the code."""
 
 import json
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from comention.jobs.results.export import COLUMNS
 from comention.settings import Settings
 from comention.settings.studies import StudySettings
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "settings-and-commands.md"
 
 _ON_SETTINGS = """\
 Settings go in `comention.toml` in the home. An unknown key or a wrong type is an error that names
@@ -30,7 +30,7 @@ An undefined value is empty, never 0. Booleans are `true` and `false`. Namibia i
 `pandas.read_csv(file, keep_default_na=False, na_values=[""])`. In CSV, text that a spreadsheet
 would take for a formula gets a leading `'`; Parquet and Stata have it unchanged.
 [The schema](schema.md) and
-[the method](method.md) explain the columns."""
+[the method](../explanation/method.md) explain the columns."""
 
 
 def commands(group: click.Group = cli, path: str = "") -> Iterator[tuple[str, click.Command]]:

@@ -1,4 +1,4 @@
--- The views that analysts query, the same on SQLite and PostgreSQL. docs/schema.md has examples.
+-- The views that analysts query, the same on SQLite and PostgreSQL. docs/reference/schema.md has examples.
 -- A change here reaches each database when it is next opened. Add columns only at the end of a
 -- view, or PostgreSQL cannot keep users' views that depend on it. The conditions in curly brackets
 -- are those by which every analysis counts, from store/tables/counting.py.

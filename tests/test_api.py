@@ -19,7 +19,7 @@ METHODS = [name for name in vars(comention.OpenHome) if name[0] != "_"]
 def test_it_has_at_most_fifty_names_and_the_manual_has_each():
     names = [*comention.__all__, *METHODS, "path"]
     assert len(names) <= 50
-    manual = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs/reference/python.md").read_text(encoding="utf-8")
     assert [name for name in names if f"`{name}" not in manual] == []
     assert all(inspect.getdoc(getattr(comention, name)) for name in comention.__all__)
 

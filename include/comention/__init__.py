@@ -1,7 +1,7 @@
 """Networks of countries from financial news, compared with the CDS market.
 
 ``open_home`` opens what the commands work on, and ``comention.networks`` has the methods for your
-own data frames. Only the names that these two export are public. docs/python.md describes them.
+own data frames. Only the names that these two export are public. docs/reference/python.md describes them.
 
 >>> import comention
 >>> str(comention.Window.parse("2013-03-15..2013-04-15").last_day)

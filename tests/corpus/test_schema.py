@@ -8,7 +8,7 @@ from comention.store.prices.quotes import preferred_quotes
 from comention.store.tables import metadata
 from tests.corpus.conftest import CRISIS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "schema.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/schema.md").read_text(encoding="utf-8")
 
 
 def documented(name):

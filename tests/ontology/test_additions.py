@@ -58,7 +58,9 @@ def test_a_class_in_any_case_and_a_value_without_its_list(with_files):
 
 
 def test_the_manuals_example_works(with_files):
-    manual = (bundled("ontology").parent / "docs" / "ontology.md").read_text(encoding="utf-8")
+    manual = (bundled("ontology").parent / "docs/explanation/ontology.md").read_text(
+        encoding="utf-8"
+    )
     ontology = with_files(mine_toml=manual.split("```toml")[1].split("```")[0], empty_csv="")
     found = Annotator(ontology).annotate("", "Acme has loans. Acme eats Chile con carne.")
     assert [mention.entity for mention in found.mentions] == ["acme", "loan"]

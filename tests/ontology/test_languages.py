@@ -140,7 +140,9 @@ def test_a_language_has_its_own_abbreviations():
 
 
 def test_a_user_adds_the_manuals_language(with_language):
-    manual = (bundled("ontology").parent / "docs" / "languages.md").read_text(encoding="utf-8")
+    manual = (bundled("ontology").parent / "docs/explanation/languages.md").read_text(
+        encoding="utf-8"
+    )
     ontology = with_language("nl", nl_toml=manual.split("```toml")[2].split("```")[0])
     assert ontology.version == load_ontology().version
     text = "De Griekse staatsschulden stegen, zegt Merkel over de rente van de banken."

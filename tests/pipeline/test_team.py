@@ -55,8 +55,8 @@ def python(tmp_path_factory):
 
 @contextmanager
 def stock_airflow(python, home, root, address, port):
-    """Only what docs/team.md asks for is added: the home's variable, a DAG file and a command."""
-    manual = (CHECKOUT / "docs/team.md").read_text()
+    """Only what docs/how-to/team.md asks for is added: the home's variable, a DAG file and a command."""
+    manual = (CHECKOUT / "docs/how-to/team.md").read_text()
     dag_file = re.search(r"```python\n(.*?) *```", manual, re.S)[1]
     (root / "dags").mkdir()
     (root / "dags" / "comention_dags.py").write_text(dedent(dag_file))

@@ -1,6 +1,6 @@
 """Networks of entities from mentions, compared with CDS quotes. No database or Airflow is needed.
 
-The names below are the Python API, which docs/method.md describes.
+The names below are the Python API, which docs/explanation/method.md describes.
 """
 
 from comention.networks.analysis import Analysis

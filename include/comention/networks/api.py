@@ -34,7 +34,7 @@ def analyse(
     A news link joins two countries that documents name together more often than chance gives. A
     market link joins two whose spreads move together. The method ``paper`` is that of Popović et
     al., *Extraction of Temporal Networks from Term Co-occurrences in Online Textual Sources*;
-    ``calibrated`` mends its faults. docs/method.md defines both.
+    ``calibrated`` mends its faults. docs/explanation/method.md defines both.
 
     Args:
         mentions: ``document, date, entity``, and optionally how many ``mentions``, and the

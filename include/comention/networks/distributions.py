@@ -28,7 +28,7 @@ def effect_of_long_lists(
 ) -> pd.DataFrame:
     """Score the paper's ``links`` again without the long lists, and count what differs.
 
-    The rows have the columns of ``distributions``, and docs/method.md defines them. There are none
+    The rows have the columns of ``distributions``, and docs/explanation/method.md defines them. There are none
     without a long list.
     """
     lists, rows = occurrences.long_lists, []

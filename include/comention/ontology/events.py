@@ -1,4 +1,4 @@
-"""The rules for events, merged from the ontology's files. docs/events.md has their format."""
+"""The rules for events, merged from the ontology's files. docs/explanation/events.md has their format."""
 
 import re
 from collections.abc import Iterator, Mapping

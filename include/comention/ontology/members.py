@@ -31,7 +31,7 @@ def find_members(
         more = f", nor {len(unknown) - _MAX_SHOWN:,} more" * (len(unknown) > _MAX_SHOWN)
         raise InputError(
             f"no class or entity is called {shown}{more}. To add a firm, list it in a file in the"
-            " home's ontology/ folder (see docs/studies.md)."
+            " home's ontology/ folder (see docs/how-to/studies.md)."
         )
     if among is not None:
         allowed = set(among)

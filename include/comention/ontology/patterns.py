@@ -1,4 +1,4 @@
-"""Patterns over lists of words, as the rules for events write them. See docs/events.md.
+"""Patterns over lists of words, as the rules for events write them. See docs/explanation/events.md.
 
 A sentence is matched as a string with one symbol for each word or phrase, which stands for the
 lists that hold it. So a pattern is a short regular expression, however long its lists are.

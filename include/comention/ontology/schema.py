@@ -1,4 +1,4 @@
-"""What an ontology file may hold. docs/ontology.md explains each key."""
+"""What an ontology file may hold. docs/explanation/ontology.md explains each key."""
 
 from typing import Annotated, Literal
 
@@ -148,7 +148,7 @@ class EventRule(_Table):
 
 
 class EventsEntry(_Table):
-    """What one file says of events. docs/events.md explains each key."""
+    """What one file says of events. docs/explanation/events.md explains each key."""
 
     triggers: Phrases = ()
     title_cues: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()

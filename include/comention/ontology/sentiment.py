@@ -1,7 +1,7 @@
 """The tone of English financial news: the dictionary's words, and their signs in each clause.
 
 A movement takes its sign from what moves: rising exports are good, and a rising deficit is bad.
-docs/sentiment.md has an example of each rule.
+docs/explanation/sentiment.md has an example of each rule.
 """
 
 import re

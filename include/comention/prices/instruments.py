@@ -49,7 +49,7 @@ class Instrument:
 
 
 # The figures are rank correlations between the pairs' correlations in the stand-in and in CDS, as a
-# mean over the windows of 2012 and 2013. docs/prices.md has the table.
+# mean over the windows of 2012 and 2013. docs/how-to/prices.md has the table.
 _KINDS = {
     CDS: Instrument(
         name=CDS,

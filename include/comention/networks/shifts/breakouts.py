@@ -17,7 +17,7 @@ from comention.networks.shifts.timeline import FRESH_AFTER_DAYS, Rise, Timeline
 
 log = logging.getLogger(__name__)
 
-# Strict enough that two years of news with shuffled dates raise nothing: see docs/changes.md.
+# Strict enough that two years of news with shuffled dates raise nothing: see docs/explanation/changes.md.
 WEEK_DAYS, BASELINE_DAYS, QUIET_DAYS = 7, 180, 30
 _LEAST_DOCUMENTS, _LEAST_DAYS, _LEAST_LIFT, _LARGEST_P = 5, 2, 3, 1e-6
 MAX_COUNTRIES = 6  # a document with more is a round-up

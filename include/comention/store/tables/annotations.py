@@ -1,4 +1,4 @@
-"""The ontology, and what was found in each document. docs/schema.md explains each column."""
+"""The ontology, and what was found in each document. docs/reference/schema.md explains each column."""
 
 from sqlalchemy import (
     JSON,

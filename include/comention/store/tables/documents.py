@@ -1,4 +1,4 @@
-"""Documents, their texts, and the indexes that find them. docs/schema.md explains each column.
+"""Documents, their texts, and the indexes that find them. docs/reference/schema.md explains each column.
 
 The large tables have no foreign keys, whose checks would slow every import, and are kept in the
 order of their key on SQLite.

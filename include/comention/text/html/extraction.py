@@ -66,7 +66,7 @@ _MOST_BARE_BLOCKS = 3  # on a page with no more, a line to the reader is a sloga
 
 @dataclass(frozen=True)
 class Page:
-    """What a web page holds. docs/extraction.md describes each field and outcome."""
+    """What a web page holds. docs/explanation/extraction.md describes each field and outcome."""
 
     title: str
     text: str  # paragraphs, with a blank line between them
