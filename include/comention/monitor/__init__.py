@@ -1,1 +1,1 @@
-"""What happened to each country, as rules on plain values: series, stories and events."""
+"""The country monitor's calculations on plain values: time series, stories and events."""

@@ -1,8 +1,9 @@
 """A country's attention, tone and stress over time, from its totals by source and day.
 
-Sources favour their own regions, so a source that comes, goes or grows would move a plain share.
-Each source therefore has a *leaning* to the country: how much more of it the source has than the
-others on the same days. A day's count is divided by its documents, each weighted by its leaning.
+Sources favour their own regions, so a plain share would move whenever a source is added, removed or
+grows. Each source therefore has a *leaning* towards the country: how much more it covers the
+country than other sources do on the same days. A day's count for the country is divided by all of
+that day's documents, each weighted by its source's leaning.
 """
 
 from dataclasses import dataclass
@@ -15,25 +16,25 @@ from scipy import sparse
 Counts = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-# ``stress_share`` starts from this many imagined documents, of which this share shows stress.
+# ``stress_share`` is shrunk towards a prior of this many documents, with this share of stress.
 PRIOR_DOCUMENTS = 10
 PRIOR_STRESS_SHARE = 0.05
-# A figure that rests on fewer documents is marked.
+# A figure that is based on fewer documents than this is flagged.
 FEW_DOCUMENTS = 10
 
 _PRIOR_COUNT = 0.5  # keeps the leaning of a source with hardly any documents near 1
 _MAX_ROUNDS = 300
-_TOLERANCE = 1e-3  # of a leaning's change in one round
-_PRESENCE_POWER = 4  # so that a source which came lately hardly changes the figures of the past
+_TOLERANCE = 1e-3  # fitting stops when no leaning changes by this share in one round
+_PRESENCE_POWER = 4  # keeps a recently added source from changing past figures much
 
 
 class Totals(NamedTuple):
-    """One entity's documents, or all documents, with a row for each source and day.
+    """Counts of one entity's documents, or of all documents, with a row for each source and day.
 
     Attributes:
         source: A number for each source.
-        judged: The documents that could be read for stress.
-        from_titles: Those of the judged ones that have only a title with a summary or with themes.
+        judged: The documents that could be checked for stress.
+        from_titles: The judged documents that have only a title with a summary or with themes.
         toned: The documents that have a tone.
         tone: The sum of their tones.
     """
@@ -50,17 +51,18 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Figures:
-    """An entity's news in one period. A figure is None if no document could give it.
+    """An entity's news figures for one period. A figure is None if no document supports it.
 
     Attributes:
-        all_documents: The period's documents, whatever they name.
-        attention: ``documents`` as a share of all, weighted by source.
-        tone: The mean tone of the sentences about it, from -1 to 1.
-        stress: ``stress_documents`` as a share of all, weighted by source.
-        stress_share: Those as a share of its own documents, shrunk towards a fixed prior.
-        few_documents: Whether its figures rest on under ``FEW_DOCUMENTS``.
-        judged_documents: Those of its documents that could be read for stress.
-        from_titles: Those of them that were read by their title with a summary or with themes.
+        all_documents: The number of all documents in the period, whichever entities they name.
+        attention: ``documents`` as a share of all documents, weighted by source.
+        tone: The mean tone of the sentences about the entity, from -1 to 1.
+        stress: ``stress_documents`` as a share of all documents, weighted by source.
+        stress_share: ``stress_documents`` as a share of the entity's own documents, shrunk towards
+            a fixed prior.
+        few_documents: Whether the figures are based on fewer than ``FEW_DOCUMENTS`` documents.
+        judged_documents: The entity's documents that could be checked for stress.
+        from_titles: The judged documents that have only a title with a summary or with themes.
     """
 
     documents: int
@@ -76,31 +78,35 @@ class Figures:
 
 
 class Measurer:
-    """Works out any entity's figures for some periods, each given by its first day and its end.
+    """A calculator of any entity's figures for some periods, which are ranges of day numbers.
 
-    ``history`` has all documents of all time, from which the leanings come, so that no figure
-    depends on the periods. ``selected`` has those that count, which a topic makes fewer.
+    ``history`` covers all documents of all dates. The leanings are fitted to it, so that no figure
+    depends on which periods are requested. ``selected`` covers the documents to count, which are
+    fewer if a topic is chosen.
     """
 
     def __init__(self, history: Totals, selected: Totals, periods: list[range]) -> None:
         self._starts, self._stops = np.array([(each.start, each.stop) for each in periods]).T
         self._days = range(self._starts.min(), self._stops.max())
         self._sources = int(history.source.max(initial=0)) + 1
-        self._all = _Mix(history, history.documents, self._sources)
-        self._all_judged = _Mix(history, history.judged, self._sources)
+        self._all = _SourceMix(history, history.documents, self._sources)
+        self._all_judged = _SourceMix(history, history.judged, self._sources)
         self._documents, self._judged = (
             self._by_source_and_day(selected, counts)
             for counts in (selected.documents, selected.judged)
         )
 
     def figures(self, history: Totals, own: Totals) -> list[Figures]:
-        """Give an entity's figures in each period, from all its totals and the selected ones."""
+        """Return an entity's figures for each period.
 
-        def weighted(base: sparse.csr_array, mix: _Mix, counts: Counts | Floats) -> Floats:
+        ``history`` has the totals of all its documents, and ``own`` those of the selected ones.
+        """
+
+        def weighted(base: sparse.csr_array, mix: _SourceMix, counts: Counts | Floats) -> Floats:
             return self._sums(mix.leanings(history, counts) @ base)
 
         def own_weighted(exposure: str, counts: Counts | Floats) -> Floats:
-            mix = _Mix(history, getattr(history, exposure), self._sources)
+            mix = _SourceMix(history, getattr(history, exposure), self._sources)
             return weighted(self._by_source_and_day(own, getattr(own, exposure)), mix, counts)
 
         documents, judged, stress, from_titles, toned, tone = (
@@ -112,26 +118,30 @@ class Measurer:
         attention = _ratio(documents, weighted(self._documents, self._all, history.documents))
         stress_level = _ratio(stress, weighted(self._judged, self._all_judged, history.stress))
         # A tone is weighted as a share from 0 to 1, in which 0.5 is neutral.
-        warmth = _ratio(
+        tone_share = _ratio(
             (toned + tone) / 2, own_weighted("toned", (history.toned + history.tone) / 2)
         )
         share = _ratio(
             stress + PRIOR_DOCUMENTS * PRIOR_STRESS_SHARE,
             own_weighted("judged", history.stress) + PRIOR_DOCUMENTS,
         )
-        unread = (judged == 0) & (documents > 0) | (all_judged == 0) & (everything > 0)
-        unread |= history.documents.any() and not history.judged.any()  # as for a company
+        stress_unknown = (judged == 0) & (documents > 0) | (all_judged == 0) & (everything > 0)
+        # For example, a company.
+        stress_unknown |= history.documents.any() and not history.judged.any()
         columns = (
-            _whole(documents),
-            _whole(everything),
-            _known(attention),
-            _known(2 * warmth - 1),
-            [None if no else count for no, count in zip(unread, _whole(stress), strict=True)],
-            _known(np.where(unread, np.nan, stress_level)),
-            _known(np.where(unread | (everything == 0), np.nan, share)),
+            _integers(documents),
+            _integers(everything),
+            _floats_or_none(attention),
+            _floats_or_none(2 * tone_share - 1),
+            [
+                None if no else count
+                for no, count in zip(stress_unknown, _integers(stress), strict=True)
+            ],
+            _floats_or_none(np.where(stress_unknown, np.nan, stress_level)),
+            _floats_or_none(np.where(stress_unknown | (everything == 0), np.nan, share)),
             (np.where(judged > 0, judged, documents) < FEW_DOCUMENTS).tolist(),
-            _whole(judged),
-            _whole(from_titles),
+            _integers(judged),
+            _integers(from_titles),
         )
         return list(map(Figures, *columns))
 
@@ -155,8 +165,8 @@ class Measurer:
         return np.asarray(sums)
 
 
-class _Mix:
-    """How many documents each source had on each day of all time: the base of a share."""
+class _SourceMix:
+    """The number of documents of each source on every day, which is the denominator of a share."""
 
     def __init__(self, totals: Totals, documents: Counts, sources: int) -> None:
         some = documents > 0
@@ -178,10 +188,11 @@ class _Mix:
         self._weights = self._base.sum(axis=1) * presence**_PRESENCE_POWER
 
     def leanings(self, totals: Totals, counts: Counts | Floats) -> Floats:
-        """Fit ``count = the day's level * the source's leaning * its documents``, in turns.
+        """Fit ``count = day's level * source's leaning * documents``, and return the leanings.
 
-        This is a Poisson model with an effect for each day and each source. The leanings are
-        scaled to a mean of 1, in which the large and long-lived sources weigh most.
+        This is a Poisson model with an effect for each day and each source, fitted by updating
+        the two alternately. The leanings are scaled to a weighted mean of 1, in which large and
+        long-lived sources weigh most.
         """
         leaning = np.ones(self._sources)
         if not self._mixed or not (some := counts > 0).any():
@@ -200,7 +211,9 @@ class _Mix:
 
 
 def _eras(first: Counts, last: Counts) -> Counts:
-    """Number the groups of sources whose days overlap. Sources of two groups cannot be compared.
+    """Return each source's era: the number of its group of sources with overlapping days.
+
+    Sources of different eras cannot be compared.
 
     >>> _eras(np.array([1, 40, 5]), np.array([10, 50, 30])).tolist()
     [0, 1, 0]
@@ -213,15 +226,15 @@ def _eras(first: Counts, last: Counts) -> Counts:
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:
-    """Divide, giving NaN for nothing over nothing, and at most 1."""
+    """Divide, clipping the result to between 0 and 1. A zero denominator gives NaN."""
     shares: Floats = np.divide(part, whole, np.full(len(part), np.nan), where=whole > 1e-9)
     return shares.clip(0, 1)
 
 
-def _whole(counts: Floats) -> list[int]:
+def _integers(counts: Floats) -> list[int]:
     return list(counts.round().astype(np.int64).tolist())
 
 
-def _known(values: Floats) -> list[float | None]:
+def _floats_or_none(values: Floats) -> list[float | None]:
     # Rounding hides the last digits, which depend on the order of a sum.
     return [None if value != value else value for value in (values.round(8) + 0.0).tolist()]

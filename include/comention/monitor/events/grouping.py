@@ -1,7 +1,8 @@
-"""From the reports of many articles to events, each listed once.
+"""Merging the reports of many articles into events, so that each event is listed once.
 
-Whether a report is news depends only on the reports of the days just before it. So an event is the
-same whatever period is asked for, once ``DAYS_BEFORE`` and ``DAYS_AFTER`` are read too.
+Whether a report starts a new event depends only on the reports of the days just before it. An event
+is therefore the same whichever period is requested, provided that the reports of ``DAYS_BEFORE``
+and ``DAYS_AFTER`` that period are read too.
 """
 
 import datetime as dt
@@ -12,18 +13,26 @@ from typing import Any
 
 from comention.monitor.events.reading import MAX_DAYS_BACK, RATING_KINDS, Report
 
-# Reports so many days apart are of one action, even if their grades differ.
+# Reports at most this many days apart describe the same action, even if their grades differ.
 _SAME_ACTION_DAYS = 2
-# A rating's change without a grade or a day retells one of so many days before.
+# A rating change without a grade or a date repeats an earlier report within this many days.
 _UNGRADED_DAYS = 10
-# So does a report with the same grade, and any report of a default or a rescue.
-_RETOLD_DAYS = 30
-# An event's articles are those of its first days.
+# Within this many days, a report with the same grade is a repeat, as is any report of a default or
+# a rescue.
+_REPEAT_DAYS = 30
+# An event's articles are counted for this many days after its date.
 _COUNTED_DAYS = 7
-DAYS_BEFORE = _RETOLD_DAYS + _SAME_ACTION_DAYS
+DAYS_BEFORE = _REPEAT_DAYS + _SAME_ACTION_DAYS
 DAYS_AFTER = _COUNTED_DAYS + MAX_DAYS_BACK
 
-_GRAVEST_FIRST = ("default", "rescue-agreed", "rescue-request", "downgrade", "upgrade", "outlook")
+_MOST_SEVERE_FIRST = (
+    "default",
+    "rescue-agreed",
+    "rescue-request",
+    "downgrade",
+    "upgrade",
+    "outlook",
+)
 _LABELS = {
     "downgrade": "Downgrade by {}",
     "upgrade": "Upgrade by {}",
@@ -43,11 +52,11 @@ class Event:
         entity: The country's code.
         kind: ``downgrade``, ``upgrade``, ``outlook``, ``default``, ``rescue-request`` or
             ``rescue-agreed``.
-        by: The agency, or the lenders with commas between them.
+        by: The rating agency, or the lenders separated by commas.
         rating: The new grade, if a report states it.
         documents: How many articles report it in its first week.
         passage: A sentence that reports it, from the article with this ``title`` and ``url``.
-        articles: The ids of the documents, by time.
+        articles: The ids of the documents, sorted by time.
         outlook: The new outlook, such as ``negative``, or ``watch``, if a report states it.
     """
 
@@ -65,7 +74,7 @@ class Event:
 
     @property
     def label(self) -> str:
-        """A few words, such as "Downgrade by Moody's to Baa3"."""
+        """A short description, such as "Downgrade by Moody's to Baa3"."""
         if self.outlook == "watch":
             return f"Put on watch by {self.by}"
         words = _LABELS[self.kind]
@@ -74,11 +83,11 @@ class Event:
 
     @property
     def gravity(self) -> int:
-        """Its kind's place among all kinds: 0 for a default, and the last for an outlook."""
-        return _GRAVEST_FIRST.index(self.kind)
+        """The rank of its kind by severity: 0 for a default, and the highest for an outlook."""
+        return _MOST_SEVERE_FIRST.index(self.kind)
 
     def as_json(self) -> dict[str, Any]:
-        """Give the event as the command prints it."""
+        """Return the event as the JSON values that the command prints."""
         fields = {name: value for name, value in vars(self).items() if name != "articles"}
         return fields | {"date": self.date.isoformat(), "label": self.label}
 
@@ -93,7 +102,7 @@ def events_of(reports: Iterable[Report]) -> list[Event]:
 
 
 def in_time(report: Report) -> tuple[Any, ...]:
-    """Give the key by which reports are sorted, whatever the order of their import."""
+    """Return a key that sorts reports by time, regardless of the order of import."""
     return report.day, report.opening.published, report.opening.url or "", report.passage
 
 
@@ -119,15 +128,20 @@ def _events_of_country(reports: Sequence[Report]) -> Iterator[Event]:
 
 
 def _groups(reports: Sequence[Report], requests: set[dt.date]) -> list[list[Report]]:
-    """Split the reports of one kind and agency into events, each with its first report first."""
+    """Split the reports of one kind and agency into a list for each event.
+
+    Each list begins with the report that started the event. ``requests`` are the days on which a
+    rescue was requested.
+    """
     groups: list[list[Report]] = []
-    # The last day of each grade or outlook, with None for the reports that state none.
-    last_told: dict[str | None, dt.date] = {}
+    # The last day on which each grade or outlook was reported. None is for reports that state
+    # neither.
+    last_reported: dict[str | None, dt.date] = {}
     for report in reports:
         if not report.retells:
-            if _is_news(report, last_told, requests):
+            if _starts_new_event(report, last_reported, requests):
                 groups.append([report])
-            last_told[report.rating or report.outlook] = report.day
+            last_reported[report.rating or report.outlook] = report.day
     later = iter(groups)
     current, following = None, next(later, None)
     for report in reports:
@@ -138,16 +152,18 @@ def _groups(reports: Sequence[Report], requests: set[dt.date]) -> list[list[Repo
     return groups
 
 
-def _is_news(report: Report, last_told: dict[str | None, dt.date], requests: set[dt.date]) -> bool:
-    ages = {stated: (report.day - day).days for stated, day in last_told.items()}
-    ages = {stated: age for stated, age in ages.items() if age <= _RETOLD_DAYS}
+def _starts_new_event(
+    report: Report, last_reported: dict[str | None, dt.date], requests: set[dt.date]
+) -> bool:
+    ages = {stated: (report.day - day).days for stated, day in last_reported.items()}
+    ages = {stated: age for stated, age in ages.items() if age <= _REPEAT_DAYS}
     if not ages:
         return True
     age = min(ages.values())
     if age <= _SAME_ACTION_DAYS:
         return False
     if report.kind not in RATING_KINDS:
-        # An agreement that follows a new request is a new one.
+        # An agreement that follows a new request is a new event.
         return any(0 < (report.day - day).days < age for day in requests)
     stated = report.rating or report.outlook
     if stated and ages.keys() - {None}:
@@ -157,7 +173,7 @@ def _is_news(report: Report, last_told: dict[str | None, dt.date], requests: set
 
 def _event(reports: Sequence[Report]) -> Event:
     first = reports[0]
-    # Later days change nothing but the count, so that the daily run sees the same event.
+    # Prefer the first day's reports, so that the daily run and a later query see the same event.
     early = [one for one in reports if one.day == first.day and not one.retells]
     best = min(early, key=lambda one: (one.passage == one.opening.title, not one.rating))
     close = [one for one in reports if (one.day - first.day).days <= _SAME_ACTION_DAYS]

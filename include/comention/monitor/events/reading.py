@@ -12,10 +12,10 @@ from comention.ontology.patterns import Sieve
 from comention.ontology.schema import EventKind, EventRule
 
 RATING_KINDS = ("downgrade", "upgrade", "outlook")
-# "On Monday" dates an event up to so many days back.
+# A weekday, as in "on Monday", dates an event at most this many days before the article.
 MAX_DAYS_BACK = 4
-_TAIL = 12  # words after a match that may hold its grade or its date
-_LEAD = 1  # the first sentence after the title
+_TAIL_WORDS = 12  # how many words after a match are searched for its grade or its date
+_LEAD = 1  # the index of the lead: the first sentence after the title
 _YEAR = re.compile(r"(?:19|20)\d\d")
 _WRITTEN_OUT = {"selective default": "SD", "restricted default": "RD", "triple a": "AAA"}
 
@@ -24,8 +24,9 @@ _WRITTEN_OUT = {"selective default": "SD", "restricted default": "RD", "triple a
 class Report:
     """One article's account of an event.
 
-    It is ``dated`` if it names its day. One that only ``retells`` counts for an event that another
-    reports, and makes none itself.
+    ``dated`` is true if the article names the day. ``retells`` is true if it only refers back to
+    the event. Such a report is counted for an event that another report starts, but never starts
+    one.
     """
 
     opening: Opening
@@ -41,12 +42,18 @@ class Report:
 
     @property
     def series(self) -> tuple[str, str | None]:
-        """What all reports of one event share. Those of a rescue name different lenders."""
+        """The kind and agency, which all reports of one event share.
+
+        The lenders are left out, because reports of the same rescue name different ones.
+        """
         return self.kind, self.by if self.kind in RATING_KINDS else None
 
 
 class Reader:
-    """Applies the rules to articles. ``names`` are those of the countries, for states that lend."""
+    """A finder of events in articles, which applies the ontology's event rules.
+
+    ``names`` maps country codes to names, for naming a state that is a lender.
+    """
 
     def __init__(self, rules: EventRules, names: Mapping[str, str]) -> None:
         self._patterns = [
@@ -59,7 +66,7 @@ class Reader:
         self._encoder = Encoder(rules)
 
     def may_report(self, sentence: str) -> bool:
-        """Tell at a glance whether a sentence has the words of any pattern, and is no question."""
+        """Check quickly whether a sentence has the words of any pattern and is not a question."""
         is_question = sentence.rstrip("\"'”’").endswith("?")
         return not is_question and bool(self._sieve(self._encoder.possible(sentence)))
 
@@ -72,7 +79,7 @@ class Reader:
                 for report in self._read(rule, article, number, match):
                     key = report.entity, *report.series
                     found[key] = _joined(found[key], report) if key in found else report
-        # A title may call it a downgrade where the lead tells of the outlook alone.
+        # Drop a title's downgrade without a grade if the lead reports only a change of outlook.
         outlooks = {
             (one.entity, one.by)
             for one in found.values()
@@ -103,20 +110,20 @@ class Reader:
         sentence = article.sentence(number)
         clause = max(sentence.find("breaks", 0, match.start() + 1), default=0)
         end = _end_of_tail(sentence, match.end())
-        if _is_unreal(sentence, clause, match, end):
+        if _is_hedged_or_past(sentence, clause, match, end):
             return
         day = _day(article.opening.published.date(), _days(sentence, clause, end))
         is_rating = rule.kind in RATING_KINDS
-        agencies = _marked(sentence, match, "actor", "agency")
+        agencies = _captured(sentence, match, "actor", "agency")
         agencies = agencies or article.agency_for(number, match.start(), end)
         if is_rating and not agencies:
             return
-        # Without a day, only the title and the lead are sure to tell news. Under an agency's
-        # headline, so are that agency's other actions.
+        # If no day is named, only the title and the lead are sure to report something new. If the
+        # title names an agency, that agency's other actions are taken as new too.
         is_news = number <= _LEAD and (is_rating or not number or not clause)
         is_news |= is_rating and agencies == article.sentence(0).named("agency")
-        states = _marked(sentence, match, "actor", "country")
-        countries = _marked(sentence, match, "country", "country") or article.subject()
+        states = _captured(sentence, match, "actor", "country")
+        countries = _captured(sentence, match, "country", "country") or article.subject()
         if rule.kind.startswith("rescue"):
             lenders = [self._names[code] for code in states] + article.lenders(number)
             actors: Sequence[str | None] = [", ".join(sorted(set(lenders))) or None]
@@ -132,7 +139,7 @@ class Reader:
                     rule.kind,
                     actor,
                     _grade(sentence, match, end) if has_one_grade else None,
-                    _view(sentence, match.start(), end) if rule.kind == "outlook" else None,
+                    _new_outlook(sentence, match.start(), end) if rule.kind == "outlook" else None,
                     sentence.text,
                     bool(day),
                     rule.retells or not (is_news or day),
@@ -140,7 +147,7 @@ class Reader:
 
 
 class _Article:
-    """An opening's sentences, encoded when they are needed, and what they say of each other."""
+    """The sentences of an article's opening, encoded on demand, with look-ups across them."""
 
     def __init__(self, encoder: Encoder, opening: Opening) -> None:
         self._encoder, self.opening = encoder, opening
@@ -154,7 +161,10 @@ class _Article:
         return self._sentences[number]
 
     def sentences_on(self, countries: Collection[str]) -> list[int]:
-        """List the sentences that name one of the countries, or that follow a title that does."""
+        """List the indexes of the sentences that name one of the countries.
+
+        If the title names one, the two sentences after it are included too.
+        """
         places = [name.start for name in self.opening.countries if name.code in countries]
         in_title = any(place < self.bounds[0][1] for place in places)
         return [
@@ -164,19 +174,20 @@ class _Article:
         ]
 
     def has(self, name: str, *numbers: int) -> bool:
-        """Tell whether any of these sentences has a word of a list."""
+        """Return whether any of these sentences has a word from the word list ``name``."""
         known = (number for number in numbers if number < len(self.bounds))
         return any(self.sentence(number).find(name) for number in known)
 
     def subject(self) -> list[str]:
-        """Give the country that "the country" stands for: the only one in the title."""
+        """Return the country that "the country" refers to, if the title names exactly one."""
         named = self.sentence(0).named("country")
         return named if len(named) == 1 else []
 
     def agency_for(self, number: int, start: int, end: int) -> list[str]:
-        """Find the agency of a match that names none: before it, just after it, or nearby.
+        """Find the rating agency for a match that names none.
 
-        One further on in the sentence is often a rival: "a notch above Moody's".
+        The search goes before the match, then just after it, then to nearby sentences. An agency
+        later in the same sentence is skipped, as it is often a rival: "a notch above Moody's".
         """
         sentence = self.sentence(number)
         if near := sentence.find("agency", 0, start)[-1:] or sentence.find("agency", start, end):
@@ -195,20 +206,20 @@ class _Article:
         return []
 
 
-def _marked(sentence: Sentence, match: Match[str], group: str, name: str) -> list[str]:
-    """List the values of a list's words inside one kind of a pattern's brackets."""
+def _captured(sentence: Sentence, match: Match[str], group: str, name: str) -> list[str]:
+    """List the values from the word list ``name`` that a match captured in ``group``."""
     spans = (match.span(one) for one in match.re.groupindex if one.startswith(group))
     return [one for span in spans if span[0] >= 0 for one in sentence.named(name, *span)]
 
 
 def _end_of_tail(sentence: Sentence, start: int) -> int:
-    end = min(start + _TAIL, len(sentence.symbols))
+    end = min(start + _TAIL_WORDS, len(sentence.symbols))
     stops = ("breaks", "pauses", "country")
     return min((at for one in stops for at in sentence.find(one, start, end)), default=end)
 
 
-def _is_unreal(sentence: Sentence, clause: int, match: Match[str], end: int) -> bool:
-    """Tell whether a match is hedged, or is about the past."""
+def _is_hedged_or_past(sentence: Sentence, clause: int, match: Match[str], end: int) -> bool:
+    """Return whether a match is hedged, conditional or about the past."""
     words = sentence.values
     comma = words.index(",", match.end(), end) if "," in words[match.end() : end] else end
     return bool(
@@ -242,7 +253,7 @@ def _grade(sentence: Sentence, match: Match[str], end: int) -> str | None:
     return None
 
 
-def _view(sentence: Sentence, start: int, end: int) -> str | None:
+def _new_outlook(sentence: Sentence, start: int, end: int) -> str | None:
     """Read the new outlook, such as "negative", or "watch" for a review."""
     if watches := sentence.find("watches", start, end):
         is_over = {"off", "from"}.intersection(sentence.values[start : watches[0]])
@@ -254,18 +265,18 @@ def _view(sentence: Sentence, start: int, end: int) -> str | None:
 
 
 def _day(published: date, words: Sequence[str]) -> date | None:
-    """Give the recent day that a weekday or a word such as "yesterday" stands for."""
+    """Return the recent date that a weekday or a word such as "yesterday" refers to."""
     if not words:
         return None
     back = int(words[0] in ("yesterday", "last night"))
     if words[0] in WEEKDAYS:
-        # In Asia it may be tomorrow already.
+        # The next day's name means today, because in Asia it may already be tomorrow.
         back = max(0, (published.weekday() - WEEKDAYS.index(words[0]) + 1) % 7 - 1)
     return published - timedelta(days=back) if back <= MAX_DAYS_BACK else None
 
 
 def _joined(first: Report, second: Report) -> Report:
-    """Join two sentences' accounts. A sentence of the text is a better passage than the title."""
+    """Merge two reports of an event in one article, preferring a body sentence to the title."""
     is_better = first.passage == first.opening.title or first.retells
     return replace(
         first,

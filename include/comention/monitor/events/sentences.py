@@ -1,4 +1,4 @@
-"""An article's opening sentences, each as the string of symbols that the patterns match."""
+"""Encoding an article's opening sentences as the strings of symbols that event patterns match."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,14 +14,14 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 
 # News reports an event at its start. Further down, it recalls old ones.
 OPENING_CHARACTERS = 1500
-_LONGEST_SENTENCE = 700  # characters; a longer one is a table or a list
+_MAX_SENTENCE_CHARACTERS = 700  # a longer sentence is a table or a list
 _WORD = re.compile(r"\w+")
 _QUOTES = frozenset("'\"“”`")
 _DEFAULT_GRADES = ("D", "SD", "RD")
 
 
 class Name(NamedTuple):
-    """Where an opening names a country."""
+    """The position and code of a country's name in an opening."""
 
     start: int
     end: int
@@ -44,29 +44,29 @@ class Opening(NamedTuple):
 
 @dataclass(frozen=True)
 class Sentence:
-    """A sentence with a symbol for each word or phrase, and one each for its start and its end.
+    """A sentence encoded with a symbol for each word or phrase, plus a start and an end symbol.
 
-    ``values`` has for each symbol the country's code, the grade, the name of the agency or the
-    lender, or else the words in lower case.
+    ``values`` holds a value for each symbol: a country's code, a grade, the name of an agency or a
+    lender, or otherwise the words in lower case.
     """
 
     text: str
     symbols: str
     values: list[str]
-    members: Mapping[str, str]  # the symbols of each list
+    members: Mapping[str, str]  # the symbols in each word list, by the list's name
 
     def find(self, name: str, start: int = 0, end: int | None = None) -> list[int]:
-        """List the places of a list's words in the sentence, or in a part of it."""
+        """List the positions of the words from the list ``name``, between two positions."""
         members = self.members[name]
         return [at for at, symbol in enumerate(self.symbols[start:end], start) if symbol in members]
 
     def named(self, name: str, *span: int) -> list[str]:
-        """List the distinct values of a list's words in the sentence, or in a part of it."""
+        """List the distinct values of the words from the list ``name``, optionally in a span."""
         return list(dict.fromkeys(self.values[at] for at in self.find(name, *span)))
 
 
 def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
-    """Yield where the title is, and then each whole sentence, without datelines and notes.
+    """Yield the span of the title, then of each complete sentence, skipping datelines and notes.
 
     >>> list(sentence_bounds("Title. More\\n\\nLIMA (Wire) - One. Two."))
     [(0, 11), (27, 31), (32, 36)]
@@ -75,17 +75,18 @@ def sentence_bounds(text: str) -> Iterator[tuple[int, int]]:
     yield 0, len(title)
     offset = len(title) + len(PARAGRAPH_BREAK)
     for start, end in news_sentences(body):
-        if offset + end < OPENING_CHARACTERS and end - start <= _LONGEST_SENTENCE:
+        if offset + end < OPENING_CHARACTERS and end - start <= _MAX_SENTENCE_CHARACTERS:
             yield offset + start, offset + end
 
 
 class Encoder:
-    """Turns sentences into symbols. The longest phrase wins."""
+    """An encoder of sentences into symbols, which prefers the longest matching phrase."""
 
     def __init__(self, rules: EventRules) -> None:
         self._rules, self._symbols = rules, rules.vocabulary.symbols
         self._longest: dict[str, int] = {}
-        # A phrase may be in a text that has its longest word. One without words may be in any.
+        # Index each phrase by its longest word. Symbols that have no word, such as a number, go
+        # under the empty key, because any text may contain them.
         self._by_word = {"": "".join(self._symbols[f"@{name}",] for name in FOUND)}
         for phrase in sorted(filter(None, self._symbols), key=len):
             self._longest[phrase[0]] = len(phrase)
@@ -93,7 +94,7 @@ class Encoder:
             self._by_word[word] = self._by_word.get(word, "") + self._symbols[phrase]
 
     def possible(self, text: str) -> str:
-        """Give the symbols that a sentence may have. This is far quicker than encoding it."""
+        """Return the symbols that a sentence might contain, much faster than encoding it."""
         words = self._by_word.keys() & _WORD.findall(text.lower())
         return "".join(map(self._by_word.__getitem__, ("", *words)))
 
@@ -125,7 +126,7 @@ class Encoder:
         )
 
     def _unit(self, tokens: Tokens, place: int) -> tuple[Words, str, int]:
-        """Give the phrase at a token, its value, and the token after it."""
+        """Return the phrase that starts at a token, its value, and the index of the next token."""
         key, word = tokens.keys[place], tokens.words[place]
         if word[0] in "ABCDRS" and (grade := grade_at(tokens, place)):
             return ("@default_grade" if grade[0] in _DEFAULT_GRADES else "@grade",), *grade
@@ -134,7 +135,7 @@ class Encoder:
         for length in range(self._longest.get(key, 0), 0, -1):
             phrase = tokens.keys[place : place + length]
             agency = self._rules.agencies.get(phrase)
-            # In lower case, "scope" is no agency.
+            # In lower case, "scope" is an ordinary word and not the rating agency.
             if phrase in self._symbols and not (agency and word.islower()):
                 value = agency or self._rules.lenders.get(phrase) or " ".join(phrase)
                 return phrase, value, place + len(phrase)

@@ -1,4 +1,4 @@
-"""Grouping about a month's articles, weighing the groups, and joining them from month to month."""
+"""Clustering a month's articles into groups, scoring the groups, and joining them across months."""
 
 import math
 from collections import Counter, defaultdict
@@ -25,27 +25,32 @@ from comention.monitor.stories.vectors import (
 )
 
 _DAYS_TO_FADE = 30  # articles this far apart are 1/e times as similar
-_BARE_TITLE = 0.7  # the factor of each article without a text
-_MIN_SIMILARITY = 0.09  # between the articles of a cluster, on average
-_MIN_SAME_STORY = 0.33  # the cosine of two clusters on the same places
-_MIN_SAME_CRISIS = 0.12  # and of two on one country's debt trouble
-_MIN_TROUBLE_SHARE = 0.4  # of a cluster's articles
-_MIN_LIKENESS = 0.7  # of an article to the rest of its story, as a share of the median
-_MIN_ARTICLES_FOR_STRAYS = 4
+_TITLE_ONLY_FACTOR = 0.7  # multiplies the similarities of an article that has no body
+_MIN_SIMILARITY = 0.09  # the mean similarity between the articles of a cluster
+_MIN_SAME_STORY = 0.33  # the cosine at which two clusters on the same places are joined
+_MIN_SAME_CRISIS = 0.12  # the same, for two clusters on one country's debt trouble
+_MIN_TROUBLE_SHARE = 0.4  # the share of articles that must tie a country to debt trouble
+# An article is an outlier if its similarity to the rest of its story is below this share of the
+# story's median.
+_MIN_RELATIVE_SIMILARITY = 0.7
+_MIN_ARTICLES_FOR_OUTLIERS = 4
 _FULL_COHESION = 0.2  # the mean similarity of a close-knit story's articles
 _BORROWER_FACTOR = 2  # a rescue is the borrower's story, however often its lender is named
 _MIN_TITLE_FIT = 0.25
-_KEY_WORDS = 3  # of a title, by which it is judged as a headline
+_KEY_WORDS = 3  # how many of a title's words count when it is scored as a headline
 _PROFILE_WORDS = 30
-_MAX_DAYS_OUTSIDE = 2  # between a title and the articles of the group that it joins
-_MAX_PAUSE_DAYS = 21  # in a story that goes on in the next month
+_MAX_DAYS_OUTSIDE = 2  # how far outside a group's dates an article may join it by title
+_MAX_PAUSE_DAYS = 21  # the longest gap in a story that continues in the next month
 _MAX_CRISIS_PAUSE_DAYS = 90
 _MIN_NOVELTY = 0.3
-_MAX_ATTENTION = 2  # the factor for a country that is seldom in the news
+_MAX_COVERAGE_BOOST = 2  # the largest boost for a country with more coverage than usual
 
 
 class Candidate(NamedTuple):
-    """An article that may give a headline, and how typical it is of its group and of its day."""
+    """An article that may supply a headline, with how typical it is of its group and its day.
+
+    ``wrap`` says whether it is a market wrap: a summary of a broad market's day.
+    """
 
     article: Article
     in_group: float
@@ -55,25 +60,29 @@ class Candidate(NamedTuple):
 
 @dataclass(eq=False)
 class Group:
-    """A story's documents. The candidates are those that were read, and the counts are theirs."""
+    """The documents of one story.
+
+    ``ids`` lists all of them. ``candidates`` are those whose opening and mentions were read, and
+    the counters cover only these.
+    """
 
     ids: list[int]
     candidates: list[Candidate]
     places: Counter[str]
     named: Counter[Entity]
-    profile: Vector  # its weightiest words, of unit length
-    importance: float  # of its average article
+    profile: Vector  # the heaviest word stems of its unit-length centroid
+    importance: float  # the mean importance of its articles
     troubled: str | None  # the country whose debt trouble it is about
-    themes: Counter[Entity]  # how much each entity sets it apart
+    themes: Counter[Entity]  # how strongly each entity distinguishes it from other groups
     score: float = 0
 
     @property
     def place(self) -> str | None:
         """The code of its main place."""
-        return _main(self.places)
+        return _main_place(self.places)
 
     def extend(self, later: "Group") -> None:
-        """Take in the group that continues this one."""
+        """Merge a later group that continues this story into this one."""
         self.ids += later.ids
         self.candidates += later.candidates
         self.places += later.places
@@ -86,10 +95,10 @@ class Group:
 def group(
     readings: Sequence[Reading], others: Sequence[Reading] = (), entity: str | None = None
 ) -> list[Group]:
-    """Cluster articles, which are in the order of time, and join the clusters of one story.
+    """Cluster articles, which must be sorted by time, and return a group for each story.
 
-    The ``others`` only show which words are common. With an ``entity``, an article's importance
-    is for that entity.
+    The ``others`` are not clustered, and only count towards word frequencies. If an ``entity`` is
+    given, each article's importance is measured for that entity.
     """
     if not readings:
         return []
@@ -97,14 +106,16 @@ def group(
     vectors = tf_idf(readings, every)
     # All of an entity's articles name it, which would be enough to join two short ones.
     similarity = cosines(tf_idf(readings, every, without=f"@{entity}") if entity else vectors)
-    same_places = cosines([_where([each]) for each in readings])
+    same_places = cosines([_place_vector([each]) for each in readings])
     placed = np.array([bool(each.places) for each in readings])
     days = np.array([each.article.published.toordinal() for each in readings], np.float32)
-    # Two bare titles look alike if they share one name.
-    sure = np.array([1 if each.has_text else _BARE_TITLE for each in readings], np.float32)
+    # Two articles without a body look alike as soon as their titles share one name.
+    confidence = np.array(
+        [1 if each.has_text else _TITLE_ONLY_FACTOR for each in readings], np.float32
+    )
     for number, (row, near) in enumerate(zip(similarity, same_places, strict=True)):
-        row *= np.exp(-abs(days - days[number]) / _DAYS_TO_FADE) * (sure * sure[number])
-        # Two countries' rescues are told in the same words, so articles must share a place.
+        row *= np.exp(-abs(days - days[number]) / _DAYS_TO_FADE) * (confidence * confidence[number])
+        # Two countries' rescues are reported in the same words, so articles must share a place.
         row *= np.where(placed & placed[number] & (near == 0), 0, (1 + near) / 2)
     clusters = average_linkage(similarity, _MIN_SIMILARITY)
     named = Counter(mention.entity for each in every for mention in each.mentions)
@@ -115,11 +126,11 @@ def group(
             [readings[row] for row in rows], [vectors[row] for row in rows], rarity, crises, entity
         )
         for joined in _join_clusters(clusters, readings, vectors, crises)
-        for rows in _without_strays(joined, readings, vectors, crises)
+        for rows in _split_off_outliers(joined, readings, vectors, crises)
     ]
 
 
-def _where(readings: Sequence[Reading]) -> Vector:
+def _place_vector(readings: Sequence[Reading]) -> Vector:
     return unit(total(each.places for each in readings) or {"": 1})
 
 
@@ -130,18 +141,19 @@ def _crises(readings: Sequence[Reading]) -> set[str]:
     return {code for code, count in troubled.items() if count >= _MIN_TROUBLE_SHARE * about[code]}
 
 
-def _troubled(readings: Sequence[Reading], crises: Set[str]) -> str | None:
-    """Give the country whose debt trouble these articles are about, if there is one."""
+def _troubled_country(readings: Sequence[Reading], crises: Set[str]) -> str | None:
+    """Return the country whose debt trouble these articles are about, if there is one."""
     counts = Counter(code for each in readings for code in each.troubled)
     for code, count in counts.most_common(1):
         if count >= _MIN_TROUBLE_SHARE * len(readings):
             return code
-    # In a crisis, a vote in parliament is part of it, though no sentence may say so.
-    main = _main(total(each.places for each in readings))
+    # During a debt crisis, news such as a vote in parliament belongs to the crisis, even if no
+    # sentence says so.
+    main = _main_place(total(each.places for each in readings))
     return main if main in crises else None
 
 
-def _main(places: Vector) -> str | None:
+def _main_place(places: Vector) -> str | None:
     return min(places, key=lambda code: (-places[code], code), default=None)
 
 
@@ -151,34 +163,41 @@ def _join_clusters(
     vectors: Sequence[Vector],
     crises: Set[str],
 ) -> Iterable[list[int]]:
-    """Join similar clusters on the same places. Less is asked of those on one debt crisis."""
+    """Join similar clusters on the same places, and yield the rows of each joined cluster.
+
+    Two clusters on the same country's debt crisis need less similarity.
+    """
     members = [[readings[row] for row in rows] for rows in clusters]
-    troubled = np.array([_troubled(own, crises) or "" for own in members])
+    troubled = np.array([_troubled_country(own, crises) or "" for own in members])
     one_crisis = (troubled[:, None] == troubled) & (troubled != "")
     similarity = cosines([unit(total(vectors[row] for row in rows)) for rows in clusters])
-    same_places = np.sqrt(cosines([*map(_where, members)]))
+    same_places = np.sqrt(cosines([*map(_place_vector, members)]))
     similarity *= np.where(one_crisis, 1 / _MIN_SAME_CRISIS, same_places / _MIN_SAME_STORY)
     for joined in average_linkage(similarity, 1, [*map(len, clusters)]):
         yield sorted(row for number in joined for row in clusters[number])
 
 
-def _without_strays(
+def _split_off_outliers(
     rows: list[int], readings: Sequence[Reading], vectors: Sequence[Vector], crises: Set[str]
 ) -> list[list[int]]:
-    """Split off each article that is far less like a story than its usual one.
+    """Split off the articles that are far less similar to a story than its median article.
 
-    A crisis has many sides, so it keeps every article that ties its country to debt trouble.
+    Returns the remaining rows, followed by a list for each outlier. A debt crisis covers many
+    subjects, so it keeps every article that ties its country to debt trouble.
     """
-    if len(rows) < _MIN_ARTICLES_FOR_STRAYS:
+    if len(rows) < _MIN_ARTICLES_FOR_OUTLIERS:
         return [rows]
     centre = total(vectors[row] for row in rows)
-    likeness = {row: dot(vectors[row], centre) - 1 for row in rows}  # less that to itself
-    least = _MIN_LIKENESS * median(likeness.values())
-    troubled = _troubled([readings[row] for row in rows], crises)
-    strays = {
-        row for row in rows if likeness[row] < least and troubled not in readings[row].troubled
+    # Subtracting 1 removes each article's similarity to itself.
+    similarity = {row: dot(vectors[row], centre) - 1 for row in rows}
+    threshold = _MIN_RELATIVE_SIMILARITY * median(similarity.values())
+    troubled = _troubled_country([readings[row] for row in rows], crises)
+    outliers = {
+        row
+        for row in rows
+        if similarity[row] < threshold and troubled not in readings[row].troubled
     }
-    return [[row for row in rows if row not in strays], *([row] for row in sorted(strays))]
+    return [[row for row in rows if row not in outliers], *([row] for row in sorted(outliers))]
 
 
 def _group(
@@ -205,12 +224,16 @@ def _group(
                 * mention.times**0.25
                 * (1 + mention.in_opening + mention.in_title)
             )
-    places, troubled = Counter(total(each.places for each in readings)), _troubled(readings, crises)
+    places, troubled = (
+        Counter(total(each.places for each in readings)),
+        _troubled_country(readings, crises),
+    )
     if troubled:
         places[troubled] *= _BORROWER_FACTOR
     importance = fmean(each.importance_for(entity) for each in readings)
     if not troubled and (pairs := len(readings) * (len(readings) - 1)):
-        # Loosely related articles, such as a month's statistics, are a subject and hardly a story.
+        # Loosely related articles, such as a month's statistics, share a subject but are hardly a
+        # story, so they count for less.
         cohesion = (dot(centre, centre) - len(readings)) / pairs
         importance *= min(1, cohesion / _FULL_COHESION)
     return Group(
@@ -218,8 +241,8 @@ def _group(
         [
             Candidate(
                 each.article,
-                _typical(each, vector, centre),
-                _typical(each, vector, day_centres[day]),
+                _typicality(each, vector, centre),
+                _typicality(each, vector, day_centres[day]),
                 each.wrap,
             )
             for each, vector, day in zip(readings, vectors, days, strict=True)
@@ -233,8 +256,8 @@ def _group(
     )
 
 
-def _typical(reading: Reading, vector: Vector, centre: Vector) -> float:
-    """Measure how well both an article and its title alone stand for some articles."""
+def _typicality(reading: Reading, vector: Vector, centre: Vector) -> float:
+    """Score how well an article, and its title alone, represent the articles around ``centre``."""
     fit = sum(sorted(centre.get(word, 0) for word in reading.title_words)[-_KEY_WORDS:])
     # The full report of an event has a better headline than a snippet of someone's remarks.
     fullness = math.log(2 + len(reading.mentions))
@@ -242,7 +265,7 @@ def _typical(reading: Reading, vector: Vector, centre: Vector) -> float:
 
 
 def add_by_title(groups: Sequence[Group], unread: Sequence[Title]) -> None:
-    """Let each article that was not read join the group that its title fits, if there is one."""
+    """Add each article that was not read to the group that its title matches, if there is one."""
     spans = [
         range(
             each.candidates[0].article.published.toordinal() - _MAX_DAYS_OUTSIDE,
@@ -250,7 +273,7 @@ def add_by_title(groups: Sequence[Group], unread: Sequence[Title]) -> None:
         )
         for each in groups
     ]
-    fitting = _fitting(groups, (title for _, title, _, _ in unread))
+    fitting = _match_titles(groups, (title for _, title, _, _ in unread))
     fitting = {title: number for title, number in fitting.items() if not titles.is_wrap(title)}
     for day, title, _, id_ in unread:
         if (number := fitting.get(title)) is not None and day in spans[number]:
@@ -262,23 +285,27 @@ def weigh(
 ) -> None:
     """Score each group by its size, its importance and its novelty.
 
-    ``earlier`` are titles of the months before, each of which stands for ``scale`` articles now.
-    ``growth`` says how many times its usual coverage a country has.
+    ``earlier`` is a sample of titles from the preceding months, in which each title represents
+    ``scale`` articles of this month. ``growth`` gives each country's coverage as a multiple of
+    its usual coverage.
     """
-    fitting = Counter(map(_fitting(groups, earlier).get, earlier))
+    fitting = Counter(map(_match_titles(groups, earlier).get, earlier))
     for number, each in enumerate(groups):
         size = len(each.ids)
         novelty = max(_MIN_NOVELTY, size / (size + 2 * scale * fitting[number]))
         each.score = size * each.importance * novelty
     unexplained = dict(growth)
     for each in sorted(groups, key=lambda each: -each.score):
-        # A country's first story is the reason for its coverage.
+        # Only a country's top story is boosted, because it explains the extra coverage.
         factor = math.sqrt(max(1, unexplained.pop(each.place or "", 1)))
-        each.score *= min(_MAX_ATTENTION, factor)
+        each.score *= min(_MAX_COVERAGE_BOOST, factor)
 
 
-def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
-    """Give the number of the group that each title fits, if it fits one of several articles."""
+def _match_titles(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
+    """Map each title to the index of the group that it matches best.
+
+    Titles without a match are left out, and groups of a single article are ignored.
+    """
     numbers = [number for number, each in enumerate(groups) if len(each.candidates) > 1]
     profiles = [groups[number].profile for number in numbers]
     distinct = list(set(texts))
@@ -287,18 +314,19 @@ def _fitting(groups: Sequence[Group], texts: Iterable[str]) -> dict[str, int]:
 
 
 def carry_on(before: Sequence[Group], groups: Sequence[Group]) -> list[Group]:
-    """Add each of a month's groups to the one from ``before`` that it continues.
+    """Merge each of a month's groups into the group from ``before`` that it continues, if any.
 
-    Returns the groups that may go on: this month's, extended or new, and the resting crises.
+    Returns the groups that may continue next month: this month's groups, whether merged or new, and
+    the earlier debt crises that have only paused.
     """
     by_place = defaultdict(list)
     for each in before:
         by_place[each.place].append(each)
     pairs = sorted(
-        (-likeness, number, order)
+        (-continuity, number, order)
         for number, later in enumerate(groups)
         for order, earlier in enumerate(by_place[later.place] if later.place else ())
-        if (likeness := _continuity(earlier, later)) >= 1
+        if (continuity := _continuity(earlier, later)) >= 1
     )
     current, taken = list(groups), set()
     for _, number, order in pairs:
@@ -324,7 +352,7 @@ def _days_since(earlier: Group, moment: datetime) -> int:
 
 
 def _continuity(earlier: Group, later: Group) -> float:
-    """Give the similarity of two groups, as a multiple of what one story needs."""
+    """Return two groups' similarity divided by the threshold, so that 1 or more is one story."""
     one_crisis = later.troubled and earlier.troubled == later.troubled
     pause = _days_since(earlier, later.candidates[0].article.published)
     if pause > (_MAX_CRISIS_PAUSE_DAYS if one_crisis else _MAX_PAUSE_DAYS):

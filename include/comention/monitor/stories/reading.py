@@ -22,7 +22,7 @@ _POLICY_CLASSES = frozenset(
 )
 _POLICY_TERMS = frozenset({"expropriation", "sanctions", "economic_sanctions", "tariff"})
 _BUSINESS_TERMS = frozenset({"bankruptcy", "insolvency", "resignation"})
-_WORLD_CURRENCIES = frozenset({"USD", "EUR"})  # in which any sum may be given
+_WORLD_CURRENCIES = frozenset({"USD", "EUR"})  # sums in any country may be given in these
 _BUSINESS_CLASSES = frozenset(
     {"bank", "company", "corporate_term", "equity_term", "index", "stock"}
 )
@@ -31,15 +31,16 @@ _BUSINESS_CLASSES = frozenset(
 _IN_TITLE = 2.0
 _IN_OPENING = 0.5
 _IN_TROUBLE = 1.0
-_MIN_PROMINENCE = 0.5  # of the most prominent place's; below this a place is a bystander
-_MIN_MENTIONS_OF_SUBJECT = 4  # for a bank or a person that is named only further down
+_MIN_PROMINENCE = 0.5  # as a share of the top place's; a place below this is dropped
+# Mentions that make an entity a subject if it is in neither the title nor the opening.
+_MIN_MENTIONS_OF_SUBJECT = 4
 
 _TITLE_WEIGHT = 2
 _BASE_IMPORTANCE = 0.1
-_OUTSIDE_TITLE = 0.4
-_OF_A_FIRM = 0.5  # the importance of an article that has a study's firm in its title
+_OUTSIDE_TITLE_FACTOR = 0.4
+_FIRM_IMPORTANCE = 0.5  # the importance of an article that has a study's firm in its title
 _STRESS_FACTOR = 2
-_MIN_OF_STATE_TROUBLE = 0.3  # the importance of an article on a state's debt trouble
+_MIN_TROUBLE_IMPORTANCE = 0.3  # below this, an article is not about a state's debt trouble
 
 
 class Entity(NamedTuple):
@@ -57,7 +58,7 @@ class Entity(NamedTuple):
 
 
 class Mention(NamedTuple):
-    """How an article names an entity."""
+    """An article's mentions of one entity: how many, where, and whether any shows stress."""
 
     entity: Entity
     times: int
@@ -68,10 +69,10 @@ class Mention(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """An article whose opening and mentions were read.
+    """The result of analysing an article's title, opening and mentions.
 
     Attributes:
-        features: How often it has each stem, and each prominent entity as ``@code``.
+        features: The count of each word stem, and of each prominent entity as ``@code``.
         places: The places that it is about, with their prominence. The main one has 1.
         subjects: The codes of all the entities that it is about.
         importance: From nearly 0 for a company's news to 2 for a sovereign's debt trouble.
@@ -91,13 +92,13 @@ class Reading:
     wrap: bool
 
     def importance_for(self, entity: str | None) -> float:
-        """Give the importance to a reader who asks about an entity, which must be a subject."""
+        """Return the article's importance for one of its subjects, or in general for None."""
         if entity is None:
             return self.importance
         if entity in self.places:
             return self.importance * self.places[entity]
         titled = any(each.in_title and each.entity.code == entity for each in self.mentions)
-        return 1 if titled else _OUTSIDE_TITLE
+        return 1 if titled else _OUTSIDE_TITLE_FACTOR
 
 
 def read(
@@ -107,16 +108,16 @@ def read(
     mentions: Sequence[Mention],
     members: Set[str] = frozenset(),
 ) -> Reading:
-    """Judge an article by its title, the opening of its body, if it has one, and its mentions.
+    """Analyse an article from its title, its mentions and the opening of its body, if any.
 
-    The ``members`` of a study with firms take the part of the places.
+    In a study with firms, the study's ``members`` are used instead of places.
     """
     opening = titles.without_dateline(opening)
     title_words = titles.words(titles.headline(article))
     features = Counter(title_words * _TITLE_WEIGHT)
     features.update(titles.words(opening))
     for each in mentions:
-        # A city in the opening is mostly the dateline. Without a text, the mentions stand for it.
+        # A city in the opening is usually the dateline. If there is no body, all mentions count.
         if each.in_title or not opening or (each.in_opening and each.entity.kind != "city"):
             features[f"@{each.entity.code}"] = _TITLE_WEIGHT if each.in_title else 1
     others = {
@@ -134,22 +135,28 @@ def read(
     firms = members & others.keys()
     if members:
         places = _places(mentions, firms, members)
-        own = [_OF_A_FIRM * (1 if others[code].in_title else _OUTSIDE_TITLE) for code in firms]
+        own = [
+            _FIRM_IMPORTANCE * (1 if others[code].in_title else _OUTSIDE_TITLE_FACTOR)
+            for code in firms
+        ]
         importance = max([importance if places.keys() - firms else _BASE_IMPORTANCE, *own])
     else:
-        places = _places(mentions) or _homes_of_companies(mentions)
-    # A company's bankruptcy is no trouble of the country whose court hears it.
+        places = _places(mentions) or _countries_of_companies(mentions)
+    # A company's bankruptcy is not debt trouble for the country whose court hears the case.
     stressed = [
         each.entity.code
         for each in mentions
         if each.stress and (each.entity.is_place or each.entity.code in firms)
     ]
-    troubled = [code for code in stressed if code in places and importance >= _MIN_OF_STATE_TROUBLE]
+    troubled = [
+        code for code in stressed if code in places and importance >= _MIN_TROUBLE_IMPORTANCE
+    ]
     if any(
         each.entity.code == _RESCUE_FUND and (each.in_title or each.in_opening) for each in mentions
     ):
-        troubled = []  # news of a common fund is as often about the countries that pay
-    # A union has no stress of its own, so it has that of the countries which are named with it.
+        troubled = []  # news of a shared rescue fund is just as often about its contributors
+    # The euro area and the EU have no stress of their own, so they take that of the countries named
+    # with them.
     in_trouble = bool(troubled or (stressed and not _UNIONS.isdisjoint(places)))
     return Reading(
         article,
@@ -169,32 +176,35 @@ def read(
 def _places(
     mentions: Sequence[Mention], firms: Set[str] = frozenset(), among: Set[str] | None = None
 ) -> dict[str, float]:
-    """Weigh the places and these firms. A central bank, leader or currency speaks for its own."""
+    """Return the prominence of the places and of the given firms, with 1 for the main one.
+
+    A mention of a central bank, leader or currency counts for its country.
+    """
     counts: Counter[str] = Counter()
     position: dict[str, float] = {}
     for each in mentions:
         entity = each.entity
-        speaks = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
-        speaks |= entity.kind in _LOCAL_KINDS and each.in_title
+        counts_for_parent = entity.kind in _STATE_KINDS and entity.code not in _WORLD_CURRENCIES
+        counts_for_parent |= entity.kind in _LOCAL_KINDS and each.in_title
         is_own = entity.is_place or entity.code in firms
-        code = entity.code if is_own else entity.parent if speaks else None
+        code = entity.code if is_own else entity.parent if counts_for_parent else None
         if code and (among is None or code in among):
             counts[code] += each.times
             own = _IN_TITLE * each.in_title + _IN_OPENING * each.in_opening
             position[code] = max(position.get(code, 0), own + _IN_TROUBLE * each.stress)
-    most = max(counts.values(), default=1)
-    scores = {code: position[code] + count / most for code, count in counts.items()}
+    max_count = max(counts.values(), default=1)
+    scores = {code: position[code] + count / max_count for code, count in counts.items()}
     top = max(scores.values(), default=1)
     return {code: score / top for code, score in scores.items() if score >= _MIN_PROMINENCE * top}
 
 
-def _homes_of_companies(mentions: Sequence[Mention]) -> dict[str, float]:
+def _countries_of_companies(mentions: Sequence[Mention]) -> dict[str, float]:
     titled = (each.entity for each in mentions if each.in_title)
     return {each.parent: 1 for each in titled if each.kind == "company" and each.parent}
 
 
 def _importance(mentions: Sequence[Mention], has_text: bool) -> float:
-    """Multiply how far an article is about a state by how far it is about policy."""
+    """Score an article by how much it is about a state, times how much it is about policy."""
     policy = rest = 0
     state = 0.0
     for each in mentions:
@@ -208,13 +218,15 @@ def _importance(mentions: Sequence[Mention], has_text: bool) -> float:
         ):
             policy += each.times
         elif entity.kind == "term" and not has_text:
-            rest += each.times  # another tagger finds some policy in almost any article
+            # An article without a body was tagged by a third party, which finds some policy term in
+            # almost any article.
+            rest += each.times
         if entity.is_place or entity.kind in _STATE_KINDS:
-            state = max(state, 1 if each.in_title else _OUTSIDE_TITLE)
+            state = max(state, 1 if each.in_title else _OUTSIDE_TITLE_FACTOR)
     return _BASE_IMPORTANCE + state * policy / (policy + rest / 2 + 1)
 
 
 def _opens_like_wrap(opening: str, mentions: Sequence[Mention]) -> bool:
-    """Tell whether the first sentence reports a broad market's move, and an index is quoted."""
+    """Return whether the first sentence reports a broad market's move and an index is named."""
     quotes_index = any(each.entity.kind == "index" for each in mentions)
     return quotes_index and titles.is_wrap(opening.partition(". ")[0][:120])

@@ -1,10 +1,11 @@
-"""A story as a reader gets it."""
+"""The types that describe a story to its readers."""
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-# A document's day number, title, length and id. Sorted so, the order of import hardly matters.
+# A document's day number, title, length and id. Sorting these tuples gives an order that hardly
+# depends on the order of import.
 Title = tuple[int, str, int, int]
 
 
@@ -19,12 +20,12 @@ class Article(NamedTuple):
 
 
 def in_time(article: Article) -> tuple[datetime, str, str, str]:
-    """Give the key that sorts articles by time, whatever the order of their import."""
+    """Return a key that sorts articles by time, regardless of the order of import."""
     return article.published, article.title, article.url or "", article.source
 
 
 class Step(NamedTuple):
-    """A day on which a story moved on. ``documents`` counts the articles up to the next step."""
+    """A day in a story's timeline. ``documents`` counts the articles up to the next step."""
 
     date: date
     headline: str
@@ -34,21 +35,22 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
-    """Articles on one subject.
+    """A group of articles on one subject.
 
     Attributes:
-        headline: The title of one of them, without a wire's prefix or a site's name.
+        headline: The title of one article, without a news agency's prefix or a site's name.
         first: The day of the first article.
-        last: The day of the last.
+        last: The day of the last article.
         documents: How many articles there are.
-        entities: The codes of the countries that it is about, the main one first. The euro area
-            and the European Union may be among them. In a study with firms, they are its members.
+        entities: The codes of the countries that it is about, the main one first. The euro area and
+            the European Union may be among them. In a study with firms, these are the codes of the
+            study's members.
         themes: The names of the terms, institutions, companies and people that set it apart.
-        articles: By time.
+        articles: Its articles, sorted by time.
         url: The address of the headline's article.
-        steps: By time. Their documents add up to the story's.
+        steps: Its timeline, sorted by date. The steps' documents add up to the story's.
         document: The id of the headline's article.
-        of_entity: The entity among whose stories it was found. None for all the news.
+        of_entity: The entity whose news was searched, or None if all the news was.
     """
 
     headline: str
@@ -64,7 +66,7 @@ class Story:
     of_entity: str | None = field(default=None, compare=False)
 
     def as_json(self) -> dict[str, Any]:
-        """Give the story as plain values."""
+        """Return the story as values that can be written as JSON."""
         return {
             "headline": self.headline,
             "first": self.first.isoformat(),

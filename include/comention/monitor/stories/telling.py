@@ -20,7 +20,7 @@ _MIN_THEME_SHARE = 0.2  # of the articles
 
 
 def tell(group: Group, members: Iterable[Article], is_theme: Callable[[Entity], bool]) -> Story:
-    """Describe a group, whose articles are the ``members``."""
+    """Build the story of a group, whose articles are the ``members``."""
     articles = sorted(members, key=in_time)
     counts = Counter(each.published.date() for each in articles)
     lead = _best(
@@ -56,7 +56,10 @@ def _best(candidates: Iterable[Candidate], typical: Callable[[Candidate], float]
 
 
 def _steps(counts: Counter[date], candidates: Sequence[Candidate]) -> list[Step]:
-    """Make a step of the first day with news and of the busiest ones. Larger stories get more."""
+    """Build a story's timeline from its first day with news and its busiest later days.
+
+    A larger story gets more steps.
+    """
     by_day = defaultdict(list)
     for each in [*filter(_is_news, candidates)] or candidates:
         by_day[each.article.published.date()].append(each)
@@ -75,8 +78,10 @@ def _steps(counts: Counter[date], candidates: Sequence[Candidate]) -> list[Step]
 
 def _themes(group: Group, is_theme: Callable[[Entity], bool]) -> list[str]:
     read = len(group.candidates)
-    least = max(min(2, read), _MIN_THEME_SHARE * read)
-    frequent = [each for each, count in group.named.items() if count >= least and is_theme(each)]
+    min_count = max(min(2, read), _MIN_THEME_SHARE * read)
+    frequent = [
+        each for each, count in group.named.items() if count >= min_count and is_theme(each)
+    ]
     chosen: list[str] = []
     for each in sorted(frequent, key=lambda each: (-group.themes[each], each.code)):
         if not any(f" {each.name} " in f" {better} " for better in chosen):

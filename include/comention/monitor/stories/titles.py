@@ -1,4 +1,4 @@
-"""What a title shows: its words, its headline, and whether it is news, a side piece or a wrap."""
+"""Analysing a title: its words, its headline, and whether it is a side piece or a market wrap."""
 
 import re
 import tomllib
@@ -21,13 +21,13 @@ def _any_of(name: str) -> str:
     return f"(?:{'|'.join(_LISTS[name])})"
 
 
-# A hyphen before a small letter is inside a word, as in "Flash-flood".
-_MARK = r" ?(?:[–—:|]|-(?-i:(?![a-z])))"
-_PREFIXES = re.compile(rf"^(?:\(?{_any_of('prefixes')}(?:\) ?[-–—:]?|{_MARK})\s*)+", re.I)
+# A hyphen before a lower-case letter is part of a word, as in "Flash-flood".
+_SEPARATOR = r" ?(?:[–—:|]|-(?-i:(?![a-z])))"
+_PREFIXES = re.compile(rf"^(?:\(?{_any_of('prefixes')}(?:\) ?[-–—:]?|{_SEPARATOR})\s*)+", re.I)
 _LABEL = _any_of("side_pieces")
 _ROUND_UP = _any_of("round_ups")
 _SIDE_PIECE = re.compile(
-    rf"^(?:\w+ )?{_LABEL}(?: \d)?{_MARK}|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
+    rf"^(?:\w+ )?{_LABEL}(?: \d)?{_SEPARATOR}|[-–—:|] {_LABEL}$|\b{_ROUND_UP}\b", re.I
 )
 _DIGEST = re.compile(rf"\b{_any_of('digests')}(?:(?<!\w)|\b)")
 _MARKET = re.compile(rf"(?:\b|(?=,)){_any_of('markets')}(?![\w'’-]| {_any_of('other_senses')}\b)")
@@ -35,7 +35,7 @@ _MOVE = re.compile(rf"\b{_any_of('moves')}\b")
 
 
 def headline(article: Article) -> str:
-    """Give an article's title without a wire's prefixes and its site's name.
+    """Return an article's title without news agency prefixes and without the site's name.
 
     >>> headline(Article(1, "RPT-UPDATE 2-Rates rise | Ledger", None, None, "ledger.example"))
     'Rates rise'
@@ -45,12 +45,12 @@ def headline(article: Article) -> str:
 
 
 def is_side_piece(title: str) -> bool:
-    """Tell whether a title is labelled as a factbox, a timeline, an opinion or the like."""
+    """Return whether a title is labelled as a factbox, a timeline, an opinion or the like."""
     return bool(_SIDE_PIECE.search(_PREFIXES.sub("", title)))
 
 
 def is_wrap(title: str) -> bool:
-    """Tell whether a title sums up the day of a broad market.
+    """Return whether a title is that of a market wrap, which sums up a broad market's day.
 
     >>> is_wrap("Stocks slip as talks drag on"), is_wrap("Lira sinks to a record low")
     (True, False)
@@ -60,7 +60,7 @@ def is_wrap(title: str) -> bool:
 
 
 def without_dateline(opening: str) -> str:
-    """Drop the place and the agency with which a wire's text begins.
+    """Remove the place and the agency from the start of a news agency's text.
 
     >>> without_dateline("LIMA, May 3 (Wire) - Rates rose.")
     'Rates rose.'
@@ -70,7 +70,7 @@ def without_dateline(opening: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    """Give the stems of a text's words, without figures and the words that any news uses."""
+    """Return the stems of a text's words, without numbers and words common to all news."""
     return [*chain.from_iterable(map(_stems_of, text.lower().split()))]
 
 

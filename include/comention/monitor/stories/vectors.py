@@ -1,4 +1,4 @@
-"""Articles as tf-idf vectors, and their clustering. SciPy would take longer to import."""
+"""Articles as tf-idf vectors, and their clustering. SciPy is avoided as it is slow to import."""
 
 import math
 from collections import Counter, defaultdict
@@ -12,18 +12,18 @@ from comention.monitor.stories.reading import Reading
 Vector = Mapping[str, float]
 Matrix = NDArray[np.float32]
 
-# Added to the number of articles, so that among a few of them a shared word still weighs.
+# Added to the number of articles, so that a shared word still has weight in a small collection.
 _PRIOR_ARTICLES = 100
-_TEXTS_AT_ONCE = 500
+_BATCH_SIZE = 500
 
 
 def tf_idf(
     readings: Sequence[Reading], every: Sequence[Reading], without: str = ""
 ) -> list[Vector]:
-    """Give each article a vector of unit length.
+    """Return a tf-idf vector of unit length for each of the ``readings``.
 
-    A word weighs by its rarity in ``every`` article of its language, these included. The feature
-    ``without`` is left out.
+    Document frequencies are counted by language in ``every``, which must include the ``readings``.
+    The feature named by ``without`` is left out.
     """
     sizes = Counter(each.language for each in every)
     frequencies: dict[str, Counter[str]] = defaultdict(Counter)
@@ -58,19 +58,22 @@ def total(vectors: Iterable[Vector]) -> dict[str, float]:
 
 
 def dot(short: Vector, long: Vector) -> float:
-    """Give the inner product of two vectors."""
+    """Return the inner product of two vectors."""
     return sum([weight * long.get(name, 0) for name, weight in short.items()])
 
 
 def cosines(vectors: Sequence[Vector]) -> Matrix:
-    """Give the similarity of every two different vectors of unit length, by an inverted index."""
-    having = defaultdict(list)
+    """Return the matrix of cosines between unit vectors, computed with an inverted index.
+
+    The diagonal is not meaningful.
+    """
+    rows_by_feature = defaultdict(list)
     for row, vector in enumerate(vectors):
         for name in vector:
-            having[name].append(row)
+            rows_by_feature[name].append(row)
     index = {
         name: (np.array(rows), np.array([vectors[row][name] for row in rows]))
-        for name, rows in having.items()
+        for name, rows in rows_by_feature.items()
         if len(rows) > 1
     }
     matrix = np.zeros((len(vectors), len(vectors)), np.float32)
@@ -79,7 +82,7 @@ def cosines(vectors: Sequence[Vector]) -> Matrix:
             rows, weights = zip(*map(index.__getitem__, shared), strict=True)
             factors = np.repeat([vector[name] for name in shared], [*map(len, rows)])
             own[:] = np.bincount(np.concatenate(rows), np.concatenate(weights) * factors, len(own))
-    # The two halves were summed in different orders, and clustering needs them equal.
+    # The two triangles were summed in different orders, and clustering needs exact symmetry.
     return np.minimum(matrix, matrix.T, out=matrix)
 
 
@@ -88,7 +91,8 @@ def average_linkage(
 ) -> list[list[int]]:
     """Merge the most similar clusters while their mean similarity is at least ``least``.
 
-    It follows chains of nearest neighbours, which takes quadratic time, and overwrites the matrix.
+    Returns the rows of each cluster. This is the nearest-neighbour chain algorithm, which takes
+    quadratic time. It overwrites the matrix.
 
     >>> average_linkage(np.array([[1, 0, 0.6], [0, 1, 0.3], [0.6, 0.3, 1]], np.float32), 0.2)
     [[0, 2], [1]]
@@ -121,9 +125,10 @@ def average_linkage(
 def closest(
     texts: Sequence[Sequence[str]], profiles: Sequence[Vector], least: float
 ) -> NDArray[np.int64]:
-    """Give each text the place of the profile that its words fit best, or -1 if none fits.
+    """Return, for each text, the index of the profile that matches it best, or -1 if none does.
 
-    The fit is the cosine, for profiles of unit length. It takes two shared words.
+    A match needs two shared words and a cosine of at least ``least``. The profiles are assumed to
+    have unit length.
 
     >>> closest([["debt", "swap"], ["debt", "vote"]], [{"debt": 0.6, "swap": 0.8}], 0.3).tolist()
     [0, -1]
@@ -136,15 +141,15 @@ def closest(
     for column, profile in enumerate(profiles):
         weights[[rows[word] for word in profile], column] = list(profile.values())
     found = np.full(len(texts), -1)
-    # Texts with as many known words are summed in one step.
+    # Texts with the same number of known words are summed in one array operation.
     by_length = defaultdict(list)
     for place, text in enumerate(texts):
         known = sorted({rows[word] for word in text if word in rows})
         if len(known) > 1:
             by_length[len(known)].append((place, len(text), *known))
     for same in by_length.values():
-        for start in range(0, len(same), _TEXTS_AT_ONCE):
-            places, lengths, *known_rows = np.array(same[start : start + _TEXTS_AT_ONCE]).T
+        for start in range(0, len(same), _BATCH_SIZE):
+            places, lengths, *known_rows = np.array(same[start : start + _BATCH_SIZE]).T
             fit = weights[known_rows[0]]
             for each in known_rows[1:]:
                 fit += weights[each]
