@@ -40,16 +40,20 @@ class Database:
     messages, and ``address`` opens the database again, given its password.
     """
 
-    def __init__(self, location: str | Path) -> None:
+    def __init__(self, location: str | Path, *, read_only: bool = False) -> None:
         url = _parse(location)
+        self.read_only = read_only
         self.file = Path(url.database or "") if url.get_backend_name() == "sqlite" else None
         self.name = str(self.file or url.set(query={}).render_as_string(hide_password=True))
         self.address = _without_password(url)
+        if read_only and self.file and not self.file.exists():  # connecting would create it
+            raise StoreError(f"There is no database at {self.file}.")
         self.engine = _sqlite(url) if self.file else _postgresql(url)
         self._claims = Claims(FileLocks(self.file) if self.file else SessionLocks(self.engine))
         with self.read() as connection:
             outdated = needs_migration(connection, self.name)
         if outdated:
+            self._require_writable()
             with self.claim("schema", wait=True):
                 self._use_write_ahead_log()
                 with self.write() as connection:
@@ -73,6 +77,7 @@ class Database:
         committed once a claim has been lost. Turn ``needs_claims`` off to record what has already
         happened outside the database, such as a mail that was sent.
         """
+        self._require_writable()
         with explained(self.name), self.engine.begin() as connection:
             if self.file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -112,6 +117,14 @@ class Database:
         """Close all connections."""
         self._claims.close()
         self.engine.dispose()
+
+    def _require_writable(self) -> None:
+        if self.read_only:
+            raise StoreError(
+                f"The database {self.name} is open for reading only, and this needs to write to it."
+                " If you only asked a question, an upgrade or a changed setting has yet to be"
+                " applied: wait for the next hourly run, or run `comention annotate`."
+            )
 
     def _use_write_ahead_log(self) -> None:
         if self.file:
