@@ -1,7 +1,8 @@
-"""Spreading CPU work over the cores, in bounded memory and without orphans.
+"""Process pools that spread CPU work over the cores, in bounded memory and without orphans.
 
-The standard ``ProcessPoolExecutor`` fails all its work when one worker dies, and Celery's
-processes may not start one. This pool knows which item each worker holds, and replaces the worker.
+The standard ``ProcessPoolExecutor`` fails all its work when one worker dies, and Celery's processes
+are not allowed to start it. This pool tracks which item each worker holds, and replaces a worker
+that dies.
 """
 
 import gc
@@ -31,13 +32,13 @@ R = TypeVar("R")
 
 CRASHED = "reading it crashed the parser, or used up the memory"
 
-_TRIES = 2  # the system may have killed the first worker for another's use of memory
+_TRIES = 2  # the first worker may have been killed because another process used up the memory
 _LENGTH_BYTES = 8
 _isolated: ContextVar[Executor | None] = ContextVar("isolated", default=None)
 
 
 class WorkerDied(ComentionError):
-    """An item ended the worker that had it, and the next one too. The pool goes on."""
+    """An item killed its worker, and then a second worker on the retry. The pool stays usable."""
 
 
 def cores() -> int:
@@ -48,7 +49,7 @@ def cores() -> int:
 
 
 def follow_parent(parent: int) -> None:
-    """Make a worker leave Ctrl-C to its parent, and end when that one does."""
+    """Make a worker ignore Ctrl-C, which its parent handles, and exit when the parent exits."""
 
     def exit_when_orphaned() -> None:
         while os.getppid() == parent:
@@ -62,12 +63,12 @@ def follow_parent(parent: int) -> None:
 
 @contextmanager
 def worker_pool(workers: int | None = None) -> Iterator[Executor]:
-    """Forked workers, one a core by default, which inherit whatever is already loaded.
+    """Open a pool of forked workers, one per core by default, which inherit what is loaded.
 
     Open the pool before starting threads: forking is not safe afterwards. Workers must not
     use the database. A single worker is only a thread.
     """
-    count = _count(workers)
+    count = _worker_count(workers)
     pool = ThreadPoolExecutor(1) if count == 1 else _Pool(count)
     try:
         yield pool
@@ -77,15 +78,15 @@ def worker_pool(workers: int | None = None) -> Iterator[Executor]:
 
 @contextmanager
 def isolated_pool(workers: int | None = None) -> Iterator[Executor]:
-    """Like ``worker_pool``, for work that may crash: even a single worker is a process.
+    """Open a pool like ``worker_pool`` for work that may crash: even one worker is a process.
 
-    Inside another ``isolated_pool`` it gives that one, so a command that opens it around all its
-    files starts its workers once.
+    A nested call reuses the outer pool, so a command that opens the pool around all its files
+    starts its workers only once.
     """
     if outer := _isolated.get():
         yield outer
         return
-    pool = _Pool(_count(workers))
+    pool = _Pool(_worker_count(workers))
     _isolated.set(pool)
     try:
         yield pool
@@ -100,9 +101,10 @@ def ordered_map(
     items: Iterable[T],
     crashed: Callable[[T], R] | None = None,
 ) -> Iterator[R]:
-    """Like ``pool.map``, but reading only a few items ahead.
+    """Map ``work`` over the items like ``pool.map``, but read only a few items ahead.
 
-    An item that kills its worker gives ``crashed(item)``, or else raises ``WorkerDied``.
+    If an item kills its worker, yield ``crashed(item)``, or without ``crashed`` raise
+    ``WorkerDied``.
     """
 
     def result(item: T, future: Future[R]) -> R:
@@ -126,9 +128,10 @@ def map_batches(
     batches: Iterable[Sequence[T]],
     crashed: Callable[[T], R],
 ) -> Iterator[list[R]]:
-    """Give ``work(item)`` for each item, a batch at a time, for items too small to send alone.
+    """Yield a list of ``work(item)`` for each batch, for items too small to send one by one.
 
-    An item that kills its worker gives ``crashed(item)``, and the rest of its batch is done.
+    If an item kills its worker, its result is ``crashed(item)``. The rest of its batch is still
+    processed.
     """
 
     def one_by_one(batch: Sequence[T]) -> list[R]:
@@ -141,26 +144,27 @@ def _each(work: Callable[[T], R], batch: Sequence[T]) -> list[R]:
     return [work(item) for item in batch]
 
 
-def _count(workers: int | None) -> int:
-    # Celery's processes are daemons, and it already runs one a core.
+def _worker_count(workers: int | None) -> int:
+    # Celery's processes are daemons, and Celery already runs one per core.
     return 1 if multiprocessing.current_process().daemon else workers or cores()
 
 
 class _Pool(ThreadPoolExecutor):
-    """Threads that each hand an item to an idle worker process, and wait for its answer.
+    """A pool of threads that each send a task to an idle worker process and wait for the result.
 
-    Workers are forked when first needed, by a nursery: a copy of this process as it was when the
-    pool opened. So one can be replaced when this process has threads and may no longer fork.
+    Workers are forked on demand by a fork server, which is a copy of this process made when the
+    pool opened. So a worker can be replaced even after this process has started threads and can no
+    longer fork safely.
     """
 
     def __init__(self, workers: int) -> None:
-        super().__init__(2 * workers)  # one pickles while the other's item is worked on
+        super().__init__(2 * workers)  # one thread pickles while another's task runs
         self._idle: LifoQueue[socket.socket | None] = LifoQueue()
         for _ in range(workers):
             self._idle.put(None)
-        self._orders, theirs = socket.socketpair()
+        self._control, theirs = socket.socketpair()
         with theirs:
-            self._nursery = _fork(partial(_run_nursery, theirs, os.getpid()), self._orders)
+            self._fork_server = _fork(partial(_run_fork_server, theirs, os.getpid()), self._control)
 
     def submit(self, work: Callable[..., R], /, *arguments: Any, **options: Any) -> Future[R]:
         return super().submit(self._call, partial(work, *arguments, **options))
@@ -168,23 +172,23 @@ class _Pool(ThreadPoolExecutor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """End the workers. With ``cancel_futures``, even in the middle of an item."""
         super().shutdown(not cancel_futures, cancel_futures=cancel_futures)
-        if self._orders.fileno() < 0:
+        if self._control.fileno() < 0:
             return
         with suppress(OSError):
-            self._orders.shutdown(socket.SHUT_RDWR)
+            self._control.shutdown(socket.SHUT_RDWR)
         with suppress(ChildProcessError):
-            os.waitpid(self._nursery, 0)
+            os.waitpid(self._fork_server, 0)
         super().shutdown()
-        self._orders.close()
-        for line in filter(None, self._idle.queue):
-            line.close()
+        self._control.close()
+        for sock in filter(None, self._idle.queue):
+            sock.close()
 
     def _call(self, task: Callable[[], R]) -> R:
-        question = pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
+        pickled_task = pickle.dumps(task, pickle.HIGHEST_PROTOCOL)
         for _ in range(_TRIES):
-            if answer := self._ask(question):
+            if pickled_result := self._run_in_worker(pickled_task):
                 result: R
-                result, error = pickle.loads(answer)
+                result, error = pickle.loads(pickled_result)
                 if error:
                     raise error
                 return result
@@ -192,23 +196,23 @@ class _Pool(ThreadPoolExecutor):
             "A worker process was killed, perhaps for lack of memory. Run this again to finish."
         )
 
-    def _ask(self, question: bytes) -> bytes | None:
-        line, answer = self._idle.get(), None
+    def _run_in_worker(self, pickled_task: bytes) -> bytes | None:
+        sock, pickled_result = self._idle.get(), None
         try:
-            line = line or self._new_worker()
+            sock = sock or self._new_worker()
             with suppress(ConnectionError):
-                _send(line, question)
-                answer = _receive(line)
-            return answer
+                _send(sock, pickled_task)
+                pickled_result = _receive(sock)
+            return pickled_result
         finally:
-            if line and not answer:
-                line.close()
-            self._idle.put(line if answer else None)
+            if sock and not pickled_result:
+                sock.close()
+            self._idle.put(sock if pickled_result else None)
 
     def _new_worker(self) -> socket.socket:
         ours, theirs = socket.socketpair()
         with theirs, suppress(ConnectionError):
-            socket.send_fds(self._orders, [b"!"], [theirs.fileno()])
+            socket.send_fds(self._control, [b"!"], [theirs.fileno()])
             theirs.close()
             if _receive(ours):
                 return ours
@@ -231,55 +235,57 @@ def _fork(run: Callable[[], None], unused: socket.socket) -> int:
         os._exit(0)
 
 
-def _run_nursery(orders: socket.socket, parent: int) -> None:
-    """Fork a worker for each socket that arrives. End them all when the parent or its pool does."""
+def _run_fork_server(control: socket.socket, parent: int) -> None:
+    """Fork a worker for each socket received. Kill them all when the parent or its pool ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _isolated.set(None)
     gc.freeze()  # a collection would copy each inherited page that it looks at
     waiting, workers = select.poll(), set[int]()
-    waiting.register(orders, select.POLLIN)
+    waiting.register(control, select.POLLIN)
     while os.getppid() == parent:
         workers -= {worker for worker in workers if os.waitpid(worker, os.WNOHANG)[0]}
         if waiting.poll(200):
-            if not (received := socket.recv_fds(orders, 1, 1)[1]):
+            if not (received := socket.recv_fds(control, 1, 1)[1]):
                 break
-            with socket.socket(fileno=received[0]) as line:
-                workers.add(_fork(partial(_run_worker, line, os.getpid()), orders))
+            with socket.socket(fileno=received[0]) as sock:
+                workers.add(_fork(partial(_run_worker, sock, os.getpid()), control))
     for worker in workers:
         os.kill(worker, signal.SIGKILL)
         os.waitpid(worker, 0)
 
 
-def _run_worker(line: socket.socket, nursery: int) -> None:
-    follow_parent(nursery)
-    _send(line, b"ready")
-    while question := _receive(line):
+def _run_worker(sock: socket.socket, fork_server: int) -> None:
+    follow_parent(fork_server)
+    _send(sock, b"ready")
+    while pickled_task := _receive(sock):
         try:
-            answer = pickle.dumps((pickle.loads(question)(), None), pickle.HIGHEST_PROTOCOL)
+            pickled_result = pickle.dumps(
+                (pickle.loads(pickled_task)(), None), pickle.HIGHEST_PROTOCOL
+            )
         except Exception as error:
             if not isinstance(error, ComentionError):
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
-            answer = pickle.dumps((None, error))
-        _send(line, answer)
+            pickled_result = pickle.dumps((None, error))
+        _send(sock, pickled_result)
 
 
-def _send(line: socket.socket, message: bytes) -> None:
-    line.settimeout(None)  # whatever default a library has set
-    line.sendall(len(message).to_bytes(_LENGTH_BYTES) + message)
+def _send(sock: socket.socket, message: bytes) -> None:
+    sock.settimeout(None)  # whatever default a library has set
+    sock.sendall(len(message).to_bytes(_LENGTH_BYTES) + message)
 
 
-def _receive(line: socket.socket) -> bytes | None:
+def _receive(sock: socket.socket) -> bytes | None:
     """Read one message, or None if the other side has gone."""
-    line.settimeout(None)
-    length = _read(line, _LENGTH_BYTES)
-    return length and _read(line, int.from_bytes(length))
+    sock.settimeout(None)
+    length = _read(sock, _LENGTH_BYTES)
+    return length and _read(sock, int.from_bytes(length))
 
 
-def _read(line: socket.socket, size: int) -> bytes | None:
+def _read(sock: socket.socket, size: int) -> bytes | None:
     data = b""
     while len(data) < size:
-        if not (more := line.recv(size - len(data), socket.MSG_WAITALL)):
+        if not (more := sock.recv(size - len(data), socket.MSG_WAITALL)):
             return None
         data += more
     return data

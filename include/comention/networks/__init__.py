@@ -1,6 +1,7 @@
-"""Networks of entities from mentions, compared with CDS quotes. No database or Airflow is needed.
+"""Build networks of entities from mentions, and compare them with CDS quotes.
 
-The names below are the Python API, which docs/explanation/method.md describes.
+No database or Airflow is needed. The names below are the Python API, which
+docs/explanation/method.md describes.
 """
 
 from comention.networks.analysis import Analysis

@@ -22,8 +22,9 @@ from comention.networks.shifts.last_month import no_shifts, shifts
 from comention.settings.analysis import AnalysisSettings
 from comention.windows import Window
 
-# With fewer, keeping to the quoted countries as the paper does would leave no news network.
-_LEAST_QUOTED_COUNTRIES = 10
+# The paper keeps only the countries with quotes. With fewer than this, doing so would leave no news
+# network.
+_MIN_QUOTED_COUNTRIES = 10
 _COUNTS = [
     *("documents", "countries", "news_links", "cds_links", "shared_links"),
     *("news_coreness", "cds_coreness", "core_overlap", "central_overlap"),
@@ -34,17 +35,19 @@ _COUNTS = [
 class Analysis:
     """The tables of one window, as ``analyse`` returns them.
 
-    Each has a ``method`` column, and an undefined value is missing.
+    Each table has a ``method`` column. An undefined value is stored as a missing value.
 
     Attributes:
-        links: Each pair's counts, test and correlation, and whether it is ``in_news``, ``in_cds``.
-        nodes: Each entity's documents, and its core number and centrality in both networks.
+        links: Each pair's counts, test statistics and correlation. ``in_news`` and ``in_cds`` say
+            whether the pair is a link of the news network and of the market network.
+        nodes: Each entity's document count, and its core number and centrality in both networks.
         summary: The sizes and overlaps of the two networks.
-        precision: For each ``k``, how well news and market agree, and what chance gives.
+        precision: Precision at each ``k``, and the precision expected by chance.
         left_out: The countries that are missing from a network, with the reason.
-        distributions: Histograms of document sizes, occurrences and co-occurrences, and what long
-            lists do to the paper's method.
-        changes: Each frequent pair's test of the last month against the first two (calibrated).
+        distributions: Histograms of document sizes, occurrences and co-occurrences, and the effect
+            of long lists on the paper method.
+        changes: For each frequent pair, the test of the last month against the first two months
+            (calibrated method only).
 
     >>> from comention.networks import analyse, sample_mentions, two_valued
     >>> analysis = analyse(sample_mentions(two_valued(20, 2, 100), 1000), None, "2012-10")
@@ -100,11 +103,12 @@ def analyse_window(
 ) -> Analysis:
     """Build and compare one window's networks by each method.
 
-    Without a market, the entities are not countries, and only pairs that meet get a row.
-    Changes are tested if the documents' ``window`` is given, and is three months. ``of_paper``
-    are the occurrences for the paper's method, if it counts in another way. ``firms`` are the
-    entities that are no country. A ``named_study`` also gets a row for each correlated pair that
-    is in neither network, because one of the two is not in the news.
+    Without a ``market``, the entities are not countries, and only pairs that co-occur get a row.
+    Changes are tested only if the documents' ``window`` is given and is three months long.
+    ``of_paper`` holds separate occurrences for the paper method, if that method counts mentions
+    differently. ``firms`` are the entities that are not countries. With ``named_study``, a pair
+    also gets a row if it has a correlation but one of its entities is absent from the news. Such a
+    pair is in neither network.
     """
     tables: dict[str, dict[str, pd.DataFrame]] = {name: {} for name in TABLES}
     for method in METHODS:
@@ -118,8 +122,10 @@ def analyse_window(
             kept, left_out = own, []
             pairs = score_pairs(kept, method, every_pair=False).assign(correlation=np.nan)
         links = mark_links(pairs, method, settings)
-        judged = links[links["in_news"] & (method == "calibrated")]
-        links = links.assign(only_language=only_language(judged, kept, firms))[LINK_COLUMNS]
+        calibrated_links = links[links["in_news"] & (method == "calibrated")]
+        links = links.assign(only_language=only_language(calibrated_links, kept, firms))[
+            LINK_COLUMNS
+        ]
         if method == "calibrated":
             tables["changes"][method] = (
                 shifts(kept, window, settings) if window and window.monthly else no_shifts()
@@ -135,11 +141,12 @@ def analyse_window(
         )
         tables["distributions"][method] = distributions(kept, links)
         if method == "paper" and market is not None:
-            # These rows go with the calibrated method, so that the paper's stay as published.
+            # These rows are stored under the calibrated method, so that the paper method's rows
+            # stay as published.
             effect, described = effect_of_long_lists(kept, links, settings), tables["distributions"]
             described["calibrated"] = pd.concat([described["calibrated"], effect])
         if named_study and market is not None:
-            tables["links"][method] = _with_silent_pairs(links, correlations, kept)
+            tables["links"][method] = _with_market_only_pairs(links, correlations, kept)
     return Analysis(**{name: _stacked(by_method) for name, by_method in tables.items()})
 
 
@@ -154,23 +161,27 @@ def _countries(
     method: str,
     firms: frozenset[str],
 ) -> tuple[Occurrences, pd.DataFrame, list[tuple[str, str, str]]]:
-    """Return the method's documents, its scored pairs, and the countries left out."""
+    """Choose the countries that a method uses, and score their pairs.
+
+    Return the occurrences of those countries, the scored pairs with their correlations, and a
+    ``(country, network, reason)`` tuple for each country that is left out of a network.
+    """
     countries = set(market.spreads.columns)
-    barred: dict[str, str] = {}
+    excluded: dict[str, str] = {}
     if method == "paper":
         faults = market.faults_of_levels()
-        if len(countries) - len(faults) >= _LEAST_QUOTED_COUNTRIES:
-            barred = faults
+        if len(countries) - len(faults) >= _MIN_QUOTED_COUNTRIES:
+            excluded = faults
     else:
         faults = market.faults_of_changes()
-    kept = occurrences.among(countries - set(barred))
+    kept = occurrences.among(countries - set(excluded))
     pairs = score_pairs(kept, method, firms=firms)
     pairs["correlation"] = of_pairs(correlations, pairs)
 
     compared = pairs.dropna(subset=["correlation"])
     other = "member" if firms else "country"
     left_out = [
-        (code, "news", barred.get(code, f"in no document with another {other}"))
+        (code, "news", excluded.get(code, f"in no document with another {other}"))
         for code in countries - set(kept.entities)
     ]
     left_out += [
@@ -180,10 +191,10 @@ def _countries(
     return kept, pairs, left_out
 
 
-def _with_silent_pairs(
+def _with_market_only_pairs(
     links: pd.DataFrame, correlations: pd.DataFrame, kept: Occurrences
 ) -> pd.DataFrame:
-    """Add the correlated pairs that the news cannot test, since one of the two is not in it."""
+    """Add a row for each pair that has a correlation but has an entity absent from the news."""
     codes, values = correlations.index, correlations.to_numpy(float)
     is_silent = ~codes.isin(kept.entities)
     a, b = np.nonzero(np.triu(~np.isnan(values), 1) & (is_silent[:, None] | is_silent))

@@ -1,4 +1,4 @@
-"""The methods on a caller's own data frames."""
+"""The Python API, which applies both methods to the caller's own data frames."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -31,24 +31,28 @@ def analyse(
 ) -> Analysis:
     """Build one window's news and market networks by both methods, and compare them.
 
-    A news link joins two countries that documents name together more often than chance gives. A
-    market link joins two whose spreads move together. The method ``paper`` is that of Popović et
-    al., *Extraction of Temporal Networks from Term Co-occurrences in Online Textual Sources*;
-    ``calibrated`` mends its faults. docs/explanation/method.md defines both.
+    A news link joins two countries that documents name together more often than expected by chance.
+    A market link joins two countries whose spreads move together. The method ``paper`` is that of
+    Popović et al., *Extraction of Temporal Networks from Term Co-occurrences in Online Textual
+    Sources*; ``calibrated`` corrects its statistical weaknesses. docs/explanation/method.md defines
+    both.
 
     Args:
-        mentions: ``document, date, entity``, and optionally how many ``mentions``, and the
-            document's ``source`` and ``language``. Each source has a null of its own.
-        quotes: ``date, country, spread_bp``, and optionally ``source`` and ``instrument``, of
-            which only one is used. None for news alone.
+        mentions: The columns ``document, date, entity``. Optional columns are ``mentions`` (a
+            count) and the document's ``source`` and ``language``. Each source gets its own null
+            model.
+        quotes: The columns ``date, country, spread_bp``, and optionally ``source`` and
+            ``instrument``. Only one instrument is used. Pass None to analyse the news alone.
         window: ``2012-10`` for August to October 2012, ``2012-W41`` for that week, or
-            ``2013-03-15..2013-04-15`` for those days. Other rows are ignored, except that the
-            quotes around the window help to tell which of its own are wrong.
+            ``2013-03-15..2013-04-15`` for those days. Rows outside the window are ignored, except
+            that the quotes around it help to detect wrong quotes within it.
         regions: Each country's region, to test whether geography explains the agreement.
-        permutations: How many shuffles measure chance. The least p is 1 / (permutations + 1).
-        settings: Those of ``[analysis]``. Without ``countries``, every entity is one.
+        permutations: The number of permutations in the significance test. The smallest possible
+            p-value is 1 / (permutations + 1).
+        settings: Any settings of ``[analysis]``. Without ``countries``, every entity is treated as
+            a country.
 
-    Two ties planted among 20 entities are the two links found:
+    Here two ties are planted among 20 entities, and exactly those two links are found:
 
     >>> from comention.networks import sample_mentions, two_valued
     >>> truth = two_valued(entities=20, links=2, amplitude=100)
@@ -58,7 +62,8 @@ def analyse(
     >>> analysis.links.query("method == 'calibrated' and in_news")[["a", "b"]].to_numpy().tolist()
     [['E00', 'E14'], ['E04', 'E17']]
 
-    A link says that two countries are named together: not why, and not that one moves the other.
+    A link shows only that two countries are named together. It does not show why, or that one
+    affects the other.
     """
     chosen = AnalysisSettings().replaced(settings)
     window = window if isinstance(window, Window) else Window.parse(str(window))
@@ -78,17 +83,18 @@ def analyse(
 
 
 def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: Any) -> pd.DataFrame:
-    """Test each pair of entities that share a document for meeting more often than by chance.
+    """Test whether each pair of entities that share a document co-occurs more than by chance.
 
-    Of N documents with two entities or more, ``n_a`` name a, and ``n_ab`` name both a and b. The
-    method ``paper`` takes all documents to be alike, so it has ``expected`` = n_a n_b / N.
-    ``calibrated`` keeps each document's size, so that a list of twenty countries ties none of them.
+    Of the N documents with two or more entities, ``n_a`` name a, and ``n_ab`` name both a and b.
+    The method ``paper`` ignores the sizes of documents, so ``expected`` = n_a * n_b / N. The null
+    model of ``calibrated`` keeps each document's size, so a list of twenty countries is no evidence
+    of a tie between them.
 
     Args:
         mentions: ``document, date, entity``, and optionally ``mentions``, ``source`` and
             ``language``. All dates are used.
         method: ``calibrated`` or ``paper``.
-        settings: Those of ``[analysis]``, such as ``z_threshold`` or ``false_discovery_rate``.
+        settings: Settings of ``[analysis]``, such as ``z_threshold`` or ``false_discovery_rate``.
 
     Returns:
         A row for each pair, with ``a`` before ``b`` in the alphabet. ``in_news`` marks the links.
@@ -101,7 +107,7 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
     0  A  B     2  1.414214     True
     1  C  D     1  1.414214     True
 
-    The calibrated method wants more than three documents of one day:
+    Three documents of one day are too little evidence for the calibrated method:
 
     >>> news_links(mentions)["in_news"].tolist()
     [False, False]
@@ -116,9 +122,9 @@ def news_links(mentions: pd.DataFrame, method: str = "calibrated", **settings: A
 def estimate_importances(mentions: pd.DataFrame, **settings: Any) -> pd.DataFrame:
     """Estimate each pair's importance in the paper's benchmark model from the mentions.
 
-    This is the inverse of ``sample_mentions``, which the paper leaves open: the importances under
-    which the model expects exactly the co-occurrences that were seen. They average 1. They are
-    unbiased, so chance makes some of the small ones negative.
+    This is the inverse of ``sample_mentions``, a problem that the paper leaves open. It finds the
+    importances under which the model's expected co-occurrences equal the observed ones. The
+    estimates average 1. They are unbiased, so sampling noise makes some small ones negative.
 
     Args:
         mentions: ``document, date, entity``, and optionally ``mentions``. Four entities or more.
@@ -143,7 +149,7 @@ def _kept(mentions: pd.DataFrame, settings: AnalysisSettings) -> Occurrences:
 def _mentions(given: pd.DataFrame, settings: AnalysisSettings) -> pd.DataFrame:
     keys = ["document", "date", "entity"]
     require_columns(given, "mentions", keys)
-    if "mentions" not in given:  # then every row counts
+    if "mentions" not in given:  # without counts, every row is an occurrence
         given = given.assign(mentions=settings.min_mentions)
     table = _checked(given, "mentions", keys, "mentions")
     if table["entity"].dtype == object:  # 1 and "1" are one entity
@@ -169,7 +175,10 @@ def _quotes(given: pd.DataFrame | None, settings: AnalysisSettings) -> pd.DataFr
 
 
 def _checked(given: pd.DataFrame, name: str, keys: list[str], number: str) -> pd.DataFrame:
-    """Read ``date`` as a UTC day and ``number`` as a number, or name the cell that is not."""
+    """Parse ``date`` as a UTC day and the column ``number`` as a float.
+
+    Raise ``InputError`` for an empty key or a value that cannot be parsed.
+    """
     require_columns(given, name, [*keys, number])
     if gaps := [key for key in keys if (given[key].isna() | (given[key] == "")).any()]:
         raise InputError(

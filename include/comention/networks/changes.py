@@ -12,8 +12,8 @@ LAGGED_COLUMNS = ["precision", "precision_chance", "precision_p"]
 def changed_links(before: pd.DataFrame, after: pd.DataFrame, min_days: int) -> pd.DataFrame:
     """List the links that appeared, persisted or vanished: ``method, network, a, b, change``.
 
-    A pair is judged only if both windows could have linked it. Otherwise a country whose quotes
-    end, or that the news falls silent on, would seem to lose its ties.
+    A pair is compared only if it could have been a link in both windows. Otherwise a country whose
+    quotes end, or that drops out of the news, would seem to lose its ties.
     """
     tables = []
     for network in ("cds", "news"):
@@ -40,7 +40,7 @@ def _linked(links: pd.DataFrame, network: str, min_days: int) -> "pd.Series[bool
 def lagged_precision(
     news: pd.DataFrame, market: pd.DataFrame, method: str, seed: int, k: int = VERDICT_K
 ) -> "pd.Series[float]":
-    """Measure one window's news against another's market: precision at k, and its chance."""
+    """Compute precision at k, and its chance level, for news and market of different windows."""
     correlations = market.loc[market["method"] == method, ["a", "b", "correlation"]]
     pairs = news[news["method"] == method].drop(columns="correlation").merge(correlations, "left")
     table = precision_at_k(pairs, method, regions={}, seed=seed)

@@ -1,4 +1,4 @@
-"""Which entities count in which documents, and how often they meet."""
+"""The matrix of documents by entities, and the co-occurrence counts derived from it."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -15,48 +15,53 @@ from scipy import sparse
 Counts = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# For each day and pair that meets on it: a row of that day, the pair's a and b, and a sum.
+# Four arrays with an entry for each day and each pair that co-occurs on it: one matrix row of that
+# day, the positions of the pair's a and b, and the summed value.
 _Meetings = tuple[Counts, Counts, Counts, Floats]
 
 _ROWS_AT_ONCE = 50_000  # counting all at once takes some 400 MB more at the paper's volume
 _NUMPY_DAY_ZERO = date(1970, 1, 1).toordinal()
-# A tenth of the documents are at most "short". In news, that is two entities.
+# The "short" document size is this quantile of the sizes. In news, it is two entities.
 _SHORT_QUANTILE = 0.1
-# A long list has over half of all entities and twice the short size, or four times that size.
-_MIN_LIST_FACTOR, _MAX_LIST_FACTOR = 2, 4
+# A document is a long list if size > clip(entities / 2, 2 * short size, 4 * short size).
+_MIN_LIST_FACTOR = 2
+_MAX_LIST_FACTOR = 4
 
 
 class Origin(NamedTuple):
-    """Where documents came from, and who counted their mentions. What is unknown is empty."""
+    """The source and language of documents, and the tagger that counted their mentions.
+
+    An unknown field is the empty string.
+    """
 
     source: str = ""
     language: str = ""
     tagger: str = ""
 
 
-def _nothing() -> Counts:
+def _empty() -> Counts:
     return np.empty(0, np.int32)
 
 
 @dataclass(frozen=True)
 class Occurrences:
-    """A matrix of ones, documents by entities, with two entities or more in each document.
+    """A binary matrix of documents by entities, with two or more entities in each document.
 
-    One row may stand for many documents of one day and origin that have the same entities. So the
-    matrix need not grow with the documents, only with their variety. The entities are in
-    alphabetical order, and the rows in the order of their days.
+    One row may represent many documents that have the same day, origin and entities, so the matrix
+    grows only with the number of distinct combinations. The entities are in alphabetical order, and
+    the rows are sorted by day.
 
     Attributes:
         days: Each row's day, as ``date.toordinal`` numbers it.
-        weights: How many documents each row stands for. By default one.
-        origin_of: Each row's place in ``origins``. By default all rows have the first.
+        weights: The number of documents that each row represents. The default is 1.
+        origin_of: Each row's index into ``origins``. The default is 0.
     """
 
     matrix: sparse.csr_array
     entities: pd.Index
     days: Counts
-    weights: Counts = field(default_factory=_nothing)
-    origin_of: Counts = field(default_factory=_nothing)
+    weights: Counts = field(default_factory=_empty)
+    origin_of: Counts = field(default_factory=_empty)
     origins: Sequence[Origin] = (Origin(),)
 
     def __post_init__(self) -> None:
@@ -66,10 +71,11 @@ class Occurrences:
 
     @classmethod
     def of(cls, mentions: pd.DataFrame, min_mentions: int) -> Self:
-        """Count the entities that a document mentions ``min_mentions`` times or more.
+        """Build the matrix. An entity occurs where it has at least ``min_mentions`` mentions.
 
-        Each document gets a row. Rows of ``mentions`` that repeat a document's entity are added
-        up. The columns ``source``, ``language`` and ``tagger`` are optional.
+        Each document with two or more such entities gets a row. Rows of ``mentions`` with the same
+        document and entity are added up. The columns ``source``, ``language`` and ``tagger`` are
+        optional.
         """
         rows = numbered(mentions["document"].to_numpy())
         columns, names = pd.factorize(mentions["entity"])
@@ -81,7 +87,7 @@ class Occurrences:
         )
 
         def first(values: Counts) -> Counts:
-            """Give a document the least of its values, whatever the order of the rows."""
+            """Take each document's minimum value, so that the order of rows does not matter."""
             least = np.full(shape[0], np.iinfo(np.int32).max, np.int32)
             np.minimum.at(least, rows, values.astype(np.int32))
             return least
@@ -89,7 +95,7 @@ class Occurrences:
         days = first(mentions["date"].to_numpy("datetime64[D]").view(np.int64) + _NUMPY_DAY_ZERO)
         origin_of, origins = _origins(mentions)
         matrix = (counts >= min_mentions).astype(np.int32)
-        every = cls(matrix, entities.sort_values(), days, _nothing(), first(origin_of), origins)
+        every = cls(matrix, entities.sort_values(), days, _empty(), first(origin_of), origins)
         kept = np.flatnonzero(every.sizes >= 2)
         return every.rows(kept[days[kept].argsort(kind="stable")]).without_absent()
 
@@ -123,8 +129,8 @@ class Occurrences:
         return replace(self, matrix=self.matrix[:, present], entities=self.entities[present])
 
     def merged(self) -> Self:
-        """Join the rows that have the same day, origin and entities, and sort them by day."""
-        alike = self._alike(self.days, self.origin_of)
+        """Merge the rows that have the same day, origin and entities, and sort them by day."""
+        alike = self._group_numbers(self.days, self.origin_of)
         first = np.empty(alike.max(initial=-1) + 1, np.int64)
         first[alike] = np.arange(len(alike))
         weights = np.bincount(alike, self.weights).astype(np.int32)
@@ -149,19 +155,19 @@ class Occurrences:
 
     @cached_property
     def is_long_list(self) -> Flags:
-        """Whether each row names so many entities that it is a list or a table, and no story.
+        """Whether each row names so many entities that it is a list or table rather than a story.
 
-        The limit follows the short documents, so that many lists cannot raise it. Documents with
-        fewer than two entities have no say in it.
+        The limit is derived from the size of the short documents, so that a large number of lists
+        cannot raise it. Documents with fewer than two entities do not affect it.
         """
         weights = self.weights * (self.sizes >= 2)
         if not weights.any():
             return np.zeros(len(self.days), bool)
         up_to_size = np.bincount(self.sizes, weights).cumsum()
         short = int(up_to_size.searchsorted(_SHORT_QUANTILE * weights.sum()))
-        least, most = _MIN_LIST_FACTOR * short, _MAX_LIST_FACTOR * short
-        entities = np.count_nonzero((weights * (self.sizes <= most)) @ self.matrix)
-        return np.asarray(self.sizes > np.clip(entities // 2, least, most))
+        min_limit, max_limit = _MIN_LIST_FACTOR * short, _MAX_LIST_FACTOR * short
+        entities = np.count_nonzero((weights * (self.sizes <= max_limit)) @ self.matrix)
+        return np.asarray(self.sizes > np.clip(entities // 2, min_limit, max_limit))
 
     @cached_property
     def long_lists(self) -> Self:
@@ -170,11 +176,11 @@ class Occurrences:
 
     @cached_property
     def without_long_lists(self) -> Self:
-        """The documents that the calibrated tests judge. All entities stay listed."""
+        """The documents that the calibrated tests use. All entities stay listed."""
         return self.rows(~self.is_long_list) if self.is_long_list.any() else self
 
     def together(self, pairs: pd.DataFrame, values: Floats | int = 1) -> NDArray[Any]:
-        """Count each pair's documents, or sum over them a value that each row has."""
+        """Count the documents that name each pair, or sum a per-row value over those documents."""
         if pairs.empty:
             return np.zeros(0, np.int64)
         weighted = sparse.diags_array(self.weights * values, dtype=None) @ self.matrix
@@ -184,16 +190,17 @@ class Occurrences:
     @cached_property
     def set_of(self) -> Counts:
         """A number for each row, which is the same for rows with the same entities."""
-        return self._alike()
+        return self._group_numbers()
 
     @cached_property
     def story_of(self) -> Counts:
         """A number for each row, which is the same for rows of one day with the same entities."""
-        return self._alike(self.days)
+        return self._group_numbers(self.days)
 
-    def _alike(self, *columns: Counts) -> Counts:
-        """Number the rows, in order, by their entities and by their values in these columns."""
-        # Among a million different rows, two share a sum of random tags once in 30 million times.
+    def _group_numbers(self, *columns: Counts) -> Counts:
+        """Number the distinct combinations of entities and ``columns``, by first appearance."""
+        # Each row is hashed as a sum of random 64-bit tags. Among a million different rows, the
+        # probability of any collision is 1 in 30 million.
         count = len(self.entities)
         tags = np.random.default_rng(0).integers(2**64, size=count + len(columns), dtype=np.uint64)
         sums = self.matrix @ tags[:count]
@@ -202,13 +209,13 @@ class Occurrences:
         return np.asarray(pd.factorize(sums)[0], np.int32)
 
     def totals_by(self, groups: Counts, count: int) -> sparse.csr_array:
-        """Count each entity's documents in each of so many groups of rows."""
+        """Count each entity's documents in each of ``count`` groups of rows."""
         shape = count, len(self.days)
         members = sparse.csc_array((self.weights, groups, np.arange(shape[1] + 1)), shape)
         return sparse.csr_array(members.tocsr() @ self.matrix)
 
     def pairs(self, *, every_pair: bool = True) -> pd.DataFrame:
-        """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for those that meet."""
+        """Count ``a, b, n_a, n_b, n_ab, days`` for every pair, or only for co-occurring pairs."""
         count = len(self.entities)
         _, a, b, documents = map(np.concatenate, zip(*self._meetings_by_day, strict=True))
         keys = a.astype(np.int64) * count + b
@@ -227,12 +234,12 @@ class Occurrences:
         )
 
     def daily_meetings(self, values: sparse.csr_array) -> tuple[Counts, Counts, Floats]:
-        """Sum the documents' ``values`` for each day and pair that meets on it: a, b, sum."""
+        """Sum ``values`` by day and co-occurring pair, and return the arrays ``(a, b, sum)``."""
         _, a, b, sums = map(np.concatenate, zip(*self._meetings(values, 0), strict=True))
         return a.astype(np.int64), b, sums
 
     def meetings(self, groups: Counts) -> Iterable[_Meetings]:
-        """Count the documents of each day, group of rows and pair that meets there."""
+        """Count the documents of each co-occurring pair by day and group of rows, in batches."""
         return self._meetings(self.matrix, groups) if groups.any() else self._meetings_by_day
 
     @cached_property
@@ -246,7 +253,7 @@ class Occurrences:
         for start, stop in pairwise([0, *cuts, len(self.days)]):
             matrix = self.matrix[start:stop]
             rows = np.arange(start, stop).repeat(self.sizes[start:stop])
-            # A slot is one entity in one cell.
+            # A cell is a (day, group) combination, and a slot is one entity in one cell.
             slots = numbered(cells[rows] * len(self.entities) + matrix.indices)
             shape = stop - start, slots.max(initial=-1) + 1
             entry = np.empty(shape[1], np.int64)
@@ -259,7 +266,7 @@ class Occurrences:
 
 
 def stacked(pieces: Sequence[Occurrences]) -> Occurrences:
-    """Join pieces that have the same entities and origins, and follow one another in time."""
+    """Concatenate consecutive periods that have the same entities and origins."""
     return replace(
         pieces[-1],
         matrix=sparse.csr_array(sparse.vstack([piece.matrix for piece in pieces], format="csr")),
@@ -270,20 +277,20 @@ def stacked(pieces: Sequence[Occurrences]) -> Occurrences:
 
 
 def positions(pairs: pd.DataFrame, entities: pd.Index) -> list[Counts]:
-    """Look up each pair's ``a``, and each pair's ``b``, among the entities."""
+    """Return two arrays: the positions in ``entities`` of each pair's ``a`` and of its ``b``."""
     return [entities.get_indexer(pd.Index(pairs[end])) for end in "ab"]
 
 
 def numbered(labels: NDArray[Any]) -> Counts:
     """Replace labels by small numbers, which keep the order of integer labels and may have gaps."""
-    whole = labels.dtype.kind == "i" and len(labels) > 0
-    if whole and int(labels.max()) - int(labels.min()) < 4 * len(labels):
+    is_integer = labels.dtype.kind == "i" and len(labels) > 0
+    if is_integer and int(labels.max()) - int(labels.min()) < 4 * len(labels):
         return np.asarray(np.subtract(labels, labels.min(), dtype=np.int64), np.int32)
-    return pd.factorize(labels, sort=whole)[0].astype(np.int32)
+    return pd.factorize(labels, sort=is_integer)[0].astype(np.int32)
 
 
 def _origins(mentions: pd.DataFrame) -> tuple[Counts, list[Origin]]:
-    """Number the rows' origins, in alphabetical order."""
+    """Return each row's origin number, and the distinct origins in alphabetical order."""
     named = [name for name in Origin._fields if name in mentions]
     if not named or mentions.empty:
         return np.zeros(len(mentions), np.int32), [Origin()]

@@ -1,4 +1,4 @@
-"""Descriptive statistics: the paper's, and how much of its result is due to long lists."""
+"""The paper's descriptive statistics, and the effect of long lists on the paper method."""
 
 import math
 
@@ -26,10 +26,10 @@ def distributions(occurrences: Occurrences, pairs: pd.DataFrame) -> pd.DataFrame
 def effect_of_long_lists(
     occurrences: Occurrences, links: pd.DataFrame, settings: AnalysisSettings
 ) -> pd.DataFrame:
-    """Score the paper's ``links`` again without the long lists, and count what differs.
+    """Score the paper method's ``links`` again without the long lists, and count the differences.
 
-    The rows have the columns of ``distributions``, and docs/explanation/method.md defines them. There are none
-    without a long list.
+    The rows have the same columns as ``distributions``, and docs/explanation/method.md defines
+    them. The table is empty if there is no long list.
     """
     lists, rows = occurrences.long_lists, []
     if lists.documents:
@@ -58,10 +58,11 @@ def _histogram(values: Counts, weights: Counts | None = None) -> dict[str, Count
 
 
 def exponential_fit(sizes: Counts, documents: Counts | None = None) -> tuple[float, float]:
-    """Fit P(size) ~ exp(x size) to the sizes from 2 on, and return x and its standard error.
+    """Fit P(size) ∝ exp(x * size) for size >= 2, and return x and its standard error.
 
-    This is the maximum likelihood estimate. It is undefined when no size is over 2. ``documents``
-    says how many documents each of the ``sizes`` stands for; by default one.
+    The maximum likelihood estimate is x = log(m / (1 + m)), where m = mean size - 2. It is
+    undefined if no size is over 2. ``documents`` gives the number of documents for each entry of
+    ``sizes``; the default is 1.
 
     >>> round(exponential_fit(np.array([2, 2, 2, 3, 3, 6]))[0], 3)
     -0.693

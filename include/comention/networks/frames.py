@@ -8,7 +8,7 @@ from comention.errors import InputError
 
 
 def require_columns(table: object, name: str, columns: list[str]) -> None:
-    """Refuse anything but a data frame that has each of these columns once."""
+    """Raise ``InputError`` unless ``table`` is a data frame with each column exactly once."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"The {name} must be a pandas data frame, not a {type(table).__name__}.")
     if missing := [column for column in columns if column not in table]:

@@ -1,4 +1,4 @@
-"""The press of each language: its share of the news, and the ties that only it shows."""
+"""Each language's share of the news, and the links that appear in only one language."""
 
 from collections import Counter
 
@@ -11,8 +11,10 @@ from comention.networks.null_model import StratifiedNull
 from comention.networks.significance import log_poisson_tail
 
 UNKNOWN_LANGUAGE = "unknown"  # of imported mentions
-_LEVEL_OF_EXCESS, _LEVEL_OF_SILENCE = 0.01, 0.05
-_LEAST_LIFT_ELSEWHERE = 2  # beside strong ties, the null expects a little too few of other pairs
+_EXCESS_P = 0.01  # significance level for more co-occurrences than the null model expects
+_SHORTFALL_P = 0.05  # significance level for too few co-occurrences in the other languages
+# Where there are strong ties, the null model slightly underestimates the counts of other pairs.
+_MIN_LIFT_ELSEWHERE = 2
 
 
 def language_counts(occurrences: Occurrences) -> dict[str, int]:
@@ -27,11 +29,12 @@ def language_counts(occurrences: Occurrences) -> dict[str, int]:
 def only_language(
     links: pd.DataFrame, occurrences: Occurrences, firms: frozenset[str] = frozenset()
 ) -> "pd.Series[str]":
-    """Name the language for each link that only one language's press shows.
+    """Return, for each link that appears in the news of only one language, that language.
 
-    That press names the pair more often than its own null gives, and the others together do not
-    name it twice as often as theirs, although they have enough news for their silence to be no
-    chance.
+    Three conditions must hold. The news in that language names the pair significantly more often
+    than its own null model expects. The other languages have significantly fewer of the pair's
+    documents than their share of the news implies. And the other languages together do not show a
+    significant excess of their own with observed >= 2 * expected.
     """
     found = pd.Series(index=links.index, dtype="str")
     if links.empty or len(language_counts(occurrences)) < 2:
@@ -40,16 +43,18 @@ def only_language(
     of_origin = np.array([origin.language or UNKNOWN_LANGUAGE for origin in occurrences.origins])
     n_ab, expected = (links[name].to_numpy(float) - in_lists for name in ("n_ab", "expected"))
     for language in language_counts(occurrences).keys() - {UNKNOWN_LANGUAGE}:
-        press = occurrences.rows((of_origin == language)[occurrences.origin_of])
-        own = press.together(links).astype(float)
-        own_mean = StratifiedNull.fit(press, firms).expected(*positions(links, press.entities))
-        others_share = 1 - press.documents / occurrences.documents
-        silent = special.bdtr(n_ab - own, n_ab.astype(int), others_share) < _LEVEL_OF_SILENCE
+        in_language = occurrences.rows((of_origin == language)[occurrences.origin_of])
+        own = in_language.together(links).astype(float)
+        own_mean = StratifiedNull.fit(in_language, firms).expected(
+            *positions(links, in_language.entities)
+        )
+        others_share = 1 - in_language.documents / occurrences.documents
+        too_few = special.bdtr(n_ab - own, n_ab.astype(int), others_share) < _SHORTFALL_P
         others, others_mean = n_ab - own, expected - own_mean
-        elsewhere = _exceeds(others, others_mean) & (others >= _LEAST_LIFT_ELSEWHERE * others_mean)
-        found[_exceeds(own, own_mean) & silent & ~elsewhere] = language
+        elsewhere = _exceeds(others, others_mean) & (others >= _MIN_LIFT_ELSEWHERE * others_mean)
+        found[_exceeds(own, own_mean) & too_few & ~elsewhere] = language
     return found
 
 
 def _exceeds(count: Floats, mean: Floats) -> Flags:
-    return np.asarray(log_poisson_tail(count, mean) < np.log(_LEVEL_OF_EXCESS))
+    return np.asarray(log_poisson_tail(count, mean) < np.log(_EXCESS_P))

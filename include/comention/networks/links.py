@@ -22,9 +22,10 @@ def score_pairs(
     every_pair: bool = True,
     firms: frozenset[str] = frozenset(),
 ) -> pd.DataFrame:
-    """Count the pairs and test them against the method's null.
+    """Count the pairs and test them against the method's null model.
 
-    ``firms`` are the entities that are no country. The calibrated null keeps the two kinds apart.
+    ``firms`` are the entities that are not countries. The calibrated null model draws firms and
+    countries separately.
     """
     if method == "paper":
         return paper_scores(occurrences.pairs(every_pair=every_pair), occurrences.documents)
@@ -33,7 +34,7 @@ def score_pairs(
     if stories is occurrences:
         return calibrated_scores(pairs, stories, firms)
     lists = occurrences.long_lists.pairs(every_pair=every_pair)
-    # A pair that meets only in lists still has a mean under the null.
+    # A pair that co-occurs only in long lists still has an expected count under the null model.
     known = lists[lists["a"].isin(stories.entities) & lists["b"].isin(stories.entities)]
     pairs = pd.concat([pairs, known.assign(n_ab=0, days=0)])
     pairs = pairs.drop_duplicates(["a", "b"], ignore_index=True)
@@ -43,9 +44,9 @@ def score_pairs(
 def expected_counts(
     pairs: pd.DataFrame, occurrences: Occurrences, firms: frozenset[str] = frozenset()
 ) -> Floats:
-    """Give the calibrated ``expected`` of these pairs ``a, b``, without testing them.
+    """Return the calibrated ``expected`` count of these pairs ``a, b``, without testing them.
 
-    It is 0 for an entity that is in no document.
+    The count is 0 for a pair with an entity that is in no document.
     """
     expected = np.zeros(len(pairs))
     stories = occurrences.without_long_lists.without_absent()
@@ -62,7 +63,7 @@ def expected_counts(
 def _with_long_lists(
     scored: pd.DataFrame, lists: pd.DataFrame, occurrences: Occurrences
 ) -> pd.DataFrame:
-    """Add the long lists to the counts and to the means alike, and leave the tests as they are."""
+    """Add the long lists to the observed and expected counts, leaving the tests unchanged."""
     listed = lists[["a", "b"]].assign(in_lists=lists["n_ab"])
     pairs = scored.merge(listed, "outer", on=["a", "b"], sort=True)
     pairs = pairs.fillna(dict.fromkeys(["in_lists", "n_ab", "days", "expected", "log_p"], 0))
@@ -78,11 +79,12 @@ def _with_long_lists(
 
 
 def is_news_link(pairs: pd.DataFrame, method: str, settings: AnalysisSettings) -> "pd.Series[bool]":
-    """Tell which scored pairs pass the method's thresholds."""
+    """Return whether each scored pair passes the method's thresholds."""
     if method == "paper":
         return pairs["z"] > settings.z_threshold
-    # Long lists add alike to n_ab and to its mean, which would dilute their ratio. Neither the
-    # excess nor z holds them, and z² / excess is the excess over the mean without them.
+    # Long lists add the same amount to n_ab and to expected, which would dilute the ratio of the
+    # two. They affect neither the excess nor z = excess / sqrt(mean), where mean is the expected
+    # count without them. So lift = 1 + excess / mean = 1 + z² / excess.
     excess = pairs["n_ab"] - pairs["expected"]
     lift = 1 + (pairs["z"] ** 2 / excess).fillna(0)
     return (
@@ -104,12 +106,12 @@ def mark_links(pairs: pd.DataFrame, method: str, settings: AnalysisSettings) -> 
 
 
 def strongest_first(pairs: pd.DataFrame, method: str) -> pd.DataFrame:
-    """Sort pairs by their evidence in the news. Equal ones go by ``a``, then ``b``."""
+    """Sort pairs by the strength of their news evidence, and then by ``a`` and ``b``."""
     if method == "paper":
         return pairs.sort_values(["z", "a", "b"], ascending=[False, True, True])
     return pairs.sort_values(["log_p", "a", "b"])
 
 
 def most_correlated_first(pairs: pd.DataFrame) -> pd.DataFrame:
-    """Sort pairs by their correlation. Equal ones go by ``a``, then ``b``."""
+    """Sort pairs by descending correlation, and then by ``a`` and ``b``."""
     return pairs.sort_values(["correlation", "a", "b"], ascending=[False, True, True])

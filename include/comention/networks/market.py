@@ -15,8 +15,9 @@ from comention.prices.quality import live
 from comention.prices.spikes import find_spikes
 from comention.windows import Window
 
-_LEAST_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain by over ±0.45
-_PEER_POWER = 4  # a peer weighs as its correlation to this power, so that the closest few decide
+_MIN_CHANGES = 20  # a trading month; with fewer, a correlation is uncertain by over ±0.45
+# A peer's weight is correlation ** _PEER_POWER, so that the closest few peers dominate.
+_PEER_POWER = 4
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,10 @@ class Market:
         instrument: str = CDS,
         spikes: Sequence[Flag] | None = None,
     ) -> Self:
-        """Lay out ``date, country, spread_bp, source`` by day and country.
+        """Pivot the quotes ``date, country, spread_bp, source`` into tables of days by countries.
 
-        Without ``spikes`` they are sought in these quotes. The days around the window tell more.
+        If ``spikes`` is not given, spikes are detected in these quotes alone. Detection is more
+        reliable if it also sees the days around the window.
         """
         if spikes is None:
             spikes = spikes_among(quotes, instrument)
@@ -60,11 +62,11 @@ class Market:
         return float(self.spreads.loc[self.weekdays].notna().any(axis=1).mean())
 
     def level_correlations(self) -> pd.DataFrame:
-        """Correlate the levels, as the paper does, where two countries share half the weekdays."""
+        """Correlate the levels, as the paper does, if a pair shares at least half the weekdays."""
         return self.spreads.corr(min_periods=(len(self.weekdays) + 1) // 2)
 
     def faults_of_levels(self) -> dict[str, str]:
-        """Name the countries that the paper's method does not take as quoted, with the reason."""
+        """Map each country that the paper method treats as unquoted to the reason."""
         quoted, days = self.spreads.loc[self.weekdays].count(), len(self.weekdays)
         sparse = {
             str(country): f"quotes on {count} of {days} weekdays, under {LEAST_PERCENT_QUOTED}%"
@@ -73,24 +75,25 @@ class Market:
         }
         return self._frozen() | sparse | self._unquoted()
 
-    def change_correlations(self, least: int = _LEAST_CHANGES) -> pd.DataFrame:
-        """Correlate the daily changes, where two countries share at least so many."""
+    def change_correlations(self, least: int = _MIN_CHANGES) -> pd.DataFrame:
+        """Correlate the daily changes, for pairs with at least ``least`` changes in common."""
         return self._changes.corr(min_periods=least)
 
     def faults_of_changes(self) -> dict[str, str]:
-        """Name the countries that have no correlation of changes, with the reason."""
+        """Map each country that has no correlation of changes to the reason."""
         usable = self._changes.count()
         few = {
-            str(country): f"usable daily changes: {count}, of the {_LEAST_CHANGES} needed"
-            for country, count in usable[usable < _LEAST_CHANGES].items()
+            str(country): f"usable daily changes: {count}, of the {_MIN_CHANGES} needed"
+            for country, count in usable[usable < _MIN_CHANGES].items()
         }
         return few | self._frozen() | self._unquoted()
 
     @cached_property
     def _changes(self) -> pd.DataFrame:
-        """Changes between weekdays within one source, never from or to a frozen or wrong quote.
+        """The changes between consecutive weekdays, without frozen quotes and spikes.
 
-        They are log changes, or differences for an instrument that can pass through zero.
+        A change is log(quote / previous quote), or the difference for an instrument that can pass
+        through zero. Both quotes must come from the same source.
         """
         spreads, sources = self.spreads.loc[self.weekdays], self.sources.loc[self.weekdays]
         is_live = spreads.notna().to_numpy(copy=True)
@@ -111,10 +114,10 @@ class Market:
 
 
 def _without_spikes(changes: pd.DataFrame, spikes: Sequence[Flag]) -> pd.DataFrame:
-    """Replace the changes into and out of each spike by the move from before it to after it.
+    """Replace the changes into and out of each spike with the net move across the spike.
 
-    That move is real, and dropping it can shift a correlation by as much as a small error does. It
-    is divided among the spike's days as the countries that this one follows moved on them.
+    The net move is real, and dropping it can shift a correlation as much as a small error does. It
+    is divided among the spike's days according to how correlated countries moved on those days.
     """
     values, runs = changes.to_numpy(copy=True), []
     for flag in spikes:
@@ -131,7 +134,7 @@ def _without_spikes(changes: pd.DataFrame, spikes: Sequence[Flag]) -> pd.DataFra
     for rows, column, _ in runs:
         values[rows, column] = np.nan
     known = pd.DataFrame(values, copy=True)
-    weights = known.corr(min_periods=_LEAST_CHANGES).clip(lower=0).fillna(0) ** _PEER_POWER
+    weights = known.corr(min_periods=_MIN_CHANGES).clip(lower=0).fillna(0) ** _PEER_POWER
     scaled = np.nan_to_num((known / known.std()).to_numpy(), posinf=0, neginf=0)
     for rows, column, move in runs:
         peers = np.delete(scaled, column, axis=1) @ np.delete(weights[column].to_numpy(), column)
@@ -144,7 +147,7 @@ def _without_spikes(changes: pd.DataFrame, spikes: Sequence[Flag]) -> pd.DataFra
 
 
 def spikes_among(quotes: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
-    """Find the doubtful quotes among ``date, country, spread_bp``, whatever their sources."""
+    """Find the spikes (suspect quotes) among ``date, country, spread_bp``, ignoring sources."""
     table = quotes.pivot(index="date", columns="country", values="spread_bp")
     return find_spikes("", table, instrument)
 

@@ -1,14 +1,17 @@
-"""The null that keeps each document's size and, on average, each entity's total.
+"""The null model that keeps each document's size and, on average, each entity's total.
 
-It is fitted within each stratum, and a pair's mean is the sum over the strata.
+The model is fitted within each stratum, and a pair's expected count is the sum over the strata.
 
-A document of size s is a set of s entities, drawn with a probability proportional to the product
-of their weights (conditional Poisson sampling). The normalising constant is the elementary
-symmetric polynomial e_s of the weights. Everything is in logarithms, because an entity that is in
-every document has no finite weight and the fit only approaches it.
+A document of size s is a set D of s entities, drawn by conditional Poisson sampling:
 
-Among firms and countries, a document keeps its number of each, and the two sets are drawn apart.
-Otherwise all banks would seem tied, because articles about banks name banks.
+    P(D) = product(w_i for i in D) / e_s(w)
+
+Here w holds the entities' weights, and e_s is the elementary symmetric polynomial of degree s. The
+computation uses logarithms, because an entity that is in every document has an infinite weight,
+which the fit can only approach.
+
+If there are both firms and countries, a document keeps its number of each, and the two sets are
+drawn independently. Otherwise all banks would seem tied, because articles about banks name banks.
 """
 
 from collections.abc import Collection, Sequence
@@ -23,26 +26,28 @@ from scipy import sparse
 from comention.networks.counting import Counts, Flags, Floats, Occurrences
 from comention.networks.strata import strata_of
 
-_TOLERANCE = 1e-9  # of each total
-_MOST_STEPS = 200
-_LONGEST_STEP = 3.0  # in a log weight
-# Most small strata have an infinite weight, and each further digit of it costs two steps.
-_SMALL_STRATUM, _TOLERANCE_IF_SMALL = 100, 1e-3
+_TOLERANCE = 1e-9  # relative to each entity's total
+_MAX_STEPS = 200
+_MAX_STEP_SIZE = 3.0  # the largest change of a log weight in one step
+# Most small strata have an infinite weight, so each further digit of accuracy costs two more steps.
+# They get a looser tolerance.
+_SMALL_STRATUM = 100  # documents
+_TOLERANCE_IF_SMALL = 1e-3
 
 
 @dataclass(frozen=True)
 class SizeKeepingNull:
-    """The fitted null. Entities of equal total have equal weight, and so share a row.
+    """The fitted null model. Entities with equal totals have equal weights, and share a row.
 
     >>> null = SizeKeepingNull.fit(totals=np.array([2, 2, 2]), sizes=np.array([2, 2, 2]))
     >>> null.expected(np.array([2]), np.array([2])).round(6).tolist()
     [1.0]
     """
 
-    totals: Counts  # the distinct ones, ascending
+    totals: Counts  # the distinct totals, in ascending order
     fitted_totals: Floats
     together: Floats  # documents expected to hold two entities of these totals
-    # The chance to be in a document, for each size that occurs and each of the totals.
+    # An entity's probability of being in a document, by document size (rows) and total (columns).
     inclusion: Floats = field(default_factory=lambda: np.empty((0, 0)), kw_only=True)
 
     @classmethod
@@ -55,32 +60,32 @@ class SizeKeepingNull:
     ) -> Self:
         """Fit the weights to the entities' totals and the documents' sizes.
 
-        ``documents`` says how many documents each of the ``sizes`` stands for; by default one.
-        This is maximum likelihood by Newton's method, which needs some 5 steps, or 30 where a
+        ``documents`` gives the number of documents for each entry of ``sizes``; the default is 1.
+        The fit is maximum likelihood by Newton's method, which needs about 5 steps, or 30 if a
         weight is infinite.
         """
         distinct, members = np.unique(totals, return_counts=True)
         by_size = np.bincount(sizes, documents).astype(np.int64)
         model = _Model(np.log(distinct / (by_size.sum() + 1 - distinct)), members, by_size)
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MAX_STEPS):
             if model.error(distinct) < tolerance or not (better := _improved(model, distinct)):
                 break
             model = better
         return cls(distinct, model.totals, model.together(), inclusion=model.inclusion)
 
     def expected(self, n_a: Counts, n_b: Counts) -> Floats:
-        """The mean number of documents that hold both, for entities with these totals."""
+        """Return the expected co-occurrence count of two entities with these totals."""
         return self.together[np.searchsorted(self.totals, n_a), np.searchsorted(self.totals, n_b)]
 
     def meetings(self, totals: Counts, factors: Floats) -> Floats:
-        """For each entity, the sum of its means with all others, each times the other's factor."""
+        """Return, for each entity a, the sum of expected(a, b) * factors[b] over all b != a."""
         rows = np.searchsorted(self.totals, totals)
         with_everyone = self.together @ np.bincount(rows, factors)
         return np.asarray(with_everyone[rows] - self.together[rows, rows] * factors)
 
 
 class _Model:
-    """The null at given log weights, each shared by ``members`` entities."""
+    """The null model at given log weights, each of which is shared by ``members`` entities."""
 
     def __init__(self, log_weights: Floats, members: Counts, documents_by_size: Counts) -> None:
         self.log_weights, self.members, self.by_size = log_weights, members, documents_by_size
@@ -93,7 +98,12 @@ class _Model:
         return float(np.linalg.norm(self.totals / totals - 1))
 
     def together(self) -> Floats:
-        """Compute each pair's mean from the two weights and totals, by Aires' (1999) identity."""
+        """Compute each pair's expected count by Aires' (1999) identity.
+
+        For weights w_a != w_b and expected totals n_a and n_b:
+
+            E[n_ab] = (w_b * n_a - w_a * n_b) / (w_b - w_a)
+        """
         gap = self.log_weights[None, :] - self.log_weights[:, None]
         lighter = np.where(gap > 0, self.totals[:, None], self.totals[None, :])
         heavier = np.where(gap > 0, self.totals[None, :], self.totals[:, None])
@@ -101,14 +111,15 @@ class _Model:
         np.divide(
             lighter - np.exp(-abs(gap)) * heavier, -np.expm1(-abs(gap)), together, where=gap != 0
         )
-        # It is silent on equal weights. They get the meetings that the others leave over.
+        # The identity is undefined for equal weights. Such pairs share what remains of an entity's
+        # expected co-occurrences after all its other pairs.
         meetings = (self.documents * (self.sizes - 1)) @ self.inclusion
         left = (meetings - together @ self.members) / np.maximum(self.members - 1, 1)
         np.fill_diagonal(together, left)
         return together.clip(min=0)
 
     def sensitivity(self) -> Floats:
-        """How each total changes with each log weight: the covariance of the totals."""
+        """Return the Jacobian of the totals by the log weights, which is the totals' covariance."""
         together = self.together()
         independent = (self.inclusion.T * self.documents) @ self.inclusion
         own = np.diag(self.totals - together.diagonal())
@@ -116,11 +127,11 @@ class _Model:
 
 
 def _improved(model: _Model, totals: Counts) -> _Model | None:
-    """The model after one damped Newton step. None when rounding leaves nothing to gain."""
+    """Return the model after one damped Newton step, or None if no step reduces the error."""
     # A common factor of all weights changes nothing, so the system is singular.
     relative = model.sensitivity() / totals[:, None]
     step = np.linalg.lstsq(relative, 1 - model.totals / totals, rcond=1e-13)[0]
-    step /= max(1, abs(step).max() / _LONGEST_STEP)
+    step /= max(1, abs(step).max() / _MAX_STEP_SIZE)
     for halvings in range(20):
         tried = _Model(model.log_weights + step / 2**halvings, model.members, model.by_size)
         if tried.error(totals) < model.error(totals):
@@ -129,7 +140,10 @@ def _improved(model: _Model, totals: Counts) -> _Model | None:
 
 
 def _inclusion(log_weights: Floats, members: Counts, sizes: Counts) -> Floats:
-    """For each size and weight w, the chance of being in a document: w e_(s-1)(others) / e_s."""
+    """Return the inclusion probability for each document size s and each weight w.
+
+    P(included) = w * e_(s-1)(all other weights) / e_s(all weights)
+    """
     everyone = np.repeat(log_weights, members)
     before = _log_polynomials(everyone, sizes.max())
     after = _log_polynomials(everyone[::-1], sizes.max())
@@ -140,7 +154,7 @@ def _inclusion(log_weights: Floats, members: Counts, sizes: Counts) -> Floats:
 
 
 def _log_polynomials(log_weights: Floats, degree: int) -> Floats:
-    """At [s, n], the logarithm of e_s of the first n weights."""
+    """Return a table whose entry [s, n] is log e_s(w_1, ..., w_n)."""
     table = np.full((degree + 1, len(log_weights) + 1), -np.inf)
     table[0] = 0
     for size in range(1, degree + 1):
@@ -149,7 +163,7 @@ def _log_polynomials(log_weights: Floats, degree: int) -> Floats:
 
 
 class Stratum(NamedTuple):
-    """One stratum's entities, by their positions, with their totals in it and its fitted null."""
+    """One stratum: its entities' positions, their totals within it, and its fitted null model."""
 
     entities: Counts
     totals: Counts
@@ -157,11 +171,11 @@ class Stratum(NamedTuple):
 
 
 class Across(NamedTuple):
-    """The means of the pairs of a firm and a country.
+    """The expected counts of the pairs that consist of a firm and a country.
 
     Attributes:
-        is_firm: For each entity.
-        means: A symmetric matrix of all entities, with zeros within each kind.
+        is_firm: Whether each entity is a firm.
+        means: A symmetric matrix over all entities, which is zero for two entities of one kind.
     """
 
     is_firm: Flags
@@ -170,9 +184,10 @@ class Across(NamedTuple):
 
 @dataclass(frozen=True)
 class StratifiedNull:
-    """The nulls of all strata, among ``count`` entities.
+    """The null models of all strata, over ``count`` entities.
 
-    If they are firms and countries, each kind has strata of its own, and ``across`` joins them.
+    If there are both firms and countries, each kind has its own strata, and ``across`` holds the
+    expected counts of the mixed pairs.
     """
 
     strata: Sequence[Stratum]
@@ -181,7 +196,7 @@ class StratifiedNull:
 
     @classmethod
     def fit(cls, occurrences: Occurrences, firms: Collection[str] = ()) -> Self:
-        """Fit a null to each stratum's own totals and sizes. ``firms`` are no countries."""
+        """Fit a null model to each stratum. ``firms`` are the entities that are not countries."""
         of_row, count = strata_of(occurrences), len(occurrences.entities)
         is_firm = occurrences.entities.isin(list(firms))
         if is_firm.all() or not is_firm.any():
@@ -192,7 +207,7 @@ class StratifiedNull:
         return cls([each for strata in fitted for each in strata.values()], count, across)
 
     def expected(self, a: Counts, b: Counts) -> Floats:
-        """The mean number of documents that hold both, for the entities at these positions."""
+        """Return the expected co-occurrence counts of the entities at these positions."""
         means = self.across.means[a, b] if self.across else np.zeros(len(a))
         for stratum in self.strata:
             totals = np.zeros(self.count, np.int64)
@@ -203,7 +218,7 @@ class StratifiedNull:
         return means
 
     def meetings(self, factors: Floats) -> Floats:
-        """For each entity, the sum of its means within its kind, each times the other's factor."""
+        """For each entity a, sum expected(a, b) * factors[b] over the other b of a's kind."""
         sums = np.zeros(self.count)
         for entities, totals, null in self.strata:
             sums[entities] += null.meetings(totals, factors[entities])
@@ -211,7 +226,7 @@ class StratifiedNull:
 
 
 def _fit_strata(occurrences: Occurrences, of_row: Counts) -> dict[int, Stratum]:
-    """Fit the null of each stratum that names any entity, and give it by the stratum's number."""
+    """Fit the null model of each stratum that names any entity, keyed by stratum number."""
     count = int(of_row.max()) + 1
     totals = occurrences.totals_by(of_row, count).sorted_indices()  # for repeatable sums
     sizes = sparse.csr_array((occurrences.weights, (of_row, occurrences.sizes)))
@@ -235,7 +250,7 @@ def _fit_strata(occurrences: Occurrences, of_row: Counts) -> dict[int, Stratum]:
 
 
 def _only(occurrences: Occurrences, kind: Flags) -> Occurrences:
-    """Keep the mentions of one kind. All rows and entities stay listed."""
+    """Keep only the mentions of one kind of entity. All rows and entities stay listed."""
     matrix = occurrences.matrix.copy()
     matrix.data *= kind[matrix.indices]
     matrix.eliminate_zeros()
@@ -245,7 +260,10 @@ def _only(occurrences: Occurrences, kind: Flags) -> Occurrences:
 def _means_across(
     kinds: list[Occurrences], fitted: list[dict[int, Stratum]], of_row: Counts
 ) -> Floats:
-    """Sum over the documents a firm's chance to be in one, times a country's."""
+    """Compute the expected count of each pair of a firm and a country.
+
+    It is the sum over the documents of P(firm is included) * P(country is included).
+    """
     firms, countries = kinds
     shape = firms.sizes.max() + 1, countries.sizes.max() + 1
     cells = of_row, np.ravel_multi_index((firms.sizes, countries.sizes), shape)

@@ -1,4 +1,4 @@
-"""Whether two entities meet more often than by chance, by each method's null."""
+"""Tests of whether two entities co-occur more often than each method's null model expects."""
 
 from collections.abc import Collection
 
@@ -9,14 +9,20 @@ from scipy import special
 from comention.networks.counting import Counts, Floats, Occurrences, numbered, positions
 from comention.networks.null_model import SizeKeepingNull, StratifiedNull, Stratum
 
-# These three steer the fit of the background means.
-_USUAL_DEVIATIONS = 2
+# These three constants control the fit in background_means.
+_HUBER_DEVIATIONS = 2
 _FACTOR_TOLERANCE = 1e-4
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 
 
 def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
-    """Add the hypergeometric ``expected`` and ``z``, for which all documents are alike.
+    """Add the paper's hypergeometric ``expected`` and ``z``, which ignore document sizes.
+
+    With N documents:
+
+        expected = n_a * n_b / N
+        variance = expected * (N - n_a) * (N - n_b) / (N * (N - 1))
+        z = (n_ab - expected) / sqrt(variance)
 
     ``z`` is undefined for an entity that is in every document.
 
@@ -34,12 +40,17 @@ def paper_scores(pairs: pd.DataFrame, documents: int) -> pd.DataFrame:
 def calibrated_scores(
     pairs: pd.DataFrame, occurrences: Occurrences, firms: Collection[str] = ()
 ) -> pd.DataFrame:
-    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under each source's own null.
+    """Add ``expected``, ``z``, ``log_p`` and ``q_value`` under each source's own null model.
 
-    ``z`` and ``log_p`` are a Poisson's. ``q_value`` comes from the same tail with the strong
-    ties taken out of the mean, with repeated stories discounted, and with half the observed count's
-    own probability (Lancaster's mid-p): the whole of it would hold small counts to a stricter level
-    than asked for.
+    With X ~ Poisson(expected):
+
+        z = (n_ab - expected) / sqrt(expected)
+        log_p = log P(X >= n_ab)
+
+    ``q_value`` is the Benjamini-Hochberg adjustment of a Poisson tail with three corrections. The
+    mean excludes the effect of strong ties. The count and the mean are divided by the copies per
+    story. And the tail is Lancaster's mid-p, P(X > n) + P(X = n) / 2, because the ordinary tail
+    would test small counts at a stricter level than requested.
     """
     if pairs.empty:
         return pairs.assign(expected=np.nan, z=np.nan, log_p=np.nan, q_value=np.nan)
@@ -60,7 +71,7 @@ def calibrated_scores(
 
 
 def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
-    """The natural logarithm of P(X >= count), finite however small that is.
+    """Return log P(X >= count) for X ~ Poisson(mean), without underflow for tiny probabilities.
 
     >>> log_poisson_tail(np.array([0, 3, 90_000]), np.array([1.0, 1.0, 40_000.0])).round(3).tolist()
     [0.0, -2.522, -22989.754]
@@ -76,7 +87,10 @@ def log_poisson_tail(count: Floats, mean: Floats) -> Floats:
 
 
 def benjamini_hochberg(log_p: Floats, tests: int) -> Floats:
-    """Find the least false discovery rate at which each test passes. Unlisted ones have p = 1."""
+    """Return each test's q-value: the minimum false discovery rate at which it passes.
+
+    ``tests`` is the total number of tests. Those that are not in ``log_p`` have p = 1.
+    """
     order = np.argsort(log_p)
     rates = np.exp(log_p[order]) * tests / np.arange(1, len(order) + 1)
     q_values = np.empty_like(log_p)
@@ -85,29 +99,34 @@ def benjamini_hochberg(log_p: Floats, tests: int) -> Floats:
 
 
 def dispersion(occurrences: Occurrences, pairs: pd.DataFrame) -> Floats:
-    """Estimate for each pair how many of its documents are worth one independent story.
+    """Estimate each pair's number of documents per independent story.
 
-    Documents of one day with the same entities are twins. If every story came in c copies, each
-    document would have c - 1 more twins than chance gives it, and counts would have c times a
-    Poisson's variance. A pair takes its own c - 1, but at most twice the whole window's: a burst
-    of news about one pair is a tie, as long as it lasts ``min_days``. The window's own would be too
-    little for the pairs that stand out by chance, whose stories are those with the most copies.
+    Documents with the same entities on the same day are treated as duplicates. If every story had c
+    copies, each document would have c - 1 more duplicates than expected by chance, and counts would
+    have c times the Poisson variance. With excess as the mean number of such extra duplicates per
+    document:
+
+        c = 1 + max(0, min(excess of the pair, 2 * excess of the window))
+
+    The cap is needed because a burst of news about one pair is a real tie if it lasts ``min_days``.
+    The window's excess alone would be too small for the pairs that stand out by chance, because
+    their stories are those with the most copies.
     """
-    excess = _excess_twins(occurrences)
+    excess = _excess_duplicates(occurrences)
     own = occurrences.together(pairs, excess) / pairs["n_ab"].clip(lower=1).to_numpy()
     overall = excess @ occurrences.weights / occurrences.documents
     return np.asarray(1 + np.minimum(own, 2 * overall).clip(min=0))
 
 
-def _excess_twins(occurrences: Occurrences) -> Floats:
-    """Count the twins of each row's documents, less those that chance would give them."""
+def _excess_duplicates(occurrences: Occurrences) -> Floats:
+    """Count each row's duplicates (same day and entities), minus the number expected by chance."""
     sets, days = occurrences.set_of, numbered(occurrences.days)
 
     def others_alike(groups: Counts) -> Floats:
         return np.asarray(np.bincount(groups, occurrences.weights)[groups] - 1, float)
 
     by_chance = others_alike(sets) * others_alike(days) / max(occurrences.documents - 1, 1)
-    # Sums of such fractions are exact, so the order of the documents cannot change a digit.
+    # Multiples of 2**-16 add up exactly, so the result does not depend on the documents' order.
     return np.round((others_alike(occurrences.story_of) - by_chance) * 2**16) / 2**16
 
 
@@ -117,17 +136,21 @@ def background_means(
     null: StratifiedNull | SizeKeepingNull,
     copies: Floats,
 ) -> Floats:
-    """Multiply the null's means by a factor for each entity, fitted to the ordinary pairs.
+    """Scale the null model's means by a factor for each entity, fitted to the ordinary pairs.
 
-    The null is fitted to totals that include the ties' own documents. So it expects too much of a
-    tied entity with everyone else, and too little of two entities without ties.
+    The null model is fitted to totals that include the documents of the ties themselves. So it
+    overestimates the count of a tied entity with all others, and underestimates the count of two
+    entities without ties. The corrected mean is:
 
-    This is iterative proportional fitting with Huber's weights: a pair pulls on the factors no
-    harder than one that is two standard deviations and one story from its mean. Leaving out the
-    significant pairs instead would fail at high volume, where the false ones are all among them.
+        mean = expected * factor[a] * factor[b]
 
-    Pairs of a firm and a country share one more factor, since ties between the kinds make such
-    documents more frequent, and ties within a kind less so.
+    The factors come from iterative proportional fitting with Huber weights. A pair's residual is
+    capped at 2 * sqrt(copies * mean) + copies, which is two standard deviations plus one story.
+    Leaving out the significant pairs instead would fail at high volume, where all the false links
+    are significant too.
+
+    Pairs of a firm and a country share one more factor, because ties between the two kinds make
+    mixed documents more frequent, and ties within a kind make them rarer.
     """
     a, b = positions(pairs, occurrences.entities)
     n_ab, totals = pairs["n_ab"].to_numpy(float), occurrences.totals
@@ -145,23 +168,23 @@ def background_means(
     def current() -> Floats:
         return expected * factors[a] * factors[b] * np.where(mixed, factor_across, 1)
 
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         means = current()
-        usual = _USUAL_DEVIATIONS * np.sqrt(copies * means) + copies
-        # Pairs that never meet count in full, so that they need not be listed.
-        ignored = (1 - usual / np.maximum(abs(n_ab - means), usual)) * (n_ab > 0)
-        seen = by_entity(n_ab * (1 - ignored))
+        max_residual = _HUBER_DEVIATIONS * np.sqrt(copies * means) + copies
+        # Pairs that never co-occur get full weight, so that they need not be listed.
+        ignored = (1 - max_residual / np.maximum(abs(n_ab - means), max_residual)) * (n_ab > 0)
+        observed = by_entity(n_ab * (1 - ignored))
         fitted = factors * null.meetings(factors) - by_entity(means * ignored)
         step_across = 1.0
         if across:
             with_other_kind = factor_across * factors * (across.means @ factors)
             fitted += with_other_kind
             fitted_across = with_other_kind.sum() / 2 - (means * ignored)[mixed].sum()
-            seen_across = (n_ab * (1 - ignored))[mixed].sum()
-            step_across = (seen_across + 1) / (fitted_across + factor_across)
-        # One meeting more on each side keeps the factor of a rare entity near 1.
-        step = (seen + 1) / (fitted + factors)
-        factors *= np.sqrt(step)  # half the way, as the pair's other entity moves too
+            observed_across = (n_ab * (1 - ignored))[mixed].sum()
+            step_across = (observed_across + 1) / (fitted_across + factor_across)
+        # Adding one co-occurrence to both sides keeps the factor of a rare entity near 1.
+        step = (observed + 1) / (fitted + factors)
+        factors *= np.sqrt(step)  # half a step, as the other entity's factor moves too
         factor_across *= np.sqrt(step_across)
         if max(abs(step - 1).max(), abs(step_across - 1)) < _FACTOR_TOLERANCE:
             break

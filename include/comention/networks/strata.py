@@ -1,8 +1,8 @@
-"""Which documents are compared with each other: those of one source.
+"""The strata within which documents are compared: in general, one stratum for each source.
 
-Sources favour their own regions. Taken together, the favourites of one source would seem tied to
-each other, and a source that comes or goes would seem a change in the news. So every calibrated
-test is made within strata: each source is one, and the smallest are pooled.
+Sources favour their own regions. If all sources were pooled, the countries that one source favours
+would seem tied to each other, and a source that appears or disappears would look like a change in
+the news. So every calibrated test is made within strata. Only the smallest sources are pooled.
 """
 
 from dataclasses import dataclass
@@ -14,11 +14,11 @@ from scipy import sparse
 
 from comention.networks.counting import Counts, Flags, Floats, Occurrences
 
-# With fewer documents, a source's favourites cannot be told from its ties.
-_LEAST_DOCUMENTS = 3
-_WEIGHT_OF_A_SITE = 4  # documents: too few for a change or a breakout by themselves
+# With fewer documents, a source's regional bias cannot be distinguished from real ties.
+_MIN_DOCUMENTS = 3
+_POOLED_DOCUMENTS_PER_SITE = 4  # too few to cause a change or a breakout by themselves
 
-_GDELT = "gdelt"  # as a tagger
+_GDELT = "gdelt"  # the tagger's name
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Sources:
     Attributes:
         of_row: The source of each row of the occurrences.
         pools: For each source, a number for its language and tagger.
-        crawled: For each source, whether a crawler has found it, and no user chose it.
+        crawled: For each source, whether it was found by a crawler rather than chosen by a user.
     """
 
     of_row: Counts
@@ -46,19 +46,20 @@ class Sources:
         return cls(of_origin[occurrences.origin_of], pools, crawled)
 
     def pooled_shares(self, documents: Floats) -> Floats:
-        """Give the share of each source's documents that a test of change takes into its pool.
+        """Return the share of each source's documents that a test of change puts in its pool.
 
-        A small source is pooled whole, and a crawled site with the weight of four documents: when
-        many sites that were silent take up a pair, that is news, but one new site is none.
+        A small source is pooled entirely. A crawled site is pooled with the weight of at most four
+        documents. So it counts as a change when many previously inactive sites report on a pair,
+        but not when one new site does.
         """
-        of_a_site = np.minimum(1, _WEIGHT_OF_A_SITE / np.maximum(documents, 1))
-        return np.where(documents < _LEAST_DOCUMENTS, 1, self.crawled * of_a_site)
+        of_a_site = np.minimum(1, _POOLED_DOCUMENTS_PER_SITE / np.maximum(documents, 1))
+        return np.where(documents < _MIN_DOCUMENTS, 1, self.crawled * of_a_site)
 
 
 def strata_of(occurrences: Occurrences) -> Counts:
-    """Give each row its stratum.
+    """Return the stratum number of each row.
 
-    Each source is one, and the two that have too few documents share one:
+    Each source is a stratum, except that sources with too few documents share one:
 
     >>> mentions = pd.DataFrame({"document": range(15), "entity": [["A", "B"]] * 15, "mentions": 1})
     >>> mentions["source"] = ["wire"] * 6 + ["example.org"] * 6 + ["one", "one", "two"]
@@ -69,10 +70,11 @@ def strata_of(occurrences: Occurrences) -> Counts:
     sources = Sources.of(occurrences)
     documents = np.bincount(sources.of_row, occurrences.weights, len(sources.pools))
     if sources.crawled.any():
-        # A crawled site that tells the same one or two stories shows no more of its favourites.
+        # For a crawled site, count distinct sets of entities. Repeating one or two stories reveals
+        # no more about the site's regional bias.
         sets = sparse.csr_array((occurrences.weights, (sources.of_row, occurrences.set_of)))
         different = np.bincount(sets.tocoo().row, minlength=len(documents))
         documents = np.where(sources.crawled, different, documents)
     own = len(sources.pools) + np.arange(len(sources.pools))
-    strata = np.where(documents < _LEAST_DOCUMENTS, sources.pools, own)
+    strata = np.where(documents < _MIN_DOCUMENTS, sources.pools, own)
     return np.unique(strata, return_inverse=True)[1][sources.of_row]

@@ -1,4 +1,4 @@
-"""The paper's figures of the benchmark model."""
+"""Heat maps of the benchmark model's precision and sensitivity, as in the paper's figures."""
 
 from typing import Any
 

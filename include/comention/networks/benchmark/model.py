@@ -19,12 +19,12 @@ Seed = int | np.random.Generator
 
 
 def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -> pd.DataFrame:
-    """Make a benchmark truth in which a few random pairs are important, and the rest equal.
+    """Make true importances in which a few random pairs are important and the rest are equal.
 
     Args:
-        entities: How many there are. They are named E0, E1 and so on.
-        links: How many pairs are important.
-        amplitude: Their importance. All other pairs have 1.
+        entities: The number of entities. They are named E0, E1 and so on.
+        links: The number of important pairs.
+        amplitude: The importance of those pairs. All other pairs have the importance 1.
         seed: A number or a numpy generator.
 
     >>> two_valued(entities=3, links=1, amplitude=100)
@@ -40,13 +40,13 @@ def two_valued(entities: int, links: int, amplitude: float, *, seed: Seed = 0) -
 
 
 def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame:
-    """Make a benchmark truth whose importances w, from 1 up, have the density w ** -exponent.
+    """Make true importances w >= 1, drawn with a density proportional to w ** -exponent.
 
-    Unlike ``two_valued`` it draws no line between important pairs and others.
+    Unlike ``two_valued``, this has no threshold between important pairs and the others.
 
     Args:
-        entities: How many there are. They are named E0, E1 and so on.
-        exponent: From 1.1 up. The smaller it is, the more a few pairs stand out.
+        entities: The number of entities. They are named E0, E1 and so on.
+        exponent: At least 1.1. The smaller it is, the more a few pairs stand out.
         seed: A number or a numpy generator.
 
     >>> power_law(entities=3, exponent=2).round(2)
@@ -62,7 +62,7 @@ def power_law(entities: int, exponent: float, *, seed: Seed = 0) -> pd.DataFrame
 
 
 def check_links(entities: int, links: int) -> None:
-    """Refuse more important pairs than there are pairs."""
+    """Raise ``InputError`` unless ``links`` is between 0 and the number of pairs."""
     if not 0 <= links <= (pairs := comb(entities, 2)):
         raise InputError(f"{entities} entities have {pairs} pairs: not {links} links.")
 
@@ -85,16 +85,16 @@ def sample_mentions(
 ) -> pd.DataFrame:
     """Draw documents from the paper's benchmark model, as ``document, date, entity``.
 
-    A set of entities has a probability proportional to the sum of its pairs' importances. One pair
-    is drawn in proportion to its importance, and the other entities uniformly. A set can so arise
-    from each of its pairs, which gives it that probability exactly.
+    The probability of a set of entities is proportional to the sum of its pairs' importances. To
+    sample a set, one pair is drawn in proportion to its importance, and the other entities are
+    drawn uniformly. A set can arise from any of its pairs, so it gets exactly that probability.
 
     Args:
-        importances: ``a, b, importance``. Several such tables are stages, evenly spaced from the
-            first day to the last. In between, each pair's share moves in a straight line.
-        documents: How many to draw.
-        size: The number of entities in each.
-        window: The period over whose days they are spread at random.
+        importances: A table ``a, b, importance``. Several such tables are stages, evenly spaced
+            from the first day to the last. Each pair's share is interpolated linearly between them.
+        documents: The number of documents to draw.
+        size: The number of entities in each document.
+        window: The period over which the documents' dates are drawn uniformly.
         seed: A number or a numpy generator.
 
     >>> truth = pd.DataFrame({"a": ["DE", "ES"], "b": ["FR", "IT"], "importance": [1, 9]})
@@ -112,15 +112,15 @@ def sample_mentions(
     names = pd.Index(pd.concat(stage[end] for stage in stages for end in "ab").unique())
     if not 2 <= size <= len(names):
         raise InputError(f"A document has from 2 to {len(names)} entities, not {size}.")
-    chance, days = np.random.default_rng(seed), Window.parse(str(window))
-    day = chance.integers(days.days, size=documents)
-    stage_of = (day / (days.days - 1) * (len(stages) - 1) + chance.random(documents)).astype(int)
+    rng, days = np.random.default_rng(seed), Window.parse(str(window))
+    day = rng.integers(days.days, size=documents)
+    stage_of = (day / (days.days - 1) * (len(stages) - 1) + rng.random(documents)).astype(int)
     members = np.empty((documents, size), dtype=np.int64)
     for number, stage in enumerate(stages):
-        due = stage_of == number
-        members[due, :2] = _draw_pairs(stage, names, int(due.sum()), chance)
+        in_stage = stage_of == number
+        members[in_stage, :2] = _draw_pairs(stage, names, int(in_stage.sum()), rng)
     for filled in range(2, size):
-        pick = chance.integers(len(names) - filled, size=documents)
+        pick = rng.integers(len(names) - filled, size=documents)
         for taken in np.sort(members[:, :filled]).T:
             pick += pick >= taken
         members[:, filled] = pick
@@ -134,7 +134,7 @@ def sample_mentions(
 
 
 def _draw_pairs(
-    importances: pd.DataFrame, names: pd.Index, count: int, chance: np.random.Generator
+    importances: pd.DataFrame, names: pd.Index, count: int, rng: np.random.Generator
 ) -> Counts:
     weights = importances["importance"].to_numpy(float)
     if not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
@@ -142,16 +142,21 @@ def _draw_pairs(
     ends = np.column_stack(positions(importances, names))
     if (ends[:, 0] == ends[:, 1]).any():
         raise InputError("An importance belongs to two different entities, a and b.")
-    return ends[chance.choice(len(weights), count, p=weights / weights.sum())]
+    return ends[rng.choice(len(weights), count, p=weights / weights.sum())]
 
 
 def invert(occurrences: Occurrences) -> pd.DataFrame:
     """Solve for the importances whose expected co-occurrences are the observed ones.
 
-    With shares w of all importance and strengths s, a document holds an entity with probability
-    s + one (1 - s), and a pair with w + one (s_a + s_b - 2 w) + both (1 - s_a - s_b + w). Here
-    ``one`` and ``both`` are the chances that the uniform filling adds one given entity, or two.
-    That is linear in w, and averaging the two chances lets it hold for mixed sizes.
+    Let w be a pair's share of the total importance, and s_a the sum of w over the pairs of entity a
+    (its strength). The probabilities that a document holds a, or both a and b, are:
+
+        P(a)    = s_a + one * (1 - s_a)
+        P(a, b) = w + one * (s_a + s_b - 2 * w) + both * (1 - s_a - s_b + w)
+
+    Here ``one`` and ``both`` are the probabilities that the uniformly drawn entities include one
+    given entity, or two given entities. The equations are linear in w. They also hold for documents
+    of mixed sizes if ``one`` and ``both`` are averaged over the documents.
     """
     count, documents, fill = len(occurrences.entities), occurrences.documents, occurrences.sizes - 2
     if count < 4 or (occurrences.sizes > count - 2).all():

@@ -12,23 +12,25 @@ from comention.networks.links import is_news_link, score_pairs
 from comention.settings.analysis import AnalysisSettings
 
 _THRESHOLD_SETTING = {"paper": "z_threshold", "calibrated": "false_discovery_rate"}
-_LADDER = [int(step * scale) for scale in (100, 1000, 10_000) for step in (1, 1.5, 2, 3, 5, 7)]
-MOST_TRIED = _LADDER[-1]
+_DOCUMENT_COUNTS = [
+    int(step * scale) for scale in (100, 1000, 10_000) for step in (1, 1.5, 2, 3, 5, 7)
+]
+MOST_TRIED = _DOCUMENT_COUNTS[-1]
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """One model. It has either an ``amplitude`` or an ``exponent``."""
+    """The parameters of one benchmark model, with either an ``amplitude`` or an ``exponent``."""
 
     entities: int
     size: int
     links: int
     amplitude: float | None
     exponent: float | None
-    drift: float  # the share of the first day's importance that lies on other pairs
+    drift: float  # the share of the total importance that lies on other pairs on the first day
 
     def importances(self, chance: np.random.Generator) -> pd.DataFrame:
-        """Draw one truth of this model."""
+        """Draw one set of true importances from this model."""
         if self.amplitude is not None:
             return two_valued(self.entities, self.links, self.amplitude, seed=chance)
         assert self.exponent is not None
@@ -43,9 +45,9 @@ def simulate(
     runs: int,
     seed: int,
 ) -> pd.DataFrame:
-    """Average the links ``found``, ``ppv`` and ``sensitivity`` of each method and threshold."""
-    chance = np.random.default_rng(seed)
-    trials = [row for _ in range(runs) for row in _run(scenario, documents, thresholds, chance)]
+    """Simulate each method and threshold, and average ``found``, ``ppv`` and ``sensitivity``."""
+    rng = np.random.default_rng(seed)
+    trials = [row for _ in range(runs) for row in _run(scenario, documents, thresholds, rng)]
     table = pd.DataFrame(trials, columns=["method", "threshold", "found", "ppv", "sensitivity"])
     means = table.groupby(["method", "threshold"], sort=False, as_index=False).mean()
     model = {name: np.nan if value is None else value for name, value in asdict(scenario).items()}
@@ -60,12 +62,13 @@ def documents_needed(
     runs: int,
     seed: int,
 ) -> pd.DataFrame:
-    """Find for each method and threshold the least documents that reach ``target``.
+    """Find the minimum number of documents at which each method and threshold reach ``target``.
 
-    Both PPV and sensitivity must. Where none do, ``documents`` and the figures are missing.
+    Both PPV and sensitivity must reach it. If no number that is tried does, ``documents`` and the
+    measures are missing values.
     """
     waiting, rows = list(thresholds), []
-    for documents in _LADDER:
+    for documents in _DOCUMENT_COUNTS:
         table = simulate(scenario, documents, waiting, runs=runs, seed=seed)
         reached = (table["ppv"] >= target) & (table["sensitivity"] >= target)
         rows.append(table[reached])
@@ -77,12 +80,11 @@ def documents_needed(
 
 
 def least_documents(entities: int) -> int:
-    """Estimate the documents below which the calibrated method misses most strong ties.
+    """Estimate the number of documents below which the calibrated method misses most strong ties.
 
-    The three constants have no theory behind them. They draw a curve through the points at which
-    simulations reach a sensitivity of one half, for 20 to 1,000 entities, as many important pairs,
-    4 entities in a document and an amplitude of 100. To check a point:
-    ``comention simulate --entities 60 --documents 590``.
+    The formula is empirical. It is fitted to the points at which simulations reach a sensitivity of
+    0.5, with 20 to 1,000 entities, as many important pairs as entities, 4 entities per document and
+    an amplitude of 100. To check a point, run ``comention simulate --entities 60 --documents 590``.
 
     >>> least_documents(60)
     590
@@ -94,16 +96,18 @@ def _run(
     scenario: Scenario,
     documents: int,
     thresholds: Sequence[tuple[str, float]],
-    chance: np.random.Generator,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[str, float, int, float, float]]:
-    """Draw one truth and its documents, and score what each method and threshold finds."""
-    truth = scenario.importances(chance)
+    """Simulate one data set, and yield ``(method, threshold, links found, PPV, sensitivity)``."""
+    truth = scenario.importances(rng)
     stages = [truth]
     if scenario.drift:
-        now, other = truth["importance"], scenario.importances(chance)["importance"]
-        mixed = (1 - scenario.drift) * now / now.sum() + scenario.drift * other / other.sum()
+        current, other = truth["importance"], scenario.importances(rng)["importance"]
+        mixed = (
+            1 - scenario.drift
+        ) * current / current.sum() + scenario.drift * other / other.sum()
         stages.insert(0, truth.assign(importance=mixed))
-    mentions = sample_mentions(stages, documents, size=scenario.size, seed=chance)
+    mentions = sample_mentions(stages, documents, size=scenario.size, seed=rng)
     occurrences = Occurrences.of(mentions.assign(mentions=1), min_mentions=1)
     ranked = truth[["a", "b"]].assign(
         rank=truth["importance"].rank(method="first", ascending=False)
@@ -115,7 +119,8 @@ def _run(
     for method, threshold in thresholds:
         settings = AnalysisSettings().replaced({_THRESHOLD_SETTING[method]: threshold})
         ranks = scored[method].loc[is_news_link(scored[method], method, settings), "rank"]
-        # A power law has no line between important and not: as many count as were found.
-        true = scenario.links if scenario.exponent is None else len(ranks)
+        # A power law has no threshold of importance. So if n links are found, the n most important
+        # pairs count as the true links.
+        true_links = scenario.links if scenario.exponent is None else len(ranks)
         sensitivity = (ranks <= scenario.links).sum() / scenario.links
-        yield method, threshold, len(ranks), (ranks <= true).mean(), sensitivity
+        yield method, threshold, len(ranks), (ranks <= true_links).mean(), sensitivity

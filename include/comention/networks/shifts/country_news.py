@@ -1,4 +1,4 @@
-"""All selected documents, with the countries that count in them and those that show stress."""
+"""The selected documents, with the countries that occur in each and whether they show stress."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ ATTENTION = "attention"
 STRESS = "stress"
 MEASURES = (ATTENTION, STRESS)
 
-# What a document says of a country that counts in it.
+# The values of the matrix: the document names the country, or also ties it to debt trouble.
 NAMED = 1
 STRESSED = 2
 
@@ -23,10 +23,10 @@ class CountryNews:
     """The documents against which a country's attention and stress are tested.
 
     Attributes:
-        marked: Unlike other occurrences, it also has the documents with one country or none, and
-            its matrix holds ``NAMED`` or ``STRESSED`` in place of each one.
-        judged: For each of its origins, whether the documents were read for stress. Imported
-            mentions never are. An origin with documents of both kinds is listed twice.
+        marked: Unlike other ``Occurrences``, this includes the documents with one country or none,
+            and its matrix holds ``NAMED`` or ``STRESSED`` instead of 1.
+        judged: For each origin, whether its documents were checked for stress. Imported mentions
+            never are. An origin with documents of both kinds is listed twice.
     """
 
     marked: Occurrences
@@ -42,11 +42,11 @@ class CountryNews:
 
     @property
     def occurrences(self) -> Occurrences:
-        """All documents, with a one for each country that counts."""
+        """All documents, as a binary matrix with 1 for each country that occurs."""
         return replace(self.marked, matrix=self.marked.matrix.sign())
 
     def in_pairs(self, countries: Collection[str]) -> Occurrences:
-        """Keep these countries, and the documents in which two or more of them count."""
+        """Keep these countries, and the documents in which two or more of them occur."""
         some = self.rows(self.marked.sizes >= 2).occurrences.among(countries).without_absent()
         used = sorted({some.origins[number] for number in np.unique(some.origin_of)})
         places = {origin: place for place, origin in enumerate(used)}
@@ -56,14 +56,14 @@ class CountryNews:
         ).merged()
 
     def taking_part(self, measure: str) -> Self:
-        """Keep the documents that a measure is a share of: for stress, only the judged ones."""
+        """Keep a measure's denominator: all documents, or for stress those checked for stress."""
         return self if measure == ATTENTION else self.rows(self.judged[self.marked.origin_of])
 
     def counted(self, measure: str) -> sparse.csr_array:
-        """Give a matrix with a one where a row counts towards a country's measure."""
+        """Return a binary matrix with 1 where a row counts towards a country's measure."""
         matrix = self.marked.matrix
         return matrix.sign() if measure == ATTENTION else (matrix == STRESSED).astype(np.int32)
 
     def totals(self, measure: str) -> Counts:
-        """Count each country's documents, or those of them with stress."""
+        """Count each country's documents, or for the measure ``stress`` only those with stress."""
         return np.asarray(self.marked.weights @ self.counted(measure), np.int64)

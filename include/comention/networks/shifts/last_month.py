@@ -20,22 +20,24 @@ _TEST_COLUMNS = {
 }
 _COLUMNS = {"a": "str", "b": "str", **_TEST_COLUMNS}
 _ENTITY_COLUMNS = {"entity": "str", "measure": "str", **_TEST_COLUMNS}
-_LEAST_DOCUMENTS = 5  # fewer cannot pass, and would only dilute the false discovery rate
+_MIN_DOCUMENTS = 5  # fewer cannot pass, and would only dilute the false discovery rate
 
 
 def no_shifts() -> pd.DataFrame:
-    """Give the table of a window in which nothing could be tested."""
+    """Return the empty table for a window in which no pair could be tested."""
     return pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
 def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings) -> pd.DataFrame:
     """Test each pair's share of the last month's documents against that of the first two months.
 
-    A pair ``grew`` or ``faded`` if the two-sided test passes at ``false_discovery_rate``, its
-    count is off by ``min_lift``, and the part with the larger share has it on ``min_days``. Any
-    other is ``steady``. As for links, ``log_p`` ranks the pairs, and only ``q_value`` discounts
-    repeats. Long lists take no part: they add to the counts and to ``expected`` alike. A week has
-    no parts, and so no rows.
+    A pair ``grew`` or ``faded`` if the two-sided test passes at ``false_discovery_rate``, its count
+    differs from the expected count by a factor of at least ``min_lift``, and it occurs on at least
+    ``min_days`` days of the period with the larger share. Any other pair is ``steady``.
+
+    As for links, ``log_p`` ranks the pairs, and only ``q_value`` discounts repeated stories. Long
+    lists are not tested: they are added to both the counts and ``expected``. A weekly window cannot
+    be split, so its table is empty.
     """
     if window.weekly:
         return no_shifts()
@@ -44,12 +46,12 @@ def shifts(occurrences: Occurrences, window: Window, settings: AnalysisSettings)
         return no_shifts()
     parts = [occurrences.during(part.day_numbers) for part in window.parts()]
     lists = [occurrences.long_lists.during(part.day_numbers) for part in window.parts()]
-    table = _completed(table, [each.together(table) for each in lists], parts)
-    return _judged(table, settings, _COLUMNS)
+    table = _with_totals(table, [each.together(table) for each in lists], parts)
+    return _classified(table, settings, _COLUMNS)
 
 
 def no_entity_shifts() -> pd.DataFrame:
-    """Give the table of a window in which no country could be tested."""
+    """Return the empty table for a window in which no country could be tested."""
     return pd.DataFrame(columns=list(_ENTITY_COLUMNS)).astype(_ENTITY_COLUMNS)
 
 
@@ -70,37 +72,44 @@ def entity_shifts(news: CountryNews, window: Window, settings: AnalysisSettings)
         if not (table := _tested(timeline, window)).empty:
             listed = [lists.during(days).totals(measure)[table.index] for days in periods]
             parts = [every.marked.during(days) for days in periods]
-            tables.append(_completed(table, listed, parts).assign(measure=measure))
-    return _judged(pd.concat(tables), settings, _ENTITY_COLUMNS) if tables else no_entity_shifts()
+            tables.append(_with_totals(table, listed, parts).assign(measure=measure))
+    return (
+        _classified(pd.concat(tables), settings, _ENTITY_COLUMNS) if tables else no_entity_shifts()
+    )
 
 
 def _tested(timeline: Timeline, window: Window) -> pd.DataFrame:
-    """Test the timeline's frequent subjects for a rise and for a fall. They keep their index."""
+    """Test the timeline's frequent subjects for a rise and a fall, keeping the subjects' index."""
     before, after = (part.day_numbers for part in window.parts())
     daily = [timeline.daily(part) for part in (before, after)]
     n_before, n_after = (counts.sum(axis=0) for counts in daily)
-    frequent = np.flatnonzero(n_before + n_after >= _LEAST_DOCUMENTS)
+    frequent = np.flatnonzero(n_before + n_after >= _MIN_DOCUMENTS)
     if not len(frequent) or not timeline.comparable(before, after):
         return pd.DataFrame()
     rise, fall = timeline.rise(before, after, frequent), timeline.rise(after, before, frequent)
     rose = rise.log_p <= fall.log_p
     days_before, days_after = ((counts[:, frequent] > 0).sum(axis=0) for counts in daily)
-    least, observed = timeline.least_expected(before, after, frequent), n_after[frequent]
+    min_expected, observed = timeline.least_expected(before, after, frequent), n_after[frequent]
     return timeline.subjects.iloc[frequent].assign(
         rose=rose,
         lift=np.where(rose, rise.lift, fall.lift),
         n_before=n_before[frequent],
         n_after=observed,
-        # Of the two counts that no change would give, the nearer one is what a change must beat.
-        expected=np.where(observed - least < rise.expected - observed, least, rise.expected),
+        # Without a change, the count lies between two estimates. Report the one nearer to the
+        # observed count, because a change has to pass that one.
+        expected=np.where(
+            observed - min_expected < rise.expected - observed, min_expected, rise.expected
+        ),
         days=np.where(rose, days_after, days_before),
         log_p=_two_sided(rise.log_p, fall.log_p),
         discounted_log_p=_two_sided(rise.discounted_log_p, fall.discounted_log_p),
     )
 
 
-def _completed(table: pd.DataFrame, listed: list[Counts], parts: list[Occurrences]) -> pd.DataFrame:
-    """Add each subject's long lists, and the number of all documents, of the window's two parts."""
+def _with_totals(
+    table: pd.DataFrame, listed: list[Counts], parts: list[Occurrences]
+) -> pd.DataFrame:
+    """Add the long lists to the counts, and add the document totals of the window's two parts."""
     return table.assign(
         n_before=table["n_before"] + listed[0],
         n_after=table["n_after"] + listed[1],
@@ -110,10 +119,10 @@ def _completed(table: pd.DataFrame, listed: list[Counts], parts: list[Occurrence
     )
 
 
-def _judged(
+def _classified(
     table: pd.DataFrame, settings: AnalysisSettings, columns: dict[str, str]
 ) -> pd.DataFrame:
-    """Say of each tested subject whether it grew or faded, and keep these columns."""
+    """Label each tested subject as grew, faded or steady, and keep these columns."""
     q_value = benjamini_hochberg(table["discounted_log_p"].to_numpy(), len(table))
     changed = (
         (q_value <= settings.false_discovery_rate)

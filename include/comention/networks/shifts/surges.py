@@ -1,4 +1,4 @@
-"""Countries that are suddenly in the news, or tied to debt trouble: the breakouts' test for one."""
+"""Surges: the breakout test applied to a single country's attention or stress."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -14,10 +14,10 @@ class Surge:
 
     Attributes:
         measure: ``attention`` or ``stress``.
-        documents: Those of the week in which the country counts, round-ups aside. For stress, only
-            those that tie it to debt trouble.
-        expected: How many the sources' earlier shares would give.
-        log_p: The natural logarithm of the chance of so many, with repeats discounted.
+        documents: The number of the week's documents in which the country occurs, excluding
+            round-ups. For stress, only documents that tie it to debt trouble are counted.
+        expected: The expected number, given the country's earlier share in each source.
+        log_p: The natural logarithm of the p-value, with repeated stories discounted.
     """
 
     date: date
@@ -29,9 +29,9 @@ class Surge:
 
 
 def find_surges(news: CountryNews, first: date, last: date) -> list[Surge]:
-    """Find each day's surges from the news up to that day, by day and the strongest first.
+    """Find each day's surges from the news up to that day, sorted by day, strongest first.
 
-    The rule is that of ``find_breakouts``, for each measure by itself. ``news`` should cover
+    The rule of ``find_breakouts`` is applied to each measure separately. ``news`` should cover
     ``days_needed``.
     """
     days, found = days_needed(first, last), []
