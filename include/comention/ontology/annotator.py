@@ -1,4 +1,4 @@
-"""From a document's text to its entities, its sentiment and whether it is financial."""
+"""The annotator, which finds a document's entities and sentiment, and whether it is financial."""
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
@@ -18,12 +18,13 @@ from comention.thresholds import SHORT_TEXT_WORDS
 
 # A sentiment closer to zero than this is neutral.
 _NEUTRAL_BAND = 0.15
-# The words of any other name, such as "Best Buy", are no sentiment words.
+# Only the names of these kinds of entity can be sentiment words too. Those of other kinds, such as
+# the company "Best Buy", cannot.
 _KINDS_WITH_TONE = frozenset({"term", "index", "currency"})
 
 
 class Mention(NamedTuple):
-    """One place where a text names an entity.
+    """One occurrence of an entity's name in a text.
 
     Offsets count from the start of the paragraph. The title is paragraph 0.
     """
@@ -36,7 +37,7 @@ class Mention(NamedTuple):
 
 
 class SentimentWord(NamedTuple):
-    """A word that bears on the tone: its dictionary form, and 1 or -1 after negation."""
+    """A word that affects the tone, with its dictionary form and its sign (±1) after negation."""
 
     paragraph: int
     start: int
@@ -47,7 +48,7 @@ class SentimentWord(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Annotation:
-    """All that the annotator found in one document. Sentiments run from -1 to 1."""
+    """Everything that the annotator found in one document. Sentiments range from -1 to 1."""
 
     financial: bool
     sentiment: float
@@ -55,7 +56,8 @@ class Annotation:
     sentiment_words: list[SentimentWord]
     paragraph_sentiment: list[float]
     readings: dict[str, Reading] = field(default_factory=dict)  # by country
-    # The entities named in bylines and notes. They are no mentions, but the filter weighs them.
+    # The entities named in bylines and notes. They do not count as mentions, but the financial
+    # filter weighs them.
     in_notes: set[str] = field(default_factory=set)
     firm_readings: dict[str, Reading] = field(default_factory=dict)
 
@@ -70,7 +72,7 @@ class Annotation:
 class Annotator:
     """Annotates documents. It takes a second to build, so build it before forking workers.
 
-    It reads one ``language``, and raises a SettingsError if the ontology lacks that.
+    An annotator handles one ``language``, and raises a SettingsError if the ontology lacks it.
 
     >>> from comention.ontology import load_ontology
     >>> found = Annotator(load_ontology()).annotate("", "Italy’s budget deficit rose.")
@@ -87,24 +89,24 @@ class Annotator:
         self._stress_terms, self._reader = stress_terms(ontology.content), CountryReader(content)
 
     def annotate(self, title: str, text: str) -> Annotation:
-        """Find a document's entities and sentiment, and judge whether it is financial.
+        """Find a document's entities and sentiment, and decide whether it is financial.
 
-        A name in a byline, a correction or a note of exchange rates is no mention. The filter for
-        financial news reads those too, since its limits were set on whole articles.
+        A name in a byline, a correction or a note of exchange rates does not count as a mention.
+        The financial filter does count it, since its thresholds were set on complete articles.
         """
         paragraphs = [title.replace("\n", " "), *text.split(PARAGRAPH_BREAK)]
-        reading = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
+        tokens = DocumentTokens(PARAGRAPH_BREAK.join(paragraphs), self.spelling)
         starts = [0, *accumulate([len(one) + len(PARAGRAPH_BREAK) for one in paragraphs])]
-        span, new = reading.span, tuple.__new__  # twice as quick as a named tuple's own
+        span, new = tokens.span, tuple.__new__  # twice as fast as a named tuple's constructor
         news = f"{paragraphs[0]}{PARAGRAPH_BREAK}{without_notes(text)}"
         mentions, named = [], []
         names: set[int] = set()
         in_notes: set[str] = set()
         countries, firms, terms, signs = [], [], [], []
-        for first, stop, entity in self._gazetteer.find(reading):
+        for first, stop, entity in self._gazetteer.find(tokens):
             start, end = span(first, stop)
             named.append(entity.id)
-            if news[start] == " ":  # it stands in a note
+            if news[start] == " ":  # the name is inside a note, which was blanked out
                 in_notes.add(entity.id)
                 continue
             number = bisect_right(starts, start) - 1
@@ -122,7 +124,7 @@ class Annotator:
                 terms.append((first, stop, entity.id))
         words = []
         values: dict[int, list[int]] = {}
-        for first, stop, word, value in self._lexicon.read(reading, names):
+        for first, stop, word, value in self._lexicon.read(tokens, names):
             start, end = span(first, stop)
             number = bisect_right(starts, start) - 1
             shift = starts[number]
@@ -130,18 +132,18 @@ class Annotator:
             values.setdefault(number, []).append(value)
             signs.append((first, value))
         tones = [0.0] * len(paragraphs)
-        for number, its_values in values.items():
-            tones[number] = balance(its_values)
+        for number, paragraph_values in values.items():
+            tones[number] = balance(paragraph_values)
         short = len(f"{title} {text}".split(maxsplit=SHORT_TEXT_WORDS)) < SHORT_TEXT_WORDS
         return Annotation(
-            financial=self._filter.accepts(reading, named),
+            financial=self._filter.accepts(tokens, named),
             sentiment=balance([word.value for word in words]),
             mentions=mentions,
             sentiment_words=words,
             paragraph_sentiment=tones,
-            readings=self._reader.read(reading, countries, terms, signs, short=short),
+            readings=self._reader.read(tokens, countries, terms, signs, short=short),
             in_notes=in_notes,
             firm_readings=self._reader.read(
-                reading, firms, terms, signs, short=short, rivals=countries
+                tokens, firms, terms, signs, short=short, rivals=countries
             ),
         )

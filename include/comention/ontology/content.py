@@ -23,13 +23,14 @@ class Entity:
     names: tuple[str, ...] = ()
     relations: dict[str, tuple[str, ...]] = field(default_factory=dict)
     facts: dict[str, str] = field(default_factory=dict)
-    tickers: tuple[str, ...] = ()  # for lists and files of quotes; texts are not searched for them
+    # For entity lists and quote files; texts are not searched for them.
+    tickers: tuple[str, ...] = ()
 
 
 def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
-    """Yield a class, then each class above it."""
+    """Yield a class, then each of its ancestors."""
     current: str | None = category
-    # Bounded, so that a circle can be reported.
+    # The loop is bounded so that a cycle can be reported.
     for _ in range(len(classes) + 1):
         if current is None:
             return
@@ -38,7 +39,7 @@ def lineage(category: str, classes: Mapping[str, str | None]) -> Iterator[str]:
 
 
 def apply_entry(entity: Entity, entry: EntityEntry) -> None:
-    """Lay a file's entry over an entity: names add up, and anything else replaces."""
+    """Merge a file's entry into an entity. Names and tickers are added, other fields replaced."""
     given = entry.model_fields_set
     entity.name = entry.name or entity.name
     entity.parent = entry.parent or entity.parent
@@ -53,7 +54,7 @@ def apply_entry(entity: Entity, entry: EntityEntry) -> None:
 
 @dataclass
 class Definitions:
-    """Entities, classes, word lists, rules and weights, as later files have left them."""
+    """The entities, classes, word lists, rules and weights that result from merging all files."""
 
     classes: dict[str, str | None] = field(default_factory=dict)
     entities: dict[str, Entity] = field(default_factory=dict)
@@ -71,8 +72,8 @@ class Definitions:
     filter_limits: dict[str, float] = field(default_factory=dict)
     spelling: Spelling = ENGLISH
     filter_extras: dict[str, float] = field(default_factory=dict)
-    # In rules and weights "bank" is the term, which is older than the class, unless a user's file
-    # declares the class.
+    # Class names that rules and weights do not resolve to the class. There, "bank" means the term
+    # "bank", unless a user's file declares a class of that name.
     shadowed: frozenset[str] = frozenset()
 
     def classes_in_rules(self, category: str) -> list[str]:
@@ -80,16 +81,16 @@ class Definitions:
         return [name for name in lineage(category, self.classes) if name not in self.shadowed]
 
     def main(self, identifier: str) -> str:
-        """Give the id under which an entity counts: its own, unless it is the same as another."""
+        """Return the id under which an entity is counted, following its ``same_as`` links."""
         seen = [identifier]
         while (same := self.entities[seen[-1]].relations.get("same_as")) and same[0] not in seen:
             seen.append(same[0])
-        return identifier if same else seen[-1]  # in a circle, none gives way
+        return identifier if same else seen[-1]  # in a cycle, each entity keeps its own id
 
     def by_precedence(self) -> list[Entity]:
         """List the entities in the order in which those that share a name are tried.
 
-        Countries come first, lest a company in a user's long list take the name of one.
+        Countries come first, so that a company in a user's long list cannot take a country's name.
         """
         rank = {name: place for place, name in enumerate(self.classes)}
         return sorted(

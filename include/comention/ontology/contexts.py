@@ -23,7 +23,7 @@ def _is_number(tokens: Tokens, place: int) -> bool:
 
 
 def _is_age(tokens: Tokens, place: int) -> bool:
-    """As in "Jordan, 34, was" and "Jordan (34) was"."""
+    """Return whether an age starts here, as in "Jordan, 34, was" and "Jordan (34) was"."""
     match tokens.keys[place : place + 3]:
         case (",", years, ",") | ("(", years, ")") | (",", "aged", years):
             return years.isdigit() and len(years) <= 2
@@ -80,7 +80,7 @@ def expand(
 ) -> Iterator[str]:
     """Replace each ``@name`` by the words of that list, or the names of that entity or class.
 
-    ``~verb`` gives the verb in all its forms.
+    ``~verb`` expands to all forms of the verb.
     """
     for item in items:
         name = item[1:]
@@ -101,7 +101,7 @@ def expand(
 
 
 def with_plurals(names: Words, content: Definitions) -> list[str]:
-    """Add the plurals of names in lower case. Outside English, all forms have one key anyway."""
+    """Add the plurals of lower-case names. Only English needs them: elsewhere forms share a key."""
     nouns = filter(str.islower, names) if content.spelling is ENGLISH else ()
     return [*names, *map(plural, nouns)]
 
@@ -120,9 +120,9 @@ def relative_to(entity: Entity, items: Words) -> Words:
 
 @lru_cache(maxsize=50_000)  # many contexts hold the same long lists
 def tokens_of(item: str, spelling: Spelling) -> tuple[list[str], Words]:
-    """Split an item into tokens, as written and as keys."""
+    """Split an item into tokens, and return them both as written and as keys."""
     split = spelling.pattern.findall
-    # A leading "'s" is a token only after a word, so it gets one.
+    # A leading "'s" is a token only after a word, so a dummy word is put before it.
     written = split(f"x{item}")[1:] if item[:2] in ("'s", "’s") else split(item)
     return written, tuple(map(spelling.key, written))
 
@@ -147,7 +147,7 @@ class Context:
         self.last_keys = frozenset([phrase[-1] for _, phrase in self._listed])
         self.has_only_phrases = not (self._shapes or self._start or self._end)
 
-    # These two are built on first use, since most contexts never meet one of their phrases.
+    # These two tables are built on first use, since most contexts' phrases never occur in a text.
     @cached_property
     def _phrases(self) -> PhraseTable[list[str]]:
         table = PhraseTable[list[str]]()
@@ -163,57 +163,58 @@ class Context:
         return lengths
 
     def follows(self, tokens: Tokens, stop: int) -> bool:
-        """Tell whether an item begins at the token ``stop``, just after a name."""
+        """Return whether an item begins at the token ``stop``, just after a name."""
         if stop == len(tokens.keys):
             return self._end
         if self._end and ends_sentence(tokens, stop):
             return True
-        if tokens.keys[stop] in self.first_keys and any(self._stops(tokens, stop)):
+        if tokens.keys[stop] in self.first_keys and any(self._phrase_ends(tokens, stop)):
             return True
         return bool(self._shapes) and self._has_shape(tokens, stop)
 
     def skip(self, tokens: Tokens, stop: int) -> int:
-        """Give the first token, from ``stop`` on, at which no phrase begins."""
-        while further := next(self._stops(tokens, stop), None):
+        """Return the first token, from ``stop`` on, at which no phrase begins."""
+        while further := next(self._phrase_ends(tokens, stop), None):
             stop = further
         return stop
 
     def precedes(self, tokens: Tokens, first: int) -> bool:
-        """Tell whether an item ends just before the token ``first``."""
+        """Return whether an item ends just before the token ``first``."""
         if self._start and starts_sentence(tokens, first):
             return True
         if first == 0:
             return False
         if (key := tokens.keys[first - 1]) in self.last_keys:
             for length in self._lengths_by_last[key]:
-                if length <= first and first in self._stops(tokens, first - length):
+                if length <= first and first in self._phrase_ends(tokens, first - length):
                     return True
         return bool(self._shapes) and self._has_shape(tokens, first - 1)
 
     def is_within(self, tokens: Tokens, stretch: range, name: Words) -> bool:
-        """Tell whether an item other than ``name`` itself occurs in a stretch of tokens."""
+        """Return whether an item other than ``name`` itself occurs in a range of tokens."""
         keys = tokens.keys
         if self._shapes and any(self._has_shape(tokens, place) for place in stretch):
             return True
         return any(
             keys[stretch[place] : stop] != name
             for place in places_of(self.first_keys, keys[stretch.start : stretch.stop])
-            for stop in self._stops(tokens, stretch[place])
+            for stop in self._phrase_ends(tokens, stretch[place])
         )
 
     def is_anywhere(self, tokens: Tokens, name: Words) -> bool:
-        """``is_within`` for a whole document."""
-        # One of many phrases turns up early. A few are mostly absent, which a set tells at once.
+        """Return whether an item other than ``name`` itself occurs anywhere in the document."""
+        # With many phrases, a scan soon finds one. With few, usually none occurs, and a set
+        # intersection shows that at once.
         if self._shapes or len(self.first_keys) > _MANY_PHRASES:
             return self.is_within(tokens, range(len(tokens.keys)), name)
         return any(
             tokens.keys[first:stop] != name
             for key in tokens.distinct_keys & self.first_keys
             for first in places_of_key(key, tokens.keys)
-            for stop in self._stops(tokens, first)
+            for stop in self._phrase_ends(tokens, first)
         )
 
-    def _stops(self, tokens: Tokens, first: int) -> Iterator[int]:
+    def _phrase_ends(self, tokens: Tokens, first: int) -> Iterator[int]:
         for length, written in self._phrases.starting_at(tokens.keys, first):
             if has_capitals_of(written, tokens.words[first : first + length]):
                 yield first + length

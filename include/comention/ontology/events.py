@@ -1,4 +1,7 @@
-"""The rules for events, merged from the ontology's files. docs/explanation/events.md has their format."""
+"""The rules for events, merged from the ontology's files.
+
+docs/explanation/events.md describes their format.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -14,7 +17,8 @@ from comention.ontology.schema import EventRule, EventsEntry
 from comention.text.tokens import folded
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-# These lists have no words. The reader finds their members, and calls each "@" and the list's name.
+# These built-in lists hold no words. The event reader recognises their members in a text, and
+# represents each by "@" and the list's name.
 FOUND = ("start", "end", "country", "name", "number", "grade", "default_grade")
 _BUILT_IN = (*FOUND, "any", "agency", "lender", "weekday")
 
@@ -23,7 +27,7 @@ _BUILT_IN = (*FOUND, "any", "agency", "lender", "weekday")
 class EventRules:
     """The rules of all files, merged.
 
-    ``agencies`` and ``lenders`` give, for the words of each name, the name that is shown.
+    ``agencies`` and ``lenders`` map the words of each name to the name that is displayed.
     """
 
     triggers: frozenset[str]
@@ -36,7 +40,7 @@ class EventRules:
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
-        """The symbols of all words, by which the patterns are read."""
+        """The vocabulary that assigns each word its symbol and parses the patterns."""
         found: dict[str, list[Words]] = {name: [(f"@{name}",)] for name in FOUND}
         found["grade"] += found["default_grade"]
         named = {"agency": self.agencies, "lender": self.lenders, "weekday": [*zip(WEEKDAYS)]}
@@ -50,7 +54,7 @@ class EventRules:
                 if name in others or name in _BUILT_IN:
                     yield f"{table}.{name}: another kind of list or part has this name"
         for name, part in entry.parts.items():
-            yield from (f"parts.{name}: {fault}" for fault in self._faults(part))
+            yield from (f"parts.{name}: {fault}" for fault in self._pattern_errors(part))
         for name, rule in entry.rules.items():
             if not self.rules[name].kind:
                 yield f"rules.{name}: no rule has this name, and a new one needs a kind"
@@ -58,10 +62,10 @@ class EventRules:
                 if wanted not in self.vocabulary.members:
                     yield f"rules.{name}: there is no list {wanted!r}{self.vocabulary.hint(wanted)}"
             for pattern in rule.patterns:
-                faults = self._faults(pattern, needs_country=True)
+                faults = self._pattern_errors(pattern, needs_country=True)
                 yield from (f"rules.{name}: in {pattern!r}, {fault}" for fault in faults)
 
-    def _faults(self, pattern: str, needs_country: bool = False) -> Iterator[str]:
+    def _pattern_errors(self, pattern: str, needs_country: bool = False) -> Iterator[str]:
         try:
             groups = self.vocabulary.pattern(pattern).expression.groupindex
         except PatternError as mistake:
@@ -74,10 +78,10 @@ class EventRules:
 
 
 def merge_events(files: Files, shipped: int) -> EventRules:
-    """Lay each file's rules over those before it, or raise a SettingsError with the mistakes.
+    """Merge the files' rules in order, or raise a SettingsError that lists their mistakes.
 
-    Lists and patterns add up, and anything else replaces. The first ``shipped`` files are not
-    checked, which would compile patterns that a reader may never need.
+    Lists and patterns are added to earlier ones, and other values replace them. The first
+    ``shipped`` files are not checked, since that would compile patterns that may never be needed.
     """
     entries = {name: part.events for name, part in read_parts(files).items() if part.events}
     words: dict[str, frozenset[Words]] = {}
@@ -87,18 +91,24 @@ def merge_events(files: Files, shipped: int) -> EventRules:
             words[name] = words.get(name, frozenset()).union(filter(None, map(folded, phrases)))
         for name, rule in entry.rules.items():
             rules[name] = _extended(rules[name], rule) if name in rules else rule
-    every = entries.values()
+    all_entries = entries.values()
     merged = EventRules(
-        frozenset(name for entry in every for name in entry.triggers),
-        tuple(cue.lower() for entry in every for cue in entry.title_cues),
-        {key: name for entry in every for key, name in _by_words(entry.agencies)},
-        {key: name for entry in every for key, name in _by_words(entry.lenders)},
+        frozenset(name for entry in all_entries for name in entry.triggers),
+        tuple(cue.lower() for entry in all_entries for cue in entry.title_cues),
+        {key: name for entry in all_entries for key, name in _by_words(entry.agencies)},
+        {key: name for entry in all_entries for key, name in _by_words(entry.lenders)},
         words,
-        {name: part for entry in every for name, part in entry.parts.items()},
+        {name: part for entry in all_entries for name, part in entry.parts.items()},
         rules,
     )
-    own = list(entries.items())[shipped:]
-    refuse([f"{file}: events.{fault}" for file, one in own for fault in merged.mistakes_in(one)])
+    user_entries = list(entries.items())[shipped:]
+    refuse(
+        [
+            f"{file}: events.{fault}"
+            for file, one in user_entries
+            for fault in merged.mistakes_in(one)
+        ]
+    )
     return merged
 
 

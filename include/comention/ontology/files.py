@@ -75,7 +75,7 @@ def _read_table(name: str, text: str) -> dict[str, Any]:
                 return _sentiment_words(rows)
             if "symbol" in header:
                 return _listings(rows)
-            _mention_misspelt_columns(name, header)
+            _warn_of_misspelt_columns(name, header)
             return _entities(rows)
     if not text.strip():
         return {}
@@ -85,8 +85,8 @@ def _read_table(name: str, text: str) -> dict[str, Any]:
     )
 
 
-def _mention_misspelt_columns(name: str, header: list[str]) -> None:
-    """Spare columns are passed over, but one that is nearly a known one may be a slip."""
+def _warn_of_misspelt_columns(name: str, header: list[str]) -> None:
+    """Warn about each unknown column that looks like a misspelling of a known one."""
     for column in sorted(set(header) - _ENTITY_COLUMNS):
         for meant in get_close_matches(column, _ENTITY_COLUMNS - set(header), n=1, cutoff=0.8):
             log.warning("%s: the column %r is passed over. Is it %r?", name, column, meant)
@@ -132,7 +132,7 @@ def _entities(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
 
 
 def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
-    """Make a stock and its company of each row. Other columns are a vendor's own."""
+    """Create a stock and its company from each row. A vendor's other columns are ignored."""
     companies: dict[str, Any] = {}
     stocks: dict[str, Any] = {}
     for line, row in rows:
@@ -142,7 +142,7 @@ def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
             raise InputError(f"line {line}: a stock needs a symbol and a name")
         short = short_name(row["name"])
         issuer = f"{slug(short)}_co"
-        # One word alone is too often an ordinary one, as in "Global Corp".
+        # A short name of one word is too often an ordinary word, as in "Global Corp".
         names = [short] if " " in short else []
         company = companies.setdefault(issuer, {"name": row["name"], "names": names})
         company["names"] += _values(row.get("names", ""))
@@ -157,7 +157,10 @@ def _listings(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
 
 
 def _sentiment_words(rows: Iterator[tuple[int, _Row]]) -> dict[str, Any]:
-    """Read Loughran and McDonald's lists: a word's year of entry, negative once it has left."""
+    """Read the word lists of Loughran and McDonald.
+
+    A cell holds the year in which the word joined the list, or a negative number if it was removed.
+    """
     words: dict[str, list[str]] = {"positive": [], "negative": []}
     for line, row in rows:
         for role, members in words.items():

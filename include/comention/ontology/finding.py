@@ -1,4 +1,4 @@
-"""Finding entities by a name that is typed in part, or with a slip."""
+"""Finding entities by a partial or mistyped name."""
 
 import re
 from bisect import bisect_left
@@ -15,7 +15,7 @@ _MIN_LETTERS_FOR_TYPO = 4
 
 
 class Fit(IntEnum):
-    """How well a typed name fits an entity, the best first."""
+    """How well a typed name matches an entity, from best to worst."""
 
     WHOLE = 0
     START = 1
@@ -54,20 +54,21 @@ class NameIndex:
         self._vocabulary = sorted(self._names_with)
 
     def find(self, typed: str) -> dict[str, Fit]:
-        """Give the ids that fit. Typos are only forgiven if nothing fits without."""
+        """Return the ids that match, with how well. Typos are allowed only if nothing else does."""
         if not (words := _words(typed)):
             return {}
         found = dict.fromkeys(self._with_all(map(self._starting, words)), Fit.START)
         whole = self._codes.get(words, set()) | {typed, typed.lower()} & self._kinds.keys()
-        # Many tickers are words or the starts of names, so only capitals make one a sure match.
-        # One that is also a country's code, such as GS, fits as well as the country.
+        # Many tickers are words or the starts of names, so a ticker is an exact match only if it is
+        # typed in capitals. A ticker that is also a country's code, such as GS, ranks with the
+        # country.
         sure = all(self._kinds[code] == "country" for code in whole) if whole else typed.isupper()
         found |= dict.fromkeys(self._tickers.get(words, ()), Fit.WHOLE if sure else Fit.START)
         found |= dict.fromkeys(whole, Fit.WHOLE)
         return found or dict.fromkeys(self._with_all(map(self._near, words)), Fit.TYPO)
 
     def _with_all(self, choices: Iterable[Iterable[str]]) -> set[str]:
-        """Give the entities with a name that has one word of each choice."""
+        """Return the entities with a name that contains one word from each of the ``choices``."""
         names = [{name for word in each for name in self._names_with[word]} for each in choices]
         return {code for name in set.intersection(*names) for code in self._codes[name]}
 
@@ -78,7 +79,7 @@ class NameIndex:
     def _near(self, typed: str) -> Sequence[str]:
         near = list(self._starting(typed))
         if len(typed) >= _MIN_LETTERS_FOR_TYPO:
-            near += (word for word in self._vocabulary if _one_slip_apart(typed, word))
+            near += (word for word in self._vocabulary if _one_typo_apart(typed, word))
         return near
 
 
@@ -87,8 +88,8 @@ def _words(name: str) -> tuple[str, ...]:
     return tuple(word for word in words if word != "the") or tuple(words)
 
 
-def _one_slip_apart(a: str, b: str) -> bool:
-    """Tell whether one letter is missing, added or wrong, or two neighbours are swapped."""
+def _one_typo_apart(a: str, b: str) -> bool:
+    """Return whether one letter is missing, added or wrong, or two neighbours are swapped."""
     if abs(len(a) - len(b)) > 1:
         return False
     while a and a[:1] == b[:1]:

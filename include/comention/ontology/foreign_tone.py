@@ -1,7 +1,7 @@
-"""The tone of a text in another language than English.
+"""The tone of a text in a language other than English.
 
-The English reader leans on English word order. This one only asks which words stand near each
-other in a clause, which holds as well where the verb comes last.
+The English lexicon relies on English word order. This module only considers which words are near
+each other in a clause, which also works for languages that put the verb last.
 """
 
 from collections.abc import Container, Iterator
@@ -17,10 +17,14 @@ _MOVES = {"rising": 1, "falling": -1}
 _QUANTITIES = {"good_when_rising": 1, "bad_when_rising": -1}
 _MOVABLE = _QUANTITIES | _POLAR
 _PUNCTUATION = (".", ",", ";", ":", "!", "?", "。", PARAGRAPH_BREAK)
-# In tokens. A quantity may be a clause away from its verb, and a negation a few words.
-_QUANTITY_REACH, _POLAR_REACH, _PHRASE_REACH = 14, 2, 3
-_NEGATION_BEFORE, _NEGATION_AFTER = 3, 1
-_CLAUSE_CUES = 40  # keeps the work linear in a text without punctuation
+# Maximum distances, in tokens. A quantity may be a whole clause away from its verb, and a negation
+# a few words from what it negates.
+_QUANTITY_REACH = 14
+_POLAR_REACH = 2
+_PHRASE_REACH = 3
+_NEGATION_BEFORE = 3
+_NEGATION_AFTER = 1
+_MAX_CLAUSE_CUES = 40  # keeps the work linear in a text without punctuation
 
 
 class _Cue(NamedTuple):
@@ -34,7 +38,7 @@ class _Cue(NamedTuple):
 
 
 class ForeignLexicon:
-    """A language's sentiment words, and the reading of a text with them."""
+    """A language's sentiment dictionary, which finds the sentiment words in a text."""
 
     def __init__(self, content: Definitions) -> None:
         roles = dict.fromkeys(_PUNCTUATION, "breaks") | content.further_sentiment
@@ -47,7 +51,7 @@ class ForeignLexicon:
             self._table.add(phrase, meaning)
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:
-        """Yield each sentiment word's first token, the token after it, its listed form and sign.
+        """Yield each sentiment word as (first token, token after it, dictionary form, sign).
 
         ``names`` are the tokens that belong to names, and so have no tone.
         """
@@ -61,13 +65,13 @@ class ForeignLexicon:
                 if role not in ("breaks", "neutral"):
                     clause.append(_Cue(first, taken, role, word))
                 ended = clause and role == "breaks" and (word != "." or ends_sentence(text, first))
-                if ended or len(clause) == _CLAUSE_CUES:
-                    yield from _judge(clause)
+                if ended or len(clause) == _MAX_CLAUSE_CUES:
+                    yield from _signed_words(clause)
                     clause = []
-        yield from _judge(clause)
+        yield from _signed_words(clause)
 
 
-def _judge(clause: list[_Cue]) -> Iterator[tuple[int, int, str, int]]:
+def _signed_words(clause: list[_Cue]) -> Iterator[tuple[int, int, str, int]]:
     signs = {cue: _POLAR.get(cue.role, 0) for cue in clause}
     for cue in clause:
         if cue.role in _MOVES and (moved := _what_moves(cue, clause)):
@@ -83,7 +87,10 @@ def _judge(clause: list[_Cue]) -> Iterator[tuple[int, int, str, int]]:
 
 
 def _what_moves(movement: _Cue, clause: list[_Cue]) -> _Cue | None:
-    """Find the nearest thing that can rise. In "costs of production", the bad one is the head."""
+    """Find the cue that a rise or fall applies to, normally the nearest one.
+
+    Within a phrase such as "costs of production", the cue that is bad when rising is the head.
+    """
     near = [
         cue
         for cue in clause

@@ -20,12 +20,12 @@ _Found = tuple[int, int, Entity]
 
 @dataclass(slots=True)
 class _Name:
-    entity: Entity | None  # none for a phrase to ignore, such as "guinea pig"
+    entity: Entity | None  # None for a phrase to ignore, such as "guinea pig"
     text: str
     capitals: list[str] | None  # its tokens, if any has a capital
-    has_rules_read: bool = False  # they are read on first use, since most names never occur
+    has_rules_read: bool = False  # rules are compiled on first use, since most names never occur
     test: Test | None = None
-    always: bool = False  # it is known to have neither capitals nor a test
+    always: bool = False  # whether it always matches: it has neither capitals nor a test
     countries_inside: bool = False
     names_parent: Test | None = None
 
@@ -36,7 +36,7 @@ _Match = tuple[int, int, Entity, _Name]
 def names_with_forms(
     content: Definitions, rules: Rulebook
 ) -> Iterator[tuple[Entity | None, str, list[str], list[Words]]]:
-    """Yield each name in the order of trial: its entity, itself, its tokens, and its forms as keys.
+    """Yield (entity, name, tokens, forms as keys) for each name, in order of precedence.
 
     The phrases to ignore come last, and have no entity.
     """
@@ -63,7 +63,8 @@ class Gazetteer:
         self._entities, self._spelling = content.entities, content.spelling
         self._conjunctions = set(map(self._spelling.keys, content.lists.get("conjunctions", ())))
         self._names = PhraseTable[_Name]()
-        # A word in lower case is spared the many names, such as the ticker "IT", that it is not.
+        # A lower-case word is looked up here, which skips the many names, such as the ticker "IT",
+        # that it cannot match.
         self._lower_case_names = PhraseTable[_Name]()
         for entity, name, written, forms in names_with_forms(content, self._rules):
             entry = _Name(entity, name, None if name.islower() else written)
@@ -74,20 +75,22 @@ class Gazetteer:
         self._first_keys = frozenset(self._names.branches)
 
     def find(self, text: DocumentTokens) -> Iterator[_Found]:
-        """Yield each mention's first token, the token after its last, and its entity, in order."""
-        matches = self._longest(text)
+        """Yield each mention as (first token, token after its last, entity), in text order."""
+        matches = self._longest_matches(text)
         for place, (first, stop, entity, name) in enumerate(matches):
             if name.countries_inside or name.names_parent:
                 found = [(first, stop, entity)]
                 if name.countries_inside:
                     found += self._countries(text, first, stop)
-                if name.names_parent and name.names_parent(text, *self._run(text, matches, place)):
+                if name.names_parent and name.names_parent(
+                    text, *self._list_span(text, matches, place)
+                ):
                     found.append((first, stop, self._entities[entity.parent or entity.id]))
                 yield from sorted(found, key=lambda one: one[:2])
             else:
                 yield first, stop, entity
 
-    def _longest(self, text: DocumentTokens) -> list[_Match]:
+    def _longest_matches(self, text: DocumentTokens) -> list[_Match]:
         matches = []
         keys, next_keys, words, taken = text.keys, text.next_keys, text.words, 0
         in_any_case, in_lower_case = self._names, self._lower_case_names
@@ -96,22 +99,24 @@ class Gazetteer:
             node = names.branches.get(keys[first])
             if node is None or first < taken:
                 continue
-            # The next word seldom goes on with a name, and then there is no trie to walk.
+            # The next word seldom continues a name, and then the trie need not be walked.
             if next_keys[first] in node.branches:
                 candidates = names.starting_at(keys, first)
             elif not (candidates := node.values):
                 continue
             for length, name in candidates:
                 stop = first + length
-                if name.always or self._holds(name, text, first, stop):
+                if name.always or self._name_applies(name, text, first, stop):
                     taken = stop
                     if name.entity:
                         matches.append((first, stop, name.entity, name))
                     break
         return matches
 
-    def _run(self, text: DocumentTokens, matches: list[_Match], place: int) -> tuple[int, int]:
-        """Give the tokens of the list that a match is part of: "Berlin, Paris and Rome"."""
+    def _list_span(
+        self, text: DocumentTokens, matches: list[_Match], place: int
+    ) -> tuple[int, int]:
+        """Return the token span of the list around a match, as in "Berlin, Paris and Rome"."""
 
         def joins(left: int, joints: Container[Words]) -> bool:
             return (
@@ -133,7 +138,7 @@ class Gazetteer:
             start -= 1
         return matches[start][0], matches[last][1]
 
-    def _holds(self, name: _Name, text: DocumentTokens, first: int, stop: int) -> bool:
+    def _name_applies(self, name: _Name, text: DocumentTokens, first: int, stop: int) -> bool:
         if name.capitals:
             words = text.words[first:stop]
             if words != name.capitals and not has_capitals_of(name.capitals, words):
@@ -156,6 +161,6 @@ class Gazetteer:
                 inside = taken <= first and stop <= end and length < end - start
                 if not (inside and name.entity and name.entity.kind == "country"):
                     continue
-                if self._holds(name, text, first, stop):
+                if self._name_applies(name, text, first, stop):
                     taken = stop
                     yield first, stop, name.entity

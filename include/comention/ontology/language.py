@@ -1,4 +1,4 @@
-"""One language of the ontology: its own names, rules and words for the entities of all."""
+"""One language of the ontology: its names, rules and word lists for the shared entities."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -15,9 +15,9 @@ from comention.text.morphology import Grammar, Morphology, Vocabulary, stemmers
 
 Files = tuple[tuple[str, bytes], ...]
 
-# The press of any language writes these as English does.
+# News in any language writes the names of these kinds as English does.
 _BORROWED_KINDS = frozenset({"central_bank", "company", "index", "leader", "rating_agency"})
-# A shorter company, such as "Vale" or "Terna", is too often a word of the language.
+# A shorter company name, such as "Vale" or "Terna", is too often a word of the language.
 _SHORTEST_BORROWED_COMPANY = 6
 _STEMMED_ROLES = frozenset({"positive", "negative", "rising", "falling"})
 
@@ -25,7 +25,8 @@ _STEMMED_ROLES = frozenset({"positive", "negative", "rising", "falling"})
 class Language:
     """A language's files, parsed on first use. English has none: it is the ontology itself.
 
-    ``version`` changes with the files. Of them the first ``shipped`` are not the user's.
+    ``version`` changes whenever the files do. The first ``shipped`` files come with comention, and
+    the rest are the user's.
     """
 
     def __init__(
@@ -40,7 +41,7 @@ class Language:
 
     @cached_property
     def grammar(self) -> Grammar:
-        """The ``[language]`` tables, each over those before it. Lists and endings add up."""
+        """The files' ``[language]`` tables, merged in order. Lists and endings accumulate."""
         if not self.files:
             return Grammar(abbreviations=tuple(ABBREVIATIONS))
         merged: dict[str, Any] = {}
@@ -54,7 +55,7 @@ class Language:
 
     @cached_property
     def content(self) -> Definitions:
-        """What an annotator of this language needs. Raises a SettingsError with its mistakes."""
+        """The definitions for this language's annotator. Mistakes raise a SettingsError."""
         english = self._english()
         if not self.files:
             return english
@@ -82,7 +83,7 @@ class Language:
 def _without_words(english: Definitions) -> Definitions:
     """Copy the classes, the entities and the filter's weights, which all languages share."""
     entities = {id_: replace(one, names=(), relations={}) for id_, one in english.entities.items()}
-    # The files may name what the user has removed. Merging takes it out again.
+    # The files may refer to entities that the user has removed. Merging removes them again.
     entities |= {id_: Entity(id_, "term", "term", id_) for id_ in english.removed}
     weighed = english.filter_weights | english.filter_extras
     return Definitions(
@@ -106,7 +107,7 @@ def _vocabulary(content: Definitions, grammar: Grammar) -> Vocabulary:
             (places if is_place and entity.kind != "currency" else terms).extend(entity.names)
     items = [*chain(*content.lists.values()), *_items_of_rules(content)]
     stemmed = [word for word, role in content.sentiment.items() if role in _STEMMED_ROLES]
-    # A term must not lend its key to other words, as "importation" would to "important".
+    # Terms are not stemmed, or else "important" would get the key of "importation".
     stemmed = sorted(set(stemmed).difference(terms))
     stemmed += (item[1:] for item in items if item.startswith("~"))
     weights = content.filter_weights | content.filter_extras
@@ -127,9 +128,10 @@ def _items_of_rules(content: Definitions) -> Iterator[str]:
 
 
 def _borrow_names(content: Definitions, english: Definitions) -> None:
-    """Add the English names of people and firms, but none that English guards by a rule."""
+    """Add the English names of people and firms, except those that an English rule restricts."""
     guarded = set(expand(chain(*(rule.names for rule in english.rules.values())), english))
-    # As a compound, "Kommunalkredit" has the key of the term "Kredit".
+    # Names that share a term's key are skipped: as a compound, "Kommunalkredit" has the key of the
+    # term "Kredit".
     terms = (name for one in content.entities.values() if one.kind == "term" for name in one.names)
     words = {content.spelling.keys(phrase) for phrase in (*content.ignore, *terms)}
     for identifier, entity in content.entities.items():

@@ -22,18 +22,18 @@ from comention.resources import bundled
 from comention.text.grammar import ORDINARY_WORDS
 from comention.text.tokens import folded
 
-# Raise it when a change to the code changes annotations, in any language: stored ones are then
-# redone. A change to the files redoes only the texts that have the changed words.
+# Increase this when a code change alters annotations in any language: all stored annotations are
+# then redone. A change to the ontology's files redoes only the texts with the changed words.
 _ANNOTATOR_REVISION = b"7"
-# The outcome of such a rule depends on the libraries that give lemmas and parts of speech.
+# Detects rules on lemmas or parts of speech, whose results depend on the libraries' versions.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
 _SUFFIXES = {".toml", ".csv", ".tsv"}
-# The shipped files that define the countries and all that these refer to.
+# The shipped files that define the countries and everything that they refer to.
 _GEOGRAPHY = {"areas", "cities", "classes", "countries", "currencies", "geography"}
 _MAX_BYTES = 50_000_000
 _SHARE_CLASS = re.compile(r"[.-][ABC]$")  # as in BRK.B
-# Left out of a legal name that is not known as it stands, as in "Govt of the Kingdom of Spain".
+# Dropped from an official name that is not known in full, as in "Govt of the Kingdom of Spain".
 _FORMS_OF_STATE = frozenset(
     {"of", "republic", "rep", "kingdom", "state", "government", "govt", "federal", "federative"}
 )
@@ -42,18 +42,18 @@ _FORMS_OF_STATE = frozenset(
 class Ontology:
     """The ontology, parsed on first use, so that asking for its ``version`` is quick.
 
-    The version is that of the entities and of English. ``folders`` hold a folder for each further
-    language, which is read when it is asked for and has a version of its own. Topics and the
-    rules for events change no annotation, so their files are in no version.
+    The version covers the entities and the English rules. Each of the ``folders`` may hold a folder
+    per further language, which is read on demand and has its own version. Topics and event rules do
+    not affect annotations, so their files are not part of any version.
     """
 
     def __init__(self, shipped: Files, users: Files, folders: tuple[Path, ...] = ()) -> None:
         self._topic_files = _holding_only("topics", shipped, users)
         self._event_files = _holding_only("events", shipped, users)
         self._shipped_events = sum(file in shipped for file in self._event_files)
-        apart = self._topic_files + self._event_files
-        shipped = tuple(file for file in shipped if file not in apart)
-        users = tuple(file for file in users if file not in apart)
+        unversioned = self._topic_files + self._event_files
+        shipped = tuple(file for file in shipped if file not in unversioned)
+        users = tuple(file for file in users if file not in unversioned)
         self._files, self._shipped = shipped + users, len(shipped)
         program = [_ANNOTATOR_REVISION, ORDINARY_WORDS.read_bytes()]
         uses_grammar = any(_GRAMMAR_RULE.search(data) for _, data in users)
@@ -72,7 +72,7 @@ class Ontology:
 
     @cached_property
     def _geography(self) -> Definitions:
-        """At least the places. Without the user's files, the others need not be parsed."""
+        """Definitions that include the places. Without user files, only these are parsed."""
         if len(self._files) > self._shipped or "content" in vars(self):
             return self.content
         files = [file for file in self._files if Path(file[0]).stem in _GEOGRAPHY]
@@ -85,7 +85,7 @@ class Ontology:
         return sorted({"en", *(path.name.lower() for path in folders if ontology_files(path))})
 
     def language(self, code: str) -> Language:
-        """Give a language by its ISO 639 code, or raise a SettingsError that says how to add it."""
+        """Return a language by its ISO 639 code, or raise a SettingsError on how to add it."""
         layers = [
             tuple(
                 chain(*(_read_folder(p) for p in _language_folders(root) if p.name.lower() == code))
@@ -96,7 +96,8 @@ class Ontology:
         if not files and code != "en":
             raise SettingsError(
                 f"The ontology has no language {code!r}, only {', '.join(self.languages)}. To add"
-                " one, put its files in the home's ontology/languages/ (see docs/explanation/languages.md)."
+                " one, put its files in the home's ontology/languages/"
+                " (see docs/explanation/languages.md)."
             )
         version = _version_of(data for _, data in files) if files else ""
         if code not in self._languages or self._languages[code].version != version:
@@ -105,12 +106,12 @@ class Ontology:
         return self._languages[code]
 
     def record(self, languages: Mapping[str, Language]) -> Record:
-        """Copy all that decides an annotation in these languages."""
+        """Return a snapshot of everything that determines annotations in these languages."""
         layers = Layers(self._files, self._shipped)
         return Record(self._program, layers, lambda: self.content, languages)
 
     def language_name(self, code: str) -> str:
-        """Give a language's name in English, or its code if CLDR has none.
+        """Return a language's name in English, or its code if CLDR has none.
 
         >>> load_ontology().language_name("de")
         'German'
@@ -120,7 +121,7 @@ class Ontology:
         return str(Locale("en").languages.get(code, code))
 
     def abbreviations(self, language: str | None) -> frozenset[str]:
-        """Give what ``sentence_spans`` needs for a language. An unknown one gets English's."""
+        """Return a language's abbreviations for ``sentence_spans``, or English's if unknown."""
         code = language or "en"
         if code not in self._languages:
             self.language(code := code if code in self.languages else "en")
@@ -142,7 +143,7 @@ class Ontology:
         return merge_topics(self._topic_files, self.content)
 
     def topic(self, name: str) -> Topic:
-        """Give a topic by its name in any case, or raise an InputError that lists the topics.
+        """Return a topic by its name in any case, or raise an InputError that lists the topics.
 
         >>> "bailout" in load_ontology().topic("Sovereign").entities
         True
@@ -165,9 +166,9 @@ class Ontology:
         return rules
 
     def languages_without(self, topic: Topic, codes: Iterable[str]) -> list[str]:
-        """List those of the languages that have no word for any of a topic's terms.
+        """List the languages among ``codes`` that have no word for any of a topic's terms.
 
-        A topic without terms is judged by the names of its other entities.
+        For a topic without terms, the names of its other entities are checked instead.
         """
         terms = {one for one in topic.entities if self.entities[one].kind == "term"}
         known = self.languages
@@ -203,7 +204,7 @@ class Ontology:
         return {one.facts["fips"]: one.id for one in self.countries if "fips" in one.facts}
 
     def country_code(self, text: str) -> str | None:
-        """Give the ISO code of the country that a code or a name stands for, in any case.
+        """Return the ISO code of the country that a code or a name stands for, in any case.
 
         >>> [load_ontology().country_code(text) for text in ("deu", "Korea, Republic of", "Mars")]
         ['DE', 'KR', None]
@@ -214,7 +215,7 @@ class Ontology:
         return known.get(words) or known.get(tuple(sorted(words))) or known.get(core)
 
     def find(self, text: str) -> str | None:
-        """Give the id of the entity that an id or a name stands for, in any case."""
+        """Return the id of the entity that an id or a name stands for, in any case."""
         if text in self.entities:
             return self.content.main(text)
         words = _bare_words(text)
@@ -270,20 +271,20 @@ class Ontology:
 
     @cached_property
     def _firm_names(self) -> dict[tuple[str, ...], list[str]]:
-        """Give each name its company. Without its legal form, a name may fit several."""
-        whole: dict[tuple[str, ...], list[str]] = {}
+        """The companies by name. A name without its legal form may match several."""
+        full: dict[tuple[str, ...], list[str]] = {}
         shortened: dict[tuple[str, ...], list[str]] = {}
         for each in self.content.by_precedence():
             for name in each.names if each.kind == "company" else ():
-                whole.setdefault(_bare_words(name), [each.id])
+                full.setdefault(_bare_words(name), [each.id])
                 if each.id not in (
                     known := shortened.setdefault(_bare_words(short_name(name)), [])
                 ):
                     known.append(each.id)
-        return shortened | whole
+        return shortened | full
 
     def seat(self, code: str) -> str | None:
-        """Give the country in which an entity has its seat, if it has one."""
+        """Return the country in which an entity is based, if there is one."""
         parent = self.entities[code].parent
         return parent if parent in self.regions else None
 
@@ -292,7 +293,7 @@ class Ontology:
 
     @cached_property
     def countries(self) -> list[Entity]:
-        """Every country. They are quicker to read than all ``entities``."""
+        """Every country. This loads faster than ``entities``."""
         return [entity for entity in self._geography.entities.values() if entity.kind == "country"]
 
     @cached_property
@@ -315,7 +316,7 @@ class Ontology:
 
 
 def _holding_only(table: str, shipped: Files, users: Files) -> Files:
-    """Pick the files that hold one table and nothing else. A user's may have any name."""
+    """Pick the files that contain only this TOML table. A user's file may have any name."""
 
     def holds(name: str, data: bytes) -> bool:
         # UTF-16 puts a zero byte beside each of these letters.
@@ -325,7 +326,7 @@ def _holding_only(table: str, shipped: Files, users: Files) -> Files:
         try:
             return tomllib.loads(text).keys() == {table}
         except (tomllib.TOMLDecodeError, RecursionError):
-            # A slip in such a file must not stop the annotation of new articles.
+            # A syntax error in such a file must not stop the annotation of new articles.
             return bool(re.search(rf"^\s*\[+\s*{table}\b", text, re.MULTILINE))
 
     named = (file for file in shipped if Path(file[0]).name == f"{table}.toml")
@@ -359,14 +360,14 @@ _ontology = lru_cache(maxsize=4)(Ontology)
 def ontology_files(folder: Path) -> list[Path]:
     """List the files that are read in a folder, without editors' hidden and lock files.
 
-    Symbolic links are followed. One that leads nowhere raises a SettingsError, since its names
-    would otherwise vanish from the counts without a word.
+    Symbolic links are followed. A broken link raises a SettingsError, since the names in its target
+    would otherwise silently disappear from the counts.
     """
     return sorted(_files_below(folder, frozenset()))
 
 
 def _files_below(path: Path, above: frozenset[Path]) -> Iterator[Path]:
-    """Yield the ontology's files at or below a path. ``above`` are the folders on the way there."""
+    """Yield the ontology files at or below a path. ``above`` holds the enclosing folders."""
     is_hidden = bool(above) and path.name[0] in ".~"
     if path.is_symlink() and not path.exists():
         if not is_hidden and path.suffix.lower() in {*_SUFFIXES, ""}:
@@ -376,8 +377,8 @@ def _files_below(path: Path, above: frozenset[Path]) -> Iterator[Path]:
             )
     elif path.is_dir():
         real = path.resolve()
-        is_circle = any(folder.is_relative_to(real) for folder in above)
-        if not (is_circle or (is_hidden and path.is_symlink())):
+        is_cycle = any(folder.is_relative_to(real) for folder in above)
+        if not (is_cycle or (is_hidden and path.is_symlink())):
             for child in _children(path):
                 yield from _files_below(child, above | {real})
     elif path.suffix.lower() in _SUFFIXES and path.is_file() and not is_hidden:

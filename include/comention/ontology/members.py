@@ -1,4 +1,4 @@
-"""Reading a list of classes, ids, names and tickers as the entities that it means."""
+"""Resolving a list of classes, ids, names and tickers to entities."""
 
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
@@ -19,15 +19,16 @@ def find_members(
     countries: Collection[str],
     among: Collection[str] | None = None,
 ) -> list[str]:
-    """Give the ids of the entities that the entries name, in their order and each once.
+    """Return the ids of the entities that the entries name, in order and without repeats.
 
-    The class ``country`` stands for these ``countries``. A word such as ``MS`` is both a country's
-    code and a ticker: the other entries decide, or which of the two is ``among`` those allowed.
+    The class ``country`` expands to ``countries``. An entry such as ``MS`` is both a country's code
+    and a ticker. It is resolved by which of the two is in ``among``, the allowed ids, or else by
+    the other entries.
     """
-    readings = {text: _readings(ontology, text, countries) for text in map(str.strip, entries)}
-    readings.pop("", None)
-    if unknown := [text for text, found in readings.items() if not found]:
-        shown = listed([_with_guess(ontology, text) for text in unknown[:_MAX_SHOWN]])
+    meanings = {text: _meanings(ontology, text, countries) for text in map(str.strip, entries)}
+    meanings.pop("", None)
+    if unknown := [text for text, found in meanings.items() if not found]:
+        shown = listed([_with_suggestion(ontology, text) for text in unknown[:_MAX_SHOWN]])
         more = f", nor {len(unknown) - _MAX_SHOWN:,} more" * (len(unknown) > _MAX_SHOWN)
         raise InputError(
             f"no class or entity is called {shown}{more}. To add a firm, list it in a file in the"
@@ -35,20 +36,20 @@ def find_members(
         )
     if among is not None:
         allowed = set(among)
-        for text, found in readings.items():
-            readings[text] = [ids for ids in found if allowed.issuperset(ids)]
-            if not readings[text]:
+        for text, found in meanings.items():
+            meanings[text] = [ids for ids in found if allowed.issuperset(ids)]
+            if not meanings[text]:
                 raise InputError(f"{text!r} is not one of the study's entities.")
-    clear = {text: found[0] for text, found in readings.items() if len(found) == 1}
+    unambiguous = {text: found[0] for text, found in meanings.items() if len(found) == 1}
     chosen = (
-        clear.get(text) or _decided(ontology, text, found, clear)
-        for text, found in readings.items()
+        unambiguous.get(text) or _disambiguate(ontology, text, found, unambiguous)
+        for text, found in meanings.items()
     )
     return list(dict.fromkeys(code for codes in chosen for code in codes))
 
 
-def _readings(ontology: Ontology, text: str, countries: Collection[str]) -> list[list[str]]:
-    """List what an entry can mean. Of several meanings, a country is the first."""
+def _meanings(ontology: Ontology, text: str, countries: Collection[str]) -> list[list[str]]:
+    """List an entry's possible meanings, each as a list of ids. A country comes first."""
     own = ontology.entities.get(text)
     if (not own or own.kind == "term") and (name := _class_named(ontology, text)):
         if name == "country":
@@ -61,7 +62,8 @@ def _readings(ontology: Ontology, text: str, countries: Collection[str]) -> list
     if country := ontology.country_code(text):
         tickers = ontology.firms_with_ticker(text) if len(text) <= 3 else []
         return [[country], *([firm] for firm in tickers)]
-    # An id goes first, but in a list of names ALL is Allstate, and not the Albanian lek.
+    # An id takes precedence, except that of a currency, stock or term: in a list of names, ALL is
+    # Allstate and not the Albanian lek.
     if own and own.kind not in ("currency", "stock", "term"):
         return [[ontology.content.main(own.id)]]
     found = ontology.firms_called(text) or filter(None, [ontology.find(text)])
@@ -75,10 +77,10 @@ def _class_named(ontology: Ontology, text: str) -> str | None:
     return next((form for form in forms if form in ontology.classes), None)
 
 
-def _decided(
+def _disambiguate(
     ontology: Ontology, text: str, found: list[list[str]], clear: dict[str, list[str]]
 ) -> list[str]:
-    """Choose between a country's code and a ticker, or refuse to guess."""
+    """Choose between a country's code and a ticker, or raise an InputError if that is unclear."""
     [country], [firm], *more = found
     if more or country not in ontology.regions:
         meanings = listed([ontology.entities[code].name for [code] in found])
@@ -99,7 +101,7 @@ def _decided(
     )
 
 
-def _with_guess(ontology: Ontology, text: str) -> str:
+def _with_suggestion(ontology: Ontology, text: str) -> str:
     shown = text[:_LONGEST_NAME]
     start = shown[:2].lower()
     names = [*ontology.classes, *(n for each in ontology.entities.values() for n in each.names)]

@@ -1,4 +1,4 @@
-"""Merging the ontology's files, each over those before it, and finding their mistakes."""
+"""Merging the ontology's files, where later ones override earlier ones, and validating them."""
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -12,12 +12,13 @@ from comention.ontology.schema import RELATIONS, Constraints, EntityEntry, Part,
 from comention.text.tokens import folded
 
 _MISTAKES_SHOWN = 50
-_BANK, _FIRM = "bank", "company"
-_read_part = lru_cache(maxsize=128)(read_part)  # when one file changes, the others are known
+_BANK = "bank"
+_FIRM = "company"
+_read_part = lru_cache(maxsize=128)(read_part)  # a change to one file does not reparse the others
 
 
 def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
-    """Merge files given as name and bytes, of which the first ``shipped`` are not the user's."""
+    """Merge files given as (name, bytes). The first ``shipped`` files come with comention."""
     parts = read_parts(files)
     misplaced = (name for name, part in parts.items() if part.language)
     refuse([f"{name}: [language] belongs in a folder such as languages/nl/" for name in misplaced])
@@ -34,7 +35,7 @@ def merge(files: Iterable[tuple[str, bytes]], shipped: int) -> Definitions:
 
 
 def _without_bank(part: Part) -> Part:
-    """Make the shipped banks plain companies, for a user whose own class ``bank`` is older."""
+    """Turn the shipped banks into plain companies, for a user with another class ``bank``."""
     classes = {name: parent for name, parent in part.classes.items() if name != _BANK}
     entities = {_FIRM if name == _BANK else name: own for name, own in part.entities.items()}
     return part.model_copy(update={"classes": classes, "entities": entities})
@@ -53,7 +54,7 @@ def read_parts(files: Iterable[tuple[str, bytes]]) -> dict[str, Part]:
 
 
 def merge_parts(parts: dict[str, Part], shipped: int, content: Definitions) -> Definitions:
-    """Lay parsed files over some content, which is changed in place."""
+    """Merge parsed files into ``content``, which is changed in place and returned."""
     mistakes: list[str] = []
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
@@ -80,7 +81,7 @@ def refuse(mistakes: list[str]) -> None:
         mistakes[_MISTAKES_SHOWN:] = [f"and {len(mistakes) - _MISTAKES_SHOWN:,} more"]
     if mistakes:
         lines = (line if line.isprintable() else ascii(line) for line in mistakes)
-        # Not an InputError, which an import would blame on the row or file at hand.
+        # Not an InputError, which an import would attribute to the row or file that it is reading.
         raise SettingsError("\n  ".join(["The ontology has mistakes:", *lines]))
 
 
@@ -148,7 +149,7 @@ def _drop_removed(content: Definitions) -> None:
 
 
 def _join_duplicates(content: Definitions) -> None:
-    """Move the names, tickers and stocks of each entity that is the ``same_as`` another to it."""
+    """Move the names, tickers and stocks of each ``same_as`` entity to its main entity."""
     entities = content.entities
     moved = {}
     for one in entities.values():
@@ -203,7 +204,7 @@ def _dangling_in_entry(content: Definitions, identifier: str, entry: EntityEntry
 
 
 def _no_entity(content: Definitions, wanted: str) -> str:
-    """Say that an id is unknown, with the right one where a country's name was written."""
+    """Describe an unknown id, and suggest the right id if a country's name was written."""
     for entity in content.entities.values():
         if entity.kind == "country" and (wanted.upper() == entity.id or wanted in entity.names):
             return f"there is no entity {wanted!r}; the id of {entity.name} is {entity.id}"

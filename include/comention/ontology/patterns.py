@@ -1,7 +1,8 @@
-"""Patterns over lists of words, as the rules for events write them. See docs/explanation/events.md.
+"""The pattern language of event rules. See docs/explanation/events.md.
 
-A sentence is matched as a string with one symbol for each word or phrase, which stands for the
-lists that hold it. So a pattern is a short regular expression, however long its lists are.
+A sentence is encoded as a string with one symbol per word or phrase, and a symbol stands for the
+set of lists that contain the word. A pattern therefore compiles to a short regular expression,
+however long its lists are.
 """
 
 import re
@@ -19,7 +20,7 @@ from comention.text.tokens import folded
 _PIECE = re.compile(r"[!&]\(|\{\d+(?:,\d+)?\}|[][()<>|?*+{]|[^][()<>|?*+{\s]+")
 _REPEAT = re.compile(r"[?*+]|\{\d.*")
 _OPTIONAL = re.compile(r"[?*]|\{0")
-# Each bracket with its partner, and what it opens in a regular expression.
+# Each opening bracket, with its closing bracket and its equivalent in a regular expression.
 _BRACKETS = {
     "(": (")", "(?:"),
     "!(": (")", "(?!"),
@@ -27,19 +28,19 @@ _BRACKETS = {
     "[": ("]", "(?P<country#>"),
     "<": (">", "(?P<actor#>"),
 }
-_MOST_NEEDS = 24  # of one choice; fewer only let more sentences through to the expression
+_MAX_NEEDS = 24  # per alternation; a lower limit only makes the prefilter less selective
 
 
 class PatternError(ValueError):
-    """A pattern cannot be read."""
+    """A pattern cannot be parsed."""
 
 
 @dataclass(frozen=True)
 class Pattern:
     """A regular expression over symbols, with groups named ``country…`` and ``actor…``.
 
-    A sentence that matches has a symbol of each of the ``needs``, which are sets of symbols as
-    bits. Few sentences have them all, so most patterns are never compiled.
+    ``needs`` is a prefilter: each need is a bit set of symbols, and a matching sentence has at
+    least one symbol from every need. Few sentences do, so most patterns are never compiled.
     """
 
     source: str
@@ -53,7 +54,7 @@ class Pattern:
 
 
 class Sieve:
-    """Picks the patterns whose needs a sentence meets, which is far quicker than matching them."""
+    """A prefilter that picks the patterns whose needs a sentence meets. Matching is slower."""
 
     def __init__(self, patterns: Sequence[Pattern]) -> None:
         needs = {need for pattern in patterns for need in pattern.needs}
@@ -64,16 +65,16 @@ class Sieve:
         )
 
     def __call__(self, symbols: str) -> list[int]:
-        """Give the places of the patterns that a sentence with these symbols may match."""
+        """Return the indices of the patterns that a sentence with these symbols may match."""
         met = reduce(or_, map(self._met_by, set(symbols)), 0)
         return [place for place, wanted in enumerate(self._wanted) if wanted & met == wanted]
 
 
 class Vocabulary:
-    """Gives each phrase its symbol, and reads patterns.
+    """Assigns each phrase its symbol, and parses patterns.
 
-    ``lists`` are the lists of phrases, ``parts`` the pieces of patterns that have a name, and
-    ``patterns`` all that will be read. The phrase ``()`` stands for any word that is in no list.
+    ``lists`` are the named lists of phrases, ``parts`` the named sub-patterns, and ``patterns`` all
+    the patterns that will be parsed. The phrase ``()`` stands for any word that is in no list.
 
     >>> words = Vocabulary({"cuts": [("cut",), ("lowered",)]}, {}, ["it @cuts"])
     >>> sentence = words.symbols["it",] + words.symbols["lowered",]
@@ -105,7 +106,7 @@ class Vocabulary:
         self._known: dict[str, Pattern] = {}
 
     def pattern(self, text: str) -> Pattern:
-        """Read a pattern, or raise a PatternError."""
+        """Parse a pattern, or raise a PatternError."""
         return self._choice(deque(_PIECE.findall(text)), "", ())
 
     def hint(self, name: str) -> str:
@@ -114,7 +115,7 @@ class Vocabulary:
         return f"; is it {close[0]!r}?" if close else ""
 
     def _choice(self, pieces: deque[str], closing: str, within: tuple[str, ...]) -> Pattern:
-        """Read alternatives up to a closing bracket. ``within`` are the parts that are open."""
+        """Parse alternatives up to a closing bracket. ``within`` lists the enclosing parts."""
         branches: list[list[Pattern]] = [[]]
         while (piece := pieces.popleft() if pieces else "") != closing:
             if piece == "|":
@@ -162,7 +163,7 @@ class Vocabulary:
 
 @cache
 def _one_of(symbols: int) -> Pattern:
-    """Match any one of some symbols. Ranges keep the expression short, and quick to compile."""
+    """Build a pattern for any one symbol of a bit set. Ranges keep it short and fast to compile."""
     runs = [(run.start(), run.end() - 1) for run in re.finditer("1+", f"{symbols:b}"[::-1])]
     ranges = ("-".join(re.escape(chr(end)) for end in sorted({*run})) for run in runs)
     return Pattern(f"[{''.join(ranges)}]" if runs else "(?:(?!))", (symbols,), is_one_word=True)
@@ -173,13 +174,13 @@ def _keys(word: str) -> Words:
 
 
 def _needs_of_any(branches: list[list[Pattern]]) -> tuple[int, ...]:
-    """Give what a choice needs: for each way to pick one need of every branch, their union."""
+    """Return an alternation's needs: the union for each way to pick one need from every branch."""
     first, *others = ({need for item in branch for need in item.needs} for branch in branches)
     needs = sorted(first, key=int.bit_count)
     for branch in others:
         either = sorted({one | other for one in needs for other in branch}, key=int.bit_count)
         needs = []
         for need in either:
-            if len(needs) < _MOST_NEEDS and all(kept & ~need for kept in needs):
+            if len(needs) < _MAX_NEEDS and all(kept & ~need for kept in needs):
                 needs.append(need)
     return tuple(needs)

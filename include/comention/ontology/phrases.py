@@ -1,4 +1,4 @@
-"""Looking phrases up in a run of tokens."""
+"""Looking phrases up in a sequence of tokens."""
 
 from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
@@ -8,11 +8,11 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 Words = tuple[str, ...]
 
-_PLACES = tuple(range(10_000))  # counting would make a new number for each token
+_PLACES = tuple(range(10_000))  # reused, since counting would allocate an integer for each token
 
 
 class PhraseTable(Generic[T]):
-    """A trie of phrases with their values. ``branches`` leads on by the next word.
+    """A trie of phrases with their values. ``branches`` maps the next word to its child node.
 
     ``values`` are those of the phrase that ends here, each with that phrase's length.
     """
@@ -33,7 +33,7 @@ class PhraseTable(Generic[T]):
         node.values += ((len(phrase), value),)
 
     def starting_at(self, keys: Words, place: int) -> tuple[tuple[int, T], ...]:
-        """Give the length and the value of each phrase that starts here, the longest first."""
+        """Return (length, value) for each phrase that starts at ``place``, the longest first."""
         node, found, end = self, self.values, len(keys)
         while place < end and (further := node.branches.get(keys[place])):
             node = further
@@ -45,7 +45,7 @@ class PhraseTable(Generic[T]):
 def places_of(wanted: Container[str], keys: Sequence[str]) -> Iterator[int]:
     """Yield the positions of the wanted keys. The loop runs in C, which keeps scanning quick.
 
-    A set is quicker to ask than a dictionary, which follows a pointer for each key that it passes.
+    A set is faster for ``wanted`` than a dict, which follows a pointer for each key that it probes.
     """
     places = _PLACES if len(keys) <= len(_PLACES) else count()
     return compress(places, map(wanted.__contains__, keys))
@@ -60,7 +60,7 @@ def places_of_key(key: str, keys: Sequence[str]) -> Iterator[int]:
 
 
 def has_capitals_of(written: Sequence[str], found: Sequence[str]) -> bool:
-    """Tell whether the words found have at least the capitals of the name as written.
+    """Return whether the words found have at least the capitals of the name as written.
 
     >>> [has_capitals_of([name], [word]) for name, word in [("Italy", "ITALY"), ("US", "Us")]]
     [True, False]

@@ -1,8 +1,9 @@
-"""The reach of a change to the ontology: what a text must hold for its annotation to change.
+"""Working out which texts need a new annotation after a change to the ontology.
 
-Two versions are compared as the annotator sees them, phrase by phrase. Where a text has none of
-the phrases that differ, both versions take the same steps through it. So comments, the order of
-entries and relations have no reach, and a name that shadows another needs no case of its own.
+The "reach" of a change is what a text must contain to be affected. Two versions are compared as the
+annotator sees them, phrase by phrase. If a text has none of the phrases that differ, both versions
+annotate it alike. So changes to comments, to the order of entries or to relations affect no text,
+and a name that shadows another needs no special case.
 """
 
 from collections import defaultdict
@@ -29,9 +30,9 @@ from comention.text.index_words import index_words
 from comention.text.morphology import Morphology
 from comention.text.tokens import Spelling, Tokens
 
-# Of the fields of Definitions, those that are compared here or have no bearing on an annotation.
-# A change to any other has no bound.
-_UNDERSTOOD = frozenset({
+# The fields of Definitions that this module compares, or that do not affect annotations. A change
+# to any other field may affect every text.
+_HANDLED_FIELDS = frozenset({
     "classes", "entities", "removed", "users_own", "names", "sovereigns", "lists", "rules",
     "ignore", "sentiment", "further_sentiment", "filter_weights", "filter_extras", "spelling",
     "shadowed",
@@ -42,7 +43,7 @@ _CONTEXTS = frozenset(
     for key in ("followed_by", "preceded_by", "in_document", "in_sentence")
     for negation in ("", "not_")
 ) | {"skipping"}
-_MAX_PAIRED_PHRASES = 200  # a longer list narrows a look-up in the index too little to pay
+_MAX_PAIRED_PHRASES = 200  # a longer list narrows an index look-up too little to be worth it
 
 
 class Unbounded(Exception):
@@ -50,27 +51,27 @@ class Unbounded(Exception):
 
 
 class Phrase(NamedTuple):
-    """A run of tokens with these keys, and with at least the capitals of ``written``."""
+    """A sequence of tokens with these keys, and with at least the capitals of ``written``."""
 
     keys: Words
     written: Words
 
 
 _Phrases = frozenset[Phrase]
-# Alternatives, of which a text has one. Each is the words of the index that a phrase needs.
+# Alternative phrases, of which a text must have one. Each is given as its words in the text index.
 Lookup = frozenset[Words]
 
 
 @dataclass
 class Reach:
-    """What marks the texts of one language that a change can affect.
+    """The criteria that identify the texts of one language that a change can affect.
 
     Attributes:
         entities: Every text that names one of these is affected.
         phrases: So is every text that has one of these.
         pairs: So is a text with a phrase of both sets: a name, and a word that its rules test for.
-        lost: By entity, the names that it has lost. Only a text that named it is affected.
-        respelled_from: The earlier spelling, if any word may now have another key.
+       lost: The names that each entity has lost. Only a text that named the entity is affected.
+        respelled_from: The earlier spelling, if the change may have altered any word's key.
     """
 
     spelling: Spelling
@@ -81,9 +82,9 @@ class Reach:
     lost: dict[str, set[Phrase]] = field(default_factory=lambda: defaultdict(set))
 
     def lookups(self) -> list[tuple[Lookup, ...]] | None:
-        """Tell how the text index finds ``phrases`` and ``pairs``, or None if it cannot.
+        """Return the index look-ups for ``phrases`` and ``pairs``, or None if it cannot help.
 
-        A text with any of them meets all the look-ups of at least one item.
+        A text that has any of them satisfies all the look-ups of at least one item in the list.
         """
         if self.respelled_from:
             return None
@@ -106,7 +107,7 @@ class Reach:
         return frozenset(tuple(words(phrase.keys)) for phrase in phrases)
 
     def affects(self, text: str) -> bool:
-        """Tell whether a text has any of the phrases, or a word whose key has changed."""
+        """Return whether a text has any of the phrases, or a word whose key has changed."""
         tokens = Tokens(text, self.spelling)
         if self.respelled_from and self.respelled_from.keys_of(tokens.words) != tokens.keys:
             return True
@@ -116,25 +117,28 @@ class Reach:
             for length, phrase in self._table.starting_at(tokens.keys, first)
             if has_capitals_of(phrase.written, tokens.words[first : first + length])
         }
-        return not found.isdisjoint(self._alone) or any(
+        return not found.isdisjoint(self._sufficient_phrases) or any(
             not (found.isdisjoint(names) or found.isdisjoint(others))
             for names, others in self.pairs
         )
 
     @cached_property
-    def _alone(self) -> set[Phrase]:
+    def _sufficient_phrases(self) -> set[Phrase]:
         return self.phrases.union(*self.lost.values())
 
     @cached_property
     def _table(self) -> PhraseTable[Phrase]:
         table = PhraseTable[Phrase]()
-        for phrase in self._alone.union(*chain(*self.pairs)):
+        for phrase in self._sufficient_phrases.union(*chain(*self.pairs)):
             table.add(phrase.keys, phrase)
         return table
 
 
 def reach_of_change(before: Record, after: Record, language: str) -> Reach:
-    """Compare two versions of the ontology in one language. Raises Unbounded if all may change."""
+    """Compare two versions of the ontology in one language, and return the change's reach.
+
+    Raises Unbounded if the change may affect any text.
+    """
     if any(after.program.get(part, was) != was for part, was in before.program.items()):
         raise Unbounded("this version of comention annotates differently")
     if language not in before.languages:
@@ -147,10 +151,13 @@ def reach_of_change(before: Record, after: Record, language: str) -> Reach:
     reach = Reach(new.spelling, _earlier_spelling(old.spelling, new.spelling))
     if old.filter_limits != new.filter_limits:
         raise Unbounded("the limits of the financial filter apply to every text")
-    others = {one.name for one in fields(Definitions)} - _UNDERSTOOD
+    others = {one.name for one in fields(Definitions)} - _HANDLED_FIELDS
     if any(getattr(old, name) != getattr(new, name) for name in others):
         raise Unbounded("the change applies to every text")
-    was, now = _Version(old, before.english(), language), _Version(new, after.english(), language)
+    was, now = (
+        _ComparableVersion(old, before.english(), language),
+        _ComparableVersion(new, after.english(), language),
+    )
     _compare_words(was, now, reach)
     _compare_names(was, now, reach)
     reach.entities = {
@@ -168,25 +175,25 @@ def _earlier_spelling(old: Spelling, new: Spelling) -> Spelling | None:
 
 
 class _Sense(NamedTuple):
-    """One thing that a phrase may name, and all about it but the words that its rules test for."""
+    """One possible meaning of a phrase, with everything but the words that its rules test for."""
 
-    entity: str | None  # none for a phrase to ignore
+    entity: str | None  # None for a phrase to ignore
     name: str
     rules: tuple[str, ...]
     parent: str | None  # only if the name may stand for it
 
 
-class _Version:
+class _ComparableVersion:
     """One version of a language, as tables that can be compared."""
 
     def __init__(self, content: Definitions, english: Definitions, language: str) -> None:
         self.content, self._language = content, language
         self._weights = [Weights(content.filter_weights, content)]
         self._weights.append(Weights(content.filter_extras, content))
-        troubles = stress_terms(english)
-        # All that a mention's entity tells the annotator.
+        stress_ids = stress_terms(english)
+        # Every property of an entity that affects an annotation.
         self.traits = {
-            id_: (one.kind, id_ in troubles, *(table.entities[id_] for table in self._weights))
+            id_: (one.kind, id_ in stress_ids, *(table.entities[id_] for table in self._weights))
             for id_, one in content.entities.items()
         }
         self._parts_of = {id(rule): _parts(rule) for rule in content.rules.values()}
@@ -194,7 +201,7 @@ class _Version:
         self.context = cache(self._read_context)
 
     def senses(self) -> dict[Words, dict[_Sense, list[Words]]]:
-        """Give each phrase its senses in the order of trial, each with its rules' contexts."""
+        """Map each phrase to its senses in order of precedence, each with its rules' contexts."""
         rulebook = Rulebook(self.content)
         senses: dict[Words, dict[_Sense, list[Words]]] = defaultdict(dict)
         for entity, name, _, forms in names_with_forms(self.content, rulebook):
@@ -217,7 +224,7 @@ class _Version:
         return sense, contexts + relative
 
     def _read_context(self, items: Words) -> frozenset[Phrase | str]:
-        """Give a context's phrases, and its placeholders such as ``<name>``."""
+        """Return a context's phrases, and its placeholders such as ``<name>``."""
         return frozenset().union(*map(self._item, items))
 
     def _read_item(self, item: str) -> frozenset[Phrase | str]:
@@ -231,7 +238,7 @@ class _Version:
         return frozenset(found)
 
     def word_tables(self) -> Iterator[Mapping[Words, object]]:
-        """Yield each table of phrases that count in any case: tone, the filter and conjunctions."""
+        """Yield the tables of phrases that always matter: tone, the filter and conjunctions."""
         content = self.content
         yield (Lexicon if self._language == "en" else ForeignLexicon)(content).meanings
         yield {(word,): role for word, role in content.sentiment.items() if role in ASIDES}
@@ -242,7 +249,10 @@ class _Version:
 
 
 class _RuleParts(NamedTuple):
-    """A rule without its words, and those words: the same for all entities, or relative to one."""
+    """A rule split into its structure (``outline``) and the words that it tests for.
+
+    ``fixed`` words are the same for all entities. ``relative`` ones use ``<self>`` or ``<parent>``.
+    """
 
     outline: str
     fixed: list[Words]
@@ -265,7 +275,7 @@ def _parts(rule: Rule) -> _RuleParts:
     return _RuleParts(repr(outline), fixed, relative)
 
 
-def _compare_words(was: _Version, now: _Version, reach: Reach) -> None:
+def _compare_words(was: _ComparableVersion, now: _ComparableVersion, reach: Reach) -> None:
     for old, new in zip(was.word_tables(), now.word_tables(), strict=True):
         changed = {keys for keys in {*old, *new} if old.get(keys) != new.get(keys)}
         if () in changed:
@@ -273,7 +283,7 @@ def _compare_words(was: _Version, now: _Version, reach: Reach) -> None:
         reach.phrases.update(Phrase(keys, keys) for keys in changed)
 
 
-def _compare_names(was: _Version, now: _Version, reach: Reach) -> None:
+def _compare_names(was: _ComparableVersion, now: _ComparableVersion, reach: Reach) -> None:
     split = now.content.spelling.pattern.findall
 
     def phrase(keys: Words, sense: _Sense) -> Phrase:
@@ -284,12 +294,13 @@ def _compare_names(was: _Version, now: _Version, reach: Reach) -> None:
         return was.context(old) ^ now.context(new)
 
     old_senses, new_senses = was.senses(), now.senses()
-    # By the phrases that came into a rule's context or left it: the names that the rule selects.
+    # For each set of phrases added to or removed from a rule's context, the names that the rule
+    # selects.
     selected: dict[frozenset[Phrase | str], set[Phrase]] = defaultdict(set)
     for keys in {*old_senses, *new_senses}:
         old, new = old_senses[keys], new_senses[keys]
         kept = [sense for sense in old if sense in new]
-        if kept != [sense for sense in new if sense in old]:  # another one is tried first now
+        if kept != [sense for sense in new if sense in old]:  # the order of precedence has changed
             kept = []
         reach.phrases.update(phrase(keys, sense) for sense in new if sense not in kept)
         for sense in old:
@@ -303,7 +314,7 @@ def _compare_names(was: _Version, now: _Version, reach: Reach) -> None:
                 reach.phrases.add(phrase(keys, sense))
     for changed, names in selected.items():
         others = {one for one in changed if isinstance(one, Phrase)}
-        if len(others) < len(changed):  # a placeholder may fit beside any of the names
+        if len(others) < len(changed):  # a changed placeholder may match next to any of the names
             reach.phrases |= names
         elif others := others - reach.phrases:
             reach.pairs.append((frozenset(names), frozenset(others)))

@@ -1,4 +1,4 @@
-"""A copy of an ontology's files, which the database keeps to compare a later version with."""
+"""A snapshot of an ontology's files, which the database keeps to compare later versions with."""
 
 import json
 import zlib
@@ -14,7 +14,7 @@ from comention.ontology.merging import merge
 
 
 class Layers(NamedTuple):
-    """Files in the order in which they are merged. The first ``shipped`` are not the user's."""
+    """Files in the order in which they are merged. The first ``shipped`` come with comention."""
 
     files: Files
     shipped: int
@@ -22,12 +22,12 @@ class Layers(NamedTuple):
 
 @dataclass(frozen=True)
 class Record:
-    """All that decides an annotation: the files, and the program that reads them.
+    """Everything that determines an annotation: the files, and the program that reads them.
 
     Attributes:
         program: The version of each part of the annotator that is in use, by its name.
         layers: The files outside the languages' folders.
-        english: Gives those files merged.
+       english: A function that returns those files merged.
         languages: The languages that are read, English among them, by their codes.
     """
 
@@ -60,8 +60,8 @@ class Record:
 
 
 def _as_text(files: Files) -> list[tuple[str, str]]:
-    """Number the files in place of their folders, which differ from one machine to the next."""
-    # Latin-1 has a character for each byte, so a file in any encoding comes back whole.
+    """Convert files to text, replacing their machine-specific folders with numbers."""
+    # Latin-1 has a character for each byte, so a file in any encoding is restored intact.
     return [
         (f"{number}/{PurePath(name).name}", data.decode("latin-1"))
         for number, (name, data) in enumerate(files)

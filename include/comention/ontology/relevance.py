@@ -14,25 +14,27 @@ from comention.thresholds import SHORT_TEXT_WORDS
 
 log = logging.getLogger(__name__)
 
-# A word counts this often at most, and once more in 200 tokens: repetition is not a subject.
-_REPEATS, _TOKENS_A_REPEAT = 3, 200
+# A word counts at most 3 times, plus once per 200 tokens, so that mere repetition cannot make a
+# text financial.
+_MAX_REPEATS = 3
+_TOKENS_PER_EXTRA_REPEAT = 200
 _WORD = re.compile(r"[^\W_]+")
 
 
 class FinanceFilter:
-    """A document is financial when its weighted terms are many enough, and dense enough."""
+    """Accepts a document as financial if its terms' weights reach a minimum sum and density."""
 
     def __init__(self, content: Definitions) -> None:
-        self._least = content.filter_limits["least"]
+        self._min_score = content.filter_limits["least"]
         self._per_token = content.filter_limits["per_100_tokens"] / 100
         self._weights = Weights(content.filter_weights, content)
         self._extras = Weights(content.filter_extras, content)
 
     def accepts(self, text: Tokens, entities: Iterable[str]) -> bool:
-        """Tell whether a text that mentions these entities is financial, and log why not."""
+        """Return whether a text that mentions these entities is financial, and log why not."""
         entities = list(entities)
         score, terms = self._weights.score(text, entities)
-        needed = max(self._least, self._per_token * len(text.keys))
+        needed = max(self._min_score, self._per_token * len(text.keys))
         if (score < needed or self._extras.has_negative) and _is_short(text):
             score += self._extras.score(text, entities)[0]
         if score < needed and log.isEnabledFor(logging.DEBUG):
@@ -42,7 +44,7 @@ class FinanceFilter:
 
 
 def _is_short(text: Tokens) -> bool:
-    """Count runs of letters and digits, as the store does, but stop as soon as they are enough."""
+    """Return whether a text is short. Words are counted as in the store, up to the limit only."""
     words = chain.from_iterable(map(_WORD.findall, text.words))
     return next(islice(words, SHORT_TEXT_WORDS - 1, None), None) is None
 
@@ -73,10 +75,10 @@ class Weights:
 
     def score(self, text: Tokens, entities: Iterable[str]) -> tuple[float, list[str]]:
         """Return the sum of a text's weights, and the entities and cue words that have one."""
-        most = _REPEATS + len(text.keys) // _TOKENS_A_REPEAT
+        max_count = _MAX_REPEATS + len(text.keys) // _TOKENS_PER_EXTRA_REPEAT
         named = Counter(filter(self.entities.__getitem__, entities))
         cues = Counter(self._cues(text.keys))
-        score = _weigh(named, self.entities, most) + _weigh(cues, self._weights, most)
+        score = _weigh(named, self.entities, max_count) + _weigh(cues, self._weights, max_count)
         return score, [*named, *cues]
 
     def _cues(self, keys: Words) -> list[str]:
@@ -87,6 +89,11 @@ class Weights:
         return cues
 
 
-def _weigh(counts: Counter[str], weights: Mapping[str, float], most: int) -> float:
-    """Add up the weights of what was counted, each ``most`` times at most."""
-    return sum([weights[key] * (times if times < most else most) for key, times in counts.items()])
+def _weigh(counts: Counter[str], weights: Mapping[str, float], max_count: int) -> float:
+    """Sum the weights of the counted keys, counting each at most ``max_count`` times."""
+    return sum(
+        [
+            weights[key] * (times if times < max_count else max_count)
+            for key, times in counts.items()
+        ]
+    )

@@ -27,7 +27,7 @@ class DocumentTokens(Tokens):
         self.answers: dict[Hashable, bool] = {}
 
 
-# Takes a document, a name's first token and the token after its last.
+# A test takes a document, a name's first token and the token after its last.
 Test = Callable[[DocumentTokens, int, int], bool]
 
 
@@ -42,7 +42,8 @@ class Rulebook:
         self._classes = cache(lambda category: frozenset(content.classes_in_rules(category)))
         self._rules = list(content.rules.values())
         self._inflecting = cache(self._may_inflect)
-        # Each rule's number under the names that it selects, else under its classes and entities.
+        # Rule numbers are indexed by the names that a rule selects, or else by its classes and
+        # entities.
         self._by_name: dict[str, list[int]] = defaultdict(list)
         self._by_owner: dict[str, list[int]] = defaultdict(list)
         for number, rule in enumerate(self._rules):
@@ -61,13 +62,13 @@ class Rulebook:
         return [pos for rule, pos in rules if self._selects(rule, entity, name)] if rules else []
 
     def _may_inflect(self, category: str) -> list[tuple[Rule, str]]:
-        """List the inflecting rules that do not name other classes alone."""
+        """List the inflecting rules that may apply to a class, each with its part of speech."""
         others = self._content.classes.keys() - self._classes(category) - self._content.shadowed
         rules = (rule for rule in self._rules if not (rule.of and others.issuperset(rule.of)))
         return [(rule, rule.inflect) for rule in rules if rule.inflect]
 
     def has_countries_inside(self, entity: Entity, name: str) -> bool:
-        """Tell whether a country inside this name is mentioned too."""
+        """Return whether a country named inside this name counts as a mention too."""
         return any(rule.countries_inside for rule in self.selecting(entity, name))
 
     def tests(self, entity: Entity, name: str) -> list[Test]:
@@ -90,9 +91,10 @@ class Rulebook:
         return tests
 
     def _neighbours_that_matter(self, rule: Rule) -> tuple[Words, Words] | None:
-        """Give the phrases before and after a name without which the rule is sure to hold.
+        """Return the phrases before and after a name that can make a rule fail, or else None.
 
-        Most rules only forbid some neighbours, so that one look settles them all.
+        Most rules only forbid certain neighbouring words, so one look-up can check them all at
+        once. The result is None for any other kind of rule.
         """
 
         def only_forbids(constraints: Constraints) -> bool:
@@ -150,7 +152,7 @@ class Rulebook:
                 yield self._test(key, relative_to(entity, values))
 
     def _new_test(self, key: str, values: Words) -> Test:
-        # Nearly every name has these two, so they are spared the call that negates.
+        # Nearly every name has these two constraints, so they avoid the extra call of ``_negated``.
         if key == "not_followed_by":
             follows = self._context(values).follows
             return lambda text, first, stop: not follows(text, stop)
@@ -173,7 +175,7 @@ class Rulebook:
             "in_sentence": lambda text, first, stop: context.is_within(
                 text, sentence_around(text, first), text.keys[first:stop]
             ),
-            "in_document": _once_a_document(
+            "in_document": _cached_per_document(
                 lambda text, first, stop: context.is_anywhere(text, text.keys[first:stop])
             ),
         }
@@ -181,7 +183,7 @@ class Rulebook:
 
 
 def all_hold(tests: list[Test], text: DocumentTokens, first: int, stop: int) -> bool:
-    """Tell whether every test passes for the name from token ``first`` up to ``stop``."""
+    """Return whether every test passes for the name from token ``first`` up to ``stop``."""
     for test in tests:  # noqa: SIM110 (twice as fast as all(), on the hottest path)
         if not test(text, first, stop):
             return False
@@ -227,18 +229,21 @@ def _skipping(fillers: Context, tests: list[Test]) -> Test:
     return lambda text, first, stop: all_hold(tests, text, first, fillers.skip(text, stop))
 
 
-def _once_a_document(test: Test) -> Test:
-    def remembered(text: DocumentTokens, first: int, stop: int) -> bool:
-        question = (test, text.keys[first:stop])
-        if question not in text.answers:
-            text.answers[question] = test(text, first, stop)
-        return text.answers[question]
+def _cached_per_document(test: Test) -> Test:
+    def cached(text: DocumentTokens, first: int, stop: int) -> bool:
+        cache_key = (test, text.keys[first:stop])
+        if cache_key not in text.answers:
+            text.answers[cache_key] = test(text, first, stop)
+        return text.answers[cache_key]
 
-    return remembered
+    return cached
 
 
 def _everywhere(test: Test) -> Test:
-    """One sense a document: after "Michael Jordan", a bare "Jordan" is no country either."""
+    """Require a test to pass at every occurrence of the name in the document.
+
+    A name has one sense per document: after "Michael Jordan", a bare "Jordan" is not a country.
+    """
 
     def at_every_place(text: DocumentTokens, first: int, stop: int) -> bool:
         name = text.keys[first:stop]
@@ -249,7 +254,7 @@ def _everywhere(test: Test) -> Test:
             and text.words[place].islower() == text.words[first].islower()
         )
 
-    return _once_a_document(at_every_place)
+    return _cached_per_document(at_every_place)
 
 
 def _has_case(text: Tokens, place: int, cases: Words) -> bool:

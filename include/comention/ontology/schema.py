@@ -1,4 +1,4 @@
-"""What an ontology file may hold. docs/explanation/ontology.md explains each key."""
+"""The schema of an ontology file. docs/explanation/ontology.md explains each key."""
 
 from typing import Annotated, Literal
 
@@ -35,7 +35,7 @@ class _Table(BaseModel):
 
 
 class EntityEntry(_Table):
-    """What one file says of one entity."""
+    """One file's entry for an entity."""
 
     name: Phrase | None = None
     names: Phrases = ()
@@ -58,7 +58,7 @@ class EntityEntry(_Table):
 
 
 def _from_names(value: object) -> object:
-    """A bare list is the short form of an entry: the name, then the other names."""
+    """Expand the short form of an entry, a list with the name first and then the other names."""
     if isinstance(value, list) and value:
         return {"name": value[0], "names": value[1:]}
     return value
@@ -84,7 +84,7 @@ class Constraints(_Table):
 
 
 class Rule(Constraints):
-    """Constraints on the names that it selects."""
+    """A gazetteer rule: which names it selects, and the constraints on them."""
 
     of: Phrases = ()
     not_of: Phrases = ()
@@ -109,7 +109,7 @@ class Filter(_Table):
 
 
 class LanguageEntry(_Table):
-    """What one file says of how its language is written. The fields are those of a Grammar."""
+    """One file's description of how its language is written. The fields are those of Grammar."""
 
     spaces: bool = True
     abbreviations: Phrases = ()
@@ -123,7 +123,7 @@ class LanguageEntry(_Table):
 
 
 class TopicEntry(_Table):
-    """What one file says of one topic."""
+    """One file's entry for a topic."""
 
     title: Phrase | None = None
     classes: Phrases = ()
@@ -137,7 +137,7 @@ _Pattern = Annotated[str, StringConstraints(min_length=1, max_length=1000)]
 
 
 class EventRule(_Table):
-    """What one file says of one rule for events."""
+    """One file's entry for an event rule."""
 
     kind: EventKind | None = None
     patterns: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()
@@ -148,7 +148,7 @@ class EventRule(_Table):
 
 
 class EventsEntry(_Table):
-    """What one file says of events. docs/explanation/events.md explains each key."""
+    """One file's ``[events]`` table. docs/explanation/events.md explains each key."""
 
     triggers: Phrases = ()
     title_cues: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()
@@ -164,7 +164,7 @@ class Part(_Table):
 
     sovereigns: Phrases = ()
     classes: dict[Identifier, str] = {}
-    # By class; "" where a table without a class column adds to entities of earlier files.
+    # Keyed by class. The key is "" if a table without a class column extends earlier entities.
     entities: dict[str, dict[Identifier, Annotated[EntityEntry, BeforeValidator(_from_names)]]] = {}
     lists: dict[Identifier, Phrases] = {}
     rules: dict[Identifier, Rule] = {}

@@ -17,19 +17,31 @@ from comention.text.sentences import ends_sentence, starts_sentence
 from comention.text.tokens import PARAGRAPH_BREAK, Tokens, folded
 
 _Meaning = tuple[str, str]  # a role, and the form in which the dictionary lists the word
-_Found = tuple[int, int, str, str]  # the fields of a Cue, which is slower to make
+_Found = tuple[int, int, str, str]  # the fields of a Cue, as a tuple, which is faster to create
 
 POLAR = {"positive": 1, "negative": -1}
-# The last two are said of prices, and keep their sign where the dictionary lacks the subject.
+# "Soaring" and "plunging" words describe prices, so they keep their sign even if their subject is
+# not in the dictionary.
 MOVES = {"rising": 1, "falling": -1, "soaring": 1, "plunging": -1}
 QUANTITIES = {"good_when_rising": 1, "bad_when_rising": -1, "expectations": 1}
 SURPRISES = {"beating": 1, "missing": -1}
 _CALLS = {"buy_calls": 1, "sell_calls": -1}
-# What a negation counts for when it reverses nothing, as in "failed to pay".
+# The sign of a negation that reverses no other word, as in "failed to pay".
 _NEGATIONS = {"negations": 0, "failures": -1}
 _MOVABLE = QUANTITIES | POLAR
-_PARTING = PREPOSITIONS | {",", ":", "and", "or", "(", ")", "after", "amid", "as", "despite"}
-_LINKS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
+_PHRASE_BOUNDARIES = PREPOSITIONS | {
+    ",",
+    ":",
+    "and",
+    "or",
+    "(",
+    ")",
+    "after",
+    "amid",
+    "as",
+    "despite",
+}
+_LINKING_PREPOSITIONS = frozenset({"about", "between", "for", "from", "in", "of", "on", "over"})
 # These also end phrasal verbs ("shore up") and describe things ("high court").
 _PARTICLES = frozenset({"up", "down", "high", "low"})
 _BEFORE_A_PARTICLE = frozenset({
@@ -42,30 +54,32 @@ _BEFORE_A_PARTICLE = frozenset({
 _BEFORE_A_CALL = frozenset(
     {"a", "can", "maintain", "maintains", "recommend", "recommends", "strong"}
 )
-# A surprise that is good or bad whatever its subject. "Exceed" is bad for a deficit.
-_VERDICTS = frozenset({"beat", "miss", "fall short", "better than", "worse than"})
-_PASSING = frozenset({"exceed", "surpass", "top"})  # also a level: "yields top 7%"
-# "Stripped of its top rating", "loses its investment grade".
-_TAKING = frozenset({"lose", "strip", "withdraw"})
-_STANDING = frozenset({"aaa", "grade", "rating", "triple"})
+# These surprises are good or bad whatever their subject, unlike "exceed", which is bad for a
+# deficit.
+_FIXED_SIGN_SURPRISES = frozenset({"beat", "miss", "fall short", "better than", "worse than"})
+# These also take a level: "yields top 7%".
+_EXCEEDING_VERBS = frozenset({"exceed", "surpass", "top"})
+# The loss of a rating, as in "stripped of its top rating" and "loses its investment grade".
+_REMOVAL_VERBS = frozenset({"lose", "strip", "withdraw"})
+_RATING_WORDS = frozenset({"aaa", "grade", "rating", "triple"})
 _PERCENT = frozenset({"%", "bps", "cent", "fold", "pc", "pct", "percent", "points", "pts", "times"})
 _MONEY = frozenset({"$", "£", "€", "billion", "cr", "crore", "funds", "million", "money", "rs"})
 _FIGURE = re.compile(r"(?!(?:19|20)\d\d$)[a-z]*([0-9]+(?:\.[0-9]+)?)")
-# In tokens: about the length of a noun phrase, or of one with its complement.
+# Maximum distances in tokens: about the length of a noun phrase, with or without its complement.
 _NEGATION_REACH = 4
 _OBJECT_REACH = 4
 _PHRASE_REACH = 8
 _FIGURE_REACH = 12
 _TONELESS = frozenset({*QUANTITIES, "negations"})  # unless the clause has another cue
-# A comparison says nothing without a subject, and a break has nothing to end.
-_IDLE_AT_FIRST = frozenset({"comparisons", "breaks"})
+# At the start of a clause, a comparison has no subject yet, and a break has nothing to end.
+_IGNORED_AT_START = frozenset({"comparisons", "breaks"})
 ASIDES = ("causes", "concessions")
 _SIGNED_FIGURES = {"+": ("soaring", "+%"), "-": ("plunging", "-%")}
-_CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
+_MAX_CLAUSE_CUES = 40  # keeps the work linear in a text without full stops
 
 
 class Lexicon:
-    """The sentiment dictionary in all its words' forms, and the reading of a text with it."""
+    """The English sentiment dictionary, with inflected forms. It finds a text's sentiment words."""
 
     def __init__(self, content: Definitions) -> None:
         roles: dict[str, str] = {**content.sentiment}
@@ -80,7 +94,8 @@ class Lexicon:
         further = {folded(word): (role, word) for word, role in content.further_sentiment.items()}
         self.meanings = meanings = further | inflected | listed
         self._phrases = PhraseTable[_Meaning]()
-        # Most cues are one word, which one look-up finds, with the words that may follow it.
+        # Most cues are one word, so a single look-up returns a word's meaning together with the
+        # words that can continue it as a phrase.
         self._openings: dict[str, tuple[int, str, str, set[str]]] = {}
         for phrase, meaning in meanings.items():
             alone = meanings.get(phrase[:1], ("", ""))
@@ -92,21 +107,23 @@ class Lexicon:
         )
 
     def read(self, text: Tokens, names: Container[int]) -> Iterator[tuple[int, int, str, int]]:
-        """Yield each sentiment word's first token, the token after it, its listed form and sign.
+        """Yield each sentiment word as (first token, token after it, dictionary form, sign).
 
         ``names`` are the tokens that belong to names, such as "Best Buy", and so have no tone.
         """
         for found in self._split(text, names):
-            telling = [cue for cue in found if cue[2] not in QUANTITIES]
-            if len(telling) == 1 and telling[0][2] in POLAR:  # the commonest case needs no rule
-                first, stop, role, word = telling[0]
+            non_quantities = [cue for cue in found if cue[2] not in QUANTITIES]
+            if (
+                len(non_quantities) == 1 and non_quantities[0][2] in POLAR
+            ):  # the commonest case needs no rule
+                first, stop, role, word = non_quantities[0]
                 yield first, stop, word, POLAR[role]
             else:
                 for cue, sign in self._clauses.signs(text, list(starmap(Cue, found))):
                     yield cue.first, cue.stop, cue.word, sign
 
     def _split(self, text: Tokens, names: Container[int]) -> Iterator[list[_Found]]:
-        """Yield the cues of each clause that may have a tone, which a question has not."""
+        """Yield the cues of each clause that may have a tone. Questions are skipped."""
         keys, next_keys, openings = text.keys, text.next_keys, self._openings
         clause: list[_Found] = []
         taken, has_tone = 0, False
@@ -119,7 +136,7 @@ class Lexicon:
             taken = first + length
             if role in _TONELESS:
                 clause.append((first, taken, role, word))
-            elif (not clause and role in _IDLE_AT_FIRST) or role == "neutral":
+            elif (not clause and role in _IGNORED_AT_START) or role == "neutral":
                 continue
             elif role == "breaks":
                 is_sure = word != "." or next_keys[first] == PARAGRAPH_BREAK
@@ -127,18 +144,22 @@ class Lexicon:
                     if has_tone and word != "?":
                         yield clause
                     clause, has_tone = [], False
-            elif cue := _signed(text, first) if role == "percent" else (first, taken, role, word):
+            elif (
+                cue := _signed_percentage(text, first)
+                if role == "percent"
+                else (first, taken, role, word)
+            ):
                 clause.append(cue)
                 has_tone = True
-                if len(clause) >= _CLAUSE_CUES:
-                    yield clause[-_CLAUSE_CUES:]
+                if len(clause) >= _MAX_CLAUSE_CUES:
+                    yield clause[-_MAX_CLAUSE_CUES:]
                     clause, has_tone = [], False
         if has_tone:
             yield clause
 
 
-def _signed(text: Tokens, percent: int) -> _Found | None:
-    """The cue for "+4%" or "-1.9%" at a percent sign. The hyphen of "3-4%" is no minus."""
+def _signed_percentage(text: Tokens, percent: int) -> _Found | None:
+    """Return the cue for "+4%" or "-1.9%" at a percent sign. The hyphen of "3-4%" is no minus."""
     number = percent - 1
     if number < 1 or not text.keys[number][0].isdigit():
         return None
@@ -157,7 +178,7 @@ def _inflections(role: str, phrase: Words) -> tuple[str, ...]:
 
 @dataclass(slots=True, eq=False)
 class Cue:
-    """A word or phrase of the dictionary in a text: its tokens, its role and its listed form."""
+    """A dictionary word or phrase found in a text: its token span, role and dictionary form."""
 
     first: int
     stop: int
@@ -166,23 +187,23 @@ class Cue:
 
 
 class Clauses:
-    """Judges clauses. ``causes`` and ``concessions`` are the words that open a side remark."""
+    """Assigns signs to a clause's cues. ``causes`` and ``concessions`` open side remarks."""
 
     def __init__(self, causes: frozenset[str], concessions: frozenset[str]) -> None:
         self._asides, self._concessions = causes | concessions, concessions
 
     def signs(self, text: Tokens, clause: list[Cue]) -> list[tuple[Cue, int]]:
-        """Give the cues that bear on the tone, in order, each with 1 or -1."""
+        """Return the cues that affect the tone, in order, each with its sign (1 or -1)."""
         keys = text.keys
         signs: dict[Cue, int] = {}
         for place, cue in enumerate(clause):
-            if cue in signs or (cue.role in _MOVABLE and cue.word not in _TAKING):
+            if cue in signs or (cue.role in _MOVABLE and cue.word not in _REMOVAL_VERBS):
                 continue
-            if cue.role in MOVES or cue.role == "grading" or cue.word in _TAKING:
-                if not _grade(text, clause, place, signs) and cue.role in MOVES:
-                    _move(keys, clause, place, signs)
+            if cue.role in MOVES or cue.role == "grading" or cue.word in _REMOVAL_VERBS:
+                if not _sign_rating_change(text, clause, place, signs) and cue.role in MOVES:
+                    _sign_movement(keys, clause, place, signs)
             elif cue.role in SURPRISES:
-                _surprise(keys, clause, place, signs)
+                _sign_surprise(keys, clause, place, signs)
             elif cue.role in _CALLS:
                 before = keys[cue.first - 1]
                 if cue.word not in ("buy", "sell", "exit", "short") or (
@@ -190,12 +211,12 @@ class Clauses:
                 ):
                     signs[cue] = _CALLS[cue.role]
             elif cue.role == "comparisons":
-                _compare(keys, clause, place, signs)
+                _sign_comparison(keys, clause, place, signs)
         signed = _after_negations(keys, clause, signs)
         return self._without_asides(keys, signed) if len(signed) > 1 else signed
 
     def _without_asides(self, keys: Words, signed: list[tuple[Cue, int]]) -> list[tuple[Cue, int]]:
-        """Keep a cause or a concession from outvoting the news: "Gold climbs on war fears"."""
+        """Drop side remarks that contradict the main news, as in "Gold climbs on war fears"."""
         first = signed[0][0].first
         opening = keys[max(0, first - _OBJECT_REACH) : first]
         if not self._concessions.isdisjoint(opening):  # "Despite the crisis, exports rose"
@@ -228,13 +249,16 @@ def _negates(between: Words) -> bool:
     return len(between) <= _NEGATION_REACH and "," not in between and "and" not in between
 
 
-def _grade(text: Tokens, clause: list[Cue], place: int, signs: dict[Cue, int]) -> bool:
-    """Read a change of rating, whose words have no tone of their own: "to stable from positive"."""
+def _sign_rating_change(text: Tokens, clause: list[Cue], place: int, signs: dict[Cue, int]) -> bool:
+    """Set the signs for a rating change, if there is one, and return whether there is.
+
+    The ratings themselves have no tone, as in "to stable from positive".
+    """
     verb = clause[place]
     reach = verb.stop + _PHRASE_REACH
     if change := rating_change(text, verb.stop):
         sign, stop = MOVES.get(verb.role) or POLAR.get(verb.role) or change.direction, change.stop
-    elif verb.word in _TAKING and not _STANDING.isdisjoint(text.keys[verb.stop : reach]):
+    elif verb.word in _REMOVAL_VERBS and not _RATING_WORDS.isdisjoint(text.keys[verb.stop : reach]):
         sign, stop = -1, reach
     else:
         return False
@@ -243,7 +267,7 @@ def _grade(text: Tokens, clause: list[Cue], place: int, signs: dict[Cue, int]) -
     return True
 
 
-def _move(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
+def _sign_movement(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
     cue = clause[place]
     ahead = keys[cue.stop : cue.stop + _OBJECT_REACH + 1]
     following = clause[place + 1] if place + 1 < len(clause) else None
@@ -254,7 +278,7 @@ def _move(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> 
         return
     has_percent = not _PERCENT.isdisjoint(ahead)
     if cue.word == "raise" and not has_percent and not _MONEY.isdisjoint(ahead):
-        return  # to raise money is no rise
+        return  # raising money is not a rise
     if cue.word in _PARTICLES and not has_percent and not _is_direction(keys, clause, place):
         return
     is_of_prices = cue.role in ("soaring", "plunging")
@@ -263,7 +287,7 @@ def _move(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> 
             signs[one] = 0
         signs[cue] = MOVES[cue.role] * _MOVABLE[moved[0].role]
     elif signs and any(signs.values()):
-        return  # it only goes on: "yields rose, climbing 5 points"
+        return  # it only continues the previous movement: "yields rose, climbing 5 points"
     elif is_of_prices or has_percent or cue.word in _PARTICLES or _figure(ahead[:-1]) is not None:
         signs[cue] = MOVES[cue.role]
 
@@ -274,17 +298,19 @@ def _is_direction(keys: Words, clause: list[Cue], place: int) -> bool:
         other.role in QUANTITIES and (other.stop == cue.first or other.first == cue.stop)
         for other in clause[max(0, place - 1) : place + 2]
     )
-    is_verbs = cue.word in ("up", "down") and not (place and clause[place - 1].stop == cue.first)
+    belongs_to_verb = cue.word in ("up", "down") and not (
+        place and clause[place - 1].stop == cue.first
+    )
     return (
-        (touches and not is_verbs)
+        (touches and not belongs_to_verb)
         or keys[cue.first - 1] in _BEFORE_A_PARTICLE
         or keys[cue.stop : cue.stop + 1] in (("from",), ("by",))
         or _figure(keys[cue.stop : cue.stop + 1]) is not None
     )
 
 
-def _surprise(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
-    """A figure against what was expected: "tops estimates", "EPS misses by $0.02"."""
+def _sign_surprise(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
+    """Set the signs for a result against expectations: "tops estimates", "EPS misses by $0.02"."""
     cue = clause[place]
     expected = [
         other
@@ -292,26 +318,36 @@ def _surprise(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int])
         if other.role == "expectations" and other.first - cue.stop <= _OBJECT_REACH + 1
     ]
     subject = _subject(keys, clause, place, signs)
-    is_verdict = cue.word in _VERDICTS
-    says_of_what = keys[cue.stop : cue.stop + 1] in (("by",), ("on",)) or bool(subject)
-    passes_level = bool(subject) and cue.word in _PASSING and _figure(keys[cue.stop : cue.stop + 2])
-    if expected or passes_level or (is_verdict and says_of_what):
-        wanted = 1 if is_verdict or not subject else _MOVABLE[subject[0].role]
+    has_fixed_sign = cue.word in _FIXED_SIGN_SURPRISES
+    has_topic = keys[cue.stop : cue.stop + 1] in (("by",), ("on",)) or bool(subject)
+    passes_level = (
+        bool(subject) and cue.word in _EXCEEDING_VERBS and _figure(keys[cue.stop : cue.stop + 2])
+    )
+    if expected or passes_level or (has_fixed_sign and has_topic):
+        wanted = 1 if has_fixed_sign or not subject else _MOVABLE[subject[0].role]
         signs |= dict.fromkeys(subject + expected, 0)
         signs[cue] = SURPRISES[cue.role] * wanted
-    elif is_verdict and cue.word != "beat" and keys[cue.first] != "missing":  # "missed a payment"
+    elif (
+        has_fixed_sign and cue.word != "beat" and keys[cue.first] != "missing"
+    ):  # "missed a payment"
         signs[cue] = SURPRISES[cue.role]
 
 
 def _what_moves(keys: Words, clause: list[Cue], place: int, used: Container[Cue]) -> list[Cue]:
-    """The cues that a movement acts on, their head first.
+    """Return the cues that a movement applies to, with the head of the phrase first.
 
-    That is its object ("cut the deficit"), else its subject, else what follows ("a rise in debt").
+    These are its object ("cut the deficit"), else its subject, else the phrase that follows ("a
+    rise in debt").
     """
     cue, after = clause[place], _head(clause, place + 1)
     between = keys[cue.stop : after.first] if after else ()
     takes_object = cue.role in ("rising", "falling") or keys[cue.first].endswith("ing")
-    if after and takes_object and len(between) <= _OBJECT_REACH and _PARTING.isdisjoint(between):
+    if (
+        after
+        and takes_object
+        and len(between) <= _OBJECT_REACH
+        and _PHRASE_BOUNDARIES.isdisjoint(between)
+    ):
         return [after, *_complement(keys, clause, after)]
     if subject := _subject(keys, clause, place, used):
         return subject
@@ -320,18 +356,18 @@ def _what_moves(keys: Words, clause: list[Cue], place: int, used: Container[Cue]
 
 
 def _complement(keys: Words, clause: list[Cue], head: Cue) -> list[Cue]:
-    """What belongs to an object and has no sign of its own: "eased fears of contagion"."""
+    """Return an object's complement, which gets no sign itself: "eased fears of contagion"."""
     return [
         cue
         for cue in clause[clause.index(head) + 1 :][:1]
         if cue.role == head.role == "negative"
-        and keys[head.stop] in _LINKS
+        and keys[head.stop] in _LINKING_PREPOSITIONS
         and cue.first - head.stop <= _OBJECT_REACH
     ]
 
 
 def _subject(keys: Words, clause: list[Cue], place: int, used: Container[Cue]) -> list[Cue]:
-    """The nearest noun phrase before a cue, its head first: "the yield on Italian bonds"."""
+    """Return the nearest noun phrase before a cue, head first: "the yield on Italian bonds"."""
     phrase: list[Cue] = []
     following = clause[place]
     for cue in reversed(clause[:place]):
@@ -344,7 +380,7 @@ def _subject(keys: Words, clause: list[Cue], place: int, used: Container[Cue]) -
             if cue.role in POLAR and (len(between) > _PHRASE_REACH or "," in between):
                 continue
             phrase.append(cue)
-        elif between and between[0] in _LINKS and len(between) <= _PHRASE_REACH:
+        elif between and between[0] in _LINKING_PREPOSITIONS and len(between) <= _PHRASE_REACH:
             phrase.insert(0, cue)
         elif between:
             break
@@ -353,7 +389,7 @@ def _subject(keys: Words, clause: list[Cue], place: int, used: Container[Cue]) -
 
 
 def _head(clause: list[Cue], place: int) -> Cue | None:
-    """The last of the nouns that stand together from here: "costs" in "production costs"."""
+    """Return the last of the adjacent nouns from ``place``: "costs" in "production costs"."""
     head = None
     for cue in clause[place:]:
         if cue.role not in _MOVABLE or (head and head.stop != cue.first):
@@ -362,8 +398,8 @@ def _head(clause: list[Cue], place: int) -> Cue | None:
     return head
 
 
-def _compare(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
-    """Figures can tell the movement: "a deficit of 5 billion, against 3 billion"."""
+def _sign_comparison(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) -> None:
+    """Set the signs by comparing two figures: "a deficit of 5 billion, against 3 billion"."""
     marker = clause[place]
     phrase = _subject(keys, clause, place, signs)
     now = _figure(keys[phrase[-1].stop : marker.first]) if phrase else None
@@ -374,7 +410,7 @@ def _compare(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) 
     sign = _MOVABLE[subject.role]
     earlier = _head(clause, place + 1)
     if earlier and earlier.first - marker.stop <= _OBJECT_REACH:
-        # The past is no news, except that a loss has turned into a profit, or the reverse.
+        # The earlier figure is not news, unless a loss has turned into a profit or the reverse.
         signs[earlier] = 0
         if _MOVABLE[earlier.role] != sign:
             signs.setdefault(subject, sign)
@@ -383,7 +419,7 @@ def _compare(keys: Words, clause: list[Cue], place: int, signs: dict[Cue, int]) 
 
 
 def _figure(keys: Words) -> float | None:
-    """The first number that is not a year."""
+    """Return the first number that is not a year."""
     for key in keys:
         if key[-1].isdigit() and (match := _FIGURE.fullmatch(key.replace(",", ""))):
             return float(match[1])

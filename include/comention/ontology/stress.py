@@ -11,7 +11,7 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens
 # A mention's first token, the token after its last, and its entity's id.
 Named = tuple[int, int, str]
 
-_Placed = TypeVar("_Placed", bound=tuple[Any, ...])  # the first field is a token's place
+_Placed = TypeVar("_Placed", bound=tuple[Any, ...])  # the first field is a token's index
 
 _MAX_LINK_TOKENS = 3  # between two names, as in ", and the"
 
@@ -22,7 +22,7 @@ class Reading(NamedTuple):
     Attributes:
         in_title: Whether the title names the country.
         stress: Whether a sentence ties it to debt trouble.
-        tone: That of the sentences that name it, from -1 to 1. None if it is unknown.
+       tone: The tone of the sentences that name it, from -1 to 1. None if it is unknown.
     """
 
     in_title: bool
@@ -31,7 +31,7 @@ class Reading(NamedTuple):
 
 
 def stress_terms(english: Definitions) -> frozenset[str]:
-    """Give the ids of the terms of debt trouble, which all languages share."""
+    """Return the ids of the terms that signal debt trouble. All languages share them."""
 
     def members(items: Iterable[str]) -> set[str]:
         named = {item.removeprefix("@") for item in items}
@@ -44,12 +44,12 @@ def stress_terms(english: Definitions) -> frozenset[str]:
 
 
 def balance(values: Sequence[int]) -> float:
-    """Average the signs. The extra one keeps a single word from sounding as sure as ten."""
+    """Average the signs, dividing by n + 1 so that one word gives a weaker tone than ten."""
     return sum(values) / (len(values) + 1)
 
 
 class CountryReader:
-    """Reads the sentences about each country, in the language of ``content``."""
+    """Finds each country's tone and stress from its sentences, in the language of ``content``."""
 
     def __init__(self, content: Definitions) -> None:
         def phrases(name: str) -> set[tuple[str, ...]]:
@@ -68,10 +68,11 @@ class CountryReader:
         short: bool,
         rivals: Sequence[Named] = (),
     ) -> dict[str, Reading]:
-        """Read each of the ``countries``, given the terms of stress and the sentiment words.
+        """Return a Reading for each of the ``countries``, by id.
 
-        A sign is such a word's token and value. All three are in the order of the text. A
-        ``short`` text, such as a title with a summary, is read as one sentence.
+        ``terms`` are the mentions of stress terms, and ``signs`` has the token index and value of
+        each sentiment word. All three sequences are in text order. A ``short`` text, such as a
+        title with a summary, is treated as one sentence.
 
         Firms are read in the same way, with the countries as their ``rivals``: in "Goldman expects
         Greece to default", the trouble is not the bank's.
@@ -90,7 +91,7 @@ class CountryReader:
             others = _within(rivals, sentence)
             every = sorted([*named, *others]) if others else named
             for term in _within(terms, sentence):
-                troubled.update(self._owners(keys, term, every, others or named))
+                troubled.update(self._troubled_entities(keys, term, every, others or named))
         title_end = keys.index(PARAGRAPH_BREAK)
         in_title = {code for first, _, code in countries if first < title_end}
         return {
@@ -98,13 +99,17 @@ class CountryReader:
             for code, its_values in about.items()
         }
 
-    def _owners(
-        self, keys: tuple[str, ...], term: Named, countries: Sequence[Named], usual: Sequence[Named]
+    def _troubled_entities(
+        self,
+        keys: tuple[str, ...],
+        term: Named,
+        countries: Sequence[Named],
+        fallback: Sequence[Named],
     ) -> Iterator[str]:
-        """Yield whose trouble a term is: the nearest country's, and those in a list with it.
+        """Yield the countries that a stress term applies to: the nearest, and any listed with it.
 
-        So "Germany resists a Greek bailout" does not credit the lender with the borrower's trouble.
-        If no country stands close by, nearness says nothing, and it is that of all the ``usual``.
+        So "Germany resists a Greek bailout" does not attribute the borrower's trouble to the
+        lender. If no country is close to the term, it applies to all the ``fallback`` ones.
         """
 
         def between(left: Named, right: Named) -> tuple[str, ...]:
@@ -119,7 +124,7 @@ class CountryReader:
         neighbours = range(max(after - 1, 0), min(after + 1, len(countries)))
         first = last = min(neighbours, key=lambda place: distance(countries[place]))
         if distance(countries[first]) > _MAX_LINK_TOKENS:
-            return (code for _, _, code in usual)
+            return (code for _, _, code in fallback)
         while first > 0 and between(*countries[first - 1 : first + 1]) in self._conjunctions:
             first -= 1
         while (

@@ -12,14 +12,14 @@ from comention.ontology.schema import TopicEntry
 
 # A topic's name becomes part of a folder's name.
 _NAME = re.compile(r"[a-z][a-z0-9_-]{0,39}")
-_DEFAULT_LEAST = 2
+_DEFAULT_MIN_MENTIONS = 2
 
 
 @dataclass(frozen=True)
 class Topic:
-    """A subject. A document is on it if it has at least ``least`` mentions of the ``entities``.
+    """A subject. A document is on the topic if it mentions ``entities`` at least ``least`` times.
 
-    ``title`` completes "articles on …", as "sovereign risk" does.
+    ``title`` is a phrase that can follow "articles on", such as "sovereign risk".
     """
 
     name: str
@@ -29,21 +29,21 @@ class Topic:
 
 
 def merge_topics(files: Files, content: Definitions) -> dict[str, Topic]:
-    """Lay each file's topics over those before it, or raise a SettingsError with the mistakes."""
+    """Merge the files' topics in order, or raise a SettingsError that lists their mistakes."""
     topics: dict[str, Topic] = {}
     mistakes: list[str] = []
     for file, part in read_parts(files).items():
         for name, entry in part.topics.items():
             faults = _mistakes(name, entry, content, is_new=name not in topics)
             mistakes += (f"{file}: topics.{name}{fault}" for fault in faults)
-            blank = Topic(name, re.sub("[_-]", " ", name), frozenset(), _DEFAULT_LEAST)
+            blank = Topic(name, re.sub("[_-]", " ", name), frozenset(), _DEFAULT_MIN_MENTIONS)
             topics[name] = _extended(topics.get(name, blank), entry, content)
     refuse(mistakes)
     return dict(sorted(topics.items()))
 
 
 def _extended(topic: Topic, entry: TopicEntry, content: Definitions) -> Topic:
-    """Apply an entry: classes and entities add up, and the title and the minimum replace."""
+    """Merge an entry into a topic. Entities are added; the title and the minimum are replaced."""
     classes = {
         name
         for name in content.classes
