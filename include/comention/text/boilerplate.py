@@ -1,4 +1,4 @@
-"""The parts of an article that are no news: bylines, corrections and notes of exchange rates."""
+"""The parts of an article that are not news: bylines, corrections and exchange-rate notes."""
 
 import re
 from collections.abc import Container, Iterator
@@ -10,7 +10,7 @@ from comention.text.tokens import PARAGRAPH_BREAK
 
 _LONGEST_NOTE = 800  # characters
 
-# Who made the article, up to the first name.
+# A credit such as "Reporting by", up to the first letter of the first name.
 _CREDIT = rf"""(?:
     (?:[Rr]eporting|[Ww]riting|[Ee]diting|Reported|Written|Edited|Compiled|Translated)
     (?:\ and\ \w+)?\ [Bb]y:?\ (?:the\ )?[{CAPITAL}]
@@ -64,9 +64,9 @@ _BULLET = re.compile(r"[*•·▪■►–—-]+ ")
 
 
 def without_notes(body: str) -> str:
-    """Put spaces in place of a body's bylines, corrections and notes of exchange rates.
+    """Replace a body's bylines, corrections and notes of exchange rates with spaces.
 
-    Everything else keeps its place.
+    All other text keeps its offsets.
 
     >>> without_notes("It fell. ($1 = 3.7 soles) It rose.")
     'It fell.                  It rose.'
@@ -87,7 +87,11 @@ def without_notes(body: str) -> str:
 
 
 def _note_at(text: str, place: int) -> tuple[int, int]:
-    """Give the sentence that holds a place, or the short paragraph, among others, that it opens."""
+    """Return the span of the note at an offset.
+
+    The note is the paragraph that starts there, if that is short and not the entire body. Otherwise
+    it is the sentence that contains the offset.
+    """
     lowest = max(0, place - _LONGEST_NOTE)
     start = text.rfind("\n", lowest, place) + 1 or lowest
     stretch = text[start : place + _LONGEST_NOTE].partition("\n")[0]
@@ -117,5 +121,5 @@ def news_sentences(
 
 
 def is_item(text: str, start: int) -> bool:
-    """Tell whether a place is in a paragraph that begins with a bullet, as a summary's items do."""
+    """Return whether an offset is in a paragraph that begins with a bullet, as in a summary."""
     return bool(_BULLET.match(text, text.rfind("\n", 0, start) + 1))

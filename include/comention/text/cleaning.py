@@ -1,9 +1,10 @@
-"""Text that both databases and the language detector accept."""
+"""Cleaning text so that SQLite, PostgreSQL and the language detector all accept it."""
 
 import re
 import unicodedata
 
-_MAX_LINE, _MAX_NAME = 1000, 255
+_MAX_LINE = 1000  # characters
+_MAX_NAME = 255
 
 # Controls, soft hyphens and other invisible marks, lone surrogates, and Unicode's non-characters.
 _UNWANTED = re.compile(
@@ -16,7 +17,7 @@ _LINE_THAT_ENDS = re.compile(r"""(?<=[.!?"”»。！？]) ?\n""")
 
 
 def storable(text: str) -> str:
-    """Remove the characters that nobody can see and that some libraries refuse."""
+    """Remove the invisible characters, which some libraries reject."""
     text = _UNWANTED.sub("", text)
     if text.isascii():
         return text
@@ -35,7 +36,7 @@ def clean_name(text: str) -> str:
 
 
 def clean_text(text: str) -> str:
-    r"""Paragraphs of one line each, parted by a blank line.
+    r"""Normalise a text to one line per paragraph, with a blank line between paragraphs.
 
     In a text without blank lines, a line that ends a sentence ends a paragraph too.
 
@@ -44,7 +45,7 @@ def clean_text(text: str) -> str:
     >>> clean_text("Spain\nwaits.\nItaly acts.")
     'Spain waits.\n\nItaly acts.'
     """
-    # Most texts are clean already, which is five times quicker to see than to bring about.
+    # Most texts are clean already, and checking that is five times faster than cleaning.
     line = text.replace("\n\n", " ")
     if line.isprintable() and "  " not in f" {line} ":
         return unicodedata.normalize("NFC", text)

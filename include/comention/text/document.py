@@ -18,7 +18,7 @@ TextOrigin = Literal["page", "feed", "file"]
 
 @dataclass(frozen=True)
 class Draft:
-    """An article as it was read. ``address`` is its unique key; blank lines part paragraphs."""
+    """An article as read. ``address`` is its unique key; blank lines separate paragraphs."""
 
     url: str
     address: str

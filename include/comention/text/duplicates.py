@@ -1,7 +1,7 @@
 """Whether two texts are copies of one story.
 
-A signature finds the few stored texts that are worth comparing; ``are_copies`` decides. Stored
-signatures must stay valid, so nothing that goes into them may change without a migration.
+A signature finds the few stored texts that are worth comparing, and ``are_copies`` then compares
+them. Stored signatures must stay valid, so their calculation may not change without a migration.
 """
 
 import re
@@ -22,21 +22,27 @@ _MIN_WORDS = 15
 _FOOTER_WORDS = 20
 _SHINGLE = 3
 # Texts that share 85% of their shingles agree in one of 8 bands of 3 rows 999 times in 1000.
-_BANDS, _ROWS = 8, 3
-# A byline weighs more in a brief text, which therefore gets looser bands as well.
-_BRIEF_WORDS, _BRIEF_BANDS, _BRIEF_ROWS = 120, 4, 2
+_BANDS = 8
+_ROWS = 3
+# A byline is a larger share of a short text, so such a text also gets looser bands.
+_BRIEF_WORDS = 120
+_BRIEF_BANDS = 4
+_BRIEF_ROWS = 2
 
-# The limits of ``are_copies`` are empirical. tests/corpus/test_duplicates.py holds them to
-# catching rewritten copies of Reuters-21578 stories while merging almost no distinct ones.
-# Shares of shingles: a copy may lose its last third, or gain four fifths in an update.
-_OF_SHORTER, _OF_LONGER = 0.7, 0.55
-# One replaced name or figure parts two texts of up to 125 words, as do five ordinary words.
-_MAX_REPLACED, _NAME_WEIGHT = 0.04, 5
+# The thresholds of ``are_copies`` are empirical. tests/corpus/test_duplicates.py checks that they
+# catch rewritten copies of Reuters-21578 stories while merging almost no distinct ones.
+# Shares of shingles in common: a copy may lose its last third, or gain four fifths in an update.
+_MIN_SHARE_OF_SHORTER = 0.7
+_MIN_SHARE_OF_LONGER = 0.55
+# One replaced name or figure, or five ordinary words, makes texts of up to 125 words distinct.
+_MAX_REPLACED = 0.04
+_NAME_WEIGHT = 5
 
 _NUMBERS = {"one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"}
 _WIDE_PUNCTUATION = re.compile(r"[\xa0-\xbf\u2000-\u2bff]")
 _UNSPACED, _CJK_PUNCTUATION = re.compile(r"([\u3040-\u9fff])"), re.compile(r"[\u3000-\u303f]")
-# Bytes for each character in UTF-8. English that quotes some Chinese has fewer, and is not split.
+# A text with more UTF-8 bytes per character than this is split into single characters. English that
+# quotes some Chinese has fewer.
 _UNSPACED_BYTES = 1.9
 _BLANK_PUNCTUATION = bytes(code if code > 127 or chr(code).isalnum() else 32 for code in range(256))
 _SPACES = re.compile(rb"   *")
@@ -58,7 +64,7 @@ _MULTIPLIERS = np.frombuffer(shake_128(b"comention").digest(8 * _HASHES), "<u8")
 
 @dataclass(frozen=True)
 class Signature:
-    """A text's length in words, the hash of all of them, and MinHash bands unless it is short."""
+    """A text's length in words, a hash of all its words, and MinHash bands unless it is short."""
 
     words: int
     exact: int
@@ -66,7 +72,7 @@ class Signature:
 
 
 def _spaced(text: str) -> bytes:
-    """Keep the runs of letters and digits, a space between each two. Bytes are quickest at it.
+    """Reduce a text to its words, separated by single spaces. Bytes make this fastest.
 
     Chinese and Japanese have no spaces, so there each character is a word.
     """
@@ -83,7 +89,7 @@ def _without_credits(text: str) -> str:
 
 
 def _shingles(spaced: bytes) -> NDArray[np.uint64]:
-    """A hash of each run of three words, whatever their case."""
+    """Return a case-insensitive hash of each shingle (three consecutive words)."""
     folded = spaced.lower().split()
     hashes = np.fromiter(map(crc32, folded), np.uint64, len(folded))
     first, second, third = _MULTIPLIERS[:_SHINGLE]
@@ -106,15 +112,15 @@ def signature_of(title: str, text: str) -> Signature:
 
 
 def _has_few_words(spaced: bytes) -> bool:
-    """Tell whether the first 200 words have too few different ones to be compared by."""
+    """Return whether the first 200 words have too few distinct ones for a comparison."""
     return len(set(spaced.split(maxsplit=200)[:200])) < _MIN_WORDS
 
 
 def _bands(
     shingles: NDArray[np.uint64], multipliers: NDArray[np.uint64], rows: int
 ) -> tuple[int, ...]:
-    least = np.multiply.outer(multipliers, shingles).min(axis=1)
-    return tuple((least.reshape(-1, rows) @ _MULTIPLIERS[:rows]).view(np.int64).tolist())
+    minima = np.multiply.outer(multipliers, shingles).min(axis=1)
+    return tuple((minima.reshape(-1, rows) @ _MULTIPLIERS[:rows]).view(np.int64).tolist())
 
 
 class Wording:
@@ -128,7 +134,7 @@ class Wording:
         self._text = text
 
     def own_words(self, shared: set[int]) -> tuple[list[bytes], list[bytes], list[bytes]]:
-        """The words in no shared shingle: before the first one, between them, after the last."""
+        """Return the words in no shared shingle: before the first, between them, after the last."""
         starts = [start for start, shingle in enumerate(self.shingles) if shingle in shared]
         between = [
             word
@@ -140,7 +146,7 @@ class Wording:
         return self.words[: starts[0]], between, self._without_ending(after)
 
     def _without_ending(self, words: list[bytes]) -> list[bytes]:
-        """Leave out a footer, and a last word that a cut may have split: neither is a change."""
+        """Drop a footer, and a last word that may be truncated. Neither counts as a change."""
         text = self._text
         before, _, last = text.rpartition("\n\n")
         if 0 < (footer := len(_spaced(last).split())) <= min(len(words), _FOOTER_WORDS):
@@ -149,25 +155,25 @@ class Wording:
 
 
 def _weight(words: list[bytes]) -> int:
-    """Weigh words. Names and figures weigh most: they tell two stories of one pattern apart."""
+    """Sum the words' weights. Names and figures weigh most: they distinguish formulaic stories."""
     plain = sum(map(_is_plain, map(bytes.decode, words)))
     return plain + _NAME_WEIGHT * (len(words) - plain)
 
 
 def _is_plain(word: str) -> bool:
-    """Tell a word that is no name or figure. In Chinese any character may be part of a name."""
+    """Return whether a word is neither a name nor a figure. Any Chinese character may be a name."""
     return word.isalpha() and word.islower() and word not in _NUMBERS
 
 
 def are_copies(one: Wording, other: Wording) -> bool:
-    """Whether the texts are mostly the same, and differ by cuts and additions, not by changes.
+    """Return whether two texts are mostly the same, differing only by cuts and additions.
 
-    Where both have words of their own in the same part, one says something in place of the other.
-    That is how two stories in a wire's house style differ, and a copy has little of it.
+    Where both texts have unshared words in the same part, one has replaced the other's words. That
+    is how two distinct stories in a wire's house style differ, whereas a copy has few replacements.
     """
     shared = one.distinct & other.distinct
     smaller, larger = sorted((len(one.distinct), len(other.distinct)))
-    if len(shared) < _OF_SHORTER * smaller or len(shared) < _OF_LONGER * larger:
+    if len(shared) < _MIN_SHARE_OF_SHORTER * smaller or len(shared) < _MIN_SHARE_OF_LONGER * larger:
         return False
     parts = zip(one.own_words(shared), other.own_words(shared), strict=True)
     lead, body, end = (min(_weight(ours), _weight(theirs)) for ours, theirs in parts)

@@ -49,7 +49,7 @@ IRREGULAR_VERBS = {
 
 
 def plural(noun: str) -> str:
-    """Give a noun's plural.
+    """Return a noun's plural.
 
     >>> [plural(noun) for noun in ("bond", "subsidy", "tax", "crisis")]
     ['bonds', 'subsidies', 'taxes', 'crises']
@@ -62,7 +62,7 @@ def plural(noun: str) -> str:
 
 
 def verb_forms(verb: str) -> list[str]:
-    """List a verb's forms, with and without a doubled last consonant: spelling cannot tell.
+    """List a verb's forms, with and without a doubled last consonant, since either may be right.
 
     >>> verb_forms("rise"), verb_forms("rally")
     (['rises', 'rose', 'risen', 'rising'], ['rallies', 'rallied', 'rallying'])

@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 
-_WHOLE = 320  # a paragraph of so many characters is not cut
-_AROUND = 100  # characters on either side of a match
+_MAX_UNCUT_LENGTH = 320  # characters; a paragraph up to this length is shown in full
+_CONTEXT_CHARACTERS = 100  # characters on either side of a match
 _MAX_STRETCHES = 3
-_LONGEST_WORD = 25  # where no space is nearer, as in Chinese, the cut falls anywhere
+_LONGEST_WORD = 25  # if no space is this near, as in Chinese, the cut is made anywhere
 
 
 def stretches(text: str, matches: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Choose the start and end of each stretch to show, in order. No match gives the opening.
+    """Return the (start, end) of each excerpt, in order. Without matches, return the opening.
 
-    Different words come before the repeats of one.
+    The first match of each distinct word is preferred to repeats of a word.
 
     >>> text = "Rain fell. " * 50 + "Spain sold bonds. " + "Rain fell. " * 50
     >>> stretches(text, [(550, 555)])
     [(451, 655)]
     """
-    if len(text) <= _WHOLE:
+    if len(text) <= _MAX_UNCUT_LENGTH:
         return [(0, len(text))]
     firsts = {text[start:end].lower(): (start, end) for start, end in reversed(matches)}
     chosen: list[tuple[int, int]] = []
@@ -25,9 +25,11 @@ def stretches(text: str, matches: Sequence[tuple[int, int]]) -> list[tuple[int, 
         if len(chosen) == _MAX_STRETCHES:
             break
         if not any(first <= start and end <= last for first, last in chosen):
-            chosen.append(_whole_words(text, start - _AROUND, end + _AROUND))
+            chosen.append(
+                _whole_words(text, start - _CONTEXT_CHARACTERS, end + _CONTEXT_CHARACTERS)
+            )
     joined: list[tuple[int, int]] = []
-    for start, end in sorted(chosen) or [_whole_words(text, 0, _WHOLE)]:
+    for start, end in sorted(chosen) or [_whole_words(text, 0, _MAX_UNCUT_LENGTH)]:
         if joined and start <= joined[-1][1] + _LONGEST_WORD:
             start, earlier_end = joined.pop()
             end = max(end, earlier_end)

@@ -1,4 +1,4 @@
-"""Lemmas and parts of speech in English. Their libraries are slow to load, so they load late."""
+"""Lemmas and parts of speech in English. The libraries are slow to import, so they load lazily."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ class Token(TypedDict):
 
 
 def lemma_of(word: str) -> str:
-    """Give a word's dictionary form.
+    """Return a word's dictionary form.
 
     >>> lemma_of("fell"), lemma_of("Deficits")
     ('fall', 'deficit')
@@ -45,7 +45,7 @@ def lemma_of(word: str) -> str:
 
 
 def is_ordinary_word(key: str) -> bool:
-    """Tell whether English also writes this word in lower case, as it does few names.
+    """Return whether English also writes this word in lower case, as it does few names.
 
     >>> is_ordinary_word("launches"), is_ordinary_word("adesanya")
     (True, False)
@@ -89,7 +89,7 @@ def analyse(text: str) -> Iterator[list[Token]]:
 
 
 def plain_tokens(text: str, spelling: Spelling) -> Iterator[list[Token]]:
-    """``analyse`` for other languages, which have no tagger: a token's lemma is its key."""
+    """Yield tokens as ``analyse`` does, for languages without a tagger. A lemma is the key."""
     for found in _sentences(text, spelling):
         yield [
             Token(

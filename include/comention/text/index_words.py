@@ -1,8 +1,8 @@
-"""Where the full-text indexes and the annotator agree on a text's words, and where they do not.
+"""The differences between how the full-text indexes and the annotator split a text into words.
 
-Both indexes are sure to hold a run of Latin letters and digits between common punctuation, and
-each Chinese character. They miss the "Orsted" in "Ørsted", the "bn" in "1.5bn", a word that
-touches an emoji, and on PostgreSQL the end of a very long text.
+The SQLite and PostgreSQL indexes both reliably hold each run of Latin letters and digits between
+common punctuation, and each Chinese character. They miss the "Orsted" in "Ørsted", the "bn" in
+"1.5bn", a word that touches an emoji, and on PostgreSQL the end of a very long text.
 """
 
 import re
@@ -16,7 +16,7 @@ _MAX_INDEXED_CHARACTERS = 200_000  # in PostgreSQL's ``text_words``, after split
 _MAX_DECOMPOSED = 4  # the characters that one character can split into
 _MAX_LETTERS = 100  # PostgreSQL indexes no very long word
 _COMMON_HAN = "\u4e00-\u9fa5"
-# The letters that are a plain one with an accent, as "é" is and "ø" is not.
+# The letters that decompose into an ASCII letter and an accent, as "é" does and "ø" does not.
 _ACCENTED = "".join(
     letter
     for letter in map(chr, range(0xC0, 0x180))
@@ -25,8 +25,8 @@ _ACCENTED = "".join(
 _LETTERS = f"A-Za-z0-9{_ACCENTED}"
 _SEPARATORS = r"\n -/:-@\[-`{-~\u00a0£¥«·»\u2010-\u2015‘’“”•…€"
 _UNUSUAL = re.compile(f"[^{_LETTERS}{_SEPARATORS}]")
-_UNIT = re.compile(r"[.,](?<=\d[.,])\d++[^\W\d]")  # the annotator parts it from its number
-_HELD = re.compile(f"(?<![^{_SEPARATORS}])[{_LETTERS}]++(?![^{_SEPARATORS}])")
+_UNIT = re.compile(r"[.,](?<=\d[.,])\d++[^\W\d]")  # a unit, which the annotator splits off
+_INDEXED_WORD = re.compile(f"(?<![^{_SEPARATORS}])[{_LETTERS}]++(?![^{_SEPARATORS}])")
 # Release 0.1.0 stored English texts only, and indexed them without these two conversions.
 _CONVERTED = re.compile(f"([{_COMMON_HAN}])")
 _WORD = re.compile(f"[a-z0-9]+|[{_COMMON_HAN}]")
@@ -34,7 +34,7 @@ _FLOAT = re.compile(r"\d+e\d")  # PostgreSQL ends a word after such a number
 
 
 def index_words(key: str) -> list[str]:
-    """List the words by which to look a token's key up. Not every key has any.
+    """List the index words under which a token's key can be looked up. Some keys have none.
 
     >>> index_words("u.s."), index_words("债"), index_words("банк"), index_words("&")
     (['u', 's'], ['债'], [], [])
@@ -44,7 +44,7 @@ def index_words(key: str) -> list[str]:
 
 
 def unindexed_words(text: str, spelling: Spelling) -> set[str]:
-    """Give those ``index_words`` of a text's tokens by which an index may not find the text.
+    """Return those ``index_words`` of a text's tokens that a full-text index may have missed.
 
     >>> sorted(unindexed_words("Ørsted’s café lost 1.5bn.", ENGLISH))
     ['5', 'bn', 'orsted']
@@ -59,11 +59,11 @@ def unindexed_words(text: str, spelling: Spelling) -> set[str]:
     if needed and spelling is not ENGLISH:
         text = " ".join(parts := _CONVERTED.split(text.replace("ı", "i")))
         needed.difference_update(parts[1::2])
-    return needed.difference(map(ENGLISH.key, _HELD.findall(text)))
+    return needed.difference(map(ENGLISH.key, _INDEXED_WORD.findall(text)))
 
 
 def _unusual_stretches(text: str) -> list[str]:
-    """List the stretches between spaces that the indexes may split or fold in another way."""
+    """List the space-separated pieces that the indexes may split or fold differently."""
     stretches = []
     for pattern in (_UNUSUAL, _UNIT):
         end = 0

@@ -1,4 +1,4 @@
-"""Telling which language a text is in."""
+"""Detecting which language a text is in."""
 
 import re
 from functools import cache
@@ -7,18 +7,23 @@ from typing import Any
 from comention.text.grammar import is_ordinary_word
 from comention.text.tokens import HAN
 
-_SAMPLE, _DETECTOR_SAMPLE = 3000, 1000  # characters; more do not change the answer
+# Characters that are examined. More do not change the result.
+_SAMPLE = 3000
+_DETECTOR_SAMPLE = 1000
 # The next two were chosen on headlines, so that about one English item in 1,000 is lost.
-_UNKNOWN_SHARE = 0.35  # of the words in lower case; up to this, a text is English
+_UNKNOWN_SHARE = 0.35  # a text is English if at most this share of its lower-case words is unknown
 _ODDS_AGAINST_ENGLISH = 16
-# In a few words Spanish looks like Galician, and Russian like Bulgarian, whose news is rarer.
-_LARGE_PRESSES = frozenset({"de", "es", "fr", "it", "nl", "pt", "ru", "tr", "zh"})
-_ODDS_FOR_A_LARGE_PRESS = 3
-_TABLE_FIGURES, _TABLE_SHARE = 20, 0.2  # a table has at least so many, and that share of its words
+# In a short text Spanish looks like Galician, and Russian like Bulgarian. The languages with much
+# more news are therefore favoured.
+_MAJOR_LANGUAGES = frozenset({"de", "es", "fr", "it", "nl", "pt", "ru", "tr", "zh"})
+_ODDS_FOR_MAJOR_LANGUAGE = 3
+# A text is a table if it has this many figures, and they are this share of its words.
+_MIN_TABLE_FIGURES = 20
+_MIN_TABLE_FIGURE_SHARE = 0.2
 _WIRE_SHORTHAND = frozenset(
     {"avg", "bln", "cts", "div", "dlr", "dlrs", "mln", "mths", "oper", "pct", "qtly", "qtr", "shr"}
 )
-# The list of English words has these too, from names and phrases.
+# Foreign words that the list of English words also has, because of names and phrases.
 _FOREIGN_WORDS = frozenset(
     {"al", "da", "das", "de", "del", "della", "den", "der", "des", "di", "die", "du", "el", "en"}
     | {"et", "il", "la", "las", "le", "les", "los", "para", "pour", "que", "se", "sur", "un", "und"}
@@ -31,7 +36,7 @@ _KANA_OR_HANGUL = re.compile(r"[\u3041-\u30fa\uac00-\ud7af]")
 
 
 def language_of(text: str) -> str:
-    """Give a text's ISO 639-1 code. In doubt it is English, so that short items are kept.
+    """Return a text's ISO 639-1 code. The default is English, so that short items are kept.
 
     >>> language_of("Die Bundesregierung will das Defizit im kommenden Jahr senken.")
     'de'
@@ -46,7 +51,7 @@ def language_of(text: str) -> str:
 
 
 def evident_language(text: str) -> str | None:
-    """Give ``language_of`` a text if that takes no detector, which is slow to load."""
+    """Return a text's language if it is clear without the slow-loading detector, or else None."""
     sample = text[:_SAMPLE]
     # No other language has these words so often, and counting them is far quicker than detecting.
     if sample.count(" the ") + sample.count(" and ") >= max(3, len(sample) / 150):
@@ -61,14 +66,14 @@ def evident_language(text: str) -> str | None:
     unknown = len(words) - sum(map(_is_english, words))
     if unknown <= _UNKNOWN_SHARE * len(words) and (not foreign_letters or _has_english(sample)):
         return "en"
-    # So do tables of figures, which it takes for Volapük and the like.
+    # Tables of figures mislead the detector too: it takes them for Volapük and the like.
     looks_foreign = foreign_letters or not _FOREIGN_WORDS.isdisjoint(words)
     return "en" if _is_table(sample) and not looks_foreign else None
 
 
 def _is_table(text: str) -> bool:
     figures = len(_FIGURE.findall(text))
-    return figures >= max(_TABLE_FIGURES, _TABLE_SHARE * len(text.split()))
+    return figures >= max(_MIN_TABLE_FIGURES, _MIN_TABLE_FIGURE_SHARE * len(text.split()))
 
 
 def _foreign_letters(text: str) -> int:
@@ -76,7 +81,7 @@ def _foreign_letters(text: str) -> int:
 
 
 def language_code(written: str) -> str | None:
-    """Give the ISO 639 code of a language as people write it, or None if that is no language.
+    """Return the ISO 639 code for a language's name or tag, or None if it is not a language.
 
     >>> [language_code(text) for text in ("pt-BR", "DEU", "Turkish", "xx", "unknown")]
     ['pt', 'de', 'tr', 'xx', None]
@@ -100,17 +105,19 @@ def _is_english(word: str) -> bool:
 
 
 def _has_english(text: str) -> bool:
-    """Tell whether a third of the longer words are English, as in "Erdoğan Meets Orbán"."""
+    """Return whether a third of the longer words are English, as in "Erdoğan Meets Orbán"."""
     words = re.findall(r"\w{4,}", text.lower())
     return 3 * sum(map(_is_english, words)) >= len(words)
 
 
 def _detect(text: str, odds: float) -> str:
-    """Give the likeliest language, if it is ``odds`` times as likely as English."""
+    """Return the likeliest language if it is ``odds`` times as likely as English, or else "en"."""
     chances = dict(_detector().rank(text))
     best: str = max(
         (code for code in chances if len(code) == 2),  # the longer codes are dialects
-        key=lambda code: chances[code] * (_ODDS_FOR_A_LARGE_PRESS if code in _LARGE_PRESSES else 1),
+        key=lambda code: (
+            chances[code] * (_ODDS_FOR_MAJOR_LANGUAGE if code in _MAJOR_LANGUAGES else 1)
+        ),
     )
     return best if chances[best] > odds * chances["en"] else "en"
 

@@ -17,8 +17,10 @@ from comention.text.tokens import TOKEN, Spelling, fold
 
 _CHARACTER = re.compile(r"([A-Za-z]++|\d++(?:[.,]\d++)*+|\n\n|\S)")
 _NO_ENDING = "-"
-# In letters. Shorter stems and parts turn up by chance in unrelated words.
-_SHORTEST_STEM, _SHORTEST_PART, _SHORTEST_REST = 3, 5, 4
+# Minimum lengths in letters. Shorter stems and parts occur by chance in unrelated words.
+_SHORTEST_STEM = 3
+_SHORTEST_PART = 5
+_SHORTEST_REST = 4
 _LONGEST_WORD = 40
 _ENDINGS_IN_A_CHAIN = 4  # as in Turkish banka-lar-ın-da-ki
 
@@ -38,11 +40,11 @@ class Grammar:
     word_counts: Mapping[int, str] = field(default_factory=dict)
 
     def all_endings(self) -> set[str]:
-        """Give every ending, of dictionary forms and of others."""
+        """Return every ending, of both dictionary forms and inflected forms."""
         return {one for pair in self.endings.items() for one in _endings(" ".join(pair))} - {""}
 
     def folded_abbreviations(self) -> frozenset[str]:
-        """Give the abbreviations as ``text.sentences`` takes them."""
+        """Return the abbreviations in the form that ``text.sentences`` expects."""
         return frozenset(fold(one).rstrip(".") for one in self.abbreviations)
 
 
@@ -50,10 +52,10 @@ class Vocabulary(NamedTuple):
     """The phrases that are looked for in a language."""
 
     places: Iterable[str]  # names of countries and the like
-    terms: Iterable[str]  # the other names, and words that must stay apart from them
+    terms: Iterable[str]  # the other names, and words that must not be confused with them
     nouns: Iterable[str]  # further words that compounds are made of
     others: Iterable[str]
-    stemmed: Iterable[str]  # whatever has the stem of one of these is a form of it
+    stemmed: Iterable[str]  # any word with the same stem as one of these counts as a form of it
 
 
 def _endings(listed: str) -> list[str]:
@@ -77,13 +79,13 @@ class Morphology(Spelling):
         self._variants = {ord(pair[0]): pair[1:] for pair in grammar.variants.split()}
         self._prefixes = tuple(map(fold, grammar.prefixes))
         self._chain = _ENDINGS_IN_A_CHAIN if grammar.chained_endings else 1
-        # For each ending, those that the dictionary form may have in its place.
+        # Maps each inflected ending to the endings that the dictionary form may have instead.
         self._replacing: dict[str, list[str]] = defaultdict(list)
         for listed, inflected in grammar.endings.items():
             for ending in _endings(inflected):
                 self._replacing[fold(ending)] += map(fold, _endings(listed))
         self._longest = max(map(len, self._replacing), default=-1)
-        # The key of each word that is looked for, and of those among them that take endings.
+        # The keys of all words that are looked for, and of those words that take endings.
         self._keys: dict[str, str] = {}
         self._inflecting: dict[str, str] = {}
         self._beginnings: set[str] = set()  # most tokens fail this quick test
@@ -93,13 +95,13 @@ class Morphology(Spelling):
         self._learn(Vocabulary(*map(list, vocabulary)))
 
     def is_only_form(self, key: str) -> bool:
-        """Tell whether the words with this key differ from it in case and accents alone."""
+        """Return whether all words with this key differ from it only in case and accents."""
         if any(fold(letters) in key for letters in self._variants.values()):
             return False
         return not self._inflects or key not in self._keys
 
     def has_keys_of(self, other: "Morphology") -> bool:
-        """Tell whether a spelling with the same grammar is sure to give each word the same key."""
+        """Return whether a spelling with the same grammar gives every word the same key."""
         tables = attrgetter("_keys", "_inflecting", "_stems", "_places", "_parts")
         return not self._inflects or bool(tables(self) == tables(other))
 
@@ -110,7 +112,7 @@ class Morphology(Spelling):
 
     @cached_property
     def segmenter(self) -> Segmenter:
-        """What finds the boundaries of words, from the grammar's ``word_counts``."""
+        """The segmenter that finds word boundaries, built from the grammar's ``word_counts``."""
         groups = sorted(self.grammar.word_counts.items())
         return Segmenter(
             {word: n for n, words in groups for word in words.translate(self._variants).split()}
@@ -152,7 +154,8 @@ class Morphology(Spelling):
     def _add(self, word: str, form_of: str | None = None) -> str:
         plain = self._fold(word)
         key = self._keys.setdefault(plain, form_of or plain)
-        # Neither "USA" nor, lest "Cadde" be a form of it, "Çad".
+        # Acronyms such as "USA" take no endings, nor do short names: "Cadde" is not a form of
+        # "Çad".
         if not word.isupper() and len(plain) >= _SHORTEST_STEM + word[0].isupper():
             self._inflecting[plain] = key
             self._beginnings.add(plain[:_SHORTEST_STEM])
@@ -177,13 +180,13 @@ class Morphology(Spelling):
         return found
 
     def _headword(self, form: str, endings: int = 1) -> str | None:
-        """Find the headword that gives this form with at most so many endings."""
+        """Find the headword that produces this form with at most ``endings`` endings."""
         if form in self._keys:
             return self._keys[form]
         return self._inflected(form, endings) if form[:_SHORTEST_STEM] in self._beginnings else None
 
     def _bases(self, form: str) -> list[str]:
-        """List the words that would give this form, by its longest ending first."""
+        """List the words that could produce this form, those with the longest ending first."""
         cuts = range(max(_SHORTEST_STEM, len(form) - self._longest), len(form) + 1)
         return [form[:cut] + end for cut in cuts for end in self._replacing.get(form[cut:], ())]
 
@@ -195,14 +198,14 @@ class Morphology(Spelling):
         return next(filter(None, (self._inflected(base, endings - 1) for base in bases)), None)
 
     def _prefixed_place(self, word: str) -> str | None:
-        """Find "Italien" in "Norditalien"."""
+        """Find a place name after a prefix, such as "Italien" in "Norditalien"."""
         rests = (word[len(prefix) :] for prefix in self._prefixes if word.startswith(prefix))
         return next(filter(self._places.__contains__, map(self._headword, rests)), None)
 
     def _part_of_compound(self, word: str) -> str | None:
         """Find a place that begins a compound, else a noun that ends or begins it.
 
-        No place ends one, for "Metropolen" has nothing of "Polen".
+        A place is never matched at the end, since "Metropolen" has nothing to do with "Polen".
         """
         firsts = []
         if word[:_SHORTEST_STEM] in self._beginnings:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from comention.text.tokens import Tokens
 
-# From the worst to the best. Moody's grades stand beside their equals at S&P and Fitch.
+# Grades from worst to best. Moody's grades share a rank with their equivalents at S&P and Fitch.
 _GRADES = {
     letters: rank
     for rank, equals in enumerate(
@@ -29,8 +29,8 @@ _VIEWS = {
     )
     for word in words.split()
 }
-# Nearly every clause has none of these, and needs no closer look.
-_TELLING = frozenset(
+# Nearly every clause has none of these words, and can be skipped.
+_RATING_KEYS = frozenset(
     {*_VIEWS, "notch", "notches"}
     | {letters.lower() + notch for letters in _GRADES for notch in ("", "1", "2", "3")}
 )
@@ -42,7 +42,7 @@ _ENDS = frozenset({";", "\n\n", "as", "after", "but", "and", "while"})
 
 
 class Change(NamedTuple):
-    """A change of rating. ``direction`` is 0 where only the verb can tell it."""
+    """A change of rating. ``direction`` is 1 or -1, or 0 if only the verb shows the direction."""
 
     direction: int
     stop: int  # the token after the ratings
@@ -61,7 +61,7 @@ def rating_change(text: Tokens, first: int) -> Change | None:
     -1
     """
     ahead = text.keys[first : first + _REACH]
-    if _TELLING.isdisjoint(ahead):
+    if _RATING_KEYS.isdisjoint(ahead):
         return None
     by_notches = Change(0, first) if "notch" in ahead or "notches" in ahead else None
     if "to" not in ahead:
@@ -76,7 +76,7 @@ def rating_change(text: Tokens, first: int) -> Change | None:
 
 
 def grade_at(text: Tokens, place: int) -> tuple[str, int] | None:
-    """Read an agency's grade at a token. Give it as agencies write it, and the token after it.
+    """Return the agency grade at a token, in standard form, and the index of the token after it.
 
     >>> [grade_at(Tokens(text), 1) for text in ("to BBB-minus", "to AA+.", "to Ba1", "To A Rival")]
     [('BBB-', 3), ('AA+', 3), ('Ba1', 2), None]

@@ -1,7 +1,7 @@
 """The syntax of a search box: "phrases", ``OR`` and ``-word``.
 
-Neither full-text index holds the places of words. So an index only finds the texts that may
-match, and ``Query.matches`` decides by reading them.
+Neither full-text index stores word positions. An index therefore only finds candidate texts, and
+``Query.matches`` checks each one.
 """
 
 import re
@@ -38,18 +38,18 @@ class Phrase:
 
     @property
     def is_indexed(self) -> bool:
-        """Whether an index can tell that a text has it. It holds Chinese by single characters."""
+        """Whether the index alone can match it: one word, not Chinese (indexed by character)."""
         return len(self.words) == 1 and not any(map(is_chinese, self.words[0]))
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
-        """What finds the phrase in a ``plain`` text."""
+        """The regular expression that finds the phrase in a text normalised by ``plain``."""
         return re.compile(_GAP.join(map(_any_spelling, self.words)))
 
     def spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Yield the start and the end of each place where a text has the phrase."""
         folded = plain(text)
-        # Taking off an accent or splitting a Korean syllable moves all that follows.
+        # Removing an accent or splitting a Korean syllable shifts all later offsets.
         origins: Sequence[int] = range(len(text))
         if not text.isascii():
             origins = [place for place, letter in enumerate(text) for _ in plain(letter)]
@@ -62,8 +62,8 @@ def _any_spelling(word: Collection[str]) -> str:
     if any(map(is_chinese, word)):
         return spellings[0]
     # The word's start is checked last, since a pattern that opens with letters is far quicker.
-    whole = "|".join(f"{each}(?<!{_LETTER}{each})" for each in spellings)
-    return f"(?:{whole})(?!{_LETTER})"
+    alternatives = "|".join(f"{each}(?<!{_LETTER}{each})" for each in spellings)
+    return f"(?:{alternatives})(?!{_LETTER})"
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Query:
 
     @property
     def phrases(self) -> list[Phrase]:
-        """The wanted phrases, which are the ones to mark."""
+        """The wanted phrases, which are the ones to highlight."""
         return [phrase for group in self.wanted for phrase in group]
 
     @property
@@ -84,14 +84,17 @@ class Query:
         return sum(len(phrase.words) for phrase in (*self.phrases, *self.unwanted))
 
     def beyond_the_index(self) -> "Query":
-        """Give the part that only reading can decide. An index cannot look for absence alone."""
+        """Return the part of the query that the index cannot decide, and so needs the text.
+
+        An index cannot evaluate a query that has only unwanted words.
+        """
         return Query(
             tuple(group for group in self.wanted if not all(each.is_indexed for each in group)),
             tuple(each for each in self.unwanted if not (self.wanted and each.is_indexed)),
         )
 
     def matches(self, text: str) -> bool:
-        """Tell whether a text meets the query.
+        """Return whether a text meets the query.
 
         >>> query = parse_query('"debt swap" Greece OR Athens -Cyprus')
         >>> query.matches("Athens plans debt swaps"), query.matches("Greece may swap debt")
@@ -104,12 +107,12 @@ class Query:
 
 
 def looks_like_syntax(text: str) -> bool:
-    """Tell whether a search has quotes, an ``OR`` or a word after a minus."""
+    """Return whether a search has quotes, an ``OR`` or a word after a minus."""
     return bool(_LOOKS_LIKE_SYNTAX.search(text))
 
 
 def parse_query(text: str, endings: Iterable[Collection[str]] = ()) -> Query:
-    """Read a search. ``OR`` joins its two neighbours, and ``a-b`` is a phrase.
+    """Parse a search. ``OR`` joins its two neighbours, and ``a-b`` is a phrase.
 
     ``NOT`` is taken as a minus, and ``AND`` as a space. ``endings`` are as in ``search_words``.
     """

@@ -1,4 +1,4 @@
-"""The words of a search, and where a text has them. They are split as the full-text indexes do."""
+"""Splitting a search into words as the full-text indexes do, and finding them in a text."""
 
 import re
 import unicodedata
@@ -11,14 +11,14 @@ from comention.text.tokens import HAN
 _MAX_LETTERS = 200
 _SHORTEST_STEM = 3
 
-# Those few letters were marks in the version of Unicode that SQLite splits words by.
+# The few letters that are excluded here are combining marks in SQLite's version of Unicode.
 _WORD = re.compile(rf"[{HAN}]+|[^\W_\u19b0-\u19c9\u1cf2\u1cf3{HAN}]+")
 _CHINESE = re.compile(f"([{HAN}])")
 _ACCENT = re.compile(r"[\u0300-\u036f]")
 
 
 def is_chinese(word: str) -> bool:
-    """Tell whether a word of a search is a run of Chinese characters, to be found inside others."""
+    """Return whether a search word is Chinese, and so can match inside a longer run of text."""
     return bool(_CHINESE.match(word))
 
 
@@ -40,7 +40,7 @@ def plain(text: str) -> str:
 
 
 def _spellings(word: str) -> frozenset[str]:
-    """A word in the singular and the plural. Some are no words, which does no harm."""
+    """Return a word's singular and plural forms. Some are not real words, which does no harm."""
     if len(word) < 3 or word == "new" or not word.isalpha():  # "us" must not find "uses"
         return frozenset({word})
     if word.endswith("ies"):
@@ -55,7 +55,7 @@ def _spellings(word: str) -> frozenset[str]:
 
 
 def _inflected(word: str, endings: Collection[str]) -> set[str]:
-    """Exchange a word's ending, if it has one, for each of the others."""
+    """Return a word's forms with its ending, if any, replaced by each of the other endings."""
     stems = {word.removesuffix(ending) for ending in ("", *endings)}
     return {stem + end for stem in stems if len(stem) >= _SHORTEST_STEM for end in ("", *endings)}
 
@@ -66,9 +66,9 @@ def split_words(query: str) -> list[str]:
 
 
 def search_words(query: str, endings: Iterable[Collection[str]] = ()) -> list[frozenset[str]]:
-    """Split a query into words, each with its spellings. Punctuation only parts words.
+    """Split a query into words, each with its spellings. Punctuation only separates words.
 
-    ``endings`` has those of nouns and adjectives for each language that is searched beside English.
+    ``endings`` holds the noun and adjective endings of each searched language other than English.
 
     >>> [sorted(word) for word in search_words('"Côte" OR* bonds')]
     [['cote', 'cotes', 'côte'], ['or'], ['bond', 'bonds']]

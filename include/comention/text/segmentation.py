@@ -1,7 +1,7 @@
 """Where words begin and end in a language that is written without spaces, such as Chinese.
 
-A few characters at a time are split into the likeliest sequence of words, by how often each word
-occurs. Only the places in doubt are asked about, so most of a text is never split.
+A few characters at a time are split into the likeliest sequence of words, using word frequencies.
+Only ambiguous positions are examined, so most of a text is never split.
 """
 
 from collections.abc import Mapping, Sequence
@@ -16,7 +16,7 @@ _CONTEXT = 5  # characters on either side of a name: its neighbouring word, and 
 
 
 class Segmenter:
-    """Tells whether a name's first or last character belongs to a neighbouring word.
+    """Detects whether a name's first or last character belongs to a neighbouring word.
 
     >>> words = Segmenter({"其中": 900, "中国": 900, "国债": 90, "债务": 90, "其": 90, "债": 9})
     >>> words.crossed_ends("其中国债", 1, 3), words.crossed_ends("中国债务", 0, 2)
@@ -33,7 +33,7 @@ class Segmenter:
     def crossed_ends(self, characters: Sequence[str], first: int, stop: int) -> tuple[str, ...]:
         """List the ends of ``characters[first:stop]`` that a word overlaps: "start", "end".
 
-        A word that holds the whole name, as 中国人 does, overlaps neither.
+        A word that contains the entire name, as 中国人 contains 中国, overlaps neither end.
         """
         edges = ("".join(characters[max(at - 1, 0) : at + 1]) for at in (first, stop))
         if self._pairs.isdisjoint(edges):

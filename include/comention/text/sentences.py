@@ -1,4 +1,4 @@
-"""Where sentences end: around a token, for the rules, or throughout a paragraph."""
+"""Finding sentence boundaries, either around one token or throughout a paragraph."""
 
 import re
 from bisect import bisect_left
@@ -11,9 +11,9 @@ from comention.text.tokens import PARAGRAPH_BREAK, Tokens, fold
 _ENDINGS = frozenset({".", "!", "?", "。", PARAGRAPH_BREAK})
 _OPENINGS = frozenset("\"'“„«([:—–•¿¡")
 # Keeps the work linear in a text without full stops.
-_REACH = 80
-_GLANCE = 8  # tokens
-# One set at the start lets a search skip quickly to the next stop.
+_MAX_SEARCH_TOKENS = 80
+_QUICK_CHECK_TOKENS = 8
+# Starting with a single character class lets the search skip quickly to the next stop.
 _STOP = re.compile(
     r"""[。！？.!?…](?: (?<=[。！？])[。！？]*+[”’」』）]*+\s*+
                      | (?<=[.!?…])(?:["'”’“)\]]|\s?»(?!\w))*+\s++ )""",
@@ -27,7 +27,7 @@ _LONGEST_ABBREVIATION = 12
 def sentence_spans(
     paragraph: str, abbreviations: Container[str] = ABBREVIATIONS
 ) -> list[tuple[int, int]]:
-    """Give the start and the end of each sentence of a paragraph, in any language.
+    """Return the start and the end of each sentence of a paragraph, in any language.
 
     ``abbreviations`` are folded and lack their last full stop. With ``<number>`` among them, one
     or two digits before a full stop are an ordinal, as in "am 3. Mai".
@@ -51,7 +51,7 @@ def sentence_spans(
 
 
 def _last_word(text: str) -> str:
-    found = _WORD.match(text[::-1])  # three times as quick as a search that ends at the end
+    found = _WORD.match(text[::-1])  # three times as fast as a search anchored at the end
     return found[0][::-1] if found else ""
 
 
@@ -61,7 +61,7 @@ def _is_abbreviation(word: str, abbreviations: Container[str]) -> bool:
 
 
 def ends_sentence(tokens: Tokens, place: int) -> bool:
-    """Tell whether a token ends a sentence, which the full stop of "Mr." does not."""
+    """Return whether a token ends a sentence, which the full stop of "Mr." does not."""
     key = tokens.keys[place]
     if key != "." or place == 0:
         return key in _ENDINGS
@@ -72,18 +72,18 @@ def ends_sentence(tokens: Tokens, place: int) -> bool:
 
 
 def starts_sentence(tokens: Tokens, place: int) -> bool:
-    """Tell whether grammar asks for a capital here, as after a full stop or a quotation mark."""
+    """Return whether a word here would be capitalised anyway, as after a full stop or a quote."""
     return place == 0 or tokens.keys[place - 1] in _OPENINGS or ends_sentence(tokens, place - 1)
 
 
 def sentence_around(tokens: Tokens, place: int) -> range:
-    """Give the tokens of the sentence that holds this one.
+    """Return the range of tokens of the sentence that contains the token at ``place``.
 
     >>> sentence_around(Tokens("It fell. Mr. Doe left. It rose."), 5)
     range(3, 7)
     """
     keys = tokens.keys
-    lowest, highest = max(0, place - _REACH), min(len(keys), place + _REACH)
+    lowest, highest = max(0, place - _MAX_SEARCH_TOKENS), min(len(keys), place + _MAX_SEARCH_TOKENS)
     before = (at for at in range(place - 1, lowest - 1, -1) if keys[at] in _ENDINGS)
     after = (at for at in range(place + 1, highest) if keys[at] in _ENDINGS)
     return range(
@@ -93,7 +93,7 @@ def sentence_around(tokens: Tokens, place: int) -> range:
 
 
 def sentences_with(tokens: Tokens, places: Iterable[int]) -> Iterator[tuple[int, int]]:
-    """Yield the first token and the end of each sentence that holds one of these sorted tokens.
+    """Yield the token span of each sentence that contains one of the sorted ``places``.
 
     >>> list(sentences_with(Tokens("It fell. Mr. Doe left. It rose."), [3, 5, 9]))
     [(3, 7), (8, 10)]
@@ -113,9 +113,9 @@ def sentences_with(tokens: Tokens, places: Iterable[int]) -> Iterator[tuple[int,
 
 
 def in_headline(tokens: Tokens, place: int) -> bool:
-    """Tell whether the sentence is in capitals or title case, so that a capital says nothing."""
+    """Return whether the sentence is in capitals or title case, where capitals mark no names."""
     # In prose the next few words settle it, without a search for the sentence's ends.
-    for word in tokens.words[place : place + _GLANCE]:
+    for word in tokens.words[place : place + _QUICK_CHECK_TOKENS]:
         if word in _ENDINGS or not word.isascii():
             break
         if _is_prose(word):

@@ -5,11 +5,11 @@ import re
 from comention.text.english import STOP_WORDS
 
 _WORD = re.compile(r"(?=([\u3400-\u9fff]{2}))|(\d+(?:[.,]\d+)*|[^\W\d\u3400-\u9fff]{3,})")
-_STEM = 6  # letters, which is near enough to a stem in any language
+_STEM_LETTERS = 6  # a word's first letters are near enough to a stem in any language
 _LAST_PART = re.compile(r"(.+)( ?\| ?| [-–—·•] |_)(.+)")
 # Two Chinese or Japanese characters make about one word.
 WORD_OF_A_TITLE = re.compile(r"[\u3040-\u9fff]{1,2}|[^\W_\u3040-\u9fff]+")
-CAPITAL = "A-ZÀ-ÖØ-ÞĞİŞЁА-Я"  # of the shipped languages, for a set in a pattern
+CAPITAL = "A-ZÀ-ÖØ-ÞĞİŞЁА-Я"  # the shipped languages' capitals, for a character class
 # The place, the day and the agency with which a wire's text begins.
 DATELINE = re.compile(
     rf"""(?: \(\w+\)\ -\ [\w ']{{3,30}},\ \d\d?\ \w{{3}}\ -\s+  # (ANSA) - ROMA, 05 GIU -
@@ -29,13 +29,15 @@ DATELINE = re.compile(
 
 
 def stems(text: str) -> list[str]:
-    """Give the starts of a text's telling words. Chinese gives each two neighbouring characters."""
+    """Return the stems of a text's content words. In Chinese, these are character pairs."""
     words = (chinese or word for chinese, word in _WORD.findall(text.lower()))
-    return [word[:_STEM] for word in words if word not in STOP_WORDS]
+    return [word[:_STEM_LETTERS] for word in words if word not in STOP_WORDS]
 
 
 def without_site(title: str, site: str) -> str:
-    """Cut off the site's name. After a dash the headline may go on, so that must look like it.
+    """Remove the site's name from the end of a title.
+
+    The headline itself may continue after a dash, so such an ending must resemble the site's name.
 
     >>> without_site("Rates rise - The Daily Ledger", "dailyledger.example")
     'Rates rise'

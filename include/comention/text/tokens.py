@@ -11,7 +11,7 @@ from comention.text.english import ABBREVIATIONS
 PARAGRAPH_BREAK = "\n\n"
 HAN = "\u3400-\u9fff"  # the Chinese characters, for use in a regular expression's brackets
 
-# Hyphens and invisible characters part words as spaces do: "euro-zone" is "euro zone".
+# Hyphens and invisible characters separate words as spaces do: "euro-zone" is "euro zone".
 TOKEN = re.compile(
     r"""(?![ ])(
         [A-Za-z]{2,}+(?:(?=[ ])|(?![\w\u0300-\u036f\u00ad'’]))  # the common case, first for speed
@@ -24,7 +24,7 @@ TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_WORDS_REMEMBERED = 200_000  # some 30 MB, and more words than a month of news has
+_MAX_CACHED_WORDS = 200_000  # some 30 MB, and more words than a month of news has
 _PLAIN = str.maketrans(
     {"’": "'", "‘": "'", "ʼ": "'", "ı": "i", "ł": "l", "ø": "o", "đ": "d", "\u00ad": None}
 )
@@ -51,33 +51,33 @@ def folded(phrase: str) -> tuple[str, ...]:
     return tuple(map(fold, TOKEN.findall(phrase)))
 
 
-class _Keys(dict[str, str]):
-    """The key of each word met so far. Looking one up runs no Python code."""
+class _KeyCache(dict[str, str]):
+    """A cache of each word's key. A cache hit runs no Python code."""
 
     def __init__(self, key_of: Callable[[str], str]) -> None:
         self._key_of = key_of
 
     def __missing__(self, word: str) -> str:
-        if len(self) >= _WORDS_REMEMBERED:
+        if len(self) >= _MAX_CACHED_WORDS:
             self.clear()
         key = self[word] = self._key_of(word)
         return key
 
 
 class Spelling:
-    """How a language's text is split into tokens, and which key each is compared by.
+    """How a language's text is split into tokens, and the key by which each token is compared.
 
-    This one is English, where a key is the folded word.
+    This base class handles English, where a key is the folded word.
     """
 
     pattern = TOKEN
     abbreviations: Container[str] = ABBREVIATIONS
 
     def __init__(self, key_of: Callable[[str], str] = fold) -> None:
-        self.key = _Keys(key_of).__getitem__
+        self.key = _KeyCache(key_of).__getitem__
 
     def keys_of(self, words: list[str], text: str = "") -> tuple[str, ...]:
-        """Give the key of each of a text's words. ``text`` is not used."""
+        """Return the key of each of a text's words. ``text`` is not used."""
         return tuple(map(self.key, words))
 
     def keys(self, phrase: str) -> tuple[str, ...]:
@@ -89,7 +89,10 @@ ENGLISH = Spelling()
 
 
 class Tokens:
-    """A text's tokens as written (``words``) and as compared (``keys``). A blank line is one."""
+    """A text's tokens as written (``words``) and as compared (``keys``).
+
+    A paragraph break is a token too.
+    """
 
     def __init__(self, text: str, spelling: Spelling = ENGLISH) -> None:
         pieces = spelling.pattern.split(text)
@@ -106,15 +109,15 @@ class Tokens:
         return frozenset(self.keys)
 
     def span(self, first: int, stop: int) -> tuple[int, int]:
-        """Give the character offsets of the tokens from ``first`` up to ``stop``."""
+        """Return the character offsets of the tokens from ``first`` up to ``stop``."""
         return self._offsets[2 * first], self._offsets[2 * stop - 1]
 
     def character_before(self, place: int) -> str:
-        """Give the character that precedes a token, if any."""
+        """Return the character that precedes a token, if any."""
         start = self._offsets[2 * place]
         return self._text[start - 1 : start]
 
     def character_after(self, place: int) -> str:
-        """Give the character that follows a token, if any."""
+        """Return the character that follows a token, if any."""
         end = self._offsets[2 * place + 1]
         return self._text[end : end + 1]

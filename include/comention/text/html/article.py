@@ -1,8 +1,8 @@
 """Finding the article among a page's blocks, from that page alone.
 
-The container with the most prose, soonest after the headline, is the core. It is widened while
-that adds prose rather than menus, and cleared of the boxes that are named as clutter. Where
-that leaves doubt, readability-lxml is asked.
+The container with the most prose, closest after the headline, is the "core". The core is widened as
+long as that adds prose rather than menus, and boxes whose class names mark them as clutter are
+removed. If the result is doubtful, readability-lxml is tried.
 """
 
 import logging
@@ -27,23 +27,26 @@ from comention.text.html.tree import parse
 
 log = logging.getLogger(__name__)
 
-# The weights were chosen on the pages of benchmarks/extraction.py.
-# Names mislead at times, so text under a bad one counts for less rather than for nothing.
+# The weights were chosen on the pages of benchmarks/extraction.py. Class names can mislead, so text
+# under a clutter name is down-weighted rather than ignored.
 _TRUST = {Role.CLUTTER: 0.2, Role.APART: 0.02}
 _BODY_IN_CLUTTER = 0.6  # trust in an "article-body" inside a "sidebar-layout"
 _BODY_BONUS = 1.5  # factor on prose in a box that is named as the body
 _ABOVE_HEADLINE = 0.25  # factor on prose before the headline
 _HALVING_DISTANCE = 1000  # characters of other prose between the headline and a container
-_WORTH_WIDENING = 0.2  # of the prose that is there already
+_WORTH_WIDENING = 0.2  # minimum gain, as a share of the prose found so far
 _NOISE = 30  # characters of prose that one link or label cancels
-_SHORTEST_LEAD, _FARTHEST_LEAD = 60, 20  # characters, and blocks
+_SHORTEST_LEAD = 60  # characters
+_FARTHEST_LEAD = 20  # blocks from the headline
 _LABEL = re.compile(r"[\d:|@]|^(?:by|posted|related|more|share)\b", re.IGNORECASE)
 _NUMBERS = re.compile(r"\d+")
 
-# Characters of prose that outweigh a name such as "widget", and one such as "footer".
-_AGAINST_CLUTTER, _AGAINST_ANY_NAME = 500, 2000
+_PROSE_TO_OUTWEIGH_CLUTTER = 500  # characters that outweigh a class name such as "widget"
+_PROSE_TO_OUTWEIGH_ANY_NAME = 2000  # characters that outweigh even a name such as "footer"
 _NEAR_HEADLINE = 6  # blocks
-_MOST_TAGS, _MOST_CHARACTERS = 10_000, 1_000_000  # for readability, which is slow beyond them
+# readability is slow on pages above these limits.
+_MAX_TAGS = 10_000
+_MAX_CHARACTERS = 1_000_000
 _LONG_WORD = re.compile(r"\w{4,}")
 _HAS_SENTENCE = re.compile(r" [a-z]{3,}[.!?] ")
 
@@ -59,12 +62,13 @@ def prose(block: Block) -> float:
 
 
 class ArticleFinder:
-    """Finds the article in a layout. ``headline`` is that block's position, if there is one."""
+    """Finds the article in a layout. ``headline`` is the headline block's position, if any."""
 
     def __init__(self, layout: Layout, headline: int | None) -> None:
         self._blocks, self._boxes, self._headline = layout.blocks, layout.boxes, headline
         self.prose = [prose(block) for block in self._blocks]
-        self._holders: dict[Box, Box] = {}  # where a box's text stands beside other text
+        # Maps each box to the container in which its text sits beside other text.
+        self._holders: dict[Box, Box] = {}
         self._trust: dict[Box, float] = {}
         for box in self._boxes:
             alone = box.end - box.start == 1 and box.role is not Role.BODY
@@ -85,18 +89,18 @@ class ArticleFinder:
         return self._subtitle(blocks, article[0]) + article if article else []
 
     def trusts(self, block: Block) -> bool:
-        """Tell whether the class names around a block allow that it is article text."""
+        """Return whether the class names around a block are consistent with article text."""
         return self._trust[block.box] >= _BODY_IN_CLUTTER
 
     def rules_out(self, block: Block) -> bool:
-        """Tell whether a block stands in comments, a footer or a menu."""
+        """Return whether a block is inside comments, a footer or a menu."""
         return self._trust[block.box] <= _TRUST[Role.APART]
 
     def _holds_headline(self, box: Box) -> bool:
         return self._headline is not None and box.start <= self._headline < box.end
 
     def _trust_in(self, box: Box) -> float:
-        """The factor on a box's prose: 1, unless it or a box around it is named as clutter."""
+        """Return the weight of a box's prose: 1, unless it or an ancestor is named as clutter."""
         if box.parent is None or self._holds_headline(box):
             return 1
         inherited = self._trust[box.parent]
@@ -105,7 +109,7 @@ class ArticleFinder:
         return min(inherited, _TRUST.get(box.role, 1))
 
     def _core(self) -> Box | None:
-        """The box with the most trusted prose, discounted by its distance from the headline."""
+        """Return the box with the most trusted prose, discounted by distance from the headline."""
         scores: dict[Box, float] = defaultdict(float)
         distances: dict[Box, float] = {}
         since_headline = 0.0
@@ -123,7 +127,7 @@ class ArticleFinder:
         )
 
     def _clean_boxes(self, core: Box) -> set[Box]:
-        """The boxes outside clutter. Those around the core count, whatever their names."""
+        """Return the boxes outside clutter. The core's ancestors count, whatever their names."""
         clean = set()
         for box in self._boxes:
             surrounds = box.start <= core.start and core.end <= box.end
@@ -133,19 +137,21 @@ class ArticleFinder:
         return clean
 
     def _widen(self, core: Box, blocks: list[Block | None]) -> Box:
-        """The box around the core that also holds the article's other parts."""
+        """Return the enclosing box of the core that also holds the article's other parts."""
         own = _present(blocks[core.start : core.end])
         styles = {_style(b) for b in own if self._holders[b.box] is core and prose(b)}
         pairs = list(zip(blocks, self.prose, strict=True))
         totals = (
-            _running(amount if b else 0 for b, amount in pairs),
-            _running(n if b and n and _style(b) in styles else 0 for b, n in pairs),
-            _running(_NOISE * bool(b and not n and b.box.tag not in HEADINGS) for b, n in pairs),
-            _running(bool(b and b.box.tag == "h1") for b in self._blocks),
+            _cumulative_sums(amount if b else 0 for b, amount in pairs),
+            _cumulative_sums(n if b and n and _style(b) in styles else 0 for b, n in pairs),
+            _cumulative_sums(
+                _NOISE * bool(b and not n and b.box.tag not in HEADINGS) for b, n in pairs
+            ),
+            _cumulative_sums(bool(b and b.box.tag == "h1") for b in self._blocks),
         )
         frame = box = core
         while box.parent:
-            # Only the core itself may have to look beyond the box that has the headline.
+            # Widening goes past the box with the headline only if that box is the core itself.
             beyond = self._holds_headline(box)
             if beyond and (box.tag == "article" or box.end - box.start > core.end - core.start):
                 break
@@ -162,7 +168,7 @@ class ArticleFinder:
         return frame
 
     def _start(self, frame: Box) -> int:
-        """Where the text begins: at the headline, unless much of the frame's prose is above it."""
+        """Return where the text begins: at the headline, unless much prose is above it."""
         if self._headline is None or not self._holds_headline(frame):
             return frame.start
         above = sum(self.prose[frame.start : self._headline])
@@ -170,7 +176,7 @@ class ArticleFinder:
         return self._headline if above < below / 2 else frame.start
 
     def _lead(self, frame: Box, blocks: list[Block | None]) -> list[Block]:
-        """A summary or first paragraph that stands apart, between the headline and the body."""
+        """Return a summary or first paragraph that lies between the headline and the body."""
         if self._headline is None or frame.start - self._headline > _FARTHEST_LEAD:
             return []
         between = _present(blocks[self._headline : frame.start])
@@ -178,7 +184,7 @@ class ArticleFinder:
         return lead if len(lead) <= 2 else []
 
     def _subtitle(self, blocks: list[Block | None], first: Block) -> list[Block]:
-        """A summary that is set as a heading, right under the headline."""
+        """Return a summary that is marked up as a heading, directly under the headline."""
         if self._headline is None or self._blocks.index(first) <= self._headline + 1:
             return []
         block = blocks[self._headline + 1]
@@ -190,12 +196,12 @@ def _present(blocks: list[Block | None]) -> list[Block]:
     return [block for block in blocks if block]
 
 
-def _running(amounts: Iterable[float]) -> list[float]:
+def _cumulative_sums(amounts: Iterable[float]) -> list[float]:
     return [0, *accumulate(amounts)]
 
 
 def _style(block: Block) -> tuple[str, ...]:
-    """A paragraph's markup, by which the parts of a split body are recognised."""
+    """Describe a paragraph's markup, so that the parts of a split body can be recognised."""
     container = block.box.parent or block.box
     return block.box.tag, container.tag, *_NUMBERS.sub("", container.classes).split()[:1]
 
@@ -231,7 +237,7 @@ def _container(box: Box) -> Box:
 
 
 def _is_phrase(block: Block) -> bool:
-    """Words without a full stop that are no date, byline or label either."""
+    """Return whether a block is a plain phrase, and not a date, byline, link or label."""
     return " " in block.text and not block.linked and not _LABEL.search(block.text)
 
 
@@ -257,7 +263,7 @@ def find_article(
     headline: int | None,
     finder: ArticleFinder | None = None,
 ) -> list[Block]:
-    """Return the article's blocks: the layout's own choice, else ever less certain guesses."""
+    """Return the article's blocks from the layout, falling back on less certain guesses."""
     finder = finder or ArticleFinder(layout, headline)
     article = finder.find()
     if any(map(finder.trusts, article)):
@@ -266,13 +272,13 @@ def find_article(
     for guess in (article, list(filter(prose, below))):  # the second is, say, a video's summary
         if is_about(title, guess) and not all(map(finder.rules_out, guess)):
             return guess
-    # Readability settles for a footer or for comments when there is nothing else.
+    # Readability returns a footer or comments if it finds nothing else, so its result is checked.
     log.debug("%r: the layout shows no clear article, so readability is asked.", title)
     readable = _readable_blocks(html, layout)
-    if headline is None and sum(map(prose, readable)) >= _AGAINST_ANY_NAME:
+    if headline is None and sum(map(prose, readable)) >= _PROSE_TO_OUTWEIGH_ANY_NAME:
         return readable
     allowed = [block for block in readable if not finder.rules_out(block)]
-    if sum(map(prose, allowed)) >= _AGAINST_CLUTTER:
+    if sum(map(prose, allowed)) >= _PROSE_TO_OUTWEIGH_CLUTTER:
         return allowed
     trusted = list(filter(finder.trusts, allowed))
     if any(b.box.tag not in HEADINGS and b.text.count(" ") >= 2 for b in trusted):
@@ -288,15 +294,15 @@ def long_words(text: str) -> set[str]:
 
 
 def is_about(title: str, blocks: list[Block]) -> bool:
-    """Tell whether some blocks take up two words of a title."""
+    """Return whether the blocks contain at least two of a title's long words."""
     return len(long_words(title) & long_words(" ".join(block.text for block in blocks))) >= 2
 
 
 def _readable_blocks(html: str, layout: Layout) -> list[Block]:
-    """Those of the page's blocks that readability takes for the article."""
+    """Return those of the page's blocks that readability takes for the article."""
     texts = (block for block in layout.blocks if " " in block.text)
     candidates = [block for block in texts if not block.is_clutter and block.linked < 0.95]
-    if not candidates or html.count("<") > _MOST_TAGS or len(html) > _MOST_CHARACTERS:
+    if not candidates or html.count("<") > _MAX_TAGS or len(html) > _MAX_CHARACTERS:
         return []
     try:
         summary = Document(html).summary()

@@ -25,12 +25,12 @@ _BOXES = (
         " footer form header hgroup hr html legend main menu nav section summary td tfoot th"
     )
 )
-_UNSEEN = _tags(
+_INVISIBLE_TAGS = _tags(
     "applet audio canvas datalist iframe link map meta noembed noframes noscript rp rt script"
     " select style template textarea title video"
 )
-_GAPS = _tags("button img input svg")  # no text, but they keep words apart
-_NO_TEXT = _UNSEEN | _GAPS
+_GAPS = _tags("button img input svg")  # these have no text, but they separate words
+_NO_TEXT = _INVISIBLE_TAGS | _GAPS
 _WHOLE_PAGE = _tags("html body")
 HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _BLANK_LINE = re.compile(r"\n\s*\n")
@@ -39,10 +39,11 @@ _SENTENCE_END = re.compile(r"""[.!?:…。！？؟।]["'”’»)\]]*(?:\[\d+\]
 _BREAK = " \0 "  # marks a <br>: no parsed page has a NUL, and it collapses to a space
 _LONGEST_CELL = 100  # characters; a longer cell holds prose, not data
 _LONGEST_NAMES = 400  # characters of class names that are read, to bound the work
-_NAMING = frozenset(["id", "role", "itemprop"])
-_NO_STORY = (Role.CLUTTER, Role.APART)
+_NAMING_ATTRIBUTES = frozenset(["id", "role", "itemprop"])
+_NON_STORY_ROLES = (Role.CLUTTER, Role.APART)
 _SHORTEST_MENU = 4  # items; a shorter list may be a post's time and author
-_SHORTEST_PARAGRAPH, _LONG_STORY = 80, 1600  # characters; the second is more than any teaser has
+_SHORTEST_PARAGRAPH = 80  # characters
+_LONG_STORY = 1600  # characters; more than any teaser has
 
 
 @dataclass(slots=True, eq=False)
@@ -55,7 +56,8 @@ class Box:
     parent: "Box | None"
     start: int
     end: int = 0
-    clutter_from: int | None = None  # the start of the nearest box that is named as no story
+    # The start of the nearest enclosing box that is named as clutter.
+    clutter_from: int | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -80,7 +82,7 @@ class Layout:
     blocks: list[Block] = field(default_factory=list)
     boxes: list[Box] = field(default_factory=list)  # parents before their children
     buttons: dict[int, str] = field(default_factory=dict)  # labels, by the next block's position
-    kinds: set[str] = field(default_factory=set)  # what its microdata says that it holds
+    kinds: set[str] = field(default_factory=set)  # the item types that its microdata declares
     # Each hidden element, with the next block's position and the box around it.
     hidden: list[tuple[etree._Element, int, Box]] = field(default_factory=list)
 
@@ -97,8 +99,8 @@ def html_to_text(fragment: str) -> str:
 def lay_out(root: etree._Element, *, skim: bool = False) -> Layout:
     """Split the visible text under an element into blocks.
 
-    To ``skim`` is to pass over menus, and over the comments and boxes that follow a long text.
-    They are two thirds of a news page's elements.
+    With ``skim``, menus are skipped, as are the comments and side boxes that follow a long text.
+    They make up two thirds of a news page's elements.
     """
     return _Reader(skim).read(root)
 
@@ -112,7 +114,7 @@ def collapsed(text: str) -> str:
 
 
 def ends_sentence(text: str) -> bool:
-    """Tell whether a text ends in a full stop or its like, before any quote or footnote."""
+    """Return whether a text ends a sentence, ignoring a closing quote or a footnote mark."""
     last = text[-1:]
     return last == "." or (not last.isalnum() and bool(_SENTENCE_END.search(text[-12:])))
 
@@ -128,11 +130,11 @@ class _Reader:
         self.link: etree._Element | None = None
         self.inline_clutter: etree._Element | None = None
         self.skim = skim
-        self.last_paragraph = -1  # its position
-        self.story_length = 0  # of the paragraphs so far, outside the boxes named as no story
+        self.last_paragraph = -1  # the position of the last paragraph
+        self.story_length = 0  # characters in the paragraphs so far, outside clutter
 
     def read(self, root: etree._Element) -> Layout:
-        # Each open element, with the box around it and its siblings that are still to come.
+        # The stack of open elements, each with its enclosing box and its remaining siblings.
         around: list[tuple[etree._Element, Box, Iterator[etree._Element]]] = []
         elements, pieces = iter([root]), self.pieces
         while True:
@@ -161,7 +163,7 @@ class _Reader:
         return self.layout
 
     def _open(self, element: etree._Element) -> bool:
-        """Enter an element. False means that a reader cannot see it, or skims over it."""
+        """Enter an element. Return False if it is invisible, or is skipped by skimming."""
         tag = element.tag
         if tag in _NO_TEXT:
             if self.pieces and tag in _GAPS:
@@ -177,7 +179,7 @@ class _Reader:
                 classes = value  # type: ignore[assignment]
             elif attribute == "href":
                 is_link = tag == "a"
-            elif attribute in _NAMING:
+            elif attribute in _NAMING_ATTRIBUTES:
                 names = f"{names} {value!s}"
             elif attribute == "itemtype":
                 self.layout.kinds.add(kind := str(value).rpartition("/")[2])
@@ -195,7 +197,7 @@ class _Reader:
             role = role_of(tag, "" if tag in _WHOLE_PAGE else (classes + names)[:_LONGEST_NAMES])
             if tag in _BOXES or ("-" in tag and len(element)):
                 return self._open_box(element, Box(tag, classes, role, self.box, 0))
-            if role in _NO_STORY and self.inline_clutter is None:
+            if role in _NON_STORY_ROLES and self.inline_clutter is None:
                 self.inline_clutter = element
         return True
 
@@ -203,7 +205,7 @@ class _Reader:
         if self.pieces:
             self._end_block()
         box.start = len(self.layout.blocks)
-        box.clutter_from = box.start if box.role in _NO_STORY else self.box.clutter_from
+        box.clutter_from = box.start if box.role in _NON_STORY_ROLES else self.box.clutter_from
         self.inline_clutter = None
         if self.skim and box.clutter_from is not None and self._skims_over(element, box):
             return False
@@ -212,11 +214,11 @@ class _Reader:
         return True
 
     def _skims_over(self, element: etree._Element, box: Box) -> bool:
-        """Whether a box within named clutter is surely neither the story nor a wall in its way."""
-        if self.story_length >= _LONG_STORY and box.role in _NO_STORY:
+        """Return whether a box in clutter can be skipped, being neither the story nor a wall."""
+        if self.story_length >= _LONG_STORY and box.role in _NON_STORY_ROLES:
             signs: tuple[str, ...] = ("h1",) if box.role is Role.APART else ("h1", "p")
         elif box.tag in ("nav", "footer") or (box.tag == "ul" and len(element) >= _SHORTEST_MENU):
-            # Names mislead at times, and a story's own list follows a paragraph.
+            # Class names can mislead, and a list that follows a paragraph may belong to the story.
             if box.clutter_from is not None and box.clutter_from <= self.last_paragraph:
                 return False
             signs = ("h1", "p")
@@ -237,7 +239,7 @@ class _Reader:
             self.clutter += len(" ".join(text.split()))
 
     def _break_line(self) -> None:
-        """Handle ``<br>``. It ends the paragraph after another, a sentence or a linked title."""
+        """Handle ``<br>``, which ends a paragraph after a break, a sentence or a linked title."""
         last = next((piece for piece in reversed(self.pieces) if piece.strip()), _BREAK)
         is_title = len(self.pieces) == 1 and self.linked and self.link is None
         if last == _BREAK or is_title or ends_sentence(last.rstrip()):
@@ -270,7 +272,7 @@ class _Reader:
                 self.layout.boxes.pop()
 
     def _join_cells(self) -> None:
-        """Make a row of data one block. A row that lays out the page stays as it is."""
+        """Merge a table row of data into one block. A row used for page layout is left as it is."""
         row, blocks = self.box, self.layout.blocks
         cells = blocks[row.start :]
         if len(cells) < 2 or not all(

@@ -45,8 +45,8 @@ NO_TEXT = {
     "empty": "the page has no article",
 }
 _LIVE_BLOG = "the page is a live blog, whose posts are separate stories"
-_FRONT = "the page only leads to other articles"
-_SHELL = "the page is drawn by scripts, and holds no article itself"
+_INDEX_PAGE = "the page only leads to other articles"
+_SCRIPT_SHELL = "the page is drawn by scripts, and holds no article itself"
 
 # Many sites answer 200 for a page that is gone.
 _ERROR_TITLE = re.compile(
@@ -54,14 +54,15 @@ _ERROR_TITLE = re.compile(
     r"|error\W*404|404(?:\W+error)?",
     re.IGNORECASE,
 )
-# More recurring paragraphs than this are a formula, such as a central bank's statement.
-_MOST_TEMPLATE_PARAGRAPHS = 3
+# If more paragraphs than this recur, the article itself is formulaic, as a central bank's statement
+# is, and they are kept.
+_MAX_TEMPLATE_PARAGRAPHS = 3
 
 # In characters:
-_LONGEST_SUMMARY = 500  # a page that shows no more may keep its body out of sight
+_LONGEST_SUMMARY = 500  # a page that shows no more than this may be hiding its body
 _LONGEST_SLOGAN = 200
-_LARGEST_SHELL = 1500  # of all its text, menus included
-_MOST_BARE_BLOCKS = 3  # on a page with no more, a line to the reader is a slogan
+_LARGEST_SHELL = 1500  # all the page's text, menus included
+_MAX_BARE_BLOCKS = 3  # on a page with no more blocks, a line that addresses the reader is a slogan
 
 
 @dataclass(frozen=True)
@@ -73,18 +74,18 @@ class Page:
     published: datetime | None
     canonical: str | None
     outcome: Outcome
-    next_page: str | None = None  # the address at which the article goes on
+    next_page: str | None = None  # the address of the article's next page
     live_blog: bool = False
     reason: str = ""  # why there is no text
 
 
 @dataclass(frozen=True)
 class ParsedPage:
-    """A page that ``read_page`` has read, and that has yet to meet its site's template."""
+    """The result of ``read_page``, before the site's template is applied."""
 
     url: str
-    page: Page  # as it reads without a template
-    set_apart: frozenset[str]  # the paragraphs whose markup is not that of the body
+    page: Page  # as extracted without a template
+    set_apart: frozenset[str]  # the paragraphs whose markup differs from the body's
 
 
 def extract(
@@ -129,29 +130,29 @@ def join_pages(first: Page, following: Page) -> Page:
     paragraphs = first.text.split("\n\n")
     known = set(paragraphs)
     paragraphs += (one for one in following.text.split("\n\n") if one and one not in known)
-    whole = first.outcome == following.outcome == "article"
+    is_complete = first.outcome == following.outcome == "article"
     return replace(
         first,
         text="\n\n".join(paragraphs),
-        outcome="article" if whole else "partial",
+        outcome="article" if is_complete else "partial",
         next_page=following.next_page,
     )
 
 
 def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
-    """Teach ``template`` this page, and drop the paragraphs that belong to the template."""
+    """Train ``template`` on this page, and drop the paragraphs that belong to the template."""
     page = parsed.page
     if template is None or not page.text:
         return page
     paragraphs = page.text.split("\n\n")
     found = dict(zip(paragraphs, template.observe(parsed.url, page.title, paragraphs), strict=True))
     body = [paragraph for paragraph in paragraphs if paragraph not in parsed.set_apart]
-    # Within the body it takes more proof, since stories do repeat each other's background.
+    # Paragraphs inside the body need stronger evidence, since stories do share background text.
     in_body = {paragraph for paragraph in body if found[paragraph] is Recurrence.CONSTANT}
     in_body.update(takewhile(found.get, body), takewhile(found.get, reversed(body)))
     dropped = {paragraph for paragraph in parsed.set_apart if found[paragraph]}
     most_of_it = len(in_body) > 1 and sum(map(len, in_body)) > len(page.text) / 2
-    if len(in_body) <= _MOST_TEMPLATE_PARAGRAPHS and not most_of_it:
+    if len(in_body) <= _MAX_TEMPLATE_PARAGRAPHS and not most_of_it:
         dropped |= in_body
     log.debug("%s: the site's template claims %s.", parsed.url, dropped or "nothing")
     if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
@@ -162,7 +163,7 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
 
 
 class Reading:
-    """What a reader sees on a page. ``article`` has its blocks, up to any paywall."""
+    """The visible content of a page. ``article`` holds the article's blocks, up to any paywall."""
 
     def __init__(self, html: str, root: etree._Element, url: str) -> None:
         self.metadata = metadata = Metadata(root, url)
@@ -194,14 +195,14 @@ class Reading:
         rest = hidden_rest(layout, self.article)
         self._is_cut_off = self._is_scrambled or (bool(rest) and self._is_paid_for(rest))
         self.is_teaser = bool(teaser) or self._is_cut_off
-        # Without a paywall, the rest only waits for a click on "Read more".
+        # Without a paywall, the hidden rest is only waiting for a click on "Read more".
         self.folded = [] if self.is_teaser or self.is_blocked else rest
         self.text = "\n\n".join(block.text for block in self.article)
-        self.is_shell = self._is_thin() and next(root.iter("script"), None) is not None
+        self.is_shell = self._is_nearly_empty() and next(root.iter("script"), None) is not None
 
     @property
     def may_hide_more(self) -> bool:
-        """Whether the body may be out of sight for the scripts' sake, and not for a paywall's."""
+        """Whether the body may be hidden until scripts show it, rather than by a paywall."""
         paid = self._walls.has_paywall or self._is_cut_off or self.metadata.for_subscribers()
         several = self.is_front or self.is_live_blog
         return len(self.text) <= _LONGEST_SUMMARY and not paid and not several
@@ -211,7 +212,7 @@ class Reading:
         return written_date(self._layout.blocks, self._headline, self.article, self._locale)
 
     def improves_on(self, plain: "Reading") -> bool:
-        """Tell whether this reading, of the page with nothing hidden, has found its real body."""
+        """Return whether this reading, with hidden elements shown, found the real body."""
         seen = {block.text for block in plain.article}
         added = [block for block in self.article if block.text not in seen]
         if self.is_blocked or self.is_front or len(self.text) <= 2 * len(plain.text):
@@ -220,26 +221,26 @@ class Reading:
         return came_with_headline or is_about(self.title, added)
 
     def continues(self, folded: "Reading") -> bool:
-        """Tell whether this reading has all of an earlier one's text, and more on its subject."""
+        """Return whether this reading has all of an earlier one's text, and more on its subject."""
         seen = {block.text for block in folded.article}
         added = [block for block in self.article if block.text not in seen]
         return seen <= {block.text for block in self.article} and is_about(self.title, added)
 
     def _is_paid_for(self, rest: list[etree._Element]) -> bool:
-        """Whether anything says that the article's hidden rest is for subscribers."""
+        """Return whether there is any sign that the article's hidden rest is for subscribers."""
         declared = self._walls.has_paywall or self.metadata.for_subscribers()
         named = any(map(is_named_as_paid, rest))
         return declared or named or self._walls.sells_after(self.article[-1])
 
-    def _is_thin(self) -> bool:
-        """Whether the page has only a line or two, and nothing says that they are a news flash."""
+    def _is_nearly_empty(self) -> bool:
+        """Return whether the page has only a line or two, with no sign of being a news flash."""
         if len(self.text) > _LONGEST_SLOGAN:
             return False
         if sum(len(block.text) for block in self._layout.blocks) > _LARGEST_SHELL:
             return False
         if not self.article:
             return True
-        is_bare = len(self._layout.blocks) <= _MOST_BARE_BLOCKS
+        is_bare = len(self._layout.blocks) <= _MAX_BARE_BLOCKS
         is_motto = self.text.rstrip(".!").lower() in self.title.lower() and self._headline is None
         is_news = self.has_story and not (is_bare and (is_motto or addresses_reader(self.text)))
         if self._headline is None:
@@ -248,19 +249,19 @@ class Reading:
 
 
 def _is_paragraph(block: Block) -> bool:
-    """A news flash's only sentence may be its title too."""
+    """Return whether a block is a paragraph, such as a news flash that is also the title."""
     return block.box.tag == "p" and ends_sentence(block.text)
 
 
 def _page_of(reading: Reading, root: etree._Element, url: str) -> Page:
-    """Judge what was read, and complete it from the page's data where it shows too little."""
+    """Classify a reading as a Page, using the page's embedded data if too little is visible."""
     title, metadata = reading.title, reading.metadata
     if _ERROR_TITLE.fullmatch(title):
         return _without_text(title, "empty")
     if reading.is_live_blog:
         return replace(_without_text(title, "empty", _LIVE_BLOG), live_blog=True)
     if reading.is_front:
-        return _without_text(title, "empty", _FRONT)
+        return _without_text(title, "empty", _INDEX_PAGE)
     text = "" if reading.is_shell or reading.is_blocked else reading.text
     published, is_teaser = metadata.published(reading.others), reading.is_teaser
     story = reading.may_hide_more and own_story(data_in(root), title, is_headline=reading.has_story)
@@ -272,7 +273,7 @@ def _page_of(reading: Reading, root: etree._Element, url: str) -> Page:
         return replace(_without_text(title, "blocked"), published=published)
     published = published or reading.date_in_text()
     if not (text := text or html_to_text(metadata.article_body())):
-        reason = _SHELL if reading.is_shell else NO_TEXT["empty"]
+        reason = _SCRIPT_SHELL if reading.is_shell else NO_TEXT["empty"]
         return Page(title, "", published, metadata.canonical(), "empty", reason=reason)
     outcome: Outcome = "partial" if is_teaser else "article"
     following = None if is_teaser else next_page(root, url)
@@ -284,7 +285,7 @@ def _without_text(title: str, outcome: Outcome, reason: str = "") -> Page:
 
 
 def _set_apart(article: list[Block]) -> frozenset[str]:
-    """The paragraphs whose markup differs from that of most of the article's text."""
+    """Return the paragraphs whose markup differs from that of most of the article's text."""
 
     def markup(block: Block) -> tuple[str, str, str]:
         box = block.box

@@ -1,4 +1,4 @@
-"""Finding the rest of an article that a page holds out of sight, right after the part it shows."""
+"""Finding the rest of an article in hidden elements that follow its visible part."""
 
 import re
 from collections.abc import Sequence
@@ -15,12 +15,12 @@ from comention.text.html.walls import addresses_reader, notice_in
 _PAID = re.compile(r"pay.?wall|regwall|premium|subscriber|(?<![a-z])(?:paid|locked|gated)", re.I)
 _MIN_REST = 150  # characters; more than a tooltip or a form's message has
 _MAX_GAP = 6  # blocks between the article and its rest, such as those of an offer
-_MAX_LEVELS = 3  # of boxes, from the article's last paragraph up to the one that holds the rest
+_MAX_LEVELS = 3  # box levels from the article's last paragraph up to the box that holds the rest
 _MAX_ELEMENTS = 200
 
 
 def hidden_rest(layout: Layout, article: Sequence[Block]) -> list[etree._Element]:
-    """Return the hidden elements in which an article goes on, or nothing if it is whole."""
+    """Return the hidden elements in which an article continues, or none if it is complete."""
     paragraphs = [block for block in article if prose(block)]
     if not paragraphs or not layout.hidden:
         return []
@@ -40,7 +40,7 @@ def hidden_rest(layout: Layout, article: Sequence[Block]) -> list[etree._Element
 
 
 def is_named_as_paid(element: etree._Element) -> bool:
-    """Tell whether an element's attributes, or its parent's, say that it is for subscribers."""
+    """Return whether an element's attributes, or its parent's, say that it is for subscribers."""
     parts = (element, *islice(element.iterancestors(), 1))
     return any(_PAID.search(str(part.items())[:1000]) for part in parts if part.tag != "body")
 

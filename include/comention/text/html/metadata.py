@@ -17,7 +17,7 @@ from comention.text.html.blocks import HEADINGS, Block, collapsed, ends_sentence
 from comention.text.html.roles import Role, in_comments, role_of
 
 _TITLE_NAMES = ("og:title", "twitter:title", "headline", "dc.title")
-# Of meta tags, the most exact first.
+# The names of meta tags that hold the date, the most reliable first.
 _DATE_NAMES = (
     *("article:published_time", "datepublished", "og:article:published_time", "og:published_time"),
     *("parsely-pub-date", "sailthru.date", "dcterms.issued", "dc.date.issued", "pubdate"),
@@ -27,15 +27,17 @@ _DATE_NAMES = (
 _SEPARATOR = re.compile(r" (?:[-|–—·•»«/]|::?) ")
 _WORD = re.compile(r"\w+")
 _LONGEST_TITLE = 300
-_MOST_META_TAGS = 500
+_MAX_META_TAGS = 500
 _HEADING_RANKS = {"h1": 3, "h2": 2, "h3": 1}
 
 _DATE_IN_ADDRESS = re.compile(r"/((?:19|20)\d\d)[/-](\d\d?|[a-z]{3})[/-](\d\d?)(?=[/-]|$)")
-_OF_OTHERS = re.compile(r"related|recommend|popular|trending|teaser|sidebar|latest", re.IGNORECASE)
-_NO_STORY = re.compile(
+_OTHER_STORY_CLASSES = re.compile(
+    r"related|recommend|popular|trending|teaser|sidebar|latest", re.IGNORECASE
+)
+_NON_STORY_LINK = re.compile(
     r"author|profile|people|staff|categor|topic|/tags?/|/by/|#|mail|share|send|print|subscri"
 )
-_MOST_CANDIDATES = 30
+_MAX_CANDIDATES = 30
 _CARD_LEVELS = 3
 _LONGEST_CARD = 1000  # characters
 _SLACK_DAYS = 2  # between the day in an address and the time of publication
@@ -52,7 +54,7 @@ class Metadata:
         for element in root.iter("meta", "title", "script", "link"):
             elements[element.tag].append(element)
         self._links = elements["link"]
-        for element in elements["meta"][:_MOST_META_TAGS]:
+        for element in elements["meta"][:_MAX_META_TAGS]:
             if element.get("itemprop") == "datePublished" and in_comments(element):
                 continue
             for attribute in ("property", "name", "itemprop"):
@@ -60,7 +62,7 @@ class Metadata:
                     self._meta.setdefault(name.lower(), content)
         titles = (e for e in elements["title"] if next(e.iterancestors("svg"), None) is None)
         self._title = next((element.text or "" for element in titles), "")
-        self._articles = list(filter(self._is_own, _linked_articles(elements["script"])))
+        self._articles = list(filter(self._is_own, _json_ld_articles(elements["script"])))
         self._article = next(iter(self._articles), {})
 
     def headline(self, blocks: list[Block]) -> tuple[str, int | None]:
@@ -98,14 +100,14 @@ class Metadata:
     def published(self, others: Sequence[Block] = ()) -> datetime | None:
         """Return when the article was published, in UTC, by the first source that has a date.
 
-        ``others`` are the page's responses and teasers, whose dates are not the article's.
+        ``others`` are the page's reader comments and teasers, whose dates are not the article's.
         """
         times = filter(None, map(parse_time, self._dates(others)))
         # Years 1 and 1970 are what software writes for no date.
         return next((time for time in times if time.year > 1970), None)
 
     def canonical(self) -> str | None:
-        """Return the address that the page gives as its own, if that is of any use."""
+        """Return the page's canonical address, if it declares a usable one."""
         link = next(
             (e for e in self._links if "canonical" in e.get("rel", "").lower().split()), None
         )
@@ -117,55 +119,58 @@ class Metadata:
             parts = urlsplit(urljoin(address, target))
         except ValueError:
             return None
-        # Some sites name their front page on every page, which would make all articles one.
+        # Some sites give their front page as every page's canonical address, which would merge all
+        # their articles.
         front_page = not parts.path.strip("/") and not parts.query
         usable = parts.scheme in ("http", "https") and parts.netloc and not front_page
         return parts.geturl() if usable else None
 
     def for_subscribers(self) -> bool:
-        """Tell whether the page declares its article as paid for."""
+        """Return whether the page declares its article as paid for."""
         is_locked = self._meta.get("article:content_tier") == "locked"
         return is_locked or str(self._article.get("isAccessibleForFree")).lower() == "false"
 
     def declares_story(self) -> bool:
-        """Tell whether the page's own metadata is that of a dated story."""
+        """Return whether the page's own metadata is that of a dated story."""
         return bool(self._article) or "article:published_time" in self._meta
 
     def declares_live_blog(self) -> bool:
-        """Tell whether the page's JSON-LD calls it a live blog."""
+        """Return whether the page's JSON-LD calls it a live blog."""
         return any("LiveBlog" in str(article["@type"]) for article in self._articles)
 
     def lists_posts(self) -> bool:
-        """Tell whether the page's JSON-LD lists several posts of a live blog."""
+        """Return whether the page's JSON-LD lists several posts of a live blog."""
         posts = (article.get("liveBlogUpdate") for article in self._articles)
         return any(isinstance(listed, list) and len(listed) > 1 for listed in posts)
 
     def is_site_name(self, title: str) -> bool:
-        """Tell whether a title is only the name that the site gives itself."""
+        """Return whether a title is only the name that the site gives itself."""
         return _words(title) == _words(self._meta.get("og:site_name", ""))
 
     def article_body(self) -> str:
         """Return the text that the page gives to search engines, as HTML."""
-        return self._linked("articleBody").replace("\n", "<p>")
+        return self._json_ld_field("articleBody").replace("\n", "<p>")
 
-    def _linked(self, name: str) -> str:
+    def _json_ld_field(self, name: str) -> str:
         value = self._article.get(name)
         return value.encode(errors="ignore").decode() if isinstance(value, str) else ""
 
     def _titles(self) -> list[str]:
-        titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [self._linked("headline")]
+        titles = [self._meta.get(name, "") for name in _TITLE_NAMES] + [
+            self._json_ld_field("headline")
+        ]
         titles.append(self._title)
         lines = (collapsed(unescape(title))[:_LONGEST_TITLE] for title in titles)
         # " | The Daily" is a site's name after an empty headline.
         return [line for line in lines if line and not _SEPARATOR.match(f" {line}")]
 
     def _dates(self, others: Sequence[Block]) -> Iterator[str]:
-        yield self._linked("datePublished")
+        yield self._json_ld_field("datePublished")
         yield from (self._meta[name] for name in _DATE_NAMES if name in self._meta)
         yield from dates_shown(self._root, self._url, others, " ".join(self._titles()))
 
     def _is_own(self, article: dict[str, Any]) -> bool:
-        """Whether JSON-LD describes this page, and not a story that it links to."""
+        """Return whether JSON-LD describes this page, and not a story that it links to."""
         address, headline = article.get("url"), article.get("headline")
         if not (isinstance(address, str) and isinstance(headline, str)):
             return True
@@ -179,8 +184,8 @@ def _is_logo(block: Block) -> bool:
     return block.linked > 0.5 and block.text.count(" ") < 3
 
 
-def _linked_articles(scripts: list[etree._Element]) -> Iterator[dict[str, Any]]:
-    """The articles that the page describes in JSON-LD."""
+def _json_ld_articles(scripts: list[etree._Element]) -> Iterator[dict[str, Any]]:
+    """Yield the articles that the page describes in JSON-LD."""
     for script in scripts:
         if script.get("type") != "application/ld+json":
             continue
@@ -196,7 +201,7 @@ def _linked_articles(scripts: list[etree._Element]) -> Iterator[dict[str, Any]]:
 
 
 def _without_site_name(title: str) -> list[str]:
-    """The title, then ever shorter forms of it, down to its longest part.
+    """Return the title, then ever shorter forms of it, down to its longest part.
 
     >>> _without_site_name("Spain seeks aid - Markets | Daily")
     ['Spain seeks aid - Markets | Daily', 'Spain seeks aid - Markets', 'Spain seeks aid']
@@ -220,14 +225,15 @@ def dates_shown(
 ) -> Iterator[str]:
     """Yield what may be the article's date, the likeliest first.
 
-    ``others`` are the blocks of the page's responses and teasers, and ``titles`` its own titles.
+    ``others`` are the blocks of the page's reader comments and teasers, and ``titles`` is the
+    page's own titles.
     """
     found = _DATE_IN_ADDRESS.search(url)
     in_address = "-".join(found.groups()) if found else ""
     day, texts = parse_time(in_address), {block.text for block in others}
-    candidates = filter(_tells_publication, root.iter("time", "abbr", "span"))
-    for element in islice(candidates, _MOST_CANDIDATES):
-        if _is_borrowed(element, texts, titles):
+    candidates = filter(_is_publication_time, root.iter("time", "abbr", "span"))
+    for element in islice(candidates, _MAX_CANDIDATES):
+        if _dates_something_else(element, texts, titles):
             continue
         for value in (*map(element.get, ("datetime", "content", "title")), element.text):
             time = parse_time(value or "")
@@ -236,8 +242,8 @@ def dates_shown(
     yield in_address
 
 
-def _tells_publication(element: etree._Element) -> bool:
-    """Whether an element's time is one of publication."""
+def _is_publication_time(element: etree._Element) -> bool:
+    """Return whether an element holds a time of publication."""
     if element.tag == "span":
         return element.get("itemprop") == "datePublished"
     names = str(element.values()).lower()
@@ -247,13 +253,13 @@ def _tells_publication(element: etree._Element) -> bool:
         return False
     if ends_sentence(sentence := (element.tail or "").strip()) and len(sentence) > 20:
         return False  # the day of some event, within the story's text
-    # A time in a list or an aside is that of some other story.
+    # A time in a list or an aside belongs to some other story.
     around = next(element.iterancestors("article", "main", "aside", "li", "nav"), None)
     return around is not None and around.tag in ("article", "main")
 
 
-def _is_borrowed(element: etree._Element, others: set[str], titles: str) -> bool:
-    """Whether a time stands in a comment, in a quoted post or beside another story's title."""
+def _dates_something_else(element: etree._Element, others: set[str], titles: str) -> bool:
+    """Return whether a time is in a comment, in a quoted post or beside another story's title."""
     around = [box.tag for box in element.iterancestors("blockquote", "aside", "article")]
     if "blockquote" in around or around[-1:] == ["aside"] or in_comments(element):
         return True
@@ -261,7 +267,7 @@ def _is_borrowed(element: etree._Element, others: set[str], titles: str) -> bool
         if box.tag == "header" or len(_text(box)) > _LONGEST_CARD or box.find(".//h1") is not None:
             break
         names = box.get("class", "")[:400]
-        if _OF_OTHERS.search(names) and role_of("div", names) is Role.CLUTTER:
+        if _OTHER_STORY_CLASSES.search(names) and role_of("div", names) is Role.CLUTTER:
             return True
         if any(_text(part) in others for part in box.iter("p", "div", "li", "blockquote")):
             return True
@@ -275,11 +281,11 @@ def _is_borrowed(element: etree._Element, others: set[str], titles: str) -> bool
 
 
 def _is_story(link: etree._Element) -> bool:
-    """Whether a link's text is a headline, rather than a byline or a section."""
+    """Return whether a link's text is a headline, rather than a byline or a section."""
     words = _text(link).split()
     is_title = len(words) >= 4 and (sum(map(str.islower, words)) >= 2 or _is_heading(link))
     names = " ".join(link.get(name, "") for name in ("href", "rel", "class"))
-    return is_title and not _NO_STORY.search(names)
+    return is_title and not _NON_STORY_LINK.search(names)
 
 
 def _is_heading(link: etree._Element) -> bool:

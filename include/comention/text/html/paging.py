@@ -26,22 +26,23 @@ _NEXT_PAGE = re.compile(
     rf"[\W\d]*(?:{words_for('next')}\W*|.{{0,12}}{words_for('page')}.{{0,15}})?", re.IGNORECASE
 )
 _TRACKING = re.compile(r"utm_.*|ref|src|rss|cmp|.*clid", re.IGNORECASE)
-_RELATIVE = ("?", "./", "../", "page", *"23456789")  # how a link without the name may start
+# How a link that omits the article's name may start.
+_RELATIVE = ("?", "./", "../", "page", *"23456789")
 _LONGEST_ADDRESS = 2000
-_MOST_LINKS = 50
+_MAX_LINKS = 50
 
 
-class _Place(NamedTuple):
-    """An address, taken apart into what names the article and what numbers the page."""
+class _PagedAddress(NamedTuple):
+    """An address, split into the part that identifies the article and the page number."""
 
     article: tuple[str, str, frozenset[tuple[str, str]]]  # host, path and query
     number: int
-    says_page: bool  # as "?page=2" does, and "/2" does not
+    says_page: bool  # true for "?page=2", false for "/2"
 
 
 def next_page(root: etree._Element, url: str) -> str | None:
     """Return the address of the next page of the article at ``url``, if the page links to one."""
-    if not (here := _readings(url)):
+    if not (here := _interpretations(url)):
         return None
     host, path, _ = here[-1].article
     name = path.rpartition("/")[2] or "="
@@ -52,16 +53,18 @@ def next_page(root: etree._Element, url: str) -> str | None:
         if name in (target := link.get("href", "")) or target.startswith(_RELATIVE)
         if _MAY_BE_NUMBERED.search(target)
     )
-    for link in islice(links, _MOST_LINKS):
+    for link in islice(links, _MAX_LINKS):
         address = _absolute(url, link.get("href", ""))
-        if host in address[:300].lower() and _leads_on(root, link, here, address):
+        if host in address[:300].lower() and _is_next_page_link(root, link, here, address):
             return address.partition("#")[0]
     return None
 
 
-def _leads_on(root: etree._Element, link: etree._Element, here: list[_Place], address: str) -> bool:
+def _is_next_page_link(
+    root: etree._Element, link: etree._Element, here: list[_PagedAddress], address: str
+) -> bool:
     label = "".join(map(str, link.itertext())).strip()
-    for there in _readings(address):
+    for there in _interpretations(address):
         for place in (place for place in here if place.article == there.article):
             counts_from_zero = there.says_page and (place.number, there.number) == (1, 1)
             if there.number != place.number + 1 and not (
@@ -70,7 +73,7 @@ def _leads_on(root: etree._Element, link: etree._Element, here: list[_Place], ad
                 continue
             if "comment" in address.partition("#")[2] or in_comments(link):
                 return False
-            # A bare number may be a story's: "/story/3" follows "/story/2".
+            # A bare number may be a story's id: "/story/3" follows "/story/2".
             return there.says_page or (
                 bool(_NEXT_PAGE.fullmatch(label))
                 and (place.number == 1 or _links_to_first_page(root, address, place))
@@ -78,10 +81,12 @@ def _leads_on(root: etree._Element, link: etree._Element, here: list[_Place], ad
     return False
 
 
-def _links_to_first_page(root: etree._Element, url: str, place: _Place) -> bool:
+def _links_to_first_page(root: etree._Element, url: str, place: _PagedAddress) -> bool:
     firsts = (link for link in root.iter("a") if "".join(map(str, link.itertext())).strip() == "1")
     addresses = (_absolute(url, link.get("href", "")) for link in islice(firsts, 3))
-    return any(one.article == place.article for first in addresses for one in _readings(first))
+    return any(
+        one.article == place.article for first in addresses for one in _interpretations(first)
+    )
 
 
 def _absolute(url: str, target: str) -> str:
@@ -91,8 +96,8 @@ def _absolute(url: str, target: str) -> str:
         return ""
 
 
-def _readings(address: str) -> list[_Place]:
-    """What an address may mean: "/rates-2" is a first page, or the second of "/rates"."""
+def _interpretations(address: str) -> list[_PagedAddress]:
+    """List what an address may mean: "/rates-2" is a first page, or page 2 of "/rates"."""
     try:
         parts = urlsplit(address[:_LONGEST_ADDRESS])
     except ValueError:
@@ -105,8 +110,10 @@ def _readings(address: str) -> list[_Place]:
         rest = query - {(key, value)}
         # WordPress names its posts "/?p=7".
         if _PAGE_KEY.fullmatch(key) and value.isdecimal() and len(value) < 3 and (path or rest):
-            return [_Place((host, path, rest), int(value), True)]
-    readings = [_Place((host, path, query), 1, False)]
+            return [_PagedAddress((host, path, rest), int(value), True)]
+    readings = [_PagedAddress((host, path, query), 1, False)]
     if numbered := _NUMBERED_PATH.fullmatch(path):
-        readings.append(_Place((host, numbered[1], query), int(numbered[3]), bool(numbered[2])))
+        readings.append(
+            _PagedAddress((host, numbered[1], query), int(numbered[3]), bool(numbered[2]))
+        )
     return readings

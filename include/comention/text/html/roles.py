@@ -1,4 +1,4 @@
-"""What an element's tag, class and id say about its part in the page."""
+"""Classifying an element's role in the page from its tag, class and id."""
 
 import re
 from enum import IntEnum, auto
@@ -9,19 +9,19 @@ from lxml import etree
 
 
 class Role(IntEnum):
-    """An element's part in the page, as far as its names tell."""
+    """An element's role in the page, as far as its tag and names show."""
 
     PLAIN = auto()
-    BODY = auto()  # says that it holds the article
-    CLUTTER = auto()  # says that it does not
-    APART = auto()  # comments, footers and menus, which say so most firmly
+    BODY = auto()  # named as holding the article
+    CLUTTER = auto()  # named as something else, such as a sidebar
+    APART = auto()  # comments, footers and menus, which are the least likely to hold the article
 
 
 _APART_TAGS = frozenset(["footer", "menu", "nav"])
 _CLUTTER_TAGS = frozenset(["aside", "dialog", "figcaption", "label", "small"])
 
 _COMMENTS = re.compile(r"\b(?:comments?|comment(?:list|s?area|body|text)|disqus|replies|respond)\b")
-# These name clutter as whole words, and the pattern's as parts of words too.
+# These mark clutter only as entire words. Those in ``_CLUTTER`` also match inside words.
 _CLUTTER_WORDS = frozenset({
     "ad", "ads", "adv", "adbox", "adslot", "adunit", "adsbygoogle", "dfp", "mpu", "nav", "menu",
     "tag", "tags", "meta", "bio", "rail", "cta", "foot", "more", "tool", "tools", "date", "time",
@@ -43,10 +43,10 @@ _CLUTTER = re.compile(
 )
 _BODY = re.compile(r"\b(?:article|story|post|entry|news|blog) ?(?:body|content|text|copy)$")
 # Classes that describe the element's state, surroundings or subject: "has-sidebar", "tag-ads".
-_ASIDE_THE_POINT = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no|not|is|and) |:")
+_IRRELEVANT_CLASS = re.compile(r"^(?:tag|category|topic|format) |\b(?:has|with|no|not|is|and) |:")
 _WORD_BREAK = re.compile(r"[-_\d]+|(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"\w+")
-_NEAR = 8  # levels
+_MAX_ANCESTORS = 8  # levels
 
 
 @lru_cache(maxsize=20_000)
@@ -65,8 +65,8 @@ def role_of(tag: str, names: str) -> Role:
 
 
 def in_comments(element: etree._Element) -> bool:
-    """Tell whether an element stands among readers' comments, by the names of the boxes near it."""
-    for box in islice(element.iterancestors(), _NEAR):
+    """Return whether an element is inside readers' comments, by its nearest ancestors' names."""
+    for box in islice(element.iterancestors(), _MAX_ANCESTORS):
         if box.tag in ("body", "main") or box.find(".//h1") is not None:
             break
         for name in f"{box.get('class', '')} {box.get('id', '')}"[:400].split():
@@ -88,7 +88,7 @@ def _role_of_name(name: str) -> Role:
 
 @lru_cache(maxsize=20_000)  # "comment-17" and "comment-18" have the same words
 def _role_of_words(words: str) -> Role:
-    if _ASIDE_THE_POINT.search(words) or "embed" in words:  # a quoted post is part of the story
+    if _IRRELEVANT_CLASS.search(words) or "embed" in words:  # a quoted post is part of the story
         return Role.PLAIN
     if "footer" in words or _COMMENTS.search(words):
         return Role.APART

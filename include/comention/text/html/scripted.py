@@ -1,7 +1,7 @@
-"""Finding the article of a page that scripts draw, without running them.
+"""Finding the article of a page that JavaScript renders, without running the scripts.
 
-It may be in markup that is streamed or hidden, or in the data that the page carries for its
-scripts, which often holds other stories too.
+The article may be in streamed or hidden markup, or in the data that the page embeds for its
+scripts. That data often holds other stories too.
 """
 
 import json
@@ -18,10 +18,11 @@ from lxml import etree
 from comention.text.html.article import long_words
 from comention.text.html.blocks import HIDING_STYLE, collapsed, html_to_text
 
-# React sends a stand-in between these comments, and the real content later, in a hidden element.
-_WAITING, _END_OF_WAITING = "<!--$?-->", "<!--/$-->"
+# React sends a placeholder between these comments, and the real content later, in a hidden element.
+_PLACEHOLDER_START = "<!--$?-->"
+_PLACEHOLDER_END = "<!--/$-->"
 _SLOT = re.compile(r"(.*)[BP]:(\w+)|pl-(.+)")  # React's and Solid's ids
-_MOST_SLOTS = 500
+_MAX_SLOTS = 500
 _SHORTEST_HIDDEN_BODY = 300  # characters; more than a slide or a tooltip has
 _DEEPEST_BODY = 12  # levels below the element that hides it
 
@@ -33,7 +34,7 @@ _BARE_BODY = re.compile(r'[{,.]\s*\w{0,12}(?:body|content|html)\s*[:=]\s*(?=")',
 _STREAM_ROW = re.compile(rb"([0-9a-f]{1,8}):(?:T([0-9a-f]{1,7}),)?")
 _ATTRIBUTES = "//@data-page | //@data-props | //@data-state | //@data-react-props | //@props"
 _SHORTEST_SCRIPT = 200  # characters; a shorter one holds no article
-_MOST_TRIES = 50  # in one script, since each may read it to its end
+_MAX_TRIES = 50  # parse attempts per script, since each may read the script to its end
 
 _TITLE_KEY = re.compile(r"title|headlines?|heading|hed|titre|titel|titulo", re.IGNORECASE)
 _BODY_KEY = re.compile(
@@ -53,14 +54,16 @@ _TAG = re.compile(r"</?[a-z][a-z0-9]*[ />]")
 _BLOCK_TAG = re.compile(r"<(?:p|div|br|li)\b")
 _SHORTEST_BODY = 200  # characters
 # These bound the work on data that is huge, or that contains itself.
-_MOST_STEPS, _MOST_CHARACTERS, _DEEPEST = 300_000, 5_000_000, 30
+_MAX_STEPS = 300_000
+_MAX_CHARACTERS = 5_000_000
+_MAX_DEPTH = 30
 
 
 def without_stand_ins(html: str) -> str:
-    """Drop what a streamed page shows while it waits, and keep the slots that mark the places."""
-    first, *rests = html.split(_WAITING)
+    """Drop a streamed page's loading placeholders, but keep the slots for the real content."""
+    first, *rests = html.split(_PLACEHOLDER_START)
     for place, rest in enumerate(rests):
-        waiting, ended, after = rest.partition(_END_OF_WAITING)
+        waiting, ended, after = rest.partition(_PLACEHOLDER_END)
         slot, closed, _ = waiting.partition("</template>")
         if ended and closed:
             rests[place] = slot + closed + after
@@ -73,7 +76,7 @@ def fill_slots(root: etree._Element) -> None:
     for template in list(root.iter("template")):
         if template.get("shadowrootmode") or template.get("shadowroot"):
             template.tag = "div"
-        elif len(slots) < _MOST_SLOTS and (slot := _SLOT.fullmatch(template.get("id", "")[:99])):
+        elif len(slots) < _MAX_SLOTS and (slot := _SLOT.fullmatch(template.get("id", "")[:99])):
             slots[slot[3] or f"{slot[1]}S:{slot[2]}"] = template
     if not slots:
         return
@@ -87,9 +90,10 @@ def fill_slots(root: etree._Element) -> None:
 
 
 def show_hidden(root: etree._Element) -> bool:
-    """Bring into view the hidden element with the most text, if that could be an article.
+    """Unhide the hidden element with the most text if it could be an article. Return if it was.
 
-    It may wait for a script to show it, or be meant for browsers without scripts.
+    Such an element may be waiting for a script to show it, or be meant for browsers without
+    scripts.
     """
     lengths: Counter[etree._Element] = Counter()
     for paragraph in root.iter("p"):
@@ -108,7 +112,7 @@ def show_hidden(root: etree._Element) -> bool:
 
 
 def unhide(element: etree._Element) -> None:
-    """Take from an element the attributes that keep it out of sight."""
+    """Remove the attributes that hide an element."""
     element.attrib.pop("hidden", "")
     element.set("style", "")
 
@@ -129,7 +133,7 @@ def data_in(root: etree._Element) -> Iterator[Any]:
             continue
         elif "json" in kind:
             value = _parsed(text)
-            yield _linked(value) if "NUXT" in script.get("id", "") else value
+            yield _resolve_nuxt_table(value) if "NUXT" in script.get("id", "") else value
         else:
             yield from (_parsed(v) if isinstance(v, str) else v for v in _values(_JSON_START, text))
             yield from ({"body": body} for body in _values(_BARE_BODY, text))
@@ -145,9 +149,9 @@ def _parsed(text: str | bytes) -> Any:
 
 
 def _values(start: re.Pattern[str], script: str) -> Iterator[Any]:
-    """The JSON value after each match of ``start``."""
+    """Yield the JSON value after each match of ``start``."""
     position = 0
-    for _ in range(_MOST_TRIES):
+    for _ in range(_MAX_TRIES):
         if not (found := start.search(script, position)):
             return
         position = found.end()
@@ -160,8 +164,8 @@ def _is_chunk(value: Any) -> bool:
     return isinstance(value, list) and len(value) == 2 and isinstance(value[1], str)
 
 
-def _linked(table: Any) -> Any:
-    """Undo Nuxt's flat table, in which every value is the position of another."""
+def _resolve_nuxt_table(table: Any) -> Any:
+    """Resolve Nuxt's flat table, in which each nested value is the index of another entry."""
     if not isinstance(table, list):
         return table
     for entry in table:
@@ -173,7 +177,7 @@ def _linked(table: Any) -> Any:
 
 
 def _stream_rows(stream: bytes) -> Iterator[Any]:
-    """Read Next.js's stream: a line of JSON a row, and long texts apart, as "$" and their id."""
+    """Yield the JSON rows of a Next.js stream. Long texts are sent separately, as "$" and an id."""
     texts: dict[str, str] = {}
     lines: list[bytes] = []
     position = 0
@@ -202,15 +206,16 @@ class DataStory(NamedTuple):
 
 
 def own_story(data: Iterable[Any], title: str, *, is_headline: bool) -> DataStory | None:
-    """Return the story that the page's title names.
+    """Return the story in the page's data that matches the page's title.
 
-    Where the title is only the site's name (not ``is_headline``), a sole story is the page's.
+    If the title is only the site's name (``is_headline`` is false) and the data has just one story,
+    that story is returned.
 
     >>> story = {"title": "Chile holds its rates", "body": "<p>Prices rose less. " * 20}
     >>> own_story([{"page": story}], "Chile holds its rates", is_headline=True).text[:17]
     'Prices rose less.'
     """
-    stories = list(_Search().stories(list(data)))
+    stories = list(_StorySearch().stories(list(data)))
     own = [story for story in stories if _same_title(story.title, title)]
     words = long_words(title)
     own = own or [s for s in stories if not s.title and len(words & long_words(s.text)) >= 2]
@@ -225,11 +230,11 @@ def _same_title(one: str, other: str) -> bool:
     return bool(one) and (one == other or len(ours & theirs) > 0.6 * len(ours | theirs))
 
 
-class _Search:
+class _StorySearch:
     """One walk through a page's data, within a budget."""
 
     def __init__(self) -> None:
-        self._steps, self._characters = _MOST_STEPS, _MOST_CHARACTERS
+        self._steps, self._characters = _MAX_STEPS, _MAX_CHARACTERS
 
     def stories(self, data: list[Any]) -> Iterator[DataStory]:
         waiting, seen = data[:], set()
@@ -260,9 +265,9 @@ class _Search:
         return DataStory(html_to_text(_field(fields, _TITLE_KEY)), text, _field(fields, _DATE_KEY))
 
     def _markup(self, value: Any, depth: int = 0, *, inline: bool = False) -> str:
-        """Write a body as HTML, be it HTML already, plain text, or a tree of paragraphs."""
+        """Convert a body to HTML, whether it is HTML already, plain text or a tree of nodes."""
         self._steps -= 1
-        if depth > _DEEPEST or self._steps < 0 or self._characters < 0:
+        if depth > _MAX_DEPTH or self._steps < 0 or self._characters < 0:
             return ""
         if isinstance(value, str):
             self._characters -= len(value)
@@ -276,7 +281,7 @@ class _Search:
             return ""
         kind = _kind(value)
         if _NO_TEXT.search(kind) or (not kind and _field(value, _TITLE_KEY)):
-            return ""  # a picture, or a story of its own
+            return ""  # a picture, or a separate story
         opens = bool(_PARAGRAPH.fullmatch(kind))
         forms = (
             self._markup(part, depth + 1, inline=inline or opens)
@@ -288,7 +293,7 @@ class _Search:
 
 
 def _is_body(key: str, value: Any) -> bool:
-    """Whether a field has a body's name, or has paragraphs of HTML or rich text under any name."""
+    """Return whether a field is named like a body, or holds paragraphs of HTML or rich text."""
     if isinstance(value, dict):
         has_paragraphs = _kind(value) in _RICH_TEXT and not _field(value, _TITLE_KEY)
     else:
@@ -301,7 +306,7 @@ def _kind(node: dict[str, Any]) -> str:
 
 
 def _field(fields: dict[str, Any], name: re.Pattern[str]) -> str:
-    """A short text under such a key, or one level down: ``{"title": {"rendered": …}}``."""
+    """Return the short text under a matching key, or one level down, as in ``title.rendered``."""
     for key, value in fields.items():
         if name.fullmatch(key):
             for text in value.values() if isinstance(value, dict) else [value]:

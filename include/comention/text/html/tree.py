@@ -1,4 +1,4 @@
-"""From the bytes of a page or a feed to its characters, and from HTML to a tree, within limits."""
+"""Decoding the bytes of a page or a feed, and parsing HTML into a tree, within size limits."""
 
 import codecs
 import re
@@ -13,8 +13,8 @@ from comention.files.decoding import decode, detect_encoding
 _IN_XML = re.compile(rb"""\s*<\?xml[^<>]{0,200}?encoding\s*=\s*["']([\w:.-]{1,40})""", re.I)
 _IN_META = re.compile(rb"""<meta[^<>]{0,200}?charset\s?=\s?["']?([\w:.-]{1,40})""", re.I)
 _HEAD_BYTES = 65_536  # the standard says 1,024, but pages put long scripts first
-# Browsers read these as the wider encodings that their writers really use.
-_WIDER = {
+# Browsers decode these encodings as the supersets that their authors really use.
+_SUPERSETS = {
     "ascii": "cp1252",
     "iso8859-1": "cp1252",
     "iso8859-9": "cp1254",
@@ -24,8 +24,8 @@ _WIDER = {
     "shift_jis": "cp932",
     "euc_kr": "cp949",
 }
-# Python also has codecs such as "hex" and "punycode".
-_OF_THE_WEB = re.compile(r"cp(?:125|8|9)|iso(?:8859|2022)|koi8|mac|euc|gb|big5")
+# The codecs that web pages use. Python also has others, such as "hex" and "punycode".
+_WEB_CODEC = re.compile(r"cp(?:125|8|9)|iso(?:8859|2022)|koi8|mac|euc|gb|big5")
 
 # Far beyond any news page, and low enough that reading one takes seconds at most.
 MAX_PAGE_BYTES = 10_000_000
@@ -44,8 +44,9 @@ _NOT_HTML = re.compile(r'%PDF-|[\s\[]*\{\s*"|[^<]{0,20}(?:[\0-\x08]{2}|\x1a)')
 def decode_markup(body: bytes, charset: str | None = None) -> str:
     """Decode a page or a feed.
 
-    Valid Unicode is believed on sight, since other encodings hardly ever pass for it. Failing that
-    come an XML declaration, HTTP's ``charset``, a ``meta`` tag and a guess.
+    Valid Unicode is accepted whatever the declared encoding, since other encodings hardly ever pass
+    for it. Otherwise the order is an XML declaration, HTTP's ``charset``, a ``meta`` tag, and a
+    guess.
 
     >>> decode_markup('<meta charset="iso-8859-1">Côte'.encode())[-4:]
     'Côte'
@@ -64,8 +65,8 @@ def _legacy_codec(label: str) -> str | None:
         name = codecs.lookup(label.lower().removeprefix("x-").replace("windows-", "cp")).name
     except (LookupError, ValueError):
         return None
-    name = _WIDER.get(name, name)
-    return name if _OF_THE_WEB.match(name) else None
+    name = _SUPERSETS.get(name, name)
+    return name if _WEB_CODEC.match(name) else None
 
 
 def check_size(html: str | bytes) -> None:
@@ -92,7 +93,7 @@ def parse(html: str) -> etree._Element:
 
 
 def _has_long_tag(markup: bytes) -> bool:
-    """Look only at the tags that are followed by a stride without another, which is far quicker."""
+    """Return whether any tag is very long. For speed, only strides without a "<" are examined."""
     looked_to = 0
     for start in range(0, len(markup), _STRIDE):
         if markup.find(b"<", start, start + _STRIDE) < 0:
@@ -108,7 +109,7 @@ def _parser(target: Any = None) -> Any:
 
 
 class _AttributeLimit:
-    """A pass that builds no tree: building an element takes the square of its attributes."""
+    """A parser target that limits attributes before a tree is built in quadratic time."""
 
     def start(self, tag: str, attributes: Mapping[str, str]) -> None:
         if len(attributes) > _MAX_ATTRIBUTES:

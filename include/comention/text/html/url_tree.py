@@ -12,11 +12,11 @@ from enum import IntEnum
 from typing import NamedTuple, Self
 from urllib.parse import urlsplit
 
-# Together these bound a stored tree at 200 kB.
-_MOST_NODES = 32
-_MOST_STORIES = 24  # in a node
-_MOST_BLOCKS = 48  # of a story: half from its start and half from its end
-_MOST_FOLDERS = 2
+# Together these limit a stored tree to 200 kB.
+_MAX_NODES = 32
+_MAX_STORIES = 24  # in a node
+_MAX_BLOCKS = 48  # of a story: half from its start and half from its end
+_MAX_FOLDERS = 2
 
 
 class Recurrence(IntEnum):
@@ -32,7 +32,10 @@ class _Story(NamedTuple):
     blocks: list[int]
 
     def is_version_of(self, other: "_Story") -> bool:
-        """Copies share nearly everything; updates keep the title or the lead, and most else."""
+        """Return whether two stories are copies, or one is an update of the other.
+
+        Copies share nearly all blocks. An update keeps the title or the lead, and most of the rest.
+        """
         shared = len(set(self.blocks).intersection(other.blocks))
         fewer, more = sorted([len(self.blocks), len(other.blocks)])
         same_start = self.blocks[0] == other.blocks[0] or 0 != self.title == other.title
@@ -46,7 +49,7 @@ class SiteTemplate:
         self._nodes: dict[int, list[_Story]] = {}  # least recently used first
 
     def observe(self, url: str, title: str, blocks: Sequence[str]) -> list[Recurrence]:
-        """Learn a story, and tell how often each of its blocks occurs in the site's others.
+        """Record a story, and return how often each of its blocks recurs in the site's others.
 
         >>> template = SiteTemplate()
         >>> for news in ("Spain sells bonds.", "Italy cuts taxes.", "Chile holds rates."):
@@ -58,7 +61,7 @@ class SiteTemplate:
             return []
         keys = [_key(block) for block in blocks]
         distinct = list(dict.fromkeys(keys))
-        del distinct[_MOST_BLOCKS // 2 : -_MOST_BLOCKS // 2]
+        del distinct[_MAX_BLOCKS // 2 : -_MAX_BLOCKS // 2]
         story = _Story(_key(title), distinct)
         found = dict.fromkeys(keys, Recurrence.RARE)
         for depth, node in enumerate(_nodes_of(url)):
@@ -70,13 +73,13 @@ class SiteTemplate:
                 # A folder's few stories may all be on one subject, and share their background.
                 elif depth == 0 and count >= max(2, len(others) / 2):
                     found[key] = Recurrence.FREQUENT
-            self._nodes[node] = [*others, story][-_MOST_STORIES:]
-        for node in list(self._nodes)[:-_MOST_NODES]:
+            self._nodes[node] = [*others, story][-_MAX_STORIES:]
+        for node in list(self._nodes)[:-_MAX_NODES]:
             del self._nodes[node]
         return [found[key] for key in keys]
 
     def to_bytes(self) -> bytes:
-        """Pack the tree for the database."""
+        """Serialise the tree for the database."""
         return zlib.compress(json.dumps(list(self._nodes.items())).encode())
 
     @classmethod
@@ -93,12 +96,12 @@ def _key(text: str) -> int:
 
 
 def _nodes_of(url: str) -> list[int]:
-    """The keys of an address's host and folders. Folders with digits are dates or ids: no key."""
+    """Return the keys of an address's host and folders, skipping folders with dates or ids."""
     try:
         parts = urlsplit(url)
     except ValueError:
         parts = urlsplit("")
     folders = parts.path.strip("/").split("/")[:-1]
-    named = [folder for folder in folders if not any(map(str.isdigit, folder))][:_MOST_FOLDERS]
+    named = [folder for folder in folders if not any(map(str.isdigit, folder))][:_MAX_FOLDERS]
     path = [parts.netloc.lower().removeprefix("www."), *named]
     return [_key("/".join(path[:length])) for length in range(1, len(path) + 1)]

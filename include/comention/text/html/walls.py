@@ -1,4 +1,4 @@
-"""Keeping a site's notices out of the article, and telling when a wall cuts it off or hides it.
+"""Keeping a site's notices out of the article, and detecting walls that truncate or hide it.
 
 A notice is text in which a site addresses its reader: a wall, an offer to subscribe, small print.
 A paywall may also leave the text in place, but shifted, shuffled or replaced by filler.
@@ -26,7 +26,7 @@ _QUOTATION = r"""^["“‘'«„]|"[^"”]{30}|(?<![a-zß-ÿ+])“[^"”]{30}|[�
 _REPORTED = re.compile(f"{notice_words_for('reported')}|{_QUOTATION}")
 _TO_THE_READER = re.compile(notice_words_for("to_reader"), re.IGNORECASE)
 _SENTENCE_BREAK = re.compile(r"(?<=[.!?]) |(?<=[。！？])(?=.)")
-# What a page shows until its scripts have drawn it.
+# What a page shows until its scripts have rendered it.
 _PLACEHOLDER = re.compile(rf"{words_for('loading')}(?:[ ,][\w ,]*(?:…|\.\.\.)|[.…]*)", re.I)
 _LONGEST_PLACEHOLDER = 40
 
@@ -35,15 +35,15 @@ _BREAKS_OFF = re.compile(rf"{_ELLIPSIS.pattern}$")
 _ACCOUNT = re.compile(notice_words_for("account"), re.IGNORECASE)
 # In characters:
 _LONGEST_TEASER = 1500  # three or four paragraphs
-_LONGEST_PITCH = 600  # what goes with a notice
+_LONGEST_PITCH = 600  # the sales text that accompanies a notice
 _LONGEST_REMARK = 250  # a sentence or two
 # In blocks:
 _LARGEST_BOX = 40
-_NEAR = 8
+_NEARBY_BLOCKS = 8
 
 _WORD = re.compile(r"[^\W\d_]{3,}")
 # No vowel, four consonants in a row, or signs and digits among the letters.
-_UNSPEAKABLE = re.compile(
+_UNPRONOUNCEABLE = re.compile(
     r"^[b-df-hj-np-tv-xz]{3,}\W?$|[b-df-hj-np-tv-xz]{4}"
     r"|\w[=@<>\[]|[:;?=<>\]^][^\W\d]|[^\W\d]\d+[^\W\d]|\d[A-Z]+\d|^[█▓▒░■*#]+\.?$"
 )
@@ -55,15 +55,19 @@ _LATIN_FILLER = frozenset({
     "enim", "ipsum", "labore", "magna", "mauris", "nisi", "nulla", "nunc", "quis", "sed", "sit",
     "tempor", "ullamco", "velit", "veniam", "vitae",
 })  # fmt: skip
-_SHORTEST_SCRAMBLED = 60  # characters; a shorter paragraph is too little to judge
+_SHORTEST_SCRAMBLED = 60  # characters; a shorter paragraph is too little to test
 _SAMPLE = 600  # characters of a paragraph
-# Shares of the words. German and Polish news have up to a fifth that look unspeakable.
-_FAMILIAR, _DISGUISED, _MOSTLY_UNSPEAKABLE = 0.2, 0.08, 0.36
-_FEWEST_VOWELS = 0.29  # of the letters; European languages have 0.37 or more, and random ones 0.23
+# Shares of the words. In German and Polish news, up to a fifth of them look unpronounceable.
+_MIN_FAMILIAR_SHARE = 0.2
+_MAX_DISGUISED_SHARE = 0.08
+_MAX_UNPRONOUNCEABLE_SHARE = 0.36
+_MIN_VOWEL_SHARE = (
+    0.29  # of the letters; European languages have 0.37 or more, and random ones 0.23
+)
 
 
 class Notice(IntEnum):
-    """The kinds of text in which a site speaks for itself."""
+    """The kinds of notice with which a site addresses its reader."""
 
     WALL = auto()  # asks for consent, JavaScript or proof of being human
     PAYWALL = auto()  # says that there is more, for those who pay or register
@@ -88,11 +92,11 @@ class _Wording:
         return re.compile(rf"(?:(?<!\w)|(?=[{HAN}]))(?:{either})")
 
     def fits(self, text: str, paragraph: str) -> bool:
-        """Tell whether a paragraph is such a notice. ``text`` is the same in lower case."""
+        """Return whether a paragraph is such a notice. ``text`` is the same in lower case."""
         is_long = len(text) > _LONGEST_NOTICE[self.notice]
         if is_long and (self.notice not in _SELLING or len(text) > _LONGEST_PITCH):
             return False
-        # Sales talk has no fixed phrases, but it speaks to the reader of what the site sells.
+        # Sales talk has no fixed phrases, but it addresses the reader and uses sales words.
         sells = self.notice is Notice.OFFER and _sales_words(text, self._words) >= 2
         if not (self._phrases.search(text) or (sells and _is_to_reader(paragraph))):
             return False
@@ -109,7 +113,7 @@ _WORDINGS = [
 ]
 _SMALL_PRINT = [wording for wording in _WORDINGS if wording.notice is Notice.SMALL_PRINT]
 _CUES = tuple({cue for wording in _WORDINGS for cue in wording.cues})
-# Most paragraphs can be spared the cues of other scripts, or of all other languages.
+# Most paragraphs need not be checked for the cues of other scripts, or of other languages.
 _ASCII_CUES = tuple(filter(str.isascii, _CUES))
 _ENGLISH_CUES = tuple({cue for one in _WORDINGS if one.language == "en" for cue in one.cues})
 # In characters: a longer paragraph with such a phrase is news.
@@ -122,14 +126,14 @@ _LONGEST_NOTICE = {
 
 
 def notice_in(paragraph: str) -> Notice | None:
-    """Return the kind of notice that a paragraph is. News about cookies and paywalls is none.
+    """Return the kind of notice that a paragraph is, or None, as for news about paywalls.
 
     >>> notice_in("Subscribe to continue reading.")
     <Notice.PAYWALL: 2>
     >>> notice_in("Banners that say “we use cookies” annoy readers, the regulator said.")
     """
     is_short = len(paragraph) <= _LONGEST_NOTICE[Notice.SMALL_PRINT]
-    return _remembered_notice(paragraph) if is_short else _notice(paragraph)
+    return _cached_notice(paragraph) if is_short else _notice(paragraph)
 
 
 def _notice(paragraph: str) -> Notice | None:
@@ -164,25 +168,25 @@ def _is_to_reader(paragraph: str) -> bool:
 
 
 def _is_sales_talk(paragraph: str) -> bool:
-    """Whether a paragraph right before an offer is a part of it."""
+    """Return whether a paragraph directly before an offer is part of that offer."""
     if len(paragraph) > _LONGEST_PITCH or not addresses_reader(paragraph):
         return False
     sales = max(_sales_words(_lower_case(paragraph), words) for words in NOTICE_WORDS.values())
-    # News has a "we" and a price a month at times, so it takes a third sign.
+    # News sometimes has a "we" and a monthly price, so a third sign is required.
     return sales > 0 and sales + len(_TO_THE_READER.findall(paragraph)) >= 3
 
 
 # A site's pages share most of their short blocks.
-_remembered_notice = lru_cache(maxsize=10_000)(_notice)
+_cached_notice = lru_cache(maxsize=10_000)(_notice)
 
 
 def addresses_reader(paragraph: str) -> bool:
-    """Tell whether a paragraph speaks to the reader, rather than reporting what others say."""
+    """Return whether a paragraph speaks to the reader, rather than reporting what others say."""
     return _is_to_reader(paragraph) and not _REPORTED.search(paragraph)
 
 
 def is_advert_label(paragraph: str) -> bool:
-    """Tell whether a paragraph is only the word that marks an advertisement."""
+    """Return whether a paragraph is only the word that marks an advertisement."""
     return paragraph.strip("()[]-–— :").lower() in ("advertisement", "advert", "ad", "sponsored")
 
 
@@ -210,16 +214,16 @@ class Walls:
         return Notice.PAYWALL in self._notices.values()
 
     def sells_after(self, block: Block) -> bool:
-        """Tell whether an offer, or a link or button to subscribe or log in, follows a block."""
+        """Return whether an offer, or a link or button to subscribe or log in, follows a block."""
         start = self._blocks.index(block) + 1
-        places = range(start, start + _NEAR)
-        labels = [b.text for b in self._blocks[start : start + _NEAR // 2] if not prose(b)]
-        labels += (self._buttons.get(place, "") for place in places[: _NEAR // 2])
+        places = range(start, start + _NEARBY_BLOCKS)
+        labels = [b.text for b in self._blocks[start : start + _NEARBY_BLOCKS // 2] if not prose(b)]
+        labels += (self._buttons.get(place, "") for place in places[: _NEARBY_BLOCKS // 2])
         offered = any(self._notices.get(place) in _SELLING for place in places)
         return offered or any(map(_ACCOUNT.search, labels))
 
     def hide(self, article: list[Block], headline: int | None) -> bool:
-        """Tell whether a wall stands where the article should, leaving a remark or two at most."""
+        """Return whether a wall replaces the article, leaving a remark or two at most."""
         if not article or not self._notices:
             return bool(self._notices)
         if headline is None or _length(article) > _LONGEST_TEASER:
@@ -233,7 +237,7 @@ class Walls:
         )
 
     def teaser(self, article: list[Block], *, for_subscribers: bool) -> list[Block]:
-        """Return the article up to where a paywall cuts it off; nothing if it is whole."""
+        """Return the article up to where a paywall cuts it off, or nothing if it is complete."""
         if _length(article) > _LONGEST_TEASER:
             return []
         positions = {block: position for position, block in enumerate(self._blocks)}
@@ -244,8 +248,8 @@ class Walls:
         return article if for_subscribers else []
 
     def _cuts_off(self, position: int, shown: list[Block], rest: list[Block]) -> bool:
-        """Whether a paywall follows the block at ``position``, which is the last of ``shown``."""
-        onward = self._blocks[position : position + _NEAR]
+        """Return whether a paywall follows the last block of ``shown``, at ``position``."""
+        onward = self._blocks[position : position + _NEARBY_BLOCKS]
         gap = len(list(takewhile(lambda block: block not in rest[:1], onward)))
         notices = {self._notices.get(place) for place in range(position, position + gap)}
         if Notice.PAYWALL in notices:
@@ -260,14 +264,14 @@ class Walls:
         return offered and len(shown) == 1
 
     def _mark_sales_talk_before(self, position: int) -> None:
-        for block in reversed(self._blocks[max(position - _NEAR, 0) : position]):
+        for block in reversed(self._blocks[max(position - _NEARBY_BLOCKS, 0) : position]):
             if _could_be_news(block):
                 if not _is_sales_talk(block.text):
                     return
                 block.clutter = 1
 
     def _companions(self, block: Block, notice: Notice) -> list[Block]:
-        """The blocks that share a notice's box and so belong to it, unless they look like news."""
+        """Return the blocks that share a notice's box, unless they look like news."""
         box, is_label = block.box, is_advert_label(block.text)
         if box.end - box.start == 1 and (is_label or box.tag in TEXT_TAGS | HEADINGS):
             box = box.parent or box
@@ -277,7 +281,7 @@ class Walls:
         if notice is Notice.SMALL_PRINT:
             is_advert = is_label and group[0] is block and box.role is Role.PLAIN
             return group if is_advert and _length(group) < _LONGEST_REMARK else []
-        group = [part for part in group if _stands_in(part, box)]
+        group = [part for part in group if _is_directly_in(part, box)]
         text = [part for part in group if _could_be_news(part)]
         news = [part for part in text if not addresses_reader(part.text)]
         if notice in _SELLING:
@@ -292,7 +296,7 @@ def _after_ellipsis(text: str) -> str:
     return _ELLIPSIS.split(text)[-1].lstrip() if "…" in text or "..." in text else ""
 
 
-def _stands_in(block: Block, container: Box) -> bool:
+def _is_directly_in(block: Block, container: Box) -> bool:
     box = block.box
     while box is not container and box.parent and box.tag in TEXT_TAGS | HEADINGS:
         box = box.parent
@@ -310,8 +314,8 @@ def _length(blocks: list[Block]) -> int:
 def readable_length(article: list[Block], title: str) -> int:
     """Count the article's blocks before its scrambled part: all of them, if it has none.
 
-    No dictionary is needed. Scrambled text cannot be pronounced, or its words turn into those of
-    the article's opening once their disguise is taken off. A foreign quotation does neither.
+    No dictionary is needed. Scrambled text is either unpronounceable, or its words are shifted or
+    shuffled forms of words in the article's opening. A foreign quotation is neither.
     """
     long = [
         b for b in article if len(b.text) >= _SHORTEST_SCRAMBLED and b.box.tag not in ("pre", "tr")
@@ -320,15 +324,16 @@ def readable_length(article: list[Block], title: str) -> int:
         return len(article)
     opening = long[0].text[:_SAMPLE] if len(long) > 1 else ""
     known = {*_WORD.findall(f"{title} {opening}".lower()), *STOP_WORDS}
-    # Nearly every article is cleared by one paragraph.
+    # For nearly every article, one paragraph is enough to show that it is not scrambled.
     later = [block.text[:_SAMPLE] for block in long[len(long) // 2 :]]
     probe = _WORD.findall(max(later, key=len).lower())
-    if sum(map(known.__contains__, probe)) > _FAMILIAR * len(probe):
+    if sum(map(known.__contains__, probe)) > _MIN_FAMILIAR_SHARE * len(probe):
         return len(article)
     vocabulary = _Vocabulary(known)
     if not vocabulary.is_scrambled(" ".join(later[:10])):
         return len(article)
-    # A scrambled paragraph may chance to look speakable, but shares no words with the opening.
+    # A scrambled paragraph may happen to look pronounceable, but it shares no words with the
+    # opening.
     verdicts = [vocabulary.is_scrambled(block.text[:_SAMPLE]) for block in long]
     first = verdicts.index(True) if any(verdicts) else None
     while first and first > 1 and not vocabulary.is_familiar(long[first - 1].text[:_SAMPLE]):
@@ -337,11 +342,11 @@ def readable_length(article: list[Block], title: str) -> int:
 
 
 class _Vocabulary:
-    """Words that an article is likely to use, and what shifting or shuffling leaves of them."""
+    """Words that an article is likely to use, with fingerprints that survive scrambling."""
 
     def __init__(self, known: set[str]) -> None:
         self._known = known
-        self._traces = {trace for word in known for trace in _traces(word)}
+        self._fingerprints = {trace for word in known for trace in _fingerprints(word)}
 
     def is_familiar(self, text: str) -> bool:
         return not self._known.isdisjoint(_WORD.findall(text.lower()))
@@ -352,22 +357,24 @@ class _Vocabulary:
             return True
         if _ENCODED.search(text):
             return True
-        # Names and tickers are often unspeakable, so capitalised words are left out.
+        # Names and tickers are often unpronounceable, so capitalised words are left out.
         plain = [piece for piece in pieces if len(piece) > 2 and not _NAME.fullmatch(piece)]
         if len(plain) < 6:
             return False
-        if sum(bool(_UNSPEAKABLE.search(p)) for p in plain) > _MOSTLY_UNSPEAKABLE * len(plain):
+        if sum(bool(_UNPRONOUNCEABLE.search(p)) for p in plain) > _MAX_UNPRONOUNCEABLE_SHARE * len(
+            plain
+        ):
             return True
         letters = "".join(word for word in words if word.isascii())
         vowels = sum(map(letters.count, "aeiouy"))
-        if len(letters) > len(text) / 2 and vowels < _FEWEST_VOWELS * len(letters):
+        if len(letters) > len(text) / 2 and vowels < _MIN_VOWEL_SHARE * len(letters):
             return True
         strange = [word for word in words if word not in self._known]
-        disguised = sum(not self._traces.isdisjoint(_traces(word)) for word in strange)
-        return disguised > max(_DISGUISED * len(words), len(words) - len(strange), 1)
+        disguised = sum(not self._fingerprints.isdisjoint(_fingerprints(word)) for word in strange)
+        return disguised > max(_MAX_DISGUISED_SHARE * len(words), len(words) - len(strange), 1)
 
 
-def _traces(word: str) -> Iterator[tuple[object, ...]]:
-    """A word's letters, which shuffling keeps, and the steps between them, which shifting keeps."""
+def _fingerprints(word: str) -> Iterator[tuple[object, ...]]:
+    """Yield a word's sorted letters, which survive shuffling, and steps, which survive shifting."""
     yield tuple(sorted(word))
     yield tuple((ord(second) - ord(first)) % 26 for first, second in pairwise(word))

@@ -17,7 +17,7 @@ LANGUAGES = tuple(_LABELS)
 
 
 def words_for(key: str) -> str:
-    """Return a regular expression for a label in any language, as a page's is not known yet.
+    """Return a regular expression for a label in any language, as the page's is not yet known.
 
     >>> words_for("after_age")
     '(?:ago|fa|назад|önce)'

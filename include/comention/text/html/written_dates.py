@@ -1,7 +1,7 @@
 """Finding an article's date where the page gives it only as text, such as "17 апреля 2025".
 
-A date counts if it stands in a label: a line by the headline, or at either end of the text, that
-has little else but names. A date in a sentence is that of some event.
+A date counts if it is in a label: a line near the headline, or at either end of the text, that has
+little else but names. A date inside a sentence belongs to some event, and is ignored.
 """
 
 import re
@@ -41,15 +41,18 @@ _OTHER_DAY = re.compile(words_for("other_day"), re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{3,}")
 _IN_A_SENTENCE = re.compile(rf"[{HAN}]$")
 _END_OF_DATELINE = re.compile(r"\W{0,2}(?:\(.{1,30}\) ?)?(?: [-–—/]|[:—–])")
-_OF_OTHERS = re.compile(
+_UNRELATED_CLASSES = re.compile(
     r"caption|credit|photo|related|recommend|popular|trending|sidebar|latest|today|current|clock",
     re.IGNORECASE,
 )
 _APART_TAGS = frozenset({"aside", "blockquote", "figcaption", "figure", "nav"})
-_MAX_LABEL, _MAX_DATELINE = 200, 60  # characters
+_MAX_LABEL = 200  # characters
+_MAX_DATELINE = 60  # characters
 _MAX_PLAIN_WORDS = 2  # in a label, beside names and the words that announce a date
-# How many blocks are looked at: below the headline, above it, and around the end of the text.
-_BELOW, _ABOVE, _AROUND_END = 15, 4, 3
+# How many blocks are searched for a date.
+_BLOCKS_BELOW_HEADLINE = 15
+_BLOCKS_ABOVE_HEADLINE = 4
+_BLOCKS_AROUND_END = 3
 
 
 def written_date(
@@ -57,7 +60,7 @@ def written_date(
 ) -> datetime | None:
     """Return the date of publication that a page shows, if any.
 
-    ``blocks`` are all of the page's, and ``locale`` is its ``lang`` attribute.
+    ``blocks`` are all the page's blocks, and ``locale`` is its ``lang`` attribute.
     """
     unannounced = None
     for label in _labels(blocks, headline, article) if article else ():
@@ -65,7 +68,8 @@ def written_date(
             time = _time_of(match, locale, article)
             if is_announced:
                 return time
-            unannounced = unannounced or [time]  # an unreadable date must not yield to another
+            # Only the first date counts, even if it is unreadable.
+            unannounced = unannounced or [time]
     return unannounced[0] if unannounced else None
 
 
@@ -78,39 +82,46 @@ def _labels(
     paragraphs = [block for block in article if prose(block) and ends_sentence(block.text)]
     # The first paragraph may be a summary, with the byline under it.
     body = blocks.index(paragraphs[:2][-1]) if paragraphs else last
-    story = _around(blocks[top].box, last)
-    below = range(top, min(max(body, top + 1) + 1, top + _BELOW, len(blocks)))
-    end = range(max(last - _AROUND_END + 1, top), min(last + _AROUND_END + 1, len(blocks)))
-    above = range(top - 1, max(top - _ABOVE - 1, story.start - 1, -1), -1)
+    story = _enclosing_box(blocks[top].box, last)
+    below = range(top, min(max(body, top + 1) + 1, top + _BLOCKS_BELOW_HEADLINE, len(blocks)))
+    end = range(
+        max(last - _BLOCKS_AROUND_END + 1, top), min(last + _BLOCKS_AROUND_END + 1, len(blocks))
+    )
+    above = range(top - 1, max(top - _BLOCKS_ABOVE_HEADLINE - 1, story.start - 1, -1), -1)
     for position in dict.fromkeys((*below, *above, *end)):
         block = blocks[position]
         if position == headline or not _HAS_YEAR.search(block.text[:_MAX_LABEL]):
             continue
-        if _is_anothers(blocks, position, top, last):
+        if _belongs_elsewhere(blocks, position, top, last):
             continue
         if block in paragraphs[:2] and (dateline := _dateline(block.text)):
             yield dateline
         elif len(block.text) <= _MAX_LABEL and _is_label(block.text):
-            # Beyond the story's own box stand today's date and those of other stories.
+            # Dates outside the story's own box are usually today's date or those of other stories.
             is_inside = position <= last or (position < story.end and story.tag != "body")
             if is_inside or _PUBLISHED.search(block.text):
                 yield block.text
 
 
-def _around(box: Box, position: int) -> Box:
-    """The smallest box that holds both this one and the block at a position."""
+def _enclosing_box(box: Box, position: int) -> Box:
+    """Return the smallest box that holds both ``box`` and the block at ``position``."""
     while box.parent and not box.start <= position < box.end:
         box = box.parent
     return box
 
 
-def _is_anothers(blocks: Sequence[Block], position: int, top: int, last: int) -> bool:
-    """Whether a block belongs to a picture, a comment, the site's header or another story."""
+def _belongs_elsewhere(blocks: Sequence[Block], position: int, top: int, last: int) -> bool:
+    """Return whether a block is part of a picture, comment, site header or another story."""
     box = blocks[position].box
     while box.parent and not (box.start <= top < box.end):
         is_sites_header = box.tag == "header" and position < top and box.parent.tag == "body"
         is_apart = box.role is Role.APART and not (box.tag == "footer" and box.parent.tag != "body")
-        if is_sites_header or is_apart or box.tag in _APART_TAGS or _OF_OTHERS.search(box.classes):
+        if (
+            is_sites_header
+            or is_apart
+            or box.tag in _APART_TAGS
+            or _UNRELATED_CLASSES.search(box.classes)
+        ):
             return True
         is_item = box.tag in ("li", "tr") and top < position <= last and not _is_byline(blocks, box)
         holds_text = box.start <= last < box.end
@@ -121,14 +132,16 @@ def _is_anothers(blocks: Sequence[Block], position: int, top: int, last: int) ->
 
 
 def _is_byline(blocks: Sequence[Block], item: Box) -> bool:
-    """Whether a list or table has one date, and so is no timeline or schedule of payments."""
-    whole = item.parent or item
-    dated = [block for block in blocks[whole.start : whole.end] if _HAS_YEAR.search(block.text)]
+    """Return whether a list or table has at most one date, unlike a timeline or schedule."""
+    container = item.parent or item
+    dated = [
+        block for block in blocks[container.start : container.end] if _HAS_YEAR.search(block.text)
+    ]
     return sum(not _OTHER_DAY.search(block.text) for block in dated) <= 1
 
 
 def _is_title(block: Block) -> bool:
-    """Whether a block links to another story, rather than to an author or a section."""
+    """Return whether a block links to another story, rather than to an author or a section."""
     is_heading = block.box.tag in HEADINGS and block.text.count(" ") >= 3
     return block.linked > 0.5 and not _PUBLISHED.search(block.text) and (
         (is_heading and not _HAS_YEAR.search(block.text)) or _plain_words(block.text) >= 2
@@ -136,7 +149,7 @@ def _is_title(block: Block) -> bool:
 
 
 def _dateline(paragraph: str) -> str | None:
-    """The start of a paragraph such as "BRUSSELS, 17 April 2025 – The Commission …"."""
+    """Return the dateline of a paragraph such as "BRUSSELS, 17 April 2025 – The Commission …"."""
     for spelling in _SPELLINGS:
         match = spelling.search(paragraph, 0, _MAX_DATELINE)
         if match and _END_OF_DATELINE.match(paragraph, match.end()):
@@ -145,12 +158,12 @@ def _dateline(paragraph: str) -> str | None:
 
 
 def _is_label(text: str) -> bool:
-    most = _MAX_PLAIN_WORDS * (2 if _PUBLISHED.search(text) else not ends_sentence(text))
-    return _plain_words(text) <= most
+    limit = _MAX_PLAIN_WORDS * (2 if _PUBLISHED.search(text) else not ends_sentence(text))
+    return _plain_words(text) <= limit
 
 
 def _plain_words(text: str) -> int:
-    """Count the words in lower case that are no part of a date, nor announce one."""
+    """Count the lower-case words that neither belong to a date nor announce one."""
     if not any(map(str.islower, _WORD.findall(text))):
         return 0
     for pattern in (*_SPELLINGS, _PUBLISHED, _OTHER_DAY):
@@ -160,7 +173,7 @@ def _plain_words(text: str) -> int:
 
 
 def _dates_in(label: str, locale: str) -> Iterator[tuple[bool, re.Match[str]]]:
-    """Yield a label's dates but those of updates, each with whether it is called published."""
+    """Yield (whether it is labelled as published, match) for a label's dates, except updates."""
     matches = (match for spelling in _SPELLINGS for match in spelling.finditer(label))
     taken = 0
     for match in sorted(matches, key=re.Match.start):
@@ -194,7 +207,7 @@ def _time_of(match: re.Match[str], locale: str, article: Sequence[Block]) -> dat
 
 
 def _writes_day_first(mark: str, locale: str, article: Sequence[Block]) -> bool | None:
-    """Tell the order from the text's language. For English it takes the page's region."""
+    """Infer whether the day comes first from the text's language, or for English its region."""
     language = language_of(" ".join(block.text for block in article[:5]))
     if language == "en":
         # Many sites declare en-US only because their software does.
@@ -210,7 +223,7 @@ def _writes_day_first(mark: str, locale: str, article: Sequence[Block]) -> bool 
 
 
 def _month_of(name: str, locale: str) -> int:
-    """Give a month's number, or 0. The page's own language comes before the shipped ones."""
+    """Return a month's number, or 0. The page's own language comes before the shipped ones."""
     if name.isdigit():
         return int(name)
     own = locale.replace("_", "-").partition("-")[0].lower()
@@ -219,7 +232,7 @@ def _month_of(name: str, locale: str) -> int:
 
 @lru_cache(maxsize=100)
 def _months(languages: tuple[str, ...]) -> dict[str, int]:
-    """Number the names of months, and each start of three or more letters that fits one alone."""
+    """Map month names, and their unambiguous prefixes of three letters or more, to numbers."""
     numbers = defaultdict(set)
     for known in filter(None, map(_babel_locale, languages)):
         for context in ("format", "stand-alone"):
@@ -233,7 +246,7 @@ def _months(languages: tuple[str, ...]) -> dict[str, int]:
 
 @cache
 def _weekdays() -> frozenset[str]:
-    """The names of the days of the week."""
+    """Return the names of the days of the week in the shipped languages."""
     locales = filter(None, map(_babel_locale, LANGUAGES))
     names = " ".join(name for known in locales for name in known.days["format"]["wide"].values())
     return frozenset(map(fold, _WORD.findall(names)))
