@@ -1,4 +1,4 @@
-"""Opening what a user names as a FILE: a path, an address or standard input, packed or not."""
+"""Opening a FILE argument: a path, a web address or standard input, compressed or not."""
 
 import os
 import tempfile
@@ -22,7 +22,7 @@ _MAX_DOWNLOAD_BYTES = 20_000_000_000
 def open_input(
     source: str | Path, *, max_bytes: int | None = None, headers: Mapping[str, str] | None = None
 ) -> Iterator[Input]:
-    """Open the one file at a path or address. ``max_bytes`` limits it, packed and unpacked."""
+    """Open the single file at a path or address. ``max_bytes`` limits it, packed or unpacked."""
     with open_inputs(source, max_bytes=max_bytes, headers=headers) as inputs:
         first = next(inputs)
         if second := next(inputs, None):
@@ -46,7 +46,7 @@ def open_inputs(
     name = origin = shown(source)
     with ExitStack() as stack:
         if is_address(source):
-            from comention.acquire.web.downloads import download  # slow, and files need none
+            from comention.acquire.web.downloads import download  # slow to import
 
             name, chunks = unquote(origin), download(str(source), headers or {}, progress)
             file = stack.enter_context(_saved(chunks, origin, max_bytes))
@@ -63,7 +63,7 @@ def open_inputs(
 
 
 def files_of(source: str | Path) -> Sequence[str | Path]:
-    """List the files below a folder. Anything else is one file."""
+    """List the files below a folder. Any other source is returned as the only item."""
     is_folder = not is_address(source) and source != "-" and os.path.isdir(source)  # noqa: PTH112
     return files_below(Path(source)) if is_folder else [source]
 
@@ -75,7 +75,7 @@ def shown(source: str | Path) -> str:
 
 @contextmanager
 def _saved(chunks: Iterable[bytes], origin: str, max_bytes: int | None) -> Iterator[IO[bytes]]:
-    """Save a download or a pipe in a temporary file, since readers go through a file twice."""
+    """Save a download or a pipe in a temporary file, since readers need to read a file twice."""
     limit = max_bytes or _MAX_DOWNLOAD_BYTES
     with tempfile.TemporaryFile() as copy:
         for chunk in chunks:

@@ -1,6 +1,6 @@
 """GDELT's Global Knowledge Graph (GKG), version 2: articles without text, but with their tags.
 
-With no text to compare, copies are told by their titles and tones.
+There is no text to compare, so copies are detected by their titles and tones.
 """
 
 import codecs
@@ -34,8 +34,20 @@ CREDIT = "the GDELT Project"
 CREDIT_URL = "https://www.gdeltproject.org/"
 
 _COLUMNS = 27
-_ID, _DATE, _SITE, _URL, _THEME_LIST, _THEMES, _PLACE_LIST, _PLACES = 0, 1, 3, 4, 7, 8, 9, 10
-_PEOPLE, _ORGANISATIONS, _TONE, _TRANSLATION, _EXTRAS = 12, 14, 15, 25, 26
+# The positions of the columns in a GKG row.
+_ID = 0
+_DATE = 1
+_SITE = 3
+_URL = 4
+_THEME_LIST = 7
+_THEMES = 8
+_PLACE_LIST = 9
+_PLACES = 10
+_PEOPLE = 12
+_ORGANISATIONS = 14
+_TONE = 15
+_TRANSLATION = 25
+_EXTRAS = 26
 # Where the columns of a query's result belong in GDELT's own rows.
 _NAMED_CELLS = {
     "GKGRECORDID": _ID,
@@ -52,11 +64,11 @@ _NAMED_CELLS = {
     "TranslationInfo": _TRANSLATION,
     "Extras": _EXTRAS,
 }
-_TELLING_NAMES = re.compile(
+_GKG_COLUMN_NAME = re.compile(
     rb"gkg_?record_?id|document_?identifier|v2_?(?:enhanced_?)?(?:locations|themes|tone)", re.I
 )
-_TELLING_COLUMNS = {"GKGRECORDID", "V2Locations", "V2Themes", "V2Tone"}
-_SELECT = "Select at least DATE, DocumentIdentifier, V2Locations and V2Themes."
+_DISTINCTIVE_COLUMNS = {"GKGRECORDID", "V2Locations", "V2Themes", "V2Tone"}
+_SELECT_ADVICE = "Select at least DATE, DocumentIdentifier, V2Locations and V2Themes."
 _ROWS_TO_PEEK = 100  # JSON leaves out the keys that are empty in a row
 _RECORD_ID = re.compile(r"(\d{14})-T?\d+")
 _ROW_START = re.compile(r"^\d{14}-T?\d+\t", re.MULTILINE)
@@ -67,7 +79,7 @@ _OTHER_FILES = {
     r"\d+\t\d{8}\t\d{6}\t\d{4}\t": "events (.export.CSV), which are no articles",
     r"\d+\t\d{14}\t\d{14}\t": "mentions of events (.mentions.CSV), which name no countries",
 }
-# The themes left out also mark any story that names the WHO, a sum of money or a crime.
+# The excluded themes are also given to any story that names the WHO, a sum of money or a crime.
 _FINANCIAL_THEME = re.compile(
     r";(?:ECON_(?!DEVELOPMENTORGS|WORLDCURRENCIES|IDENTITYTHEFT|COUNTERFEITMONEY)"
     r"|WB_\d+_(?:MACROECONOMIC|MONETARY_POLICY|FISCAL_POLICY|PUBLIC_FINANCE|FINANCIAL_SECTOR))"
@@ -80,8 +92,10 @@ _STATED_TIME = re.compile(r"<PAGE_PRECISEPUBTIMESTAMP>(\d{14})<")
 _SOURCE_LANGUAGE = re.compile(r"srclc:(\w+)")
 _OLDEST_PAGE = timedelta(days=30 * 365)  # an earlier time is a placeholder, such as 1970
 
-# Unrelated stories share shorter titles, and the tones of shorter texts.
-_TITLE_WORDS, _TONE_WORDS = 4, 50
+# Minimum lengths for detecting copies. Unrelated stories can share a shorter title, or the tone of
+# a shorter text.
+_MIN_TITLE_WORDS = 4
+_MIN_WORDS_FOR_TONE = 50
 _LONGEST_TITLE = 500  # characters
 
 
@@ -90,7 +104,7 @@ class Place(NamedTuple):
 
     name: str
     fips: str  # of the country
-    is_country: bool  # by its name or its people's
+    is_country: bool  # whether it is the country itself, by name or by demonym
 
 
 class GkgRecord(NamedTuple):
@@ -107,7 +121,7 @@ class GkgRecord(NamedTuple):
     sentiment: float | None
     crawled: datetime | None = None
     language: str = "en"
-    tone: str = ""  # the cell as it stands: six shares and the number of words
+    tone: str = ""  # the raw cell: six shares and the number of words
     places: Sequence[Place] = ()
     people: Sequence[str] = ()  # one for each mention, as are the organisations
     organisations: Sequence[str] = ()
@@ -115,9 +129,10 @@ class GkgRecord(NamedTuple):
 
 
 def is_gkg(file: Input, columns: Mapping[str, str] | None = None) -> bool:
-    """Tell whether a file has rows of GKG 2, as GDELT or a query saves them, or is an empty one.
+    """Return whether a file holds GKG 2 rows, raw or from a query, or is an empty GKG file.
 
-    A table to which someone has added the texts holds articles. ``columns`` may name those.
+    A table to which someone has added the texts counts as articles instead. ``columns`` may name
+    its text column.
     """
     head = file.head(100_000)
     if not head.strip():
@@ -132,7 +147,7 @@ def is_gkg(file: Input, columns: Mapping[str, str] | None = None) -> bool:
 
 
 def refuse_other_gdelt_files(file: Input) -> None:
-    """Raise InputError for the files of GDELT that lie beside those of GKG 2 and cannot serve."""
+    """Raise InputError for GDELT's other files, such as events or GKG 1, which cannot be used."""
     head = file.head(100_000).removeprefix(codecs.BOM_UTF8)
     for pattern, what in _OTHER_FILES.items():
         if re.match(pattern.encode(), head):
@@ -162,7 +177,7 @@ def _own_cells(file: Input) -> Iterator[tuple[int, list[str]] | BadRow]:
 
 
 def _has_gdelts_order(file: Input) -> bool:
-    """Tell whether a header only tops GDELT's own lines, whose quotation marks quote nothing."""
+    """Return whether the file is raw GKG under a header, so that quotation marks are literal."""
     header = unicode_stream(file.stream).readline(10_000).upper().split("\t")
     return len(header) == _COLUMNS and all(
         header[place].strip() in map(str.upper, (name, *WORDS["gdelt_columns"][name]))
@@ -173,21 +188,21 @@ def _has_gdelts_order(file: Input) -> bool:
 def _table_rows(file: Input, text_column: str | None = None) -> Iterator[Row | BadRow]:
     texts = [text_column] if text_column else []
     aliases = WORDS["gdelt_columns"] | {"text": [*texts, *WORDS["article_columns"]["text"]]}
-    required = "|".join(sorted({*_TELLING_COLUMNS, "Locations"}))
+    required = "|".join(sorted({*_DISTINCTIVE_COLUMNS, "Locations"}))
     return read_records(file, [required], [*aliases], aliases)
 
 
 def _named_columns(file: Input, text_column: str | None = None) -> set[str]:
-    """Name the columns of a table that a query of the GKG has made. Other files have none."""
+    """Return the column names of a GKG query's result, or an empty set for any other file."""
     head = file.head(100_000)
     is_binary = head.startswith((b"PK\x03\x04", b"PAR1"))
-    if not is_binary and not _TELLING_NAMES.search(head.replace(b"\0", b"")):
+    if not is_binary and not _GKG_COLUMN_NAME.search(head.replace(b"\0", b"")):
         return set()
     named: set[str] = set()
-    with suppress(InputError):  # whichever reader gets the file will explain that
+    with suppress(InputError):  # the reader that gets the file will report the error
         for row in islice(_table_rows(file, text_column), _ROWS_TO_PEEK):
             named.update(row.values if isinstance(row, Row) else ())
-    is_gdelts = named & _TELLING_COLUMNS or named >= {"DocumentIdentifier", "Locations"}
+    is_gdelts = named & _DISTINCTIVE_COLUMNS or named >= {"DocumentIdentifier", "Locations"}
     return named if is_gdelts else set()
 
 
@@ -196,12 +211,14 @@ def _table_cells(file: Input, named: set[str]) -> Iterator[tuple[int, list[str]]
     for needed, substitute in (("V2Locations", "Locations"), ("DATE", "GKGRECORDID")):
         if named.isdisjoint((needed, substitute)):
             raise InputError(
-                f"{file.origin} holds GDELT's rows without the column {needed}. {_SELECT}"
+                f"{file.origin} holds GDELT's rows without the column {needed}. {_SELECT_ADVICE}"
             )
     if named.isdisjoint(("V2Themes", "Themes")):
-        log.warning("%s lacks V2Themes, so no row is financial. %s", file.origin, _SELECT)
+        log.warning("%s lacks V2Themes, so no row is financial. %s", file.origin, _SELECT_ADVICE)
     if "V2Locations" not in named:
-        log.warning("%s lacks V2Locations, so each country is named once. %s", file.origin, _SELECT)
+        log.warning(
+            "%s lacks V2Locations, so each country is named once. %s", file.origin, _SELECT_ADVICE
+        )
     for row in _table_rows(file):
         if isinstance(row, BadRow):
             yield row
@@ -245,7 +262,7 @@ def _record(line: int, cells: list[str], now: datetime) -> GkgRecord:
 
 
 def _published(extras: str, crawled: datetime) -> datetime:
-    """Prefer the time that the page states, since GDELT also comes upon old articles."""
+    """Return the time that the page states, or else the crawl's. GDELT also crawls old articles."""
     stated = (found := _STATED_TIME.search(extras)) and parse_time(found[1])
     return stated if stated and timedelta() <= crawled - stated < _OLDEST_PAGE else crawled
 
@@ -276,7 +293,7 @@ def _themes(cell: str) -> list[tuple[str, str]]:
 
 
 def _is_financial(cells: list[str]) -> bool:
-    """Ask for financial themes at two places: one is mostly a stray word, such as "markets"."""
+    """Return whether financial themes occur at two offsets. One is mostly a stray "markets"."""
     offsets = _FINANCIAL_THEME.findall(f";{cells[_THEMES] or cells[_THEME_LIST]}")
     # An extract may have only the list without offsets.
     return len(set(offsets)) >= 2 if cells[_THEMES] else bool(offsets)
@@ -287,7 +304,7 @@ def _names(cell: str) -> list[str]:
 
 
 def _sentiment(tone: str) -> float | None:
-    """Give the balance of positive and negative words, from -1 to 1."""
+    """Return the balance of positive and negative words, from -1 to 1."""
     if not tone:
         return None
     try:
@@ -313,17 +330,18 @@ def _two_letters(code: str) -> str:
 
 
 def copy_keys(record: GkgRecord) -> tuple[int, ...]:
-    """Hash a row's title and its tone, either of which its copies share.
+    """Return hashes of a row's title and of its tone. A copy of the article shares either one.
 
-    The tone is six shares to a dozen decimals and the number of words, so it stands for the text.
+    The tone has six shares to a dozen decimals and the number of words, so it works as a
+    fingerprint of the text.
     """
     keys = []
     words = WORD_OF_A_TITLE.findall(
         without_site(record.title[:_LONGEST_TITLE].lower(), record.site)
     )
-    if len(words) >= _TITLE_WORDS:
+    if len(words) >= _MIN_TITLE_WORDS:
         keys.append(f"title {' '.join(words)}")
     length = record.tone.rpartition(",")[2]
-    if length.isdecimal() and float(length) >= _TONE_WORDS:
+    if length.isdecimal() and float(length) >= _MIN_WORDS_FOR_TONE:
         keys.append(f"tone {record.tone}")
     return tuple(map(stable_hash, keys))

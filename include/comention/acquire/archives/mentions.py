@@ -28,12 +28,13 @@ _ALIASES = {
     "entity": ("entity id", "country"),
     "mentions": ("count",),
 }
-_MAX_DOCUMENT_ID, _MAX_ENTITY = 2000, 200  # characters: room for a web address; for any name
+_MAX_DOCUMENT_ID = 2000  # characters; enough for a web address
+_MAX_ENTITY = 200  # characters; enough for any name
 _MAX_COUNT = 2**31 - 1
 
 
 class Mentions(NamedTuple):
-    """Some good rows of a file, column by column."""
+    """A batch of a file's valid rows, stored by column."""
 
     documents: list[str]
     lines: NDArray[np.int64]
@@ -45,7 +46,7 @@ class Mentions(NamedTuple):
 def read_mentions(
     file: Input, dayfirst: bool | None, number_entity: Callable[[str], int]
 ) -> Iterator[Mentions | BadRow]:
-    """Read a file from its start. ``number_entity`` is given each entity as it is written."""
+    """Yield batches of valid rows, and each bad row. ``number_entity`` maps a name to a number."""
     first_rows = partial(read_records, file, _COLUMNS, aliases=_ALIASES)
     read_date = date_reader(file.origin, first_rows, "date", dayfirst)
     readers: dict[str, Callable[[str], int]] = {
@@ -73,7 +74,10 @@ def read_mentions(
 def _as_numbers(
     part: Columns, name: str, read: Callable[[str], int], reasons: dict[int, str]
 ) -> NDArray[np.int64]:
-    """Read each distinct value of a column once, and note why a row fails if it had not yet."""
+    """Convert a column to numbers, parsing each distinct value once.
+
+    Each row's first error is recorded in ``reasons``.
+    """
     distinct: dict[str | None, int] = defaultdict(count().__next__)
     places = np.fromiter(map(distinct.__getitem__, part.values[name]), np.int64)
     numbers, errors = np.zeros(len(distinct), np.int64), {}

@@ -1,4 +1,4 @@
-"""Telling the stray notes in a zip or a folder from its data, so that they fail no import."""
+"""Distinguishing stray notes from data in a zip or a folder, so that they do not fail an import."""
 
 import logging
 import re
@@ -20,15 +20,17 @@ _LONGEST_NOTE = 20_000  # bytes of text
 _LARGEST_WORD_NOTE = 300_000  # bytes; Nexis adds a list of the documents to its zips
 _LONGEST_JSON_NOTE = 1000  # characters; an article would be longer
 _COLUMN_NAME = re.compile(r"(?:[^\s!?]{1,40}(?: [^\s!?]{1,40}){0,2})?(?<![.:])")
-_NO_RECORD = re.compile("there is no text or html|document is missing")  # as the readers say
+# The readers' error messages.
+_NO_RECORD = re.compile("there is no text or html|document is missing")
 _LIST_OF_OBJECTS = re.compile(r"\[\s*\{")
 
 
 class StrayNotes:
     """Takes the notes out of the files of one zip or folder.
 
-    A note looks like no data, and ``read`` finds none in it. A table with unknown columns and a
-    damaged export are no notes: they fail, since documents would be lost otherwise.
+    A file is a note if it does not look like data and ``read`` finds no data in it. A table with
+    unknown columns or a damaged export is not a note: it fails the import, since documents would
+    otherwise be lost.
     """
 
     def __init__(self, read: Callable[[Input], Iterator[object]]) -> None:
@@ -37,7 +39,7 @@ class StrayNotes:
         self._has_data = False
 
     def data_among(self, files: Iterable[Input]) -> Iterator[Input]:
-        """Give the files that are no notes."""
+        """Yield the files that are not notes."""
         for file in files:
             error = self._why_unreadable(file) if _looks_like_note(file) else None
             file.stream.seek(0)
@@ -48,7 +50,7 @@ class StrayNotes:
                 yield file
 
     def finish(self) -> list[InputError]:
-        """Name the notes in warnings. If there was nothing else, return their errors instead."""
+        """Log a warning for each note. If there were only notes, return their errors instead."""
         notes, has_data = self._notes, self._has_data
         self._notes, self._has_data = [], False
         if not has_data:
@@ -73,7 +75,7 @@ def _looks_like_note(file: Input) -> bool:
     if head.startswith(b"%PDF-"):
         return True
     if head.startswith(b"PK\x03\x04"):
-        return _is_small_and_whole_docx(file)
+        return _is_small_and_intact_docx(file)
     if len(head) == _LONGEST_NOTE or head.startswith((b"PAR1", b"WARC/", b"\xd0\xcf\x11\xe0")):
         return False
     text = decode(head).strip()
@@ -84,7 +86,7 @@ def _looks_like_note(file: Input) -> bool:
     return not (_has_header(text) or is_export(file) or is_gkg(file) or _is_cut_off(file))
 
 
-def _is_small_and_whole_docx(file: Input) -> bool:
+def _is_small_and_intact_docx(file: Input) -> bool:
     try:
         is_small = len(file.head(_LARGEST_WORD_NOTE)) < _LARGEST_WORD_NOTE
         return is_small and is_docx(file.stream) and None not in word_lines(docx_xml(file.stream))
@@ -93,7 +95,7 @@ def _is_small_and_whole_docx(file: Input) -> bool:
 
 
 def _is_cut_off(file: Input) -> bool:
-    """Tell whether a file is short only because its packed data is damaged."""
+    """Return whether a file is short only because its compressed data is damaged."""
     try:
         file.stream.seek(0)
         file.stream.read(_LONGEST_NOTE)
@@ -103,14 +105,14 @@ def _is_cut_off(file: Input) -> bool:
 
 
 def _is_json_note(text: str) -> bool:
-    """Tell whether a text is one short object, as a manifest or an answer without results is."""
+    """Return whether a text is one short JSON object, such as a manifest or an empty response."""
     text = text.strip()
     is_one_object = text.startswith("{") and text.endswith("}") and not re.search(r"\n\{", text)
     return is_one_object and len(text) < _LONGEST_JSON_NOTE and not _LIST_OF_OBJECTS.search(text)
 
 
 def _has_header(text: str) -> bool:
-    """Tell whether a line of short names is followed by one with as many cells."""
+    """Return whether a line of short names is followed by one with as many cells."""
     for header, row in pairwise(filter(str.strip, text.split("\n"))):
         for separator in "\t;|,":
             names = [name.strip() for name in split_line(header, separator)]

@@ -31,7 +31,10 @@ def draft_of_page(article: ArchivedArticle, page: Page) -> Draft:
 
 
 def _place(article: ArchivedArticle, canonical: str | None) -> tuple[str, str]:
-    """Follow the canonical link only from an AMP or print version: some sites have just one."""
+    """Return the address and its key, following a canonical link only from an AMP or print page.
+
+    Some sites give all their pages the same canonical link.
+    """
     if canonical and site_of(canonical) == site_of(article.url):
         url, address = place_of(canonical)
         if is_version_of(article.address, address):
@@ -44,16 +47,16 @@ def _date(article: ArchivedArticle, on_page: datetime | None) -> tuple[datetime,
     if article.published:
         return article.published, "file"
     now = datetime.now(UTC)
-    page_fault = on_page and why_impossible(on_page, now)
-    crawl_fault = article.crawled and why_impossible(article.crawled, now)
-    crawled = None if crawl_fault else article.crawled
+    page_problem = on_page and why_impossible(on_page, now)
+    crawl_problem = article.crawled and why_impossible(article.crawled, now)
+    crawled = None if crawl_problem else article.crawled
     # No page is written after it was crawled.
-    if on_page and not page_fault and not (crawled and on_page > crawled + DATE_SLACK):
+    if on_page and not page_problem and not (crawled and on_page > crawled + DATE_SLACK):
         return on_page, "page"
     if crawled:
         return crawled, "seen"
-    if page_fault:
-        raise InputError(f"the page's date, {on_page:%F}, {page_fault}")
-    if crawl_fault:
-        raise InputError(f"the page gives no date, and that of the crawl {crawl_fault}")
+    if page_problem:
+        raise InputError(f"the page's date, {on_page:%F}, {page_problem}")
+    if crawl_problem:
+        raise InputError(f"the page gives no date, and that of the crawl {crawl_problem}")
     raise InputError("published is empty, and the page gives no date")

@@ -34,12 +34,12 @@ _ABSENT = {"", "-", "n/a", "#n/a", "na", "nan", "none", "null"}
 
 
 def is_warc(file: Input) -> bool:
-    """Tell whether a file is a web archive."""
+    """Return whether a file is a web archive."""
     return file.head(16).lstrip().startswith(b"WARC/")
 
 
 def unit_of(file: Input) -> str:
-    """Name what the ``line`` of a file's articles counts."""
+    """Return what the ``line`` of a file's articles counts, such as "record" or "row"."""
     if is_warc(file):
         return "record"
     if is_export(file):
@@ -48,7 +48,7 @@ def unit_of(file: Input) -> str:
 
 
 def parse_columns(pairs: Iterable[str]) -> dict[str, str]:
-    """Read what a user says that a table calls its columns. Empty texts are passed over.
+    """Parse a user's column mappings, written as ``name=heading``. Empty strings are skipped.
 
     >>> parse_columns(["Text = Inhalt", "", "published=Datum"])
     {'text': 'Inhalt', 'published': 'Datum'}
@@ -75,7 +75,7 @@ def check_columns(columns: Mapping[str, str]) -> None:
 def read_articles(
     file: Input, dayfirst: bool | None, columns: Mapping[str, str] | None = None
 ) -> Iterator[ArchivedArticle | BadRow]:
-    """Read a file's articles from its start. A row that cannot be one comes as a BadRow."""
+    """Read a file's articles from its start. An invalid row is yielded as a BadRow."""
     if is_warc(file):
         from comention.acquire.archives.warc import read_warc  # slow to import
 
@@ -130,14 +130,14 @@ def _article(
         url, address = place_of(values["url"])
         source = source or site_of(url)
     else:
-        # Ids start again in every file, and files get renamed: only the content tells rows apart.
+        # Ids restart in every file, and files get renamed, so only the content identifies a row.
         name = values.get("id", "")
         content = "\0".join((name, str(published), title, text, html))
         content += "" if title else summary  # earlier versions stored a title without its summary
         address = hashlib.sha256(content.encode(errors="replace")).hexdigest()
         url = f"{file.name}#{name or f'line-{row.line}'}"
     source = source or file.name
-    # A title alone is a whole news flash, unless the file has no column of texts at all.
+    # A title alone is a complete news flash, unless the file has no text column at all.
     is_partial = bool(summary) or row.values.keys().isdisjoint(_TEXTS)
     text = text or summary
     if cut := _CUT_MARK.search(text, max(0, len(text) - _LONGEST_MARK)):

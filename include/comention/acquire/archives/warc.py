@@ -18,11 +18,11 @@ _SPARE_BYTES = 64  # line ends and padding around a record's headers
 
 
 class _BadRecord(Exception):
-    """One record cannot be read, and the next ones may."""
+    """One record cannot be read, though the following ones may be readable."""
 
 
 def read_warc(file: Input) -> Iterator[ArchivedArticle | BadRow]:
-    """Read the HTML pages that were answered with 200. Their ``line`` is the record's number."""
+    """Yield the HTML pages with status 200. Their ``line`` is the record's number."""
     records = ArchiveIterator(file.stream, parse_http=False, quirks_mode=True, stream_detect=False)
     number = expected = 0
     try:
@@ -65,11 +65,16 @@ def _article(number: int, record: WarcRecord, file_name: str) -> ArchivedArticle
 
 
 def _http_page(block: bytes) -> tuple[bytes, str | None] | None:
-    """Unpack a response, whose headers may call it packed or chunked though it no longer is."""
+    """Return the body and charset of an HTML response with status 200, or else None.
+
+    Several decodings are tried, since the headers may call a body compressed or chunked although
+    the archive holds it decoded.
+    """
     decodings: tuple[Literal["all", "content", "transfer", "none"], ...]
     decodings = ("all", "content", "transfer", "none")
     for decoding in decodings:
-        # A copy: a failure to decode the archive's own record would end the iteration.
+        # Work on a copy, since a failure to decode the archive's own record would end the
+        # iteration.
         response = WarcRecord()
         response.set_bytes_content(block)
         response.is_http = True

@@ -39,13 +39,13 @@ _VERSION_WORDS = frozenset(
 _MARKS = "-–—|·•:"
 _SUFFIX = re.compile(r"(.*\S)\s+[-–—|·•]\s+(\S.{0,79})")
 # Where a feed does not name the publisher, a capitalised ending with such a word is taken for it.
-_PRESS = re.compile(
+_PUBLISHER_NAME = re.compile(
     r"\b(?:Times|Post|News|Daily|Herald|Journal|Today|Tribune|Gazette|Telegraph|Observer|Chronicle"
     r"|Standard|Express|Star|Mail|Insider|Online|Press|Radio|TV|France 24|Weekly|Magazine|Monitor"
     r"|Courier|Guardian|Independent|Sun|Wire|Zeitung|Diario|Jornal)\b"
     r"|^[\w-]+(?:\.[a-z]{2,4}){1,2}$"
 )
-_MOST_NAME_WORDS = 6
+_MAX_NAME_WORDS = 6
 _NEW_SENTENCE = re.compile(rf"[{_MARKS}.\s]+[A-Z]")
 _LIST = re.compile(r"\s*<[ou]l\b", re.IGNORECASE)
 _WORDPRESS_FOOTER = re.compile(r"The post .{1,400} (?:appeared first|first appeared) on .{1,120}")
@@ -53,21 +53,21 @@ _WORDPRESS_FOOTER = re.compile(r"The post .{1,400} (?:appeared first|first appea
 
 @dataclass(frozen=True)
 class Article:
-    """An entry whose page is still to be read. ``heading`` has all but the text."""
+    """A feed entry whose page is not yet downloaded. ``heading`` is its draft without the text."""
 
     heading: Draft
     link: str | None
     own_host: str
     summary: str
     publisher: str = ""
-    doubtful_date: bool = False  # it may be the time at which the feed was built
+    doubtful_date: bool = False  # the date may be only the time at which the feed was built
     revised: bool = False  # an earlier version may be stored
-    familiar: bool = False  # an earlier poll of its feed had it
+    familiar: bool = False  # it was in an earlier poll of its feed
     superseded: bool = False  # a later entry has the same link
 
     @property
     def shares_link(self) -> bool:
-        """Whether the feed gives other stories the same link, so the page may be another's."""
+        """Whether other stories in the feed have the same link, so the page may not be this one."""
         return self.heading.address.startswith(f"{address_key(self.link or '')}#!")
 
     @property
@@ -107,7 +107,7 @@ def article_of(entry: Entry, feed_url: str, now: datetime) -> Article:
 
 
 def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
-    """Make the document from the page's text, at the address that the page gives for itself."""
+    """Make the document from the page's text, at the page's canonical address."""
     heading = article.heading
     published = _pages_date(article, page)
     draft = replace(
@@ -121,7 +121,7 @@ def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
     )
     if article.shares_link or article.revised:
         return draft
-    # Another site's address is not this page's to give. Such a copy is found by its text.
+    # A canonical address on another site is ignored. Such a copy is detected by its text instead.
     own_site = page.canonical and site_of(page.canonical) == site_of(served_from)
     url = page.canonical if own_site and page.canonical else served_from
     feeds_keys = keys_in(article.link or "") - keys_in(heading.url)
@@ -130,9 +130,9 @@ def draft_from_page(article: Article, page: Page, served_from: str) -> Draft:
 
 
 def draft_from_feed(article: Article) -> Draft | None:
-    """Make the document from the feed's text, if that is more than the headline.
+    """Make the document from the feed's text, or return None if the feed has too little.
 
-    An aggregator's item is often no more than that, and is kept as a headline without a text.
+    An aggregator's item is often only a headline, and is kept as a headline without a text.
     """
     heading = article.heading
     text = own_text(article.summary, heading.title, article.publisher)
@@ -142,7 +142,7 @@ def draft_from_feed(article: Article) -> Draft | None:
 
 
 def fuller_in_feed(article: Article, from_page: Draft) -> Draft | None:
-    """Give the feed's draft if the page holds only a part of the story, or something else."""
+    """Return the draft with the feed's text if the page has only part of the story, or another."""
     size, title = len(from_page.text), article.heading.title
     if size >= max(len(article.summary), _SHORT) or not (from_feed := draft_from_feed(article)):
         return None
@@ -157,7 +157,7 @@ def fuller_in_feed(article: Article, from_page: Draft) -> Draft | None:
 
 
 def leads_astray(article: Article, page: Page, served_from: str) -> bool:
-    """Whether a redirect ended at a page that says nothing of the headline, such as a login."""
+    """Return whether a redirect led to a page unrelated to the headline, such as a login."""
     words = long_words(article.heading.title)
     if address_key(served_from) == address_key(article.link or "") or len(words) < 4:
         return False
@@ -165,10 +165,10 @@ def leads_astray(article: Article, page: Page, served_from: str) -> bool:
 
 
 def tells_another_story(article: Article, page: Page) -> bool:
-    """Whether a page that several entries link to is not this entry's story.
+    """Return whether a page that several entries link to is not this entry's story.
 
-    It is the story of the entry whose headline it has. Many pages have none of the feed's
-    headlines, so the latest entry gets the page too, unless the feed gives it a text.
+    The page belongs to the entry whose headline it has. Many pages have none of the feed's
+    headlines, so the latest entry also gets the page, unless the feed gives that entry a text.
     """
     heading = article.heading
     if not article.shares_link or likeness(heading.title, page.title) > 0.75:
@@ -180,33 +180,33 @@ def tells_another_story(article: Article, page: Page) -> bool:
 
 
 def _is_one_of_several(headline: str, text: str) -> bool:
-    """Whether a text has a headline in it, other than as its first line and only heading."""
+    """Return whether a text has a headline in it, other than as its first and only heading."""
     first, *others = text.split("\n\n")
     stands_alone = _letters(first) == _letters(headline) and all(map(ends_sentence, others))
     return headline.count(" ") >= 2 and _letters(headline) in _letters(text) and not stands_alone
 
 
 def next_version(stored: StoredText, new: Draft) -> Draft | None:
-    """Decide what to store of an article that was read again. None keeps what is there.
+    """Return what to store for an article that was downloaded again, or None to keep the old.
 
-    A version keeps the first one's date, and never replaces a fuller one. A page that has moved on
-    to another story gives a document of its own.
+    A new version keeps the first version's date, and never replaces a fuller text. A page that has
+    changed to another story becomes a separate document.
     """
     if stored.text_origin == "file" or (new.text, new.partial) == (stored.text, stored.partial):
         return None
-    is_whole = new.text_origin == "page" and not new.partial
+    is_complete = new.text_origin == "page" and not new.partial
     # A flash may share few words with the story that it becomes.
-    comparable = min(len(stored.text), len(new.text)) > (_SHORT if is_whole else _SHORT / 4)
+    comparable = min(len(stored.text), len(new.text)) > (_SHORT if is_complete else _SHORT / 4)
     alike = (stored.text_origin, stored.partial) == (new.text_origin, new.partial)
     if comparable and alike and likeness(stored.text, new.text) < 0.3:
         return replace(new, address=f"{new.address}#!{abs(stable_hash(new.text)):x}")
-    if len(new.text) < len(stored.text) / (2 if is_whole else 1):
+    if len(new.text) < len(stored.text) / (2 if is_complete else 1):
         return None
     return replace(new, published=stored.published, date_origin=stored.date_origin)
 
 
 def likeness(one: str, other: str) -> float:
-    """Give the share of the shorter text's long words that the other has too.
+    """Return the share of the shorter text's long words that the other has too.
 
     >>> likeness("Poland to revise its budget", "Poland widens the budget deficit") > 0.6
     True
@@ -216,13 +216,16 @@ def likeness(one: str, other: str) -> float:
 
 
 def is_version_of(address: str, original: str) -> bool:
-    """Whether an address is another's, but for words like ``amp`` and ``print``."""
+    """Return whether an address matches the original, apart from words like ``amp``."""
     words, original_words = (set(re.findall(r"[^\W_]+", a.lower())) for a in (address, original))
     return words - original_words <= _VERSION_WORDS
 
 
 def same_story(one: tuple[str, str], other: tuple[str, str]) -> bool:
-    """Whether two (title, text) pairs may share an address. Some sites give all pages one."""
+    """Return whether two (title, text) pairs are the same story, and so may share an address.
+
+    Some sites give all their pages the same canonical address.
+    """
     if one == other or (one[0] and one[0] == other[0]):
         return True
     ours, theirs = Wording(one[1]).distinct, Wording(other[1]).distinct
@@ -232,10 +235,10 @@ def same_story(one: tuple[str, str], other: tuple[str, str]) -> bool:
 def rightly_addressed(
     pairs: Sequence[tuple[Draft, Draft]], stored: Mapping[str, tuple[str, str]]
 ) -> list[Draft]:
-    """Move each page back to its link's address if another story has the one that it claims.
+    """Return the drafts, each moved back to its link if another story has its canonical address.
 
-    A pair is an entry's heading and its page's draft. ``stored`` has the title and text that are
-    already at the claimed addresses.
+    Each pair is an entry's heading and its page's draft. ``stored`` holds the title and text that
+    are already stored at each canonical address.
     """
     stories = defaultdict(list, {address: [story] for address, story in stored.items()})
     for _, draft in pairs:
@@ -250,7 +253,7 @@ def rightly_addressed(
 
 
 def _pages_date(article: Article, page: Page) -> datetime | None:
-    """Give the page's date, if the feed gave none or one that may be its own build time."""
+    """Return the page's date, if the feed gave no date or one that may be its build time."""
     heading = article.heading  # without a date of its own, it has the time when it was first seen
     published = _plausible(page.published, heading.published)
     if heading.date_origin == "seen":
@@ -264,17 +267,17 @@ def _plausible(published: datetime | None, now: datetime) -> datetime | None:
 
 
 def _unwrapped(link: str) -> str:
-    """The news alerts of search engines link to a click counter that robots.txt disallows."""
+    """Return the target of a news alert's click-counter link, which robots.txt disallows."""
     if not is_web_address(link) or (parts := urlsplit(link)).path not in _CLICK_COUNTERS:
         return link
     return next(filter(is_web_address, parse_qs(parts.query).get("url", ())), link)
 
 
 def split_title(title: str, publisher: str = "", summary: str = "") -> tuple[str, str]:
-    """Give the headline alone, and the publisher: the one named, or the one that ends the title.
+    """Split a title into the headline and the publisher, which is given or ends the title.
 
-    Otherwise "The Times of India" would be a mention of India. An ending is a publisher if it
-    sounds like one, or if the ``summary`` has it as an element.
+    Otherwise "The Times of India" would be a mention of India. An ending is a publisher if it looks
+    like a publisher's name, or if the ``summary`` has it as an HTML element.
 
     >>> split_title("Chile holds rates - The Japan Times"), split_title("Staff report - Chile")
     (('Chile holds rates', 'The Japan Times'), ('Staff report - Chile', ''))
@@ -288,7 +291,7 @@ def split_title(title: str, publisher: str = "", summary: str = "") -> tuple[str
 
 
 def own_text(summary: str, headline: str, publisher: str) -> str:
-    """Give the text of an entry's HTML, as far as it says more than its headline and publisher.
+    """Return the text of an entry's HTML, without any repeats of its headline and publisher.
 
     Otherwise the headline would count twice.
     """
@@ -313,7 +316,7 @@ def own_text(summary: str, headline: str, publisher: str) -> str:
 def _is_publisher(ending: str) -> bool:
     words = ending.split()
     capitalised = all(len(word) <= 3 or not word.islower() or "." in word for word in words)
-    return len(words) <= _MOST_NAME_WORDS and capitalised and bool(_PRESS.search(ending))
+    return len(words) <= _MAX_NAME_WORDS and capitalised and bool(_PUBLISHER_NAME.search(ending))
 
 
 def _is_credited(headline: str, ending: str, summary: str) -> bool:
@@ -322,7 +325,7 @@ def _is_credited(headline: str, ending: str, summary: str) -> bool:
 
 
 def _without_name(text: str, name: str) -> str:
-    """Drop a name from either end, if a mark or a full stop parts it from the sentence."""
+    """Remove a name from either end of a text, if punctuation separates it from the sentence."""
     for written in (f"({name})", name):
         before, after = text.removesuffix(written), text.removeprefix(written)
         if before != text and (written != name or before.rstrip().endswith((*_MARKS, *".…"))):

@@ -19,17 +19,17 @@ from comention.text.html.tree import decode_markup
 _FEED_WORD = re.compile(r"rss|(?<![a-z])(?:feeds?|atom|rdf|xml|json)(?![a-z])", re.IGNORECASE)
 _FEED_TYPE = re.compile(r"(?:rss|atom|rdf)\+xml|/(?:feed\+json|xml)", re.IGNORECASE)
 _USUAL_PATHS = ("/feed", "/rss", "/feed.xml", "/rss.xml", "/atom.xml", "/index.xml")
-_MOST_LINKS = 5
+_MAX_LINKS = 5
 
 
 def looks_like_feed(url: str) -> bool:
-    """Whether the address speaks for itself, so that it can be added without a request."""
+    """Return whether an address looks like a feed's, so that it can be added without a request."""
     parts = urlsplit(url)
     return bool(_FEED_WORD.search(f"{parts.path}?{parts.query}"))
 
 
 def find_feed(client: Client, url: str, *, trusted: bool = True) -> str:
-    """Give ``url`` if it is a feed, else the first real feed that its page or its site offers.
+    """Return ``url`` if it is a feed, else the first real feed that its page or its site offers.
 
     Only a ``trusted`` address may lie on a private network.
     """
@@ -39,7 +39,7 @@ def find_feed(client: Client, url: str, *, trusted: bool = True) -> str:
         _parse(page)
         return url
     usual = [absolute(path, page.url) for path in _USUAL_PATHS]
-    offered = [*announced_feeds(page)[:_MOST_LINKS], *usual]
+    offered = [*announced_feeds(page)[:_MAX_LINKS], *usual]
     for candidate in dict.fromkeys(with_login_of(url, each) for each in offered):
         with suppress(FetchFailed):
             _parse(client.get(candidate, own_host))
@@ -48,7 +48,7 @@ def find_feed(client: Client, url: str, *, trusted: bool = True) -> str:
 
 
 def announced_feeds(page: Response) -> list[str]:
-    """List the feeds in a page's head, then its links that look like feeds; comments' last."""
+    """List the feeds in a page's head, then its feed-like links. Comment feeds come last."""
     with contained():
         markup, wanted = decode_markup(page.body, page.charset), SoupStrainer(["base", "link", "a"])
         soup = BeautifulSoup(f"<html>{markup}", "lxml", parse_only=wanted)  # even XML, as HTML

@@ -14,26 +14,26 @@ from comention.acquire.web.addresses import address_key
 from comention.text.hashing import stable_hash
 
 _BUILD_SECONDS = 60  # the longest that a server takes to write a feed
-_BATCH_SECONDS = 3600  # some feeds count back from then, to keep their entries in order
-_ANOTHER_DAY = 20 * 3600  # seconds; a daily piece may come some hours early
-_MOST_REVISIONS = 8  # of one story, so that a restless feed cannot have it read every hour
-_GROWTH = 1.5  # of an entry's text: counters and adverts change it by less
-_SAME_HEADLINE = 0.6  # the share of its long words that an edited headline keeps
-_MOST_GONE = 100  # entries that are remembered after they have left the feed
+_BATCH_SECONDS = 3600  # some feeds count their dates back from the build time, to order entries
+_NEXT_DAY_SECONDS = 20 * 3600  # seconds; a daily piece may come some hours early
+_MAX_REVISIONS = 8  # per story, so that a feed that keeps changing cannot cause hourly downloads
+_MIN_TEXT_GROWTH = 1.5  # factor that marks a revision; counters and adverts change a text by less
+_MIN_HEADLINE_SIMILARITY = 0.6  # the share of its long words that an edited headline keeps
+_MAX_DEPARTED_ENTRIES = 100  # entries that are remembered after they have left the feed
 
 
 class _Seen(NamedTuple):
     """What is remembered of an entry. Texts that are only compared are kept as hashes."""
 
     link: int
-    name: int  # of its GUID, or else of its fragment, title and date
+    name: int  # a hash of its GUID, or else of its fragment, title and date
     has_guid: bool
     fragment: int
     title: str
     published: float | None
     changed: float | None
     length: int
-    apart: str = ""  # what its address ends in, if it has to share its link
+    apart: str = ""  # the suffix that makes its address unique, if it shares its link
     revisions: int = 0
 
 
@@ -43,13 +43,13 @@ class _Story(NamedTuple):
     entry: Entry
     article: Article
     seen: _Seen
-    stamped: bool  # whether its date is one that most entries have
+    stamped: bool  # whether most entries have the same date, which may be the build time
 
 
 def articles_of(
     feed: Feed, feed_url: str, memory: str | None, now: datetime
 ) -> tuple[list[Article], str]:
-    """Give an article for each of a feed's stories, and the memory for the next poll.
+    """Return an article for each of a feed's stories, and the ``memory`` for the next poll.
 
     A story that has changed since the poll that left ``memory`` is marked as ``revised``.
     """
@@ -66,7 +66,7 @@ def articles_of(
             latest.append(seen)
     present = {(seen.link, seen.apart) for seen in latest}
     gone = [seen for seen in remembered if (seen.link, seen.apart) not in present]
-    return articles, json.dumps(latest + gone[:_MOST_GONE], separators=(",", ":"))
+    return articles, json.dumps(latest + gone[:_MAX_DEPARTED_ENTRIES], separators=(",", ":"))
 
 
 def _stories(feed: Feed, feed_url: str, now: datetime) -> Iterator[_Story]:
@@ -75,7 +75,8 @@ def _stories(feed: Feed, feed_url: str, now: datetime) -> Iterator[_Story]:
     usual = median_low(times or [0])
     alike = sum(abs(time - usual) <= _BUILD_SECONDS for time in times)
     most_alike = alike >= max(2, len(times) / 2)
-    # Of any longer feed, the newest entry has the feed's own date by right.
+    # A date equal to the build time is suspect only in a feed with one dated entry. In a longer
+    # feed, it is normal for the newest entry.
     builds = [each.timestamp() for each in (feed.built, now) if each and len(times) == 1]
     one_batch = len(times) > 2 and max(times) - min(times) <= _BATCH_SECONDS
     all_doubtful = one_batch or any(abs(usual - built) <= _BUILD_SECONDS for built in builds)
@@ -106,15 +107,15 @@ def _to_remember(entry: Entry, article: Article, published: float | None) -> _Se
 
 
 def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
-    """Drop the entries that repeat another with the same link: for a second section, or edited."""
-    distinct, met = [], set[object]()
+    """Drop entries that repeat another with the same link, in a second section or as an edit."""
+    distinct, known = [], set[object]()
     for story in sharing:
         entry, name = story.entry, story.seen.name
-        signs = {name, entry.summary or name, (entry.title, entry.published, entry.summary)}
-        if met.isdisjoint(signs):
+        identities = {name, entry.summary or name, (entry.title, entry.published, entry.summary)}
+        if known.isdisjoint(identities):
             distinct.append(story)
-        met |= signs
-    if 1 < len(distinct) <= _MOST_REVISIONS:
+        known |= identities
+    if 1 < len(distinct) <= _MAX_REVISIONS:
         latest = max(distinct, key=lambda story: story.seen.published or 0)
         if all(_is_edit(story, latest) for story in distinct):
             return [latest]
@@ -122,15 +123,15 @@ def _distinct(sharing: Sequence[_Story]) -> list[_Story]:
 
 
 def _is_edit(story: _Story, latest: _Story) -> bool:
-    """Whether an entry without a text is another of that day, with the headline reworded."""
-    alike = likeness(story.seen.title, latest.seen.title) > _SAME_HEADLINE
+    """Return whether an entry without a text is a same-day rewording of the latest entry."""
+    alike = likeness(story.seen.title, latest.seen.title) > _MIN_HEADLINE_SIMILARITY
     return alike and not _days_apart(latest.seen, story.seen) and not story.article.has_own_text
 
 
 def _match_with_earlier(
     sharing: Sequence[_Story], earlier: Sequence[_Seen]
 ) -> Iterator[tuple[Article, _Seen]]:
-    """Match the stories at one link with those seen there, the latest of which comes first."""
+    """Match the stories at one link with the ``earlier`` entries there, given latest first."""
     by_name = {seen.name: seen for seen in earlier}
     anchored = len({seen.fragment for seen in (*earlier, *(each.seen for each in sharing))}) > 1
     for story in sharing:
@@ -141,30 +142,30 @@ def _match_with_earlier(
         if before:
             afresh = _days_apart(seen, before) or not likeness(seen.title, before.title)
             revisions = 0 if afresh else before.revisions
-            revised = revisions < _MOST_REVISIONS and _has_changed(story, before)
+            revised = revisions < _MAX_REVISIONS and _has_changed(story, before)
             article = replace(article, revised=revised, familiar=True)
             seen = seen._replace(apart=before.apart, revisions=revisions + revised)
         elif len(sharing) > 1 or earlier:
             seen = seen._replace(apart=f"#!{abs(seen.name):x}")
         if seen.apart:
-            article = _set_apart(article, seen.apart, anchored and bool(seen.fragment))
+            article = _with_own_address(article, seen.apart, anchored and bool(seen.fragment))
         yield article, seen
 
 
 def _continues(seen: _Seen, before: _Seen) -> bool:
-    """Whether an entry that has taken another's place at a link is that story's next version."""
+    """Return whether an entry that replaced another at a link is that story's next version."""
     if seen.title != before.title and 0 != seen.fragment != before.fragment:
         return False
     if not _days_apart(seen, before):
-        return True  # headlines and GUIDs get rewritten; if the text is another's, that shows later
-    alike = likeness(seen.title, before.title) > _SAME_HEADLINE
+        return True  # headlines and GUIDs get rewritten; a different text is detected later
+    alike = likeness(seen.title, before.title) > _MIN_HEADLINE_SIMILARITY
     return alike and not (seen.has_guid and before.has_guid)
 
 
 def _days_apart(seen: _Seen, before: _Seen) -> bool:
     if seen.published is None or before.published is None:
         return False
-    return seen.published - before.published >= _ANOTHER_DAY
+    return seen.published - before.published >= _NEXT_DAY_SECONDS
 
 
 def _has_changed(story: _Story, before: _Seen) -> bool:
@@ -172,11 +173,11 @@ def _has_changed(story: _Story, before: _Seen) -> bool:
     own_time = not story.stamped or entry.updated not in (None, entry.published)
     if own_time and seen.changed and before.changed and seen.changed != before.changed:
         return seen.changed > before.changed  # a cache may serve an older copy
-    return seen.title != before.title or seen.length > _GROWTH * before.length
+    return seen.title != before.title or seen.length > _MIN_TEXT_GROWTH * before.length
 
 
-def _set_apart(article: Article, ending: str, anchored: bool) -> Article:
-    """Give a story an address of its own. If it is one of many on its page, its text is enough."""
+def _with_own_address(article: Article, ending: str, anchored: bool) -> Article:
+    """Make a story's address unique. For one of many on a page, the feed's text is enough."""
     heading, link = article.heading, article.link
     url = heading.url
     if anchored and link:

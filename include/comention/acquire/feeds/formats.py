@@ -23,14 +23,14 @@ from comention.text.html.tree import decode_markup
 _ROOTS = ("rss", "rdf", "feed", "channel")
 _START = re.compile(r"<(?:html|rss|rdf:rdf|feed)[\s>]", re.IGNORECASE)
 # feedparser would resolve a GUID like 12345 against the feed's address, as if it were a link.
-_MERE_NAME = re.compile(r"<(guid|id)(?:\s[^<>/]*)?>(?!\s*+(?:<!\[CDATA\[\s*+)?(?:https?:|/))")
+_NON_LINK_ID = re.compile(r"<(guid|id)(?:\s[^<>/]*)?>(?!\s*+(?:<!\[CDATA\[\s*+)?(?:https?:|/))")
 _PERMALINK = re.compile(r"""<guid\s+isPermaLink\s*=\s*["']\s*(true|false)\s*["']\s*>""", re.I)
 _NO_LINK = "name:"  # put before a GUID that only looks like an address
 _MEDIA_PREFIX = re.compile(r"""xmlns:([\w.-]{1,40})\s*=\s*["'][^"']{0,40}yahoo\.com/mrss""")
 
 
 class NotAFeed(FetchFailed):
-    """The address answered with something else, such as a web page."""
+    """The address returned something other than a feed, such as a web page."""
 
 
 @dataclass(frozen=True)
@@ -53,14 +53,14 @@ class Feed:
 
     title: str
     entries: list[Entry]
-    whole: bool = True  # or it broke off, and these are the entries before the break
+    whole: bool = True  # False if it was truncated, and these are the entries before the cut
     built: datetime | None = None
 
 
 def parse_feed(body: bytes, url: str, charset: str | None = None) -> Feed:
     """Read a feed of any format, or raise ``FetchFailed``.
 
-    ``url`` is where it came from after redirects, and ``charset`` what HTTP said of it.
+    ``url`` is the final address after redirects, and ``charset`` is from the HTTP header.
     """
     text = decode_markup(body, charset).lstrip("\ufeff \t\r\n")
     base = without_login(url)
@@ -78,7 +78,7 @@ def _xml_feed(text: str, base: str) -> Feed:
     if not whole and not last_item_end:
         raise FetchFailed("the feed breaks off before its first item")
     xml = _unambiguous(xml if whole else xml[:last_item_end])
-    # A stream, since feedparser takes bytes for the name of a file if there is one.
+    # Pass a stream, since feedparser treats bytes as a file name if such a file exists.
     parsed = feedparser.parse(
         io.BytesIO(xml.encode()),
         response_headers={"content-type": "text/xml; charset=utf-8", "content-location": base},
@@ -92,11 +92,11 @@ def _xml_feed(text: str, base: str) -> Feed:
 
 
 def _unambiguous(xml: str) -> str:
-    """Rewrite what feedparser would take for a link or a description, and is none."""
+    """Rewrite the elements that feedparser would mistake for a link or a description."""
     xml = _PERMALINK.sub(lambda guid: "<guid>" + _NO_LINK * (guid[1].lower() == "false"), xml)
     media = "|".join(map(re.escape, {"media", *_MEDIA_PREFIX.findall(xml)[:9]}))
     xml = re.sub(rf"<(/?)(?:{media}):description(?:\s[^<>/]*)?>", r"<\1caption>", xml)
-    return _MERE_NAME.sub(r'<\1 isPermaLink="false">', xml)
+    return _NON_LINK_ID.sub(r'<\1 isPermaLink="false">', xml)
 
 
 def _xml_entry(item: dict[str, Any], base: str, language: str) -> Entry | None:
@@ -118,7 +118,7 @@ def _xml_entry(item: dict[str, Any], base: str, language: str) -> Entry | None:
         updated=_first_time(item.get("updated")),
         publisher=clean_line(publisher) if isinstance(publisher, str) else "",
     )
-    return _placed(entry, base)
+    return _with_absolute_link(entry, base)
 
 
 def _page_link(links: Iterable[dict[str, str]], language: str) -> str:
@@ -170,7 +170,7 @@ def _json_entry(item: dict[str, Any], base: str) -> Entry | None:
         guid=str(item.get("id", "")),
         updated=_first_time(get("date_modified")),
     )
-    return _placed(entry, base)
+    return _with_absolute_link(entry, base)
 
 
 def _strings(item: dict[str, Any]) -> dict[str, str]:
@@ -181,8 +181,8 @@ def _first_time(*texts: str | None) -> datetime | None:
     return next(filter(None, (parse_time(text) for text in texts if text)), None)
 
 
-def _placed(entry: Entry, base: str) -> Entry | None:
-    """Give an entry its absolute link. One that has neither link nor text is of no use."""
+def _with_absolute_link(entry: Entry, base: str) -> Entry | None:
+    """Return an entry with an absolute link, or None if it has neither a link nor a text."""
     link, summary = storable(entry.link).strip(), storable(entry.summary)
     if link:
         return replace(entry, link=absolute(link, base), summary=summary)

@@ -12,15 +12,17 @@ State = Literal["new", "ok", "quiet", "failing", "dead", "paused"]
 
 _DAY = timedelta(days=1)
 # An outage over a weekend does not make a feed dead, nor does one failed poll after a holiday.
-_DEAD_AFTER, _DEAD_FAILURES = 3 * _DAY, 3
+_DEAD_AFTER = 3 * _DAY
+_DEAD_FAILURES = 3
 _QUIET_AFTER = 30 * _DAY  # even a central bank publishes monthly
 
 Kind = Literal["whole", "teasers", "walls", "failures"]
 
-# How ``documents.failure`` starts where the site was not asked, or has done nothing wrong.
+# Values and prefixes of ``documents.failure`` for which the site was not contacted, or is not at
+# fault.
 NO_PAGE = "skipped: the entry has no page of its own"
 LIVE_BLOG = "skipped: the page is a live blog, whose posts are separate stories"
-_NO_VERDICT = ("skipped:", "the entry has no link")
+_NOT_THE_SITES_FAULT = ("skipped:", "the entry has no link")
 _WALL = re.compile(r"blocked:|failed: HTTP (?:40[123]|451)|refused: robots\.txt")
 
 _KIND_NAMES: dict[Kind, str] = {
@@ -30,9 +32,9 @@ _KIND_NAMES: dict[Kind, str] = {
 }
 # The numbers of latest articles that are compared with the rest.
 _LATEST = (5, 8, 12, 20, 30, 50, 70, 100, 120, 150, 200, 300, 400)
-_FEWEST_EARLIER = 8
-_LEAST_RISE = 0.3
-# Hundreds of sites are judged every hour, and their bad pages come in runs.
+_MIN_EARLIER = 8
+_MIN_RISE = 0.3
+# The level is strict, since hundreds of sites are tested every hour and bad pages come in runs.
 _SIGNIFICANCE = 1e-4
 
 
@@ -78,7 +80,7 @@ class SiteHealth:
 def feed_state(
     now: datetime, failures: int, error: str | None, worked: datetime, delivered: datetime
 ) -> State:
-    """Judge a feed that has been polled, by its failures in a row and its last poll's error.
+    """Return a polled feed's state, from its consecutive failures and its last poll's error.
 
     ``worked`` and ``delivered`` are the times of its last good poll and of its last new article.
     """
@@ -105,7 +107,7 @@ def find_gaps(counts: Mapping[date, tuple[int, int]], first: date, end: date) ->
 def kind_of(result: Result) -> Kind | None:
     """Classify an article by what its page gave. None if that says nothing about the site."""
     failure = result.failure or ""
-    if failure.startswith(_NO_VERDICT):
+    if failure.startswith(_NOT_THE_SITES_FAULT):
         return None
     if result.partial:
         return "teasers"
@@ -115,9 +117,10 @@ def kind_of(result: Result) -> Kind | None:
 
 
 def find_shift(kinds: Sequence[Kind]) -> str | None:
-    """Say so if a kind other than "whole" has become much more common. The latest come first.
+    """Return a warning if a kind other than "whole" has become much more common, or else None.
 
-    The latest few are compared with the rest by Fisher's exact test, and the clearest rise is told.
+    ``kinds`` has the latest articles first. The latest few are compared with the rest by Fisher's
+    exact test, and the most significant rise is reported.
 
     >>> find_shift(["walls"] * 12 + ["whole"] * 30)
     '12 of the latest 12 pages gave a wall, against 0% of those before.'
@@ -126,18 +129,18 @@ def find_shift(kinds: Sequence[Kind]) -> str | None:
     rises = []
     for kind, name in _KIND_NAMES.items():
         in_all = kinds.count(kind)
-        for size in (size for size in _LATEST if in_all and size + _FEWEST_EARLIER <= len(kinds)):
+        for size in (size for size in _LATEST if in_all and size + _MIN_EARLIER <= len(kinds)):
             found = kinds[:size].count(kind)
             before = (in_all - found) / (len(kinds) - size)
-            if found / size - before >= _LEAST_RISE:
-                told = f"{found} of the latest {size} pages gave {name}"
-                chance = _tail(found, size, in_all, len(kinds))
-                rises.append((chance, f"{told}, against {before:.0%} of those before."))
-    chance, warning = min(rises, default=(1, None))
-    return warning if chance < _SIGNIFICANCE else None
+            if found / size - before >= _MIN_RISE:
+                finding = f"{found} of the latest {size} pages gave {name}"
+                p_value = _hypergeometric_tail(found, size, in_all, len(kinds))
+                rises.append((p_value, f"{finding}, against {before:.0%} of those before."))
+    p_value, warning = min(rises, default=(1, None))
+    return warning if p_value < _SIGNIFICANCE else None
 
 
-def _tail(found: int, drawn: int, marked: int, total: int) -> float:
-    """The chance of at least ``found`` marked ones among those drawn."""
+def _hypergeometric_tail(found: int, drawn: int, marked: int, total: int) -> float:
+    """Return the probability of at least ``found`` marked items among those drawn."""
     ways = (comb(marked, k) * comb(total - marked, drawn - k) for k in range(found, drawn + 1))
     return sum(ways) / comb(total, drawn)

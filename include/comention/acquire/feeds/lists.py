@@ -45,7 +45,8 @@ _COLUMNS = {
 _FEED_SCHEME = re.compile(r"feed:(?://)?(?=https?:)|(feed:)(?=//)", re.IGNORECASE)
 _BARE_LOGIN = re.compile(r"(?<!\S)(?!mailto:)[^\s/]+:[^\s/]+@")  # as in "me:secret@example.org/rss"
 _DECLARED = re.compile(rb"\s*<\?xml[^<>]{0,200}encoding\s*=\s*.(?!utf)", re.IGNORECASE)
-_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WORKBOOK = b"PK\x03\x04"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _JSON = re.compile(rb"(?:\xef\xbb\xbf)?[\s\[]*\{")
 _BLANK = ' \t,;|"\xa0\ufeff\x1a\0'
 
@@ -72,7 +73,7 @@ class FeedList:
         return {feed.url for feed in self.feeds if is_front_page(feed.url)}
 
     def add(self, place: str, listed: Listed) -> None:
-        """Add a feed, or a reason that names its ``place`` if its address is unusable."""
+        """Add a feed. If its address is unusable, record the reason with its ``place`` instead."""
         if url := feed_address(listed.url):
             self.feeds.append(Listed(url, clean_line(listed.title), clean_line(listed.category)))
         elif listed.url.strip():
@@ -82,7 +83,7 @@ class FeedList:
 
 
 def feed_address(text: str) -> str | None:
-    """Give the address that a person means by a cell or an argument, or None.
+    """Normalise a feed's address as typed in a cell or an argument, or return None if invalid.
 
     >>> feed_address(" <feed://example.org/rss> "), feed_address("example.org/rss")
     ('http://example.org/rss', 'https://example.org/rss')
@@ -98,13 +99,13 @@ def feed_address(text: str) -> str | None:
 
 
 def not_an_address(text: str) -> str:
-    """Say that something is no feed's address, without showing a login that it may hold."""
+    """Return the message for an invalid feed address, masking any login in it."""
     shown = _BARE_LOGIN.sub(f"{MASK}@", redact(text[:_MAX_ADDRESS]))
     return f"{quoted(shown)} is not an http or https address"
 
 
 def starter_lists() -> dict[str, Path]:
-    """Give the lists that come with comention, by the code of their language."""
+    """Return the lists that come with comention, by the code of their language."""
     return {file.stem: file for file in sorted(STARTER_LIST.parent.glob("*.csv"))}
 
 
@@ -189,7 +190,7 @@ def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int,
         return
     if not rows and not any("://" in line for line in lines):
         raise InputError(f"{file.origin} has a header, but no row under it.")
-    # Under an address, a line like "RSS" is a heading in a plain list, and no header.
+    # A line like "RSS" that follows an address is a heading in a plain list, not a table's header.
     if not rows or any(is_web_address(line) for line in lines[: rows[0].line - 1]):
         yield from _without_header(lines)
         return
@@ -199,7 +200,7 @@ def _rows(file: Input, lines: list[str], found: FeedList) -> Iterator[tuple[int,
             continue
         if isinstance(row, Row):
             yield row.line, _listed(row)
-        elif is_web_address(line) and " " not in line.strip():  # with a comma of its own
+        elif is_web_address(line) and " " not in line.strip():  # an address that contains a comma
             yield row.line, Listed(line)
         else:
             found.skipped.append(f"{file.origin}, line {row.line}: {row.reason}")
@@ -217,7 +218,7 @@ def _without_header(lines: list[str]) -> Iterator[tuple[int, Listed]]:
 
 
 def _separator(lines: list[str]) -> str | None:
-    """Give the separator if these lines are a table. Addresses may hold commas too."""
+    """Return the separator if these lines are a table. Addresses may hold commas too."""
     for mark in ";,|":
         outside_address = re.compile(rf'[{mark}](?:[\s"]|https?://)|^[^?]*[{mark}][^./={mark}]*$')
         if all(mark in line for line in lines) and any(map(outside_address.search, lines)):
@@ -230,7 +231,7 @@ def _is_comment(line: str) -> bool:
 
 
 def read_opml(text: str) -> list[Listed]:
-    """List every outline but folders and comments. One that names no feed has no address."""
+    """List every outline except folders and comments. One without a feed has an empty address."""
     reader = _OpmlReader()
     reader.feed(plain_xml(text).replace("<![", "<!"))  # Python's parser fails on unknown sections
     reader.close()
@@ -256,7 +257,7 @@ def write_opml(feeds: Iterable[Listed]) -> bytes:
 
 
 class _OpmlReader(HTMLParser):
-    """Exports are often not well-formed, and an HTML parser does not mind."""
+    """Parses OPML with an HTML parser, which tolerates the many malformed exports."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -6,16 +6,17 @@ from comention.acquire.web.failures import BadStatus, FetchFailed, Refused
 
 # Five tries within a day outlast a night's outage.
 _RETRY_HOURS = (0, 1, 4, 16)
-_DENIALS = (401, 402, 403, 451)  # a paywall seldom changes its mind
+_DENIALS = (401, 402, 403, 451)  # a paywall seldom lifts, so these get only one retry
 
-# An article whose site never has a turn for it is given up after this long.
+# An article is abandoned if requests to its site are postponed for this long.
 LONGEST_WAIT = timedelta(days=3)
 
 
 def next_poll(now: datetime, failures: int) -> datetime:
-    """Give the next full hour, with the wait doubled for each further failure, up to a day.
+    """Return the next poll's time: the next full hour, with backoff of up to a day on failures.
 
-    By the clock, so that a feed polled late in one round is due at the start of the next.
+    The wait doubles with each failure after the first. Times are full hours, so that a feed polled
+    late in one round is due at the start of the next.
 
     >>> [f"{next_poll(datetime(2012, 6, 5, 10, 40), n):%d %H:%M}" for n in (0, 1, 3, 9)]
     ['05 11:00', '05 11:00', '05 14:00', '06 10:00']
@@ -24,7 +25,7 @@ def next_poll(now: datetime, failures: int) -> datetime:
 
 
 def next_attempt(now: datetime, failures: int, last: FetchFailed) -> datetime | None:
-    """Give the time for an article's next try after so many ``failures``, or None to give it up."""
+    """Return when to retry an article after this many ``failures``, or None to give up."""
     denied = isinstance(last, BadStatus) and last.status in _DENIALS
     waits = () if isinstance(last, Refused) else _RETRY_HOURS[:1] if denied else _RETRY_HOURS
     return _hours_later(now, waits[failures - 1]) if failures <= len(waits) else None

@@ -1,4 +1,4 @@
-"""Making XML from strangers safe to parse: its entities and nesting."""
+"""Making untrusted XML safe to parse, by limiting its entities and nesting."""
 
 import re
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _HTML_VOID = frozenset(("br", "hr", "img", "p", "li"))
 
 
 class Outline(NamedTuple):
-    """What a walk over a document's tags shows, before it is parsed."""
+    """The structure of an XML document, from a scan of its tags before parsing."""
 
     root: str  # in lower case, without a prefix; empty if there is none
     whole: bool  # whether the root is closed
@@ -31,7 +31,9 @@ class Outline(NamedTuple):
 
 
 def plain_xml(text: str) -> str:
-    """Give the XML from its root on, without own entities, bare ``&`` or control characters.
+    """Return the XML from its root on, with declared entities expanded and bare ``&`` escaped.
+
+    Control characters are removed.
 
     >>> plain_xml('<!DOCTYPE a [<!ENTITY ez "euro zone">]><a href="?x=1&copy=2">&ez;&nbsp;</a>')
     '<a href="?x=1&amp;copy=2">euro zone&nbsp;</a>'

@@ -1,1 +1,1 @@
-"""The one HTTP client, with its guards and its manners towards sites."""
+"""The HTTP client, with its private-network guard, robots.txt handling and rate limits."""

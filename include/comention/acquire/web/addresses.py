@@ -30,16 +30,16 @@ _KEY_IN_PATH = re.compile(
     r"(?<=/)(?:(?=[\d-]*[a-f])[0-9a-f-]{24,}|(?=[\w-]*\d)(?=[\w-]*[a-z][A-Z\d])(?=[\w-]*[A-Z])"
     r"[\w-]{20,})(?![\w-])"
 )
-_SHORTEST_KEY = 8  # characters
+_SHORTEST_SECRET = 8  # characters
 
 
 def is_web_address(url: str) -> bool:
-    """Whether this is a well-formed http or https address."""
+    """Return whether this is a well-formed http or https address."""
     return _split(url) is not None
 
 
 def host_of(url: str) -> str:
-    """Give the host in lower-case ASCII, or nothing for what is no web address."""
+    """Return the host in lower-case ASCII, or "" if ``url`` is not a web address."""
     parts = _split(url)
     host = (parts.hostname or "").rstrip(".") if parts else ""
     try:
@@ -49,7 +49,7 @@ def host_of(url: str) -> str:
 
 
 def site_of(url: str) -> str:
-    """Give the registrable domain, or host and port for a bare address, or else nothing.
+    """Return the registrable domain, or the host and port if there is none, or else "".
 
     >>> site_of("https://feeds.bbci.co.uk/news"), site_of("http://127.0.0.1:8001/feed")
     ('bbci.co.uk', '127.0.0.1:8001')
@@ -58,12 +58,12 @@ def site_of(url: str) -> str:
 
 
 def is_public_name(host: str) -> bool:
-    """Whether a name ends like an internet domain, as ``ft.com`` does and ``ft.opml`` does not."""
+    """Return whether a host ends in a public suffix, as ``ft.com`` does and ``ft.opml`` not."""
     return _suffixes().privatesuffix(host, accept_unknown=False) is not None
 
 
 def is_front_page(url: str) -> bool:
-    """Whether an address is a site's root, with no path and no query that matters."""
+    """Return whether an address is a site's root, with no path and no query that matters."""
     parts = _split(without_tracking(url))
     return parts is not None and not parts.path.strip("/") and not parts.query
 
@@ -77,7 +77,7 @@ def absolute(link: str, base: str) -> str:
 
 
 def origin_of(url: str) -> str:
-    """Give the scheme, host and port: the scope of a robots.txt or of a login.
+    """Return the scheme, host and port: the scope of a robots.txt or of a login.
 
     >>> origin_of("https://me:secret@Example.org:443/feed")
     'https://example.org'
@@ -93,7 +93,7 @@ def without_login(url: str) -> str:
 
 
 def shown_address(url: str) -> str:
-    """Give a feed's address as anyone may see it: without its login, and with its keys masked.
+    """Return a feed's address for display: without its login, and with its API keys masked.
 
     >>> shown_address("https://me:x@a.org/0c5e7d1fa2b94e6f8d3b7a91/rss?topic=debt&token=abc")
     'https://a.org/***/rss?topic=debt&token=***'
@@ -102,9 +102,10 @@ def shown_address(url: str) -> str:
 
 
 def keys_in(url: str) -> set[str]:
-    """Give those parameters of an address, as ``name=value``, that look like a key.
+    """Return the parameters of an address, as ``name=value``, that look like API keys.
 
-    A short value under a name such as ``code`` or ``sid`` is a section, which its articles need.
+    A short value under a name such as ``code`` or ``sid`` is not a key. It names a section of the
+    site, and the articles' addresses need it.
 
     >>> sorted(keys_in("https://a.org/rss?code=eco&token=abc&sid=f3a9c0de"))
     ['sid=f3a9c0de', 'token=abc']
@@ -114,7 +115,7 @@ def keys_in(url: str) -> set[str]:
         each
         for each in parameters
         if MASK in redact(f"?{each}")
-        and (is_credential(each) or len(each.partition("=")[2]) >= _SHORTEST_KEY)
+        and (is_credential(each) or len(each.partition("=")[2]) >= _SHORTEST_SECRET)
     }
 
 
@@ -128,13 +129,13 @@ def without_parameters(url: str, unwanted: Set[str]) -> str:
 
 
 def may_share_login(url: str, target: str) -> bool:
-    """Whether a redirect stays on its origin, or only goes from http to https."""
+    """Return whether a redirect stays on its origin, or only goes from http to https."""
     own = origin_of(url)
     return is_web_address(target) and origin_of(target) in (own, own.replace("http:", "https:", 1))
 
 
 def with_login_of(url: str, target: str) -> str:
-    """Give a redirect's target the login in ``url``, if it may have it.
+    """Add the login in ``url`` to a redirect's target, if the target may receive it.
 
     >>> [with_login_of("http://me:x@a.org/1", f"https://{host}/2") for host in ("a.org", "b.org")]
     ['https://me:x@a.org/2', 'https://b.org/2']
@@ -146,7 +147,7 @@ def with_login_of(url: str, target: str) -> str:
 
 
 def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
-    """Give the address to show: without login, session or campaign, and otherwise as it was.
+    """Return an address without its login, session id and tracking parameters.
 
     >>> without_tracking("https://example.org/story?utm_source=rss&id=1#top")
     'https://example.org/story?id=1'
@@ -162,7 +163,7 @@ def without_tracking(url: str, *, keep_fragment: bool = False) -> str:
 
 
 def address_key(url: str, *, keep_fragment: bool = False) -> str:
-    """Give one spelling for all the addresses of a page. What is no web address stays as it is.
+    """Return a normalised key that all addresses of a page share. Other text is left as it is.
 
     >>> address_key("HTTP://www.Example.org:80/a%31/?ref=home&b=2&a=1#top")
     'example.org/a1?a=1&b=2'
@@ -193,7 +194,7 @@ def _host_and_port(url: str) -> str:
 
 
 def _is_route(fragment: str) -> bool:
-    """Single-page sites name their articles ``#!/story`` or ``#/story``."""
+    """Return whether a fragment is a single-page site's route, such as ``#!/story``."""
     return fragment.startswith(("!", "/"))
 
 
@@ -221,12 +222,12 @@ def _suffixes() -> PublicSuffixList:
 
 
 def is_address(source: object) -> bool:
-    """Whether a FILE argument is a web address rather than a path."""
+    """Return whether a FILE argument is a web address rather than a path."""
     return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
 
 
 def without_secrets(address: str) -> str:
-    """Give an address for messages, without its login and query, which may hold a key."""
+    """Return an address for messages, without its login and query, which may hold a key."""
     try:
         parts = urlsplit(address)
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""The polite way to get an address: robots.txt, turns, Retry-After and guarded redirects."""
+"""The polite HTTP client: robots.txt, per-site rate limits, Retry-After and guarded redirects."""
 
 import threading
 import time
@@ -27,7 +27,7 @@ from comention.acquire.web.transport import ROBOT_NAME, Request, Response, send,
 from comention.settings.sections import FetchSettings
 
 MAX_REDIRECTS = 10  # twice what RFC 9309 asks for; click counters take three or four
-_MAX_CRAWL_DELAY = 60  # seconds; at more, a round would hardly get a feed and its articles
+_MAX_CRAWL_DELAY = 60  # seconds; with more, a round could hardly fetch a feed and its articles
 _MAX_ROBOTS_BYTES = 512_000  # RFC 9309 asks to read at least 500 KiB
 
 
@@ -39,7 +39,7 @@ class _Robots:
 
 
 class Client:
-    """Gets feeds and pages for one round. Any number of threads may share it."""
+    """Fetches feeds and pages during one round of polling. It is thread-safe."""
 
     def __init__(self, settings: FetchSettings, ledger: Ledger, deadline: Deadline) -> None:
         self._settings = settings
@@ -53,8 +53,8 @@ class Client:
         """Get an address, following its redirects, or raise ``FetchFailed``.
 
         The response is a success, or a 304 to the conditional headers in ``validators``. Only
-        ``own_host``, which is the feed's, may be a private address. For a feed that is not trusted
-        with that, it is empty.
+        ``own_host``, the feed's host, may be on a private network. Pass "" for a feed that is not
+        trusted to reach one.
         """
         return self._follow(url, own_host, validators, ask_robots=True)
 
@@ -64,20 +64,20 @@ class Client:
         headers = {"User-Agent": user_agent(self._settings.contact), **validators}
         cookies, cut_at = RequestsCookieJar(), None if ask_robots else _MAX_ROBOTS_BYTES
 
-        def ask(hop: Hop) -> Response:
+        def send_hop(hop: Hop) -> Response:
             url = hop.url
             if not is_web_address(url):
                 raise Refused(f"{shown_address(url)[:80]!a} is not an http or https address")
             if ask_robots:
-                self._ask_robots(url, own_host)
+                self._check_robots(url, own_host)
             private, proxies = self._may_be_private(url, own_host), self._proxies(origin_of(url))
             if select_proxy(url, proxies) and not (
                 private or own_host or is_public_name(host_of(url))
             ):
-                raise private_refusal(host_of(url))  # only the proxy could tell where it lies
+                raise private_refusal(host_of(url))  # only the proxy can resolve this name
             return self._send(Request(url, headers, cookies, private, proxies, cut_at=cut_at))
 
-        response = follow(url, ask, MAX_REDIRECTS, meta_refresh=True)
+        response = follow(url, send_hop, MAX_REDIRECTS, meta_refresh=True)
         if 200 <= response.status < 300 or (response.status == 304 and validators):
             return response
         raise Refused("HTTP 410 Gone") if response.status == 410 else BadStatus(response.status)
@@ -101,13 +101,14 @@ class Client:
                 spent = time.monotonic() - started + site.delay
                 site.patience += spent if answered else -spent
                 if not answered:
-                    self._deadline.left()  # cut off by the round's end: not the site's fault
+                    # Raises if the round ended, which is not the site's fault.
+                    self._deadline.left()
             asked = response.headers.get("Retry-After")
             if until := pause_asked(response.status, asked, datetime.now(UTC)):
                 raise Postponed(f"HTTP {response.status}: {site.pause(until)}", until)
         return response
 
-    def _ask_robots(self, url: str, own_host: str) -> None:
+    def _check_robots(self, url: str, own_host: str) -> None:
         address = f"{origin_of(url)}/robots.txt"
         robots = self._robots.setdefault((address, self._may_be_private(url, own_host)), _Robots())
         with robots.lock:
@@ -119,7 +120,7 @@ class Client:
             raise Refused("robots.txt disallows it")
 
     def _read_robots(self, robots: _Robots, address: str, own_host: str) -> None:
-        """As RFC 9309 says: a missing file allows everything, and an unreachable one nothing."""
+        """Fetch robots.txt. RFC 9309: a missing file allows all, an unreachable one nothing."""
         try:
             body = self._follow(address, own_host, {}, ask_robots=False).body
         except FetchFailed as failure:
@@ -129,7 +130,8 @@ class Client:
                 robots.failure = str(failure)
                 return
             body = b""
-        if len(body) == _MAX_ROBOTS_BYTES:  # half a rule would rule out more than the whole
+        # Drop the last line: a truncated rule would disallow more than intended.
+        if len(body) == _MAX_ROBOTS_BYTES:
             body = body[: max(body.rfind(b"\n"), body.rfind(b"\r"))]
         robots.rules = Protego.parse(body.decode("utf-8-sig", "replace"))
         site = self._site(address)

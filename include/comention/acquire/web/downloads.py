@@ -24,11 +24,11 @@ from comention.files.progress import Progress
 from comention.files.unpacking import too_large
 from comention.settings.sections import FetchSettings
 
-# An archive may be of any length and the line slow, so it is silence that ends a download.
+# An archive may be huge and the connection slow, so the real limit is the time without any data.
 _SILENT_SECONDS = 60
 _LONGEST_SECONDS = 7 * 86_400
 _MAX_REDIRECTS = 30  # as in requests: a vendor's single sign-on takes many
-_PASSING_STATUSES = {408, 425, 429}
+_TRANSIENT_STATUSES = {408, 425, 429}
 _CHUNK_BYTES = 1 << 20
 
 
@@ -41,13 +41,13 @@ def download(
     seconds: float = _LONGEST_SECONDS,
     settings: FetchSettings | None = None,
 ) -> Iterator[bytes]:
-    """Yield the file that the user has named, in chunks. Only a whole file ends without an error.
+    """Yield a file that the user has named, in chunks. An incomplete download raises an error.
 
     It may lie on a private network, but a public host may not redirect there. ``headers``, and a
     login in the address or in ``~/.netrc``, go to the address's origin only. ``settings`` gives
     the contact for the User-Agent, and ``allow_private``.
 
-    Trouble that may pass, such as taking over ``seconds``, raises ``DownloadFailed``. A status
+    A transient problem, such as taking longer than ``seconds``, raises ``DownloadFailed``. A status
     such as 404 raises ``DownloadRefused``, and a file over ``max_bytes`` an ``InputError``.
     """
     shown = without_secrets(address)
@@ -55,14 +55,14 @@ def download(
         basic = b64encode(":".join(login).encode()).decode()
         headers = {"Authorization": f"Basic {basic}", **headers}
     try:
-        with _answer(address, headers, seconds, settings or FetchSettings()) as answer:
-            _check_status(answer, shown)
-            length, size = answer.raw.length_remaining, 0
-            for chunk in _chunks(answer):
+        with _final_response(address, headers, seconds, settings or FetchSettings()) as response:
+            _check_status(response, shown)
+            length, size = response.raw.length_remaining, 0
+            for chunk in _chunks(response):
                 size += len(chunk)
                 if max_bytes and max(size, length or 0) > max_bytes:
                     raise too_large(shown, max_bytes)
-                progress(answer.raw.tell(), length)
+                progress(response.raw.tell(), length)
                 yield chunk
     except TooManyRedirects:  # a broken single sign-on may be mended
         raise DownloadFailed(f"Cannot download {shown}: too many redirects.") from None
@@ -73,43 +73,45 @@ def download(
 
 
 @contextmanager
-def _answer(
+def _final_response(
     address: str, headers: Mapping[str, str], seconds: float, settings: FetchSettings
 ) -> Iterator[requests.Response]:
-    """Follow an address's redirects, and yield the last answer with its body unread."""
+    """Follow an address's redirects, and yield the last response with its body unread."""
     cookies, stop, end = RequestsCookieJar(), threading.Event(), time.monotonic() + seconds
-    usual = {"User-Agent": user_agent(settings.contact), "Accept": "*/*"}
-    answers: list[requests.Response] = []
+    default_headers = {"User-Agent": user_agent(settings.contact), "Accept": "*/*"}
+    responses: list[requests.Response] = []
 
-    def ask(hop: Hop) -> Response:
-        connection.close()  # that of the redirect which led here
+    def send_hop(hop: Hop) -> Response:
+        connection.close()  # close the connection of the previous redirect
         private = not hop.statuses or settings.allow_private or is_private_host(host_of(address))
-        sent = {**usual, **headers} if hop.same_origin else usual  # any header may hold a key
+        sent = (
+            {**default_headers, **headers} if hop.same_origin else default_headers
+        )  # any header may hold a key
         left = max(round(end - time.monotonic()), 1) if hop.statuses else seconds
         request = Request(hop.url, sent, cookies, private, get_environ_proxies(hop.url))
-        answer = connection.enter_context(
+        response = connection.enter_context(
             exchange(request, left, stop, silence=min(left, _SILENT_SECONDS))
         )
-        answers.append(answer)
-        return Response(hop.url, answer.status_code, answer.headers, b"")
+        responses.append(response)
+        return Response(hop.url, response.status_code, response.headers, b"")
 
     with ExitStack() as connection:
-        follow(address, ask, _MAX_REDIRECTS)
-        yield answers[-1]
+        follow(address, send_hop, _MAX_REDIRECTS)
+        yield responses[-1]
 
 
-def _check_status(answer: requests.Response, shown: str) -> None:
-    status, now = answer.status_code, datetime.now(UTC)
-    if status >= 500 or status in _PASSING_STATUSES:
-        until = pause_asked(status, answer.headers.get("Retry-After"), now)
+def _check_status(response: requests.Response, shown: str) -> None:
+    status, now = response.status_code, datetime.now(UTC)
+    if status >= 500 or status in _TRANSIENT_STATUSES:
+        until = pause_asked(status, response.headers.get("Retry-After"), now)
         wait = max((until - now).total_seconds(), 0) if until else None
         raise DownloadFailed(f"{shown} answered HTTP {status}. Try again later.", status, wait)
     if status >= 300:
         raise DownloadRefused(f"{shown} answered HTTP {status}.", status)
 
 
-def _chunks(answer: requests.Response) -> Iterator[bytes]:
-    if answer.headers.get("Content-Encoding", "").lower() != "gzip":
-        return answer.iter_content(_CHUNK_BYTES)
+def _chunks(response: requests.Response) -> Iterator[bytes]:
+    if response.headers.get("Content-Encoding", "").lower() != "gzip":
+        return response.iter_content(_CHUNK_BYTES)
     # urllib3 would not notice that gzip data ends early.
-    return iter(partial(gzip.GzipFile(fileobj=answer.raw).read, _CHUNK_BYTES), b"")
+    return iter(partial(gzip.GzipFile(fileobj=response.raw).read, _CHUNK_BYTES), b"")

@@ -1,6 +1,6 @@
-"""Why a request or a download brought nothing.
+"""The exceptions for failed requests and downloads.
 
-A ``FetchFailed`` is a result to record: a round goes on after it.
+A ``FetchFailed`` is an expected result: it is recorded, and the round of polling continues.
 """
 
 from datetime import datetime
@@ -10,7 +10,7 @@ from comention.errors import ComentionError, InputError
 
 
 class FetchFailed(ComentionError):
-    """A request brought nothing. Unless a subclass says otherwise, a later one may succeed."""
+    """A request failed. Unless a subclass says otherwise, a retry may succeed."""
 
     outcome = "failed"
 
@@ -29,19 +29,19 @@ class BadStatus(FetchFailed):
 
 
 class Refused(FetchFailed):
-    """A limit, a guard or the site itself rules this out, so that asking again is no use."""
+    """A limit, a guard or the site itself forbids the request, so a retry is pointless."""
 
     outcome = "refused"
 
 
 class Unreadable(Refused):
-    """A parser failed, crashed or took too long: a fault of this program more than of the site."""
+    """A parser failed, crashed or took too long, which is this program's fault, not the site's."""
 
     outcome = "error"
 
 
 class Postponed(FetchFailed):
-    """It is not this site's turn, which is no fault of the feed or the article."""
+    """The request must wait, as for a rate limit. This is no fault of the feed or the article."""
 
     outcome = "postponed"
 
@@ -51,7 +51,7 @@ class Postponed(FetchFailed):
 
 
 class DownloadFailed(ComentionError):
-    """The server is unreachable or in trouble, which may pass."""
+    """The server is unreachable or failing, which may be temporary."""
 
     def __init__(
         self, message: str, status: int | None = None, retry_after: float | None = None
@@ -62,7 +62,7 @@ class DownloadFailed(ComentionError):
 
 
 class DownloadRefused(InputError):
-    """The server answered that it will not give the file."""
+    """The server refused to send the file, with a status such as 404."""
 
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)

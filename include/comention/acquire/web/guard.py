@@ -10,7 +10,7 @@ _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 
 def is_public(address: str) -> bool:
-    """Whether an IP address is on the internet, looking through IPv6's wrappers of IPv4.
+    """Return whether an IP address is public, unwrapping any IPv4 address embedded in IPv6.
 
     >>> is_public("2606:4700::1"), is_public("::ffff:127.0.0.1")
     (True, False)
@@ -25,7 +25,7 @@ def is_public(address: str) -> bool:
 
 
 def is_private_host(host: str) -> bool:
-    """Whether a host is known here, and only by private addresses."""
+    """Return whether a host resolves, and only to private addresses."""
     try:
         resolve(host, None, private=False)
     except FetchFailed as failure:
@@ -34,9 +34,9 @@ def is_private_host(host: str) -> bool:
 
 
 def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, Any]]:
-    """Look up a host, and give the family and socket address of each place that is allowed.
+    """Resolve a host, and return (family, socket address) for each address that is allowed.
 
-    Connect to these, not to the name: a second look-up could give another answer.
+    Connect to these addresses, not to the name: a second look-up could give a different result.
     """
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
@@ -49,5 +49,5 @@ def resolve(host: str, port: int | None, *, private: bool) -> list[tuple[int, An
 
 
 def private_refusal(host: str) -> Refused:
-    """Word the refusal of a private host, with the setting that would allow it."""
+    """Build the error for a private host, which names the setting that would allow it."""
     return Refused(f"{host} is a private address, and fetch.allow_private is off")

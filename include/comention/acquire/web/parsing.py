@@ -1,4 +1,4 @@
-"""Running a parser on a stranger's document, so that the worst outcome is a refusal."""
+"""Running a parser on an untrusted document, so that the worst outcome is a ``Refused`` error."""
 
 import logging
 import signal
@@ -15,7 +15,7 @@ MAX_CPU_SECONDS = 60.0
 
 
 class _TooSlow(BaseException):
-    """Not an Exception, which parsers catch."""
+    """Interrupts a parser. It derives from BaseException because parsers catch Exception."""
 
 
 def _interrupt(_signal: int, _frame: object) -> None:

@@ -1,4 +1,4 @@
-"""Following redirects, which a response gives by its status or a page by a ``meta`` refresh."""
+"""Following redirects, whether by HTTP status or by a page's ``meta`` refresh."""
 
 import re
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from comention.text.html.tree import decode_markup, parse
 PERMANENT = frozenset((301, 308))
 
 _REDIRECTS = PERMANENT | {302, 303, 307}
-# A longer page, or one that waits for longer, is meant to be read.
+# A longer page, or one with a longer refresh delay, is real content and not a redirect.
 _LONGEST_STUB_BYTES = 10_000
 _REFRESH = re.compile(r"""\s*[0-5](?:\.\d*)?\s*[;,]\s*(?:url\s*=\s*)?["']?(.*?)["']?""", re.I)
 
@@ -24,7 +24,7 @@ class Hop:
 
     url: str
     statuses: tuple[int, ...] = ()  # of the redirects that led here
-    same_origin: bool = True  # whether the whole chain so far may be given the first one's login
+    same_origin: bool = True  # whether every hop so far may receive the first address's login
 
 
 class TooManyRedirects(Refused):
@@ -38,7 +38,7 @@ class TooManyRedirects(Refused):
 def follow(
     url: str, ask: Callable[[Hop], Response], limit: int, *, meta_refresh: bool = False
 ) -> Response:
-    """Follow up to ``limit`` redirects, and return the first response that is none.
+    """Follow up to ``limit`` redirects, and return the first response that is not a redirect.
 
     ``ask`` sends each request, or raises if its caller's guards forbid it. A login in the address
     is passed on within its origin only.
@@ -58,7 +58,7 @@ def follow(
 
 
 def redirect_of(response: Response) -> str | None:
-    """Give the address to which a response redirects, or None if it is to be read itself."""
+    """Return the address to which a response redirects, or None if it is not a redirect."""
     if response.status in _REDIRECTS and (location := response.headers.get("Location")):
         return absolute(_header_text(location), response.url)
     if len(response.body) <= _LONGEST_STUB_BYTES and b"refresh" in response.body.lower():
@@ -78,7 +78,7 @@ def _refresh(response: Response) -> str | None:
 
 
 def _header_text(value: str) -> str:
-    """Headers arrive as Latin-1, but servers write addresses in UTF-8."""
+    """Decode a header again as UTF-8, in which servers write addresses. It arrives as Latin-1."""
     try:
         return value.encode("latin-1").decode()
     except UnicodeError:

@@ -1,4 +1,4 @@
-"""Taking turns on a site: one request at a time, a pause before each, and limited patience."""
+"""Per-site rate limits: one request at a time, a pause before each, and a budget for failures."""
 
 import re
 import threading
@@ -11,9 +11,10 @@ from typing import Protocol
 from comention.acquire.web.failures import Postponed
 from comention.files.dates import parse_time
 
-# A site is left for this round once its failures have taken this much longer than its successes.
+# A site is skipped for the rest of the round once its failed requests have taken this much longer
+# than its successful ones.
 PATIENCE_SECONDS = 45.0
-_SHORT_PAUSE = timedelta(seconds=10)  # sat out within the round
+_SHORT_PAUSE = timedelta(seconds=10)  # a pause up to this long is waited out within the round
 _LONGEST_PAUSE = timedelta(days=7)  # so that a wrong Retry-After cannot silence a site for good
 _UNSTATED_PAUSE = timedelta(seconds=5)
 
@@ -26,7 +27,7 @@ class Deadline:
         self.stop = threading.Event()
 
     def left(self) -> float:
-        """Give the seconds to go. With none left, raise ``Postponed``."""
+        """Return the seconds that remain, or raise ``Postponed`` if there are none."""
         seconds = self._end - time.monotonic()
         if seconds <= 0 or self.stop.is_set():
             raise Postponed("the round ran out of time")
@@ -39,7 +40,7 @@ class Deadline:
 
 
 class Ledger(Protocol):
-    """The claims on sites and their pauses, which all processes and machines share."""
+    """The locks on sites and their requested pauses, which all processes and machines share."""
 
     def claim(self, name: str) -> AbstractContextManager[None]: ...
 
@@ -49,7 +50,7 @@ class Ledger(Protocol):
 
 
 class Site:
-    """The gate that lets requests through to one site, for one round."""
+    """The rate limiter for one site during one round."""
 
     def __init__(self, name: str, delay: float, ledger: Ledger, deadline: Deadline) -> None:
         self.name = name
@@ -57,18 +58,20 @@ class Site:
         self.patience = PATIENCE_SECONDS
         self._ledger = ledger
         self._deadline = deadline
-        self._queue = threading.Lock()  # claims are polled, which would starve a waiting thread
+        # The shared lock is polled, which could starve a waiting thread.
+        self._queue = threading.Lock()
         self._own_pause: datetime | None = None
 
     @contextmanager
     def turn(self) -> Iterator[None]:
-        """Wait until a request may be sent. Raise ``Postponed`` if that is not in this round."""
+        """Wait until a request may be sent, or raise ``Postponed`` if not within this round."""
         with self._queue:
             self._deadline.left()
             if self.patience <= 0:
                 raise Postponed(f"{self.name} kept failing, and is left for the next round")
             with self._ledger.claim(f"site:{self.name}"):
-                # Before each request, not after: the last one may have been another process's.
+                # Pause before each request, not after, since another process may have sent the
+                # last.
                 self._deadline.sleep(max(self.delay, self._pause_left()))
                 yield
 
@@ -79,7 +82,10 @@ class Site:
         return self._paused(until)
 
     def _pause_left(self) -> float:
-        """A short pause that began in this round is sat out. Any other ends the site's round."""
+        """Return the seconds left of a short pause that began in this round.
+
+        Any other pause raises ``Postponed``, which ends the site's round.
+        """
         until, now = self._ledger.paused_until(self.name), datetime.now(UTC)
         if until is None or until <= now:
             return 0
@@ -93,7 +99,7 @@ class Site:
 
 
 def pause_asked(status: int, retry_after: str | None, now: datetime) -> datetime | None:
-    """Read a ``Retry-After``: give the end of the pause that a 429 or 503 asks for, if any."""
+    """Return the end of the pause that a 429 or 503 asks for in ``Retry-After``, if any."""
     if status not in (429, 503):
         return None
     text = (retry_after or "").strip()

@@ -1,7 +1,8 @@
 """One HTTP request, bounded in time and size.
 
-The timeout of requests is for one read only, so connections are cut at a deadline. A body is
-decompressed within a limit, and by what its bytes are, since its label is often wrong.
+The timeout of the requests library applies to each read only, so connections are closed at a
+deadline. A body is decompressed within a size limit. Its compression is detected from its bytes,
+since the Content-Encoding header is often wrong.
 """
 
 import http.client
@@ -47,28 +48,29 @@ _USER_AGENT = f"{ROBOT_NAME}/{version('comention')} (automated news reader"
 _ACCEPT = "text/html, application/rss+xml, application/atom+xml, application/xml, */*;q=0.8"
 _NOT_TEXT = re.compile(r"(audio|video|image|font)/[\w.+-]+|application/(pdf|zip|vnd\.[\w.-]+)\b")
 _CHARSET = re.compile(r"charset\s*=\s*[\"']?([\w.:-]{1,40})", re.IGNORECASE)
-_UNUSABLE = "the address or one of its headers is not valid"
+_INVALID_REQUEST = "the address or one of its headers is not valid"
 _FAILURES = (OSError, ValueError, EOFError, zlib.error, urllib3.exceptions.HTTPError, FetchFailed)
 
-# A host's next address gets its chance after this long.
+# After this long, a host's next IP address is tried.
 _CONNECT_SECONDS = 10
 
-_GZIP, _ZSTD = b"\x1f\x8b", b"\x28\xb5\x2f\xfd"
-_MOST_LAYERS = 3  # a .gz file may be compressed again on its way
-_MOST_MEMBERS = 100
+_GZIP = b"\x1f\x8b"
+_ZSTD = b"\x28\xb5\x2f\xfd"
+_MAX_LAYERS = 3  # a .gz file may be compressed again on its way
+_MAX_MEMBERS = 100
 _SAMPLE_BYTES = 4096
 # A tenth of random bytes are among these, and hardly any of a text's.
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
-_DAMAGE = (zlib.error, zstd.ZstdError, brotli.error)
+_DECOMPRESSION_ERRORS = (zlib.error, zstd.ZstdError, brotli.error)
 
-# Takes packed bytes and a limit. Gives the plain ones, which end soon after the limit, and
-# whether they are all.
+# A decoder takes compressed bytes and a size limit. It returns the decompressed bytes, which stop
+# soon after the limit, and whether they are complete.
 _Decoder = Callable[[bytes, int], tuple[bytes, bool]]
 
 
 @dataclass(frozen=True)
 class Response:
-    """A server's answer to one request, with its body unpacked."""
+    """A server's response to one request, with its body decompressed."""
 
     url: str
     status: int
@@ -84,7 +86,7 @@ class Response:
 
 @dataclass(frozen=True)
 class Request:
-    """What to ask for, and by which way it may be reached."""
+    """An HTTP request, with its proxies and the limits on where it may go."""
 
     url: str
     headers: Mapping[str, str]
@@ -101,37 +103,37 @@ def user_agent(contact: str) -> str:
 
 
 def send(request: Request, seconds: float, stop: threading.Event) -> Response:
-    """Get a page or a feed, whole and unpacked. Any status is a response, a redirect too."""
-    with exchange(request, seconds, stop) as answer:
-        body = _read(answer, request.cut_at) if 200 <= answer.status_code < 300 else b""
-        return Response(request.url, answer.status_code, answer.headers, body)
+    """Fetch and decompress a page or a feed. Every status is returned, even a redirect."""
+    with exchange(request, seconds, stop) as response:
+        body = _read(response, request.cut_at) if 200 <= response.status_code < 300 else b""
+        return Response(request.url, response.status_code, response.headers, body)
 
 
 @contextmanager
 def exchange(
     request: Request, seconds: float, stop: threading.Event, *, silence: float | None = None
 ) -> Iterator[requests.Response]:
-    """Send a request, and yield the answer with its body unread. All HTTP passes through here.
+    """Send a request, and yield the response with its body unread. All HTTP passes through here.
 
     The connection is cut after ``seconds`` in all, after ``silence`` seconds without a byte, or
     when ``stop`` is set. Whatever goes wrong, also in reading the body, raises ``FetchFailed``.
     """
     proxied = bool(select_proxy(request.url, request.proxies))
-    # In many offices only the proxy knows outside names, so an unknown one is left to it.
+    # In many offices only the proxy can resolve outside names, so an unknown host is left to it.
     if proxied and not request.private and is_private_host(host := host_of(request.url)):
         raise private_refusal(host)
-    late = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
+    timed_out = FetchFailed(f"timed out: no whole response within {seconds:g} seconds")
     with TimedAdapter(seconds, stop, private=request.private or proxied) as adapter:
         try:
             prepared, wait = _prepared(request), silence or seconds
-            with adapter.send(prepared, True, wait, proxies=request.proxies) as answer:
-                request.cookies.update(answer.cookies)
-                yield answer
+            with adapter.send(prepared, True, wait, proxies=request.proxies) as response:
+                request.cookies.update(response.cookies)
+                yield response
         except _FAILURES as error:
-            # Without its cause, since the libraries' messages repeat the query and the headers.
-            raise late if adapter.expired else _explained(error) from None
-        if adapter.expired:  # a body that was cut may look whole
-            raise late
+            # The cause is dropped, since the libraries' messages repeat the query and the headers.
+            raise timed_out if adapter.expired else _explained(error) from None
+        if adapter.expired:  # a truncated body may look complete
+            raise timed_out
 
 
 def _prepared(request: Request) -> requests.PreparedRequest:
@@ -143,16 +145,16 @@ def _prepared(request: Request) -> requests.PreparedRequest:
             method, request.url, headers, data=request.body, cookies=request.cookies
         ).prepare()
     except ValueError:
-        raise Refused(_UNUSABLE) from None
+        raise Refused(_INVALID_REQUEST) from None
 
 
-def _read(answer: requests.Response, cut_at: int | None) -> bytes:
-    if kind := _NOT_TEXT.match(answer.headers.get("Content-Type", "").lower()):
+def _read(response: requests.Response, cut_at: int | None) -> bytes:
+    if kind := _NOT_TEXT.match(response.headers.get("Content-Type", "").lower()):
         raise Refused(f"it is {kind[0][:80]}, not a page or a feed")
     if not cut_at:
-        _check_size(answer.raw.length_remaining or 0)
-    packed, label = bytearray(), answer.headers.get("Content-Encoding", "")
-    for chunk in answer.raw.stream(1 << 16, decode_content=False):
+        _check_size(response.raw.length_remaining or 0)
+    packed, label = bytearray(), response.headers.get("Content-Encoding", "")
+    for chunk in response.raw.stream(1 << 16, decode_content=False):
         packed += chunk
         if cut_at and len(packed) > cut_at:
             return unpack(bytes(packed), label, cut_at, whole=False)[:cut_at]
@@ -171,7 +173,7 @@ def _explained(error: BaseException) -> FetchFailed:
     if isinstance(error, FetchFailed):
         return error
     if isinstance(error, ValueError) and not isinstance(error, requests.exceptions.InvalidHeader):
-        return Refused(_UNUSABLE)
+        return Refused(_INVALID_REQUEST)
     while cause := error.__cause__ or error.__context__:
         error = cause
     if isinstance(error, ssl.SSLCertVerificationError):
@@ -184,9 +186,9 @@ def _explained(error: BaseException) -> FetchFailed:
 
 
 class TimedAdapter(HTTPAdapter):
-    """Carries one request, for at most ``seconds`` or until ``stop`` is set.
+    """Sends one request, for at most ``seconds`` or until ``stop`` is set.
 
-    Nothing is kept alive, so that every request passes the guard by itself.
+    Connections are not reused, so that every request is checked by the private-network guard.
     """
 
     def __init__(self, seconds: float, stop: threading.Event, *, private: bool) -> None:
@@ -249,7 +251,7 @@ class TimedAdapter(HTTPAdapter):
 
 
 class _FinalResponse(http.client.HTTPResponse):
-    """Passes over interim answers such as 103, as RFC 9110 asks. Python does so only for 100."""
+    """Skips interim responses such as 103, as RFC 9110 asks. Python does so only for 100."""
 
     def _read_status(self) -> tuple[str, int, str]:
         version, status, reason = super()._read_status()  # type: ignore[misc]
@@ -286,16 +288,16 @@ def _tls(bundle: str | None) -> ssl.SSLContext:
 
 
 def unpack(body: bytes, label: str, limit: int, *, whole: bool = True) -> bytes:
-    """Undo gzip, deflate, Brotli and Zstandard. ``label`` is the Content-Encoding.
+    """Decompress gzip, deflate, Brotli and Zstandard. ``label`` is the Content-Encoding.
 
-    A result longer than ``limit`` is not complete. Unless it must be ``whole``, the body may be
-    only the start of a response. What is no text in the end raises ``FetchFailed``.
+    A result longer than ``limit`` is incomplete. If ``whole`` is false, the body may be only the
+    start of a response. A result that is not text raises ``FetchFailed``.
 
     >>> unpack(brotli.compress(b"<rss/>"), "br", 100), unpack(b"<rss/>", "gzip", 100)
     (b'<rss/>', b'<rss/>')
     """
     labels = set(re.findall(r"br|deflate|gzip|zstd", label.lower()))
-    for _ in range(_MOST_LAYERS):
+    for _ in range(_MAX_LAYERS):
         plain = _unpack_once(body, labels, limit, whole)
         if plain is None:
             break
@@ -312,10 +314,10 @@ def _unpack_once(body: bytes, labels: set[str], limit: int, whole: bool) -> byte
     marked = {_GZIP: ("gzip", _gzip), _ZSTD: ("Zstandard", _zstandard)}
     name, decoder = marked.get(body[:2]) or marked.get(body[:4]) or ("", None)
     decoders: list[_Decoder] = [decoder] if decoder else []
-    if not decoder and (labels & {"br", "deflate"} or _is_binary(body)):  # these have no mark
+    if not decoder and (labels & {"br", "deflate"} or _is_binary(body)):  # no magic bytes
         decoders = [_zlib, _brotli, _deflate]
     for decode in decoders:
-        with suppress(*_DAMAGE):
+        with suppress(*_DECOMPRESSION_ERRORS):
             plain, finished = decode(body, limit)
             if finished or len(plain) > limit or (plain and not whole):
                 return plain
@@ -325,9 +327,9 @@ def _unpack_once(body: bytes, labels: set[str], limit: int, whole: bool) -> byte
 
 
 def _members(new: Callable[[], Any], mark: bytes, packed: bytes, limit: int) -> tuple[bytes, bool]:
-    """Unpack a stream, and those after it that start with the same ``mark``."""
+    """Decompress a stream, and any following streams that start with the magic bytes ``mark``."""
     plain = b""
-    for _ in range(_MOST_MEMBERS):
+    for _ in range(_MAX_MEMBERS):
         decoder = new()
         plain += decoder.decompress(packed, limit + 1 - len(plain))
         if not decoder.eof or len(plain) > limit:

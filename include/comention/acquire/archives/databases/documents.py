@@ -1,4 +1,4 @@
-"""What the vendors' readers share: a document as exported, its date, and the parts of a file."""
+"""Helpers for the vendors' readers: exported documents, their dates, and splitting a file."""
 
 import re
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from comention.files.dates import parse_time
 from comention.files.rows import MAX_ROW_CHARACTERS
 
 _CHUNK = 1 << 18  # characters
-_LONGEST_MARK = 500  # of the text that parts two documents
+_LONGEST_SEPARATOR = 500  # characters in the text that separates two documents
 _LONGEST_DATE_LINE = 120
 _WEEKDAY = (
     r"(?:\w{3,6}day|\w{3,7}[td]ag|mittwoch|sonnabend|\w{3,6}d[iì]|dimanche|lunes|martes"
     r"|mi[eé]rcoles|jueves|viernes|s[aá]ba[dt]o|domingo|domenica|\w+-feira)"
 )
 _MONTH = r"[^\W\d_]{3,}\.?"
-# A weekly's "May 8-14, 2010" counts for its first day.
+# A weekly's date such as "May 8-14, 2010" is read as its first day.
 _DAYS = r"\d\d?(?:er|\.|º)?(?P<range{}>-\d\d?)?"
 _DATE_LINE = re.compile(
     rf"(?:{_WEEKDAY},? (?:den |le )?)?"
@@ -45,17 +45,17 @@ class Exported:
 
     title: str = ""
     source: str = ""
-    date: str = ""  # may go on with a weekday, a time and an edition
+    date: str = ""  # may be followed by a weekday, a time and the newspaper's edition
     paragraphs: list[str] = field(default_factory=list)
     key: str = ""  # the vendor's name and its id for the document, if the export gives one
     url: str = ""
-    whole: bool = True  # or else the file ends within it
+    whole: bool = True  # False if the file ends within the document
     partial: bool = False  # the paragraphs are only an abstract
-    later_date: str = ""  # when it was loaded or corrected, if that has to stand in for its date
+    later_date: str = ""  # the day it was loaded or corrected, if its own date is missing
 
 
 def is_date_line(line: str) -> bool:
-    """Tell whether a line starts with a full date, which a headline with a number does not.
+    """Return whether a line starts with a full date, which a headline with a number does not.
 
     >>> is_date_line("July 1, 2019 Monday 9:20 AM GMT"), is_date_line("Covid-19, part 1")
     (True, False)
@@ -64,7 +64,7 @@ def is_date_line(line: str) -> bool:
 
 
 def is_month(line: str) -> bool:
-    """Tell whether a line dates a document by a month alone, as a magazine does.
+    """Return whether a line dates a document by a month alone, as a magazine does.
 
     >>> is_month("May/June 2003"), is_month("Budget 2003")
     (True, False)
@@ -94,23 +94,26 @@ def unwrapped(text: str) -> str:
 
 
 def parts(text: TextIO, mark: re.Pattern[str]) -> Iterator[tuple[str, bool]]:
-    """Yield the text between marks, each with whether it is the last. One is held at a time."""
-    held, searched = "", 0
+    """Split a stream at each ``mark``, and yield (text, whether it is the last part).
+
+    Only one part is held in memory at a time.
+    """
+    buffer, searched = "", 0
     while True:
         chunk = text.read(_CHUNK)
-        held, start = held + chunk, 0
+        buffer, start = buffer + chunk, 0
         # A mark near the end may be incomplete, so it waits for the next chunk.
-        safe = len(held) - _LONGEST_MARK if chunk else len(held)
-        for found in mark.finditer(held, searched):
+        safe = len(buffer) - _LONGEST_SEPARATOR if chunk else len(buffer)
+        for found in mark.finditer(buffer, searched):
             if found.start() >= safe:
                 break
-            yield held[start : found.start()], False
+            yield buffer[start : found.start()], False
             start = found.end()
-        held, searched = held[start:], max(0, safe - start)
+        buffer, searched = buffer[start:], max(0, safe - start)
         if not chunk:
-            yield held, True
+            yield buffer, True
             return
-        if len(held) > MAX_ROW_CHARACTERS:
+        if len(buffer) > MAX_ROW_CHARACTERS:
             raise too_long()
 
 

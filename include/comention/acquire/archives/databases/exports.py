@@ -36,11 +36,15 @@ log = logging.getLogger(__name__)
 
 _Reader = Callable[[Input], Iterator[Exported]]
 
-_FIRST_LOOK, _SECOND_LOOK = 4096, 1 << 20  # bytes; Factiva's style sheet alone has 100 kB
-_INSTEAD = "Export again as DOCX or TXT (Nexis), HTML or XML (Factiva), or TXT or HTML (ProQuest)"
+# Bytes read to recognise a file. Factiva's style sheet alone has 100 kB.
+_SHORT_HEAD_BYTES = 4096
+_LONG_HEAD_BYTES = 1 << 20
+_EXPORT_ADVICE = (
+    "Export again as DOCX or TXT (Nexis), HTML or XML (Factiva), or TXT or HTML (ProQuest)"
+)
 _UNREADABLE = {"{\\rtf": "RTF", "%PDF-": "PDF"}
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-# JSON, or a table's header. Their cells may quote an export.
+# JSON, or a table's header. Such a file is not an export, even if its cells quote one.
 _OTHER_DATA = re.compile(
     r"""\s*(?:\{|\[\s*\{|[^\n]*[,;\t|] *"?(?:text|body|content|html|published|date)"?[,;\t|\n])""",
     re.IGNORECASE,
@@ -53,12 +57,12 @@ _WORD_XML = re.compile(
 )
 _UNI_HEAD = re.compile(r"^Length:\s\d+ words$[\s\S]{0,2000}^Body$", re.MULTILINE)
 
-# A document of Nexis has about 30 kB of XML, so this is some 17,000 of them.
+# A Nexis document has about 30 kB of XML, so this allows some 17,000 documents.
 MAX_UNPACKED_BYTES = 500_000_000
 
 _TEXT_PART = "word/document.xml"
 _CHUNK = 1 << 20
-# A member's own header: its method of packing, and the length of what follows its name.
+# The local header of that zip member, with its compression method and its extra field's length.
 _MEMBER_HEADER = re.compile(rb"PK\x03\x04.{4}(..).{16}\x11\0(..)word/document\.xml", re.DOTALL)
 _MEMBER_HEADER_BYTES = 47
 _PARAGRAPH_END = re.compile(r"</\w{1,9}:p>")
@@ -68,12 +72,12 @@ _DOCUMENT_END = re.compile(r"</\w{1,9}:body>")
 
 
 def is_export(file: Input) -> bool:
-    """Tell whether a file is an export, be it in a format that ``read_export`` has to refuse."""
+    """Return whether a file is an export, even in a format that ``read_export`` rejects."""
     return _reader_of(file) is not None
 
 
 def read_export(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle | BadRow]:
-    """Yield an export's articles, numbered from 1. One without a date or an end is a BadRow."""
+    """Yield an export's articles, numbered from 1. An undated or truncated one is a BadRow."""
     reader, number = _reader_of(file), 0
     try:
         for number, document in enumerate(reader(file) if reader else (), 1):
@@ -82,11 +86,13 @@ def read_export(file: Input, dayfirst: bool | None) -> Iterator[ArchivedArticle 
         named = str(error).startswith(file.origin)
         raise InputError(str(error) if named else f"{file.origin}: {error}.") from error
     if not number:
-        raise InputError(f"{file.origin} has no document in a news database's layout. {_INSTEAD}.")
+        raise InputError(
+            f"{file.origin} has no document in a news database's layout. {_EXPORT_ADVICE}."
+        )
 
 
 def _reader_of(file: Input) -> _Reader | None:
-    head = file.head(_FIRST_LOOK)
+    head = file.head(_SHORT_HEAD_BYTES)
     if head.startswith(b"PK\x03\x04"):
         return _read_docx if is_docx(file.stream) else None
     is_named_word = file.name.lower().endswith((".docx", ".doc"))
@@ -98,7 +104,7 @@ def _reader_of(file: Input) -> _Reader | None:
             return partial(_refuse, name)
     if not start.lstrip().startswith("<") and _OTHER_DATA.match(start):
         return None
-    start = decode(file.head(_SECOND_LOOK))
+    start = decode(file.head(_LONG_HEAD_BYTES))
     reader = _markup_reader(start) if start.lstrip().startswith("<") else _text_reader(start)
     return reader or (partial(_refuse, "no Word file, despite its name") if is_named_word else None)
 
@@ -137,7 +143,7 @@ def _read_docx(file: Input) -> Iterator[Exported]:
 
 
 def _refuse(what: str, file: Input) -> Iterator[Exported]:
-    raise InputError(f"{file.origin} is {what}, and cannot be read. {_INSTEAD}.")
+    raise InputError(f"{file.origin} is {what}, and cannot be read. {_EXPORT_ADVICE}.")
 
 
 def _lines(file: Input) -> Iterator[str]:
@@ -166,7 +172,8 @@ def _article(
     paragraphs = [one for one in map(unwrapped, document.paragraphs) if not COPYRIGHT.match(one)]
     if not (title or paragraphs):
         return BadRow(number, "there is no text")
-    # Without an id, the words tell: one export wraps its lines, and another has the time of day.
+    # Without an id, a document is identified by its words and day alone, since exports differ in
+    # line wrapping and in whether they give the time.
     content = " ".join([document.source, f"{published:%F}", title, *paragraphs])
     identity = document.key or re.sub(r"\W+", "", storable(content).lower())
     address = hashlib.sha256(identity.encode(errors="replace")).hexdigest()
@@ -190,7 +197,7 @@ def _why_no_date(written: str) -> str:
 
 
 def is_docx(stream: IO[bytes]) -> bool:
-    """Tell whether a zip, be it cut off, has a Word document's text."""
+    """Return whether a zip, even a truncated one, contains a Word document's text."""
     try:
         return _TEXT_PART in zipfile.ZipFile(stream).namelist()
     except (zipfile.BadZipFile, ValueError, OSError, NotImplementedError):
@@ -200,10 +207,10 @@ def is_docx(stream: IO[bytes]) -> bool:
 
 
 def docx_xml(stream: IO[bytes]) -> TextIO:
-    """Open the XML of a DOCX's text. One that unpacks past the limit is refused before any use."""
+    """Open the XML of a DOCX's text, after checking that it unpacks within the size limit."""
     if (found := _find_text(stream)) is None:
         raise InputError("it is a damaged Word file, whose text cannot be found")
-    # What a zip says of its sizes may be missing or false, and unpacking alone is quick.
+    # The sizes that a zip declares may be missing or false, and a trial decompression is fast.
     trial, size = _Unpacked(stream, *found), 0
     while chunk := trial.read(_CHUNK):
         if (size := size + len(chunk)) > MAX_UNPACKED_BYTES:
@@ -215,7 +222,7 @@ def docx_xml(stream: IO[bytes]) -> TextIO:
 
 
 def word_lines(xml: TextIO) -> Iterator[str | None]:
-    """Yield each line of the paragraphs in Word's XML, and then None if that ends too early."""
+    """Yield each line of the paragraphs in Word's XML, and then None if the XML is truncated."""
     for part, is_last in parts(xml, _PARAGRAPH_END):
         if not is_last:
             pieces = (text or _GAPS[gap] for text, gap in _TEXT_OR_GAP.findall(part))
@@ -225,9 +232,9 @@ def word_lines(xml: TextIO) -> Iterator[str | None]:
 
 
 def _find_text(stream: IO[bytes]) -> tuple[int, bool] | None:
-    """Where the text's bytes start, and whether they are packed.
+    """Return the offset of the document's text in the zip, and whether it is compressed.
 
-    A zip's index is at its end, and so is the first thing that a broken download loses.
+    The zip's index is not used: it is at the end, so a truncated download loses it first.
     """
     stream.seek(0)
     held = b""
@@ -240,7 +247,7 @@ def _find_text(stream: IO[bytes]) -> tuple[int, bool] | None:
 
 
 class _Unpacked(io.RawIOBase):
-    """A member of a zip from its first byte. It ends, without an error, where it is damaged."""
+    """A stream of a zip member's content. It ends without an error where the data is damaged."""
 
     def __init__(self, stream: IO[bytes], start: int, packed: bool) -> None:
         stream.seek(start)

@@ -61,7 +61,7 @@ def read_xml(text: TextIO) -> Iterator[Exported]:
 
 
 def _coded(root: etree._Element) -> Exported | None:
-    """An article as a table, whose rows each have a field's code and its value."""
+    """Parse an article laid out as a table of field codes and values, or else return None."""
     fields: dict[str, list[str]] = {}
     for row in cast("list[etree._Element]", root.xpath("//tr[not(ancestor::tr)]")):
         if len(row) == 2 and _CODE.fullmatch(code := _text(row[0])):
@@ -77,7 +77,7 @@ def _coded(root: etree._Element) -> Exported | None:
 
 
 def _uncoded(root: etree._Element) -> Exported:
-    """An article as lines: title, author, length, date, time, source, and then the text."""
+    """Parse an article laid out as lines: title, author, length, date, time, source, text."""
     paragraphs, title, read, first = [], "", set[etree._Element](), None
     for element in root.iter("p", "div", "span", "b"):
         names = element.get("class", "").lower()
@@ -92,7 +92,7 @@ def _uncoded(root: etree._Element) -> Exported:
     lines = _lines(root)
     found = next(filter(None, map(_ID.fullmatch, reversed(lines))), None)
     head = [*takewhile(lambda line: _TEXT_STARTS not in line, lines)]
-    # A section or an author that opens the text once more is no part of it.
+    # Drop a section or an author that is repeated at the start of the text.
     paragraphs = [*dropwhile(head.__contains__, paragraphs)]
     title = title or "".join(head[:1])
     head = head[head.index(title) + 1 :] if title in head else head
@@ -106,7 +106,7 @@ def _uncoded(root: etree._Element) -> Exported:
 
 
 def _day(written: str, number: re.Match[str] | None) -> str:
-    """A day as written. If its month is in an unknown language, the id's, if that agrees."""
+    """Return a date as written, or the id's date if it agrees and the month's name is unknown."""
     if number and not is_date_line(written) and not _WORD_COUNT.fullmatch(written):
         _, year, month, day = number.groups()
         if sorted(re.findall(r"[1-9]\d*", written)) == sorted([year, day.lstrip("0")]):

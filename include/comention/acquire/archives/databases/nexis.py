@@ -1,7 +1,8 @@
 """Nexis's two layouts: that of Nexis Uni's Word files, and the older one of plain text.
 
-Both give the title, source and date by their places alone. Labelled fields come before and after
-the text, in the language of the user's interface. Those after it list countries, and must go.
+In both, the title, source and date are identified only by their position. Labelled fields come
+before and after the text, in the language of the user's interface. Those after the text list
+countries, which would count as mentions, so they must be removed.
 """
 
 import re
@@ -47,27 +48,27 @@ _SEASON = re.compile(rf"(?:{'|'.join(WORDS['nexis']['seasons'])})\b.{{0,10}} \d{
 _LABEL = re.compile(r"([^\W\d][\w -]{1,29}?)\s?:(\s|$)")
 _LENGTH = re.compile(r"[^:]{1,30}:\s+\d[\d,. ]* \w+")
 _BLANK_LINE = re.compile(r"\n\s*\n")
-_MOST_HEAD_LINES = 12  # between the date and the text
-_MOST_TITLE_LINES = 4  # above the date: the title, a collection or two, and the source
+_MAX_HEAD_LINES = 12  # between the date and the text
+_MAX_TITLE_LINES = 4  # above the date: the title, a collection or two, and the source
 
 
 def read_uni(lines: Iterable[str | None]) -> Iterator[Exported]:
-    """Read Nexis Uni's layout from its lines, of which None says that the file is cut off."""
-    held: list[str] = []
+    """Read Nexis Uni's layout from its lines. A line of None means that the file is truncated."""
+    pending: list[str] = []
     size, is_first, is_cut = 0, True, False
     for line in lines:
         if line is None:
             is_cut = True
         elif END_MARKER.match(line):
-            yield _uni_document(held, may_have_cover=is_first)
-            held, size, is_first = [], 0, False
+            yield _uni_document(pending, may_have_cover=is_first)
+            pending, size, is_first = [], 0, False
         elif line := line.strip():
-            held.append(line)
+            pending.append(line)
             if (size := size + len(line) + 1) > MAX_ROW_CHARACTERS:
                 raise too_long()
-    rest = _uni_document(held, may_have_cover=is_first)
+    rest = _uni_document(pending, may_have_cover=is_first)
     # A file with neither an end marker nor a date line is some other Word file.
-    if rest.date or is_cut or (held and not is_first):
+    if rest.date or is_cut or (pending and not is_first):
         yield Exported(rest.title, whole=False)
 
 
@@ -81,7 +82,10 @@ def read_classic(text: TextIO) -> Iterator[Exported]:
 
 
 def _uni_document(lines: list[str], *, may_have_cover: bool) -> Exported:
-    """Title, source, date, edition, copyright, labels, "Body", the text, and more labels."""
+    """Parse the lines of one Nexis Uni document.
+
+    Their order is title, source, date, edition, copyright, labels, "Body", text and more labels.
+    """
     date = _place_of_date(lines)
     if date is None:
         has_cover = may_have_cover and any(map(_is_cover_line, lines))
@@ -94,14 +98,14 @@ def _uni_document(lines: list[str], *, may_have_cover: bool) -> Exported:
 
 
 def _place_of_date(lines: list[str]) -> int | None:
-    """Find the line of the date, or else the one that stands in its place."""
+    """Return the index of the date line, or else of the line that takes its place."""
     date: int | None = None
     substitute: int | None = None
     for place, line in enumerate(lines[1:], 1):
         found = date or substitute
         is_body = line.lower() in _BODY and place > 1
         is_field = _label(line) in _LABELS_BEFORE or COPYRIGHT.match(line)
-        if is_body or (found and is_field and place - found <= _MOST_HEAD_LINES):
+        if is_body or (found and is_field and place - found <= _MAX_HEAD_LINES):
             break
         # A headline may start with a date too, so the last one counts, unless it is a correction's.
         if is_date_line(_without_notice(line)):
@@ -122,7 +126,7 @@ def _is_vague_date(line: str) -> bool:
 
 
 def _later_date(written: str, lines: list[str]) -> str:
-    """Find a day for a document whose date a notice of a correction has displaced.
+    """Return the load or correction date of a document with a correction notice for a date.
 
     Old volumes were loaded years later, so the day must be in the year of the copyright.
     """
@@ -142,8 +146,8 @@ def _is_cover_line(line: str) -> bool:
 
 
 def _without_cover(above: list[str]) -> list[str]:
-    """Keep the first document's own lines, of all those above its date."""
-    near = max(0, len(above) - _MOST_TITLE_LINES)
+    """Remove the cover page from the lines above the first document's date."""
+    near = max(0, len(above) - _MAX_TITLE_LINES)
     # The cover lists the titles, and may shorten them.
     if first := next((line[3:].rstrip(".… ") for line in above if line.startswith("1. ")), ""):
         for place in range(near, len(above) - 1):
@@ -155,7 +159,7 @@ def _without_cover(above: list[str]) -> list[str]:
 
 
 def _title_and_source(above: list[str]) -> tuple[str, str]:
-    """Pass over the collections between the title and the source, and a blog's name below it."""
+    """Return the title and the source, skipping collections between them and a blog's name."""
     if len(above) > 2 and above[-1].startswith("(") and above[-1].endswith(")"):
         above = above[:-1]
     *lines, source = above or [""]
@@ -168,8 +172,8 @@ def _title_and_source(above: list[str]) -> tuple[str, str]:
 
 
 def _after_head(lines: list[str]) -> list[str]:
-    """The lines after "Body", or after the word that another language has in its place."""
-    head = lines[:_MOST_HEAD_LINES]
+    """Return the lines after "Body", or after its equivalent in another language."""
+    head = lines[:_MAX_HEAD_LINES]
     if body := next((n for n, line in enumerate(head, 1) if line.lower() in _BODY), 0):
         return lines[body:]
     fields = (n for n, line in enumerate(head, 1) if _is_uni_label(line) or COPYRIGHT.match(line))
@@ -180,7 +184,10 @@ def _after_head(lines: list[str]) -> list[str]:
 
 
 def _classic_document(wrapped: list[str], *, is_last: bool) -> Exported:
-    """Source, date with edition, title, labels, the text, more labels, and the copyright."""
+    """Parse the blocks of one document in the older layout.
+
+    Their order is source, date with edition, title, labels, text, more labels and copyright.
+    """
     blocks = [*map(unwrapped, wrapped)]
     dates = [_without_notice(block)[:80] for block in blocks[:4]]
     tests = (is_date_line, _is_vague_date, CORRECTED.fullmatch)
@@ -229,7 +236,7 @@ def _without_late_labels(blocks: list[str], *, has_title: bool) -> list[str]:
 
 def _head_of(blocks: list[str], *, has_title: bool) -> tuple[int, int]:
     """Find where the title ends and where the text starts, in the blocks after the date."""
-    head = blocks[:_MOST_HEAD_LINES]
+    head = blocks[:_MAX_HEAD_LINES]
     # Only labels stand between the title and the length; after it, "LONDON:" opens the text.
     lengths = [n for n, block in enumerate(head) if _is_length(block)] or [
         n
@@ -268,7 +275,7 @@ def _without_tail(lines: list[str], *, in_capitals: bool) -> list[str]:
             break
     while end and (_is_label_after(lines[end - 1]) or COPYRIGHT.match(lines[end - 1])):
         end -= 1
-    # In a language unknown here, "Classification" is a lone word above the labels.
+    # In an unknown language, "Classification" is recognised as a lone word above the labels.
     if 1 < end < len(lines) and lines[end - 1].isalpha() and _is_uni_label(lines[end]):
         end -= 1
     return lines[:end]
@@ -280,7 +287,7 @@ def _label(line: str) -> str:
 
 
 def _is_uni_label(line: str) -> bool:
-    """Nexis Uni puts a no-break space after its labels, in any language."""
+    """Return whether a line has a Nexis Uni label. In any language, a no-break space follows it."""
     found = _LABEL.match(line)
     return bool(found and (found[2] == "\xa0" or found[1].lower() in _LABELS_BEFORE))
 

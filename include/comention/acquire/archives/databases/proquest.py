@@ -1,7 +1,7 @@
 """ProQuest's exports. Its HTML reads as the same labelled lines as its plain text.
 
 A document has its title, a few fields, "Full text:" with the paragraphs, and many more fields.
-Those after the text list countries, and must go.
+Those after the text list countries, which would count as mentions, so they must be removed.
 """
 
 import re
@@ -33,7 +33,7 @@ _NUMBERING = re.compile(r"do[ck]umento? \d+ \w+ \d+", re.IGNORECASE)
 _NOTHING = re.compile(r"(?:none|not) available\.?", re.IGNORECASE)
 _DATE_IN_INFO = re.compile(r"(?:\d\d? \w{3,}|\w{3,} \d\d?,) \d{4}")
 
-_Line = tuple[str, str]  # the field that its label names, if any, and its value
+_Line = tuple[str, str]  # the name of the line's field ("" if it has no known label), and its value
 
 
 def read_text(text: TextIO) -> Iterator[Exported]:
@@ -57,12 +57,12 @@ def read_html(text: TextIO) -> Iterator[Exported]:
 
 
 def has_fields(text: str) -> bool:
-    """Tell whether some text has a line with one of the labels that only ProQuest writes."""
+    """Return whether some text has a line with one of the labels that only ProQuest writes."""
     return any(_read(line)[0] in ("id", "info", "text") for line in text.split("\n"))
 
 
 def _document(lines: list[str], *, may_be_cut: bool) -> Exported | None:
-    """None if the lines are no document, but a cover or a closing notice."""
+    """Parse a document's lines. Return None if they are a cover page or a closing notice."""
     lines = lines[1:] if lines and _NUMBERING.fullmatch(lines[0]) else lines
     read = list(map(_read, lines))
     names = [name for name, _ in read]
@@ -90,7 +90,7 @@ def _document(lines: list[str], *, may_be_cut: bool) -> Exported | None:
 
 
 def _end_of_text(lines: list[str], names: list[str], start: int) -> int:
-    """Where the run of labelled lines begins that leads to the publication's own fields."""
+    """Return where the text ends: at the labelled lines that lead to the publication's fields."""
     after = range(start + 1, len(lines))
     end = next((n for n in after if names[n] in ("source", "date", "id")), len(lines))
     while end > start + 1 and (names[end - 1] or _LABELLED.fullmatch(lines[end - 1])):
