@@ -19,6 +19,7 @@ from comention_wiring import (
     workspace,
 )
 
+from comention.airflow_internals import add_link
 from comention.errors import ComentionError, InputError
 from comention.home import Home
 from comention.windows import Window, result_name
@@ -64,9 +65,7 @@ def _report_address(window: str, topic: str | None, study: str | None) -> str:
 
 
 def _with_report_link(decorated: Any) -> Any:
-    # Airflow reads links from the operator's class, and @task has no argument for them.
-    plain = decorated.operator_class
-    decorated.operator_class = type("Publish", (plain,), {"operator_extra_links": (ReportLink(),)})
+    add_link(decorated, ReportLink(), "Publish")
     return decorated
 
 
@@ -142,7 +141,8 @@ def compute_one(
     window: str, overrides: dict[str, Any], topic: str | None, study: str | None = None
 ) -> dict[str, Any]:
     """Build, compare and store one window's networks, and pass on what to publish."""
-    compute.function(window, overrides, topic, study)
+    with workspace(study) as ws:
+        _compute(ws, _labelled(Window.parse(window), study), overrides, topic)
     return {"window": window, "topic": topic, "study": study}
 
 

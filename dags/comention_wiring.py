@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from datetime import UTC, date, datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import Asset, Connection, Context, get_current_context
-from airflow.sdk.configuration import conf
+from airflow.sdk import Asset, Connection, Context, conf, get_current_context
 from airflow.sdk.exceptions import (
     AirflowException,
     AirflowFailException,

@@ -15,9 +15,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from airflow.sdk import CronDataIntervalTimetable, Param, dag, get_current_context, task
-from airflow.sdk.configuration import conf
-from airflow.sdk.exceptions import DagRunTriggerException
+from airflow.sdk import CronDataIntervalTimetable, Param, conf, dag, get_current_context, task
 from comention_wiring import (
     DOCUMENTS,
     alert_settings,
@@ -28,6 +26,7 @@ from comention_wiring import (
     workspace,
 )
 
+from comention.airflow_internals import end_task_and_clear_run
 from comention.wording import counted
 
 # With a round of 40 minutes, the run ends before the next is due. The rest waits for that one.
@@ -48,19 +47,7 @@ def _retry_monthly_report() -> None:
         mails = {states[name] for name in states if name.startswith(("mail", "studies.mail"))}
         if run_id.startswith("scheduled") and mails & {"failed", "upstream_failed"}:
             summarise(f"The monthly run {run_id} could not mail, and is tried again.")
-            # As TriggerDagRunOperator does, but without a task of its own in every hour.
-            raise DagRunTriggerException(
-                trigger_dag_id="networks_monthly",
-                dag_run_id=run_id,
-                conf=None,
-                reset_dag_run=True,
-                skip_when_already_exists=False,
-                wait_for_completion=False,
-                allowed_states=[],
-                failed_states=[],
-                poke_interval=0,
-                deferrable=False,
-            )
+            end_task_and_clear_run("networks_monthly", run_id)
 
 
 @dag(
