@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 UV := uv==0.13.15
-TEST := $(BIN)/pytest -q -n 2 --dist loadgroup
+NEWER := .venv/airflow-3.4
+PYTEST := pytest -q -n 2 --dist loadgroup
+TEST := $(BIN)/$(PYTEST)
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
 # uv is much quicker; pip follows where only pip knows the way to a package index.
@@ -10,7 +12,7 @@ install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(or $(2),$(
 port = $(if $(PORT),--port "$$PORT")
 export FEEDS PRICES SOURCES TEAM PORT
 
-.PHONY: run setup test test-rest test-all lint bench lock
+.PHONY: run setup test test-rest test-all test-airflow-3.4 lint bench lock
 
 run: setup $(if $(TEAM),.venv/.accounts)
 ifeq ($(FEEDS)$(PRICES)$(SOURCES)$(TEAM),)
@@ -30,6 +32,10 @@ test-rest: .venv/.dev .venv/.team
 
 test-all: test test-rest
 
+# The tests that use Airflow, on 3.4. ONLY="FILE ..." runs a part of them.
+test-airflow-3.4: $(NEWER)/.dev $(if $(ONLY),,$(NEWER)/.team)
+	$(NEWER)/bin/$(PYTEST) $(or $(ONLY),tests/pipeline tests/compatibility/test_wiring.py)
+
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -40,11 +46,12 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lock: setup
-	$(LOCK) --extra celery --extra team --extra mcp -o requirements-celery.txt
+	echo 'apache-airflow<3.4' | $(LOCK) --all-extras -c - -o requirements-celery.txt
 	$(LOCK) --extra team -c requirements-celery.txt -o requirements-team.txt
 	$(LOCK) -c requirements-celery.txt -o requirements.txt
 	$(LOCK) --extra celery --extra mcp --group dev -c requirements-celery.txt -o requirements-dev.txt
 	$(LOCK) --group bench -c requirements-dev.txt -o requirements-bench.txt
+	echo 'apache-airflow>=3.4' | $(LOCK) --all-extras --group dev -c - -o requirements-airflow-3.4.txt
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "comention needs Python 3.11 or newer: try make PYTHON=python3.12")'
@@ -69,6 +76,16 @@ $(BIN)/uv:
 .venv/.team: requirements-team.txt | $(BIN)/uv
 	@$(PYTHON) -m venv .venv/team
 	@$(call install,-r $<,.venv/team/bin)
+	@touch $@
+
+$(NEWER)/.dev: requirements-airflow-3.4.txt pyproject.toml | $(BIN)/uv
+	@$(PYTHON) -m venv $(NEWER)
+	@$(call install,-r $< $(UV) -e .,$(NEWER)/bin)
+	@touch $@
+
+$(NEWER)/.team: requirements-airflow-3.4.txt | $(NEWER)/.dev
+	@$(PYTHON) -m venv $(NEWER)/team
+	@$(call install,-c $< '.[team]',$(NEWER)/team/bin)
 	@touch $@
 
 .venv/.bench: requirements-bench.txt .venv/.dev

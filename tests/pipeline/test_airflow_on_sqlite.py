@@ -1,7 +1,10 @@
 """Airflow's own SQLite under several writers, as when a user clicks while tasks run."""
 
 import asyncio
+import json
 import sqlite3
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +14,7 @@ import pytest
 import requests
 from starlette.responses import Response
 
+from comention.cli.launcher import config
 from comention.cli.launcher.one_writer import OneWriter
 from tests.support.airflow import launched
 
@@ -65,11 +69,35 @@ def test_backfills_and_clicks_succeed_at_the_first_try_whoever_else_writes(home)
             with closing(sqlite3.connect(home.airflow / "airflow.db", timeout=60)) as db, db:
                 db.execute("BEGIN IMMEDIATE")
                 waiting = pool.submit(click, 40)
-                time.sleep(7)  # SQLite's own patience ends after 5 seconds
+                time.sleep(7)  # SQLite's default timeout is 5 seconds
             assert waiting.result() == 200
         assert launcher.poll() is None
         for log in home.airflow.glob("*.log"):
             assert "database is locked" not in log.read_text(), log.name
+
+
+# In a process of its own, since importing Airflow changes logging and more.
+TIMEOUTS = """
+import asyncio
+from airflow.utils.session import create_session, create_session_async
+from sqlalchemy import text
+
+async def in_async_session(query):
+    async with create_session_async() as session:
+        value = await session.scalar(query)
+    await session.bind.dispose()
+    return value
+
+query = text("PRAGMA busy_timeout")
+with create_session() as session:
+    print([session.scalar(query), asyncio.run(in_async_session(query))])
+"""
+
+
+def test_both_of_airflows_engines_wait_a_minute_for_the_lock(home):
+    command, environment = [sys.executable, "-c", TIMEOUTS], config.environment(home, 1)
+    output = subprocess.check_output(command, env=environment, timeout=120)
+    assert json.loads(output.splitlines()[-1]) == [60_000, 60_000]
 
 
 def request(app, method, path, sent):

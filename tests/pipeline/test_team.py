@@ -44,7 +44,7 @@ PASSWORD = "only for this test"
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
     """The Python of an Airflow that has the wheel, and knows nothing of the checkout."""
-    if not (python := CHECKOUT / ".venv/team/bin/python").exists():
+    if not (python := Path(sys.prefix) / "team/bin/python").exists():
         pytest.skip("`make test-all` makes the team's environment")
     build = ["hatchling", "build", "-t", "wheel", "-d", folder := tmp_path_factory.mktemp("wheel")]
     subprocess.run([sys.executable, "-m", *build], cwd=CHECKOUT, check=True)
@@ -55,7 +55,7 @@ def python(tmp_path_factory):
 
 @contextmanager
 def stock_airflow(python, home, root, address, port):
-    """Only what docs/how-to/team.md asks for is added: the home's variable, a DAG file and a command."""
+    """Start a plain Airflow, set up with only the steps that docs/how-to/team.md gives."""
     manual = (CHECKOUT / "docs/how-to/team.md").read_text()
     dag_file = re.search(r"```python\n(.*?) *```", manual, re.S)[1]
     (root / "dags").mkdir()
