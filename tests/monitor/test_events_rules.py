@@ -11,6 +11,7 @@ from comention.monitor.events.sentences import Name, Opening
 from comention.ontology import load_ontology
 from comention.ontology.annotator import Annotator
 from tests.support.articles import NOON
+from tests.support.manual import example
 
 WEDNESDAY = NOON.replace(year=2024, month=5, day=15)
 LINES = (Path(__file__).parent / "event_cases.txt").read_text(encoding="utf-8").splitlines()
@@ -107,6 +108,13 @@ def test_a_user_adds_words_agencies_and_rules(read, with_rules):
     assert labels(read("Peru repudiates its debt", "", ontology)) == "PE Default"
     assert labels(read("Fitch cuts Peru", "", ontology)) == "PE Downgrade by Fitch"
     assert not read("Fitch upgrades Peru", "", ontology)
+
+
+def test_the_manuals_rules_work(read, with_rules):
+    ontology = with_rules(example("Add an event rule"))
+    assert labels(read("Peru repudiates its debt", "", ontology)) == "PE Default"
+    assert labels(read("Acme clobbers Peru", "", ontology)) == "PE Downgrade by Acme Ratings"
+    assert ontology.version == load_ontology().version
 
 
 @pytest.mark.parametrize("content", ['[events.words]\ncuts = ["axes"]', "[events.words\ncuts ="])

@@ -6,7 +6,7 @@ from comention.errors import InputError, SettingsError
 from comention.ontology import load_ontology, loading
 from comention.ontology.annotator import Annotator
 from comention.ontology.files import read_part
-from comention.resources import bundled
+from tests.support.manual import example
 
 ADDITIONS = """
 [entities.country]
@@ -58,10 +58,7 @@ def test_a_class_in_any_case_and_a_value_without_its_list(with_files):
 
 
 def test_the_manuals_example_works(with_files):
-    manual = (bundled("ontology").parent / "docs/explanation/ontology.md").read_text(
-        encoding="utf-8"
-    )
-    ontology = with_files(mine_toml=manual.split("```toml")[1].split("```")[0], empty_csv="")
+    ontology = with_files(mine_toml=example("Add entities and aliases"), empty_csv="")
     found = Annotator(ontology).annotate("", "Acme has loans. Acme eats Chile con carne.")
     assert [mention.entity for mention in found.mentions] == ["acme", "loan"]
 

@@ -18,6 +18,7 @@ from comention.ontology.annotator import Annotator
 from comention.resources import bundled
 from comention.text.sentences import sentence_spans
 from tests.support import labelled, translated
+from tests.support.manual import example
 
 CASES = tomllib.loads(Path(__file__).with_name("languages.toml").read_text(encoding="utf-8"))
 each_language = pytest.mark.parametrize("language", CASES)
@@ -140,10 +141,7 @@ def test_a_language_has_its_own_abbreviations():
 
 
 def test_a_user_adds_the_manuals_language(with_language):
-    manual = (bundled("ontology").parent / "docs/explanation/languages.md").read_text(
-        encoding="utf-8"
-    )
-    ontology = with_language("nl", nl_toml=manual.split("```toml")[2].split("```")[0])
+    ontology = with_language("nl", nl_toml=example("Add a language"))
     assert ontology.version == load_ontology().version
     text = "De Griekse staatsschulden stegen, zegt Merkel over de rente van de banken."
     found = Annotator(ontology, "nl").annotate("", text)

@@ -2,6 +2,7 @@ import pytest
 
 from comention.errors import InputError, SettingsError
 from comention.ontology import load_ontology
+from tests.support.manual import example
 
 SHIPPED = ["banking", "conflict", "energy", "monetary", "sovereign", "trade"]
 FOOD = '[topics.food]\nentities = ["wheat", "rice"]'
@@ -33,6 +34,14 @@ def test_a_user_changes_a_shipped_topic(with_files):
     topic = with_files(a_toml=mine).topic("energy")
     assert topic.entities == shipped.entities - {"coal"} | {"lithium"}
     assert (topic.title, topic.least) == (shipped.title, 9)
+
+
+def test_the_manuals_topics_work(with_files):
+    ontology = with_files(topics_toml=example("Add a topic"))
+    food, energy = ontology.topic("food"), ontology.topic("energy")
+    assert (food.title, food.least, len(food.entities)) == ("food supplies", 3, 6)
+    assert energy.entities & {"lithium", "coal"} == {"lithium"}
+    assert ontology.version == load_ontology().version
 
 
 def test_a_removed_entity_leaves_its_topics(with_files):
