@@ -1,4 +1,4 @@
-"""The record of each file that a public source was asked for."""
+"""The record of each file that was requested from a public source."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -12,7 +12,8 @@ from comention.store.tables.prices import imported_series, price_imports
 from comention.windows import Window
 
 State = Literal["done", "gap", "failed"]
-# How the detail of a gap starts. Version 0.1.0 recorded a gap on the word of one host, without it.
+# The prefix of the detail of a gap that every host has confirmed. Gaps stored by version 0.1.0 lack
+# it, because only one host was asked.
 NO_HOST_HAS_IT = "No host has it:"
 
 
@@ -69,14 +70,14 @@ def unsettled_days(connection: Connection, source: str) -> set[date]:
 
 
 def files_by_day(connection: Connection, source: str) -> dict[date, int]:
-    """Count the files that were asked for, whatever became of them, by their day."""
+    """Count the requested files by their day, whatever the outcome."""
     counts = select(files.c.day, func.count().label("files")).group_by(files.c.day)
     query = counts.where(files.c.source == source)
     return {row.day: row.files for row in connection.execute(query)}
 
 
 def quoted_period(connection: Connection, source: str) -> tuple[date, date] | None:
-    """Give the first and the last day of the quotes that a public source has in the store."""
+    """Return the first and the last day of the quotes that a public source has in the store."""
     query = (
         select(func.min(imported_series.c.first_day), func.max(imported_series.c.last_day))
         .join_from(imported_series, price_imports)
@@ -99,7 +100,7 @@ def forget_attempts(connection: Connection, source: str, names: list[str]) -> No
 
 
 def coverage(connection: Connection, source: str, window: Window | None = None) -> Coverage:
-    """Sum up a source's files: all of them, or those of a window."""
+    """Summarise a source's files: all of them, or those of a window."""
     own: list[ColumnElement[bool]] = [files.c.source == source]
     if window:
         own.append(files.c.day.between(window.start, window.last_day))

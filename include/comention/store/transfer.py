@@ -1,4 +1,4 @@
-"""Whole databases: copying one into another, and backing up a live SQLite file."""
+"""Copying one database into another, and backing up a SQLite file that is in use."""
 
 import sqlite3
 from collections.abc import Callable
@@ -18,9 +18,9 @@ _BATCH = 2000
 
 
 def copy_database(source: Database, target: Database, copied: Callable[[str, int], None]) -> None:
-    """Copy one snapshot of every table into an empty database, whole or not at all."""
+    """Copy one snapshot of every table into an empty database, atomically."""
     with source.read() as reader, target.write(lock="copy") as writer:
-        writer.execute(counting_rules.delete())  # a new database has the default ones
+        writer.execute(counting_rules.delete())  # a new database already has the default rules
         for table in metadata.sorted_tables:
             if writer.scalar(select(literal(1)).select_from(table).limit(1)):
                 raise StoreError(f"{target.name} is not empty: its table {table.name} has rows.")
@@ -43,7 +43,7 @@ def _copy_table(table: Table, reader: Connection, writer: Connection) -> int:
 
 
 def back_up_database(source: Database, file: Path) -> None:
-    """Copy one snapshot of a SQLite database to a file, while writers go on."""
+    """Copy one snapshot of a SQLite database to a file, without blocking writers."""
     if source.file is None:
         raise StoreError(f"{source.name} is PostgreSQL. Back it up with pg_dump.")
     with (

@@ -1,4 +1,4 @@
-"""What is amiss with the studies."""
+"""Advice about problems with the studies."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -10,7 +10,7 @@ from comention.store.results.records import all_records
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name each study that has a mistake, and each whose results have outlived it."""
+    """Yield advice for each study that has a mistake, or has results but no definition."""
     for name, mistake in broken_studies(ws).items():
         yield Advice(
             mistake,

@@ -1,4 +1,4 @@
-"""Finding the breakouts of any days, and choosing those that a day's run raises."""
+"""Finding the breakouts of any days, and choosing those that a day's run reports."""
 
 from datetime import date, timedelta
 
@@ -23,9 +23,10 @@ from comention.windows import Window
 def breakouts(
     ws: Workspace, first: date | None = None, last: date | None = None, topic: str | None = None
 ) -> list[Breakout]:
-    """List what each day's run would have raised, knowing nothing later. By default, on all days.
+    """List the breakouts of each day, using only the news up to that day.
 
-    Both days are included. The list is by day, and the strongest first.
+    Both ``first`` and ``last`` are included, and the default is all days. The list is sorted by
+    day, strongest first.
     """
     found: list[Breakout] = []
     for start, end in runs_to_judge(ws, first, last, topic):
@@ -34,10 +35,11 @@ def breakouts(
 
 
 def raise_breakouts(ws: Workspace, day: date, *, catch_up: bool = False) -> list[Breakout]:
-    """Choose and record the breakouts that a day's run announces. A rerun gets the same ones.
+    """Choose and record the breakouts that a day's run reports. A rerun gets the same ones.
 
-    With ``catch_up``, those of the six days before count too: their runs may have been missed, or
-    their news may have come late. A pair that another run raised within 30 days is left out.
+    With ``catch_up``, the breakouts of the previous six days are included, because their runs may
+    have been missed or their news may have arrived late. A pair that another run reported within 30
+    days is left out.
     """
     with ws.db.claim("breakouts", wait=True):
         with ws.db.read() as connection:
@@ -50,16 +52,18 @@ def raise_breakouts(ws: Workspace, day: date, *, catch_up: bool = False) -> list
 
 
 def untold_breakouts(ws: Workspace, day: date, *, catch_up: bool) -> list[Breakout]:
-    """List the breakouts that ``raise_breakouts`` would choose, and record nothing."""
+    """List the breakouts that ``raise_breakouts`` would choose, without recording them."""
     quiet = timedelta(days=QUIET_DAYS)
     with ws.db.read() as connection:
-        told = {(each.a, each.b) for each in raised_between(connection, day - quiet, day + quiet)}
+        reported = {
+            (each.a, each.b) for each in raised_between(connection, day - quiet, day + quiet)
+        }
     first = day - timedelta(days=WEEK_DAYS - 1 if catch_up else 0)
-    return [each for each in breakouts(ws, first, day) if (each.a, each.b) not in told]
+    return [each for each in breakouts(ws, first, day) if (each.a, each.b) not in reported]
 
 
 def events_of(ws: Workspace, found: list[Breakout]) -> list[list[Breakout]]:
-    """Group some breakouts of one day, or of a few, by event."""
+    """Group the breakouts of one day, or of a few days, by event."""
     if len(found) < 2:
         return [[each] for each in found]
     days = [each.date for each in found]
@@ -67,7 +71,7 @@ def events_of(ws: Workspace, found: list[Breakout]) -> list[list[Breakout]]:
 
 
 def _read(ws: Workspace, first: date, last: date, topic: str | None = None) -> Occurrences:
-    """Read the news that these days need. A watched country counts even if it is not listed."""
+    """Read the news needed to test these days, adding watched countries to the analysed ones."""
     settings = settings_for(ws, "country", {})
     settings = settings.replaced({"countries": [*settings.countries, *watched_countries(ws)]})
     with ws.db.read() as connection:
@@ -77,6 +81,6 @@ def _read(ws: Workspace, first: date, last: date, topic: str | None = None) -> O
 
 
 def raised_in(ws: Workspace, window: Window) -> list[Breakout]:
-    """List the breakouts that the runs of a window's days have raised, the strongest first."""
+    """List the breakouts that the runs of a window's days have reported, strongest first."""
     with ws.db.read() as connection:
         return raised_between(connection, window.start, window.last_day)

@@ -1,4 +1,4 @@
-"""One stored window against its neighbours: changed links, and lead and lag."""
+"""Comparing a stored window with its neighbours: changed links, and lead and lag."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class _Links(NamedTuple):
 
 
 def _links_of(ws: Workspace, windows: list[Window], topic: str | None) -> list[_Links | None]:
-    """Read only the links of each window that is computed, and none of its other tables."""
+    """Read the record and links of each window, or None for a window that is not computed."""
     with ws.db.read() as connection:
         records = [load_record(connection, window, ws.study.kind, topic) for window in windows]
         return [
@@ -32,14 +32,15 @@ def _links_of(ws: Workspace, windows: list[Window], topic: str | None) -> list[_
 
 
 def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame | None:
-    """Compare the study's links with those of the window before. None unless both exist.
+    """Compare the study's links with the previous window's. Return None unless both exist.
 
     Market links are compared only if both windows have the same instrument.
     """
     before, after = _links_of(ws, [window.shift(-1), window], topic)
     if not before or not after or not window.regular:
         return None
-    # A threshold that was moved is no change in the world, so this window's hold for both.
+    # Apply this window's thresholds to both, so that a changed setting does not look like a changed
+    # link.
     settings = AnalysisSettings(**after.record.settings)
     earlier = pd.concat(
         mark_links(before.links[before.links["method"] == method], method, settings)
@@ -51,10 +52,10 @@ def link_changes(ws: Workspace, window: Window, topic: str | None = None) -> pd.
 
 
 def lead_and_lag(ws: Workspace, window: Window, topic: str | None = None) -> pd.DataFrame:
-    """This window's news against the market of the nearest windows that do not overlap it.
+    """Compare this window's news with the market of the nearest non-overlapping windows.
 
-    A positive ``lag`` is a later market, so there the news leads. If this window has quotes,
-    markets of another instrument are left out.
+    A positive ``lag`` means a later market window, so the news leads. If this window has quotes,
+    windows with another instrument are left out.
     """
     step = steps_apart(window)
     news, earlier, later = _links_of(ws, [window, window.shift(-step), window.shift(step)], topic)
@@ -73,5 +74,5 @@ def lead_and_lag(ws: Workspace, window: Window, topic: str | None = None) -> pd.
 
 
 def steps_apart(window: Window) -> int:
-    """The least shift that leaves no day in common."""
+    """Return the minimum shift at which a window no longer overlaps itself."""
     return 3 if window.monthly else 1

@@ -53,20 +53,20 @@ def compute(
     overrides: Mapping[str, Any] | None = None,
     topic: str | None = None,
 ) -> Result:
-    """Compute a window of the study, and replace its stored result all at once.
+    """Compute a window of the study, and replace its stored result atomically.
 
-    ``kind`` is a class of the ontology. ``overrides`` are settings for this result only. The result
-    with a ``topic`` is stored beside the one without.
+    ``kind`` is a class of the ontology. ``overrides`` are settings for this result only. A result
+    with a ``topic`` is stored separately from the result without a topic.
     """
     require_begun(window, datetime.now(UTC).date())
-    if kind == "country":  # which needs only the ontology's geography, and so starts sooner
+    if kind == "country":  # countries need only the ontology's geography, which loads faster
         kind = ws.study.kind
     else:
         _require_kind(ws, kind)
     topic = topic_name(topic)
-    decide_sources(ws)  # in case an import was stopped, or is from an earlier version
+    decide_sources(ws)  # needed after an interrupted import or an upgrade
     let_views_follow(ws)
-    # Taking turns keeps a slow run on older data from overwriting a newer result.
+    # The lock keeps a slow run on older data from overwriting a newer result.
     with ws.db.claim(f"compute {result_name(window, topic)} {kind}", wait=True):
         result = _build(ws, window, kind, overrides or {}, topic)
         with ws.db.write() as connection:
@@ -80,7 +80,7 @@ def compute(
 def compute_in_turn(
     ws: Workspace, window: Window, overrides: Mapping[str, Any], topic: str | None = None
 ) -> Result:
-    """Compute once no other task does: a window of a large corpus takes many gigabytes."""
+    """Compute a window when no other task is computing, as each can take many gigabytes."""
     with ws.db.claim("scheduled compute", wait=False) as held:
         if held:
             return compute(ws, window, overrides=overrides, topic=topic)
@@ -90,11 +90,11 @@ def compute_in_turn(
 
 
 def require_begun(window: Window, today: date) -> None:
-    """Refuse a window that lies wholly in the future, which is mostly a slip in its year."""
+    """Reject a window that lies entirely in the future, which is usually a mistyped year."""
     if window.start > today:
         raise InputError(
             f"The window {window} has not begun: it runs from {window.start} to"
-            f" {window.last_day}. The last whole one is {_last_whole(window, today)}."
+            f" {window.last_day}. The last whole one is {_last_complete(window, today)}."
         )
 
 
@@ -107,7 +107,7 @@ def _require_kind(ws: Workspace, kind: str) -> None:
         raise InputError(f"There is no kind {kind!r}. The kinds: {', '.join(kinds)}.")
 
 
-def _last_whole(like: Window, today: date) -> Window:
+def _last_complete(like: Window, today: date) -> Window:
     return (Window.of_week if like.weekly else Window.of_month)(today).shift(-1)
 
 
@@ -135,7 +135,8 @@ def _build(
         any_news = Selection(window, languages=selection.languages)
         days_with_news = len(selected_by_day(connection, any_news))
         unseen = without_terms(ws, connection, selection)
-        # Trying other thresholds is no revision, so the earlier result's own are compared.
+        # Trying other thresholds is not a revision, so compare using the earlier result's
+        # overrides.
         previous = load_record(connection, window, kind, topic)
         revision = why_outdated(ws, connection, previous) if previous else None
 
@@ -176,16 +177,17 @@ def _build(
         without_terms=unseen,
     )
     return Result.of(
-        analysis, _succeeding(previous, record) if previous else record, entity_changes
+        analysis, _carry_over(previous, record) if previous else record, entity_changes
     )
 
 
 def _read_news(
     ws: Workspace, connection: Connection, inputs: Inputs, window: Window, kind: str
 ) -> tuple[Occurrences, pd.DataFrame | None]:
-    """Read the documents for the networks, and test each entity's change if the window has any.
+    """Return the occurrences for the networks, and the entities' tested changes or None.
 
-    One reading serves both. The test covers all that the study follows.
+    Changes are tested only in a monthly window of the study's own kind, for all entities that the
+    study follows. The documents are read once for both purposes.
     """
     if kind != ws.study.kind or not window.monthly:
         return selected_occurrences(connection, inputs.selection), None
@@ -193,8 +195,8 @@ def _read_news(
     return news.in_pairs(inputs.settings.countries), entity_shifts(news, window, inputs.settings)
 
 
-def _succeeding(previous: Record, record: Record) -> Record:
-    """Carry over an earlier revision, and the time of an earlier result of the same inputs."""
+def _carry_over(previous: Record, record: Record) -> Record:
+    """Keep the previous record's revision, and its time if the inputs are unchanged."""
     same = record.fingerprint == previous.fingerprint
     return replace(
         record,
@@ -205,7 +207,7 @@ def _succeeding(previous: Record, record: Record) -> Record:
 
 
 def _gaps(record: Record, study: Study) -> list[str]:
-    """Say in words what the result lacks, and what to do about it."""
+    """Describe what the result lacks, and what to do about it."""
     gaps = []
     if not record.news_coverage:
         gaps.append(

@@ -1,4 +1,4 @@
-"""What a researcher needs to cite a figure: a panel's description, and the method in words."""
+"""What a researcher needs to cite a figure: a panel's metadata, and a text on the method."""
 
 import json
 import logging
@@ -29,12 +29,13 @@ from comention.wording import topic_flag
 
 log = logging.getLogger(__name__)
 
-_SETTINGS = {"languages", "min_mentions", "short_texts", "finance_only"}  # that bear on a panel
+# Those that affect a panel.
+_SETTINGS = {"languages", "min_mentions", "short_texts", "finance_only"}
 _MAX_SOURCES = 50
 
 
 def describe_panel(ws: Workspace, panel: Panel, file: Path) -> bytes:
-    """Describe in JSON the file that a panel was written to."""
+    """Return JSON metadata for the file that a panel was written to."""
     ontology, selection = load_ontology(ws.home.ontology), panel.selection
     with file.open("rb") as stream:
         digest = file_digest(stream, "sha256").hexdigest()
@@ -78,7 +79,7 @@ def describe_panel(ws: Workspace, panel: Panel, file: Path) -> bytes:
 
 
 def _quote_sources(ws: Workspace, panel: Panel) -> dict[str, int]:
-    """Count the entities that each instrument and source gave quotes for."""
+    """Count the entities that have quotes from each instrument and source."""
     if panel.table == "pairs":
         with ws.db.read() as connection:
             months = quoted_months(ws, connection, panel).values()
@@ -96,7 +97,7 @@ def describe_method(
     topic: str | None = None,
     method: str = "calibrated",
 ) -> str:
-    """Say how a stored result was computed, by default the newest of three months."""
+    """Describe how a stored result was computed, by default the newest three-month result."""
     if method not in ("calibrated", "paper"):
         raise InputError(f"The method is calibrated or paper, not {method!r}.")
     topic = topic_name(topic)

@@ -1,4 +1,4 @@
-"""The tables that leave the system, as CSV, Parquet, Stata or a graph."""
+"""Exporting tables as CSV, Parquet or Stata files, and networks as graph files."""
 
 import codecs
 import io
@@ -79,12 +79,12 @@ def export_table(
     by: str | None = None,
     entities: Sequence[str] = (),
 ) -> None:
-    """Write a table, in bounded memory. ``window``, ``kind`` and ``method`` narrow it down.
+    """Write a table in bounded memory, filtered by ``window``, ``kind`` and ``method``.
 
     Prices are those of one ``instrument``, by default CDS. Excel reads a CSV file as UTF-8 only if
-    it starts with a ``byte_order_mark``. With a ``topic``, which a last column names, the rows are
-    those of its results or its documents. The ``PANELS`` are ``by`` a period, and of the whole
-    study unless ``entities`` are given.
+    it starts with a ``byte_order_mark``. With a ``topic``, the rows come from that topic's results
+    or documents, and an extra last column names it. For the ``PANELS``, ``by`` sets the period of a
+    row, and ``entities`` restricts the rows, which otherwise cover the entire study.
     """
     if table not in COLUMNS:
         raise InputError(f"There is no table {table!r}. The tables: {', '.join(COLUMNS)}.")
@@ -172,7 +172,10 @@ def export_graph(
 def _stored_selection(
     ws: Workspace, table: str, window: Window | None, topic: str | None
 ) -> Selection | None:
-    """Keep to the languages that count and to the topic. Else ``documents`` lists every status."""
+    """Select the documents in the counted languages and on the topic, financial or not.
+
+    Return None for ``documents`` without a topic, so that documents of every status are listed.
+    """
     if table == "documents" and not (topic or ws.study.topic):
         return None
     selection = replace(selection_for(ws, window, topic), finance_only=False)
@@ -219,7 +222,7 @@ def _records(
 ) -> list[Record]:
     records = [r for r in records_of(ws, kind) if window in (None, r.window) and r.topic == topic]
     if not records:
-        topic_named(ws, topic)  # it may be mistyped
+        topic_named(ws, topic)  # raises if the topic is mistyped
     if window and not records:
         option = f" --kind {kind}" if kind not in (None, "country") else ""
         option += topic_flag(topic) + ws.study.flag
@@ -233,7 +236,11 @@ def _records(
 def _with_entity_changes(
     ws: Workspace, window: Window | None, kind: str | None, topic: str | None
 ) -> list[Record]:
-    """List the results that test single countries, so that no untested one passes for steady."""
+    """List the results in which single countries were tested for change.
+
+    An untested result causes an error or a warning, so that it is not mistaken for one without
+    changes.
+    """
     if kind not in (None, "country"):
         raise InputError(f"Only countries have entity-changes, not the kind {kind}.")
     if window and not window.monthly:
@@ -273,7 +280,7 @@ def _result_rows(
 
 
 def explained_rows(ws: Workspace, table: str, result: "Result") -> Iterator[Sequence[Any]]:
-    """Give the rows for a result's calibrated news links, and for its pairs that changed."""
+    """Yield ``ties``, ``themes`` or ``passages`` for the calibrated links and changed pairs."""
     from comention.jobs.results.why import explain  # slow to import
 
     record, links = result.record, result.links

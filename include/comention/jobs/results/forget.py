@@ -20,17 +20,17 @@ log = logging.getLogger(__name__)
 
 
 def forget(ws: Workspace, window: Window, topic: str | None = None) -> None:
-    """Delete a window's results and its report: those with the ``topic``, if given.
+    """Delete a window's results and report, or with a ``topic`` those of that topic.
 
-    The results of other kinds go with the countries', and each study's stay. The catch-up does not
-    make the window again until someone computes it. One without news needs no such mark, and so is
-    made if its news comes after all.
+    Deleting the countries' result also deletes the results of other kinds, but not those of other
+    studies. The window is flagged as forgotten, so that catch-up runs skip it until someone
+    computes it. A window without news is not flagged, so it is computed if its news arrives later.
     """
     _forget(ws, window, topic_name(topic), ws.study)
 
 
 def forget_study(ws: Workspace, name: str) -> int:
-    """Delete all results and reports of a study, which need not be defined, and count them."""
+    """Delete all results and reports of a study, even an undefined one, and return the count."""
     with ws.db.read() as connection:
         records = [each for each in all_records(connection) if each.study == name]
     for record in records:
@@ -47,7 +47,8 @@ def _forget(ws: Workspace, window: Window, topic: str | None, study: Study) -> N
     folder = ws.home.reports / name
     if folder.parent != ws.home.reports:
         raise InputError(f"There is no topic {topic!r}.")
-    # In the order of ``publish``, which may compute while it holds the report.
+    # Take the locks in the same order as ``publish``, which may compute while it holds the report
+    # lock.
     with (
         ws.db.claim(f"report {folder.resolve()}", wait=True),
         ws.db.claim(f"compute {result_name(window, topic)} {study.kind}", wait=True),

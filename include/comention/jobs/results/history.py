@@ -1,6 +1,6 @@
-"""Reading stored results: one window, and one after another. Quick to import.
+"""Reading stored results, for one window or across windows. This module is quick to import.
 
-The front door, the commands, the report and the explorer all read through these functions.
+The Python API, the commands, the report and the explorer all read through these functions.
 """
 
 from collections.abc import Collection
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 def records_of(ws: Workspace, kind: str | None = "country") -> list[Record]:
     """List the study's stored results, with and without a topic, oldest first.
 
-    Those of another ``kind``, or with None of every kind, go with the countries' study.
+    Results of other kinds belong to the countries' study. Pass their ``kind``, or None for every
+    kind.
     """
     kind = ws.study.kind if kind == "country" else kind
     with ws.db.read() as connection:
@@ -53,7 +54,7 @@ def result_of(ws: Workspace, record: Record) -> "Result":
 
 
 def table_of(ws: Workspace, record: Record, name: str) -> "pd.DataFrame":
-    """Read one of a record's tables, which is much quicker than all."""
+    """Read one table of a result, which is much quicker than reading all of them."""
     from comention.store.results.networks import load_table  # loads pandas
 
     with ws.db.read() as connection:
@@ -69,7 +70,7 @@ def quotes_of(ws: Workspace, record: Record, countries: Collection[str]) -> list
 
 
 def estimated_countries(ws: Workspace, record: Record) -> int:
-    """Count the countries whose spreads in a result's window are worked out from trades."""
+    """Count the countries whose spreads in a result's window are estimated from trades."""
     priority, countries = ws.settings.prices.priority, record.settings["countries"]
     with ws.db.read() as connection:
         sources = window_sources(
@@ -81,7 +82,7 @@ def estimated_countries(ws: Workspace, record: Record) -> int:
 def overlap_history(
     ws: Workspace, *, weekly: bool = False, until: Window | None = None, topic: str | None = None
 ) -> list[Overlap]:
-    """List the members of the three overlaps, oldest window first."""
+    """List each window's shared links, core overlap and central overlap, oldest first."""
     records = [r for r in _series(ws, weekly, topic) if not until or r.window.end <= until.end]
     with ws.db.read() as connection:
         return overlaps(connection, records)
@@ -117,14 +118,14 @@ def entity_history(
 
 
 def window_marks(ws: Workspace, topic: str | None = None) -> dict[Window, list[str]]:
-    """List the marks, such as "partial", of the study's results that have any."""
+    """Map each of the study's windows that has warning labels, such as "partial", to them."""
     return {r.window: r.marks for r in records_of(ws) if r.marks and r.topic == topic}
 
 
 def instruments_of(
     ws: Workspace, windows: Collection[Window], topic: str | None = None
 ) -> list[str]:
-    """List the different instruments of those of these windows that have quotes, oldest first."""
+    """List the distinct instruments of these windows' quotes, oldest first."""
     own = (r for r in records_of(ws) if r.window in windows and r.topic == topic)
     return list(dict.fromkeys(str(record.instrument) for record in own if record.quote_coverage))
 

@@ -1,4 +1,4 @@
-"""What a result depends on, and which stored results no longer match it. Quick to import."""
+"""The inputs of a result, and which stored results are outdated. Quick to import."""
 
 import json
 import logging
@@ -24,16 +24,13 @@ from comention.wording import listed
 
 log = logging.getLogger(__name__)
 
-_NAMED_SETTINGS = (
-    "languages",
-    "countries",
-    "instrument",
-)  # a reader would not think of these as thresholds
+# A change of these is reported by name, because a reader would not think of them as "settings".
+_NAMED_SETTINGS = ("languages", "countries", "instrument")
 
 
 @dataclass(frozen=True)
 class Outdated:
-    """A stored result that computing again would change, and why."""
+    """A stored result that would change if it were computed again, with the reason."""
 
     record: Record
     reason: str
@@ -41,14 +38,14 @@ class Outdated:
 
 @dataclass(frozen=True)
 class Inputs:
-    """All that a window's result would be computed from now. The data is given as fingerprints."""
+    """The current inputs of a window's result. The data is represented by fingerprints."""
 
     settings: AnalysisSettings
     instrument: str | None
     news: str
     quotes: str
     regions: str
-    rules: str | None  # the ontology's version, if it has read any of the window's news
+    rules: str | None  # the ontology's version, if the window has any annotated texts
     selection: Selection = field(default_factory=Selection)
 
     @classmethod
@@ -72,7 +69,7 @@ class Inputs:
             )
         selection = Selection.of(settings.model_dump(), window, topic_named(ws, topic))
         news = fingerprint(connection, selection)
-        if kind != ws.study.kind:  # whose members are not among the settings
+        if kind != ws.study.kind:  # the settings do not list this kind's entities
             selection = selection.naming(entities_of_class(connection, kind).values())
             news = _hashed([news, named_entities(connection, selection)])
         quotes = quotes_fingerprint(
@@ -84,14 +81,14 @@ class Inputs:
 
     @property
     def topic_fingerprint(self) -> str | None:
-        """A hash of what puts a document on the topic, if there is one."""
+        """A hash of the topic's definition, or None without a topic."""
         topic = self.selection.topic
         return _hashed([topic.least, sorted(topic.entities)]) if topic else None
 
     def changes_since(self, record: Record) -> str | None:
         """Say what has changed since a result, such as ``its news and quotes have changed``."""
         settings = self.settings.model_dump()
-        # A hash of other languages' news, or one made by an earlier method, cannot be compared.
+        # News fingerprints are comparable only for the same languages and method version.
         hashed = record.method_version, record.settings.get("languages")
         comparable = hashed == (METHOD_VERSION, self.settings.languages)
         news = self.news if comparable else record.news_fingerprint
@@ -103,7 +100,7 @@ class Inputs:
         }
         if "settings" in changed and differing <= {*_NAMED_SETTINGS}:
             changed.remove("settings")
-        differing.discard("instrument")  # what counts is the one that the setting leads to
+        differing.discard("instrument")  # compare the instrument actually chosen instead
         if self.instrument != record.instrument:
             differing.add("instrument")
         changed += [name for name in _NAMED_SETTINGS if name in differing]
@@ -126,13 +123,13 @@ def _hashed(value: object) -> str:
 
 
 def why_outdated(ws: Workspace, connection: Connection, record: Record) -> str | None:
-    """Say what has changed since a result was computed. None if it is up to date."""
+    """Say what has changed since a result was computed, or return None if it is up to date."""
     if record.topic and record.topic not in load_ontology(ws.home.ontology).topics:
         return "its topic is no longer defined"
     try:
         ws = in_study(ws, record.study)
     except (InputError, SettingsError):
-        return None  # nothing could compute it, and the advice on studies says why
+        return None  # its study is broken or undefined, which the advice on studies reports
     key = record.window, record.kind, record.overrides, record.topic
     return Inputs.read(ws, connection, *key).changes_since(record)
 
@@ -140,7 +137,8 @@ def why_outdated(ws: Workspace, connection: Connection, record: Record) -> str |
 def outdated_results(ws: Workspace) -> list[Outdated]:
     """List the stored results whose inputs or method have changed since, oldest first.
 
-    In a named study those are its own, and else those of every study and kind.
+    In the workspace of a named study, list only that study's results. Otherwise list those of every
+    study and kind.
     """
     return _outdated_in([ws] if ws.study.name else sound_studies(ws))
 
@@ -154,13 +152,13 @@ def _outdated_in(studies: list[Workspace]) -> list[Outdated]:
 
 
 def outdated_windows(ws: Workspace) -> list[Outdated]:
-    """List those of the ``outdated_results`` that have no topic, and are of no other study."""
+    """List the outdated results of the workspace's own study that have no topic."""
     return [each for each in _outdated_in([ws]) if not each.record.topic]
 
 
 def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> AnalysisSettings:
-    """The settings of a result, with the countries as sorted codes. Other kinds have none."""
-    # The watch list orders what is shown and changes no number, so it outdates nothing.
+    """Return a result's settings, with ``countries`` as sorted codes, or empty for other kinds."""
+    # The watch list affects only the display order, so it must not make a result outdated.
     settings = ws.settings.analysis.replaced({**overrides, "watch": []})
     if ws.study.name:
         if "countries" in overrides:
@@ -177,9 +175,10 @@ def settings_for(ws: Workspace, kind: str, overrides: Mapping[str, Any]) -> Anal
 def with_quoted_countries(
     ws: Workspace, connection: Connection, settings: AnalysisSettings, window: Window | None
 ) -> AnalysisSettings:
-    """Add the countries that an enabled public source quotes, unless the user has listed some.
+    """Add the countries quoted by an enabled public source, unless ``countries`` is set.
 
-    Only quotes in the ``window`` count, so that a source's new country outdates no older result.
+    Only quotes in the ``window`` count, so that older results do not become outdated when a source
+    adds a country.
     """
     if ws.settings.analysis.countries:
         return settings
@@ -188,7 +187,7 @@ def with_quoted_countries(
 
 
 def watched_countries(ws: Workspace) -> list[str]:
-    """Give ``analysis.watch`` as codes, in the user's order."""
+    """Return ``analysis.watch`` as codes, in the user's order."""
     watch = ws.settings.analysis.watch
     return watch if ws.study.name else _country_codes(ws, "watch", watch)
 

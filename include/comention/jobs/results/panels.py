@@ -41,14 +41,14 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Panel:
-    """What a table of ``pairs`` or ``series`` covers.
+    """The entities, periods and documents that a table of ``pairs`` or ``series`` covers.
 
     Attributes:
         members: The sorted codes of the entities that are counted.
         chosen: The entities that were asked for by name, if any.
         selection: The documents of all its periods.
-        topic: The one that was asked for. The selection also has a study's own.
-        instrument: The one that was asked for, or else the setting, which may be "auto".
+        topic: The requested topic. The selection also applies a study's own topic.
+        instrument: The requested instrument, or else the setting, which may be "auto".
     """
 
     table: str
@@ -72,7 +72,7 @@ class Panel:
         entities: Sequence[str] = (),
         instrument: str | None = None,
     ) -> Self:
-        """Take the periods that overlap the ``window``, or else all whole ones."""
+        """Define a panel over the periods that overlap ``window``, or over all complete periods."""
         by, lengths = by or "month", PERIODS if table == "series" else PERIODS[1:]
         if by not in lengths:
             choices = f"{', '.join(lengths[:-1])} or {lengths[-1]}"
@@ -91,13 +91,13 @@ class Panel:
 
     @property
     def most_rows(self) -> int:
-        """How many rows it has with all its members."""
+        """The maximum number of rows, which is reached if all members are included."""
         count = len(self.members)
         return len(self.periods) * (comb(count, 2) if self.table == "pairs" else count)
 
 
 def _paired_members(ws: Workspace) -> list[str]:
-    """List those who are analysed in any window, so that no count depends on the span."""
+    """List the entities analysed in any window, so that counts do not depend on the span."""
     with ws.db.read() as connection:
         settings = settings_for(ws, ws.study.kind, {})
         return sorted(with_quoted_countries(ws, connection, settings, None).countries)
@@ -106,7 +106,7 @@ def _paired_members(ws: Workspace) -> list[str]:
 def quoted_months(
     ws: Workspace, connection: Connection, panel: Panel
 ) -> dict[Window, tuple[str, dict[str, str]]]:
-    """Give each month of pairs that has quotes its instrument, and each quoted member's source."""
+    """Map each month that has quotes to its instrument and its quoted members' sources."""
     months = {}
     for month in panel.periods if panel.by == "month" else ():
         name = window_instrument(connection, month, panel.instrument, panel.members)
@@ -143,7 +143,7 @@ def cautions_on(ws: Workspace, panel: Panel) -> list[str]:
 
 
 def pair_rows(ws: Workspace, panel: Panel) -> Iterator[tuple[Any, ...]]:
-    """Give the rows of ``export pairs``, by date and pair. One period is in memory at a time."""
+    """Yield the rows of ``export pairs`` by date and pair, reading one period at a time."""
     for caution in cautions_on(ws, panel):
         log.warning("%s", caution)
     members = pd.Index(panel.members, dtype="str")

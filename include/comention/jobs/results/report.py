@@ -57,12 +57,13 @@ def publish(
 ) -> Path:
     """Write the report of the stored result, which is computed first if there is none.
 
-    Returns the path of its page. Without ``out`` it joins the home's reports and their index.
+    Return the path of the report's page. Without ``out``, the report goes into the home's reports
+    folder and is added to the index.
     """
     topic = topic_name(topic)
     folder = out or ws.home.reports / result_name(window, topic, ws.study.name)
-    topic_named(ws, topic)  # a mistyped one is refused before it becomes a folder's name
-    # Reading inside the claim keeps a slow run from publishing over a newer result.
+    topic_named(ws, topic)  # reject a mistyped topic before a folder is named after it
+    # Reading under the lock keeps a slow run from publishing over a newer result.
     with ws.db.claim(f"report {folder.resolve()}", wait=True):
         with ws.db.read() as connection:
             result = load_result(connection, window, ws.study.kind, topic)
@@ -154,7 +155,7 @@ def gather(ws: Workspace, result: Result) -> Content:
 
 
 def _overview(ws: Workspace, result: Result, watch: list[str], table: list[str]) -> Overview:
-    """Gather the overview of a window's last month, or of all the days of another window."""
+    """Gather the overview of a monthly window's last month, or of any other window's days."""
     record, window = result.record, result.record.window
     if window.monthly:
         changes = result.entity_changes.query("measure == 'stress' and change != 'steady'")
@@ -164,7 +165,8 @@ def _overview(ws: Workspace, result: Result, watch: list[str], table: list[str])
         found = surges(ws, window.start, window.last_day, record.topic)
         found.sort(key=lambda each: each.log_p)
         stressed = [each.entity for each in found if each.measure == "stress"]
-    # A report on a stand-in shows nothing else. One on CDS has the same quotes as each brief.
+    # A report on an instrument other than CDS shows only that instrument. A report on CDS shows the
+    # same quotes as the briefs.
     is_stand_in = record.instrument not in (None, CDS)
     return overview(
         ws,
@@ -181,7 +183,7 @@ def _overview(ws: Workspace, result: Result, watch: list[str], table: list[str])
 def _profiles(
     recent: Overview, codes: list[str], ties: list[Tie], changes: list[Change], *, monthly: bool
 ) -> list[Profile]:
-    """List the analysed countries and the table's, in the table's order."""
+    """Build a profile of each country in the overview's table, then of the other analysed ones."""
     profiles = []
     for code in dict.fromkeys([*(each.entity for each in recent.covered), *codes]):
         country = recent.countries[code]
@@ -204,7 +206,11 @@ def _profiles(
 
 
 def _on_the_ring(result: Result) -> list[str]:
-    """Take all countries, which keeps their places steady, or if too many the linked ones."""
+    """Choose the countries for the circular network plot.
+
+    Showing all countries keeps their positions stable between reports. If there are too many, only
+    the linked ones are shown.
+    """
     countries: list[str] = result.record.settings["countries"]
     linked = result.links[result.links["in_news"] | result.links["in_cds"]]
     return countries if len(countries) <= _LEGIBLE_NAMES else [*linked["a"], *linked["b"]]
@@ -236,13 +242,13 @@ def _health(ws: Workspace, record: Record) -> Health:
 
 
 def _public_sources(ws: Workspace, connection: Connection, window: Window) -> dict[str, Coverage]:
-    """Sum up the window's files of each public source that was asked for any."""
+    """Summarise the window's files for each public source from which any were requested."""
     covered = {name: coverage(connection, name, window) for name, _ in ws.settings.sources}
     return {source_named(name).title: files for name, files in covered.items() if files.last_asked}
 
 
 def rewrite_index(ws: Workspace) -> None:
-    """List the reports that are there now. Writers take turns, so none leaves an older list."""
+    """Rewrite the index of reports, under a lock so that an older list cannot replace it."""
     with ws.db.claim("report index", wait=True):
         page = index_page(ws.home.reports, synthetic=ws.home.synthetic)
         replace_file(ws.home.reports / PAGE, page)

@@ -1,4 +1,4 @@
-"""What a run has to do: which windows, and whether to mail. Scheduled, or by hand."""
+"""Deciding which windows a scheduled or manual run computes, and whether it sends mail."""
 
 import logging
 import math
@@ -21,10 +21,10 @@ from comention.wording import result_in_words
 log = logging.getLogger(__name__)
 
 
-_DOCUMENTS_A_TASK = 20_000  # fewer are done before a second task has started
-_MONTHS_A_RUN = 60  # the newest five years first; later runs go further back
+_DOCUMENTS_PER_TASK = 20_000  # fewer are finished before a second task could start
+_MAX_WINDOWS_PER_RUN = 60  # the newest five years first; later runs go further back
 _WEEKS_BACK = 13  # a quarter
-# Feeds carry the odd item from years ago, which is no reason for a report.
+# Feeds carry occasional items from years ago, which should not trigger a report.
 _COVERAGE_TO_CATCH_UP = 0.1
 COVERAGE_TO_MAIL = 0.3
 
@@ -33,16 +33,17 @@ def annotation_tasks(ws: Workspace) -> int:
     """Decide how many tasks should share the documents that wait for annotation."""
     waiting = read_backlog(ws)
     # A change of the ontology that affects no document still needs a run to record it.
-    tasks = max(math.ceil(waiting.documents / _DOCUMENTS_A_TASK), int(waiting.has_change))
+    tasks = max(math.ceil(waiting.documents / _DOCUMENTS_PER_TASK), int(waiting.has_change))
     return min(tasks, ws.settings.tasks.annotate)
 
 
 def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
-    """The windows to compute, oldest first, each with the thresholds that override the settings.
+    """Map the windows to compute, oldest first, to the thresholds that override the settings.
 
-    An earlier window is due if it is missing, outdated or unpublished. A forgotten one is not
-    missing, nor is a week of over a quarter ago. Each window keeps the thresholds that it was given
-    by hand. Other days, and results with a topic, are left to ``all_due``.
+    ``own`` is the run's own window. With ``catch_up``, an earlier window is also due if it is
+    missing, outdated or unpublished. A forgotten window does not count as missing, nor does a week
+    that is more than a quarter old. Each window keeps the overrides that a user gave it. Custom
+    date ranges and results with a topic are left to ``all_due``.
     """
     with ws.db.read() as connection:
         days = news_days(connection, None)
@@ -60,7 +61,7 @@ def windows_due(ws: Workspace, own: Window, *, catch_up: bool) -> dict[Window, d
             if window.weekly == own.weekly and window < own
             if not own.weekly or window in outdated or window >= own.shift(-_WEEKS_BACK)
         )
-        due = earlier[-_MONTHS_A_RUN:]
+        due = earlier[-_MAX_WINDOWS_PER_RUN:]
     if own in stored or any(own.start <= day < own.end for day in days):
         due.append(own)
     return {window: stored[window].overrides if window in stored else {} for window in due}
@@ -81,8 +82,8 @@ class Due(NamedTuple):
 def all_due(ws: Workspace, today: date) -> list[Due]:
     """List, oldest first, each study's outdated results and its past months without a report.
 
-    A forgotten window is not due, nor is a result whose topic is no longer defined, nor any of a
-    study with a mistake.
+    Forgotten windows are left out, as are results whose topic is no longer defined and all results
+    of a study with a mistake.
     """
     outdated = [old.record for old in outdated_results(ws)]
     due = (each for own in sound_studies(ws) for each in _due_in(own, outdated, today))
@@ -117,7 +118,10 @@ def _is_published(ws: Workspace, window: Window) -> bool:
 def missing_windows(
     days: Iterable[date], settled: Collection[Window], *, weekly: bool = False
 ) -> set[Window]:
-    """Find the windows with enough ``days`` of news, except the ``settled``: stored, forgotten."""
+    """Find the windows with enough ``days`` of news that are not stored or forgotten.
+
+    ``settled`` holds the stored and the forgotten windows.
+    """
     if weekly:
         counts = Counter(map(Window.of_week, days))
     else:
@@ -134,7 +138,8 @@ def reason_not_to_mail(
 ) -> str | None:
     """Say why a window's report should not be mailed, or None if it should.
 
-    A person may ask for any report with news; the schedule sends only one that is worth reading.
+    A user may ask for any report that has news. A scheduled run sends a report only if enough days
+    have news and some document names two entities.
     """
     with ws.db.read() as connection:
         record = load_record(connection, window, ws.study.kind, topic)
@@ -154,16 +159,20 @@ def reason_not_to_mail(
 
 
 def newest_window(ws: Workspace) -> Window | None:
-    """Suggest the newest window with news: the last whole one, where that has any."""
+    """Suggest a window: the last complete one if it has news, or else the newest with news."""
     with ws.db.read() as connection:
         if not (span := news_span(connection)):
             return None
-        whole = Window.of_month(today := datetime.now(UTC).date()).shift(-1)
-        return whole if news_days(connection, whole) else Window.of_month(min(span[1], today))
+        last_complete = Window.of_month(today := datetime.now(UTC).date()).shift(-1)
+        return (
+            last_complete
+            if news_days(connection, last_complete)
+            else Window.of_month(min(span[1], today))
+        )
 
 
 def reason_not_to_compute(ws: Workspace, window: Window) -> str | None:
-    """Say so if a window has neither news nor a result, as after a slip in its year."""
+    """Return a message if a window has neither news nor a result, as with a mistyped year."""
     with ws.db.read() as connection:
         if news_days(connection, window) or load_record(connection, window, ws.study.kind):
             return None

@@ -15,7 +15,7 @@ from comention.networks.benchmark.simulation import Scenario
 from comention.networks.frames import plain_rows
 from comention.report.exports.csv_text import write_csv
 
-_MOST_MEETINGS = 50_000_000  # of pairs in one run's documents; the paper's volume has 13 million
+_MAX_CO_OCCURRENCES = 50_000_000  # in one run; the paper's volume has 13 million
 
 
 def simulate(
@@ -28,14 +28,14 @@ def simulate(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> pd.DataFrame:
-    """Run each scenario at each number of documents, or at the least that reaches ``target``."""
+    """Run each scenario at each number of documents, or at the minimum that reaches ``target``."""
     most = simulation.MOST_TRIED if target else max(volumes)
     for scenario in scenarios:
         check_links(scenario.entities, scenario.links)
-        if most * comb(scenario.size, 2) > _MOST_MEETINGS:
+        if most * comb(scenario.size, 2) > _MAX_CO_OCCURRENCES:
             raise InputError(
                 f"{most:,} documents of {scenario.size} entities hold more than the limit of"
-                f" {_MOST_MEETINGS:,} pairs."
+                f" {_MAX_CO_OCCURRENCES:,} pairs."
             )
     tables = []
     for done, scenario in enumerate(scenarios):
@@ -53,7 +53,7 @@ def simulate(
 
 
 def as_objects(table: pd.DataFrame, *, same_documents: bool) -> list[dict[Any, Any]]:
-    """Join both methods' rows, with the calibrated one's figures as ``calibrated_*`` columns."""
+    """Join both methods' rows into dicts, with ``calibrated_*`` keys for the calibrated method."""
     keys = [field.name for field in fields(Scenario)] + ["documents"] * same_documents
     paper, calibrated = (
         table[table["method"] == method].drop(columns="method")

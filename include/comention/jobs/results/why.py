@@ -1,4 +1,4 @@
-"""Why two countries are in the news together: passages, themes and thin marks, for any period."""
+"""Explaining why two countries are named together: passages, themes and thin-tie warnings."""
 
 import logging
 from collections import Counter
@@ -33,9 +33,10 @@ from comention.windows import Window
 
 log = logging.getLogger(__name__)
 
-# A larger tie is judged by an even sample, so that the time does not grow with the news.
-_READ, _SKIMMED = 100, 1000  # documents whose text is read, and whose entities and titles are
-_BACKGROUND = 50_000  # documents of the period that themes are compared with
+# A pair with more documents is evaluated on an evenly spaced sample, which bounds the time.
+_MAX_READ = 100  # documents whose text is read
+_MAX_SKIMMED = 1000  # documents whose entities and titles are read
+_BACKGROUND_DOCUMENTS = 50_000  # the sample of the period that themes are compared with
 _FURTHER_TITLES = 20
 
 _Numbers = NDArray[np.int64]
@@ -61,7 +62,8 @@ def explain(
 ) -> dict[tuple[str, str], Explanation]:
     """Explain pairs of codes over any days: ``Window(first_day, day_after_the_last)``.
 
-    Documents count as they did for the stored result ``record``, or else as the settings say.
+    Documents are selected as they were for the stored result ``record``, or else by the current
+    settings.
     """
     pairs = list(pairs)
     with explaining(ws, selection_for(ws, period, record=record)) as explainer:
@@ -71,7 +73,7 @@ def explain(
 
 @contextmanager
 def explaining(ws: Workspace, selection: Selection) -> Iterator["Explainer"]:
-    """Give an explainer of a selection's documents, which reads one snapshot of the database."""
+    """Open an ``Explainer`` of a selection's documents, on one snapshot of the database."""
     assert selection.period
     decide_sources(ws)
     with ws.db.read() as connection:
@@ -79,10 +81,10 @@ def explaining(ws: Workspace, selection: Selection) -> Iterator["Explainer"]:
 
 
 class Explainer:
-    """Explains pairs in a period on an open connection, and reads what they share only once.
+    """Explains pairs in a period on an open connection, and caches the data that they share.
 
-    Documents count by the ``selection``, or else by the settings and the rules that are given.
-    Without a workspace, it uses the default settings and the shipped ontology.
+    Documents are selected by ``selection``, or else by the settings, which the other arguments
+    override. Without a workspace, it uses the default settings and the shipped ontology.
     """
 
     def __init__(
@@ -99,7 +101,7 @@ class Explainer:
         usual = (ws.settings.analysis if ws else AnalysisSettings()).model_dump()
         given = {"min_mentions": min_mentions, "finance_only": finance_only, "languages": languages}
         usual |= {name: value for name, value in given.items() if value is not None}
-        usual["short_texts"] &= min_mentions is None  # a number that is given holds for every text
+        usual["short_texts"] &= min_mentions is None  # an explicit minimum applies to all texts
         self.selection = rules = selection or Selection.of(usual, period)
         self._ontology = load_ontology(ws.home.ontology) if ws else load_ontology()
         self._connection, self._period = connection, period
@@ -119,11 +121,11 @@ class Explainer:
     def of(
         cls, ws: Workspace, connection: Connection, window: Window, record: Record | None
     ) -> Self:
-        """Count a window's documents as its stored result did, or else as the settings do."""
+        """Make an explainer with the stored result's settings, or else the current settings."""
         return cls(ws, connection, window, selection=selection_for(ws, window, record=record))
 
     def prepare(self, codes: Iterable[str]) -> None:
-        """Read the documents of these entities at once, so that a topic is sought only once."""
+        """Load these entities' documents in one query, so that the topic filter runs only once."""
         if not (new := sorted(set(codes) - self._naming.keys())):
             return
         rows = selected_mentions(self._connection, self.selection.naming(new))
@@ -143,10 +145,10 @@ class Explainer:
         languages: Counter[str] = Counter()
         for row in origins:
             languages[row.language or ""] += row.documents
-        skimmed = evenly(ids.tolist(), _SKIMMED)
-        read = evenly(skimmed, _READ)
+        skimmed = evenly(ids.tolist(), _MAX_SKIMMED)
+        read = evenly(skimmed, _MAX_READ)
         themes = self._themes((a, b), skimmed, len(ids), (readable or len(ids)) / len(ids))
-        # Few titles name both countries, so those that the smaller sample misses are sought too.
+        # Few titles name both countries, so look for them in the larger sample too.
         unread = set(skimmed) - set(read) if readable else ()
         further = evenly(self._articles.with_both_in_title(unread, a, b), _FURTHER_TITLES)
         reading = read_closely(
@@ -172,14 +174,14 @@ class Explainer:
         return _by_day(self._documents(self._period, a, b)[0])
 
     def ids(self, a: str, b: str, part: Window) -> set[int]:
-        """Give the ids of a pair's documents in a part of the period, without reading any."""
+        """Return the ids of a pair's documents in a part of the period, without reading any."""
         return set(self._documents(part, a, b)[1].tolist())
 
     def attention(self, code: str) -> Attention:
         """Count a country's documents on each day, and take the tone of an even sample of them."""
         days, ids = self._documents(self._period, code)
         tone = (
-            evidence.mean_tone(self._connection, evenly(ids.tolist(), _SKIMMED))
+            evidence.mean_tone(self._connection, evenly(ids.tolist(), _MAX_SKIMMED))
             if len(ids)
             else None
         )
@@ -203,7 +205,7 @@ class Explainer:
         return self._ontology.content.main(found) if is_listed else found
 
     def _names(self, *codes: str) -> dict[str, str]:
-        """Name a pair that is not of two countries, since nobody knows the ids of the others."""
+        """Map the codes to names unless all are countries, whose codes readers already know."""
         rows = [self._by_code[code] for code in codes if code in self._by_code]
         if all(row.kind == "country" for row in rows):
             return {}
@@ -214,7 +216,7 @@ class Explainer:
         return {row.code: row for row in self._entities.values()}
 
     def _documents(self, period: Window, *codes: str) -> tuple[_Numbers, _Numbers]:
-        """Give the days and the ids of a period's documents in which all these count, by day."""
+        """Return the days and ids of the documents in which all these entities count, by day."""
         self.prepare(codes)
         (ids, days), *others = sorted(map(self._naming.__getitem__, codes), key=lambda n: len(n[0]))
         kept = (days >= period.day_numbers.start) & (days < period.day_numbers.stop)
@@ -228,7 +230,8 @@ class Explainer:
     ) -> list[Theme]:
         """Rank the frequent entities of a tie's ``skimmed`` documents against the other news.
 
-        Imported counts rarely have themes, so only the ``readable`` share is expected to.
+        Imported counts rarely have themes, so frequencies are relative to the ``readable`` share of
+        the documents.
         """
         examined = max(1, round(len(skimmed) * readable))
         counts = evidence.entity_counts(self._connection, skimmed, least_documents(examined))
@@ -240,7 +243,7 @@ class Explainer:
         ]
         if not themes:
             return []
-        scale = documents / len(skimmed) if len(skimmed) == _SKIMMED else 1
+        scale = documents / len(skimmed) if len(skimmed) == _MAX_SKIMMED else 1
         usual = self._usual([theme.entity for theme in themes])
         elsewhere = {
             theme.entity: max(0, round(usual[theme.entity] - scale * theme.documents))
@@ -251,7 +254,7 @@ class Explainer:
 
     @cached_property
     def news(self) -> dict[date, int]:
-        """The selected documents of each day, whatever they name."""
+        """The number of selected documents on each day, whatever they name."""
         return selected_by_day(self._connection, self.selection)
 
     @cached_property
@@ -259,10 +262,10 @@ class Explainer:
         return sources_of_files(self._connection, self._period)
 
     def _usual(self, codes: list[str]) -> dict[str, float]:
-        """Count the documents that name these entities. With much news, some days stand for all."""
+        """Count the documents that name these entities, from a sample of days if there are many."""
         if new := set(codes) - self._usual_counts.keys():
             total, numbers = sum(self.news.values()), [day.toordinal() for day in self.news]
-            some = evenly(numbers, max(1, len(numbers) * _BACKGROUND // max(total, 1)))
+            some = evenly(numbers, max(1, len(numbers) * _BACKGROUND_DOCUMENTS // max(total, 1)))
             days = [*map(date.fromordinal, some)]
             named = self.selection.naming(new).at_any_mention()
             counts = evidence.count_by_entity(self._connection, named, days)

@@ -1,4 +1,4 @@
-"""Which document an address names. Addresses are stored as 64-bit hashes."""
+"""The mapping from addresses to documents. Addresses are stored as 64-bit hashes."""
 
 from collections.abc import Iterable, Mapping
 from itertools import count, repeat
@@ -15,7 +15,8 @@ from comention.store.tables.documents import addresses, documents
 from comention.text.hashing import stable_hash
 
 UNFINISHED = ("pending", "failed")
-# Those, GDELT's rows, and foreign articles from before their texts were kept.
+# Documents without a text: unfinished ones, GDELT's rows, and articles in other languages that were
+# stored without their text.
 WANTS_TEXT = documents.c.words.is_(None)
 
 
@@ -27,7 +28,7 @@ class Known(NamedTuple):
 
 
 def known_addresses(connection: Connection, wanted: Iterable[str]) -> dict[str, Known]:
-    """Look up the documents at those of these addresses that are stored."""
+    """Map each of these addresses that is stored to its document."""
     return _known(connection, {stable_hash(address): address for address in wanted})
 
 
@@ -41,7 +42,7 @@ def _known(connection: Connection, hashes: Mapping[int, str]) -> dict[str, Known
 
 
 def without_text(connection: Connection, known: Iterable[Known]) -> set[int]:
-    """Give the ids of those of these documents that have no text."""
+    """Return the ids of the given documents that have no text."""
     if not (ids := [found.id for found in known]):
         return set()
     query = select(documents.c.id).where(among(connection, documents.c.id, ids), WANTS_TEXT)
@@ -49,16 +50,16 @@ def without_text(connection: Connection, known: Iterable[Known]) -> set[int]:
 
 
 def last_document(connection: Connection) -> int:
-    """Give the highest id in use. New documents get the next ones."""
+    """Return the highest document id in use. New documents get the following ids."""
     return connection.scalar(select(func.max(documents.c.id))) or 0
 
 
 def number_addresses(
     connection: Connection, new: Iterable[str], imports: Mapping[str, int | None] | None = None
 ) -> dict[str, int]:
-    """Give each new address the id under which the caller will insert its document.
+    """Store new addresses, and return the ids under which the caller must insert documents.
 
-    ``imports`` says which import brings an address.
+    ``imports`` maps an address to the import that adds it.
     """
     hashes = {stable_hash(address): address for address in new}
     return _number(connection, hashes, map((imports or {}).get, hashes.values()))
@@ -67,7 +68,10 @@ def number_addresses(
 def find_or_number(
     connection: Connection, wanted: Iterable[str], import_id: int | None = None
 ) -> tuple[dict[str, Known], dict[str, int]]:
-    """Give the ``known_addresses``, and number the others, hashing each only once."""
+    """Return the documents of the known addresses, and new ids for the other addresses.
+
+    This combines ``known_addresses`` and ``number_addresses``, and hashes each address only once.
+    """
     hashes = {stable_hash(address): address for address in wanted}
     if known := _known(connection, hashes):
         hashes = {hash_: address for hash_, address in hashes.items() if address not in known}
@@ -84,7 +88,10 @@ def _number(
 
 
 def add_alias(connection: Connection, alias: str, address: str) -> None:
-    """Let ``alias`` name the document at ``address``, and drop its own unfinished one."""
+    """Point ``alias`` at the document at ``address``, replacing an unfinished document.
+
+    If ``alias`` already has a finished document, it keeps pointing at that document.
+    """
     known = known_addresses(connection, (alias, address))
     target, own = known[address], known.get(alias)
     if own is not None:

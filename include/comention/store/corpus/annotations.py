@@ -33,9 +33,10 @@ if TYPE_CHECKING:
 
 _MAX_MENTIONS = 2**15 - 1
 
-# The keys of a summary that are no columns: the checksum of the text, the entities' readings, and
-# the document's rows of the table ``unindexed``.
-_TEXT, _READINGS, _UNINDEXED = "text", "readings", "unindexed"
+# These keys of a summary are not columns of ``documents``.
+_TEXT = "text"  # the checksum of the text
+_READINGS = "readings"  # each entity's tone and stress
+_UNINDEXED = "unindexed"  # the document's rows of the table ``unindexed``
 _COUNTS = ("document", "entity", "day", "mentions", "financial")
 
 _Columns = Sequence[Sequence[Any]]
@@ -43,7 +44,7 @@ Readings = Mapping[str, "Reading"]  # by country or firm
 
 
 class Annotated(NamedTuple):
-    """One document's annotation as its tables' columns, which pass between processes quickly."""
+    """One document's annotation in columnar form, which is quick to send between processes."""
 
     id: int
     summary: dict[str, object]
@@ -60,13 +61,13 @@ def checksum(
     counts: Mapping[str, int],
     readings: Readings | None = None,
 ) -> int:
-    """Hash all that results take from a document into 31 bits, to notice changed windows."""
+    """Hash the parts of a document that results depend on into 31 bits, to detect changes."""
     troubled = sorted(code for code, reading in (readings or {}).items() if reading.stress)
     return crc32(repr((financial, sentiment, sorted(counts.items()), *troubled)).encode()) >> 1
 
 
 def shows_stress(readings: Readings | None) -> bool | None:
-    """Tell whether a document ties any country to debt trouble. None if it could not be read."""
+    """Return whether a document ties any country to debt trouble, or None if not checked."""
     return None if readings is None else any(reading.stress for reading in readings.values())
 
 
@@ -108,9 +109,10 @@ def _transposed(rows: Sequence[tuple[Any, Any, Any, Any, Any]]) -> _Columns:
 
 
 def save_annotations(connection: Connection, edition: int, batch: Collection[Annotated]) -> int:
-    """Store annotations and count them, without documents that are done or copies by now.
+    """Store annotations under the annotation version ``edition``, and return how many.
 
-    A document whose text was revised since it was read stays in the backlog.
+    Documents that have been annotated or have become duplicates in the meantime are skipped. A
+    document whose text was revised since it was read stays in the backlog.
     """
     query = select(documents.c.id, documents.c.day, documents.c.edition).where(
         among(connection, documents.c.id, (each.id for each in batch))
@@ -155,9 +157,10 @@ def add_mentions(
     counted: Iterable[tuple[int, int, bool, Mapping[str, int]]],
     readings: Mapping[int, Readings] | None = None,
 ) -> None:
-    """Store rows of document, day, whether it is financial, and its counts by entity.
+    """Store mentions from tuples ``(document, day, financial, counts by entity)``.
 
-    The documents are stored, and have no mentions yet. ``readings`` are by document.
+    The documents must be stored already and have no mentions yet. ``readings`` is keyed by
+    document.
     """
     rows = list(counted)
     insert_mentions(connection, entities, rows, readings or {})
@@ -182,7 +185,7 @@ def insert_mentions(
                     read.append(row + own[code])
                 else:
                     plain.append(row)
-    # Most rows are of terms, and are written sooner without three empty values each.
+    # Most rows are for terms, which have no reading. Omitting those three columns is faster.
     insert_rows(connection, mentions, _COUNTS, plain)
     insert_rows(connection, mentions, mentions.c.keys(), read)
 

@@ -38,7 +38,7 @@ class StoredDocument(NamedTuple):
 
 
 class Named(NamedTuple):
-    """An entity in one document. ``stress`` is None where that could not be read."""
+    """An entity in one document. ``stress`` is None if it was not checked for stress."""
 
     entity: StoredEntity
     mentions: int
@@ -54,7 +54,7 @@ def read_document(connection: Connection, id_: int) -> StoredDocument | None:
 
 
 def named_in(connection: Connection, id_: int, selection: Selection) -> list[Named]:
-    """Read whom a document names, the most named first, and whether each counts in it."""
+    """Read a document's entities, most mentioned first, and whether each counts in it."""
     counts = selected(connection, selection, mentions)
     query = select(
         *entities.c[StoredEntity._fields], mentions.c.mentions, counts, mentions.c.stress
@@ -71,7 +71,8 @@ def count_listed(
 ) -> dict[date, int]:
     """Count, on each day that has any, the selected documents in which all these entities count.
 
-    With ``stress`` they must show it for the first entity, or for any country if there is none.
+    With ``stress``, a document must also show stress for the first entity, or for any country if no
+    entity is given.
     """
     assert selection.period
     query: Select[Any, Any]
@@ -110,7 +111,7 @@ def count_listed(
 
 
 def _with_totals(connection: Connection, selection: Selection, codes: Sequence[str]) -> int | None:
-    """Give the entity whose stored totals are the wanted counts, if there is one."""
+    """Return the entity id under which ``entity_totals`` has the wanted counts, or None."""
     if len(codes) > 1 or selection.topic or not views_follow(connection, selection):
         return None
     if not codes:

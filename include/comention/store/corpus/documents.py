@@ -35,14 +35,14 @@ log = logging.getLogger(__name__)
 
 _AFTER_PLACEHOLDERS = datetime(1970, 2, 1, tzinfo=UTC)
 _content = attrgetter("title", "text", "published", "partial", "text_origin")
-# What a record loses when a text replaces it.
+# The columns that are cleared when a text replaces a stored document.
 _BLANK: dict[str, Any] = dict.fromkeys(
     (*ANNOTATED, "duplicate_of", "failure", "reference", "tagger")
 )
 
 
 class Outcome(NamedTuple):
-    """What became of an article. It is ``new`` if it was stored, or is to be downloaded."""
+    """The result of adding an article. ``new`` means that it was stored or is to be downloaded."""
 
     id: int
     status: str
@@ -51,9 +51,10 @@ class Outcome(NamedTuple):
 
 
 def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
-    """Record the articles at unknown addresses as pending. Their texts are still to come.
+    """Reserve a pending document for each unknown address, and return each article's outcome.
 
-    One that is stored without a text, as GDELT's rows are, is ``new`` too, and stays as it is.
+    A document that is stored without a text, such as a GDELT row, is left unchanged but is also
+    reported as ``new``, so that its text is downloaded.
     """
     known = known_addresses(connection, (article.address for article in articles))
     new: dict[str, Draft] = {}
@@ -70,7 +71,7 @@ def reserve(connection: Connection, articles: Sequence[Draft]) -> list[Outcome]:
 
 
 def pending_row(article: Draft) -> dict[str, Any]:
-    """Give the columns of a document whose text is still to come."""
+    """Return the column values of a document whose text is not downloaded yet."""
     return {**_heading(article), "title": clean_line(article.title), "status": "pending"}
 
 
@@ -86,8 +87,9 @@ def add_documents(
 ) -> list[Outcome]:
     """Store articles with their texts, and group the copies.
 
-    At a known address an article replaces a record without a text, or a poorer text. If it is
-    ``revised`` by its publisher, it replaces any text that differs.
+    At a known address, an article replaces a document that has no text or a less complete text.
+    With ``revised``, which means that the publisher changed the article, it replaces any text that
+    differs.
     """
     stored = store_articles(connection, batch, [None] * len(batch), revised=revised)
     return [outcome for outcome, _ in stored]
@@ -100,10 +102,11 @@ def store_articles(
     *,
     revised: bool = False,
 ) -> list[tuple[Outcome, bool]]:
-    """Do what ``add_documents`` does, for articles that are each of an import or of none.
+    """Store articles like ``add_documents``, with each article's import id or None.
 
-    An import's article is a document of its own if the text at its address is another day's
-    article. Beside each outcome comes whether the article differs from what is stored for it.
+    An imported article becomes a separate document if its address already holds an article of
+    another day. Return, for each article, its outcome and whether its text or day differs from the
+    version that is stored.
     """
     known, textless, stored = _at_addresses(connection, batch, imports)
     chosen = _choose(batch, imports, stored, revised)
@@ -151,12 +154,12 @@ def store_articles(
 
 
 def dated_address(address: str, published: datetime) -> str:
-    """Make the key of one day's article at an address that holds another day's too."""
+    """Make the key for one day's article at an address that has articles of several days."""
     return f"{address}\0{day_of(published)}"
 
 
 def withdraw_documents(connection: Connection, reasons: Mapping[int, str]) -> None:
-    """Take the texts from documents whose pages hold no article after all, and mark them failed."""
+    """Delete the texts of documents that turn out not to be articles, and mark them failed."""
     rivals = _clear_texts(connection, reasons.keys(), counted_languages(connection))
     textless = _BLANK | dict.fromkeys(("words", "language", "text_origin", "partial"))
     failed = {
@@ -179,7 +182,7 @@ def delete_documents(connection: Connection, ids: Collection[int]) -> None:
 
 
 def regroup_misdated(connection: Connection) -> None:
-    """Let a copy with a real date be kept in place of a text that is dated by a placeholder."""
+    """Regroup copies so that one with a real date is kept over one with a placeholder date."""
     copy = documents.alias()
     has_real_copy = select(copy.c.id).where(
         copy.c.duplicate_of == documents.c.id,
@@ -197,7 +200,7 @@ def regroup_misdated(connection: Connection) -> None:
 def _at_addresses(
     connection: Connection, batch: Sequence[Prepared], imports: Sequence[int | None]
 ) -> tuple[dict[str, Known], set[int], dict[str, Draft]]:
-    """Give the documents at the articles' addresses, the ids of the textless, and the texts."""
+    """Return the documents by address, the ids of those without a text, and texts by address."""
     known = known_addresses(connection, (prepared.draft.address for prepared in batch))
     if dated := [
         dated_address(prepared.draft.address, prepared.draft.published)
@@ -218,7 +221,7 @@ def _choose(
     stored: Mapping[str, Draft],
     revised: bool,
 ) -> list[tuple[str, bool]]:
-    """Give each article its key, and tell whether it is better than what stands there by then."""
+    """Return each article's key, and whether it beats the best earlier version at that key."""
     best, chosen = dict(stored), []
     for prepared, import_id in zip(batch, imports, strict=True):
         new = prepared.draft
@@ -241,7 +244,7 @@ def _choose(
 def _clear_texts(
     connection: Connection, ids: Collection[int], languages: Collection[str]
 ) -> dict[int, Signature]:
-    """Delete texts that are being replaced, and free their copies. Returns those to group again."""
+    """Delete these documents' texts, and return their copies, which must be grouped again."""
     if not ids:
         return {}
     rivals = ungroup(connection, ids)
@@ -251,7 +254,7 @@ def _clear_texts(
 
 
 def _free_copies(connection: Connection, ids: Collection[int], languages: Collection[str]) -> None:
-    """Let those of these texts that are duplicates stand on their own."""
+    """Clear the duplicate status of these texts, so that each is an independent document."""
     query = select(documents.c.id, documents.c.language).where(
         among(connection, documents.c.id, ids), documents.c.status == "duplicate"
     )
@@ -264,9 +267,10 @@ def _free_copies(connection: Connection, ids: Collection[int], languages: Collec
 
 
 def _hand_over_rows(connection: Connection, ids: Sequence[int]) -> list[tuple[int, int]]:
-    """Give each group of GDELT's rows to the first of these members, which are getting a text.
+    """Make the first member that gets a text the kept document of its group of GDELT rows.
 
-    Returns the pairs of such a member and the row that was kept, which its text will beat.
+    ``ids`` are the rows that are getting a text. Return pairs of such a member and the previously
+    kept row. Joining a pair demotes the latter, because it has no text.
     """
     if not ids:
         return []
@@ -321,7 +325,7 @@ def _row(prepared: Prepared, languages: Collection[str]) -> dict[str, Any]:
 
 
 def _state(counts: bool) -> dict[str, Any]:
-    """Give the status and the edition of a text that is not yet annotated."""
+    """Return the status and annotation version of a text that is not yet annotated."""
     return {"status": "kept" if counts else "not_english", "edition": WAITING if counts else None}
 
 

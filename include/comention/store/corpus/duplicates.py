@@ -1,8 +1,9 @@
 """Groups of copies, found through the signatures of texts and the keys of GDELT's rows.
 
-A group is everything that is linked by ``are_copies``, and ``copy_rank`` picks the member that is
-kept. The pick does not depend on the order of arrival. The group can: a text is compared with only
-a few holders of each band, so a copy is missed if earlier texts have filled all the shared bands.
+A group is a set of documents connected by ``are_copies``, and ``copy_rank`` picks the member that
+is kept. That choice does not depend on the order of arrival, but the group can. A text is compared
+with only a few documents in each band of its signature, so a copy is missed if earlier texts have
+filled all the bands that the two share.
 """
 
 import logging
@@ -24,14 +25,14 @@ from comention.text.duplicates import Signature, Wording, are_copies, signature_
 
 log = logging.getLogger(__name__)
 
-# A band that more texts share stands for boilerplate, or for a story that any of these few will
-# lead to. So a lookup reads a bounded number of rows, however much is stored.
-_PER_BAND = 4
-# Sites take a wire story up within this many days.
+# A band shared by more texts is boilerplate, or a story that any of the first few will match. The
+# limit bounds the rows that a lookup reads, however much is stored.
+_MAX_PER_BAND = 4
+# Sites republish a wire story within this many days.
 _KEY_DAYS = 2
 # The columns of ``documents`` that an annotation fills.
 ANNOTATED = ("edition", "checksum", "financial", "sentiment", "polarity", "stress")
-_KEPT_FOR = func.coalesce(documents.c.duplicate_of, documents.c.id)
+_KEPT_ID = func.coalesce(documents.c.duplicate_of, documents.c.id)
 
 _Pairs = Sequence[tuple[int, int]]
 
@@ -60,9 +61,10 @@ def group_copies(connection: Connection, new: Mapping[int, Signature]) -> None:
 def holders_of_keys(
     connection: Connection, wanted: Collection[tuple[int, Sequence[int]]], steps: int = 1
 ) -> dict[int, dict[int, int]]:
-    """Give, for each of these keys, the document that holds it on each day within reach.
+    """Map each wanted key to ``{day: document}`` for the days near the wanted days.
 
-    With two ``steps``, those are included whose copies may be within reach.
+    One step covers the days on which a copy can appear. With two ``steps``, the result also covers
+    the days of those copies' own copies.
     """
     reach = range(-steps * _KEY_DAYS, steps * _KEY_DAYS + 1)
     days = {day + step for day in {day for day, _ in wanted} for step in reach}
@@ -84,7 +86,8 @@ def group_by_keys(connection: Connection, new: CopyKeys) -> None:
         for hash_ in keys:
             near = [other for held, other in holders[hash_].items() if abs(held - day) <= _KEY_DAYS]
             same += [(id_, other) for other in near]
-            # A copy leaves no key, or a title that recurs daily would chain a whole year.
+            # A copy's key is not stored, or a title that recurs daily would chain a year of
+            # documents into one group.
             if not near:
                 holders[hash_][day] = id_
                 rows.append((day, hash_, id_))
@@ -93,8 +96,8 @@ def group_by_keys(connection: Connection, new: CopyKeys) -> None:
 
 
 def groups_of(connection: Connection, ids: Collection[int]) -> dict[int, int]:
-    """Give every member of these documents' groups, with the document that is kept for it."""
-    kept = select(_KEPT_FOR).where(among(connection, documents.c.id, ids))
+    """Map every member of these documents' groups to its group's kept document."""
+    kept = select(_KEPT_ID).where(among(connection, documents.c.id, ids))
     roots = set(connection.scalars(kept))
     copies = select(*documents.c["id", "duplicate_of"])
     found = connection.execute(copies.where(among(connection, documents.c.duplicate_of, roots)))
@@ -129,12 +132,12 @@ def join_copies(
 ) -> None:
     """Join the groups of the ``same`` pairs, and of the ``similar`` whose texts are copies.
 
-    ``keys`` are those by which new documents without a text were paired.
+    ``keys`` holds the keys by which new documents without a text were paired.
     """
     involved = {id_ for pair in (*same, *similar) for id_ in pair}
     if not involved:
         return
-    query = select(documents.c.id, _KEPT_FOR).where(among(connection, documents.c.id, involved))
+    query = select(documents.c.id, _KEPT_ID).where(among(connection, documents.c.id, involved))
     kept_for: dict[int, int] = dict(connection.execute(query).all())
     groups = _Groups(kept_for.items())
     texts = read_texts(connection, {id_ for pair in similar for id_ in pair})
@@ -155,7 +158,7 @@ def join_copies(
 
 
 def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs, _Pairs]:
-    """Store signatures. Returns the pairs with the same words, and those that share a band."""
+    """Store signatures, and return the pairs with identical words and those sharing a band."""
     hashes = {hash_ for each in new.values() for hash_ in (each.exact, *each.bands)}
     holders: dict[int, list[int]] = {}
     for hash_, id_ in connection.execute(
@@ -164,14 +167,14 @@ def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs
         holders.setdefault(hash_, []).append(id_)
     same, similar, rows = [], [], []
     for id_, signature in new.items():
-        if signature.exact in holders:  # its twin is in the index and stands for both
+        if signature.exact in holders:  # an identical text is indexed, and represents both
             same.append((id_, holders[signature.exact][0]))
             continue
         candidates: set[int] = set()
         for hash_ in {signature.exact, *signature.bands}:
             others = holders.setdefault(hash_, [])
             candidates.update(others)
-            if len(others) < _PER_BAND:
+            if len(others) < _MAX_PER_BAND:
                 others.append(id_)
                 rows.append((hash_, id_))
         similar += [(id_, other) for other in candidates - {id_}]
@@ -180,7 +183,7 @@ def _index(connection: Connection, new: Mapping[int, Signature]) -> tuple[_Pairs
 
 
 def _keep_the_best(connection: Connection, merged: list[set[int]], keys: CopyKeys) -> None:
-    """Keep one of each set of rivals. The others, and their copies, become its duplicates."""
+    """Keep the best document of each set. The others and their copies become its duplicates."""
     ids = {id_ for rivals in merged for id_ in rivals}
     rows = connection.execute(select(documents).where(among(connection, documents.c.id, ids)))
     copies: dict[int, Any] = {row.id: row for row in rows}

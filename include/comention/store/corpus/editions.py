@@ -1,8 +1,10 @@
-"""Which documents are still to be annotated.
+"""Annotation versions, which track the documents that still have to be annotated.
 
-An edition is one pass over the documents with one version of the ontology. Each document records
-the edition that annotated it, and is outdated unless that is the active one. After a change that
-affects only some documents, those are outdated, and the edition goes on under the new version.
+An annotation version, called an edition in the tables and the function names, is one pass over the
+documents with one version of the ontology. Each document records the annotation version that
+annotated it, and is outdated unless that is the active one. If a change of the ontology affects
+only some documents, those are marked outdated, and the same annotation version continues under the
+new version of the ontology.
 """
 
 from collections.abc import Collection, Mapping
@@ -18,24 +20,24 @@ from comention.store.tables.annotations import edition_records, editions
 from comention.store.tables.documents import daily_totals, documents, texts
 from comention.windows import Window
 
-# The edition of a document that was never annotated.
+# The annotation version of a document that was never annotated.
 WAITING = 0
 _SUPERSEDED = "superseded"
 
 
 class Edition(NamedTuple):
-    """One pass over the documents with one version of the ontology."""
+    """An annotation version: one pass over the documents with one version of the ontology."""
 
     id: int
     ontology_version: str
 
 
 class Recorded(NamedTuple):
-    """An edition that has a record of its files.
+    """An annotation version for which the ontology's files are recorded.
 
     Attributes:
-        languages: The version of each language that it has read.
-        saves: Grows whenever documents join it.
+        languages: The version of each language's files that it used.
+        saves: A counter that increases whenever annotations are saved under it.
     """
 
     id: int
@@ -45,20 +47,24 @@ class Recorded(NamedTuple):
 
 
 def active_edition(connection: Connection) -> Edition | None:
-    """Give the edition that annotations are now stored under, if there is one."""
+    """Return the annotation version under which annotations are stored, or None."""
     query = select(editions.c.id, editions.c.ontology_version).where(editions.c.active)
     row = connection.execute(query).first()
     return Edition(*row) if row else None
 
 
 def current_edition(connection: Connection, version: str) -> int | None:
-    """Give the latest edition of a version of the ontology, if it has one."""
+    """Return the id of the latest annotation version for an ontology version, or None."""
     query = select(func.max(editions.c.id)).where(editions.c.ontology_version == version)
     return connection.execute(query).scalar()
 
 
 def activate_edition(connection: Connection, version: str, *, anew: bool = False) -> None:
-    """Make a version's edition the active one: its earlier one, if any, unless ``anew``."""
+    """Activate the annotation version for an ontology version, creating it if necessary.
+
+    With ``anew``, all existing annotation versions are retired first, so every document is
+    outdated.
+    """
     if anew:
         _retire(connection, connection.scalars(select(editions.c.id)).all())
     id_ = current_edition(connection, version)
@@ -68,13 +74,13 @@ def activate_edition(connection: Connection, version: str, *, anew: bool = False
 
 
 def superseded_edition(connection: Connection) -> int:
-    """Give the edition that is never active, for annotations that no version would now make."""
+    """Return the id of a never-active annotation version, which marks documents as outdated."""
     first = select(func.min(editions.c.id)).where(editions.c.ontology_version == _SUPERSEDED)
     return connection.scalar(first) or _new_edition(connection, _SUPERSEDED)
 
 
 def _retire(connection: Connection, ids: Collection[int]) -> None:
-    """See that these editions are never active again, so that their documents stay outdated."""
+    """Deactivate these annotation versions for good, so that their documents stay outdated."""
     retired = editions.update().values(ontology_version=_SUPERSEDED, active=False)
     connection.execute(retired.where(among(connection, editions.c.id, ids)))
     records = among(connection, edition_records.c.edition, ids)
@@ -82,7 +88,7 @@ def _retire(connection: Connection, ids: Collection[int]) -> None:
 
 
 def recorded_editions(connection: Connection) -> dict[int, Recorded]:
-    """Give the editions that have a record of their files, by id."""
+    """Return the annotation versions whose ontology files are recorded, by id."""
     own = editions.c
     query = select(own.id, own.ontology_version, edition_records.c.languages, own.saves)
     rows = connection.execute(query.where(own.id == edition_records.c.edition))
@@ -90,13 +96,13 @@ def recorded_editions(connection: Connection) -> dict[int, Recorded]:
 
 
 def recorded_files(connection: Connection, edition: int) -> bytes:
-    """Read the packed ``ontology.record.Record`` of an edition that has one."""
+    """Read the packed ``ontology.record.Record`` of a recorded annotation version."""
     query = select(edition_records.c.files).where(edition_records.c.edition == edition)
     return bytes(connection.execute(query).scalar_one())
 
 
 def any_without_record(connection: Connection, ids: Collection[int]) -> bool:
-    """Tell whether any of these editions dates from before there were records."""
+    """Return whether any of these annotation versions, unless retired, has no recorded files."""
     query = select(editions.c.id).where(
         among(connection, editions.c.id, ids),
         editions.c.ontology_version != _SUPERSEDED,
@@ -108,9 +114,10 @@ def any_without_record(connection: Connection, ids: Collection[int]) -> bool:
 def record_edition(
     connection: Connection, edition: int, version: str, languages: Mapping[str, str], files: bytes
 ) -> None:
-    """Declare an edition's documents up to date with these files, and make it the active one.
+    """Record that an annotation version is up to date with these files, and activate it.
 
-    Another edition is kept only while it has documents, in case the change is taken back.
+    Other annotation versions are kept only while they have documents, in case the change of the
+    ontology is reverted.
     """
     sizes = edition_sizes(connection)
     others = connection.execute(
@@ -126,7 +133,7 @@ def record_edition(
 
 
 def count_save(connection: Connection, edition: int) -> None:
-    """Note that documents have joined an edition, which a search of it must not overlook."""
+    """Increase an annotation version's ``saves``, so that a search notices new documents."""
     saved = editions.update().values(saves=func.coalesce(editions.c.saves, 0) + 1)
     connection.execute(saved.where(editions.c.id == edition))
 
@@ -140,19 +147,19 @@ def _new_edition(connection: Connection, version: str) -> int:
 def outdated_counts(
     connection: Connection, version: str, window: Window | None = None
 ) -> dict[int, int]:
-    """Count, by edition, the documents that this version has yet to annotate."""
+    """Count by annotation version the documents that this ontology has yet to annotate."""
     current = current_edition(connection, version)
     return {id_: size for id_, size in edition_sizes(connection, window).items() if id_ != current}
 
 
 def edition_sizes(connection: Connection, window: Window | None = None) -> dict[int, int]:
-    """Count the documents of each edition that has any, and those that are waiting."""
+    """Count the documents of each non-empty annotation version, including ``WAITING``."""
     edition = daily_totals.c.edition
     return totals_by(connection, edition, edition >= WAITING, within(daily_totals.c.day, window))
 
 
 def first_of_edition(connection: Connection, edition: int, start: int) -> int | None:
-    """Give the least id, from ``start`` on, of a document of that edition."""
+    """Return the lowest document id >= ``start`` in an annotation version, or None."""
     query = select(documents.c.id).where(documents.c.edition == edition, documents.c.id >= start)
     return connection.execute(query.order_by(documents.c.edition, documents.c.id).limit(1)).scalar()
 
@@ -160,7 +167,7 @@ def first_of_edition(connection: Connection, edition: int, start: int) -> int | 
 def texts_of_edition(
     connection: Connection, edition: int, ids: range
 ) -> dict[int, tuple[str, str]]:
-    """Read the title and the text of that edition's documents in a range of ids."""
+    """Read the title and text of an annotation version's documents in a range of ids."""
     query = select(documents.c.id).where(
         documents.c.edition == edition, documents.c.id.between(ids.start, ids.stop - 1)
     )
@@ -168,7 +175,7 @@ def texts_of_edition(
 
 
 def sample_of_texts(connection: Connection, size: int) -> dict[int, tuple[str, str]]:
-    """Read up to so many texts, spread evenly over the ids."""
+    """Read up to ``size`` texts, spread evenly over the ids."""
     last = connection.scalar(select(func.max(texts.c.document))) or 0
     firsts = (
         connection.scalar(select(func.min(texts.c.document)).where(texts.c.document >= start))
@@ -178,6 +185,6 @@ def sample_of_texts(connection: Connection, size: int) -> dict[int, tuple[str, s
 
 
 def languages_of(connection: Connection, ids: Collection[int]) -> dict[int, str]:
-    """Give the language of each of these documents."""
+    """Return the language of each of these documents."""
     query = select(documents.c.id, func.coalesce(documents.c.language, "en"))
     return dict(connection.execute(query.where(among(connection, documents.c.id, ids))).all())

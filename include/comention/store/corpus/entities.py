@@ -17,7 +17,7 @@ _COLUMNS = ("id", "code", "kind", "category", "name", "parent")
 
 
 def save_ontology(connection: Connection, ontology: "Ontology") -> None:
-    """Make this the active ontology. Entities that it lacks stay, since mentions may name them."""
+    """Store and activate an ontology. Entities that it lacks stay, as mentions may use them."""
     active = active_edition(connection)
     if active and active.ontology_version == ontology.version:
         return
@@ -57,7 +57,7 @@ def _insert(connection: Connection, rows: list[tuple[str, str, str, str, str | N
 
 
 def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
-    """Give the row numbers of those of these entities that are stored."""
+    """Map each of these codes that is stored to its entity id."""
     ids: dict[str, int] = {}
     ordered = sorted(codes)
     for start in range(0, len(ordered), 10_000):  # both databases limit a query's parameters
@@ -67,7 +67,7 @@ def stored_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 
 
 def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]:
-    """Give the row numbers of entities, adding unknown ones with the kind ``other``."""
+    """Map codes to entity ids, adding unknown entities with the kind ``other``."""
     ids = stored_ids(connection, codes)
     if unknown := sorted(set(codes) - ids.keys()):
         _insert(connection, [(code, "other", "other", code, None) for code in unknown])
@@ -76,13 +76,13 @@ def entity_ids(connection: Connection, codes: Collection[str]) -> dict[str, int]
 
 
 def entity_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
-    """Give the names of those of these entities that are stored."""
+    """Map each of these codes that is stored to its entity's name."""
     query = select(entities.c.code, entities.c.name).where(entities.c.code.in_(set(codes)))
     return dict(connection.execute(query).all())
 
 
 def entities_of_class(connection: Connection, kind: str) -> dict[int, str]:
-    """Give the codes, by row number, of the entities in a class or in any class below it."""
+    """Map entity ids to codes, for the entities of a class and of all its subclasses."""
     hierarchy = connection.execute(select(classes.c.name, classes.c.parent)).all()
     family = {kind}
     while below := {name for name, parent in hierarchy if parent in family} - family:

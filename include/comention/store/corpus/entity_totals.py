@@ -1,7 +1,7 @@
 """Each country's totals by source and day, so that years of series need no scan of the articles.
 
-They count as the views do. Every change of a document or of its mentions takes the document out of
-them first, and adds it again afterwards.
+The totals follow the same counting rules as the SQL views. Every change of a document or of its
+mentions first subtracts the document from the totals, and adds it again afterwards.
 """
 
 from collections import Counter
@@ -37,7 +37,7 @@ from comention.store.tables.counting import (
 from comention.store.tables.documents import documents
 
 SUMS = ("documents", "judged", "stress", "from_titles", "toned", "tone")
-TONE_SCALE = 1000  # tones are summed as whole numbers, so that taking one out leaves no remainder
+TONE_SCALE = 1000  # tones are summed as integers, so that subtracting leaves no rounding error
 
 _COUNTRIES = select(entities.c.id).where(entities.c.kind == "country")
 _conditions = cache(conditions_of_views)
@@ -96,12 +96,15 @@ def tally_counts(
 ) -> None:
     """Do what ``tally_countries`` does for new imported mentions, without reading them back.
 
-    They are financial and have neither a language nor a length, so one rule decides.
+    Such documents are financial and have no language or length, so only ``min_mentions`` applies.
     """
     rule = select(counting_rules.c.value).where(counting_rules.c.rule == "min_mentions")
-    least = int(connection.scalar(rule) or 1)
+    min_mentions = int(connection.scalar(rule) or 1)
     totals = Counter(
-        (code, day) for _, day, _, counts in counted for code in counts if counts[code] >= least
+        (code, day)
+        for _, day, _, counts in counted
+        for code in counts
+        if counts[code] >= min_mentions
     )
     countries = set(connection.scalars(_COUNTRIES))
     rows = [
@@ -114,7 +117,7 @@ def tally_counts(
 
 
 def recount_countries(connection: Connection) -> None:
-    """Make the totals anew, after a change of the rules or of which entities are countries."""
+    """Rebuild the totals, after a change of the rules or of which entities are countries."""
     connection.execute(entity_totals.delete())
     tally_documents(connection, true(), 1)
     tally_countries(connection, true(), 1)

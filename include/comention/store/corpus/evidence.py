@@ -1,6 +1,6 @@
-"""Reading what lies behind a count: the documents of a tie or a name, and whom else they name.
+"""Reading the evidence behind a count: the documents of a pair or entity, and their entities.
 
-A filter on ``entity + 0`` keeps the planner on the key that starts with the document.
+Filtering on ``entity + 0`` makes the query planner use the key that starts with the document.
 """
 
 from collections.abc import Collection
@@ -18,7 +18,7 @@ _READABLE = documents.c.words.is_not(None) | documents.c.title.is_not(None)
 
 
 class StoredEntity(NamedTuple):
-    """An entity, with the row number by which mentions refer to it."""
+    """An entity, with the id by which mentions refer to it."""
 
     id: int
     code: str
@@ -27,16 +27,17 @@ class StoredEntity(NamedTuple):
 
 
 class OriginTotals(NamedTuple):
-    """Some documents of one source and language."""
+    """Totals over some documents of one source and language."""
 
     source: str
     language: str | None
     documents: int
     readable: int  # those with a title or a text
-    first: int  # as day numbers
+    first: int  # the first and the last day, as ordinals
     last: int
     toned: int
-    tones: float  # their sum
+    # The sum of the tones of the ``toned`` documents, which are those that have a tone.
+    tones: float
 
 
 class ArticleRow(NamedTuple):
@@ -100,7 +101,7 @@ def count_by_day(connection: Connection, selection: Selection) -> dict[date, int
 
 
 def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
-    """Sum documents up by source and language."""
+    """Total these documents by source and language."""
     key = documents.c.source, documents.c.language
     query = select(
         *key,
@@ -117,9 +118,9 @@ def origins(connection: Connection, ids: Collection[int]) -> list[OriginTotals]:
 def entity_counts(
     connection: Connection, ids: Collection[int], least: int, rules: Selection | None = None
 ) -> dict[int, int]:
-    """Count in how many of these documents each entity is named, if in ``least`` or more.
+    """Count how many of these documents name each entity, omitting counts below ``least``.
 
-    With ``rules``, it must be named as often as they ask.
+    With ``rules``, a document counts only if it has the number of mentions that they require.
     """
     entity = mentions.c.entity + 0
     named = select(entity.label("entity")).where(among(connection, mentions.c.document, ids))
@@ -139,7 +140,7 @@ def article_rows(
     *,
     short_texts: bool = False,
 ) -> list[ArticleRow]:
-    """Read these documents, and count those of the ``countries`` that count in each."""
+    """Read these documents, each with the number of the ``countries`` that count in it."""
     rules = Selection(min_mentions=min_mentions, short_texts=short_texts)
     counted = select(func.count()).where(
         mentions.c.document == documents.c.id,

@@ -1,6 +1,6 @@
 """The stored texts, and their full-text index: FTS5 on SQLite, GIN on PostgreSQL.
 
-A stored text is the title and the paragraphs, parted by blank lines. It is never changed in
+A stored text is the title and the paragraphs, separated by blank lines. It is never changed in
 place. Chinese has no spaces, so both indexes hold its characters one by one.
 """
 
@@ -30,7 +30,7 @@ from comention.store.tables.documents import texts
 from comention.text.search_syntax import Query
 from comention.text.search_words import as_indexed, is_chinese
 
-# FTS5 can skip to a range of row numbers only, so a row's number is its day and then its document.
+# FTS5 can restrict a search only by a range of rowids, so rowid = day * _DAY + document.
 _index = table("text_index", column("rowid", BigInteger), column("text"), column("text_index"))
 _DAY = 2**40
 _ALL_DAYS = range(date.max.toordinal() + 1)
@@ -44,7 +44,7 @@ def add_texts(connection: Connection, rows: Sequence[tuple[int, int, str, str]])
 
 
 def index_texts(connection: Connection, which: ColumnElement[bool] | None = None) -> None:
-    """Index texts that were just inserted. PostgreSQL has done so by itself."""
+    """Index texts that were just inserted. PostgreSQL does this automatically."""
     if is_sqlite(connection):
         rows = _index_rows(connection).where(true() if which is None else which)
         connection.execute(insert(_index).from_select(["rowid", "text"], rows))
@@ -60,7 +60,7 @@ def remove_texts(connection: Connection, ids: Collection[int]) -> None:
 
 
 def _index_rows(connection: Connection) -> Select[tuple[int, str]]:
-    """Select each text as SQLite's index takes it, with its row number."""
+    """Select each text's rowid and the form of the text that SQLite indexes."""
     if as_indexed not in connection.info:
         driver: Any = connection.connection.driver_connection
         driver.create_function("as_indexed", 1, as_indexed, deterministic=True)
@@ -80,14 +80,14 @@ def having_words(
     connection: Connection, words: Sequence[Collection[str]], days: range
 ) -> Select[tuple[int]]:
     """Select the documents with a spelling of each word. Spellings are letters and digits."""
-    # The index knows that a text has the characters. Only the text shows that they stand together.
+    # The index shows only that a text has the characters. The text shows whether they are adjacent.
     chinese = [spelling for word in words for spelling in word if is_chinese(spelling)]
     together = [texts.c.text.contains(word) for word in chinese]
     return _matching(connection, _all_of(connection, words), days, together)
 
 
 def maybe_matching(connection: Connection, query: Query, days: range) -> Select[tuple[int]]:
-    """Select the documents that meet a query with wanted words, as far as the index can tell."""
+    """Select the candidates for a query with wanted words, using the index alone."""
     _, either, both, but_not = _operators(connection)
     wanted = both.join(
         "(" + either.join(_all_of(connection, phrase.words) for phrase in group) + ")"
@@ -117,7 +117,7 @@ def _operators(connection: Connection) -> tuple[str, str, str, str]:
 
 
 def _all_of(connection: Connection, words: Sequence[Collection[str]]) -> str:
-    """Write the index's query for a spelling of each word, and for each Chinese character."""
+    """Build an index query that requires a spelling of each word, and each Chinese character."""
     quote, either, both, _ = _operators(connection)
     characters = "".join(spelling for word in words for spelling in word if is_chinese(spelling))
     indexed = [word for word in words if not any(map(is_chinese, word))]
@@ -138,8 +138,8 @@ def _matching(
             column("text_index").op("MATCH")(query),
             _index.c.rowid.between(days.start * _DAY, days.stop * _DAY - 1),
         )
-    # As a subquery, the words are hidden from the planner, which would pass the index over for
-    # frequent ones and split each text anew.
+    # A subquery hides the words from the planner. Otherwise it would skip the index for frequent
+    # words, and tokenise every text again.
     hidden = select(cast(literal(query), TSQUERY)).scalar_subquery()
     return select(texts.c.document).where(
         func.text_words(texts.c.text).op("@@")(hidden),

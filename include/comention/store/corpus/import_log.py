@@ -17,7 +17,7 @@ _LISTED = imports.c.state != "undone"
 
 
 class ImportKey(NamedTuple):
-    """What is imported. The same content, read with the same ``options``, is the same import."""
+    """The identity of an import. The same content with the same ``options`` is the same import."""
 
     kind: Literal["documents", "mentions"]
     file: str
@@ -26,7 +26,7 @@ class ImportKey(NamedTuple):
 
 
 class Brought(NamedTuple):
-    """Some of an import's documents: how many, how many were new, and their first and last day."""
+    """A batch of an import's documents: their number, how many were new, and their day range."""
 
     documents: int
     added: int
@@ -92,12 +92,12 @@ def _import(row: Any) -> Import:
 
 
 def last_import(connection: Connection) -> int:
-    """Give the highest number that an import has had."""
+    """Return the highest import id used so far."""
     return connection.scalar(select(func.max(imports.c.id))) or 0
 
 
 def is_undone(connection: Connection, import_id: int) -> bool:
-    """Tell whether an import was made and has been undone."""
+    """Return whether an import was made and has been undone."""
     return import_id in connection.scalars(select(imports.c.id).where(~_LISTED))
 
 
@@ -107,7 +107,7 @@ def half_undone(connection: Connection) -> list[int]:
 
 
 def open_imports(connection: Connection, keys: Collection[ImportKey]) -> dict[ImportKey, int]:
-    """Give each key the number of its import, which is a new one unless it was made before."""
+    """Map each key to the id of its import, recording a new import where none exists."""
     query = select(*imports.c["digest", "options", "kind", "id"]).where(
         imports.c.digest.in_({key.digest for key in keys}),
         imports.c.state.in_(("unfinished", "done")),
@@ -125,7 +125,7 @@ def open_imports(connection: Connection, keys: Collection[ImportKey]) -> dict[Im
 
 
 def count_imported(connection: Connection, parts: Collection[tuple[int, Brought]]) -> None:
-    """Add to the counts of imports. A finished one that is read again counts only what is new."""
+    """Add to the counts of imports. Reading a finished import again adds only new documents."""
     own = imports.c
     read, new, first, last = (
         bindparam(f"new_{name}", type_=own.id.type) for name in Brought._fields
@@ -153,6 +153,6 @@ def finish_imports(connection: Connection, keys: Collection[ImportKey]) -> None:
 
 
 def mark_undo(connection: Connection, import_id: int, state: State) -> None:
-    """Record how far an undo has come. From its start, the import's files may be read anew."""
+    """Record the state of an undo, and delete the import's checkpoints so it can be repeated."""
     connection.execute(imports.update().where(imports.c.id == import_id).values(state=state))
     connection.execute(import_marks.delete().where(import_marks.c.import_id == import_id))

@@ -1,4 +1,4 @@
-"""Imported files: how far each has come, by its digest, and its source, by its name."""
+"""Imported files: each file's checkpoint, keyed by digest, and its source, keyed by name."""
 
 import re
 from collections import Counter, defaultdict
@@ -20,26 +20,26 @@ _FILE_ENDING = re.compile(r"\.(csv|tsv|txt|jsonl?|ndjson|xlsx?|docx|rtf|html?|xm
 
 
 class Mark(NamedTuple):
-    """The last line that is stored, and whether the file has been read to its end."""
+    """A file's checkpoint: the last stored line, and whether the file was read to its end."""
 
     line: int = 0
     finished: bool = False
 
 
 def load_mark(connection: Connection, file: str) -> Mark:
-    """Read how far a file has come; line 0 for a new one."""
+    """Read a file's checkpoint, which is line 0 for a new file."""
     query = select(import_marks.c.line, import_marks.c.finished).where(import_marks.c.file == file)
     return Mark(*connection.execute(query).first() or ())
 
 
 def load_marks(connection: Connection) -> dict[str, Mark]:
-    """Read how far every file has come."""
+    """Read the checkpoints of all files."""
     rows = connection.execute(select(*import_marks.c["file", "line", "finished"]))
     return {file: Mark(line, finished) for file, line, finished in rows}
 
 
 def marks_without_import(connection: Connection) -> list[str]:
-    """List the files that were read before imports were recorded."""
+    """List the files that have a checkpoint but belong to no recorded import."""
     unrecorded = import_marks.c.import_id.is_(None), import_marks.c.line > 0
     return [*connection.scalars(select(import_marks.c.file).where(*unrecorded))]
 
@@ -47,9 +47,9 @@ def marks_without_import(connection: Connection) -> list[str]:
 def save_marks(
     connection: Connection, marks: Mapping[str, Mark], imports: Mapping[str, int] | None = None
 ) -> None:
-    """Record how far files have come, in the transaction that stores the rows up to there.
+    """Save files' checkpoints, in the same transaction that stores the rows up to them.
 
-    ``imports`` gives the import of each file that has brought documents.
+    ``imports`` gives the import id of each file that has added documents.
     """
     insert = upsert(connection, import_marks)
     newer: dict[str, Any] = {name: insert.excluded[name] for name in Mark._fields}
@@ -72,7 +72,7 @@ class ImportedFile(NamedTuple):
 
 
 def note_files(connection: Connection, origins: Collection[tuple[str, str]]) -> None:
-    """Record the files among these pairs of a source and a tagger, as still to be decided."""
+    """Register the files among these ``(source, tagger)`` pairs, with their source undecided."""
     files = {
         name for name, tagger in origins if tagger == MENTIONS or _FILE_ENDING.search(name.lower())
     }
@@ -82,7 +82,7 @@ def note_files(connection: Connection, origins: Collection[tuple[str, str]]) -> 
 
 
 def decided_sources(connection: Connection) -> dict[str, str | None]:
-    """Give each file its source, or None if that is still to be decided."""
+    """Map each file to its source, or to None if that is undecided."""
     return dict(connection.execute(select(*imported_files.c["file", "source"])).all())
 
 
@@ -96,7 +96,7 @@ def save_sources(
 
 
 def decided_since(connection: Connection, import_id: int) -> dict[str, int]:
-    """Give the files whose source was decided after this import or a later one, and after which."""
+    """Map each file whose source was decided after this import or a later one to that import."""
     query = select(*imported_files.c["file", "decided_after"])
     return dict(connection.execute(query.where(imported_files.c.decided_after >= import_id)).all())
 
@@ -116,7 +116,7 @@ def files_with_mentions(connection: Connection, days: range) -> list[str]:
 
 
 def sources_of_files(connection: Connection, period: Window | None) -> dict[str, str]:
-    """Give the source of each file that has documents in the period and counts as another."""
+    """Map each file with documents in the period to its source, if that differs from its name."""
     own = documents.c.source == imported_files.c.file, within(documents.c.day, period)
     joined = imported_files.c.source != imported_files.c.file, exists().where(*own)
     query = select(*imported_files.c["file", "source"]).where(*joined)
@@ -134,7 +134,7 @@ def days_of_files(connection: Connection) -> dict[str, Counter[int]]:
 
 
 def countries_of_file(connection: Connection, file: str) -> Counter[int]:
-    """Count the documents of a file that name each country, by the country's row number."""
+    """Count the documents of a file that name each country, by entity id."""
     own = select(documents.c.id).where(documents.c.source == file)
     query = select(mentions.c.entity, func.count()).where(mentions.c.document.in_(own))
     counts = dict(connection.execute(query.group_by(mentions.c.entity)).all())

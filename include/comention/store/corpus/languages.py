@@ -29,21 +29,22 @@ _SET_ASIDE = (documents.c.status == "not_english") & _HAS_TEXT
 
 
 def language_versions(connection: Connection) -> dict[str, str]:
-    """Give the languages that count, each with the version of its files."""
+    """Map each language that counts to the version of its files."""
     return dict(connection.execute(select(languages)).all()) or {"en": ""}
 
 
 def counted_languages(connection: Connection) -> set[str]:
-    """Give the codes of the languages whose documents are kept and annotated."""
+    """Return the codes of the languages whose documents are kept and annotated."""
     return set(language_versions(connection))
 
 
 def count_languages(connection: Connection, versions: Mapping[str, str]) -> None:
     """Make these languages the ones that count, each with this version of its files.
 
-    The texts of a new language then wait to be annotated, and those of a dropped one are set aside.
-    Those of a changed one are outdated, unless their edition has a record of its files, by which
-    the next run finds the affected ones. It needs the write lock named ``documents``.
+    The texts of a new language then wait to be annotated, and those of a dropped language lose
+    their annotations. The texts of a changed language are marked outdated, unless their annotation
+    version has recorded files, from which the next run finds the affected texts. The caller must
+    hold the write lock ``documents``.
     """
     before = language_versions(connection)
     if before == versions:
@@ -66,7 +67,7 @@ def count_languages(connection: Connection, versions: Mapping[str, str]) -> None
 def _change(
     connection: Connection, codes: Collection[str], which: ColumnElement[bool], **values: object
 ) -> list[int]:
-    """Give new values to some documents of these languages, and list those documents."""
+    """Update the documents of these languages that meet a condition, and return their ids."""
     query = select(documents.c.id).where(documents.c.language.in_(sorted(codes)), which)
     ids = list(connection.scalars(query)) if codes else []
     for start in range(0, len(ids), _BATCH):

@@ -1,7 +1,7 @@
-"""Reading the selected mentions, by the million.
+"""Reading millions of selected mentions quickly.
 
-Drivers take a microsecond for each value that they hand over. So the database joins the documents
-of each entity and day into one text, which numpy reads.
+Database drivers take a microsecond for each value that they return. So the database joins the
+document ids of each entity and day into one string, which numpy parses.
 """
 
 from collections.abc import Sequence
@@ -36,9 +36,9 @@ _KIND = *_ORIGIN, documents.c.stress.is_not(None)
 
 
 class MentionRows(NamedTuple):
-    """Each entity that counts in a document, as arrays of one length, unsorted.
+    """Unsorted parallel arrays, with an entry for each entity that counts in a document.
 
-    ``numbers`` are the documents' ids, and an entity is its place among the sorted codes.
+    ``numbers`` holds document ids, and ``entities`` holds indices into the sorted codes.
     """
 
     numbers: NDArray[np.int64]
@@ -47,7 +47,7 @@ class MentionRows(NamedTuple):
 
 
 class DocumentKind(NamedTuple):
-    """The origin of some documents, and whether they were ``judged``: read for stress."""
+    """The origin of some documents. ``judged`` says whether they were checked for stress."""
 
     source: str
     language: str
@@ -56,7 +56,7 @@ class DocumentKind(NamedTuple):
 
 
 class DocumentRows(NamedTuple):
-    """Documents in the order of their ids. ``kind_of`` is each one's place in ``kinds``."""
+    """Documents in the order of their ids. ``kind_of`` holds each one's index into ``kinds``."""
 
     numbers: NDArray[np.int64]
     days: NDArray[np.int32]
@@ -75,8 +75,8 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
         which = selected(connection, selection.naming(codes), mentions)
         query = select(*key, joined).where(which).group_by(*key)
     else:
-        # A look-up for each entity and day saves a quarter of the time,
-        # but could seek a topic again in each.
+        # One lookup per entity and day saves a quarter of the time. It is not used with a topic,
+        # whose filter might then run again for each lookup.
         which = selected(connection, replace(selection, period=None, entities=None), mentions)
         days = select(kept_totals.c.day).where(within(kept_totals.c.day, selection.period))
         day, entity = days.distinct().subquery().c.day, entities.c.id
@@ -95,19 +95,19 @@ def selected_mentions(connection: Connection, selection: Selection) -> MentionRo
 def with_stress(
     connection: Connection, selection: Selection, rows: MentionRows
 ) -> NDArray[np.bool_]:
-    """Tell which of a period's ``selected_mentions`` tie their entity to debt trouble."""
+    """Flag those of a period's ``selected_mentions`` that tie their entity to debt trouble."""
     assert selection.period
     codes = sorted(selection.entities or ())
     ids = stored_ids(connection, codes)
     places = {ids[code]: place for place, code in enumerate(codes) if code in ids}
-    # The index of the mentions lacks the flag, so the few documents that have one lead the way.
+    # The index of the mentions lacks the stress flag, so start from the few documents with stress.
     in_period = published_within(documents.c.published, selection.period)
     troubled = select(documents.c.id).where(in_period, documents.c.stress)
     entity = (mentions.c.entity + 0).label("country")
     query = select(entity, joined_numbers(connection, mentions.c.document)).group_by(entity.name)
     which: ColumnElement[bool] = mentions.c.document.in_(troubled)
     firms = select(entities.c.id).where(entities.c.id.in_(places), entities.c.kind == "company")
-    if connection.scalar(firms.limit(1)):  # a document's own flag is for countries
+    if connection.scalar(firms.limit(1)):  # documents.stress covers only countries
         which = selected(connection, selection, mentions)
     found = connection.execute(query.where(which, mentions.c.stress))
     groups = [row for row in found if row[0] in places]
@@ -134,7 +134,7 @@ def selected_documents(connection: Connection, selection: Selection) -> Document
 
 
 def only_kind(connection: Connection, selection: Selection) -> DocumentKind | None:
-    """Give the kind of a period's selected documents, if the totals show that they have but one."""
+    """Return the kind of a period's selected documents if the totals show only one, or None."""
     assert selection.period
     in_period = published_within(documents.c.published, selection.period)
     query = select(*_KIND).where(in_period, documents.c.status == "kept").limit(1)
@@ -144,7 +144,7 @@ def only_kind(connection: Connection, selection: Selection) -> DocumentKind | No
     kind = DocumentKind(*first)
     if kind.tagger == MENTIONS:
         return kind
-    if not views_follow(connection, selection):  # then the totals are of other documents
+    if not views_follow(connection, selection):  # the totals use other counting rules
         return None
     totals = entity_totals.c
     sums = select(func.sum(totals.judged), func.sum(totals.documents))
@@ -156,10 +156,11 @@ def only_kind(connection: Connection, selection: Selection) -> DocumentKind | No
 def origins_of(
     connection: Connection, ids: NDArray[np.int64], period: Window | None
 ) -> tuple[list[tuple[str, str, str]], NDArray[np.int32]]:
-    """List the ``source, language, tagger`` of documents, and give each its place in that list.
+    """Return the documents' ``(source, language, tagger)`` origins, and each one's index.
 
-    The ids are sorted, and of this period. What is unknown is empty. Most documents of an archive
-    share one origin, so only those are fetched whose origin differs from the middle one's.
+    The ids must be sorted and belong to this period. An unknown field is empty. Most documents of
+    an archive share one origin, so only the documents whose origin differs from that of the middle
+    document are fetched.
     """
     stored = documents.c["source", "language", "tagger"]
     middle = select(*stored, *_ORIGIN).where(documents.c.id == int(ids[len(ids) // 2]))
@@ -182,7 +183,7 @@ def origins_of(
 
 
 def _has_one_origin(connection: Connection, period: Window | None, source: str) -> bool:
-    """Tell from the totals and an index whether a period's documents are all of one origin."""
+    """Check, using only totals and an index, whether a period's documents share one origin."""
     kept = within(kept_totals.c.day, period), kept_totals.c.documents > 0
     kinds = select(*kept_totals.c["language", "tagger"]).where(*kept).distinct()
     own = select(func.count()).where(documents.c.source == source, within(documents.c.day, period))

@@ -1,7 +1,7 @@
-"""Removing GDELT's rows that are not financial, while the totals stay as they are.
+"""Removing GDELT's non-financial rows, without changing the totals.
 
-Each leaves a small record. By it the row is recognised when it comes again, and then counts once.
-Writing needs the lock named ``documents``.
+Each removed row leaves a small record, so that it is recognised and not counted twice if it arrives
+again. Writing needs the lock named ``documents``.
 """
 
 from collections import Counter, defaultdict
@@ -24,7 +24,7 @@ from comention.store.tables.imports import document_versions
 from comention.store.tables.removed import removed_rows, removed_totals
 from comention.text.hashing import stable_hash
 
-# Written into the query, so that both planners see that the partial index fits.
+# The value is inlined, so that both databases' planners can use the partial index.
 _OF_GDELT = documents.c.tagger == literal(GDELT, literal_execute=True)
 _COLUMNS = documents.c[
     "id", "duplicate_of", "day", "reference", "checksum", "language", "source", "url", "tagger"
@@ -32,23 +32,24 @@ _COLUMNS = documents.c[
 
 
 def removed_addresses(connection: Connection, wanted: Iterable[str]) -> set[str]:
-    """Give those of these addresses whose row has been removed."""
+    """Return those of these addresses whose row has been removed."""
     hashes = {stable_hash(address): address for address in wanted}
     query = select(removed_rows.c.hash).where(among(connection, removed_rows.c.hash, hashes))
     return {hashes[hash_] for hash_ in connection.scalars(query)}
 
 
 def days_with_other_news(connection: Connection, before: date) -> list[int]:
-    """List the earlier days that have had rows of GDELT that are not financial, oldest first."""
+    """List the days before ``before`` that have had non-financial GDELT rows, oldest first."""
     own = kept_totals.c
     which = own.tagger == GDELT, own.documents > own.financial, own.day < before.toordinal()
     return list(connection.scalars(select(own.day).where(*which).distinct().order_by(own.day)))
 
 
 def unused_rows(connection: Connection, day: int, triggers: Collection[int]) -> dict[int, str]:
-    """Give the id in GDELT of each row of a day that is kept and not financial.
+    """Map the id of each kept, non-financial GDELT row of a day to its id in GDELT.
 
-    A row that names a country and one of the ``triggers`` is left out: events count those.
+    A row that names both a country and one of the ``triggers`` is left out, because event detection
+    needs it.
     """
 
     def names(some: Any) -> Any:
@@ -65,7 +66,7 @@ def unused_rows(connection: Connection, day: int, triggers: Collection[int]) -> 
 
 
 def rows_that_an_undo_returns_to(connection: Connection) -> set[int]:
-    """Give the documents whose copy a row was, before an import took that row's place."""
+    """Return the documents that an undo needs, as originals of duplicates an import replaced."""
     own = document_versions.c
     replaced = own.kind == "rows", own.import_id.is_(None), own.content.is_not(None)
     places = set(connection.scalars(select(own.place).where(*replaced)))
@@ -74,10 +75,10 @@ def rows_that_an_undo_returns_to(connection: Connection) -> set[int]:
 
 
 def remove_rows(connection: Connection, ids: Collection[int], files: Mapping[str, date]) -> int:
-    """Remove these ``unused_rows`` with their copies, and count all that went.
+    """Remove these ``unused_rows`` with their copies, and return the number removed.
 
-    ``files`` has the day of each file that rows may be from, by its ``file_of``. A group of copies
-    stays whole if one of them is from another file, or if an import or a feed has a part in it.
+    ``files`` maps the ``file_of`` prefix of each eligible file to its day. A group of copies stays
+    intact if any member comes from another file, or is used by an import or a feed.
     """
     chosen = among(connection, documents.c.id, ids), _OF_GDELT, ~documents.c.financial
     groups = {row.id: [row] for row in connection.execute(select(*_COLUMNS).where(*chosen))}
@@ -112,7 +113,7 @@ def remove_rows(connection: Connection, ids: Collection[int], files: Mapping[str
 
 
 def file_of(reference: str) -> str:
-    """Give the start that the ids of one file's rows share.
+    """Return the prefix that the GDELT ids of one file's rows share.
 
     >>> file_of("20200318104500-17"), file_of("20200318104500-T17")
     ('20200318104500-', '20200318104500-T')
@@ -121,8 +122,8 @@ def file_of(reference: str) -> str:
 
 
 def _free_addresses(connection: Connection, rows: Collection[Any]) -> dict[int, int]:
-    """Give the hash of the address of each of these rows in which no import or feed has a part."""
-    # The table of addresses has no index of documents, so each hash is worked out again.
+    """Map the id of each of these rows that no import or feed uses to its address hash."""
+    # ``addresses`` has no index on the document, so each hash is computed again.
     wanted = {
         stable_hash(address): row.id for row in rows if (address := place_on_web(row.url or "")[1])
     }
@@ -133,7 +134,7 @@ def _free_addresses(connection: Connection, rows: Collection[Any]) -> dict[int, 
     for column in (document_versions.c.place, downloads.c.document):
         for id_ in connection.scalars(select(column).where(among(connection, column, hashes))):
             hashes.pop(id_, None)
-    # An address that came back after its removal, as by an undo, has its record already.
+    # An address that was restored after removal, for example by an undo, already has a record.
     known = select(removed_rows.c.hash).where(among(connection, removed_rows.c.hash, wanted))
     for hash_ in connection.scalars(known):
         hashes.pop(wanted[hash_], None)
@@ -153,7 +154,8 @@ def _checksum_of(reference: str) -> int:
 def make_room_for(connection: Connection, rows: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
     """Take removed rows out of the totals, so that the caller can store them again.
 
-    Rows are given and returned as their address and their id in GDELT. Duplicates stay removed.
+    Rows are given and returned as ``(address, id in GDELT)``. Return the rows that may be stored
+    again. Duplicates stay removed.
     """
     wanted: dict[int, list[tuple[str, str]]] = defaultdict(list)
     for row in rows:

@@ -33,18 +33,24 @@ from comention.store.tables.documents import documents
 from comention.text.search_syntax import Query
 from comention.windows import Window
 
-# In documents. Small steps suit frequent words, and five steps reach back over millions.
-_FIRST_SLICE, _GROWTH = 1000, 8
-_MANY = 500  # if so many are wanted, steps only double, since all that a step finds is sorted
-_FEW = 2000  # so many ids are checked quicker than an index is scanned
-_READ_AT_ONCE = 250  # texts
-_SCANNED = 3_000_000  # up to so many documents, the sources of all are counted
-_SAMPLED = 300_000  # beyond that, those of the ones stored last
+# A search goes back in time in growing slices. Small slices suit frequent words, and five slices
+# cover millions of documents.
+_FIRST_SLICE = 1000  # documents
+_GROWTH = 8  # the factor from one slice to the next
+# If this many results are wanted, slices only double, because all matches in a slice are sorted.
+_MANY = 500
+_FEW = 2000  # checking fewer ids than this is quicker than scanning an index
+_TEXTS_PER_READ = 250
+_MAX_SCANNED = 3_000_000  # sources are counted over all documents up to this number
+_SAMPLED = 300_000  # in a larger store, only over this many most recently stored documents
 
 
 @dataclass(frozen=True)
 class Criteria:
-    """What a document must all meet. Of each set in ``words`` and ``entities`` it needs one."""
+    """The conditions of a search, all of which a document must meet.
+
+    The document needs at least one member of each set in ``words`` and in ``entities``.
+    """
 
     words: Sequence[Collection[str]]
     entities: Sequence[Collection[int]]
@@ -54,10 +60,10 @@ class Criteria:
     polarity: str | None
     min_mentions: int
     finance_only: bool
-    selection: Selection | None = None  # in place of the window and the two rules
+    selection: Selection | None = None  # replaces window, min_mentions and finance_only
     ids: Collection[int] | None = None  # the only documents to search
     query: Query = field(default_factory=Query)  # phrases, alternatives and unwanted words
-    stress: bool = False  # whether it must show stress: for the first entity, or else for any
+    stress: bool = False  # require stress for the first entity, or without entities for any country
 
     @property
     def counted(self) -> Selection:
@@ -76,7 +82,8 @@ def find_with_limit(
 ) -> tuple[list[Row[Any]], date | None]:
     """Find the newest ``count`` matching documents, reading at most ``max_read`` texts.
 
-    If that limit ended the search, the day that it had reached is given too.
+    Return the documents, and the day that the search had reached if the limit ended it, or else
+    None.
     """
     unsure = criteria.query.beyond_the_index()
     if not unsure.size:
@@ -84,7 +91,7 @@ def find_with_limit(
     found: list[Row[Any]] = []
     candidates = _candidates(connection, criteria, None if max_read is None else max_read + 1)
     allowed = islice(candidates, max_read)
-    while rows := list(islice(allowed, _READ_AT_ONCE)):
+    while rows := list(islice(allowed, _TEXTS_PER_READ)):
         texts = read_texts(connection, [row.id for row in rows])
         whole = ("\n\n".join(texts.get(row.id) or [row.title or ""]) for row in rows)
         found += (row for row, text in zip(rows, whole, strict=True) if unsure.matches(text))
@@ -97,9 +104,10 @@ def find_with_limit(
 def _candidates(
     connection: Connection, criteria: Criteria, count: int | None
 ) -> Iterator[Row[Any]]:
-    """Yield the newest ``count`` documents that meet the criteria as far as the indexes can tell.
+    """Yield the newest ``count`` documents that meet the criteria according to the indexes.
 
-    The search goes back in ever longer steps, so a frequent word costs no more than a rare one.
+    The search goes back in growing slices of days, so a frequent word costs no more than a rare
+    one.
     """
     if not is_sqlite(connection):
         # An index scan that runs out of memory falls back on reading every text of a page.
@@ -216,19 +224,19 @@ def sources_by_size(connection: Connection) -> list[str]:
     """List the sources, the largest first. In a huge store, only those of the newest documents."""
     query = select(documents.c.source, func.count()).group_by(documents.c.source)
     last = connection.scalar(select(func.max(documents.c.id))) or 0
-    if last > _SCANNED:
+    if last > _MAX_SCANNED:
         query = query.where(documents.c.id > last - _SAMPLED)
     sizes = sorted((-size, source) for source, size in connection.execute(query))
     return [source for _, source in sizes]
 
 
 def has_source(connection: Connection, source: str) -> bool:
-    """Tell whether any document has exactly this source."""
+    """Return whether any document has exactly this source."""
     return bool(connection.scalar(select(exists().where(documents.c.source == source))))
 
 
 def newest_days(connection: Connection, size: int) -> Window | None:
-    """Give the last days that together hold so many documents. None if all days hold fewer."""
+    """Return the most recent days that hold ``size`` documents, or None if there are fewer."""
     news = selected_by_day(connection, Selection())
     for day in reversed(news):
         if (size := size - news[day]) <= 0:

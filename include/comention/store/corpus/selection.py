@@ -1,4 +1,4 @@
-"""Which documents count, and which entities count in them. Every analysis and page asks here."""
+"""The rules for which documents and entities count, shared by every analysis and page."""
 
 import hashlib
 from collections.abc import Collection, Iterator, Mapping
@@ -92,7 +92,7 @@ class Selection:
         return replace(self, entities=frozenset(codes))
 
     def by_method(self, method: str) -> Self:
-        """Count as a method does. The paper's makes no exception for short texts."""
+        """Apply a method's counting rule. The paper method makes no exception for short texts."""
         return replace(self, short_texts=self.short_texts and method != "paper")
 
     def at_any_mention(self) -> Self:
@@ -104,7 +104,7 @@ class Selection:
         return replace(self.at_any_mention(), finance_only=False)
 
     def describe(self, named: str) -> str:
-        """Say what is counted, for the words beside a count.
+        """Describe what is counted, as a caption for a count.
 
         >>> Selection(min_mentions=2, finance_only=True, short_texts=True).describe("Spain")
         'financial articles that name Spain at least 2 times, or once in under 100 words'
@@ -121,9 +121,9 @@ class Selection:
 def selected(connection: Connection, selection: Selection, table: Table) -> ColumnElement[bool]:
     """Turn a selection into a condition on the rows of ``mentions`` or of ``documents``.
 
-    Of ``mentions``, it keeps the rows in which a selected entity counts. Of ``documents``, it keeps
-    those in which one could count, whatever they name. A query that goes through a period's
-    documents should also limit ``published``, which has the index.
+    For ``mentions``, the condition keeps the rows in which a selected entity counts. For
+    ``documents``, it keeps those in which an entity could count, whatever they name. A query that
+    goes through a period's documents should also limit ``published``, which has the index.
     """
     period, languages = selection.period, selection.languages
     conditions = [
@@ -156,7 +156,7 @@ def selected(connection: Connection, selection: Selection, table: Table) -> Colu
         total = func.sum(terms.mentions)
         enough = (total >= topic.least) | in_short_text(terms.document)
         if _holds(connection, period, kept_totals.c.tagger == GDELT):
-            # GDELT marks fewer words than the annotator finds, so half as many will do.
+            # GDELT tags fewer words than the annotator finds, so half as many are enough.
             of_gdelt = exists().where(own.id == terms.document, own.tagger == GDELT)
             enough |= (2 * total >= topic.least) & of_gdelt
         on_topic = (
@@ -171,7 +171,7 @@ def selected(connection: Connection, selection: Selection, table: Table) -> Colu
 
 
 def holds_short_texts(connection: Connection, period: Window | None) -> bool:
-    """Tell whether any kept document of a period is a short text."""
+    """Return whether any kept document of a period is a short text."""
     return _holds(connection, period, kept_totals.c.short)
 
 
@@ -209,7 +209,7 @@ def selected_by_day(connection: Connection, selection: Selection) -> dict[date, 
 
 
 def in_pieces(connection: Connection, selection: Selection, size: int) -> Iterator[Selection]:
-    """Cut a selection's period into runs of whole days that each hold about so many documents."""
+    """Split a selection's period into runs of full days with about ``size`` documents each."""
     assert selection.period
     start, held = selection.period.start, 0
     for day, count in selected_by_day(connection, Selection(selection.period)).items():
@@ -223,9 +223,9 @@ def in_pieces(connection: Connection, selection: Selection, size: int) -> Iterat
 def count_without_terms(
     connection: Connection, selection: Selection, languages: Collection[str]
 ) -> int:
-    """Count the documents in which no topic could be sought.
+    """Count the documents that cannot be checked for a topic.
 
-    They are imported counts, GDELT's rows from before its themes were stored, and texts in these
+    These are imported counts, GDELT rows that were stored without their themes, and texts in these
     ``languages``.
     """
     totals = kept_totals.c
@@ -247,8 +247,8 @@ def count_removed(connection: Connection, period: Window | None) -> int:
 def fingerprint(connection: Connection, selection: Selection) -> str:
     """Hash the stored news that a selection draws on. No document is read.
 
-    It covers each document's day, source, language, tagger, shortness and annotation, and which
-    files are one source. The selection's own rules are not part of it.
+    The hash covers each document's day, source, language, tagger, annotation and whether it is
+    short, and which files count as one source. It does not cover the selection's own rules.
     """
     totals = select(kept_totals).where(_totals_of(selection))
     # Python sorts, since the two databases order texts differently.
@@ -260,7 +260,8 @@ def fingerprint(connection: Connection, selection: Selection) -> str:
 def named_entities(connection: Connection, selection: Selection) -> list[str]:
     """List those of the selected entities that any document of the period names, sorted.
 
-    Documents that are not financial are asked only if they count, since retention may remove them.
+    Non-financial documents are considered only if the selection counts them, because retention may
+    remove them.
     """
     ids = stored_ids(connection, selection.entities or ()).values()
     named = mentions.c.entity == entities.c.id, within(mentions.c.day, selection.period)
@@ -275,18 +276,18 @@ def _rule_rows(selection: Selection) -> set[tuple[str, str]]:
 
 
 def views_follow(connection: Connection, selection: Selection) -> bool:
-    """Tell whether the views count by this selection's languages and rules."""
+    """Return whether the SQL views use this selection's languages and counting rules."""
     return set(map(tuple, connection.execute(select(counting_rules)))) == _rule_rows(selection)
 
 
 def counts_only_finance(connection: Connection) -> bool:
-    """Tell whether the views and the countries' totals hold only financial documents."""
+    """Return whether the views and the countries' totals hold only financial documents."""
     rule = select(counting_rules.c.value).where(counting_rules.c.rule == "finance_only")
     return bool(connection.scalar(rule) == "1")
 
 
 def save_for_views(connection: Connection, selection: Selection) -> None:
-    """Let the views and the countries' totals count by this selection's languages and rules.
+    """Make the SQL views and the countries' totals use this selection's languages and rules.
 
     It needs the write lock named ``documents``.
     """

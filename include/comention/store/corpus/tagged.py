@@ -53,11 +53,12 @@ class Tagged:
     financial: bool = True
     sentiment: float | None = None
     language: str | None = None
-    counts: bool = True  # False if its language does not, and it is stored without its mentions
+    # False if its language is not counted. The document is then stored without its mentions.
+    counts: bool = True
     date_origin: DateOrigin = "file"
     seen: datetime | None = None  # when the tagger read it, if that is not when it was published
     copy_keys: Sequence[int] = ()  # documents seen at about the same time that share one are copies
-    readings: Readings | None = None  # None if its tagger says nothing of stress
+    readings: Readings | None = None  # None if the tagger gives no information on stress
 
 
 class TaggedOutcome(NamedTuple):
@@ -75,10 +76,10 @@ def add_tagged(
     *,
     import_id: int | None = None,
 ) -> TaggedOutcome:
-    """Store whole documents, under the write lock named ``documents``.
+    """Store documents with all their mentions. The caller must hold the lock ``documents``.
 
-    One replaces an earlier version of itself that differs, or a download that failed. Any other
-    document at its address stays: that article already counts.
+    A document replaces an earlier, different version of itself, or a failed download. Any other
+    document at its address stays, because that article is already counted.
     """
     if tagger == GDELT:  # a row that retention has removed still counts in the totals
         removed = removed_addresses(connection, (each.address for each in batch if each.address))
@@ -99,7 +100,8 @@ def add_tagged(
     for key, tagged in zip(keys, batch, strict=True):
         id_ = ids[key]
         version = Version(id_, id_, import_id, stored.get(id_) is tagged, False, "rows", key, None)
-        # Imported mentions always end as they were given. Other rows may be refused or lose theirs.
+        # Imported mentions are always stored as given. Other rows may be rejected or lose their
+        # mentions as duplicates, so an undo needs their content.
         if tagger != MENTIONS or tagged.address:
             content = {"tagged": tagged, "source": source, "tagger": tagger}
             version = version._replace(kind="tagged", content=content)
@@ -125,7 +127,7 @@ def add_tagged(
 
 
 def keys_of(tagged: Tagged) -> tuple[int, Sequence[int]] | None:
-    """Give the day and the keys by which a document finds its copies, if it has any."""
+    """Return the day and the keys by which a document's copies are found, or None."""
     if not (tagged.counts and tagged.copy_keys):
         return None
     return day_of(tagged.seen or tagged.published), tagged.copy_keys
@@ -137,8 +139,8 @@ def address_in(source: str, reference: str) -> str:
 
 
 def holds_gdelt(connection: Connection, days: Window | range | None = None) -> bool:
-    """Tell whether any document that counts in these days is GDELT's, which must be credited."""
-    # Written into the query, so that both planners see that the partial index fits.
+    """Return whether any document that counts in these days is GDELT's, which must be credited."""
+    # The value is inlined, so that both databases' planners can use the partial index.
     of_gdelt = documents.c.tagger == literal(GDELT, literal_execute=True)
     which = of_gdelt, documents.c.status == "kept", within(documents.c.day, days)
     return connection.scalar(select(documents.c.id).where(*which).limit(1)) is not None
@@ -201,13 +203,13 @@ class Counted(NamedTuple):
     references: Sequence[str]  # each document's id in the source
     published: Sequence[datetime]
     codes: Sequence[str]  # of entities, sorted
-    owners: NDArray[np.int64]  # a place in ``references``
-    entities: NDArray[np.int64]  # a place in ``codes``
+    owners: NDArray[np.int64]  # an index into ``references``
+    entities: NDArray[np.int64]  # an index into ``codes``
     counts: NDArray[np.int64]
 
 
 class Overlap(NamedTuple):
-    """How many of some documents have an id that another source has, and are the same there."""
+    """How many documents share their id with another source, and how many of those are equal."""
 
     same_id: int
     same: int
@@ -233,10 +235,10 @@ def overlap_with(connection: Connection, batch: Counted, source: str, step: int 
 def add_counted(
     connection: Connection, batch: Counted, *, import_id: int | None = None
 ) -> TaggedOutcome:
-    """Store documents that are nothing but counts, as ``add_tagged`` does.
+    """Store documents that consist only of mention counts, as ``add_tagged`` does.
 
-    They come by the million, so the new ones are written without an object for each. That saves a
-    minute for each window at the paper's volume.
+    There can be millions, so new documents are written without creating an object for each. That
+    saves a minute for each window at the paper's volume.
     """
     keys = [address_in(batch.source, reference) for reference in batch.references]
     known, new = find_or_number(connection, keys, import_id)

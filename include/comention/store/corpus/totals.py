@@ -1,4 +1,4 @@
-"""Counts of documents. Totals by day are kept up to date, so that no answer scans the documents."""
+"""Document counts. Daily totals are kept up to date, so that counting needs no table scan."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -19,18 +19,18 @@ from comention.windows import Window
 
 K = TypeVar("K")
 
-# In the totals, the edition of the documents that are not for annotating.
+# The annotation version under which the totals list documents that are not to be annotated.
 _NO_EDITION = -1
 
 _KEPT = daily_totals.c.status == "kept"
 _SUMS = ("documents", "financial", "checksum")
-_MODULUS = 2**61 - 1  # of the checksums, so that two of them add up within 64 bits
+_MODULUS = 2**61 - 1  # checksums are reduced by this, so that the sum of two fits in 64 bits
 
 _Sums = dict[tuple[object, ...], Counter[str]]
 
 
 class DocumentSums(NamedTuple):
-    """Documents that the totals do not tell apart, and their sums."""
+    """The sums over a group of documents that the totals do not distinguish."""
 
     day: int
     status: str
@@ -74,7 +74,7 @@ def add_to_totals(connection: Connection, rows: Iterable[DocumentSums], sign: in
         edition = _NO_EDITION if row.edition is None else row.edition
         by_status[row.day, row.status, edition].update(counts, checksum=row.checksum)
         if row.status == "kept":
-            # Weighted by its source, a document's checksum also tells where it came from.
+            # Multiplying by a hash of the source makes the checksum depend on the source too.
             weighted = (row.checksum + row.documents) * (crc32(row.source.encode()) + 1)
             origin = row.language or "", row.tagger or "", bool(row.short)
             kept[row.day, *origin].update(counts, checksum=weighted)
@@ -99,7 +99,7 @@ def _add(connection: Connection, table: Table, sums: _Sums, sign: int) -> None:
 
 @contextmanager
 def retallied(connection: Connection, ids: Collection[int]) -> Iterator[None]:
-    """Keep the totals right around a block that inserts, changes or deletes these documents."""
+    """Keep the totals correct around a block that inserts, changes or deletes these documents."""
     which = among(connection, documents.c.id, ids)
     tally(connection, which, -1)
     yield
@@ -136,13 +136,13 @@ def news_days(
 
 
 def news_span(connection: Connection) -> tuple[date, date] | None:
-    """The first and the last day with a kept document."""
+    """Return the first and the last day with a kept document."""
     days = list(news_days(connection, None))
     return (days[0], days[-1]) if days else None
 
 
 def newest_article(connection: Connection) -> datetime | None:
-    """When the newest kept document was published."""
+    """Return the publication time of the newest kept document."""
     published = documents.c.published
     query = select(published).where(documents.c.status == "kept").order_by(published.desc())
     return connection.execute(query.limit(1)).scalar()
@@ -159,6 +159,6 @@ def source_counts(connection: Connection, window: Window) -> dict[str, int]:
 
 
 def last_arrival(connection: Connection) -> datetime | None:
-    """When the latest article with an English text was first recorded."""
+    """Return the time at which the latest document with a text was first recorded."""
     latest = select(func.max(texts.c.document)).scalar_subquery()
     return connection.execute(select(documents.c.acquired).where(documents.c.id == latest)).scalar()

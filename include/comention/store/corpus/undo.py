@@ -1,7 +1,8 @@
-"""Taking an import's documents out of the store. Writing needs the lock named ``documents``.
+"""Undoing an import of documents. Writing needs the lock named ``documents``.
 
-What the import touched is emptied, and the other ``versions`` of it are stored again by the usual
-rules. So the store ends as it would have without the import.
+The documents that the import touched are emptied, and their other recorded ``versions`` are stored
+again by the usual rules. So the store ends up as it would have been without the import. A place is
+the id of the first document at an address.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -48,22 +49,25 @@ _Keys = list[tuple[int, tuple[int, Sequence[int]]]]
 
 
 def places_of_import(connection: Connection, import_id: int) -> list[tuple[int, int | None]]:
-    """List the documents that an import has touched, and the hash of any address it brought."""
+    """List ``(place, hash)`` for the documents that an import touched.
+
+    The hash is that of the address if the import added it, and otherwise None.
+    """
     versions = select(_VERSIONS.place).where(_VERSIONS.import_id == import_id)
     places: dict[int, int | None] = dict.fromkeys(connection.scalars(versions))
-    brought = select(*addresses.c["document", "hash"]).where(addresses.c.import_id == import_id)
-    places.update(connection.execute(brought).all())
+    added = select(*addresses.c["document", "hash"]).where(addresses.c.import_id == import_id)
+    places.update(connection.execute(added).all())
     return sorted(places.items())
 
 
 def take_out(
     connection: Connection, import_id: int, places: Sequence[tuple[int, int | None]]
 ) -> None:
-    """Undo an import at some of its ``places_of_import``, and wherever that has an effect."""
-    # An earlier step may have reached some of them, and a feed may have taken their ids since.
+    """Undo an import at some of its ``places_of_import``, and in the groups of copies affected."""
+    # An earlier batch may have undone some of these places, and a feed may have reused their ids.
     hashes = among(connection, addresses.c.hash, (hash_ for _, hash_ in places if hash_))
-    brought = select(*addresses.c["document", "hash"]).where(addresses.c.import_id == import_id)
-    own_hashes: dict[int, int] = dict(connection.execute(brought.where(hashes)).all())
+    added = select(*addresses.c["document", "hash"]).where(addresses.c.import_id == import_id)
+    own_hashes: dict[int, int] = dict(connection.execute(added.where(hashes)).all())
     own = among(connection, _VERSIONS.place, dict(places)), _VERSIONS.import_id == import_id
     connection.execute(document_versions.delete().where(*own, ~_VERSIONS.stored))
     changed = {*own_hashes, *connection.scalars(select(_VERSIONS.place).where(*own))}
@@ -89,7 +93,7 @@ def take_out(
 def _with_dependants(connection: Connection, places: set[int]) -> tuple[set[int], dict[int, int]]:
     """Add the places whose tagged documents are, or may become, copies of those at these places.
 
-    Also returns the document that is kept for each member of the groups that they are in.
+    Return all the places, and a mapping from each member of their groups to its kept document.
     """
     found, groups = set(places), dict[int, int]()
     while places:
@@ -110,7 +114,7 @@ def _with_dependants(connection: Connection, places: set[int]) -> tuple[set[int]
 
 
 def _keys(versions: Iterable[Version]) -> _Keys:
-    """Give the keys by which these versions find their copies, each beside its document."""
+    """Return ``(document, (day, keys))`` for each version that has keys for finding copies."""
     keys = (
         (each.document, keys_of(_tagged(each)) if each.kind == "tagged" else own.get("keys"))
         for each in versions
@@ -134,7 +138,7 @@ def _forget_addresses(
     own_hashes: Iterable[int],
     removed: Collection[int],
 ) -> None:
-    """Delete the addresses of the documents that go, and free the others of their import."""
+    """Delete the removed documents' addresses, and clear the import id of the other addresses."""
     named = {each.document: each.address for each in versions if each.address}
     dated = {each.document for each in versions if each.document != each.place}
     times = select(*documents.c["id", "published"]).where(among(connection, documents.c.id, dated))
@@ -155,9 +159,10 @@ def _leaders(
     remaining: Sequence[Version],
     removed: Collection[int],
 ) -> dict[int, int]:
-    """Say whose copy each duplicate is to be that has neither a text nor mentions to return to.
+    """Choose a new original for each duplicate that has no text or mentions to restore.
 
-    That is the document whose copy it was before any import came, else one that stays of its group.
+    The choice is the document that it duplicated before any import, or else a remaining member of
+    its group.
     """
     firsts = {each.place: _content(each) for each in _first_rows(remaining)}
     before = {id_: own["document"].get("duplicate_of") for id_, own in firsts.items()}
@@ -183,7 +188,7 @@ def _bare_copies(connection: Connection, ids: Collection[int]) -> list[int]:
 
 
 def _first_rows(versions: Sequence[Version]) -> list[Version]:
-    """Pick the versions without a text that came from no import, and before all others."""
+    """Pick each place's first version, if that has no text and came from no import."""
     firsts = {each.place: each for each in reversed(versions)}
     return [each for each in firsts.values() if each.kind == "rows" and not each.import_id]
 
@@ -191,7 +196,7 @@ def _first_rows(versions: Sequence[Version]) -> list[Version]:
 def _store_again(
     connection: Connection, versions: Sequence[Version], leaders: Mapping[int, int]
 ) -> None:
-    """Store versions at their emptied places, in the order in which they came."""
+    """Store versions at their emptied places, in their order of arrival."""
     firsts = _first_rows(versions)
     _write_rows(connection, firsts)
     kept_for = groups_of(connection, {*leaders.values()})
@@ -216,7 +221,7 @@ def _store_again(
 
 
 def _without_repeats(versions: Iterable[Version]) -> Iterator[list[Version]]:
-    """Cut versions into batches that have each place once."""
+    """Split versions into batches in which no place appears twice."""
     batch: dict[int, Version] = {}
     for each in versions:
         if each.place in batch:
@@ -227,7 +232,7 @@ def _without_repeats(versions: Iterable[Version]) -> Iterator[list[Version]]:
 
 
 def _add_rows(connection: Connection, batch: Sequence[Version]) -> None:
-    """Store imported mentions, which replace any others, and feeds' entries, which replace none."""
+    """Restore imported mentions over any document, and feed entries only at empty places."""
     emptied = select(documents.c.id).where(
         among(connection, documents.c.id, (each.place for each in batch)),
         documents.c.failure == EMPTIED,

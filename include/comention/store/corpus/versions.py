@@ -1,11 +1,12 @@
-"""The versions of a document that an undo of an import may need. It needs the lock ``documents``.
+"""The earlier versions of documents, kept so that an import can be undone.
 
-Most addresses are met once, and ``addresses.import_id`` then says all. Where an import meets
-another version of a document, every version is recorded in the order of arrival, whether it was
-stored or passed over. So is every imported row of GDELT, with its copies, since a duplicate loses
-its mentions. An undo stores the remaining versions again, in that order.
+Most addresses occur once, and ``addresses.import_id`` is then enough for an undo. If an import
+collides with another version of a document, every version is recorded in the order of arrival,
+whether it was stored or skipped. Every imported GDELT row is recorded too, with its copies, because
+a duplicate loses its mentions. An undo stores the remaining versions again in that order.
 
-A version without content is the one that is stored now. It gets its content when it is replaced.
+A version without content is the one that is currently stored. Its content is filled in when it is
+replaced. Writing needs the lock named ``documents``.
 """
 
 import json
@@ -40,11 +41,11 @@ CopyKeys = Mapping[int, tuple[int, Sequence[int]]]
 
 
 class Version(NamedTuple):
-    """One version of a document, from an import or, without ``import_id``, a feed or ``sync``.
+    """One version of a document. Without an ``import_id``, it came from a feed or ``sync``.
 
-    ``place`` is the first document at its address. ``document`` is another one only where the
-    address holds an article for each day. The ``kind`` says what the content is: an article with
-    its ``text``, a ``tagged`` document, or the ``rows`` of the tables for one without a text.
+    ``place`` is the id of the first document at its address. ``document`` differs from it only if
+    the address holds a separate article for each day. ``kind`` says what the content is: an article
+    with its ``text``, a ``tagged`` document, or the table ``rows`` of a document without a text.
     """
 
     place: int
@@ -92,9 +93,9 @@ def record_versions(
 def record_merges(
     connection: Connection, merged: Iterable[set[int]], tagged: set[int], keys: CopyKeys
 ) -> None:
-    """Record the ``tagged`` among rivals whose groups merge, since a duplicate loses its mentions.
+    """Record versions of the ``tagged`` documents in merging groups, before they lose mentions.
 
-    Groups that no import has touched are passed over. ``keys`` are those of new documents.
+    Groups that no import has touched are skipped. ``keys`` holds the copy keys of new documents.
     """
     merged = [rivals for rivals in merged if rivals & tagged]
     if not (kept := {id_ for rivals in merged for id_ in rivals}):
@@ -115,7 +116,7 @@ def record_merges(
 
 
 def with_versions(connection: Connection, places: Iterable[int]) -> set[int]:
-    """Give those of these documents whose versions are recorded."""
+    """Return those of these documents whose versions are recorded."""
     if not (wanted := set(places)):
         return set()
     query = select(_VERSIONS.place).where(among(connection, _VERSIONS.place, wanted))
@@ -141,9 +142,9 @@ def forget_versions(connection: Connection, places: Collection[int]) -> None:
 def recording_anew(
     connection: Connection, old: Mapping[int, Version], places: Collection[int]
 ) -> Iterator[None]:
-    """Let a block store the ``old`` versions of these places again, in their order of arrival."""
+    """Let a block store the ``old`` versions again, then restore their numbers of arrival."""
     at_places = among(connection, _VERSIONS.place, places)
-    # Set aside under another place, the rows keep their numbers from being given out.
+    # Move the rows to a dummy place instead of deleting them, so that their numbers are not reused.
     connection.execute(document_versions.update().where(at_places).values(place=_ASIDE))
     yield
     forget_versions(connection, [_ASIDE])
@@ -161,7 +162,7 @@ def recording_anew(
 def fill_contents(
     connection: Connection, which: ColumnElement[bool], keys: CopyKeys | None = None
 ) -> None:
-    """Copy what is stored now into those of the chosen versions that stand for it."""
+    """Copy the currently stored document into each chosen version that has no content yet."""
     query = select(_VERSIONS.number, _VERSIONS.document).where(which, _VERSIONS.content.is_(None))
     if not (empty := connection.execute(query).all()):
         return
@@ -216,7 +217,7 @@ def _first_versions(connection: Connection, places: Mapping[int, str | None]) ->
 def _stored_contents(
     connection: Connection, ids: Collection[int], keys: CopyKeys
 ) -> dict[int, tuple[str, dict[str, Any]]]:
-    """Give the kind and the content of the version that each of these documents has now."""
+    """Return the kind and the content of the version that each of these documents has now."""
     drafts = stored_drafts(connection, dict.fromkeys(ids, ""))
     textless = {*ids} - drafts.keys()
     parts: dict[int, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
@@ -259,7 +260,7 @@ def _text(data: bytes) -> str:
 
 
 def _packed(content: object) -> bytes:
-    """Write a content as compressed JSON. Later releases must be able to read it."""
+    """Serialise a version's content as compressed JSON. Later releases must be able to read it."""
 
     def plain(value: Any) -> object:
         return vars(value) if is_dataclass(value) else {_TIME: value.isoformat()}

@@ -24,11 +24,11 @@ from sqlalchemy import (
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.types import NullType
 
-_ROWS_AT_ONCE = 128  # more gain nothing
+_ROWS_AT_ONCE = 128  # larger batches are no faster
 
 
 def is_sqlite(connection: Connection) -> bool:
-    """Tell whether the connection is to SQLite, and not to PostgreSQL."""
+    """Return whether the connection is to SQLite, and not to PostgreSQL."""
     return connection.dialect.name == "sqlite"
 
 
@@ -44,9 +44,9 @@ def insert_rows(
     rows: Iterable[Sequence[Any]],
     shared: Mapping[str, Any] | None = None,
 ) -> None:
-    """Insert tuples of plain Python values through the driver: COPY on PostgreSQL.
+    """Insert tuples of plain Python values directly through the driver (COPY on PostgreSQL).
 
-    ``shared`` gives the columns that have one value in all the rows.
+    ``shared`` gives the columns that have the same value in all rows.
     """
     dialect, shared = connection.dialect, shared or {}
     names = [*columns, *shared]
@@ -70,8 +70,9 @@ def insert_rows(
     with closing(connection.connection.cursor()) as cursor:
         if is_sqlite(connection):
             for values in batches:
-                # Binding and stepping cost most, so many rows go in at once. OR FAIL spares the
-                # journal that could undo a part of them: an error undoes the whole transaction.
+                # Binding and stepping dominate the cost, so each statement inserts many rows. OR
+                # FAIL avoids the statement journal, which is not needed because an error rolls back
+                # the entire transaction.
                 select_ = _select_values(len(values) // width, width, len(constants))
                 cursor.execute(f"INSERT OR FAIL INTO {target} {select_}", constants + values)
         else:
@@ -84,9 +85,9 @@ def insert_rows(
 def _flat_batches(
     rows: Iterator[Sequence[Any]], converters: Sequence[Callable[[Any], Any] | None]
 ) -> Iterator[list[Any]]:
-    """Give the driver's values of some rows at a time, end to end.
+    """Yield batches of rows as flat lists of values, converted for the driver.
 
-    Each batch has one of a few lengths, so that SQLite has its statement prepared already.
+    A batch has either the full size or a single row, so that SQLite can reuse prepared statements.
     """
     width = len(converters)
     while values := [*chain.from_iterable(islice(rows, _ROWS_AT_ONCE))]:
@@ -99,7 +100,7 @@ def _flat_batches(
 
 @cache
 def _select_values(rows: int, width: int, constants: int) -> str:
-    """Write the placeholders of so many rows. The ``constants`` are bound once for them all."""
+    """Build the placeholders for ``rows`` rows. The ``constants`` are bound only once."""
     values = "VALUES " + ",".join([f"({','.join('?' * width)})"] * rows)
     return f"SELECT *{',?' * constants} FROM ({values})" if constants else values
 
@@ -107,17 +108,17 @@ def _select_values(rows: int, width: int, constants: int) -> str:
 def among(
     connection: Connection, column: ColumnElement[int], numbers: Iterable[int]
 ) -> ColumnElement[bool]:
-    """Build ``column IN numbers`` with a single parameter, so that any number of them fits."""
+    """Build ``column IN numbers`` with a single parameter, for a list of any length."""
     listed = json.dumps(sorted(numbers))
     if is_sqlite(connection):
         return column.in_(select(func.json_each(listed).table_valued("value")))
-    # Sent without a type, the text is read as an array once, and not again for every row.
+    # Sent without a type, the text is parsed as an array once instead of for every row.
     return column == any_(cast(literal(f"{{{listed[1:-1]}}}", NullType()), ARRAY(BigInteger)))
 
 
 def update_rows(
     connection: Connection, table: Table, changes: Mapping[int, Mapping[str, Any]]
 ) -> None:
-    """Update many rows in one round trip. ``changes`` gives each id the same columns."""
+    """Update many rows in one round trip. ``changes`` must set the same columns for each id."""
     if rows := [{"row": id_, **values} for id_, values in changes.items()]:
         connection.execute(table.update().where(table.c.id == bindparam("row")), rows)

@@ -1,6 +1,8 @@
-"""Claims on pieces of work. They are locks, not rows, so they end with their holder.
+"""Named locks (claims) that keep two jobs from doing the same piece of work.
 
-A holder can also lose its locks and live on. It then commits nothing more, and its work fails.
+They are file locks or advisory locks rather than rows, so they are released when their holder dies.
+A holder can also lose its locks while it keeps running. It then commits nothing more, and its work
+fails.
 """
 
 import fcntl
@@ -22,9 +24,11 @@ from comention.errors import StoreError
 
 log = logging.getLogger(__name__)
 
-_POOLER_TRIALS = 5  # the first shows it, unless a busy pool returns the same session by chance
-# Each claim has a second lock, of the negative number, which its holder shares while it commits.
-# So a claim that is lost at that very moment passes on only once the commit can be seen.
+# One trial detects a pooler, unless a busy pool returns the same session by chance.
+_POOLER_TRIALS = 5
+# Each lock has a second lock, with the negated number, which the holder takes in shared mode while
+# it commits. So a lock that is lost during a commit can be acquired by another job only once that
+# commit is visible.
 _ACQUIRE = text("""
 SELECT CASE WHEN NOT pg_try_advisory_lock(:number) THEN false
             WHEN pg_try_advisory_xact_lock(-CAST(:number AS bigint)) THEN true
@@ -33,8 +37,8 @@ SELECT CASE WHEN NOT pg_try_advisory_lock(:number) THEN false
 _BEGIN_COMMIT = text(
     "SELECT pg_advisory_xact_lock_shared(-number) FROM unnest(CAST(:numbers AS bigint[])) AS number"
 )
-# The claims of a machine that vanishes expire after a minute of unanswered probes. A session that
-# only holds locks is idle, which some servers would end it for.
+# The locks of an unreachable machine expire after a minute of unanswered keepalive probes. A
+# session that only holds locks is idle, so the server's idle timeout is turned off.
 _KEEP_SESSION = """
 SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;
 SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_timeout'
@@ -42,7 +46,7 @@ SELECT set_config(name, '0', false) FROM pg_settings WHERE name = 'idle_session_
 
 
 def lock_number(name: str) -> int:
-    """Turn a claim's name into a number that serves as a file offset or an advisory lock's key."""
+    """Turn a lock's name into a number that serves as a file offset or an advisory lock's key."""
     return int.from_bytes(hashlib.blake2b(name.encode(), digest_size=7).digest())
 
 
@@ -71,7 +75,7 @@ def _is_at(file: int, path: Path) -> bool:
 
 
 class FileLocks:
-    """Locks for SQLite: each claim locks one byte of an empty file beside the database."""
+    """Locks for SQLite. Each name locks one byte of an empty file next to the database."""
 
     def __init__(self, database: Path) -> None:
         self._path = Path(f"{database.resolve()}-claims")
@@ -79,7 +83,7 @@ class FileLocks:
         self.scope = str(self._path)
 
     def acquire(self, number: int) -> bool:
-        """Take a lock without waiting, and tell whether that succeeded."""
+        """Try to take a lock without waiting, and return whether that succeeded."""
         try:
             file = _lock_file(self._path)
             # POSIX lets either error say that another process has the lock.
@@ -95,7 +99,7 @@ class FileLocks:
         return False
 
     def release(self, number: int) -> None:
-        """Give back a lock that ``acquire`` took. Raises ``StoreError`` if it had been lost."""
+        """Release a lock that ``acquire`` took. Raise ``StoreError`` if it had been lost."""
         file = self._files.pop(number)
         fcntl.lockf(file, fcntl.LOCK_UN, 1, number)
         self._confirm_file(file)
@@ -121,12 +125,13 @@ class SessionLocks:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
         self._session: Connection | None = None
-        self._mark = 0  # a lock that the session alone holds, by which others see that it lives
-        self._marks: dict[int, int] = {}  # the mark of the session in which each lock was taken
+        # The session holds this marker lock, so that other connections can check that it is alive.
+        self._mark = 0
+        self._marks: dict[int, int] = {}  # for each lock, the marker of the session that took it
         self.scope = str(engine.url)
 
     def acquire(self, number: int) -> bool:
-        """Take a lock without waiting, and tell whether that succeeded."""
+        """Try to take a lock without waiting, and return whether that succeeded."""
         if self._session is not None:
             with suppress(DBAPIError):  # the server has restarted: connect again
                 return self._try(self._session, number)
@@ -136,7 +141,7 @@ class SessionLocks:
         return self._try(self._connect(), number)
 
     def release(self, number: int) -> None:
-        """Give back a lock that ``acquire`` took. Raises ``StoreError`` if it had been lost."""
+        """Release a lock that ``acquire`` took. Raise ``StoreError`` if it had been lost."""
         del self._marks[number]
         if self._session is not None:
             with suppress(DBAPIError):
@@ -146,10 +151,13 @@ class SessionLocks:
         raise _lost(self._CAUSE)
 
     def confirm(self, connection: Connection) -> None:
-        """Raise ``StoreError`` if a lock has been lost. None passes on during this transaction."""
+        """Raise ``StoreError`` if a lock has been lost.
+
+        No other job can acquire the locks until the connection's transaction ends.
+        """
         if marks := self._marks.copy():
             connection.execute(_BEGIN_COMMIT, {"numbers": list(marks)})
-            # The server is asked, since a connection that was cut may take long to notice.
+            # Ask the server, because a client may take long to notice a broken connection.
             for mark in set(marks.values()):
                 if connection.scalar(select(func.pg_try_advisory_xact_lock_shared(mark))):
                     raise _lost(self._CAUSE)
@@ -180,12 +188,12 @@ class SessionLocks:
         return self._session
 
     def _shares_sessions(self, first: Connection) -> bool:
-        """Tell whether a pooler such as PgBouncer passes the server's sessions among clients."""
+        """Return whether a pooler such as PgBouncer shares server sessions among clients."""
         process = select(func.pg_backend_pid())
         own = first.scalar(process)
         driver: Any = first.connection.driver_connection
         if own == driver.info.backend_pid:
-            return False  # a pooler greets its clients with a number of its own
+            return False  # a pooler would have reported a process id of its own
         with self._engine.connect() as second:
             for _ in range(_POOLER_TRIALS):
                 if second.scalar(process) == own or first.scalar(process) != own:
@@ -194,25 +202,25 @@ class SessionLocks:
         return False
 
 
-# Both kinds of lock let their own process in twice, so its threads are kept apart here.
+# Both kinds of lock are re-entrant within a process, so threads are excluded separately here.
 _held: set[tuple[str, int]] = set()
 _guard = threading.Lock()
 
 
 class Claims:
-    """Named claims that exclude other threads as well as other processes."""
+    """Named locks that exclude other threads as well as other processes."""
 
     def __init__(self, locks: FileLocks | SessionLocks) -> None:
         self._locks = locks
 
     @contextmanager
     def hold(self, name: str, *, wait: bool) -> Iterator[bool]:
-        """Hold a claim for the length of a block. Yields False if another worker has it.
+        """Hold a lock for the duration of a block. Yield False if another worker has it.
 
-        If the claim is lost meanwhile, the block ends with ``StoreError``.
+        If the lock is lost in the meantime, the block ends with ``StoreError``.
         """
         number = lock_number(name)
-        while not (held := self._take(number)) and wait:
+        while not (held := self._try_acquire(number)) and wait:
             time.sleep(0.05)
         log.debug("The claim %r %s.", name, "is ours" if held else "is held by another worker")
         if not held:
@@ -221,20 +229,20 @@ class Claims:
         try:
             yield True
         except BaseException:
-            with suppress(StoreError):  # the block's own error says more
-                self._give_back(number)
+            with suppress(StoreError):  # the block's own error is more informative
+                self._release(number)
             raise
-        self._give_back(number)
+        self._release(number)
 
     def confirm(self, connection: Connection) -> None:
-        """Raise ``StoreError`` if any claim that a block still relies on has been lost."""
+        """Raise ``StoreError`` if any lock that a block still relies on has been lost."""
         self._locks.confirm(connection)
 
     def close(self) -> None:
-        """Release what the locks keep open."""
+        """Close the connection that holds the locks, if there is one."""
         self._locks.close()
 
-    def _take(self, number: int) -> bool:
+    def _try_acquire(self, number: int) -> bool:
         key = (self._locks.scope, number)
         with _guard:
             if key in _held or not self._locks.acquire(number):
@@ -242,7 +250,7 @@ class Claims:
             _held.add(key)
             return True
 
-    def _give_back(self, number: int) -> None:
+    def _release(self, number: int) -> None:
         with _guard:
             _held.remove((self._locks.scope, number))
             self._locks.release(number)

@@ -1,4 +1,4 @@
-"""Connections, transactions and their failures, alike on SQLite and PostgreSQL."""
+"""Connections, transactions and error handling, with one interface for SQLite and PostgreSQL."""
 
 import os
 import re
@@ -18,10 +18,11 @@ from comention.redaction import keep_secret
 from comention.store.db.claims import Claims, FileLocks, SessionLocks, lock_number
 from comention.store.db.migrate import migrate, needs_migration
 
-# A writer waits this long for its turn: longer than a migration or a large import holds the lock.
+# A writer waits this long for the lock, which is longer than a migration or a large import holds
+# it.
 _BUSY_SECONDS = 900
 _CHECK_SECONDS = 20  # jobs commit far more often than this
-_OLDEST_SQLITE = (3, 34)  # that of RHEL 9 and Debian 11
+_MIN_SQLITE_VERSION = (3, 34)  # that of RHEL 9 and Debian 11
 _SQLITE_CAUSES = {
     sqlite3.SQLITE_FULL: "the disk is full",
     sqlite3.SQLITE_IOERR: "the disk is full or failing",
@@ -71,11 +72,11 @@ class Database:
 
     @contextmanager
     def write(self, *, lock: str | None = None, needs_claims: bool = True) -> Iterator[Connection]:
-        """Open a write transaction, which is committed whole or not at all. Never nest two.
+        """Open a write transaction, which is committed atomically. Never nest two.
 
-        Writers that name the same ``lock`` take turns, as all writers do on SQLite. Nothing is
-        committed once a claim has been lost. Turn ``needs_claims`` off to record what has already
-        happened outside the database, such as a mail that was sent.
+        Writers that name the same ``lock`` run one at a time, as all writers do on SQLite. Nothing
+        is committed once a lock taken with ``claim`` has been lost. Turn ``needs_claims`` off to
+        record something that has already happened outside the database, such as a sent mail.
         """
         self._require_writable()
         with explained(self.name), self.engine.begin() as connection:
@@ -89,24 +90,24 @@ class Database:
 
     @contextmanager
     def claim(self, name: str, *, wait: bool = False) -> Iterator[bool]:
-        """Reserve a piece of work, and tell whether that succeeded.
+        """Lock a named piece of work for a block, and yield whether the lock was acquired.
 
-        No other thread, process or machine gets ``name`` until the block ends or its process dies.
-        Should the claim be lost all the same, writing and the block's end raise ``StoreError``.
+        No other thread, process or machine can lock ``name`` until the block ends or its process
+        dies. If the lock is lost anyway, writes and the end of the block raise ``StoreError``.
         """
         with explained(self.name), self._claims.hold(name, wait=wait) as held:
             yield held
 
     def confirm_claims(self) -> None:
-        """Raise ``StoreError`` if a claim has been lost. Call it before replacing files."""
+        """Raise ``StoreError`` if a lock has been lost. Call this before replacing files."""
         with self.read() as connection:
             self._claims.confirm(connection)
 
     def check(self) -> None:
-        """Raise ``StoreError`` unless a claim can be taken and a writer soon gets its turn."""
+        """Raise ``StoreError`` unless locking works and a write can start within a short time."""
         with self.claim("check"), explained(self.name), self.engine.connect() as connection:
             if self.file:
-                connection.detach()  # so that its short patience ends with it
+                connection.detach()  # keeps the short timeout out of the pool
                 connection.exec_driver_sql(f"PRAGMA busy_timeout = {_CHECK_SECONDS * 1000}")
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
@@ -153,7 +154,7 @@ def _parse(location: str | Path) -> URL:
 
 
 def _with_encoded_login(address: str) -> str:
-    """Encode an ``@`` in the login, which would make the rest of the password pass for the host.
+    """Encode any ``@`` in the login, so that the rest of the password is not read as the host.
 
     >>> _with_encoded_login("postgresql://ann:p@ss@db/news?application_name=a@b")
     'postgresql://ann:p%40ss@db/news?application_name=a@b'
@@ -173,9 +174,10 @@ def _without_password(url: URL) -> str:
 
 
 def _sqlite(url: URL) -> Engine:
-    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+    if sqlite3.sqlite_version_info < _MIN_SQLITE_VERSION:
         found, needed = (
-            ".".join(map(str, version)) for version in (sqlite3.sqlite_version_info, _OLDEST_SQLITE)
+            ".".join(map(str, version))
+            for version in (sqlite3.sqlite_version_info, _MIN_SQLITE_VERSION)
         )
         raise StoreError(
             f"This Python has SQLite {found}, and comention needs SQLite {needed} or newer. Use a"
@@ -187,7 +189,8 @@ def _sqlite(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: object) -> None:
-        # A cache of 64 MB. The log is folded in every 40 MB, and then cut back to 64 MB at most.
+        # The cache is 64 MB. The write-ahead log is checkpointed every 40 MB, and then truncated to
+        # at most 64 MB.
         connection.executescript(
             "PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -65536;"
             "PRAGMA wal_autocheckpoint = 10000; PRAGMA journal_size_limit = 67108864;"
@@ -203,7 +206,7 @@ def _postgresql(url: URL) -> Engine:
 
 
 def _cause(error: BaseException | None) -> str | None:
-    """Name the outside cause of a driver's error, such as a full disk. None means a bug."""
+    """Name the external cause of a driver's error, such as a full disk. None means a bug."""
     if isinstance(error, sqlite3.Error):
         return _SQLITE_CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
     psycopg = sys.modules.get("psycopg")
@@ -219,7 +222,7 @@ def _cause(error: BaseException | None) -> str | None:
 
 @contextmanager
 def explained(database: str) -> Iterator[None]:
-    """Raise ``StoreError`` for the block's driver errors that a user can mend. Bugs pass."""
+    """Turn driver errors that a user can fix into ``StoreError``. Other errors pass through."""
     try:
         yield
     except Exception as error:

@@ -1,4 +1,4 @@
-"""The store numbers days as ``date.toordinal`` does: four bytes, in its largest tables."""
+"""Days as ``date.toordinal`` numbers, which take only four bytes in the largest tables."""
 
 from datetime import UTC, datetime, timedelta
 

@@ -1,4 +1,4 @@
-"""Bringing a database to this version's schema."""
+"""Migrating a database to this version's schema."""
 
 from sqlalchemy import Connection, inspect, text
 
@@ -8,12 +8,12 @@ from comention.store.db.views import views_are_current, views_set_aside
 
 
 def revisions() -> list[str]:
-    """List the schema's revisions, oldest first. File names spare the slow import of Alembic."""
+    """List the schema's revisions, oldest first, without the slow import of Alembic."""
     return sorted(path.name[:4] for path in (bundled("sql") / "versions").glob("[0-9]*.py"))
 
 
 def needs_migration(connection: Connection, database: str) -> bool:
-    """Tell whether the tables or the views are missing or old. Newer ones raise ``StoreError``."""
+    """Return whether tables or views are missing or old. Raise ``StoreError`` if newer."""
     if not inspect(connection).has_table("comention_version"):
         return True
     found = connection.scalar(text("SELECT version_num FROM comention_version"))

@@ -1,4 +1,4 @@
-"""The views of ``sql/views.sql``, and keeping what users have built on them through an upgrade."""
+"""Creating the views of ``sql/views.sql``, and keeping users' views and grants in an upgrade."""
 
 import hashlib
 import re
@@ -15,7 +15,7 @@ from comention.store.db.bulk import is_sqlite
 from comention.store.tables import metadata
 from comention.store.tables.counting import conditions_of_views
 
-# This view holds a hash of the others' definitions, by which a change of them is noticed.
+# This view holds a hash of the other views' definitions, to detect a change in them.
 _VERSION = "comention_views_version"
 # PostgreSQL's codes for a view that cannot be replaced in place, and for an object that cannot be
 # dropped or altered because another depends on it.
@@ -41,7 +41,7 @@ WHERE v.relkind = 'v' AND v.relpersistence <> 't' AND (
             SELECT to_regclass(name) FROM unnest(CAST(:tables AS text[])) AS name)))
 ORDER BY v.oid
 """)
-# Each privilege on these tables and views, or on one of their columns, as the statement to give it.
+# Each privilege on these tables and views, or on one of their columns, as a GRANT statement.
 _GRANTS = text("""
 SELECT relation.oid, name, attname, format(
     'GRANT %s %s ON %I TO %s %s', privilege_type, '(' || quote_ident(attname) || ')', name,
@@ -57,7 +57,7 @@ LATERAL aclexplode(acl)
 
 
 def views_are_current(connection: Connection) -> bool:
-    """Tell whether the database has every view, as this version defines it."""
+    """Return whether the database has every view, as this version defines it."""
     queries = _queries(connection)
     return queries.keys() <= set(inspect(connection).get_view_names()) and bool(
         connection.scalar(text(f"SELECT version = ({queries[_VERSION]}) FROM {_VERSION}"))
@@ -66,7 +66,7 @@ def views_are_current(connection: Connection) -> bool:
 
 @contextmanager
 def views_set_aside(connection: Connection) -> Iterator[None]:
-    """Let a block change the tables, and then give the database this version's views.
+    """Disable the views while a block changes the tables, then create this version's views.
 
     Users' own views and grants are kept.
     """
@@ -82,7 +82,7 @@ def views_set_aside(connection: Connection) -> Iterator[None]:
 
 
 def _queries(connection: Connection) -> dict[str, str]:
-    """Give the query of each of our views by its name, with those that others read first."""
+    """Map each of our views to its query, with each view before those that read it."""
     conditions = {
         name: condition.compile(connection, compile_kwargs={"literal_binds": True})
         for name, condition in conditions_of_views().items()
@@ -95,13 +95,13 @@ def _queries(connection: Connection) -> dict[str, str]:
 
 
 def _run(connection: Connection, statement: str) -> Any:
-    """Run a statement in which a colon or a percent sign is no placeholder."""
+    """Run a statement without treating colons or percent signs as placeholders."""
     return connection.exec_driver_sql(statement, execution_options={"no_parameters": True})
 
 
 @contextmanager
 def _dropped(connection: Connection, queries: dict[str, str]) -> Iterator[None]:
-    """Drop all of SQLite's views for a while, since it alters no table while any is broken."""
+    """Drop all views during a block, because SQLite alters no table while a view is broken."""
     stored = _run(
         connection,
         "SELECT type, name, sql FROM sqlite_master WHERE tbl_name COLLATE NOCASE IN"
@@ -120,9 +120,9 @@ def _dropped(connection: Connection, queries: dict[str, str]) -> Iterator[None]:
 
 @contextmanager
 def _emptied(connection: Connection, queries: dict[str, str]) -> Iterator[None]:
-    """Make PostgreSQL's views read no table for a while.
+    """Replace PostgreSQL's views during a block with stubs that read no table.
 
-    A view that is replaced, and not dropped, keeps its grants and all that depends on it.
+    Replacing a view, unlike dropping it, keeps its grants and everything that depends on it.
     """
     tables = list(metadata.tables)
     stored = connection.execute(_VIEWS, {"views": list(queries), "tables": tables}).all()
@@ -169,7 +169,7 @@ def _obstacle(reason: str) -> StoreError:
 
 
 def _was_remade(connection: Connection, name: str, old_id: int, column: str | None) -> bool:
-    """Tell whether a table or a view was dropped and made anew, and has the column, if any."""
+    """Return whether a table or view was dropped and recreated, and has ``column`` if given."""
     query = text(
         "SELECT attname FROM pg_attribute WHERE attrelid = to_regclass(:name) AND attrelid <> :old"
     )

@@ -25,7 +25,7 @@ _WAITING = downloads.c.error.is_(None)
 
 @dataclass(frozen=True)
 class Download:
-    """A queued article, with the id of its pending document and its failed tries so far."""
+    """A queued article, with the id of its pending document and its number of failed attempts."""
 
     document: int
     article: Article
@@ -34,7 +34,7 @@ class Download:
 
 
 def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[Article]:
-    """Record those whose text is still wanted as pending documents, and return them."""
+    """Queue the articles whose text is still needed as pending documents, and return them."""
     known = known_addresses(connection, (article.heading.address for article in articles))
     # A row without a text, such as GDELT's, is downloaded when a feed first lists it.
     unmet = (known.get(article.heading.address) for article in articles if not article.familiar)
@@ -56,7 +56,7 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
 def _record_listed(
     connection: Connection, articles: Sequence[Article], known: Mapping[str, Known]
 ) -> None:
-    """Remember the entries whose address an import holds, to download them if it is undone."""
+    """Record entries whose address belongs to an import, to download them if it is undone."""
     versions, now = [], datetime.now(UTC)
     for article in articles:
         if found := known.get(address := article.heading.address):
@@ -79,7 +79,7 @@ def _never_tried(connection: Connection, ids: list[int]) -> set[int]:
 
 
 def queue_revisions(connection: Connection, articles: Sequence[Article]) -> list[Article]:
-    """Queue those revised articles that are stored to be read again, and return them."""
+    """Queue the revised articles that are already stored for another read, and return them."""
     if not articles:
         return []
     known = known_addresses(connection, (article.heading.address for article in articles))
@@ -90,7 +90,7 @@ def queue_revisions(connection: Connection, articles: Sequence[Article]) -> list
 
 
 def queue_again(connection: Connection, articles: Mapping[int, Article]) -> None:
-    """Make articles due for stored documents, given by their ids, in place of any earlier try."""
+    """Queue articles for stored documents, keyed by id, replacing any earlier download."""
     if not articles:
         return
     forget_downloads(connection, articles)
@@ -110,7 +110,7 @@ def _row(id_: int, article: Article) -> dict[str, object]:
 
 
 def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
-    """An article gets one attempt a round, however many processes are at work."""
+    """Build the condition for a due article: one attempt per round, across all processes."""
     again = downloads.c.last_attempt < started
     again = again if everything else again & (downloads.c.next_attempt <= started)
     return or_(downloads.c.last_attempt.is_(None), again) & _WAITING
@@ -132,7 +132,7 @@ def count_waiting(connection: Connection) -> int:
 def due_downloads(
     connection: Connection, site: str, started: datetime, everything: bool
 ) -> list[int]:
-    """List the ids of a site's due articles. Those that have failed come last, to hold up none."""
+    """List the ids of a site's due articles, with failing ones last so that they delay none."""
     query = select(downloads.c.document).where(_is_due(started, everything)).filter_by(site=site)
     return [*connection.scalars(query.order_by(downloads.c.failures, downloads.c.document))]
 
@@ -159,7 +159,8 @@ def load_downloads(connection: Connection, ids: Iterable[int]) -> list[Download]
 def with_successor_noted(connection: Connection, download: Download, read: datetime) -> Download:
     """Mark an article as ``superseded`` if its link had a later entry when the page was ``read``.
 
-    Of entries with one date, that of the later poll is the later, and then the one listed first.
+    Among entries with the same date, the one from the later poll counts as later. Within one poll,
+    the one listed first does.
     """
     if not download.article.shares_link:
         return download
@@ -186,20 +187,20 @@ def _newest(name: str) -> ColumnElement[Any]:
 def retry_later(
     connection: Connection, id_: int, now: datetime, next_attempt: datetime, *, stored: bool = False
 ) -> None:
-    """Count a failed try, and set the time of the next. ``stored`` says that it gave a part."""
+    """Count a failed attempt and schedule the next. ``stored`` means a partial text was saved."""
     update = downloads.update().filter_by(document=id_).values(failures=downloads.c.failures + 1)
     update = update.values(revised=True) if stored else update
     connection.execute(update.values(last_attempt=now, next_attempt=next_attempt))
 
 
 def set_aside(connection: Connection, id_: int, now: datetime, error: str) -> None:
-    """Keep an article that an error has cost, until ``reextract`` tries it again."""
+    """Suspend an article whose extraction failed, until ``reextract`` tries it again."""
     update = downloads.update().filter_by(document=id_)
     connection.execute(update.values(error=clean_line(error), last_attempt=now, revised=True))
 
 
 def reading_errors(connection: Connection) -> list[tuple[int, datetime, str]]:
-    """List the document, time and error of each article that is set aside, the latest first."""
+    """List ``(document, time, error)`` for each suspended article, latest first."""
     query = select(*downloads.c["document", "last_attempt", "error"]).where(~_WAITING)
     rows = connection.execute(query.order_by(downloads.c.last_attempt.desc()))
     return [(document, time, error) for document, time, error in rows]
@@ -218,7 +219,7 @@ def note_failure(connection: Connection, id_: int, reason: str) -> None:
 
 
 def drop_settled(connection: Connection, ids: Iterable[int] | None = None) -> None:
-    """Forget the downloads, of these or of all documents, whose text has come by another way."""
+    """Dequeue the downloads, of these or of all documents, whose text arrived another way."""
     wanting = select(documents.c.id).where(documents.c.id == downloads.c.document, WANTS_TEXT)
     settled = downloads.delete().where(~wanting.exists(), ~downloads.c.revised)
     if ids is not None:
@@ -227,7 +228,7 @@ def drop_settled(connection: Connection, ids: Iterable[int] | None = None) -> No
 
 
 def stored_stories(connection: Connection, wanted: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """Give the title and text at each of these addresses that has a finished document."""
+    """Return the title and text at each of these addresses that has a finished document."""
     known = known_addresses(connection, wanted)
     query = (
         select(documents.c.id, documents.c.title, texts.c.text)
@@ -243,7 +244,7 @@ def stored_stories(connection: Connection, wanted: Iterable[str]) -> dict[str, t
 
 
 def stored_texts(connection: Connection, ids: Iterable[int]) -> dict[int, StoredText]:
-    """Give the stored version of each of these documents that has a text."""
+    """Return the stored version of each of these documents that has a text."""
     found = read_texts(connection, [*ids])
     query = select(*documents.c["id", "published", "date_origin", "text_origin", "partial"])
     rows = connection.execute(query.where(among(connection, documents.c.id, found)))

@@ -1,4 +1,4 @@
-"""The raw pages, compressed, for as long as ``retention.html_days`` says."""
+"""The raw pages, which are stored compressed for ``retention.html_days`` days."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,8 @@ from comention.store.tables.documents import documents
 from comention.store.tables.feeds import downloads, pages
 from comention.text.document import DateOrigin
 
-# Version 0.1 recorded the extractor's errors like this, and kept neither the page nor the link.
+# Databases from version 0.1 record extraction errors with these prefixes, and have neither the page
+# nor the link.
 _ERRORS_BEFORE_SET_ASIDE = ("refused: it could not be read", "refused: reading it")
 
 
@@ -41,7 +42,7 @@ class Heading(NamedTuple):
 
 
 def keep_pages(connection: Connection, new: Sequence[RawPage]) -> None:
-    """Store pages, each in place of its document's earlier one."""
+    """Store pages, replacing any earlier page of the same document."""
     if new:
         insert = upsert(connection, pages)
         newer = {name: insert.excluded[name] for name in RawPage._fields[1:]}
@@ -50,7 +51,7 @@ def keep_pages(connection: Connection, new: Sequence[RawPage]) -> None:
 
 
 def documents_with_pages(connection: Connection, since: datetime) -> dict[str, list[int]]:
-    """List, by site, the documents whose raw page was fetched from a time on."""
+    """List, by site, the documents whose raw page was fetched at or after ``since``."""
     query = select(documents.c.source, documents.c.id).join(pages).where(pages.c.fetched >= since)
     by_site = defaultdict(list)
     for site, id_ in connection.execute(query.order_by(documents.c.id)):
@@ -72,7 +73,7 @@ def load_headings(connection: Connection, ids: Iterable[int]) -> list[Heading]:
 
 
 def lost_to_errors(connection: Connection, since: datetime) -> list[int]:
-    """List the documents, first seen from a time on, that an error has cost their page's text."""
+    """List the documents acquired at or after ``since`` whose text extraction failed."""
     failed = or_(*(documents.c.failure.startswith(start) for start in _ERRORS_BEFORE_SET_ASIDE))
     aside = select(downloads.c.document).where(downloads.c.error.is_not(None))
     query = select(documents.c.id).where(or_(failed, documents.c.id.in_(aside)))

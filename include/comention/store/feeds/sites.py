@@ -1,4 +1,4 @@
-"""What is known of each site: what its articles gave, its URL Tree, and its pauses."""
+"""Each site's download results, its page template (URL Tree), and its requested pauses."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -14,18 +14,18 @@ from comention.text.html.url_tree import SiteTemplate
 from comention.windows import Window
 
 _RESULT = (*documents.c["text_origin", "partial", "failure"], documents.c.status == "pending")
-_ASKED_FOR = or_(documents.c.text_origin == "page", documents.c.failure.is_not(None))
+_REQUESTED = or_(documents.c.text_origin == "page", documents.c.failure.is_not(None))
 # Built once, since it is run twice for each site whenever the status is shown.
 _LATEST = (
     select(documents.c.day, *_RESULT)
-    .where(documents.c.source == bindparam("site"), documents.c.day < bindparam("end"), _ASKED_FOR)
+    .where(documents.c.source == bindparam("site"), documents.c.day < bindparam("end"), _REQUESTED)
     .order_by(documents.c.day.desc(), documents.c.id.desc())
     .limit(bindparam("most"))
 )
 
 
 def note_sites(connection: Connection, names: Iterable[str], now: datetime) -> None:
-    """Record that articles were asked of these sites."""
+    """Record that articles were requested from these sites."""
     if rows := [{"site": name, "last_read": now} for name in sorted(set(names))]:
         insert = upsert(connection, sites)
         connection.execute(
@@ -34,14 +34,14 @@ def note_sites(connection: Connection, names: Iterable[str], now: datetime) -> N
 
 
 def sites_read_since(connection: Connection, since: datetime) -> list[str]:
-    """List the sites that an article was asked of from a time on."""
+    """List the sites from which an article was requested at or after ``since``."""
     return [*connection.scalars(select(sites.c.site).where(sites.c.last_read >= since))]
 
 
 def latest_results(
     connection: Connection, site: str, end: int, most: int
 ) -> list[tuple[int, Result]]:
-    """Give the day and result of a site's latest articles before the day ``end``, latest first."""
+    """Return ``(day, result)`` for a site's latest articles before day ``end``, latest first."""
     rows = connection.execute(_LATEST, {"site": site, "end": end, "most": most}).all()
     return [(row[0], Result._make(row[1:])) for row in rows]
 
@@ -51,14 +51,14 @@ def count_results(connection: Connection, window: Window) -> list[tuple[str, Res
     query = (
         select(documents.c.source, *_RESULT, func.count())
         .where(documents.c.source.in_(select(sites.c.site)), within(documents.c.day, window))
-        .where(_ASKED_FOR)
+        .where(_REQUESTED)
         .group_by(documents.c.source, documents.c.status, *_RESULT[:-1])
     )
     return [(site, Result._make(rest), count) for site, *rest, count in connection.execute(query)]
 
 
 def load_template(connection: Connection, site: str) -> SiteTemplate:
-    """Load what is known of a site's recurring paragraphs: nothing, for a new site."""
+    """Load a site's recurring paragraphs. A new site gets an empty template."""
     tree = connection.scalar(select(templates.c.tree).where(templates.c.site == site))
     return SiteTemplate() if tree is None else SiteTemplate.from_bytes(tree)
 
@@ -71,7 +71,7 @@ def save_template(connection: Connection, site: str, template: SiteTemplate) -> 
 
 
 def paused_until(connection: Connection, site: str) -> datetime | None:
-    """Give the end of the last pause that a site asked for, which may be past."""
+    """Return the end of the last pause that a site asked for, which may be past."""
     until: datetime | None = connection.scalar(select(pauses.c.until).where(pauses.c.site == site))
     return until
 

@@ -17,8 +17,8 @@ from comention.store.db.bulk import among
 from comention.store.tables.feeds import feeds, pauses, polls
 from comention.windows import Window
 
-_ALWAYS_DUE = datetime.fromtimestamp(0, UTC)  # whatever the clock of the machine that polls
-# The arguments of ``_state``, which end in those of ``feed_state``.
+_ALWAYS_DUE = datetime.fromtimestamp(0, UTC)  # due even if the polling machine's clock is wrong
+# The columns passed to ``_state``. The last four are passed on to ``feed_state``.
 _FOR_STATE = (
     feeds.c.paused,
     feeds.c.last_poll.is_not(None),
@@ -31,7 +31,7 @@ _FOR_STATE = (
 
 @dataclass(frozen=True)
 class FeedHealth:
-    """A feed, with its state and what its last polls gave. It holds no login and no key."""
+    """A feed's state and the results of its last polls, with logins and keys masked."""
 
     id: int
     url: str
@@ -64,7 +64,7 @@ class DueFeed:
 
     @property
     def own_host(self) -> str:
-        """The one host that may be private, or nothing."""
+        """The only host that may have a private address, or "" if the feed is not trusted."""
         return host_of(self.url) if self.trusted else ""
 
 
@@ -80,7 +80,7 @@ class FeedOverview(NamedTuple):
 
 
 class FeedTimes(NamedTuple):
-    """The times that matter among some feeds. Each is None if no feed has one."""
+    """The number of feeds and their key times. A time is None if no feed has it."""
 
     feeds: int
     last_poll: datetime | None
@@ -108,8 +108,8 @@ def feed_overview(connection: Connection, now: datetime) -> FeedOverview:
 def undelivering_feeds(connection: Connection, now: datetime) -> list[FeedHealth]:
     """List the polled feeds that are not paused, and that fail or have never had an article."""
     own = feeds.c
-    amiss = (own.failures > 0) | own.last_error.is_not(None) | own.last_article.is_(None)
-    return _health_of(connection, now, ~own.paused & own.last_poll.is_not(None) & amiss)
+    has_problem = (own.failures > 0) | own.last_error.is_not(None) | own.last_article.is_(None)
+    return _health_of(connection, now, ~own.paused & own.last_poll.is_not(None) & has_problem)
 
 
 def feed_times(connection: Connection, *, with_paused: bool = False) -> FeedTimes:
@@ -138,21 +138,21 @@ def _state(now: datetime, paused: bool, polled: bool, *facts: Any) -> State:
 
 
 def listed_feeds(connection: Connection) -> dict[int, Listed]:
-    """Give each feed as a list would name it, by its id. The addresses have their secrets."""
+    """Map each feed's id to its entry in a feed list. The addresses include their secrets."""
     query = select(*feeds.c["id", "url", "title", "category"]).order_by(feeds.c.id)
     return {id_: Listed(*listed) for id_, *listed in connection.execute(query)}
 
 
 def feed_addresses(connection: Connection) -> dict[str, int]:
-    """Give each feed's id, by its present address and by the one it was added under."""
+    """Map each feed's current address, and the one it was added under, to its id."""
     found = connection.execute(select(feeds.c.id, feeds.c.added_as, feeds.c.url)).all()
     return {added_as: id_ for id_, added_as, _ in found} | {url: id_ for id_, _, url in found}
 
 
 def keep_feed_keys(connection: Connection) -> set[str]:
-    """Give the feeds' keys for ``redact_link``, and have the random ones masked from now on.
+    """Return the feeds' keys for ``redact_link``, and register the random ones for masking.
 
-    The first release stored them in articles' links.
+    The stored links of older articles may contain these keys.
     """
     keys: set[str] = set()
     for url in connection.scalars(select(feeds.c.url).where(feeds.c.url.contains("?"))):
@@ -175,13 +175,13 @@ def delete_feeds(connection: Connection, ids: Iterable[int]) -> int:
 
 
 def set_paused(connection: Connection, ids: Iterable[int], paused: bool) -> int:
-    """Pause or resume feeds, and return how many that changed. A resumed one is due at once."""
+    """Pause or resume feeds, and return how many changed. A resumed feed is due immediately."""
     update = feeds.update().where(among(connection, feeds.c.id, ids), feeds.c.paused != paused)
     return connection.execute(update.values(paused=paused, next_poll=_ALWAYS_DUE)).rowcount
 
 
 def _is_due(started: datetime, everything: bool) -> ColumnElement[bool]:
-    """A feed that another process has polled since this round started is never due."""
+    """Build the condition for a due feed, excluding those already polled in this round."""
     unpolled = or_(feeds.c.last_poll.is_(None), feeds.c.last_poll < started) & ~feeds.c.paused
     return unpolled if everything else unpolled & (feeds.c.next_poll <= started)
 
@@ -206,13 +206,13 @@ def due_feeds(
 
 
 def is_active(connection: Connection, feed: DueFeed) -> bool:
-    """Tell whether a feed has been neither paused nor removed since it was listed as due."""
+    """Return whether a feed has been neither paused nor removed since it was listed as due."""
     query = select(feeds.c.id).filter_by(id=feed.id, url=feed.url).where(~feeds.c.paused)
     return connection.scalar(query) is not None
 
 
 def stored_feed(connection: Connection, id_: int) -> DueFeed | None:
-    """Give what is needed to poll one feed, due or not."""
+    """Return what is needed to poll one feed, whether or not it is due."""
     query = select(*_FOR_POLLING).filter_by(id=id_)
     return next((DueFeed(*row) for row in connection.execute(query)), None)
 
@@ -228,7 +228,7 @@ def update_feed(connection: Connection, id_: int, changes: Mapping[str, Any]) ->
 
 
 def move_feed(connection: Connection, id_: int, url: str, site: str) -> None:
-    """Give a feed a new address. If another feed has it, the two become one."""
+    """Change a feed's address. Any other feed with that address is deleted."""
     connection.execute(feeds.delete().where(feeds.c.url == url, feeds.c.id != id_))
     update_feed(connection, id_, {"url": url, "site": site})
 
@@ -250,7 +250,7 @@ def record_poll(connection: Connection, poll: Poll) -> None:
 
 
 def polling_gaps(connection: Connection, window: Window) -> list[Gap]:
-    """Find the window's gaps, from the oldest poll on record until yesterday."""
+    """Find the gaps in polling within a window, from the oldest recorded poll until yesterday."""
     oldest = connection.scalar(select(func.min(polls.c.polled)))
     if oldest is None:
         return []

@@ -1,6 +1,6 @@
 """Finding the documents that may report an event, and reading their openings.
 
-A filter on ``entity + 0`` keeps the planner on the key that starts with the document.
+Filtering on ``entity + 0`` makes the query planner use the key that starts with the document.
 """
 
 from collections.abc import Collection, Mapping
@@ -20,7 +20,7 @@ from comention.store.tables.annotations import classes, entities, entity_spans, 
 from comention.store.tables.counting import GDELT, is_short, kept_totals
 from comention.store.tables.documents import documents, texts
 
-# With the title. A wire's paragraph is a sentence or two.
+# This includes the title. In a wire story, a paragraph is only a sentence or two.
 _OPENING_PARAGRAPHS = 8
 _NEAR = 300  # characters, about a long sentence
 
@@ -36,13 +36,13 @@ class OpeningRow(NamedTuple):
 
 
 def country_names(connection: Connection) -> dict[str, str]:
-    """Give the name of each stored country, by its code."""
+    """Map each stored country's code to its name."""
     query = select(entities.c.code, entities.c.name).where(entities.c.kind == "country")
     return dict(connection.execute(query).all())
 
 
 class Naming(NamedTuple):
-    """A document that names a country. ``title`` is given only if that names the country too."""
+    """A document that names a country. ``title`` is set only if the title names it too."""
 
     document: int
     country: str
@@ -51,7 +51,7 @@ class Naming(NamedTuple):
 
 
 def trigger_kinds(connection: Connection, triggers: Collection[str]) -> dict[int, str]:
-    """Give the kind of each entity that has one of these classes or codes, by its row number."""
+    """Map the id of each entity that has one of these classes, kinds or codes to its kind."""
     own = entities.c
     below = select(classes.c.name).where(classes.c.parent.in_(triggers))
     classed = own.category.in_(triggers) | own.category.in_(below) | own.kind.in_(triggers)
@@ -62,7 +62,7 @@ def trigger_kinds(connection: Connection, triggers: Collection[str]) -> dict[int
 def with_triggers(
     connection: Connection, selection: Selection, triggers: Collection[int]
 ) -> list[Naming]:
-    """List where a selected country is named in one document with a trigger."""
+    """List the mentions of selected countries in documents that also contain a trigger."""
     terms = mentions.alias().c
     naming = select(terms.document).where(
         among(connection, terms.entity, triggers), within(terms.day, selection.period)
@@ -73,9 +73,9 @@ def with_triggers(
 def in_brief_titles(
     connection: Connection, selection: Selection, busy: Collection[tuple[str, int]]
 ) -> list[Naming]:
-    """List where the title of a short text, or of one of GDELT's rows, names a selected country.
+    """List the short texts and GDELT rows whose title names a selected country.
 
-    Short texts are not sought on a day that is ``busy`` for a country.
+    Short texts are skipped for each ``(country, day)`` in ``busy``.
     """
     totals, rows = kept_totals.c, mentions.c
     days = select(totals.day).where(within(totals.day, selection.period), totals.documents > 0)
@@ -93,7 +93,7 @@ def in_brief_titles(
 
 
 def _in_title() -> ColumnElement[bool]:
-    """Build it as a subquery, so that the outer one reads nothing but the index."""
+    """Build ``mentions.in_title`` as a subquery, so that the outer query reads only the index."""
     row = mentions.alias().c
     same = row.document == mentions.c.document, row.entity == mentions.c.entity
     return exists().where(*same, row.in_title)
@@ -119,7 +119,7 @@ def near_triggers(
     triggers: Mapping[int, str],
     characters: int,
 ) -> set[tuple[int, str]]:
-    """Find the documents, each with its country, whose opening names it near a trigger."""
+    """Find the ``(document, country)`` pairs whose opening names the country near a trigger."""
     rows = mentions.c
     countries = stored_ids(connection, {one.country for one in namings}).values()
     query = select(rows.document, _code(rows.entity)).where(
@@ -133,7 +133,9 @@ def near_triggers(
 def _near_trigger(kinds: Mapping[int, str], characters: int) -> ColumnElement[bool]:
     """Build the condition that a row of ``mentions`` names its country near a trigger.
 
-    Both must be in the title or the lead. An agency's actions are also found further down.
+    Both must be in the title or the lead. If the trigger is a rating agency, it is enough that the
+    agency is in the title or the lead, or that the two are close together in a paragraph of the
+    opening.
     """
     trigger, country = entity_spans.alias().c, entity_spans.alias().c
 
@@ -162,7 +164,7 @@ def _near_trigger(kinds: Mapping[int, str], characters: int) -> ColumnElement[bo
 
 
 def opening_rows(connection: Connection, ids: Collection[int], characters: int) -> list[OpeningRow]:
-    """Read these documents' titles and first characters. With 0, a text is given as empty."""
+    """Read these documents' titles and first ``characters``. With 0, each text is empty."""
     own = documents.c
     start = select(func.substr(texts.c.text, 1, characters)).where(texts.c.document == own.id)
     text = case((own.words.is_not(None), start.scalar_subquery() if characters else ""))
@@ -175,7 +177,7 @@ def opening_rows(connection: Connection, ids: Collection[int], characters: int) 
 def country_spans(
     connection: Connection, ids: Collection[int], characters: int
 ) -> list[tuple[int, int, int, str]]:
-    """Read where the titles and the first characters name countries: id, start, end and code."""
+    """Return ``(id, start, end, code)`` for each country named in the titles and openings."""
     spans = entity_spans.c
     offset = select(paragraphs.c.start).where(
         paragraphs.c.document == spans.document, paragraphs.c.paragraph == spans.paragraph

@@ -1,4 +1,4 @@
-"""Reading an entity's totals by source and day, and the quotes that stand beside them."""
+"""Reading an entity's totals by source and day, and the quotes that are shown with them."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -33,14 +33,14 @@ from comention.store.tables.counting import ALL_DOCUMENTS, entity_totals
 from comention.store.tables.documents import documents
 from comention.windows import Window
 
-_OF_A_BASE = SUMS[:2]  # of all documents, no share needs more than these
+_DENOMINATOR_SUMS = SUMS[:2]  # the only totals of all documents that the shares need
 
 
 class TotalsReader:
-    """Reads the totals of a selection. Sources are numbered alike.
+    """Reads the totals of a selection, with the same source numbers in every result.
 
-    Countries have stored totals. With a topic or a study's own counting rules, and for other
-    entities, the mentions are summed.
+    Countries have stored totals. For other entities, and with a topic or a study's own counting
+    rules, the totals are summed from the mentions.
     """
 
     def __init__(self, connection: Connection, selection: Selection) -> None:
@@ -52,13 +52,16 @@ class TotalsReader:
         self._countries = dict(connection.execute(countries).all()) if self._has_totals else {}
         self._always = replace(selection, period=None, topic=None)
         self._on_topic: dict[int, Totals] = {}
-        if selection.topic:  # once for all entities, since seeking a topic takes long
+        if selection.topic:  # read all entities at once, because the topic filter is slow
             self._on_topic = self._read(sums_of_mentions(self._counting(selection)).subquery())
 
     def of_all_documents(self) -> tuple[Totals, Totals]:
-        """Give the totals of all time, and the selected ones."""
+        """Return the totals of all documents: the full history, and those on the topic.
+
+        Without a topic, both are the full history.
+        """
         if self._has_totals:
-            history = self._stored(ALL_DOCUMENTS, _OF_A_BASE)
+            history = self._stored(ALL_DOCUMENTS, _DENOMINATOR_SUMS)
         else:
             counting = selected(self._connection, self._always, documents)
             history = self._one(sums_of_documents(counting).subquery())
@@ -70,7 +73,7 @@ class TotalsReader:
         return history, self._one(sums_of_documents(which).subquery())
 
     def of_entity(self, code: str) -> tuple[Totals, Totals]:
-        """Give an entity's totals of all time, and the selected ones."""
+        """Return an entity's totals as ``of_all_documents`` does: full history, and on topic."""
         if id_ := self._countries.get(code):
             history = self._stored(id_)
         else:
@@ -91,7 +94,7 @@ class TotalsReader:
         return next(iter(self._read(rows, names).values()), _totals([]))
 
     def _read(self, rows: FromClause, names: Sequence[str] = SUMS) -> dict[int, Totals]:
-        """Read each column of a source as one text, since drivers are slow with each value."""
+        """Read each source's columns as joined strings, because drivers are slow per value."""
         columns = (joined_numbers(self._connection, rows.c[name]) for name in ("day", *names))
         key = rows.c.entity, rows.c.source
         query = select(*key, *columns).where(rows.c.documents > 0).group_by(*key)
@@ -103,7 +106,7 @@ class TotalsReader:
 
 
 def _totals(sources: Sequence[tuple[int, list[str]]]) -> Totals:
-    """Turn each source's texts into arrays. The columns that were not read are zeros."""
+    """Parse each source's joined strings into arrays. Columns that were not read are zeros."""
     columns = [split_numbers(texts) for texts in zip(*(own for _, own in sources), strict=True)]
     numbers = np.array([number for number, _ in sources], np.int64)
     source = numbers.repeat(columns[0][1]) if sources else numbers
@@ -115,7 +118,7 @@ def _totals(sources: Sequence[tuple[int, list[str]]]) -> Totals:
 
 
 def sums_by_entity(connection: Connection, selection: Selection) -> list[tuple[str, int, int, int]]:
-    """Give each selected entity its documents, those read for stress, and those that show it."""
+    """Return ``(code, documents, checked for stress, with stress)`` for each selected entity."""
     own = mentions.c
     counts = func.count(), func.count(own.stress), func.count().filter(own.stress)
     query = select(own.entity, *counts).where(selected(connection, selection, mentions))
@@ -133,15 +136,15 @@ def quotes_beside(
 ) -> dict[str, list[DescribedQuote]]:
     """Read each country's live quotes of a period, by day.
 
-    With the instrument "auto", a country has CDS in each calendar year that has any for it, and
-    else bond spreads or yields. So the choice does not depend on the period.
+    With the instrument "auto", a country uses CDS in each calendar year in which it has any, and
+    otherwise bond spreads or yields. So the choice does not depend on the period.
     """
     found: dict[str, list[DescribedQuote]] = {}
     for year in range(period.start.year, period.last_day.year + 1):
-        whole = Window(date(year, 1, 1), date(year + 1, 1, 1))
-        part = Window(max(whole.start, period.start), min(whole.end, period.end))
+        full_year = Window(date(year, 1, 1), date(year + 1, 1, 1))
+        part = Window(max(full_year.start, period.start), min(full_year.end, period.end))
         quoted_in: dict[str, list[str]] = {}
-        for country, offered in live_instruments(connection, whole, countries).items():
+        for country, offered in live_instruments(connection, full_year, countries).items():
             chosen = choose_instrument(instrument, dict.fromkeys(offered, 1))
             quoted_in.setdefault(chosen, []).append(country)
         for name, some in quoted_in.items():
@@ -159,7 +162,8 @@ def frozen_beside(
 ) -> dict[str, tuple[date, list[DescribedQuote]]]:
     """Read the quotes of frozen runs in a period, by country, with the last run's first day.
 
-    ``live`` has the instrument of each country with live quotes. The others follow the setting.
+    ``live`` gives the instrument of each country that has live quotes. For the other countries, the
+    setting ``instrument`` decides.
     """
     found: dict[str, tuple[date, list[DescribedQuote]]] = {}
     for run in sorted(runs, key=lambda run: run.last_day):

@@ -1,4 +1,4 @@
-"""Reading what stories are made of: many titles, and the openings and mentions of a few."""
+"""Reading the input for stories: many titles, and the openings and mentions of a few documents."""
 
 from collections.abc import Collection, Set
 from datetime import date
@@ -90,5 +90,5 @@ def _mentions(connection: Connection, ids: Collection[int]) -> dict[int, list[Me
             Mention(known[entity], count, titled, key in in_opening, bool(stress))
         )
     for own in named.values():
-        own.sort()  # by code, since the row numbers differ from store to store
+        own.sort()  # by code, because entity ids differ between databases
     return named

@@ -1,4 +1,4 @@
-"""What the quality checks found, and how far each series reaches."""
+"""The flags of the quality checks on quotes, and the date range of each series."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -19,7 +19,7 @@ from comention.windows import Window
 
 
 class SourceExtent(NamedTuple):
-    """What one source has given of one instrument."""
+    """The number of countries and the date range of one source's quotes of one instrument."""
 
     instrument: str
     source: str
@@ -36,7 +36,7 @@ class SourceExtent(NamedTuple):
 def _series_so_far() -> Subquery:
     """Select each series with its last day that is not in the future.
 
-    Earlier releases stored quotes with a mistyped year, which must not pass for the newest.
+    An older database may hold quotes with a mistyped year, which must not be taken for the newest.
     """
     own, latest = quote_series.c, latest_possible_day()
     in_series = (quotes.c[name] == own[name] for name in ("instrument", "source", "country"))
@@ -47,7 +47,7 @@ def _series_so_far() -> Subquery:
 
 
 def newest_quote(connection: Connection) -> date | None:
-    """Give the last day on which any source quotes any country."""
+    """Return the last day on which any source quotes any country."""
     day: date | None = connection.scalar(select(func.max(_series_so_far().c.last_day)))
     return day
 
@@ -69,7 +69,8 @@ def read_flags(connection: Connection, window: Window | None = None) -> list[Fla
         (quote_flags.c.kind != "gap") | (quote_flags.c.last_day <= latest_possible_day()),
     )
     flags = [Flag(**row) for row in connection.execute(query).mappings()]
-    # These are not stored, since any import can end a series that it does not touch.
+    # Flags for ended series are computed here, because an import of other series can make a series
+    # count as ended.
     series = select(*_series_so_far().c["country", "source", "last_day", "instrument"])
     ended = ended_flags(connection.execute(series))
     return sorted([*flags, *(f for f in ended if f.first_day < end and f.last_day >= start)])
@@ -98,7 +99,7 @@ def imports_into_the_future(connection: Connection) -> list[tuple[int, str, date
 def replace_flags(
     connection: Connection, instrument: str, source: str, kind: str, flags: Sequence[Flag]
 ) -> None:
-    """Replace a source's flags of a kind that no single series shows."""
+    """Replace a source's flags of one kind, for kinds that are found by comparing its series."""
     own = {"instrument": instrument, "source": source, "kind": kind}
     connection.execute(delete(quote_flags).filter_by(**own))
     if flags:
@@ -106,7 +107,7 @@ def replace_flags(
 
 
 def mark_reported(connection: Connection, flags: Sequence[Flag]) -> list[Flag]:
-    """Record these as the flags that have been warned of, and return those that had not been."""
+    """Replace the set of reported flags with these, and return those that are new to it."""
     names = reported_flags.c.keys()
     rows = {flag: {name: getattr(flag, name) for name in names} for flag in flags}
     known = set(map(tuple, connection.execute(select(reported_flags))))

@@ -58,7 +58,7 @@ def add_import(
     now: datetime,
     instrument: str = CDS,
 ) -> Changes:
-    """Lay the series over the stored ones. The same quotes again leave no trace."""
+    """Merge the series into the stored ones. A repeat that changes nothing is not recorded."""
     old = {key: read_series(connection, key, instrument) for key in series}
     added = revised = 0
     for key, spreads in series.items():
@@ -96,8 +96,9 @@ def update_public_import(
 ) -> Changes:
     """Store a public source's ``spread_bp``, and its ``trades`` if it counts them, by country.
 
-    Each source has one import that grows in place, so that years of daily files leave one line in
-    the log. ``whole`` also removes the days and the countries that ``quotes`` lacks.
+    Each source has one import that grows in place, so that years of daily files take one line in
+    the log. With ``whole``, ``quotes`` is complete, and the days and countries that it lacks are
+    removed.
     """
     record = {"digest": f"public {source}", "instrument": instrument}
     number = connection.scalar(select(price_imports.c.id).filter_by(**record))
@@ -140,7 +141,7 @@ def update_public_import(
 
 
 def undo_import(connection: Connection, number: int) -> PriceImport:
-    """Leave the quotes as they would be had that import never been made."""
+    """Undo an import, leaving the quotes as if it had never been made, and return it."""
     undone, keys = _import_numbered(connection, number)
     connection.execute(delete(price_imports).filter_by(id=number))
     _replay_all(connection, keys, undone.instrument)
@@ -148,9 +149,9 @@ def undo_import(connection: Connection, number: int) -> PriceImport:
 
 
 def move_import(connection: Connection, number: int, instrument: str) -> PriceImport:
-    """Leave the quotes as they would be had that import been of another instrument.
+    """Reassign an import's quotes to another instrument.
 
-    Returns the import as it was.
+    Return the import as it was before.
     """
     moved, keys = _import_numbered(connection, number)
     connection.execute(update(price_imports).filter_by(id=number).values(instrument=instrument))
@@ -193,14 +194,14 @@ def _import_numbered(connection: Connection, number: int) -> tuple[PriceImport, 
 
 
 def _record(connection: Connection, row: Mapping[str, object]) -> int:
-    """Add a line to the log and give its number, without RETURNING, which SQLite 3.34 lacks."""
+    """Add an import to the log and return its id. SQLite 3.34 has no RETURNING."""
     key = connection.execute(insert(price_imports).values(row)).inserted_primary_key
     assert key is not None
     return int(key[0])
 
 
 def _add_layer(connection: Connection, number: int, key: SeriesKey, spreads: pd.Series) -> None:
-    """Keep a series as one import gave it, so that any import can be undone later."""
+    """Store a series as one import supplied it, so that any import can be undone later."""
     row = extent(key, spreads) | {"import_id": number, "packed": zlib.compress(_pack(spreads))}
     connection.execute(insert(imported_series), row)
 
@@ -213,7 +214,7 @@ def _replay_all(connection: Connection, keys: list[SeriesKey], instrument: str) 
 def _replay(
     connection: Connection, key: SeriesKey, instrument: str, trades: pd.Series | None = None
 ) -> pd.Series:
-    """Make a series what its imports say, in their order, and return it."""
+    """Rebuild a series by applying its imports in order, and return it."""
     query = select(*imported_series.c["import_id", "packed"]).join(price_imports)
     query = query.where(key.within(imported_series), price_imports.c.instrument == instrument)
     layers = connection.execute(query.order_by(imported_series.c.import_id)).all()
@@ -232,7 +233,7 @@ def _latest(layers: list[pd.Series]) -> pd.Series:
 
 
 def _pack(series: pd.Series) -> bytes:
-    """Little-endian doubles: the steps between the days since 1970, then the spreads."""
+    """Pack a series as little-endian doubles: delta-encoded days since 1970, then the spreads."""
     days = series.index.to_numpy().astype("datetime64[D]").astype(int)
     return np.array([np.diff(days, prepend=0), series], dtype="<f8").tobytes()
 

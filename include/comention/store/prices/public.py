@@ -1,4 +1,4 @@
-"""What the public sources of quotes keep beside their series."""
+"""Supporting data of the public sources of quotes: trade reports and unrecognised names."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ def add_reports(connection: Connection, reports: Sequence[Report]) -> None:
 
 
 def stored_reports(connection: Connection) -> list[Report]:
-    """Read every report of a trade, by its identifier."""
+    """Read all trade reports, sorted by id."""
     rows = connection.execute(select(*trade_reports.c[Report._fields]))
     return sorted(map(Report._make, rows))
 
@@ -39,7 +39,7 @@ def other_live_quotes(
 
 
 def replace_unknown_names(connection: Connection, source: str, names: Mapping[str, int]) -> None:
-    """Record the names in a source that are taken for no country, with their numbers of rows."""
+    """Record a source's names that match no country, with their numbers of rows."""
     connection.execute(delete(unknown_names).filter_by(source=source))
     if rows := [{"source": source, "name": name, "rows": count} for name, count in names.items()]:
         connection.execute(insert(unknown_names), rows)

@@ -42,7 +42,7 @@ class Quote(NamedTuple):
 
 
 class DescribedQuote(NamedTuple):
-    """A quote with what it is: a row of ``export prices``."""
+    """A quote with its instrument and notes: a row of ``export prices``."""
 
     date: date
     country: str
@@ -50,7 +50,7 @@ class DescribedQuote(NamedTuple):
     source: str
     instrument: str
     trades: int | None
-    note: str  # says so if it is an estimate, probably wrong, or not confirmed
+    note: str  # says if the quote is an estimate, probably wrong, or not confirmed
 
 
 def window_quotes(
@@ -86,9 +86,10 @@ def quotes_fingerprint(
     *,
     instrument: str = CDS,
 ) -> str:
-    """Give a digest that changes when, and only when, these countries' quotes in a window do.
+    """Return a digest that changes when, and only when, these countries' quotes in a window do.
 
-    It also covers which of them are in doubt, since a quote outside the window can settle that.
+    It also covers which quotes are flagged as spikes or unconfirmed, because a quote outside the
+    window can change that.
     """
     chosen = _window_series(connection, window, priority, countries, instrument)
     content = [(row.country, row.source, row.quotes, int(row.checksum)) for row in chosen]
@@ -128,7 +129,7 @@ def preferred_quotes(
 ) -> Iterator[Quote]:
     """Yield one quote for each country and day, by day and then country.
 
-    A window takes each country from one source.
+    With a ``window``, all of a country's quotes come from one source.
     """
     described = described_quotes(
         connection, priority, window=window, countries=countries, instrument=instrument
@@ -161,7 +162,7 @@ def live_quotes(
     countries: Collection[str],
     instrument: str,
 ) -> Iterator[DescribedQuote]:
-    """Yield each country's best quote of each day that is neither frozen nor a spike."""
+    """Yield each country's best quote of each day, excluding frozen quotes and spikes."""
     which = _among(countries) & _during(window) & quotes.c.live
     return _best_of_each_day(connection, priority, instrument, which)
 
@@ -178,7 +179,7 @@ def frozen_quotes(connection: Connection, run: Flag, window: Window) -> Iterator
 def live_instruments(
     connection: Connection, window: Window, countries: Collection[str]
 ) -> dict[str, set[str]]:
-    """Give each country the instruments of which it has a live quote in a window."""
+    """Map each country to the instruments in which it has a live quote in a window."""
     query = _by_series(window, countries).add_columns(quote_series.c.instrument)
     found: dict[str, set[str]] = {}
     for row in connection.execute(query.where(quotes.c.live)):
@@ -228,7 +229,7 @@ def window_sources(
     *,
     instrument: str = CDS,
 ) -> dict[str, str]:
-    """Give the source that a window takes each quoted country from."""
+    """Map each quoted country to the source that is used for it in a window."""
     chosen = _window_series(connection, window, priority, countries, instrument)
     return {offer.country: offer.source for offer in chosen}
 
@@ -238,7 +239,8 @@ def window_instrument(
 ) -> str:
     """Resolve ``analysis.instrument`` for a window.
 
-    A country counts as quoted with live quotes on 60% as many days as the best quoted one has.
+    A country counts as quoted if it has live quotes on at least 60% as many days as the
+    best-covered country.
     """
     if setting != AUTO:
         return choose_instrument(setting, {})
@@ -246,8 +248,8 @@ def window_instrument(
         quote_series.c.instrument, func.count().filter(quotes.c.live).label("live")
     )
     series = connection.execute(query).all()
-    most = min(_weekdays(window), max((row.live for row in series), default=0))
-    quoted = {(row.instrument, row.country) for row in series if enough_quotes(row.live, most)}
+    max_days = min(_weekdays(window), max((row.live for row in series), default=0))
+    quoted = {(row.instrument, row.country) for row in series if enough_quotes(row.live, max_days)}
     return choose_instrument(setting, Counter(instrument for instrument, _ in quoted))
 
 

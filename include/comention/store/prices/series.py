@@ -1,4 +1,4 @@
-"""One source's quotes for one country, read and written as a whole."""
+"""Reading and writing a series: all of one source's quotes for one country."""
 
 from collections.abc import Mapping, Sequence
 from itertools import repeat
@@ -40,13 +40,13 @@ _READ = {
 
 
 class SeriesKey(NamedTuple):
-    """What names a series among those of one instrument: who quotes it, and for which country."""
+    """The key of a series within one instrument: its source and its country."""
 
     source: str
     country: str
 
     def within(self, table: Table, instrument: str = CDS) -> ColumnElement[bool]:
-        """Give the condition that selects this series' rows in a table."""
+        """Return the condition that selects this series' rows in a table."""
         own = (table.c.source == self.source) & (table.c.country == self.country)
         return own & (table.c.instrument == instrument) if "instrument" in table.c else own
 
@@ -76,16 +76,16 @@ def write_series(
     instrument: str = CDS,
     trades: pd.Series | None = None,
 ) -> None:
-    """Turn the stored series ``old`` into ``new``, and renew the flags that its quotes call for.
+    """Update the stored series from ``old`` to ``new``, and recompute its own quality flags.
 
-    Without ``trades``, each day keeps the number of trades that it had. Spikes show only beside
-    the source's other series, so ``renew_source_flags`` must follow.
+    Without ``trades``, each day keeps its number of trades. Spikes can be detected only by
+    comparing the source's series, so the caller must then call ``renew_source_flags``.
     """
     trades = old["trades"] if trades is None else trades
     wanted = with_states(new, instrument).assign(trades=trades.reindex(new.index, fill_value=0))
     days = wanted.index.union(old.index)
     differs = wanted.reindex(days) != old.reindex(days)
-    changed = days[differs.drop(columns="live").any(axis=1)]  # ``wanted`` knows of no spikes
+    changed = days[differs.drop(columns="live").any(axis=1)]  # ``wanted`` ignores spikes
     if len(changed):
         first, last = changed[0], changed[-1]
         stretch = quotes.c.date.between(first.date(), last.date())
@@ -104,9 +104,9 @@ def write_series(
 def renew_source_flags(
     connection: Connection, instrument: str, known: Mapping[SeriesKey, pd.Series]
 ) -> None:
-    """Flag twins and spikes anew, in each source that ``known`` has a series of.
+    """Recompute the duplicate-series (twin) and spike flags of each source in ``known``.
 
-    The series in ``known`` are at hand, and only the sources' others are read.
+    ``known`` holds series that are already in memory. Only those sources' other series are read.
     """
     keys = sorted(stored_series(connection, instrument))
     for source in sorted({key.source for key in known}):
@@ -125,7 +125,7 @@ def renew_source_flags(
 def _replace_spikes(
     connection: Connection, instrument: str, source: str, flags: Sequence[Flag]
 ) -> None:
-    """Replace a source's flags on doubtful quotes, and let no quote in a spike be live."""
+    """Replace a source's spike and unconfirmed flags, and mark quotes in spikes as not live."""
     own = {"instrument": instrument, "source": source}
     earlier = connection.execute(select(quote_flags).filter_by(**own, kind=SPIKE)).mappings()
     for flag in [Flag(**row) for row in earlier]:
@@ -164,7 +164,10 @@ def _insert(connection: Connection, key: SeriesKey, instrument: str, rows: pd.Da
 
 
 def _checksums(days: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-    """31 bits of SplitMix64. Written out, since stored values must outlive any library's hash."""
+    """Hash each quote to 31 bits with SplitMix64.
+
+    The hash is written out here, so that stored values do not depend on a library's version.
+    """
     mixed = spreads + days * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)

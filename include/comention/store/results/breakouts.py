@@ -1,4 +1,4 @@
-"""The breakouts, surges and events that each day's run has raised, so that none is told twice."""
+"""The breakouts, surges and events that each day's run reported, so that none is repeated."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ _EVENT_FIELDS = tuple(column.name for column in raised_events.c if not column.pr
 
 
 def raised_between(connection: Connection, first: date, last: date) -> list[Breakout]:
-    """Read the breakouts that the runs of these days raised, the strongest first."""
+    """Read the breakouts that the runs of these days reported, strongest first."""
     table = raised_breakouts.c
     query = select(*table["date", "a", "b", "documents", "expected", "log_p"])
     query = query.where(table.run_day.between(first, last)).order_by(table.log_p, table.a, table.b)
@@ -27,13 +27,13 @@ def raised_between(connection: Connection, first: date, last: date) -> list[Brea
 
 
 def save_raised(connection: Connection, run_day: date, breakouts: Iterable[Breakout]) -> None:
-    """Record what a day's run raises."""
+    """Record the breakouts that a day's run reports."""
     if rows := [{"run_day": run_day, **vars(breakout)} for breakout in breakouts]:
         connection.execute(insert(raised_breakouts), rows)
 
 
 def surges_raised_between(connection: Connection, first: date, last: date) -> list[Surge]:
-    """Read the surges that the runs of these days raised, the strongest first."""
+    """Read the surges that the runs of these days reported, strongest first."""
     table = raised_surges.c
     query = select(*table["date", "entity", "measure", "documents", "expected", "log_p"])
     query = query.where(table.run_day.between(first, last))
@@ -44,7 +44,7 @@ def surges_raised_between(connection: Connection, first: date, last: date) -> li
 
 
 def events_raised_between(connection: Connection, first: date, last: date) -> list[Event]:
-    """Read the events that the runs of these days raised, as they were told then."""
+    """Read the events that the runs of these days reported, as they were at that time."""
     table = raised_events.c
     query = select(*table[_EVENT_FIELDS]).where(table.run_day.between(first, last))
     rows = connection.execute(query.order_by(table.run_day, table.number))
@@ -54,7 +54,7 @@ def events_raised_between(connection: Connection, first: date, last: date) -> li
 def save_surges_and_events(
     connection: Connection, run_day: date, surges: Iterable[Surge], events: Iterable[Event]
 ) -> None:
-    """Record what a day's run raises about single countries."""
+    """Record the surges and events that a day's run reports."""
     if rows := [{"run_day": run_day, **vars(surge)} for surge in surges]:
         connection.execute(insert(raised_surges), rows)
     if rows := [
@@ -71,7 +71,7 @@ def save_surges_and_events(
 def documents_of_countries(
     connection: Connection, selection: Selection
 ) -> tuple[dict[str, set[int]], dict[str, set[int]]]:
-    """Give the ids of the documents in which each selected country counts, and shows stress."""
+    """Return two mappings of country to document ids: all, and those with stress."""
     query = select(entities.c.code, *mentions.c["document", "stress"]).join_from(
         mentions, entities, mentions.c.entity == entities.c.id
     )

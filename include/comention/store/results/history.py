@@ -16,7 +16,7 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Overlap:
-    """What one window's two networks share. None is undefined, for lack of news or quotes."""
+    """What one window's two networks share. A value is None if news or quotes are missing."""
 
     window: Window
     method: str
@@ -39,8 +39,8 @@ def overlaps(connection: Connection, records: list[Record]) -> list[Overlap]:
     shared = _members(connection, records, links, links.c.in_news & links.c.in_cds)
     core = _members(connection, records, nodes, nodes.c.in_core_overlap)
     central = _members(connection, records, nodes, nodes.c.in_central_overlap)
-    telling = precision.c.k.in_([times * k for k in VERDICT_KS for times in (1, PAIRS_PER_K)])
-    by_k = _members(connection, records, precision, telling)
+    needed_ks = precision.c.k.in_([times * k for k in VERDICT_KS for times in (1, PAIRS_PER_K)])
+    by_k = _members(connection, records, precision, needed_ks)
     record_of = {record.window: record for record in records}
     found = []
     for row in _rows(connection, records, summary):
@@ -100,7 +100,7 @@ def _rows(
     *conditions: ColumnElement[bool],
     **equal: str,
 ) -> list[Row]:
-    """Read these results' rows, each with its instrument, in the order of the key and of time."""
+    """Read these results' rows, each with its instrument, sorted by primary key."""
     about = {
         record.window.label: {
             "window": record.window,

@@ -20,7 +20,7 @@ _TABLES: dict[str, Table] = {name: getattr(tables, name) for name in (*TABLES, "
 
 @dataclass(frozen=True, eq=False)
 class Result(Analysis):
-    """An analysis whose tables start with ``window, kind``, and its record.
+    """An analysis with its record. Each table starts with the columns ``window, kind``.
 
     Attributes:
         entity_changes: Each country's attention and stress in the last month, tested against the
@@ -39,7 +39,7 @@ class Result(Analysis):
     def of(
         cls, analysis: Analysis, record: Record, entity_changes: pd.DataFrame | None = None
     ) -> Self:
-        """Label an analysis with its window and kind, in the types that the store gives back."""
+        """Label an analysis with its window and kind, and convert it to the stored types."""
         keys = {"window": record.window.label, "kind": record.kind}
         frames = {name: _typed(getattr(analysis, name).assign(**keys), name) for name in TABLES}
         if entity_changes is not None:
@@ -58,7 +58,7 @@ class Result(Analysis):
         return super(Result, replace(self, summary=summary)).metrics
 
     def exported(self, table: str) -> pd.DataFrame:
-        """Give a table with the ``instrument`` that its "cds" columns and metrics are of."""
+        """Return a table with an ``instrument`` column, to which its "cds" values refer."""
         frame: pd.DataFrame = getattr(self, table)
         return frame.assign(instrument=self.record.instrument)
 
@@ -68,7 +68,7 @@ class Result(Analysis):
         return verdict_k_of(self.record, self.precision)
 
     def headlines(self) -> list[dict[str, Any]]:
-        """List for each method the main counts, the verdict, instrument and marks."""
+        """List each method's main counts, verdict, instrument and warning labels."""
         counts = ["documents", "countries", "news_links", "cds_links", "shared_links"]
         verdicts = self.precision[self.precision["k"] == self.k]
         table = self.summary.merge(verdicts)[
@@ -81,7 +81,7 @@ class Result(Analysis):
 
 
 def verdict_k_of(record: Record, precision: pd.DataFrame) -> int:
-    """Give the k of a result's verdict, by both methods."""
+    """Return the k at which a result's verdict is given. It is the same for both methods."""
     compared = precision.loc[precision["method"] == "calibrated", "precision"].count()
     return verdict_k(int(compared), of_a_study=bool(record.study))
 
@@ -116,7 +116,7 @@ def load_table(connection: Connection, record: Record, name: str) -> pd.DataFram
 
 
 def _typed(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Give a table the same columns, types and order of rows, whichever database it is from."""
+    """Normalise a table's columns, types and row order, whichever database it is from."""
     table = _TABLES[name]
     types = {column.name: _type(column) for column in table.c}
     key = [column.name for column in table.primary_key]

@@ -1,7 +1,7 @@
 """Counting the selected documents into occurrences, a few days at a time.
 
-Each piece is merged before the next is read, so memory follows the distinct sets of entities of
-each day and source, and not the documents.
+Each batch is merged before the next is read. So memory use grows with the number of distinct sets
+of entities per day and source, and not with the number of documents.
 """
 
 from collections.abc import Mapping
@@ -60,7 +60,7 @@ def _piece(
     sources: Mapping[str, str],
     origins: dict[Origin, int],
 ) -> Occurrences:
-    """Make a row for each document with two entities or more. New origins join ``origins``."""
+    """Build a row for each document with two or more entities, adding to ``origins``."""
     rows = selected_mentions(connection, selection)
     entities = pd.Index(sorted(selection.entities or ()), dtype="str")
     document = numbered(rows.numbers)
@@ -81,10 +81,10 @@ def _piece(
 def _marked_piece(
     connection: Connection, selection: Selection
 ) -> tuple[Occurrences, list[DocumentKind]]:
-    """Make a row for each document, as ``CountryNews`` has it. Its origin is one of the kinds."""
+    """Build a ``CountryNews`` row for each document, and the kinds that ``origin_of`` indexes."""
     rows = selected_mentions(connection, selection)
     if kind := only_kind(connection, selection):
-        # The totals tell how many documents have no country, so none has to be read.
+        # The totals give the number of documents without a country, so those need not be read.
         document = numbered(rows.numbers)
         present = np.bincount(document) > 0
         row = (present.cumsum(dtype=np.int32) - 1)[document]
@@ -104,7 +104,7 @@ def _marked_piece(
 
 
 def _days_of_the_others(connection: Connection, selection: Selection, known: Counts) -> Counts:
-    """Give the day of each selected document beyond those whose days are ``known``."""
+    """Return the day of each selected document other than those whose days are ``known``."""
     totals = selected_by_day(connection, selection)
     days = np.array([day.toordinal() for day in totals], np.int32)
     counts = np.array(list(totals.values()), np.int64)

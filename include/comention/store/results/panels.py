@@ -17,7 +17,7 @@ from comention.store.tables.counting import ALL_DOCUMENTS, entity_totals
 from comention.store.tables.documents import documents
 
 _DOCUMENTS_A_PIECE = 100_000
-_TONE_DECIMALS = 9  # as in ``why``, so that the order of adding changes no digit
+_TONE_DECIMALS = 9  # as in ``why``, so that the order of summation does not affect the result
 
 
 def pair_tones(connection: Connection, selection: Selection) -> NDArray[np.float64]:

@@ -1,6 +1,6 @@
-"""What is known about each computed window, without its tables, and which are forgotten.
+"""The metadata of each computed window, and the list of forgotten windows.
 
-Quick to import and to read.
+This module does not read the results' tables, so it is quick to import and to use.
 """
 
 import hashlib
@@ -20,7 +20,8 @@ from comention.study import study_of_kind
 from comention.windows import Window, parse_result_name, result_name
 
 FULL_COVERAGE = 0.8
-# Raise it with any change that gives other numbers from the same inputs: that outdates all results.
+# Increase this with any change that gives different numbers from the same inputs. All stored
+# results then become outdated.
 METHOD_VERSION = 4
 _FIRST_WITH_ENTITY_CHANGES = 4
 
@@ -32,7 +33,7 @@ class Record:
     window: Window
     kind: str
     computed_at: datetime
-    settings: dict[str, Any]  # as used, with the countries spelt out
+    settings: dict[str, Any]  # as used, with the countries listed explicitly
     overrides: dict[str, Any]  # those that differed from comention.toml
     ontology_version: str
     news_fingerprint: str
@@ -40,16 +41,17 @@ class Record:
     documents: int
     documents_needed: int
     news_coverage: float  # the share of the days that have news
-    quote_coverage: float | None  # of the weekdays; only countries have quotes
+    quote_coverage: float | None  # the share of weekdays with quotes; None without a market
     revised: bool
-    instrument: str | None = None  # of the market network; only countries have one
+    instrument: str | None = None  # of the market network, if there is one
     method_version: int = METHOD_VERSION
     regions_fingerprint: str = ""
-    languages: dict[str, int] = field(default_factory=dict)  # the documents of each
+    # The number of documents in each language.
+    languages: dict[str, int] = field(default_factory=dict)
     revision: str | None = None  # why it was last revised, such as "its news have changed"
     topic: str | None = None
     topic_fingerprint: str | None = None  # of the topic's definition
-    without_terms: int | None = None  # the documents in which the topic could not be sought
+    without_terms: int | None = None  # documents that could not be checked for the topic
 
     @property
     def name(self) -> str:
@@ -58,12 +60,12 @@ class Record:
 
     @property
     def study(self) -> str | None:
-        """The name of its study, unless that is the default one or it is of another kind."""
+        """The name of its study, or None for the default study and for other kinds of entity."""
         return study_of_kind(self.kind)
 
     @property
     def has_report(self) -> bool:
-        """Whether it is a study's, the countries' included. One of another kind has no report."""
+        """Whether it has a report. Only the countries and named studies do, not other kinds."""
         return self.kind == "country" or bool(self.study)
 
     @property
@@ -89,7 +91,7 @@ class Record:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for results of the same news, quotes, regions, settings and method."""
+        """A hash of the result's news, quotes, regions, topic, settings and method."""
         data = [self.news_fingerprint, self.quotes_fingerprint, self.regions_fingerprint]
         inputs = [*data, self.instrument, self.settings, self.method_version]
         inputs += [self.topic_fingerprint] if self.topic_fingerprint else []
@@ -113,7 +115,7 @@ class Record:
 
     @property
     def marks(self) -> list[str]:
-        """What must be said wherever the result is shown."""
+        """The warning labels that must be displayed wherever the result is shown."""
         marks = {
             "partial": self.partial,
             "revised": self.revised,
@@ -128,14 +130,14 @@ class Record:
         same = {
             "news": news == self.news_fingerprint,
             "quotes": quotes == self.quotes_fingerprint,
-            # A setting that this result's version did not have is no change.
+            # A setting that did not exist when the result was computed is not a change.
             "settings": settings | self.settings == settings,
         }
         return [name for name, unchanged in same.items() if not unchanged]
 
 
 def result_key(window: Window, kind: str, topic: str | None) -> dict[str, str]:
-    """Give the ``window`` and ``kind`` under which a result is stored."""
+    """Return the ``window`` and ``kind`` under which a result is stored."""
     return {"window": window.label, "kind": f"{kind}:{topic}" if topic else kind}
 
 
@@ -162,7 +164,7 @@ def load_record(
 
 
 def holds_texts(connection: Connection, window: Window) -> bool:
-    """Tell whether a window's result rests on the ontology's rules, and not only on a tagger's."""
+    """Return whether a window has any texts that are annotated with the ontology's rules."""
     edition = daily_totals.c.edition
     return bool(totals_by(connection, edition, edition >= 0, within(daily_totals.c.day, window)))
 
@@ -178,9 +180,9 @@ def _records(connection: Connection, *conditions: ColumnElement[bool]) -> list[R
 def delete_results(
     connection: Connection, window: Window, topic: str | None = None, study: str | None = None
 ) -> int:
-    """Delete a window's results with this topic or without one, and count them.
+    """Delete a window's results for this topic (or for no topic), and return the count.
 
-    Without a ``study``, those are the countries' and those of every other kind.
+    Without a ``study``, this deletes the countries' result and those of every other kind.
     """
     own = (
         r for r in all_records(connection) if (r.window, r.topic, r.study) == (window, topic, study)
@@ -189,18 +191,18 @@ def delete_results(
 
 
 def delete_marks(connection: Connection, study: str) -> None:
-    """Let the catch-up make a study's forgotten windows again."""
+    """Clear a study's forgotten flags, so that catch-up runs compute those windows again."""
     names = [result_name(window, None, study) for window in forgotten(connection, study)]
     connection.execute(delete(forgotten_windows).where(forgotten_windows.c.window.in_(names)))
 
 
 def mark_forgotten(connection: Connection, window: Window, study: str | None = None) -> None:
-    """Keep a study's window out of the catch-up, until its result is stored again."""
+    """Exclude a study's window from catch-up runs, until its result is stored again."""
     mark = upsert(connection, forgotten_windows).values(window=result_name(window, None, study))
     connection.execute(mark.on_conflict_do_nothing())
 
 
 def forgotten(connection: Connection, study: str | None = None) -> set[Window]:
-    """Read the windows of a study that are kept out of the catch-up."""
+    """Read the windows of a study that are excluded from catch-up runs."""
     marks = map(parse_result_name, connection.scalars(select(forgotten_windows.c.window)))
     return {window for window, _, own in marks if own == study}

@@ -1,4 +1,4 @@
-"""The tables, one module a subject. ``sql/versions`` holds the migrations that make them."""
+"""The tables, with one module per subject. ``sql/versions`` holds their migrations."""
 
 from importlib import import_module
 from pkgutil import iter_modules

@@ -1,4 +1,7 @@
-"""The ontology, and what was found in each document. docs/reference/schema.md explains each column."""
+"""The ontology, and what was found in each document.
+
+docs/reference/schema.md explains each column.
+"""
 
 from sqlalchemy import (
     JSON,
@@ -16,6 +19,7 @@ from sqlalchemy import (
 
 from comention.store.tables.base import Id, metadata
 
+# The annotation versions, which store/corpus/editions.py explains.
 editions = Table(
     "editions",
     metadata,
@@ -60,8 +64,9 @@ relations = Table(
     sqlite_with_rowid=False,
 )
 
-# Day and financial repeat the document's, so that a window is read from this index alone.
-# Only a country has the last three columns: they are its ``ontology.stress.Reading``.
+# ``day`` and ``financial`` repeat the document's values, so that a window can be read from the
+# index alone. The last three columns are an ``ontology.stress.Reading``, which only countries and
+# firms have.
 mentions = Table(
     "mentions",
     metadata,
@@ -113,7 +118,7 @@ sentiment_words = Table(
     sqlite_with_rowid=False,
 )
 
-# What the annotator saw in a document, and neither the text index nor the mentions would find.
+# Words and entities of a document that neither the text index nor the mentions would find.
 unindexed = Table(
     "unindexed",
     metadata,
@@ -123,7 +128,7 @@ unindexed = Table(
     sqlite_with_rowid=False,
 )
 
-# Those whose news counts. While it is empty, that is English.
+# The languages whose news counts. An empty table means English only.
 languages = Table(
     "languages",
     metadata,

@@ -13,7 +13,7 @@ metadata = MetaData(
     }
 )
 
-# SQLite numbers rows by itself only for INTEGER, which has 64 bits there.
+# SQLite auto-increments only the type INTEGER, which has 64 bits there.
 Id = BigInteger().with_variant(Integer(), "sqlite")
 
 

@@ -26,8 +26,9 @@ from comention.store.tables.base import metadata
 from comention.store.tables.documents import documents
 from comention.thresholds import SHORT_TEXT_WORDS
 
-# The values of ``documents.tagger``, which is empty where the annotator does the tagging.
-GDELT, MENTIONS = "gdelt", "mentions"
+# The values of ``documents.tagger``. It is NULL where comention's annotator does the tagging.
+GDELT = "gdelt"
+MENTIONS = "mentions"
 
 # A row for each language, and one each for min_mentions, finance_only and short_texts.
 counting_rules = Table(
@@ -72,8 +73,8 @@ entity_totals = Table(
 
 
 def language_of(columns: Any) -> ColumnElement[str]:
-    """Give the language of a document or of a total, which is empty if it is unknown."""
-    # GDELT's rows were all English before their language was stored.
+    """Build the expression for a document's or a total's language, which is empty if unknown."""
+    # GDELT rows that are stored without a language are English.
     assumed = case((columns.tagger == GDELT, "en"), else_="")
     return func.coalesce(func.nullif(columns.language, ""), assumed)
 
@@ -95,7 +96,7 @@ def often_enough(min_mentions: Any, in_short_text: ColumnElement[bool]) -> Colum
 
 
 def conditions_of_views() -> dict[str, ColumnElement[bool]]:
-    """Give the conditions that ``sql/views.sql`` names in curly brackets, and the totals use."""
+    """Return the conditions for the placeholders in ``sql/views.sql`` and for the totals."""
 
     def values(rule: str) -> Any:
         return select(counting_rules.c.value).where(counting_rules.c.rule == rule)

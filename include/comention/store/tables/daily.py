@@ -1,4 +1,4 @@
-"""The surges and events that each day's run has raised, as ``raised_breakouts`` has its pairs."""
+"""The surges and events that each day's run reported. Pairs are in ``raised_breakouts``."""
 
 from sqlalchemy import JSON, Column, Date, Double, Integer, Table, Text
 
@@ -16,7 +16,8 @@ raised_surges = Table(
     Column("log_p", Double, nullable=False),
 )
 
-# An event is kept as it was told, since later articles may change its date, lender or grade.
+# An event is stored as it was reported, because later articles may change its date, lender or
+# rating.
 raised_events = Table(
     "raised_events",
     metadata,

@@ -1,7 +1,9 @@
-"""Documents, their texts, and the indexes that find them. docs/reference/schema.md explains each column.
+"""Documents, their texts, and the indexes that find them.
 
-The large tables have no foreign keys, whose checks would slow every import, and are kept in the
-order of their key on SQLite.
+docs/reference/schema.md explains each column.
+
+The large tables have no foreign keys, whose checks would slow every import. On SQLite they are
+stored in the order of their primary key.
 """
 
 from sqlalchemy import (
@@ -71,7 +73,7 @@ addresses = Table(
     metadata,
     Column("hash", Id, primary_key=True, autoincrement=False),
     Column("document", Id, nullable=False),
-    Column("import_id", Integer),  # of the import that first brought it, if one did
+    Column("import_id", Integer),  # the import that first added the address, if any
 )
 
 signatures = Table(
@@ -82,7 +84,7 @@ signatures = Table(
     sqlite_with_rowid=False,
 )
 
-# By day first, so that a file's keys are written side by side.
+# The key starts with the day, so that one file's rows are stored next to each other.
 copy_keys = Table(
     "copy_keys",
     metadata,

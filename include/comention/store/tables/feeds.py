@@ -17,8 +17,8 @@ feeds = Table(
     Column("next_poll", UtcTime, nullable=False),
     Column("etag", Text),
     Column("last_modified", Text),
-    Column("unchanged", Integer, nullable=False, default=0),  # answers of 304 in a row
-    Column("failures", Integer, nullable=False, default=0),  # in a row
+    Column("unchanged", Integer, nullable=False, default=0),  # consecutive 304 responses
+    Column("failures", Integer, nullable=False, default=0),  # consecutive
     Column("last_poll", UtcTime),
     Column("last_success", UtcTime),
     Column("last_article", UtcTime),
@@ -26,7 +26,8 @@ feeds = Table(
     Column("paused", Boolean, nullable=False, server_default=false()),
     # Whether its host may be private. A feed that was added in the browser is not trusted.
     Column("trusted", Boolean, nullable=False, server_default=true()),
-    Column("memory", Text),  # of its latest entries, to notice updates: see acquire.feeds.entries
+    # The feed's latest entries, to detect updates (see acquire.feeds.entries).
+    Column("memory", Text),
 )
 
 polls = Table(
@@ -49,7 +50,7 @@ downloads = Table(
     Column("site", Text, nullable=False, index=True),
     Column("link", Text),  # none for an entry that has no page
     Column("address", Text, nullable=False),
-    Column("own_host", Text, nullable=False),  # its feed's, which may be private
+    Column("own_host", Text, nullable=False),  # its feed's host, which may be private
     Column("summary", Text, nullable=False),
     Column("failures", Integer, nullable=False, default=0),
     Column("last_attempt", UtcTime),
@@ -57,11 +58,11 @@ downloads = Table(
     Column("publisher", Text, nullable=False, server_default=""),
     Column("doubtful_date", Boolean, nullable=False, server_default=false()),
     Column("revised", Boolean, nullable=False, server_default=false()),
-    # As the feed has them, which may be newer than the document's.
+    # The values from the feed, which may be newer than the document's.
     Column("title", Text),
     Column("published", UtcTime),
     Column("date_origin", Text),
-    Column("error", Text),  # of the extractor; the row then waits for ``reextract``
+    Column("error", Text),  # an extraction error; the row then waits for ``reextract``
 )
 
 pages = Table(
@@ -74,7 +75,7 @@ pages = Table(
     Column("address", Text),  # of its document
 )
 
-# The sites that articles were asked of.
+# The sites from which articles were requested.
 sites = Table(
     "sites",
     metadata,
@@ -82,7 +83,7 @@ sites = Table(
     Column("last_read", UtcTime, nullable=False),
 )
 
-# What sites have asked for with Retry-After.
+# The pauses that sites have requested with Retry-After.
 pauses = Table(
     "pauses",
     metadata,

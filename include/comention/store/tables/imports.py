@@ -1,10 +1,10 @@
-"""Imports of documents and mentions: what each brought, how far it has come, and its source."""
+"""Imports of documents and mentions: their log, versions, checkpoints and sources."""
 
 from sqlalchemy import BigInteger, Boolean, Column, Integer, LargeBinary, Table, Text
 
 from comention.store.tables.base import Id, UtcTime, metadata
 
-# An import that is undone keeps its row, so that its number never means another one.
+# An undone import keeps its row, so that its number is never reused.
 imports = Table(
     "imports",
     metadata,
@@ -34,7 +34,7 @@ document_versions = Table(
     Column("kind", Text, nullable=False),
     Column("address", LargeBinary),  # as bytes, since an address may hold the character NUL
     Column("content", LargeBinary),
-    # Of a row of GDELT that a text has replaced: the document that was kept in its place till then.
+    # For a duplicate GDELT row that a text has replaced: the document that it was a copy of.
     Column("copy_of", Id, index=True),
 )
 
@@ -47,8 +47,8 @@ import_marks = Table(
     Column("import_id", Integer),
 )
 
-# Each file that documents are stored under the name of. ``source`` is empty until it is decided.
-# ``decided_after`` is the newest import at that time, and empty if a user chose the source.
+# The files whose names documents have as their source. ``source`` is NULL until it is decided.
+# ``decided_after`` is the newest import at that time, or NULL if a user chose the source.
 imported_files = Table(
     "imported_files",
     metadata,

@@ -29,7 +29,7 @@ deliveries = Table(
 )
 
 
-# The daily messages and reports that are due, and that not every recipient has yet.
+# The daily messages and reports that are due and have not yet reached every recipient.
 outbox = Table(
     "outbox",
     metadata,
@@ -38,11 +38,11 @@ outbox = Table(
     Column("period", Text, nullable=False),  # the message's day, or the report's window
     Column("topic", Text),
     Column("since", UtcTime, nullable=False),
-    Column("problem", Text, nullable=False),  # of the last try, if there was one
+    Column("problem", Text, nullable=False),  # of the last attempt, if there was one
 )
 
 
-# What became of each file that a public source was asked for.
+# The outcome of each file that was requested from a public source.
 source_files = Table(
     "source_files",
     metadata,

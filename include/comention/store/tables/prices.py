@@ -24,10 +24,10 @@ quotes = Table(
     Column("country", Text, primary_key=True),
     Column("date", Date, primary_key=True),
     Column("spread_bp", Double, nullable=False),
-    Column("live", Boolean, nullable=False),  # not frozen and, for CDS, positive
+    Column("live", Boolean, nullable=False),  # not frozen, not a spike and, for CDS, positive
     Column("frozen_for", Integer, nullable=False),  # repeats so far within a frozen run, else 0
     Column("checksum", Integer, nullable=False),  # of date and spread; sums exactly in any order
-    Column("trades", Integer),  # behind an estimate from public trades
+    Column("trades", Integer),  # the number of public trades behind an estimate
     sqlite_with_rowid=False,
 )
 
@@ -56,7 +56,7 @@ quote_flags = Table(
     Column("detail", Text, nullable=False),
 )
 
-# The flags that the daily check has warned of, so that it does so once.
+# The flags that the daily check has reported, so that each is reported only once.
 reported_flags = Table(
     "reported_flags",
     metadata,
@@ -74,10 +74,10 @@ price_imports = Table(
     Column("added", Integer, nullable=False),
     Column("revised", Integer, nullable=False),
     Column("instrument", Text, nullable=False, server_default="cds"),
-    sqlite_autoincrement=True,  # the number of an undone import is never given again
+    sqlite_autoincrement=True,  # the number of an undone import is never reused
 )
 
-# What each import said, so that any of them can be undone by replaying the others.
+# The series of each import, so that any import can be undone by replaying the others.
 imported_series = Table(
     "imported_series",
     metadata,
@@ -106,7 +106,7 @@ trade_reports = Table(
     *(Column(name, Double) for name in ("coupon", "cash", "spread")),
 )
 
-# The names in a public source that are taken for no country, with the rows that each has there.
+# The names in a public source that match no country, with the number of rows of each.
 unknown_names = Table(
     "unknown_names",
     metadata,

@@ -4,13 +4,15 @@ from sqlalchemy import Column, Integer, Table, Text
 
 from comention.store.tables.base import Id, metadata
 
-# By the hash of its address, what a row adds to the totals. A duplicate has only the hash.
+# What each removed row contributes to the totals, keyed by the hash of its address. A duplicate has
+# only the hash.
 removed_rows = Table(
     "removed_rows",
     metadata,
     Column("hash", Id, primary_key=True, autoincrement=False),
     Column("day", Integer),
-    Column("reference", Integer),  # a checksum of its id, which tells it from a later crawl
+    # A checksum of its GDELT id, to distinguish it from a later crawl.
+    Column("reference", Integer),
     Column("checksum", Integer),
     Column("language", Text),
     Column("source", Text),

@@ -120,7 +120,7 @@ entity_changes = _part("result_entity_changes", *_key(Text, "entity", "measure")
 
 forgotten_windows = Table("forgotten_windows", metadata, *_key(Text, "window"))
 
-# A run may raise a pair that broke out on an earlier ``date``, if that day's run was missed.
+# A run may report a pair that broke out on an earlier ``date``, if that day's run was missed.
 raised_breakouts = Table(
     "raised_breakouts",
     metadata,
