@@ -1,1 +1,1 @@
-"""Reading files as people save them."""
+"""Reading users' files in the usual formats, encodings and compressions."""

@@ -1,4 +1,4 @@
-"""Dates and times in any usual spelling, one by one or as a file's column.
+"""Parsing dates and times in the usual formats, one by one or as a file's column.
 
 Nothing is guessed: a date must be complete, and a column has one order of day and month.
 """
@@ -14,8 +14,8 @@ from zoneinfo import ZoneInfo
 from comention.errors import InputError
 from comention.files.rows import BadRow, Row, quoted
 
-# English, German, French, Spanish, Portuguese, Italian, Dutch and Turkish. Any start of three
-# or more letters that fits one month alone stands for it.
+# English, German, French, Spanish, Portuguese, Italian, Dutch and Turkish. Any prefix of three or
+# more letters that fits only one month is accepted too.
 _MONTH_NAMES = (
     "january januar jänner janvier enero janeiro gennaio januari ocak",
     "february februar février fevrier febrero fevereiro febbraio februari şubat",
@@ -63,10 +63,10 @@ _SPELLINGS = [
 ]
 _COMPACT = re.compile(r"((?:19|20)\d{6})(\d{6}|\d{4})?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d:)|\d{8}T")
-_LONGEST = 80  # characters; the wordiest dates have about 60
+_MAX_LENGTH = 80  # characters; the wordiest dates have about 60
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 
-# Where two regions share a name, it goes to the one with more English news: CST is Chicago's,
+# If two regions share an abbreviation, it goes to the one with more English news: CST is Chicago's,
 # IST India's, BST London's.
 _ZONES_BY_HOURS = {
     -10: "HST",
@@ -109,9 +109,9 @@ _ZONE_REGIONS = {
 _OFFSET = re.compile(r"(?:GMT|UTC?)? ?([+-])(\d\d?):?(\d\d)?(?: ?[(\[]?[A-Z][\w /]*[)\]]?)?")
 
 _EARLIEST_YEAR = 1800
-_AHEAD = timedelta(days=1)  # for unnamed time zones and wrong clocks
-# What programs write for no date: the zeros of .NET, Windows, SQL Server, spreadsheets, the
-# Macintosh and Unix, and the last day that has four digits. A time zone moves each by up to a day.
+_FUTURE_TOLERANCE = timedelta(days=1)  # for unnamed time zones and wrong clocks
+# What programs write for an unknown date: the epochs of .NET, Windows, SQL Server, spreadsheets,
+# the Macintosh and Unix, and the last day of the year 9999. A time zone moves each by up to a day.
 _PLACEHOLDER_DAYS = frozenset(
     date.fromisoformat(day).toordinal() + shift
     for day in (
@@ -126,13 +126,14 @@ _ROWS_TO_PEEK = 50
 
 
 class AmbiguousDates(InputError):
-    """A file's dates do not tell whether the day or the month comes first."""
+    """A file's dates do not show whether the day or the month comes first."""
 
 
 def parse_time(text: str, *, dayfirst: bool | None = None) -> datetime | None:
-    """Read a date or time as a moment in UTC, which is also the zone if none is named.
+    """Parse a date or time, and return it in UTC. UTC is also assumed if no zone is named.
 
-    None if the text is no date, or is one like 05/06/2012 and ``dayfirst`` is not given.
+    Returns None if the text is not a date, or is ambiguous like 05/06/2012 and ``dayfirst`` is not
+    given.
 
     >>> print(parse_time("Tue, 05 Jun 2012 10:00:00 CEST"))
     2012-06-05 08:00:00+00:00
@@ -145,7 +146,7 @@ def parse_time(text: str, *, dayfirst: bool | None = None) -> datetime | None:
 
 
 def parse_day(text: str, *, dayfirst: bool | None = None) -> date | None:
-    """Like ``parse_time``, but the day as it is written, whatever time and zone follow."""
+    """Parse like ``parse_time``, but return the day as written, without converting the zone."""
     written = _as_written(text, dayfirst)
     return written and written.date()
 
@@ -168,23 +169,23 @@ def parse_serial(text: str) -> datetime | None:
 
 
 def why_impossible(moment: datetime, now: datetime) -> str | None:
-    """Say why no article can have been published at this moment, or return None if one can.
+    """Return why this cannot be an article's publication time, or None if it can be.
 
     >>> why_impossible(parse_time("2102-10-05"), now=parse_time("2012-10-05"))
     'is in the future'
     """
     if moment.toordinal() in _PLACEHOLDER_DAYS:
         return _PLACEHOLDER
-    # A historical archive may hold January 1970, but does not time it to the second.
+    # A historical archive may really cover January 1970, but not with times exact to the second.
     if (moment.year, moment.month) == (1970, 1) and (moment.second or moment.microsecond):
         return "looks like Unix time in seconds that was read as milliseconds"
     if moment.year < _EARLIEST_YEAR:
         return f"is before {_EARLIEST_YEAR}"
-    return "is in the future" if moment - _AHEAD > now else None
+    return "is in the future" if moment - _FUTURE_TOLERANCE > now else None
 
 
 def needs_order(text: str) -> bool:
-    """Whether this is a date with both day and month as numbers before the year."""
+    """Return whether a date has day and month as numbers before the year, as in 05/06/2012."""
     return _numeric(text) is not None
 
 
@@ -195,38 +196,38 @@ def settle_order(texts: Iterable[str]) -> bool | None:
     True
     """
     proof: dict[bool, str] = {}
-    doubtful = None
+    ambiguous = None
     for text in texts:
         if match := _numeric(text):
             first, middle = int(match["first"]), int(match["middle"])
             if min(first, middle) <= 12 < max(first, middle) <= 31:
                 proof.setdefault(first > 12, match.string)
             elif first != middle and match["mark"] != "." and max(first, middle) <= 12:
-                doubtful = doubtful or match.string
+                ambiguous = ambiguous or match.string
     if len(proof) == 2:
         raise AmbiguousDates(
             f"the day comes first in {proof[True]} but the month in {proof[False]}."
             " Mend the dates, or give --dayfirst or --monthfirst."
         )
-    if doubtful and not proof:
+    if ambiguous and not proof:
         raise AmbiguousDates(
-            f"no date tells whether the day or the month comes first in {doubtful}."
+            f"no date tells whether the day or the month comes first in {ambiguous}."
             " Give --dayfirst or --monthfirst."
         )
     return next(iter(proof), None)
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.split()).lstrip("'") if len(text) <= 10 * _LONGEST else ""
+    return " ".join(text.split()).lstrip("'") if len(text) <= 10 * _MAX_LENGTH else ""
 
 
 def _numeric(text: str) -> re.Match[str] | None:
-    return _SPELLINGS[0].fullmatch(_tidy(text)[:_LONGEST])
+    return _SPELLINGS[0].fullmatch(_tidy(text)[:_MAX_LENGTH])
 
 
 def _as_written(text: str, dayfirst: bool | None) -> datetime | None:
     text = _tidy(text)
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         return None
     if compact := _COMPACT.fullmatch(text):
         text = f"{compact[1]}T{compact[2] or '00'}"
@@ -261,7 +262,7 @@ def _assemble(parts: dict[str, str], dayfirst: bool | None) -> datetime:
 def _day_and_month(parts: dict[str, str], dayfirst: bool | None) -> tuple[int, int]:
     first, middle = int(parts["first"]), int(parts["middle"])
     if dayfirst is None:
-        # Those who write dots put the day first.
+        # A date written with dots has the day first.
         if first != middle and max(first, middle) <= 12 and parts["mark"] != ".":
             raise ValueError("the order of day and month is unknown")
         dayfirst = middle <= 12
@@ -293,9 +294,12 @@ def zone_named(text: str) -> tzinfo:
 def rows_and_dates(
     origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
 ) -> tuple[Iterator[Row | BadRow], Callable[[str], datetime]]:
-    """Give a file's rows and their ``date_reader``. With plain dates it is read only once."""
+    """Return a file's rows and their ``date_reader``.
+
+    The file is read only once, unless the order of day and month must be worked out.
+    """
     rows = read_rows()
-    with suppress(InputError):  # the rows before the damage are still wanted
+    with suppress(InputError):  # damage is reported later, after the rows before it
         first = [*islice(rows, _ROWS_TO_PEEK)]
         texts = (row.values.get(column, "") for row in first if isinstance(row, Row))
         if dayfirst is not None or not any(map(needs_order, texts)):
@@ -307,15 +311,15 @@ def rows_and_dates(
 def date_reader(
     origin: str, read_rows: Callable[[], Iterator[Row | BadRow]], column: str, dayfirst: bool | None
 ) -> Callable[[str], datetime]:
-    """Make a function that reads a cell's moment, or raises InputError if it holds none.
+    """Return a function that parses a cell's date and time, or raises InputError.
 
-    A placeholder and a date in the future count as none.
-    The whole file is read ahead only if its first dates need an order and none is given.
+    Placeholders and dates in the future are refused. The entire file is read ahead only if its
+    first dates need an order of day and month, and none is given.
     """
 
     def texts() -> Iterator[str]:
         rows = read_rows()
-        with suppress(InputError):  # the import itself will meet the damage, after the good rows
+        with suppress(InputError):  # the import reports the damage, after the good rows
             yield from (row.values.get(column, "") for row in rows if isinstance(row, Row))
 
     if dayfirst is None and any(map(needs_order, islice(texts(), _ROWS_TO_PEEK))):
@@ -328,8 +332,8 @@ def date_reader(
 
 @lru_cache(maxsize=20_000)
 def read_moment(column: str, dayfirst: bool | None, now: datetime, text: str) -> datetime:
-    """Read when an article was published, or raise InputError with the cause."""
-    # In a column of dates, eight or fourteen digits are a date of whichever century.
+    """Parse an article's publication time, or raise InputError with the cause."""
+    # In a column of dates, eight or fourteen digits are a date, in any century.
     digits = re.fullmatch(r"(\d{8})(\d{6})?", text)
     written = f"{digits[1]}T{digits[2] or '00'}" if digits else text
     if moment := parse_time(written, dayfirst=dayfirst) or parse_serial(text):

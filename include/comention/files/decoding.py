@@ -7,8 +7,9 @@ from contextlib import suppress
 
 from comention.errors import InputError
 
-_SAMPLE_BYTES, _MARK_BYTES = 1 << 20, 4096
-_MARKS = {
+_SAMPLE_BYTES = 1 << 20
+_MARK_BYTES = 4096  # enough to recognise UTF-16 and UTF-32
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -33,8 +34,8 @@ _OTHER_PAGES = [
     "big5",
     "cp949",
 ]
-# What text read in the wrong Latin code page shows, and text in the right one hardly does.
-_ODD = re.compile(
+# Patterns that are typical of text decoded with the wrong Latin code page, and otherwise rare.
+_MOJIBAKE = re.compile(
     r"[\ufffd\x80-\x9f\u2500-\u259fƒˆ˜¤¦¨¬¯¸∂∏∑√∞∫≈≠◊ˇ˘˙˚˛˝ﬁﬂ]"
     r"|(?<=[a-z])[À-ÖØ-ÞŠŽŒŸ]"
     r"|(?<=[A-Za-z])[^\w\s\x00-\x7f’‘´–—…·\xad](?=[A-Za-z])"
@@ -45,7 +46,7 @@ _FALLBACK = "comention.windows-1252"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Read a stray byte in UTF-8 as Windows-1252: it is nearly always a row pasted in."""
+    """Decode invalid UTF-8 bytes as Windows-1252, since they are nearly always a pasted row."""
     assert isinstance(error, UnicodeDecodeError)
     stray = error.object[error.start : error.end]
     return stray.decode("cp1252", "replace") if error.encoding == "utf-8" else "\ufffd", error.end
@@ -64,18 +65,18 @@ def decode(data: bytes) -> str:
 
 
 def text_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
-    """``decode`` for a stream, from its start. Dropping the result leaves ``binary`` open."""
-    return _Borrowing(binary, detect_encoding(first_bytes(binary, _SAMPLE_BYTES)), _FALLBACK)
+    """Decode a stream from its start, like ``decode``. The result never closes ``binary``."""
+    return _NonClosingText(binary, detect_encoding(first_bytes(binary, _SAMPLE_BYTES)), _FALLBACK)
 
 
 def unicode_stream(binary: io.BufferedReader) -> io.TextIOWrapper:
-    """``text_stream`` for a format that is never in a code page: stray bytes are replaced."""
+    """Decode a stream whose format is always Unicode, replacing any invalid bytes."""
     encoding = _marked_encoding(first_bytes(binary, _MARK_BYTES)) or "utf-8-sig"
-    return _Borrowing(binary, encoding, "replace")
+    return _NonClosingText(binary, encoding, "replace")
 
 
 def first_bytes(binary: io.BufferedReader, size: int) -> bytes:
-    """Read a stream's first bytes and rewind it. Damage is left for its reader to meet."""
+    """Read a stream's first bytes and rewind it. Any damage is left for its reader to report."""
     binary.seek(0)
     start = bytearray()
     with suppress(InputError):
@@ -85,13 +86,13 @@ def first_bytes(binary: io.BufferedReader, size: int) -> bytes:
     return bytes(start)
 
 
-class _Borrowing(io.TextIOWrapper):
+class _NonClosingText(io.TextIOWrapper):
     def close(self) -> None:
-        """The binary stream belongs to the caller."""
+        """Leave the binary stream open, since it belongs to the caller."""
 
 
 def detect_encoding(sample: bytes) -> str:
-    """Name the codec of a file that starts so. Unless it starts with ``utf``, it is a guess."""
+    """Return a file's codec, given its first bytes. Any codec other than ``utf*`` is a guess."""
     if marked := _marked_encoding(sample[:_MARK_BYTES]):
         return marked
     if sample.isascii():
@@ -106,8 +107,8 @@ def detect_encoding(sample: bytes) -> str:
 
 
 def _marked_encoding(start: bytes) -> str | None:
-    """Tell UTF-16 and UTF-32 by their byte-order mark, or by their zeros."""
-    for mark, encoding in _MARKS.items():
+    """Recognise UTF-16 and UTF-32 by their byte-order mark, or by their zero bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
     if b"\0" not in start:
@@ -118,23 +119,25 @@ def _marked_encoding(start: bytes) -> str | None:
 def _code_page(sample: bytes) -> str:
     """Guess the legacy code page of text that is not Unicode."""
     words = [word for word in sample.split() if not word.isascii()][:2000]
-    telling = b" ".join(words)[:50_000]
+    non_ascii = b" ".join(words)[:50_000]
     # Latin scripts have an accent here and there; others have whole runs of high bytes.
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", telling)))
-    if in_runs > len(re.findall(rb"[\x80-\xff]", telling)) / 3:
-        if _looks_cyrillic(telling):
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", non_ascii)))
+    if in_runs > len(re.findall(rb"[\x80-\xff]", non_ascii)) / 3:
+        if _looks_cyrillic(non_ascii):
             return "cp1251"
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(telling, cp_isolation=_OTHER_PAGES).best():
+        if best := from_bytes(non_ascii, cp_isolation=_OTHER_PAGES).best():
             return best.encoding
-    return min(_LATIN_PAGES, key=lambda page: len(_ODD.findall(telling.decode(page, "replace"))))
+    return min(
+        _LATIN_PAGES, key=lambda page: len(_MOJIBAKE.findall(non_ascii.decode(page, "replace")))
+    )
 
 
 def _looks_cyrillic(sample: bytes) -> bool:
-    """Tell Windows-1251 by its words' capitals and vowels. A few words mislead the detector.
+    """Recognise Windows-1251 by capitals and vowels, as the detector fails on short samples.
 
-    In other code pages the same bytes give capitals inside words, or too few vowels.
+    Text in other code pages, decoded this way, has capitals inside words or too few vowels.
     """
     words = re.findall(r"[^\x00-\x7f«»„“”’–—…№\xa0]+", sample.decode("cp1251", "replace"))
     shaped = [word for word in words if word.isalpha() and (word.istitle() or word.islower())]

@@ -1,4 +1,4 @@
-"""Splitting CSV and TSV into cells, so that a broken row costs only itself."""
+"""Splitting CSV and TSV into cells, without letting a broken row affect the others."""
 
 import csv
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ csv.field_size_limit(MAX_ROW_CHARACTERS)
 
 
 def best_separator(fit: Callable[[str], tuple[int, ...]]) -> str:
-    """Choose the separator that the caller scores highest, and in a tie the rarer inside a cell."""
+    """Return the separator that ``fit`` scores highest. A tie goes to the one rarer in cells."""
     return max("\t;|,", key=fit)
 
 
@@ -21,9 +21,9 @@ def split_line(line: str, separator: str) -> list[str]:
 
 
 def split_columns(text: str, separator: str, width: int) -> list[list[str]] | None:
-    r"""Split whole lines into columns, far faster than ``split_rows`` splits them into rows.
+    r"""Split complete lines into columns, far faster than ``split_rows`` splits them into rows.
 
-    None unless each line is one row of ``width`` cells.
+    Returns None unless each line is one row of ``width`` cells.
 
     >>> split_columns('a,1\nb,2\n', ",", 2), split_columns('"a,1",\n', ",", 2)
     ([['a', 'b'], ['1', '2']], [['a,1'], ['']])
@@ -47,10 +47,10 @@ def split_columns(text: str, separator: str, width: int) -> list[list[str]] | No
 def split_rows(
     lines: Iterator[str | None], separator: str, first_line: int
 ) -> Iterator[tuple[int, list[str]] | BadRow]:
-    """Give each row's line number and cells.
+    """Yield each row's line number and cells.
 
-    A quotation mark that is never closed swallows lines until the next one trips the reader.
-    Those lines are then split one by one, and reading goes on at the last of them.
+    An unclosed quotation mark swallows the following lines until the CSV reader fails. Those lines
+    are then split one by one, and normal reading resumes at the last of them.
     """
     taken: list[str | None] = []
 
@@ -74,12 +74,14 @@ def split_rows(
         except csv.Error:
             again = [taken.pop()] if len(taken) > 1 else []
             for line in taken:
-                yield _loosely(number, line, separator)
+                yield _split_leniently(number, line, separator)
                 number += 1
             taken.clear()
 
 
-def _loosely(number: int, line: str | None, separator: str) -> tuple[int, list[str]] | BadRow:
+def _split_leniently(
+    number: int, line: str | None, separator: str
+) -> tuple[int, list[str]] | BadRow:
     if line is None:
         return BadRow(number, TOO_LONG)
     if separator == "\t":  # many programs write tabs without quoting anything

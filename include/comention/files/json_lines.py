@@ -1,4 +1,4 @@
-"""Reading objects from JSON Lines, where a broken line costs only itself, and from JSON."""
+"""Reading objects from JSON, and from JSON Lines, where a broken line affects no other."""
 
 import json
 import re
@@ -14,7 +14,7 @@ _CHUNK = 1 << 20
 
 
 def json_objects(lines: Iterable[str | None]) -> Iterator[tuple[int, dict[str, Any]] | BadRow]:
-    """Give the number and the object of each line from ``bounded_lines`` that is not empty."""
+    """Yield the line number and object of each non-empty line from ``bounded_lines``."""
     parse = _DECODER.decode
     for number, line in enumerate(lines, 1):
         if line is None:
@@ -31,9 +31,10 @@ def json_objects(lines: Iterable[str | None]) -> Iterator[tuple[int, dict[str, A
 
 
 def json_items(text: TextIO, origin: str) -> Iterator[tuple[int, dict[str, Any]] | BadRow]:
-    """Give the number and the object of each item in a list of any length, or in a run of objects.
+    """Yield the number and object of each item in a JSON list, or in a sequence of objects.
 
-    Nothing tells where a broken item ends, so it raises InputError.
+    The input is streamed, so it may have any length. A broken item raises InputError, because there
+    is no way to find where it ends.
     """
     buffer, position, number, depth = "", 0, 0, 0
     while True:

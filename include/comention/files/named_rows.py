@@ -1,4 +1,4 @@
-"""Named values, row by row, from CSV, TSV, JSON, JSON Lines, XLSX or Parquet."""
+"""Reading rows with named columns from CSV, TSV, JSON, JSON Lines, XLSX or Parquet."""
 
 import io
 import logging
@@ -20,13 +20,15 @@ from comention.wording import listed, one_line
 
 log = logging.getLogger(__name__)
 
-_LONGEST_NAME = 200
+_MAX_NAME_LENGTH = 200
 _FIELDS_SHOWN = 30
 
 _HEADER_LINES = 100
-_ROWS_AT_ONCE, _CHARACTERS_AT_ONCE = 10_000, 250_000
+_ROWS_AT_ONCE = 10_000
+_CHARACTERS_AT_ONCE = 250_000
 _HEADER_CHARACTERS = 100_000
-_BLANKS = set(" \t\v\f\x1c\x1d\x1e\x1f")  # what ``str.strip`` takes from ASCII
+# ASCII whitespace for ``str.strip``, without line ends.
+_BLANKS = set(" \t\v\f\x1c\x1d\x1e\x1f")
 _JSON_OBJECT = re.compile(r'[\s\ufeff]*\{\s*"')
 _JSON_LIST = re.compile(r"\s*(\[\s*[{\]]|\{[ \t]*\n)")
 _OTHER_FORMATS = {
@@ -47,7 +49,7 @@ class MissingColumns(InputError):
 
 
 class WantedColumns:
-    """The wanted columns, and how to find them in a header. ``read_records`` explains each list."""
+    """The wanted columns, and how to find them in a header. See ``read_records`` for arguments."""
 
     def __init__(
         self,
@@ -70,18 +72,18 @@ class WantedColumns:
             for name in chain(*choices, optional)
         } | {name: [plain_name(written)] for name, written in renamed.items()}
         self._optional = set(optional)
-        self._places_of = lru_cache(maxsize=100)(self._find_places)  # JSON asks for every record
+        self._places_of = lru_cache(maxsize=100)(self._find_places)  # called for every JSON record
 
     def places(self, header: Sequence[str], path: str = "") -> list[tuple[str, int]]:
-        """Give each wanted column that a header has, with its position.
+        """Return each wanted column that a header has, with its position.
 
-        A name with dots is also read as the path of a nested field. ``path`` is that of the record
-        in an API's answer, with which a renamed column may start.
+        A name with dots is also read as the path of a nested field. ``path`` is the record's own
+        path within an API response, which a renamed column may have as a prefix.
         """
         return [*self._places_of(tuple(header), path).items()]
 
     def _find_places(self, header: Sequence[str], path: str) -> dict[str, int]:
-        header = [cell[:_LONGEST_NAME] for cell in header]
+        header = [cell[:_MAX_NAME_LENGTH] for cell in header]
         plain = [*map(plain_name, header)]
         has_paths = any("." in cell for cell in header)
         found: dict[str, int] = {}
@@ -102,14 +104,14 @@ class WantedColumns:
         return found
 
     def as_header(self, line: str) -> tuple[list[str], str]:
-        """Split a line by the separator that reveals most of the required columns."""
-        mark = best_separator(
-            lambda mark: (-len(self.missing(split_line(line, mark))), mark == ",")
+        """Return a line's cells, and the separator that reveals most of the required columns."""
+        separator = best_separator(
+            lambda each: (-len(self.missing(split_line(line, each))), each == ",")
         )
-        return split_line(line, mark), mark
+        return split_line(line, separator), separator
 
     def missing(self, header: Sequence[str], path: str = "") -> list[str]:
-        """Name the required columns that a header lacks."""
+        """List the required columns that a header lacks."""
         found = self._places_of(tuple(header), path).keys()
         return [
             " or ".join(self.renamed.get(name, name) for name in choice)
@@ -118,7 +120,7 @@ class WantedColumns:
         ]
 
     def not_among(self, headers: Iterable[Sequence[str]], origin: str) -> InputError:
-        """Make the error for a table in which none of these rows is a fitting header."""
+        """Make the error for a table in which none of these rows is a usable header."""
         filled = [header for header in headers if "".join(header).strip()]
         if not filled:
             return InputError(f"{origin} is empty.")
@@ -139,11 +141,11 @@ def read_records(
     aliases: Mapping[str, Sequence[str]] | None = None,
     renamed: Mapping[str, str] | None = None,
 ) -> Iterator[Row | BadRow]:
-    """Read a file's rows from its start, each with the wanted columns that it has, trimmed.
+    """Read a file's rows from its start, each with the trimmed values of the wanted columns.
 
     ``"text|html"`` in ``required`` asks for at least one of the two. ``aliases`` gives a column's
-    other names, best first. ``renamed`` gives its only name, which the file must then have. Empty
-    rows and repeated headers are passed over.
+    other names, best first. ``renamed`` gives a column's only name, which the file must then have.
+    Empty rows and repeated headers are skipped.
     """
     columns = WantedColumns(required, optional, aliases or {}, renamed or {})
     found = _open_table(file, columns)
@@ -153,7 +155,7 @@ def read_records(
 def read_columns(
     file: Input, required: Sequence[str], aliases: Mapping[str, Sequence[str]]
 ) -> Iterator[Columns | BadRow]:
-    """Read what ``read_records`` does, some thousand short rows at a time. CSV is far faster so."""
+    """Read like ``read_records``, but by column in large chunks, which is far faster for CSV."""
     columns = WantedColumns(required, (), aliases, {})
     found = _open_table(file, columns)
     if isinstance(found, _Delimited):
@@ -162,7 +164,7 @@ def read_columns(
 
 
 def table_format(file: Input) -> Literal["XLSX", "Parquet", "JSON", "text"]:
-    """Tell a table's format by its first bytes. Text is CSV, TSV or JSON Lines."""
+    """Detect a table's format from its first bytes. "text" is CSV, TSV or JSON Lines."""
     head = file.head(300)
     if other := _OTHER_FORMAT.match(head):
         raise InputError(
@@ -175,7 +177,7 @@ def table_format(file: Input) -> Literal["XLSX", "Parquet", "JSON", "text"]:
 
 
 class _Delimited(NamedTuple):
-    """CSV or TSV, after its header."""
+    """An open CSV or TSV file, positioned after its header."""
 
     text: TextIO
     first_line: int
@@ -212,42 +214,42 @@ def _delimited_rows(table: _Delimited, columns: WantedColumns) -> Iterator[Row |
 
 
 def _delimited_columns(table: _Delimited, columns: WantedColumns) -> Iterator[Columns | BadRow]:
-    """Split regular runs of lines at once, and leave the others to the reader of rows."""
+    """Split chunks of regular lines in one step, and read any other chunk row by row."""
     text, number, header, separator = table
     places = dict(columns.places(header))
     last = max(places, key=places.__getitem__)
-    while run := text.read(_CHARACTERS_AT_ONCE):
+    while chunk := text.read(_CHARACTERS_AT_ONCE):
         end = next(bounded_lines(text), "")
-        run = f"{run}{end}".removesuffix("\n") + "\n"
-        split = None if end is None else split_columns(run, separator, len(header))
+        chunk = f"{chunk}{end}".removesuffix("\n") + "\n"
+        split = None if end is None else split_columns(chunk, separator, len(header))
         values: dict[str, list[Any]] = {}
         if split:
             values = {name: split[place] for name, place in places.items()}
-            if not run.isascii() or any(blank in run for blank in _BLANKS - {separator}):
+            if not chunk.isascii() or any(blank in chunk for blank in _BLANKS - {separator}):
                 values = {name: [*map(str.strip, cells)] for name, cells in values.items()}
         # An empty row has no last value, and a repeated header has the column's name there.
         if values and {"", header[places[last]].strip()}.isdisjoint(values[last]):
             yield Columns(range(number, number + len(values[last])), values)
         else:
-            lines: list[str | None] = [*io.StringIO(run)]
+            lines: list[str | None] = [*io.StringIO(chunk)]
             lines[-1] = None if end is None else lines[-1]
-            # A quoted cell may go on after the run, so the rest of the file is then read by rows.
-            rest = bounded_lines(text) if '"' in run else ()
+            # A quoted cell may continue past the chunk, so the rest of the file is read by rows.
+            rest = bounded_lines(text) if '"' in chunk else ()
             rows = split_rows(chain(lines, rest), separator, number)
             yield from _as_columns(_table_rows(rows, header, columns), [*places])
-        number += run.count("\n")
+        number += chunk.count("\n")
 
 
 def _as_columns(rows: Iterator[Row | BadRow], names: Sequence[str]) -> Iterator[Columns | BadRow]:
-    while run := [*islice(rows, _ROWS_AT_ONCE)]:
-        yield from (row for row in run if isinstance(row, BadRow))
-        if good := [row for row in run if isinstance(row, Row)]:
+    while chunk := [*islice(rows, _ROWS_AT_ONCE)]:
+        yield from (row for row in chunk if isinstance(row, BadRow))
+        if good := [row for row in chunk if isinstance(row, Row)]:
             values = {name: [row.values.get(name) for row in good] for name in names}
             yield Columns([row.line for row in good], values)
 
 
 def _workbook_rows(file: Input, columns: WantedColumns) -> Iterator[Row | BadRow]:
-    """Read each sheet that has the columns. The rows' numbers go on from sheet to sheet."""
+    """Read each sheet that has the columns. Row numbers continue from sheet to sheet."""
     from comention.files.workbooks import sheets
 
     seen: list[list[str]] = []
@@ -318,7 +320,7 @@ def _json_rows(
             continue
         number, record = row
         values = _wanted_values(record, columns)
-        if not all(values.values()):  # an empty field yields to one of the column's other names
+        if not all(values.values()):  # if a field is empty, try the column's other names
             filled = {key: value for key, value in record.values.items() if value not in (None, "")}
             values |= _wanted_values(Record(filled, record.path), columns)
         yield Row(number, values)
@@ -333,7 +335,7 @@ def _wanted_values(record: Record, columns: WantedColumns) -> dict[str, str]:
 def _records(
     objects: Iterator[_Object | BadRow], columns: WantedColumns
 ) -> Iterator[tuple[int, Record] | BadRow]:
-    """Take the records out of an API's answer, such as ``{"status": "ok", "articles": [...]}``."""
+    """Extract the records from an API response such as ``{"status": "ok", "articles": [...]}``."""
 
     def lacks(record: Record) -> int:
         return len(columns.missing([*record.values], record.path))
@@ -348,7 +350,7 @@ def _records(
             continue
         records = records_in(found, lacks)
         if not records and lacks(Record(flattened(found))) == len(columns.required):
-            # Records with only some of the columns make a clearer message than their envelope.
+            # Accept incomplete records, which give a clearer error than the object around them.
             records = records_in(found, lacks, tolerated=len(columns.required) - 1)
         yield from ((number, record) for record in records or [Record(flattened(found))])
 
@@ -356,7 +358,9 @@ def _records(
 def _require_renamed(records: Sequence[Record], columns: WantedColumns, file: Input) -> None:
     """Refuse a file whose first records lack a field that the user has named."""
     found = {name for values, path in records for name, _ in columns.places([*values], path)}
-    fields = {one_line(key[:_LONGEST_NAME], "?"): None for each in records for key in each.values}
+    fields = {
+        one_line(key[:_MAX_NAME_LENGTH], "?"): None for each in records for key in each.values
+    }
     if fields and (absent := [columns.renamed[n] for n in columns.renamed if n not in found]):
         raise MissingColumns(
             f"{file.origin} has no column {', '.join(absent)}:"
@@ -365,7 +369,7 @@ def _require_renamed(records: Sequence[Record], columns: WantedColumns, file: In
 
 
 def _as_text(value: object) -> str:
-    """Write a typed value as text. Paragraphs may be a list."""
+    """Convert a typed value to text. A list of strings is joined as paragraphs."""
     match value:
         case str():
             return value.strip()

@@ -1,4 +1,4 @@
-"""Records whose fields lie at any depth, as in the JSON that an API answers.
+"""Records with nested fields, as in the JSON responses of APIs.
 
 A nested field is named by its path, such as ``fields.bodyText``, so that a record reads like a row
 of a table. ``[]`` in a path stands for every object of a list.
@@ -16,7 +16,7 @@ _MAX_DEPTH = 12
 
 @lru_cache(maxsize=1000)
 def plain_name(name: str) -> str:
-    """Drop a name's case, spaces and punctuation, which do not tell columns apart."""
+    """Normalise a column's name by dropping its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", name.casefold()) or name
 
 
@@ -27,14 +27,14 @@ _GROUPS, _RECORD_LISTS, _OTHERS = (
 
 
 class Record(NamedTuple):
-    """A record's values by their paths, and its own path in the answer."""
+    """A record's values by their paths, and its own path in the response."""
 
     values: dict[str, Any]
     path: str = ""
 
 
 def flattened(node: dict[str, Any], depth: int = 0) -> dict[str, Any]:
-    """Name each value in an object by its path.
+    """Flatten an object into a dictionary of its values by their paths.
 
     >>> flattened({"headline": {"main": "Peru"}, "blocks": [{"text": "a"}, {"text": "b"}]})
     {'headline.main': 'Peru', 'blocks[].text': ['a', 'b']}
@@ -59,9 +59,10 @@ def _is_list_of_objects(value: Any) -> bool:
 def records_in(
     answer: dict[str, Any], lacks: Callable[[Record], int], tolerated: int = 0
 ) -> list[Record]:
-    """Find the records in an object, which may be one itself. The list is empty if it has none.
+    """Find the records in a JSON object, which may itself be a record. The list may be empty.
 
-    ``lacks`` counts the required fields that an object lacks. A record may lack ``tolerated``.
+    ``lacks`` counts the required fields that an object lacks. A record may lack up to ``tolerated``
+    of them.
     """
     required = lacks(Record({}))
 
@@ -69,14 +70,14 @@ def records_in(
         found = [(item, in_object(item, path, depth)) for item in items if type(item) is dict]
         if not any(records for _, records in found):
             return []
-        # The items beside a record are meant as records too, and will be reported as bad.
+        # A record's siblings in a list are meant as records too, and will be reported as bad.
         return [one for item, inner in found for one in inner or [Record(flattened(item), path)]]
 
     def in_object(node: dict[str, Any], path: str, depth: int) -> list[Record]:
         own = Record(flattened(node), path)
         is_record = lacks(own) <= tolerated
         shallow = {key: value for key, value in node.items() if type(value) not in (list, dict)}
-        # An object with a date or a text of its own is a record, unless it plainly lists some.
+        # An object with its own date or text is a record, unless it clearly holds a list of them.
         is_likely = is_record and lacks(Record(shallow, path)) < required
         inner: list[Record] = []
         for key, child in node.items():
@@ -85,7 +86,7 @@ def records_in(
             if not is_likely or plain_name(key) in _RECORD_LISTS | _GROUPS:
                 search = in_list if type(child) is list else in_object
                 inner += search(child, f"{path}{key}.", depth + 1)
-        # A lone record that is in no list may have fields out here, such as its address.
+        # A single record outside any list may have more fields at this level, such as its URL.
         below = inner[0].path.removeprefix(path) if len(inner) == 1 else None
         is_wrapper = below is not None and any(key.startswith(below) for key in own.values)
         return [own] if is_record and (is_wrapper or not inner) else inner
@@ -100,10 +101,11 @@ def _is_other(key: str) -> bool:
 def nested_place(
     header: Sequence[str], spellings: Sequence[str], beside: Collection[str] | None
 ) -> int | None:
-    """Find the shallowest path that ends in one of a column's plain ``spellings``.
+    """Return the index of the shallowest path that ends in one of a column's plain ``spellings``.
 
-    With ``beside``, the field must lie in an object on the way to one of those paths, or in one
-    that only groups fields. Any object may have a title and an address of its own.
+    With ``beside``, the field must be in an object that leads to one of those paths, or in an
+    object that only groups fields. This is needed because any nested object, such as an author, may
+    have a title and a URL of its own.
 
     >>> nested_place(["desk.title", "author.title", "story.title.main"], ["title"], ["story.text"])
     2
@@ -115,14 +117,14 @@ def nested_place(
         if parents and plain_name(key) in _VALUE_KEYS:
             readings.append((parents[:-1], parents[-1], _VALUE_KEYS.index(plain_name(key))))
         for owners, name, inner in readings:
-            if plain_name(name) in spellings and _are_the_records(owners, beside):
+            if plain_name(name) in spellings and _belongs_to_record(owners, beside):
                 ranked.append(
                     (len(parents), inner >= 0, spellings.index(plain_name(name)), inner, place)
                 )
     return min(ranked)[-1] if ranked else None
 
 
-def _are_the_records(owners: list[str], beside: Iterable[str] | None) -> bool:
+def _belongs_to_record(owners: list[str], beside: Iterable[str] | None) -> bool:
     if any(key.endswith("[]") or _is_other(key) for key in owners):
         return False
     if beside is None or not owners:

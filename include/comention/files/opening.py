@@ -1,4 +1,4 @@
-"""The data files in an open file, which may be packed."""
+"""Finding the data files in an open file, which may be compressed or a zip."""
 
 import hashlib
 import io
@@ -16,8 +16,8 @@ from comention.wording import one_line
 
 log = logging.getLogger(__name__)
 
-# A plain file up to this size is held in memory, since telling its format rereads it a dozen times.
-_HELD_BYTES = 100_000
+# A plain file up to this size is held in memory, since format detection rereads it a dozen times.
+_MAX_IN_MEMORY_BYTES = 100_000
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class Input:
     stream: io.BufferedReader  # unpacked; it can seek back to 0
     _file: IO[bytes]
     path: str = ""  # the name with the folders that it has in a zip
-    _file_digest: Callable[[], bytes] | None = None  # all members of a zip share the work
+    _file_digest: Callable[[], bytes] | None = None  # cached, and shared by a zip's members
 
     def progress(self) -> tuple[int, int]:
-        """Bytes read and bytes in all, of the file as it is stored."""
+        """Return the bytes read and the total bytes, of the file as it is stored on disk."""
         return self._file.tell(), _size(self._file)
 
     def head(self, size: int) -> bytes:
@@ -40,7 +40,7 @@ class Input:
         return first_bytes(self.stream, size)
 
     def digest(self) -> str:
-        """Hash the name and the content, which tells this file from others wherever it lies."""
+        """Hash the name and the content, which identifies this file in whichever folder it is."""
         content = self._file_digest() if self._file_digest else _digest(self._file)
         return hashlib.sha256((self.path or self.name).encode() + content).hexdigest()
 
@@ -48,7 +48,7 @@ class Input:
 def inputs_in(
     file: IO[bytes], name: str, origin: str, max_bytes: int | None = None
 ) -> Iterator[Input]:
-    """Give each data file that an open file holds: itself, or what is packed in it."""
+    """Yield each data file that an open file holds: the file itself, or what is packed in it."""
     if max_bytes is not None and _size(file) > max_bytes:
         raise too_large(origin, max_bytes)
     found, file_digest = False, cache(partial(_digest, file))
@@ -63,7 +63,7 @@ def inputs_in(
                 if place == origin:
                     raise
                 raise InputError(f"{error} Any files after it in the zip were left out.") from error
-        elif _size(file) <= _HELD_BYTES:
+        elif _size(file) <= _MAX_IN_MEMORY_BYTES:
             stream = io.BufferedReader(io.BytesIO(stream.read()))
         yield Input(path.rpartition("/")[2], place, stream, file, path, file_digest)
     if not found:

@@ -31,7 +31,7 @@ class ParquetTable:
         check_ratio(file.origin, unpacked_bytes, file.progress()[1])
 
     def rows(self, columns: Sequence[str]) -> Iterator[dict[str, Any]]:
-        """Give these columns of each row."""
+        """Yield each row with these columns."""
         stored = [*dict.fromkeys(self._columns[path] for path in columns)]
         with self._explained():
             for batch in self._file.iter_batches(_ROWS_AT_ONCE, columns=stored, use_threads=False):

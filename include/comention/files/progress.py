@@ -1,8 +1,8 @@
-"""How long work reports on itself."""
+"""The callback through which long-running work reports its progress."""
 
 from collections.abc import Callable
 
-# Called with the amount done, and the amount in all if that is known.
+# Called with the amount done, and the total amount if that is known.
 Progress = Callable[[int, int | None], None]
 
 

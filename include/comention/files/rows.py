@@ -1,4 +1,4 @@
-"""What reading a file gives, row by row, and the lines that rows are made of."""
+"""The row types that file readers yield, and helpers for lines and error messages."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TextIO
@@ -9,7 +9,7 @@ _ERRORS_SHOWN = 20
 
 
 class Row(NamedTuple):
-    """A row's first line in the file, and its values by column."""
+    """The number of a row's first line in the file, and the row's values by column."""
 
     line: int
     values: dict[str, str]
@@ -23,14 +23,14 @@ class BadRow(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """Some rows' lines, and their values column by column. None is a key that JSON lacks."""
+    """Several rows' line numbers, and their values by column. None is a key missing in JSON."""
 
     lines: Sequence[int]
     values: dict[str, list[str | None]]
 
 
 def bounded_lines(text: TextIO) -> Iterator[str | None]:
-    """Give each line, or None for one past the limit, which is never held whole."""
+    """Yield each line, or None for a line over the limit, which is never loaded in full."""
     while line := text.readline(MAX_ROW_CHARACTERS):
         if len(line) < MAX_ROW_CHARACTERS or line.endswith("\n"):
             yield line
@@ -41,7 +41,7 @@ def bounded_lines(text: TextIO) -> Iterator[str | None]:
 
 
 def quoted(value: str) -> str:
-    """Quote a file's value for a message: short, and unable to steer a terminal."""
+    """Quote a file's value for a message, shortening it and escaping control characters."""
     return repr(value[:60] + "…" if len(value) > 60 else value)
 
 

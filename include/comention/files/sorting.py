@@ -7,16 +7,17 @@ from contextlib import ExitStack, contextmanager
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_PIECES_OF_A_RUN = 10
+_PIECES_PER_RUN = 10
 
 
 @contextmanager
 def sorted_tables(
     tables: Iterable[pa.Table], key: str, run_rows: int = 500_000
 ) -> Iterator[Iterator[pa.Table]]:
-    """Read all the rows, then give them in the order of one column, a table at a time.
+    """Read all the rows, then provide them sorted by one column, a table at a time.
 
-    Rows with the same key keep their order and come in one table. Sorted runs wait on disk.
+    This is an external merge sort, whose sorted runs are kept on disk. Rows with the same key keep
+    their order and come in the same table.
 
     >>> tables = [pa.table({"n": numbers}) for numbers in ([3, 1], [4, 1], [0, 2])]
     >>> with sorted_tables(tables, "n", run_rows=2) as ordered:
@@ -28,10 +29,10 @@ def sorted_tables(
         for run in _runs(tables, run_rows):
             spill = stack.enter_context(tempfile.TemporaryFile())
             with pa.ipc.new_stream(spill, run.schema) as writer:
-                writer.write_table(run.sort_by(key), max(1, run_rows // _PIECES_OF_A_RUN))
+                writer.write_table(run.sort_by(key), max(1, run_rows // _PIECES_PER_RUN))
             spill.seek(0)
             runs.append(pa.ipc.open_stream(spill))
-        yield _merged(runs, key, max(1, run_rows // _PIECES_OF_A_RUN))
+        yield _merged(runs, key, max(1, run_rows // _PIECES_PER_RUN))
 
 
 def _runs(tables: Iterable[pa.Table], run_rows: int) -> Iterator[pa.Table]:
@@ -47,7 +48,7 @@ def _runs(tables: Iterable[pa.Table], run_rows: int) -> Iterator[pa.Table]:
 
 
 def _merged(runs: list[pa.RecordBatchReader], key: str, piece_rows: int) -> Iterator[pa.Table]:
-    """Hold a piece of each run, and give the rows that no unread row can precede."""
+    """Merge sorted runs, holding a piece of each and yielding rows that no unread row precedes."""
     held = [run.schema.empty_table() for run in runs]
     unread, bound = dict(enumerate(runs)), None
     while unread:

@@ -1,4 +1,4 @@
-"""Reaching the data files in a folder, a zip, gzip, bzip2 or xz, within limits."""
+"""Unpacking the data files in a folder, a zip, gzip, bzip2 or xz, within size limits."""
 
 import bz2
 import gzip
@@ -19,7 +19,7 @@ from comention.wording import listed, one_line
 
 log = logging.getLogger(__name__)
 
-# Text shrinks 3 to 30 times. A file is refused once it has passed both of these.
+# Text compresses 3 to 30 times. A file is refused once it exceeds both of these limits.
 _LARGE_BYTES = 500_000_000
 _MAX_RATIO = 100
 _MAX_LAYERS = 3
@@ -34,8 +34,10 @@ _PACKED_SUFFIX = re.compile(r"\.(gz|gzip|bz2|xz|zip)$", re.IGNORECASE)
 _OFFICE_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "word/document.xml", "mimetype"}
 _WORD_PART = re.compile(rb"PK\x03\x04.{26}word/", re.DOTALL)
 
-# What operating systems leave behind, which nobody would miss.
-_LITTER = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\._|(?:\.DS_Store|Thumbs\.db|desktop\.ini)$)|/$")
+# Operating systems' own files, which are skipped without a warning.
+_SYSTEM_FILES = re.compile(
+    r"(?i)(?:^|/)(?:__MACOSX/|\._|(?:\.DS_Store|Thumbs\.db|desktop\.ini)$)|/$"
+)
 _NOT_DATA = re.compile(
     r"(?:^|/)(?:\.[^./]|~\$)"  # hidden, or an office program's lock
     r"|(?:^|/)(?:readme|licen[cs]e)(?:|(?:[-_. ][^/]*)?\.(?:txt|html?|pdf|rst))$"
@@ -63,9 +65,9 @@ def check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
 
 
 def packed_files(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[str, IO[bytes]]]:
-    """Give the path and unpacked stream of all that a file holds. An XLSX or DOCX stays whole.
+    """Yield the path and unpacked stream of each file in a file. XLSX and DOCX are not unpacked.
 
-    Members of a zip that cannot be opened raise an error after the others were given.
+    If members of a zip cannot be opened, the error is raised after the others have been yielded.
     """
     failures: list[Exception] = []
 
@@ -92,19 +94,22 @@ def packed_files(name: str, stream: IO[bytes], origin: str) -> Iterator[tuple[st
     ) -> Iterator[tuple[str, IO[bytes]]]:
         for path, entry in _entries(archive, origin):
             try:
-                with _explained(f"{origin} ({one_line(path, '?')})"):
+                with _translate_errors(f"{origin} ({one_line(path, '?')})"):
                     yield from inside(folder + path, archive.open(entry), layers)
             except InputError as error:
                 failures.append(error)
 
-    with _explained(origin):
+    with _translate_errors(origin):
         yield from inside(name, stream, 0)
     if failures:
         raise InputError(joined_errors(failures))
 
 
 def _plain_zip(stream: IO[bytes]) -> zipfile.ZipFile | None:
-    """Open a zip, unless it is an office document. Of a cut-off DOCX a part can be saved."""
+    """Open a zip, or return None for an office document.
+
+    A truncated DOCX also gives None, because part of its text can be recovered.
+    """
     try:
         archive = zipfile.ZipFile(stream)
     except zipfile.BadZipFile:
@@ -116,7 +121,7 @@ def _plain_zip(stream: IO[bytes]) -> zipfile.ZipFile | None:
 
 
 def _entries(archive: zipfile.ZipFile, origin: str) -> Iterator[tuple[str, zipfile.ZipInfo]]:
-    """Give a zip's data files, each under a path of its own: a zip may hold a name twice."""
+    """Yield a zip's data files, each under a unique path, since a zip may hold a name twice."""
     entries: dict[str, list[zipfile.ZipInfo]] = {}
     for entry in archive.infolist():
         entries.setdefault(entry.filename.replace("\\", "/"), []).append(entry)
@@ -126,7 +131,7 @@ def _entries(archive: zipfile.ZipFile, origin: str) -> Iterator[tuple[str, zipfi
 
 
 @contextmanager
-def _explained(origin: str) -> Iterator[None]:
+def _translate_errors(origin: str) -> Iterator[None]:
     try:
         yield
     except EOFError as error:
@@ -162,15 +167,15 @@ class _Limited(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        with _explained(self._origin):
+        with _translate_errors(self._origin):
             return int(self._stream.seek(offset, whence))
 
     def tell(self) -> int:
         return int(self._stream.tell())
 
     def readinto(self, buffer: Any) -> int:
-        # One read at a time, so that all that precedes a damaged place is still given.
-        with _explained(self._origin):
+        # Make a single read, so that all the data before any damage is still returned.
+        with _translate_errors(self._origin):
             data = self._stream.read1(len(buffer))
         if self._max_bytes is not None and self.tell() > self._max_bytes:
             raise too_large(f"{self._origin}, unpacked,", self._max_bytes)
@@ -180,21 +185,21 @@ class _Limited(io.RawIOBase):
 
 
 def refuse_bomb_early(stream: io.BufferedReader, packed_position: Callable[[], int]) -> None:
-    """Run ahead while a file unpacks implausibly well, so that it is refused before any use."""
+    """Read ahead while a file's compression ratio is implausible, to refuse a bomb before use."""
     start = packed_position()
-    with suppress(_Damaged):  # its reader will meet that, after what is whole
+    with suppress(_Damaged):  # the real reader reports it, after the intact part
         while stream.read1(_CHUNK) and stream.tell() > _MAX_RATIO * (packed_position() - start):
             pass
     stream.seek(0)
 
 
 def data_paths(paths: Iterable[str], origin: str) -> list[str]:
-    """Sort the paths that may hold data, and name the others in a warning.
+    """Return the paths that may hold data, sorted, and name the others in a warning.
 
     >>> data_paths(["b/licensed-news.jsonl", "__MACOSX/b/._x", "a/news.csv", "a/"], "news.zip")
     ['a/news.csv', 'b/licensed-news.jsonl']
     """
-    wanted = sorted(path for path in paths if not _LITTER.search(path))
+    wanted = sorted(path for path in paths if not _SYSTEM_FILES.search(path))
     if others := [one_line(path, "?") for path in wanted if _NOT_DATA.search(path)]:
         log.warning("%s: passed over, as no data: %s.", origin, listed(others, 10))
         log.debug("All that was passed over: %s.", ", ".join(others))

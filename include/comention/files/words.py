@@ -1,4 +1,4 @@
-"""The words by which the parts of users' files are known, such as the names of columns."""
+"""The word lists for recognising the parts of users' files, such as the names of columns."""
 
 import tomllib
 

@@ -10,14 +10,16 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from comention.errors import InputError
 
-# A sheet is held whole: its texts about twice over, and 32 bytes for each cell, filled or not.
-_MAX_BYTES, _MAX_CELLS = 300_000_000, 20_000_000
+# A sheet is loaded entirely. That takes about twice the size of its texts, plus 32 bytes for each
+# cell, filled or not.
+_MAX_BYTES = 300_000_000
+_MAX_CELLS = 20_000_000
 _FILLED_CELL = re.compile(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,200}>')
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError)
 
 
 def sheets(stream: IO[bytes], origin: str) -> Iterator[tuple[str, Iterator[list[Any]]]]:
-    """Give each worksheet's name, and its rows from the first, with their cells as typed."""
+    """Yield each worksheet's name and its rows, whose cells keep their types."""
     try:
         _refuse_large(stream, origin)
         stream.seek(0)
@@ -41,13 +43,13 @@ def _refuse_large(stream: IO[bytes], origin: str) -> None:
                 f" {_MAX_BYTES / 1e6:.0f} MB for a workbook. {advice}"
             )
         for entry in archive.infolist():
-            with archive.open(entry) as part:  # reading it also shows a size that is untrue
+            with archive.open(entry) as part:  # reading it also exposes a false declared size
                 if cells_spanned(part) > _MAX_CELLS:
                     raise InputError(f"{origin} has a sheet of over {_MAX_CELLS:,} cells. {advice}")
 
 
 def cells_spanned(part: IO[bytes]) -> int:
-    """Count a sheet's cells up to the furthest filled one: the parser makes room for them all."""
+    """Count a sheet's cells up to the furthest filled one, since the parser allocates them all."""
     columns: set[bytes] = set()
     height, overlap = 0, b""
     while chunk := part.read(1 << 20):

@@ -1,7 +1,7 @@
 """The debt crisis that is planted in the sample: nine days of one country's news and spread.
 
-It is model-written, and nothing in it happened. ``phrases`` explains the notation. Here
-``{weekday}`` is the day of the article, and ``{downgraded}`` that of the downgrade.
+It is model-written and fictional. ``phrases`` explains the notation. Here ``{weekday}`` is the day
+of the article, and ``{downgraded}`` is the day of the downgrade.
 """
 
 from datetime import date, timedelta
@@ -246,11 +246,11 @@ BACKGROUND = (
 
 
 def steps(world: World) -> dict[date, Step]:
-    """Give each step its day. The last is the sample's last, so that the crisis is still news."""
+    """Return the steps by day. They end on the sample's last day, so the crisis is still news."""
     first = world.today - timedelta(days=len(_STEPS))
     return {first + timedelta(days=number): step for number, step in enumerate(_STEPS)}
 
 
 def planted_events(world: World) -> dict[str, date]:
-    """Give the day of each kind of event that a perfect reader would find in the crisis."""
+    """Return the day of each kind of event that a perfect reader would find in the crisis."""
     return {step.event: day for day, step in steps(world).items() if step.event}

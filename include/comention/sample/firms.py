@@ -18,7 +18,7 @@ _SETTINGS = f'\n[studies.{STUDY}]\nentities = ["invented_bank"]\n'
 class Bank(NamedTuple):
     name: str
     seat: str
-    attention: float  # how often the news names it by chance
+    attention: float  # its relative chance of being named at random
     spread_bp: float
 
 

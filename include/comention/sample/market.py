@@ -10,7 +10,8 @@ from comention.sample import crisis, firms
 from comention.sample.world import COUNTRIES, Bloc, World
 
 # One series freezes, as real ones do, so that the quality checks have something to find.
-_FROZEN_COUNTRY, _FROZEN_FOR = "UA", timedelta(days=90)
+_FROZEN_COUNTRY = "UA"
+_FROZEN_FOR = timedelta(days=90)
 
 
 def quotes(world: World) -> Iterator[tuple[date, str, float]]:

@@ -16,7 +16,8 @@ from typing import Literal, NamedTuple
 
 from comention.sample.stories import Story
 
-# Every page names countries outside its article: a false tie, unless the boilerplate goes.
+# Every page names countries outside its article, which creates a false tie unless the boilerplate
+# is removed.
 _TEASER = "Most read: bond markets in Belgium and Vietnam. Why Belgium lends to Vietnam."
 _NOTICE = "This site is synthetic. Its articles are generated, and none of them is true."
 
@@ -135,11 +136,11 @@ class _Handler(BaseHTTPRequestHandler):
         self.wfile.write(body)
 
     def log_message(self, format: str, *args: object) -> None:
-        """The demo's terminal is for its findings."""
+        """Log nothing, so that the demo's terminal shows only its findings."""
 
 
 def _distribute(stories: Iterable[Story]) -> dict[Outlet, list[Story]]:
-    """Each story goes to one site. Some are copied by another, later and under a new headline."""
+    """Assign each story to a site. Another site copies some, later and under a new headline."""
     chance = random.Random(0)
     by_site: dict[Outlet, list[Story]] = {site: [] for site in SITES}
     for story in stories:
@@ -153,7 +154,7 @@ def _distribute(stories: Iterable[Story]) -> dict[Outlet, list[Story]]:
 
 @contextmanager
 def serve(stories: Iterable[Story]) -> Iterator[list[str]]:
-    """Run the sites, and give the addresses of their feeds."""
+    """Run the sites for the length of the block, and yield the addresses of their feeds."""
     with ExitStack() as stack:
         feeds = []
         for site, own in _distribute(stories).items():

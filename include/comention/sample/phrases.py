@@ -1,7 +1,8 @@
-"""The stock of phrases that synthetic articles are made of. Model-written; nothing in it happened.
+"""The phrases that synthetic articles are made of. They are model-written and fictional.
 
-``{name}`` and ``{adjective}`` are a country's; ``[a|b]`` is one of the choices; ``#`` is a number.
-The Russian desk's names are in the genitive, which each of its phrases takes.
+``{name}`` and ``{adjective}`` are filled in for a country, ``[a|b]`` picks one of the choices, and
+``#`` becomes a random number. The Russian country names are in the genitive, which all the Russian
+phrases require.
 """
 
 from typing import NamedTuple
@@ -76,7 +77,7 @@ FOREIGN = (
 
 
 class Desk(NamedTuple):
-    """What one language needs to write about any countries."""
+    """The country names and phrases needed to write financial news in one language."""
 
     names: dict[str, str]
     conjunction: str

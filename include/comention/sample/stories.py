@@ -14,11 +14,16 @@ from comention.sample.phrases import DESKS, Desk
 from comention.sample.world import COUNTRIES, Storyline, World
 from comention.wording import listed
 
-_PER_WEEKDAY, _PER_WEEKEND_DAY = 17, 8
-_ON_A_TIE, _ON_SPORT, _FOREIGN = 0.36, 0.06, 0.03  # shares of all stories
-_IN_A_ROUND_UP = 7  # countries
+_STORIES_PER_WEEKDAY = 17
+_STORIES_PER_WEEKEND_DAY = 8
+# The shares of all stories that are on a planted tie, on sport, and in German.
+_TIE_SHARE = 0.36
+_SPORT_SHARE = 0.06
+_FOREIGN_SHARE = 0.03
+_ROUND_UP_COUNTRIES = 7
 # With fewer, the banks' report would warn of too few documents.
-_ON_BANKS_PER_WEEKDAY, _ON_BANKS_PER_WEEKEND_DAY = 5, 3
+_ON_BANKS_PER_WEEKDAY = 5
+_ON_BANKS_PER_WEEKEND_DAY = 3
 _ATTENTION = {code: country.attention for code, country in COUNTRIES.items()}
 
 Topic = Literal["finance", "sport", "foreign"]
@@ -36,7 +41,7 @@ class Story:
 
 
 def stories(world: World) -> Iterator[Story]:
-    """Generate the daily news, the storylines and the crisis. A world always gives the same."""
+    """Generate the daily news, the storylines and the crisis, deterministically for a world."""
     yield from daily_news(world)
     chance = random.Random(f"storylines {world.seed}")
     for storyline, days in world.storylines.items():
@@ -48,9 +53,10 @@ def stories(world: World) -> Iterator[Story]:
 def daily_news(world: World) -> Iterator[Story]:
     """Generate the articles on the blocs, on other countries and on sport, day by day."""
     chance = random.Random(f"news {world.seed}")
-    desks = random.Random(f"desks {world.seed}")  # apart, so that languages change no subject
+    # A separate generator, so that the choice of languages does not change the subjects.
+    desks = random.Random(f"desks {world.seed}")
     for day in world.days:
-        for _ in range(_PER_WEEKDAY if day.weekday() < 5 else _PER_WEEKEND_DAY):
+        for _ in range(_STORIES_PER_WEEKDAY if day.weekday() < 5 else _STORIES_PER_WEEKEND_DAY):
             topic, countries, theme = _subject(world, day, chance)
             title, paragraphs = _write(topic, countries, theme, chance)
             if topic == "finance" and (language := desks.choice(world.languages)) != "en":
@@ -59,7 +65,7 @@ def daily_news(world: World) -> Iterator[Story]:
 
 
 def crisis_news(world: World) -> Iterator[Story]:
-    """Generate the articles on the planted crisis, each day's in the order of their writing."""
+    """Generate the articles on the planted crisis, each day's in the order they are listed."""
     chance = random.Random(f"crisis {world.seed}")
     downgraded = crisis.planted_events(world)["downgrade"]
     for day, step in crisis.steps(world).items():
@@ -73,13 +79,13 @@ def crisis_news(world: World) -> Iterator[Story]:
 
 
 def bank_news(world: World) -> Iterator[Story]:
-    """Generate the articles on the invented banks. They are no part of ``stories``."""
+    """Generate the articles on the invented banks, which ``stories`` does not include."""
     chance = random.Random(f"banks {world.seed}")
     attention = {code: bank.attention for code, bank in firms.BANKS.items()}
     for day in world.days:
         for _ in range(_ON_BANKS_PER_WEEKDAY if day.weekday() < 5 else _ON_BANKS_PER_WEEKEND_DAY):
             codes, theme = [], chance.choice(firms.THEMES)
-            if chance.random() < _ON_A_TIE:
+            if chance.random() < _TIE_SHARE:
                 tie, group = chance.choice(list(firms.PLANTED_TIES.items()))
                 codes, theme = chance.sample(tie, 2), group.theme
             codes = _add_bystanders(codes, 2 + (chance.random() < 0.2), chance, attention)
@@ -97,10 +103,12 @@ def bank_news(world: World) -> Iterator[Story]:
 def _instalment(
     storyline: Storyline, opening: tuple[str, str], day: date, chance: random.Random
 ) -> Story:
-    """Write a storyline's headline and first paragraph over the usual ones about each country."""
+    """Write a storyline's article: its headline and lead, then stock paragraphs on each country."""
     codes = list(storyline.pair)
     if storyline.kind == "round-ups":
-        codes = chance.sample(_add_bystanders(codes, _IN_A_ROUND_UP, chance), _IN_A_ROUND_UP)
+        codes = chance.sample(
+            _add_bystanders(codes, _ROUND_UP_COUNTRIES, chance), _ROUND_UP_COUNTRIES
+        )
     everyone = listed([COUNTRIES[code].name for code in codes])
     title, lead = (_fill_phrase([phrase], chance, everyone=everyone) for phrase in opening)
     _, paragraphs = _write("finance", codes, storyline.theme, chance)
@@ -113,12 +121,12 @@ def _some_time(day: date, chance: random.Random) -> datetime:
 
 def _subject(world: World, day: date, chance: random.Random) -> tuple[Topic, list[str], str]:
     draw = chance.random()
-    if draw < _FOREIGN:
+    if draw < _FOREIGN_SHARE:
         return "foreign", [], ""
-    if draw < _FOREIGN + _ON_SPORT:
-        # Always the same rivals: a false tie for anyone who forgets to filter by topic.
+    if draw < _FOREIGN_SHARE + _SPORT_SHARE:
+        # Always the same rivals, which creates a false tie unless sport is filtered out.
         return "sport", ["AT", "DK"], ""
-    if draw < _FOREIGN + _ON_SPORT + _ON_A_TIE:
+    if draw < _FOREIGN_SHARE + _SPORT_SHARE + _TIE_SHARE:
         ties = [
             (bloc, tie) for bloc in world.blocs_on(day) for tie in combinations(bloc.members, 2)
         ]

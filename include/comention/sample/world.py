@@ -1,7 +1,7 @@
-"""What is true in the synthetic world: its countries, and the ties and storylines planted in it.
+"""The synthetic world's ground truth: its countries, and the ties and storylines planted in it.
 
-There is a storyline for each thing that a report tells apart. They are model-written, and nothing
-in them happened. ``phrases`` explains their notation.
+There is a storyline for each kind of tie that a report distinguishes. The storylines are
+model-written and fictional. ``phrases`` explains their notation.
 """
 
 from dataclasses import dataclass
@@ -144,7 +144,7 @@ BREAKOUT = Storyline(
 class Country(NamedTuple):
     name: str
     adjective: str
-    attention: float  # how often the news names it by chance
+    attention: float  # its relative chance of being named at random
     spread_bp: float
 
 
@@ -194,12 +194,12 @@ COUNTRIES = {
 
 @dataclass(frozen=True)
 class Bloc:
-    """Countries, or banks, that share stories and a market factor, for a theme and a time."""
+    """Countries, or banks, that share news on a theme and a market factor during some months."""
 
     members: tuple[str, ...]
     theme: str
     strength: float = 1
-    months: range = range(7)  # counted from the sample's first; the seventh is still running
+    months: range = range(7)  # 0 is the sample's first month, and 6 the current one
 
 
 BLOCS = (
@@ -219,11 +219,11 @@ BLOCS = (
 
 @dataclass(frozen=True)
 class World:
-    """Six whole months and the current one, up to yesterday."""
+    """A synthetic world that covers six complete months, and the current one up to yesterday."""
 
     today: date
     seed: int = 1
-    languages: tuple[str, ...] = ("en",)  # of the financial news, in equal shares: also ru and zh
+    languages: tuple[str, ...] = ("en",)  # used equally for financial news: en, ru or zh
 
     @property
     def window(self) -> Window:
