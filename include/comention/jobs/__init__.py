@@ -1,1 +1,1 @@
-"""The steps that commands and DAG tasks share; the only layer that joins the others."""
+"""The jobs that commands and DAG tasks share. Only this layer joins the other packages."""

@@ -1,8 +1,8 @@
-"""Collecting what is amiss in every subject, for ``status``, ``doctor``, Health and the mails.
+"""Collecting the problems of every subject, for ``status``, ``doctor``, Health and the mails.
 
-A subject takes part with a module ``jobs/SUBJECT/advice.py`` that has a function
-``advice(ws, now)``, which yields ``Advice``. It runs every hour, so it is quick, changes nothing
-and contacts no server.
+A subject takes part by having a module ``jobs/SUBJECT/advice.py`` with a function ``advice(ws,
+now)`` that yields ``Advice``. The function runs every hour, so it must be quick, change nothing and
+contact no server.
 """
 
 import logging
@@ -20,13 +20,13 @@ log = logging.getLogger(__name__)
 
 
 def gather_advice(ws: Workspace, now: datetime) -> list[Advice]:
-    """Ask every subject what is amiss, and list what needs action first."""
+    """Collect every subject's problems, listing those that need action first."""
     subjects = sorted(file.parent.name for file in Path(__file__).parent.glob("*/advice.py"))
     return by_urgency(advice for subject in subjects for advice in _ask(subject, ws, now))
 
 
 def notices(settings: Settings) -> list[Advice]:
-    """List what is no fault, but should be known: that nobody would hear of one."""
+    """List what is worth knowing but is not a problem, namely that nobody receives alerts."""
     if settings.mail.alerts_to:
         return []
     remedy = 'Set alerts_to = ["you@example.org"] under [mail]'
@@ -36,7 +36,7 @@ def notices(settings: Settings) -> list[Advice]:
 
 
 def by_urgency(findings: Iterable[Advice]) -> list[Advice]:
-    """Put what needs action first, and say each thing once."""
+    """Remove repeated findings, and put those that need action first."""
     return sorted(dict.fromkeys(findings), key=lambda advice: not advice.needs_action)
 
 

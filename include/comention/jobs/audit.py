@@ -16,7 +16,7 @@ def log_change(ws: Workspace, who: str, what: str, dag_id: str | None, run_id: s
 
 
 def logged_change(ws: Workspace, id_: int) -> AuditEntry | None:
-    """Read one entry, if there is one of that id."""
+    """Return the entry with this id, or None if there is none."""
     with ws.db.read() as connection:
         return audit_entry(connection, id_) if 0 < id_ < 2**31 else None  # the column's range
 
@@ -24,6 +24,6 @@ def logged_change(ws: Workspace, id_: int) -> AuditEntry | None:
 def logged_changes(
     ws: Workspace, count: int, offset: int = 0, *, dag_id: str | None = None
 ) -> list[AuditEntry]:
-    """Read ``count`` entries, the newest first: of any kind, or those that started a DAG."""
+    """Read ``count`` entries, newest first. With ``dag_id``, only those that started that DAG."""
     with ws.db.read() as connection:
         return audit_entries(connection, count, offset, dag_id=dag_id)

@@ -14,7 +14,7 @@ from comention.windows import Window
 def credits_for(
     connection: Connection, period: Window, quote_sources: Iterable[str]
 ) -> list[Credit]:
-    """Credit the public sources that gave any of a period's news, or of the quotes shown."""
+    """List credits for the public sources of a period's news and of the quotes shown."""
     public = sorted(SourcesSettings.model_fields.keys() & quote_sources)
     news = [Credit("News data from", CREDIT, CREDIT_URL)] if holds_gdelt(connection, period) else []
     return news + [Credit("Quotes from", source_named(name).title) for name in public]

@@ -1,4 +1,4 @@
-"""Deleting what ``[retention]`` no longer keeps. Texts, their annotations and results stay."""
+"""Deleting data older than ``[retention]`` allows. Texts, annotations and results are kept."""
 
 import logging
 import os
@@ -28,8 +28,8 @@ from comention.wording import counted
 
 log = logging.getLogger(__name__)
 
-_MIN_GDELT_DAYS = 3  # until then, a row's copies may still come
-_ROWS_A_COMMIT = 10_000  # other writers wait meanwhile
+_MIN_GDELT_DAYS = 3  # duplicates of a newer row may still arrive
+_ROWS_PER_COMMIT = 10_000  # limits how long other writers have to wait
 
 
 def prune_store(ws: Workspace, now: datetime) -> None:
@@ -65,19 +65,20 @@ def prune_gdelt(ws: Workspace, now: datetime) -> int:
         with ws.db.read() as connection:
             rows = unused_rows(connection, day, triggers)
         ids = sorted(id_ for id_ in rows.keys() - needed if file_of(rows[id_]) in files)
-        for start in range(0, len(ids), _ROWS_A_COMMIT):
+        for start in range(0, len(ids), _ROWS_PER_COMMIT):
             with ws.db.write(lock="documents") as connection:
-                if counts_only_finance(connection):  # or the setting has just been changed
-                    removed += remove_rows(connection, ids[start : start + _ROWS_A_COMMIT], files)
+                if counts_only_finance(connection):  # false if the setting has just been changed
+                    removed += remove_rows(connection, ids[start : start + _ROWS_PER_COMMIT], files)
     if removed:
         log.info("Removed %s of GDELT from before %s.", counted(removed, "unused row"), before)
     return removed
 
 
 def prune_own_logs(ws: Workspace, now: datetime, root: Path) -> None:
-    """Delete the old logs in Airflow's log folder ``root``, except those that others own.
+    """Delete the old logs in Airflow's log folder ``root``, except those of other projects.
 
-    A folder outside the home is that of a team's Airflow. There only comention's tasks are pruned.
+    A folder outside the home belongs to a shared Airflow, so only the logs of comention's DAGs are
+    deleted there.
     """
     if root.resolve().is_relative_to(ws.home.airflow.resolve()):
         prune_logs(ws, now, root)
@@ -93,11 +94,11 @@ def prune_logs(ws: Workspace, now: datetime, root: Path) -> None:
     for name, _, files in os.walk(root, topdown=False):
         folder = Path(name)
         for file in (folder / file for file in files if file.endswith(".log")):
-            with suppress(FileNotFoundError):  # another machine was quicker
+            with suppress(FileNotFoundError):  # another machine deleted it first
                 if file.lstat().st_mtime < before.timestamp():
                     file.unlink()
                     emptied.add(folder)
-        # A folder that was empty already may be waiting for a task's first line.
+        # Keep a folder that was already empty, because a task may be about to log to it.
         if folder in emptied and folder != root:
             with suppress(OSError):
                 folder.rmdir()

@@ -1,4 +1,4 @@
-"""Choosing the days on which breakouts and surges are sought, in runs that fit into memory."""
+"""Choosing the days to test for breakouts and surges, in batches that fit into memory."""
 
 import logging
 from collections.abc import Iterator, Mapping
@@ -14,7 +14,7 @@ from comention.store.corpus.selection import Selection, selected_by_day
 
 log = logging.getLogger(__name__)
 
-# A run ends at either limit, so that memory does not grow with the years asked for.
+# A batch ends at either limit, so that memory use does not grow with the period requested.
 _DAYS_AT_ONCE = 730
 _DOCUMENTS_AT_ONCE = 3_000_000
 
@@ -22,7 +22,7 @@ _DOCUMENTS_AT_ONCE = 3_000_000
 def runs_to_judge(
     ws: Workspace, first: date | None, last: date | None, topic: str | None
 ) -> list[tuple[date, date]]:
-    """Cover the days that have enough news to be judged with runs, each as its first and last day.
+    """Split the days that have enough news to test into batches, each a first and a last day.
 
     Both ``first`` and ``last`` are included, and None sets no limit.
     """
@@ -46,12 +46,12 @@ def runs_to_judge(
         return []
     warn_of_gaps(ws, selection.during(days_needed(*map(date.fromordinal, (days[0], days[-1])))))
     return [
-        (date.fromordinal(start), date.fromordinal(end)) for start, end in _runs(days, documents)
+        (date.fromordinal(start), date.fromordinal(end)) for start, end in _batches(days, documents)
     ]
 
 
-def _runs(days: list[int], documents: Mapping[int, int]) -> Iterator[tuple[int, int]]:
-    """Cut sorted day numbers into runs, given the number of documents on each day."""
+def _batches(days: list[int], documents: Mapping[int, int]) -> Iterator[tuple[int, int]]:
+    """Split sorted day numbers into batches, given the number of documents on each day."""
     start, end, held = days[0], days[0], 0
     for day in days:
         if day >= start + _DAYS_AT_ONCE or held >= _DOCUMENTS_AT_ONCE:

@@ -1,4 +1,4 @@
-"""The state of a home, and what to do about whatever is amiss."""
+"""The state of a home, with its problems and their remedies."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ _COMPUTE = (Action.EDIT_WINDOWS, Action.COMPUTE_DUE)
 
 @dataclass(frozen=True)
 class StoredWindow:
-    """A computed window, with the marks that are shown beside it, such as ``partial``."""
+    """A computed window, with the flags that are shown beside it, such as ``partial``."""
 
     window: str
     kind: str
@@ -58,16 +58,16 @@ class Status:
     refused_files: list[Refusal]
     windows: list[StoredWindow]
     first_full_report: date | None  # None once there is one
-    findings: list[Advice] = field(default_factory=list)  # what the subjects report
-    notices: list[Advice] = field(default_factory=list)  # worth knowing, though nothing is amiss
+    findings: list[Advice] = field(default_factory=list)  # from ``gather_advice``
+    notices: list[Advice] = field(default_factory=list)  # worth knowing, but not problems
     uncomputed: list[str] = field(default_factory=list)  # past windows with news and no result
     recent_flags: list[Flag] = field(default_factory=list)  # of the last three months' quotes
-    news_sources: list[str] = field(default_factory=list)  # the public ones that are turned on
-    backlog_forecast: str = ""  # why a large backlog is so large, and how long it will take
+    news_sources: list[str] = field(default_factory=list)  # the enabled public news sources
+    backlog_forecast: str = ""  # why the backlog is large, and how long it will take
 
     @property
     def advice(self) -> list[Advice]:
-        """Everything that is amiss, each with its remedy. Empty when all is well."""
+        """All problems, each with its remedy. The list is empty when all is well."""
         own = [*self._about_news(), *self._about_quotes(), *self._about_windows()]
         return by_urgency([*self.findings, *own])
 
@@ -151,7 +151,8 @@ def status(ws: Workspace, now: datetime) -> Status:
         ahead = read_backlog(ws)
         waiting, outlook = ahead.documents, forecast(ws, ahead)
         causes = {(old.record.name, old.record.kind): old.reason for old in outdated_results(ws)}
-    except ComentionError as error:  # both need the ontology, and the rest is worth seeing without
+    # Both need a valid ontology, but the rest of the status is useful without one.
+    except ComentionError as error:
         findings.append(failed_check(error))
     with ws.db.read() as connection:
         feeds = feed_overview(connection, now)
@@ -206,7 +207,7 @@ def count_kept_documents(ws: Workspace) -> int:
 
 
 def _first_full_report(days_with_news: Collection[date], today: date) -> date:
-    """Find the day of the monthly run whose window is the first that news can still fill."""
+    """Return the report day of the first monthly window that can still reach full coverage."""
     window = Window.last_reported(today).shift(1)
     while True:
         days = [window.start + timedelta(days=n) for n in range(window.days)]

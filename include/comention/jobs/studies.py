@@ -1,4 +1,4 @@
-"""The studies of a home: working in one, and finding its members. Quick to import."""
+"""Selecting one of a home's studies, and finding its members. This module imports quickly."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -15,12 +15,12 @@ STUDY_COLUMNS = ("study", "members", "topic", "instrument", "mail_to", "mistake"
 
 
 def study_names(ws: Workspace) -> list[str]:
-    """List the studies that the settings define, also those with a mistake."""
+    """List the names of the studies in the settings, including invalid ones."""
     return sorted(ws.settings.studies)
 
 
 def in_study(ws: Workspace, typed: str | None) -> Workspace:
-    """Give the same home for the study of this name. Without one, it is that of the countries."""
+    """Return the workspace for the named study, or without a name for the default study."""
     if not (name := study_name(typed)):
         return ws.default
     if name == ws.study.name:
@@ -35,7 +35,7 @@ def in_study(ws: Workspace, typed: str | None) -> Workspace:
 
 
 def with_study(ws: Workspace, name: str, table: object) -> Workspace:
-    """Give the same home for a study with this table of settings, or raise a SettingsError."""
+    """Return the workspace for a study with this table of settings, or raise a SettingsError."""
     from comention.ontology.members import find_members
 
     ws, origin = ws.default, f"studies.{name}"
@@ -65,8 +65,10 @@ def with_study(ws: Workspace, name: str, table: object) -> Workspace:
         "mail": ws.settings.mail.model_copy(update={"to": own.mail_to}),
     }
     kinds = {ontology.entities[code].kind for code in members}
-    one = "country" if kinds == {"country"} else "firm" if kinds == {"company"} else "entity"
-    study = Study(name, tuple(members), frozenset(members).difference(ontology.regions), topic, one)
+    noun = "country" if kinds == {"country"} else "firm" if kinds == {"company"} else "entity"
+    study = Study(
+        name, tuple(members), frozenset(members).difference(ontology.regions), topic, noun
+    )
     return replace(
         ws, settings=ws.settings.model_copy(update=settings), study=study, home_settings=ws.settings
     )
@@ -80,36 +82,36 @@ def _check_size(members: Sequence[str]) -> None:
 
 
 def _read_studies(ws: Workspace) -> tuple[dict[str, Workspace], dict[str, str]]:
-    """Give, by name, the home for each sound study and the mistake of each broken one."""
-    sound, broken = {}, {}
+    """Return the workspace of each valid study and the error of each invalid one, by name."""
+    valid, broken = {}, {}
     for name, table in sorted(ws.settings.studies.items()):
         try:
-            sound[name] = with_study(ws, name, table)
+            valid[name] = with_study(ws, name, table)
         except SettingsError as error:
             broken[name] = str(error)
-    return sound, broken
+    return valid, broken
 
 
 def broken_studies(ws: Workspace) -> dict[str, str]:
-    """Give each study that cannot be used, with its mistake."""
+    """Return the error message of each study whose settings are invalid, by name."""
     _, broken = _read_studies(ws)
     return broken
 
 
 def sound_studies(ws: Workspace) -> list[Workspace]:
-    """Give the home for the countries, and then for each study that has no mistake."""
-    sound, _ = _read_studies(ws)
-    return [ws.default, *sound.values()]
+    """Return the workspace of the default study, followed by that of each valid study."""
+    valid, _ = _read_studies(ws)
+    return [ws.default, *valid.values()]
 
 
 def describe_studies(ws: Workspace) -> list[dict[str, object]]:
-    """Give a row of ``STUDY_COLUMNS`` for each study. A broken one has only its mistake."""
-    sound, broken = _read_studies(ws)
+    """Return a row of ``STUDY_COLUMNS`` for each study. An invalid one has only its error."""
+    valid, broken = _read_studies(ws)
 
     def values(name: str) -> tuple[object, ...]:
         if name in broken:
             return name, None, None, None, None, broken[name]
-        study, settings = sound[name].study, sound[name].settings
+        study, settings = valid[name].study, valid[name].settings
         return (
             name,
             len(study.members),
@@ -123,7 +125,7 @@ def describe_studies(ws: Workspace) -> list[dict[str, object]]:
 
 
 def describe_members(ws: Workspace) -> list[dict[str, object]]:
-    """Give the ``entity``, ``name``, ``class`` and ``seat`` of all that the study follows."""
+    """Return the ``entity``, ``name``, ``class`` and ``seat`` of each entity the study follows."""
     ontology = load_ontology(ws.home.ontology)
     own = sorted(
         (ontology.entities[code] for code in followed(ws)), key=lambda e: e.name.casefold()
@@ -140,7 +142,7 @@ def describe_members(ws: Workspace) -> list[dict[str, object]]:
 
 
 def member_named(ws: Workspace, text: str) -> str | None:
-    """Find the firm of the study that a name or a ticker means. A member's code goes first."""
+    """Return the study's firm with this code, name or ticker, or None if there is no single one."""
     if not ws.study.firms:
         return None
     if text in ws.study.members:
@@ -153,17 +155,18 @@ def member_named(ws: Workspace, text: str) -> str | None:
 
 
 def followed(ws: Workspace) -> Collection[str]:
-    """Give the entities that have series, tested changes and surges.
+    """Return the entities that get time series, tests of change and surges.
 
-    Those are a study's members. The default study follows every country, analysed or not.
+    These are the study's members. The default study follows every country, analysed or not.
     """
     return ws.study.members or load_ontology(ws.home.ontology).regions.keys()
 
 
 def control_groups(ws: Workspace) -> Mapping[str, str]:
-    """Give each entity the group within which geography alone could tie it to others.
+    """Map each entity to its geographic group, within which location alone could explain a tie.
 
-    That is a country's market region, and the seat of a firm. One without a seat is on its own.
+    The group is a country's market region, or the country where a firm is based. A firm without
+    such a country forms a group of its own.
     """
     ontology = load_ontology(ws.home.ontology)
     return ontology.regions | {code: ontology.seat(code) or code for code in ws.study.firms}

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def copy(ws: Workspace, url: str) -> str:
-    """Copy the database into the empty one at ``url``, and return that one's name."""
+    """Copy the database into the empty database at ``url``, and return the target's name."""
     if ws.home.synthetic:
         raise InputError("The synthetic sample is not copied into other databases.")
     with closing(Database(url)) as target:
@@ -27,7 +27,7 @@ def copy(ws: Workspace, url: str) -> str:
 
 
 def back_up(ws: Workspace, destination: Path) -> None:
-    """Write a folder that works as a home; or, to a name like ``*.db``, the database alone."""
+    """Back up to a folder that works as a home, or only the database to a name like ``*.db``."""
     destination = destination.resolve()
     if destination.exists() and not (destination.is_dir() and not any(destination.iterdir())):
         raise InputError(f"{destination} exists already. Name a new folder.")
@@ -36,9 +36,9 @@ def back_up(ws: Workspace, destination: Path) -> None:
         raise InputError(f"{destination} lies inside a folder that is backed up.")
     database_only = destination.suffix in (".db", ".sqlite", ".sqlite3")
     if not database_only:
-        ontology_files(ws.home.ontology)  # raises if a link leads nowhere
+        ontology_files(ws.home.ontology)  # raises if a symbolic link is broken
     destination.parent.mkdir(parents=True, exist_ok=True)
-    # Built aside and renamed, so that half a backup is never taken for a whole one.
+    # Build in a temporary folder and rename it, so that a partial backup never looks complete.
     with tempfile.TemporaryDirectory(prefix=".backup-", dir=destination.parent) as scratch:
         draft = Home(Path(scratch) / "home")
         draft.root.mkdir(mode=0o700)
@@ -56,17 +56,17 @@ def back_up(ws: Workspace, destination: Path) -> None:
 
 
 def _copy_folder(folder: Path, target: Path, open_folders: list[Path]) -> None:
-    """Copy a folder with the content of its symbolic links, whose targets a backup may outlive.
+    """Copy a folder, following symbolic links, because a backup may outlive their targets.
 
-    A link to a neighbour stays a link. One that leads back to any of the ``open_folders``, which
-    are being read or written, is left out.
+    A link to an entry of the same folder stays a link. A link that leads back to any of the
+    ``open_folders``, which are being read or written, is skipped to avoid a loop.
     """
     open_folders = [*open_folders, folder.resolve()]
     target.mkdir(parents=True)
     for path in folder.iterdir():
         copy = target / path.name
         if not path.exists():
-            if path.name[0] not in ".~":  # editors' locks are such links
+            if path.name[0] not in ".~":  # editors use broken links as lock files
                 log.warning("%s leads nowhere, and is not backed up.", one_line(path))
         elif path.is_symlink() and len(path.readlink().parts) == 1 and path.readlink().name:
             copy.symlink_to(path.readlink())

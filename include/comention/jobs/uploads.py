@@ -19,7 +19,10 @@ _NAME_BYTES = 180  # of the 255 that file systems allow
 
 
 def keep_upload(home: Home, name: str, content: BinaryIO) -> str:
-    """Save a file under its own name, by which readers tell its kind, and return its key."""
+    """Save an uploaded file and return its key, deleting uploads that are over a week old.
+
+    The file keeps its name, because the readers use the name to detect its format.
+    """
     for old in home.uploads.glob("*"):
         if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
             shutil.rmtree(old, ignore_errors=True)
@@ -36,7 +39,7 @@ def keep_upload(home: Home, name: str, content: BinaryIO) -> str:
 
 
 def uploaded_file(home: Home, key: str) -> Path:
-    """Find the file that ``keep_upload`` gave this key."""
+    """Return the path of the file for which ``keep_upload`` returned this key."""
     known = _KEY.fullmatch(key)
     if not (known and (file := next((home.uploads / key).glob("*"), None))):
         raise InputError("That upload is imported already, or over a week old. Upload it again.")
@@ -45,7 +48,7 @@ def uploaded_file(home: Home, key: str) -> Path:
 
 @contextmanager
 def opened_upload(home: Home, key: str) -> Iterator[Path]:
-    """Give an uploaded file to a block, whose errors then name it without the server's folder."""
+    """Yield an uploaded file's path, and strip the server's folder from any InputError raised."""
     file = uploaded_file(home, key)
     try:
         yield file

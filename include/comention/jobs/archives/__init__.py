@@ -1,1 +1,1 @@
-"""Importing history: articles, and mentions that another tagger has counted."""
+"""Importing historical news: articles, and mentions that another tagger has counted."""

@@ -1,4 +1,4 @@
-"""What is amiss with the imports of documents and mentions."""
+"""Problems with the imports of documents and mentions."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -9,7 +9,7 @@ from comention.jobs.workspace import Workspace
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name each undo that was stopped, since the counts hold a part of its import."""
+    """Report each interrupted undo, since part of its import is still counted."""
     for number in stopped_undos(ws):
         yield Advice(
             f"The undo of import {number} was stopped, so a part of its documents still count.",

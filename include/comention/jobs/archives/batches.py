@@ -1,4 +1,4 @@
-"""The files of one import, cut into batches, and how far each has come."""
+"""Splitting the files of an import into batches, and tracking each file's progress."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -21,22 +21,23 @@ log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-# A batch is one transaction and one task for a worker. It ends at either size.
-_BATCH_ROWS, _BATCH_CHARACTERS = 1000, 3_000_000
+# A batch is one transaction and one task for a worker. It ends at either limit.
+_BATCH_ROWS = 1000
+_BATCH_CHARACTERS = 3_000_000
 
 
 @dataclass
 class Imported:
-    """What became of a file, a zip or a folder that the user named."""
+    """The outcome of importing a file, a zip or a folder that the user named."""
 
     source: str | Path
     summary: Summary = field(default_factory=Summary)
     errors: list[ComentionError] = field(default_factory=list)
-    unfinished: int = 0  # its paths that are not yet opened, and its files under way
+    unfinished: int = 0  # its paths not yet opened, plus its files in progress
 
     @property
     def error(self) -> ComentionError | None:
-        """Why some of it could not be imported, if that is so."""
+        """The error that kept all or part of it from being imported, or None."""
         if len(self.errors) == 1 and not self.summary.documents:
             return self.errors[0]
         if not self.errors:
@@ -47,22 +48,22 @@ class Imported:
 
 @dataclass(eq=False)
 class ArchiveFile:
-    """The import of one file."""
+    """The state of one file's import. ``whole`` is the file, zip or folder that it came from."""
 
     input: Input
     whole: Imported
     key: str
     is_gkg: bool
-    share: tuple[int, int]  # which of how many files of the run, for the progress
+    share: tuple[int, int]  # its index and the run's number of files, for reporting progress
     unit: str = "line"
-    line: int = 0  # the last that is stored
+    line: int = 0  # the last line that has been stored
     has_good_rows: bool = False
     error: InputError | None = None
-    import_key: ImportKey | None = None  # which all the members of a zip share
-    corrects: bool = False  # whether it replaces what an unrecorded import of it has stored
+    import_key: ImportKey | None = None  # shared by all the members of a zip
+    corrects: bool = False  # whether it replaces the documents of an unrecorded earlier import
 
     def resume(self, mark: Mark, *, again: bool) -> bool:
-        """Go on from a mark, or ``again`` from the start, and tell whether anything is left."""
+        """Resume from a checkpoint, or ``again`` from the start. Return whether work remains."""
         if mark.finished and not again:
             self.whole.summary.finished_before += 1
             self.whole.unfinished -= 1
@@ -74,7 +75,10 @@ class ArchiveFile:
     def rows(
         self, dayfirst: bool | None, columns: Mapping[str, str]
     ) -> Iterator[ArchivedArticle | GkgRecord | BadRow]:
-        """Read the rows still to store. Damage ends them, so that all before it is kept."""
+        """Yield the rows still to be stored.
+
+        If the file is damaged, stop there and set ``error``, so that the earlier rows are kept.
+        """
         opened, stored = self.input, self.line
         try:
             rows: Iterator[ArchivedArticle | GkgRecord | BadRow]
@@ -110,7 +114,10 @@ class Part(NamedTuple):
     position: tuple[int, int]
 
     def mark(self) -> Mark:
-        """Say how far the file has come. One with only bad rows starts again, and fails again."""
+        """Return the file's checkpoint after these rows.
+
+        A file with only bad rows gets an empty checkpoint, so that a later run fails again.
+        """
         line = self.rows[-1].line if self.rows else self.file.line
         if line and not self.file.has_good_rows:
             return Mark()
@@ -127,7 +134,7 @@ def batches(
         rows: list[Any] = []
         for row in file.rows(dayfirst, columns):
             full = count >= _BATCH_ROWS or size >= _BATCH_CHARACTERS
-            if full and not (rows and row.line == rows[-1].line):  # a mark never splits a line
+            if full and not (rows and row.line == rows[-1].line):  # keep a line in one batch
                 yield [*batch, Part(file, rows, False, file.input.progress())]
                 batch, rows, count, size = [], [], 0, 0
             rows.append(row)

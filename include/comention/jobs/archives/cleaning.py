@@ -1,6 +1,6 @@
-"""From an archive's articles to documents, by the same steps as ``fetch`` takes.
+"""Turning an archive's articles into documents, by the same steps that ``fetch`` uses.
 
-The modules that read pages are imported when the first page comes: files of text need none.
+The HTML modules are imported only when the first page arrives, since plain text needs none.
 """
 
 import logging
@@ -25,14 +25,14 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-# Content systems export their markup as "text".
+# Content management systems often export markup in their "text" field.
 _MARKUP = re.compile(r"<(?:/?p|/div|/li|br ?/?)>", re.IGNORECASE)
-_FEW_DOUBTS = 200  # detecting so many takes far less time than loading the detector
-_doubts = count()  # of this process
+_FEW_DOUBTS = 200  # detecting this many is far quicker than loading the detector
+_uncertain_texts = count()  # counted per process
 
 
 class Parsed(NamedTuple):
-    """A page that a worker has parsed, and that its site's template has yet to be applied to."""
+    """A page that a worker has parsed, but to which its site's template is not yet applied."""
 
     article: ArchivedArticle
     page: "ParsedPage"
@@ -41,7 +41,7 @@ class Parsed(NamedTuple):
 def clean(
     article: ArchivedArticle | BadRow, identify: Callable[[str], str] = language_of
 ) -> Prepared | Parsed | BadRow:
-    """Do a worker's part for one row, which needs no database."""
+    """Clean one row as far as is possible in a worker, without the database."""
     if isinstance(article, BadRow):
         return article
     _, url, address, source, title, published, text, html, charset, _ = article
@@ -62,11 +62,14 @@ def clean(
 
 
 def language_unless_rare(text: str) -> str:
-    """Leave a worker's first doubtful texts without a language, for ``with_language`` to detect.
+    """Return a text's language, or "" for a worker's first texts whose language is not obvious.
 
-    So a few of them in an English archive do not make every worker load the detector.
+    ``with_language`` detects those in the main process. That way a few such texts in an English
+    archive do not make every worker load the detector.
     """
-    return evident_language(text) or ("" if next(_doubts) < _FEW_DOUBTS else language_of(text))
+    return evident_language(text) or (
+        "" if next(_uncertain_texts) < _FEW_DOUBTS else language_of(text)
+    )
 
 
 def with_language(row: Prepared | BadRow) -> Prepared | BadRow:
@@ -79,7 +82,7 @@ def with_language(row: Prepared | BadRow) -> Prepared | BadRow:
 def finish_pages(
     db: Database, rows: Sequence[Prepared | Parsed | BadRow]
 ) -> tuple[list[Prepared | BadRow], dict[str, SiteTemplate]]:
-    """Apply the sites' templates to the parsed pages. Also gives the templates, newly taught."""
+    """Apply the sites' templates to the parsed pages. Return the rows and the updated templates."""
     sites = {site_of(row.article.url) for row in rows if isinstance(row, Parsed)} - {""}
     with db.read() as connection:
         templates = {site: load_template(connection, site) for site in sites}
@@ -99,7 +102,7 @@ def _finish(parsed: Parsed, templates: dict[str, SiteTemplate]) -> Prepared | Ba
 
 
 def _refused(article: ArchivedArticle, error: Exception) -> BadRow:
-    """Refuse one article alone, even for a bug: the rest of the archive must not wait for a fix."""
+    """Turn any error, even a bug, into one bad row, so that the rest of the archive is imported."""
     if isinstance(error, InputError):
         return BadRow(article.line, str(error))
     log.debug("Reading %s failed.", article.url, exc_info=error)

@@ -1,6 +1,6 @@
-"""``import documents``: archives of articles, stored batch by batch with a mark to resume from.
+"""``import documents``: storing archives of articles in batches, with checkpoints to resume from.
 
-Small files share their batches, so that a thousand of them cost little more than one large file.
+Small files share batches, so that a thousand of them cost little more than one large file.
 """
 
 from collections import Counter, deque
@@ -67,9 +67,9 @@ def import_documents(
     progress: Progress = no_progress,
     columns: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Import a file, or all in a zip or a folder, from where an earlier run stopped.
+    """Import a file, or all files in a zip or a folder, resuming where an earlier run stopped.
 
-    ``columns`` gives the names that a table has for ``text``, ``published`` and the others.
+    ``columns`` maps ``text``, ``published`` and the other fields to the table's own column names.
     """
     done: list[Imported] = []
     run = DocumentImport(ws, done.append, dayfirst, again, columns or {}, progress)
@@ -81,9 +81,9 @@ def import_documents(
 
 @dataclass
 class DocumentImport:
-    """One run over files, zips and folders. ``done`` is told of each, in their order.
+    """One import run over files, zips and folders. ``done`` is called for each, in order.
 
-    One that cannot be read does not stop the others.
+    A file that cannot be read does not stop the others.
     """
 
     ws: Workspace
@@ -94,7 +94,7 @@ class DocumentImport:
     progress: Progress = no_progress
     _under_way: deque[Imported] = field(default_factory=deque, init=False)
     _register: Register = field(init=False)
-    # By a file's digest, the marks that it got before imports were recorded.
+    # The keys of the checkpoints that belong to no recorded import, by the file's digest.
     _unrecorded: dict[str, set[str]] = field(default_factory=dict, init=False)
 
     def run(self, sources: Iterable[str | Path], workers: int | None = None) -> None:
@@ -114,7 +114,7 @@ class DocumentImport:
                 if large is None:
                     self._store_articles(pool, group)
                     continue
-                # Another import of the same file is waited for, and its work is not done again.
+                # Wait for any other import of the same file, and do not repeat its work.
                 with self.ws.db.claim(f"import {large.key}", wait=True):
                     with self.ws.db.read() as connection:
                         wanted = large.resume(load_mark(connection, large.key), again=self.again)
@@ -124,49 +124,49 @@ class DocumentImport:
                         self._store_articles(pool, [large])
         with self.ws.db.write(lock="documents") as connection:
             self._register.finish(connection)
-        self._tell_done()
+        self._report_done()
         decide_sources(self.ws)
 
     def _files(self, sources: Iterable[str | Path]) -> Generator[ArchiveFile, None, None]:
-        """Open each file that is still to be imported. It is closed when the next is asked for."""
+        """Open and yield each file that is still to be imported, closing it before the next."""
         paths: list[tuple[Imported, str | Path]] = []
-        for whole in map(Imported, sources):
-            self._under_way.append(whole)
+        for imported in map(Imported, sources):
+            self._under_way.append(imported)
             try:
-                found = files_of(whole.source)
-                whole.unfinished = len(found)
-                paths += [(whole, path) for path in found]
+                found = files_of(imported.source)
+                imported.unfinished = len(found)
+                paths += [(imported, path) for path in found]
             except InputError as error:
-                whole.errors.append(error)
+                imported.errors.append(error)
         with self.ws.db.read() as connection:
             marks = load_marks(connection)
         notes = StrayNotes(partial(read_articles, dayfirst=self.dayfirst, columns=self.columns))
-        for number, (whole, path) in enumerate(paths):
+        for number, (imported, path) in enumerate(paths):
             try:
                 with open_inputs(path, progress=self.progress) as inputs:
                     for each in notes.data_among(inputs):
-                        file = self._file(each, path, whole, (number, len(paths)))
+                        file = self._file(each, path, imported, (number, len(paths)))
                         if file.resume(marks.get(file.key, Mark()), again=self.again):
                             yield file
             except (InputError, DownloadFailed) as error:
-                whole.errors.append(error)
-            if number + 1 == len(paths) or paths[number + 1][0] is not whole:
-                whole.errors += notes.finish()
-            whole.unfinished -= 1
+                imported.errors.append(error)
+            if number + 1 == len(paths) or paths[number + 1][0] is not imported:
+                imported.errors += notes.finish()
+            imported.unfinished -= 1
 
     def _file(
-        self, opened: Input, path: str | Path, whole: Imported, share: tuple[int, int]
+        self, opened: Input, path: str | Path, imported: Imported, share: tuple[int, int]
     ) -> ArchiveFile:
-        whole.unfinished += 1
+        imported.unfinished += 1
         of_gdelt, digest = is_gkg(opened, self.columns), opened.digest()
-        # With other options a file gives other documents, and is read again.
+        # Other options give other documents, so they are part of the checkpoint's key.
         options = self.ws.settings.analysis.languages if of_gdelt else self.columns.items()
         key = f"{digest} {stable_hash(repr((self.dayfirst, sorted(options)))):x}"
         content = replace(opened, name="", path="").digest()  # the same under any name
         given = options_key(dayfirst=self.dayfirst, columns=dict(self.columns))
         import_key = ImportKey("documents", Path(shown(path)).name, content, given)
         self._register.begin(import_key)
-        file = ArchiveFile(opened, whole, key, of_gdelt, share, import_key=import_key)
+        file = ArchiveFile(opened, imported, key, of_gdelt, share, import_key=import_key)
         file.corrects = bool(self._unrecorded.get(digest, set()) - {key})
         return file
 
@@ -188,7 +188,7 @@ class DocumentImport:
             with self._storing(batch, good) as (connection, numbers):
                 before = status_counts(connection).get("duplicate", 0)
                 added, copies = _add_articles(connection, good, numbers)
-                # A batch can also turn stored documents into copies of its own.
+                # A new document can also turn a stored document into its duplicate.
                 copies = status_counts(connection).get("duplicate", 0) - before - copies
                 batch[-1].file.whole.summary.duplicates += max(copies, 0)
                 for site, template in sorted(templates.items()):
@@ -225,7 +225,10 @@ class DocumentImport:
     def _storing(
         self, batch: Sequence[Part], with_documents: Iterable[ArchiveFile]
     ) -> Iterator[tuple[Connection, dict[ArchiveFile, int]]]:
-        """Open a batch's transaction, and give the import of each file that has documents in it."""
+        """Open a batch's transaction, and save the files' checkpoints at its end.
+
+        Yields the connection, and the import number of each file that has documents in the batch.
+        """
         keys = {file: file.import_key for file in with_documents if file.import_key}
         summaries = {key: file.whole.summary for file, key in keys.items()}
         for key, number in self._register.replace_earlier(summaries, ("dayfirst", "columns")):
@@ -248,9 +251,9 @@ class DocumentImport:
                     file.whole.errors.append(file.error or AllRowsBad(file.input.origin))
         (number, files), (read, size) = batch[-1].file.share, batch[-1].position
         self.progress(number * size + read, files * size)
-        self._tell_done()
+        self._report_done()
 
-    def _tell_done(self) -> None:
+    def _report_done(self) -> None:
         while self._under_way and not self._under_way[0].unfinished:
             self.done(self._under_way.popleft())
 
@@ -260,7 +263,7 @@ def _add_articles(
     good: Mapping[ArchiveFile, Sequence[Prepared]],
     imports: Mapping[ArchiveFile, int],
 ) -> tuple[Counter[ArchiveFile], int]:
-    """Store and count articles. Returns how many of each file are new, and how many are copies."""
+    """Store articles, and return the new ones' count by file and the number of duplicates."""
     added, copies = Counter[ArchiveFile](), 0
     for corrects, files in groupby(good, attrgetter("corrects")):
         articles = [(file, prepared) for file in files for prepared in good[file]]

@@ -14,16 +14,16 @@ from comention.ontology.stress import Reading, stress_terms
 from comention.settings import Settings
 from comention.store.corpus.tagged import Tagged
 
-# Codes that GDELT uses beside those of FIPS 10-4 in the ontology.
+# Country codes that GDELT uses in addition to the ontology's FIPS 10-4 codes.
 _OTHER_CODES = {"RB": "RS", "YI": "RS", "GZ": "PS"}
-# Names that are more often something else. Each counts only with a second sign in its row.
-_DOUBTFUL = {
+# Names that usually mean something else. Each counts only if its row has other evidence.
+_AMBIGUOUS = {
     *("Chad", "Georgia", "Jersey", "Jordan", "Niger"),
     *("Abyssinia", "Al-Sham", "Canton", "Gold Coast", "Han", "Natal", "Salvador"),
 }
-# GDELT cuts the longer names short, so the one with the most signs is meant.
+# GDELT shortens several countries' names to these, so the country with most evidence is chosen.
 _NAMESAKES = {"Congo": ("CD", "CG"), "Guinea": ("GN", "GW", "GQ", "PG")}
-_SIGNS_IN_TITLES = {
+_EVIDENCE_IN_TITLES = {
     "CD": re.compile(r"\bDRC?\b|Democratic Republic"),
     "CG": re.compile("Brazzaville"),
     "GW": re.compile("Bissau"),
@@ -32,11 +32,11 @@ _SIGNS_IN_TITLES = {
     "SV": re.compile("El Salvador"),
 }
 
-# A theme is the term of its own name, as ECON_SOVEREIGN_DEBT is, unless it is listed below.
+# A theme such as ECON_SOVEREIGN_DEBT maps to the term of the same name, unless listed below.
 _THEME = re.compile(r"(?:ECON_|WB_\d+_|ENV_|EPU_(?:POLICY|CATS)_)?(\w+)")
 _TERMS = {
     "ARMEDCONFLICT": "war",
-    "BUSINESS_CLIMATE": "",  # marks any story on firms, unlike the term of that name
+    "BUSINESS_CLIMATE": "",  # tags any story on firms, unlike the term of that name
     "CENTRALBANK": "central_banking",
     "CURRENCY_EXCHANGE_RATE": "exchange_rate",
     "CURRENCY_RESERVES": "foreign_exchange_reserves",
@@ -75,18 +75,18 @@ _TERMS = {
     "TRADE_POLICY_AND_INTEGRATION": "trade_policy",
     "WINDPOWER": "renewable_energy",
 }
-# GDELT's theme of trade marks the trading of shares and coins too. These terms tell such a row.
+# GDELT's trade theme also tags trading in shares and coins. These terms identify such rows.
 _TRADED_ASSETS = frozenset({"cryptocurrency", "stock_market"})
-# No theme marks the word "bank", so an organisation with that word in its name stands for it.
+# No theme tags the word "bank", so the term is inferred from organisations' names.
 _BANK = re.compile(r"\b(?:Bank|Bancorp|Banco|Banque)\b")
 _NO_COMMERCIAL_BANK = re.compile(r"\b(?:Blood|Central|Development|Food|Reserve|West|World) Bank\b")
 _NO_ACTORS = {"city", "continent", "country", "currency", "region", "stock", "subdivision", "term"}
-_NAMES_REMEMBERED = 100_000
+_NAME_CACHE_SIZE = 100_000
 _MAX_TITLE = 1_000  # characters
 
 
 class RowTagger:
-    """Finds the ontology's entities among the tags of GDELT's rows."""
+    """A tagger that finds the ontology's entities among the tags of GDELT's rows."""
 
     def __init__(self, ontology: Ontology, languages: Collection[str]) -> None:
         self.ontology = ontology
@@ -94,18 +94,18 @@ class RowTagger:
         self._known_languages = ontology.languages
         self._annotators: dict[str, Annotator] = {}  # by language, for the titles
         self._stress_terms = stress_terms(ontology.content)
-        self._country = lru_cache(_NAMES_REMEMBERED)(self._find_country)
-        self._actor = lru_cache(_NAMES_REMEMBERED)(self._find_actor)
-        self._bank = lru_cache(_NAMES_REMEMBERED)(self._find_bank)
-        self._term = lru_cache(_NAMES_REMEMBERED)(self._find_term)
+        self._country = lru_cache(_NAME_CACHE_SIZE)(self._find_country)
+        self._actor = lru_cache(_NAME_CACHE_SIZE)(self._find_actor)
+        self._bank = lru_cache(_NAME_CACHE_SIZE)(self._find_bank)
+        self._term = lru_cache(_NAME_CACHE_SIZE)(self._find_term)
 
     def tagged(self, record: GkgRecord) -> Tagged:
-        """Make a document of a row."""
+        """Turn a row into a tagged document."""
         countries = Counter(self._countries(record))
         mentions = countries.copy()
         mentions.update(filter(None, map(self._actor, (*record.people, *record.organisations))))
         mentions.update(filter(None, map(self._bank, record.organisations)))
-        # Several themes mark one word, which counts once.
+        # Several themes may tag the same word, which counts once.
         terms = {(term, offset) for theme, offset in record.themes if (term := self._term(theme))}
         mentions.update(term for term, _ in terms)
         if not _TRADED_ASSETS.isdisjoint(mentions):
@@ -132,9 +132,10 @@ class RowTagger:
     def _readings(
         self, record: GkgRecord, countries: Counter[str], named: Collection[str]
     ) -> dict[str, Reading]:
-        """Read a row's countries from its title and its themes, since it has no sentences.
+        """Derive each country's stress and tone from a row's title and themes, as it has no text.
 
-        A theme of debt trouble goes to the countries of the title, or else to the most named one.
+        A theme of debt trouble is attributed to the countries in the title, or else to the most
+        mentioned country.
         """
         title: dict[str, Reading] = {}
         if countries and record.financial and record.language in self._languages:
@@ -156,29 +157,34 @@ class RowTagger:
         return self._annotators[language].annotate(title, "").readings
 
     def _countries(self, record: GkgRecord) -> Iterator[str]:
-        """Give the country of each mention that names one. A city only confirms its country."""
-        signs: Counter[str | None] | None = None
+        """Yield the country of each mention that names one. A city only serves as evidence."""
+        evidence: Counter[str | None] | None = None
         for name, fips, is_country in record.places:
             country = self._country(name, fips) if is_country else None
-            if country and (name in _DOUBTFUL or name in _NAMESAKES):
-                signs = self._signs(record) if signs is None else signs
-                country = max(_NAMESAKES.get(name, [country]), key=signs.__getitem__)
-                country = country if signs[country] else None
+            if country and (name in _AMBIGUOUS or name in _NAMESAKES):
+                evidence = self._evidence(record) if evidence is None else evidence
+                country = max(_NAMESAKES.get(name, [country]), key=evidence.__getitem__)
+                country = country if evidence[country] else None
             if country:
                 yield country
 
-    def _signs(self, record: GkgRecord) -> Counter[str | None]:
-        """Count what speaks for each country, without the names that need a second sign."""
-        signs = Counter(
+    def _evidence(self, record: GkgRecord) -> Counter[str | None]:
+        """Count the evidence for each country, leaving out the ambiguous names themselves."""
+        evidence = Counter(
             self._country(name.rpartition(", ")[2], fips)
             for name, fips, _ in record.places
-            if name not in _DOUBTFUL and name not in _NAMESAKES
+            if name not in _AMBIGUOUS and name not in _NAMESAKES
         )
-        signs.update(code for code, sign in _SIGNS_IN_TITLES.items() if sign.search(record.title))
-        return signs
+        evidence.update(
+            code for code, pattern in _EVIDENCE_IN_TITLES.items() if pattern.search(record.title)
+        )
+        return evidence
 
     def _find_country(self, name: str, fips: str) -> str | None:
-        """Trust the name before the code: GDELT codes "Palestinian" as Israel. Seas have none."""
+        """Find a place's country, or None for a sea.
+
+        The name is preferred to the code, because GDELT codes "Palestinian" as Israel.
+        """
         by_code = self.ontology.fips.get(fips) or _OTHER_CODES.get(fips)
         return by_code if name in _NAMESAKES else self.ontology.country_code(name) or by_code
 
@@ -187,7 +193,7 @@ class RowTagger:
         return found if found and self.ontology.entities[found].kind not in _NO_ACTORS else None
 
     def _find_bank(self, name: str) -> str | None:
-        """Give the term ``bank`` for the name of a commercial bank."""
+        """Return the term ``bank`` if a name is that of a commercial bank."""
         if not _BANK.search(name) or _NO_COMMERCIAL_BANK.search(name):
             return None
         actor = self._actor(name)
@@ -205,7 +211,7 @@ class RowTagger:
 
 
 def tagger_for(home: Home, settings: Settings) -> RowTagger:
-    """Give the tagger for a home's ontology and languages. It is kept from file to file."""
+    """Return the tagger for a home's ontology and languages, which is cached between files."""
     return _tagger(load_ontology(home.ontology), frozenset(settings.analysis.languages))
 
 

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 COLUMNS = tuple(field.name for field in fields(Import))
 
-_BATCH = 10_000  # documents in one transaction, so that other writers soon get their turn
+_BATCH = 10_000  # documents per transaction, so that other writers do not wait long
 
 
 def list_imports(ws: Workspace) -> list[Import]:
@@ -30,12 +30,12 @@ def list_imports(ws: Workspace) -> list[Import]:
 
 
 def as_row(each: Import) -> dict[str, Any]:
-    """Give an import's ``COLUMNS``, with its options in words."""
+    """Return an import's ``COLUMNS``, with its options in words."""
     return {name: getattr(each, name) for name in COLUMNS} | {"options": _in_words(each.options)}
 
 
 def find_import(ws: Workspace, number: int) -> Import:
-    """Give the import with this number, or raise ``InputError``."""
+    """Return the import with this number, or raise ``InputError``."""
     if is_undone(ws, number):
         raise InputError(f"Import {number} is undone already.")
     if not (found := [each for each in list_imports(ws) if each.id == number]):
@@ -44,19 +44,19 @@ def find_import(ws: Workspace, number: int) -> Import:
 
 
 def undo_import(ws: Workspace, number: int, progress: Progress = no_progress) -> Import:
-    """Leave the store as if this import had never been made, and return what it was.
+    """Restore the store to its state without this import, and return the import's record.
 
-    An undo that was stopped goes on when it is asked for again.
+    Calling it again resumes an interrupted undo.
     """
     undone = find_import(ws, number)
-    _take_out(ws, number, progress)
+    _undo(ws, number, progress)
     if undone.kind == "documents":
         annotate_returned(ws)
     return undone
 
 
 def annotate_returned(ws: Workspace) -> None:
-    """Annotate the articles that an undo has brought back, with any others that wait."""
+    """Annotate the articles that an undo has restored, along with any others that are waiting."""
     from comention.jobs.corpus.annotate import annotate, backlog  # slow to import
 
     if backlog(ws):
@@ -64,13 +64,13 @@ def annotate_returned(ws: Workspace) -> None:
 
 
 def is_undone(ws: Workspace, number: int) -> bool:
-    """Tell whether an import was made and has been undone."""
+    """Return whether an import was made and has been undone."""
     with ws.db.read() as connection:
         return import_log.is_undone(connection, number)
 
 
 def stopped_undos(ws: Workspace) -> list[int]:
-    """List the imports that are half undone, unless an undo is at work."""
+    """List the imports whose undo was interrupted. The list is empty while an undo is running."""
     if not _half_undone(ws):
         return []
     with ws.db.claim("undo") as is_idle:
@@ -83,13 +83,13 @@ def _half_undone(ws: Workspace) -> list[int]:
 
 
 def _finish_undos(ws: Workspace) -> None:
-    """Finish the undos that were stopped, so that an import does not meet their remains."""
+    """Finish any interrupted undos, so that a new import does not run into their leftovers."""
     for number in _half_undone(ws):
         log.info("Finishing the undo of import %d, which was stopped.", number)
-        _take_out(ws, number)
+        _undo(ws, number)
 
 
-def _take_out(ws: Workspace, number: int, progress: Progress = no_progress) -> None:
+def _undo(ws: Workspace, number: int, progress: Progress = no_progress) -> None:
     from comention.store.corpus.undo import places_of_import, take_out  # slow to import
 
     with ws.db.claim("undo", wait=True):
@@ -109,7 +109,7 @@ def _take_out(ws: Workspace, number: int, progress: Progress = no_progress) -> N
 
 
 def options_key(**options: object) -> str:
-    """Write the options that were given in one way, for an ``ImportKey``.
+    """Serialise the options that were given in a canonical form, for an ``ImportKey``.
 
     >>> options_key(dayfirst=False, columns={}, source=None)
     '{"dayfirst": false}'
@@ -119,7 +119,7 @@ def options_key(**options: object) -> str:
 
 
 def _in_words(options: Mapping[str, Any] | None) -> str:
-    """Say how a file was read.
+    """Describe the options with which a file was read.
 
     >>> _in_words({"dayfirst": False, "columns": {"text": "Inhalt"}})
     'month first, text=Inhalt'
@@ -133,7 +133,7 @@ def _in_words(options: Mapping[str, Any] | None) -> str:
 
 
 class Register:
-    """Enters what one run stores in the list of imports."""
+    """A recorder of one run's files in the list of imports."""
 
     def __init__(self, ws: Workspace, again: bool) -> None:
         _finish_undos(ws)
@@ -142,7 +142,7 @@ class Register:
         self._begun: dict[ImportKey, None] = {}  # in the order of reading
 
     def begin(self, key: ImportKey) -> None:
-        """Note that a file is being read. It is listed once it has brought a document."""
+        """Note that a file is being read. It is listed only once it has added a document."""
         self._begun[key] = None
 
     def other_readings(
@@ -162,11 +162,14 @@ class Register:
     def replace_earlier(
         self, keys: Collection[ImportKey], options: Collection[str]
     ) -> list[tuple[ImportKey, int]]:
-        """Undo and list the ``other_readings`` if the run reads ``again``, else warn of them."""
+        """Undo the ``other_readings`` if the run reads ``again``, and otherwise warn about them.
+
+        Returns the key and the number of each import that was undone.
+        """
         undone = []
         for key, other in self.other_readings(keys, options):
             if self._again:
-                _take_out(self._ws, other.id)
+                _undo(self._ws, other.id)
                 undone.append((key, other.id))
             else:
                 log.warning(
@@ -177,7 +180,7 @@ class Register:
         return undone
 
     def numbers(self, connection: Connection, keys: Collection[ImportKey]) -> dict[ImportKey, int]:
-        """Give the numbers of these imports, in the transaction that stores their documents."""
+        """Return these imports' numbers. Call it in the transaction that stores their documents."""
         numbers = import_log.open_imports(connection, keys) if keys else {}
         for key, number in numbers.items():
             if self._numbers.setdefault(key, number) != number:
@@ -185,7 +188,7 @@ class Register:
         return numbers
 
     def finish(self, connection: Connection, before: ImportKey | None = None) -> None:
-        """List as done the imports that were begun ``before`` this one, or all."""
+        """Mark as finished the imports that were begun ``before`` this one, or by default all."""
         finished = [*takewhile(lambda key: key != before, self._begun)]
         import_log.finish_imports(connection, finished)
         for key in finished:

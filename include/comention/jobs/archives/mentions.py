@@ -42,10 +42,12 @@ log = logging.getLogger(__name__)
 _BATCH_ROWS = 200_000  # about this many go into one transaction
 # A row is sorted by its source's number, its id's length (so that 9 precedes 10), and its id.
 _SOURCE_DIGITS, _LENGTH_DIGITS = 7, 4
-_MICROSECONDS_A_DAY = 86_400_000_000
-# Two files have documents in common if, in a sample of one, at least so many have the same id, day
-# and counts in the other, and hardly any that have the same id differ.
-_SAMPLE, _LEAST_SAME, _SHARE_SAME = 2_000, 10, 0.9
+_MICROSECONDS_PER_DAY = 86_400_000_000
+# Two files share documents if, in a sample of one, at least _MIN_SAME documents have the same id,
+# day and counts in the other, and these make up _MIN_SAME_SHARE of those with the same id.
+_SAMPLE = 2_000
+_MIN_SAME = 10
+_MIN_SAME_SHARE = 0.9
 
 
 def import_mentions(
@@ -56,11 +58,12 @@ def import_mentions(
     progress: Progress = no_progress,
     again: bool = False,
 ) -> Summary:
-    """Store each document whole, in place of an earlier version from the same source.
+    """Import mention counts. Each document fully replaces its earlier version from that source.
 
-    Everything is read before anything is stored, since a document's rows may lie anywhere.
-    Documents that are stored under another name are not stored twice, unless the user insists with
-    a ``source_name`` or ``again``. That also undoes an import of the file in another date order.
+    Everything is read before anything is stored, since a document's rows may be anywhere in the
+    input. Documents that are already stored under another source name are not stored twice, unless
+    ``source_name`` or ``again`` is given. ``again`` also undoes an earlier import of the same file
+    that used another date order.
     """
     ontology = load_ontology(ws.home.ontology)
     reader, register = _Reader(ontology, source_name, dayfirst, progress), Register(ws, again)
@@ -78,12 +81,12 @@ def import_mentions(
         batches = (reader.documents(part) for table in tables for part in _split(table))
         for name, own in groupby(batches, attrgetter("source")):
             rest = iter(own)
-            twin = _twin_of(ws, first := next(rest))
-            if twin and not insists:
-                refusals += _pass_over(ws, chain([first], rest), twin, summary)
+            other_source = _overlapping_source(ws, first := next(rest))
+            if other_source and not insists:
+                refusals += _skip_duplicates(ws, chain([first], rest), other_source, summary)
                 continue
-            if twin:
-                log.warning("%s has documents of %s, which now count twice.", name, twin)
+            if other_source:
+                log.warning("%s has documents of %s, which now count twice.", name, other_source)
             for counted in chain([first], rest):
                 with ws.db.write(lock="documents") as connection:
                     number = register.numbers(connection, [key])[key]
@@ -106,7 +109,7 @@ def import_mentions(
 
 
 def _refuse_other_date_order(register: Register, key: ImportKey) -> None:
-    """Refuse a file that is stored under another name with other dates, which would double it."""
+    """Refuse a file that was imported under another name and date order, to avoid doubling it."""
     for _, other in register.other_readings([key], ["dayfirst"]):
         if other.file != key.file:
             raise InputError(
@@ -115,33 +118,38 @@ def _refuse_other_date_order(register: Register, key: ImportKey) -> None:
             )
 
 
-def _twin_of(ws: Workspace, batch: Counted) -> str | None:
+def _overlapping_source(ws: Workspace, batch: Counted) -> str | None:
     """Find another source that holds documents of this batch, with the same ids and counts."""
     size = len(batch.references)
     step = -(-size // _SAMPLE)
     span = Brought.of(batch.published, 0)
     with ws.db.read() as connection:
         names = files_with_mentions(connection, range(span.first_day, span.last_day + 1))
-        if clean_name(batch.source) in names:  # it is no new name
+        if clean_name(batch.source) in names:  # the source is already known
             return None
         for name in names:
             same_id, same = overlap_with(connection, batch, name, step)
-            if same >= min(size, _LEAST_SAME) and same >= _SHARE_SAME * same_id:
+            if same >= min(size, _MIN_SAME) and same >= _MIN_SAME_SHARE * same_id:
                 return name
     return None
 
 
-def _pass_over(ws: Workspace, batches: Iterable[Counted], twin: str, summary: Summary) -> list[str]:
-    """Count a source's documents as stored if its twin has them all, else say why it fails."""
+def _skip_duplicates(
+    ws: Workspace, batches: Iterable[Counted], other: str, summary: Summary
+) -> list[str]:
+    """Count a source's documents as known if the ``other`` source has all of them.
+
+    Returns an empty list in that case, and otherwise a list with the reason for refusing them.
+    """
     name, size, same = "", 0, 0
     for batch in batches:
         with ws.db.read() as connection:
-            same += overlap_with(connection, batch, twin).same
+            same += overlap_with(connection, batch, other).same
         name, size = batch.source, size + len(batch.references)
     if same < size:
         return [
             f"{name} was not imported: {same:,} of its {size:,} documents are stored already, from"
-            f" {twin}. Give --source {shlex.quote(twin)} to add the others to those, or another"
+            f" {other}. Give --source {shlex.quote(other)} to add the others to those, or another"
             " name if they are another collection."
         ]
     summary.known += size
@@ -149,7 +157,7 @@ def _pass_over(ws: Workspace, batches: Iterable[Counted], twin: str, summary: Su
         "%s holds the same documents as %s, and is not stored again. If it is another collection,"
         " give it a --source.",
         name,
-        twin,
+        other,
     )
     return []
 
@@ -164,18 +172,18 @@ def _split(table: pa.Table) -> Iterator[pa.Table]:
 
 
 def _changes(column: pa.ChunkedArray) -> NDArray[np.bool_]:
-    """Mark the first row, and each that differs from the one before."""
+    """Return a mask of the first row and of each row that differs from the one before."""
     return np.append(True, pc.not_equal(column[1:], column[:-1]).to_numpy()).astype(bool)
 
 
 class _File(NamedTuple):
     origin: str
     source: str
-    folder: str  # which tells it from other files of the same name
+    folder: str  # distinguishes it from other files of the same name
 
 
 class _Reader:
-    """Reads the rows of some files, and groups them into documents once they are sorted."""
+    """A reader of files of mentions, which groups their rows into documents once sorted."""
 
     def __init__(
         self, ontology: Ontology, source: str | None, dayfirst: bool | None, progress: Progress
@@ -193,7 +201,7 @@ class _Reader:
         self._entity_number = lru_cache(maxsize=100_000)(self._number_entity)
 
     def read(self, sources: Iterable[str | Path]) -> Iterator[pa.Table]:
-        """Give the good rows of all the files, and report the bad ones."""
+        """Yield the good rows of all the files as tables, and report the bad rows."""
         notes = StrayNotes(lambda file: read_mentions(file, self._dayfirst, lambda _: 0))
         for path in (path for source in sources for path in files_of(source)):
             with open_inputs(path, progress=self._progress) as files:
@@ -211,7 +219,8 @@ class _Reader:
         """Describe the import of the files that were read."""
         names = listed([*dict.fromkeys(Path(shown(source)).name for source in sources)], 3)
         digest = hashlib.sha256("".join(sorted(self._digests)).encode()).hexdigest()
-        # Names scope the ids, so under another name the same content is another import.
+        # Ids are unique only within a source, so the same content under another name is another
+        # import.
         scopes = sorted({file.source for file in self.files})
         options = options_key(dayfirst=self._dayfirst, source=self._source, names=scopes)
         return ImportKey("mentions", names, digest, options)
@@ -236,7 +245,8 @@ class _Reader:
         source = self._sources.setdefault(self.files[-1].source, len(self._sources))
         try:
             ids = pa.array(part.documents, pa.large_string())
-        except UnicodeEncodeError:  # JSON can hold half a character
+        # JSON can hold a lone surrogate.
+        except UnicodeEncodeError:
             ids = pa.array(
                 [id_.encode(errors="replace") for id_ in part.documents], pa.large_string()
             )
@@ -273,8 +283,8 @@ class _Reader:
         columns = ("file", "line", "time", "entity", "count")
         files, lines, times, entities, counts = (table[name].to_numpy() for name in columns)
         is_new_id = _changes(table["key"])
-        # Files that merely have one name, as 2011/news.csv and 2012/news.csv do, each number their
-        # own documents. Where an id recurs, all but the first put their folder before it.
+        # Files that merely share a name, such as 2011/news.csv and 2012/news.csv, each number their
+        # own documents. If an id recurs, it is prefixed with the folder in all but the first file.
         is_first = is_new_id if self._source else is_new_id | _changes(table["file"])
         firsts, owners = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         keys = table["key"].take(firsts)
@@ -284,7 +294,7 @@ class _Reader:
             self._shared_ids += 1
 
         published = [*map(_moment, times[firsts].tolist())]
-        days = times // _MICROSECONDS_A_DAY
+        days = times // _MICROSECONDS_PER_DAY
         good = days == days[firsts][owners]
         for row in np.flatnonzero(~good):
             id_, day = quoted(ids[owners[row]]), published[owners[row]].date()
@@ -302,7 +312,7 @@ class _Reader:
         return Counted(source, ids, published, codes, *np.divmod(pairs, len(codes)), sums)
 
     def warn(self) -> None:
-        """Tell the user what may not be as they meant it."""
+        """Warn about anything in the input that the user may not have intended."""
         if self._repeats:
             log.warning("Rows that repeat a document's entity were added up: %d.", self._repeats)
         if self._shared_ids:

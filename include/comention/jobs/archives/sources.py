@@ -1,4 +1,4 @@
-"""Which imported files are one source. It is decided once for each file, and a user may change it.
+"""Deciding which imported files form one source, once per file. A user may change the result.
 
 Documents are compared within their source, and an import names a source after its file. An archive
 that comes in monthly files must still be one source, or no month could be compared with the next.
@@ -30,27 +30,31 @@ _MONTH = (
     "|oct(ober)?|nov(ember)?|dec(ember)?"
 )
 _DATE = re.compile(rf"(19|20)\d\d([-_. ]?[qwh]?\d\d?){{0,2}}|(?<![a-z])({_MONTH})(?![a-z])")
-_STRAY_SHARE = 0.05  # of a file's documents may lie among those of the file next to it
-# The cosine of two files' country totals. The months of one newswire have 0.7 to 1 with each
-# other, and about 0.25 with a source that has other favourites.
-_ALIKE = 0.5
-_DOCUMENTS_TO_COMPARE = 20
+_MAX_OVERLAP_SHARE = 0.05  # this share of a file's documents may overlap the next file's dates
+# The minimum cosine of two files' totals by country. The months of one newswire score 0.7 to 1 with
+# each other, and about 0.25 with a source that favours other countries.
+_MIN_SIMILARITY = 0.5
+_MIN_DOCUMENTS_TO_COMPARE = 20
 
 _Countries = Callable[[str], Counter[int]]
 
 
-class _Sign(NamedTuple):
-    """A sign that files are parts of one archive, beyond their following one another."""
+class _MatchRule(NamedTuple):
+    """A rule under which files that follow one another in time count as one archive."""
 
     stem: Callable[[str], str]  # what their names must share
-    least_likeness: float
-    likeness_if_unknown: float  # where too few documents name a country
+    min_similarity: float
+    similarity_if_unknown: float  # assumed if too few documents name a country
 
 
-_SIGNS = (  # the surest first
-    _Sign(lambda name: _DATE.sub("", name.lower()), 0, 0),
-    _Sign(lambda name: re.sub(r"\d+", "", _DATE.sub("", name.lower())), _ALIKE, _ALIKE),
-    _Sign(lambda _: "", _ALIKE, 0),
+_MATCH_RULES = (  # the most reliable first
+    _MatchRule(lambda name: _DATE.sub("", name.lower()), 0, 0),
+    _MatchRule(
+        lambda name: re.sub(r"\d+", "", _DATE.sub("", name.lower())),
+        _MIN_SIMILARITY,
+        _MIN_SIMILARITY,
+    ),
+    _MatchRule(lambda _: "", _MIN_SIMILARITY, 0),
 )
 
 
@@ -62,19 +66,19 @@ class _Archive:
     days: Counter[int] = field(default_factory=Counter)
 
     def leaves_room_for(self, other: "_Archive") -> bool:
-        """Tell whether the two follow one another in time. They may share a day at either end."""
+        """Return whether the archives' dates hardly overlap. They may share a day at either end."""
         days = sorted(other.days.elements())
-        stray = int(_STRAY_SHARE * len(days))
-        first, last = days[stray], days[-1 - stray]
+        trimmed = int(_MAX_OVERLAP_SHARE * len(days))
+        first, last = days[trimmed], days[-1 - trimmed]
         inside = sum(count for day, count in self.days.items() if first < day < last)
-        return inside <= _STRAY_SHARE * min(len(days), self.days.total())
+        return inside <= _MAX_OVERLAP_SHARE * min(len(days), self.days.total())
 
-    def likeness(self, other: "_Archive", countries: _Countries) -> float | None:
-        """Give the cosine of the two's totals by country. None if too few documents tell."""
-        if min(self.days.total(), other.days.total()) < _DOCUMENTS_TO_COMPARE:
+    def similarity(self, other: "_Archive", countries: _Countries) -> float | None:
+        """Return the cosine of the archives' totals by country, or None with too few documents."""
+        if min(self.days.total(), other.days.total()) < _MIN_DOCUMENTS_TO_COMPARE:
             return None
         own, others = (sum(map(countries, each.files), Counter[int]()) for each in (self, other))
-        if min(own.total(), others.total()) < _DOCUMENTS_TO_COMPARE:
+        if min(own.total(), others.total()) < _MIN_DOCUMENTS_TO_COMPARE:
             return None
         lengths = math.hypot(*own.values()) * math.hypot(*others.values())
         return sum(count * others[code] for code, count in own.items()) / lengths
@@ -89,7 +93,7 @@ def imported_files(ws: Workspace) -> list[ImportedFile]:
 
 
 def set_source(ws: Workspace, source: str, files: Sequence[str]) -> None:
-    """Count these files as one source of that name, which may be that of other files too."""
+    """Assign these files to the named source, which may have other files too."""
     known = {each.file for each in imported_files(ws)}
     if unknown := [repr(file) for file in files if file not in known]:
         raise InputError(
@@ -103,7 +107,7 @@ def set_source(ws: Workspace, source: str, files: Sequence[str]) -> None:
 
 
 def decide_sources(ws: Workspace) -> None:
-    """Give each new file its source: that of the files which it continues, or one of its own."""
+    """Assign each new file to the source of the files that it continues, or else to a new one."""
     with ws.db.read() as connection:
         if all(imports.decided_sources(connection).values()):
             return
@@ -122,7 +126,7 @@ def decide_sources(ws: Workspace) -> None:
 
 
 def decide_again(connection: Connection, undone: int) -> None:
-    """Repeat, in their order, the decisions that an import had a part in, now that it is undone."""
+    """Redo, in their original order, the source decisions that depended on an undone import."""
     imports.forget_empty_files(connection)
     later = imports.decided_since(connection, undone)
     if not later:
@@ -147,16 +151,16 @@ def _choose(
         archive = archives.setdefault(decided[file] or file, _Archive())
         archive.files.append(file)
         archive.days.update(days[file])
-    for sign in _SIGNS:
-        kin: dict[str, list[_Archive]] = {}
+    for rule in _MATCH_RULES:
+        by_stem: dict[str, list[_Archive]] = {}
         for name, archive in list(archives.items()):
-            if sign.likeness_if_unknown < sign.least_likeness and (
-                archive.days.total() < _DOCUMENTS_TO_COMPARE
+            if rule.similarity_if_unknown < rule.min_similarity and (
+                archive.days.total() < _MIN_DOCUMENTS_TO_COMPARE
             ):
-                continue  # with a file for each article, this spares comparing thousands
-            earlier = kin.setdefault(sign.stem(archive.files[0]), [])
+                continue  # saves thousands of comparisons if each article is a file
+            earlier = by_stem.setdefault(rule.stem(archive.files[0]), [])
             is_new = not any(map(decided.get, archive.files))
-            if is_new and (continued := _continued(archive, earlier, sign, countries)):
+            if is_new and (continued := _continued(archive, earlier, rule, countries)):
                 continued.files += archives.pop(name).files
                 continued.days.update(archive.days)
             else:
@@ -166,14 +170,14 @@ def _choose(
 
 
 def _continued(
-    new: _Archive, archives: Iterable[_Archive], sign: _Sign, countries: _Countries
+    new: _Archive, archives: Iterable[_Archive], rule: _MatchRule, countries: _Countries
 ) -> _Archive | None:
-    """Choose the archive that has room for the new files, and is most like them."""
+    """Choose the most similar archive whose dates leave room for the new files, if any."""
     fitting = [archive for archive in archives if archive.leaves_room_for(new)]
-    if len(fitting) == 1 and not sign.least_likeness:
+    if len(fitting) == 1 and not rule.min_similarity:
         return fitting[0]
-    found = [archive.likeness(new, countries) for archive in fitting]
-    judged = [sign.likeness_if_unknown if each is None else each for each in found]
-    if not judged or max(judged) < sign.least_likeness:
+    found = [archive.similarity(new, countries) for archive in fitting]
+    scores = [rule.similarity_if_unknown if each is None else each for each in found]
+    if not scores or max(scores) < rule.min_similarity:
         return None
-    return fitting[judged.index(max(judged))]
+    return fitting[scores.index(max(scores))]

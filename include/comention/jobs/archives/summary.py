@@ -1,4 +1,4 @@
-"""What an import of documents or mentions tells its user."""
+"""The summary that an import of documents or mentions reports to its user."""
 
 import logging
 from dataclasses import dataclass, field
@@ -29,9 +29,9 @@ class Summary:
     replaced: int = 0
     known: int = 0
     bad_rows: int = 0
-    finished_before: int = 0  # files
-    differing: int = 0  # those of the ``known`` that have another text or date than the stored one
-    undone: list[int] = field(default_factory=list)  # the imports whose place this one has taken
+    finished_before: int = 0  # files that an earlier run had finished
+    differing: int = 0  # the ``known`` ones whose text or date differs from the stored one
+    undone: list[int] = field(default_factory=list)  # the imports that this one has replaced
 
     def __str__(self) -> str:
         if self.finished_before and not self.documents:

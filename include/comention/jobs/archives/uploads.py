@@ -1,4 +1,4 @@
-"""An archive that was uploaded in the browser: trying its first rows at once, and importing it."""
+"""Checking the first rows of an archive that was uploaded in the browser, and importing it."""
 
 import logging
 import re
@@ -25,7 +25,7 @@ from comention.jobs.uploads import discard_upload, opened_upload
 from comention.jobs.workspace import Workspace
 from comention.wording import counted, one_line
 
-# The options of the form. They stand here since the run, too, reports in their words.
+# The form's options. They are defined here because the import's messages use their labels too.
 UPLOAD_FIELDS = {
     "kind": Field(
         "The file holds",
@@ -38,7 +38,7 @@ UPLOAD_FIELDS = {
     "source": Field("Source", "whose document ids the counts have", "the file’s name"),
     "again": Field("Read it again", "even if it was imported before", type="checkbox"),
 }
-_WARNINGS_OF_A_KIND = 3
+_MAX_WARNINGS_PER_KIND = 3
 
 
 def try_upload(
@@ -55,7 +55,8 @@ def try_upload(
 def import_upload(ws: Workspace, who: str, run_id: str, **options: Any) -> tuple[str, Summary]:
     """Import and delete an upload, with the parameters of the DAG ``import_upload``.
 
-    Returns the outcome with the import's warnings, as in the log of changes, and the counts.
+    Returns the text written to the audit log, which is the outcome with any warnings, and the
+    import's summary.
     """
 
     def record(*lines: str) -> str:
@@ -65,7 +66,7 @@ def import_upload(ws: Workspace, who: str, run_id: str, **options: Any) -> tuple
 
     dayfirst, again, warnings = options["dayfirst"], bool(options.get("again")), list[str]()
     try:
-        with opened_upload(ws.home, options["upload"]) as file, _noting(warnings, file):
+        with opened_upload(ws.home, options["upload"]) as file, _collect_warnings(warnings, file):
             if options["kind"] == "mentions":
                 summary = import_mentions(
                     ws, file, source_name=options["source"], dayfirst=dayfirst, again=again
@@ -83,18 +84,18 @@ def import_upload(ws: Workspace, who: str, run_id: str, **options: Any) -> tuple
 
 
 @contextmanager
-def _noting(warnings: list[str], file: Path) -> Iterator[None]:
-    """Add to ``warnings`` the first few that each part of an import logs.
+def _collect_warnings(warnings: list[str], file: Path) -> Iterator[None]:
+    """Collect in ``warnings`` the first few warnings from each logging call of an import.
 
-    The limit is for each part, so that many bad rows cannot crowd out a warning about the whole.
+    The limit applies per call site, so that many bad rows cannot crowd out a general warning.
     """
     counts = Counter[tuple[str, int]]()
 
     class Noting(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             counts[place := (record.name, record.lineno)] += 1
-            # The log of the run has no --verbose, and the summary counts all bad rows.
-            if counts[place] <= _WARNINGS_OF_A_KIND and "--verbose" not in str(record.msg):
+            # Skip the hint about --verbose, which a DAG run lacks. The summary counts all bad rows.
+            if counts[place] <= _MAX_WARNINGS_PER_KIND and "--verbose" not in str(record.msg):
                 warnings.append(record.getMessage().replace(f"{file.parent}/", ""))
 
     package, handler = logging.getLogger("comention"), Noting(logging.WARNING)
@@ -103,7 +104,7 @@ def _noting(warnings: list[str], file: Path) -> Iterator[None]:
         yield
     finally:
         package.removeHandler(handler)
-        if more := sum(max(0, count - _WARNINGS_OF_A_KIND) for count in counts.values()):
+        if more := sum(max(0, count - _MAX_WARNINGS_PER_KIND) for count in counts.values()):
             warnings.append(f"The log of the run has {counted(more, 'more warning')}.")
 
 
@@ -111,7 +112,7 @@ def _columns(typed: str | None) -> dict[str, str]:
     return parse_columns([pair for pair in re.split(r"[,;\n]", typed or "") if pair.strip()])
 
 
-_ROWS = 50_000  # more than a run of mentions, whose bad rows are given first
+_MAX_TRIAL_ROWS = 50_000  # more than one chunk of mentions, whose bad rows are yielded first
 
 
 def try_documents(
@@ -146,7 +147,7 @@ def _first_data(files: Iterable[Input], read: Callable[[Input], Iterator[object]
 
 def _refuse_if_all_bad(rows: Iterable[object], origin: str, unit: str) -> None:
     bad = []
-    for row in islice(rows, _ROWS):
+    for row in islice(rows, _MAX_TRIAL_ROWS):
         if not isinstance(row, BadRow):
             return
         bad.append(row)

@@ -1,1 +1,1 @@
-"""Annotating and searching documents, and trying both steps on a file."""
+"""Annotating and searching documents, and trying extraction and annotation on a file."""

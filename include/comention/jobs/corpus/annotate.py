@@ -53,20 +53,24 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-# Documents are claimed, annotated and committed in blocks of this many consecutive ids.
+# Documents are locked, annotated and committed in blocks of this many consecutive ids.
 _BLOCK = 500
-# Counting the backlog reads at most so many texts of a language, which takes a second or two.
+# Counting the backlog reads at most this many texts per language, which takes a second or two.
 _MAX_TEXTS_TO_COUNT = 3000
 
-# By document: its language, its title and its text.
+# Each document's language, title and text, by its id.
 _Texts = dict[int, tuple[str, str, str]]
 
-# By the version of the ontology, and a language with its version. Forked workers inherit them.
+# Annotators by ontology version, language and language version. Forked workers inherit them.
 _annotators: dict[tuple[str, str, str], "Annotator"] = {}
 
 
 class _Versions(NamedTuple):
-    """What a run annotates with: the version of the ontology and of each language, its edition."""
+    """The versions of the ontology and of each language that a run annotates with.
+
+    ``edition`` is the id of the annotation version: the row of the table ``editions`` that
+    documents annotated with these versions refer to.
+    """
 
     ontology: str
     languages: dict[str, str]
@@ -82,10 +86,10 @@ class AnnotateSummary:
 
 @dataclass(frozen=True)
 class Backlog:
-    """What the next run has to do.
+    """The work that the next annotation run has to do.
 
     Attributes:
-        documents: Those that are waiting, or that a change of the ontology affects.
+        documents: How many documents are waiting, or are affected by a change of the ontology.
         has_change: Whether the ontology has changed since the last run.
         why_all: Why that change affects all documents, or all of a language.
         is_exact: False if ``documents`` is only an upper limit.
@@ -103,13 +107,14 @@ def backlog(ws: Workspace, window: Window | None = None) -> int:
 
 
 def read_backlog(ws: Workspace, window: Window | None = None) -> Backlog:
-    """Find out what the next run has to do, and change nothing."""
+    """Work out what the next annotation run has to do, without changing anything."""
     target = _known_target(ws)
     version = target.ontology.version
     with ws.db.read() as connection:
         try:
             change = find_change(connection, target, window, max_texts=_MAX_TEXTS_TO_COUNT)
-        except SettingsError as error:  # a search or a page must not fail for a slip in a file
+        # A mistake in an ontology file must not break a search or a page.
+        except SettingsError as error:
             log.debug("The reach of the ontology's change is unknown. %s", error)
             return Backlog(
                 sum(outdated_counts(connection, version, window).values()), is_exact=False
@@ -129,7 +134,7 @@ def _backlog(documents: int, change: Change | None) -> Backlog:
 
 
 def forecast(ws: Workspace, waiting: Backlog) -> str:
-    """Say why a backlog is large and how long it will take. There is no need for a small one."""
+    """Explain why a backlog is large and how long it will take. A small one gives no text."""
     sentences = []
     if waiting.why_all:
         sentences.append(f"The change of the ontology cannot be narrowed down: {waiting.why_all}.")
@@ -152,7 +157,11 @@ def describe_backlog(ws: Workspace, waiting: Backlog) -> str:
 
 
 def gaps_in(ws: Workspace, selection: Selection) -> list[str]:
-    """Say why counts of a selection may be too low: news not yet annotated, or without terms."""
+    """List the reasons why a selection's counts may be too low.
+
+    Documents may be waiting for annotation, may lack the terms that a topic needs, or may have been
+    removed by the retention settings.
+    """
     gaps = []
     if waiting := backlog(ws, selection.period):
         gaps.append(
@@ -168,13 +177,13 @@ def gaps_in(ws: Workspace, selection: Selection) -> list[str]:
 
 
 def warn_of_gaps(ws: Workspace, selection: Selection) -> None:
-    """Log the ``gaps_in`` a selection."""
+    """Log a warning for each reason why a selection's counts may be too low."""
     for gap in gaps_in(ws, selection):
         log.warning("%s", f"{selection.period}: {gap}" if selection.period else gap)
 
 
 def follow_languages(ws: Workspace) -> None:
-    """Let the stored documents count as ``analysis.languages`` says. Quick if they already do."""
+    """Apply ``analysis.languages`` to the stored documents. This is quick if nothing changed."""
     languages = _target(ws).versions
     with ws.db.write(lock="documents") as connection:
         count_languages(connection, languages)
@@ -208,11 +217,13 @@ def annotate(
     budget: timedelta | None = None,
     announce: Callable[[str], None] = log.info,
 ) -> AnnotateSummary:
-    """Annotate the backlog, leaving to other runs what they have claimed unless told to ``wait``.
+    """Annotate the documents that are waiting or outdated.
 
-    ``everything`` first declares all documents outdated, so any later run can finish the work.
-    Once the ``budget`` of time is spent, the run stores what it has begun and leaves the rest.
-    Before a long run, and after a change of the ontology, it will ``announce`` what lies ahead.
+    Blocks of documents that another run has locked are skipped, unless ``wait`` is set.
+    ``everything`` first marks all documents as outdated, so that any later run can finish the work.
+    Once the time ``budget`` is spent, the run stores the blocks that it has begun and stops.
+    ``announce`` receives a description of the work before a long run, and after a change of the
+    ontology.
     """
     deadline = math.inf if budget is None else time.monotonic() + budget.total_seconds()
     target = _target(ws)
@@ -233,19 +244,19 @@ def annotate(
         announce(describe_backlog(ws, waiting))
     annotated = 0
     if total:
-        from comention.ontology.annotator import Annotator  # slow, and `status` needs none
+        from comention.ontology.annotator import Annotator  # slow import, which `status` avoids
 
         for language, version in versions.languages.items():
             if (key := (ontology.version, language, version)) not in _annotators:
                 _annotators[key] = Annotator(ontology, language)
         started = time.monotonic()
         with worker_pool(workers if total > _BLOCK else 1) as pool:
-            # The second pass waits for the other runs' claims, and does what they have left.
-            for patient in (False, True) if wait else (False,):
-                for count in _annotate_backlog(ws, versions, pool, deadline, wait=patient):
+            # The second pass waits for other runs' locks, and annotates whatever they left.
+            for waits in (False, True) if wait else (False,):
+                for count in _annotate_backlog(ws, versions, pool, deadline, wait=waits):
                     annotated += count
                     progress(annotated, max(total, annotated))
-                if not patient:
+                if not waits:
                     remember_rate(ws, annotated, time.monotonic() - started)
     return AnnotateSummary(annotated)
 
@@ -266,14 +277,14 @@ def _annotate_backlog(
     ws: Workspace, versions: _Versions, pool: Executor, deadline: float, *, wait: bool
 ) -> Iterator[int]:
     """Go through the backlog once, and yield the number of documents in each commit."""
-    claims: deque[ExitStack] = deque()
+    locks: deque[ExitStack] = deque()
 
-    def claimed() -> Iterator[_Texts]:
+    def locked_blocks() -> Iterator[_Texts]:
         for edition, ids in _blocks(ws, versions.ontology):
-            claim = ExitStack()
-            # Every run takes its claims in ascending order, so no two wait for each other.
-            if claim.enter_context(ws.db.claim(f"annotate:{edition}:{ids.start}", wait=wait)):
-                claims.append(claim)
+            lock = ExitStack()
+            # Every run takes its locks in ascending order, which prevents deadlocks.
+            if lock.enter_context(ws.db.claim(f"annotate:{edition}:{ids.start}", wait=wait)):
+                locks.append(lock)
                 with ws.db.read() as connection:
                     texts = texts_of_edition(connection, edition, ids)
                     languages = languages_of(connection, texts)
@@ -282,15 +293,15 @@ def _annotate_backlog(
                     log.info("The time for annotating is spent. The next run goes on from here.")
                     return
             else:
-                claim.close()
+                lock.close()
 
     try:
-        for batch in ordered_map(pool, partial(_annotate_texts, versions), claimed()):
-            with claims.popleft():
+        for batch in ordered_map(pool, partial(_annotate_texts, versions), locked_blocks()):
+            with locks.popleft():
                 yield _save(ws, versions, batch)
     finally:
-        for claim in claims:
-            claim.close()
+        for lock in locks:
+            lock.close()
 
 
 def _blocks(ws: Workspace, version: str) -> Iterator[tuple[int, range]]:
@@ -312,7 +323,8 @@ def _save(ws: Workspace, versions: _Versions, batch: list[Annotated]) -> int:
         edition = active_edition(connection)
         if edition is None or edition.ontology_version != versions.ontology:
             raise ComentionError(CHANGED_MEANWHILE)
-        # Without a record, another edition than the run's is one that is still being set up.
+        # An annotation version that has no record yet and is not this run's is still being set up
+        # by another run.
         record = recorded_editions(connection).get(edition.id)
         if record.languages != versions.languages if record else edition.id != versions.edition:
             raise ComentionError(CHANGED_MEANWHILE)

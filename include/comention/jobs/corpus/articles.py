@@ -1,4 +1,4 @@
-"""Reading stored documents as articles, with the places in them that name each entity."""
+"""Reading stored documents as articles, with the positions of each entity's mentions."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -16,13 +16,14 @@ from comention.store.corpus.fulltext import read_texts
 from comention.store.db.database import Connection
 from comention.store.feeds.subscriptions import keep_feed_keys
 
-_REMEMBERED = 10_000  # articles, since one often serves several ties
+_MAX_CACHED_ARTICLES = 10_000  # one article is often evidence for several ties
 
 
 def opening_passages(ws: Workspace, documents: Mapping[int, Collection[str]]) -> dict[int, Passage]:
-    """Quote the opening of each document, given by its id, with these countries' names marked.
+    """Return the opening passage of each document, with some countries' names highlighted.
 
-    A document that has no body, or is no longer stored, is left out.
+    ``documents`` maps each id to the codes of those countries. A document that has no body, or has
+    been deleted, is left out.
     """
     if not documents:
         return {}
@@ -35,9 +36,10 @@ def opening_passages(ws: Workspace, documents: Mapping[int, Collection[str]]) ->
 
 
 class ArticleReader:
-    """Reads articles on an open connection. ``entities`` are the stored ones, by row number.
+    """A reader of articles on an open connection. ``entities`` are the stored ones, by id.
 
-    An article that names many countries is a round-up. A study's ``members`` take their place.
+    Each article carries the number of countries that it names, which identifies round-ups. If a
+    study's ``members`` are given, they are counted instead of countries.
     """
 
     def __init__(
@@ -61,19 +63,19 @@ class ArticleReader:
         self._abbreviations = cache(ontology.abbreviations)
 
     def read(self, ids: Sequence[int]) -> list[Article]:
-        """Give these documents as articles, in the same order."""
-        if len(self._articles) > _REMEMBERED:
+        """Return these documents as articles, in the same order."""
+        if len(self._articles) > _MAX_CACHED_ARTICLES:
             self._articles.clear()
         if new := [id_ for id_ in ids if id_ not in self._articles]:
             self._articles |= {each.id: each for each in self._articles_of(self._rows(new))}
         return [self._articles[id_] for id_ in ids]
 
     def with_text(self, ids: Collection[int]) -> list[Article]:
-        """Give those of these documents as articles whose text is stored."""
+        """Return these documents as articles, leaving out those without a stored text."""
         return self._articles_of([row for row in self._rows(ids) if row.words is not None])
 
     def with_both_in_title(self, ids: Collection[int], a: str, b: str) -> list[int]:
-        """Keep those of these documents that have only a title, which names both countries."""
+        """Return the ids of the title-only documents whose title names both ``a`` and ``b``."""
         return [
             row.id
             for row in evidence.bare_titles(self._connection, ids)
@@ -113,7 +115,7 @@ class ArticleReader:
         )
 
     def _spans(self, texts: Mapping[int, tuple[str, str]]) -> dict[int, list[Span]]:
-        """Read where the texts name entities. The store counts from each paragraph's start."""
+        """Read the mentions' spans, converting offsets in a paragraph to offsets in the text."""
         starts = {
             id_: [0, *accumulate(len(part) + 2 for part in (title, *body.split("\n\n")))]
             for id_, (title, body) in texts.items()

@@ -1,7 +1,8 @@
-"""Carrying the stored annotations over to a changed ontology, but for those that it can affect.
+"""Updating annotations after an ontology change, redoing only the documents that it can affect.
 
-An edition keeps a record of the files that it was annotated with. When the files change, the
-documents within the change's reach are outdated, and the edition goes on under the new version.
+An annotation version (a row of the table ``editions``) records the ontology files that its
+documents were annotated with. When the files change, the documents that the change can affect,
+called its *reach*, are marked as outdated. The others are carried over to the new ontology.
 """
 
 import logging
@@ -32,9 +33,9 @@ log = logging.getLogger(__name__)
 CHANGED_MEANWHILE = "The ontology changed during this run. Annotate again to finish."
 
 _NO_RECORD = "the database has no record of the ontology that they were annotated with"
-_TEXTS_AT_ONCE = 500
-_OUTDATED_AT_ONCE = 20_000  # other writers get their turn between two such batches
-_MANY_TEXTS = 20_000  # reading so many takes long enough to be announced
+_READ_BATCH_SIZE = 500
+_OUTDATE_BATCH_SIZE = 20_000  # the lock is released for other writers between batches
+_MANY_TEXTS = 20_000  # reading more than this takes long enough to announce it
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,10 @@ class Change(NamedTuple):
     """What becomes of the stored annotations under a new version of the ontology.
 
     Attributes:
-        edition: The edition that goes on, or None if all documents are annotated again.
-        affected: Those of its documents that are annotated again.
-        why_all: Why the change has no bound, in all languages or in one.
+        edition: The annotation version that is carried over, or None if all documents are annotated
+            again.
+        affected: The documents of that version that are annotated again.
+        why_all: Why the change cannot be limited to some documents, in one language or in all.
         is_exact: False if ``affected`` also holds candidates whose texts were not read.
     """
 
@@ -74,20 +76,21 @@ def find_change(
     max_texts: float = math.inf,
     announce: Callable[[str], None] = log.debug,
 ) -> Change | None:
-    """Find the documents that a change of the ontology affects. None if there is no change.
+    """Find the documents that a change of the ontology affects, or None if nothing changed.
 
-    At most ``max_texts`` candidates are read, and the others are taken to be affected.
+    At most ``max_texts`` candidates are read per language. The rest are assumed to be affected.
     """
     sizes, recorded = editions.edition_sizes(connection), editions.recorded_editions(connection)
     current = editions.current_edition(connection, target.ontology.version)
     if current in recorded:
         if recorded[current].languages == target.versions:
             return None
-    elif current in sizes:  # it dates from before there were records
+    elif current in sizes:  # an annotation version without a record cannot be compared
         return None
     affected = DocumentSet(connection)
     why_all = _NO_RECORD if editions.any_without_record(connection, sizes) else ""
-    # There are several only while an earlier change without a bound is being worked off.
+    # There are several versions only while an earlier change that affected all documents is still
+    # being processed.
     for id_ in sorted(recorded.keys() & sizes, key=lambda one: (one != current, -sizes[one])):
         files = editions.recorded_files(connection, id_)
         reaches = _reaches(files, target.ontology, tuple(target.languages.items()))
@@ -108,12 +111,12 @@ def find_change(
     return Change(None, affected, why_all)
 
 
-@lru_cache(maxsize=2)  # until the next run, every page that counts the backlog asks again
+@lru_cache(maxsize=2)  # until the next run, every page that shows the backlog calls this
 def _reaches(
     files: bytes, ontology: Ontology, languages: tuple[tuple[str, Language], ...]
 ) -> dict[str, "Reach | str"]:
-    """Give the reach of a change in each language, or the reason why it has no bound there."""
-    from comention.ontology.reach import Unbounded, reach_of_change  # slow, and seldom needed
+    """Return the reach of a change in each language, or the reason why it cannot be limited."""
+    from comention.ontology.reach import Unbounded, reach_of_change  # slow import, rarely needed
 
     before, after = Record.unpack(files), ontology.record(dict(languages))
     reaches: dict[str, Reach | str] = {}
@@ -133,7 +136,7 @@ def _find_affected(
     max_texts: float,
     announce: Callable[[str], None],
 ) -> bool:
-    """Add the documents within a reach to ``affected``, and tell whether all texts were read."""
+    """Add the documents that a change reaches to ``affected``. Return whether all were read."""
     affected.update(search.naming(reach.entities))
     candidates, lookups = DocumentSet(connection), reach.lookups()
     if lookups is None:
@@ -145,8 +148,8 @@ def _find_affected(
     log.debug("Texts that the change of the ontology may affect: %d", total)
     if total > _MANY_TEXTS:
         announce(f"The ontology has changed. Looking for its words in {counted(total, 'text')}.")
-    # The index knows that a text has the words. Only the text shows that they stand together.
-    for batch in batches((id_ for id_ in candidates if id_ not in affected), _TEXTS_AT_ONCE):
+    # The index shows that a text has the words, but only the text shows that they are adjacent.
+    for batch in batches((id_ for id_ in candidates if id_ not in affected), _READ_BATCH_SIZE):
         if (read := read + len(batch)) > max_texts:
             affected.update(batch)
         else:
@@ -162,18 +165,19 @@ def _as_annotated(title: str, text: str) -> str:
 def follow_change(ws: Workspace, target: Target, announce: Callable[[str], None]) -> Change | None:
     """Outdate the documents that a change affects, and carry the others over to the new version.
 
-    The target must be the active ontology already, which stops the runs that have an earlier one.
-    A run that is killed here has only outdated some documents, and the next one finds the rest.
+    The target must already be the active ontology, which stops any run that uses an earlier one. If
+    the process is killed here, it has only outdated some documents, and the next run finds the
+    rest.
     """
     with ws.db.claim("annotate:change", wait=True):
         while True:
-            # The search can take minutes, so it holds no lock.
+            # The search can take minutes, so it runs without the write lock.
             with ws.db.read() as connection:
                 change = find_change(connection, target, announce=announce)
             if change is None:
                 return None
             if change.edition:
-                for batch in batches(change.affected, _OUTDATED_AT_ONCE):
+                for batch in batches(change.affected, _OUTDATE_BATCH_SIZE):
                     with ws.db.write(lock="documents") as connection:
                         outdate(connection, change.edition.id, batch)
             with ws.db.write(lock="documents") as connection:
@@ -182,7 +186,7 @@ def follow_change(ws: Workspace, target: Target, announce: Callable[[str], None]
 
 
 def _carry_over(connection: Connection, target: Target, change: Change) -> bool:
-    """Record the new version, unless the edition has taken documents that the search missed."""
+    """Record the new version and return True, unless documents were annotated since the search."""
     active = editions.active_edition(connection)
     if active is None or active.ontology_version != target.ontology.version:
         raise ComentionError(CHANGED_MEANWHILE)
@@ -196,7 +200,7 @@ def _carry_over(connection: Connection, target: Target, change: Change) -> bool:
 
 
 def start_anew(connection: Connection, target: Target) -> None:
-    """Outdate all documents. It needs the write lock named ``documents``."""
+    """Mark all documents as outdated. The caller must hold the write lock ``documents``."""
     editions.activate_edition(connection, target.ontology.version, anew=True)
     if active := editions.active_edition(connection):
         _record(connection, target, active.id)

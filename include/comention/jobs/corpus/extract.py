@@ -13,12 +13,12 @@ from comention.parallel import CRASHED, isolated_pool, ordered_map
 from comention.text.html.extraction import Page, ParsedPage, finish, read_page
 from comention.text.html.url_tree import SiteTemplate
 
-_MOST_SITES = 2000  # whose templates are held at once, of up to 200 kB each
+_MAX_CACHED_SITES = 2000  # each site's template takes up to 200 kB of memory
 
 
 def extract_file(source: str | Path) -> Iterator[tuple[str, Page | BadRow]]:
-    """Yield each line's address and article, in order, learning sites' templates on the way."""
-    template_of = lru_cache(_MOST_SITES)(lambda site: SiteTemplate())
+    """Yield each line's URL and article, in order, learning the sites' templates on the way."""
+    template_of = lru_cache(_MAX_CACHED_SITES)(lambda site: SiteTemplate())
     with open_input(source) as file, isolated_pool() as pool:
         rows = read_records(file, ["html"], ["url"])
         for url, read in ordered_map(pool, _read, rows, _crashed):

@@ -1,4 +1,4 @@
-"""What a reader means by a typed name: a country, a company, an institution, a person, a source."""
+"""Resolving a typed name to a country, a company, an institution, a person or a source."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,16 +21,17 @@ from comention.text.tokens import fold
 
 _MAX_CHARACTERS = 200
 _MAX_WORDS = 12
-_NEWEST = 50_000  # documents, which say who is in the news
-_COMPARED = 2000  # the largest sources, among which a misspelt one is sought
+_RECENT_DOCUMENTS = 50_000  # matches are ranked by their mentions in about this many
+_MAX_SOURCES_COMPARED = 2000  # a misspelt name is compared with the largest sources only
 
-# Counting the sources takes longer than most searches, so the list is kept until the news changes.
+# Counting the sources takes longer than most searches, so the list is cached until the news
+# changes.
 _last_sources: dict[tuple[str, str], list[str]] = {}
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """An entity that a name may stand for. ``about`` tells it from its namesakes."""
+    """An entity that a name may refer to. ``about`` distinguishes it from its namesakes."""
 
     code: str
     kind: str
@@ -40,7 +41,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Candidates:
-    """The entities that fit a name, the best first, and the one that is clearly meant."""
+    """The entities that match a name, best first, and the one that is clearly meant, if any."""
 
     listed: list[Candidate]
     clear: Candidate | None = None
@@ -48,7 +49,10 @@ class Candidates:
 
 
 def find_names(ws: Workspace, typed: str) -> Candidates:
-    """Find entities by name, alias, code or ticker. Whole names lead, then the most named."""
+    """Find entities by name, alias, code or ticker.
+
+    Matches of a complete name come first, and equally good matches are sorted by recent mentions.
+    """
     if len(typed) > _MAX_CHARACTERS or len(typed.split()) > _MAX_WORDS:
         raise InputError(f"A name may have {_MAX_WORDS} words and {_MAX_CHARACTERS} characters.")
     ontology = load_ontology(ws.home.ontology)
@@ -58,7 +62,7 @@ def find_names(ws: Workspace, typed: str) -> Candidates:
         index = _index(ontology, tuple(map(ontology.language, others)), imported)
         if not (fits := index.find(clean_line(typed))):
             return Candidates([])
-        recent = Selection(newest_days(connection, _NEWEST), frozenset(fits))
+        recent = Selection(newest_days(connection, _RECENT_DOCUMENTS), frozenset(fits))
         news = count_by_entity(connection, recent)
     listed = sorted(
         (_candidate(ontology, code) for code in fits),
@@ -66,10 +70,10 @@ def find_names(ws: Workspace, typed: str) -> Candidates:
     )
     if Fit.TYPO in fits.values():
         return Candidates(listed, by_typo=True)
-    whole = [one for one in listed if fits[one.code] == Fit.WHOLE]
-    # A country is meant, unless a namesake is another country or is more in the news.
-    countries = [one for one in whole if one.kind == "country"]
-    best = countries if listed[0] in countries else whole or listed
+    full_matches = [one for one in listed if fits[one.code] == Fit.WHOLE]
+    # Prefer a country, unless another country has the same name or a namesake is mentioned more.
+    countries = [one for one in full_matches if one.kind == "country"]
+    best = countries if listed[0] in countries else full_matches or listed
     return Candidates(listed, best[0] if len(best) == 1 else None)
 
 
@@ -81,7 +85,7 @@ def _index(ontology: Ontology, languages: Sequence[Language], imported: Sequence
 
 
 def _imported(code: str) -> Entity:
-    """Stand in for an entity that only imported mentions know."""
+    """Build a placeholder for an entity that appears only in imported mentions."""
     return Entity(code, "other", "other", code)
 
 
@@ -107,9 +111,10 @@ def source_names(ws: Workspace) -> list[str]:
 def sources_meant(
     ws: Workspace, typed: str, known: Sequence[str] | None = None
 ) -> tuple[str | None, list[str]]:
-    """Give the source that is clearly meant by a name or a part of it, and those that may be.
+    """Return the source that a name or part of one clearly means, if any, and all candidates.
 
-    Letter case and accents do not matter. ``known`` saves reading the ``source_names`` again.
+    Letter case and accents are ignored. Pass the ``source_names`` as ``known`` to avoid reading
+    them again.
     """
     name = clean_name(typed)
     with ws.db.read() as connection:
@@ -120,6 +125,6 @@ def sources_meant(
     fitting = [each for each in folded if folded[each] == wanted]
     if fitting := fitting or [each for each in folded if wanted in folded[each]]:
         return fitting[0] if len(fitting) == 1 else None, fitting
-    largest = {folded[each]: each for each in list(folded)[:_COMPARED]}
+    largest = {folded[each]: each for each in list(folded)[:_MAX_SOURCES_COMPARED]}
     near = get_close_matches(wanted[:_MAX_CHARACTERS], largest, n=5, cutoff=0.7)
     return None, [largest[each] for each in near]

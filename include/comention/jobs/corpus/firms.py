@@ -1,4 +1,4 @@
-"""The firms that were added in the browser, which have one file in the home's ontology."""
+"""Managing the firms added in the browser, which are kept in one file of the home's ontology."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -28,7 +28,7 @@ def firm_classes(ontology: Ontology) -> list[str]:
 
 
 def added_firms(ws: Workspace) -> list[Entity]:
-    """List the added firms by name."""
+    """List the added firms, sorted by name."""
     entities = load_ontology(ws.home.ontology).entities
     codes = (code for table in _read(ws).get("entities", {}).values() for code in table)
     found = (entities[code] for code in codes if code in entities)
@@ -38,7 +38,10 @@ def added_firms(ws: Workspace) -> list[Entity]:
 def add_firm(
     ws: Workspace, names: Sequence[str], category: str, seat: str = "", ticker: str = ""
 ) -> None:
-    """Add a firm under its ``names``, of which the first is shown. None may be another's."""
+    """Add a firm with these names, of which the first is displayed.
+
+    No name may belong to another entity already.
+    """
     names = list(dict.fromkeys(map(clean_line, names)))
     ticker = clean_line(ticker).upper()
     with _editing(ws) as entities:
@@ -57,7 +60,7 @@ def add_firm(
 
 
 def remove_firm(ws: Workspace, code: str) -> None:
-    """Take an added firm out again."""
+    """Remove a firm that was added in the browser."""
     with _editing(ws) as entities:
         for table in entities.values():
             table.pop(code, None)
@@ -95,17 +98,21 @@ def _read(ws: Workspace) -> tomlkit.TOMLDocument:
 
 @contextmanager
 def _editing(ws: Workspace) -> Iterator[Any]:
-    """Give the file's entities to change. A mistake in the ontology would stop all annotation."""
+    """Yield the file's entities for editing, then save and validate them.
+
+    If the ontology fails to load, the file is restored, because a broken ontology would stop all
+    annotation.
+    """
     file = ws.home.ontology / _FILE
     with ws.db.claim("added firms", wait=True):
-        load_ontology(ws.home.ontology).content  # noqa: B018 (it names a broken file)
+        load_ontology(ws.home.ontology).content  # noqa: B018 (raises if a file is broken)
         before = tomlkit.dumps(document := _read(ws))
         yield document.setdefault("entities", tomlkit.table(is_super_table=True))
         read_part(_FILE, (text := tomlkit.dumps(document)).encode())
         _write(file, text)
         try:
             load_ontology(ws.home.ontology).content  # noqa: B018
-        except SettingsError:  # as when another file of the user's names a removed firm
+        except SettingsError:  # for example, another of the user's files names the removed firm
             _write(file, before)
             raise
 

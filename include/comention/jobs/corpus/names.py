@@ -1,4 +1,4 @@
-"""Who is in the news: the entities' names, the most named ones, and whom they are named with."""
+"""Entities in the news: their names, the most mentioned, and which are mentioned together."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
@@ -18,8 +18,8 @@ from comention.store.corpus.selection import Selection, selected_by_day
 from comention.store.corpus.tagged import holds_gdelt
 from comention.windows import Window
 
-_EXAMINED = 2000  # of an entity's documents, to see whom they name too
-_MONTHS = 24
+_EXAMINED = 2000  # an entity's documents that are examined for other entities
+_HISTORY_MONTHS = 24
 
 
 @dataclass(frozen=True)
@@ -28,24 +28,25 @@ class EntityProfile:
 
     entity: StoredEntity
     documents: int
-    by_month: dict[date, int]  # of the months with any news, by their first day
-    named_with: list[tuple[StoredEntity, float]]  # with their share of its documents, largest first
+    by_month: dict[date, int]  # keyed by first day, for the months that have any news
+    # The entities named with it, and the share of its documents that name each, largest first.
+    named_with: list[tuple[StoredEntity, float]]
 
 
 def names_of(ws: Workspace, codes: Collection[str]) -> dict[str, str]:
-    """Give the names of those of these entities that are stored."""
+    """Return these entities' names by code, leaving out the entities that are not stored."""
     with ws.db.read() as connection:
         return entity_names(connection, codes)
 
 
 def has_gdelt_news(ws: Workspace) -> bool:
-    """Tell whether any stored news is GDELT's, which must be credited wherever it is shown."""
+    """Return whether any stored news is from GDELT, which must be credited where it is shown."""
     with ws.db.read() as connection:
         return holds_gdelt(connection)
 
 
 def count_documents(ws: Workspace, selection: Selection) -> dict[str, int]:
-    """Count the documents in which each selected entity counts, if there are any."""
+    """Count each selected entity's documents. Entities without any are left out."""
     with ws.db.read() as connection:
         return evidence.count_by_entity(connection, selection)
 
@@ -67,10 +68,11 @@ def most_named(
 def counted_beside(
     ws: Workspace, selection: Selection, groups: Sequence[tuple[Collection[str], int]]
 ) -> list[list[tuple[StoredEntity, int]]]:
-    """For each group, list so many entities that count most often with the selected one.
+    """List, for each group, the entities that share most documents with the selected entity.
 
-    A group names kinds or codes, and an entity belongs to the first that names it. The counts are
-    exact. Among many documents, an even sample says which entities to count.
+    A group is a collection of kinds or codes, with the number of entities to list. An entity
+    belongs to the first group that includes it. If there are many documents, an even sample picks
+    the candidates, but their counts are always exact.
     """
     with ws.db.read() as connection:
         known = evidence.all_entities(connection)
@@ -103,11 +105,13 @@ def counted_beside(
 
 
 def entity_profile(ws: Workspace, selection: Selection, code: str) -> EntityProfile:
-    """Count an entity's documents, and see whom an even sample of them names too."""
+    """Count an entity's documents, and find the other entities in an even sample of them."""
     period = selection.period
     assert period
     own = selection.naming([code])
-    past = own.during(Window(Window.of_month(period.last_day).shift(3 - _MONTHS).start, period.end))
+    past = own.during(
+        Window(Window.of_month(period.last_day).shift(3 - _HISTORY_MONTHS).start, period.end)
+    )
     with ws.db.read() as connection:
         known = {each.id: each for each in evidence.all_entities(connection)}
         if not (entity := next((each for each in known.values() if each.code == code), None)):

@@ -1,4 +1,4 @@
-"""How fast this home annotates, and so how long a backlog will take."""
+"""Measuring how fast this home annotates, to estimate how long a backlog will take."""
 
 import time
 from contextlib import suppress
@@ -9,30 +9,33 @@ from comention.parallel import cores
 from comention.store.corpus.editions import languages_of, sample_of_texts
 from comention.wording import counted
 
-MIN_MEASURED_DOCUMENTS = 2000  # a shorter run is mostly starting up
+MIN_MEASURED_DOCUMENTS = 2000  # a shorter run mostly measures the start-up time
 
-_NOTE = "documents-a-second"
-_SAMPLE = 200
-# One process stores what all the workers find, in roughly this share of the time that they took.
-# The benchmark ``ontology_change`` sets the resulting forecast against a full run.
+_RATE_KEY = "documents-a-second"
+_SAMPLE_SIZE = 200
+# A single process stores all the workers' results, which takes roughly this share of the time spent
+# annotating. The benchmark ``ontology_change`` compares the forecast with a full run.
 _STORING_SHARE = 0.5
 
 
 def remember_rate(ws: Workspace, documents: int, seconds: float) -> None:
-    """Keep the rate of a run, if it was long enough to tell."""
+    """Save a run's annotation rate, if the run was long enough to measure it."""
     if documents >= MIN_MEASURED_DOCUMENTS and seconds > 0:
-        ws.home.remember(_NOTE, f"{documents / seconds:.4g}")
+        ws.home.remember(_RATE_KEY, f"{documents / seconds:.4g}")
 
 
 def rate_of(ws: Workspace, target: Target) -> float | None:
-    """Give the documents a second of the last long run, or else of a trial on a few texts."""
+    """Return the documents annotated per second, or None if there is no text to measure with.
+
+    The rate is that of the last long run, or else is estimated from a trial on a few texts.
+    """
     with suppress(ValueError):
-        if (rate := float(ws.home.recall(_NOTE))) > 0:
+        if (rate := float(ws.home.recall(_RATE_KEY))) > 0:
             return rate
     with ws.db.read() as connection:
-        texts = sample_of_texts(connection, _SAMPLE)
+        texts = sample_of_texts(connection, _SAMPLE_SIZE)
         languages = languages_of(connection, texts)
-    from comention.ontology.annotator import Annotator  # slow, and seldom needed
+    from comention.ontology.annotator import Annotator  # slow import, rarely needed
 
     codes = target.languages.keys() & languages.values()
     annotators = {code: Annotator(target.ontology, code) for code in codes}
@@ -45,13 +48,13 @@ def rate_of(ws: Workspace, target: Target) -> float | None:
             annotator.annotate(title, text)
         seconds = (time.perf_counter() - started) / len(trial)
     rate = 1 / (seconds * max((1 + _STORING_SHARE) / cores(), _STORING_SHARE))
-    if len(trial) * 2 >= _SAMPLE:
-        ws.home.remember(_NOTE, f"{rate:.4g}")
+    if len(trial) * 2 >= _SAMPLE_SIZE:
+        ws.home.remember(_RATE_KEY, f"{rate:.4g}")
     return rate
 
 
 def duration(seconds: float) -> str:
-    """Round a time as far as an estimate deserves.
+    """Describe an estimated duration in suitably rounded words.
 
     >>> duration(20), duration(200), duration(9000), duration(300_000)
     ('under a minute', 'about 3 minutes', 'about 2.5 hours', 'about 3.5 days')

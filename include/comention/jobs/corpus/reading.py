@@ -1,4 +1,4 @@
-"""What a reader opens: the articles behind a count, and one stored article with its mentions."""
+"""Reading articles for display: those behind a count, and a single one with its mentions."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -43,15 +43,15 @@ WITH_A_PAGE = (
     *("leader", "other"),
 )
 
-_SENTENCES = 3  # that are shown of an article with stress
-_LINKED_DAYS = 30  # up to an article, to which its names lead
-_LONGEST_PARAGRAPH = 1200  # characters
-_SHORTEST_BLOCK = 350
+_MAX_STRESS_SENTENCES = 3  # shown for each article
+_LINKED_DAYS = 30  # an article's names link to this many days up to its date
+_MAX_PARAGRAPH_CHARACTERS = 1200
+_MIN_BLOCK_CHARACTERS = 350
 
 
 @dataclass(frozen=True)
 class Run:
-    """A stretch of a paragraph that is one mention or none, cut at the words that were sought."""
+    """A span of a paragraph that is either one mention or plain text, split at the search words."""
 
     entity: StoredEntity | None
     pieces: list[tuple[str, Highlight | None]]
@@ -59,30 +59,30 @@ class Run:
 
 @dataclass(frozen=True)
 class StoredArticle:
-    """A document as its page shows it. ``kept`` is the copy that counts in a duplicate's place."""
+    """A document as its page shows it. For a duplicate, ``kept`` is the copy that is counted."""
 
     document: StoredDocument
     title: list[Run]
     paragraphs: list[list[Run]]
     named: list[Named]
     kept: StoredDocument | None
-    language: str | None  # its name
-    selection: Selection  # the rules, with the 30 days up to the article
+    language: str | None  # the language's name, not its code
+    selection: Selection  # the counting rules, for the 30 days up to the article
 
 
 def counted_articles(
     ws: Workspace, selection: Selection, codes: Sequence[str], *, stress: bool, shown: range
 ) -> tuple[int, list[Hit]]:
-    """Count the documents in which all these entities count, and list some, the newest first.
+    """Count the documents that count for all these entities, and list those at ``shown``.
 
-    With ``stress`` they must tie the first entity to debt trouble, and show the sentences that
-    name it.
+    Returns the total and the hits, newest first. With ``stress``, the documents must tie the first
+    entity to debt trouble, and each hit shows the sentences that name that entity.
     """
     criteria = replace(criteria_of(ws, selection, entities=codes), stress=stress)
     with ws.db.read() as connection:
         by_day = count_listed(connection, selection, codes, stress=stress)
         rows = []
-        # The counts say on which days the listed ones are, so the last page is as quick as any.
+        # The daily counts locate the page's days, so the last page is as fast as the first.
         newer, days = _days_holding(by_day, shown)
         if days:
             on_days = replace(criteria, selection=selection.during(days))
@@ -96,7 +96,10 @@ def counted_articles(
 
 
 def _days_holding(by_day: dict[date, int], shown: range) -> tuple[int, Window | None]:
-    """Give the number of documents after the days that hold these places, and those days."""
+    """Locate the positions ``shown`` in a list of documents that is sorted newest first.
+
+    Returns the number of documents on later days, and the days that contain those positions.
+    """
     newer, passed, days = 0, 0, []
     for day in sorted(by_day, reverse=True):
         if passed + by_day[day] <= shown.start:
@@ -108,7 +111,7 @@ def _days_holding(by_day: dict[date, int], shown: range) -> tuple[int, Window | 
 
 
 def _naming(passages: list[Passage], code: str, terms: Collection[str]) -> list[Passage]:
-    """Choose the title and the sentences that name an entity, first those with one of the terms."""
+    """Choose the title and the sentences that name an entity, preferring those with a term."""
 
     def names(passage: Passage, codes: Collection[str]) -> bool:
         return any(mark.entity in codes for mark in passage.highlights)
@@ -116,9 +119,9 @@ def _naming(passages: list[Passage], code: str, terms: Collection[str]) -> list[
     body = [each for each in passages if each.number]
     sentences = [one for each in body if names(each, [code]) for one in _sentences(each)]
     naming = [each for each in sentences if names(each, [code])]
-    # In a short text, the name and the term may stand in different sentences.
+    # In a short text, the name and the term may be in different sentences.
     chosen = [each for each in naming if names(each, terms)] or naming or body[:1]
-    return [each for each in passages if not each.number] + chosen[:_SENTENCES]
+    return [each for each in passages if not each.number] + chosen[:_MAX_STRESS_SENTENCES]
 
 
 def _sentences(passage: Passage) -> Iterator[Passage]:
@@ -126,11 +129,11 @@ def _sentences(passage: Passage) -> Iterator[Passage]:
 
 
 def _blocks(passage: Passage) -> Iterator[Passage]:
-    """Break a very long paragraph between sentences. Some archives store a text as one."""
+    """Split a very long paragraph between sentences. Some archives have no paragraph breaks."""
     start = 0
-    if len(passage.text) > _LONGEST_PARAGRAPH:
+    if len(passage.text) > _MAX_PARAGRAPH_CHARACTERS:
         for first, _ in sentence_spans(passage.text):
-            if first - start >= _SHORTEST_BLOCK and not passage.highlights_in(first, first):
+            if first - start >= _MIN_BLOCK_CHARACTERS and not passage.highlights_in(first, first):
                 yield _part(passage, start, first)
                 start = first
     yield _part(passage, start, len(passage.text))
@@ -145,33 +148,33 @@ def _part(passage: Passage, start: int, end: int) -> Passage:
 
 
 def stored_article(ws: Workspace, id_: int, text: str = "") -> StoredArticle | None:
-    """Read a document of any status, and mark its mentions and what the search ``text`` seeks."""
+    """Read a document of any status, highlighting its mentions and the search ``text``."""
     ontology = load_ontology(ws.home.ontology)
     try:
         query = query_of(ws, text)
-    except InputError:  # the article matters more than its marks
+    except InputError:  # an invalid search must not prevent showing the article
         query = Query()
     with ws.db.read() as connection:
         if not (document := read_document(connection, id_)):
             return None
         selection = selection_for(ws, days_up_to(document.published.date(), _LINKED_DAYS))
         named = named_in(connection, id_, selection)
-        whole = read_texts(connection, [id_]).get(id_)
+        full_text = read_texts(connection, [id_]).get(id_)
         spans = span_rows(connection, [id_])
         kept = read_document(connection, document.duplicate_of) if document.duplicate_of else None
         url = document.url and redact_link(document.url, keep_feed_keys(connection))
     entities = {each.entity.code: each.entity for each in named}
     codes = {each.id: code for code, each in entities.items()}
     marks = defaultdict(list)
-    # Of two mentions in the same place, the first stays: let that be one with a page.
+    # Of two mentions with the same span the first is kept, so put entities with a page first.
     for span in sorted(
         (each for each in spans if each.entity in codes),
         key=lambda each: entities[codes[each.entity]].kind not in WITH_A_PAGE,
     ):
         end = span.start + span.length
         marks[span.paragraph].append(Highlight(span.start, end, codes[span.entity]))
-    title, body = whole or (document.title or "", "")
-    if title and not whole:
+    title, body = full_text or (document.title or "", "")
+    if title and not full_text:
         found = title_reader(ontology, document.language)(title)
         marks[0] = [Highlight(one.start, one.end, one.entity) for one in found]
     heading, *paragraphs = (

@@ -1,4 +1,4 @@
-"""Choosing some documents to stand for many, the same ones each time."""
+"""Taking a deterministic sample of documents."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -7,7 +7,7 @@ _T = TypeVar("_T")
 
 
 def evenly(items: Sequence[_T], most: int) -> list[_T]:
-    """Take at most so many items, spread evenly over the list.
+    """Return at most ``most`` items, spread evenly over the list.
 
     >>> evenly(range(9), 3), evenly("ab", 3)
     ([1, 4, 7], ['a', 'b'])

@@ -31,21 +31,21 @@ from comention.windows import Window
 
 MAX_TERMS = 32
 MAX_HITS = 100_000
-_PASSAGES = 3
-_MAX_READ = 5000  # texts for one page, so that it answers within a second
-_OF_SELECTION = ("window", "topic", "min_mentions", "finance_only")
+_MAX_PASSAGES = 3
+_MAX_READ = 5000  # texts read for one page of results, so that it loads within a second
+_SELECTION_OPTIONS = ("window", "topic", "min_mentions", "finance_only")
 
 
 @dataclass(frozen=True)
 class Highlight:
-    """A stretch of a paragraph that matched: an entity, or a word if ``entity`` is None."""
+    """A span of a paragraph that matched: an entity, or a word if ``entity`` is None."""
 
     start: int
     end: int
     entity: str | None
 
 
-Piece = tuple[str, Highlight | None]  # some text, and the highlight that it is
+Piece = tuple[str, Highlight | None]  # a piece of text, with its highlight if it has one
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,13 @@ class Passage:
     highlights: list[Highlight]
 
     def highlights_in(self, start: int, end: int) -> list[Highlight]:
-        """Give the highlights that reach into a stretch of the text."""
+        """Return the highlights that overlap a span of the text."""
         first = bisect_right(self.highlights, start, key=lambda mark: mark.end)
         stop = bisect_left(self.highlights, end, key=lambda mark: mark.start)
         return self.highlights[first:stop]
 
     def pieces(self, start: int = 0, end: int | None = None) -> Iterator[Piece]:
-        """Cut the text, or a stretch of it, at its highlights."""
+        """Split the text, or a span of it, into plain and highlighted pieces."""
         end = len(self.text) if end is None else end
         for mark in self.highlights_in(start, end):
             yield self.text[start : mark.start], None
@@ -73,7 +73,7 @@ class Passage:
         yield self.text[start:end], None
 
     def excerpt(self) -> Iterator[Piece]:
-        """Give the pieces of a few lines around the highlights, with an ellipsis for each cut."""
+        """Yield the pieces of a few lines around the highlights, with an ellipsis for each cut."""
         end = 0
         for start, end in stretches(self.text, [(h.start, h.end) for h in self.highlights]):
             if start:
@@ -98,7 +98,7 @@ class Hit:
 
 @dataclass(frozen=True)
 class Results:
-    """Some hits, and how many were counted. ``stopped`` is the day at which a search gave up."""
+    """A page of hits with the total count. ``stopped`` is the day at which a search gave up."""
 
     hits: list[Hit]
     count: int
@@ -124,12 +124,12 @@ def search(
     ids: Collection[int] | None = None,
     syntax: bool = False,
 ) -> list[Hit]:
-    """Find the documents that meet every condition, newest first, in the languages that count.
+    """Find the documents in the analysed languages that meet every condition, newest first.
 
     ``kind`` is a class of the ontology, and ``word`` an entry of the sentiment dictionary. A
-    ``selection`` takes the place of ``window``, ``topic``, ``min_mentions`` and ``finance_only``.
-    With ``ids``, only those documents are searched, and ``entities`` only choose what is marked.
-    With ``syntax``, the text may have "phrases", ``OR`` and ``-word``.
+    ``selection`` replaces ``window``, ``topic``, ``min_mentions`` and ``finance_only``. With
+    ``ids``, only those documents are searched, and ``entities`` only decide what is highlighted.
+    With ``syntax``, the text may contain "phrases", ``OR`` and ``-word``.
     """
     if offset + limit > MAX_HITS:
         raise InputError(f"A search gives at most {MAX_HITS:,} documents. Narrow it by a window.")
@@ -146,11 +146,12 @@ def search(
 
 
 def search_page(ws: Workspace, shown: range, most: int, **conditions: Any) -> Results:
-    """Give some of what ``search`` finds, and count it up to ``most``, or up to those shown.
+    """Return the hits of ``search`` at the positions ``shown``, with a count of all hits.
 
-    So that the answer is quick, only so many texts are read for phrases.
+    Counting stops at ``most``, or at the end of ``shown`` if that is larger. To keep the search
+    fast, only a limited number of texts are read to check phrases.
     """
-    rules = {name: conditions.pop(name) for name in _OF_SELECTION if name in conditions}
+    rules = {name: conditions.pop(name) for name in _SELECTION_OPTIONS if name in conditions}
     criteria = criteria_of(ws, _selection(ws, **rules), **conditions)
     with ws.db.read() as connection:
         found, stopped = find_with_limit(connection, criteria, max(most, shown.stop), _MAX_READ)
@@ -159,7 +160,7 @@ def search_page(ws: Workspace, shown: range, most: int, **conditions: Any) -> Re
 
 
 def count_hits(ws: Workspace, most: int, **conditions: Any) -> int:
-    """Count what ``search`` finds with these conditions, but no further than ``most``."""
+    """Count the documents that ``search`` finds with these conditions, stopping at ``most``."""
     return search_page(ws, range(0), most, **conditions).count
 
 
@@ -169,7 +170,7 @@ def hits_of(
     criteria: Criteria,
     choose: Callable[[list[Passage]], list[Passage]] | None = None,
 ) -> list[Hit]:
-    """Give found documents the paragraphs that show why, or those that ``choose`` picks."""
+    """Turn found rows into hits, with the best matching paragraphs or those ``choose`` picks."""
     feed_keys = keep_feed_keys(connection)
     ids = [row.id for row in rows]
     texts = read_texts(connection, ids)
@@ -215,7 +216,7 @@ def criteria_of(
     polarity: str | None = None,
     syntax: bool = False,
 ) -> Criteria:
-    """Put the user's conditions in the store's terms. A text without any word finds nothing."""
+    """Convert a user's conditions to search criteria. A text without any word matches nothing."""
     words = search_words(text, _endings(ws)) if text and not syntax else []
     query = query_of(ws, text) if text and syntax else Query()
     _check_size(len(words) + query.size + len(entities))
@@ -238,7 +239,7 @@ def criteria_of(
 
 
 def query_of(ws: Workspace, text: str) -> Query:
-    """Read a search with "phrases", ``OR`` and ``-word``, in the languages that count."""
+    """Parse a search that may contain "phrases", ``OR`` and ``-word``."""
     _check_size(sum(word not in OPERATORS for word in split_words(text)))
     return parse_query(text, _endings(ws)) if text else Query()
 
@@ -249,7 +250,7 @@ def _check_size(terms: int) -> None:
 
 
 def _endings(ws: Workspace) -> list[set[str]]:
-    """Give the endings of each language that counts beside English."""
+    """Return the word endings of each analysed language other than English."""
     if not (others := set(ws.settings.analysis.languages) - {"en"}):
         return []
     ontology = load_ontology(ws.home.ontology)
@@ -258,7 +259,7 @@ def _endings(ws: Workspace) -> list[set[str]]:
 
 
 def _entity(ws: Workspace, name: str) -> Collection[int]:
-    """Give the stored number of an entity, by id or name; none if no document has it yet."""
+    """Return the database id of an entity given by code or name. Empty if it is not stored yet."""
     try:
         code = entity_code(ws, name)
     except InputError as error:
@@ -276,7 +277,7 @@ def _members(ws: Workspace, kind: str) -> Collection[int]:
 
 
 def apart(highlights: Iterable[Highlight]) -> list[Highlight]:
-    """Put highlights in order. Of two that overlap, the earlier or longer stays."""
+    """Sort highlights and drop overlaps, keeping the one that starts first, or else the longer."""
     kept: list[Highlight] = []
     for highlight in sorted(highlights, key=lambda each: (each.start, -each.end)):
         if not kept or kept[-1].end <= highlight.start:
@@ -285,11 +286,11 @@ def apart(highlights: Iterable[Highlight]) -> list[Highlight]:
 
 
 def _best(passages: list[Passage]) -> list[Passage]:
-    """Choose the paragraphs that show most of what was asked for, or else the first."""
+    """Choose the paragraphs with the most distinct matches, or else the body's first paragraph."""
 
     def variety(passage: Passage) -> int:
         return len({h.entity or passage.text[h.start : h.end].lower() for h in passage.highlights})
 
-    best = sorted(filter(variety, passages), key=variety, reverse=True)[:_PASSAGES]
+    best = sorted(filter(variety, passages), key=variety, reverse=True)[:_MAX_PASSAGES]
     opening = [passage for passage in passages if passage.number == 1]
     return sorted(best, key=lambda passage: passage.number) or opening

@@ -1,4 +1,4 @@
-"""Making a selection from a home's settings or a stored result. Quick to import."""
+"""Building a selection from a home's settings or a stored result. This module imports quickly."""
 
 from typing import TYPE_CHECKING
 
@@ -25,18 +25,22 @@ if TYPE_CHECKING:
 
 
 def topic_named(ws: Workspace, name: str | None) -> "Topic | None":
-    """Find a topic, or raise an error that lists them. Without a name, it is the study's own."""
+    """Return the named topic, or by default the study's. An unknown name raises an error."""
     wanted = topic_name(name) or ws.study.topic
     return load_ontology(ws.home.ontology).topic(wanted) if wanted else None
 
 
 def topic_name(typed: str | None) -> str | None:
-    """Spell a topic's name as results are stored under it."""
+    """Normalise a topic's name to the form under which results are stored."""
     return (typed or "").strip().lower() or None
 
 
 def entity_code(ws: Workspace, name: str) -> str:
-    """Find the entity that a user means by an id or by any of its names. A country comes first."""
+    """Return the code of the entity with this id or name.
+
+    A firm of the study takes priority. Otherwise a country is preferred to other entities of the
+    same name.
+    """
     name = clean_line(name)
     if member := member_named(ws, name):
         return member
@@ -44,7 +48,7 @@ def entity_code(ws: Workspace, name: str) -> str:
         if stored_ids(connection, [name]):
             return name
     ontology = load_ontology(ws.home.ontology)
-    if code := ontology.country_code(name) or ontology.find(name):  # countries load sooner
+    if code := ontology.country_code(name) or ontology.find(name):  # countries load faster
         return code
     raise InputError(f"No entity has the id or the name {name!r}. Write a country as ES, or Spain.")
 
@@ -52,9 +56,9 @@ def entity_code(ws: Workspace, name: str) -> str:
 def selection_for(
     ws: Workspace, period: Window | None, topic: str | None = None, record: Record | None = None
 ) -> Selection:
-    """Select a period's documents as the stored result ``record`` did, or else as the settings say.
+    """Select a period's documents by the settings of ``record``, or else the current settings.
 
-    The caller names the entities.
+    The selection is not limited to any entities. The caller adds those.
     """
     settings = record.settings if record else ws.settings.analysis.model_dump()
     chosen = topic_named(ws, record.topic if record else topic)
@@ -62,7 +66,7 @@ def selection_for(
 
 
 def without_terms(ws: Workspace, connection: Connection, selection: Selection) -> int | None:
-    """Count the documents in which a selection's topic cannot be sought. None without a topic."""
+    """Count the documents that cannot be checked for the selection's topic, or None without one."""
     if not selection.topic:
         return None
     ontology = load_ontology(ws.home.ontology)
@@ -71,7 +75,7 @@ def without_terms(ws: Workspace, connection: Connection, selection: Selection) -
 
 
 def removed_from(connection: Connection, selection: Selection) -> str | None:
-    """Say so if retention has removed rows that a selection would count, and how to get them."""
+    """Return a warning if retention has removed rows that the selection would count."""
     if selection.finance_only or not (count := count_removed(connection, selection.period)):
         return None
     period = selection.period
@@ -84,7 +88,7 @@ def removed_from(connection: Connection, selection: Selection) -> str | None:
 
 
 def let_views_follow(ws: Workspace) -> None:
-    """Let the views and the totals count as the settings say. Quick if they already do."""
+    """Apply the settings to the SQL views and the totals. This is quick if nothing changed."""
     selection = selection_for(ws.default, None)
     with ws.db.read() as connection:
         if views_follow(connection, selection):

@@ -24,8 +24,8 @@ from comention.text.tokens import PARAGRAPH_BREAK
 
 log = logging.getLogger(__name__)
 
-_LINES_A_TASK = 100
-_DETECTED_FROM = 3000  # characters
+_LINES_PER_TASK = 100
+_DETECTION_CHARACTERS = 3000  # the language is detected from the start of a text
 
 _Line = tuple[int, dict[str, Any]] | BadRow
 
@@ -43,7 +43,7 @@ def tag_file(
     unknown: set[str] = set()
     with open_input(source) as file, worker_pool() as pool:
         lines = json_objects(bounded_lines(text_stream(file.stream)))
-        batches = iter(lambda: list(islice(lines, _LINES_A_TASK)), [])
+        batches = iter(lambda: list(islice(lines, _LINES_PER_TASK)), [])
         for results in ordered_map(pool, partial(_tag_lines, user_folder, tokens), batches):
             for language in {one["language"] for one in results if "read_as" in one} - unknown:
                 log.warning("The ontology has no language %r: it is read as English.", language)
@@ -81,8 +81,8 @@ def _tag_lines(user_folder: Path | None, tokens: bool, lines: list[_Line]) -> li
 
 def _tag(user_folder: Path | None, text: str, given: object, tokens: bool) -> dict[str, Any]:
     code = language_code(given) if isinstance(given, str) else None
-    language = code or language_of(clean_text(text[:_DETECTED_FROM]))
-    # Many names are the same in every language, so English finds more than nothing would.
+    language = code or language_of(clean_text(text[:_DETECTION_CHARACTERS]))
+    # Fall back to English, which still finds the many names that all languages share.
     read_as = language if language in _languages(user_folder) else "en"
     annotator = _annotator(user_folder, read_as)
     result = {"language": language, **_annotate(annotator, text)}

@@ -1,1 +1,1 @@
-"""Managing the feeds, and the hourly round that reads them. Start at ``fetch``."""
+"""Managing the feeds, and the hourly round that reads them. The entry point is ``fetch``."""

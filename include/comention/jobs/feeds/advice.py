@@ -1,4 +1,4 @@
-"""What is amiss with the sites and with reading their pages."""
+"""Problems with the news sites and with reading their pages."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -10,18 +10,18 @@ from comention.store.feeds.downloads import reading_errors
 from comention.wording import counted, listed
 
 _RECENT = timedelta(days=2)
-_FEW_ERRORS = 2  # so many are odd pages; more are a fault of the installation
-_MOST_SHIFTS = 5  # more at once have one cause, such as a new proxy
-_FEWEST_JUDGED = 10
+_FEW_ERRORS = 2  # this many are just odd pages; more suggest a faulty installation
+_MAX_SHIFTS = 5  # if more sites change at once, they share a cause, such as a new proxy
+_MIN_ARTICLES = 10
 _SITES_NAMED = 5
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Report the pages that errors have cost, and the sites that give less than they should."""
+    """Report the pages lost to errors, and the sites that give fewer articles than they should."""
     yield from _about_errors(ws, now)
     sites = site_health(ws, now)
     shifted = [site for site in sites if site.shift]
-    if len(shifted) > _MOST_SHIFTS:
+    if len(shifted) > _MAX_SHIFTS:
         names = listed([site.site for site in shifted], _SITES_NAMED)
         yield Advice(
             f"{len(shifted):,} sites give fewer whole articles than they did: {names}.",
@@ -30,7 +30,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             actions=[Action.EDIT_FEEDS],
             needs_action=True,
         )
-    for site in shifted if len(shifted) <= _MOST_SHIFTS else ():
+    for site in shifted if len(shifted) <= _MAX_SHIFTS else ():
         yield Advice(
             f"{site.site} has changed: {site.shift}",
             "Open one of its articles. After an upgrade: comention reextract. To leave the site"
@@ -39,7 +39,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
             actions=[Action.EDIT_FEEDS, Action.REEXTRACT],
             needs_action=True,
         )
-    barren = [s.site for s in sites if s.walls + s.failures == s.articles >= _FEWEST_JUDGED]
+    barren = [s.site for s in sites if s.walls + s.failures == s.articles >= _MIN_ARTICLES]
     if barren:
         yield Advice(
             f"No page of {listed(barren, _SITES_NAMED)} gave an article, so at most the feeds' own"

@@ -1,4 +1,4 @@
-"""Downloading the queued articles of one site, having the workers read them, and storing them."""
+"""Downloading the queued articles of one site, parsing them in workers, and storing them."""
 
 import logging
 import time
@@ -30,24 +30,28 @@ from comention.text.html.url_tree import SiteTemplate
 log = logging.getLogger(__name__)
 
 
-# Articles are stored when so many are ready, or after so long, so that a kill costs little.
-_BATCH, _BATCH_SECONDS = 100, 5
-_MOST_PAGES = 10  # of one article; what has more is a gallery
+# Articles are stored once this many are ready or this much time has passed, so that little work is
+# lost if the process is killed.
+_BATCH = 100
+_BATCH_SECONDS = 5
+_MAX_PAGES = 10  # of one article; anything longer is a gallery
 _Added = dict[int, tuple[Draft, Outcome]]  # by the id of the queued document
 
 
 def download_site(round_: Round, site: str) -> set[str]:
     """Try each of a site's due articles once.
 
-    Like ``poll_site`` it returns the sites that now have new work, of which there are none.
+    Like ``poll_site``, it returns the sites that have new work, but here that set is always empty.
     """
     with round_.ws.db.read() as connection:
         ids = downloads.due_downloads(connection, site, round_.started, round_.everything)
         template = load_template(connection, site) if ids else SiteTemplate()
     workers = round_.workers
     parsed = ordered_map(workers.callers, partial(parse, workers), _requests(round_, ids))
-    whole = (_with_all_pages(round_, apply_template(each, template), template) for each in parsed)
-    for batch in _batches(whole):
+    complete = (
+        _with_all_pages(round_, apply_template(each, template), template) for each in parsed
+    )
+    for batch in _batches(complete):
         prepared = [*workers.callers.map(partial(choose_text, workers), batch)]
         store_attempts(round_, prepared, site, template)
     return set()
@@ -68,7 +72,7 @@ def _requests(round_: Round, ids: list[int]) -> Iterator[Attempt]:
 
 
 def _request(round_: Round, download: downloads.Download) -> Attempt | None:
-    """Download an article's page. Give None if it is postponed, which does not count as a try."""
+    """Download an article's page. Return None if it is postponed, which is not a failed attempt."""
     link, now = download.article.link, datetime.now(UTC)
     if link is None:
         return Attempt(download, NO_PAGE)
@@ -93,9 +97,9 @@ def _downloaded(download: downloads.Download, response: Response) -> Attempt:
 
 
 def _with_all_pages(round_: Round, attempt: Attempt, template: SiteTemplate) -> Attempt:
-    """Add the pages on which an article goes on. One that is missing makes it partial."""
+    """Append an article's further pages. If one is missing, the article is marked as partial."""
     download, page, retry = attempt.download, attempt.page, None
-    for _ in range(_MOST_PAGES - 1):
+    for _ in range(_MAX_PAGES - 1):
         if not page or not page.next_page:
             break
         try:
@@ -144,13 +148,17 @@ def store_attempts(round_: Round, batch: list[Attempt], site: str, template: Sit
 
 
 def _is_worth_keeping(attempt: Attempt, outcome: Outcome | None) -> bool:
-    """A copy's page, or one that was read again in vain, must not replace the text's own."""
+    """Return whether to store an attempt's raw page.
+
+    The page of a duplicate, or of a revision that was not stored, must not replace the page that
+    the stored text came from.
+    """
     is_own = outcome.new if outcome else not attempt.download.article.revised
     return bool(attempt.html) and (is_own or attempt.has_error)
 
 
 def _add_new(connection: Connection, batch: list[Attempt]) -> _Added:
-    """Store the articles that were read for the first time, each at the address that is its own."""
+    """Store the articles that were read for the first time, each under its correct address."""
     new = [(a.download, a.prepared) for a in batch if a.prepared and not a.download.article.revised]
     pairs = [(download.article.heading, prepared.draft) for download, prepared in new]
     claimed = [draft.address for own, draft in pairs if draft.address != own.address]
@@ -166,7 +174,7 @@ def _add_new(connection: Connection, batch: list[Attempt]) -> _Added:
 
 
 def _add_revised(connection: Connection, batch: list[Attempt]) -> _Added:
-    """Store the articles that were read again, as far as they improve on what is stored."""
+    """Store the articles that were read again, if they improve on the stored version."""
     read = {a.download.document: a.prepared for a in batch if a.download.article.revised}
     stored = downloads.stored_texts(connection, read) if read else {}
     documents = {}
@@ -190,7 +198,7 @@ def _add(connection: Connection, documents: dict[int, Prepared], *, revised: boo
 def _settle(
     connection: Connection, attempt: Attempt, draft: Draft, outcome: Outcome | None, now: datetime
 ) -> Counter[str]:
-    """Record what became of an attempt, and count it."""
+    """Record the outcome of an attempt, and return what it adds to the round's counts."""
     id_, article, failure = attempt.download.document, attempt.download.article, attempt.failure
     tally = Counter(errors=int(attempt.has_error))
     if outcome:

@@ -1,4 +1,4 @@
-"""One round: every site that has work is read by a thread of its own."""
+"""Running one fetch round, in which each site that has work due is read by its own thread."""
 
 import logging
 import time
@@ -22,8 +22,8 @@ from comention.wording import counted, one_line
 
 log = logging.getLogger(__name__)
 
-# Each holds two sockets, and 1,024 open files are a usual limit.
-_MOST_THREADS = 300
+# Each thread holds two sockets, and a common limit is 1,024 open files.
+_MAX_THREADS = 300
 _REPORT_SECONDS = 15
 _FEEDS_NAMED = 10
 _STEPS = {"poll": poll_site, "download": download_site}
@@ -64,7 +64,7 @@ class Fetched:
 
 
 def plan_batches(ws: Workspace, *, everything: bool, batches: int) -> list[list[str]]:
-    """Split the sites that have work due into at most so many batches of about equal work."""
+    """Split the sites that have work due into at most ``batches`` lists of about equal work."""
     feeds, articles = _due(ws, datetime.now(UTC), everything)
     planned: list[list[str]] = [[] for _ in range(batches)]
     loads = [0] * batches
@@ -82,10 +82,10 @@ def fetch(
     everything: bool = False,
     workers: int | None = None,
 ) -> Fetched:
-    """Poll the due feeds of these sites or of all, and read their articles wherever they lie."""
+    """Poll the due feeds of these sites, or of all, and download their articles from any site."""
     started = datetime.now(UTC)
     with ws.db.write(lock="documents") as connection:
-        drop_settled(connection)  # an import may have brought their text
+        drop_settled(connection)  # an import may have supplied a queued article's text
     prune_store(ws, started)
     if log.isEnabledFor(logging.DEBUG) and not everything:
         _log_feeds_not_due(ws, started)
@@ -134,16 +134,16 @@ def _due(ws: Workspace, now: datetime, everything: bool) -> tuple[dict[str, int]
 
 
 def _run(round_: Round, tasks: Iterable[_Task]) -> None:
-    """Run each task in a thread. One that is asked for while it runs is run again afterwards."""
+    """Run each task in a thread. A task that is requested while it runs is run again afterwards."""
     wanted = dict.fromkeys(tasks)
     running: dict[Future[set[str]], _Task] = {}
-    threads = ThreadPoolExecutor(_MOST_THREADS)
+    threads = ThreadPoolExecutor(_MAX_THREADS)
     reported = time.monotonic()
     try:
         while wanted or running:
             busy = set(running.values())
             for task in [task for task in wanted if task not in busy]:
-                running[threads.submit(_claim_and_do, round_, *task)] = task
+                running[threads.submit(_run_with_lock, round_, *task)] = task
                 del wanted[task]
             for done in wait(running, _REPORT_SECONDS, FIRST_COMPLETED).done:
                 del running[done]
@@ -156,7 +156,7 @@ def _run(round_: Round, tasks: Iterable[_Task]) -> None:
         threads.shutdown(cancel_futures=True)
 
 
-def _claim_and_do(round_: Round, step: str, site: str) -> set[str]:
+def _run_with_lock(round_: Round, step: str, site: str) -> set[str]:
     try:
         with round_.ledger.claim(f"{step}:{site}"):
             return _STEPS[step](round_, site)

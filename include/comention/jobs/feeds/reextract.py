@@ -1,4 +1,4 @@
-"""Extracting the stored raw pages again, and retrying the articles that an error has cost."""
+"""Extracting the stored raw pages again, and retrying the articles that were lost to errors."""
 
 import gzip
 import logging
@@ -40,7 +40,7 @@ _BATCH = 50  # pages, of up to 10 MB each
 
 @dataclass(frozen=True)
 class Reextracted:
-    """What came of the stored pages, and of the articles that had to be downloaded again."""
+    """The outcome for the stored pages, and for the articles that had to be downloaded again."""
 
     downloaded: Fetched
     pages: int = 0
@@ -56,10 +56,10 @@ def reextract(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Reextracted:
-    """Read again the pages fetched from a day on, and store what has changed.
+    """Extract the pages fetched since a day again, and store what has changed.
 
-    An article is downloaded again only if an error has cost it and its page was not kept, or if it
-    goes on over pages that were never read.
+    An article is downloaded again only if it was lost to an error and its page was not kept, or if
+    it continues on pages that were never read.
     """
     start = datetime.combine(since or date(1970, 1, 1), time(), UTC)
     with ws.db.read() as connection:
@@ -92,7 +92,7 @@ class _Reextraction:
         self._trusted = trusted
 
     def load(self, ids: list[int]) -> list[tuple[Download, StoredText | None]]:
-        """Rebuild the documents' downloads, and give each with its stored text."""
+        """Rebuild the documents' downloads, and return each with its stored text."""
         with self._ws.db.read() as connection:
             texts = downloads.stored_texts(connection, ids)
             queued = {each.document: each for each in downloads.load_downloads(connection, ids)}
@@ -102,12 +102,12 @@ class _Reextraction:
                 if heading.failure != ASTRAY
             ]
             known = known_addresses(connection, (each.article.heading.address for each in found))
-        at = {address: document.id for address, document in known.items()}
+        id_by_address = {address: document.id for address, document in known.items()}
         imported = {id_ for id_, stored in texts.items() if stored.text_origin == "file"}
         return [
             (each, texts.get(each.document))
             for each in found
-            if at.get(each.article.heading.address) == each.document
+            if id_by_address.get(each.article.heading.address) == each.document
             and each.document not in imported
         ]
 
@@ -122,7 +122,7 @@ class _Reextraction:
         return Download(heading.id, article, heading.acquired, 0)
 
     def queue(self, again: Sequence[Download]) -> None:
-        """Have these articles downloaded again."""
+        """Queue these articles to be downloaded again."""
         if again:
             with self._ws.db.write(lock="documents") as connection:
                 downloads.queue_again(connection, {each.document: each.article for each in again})
@@ -188,6 +188,6 @@ def _differs(old: StoredText | None, new: Draft) -> bool:
 
 
 def _has_no_article(attempt: Attempt) -> bool:
-    """Whether the extractor has judged so. An error or a limit says nothing about the page."""
+    """Return whether the extractor found no article. An error or a limit does not show that."""
     verdict = (attempt.failure or "").startswith(("empty", "blocked", LIVE_BLOG))
     return verdict and not attempt.prepared

@@ -1,4 +1,4 @@
-"""What the readers of one round share: worker processes, claims on sites, and counts."""
+"""What the threads of one fetch round share: worker processes, locks on sites, and counts."""
 
 import signal
 import threading
@@ -22,7 +22,7 @@ R = TypeVar("R")
 
 
 class Workers:
-    """Runs parsers for any number of threads."""
+    """A pool of processes that run parsers for any number of threads."""
 
     def __init__(self, pool: Executor) -> None:
         self.callers = ThreadPoolExecutor(2 * cores())  # to wait for several results at once
@@ -41,13 +41,13 @@ class Workers:
 
 @contextmanager
 def open_workers(count: int | None) -> Iterator[Workers]:
-    """Start ``count`` worker processes, or one a core, for the length of a round."""
+    """Start ``count`` worker processes, by default one per core, for the length of a round."""
     with isolated_pool(count) as pool, closing(Workers(pool)) as workers:
         yield workers
 
 
 def _run_contained(work: Callable[..., R], *arguments: object) -> R:
-    # Compiled code cannot be interrupted, so past twice the limit this signal ends the worker.
+    # Compiled code cannot be interrupted, so this signal kills the worker at twice the limit.
     signal.setitimer(signal.ITIMER_PROF, 2 * parsing.MAX_CPU_SECONDS)
     try:
         with parsing.contained():
@@ -57,7 +57,7 @@ def _run_contained(work: Callable[..., R], *arguments: object) -> R:
 
 
 class SharedLedger:
-    """Claims and pauses, kept by the database for all processes and machines."""
+    """The sites' locks and pauses, which all processes and machines share through the database."""
 
     def __init__(self, ws: Workspace, deadline: Deadline) -> None:
         self._db = ws.db
@@ -68,7 +68,7 @@ class SharedLedger:
 
     @contextmanager
     def claim(self, name: str) -> Iterator[None]:
-        """Wait for a claim, at most until the round ends."""
+        """Hold the named lock, waiting for it at most until the round ends."""
         while True:
             with self._db.claim(name) as held:
                 if held:
@@ -77,7 +77,7 @@ class SharedLedger:
             self._deadline.sleep(0.05)
 
     def paused_until(self, site: str) -> datetime | None:
-        """Give the end of the last pause that a site asked for."""
+        """Return the end of the last pause that a site asked for."""
         with self._reading, self._db.read() as connection:
             return paused_until(connection, site)
 
@@ -88,13 +88,13 @@ class SharedLedger:
 
 
 def polite_client(ws: Workspace, deadline: Deadline) -> Client:
-    """Make a client for requests outside a round, which takes turns on sites with any round."""
+    """Make a client for use outside a round, sharing the per-site rate limits with any round."""
     return Client(ws.settings.fetch, SharedLedger(ws, deadline), deadline)
 
 
 @dataclass(frozen=True)
 class Round:
-    """One run of ``fetch``. With ``everything``, it also does what is not due yet."""
+    """One run of ``fetch``. With ``everything``, it includes the work that is not due yet."""
 
     ws: Workspace
     started: datetime
@@ -104,4 +104,4 @@ class Round:
     client: Client
     workers: Workers
     tally: Counter[str] = field(default_factory=Counter)  # changed only under ledger.writing
-    failing: dict[int, str] = field(default_factory=dict)  # by feed, its address and its error
+    failing: dict[int, str] = field(default_factory=dict)  # each failed feed's address and error

@@ -1,4 +1,4 @@
-"""Listing, adding, pausing and removing feeds, as the operator asks on the command line."""
+"""Listing, adding, pausing and removing feeds for the operator's command line."""
 
 import logging
 import re
@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 _LIST_ENDINGS = (".opml", ".csv", ".tsv", ".txt", ".xlsx", ".opml.gz", ".csv.gz", ".txt.gz", ".zip")
 _STARTER = re.compile(r"starter(?::(.*))?", re.IGNORECASE)
-_SEARCHES_AT_ONCE = 32
+_DISCOVERY_THREADS = 32
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def add_feeds(ws: Workspace, targets: Iterable[str]) -> Added:
 def subscribe(
     ws: Workspace, wanted: FeedList, unsure: Set[str], *, trusted: bool, seconds: float
 ) -> Added:
-    """Store a list's new feeds, after looking for the feed of each ``unsure`` address."""
+    """Store a list's new feeds. Addresses in ``unsure`` may be pages, whose feed is looked up."""
     with ws.db.read() as connection:
         unsure -= stored.feed_addresses(connection).keys()
     feeds = _with_found_feeds(wanted, _find_feeds(ws, sorted(unsure), trusted, seconds))
@@ -104,7 +104,7 @@ def subscribe(
 
 
 def starter_list(ws: Workspace, language: str = "en") -> FeedList:
-    """Read the list of a language that comes with comention, with the warnings that it needs."""
+    """Read the bundled starter list of a language, and add the warnings that apply to it."""
     if language not in (lists := starter_lists()):
         known = ", ".join(lists)
         raise InputError(f"There is no starter list for {quoted(language)}, only for {known}.")
@@ -138,7 +138,7 @@ def pause_by_id(ws: Workspace, ids: Iterable[int], *, paused: bool = True) -> in
 
 
 def feeds_named(ws: Workspace, targets: Iterable[str]) -> set[int]:
-    """Give the ids of the feeds that targets name, as in ``remove_feeds``, paths included."""
+    """Return the ids of the feeds that the targets name. Targets are as in ``remove_feeds``."""
     with ws.db.read() as connection:
         feeds, addresses = stored.feed_health(connection), stored.feed_addresses(connection)
     ids: set[int] = set()
@@ -171,7 +171,7 @@ def _is_list(target: str) -> bool:
 
 
 def _single_address(target: str) -> str | None:
-    """Give the address that a target is, or None if it must be meant as a file."""
+    """Return a target as a feed's address, or None if it should be read as a list of feeds."""
     if _is_list(target):
         return None
     url = feed_address(target)
@@ -195,7 +195,7 @@ def _with_found_feeds(wanted: FeedList, found: dict[str, tuple[str, str | None]]
         if problem and is_front_page(url):
             wanted.skipped.append(f"{shown}: {problem}")
             continue
-        if problem:  # it may be a feed that has a bad day
+        if problem:  # it may be a feed that is failing temporarily
             wanted.warnings.append(f"Adding {shown!a} all the same: {problem}.")
         elif url != feed.url:
             log.info("%a has the feed %a.", shown, shown_address(url))
@@ -208,7 +208,7 @@ def _find_feeds(
 ) -> dict[str, tuple[str, str | None]]:
     deadline = Deadline(seconds)
     find = partial(_find_feed, polite_client(ws, deadline), trusted)
-    with ThreadPoolExecutor(_SEARCHES_AT_ONCE) as threads:
+    with ThreadPoolExecutor(_DISCOVERY_THREADS) as threads:
         try:
             return dict(zip(urls, threads.map(find, urls), strict=True))
         finally:
@@ -216,7 +216,7 @@ def _find_feeds(
 
 
 def _find_feed(client: Client, trusted: bool, url: str) -> tuple[str, str | None]:
-    """Give the feed's address and None, or ``url`` itself and what was wrong."""
+    """Return the feed's address and None, or else ``url`` itself and the error message."""
     try:
         return feed_address(find_feed(client, url, trusted=trusted)) or url, None
     except FetchFailed as failure:

@@ -1,7 +1,7 @@
-"""Adding and trying feeds for someone who may not read the server's files or reach its network.
+"""Adding and trying feeds for a user who may not read the server's files or reach its network.
 
-Nothing here takes a path. A feed that is added here is marked, so that no later poll, redirect or
-article of it goes to a private address unless ``fetch.allow_private`` is on.
+No function here accepts a path. A feed added here is flagged as untrusted, so that its later polls,
+redirects and articles never go to a private address unless ``fetch.allow_private`` is on.
 """
 
 from collections.abc import Set
@@ -27,10 +27,11 @@ from comention.jobs.feeds.subscriptions import Added, starter_list, subscribe
 from comention.jobs.workspace import Workspace
 from comention.store.feeds.subscriptions import stored_feed
 
-_MOST_FEEDS = 5000  # at a time
+_MAX_FEEDS = 5000  # added in one call
 
-_SECONDS = 20.0  # someone is waiting, and proxies give up after 30 or 60
-_LOOKUPS_AT_ONCE, _LOOKUP_SECONDS = 32, 4
+_TIMEOUT_SECONDS = 20.0  # a user is waiting, and proxies give up after 30 or 60 seconds
+_LOOKUP_THREADS = 32
+_LOOKUP_SECONDS = 4
 _HEADLINES = 5
 
 
@@ -44,9 +45,9 @@ class Headline(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """What an address gave when it was tried: a feed, or an ``error``."""
+    """The result of trying an address: a feed, or an ``error``."""
 
-    url: str  # as it may be shown; for a site's address, that of its feed
+    url: str  # safe to display; if a site's address was given, that of its feed
     error: str | None = None
     title: str = ""
     entries: int = 0
@@ -54,7 +55,7 @@ class Trial:
 
 
 def add_typed(ws: Workspace, text: str) -> Added:
-    """Add the feeds or sites whose addresses were typed, one a line."""
+    """Add the feeds or sites whose addresses were typed, one per line."""
     wanted = FeedList()
     for number, line in enumerate(text.splitlines(), 1):
         if line.strip():
@@ -70,13 +71,13 @@ def add_listed(ws: Workspace, wanted: FeedList) -> Added:
 
 
 def add_starter(ws: Workspace, language: str = "en") -> Added:
-    """Add the starter list of a language, without any request."""
-    return subscribe(ws, starter_list(ws, language), set(), trusted=False, seconds=_SECONDS)
+    """Add the starter list of a language, without making any network request."""
+    return subscribe(ws, starter_list(ws, language), set(), trusted=False, seconds=_TIMEOUT_SECONDS)
 
 
 def _add(ws: Workspace, wanted: FeedList, unsure: Set[str]) -> Added:
-    if len(wanted.feeds) > _MOST_FEEDS:
-        raise InputError(f"These are more than the limit of {_MOST_FEEDS:,} feeds at a time.")
+    if len(wanted.feeds) > _MAX_FEEDS:
+        raise InputError(f"These are more than the limit of {_MAX_FEEDS:,} feeds at a time.")
     private = _private_hosts(ws, {host_of(feed.url) for feed in wanted.feeds})
     allowed = FeedList([], [*wanted.skipped], [*wanted.warnings])
     refusals = []
@@ -89,14 +90,14 @@ def _add(ws: Workspace, wanted: FeedList, unsure: Set[str]) -> Added:
         raise InputError(f"{refusals[0]}.")
     allowed.skipped += refusals
     unsure = {url for url in unsure if host_of(url) not in private}
-    return subscribe(ws, allowed, unsure, trusted=False, seconds=_SECONDS)
+    return subscribe(ws, allowed, unsure, trusted=False, seconds=_TIMEOUT_SECONDS)
 
 
 def _private_hosts(ws: Workspace, hosts: Set[str]) -> set[str]:
-    """Tell early which hosts will be refused. The guard itself is at each request."""
+    """Find the private hosts, to report them early. The real guard runs on each request."""
     if ws.settings.fetch.allow_private:
         return set()
-    threads = ThreadPoolExecutor(_LOOKUPS_AT_ONCE)
+    threads = ThreadPoolExecutor(_LOOKUP_THREADS)
     lookups = {threads.submit(is_private_host, host): host for host in hosts}
     answered = wait(lookups, _LOOKUP_SECONDS).done
     threads.shutdown(wait=False, cancel_futures=True)
@@ -104,14 +105,14 @@ def _private_hosts(ws: Workspace, hosts: Set[str]) -> set[str]:
 
 
 def try_address(ws: Workspace, text: str) -> Trial:
-    """Ask for a typed feed, or look for a typed site's, and store nothing of it."""
+    """Fetch a typed feed, or look for a typed site's feed, without storing anything."""
     if url := feed_address(text):
         return _try(ws, url, trusted=False)
     raise InputError(f"{not_an_address(text)}.")
 
 
 def try_feed(ws: Workspace, id_: int) -> Trial:
-    """Ask for a stored feed as a poll would, and store nothing of it."""
+    """Fetch a stored feed as a poll would, without storing anything."""
     with ws.db.read() as connection:
         feed = stored_feed(connection, id_)
     if feed is None:
@@ -120,7 +121,7 @@ def try_feed(ws: Workspace, id_: int) -> Trial:
 
 
 def _try(ws: Workspace, url: str, *, trusted: bool, search: bool = True) -> Trial:
-    client = polite_client(ws, Deadline(_SECONDS))
+    client = polite_client(ws, Deadline(_TIMEOUT_SECONDS))
     try:
         try:
             return _read(client, url, trusted)

@@ -1,1 +1,1 @@
-"""What happened to each country: its series, stories, events, surges and brief."""
+"""The country monitor's jobs: time series, stories, events, surges and briefs."""

@@ -30,7 +30,8 @@ def brief(
     only_firms = ws.study.firms and not ws.study.mixed
     kinds = ("country", *_KINDS_OF_NAMES) if only_firms else _KINDS_OF_NAMES
     groups = (ws.study.members or ("country",), _MAX_PARTNERS), (kinds, _MAX_NAMES)
-    # The counting is mostly the database's work, which goes on while Python reads the articles.
+    # The counting is mostly done by the database, so a thread runs it while Python reads the
+    # articles.
     with ThreadPoolExecutor(1) as counting:
         figures = counting.submit(read_countries, ws, [code], period, topic)
         beside = counting.submit(run, counted_beside, ws, selection, groups)

@@ -15,7 +15,7 @@ from comention.store.prices.flags import read_flags
 from comention.windows import Window
 
 _CHART_DAYS = 90
-_CHART_DAYS_OF_A_WEEK = 35  # in which so short a period can still be seen
+_SHORT_CHART_DAYS = 35  # for a period of up to a week, so that it remains visible
 _MAX_CHART_POINTS = 200
 
 _Arguments = ParamSpec("_Arguments")
@@ -23,7 +23,7 @@ _Item = TypeVar("_Item")
 
 
 class Run(Protocol):
-    """Calls a slow reader. A page may give a remembered list instead, or for now an empty one."""
+    """A caller of slow readers. A page's may return a cached list, or an empty one until ready."""
 
     def __call__(
         self,
@@ -40,18 +40,18 @@ def at_once(
     *arguments: _Arguments.args,
     **options: _Arguments.kwargs,
 ) -> list[_Item]:
-    """Call a reader, however long it takes."""
+    """Call a reader directly and wait for its result. This is the default ``Run``."""
     return read(*arguments, **options)
 
 
 def _days_before(period: Window) -> Window:
-    """Give the period of the same length that ends where this one begins."""
+    """Return the period of the same length that ends where this one begins."""
     return Window(period.start - timedelta(days=period.days), period.start)
 
 
 def _first_charted_day(period: Window, before: Window) -> date:
-    """Give the day on which the charts of a period begin."""
-    days = _CHART_DAYS if period.days > 7 else _CHART_DAYS_OF_A_WEEK
+    """Return the day on which the charts of a period begin."""
+    days = _CHART_DAYS if period.days > 7 else _SHORT_CHART_DAYS
     return min(before.start, period.end - timedelta(days))
 
 
@@ -69,14 +69,14 @@ def read_countries(
 
     Args:
         before: The period to compare with. By default it has the same length.
-        instrument: In place of the setting ``analysis.instrument``.
+        instrument: Overrides the setting ``analysis.instrument``.
     """
     if not codes:
         return {}
     before = before or _days_before(period)
     moving = _moving_periods(_first_charted_day(period, before), period)
     if not (figures := run(_figures, ws, tuple(codes), (period, before, *moving), topic)):
-        return {}  # they are put off, and so their quotes are not needed yet
+        return {}  # the figures are deferred, so the quotes are not needed yet
     quotes = charted_quotes(ws, codes, Window(moving[0].last_day, period.end), instrument)
     names = names_in_full(ws, codes)
     countries = {}
@@ -94,7 +94,7 @@ def read_countries(
 
 
 def names_in_full(ws: Workspace, codes: Collection[str]) -> Mapping[str, str]:
-    """Name these entities, stored or not. One that has left the ontology keeps its code."""
+    """Return these entities' names, stored or not. An unknown entity is named by its code."""
     stored = names_of(ws, codes)
     if len(stored) == len(set(codes)):
         return stored
@@ -105,7 +105,7 @@ def names_in_full(ws: Workspace, codes: Collection[str]) -> Mapping[str, str]:
 def charted_quotes(
     ws: Workspace, codes: Collection[str], span: Window, instrument: str | None = None
 ) -> dict[str, Quotes]:
-    """Read the live and the frozen quotes of those of these countries that have any."""
+    """Read these countries' live and frozen quotes. Countries without any are left out."""
     setting, priority = instrument or ws.settings.analysis.instrument, ws.settings.prices.priority
     with ws.db.read() as connection:
         live = quotes_beside(connection, span, codes, setting, priority)
@@ -130,9 +130,10 @@ def _figures(
 
 
 def _moving_periods(first: date, period: Window) -> list[Window]:
-    """List the weeks that end on each day from ``first`` on. A long span has fewer and longer ones.
+    """List the moving weeks that end on each day from ``first`` to the end of the period.
 
-    One day's share jumps about, most of all on weekends, which have few articles.
+    A single day's share is too noisy, especially at weekends, which have few articles. A long span
+    gets fewer and longer windows.
     """
     days = (period.end - first).days
     step = -(-days // _MAX_CHART_POINTS)

@@ -1,4 +1,4 @@
-"""Listing the sovereigns' events of a period. They are found in the stored news when asked for."""
+"""Listing the sovereigns' events of a period, which are found in the stored news on demand."""
 
 import re
 from collections import Counter, defaultdict
@@ -29,10 +29,11 @@ from comention.store.monitor.events import (
 )
 from comention.windows import Window
 
-_READ_AT_ONCE = 2000  # documents
-# Where more documents of a day name a country with a trigger, some title reports its event.
+_BATCH_SIZE = 2000  # documents
+# If more documents than this name a country with a trigger term on one day, some title will report
+# the event, so only titles are read at first.
 _MANY = 40
-_READ_OF_MANY = 3
+_MAX_READ_PER_EVENT = 3
 
 
 def events(
@@ -43,7 +44,7 @@ def events(
     topic: str | None = None,
     hindsight: bool = True,
 ) -> list[Event]:
-    """List a period's events by date, of the country with the code ``entity`` or of the study's.
+    """List a period's events by date, for the country ``entity`` or for the study's countries.
 
     Without ``hindsight``, no article from after the period is read, as in a daily run.
     """
@@ -65,10 +66,12 @@ def events(
         # The days around the period are read only for the countries that may have an event in it.
         if news := [one for one in reports if not one.retells and one.day < period.end]:
             selection = selection.naming({one.entity for one in news})
-            told = [one.day.toordinal() for one in news]
-            reports += read(selection.during(range(min(told) - DAYS_BEFORE, days.start)))
+            report_days = [one.day.toordinal() for one in news]
+            reports += read(selection.during(range(min(report_days) - DAYS_BEFORE, days.start)))
             if hindsight:
-                reports += read(selection.during(range(days.stop, max(told) + DAYS_AFTER + 1)))
+                reports += read(
+                    selection.during(range(days.stop, max(report_days) + DAYS_AFTER + 1))
+                )
     return [event for event in events_of(reports) if period.start <= event.date < period.end]
 
 
@@ -85,13 +88,14 @@ def _reports(
         for opening in _openings(connection, ontology, sorted(countries), characters):
             yield from reader.reports(opening, countries[opening.document])
 
-    # Of many titles that report one thing on a day, the first are read on, and the rest counted.
-    told: Counter[object] = Counter()
+    # If many titles report the same thing on one day, read the first few articles further and only
+    # count the rest.
+    seen: Counter[object] = Counter()
     counted = []
     for report in sorted(read(by_title, 0), key=in_time):
         key = report.opening.published.date(), report.entity, report.series, report.retells
-        told[key] += 1
-        if told[key] <= _READ_OF_MANY:
+        seen[key] += 1
+        if seen[key] <= _MAX_READ_PER_EVENT:
             in_full[report.opening.document].add(report.entity)
         else:
             counted.append(replace(report, retells=True))
@@ -101,7 +105,10 @@ def _reports(
 def _candidates(
     connection: Connection, rules: EventRules, reader: Reader, selection: Selection
 ) -> tuple[dict[int, set[str]], dict[int, set[str]]]:
-    """Choose the documents whose opening to read, and those whose title, with their countries."""
+    """Return the documents whose opening to read, and those whose title alone to read.
+
+    Each result maps a document's id to the countries to look for.
+    """
     triggers = trigger_kinds(connection, rules.triggers)
     triggered = with_triggers(connection, selection, triggers)
     counts = Counter((one.country, one.day) for one in triggered)
@@ -127,10 +134,13 @@ def _candidates(
 def _openings(
     connection: Connection, ontology: Ontology, ids: Sequence[int], characters: int
 ) -> Iterator[Opening]:
-    """Read each document's first characters, or with 0 its title. A bare title has no spans."""
+    """Yield the first ``characters`` of each document, or only its title if that is 0.
+
+    A document without a text has no stored spans, so the countries in its title are found here.
+    """
     finder = cache(lambda: title_reader(ontology, "en"))
-    for first in range(0, len(ids), _READ_AT_ONCE):
-        some = ids[first : first + _READ_AT_ONCE]
+    for first in range(0, len(ids), _BATCH_SIZE):
+        some = ids[first : first + _BATCH_SIZE]
         named = defaultdict(list)
         for document, start, end, code in country_spans(connection, some, characters):
             named[document].append(Name(start, end, code))

@@ -25,8 +25,8 @@ from comention.report.overview import Mover, Overview, Told, give_charts, larges
 from comention.store.results.breakouts import documents_of_countries
 from comention.windows import Window
 
-_MAX_RANKED = 100  # stories, among which a country's top story is sought first
-_MAX_TOLD = 10
+_MAX_RANKED = 100  # stories, which are searched first for each country's top story
+_MAX_STORIES_SHOWN = 10
 _MAX_SPREAD_MOVERS = 6
 _MAX_STRESS_MOVERS = 2
 _MAX_SEARCHED = 20  # watched countries whose own articles are searched for a top story
@@ -48,18 +48,18 @@ def overview(
 
     Args:
         watch: The codes of the watched countries.
-        table: Those of further countries to read. The movers are found among all that are read,
-            and only if there is a table.
-        stressed: The countries whose stress changed by a test, the clearest first.
+        table: The codes of further countries to read. The largest movers in spread are found among
+            all countries read, and only if this is not empty.
+        stressed: The countries whose stress changed significantly, the clearest change first.
         before: The period to compare with. By default it has the same length.
-        instrument: In place of the setting ``analysis.instrument``.
+        instrument: Overrides the setting ``analysis.instrument``.
     """
     ranked = run(stories, ws, period, topic=topic, limit=_MAX_RANKED)
     happened = run(events, ws, period, topic=topic)
     named = {code for story in ranked for code in story.entities}
     names = names_in_full(ws, named | {event.entity for event in happened})
-    told = told_once(ranked, names, _MAX_TOLD)
-    of_stories = _countries_of(ws, told)
+    shown = told_once(ranked, names, _MAX_STORIES_SHOWN)
+    of_stories = _countries_of(ws, shown)
     codes = list(dict.fromkeys([*watch, *table, *stressed[:_MAX_STRESS_MOVERS], *of_stories]))
     read = read_countries(ws, codes, period, topic, before=before, instrument=instrument, run=run)
     spreads = {code: country.spread for code, country in read.items()} if table else {}
@@ -69,18 +69,19 @@ def overview(
 
     def completed(country: Country) -> Country:
         code = country.entity
-        # A mover gets the top story of its own page. For the others that would take too long.
+        # A mover gets the same top story as its own page. That search is too slow for all
+        # countries.
         top = [] if code in moved else _top_story(ranked, code)
         if not top and code in searched and country.now.figures.documents:
             top = run(stories, ws, period, entity=code, topic=topic, limit=MAX_STORIES)[:1]
         return replace(_with_events(country, happened), stories=top, watched=code in watch)
 
     countries = {code: completed(country) for code, country in read.items()}
-    _illustrate(ws, told, countries)
+    _illustrate(ws, shown, countries)
     movers = [Mover(countries[code], measure) for code, measure in moved.items()]
     return Overview(
         {**names, **{code: country.name for code, country in countries.items()}},
-        told,
+        shown,
         [_with_its_story(ws, mover, ranked, topic) for mover in movers],
         happened,
         countries,
@@ -95,26 +96,26 @@ def story_with(
     topic: str | None = None,
     run: Run = at_once,
 ) -> Told | None:
-    """Find the story that holds an article, among those of all the news or of one entity."""
+    """Find the story that contains an article, in all the news or in one entity's."""
 
     def first_among(limit: int | None) -> Story | None:
         found = run(stories, ws, period, entity=entity, topic=topic, limit=limit)
         return next((one for one in found if any(a.id == document for a in one.articles)), None)
 
-    # The first limit is that of the page which led here, whose list may be remembered.
+    # First try the limit of the page that linked here, because its list may be cached.
     if not (story := first_among(MAX_STORIES if entity else _MAX_RANKED) or first_among(None)):
         return None
-    told = [Told(story)]
+    shown = [Told(story)]
     happened = run(events, ws, period, entity=entity, topic=topic)
-    read = read_countries(ws, _countries_of(ws, told), period, topic)
-    _illustrate(ws, told, {code: _with_events(each, happened) for code, each in read.items()})
-    return told[0]
+    read = read_countries(ws, _countries_of(ws, shown), period, topic)
+    _illustrate(ws, shown, {code: _with_events(each, happened) for code, each in read.items()})
+    return shown[0]
 
 
 def all_countries(
     ws: Workspace, period: Window, topic: str | None, watch: Sequence[str], run: Run = at_once
 ) -> list[Country]:
-    """List the watched countries, and then by attention all with news or a quote in a period."""
+    """List the watched countries, then by attention all others with news or a quote in a period."""
     members = followed(ws)
     named = count_documents(ws, selection_for(ws, period, topic).naming(members))
     codes = list(dict.fromkeys([*watch, *sorted({*named, *charted_quotes(ws, members, period)})]))
@@ -123,29 +124,29 @@ def all_countries(
     return Overview(countries=countries).covered
 
 
-def _countries_of(ws: Workspace, told: Sequence[Told]) -> list[str]:
+def _countries_of(ws: Workspace, shown: Sequence[Told]) -> list[str]:
     members = followed(ws)
-    return [code for each in told for code in each.story.entities if code in members]
+    return [code for each in shown for code in each.story.entities if code in members]
 
 
 def _with_events(country: Country, happened: Sequence[Event]) -> Country:
     return replace(country, events=[each for each in happened if each.entity == country.entity])
 
 
-def _illustrate(ws: Workspace, told: Sequence[Told], countries: Mapping[str, Country]) -> None:
-    """Give each story its passage and its charts."""
-    passages = opening_passages(ws, {each.story.document: each.story.entities for each in told})
-    for each in told:
+def _illustrate(ws: Workspace, shown: Sequence[Told], countries: Mapping[str, Country]) -> None:
+    """Attach its opening passage and its charts to each story."""
+    passages = opening_passages(ws, {each.story.document: each.story.entities for each in shown})
+    for each in shown:
         each.passage = passages.get(each.story.document)
-    give_charts(told, countries)
+    give_charts(shown, countries)
 
 
 def _with_its_story(
     ws: Workspace, mover: Mover, ranked: Sequence[Story], topic: str | None
 ) -> Mover:
-    """Let a rise of stress have the story with most of its articles.
+    """If a mover's stress rose, attach the story that contains most of its stress articles.
 
-    That may be another country's, as when a lender is named with its borrower's trouble.
+    That may be another country's story, as when a lender is named in its borrower's trouble.
     """
     if not mover.is_rise_of_stress:
         return mover

@@ -1,4 +1,4 @@
-"""Which days a question about a country covers. Quick to import."""
+"""Choosing the days that a query about a country covers. This module imports quickly."""
 
 from datetime import UTC, date, datetime, timedelta
 
@@ -24,10 +24,10 @@ def period_of(
     *,
     from_the_start: bool = False,
 ) -> Window:
-    """Give a window, or the days from ``first`` to ``last``, both included.
+    """Return the ``window``, or else the days from ``first`` to ``last``, both included.
 
-    Without ``last`` they end with the newest news. Without ``first`` they are 30, or they begin
-    with the oldest news if they are to be ``from_the_start``.
+    Without ``last``, the period ends with the newest news. Without ``first``, it is 30 days long,
+    or begins with the oldest news if ``from_the_start`` is set.
     """
     if window and (first or last):
         raise InputError("Give either --window, or --from and --to.")
@@ -42,7 +42,7 @@ def period_of(
 
 
 def days_with_news(ws: Workspace) -> Window | None:
-    """Give the days from the oldest news to the newest. One dated in the future does not count."""
+    """Return the span from the oldest news to the newest, ignoring dates in the future."""
     today = datetime.now(UTC).date()
     with ws.db.read() as connection:
         days = [day for day in news_days(connection, None) if day <= today]
@@ -50,7 +50,7 @@ def days_with_news(ws: Workspace) -> Window | None:
 
 
 def periods_in(span: Window, by: str) -> list[Window]:
-    """List the days, ISO weeks or calendar months that overlap a span. Each is whole.
+    """List the complete days, ISO weeks or calendar months that overlap a span.
 
     >>> [str(each) for each in periods_in(Window.parse("2013-02-20..2013-03-05"), "month")]
     ['2013-02-01..2013-02-28', '2013-03-01..2013-03-31']
@@ -65,7 +65,7 @@ def periods_in(span: Window, by: str) -> list[Window]:
 
 
 def whole_periods(ws: Workspace, by: str) -> list[Window]:
-    """List the periods that are over, and that the stored news covers but for a weekend."""
+    """List the finished periods that the stored news spans, allowing for a weekend at each end."""
     if not (span := days_with_news(ws)):
         return []
     start, end = span.start, span.end
@@ -84,7 +84,7 @@ def documents_in(ws: Workspace, period: Window) -> int:
 
 
 def state_of_news(ws: Workspace) -> tuple[object, ...]:
-    """Give a value that changes when the stored news does, or the rules by which it is read."""
+    """Return a cache key that changes with the stored news, the ontology and the settings."""
     with ws.db.read() as connection:
         news = fingerprint(connection, Selection())
     ontology = load_ontology(ws.home.ontology)  # a new object whenever one of its files changes

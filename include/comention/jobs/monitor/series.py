@@ -46,7 +46,7 @@ def figures_of(
 
 
 def quotes_of(ws: Workspace, codes: Sequence[str], span: Window) -> dict[str, list[DescribedQuote]]:
-    """Read the live quotes of those of these countries that have any, by day."""
+    """Read these countries' live quotes, sorted by day. Countries without any are left out."""
     chosen = ws.settings.analysis.instrument, ws.settings.prices.priority
     with ws.db.read() as connection:
         return quotes_beside(connection, span, codes, *chosen)
@@ -65,7 +65,7 @@ def series_rows(
     topic: str | None = None,
     entities: Sequence[str] = (),
 ) -> Iterator[tuple[Any, ...]]:
-    """Give the rows of ``export series``, by entity and date. By default, of the whole study."""
+    """Return the rows of ``export series``, by entity and date. By default, for the whole study."""
     if by not in PERIODS:
         raise InputError(f"A series is by day, week or month, not by {by!r}.")
     codes = list(dict.fromkeys(entity_code(ws, name) for name in entities))

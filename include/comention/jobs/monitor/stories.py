@@ -1,4 +1,4 @@
-"""A period's stories, of all the news, of a study or of one entity."""
+"""Finding a period's stories in all the news, for a study or for one entity."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,17 +24,18 @@ from comention.store.monitor.stories import articles_by_id, readings, titles_of
 from comention.study import COUNTRIES, Study
 from comention.windows import Window
 
-# Of a month's articles so many are read and clustered. The others are placed by their titles.
+# At most this many of a month's articles are read and clustered. The others are assigned to groups
+# by their titles.
 _MAX_READ = 3000
 _MAX_READ_OF_ENTITY = 500
 _MAX_READ_OF_OTHERS = 300
 _MAX_REPEATS_OF_OTHERS = 5
-_PRIOR_DOCUMENTS = 5  # added to a country's usual count, so that a few more are no growth
+_PRIOR_DOCUMENTS = 5  # added to a country's usual count, so a small rise is not growth
 _MONTH_DAYS = 31
-_EARLIER_DAYS = 90  # against which a story is new
+_EARLIER_DAYS = 90  # a story's novelty is measured against this many earlier days
 _MAX_EARLIER_DOCUMENTS = 15_000
 _MIN_EARLIER_DAYS = 4
-_MAX_OTHER_DOCUMENTS = 2000  # from which the articles to compare an entity's with are taken
+_MAX_OTHER_DOCUMENTS = 2000  # the pool from which ``_other_news`` draws its sample
 
 
 def stories(
@@ -50,7 +51,7 @@ def stories(
     Args:
         entity: The code of a country or of any other entity that the stories must be about.
         topic: The name of a topic that their articles must be on.
-        limit: How many stories to give at most.
+        limit: The maximum number of stories to return.
     """
     if limit is not None and limit < 0:
         raise InputError(f"The limit is {limit}, and cannot be negative.")
@@ -72,8 +73,8 @@ def stories(
         is_subject = named.is_place or named.code == entity or named.code in study.firms
         return not (named.kind in NO_THEMES or is_subject)
 
-    told = (tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked)
-    return [replace(story, of_entity=entity) for story in told]
+    built = (tell(each, map(articles.__getitem__, each.ids), is_theme) for each in ranked)
+    return [replace(story, of_entity=entity) for story in built]
 
 
 def _rank(found: Group) -> tuple[object, ...]:
@@ -81,7 +82,7 @@ def _rank(found: Group) -> tuple[object, ...]:
 
 
 def _months(period: Window) -> Iterator[Window]:
-    """Cut a period into equal parts of about a month, so that the work grows linearly."""
+    """Split a period into equal parts of about a month, so that the work grows linearly."""
     parts = max(1, round(period.days / _MONTH_DAYS))
     starts = (period.start + timedelta(period.days * part // parts) for part in range(parts + 1))
     return (Window(start, end) for start, end in pairwise(starts))
@@ -90,7 +91,7 @@ def _months(period: Window) -> Iterator[Window]:
 def _groups(
     connection: Connection, selection: Selection, entity: str | None, study: Study
 ) -> list[Group]:
-    """Group and weigh the articles of about a month."""
+    """Group and score the articles of about a month."""
     titles = titles_of(connection, selection)
     if not titles:
         return []
@@ -106,21 +107,24 @@ def _groups(
 
 
 def _other_news(connection: Connection, selection: Selection, sample: set[int]) -> list[Reading]:
-    """Read other articles of the period. Without them, an entity's own words would seem common."""
+    """Read a sample of the period's other articles, as a background for word frequencies.
+
+    Without them, the words that are typical of an entity would seem common.
+    """
     if not (room := _MAX_READ_OF_ENTITY - len(sample)):
         return []
     news = _news(connection, selection.period)
     days = _some_days(news, _MAX_OTHER_DOCUMENTS, 1)
     titles = titles_of(connection, replace(selection, entities=None, topic=None), days)
     others = readings(connection, _sample(titles, min(room, _MAX_READ_OF_OTHERS)) - sample)
-    # Each stands for several, since all of the entity's own articles were read.
+    # Repeat the sample to weight it, because all of the entity's own articles were read.
     return others * min(_MAX_REPEATS_OF_OTHERS, sum(news.values()) // max(1, len(others)))
 
 
 def _weigh(
     connection: Connection, selection: Selection, groups: Sequence[Group], *, of_one: bool
 ) -> None:
-    """Score the groups against the months before."""
+    """Score the groups, using the preceding months to measure their novelty."""
     assert selection.period
     start = selection.period.day_numbers.start
     before = selection.during(range(start - _EARLIER_DAYS, start))
@@ -144,10 +148,10 @@ def _news(connection: Connection, period: Window | None) -> dict[date, int]:
     return selected_by_day(connection, Selection(period))
 
 
-def _some_days(news: dict[date, int], documents: int, least: int) -> list[date]:
-    """Choose days that hold about so many documents, to stand for all."""
-    return evenly(list(news), max(least, len(news) * documents // max(1, sum(news.values()))))
+def _some_days(news: dict[date, int], documents: int, min_days: int) -> list[date]:
+    """Sample days evenly: at least ``min_days``, and enough to hold about ``documents``."""
+    return evenly(list(news), max(min_days, len(news) * documents // max(1, sum(news.values()))))
 
 
-def _sample(titles: Sequence[Title], most: int) -> set[int]:
-    return {id_ for *_, id_ in evenly(titles, most)}
+def _sample(titles: Sequence[Title], size: int) -> set[int]:
+    return {id_ for *_, id_ in evenly(titles, size)}

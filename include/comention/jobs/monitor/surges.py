@@ -1,4 +1,4 @@
-"""Finding the surges of any days."""
+"""Finding the surges in any range of days."""
 
 from datetime import date
 
@@ -15,10 +15,10 @@ from comention.windows import Window
 def surges(
     ws: Workspace, first: date | None = None, last: date | None = None, topic: str | None = None
 ) -> list[Surge]:
-    """List what each day's run would have raised, knowing nothing later. By default, on all days.
+    """List the surges that each day's run would have reported, using no later news.
 
-    All that the study follows is tested. Both days are included. The list is by day, and the
-    strongest first.
+    Every entity that the study follows is tested. ``first`` and ``last`` are both included, and by
+    default all days are covered. The list is sorted by day, and then by descending strength.
     """
     runs = runs_to_judge(ws, first, last, topic)
     return [surge for start, end in runs for surge in _surges_of_run(ws, start, end, topic)]

@@ -1,4 +1,4 @@
-"""A few days' news of all countries at a glance: their counts, and the pairs that stand out."""
+"""A summary of a few days' news for all countries: their counts, and the strongest pairs."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _MIN_PAIR_DOCUMENTS = 2
 
 
 class Coverage(NamedTuple):
-    """A country's documents. Its stress is None if none of them could be read for it."""
+    """A country's document counts. Its stress is None if no document could be checked for it."""
 
     entity: str
     documents: int
@@ -28,7 +28,7 @@ class Coverage(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """Two countries, and the documents in which both count."""
+    """Two countries, and the number of documents that count for both."""
 
     a: str
     b: str
@@ -38,7 +38,7 @@ class Pair(NamedTuple):
 def world(
     ws: Workspace, period: Window, topic: str | None = None
 ) -> tuple[list[Coverage], list[Pair]]:
-    """Count each country's documents, the most first, and find the strongest pairs."""
+    """Return each country's document counts, largest first, and the strongest pairs."""
     countries = sorted(followed(ws))
     selection = selection_for(ws, period, topic).naming(countries)
     with ws.db.read() as connection:
@@ -58,7 +58,8 @@ def world(
 def _strongest_pairs(rows: MentionRows, countries: list[str]) -> list[Pair]:
     """Rank the pairs that are more frequent than chance by Dunning's log-likelihood ratio.
 
-    A week has too few documents for the networks' test. Round-ups add nothing to a pair's rank.
+    A week has too few documents for the test that the networks use. Round-ups, which name many
+    countries, are left out of the ranking.
     """
     ids, document = np.unique(rows.numbers, return_inverse=True)
     shape = len(ids), len(countries)

@@ -1,1 +1,1 @@
-"""Importing quotes, by hand or unattended, and checking their quality."""
+"""Importing quotes, on request or unattended, and checking their quality."""

@@ -1,4 +1,4 @@
-"""What is amiss with the quotes: sources that stop or miss days, unknown names, wrong quotes."""
+"""Problems with the quotes: sources that stop or miss days, unknown names, and wrong quotes."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
@@ -23,7 +23,7 @@ from comention.wording import counted, listed
 
 _PUBLIC = ("dtcc", "embi", "ice")
 _OVERDUE = timedelta(days=7)  # longer than any market's holidays
-_RETIRED = timedelta(days=60)  # a source that has been silent so long was given up or replaced
+_RETIRED = timedelta(days=60)  # a source that is silent this long was given up or replaced
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
@@ -66,7 +66,7 @@ def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) 
 def _stopped_sources(
     ws: Workspace, vendors: Sequence[SourceExtent], everyone: Sequence[SourceExtent], now: datetime
 ) -> Iterator[Advice]:
-    """Name the vendors that have fallen silent. If all have, that is told once, elsewhere."""
+    """Report the vendors whose quotes have stopped. If all have, another check reports that."""
     today, fetched = now.date(), set(map(_filed_as, ws.settings.prices.urls))
     if all(today - extent.last_day > _OVERDUE for extent in everyone):
         return
@@ -87,7 +87,7 @@ def _stopped_sources(
 
 
 def _missed_days(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name the recent weekdays that a URL source has not delivered."""
+    """Report the recent weekdays that a URL source has not delivered."""
     for number, source in enumerate(ws.settings.prices.urls, 1):
         name = record_name(source.url)
         with ws.db.read() as connection:
@@ -108,7 +108,7 @@ def _missed_days(ws: Workspace, now: datetime) -> Iterator[Advice]:
 
 
 def _misfiled_tenors(ws: Workspace, extents: Sequence[SourceExtent]) -> Iterator[Advice]:
-    """Find other tenors that the first release stored as five-year quotes, by their settings."""
+    """Report sources that are set to another tenor but have quotes stored as five-year CDS."""
     prices = ws.settings.prices
     rules = [rule for rule in (*prices.urls, *prices.inbox) if rule.source]
     filed, stored = set(map(_filed_as, rules)), {extent.key for extent in extents}
@@ -125,14 +125,17 @@ def _misfiled_tenors(ws: Workspace, extents: Sequence[SourceExtent]) -> Iterator
 
 
 def _filed_as(rule: FileOptions) -> tuple[str, str]:
-    """Give the instrument and the source under which a setting stores its quotes."""
+    """Return the instrument and the source under which a setting stores its quotes."""
     return Options(instrument=rule.instrument, tenor=rule.tenor).wanted().name, rule.source or ""
 
 
 def _stopped_countries(
     ws: Workspace, extents: Sequence[SourceExtent], now: datetime
 ) -> Iterator[Advice]:
-    """Name the countries that a vendor has lately dropped. Trades pause all the time."""
+    """Report the countries that a vendor has recently stopped quoting.
+
+    Estimates from trades are left out, because gaps in trading are normal.
+    """
     today = now.date()
     current = [e for e in extents if today - e.last_day < ENDED_AFTER and not is_estimate(e.source)]
     if not current:
@@ -151,7 +154,7 @@ def _stopped_countries(
 
 
 def _wrong_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name the latest quotes that are in doubt, and the imports with quotes dated in the future."""
+    """Report recent suspect quotes, and the imports that have quotes dated in the future."""
     lately = Window(now.date() - ENDED_AFTER, now.date() + timedelta(days=1))
     with ws.db.read() as connection:
         doubts = [flag for flag in read_flags(connection, lately) if flag.kind in DOUBTS]

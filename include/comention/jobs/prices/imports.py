@@ -1,4 +1,4 @@
-"""Importing quotes, from files and from the public sources, and undoing that."""
+"""Importing quotes from files and from the public sources, and undoing such imports."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -49,12 +49,14 @@ class Imported:
     file: str
     reading: Reading
     changes: Changes | None  # None after a dry run
-    twins: Sequence[Flag] = ()  # on its days, also with series that were stored before
-    spikes: Sequence[Flag] = ()  # on its days, and on those just before that it shows to be wrong
+    # Flags on the file's days for countries with identical quotes, including series stored earlier.
+    twins: Sequence[Flag] = ()
+    # Flags for suspect quotes on the file's days, and on the days just before them.
+    spikes: Sequence[Flag] = ()
     study: Study = COUNTRIES
 
     def lines(self) -> list[str]:
-        """Tell what was read, what was skipped and why, what looks wrong, and what changed."""
+        """Describe what was read, what was skipped and why, what looks wrong, and what changed."""
         series = self.reading.series
         quotes = counted(sum(map(len, series.values())), "quote")
         first, last = self.reading.period
@@ -110,7 +112,7 @@ class Imported:
 def import_prices(
     ws: Workspace, file: str | Path, options: Options | None = None, *, dry_run: bool = False
 ) -> Imported:
-    """Import a file, or one at an address, whole or not at all."""
+    """Import the quotes of a file or URL, all or nothing."""
     with open_input(file, max_bytes=MAX_BYTES) as opened:
         return import_opened(ws, opened, options or Options(), dry_run=dry_run)
 
@@ -126,11 +128,12 @@ def import_opened(
         firms = Firms(ontology, ws.study.members, _aliases_of_firms(ws.home, ws.settings))
     reading = read_quotes(file, known_countries(ws.home, ws.settings), options, firms)
     if dry_run:
-        twins, spikes = _within(reading, find_twins), _within(reading, find_spikes)
+        twins, spikes = _check_file(reading, find_twins), _check_file(reading, find_spikes)
         return Imported(file.origin, reading, None, twins, spikes, ws.study)
     series = {SeriesKey(*key): spreads for key, spreads in reading.series.items()}
     name = file.name.encode(errors="replace").decode().replace("\0", "")
-    if ws.study.firms:  # by the stored entities, the views tell a firm's quotes from a country's
+    # The views need the stored entities to distinguish a firm's quotes from a country's.
+    if ws.study.firms:
         with ws.db.write(lock="documents") as connection:
             save_ontology(connection, ontology)
     with ws.db.write(lock="prices") as connection:
@@ -147,7 +150,7 @@ def import_opened(
 
 
 def _for_the_study(ws: Workspace, options: Options) -> Options:
-    """Name the study in the options, and let its instrument be the default."""
+    """Add the study to the options, with the study's instrument as the default."""
     if not ws.study.firms and options.wanted().kind == PRICE:
         raise InputError("Share prices are those of firms. Give --study with a study of them.")
     options, setting = replace(options, study=ws.study.name), ws.settings.analysis.instrument
@@ -156,8 +159,10 @@ def _for_the_study(ws: Workspace, options: Options) -> Options:
     return replace(Presumed(**vars(options)), instrument=setting)
 
 
-def _within(reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag]]) -> list[Flag]:
-    """Run a check on each source's table of quotes, as the file alone gives it."""
+def _check_file(
+    reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag]]
+) -> list[Flag]:
+    """Run a check on each source's quotes in the file, without any stored quotes."""
     table = pd.DataFrame(reading.series).sort_index()
     sources = sorted({source for source, _ in reading.series})
     return [
@@ -168,14 +173,14 @@ def _within(reading: Reading, find: Callable[[str, pd.DataFrame, str], list[Flag
 
 
 def known_countries(home: Home, settings: Settings) -> Countries:
-    """Give the names of countries that a home knows: its ontology's, and ``prices.aliases``."""
+    """Return the country names that a home knows, from its ontology and ``prices.aliases``."""
     of_firms = _aliases_of_firms(home, settings)
     aliases = {key: name for key, name in settings.prices.aliases.items() if key not in of_firms}
     return Countries(load_ontology(home.ontology).country_code, aliases)
 
 
 def _aliases_of_firms(home: Home, settings: Settings) -> dict[str, str]:
-    """Give those of ``prices.aliases`` that stand for a firm, each with the firm's id."""
+    """Map each of the ``prices.aliases`` that refers to a firm to that firm's id."""
     ontology, found = load_ontology(home.ontology), {}
     for alias, name in settings.prices.aliases.items():
         if not ontology.country_code(name) and len(firms := ontology.firms_called(name)) == 1:
@@ -190,19 +195,19 @@ def list_imports(ws: Workspace) -> list[PriceImport]:
 
 
 def undo_import(ws: Workspace, number: int) -> PriceImport:
-    """Take an import back, so that the quotes which it replaced return."""
+    """Undo an import, restoring the quotes that it replaced."""
     with ws.db.write(lock="prices") as connection:
         return price_imports.undo_import(connection, number)
 
 
 def move_import(ws: Workspace, number: int, instrument: str) -> PriceImport:
-    """File an import under another instrument, and return it as it was."""
+    """Move an import to another instrument, and return its record from before the move."""
     with ws.db.write(lock="prices") as connection:
         return price_imports.move_import(connection, number, instrument_named(instrument).name)
 
 
 def store_public_quotes(ws: Workspace, source: str, instrument: str, read: PublicQuotes) -> Changes:
-    """Lay a source's quotes over those that it gave before."""
+    """Store a public source's quotes, overwriting its earlier quotes for the same days."""
     quotes = {country: own.to_frame("spread_bp") for country, own in read.series.items()}
     with ws.db.write(lock="prices") as connection:
         replace_unknown_names(connection, source, read.unknown)
@@ -210,7 +215,7 @@ def store_public_quotes(ws: Workspace, source: str, instrument: str, read: Publi
 
 
 def estimate_from_trades(ws: Workspace) -> Changes:
-    """Work the daily spreads out anew from all stored reports of trades.
+    """Estimate the daily spreads again from all stored reports of trades.
 
     A late report, a vendor's quote or a new alias can settle or revise any earlier day.
     """

@@ -15,7 +15,7 @@ from comention.windows import Window
 from comention.wording import counted
 
 log = logging.getLogger(__name__)
-_RECENT = timedelta(days=92)  # a window
+_RECENT = timedelta(days=92)  # the length of a three-month window
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,14 @@ class QuoteHealth:
 
     newest_quote: date | None
     flag_counts: dict[str, int]  # by kind
-    flags: list[Flag]  # those that last to the newest quotes first, then the longest
+    flags: list[Flag]  # those that reach the newest quotes first, then the longest
     refused: list[Refusal]
 
 
 def quote_flags(
     ws: Workspace, window: Window | None = None, instrument: str | None = None
 ) -> list[Flag]:
-    """List every flag, or those on the series that a window uses; of one instrument or of all."""
+    """List the quality flags, optionally only for one instrument or a window's series."""
     priority = ws.settings.prices.priority
     with ws.db.read() as connection:
         flags = [f for f in read_flags(connection, window) if instrument in (None, f.instrument)]
@@ -81,9 +81,9 @@ def check_quality(ws: Workspace) -> list[Flag]:
     recent = recent_flags(ws)
     with ws.db.write(lock="prices") as connection:
         new = mark_reported(connection, recent)
-    # A doubtful quote is often a jump too, and one warning is enough.
-    doubted = {_start(flag) for flag in new if flag.kind in DOUBTS}
-    new = [flag for flag in new if flag.kind != "jump" or _start(flag) not in doubted]
+    # A suspect quote is often flagged as a jump too, and one warning is enough.
+    suspect = {_start(flag) for flag in new if flag.kind in DOUBTS}
+    new = [flag for flag in new if flag.kind != "jump" or _start(flag) not in suspect]
     for flag in new:
         log.warning("%s", flag)
     summary = (
@@ -99,7 +99,7 @@ def _start(flag: Flag) -> tuple[str, str, str, date]:
 
 
 def _check_source(ws: Workspace, instrument: str, source: str) -> None:
-    """Renew a source's flags, since the rules may have changed with the version."""
+    """Recompute a source's flags, since an upgrade may have changed the rules."""
     from comention.store.prices import series
 
     with ws.db.write(lock="prices") as connection:

@@ -32,23 +32,26 @@ _NO_FILE = (404, 410)
 
 
 def options_of(settings: FileOptions) -> Options:
-    """Give a setting's options as ``import prices`` takes them."""
+    """Convert a setting's options to the form that ``import prices`` takes."""
     return Options(**settings.model_dump(include=set(FileOptions.model_fields)))
 
 
 def settings_hint(error: ComentionError, table: str) -> str:
-    """Say where in the settings the option goes that an error asks for, if it asks for one."""
+    """Return a hint on where options go in the settings, if the error names an option."""
     return f" Options go under {table} in comention.toml." if " --" in str(error) else ""
 
 
 def logged(imported: Imported) -> Imported:
-    """Log an import's summary, and pass the import on."""
+    """Log an import's summary, and return the import."""
     log.info("%s", redact("\n".join(imported.lines())))
     return imported
 
 
 def import_inbox(ws: Workspace) -> list[Imported]:
-    """Import every complete file. Refused ones are set aside, and raise once the rest are in."""
+    """Import every fully written file in the inbox.
+
+    Refused files are set aside, and an InputError for them is raised after the rest are imported.
+    """
     inbox, imported, reasons = ws.home.inbox, [], []
     with ws.db.claim("price inbox", wait=True):
         ready, waiting = ready_files(inbox, _PATIENCE_SECONDS)
@@ -68,7 +71,7 @@ def import_inbox(ws: Workspace) -> list[Imported]:
 
 
 def clean_inbox(ws: Workspace, now: datetime) -> list[Path]:
-    """Delete the imported files that are past ``retention.price_file_days``. Their quotes stay."""
+    """Delete imported files older than ``retention.price_file_days``. Their quotes are kept."""
     if not (days := ws.settings.retention.price_file_days):
         return []
     with ws.db.claim("price inbox", wait=True):
@@ -87,27 +90,27 @@ def _options_for(ws: Workspace, file: Path) -> Options:
 
 
 def import_url_sources(ws: Workspace, day: date, since: date | None = None) -> list[Imported]:
-    """Fetch a day from every URL source, and the days before it that are still missing.
+    """Fetch a day's file from every URL source, and those of earlier days that are still missing.
 
-    Those are the days from ``since``. By default that is three weeks back, but no further than the
-    first day that a source was asked for. Only the failures of ``day`` itself raise, once all
-    sources have been tried: as InputError if trying again cannot help.
+    The earlier days start at ``since``. By default they go back three weeks, but not beyond the
+    first day that was requested from the source. Only failures for ``day`` itself raise an error,
+    after all sources have been tried. It is an InputError if retrying cannot help.
     """
     imported: list[Imported] = []
-    failures, may_pass = [], False
+    failures, is_temporary = [], False
     for source in ws.settings.prices.urls:
         try:
             imported += _catch_up(ws, source, _missed_days(ws, source, day, since))
             imported += _fetch_day(ws, source, day, _RETRY_SECONDS)
-        except (InputError, SettingsError, DownloadFailed, _NotThere) as error:
-            may_pass |= isinstance(error, DownloadFailed | _NotThere)
+        except (InputError, SettingsError, DownloadFailed, _MissingFile) as error:
+            is_temporary |= isinstance(error, DownloadFailed | _MissingFile)
             failures.append(f"{_masked(error, ws)}{settings_hint(error, '[[prices.urls]]')}")
     if failures:
-        raise (ComentionError if may_pass else InputError)("\n".join(failures))
+        raise (ComentionError if is_temporary else InputError)("\n".join(failures))
     return imported
 
 
-class _NotThere(ComentionError):
+class _MissingFile(ComentionError):
     """A vendor has no file for a weekday, or none yet."""
 
 
@@ -118,29 +121,29 @@ def _missed_days(ws: Workspace, source: UrlSource, day: date, since: date | None
         tried = attempts_since(connection, record_name(source.url), date.min).values()
     first = since or max(day - CATCH_UP, min((attempt.day for attempt in tried), default=day))
     days = [first + timedelta(offset) for offset in range((day - first).days + 1)]
-    # An address such as {date:%Y-%m} serves many days, and is asked for the last of them.
+    # An address such as {date:%Y-%m} covers many days, so only the last of them is requested.
     by_address = {_address(source, each, _secrets(ws)): each for each in days}
     done = {attempt.day for attempt in tried if attempt.state == "done"}
     return sorted({*by_address.values()} - done - {day})
 
 
 def _catch_up(ws: Workspace, source: UrlSource, days: list[date]) -> Iterator[Imported]:
-    """Fetch earlier days, oldest first. What fails is recorded, and tried again by the next run."""
+    """Fetch earlier days, oldest first. Failures are recorded, and retried by the next run."""
     for day in days:
         try:
             yield from _fetch_day(ws, source, day, pauses=())
-        except _NotThere as error:
+        except _MissingFile as error:
             log.debug("%s", _masked(error, ws))
         except (InputError, DownloadFailed) as error:
             log.warning("%s is still missing. %s", day, _masked(error, ws))
             if isinstance(error, DownloadFailed) and error.status is None:
-                return  # the server cannot be reached, so the other days would wait in vain
+                return  # the server is unreachable, so the other days would fail too
 
 
 def _fetch_day(
     ws: Workspace, source: UrlSource, day: date, pauses: Sequence[float]
 ) -> list[Imported]:
-    """Import one day's file, if there is one, and record how that went."""
+    """Import one day's file, if there is one, and record the outcome."""
 
     def record(state: State, detail: object) -> None:
         attempt = Attempt(str(day), day, state, one_line(_masked(detail, ws)), datetime.now(UTC))
@@ -156,7 +159,7 @@ def _fetch_day(
             raise
         record("gap" if day.weekday() < 5 else "done", error)
         if absent and day.weekday() < 5:
-            raise _NotThere(f"{error} It may be late, or {day} was a holiday.") from None
+            raise _MissingFile(f"{error} It may be late, or {day} was a holiday.") from None
         log.info("No quotes for %s. %s", day, _masked(error, ws))
         return []
     record("done", imported.file)
@@ -190,7 +193,7 @@ def _address(source: UrlSource, day: date, secrets: Mapping[str, str]) -> str:
 
 
 def _masked(value: object, ws: Workspace) -> str:
-    """Mask the keys of the URL sources, also those too short for ``redact``, and all others."""
+    """Mask all secrets in a value, including URL sources' keys too short for ``redact``."""
     text = str(value)
     for key in filter(None, _secrets(ws).values()):
         text = text.replace(key, MASK).replace(quote(key, safe=""), MASK)

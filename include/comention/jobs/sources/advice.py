@@ -1,4 +1,4 @@
-"""What is amiss with the public sources."""
+"""Problems with the public sources."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -10,11 +10,11 @@ from comention.jobs.workspace import Workspace
 from comention.store.sources import coverage
 from comention.wording import counted, listed
 
-_SILENT = timedelta(days=5)  # longer than Easter, and a day to fetch it
+_MAX_SILENCE = timedelta(days=5)  # the Easter break, plus a day to fetch the next file
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
-    """Name each source with failed files, and each enabled one that is silent or lacks days."""
+    """Report each source with failed files, and each enabled one that is silent or lacks days."""
     for name, section in ws.settings.sources:
         with ws.db.read() as connection:
             covered = coverage(connection, name)
@@ -36,14 +36,17 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
                 topic=f"sources.{name}.waiting",
                 actions=[Action.EDIT_SOURCES],
             )
-        elif section.enabled and (not covered.last_day or now.date() - covered.last_day > _SILENT):
+        elif section.enabled and (
+            not covered.last_day or now.date() - covered.last_day > _MAX_SILENCE
+        ):
             since = f"since {covered.last_day}" if covered.last_day else "yet"
             yield Advice(
                 f"The source {name} has delivered nothing {since}.",
                 remedy,
                 topic=f"sources.{name}.silent",
                 actions=[Action.EDIT_SOURCES],
-                # A sync that has just begun is still on its way from the oldest day to the newest.
+                # No action is needed while a sync is still working from the oldest day to the
+                # newest.
                 needs_action=covered.last_done is None
                 or now - covered.last_done > timedelta(days=1),
             )
@@ -52,7 +55,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
 
 
 def _about_holes(ws: Workspace, name: str, now: datetime) -> Iterator[Advice]:
-    """Name the recent holes. An older one lies after history that the user chose to fetch."""
+    """Report recent periods never requested. Older ones follow history fetched on purpose."""
     found = holes(ws, source_named(name))
     if recent := [str(hole) for hole in found if is_filled_by_default(hole, now.date())]:
         yield Advice(

@@ -27,8 +27,8 @@ from comention.wording import counted, listed
 
 _OTHER_HOST = "https://kgc0418-tdw-data-0.s3.amazonaws.com/sec/eod/"
 _PUBLISHED_AFTER = timedelta(hours=25, minutes=30)  # 20:15 in New York, also in winter
-_MAX_BYTES = 50_000_000  # packed or not; a weekday's CSV has about 2 MB
-_MIN_TRADES_TO_DATE = 3  # fewer may all be late reports on a quiet day
+_MAX_BYTES = 50_000_000  # compressed or not; a weekday's CSV has about 2 MB
+_MIN_TRADES_TO_DATE = 3  # needed to check a file's day; fewer may all be late reports
 _LATE_ON_WEEKENDS = timedelta(days=14)  # a weekend's file may hold nothing but late reports
 
 

@@ -11,11 +11,12 @@ from comention.prices.public.table import PublicQuotes
 from comention.settings import Settings
 from comention.settings.sections import EmbiSettings
 
-_FIRST_HOST, _SECOND_HOST = "cdn.bancentral.gov.do", "bcrdgdcprod.blob.core.windows.net"
+_FIRST_HOST = "cdn.bancentral.gov.do"
+_SECOND_HOST = "bcrdgdcprod.blob.core.windows.net"
 
 
 def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
-    """Name today's workbook, whatever the period: it holds every day since 2007."""
+    """List today's workbook, whatever the period, since it holds every day since 2007."""
     url = settings.sources.embi.url
     other_url = url.replace(_FIRST_HOST, _SECOND_HOST) if url == EmbiSettings().url else None
     return [SourceFile(f"embi-{now.date()}.xlsx", url, now.date(), other_url)]

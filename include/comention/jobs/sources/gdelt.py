@@ -38,9 +38,10 @@ from comention.wording import counted
 
 _SECOND_HOST = "https://storage.googleapis.com/data.gdeltproject.org/gdeltv2/"
 _FIRST_FILE = datetime(2015, 2, 18, 23, tzinfo=UTC)
-_INTERVAL, _FILES_A_DAY = timedelta(minutes=15), 96
-# A new file can answer 404 for half an hour, and a cache then keeps that answer for an hour.
-_YOUNGEST = timedelta(hours=2)
+_INTERVAL = timedelta(minutes=15)
+_FILES_PER_DAY = 96
+# A new file can give 404 for half an hour, and a cache then keeps that response for an hour.
+_MIN_FILE_AGE = timedelta(hours=2)
 # Real files have a broken row now and then. With more than this share, the format has changed.
 _MAX_BAD_SHARE = 0.2
 _MAX_UNPACKED_BYTES = 500_000_000  # a usual file has 15 MB
@@ -48,27 +49,27 @@ _MAX_TIME_APART = timedelta(hours=1)  # between the time in a file's name and th
 
 
 class _Reading(NamedTuple):
-    rows: list[Tagged]  # those in the languages that count
+    rows: list[Tagged]  # only those in the analysed languages
     other_languages: int
     bad: list[BadRow]
 
 
 def _files(settings: Settings, first: date, last: date, now: datetime) -> Iterator[SourceFile]:
-    """List one file in ``every``, so that each time of day gets its turn.
+    """List one file in ``every``, shifting the choice daily so that all times of day are sampled.
 
     Halving ``every`` later only adds files.
     """
     gdelt, languages = settings.sources.gdelt, set(settings.analysis.languages)
     streams = {".gkg.csv.zip": ""} if "en" in languages else {}
     if foreign := sorted(languages - {"en"}):
-        # Only these languages are stored, so the file is wanted again when they change.
+        # Only these languages are stored, so naming them makes a change fetch the file again.
         streams[".translation.gkg.csv.zip"] = f" ({', '.join(foreign)})"
     folder = gdelt.url if gdelt.url.endswith(("/", "=")) else f"{gdelt.url}/"
     is_default = folder == GdeltSettings().url
     for day in range(max(first, _FIRST_FILE.date()).toordinal(), last.toordinal() + 1):
-        for number in range(-day % gdelt.every, _FILES_A_DAY, gdelt.every):
+        for number in range(-day % gdelt.every, _FILES_PER_DAY, gdelt.every):
             moment = datetime.fromordinal(day).replace(tzinfo=UTC) + number * _INTERVAL
-            if _FIRST_FILE <= moment <= now - _YOUNGEST:
+            if _FIRST_FILE <= moment <= now - _MIN_FILE_AGE:
                 for suffix, label in streams.items():
                     name = f"{moment:%Y%m%d%H%M%S}{suffix}"
                     other_url = _SECOND_HOST + name if is_default else None
@@ -134,10 +135,10 @@ def _store(ws: Workspace, file: SourceFile, reading: _Reading) -> None:
     with ws.db.write(lock="documents") as connection:
         save_ontology(connection, ontology)
         on_the_web = ((row.address, row.reference) for row in reading.rows if row.address)
-        back = make_room_for(connection, on_the_web)
-        # A row that retention had removed was compared with its copies when it first came.
+        restored = make_room_for(connection, on_the_web)
+        # A row that retention removed was already checked for duplicates when it first arrived.
         rows = [
-            replace(row, copy_keys=()) if (row.address, row.reference) in back else row
+            replace(row, copy_keys=()) if (row.address, row.reference) in restored else row
             for row in reading.rows
         ]
         add_tagged(connection, GDELT, rows, GDELT)

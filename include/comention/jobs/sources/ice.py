@@ -1,4 +1,4 @@
-"""ICE Clear Credit's settlement prices, which only the user turns on."""
+"""ICE Clear Credit's settlement prices, a source that the user must turn on explicitly."""
 
 from datetime import date, datetime, timedelta
 
@@ -10,14 +10,14 @@ from comention.prices.public.ice import read_ice
 from comention.prices.public.table import PublicQuotes
 from comention.settings import Settings
 
-_REACH = timedelta(days=5)  # the latest clearing day is no further back, even after Easter
+_MAX_AGE = timedelta(days=5)  # the latest clearing day is no further back, even after Easter
 
 
 def _files(settings: Settings, first: date, last: date, now: datetime) -> list[SourceFile]:
-    """Name today's answer, unless the period is over: ICE gives the latest day only."""
+    """List today's file, unless the period is over, since ICE serves only the latest day."""
     today = now.date()
     file = SourceFile(f"ice-{today}.json", settings.sources.ice.url, today)
-    return [file] if today - last <= _REACH else []
+    return [file] if today - last <= _MAX_AGE else []
 
 
 def _read(fetched: Download) -> PublicQuotes:

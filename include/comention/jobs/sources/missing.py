@@ -1,4 +1,4 @@
-"""Which files of a public source are still wanted, and which days were never asked for."""
+"""Finding a public source's files that are still needed, and the days never requested."""
 
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
@@ -13,7 +13,7 @@ from comention.store.db.database import Connection
 from comention.windows import Window
 
 _DAY = timedelta(days=1)
-_CATCH_UP = timedelta(days=366)  # what ends earlier is history that the user chose, not a pause
+_CATCH_UP = timedelta(days=366)  # an older gap follows history that the user chose to fetch
 
 
 class Days(NamedTuple):
@@ -31,18 +31,21 @@ class Days(NamedTuple):
 
 
 def last_whole_window(today: date) -> Window:
-    """Return the newest three months that are over."""
+    """Return the latest window of three complete months."""
     return Window.of_month(today).shift(-1)
 
 
 def holes(ws: Workspace, source: Source[Any]) -> list[Days]:
-    """Find the periods, between a source's first day and its last, that were never asked for."""
+    """Find the periods between a source's first and last day that were never requested."""
     with ws.db.read() as connection:
         return _holes(source, records.files_by_day(connection, source.name))
 
 
 def is_filled_by_default(hole: Days, today: date) -> bool:
-    """Tell whether a sync without dates fills a hole. An older one may take 20 GB a year."""
+    """Return whether a hole is recent enough for a sync without dates to fill it.
+
+    Older holes are left, since filling them may take 20 GB a year.
+    """
     return today - hole.first < _CATCH_UP
 
 
@@ -60,10 +63,10 @@ def missing_files(
     first: date | None = None,
     last: date | None = None,
 ) -> list[SourceFile]:
-    """List the files from ``first`` to ``last`` that are not done, those never asked for first.
+    """List the files from ``first`` to ``last`` that are not done, untried files first.
 
-    Without dates, that is from the start of the last whole window until now, and also any earlier
-    day that failed or, within the last year, was passed over.
+    Without dates, the period runs from the start of the last complete window until now. It then
+    also includes any earlier day that failed, or that was skipped within the last year.
     """
     today = now.date()
     if first and first > today:
@@ -80,7 +83,8 @@ def missing_files(
             # Its import was undone, so a file that is recorded as done is wanted again.
             tried = {name: attempt for name, attempt in tried.items() if attempt.state != "done"}
     files = {f.name: f for period in periods for f in source.files(ws.settings, *period, now)}
-    # Such as yesterday's issue of a file that is replaced daily: it cannot be had any more.
+    # Forget the files that cannot be fetched any more, such as yesterday's issue of a file that is
+    # replaced daily.
     if withdrawn := [
         name
         for name, attempt in tried.items()
@@ -89,7 +93,7 @@ def missing_files(
     ]:
         with ws.db.write() as connection:
             records.forget_attempts(connection, source.name, withdrawn)
-    # So a few files that always fail cannot use up every run's patience before the new ones.
+    # Retries go last, so that a few files that always fail cannot end each run before the new ones.
     again = sorted((a.asked, n) for n, a in tried.items() if a.state != "done" and n in files)
     return [f for f in files.values() if f.name not in tried] + [files[n] for _, n in again]
 
@@ -112,6 +116,6 @@ def _unfinished(
 
 
 def forget_period(ws: Workspace, source: Source[Any], first: date, last: date | None) -> None:
-    """Forget what became of a period's files, so that a sync fetches them again."""
+    """Delete the records of a period's files, so that a sync fetches them again."""
     with ws.db.claim(f"sync {source.name}", wait=True), ws.db.write() as connection:
         records.forget_days(connection, source.name, first, last or date.max)

@@ -1,4 +1,4 @@
-"""What a public source is: the files that it publishes, and how to read and store one.
+"""The interface of a public source: the files that it publishes, and how to read and store one.
 
 To add a source, give it a section in ``SourcesSettings`` and write a module of the same name in
 this folder, with a ``SOURCE``.
@@ -56,23 +56,23 @@ class Source(Generic[Reading]):
     terms: str  # one or two sentences, with the credit that is due
     usual_bytes: int  # of one file, to say how much a sync will download
     max_bytes: int
-    # The files from the first day to the last, oldest first, that should be published by ``now``.
+    # Lists the files from the first day to the last that should exist by ``now``, oldest first.
     files: Callable[[Settings, date, date, datetime], Iterable[SourceFile]]
     # Runs in a worker, without the database. Raises InputError if the file is not as expected.
     read: Callable[[Download], Reading]
-    # One line on what a file holds, for ``sources check`` and the file's record.
+    # Describes a file's content in one line, for ``sources check`` and the file's record.
     describe: Callable[[Reading], str]
-    # Storing a file again must change nothing, since a kill may come before it is marked as done.
+    # Must be idempotent, since the process may be killed before the file is marked as done.
     store: Callable[[Workspace, SourceFile, Reading], object]
     # Called after each sync of this source, also one that had nothing to fetch.
     finish: Callable[[Workspace], object] | None = None
-    absent: tuple[int, ...] = (404,)  # the statuses with which it says that it lacks a file
-    # It has one file of quotes, which it replaces every day, so no earlier day can be asked for.
+    absent: tuple[int, ...] = (404,)  # the HTTP statuses that mean "no such file"
+    # True if it has a single file of quotes that is replaced daily, so earlier files are gone.
     latest_only: bool = False
 
 
 def check_member_name(file: SourceFile, member: str) -> None:
-    """Refuse an archive whose member is named for another day. That tells even an empty one."""
+    """Refuse an archive whose member is named for another day. This works for empty files too."""
     own, wanted = (_STAMP.search(name) for name in (member, file.name))
     if own and wanted and own[0].replace("_", "") != wanted[0].replace("_", ""):
         raise wrong_file(file, member)

@@ -1,4 +1,4 @@
-"""Fetching from the public sources, and recording what became of each file.
+"""Fetching from the public sources, and recording the outcome for each file.
 
 ``sync`` fetches and stores what is missing. ``check_source`` tries one file, and stores nothing.
 """
@@ -36,17 +36,18 @@ from comention.wording import counted, listed, one_line
 log = logging.getLogger(__name__)
 
 
-_FAILURES_IN_A_ROW = 6  # then the source is down, and the other files wait for the next run
+_MAX_FAILURES_IN_A_ROW = 6  # then the source counts as down until the next run
 _PAUSE_SECONDS = 0.05  # between requests, which go one at a time
-_FILE_SECONDS = 1800  # the largest usual file, on a line of 50 kbit/s
-_HURRIED_SECONDS = 25  # twice this is under the minute after which proxies give up
+_FILE_SECONDS = 1800  # enough for the largest usual file at 50 kbit/s
+_INTERACTIVE_SECONDS = 25  # two hosts must fit in the minute after which proxies give up
 _RETRY_SECONDS = 2.0
-_LONGEST_RETRY_SECONDS = 120  # a server that asks for a longer pause is left until the next run
+_MAX_RETRY_SECONDS = 120  # a server that asks for a longer pause is left until the next run
 _PAGE = re.compile(rb"(?i)^(\xef\xbb\xbf)?\s*(<\?xml.*?>\s*)?<(!doctype html|html|head|body)")
 _TITLE = re.compile(rb"(?is)<title[^>]*>(.{1,120}?)</title")
 _S3_HOST = re.compile(r"(.+\.)?s3([.-].+)?\.amazonaws\.com")
-_last_request = -math.inf  # when it ended
-# What `up --sources public` turns on. ICE's terms restrict its use, so it has to be named.
+_last_request = -math.inf  # the monotonic time at which the last request ended
+# The sources that `up --sources public` turns on. ICE's terms restrict its use, so it must be named
+# explicitly.
 PUBLIC = ("gdelt", "dtcc", "embi")
 _CHECKED_DAYS = timedelta(days=7)
 _CHECKED_FILES = 4  # a weekend and a holiday may be missing
@@ -54,7 +55,7 @@ _CHECKED_FILES = 4  # a weekend and a holiday may be missing
 
 @dataclass
 class Synced:
-    """What one sync of a source came to. ``cause`` says why it is incomplete, if it is."""
+    """The outcome of one sync of a source. ``cause`` says why it is incomplete, if it is."""
 
     source: str
     wanted: int
@@ -62,7 +63,7 @@ class Synced:
     gaps: int = 0
     failed: int = 0
     cause: str | None = None
-    holes: Sequence[Days] = ()  # those that a sync without dates has left
+    holes: Sequence[Days] = ()  # periods never requested, left by a sync without dates
 
     @property
     def asked(self) -> int:
@@ -91,11 +92,11 @@ def sync(
     last: date | None = None,
     progress: Progress = no_progress,
 ) -> Synced:
-    """Fetch, read and store the ``missing_files``. A second sync of the source waits its turn."""
+    """Fetch, read and store the ``missing_files``, waiting for any other sync of the source."""
     folder = ws.home.root / "downloads" / source.name
     with ws.db.claim(f"sync {source.name}", wait=True), ExitStack() as stack:
         files = missing_files(ws, source, now, first, last)
-        shutil.rmtree(folder, ignore_errors=True)  # what a killed run has left
+        shutil.rmtree(folder, ignore_errors=True)  # left over from a killed run
         folder.mkdir(parents=True)
         stack.callback(shutil.rmtree, folder, ignore_errors=True)
         run = _Run(ws, source, Synced(source.name, len(files)), progress)
@@ -130,7 +131,7 @@ class _Run:
 
     def downloads(self, files: Sequence[SourceFile], folder: Path) -> Iterator[Download]:
         for number, file in enumerate(files):
-            if self.failures_in_a_row >= _FAILURES_IN_A_ROW:
+            if self.failures_in_a_row >= _MAX_FAILURES_IN_A_ROW:
                 return
             try:
                 yield fetch(self.ws, self.source, file, folder / f"{number}-{Path(file.name).name}")
@@ -144,7 +145,7 @@ class _Run:
     def readings(
         self, pool: Executor, downloads: Iterable[Download]
     ) -> Iterator[tuple[SourceFile, object]]:
-        """Read each download in a worker. If it is not as expected, try the second host's."""
+        """Read each download in a worker. If its content is wrong, try the second host."""
         read = partial(_read, self.source.read)
         for fetched, reading in ordered_map(pool, read, downloads, _crashed):
             is_wrong = isinstance(reading, InputError)
@@ -164,15 +165,15 @@ class _Run:
             self._record(file, "done", self.source.describe(reading))
 
     def _record(self, file: SourceFile, state: records.State, detail: object) -> None:
-        said, synced = one_line(redact(detail))[:500], self.synced
-        if state == "failed" and file.name not in said:
-            said = f"{file.name}: {said}"
+        message, synced = one_line(redact(detail))[:500], self.synced
+        if state == "failed" and file.name not in message:
+            message = f"{file.name}: {message}"
         with self.ws.db.write() as connection:
-            attempt = records.Attempt(file.name, file.day, state, said, datetime.now(UTC))
+            attempt = records.Attempt(file.name, file.day, state, message, datetime.now(UTC))
             records.record_attempt(connection, self.source.name, attempt)
-        log.debug("%s is %s: %s", file.name, state, said)
+        log.debug("%s is %s: %s", file.name, state, message)
         if state == "failed":
-            synced.failed, synced.cause = synced.failed + 1, said
+            synced.failed, synced.cause = synced.failed + 1, message
             self.failures_in_a_row += not isinstance(detail, _PerhapsAbsent)
         elif state == "gap":
             synced.gaps += 1
@@ -182,15 +183,15 @@ class _Run:
 
 
 class Absent(ComentionError):
-    """The source says that it has no such file."""
+    """The source reports that it has no such file."""
 
 
 class _PerhapsAbsent(InputError):
-    """One host lacks a file, and the other gave no answer to rely on. The source is not down."""
+    """One host lacks a file, and the other failed. This does not count as the source being down."""
 
 
 class AskedToWait(ComentionError):
-    """The server wants a longer pause than a run can make."""
+    """The server asks for a longer pause than a run can wait."""
 
 
 def fetch(
@@ -198,18 +199,18 @@ def fetch(
 ) -> Download:
     """Download a file to ``path``, from its second host if the first one lacks it or fails.
 
-    Raises ``Absent`` only if every host says that it has no such file.
-    Unless ``patient``, each host is asked once and gets little time, since somebody is waiting.
+    Raises ``Absent`` only if every host reports that it has no such file. With ``patient=False``,
+    for when a user is waiting, each host gets one request with a short time limit.
     """
 
-    def ask(url: str) -> None:
+    def request(url: str) -> None:
         try:
-            _download(ws, source, url, path, _FILE_SECONDS if patient else _HURRIED_SECONDS)
+            _download(ws, source, url, path, _FILE_SECONDS if patient else _INTERACTIVE_SECONDS)
         except DownloadFailed as failure:
             pause = failure.retry_after or _RETRY_SECONDS
             if not patient:
                 raise
-            if pause > _LONGEST_RETRY_SECONDS:
+            if pause > _MAX_RETRY_SECONDS:
                 wish = f"It asks for a pause of {pause / 60:,.0f} minutes."
                 raise AskedToWait(f"{failure} {wish}") from None
             log.debug("%s Asking again in %g s.", failure, pause)
@@ -219,18 +220,18 @@ def fetch(
     failures: list[ComentionError] = []
     for asked in filter(None, [file, _at_second_host(file)]):
         try:
-            ask(asked.url)
+            request(asked.url)
         except (Absent, DownloadFailed, InputError) as failure:
             failures.append(failure)
         else:
             return Download(asked, path, ws.home, ws.settings)
     if len(failures) == 1:
         raise failures[0]
-    answers = " ".join(map(str, failures))
+    messages = " ".join(map(str, failures))
     lacking = [isinstance(failure, Absent) for failure in failures]
     if all(lacking):
-        raise Absent(answers)
-    raise _PerhapsAbsent(answers) if any(lacking) else DownloadFailed(answers)
+        raise Absent(messages)
+    raise _PerhapsAbsent(messages) if any(lacking) else DownloadFailed(messages)
 
 
 def _at_second_host(file: SourceFile) -> SourceFile | None:
@@ -240,7 +241,7 @@ def _at_second_host(file: SourceFile) -> SourceFile | None:
 def _from_second_host(
     ws: Workspace, source: Source[Any], wrong: Download, *, patient: bool = True
 ) -> Download | None:
-    """Replace a download that is not as expected, if there is another host that has the file."""
+    """Download a file with wrong content again from the second host. None if that is impossible."""
     file = _at_second_host(wrong.file)
     try:
         return fetch(ws, source, file, wrong.path, patient=patient) if file else None
@@ -250,13 +251,13 @@ def _from_second_host(
 
 
 def is_on_s3(url: str) -> bool:
-    """Tell whether an address is on Amazon S3, which answers 403 for a file that it lacks."""
+    """Return whether an address is on Amazon S3, which responds with 403 for a missing file."""
     return bool(_S3_HOST.fullmatch(host_of(url)))
 
 
 @contextmanager
 def _after_a_pause() -> Iterator[None]:
-    """Keep a request apart from the last one. Time spent on storing meanwhile counts as pause."""
+    """Wait until a short pause has passed since the last request ended."""
     global _last_request
     time.sleep(max(0, _last_request + _PAUSE_SECONDS - time.monotonic()))
     try:
@@ -296,7 +297,7 @@ def read_and_delete(read: Callable[[Download], object], fetched: Download) -> ob
         return read(fetched)
     except ComentionError as error:
         return InputError(str(error))
-    except Exception as error:  # whatever a stranger's file holds, the other files go on
+    except Exception as error:  # one malformed file must not stop the others
         log.debug("Reading %s failed.", fetched.file.name, exc_info=True)
         return InputError(f"Reading it failed with {type(error).__name__}: {error}")
     finally:
@@ -315,7 +316,7 @@ class SourceState:
     terms: str
     coverage: records.Coverage
     period: Days | None = None  # of its files of news, or of the quotes that are in the store
-    holes: list[Days] = field(default_factory=list)  # the periods that were never asked for
+    holes: list[Days] = field(default_factory=list)  # the periods that were never requested
 
 
 @dataclass(frozen=True)
@@ -328,7 +329,7 @@ class Checked:
 
 
 def coverage_of(ws: Workspace, name: str, window: Window | None = None) -> records.Coverage:
-    """Sum up a source's files: all of them, or those of a window."""
+    """Summarise the state of a source's files: all of them, or those of a window."""
     with ws.db.read() as connection:
         return records.coverage(connection, name, window)
 
@@ -354,7 +355,7 @@ def _period(ws: Workspace, source: Source[Any], covered: records.Coverage) -> Da
 
 
 def check_source(ws: Workspace, source: Source[Any], now: datetime) -> Checked:
-    """Fetch and read the newest file that a source has, and keep nothing."""
+    """Fetch and read the newest file that a source has, without storing anything."""
     recent = list(source.files(ws.settings, (now - _CHECKED_DAYS).date(), now.date(), now))
     ok, found = False, "It should have published nothing in the last week."
     with tempfile.TemporaryDirectory() as folder:
