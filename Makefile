@@ -6,7 +6,7 @@ PYTEST := pytest -q -n 2 --dist loadgroup
 TEST := $(BIN)/$(PYTEST)
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-# uv is much quicker; pip follows where only pip knows the way to a package index.
+# uv is much quicker. pip is the fallback, for a package index that only pip is configured for.
 install = $(BIN)/uv pip install --quiet --compile-bytecode --python $(or $(2),$(BIN))/python $(1) \
 	|| $(or $(2),$(BIN))/pip install --quiet $(1)
 port = $(if $(PORT),--port "$$PORT")
@@ -72,7 +72,7 @@ $(BIN)/uv:
 	@$(call install,-r $<)
 	@touch $@
 
-# An Airflow such as a team already runs, into which a test installs the wheel.
+# A plain Airflow with FAB, into which a test installs the wheel.
 .venv/.team: requirements-team.txt | $(BIN)/uv
 	@$(PYTHON) -m venv .venv/team
 	@$(call install,-r $<,.venv/team/bin)

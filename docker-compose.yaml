@@ -7,7 +7,7 @@ x-logging: &logging
 
 x-airflow: &airflow
   image: comention:local
-  pull_policy: never # the service migrate builds it
+  pull_policy: never # the `migrate` service builds it
   init: true
   logging: *logging
   restart: unless-stopped
@@ -27,10 +27,10 @@ x-airflow: &airflow
     COMENTION_MAIL__TO: ${MAIL_TO:-}
     COMENTION_MAIL__ALERTS_TO: ${MAIL_ALERTS_TO:-}
     COMENTION_HOOKS__HEARTBEAT: ${HEARTBEAT:-}
-    # Real accounts. Behind a proxy, set both in .env; the prefix starts with a slash.
+    # Behind a proxy, set PUBLIC_HOST and PATH_PREFIX in .env. The prefix starts with a slash.
     COMENTION_TEAM_URL: ${PUBLIC_HOST:-http://127.0.0.1:8080}${PATH_PREFIX:-}
     AIRFLOW__API__HOST: 0.0.0.0
-    FORWARDED_ALLOW_IPS: "*" # the port is published on loopback only, so that is the proxy
+    FORWARDED_ALLOW_IPS: "*" # the port is published on loopback only, so only the proxy reaches it
     AIRFLOW__CELERY__BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
     AIRFLOW__CELERY__WORKER_CONCURRENCY: "2"
     AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080${PATH_PREFIX:-}/execution/
@@ -139,6 +139,7 @@ services:
       <<: *health
       test: [CMD, comention, airflow, jobs, check, --job-type, TriggererJob, --local]
 
+  # Deletes Airflow's old hourly runs once a day. Its health check is `comention doctor`.
   janitor:
     <<: *airflow
     command: [db, tidy-airflow, --daily]

@@ -1,15 +1,15 @@
-"""### Tell of breakouts, surges and events on the day
+"""### Report the day's breakouts, surges and events
 
 Every day at 06:00 UTC: look at the week that ended the day before, for pairs of countries that were
 suddenly named together, for surges of a country's attention or stress, and for reported downgrades,
 upgrades, outlooks, defaults and rescues. Group them by story, mail them to `mail.breakouts_to`, and
 post them to `hooks.breakouts`.
-The run with the logical date 2013-03-20 judges that day, from the news up to it.
+The run with the logical date 2013-03-20 evaluates that day, using the news up to it.
 
 - Breakouts and surges need eight weeks of news. On a day without anything new, nothing is sent.
 - A day has one message at most. Clearing a task never sends it twice.
 - A mail or post that fails waits, and each run of `news_hourly` tries it again.
-- A scheduled run also tells what the six days before have missed, as when the machine was off.
+- A scheduled run also reports what was missed in the previous six days, as after an outage.
 - Backfills and manual runs send only if **mail** is ticked. **Airflow's Backfill form also needs
   Override parameters on existing runs ticked**, or it drops that choice.
 - To look without sending: `comention breakouts`, `comention surges` and `comention events`.
@@ -31,8 +31,8 @@ from comention_wiring import (
 
 
 def own_day() -> date:
-    """Return the day that this run judges: its logical date, or without one yesterday."""
-    # A manual run's data interval is the last whole one before its logical date: a day too early.
+    """Return the day that this run evaluates: its logical date, or else yesterday."""
+    # A manual run's data interval is the last one before its logical date, a day too early.
     run = get_current_context()["dag_run"]
     return (run.logical_date or run.run_after - timedelta(days=1)).date()
 
@@ -44,7 +44,7 @@ def require_sending() -> None:
 
 
 def may_send() -> bool:
-    """Tell whether this run is one that sends."""
+    """Return whether this run sends: it is scheduled, or its parameters ask for it."""
     return bool(get_current_context()["params"]["mail"]) or run_is("scheduled")
 
 
@@ -58,7 +58,7 @@ def may_send() -> bool:
 def breakouts_daily() -> None:
     @task(execution_timeout=timedelta(hours=12))
     def find() -> None:
-        """Annotate what is waiting, and find the day's breakouts, surges and events."""
+        """Annotate pending documents, and find the day's breakouts, surges and events."""
         from comention.jobs.corpus.annotate import annotate
         from comention.jobs.mail.daily import found_on, raise_day
 
@@ -73,7 +73,7 @@ def breakouts_daily() -> None:
 
     @task
     def mail() -> None:
-        """Mail the day's message to those who have not had it."""
+        """Mail the day's message to the recipients who have not received it."""
         from comention.jobs.mail.breakouts import mail_breakouts
 
         with workspace() as ws:
@@ -87,7 +87,7 @@ def breakouts_daily() -> None:
 
     @task
     def post() -> None:
-        """Post the day's message to the webhook, unless it has had it."""
+        """Post the day's message to the webhook, unless it was posted already."""
         from comention.jobs.mail.breakouts import post_breakouts
 
         with workspace() as ws:

@@ -1,4 +1,4 @@
-"""The tasks that the DAGs of windows share, and the switch with which a run is asked to mail."""
+"""The tasks shared by the DAGs that compute windows, and the parameter that asks a run to mail."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -32,11 +32,12 @@ log = logging.getLogger("comention.tasks")
 
 # Airflow shows this beside the task, in place of its index.
 WINDOW_LABEL = "{{ window_label | default('') }}"
-# Known before the task starts, so that a study that cannot be opened has its name too.
+# This label is known before the task starts, so it appears even if the study cannot be opened.
 _STUDY_LABEL = "{{ ti.task.op_kwargs.study | truncate(60) }}"
-_AT_ONCE = 2  # tasks of a kind, which leaves Airflow's other slots to the hourly run
+# The limit for each task, which leaves Airflow's other slots to the hourly run.
+_MAX_PARALLEL = 2
 _ANNOTATION_LIMIT = timedelta(hours=12)
-# The form drops the parameters in the browser, so no DAG can tell that the switch was on.
+# The form drops the parameters in the browser, so no DAG can detect that the switch was on.
 _BACKFILL_FORM = (
     "Airflow's Backfill form ignores the switch for mail unless “Override parameters on existing"
     " runs” is ticked too, even for new runs."
@@ -69,18 +70,18 @@ def _with_report_link(decorated: Any) -> Any:
     return decorated
 
 
-def _labelled(window: Window, study: str | None = None) -> Window:
+def _label_task(window: Window, study: str | None = None) -> Window:
     label = result_name(window, None, study)
     get_current_context()["window_label"] = label  # type: ignore[typeddict-unknown-key]
     return window
 
 
-def _named(ws: "Workspace", window: Window) -> str:
+def _result_title(ws: "Workspace", window: Window) -> str:
     return f"{window} for the study {ws.study.name}" if ws.study.name else window.label
 
 
-def _about(ws: "Workspace", window: Window) -> dict[str, str]:
-    """Say on an Asset's event which result it is about."""
+def _event_fields(ws: "Workspace", window: Window) -> dict[str, str]:
+    """Return the fields that identify a result on an Asset's event."""
     return {"window": window.label} | ({"study": ws.study.name} if ws.study.name else {})
 
 
@@ -94,17 +95,21 @@ def _compute(
     news, market = (int(links[network].sum()) for network in ("in_news", "in_cds"))
     documents = int(result.record.documents)
     summarise(
-        f"Computed {_named(ws, window)} ({window.start} to {window.last_day}) from"
+        f"Computed {_result_title(ws, window)} ({window.start} to {window.last_day}) from"
         f" {counted(documents, 'document')}{f' on the topic {topic}' if topic else ''}.",
         f"By the calibrated method: {counted(news, 'link')} in the news, {market:,} in the market.",
     )
     announce(
-        NETWORKS, **_about(ws, window), documents=documents, news_links=news, market_links=market
+        NETWORKS,
+        **_event_fields(ws, window),
+        documents=documents,
+        news_links=news,
+        market_links=market,
     )
 
 
 def _compute_own(ws: "Workspace", own: Window) -> None:
-    if own not in (due := _due(ws, own, catch_up=False)):
+    if own not in (due := _due_windows(ws, own, catch_up=False)):
         raise AirflowSkipException(f"The window {own} has no news.")
     _compute(ws, own, due[own])
 
@@ -114,19 +119,19 @@ def _publish(ws: "Workspace", window: Window, topic: str | None = None) -> str:
 
     page = publish(ws, window, topic=topic)
     address = _report_address(window.label, topic, ws.study.name)
-    summarise(f"Published the report of {_named(ws, window)}: {address}")
+    summarise(f"Published the report of {_result_title(ws, window)}: {address}")
     total = len(list(ws.home.reports.glob(f"*/{page.name}")))
-    announce(REPORTS, **_about(ws, window), report=address, total=total)
+    announce(REPORTS, **_event_fields(ws, window), report=address, total=total)
     return str(page)
 
 
-@task(outlets=[NETWORKS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
+@task(outlets=[NETWORKS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_MAX_PARALLEL)
 def compute(
     window: str, overrides: dict[str, Any], topic: str | None = None, study: str | None = None
 ) -> str:
     """Build the news and CDS networks by both methods, compare them, and store all at once."""
     with workspace(study) as ws:
-        _compute(ws, _labelled(Window.parse(window), study), overrides, topic)
+        _compute(ws, _label_task(Window.parse(window), study), overrides, topic)
     return window
 
 
@@ -135,23 +140,23 @@ def compute(
     multiple_outputs=False,
     outlets=[NETWORKS],
     map_index_template=WINDOW_LABEL,
-    max_active_tis_per_dag=_AT_ONCE,
+    max_active_tis_per_dag=_MAX_PARALLEL,
 )
 def compute_one(
     window: str, overrides: dict[str, Any], topic: str | None, study: str | None = None
 ) -> dict[str, Any]:
     """Build, compare and store one window's networks, and pass on what to publish."""
     with workspace(study) as ws:
-        _compute(ws, _labelled(Window.parse(window), study), overrides, topic)
+        _compute(ws, _label_task(Window.parse(window), study), overrides, topic)
     return {"window": window, "topic": topic, "study": study}
 
 
 @_with_report_link
-@task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_AT_ONCE)
+@task(outlets=[REPORTS], map_index_template=WINDOW_LABEL, max_active_tis_per_dag=_MAX_PARALLEL)
 def publish(window: str, topic: str | None = None, study: str | None = None) -> str:
-    """Write the report's folder. The returned value is its path."""
+    """Write the report's folder, and return the path of its page."""
     with workspace(study) as ws:
-        return _publish(ws, _labelled(Window.parse(window), study), topic)
+        return _publish(ws, _label_task(Window.parse(window), study), topic)
 
 
 def mail_switch(what: str, more: str = "") -> Param:
@@ -180,7 +185,7 @@ def send(
 ) -> None:
     """Mail the report if the schedule or the run's parameters ask for it, and only once.
 
-    A run that was asked to mail fails for lack of readers, unless ``needs_readers`` is off.
+    A run that was asked to mail fails if there is no recipient, unless ``needs_readers`` is off.
     """
     from comention.jobs.mail.reports import send_report
     from comention.jobs.results.schedule import reason_not_to_mail
@@ -196,34 +201,34 @@ def send(
                 "This run was asked to mail, but nobody gets the report. Add a recipient in the"
                 f" explorer, under Set up, {page}, and clear this task."
             )
-        if reason := reason_not_to_mail(ws, _labelled(window, study), asked=asked, topic=topic):
+        if reason := reason_not_to_mail(ws, _label_task(window, study), asked=asked, topic=topic):
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
         mail = mail_settings(ws.settings.mail)
         if send_report(ws, window, occasion=occasion, mail=mail, topic=topic):
-            summarise(f"Mailed the report of {_named(ws, window)} to {listed(mail.to, 5)}.")
+            summarise(f"Mailed the report of {_result_title(ws, window)} to {listed(mail.to, 5)}.")
         else:
-            summarise(f"The report of {_named(ws, window)} had been mailed already.")
+            summarise(f"The report of {_result_title(ws, window)} had been mailed already.")
 
 
 def scheduled_chain(own_window: Callable[[], Window], *, with_studies: bool = False) -> Any:
     """Add a scheduled DAG's tasks, and return the one that publishes the run's own window.
 
-    That window comes after the earlier ones, since its report compares itself with them. It does
-    not need them to succeed. The studies' tasks run beside the countries', and mail too.
+    That window is computed after the earlier windows, even if they fail, because its report is
+    compared with them. The studies' tasks run beside the countries' tasks, and send their own mail.
     """
 
     @task(execution_timeout=_ANNOTATION_LIMIT, map_index_template=WINDOW_LABEL)
     def plan_windows() -> list[dict[str, Any]]:
-        """Annotate what is waiting, and list the earlier windows that are missing or outdated."""
-        own = _labelled(own_window())
+        """Annotate pending documents, and list the earlier windows that are missing or outdated."""
+        own = _label_task(own_window())
         with workspace() as ws:
-            due = _due_before(ws, own)
+            due = _earlier_due_windows(ws, own)
         return [{"window": window.label, "overrides": values} for window, values in due.items()]
 
     @task(trigger_rule="none_failed_min_one_success")
     def caught_up() -> None:
-        """Pass an earlier window's failure on to the run."""
+        """Make the run fail if an earlier window has failed."""
         with workspace():
             summarise("Every earlier window is computed and published.")
 
@@ -236,7 +241,7 @@ def scheduled_chain(own_window: Callable[[], Window], *, with_studies: bool = Fa
     )
     def compute_own() -> str:
         """Build, compare and store the networks of this run's own window."""
-        own = _labelled(own_window())
+        own = _label_task(own_window())
         with workspace() as ws:
             _compute_own(ws, own)
         return own.label
@@ -258,7 +263,7 @@ def _study_chains(own_window: Callable[[], Window]) -> Any:
     In a mapped group a task waits only for its own study. Airflow cannot map within such a group,
     so one task goes through a study's earlier windows.
     """
-    making: dict[str, Any] = {
+    shared_options: dict[str, Any] = {
         "execution_timeout": _ANNOTATION_LIMIT,
         "outlets": [NETWORKS, REPORTS],
         "map_index_template": _STUDY_LABEL,
@@ -274,12 +279,12 @@ def _study_chains(own_window: Callable[[], Window]) -> Any:
             summarise(f"Studies: {listed(names, 12) or 'none'}.")
         return [{"window": own_window().label, "study": name} for name in names]
 
-    @task(max_active_tis_per_dag=1, **making)  # it may hold its slot for hours
+    @task(max_active_tis_per_dag=1, **shared_options)  # it may hold its slot for hours
     def catch_up(window: str, study: str) -> None:
         """Compute and publish the study's earlier windows that are missing or outdated."""
-        with _in_named(study) as ws:
+        with _study_workspace(study) as ws:
             errors = []
-            for earlier, overrides in _due_before(ws, Window.parse(window)).items():
+            for earlier, overrides in _earlier_due_windows(ws, Window.parse(window)).items():
                 try:
                     _compute(ws, earlier, overrides)
                     _publish(ws, earlier)
@@ -290,16 +295,21 @@ def _study_chains(own_window: Callable[[], Window]) -> Any:
                 raise errors[0]
 
     @_with_report_link
-    @task(task_id="publish", trigger_rule="all_done", max_active_tis_per_dag=_AT_ONCE, **making)
+    @task(
+        task_id="publish",
+        trigger_rule="all_done",
+        max_active_tis_per_dag=_MAX_PARALLEL,
+        **shared_options,
+    )
     def publish_own(window: str, study: str) -> str:
         """Compute and publish the study's report of this run's own window."""
-        with _in_named(study) as ws:
+        with _study_workspace(study) as ws:
             _compute_own(ws, own := Window.parse(window))
             return _publish(ws, own)
 
     @task(map_index_template=_STUDY_LABEL)
     def mail(window: str, study: str, page: str | None) -> None:
-        """Mail that report to the study's own readers, if it has any."""
+        """Mail the study's report to the study's own recipients, if it has any."""
         # When a cleared run finds more studies than before, Airflow starts this task too early.
         if not page:
             raise ComentionError(f"The report of the study {study} has not been published.")
@@ -319,8 +329,8 @@ def _study_chains(own_window: Callable[[], Window]) -> Any:
 
 
 @contextmanager
-def _in_named(study: str) -> Iterator["Workspace"]:
-    """Open the study of this very table: ``[studies.countries]`` is a mistake, not the default."""
+def _study_workspace(study: str) -> Iterator["Workspace"]:
+    """Open the study ``[studies.NAME]``. Here ``countries`` is an error, not the default study."""
     from comention.jobs.studies import with_study
 
     with workspace() as ws:
@@ -328,22 +338,22 @@ def _in_named(study: str) -> Iterator["Workspace"]:
 
 
 def annotate_waiting(ws: "Workspace") -> None:
-    """Annotate the documents that wait, since they decide which windows are due."""
+    """Annotate pending documents, since they decide which windows are due."""
     from comention.jobs.corpus.annotate import annotate
 
     if annotated := annotate(ws, wait=True).annotated:
         summarise(f"Annotated {counted(annotated, 'document')}.")
 
 
-def _due_before(ws: "Workspace", own: Window) -> dict[Window, dict[str, Any]]:
-    due = _due(ws, own, catch_up=not run_is("backfill"))
+def _earlier_due_windows(ws: "Workspace", own: Window) -> dict[Window, dict[str, Any]]:
+    due = _due_windows(ws, own, catch_up=not run_is("backfill"))
     due.pop(own, None)
     earlier = listed([window.label for window in due], 12) or "none"
     summarise(f"This run's window is {own}. Earlier ones to make: {earlier}.")
     return due
 
 
-def _due(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
+def _due_windows(ws: "Workspace", own: Window, *, catch_up: bool) -> dict[Window, dict[str, Any]]:
     from comention.jobs.results.schedule import windows_due
 
     annotate_waiting(ws)

@@ -1,4 +1,4 @@
-"""What all DAGs share: retries, failure mail, Assets, and the way from a task to a job.
+"""What all DAGs share: retries, failure mail, Assets, and opening the workspace for a task.
 
 Jobs are imported inside tasks, so that parsing a DAG stays quick.
 """
@@ -41,9 +41,9 @@ DOCUMENTS, QUOTES, NETWORKS, REPORTS = (
 def workspace(study: str | None = None, *, salvage: bool = False) -> Iterator["Workspace"]:
     """Open the home for a task, in a study if one is named, and end its log with a summary.
 
-    Bad input fails the task at once: a retry would not mend it. ``salvage`` is for a task that
-    must go on despite a mistake in the settings. Errors lose their chain of causes, in which
-    Airflow would print a library's words, secrets and all.
+    Bad input fails the task at once: a retry would not fix it. ``salvage`` is for a task that
+    must go on despite a mistake in the settings. Errors are raised without their causes, because
+    Airflow would log a library's message, which may contain secrets.
     """
     from comention.jobs.studies import in_study
     from comention.jobs.workspace import Workspace
@@ -74,12 +74,12 @@ def _refuse_unknown_parameters() -> None:
 
 
 def announce(asset: Asset, **counts: Any) -> None:
-    """Put counts on the event that this task gives an Asset among its ``outlets``."""
+    """Attach counts to the event that this task emits for an Asset among its ``outlets``."""
     get_current_context()["outlet_events"][asset].extra = counts
 
 
 def run_is(run_type: str) -> bool:
-    """Tell whether this run is of a type: ``scheduled``, ``backfill`` or ``manual``."""
+    """Return whether this run is of a type: ``scheduled``, ``backfill`` or ``manual``."""
     return bool(get_current_context()["dag_run"].run_type == run_type)
 
 
@@ -91,7 +91,7 @@ def day_in_period(period_before: Callable[[date], date]) -> date:
 
 
 def airflow_address(mail: "MailSettings") -> str:
-    """Return where people reach this Airflow, without a slash at the end."""
+    """Return the address at which users reach this Airflow, without a trailing slash."""
     return (mail.base_url or conf.get("api", "base_url", fallback="") or "").rstrip("/")
 
 
@@ -107,7 +107,7 @@ def mail_settings(settings: "MailSettings") -> "MailSettings":
 
 
 def alert_settings(settings: "MailSettings") -> "MailSettings":
-    """Return the mail settings for an alert, which a faulty connection must not hold up."""
+    """Return the mail settings for an alert, using ``[mail]`` if ``smtp_default`` is invalid."""
     try:
         settings = mail_settings(settings)
     except SettingsError as error:
@@ -116,11 +116,11 @@ def alert_settings(settings: "MailSettings") -> "MailSettings":
 
 
 def note_start(context: Context) -> None:
-    """Let a task that is tried again fail anew, and note its study. This runs in the task."""
+    """Record a task's start and study, so that a new failure is reported. This runs in the task."""
     from comention.jobs.operations.failures import task_started
 
     study = getattr(context["ti"].task, "op_kwargs", {}).get("study")
-    task_started(Home.default(), _run(context), *_task(context), study)
+    task_started(Home.default(), _run_of(context), *_task_key(context), study)
 
 
 def report_failure(context: Context) -> None:
@@ -128,33 +128,33 @@ def report_failure(context: Context) -> None:
     error = context.get("exception")
     if isinstance(error, AirflowTaskTimeout):
         error = f"It did not finish within its time limit of {context['task'].execution_timeout}."
-    _task_failed(_run(context), *_task(context), error)
+    _task_failed(_run_of(context), *_task_key(context), error)
 
 
 def report_failed_run(context: Context) -> None:
-    """Report the failures that their tasks could not. This runs in the DAG processor."""
+    """Report failures that the tasks could not report. This runs in the DAG processor."""
     from comention.jobs.operations.failures import run_ended, unreported_failures
 
     if not (last := context.get("ti")):
         return  # no task has failed: a person marked the run
-    home, run = Home.default(), _run(context)
+    home, run = Home.default(), _run_of(context)
     states = last.get_task_states(run.dag_id, run_ids=[run.run_id]).get(run.run_id, {})
-    run_ended(home, run, states, _end(context))
+    run_ended(home, run, states, _end_time(context))
     for task_id, map_index in unreported_failures(home, run, states):
         _task_failed(run, task_id, map_index, None)
 
 
 def note_success(context: Context) -> None:
-    """Record which failures a good run has made up for. This runs in the DAG processor."""
+    """Record which failures a successful run has resolved. This runs in the DAG processor."""
     home = Home.default()
-    # Nearly always there is none, and the jobs are slow to import.
+    # There is seldom a recorded failure, and the jobs are slow to import.
     if context.get("dag_run") and home.remembered("failure-*"):
         from comention.jobs.operations.failures import run_ended
 
-        run_ended(home, _run(context), None, _end(context))
+        run_ended(home, _run_of(context), None, _end_time(context))
 
 
-def _run(context: Context) -> "Run":
+def _run_of(context: Context) -> "Run":
     from comention.jobs.operations.failures import Run
 
     run = context["dag_run"]
@@ -162,12 +162,12 @@ def _run(context: Context) -> "Run":
     return Run(run.dag_id, run.run_id, kind, run.run_after, dict(run.conf or {}))
 
 
-def _task(context: Context) -> tuple[str, int]:
+def _task_key(context: Context) -> tuple[str, int]:
     task = context["ti"]
     return task.task_id, -1 if task.map_index is None else task.map_index
 
 
-def _end(context: Context) -> datetime:
+def _end_time(context: Context) -> datetime:
     return context["dag_run"].end_date or datetime.now(UTC)
 
 
@@ -193,7 +193,7 @@ def dag_defaults(*, time_limit: timedelta) -> dict[str, Any]:
         "on_success_callback": note_success,
         "default_args": {
             "owner": "comention",
-            "retries": 4,  # the last comes after 15 minutes or more
+            "retries": 4,  # the last retry comes after 15 minutes or more
             "retry_delay": timedelta(seconds=15),
             "retry_exponential_backoff": 4,
             # Airflow's back-off also counts the tries from before a task was cleared.

@@ -1,9 +1,9 @@
 """### Import an archive that was uploaded in the browser
 
 The explorer starts this DAG: upload the file under **Set up, Archives**. It imports the file,
-annotates its articles and deletes it. What came of it is also in the explorer's log.
+annotates its articles and deletes it. The outcome is also in the explorer's log.
 
-An import that was stopped goes on when its task is tried again.
+An import that was stopped resumes when its task is retried.
 """
 
 from datetime import timedelta
@@ -36,10 +36,10 @@ def import_upload() -> None:
         context = get_current_context()
         run = context["dag_run"]
         with workspace() as ws:
-            said, counts = import_upload(
+            outcome_text, counts = import_upload(
                 ws, run.triggering_user_name or "", run.run_id, **context["params"]
             )
-            summarise(said)
+            summarise(outcome_text)
             announce(DOCUMENTS, new=counts.new)
 
     @task

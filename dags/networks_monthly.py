@@ -7,11 +7,11 @@ period: the one with the logical date 2012-10-03 runs on 3 November, and makes t
 
 - **A manual run makes the last window that was over at its date.** Dated 2012-10-03, it makes
   `2012-09`. To name a window, or for other thresholds, trigger `recompute_window`.
-- It first annotates what is waiting. It also makes earlier windows that are missing, and revises
+- It first annotates pending documents. It also makes earlier windows that are missing, and revises
   those whose news, quotes or settings have changed. Only the run's own window is mailed. If an
   earlier one fails, the run fails, but its own window is still published and mailed.
 - The group `studies` does the same for each study, and mails it to its own `mail_to`, if any. A
-  study that fails turns the run red, and holds back neither the others nor the countries.
+  study that fails fails the run, but does not hold up the other studies or the countries.
 - If the latest scheduled run could not mail a report, `news_hourly` clears it every six hours until
   it can. The reports that have gone out are not sent again.
 - A window without any news is skipped. One with news on under 30% of its days is not mailed.

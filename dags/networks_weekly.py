@@ -3,8 +3,8 @@
 Every Monday: build and compare the networks of the ISO week that has just ended, and publish its
 report. Nothing is mailed.
 
-- A week has too few quotes for the calibrated correlation, and often too few articles for firm
-  links. Its report says so.
+- A week has too few quotes for the calibrated correlation, and often too few articles for
+  reliable links. Its report says so.
 - It also makes the missing weeks among the last 13, and revises the outdated ones. A backfill
   makes only its own.
 - A manual run makes the last week that was over at its date.

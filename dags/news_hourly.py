@@ -3,8 +3,9 @@
 Every hour: poll the feeds that are due, download and clean their new articles, and annotate them.
 
 - A failing feed does not fail the run. The log of `fetch` and the explorer name such feeds.
-- `check_health` mails whatever needs action. After a good run, `tidy_up` calls the heartbeat.
-- A mistake in the settings fails the run, but the feeds are still read: they have no past.
+- `check_health` mails the problems that need action. After a successful run, `tidy_up` calls
+  the heartbeat.
+- A mistake in the settings fails the run, but feeds are still polled, because they drop old items.
 - To add feeds: `comention feeds add starter`, or a feed's address, or an OPML file.
 - Any task can be cleared: nothing is stored twice.
 - A backfill polls nothing. For history, use `comention import documents`.
@@ -29,13 +30,14 @@ from comention_wiring import (
 from comention.airflow_internals import end_task_and_clear_run
 from comention.wording import counted
 
-# With a round of 40 minutes, the run ends before the next is due. The rest waits for that one.
+# Fetching may take 40 minutes, so with this budget the run ends before the next one is due.
+# The remaining documents are annotated in the next run.
 _ANNOTATION_BUDGET = timedelta(minutes=10)
 _REPORT_RETRY_HOURS = 6
 
 
 def _retry_monthly_report() -> None:
-    """Clear the latest scheduled monthly run, if a mail is unsent. The cause may be mended now."""
+    """Clear the latest scheduled monthly run, if it failed to mail, so that it tries again."""
     context = get_current_context()
     now = context["dag_run"].run_after.astimezone(UTC)
     if now.hour % _REPORT_RETRY_HOURS or run_is("backfill"):
@@ -66,8 +68,8 @@ def news_hourly() -> None:
         if run_is("backfill"):
             return []
         with workspace(salvage=True) as ws:
-            most = ws.settings.tasks.fetch
-            batches = plan_batches(ws, everything=params["all_feeds"], batches=most)
+            max_batches = ws.settings.tasks.fetch
+            batches = plan_batches(ws, everything=params["all_feeds"], batches=max_batches)
             summarise(f"Sites with work due: {sum(map(len, batches)):,}.")
             return batches
 
@@ -95,7 +97,7 @@ def news_hourly() -> None:
 
     @task
     def annotate(share: int) -> int:
-        """Annotate waiting and outdated documents that no other task has claimed."""
+        """Annotate waiting and outdated documents that no other task has locked."""
         from comention.jobs.corpus.annotate import annotate, backlog
 
         with workspace() as ws:
@@ -105,13 +107,13 @@ def news_hourly() -> None:
 
     @task(trigger_rule="all_done")
     def check_health() -> None:
-        """Mail what needs action, and the alerts that could not be sent before."""
+        """Mail the problems that need action, and the alerts that could not be sent before."""
         from comention.jobs.operations.watch import check_health
 
         with workspace(salvage=True) as ws:
             findings = check_health(ws, datetime.now(UTC), alert_settings(ws.settings.mail))
-            amiss = [f"{problem} -> {remedy}" for problem, remedy in findings]
-            summarise(f"Findings that need action: {len(findings) or 'none'}.", amiss=amiss)
+            problems = [f"{problem} -> {remedy}" for problem, remedy in findings]
+            summarise(f"Findings that need action: {len(findings) or 'none'}.", amiss=problems)
 
     @task(trigger_rule="none_failed")
     def tidy_up() -> None:

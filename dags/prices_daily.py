@@ -4,10 +4,10 @@ Every day at 00:00 UTC: import the files in the home's `inbox/prices/`, fetch th
 the `[prices]` URL sources, and check the quotes' quality.
 
 - Trigger this DAG to import a file that you have just dropped in the inbox.
-- A refused file fails `import_inbox` after the good ones are in. It is set aside with its reason,
-  which the task's log and `comention status` also give.
+- A refused file fails `import_inbox` after the others are imported. It is set aside with the
+  reason, which the task's log and `comention status` also show.
 - Each run also fetches the days of the last three weeks that are still missing. A backfill fetches
-  older days, one a run.
+  older days, one day per run.
 """
 
 from datetime import UTC, datetime, timedelta
@@ -28,7 +28,7 @@ from comention.wording import counted
 
 
 def _report(imported: list[Any]) -> None:
-    """Say what each file gave, and put the totals on the Asset."""
+    """Summarise the imported files in the task's log, and put the totals on the Asset's event."""
     changes = [each.changes for each in imported]
     new, revised = sum(each.added for each in changes), sum(each.revised for each in changes)
     total = f"Imported {counted(len(imported), 'file')}: {new:,} new quotes, {revised:,} revised."

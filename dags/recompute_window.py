@@ -1,14 +1,14 @@
 """### Recompute one window by hand
 
-Trigger this DAG and fill in the form. It annotates what is waiting, replaces the window's stored
+Trigger this DAG and fill in the form. It annotates pending documents, replaces the window's stored
 result and report, and mails the report if **mail** is ticked.
 
 - `2012-10` is the three months that end with October 2012. `2012-W41` is that ISO week, and
-  `2013-03-15..2013-04-15` is those days. A window without news is skipped, so a slip of the year
+  `2013-03-15..2013-04-15` is those days. A window without news is skipped, so a mistyped year
   stores and mails nothing.
 - With a **topic**, only the news on that subject counts. The result and its report are stored
   beside those without it.
-- With a **study**, the result is that study's, and the mail goes to its readers.
+- With a **study**, the result is that study's, and the mail goes to its recipients.
 - A threshold left empty comes from `comention.toml`. A result with other thresholds is marked as
   such wherever it is shown. To go back, run this again with the thresholds empty.
 """
@@ -36,7 +36,7 @@ def threshold(name: str) -> Param:
 
 
 defaults = dag_defaults(time_limit=timedelta(minutes=30))
-defaults["default_args"]["priority_weight"] = 100  # a person is waiting, so no catch-up comes first
+defaults["default_args"]["priority_weight"] = 100  # a user is waiting, so it precedes other runs
 
 
 @dag(
@@ -73,7 +73,7 @@ defaults["default_args"]["priority_weight"] = 100  # a person is waiting, so no 
 def recompute_window() -> None:
     @task(execution_timeout=timedelta(hours=12))
     def prepare() -> dict[str, Any]:
-        """Read the form, and annotate what is waiting."""
+        """Read the form, and annotate pending documents."""
         from comention.jobs.corpus.annotate import annotate
         from comention.jobs.corpus.selecting import topic_named
         from comention.jobs.results.compute import require_begun

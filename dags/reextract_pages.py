@@ -1,8 +1,8 @@
 """### Extract the stored pages again
 
-Trigger this after an upgrade, or when Health says that an error has cost pages. It reads the raw
-pages that are still stored, replaces the texts that change, and retries the articles that were
-lost. The next hourly run annotates them.
+Trigger this after an upgrade, or when Health says that pages were lost to an error. It reads the
+raw pages that are still stored, replaces the texts that change, and retries the articles that
+were lost. The next hourly run annotates them.
 """
 
 from datetime import date, timedelta

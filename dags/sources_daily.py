@@ -3,7 +3,7 @@
 Every day at 03:00 UTC, when DTCC's file of the day before is out: fetch what is missing from each
 source that is enabled under `[sources]`. With none enabled, it does nothing.
 
-- A scheduled or triggered run covers the last whole window and the days since, and asks again for
+- A scheduled or triggered run covers the last complete window and the days since, and retries
   the files that failed. **First day** and **Last day** choose another period.
 - A backfill fetches its own day. For a long period, one triggered run is quicker.
 - A source that fails does not stop the others, and a retry fetches only what is still missing.

@@ -1,10 +1,10 @@
 """### Undo an import of documents or mentions
 
 **Undo**, under **Set up, Archives** in the explorer, starts this DAG. The import's documents are
-deleted, and those that it had displaced come back. The windows that it touched become outdated, and
+deleted, and those that it had replaced are restored. The affected windows become outdated, and
 **Compute what is due** revises them.
 
-An undo that was stopped goes on when its task is tried again.
+An undo that was stopped resumes when its task is retried.
 """
 
 from datetime import timedelta

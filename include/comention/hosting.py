@@ -1,6 +1,6 @@
-"""Running inside an Airflow that a team already has: its one DAG file, and the plugin.
+"""Loads the DAGs and the plugin into an Airflow that a team already runs.
 
-The DAG file, which must say "airflow" and "DAG" for Airflow to read it::
+The team adds this DAG file. Airflow reads it only if it contains "airflow" and "DAG"::
 
     # comention's Airflow DAGs
     from comention.hosting import load_dags
@@ -15,32 +15,33 @@ from types import ModuleType
 
 from comention.resources import bundled, dag_files
 
-# Airflow refuses a form with "'2012-13' is not a FORMAT". The plugin teaches it this one.
+# A JSON Schema format, which the plugin registers. Its name is worded to complete Airflow's error
+# message, "'2012-13' is not a FORMAT".
 WINDOW_FORMAT = (
     "window that has begun, such as 2012-10 (August to October), 2012-W41 or 2013-03-15..2013-04-15"
 )
 
 
 def load_dags() -> None:
-    """Define all of comention's DAGs, as if they stood in the calling file."""
+    """Define all of comention's DAGs, as if they were written in the calling file."""
     folder = bundled("dags")
     if str(folder) not in sys.path:
-        sys.path.append(str(folder))  # for the files that the DAGs share
+        sys.path.append(str(folder))  # the DAG files import shared modules from it
     for file in dag_files().values():
-        _run(file)
+        _import_file(file)
 
 
 def __getattr__(name: str) -> object:
-    """Give Airflow's entry point the plugin, unless the plugins folder has given it already."""
+    """Return the plugin for Airflow's entry point, or None if the plugins folder has loaded it."""
     if name != "Explorer":
         raise AttributeError(name)
-    if "comention_explorer" in sys.modules:  # a second one would be shown as an error
+    if "comention_explorer" in sys.modules:  # Airflow shows a duplicate plugin as an error
         return None
-    return _run(bundled("plugins") / "comention_explorer.py").Explorer
+    return _import_file(bundled("plugins") / "comention_explorer.py").Explorer
 
 
-def _run(file: Path) -> ModuleType:
-    """Import a file under a name that cannot be one of the team's own."""
+def _import_file(file: Path) -> ModuleType:
+    """Import a file under a module name that cannot collide with the team's modules."""
     spec = spec_from_file_location(f"comention_bundled_{file.stem}", file)
     assert spec and spec.loader
     sys.modules[spec.name] = module = module_from_spec(spec)

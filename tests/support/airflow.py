@@ -27,7 +27,7 @@ def environment_of(home, **variables):
 
 
 def processes_of(home):
-    """Those that work in the home, as all of Airflow's do."""
+    """List the processes whose working directory is in the home, as all of Airflow's are."""
     found = []
     for process in psutil.process_iter():
         with suppress(psutil.Error):

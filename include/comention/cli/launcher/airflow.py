@@ -1,6 +1,6 @@
-"""One Airflow on loopback: started, watched and stopped.
+"""Starts, monitors and stops an Airflow that listens on loopback.
 
-Its parts are child processes, which log to rotating files and never outlive the launcher.
+Its components are child processes. They log to rotating files, and stop when the launcher stops.
 """
 
 import fcntl
@@ -39,7 +39,7 @@ _TRIGGERER = ("triggerer", "--skip-serve-logs")  # no task needs it, but the UI 
 _START_SECONDS = 600
 _WATCH_SECONDS = 5
 # Airflow calls a scheduler unhealthy after 30 seconds, which a busy machine can cause by itself.
-_THRESHOLD = "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD"
+_HEALTH_THRESHOLD_VARIABLE = "AIRFLOW__SCHEDULER__SCHEDULER_HEALTH_CHECK_THRESHOLD"
 _THRESHOLDS_TO_WAIT = 3
 LOCK_NAME = "launcher.lock"
 _LOG_BYTES = 10_000_000
@@ -48,7 +48,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Child:
-    """A program in a session of its own, which also holds whatever that program starts."""
+    """A child process in its own session, by which its descendants can be found too."""
 
     def __init__(self, command: Sequence[str], environment: Mapping[str, str], log: Path) -> None:
         self._log = log
@@ -63,10 +63,10 @@ class Child:
             errors="replace",
             start_new_session=True,
         )
-        self._reader = threading.Thread(target=self._keep_log, daemon=True)
+        self._reader = threading.Thread(target=self._write_log, daemon=True)
         self._reader.start()
 
-    def _keep_log(self) -> None:
+    def _write_log(self) -> None:
         assert self.process.stdout
         file = RotatingFileHandler(self._log, "a", _LOG_BYTES, 1, encoding="utf-8")
         with self.process.stdout, closing(file):
@@ -93,7 +93,7 @@ class Airflow:
         self._team = config.public_address(home)
         self._environment = config.environment(home, port)
         self._children: list[Child] = []
-        self._next_watch = math.inf  # until it has started
+        self._next_watch = math.inf  # no health checks until Airflow has started
         self._silent_since: float | None = None
 
     @property
@@ -115,13 +115,13 @@ class Airflow:
             )
 
     def start(self) -> None:
-        """Migrate Airflow's database, start its parts, and wait until they have loaded the DAGs."""
+        """Migrate Airflow's database, start its components, and wait until the DAGs are loaded."""
         log.info("Starting Airflow, which takes up to a minute. Its logs: %s", self.home.airflow)
         self.prepare()
         self._spawn("api-server", *["--proxy-headers"] * bool(self._team))
         for arguments in _COMPONENTS:
             self._spawn(*arguments)
-        if not self.home.synthetic:  # the demo's first runs have the machine to themselves
+        if not self.home.synthetic:  # the demo starts it later, to speed up its first runs
             self._spawn(*_TRIGGERER)
         deadline = time.monotonic() + _START_SECONDS
 
@@ -141,12 +141,12 @@ class Airflow:
         self._next_watch = time.monotonic()
 
     def stop(self) -> None:
-        """End every part, and whatever it has started."""
+        """Stop every component and its descendants."""
         log.info("Stopping Airflow.")
         stop(self._children)
 
     def wait_until(self, condition: Callable[[], object]) -> None:
-        """Wait for a condition. Raises if a part of Airflow ends or freezes meanwhile."""
+        """Wait for a condition. Raises if a component of Airflow exits or hangs meanwhile."""
         while True:
             for child in self._children:
                 if child.process.poll() is not None:
@@ -158,7 +158,7 @@ class Airflow:
             time.sleep(1)
 
     def finish_run(self, dag_id: str) -> bool:
-        """Wait until a DAG has run and is idle, and tell whether its newest run succeeded."""
+        """Wait until a DAG has run and is idle, and return whether its newest run succeeded."""
 
         def idle() -> bool:
             states = {run["state"] for run in self.api.runs(dag_id)}
@@ -168,14 +168,14 @@ class Airflow:
         return bool(self.api.runs(dag_id)[0]["state"] == "success")
 
     def stay_up(self, keep_runs: timedelta) -> NoReturn:
-        """Run until interrupted. Tasks may not touch Airflow's database, so it is tidied here."""
+        """Run until interrupted, and tidy Airflow's database daily, since tasks cannot reach it."""
         if self.home.synthetic:
             self._spawn(*_TRIGGERER)
         self.tidy_daily(keep_runs)
 
     def tidy_daily(self, keep_runs: timedelta) -> NoReturn:
         """Tidy Airflow's database once a day, until interrupted. A failure is mailed."""
-        due = datetime.now(UTC) + timedelta(hours=1)  # the first runs have the machine till then
+        due = datetime.now(UTC) + timedelta(hours=1)  # so as not to slow down the first runs
         while True:
             self.wait_until(lambda: datetime.now(UTC) > due)  # noqa: B023 (called at once)
             due = datetime.now(UTC) + timedelta(days=1)
@@ -188,7 +188,10 @@ class Airflow:
     def tidy(self, keep_runs: timedelta) -> None:
         """Delete the hourly runs, and the events of Assets, that are older than ``keep_runs``."""
         before = datetime.now(UTC) - keep_runs
-        for command in (forget_hourly_runs(before), _clean(before, "--tables", "asset_event")):
+        for command in (
+            forget_hourly_runs(before),
+            _clean_command(before, "--tables", "asset_event"),
+        ):
             try:
                 self._run_to_end(*command, "--error-on-cleanup-failure")
             except ComentionError as error:
@@ -197,19 +200,20 @@ class Airflow:
                     raise
 
     def _watch(self) -> None:
-        """Raise once a part has been silent for long, so that a service manager restarts all."""
+        """Raise if a component's heartbeat stays missing, so that a service manager restarts."""
         try:
             silent = self.api.silent_parts()
         except ComentionError:
             silent = ["API server"]
-        now = time.monotonic()  # which stands still while the machine sleeps
+        now = time.monotonic()  # this clock stops while the machine sleeps
         self._next_watch = now + _WATCH_SECONDS
         self._silent_since = (self._silent_since or now) if silent else None
-        patience = _THRESHOLDS_TO_WAIT * float(self._environment.get(_THRESHOLD, 30))
-        if self._silent_since and now - self._silent_since > patience:
+        threshold = float(self._environment.get(_HEALTH_THRESHOLD_VARIABLE, 30))
+        max_silence = _THRESHOLDS_TO_WAIT * threshold
+        if self._silent_since and now - self._silent_since > max_silence:
             raise ComentionError(
-                f"Airflow's {listed(silent)} gave no sign of life for over {patience:.0f} seconds."
-                f" See the logs in {self.home.airflow}."
+                f"Airflow's {listed(silent)} gave no sign of life for over {max_silence:.0f}"
+                f" seconds. See the logs in {self.home.airflow}."
             )
 
     def _spawn(self, *arguments: str) -> Child:
@@ -227,17 +231,17 @@ class Airflow:
 
 def forget_hourly_runs(before: datetime) -> list[str]:
     """Build the Airflow command that deletes old hourly runs. Backfills need the others' runs."""
-    return _clean(before, "--dag-ids", "news_hourly", "--tables", "dag_run,log")
+    return _clean_command(before, "--dag-ids", "news_hourly", "--tables", "dag_run,log")
 
 
-def _clean(before: datetime, *which: str) -> list[str]:
+def _clean_command(before: datetime, *which: str) -> list[str]:
     options = [*which, "--skip-archive", "--yes"]
     return ["db", "clean", "--clean-before-timestamp", before.isoformat(), *options]
 
 
 @contextmanager
 def reserve(home: Home, port: int) -> Iterator[None]:
-    """Make sure that the port is free, and keep other launchers off this home."""
+    """Lock the home against other launchers, and check that the port is free."""
     home.create()
     with (home.root / LOCK_NAME).open("w") as lock:
         try:
@@ -265,20 +269,20 @@ def running(home: Home, port: int) -> Iterator[Airflow]:
             airflow.start()
             yield airflow
         finally:
-            airflow.stop()  # before the alert, since a frozen part may lock Airflow's database
+            airflow.stop()  # before the alert, since a hung process may lock Airflow's database
     except ComentionError as error:
         report_outside_airflow(home, "Airflow", error)
         raise
 
 
 def stop(children: Sequence[Child]) -> None:
-    """Ask the children and all they started to end, then make sure of it."""
+    """Terminate the children and their descendants, and kill those that outlast a grace period."""
     sessions = {child.process.pid for child in children}
-    for process in _living(sessions):
+    for process in _live_processes(sessions):
         with suppress(psutil.Error):
             process.terminate()
     deadline = time.monotonic() + _GRACE_SECONDS
-    while survivors := _living(sessions):
+    while survivors := _live_processes(sessions):
         if time.monotonic() > deadline:
             for process in survivors:
                 with suppress(psutil.Error):
@@ -288,7 +292,7 @@ def stop(children: Sequence[Child]) -> None:
         child.process.wait()
 
 
-def _living(sessions: set[int]) -> list[psutil.Process]:
+def _live_processes(sessions: set[int]) -> list[psutil.Process]:
     # By session, not by group: each Airflow task makes a process group of its own.
     found = []
     for process in psutil.process_iter():
@@ -300,7 +304,7 @@ def _living(sessions: set[int]) -> list[psutil.Process]:
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """Make any signal to stop act like one Ctrl-C, and let no second one cut the clean-up."""
+    """Treat the first stop signal as Ctrl-C, and ignore later ones so that the clean-up ends."""
 
     def interrupt(_number: int, _frame: object) -> None:
         for number in _STOP_SIGNALS:
@@ -309,7 +313,10 @@ def interruptible() -> Iterator[None]:
 
     before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
     for number, handler in before.items():
-        if (number, handler) != (signal.SIGHUP, signal.SIG_IGN):  # nohup keeps its meaning
+        if (number, handler) != (
+            signal.SIGHUP,
+            signal.SIG_IGN,
+        ):  # under nohup, SIGHUP stays ignored
             signal.signal(number, interrupt)
     try:
         yield

@@ -1,6 +1,6 @@
 """Airflow's configuration for a home, with its secrets and accounts.
 
-A team gets real accounts from Airflow's FAB auth manager, behind the team's own proxy.
+A team gets personal accounts from Airflow's FAB auth manager, behind the team's own proxy.
 """
 
 import base64
@@ -38,7 +38,7 @@ def hostname() -> str:
 
 def password(home: Home) -> str:
     """Return the admin's password, which is made at random on first use."""
-    return _kept_secret(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
+    return _stored_secrets(_password_file(home), {USER: secrets.token_urlsafe(12)})[USER]
 
 
 def launcher_login(home: Home) -> tuple[str, str]:
@@ -46,16 +46,16 @@ def launcher_login(home: Home) -> tuple[str, str]:
     if not public_address(home):
         return USER, password(home)
     fresh = {LAUNCHER: secrets.token_urlsafe(24)}
-    return LAUNCHER, _kept_secret(home.airflow / "launcher.json", fresh)[LAUNCHER]
+    return LAUNCHER, _stored_secrets(home.airflow / "launcher.json", fresh)[LAUNCHER]
 
 
 def local_address(home: Home, port: int) -> str:
-    """Return where this machine's own processes reach Airflow."""
+    """Return the address at which processes on this machine reach Airflow."""
     return f"http://127.0.0.1:{port}{urlsplit(public_address(home)).path}"
 
 
 def has_run(home: Home) -> bool:
-    """Tell whether Airflow has been set up on this home, by the launcher or by Compose."""
+    """Return whether Airflow has been set up on this home, by the launcher or by Compose."""
     own_database = "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN" in os.environ
     return _password_file(home).exists() and (
         own_database or (home.airflow / "airflow.db").exists()
@@ -65,7 +65,7 @@ def has_run(home: Home) -> bool:
 def environment(home: Home, port: int) -> dict[str, str]:
     """Build the environment of every Airflow process. The user's ``AIRFLOW__*`` variables win."""
     password(home)
-    keys = _kept_secret(
+    keys = _stored_secrets(
         home.airflow / "secrets.json",
         {
             "AIRFLOW__API__SECRET_KEY": secrets.token_urlsafe(64),
@@ -93,7 +93,7 @@ def environment(home: Home, port: int) -> dict[str, str]:
         "database.sql_alchemy_session_maker": "comention.store.db.airflow_sqlite.patient_sessions",
         # At a start, the scheduler may hand out tasks before the API server answers.
         "workers.execution_api_retries": 10,
-        "workers.execution_api_timeout": 60,  # a task waits its turn behind a long backfill
+        "workers.execution_api_timeout": 60,  # a task's request may queue behind a long backfill
         **team_options(home),
     }
     defaults = keys | {"OPENBLAS_NUM_THREADS": "1"}
@@ -118,7 +118,7 @@ def _password_file(home: Home) -> Path:
     return home.airflow / "passwords.json"
 
 
-def _kept_secret(file: Path, fresh: dict[str, str]) -> dict[str, str]:
+def _stored_secrets(file: Path, fresh: dict[str, str]) -> dict[str, str]:
     """Read a file of secrets, first writing ``fresh`` to it unless another process was quicker."""
     if not file.exists():
         file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -132,7 +132,7 @@ def _kept_secret(file: Path, fresh: dict[str, str]) -> dict[str, str]:
 
 
 def public_address(home: Home) -> str:
-    """Return where the team reaches Airflow, or "" if this is one person's installation."""
+    """Return the address at which the team reaches Airflow, or "" for a single user."""
     if home.synthetic or not (address := os.environ.get(TEAM_VARIABLE, "").strip().rstrip("/")):
         return ""
     if not re.fullmatch(r"https?://[^\s/@?#]+(/[\w.~-]+)*", address):
@@ -162,8 +162,8 @@ def create_account(
     airflow: Sequence[str], environment: Mapping[str, str], role: str, name: str, password: str
 ) -> None:
     """Add a user, unless there is one of that name."""
-    facts = {"username": name, "role": role, "firstname": name, "lastname": "comention"}
-    options = [f"--{key}={value}" for key, value in facts.items()]
+    fields = {"username": name, "role": role, "firstname": name, "lastname": "comention"}
+    options = [f"--{key}={value}" for key, value in fields.items()]
     # Without a terminal, Airflow reads the password from its input, where `ps` does not show it.
     done = subprocess.run(
         [*airflow, "users", "create", *options, f"--email={name}@comention.invalid"],

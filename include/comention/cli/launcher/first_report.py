@@ -1,4 +1,4 @@
-"""The shortest way to a report: on the sample, or on the user's own feeds and quotes."""
+"""Runs the DAGs that make a first report, from the sample or the user's own feeds and quotes."""
 
 import json
 import logging
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 @contextmanager
 def sample_workspace(home: Home, world: World) -> Iterator[Workspace]:
     """Empty the home, give it the sample's feeds and quotes, and serve the feeds for a block."""
-    _empty(home)
+    _reset_sample_home(home)
     home.settings_file.write_text("[fetch]\ndelay_seconds = 0\n", encoding="utf-8")
     firms.set_up(home)
     with Workspace.open(home) as ws, newsroom.serve([*stories(world), *bank_news(world)]) as feeds:
@@ -38,9 +38,9 @@ def sample_workspace(home: Home, world: World) -> Iterator[Workspace]:
         yield ws
 
 
-def _empty(home: Home) -> None:
-    held = [path for path in home.root.rglob("*") if path.is_file() and path.name != LOCK_NAME]
-    if held and not home.synthetic:
+def _reset_sample_home(home: Home) -> None:
+    existing = [path for path in home.root.rglob("*") if path.is_file() and path.name != LOCK_NAME]
+    if existing and not home.synthetic:
         raise InputError(f"{home.root} holds files that the demo did not make. Move them away.")
     home.sample_marker.write_text(
         "All news and quotes here are synthetic. Each demo empties this folder.\n", encoding="utf-8"
@@ -70,7 +70,7 @@ def _unpause_and_finish(airflow: Airflow, *dag_ids: str) -> None:
 
 
 def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
-    """Copy files of quotes, or a folder's, into the inbox, which moves what it has read."""
+    """Copy files or folders of quotes into the inbox, because importing moves the files there."""
     for path in paths:
         files = [path] if path.is_file() else sorted(path.iterdir())
         files = [file for file in files if file.is_file() and not file.name.startswith(".")]
@@ -82,7 +82,7 @@ def copy_to_inbox(home: Home, paths: Sequence[Path]) -> None:
 
 
 def run_on_own_data(airflow: Airflow, ws: Workspace, window: Window | None = None) -> str:
-    """Import the inbox and poll the feeds at once, and then do as ``report_now``."""
+    """Import the inbox and poll the feeds at once, and then call ``report_now``."""
     _run_now(airflow, "prices_daily")
     _run_now(airflow, "news_hourly")
     return report_now(airflow, ws, window)
@@ -101,7 +101,7 @@ def report_now(airflow: Airflow, ws: Workspace, window: Window | None) -> str:
 
 
 def findings(ws: Workspace, window: Window) -> str:
-    """Give a published report's cautions and findings, and its path, for the terminal."""
+    """Return a published report's cautions and findings, and its path, for the terminal."""
     folder = ws.home.reports / window.label
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     return "\n".join(
@@ -111,18 +111,18 @@ def findings(ws: Workspace, window: Window) -> str:
 
 def recovered_ties(ws: Workspace, world: World) -> str:
     """Say how many of the sample's planted ties were found, and how many links are false."""
-    return _recovered(ws, world.window, world.planted_ties(world.window))
+    return _describe_recovery(ws, world.window, world.planted_ties(world.window))
 
 
 def recovered_bank_ties(ws: Workspace, world: World) -> str:
-    """Say the same of the invented banks, and where the report of their study is."""
+    """Say how many of the invented banks' planted ties were found, and where their report is."""
     banks = in_study(ws, firms.STUDY)
     page = ws.home.reports / result_name(world.window, None, firms.STUDY) / "index.html"
-    outcome = _recovered(banks, world.window, set(firms.PLANTED_TIES))
+    outcome = _describe_recovery(banks, world.window, set(firms.PLANTED_TIES))
     return f"A study of {len(firms.BANKS)} invented banks: {page}\n  {outcome}"
 
 
-def _recovered(ws: Workspace, window: Window, planted: set[tuple[str, str]]) -> str:
+def _describe_recovery(ws: Workspace, window: Window, planted: set[tuple[str, str]]) -> str:
     name = result_name(window, None, ws.study.name)
     if not (own := [each for each in records_of(ws) if each.name == name]):
         raise ComentionError(f"The demo's run did not compute {name}.")
@@ -147,7 +147,7 @@ def recovered_crisis(ws: Workspace, world: World) -> str:
 
 
 def _run_now(airflow: Airflow, dag_id: str, **parameters: object) -> bool:
-    """Trigger a run and wait for it. A failure is reported, and Airflow stays up."""
+    """Trigger a run, wait for it, and return whether it succeeded. A failure is only logged."""
     log.info("Running %s.", dag_id)
     airflow.api.unpause(dag_id)
     airflow.api.trigger(dag_id, **parameters)

@@ -21,8 +21,8 @@ from comention.jobs.workspace import Workspace, settings_of
 from comention.settings.mail import CONNECTION_ID, MailSettings, with_smtp_connection
 
 log = logging.getLogger(__name__)
-_SECONDS = 120  # Airflow's command takes a few on an idle machine
-_SALVAGED = (
+_COMMAND_TIMEOUT_SECONDS = 120  # Airflow's command takes a few seconds on an idle machine
+_BAD_SETTINGS_NOTE = (
     "Airflow starts all the same, with the settings that can be read and otherwise the last values"
     " that worked. Feeds are read and alerts are sent. Everything else waits until the setting is"
     " mended, which needs no restart if it is in comention.toml."
@@ -30,9 +30,9 @@ _SALVAGED = (
 
 
 def check_before_start(home: Home) -> bool:
-    """Log what ``doctor`` finds on this machine, and tell whether the settings are sound.
+    """Log what ``doctor`` finds on this machine, and return whether the settings are valid.
 
-    What prevents the start is mailed, and raised. A mistake in the settings is only mailed.
+    An error that prevents the start is mailed and raised. A mistake in the settings is only mailed.
     """
     try:
         with Workspace.open(home, salvage=True) as ws:
@@ -46,15 +46,15 @@ def check_before_start(home: Home) -> bool:
     try:
         settings_of(home)
     except SettingsError as error:
-        log.warning(_SALVAGED)
-        body, mail = f"{error}\n\n{_SALVAGED}", _alert_settings(home)
+        log.warning(_BAD_SETTINGS_NOTE)
+        body, mail = f"{error}\n\n{_BAD_SETTINGS_NOTE}", _alert_settings(home)
         report_cause(home, str(error), "A setting is wrong", body, datetime.now(UTC), mail)
         return False
     return True
 
 
 def report_outside_airflow(home: Home, what: str, error: ComentionError) -> None:
-    """Mail a failure that no task can report. Nobody reads the log of a service."""
+    """Mail a failure that no task can report, since a service's log is seldom read."""
     if (mail := _alert_settings(home)).alerts_to:
         report_failure(home, what, str(error), datetime.now(UTC), mail)
 
@@ -69,12 +69,12 @@ def _alert_settings(home: Home) -> MailSettings:
 
 
 def check_scheduler(home: Home) -> Iterator[Advice]:
-    """Find the parts of Airflow that give no heartbeat.
+    """Yield advice for each component of Airflow that has no heartbeat.
 
-    An Airflow whose address is not known here is judged by its hourly runs alone.
+    If Airflow's address is unknown, only check that an hourly run has taken place.
     """
-    tasks_use = os.environ.get("AIRFLOW__CORE__EXECUTION_API_SERVER_URL", "")
-    address = tasks_use.rstrip("/").removesuffix("/execution") or home.recall("airflow-address")
+    execution_url = os.environ.get("AIRFLOW__CORE__EXECUTION_API_SERVER_URL", "")
+    address = execution_url.rstrip("/").removesuffix("/execution") or home.recall("airflow-address")
     if not address:
         if not last_hourly_run(home):
             yield Advice("Airflow has never run on this home.", "comention up", topic="scheduler")
@@ -104,7 +104,12 @@ def mail_in_force(home: Home, mail: MailSettings) -> MailSettings:
     command = [*config.AIRFLOW, "connections", "get", CONNECTION_ID, "--output", "json"]
     try:
         done = subprocess.run(
-            command, env=environment, capture_output=True, text=True, timeout=_SECONDS, check=False
+            command,
+            env=environment,
+            capture_output=True,
+            text=True,
+            timeout=_COMMAND_TIMEOUT_SECONDS,
+            check=False,
         )
         if "Connection not found" in done.stderr:
             return mail
@@ -118,7 +123,7 @@ def mail_in_force(home: Home, mail: MailSettings) -> MailSettings:
 
 
 def _runs_in_another_airflow(home: Home) -> bool:
-    """Tell whether the DAGs run in an Airflow that others have set up, and that is within reach."""
+    """Return whether the DAGs run in a team's own Airflow, whose configuration is found here."""
     if config.has_run(home):
         return False
     at_its_default = Path("~/airflow/airflow.cfg").expanduser().exists()

@@ -1,7 +1,8 @@
-"""A middleware for Airflow's API server on SQLite, under which requests that write take turns.
+"""A middleware that queues the writing requests to Airflow's API server, for use on SQLite.
 
-The server writes its audit log on its event loop, and needs that loop to commit any request. So
-without turns, a click that meets a task's heartbeat waits for a lock that cannot be given up.
+Airflow 3.3 blocks its event loop while it writes its audit log, and needs that loop to commit any
+request. Without the queue, a user's request can block the loop while it waits for the write lock,
+so that the request that holds the lock, such as a task's heartbeat, cannot commit.
 """
 
 import asyncio
@@ -19,7 +20,7 @@ class OneWriter(BaseHTTPMiddleware):
     def __init__(self, app: ASGIApp, prefixes: Iterable[str]) -> None:
         super().__init__(app)
         self._prefixes = tuple(prefixes)
-        self._turn = asyncio.Lock()
+        self._write_lock = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         writes = scope.get("method") in {"POST", "PUT", "PATCH", "DELETE"}
@@ -28,6 +29,6 @@ class OneWriter(BaseHTTPMiddleware):
         await serve(scope, receive, send)
 
     async def dispatch(self, request: Request, call_next: RequestResponseEndpoint) -> Response:
-        await request.body()  # first, so that a slow sender holds up nobody
-        async with self._turn:
+        await request.body()  # before the lock, so that a slow client delays no other request
+        async with self._write_lock:
             return await call_next(request)

@@ -1,4 +1,4 @@
-"""The little of Airflow's REST API that the launcher needs."""
+"""A client for the parts of Airflow's REST API that the launcher needs."""
 
 from contextlib import suppress
 from typing import Any
@@ -9,7 +9,11 @@ from urllib3 import Retry
 
 from comention.errors import ComentionError
 
-_PARTS = {"metadatabase": "database", "scheduler": "scheduler", "dag_processor": "DAG processor"}
+_COMPONENTS = {
+    "metadatabase": "database",
+    "scheduler": "scheduler",
+    "dag_processor": "DAG processor",
+}
 
 
 class Api:
@@ -19,9 +23,9 @@ class Api:
         self.address = address
         self._login = {"username": user, "password": password}
         self._session = requests.Session()
-        self._session.trust_env = False  # no proxy stands between us and loopback
+        self._session.trust_env = False  # ignore proxy variables, since the server is local
         # Airflow answers 500 or 503, having changed nothing, when its SQLite stays locked.
-        again = Retry(
+        retry = Retry(
             connect=0,
             read=0,
             status=5,
@@ -30,17 +34,17 @@ class Api:
             backoff_factor=0.5,
             raise_on_status=False,
         )
-        self._session.mount("http://", HTTPAdapter(max_retries=again))
+        self._session.mount("http://", HTTPAdapter(max_retries=retry))
 
     def call(self, method: str, path: str, body: object = None) -> Any:
-        """Send a request to a path below ``/api/v2``, and return the answer's JSON."""
+        """Send a request to a path below ``/api/v2``, and return the response's JSON."""
         if "Authorization" not in self._session.headers:
             token = self._send("POST", "/auth/token", self._login)["access_token"]
             self._session.headers["Authorization"] = f"Bearer {token}"
         return self._send(method, f"/api/v2{path}", body)
 
     def _send(self, method: str, path: str, body: object = None, seconds: float = 120) -> Any:
-        # Idle connections are closed by the server at moments of its own choosing.
+        # The server may close an idle connection at any time, so none is reused.
         headers = {"Connection": "close"}
         try:
             response = self._session.request(
@@ -54,15 +58,15 @@ class Api:
         raise ComentionError(f"Airflow refused {method} {path}: {response.text[:2000]}")
 
     def healthy(self) -> bool:
-        """Tell whether Airflow's database, scheduler and DAG processor are all alive."""
+        """Return whether Airflow's database, scheduler and DAG processor are all alive."""
         with suppress(ComentionError):
             return not self.silent_parts()
         return False
 
     def silent_parts(self) -> list[str]:
-        """Name the parts without a heartbeat. Airflow answers 200 for them too."""
+        """List the components that are unhealthy. The response's status is 200 even then."""
         health = self._send("GET", "/api/v2/monitor/health", seconds=30)
-        return [name for part, name in _PARTS.items() if health[part]["status"] != "healthy"]
+        return [name for part, name in _COMPONENTS.items() if health[part]["status"] != "healthy"]
 
     def dag_ids(self) -> set[str]:
         """Return the ids of the DAGs that Airflow has loaded."""
