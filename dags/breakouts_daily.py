@@ -3,7 +3,7 @@
 Every day at 06:00 UTC: look at the week that ended the day before, for pairs of countries that were
 suddenly named together, for surges of a country's attention or stress, and for reported downgrades,
 upgrades, outlooks, defaults and rescues. Group them by story, mail them to `mail.breakouts_to`, and
-post them to `hooks.breakouts`.
+post them to `hooks.breakouts` and `hooks.chat`.
 The run with the logical date 2013-03-20 evaluates that day, using the news up to it.
 
 - Breakouts and surges need eight weeks of news. On a day without anything new, nothing is sent.
@@ -97,7 +97,20 @@ def breakouts_daily() -> None:
             sent = post_breakouts(ws, own_day())
             summarise("Posted the day's message." if sent else "There is nothing new to post.")
 
-    find() >> [mail(), post()]
+    @task
+    def chat() -> None:
+        """Post the day's message to the chat addresses that have not had it."""
+        from comention.jobs.mail.chat import post_day_to_chat
+
+        with workspace() as ws:
+            require_sending()
+            if not ws.settings.hooks.chat:
+                raise AirflowSkipException("There is no address under `chat` in [hooks].")
+            links = {"base_url": airflow_address(ws.settings.mail)}
+            sent = post_day_to_chat(ws, own_day(), ws.settings.mail.model_copy(update=links))
+            summarise("Posted the day's message." if sent else "There is nothing new to post.")
+
+    find() >> [mail(), post(), chat()]
 
 
 breakouts_daily()

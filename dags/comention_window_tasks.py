@@ -195,7 +195,7 @@ def send(
     if not asked and not run_is("scheduled"):
         raise AirflowSkipException(not_asked_to_send())
     with workspace(study) as ws:
-        if asked and needs_readers and not ws.settings.mail.to:
+        if asked and needs_readers and not (ws.settings.mail.to or ws.settings.hooks.chat):
             page = "Studies" if study else "Settings"
             raise InputError(
                 "This run was asked to mail, but nobody gets the report. Add a recipient in the"

@@ -43,10 +43,12 @@ _STORY_COLUMNS = (
 _EVENT_COLUMNS = ("date", "entity", "kind", "by", "rating", "documents", "passage", "title", "url")
 
 
-def open_home(path: str | Path | None = None) -> "OpenHome":
+def open_home(path: str | Path | None = None, *, read_only: bool = False) -> "OpenHome":
     """Open a home: the one at ``path``, else ``$COMENTION_HOME``, else ``~/.comention``.
 
     Like a command, this creates the home if it is missing, and upgrades its database if it is old.
+    With ``read_only`` it does neither, and any method that would change the database raises a
+    ``StoreError``.
 
     >>> import comention
     >>> home = comention.open_home()
@@ -55,8 +57,8 @@ def open_home(path: str | Path | None = None) -> "OpenHome":
     ['window', 'kind', 'method', 'a', 'b', 'n_a', 'n_b', 'n_ab']
     """
     home = Home.default() if path is None else Home(Path(path).expanduser().resolve())
-    with Workspace.open(home):
-        return OpenHome(home.root)
+    with Workspace.open(home, read_only=read_only):
+        return OpenHome(home.root, read_only)
 
 
 @dataclass(frozen=True)
@@ -70,12 +72,13 @@ class OpenHome:
     """
 
     path: Path
+    read_only: bool = False
 
     @contextmanager
     def _open(self, study: str | None = None) -> Iterator[Workspace]:
         from comention.jobs.studies import in_study
 
-        with Workspace.open(Home(self.path)) as ws:
+        with Workspace.open(Home(self.path), read_only=self.read_only) as ws:
             yield in_study(ws, study)
 
     def import_documents(
@@ -502,6 +505,18 @@ class OpenHome:
 
         with self._open(study) as ws:
             return _frame(describe_members(ws))
+
+    def news_period(self) -> Window | None:
+        """Return the days from the oldest stored news to the newest, or None without any.
+
+        >>> import comention
+        >>> str(comention.open_home().news_period().last_day)
+        '2024-06-30'
+        """
+        from comention.jobs.monitor.periods import days_with_news
+
+        with self._open() as ws:
+            return days_with_news(ws)
 
     def topics(self) -> dict[str, str]:
         """Give each topic's name, shipped or your own, with what it is about.

@@ -93,6 +93,17 @@ def test_a_test_mail_arrives(post, monkeypatch):
     assert len(box.messages) == 1
 
 
+def test_a_test_message_reaches_the_chat_and_the_page_shows_no_address(post, get, monkeypatch):
+    assert "No channel is set up" in text(get("setup/settings"))
+    with Site() as site:
+        monkeypatch.setenv("COMENTION_HOOKS__CHAT", f"json://{site.name}/a-secret-room")
+        assert "answered HTTP 404" in said(post("settings", "test hooks", 400))
+        site["/a-secret-room"] = "ok"
+        page = post("settings", "test hooks")
+    assert "accepted the test message" in said(page) and len(site.visits) == 2
+    assert "go to 1 chat channel." in text(page) and "a-secret-room" not in str(page)
+
+
 def test_a_feed_is_tried_added_paused_and_removed(post, press, get, home, host):
     with Site() as site:
         site["/rss.xml"] = rss(item("/a", MARKUP)).replace("The Feed", "&amp;lt;script&amp;gt;")

@@ -110,7 +110,7 @@ def token_url():
     def answer(request):
         if parse_qs(site.visits[-1].body.decode()) == right:
             return json.dumps({"access_token": "t0ken"})
-        return Reply(json.dumps({"error": "invalid_client"}), 401)
+        return Reply(json.dumps({"error": "invalid_client", "error_description": "Expired."}), 401)
 
     with Site() as site:
         site["/token"] = answer
@@ -121,7 +121,9 @@ def test_oauth2_logs_in_with_client_credentials(token_url):
     with Mailbox("starttls", ("ann@example.org", "")) as box:
         mail = box.settings(token_url=token_url, client_id="app", client_secret="s3cret&")
         wrong = mail.model_copy(update={"client_secret": SecretStr("other")})
-        pytest.raises(MailError, send, wrong).match(r"401.*invalid_client.*mail\.client_secret")
+        pytest.raises(MailError, send, wrong).match(
+            r"401.*invalid_client: Expired.*mail\.client_secret"
+        )
         pytest.raises(MailError, send, mail).match(r"refused the login.*mail\.scope")
         box.token = "t0ken"
         assert send(mail)

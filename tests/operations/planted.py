@@ -16,6 +16,7 @@ _MARK = "zugzwang"
 SENT_TO_SERVERS = (
     *("feed-login", "feed-key", "price-login", "price-key", "price-path", "price-header"),
     *("price-literal", "gdelt", "dtcc", "embi", "ice", "heartbeat", "breakouts", "oauth"),
+    *("chat-login", "chat-path", "chat-header"),
 )
 
 
@@ -62,6 +63,11 @@ def plant(ws, server, mail):
         [hooks]
         heartbeat = "http://{server}/ping/{secret("heartbeat")}"
         breakouts = "http://{server}/services/{secret("breakouts")}"
+        chat = [
+            "json://ann:{secret("chat-login")}@{server}/{secret("chat-path")}",
+            "form://{server}/?+X-Key={secret("chat-header")}",
+            "nosuch://{secret("chat-unknown")}/{secret("chat-unknown-path")}",
+        ]
         [prices.secrets]
         path = "{secret("price-path")}"
         header = "{secret("price-header")}"

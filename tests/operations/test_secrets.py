@@ -15,6 +15,7 @@ from comention.errors import ComentionError
 from comention.explorer.app import create_app
 from comention.jobs.mail.alerts import report_failure
 from comention.jobs.mail.breakouts import post_breakouts
+from comention.jobs.mail.chat import post_day_to_chat
 from comention.jobs.operations.watch import call_heartbeat, check_health
 from comention.jobs.prices.unattended import import_url_sources
 from comention.jobs.results.breakouts import raise_breakouts
@@ -49,6 +50,7 @@ def failures_of_commands(server):
         },
         {"COMENTION_PRICES__SECRETS": f"{{'not': '{secret('json')}'}}"},
         {"COMENTION_HOOKS__HEARTBEAT": f"htp://{server}/{secret('mistyped')}"},
+        {"COMENTION_HOOKS__CHAT": f"{server}/{secret('mistyped-chat')}"},
     ):
         yield output_of("mail", "test", fails=True, **variables)
         yield output_of("doctor", fails=True, **variables)
@@ -58,7 +60,7 @@ def failures_of_jobs(now):
     with Workspace.open() as ws:
         assert not call_heartbeat(ws)
         assert raise_breakouts(ws, BREAKOUT_DAY, catch_up=True)
-        for job in (import_url_sources, post_breakouts):
+        for job in (import_url_sources, post_breakouts, post_day_to_chat):
             with pytest.raises(ComentionError) as failure:
                 job(ws, BREAKOUT_DAY)
             report_failure(ws.home, job.__name__, str(failure.value), now, ws.settings.mail)
@@ -79,11 +81,13 @@ def test_no_secret_is_shown(ws, box, now, caplog, monkeypatch, listening):
     monkeypatch.setattr("comention.jobs.sources.sync._RETRY_SECONDS", 0)
     caplog.set_level(logging.DEBUG, "comention")
     caplog.set_level(logging.DEBUG, "urllib3")
+    caplog.set_level(logging.DEBUG, "apprise")
     with Refusing() as site:
         server = site.name if listening else f"127.0.0.1:{free_port()}"
         plant(ws, server, "")
         shown = [
             output_of("fetch"),
+            output_of("hooks", "test", fails=True),
             output_of("sources", "check", fails=True),
             output_of("sync", "embi", "ice", fails=True),
             *failures_of_commands(server),

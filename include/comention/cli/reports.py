@@ -1,4 +1,4 @@
-"""``report``, ``why`` and ``mail test``."""
+"""``report``, ``why``, ``mail test`` and ``hooks test``."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,7 +21,12 @@ if TYPE_CHECKING:
     metavar="DIR",
     help="Write here instead of the home's reports/WINDOW. Your other files there are kept.",
 )
-@click.option("--send", is_flag=True, help="Also mail it to mail.to, even if it was sent before.")
+@click.option(
+    "--send",
+    is_flag=True,
+    help="Also mail it to mail.to, even if it was sent before, and post it to the chat addresses"
+    " that have not had it.",
+)
 @topic_option
 @study_option
 def report(label: str, out: Path | None, send: bool, topic: str | None = None) -> None:
@@ -93,6 +98,24 @@ def send_test() -> None:
     click.echo(one_line(f"The server accepted a test mail to {', '.join(recipients)}."))
 
 
+@click.group()
+def hooks() -> None:
+    """Try the webhook and the chat addresses."""
+
+
+@hooks.command("test")
+def try_hooks() -> None:
+    """Send a test message to the webhook and to each chat address under [hooks]."""
+    from comention.jobs.mail.hooks import try_hooks
+
+    ws = open_workspace()
+    results = try_hooks(ws, _mail_settings(ws))
+    for result in results:
+        click.echo(result.text)
+    if failed := sum(not result.passed for result in results):
+        raise click.ClickException(f"The test failed for {failed} of {len(results)} addresses.")
+
+
 def _mail_settings(ws: "Workspace") -> "MailSettings":
     """Take the settings that the DAGs use, in which Airflow's connection wins."""
     from comention.cli.launcher.health import mail_in_force
@@ -100,4 +123,4 @@ def _mail_settings(ws: "Workspace") -> "MailSettings":
     return mail_in_force(ws.home, ws.settings.mail)
 
 
-COMMANDS: list[click.Command] = [report, why, mail]
+COMMANDS: list[click.Command] = [report, why, mail, hooks]

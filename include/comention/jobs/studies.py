@@ -63,6 +63,7 @@ def with_study(ws: Workspace, name: str, table: object) -> Workspace:
     settings = {
         "analysis": analysis.replaced({"countries": members, "watch": watch}),
         "mail": ws.settings.mail.model_copy(update={"to": own.mail_to}),
+        "hooks": ws.settings.hooks.model_copy(update={"chat": []}),  # a study has its own readers
     }
     kinds = {ontology.entities[code].kind for code in members}
     noun = "country" if kinds == {"country"} else "firm" if kinds == {"company"} else "entity"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
-from comention.errors import SettingsError, StoreError
+from comention.errors import InputError, SettingsError, StoreError
 from comention.home import Home
 from comention.redaction import redact_logs
 from comention.settings import Settings
@@ -40,7 +40,7 @@ def settings_of(home: Home, *, salvage: bool = False) -> Settings:
     return settings
 
 
-def _open_database(home: Home) -> Database:
+def _open_database(home: Home, read_only: bool) -> Database:
     """Open the database that the environment names, or else the one that the home used last."""
     given, known = _environment(home).get("COMENTION_DATABASE_URL"), home.recall("database")
     if not (given or known or home.database_file.exists()) and any(home.reports.iterdir()):
@@ -50,7 +50,7 @@ def _open_database(home: Home) -> Database:
             home.root,
         )
     try:
-        database = Database(given or known or home.database_file)
+        database = Database(given or known or home.database_file, read_only=read_only)
     except StoreError as error:
         if given or not known:
             raise
@@ -59,7 +59,7 @@ def _open_database(home: Home) -> Database:
             " Set it as the service has it."
         ) from error
     address = "" if database.file == home.database_file else database.address
-    if given and address != known:
+    if given and address != known and not read_only:
         if known or home.database_file.exists():
             before = known or home.database_file
             log.warning("This home now uses %s, and no longer %s.", database.name, before)
@@ -87,15 +87,21 @@ class Workspace:
         return Workspace(self.home, self.home_settings, self.db) if self.home_settings else self
 
     @classmethod
-    def open(cls, home: Home | None = None, *, salvage: bool = False) -> Self:
+    def open(
+        cls, home: Home | None = None, *, salvage: bool = False, read_only: bool = False
+    ) -> Self:
         """Open a home, creating or migrating it as needed.
 
-        ``salvage`` is for work that must go on despite a mistake in the settings.
+        ``salvage`` is for work that must go on despite a mistake in the settings. With
+        ``read_only``, the home must exist and be up to date, and its database refuses every write.
         """
         redact_logs()
         home = home or Home.default()
-        home.create()
-        return cls(home, settings_of(home, salvage=salvage), _open_database(home))
+        if not read_only:
+            home.create()
+        elif not home.reports.is_dir():
+            raise InputError(f"There is no home at {home.root}. Set COMENTION_HOME to yours.")
+        return cls(home, settings_of(home, salvage=salvage), _open_database(home, read_only))
 
     def __enter__(self) -> Self:
         return self

@@ -226,6 +226,9 @@ def _secrets_in(value: object) -> Iterator[str]:
     elif isinstance(value, BaseModel | dict):
         for item in dict(value).values():
             yield from _secrets_in(item)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _secrets_in(item)
 
 
 def _validate(model: type[_Model], values: dict[str, Any], origin: str, *, strict: bool) -> _Model:

@@ -1,5 +1,6 @@
 """The sections of ``comention.toml``. ``[analysis]`` and ``[mail]`` have modules of their own."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SecretStr
@@ -155,8 +156,14 @@ def _web_address(address: SecretStr) -> SecretStr:
 _Hook = Annotated[SecretStr, AfterValidator(_web_address)]
 
 
+def _chat_address(address: SecretStr) -> SecretStr:
+    if not re.fullmatch(r"\w+://\S+", text := address.get_secret_value().strip()):
+        raise ValueError("it must be one address, such as https://hooks.slack.com/services/...")
+    return SecretStr(text)
+
+
 class HookSettings(Section):
-    """Addresses that are called. Both may hold a secret."""
+    """The addresses of other services that comention calls. Each is treated as a secret."""
 
     breakouts: _Hook = Field(
         default=SecretStr(""),
@@ -165,6 +172,17 @@ class HookSettings(Section):
     heartbeat: _Hook = Field(
         default=SecretStr(""), description="An address that is called after each good hourly run."
     )
+    chat: list[Annotated[SecretStr, AfterValidator(_chat_address)]] = Field(
+        default=[],
+        description="Apprise addresses of chat channels, which get the daily message and the"
+        " monthly lead: Slack, Teams, Google Chat, Discord and others.",
+    )
+
+    @property
+    def chat_addresses(self) -> dict[str, str]:
+        """The distinct chat addresses, each under a name that a message can show in its place."""
+        addresses = [each.get_secret_value() for each in self.chat]
+        return {f"Address {addresses.index(url) + 1} of hooks.chat": url for url in addresses}
 
 
 class BrowserSettings(Section):

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 from comention.store.db.bulk import upsert
 from comention.store.tables.logs import deliveries, outbox
 
-Kind = Literal["daily mail", "daily post", "report"]
+Kind = Literal["daily mail", "daily post", "daily chat message", "report", "chat message"]
 
 
 class Waiting(NamedTuple):
@@ -50,6 +50,12 @@ def end_delivery(
     these = (deliveries.c.occasion == occasion) & deliveries.c.recipient.in_(recipients)
     change = update(deliveries).values(confirmed=True) if accepted else delete(deliveries)
     connection.execute(change.where(these))
+
+
+def record_delivery(connection: Connection, occasion: str, recipient: str, now: datetime) -> None:
+    """Record that a webhook or a chat service has accepted an occasion's message."""
+    row = {"occasion": occasion, "recipient": recipient, "sent_at": now, "confirmed": True}
+    connection.execute(insert(deliveries), row)
 
 
 def waiting_messages(connection: Connection) -> list[Waiting]:

@@ -5,11 +5,12 @@ only its host.
 """
 
 import json
+import re
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import unquote, urlencode
 
 from requests.cookies import RequestsCookieJar
 from requests.utils import get_environ_proxies
@@ -22,11 +23,15 @@ from comention.acquire.web.failures import BadStatus, FetchFailed
 from comention.acquire.web.redirects import Hop, TooManyRedirects, follow
 from comention.acquire.web.transport import Request, Response, exchange, user_agent
 from comention.errors import ComentionError
+from comention.redaction import MASK, redact
+from comention.wording import one_line
 
 _SECONDS = 30.0
 _MAX_REDIRECTS = 5
 _MAX_ANSWER_BYTES = 1 << 20  # a token is a few kB
 _KEEPING_THE_BODY = {307, 308}
+_MAX_REASON = 200  # characters
+_MIN_SECRET_PART = 4
 
 
 class HookFailed(ComentionError):
@@ -92,8 +97,32 @@ def _request(url: str, headers: Mapping[str, str], body: bytes | None, seconds: 
         raise HookFailed(f"Cannot reach {shown}: {failure}.") from None
     if not 200 <= (status := response.status) < 300:
         answer = _json_object(response.body)
-        raise HookFailed(f"{shown} answered {BadStatus(status)}.", status, answer)
+        # A token endpoint's reason is in the fields of its answer, which the caller reads.
+        is_json_post = headers.get("Content-Type") == "application/json"
+        reason = stated_reason(response.body.decode(errors="replace"), url) if is_json_post else ""
+        raise HookFailed(f"{shown} answered {BadStatus(status)}.{reason}", status, answer)
     return response
+
+
+def stated_reason(reply: str, address: str) -> str:
+    """Quote a service's reason for a refusal, as a sentence to append. An HTML page gives "".
+
+    A reply may repeat the request, so every part of the address is masked in it.
+
+    >>> stated_reason("No channel for token s3cr3t", "https://example.org/hook/s3cr3t")
+    ' It says: No channel for token ***.'
+    """
+    if not (text := redact(reply).strip()) or text.startswith("<"):
+        return ""
+    for part in address_parts(address):
+        text = text.replace(part, MASK) if len(part) >= _MIN_SECRET_PART else text
+    return f" It says: {one_line(text)[:_MAX_REASON].rstrip('. ')}."
+
+
+def address_parts(address: str) -> list[str]:
+    """Split an address into its parts, as written and decoded, with the longest first."""
+    written = re.split(r"[/:@?&=#]", address.partition("://")[2])
+    return sorted({*written, *map(unquote, written)}, key=len, reverse=True)
 
 
 def _json_object(body: bytes) -> dict[str, Any] | None:

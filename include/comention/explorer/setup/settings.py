@@ -13,6 +13,7 @@ from comention.errors import ComentionError, InputError
 from comention.explorer.setup.forms import Done, Form, form_page, set_settings
 from comention.form_fields import Field
 from comention.jobs.audit import log_change
+from comention.jobs.mail.hooks import try_hooks
 from comention.jobs.mail.reports import send_test
 from comention.jobs.workspace import Workspace, settings_of
 from comention.ontology import load_ontology
@@ -37,7 +38,14 @@ _FIELDS = {
 
 
 def _values(ws: Workspace, request: Request) -> dict[str, Any]:
-    return {"saved": _saved(ws), "recipients": _RECIPIENTS, "languages": _languages(ws)}
+    hooks = ws.settings.hooks
+    return {
+        "saved": _saved(ws),
+        "recipients": _RECIPIENTS,
+        "languages": _languages(ws),
+        "chat_channels": len(hooks.chat_addresses),
+        "has_webhook": bool(hooks.breakouts),
+    }
 
 
 def _saved(ws: Workspace) -> dict[str, list[str]]:
@@ -103,11 +111,25 @@ def _save(ws: Workspace, form: Form) -> Done:
     return Done(_write(ws, changes))
 
 
+def _save_before_test(ws: Workspace, form: Form) -> str:
+    """Save any changes on the page, and return a sentence that says so, or ""."""
+    if not (changes := _changes(ws, form)):
+        return ""
+    log_change(ws, form.visitor.name, _write(ws, changes), None, None)
+    return "Your changes are saved. "
+
+
+def _test_hooks(ws: Workspace, form: Form) -> Done:
+    saved = _save_before_test(ws, form)
+    results = try_hooks(ws, form.host.mail(settings_of(ws.home).mail))
+    text = saved + " ".join(result.text for result in results)
+    if not all(result.passed for result in results):
+        raise ComentionError(f"{text} Ask whoever operates this installation to check [hooks].")
+    return Done(text)
+
+
 def _test_mail(ws: Workspace, form: Form) -> Done:
-    saved = ""
-    if changes := _changes(ws, form):
-        log_change(ws, form.visitor.name, _write(ws, changes), None, None)
-        saved = "Your changes are saved. "
+    saved = _save_before_test(ws, form)
     if not (mail := settings_of(ws.home).mail).everyone:
         raise InputError(f"{saved}There is nobody to mail. Add an address under “Who gets mail”.")
     try:
@@ -123,6 +145,6 @@ router = form_page(
     "/setup/settings",
     "setup/settings",
     _values,
-    {"recipients": _save, "analysis": _save, "test mail": _test_mail},
+    {"recipients": _save, "analysis": _save, "test mail": _test_mail, "test hooks": _test_hooks},
     fields=_FIELDS,
 )

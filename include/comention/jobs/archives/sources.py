@@ -111,6 +111,9 @@ def decide_sources(ws: Workspace) -> None:
     with ws.db.read() as connection:
         if all(imports.decided_sources(connection).values()):
             return
+    if ws.db.read_only:
+        log.warning("An import is not finished, so figures that are weighted by source may change.")
+        return
     with ws.db.write(lock="documents") as connection:
         decided = imports.decided_sources(connection)
         days = imports.days_of_files(connection) if len(decided) > 1 else {}

@@ -36,7 +36,7 @@ from comention.report.panels import Panel
 from comention.report.ties import Spread, spreads
 from comention.settings.mail import MailSettings
 from comention.store.corpus.entities import entity_names
-from comention.store.mail import Waiting, begin_delivery, end_delivery, recipients_of
+from comention.store.mail import Waiting, recipients_of, record_delivery
 from comention.store.prices.quotes import window_instrument, window_quotes
 from comention.store.results.breakouts import documents_of_countries
 from comention.windows import Window, days_up_to
@@ -104,8 +104,7 @@ def _post(ws: Workspace, due: Waiting) -> bool:
         ws.db.confirm_claims()
         post_json(address, alert_json(alert), {"Idempotency-Key": f"comention-breakouts-{day}"})
         with ws.db.write(needs_claims=False) as connection:
-            begin_delivery(connection, due.occasion, [WEBHOOK], datetime.now(UTC))
-            end_delivery(connection, due.occasion, [WEBHOOK], accepted=True)
+            record_delivery(connection, due.occasion, WEBHOOK, datetime.now(UTC))
     return True
 
 

@@ -106,16 +106,21 @@ def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
         with ws.db.write() as connection:
             save_raised(connection, day, new.breakouts)
             save_surges_and_events(connection, day, new.surges, new.events)
-            if new and ws.settings.mail.breakouts_to:
-                add_waiting(connection, daily_message("daily mail", day, datetime.now(UTC)))
-            if new and ws.settings.hooks.breakouts:
-                add_waiting(connection, daily_message("daily post", day, datetime.now(UTC)))
+            recipients: dict[Kind, object] = {
+                "daily mail": ws.settings.mail.breakouts_to,
+                "daily post": ws.settings.hooks.breakouts,
+                "daily chat message": ws.settings.hooks.chat,
+            }
+            for kind, to in recipients.items():
+                if new and to:
+                    add_waiting(connection, daily_message(kind, day, datetime.now(UTC)))
         return raised_on(ws, day)
 
 
 def daily_message(kind: Kind, day: date, now: datetime) -> Waiting:
-    """Describe a day's mail or post for the outbox."""
-    return Waiting(kind, f"breakouts {day}", day.isoformat(), now)
+    """Describe a day's mail, webhook post or chat message for the outbox."""
+    occasion = f"chat {day}" if kind == "daily chat message" else f"breakouts {day}"
+    return Waiting(kind, occasion, day.isoformat(), now)
 
 
 def _events(ws: Workspace, first: date, last: date) -> list[Event]:

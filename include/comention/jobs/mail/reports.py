@@ -35,13 +35,24 @@ def send_report(
     mail: MailSettings | None = None,
     folder: Path | None = None,
     topic: str | None = None,
+    airflow: str = "",
 ) -> bool:
     """Mail the report as it is published, once for each ``occasion``; with None, in any case.
 
-    Returns whether anything was sent. ``folder`` is that of a report outside the home. If the mail
-    of an occasion fails, that raises, and a report of the home waits in the outbox.
+    Returns whether it was mailed or, if nobody gets mail, whether it was posted to chat.
+    ``folder`` is that of a report outside the home. If the mail
+    of an occasion fails, that raises, and a report of the home waits in the outbox. A report of the
+    home is also posted to the chat addresses that have not had it, with a link to the Airflow at
+    ``mail.base_url``, or else at ``airflow``.
     """
     mail, study = _to_readers(ws, mail or ws.settings.mail), ws.study.name
+    if ws.settings.hooks.chat and folder in (None, ws.home.reports / result_name(window, topic)):
+        from comention.jobs.mail.chat import post_report_to_chat  # slow to import
+
+        linking = mail.model_copy(update={"base_url": mail.base_url or airflow})
+        posted = post_report_to_chat(ws, window, topic, linking)
+        if not mail.to:
+            return posted
     _require_recipients(ws, mail)
     recorded_as = f"report {result_name(window, topic, study)}: {occasion or uuid4()}"
     due = Waiting("report", recorded_as, result_name(window, None, study), datetime.now(UTC), topic)
@@ -56,9 +67,11 @@ def send_waiting_messages(ws: Workspace, now: datetime, mail: MailSettings) -> N
             return
     # This is slow to import, and the outbox is nearly always empty.
     from comention.jobs.mail.breakouts import mail_waiting_days, post_waiting_days
+    from comention.jobs.mail.chat import post_waiting_to_chat
 
     mail_waiting_days(ws, now, mail)
     post_waiting_days(ws, now, mail)
+    post_waiting_to_chat(ws, now, mail)
     _send_waiting_reports(ws, now, mail)
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from http import HTTPStatus
 
+from comention.acquire.web.chat import ChatFailed
 from comention.acquire.web.hooks import HookFailed
 from comention.errors import ComentionError, SettingsError
 from comention.jobs.mail.alerts import post_alert
@@ -83,7 +84,7 @@ def send_each(
             post_alert(ws.home, f"doubt about {message.occasion}", subject, str(doubt), mail)
         except ComentionError as error:
             log.warning("Sending %s failed, and is tried again every hour. %s", message.name, error)
-            if isinstance(error, MailRefused):
+            if isinstance(error, MailRefused | ChatFailed):
                 _give_up_on_refused(ws, message, now)
             elif isinstance(error, SettingsError):
                 continue  # a mistake in one study
@@ -95,7 +96,7 @@ def send_each(
 
 
 def _give_up_on_refused(ws: Workspace, message: Waiting, now: datetime) -> None:
-    """Stop trying a mail that has reached its other recipients long ago."""
+    """Stop trying a message that has reached its other recipients long ago."""
     with ws.db.read() as connection:
         reached = recipients_of(connection, message.occasion).keys() - {WEBHOOK}
     if reached and now - message.since > _REFUSED_RECIPIENT_TRIED:

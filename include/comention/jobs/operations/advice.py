@@ -27,6 +27,11 @@ from comention.wording import counted, listed
 
 _DAY = timedelta(days=1)
 _RUNS_OVERDUE = timedelta(hours=6)  # a run with all its retries takes less
+_WHAT_TO_CHECK = {
+    "daily post": "hooks.breakouts: comention hooks test",
+    "daily chat message": "hooks.chat: comention hooks test",
+    "chat message": "hooks.chat: comention hooks test",
+}
 _SENDING_OVERDUE = timedelta(hours=2)
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 _HISTORY = timedelta(days=366)  # quotes that end earlier are a study of the past
@@ -88,7 +93,7 @@ def _about_outbox(ws: Workspace, now: datetime) -> Iterator[Advice]:
         problem = next((message.problem for message in own if message.problem), "")
         if problem or now - own[0].since > _SENDING_OVERDUE:
             periods = listed([message.period for message in own], 5)
-            check = "hooks.breakouts" if kind == "daily post" else "[mail]: comention mail test"
+            check = _WHAT_TO_CHECK.get(kind, "[mail]: comention mail test")
             yield Advice(
                 f"The {kind} of {periods} has not reached everyone, and is tried again every hour."
                 f" {problem}".strip(),

@@ -26,6 +26,11 @@ from comention.store.mail import Kind, Waiting, waiting_messages
 from comention.windows import parse_result_name
 from comention.wording import one_line
 
+_DAILY_MESSAGES: dict[str, Kind] = {  # by the task of breakouts_daily that sends them
+    "mail": "daily mail",
+    "post": "daily post",
+    "chat": "daily chat message",
+}
 _LISTED = timedelta(weeks=1)
 _LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has had its turn
 _MAX_CAUSE = 2000
@@ -256,7 +261,7 @@ def _message_left(run: Run, task_id: str, error: object) -> Kind | None:
     if isinstance(error, MailInDoubt):
         return None
     if run.dag_id == "breakouts_daily":  # its message is in the outbox before these tasks start
-        return "daily mail" if task_id == "mail" else "daily post" if task_id == "post" else None
+        return _DAILY_MESSAGES.get(task_id)
     return (
         "report" if task_id in ("mail", "studies.mail") and isinstance(error, MailError) else None
     )

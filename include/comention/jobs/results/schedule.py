@@ -143,7 +143,7 @@ def reason_not_to_mail(
     """
     with ws.db.read() as connection:
         record = load_record(connection, window, ws.study.kind, topic)
-    if not ws.settings.mail.to:
+    if not (ws.settings.mail.to or ws.settings.hooks.chat):
         if ws.study.name:
             return f"Nobody is listed under `mail_to` in the study {ws.study.name}."
         return "Nobody is listed under `to` in the [mail] settings."

@@ -199,6 +199,8 @@ class Explainer:
         if not code and not matching and len(firms := self._ontology.firms_called(name)) == 1:
             [code] = firms
         if not code and not matching:
+            code = self._ontology.find(name)  # any other name, such as an acronym
+        if not code and not matching:
             raise InputError(f"There is no country {name!r}. Give its code or name: ES, or Spain.")
         found = str(code or min(matching.values()))
         is_listed = not code and found in self._ontology.entities

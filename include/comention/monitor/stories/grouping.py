@@ -353,6 +353,8 @@ def _days_since(earlier: Group, moment: datetime) -> int:
 
 def _continuity(earlier: Group, later: Group) -> float:
     """Return two groups' similarity divided by the threshold, so that 1 or more is one story."""
+    if earlier.profile.keys().isdisjoint(later.profile):  # as with most pairs, and quick to see
+        return 0
     one_crisis = later.troubled and earlier.troubled == later.troubled
     pause = _days_since(earlier, later.candidates[0].article.published)
     if pause > (_MAX_CRISIS_PAUSE_DAYS if one_crisis else _MAX_PAUSE_DAYS):

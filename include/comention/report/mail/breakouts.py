@@ -198,7 +198,7 @@ def alert_message(alert: Alert) -> EmailMessage:
 
 
 def alert_json(alert: Alert) -> dict[str, Any]:
-    """Give the alert as plain values. Chat services show ``text``, which quotes no article."""
+    """Give the alert as the webhook's JSON. Its ``text`` is one line that quotes no article."""
     stories, surges, events = [], [], []
     story_of_pair: dict[tuple[str, str], dict[str, int | None]] = {}
     for section in alert.sections:
@@ -208,10 +208,7 @@ def alert_json(alert: Alert) -> dict[str, Any]:
         story_of_pair |= {pair.codes: story for pair in section.pairs}
         surges += [_dated(each) | _about(alert, [each.entity]) | story for each in section.surges]
         events += [each.as_json() | _about(alert, [each.entity]) | story for each in section.events]
-    return {
-        "date": alert.day.isoformat(),
-        "text": _chat_line(alert),
-        "synthetic": alert.synthetic,
+    return empty_alert_json(alert.day, _summary_line(alert), synthetic=alert.synthetic) | {
         "instrument": alert.instrument.name,
         "credits": [{"name": credit.name, "url": credit.url} for credit in alert.credits],
         "breakouts": [
@@ -225,7 +222,13 @@ def alert_json(alert: Alert) -> dict[str, Any]:
     }
 
 
-def _chat_line(alert: Alert) -> str:
+def empty_alert_json(day: date, text: str, *, synthetic: bool) -> dict[str, Any]:
+    """Give the webhook's JSON with every field and no items."""
+    about = {"date": day.isoformat(), "text": text, "synthetic": synthetic, "instrument": None}
+    return about | {name: [] for name in ("credits", "breakouts", "surges", "events", "stories")}
+
+
+def _summary_line(alert: Alert) -> str:
     """Tell of the first breakout, and then of each event and surge, in the product's own words."""
     sentences = [f"{alert.headline}.", alert.counts(alert.events[0][0])] if alert.events else []
     for section in alert.sections[:_SECTIONS_IN_FULL]:

@@ -13,7 +13,7 @@ from email.utils import parseaddr
 from pathlib import Path
 
 from comention.errors import ComentionError, SettingsError
-from comention.redaction import keep_secret
+from comention.redaction import keep_secret, redact
 from comention.settings.mail import MailSettings
 from comention.wording import one_line
 
@@ -145,7 +145,8 @@ def _token(mail: MailSettings) -> str:
             return str(token)
         cause = "Its answer holds none."
     except HookFailed as failure:
-        reason = one_line(failure.answer.get("error"))[:60]
+        said = filter(None, map(failure.answer.get, ("error", "error_description")))
+        reason = one_line(redact(": ".join(map(str, said))))[:400].rstrip(". ")
         cause = f"{failure} It says: {reason}." if reason else str(failure)
     advice = mail.to_check("token_url", "client_id", "client_secret")
     raise MailError(f"Cannot get a token for the mail server. {cause} {advice}")
