@@ -205,10 +205,15 @@ def send(
             raise AirflowSkipException(reason)
         occasion = f"{context['ti'].dag_id} {context['run_id']}" if asked else "monthly"
         mail = mail_settings(ws.settings.mail)
-        if send_report(ws, window, occasion=occasion, mail=mail, topic=topic):
-            summarise(f"Mailed the report of {_result_title(ws, window)} to {listed(mail.to, 5)}.")
+        airflow, title = airflow_address(mail), _result_title(ws, window)
+        sent = send_report(ws, window, occasion=occasion, mail=mail, topic=topic, airflow=airflow)
+        if not mail.to:
+            outcome = "was posted to chat" if sent else "is in the chat already, or in the outbox"
+            summarise(f"The lead of {title} {outcome}. Nobody gets the report by mail.")
+        elif sent:
+            summarise(f"Mailed the report of {title} to {listed(mail.to, 5)}.")
         else:
-            summarise(f"The report of {_result_title(ws, window)} had been mailed already.")
+            summarise(f"The report of {title} had been mailed already.")
 
 
 def scheduled_chain(own_window: Callable[[], Window], *, with_studies: bool = False) -> Any:

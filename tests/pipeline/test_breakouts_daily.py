@@ -34,14 +34,16 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
         add_steady_news(ws, day)
         add_burst(ws, day, ("CY", "RU"), a_day=10)
         add_burst(ws, long_ago, ("AR", "ZA"))
-    with Mailbox() as box, Site() as site:
-        site["/hook"] = "ok"
+    with Mailbox() as box, Site() as site, Site() as chat:
+        site["/hook"] = chat["/room"] = "ok"
         variables = box.environment(breakouts_to=["desk@example.org"])
         variables["COMENTION_HOOKS__BREAKOUTS"] = f"{site.url}/hook"
+        variables["COMENTION_HOOKS__CHAT"] = f"json://{chat.name}/room"
         with launched(home, **variables) as (airflow, _):
 
             def sent():
                 airflow.finish(DAG)
+                assert len(chat.visits) == len(site.visits)
                 mails = [each for each in box.messages if "desk" in each["To"]]
                 return mails, [json.loads(visit.body) for visit in site.visits]
 
@@ -49,6 +51,8 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
             [mail], [post] = once = sent()
             check_the_crisis(world, mail, post)
             assert ("CY", "RU") in pairs_of(post)
+            message = json.loads(chat.visits[0].body)["message"]
+            assert "Vietnam: " in message and f"/comention/?to={post['date']}" in message
             again = {"dry_run": False, "only_failed": False, "reset_dag_runs": True}
             airflow.api.call("POST", f"/dags/{DAG}/clearTaskInstances", again)
             assert sent() == once

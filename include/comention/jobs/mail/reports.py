@@ -39,11 +39,15 @@ def send_report(
 ) -> bool:
     """Mail the report as it is published, once for each ``occasion``; with None, in any case.
 
-    Returns whether it was mailed or, if nobody gets mail, whether it was posted to chat.
-    ``folder`` is that of a report outside the home. If the mail
-    of an occasion fails, that raises, and a report of the home waits in the outbox. A report of the
-    home is also posted to the chat addresses that have not had it, with a link to the Airflow at
-    ``mail.base_url``, or else at ``airflow``.
+    If the mail of an occasion fails, that raises, and a report of the home waits in the outbox. A
+    report of the home is also posted to the chat addresses that have not had it.
+
+    Args:
+        folder: The folder of a report outside the home.
+        airflow: Where the chat message's link leads, unless ``mail.base_url`` is set.
+
+    Returns:
+        Whether the report was mailed or, if nobody gets mail, whether it was posted to chat.
     """
     mail, study = _to_readers(ws, mail or ws.settings.mail), ws.study.name
     if ws.settings.hooks.chat and folder in (None, ws.home.reports / result_name(window, topic)):
