@@ -1,1 +1,1 @@
-"""Figures, HTML and mail."""
+"""Reports and briefs: their content, figures, HTML pages, mails and export formats."""

@@ -1,4 +1,4 @@
-"""A report as files. The same content always gives the same bytes."""
+"""Turns a report's content into files. The same content always gives the same bytes."""
 
 import io
 import json
@@ -20,17 +20,17 @@ from comention.report.pictures import draw_pictures
 from comention.report.rendering import fill
 from comention.report.sheets import csv_files
 
-_MAX_WORDS = 2500  # that a reader sees without unfolding anything
-# So many of each are shown unfolded.
+_MAX_WORDS = 2500  # words that are visible without expanding any collapsed section
+# How many items of each kind are shown before the rest are collapsed.
 _SHOWN = {"stories": 4, "events": 6, "watched": 6, "rows": 70}
-_SEEN = (
+_VISIBLE_TEXT_XPATH = (
     "//body//text()[not(ancestor::details[not(@open)])"
     " or ancestor::summary[count(ancestor::details) = 1]]"
 )
 
 
 def build_files(content: Content) -> dict[str, bytes]:
-    """Make the page, the mail, the figures and the tables, by file name."""
+    """Build the report's page, mail, figures and tables, and return them by file name."""
     pictures, summary = draw_pictures(content), _summary(content)
     files = csv_files(content) | _graphs(content)
     for name, picture in pictures.items():
@@ -43,10 +43,10 @@ def build_files(content: Content) -> dict[str, bytes]:
 
 
 def _page(content: Content, values: dict[str, object]) -> str:
-    """Fill the page. If it is too long, its table of countries is folded too."""
+    """Render the HTML page. If it has too many visible words, collapse the table of countries."""
     values = values | {"overview": content.overview, "to": content.links}
     page = fill("report.html", **values, SHOWN=_SHOWN)
-    seen = cast("list[str]", lxml.html.fromstring(page).xpath(_SEEN))
+    seen = cast("list[str]", lxml.html.fromstring(page).xpath(_VISIBLE_TEXT_XPATH))
     if len(" ".join(seen).split()) <= _MAX_WORDS:
         return page
     return fill("report.html", **values, SHOWN=_SHOWN | {"rows": 0})
@@ -88,12 +88,12 @@ def _summary(content: Content) -> dict[str, Any]:
         "cautions": list(findings.cautions(content)),
         "findings": list(findings.findings(content)),
         "stories": [told.story.as_json() for told in content.overview.stories],
-        "changes": [_of_change(change) for change in content.tested_changes],
+        "changes": [_change_summary(change) for change in content.tested_changes],
         "instrument": content.instrument.name,
         "languages": record.languages,
         "news_coverage": record.news_coverage,
         "quote_coverage": record.quote_coverage,
-        "methods": {method: _of_method(content, method) for method in METHODS},
+        "methods": {method: _method_summary(content, method) for method in METHODS},
         "settings": record.settings,
         "computed_at": record.computed_at.isoformat(timespec="seconds"),
         "fingerprint": record.fingerprint,
@@ -102,12 +102,12 @@ def _summary(content: Content) -> dict[str, Any]:
     }
 
 
-def _of_change(change: Change) -> dict[str, Any]:
+def _change_summary(change: Change) -> dict[str, Any]:
     figures = ("name", "change", "n_before", "n_after", "expected", "q_value")
     return change.why.as_json() | {name: getattr(change, name) for name in figures}
 
 
-def _of_method(content: Content, method: str) -> dict[str, Any]:
-    """The method's metrics under the names of ``export metrics``, with the verdict."""
+def _method_summary(content: Content, method: str) -> dict[str, Any]:
+    """Return a method's metrics and verdict, named as in ``export metrics``."""
     values = content.counts(method) | content.at_verdict(method)
     return {name: values[name] for name in values if name not in ("window", "kind", "method")}

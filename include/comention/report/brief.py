@@ -1,4 +1,4 @@
-"""One page on one country: as plain values, as text, and as a self-contained HTML file."""
+"""The brief: a page on one country, available as JSON, text or a self-contained HTML file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from comention.wording import counted
 
 
 class Named(NamedTuple):
-    """A country, firm, institution or person, and the articles in which it counts with another."""
+    """An entity that is named with the brief's subject, and the number of articles they share."""
 
     entity: str
     name: str
@@ -27,23 +27,23 @@ class Named(NamedTuple):
 
 
 class Row(NamedTuple):
-    """One figure as it is shown, beside that of the period before."""
+    """A row of the brief's table: a formatted figure, and its value in the previous period."""
 
     label: str
     now: str
     before: str
-    basis: Sequence[tuple[str, str | None]]  # pieces of text, each with where it leads
+    basis: Sequence[tuple[str, str | None]]  # the explanation, as (text, link or None) pieces
 
 
 @dataclass(frozen=True, kw_only=True)
 class Brief(Country):
-    """What happened to a country in a period. ``print`` gives it as text.
+    """A summary of what happened to a country in a period. ``print`` shows it as text.
 
     Attributes:
-        partners: The countries, or its study's members, that count in most of its articles.
-        names: The firms, institutions and people that do.
-        counts: Which articles count, in words.
-        gaps: Why the counts may be too low.
+        partners: The countries, or members of the study, that share the most articles with it.
+        names: The firms, institutions and people that share the most articles with it.
+        counts: A description of which articles are counted.
+        gaps: Reasons why the counts may be too low.
     """
 
     partners: Sequence[Named]
@@ -56,7 +56,7 @@ class Brief(Country):
     is_country: bool = True  # only countries have events
 
     def as_json(self) -> dict[str, Any]:
-        """Give what ``brief --json`` prints."""
+        """Return the data that ``brief --json`` prints."""
         return {
             "entity": self.entity,
             "name": self.name,
@@ -70,7 +70,7 @@ class Brief(Country):
         }
 
     def as_html(self) -> str:
-        """Give the page, which needs no other file and asks no server."""
+        """Render the brief as an HTML page that loads no other file and contacts no server."""
         return fill("brief.html", brief=self, to=Links(self.now.period))
 
     def __str__(self) -> str:
@@ -78,29 +78,29 @@ class Brief(Country):
 
     @property
     def cautions(self) -> list[str]:
-        """Sentences that say where the figures are weak."""
-        now, said = self.now.figures, list(self.gaps)
+        """Sentences that warn the reader where the figures are unreliable."""
+        now, warnings = self.now.figures, list(self.gaps)
         if not now.all_documents:
-            return [*said, "No news of this period is stored."]
+            return [*warnings, "No news of this period is stored."]
         if not now.documents:
-            return [*said, f"No article of this period counts for {self.name}."]
+            return [*warnings, f"No article of this period counts for {self.name}."]
         if now.few_documents:
-            said.append(f"These figures rest on fewer than {FEW_DOCUMENTS} articles.")
+            warnings.append(f"These figures rest on fewer than {FEW_DOCUMENTS} articles.")
         if unread := now.documents - now.judged_documents:
-            said.append(
+            warnings.append(
                 f"{counted(unread, 'article gives', 'articles give')} attention alone. Stress and"
                 " tone are read for countries and firms, from a text or a title."
             )
         if 2 * now.from_titles > now.judged_documents:
-            said.append(
+            warnings.append(
                 f"Most of its articles ({now.from_titles:,} of {now.judged_documents:,}) came as"
                 " a title with a summary or with themes. Stress and tone are weaker for it, and"
                 " events may be missed."
             )
-        return said
+        return warnings
 
     def rows(self, to: Links) -> list[Row]:
-        """Set the figures against those of the period before."""
+        """Build the table that compares the figures with those of the previous period."""
         now, before, earlier = self.now.figures, self.previous.figures, self.previous.period
         attention = [
             (f"{now.documents:,}", to.articles(self.entity)),

@@ -1,4 +1,4 @@
-"""What weakens a result, which a reader must know before trusting the findings."""
+"""Warnings about the weaknesses of a result, to be read before trusting its findings."""
 
 from collections.abc import Iterator
 
@@ -7,24 +7,27 @@ from comention.report.content import Content
 from comention.report.wording import no_topic, percent
 from comention.wording import counted, listed
 
-_NAMED = 4  # countries that one sentence names
-_FEW_GAPS = 0.05  # GDELT lacks about 2% of its files in any period, which the Data section says
-# Long lists drive the paper's method if they change this share, and so many, of its pairs.
+_NAMED = 4  # countries named in one sentence
+# GDELT lacks about 2% of its files in any period. The report's Data section says so, and only a
+# larger share of missing files gets a warning.
+_MAX_GAP_SHARE = 0.05
+# Warn that long lists of names drive the paper method if they change at least this share, and at
+# least this number, of its pairs.
 _MIN_DRIVEN_SHARE = 1 / 3
 _MIN_DRIVEN_PAIRS = 10
 
 
 def cautions(content: Content) -> Iterator[str]:
-    """Say what weakens the result, a sentence or two for each thing."""
+    """Yield a warning of one or two sentences for each weakness of the result."""
     if content.synthetic:
         yield "All news and quotes here are synthetic. They say nothing about the real world."
-    yield from _of_the_data(content)
-    yield from _of_long_lists(content)
-    yield from _of_the_quotes(content)
-    yield from _of_the_computation(content)
+    yield from _data_cautions(content)
+    yield from _long_list_cautions(content)
+    yield from _quote_cautions(content)
+    yield from _computation_cautions(content)
 
 
-def _of_the_data(content: Content) -> Iterator[str]:
+def _data_cautions(content: Content) -> Iterator[str]:
     record = content.record
     if record.partial and record.documents:
         yield (
@@ -43,11 +46,11 @@ def _of_the_data(content: Content) -> Iterator[str]:
         if not files.done:
             why = "could not be reached or read" if files.failed else "gave nothing for this window"
             yield f"{title} {why}, so this report is made without it."
-        elif files.failed or files.gaps > _FEW_GAPS * asked:
+        elif files.failed or files.gaps > _MAX_GAP_SHARE * asked:
             yield f"{title} has gaps: {asked - files.done:,} of its {asked:,} files are missing."
 
 
-def _of_long_lists(content: Content) -> Iterator[str]:
+def _long_list_cautions(content: Content) -> Iterator[str]:
     table = content.table("distributions", "calibrated")[["distribution", "value", "count"]]
     rows = {name: (value, count) for name, value, count in table.to_numpy()}
     if "long_lists" not in rows:
@@ -69,7 +72,7 @@ def _of_long_lists(content: Content) -> Iterator[str]:
             return
 
 
-def _of_the_quotes(content: Content) -> Iterator[str]:
+def _quote_cautions(content: Content) -> Iterator[str]:
     if content.spreads and content.instrument.fidelity:
         yield content.instrument.fidelity
     if estimated := content.named(code for code, one in content.spreads.items() if one.estimate):
@@ -84,7 +87,7 @@ def _of_the_quotes(content: Content) -> Iterator[str]:
         )
 
 
-def _of_the_computation(content: Content) -> Iterator[str]:
+def _computation_cautions(content: Content) -> Iterator[str]:
     record = content.record
     if record.overrides:
         used = [f"{name} = {value}" for name, value in sorted(record.overrides.items())]

@@ -1,4 +1,4 @@
-"""The pairs whose share of the news changed in a window's last month, each with its reasons."""
+"""The pairs whose share of the news changed in a window's last month, with explanations."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -10,13 +10,16 @@ from comention.report.why.explanation import Explanation
 from comention.report.wording import roughly
 from comention.windows import Window
 
-_DESCRIBED = 30  # solid changes, after which only those of watched countries are explained
-_NOTICEABLE_RATIO = 1.2  # between the expected count and what a reader works out from the days
+# After this many changes that are not thin, only changes of watched countries are explained.
+_MAX_EXPLAINED = 30
+# If the expected count differs by more than this ratio from the count that the earlier daily rate
+# gives, the report explains the difference.
+_NOTICEABLE_RATIO = 1.2
 
 
 @dataclass(frozen=True)
 class Change:
-    """A pair that ``grew`` or ``faded`` by the test of the last month against the two before."""
+    """A pair that ``grew`` or ``faded`` in the last month, tested against the two months before."""
 
     a: str
     b: str
@@ -24,11 +27,11 @@ class Change:
     change: str
     n_before: int
     n_after: int
-    expected: float  # articles in the last month, had the pair kept up with the other news
+    expected: float  # articles in the last month, had the pair's share of the news stayed the same
     q_value: float
-    correlation: float | None  # of the two spreads, over the window
-    by_day: Mapping[date, int]  # over the window
-    why: Explanation  # of the months in which it was the larger
+    correlation: float | None  # between the two countries' spreads, over the window
+    by_day: Mapping[date, int]  # articles on each day of the window
+    why: Explanation  # covers the last month if the pair grew, and the earlier months if it faded
 
     @property
     def title(self) -> str:
@@ -36,7 +39,11 @@ class Change:
         return f"{self.name} {self.change}"
 
     def at_earlier_rate(self, window: Window) -> str:
-        """Give a sentence to append on the expected count, and on why it is not the daily rate."""
+        """Return a sentence on the expected count, with a leading space for appending.
+
+        If the volume of news changed, the sentence also gives the count at the earlier daily rate.
+        It is empty if the pair had no earlier articles.
+        """
         if not self.n_before:
             return ""
         earlier, last = window.parts()
@@ -59,14 +66,14 @@ def describe_changes(
     explain: Callable[[str, str, Window], Explanation],
     by_day: Callable[[str, str], Mapping[date, int]],
 ) -> Iterator[Change]:
-    """Explain the significant changes, which come largest first."""
+    """Yield the significant changes with their explanations. ``tested`` is sorted largest first."""
     correlations = links[links["method"] == "calibrated"].set_index(["a", "b"])["correlation"]
     copied = ("a", "b", "change", "n_before", "n_after", "expected", "q_value")
     earlier, last = window.parts()
     solid = 0
     for row in tested.to_dict("records"):
         a, b = row["a"], row["b"]
-        if solid < _DESCRIBED or a in watch or b in watch:
+        if solid < _MAX_EXPLAINED or a in watch or b in watch:
             why = explain(a, b, last if row["change"] == "grew" else earlier)
             solid += not why.thin
             correlation = correlations.get((a, b))

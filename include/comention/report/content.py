@@ -1,4 +1,4 @@
-"""Everything that one report shows, as values."""
+"""The data that a report shows, independent of how it is rendered."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -37,14 +37,15 @@ class Health:
 
     articles_by_day: dict[date, int]
     by_status: dict[str, int]
-    sources: dict[str, int]  # the largest first
+    sources: dict[str, int]  # articles by source, the largest source first
     backlog: int
-    feeds: list[FeedHealth]  # at least those in trouble
+    feeds: list[FeedHealth]  # includes every feed that has a problem
     polling_gaps: list[Gap]
     quote_flags: list[Flag]
-    sites: list[SiteHealth] = field(default_factory=list)  # those whose shares have shifted first
-    public_sources: dict[str, Coverage] = field(default_factory=dict)  # by their titles
-    unlisted_feeds: int = 0  # how many more there are than ``feeds``
+    # sites whose shares have shifted come first
+    sites: list[SiteHealth] = field(default_factory=list)
+    public_sources: dict[str, Coverage] = field(default_factory=dict)  # keyed by the source's title
+    unlisted_feeds: int = 0  # the number of feeds left out of ``feeds``
 
     @property
     def feed_count(self) -> int:
@@ -61,7 +62,10 @@ class Health:
 
 
 class Verdict(NamedTuple):
-    """Precision at the k that was fixed in advance, counted in pairs."""
+    """The test of agreement between news and market: precision at a k that is fixed in advance.
+
+    ``matches``, ``chance`` and ``regional_chance`` are numbers of pairs, not shares.
+    """
 
     matches: int
     chance: float
@@ -73,31 +77,33 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Content:
-    """A stored result, and what the report shows around it."""
+    """A stored result, together with the other data that its report shows."""
 
     result: Result
     synthetic: bool
-    outdated: str | None  # why the result no longer matches its inputs
+    outdated: str | None  # the reason, if the result's inputs have changed since it was computed
     names: dict[str, str]
     places: dict[str, Place]
     ties: list[Tie]
     spreads: dict[str, Spread]
-    before: Record | None  # the window before, if it has news to compare with
+    before: Record | None  # the previous window, if it has news to compare with
     changes: pd.DataFrame | None
     history: list[Overlap]
     lead_and_lag: pd.DataFrame
     health: Health
     price_priority: list[str]
     tested_changes: list[Change] = field(default_factory=list)  # the largest first
-    month_spreads: dict[str, Spread] = field(default_factory=dict)  # else the whole window's
+    # The spreads of the last month, or of the entire window if it is not monthly.
+    month_spreads: dict[str, Spread] = field(default_factory=dict)
     countries: list[Profile] = field(default_factory=list)
     credits: list[Credit] = field(default_factory=list)
-    link: str | None = None  # where readers of the mail find the report
-    selection: Selection = field(default_factory=Selection)  # what the counts are of
-    overview: Overview = field(default_factory=Overview)  # of the last month
-    explorer: str | None = None  # its address, if readers can reach it
+    link: str | None = None  # the report's URL, for readers of the mail
+    selection: Selection = field(default_factory=Selection)  # which documents are counted
+    overview: Overview = field(default_factory=Overview)  # covers the last month
+    explorer: str | None = None  # the explorer's URL, if readers can reach it
     study: Study = COUNTRIES
-    seats: dict[str, str] = field(default_factory=dict)  # of the study's firms
+    # the home country of each firm in the study
+    seats: dict[str, str] = field(default_factory=dict)
 
     @property
     def record(self) -> Record:
@@ -105,17 +111,17 @@ class Content:
 
     @property
     def links(self) -> Links:
-        """The addresses of the last month's pages."""
+        """The builder of links to the explorer's pages for the last month."""
         return Links(self.record.window.recent, self.record.topic, self.explorer, study=self.study)
 
     @property
     def sender(self) -> str:
-        """What a subject or a title begins with, by which a mail filter tells studies apart."""
+        """The prefix of subjects and titles. It names the study, so that mail can be filtered."""
         return f"comention {self.study.name}" if self.study.name else "comention"
 
     @property
     def on_topic(self) -> str:
-        """The words that add the topic to a noun, such as " on trade". Empty without one."""
+        """A phrase that names the topic, such as " on trade". It is empty if there is no topic."""
         return f" on {self.selection.topic.title}" if self.selection.topic else ""
 
     @property
@@ -134,7 +140,7 @@ class Content:
 
     @property
     def instrument(self) -> Instrument:
-        """What the market network is made of."""
+        """The instrument whose quotes the market network is built from."""
         return instrument_named(self.record.instrument or CDS)
 
     @property
@@ -144,7 +150,7 @@ class Content:
 
     @property
     def marks(self) -> list[str]:
-        """The short warnings that go wherever the report is named, such as ``partial``."""
+        """Short warning labels, such as ``partial``, shown wherever the report is named."""
         own = {"synthetic": self.synthetic, "out of date": bool(self.outdated)}
         return [mark for mark, applies in own.items() if applies] + self.record.marks
 
@@ -160,7 +166,7 @@ class Content:
 
     @property
     def firms_by_country(self) -> list[tuple[str, list[tuple[str, Tie]]]]:
-        """Each country that the news ties to firms, with them. The strongest ties come first."""
+        """Each country that the news ties to firms, with its (firm, tie) pairs, strongest first."""
         found: dict[str, list[tuple[str, Tie]]] = {}
         for tie in self.news_ties:
             firm, country = sorted((tie.a, tie.b), key=lambda code: code not in self.study.firms)
@@ -180,30 +186,30 @@ class Content:
 
     @property
     def lead(self) -> Change | None:
-        """The solid tie that grew most in the last month. One that faded never leads."""
+        """The highlighted change: the pair that grew most and is not thin, if there is one."""
         return next((change for change in self.solid_changes if change.change == "grew"), None)
 
     @property
     def leading_move(self) -> Country | None:
-        """The country whose quote moved most, if no story and no tie that grew can lead."""
+        """The country whose quote moved most, if there is no story or growing tie to open with."""
         moved = (each.country for each in self.overview.movers if each.measure == "spread")
         return None if self.overview.stories or self.lead else next(moved, None)
 
     @property
     def further_changes(self) -> list[Change]:
-        """The solid changes besides the lead, those of watched countries first."""
+        """The changes that are not thin, apart from ``lead``. Watched countries come first."""
         others = [change for change in self.solid_changes if change is not self.lead]
         watch = {profile.code for profile in self.watched}
         return sorted(others, key=lambda change: watch.isdisjoint((change.a, change.b)))
 
     @property
     def thin_changes(self) -> list[Change]:
-        """The changes that rest on round-ups or on one story."""
+        """The changes that rest on round-up articles or on a single story."""
         return [change for change in self.tested_changes if change.why.thin]
 
     @property
     def watched(self) -> list[Profile]:
-        """The countries of ``analysis.watch``."""
+        """The profiles of the countries listed in ``analysis.watch``."""
         return [profile for profile in self.countries if profile.watched]
 
     @property
@@ -213,9 +219,9 @@ class Content:
 
     @property
     def moves(self) -> dict[str, float]:
-        """The last month's move of each country that is quoted throughout, the largest rise first.
+        """The last month's change for each country that is quoted throughout, largest rise first.
 
-        It is in percent, or in basis points where quotes may be negative.
+        The change is in percent, or in basis points for instruments whose quotes may be negative.
         """
         moves = {
             code: spread.change_percent or spread.change_bp
@@ -235,7 +241,10 @@ class Content:
         return [tie for tie in self.ties if tie.change == change]
 
     def seen_in(self, where: str) -> list[Tie]:
-        """List the ties with this ``Tie.seen_in``, thin ones last; the market's by correlation."""
+        """List the ties whose ``Tie.seen_in`` equals ``where``.
+
+        Ties of the market alone are sorted by correlation. Otherwise thin ties come last.
+        """
         ties = [tie for tie in self.ties if tie.seen_in == where]
         if where == "market":
             return sorted(ties, key=lambda tie: -(tie.correlation or 0))
@@ -243,7 +252,7 @@ class Content:
 
     @property
     def highlights(self) -> list[tuple[str, list[Tie]]]:
-        """The strongest few ties of the news and of the market alone, under their headings."""
+        """The few strongest news ties and market-only ties, as (heading, ties) pairs."""
         groups = {
             "The strongest ties": self.solid_ties,
             "Only in the market": self.seen_in("market"),
@@ -255,18 +264,18 @@ class Content:
         return sorted(self.names[code] for code in codes)
 
     def table(self, name: str, method: str) -> pd.DataFrame:
-        """One method's rows of a table of the result."""
+        """Return one method's rows from the result's table called ``name``."""
         table: pd.DataFrame = getattr(self.result, name)
         return table[table["method"] == method]
 
     def pairs(self, method: str, network: str) -> list[tuple[str, str]]:
-        """The links of the network ``news`` or ``cds``."""
+        """List the linked pairs of the ``news`` or the ``cds`` network."""
         links = self.table("links", method)
         links = links[links[f"in_{network}"]]
         return list(zip(links["a"], links["b"], strict=True))
 
     def partners(self, method: str) -> dict[str, dict[str, list[str]]]:
-        """For each country, by name, its links in ``both``, the ``news`` and the ``market``."""
+        """Map each country's name to its partners, grouped as ``both``, ``news`` and ``market``."""
         news, market = set(self.pairs(method, "news")), set(self.pairs(method, "cds"))
         groups = {"both": news & market, "news": news - market, "market": market - news}
         found: dict[str, dict[str, list[str]]] = {}
@@ -277,7 +286,7 @@ class Content:
         return dict(sorted(found.items()))
 
     def counts(self, method: str) -> dict[str, Any]:
-        """Give a method's numbers of documents, countries and links."""
+        """Return a method's summary row, with its numbers of documents, countries and links."""
         return defined(self.table("summary", method))[0]
 
     @property
@@ -287,7 +296,7 @@ class Content:
 
     @property
     def same_group(self) -> str:
-        """What two members have in common if geography alone could tie them."""
+        """A phrase for the geographic grouping that could alone explain a tie in this study."""
         if self.study.mixed:
             return "sharing a region or a seat"
         return (
@@ -295,12 +304,12 @@ class Content:
         )
 
     def at_verdict(self, method: str) -> dict[str, Any]:
-        """Give a method's row of the precision table at the k of the verdict."""
+        """Return a method's row of the precision table at the k that the verdict uses."""
         precision = self.table("precision", method)
         return defined(precision[precision["k"] == self.k])[0]
 
     def verdict(self, method: str) -> Verdict | None:
-        """Say how far news and market agree by a method. None if there are too few pairs."""
+        """Return how far news and market agree under a method, or None with too few pairs."""
         row = self.at_verdict(method)
         if row["precision"] is None:
             return None
@@ -316,7 +325,7 @@ class Content:
 
 
 def defined(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Turn a table into rows of plain values, with None for what is undefined."""
+    """Convert a table to a list of dicts, with None in place of missing values."""
     return [
         {str(name): None if pd.isna(value) else value for name, value in row.items()}
         for row in table.to_dict("records")

@@ -1,6 +1,6 @@
-"""One country in one period: its figures, its quotes and their charts.
+"""A country's figures, quotes and charts for one period.
 
-The report, its mail, the brief and the explorer all show these, so they cannot disagree.
+The report, its mail, the brief and the explorer all use these classes, so they cannot disagree.
 """
 
 from collections.abc import Sequence
@@ -25,14 +25,14 @@ from comention.windows import Window
 
 @dataclass(frozen=True)
 class Standing:
-    """A country's figures in a period, and its last live quote there."""
+    """A country's news figures for a period, and its last live (not frozen) quote in it."""
 
     period: Window
     figures: Figures
     quote: DescribedQuote | None
 
     def as_json(self) -> dict[str, Any]:
-        """Give the period, the figures and the quote as plain values."""
+        """Return the period, the figures and the quote as JSON-compatible values."""
         quote = self.quote
         return {
             "from": self.period.start.isoformat(),
@@ -46,7 +46,7 @@ class Standing:
 
 
 class Quotes(NamedTuple):
-    """A country's quotes of one instrument, by day. A day with a live one has no frozen one."""
+    """A country's daily quotes of one instrument. No day has both a live and a frozen quote."""
 
     live: Sequence[DescribedQuote] = ()
     frozen: Sequence[DescribedQuote] = ()
@@ -54,19 +54,19 @@ class Quotes(NamedTuple):
 
     @property
     def instrument(self) -> Instrument | None:
-        """What they are quotes of."""
+        """The instrument that is quoted, or None if there are no quotes."""
         some = self.live or self.frozen
         return instrument_named(some[-1].instrument) if some else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Country:
-    """What the news and the market say of a country in a period.
+    """A country's news figures, stories, events and quotes for a period.
 
     Attributes:
-        trend: The figures of short periods that overlap, up to the end of this one.
-        quotes: Those of the days of the trend.
-        stories: The most important first.
+        trend: The figures of short, overlapping periods up to the end of this period.
+        quotes: The quotes on the days that ``trend`` covers.
+        stories: The country's stories, the most important first.
     """
 
     entity: str
@@ -81,17 +81,17 @@ class Country:
 
     @property
     def quote_noun(self) -> str:
-        """What one of its quotes is called, such as ``CDS spread``."""
+        """The name for the country's kind of quote, such as ``CDS spread``."""
         return self.quotes.instrument.noun if self.quotes.instrument else "spread"
 
     @property
     def quote_unit(self) -> str:
-        """The unit of its quotes. A share price has none."""
+        """The unit of the country's quotes. It is empty for a share price."""
         return self.quotes.instrument.unit if self.quotes.instrument else "bp"
 
     @cached_property
     def spread(self) -> Spread | None:
-        """Its last quote, and the change since the close before the period."""
+        """The last quote, and its change since the last close before the period."""
         period, last, quotes = self.now.period, self.now.quote, self.quotes
         since = last.date + timedelta(days=1) if last else period.start
         frozen = [each for each in quotes.frozen if each.date >= since]
@@ -102,10 +102,16 @@ class Country:
             return Spread(
                 frozen[-1].spread_bp, 0, True, None, frozen_since=frozen_since, unit=self.quote_unit
             )
-        # Two sources differ by more than a calm month's move.
-        own = [each for each in quotes.live if each.source == last.source]
-        eve = [each for each in own if period.start - HOLIDAYS <= each.date < period.start]
-        first = eve[-1] if eve else next(each for each in own if each.date >= period.start)
+        # Compare within one source: two sources can differ by more than a calm month's move.
+        same_source = [each for each in quotes.live if each.source == last.source]
+        just_before = [
+            each for each in same_source if period.start - HOLIDAYS <= each.date < period.start
+        ]
+        first = (
+            just_before[-1]
+            if just_before
+            else next(each for each in same_source if each.date >= period.start)
+        )
         is_short = first.date > period.start + HOLIDAYS or (
             not frozen and last.date < period.last_day - HOLIDAYS
         )
@@ -123,19 +129,19 @@ class Country:
 
     @property
     def quote_in_words(self) -> str:
-        """A sentence on its last quote and the change. Empty without any."""
+        """A sentence on the last quote and its change. It is empty if there is no quote."""
         noun = wording.capitalised(self.quote_noun)
         return f"{noun} {described(self.spread)}." if self.spread else ""
 
     @cached_property
     def quote_panel(self) -> Panel:
-        """The chart of its quotes."""
+        """The chart of the country's quotes."""
         title = ", ".join(filter(None, (wording.capitalised(self.quote_noun), self.quote_unit)))
         live, frozen, _ = self.quotes
         return quote_panel(title, live, frozen, *self._charted, self.events)
 
     def news_panel(self, measure: str) -> Panel:
-        """Chart its ``attention`` or its ``stress``."""
+        """Chart the country's ``attention`` or ``stress`` over time."""
         days = self.trend[0][0].days
         shares = ((period.last_day, getattr(each, measure)) for period, each in self.trend)
         points = [(day, 100 * share) for day, share in shares if share is not None]
@@ -145,7 +151,7 @@ class Country:
 
     @property
     def main_panel(self) -> Panel:
-        """The chart of its quotes. Its attention says more than none, or than only frozen ones."""
+        """The most informative chart: quotes, or attention if quotes are missing or all frozen."""
         if self.spread and (self.quotes.live or not self.now.figures.documents):
             return self.quote_panel
         return self.news_panel("attention")
@@ -156,9 +162,9 @@ class Country:
 
 
 def ranked(countries: Sequence[Country]) -> list[tuple[Country, dict[str, int]]]:
-    """Give each country its rank in each column of the table. Without a value it has none.
+    """Pair each country with its rank in each column of the table in which it has a value.
 
-    The largest come first, but the worst tone, and the names from A.
+    Larger values rank first, except that the worst tone ranks first and names are alphabetical.
     """
 
     def values(place: int, country: Country) -> dict[str, Any]:
@@ -193,22 +199,22 @@ class Profile:
     code: str
     name: str
     watched: bool
-    articles: int  # of the whole window
-    share: float | None  # its attention in the last month, or else in the whole window
-    share_before: float | None  # in the two months before
+    articles: int  # in the entire window
+    share: float | None  # attention in the last month, or else in the entire window
+    share_before: float | None  # attention in the two months before
     tone: float | None
-    ties: list[Tie]  # of the news, the solid ones first
-    changes: list[Change]  # solid ones only
+    ties: list[Tie]  # news ties, with thin ones last
+    changes: list[Change]  # without thin changes
 
     def other(self, pair: Tie | Change) -> str:
-        """Give the code of this country's partner in a tie or a change."""
+        """Return the code of the other country in a tie or a change."""
         return pair.b if pair.a == self.code else pair.a
 
 
 def solid_pairs(
     code: str, ties: Sequence[Tie], changes: Sequence[Change]
 ) -> tuple[list[Tie], list[Change]]:
-    """Pick a country's ties in the news, the thin ones last, and its solid changes."""
+    """Return a country's news ties, with thin ones last, and its changes that are not thin."""
     linked = (tie for tie in ties if tie.in_news and code in (tie.a, tie.b))
     return (
         sorted(linked, key=lambda tie: bool(tie.why.thin)),

@@ -1,6 +1,6 @@
-"""What a report says in words, in the reader's order: the stories, the ties and the market.
+"""The sentences of a report, in reading order: the stories, the ties and the market.
 
-Every sentence is made from the numbers, or says what is missing. None looks ahead.
+Every sentence is generated from the numbers, or says which data is missing. None is a forecast.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -31,13 +31,14 @@ from comention.wording import counted, listed
 
 __all__ = ["cautions", "findings", "headline", "why_no_market", "why_no_verdict"]
 
-_NAMED = 3  # ties, changes or themes that one sentence names
+_MAX_NAMED = 3  # ties, changes or themes named in one sentence
 
 
 def headline(content: Content) -> str:
-    """Put the lead in one line, for the page's title and the mail's subject.
+    """Return the main finding in one line, for the page's title and the mail's subject.
 
-    That is the first story, or else the tie that grew most, the largest move or the strongest tie.
+    In order of preference, this is the first story, the tie that grew most, the largest move of a
+    quote, or the strongest tie.
     """
     overview, window = content.overview, content.record.window
     if overview.stories:
@@ -47,29 +48,29 @@ def headline(content: Content) -> str:
             return "No news"
         return f"No articles{content.on_topic} that name two {content.study.many}"
     if lead := content.lead:
-        themes = ", ".join(theme.name for theme in lead.why.themes[:_NAMED])
+        themes = ", ".join(theme.name for theme in lead.why.themes[:_MAX_NAMED])
         return f"{lead.title} in {month(window)}’s news" + (f": {themes}" if themes else "")
     if (country := content.leading_move) and (spread := country.spread):
         change = (spread.change_bp if spread.unit else spread.change_percent) or 0
         size = basis_points(abs(change)) if spread.unit else f"{number(abs(change))}%"
         did = f"{'rose' if change > 0 else 'fell'} by {size}"
-        doubt = " (not confirmed)" * spread.unconfirmed
-        return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}{doubt}"
+        caveat = " (not confirmed)" * spread.unconfirmed
+        return f"{country.name}’s {country.quote_noun} {did} in {lately(window)}{caveat}"
     ties = content.solid_ties
-    standing = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
+    strongest_tie = f"{ties[0].name} is the strongest tie" if ties else "No solid tie stands out"
     if content.tested:
-        return f"No solid tie grew in {month(window)}" + (f"; {standing}" if ties else "")
-    return f"{standing}; {verdicts.in_short(content)}"
+        return f"No solid tie grew in {month(window)}" + (f"; {strongest_tie}" if ties else "")
+    return f"{strongest_tie}; {verdicts.in_short(content)}"
 
 
 def title(content: Content) -> str:
-    """Name the days whose stories the report tells."""
+    """Return the name of the period that the report's stories cover."""
     window = content.record.window
     return f"{window.last_day:%B %Y}" if window.monthly else period(window)
 
 
 def scope(content: Content) -> str:
-    """Say what the report is about, and with that name its instrument."""
+    """Describe what the report covers: its members, its topic and its instrument."""
     study = content.study
     who = f"the {study.many} of the study {study.name}" if study.name else study.many
     return f"{who} in the news{content.on_topic}" + (
@@ -78,8 +79,8 @@ def scope(content: Content) -> str:
 
 
 def findings(content: Content) -> Iterator[str]:
-    """Say what the window shows, a short paragraph at a time."""
-    for told in content.overview.stories[:_NAMED]:
+    """Yield the window's findings as short paragraphs."""
+    for told in content.overview.stories[:_MAX_NAMED]:
         story = told.story
         yield f"{shortened(story.headline)} ({extent(content, story)}). {grew_with(told)}".rstrip()
     yield from opening(content)
@@ -98,28 +99,31 @@ def findings(content: Content) -> Iterator[str]:
 
 
 def extent(content: Content, story: Story) -> str:
-    """Give a story's size and its main countries."""
+    """Describe a story by its number of articles and its main countries."""
     names = [content.overview.names[code] for code in story.entities[:2]]
     return counted(story.documents, "article") + f" on {listed(names)}" * bool(names)
 
 
 def grew_with(told: Told) -> str:
-    """Name the ties that grew with a story. Empty if none did."""
+    """Return a sentence that names the ties that grew with a story, or "" if none did."""
     names = [change.name + " (thin)" * bool(change.why.thin) for change in told.grown]
-    return f"Ties that grew with it: {listed(names, _NAMED)}." if names else ""
+    return f"Ties that grew with it: {listed(names, _MAX_NAMED)}." if names else ""
 
 
 def other_growth(content: Content) -> str:
-    """Name the solid ties that grew, but neither with a story nor as the lead. Empty if none."""
+    """Return a sentence on the growing ties that the report has not yet named, or "" if none.
+
+    Thin ties are left out. So are ties listed under a story or, without stories, the lead change.
+    """
     stories = content.overview.stories
     told = [change for each in stories for change in each.grown] if stories else [content.lead]
     grown = (each for each in content.solid_changes if each.change == "grew" and each not in told)
     names = [change.name for change in grown]
-    return f"Other ties that grew: {listed(names, 2 * _NAMED)}." if names else ""
+    return f"Other ties that grew: {listed(names, 2 * _MAX_NAMED)}." if names else ""
 
 
 def move(content: Content, mover: Mover) -> str:
-    """Say in a sentence what moved. A quote's kind is named only if it is not the report's."""
+    """Describe a mover's change, naming the kind of quote if it differs from the report's."""
     country = mover.country
     if mover.measure == "stress":
         now, before = country.now.figures, country.previous.figures
@@ -130,12 +134,12 @@ def move(content: Content, mover: Mover) -> str:
 
 
 def in_a_line(content: Content) -> str:
-    """Put the verdict on the networks in a sentence."""
+    """Summarise in one sentence whether the news and market networks agree."""
     return f"Over the {span(content.record.window)}: {verdicts.in_short(content)}."
 
 
 def opening(content: Content) -> Iterator[str]:
-    """Say which tie grew most. Without one, say so and name the strongest tie."""
+    """Yield the sentences on the tie that grew most. If none grew, name the strongest tie."""
     if not content.record.documents:
         yield from _what_is_missing(content)
     elif content.lead:
@@ -147,7 +151,7 @@ def opening(content: Content) -> Iterator[str]:
 
 
 def counts_of(content: Content, change: Change, *, named: bool = False) -> str:
-    """Give the numbers behind a change."""
+    """Describe the article counts behind a change."""
     window = content.record.window
     articles = counted(change.n_after, "article") if change.n_after else "no counted article"
     both = f"{content.names[change.a]} and {content.names[change.b]} together" if named else "both"
@@ -158,7 +162,7 @@ def counts_of(content: Content, change: Change, *, named: bool = False) -> str:
 
 
 def further_changes(content: Content) -> str:
-    """Name the solid changes after the lead."""
+    """Name the changes that are not thin, apart from the lead change."""
     return grouped(content.further_changes, "Also " * bool(content.lead))
 
 
@@ -166,7 +170,7 @@ def grouped(changes: Sequence[Change], prefix: str = "") -> str:
     """Name the pairs that grew, and those that faded."""
     groups = {word: [c.name for c in changes if c.change == word] for word in ("grew", "faded")}
     return " ".join(
-        f"{(prefix + word).capitalize()}: {listed(names, _NAMED)}."
+        f"{(prefix + word).capitalize()}: {listed(names, _MAX_NAMED)}."
         for word, names in groups.items()
         if names
     )
@@ -184,7 +188,7 @@ def _why_no_change(content: Content) -> str:
     if thin := content.thin_changes:
         return (
             f"The only changes in {month(window)} are thin, resting on round-ups or on one story:"
-            f" {listed([change.name for change in thin], _NAMED)}."
+            f" {listed([change.name for change in thin], _MAX_NAMED)}."
         )
     return (
         f"No pair’s share of the news in {month(window)} differs clearly from its share in"
@@ -202,7 +206,7 @@ def strongest(content: Content) -> str:
     opening = f"In {articles}, the news ties {pairs} of {many} together."
     if not (ties := content.solid_ties):
         return f"{opening} Each rests on round-ups or on one story."
-    first, others = ties[0], [tie.name for tie in ties[1:_NAMED]]
+    first, others = ties[0], [tie.name for tie in ties[1:_MAX_NAMED]]
     return (
         f"{opening} The strongest tie is {first.name}, with {counted(first.n_ab, 'article')} where"
         f" chance would give {roughly(first.expected)}."
@@ -210,7 +214,7 @@ def strongest(content: Content) -> str:
 
 
 def both_spreads(content: Content, pair: Tie | Change, spreads: Mapping[str, Spread]) -> str:
-    """Say what the quotes of a pair's countries did. Empty if neither has any."""
+    """Describe how the quotes of a pair's two countries moved, or return "" if neither has any."""
     if pair.a not in spreads and pair.b not in spreads:
         return ""
     ends = (f"{content.names[code]} {described(spreads.get(code))}" for code in (pair.a, pair.b))
@@ -220,15 +224,15 @@ def both_spreads(content: Content, pair: Tie | Change, spreads: Mapping[str, Spr
 
 
 def market(content: Content) -> Iterator[str]:
-    """Say how the quotes moved lately, and whether news and market agree."""
+    """Yield sentences on how the quotes moved recently, and on whether news and market agree."""
     if sentences := breadth(content):
         yield sentences
     yield from verdicts.in_full(content)
 
 
 def breadth(content: Content) -> str:
-    """Say how many quotes rose and fell lately. Empty if too few countries have any."""
-    if len(moves := content.moves) < _NAMED:
+    """Say how many quotes rose and fell recently, or return "" if too few countries are quoted."""
+    if len(moves := content.moves) < _MAX_NAMED:
         return ""
     rose, fell = (sum(sign * move > 0 for move in moves.values()) for sign in (1, -1))
     one, many = content.study.one, content.study.many

@@ -1,4 +1,4 @@
-"""Publishing a set of files all at once, without harming anything else in their folder."""
+"""Publishes a set of files together, without touching any other file in their folder."""
 
 import ctypes
 import logging
@@ -18,17 +18,17 @@ _MANIFEST = ".report-files"
 
 
 def publish_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Make ``folder`` hold ``files`` in place of those published before. Same files, no change.
+    """Replace the files previously published in ``folder`` with ``files``, unless they are equal.
 
-    A folder that holds nothing else is exchanged in one step. In any other, files are replaced
-    one by one once all are on the disk; the page, which needs none of the others, goes last.
-    Callers take turns for one folder.
+    A folder that holds nothing else is swapped atomically where possible. Otherwise all files are
+    first written to disk and then moved in one by one. The page, which needs none of the other
+    files, goes last. Callers must not publish to the same folder concurrently.
     """
     folder = folder.resolve()
     for parent in (folder, folder.parent):
         shutil.rmtree(parent / _staging_name(folder), ignore_errors=True)  # left by a killed run
     present = {path.name for path in folder.iterdir()} - {_MANIFEST} if folder.exists() else set()
-    listed = _listed(folder)
+    listed = _read_manifest(folder)
     ours = present & listed
     if taken := sorted((present - ours) & set(files)):
         raise InputError(
@@ -50,7 +50,7 @@ def withdraw_folder(folder: Path) -> None:
     """Delete the files that were published in ``folder``, and the folder if it holds no others."""
     if not folder.is_dir():
         return
-    listed = _listed(folder)
+    listed = _read_manifest(folder)
     for file in sorted(folder.iterdir(), key=lambda file: file.name != PAGE):
         if file.name in listed:
             file.unlink()
@@ -60,7 +60,7 @@ def withdraw_folder(folder: Path) -> None:
 
 
 def replace_file(file: Path, content: bytes) -> None:
-    """Replace a file in one step, so readers never see half. Callers take turns for one file."""
+    """Replace a file atomically. Callers must not write the same file concurrently."""
     if not file.exists() or file.read_bytes() != content:
         draft = file.with_name(f".{file.name}.publishing")
         _write(draft, content)
@@ -71,12 +71,12 @@ def _staging_name(folder: Path) -> str:
     return f".{folder.name}.publishing"
 
 
-def _listed(folder: Path) -> set[str]:
+def _read_manifest(folder: Path) -> set[str]:
     manifest = folder / _MANIFEST
     return set(manifest.read_text("utf-8", "replace").split()) if manifest.exists() else set()
 
 
-def _listing(names: set[str]) -> bytes:
+def _manifest_bytes(names: set[str]) -> bytes:
     return "".join(f"{name}\n" for name in sorted(names)).encode()
 
 
@@ -91,7 +91,7 @@ def _write(file: Path, content: bytes) -> None:
 def _staged(staging: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
     try:
         staging.mkdir(parents=True)
-        for name, content in {**files, _MANIFEST: _listing(set(files))}.items():
+        for name, content in {**files, _MANIFEST: _manifest_bytes(set(files))}.items():
             _write(staging / name, content)
         yield staging
     finally:
@@ -99,7 +99,10 @@ def _staged(staging: Path, files: Mapping[str, bytes]) -> Iterator[Path]:
 
 
 def _exchange(folder: Path, files: Mapping[str, bytes]) -> bool:
-    """Swap in a new folder, where the system can (Linux) and the user's shell is not inside."""
+    """Swap ``folder`` atomically for a new one, and return whether that succeeded.
+
+    This needs Linux. The working directory is never swapped, since the user's shell is inside it.
+    """
     renameat2 = getattr(ctypes.CDLL(None), "renameat2", None)
     if not renameat2 or folder == Path.cwd() or not os.access(folder.parent, os.W_OK):
         return False
@@ -111,8 +114,8 @@ def _exchange(folder: Path, files: Mapping[str, bytes]) -> bool:
 
 def _replace_each(folder: Path, files: Mapping[str, bytes], earlier: set[str]) -> None:
     with _staged(folder / _staging_name(folder), files) as staging:
-        # Listed first, so that the run after a kill knows these files for its own.
-        replace_file(folder / _MANIFEST, _listing(earlier | set(files)))
+        # Update the manifest first, so that the next run recognises these files if this is killed.
+        replace_file(folder / _MANIFEST, _manifest_bytes(earlier | set(files)))
         for name in sorted(files, key=lambda name: name == PAGE):
             (staging / name).replace(folder / name)
         for name in earlier - set(files):

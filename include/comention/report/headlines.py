@@ -1,4 +1,4 @@
-"""The headlines that stand for a tie in ``ties.csv``."""
+"""The example headlines that ``ties.csv`` gives for each tie."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
 
 
 def evidence_of(why: Explanation) -> Evidence:
-    """Take the titles of the articles that an explanation quotes, or else its passages."""
+    """Build a tie's evidence from the quoted articles, using the passage if there is no title."""
     headlines = [
         Headline(each.document, each.title or each.text, each.url, each.source, each.published)
         for each in why.passages[:HEADLINES]

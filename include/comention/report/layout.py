@@ -1,7 +1,7 @@
-"""Where each country stands in a picture of a network.
+"""The position of each country in a picture of a network.
 
-Countries stand on a ring, region by region. A place depends on the list of countries and on no
-window's links, so it is the same in both networks and in every month, and no two names collide.
+Countries are placed on a ring, grouped by region. Positions depend only on the list of countries,
+not on the links, so they are the same in both networks and in every month, and names never overlap.
 """
 
 import math
@@ -21,7 +21,7 @@ class Place(NamedTuple):
 
 
 def ring(countries: Iterable[str], regions: Mapping[str, str]) -> dict[str, Place]:
-    """Clockwise from the top, by region and then by code, with one empty place after each region.
+    """Place countries clockwise from the top, by region and code, with a gap between regions.
 
     >>> places = ring(["IT", "BR", "ES", "AR"], {"AR": "A", "BR": "A", "ES": "E", "IT": "E"})
     >>> {code: round(place.degrees) for code, place in places.items()}
@@ -40,7 +40,7 @@ def _place(degrees: float) -> Place:
 
 
 def chord(a: Place, b: Place) -> tuple[Point, Point, Point, Point]:
-    """A link as a cubic Bézier curve. Short ones keep near the rim, which clears the middle."""
+    """Return a link's four Bézier points. Short links hug the rim to keep the middle clear."""
     distance = math.dist(a[:2], b[:2])
     inner = 0.95 - 0.8 * math.sqrt(distance / 2)
     return (a.x, a.y), (a.x * inner, a.y * inner), (b.x * inner, b.y * inner), (b.x, b.y)

@@ -1,4 +1,4 @@
-"""The addresses of the explorer's pages, for whatever shows a country, a story or a count."""
+"""Builds the URLs of the explorer's pages, for anything that shows a country, story or count."""
 
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
@@ -11,17 +11,19 @@ from comention.windows import Window, days_up_to
 
 
 def explorer_address(airflow: str) -> str | None:
-    """Give the address of the explorer in an Airflow. None if readers cannot reach that."""
+    """Return the explorer's URL, given Airflow's base URL, or None if that is empty."""
     return f"{airflow.rstrip('/')}/comention" if airflow else None
 
 
 @dataclass(frozen=True)
 class Links:
-    """Leads to the pages of one period, topic and study. Without an ``explorer``, there are none.
+    """Builds links to the explorer's pages for one period, topic and study.
+
+    Links into the explorer are None if ``explorer``, its base URL, is not set.
 
     Attributes:
-        inside: Whether the reader is in the explorer, where an article is its stored copy. A file
-            or a mail may be forwarded, so its headlines lead to the publishers.
+        inside: Whether the reader is in the explorer, where articles link to their stored copies.
+            A file or a mail may be forwarded, so its headlines link to the publishers instead.
     """
 
     period: Window
@@ -31,7 +33,7 @@ class Links:
     study: Study = COUNTRIES
 
     def page(self, path: str, period: Window | None = None, **query: object) -> str | None:
-        """Give the address of any page that takes a period."""
+        """Return the URL of any page that takes a period."""
         if self.explorer is None:
             return None
         chosen = {"topic": self.topic, "study": self.study.name}
@@ -40,30 +42,30 @@ class Links:
         return f"{self.explorer}/{quote(path)}?{urlencode(given, doseq=True)}"
 
     def entity(self, code: str, kind: str | None = None) -> str | None:
-        """Lead to a country's page, or to that of a company, an institution or a person."""
+        """Return the URL of the page of a country, company, institution or person."""
         is_country = kind == "country" if kind else len(code) == 2 and code.isupper()
         return self.page(f"{'country' if is_country else 'entity'}/{code}")
 
     def articles(self, *codes: str, period: Window | None = None, **rules: int) -> str | None:
-        """Lead to the articles in which all of these entities count."""
+        """Return the URL of the list of articles in which all of these entities count."""
         return self.page("articles", period, entity=codes, **rules)
 
     def story(self, story: Story, step: int = 0) -> str | None:
-        """Lead to a story's page, or to the articles of one step, counted from 1."""
+        """Return the URL of a story's page, or of the articles of one of its steps (from 1)."""
         address = self.page(f"story/{story.document}", entity=story.of_entity, step=step)
         return address and address + "#articles" * bool(step)
 
     def headline(self, story: Story) -> str | None:
-        """Give the address to which a story's headline leads."""
+        """Return the URL that a story's headline links to."""
         return self.story(story) if self.inside else web_address(story.url)
 
     def event(self, event: Event) -> str | None:
-        """Lead to the articles that report an event."""
+        """Return the URL of the articles that report an event."""
         day = days_up_to(event.date, 1)
         return self.page(f"event/{event.entity}", day, kind=event.kind, by=event.by)
 
     def article(self, document: int, url: str | None) -> str | None:
-        """Lead to one article."""
+        """Return an article's URL: the stored copy inside the explorer, else the publisher's."""
         if not self.inside:
             return web_address(url)
         query = f"?study={self.study.name}" if self.study.name else ""

@@ -1,4 +1,4 @@
-"""A paragraph on how a result was computed, with its references, for a paper."""
+"""A methods paragraph for a research paper: how a result was computed, with references."""
 
 from collections.abc import Iterator, Mapping
 from importlib.metadata import version
@@ -15,7 +15,7 @@ PAPER = (
     " and Zlatić, V. (2014). Extraction of temporal networks from term co-occurrences in online"
     " textual sources. PLoS ONE 9(12), e99515. doi:10.1371/journal.pone.0099515"
 )
-# Each by the words with which the paragraph cites it.
+# Each reference is keyed by its citation in the paragraph.
 _REFERENCES = {
     "Benjamini and Hochberg, 1995": "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false"
     " discovery rate: a practical and powerful approach to multiple testing. Journal of the Royal"
@@ -38,10 +38,11 @@ def method_text(
     topic: str | None,
     quote_sources: Mapping[str, str],
 ) -> str:
-    """Write the paragraph from a result's own settings, and list the works that it cites.
+    """Write the methods paragraph from a result's settings, followed by the works that it cites.
 
-    ``documents`` are those of this ``method``, ``k`` is that of the verdict, and ``topic`` is the
-    title of the result's topic. ``quote_sources`` has the source of each quoted member.
+    ``documents`` is the number of documents that ``method`` counted, ``k`` is the k of the verdict,
+    and ``topic`` is the title of the result's topic. ``quote_sources`` maps each quoted member to
+    the source of its quotes.
     """
     sentences = [*_counting(record, study, method, documents, topic)]
     sentences += _paper(record) if method == "paper" else _calibrated(record, study)
@@ -66,11 +67,11 @@ def _counting(
     which = "financial documents" if settings["finance_only"] else "documents"
     languages = listed(settings.get("languages", ["en"]))
     yield f"We used the {which}{f' on {topic}' if topic else ''} (languages: {languages})."
-    least = settings["min_mentions"]
-    short = method != "paper" and settings.get("short_texts") and least > 1
+    needed = settings["min_mentions"]
+    short = method != "paper" and settings.get("short_texts") and needed > 1
     yield (
         f"Each {study.one} counted in a document that mentioned it at least"
-        f" {'once' if least == 1 else 'twice' if least == 2 else f'{least} times'}"
+        f" {'once' if needed == 1 else 'twice' if needed == 2 else f'{needed} times'}"
         f"{f', or once in a text of under {SHORT_TEXT_WORDS} words' if short else ''}, and in"
         f" {counted(documents, 'document')} two or more {study.many} counted."
     )

@@ -1,4 +1,4 @@
-"""What a period brought: its stories, each told once, the countries that moved, and the events.
+"""The overview of a period: its main stories, the countries that moved most, and the events.
 
 A report opens with the overview of its last month, and the explorer with that of the last week.
 """
@@ -16,25 +16,28 @@ from comention.report.panels import Panel
 from comention.report.ties import Spread
 from comention.report.why.passages import Passage
 
-# A story on the country of an earlier one is told under it, if it is at most this part of its size.
+# A story about the main country of an earlier story is listed under that story if it has at most
+# this share of its articles.
 _MAX_SIDE_STORY_SIZE = 0.5
-_MIN_SHARE_OF_A_TIE = 0.25  # of its articles, which its story must hold
+# A tie is listed under a story that has at least this share of the tie's articles.
+_MIN_SHARE_OF_A_TIE = 0.25
 _MIN_MOVE_BP = 5
-_MIN_MOVE_SHARE = 0.05  # of the quote
+_MIN_MOVE_SHARE = 0.05  # as a share of the quote
 _MIN_LEVEL_BP = 10  # keeps the move of a yield near zero from seeming huge
-_PRICE_AS_SPREAD = 15  # a share price's move weighs as the same percentage of a spread of 225 bp
-_SPREADS_IN_A_STORY = 2
+# A share price's move weighs as much as the same percentage move of a spread of 225 bp (15²).
+_PRICE_AS_SPREAD = 15
+_MAX_CHARTS_PER_STORY = 2
 
 
 @dataclass
 class Told:
-    """A story with all that is said beside it.
+    """A story as an overview presents it, with the material shown beside it.
 
     Attributes:
-        side_stories: Smaller ones on its main country.
-        passage: The opening of the headline's article.
-        grown: The ties that grew with it.
-        charted: Those of its countries that no earlier story has a chart of.
+        side_stories: Smaller stories about its main country.
+        passage: The opening of the article that the headline comes from.
+        grown: The ties that grew with the story.
+        charted: The story's countries whose charts no earlier story shows.
     """
 
     story: Story
@@ -45,27 +48,27 @@ class Told:
 
 
 class Mover(NamedTuple):
-    """A country, and what moved: its ``spread`` or its ``stress``."""
+    """A country with a large move, and the measure that moved: ``spread`` or ``stress``."""
 
     country: Country
     measure: str
 
     @property
     def is_rise_of_stress(self) -> bool:
-        """Whether it is here because its stress rose."""
+        """Whether the country is listed because its stress rose."""
         now, before = self.country.now.figures.stress, self.country.previous.figures.stress
         return self.measure == "stress" and (now or 0) > (before or 0)
 
     @property
     def panel(self) -> Panel:
-        """The chart of what moved."""
+        """The chart of the measure that moved."""
         country = self.country
         return country.news_panel("stress") if self.measure == "stress" else country.quote_panel
 
 
 @dataclass(frozen=True)
 class Overview:
-    """A period's stories, movers and events, and the countries that they and a table need."""
+    """A period's stories, movers and events, with the countries that they and the table show."""
 
     names: Mapping[str, str] = field(default_factory=dict)
     stories: Sequence[Told] = ()
@@ -80,13 +83,13 @@ class Overview:
 
     @property
     def has_text(self) -> bool:
-        """Whether any of the news could be read, which imported mentions cannot."""
+        """Whether any of the news has text to analyse. Imported mentions have none."""
         figures = (country.now.figures for country in self.countries.values())
         return bool(self.stories) or any(each.judged_documents for each in figures)
 
     @property
     def covered(self) -> list[Country]:
-        """The rows of the table: the watched countries, then by attention those with any figure."""
+        """The table's rows: watched countries, then others with news or a quote, by attention."""
         others = [
             country
             for country in self.countries.values()
@@ -96,15 +99,18 @@ class Overview:
         return [*self.watched, *others]
 
     def gravest_events(self, most: int) -> tuple[list[Event], list[Event]]:
-        """Split the events into the gravest so many and the others, each by date."""
-        by_gravity = sorted(self.events, key=lambda each: (each.gravity, -each.documents))
-        gravest = by_gravity[:most]
-        return [e for e in self.events if e in gravest], [
-            e for e in self.events if e not in gravest
+        """Return the ``most`` events that are most severe, and the remaining ones, each by date."""
+        by_severity = sorted(self.events, key=lambda each: (each.gravity, -each.documents))
+        most_severe = by_severity[:most]
+        return [e for e in self.events if e in most_severe], [
+            e for e in self.events if e not in most_severe
         ]
 
     def told_above(self, country: Country, among: int) -> Story | None:
-        """Find a country's top story among the first so many, or one on it that includes that."""
+        """Return which of the first ``among`` stories is, or includes, a country's top story.
+
+        An including story must be about the country. Return None if no story qualifies.
+        """
         top = {story.document for story in country.stories[:1]}
         for told in self.stories[:among]:
             story = told.story
@@ -114,13 +120,13 @@ class Overview:
         return None
 
     def is_charted(self, country: Country, among: int) -> bool:
-        """Tell whether one of the first so many stories has a country's chart in full."""
+        """Return whether one of the first ``among`` stories shows a country's full-size chart."""
         charted = (each for told in self.stories[:among] for each in told.charted[:1])
         return any(each.entity == country.entity for each in charted)
 
 
 def told_once(stories: Iterable[Story], names: Mapping[str, str], most: int) -> list[Told]:
-    """Take the first stories, and put under each the much smaller ones on its main country."""
+    """Select up to ``most`` stories, and nest under each the smaller ones on its main country."""
     told: list[Told] = []
 
     def is_side_story(story: Story, of: Story) -> bool:
@@ -140,19 +146,23 @@ def told_once(stories: Iterable[Story], names: Mapping[str, str], most: int) -> 
 
 
 def give_charts(told: Sequence[Told], countries: Mapping[str, Country]) -> None:
-    """Chart each country under the first story that is about it. A further one needs a quote."""
+    """Assign each country's chart to the first story that is about the country.
+
+    A country other than the story's main country is charted only if it has a quote.
+    """
     charted: set[str] = set()
     for each in told:
         own = [countries[code] for code in each.story.entities if code in countries]
         wanted = [one for one in own if one.spread or one.entity == each.story.entities[0]]
-        each.charted = [one for one in wanted if one.entity not in charted][:_SPREADS_IN_A_STORY]
+        each.charted = [one for one in wanted if one.entity not in charted][:_MAX_CHARTS_PER_STORY]
         charted |= {one.entity for one in each.charted}
 
 
 def give_ties(told: Sequence[Told], grown: Iterable[tuple[Change, set[int]]]) -> None:
-    """Put each tie that grew under the story that holds most of its articles, given by their ids.
+    """Assign each growing tie to the story that has the largest share of the tie's articles.
 
-    The story must be about one of the two countries.
+    ``grown`` pairs each change with the ids of its articles. The story must be about one of the
+    tie's two countries.
     """
     held = [
         {article.id for story in (each.story, *each.side_stories) for article in story.articles}
@@ -170,7 +180,7 @@ def give_ties(told: Sequence[Told], grown: Iterable[tuple[Change, set[int]]]) ->
 
 
 def size_of_move(spread: Spread | None) -> float:
-    """Measure a move against the square root of the quote. It is 0 if too small to tell of.
+    """Score a move as its size over the square root of the quote, or 0 if too small to report.
 
     Percentages alone would favour the lowest spreads, and basis points alone the highest.
 

@@ -1,4 +1,7 @@
-"""Colours, after Okabe and Ito. No meaning rests on hue alone: shared links are also thicker."""
+"""The colours, based on Okabe and Ito's palette for colour-blind readers.
+
+Hue is never the only cue: for example, links in both networks are also thicker.
+"""
 
 NEWS = "#0072b2"
 MARKET = "#c96a00"

@@ -1,4 +1,4 @@
-"""Charts over time, each with its high, its low, its events and a sentence that says the same."""
+"""Time series charts that mark their high, low and events, each with a summary sentence."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -14,16 +14,16 @@ from comention.windows import Window
 Points = Sequence[tuple[date, float]]
 
 _DAYS_WITHOUT_YEAR = 100  # in a longer period, a day is written with its year
-_MAX_GAP_IN_QUOTES = timedelta(days=10)  # a longer one is left open
+_MAX_GAP_IN_QUOTES = timedelta(days=10)  # the line is broken at longer gaps
 _BASIS_POINTS = "\N{NO-BREAK SPACE}bp"
 
 
 class Panel(NamedTuple):
-    """A chart with its words. The first word of a line's label is the class that styles it.
+    """A chart with its title and summary. The first word of a line's label is its CSS class.
 
     Attributes:
         colour: ``news`` or ``market``.
-        events: Those that the chart marks. It numbers their days from 1.
+        events: The events marked on the chart. Their days are numbered from 1.
     """
 
     title: str
@@ -33,7 +33,7 @@ class Panel(NamedTuple):
     events: Sequence[Event] = ()
 
     def number_of(self, event: Event) -> int:
-        """Give the number that marks an event."""
+        """Return the number of an event's marker on the chart."""
         return _days_of(self.events).index(event.date) + 1
 
 
@@ -45,7 +45,7 @@ def quote_panel(
     period: Window,
     events: Sequence[Event] = (),
 ) -> Panel:
-    """Draw a country's quotes from the day ``first`` on, with estimated and frozen ones apart."""
+    """Chart quotes from the day ``first`` on, with separate lines for estimated and frozen ones."""
     kinds = {
         "live": [each for each in live if not is_estimate(each.source)],
         "estimated from public trades": [each for each in live if is_estimate(each.source)],
@@ -85,19 +85,19 @@ def panel(
     monthly: bool = False,
     is_price: bool = False,
 ) -> Panel:
-    """Draw lines from the day ``first`` to the end of a period, which is shaded.
+    """Chart lines from the day ``first`` to the end of ``period``, and shade that period.
 
-    The high and the low are those of the ``points`` in the period. Only quotes start above zero.
-    If they are ``monthly``, each stands for its month.
+    The high and the low are taken from the ``points`` within the period. The y axis starts at zero,
+    except for quotes. With ``monthly``, each point represents a month.
     """
 
-    def written(value: float) -> str:
+    def formatted(value: float) -> str:
         if is_price:
             return wording.number(value, wording.price_decimals(value))
         return wording.number(value, int(0 < abs(value) < 10 and value != round(value)))
 
-    own = [point for point in points if point[0] >= period.start]
-    extremes = [pick(own, key=lambda point: point[1]) for pick in (max, min) if own]
+    in_period = [point for point in points if point[0] >= period.start]
+    extremes = [pick(in_period, key=lambda point: point[1]) for pick in (max, min) if in_period]
 
     def when(day: date) -> str:
         if monthly:
@@ -105,20 +105,20 @@ def panel(
         with_year = period.days > _DAYS_WITHOUT_YEAR
         return f"on {wording.day(day) if with_year else wording.day_and_month(day)}"
 
-    said = [f"{written(value)}{unit} {when(day)}" for day, value in extremes]
-    if not own:
+    phrases = [f"{formatted(value)}{unit} {when(day)}" for day, value in extremes]
+    if not in_period:
         summary = "There is none in this period."
-    elif written(extremes[0][1]) == written(extremes[1][1]):
-        summary, extremes = f"It stayed at {written(own[-1][1])}{unit}.", own[-1:]
+    elif formatted(extremes[0][1]) == formatted(extremes[1][1]):
+        summary, extremes = f"It stayed at {formatted(in_period[-1][1])}{unit}.", in_period[-1:]
     else:
-        summary = f"High {said[0]}, low {said[1]}."
+        summary = f"High {phrases[0]}, low {phrases[1]}."
     drawn = chart(
         lines,
         span=(first, period.last_day),
         from_zero=not (is_price or unit.endswith("bp")),
         current=period.start if first < period.start else None,
         marks=_days_of(events),
-        extremes=[(day, value, written(value)) for day, value in extremes],
+        extremes=[(day, value, formatted(value)) for day, value in extremes],
     )
     return Panel(title, drawn, summary, events=events)
 

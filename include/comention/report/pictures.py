@@ -1,4 +1,4 @@
-"""Which figures a report has. One that would show nothing is left out."""
+"""Chooses and draws a report's figures. A figure that would be empty is left out."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,25 +14,25 @@ from comention.report.wording import METHOD_NAMES
 from comention.wording import counted
 
 _HISTORY_WINDOWS = 18  # as many labelled bars as fit across a phone
-_LARGEST_GRID = 120  # members of a study
+_MAX_GRID_MEMBERS = 120  # a study with more members gets no grid chart
 _DISTRIBUTIONS = {
     "entities_per_document": ("Articles that name n {many}", "n, {many} in the article"),
     "occurrences": ("{Many} in at least n articles", "n, articles that name the {one}"),
     "co_occurrences": ("Pairs in at least n articles", "n, articles that name the pair"),
 }
 
-_Wanted = Iterator[tuple[str, str, Callable[[], Drawing]]]  # file name, description, drawing
+_FigureSpecs = Iterator[tuple[str, str, Callable[[], Drawing]]]  # file name, description, drawing
 
 
 def draw_pictures(content: Content) -> dict[str, Picture]:
-    """Draw each figure that has something to show, by its file name without the ending."""
+    """Draw each figure that has data, and return them by file name without the extension."""
     return {
         name: picture_of(draw(), description, synthetic=content.synthetic)
-        for name, description, draw in _wanted(content)
+        for name, description, draw in _all_figures(content)
     }
 
 
-def _wanted(content: Content) -> _Wanted:
+def _all_figures(content: Content) -> _FigureSpecs:
     for method in METHODS:
         for name, description, draw in (*_networks(content, method), *_agreement(content, method)):
             yield f"{name}-{method}", f"{description}. {METHOD_NAMES[method]}.", draw
@@ -42,7 +42,7 @@ def _wanted(content: Content) -> _Wanted:
         yield "articles-a-day", "Articles on each day of the window.", draw
 
 
-def _networks(content: Content, method: str) -> _Wanted:
+def _networks(content: Content, method: str) -> _FigureSpecs:
     if not content.counts(method)["documents"]:
         return
     news, market = content.pairs(method, "news"), content.pairs(method, "cds")
@@ -53,13 +53,13 @@ def _networks(content: Content, method: str) -> _Wanted:
         draw, links = partial(ring, market, MARKET), counted(len(market), "link")
         yield "market", f"The network of {content.quotes}, {links}", draw
     if max(len(news), len(market)) >= CROWDED and (
-        not content.study.name or len(content.places) <= _LARGEST_GRID
+        not content.study.name or len(content.places) <= _MAX_GRID_MEMBERS
     ):
         draw = partial(grid_chart, list(content.places), content.names, news, market)
         yield "grid", f"Both networks as a grid of {content.study.many}", draw
 
 
-def _agreement(content: Content, method: str) -> _Wanted:
+def _agreement(content: Content, method: str) -> _FigureSpecs:
     precision = content.table("precision", method)
     if precision["precision"].notna().any():
         draw = partial(charts.precision_chart, precision, content.k)
@@ -84,7 +84,7 @@ def _agreement(content: Content, method: str) -> _Wanted:
         yield "history", "The three overlaps, window by window", draw
 
 
-def _distributions(content: Content) -> _Wanted:
+def _distributions(content: Content) -> _FigureSpecs:
     table = content.table("distributions", "calibrated")
     one, many = content.study.one, content.study.many
     for name, words in _DISTRIBUTIONS.items():

@@ -1,15 +1,15 @@
-"""Links in what a reader gets: which addresses are harmless, and the credit of a source."""
+"""Helpers for links in reports: the check that a URL is safe, and the credit of a source."""
 
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from comention.wording import one_line
 
-_LONGEST_ADDRESS = 1000  # keeps the mail's HTML small whatever a feed sends
+_MAX_URL_LENGTH = 1000  # keeps the mail's HTML small whatever a feed sends
 
 
 class Credit(NamedTuple):
-    """The words that credit a public source: ``what`` it gave, then its ``name``."""
+    """The attribution of a public source: ``what`` it provided, and its ``name``."""
 
     what: str
     name: str
@@ -17,14 +17,14 @@ class Credit(NamedTuple):
 
 
 def web_address(url: str | None) -> str | None:
-    """The address if it may become a link: only http and https do.
+    """Return the URL if it is safe to link to, or else None. Only http and https are allowed.
 
     >>> web_address("https://example.org/a"), web_address("javascript:alert(1)")
     ('https://example.org/a', None)
     """
     if (
         not url
-        or len(url) > _LONGEST_ADDRESS
+        or len(url) > _MAX_URL_LENGTH
         or one_line(url) != url
         or not url.lower().startswith(("http://", "https://"))
     ):

@@ -1,4 +1,4 @@
-"""The templates of the page, the index and the mail. In HTML, all text is escaped."""
+"""Renders the templates of the page, the index and the mail. All text in HTML is escaped."""
 
 import json
 from collections.abc import Callable
@@ -35,7 +35,7 @@ _PHRASES = (
     *(wording.capitalised, wording.sentence, ties.level, ties.moved, ties.about_quotes),
     *(redact, source_label, web_address, ranked),
 )
-# The explorer fills some of the same templates.
+# The explorer uses these filters too, because it renders some of the same templates.
 FILTERS: dict[str, Callable[..., object]] = {
     **{phrase.__name__: phrase for phrase in _PHRASES},
     "language_name": lambda code: load_ontology().language_name(code),
@@ -49,16 +49,19 @@ def fill(template: str, **values: object) -> str:
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):
-    """Keeps compiled templates in the account's temporary folder, which spares half a second."""
+    """Caches compiled templates in the user's temporary folder, which saves half a second."""
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError):  # a full disk there must not cost the report
+        with suppress(OSError):  # a full disk must not make the report fail
             super().dump_bytecode(bucket)
 
 
 def compiled_templates(user: str) -> BytecodeCache | None:
-    """Give the cache of one Jinja environment. Each has its own, since their options differ."""
-    with suppress(OSError, RuntimeError):  # no folder can be had that only this account may write
+    """Return the bytecode cache for the Jinja environment named ``user``, or None if unavailable.
+
+    Each environment needs its own cache, because their options differ.
+    """
+    with suppress(OSError, RuntimeError):  # raised if there is no private temporary folder
         return _CompiledTemplates(pattern=f"comention-{version('comention')}-{user}-%s.cache")
     return None
 

@@ -1,4 +1,4 @@
-"""The CSV files beside a report."""
+"""The CSV files that accompany a report."""
 
 import io
 
@@ -29,7 +29,7 @@ _COUNTRY_COLUMNS = [
 
 
 def csv_files(content: Content) -> dict[str, bytes]:
-    """Write the report's tables, by file name. The sample's get a column ``synthetic``."""
+    """Return the report's CSV files by name. Synthetic data gets a ``synthetic`` column."""
     result, days = content.result, content.health.articles_by_day
     tables = {
         "ties": pd.DataFrame(
@@ -108,7 +108,7 @@ def _country(content: Content, profile: Profile) -> dict[str, object]:
 
 
 def _history(overlap: Overlap) -> dict[str, object]:
-    """Give each overlap as its size, and as its members with spaces between them."""
+    """Return a row of ``history.csv``, with each overlap's size and its space-separated members."""
     row = dict(vars(overlap))
     for name in ("shared_links", "core", "central"):
         members = row[name]

@@ -14,22 +14,23 @@ from comention.report.wording import day, number, quote
 if TYPE_CHECKING:  # every template uses this module, and a brief needs no data frame
     import pandas as pd
 
-HOLIDAYS = timedelta(days=7)  # a series may start or end so much inside the others
+# A series that starts or ends within this time of the others still counts as complete.
+HOLIDAYS = timedelta(days=7)
 
 
 @dataclass(frozen=True)
 class Spread:
-    """A country's last quote in the window, and the change since its first."""
+    """A country's last quote in the window, and the change since its first quote."""
 
     level_bp: float
     change_bp: float | None
     frozen: bool
     quoted: tuple[date, date] | None  # first and last day, if the other series are clearly longer
-    estimate: bool = False  # made from public trades, and not quoted by a vendor
+    estimate: bool = False  # estimated from public trades, not quoted by a vendor
     relative: bool = True  # False where a quote may be zero or less, and a percentage misleads
     frozen_since: date | None = None
-    unconfirmed: bool = False  # the move rests on a quote that no other bears out yet
-    unit: str = "bp"  # empty for a share price, whose change is told in percent alone
+    unconfirmed: bool = False  # the move depends on a quote that no other quote confirms yet
+    unit: str = "bp"  # empty for a share price, whose change is reported only in percent
 
     @property
     def change_percent(self) -> float | None:
@@ -55,31 +56,34 @@ class Tie:
     correlation: float | None
     in_news: bool
     in_cds: bool
-    change: str | None  # in the news, since the window before: appeared, persisted or vanished
+    change: str | None  # in the news, since the previous window: appeared, persisted or vanished
     evidence: Evidence
     why: Explanation = field(default_factory=lambda: Explanation("", ""))
-    only_language: str | None = None  # the one language whose press has this tie
+    only_language: str | None = None  # set if the tie appears in the news of only one language
 
     @property
     def seen_in(self) -> str:
-        """``both``, ``news``, ``market``, ``neither``, or ``unquoted``: the market cannot say."""
+        """Which networks have the tie: ``both``, ``news``, ``market`` or ``neither``.
+
+        A news tie that has no correlation to check it against is ``unquoted``.
+        """
         if not self.in_news:
             return "market" if self.in_cds else "neither"
         return "both" if self.in_cds else "unquoted" if self.correlation is None else "news"
 
 
 def level(spread: Spread) -> str:
-    """Write a last quote, such as ``312 bp``."""
+    """Format the last quote, such as ``312 bp``."""
     return quote(spread.level_bp, spread.unit)
 
 
 def frozen(spread: Spread) -> str:
-    """Say since when a quote is frozen."""
+    """Return a phrase that says since when a quote has been frozen."""
     return f"frozen since {day(spread.frozen_since)}" if spread.frozen_since else "frozen"
 
 
 def moved(spread: Spread) -> str:
-    """Write a quote's change, such as ``+40 bp (+15%)``."""
+    """Format a quote's change, such as ``+40 bp (+15%)``."""
     if (change := spread.change_bp) is None:
         return "one quote"
     if spread.frozen and not change:
@@ -95,14 +99,14 @@ def moved(spread: Spread) -> str:
 
 
 def about_quotes(spread: Spread) -> str:
-    """Say what a reader must know of a change: that it is estimated, in doubt or of fewer days."""
+    """Return a change's caveats: it is estimated, covers fewer days, or is unconfirmed."""
     days = spread.quoted and f"quoted {day(spread.quoted[0])} to {day(spread.quoted[1])}"
-    doubt = DOUBTS[UNCONFIRMED] * spread.unconfirmed
-    return ", ".join(filter(None, (ESTIMATE * spread.estimate, days, doubt)))
+    caveat = DOUBTS[UNCONFIRMED] * spread.unconfirmed
+    return ", ".join(filter(None, (ESTIMATE * spread.estimate, days, caveat)))
 
 
 def described(spread: Spread | None) -> str:
-    """Write a last quote with its change, and what must be known of them."""
+    """Format the last quote with its change and its caveats."""
     if not spread:
         return "not quoted"
     return ", ".join(filter(None, (level(spread), moved(spread), about_quotes(spread))))
@@ -117,10 +121,11 @@ def spreads(
     relative: bool = True,
     unit: str = "bp",
 ) -> dict[str, Spread]:
-    """Sum up each country's quotes, which come in the order of their dates, without its spikes.
+    """Summarise each country's quotes as a ``Spread``, ignoring spikes.
 
-    With ``since``, a change starts from the last quote of the week before that day. ``estimates``
-    are countries. Quotes that are not ``relative``, such as yields, may be negative.
+    ``quotes`` must be sorted by date. With ``since``, the change is measured from the last quote in
+    the week before that day. ``estimates`` lists the countries whose quotes are estimated. Quotes
+    that are not ``relative``, such as yields, may be negative.
     """
     import pandas as pd
 
@@ -132,9 +137,9 @@ def spreads(
     unconfirmed = {(flag.country, flag.first_day) for flag in flags if flag.kind == UNCONFIRMED}
     if since:
         earlier = quotes["date"] < pd.Timestamp(since)
-        eve = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - HOLIDAYS))]
-        eve = eve[eve["country"].isin(quotes["country"][~earlier])]
-        quotes = pd.concat([eve.drop_duplicates("country", keep="last"), quotes[~earlier]])
+        just_before = quotes[earlier & (quotes["date"] >= pd.Timestamp(since - HOLIDAYS))]
+        just_before = just_before[just_before["country"].isin(quotes["country"][~earlier])]
+        quotes = pd.concat([just_before.drop_duplicates("country", keep="last"), quotes[~earlier]])
     start, end = quotes["date"].min(), quotes["date"].max()
     last_runs = {flag.country: flag for flag in flags if flag.kind == "frozen"}
     found = {}
@@ -163,7 +168,7 @@ def explained_ties(
     names: Mapping[str, str],
     explain: Callable[[str, str], Explanation],
 ) -> list[Tie]:
-    """List the pairs in either network and those that just left the news', strongest first."""
+    """List the pairs in either network, and those that just left the news, strongest first."""
     import pandas as pd
 
     from comention.networks.links import strongest_first
@@ -172,9 +177,11 @@ def explained_ties(
     if changes is not None:
         news = changes.query("method == 'calibrated' and network == 'news'")
         change = news.set_index(["a", "b"])["change"].to_dict()
-    own = links[links["method"] == "calibrated"]
-    changed = pd.MultiIndex.from_frame(own[["a", "b"]]).isin([*change])
-    rows = strongest_first(own[own["in_news"] | own["in_cds"] | changed], "calibrated")
+    calibrated = links[links["method"] == "calibrated"]
+    changed = pd.MultiIndex.from_frame(calibrated[["a", "b"]]).isin([*change])
+    rows = strongest_first(
+        calibrated[calibrated["in_news"] | calibrated["in_cds"] | changed], "calibrated"
+    )
     copied = ("a", "b", "n_a", "n_b", "n_ab", "expected", "days", "in_news", "in_cds")
     return [
         Tie(

@@ -1,4 +1,4 @@
-"""Numbers and dates as a reader would say them."""
+"""Formats numbers, dates and periods for readers."""
 
 import math
 from collections.abc import Mapping
@@ -10,11 +10,11 @@ from comention.wording import counted, one_line
 
 METHOD_NAMES = {"calibrated": "Calibrated method", "paper": "The paper’s method"}
 _MAX_HEADLINE = 140  # characters
-_NEUTRAL_TONE = 0.15  # as for the polarity of one document
+_NEUTRAL_TONE = 0.15  # the same threshold as for the polarity of one document
 
 
 def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
-    """Write a number with a true minus, or a dash if it is undefined.
+    """Format a number with a typographic minus sign, or as a dash if it is undefined.
 
     >>> number(-1204.56, 1), number(-0.001, 2), number(None), number(3, sign="+")
     ('−1,204.6', '0.00', '–', '+3')
@@ -26,12 +26,12 @@ def number(value: float | None, decimals: int = 0, sign: str = "-") -> str:
 
 
 def basis_points(level: float) -> str:
-    """Write a quote, such as ``312 bp`` or ``8.5 bp``."""
+    """Format a quote in basis points, such as ``312 bp`` or ``8.5 bp``."""
     return f"{number(level, int(abs(level) < 10))} bp"
 
 
 def quote(level: float, unit: str) -> str:
-    """Write a quote in basis points or, without a unit, a share price.
+    """Format a quote in basis points, or as a share price if ``unit`` is empty.
 
     >>> quote(312.4, "bp"), quote(12.346, ""), quote(0.0412, "")
     ('312 bp', '12.35', '0.041')
@@ -40,12 +40,12 @@ def quote(level: float, unit: str) -> str:
 
 
 def price_decimals(level: float) -> int:
-    """Give the decimals that a share price of this size is written with."""
+    """Return the number of decimals to show for a share price of this size."""
     return 0 if abs(level) >= 1000 else 2 if abs(level) >= 1 else 3
 
 
 def roughly(count: float) -> str:
-    """Write an expected count, without false precision.
+    """Format an expected count without false precision.
 
     >>> [roughly(count) for count in (0.004, 0.26, 8.7, 1200.2)]
     ['less than 0.1', 'about 0.3', 'about 9', 'about 1,200']
@@ -54,29 +54,29 @@ def roughly(count: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Write a share rounded down, so that one under a limit never reads as the limit."""
+    """Format a share as a percentage, rounded down so that it never appears to reach a limit."""
     return "under 1%" if 0 < share < 0.01 else f"{math.floor(round(100 * share, 6))}%"
 
 
 def p_value(p: float) -> str:
-    """Write a p-value so that no line break parts it."""
+    """Format a p-value with non-breaking spaces."""
     text = "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
     return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def tone(value: float) -> str:
-    """Put a sentiment from -1 to 1 into a word, with its number."""
+    """Describe a sentiment from -1 to 1 in words, followed by its value."""
     word = "Neutral" if abs(value) < _NEUTRAL_TONE else "Negative" if value < 0 else "Positive"
     return f"{word} tone ({number(value, 2, '+')})"
 
 
 def day(when: date) -> str:
-    """Write a date as 8 Oct 2012."""
+    """Format a date as 8 Oct 2012."""
     return f"{when.day} {when:%b %Y}"
 
 
 def day_and_month(when: date) -> str:
-    """Write a date as 8 Oct, so that no line break parts it."""
+    """Format a date as 8 Oct, with a non-breaking space."""
     return f"{when.day}\N{NO-BREAK SPACE}{when:%b}"
 
 
@@ -102,7 +102,7 @@ def days_of(window: Window) -> str:
 
 
 def span(window: Window) -> str:
-    """Say what kind of window it is, to follow "the"."""
+    """Return the noun for a kind of window: "three months", "week" or "period"."""
     return "three months" if window.monthly else "week" if window.weekly else "period"
 
 
@@ -112,7 +112,7 @@ def lately(window: Window) -> str:
 
 
 def no_topic(documents: int) -> str:
-    """Say that a topic could not be sought in so many documents."""
+    """Return the warning that this many documents could not be searched for the topic."""
     return (
         f"The topic could not be sought in {counted(documents, 'document')}, which came as counts"
         " without a text, or in a language that lacks the topic's terms. They are left out, unless"
@@ -136,14 +136,14 @@ def months_before(window: Window) -> str:
 
 
 def by_month(counts: Mapping[date, int], window: Window) -> list[tuple[str, list[int]]]:
-    """Give each month's name, with a count for each of its days."""
+    """List each month's name with the counts for each of its days."""
     days = (window.start + timedelta(days=n) for n in range(window.days))
     months = groupby(days, key=lambda day: f"{day:%B}")
     return [(name, [counts.get(day, 0) for day in own]) for name, own in months]
 
 
 def share(value: float | None) -> str:
-    """Write a share of the news, to two digits or so.
+    """Format a share of the news as a percentage with about two significant digits.
 
     >>> [share(value) for value in (0.318, 0.0412, 0.0002, 0, None)]
     ['32%', '4.1%', 'under 0.1%', '0%', '–']
@@ -154,12 +154,12 @@ def share(value: float | None) -> str:
 
 
 def signed(value: float | None) -> str:
-    """Write a tone, such as +0.12."""
+    """Format a tone with its sign, such as +0.12."""
     return number(value, 2, "+")
 
 
 def shortened(text: str, most: int = _MAX_HEADLINE) -> str:
-    """Cut a long headline at a word, or anywhere if it has no spaces.
+    """Truncate a long headline at a word boundary, or anywhere if it has no spaces.
 
     >>> shortened("Talks on a loan go on", 16), shortened("谈判仍在继续", 5)
     ('Talks on a …', '谈判仍 …')
@@ -171,10 +171,10 @@ def shortened(text: str, most: int = _MAX_HEADLINE) -> str:
 
 
 def capitalised(text: str) -> str:
-    """Begin with a capital, and leave the rest as it is."""
+    """Capitalise the first letter, and leave the rest unchanged."""
     return text[:1].upper() + text[1:]
 
 
 def sentence(clause: str) -> str:
-    """Make a sentence of a clause."""
+    """Turn a clause into a sentence, with a capital letter and a full stop."""
     return f"{capitalised(clause)}."

@@ -1,1 +1,1 @@
-"""The formats in which tables and graphs leave the system."""
+"""The file formats in which tables and graphs are exported."""

@@ -1,12 +1,12 @@
-"""What the columns of the two panels mean, for their descriptions and for Stata's labels."""
+"""The meaning of each column of the two panels, for their descriptions and Stata's labels."""
 
 from typing import NamedTuple
 
-MIN_CHANGES = 15  # for a month's correlation, whose weekdays give from 19 to 22
+MIN_CHANGES = 15  # daily changes needed for a month's correlation; a month has 19 to 22
 
 
 class Column(NamedTuple):
-    """A column's meaning. Stata takes a ``label`` of 80 characters at most."""
+    """The description of a column. Stata limits a ``label`` to 80 characters."""
 
     label: str
     unit: str | None = None

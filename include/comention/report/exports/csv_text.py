@@ -1,4 +1,4 @@
-"""CSV as every table that leaves the system is written."""
+"""The CSV writer that all exported tables use."""
 
 import csv
 import math
@@ -15,7 +15,7 @@ _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=＝]|[+\-@＋－＠])|^(?=\s+[+\-@
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Iterable[object]], stream: TextIO) -> None:
-    """Write rows as they come. Undefined values are empty, and no text becomes a formula.
+    """Stream rows as CSV, leaving missing values empty and escaping spreadsheet formulas.
 
     >>> import sys
     >>> write_csv(["a", "z", "p", "new"], [("=1+1", -2.5, float("nan"), True)], sys.stdout)
@@ -37,7 +37,7 @@ def _text(text: str) -> str:
 
 
 def _other(value: Any) -> object:
-    """The values of numpy and pandas, told apart without importing either."""
+    """Convert any other value, recognising numpy and pandas types without importing them."""
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(value, date):

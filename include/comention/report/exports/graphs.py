@@ -25,9 +25,10 @@ def write_graph(
     names: Mapping[str, str] | None = None,
     synthetic: bool = False,
 ) -> None:
-    """Write one method's two networks as one graph, whose edges are ``in_news`` or ``in_cds``.
+    """Write a method's news and market networks as one graph.
 
-    Nodes and edges carry the columns of ``export nodes`` and ``export links``, where defined.
+    The edge attributes ``in_news`` and ``in_cds`` say which network an edge belongs to. Nodes and
+    edges also carry the columns of ``export nodes`` and ``export links`` that have a value.
     """
     record = result.record
     about = {"instrument": record.instrument} if record.instrument else {}
@@ -40,7 +41,7 @@ def write_graph(
     for link in _rows(result.links[result.links["in_news"] | result.links["in_cds"]], method):
         graph.add_edge(link.pop("a"), link.pop("b"), **link, **about)
     lines = nx.generate_graphml(graph) if format == "graphml" else nx.generate_gexf(graph)
-    # Today's date would make the same result a different file tomorrow.
+    # Remove today's date, so that the same result always gives the same file.
     text = re.sub(r' lastmodifieddate="[\d-]+"', "", "\n".join(lines), count=1)
     stream.write(f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode())
 

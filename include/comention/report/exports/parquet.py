@@ -1,4 +1,4 @@
-"""Exported tables as Parquet, with the same types whatever the rows hold."""
+"""Writes exported tables as Parquet. A column's type depends on its name, not on its values."""
 
 from collections.abc import Iterable, Sequence
 from itertools import islice
@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-_ROWS_A_GROUP = 50_000
+_ROWS_PER_GROUP = 50_000
 _COLUMNS_OF_TYPE = {  # all others are text
     pa.int64(): "id duplicate_of document mentions n_a n_b n_ab days documents news_core"
     " cds_core k n_before n_after documents_before documents_after"
@@ -24,9 +24,9 @@ _TYPES = {name: kind for kind, names in _COLUMNS_OF_TYPE.items() for name in nam
 
 
 def write_parquet(header: Sequence[str], rows: Iterable[Sequence[Any]], stream: BinaryIO) -> None:
-    """Write rows as they come, a group at a time."""
+    """Stream rows to a Parquet file, one row group at a time."""
     schema = pa.schema((name, _TYPES.get(name, pa.string())) for name in header)
     remaining = iter(rows)
     with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
-        while group := list(islice(remaining, _ROWS_A_GROUP)):
+        while group := list(islice(remaining, _ROWS_PER_GROUP)):
             writer.write_table(pa.table(list(zip(*group, strict=True)), schema=schema))

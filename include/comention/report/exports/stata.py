@@ -1,7 +1,7 @@
-"""Exported tables in Stata's format 118, which Stata 14 and later read.
+"""Writes exported tables in Stata's format 118, which Stata 14 and later can read.
 
-pandas writes it only from a frame that is whole in memory, and a panel can have tens of millions of
-rows. The tests read this writer's files back with pandas.
+pandas can write this format only from a frame that is entirely in memory, and a panel can have tens
+of millions of rows. The tests read this writer's files back with pandas.
 """
 
 import struct
@@ -19,15 +19,15 @@ import pyarrow.parquet as pq
 from comention.errors import InputError
 from comention.report.exports.parquet import write_parquet
 
-_ROWS_AT_ONCE = 20_000
+_BATCH_ROWS = 20_000
 _MAX_TEXT_BYTES = 2045
 _MAX_LONG = 2_147_483_620
 _DAYS_BEFORE_1970 = (date(1970, 1, 1) - date(1960, 1, 1)).days  # Stata counts from 1960
-_MILLISECONDS_A_DAY = 86_400_000
+_MILLISECONDS_PER_DAY = 86_400_000
 
 
 class _Type(NamedTuple):
-    """How a column is stored: Stata's code, numpy's type, the missing value and the display."""
+    """A column's storage type: Stata's type code, numpy dtype, missing value and display format."""
 
     code: int
     dtype: str
@@ -53,20 +53,22 @@ def write_stata(
     title: str = "",
     labels: Mapping[str, str] | None = None,
 ) -> None:
-    """Write rows in bounded memory, with a ``title`` and with ``labels`` for some columns."""
-    # The file begins with the number of rows and the width of each text, so the rows wait on disk.
-    with TemporaryFile() as waiting:
-        write_parquet(header, rows, waiting)
-        table = pq.ParquetFile(waiting, pre_buffer=False)
+    """Write rows as a Stata file, in bounded memory. ``labels`` maps column names to labels."""
+    # The header needs the number of rows and each string column's width, so spool to disk first.
+    with TemporaryFile() as spool:
+        write_parquet(header, rows, spool)
+        table = pq.ParquetFile(spool, pre_buffer=False)
         types = [_type_of(table, field) for field in table.schema_arrow]
-        record = np.dtype([(name, own.dtype) for name, own in zip(header, types, strict=True)])
+        record = np.dtype(
+            [(name, stata_type.dtype) for name, stata_type in zip(header, types, strict=True)]
+        )
         described = [(labels or {}).get(name, "") for name in header]
-        before, after = _around_the_rows(record, types, described, table.metadata.num_rows, title)
+        before, after = _header_and_footer(record, types, described, table.metadata.num_rows, title)
         stream.write(before)
-        for batch in table.iter_batches(_ROWS_AT_ONCE):
+        for batch in table.iter_batches(_BATCH_ROWS):
             records = np.empty(len(batch), record)
-            for name, own in zip(header, types, strict=True):
-                records[name] = _stored(batch[name], own)
+            for name, stata_type in zip(header, types, strict=True):
+                records[name] = _stored(batch[name], stata_type)
             stream.write(records.tobytes())
         stream.write(after)
 
@@ -76,7 +78,7 @@ def _type_of(table: pq.ParquetFile, field: pa.Field) -> _Type:
     if field.type in _TYPES:
         return _TYPES[field.type]
     size = pc.binary_length if field.type == pa.string() else pc.abs
-    parts = (batch[0] for batch in table.iter_batches(_ROWS_AT_ONCE, columns=[field.name]))
+    parts = (batch[0] for batch in table.iter_batches(_BATCH_ROWS, columns=[field.name]))
     largest = max((pc.max(size(part)).as_py() or 1 for part in parts), default=1)
     if field.type != pa.string():
         return _LONG if largest <= _MAX_LONG else _DOUBLE
@@ -88,24 +90,24 @@ def _type_of(table: pq.ParquetFile, field: pa.Field) -> _Type:
     return _Type(largest, f"S{largest}", b"", f"%{largest}s")
 
 
-def _stored(values: pa.Array, own: _Type) -> Any:
-    """Turn a column into the numbers or bytes that Stata stores."""
+def _stored(values: pa.Array, stata_type: _Type) -> Any:
+    """Convert a column to the numbers or bytes that Stata stores."""
     if values.type == pa.string():
-        return values.cast(pa.binary()).fill_null(own.missing).to_numpy(zero_copy_only=False)
+        return values.cast(pa.binary()).fill_null(stata_type.missing).to_numpy(zero_copy_only=False)
     offset = 0
     if values.type == pa.date32():
         values, offset = values.cast(pa.int32()), _DAYS_BEFORE_1970
     elif pa.types.is_timestamp(values.type):
         values = pc.divide(values.cast(pa.int64()), 1000)
-        offset = _DAYS_BEFORE_1970 * _MILLISECONDS_A_DAY
+        offset = _DAYS_BEFORE_1970 * _MILLISECONDS_PER_DAY
     numbers = values.cast(pa.float64()).to_numpy(zero_copy_only=False) + offset
-    return np.where(np.isfinite(numbers), numbers, own.missing)
+    return np.where(np.isfinite(numbers), numbers, stata_type.missing)
 
 
-def _around_the_rows(
+def _header_and_footer(
     record: np.dtype[Any], types: Sequence[_Type], labels: Sequence[str], rows: int, title: str
 ) -> tuple[bytes, bytes]:
-    """Make what stands before the rows, and what follows them."""
+    """Return the bytes that precede the data rows in the file, and the bytes that follow them."""
     count, label = len(types), title[:80].encode()
     header = [
         _tag("release", b"118"),
@@ -113,14 +115,16 @@ def _around_the_rows(
         _tag("K", struct.pack("<H", count)),
         _tag("N", struct.pack("<Q", rows)),
         _tag("label", struct.pack("<H", len(label)) + label),
-        _tag("timestamp", b"\0"),  # none, so that the same rows give the same file
+        _tag("timestamp", b"\0"),  # left empty, so that the same rows give the same file
     ]
     start = b"<stata_dta>" + _tag("header", b"".join(header))
     about = [
-        _tag("variable_types", struct.pack(f"<{count}H", *(own.code for own in types))),
+        _tag(
+            "variable_types", struct.pack(f"<{count}H", *(stata_type.code for stata_type in types))
+        ),
         _tag("varnames", _padded(record.names or (), 129)),
         _tag("sortlist", bytes(2 * (count + 1))),
-        _tag("formats", _padded((own.display for own in types), 57)),
+        _tag("formats", _padded((stata_type.display for stata_type in types), 57)),
         _tag("value_label_names", bytes(129 * count)),
         _tag("variable_labels", _padded((each[:80] for each in labels), 321)),
         _tag("characteristics"),

@@ -1,6 +1,6 @@
-"""Figures in matplotlib, for programs that draw their own or work on one of the report's.
+"""matplotlib support, for programs that draw their own figures or modify one of the report's.
 
-The report itself needs only ``drawing``, so matplotlib is imported when it is first used.
+The report itself needs only ``drawing``, so matplotlib is not imported until it is used.
 """
 
 import io
@@ -64,7 +64,7 @@ def render(draw: Callable[[], "Figure"], description: str, *, synthetic: bool) -
     """Call ``draw`` in the report's style, and save its figure as SVG and as PNG."""
     import matplotlib.style
 
-    # From the defaults, so that a user's matplotlibrc changes nothing.
+    # Start from the default style, so that a user's matplotlibrc has no effect.
     with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": description}]):
         figure = draw()
         if synthetic:
@@ -81,7 +81,7 @@ def _png(figure: "Figure") -> bytes:
 
 
 def _svg(figure: "Figure") -> str:
-    """Save for use inside a page: no prologue, no global style, no ids that could collide."""
+    """Return SVG for embedding in a page, with no prologue, global style or clashing ids."""
     stream = io.StringIO()
     figure.savefig(
         stream, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
@@ -103,14 +103,14 @@ def blank(height: float, width: float = WIDTH) -> "Figure":
 def panel(
     figure: "Figure", top: float, height: float, *, left: float = 42, right: float = 16
 ) -> "Axes":
-    """Axes at a fixed place, which is much quicker than a layout engine."""
+    """Add axes at a fixed position, which is much faster than using a layout engine."""
     wide, high = figure.get_size_inches() * 72
     bottom = high - top - height
     return figure.add_axes((left / wide, bottom / high, 1 - (left + right) / wide, height / high))
 
 
 def as_figure(draw: Callable[_Arguments, Drawing]) -> Callable[_Arguments, "Figure"]:
-    """Turn a function that returns a drawing into one that returns it as a matplotlib figure."""
+    """Wrap a function that returns a ``Drawing`` so that it returns a matplotlib figure."""
 
     @wraps(draw)
     def figure_of(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> "Figure":

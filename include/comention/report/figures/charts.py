@@ -20,7 +20,7 @@ from comention.windows import Window
 
 _DASHED = (3, 2)
 _DOTTED = (0.9, 1.5)
-_MARGIN = 0.05  # of the values' range, above and below them
+_MARGIN = 0.05  # padding above and below the values, as a share of their range
 _LEGEND_SIZE = 10
 
 
@@ -35,7 +35,9 @@ class _Axis(NamedTuple):
         return (value - self.low) / (self.high - self.low)
 
     def ticks(self, most: int = 6, smallest_step: float = 1) -> list[float]:
-        """Pick round values: at most ``most`` steps apart, or powers of ten and their kin.
+        """Choose round tick values that divide the axis into at most ``most`` steps.
+
+        A logarithmic axis gets powers of ten, and also their doubles and fivefolds if it is short.
 
         >>> _Axis(-2.5, 8.9).ticks(4), _Axis(0.7, 30, logarithmic=True).ticks()
         ([0, 5], [1, 2, 5, 10, 20])
@@ -57,7 +59,7 @@ def _short(number: float) -> str:
 
 @dataclass
 class _Panel:
-    """A pair of axes at a fixed place in a drawing."""
+    """A pair of axes at a fixed position in a drawing."""
 
     drawing: Drawing
     top: float
@@ -68,7 +70,7 @@ class _Panel:
     right: float = 16
 
     def at(self, x: float, y: float, right: float = 0, down: float = 0) -> Point:
-        """Give the place of a value, moved by so many points."""
+        """Convert data coordinates to a position, offset by ``right`` and ``down`` points."""
         across = self.x.share(x) * (self.drawing.width - self.left - self.right)
         return self.left + across + right, self.top + (1 - self.y.share(y)) * self.height + down
 
@@ -101,7 +103,7 @@ class _Panel:
             self.drawing.add(Text((middle, self.top + self.height + 26), title, MUTED, "middle"))
 
     def plot(self, xs: Iterable[float], ys: Iterable[float], style: Line) -> None:
-        """Draw a line that breaks where a value is missing. A value on its own is a dot."""
+        """Draw a line with gaps at missing values. An isolated value is drawn as a dot."""
         for known, run in groupby(self.points(xs, ys), lambda point: math.isfinite(point[1])):
             if known and len(points := list(run)) > 1:
                 self.drawing.add(style._replace(points=points))
@@ -114,7 +116,7 @@ def _numbered(ticks: Iterable[float]) -> dict[float, str]:
 
 
 def precision_chart(precision: pd.DataFrame, verdict: int = VERDICT_K) -> Drawing:
-    """One method's precision at k above its z-score, as in the paper."""
+    """Draw one method's precision at k, with its z-score below, as in the paper."""
     rows = precision.dropna(subset=["precision"])
     k, observed, z = (rows[name].to_numpy(float) for name in ("k", "precision", "precision_z"))
     regional, low, high = (
@@ -161,7 +163,7 @@ def _legend(drawing: Drawing, start: Point, keys: Mapping[str, Line]) -> None:
 def history_chart(
     windows: Sequence[Window], counts: Mapping[str, Mapping[Window, int]], partial: set[Window]
 ) -> Drawing:
-    """A panel of bars for each overlap. A window without a value has a dash, not a zero."""
+    """Draw a bar chart by window for each overlap. A missing value is a dash, not a zero."""
     drawing, x = Drawing(76 * len(counts) + 26), _Axis(-0.9, max(len(windows), 6) - 0.1)
     ticks = range(len(windows) - 1, -1, -math.ceil(len(windows) / 5))
     labels: dict[float, str] = {position: windows[position].label for position in ticks}
@@ -182,20 +184,20 @@ def history_chart(
 
 
 def sizes_chart(rows: pd.DataFrame, title: str, label: str, exponent: float | None) -> Drawing:
-    """How many documents have each size, and the exponential fit if there is one."""
+    """Plot the number of documents of each size, and the exponential fit if there is one."""
     sizes, counts = rows["value"].to_numpy(), rows["count"].to_numpy()
     panel = _dots(sizes, counts, _Axis(1, sizes.max() + 1), title, label)
     if exponent is not None:
         along = np.linspace(sizes.min(), sizes.max(), 500)
         fitted = counts.sum() * (1 - math.exp(exponent)) * np.exp(exponent * (along - 2))
         if len(inside := np.flatnonzero((panel.y.low <= fitted) & (fitted <= panel.y.high))):
-            ends = inside[[0, -1]]  # on this scale the fit is straight
+            ends = inside[[0, -1]]  # the fit is a straight line on a log scale
             panel.plot(along[ends], fitted[ends], Line((), INK, 1, _DASHED))
     return panel.drawing
 
 
 def tail_chart(rows: pd.DataFrame, title: str, label: str) -> Drawing:
-    """How many reach each value. Unlike a histogram, this needs no bins."""
+    """Plot how many items have at least each value. Unlike a histogram, this needs no bins."""
     values, counts = rows["value"].to_numpy(), rows["count"].to_numpy()
     x = _Axis(values.min() / 1.3, max(values.max(), 3 * values.min()) * 1.3, logarithmic=True)
     return _dots(values, counts[::-1].cumsum()[::-1], x, title, label).drawing
@@ -212,7 +214,7 @@ def _dots(values: Counts, counts: Counts, x: _Axis, title: str, label: str) -> _
 
 
 def articles_chart(window: Window, articles: Mapping[date, int]) -> Drawing:
-    """Draw the articles of each day, and mark the days without any."""
+    """Draw the number of articles on each day, and mark the days without any."""
     days = [window.start + timedelta(days=n) for n in range(window.days)]
     counts = [articles.get(day, 0) for day in days]
     drawing, y = Drawing(160), _Axis(0, max(1, *counts) * (1 + _MARGIN))

@@ -26,18 +26,18 @@ from comention.report.palette import INK, MUTED, PAPER, VARIABLES
 WIDTH = 360
 FONT_SIZE = 10.5
 FONTS = ("Arial", "Liberation Sans", "DejaVu Sans")
-BASELINE = 0.35  # of the font's size, below the middle of a line
+BASELINE = 0.35  # how far the baseline lies below the middle of the text, in font sizes
 
 _FONT_FILES = ("Arial.ttf", "arial.ttf", "LiberationSans-Regular.ttf")
 _PIXELS_PER_POINT = 2.5
-_SMOOTHING = 2  # shapes are drawn so many times as large, since Pillow's edges are jagged
+_SMOOTHING = 2  # supersampling factor, because Pillow does not antialias shapes
 _CURVE_STEPS = np.linspace(0, 1, 33)[:, None]
 _BEZIER = _CURVE_STEPS ** [0, 1, 2, 3] * (1 - _CURVE_STEPS) ** [3, 2, 1, 0] * [1, 3, 3, 1]
 _COLOUR = re.compile(rf'(fill|stroke)="({"|".join(VARIABLES)})"')
 
 
 class Line(NamedTuple):
-    """A line through points, or a ``curved`` one with the four points of a Bézier curve."""
+    """A line through points. If it is ``curved``, the four points define a cubic Bézier curve."""
 
     points: Sequence[Point]
     colour: str
@@ -61,7 +61,7 @@ class Dots(NamedTuple):
 
 
 class Text(NamedTuple):
-    """One line of text, whose middle height is ``at`` a point. It turns anticlockwise about it."""
+    """One line of text, vertically centred on ``at`` and rotated anticlockwise about that point."""
 
     at: Point
     text: str
@@ -77,7 +77,7 @@ Shape = Line | Area | Dots | Text
 
 @dataclass
 class Drawing:
-    """Shapes in the order in which they are painted."""
+    """A list of shapes, in the order in which they are painted."""
 
     height: float
     width: float = WIDTH
@@ -89,7 +89,7 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure in both formats, with a description for readers who cannot see it."""
+    """A figure as SVG and as PNG, with alternative text for readers who cannot see it."""
 
     description: str
     svg: str
@@ -97,21 +97,21 @@ class Picture:
 
     @property
     def inline(self) -> str:
-        """The SVG for use inside a page, whose CSS variables give it the colours of its theme."""
+        """The SVG for embedding in a page. It takes its colours from the page's CSS variables."""
         return _COLOUR.sub(
             lambda found: f'style="{found[1]}:var({VARIABLES[found[2]]},{found[2]})"', self.svg
         )
 
 
 def picture_of(drawing: Drawing, description: str, *, synthetic: bool) -> Picture:
-    """Save a drawing in both formats."""
+    """Render a drawing as SVG and as PNG."""
     if synthetic:
         drawing.add(Text((drawing.width - 2, drawing.height - 5), "synthetic", MUTED, "end", 7))
     return Picture(description, _svg(drawing), compact_png(_paint(drawing)))
 
 
 def transparent_png(drawing: Drawing) -> bytes:
-    """Save a drawing without its paper, for a mail that may be read in a dark theme."""
+    """Render a drawing with a transparent background, since a mail may be read in a dark theme."""
     png = io.BytesIO()
     _paint(drawing, transparent=True).save(png, "png")
     return png.getvalue()
@@ -123,7 +123,7 @@ def rectangle(left: float, top: float, right: float, bottom: float) -> list[Poin
 
 @lru_cache(maxsize=1024)
 def text_width(text: str, size: float = FONT_SIZE) -> float:
-    """Measure a text in points."""
+    """Return the width of a text in points."""
     return _font(100).getlength(text) * size / 100
 
 
@@ -178,7 +178,7 @@ def _paint(drawing: Drawing, *, transparent: bool = False) -> Image.Image:
     zoom = _PIXELS_PER_POINT * _SMOOTHING
     size = round(drawing.width * zoom), round(drawing.height * zoom)
     image = Image.new("RGBA", size) if transparent else Image.new("RGB", size, PAPER)
-    tint = _with_alpha if transparent else _on_paper
+    tint = _with_alpha if transparent else _blended_with_white
     pen = ImageDraw.Draw(image)
     for shape in drawing.shapes:
         if isinstance(shape, Dots):
@@ -196,7 +196,7 @@ def _paint(drawing: Drawing, *, transparent: bool = False) -> Image.Image:
     image = image.reduce(_SMOOTHING)
     for shape in drawing.shapes:
         if isinstance(shape, Text):
-            mask, (across, down) = _letters(shape.text, shape.size, shape.anchor, shape.degrees)
+            mask, (across, down) = _text_mask(shape.text, shape.size, shape.anchor, shape.degrees)
             x, y = (_PIXELS_PER_POINT * value for value in shape.at)
             corner = round(x + across), round(y + down)
             if transparent:  # pasting would darken the letters' edges
@@ -208,7 +208,7 @@ def _paint(drawing: Drawing, *, transparent: bool = False) -> Image.Image:
     return image
 
 
-def _on_paper(shape: Line | Area) -> tuple[int, ...]:
+def _blended_with_white(shape: Line | Area) -> tuple[int, ...]:
     levels = ImageColor.getrgb(shape.colour)
     return tuple(round(255 - (255 - level) * shape.opacity) for level in levels)
 
@@ -229,9 +229,9 @@ def _strokes(line: Line) -> Iterator[Sequence[Point]]:
     yield from np.dstack((xs, ys)).tolist()
 
 
-@lru_cache(maxsize=1024)  # a report's rings all have the same names in the same places
-def _letters(text: str, size: float, anchor: str, degrees: float) -> tuple[Image.Image, Point]:
-    """Give a text's mask, and the offset of its corner from the text's place, in pixels."""
+@lru_cache(maxsize=1024)  # all ring charts of a report have the same names at the same angles
+def _text_mask(text: str, size: float, anchor: str, degrees: float) -> tuple[Image.Image, Point]:
+    """Return a text's pixel mask, and the offset in pixels from its anchor to the mask's corner."""
     size *= _PIXELS_PER_POINT
     length = _font(size).getlength(text)
     mask = Image.new("L", (math.ceil(length) + 4, 2 * math.ceil(0.75 * size)))
@@ -254,7 +254,7 @@ def _font(size: float) -> ImageFont.FreeTypeFont:
 
 @cache
 def _font_file() -> str:
-    """Find Arial or its twin, or else the font that matplotlib ships, without importing that."""
+    """Find Arial or Liberation Sans, or else matplotlib's font (without importing matplotlib)."""
     for name in _FONT_FILES:
         with suppress(OSError):
             return str(ImageFont.truetype(name).path)
@@ -264,9 +264,9 @@ def _font_file() -> str:
 
 
 def compact_png(image: Image.Image) -> bytes:
-    """Save with a palette of 96 colours, which makes the file a third of the size."""
+    """Encode a PNG with a palette of 96 colours, which makes the file a third of the size."""
     reduced = image.quantize(96, Image.Quantize.FASTOCTREE)
-    # This method is five times as fast as the others, but averages white with its neighbours.
+    # Fast octree is five times as fast as the other methods, but turns white off-white.
     reduced.putpalette([255 if level > 250 else level for level in reduced.getpalette() or ()])
     png = io.BytesIO()
     reduced.save(png, "png", compress_level=4)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
-LEFT, RIGHT, TOP, BOTTOM = 52, 408, 10, 160  # within a picture that is 420 wide
+LEFT, RIGHT, TOP, BOTTOM = 52, 408, 10, 160  # the plot area, in a picture that is 420 wide
 _LABEL_WIDTH = 36
 
 
@@ -30,7 +30,7 @@ class Chart:
     first: date
     last: date
     current: float | None
-    marks: Sequence[Dot] = ()  # each with its number, or with those of its close neighbours
+    marks: Sequence[Dot] = ()  # numbered event markers; close markers share one label
     extremes: Sequence[Dot] = ()  # the high and then the low
 
 
@@ -43,7 +43,7 @@ def chart(
     marks: Sequence[date] = (),
     extremes: Sequence[tuple[date, float, str]] = (),
 ) -> Chart | None:
-    """Lay out lines, or give None if there is nothing to draw. ``marks`` are sorted days."""
+    """Lay out a line chart, or return None if it has no points. ``marks`` must be sorted."""
     known = [[(day, value) for day, value in line.points if value is not None] for line in lines]
     if not (everything := [point for points in known for point in points]):
         return None
@@ -78,7 +78,7 @@ def chart(
 
 
 def _numbered(places: Sequence[float]) -> list[Dot]:
-    """Number marks from 1. Those too close for a label each share one, such as "2–4".
+    """Number markers from 1. Markers too close for separate labels share one, such as "2–4".
 
     >>> [mark.text for mark in _numbered([60, 200, 205, 210])]
     ['1', '2–4', '', '']
@@ -93,7 +93,7 @@ def _numbered(places: Sequence[float]) -> list[Dot]:
 
 
 def round_levels(least: float, most: float) -> list[float]:
-    """A few round values that enclose a range.
+    """Return a few evenly spaced round values that enclose a range, for the grid lines.
 
     >>> round_levels(283, 571), round_levels(7, 7)
     ([200, 300, 400, 500, 600], [6, 7, 8])

@@ -1,4 +1,4 @@
-"""A network as a ring of countries, and a crowded one also as a grid."""
+"""Draws a network as a ring of countries, and a crowded network also as a grid."""
 
 from collections.abc import Collection, Mapping
 
@@ -19,20 +19,20 @@ from comention.wording import one_line
 
 Pairs = Collection[tuple[str, str]]
 
-CROWDED = 100  # links, from which a ring is too dense to follow each one
-_RADIUS = 118  # points, like the sizes below; leaves room for the names on a phone
+CROWDED = 100  # with this many links or more, a ring is too dense to follow each link
+_RADIUS = 118  # in points, like the sizes below; leaves room for the names on a phone
 _NAME_SIZE = 9.5
-_SMALLEST_NAME = 7
+_MIN_NAME_SIZE = 7
 _PLACES_THAT_FIT = 66  # more countries make the figure larger
-_UNLINKED = "#76808b"  # can be read in both themes
+_UNLINKED_COLOUR = "#76808b"  # legible in both the light and the dark theme
 
 
 def ring_chart(
     places: Mapping[str, Place], names: Mapping[str, str], links: Pairs, colour: str, shared: Pairs
 ) -> Drawing:
-    """Draw countries on a ring and links as curves, the ``shared`` ones thick and black.
+    """Draw countries on a ring and links as curves, with ``shared`` links thick and black.
 
-    Each link and name has its countries as CSS classes, by which the page highlights them.
+    Each link and name has its countries as CSS classes, which the page uses for highlighting.
     """
     radius = _RADIUS * max(1, len(places) / _PLACES_THAT_FIT)
     half = radius + WIDTH / 2 - _RADIUS
@@ -59,7 +59,7 @@ def ring_chart(
         name = Text(
             at(place[:2], radius + 6),
             text,
-            colour=INK if code in linked else _UNLINKED,
+            colour=INK if code in linked else _UNLINKED_COLOUR,
             anchor="end" if leftwards else "start",
             size=size,
             degrees=place.degrees + 180 * leftwards,
@@ -70,14 +70,17 @@ def ring_chart(
 
 
 def _fitted(name: str, code: str, room: float) -> tuple[str, float]:
-    """The name at a size that fits. Where that is too small, a country's code, or the name cut."""
+    """Return a label and a font size that fit into ``room``.
+
+    If the name would be too small to read, use the country's code, or else truncate the name.
+    """
     name = one_line(name)
     size = _NAME_SIZE * room / max(room, text_width(name, _NAME_SIZE))
-    if size >= _SMALLEST_NAME:
+    if size >= _MIN_NAME_SIZE:
         return name, round(size, 1)
     if len(code) == 2 and code.isupper():
         return code, _NAME_SIZE
-    return name[: int(len(name) * size / _SMALLEST_NAME) - 1].rstrip() + "…", _SMALLEST_NAME
+    return name[: int(len(name) * size / _MIN_NAME_SIZE) - 1].rstrip() + "…", _MIN_NAME_SIZE
 
 
 def grid_chart(order: list[str], names: Mapping[str, str], news: Pairs, market: Pairs) -> Drawing:

@@ -1,4 +1,4 @@
-"""A chart over time as a PNG file, since mail programs show no SVG."""
+"""Renders a time series chart as PNG, because mail clients do not display SVG."""
 
 import re
 
@@ -11,10 +11,10 @@ from comention.report.wording import day_and_month
 _FULL_SIZE = 420, 170
 SMALL_SIZE = 84, 34
 
-# The ground is transparent, and these colours can be read on a light one and on a dark one.
+# The background is transparent, so these colours must be legible on both light and dark.
 _COLOURS = {"news": "#2b8cc9", "market": "#d47a14"}
 _GREY = "#7b8590"
-_FAINT = 0.18  # the opacity of the shade
+_FAINT = 0.18  # the opacity of the shading over the current period
 _FONT_SIZE = 14
 _FULL_FRAME = LEFT, 22, RIGHT, 134  # left, top, right and bottom
 _SMALL_FRAME = 4, 4, 80, 30
@@ -22,7 +22,7 @@ _NUMBER = re.compile(r"-?[\d.]+")
 
 
 def chart_png(chart: Chart, colour: str, *, small: bool = False) -> bytes:
-    """Draw a chart with its labels, or ``small`` with its line, high, low and events only."""
+    """Draw a chart as PNG. A ``small`` chart has no labels: only its line, high, low and events."""
     width, height = SMALL_SIZE if small else _FULL_SIZE
     left, top, right, bottom = _SMALL_FRAME if small else _FULL_FRAME
     picture, ink = Drawing(height, width), _COLOURS[colour]

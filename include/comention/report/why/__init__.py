@@ -1,1 +1,1 @@
-"""The rules that say what a tie rests on: passages, themes, stories and thin marks."""
+"""The rules that explain a tie: its passages, themes and stories, and whether it is thin."""

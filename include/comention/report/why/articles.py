@@ -1,4 +1,4 @@
-"""An article as the rules see it, and where in it two countries stand together."""
+"""The article type that explanations use, and the search for passages that name two countries."""
 
 import re
 from bisect import bisect_right
@@ -14,14 +14,14 @@ from comention.text.boilerplate import news_sentences
 from comention.text.english import ABBREVIATIONS
 
 LONGEST_PASSAGE = 600  # characters
-LIST_OF = 4  # a sentence with so many countries lists them, and relates no two
+LIST_OF = 4  # a sentence with this many countries is a list, and does not relate any two
 
 # "Tokyo's index rose while Sydney's fell" reports two things side by side.
 _SIDE_BY_SIDE = re.compile(r"[;；•|]|\b(?:while|whereas|elsewhere)\b", re.IGNORECASE)
 
 
 class Span(NamedTuple):
-    """Where an article's ``text`` names an entity."""
+    """The position of an entity's mention in an article's ``text``."""
 
     start: int
     end: int
@@ -31,7 +31,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Article:
-    """A document, with as much as is known of it. GDELT gives no body, and counts give no title."""
+    """A document with whichever fields are known. GDELT has no body; imported counts no title."""
 
     id: int
     published: datetime
@@ -40,13 +40,13 @@ class Article:
     body: str = ""
     url: str | None = None
     language: str | None = None
-    countries: int = 2  # those that it names often enough to count
+    countries: int = 2  # the number of countries named often enough to count
     spans: Sequence[Span] = ()  # in the order of the text
-    abbreviations: Container[str] = ABBREVIATIONS  # of its language
+    abbreviations: Container[str] = ABBREVIATIONS  # for the article's language
 
     @cached_property
     def text(self) -> str:
-        """The title and the paragraphs, parted by blank lines."""
+        """The title and the paragraphs, separated by blank lines."""
         return f"{self.title}\n\n{self.body}"
 
     @cached_property
@@ -56,7 +56,7 @@ class Article:
 
     @cached_property
     def sentence_starts(self) -> list[int]:
-        """Where each of the ``sentences`` starts, and last where the text ends.
+        """The offset at which each of the ``sentences`` starts, followed by the text's length.
 
         >>> article = Article(1, datetime.min, "", "Up. Down", "Mr. Doe left. 是。好。")
         >>> [article.text[i:j].strip() for i, j in pairwise(article.sentence_starts)]
@@ -66,24 +66,24 @@ class Article:
 
     @cached_property
     def sentences(self) -> list[tuple[int, int]]:
-        """Where ``text`` has the title, and then each sentence that is news, not boilerplate."""
+        """The (start, end) offsets in ``text`` of the title and each sentence but boilerplate."""
         offset = len(self.title) + 2
         found = news_sentences(self.body, self.abbreviations)
         return [(0, len(self.title)), *((offset + start, offset + end) for start, end in found)]
 
 
 class Closeness(IntEnum):
-    """How a piece of text holds two countries, from the most telling way to the least."""
+    """How closely a piece of text connects two countries, from closest to loosest."""
 
-    RELATED = 0  # in one sentence that is about them
-    NEIGHBOURS = 1  # in two sentences that follow each other
+    RELATED = 0  # in one sentence that is about both
+    NEIGHBOURS = 1  # in two consecutive sentences
     LISTED = 2  # among many countries, or side by side
-    ONE_NAMED = 3  # only for titles that stand in for a missing text
+    ONE_NAMED = 3  # only for titles that are used in place of a missing text
     NONE_NAMED = 4
 
 
 class Meeting(NamedTuple):
-    """The sentence or two of an article's ``text`` in which both countries stand."""
+    """The one or two sentences of an article's ``text`` that mention both countries."""
 
     closeness: Closeness
     start: int
@@ -93,7 +93,7 @@ class Meeting(NamedTuple):
 
 
 def meetings(article: Article, a: str, b: str) -> Iterator[Meeting]:
-    """Find each place where a mention of one country follows the other's within a passage."""
+    """Yield each place where the two countries are mentioned in the same or adjacent sentences."""
     named, text = [span for span in article.spans if span.entity in (a, b)], article.text
     for one, other in pairwise(named):
         if one.entity == other.entity or other.end - one.start > LONGEST_PASSAGE - 4:
@@ -103,7 +103,7 @@ def meetings(article: Article, a: str, b: str) -> Iterator[Meeting]:
             continue
         (start, first_end), (last_start, end) = article.sentences[first], article.sentences[last]
         if one.start >= first_end or other.start >= end or text[first_end:last_start].strip():
-            continue  # boilerplate holds a name, or parts the two sentences
+            continue  # a mention is in boilerplate, or boilerplate separates the two sentences
         spans = [span for span in article.spans if start <= span.start < end]
         countries = {span.entity for span in spans if span.is_country}
         if len(countries) >= LIST_OF or _SIDE_BY_SIDE.search(text, one.end, other.start):

@@ -1,9 +1,9 @@
-"""How plainly a sentence says that one country acts on another, judged by its English words."""
+"""Scores how clearly an English sentence says that one country acts on another."""
 
 import re
 from functools import lru_cache
 
-# What a country does to or with another. The words are stems, which any ending may follow.
+# Word stems for what a country does to or with another. Any _ENDING may follow them.
 _ACTS = """
     accus acqui agree aid alliance appeal approv ask attack back bail ban bid blam block bought
     boycott buy clash complain condemn cooperat critici deal demand depend disput dump export financ
@@ -12,13 +12,13 @@ _ACTS = """
     row sanction seiz sell ship sign sold spat spy sue suppl support takeover talks tariff tension
     threat trade urg veto visit warn welcom
 """
-# What one suffers or gains because of another.
+# Word stems for what a country suffers or gains because of another.
 _EFFECTS = """
     affect because benefit boost contagio drag expos fallout hit hurt impact infect knock-on spill
     spread weigh
 """
 _ENDING = r"(?:e?s?|[a-z]?(?:ed|ing)|ers?|ions?|at(?:e[ds]?|ing|ions?)|ments?|ures?|[sz]\w+|n)"
-_DEALING = re.compile(rf"(?:{'|'.join((_ACTS + _EFFECTS).split())}){_ENDING}")
+_INTERACTION_WORD = re.compile(rf"(?:{'|'.join((_ACTS + _EFFECTS).split())}){_ENDING}")
 _LOWER_CASE_WORD = re.compile(r"\b[a-z-]{3,}")
 _TOWARDS = re.compile(r"\b(?:to|from|with|against|on|by|towards?|into)\s+(?:the\s+)?\Z")
 _PREPOSITION = re.compile(r"\b(?:in|on|of|for|to|from|like|as|including)\s+(?:\S+\s+)?\Z", re.I)
@@ -28,7 +28,7 @@ _COMPARED = re.compile(
     r"|different from|close to|notably|as \w+ as)\s+(?:\S+\s+){0,2}\Z",
     re.I,
 )
-# All that stands between two items of a list: "Chile[, Japan and northern ]Peru".
+# Matches the text between two items of a list: "Chile[, Japan and northern ]Peru".
 _IN_A_LIST = re.compile(
     r"\s*(?:[,，、/]\s*(?:the\s+)?(?:[A-Z]\S*\s*){0,3})*\s*(?:[,，、/]\s*(?:the\s+)?)\Z"
     r"|.*?(?:\b(?:and|or|nor|as well as|(?:along|together) with|und|et|y|e|ve|и)\s+|[和与])"
@@ -42,30 +42,34 @@ _MUTUAL = re.compile(
     re.I,
 )
 _BETWEEN = re.compile(r"\bbetween\s+(?:\S+\s+){0,2}\Z", re.I)
-# Two that open a sentence do something together: "[As ]Chile and Peru called for a truce".
+# Two countries that open a sentence act together: "[As ]Chile and Peru called for a truce".
 _OPENING = re.compile(r"\W*(?:(?:As|Both|But)\s+)?")
 _NEW_CLAUSE = re.compile(r",\s+(?:and|but|with|though|although)\b|\b(?:but|and)\b|\s[-–—]+\s")
-# A country that only says where a paper, a currency or a market is from takes no part.
+# A country that only gives the origin of a newspaper, currency or market is not an actor.
 _BYSTANDER = re.compile(
     r"(?:['’]s)?\s+(?:\S+\s+){0,2}?"
     r"(?:newspaper|daily|magazine|news agency|radio|television|TV|media|office|dollars?"
     r"|data|crude)\b"
 )
-_CLAUSE = 40  # characters; a verb between names that are so close most likely joins them
-_REACH = 60  # characters before or after a name that may govern it
+_CLAUSE_CHARS = 40  # a verb between two names that are this close most likely connects them
+_CONTEXT_CHARS = 60  # how far before or after a name to look for words that govern it
 
 
 def unrelatedness(before: str, between: str, after: str) -> float:
-    """Score the words around two names. Below zero they tell of dealings, and above of none.
+    """Score the text around two names: negative if the countries interact, positive if not.
 
-    Two items of a list have none, unless a word such as "between" or "signed" joins them.
+    Two items of a list do not interact, unless a word such as "between" or "signed" joins them.
 
     >>> unrelatedness("", " lent money to ", "."), unrelatedness("Sales fell in ", " and ", ".")
     (-2.0, 3.0)
     """
-    before, near, after_it = before[-_REACH:], between[-_REACH:], after[:_REACH]
-    acts = _has_dealing(between)
-    acts_around = acts or _has_dealing(f"{before} {after_it}")
+    before, near, after_it = (
+        before[-_CONTEXT_CHARS:],
+        between[-_CONTEXT_CHARS:],
+        after[:_CONTEXT_CHARS],
+    )
+    acts = _has_interaction_word(between)
+    acts_around = acts or _has_interaction_word(f"{before} {after_it}")
     if not acts and _IN_A_LIST.match(near):
         are_subject = not _PREPOSITION.search(before) and _MUTUAL.search(f"{between} {after_it}")
         if are_subject or _BETWEEN.search(before):
@@ -77,14 +81,14 @@ def unrelatedness(before: str, between: str, after: str) -> float:
         + 1.0 * bool(_BYSTANDER.match(between) or _BYSTANDER.match(after))
         - 0.5 * (acts_around and bool(_TOWARDS.search(near)))
         - (1.0 if acts else 0.5 * acts_around)
-        - 0.5 * (acts and len(between) < _CLAUSE)
+        - 0.5 * (acts and len(between) < _CLAUSE_CHARS)
     )
 
 
-def _has_dealing(text: str) -> bool:
-    return any(map(_is_dealing, _LOWER_CASE_WORD.findall(text)))
+def _has_interaction_word(text: str) -> bool:
+    return any(map(_is_interaction_word, _LOWER_CASE_WORD.findall(text)))
 
 
 @lru_cache(maxsize=20_000)
-def _is_dealing(word: str) -> bool:
-    return bool(_DEALING.fullmatch(word))
+def _is_interaction_word(word: str) -> bool:
+    return bool(_INTERACTION_WORD.fullmatch(word))

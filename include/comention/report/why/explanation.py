@@ -1,4 +1,4 @@
-"""All that is known of why two countries are in the news together, and whether that is thin."""
+"""Explains why two countries are in the news together, and decides whether their tie is thin."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -12,13 +12,15 @@ from comention.report.why.stories import group_stories
 from comention.report.why.themes import Theme
 from comention.wording import counted
 
-_ROUND_UP = 7  # countries that make a round-up of an article whose text is unknown
+# An article without text is a round-up if it names at least this many countries.
+_MIN_ROUND_UP_COUNTRIES = 7
 _MOSTLY = 2 / 3
-_OTHER_STORIES = 3  # with fewer besides it, a story that gives over half of the articles is the tie
+# A tie with at most this many stories is thin if one of them has over half of the articles.
+_FEW_STORIES = 3
 
 
 class Thin(NamedTuple):
-    """Why a tie is thin: a mark, and the reason as a clause. As text, it is the reason."""
+    """Why a tie is thin: a short label, and the reason as a clause. ``str`` gives the reason."""
 
     mark: Literal["round-ups", "one story"]
     reason: str
@@ -30,10 +32,10 @@ class Thin(NamedTuple):
 def judge(
     articles: Sequence[Article], closeness: Mapping[int, Closeness], stories: Mapping[int, int]
 ) -> Thin | None:
-    """Say why a tie with these articles is thin. None if it is not.
+    """Return why a tie with these articles is thin, or None if it is not.
 
-    ``closeness`` is that of each article's best passage, if it has one, and ``stories`` gives each
-    article's story.
+    ``closeness`` maps an article's id to the closeness of its best passage, if it has one.
+    ``stories`` maps each article's id to its story.
     """
     if not (count := len(articles)):
         return None
@@ -46,7 +48,7 @@ def judge(
         return Thin("round-ups", f"{_share(passing, count)} {verb} the two only {how}")
     sizes = Counter(stories[article.id] for article in articles)
     largest = max(sizes.values())
-    if largest > _MOSTLY * count or (largest > count / 2 and len(sizes) <= _OTHER_STORIES):
+    if largest > _MOSTLY * count or (largest > count / 2 and len(sizes) <= _FEW_STORIES):
         verb = "tells" if count == 1 else "tell"
         return Thin("one story", f"{_share(largest, count)} {verb} one story")
     return None
@@ -56,7 +58,7 @@ def _in_passing(article: Article, closeness: Closeness | None) -> bool:
     if closeness == Closeness.RELATED:
         return False
     if not article.body:
-        return article.countries >= _ROUND_UP
+        return article.countries >= _MIN_ROUND_UP_COUNTRIES
     return closeness != Closeness.NEIGHBOURS or article.countries >= LIST_OF
 
 
@@ -74,18 +76,19 @@ PASSAGES = 5
 
 
 class Attention(NamedTuple):
-    """The documents in which one country counts, and their mean sentiment."""
+    """A country's number of documents on each day, and their mean sentiment."""
 
     by_day: dict[date, int]
     tone: float | None
 
 
 class Reading(NamedTuple):
-    """What reading a tie's articles, or an even sample of them, has shown."""
+    """The result of analysing the text of a tie's articles, or of an even sample of them."""
 
     examined: int = 0
     stories: int | None = None  # None without titles or texts
-    related_share: float | None = None  # of those with text, that relate the two in one sentence
+    # Among the articles with text, the share that relate the two countries in one sentence.
+    related_share: float | None = None
     thin: Thin | None = None
     passages: Sequence[Passage] = ()
 
@@ -94,20 +97,21 @@ class Reading(NamedTuple):
 class Explanation:
     """A pair's counted documents in a period, what they are about, and whether they are thin.
 
-    ``documents``, ``by_day``, ``sources``, ``languages`` and ``tone`` are of all the documents.
-    The themes are counted in ``themes_examined`` of them, and ``reading`` has its own number.
+    ``documents``, ``by_day``, ``sources``, ``languages`` and ``tone`` cover all the documents. The
+    themes come from ``themes_examined`` of them, and ``reading`` from ``reading.examined``.
     """
 
     a: str
     b: str
     by_day: dict[date, int] = field(default_factory=dict)
     sources: int = 0
-    languages: dict[str, int] = field(default_factory=dict)  # of those whose language is known
+    languages: dict[str, int] = field(default_factory=dict)  # documents by language, where known
     tone: float | None = None
     themes: Sequence[Theme] = ()
     themes_examined: int = 0
     reading: Reading = field(default_factory=Reading)
-    names: dict[str, str] = field(default_factory=dict)  # by id, if either of the two is no country
+    # display names by entity id, if either entity is not a country
+    names: dict[str, str] = field(default_factory=dict)
 
     @property
     def documents(self) -> int:
@@ -116,7 +120,7 @@ class Explanation:
 
     @property
     def days(self) -> int:
-        """The number of days with such a document."""
+        """The number of days on which a counted document names both."""
         return len(self.by_day)
 
     @property
@@ -126,12 +130,12 @@ class Explanation:
 
     @property
     def passages(self) -> Sequence[Passage]:
-        """The best passages, each from another story."""
+        """The best passages, each from a different story."""
         return self.reading.passages
 
     @property
     def about(self) -> str:
-        """The themes in a line, such as ``bailout, depositor, loan``."""
+        """The themes as one line, such as ``bailout, depositor, loan``."""
         return ", ".join(theme.name for theme in self.themes)
 
     @property
@@ -139,13 +143,13 @@ class Explanation:
         """The counts in a line, such as ``12 articles on 7 days, from 3 sources, in 9 stories``."""
         parts = [f"{counted(self.documents, 'article')} on {counted(self.days, 'day')}"]
         if stories := self.reading.stories:
-            least = "at least " if self.reading.examined < self.documents else ""
+            at_least = "at least " if self.reading.examined < self.documents else ""
             parts += [f"from {counted(self.sources, 'source')}"]
-            parts += [f"in {least}{counted(stories, 'story', 'stories')}"]
+            parts += [f"in {at_least}{counted(stories, 'story', 'stories')}"]
         return ", ".join(parts)
 
     def as_json(self) -> dict[str, Any]:
-        """Give the explanation as plain values, which is what ``why --json`` prints."""
+        """Return the explanation as the JSON-compatible values that ``why --json`` prints."""
         quoted = ("text", "title", "url", "source", "language")
         return {
             "a": self.a,
@@ -178,7 +182,10 @@ def read_closely(
     themes: Sequence[Theme] = (),
     further: Sequence[Article] = (),
 ) -> Reading:
-    """Judge a pair by an even sample of its ``articles``. ``further`` ones may only be quoted."""
+    """Analyse an even sample of a pair's ``articles`` for stories, passages and thinness.
+
+    The ``further`` articles can supply passages, but are not included in the counts.
+    """
     wanted = {theme.entity for theme in themes}
     everything = [*articles, *further]
     best = {each.id: found for each in everything if (found := best_passage(each, a, b, wanted))}

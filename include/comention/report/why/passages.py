@@ -1,4 +1,4 @@
-"""Choosing the passages that stand for a tie."""
+"""Selects the passages that are quoted as evidence for a tie."""
 
 import math
 import re
@@ -15,19 +15,21 @@ from comention.text.titles import stems
 
 _FIGURE = re.compile(r"\d[\d.,]*")
 _NO_LETTERS = re.compile(r"[\W\d]+")
-_LEANS_ON_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
-_HEADING = re.compile(r"[A-Z]{2,}[,.]? [A-Z]{2,}\b")  # that has run into the sentence after it
-_NOT_RELATED = 4.0  # points against two sentences, a long list or two things side by side
-_ECHO = 0.5  # the share of their words from which two passages say the same
-_COMPARED = 20  # of the best candidates, for variety
-_TERSE, _WORDY = 60, 320  # characters: a shorter passage says little, and a longer one is skipped
-_LONGEST_OPENING = 300  # characters
-_OPENING_SENTENCES = 8  # an article's opening is sought among so many
+_NEEDS_CONTEXT = re.compile(r"(?:He|She|It|They|His|Her|Its|Their|This|That|These|But|And)\b")
+# a heading that has run into the next sentence
+_HEADING = re.compile(r"[A-Z]{2,}[,.]? [A-Z]{2,}\b")
+_NOT_RELATED = 4.0  # penalty for two sentences, a list, or two facts reported side by side
+_MIN_REPEAT_SIMILARITY = 0.5  # two passages that share this much of their words say the same thing
+_SHORTLIST_SIZE = 20  # how many of the best candidates are compared for variety
+_SHORT_CHARS = 60  # a shorter passage says little
+_LONG_CHARS = 320  # a longer passage is penalised, because readers skip it
+_MAX_OPENING_CHARS = 300
+_OPENING_SENTENCES = 8  # how many sentences are searched for an article's opening
 _FULL_STOP = re.compile(r"""[.!?…。！？]["'”’“»」)\] ]*\Z""")
 
 
 class Passage(NamedTuple):
-    """A quotation from an article. ``names`` are the places in ``text`` that name the two."""
+    """A quotation from an article. ``names`` are the offsets in ``text`` of the pair's names."""
 
     text: str
     title: str
@@ -40,7 +42,7 @@ class Passage(NamedTuple):
 
     @property
     def pieces(self) -> list[tuple[str, bool]]:
-        """The text in pieces, each with whether it is one of the two names, to set those in bold.
+        """The text as (piece, is a name) pairs, so that the two names can be set in bold.
 
         >>> Passage("Chile sues Peru.", "", None, datetime.min, "", "en", 1, ((0, 5),)).pieces
         [('Chile', True), (' sues Peru.', False)]
@@ -57,7 +59,7 @@ class Passage(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """An article's best passage, what speaks against it, and how close the two come anywhere."""
+    """An article's best passage, its penalty (``against``), and the article's best closeness."""
 
     closeness: Closeness
     against: float
@@ -67,9 +69,9 @@ class Candidate(NamedTuple):
 def best_passage(
     article: Article, a: str, b: str, themes: Collection[str] = ()
 ) -> Candidate | None:
-    """Take an article's most telling passage on a pair. Without a body, that is its title."""
+    """Return an article's most informative passage on a pair, or its title if it has no body."""
     if found := list(meetings(article, a, b)):
-        against, best = min((_against(article, each, themes), n) for n, each in enumerate(found))
+        against, best = min((_penalty(article, each, themes), n) for n, each in enumerate(found))
         passage = _quote(article, *_bounds(article, found[best]), (a, b))
         return Candidate(min(each.closeness for each in found), against, passage)
     if article.body or not article.title:
@@ -83,8 +85,8 @@ def best_passage(
 def opening_passage(article: Article, countries: Collection[str]) -> Passage | None:
     """Quote the first sentence of an article's body, or two if the first is very short.
 
-    Boilerplate, headings and a repeat of the title are passed over. The passage's ``names`` are
-    those of the ``countries``. None if the body has no sentence.
+    Boilerplate, headings and a repeat of the title are skipped. The passage's ``names`` mark the
+    mentions of ``countries``. Return None if the body has no sentence.
 
     >>> article = Article(1, datetime.min, "", "Rates up", "LIMA (Wire) - Peru acted. Rates up.")
     >>> opening_passage(article, ["PE"]).text
@@ -96,26 +98,29 @@ def opening_passage(article: Article, countries: Collection[str]) -> Passage | N
     if not real:
         return None
     start, end = real[0]
-    if end - start < _TERSE and len(real) > 1 and not text[end : real[1][0]].strip():
+    if end - start < _SHORT_CHARS and len(real) > 1 and not text[end : real[1][0]].strip():
         end = real[1][1]
-    if end - start > _LONGEST_OPENING:
-        limit = start + _LONGEST_OPENING - 2
-        end = max(text.rfind(" ", limit - _TERSE, limit + 1), 0) or limit  # Chinese has no spaces
+    if end - start > _MAX_OPENING_CHARS:
+        limit = start + _MAX_OPENING_CHARS - 2
+        # Cut at a space if there is one. Chinese has none.
+        end = max(text.rfind(" ", limit - _SHORT_CHARS, limit + 1), 0) or limit
         end = start + len(text[start:end].rstrip(",;:-–— "))
     return _quote(article, start, end, countries)
 
 
 def _is_prose(article: Article, start: int, end: int) -> bool:
-    """Tell whether a sentence is no heading, no item of a summary and no repeat of the title."""
+    """Return whether a sentence is prose: not a heading, a bullet point or the title repeated."""
     sentence = article.text[start:end]
-    if _letters(sentence) in ("", _letters(article.title)) or is_item(article.text, start):
+    if _letters_only(sentence) in ("", _letters_only(article.title)) or is_item(
+        article.text, start
+    ):
         return False
     # A feed's summary often lacks its last full stop.
     return bool(_FULL_STOP.search(sentence)) or (end == len(article.text) and " " in sentence)
 
 
-def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> float:
-    """Add up what makes a passage less telling. One point is about one more country in it."""
+def _penalty(article: Article, meeting: Meeting, themes: Collection[str]) -> float:
+    """Return a passage's penalty, where lower is better. Each extra country costs one point."""
     one, other = meeting.names
     text = article.text[meeting.start : meeting.end]
     countries = {span.entity for span in meeting.spans if span.is_country}
@@ -127,23 +132,23 @@ def _against(article: Article, meeting: Meeting, themes: Collection[str]) -> flo
             article.text[other.end : meeting.end],
         )
         + _NOT_RELATED * (meeting.closeness != Closeness.RELATED)
-        - 0.5 * ({one.entity, other.entity} <= article.in_title)  # then it is about the two
+        - 0.5 * ({one.entity, other.entity} <= article.in_title)  # the article is about both
         + 0.5 * math.log2(max(article.countries, 2) / 2)
-        + 0.3 * max(0, len(_FIGURE.findall(text)) - 1)  # a table in words
+        + 0.3 * max(0, len(_FIGURE.findall(text)) - 1)  # many figures: a table in prose
         + (other.start - one.end) / 200
         + min(meeting.start / 2000, 0.5)  # news comes first, and background last
-        + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown in any case
-        + 0.4 * bool(_LEANS_ON_CONTEXT.match(text))
+        + 0.75 * bool(meeting.start == 0 and article.body)  # the title is shown anyway
+        + 0.4 * bool(_NEEDS_CONTEXT.match(text))
         + 0.75 * bool(_HEADING.match(text))
         + 0.5 * (article.language not in (None, "en"))  # the report is in English
-        + 0.5 * (len(text) < _TERSE)
-        + max(0, len(text) - _WORDY) / 200
+        + 0.5 * (len(text) < _SHORT_CHARS)
+        + max(0, len(text) - _LONG_CHARS) / 200
         - 0.4 * min(2, len({span.entity for span in meeting.spans if span.entity in themes}))
     )
 
 
 def _bounds(article: Article, meeting: Meeting) -> tuple[int, int]:
-    """Give the meeting's place, or if it is too long, the words around the two names."""
+    """Return a passage's offsets, trimmed to the words around the two names if it is too long."""
     start, end = meeting.start, meeting.end
     if len(article.text[start:end].rstrip()) <= LONGEST_PASSAGE:
         return start, end
@@ -163,13 +168,13 @@ def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Pas
         return opening + article.text[start:until].replace("\n\n", " ")
 
     opening = "" if start in article.sentence_starts else "… "
-    whole = any(end == last for _, last in article.sentences)
+    ends_sentence = any(end == last for _, last in article.sentences)
     names = tuple(
         (len(tidy(span.start)), len(tidy(span.end)))
         for span in article.spans
         if span.entity in pair and start <= span.start and span.end <= end
     )
-    text = tidy(end).rstrip() + ("" if whole else " …")
+    text = tidy(end).rstrip() + ("" if ends_sentence else " …")
     origin = article.url, article.published, article.source, article.language, article.id
     return Passage(text, article.title, *origin, names)
 
@@ -177,14 +182,14 @@ def _quote(article: Article, start: int, end: int, pair: Collection[str]) -> Pas
 def choose_passages(
     candidates: Iterable[Candidate], stories: Mapping[int, int], most: int
 ) -> list[Passage]:
-    """Take the best passages, one from each story, which ``stories`` gives for each document.
+    """Choose up to ``most`` of the best passages, each from a different story.
 
-    Of equally close ones, those come first that say something else, then those of another source,
-    and then those in another language.
+    ``stories`` maps each document to its story. Among equally close passages, prefer those that say
+    something new, then those from another source, and then those in another language.
     """
     left = sorted(candidates, key=lambda each: (_tier(each), each.against, each.passage.text))
     chosen: list[Passage] = []
-    letters = cache(_letters)
+    letters = cache(_letters_only)
 
     @cache
     def words(passage: Passage) -> frozenset[str]:
@@ -192,13 +197,15 @@ def choose_passages(
 
     def rank(candidate: Candidate) -> tuple[bool, int, int]:
         passage = candidate.passage
-        echoes = any(shared(words(passage), words(other)) >= _ECHO for other in chosen)
+        repeats = any(
+            shared(words(passage), words(other)) >= _MIN_REPEAT_SIMILARITY for other in chosen
+        )
         same_source = sum(passage.source == other.source for other in chosen)
-        return echoes, same_source, sum(passage.language == other.language for other in chosen)
+        return repeats, same_source, sum(passage.language == other.language for other in chosen)
 
     while left and len(chosen) < most:
         closest = [each for each in left if each.closeness == left[0].closeness]
-        chosen.append(best := min(closest[:_COMPARED], key=rank).passage)
+        chosen.append(best := min(closest[:_SHORTLIST_SIZE], key=rank).passage)
         left = [
             each
             for each in left
@@ -209,10 +216,10 @@ def choose_passages(
 
 
 def _tier(candidate: Candidate) -> Closeness:
-    """Put any passage that names both before the titles that name one, and those before others."""
+    """Return a sort key: passages that name both countries, then titles with one, then none."""
     return max(candidate.closeness, Closeness.LISTED)
 
 
-def _letters(text: str) -> str:
-    """Strip a text of all that may differ between two printings: numbers, marks and case."""
+def _letters_only(text: str) -> str:
+    """Remove what may differ between two copies of a text: digits, punctuation and case."""
     return _NO_LETTERS.sub("", text).casefold()

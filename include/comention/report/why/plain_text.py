@@ -1,4 +1,4 @@
-"""An explanation as lines of plain text, for a terminal."""
+"""Formats an explanation as plain text for a terminal."""
 
 from collections.abc import Iterator
 from textwrap import fill
@@ -12,7 +12,7 @@ _WIDTH = 96
 
 
 def describe(found: Explanation, window: Window, topic: str | None = None) -> Iterator[str]:
-    """Say what a pair's documents in a window show, and what cannot be told from them."""
+    """Yield lines that say what a pair's documents in a window show, and what is missing."""
     pair = one_line(" and ".join(found.names.values())) or f"{found.a}–{found.b}"
     yield f"{pair}, {wording.period(window)}" + (f", on {topic}" if topic else "")
     if not found.documents:

@@ -1,18 +1,20 @@
-"""What a tie is about: the terms, companies, institutions and people that set it apart."""
+"""Finds a tie's themes: the terms, companies, institutions and people that distinguish it."""
 
 import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-# Places say where a story is, and currencies and indexes only repeat their country.
+# Entity kinds that are never themes: places only say where a story happens, and currencies and
+# indexes only repeat their country.
 NO_THEMES = frozenset(
     {"country", "continent", "region", "city", "subdivision", "currency", "index", "stock"}
 )
-_LEAST_SHARE, _LEAST_DOCUMENTS = 0.25, 3  # of the tie's articles
-_LEAST_LIFT = 1.5  # times its share of the other articles
-_SIGNIFICANT = 0.001  # strict, since some thirty entities are tried for each tie
-_MOST = 5
-_LOG_NEGLIGIBLE = -40  # a term so much smaller than the first changes no digit of a sum
+_MIN_SHARE = 0.25  # of the tie's articles
+_MIN_DOCUMENTS = 3
+_MIN_LIFT = 1.5  # a theme must be this many times as frequent as in the other articles
+_SIGNIFICANT = 0.001  # strict, since about thirty entities are tested for each tie
+_MAX_THEMES = 5
+_LOG_NEGLIGIBLE = -40  # a term this much smaller than the first does not change the sum
 
 
 class Theme(NamedTuple):
@@ -24,16 +26,17 @@ class Theme(NamedTuple):
 
 
 def least_documents(documents: int) -> int:
-    """Say in how many of a tie's documents a theme must be: a quarter, and three at least."""
-    return max(_LEAST_DOCUMENTS, math.ceil(_LEAST_SHARE * documents))
+    """Return how many of a tie's documents must name a theme: a quarter, and at least three."""
+    return max(_MIN_DOCUMENTS, math.ceil(_MIN_SHARE * documents))
 
 
 def rank_themes(
     themes: Iterable[Theme], documents: int, elsewhere: Mapping[str, int], others: int
 ) -> list[Theme]:
-    """Order themes by how unlikely their count in a tie's ``documents`` is, and drop the usual.
+    """Return the themes that are unusually frequent in a tie, the most significant first.
 
-    ``elsewhere`` counts each entity in the period's ``others``, the documents outside the tie.
+    ``documents`` is the number of the tie's documents, and ``others`` the number of the period's
+    other documents. ``elsewhere`` counts each entity in those other documents.
 
     >>> found = [Theme("bank", "bank", 9), Theme("bailout", "bailout", 6)]
     >>> rank_themes(found, 10, {"bank": 800, "bailout": 20}, 1000)
@@ -42,23 +45,23 @@ def rank_themes(
     ranked = []
     for theme in themes:
         outside = min(elsewhere[theme.entity], others)
-        if theme.documents * others < _LEAST_LIFT * outside * documents:
+        if theme.documents * others < _MIN_LIFT * outside * documents:
             continue
         log_p = log_tail(theme.documents, documents, theme.documents + outside, documents + others)
-        # With hardly any other news, no count could be significant, and the frequent ones are kept.
-        if log_p < math.log(_SIGNIFICANT) or others < _LEAST_DOCUMENTS:
+        # With almost no other news, no count can be significant, so keep the frequent themes.
+        if log_p < math.log(_SIGNIFICANT) or others < _MIN_DOCUMENTS:
             ranked.append((round(log_p, 9), -theme.documents, theme))
     chosen: list[Theme] = []
     for *_, theme in sorted(ranked):
         if not any(f" {theme.name} " in f" {better.name} " for better in chosen):
             chosen.append(theme)  # "debt" adds nothing to "debt crisis"
-    return chosen[:_MOST]
+    return chosen[:_MAX_THEMES]
 
 
 def log_tail(hits: int, drawn: int, marked: int, total: int) -> float:
-    """Give the log of the hypergeometric chance of ``hits`` or more marked items among the drawn.
+    """Return the log probability of drawing ``hits`` or more marked items (hypergeometric tail).
 
-    SciPy has this too, but takes longer to import than ``why`` takes to answer.
+    SciPy has this function too, but importing it takes longer than the ``why`` command runs.
 
     >>> round(math.exp(log_tail(2, 2, 2, 4)), 4)
     0.1667

@@ -1,4 +1,4 @@
-"""Finding countries in a title that no annotator has read, such as one of GDELT's."""
+"""Finds countries in titles that have not been annotated, such as GDELT's."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -12,10 +12,11 @@ _LONGEST_NAME = 4  # words
 
 
 class CountryFinder:
-    """Finds English names and adjectives as they are spelt, or in capitals.
+    """Finds countries' English names and adjectives, in their usual spelling or in capitals.
 
-    The tagger has already decided which countries an article names. So this needs none of the
-    annotator's rules, and saves the second that it takes to build one.
+    It is already known which countries the article names, and only their positions are needed. So
+    this class needs none of the annotator's rules, and saves the second that building an annotator
+    takes.
 
     >>> find = CountryFinder({"US": ["US", "U.S."], "SD": ["Sudan"], "SS": ["South Sudan"]})
     >>> [span.entity for span in find("U.S. tells us of SOUTH SUDAN's oil")]
@@ -32,7 +33,7 @@ class CountryFinder:
         self._first_words = {words[0] for words in self._codes if words}
 
     def __call__(self, title: str) -> list[Span]:
-        """List the countries' places in a title, from left to right."""
+        """List the country mentions in a title, from left to right."""
         found = list(_WORD.finditer(title))
         words = tuple(match[0] for match in found)
         spans: list[Span] = []
@@ -47,9 +48,10 @@ class CountryFinder:
 
 
 def title_reader(ontology: Ontology, language: str | None) -> Callable[[str], list[Span]]:
-    """Make a function that finds the countries in a title of this language.
+    """Return a function that finds the countries in a title in this language.
 
-    Other languages inflect their names, so those that the ontology has need its annotator.
+    Other languages than English inflect names, so they use the annotator if the ontology covers
+    them.
     """
     if not language or language == "en" or language not in ontology.languages:
         return CountryFinder({each.id: each.names for each in ontology.countries})
