@@ -1,1 +1,1 @@
-"""Vendor files and quality checks: from spreadsheets to CDS quotes."""
+"""Market quotes: reading vendors' files and public sources, and checking their quality."""

@@ -1,4 +1,4 @@
-"""The country that a name or a vendor's ticker stands for."""
+"""Resolves a name or a vendor's ticker to a country."""
 
 import re
 import unicodedata
@@ -7,7 +7,7 @@ from functools import cache
 
 from comention.errors import SettingsError
 
-# Bloomberg's and Markit's abbreviations that are neither a code nor a name.
+# Bloomberg's and Markit's abbreviations that are neither an ISO code nor a name.
 _TICKERS = """
     AE:uae AR:argent,argt AT:aust AU:austla,austl BE:belg BG:bgaria BH:bhrein,bhrain BR:brz
     CH:swiss CL:chil CN:chinagov,chin CO:colom CR:costar DE:dbr,german DK:denk DO:domrep EC:ecua
@@ -39,7 +39,7 @@ _FORMS_OF_STATE = re.compile(
     r"|bolivarian|oriental|arab|socialist|islamic|hashemite|sultanate|de|del|da|do|di"
     r"|(?<!democratic )peoples|great britain (and )?northern ireland)\b"
 )
-# Companies with traded CDS whose tickers read like shortened countries.
+# Companies with traded CDS whose tickers look like abbreviated country names.
 _COMPANIES = {"monte", "belga", "colon", "green"}
 _LANGUAGES = ("de", "fr", "es", "pt", "it", "nl", "tr", "pl", "sv", "ru", "zh", "ja", "ko")
 
@@ -56,7 +56,7 @@ def words(text: str) -> list[str]:
 
 
 class Countries:
-    """Looks names up in the user's aliases, then tickers, the ontology, and other languages."""
+    """Looks up countries in the user's aliases, tickers, the ontology, then other languages."""
 
     def __init__(self, ontology: Callable[[str], str | None], aliases: Mapping[str, str]) -> None:
         self._ontology = ontology
@@ -67,7 +67,7 @@ class Countries:
             self._aliases["".join(words(alias))] = code
 
     def find(self, text: str) -> str | None:
-        """Give the ISO code for a whole name or ticker: ``Bank of Italy`` is no country."""
+        """Return the ISO code if the entire text names a country. ``Bank of Italy`` gives None."""
         parts = words(text)
         key = "".join(parts)
         if not key:
@@ -84,10 +84,10 @@ class Countries:
         return (self._ontology(bare) if len(bare) > 3 else None) or self._foreign(key)
 
     def shortened(self, ticker: str) -> str | None:
-        """Guess the one country whose name gives a ticker of five or six letters: ``BOTSWN``.
+        """Guess the country that a ticker of five or six letters abbreviates, such as ``BOTSWN``.
 
-        The ticker must start like the name and keep the order of its letters, or else be the
-        whole name less some vowels: ``PKSTAN``.
+        The ticker must start like the name and keep the order of its letters, or else be the full
+        name without some vowels, such as ``PKSTAN``. Return None unless exactly one country fits.
         """
         if not re.fullmatch("[a-z]{5,6}", ticker) or ticker in _COMPANIES:
             return None
@@ -97,7 +97,7 @@ class Countries:
         return self._ontology(codes.pop()) if len(codes) == 1 else None
 
     def is_bare_code(self, text: str) -> bool:
-        """Tell whether a name is only an ISO code, which a company's ticker may equal."""
+        """Return whether a name can only be an ISO code, which could also be a company's ticker."""
         key = text.casefold()
         return len(key) <= 3 and key not in self._aliases and key not in _BY_TICKER
 

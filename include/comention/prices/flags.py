@@ -1,4 +1,4 @@
-"""What the quality checks find. Light to import, for ``status``."""
+"""The flags that quality checks put on quotes. This module imports quickly, for ``status``."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,12 +12,13 @@ _DAY = timedelta(days=1)
 # A series that has had no quote for this long, while others have, has ended.
 ENDED_AFTER = timedelta(days=14)
 
-LEAST_PERCENT_QUOTED = 60  # of a window's weekdays; leaves out weekly series and short ones
+LEAST_PERCENT_QUOTED = 60  # of a window's weekdays; excludes weekly and short series
 
-# A quote that is taken for an error, and one at a series' end that may be an error or a real jump.
+# A spike is a quote that is treated as an error. An unconfirmed quote is a large move at either end
+# of a series, which may be an error or a real jump.
 SPIKE = "spike"
 UNCONFIRMED = "unconfirmed"
-# What stands beside such a quote wherever it is shown.
+# The note that is shown beside such a quote.
 DOUBTS = {SPIKE: "probably a wrong quote", UNCONFIRMED: "a large move that is not confirmed"}
 
 # Each kind of flag, as a heading for readers.
@@ -35,13 +36,13 @@ _KIND_LABELS = {
     "unsettled": "Trades without a quote",
     "presumed": "Level presumed from other countries",
 }
-# The kinds that a series' own quotes do not show: they come from other series, or from trades.
+# The kinds that cannot be detected from a series alone: they need other series, or trades.
 FOUND_ELSEWHERE = ("twin", SPIKE, UNCONFIRMED, "unsettled", "presumed")
 
 
 @dataclass(frozen=True, order=True)
 class Flag:
-    """A stretch of one series that deserves a look, from its first day to its last."""
+    """A range of days in one series that has a possible quality problem."""
 
     country: str
     source: str
@@ -53,7 +54,7 @@ class Flag:
 
     @property
     def label(self) -> str:
-        """The kind in words."""
+        """The flag's kind as a heading for readers."""
         return _KIND_LABELS.get(self.kind, self.kind)
 
     def __str__(self) -> str:
@@ -65,14 +66,14 @@ class Flag:
 
 
 def latest_possible_day() -> date:
-    """Give the last day that can have a quote by now. It may be tomorrow in Asia already."""
+    """Return the latest day that can have a quote. In Asia it may already be tomorrow."""
     return datetime.now(UTC).date() + _DAY
 
 
 def ended_flags(series: Iterable[Sequence[Any]]) -> list[Flag]:
-    """Flag the series that stop while others of their instrument go on.
+    """Flag the series that stop while other series of the same instrument continue.
 
-    Each of ``series`` is a country, a source, its last day and an instrument.
+    Each item of ``series`` is a row of country, source, last quoted day and instrument.
     """
     by_end = sorted(series, key=lambda row: row[2])
     newest = {instrument: last for *_, last, instrument in by_end}
@@ -84,5 +85,5 @@ def ended_flags(series: Iterable[Sequence[Any]]) -> list[Flag]:
 
 
 def enough_quotes(quotes: int, weekdays: int) -> bool:
-    """Tell whether a series covers enough of a window's weekdays to stand for its country."""
+    """Return whether a series covers enough of a window's weekdays to represent its country."""
     return 100 * quotes >= LEAST_PERCENT_QUOTED * weekdays

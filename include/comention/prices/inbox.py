@@ -1,4 +1,4 @@
-"""The inbox folder: which files are ready, and where they go afterwards."""
+"""The inbox folder for price files: which files are ready to import, and where they go next."""
 
 import re
 import time
@@ -10,7 +10,7 @@ from pathlib import Path
 
 _REASON = ".reason.txt"
 _QUIET_SECONDS = 3
-# Hidden files, Office's lock files, and what browsers and copying tools have not finished.
+# Hidden files, Office's lock files, and unfinished downloads and copies.
 _NOT_FOR_IMPORT = re.compile(
     r"(?i)^(\.|~\$|thumbs\.db$|desktop\.ini$)"
     r"|\.(part|partial|filepart|crdownload|download|tmp|reason\.txt)$"
@@ -26,7 +26,7 @@ class Refusal:
 
 
 def refusals(inbox: Path) -> list[Refusal]:
-    """List the files that still lie in ``refused/``."""
+    """List the files that are still in ``refused/``, with their reasons."""
     return [
         Refusal(file, note.read_text(encoding="utf-8", errors="replace").strip())
         for note in sorted(inbox.glob(f"refused/**/*{_REASON}"))
@@ -35,38 +35,38 @@ def refusals(inbox: Path) -> list[Refusal]:
 
 
 def ready_files(inbox: Path, patience: float) -> tuple[list[Path], list[Path]]:
-    """List the complete files, oldest first, and those that are still being written.
+    """Return the complete files, oldest first, and the files that are still being written.
 
-    Waits up to ``patience`` seconds for files that have just changed.
+    Wait up to ``patience`` seconds for files that have just changed.
     """
     deadline = time.monotonic() + patience
     seen: dict[Path, tuple[int, int, int]] = {}
     while True:
         before, seen = seen, {path: state for path in _files(inbox) if (state := _state(path))}
         now = time.time_ns()
-        # Two looks that agree also do, for a file server whose clock is ahead.
-        resting = {
+        # A file unchanged between two checks is ready too: a file server's clock may be ahead.
+        stable = {
             path
             for path, state in seen.items()
             if before.get(path) == state or now - state[-1] > _QUIET_SECONDS * 1e9
         }
-        if len(resting) == len(seen) or time.monotonic() >= deadline:
-            ready = sorted(resting - _open_for_writing(resting), key=lambda p: (seen[p][1], p))
+        if len(stable) == len(seen) or time.monotonic() >= deadline:
+            ready = sorted(stable - _open_for_writing(stable), key=lambda p: (seen[p][1], p))
             return ready, sorted(seen.keys() - ready)
         time.sleep(_QUIET_SECONDS)
 
 
 def put_away(inbox: Path, file: Path, refusal: str | None = None) -> Path:
-    """Move a file to ``imported/``, or to ``refused/`` with its reason. Nothing is overwritten."""
+    """Move a file to ``imported/``, or to ``refused/`` with its reason, overwriting nothing."""
     folder = inbox / ("imported" if refusal is None else "refused")
     folder.mkdir(exist_ok=True)
-    # A folder of its own keeps a second TR.csv's name, which may be what names its country.
+    # A second TR.csv goes to a numbered folder. It keeps its name, which may identify its country.
     places = (folder / (str(number) if number > 1 else "") / file.name for number in count(1))
     target = next(place for place in places if not place.exists())
     target.parent.mkdir(exist_ok=True)
     if refusal is None:
         for note in inbox.glob(f"refused/**/{escape(file.name)}{_REASON}"):
-            note.unlink()  # the file has been mended
+            note.unlink()  # the file has been fixed since it was refused
     else:
         note = target.with_name(target.name + _REASON)
         note.write_text(f"{refusal}\n", encoding="utf-8", errors="replace")
@@ -76,7 +76,7 @@ def put_away(inbox: Path, file: Path, refusal: str | None = None) -> Path:
 def remove_imported(inbox: Path, before: datetime) -> list[Path]:
     """Delete the files that were moved to ``imported/`` before a time, and list them."""
     everything = sorted((inbox / "imported").rglob("*"), reverse=True)
-    # Moving a file sets its time of change, whereas its time of writing may be years old.
+    # Use ctime, which moving a file updates. Its mtime may be years old.
     old = {p for p in everything if p.is_file() and p.lstat().st_ctime < before.timestamp()}
     for path in everything:
         if path in old:
@@ -87,7 +87,7 @@ def remove_imported(inbox: Path, before: datetime) -> list[Path]:
 
 
 def _files(inbox: Path) -> list[Path]:
-    """Sub-folders count too, but for the two that hold what has been dealt with."""
+    """List the inbox's files recursively, except those in ``imported/`` and ``refused/``."""
     return [
         path
         for entry in inbox.iterdir()
@@ -98,7 +98,7 @@ def _files(inbox: Path) -> list[Path]:
 
 
 def _state(path: Path) -> tuple[int, int, int] | None:
-    """Give a file's size, its time of writing, which copying can set back, and of change."""
+    """Return a file's size, mtime (which copying can set back) and ctime, or None if it is gone."""
     try:
         status = path.stat()
     except FileNotFoundError:
@@ -107,7 +107,7 @@ def _state(path: Path) -> tuple[int, int, int] | None:
 
 
 def _open_for_writing(files: set[Path]) -> set[Path]:
-    """Find the copies that have stalled, where the system shows other processes' files."""
+    """Return the files that a visible process has open for writing, such as stalled copies."""
     import psutil
 
     if not files:

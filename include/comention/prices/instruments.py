@@ -1,6 +1,7 @@
-"""The kinds of market series, which one network never mixes. Light to import.
+"""The instruments, or kinds of market series. This module imports quickly.
 
-Each kind correlates with itself, so a mixed network would show who supplied which country.
+A network never mixes instruments. Series of one kind correlate with each other, so a mixed network
+would mainly show which countries are quoted in the same instrument.
 """
 
 import re
@@ -9,21 +10,25 @@ from dataclasses import dataclass, replace
 
 from comention.errors import InputError
 
-CDS, BOND_SPREAD, YIELD, PRICE = "cds", "bond-spread", "yield", "price"
+CDS = "cds"
+BOND_SPREAD = "bond-spread"
+YIELD = "yield"
+PRICE = "price"
 AUTO = "auto"
-_ENOUGH_COUNTRIES = 10  # 45 pairs; fewer hardly make a network
+_ENOUGH_COUNTRIES = 10  # 45 pairs; fewer are too few for a network
 
-# The public source whose quotes are worked out from trades, and what they are called where shown.
+# The public source whose quotes are estimated from trades, and the label shown beside them.
 ESTIMATED_SOURCE = "dtcc"
 ESTIMATE = "an estimate from public trades"
-# An import that names no source or vendor is stored under its layout, currency and tenor.
+# An import that names no source or vendor gets a source name made of its layout, currency and
+# tenor.
 _LAYOUTS = {
     "long": "imported list of quotes",
     "wide": "imported table of quotes",
     "transposed": "imported table of quotes by country",
     "single": "imported series of quotes",
 }
-OF_FIRMS = "-firms"  # ends that name for the quotes of firms
+OF_FIRMS = "-firms"  # the suffix of such a source name for the quotes of firms
 _NAMED_AFTER_LAYOUT = re.compile(
     rf"({'|'.join(_LAYOUTS)})(?:-([a-z]{{3}}))?(?:-\d+[ymwd])?(?:{OF_FIRMS})?"
 )
@@ -44,12 +49,13 @@ class Instrument:
 
     @property
     def signed(self) -> bool:
-        """Whether zero and less are quotes like any other, so that changes must be differences."""
+        """Whether quotes may be zero or negative, so that changes are differences, not ratios."""
         return self.kind in (BOND_SPREAD, YIELD)
 
 
-# The figures are rank correlations between the pairs' correlations in the stand-in and in CDS, as a
-# mean over the windows of 2012 and 2013. docs/how-to/prices.md has the table.
+# The figures in ``fidelity`` are rank correlations between the pairs' correlations in the
+# instrument and in CDS, averaged over the windows of 2012 and 2013. docs/how-to/prices.md has the
+# table.
 _KINDS = {
     CDS: Instrument(
         name=CDS,
@@ -98,7 +104,7 @@ _NAME = re.compile(rf"(?:share-(?=price))?({'|'.join(_KINDS)})s?(?:-([1-9]\d?[ym
 
 
 def instrument_named(name: str, tenor: str | None = None) -> Instrument:
-    """Look up an instrument, at the tenor in its name, the one given, or its usual one.
+    """Look up an instrument. Its tenor comes from the name, from ``tenor``, or is the default.
 
     >>> [instrument_named(name).name for name in ("CDS 5Y", "cds-10y", "Bond spreads")]
     ['cds', 'cds-10y', 'bond-spread']
@@ -135,8 +141,8 @@ def instrument_named(name: str, tenor: str | None = None) -> Instrument:
 def choose_instrument(setting: str, quoted: Mapping[str, int]) -> str:
     """Resolve ``analysis.instrument``, given how many countries each instrument quotes.
 
-    "auto" is CDS where ten countries are quoted, else the instrument that quotes most. Another
-    tenor of CDS is taken unasked only where there are no five-year quotes at all.
+    "auto" means CDS if at least ten countries have CDS quotes, and otherwise the instrument that
+    quotes the most countries. It picks another tenor of CDS only if there are no five-year quotes.
 
     >>> choose_instrument("auto", {"cds": 10, "yield": 30})
     'cds'
@@ -157,12 +163,12 @@ def choose_instrument(setting: str, quoted: Mapping[str, int]) -> str:
 
 
 def is_estimate(source: str) -> bool:
-    """Tell whether a source's quotes must be shown as ``ESTIMATE``."""
+    """Return whether a source's quotes must be labelled with ``ESTIMATE``."""
     return source == ESTIMATED_SOURCE
 
 
 def source_name(source: str) -> str:
-    """Name a source for an operator, who needs the name that options and settings take.
+    """Describe a source to an operator, keeping the name that options and settings take.
 
     >>> source_name("dtcc"), source_name("long")
     ('dtcc, an estimate from public trades', 'long')
@@ -171,7 +177,7 @@ def source_name(source: str) -> str:
 
 
 def source_label(source: str) -> str:
-    """Name a source for a reader, to whom the name of a file's layout says nothing.
+    """Describe a source to a reader, replacing a name derived from a file's layout with words.
 
     >>> source_label("dtcc"), source_label("markit-usd")
     ('dtcc, an estimate from public trades', 'markit-usd')

@@ -1,4 +1,4 @@
-"""Quality checks on one series: spreads in basis points, indexed by ascending days."""
+"""Quality checks on series of quotes, which are in basis points and sorted by day."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,15 +19,17 @@ _GAP_WEEKDAYS = 6  # longer than any week of holidays
 _JUMP_FACTOR = 1.5
 _JUMP_BP = 10  # a move from 2 to 4 bp is rounding, not news
 _JUMP_BP_SIGNED = 50  # yields pass through zero, where any move is a large factor
-_TWIN_LEVELS = 8  # different quotes in a shared run; safe sovereigns share a few round ones
-_SPARSE_STEPS = 4  # so many steps of about a week, or more, in a row
+# Two countries' series are duplicates if they share a run with this many distinct values. Safe
+# sovereigns often share a few round values by chance.
+_MIN_SHARED_VALUES = 8
+_SPARSE_STEPS = 4  # a series is sparse after this many consecutive steps of about a week or more
 _SPARSE_WEEKDAYS = 4
 
 _Found = Iterator[tuple[int, int, str, str]]  # first and last position, kind, detail
 
 
 def frozen_for(series: pd.Series) -> NDArray[np.int_]:
-    """Count how often each quote of a frozen run has been repeated by then; 0 for a live one.
+    """Return how often each quote of a frozen run has been repeated so far, or 0 if it is live.
 
     >>> frozen_for(pd.Series([5.0] * 10 + [6.0, 6.0])).tolist()
     [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 0]
@@ -39,13 +41,13 @@ def frozen_for(series: pd.Series) -> NDArray[np.int_]:
 
 
 def live(series: pd.Series, instrument: str = CDS) -> NDArray[np.bool_]:
-    """Mark the quotes that carry news: those that are not frozen and, for CDS, positive."""
+    """Return a mask of the live quotes: those that are not frozen and, for CDS, are positive."""
     possible = (series.to_numpy() > 0) | instrument_named(instrument).signed
     return np.asarray(possible & (frozen_for(series) == 0))
 
 
 def with_states(series: pd.Series, instrument: str = CDS) -> pd.DataFrame:
-    """Put ``live`` and ``frozen_for`` beside each quote, so that sources can be ranked in SQL."""
+    """Add ``live`` and ``frozen_for`` columns to a series, so that SQL can rank the sources."""
     states = {"live": live(series, instrument), "frozen_for": frozen_for(series)}
     return series.to_frame("spread_bp").assign(**states)
 
@@ -64,7 +66,9 @@ def find_flags(source: str, country: str, series: pd.Series, instrument: str = C
 
 
 def days_off(days: NDArray[np.datetime64]) -> int:
-    """Give 1 if a daily series runs from Sunday to Thursday, -1 if from Tuesday to Saturday, or 0.
+    """Return the correction for dates that are a day off, judging by their weekdays.
+
+    It is 1 if a daily series runs from Sunday to Thursday, -1 if from Tuesday to Saturday, else 0.
 
     >>> days_off(np.arange("2026-10-04", "2026-10-09", dtype="datetime64[D]"))
     1
@@ -78,25 +82,27 @@ def days_off(days: NDArray[np.datetime64]) -> int:
 
 
 def find_twins(source: str, table: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
-    """Flag the stretches in which countries, the table's columns, have the very same quotes."""
+    """Flag the periods in which two countries, the table's columns, have identical quotes."""
     days, spreads = pd.DatetimeIndex(table.index).date, table.to_numpy().T
-    twins: defaultdict[tuple[str, date], list[tuple[date, str]]] = defaultdict(list)
+    duplicates: defaultdict[tuple[str, date], list[tuple[date, str]]] = defaultdict(list)
     for a, own in enumerate(spreads):
-        for b in a + 1 + np.flatnonzero((spreads[a + 1 :] == own).sum(axis=1) >= _TWIN_LEVELS):
+        for b in (
+            a + 1 + np.flatnonzero((spreads[a + 1 :] == own).sum(axis=1) >= _MIN_SHARED_VALUES)
+        ):
             both = np.flatnonzero(~np.isnan(own + spreads[b]))
-            for first, end in _runs(own[both] == spreads[b][both], _TWIN_LEVELS):
-                if len(np.unique(own[both[first:end]])) >= _TWIN_LEVELS:
+            for first, end in _runs(own[both] == spreads[b][both], _MIN_SHARED_VALUES):
+                if len(np.unique(own[both[first:end]])) >= _MIN_SHARED_VALUES:
                     for one, other in permutations((table.columns[a], table.columns[int(b)])):
-                        twins[one, days[both[first]]].append((days[both[end - 1]], other))
+                        duplicates[one, days[both[first]]].append((days[both[end - 1]], other))
     flags = []
-    for (country, start), others in twins.items():
+    for (country, start), others in duplicates.items():
         detail = f"the same quotes as {listed(sorted(other for _, other in others), 5)}, day by day"
         flags.append(Flag(country, source, start, max(others)[0], "twin", detail, instrument))
     return flags
 
 
 def _shifted(days: NDArray[np.datetime64]) -> _Found:
-    """Find weeks that are a day off: in all of a series, or between its weekend quotes."""
+    """Find dates that are a day off, in the entire series or between its weekend quotes."""
     weekend = np.flatnonzero(~np.is_busday(days))
     if not len(weekend):
         return
@@ -110,7 +116,7 @@ def _shifted(days: NDArray[np.datetime64]) -> _Found:
 
 
 def _runs(marked: NDArray[np.bool_], at_least: int = 1) -> list[tuple[int, int]]:
-    """Find each run of marks, as its start and the position after it."""
+    """Return the start and the exclusive end of each run of true values."""
     edges = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2)
     return [(start, end) for start, end in edges[edges[:, 1] - edges[:, 0] >= at_least].tolist()]
 

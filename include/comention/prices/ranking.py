@@ -1,4 +1,4 @@
-"""Which source speaks for a country, where several quote it."""
+"""Chooses which source to use for a country that several sources quote."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -8,20 +8,20 @@ from comention.prices.instruments import is_estimate
 
 
 class Offer(NamedTuple):
-    """What one source has for one country in a window."""
+    """A summary of one source's quotes for one country in a window."""
 
     source: str
     country: str
     first_import: int
     quotes: int
-    live: int  # quotes that are not frozen, no spike and, for CDS, positive
+    live: int  # quotes that are not frozen, not spikes and, for CDS, positive
     checksum: int
 
 
 def best_offers(offers: Iterable[Offer], priority: Sequence[str], weekdays: int) -> list[Offer]:
-    """Choose each country's series: one with enough quotes, then by priority, then the liveliest.
+    """Choose each country's source: by having enough quotes, then priority, then live quotes.
 
-    An estimate from public trades yields to a vendor with even 60% as many live quotes.
+    A vendor wins over an estimate from public trades if it has at least 60% as many live quotes.
 
     >>> weekly, daily = Offer("a", "IT", 1, 13, 13, 0), Offer("b", "IT", 2, 65, 60, 0)
     >>> [offer.source for offer in best_offers([weekly, daily], ["a"], weekdays=65)]
@@ -42,9 +42,9 @@ def best_offers(offers: Iterable[Offer], priority: Sequence[str], weekdays: int)
 def rank_on_a_day(
     priority: Sequence[str], source: str, impossible: bool, frozen_for: int, first_import: int
 ) -> tuple[object, ...]:
-    """Give the sort key of one day's rival quotes.
+    """Return the sort key for choosing among several sources' quotes for one day.
 
-    They rank by priority, then the least stale, then a vendor before an estimate, then the source
+    Quotes rank by priority, then the least stale, then a vendor before an estimate, then the source
     that was added last. A spike, or a CDS spread of zero or less, is ``impossible``.
     """
     staleness = impossible, frozen_for

@@ -1,7 +1,7 @@
-"""Finding wrong quotes: those that leave their series' level and come back at once.
+"""Detects spikes: wrong quotes that leave their series' level and return at once.
 
-One such quote gives two daily changes that dwarf all others, and so decides every correlation of
-its country. A real jump differs in one of three ways: it lasts, it comes in a turbulent time, or
+One such quote gives two daily changes that dwarf all others, and so determines every correlation of
+its country. A real jump differs in one of three ways: it lasts, it comes in a turbulent period, or
 other countries share it.
 """
 
@@ -18,26 +18,27 @@ from comention.prices.instruments import CDS, instrument_named
 
 # Distances between quotes are differences of their logarithms.
 _MIN_DISTANCE = 0.15
-_MIN_DISTANCE_AT_AN_END = 0.25  # where no return to the old level shows the error
-# No market triples for a day or two, so neither turbulence nor other countries excuse that.
+_MIN_DISTANCE_AT_AN_END = 0.25  # higher, since no return to the old level can confirm the error
+# No market triples for a day or two, so such a move is a spike whatever the other evidence.
 GROSS_DISTANCE = math.log(3)
 _MAX_QUOTES = 3  # in one spike; a gross one may last a week
 _MAX_GROSS_QUOTES = 5
 
-# A series' usual move is this quantile of its daily moves, among so many on each side.
+# A series' usual move is this quantile of its daily moves, over this many quotes on each side.
 _USUAL_QUANTILE = 0.8
 _QUOTES_EACH_SIDE = 30
 _MIN_MOVES = 5
 _TIMES_USUAL = 6
-_SHARING = (0.5, 2)  # times a spike's size; another country that moves so far shares it
-# Yields and bond spreads pass through zero, so below this level their distances are differences.
+# Another country shares a spike if it moves by a multiple in this range.
+_SHARED_MOVE_RANGE = (0.5, 2)
+# Yields and bond spreads pass through zero, so below this level their distances are linear.
 _LINEAR_BELOW_BP = 50
 
 _Floats = NDArray[np.float64]
 
 
 class _Run(NamedTuple):
-    """The quotes from ``start`` to before ``end``, and their distance from those beside them."""
+    """The quotes in ``start:end``, and their distance from the neighbouring quotes."""
 
     start: int
     end: int
@@ -45,10 +46,11 @@ class _Run(NamedTuple):
 
 
 def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list[Flag]:
-    """Flag the quotes that are probably wrong, in a table of ascending days by countries.
+    """Flag probably wrong quotes in a table with a row for each day and a column for each country.
 
-    A ``spike`` is taken for an error. A series' first or newest quote has a neighbour on one side
-    only, so unless it is grossly out, a large move there is merely ``unconfirmed``.
+    The days must be ascending. A ``spike`` is treated as an error. A series' first or newest quote
+    has only one neighbour, so a large move there is merely ``unconfirmed``, unless it exceeds
+    ``GROSS_DISTANCE``.
 
     >>> days = pd.bdate_range("2026-10-01", periods=22)
     >>> table = pd.DataFrame({"UY": [70, 71] * 5 + [41] + [70, 71] * 5 + [99]}, days)
@@ -76,19 +78,19 @@ def find_spikes(source: str, table: pd.DataFrame, instrument: str = CDS) -> list
 
 
 def _outlying_runs(levels: _Floats, days: NDArray[np.datetime64]) -> Iterator[_Run]:
-    """Find the runs that are far from the quotes beside them, by the series' own scale."""
+    """Yield the runs that are far from their neighbours, relative to the series' usual moves."""
     if len(levels) < 3 or np.abs(np.diff(levels)).max() <= _MIN_DISTANCE:
         return
     weekdays = np.maximum(np.busday_count(days[:-1], days[1:]), 1)
     moves = np.abs(np.diff(levels)) / np.sqrt(weekdays)
     taken = np.zeros(len(levels), dtype=bool)
-    # The longest and the largest come first, so that they do not widen the scale for the others.
+    # Test the longest and largest first, so that they do not inflate the usual move for the others.
     returning = sorted(
         _returning_runs(levels), key=lambda run: (run.start - run.end, -run.distance)
     )
     for run in (*returning, *_runs_at_the_ends(levels)):
         start, end, distance = run
-        if taken[max(start - 1, 0) : end + 1].any() or not _is_the_odd_one(levels, run):
+        if taken[max(start - 1, 0) : end + 1].any() or not _is_outlier(levels, run):
             continue
         before, after = moves[: max(start - 1, 0)], moves[end:]
         others = np.concatenate([before[-_QUOTES_EACH_SIDE:], after[:_QUOTES_EACH_SIDE]])
@@ -116,7 +118,7 @@ def _returning_runs(levels: _Floats) -> Iterator[_Run]:
 
 
 def _runs_at_the_ends(levels: _Floats) -> Iterator[_Run]:
-    """Yield the first and the newest quote if they are far out, or more of them if grossly so."""
+    """Yield the first and the newest quote if they are outliers, or more quotes if extreme."""
     count = len(levels)
     for length in range(min(_MAX_QUOTES, (count - 1) // 2), 0, -1):
         for start, neighbour in ((0, length), (count - length, count - length - 1)):
@@ -129,8 +131,11 @@ def _beside(run: _Run, count: int) -> list[int]:
     return [place for place in (run.start - 1, run.end) if 0 <= place < count]
 
 
-def _is_the_odd_one(levels: _Floats, run: _Run) -> bool:
-    """Tell a wrong run from a right one between two wrong ones, by the level around them."""
+def _is_outlier(levels: _Floats, run: _Run) -> bool:
+    """Return whether a run is further from the local median than its nearer neighbour is.
+
+    This distinguishes a wrong run from a correct run between two wrong ones.
+    """
     reach = 2 * _MAX_GROSS_QUOTES
     around = np.median(levels[max(run.start - reach, 0) : run.end + reach])
     own, beside = levels[run.start : run.end], levels[_beside(run, len(levels))]
@@ -140,10 +145,10 @@ def _is_the_odd_one(levels: _Floats, run: _Run) -> bool:
 def _is_shared(
     levels: _Floats, column: int, inside: NDArray[np.int_], beside: NDArray[np.int_]
 ) -> bool:
-    """Tell whether another country went the same way on those days, and came back as well."""
+    """Return whether another country made a similar move on those days, and also returned."""
     moves = levels[inside][:, None, :] - levels[beside][None, :, :]
     parts = np.delete(moves / moves[:, :, [column]], column, axis=2)
-    least, most = _SHARING
+    least, most = _SHARED_MOVE_RANGE
     return bool(((least <= parts) & (parts <= most)).all(axis=(0, 1)).any())
 
 

@@ -1,4 +1,4 @@
-"""Filling in the address and headers of a URL source."""
+"""Fills in the placeholders in the URL and the headers of a URL source."""
 
 import hashlib
 import re
@@ -7,12 +7,12 @@ from datetime import date, timedelta
 
 from comention.errors import SettingsError
 
-CATCH_UP = timedelta(days=21)  # how far back a run looks for days that it lacks
+CATCH_UP = timedelta(days=21)  # how far back a run looks for missing days
 _PLACEHOLDER = re.compile(r"\{(\w+)(?::([^{}]*))?\}")
 
 
 def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
-    """Put a day and the secrets into the placeholders of an address or a header.
+    """Substitute a day and the secrets for the placeholders in a URL or a header.
 
     >>> fill("/{date}/{date:%d.%m.%y}?key={key}", date(2012, 6, 5), {"key": "s3"})
     '/2012-06-05/05.06.12?key=s3'
@@ -32,10 +32,10 @@ def fill(template: str, day: date, secrets: Mapping[str, str]) -> str:
 
 
 def record_name(template: str) -> str:
-    """Give the name under which a URL source's days are recorded. The address may hold a key."""
+    """Return the name under which a URL source's days are recorded: a hash, to hide API keys."""
     return f"url {hashlib.sha256(template.encode(errors='replace')).hexdigest()[:16]}"
 
 
 def is_dated(template: str) -> bool:
-    """Tell whether an address names another file each day."""
+    """Return whether a URL has a date placeholder, and so names a different file each day."""
     return any(name == "date" for name, _ in _PLACEHOLDER.findall(template))

@@ -1,1 +1,1 @@
-"""Reading vendors' files of quotes, whatever their layout. Start at ``reader``."""
+"""Reads vendors' files of quotes in any layout. The entry point is ``reader``."""

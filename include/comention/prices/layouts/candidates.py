@@ -1,4 +1,4 @@
-"""Every series that a table holds, with all that its labels say about it.
+"""Finds the candidate series in a table, and what their labels say about each.
 
 The labels are the rows above a value column and, in a long table, the cells of its key columns.
 """
@@ -20,14 +20,14 @@ from comention.prices.layouts.labels import Label, Labels, merge
 from comention.prices.layouts.layout import Columns, Header, Table, find_columns, heading
 from comention.prices.layouts.notes import Notes
 
-_MANY_UNKNOWN = 5  # names; with more, a file is mostly of companies
+_MANY_UNKNOWN = 5  # with more unknown names than this, a file is mostly about companies
 
 
 @dataclass(eq=False)
 class Candidate:
-    """Some rows of one value column, which may turn out to be a country's spread.
+    """A possible series of quotes: some rows of one value column.
 
-    ``terms`` is what its labels say, such as its country, tenor and currency.
+    ``terms`` holds what its labels say, such as its country, tenor and currency.
     """
 
     grid: Grid
@@ -35,30 +35,30 @@ class Candidate:
     column: int
     date_column: int | None
     shape: str  # long, wide, transposed or single
-    keys: list[Label]  # the cells that pick its rows
+    keys: list[Label]  # the key cells that select its rows
     headings: list[Label]
     terms: dict[str, str]
-    named: str | None = None  # a single series' country, by a title or the sheet's or file's name
+    named: str | None = None  # a single series' country, from a title, sheet name or file name
     in_percent: bool = False  # known once its cells have been read
 
     @property
     def labels(self) -> list[Label]:
-        """The cells that pick its rows, and then its headings."""
+        """The series' key cells, followed by its headings."""
         return [*self.keys, *self.headings]
 
     @property
     def is_labelled_spread(self) -> bool:
-        """Whether its own labels call it a CDS or a spread, or give a term that only those have."""
-        return any(_tells_of_spread(label.terms) for label in self.labels)
+        """Whether its own labels say CDS or spread, or have a term that only spreads have."""
+        return any(_indicates_spread(label.terms) for label in self.labels)
 
     @property
     def is_titled_spread(self) -> bool:
-        """Like ``is_labelled_spread``, but a title or the sheet's or file's name may say it too."""
-        return self.terms.get("about") == CDS or _tells_of_spread(self.terms)
+        """Like ``is_labelled_spread``, but also counting titles, the sheet name and file name."""
+        return self.terms.get("about") == CDS or _indicates_spread(self.terms)
 
     @property
     def name(self) -> str:
-        """What messages call the series: its labels and its place."""
+        """The series' name in messages: its labels and its position in the file."""
         texts = [label.text for label in (*self.keys, *self.headings[::-1]) if label.text]
         if self.keys:
             return quoted(" ".join(texts))
@@ -70,18 +70,18 @@ class Candidate:
         return all(label.understood for label in self.headings)
 
     def is_called(self, name: str) -> bool:
-        """Tell whether one of its labels, or its sheet, has this name."""
+        """Return whether one of the series' labels, or its sheet, has this name."""
         texts = [label.text for label in self.labels]
         return name.strip().casefold() in map(str.casefold, [*texts, self.grid.sheet.name])
 
     def may_be(self, kind: str) -> bool:
-        """Tell whether its own labels allow it to be of a kind of instrument."""
+        """Return whether the series' own labels are compatible with a kind of instrument."""
         if "instrument" in self.terms:
             return self.terms["instrument"] == kind
         return kind != CDS or "debt" not in self.terms
 
     def numbers(self) -> int:
-        """Count its cells that hold a number."""
+        """Count the series' cells that hold a number."""
         return int((self.grid.kinds[self.rows, self.column] >= Kind.NUMBER).sum())
 
 
@@ -96,7 +96,10 @@ class Group:
 
     @property
     def stranger(self) -> str:
-        """Its name if that is no country's, without digits, so that all its tenors share it."""
+        """The group's name if it is not a known country, or else "".
+
+        Digits are removed, so that all tenors of one name give the same result.
+        """
         if any("country" in name.terms for name in self.entities):
             return ""
         unknown = "".join(name.text for name in self.entities if not name.understood)
@@ -107,33 +110,36 @@ class Group:
 class Above:
     """The labels above one value column, lowest first."""
 
-    alone: bool  # the only value column of its dates
+    alone: bool  # whether it is the only value column for its date column
     own: list[Label] = field(default_factory=list)
     around: list[Label] = field(default_factory=list)  # titles and merged cells that span it
 
     def terms(self, names: Sequence[Label], *, long: bool) -> dict[str, str]:
-        """Merge what the labels say: own headings first, then titles, then ``names``."""
+        """Merge the labels' terms. The column's headings win over titles, and those over names.
+
+        ``names`` are the sheet's and the file's name.
+        """
         terms = merge(self.around)
         for name in names:
-            told = merge([name])
-            if told.get("tenor", "").endswith(
+            from_name = merge([name])
+            if from_name.get("tenor", "").endswith(
                 ("M", "W")
-            ):  # cds_3m.csv holds three months of quotes
-                del told["tenor"]
-            terms = told | terms
+            ):  # in a name such as cds_3m.csv, this is the period covered and not a tenor
+                del from_name["tenor"]
+            terms = from_name | terms
         for kind in ("country", "hint", "source", "sector", "debt"):
             terms.pop(kind, None)
-        if "instrument" in terms:  # a title or a name tells less surely than a heading
+        if "instrument" in terms:  # a title or a file name is weaker evidence than a heading
             terms["about"] = terms.pop("instrument")
         own = merge(self.own, trust_first=True)
         if "benchmark" in terms and (long or "country" in own):
-            # "Italy vs Germany" may be the title of each one's own series.
+            # A title such as "Italy vs Germany" may head each country's own series, not a spread.
             terms = {kind: terms[kind] for kind in terms.keys() - {"about", "benchmark"}}
         terms |= own
         if long:
             return {kind: value for kind, value in terms.items() if kind not in ("country", "hint")}
         if self.alone or (self.own and all(label.understood for label in self.own)):
-            # The nearest name counts even if it is unknown: a title above it must not stand in.
+            # Use the nearest name even if it is unknown, so that a title above cannot replace it.
             nearest = next(
                 (x for x in self.around if "country" in x.terms or not x.understood), None
             )
@@ -145,9 +151,9 @@ class Above:
 def find_candidates(
     table: Table, labels: Labels, names: Sequence[Label], notes: Notes
 ) -> list[Candidate]:
-    """List a table's series, each with what its labels say.
+    """List a table's candidate series, each with the terms from its labels.
 
-    ``names`` are the sheet's and the file's name, which count where the table is silent.
+    ``names`` are the sheet's and the file's name, which supply terms that the table lacks.
     """
     grid, columns = table.grid, find_columns(table, labels)
     for column in columns.ignored:
@@ -179,7 +185,7 @@ def find_candidates(
         if grid.transposed and _starts_with_title(found):
             titles += [labels.read(label.text) for label in found.pop(0).headings]
         _mark_bonds(found)
-        _name_the_unnamed(found, [*titles, *names])
+        _assign_missing_countries(found, [*titles, *names])
     if len(columns.values) > 1:
         for each in found:
             if each.shape in ("long", "single") and not any(map(_may_head_spread, each.headings)):
@@ -188,7 +194,7 @@ def find_candidates(
 
 
 def _starts_with_title(rows: list[Candidate]) -> bool:
-    """Tell whether a transposed sheet's first row has no quotes and names the others' country."""
+    """Return whether a transposed sheet's first row is a title that may name the country."""
     return (
         len(rows) > 1
         and not rows[0].numbers()
@@ -196,13 +202,13 @@ def _starts_with_title(rows: list[Candidate]) -> bool:
     )
 
 
-def _tells_of_spread(terms: Mapping[str, str]) -> bool:
+def _indicates_spread(terms: Mapping[str, str]) -> bool:
     signs = {("instrument", CDS), ("field", "spread"), ("unit", "bp")}
     return bool(signs & terms.items() or terms.keys() & {"seniority", "clause"})
 
 
 def _may_head_spread(label: Label) -> bool:
-    """Whether a heading could be the spread's, where there are others to choose from."""
+    """Return whether a heading could be the spread's, in a table with several value columns."""
     if label.understood:
         return not label.role
     return (
@@ -212,7 +218,7 @@ def _may_head_spread(label: Label) -> bool:
 
 
 def _mark_bonds(candidates: list[Candidate]) -> None:
-    """Beside a column headed CDS, small numbers under a bare country and tenor are yields: US5Y."""
+    """Mark columns such as US5Y as bond yields if their numbers are small and another is CDS."""
     if any(each.terms.get("instrument") == CDS for each in candidates):
         for each in candidates:
             own = {kind for label in each.headings for kind in label.terms}
@@ -221,16 +227,17 @@ def _mark_bonds(candidates: list[Candidate]) -> None:
 
 
 def _is_small(candidate: Candidate) -> bool:
-    """Tell whether a series' first numbers are under 20, whichever the decimal mark."""
+    """Return whether a series' first numbers are under 20, with either decimal mark."""
     grid, column = candidate.grid, candidate.column
     rows = candidate.rows[grid.kinds[candidate.rows, column] >= Kind.NUMBER][:10]
     return all(re.match(r"-?1?\d\b", grid.text(row, column)) for row in rows)
 
 
-def _name_the_unnamed(candidates: list[Candidate], names: Sequence[Label]) -> None:
-    """A table that names no country is a single series, which a title or a file name may name.
+def _assign_missing_countries(candidates: list[Candidate], names: Sequence[Label]) -> None:
+    """Assign countries to series whose headings name none, from a title, file name or hint.
 
-    So is a lone column that is headed CDS and nothing more, whatever lies beside it.
+    A table that names no country is a single series. So is the only column that is headed just CDS,
+    whatever other columns there are.
     """
     named = next((label.terms["country"] for label in names if "country" in label.terms), None)
     spreads = [each for each in candidates if each.terms.get("instrument") == CDS]
@@ -254,7 +261,7 @@ def _name_the_unnamed(candidates: list[Candidate], names: Sequence[Label]) -> No
 
 
 def find_groups(table: Table, roles: dict[int, str], labels: Labels) -> list[Group]:
-    """Split a table by its key columns, ``roles``. A company gets the country ``""``."""
+    """Group a table's rows by its key columns, ``roles``. Companies get the country ``""``."""
     if not roles:
         return [Group(table.rows, [], [], {})]
     grid, groups = table.grid, []
@@ -270,9 +277,9 @@ def find_groups(table: Table, roles: dict[int, str], labels: Labels) -> list[Gro
 
 
 def _companies(groups: list[Group]) -> list[Group]:
-    """Find the groups that are companies.
+    """Return the groups that are companies rather than countries.
 
-    Beside companies a country column gives the domicile, and BA is Boeing, not Bosnia.
+    In a file of companies, a country column gives the domicile, and BA is Boeing, not Bosnia.
     """
     residents = defaultdict(set)
     for group in groups:
@@ -293,7 +300,7 @@ def _companies(groups: list[Group]) -> list[Group]:
 
 
 def labels_above(header: Header, columns: Columns, labels: Labels) -> dict[int, Above]:
-    """Sort a header's labels into each value column's own headings and the titles over it."""
+    """Split a header's labels into each value column's own headings and the titles above it."""
     sharing = Counter(columns.values.values())
     above = {column: Above(sharing[dates] == 1) for column, dates in columns.values.items()}
     fullest = max(map(len, header), default=0)
@@ -302,7 +309,7 @@ def labels_above(header: Header, columns: Columns, labels: Labels) -> dict[int, 
         # A row may have a heading of its own, as in "Currency | E | E".
         side = row[places[0]] if height and len(row) > 1 and places[0] not in above else None
         if side and len(row) == 2 and (not side.understood or side.role == "source"):
-            continue  # "Exported by | Jordan"
+            continue  # metadata, such as "Exported by | Jordan"
         for column, dates in columns.values.items():
             over_dates = None if dates is None else row.get(dates)
             role = lead.role if (lead := side or over_dates) else ""
@@ -310,7 +317,7 @@ def labels_above(header: Header, columns: Columns, labels: Labels) -> dict[int, 
             if column in row and 2 * len(row) > fullest:
                 above[column].own.append(labels.read(row[column].text, role))
             elif over_dates and len(sharing) > 1 and (dates or 0) > column:
-                above[column].around.append(over_dates)  # pairs of value and date
+                above[column].around.append(over_dates)  # the columns are pairs of value and date
             elif left >= 0 and (height or places[left] == dates or len(row) == 1):
                 spanning = row[places[left]].text
                 above[column].around.append(labels.read(spanning, role if left else ""))

@@ -1,4 +1,4 @@
-"""Reading the dates and numbers of the chosen series."""
+"""Parses the dates and numbers of the chosen series."""
 
 import re
 from collections.abc import Sequence
@@ -20,8 +20,9 @@ from comention.prices.layouts.options import Options
 from comention.prices.quality import days_off
 from comention.wording import listed
 
-# More faults than this, in number and as a share of the quotes, mean a misread file.
-_FEW, _SHARE = 10, 0.1
+# A file is considered misread if its faults exceed both this number and this share of the quotes.
+_MAX_FAULTS = 10
+_MAX_FAULT_SHARE = 0.1
 _MARKS = {"point": ".", "comma": ","}
 _UNREADABLE = "Skipped, not a number"
 _UNDATED = "Skipped, not a date"
@@ -34,7 +35,7 @@ _ALL_SHORT = re.compile(r"(\d\d)[./-](\d\d)[./-](\d\d)")
 
 
 class Cells:
-    """Turns the cells of a file's series into quotes, with one decimal mark and one date order."""
+    """Converts the cells of a file's series to quotes, using one decimal mark and date order."""
 
     def __init__(self, candidates: Sequence[Candidate], options: Options, notes: Notes) -> None:
         grid = candidates[0].grid
@@ -66,7 +67,7 @@ class Cells:
         self._percent[values] = matches(written, "%$")
 
     def series(self, candidate: Candidate) -> pd.Series:
-        """Read a series in basis points, by ascending day, and note the cells that are skipped."""
+        """Read a series in basis points, sorted by day, and add notes on the skipped cells."""
         grid, rows, column = candidate.grid, candidate.rows, candidate.column
         codes = grid.codes[rows, column]
         numbers = self._numbers[codes]
@@ -85,19 +86,21 @@ class Cells:
         spreads = self._in_basis_points(candidate, numbers[good], self._percent[codes[good]])
         series = pd.Series(spreads, index=pd.DatetimeIndex(days[good]))
         if series.index.has_duplicates:
-            series = self._one_a_day(candidate, series, rows[good])
+            series = self._last_quote_per_day(candidate, series, rows[good])
         return series.sort_index()
 
     def refuse_if_misread(self) -> None:
         """Refuse the file if the series read so far had too many faults to be trusted."""
-        if self._repeats > max(1, _SHARE * self._quotes):
+        if self._repeats > max(1, _MAX_FAULT_SHARE * self._quotes):
             repeats = listed(self._faults[_REPEATED][:3], total=self._repeats, separator="; ")
             raise InputError(
                 "days come several times with different quotes, and no column tells the series"
                 f" apart: {repeats}. Head the column"
                 " that does with Tenor, Tier, Currency, Field or Source."
             )
-        if self._fault_count > max(_FEW if self._quotes else 0, _SHARE * self._quotes):
+        if self._fault_count > max(
+            _MAX_FAULTS if self._quotes else 0, _MAX_FAULT_SHARE * self._quotes
+        ):
             if future := self._faults.get(_FUTURE):
                 raise InputError(
                     f"it has quotes dated in the future: {listed(future, 3, separator='; ')}."
@@ -117,7 +120,7 @@ class Cells:
             self._repeats += len(rows)
         elif remark in (_UNDATED, _FUTURE):
             self._fault_count += len(rows)
-        else:  # a word without digits is a vendor's way to say that there is no quote
+        else:  # text without digits is a vendor's marker for a missing quote, not a fault
             self._fault_count += int(
                 matches(self._texts.take(grid.codes[rows, column]), r"\d").sum()
             )
@@ -141,10 +144,10 @@ class Cells:
         # Rounding gives 174240 × 0.001 as 174.24, not 174.24000000000001.
         return np.where(factors == 1, numbers, np.round(numbers * factors, 9)) + 0.0
 
-    def _one_a_day(
+    def _last_quote_per_day(
         self, candidate: Candidate, series: pd.Series, rows: NDArray[np.int_]
     ) -> pd.Series:
-        """Keep each day's last quote: by the clock, and then by its place in the file."""
+        """Keep each day's last quote, by time of day and then by position in the file."""
         frame = pd.DataFrame({"spread": series, "row": rows, "time": 0.0})
         if candidate.date_column is not None:
             codes, places = np.unique(
@@ -163,7 +166,7 @@ class Cells:
 
 
 def _seconds(text: str) -> float:
-    """Give a date cell's time in seconds, by which one day's quotes are sorted."""
+    """Return a date cell's timestamp in seconds, for sorting the quotes of one day."""
     moment = parse_time(text) or parse_time(text, dayfirst=True) or parse_serial(as_shown(text))
     return (moment or datetime.fromtimestamp(0, UTC)).timestamp()
 
@@ -171,7 +174,7 @@ def _seconds(text: str) -> float:
 def read_days(
     texts: Sequence[str], dayfirst: bool | None, serial_offset: int, notes: Notes
 ) -> NDArray[np.datetime64]:
-    """Read a file's distinct date cells, in the file's order. An impossible day gives NaT."""
+    """Parse a file's distinct date cells, given in the file's order. An invalid date gives NaT."""
     numeric = [text for text in texts if needs_order(text)]
     order = settle_order(numeric) if dayfirst is None else dayfirst
     days = []
@@ -195,9 +198,9 @@ def read_days(
 def shifted_days(
     texts: Sequence[str], days: NDArray[np.datetime64], shift: int | None, notes: Notes
 ) -> NDArray[np.datetime64]:
-    """Move the days by the user's ``shift``, or else those stamped on the evening before.
+    """Shift the days by ``shift``, or without it, correct days stamped on the previous evening.
 
-    Midnight in Istanbul is 21:00 UTC, so a file in UTC has quotes from Sunday to Thursday.
+    Midnight in Istanbul is 21:00 UTC, so a file in UTC has its quotes from Sunday to Thursday.
     """
     if shift is not None:
         if shift:
@@ -216,7 +219,7 @@ def shifted_days(
 
 
 def _hour(text: str) -> int:
-    """Give the hour as it is written, or 0 where there is none."""
+    """Return the hour written in a date cell, or 0 if it has none."""
     if clock := _CLOCK.search(text):
         return int(clock[1]) % 12 + 12 * (clock[2] in "pP") if clock[2] else int(clock[1])
     moment = parse_serial(as_shown(text))
@@ -228,7 +231,10 @@ def _in_order(days: Sequence[date]) -> bool:
 
 
 def _refuse_swapped(texts: Sequence[str], days: Sequence[date | None]) -> None:
-    """A spreadsheet in the wrong locale reads 05/06 as 6 May, and leaves 13/06 as text."""
+    """Refuse the file if a spreadsheet has swapped day and month in some of its dates.
+
+    A spreadsheet in the wrong locale reads 05/06 as 6 May, and leaves 13/06 as text.
+    """
     cells = [(day, not needs_order(text)) for text, day in zip(texts, days, strict=True) if day]
     converted = [day for day, typed in cells if typed]
     if len(converted) < 2 or any(day.day > 12 for day in converted):
@@ -248,7 +254,10 @@ def _period(days: Sequence[date]) -> timedelta:
 
 
 def _refuse_year_first(texts: Sequence[str], days: Sequence[date | None]) -> None:
-    """19-12-15 is also a day of 2019, and daily quotes are not years apart."""
+    """Refuse two-digit dates such as 19-12-15 if they are more plausible with the year first.
+
+    Read in the wrong order, daily quotes would lie years apart.
+    """
     short = [match for text in texts if (match := _ALL_SHORT.fullmatch(text))]
     other = [parse_day("20{}-{}-{}".format(*match.groups())) for match in short]
     valid = [day for day in other if day]

@@ -1,4 +1,4 @@
-"""Taking one series for each country: the senior 5-year mid quote."""
+"""Chooses one series for each country. For CDS, the default is the senior 5-year mid quote."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -22,10 +22,10 @@ _CURRENCIES = ("USD", "EUR", "")
 def eligible(
     candidates: Sequence[Candidate], options: Options, notes: Notes
 ) -> dict[str, list[Candidate]]:
-    """Group the series that may be a spread by country, and note why the others are not."""
+    """Group the usable series by country, and add a note on why each other series is skipped."""
     wanted = options.wanted()
     tenor = wanted.tenor
-    # The user's word counts for more than a title or a file's name that covers everything.
+    # An explicit --instrument overrides a title or file name that applies to all series.
     stated = bool(options.instrument) and not isinstance(options, Presumed)
     overruled = stated and len({x.terms.get("about") for x in candidates}) == 1
     quote = "price" if wanted.kind == PRICE else "spread"
@@ -39,9 +39,9 @@ def eligible(
         elif terms.get("sector") == "other":
             notes.add("Skipped, not a sovereign", _entity(each))
         elif (other := _other_instrument(each, wanted.kind, overruled)) and not options.column:
-            telling = [quoted(key.text) for key in each.keys if "instrument" in key.terms]
+            instrument_keys = [quoted(key.text) for key in each.keys if "instrument" in key.terms]
             remark = f"Skipped, {other} and not {wanted.label} (see --instrument)"
-            notes.add(remark, telling[0] if telling else _heading(each))
+            notes.add(remark, instrument_keys[0] if instrument_keys else _heading(each))
         elif terms.get("field") == "other" and not options.column:
             notes.add(f"Skipped, not a {quote} (see --column)", _heading(each))
         elif terms.get("tenor", tenor) != tenor:
@@ -61,7 +61,10 @@ def eligible(
 def choose(
     rivals: list[Candidate], read: Callable[[Candidate], pd.Series], options: Options, notes: Notes
 ) -> tuple[Candidate, pd.Series]:
-    """Read one country's best series. Others of its kind extend it, but never fill its gaps."""
+    """Choose and read a country's best series, and return the candidate with its quotes.
+
+    Comparable series may extend it at either end, but never fill its gaps.
+    """
     counts = {each: each.numbers() for each in rivals}
     by_currency: defaultdict[str, int] = defaultdict(int)
     for each, count in counts.items():
@@ -86,13 +89,13 @@ def choose(
     best, series = _best_field(contracts[0], read, notes)
     for contract in contracts[1:]:
         if _currency(contract[0]) in (_currency(best), "") and contract[0].understood:
-            fellows = [each for each in contract if _is_bid_or_ask(each) == _is_bid_or_ask(best)]
-            if fellows and len(series):
-                _, more = _best_field(fellows, read, notes)
+            same_side = [each for each in contract if _is_bid_or_ask(each) == _is_bid_or_ask(best)]
+            if same_side and len(series):
+                _, more = _best_field(same_side, read, notes)
                 outside = (more.index < series.index[0]) | (more.index > series.index[-1])
                 series = pd.concat([series, more[outside]]).sort_index()
                 if outside.any():
-                    notes.add("Extended by", fellows[0].name)
+                    notes.add("Extended by", same_side[0].name)
                     continue
         other = _currency(contract[0]) not in (_currency(best), "")
         remark = f"Taking {_currency(best)} (see --currency)" if other else "Taking a better match"
@@ -101,7 +104,7 @@ def choose(
 
 
 def _other_instrument(candidate: Candidate, kind: str, overruled: bool) -> str | None:
-    """Name what a series is, if its labels say that it is not of the wanted kind."""
+    """Return the name of a series' instrument if it is not the wanted kind, or else None."""
     terms = candidate.terms
     if not candidate.may_be(kind):
         return instrument_named(terms["instrument"]).label if "instrument" in terms else "bonds"
@@ -113,20 +116,20 @@ def _other_instrument(candidate: Candidate, kind: str, overruled: bool) -> str |
 def _best_field(
     contract: list[Candidate], read: Callable[[Candidate], pd.Series], notes: Notes
 ) -> tuple[Candidate, pd.Series]:
-    """Read the mid, else the quoted spread, else the mean of bid and ask."""
+    """Read a contract's best field: the mid, else the spread, else the mean of bid and ask."""
     by_field = defaultdict(list)
     for each in contract:
         by_field[_field(each)].append(each)
     fields = sorted(by_field, key=FIELDS.index)
-    best, series = by_field[fields[0]][0], _agreed(by_field[fields[0]], read)
+    best, series = by_field[fields[0]][0], _merge_equivalent(by_field[fields[0]], read)
     used = fields[:1]
     if fields[-2:] == ["bid", "ask"] and fields[0] != "mid":
         bid, ask = (
-            series if field == fields[0] else _agreed(by_field[field], read)
+            series if field == fields[0] else _merge_equivalent(by_field[field], read)
             for field in fields[-2:]
         )
         mid = ((bid + ask) / 2).dropna().round(9)
-        # Beside bid and ask, "spread" may be the distance between them.
+        # Next to bid and ask, a "spread" column may be the bid-ask spread.
         if fields[0] == "bid" or not 0.5 < (series / mid).median() < 2:
             notes.add("Taking the mean of bid and ask")
             if lone := len(bid) + len(ask) - 2 * len(mid):
@@ -137,8 +140,8 @@ def _best_field(
     return best, series
 
 
-def _agreed(equals: list[Candidate], read: Callable[[Candidate], pd.Series]) -> pd.Series:
-    """Merge series that nothing tells apart, and refuse them if they contradict each other."""
+def _merge_equivalent(equals: list[Candidate], read: Callable[[Candidate], pd.Series]) -> pd.Series:
+    """Merge series with equivalent labels, and refuse them if they contradict each other."""
     series = read(equals[0])
     for other in equals[1:]:
         more = read(other)
@@ -167,14 +170,14 @@ def _is_bid_or_ask(candidate: Candidate) -> bool:
 
 
 def _heading(candidate: Candidate) -> str:
-    """Name the field that a series holds, for a note: its heading, or else its place."""
+    """Name a series' field for a note, by its heading or else by its position."""
     texts = [label.text for label in candidate.labels if "field" in label.terms]
     texts += [label.text for label in candidate.headings]
     return quoted(texts[0]) if texts else candidate.grid.series_place(candidate.column)
 
 
 def _entity(candidate: Candidate) -> str:
-    """Name whose series it is, for a note: by the key that is not understood, if there is one."""
+    """Name a series' entity for a note, using the unrecognised key if there is one."""
     unknown = [key.text for key in candidate.keys if not key.understood or not key.text]
     if not unknown:
         return candidate.name

@@ -1,4 +1,4 @@
-"""The codes by which vendors and statistical offices name a series."""
+"""Decodes the codes that vendors and statistical offices use to name a series."""
 
 import re
 
@@ -7,7 +7,7 @@ from comention.prices.instruments import BOND_SPREAD, CDS, YIELD
 
 # How tickers and cells shorten a currency.
 CURRENCY_SIGNS = {"E": "EUR", "EU": "EUR", "EURO": "EUR", "U": "USD", "US": "USD", "$": "USD"}
-# The countries over whose bonds a spread is quoted. Between these two, it is the US over Germany.
+# The countries whose bonds are benchmarks for spreads. The US is quoted over Germany.
 BENCHMARKS = ("DE", "US")
 
 _VENDORS = {
@@ -59,7 +59,8 @@ _SIDES = {"M": "mid", "B": "bid", "O": "ask"}
 # Refinitiv's difference between two yields: IT10DE10=RR, or the slope of a curve, IT2IT10=RR.
 _DIFFERENCE = re.compile(r"([A-Z]{2})(\d\d?)Y?([A-Z]{2})(\d\d?)Y?=[A-Z]{0,4}")
 
-# An SDMX key, as the ECB, Eurostat, the OECD and the IMF write them: IRS.M.DE.L.L40.CI.0000.EUR.N.Z
+# An SDMX key, as used by the ECB, Eurostat, the OECD and the IMF:
+# IRS.M.DE.L.L40.CI.0000.EUR.N.Z
 _SDMX_KEY = re.compile(r"(?<![\w.])[A-Za-z]\w*(?:\.\w+){2,}(?![\w.])")
 _FREQUENCIES = {"A", "S", "Q", "M", "W", "D", "B"}
 _AREA = re.compile(r"[A-Z][A-Z0-9]|[A-Z]{3}")
@@ -72,12 +73,12 @@ _SEPARATORS = re.compile(r"[\s()\[\],;:/]+")
 
 
 def vendor_of(text: str) -> str | None:
-    """Name the vendor whose way of writing a label shows, if any does."""
+    """Return the vendor whose naming style a label has, or None."""
     return next((name for name, sign in _VENDORS.items() if sign.search(text)), None)
 
 
 def decode_ticker(text: str, countries: Countries) -> dict[str, str]:
-    """Give the terms that a vendor's code stands for, with the tenor as written, or none."""
+    """Return the terms that a vendor's code encodes, or {}. The tenor is not normalised."""
     decoders = _decode_cds, _decode_yield, _decode_difference
     return next(filter(None, (decode(text.upper(), countries) for decode in decoders)), {})
 
@@ -112,9 +113,9 @@ def _decode_difference(text: str, countries: Countries) -> dict[str, str]:
 
 
 def spread_between(one: str, other: str) -> dict[str, str]:
-    """Give the terms of the difference between two countries' yields, in either order.
+    """Return the terms for the difference between two countries' yields, in either order.
 
-    It is a bond spread only if one of them is a benchmark, and then it is the other's.
+    It is a usable bond spread only if one country is a benchmark. It then belongs to the other.
 
     >>> spread_between("DE", "IT")
     {'country': 'IT', 'instrument': 'bond-spread', 'benchmark': 'DE'}
@@ -127,9 +128,9 @@ def spread_between(one: str, other: str) -> dict[str, str]:
 
 
 def find_code(text: str, countries: Countries) -> tuple[dict[str, str], str]:
-    """Find a code that names a country among other words. Return its terms, and those words.
+    """Find a code that names a country within a text. Return its terms and the remaining text.
 
-    An SDMX key may be of any statistic, so its terms lack the instrument unless the key tells it.
+    An SDMX key can describe any statistic, so the terms have an instrument only if the key has one.
     """
     found = {}
     for part in (*_BRACKETS.split(text), *_SEPARATORS.split(text)):
@@ -149,13 +150,16 @@ def find_code(text: str, countries: Countries) -> tuple[dict[str, str], str]:
 
 
 def _decode_sdmx(parts: list[str], countries: Countries) -> dict[str, str]:
-    """Read the area after the frequency, or else at an end. Elsewhere CI or BB is no country."""
+    """Decode an SDMX key, whose country follows the frequency or is at either end of the key.
+
+    In other positions, parts such as CI or BB are not countries.
+    """
     frequency = next((at for at, part in enumerate(parts[:-1]) if part in _FREQUENCIES), None)
     if frequency is None:
         return {}
     measures = [_SDMX_YIELDS[part] for part in parts if part in _SDMX_YIELDS]
     places = [parts[frequency + 1]]
-    if measures:  # without one, the first part may be the name of a data set, such as EST
+    if measures:  # in other keys, the first part may be the name of a data set, such as EST
         places += [parts[0], parts[-1]] if len(parts[0]) == 3 else [parts[-1]]
     area = next(filter(_AREA.fullmatch, places), "")
     if not (country := countries.find(_EUROSTAT_AREAS.get(area, area))):

@@ -1,4 +1,4 @@
-"""From a file to its sheets: delimited text, workbooks and Parquet, told apart by content."""
+"""Reads delimited text, workbooks and Parquet into sheets. The format is detected by content."""
 
 import csv
 import io
@@ -54,14 +54,14 @@ def _read_text(stream: io.BufferedReader) -> Sheet:
             "it holds a web page, XML, JSON or PDF. Save it as CSV, XLSX, XLS or Parquet."
         )
     lines = sample.split("\n")[:_SAMPLE_LINES]
-    separator = best_separator(lambda candidate: _fit(lines, candidate))
+    separator = best_separator(lambda candidate: _separator_score(lines, candidate))
     sheet = Sheet(separator=separator).extend(_rows(stream, separator))
     _refuse_if_cut_off(sheet, stream)
     return sheet
 
 
-def _fit(lines: list[str], separator: str) -> tuple[int, ...]:
-    """Score a separator by how many dates it sets free, and then how many numbers."""
+def _separator_score(lines: list[str], separator: str) -> tuple[int, ...]:
+    """Score a separator by how many dates it yields, and then by how many numbers."""
     try:
         rows = [split_line(line, separator) for line in lines if separator in line]
     except csv.Error:
@@ -78,7 +78,7 @@ def _rows(stream: io.BufferedReader, separator: str) -> Iterator[tuple[int, list
 
 
 def _refuse_if_cut_off(sheet: Sheet, stream: io.BufferedReader) -> None:
-    """A broken copy ends within a row, and perhaps within a number."""
+    """Refuse a file that ends in the middle of a row, since its last number may be truncated."""
     *before, last = sheet.lengths[-4:] or [0]
     if len(before) == 3 and len(set(before)) == 1 and 1 < last < before[0]:
         ending = deque(text_stream(stream), maxlen=1)[0]
@@ -146,7 +146,7 @@ def read_workbook(content: bytes, max_bytes: int) -> list[Sheet]:
 
 
 def _inspect(content: bytes, max_bytes: int) -> int:
-    """Refuse what would fill the memory. Gives the offset of the workbook's day numbers."""
+    """Refuse a workbook that would exhaust memory, and return the offset of its serial dates."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if (size := sum(part.file_size for part in archive.infolist())) > max_bytes:
             raise InputError(

@@ -1,4 +1,4 @@
-"""A sheet as a rectangle of cells. Each distinct text of a file is held and classified once."""
+"""A sheet as a matrix of cells. Each distinct text in a file is stored and classified once."""
 
 from array import array
 from collections.abc import Iterable, Sequence
@@ -22,24 +22,25 @@ _MISSING = (
     r"(?i)^(#.*|\$\$ER.*|[-–—._*?:/\s]+|n[./ ]{0,2}[adcv]\.?( n/a)?|nan|null|none|nil|nat|\\n"
     r"|k\. ?a\.|s/d|missing|no data|not available|<na>)$"
 )
-# A spreadsheet's count of days, or Unix time.
+# A spreadsheet's serial date, or Unix time.
 _SERIAL = r"^([3-6]\d{4}([.,]\d+)?(e0)?|(9|1\d)\d{8}(000)*)$"
 _R_DATE = r"^X(\d{4}\.\d\d\.\d\d)$"  # as R writes a heading
-# Below zero as accountants and word processors write it. A whole number in brackets is a footnote.
+# Negative numbers as accountants and word processors write them. An integer in brackets is a
+# footnote.
 _DECIMAL = r"(\d+[.,]\d+%?)"
 _NEGATIVE = rf"^(?:\({_DECIMAL}\)|{_DECIMAL}-|–{_DECIMAL})$"
 _MAYBE_DATE = r"^\D{0,30}(\d{1,4}\D{1,16}\d{1,4}(\D|$)|(19|20)\d{6})"
 
 
 class Kind:
-    """What a cell holds. Not an enum, since numpy would widen every array compared to one."""
+    """The type of a cell's content. Not an enum: numpy would upcast any array compared to one."""
 
     EMPTY = 0
     MISSING = 1
     TEXT = 2
     DATE = 3
     NUMBER = 4
-    SERIAL = 5  # a number that may stand for a date
+    SERIAL = 5  # a number that may be a serial date
 
 
 def check_size(cells: int) -> None:
@@ -50,11 +51,11 @@ def check_size(cells: int) -> None:
 
 @dataclass
 class Sheet:
-    """Cells as a file holds them: row after row, and rows may differ in length."""
+    """A sheet's cells as the file has them: row by row, with rows of any length."""
 
     name: str = ""
     separator: str = ""  # of a text file
-    serial_offset: int = 0  # days by which its day numbers fall short of the usual ones
+    serial_offset: int = 0  # days to add to its serial dates, for the 1904 date system
     cells: list[pa.Array] = field(default_factory=list)
     lengths: "array[int]" = field(default_factory=lambda: array("i"))
     lines: "array[int]" = field(default_factory=lambda: array("i"))
@@ -84,20 +85,20 @@ class Grid:
 
     sheet: Sheet
     texts: pa.Array  # shared by the sheets of one file
-    codes: NDArray[np.int32]  # each cell's place in texts
+    codes: NDArray[np.int32]  # each cell's index in texts
     kinds: NDArray[np.uint8]
     transposed: bool = False
 
     def transpose(self) -> Self:
-        """Swap rows and columns. Messages still name places as the file has them."""
+        """Swap rows and columns. Messages still give positions as they are in the file."""
         return replace(self, codes=self.codes.T, kinds=self.kinds.T, transposed=True)
 
     def text(self, row: int, column: int) -> str:
-        """Give a cell's text as the user sees it."""
+        """Return a cell's text as the user sees it."""
         return as_shown(self.texts[self.codes[row, column]].as_py())
 
     def cell(self, row: int, column: int) -> str:
-        """Quote a cell with its place in the file, for messages."""
+        """Return a cell's quoted text and its position in the file, for messages."""
         text = quoted(self.text(row, column))
         if self.transposed:
             row, column = column, row
@@ -145,7 +146,7 @@ def _tidy(texts: pa.Array) -> pa.Array:
     unusual = matches(texts, rf'[^!-~]|^=".*"$|{_R_DATE}|{_NEGATIVE}')
     some = texts.filter(unusual)
     for pattern, replacement in (
-        ("[⁰¹²³⁴-⁹]", "*"),  # a footnote's mark is no digit
+        ("[⁰¹²³⁴-⁹]", "*"),  # a footnote marker is not a digit
         ("−", "-"),
         ("’", "'"),
         (r"[\s\pZ\pC]+", " "),

@@ -1,7 +1,7 @@
-"""What a heading, a ticker or a title says about a series.
+"""Extracts what a heading, a ticker or a title says about a series.
 
-Words are compared in lower case, without accents and without spaces. ``words.toml`` lists
-those that are known, and ``codes.py`` reads the vendors' codes.
+Words are compared in lower case, without accents and without spaces. ``words.toml`` lists the known
+words, and ``codes.py`` decodes the vendors' codes.
 """
 
 import re
@@ -23,7 +23,7 @@ from comention.prices.layouts.codes import (
     vendor_of,
 )
 
-# What a column holds, best first. Any other field is no spread.
+# The fields that a column of quotes may hold, best first. Other fields are not quotes.
 FIELDS = ("mid", "adjusted", "spread", "last", "value", "", "bid", "ask")
 _PRECISE_FIELDS = ("mid", "adjusted", "bid", "ask", "other")
 
@@ -41,14 +41,14 @@ _ISSUERS = {
     word: code for code, listed in _LISTS["between"]["bonds"].items() for word in listed.split()
 }
 
-_LONGEST = 200  # characters; more are prose
-_LONGEST_WITH_CODE = 500  # a statistical office describes a series at length
-_LONGEST_PHRASE = 4  # words
+_MAX_LABEL_CHARS = 200  # longer text is prose, not a label
+_MAX_CODED_LABEL_CHARS = 500  # a statistical office describes a series at length
+_MAX_PHRASE_WORDS = 4
 _TENOR = re.compile(
     rf"(?<!last )(?<!past )\b(?:(?P<years>\d\d?) (?:{YEARS})|(?P<weeks>\d\d?) (?:{_WEEKS})"
     rf"|(?P<months>\d{{1,3}}(?= (?:{_MONTHS})\b)|(?:[1-4]|6|9|12|18|24|36|60|120)(?= m\b)) \w+)\b"
 )
-# Splitting "2.5Y" into words would leave five years. A tenor that follows a date is whole.
+# Splitting "2.5Y" into words would leave five years. A tenor after a date is not a fraction.
 _FRACTIONAL_TENOR = re.compile(
     rf"(?i)(?<![\w.,])(\d\d?)[.,](\d\d?)[ -]?({YEARS}|{_MONTHS}|m)(?![^\W_])"
 )
@@ -62,8 +62,8 @@ _REWRITTEN = {
     r"\bten(?=.?year)": "10",
     r"\d ?[AP]\.?M\b": " time ",  # not Armenia
 }
-# Beside a country, these mark a share index or a future: AS51 Index, UK100, Spain 35, CO1.
-# A year, a date and the 5 of the tenor do not, nor the number of a repeated heading (TR.1).
+# Next to a country, these indicate a share index or a future: AS51 Index, UK100, Spain 35, CO1.
+# A year, a date, the 5 of the tenor and the number of a repeated heading (TR.1) do not.
 _OTHER_MARKET = re.compile(
     r"(?i)\b(index|indice|indeks|endeksi?)\b"
     r"|^[a-z]{2,3}(?!5\b|(19|20)\d\d)\d{1,4}$"
@@ -74,38 +74,42 @@ TERMS = ("tenor", "seniority", "currency", "clause", "field", "unit", "sector")
 
 @dataclass(frozen=True)
 class Label:
-    """A heading or a key cell, with its ``terms``: country, role, vendor, contract and ``hint``.
+    """A heading or a key cell, with the ``terms`` found in it: country, role, vendor, contract.
 
-    A hint is a country that needs backing: CR is Costa Rica, and also a restructuring clause.
-    ``bare`` marks a country known by its ISO code alone, which a company's ticker may equal.
-    A ``guess`` is the country whose name a ticker may have been shortened from.
+    Three terms express uncertainty about the country:
+
+    - ``hint`` is a country that needs confirmation. CR is Costa Rica or a restructuring clause.
+    - ``bare`` marks a country known only by its ISO code, which could be a company's ticker.
+    - ``guess`` is the country whose name a ticker may abbreviate.
     """
 
     text: str
     terms: dict[str, str]
-    understood: bool  # every word of it
+    understood: bool  # whether every word was recognised
 
     @property
     def role(self) -> str:
-        """What the cells under this heading are, if it tells."""
+        """What the cells under this heading contain, or "" if the heading does not say."""
         return self.terms.get("role", "") if self.understood else ""
 
 
 class Labels:
-    """Reads labels, each distinct one once: ``read(text, role="")`` gives a ``Label``."""
+    """Parses labels, caching the results: ``read(text, role="")`` returns a ``Label``."""
 
     def __init__(self, countries: Countries) -> None:
         self.countries = countries
         self.read = cache(self._read)
 
     def find(self, text: str) -> str | None:
-        """Give the country that the user means by a name or a code."""
+        """Return the country for a name or a code that the user gave."""
         return self.countries.find(text)
 
     def _read(self, text: str, role: str = "") -> Label:
-        """Read a label. ``role`` is what the heading above it says that it is, such as "tenor"."""
-        if len(text) > _LONGEST:
-            coded_label = self._around_code(text) if len(text) <= _LONGEST_WITH_CODE else None
+        """Parse a label. ``role`` is what the heading above says it is, such as "tenor"."""
+        if len(text) > _MAX_LABEL_CHARS:
+            coded_label = (
+                self._read_with_code(text) if len(text) <= _MAX_CODED_LABEL_CHARS else None
+            )
             return coded_label or Label(text, {}, understood=False)
         if role == "source":
             return Label(text, {"source": text} if text else {}, understood=True)
@@ -125,22 +129,22 @@ class Labels:
         if coded := decode_ticker(text, self.countries):
             coded["tenor"] = tenor_of(coded["tenor"])
             return Label(text, _without_role(terms) | coded, understood=True)
-        if between := self._between(text, terms):
+        if between := self._benchmark_spread(text, terms):
             return Label(text, _without_role(terms) | between, understood=True)
         everyday = rest in _EVERYDAY and rest.upper() not in text
         if not everyday and (country := self.countries.find(rest)):
             if "instrument" not in terms and _OTHER_MARKET.search(text):
                 return Label(text, {"sector": "other"}, understood=False)
             return Label(text, _with_country(terms, country), understood=True)
-        if rest and (coded_label := self._around_code(text)):
+        if rest and (coded_label := self._read_with_code(text)):
             return coded_label
         is_ticker = rest.upper() in text and (role == "entity" or terms.get("instrument") == "cds")
         if is_ticker and (country := self.countries.shortened(rest)):
             terms["guess"] = country
         return Label(text, terms, understood=not rest)
 
-    def _around_code(self, text: str) -> Label | None:
-        """Read a label by the code in it, if that or the other words name an instrument."""
+    def _read_with_code(self, text: str) -> Label | None:
+        """Parse a label that contains a series code, if the label also identifies an instrument."""
         coded, others = find_code(text, self.countries)
         if not coded:
             return None
@@ -149,8 +153,8 @@ class Labels:
             terms["tenor"] = tenor_of(coded["tenor"])
         return Label(text, terms, understood=True) if "instrument" in terms else None
 
-    def _between(self, text: str, terms: dict[str, str]) -> dict[str, str]:
-        """Read a spread over a benchmark that is put in words: "Italy-Germany 10Y", "BTP-Bund"."""
+    def _benchmark_spread(self, text: str, terms: dict[str, str]) -> dict[str, str]:
+        """Parse a spread over a benchmark given in words: "Italy-Germany 10Y", "BTP-Bund"."""
         if terms.get("instrument") == CDS:
             return {}
         parts = _TENOR.sub("", " ".join(words(text))).split()
@@ -174,7 +178,7 @@ class Labels:
             codes = issuers | ({self.countries.find(" ".join(plain))} if plain else set())
             return codes.pop() if len(codes) == 1 else None
 
-        for split in range(1, min(len(names), _LONGEST_PHRASE + 1)):
+        for split in range(1, min(len(names), _MAX_PHRASE_WORDS + 1)):
             if not linked and names[split:] in (["treasury"], ["treasuries"]):
                 break  # "Spain 10Y Treasury" is Spain's own bond
             other = country(names[split:])
@@ -184,9 +188,10 @@ class Labels:
 
 
 def merge(labels: Sequence[Label], *, trust_first: bool = False) -> dict[str, str]:
-    """Combine what labels say. Earlier ones win, but two countries make none (``""``).
+    """Merge the terms of labels. Earlier labels win, but conflicting countries give ``""``.
 
-    A label with unknown words tells little, unless trusted: "High yield" is no daily high.
+    A label with unknown words contributes only its tenor, currency, vendor and instrument, since
+    "High yield" is not a daily high. ``trust_first`` exempts the first label from this rule.
     """
     terms: dict[str, str] = {}
     for place, label in enumerate(labels):
@@ -202,7 +207,7 @@ def merge(labels: Sequence[Label], *, trust_first: bool = False) -> dict[str, st
 
 
 def tenor_of(text: str) -> str:
-    """Spell a tenor in the standard way.
+    """Normalise the spelling of a tenor.
 
     >>> [tenor_of(text) for text in ("5", "5.0", "60M", "10 years", "6m", "1W")]
     ['5Y', '5Y', '5Y', '10Y', '6M', '1W']
@@ -236,7 +241,7 @@ def _without_role(terms: dict[str, str]) -> dict[str, str]:
 
 
 def _term_under(role: str, text: str, terms: dict[str, str]) -> dict[str, str]:
-    """Read a cell under a heading such as Tenor, where even an unknown value tells series apart."""
+    """Parse a cell under a heading such as Tenor, where even unknown values distinguish series."""
     kept = {
         kind: value for kind, value in terms.items() if kind in (*TERMS, "vendor", "instrument")
     }
@@ -252,7 +257,7 @@ def _term_under(role: str, text: str, terms: dict[str, str]) -> dict[str, str]:
 
 
 def _terms(text: str) -> tuple[dict[str, str], str]:
-    """Split a label into what its known words say, and its other words."""
+    """Return the terms from a label's known words, and its unknown words as a string."""
     for pattern, word in _REWRITTEN.items():
         text = re.sub(pattern, word, text, flags=re.IGNORECASE)
     fractional = {_fractional_tenor(match) for match in _FRACTIONAL_TENOR.finditer(text)}
@@ -261,7 +266,7 @@ def _terms(text: str) -> tuple[dict[str, str], str]:
     found["tenor"].update(fractional, map(_tenor, _TENOR.finditer(plain)))
     parts, rest = _TENOR.sub("", plain).split(), []
     while parts:
-        phrases = ("".join(parts[:length]) for length in range(_LONGEST_PHRASE, 0, -1))
+        phrases = ("".join(parts[:length]) for length in range(_MAX_PHRASE_WORDS, 0, -1))
         if phrase := next((phrase for phrase in phrases if phrase in WORDS), ""):
             kind, value = WORDS[phrase]
             found[kind].add(value)
@@ -286,7 +291,10 @@ def _terms(text: str) -> tuple[dict[str, str], str]:
 
 
 def _one_field(fields: set[str]) -> set[str]:
-    """A "bid spread" is a bid; a "spread change" and a "bid-ask spread" are no spreads."""
+    """Reduce several field words to one field.
+
+    A "bid spread" is a bid. A "spread change" and a "bid-ask spread" are not quotes.
+    """
     if "other" in fields or {"bid", "ask"} <= fields:
         return {"mid"} if "mid" in fields and "other" not in fields else {"other"}
     return fields & {"bid", "ask"} or set(sorted(fields, key=FIELDS.index)[:1])

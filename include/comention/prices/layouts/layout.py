@@ -1,6 +1,6 @@
-"""Finding the tables in a sheet: which way the dates run, and where headers end.
+"""Finds the tables in a sheet: which way the dates run, and where the headers end.
 
-Each column of a table then holds dates, keys that name a series, or values.
+Each column of a table then holds dates, keys that identify a series, or values.
 """
 
 from collections.abc import Iterator
@@ -17,21 +17,21 @@ from comention.prices.layouts.grid import Grid, Kind
 from comention.prices.layouts.labels import Label, Labels
 
 _DATED = ("date", "other date", "tenor")
-_MOST_SERIES = 50_000  # rows of a transposed sheet
+_MAX_SERIES = 50_000  # rows of a transposed sheet
 _HEADER_ROWS = 50  # rows further above a table are not read
 
 Header = list[dict[int, Label]]  # from the top down, each row's labels by column
 
 _KEY_ROLES = ("country", "entity", "tenor", "seniority", "currency", "clause", "field", "unit")
-_SAMPLE = 500  # distinct texts by which a column without a known heading is judged
-_MOST_SOURCES = 20  # more are remarks or links
+_SAMPLE_SIZE = 500  # distinct texts used to classify a column without a known heading
+_MAX_SOURCES = 20  # a column with more distinct values holds remarks or links
 _MIN_WEEKDAYS = 4  # MO, TH and FR alone could be countries
 _WEEKDAY_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "tr")
 
 
 @dataclass(frozen=True)
 class Table:
-    """Rows with dates running down, whichever way the file has them."""
+    """A table whose dates run downwards. The grid is transposed if the file's run across."""
 
     grid: Grid
     header: Header
@@ -41,19 +41,19 @@ class Table:
 
 @dataclass(frozen=True)
 class Columns:
-    """A table's columns, by their numbers, sorted into values, keys and the rest."""
+    """A table's column numbers, divided into values, keys and ignored columns."""
 
     values: dict[int, int | None]  # each with its date column
     keys: dict[int, str]  # each with its role
-    long: bool  # the keys name the countries, and the headings do not
+    long: bool  # whether the countries are named by key columns rather than by headings
     ignored: list[int]
 
 
 def find_tables(grid: Grid, labels: Labels, day: date | None) -> list[Table]:
-    """Find the tables of a sheet. One without dates needs the ``day`` that its quotes are of."""
-    views = [grid, grid.transpose()][: 1 if len(grid.kinds) > _MOST_SERIES else 2]
+    """Find the tables in a sheet. A table without dates needs ``day``, the date of its quotes."""
+    views = [grid, grid.transpose()][: 1 if len(grid.kinds) > _MAX_SERIES else 2]
     views = [_with_serials(view, labels) for view in views]
-    fits = [_fit(view) for view in views]
+    fits = [_orientation_score(view) for view in views]
     if max(fits):
         return list(_split(views[fits.index(max(fits))], labels))
     numbered = np.flatnonzero((grid.kinds >= Kind.NUMBER).any(axis=1))
@@ -70,7 +70,7 @@ def _date_columns(kinds: NDArray[np.uint8]) -> NDArray[np.int_]:
     return np.flatnonzero(dates.sum(axis=0) > numbers.sum(axis=0))
 
 
-def _fit(grid: Grid) -> int:
+def _orientation_score(grid: Grid) -> int:
     """Score how well a grid reads with its dates running down: distinct dates times numbers."""
     columns = _date_columns(grid.kinds)
     dates = grid.kinds[:, columns] == Kind.DATE
@@ -79,9 +79,9 @@ def _fit(grid: Grid) -> int:
 
 
 def _with_serials(grid: Grid, labels: Labels) -> Grid:
-    """Mark day numbers and Unix times as dates, under a date heading or among dates.
+    """Reclassify serial dates and Unix times as dates, if under a date heading or among dates.
 
-    In a sheet without dates the first column of numbers counts, and those that repeat its days.
+    In a sheet without dates, this applies to the first numeric column and to those that repeat it.
     """
     serial = grid.kinds == Kind.SERIAL
     if not serial.any():
@@ -113,7 +113,7 @@ def _split(grid: Grid, labels: Labels) -> Iterator[Table]:
     worded = ~dated & ~numbered & (grid.kinds != Kind.EMPTY).any(axis=1)
 
     above = np.flatnonzero(~dated[: starts[0]])
-    # Rows with numbers and a mistyped date belong to the table, to be reported.
+    # Rows with numbers and a mistyped date stay in the table, so that they are reported.
     while len(above) and numbered[above[-1]] and worded[above[:-1]].any():
         if labels.read(grid.text(above[-1], columns[0])).role == "tenor":
             break
@@ -146,24 +146,24 @@ def _header(grid: Grid, rows: NDArray[np.int_], labels: Labels) -> Header:
 
 
 def _next_header(header: Header, between: Header) -> Header:
-    """Give the header that holds after the rows of text ``between``. A note leaves it as it is."""
-    telling = [
+    """Return the header that applies after the text rows ``between``. Notes do not change it."""
+    informative = [
         row
         for row in between
         if any(label.understood and label.terms for label in row.values())
         and not all(label.text.upper() in ("NA", "N/A") for label in row.values())
     ]
-    if not telling or telling == header[-len(telling) :]:
+    if not informative or informative == header[-len(informative) :]:
         return header
-    if len(telling[-1]) > 1 and any(len(row) > 1 for row in header):
-        return between[: between.index(telling[-1]) + 1]
-    return [*telling, *(row for row in header if len(row) > 1)]
+    if len(informative[-1]) > 1 and any(len(row) > 1 for row in header):
+        return between[: between.index(informative[-1]) + 1]
+    return [*informative, *(row for row in header if len(row) > 1)]
 
 
 def _check_lengths(
     grid: Grid, header: NDArray[np.int_], rows: NDArray[np.int_], dates: NDArray[np.int_]
 ) -> None:
-    """Refuse a row with a cell too many, since its cells lie under the wrong headings."""
+    """Refuse a row with too many cells, since its values would be under the wrong headings."""
     if grid.transposed or not grid.sheet.separator or not len(header):
         return
     lengths = np.array(grid.sheet.lengths)
@@ -179,7 +179,7 @@ def _check_lengths(
 
 
 def find_columns(table: Table, labels: Labels) -> Columns:
-    """Tell the columns that hold quotes from those that say whose quotes they are."""
+    """Classify a table's columns as values (quotes), keys that identify a series, or ignored."""
     kinds = table.grid.kinds[table.rows[0] : table.rows[-1] + 1]
     numbers, texts = (kinds >= Kind.NUMBER).sum(axis=0), (kinds == Kind.TEXT).sum(axis=0)
     worded = texts + (kinds == Kind.MISSING).sum(axis=0)
@@ -200,7 +200,7 @@ def find_columns(table: Table, labels: Labels) -> Columns:
     keys = {
         column: role
         for column, role in keys.items()
-        if role != "source" or len(_sample(table, column, labels, role)) <= _MOST_SOURCES
+        if role != "source" or len(_sample(table, column, labels, role)) <= _MAX_SOURCES
     }
     values = [column for column in values if not _is_counter(table, column, values)]
     named = sum(_names_country(table, column) for column in values)
@@ -215,12 +215,12 @@ def find_columns(table: Table, labels: Labels) -> Columns:
 
 
 def heading(table: Table, column: int) -> Label:
-    """Find the lowest label above a column that tells what it holds, else the lowest."""
+    """Return the lowest informative label above a column, or else the lowest label."""
     above = [row[column] for row in reversed(table.header) if column in row and len(row) > 1]
-    telling = (
+    informative = (
         label for label in above[:3] if label.terms.keys() - {"unit", "vendor", "instrument"}
     )
-    return next(telling, above[0] if above else Label("", {}, understood=True))
+    return next(informative, above[0] if above else Label("", {}, understood=True))
 
 
 def _names_country(table: Table, column: int) -> bool:
@@ -231,9 +231,9 @@ def _names_country(table: Table, column: int) -> bool:
 
 def _sample(table: Table, column: int, labels: Labels, role: str = "") -> list[Label]:
     grid = table.grid
-    least = Kind.MISSING if role else Kind.TEXT  # NA is Namibia only under a heading
-    codes = np.unique(grid.codes[table.rows[grid.kinds[table.rows, column] >= least], column])
-    codes = codes[:: 1 + len(codes) // (_SAMPLE * (20 if role else 1))]
+    minimum = Kind.MISSING if role else Kind.TEXT  # NA means Namibia only under a known heading
+    codes = np.unique(grid.codes[table.rows[grid.kinds[table.rows, column] >= minimum], column])
+    codes = codes[:: 1 + len(codes) // (_SAMPLE_SIZE * (20 if role else 1))]
     return [labels.read(text, role) for text in grid.texts.take(codes).to_pylist()]
 
 
@@ -244,13 +244,13 @@ def _countries(sample: list[Label]) -> int:
 def _unheaded_keys(
     table: Table, columns: list[int], labels: Labels, *, find_country: bool
 ) -> dict[int, str]:
-    """Find the key columns whose heading is missing or foreign, by what their cells hold."""
+    """Identify key columns with a missing or unknown heading by the content of their cells."""
     keys, countries = {}, {}
     for column in columns:
         sample = _sample(table, column, labels)
-        if heading(table, column).terms.get("field") == "other":  # a rating of BB is no Barbados
+        if heading(table, column).terms.get("field") == "other":  # a rating of BB is not Barbados
             continue
-        if _are_weekdays(sample):  # Mo, Do and Fr are no countries
+        if _are_weekdays(sample):  # Mo, Do and Fr are not countries
             continue
         if 2 * _countries(sample) >= len(sample):
             countries[column] = _countries(sample)
@@ -262,7 +262,7 @@ def _unheaded_keys(
 
 
 def _are_weekdays(sample: list[Label]) -> bool:
-    """Tell whether a column's distinct cells are the short names of weekdays in one language."""
+    """Return whether a column's distinct cells are abbreviated weekdays in one language."""
     cells = {"".join(words(label.text)) for label in sample}
     if not _MIN_WEEKDAYS <= len(cells) <= 7 or max(map(len, cells)) > 3:
         return False
@@ -282,7 +282,10 @@ def _weeks() -> list[list[str]]:
 
 
 def _is_counter(table: Table, column: int, values: list[int]) -> bool:
-    """Tell whether a column numbers the rows: ``id`` and ``No.`` are also countries."""
+    """Return whether a column is a row counter. Its heading, ``id`` or ``No.``, is ambiguous.
+
+    ID and NO are also the codes of Indonesia and Norway.
+    """
     label = heading(table, column)
     if len(values) < 2 or label.text.lower().rstrip(".") not in ("", "#", "id", "no"):
         return len(values) > 1 and label.role == "counter"
@@ -297,33 +300,36 @@ def _is_counter(table: Table, column: int, values: list[int]) -> bool:
 
 
 def _dates_for(table: Table, values: list[int], long: bool) -> dict[int, int | None]:
-    """Pair each value column with the nearest date column before it."""
+    """Map each value column to its date column, which is normally the nearest one before it."""
     if not table.date_columns or not values:
         return dict.fromkeys(values)
 
-    def doubt(column: int) -> int:
-        """Give 0 for a column headed Date, 2 for a maturity or the like, and else 1."""
+    def date_rank(column: int) -> int:
+        """Rank a date column: 0 if headed Date, 2 for a maturity or similar, and otherwise 1."""
         label = heading(table, column)
         role = label.terms.get("role")
         return 2 if role in ("tenor", "other date") else 0 if label.role == "date" else 1
 
-    least = min(map(doubt, table.date_columns))
-    dates = [column for column in table.date_columns if doubt(column) == least]
+    minimum = min(map(date_rank, table.date_columns))
+    dates = [column for column in table.date_columns if date_rank(column) == minimum]
     if long or len(values) == 1:
         cells = table.grid.codes[table.rows][:, dates]
         if (cells != cells[:, :1]).any():
             places = " and ".join(table.grid.series_place(column) for column in dates[:2])
             raise InputError(f"{places} both hold dates. Head only the quotes' own with Date.")
         return dict.fromkeys(values, dates[0])
-    usable = [column for column in table.date_columns if doubt(column) <= max(least, 1)]
-    # A pair whose own dates are unreadable must not borrow its neighbour's.
-    lowest = table.header[-1] if table.header and not least else {}
+    usable = [column for column in table.date_columns if date_rank(column) <= max(minimum, 1)]
+    # A date and value pair with unreadable dates must not use its neighbour's dates.
+    lowest = table.header[-1] if table.header and not minimum else {}
     titles = {lowest[column].text for column in dates if column in lowest}
     usable += [column for column, label in lowest.items() if label.text in titles]
-    # Of date columns side by side, the one with the plainest heading counts.
+    # Among adjacent date columns, use the one with the best rank.
     slots = np.searchsorted(values, usable)
     best = [
-        min((column for column, own in zip(usable, slots, strict=True) if own == slot), key=doubt)
+        min(
+            (column for column, own in zip(usable, slots, strict=True) if own == slot),
+            key=date_rank,
+        )
         for slot in np.unique(slots)
     ]
     after = values[0] < best[0] and values[-1] < best[-1]

@@ -1,7 +1,7 @@
-"""Reading a file for a study: which of its labels name a firm, and whose series are taken.
+"""Reads a file for a study: finds the labels that name firms, and keeps the members' series.
 
-A label's term ``country`` then holds a firm's id or a country's code. If the firm's ticker is also
-a country's code, the term ``or FIRM`` has that. ``cut FIRM`` has a name that was cut short.
+A label's ``country`` term then holds a firm's id or a country's code. If a firm's ticker is also a
+country's code, the term ``or FIRM`` holds that code. ``cut FIRM`` holds a truncated name.
 """
 
 import re
@@ -28,14 +28,14 @@ _MAX_WORDS_BEFORE_A_NAME = 4
 
 
 class MemberLabels(Labels):
-    """Reads labels that may name firms as well as countries."""
+    """Parses labels that may name firms as well as countries."""
 
     def __init__(self, countries: Countries, firms: Firms) -> None:
         super().__init__(countries)
         self.firms = firms
 
     def find(self, text: str) -> str | None:
-        """Give the member that the user means by a name, a code or a ticker."""
+        """Return the study's member for a name, a code or a ticker that the user gave."""
         match, country = self.firms.find(text), self.countries.find(text)
         own = self.firms.members.intersection([country, *(match.firms if match else ())])
         return next(iter(own)) if len(own) == 1 else None
@@ -66,7 +66,7 @@ class MemberLabels(Labels):
         return plain
 
     def _words_around(self, others: Sequence[str]) -> dict[str, str] | None:
-        """Read the words beside a name. With an unknown one, the label is another firm's."""
+        """Return the terms of the words around a name, or None if they suggest another entity."""
         text = " ".join(x for x in others if x.lower().replace(".", "") not in _LEGAL_WORDS)
         label = super()._read(_ADJUSTED.sub("adj close", _OF_SHARES.sub("", text).strip()))
         if not label.understood or "country" in label.terms:
@@ -76,7 +76,7 @@ class MemberLabels(Labels):
         return {"instrument": PRICE} | terms if of_shares else terms
 
     def _is_a_heading(self, name: str, match: Match) -> bool:
-        """Tell whether a word such as LOW or BID has its usual meaning, and is no ticker."""
+        """Return whether a word such as LOW or BID has its usual meaning and is not a ticker."""
         usual = super()._read(name)
         is_word = usual.understood and not usual.terms.keys() & {"country"}
         return is_word and not (name.isupper() and self.firms.members.issuperset(match.firms))
@@ -97,23 +97,24 @@ def _splits(text: str) -> Iterator[tuple[str, list[str]]]:
 
 
 def of_members(candidates: Sequence[Candidate], firms: Firms, notes: Notes) -> list[Candidate]:
-    """Settle whose each series is, and leave out those of others than the study's members.
+    """Decide which entity each series belongs to, and keep only those of the study's members.
 
-    A word such as MS is a ticker in a file of firms, and a code in a file of countries. In a file
-    of both, it is whichever the study has.
+    Series of unknown entities are kept too, to be reported later. A word such as MS is a ticker in
+    a file of firms, and a country code in a file of countries. In a file of both, it is whichever
+    of the two the study includes.
     """
-    named = (_sure(label.terms) for each in candidates for label in each.labels)
+    named = (_unambiguous(label.terms) for each in candidates for label in each.labels)
     if has_firms := not all(map(firms.is_country, filter(None, named))):
         for each in candidates:
             _prefer_the_firm(each, firms)
-    codes = {code for each in candidates if (code := _or_country(each.terms))}
-    has_countries = any(firms.is_country(_sure(each.terms)) for each in candidates) or (
+    codes = {code for each in candidates if (code := _clashing_country(each.terms))}
+    has_countries = any(firms.is_country(_unambiguous(each.terms)) for each in candidates) or (
         not has_firms and len(codes) > 1 and all(map(firms.is_sovereign, codes))
     )
     kept = []
     for each in candidates:
         code, called = each.terms.get("country"), _name(each)
-        if code and (country := _or_country(each.terms)):
+        if code and (country := _clashing_country(each.terms)):
             own = firms.members & {code, country}
             if has_firms != has_countries:
                 code = code if has_firms else country
@@ -133,25 +134,25 @@ def of_members(candidates: Sequence[Candidate], firms: Firms, notes: Notes) -> l
     return kept
 
 
-def _or_country(terms: Mapping[str, str]) -> str | None:
-    """Give the country whose code is the same as the ticker of the firm in these terms."""
+def _clashing_country(terms: Mapping[str, str]) -> str | None:
+    """Return the country whose code equals the ticker of the firm in these terms, if any."""
     return terms.get(f"or {terms.get('country')}")
 
 
-def _sure(terms: Mapping[str, str]) -> str:
-    """Give the firm or the country of these terms, unless it could be either."""
-    return "" if _or_country(terms) else terms.get("country", "")
+def _unambiguous(terms: Mapping[str, str]) -> str:
+    """Return the firm or the country in these terms, or "" if it could be either."""
+    return "" if _clashing_country(terms) else terms.get("country", "")
 
 
 def _prefer_the_firm(series: Candidate, firms: Firms) -> None:
-    """In a file of firms, a country beside a name is that firm's seat."""
+    """Assign a series that names a firm and a country to the firm: the country is its domicile."""
     named = [label.terms for label in series.labels if label.terms.get("country")]
     of_firms = [terms for terms in named if not firms.is_country(terms["country"])]
-    sure = set(filter(None, map(_sure, of_firms)))
+    sure = set(filter(None, map(_unambiguous, of_firms)))
     if len(own := sure or {terms["country"] for terms in of_firms}) == 1:
         # ES beside "Spain" is still the country.
-        is_code = not sure and any(_sure(x) == _or_country(of_firms[0]) for x in named)
-        series.terms["country"] = str(_or_country(of_firms[0])) if is_code else own.pop()
+        is_code = not sure and any(_unambiguous(x) == _clashing_country(of_firms[0]) for x in named)
+        series.terms["country"] = str(_clashing_country(of_firms[0])) if is_code else own.pop()
         if sure:
             series.terms.pop(f"or {series.terms['country']}", None)
     elif not own and any(not key.understood for key in series.keys):
@@ -159,7 +160,7 @@ def _prefer_the_firm(series: Candidate, firms: Firms) -> None:
 
 
 def _name(series: Candidate) -> str:
-    """Quote the part of a series' labels that names it, which all its tenors share."""
+    """Return the quoted part of a series' labels that names the entity, without the contract."""
     named = [label for label in series.labels if label.terms.get("country")]
     if not named:
         return series.name

@@ -1,4 +1,4 @@
-"""What a reader has to tell about a file, kept short however large the file is."""
+"""Notes for the user on how a file was read. They stay short however large the file is."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,25 +10,25 @@ _EXAMPLES = 12
 
 
 class Notes:
-    """Remarks, each with the distinct places or names that it applies to."""
+    """A collection of remarks, each with the distinct positions or names that it applies to."""
 
     def __init__(self) -> None:
         self._subjects: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._unlisted: defaultdict[str, int] = defaultdict(int)
 
     def add(self, remark: str, *subjects: str) -> None:
-        """Make a remark, or add places or names to one that was made before."""
+        """Add a remark, or add positions or names to an existing one."""
         self._subjects[remark].update(dict.fromkeys(subjects))
 
     def add_many(self, remark: str, subjects: Iterable[str], total: int) -> None:
-        """Make a remark on ``total`` places. Only the first few of ``subjects`` are consumed."""
+        """Add a remark with ``total`` cases. Only the first few ``subjects`` are consumed."""
         if total:
             shown = list(islice(subjects, _EXAMPLES))
             self.add(remark, *shown)
             self._unlisted[remark] += total - len(shown)
 
     def lines(self) -> list[str]:
-        """Write each remark as a sentence with its first examples."""
+        """Return each remark as a sentence with its first examples."""
         return [self._line(remark, list(subjects)) for remark, subjects in self._subjects.items()]
 
     def _line(self, remark: str, subjects: list[str]) -> str:

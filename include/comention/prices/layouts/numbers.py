@@ -1,4 +1,4 @@
-"""Numbers as they are written around the world, with one decimal mark for a file."""
+"""Parses numbers in different locales' formats, using one decimal mark for each file."""
 
 import re
 
@@ -11,7 +11,7 @@ from comention.errors import InputError
 
 _UNIT = r"\s?(?i:%|bps?)"
 _EXPONENT = r"[eE][+-]?\d{1,2}"
-_EITHER_WAY = rf"^[+-]?[1-9]\d{{0,2}}[.,]\d{{3}}({_UNIT})?$"
+_AMBIGUOUS = rf"^[+-]?[1-9]\d{{0,2}}[.,]\d{{3}}({_UNIT})?$"
 _TYPED = rf"^[+-]?\d+(\.\d+)?{_EXPONENT}$"
 
 
@@ -25,12 +25,14 @@ NUMBER = f"{_pattern('.')}|{_pattern(',')}"
 
 
 def matches(texts: pa.Array, pattern: str) -> NDArray[np.bool_]:
-    """Mark the texts in which a regular expression is found."""
+    """Return a mask of the texts in which a regular expression is found."""
     return np.array(pc.match_substring_regex(texts, pattern))
 
 
 def typed(number: float) -> str:
-    """Write a workbook's number as text, with an exponent that sets it apart from a person's.
+    """Convert a workbook's numeric cell to text, with an exponent that marks it as numeric.
+
+    The exponent distinguishes it from a text cell, whose point could be a thousands separator.
 
     >>> typed(1.204), typed(5.0)
     ('1.204e0', '5')
@@ -40,12 +42,12 @@ def typed(number: float) -> str:
 
 
 def as_shown(text: str) -> str:
-    """Take off the exponent that ``typed`` has added."""
+    """Remove the exponent that ``typed`` added."""
     return re.sub(r"^(-?\d+\.\d+)e0$", r"\1", text)
 
 
 def decimal_mark(texts: pa.Array, separator: str) -> str:
-    """Choose the decimal mark that most of the numbers need, or refuse if they leave it open.
+    """Return the decimal mark that fits the most numbers. Raise InputError if it is ambiguous.
 
     >>> decimal_mark(pa.array(["1.204", "987,5"]), ";")
     ','
@@ -54,26 +56,26 @@ def decimal_mark(texts: pa.Array, separator: str) -> str:
     point, comma = matches(texts, _pattern(".")), matches(texts, _pattern(","))
     if lead := int(point.sum() - comma.sum()):
         return "." if lead > 0 else ","
-    open_cases = texts.filter(matches(texts, _EITHER_WAY) | (point != comma))
-    if not len(open_cases):
+    ambiguous = texts.filter(matches(texts, _AMBIGUOUS) | (point != comma))
+    if not len(ambiguous):
         return "."
-    marks = {mark for mark in ".," if matches(open_cases, re.escape(mark)).any()}
+    marks = {mark for mark in ".," if matches(ambiguous, re.escape(mark)).any()}
     if (point == comma).all() and len(marks) == 1:
         mark = marks.pop()
-        if matches(open_cases, r"\d{3}[.,]").any():  # no spread has hundreds of thousands
+        if matches(ambiguous, r"\d{3}[.,]").any():  # no spread is in the hundreds of thousands
             return mark
         if separator == ",":
             return "."
         if (mark == ",") == (separator == ";"):
             return mark
     raise InputError(
-        f"the numbers do not tell whether {open_cases[0].as_py()} has a decimal mark or a"
+        f"the numbers do not tell whether {ambiguous[0].as_py()} has a decimal mark or a"
         " thousands mark. Give --decimal point or --decimal comma."
     )
 
 
 def read_numbers(texts: pa.Array, mark: str) -> NDArray[np.float64]:
-    """Read texts as numbers, without their units. What is no number gives NaN.
+    """Parse texts as numbers, ignoring their units. A text that is not a number gives NaN.
 
     >>> read_numbers(pa.array(["1.204,50", "12 bp", "1.5e0", "1.5", "n/a"]), ",").tolist()
     [1204.5, 12.0, 1.5, nan, nan]

@@ -1,4 +1,4 @@
-"""What a user can say where a file does not."""
+"""Import options, with which the user supplies what a file does not state."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -35,9 +35,9 @@ class Options:
         self.wanted()
 
     def wanted(self) -> Instrument:
-        """Give the instrument that ``instrument`` and ``tenor`` name together."""
+        """Return the instrument that ``instrument`` and ``tenor`` specify together."""
         return instrument_named(self.instrument or CDS, self.tenor and tenor_of(self.tenor))
 
 
 class Presumed(Options):
-    """Options whose instrument is the study's setting. A title or a file's name counts for more."""
+    """Options whose instrument comes from the study, so that a title or file name overrides it."""

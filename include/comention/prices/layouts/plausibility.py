@@ -1,4 +1,8 @@
-"""Telling spreads in basis points from yields, fractions, percent and numbers without a mark."""
+"""Plausibility checks on imported quotes, which catch a wrong unit, instrument or sign.
+
+They distinguish spreads in basis points from yields, fractions, percentages and numbers that have
+lost their decimal mark.
+"""
 
 import math
 from collections.abc import Mapping
@@ -12,31 +16,36 @@ from comention.prices.instruments import BOND_SPREAD, CDS, YIELD, instrument_nam
 from comention.prices.layouts.candidates import Candidate
 from comention.prices.layouts.notes import Notes
 
-# Before 2008 most sovereigns traded in single digits. Since then only the safest have.
+# Before 2008 most sovereigns' spreads were in single digits. Since then only the safest have been.
 _CRISIS = pd.Timestamp("2008-01-01")
 _SAFEST = {"AT", "AU", "BE", "CA", "CH", "DE", "DK", "FI", "GB", "LU", "NL", "NO", "NZ", "SE", "US"}
-_LEAST_EVER, _LEAST_SAFEST, _LEAST = 1, 3, 10
-_MOST = 25_000  # Greece in default stood at 15,000
-_MOST_OF_MANY = 5_000  # never have most countries stood higher
-# Yields, in basis points. Greece's ten-year yield peaked near 40%, and the US's near 16%.
-_MOST_YIELD, _MOST_YIELD_SAFEST = 5_000, 2_000
-_LEAST_YIELD = 20  # a fraction of 0.2, read as percent
-# Under these numbers a series may be a yield in percent as well as a spread in basis points.
-_LIKE_YIELD_SAFEST, _LIKE_YIELD, _LIKE_YIELD_HIGH_RATES = 8, 20, 50
+_MIN_SPREAD_EVER_BP = 1
+_MIN_SPREAD_SAFEST_BP = 3
+_MIN_SPREAD_BP = 10
+_MAX_SPREAD_BP = 25_000  # Greece in default was quoted at 15,000
+_MAX_MEDIAN_SPREAD_BP = 5_000  # the median country has never been higher
+# Greece's ten-year yield peaked near 40%, and the US's near 16%.
+_MAX_YIELD_BP = 5_000
+_MAX_YIELD_SAFEST_BP = 2_000
+_MIN_YIELD_BP = 20  # a fraction of 0.2, read as percent
+# Below these levels, a series could be either a yield in percent or a spread in basis points.
+_YIELD_CEILING_SAFEST = 8
+_YIELD_CEILING = 20
+_YIELD_CEILING_HIGH_RATES = 50
 _HIGH_RATES = {"AR", "EG", "GH", "GR", "LB", "LK", "NG", "PK", "RU", "TR", "UA", "VE", "ZM"}
-_TYPICAL = 150  # basis points; the factor that a refusal suggests leads near it
+_TYPICAL_SPREAD_BP = 150  # an error message suggests the scale that gives about this level
 _PLACEHOLDER = 0.1
-_MIN_NEGATIVE_VALUES = 3  # distinct ones; a single one, such as -999, stands for a missing quote
+_MIN_NEGATIVE_VALUES = 3  # distinct values; a single one, such as -999, marks missing quotes
 _MAX_NEGATIVE_SHARE = 0.1
-_MIN_SPREAD_OVER_GERMANY_BP = -10  # no other member of the euro has borrowed cheaper for long
+_MIN_SPREAD_OVER_GERMANY_BP = -10  # no other euro member has borrowed more cheaply for long
 
 
 def check_scale(
     series: Mapping[str, pd.Series], scale: float | None, *, stated: bool, notes: Notes
 ) -> None:
-    """Refuse a file in which most series, by country, cannot be basis points.
+    """Refuse a file in which most countries' series are implausible as basis points.
 
-    ``stated``: the file or the user has told the unit, so only the impossible is refused.
+    If the file or the user has ``stated`` the unit, only impossible levels are refused.
     """
     positive = {country: own.to_numpy()[own.to_numpy() > 0] for country, own in series.items()}
     levels = {country: float(np.median(own)) for country, own in positive.items() if len(own)}
@@ -45,14 +54,14 @@ def check_scale(
     low = [
         country
         for country, level in levels.items()
-        if level < (_LEAST_EVER if stated else _least(country, series[country]))
+        if level < (_MIN_SPREAD_EVER_BP if stated else _min_spread(country, series[country]))
     ]
-    high = [country for country, level in levels.items() if level > _MOST]
+    high = [country for country, level in levels.items() if level > _MAX_SPREAD_BP]
     typical = median(levels.values())
     if 2 * len(low) > len(levels):
         factor = 10_000 if typical < _PLACEHOLDER * 1.5 else 100
-    elif 2 * len(high) > len(levels) or (len(levels) > 2 and typical > _MOST_OF_MANY):
-        factor = 10 ** round(math.log10(_TYPICAL / typical))
+    elif 2 * len(high) > len(levels) or (len(levels) > 2 and typical > _MAX_MEDIAN_SPREAD_BP):
+        factor = 10 ** round(math.log10(_TYPICAL_SPREAD_BP / typical))
     else:
         for country in (*low, *high):
             notes.add("Check the unit of", f"{country} (about {levels[country]:,.4g} bp)")
@@ -69,7 +78,7 @@ def check_scale(
 def without_negative_series(
     taken: Mapping[Candidate, pd.Series], notes: Notes
 ) -> dict[Candidate, pd.Series]:
-    """Leave out the series that are mostly negative, as no CDS spread is. Refuse if all are."""
+    """Drop series that are mostly negative, which CDS spreads never are. Refuse if all are."""
     negative = [
         each
         for each, own in taken.items()
@@ -86,7 +95,7 @@ def without_negative_series(
 
 
 def check_share_prices(taken: Mapping[Candidate, pd.Series]) -> None:
-    """Refuse returns, whose logarithms would pass for those of prices."""
+    """Refuse series of returns, which would otherwise be treated as share prices."""
     for each, own in taken.items():
         negative = own[own < 0]
         often = len(negative) > _MAX_NEGATIVE_SHARE * len(own)
@@ -98,10 +107,10 @@ def check_share_prices(taken: Mapping[Candidate, pd.Series]) -> None:
 
 
 def over_the_benchmark(series: Candidate, spreads: pd.Series, notes: Notes) -> pd.Series:
-    """Turn round a spread that is written as the benchmark's yield less the country's.
+    """Reverse the sign of a spread that is given as the benchmark's yield minus the country's.
 
-    Vendors write it either way, and the wrong sign would reverse each of its correlations. Only in
-    the euro area does the level tell which it is.
+    Vendors use both conventions, and the wrong sign would reverse all of the series' correlations.
+    The level reveals the convention only in the euro area, so other countries just get a note.
     """
     from babel.numbers import get_territory_currencies
 
@@ -117,15 +126,15 @@ def over_the_benchmark(series: Candidate, spreads: pd.Series, notes: Notes) -> p
 
 
 def check_not_yields(taken: Mapping[Candidate, pd.Series], notes: Notes) -> None:
-    """Point out the series that were taken for CDS, but may as well be bond yields in percent.
+    """Add a note on series that were read as CDS, but could be bond yields in percent.
 
-    Those have small numbers, and no label that calls them spreads. If all are headed as yields
-    usually are, by a country and a tenor (``US5Y``), the file is refused.
+    Such series have small numbers, and no label calls them spreads. If all of them are headed as
+    yields usually are, by a country and a tenor (``US5Y``), the file is refused.
     """
     likely_yields = []
     for each, spreads in taken.items():
         level = spreads.median() / (100 if each.in_percent else 1)
-        if each.is_labelled_spread or not level or level >= _like_yield(each):
+        if each.is_labelled_spread or not level or level >= _yield_ceiling(each):
             continue
         described = f"{each.name} (about {level:.3g})"
         headed_as_yield = any("tenor" in label.terms for label in each.labels)
@@ -143,26 +152,26 @@ def check_not_yields(taken: Mapping[Candidate, pd.Series], notes: Notes) -> None
         )
 
 
-def _like_yield(series: Candidate) -> int:
-    """Give the number under which a series' country may have had its yields, in percent."""
+def _yield_ceiling(series: Candidate) -> int:
+    """Return the highest yield, in percent, that is plausible for a series' country."""
     country = series.terms["country"]
     if country in _SAFEST | {"JP"}:
-        return _LIKE_YIELD_SAFEST
-    return _LIKE_YIELD_HIGH_RATES if country in _HIGH_RATES else _LIKE_YIELD
+        return _YIELD_CEILING_SAFEST
+    return _YIELD_CEILING_HIGH_RATES if country in _HIGH_RATES else _YIELD_CEILING
 
 
 def check_yields(series: Mapping[str, pd.Series], *, stated: bool, notes: Notes) -> None:
-    """Refuse yields that were taken as percent, but that look like basis points or fractions.
+    """Refuse yields that were read as percent, but look like basis points or fractions.
 
-    ``series`` are in basis points, by country. They may be negative.
+    ``series`` maps each country to its yields in basis points, which may be negative.
     """
     levels = {country: float(own.abs().median()) for country, own in series.items()}
     high = [
         country
         for country, level in levels.items()
-        if level > (_MOST_YIELD_SAFEST if country in _SAFEST | {"JP"} else _MOST_YIELD)
+        if level > (_MAX_YIELD_SAFEST_BP if country in _SAFEST | {"JP"} else _MAX_YIELD_BP)
     ]
-    tiny = median(levels.values()) < _LEAST_YIELD
+    tiny = median(levels.values()) < _MIN_YIELD_BP
     if not stated and (tiny or 2 * len(high) > len(levels)):
         advice = (
             "--scale 10000 if they are fractions" if tiny else "--scale 1 if they are basis points"
@@ -177,7 +186,7 @@ def check_yields(series: Mapping[str, pd.Series], *, stated: bool, notes: Notes)
 
 
 def without_placeholders(country: str, series: pd.Series, notes: Notes) -> pd.Series:
-    """Drop the tiny values that some files put among large ones where they have no quote."""
+    """Drop the tiny values that some files use as placeholders for missing quotes."""
     spreads = series.to_numpy()
     tiny = (spreads > 0) & (spreads < min(_PLACEHOLDER, spreads.max() / 1000))
     if tiny.any():
@@ -189,7 +198,7 @@ def without_placeholders(country: str, series: pd.Series, notes: Notes) -> pd.Se
     return series[~tiny]
 
 
-def _least(country: str, series: pd.Series) -> float:
+def _min_spread(country: str, series: pd.Series) -> float:
     if series.index[len(series) // 2] < _CRISIS:
-        return _LEAST_EVER
-    return _LEAST_SAFEST if country in _SAFEST else _LEAST
+        return _MIN_SPREAD_EVER_BP
+    return _MIN_SPREAD_SAFEST_BP if country in _SAFEST else _MIN_SPREAD_BP

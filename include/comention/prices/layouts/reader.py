@@ -1,4 +1,4 @@
-"""From a vendor's file to one series of spreads for each source and country."""
+"""Reads a vendor's file into one series of quotes for each source and country."""
 
 import re
 from collections import Counter, defaultdict
@@ -40,12 +40,12 @@ _TICKER = re.compile(r"[A-Z]{1,5}")
 
 
 class NoQuotes(InputError):
-    """A file without a single number, as a vendor sends for a holiday."""
+    """The file has no numbers at all, like the files that vendors send for holidays."""
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The series that a file gave, and remarks on how it was read."""
+    """The series read from a file, and notes on how it was read."""
 
     series: dict[tuple[str, str], pd.Series]  # by source and country
     notes: list[str]
@@ -62,11 +62,12 @@ class Reading:
 def read_quotes(
     file: Input, countries: Countries, options: Options, firms: Firms | None = None
 ) -> Reading:
-    """Read a vendor's file of any layout. With ``firms``, the series of a study's members.
+    """Read a vendor's file in any layout. With ``firms``, read the series of a study's members.
 
-    Raises InputError, naming the option that helps, where the file leaves something open.
+    If the file is ambiguous, raise an InputError that names the option to give.
     """
-    while file.stream.read(1 << 22):  # a damaged or oversized archive is refused before any work
+    # read to the end, to refuse a damaged or oversized archive early
+    while file.stream.read(1 << 22):
         pass
     labels = MemberLabels(countries, firms) if firms else Labels(countries)
     try:
@@ -112,7 +113,7 @@ def _read(file: Input, labels: Labels, options: Options, notes: Notes) -> Readin
         country = each.terms["country"]
         kept = without_placeholders(country, spreads, notes) if wanted.kind == CDS else spreads
         if each in of_firms and not (options.source or "source" in each.terms):
-            source += OF_FIRMS  # a source's series are checked against each other
+            source += OF_FIRMS  # keep firms apart: a source's series are checked against each other
         series[source, country] = kept
     return Reading(dict(sorted(series.items())), notes.lines(), wanted.name)
 
@@ -120,7 +121,7 @@ def _read(file: Input, labels: Labels, options: Options, notes: Notes) -> Readin
 def _check_levels(
     taken: Mapping[Candidate, pd.Series], options: Options, notes: Notes, *, of_firms: bool
 ) -> None:
-    """Refuse numbers whose size does not fit the instrument and the unit that they are read as."""
+    """Refuse numbers whose magnitude is implausible for the instrument and the unit."""
     stated = options.scale is not None or all("unit" in each.terms for each in taken)
     levels = {each.terms["country"]: spreads for each, spreads in taken.items()}
     wanted = options.wanted()
@@ -173,7 +174,7 @@ def _no_table(grids: Sequence[Grid], labels: Labels) -> InputError:
 
 
 def _set_tickers_aside(candidates: Sequence[Candidate], notes: Notes) -> None:
-    """Among columns that are mostly unknown tickers, take MS for one too, not for Montserrat."""
+    """If most columns are unknown tickers, treat codes such as MS as tickers, not countries."""
     columns = [each for each in candidates if each.shape in ("wide", "transposed")]
     unknown = {
         label.text
@@ -191,7 +192,7 @@ def _set_tickers_aside(candidates: Sequence[Candidate], notes: Notes) -> None:
 
 
 def _accept_guesses(candidates: Sequence[Candidate], notes: Notes) -> None:
-    """Read unknown tickers as shortened countries, if most of the file is sovereigns."""
+    """Read unknown tickers as abbreviated countries, if most of the file is about sovereigns."""
     known = {each.terms["country"] for each in candidates if each.terms.get("country")}
     unknown = {
         each: label
@@ -211,7 +212,7 @@ def _accept_guesses(candidates: Sequence[Candidate], notes: Notes) -> None:
 def _name_single_series(
     candidates: Sequence[Candidate], labels: Labels, options: Options, notes: Notes
 ) -> None:
-    """Give a series that names no country the one from ``--country``, or else from a title."""
+    """Assign a country to series that name none, from ``--country`` or else from a title."""
     given = options.country and labels.find(options.country)
     if options.country and not given:
         known = "one member of the study" if options.study else "a known country"
@@ -259,7 +260,7 @@ def _nothing_to_take(candidates: Sequence[Candidate], options: Options, notes: N
 
 
 def _sources(chosen: Sequence[Candidate], options: Options) -> list[str]:
-    """Name the source of each series, by default after layout and currency: ``bloomberg-usd``."""
+    """Return each series' source name. The default is layout and currency: ``bloomberg-usd``."""
     layouts = Counter(each.terms.get("vendor", each.shape) for each in chosen)
     currencies = {each.terms["currency"] for each in chosen if "currency" in each.terms}
     usual = currencies.pop() if len(currencies) == 1 else ""

@@ -1,7 +1,7 @@
-"""The standard CDS contract: its dates, and the spread that an upfront payment stands for.
+"""The standard CDS contract: its dates, and the conversion of an upfront payment to a spread.
 
 A contract pays a fixed coupon, and an upfront payment makes up for the difference from the spread.
-The conversion is the market's own, with a flat hazard rate, except that interest is flat too.
+The conversion is the market standard with a flat hazard rate, except that interest is flat too.
 """
 
 from datetime import date, timedelta
@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 USUAL_RATE = 0.04  # within 0.11 bp of Markit's converter for dollars in 2026
-_HAZARDS = np.geomspace(1e-5, 20, 3000)  # so close that interpolating costs under 0.01 bp
+_HAZARDS = np.geomspace(1e-5, 20, 3000)  # dense enough to interpolate within 0.01 bp
 _SETTLEMENT_WEEKDAYS = 3
 _DAY = timedelta(days=1)
 
-# By convention 40% is recovered of these sovereigns' debt, and 25% of the emerging markets'.
+# The conventional recovery rate is 40% for these sovereigns, and 25% for emerging markets.
 _DEVELOPED = """AT AU BE CA CH CY DE DK ES FI FR GB GR HK IE IS IT JP LU MT NL NO NZ PT SE SG US"""
 
 
 def recovery_of(country: str) -> float:
-    """Give the share of a sovereign's debt that is assumed to be recovered after a default."""
+    """Return the share of a sovereign's debt that is assumed to be recovered after a default."""
     return 0.4 if country in _DEVELOPED.split() else 0.25
 
 
 def five_year_maturity(day: date) -> date:
-    """Give the maturity of the five-year contract on a day. It rolls in March and September.
+    """Return the maturity of the five-year contract on a day. It rolls in March and September.
 
     >>> [str(five_year_maturity(date(2026, month, 20))) for month in (2, 3, 9)]
     ['2030-12-20', '2031-06-20', '2031-12-20']
@@ -35,7 +35,7 @@ def five_year_maturity(day: date) -> date:
 
 
 class Contract:
-    """A contract that is traded on one day. Coupons and spreads are in basis points.
+    """A CDS contract as traded on a given day. Coupons and spreads are in basis points.
 
     >>> contract = Contract(date(2026, 10, 7), date(2031, 12, 20))
     >>> contract.spreads([-0.018498], coupon=100, recovery=0.4).round().tolist()
@@ -56,7 +56,7 @@ class Contract:
         at_first, at_end = np.exp(-decay * first), np.exp(-decay * end)
         defaults = hazard / decay * (at_first - at_end)
         coupons = (end - start) * np.exp(-hazard * end - rate / 365 * paid)
-        # The days of coupon that have accrued when a default comes, half a day included.
+        # The days of coupon accrued at the time of a default, including an extra half day.
         owed = defaults * (1 / decay + 0.5) + hazard / decay * (
             (first - start) * at_first - (end - start) * at_end
         )
@@ -76,9 +76,9 @@ class Contract:
         return np.asarray(1e4 * spreads)
 
     def branches(self, cash: ArrayLike, coupon: float, recovery: float) -> NDArray[np.float64]:
-        """Give the spread if the seller paid the cash, and if the buyer did, side by side.
+        """Return two spreads for each payment: if the seller paid it, and if the buyer did.
 
-        ``cash`` is a share of the notional, without a sign and net of the accrued coupon.
+        ``cash`` is an unsigned share of the notional, net of the accrued coupon.
         """
         signed = np.multiply.outer(np.asarray(cash), [-1, 1])
         return self.spreads(signed + coupon / 1e4 * self._accrued_years, coupon, recovery)
@@ -93,5 +93,5 @@ def _coupon_days(day: date, maturity: date) -> list[date]:
 
 
 def _weekday(day: date) -> date:
-    """Move a day of the weekend to Monday."""
+    """Move a Saturday or a Sunday to the next Monday."""
     return day + timedelta(7 - day.weekday()) if day.weekday() > 4 else day

@@ -1,4 +1,4 @@
-"""J.P. Morgan's EMBI spreads of Latin America, as the Dominican central bank republishes them."""
+"""Reads J.P. Morgan's Latin American EMBI spreads, as republished by the Dominican central bank."""
 
 import re
 from collections import Counter
@@ -24,13 +24,14 @@ _OWN_NAMES = {"repdom": "DO"}
 _NO_COUNTRIES = {"", "global", "latino", "rdlatino"}
 _TITLE_ROWS = 20
 _PLAUSIBLE_PERCENT = (0.3, 30)  # for the median country; it has stayed between 1 and 10
-_UNDATED_SHARE = 0.1
-_NEIGHBOURS = 3  # rows on each side by which a date is judged
-_STRAY = timedelta(days=20)  # six rows span under two weeks
+_MAX_UNDATED_SHARE = 0.1
+_NEIGHBOURS = 3  # rows on each side against which a date is checked
+# Further from all neighbours is a typo: six rows span under two weeks.
+_MAX_DATE_DISTANCE = timedelta(days=20)
 
 
 def read_embi(stream: IO[bytes], countries: Countries, today: date) -> PublicQuotes:
-    """Read the workbook. Raises InputError if its layout or its unit is not the known one."""
+    """Read the workbook. Raise InputError if its layout or its unit is not the expected one."""
     header, rows, date_column = _table(stream)
     days, notes = _days([row[date_column] for row in rows], today)
     series, unknown = {}, Counter[str]()
@@ -57,7 +58,7 @@ def read_embi(stream: IO[bytes], countries: Countries, today: date) -> PublicQuo
 
 
 def _table(stream: IO[bytes]) -> tuple[list[str], list[list[Any]], int]:
-    """Find the headings, the rows with a number below them, and the column of the dates."""
+    """Return the headings, the rows below them that have a number, and the date column's index."""
     for _, rows in sheets(stream, "The file"):
         for row in islice(rows, _TITLE_ROWS):
             header = [str(cell).strip() for cell in row]
@@ -68,31 +69,39 @@ def _table(stream: IO[bytes]) -> tuple[list[str], list[list[Any]], int]:
 
 
 def _days(cells: Sequence[Any], today: date) -> tuple[pd.DatetimeIndex, list[str]]:
-    """Read dates that were typed by hand. One that is out of order is mended, or left out."""
+    """Parse manually typed dates, correcting or dropping outliers. Return the days and notes."""
     read = [_day(cell) for cell in cells]
-    days, mended = [], []
+    days, corrected = [], []
     for place, day in enumerate(read):
         before = [*filter(None, read[max(place - _NEIGHBOURS, 0) : place])]
         after = [*filter(None, read[place + 1 : place + 1 + _NEIGHBOURS])]
         around = sorted([*before, *after])
         own = day
-        if day and len(around) > 2 and all(abs(day - other) > _STRAY for other in around):
+        if (
+            day
+            and len(around) > 2
+            and all(abs(day - other) > _MAX_DATE_DISTANCE for other in around)
+        ):
             middle = around[len(around) // 2]
-            near = (each for each in _slips(day, middle) if abs(each - middle) <= _STRAY)
+            near = (
+                each
+                for each in _corrections(day, middle)
+                if abs(each - middle) <= _MAX_DATE_DISTANCE
+            )
             if own := next((each for each in near if each not in around), None):
-                mended.append(f"{cells[place]} as {own}")
+                corrected.append(f"{cells[place]} as {own}")
         days.append(own if own and own <= today + timedelta(days=1) else None)
     lost = [quoted(str(cell)) for cell, day in zip(cells, days, strict=True) if not day]
-    if len(lost) > _UNDATED_SHARE * len(days):
+    if len(lost) > _MAX_UNDATED_SHARE * len(days):
         raise InputError(f"Too many of its dates cannot be read: {listed(lost, 3)}.")
-    notes = [f"read {listed(mended, 3)}"] if mended else []
+    notes = [f"read {listed(corrected, 3)}"] if corrected else []
     if lost:
         notes.append(f"{counted(len(lost), 'row')} left out for the date: {listed(lost, 3)}")
     return pd.DatetimeIndex(days).as_unit("s"), notes
 
 
-def _slips(day: date, near: date) -> Iterator[date]:
-    """Yield what a mistyped date may have meant: another year, or the day and month swapped."""
+def _corrections(day: date, near: date) -> Iterator[date]:
+    """Yield corrections for a mistyped date: another year, or the day and month swapped."""
     for year in (near.year, near.year - 1, near.year + 1):
         with suppress(ValueError):
             yield day.replace(year=year)

@@ -1,4 +1,4 @@
-"""ICE Clear Credit's settlement prices of the latest day, as five-year spreads."""
+"""Converts ICE Clear Credit's settlement prices for the latest day to five-year spreads."""
 
 import json
 import re
@@ -21,10 +21,10 @@ from comention.wording import counted, listed, one_line
 _FIELDS = ("clearingDate", "name", "instrumentName", "eodPrice")
 # Ticker, tier, currency, clause, coupon and maturity: ORCLE.SNRFOR.USD.XR14.100.2031-06-20.
 _INSTRUMENT = re.compile(r"(.+)\.(\w+)\.([A-Z]{3})\.(\w+)\.(\d{1,4})\.(\d{4}-\d\d-\d\d)")
-# The list does not say who is a sovereign, so a name must sound like one.
+# The list does not mark sovereigns, so they are recognised by words in their names.
 _STATE = re.compile(r"(?i)\b(rep|republic|kdom|kingdom|govt|government|state|sultanate|fedn)\b")
 _COMPANY = re.compile(r"(?i)\b(inc|corp|cop|co|plc|ltd|llc|ag|sa|bank|bk|group|services|svcs)\b")
-_BAD_SHARE = 0.2
+_MAX_BAD_SHARE = 0.2
 
 
 class _Price(NamedTuple):
@@ -40,7 +40,7 @@ class _Price(NamedTuple):
 
 
 def read_ice(content: bytes, countries: Countries) -> PublicQuotes:
-    """Read ICE's answer. Raises InputError if it is not the known list of prices."""
+    """Parse ICE's response. Raise InputError if it is not the expected list of prices."""
     prices, faults = _prices(content)
     rivals: defaultdict[tuple[str, date], list[_Price]] = defaultdict(list)
     unknown = Counter[str]()
@@ -55,7 +55,8 @@ def read_ice(content: bytes, countries: Countries) -> PublicQuotes:
             unknown[price.name] += 1
     spreads: defaultdict[str, dict[date, float]] = defaultdict(dict)
     for (country, day), own in sorted(rivals.items()):
-        # The same contract every day: another coupon or currency has a slightly different spread.
+        # Pick the same contract every day: another coupon or currency has a slightly different
+        # spread.
         best = min(own, key=lambda p: (p.currency != "USD", p.clause != "CR14", p.coupon != 100, p))
         contract, upfront = Contract(day, best.maturity), 1 - best.percent / 100
         if (spread := float(contract.spreads(upfront, best.coupon, recovery_of(country)))) > 0:
@@ -88,7 +89,7 @@ def _prices(content: bytes) -> tuple[list[_Price], list[str]]:
             cells = ", ".join(quoted(str(entry.get(field))) for field in _FIELDS)
             fault = "is dated in the future" if price else "cannot be read"
             faults.append(f"an entry {fault}: {cells}")
-    if len(faults) > _BAD_SHARE * len(entries):
+    if len(faults) > _MAX_BAD_SHARE * len(entries):
         raise InputError(f"{len(faults):,} of its {len(entries):,} entries are bad; {faults[0]}.")
     return prices, faults
 

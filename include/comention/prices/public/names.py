@@ -1,4 +1,4 @@
-"""The sovereign behind a name in a trade report or a clearing house's list."""
+"""Resolves a name in a trade report or a clearing house's list to a sovereign."""
 
 import re
 import tomllib
@@ -16,34 +16,34 @@ _BY_NAME, _BY_TICKER, _BY_BOND = (
 )
 # Bloomberg's name of a contract: the issuer's ticker, then CDS USD SR 5.25Y D14.
 _CONTRACT = re.compile(r"(?i)(.+?) +CDS +[A-Z]{3}\b")
-# Borrowers of their own, whose spreads are not those of the United Arab Emirates.
+# These are separate borrowers, whose spreads are not those of the United Arab Emirates.
 _EMIRATES = re.compile(r"(?i)abu.?dhabi|dubai|sharjah|ras.al.khaim")
 _NO_NAME = re.compile(r"(?i)|nt|n/?a|none|null|unknown|no name.*|not (available|applicable)")
 # A reference code (BRAZIL-115CCB), or the coupon and the maturity of a bond.
 _TAIL = re.compile(r"-\w*\d\w*$|\s\d.*$")
 _FILLERS = {"the", "of", "government", "govt", "gov", "international", "intl", "bond", "bonds"}
-_MOST_REORDERED = 4  # words; 24 orders to try
+_MAX_WORDS_TO_REORDER = 4  # a name of four words has 24 orders to try
 
 
 def is_nameless(name: str) -> bool:
-    """Tell whether a cell is empty, or says that the name is not known."""
+    """Return whether a cell is empty, or says that the name is not known."""
     return bool(_NO_NAME.fullmatch(name.strip()))
 
 
 def is_emirate(name: str) -> bool:
-    """Tell whether a name is that of an emirate, which is quoted but is no country."""
+    """Return whether a name is that of an emirate, which is quoted but is not a country."""
     return bool(_EMIRATES.search(name))
 
 
 def usual_issuer(bond: str) -> str | None:
-    """Give the country whose bond goes by a description that names none, such as GLOBAL BD."""
+    """Return the country that usually issues a bond with a generic name, such as GLOBAL BD."""
     return _BY_BOND.get("".join(words(bond)))
 
 
 def sovereign_named(name: str, countries: Countries) -> str | None:
-    """Give the country of a legal name in any word order, a code, a ticker or a bond's title.
+    """Return the country for a legal name in any word order, a code, a ticker or a bond's title.
 
-    A bare ISO code is none, since NT and the like stand for a missing name.
+    A bare ISO code gives None, since codes such as NT are used for a missing name.
     """
     if is_nameless(name) or is_emirate(name) or len(name) > 200:
         return None
@@ -59,7 +59,7 @@ def sovereign_named(name: str, countries: Countries) -> str | None:
         return code
     if parts[:1] == ["st"] and not countries.find(" ".join(parts)):  # St Qatar, but not St Lucia
         parts[0] = "state"
-    orders = permutations(parts) if len(parts) <= _MOST_REORDERED else [tuple(parts)]
+    orders = permutations(parts) if len(parts) <= _MAX_WORDS_TO_REORDER else [tuple(parts)]
     spellings = (" ".join(order) for order in orders)
     found = (countries.find(each) for each in spellings if len(each) > 3 or each == "usa")
     return next(filter(None, found), None)

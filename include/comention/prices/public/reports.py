@@ -1,4 +1,4 @@
-"""Reading DTCC's daily file of reports on single-name credit default swaps."""
+"""Parses DTCC's daily file of trade reports on single-name credit default swaps."""
 
 import csv
 import math
@@ -41,9 +41,11 @@ _COLUMNS = {
 _OPTIONAL = {"payment_currency": "Other payment currency", "odd": "Non-standardized term indicator"}
 _NUMBER = re.compile(r"-?(\d{1,3}(,\d{3})+|\d*)(\.\d*)?([eE][+-]?\d\d?)?")
 _COUPONS = (25, 100, 500, 1000)  # the standard ones, in basis points
-_LEGS = 3  # so many names with the same terms in the same second are an index
-_FEW_BAD, _BAD_SHARE = 5, 0.2  # more, in number and as a share, mean another format
-_FULL_DAY = 500  # rows; a weekday has over 1,000, and some 200 of them are on sovereigns
+_MIN_INDEX_LEGS = 3  # this many names with the same terms in the same second are an index trade
+# If the unreadable rows exceed both this number and this share, the format has changed.
+_MAX_BAD_ROWS = 5
+_MAX_BAD_SHARE = 0.2
+_FULL_DAY_ROWS = 500  # a weekday has over 1,000 rows, and about 200 of them are on sovereigns
 
 _Row = dict[str, str]
 
@@ -56,7 +58,7 @@ class Report(NamedTuple):
     action: str
     published: date  # the day of its file
     reported: datetime
-    # The rest is left out where the report has no price of a senior sovereign contract.
+    # The remaining fields are unset if the report has no price for a senior sovereign contract.
     executed: datetime | None = None
     maturity: date | None = None
     name: str = ""
@@ -65,12 +67,13 @@ class Report(NamedTuple):
     currency: str = ""
     coupon: float | None = None  # in basis points
     cash: float | None = None  # as a share of the notional, without a sign
-    spread: float | None = None  # in basis points as written, which may be out by 100 or 10,000
+    # in basis points as reported; may be off by a factor of 100 or 10,000
+    spread: float | None = None
 
 
 @dataclass(frozen=True)
 class DayFile:
-    """The reports that may bear on a sovereign's spread, of a file with so many ``rows``."""
+    """A day's reports that may affect sovereign spreads, with the file's row count and faults."""
 
     reports: list[Report]
     rows: int
@@ -78,10 +81,10 @@ class DayFile:
 
 
 def read_reports(lines: Iterable[str], published: date) -> DayFile:
-    """Read a day's CSV. Raises InputError if its columns or its values are not the known ones."""
+    """Parse a day's CSV. Raise InputError if its columns or values are not the expected ones."""
     rows = list(_rows(lines))
     sovereign = sum(bool(_SENIOR_SOVEREIGN.search(row["kind"])) for row in rows)
-    if len(rows) >= _FULL_DAY and not sovereign:
+    if len(rows) >= _FULL_DAY_ROWS and not sovereign:
         kinds = [quoted(kind) for kind, _ in Counter(row["kind"] for row in rows).most_common(4)]
         raise InputError(
             f"None of its {len(rows):,} rows has the UPI FISN 'NA/CDS Sov SN Sr' of a sovereign."
@@ -94,7 +97,7 @@ def read_reports(lines: Iterable[str], published: date) -> DayFile:
                 reports.append(report)
         except ValueError as fault:
             faults.append(f"line {row['line']} has {fault}")
-    if len(faults) > max(_FEW_BAD if reports else 0, _BAD_SHARE * sovereign):
+    if len(faults) > max(_MAX_BAD_ROWS if reports else 0, _MAX_BAD_SHARE * sovereign):
         raise InputError(f"Its rows cannot be read: {listed(faults, 3, separator='; ')}.")
     return DayFile(reports, len(rows), faults)
 
@@ -103,7 +106,7 @@ def _rows(lines: Iterable[str]) -> Iterator[_Row]:
     reader = csv.reader(lines)
     try:
         header = next((cells for cells in reader if any(cells)), None)
-        places = _places(header)
+        places = _column_indexes(header)
         for cells in filter(any, reader):
             if len(cells) <= max(places.values()):
                 raise InputError(f"Line {reader.line_num} has too few cells: it may be cut off.")
@@ -113,8 +116,8 @@ def _rows(lines: Iterable[str]) -> Iterator[_Row]:
         raise InputError(f"Line {reader.line_num} is not CSV: {error}.") from None
 
 
-def _places(header: list[str] | None) -> dict[str, int]:
-    """Find the columns by name, in any letter case and spacing."""
+def _column_indexes(header: list[str] | None) -> dict[str, int]:
+    """Return each column's index, matching the names regardless of case and spacing."""
     if header is None:
         raise InputError("It is empty.")
 
@@ -141,17 +144,20 @@ def _index_legs(rows: list[_Row]) -> set[tuple[str, ...]]:
     for row in rows:
         if row["payment"]:
             names[_terms(row)].add(row["product"] or row["name"] or row["underlier"])
-    return {terms for terms, own in names.items() if len(own) >= _LEGS}
+    return {terms for terms, own in names.items() if len(own) >= _MIN_INDEX_LEGS}
 
 
 def _report(row: _Row, published: date, *, is_leg: bool) -> Report | None:
-    """Keep what matters of a row. Raises ValueError, naming the cell, if it cannot be read."""
+    """Convert a row to a report, or to None if it is irrelevant.
+
+    Raise a ValueError that names the cell if the row cannot be read.
+    """
     action, sovereign = row["action"].upper(), bool(_SENIOR_SOVEREIGN.search(row["kind"]))
     if sovereign and action not in (NEW, CORRECTION, CANCELLATION, *_OTHER_ACTIONS):
         raise _unreadable(row, "action")
     if sovereign and action == NEW and not row["event"]:
         raise _unreadable(row, "event")
-    # A correction counts whatever its kind, since it may say that a trade was on a company.
+    # Keep corrections for any product, since one may say that a trade was really on a company.
     is_trade = sovereign and action == NEW and row["event"].upper() == "TRAD"
     if not is_trade and not (action in (CORRECTION, CANCELLATION) and row["original"]):
         return None
@@ -165,7 +171,7 @@ def _report(row: _Row, published: date, *, is_leg: bool) -> Report | None:
     except ValueError:
         if is_trade:
             raise
-        return bare  # the trade was wrong as first reported, so it must go in any case
+        return bare  # the original report was wrong, so it must be replaced anyway
 
 
 def _with_price(report: Report, row: _Row) -> Report:
@@ -195,7 +201,7 @@ def _coupon(row: _Row) -> float | None:
 
 
 def _cash(row: _Row) -> float | None:
-    """Give the upfront payment over the notional. Of a capped trade, both are scaled to the cap."""
+    """Return the upfront payment as a share of the notional. A capped trade has both scaled."""
     types = [each.strip() for each in row["payment_type"].upper().split(";")]
     amounts = row["payment"].split(";")
     currencies = {*row["payment_currency"].upper().split(";")} - {"", row["currency"].upper()}

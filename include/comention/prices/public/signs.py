@@ -1,9 +1,10 @@
-"""The two levels that each day's trades may stand for, and settling which of them is true.
+"""Estimates daily spreads from trades, by inferring the sign of their upfront payments.
 
 DTCC reports an upfront payment without its sign, so most spreads under twice the coupon have a
-mirror image. A wrong choice would persist and reverse every correlation of the country. So the days
-form a chain with two states each: a day's own evidence favours a level, continuity carries that to
-the days around it, and a day that stays in doubt gets no quote.
+mirror image on the other side of the coupon. A wrong choice would persist, and reverse all of the
+country's correlations. So the days are modelled as a hidden Markov chain with two states, the low
+and the high level. A day's own evidence favours one level, continuity carries that evidence to the
+days around it, and a day that remains ambiguous gets no quote.
 """
 
 import math
@@ -25,26 +26,32 @@ from comention.prices.public.trades import Trade, possible_spreads
 from comention.prices.spikes import GROSS_DISTANCE, find_spikes
 from comention.wording import counted
 
-_SCATTER = 0.02  # of one day's trades around their level, as a share
-_AGREEING = 0.1  # trades further apart than this share are not of one level
-_SPIKE = 0.2  # a lone trade this far from the days around it is a mistake
+_SCATTER = 0.02  # the relative scatter of one day's trades around their level
+_SAME_LEVEL = 0.1  # trades that differ by more than this share are at different levels
+_SPIKE = 0.2  # a single trade this far from the surrounding days is a mistake
 _NEARBY_DAYS = 7
-_REMOTE_DAYS = 30  # a day further away says nothing of another's level
-_CONTEXT = 5  # traded days on each side, by which a day's level is judged
+_REMOTE_DAYS = 30  # a day further away says nothing about another day's level
+_CONTEXT_DAYS = 5  # traded days on each side against which a day's level is checked
 _MAX_MISTAKEN_DAYS = 3  # in a row; a level that lasts longer is true
-_MISTAKEN = 1e-3  # the chance that a quoted spread or a trade says nothing of the level
-# Vendors quote other currencies and clauses, so theirs only tell far-apart levels from each other.
-_VENDOR_WITHIN, _VENDOR_ODDS = 0.12, 50
+_P_MISTAKE = 1e-3  # the probability that a quoted spread or a trade says nothing about the level
+# A level within this distance of a vendor's quote is favoured by these odds. Vendors quote other
+# currencies and clauses, so their quotes can only distinguish levels that are far apart.
+_VENDOR_WITHIN = 0.12
+_VENDOR_ODDS = 50
 
-# The chance of a level at which it is quoted, by how far the other lies from it, as a share.
-_APART, _SURE = (0.035, 0.045, 0.1), (0.5, 0.93, 0.97)
+# A day gets a quote if its likelier level reaches a required probability. This is interpolated from
+# the relative distance between the two levels: the further apart, the more certainty is needed.
+_LEVEL_DISTANCES = (0.035, 0.045, 0.1)
+_REQUIRED_PROBABILITIES = (0.5, 0.93, 0.97)
 _CALM_MOVE = 0.02  # a day's typical move in calm times, as a share of the spread
-_TAILS = 4  # degrees of freedom of a day's move, as a t distribution
+_DEGREES = 4  # degrees of freedom of a day's move, as a t distribution
 _VOLATILITY_DAYS = 7
-# Moving with other sovereigns is the last clue: it needs so many of them, so many common changes,
-# and this t value, which is p < 0.01 for 20 changes.
-_PEERS, _CHANGES, _SIGNIFICANT = 2, 20, 2.9
-_LOOSE_LINK = 0.01  # the odds of a change from one level to the other at which a stretch ends
+# The last resort is correlation with other sovereigns. It needs this many peers, this many common
+# changes, and this t value, which is p < 0.01 for 20 changes.
+_MIN_PEERS = 2
+_MIN_CHANGES = 20
+_MIN_T_VALUE = 2.9
+_MAX_SWITCH_ODDS = 0.01  # a stretch ends where the odds of switching levels reach this
 
 _Floats = NDArray[np.float64]
 _DAY_OF = attrgetter("day")
@@ -52,24 +59,24 @@ _DAY_OF = attrgetter("day")
 
 @dataclass
 class Day:
-    """One country's trades of a day. ``levels`` are low and high, and NaN where impossible."""
+    """One country's trades on one day, with its two possible ``levels``: low and high, or NaN."""
 
     day: date
     trades: list[Trade]
-    coupon: float  # that the levels mirror each other about; 0 if they are from quoted spreads
+    coupon: float  # the levels mirror each other around it; 0 if they come from quoted spreads
     levels: tuple[float, float]  # in basis points
-    odds: tuple[float, float]  # how well each level fits all else that is known of the day
+    odds: tuple[float, float]  # the likelihood of each level, given the day's other evidence
 
     def spreads_near(self, level: float) -> list[float]:
-        """Read each trade in the way that comes nearest to a level, and leave out the far ones."""
-        nearest = (min(_readings(t), key=lambda s: _apart(s, level)) for t in self.trades)
+        """Return each trade's possible spread that is nearest to a level, dropping distant ones."""
+        nearest = (min(_readings(t), key=lambda s: _log_gap(s, level)) for t in self.trades)
         # At the low level, a small scatter in the cash is a large share of the spread.
-        reach = _AGREEING * max(level, self.coupon / 2)
+        reach = _SAME_LEVEL * max(level, self.coupon / 2)
         return [spread for spread in nearest if abs(spread - level) <= reach]
 
 
 def traded_days(trades: Sequence[Trade], vendor: Mapping[date, float]) -> list[Day]:
-    """Sum a country's trades up by day, without the days that look like a reporter's mistake."""
+    """Summarise a country's trades by day, dropping days that look like reporting mistakes."""
     usable = (trade for trade in trades if _readings(trade))
     groups = [_groups(day, [*own], vendor.get(day)) for day, own in groupby(usable, _DAY_OF)]
     largest = [own[0] for own in groups]
@@ -83,7 +90,7 @@ def _groups(day: date, trades: list[Trade], vendor: float | None) -> list[Day]:
     groups = []
     while trades:
         middle = _day(day, trades, vendor)
-        far = [t for t in trades if _nearest(_readings(t), middle.levels) > _AGREEING]
+        far = [t for t in trades if _nearest(_readings(t), middle.levels) > _SAME_LEVEL]
         if not far or len(far) == len(trades):
             groups.append(middle)
             break
@@ -96,7 +103,7 @@ def _likeliest(groups: Sequence[Day], days: Sequence[Day], place: int) -> Day | 
     """Choose a day's largest group among those that fit the days before or the days after."""
     if len(groups) == 1:
         return groups[0]
-    sides = days[max(place - _CONTEXT, 0) : place], days[place + 1 : place + 1 + _CONTEXT]
+    sides = days[max(place - _CONTEXT_DAYS, 0) : place], days[place + 1 : place + 1 + _CONTEXT_DAYS]
     known = [near for side in sides if (near := _within(side, groups[:1], _REMOTE_DAYS))]
     if not known:
         return groups[0] if len(groups[0].trades) > len(groups[1].trades) else None
@@ -116,15 +123,15 @@ def _mistaken_runs(days: Sequence[Day]) -> Iterator[range]:
         for end in range(start + 1, min(start + _MAX_MISTAKEN_DAYS, len(days)) + 1):
             run = days[start:end]
             beside = [*days[max(start - 1, 0) : start], *days[end : end + 1]]
-            if _is_far_out(run, beside):
-                # Right days between two wrong ones are far out too, but not from the weeks around.
-                around = days[max(start - _CONTEXT, 0) : end + _CONTEXT]
+            if _is_outlier(run, beside):
+                # Correct days between two wrong ones stand out too, but match the nearby weeks.
+                around = days[max(start - _CONTEXT_DAYS, 0) : end + _CONTEXT_DAYS]
                 own, others = (min(_typical_distance(d, around) for d in x) for x in (run, beside))
                 if own >= others:
                     yield range(start, end)
 
 
-def _is_far_out(run: Sequence[Day], beside: Sequence[Day]) -> bool:
+def _is_outlier(run: Sequence[Day], beside: Sequence[Day]) -> bool:
     def away(others: Sequence[Day]) -> float:
         return min((_distance(day, other) for day in run for other in others), default=0)
 
@@ -133,7 +140,7 @@ def _is_far_out(run: Sequence[Day], beside: Sequence[Day]) -> bool:
         return True
     if len(near) == 2:
         return away(near) > max(_SPIKE if lone else 2 * _SPIKE, 2 * _distance(*near))
-    # With one side only, several trades may show a true move.
+    # With a neighbour on one side only, several trades may show a real move.
     return lone and away(near) > 2 * _SPIKE and len(near[0].trades) > 1
 
 
@@ -154,41 +161,48 @@ def _day(day: date, trades: list[Trade], vendor: float | None) -> Day:
     coupon = max(sorted(counts), key=counts.__getitem__)
     own = sorted((trade for trade in priced if trade.coupon == coupon), key=lambda t: t.high)
     middle = own[(len(own) - 1) // 2], own[len(own) // 2]
-    if _apart(middle[0].high, middle[1].high) > _AGREEING:
+    if _log_gap(middle[0].high, middle[1].high) > _SAME_LEVEL:
         middle = middle[0], middle[0]
     low, high = (middle[0].low + middle[1].low) / 2, (middle[0].high + middle[1].high) / 2
 
-    # A quoted spread or a second coupon is a witness. Several of one day may share a mistake.
+    # A quoted spread or a trade with another coupon is evidence for a level. Each kind counts once,
+    # since several on one day may share a mistake.
     quoted = [possible_spreads(trade.quoted) for trade in trades if trade.quoted > 0]
     second = [_readings(trade) for trade in priced if trade.coupon != coupon]
 
     def odds(level: float) -> float:
         if math.isnan(level):
             return 0
-        near_vendor = vendor and _apart(low, high) > 2 * _VENDOR_WITHIN >= 2 * _apart(level, vendor)
-        return _fit(level, quoted) * _fit(level, second) * (_VENDOR_ODDS if near_vendor else 1)
+        near_vendor = vendor and _log_gap(low, high) > 2 * _VENDOR_WITHIN >= 2 * _log_gap(
+            level, vendor
+        )
+        return (
+            _likelihood(level, quoted)
+            * _likelihood(level, second)
+            * (_VENDOR_ODDS if near_vendor else 1)
+        )
 
     return Day(day, trades, coupon, (low, high), (odds(low), odds(high)))
 
 
 def _day_of_quoted_spreads(day: date, trades: list[Trade]) -> Day:
-    """Take as levels the spread as written, and the one that a slip of the unit would mean."""
+    """Build a day whose levels are the spread as reported, and the spread after a unit error."""
     quoted = [possible_spreads(trade.quoted) for trade in trades]
     written = sorted(own[0] for own in quoted)[(len(quoted) - 1) // 2]
     other = next((each for each in possible_spreads(written) if each != written), math.nan)
-    return Day(day, trades, 0, (written, other), (1, 0 if math.isnan(other) else _MISTAKEN))
+    return Day(day, trades, 0, (written, other), (1, 0 if math.isnan(other) else _P_MISTAKE))
 
 
-def _fit(level: float, witnesses: Sequence[Sequence[float]]) -> float:
-    """Give the likelihood of a level, by the witnesses' readings that come nearest to it."""
-    distances = [min(_apart(each, level) for each in own) for own in witnesses if own]
+def _likelihood(level: float, evidence: Sequence[Sequence[float]]) -> float:
+    """Return a level's likelihood, from the nearest possible spread of each piece of evidence."""
+    distances = [min(_log_gap(each, level) for each in own) for own in evidence if own]
     if not distances:
         return 1
-    return _MISTAKEN + math.exp(-((median(distances) / _SCATTER) ** 2) / 2)
+    return _P_MISTAKE + math.exp(-((median(distances) / _SCATTER) ** 2) / 2)
 
 
 def _readings(trade: Trade) -> list[float]:
-    """List the spreads that a trade may stand for. The cash is more reliable than a quote."""
+    """List a trade's possible spreads. Its cash is more reliable than its quoted spread."""
     return _known((trade.low, trade.high)) or possible_spreads(trade.quoted)
 
 
@@ -197,14 +211,14 @@ def _distance(a: Day, b: Day) -> float:
 
 
 def _nearest(some: Sequence[float], others: Sequence[float]) -> float:
-    return min(_apart(x, y) for x in some for y in others if x > 0 and y > 0)
+    return min(_log_gap(x, y) for x in some for y in others if x > 0 and y > 0)
 
 
 def _known(spreads: Iterable[float]) -> list[float]:
     return [spread for spread in spreads if spread > 0]
 
 
-def _apart(a: float, b: float) -> float:
+def _log_gap(a: float, b: float) -> float:
     return abs(math.log(a / b))
 
 
@@ -219,7 +233,7 @@ class Estimates:
 def estimate_spreads(
     trades: Mapping[str, Sequence[Trade]], vendors: Mapping[str, Mapping[date, float]]
 ) -> Estimates:
-    """Turn each country's trades into daily spreads. ``vendors`` are other sources' live quotes."""
+    """Estimate each country's daily spreads. ``vendors`` holds other sources' live quotes."""
     days = {code: traded_days(own, vendors.get(code, {})) for code, own in sorted(trades.items())}
     chains = {country: _Chain(own) for country, own in days.items() if own}
     proven = {country: chain.settle() for country, chain in chains.items()}
@@ -229,8 +243,8 @@ def estimate_spreads(
     for country, chain in chains.items():
         levels = proven[country]
         if np.isnan(levels).any():
-            peers = moves.drop(columns=country).dropna(thresh=_PEERS).median(axis=1)
-            presumed = chain.settle(_leanings(chain, np.isnan(levels), peers))
+            peers = moves.drop(columns=country).dropna(thresh=_MIN_PEERS).median(axis=1)
+            presumed = chain.settle(_peer_log_odds(chain, np.isnan(levels), peers))
             levels = np.where(np.isnan(levels), presumed, levels)
         if len(own := _quotes(chain.days, levels)):
             quotes[country] = own
@@ -243,7 +257,7 @@ def estimate_spreads(
 
 
 def _without_spikes(quotes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Drop the mistakes that show only once the signs are settled, and beside other countries."""
+    """Drop the mistakes that show only after signs are chosen and countries are compared."""
     kept = dict(quotes)
     table = pd.DataFrame({country: own["spread_bp"] for country, own in quotes.items()})
     for flag in find_spikes(ESTIMATED_SOURCE, table.sort_index()):
@@ -256,7 +270,7 @@ def _without_spikes(quotes: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFram
 def _flags_on_mistakes(
     country: str, trades: Sequence[Trade], quotes: pd.DataFrame | None, unsettled: Sequence[Flag]
 ) -> Iterator[Flag]:
-    """Flag the days that have trades but no quote, for another reason than an open sign."""
+    """Flag the days that have trades but no quote, unless an ambiguous sign is the reason."""
     quoted = set() if quotes is None else set(pd.DatetimeIndex(quotes.index).date)
     unquoted = (trade for trade in trades if trade.day not in quoted and _readings(trade))
     for day, own in groupby(unquoted, _DAY_OF):
@@ -267,7 +281,7 @@ def _flags_on_mistakes(
 
 
 class _Chain:
-    """One country's days, with the likelihood of each step between their levels."""
+    """One country's days as a Markov chain, with the likelihood of each step between levels."""
 
     def __init__(self, days: Sequence[Day]) -> None:
         self.days = days
@@ -285,17 +299,22 @@ class _Chain:
         # slightest bias would grow into certainty.
         mirrored = (coupons[1:] == coupons[:-1]) & (coupons[1:] > 0)
         moves[mirrored] = np.minimum(moves, moves[:, ::-1, ::-1])[mirrored]
-        least = pd.Series(moves.min(axis=(1, 2)))
-        recent = least.rolling(_VOLATILITY_DAYS, center=True, min_periods=1).mean().to_numpy()
+        smallest = pd.Series(moves.min(axis=(1, 2)))
+        recent = smallest.rolling(_VOLATILITY_DAYS, center=True, min_periods=1).mean().to_numpy()
         size = np.where(coupons > 0, np.nanmean(self.levels, axis=1), self.levels[:, 0])
         scale = np.maximum(_CALM_MOVE * np.minimum(size[1:], size[:-1]), recent)
-        return np.asarray((1 + (moves / scale[:, None, None]) ** 2 / _TAILS) ** (-(_TAILS + 1) / 2))
+        return np.asarray(
+            (1 + (moves / scale[:, None, None]) ** 2 / _DEGREES) ** (-(_DEGREES + 1) / 2)
+        )
 
-    def settle(self, leanings: _Floats | None = None) -> _Floats:
-        """Give each day's level, or NaN. ``leanings`` are further log odds for the high one."""
+    def settle(self, extra_log_odds: _Floats | None = None) -> _Floats:
+        """Return each day's level by the forward-backward algorithm, or NaN if it is uncertain.
+
+        ``extra_log_odds`` are added in favour of the high level.
+        """
         odds = np.array([day.odds for day in self.days], dtype=float)
-        if leanings is not None:
-            odds[:, 1] *= np.exp(leanings)
+        if extra_log_odds is not None:
+            odds[:, 1] *= np.exp(extra_log_odds)
         forward, backward = odds.copy(), np.ones_like(odds)
         for place, step in enumerate(self.steps, 1):
             forward[place] *= forward[place - 1] @ step
@@ -307,43 +326,47 @@ class _Chain:
         chances /= chances.sum(axis=1, keepdims=True)
         likelier = self.levels[np.arange(len(odds)), chances.argmax(axis=1)]
         apart = np.nan_to_num(np.abs(np.log(self.levels[:, 1] / self.levels[:, 0])))
-        return np.where(chances.max(axis=1) >= np.interp(apart, _APART, _SURE), likelier, np.nan)
+        return np.where(
+            chances.max(axis=1) >= np.interp(apart, _LEVEL_DISTANCES, _REQUIRED_PROBABILITIES),
+            likelier,
+            np.nan,
+        )
 
 
 def _moves(chain: _Chain, levels: _Floats) -> pd.Series:
-    """Give the log changes from each weekday to the next, where both have a level."""
+    """Return the log changes from each weekday to the next, where both have a level."""
     weekdays = pd.bdate_range(chain.dates[0], chain.dates[-1])
     return pd.Series(np.log(levels), chain.dates).reindex(weekdays).diff().dropna()
 
 
-def _leanings(chain: _Chain, open_days: NDArray[np.bool_], peers: pd.Series) -> _Floats:
-    """Give log odds for the high level by whether it moves with the peers, or against them."""
+def _peer_log_odds(chain: _Chain, ambiguous: NDArray[np.bool_], peers: pd.Series) -> _Floats:
+    """Return log odds for the high level, from whether it moves with or against the peers."""
     from scipy.stats import spearmanr
 
-    leanings = np.zeros(len(chain.days))
+    extra_log_odds = np.zeros(len(chain.days))
     if peers.empty:
-        return leanings
+        return extra_log_odds
     index = peers.reindex(pd.bdate_range(chain.dates[0], chain.dates[-1]))
     market = index.fillna(0).cumsum().reindex(chain.dates).to_numpy()
-    for first, end in _stretches(chain, open_days):
+    for first, end in _stretches(chain, ambiguous):
         own, theirs = np.diff(chain.levels[first:end, 1]), np.diff(market[first:end])
         own, theirs = own[theirs != 0], theirs[theirs != 0]
-        if len(own) >= _CHANGES and np.ptp(own) and np.ptp(theirs):
+        if len(own) >= _MIN_CHANGES and np.ptp(own) and np.ptp(theirs):
             r = float(np.clip(spearmanr(own, theirs).statistic, -0.99, 0.99))
             t = r * math.sqrt((len(own) - 2) / (1 - r * r))
-            if abs(t) >= _SIGNIFICANT:
-                leanings[first:end] = np.clip(t * abs(t) / 2 / (end - first), -1, 1)
-    return leanings
+            if abs(t) >= _MIN_T_VALUE:
+                extra_log_odds[first:end] = np.clip(t * abs(t) / 2 / (end - first), -1, 1)
+    return extra_log_odds
 
 
-def _stretches(chain: _Chain, open_days: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
-    """Cut the open days into stretches that surely stay on one side of one coupon."""
+def _stretches(chain: _Chain, ambiguous: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
+    """Split ambiguous days into (start, end) stretches that stay on one side of one coupon."""
     coupons = np.array([day.coupon for day in chain.days])
-    firm = chain.steps[:, 0, 1] < _LOOSE_LINK * chain.steps[:, 1, 1]
+    firm = chain.steps[:, 0, 1] < _MAX_SWITCH_ODDS * chain.steps[:, 1, 1]
     joined = (
-        firm & open_days[1:] & open_days[:-1] & (coupons[1:] == coupons[:-1]) & (coupons[1:] > 0)
+        firm & ambiguous[1:] & ambiguous[:-1] & (coupons[1:] == coupons[:-1]) & (coupons[1:] > 0)
     )
-    return pairwise([0, *(np.flatnonzero(~joined) + 1).tolist(), len(open_days)])
+    return pairwise([0, *(np.flatnonzero(~joined) + 1).tolist(), len(ambiguous)])
 
 
 def _quotes(days: Sequence[Day], levels: _Floats) -> pd.DataFrame:

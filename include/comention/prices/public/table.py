@@ -1,4 +1,4 @@
-"""What a public source's table of quotes gives."""
+"""The result of reading a public source's table of quotes."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ from comention.wording import counted, listed
 
 @dataclass(frozen=True)
 class PublicQuotes:
-    """Spreads in basis points by country and day, the names that are not known, and remarks."""
+    """Spreads in basis points by country and day, with the unrecognised names and notes."""
 
     series: dict[str, pd.Series]
-    unknown: Counter[str]  # with the quotes that each would have given
+    unknown: Counter[str]  # the number of quotes skipped for each name
     notes: list[str]
 
     def __str__(self) -> str:

@@ -1,4 +1,7 @@
-"""From reports to the trades that stand: corrected, named, and priced for either payer."""
+"""Turns DTCC's reports into trades: applies corrections, finds countries and computes spreads.
+
+Each trade gets two possible spreads, because a report does not say who paid the upfront.
+"""
 
 import logging
 from bisect import bisect_right
@@ -18,32 +21,39 @@ log = logging.getLogger(__name__)
 
 
 _NAN = float("nan")
-_LATE = timedelta(days=7)  # a trade this long before the first file would be a quote on its own
-_USUAL_SHARE = 0.95  # of a country's trades; a coupon this common is assumed where none is given
-_AGREEING_SHARE = 0.8  # of a product's known names; so many decide whose its nameless trades are
+# Trades executed longer than this before the first file are dropped: they would be isolated quotes.
+_MAX_REPORT_DELAY = timedelta(days=7)
+_USUAL_SHARE = 0.95  # a coupon with this share of a country's trades is assumed where none is given
+# Nameless trades in a product go to the name that has this share of its named trades.
+_AGREEING_SHARE = 0.8
 _MIN_CASH = 0.0002  # of the notional; a smaller payment is a fee
 _USUAL_COUPONS = (100, 500)
-_CONFIRMING = 0.03  # the share by which a reported spread may differ from what the cash implies
+# The relative tolerance between a reported spread and the one the cash implies.
+_CONFIRMATION_TOLERANCE = 0.03
 _DISTRESSED_BP = 400  # above about this spread, a name may be quoted in points upfront
 _NEARBY_DAYS = 7
-_SLIPS = (1, 100, 0.01, 1e4, 1e-4)  # by which a reported spread may be out
+_UNIT_ERRORS = (1, 100, 0.01, 1e4, 1e-4)  # factors by which a reported spread may be off
 _MAX_REPORTED_BP = 10_000
-_ASIA_OPENS = 21  # o'clock UTC on Sunday
-_LEAST_BP = 3  # no sovereign has been safer since such trades are reported
-_LONGEST_CHAIN = 100  # of corrections to corrections; a longer one is a circle
+_ASIA_OPENS = 21  # the UTC hour on Sunday from which trades count for Monday
+_MIN_SPREAD_BP = 3  # no sovereign's spread has been lower since such trades have been reported
+_MAX_CHAIN_LENGTH = 100  # of corrections to corrections; a longer chain is a cycle
 
-_Batches = defaultdict[tuple[str, float], list[Report]]  # of one day, by country and coupon
+_Batches = defaultdict[tuple[str, float], list[Report]]  # one day's reports, by country and coupon
 
 _RATE_STEP = 0.02  # the spread is nearly linear in the rate over such a step
-_MIN_SENSITIVITY = 0.01  # the share by which that step must move a spread for the trade to count
+# A trade helps to estimate the rate only if _RATE_STEP moves its spread by this share.
+_MIN_SENSITIVITY = 0.01
 _PLAUSIBLE_RATES = (-0.02, 0.1)
-_MIN_WITNESSES, _MAX_WITNESSES = 20, 200  # trades behind a day's rate
+# The number of trades from which a day's rate is estimated.
+_MIN_RATE_TRADES = 20
+_MAX_RATE_TRADES = 200
 
 
 class Trade(NamedTuple):
     """A trade in the five-year contract. Its spread is ``low`` or ``high``, or else ``quoted``.
 
-    All are in basis points, and NaN where they are impossible or not known.
+    ``low`` and ``high`` are implied by the upfront payment, depending on who paid it. All are in
+    basis points, and NaN if impossible or unknown.
     """
 
     day: date
@@ -54,7 +64,10 @@ class Trade(NamedTuple):
 
 
 class Witness(NamedTuple):
-    """A trade with both its cash, as a share of the notional, and its spread in basis points."""
+    """A trade that reports both its cash and its spread, and so implies an interest rate.
+
+    The cash is a share of the notional, and the spread is in basis points.
+    """
 
     cash: float
     coupon: float
@@ -63,25 +76,28 @@ class Witness(NamedTuple):
 
 
 class Rates:
-    """One currency's rate on each day: the median that the latest witnesses imply.
+    """One currency's daily interest rate: the median that the latest ``Witness`` trades imply.
 
-    Each point of interest moves a converted spread by about 2.5% of its distance from the coupon,
-    which is 2 bp on a spread of 25. No public curve is fetched, so the trades have to tell it.
+    Each percentage point of interest moves a converted spread by about 2.5% of its distance from
+    the coupon, which is 2 bp on a spread of 25. No public curve is fetched, so the rate is inferred
+    from the trades.
     """
 
     def __init__(self, witnesses: Mapping[date, Sequence[Witness]]) -> None:
-        found = [(day, rate) for day in sorted(witnesses) for rate in _implied(day, witnesses[day])]
+        found = [
+            (day, rate) for day in sorted(witnesses) for rate in _implied_rates(day, witnesses[day])
+        ]
         self._days, self._rates = [day for day, _ in found], [rate for _, rate in found]
 
     def on(self, day: date) -> float:
-        """Give a day's rate. Later trades do not change it, once there have been enough."""
-        if len(self._rates) < _MIN_WITNESSES:
+        """Return a day's rate. Once there are enough trades, later ones do not change it."""
+        if len(self._rates) < _MIN_RATE_TRADES:
             return USUAL_RATE
-        end = max(bisect_right(self._days, day), _MIN_WITNESSES)
-        return median(self._rates[max(end - _MAX_WITNESSES, 0) : end])
+        end = max(bisect_right(self._days, day), _MIN_RATE_TRADES)
+        return median(self._rates[max(end - _MAX_RATE_TRADES, 0) : end])
 
 
-def _implied(day: date, witnesses: Sequence[Witness]) -> list[float]:
+def _implied_rates(day: date, witnesses: Sequence[Witness]) -> list[float]:
     if not witnesses:
         return []
     usual, lower = (
@@ -103,17 +119,17 @@ def _implied(day: date, witnesses: Sequence[Witness]) -> list[float]:
 
 
 def standing_reports(reports: Sequence[Report]) -> list[Report]:
-    """Give each trade that was not cancelled, as its latest correction has it.
+    """Return the trades that were not cancelled, each with its latest correction applied.
 
-    The order of ``reports`` does not matter. A correction of an unknown report gives nothing, since
-    that may have been a novation.
+    The order of ``reports`` does not matter. A correction of an unknown report is ignored, since
+    that report may have been a novation.
     """
     originals = {report.id: report.original for report in reports}
     trades = {report.id: report for report in reports if report.action == NEW}
     changes = (report for report in reports if report.action != NEW)
     for change in sorted(changes, key=lambda each: (each.reported, len(each.id), each.id)):
         root = change.original
-        for _ in range(_LONGEST_CHAIN):
+        for _ in range(_MAX_CHAIN_LENGTH):
             root = originals.get(root) or root
             if not originals.get(root):
                 break
@@ -133,15 +149,15 @@ def standing_reports(reports: Sequence[Report]) -> list[Report]:
 def by_country(
     reports: Sequence[Report], countries: Countries
 ) -> tuple[dict[str, list[Report]], Counter[str]]:
-    """Sort reports by their sovereign, and count the names that are not known.
+    """Return the reports grouped by sovereign, and a count of the unrecognised names.
 
-    A report without a name takes that of its product, if nearly all its known names agree.
+    A report without a name takes the name of its product, if nearly all named reports agree on it.
     """
     find = cache(partial(sovereign_named, countries=countries))
 
     @cache
     def entity(name: str, underlier: str) -> str | None:
-        """Give a country's code, "?" for an emirate, "?" and an unknown name, or None."""
+        """Return a country's code, "?" for an emirate, "?name" if unknown, or None if nameless."""
         if is_emirate(name) or is_emirate(underlier):
             return "?"
         if len(codes := {find(name), find(underlier)} - {None}) == 1:
@@ -150,15 +166,15 @@ def by_country(
             return f"?{name} / {underlier}"
         return None if is_nameless(name) or usual_issuer(name) else f"?{name}"
 
-    claims: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    names_by_product: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for report in reports:
         own = entity(report.name, report.underlier)
         if report.product and own and (own == "?" or not own.startswith("?")):
-            claims[report.product][own] += 1
+            names_by_product[report.product][own] += 1
     found, unknown = defaultdict(list), Counter[str]()
     for report in reports:
         own = entity(report.name, report.underlier)
-        if own is None and (names := claims.get(report.product)):
+        if own is None and (names := names_by_product.get(report.product)):
             own = next((n for n in names if names[n] >= _AGREEING_SHARE * names.total()), None)
         elif own is None:
             own = usual_issuer(report.name) or usual_issuer(report.underlier)
@@ -174,7 +190,7 @@ def priced_trades(reports: dict[str, list[Report]], first_file: date) -> dict[st
     """Price each country's trades in the five-year contract, in one currency, oldest first."""
     batches: defaultdict[tuple[date, str], _Batches] = defaultdict(lambda: defaultdict(list))
     for country, own in sorted(reports.items()):
-        five_year = list(_five_year(map(_without_fee, own), first_file - _LATE))
+        five_year = list(_five_year(map(_without_fee, own), first_file - _MAX_REPORT_DELAY))
         currency = _main_currency(report.currency for _, report in five_year)
         chosen = [(day, report) for day, report in five_year if report.currency in (currency, "")]
         usual = _usual_coupon(report.coupon for _, report in chosen)
@@ -200,16 +216,16 @@ def _without_fee(report: Report) -> Report:
 def _priced(
     batch: Sequence[Report], day: date, contract: Contract, coupon: float, recovery: float
 ) -> Iterator[Trade]:
-    """Price a country's reports of one day and coupon, which is 0 if it is not known.
+    """Price a country's reports of one day and one coupon, which is 0 if it is not known.
 
-    One platform gives no coupon, and reports a distressed name's points upfront as its spread. So
-    a spread without a coupon counts if the cash bears it out. If it has no cash either, the trade
-    gets the coupon 0.
+    One platform omits the coupon, and reports a distressed name's points upfront as its spread. So
+    a spread without a coupon is used only if the cash confirms it. If there is no cash either, the
+    trade gets the coupon 0.
     """
 
     def branches(own_coupon: float) -> list[tuple[float, float]]:
         both = contract.branches([report.cash or _NAN for report in batch], own_coupon, recovery)
-        both[both < _LEAST_BP] = _NAN
+        both[both < _MIN_SPREAD_BP] = _NAN
         return [(low, high) for low, high in both.tolist()]
 
     priced = {each: branches(each) for each in ((coupon,) if coupon else _USUAL_COUPONS)}
@@ -227,20 +243,31 @@ def _priced(
 
 def _confirms(branches: Sequence[float], quoted: float) -> bool:
     readings = possible_spreads(quoted)
-    return any(abs(each / branch - 1) < _CONFIRMING for each in readings for branch in branches)
+    return any(
+        abs(each / branch - 1) < _CONFIRMATION_TOLERANCE for each in readings for branch in branches
+    )
 
 
 def possible_spreads(quoted: float) -> list[float]:
-    """List what a reported spread may mean, given the slips of its unit. As written comes first.
+    """List the plausible values of a reported spread, allowing for unit errors.
+
+    The value as reported comes first, if it is plausible.
 
     >>> possible_spreads(25_000), possible_spreads(60)
     ([250.0], [60, 6000])
     """
-    return [quoted * slip for slip in _SLIPS if _LEAST_BP <= quoted * slip <= _MAX_REPORTED_BP]
+    return [
+        quoted * factor
+        for factor in _UNIT_ERRORS
+        if _MIN_SPREAD_BP <= quoted * factor <= _MAX_REPORTED_BP
+    ]
 
 
 def _without_points_upfront(trades: Sequence[Trade]) -> list[Trade]:
-    """Keep a spread without coupon or cash only near a trade that shows no distress."""
+    """Drop trades with neither coupon nor cash, unless a nearby trade shows no distress.
+
+    For a distressed name, their reported spread could be points upfront.
+    """
     calm = {trade.day for trade in trades if trade.high < _DISTRESSED_BP}
     nearby = [timedelta(days) for days in range(-_NEARBY_DAYS, _NEARBY_DAYS + 1)]
     return [t for t in trades if t.coupon or any(t.day + step in calm for step in nearby)]
@@ -272,20 +299,20 @@ def _trading_day(executed: datetime) -> date | None:
 
 
 def _main_currency(currencies: Iterable[str]) -> str:
-    """Keep to dollars, unless another currency has twice the trades: their spreads differ."""
+    """Choose one currency, since spreads differ: USD, unless another has over twice the trades."""
     counts = Counter(filter(None, currencies))
     counts["USD"] *= 2
     return max(sorted(counts), key=lambda currency: (counts[currency], currency == "USD"))
 
 
 def _usual_coupon(coupons: Iterable[float | None]) -> float:
-    """Give the coupon that nearly all of a country's trades have, or else 0."""
+    """Return the coupon that nearly all of a country's trades have, or else 0."""
     counts = Counter(filter(None, coupons))
     return next((c for c, n in counts.items() if n >= _USUAL_SHARE * counts.total()), 0)
 
 
 def _quoted(report: Report) -> float:
-    """Give the reported spread, unless it only repeats the coupon."""
+    """Return the reported spread, or NaN if it is missing or only repeats the coupon."""
     if not report.spread or round(report.spread, 6) == report.coupon:
         return _NAN
     return report.spread
