@@ -1,4 +1,4 @@
-"""Who is visiting and what they may do, as the Airflow around the explorer tells it."""
+"""The explorer's visitors and their permissions, as provided by the hosting Airflow."""
 
 import hmac
 import time
@@ -34,37 +34,37 @@ class UnfinishedRun(NamedTuple):
     paused: bool = False
     backfill: bool = False
     parameters: Mapping[str, object] = {}
-    open_tasks: frozenset[str] = frozenset()  # the ids of those that have not ended
-    retries: Mapping[str, datetime] = {}  # what has failed, with the time of its next try
+    open_tasks: frozenset[str] = frozenset()  # the ids of the tasks that have not ended
+    retries: Mapping[str, datetime] = {}  # the failed tasks, with the time of their next try
 
 
 class Host(Protocol):
-    """What the explorer needs from Airflow. A ``user`` is whatever the login has returned."""
+    """The interface that the explorer needs from Airflow. ``user`` is what the login returned."""
 
     secret: str  # the same in all of Airflow's web processes
 
     def name(self, user: Any) -> str:
-        """Give the user's login name."""
+        """Return the user's login name."""
 
     def may_read(self, user: Any) -> bool:
-        """Tell whether the user has a viewer's role."""
+        """Return whether the user has a viewer's role."""
 
     def may_start(self, user: Any, dag_id: str) -> bool:
-        """Tell whether the user may trigger this DAG."""
+        """Return whether the user may trigger this DAG."""
 
     def start(self, user: Any, dag_id: str, parameters: Mapping[str, object]) -> Run:
         """Trigger a run in the user's name."""
 
     def unfinished_runs(self, user: Any, dag_id: str) -> list[UnfinishedRun]:
-        """List the unfinished runs that the user may see, in the order in which they will work."""
+        """List the unfinished runs that the user may see, in the order in which they will run."""
 
     def mail(self, settings: MailSettings) -> MailSettings:
-        """Give the mail settings that the DAGs use, with Airflow's connection if there is one."""
+        """Return the mail settings that the DAGs use, with Airflow's connection if there is one."""
 
 
 @dataclass(frozen=True)
 class Visitor:
-    """A user who may read. Without a ``host``, nobody may change anything."""
+    """A user with read access. Without a ``host``, nobody may change anything."""
 
     user: Any
     host: Host | None
@@ -75,7 +75,7 @@ class Visitor:
 
     @property
     def may_change(self) -> bool:
-        """Whether the user may set the home up: whoever may recompute a window."""
+        """Whether the user may change the home, which needs the right to recompute a window."""
         return bool(self.host and self.host.may_start(self.user, "recompute_window"))
 
     def unfinished_runs(self, dag_id: str) -> list[UnfinishedRun]:
@@ -84,14 +84,14 @@ class Visitor:
         return ask(self.user, dag_id) if ask else []
 
     def token(self, issued: int | None = None) -> str:
-        """Sign this user's name and the time. Another site cannot read it from our forms."""
+        """Return a CSRF token for forms: the time, and a signature of it and the user's name."""
         issued = issued or int(time.time())
         key = self.host.secret if self.host else ""
         signed = f"comention form {issued} {self.name}"
         return f"{issued}.{hmac.new(key.encode(), signed.encode(), 'sha256').hexdigest()}"
 
     def accepts(self, token: str) -> bool:
-        """Tell whether a form's token was made for this user, and not too long ago."""
+        """Return whether a form's token was issued to this user and has not expired."""
         issued = token.partition(".")[0]
         if not (token.isascii() and issued.isdecimal() and len(issued) < 12):
             return False

@@ -1,4 +1,4 @@
-"""The explorer as a web application. Every page is behind the ``login`` that it is given."""
+"""The explorer's web application. Every page requires the ``login`` that it is given."""
 
 from collections.abc import Awaitable, Callable
 from typing import Annotated
@@ -36,7 +36,7 @@ from comention.explorer.setup import (
 )
 from comention.wording import unmet_requirement
 
-# Reports carry their own styles and pictures. Nothing comes from another host.
+# Reports have inline styles and images. Nothing is loaded from another host.
 _CONTENT_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:;"
     " base-uri 'none'; form-action 'self'; frame-ancestors 'self'"
@@ -45,7 +45,7 @@ _STATUS = {Forbidden: 403, InputError: 400, ComentionError: 503}
 
 
 def create_app(login: Callable[..., object], host: Host | None = None) -> FastAPI:
-    """Build the explorer. Without a ``host`` to ask for roles, any login reads and none changes."""
+    """Build the explorer app. Without a ``host`` to check roles, it is read-only for all users."""
 
     def admit(request: Request, user: Annotated[object, Depends(login)]) -> None:
         if host and not host.may_read(user):
@@ -59,7 +59,7 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
     setting_up = (start, sources, feeds, archives, prices, studies, settings, windows)
     for module in (*reading, finder, *setting_up):
         app.include_router(module.router)
-    app.add_route("/login.js", login_script)  # a plain route has no dependencies
+    app.add_route("/login.js", login_script)  # a plain route skips the login dependency
     app.add_exception_handler(HTTPException, lead_to_login)
 
     @app.exception_handler(WrongWindow)
@@ -86,9 +86,9 @@ def create_app(login: Callable[..., object], host: Host | None = None) -> FastAP
 
     @app.middleware("http")
     async def restrict(
-        request: Request, answer: Callable[[Request], Awaitable[Response]]
+        request: Request, call_next: Callable[[Request], Awaitable[Response]]
     ) -> Response:
-        response = await answer(request)
+        response = await call_next(request)
         response.headers["Content-Security-Policy"] = _CONTENT_POLICY
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"

@@ -1,4 +1,4 @@
-"""What changed in a window and why: its tested changes, its breakouts and its ties' themes."""
+"""The page on what changed in a window and why: tested changes, breakouts and ties' themes."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -24,7 +24,7 @@ from comention.windows import Window, days_up_to
 
 router = APIRouter()
 
-_AT_ONCE = 5  # each is read from its articles while the visitor waits
+_AT_ONCE = 5  # few, because each item is explained from its articles during the request
 _ColumnPage = Annotated[int | None, Query(ge=1, le=1000)]
 
 
@@ -38,11 +38,11 @@ def changes(
     ties_page: _ColumnPage = None,
 ) -> HTMLResponse:
     result, window = result_of(ws, choice.record), choice.window
-    # `page` turns each column that has no page of its own.
+    # `page` applies to each column that has no page number of its own.
     pages = {"changes": changes_page or page_number, "ties": ties_page or page_number}
     rows = {name: slice((n - 1) * _AT_ONCE, n * _AT_ONCE) for name, n in pages.items()}
     ties = [link for link in chosen_links(result, choice) if link["in_news"]]
-    # The daily run raises breakouts among the countries, in all news.
+    # The daily run reports breakouts only for countries and all news, not for studies or topics.
     breakouts = [] if choice.record.topic or ws.study.name else raised_in(ws, window)
     codes = {*choice.settings.countries, *(code for each in breakouts for code in (each.a, each.b))}
     names = {code: code for code in codes} | names_of(ws, codes)
@@ -52,7 +52,7 @@ def changes(
         (row["a"], row["b"], window.parts()[row["change"] == "grew"])
         for row in tested.to_dict("records")
     )
-    # The test counts as the calibrated method does, whichever method chooses the ties.
+    # Changes are tested on the calibrated method's counts, whichever method selects the ties.
     found = run(_explain, ws, selection_for(ws, window, record=choice.record), changed)
     why = {(each.a, each.b): each for each in found}
     shown = describe_changes(
@@ -88,5 +88,5 @@ def _explain(
 
 
 def _no_days(a: str, b: str) -> dict[date, int]:
-    """Give no counts by day, which this page does not draw."""
+    """Return no daily counts, because this page does not draw them."""
     return {}

@@ -1,4 +1,4 @@
-"""What a request chooses: a study, a stored window and its topic, a method and thresholds."""
+"""Parses what a request selects: a study, a stored window, a topic, a method and thresholds."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -30,10 +30,10 @@ class WrongStudy(InputError):
 
 
 class WrongWindow(InputError):
-    """The page cannot show this window or topic, and offers the ``stored`` results in its place.
+    """The page cannot show this window or topic, and offers the ``stored`` results instead.
 
-    ``missing`` fills in the form that would compute it. ``parameter`` names the window in the
-    page's address.
+    ``missing`` has the values for the form that would compute it. ``parameter`` is the name of the
+    query parameter that holds the window.
     """
 
     def __init__(
@@ -50,12 +50,12 @@ class WrongWindow(InputError):
 @dataclass(frozen=True)
 class Choice:
     record: Record
-    records: list[Record]  # all that are stored with its topic, oldest first
+    records: list[Record]  # all stored results with the same topic, oldest first
     method: str
     moved: dict[str, object]  # the thresholds that differ from the stored result's
-    topics: Sequence[str | None] = ()  # those with which this window is stored
+    topics: Sequence[str | None] = ()  # the topics for which this window is stored
     gaps: Sequence[str] = ()  # why the page's counts may be too low
-    studies: Collection[str | None] = ()  # those in which this window is stored with this topic
+    studies: Collection[str | None] = ()  # the studies that have this window and topic
 
     @property
     def window(self) -> Window:
@@ -75,7 +75,7 @@ class Choice:
 
     @property
     def series(self) -> list[Record]:
-        """The stored weeks or months that the window is one of. Other days stand alone."""
+        """The stored weekly or monthly results like this one. A custom period has only itself."""
         if not self.window.regular:
             return [self.record]
         return [record for record in self.records if record.window.same_series(self.window)]
@@ -85,22 +85,22 @@ class Choice:
         return selection_for(ws, self.window, record=self.record).by_method(self.method)
 
     def neighbour(self, step: int) -> Window | None:
-        """The stored window of the same length that comes before (-1) or after (1)."""
+        """Return the previous (-1) or the next (1) stored window of the same kind, if any."""
         alike = [record.window for record in self.series]
         position = alike.index(self.window) + step
         return alike[position] if 0 <= position < len(alike) else None
 
 
 def _home(request: Request) -> Iterator[Workspace]:
-    # Opened for each request, so that a changed setting needs no restart. Health must also
-    # open when a setting is wrong, to say so.
+    # Opened for each request, so that a changed setting needs no restart. The Health page must open
+    # even if a setting is wrong, so that it can report the problem.
     with Workspace.open(salvage=request.url.path.endswith("/health")) as ws:
         request.state.from_gdelt = has_gdelt_news(ws)
         request.state.studies = study_names(ws)
         yield ws
 
 
-# For Health and Set up, which are about the whole home and must open whatever the study.
+# For the Health and Set up pages, which cover the entire home and must open with any study.
 OpenedHome = Annotated[Workspace, Depends(_home)]
 
 
@@ -127,7 +127,7 @@ def choose(
     method: Literal["calibrated", "paper"] = "calibrated",
     topic: str = "",
 ) -> Choice:
-    """Choose a stored result, by default the newest month with news."""
+    """Select the stored result that the request asks for, by default the newest month with news."""
     stored_results, wanted = records_of(ws), topic_name(topic)
     if not (window or wanted or any(not record.topic for record in stored_results)):
         wanted = stored_results[-1].topic if stored_results else None
@@ -135,11 +135,11 @@ def choose(
     if wanted and not records:
         try:
             topic_named(ws, wanted)
-        except InputError as error:  # it is mistyped, and cannot be computed
+        except InputError as error:  # an unknown topic cannot be computed, so do not offer that
             raise WrongWindow(str(error), stored_results) from None
         message = f"No window is computed on the topic {wanted} yet. Recompute does that."
         raise WrongWindow(message, stored_results, {"topic": wanted})
-    # An empty window, such as a slip of the year, is shown only to whoever asks for it.
+    # An empty window, such as one with a mistyped year, is shown only if it is requested.
     filled = [record for record in records if record.documents]
     if not (stored_results if window else filled):
         if name := ws.study.name:

@@ -1,4 +1,4 @@
-"""Any two windows side by side, with the links that came and went between them."""
+"""The page that compares two windows, and lists the links that appeared or disappeared."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,9 +26,13 @@ def compare(
     request: Request, ws: Opened, choice: Chosen, other: Annotated[str, Query(alias="with")] = ""
 ) -> HTMLResponse:
     others = [record for record in choice.records if record.window != choice.window]
-    if not (second := _named(other, choice, others) if other else _usual(choice, others)):
+    if not (
+        second := _requested_record(other, choice, others)
+        if other
+        else _default_record(choice, others)
+    ):
         return page(request, "compare", choice=choice, other=None)
-    if other:  # so that the chooser does not lead to the same window twice
+    if other:  # so that the window selector cannot pick the same window twice
         choice = replace(choice, records=[r for r in choice.records if r.window != second.window])
     records = sorted((second, choice.record), key=lambda record: record.window.end)
     before, after = (_pairs(result_of(ws, record), choice) for record in records)
@@ -53,8 +57,8 @@ def compare(
     )
 
 
-def _named(label: str, choice: Choice, others: list[Record]) -> Record:
-    """Find the stored window that the reader wants beside the chosen one."""
+def _requested_record(label: str, choice: Choice, others: list[Record]) -> Record:
+    """Return the stored result for the window that the reader asked to compare with."""
     if (window := Window.parse(label)) == choice.window:
         message = f"Both windows are {window}. Choose two different ones."
         raise WrongWindow(message, others, parameter="with")
@@ -65,8 +69,8 @@ def _named(label: str, choice: Choice, others: list[Record]) -> Record:
     raise WrongWindow(message, others, {"window": label}, parameter="with")
 
 
-def _usual(choice: Choice, others: list[Record]) -> Record | None:
-    """Prefer the newest earlier window that shares no day with the chosen one."""
+def _default_record(choice: Choice, others: list[Record]) -> Record | None:
+    """Choose the default comparison: preferably the newest earlier window that does not overlap."""
     alike = [record for record in others if record.documents]
     if choice.window.regular:
         alike = [record for record in alike if record.window.same_series(choice.window)]
@@ -75,14 +79,14 @@ def _usual(choice: Choice, others: list[Record]) -> Record | None:
 
 
 def _pairs(result: "Result", choice: Choice) -> _Pairs:
-    """Mark a window's links by the chosen method and thresholds, whichever it was stored with."""
+    """Return a result's pairs, marked as links by the chosen method and thresholds."""
     pairs = result.links[result.links["method"] == choice.method]
     rows = mark_links(pairs, choice.method, choice.settings).to_dict("records")
     return {(row["a"], row["b"]): row for row in rows}
 
 
 def _differences(before: _Pairs, after: _Pairs, flag: str, measure: str) -> dict[str, list[Any]]:
-    """Sort the links into new, gone and kept, each as ``a, b`` and its measure in both windows."""
+    """Group links as new, gone and kept. Each row is (a, b, measure before, measure after)."""
     old, new = ({pair for pair, row in side.items() if row[flag]} for side in (before, after))
 
     def rows(pairs: set[tuple[str, str]], ranked_by: _Pairs) -> list[Any]:

@@ -1,4 +1,4 @@
-"""The pages of all countries or members of a study, of one of them, and of one link."""
+"""The pages that list the countries or a study's members, and show one member or one link."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -55,7 +55,7 @@ def country(
     request: Request, ws: Opened, choice: MaybeChosen, code: str, page_number: PageNumber = 1
 ) -> Response:
     code = _member_code(ws, code)
-    if ws.study.name and code not in ws.study.members:  # it has its page among the countries
+    if ws.study.name and code not in ws.study.members:  # not a member: show it without the study
         others = [item for item in request.query_params.multi_items() if item[0] != "study"]
         return RedirectResponse(f"{code}?{urlencode(others)}".rstrip("?"), 303)
     period = chosen_period(request, ws)
@@ -73,7 +73,7 @@ def country(
 
 
 def _in_the_network(ws: Workspace, choice: Choice, code: str) -> dict[str, Any]:
-    """Gather a country's links in a stored window, and its place in the windows around."""
+    """Collect a country's links in a stored window, and its history across the stored windows."""
     history = entity_history(ws, code, method=choice.method, records=choice.series)
     links = passing_links(table_of(ws, choice.record, "links"), choice)
     return {
@@ -122,9 +122,10 @@ def link(
 
 
 def _member_code(ws: Workspace, typed: str, stored: Sequence[str] = ()) -> str:
-    """Read the code or the name of a country, or of a study's firm.
+    """Resolve the code or the name of a country, or of a study's firm, to its code.
 
-    One that has left the ontology or the study still has its news, and is in ``stored`` results.
+    A code in ``stored`` is always accepted: a member that has been removed from the ontology or the
+    study still has its news and its stored results.
     """
     if typed in stored:
         return typed

@@ -1,4 +1,4 @@
-"""Published reports with their artifacts, the panels, and the explorer's own assets."""
+"""Routes that serve published reports and their files, panel exports, and static assets."""
 
 import io
 from datetime import date
@@ -24,8 +24,8 @@ from comention.report.rendering import TEMPLATES
 router = APIRouter()
 
 _ASSETS = Path(__file__).resolve().parent / "assets"
-_SHARED_STYLE = "monitor.css"  # lies with the report's templates
-_MAX_ROWS = 1_000_000  # of a panel, which the server writes while the reader waits
+_SHARED_STYLE = "monitor.css"  # kept with the report's templates
+_MAX_ROWS = 1_000_000  # for a panel, since the server writes it during the request
 
 
 @router.get("/downloads")
@@ -83,7 +83,7 @@ def asset(name: str) -> FileResponse:
 
 
 def _file_within(folder: Path, path: str) -> FileResponse:
-    """Never a hidden file, nor one that a link or ``..`` places outside the folder."""
+    """Serve a file from a folder. Hidden files, and symlinks or ``..`` that leave it, give 404."""
     try:
         file = (folder / path).resolve(strict=True)
         parts = file.relative_to(folder.resolve()).parts

@@ -1,4 +1,4 @@
-"""The pages of companies, institutions and people: who is in the news, and with which countries."""
+"""The pages on companies, institutions and people, and the countries they are named with."""
 
 from datetime import timedelta
 
@@ -27,11 +27,11 @@ _GROUPS = {
 }
 _MAX_LISTED = 25
 _MAX_COMPANIONS = 8
-_USUAL_DAYS = 90  # longer than for a country, since a name is in the news less often
+_USUAL_DAYS = 90  # longer than for a country, since these are in the news less often
 
 
 def _any_mention(ws: Workspace, period: Period, choice: Choice | None) -> Selection:
-    """Count a name wherever it stands, as the themes of a stored result that lead here do."""
+    """Select documents with any mention of a name, to match the counts of themes that link here."""
     record = choice.record if choice and choice.window == period.window else None
     return selection_for(ws, period.window, period.topic, record).wherever_named()
 

@@ -1,4 +1,4 @@
-"""The name box of every page: where a typed name leads, and what is suggested for it."""
+"""The name search box on every page: its results and its suggestions."""
 
 from urllib.parse import quote, urlencode
 
@@ -16,7 +16,7 @@ _SUGGESTED = 8
 
 
 def _address(request: Request, entity: Candidate) -> str:
-    """Give the address of an entity's page, with the reader's period, topic and study."""
+    """Return the URL of an entity's page, keeping the reader's period, topic and study."""
     given = request.query_params
     chosen = ("window", "topic", "study")
     query = urlencode({name: given[name] for name in chosen if given.get(name)})

@@ -1,4 +1,4 @@
-"""Leading a visitor who is not logged in through Airflow's login, and back to their page."""
+"""Redirects a visitor who is not logged in to Airflow's login, and then back to their page."""
 
 from pathlib import Path
 from urllib.parse import quote, urlencode
@@ -11,15 +11,15 @@ from starlette.exceptions import HTTPException
 
 from comention.explorer.rendering import page
 
-# Airflow's answer, with the status 403, to a login that was ended or signed with another key.
+# Airflow's response, with the status 403, to a session that ended or was signed with another key.
 _INVALID_LOGIN = "Invalid JWT token"
-# A login that asks for nothing and then does not hold would send the browser round for ever.
+# A login that needs no input but never succeeds would otherwise redirect for ever.
 _MAX_TRIES = 5
 _TRIES_SECONDS = 60
 
 
 async def lead_to_login(request: Request, error: Exception) -> Response:
-    """Send a browser that needs a login there. Programs and other errors get the usual answer."""
+    """Redirect a browser that needs to log in. Handle API clients and other errors as usual."""
     assert isinstance(error, HTTPException)
     logged_out = error.status_code == 401 or error.detail == _INVALID_LOGIN
     if not (logged_out and "text/html" in request.headers.get("accept", "")):
@@ -35,7 +35,7 @@ async def lead_to_login(request: Request, error: Exception) -> Response:
     if tries >= _MAX_TRIES:
         return page(request, "login", status=401, login=login, wanted=wanted, stuck=True)
     response: Response = RedirectResponse(login, 303)
-    if framed:  # a single sign-on refuses to be shown in a frame, so the whole window must go
+    if framed:  # single sign-on pages refuse to load in a frame, so navigate the top window
         response = page(request, "login", status=401, login=login, wanted=wanted, stuck=False)
     path = f"{airflow}/{plugin}"
     response.set_cookie(cookie, "x" * (tries + 1), _TRIES_SECONDS, path=path, httponly=True)
@@ -48,7 +48,7 @@ def login_script(request: Request) -> FileResponse:
 
 
 def _wanted_page(request: Request) -> str:
-    """Give the address to come back to. It has no host, and always lies within the explorer."""
+    """Return the URL to go back to after the login. It has no host, and is inside the explorer."""
     root = request.scope.get("root_path", "")
     path = f"{root}/{quote(request.scope['path'].removeprefix(root).lstrip('/'))}"
     # A form posts to its own page, which then says that nothing was saved.

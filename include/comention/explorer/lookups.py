@@ -28,7 +28,7 @@ from comention.windows import Window
 router = APIRouter()
 
 _PAGE_SIZE = 15
-_COUNTED = 1000  # counting more would cost a frequent word a second
+_MAX_COUNTED = 1000  # counting further would take a second for a frequent word
 _OFFERED_SOURCES = 200
 _MAX_ID_DIGITS = 18  # more would not fit the databases' integers
 PageNumber = Annotated[int, Query(alias="page", ge=1, le=1000)]
@@ -39,7 +39,8 @@ class Found:
     hits: list[Hit]
     page: int
     more: bool
-    marking: dict[str, str] = field(default_factory=dict)  # for the links to the articles' pages
+    # query parameters for the article links, to highlight the search terms
+    marking: dict[str, str] = field(default_factory=dict)
 
 
 def articles(ws: Workspace, page_number: int, **filters: Any) -> Found:
@@ -79,7 +80,7 @@ def find(
         results = search_page(
             ws,
             shown,
-            max(_COUNTED, shown.stop) + 1,
+            max(_MAX_COUNTED, shown.stop) + 1,
             text=text.strip(),
             syntax=True,
             entities=entities,
@@ -87,18 +88,18 @@ def find(
             source=meant or source.strip(),
             topic=topic,
         )
-    except InputError as error:  # shown beside the form, where it can be mended
+    except InputError as error:  # shown beside the form, where it can be corrected
         return page(request, "search", found=None, message=str(error), **values)
     marking = {"text": text} if text.strip() else {}
     found = Found(results.hits, page_number, results.count > shown.stop, marking)
-    annotated = entities or topic.strip()  # words are found before that too
+    annotated = entities or topic.strip()  # a search for words alone does not depend on annotation
     values["gaps"] = gaps_in(ws, selection_for(ws, period, topic)) if annotated else []
     values["older"] = None
     if results.stopped and (span := period or days_with_news(ws)):
-        # A day with more texts than one search reads would be searched again and again.
+        # Go back at least a day, or a day with too many texts for one search would repeat for ever.
         last = min(results.stopped, span.last_day - timedelta(days=1))
         values["older"] = f"{span.start}..{last}" if span.start <= last else None
-    return page(request, "search", found=found, results=results, most=_COUNTED, **values)
+    return page(request, "search", found=found, results=results, most=_MAX_COUNTED, **values)
 
 
 @router.get("/articles")

@@ -1,4 +1,4 @@
-"""A window's two networks, and their links."""
+"""The page that shows a window's news and market networks, and their links."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 router = APIRouter()
 
-_MAX_ON_A_RING = 80  # of a study's members, so that their names can be read
+_MAX_ON_A_RING = 80  # members of a study, so that their names stay legible
 
 
 @router.get("/networks")
@@ -48,9 +48,9 @@ def networks(request: Request, ws: Opened, choice: Chosen) -> HTMLResponse:
 def ring_of(
     ws: Workspace, countries: list[str], links: Iterable[Mapping[str, Any]] = ()
 ) -> dict[str, Any]:
-    """Give what ``ring.html`` needs: the members' places and names, and the shape of a link.
+    """Return the values for ``ring.html``: the members' positions and names, and the link shape.
 
-    Of a large study, the ring has the members with the most ``links``.
+    For a large study, the ring shows only the members with the most ``links``.
     """
     names, shown = names_in_full(ws, countries), countries
     if ws.study.name and len(countries) > _MAX_ON_A_RING:
@@ -61,12 +61,12 @@ def ring_of(
 
 
 def chosen_links(result: "Result", choice: Choice) -> list[dict[Any, Any]]:
-    """The links of either network at the chosen thresholds, the strongest in the news first."""
+    """Return the links of either network at the chosen thresholds, strongest in the news first."""
     return passing_links(result.links, choice)
 
 
 def passing_links(links: pd.DataFrame, choice: Choice) -> list[dict[Any, Any]]:
-    """Choose as ``chosen_links`` does, from a result's table of links."""
+    """Like ``chosen_links``, but take a result's table of links instead of the result."""
     pairs = links[links["method"] == choice.method]
     pairs = strongest_first(mark_links(pairs, choice.method, choice.settings), choice.method)
     return pairs[pairs["in_news"] | pairs["in_cds"]].to_dict("records")

@@ -1,4 +1,4 @@
-"""What the monitor's pages choose: any days, and a topic. They need no computed window."""
+"""Parses the period and the topic of pages that show any days, without a computed window."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -22,7 +22,7 @@ _MAX_DAYS = 3660  # since the work grows with the period
 
 @dataclass(frozen=True)
 class Period:
-    """The chosen days and topic, with the links that keep them and the topics on offer."""
+    """The chosen days and topic, with a link builder that keeps them and the available topics."""
 
     window: Window
     topic: str | None
@@ -31,12 +31,12 @@ class Period:
 
     @property
     def spans(self) -> dict[str, Window]:
-        """The usual periods that end on the same day, by their names."""
+        """The preset periods that end on the same day, by their names."""
         return {name: days_up_to(self.window.last_day, days) for name, days in _SPANS.items()}
 
 
 def chosen_period(request: Request, ws: Workspace, days: int = 30) -> Period:
-    """Read ``from`` and ``to``, or else ``window``. By default, so many days to the newest news."""
+    """Parse ``from`` and ``to``, or else ``window``. The default is the last ``days`` of news."""
     given = request.query_params
     first, last = (_day(given.get(name, ""), name) for name in ("from", "to"))
     if given.get("window") and not (first or last):
@@ -47,7 +47,7 @@ def chosen_period(request: Request, ws: Workspace, days: int = 30) -> Period:
     if window.days > _MAX_DAYS:
         raise InputError(f"A page shows at most ten years, and {window} is longer.")
     topic = topic_name(given.get("topic"))
-    topic_named(ws, topic)  # it may be mistyped
+    topic_named(ws, topic)  # raises an error for an unknown topic
     to = Links(window, topic, request.scope.get("root_path", ""), inside=True, study=ws.study)
     return Period(window, topic, to, sorted(load_ontology(ws.home.ontology).topics))
 
@@ -62,7 +62,7 @@ def _day(text: str, name: str) -> date | None:
 def _nearest_result(
     request: Request, ws: Opened, method: Literal["calibrated", "paper"] = "calibrated"
 ) -> Choice | None:
-    """Choose the stored window that is the period, or else the month that ends nearest to it."""
+    """Select the stored result for the period, or else the month that ends nearest to it."""
     period = chosen_period(request, ws)
     stored = [each for each in records_of(ws) if each.topic == period.topic]
     same = [each for each in stored if each.window == period.window]

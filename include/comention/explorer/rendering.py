@@ -1,4 +1,4 @@
-"""Turning values into pages. All text is escaped."""
+"""Renders the explorer's templates. All text is escaped."""
 
 import math
 from typing import Any
@@ -15,10 +15,10 @@ from comention.report.rendering import FILTERS, TEMPLATES, compiled_templates
 from comention.study import COUNTRIES, study_name
 from comention.thresholds import THRESHOLDS
 
-# What a reader has chosen stays chosen from page to page.
+# The query parameters that links carry over from page to page.
 _CARRIED = ("window", "topic", "method", *THRESHOLDS)
-_OF_A_PERIOD = {"window", "from", "to"}
-# Where a change of the study leads from these templates, whose members the other study may lack.
+_PERIOD_PARAMETERS = {"window", "from", "to"}
+# The page to open when the study is switched on these pages, since it may lack the same members.
 _IN_ANOTHER_STUDY = {"country": "countries", "link": "networks", "networks": "networks"}
 
 
@@ -34,12 +34,12 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters |= FILTERS | {"number": _number}  # this one takes a format
+_TEMPLATES.filters |= FILTERS | {"number": _number}  # unlike the report's, it takes a format spec
 _TEMPLATES.globals["instrument_named"] = instrument_named
 
 
 def page(request: Request, template: str, *, status: int = 200, **values: Any) -> HTMLResponse:
-    """Fill a template. ``address`` and ``here`` make its links, under whatever path prefix."""
+    """Render a template, giving it functions that build links under the explorer's path prefix."""
     visitor = getattr(request.state, "visitor", None)
     root = request.scope.get("root_path", "")
     given = dict(request.query_params)
@@ -48,7 +48,7 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
     in_study = {"study": chosen} if chosen in studies else {}
 
     def plain(path: str, **query: object) -> str:
-        """Another page, with no choice but the study. An empty parameter is left out."""
+        """Return another page's URL, keeping only the study. Empty parameters are left out."""
         kept = {
             name: value for name, value in (in_study | query).items() if value not in ("", None)
         }
@@ -59,15 +59,15 @@ def page(request: Request, template: str, *, status: int = 200, **values: Any) -
         return plain(path, **carried | query)
 
     def to_study(name: str | None, **query: object) -> str:
-        """This page for another study, which has its own thresholds."""
+        """Return this page's URL for another study, without the per-study thresholds."""
         path = _IN_ANOTHER_STUDY.get(template, quote(request.scope["path"].removeprefix(root)[1:]))
         kept = {key: given.get(key) for key in ("window", "from", "to", "topic", "method")}
         return plain(path, **kept | query | {"study": name})
 
     def here(**changes: object) -> str:
-        """This page with other parameters, from its first article unless they say otherwise."""
+        """Return this page's URL with changed parameters. The pagination is reset by default."""
         dropped = {*changes, "page", "whole", *(name for name in given if name.endswith("_page"))}
-        dropped |= _OF_A_PERIOD if dropped & _OF_A_PERIOD else set()
+        dropped |= _PERIOD_PARAMETERS if dropped & _PERIOD_PARAMETERS else set()
         kept = [item for item in request.query_params.multi_items() if item[0] not in dropped]
         return f"?{urlencode([*kept, *changes.items()])}"
 

@@ -60,7 +60,7 @@ def story(
 
 
 def _ids(found: Story, step: int) -> Iterable[int]:
-    """Give the articles of a story, or of one step. The first step has any earlier ones too."""
+    """Return the article ids of a story or of one step. Step 1 includes any earlier articles."""
     days = [date.min, *(each.date for each in found.steps[1:]), date.max]
     first, end = days[step - 1 : step + 1] if step else (date.min, date.max)
     return (each.id for each in found.articles if first <= each.published.date() < end)

@@ -1,4 +1,4 @@
-"""The first page: the seven days up to the newest news, on a map and in stories."""
+"""The home page: the seven days up to the newest news, as a map and as stories."""
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
@@ -38,7 +38,7 @@ def today(
     method: Literal["calibrated", "paper"] = "calibrated",
     topic: str = "",
 ) -> HTMLResponse:
-    # The networks were the first page, and the addresses of their choices still lead to them.
+    # For compatibility, a URL with a window, method or threshold shows the networks page.
     if any(request.query_params.get(name) for name in ("window", "method", *THRESHOLDS)):
         return networks(request, ws, choose(request, ws, window, method, topic))
     if not (news := days_with_news(ws)):
@@ -46,13 +46,13 @@ def today(
     period = chosen_period(request, ws, WEEK_DAYS)
     week, to = period.window, period.to
     watch, run = watched_countries(ws), runner(request, ws, week)
-    # The counting is mostly the database's work, which goes on while Python reads the articles.
+    # Counting is mostly the database's work, so it can run while Python reads the articles.
     with ThreadPoolExecutor(1) as counting:
         mapped = counting.submit(world, ws, week, period.topic)
         tested = counting.submit(run, surges, ws, week.start, week.last_day, period.topic)
         told = overview(ws, week, period.topic, watch=watch, run=run)
     (covered, pairs), surged = mapped.result(), tested.result()
-    # The daily run raises breakouts among the countries, in all news.
+    # The daily run reports breakouts only for countries and all news, not for studies or topics.
     breakouts = [] if period.topic or ws.study.name else raised_in(ws, week)
     codes = {each.entity for own in (covered, surged) for each in own}
     names = names_in_full(ws, codes | {code for each in breakouts for code in (each.a, each.b)})

@@ -1,7 +1,8 @@
-"""Keeping pages quick where there is much news.
+"""Keeps pages fast when there is a lot of news, by deferring and caching their slow parts.
 
-Reading many articles for their stories takes seconds. Such a page first comes without what is
-slow, and its script then fetches it ``whole``. What was read is remembered until the news changes.
+Grouping many articles into stories takes seconds. Such a page is first sent without its slow parts,
+and its script then requests it again with the ``whole`` parameter. Results are cached until the
+news changes, for an hour at most.
 """
 
 import time
@@ -17,24 +18,28 @@ from comention.jobs.monitor.periods import documents_in, state_of_news
 from comention.jobs.workspace import Workspace
 from comention.windows import Window
 
-# A page whose period has more documents, or more on an average day, does not wait for them.
+# A page defers its slow parts if its period has more documents than this, in total or per day.
 MAX_DOCUMENTS = 7000
 _MAX_DOCUMENTS_A_DAY = 150
-_MAX_REMEMBERED = 64  # lists
-_REMEMBERED_SECONDS = 3600
+_MAX_CACHE_ENTRIES = 64
+_CACHE_SECONDS = 3600
 
 _Arguments = ParamSpec("_Arguments")
 _Item = TypeVar("_Item")
 
-_remembered: OrderedDict[object, list[Any]] = OrderedDict()
+_cache: OrderedDict[object, list[Any]] = OrderedDict()
 _lock = Lock()
 
 
 def runner(request: Request, ws: Workspace, period: Window) -> Run:
-    """Give the way to call this page's slow readers, each of which takes the workspace first."""
-    most = min(MAX_DOCUMENTS, _MAX_DOCUMENTS_A_DAY * max(period.days, 7))
-    waits = "whole" in request.query_params or documents_in(ws, period) <= most
-    state = state_of_news(ws), time.time() // _REMEMBERED_SECONDS
+    """Return a function that calls this page's slow readers through the cache.
+
+    Each reader takes the workspace as its first argument. If the page defers its slow parts, an
+    uncached call returns an empty list and marks the request as unfinished.
+    """
+    limit = min(MAX_DOCUMENTS, _MAX_DOCUMENTS_A_DAY * max(period.days, 7))
+    waits = "whole" in request.query_params or documents_in(ws, period) <= limit
+    state = state_of_news(ws), time.time() // _CACHE_SECONDS
 
     def run(
         read: Callable[_Arguments, list[_Item]],
@@ -45,17 +50,17 @@ def runner(request: Request, ws: Workspace, period: Window) -> Run:
         given = frozenset(item for item in options.items() if item[1] is not None)
         key = state, read, arguments[1:], given
         with _lock:
-            if key in _remembered:
-                _remembered.move_to_end(key)
-                return _remembered[key]
+            if key in _cache:
+                _cache.move_to_end(key)
+                return _cache[key]
         if not waits:
             request.state.unfinished = True
             return []
         found = read(*arguments, **options)
         with _lock:
-            _remembered[key] = found
-            if len(_remembered) > _MAX_REMEMBERED:
-                _remembered.popitem(last=False)
+            _cache[key] = found
+            if len(_cache) > _MAX_CACHE_ENTRIES:
+                _cache.popitem(last=False)
         return found
 
     return run

@@ -1,7 +1,8 @@
-"""Laying out the world map of stress and ties, which ``templates/map.html`` draws.
+"""Lays out the world map of stress and ties, which ``templates/map.html`` draws.
 
 There is one layout for wide screens and one for phones. Each has a panel of the world, and enlarged
-panels where countries crowd. A point is a complex number, x + iy, in a panel's pixels.
+panels of crowded regions. A point is a complex number, x + iy, in a panel's pixels. A marker's
+target is the area that responds to a click or a tap.
 """
 
 import math
@@ -13,19 +14,20 @@ from typing import NamedTuple
 from comention.explorer.geography import country_points, land, project
 from comention.explorer.geography.space import Shape, Space
 
-# The shares at which the classes of stress begin. They are fixed, so that days can be compared.
+# The lower bounds of the stress levels, as shares. They are fixed, so that days can be compared.
 STRESS_BOUNDS = (0.0, 0.15, 0.3, 0.5)
 # A circle of this radius is 24 CSS pixels across even where the map has shrunk a little.
 TARGET_RADIUS = 13
 
 _MIN_FULL_SIZE_DOCUMENTS = 30  # so that a week with hardly any news does not look busy
-_MAX_COVERED_SHARE = 0.2  # of a panel, by its markers
-# How far a marker may move to get a full target, in pixels. The nearer distances are tried first.
+_MAX_COVERED_SHARE = 0.2  # the share of a panel that its markers may cover
+# How far a marker may move to get a full-size target, in pixels. Shorter moves are tried first.
 _NEAR = 20
 _FARTHER = 50
 _FAR = 120
 _REACHES = (_NEAR, _FARTHER, _FAR, 400)
-_MIN_AREA_FOR_TARGET = 1400  # with less for each marker, only those that matter get a full target
+# With less area per marker, only leading, watched and stressed countries get a full-size target.
+_MIN_AREA_FOR_TARGET = 1400
 _GAP = 1
 _DOT_RADIUS = 3
 _MIN_RADIUS_FOR_CODE = 8
@@ -39,7 +41,7 @@ _ARC_BEND = 0.22
 
 
 class Marker(NamedTuple):
-    """A country's news. Its stress is None where that could not be read."""
+    """A country's news figures for the map. Stress is None if it could not be measured."""
 
     code: str
     name: str
@@ -77,7 +79,7 @@ class View(NamedTuple):
         return 0 <= at.real <= self.width and 0 <= at.imag <= self.height
 
     def clamped(self, point: complex) -> complex:
-        """Give a point's pixel. The far islands of the Pacific come to lie on the edge."""
+        """Return a point's pixel, clamped so that remote Pacific islands lie on the edge."""
         at = self.pixel(point)
         return complex(min(max(at.real, 0), self.width), min(max(at.imag, 0), self.height))
 
@@ -89,7 +91,7 @@ class Label(NamedTuple):
 
 @dataclass
 class Spot:
-    """A marker as it is drawn: at ``centre``, with a leader to ``origin`` if that is far."""
+    """A marker as it is drawn: at ``centre``, with a leader line to ``origin`` if that is far."""
 
     marker: Marker
     origin: complex
@@ -121,7 +123,7 @@ class Curve(NamedTuple):
 
 
 class Panel(NamedTuple):
-    """One picture. ``frames`` are the parts that others enlarge, and ``dots`` countries in them."""
+    """One view of the map. ``frames`` outline enlarged regions, and ``dots`` lie in them."""
 
     view: View
     spots: list[Spot]
@@ -139,7 +141,7 @@ class Layout(NamedTuple):
 
 
 class WorldMap(NamedTuple):
-    """All that the template draws. ``unplaced`` are the countries whose place is not known."""
+    """Everything that the template draws. ``unplaced`` are countries with no known position."""
 
     layouts: list[Layout]
     markers: Sequence[Marker]
@@ -191,7 +193,7 @@ def world_map(markers: Sequence[Marker], arcs: Sequence[Arc]) -> WorldMap:
 
 
 def stress_level(marker: Marker) -> int | None:
-    """Class a country's stress from 0, for no such article, to 4. It is None if it was not read."""
+    """Return a country's stress level from 0 (no stress articles) to 4, or None if unmeasured."""
     if marker.stress_share is None:
         return None
     # The share is shrunk towards a prior, so it is above zero even without any stress.
@@ -203,7 +205,7 @@ def _is_stressed(marker: Marker) -> bool:
 
 
 def _by_importance(markers: Sequence[Marker]) -> list[Marker]:
-    """Sort by the better of two ranks: in stress, among the stressed, and in documents."""
+    """Sort watched countries first, then by the better of the ranks in stress and in documents."""
     largest = sorted(markers, key=lambda marker: (-marker.documents, marker.code))
     stressed = sorted(filter(_is_stressed, largest), key=lambda marker: -(marker.stress_share or 0))
     ranks = {marker.code: float(rank) for rank, marker in enumerate(largest)}
@@ -224,12 +226,14 @@ def _layout(screen: _Screen, markers: Sequence[Marker], arcs: Sequence[Arc]) -> 
         view: [marker for marker in markers if views[marker.code] is view]
         for view in (screen.world, *screen.enlarged)
     }
-    most = max((marker.documents for marker in markers), default=1)
-    growth = (screen.max_radius - screen.min_radius) / max(most, _MIN_FULL_SIZE_DOCUMENTS) ** 0.5
+    max_documents = max((marker.documents for marker in markers), default=1)
+    growth = (screen.max_radius - screen.min_radius) / max(
+        max_documents, _MIN_FULL_SIZE_DOCUMENTS
+    ) ** 0.5
     for view, own in members.items():
         room = _MAX_COVERED_SHARE * view.width * view.height / math.pi
         growth = min(growth, math.sqrt(room / (1 + sum(marker.documents for marker in own))))
-    counts = _legend_counts(most)
+    counts = _legend_counts(max_documents)
     radii = {
         count: round(screen.min_radius + growth * math.sqrt(count), 1)
         for count in (*counts, *(marker.documents for marker in markers))
@@ -237,7 +241,8 @@ def _layout(screen: _Screen, markers: Sequence[Marker], arcs: Sequence[Arc]) -> 
     strongest = max((arc.documents for arc in arcs), default=0) or 1
     panels = []
     for view, own in members.items():
-        # A tie that leaves an enlarged panel is drawn on the world, where a dot marks its end.
+        # A tie that leaves an enlarged panel is drawn on the world panel, where a dot marks its
+        # end.
         ties = [
             arc
             for arc in arcs
@@ -261,29 +266,29 @@ def _layout(screen: _Screen, markers: Sequence[Marker], arcs: Sequence[Arc]) -> 
     return Layout(screen.name, panels, [(count, radii[count]) for count in counts])
 
 
-def _legend_counts(most: int) -> list[int]:
+def _legend_counts(max_documents: int) -> list[int]:
     """Pick up to three powers of ten that the markers reach.
 
     >>> _legend_counts(2400)
     [10, 100, 1000]
     """
-    return [10**power for power in range(len(str(most)))][-3:]
+    return [10**power for power in range(len(str(max_documents)))][-3:]
 
 
 def _place(
     view: View, markers: Sequence[Marker], dotted: Sequence[Marker], radii: Mapping[int, float]
 ) -> tuple[list[Spot], list[Spot]]:
-    """Place the leading markers with their labels, and the rest in the room that is left."""
+    """Place the leading markers and their labels, then the rest. Return the spots and the dots."""
     space, points = Space(view.width, view.height), country_points()
     origins = {marker.code: view.clamped(points[marker.code]) for marker in (*markers, *dotted)}
-    enlarged = view.title != _WORLD[0]  # and so has its title in the corner
+    enlarged = view.title != _WORLD[0]  # an enlarged panel has its title in the corner
     title = complex(_LETTER_WIDTH * len(view.title) + 10, _TITLE_HEIGHT)
     taken = [Shape(0, half=title)] if enlarged else []
     for shape in taken:
         space.take(shape)
 
     def put(marker: Marker, radius: float, reach: int) -> Spot:
-        """Seek room for a full target within ``reach``, and failing that for the circle alone."""
+        """Place a marker with a full-size target within ``reach``, or else just its circle."""
         origin = centre = origins[marker.code]
         tries = [(max(radius, TARGET_RADIUS), far) for far in _REACHES if far <= reach]
         for target, far in (*tries, *((radius, far) for far in _REACHES)):
@@ -309,27 +314,30 @@ def _place(
             space.take(label.box)
     crowded = len(markers) * _MIN_AREA_FOR_TARGET > view.width * view.height
     minor_reach = 0 if crowded else _FARTHER if enlarged else _NEAR
-    for marker in sorted(others, key=_matters, reverse=True):
-        reach = _FAR if _matters(marker) else minor_reach
+    for marker in sorted(others, key=_is_important, reverse=True):
+        reach = _FAR if _is_important(marker) else minor_reach
         spots.append(put(marker, radii[marker.documents], reach))
     return spots, dots
 
 
-def _matters(marker: Marker) -> bool:
+def _is_important(marker: Marker) -> bool:
     return marker.watched or _is_stressed(marker)
 
 
 def _label(
     spot: Spot, name: str, space: Space, obstacles: Sequence[Shape], waiting: Sequence[Shape]
 ) -> Label | None:
-    """Put a name beside its marker, clear of the others and of the places of those to come."""
+    """Place a label beside its marker, or return None if every position hits an obstacle.
+
+    Positions are preferred that also avoid ``waiting``, the markers that are still to be placed.
+    """
     text = name if len(name) <= _MAX_LABEL_LETTERS else f"{name[: _MAX_LABEL_LETTERS - 1]}…"
     half = complex(_LETTER_WIDTH * len(text) + 2, _LABEL_HEIGHT) / 2
     boxes = [Shape(centre, half=half) for centre in _beside(spot, half)]
     around = Shape(spot.centre, spot.radius + 3 * _LABEL_MARGIN, 2 * half)
     obstacles = list(filter(around.touches, obstacles))
     free = [box for box in boxes if space.holds(box) and not any(map(box.touches, obstacles))]
-    # A name that comes close to another marker could be taken for that one's.
+    # A label close to another marker could be mistaken for that marker's label.
     rivals = [Shape(centre, radius + _LABEL_MARGIN, size) for centre, radius, size in obstacles]
     rivals += filter(around.touches, waiting)
     return Label(text, min(free, key=lambda box: sum(map(box.touches, rivals)))) if free else None

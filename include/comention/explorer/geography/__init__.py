@@ -1,4 +1,4 @@
-"""The map's projection, and the land and points that ``scripts/build_map.py`` has projected."""
+"""The map's projection, and the coastlines and points built by ``scripts/build_map.py``."""
 
 import csv
 import math
@@ -25,13 +25,13 @@ def project(longitude: float, latitude: float) -> complex:
 
 @cache
 def land() -> str:
-    """Read the coasts, as the data of an SVG path."""
+    """Return the coastlines as SVG path data."""
     return "".join(_lines("land.txt"))
 
 
 @cache
 def country_points() -> dict[str, complex]:
-    """Read where each country's marker belongs."""
+    """Return the projected position of each country's marker."""
     rows = csv.DictReader(_lines("points.csv"))
     return {row["id"]: project(float(row["longitude"]), float(row["latitude"])) for row in rows}
 

@@ -1,4 +1,4 @@
-"""Finding room for circles and labels. A point is a complex number, x + iy, in pixels."""
+"""Finds free space for the map's circles and labels. A point is x + iy, in pixels."""
 
 import math
 from functools import lru_cache
@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-# No room is sought for a larger circle, so a shape matters only this far beyond its edge.
+# No larger circle is ever placed, so a shape affects the distances only this far beyond its edge.
 _MAX_RADIUS = 25
 
 
 class Shape(NamedTuple):
-    """A circle, or a box that is given by half its diagonal."""
+    """A circle, or a box given by ``half``, the vector from its centre to a corner."""
 
     centre: complex
     radius: float = 0
@@ -28,7 +28,7 @@ class Shape(NamedTuple):
 
 
 class Space:
-    """A rectangle that knows each pixel's distance to the nearest shape or edge."""
+    """A rectangle that tracks each pixel's distance to the nearest shape or edge."""
 
     def __init__(self, width: int, height: int) -> None:
         self._width, self._height = width, height
@@ -61,7 +61,7 @@ class Space:
     def _around(
         self, x: int, y: int, pattern: NDArray[np.float32]
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """Centre a pattern on a pixel, and return the parts of both that overlap."""
+        """Centre a pattern on a pixel, and return the overlapping parts of the space and of it."""
         down, across = pattern.shape[0] // 2, pattern.shape[1] // 2
         own = self._clearance[max(y - down, 0) : y + down + 1, max(x - across, 0) : x + across + 1]
         top, left = max(down - y, 0), max(across - x, 0)
@@ -70,7 +70,7 @@ class Space:
 
 @lru_cache(maxsize=128)
 def _distances(half: complex, margin: int) -> NDArray[np.float32]:
-    """Give the distance to a box of each pixel within a margin around it."""
+    """Return each pixel's distance to a box, for the pixels within a margin around it."""
     right, bottom = math.ceil(half.real) + margin, math.ceil(half.imag) + margin
     across = np.maximum(abs(np.arange(-right, right + 1, dtype=np.float32)) - half.real, 0)
     down = np.maximum(abs(np.arange(-bottom, bottom + 1, dtype=np.float32)) - half.imag, 0)

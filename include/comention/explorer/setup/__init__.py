@@ -1,1 +1,1 @@
-"""The pages that change a home. Each is one module with a ``router``, built by ``forms``."""
+"""The pages that change a home. Each is a module with a ``router``, most built by ``forms``."""

@@ -1,4 +1,4 @@
-"""Uploading an archive of articles or mentions, undoing an import, and choosing a file's source."""
+"""The page for uploading articles or mentions, undoing imports and setting a file's source."""
 
 import re
 from typing import Any

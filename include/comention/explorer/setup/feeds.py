@@ -1,4 +1,4 @@
-"""Adding, trying, pausing and removing feeds."""
+"""The page for adding, testing, pausing and removing feeds."""
 
 from typing import Any
 
@@ -69,16 +69,18 @@ def _add_starter(ws: Workspace, form: Form) -> Done:
 
 
 def _added(added: Added, form: Form, which: str) -> Done:
-    said = [f"Added {counted(added.added, 'feed')}{which}."]
+    sentences = [f"Added {counted(added.added, 'feed')}{which}."]
     if added.known:
-        said.append(f"Known already: {added.known:,}.")
+        sentences.append(f"Known already: {added.known:,}.")
     if added.skipped:
-        said.append(f"Skipped: {listed(added.skipped, 5, separator='; ')}.")
+        sentences.append(f"Skipped: {listed(added.skipped, 5, separator='; ')}.")
     run = form.start_early("news_hourly") if added.added else None
-    said += [one_line(in_the_forms_words(each, {})) for each in added.warnings[:_WARNINGS_SHOWN]]
+    sentences += [
+        one_line(in_the_forms_words(each, {})) for each in added.warnings[:_WARNINGS_SHOWN]
+    ]
     if (more := len(added.warnings) - _WARNINGS_SHOWN) > 0:
-        said.append(f"And {counted(more, 'more warning')}.")
-    return Done("\n".join(said), run)
+        sentences.append(f"And {counted(more, 'more warning')}.")
+    return Done("\n".join(sentences), run)
 
 
 def _try(ws: Workspace, form: Form) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What every page that changes something shares: the role, the token, the limit and the log."""
+"""The shared handling of forms: the role check, CSRF token, upload limit and change log."""
 
 import os
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
@@ -23,13 +23,13 @@ from comention.settings.editing import change_settings
 from comention.settings.load import setting_variables, variable_for
 from comention.wording import listed
 
-_FIELDS_BYTES = 1 << 20  # beside the file
-_MOST_FIELDS = 1000
+_FIELDS_BYTES = 1 << 20  # allowance for the fields other than the file
+_MAX_FIELDS = 1000
 _UNSAVED = "Your login had expired, so nothing was saved. Fill in the form again."
 
 
 class Done(NamedTuple):
-    """A change that was made: in words for the log, and with the run that carries it on."""
+    """A completed change: its description for the log, and the DAG run that it started, if any."""
 
     what: str
     run: Run | None = None
@@ -37,9 +37,10 @@ class Done(NamedTuple):
 
 @dataclass(frozen=True)
 class Form:
-    """A submitted form, from a visitor who may change things.
+    """A form submitted by a visitor who is allowed to make changes.
 
-    An action adds to ``next_query`` the parameters with which the page is shown after its change.
+    An action can add query parameters to ``next_query``, for the page that is shown after the
+    change.
     """
 
     fields: FormData
@@ -48,20 +49,20 @@ class Form:
     next_query: dict[str, str] = field(default_factory=dict)
 
     def text(self, name: str) -> str:
-        """Read a field. One that is missing is empty."""
+        """Return a field's value, or "" if the field is missing."""
         return next(iter(self.texts(name)), "")
 
     def texts(self, name: str) -> list[str]:
-        """Read the fields of one name that are not empty, such as ticked boxes."""
+        """Return the non-empty values of all fields with this name, such as ticked checkboxes."""
         values = (value for value in self.fields.getlist(name) if isinstance(value, str))
         return [value.strip() for value in values if value.strip()]
 
     def yes_or_no(self, name: str) -> bool | None:
-        """Read a choice of "yes" or "no". None if it was left open."""
+        """Return a "yes" or "no" field as a boolean, or None if neither was chosen."""
         return {"yes": True, "no": False}.get(self.text(name))
 
     def file(self) -> tuple[str, BinaryIO]:
-        """Give the uploaded file's name and content."""
+        """Return the uploaded file's name and content."""
         file = self.fields.get("file")
         if not (isinstance(file, UploadFile) and file.filename):
             raise InputError("Choose a file.")
@@ -72,7 +73,7 @@ class Form:
         return keep_upload(ws.home, *self.file())
 
     def start(self, dag_id: str, **parameters: object) -> Run:
-        """Trigger a DAG in the visitor's name, unless a run that will do the same is queued."""
+        """Trigger a DAG in the visitor's name, unless an identical run is already queued."""
         if not self.host.may_start(self.visitor.user, dag_id):
             raise Forbidden(f"Your role may not trigger the DAG {dag_id}.")
         for run in self.visitor.unfinished_runs(dag_id):
@@ -81,7 +82,7 @@ class Form:
         return self.host.start(self.visitor.user, dag_id, parameters)
 
     def start_early(self, dag_id: str) -> Run | None:
-        """Trigger a scheduled DAG early, after a change. If that fails, its next run will do."""
+        """Trigger a scheduled DAG early. Errors are ignored, since its next run does the work."""
         try:
             return self.start(dag_id)
         except ComentionError:
@@ -89,7 +90,7 @@ class Form:
 
 
 async def _submitted(request: Request, ws: OpenedHome) -> AsyncIterator[Form]:
-    # Read here and not by FastAPI, which would take in a stranger's upload before any check.
+    # Parse the form here, since FastAPI would accept an unauthorised upload before any check.
     visitor: Visitor = request.state.visitor
     if not (visitor.host and visitor.may_change):
         raise Forbidden("Your role may read, but not change. That needs one that may trigger DAGs.")
@@ -99,14 +100,14 @@ async def _submitted(request: Request, ws: OpenedHome) -> AsyncIterator[Form]:
             f"An upload may have {limit:,} MB, and must state its size. Zip or split the file, or"
             " ask the operator to raise browser.upload_megabytes."
         )
-    async with request.form(max_files=1, max_fields=_MOST_FIELDS) as fields:
+    async with request.form(max_files=1, max_fields=_MAX_FIELDS) as fields:
         form = Form(fields, visitor, visitor.host)
         if not visitor.accepts(form.text("token")):
             raise Forbidden("This form is too old, or came from elsewhere. Load the page again.")
         yield form
 
 
-# What a button does. It changes something and returns ``Done``, or returns more values to show.
+# A button's handler. It makes a change and returns ``Done``, or returns more values to show.
 Action = Callable[[Workspace, Form], Done | dict[str, Any]]
 
 
@@ -119,9 +120,10 @@ def form_page(
     fields: Fields | None = None,
     dag_ids: Sequence[str] = (),
 ) -> APIRouter:
-    """Make a page whose forms post back to it. A button's ``do`` names one of the ``actions``.
+    """Build the router of a page whose forms post back to it.
 
-    Its errors are put in the words of its ``fields``. It says how the runs of ``dag_ids`` stand.
+    A button's ``do`` value names one of the ``actions``. Error messages are reworded to use the
+    labels of ``fields``. The page shows the progress of the unfinished runs of ``dag_ids``.
     """
     router, fields = APIRouter(), fields or {}
 
@@ -149,7 +151,7 @@ def form_page(
             if not (action := actions.get(form.text("do"))):
                 raise InputError("The form does not say what to do.")
             outcome = action(ws, form)
-        except ComentionError as error:  # shown above the form, where it can be mended
+        except ComentionError as error:  # shown above the form, where it can be corrected
             outcome = {
                 "status": 403 if isinstance(error, Forbidden) else 400,
                 "problem": str(error),
@@ -171,13 +173,13 @@ def _record(ws: Workspace, form: Form, done: Done) -> int:
 
 
 def variables_for(ws: Workspace, key: str) -> list[str]:
-    """List the server's variables that override a setting, or any setting of a table."""
+    """List the environment variables that override a setting, or any setting in a table."""
     names = () if ws.home.synthetic else map(str.upper, setting_variables(os.environ))
     return [name for name in names if f"{name}__".startswith(f"{variable_for(key)}__")]
 
 
 def set_settings(ws: Workspace, changes: Mapping[Any, object]) -> None:
-    """Write settings to ``comention.toml``, unless the server's environment would override them."""
+    """Write settings to ``comention.toml``. Refuse if an environment variable overrides one."""
     for key in changes:
         dotted = key if isinstance(key, str) else ".".join(key)
         if variables := variables_for(ws, dotted):

@@ -1,4 +1,4 @@
-"""Uploading a file of quotes, seeing how it is read, storing it, and undoing an import."""
+"""The page for uploading a file of quotes, previewing and storing it, and undoing an import."""
 
 import re
 from dataclasses import fields
@@ -60,7 +60,7 @@ def _values(ws: Workspace, request: Request) -> dict[str, Any]:
 
 
 def _preview(ws: Workspace, form: Form) -> dict[str, Any]:
-    """Read a new upload, or an earlier one again. A refused one stays, for other options."""
+    """Preview a new or earlier upload. A refused file is kept, so other options can be tried."""
     key = form.text("upload") or form.keep_file(ws)
     file = uploaded_file(ws.home, key)
     shown: dict[str, Any] = {"upload": key, "name": file.name}

@@ -1,4 +1,4 @@
-"""Telling a visitor which runs have not ended, and what each waits for."""
+"""Describes the unfinished DAG runs to a visitor, and what each is waiting for."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _WORK = {
 
 
 class Progress(NamedTuple):
-    """How the runs of one DAG stand, with the run that goes first."""
+    """A description of one DAG's unfinished runs, with the id of the first in line."""
 
     words: str
     dag_id: str
@@ -35,7 +35,7 @@ def progress(visitor: Visitor, dag_ids: Iterable[str]) -> Iterator[Progress]:
 
 
 def describe(runs: list[UnfinishedRun]) -> Progress:
-    """Describe the unfinished runs of one DAG, of which only one works at a time."""
+    """Describe the unfinished runs of one DAG, which execute one at a time."""
     first, work = runs[0], _WORK.get(runs[0].dag_id, runs[0].dag_id)
     if first.paused:
         words = f"{work} waits until {first.dag_id} is switched on in Airflow."

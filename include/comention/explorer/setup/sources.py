@@ -1,4 +1,4 @@
-"""Turning public sources on and off, trying them, and fetching from them."""
+"""The page for turning public sources on and off, testing them, and fetching from them."""
 
 from datetime import UTC, date, datetime
 from typing import Any

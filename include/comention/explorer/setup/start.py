@@ -1,4 +1,4 @@
-"""The first steps of an empty home, and the log of what was changed in the browser."""
+"""The page of first steps for an empty home, and the log of changes made in the browser."""
 
 from datetime import UTC, datetime
 
@@ -24,7 +24,7 @@ _PAGE_SIZE = 50
 @router.get("/setup")
 def first_steps(request: Request, ws: OpenedHome) -> HTMLResponse:
     state, visitor = status(ws, datetime.now(UTC)), request.state.visitor
-    # Once there is a report, the hourly poll is routine and no longer a first step.
+    # Once there is a report, the hourly poll is routine and is not shown as a first step.
     first_poll = ["news_hourly"] if state.feeds and not state.windows else []
     reporting = ["recompute_window", "compute_due", "networks_monthly"]
     pending = {
@@ -42,7 +42,7 @@ def first_steps(request: Request, ws: OpenedHome) -> HTMLResponse:
 
 
 def _fetching(ws: Workspace, visitor: Visitor, gives: str) -> list[Progress]:
-    """Describe the fetching of the public sources, if it has news or quotes still to bring."""
+    """Describe the run that fetches public sources, if its news or quotes task is unfinished."""
     if all(source_named(name).gives != gives for name in ws.settings.sources.enabled):
         return []
     runs = visitor.unfinished_runs("sources_daily")

@@ -1,4 +1,4 @@
-"""Adding, changing and removing studies, and the firms that the ontology lacks for them."""
+"""The page for adding, changing and removing studies, and firms that the ontology lacks."""
 
 import re
 from collections import Counter
@@ -82,7 +82,7 @@ def _card(ws: Workspace, name: str) -> dict[str, Any]:
 
 
 def _checked(ws: Workspace, name: str, table: object) -> Workspace:
-    """Open a study with this table, or raise its mistake with the label of the field."""
+    """Open a study with these settings. Errors name the form's labels instead of the keys."""
     try:
         return with_study(ws, name, table)
     except SettingsError as error:
@@ -93,7 +93,7 @@ def _checked(ws: Workspace, name: str, table: object) -> Workspace:
 
 
 def _table(ws: Workspace, name: str | None) -> dict[str, object]:
-    """Give a study's keys as they are written, mistakes included."""
+    """Return a study's settings as they are written, without validating them."""
     table = ws.settings.studies.get(name or "")
     return {k.strip().lower(): v for k, v in table.items()} if isinstance(table, dict) else {}
 
@@ -103,7 +103,7 @@ def _as_typed(value: object) -> str:
 
 
 def _read(ws: Workspace, key: str, typed: str) -> object:
-    """Give a field's value as the file holds it. None leaves the key out."""
+    """Convert a field's text to its value in the settings file. None means to omit the key."""
     if not typed:
         return None
     if key == "mail_to":
@@ -121,7 +121,7 @@ def _lines(typed: str) -> list[str]:
 
 
 def _proposed(ws: Workspace, form: Form) -> tuple[str, dict[str, object], Workspace]:
-    """Read the form as a study's name, the keys that change, and the study with them."""
+    """Return the form's study name, its changed keys, and a workspace with those changes."""
     if name := form.text("changing"):
         _require_defined(ws, name)
     elif (name := form.text("name").lower()) in ws.settings.studies:
@@ -131,7 +131,7 @@ def _proposed(ws: Workspace, form: Form) -> tuple[str, dict[str, object], Worksp
     table, is_broken = _table(ws, name), name in broken_studies(ws)
     changes: dict[str, object] = {key: None for key in form.texts("drop") if key in table}
     for key in _KEYS:
-        # What is as the page showed it must not undo a colleague's change since then.
+        # Skip fields that the visitor did not edit, so as not to undo a colleague's later change.
         if key in form.fields and (
             is_broken or _lines(form.text(key)) != _lines(form.text(f"seen_{key}"))
         ):
@@ -159,8 +159,8 @@ def _save(ws: Workspace, form: Form) -> Done:
         raise InputError("Nothing was changed.")
     set_settings(ws, {("studies", name, key): value for key, value in changes.items()})
     size = counted(len(own.study.members), own.study.one, own.study.many)
-    said = f"{'Changed' if form.text('changing') else 'Added'} the study {name}, of {size}."
-    return Done(" ".join([said, *map(_change_in_words, changes.items())]))
+    message = f"{'Changed' if form.text('changing') else 'Added'} the study {name}, of {size}."
+    return Done(" ".join([message, *map(_change_in_words, changes.items())]))
 
 
 def _change_in_words(change: tuple[str, object]) -> str:
@@ -185,12 +185,12 @@ def _forget(ws: Workspace, form: Form) -> Done:
 def _add_firm(ws: Workspace, form: Form) -> Done:
     names = [form.text("firm_name"), *_lines(form.text("firm_names").replace(";", "\n"))]
     add_firm(ws, names, form.text("firm_class"), form.text("firm_seat"), form.text("firm_ticker"))
-    said = (
+    message = (
         f"Added the firm {names[0]}, which a study can now name. Its stored articles count once"
         " the hourly run has annotated them again."
     )
     _keep_changing(form)
-    return Done(said, form.start_early("news_hourly"))
+    return Done(message, form.start_early("news_hourly"))
 
 
 def _remove_firm(ws: Workspace, form: Form) -> Done:
@@ -198,11 +198,11 @@ def _remove_firm(ws: Workspace, form: Form) -> Done:
         raise InputError("That firm has been removed.")
     before = broken_studies(ws)
     remove_firm(ws, firm.id)
-    said = f"Removed the firm {firm.name}."
+    message = f"Removed the firm {firm.name}."
     if broken := sorted(broken_studies(ws).keys() - before.keys()):
-        said += f" It must also be taken out of {listed(broken)}."
+        message += f" It must also be taken out of {listed(broken)}."
     _keep_changing(form)
-    return Done(said)
+    return Done(message)
 
 
 def _keep_changing(form: Form) -> None:

@@ -1,4 +1,4 @@
-"""Recomputing a window, and forgetting one."""
+"""The page for recomputing a window, and for deleting a window's results."""
 
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -65,9 +65,9 @@ def _recompute(ws: Workspace, form: Form) -> Done:
     run = form.start("recompute_window", window=window.label, mail=mail, **chosen)
     what = result_in_words(window, topic.title if topic else None, study)
     details = [f", with “{_LABELS[name]}” at {value:g}" for name, value in thresholds.items()]
-    said = f"Started computing {what}{''.join(details)}{', to be mailed' * mail}."
+    message = f"Started computing {what}{''.join(details)}{', to be mailed' * mail}."
     form.next_query.update({"study": study} if study else {})
-    return Done(said, run)
+    return Done(message, run)
 
 
 def _catch_up(ws: Workspace, form: Form) -> Done:
@@ -79,14 +79,14 @@ def _catch_up(ws: Workspace, form: Form) -> Done:
     try:
         return Done(f"Started computing {listed(due, 6)}.", form.start("compute_due"))
     except ComentionError as error:
-        # A team's copy of the DAGs, or its roles, may be from before that DAG existed.
+        # A team's copy of the DAGs may lack compute_due, or its roles may not allow that DAG.
         run = form.start("networks_monthly")
         return Done(f"{error} Started the monthly run instead, which makes only months.", run)
 
 
 def _forget(ws: Workspace, form: Form) -> Done:
     window, topic = Window.parse(form.text("window")), form.text("topic")
-    # Its name is enough, so a study that is broken or no longer defined can forget too.
+    # Only the name is needed, so this also works for a study that is broken or has been removed.
     study = Study(study_name(form.text("study")))
     forget(replace(ws, study=study), window, topic)
     return Done(
