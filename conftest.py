@@ -1,4 +1,4 @@
-"""The home on which the examples in the front door's docstrings run."""
+"""The sample home on which the doctests of the Python API run."""
 
 import os
 

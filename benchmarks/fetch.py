@@ -1,7 +1,7 @@
 """A round at the paper's scale: 2,503 feeds on 170 loopback sites, a tenth of them faulty.
 
 The settings are the defaults: a delay of 1 second and a timeout of 30. Every response takes
-100 ms. The baseline is the least time that these allow for a healthy site.
+100 ms. The baseline is the minimum time that these allow for a healthy site.
 """
 
 import argparse

@@ -1,7 +1,7 @@
-"""What changes of the ontology redo in the newswire, and how well the time of a full run is told.
+"""What ontology changes re-annotate in the newswire, and how well a full run's time is estimated.
 
-The changes are laid one over another. Last, the annotations are compared with those of
-``annotate --all``.
+The changes are cumulative. At the end, the annotations are compared with those of ``annotate
+--all``.
 """
 
 import hashlib

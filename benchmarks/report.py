@@ -1,4 +1,4 @@
-"""The whole ``report`` command, start-up included, on four computed windows.
+"""The entire ``report`` command, start-up included, on four computed windows.
 
 The baseline is an earlier commit, so this needs the git history. Each of the two versions prepares
 a home of its own, by running this file. They then report in turn, and each one's best time counts.

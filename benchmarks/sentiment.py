@@ -1,4 +1,4 @@
-"""English sentiment and organisations, on the half of each set that was worked on and the other."""
+"""English sentiment and organisations, on the development half and the other half of each set."""
 
 from benchmarks.annotation import installed, vader
 from benchmarks.support.harness import DATA, show

@@ -1,4 +1,4 @@
-"""How soon a user gets an answer: ``--help``, and the demo after each way of installing."""
+"""Start-up time: ``--help``, and the demo after each way of installing."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""The stories of the newswire's calendar months: known ones among the first five, and wraps.
+"""The newswire's monthly stories: known ones in the top five, and market wraps as headlines.
 
 The method was written on the months up to 2012-10. With --read, it prints 20 of the first stories
 of each year with their articles, drawn at random, so that their coherence can be judged.

@@ -21,7 +21,7 @@ from comention.ontology.files import short_name, slug
 
 TARGET = Path(__file__).resolve().parents[1] / "ontology" / "induced"
 LISTINGS, WORDS = TARGET / "listings_sec.csv", TARGET / "listings_sec.toml"
-# The list is in order of market value. Below this place come shells, funds and second tickers.
+# The list is in order of market value. Below this rank come shells, funds and second tickers.
 LARGEST = 3600
 NO_COMPANY = re.compile(r"\b(?:fund|trust|etf|acquisition|spac|portfolio|l\.?p)\b", re.IGNORECASE)
 # The state of incorporation and the kind of share: "/DE/", "/ADR".
@@ -37,13 +37,13 @@ CREDIT = (
 
 
 def read_lexicon() -> set[str]:
-    """Brill's words, which include the people and places of the news."""
+    """Return the words of Brill's lexicon, which include people and places from the news."""
     text = files("textblob").joinpath("en", "en-lexicon.txt").read_text(encoding="utf-8")
     return {line.split()[0].lower() for line in text.splitlines() if line.strip()}
 
 
 def spelled(name: str, lexicon: set[str]) -> str:
-    """Put a name that the SEC has in capitals into title case, but for initials: "BHP Group"."""
+    """Convert an upper-case name to title case, except for initials: "BHP Group"."""
 
     def word(found: re.Match[str]) -> str:
         is_initials = len(found[0]) <= 3 and found[0].lower() not in lexicon
@@ -65,7 +65,7 @@ def shortest(name: str) -> str:
 def listing_rows(
     tickers: pd.DataFrame, ontology: Ontology, lexicon: set[str]
 ) -> Iterator[dict[str, str]]:
-    """The companies that the ontology lacks, and whose names hide no country."""
+    """Yield the companies that the ontology lacks, unless their names contain a country's."""
     countries = [entity for entity in ontology.entities.values() if entity.kind == "country"]
     places = {f"_{slug(name)}_" for country in countries for name in country.names}
     taken = {slug(name) for entity in ontology.entities.values() for name in entity.names}

@@ -20,13 +20,13 @@ from comention.ontology import load_ontology
 from comention.resources import bundled
 from comention.text.tokens import HAN
 
-# Locales whose spellings the language's press uses too.
+# Locales whose spellings the news in the language uses too.
 VARIANTS = {"es": ["es_419"], "pt": ["pt_PT"], "zh": ["zh_Hant", "zh_Hant_HK"]}
 REMARK = re.compile(r"\s*[(（].*")  # as in "Myanmar (Birmanie)"
 
 UN_LANGUAGES = {"es": "Spanish", "fr": "French", "ru": "Russian", "zh": "Chinese"}
 UN_TABLE = "hdx/location/Countries & Territories Taxonomy MVP - C&T Taxonomy.csv"
-# The press writes these in lower case, and a word in lower case also matches with a capital.
+# The news writes these in lower case, and a word in lower case also matches with a capital.
 COMMON_NOUN = re.compile(r"(?<= )(?:Острова|Республика|Престол)$")
 
 CHINESE_WORD = re.compile(rf"[{HAN}]{{1,4}}")
@@ -34,11 +34,11 @@ MIN_WORD_COUNT = 50  # in 60 million words; it leaves a seventh of the dictionar
 
 
 def names_of(language: str, countries: list[str]) -> Iterator[tuple[str, str]]:
-    """Yield each country's code with its names in a language, parted by ``|``."""
+    """Yield each country's code with its names in a language, separated by ``|``."""
     locales = [Locale.parse(code) for code in (language, *VARIANTS.get(language, ()))]
     for country in countries:
         names = [locale.territories[country] for locale in locales if country in locale.territories]
-        # Only the remark tells the two Congos apart.
+        # Only the remark in brackets distinguishes the two Congos.
         names = names if country in ("CD", "CG") else [REMARK.sub("", name) for name in names]
         if names:
             yield country, "|".join(dict.fromkeys(names))

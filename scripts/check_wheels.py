@@ -7,7 +7,7 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-PINS = Path(__file__).resolve().parents[1] / "requirements-celery.txt"  # holds all the others'
+PINS = Path(__file__).resolve().parents[1] / "requirements-celery.txt"  # includes all other pins
 PYTHONS = ("3.11.9", "3.12", "3.13", "3.14")  # one pin needs 3.11.5
 SYSTEMS = ("x86_64-manylinux_2_28", "aarch64-manylinux_2_28", "aarch64-apple-darwin")
 
@@ -15,7 +15,7 @@ SYSTEMS = ("x86_64-manylinux_2_28", "aarch64-manylinux_2_28", "aarch64-apple-dar
 def main() -> None:
     environment, failed = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}, False
     with tempfile.TemporaryDirectory() as empty:
-        # Unlike pip, uv judges the pins' markers by the target, not by this machine.
+        # Unlike pip, uv evaluates the pins' markers for the target, not for the host.
         install = [sys.executable, "-m", "uv", "pip", "install", "--quiet", "--dry-run"]
         install += ["--no-deps", "--only-binary=:all:", f"--target={empty}", f"-r={PINS}"]
         for system, python in product(SYSTEMS, PYTHONS):

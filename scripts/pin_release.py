@@ -1,4 +1,4 @@
-"""Lists the names that a release offered, for the tests to hold later code to.
+"""Lists a release's public names, so that the tests can check that later code keeps them.
 
 A line is a module and its names. A function is followed by its arguments in round brackets, a
 dataclass by its fields in curly ones, and a named tuple by its fields in square ones.

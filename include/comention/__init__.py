@@ -1,7 +1,8 @@
 """Networks of countries from financial news, compared with the CDS market.
 
-``open_home`` opens what the commands work on, and ``comention.networks`` has the methods for your
-own data frames. Only the names that these two export are public. docs/reference/python.md describes them.
+``open_home`` opens a home, the folder that the commands work on. ``comention.networks`` applies the
+methods to your own data frames. Only the names that these two modules export are public. See
+docs/reference/python.md.
 
 >>> import comention
 >>> str(comention.Window.parse("2013-03-15..2013-04-15").last_day)
@@ -14,7 +15,7 @@ from comention import compat
 
 compat.install()
 
-# Each is imported when it is first used, so that importing the package takes no time.
+# Each name is imported when it is first used, so that importing the package takes no time.
 _PUBLIC = {
     "Brief": "report.brief",
     "ComentionError": "errors",

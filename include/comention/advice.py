@@ -1,4 +1,4 @@
-"""A finding about a home: what is amiss, and what to do about it."""
+"""A finding about a home: what is wrong, and what to do about it."""
 
 from collections.abc import Iterable
 from enum import StrEnum, auto
@@ -9,7 +9,7 @@ from comention.wording import one_line
 
 
 class Action(StrEnum):
-    """A step that mends a problem and needs no shell. Health shows a button for each."""
+    """A step that fixes a problem in the browser. The Health page shows a button for each."""
 
     EDIT_FEEDS = auto()
     POLL = auto()
@@ -33,8 +33,8 @@ class Advice(_Words):
     """A problem and its remedy, which unpack as a pair. Secrets are masked in both.
 
     A finding that ``needs_action`` makes ``doctor`` exit with 1, and is mailed as an alert. Its
-    ``topic`` names the fault for as long as it lasts, so that it is not mailed again whenever a
-    count or a date in its words changes. Its ``actions`` do in the browser what the remedy says.
+    ``topic`` is a stable key for the problem, so that the alert is not repeated whenever a count or
+    a date in the text changes. Its ``actions`` carry out the remedy in the browser.
 
     >>> late = Advice("The quotes end on 2024-05-03.", "Import newer ones.", topic="quotes.late")
     >>> problem, remedy = late
@@ -66,7 +66,7 @@ class Advice(_Words):
         return cls(*iterable)
 
     def as_text(self, indent: int = 2) -> str:
-        """Write the problem on one line, and the remedy after an arrow on the next."""
+        """Return the problem on one line, and the remedy after an arrow on the next."""
         return f"{one_line(self.problem)}\n{' ' * indent}-> {one_line(self.remedy)}"
 
     def as_json(self) -> dict[str, object]:

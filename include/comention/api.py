@@ -1,4 +1,4 @@
-"""The front door: what the commands do, for Python, with data frames as answers.
+"""The Python API: the commands as methods, most of which return data frames.
 
 The examples run on the sample home that ``comention demo`` makes. Jobs are imported when they are
 used, since most of them are slow to import and a program needs few.
@@ -63,12 +63,12 @@ def open_home(path: str | Path | None = None, *, read_only: bool = False) -> "Op
 
 @dataclass(frozen=True)
 class OpenHome:
-    """A home's news, quotes and results. ``open_home`` gives one, and nothing needs closing.
+    """A home's news, quotes and results. ``open_home`` returns it, and it needs no closing.
 
-    Each method does what the command of its name does, with the settings as they are at that
-    moment. A ``window`` is ``"2012-10"``, ``"2012-W41"``, ``"2013-03-15..2013-04-15"`` or a
-    ``Window``. A ``study`` names one of the settings, and by default it is the countries'. A
-    mistake raises a ``ComentionError``, and what a command would warn of is logged.
+    Each method does what the command of the same name does, and reads the settings anew. A
+    ``window`` is ``"2012-10"``, ``"2012-W41"``, ``"2013-03-15..2013-04-15"`` or a ``Window``. A
+    ``study`` is the name of a study in the settings; the default is the countries. Bad input raises
+    a ``ComentionError``, and warnings are logged.
     """
 
     path: Path
@@ -89,9 +89,9 @@ class OpenHome:
         columns: Mapping[str, str] | None = None,
         again: bool = False,
     ) -> ImportSummary:
-        """Import articles from a file, a folder or an address. Then ``annotate`` them.
+        """Import articles from a file, a folder or a URL. Call ``annotate`` afterwards.
 
-        ``columns`` says what a table calls a column, as in ``{"text": "Inhalt"}``.
+        ``columns`` maps column names to the table's own headings, as in ``{"text": "Inhalt"}``.
         """
         from comention.jobs.archives.documents import import_documents
 
@@ -127,7 +127,7 @@ class OpenHome:
     def import_prices(
         self, file: str | Path, *, dry_run: bool = False, study: str | None = None, **options: Any
     ) -> str:
-        """Import quotes, and say what was read. The options are those of ``import prices``."""
+        """Import quotes and return a summary. The options are those of ``import prices``."""
         from comention.jobs.prices.imports import import_prices
         from comention.prices.layouts.options import Options
 
@@ -137,14 +137,14 @@ class OpenHome:
             return "\n".join(import_prices(ws, file, Options(**options), dry_run=dry_run).lines())
 
     def add_feeds(self, *targets: str) -> int:
-        """Add feeds by address, by file or as ``"starter"``, and count the new ones."""
+        """Add feeds by URL, from a file or as ``"starter"``, and return how many are new."""
         from comention.jobs.feeds.subscriptions import add_feeds
 
         with self._open() as ws:
             return add_feeds(ws, targets).added
 
     def fetch(self) -> str:
-        """Poll the feeds that are due, store their new articles, and say how it went."""
+        """Poll the feeds that are due, store their new articles, and return a summary."""
         from comention.jobs.feeds.fetch import fetch
 
         with self._open() as ws:
@@ -153,7 +153,7 @@ class OpenHome:
     def sync(
         self, source: str, first: date | str | None = None, last: date | str | None = None
     ) -> str:
-        """Fetch what is missing from a public source, such as ``"embi"``, and say how it went."""
+        """Fetch what is missing from a public source, such as ``"embi"``, and return a summary."""
         from comention.jobs.sources.source import source_named
         from comention.jobs.sources.sync import sync
 
@@ -164,7 +164,7 @@ class OpenHome:
         return str(synced)
 
     def annotate(self) -> int:
-        """Annotate the documents that are waiting or outdated, and count them."""
+        """Annotate the documents that are waiting or outdated, and return their number."""
         from comention.jobs.corpus.annotate import annotate
 
         with self._open() as ws:
@@ -179,9 +179,10 @@ class OpenHome:
         kind: str = "country",
         **settings: Any,
     ) -> "pd.DataFrame":
-        """Compute and store a window, and sum it up in a row for each method.
+        """Compute and store a window, and return one summary row for each method.
 
-        ``settings`` are those of ``[analysis]``, for this result only. ``table`` gives the rest.
+        ``settings`` override keys of ``[analysis]`` for this result only. Use ``table`` to read the
+        full result.
 
         >>> import comention
         >>> found = comention.open_home().compute("2024-05-15..2024-06-15", topic="sovereign")
@@ -206,7 +207,7 @@ class OpenHome:
         study: str | None = None,
         out: str | Path | None = None,
     ) -> Path:
-        """Write a window's report, computing it if need be, and give the path of its page."""
+        """Write a window's report, computing the window if needed, and return the page's path."""
         from comention.jobs.results.report import publish
 
         folder = Path(out).expanduser() if out else None
@@ -265,9 +266,9 @@ class OpenHome:
         topic: str | None = None,
         study: str | None = None,
     ) -> str:
-        """Say how a stored result was computed, in a paragraph with its references.
+        """Return a paragraph, with references, that describes how a stored result was computed.
 
-        By default it is the newest window of three months.
+        The default is the newest three-month window.
         """
         from comention.jobs.results.describing import describe_method
 
@@ -283,7 +284,7 @@ class OpenHome:
         topic: str | None = None,
         study: str | None = None,
     ) -> "pd.DataFrame":
-        """Give each country's attention, tone and stress by day, week or month, with its quote.
+        """Return each country's attention, tone, stress and quote by day, week or month.
 
         >>> import comention
         >>> spain = comention.open_home().series("month", entities="Spain", window="2024-06")
@@ -304,7 +305,7 @@ class OpenHome:
         topic: str | None = None,
         study: str | None = None,
     ) -> "Brief":
-        """Say what happened to a country, by default in the 30 days up to the newest news.
+        """Summarise what happened to a country, by default in the 30 days to the newest news.
 
         >>> import comention
         >>> found = comention.open_home().brief("Spain", window="2024-06").as_json()
@@ -386,7 +387,7 @@ class OpenHome:
         topic: str | None = None,
         study: str | None = None,
     ) -> "Explanation":
-        """Say why two countries, by code or name, are in the news together.
+        """Explain why two countries, given by code or name, are in the news together.
 
         >>> import comention
         >>> found = comention.open_home().why("Spain", "PT", window="2024-06")
@@ -445,7 +446,7 @@ class OpenHome:
         topic: str | None = None,
         study: str | None = None,
     ) -> "pd.DataFrame":
-        """List the pairs that were suddenly named together, on all days or on these."""
+        """List the pairs that were suddenly named together, optionally within a date range."""
         from comention.jobs.results.breakouts import breakouts
         from comention.jobs.results.export import COLUMNS
 
@@ -495,7 +496,7 @@ class OpenHome:
             return _frame(describe_studies(ws), STUDY_COLUMNS)
 
     def members(self, study: str | None = None) -> "pd.DataFrame":
-        """List a study's entities with their names, classes and seats. By default, every country.
+        """List a study's entities with name, class and home country. By default, every country.
 
         >>> import comention
         >>> comention.open_home().members().set_index("entity").loc["ES", "name"]
@@ -519,7 +520,7 @@ class OpenHome:
             return days_with_news(ws)
 
     def topics(self) -> dict[str, str]:
-        """Give each topic's name, shipped or your own, with what it is about.
+        """Map the name of each topic, built in or your own, to its title.
 
         >>> import comention
         >>> "sovereign" in comention.open_home().topics()
@@ -568,7 +569,7 @@ class OpenHome:
             set_source(ws, source, files)
 
     def status(self) -> "Status":
-        """Give the state of feeds, documents, quotes and windows. Its ``advice`` is what to do.
+        """Return the state of feeds, documents, quotes and windows, with ``advice`` on each.
 
         >>> import comention
         >>> comention.open_home().status().backlog

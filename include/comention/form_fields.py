@@ -1,7 +1,8 @@
-"""The fields of the browser's forms, and putting a message into their words.
+"""The fields of the browser's forms, and rewording messages to refer to those fields.
 
-Messages are written for the command line: they name options, settings and commands. A form says
-which of those each of its fields stands for, and so any message can name the field instead.
+Messages are written for the command line, so they name options, settings and commands. Each form
+field declares the option and setting that it corresponds to, so that a message can name the field
+instead.
 """
 
 import re
@@ -11,12 +12,12 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Field:
-    """One field. It stands for the option and the setting of its own name, and its ``aliases``."""
+    """A form field. It corresponds to the option and setting of its name, and to ``aliases``."""
 
     label: str
     hint: str = ""  # shown after the label
     example: str = ""
-    choices: Mapping[str, str] = field(default_factory=dict)  # each value with its words
+    choices: Mapping[str, str] = field(default_factory=dict)  # value -> label
     type: str = "text"
     aliases: tuple[str, ...] = ()
 
@@ -30,7 +31,7 @@ DATE_ORDER = Field(
     aliases=("--monthfirst",),
 )
 
-# What does a command's work in the browser.
+# Each command's equivalent in the browser.
 _COMMANDS = {
     r"(?:prices|imports) undo (\w+)": r"“Undo” beside import \1",
     "prices imports": "the page “Quotes”",
@@ -50,7 +51,7 @@ _SENTENCE_START = re.compile(r"(?:^|(?<=\. ))the(?= (?:option|page|button) “)"
 
 
 def in_the_forms_words(text: str, fields: Fields) -> str:
-    """Name the form's fields and buttons in place of options, settings and commands.
+    """Replace the options, settings and commands in a message with a form's fields and buttons.
 
     >>> fields = {"dayfirst": DATE_ORDER, "scale": Field("Scale"), "min_days": Field("Least days")}
     >>> in_the_forms_words("Give --dayfirst or --monthfirst, and --scale 100 for percent.", fields)

@@ -1,4 +1,4 @@
-"""The one folder that holds all state."""
+"""The home: the folder that holds all state."""
 
 import logging
 import os
@@ -14,7 +14,7 @@ from comention.errors import InputError
 log = logging.getLogger(__name__)
 
 
-class _Inside:
+class _HomePath:
     """An attribute of ``Home`` that is a path below its root."""
 
     def __init__(self, name: str) -> None:
@@ -26,18 +26,18 @@ class _Inside:
 
 @dataclass(frozen=True)
 class Home:
-    """Where each part of the state lies. Nothing is made on disk until ``create``."""
+    """The paths inside a home. Nothing is created on disk until ``create`` is called."""
 
     root: Path
-    settings_file = _Inside("comention.toml")
-    database_file = _Inside("comention.db")
-    inbox = _Inside("inbox/prices")
-    reports = _Inside("reports")
-    ontology = _Inside("ontology")
-    airflow = _Inside("airflow")
-    state = _Inside("state")
-    uploads = _Inside("uploads")
-    sample_marker = _Inside("SYNTHETIC")
+    settings_file = _HomePath("comention.toml")
+    database_file = _HomePath("comention.db")
+    inbox = _HomePath("inbox/prices")
+    reports = _HomePath("reports")
+    ontology = _HomePath("ontology")
+    airflow = _HomePath("airflow")
+    state = _HomePath("state")
+    uploads = _HomePath("uploads")
+    sample_marker = _HomePath("SYNTHETIC")
 
     @classmethod
     def default(cls) -> Self:
@@ -51,16 +51,16 @@ class Home:
 
     @property
     def synthetic(self) -> bool:
-        """Whether this home holds the sample, which every output must then say."""
+        """Whether this home holds the synthetic sample. If so, every output must say that."""
         return self.sample_marker.exists()
 
     def create(self) -> None:
         """Make the home and the folders that a user puts files in, if they are missing."""
         try:
             self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not self.state.exists():  # only once, so that an operator may open it up again
-                self._keep_others_out()
-                with suppress(OSError):  # a home that is read-only does without notes
+            if not self.state.exists():  # only once, so that an operator may loosen them again
+                self._restrict_permissions()
+                with suppress(OSError):  # a read-only home works without notes
                     self.state.mkdir()
             for folder in (self.inbox, self.reports, self.ontology):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -70,16 +70,16 @@ class Home:
             ) from error
 
     def recall(self, name: str) -> str:
-        """Read a note that ``remember`` has left, or "" if there is none."""
+        """Return the text that ``remember`` stored under this name, or "" if there is none."""
         try:
             return (self.state / name).read_text(encoding="utf-8").strip()
         except (FileNotFoundError, NotADirectoryError):
             return ""
 
     def remember(self, name: str, text: str) -> None:
-        """Keep a short note that must outlast a broken database. An empty text deletes it.
+        """Store a short note as a file, independent of the database. An empty text deletes it.
 
-        A full disk does not raise: the caller may be on its way to report just that.
+        A full disk raises no error, because the caller may be about to report the full disk.
         """
         try:
             if not text:
@@ -95,8 +95,8 @@ class Home:
         """List the notes whose names match a pattern such as ``outbox-*``."""
         return sorted(note.name for note in self.state.glob(pattern))
 
-    def _keep_others_out(self) -> None:
-        """Close the home to other users. A group that may write shares it on purpose."""
+    def _restrict_permissions(self) -> None:
+        """Remove other users' permissions. A group with write access is deliberate, and stays."""
         mode = self.root.stat().st_mode
         if not mode & stat.S_ISVTX and self.root != self.root.parent:  # neither /tmp nor /
             others = stat.S_IRWXO if mode & stat.S_IWGRP else stat.S_IRWXO | stat.S_IRWXG

@@ -19,34 +19,34 @@ _CREDENTIAL_NAME = re.compile(
     r"|(api|app|access|client|feed|licen[cs]e|private|rss|subscription|user)[_.-]?key"
 )
 # These name a key on one site, and an article or a section on another.
-_DOUBTFUL_NAME = re.compile(r"(?i)key(?!word)|licen[cs]e|^(k|sid|code|hash|mac)$")
+_AMBIGUOUS_NAME = re.compile(r"(?i)key(?!word)|licen[cs]e|^(k|sid|code|hash|mac)$")
 _RANDOM = re.compile(r"(?=.*\d)(?=.*[A-Za-z])[\w=-]{16,}|(?=.*\d)(?=.*[A-Za-z])[^\W_]{12,}")
 _HEADER = re.compile(r"\b(Bearer|Basic) (?=[a-z]{0,64}[A-Z\d])[\w.~+/=-]{12,}")
 _LONG_PATH = re.compile(r"(?i)https?://[^/]+/(.{12,})")
 
-# Masking a short password, or one of these words, would garble messages and so give it away.
-_SHORTEST = 5
-_ORDINARY = {"airflow", "comention", "password", "postgres", "postgresql", "secret"}
+# Masking a short password or a common word would garble messages, and so reveal the password.
+_MIN_SECRET_LENGTH = 5
+_COMMON_WORDS = {"airflow", "comention", "password", "postgres", "postgresql", "secret"}
 
 _known: set[str] = set()
 
 
 def keep_secret(*secrets: str | None) -> None:
-    """Have ``redact`` mask these values from now on, plain or percent-encoded.
+    """Register secrets for ``redact`` to mask, both plain and percent-encoded.
 
-    Loading the settings does this for theirs. Call it for a secret that is learnt later, such as
-    an access token.
+    Loading the settings registers the secrets in them. Call this for a secret that is obtained
+    later, such as an access token.
     """
     # An HTTP client logs an address's path apart from its host.
     paths = (found[1] for secret in secrets if (found := _LONG_PATH.fullmatch(secret or "")))
     for secret in (*secrets, *paths):
-        if secret and len(secret) >= _SHORTEST and secret.lower() not in _ORDINARY:
+        if secret and len(secret) >= _MIN_SECRET_LENGTH and secret.lower() not in _COMMON_WORDS:
             encoded = secret.encode(errors="replace")
             _known.update((secret, quote(encoded, safe=""), quote(encoded), quote_plus(encoded)))
 
 
 def keep_keys_of(url: str) -> None:
-    """Take the random values in an address's query for secrets, wherever else they turn up."""
+    """Register the random-looking values in a URL's query as secrets, to be masked everywhere."""
     keep_secret(*(unquote(value) for _, value in _PARAMETER.findall(url) if _looks_random(value)))
 
 
@@ -58,18 +58,18 @@ def known_secrets() -> list[str]:
 def redact(text: object) -> str:
     """Mask the logins, keys and known secrets in an address, or in any text. None gives "".
 
-    A query's value is masked if its name suggests a key, or if it looks random. A key in an
-    address's path cannot be told from a name, so it is masked only if it is known.
+    A query value is masked if its name suggests a key, or if it looks random. A key in a URL's path
+    cannot be distinguished from a name, so it is masked only if it has been registered.
 
     >>> redact("https://ann:p@ss@example.org/rss?topic=debt&api_key=abc failed")
     'https://***@example.org/rss?topic=debt&api_key=*** failed'
     """
-    shown = _LOGIN.sub(f"{MASK}@", _without_known("" if text is None else str(text)))
+    shown = _LOGIN.sub(f"{MASK}@", _mask_known_secrets("" if text is None else str(text)))
     return _HEADER.sub(rf"\1 {MASK}", _PARAMETER.sub(_masked_parameter, shown))
 
 
 def is_credential(parameter: str) -> bool:
-    """Tell whether a query's ``name=value`` is surely a secret, and not an article's number.
+    """Return whether a query's ``name=value`` is certainly a secret, not an article's number.
 
     >>> [is_credential(each) for each in ("api_key=7", "key=abc", "key=1507", "sid=aX3k9")]
     [True, True, False, False]
@@ -79,26 +79,26 @@ def is_credential(parameter: str) -> bool:
 
 
 def redact_link(url: str, keys: Container[str] = ()) -> str:
-    """Take the secrets out of an article's address, so that it still leads to the article.
+    """Remove the secrets from an article's URL, keeping it a working link.
 
-    Unlike ``redact`` it keeps a value that only may be a key: many sites name their articles so.
-    ``keys`` are parameters, as ``name=value``, that are known to be keys.
+    Unlike ``redact``, this keeps a value that only might be a key, because many sites identify
+    articles that way. ``keys`` are parameters, as ``name=value``, that are known to be keys.
 
     >>> redact_link("https://ann:x@example.org/news?sid=aX3k9Qw81LmZ&token=abc#top")
     'https://example.org/news?sid=aX3k9Qw81LmZ#top'
     """
-    rest, mark, fragment = _LOGIN.sub("", _without_known(url)).partition("#")
+    rest, mark, fragment = _LOGIN.sub("", _mask_known_secrets(url)).partition("#")
     page, _, query = rest.partition("?")
     unknown = (each for each in query.split("&") if each not in keys)
     kept = [each for each in unknown if not (is_credential(each) or MASK in each)]
     link = f"{page}?{'&'.join(kept)}".removesuffix("?") + mark + fragment
-    # One may also follow a semicolon, or lie in the fragment.
+    # A secret may also follow a semicolon, or be in the fragment.
     return _PARAMETER.sub(lambda p: f"{p[1]}={MASK}" if is_credential(p[0]) else p[0], link)
 
 
 @cache
 def redact_logs() -> None:
-    """Mask secrets in all that this package and its HTTP client log, whoever handles the lines."""
+    """Mask secrets in every log record of this package and its HTTP client, for all handlers."""
     make_record = logging.getLogRecordFactory()
 
     def make_masked_record(*arguments: Any, **options: Any) -> logging.LogRecord:
@@ -106,7 +106,7 @@ def redact_logs() -> None:
         if str(record.name).startswith(("comention", "urllib3")):
             try:
                 text = record.getMessage()
-            except (TypeError, ValueError):  # a slip in a log call must not end a job
+            except (TypeError, ValueError):  # a mistake in a log call must not end a job
                 text = f"{record.msg} {record.args}"
             if record.exc_info and (error := record.exc_info[1]):
                 text += "\n" + "".join(traceback.format_exception(error)).rstrip()
@@ -116,7 +116,7 @@ def redact_logs() -> None:
     logging.setLogRecordFactory(make_masked_record)
 
 
-def _without_known(text: str) -> str:
+def _mask_known_secrets(text: str) -> str:
     for secret in known_secrets():
         text = text.replace(secret, MASK)
     return text
@@ -124,7 +124,7 @@ def _without_known(text: str) -> str:
 
 def _masked_parameter(found: re.Match[str]) -> str:
     name, value = found.groups()
-    named = _CREDENTIAL_NAME.search(name) or _DOUBTFUL_NAME.search(name)
+    named = _CREDENTIAL_NAME.search(name) or _AMBIGUOUS_NAME.search(name)
     return f"{name}={MASK}" if named or _looks_random(value) else found[0]
 
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-# It is part of folders' names, in which a window follows it.
+# In a folder's name a window follows the study's name, so the name must not look like a window.
 STUDY_NAME = re.compile(r"[a-z][a-z0-9]*(?:[-_](?!\d{4}-)[a-z0-9]+)*")
 MAX_NAME_LENGTH = 40
 DEFAULT_NAME = "countries"
@@ -17,9 +17,9 @@ class Study:
     Attributes:
         name: As in ``[studies.NAME]``. None is the default study, that of the countries.
         members: Its entities' codes, sorted. The default study lists none here.
-        firms: Those of the members that are no country.
+        firms: The members that are not countries.
         topic: The topic that its documents must be on.
-        one: What a sentence calls a member: a country, a firm or an entity.
+        one: The noun for a member in messages: country, firm or entity.
     """
 
     name: str | None = None
@@ -45,7 +45,7 @@ class Study:
 
     @property
     def flag(self) -> str:
-        """What to add to a command for it, with a space in front."""
+        """The ``--study`` option for a suggested command, with a leading space, or ""."""
         return f" --study {self.name}" if self.name else ""
 
 
@@ -53,13 +53,13 @@ COUNTRIES = Study()
 
 
 def study_name(typed: str | None) -> str | None:
-    """Spell a study's name as results are stored under it. The countries' is None."""
+    """Normalise a study's name for storage. Return None for the default study."""
     name = (typed or "").strip().lower()
     return None if name in ("", DEFAULT_NAME) else name
 
 
 def study_of_kind(kind: str) -> str | None:
-    """Name the study whose results have this ``kind``, if it is a named one.
+    """Return the name of the study whose results have this ``kind``, or None for other kinds.
 
     >>> study_of_kind(Study("banks").kind), study_of_kind("company")
     ('banks', None)

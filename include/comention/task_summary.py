@@ -1,4 +1,4 @@
-"""The last lines of a scheduled task's log: what it did, and what is amiss."""
+"""The summary at the end of a scheduled task's log: what it did, and what went wrong."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -9,25 +9,25 @@ from comention.errors import ComentionError
 
 log = logging.getLogger(__name__)
 
-_MOST_WARNINGS = 8
+_MAX_WARNINGS = 8
 _done: list[str] = []
-_amiss: list[str] = []
+_problems: list[str] = []
 
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _amiss.append(record.getMessage())
+        _problems.append(record.getMessage())
 
 
 def summarise(*lines: str, amiss: Iterable[str] = ()) -> None:
-    """Add sentences to the task's summary. What it has logged as a warning is there already."""
+    """Add lines and problems (``amiss``) to the summary. Logged warnings are added anyway."""
     _done.extend(lines)
-    _amiss.extend(amiss)
+    _problems.extend(amiss)
 
 
 @contextmanager
 def summary_at_the_end() -> Iterator[None]:
-    """Log, after the block, what it has summarised, its first warnings, and its error."""
+    """Run the block, then log its summary lines, its first warnings and its error, if any."""
     package, warnings, failure = logging.getLogger("comention"), _Warnings(logging.WARNING), None
     package.addHandler(warnings)
     try:
@@ -39,12 +39,12 @@ def summary_at_the_end() -> Iterator[None]:
         package.removeHandler(warnings)
         for line in _done:
             log.info("Summary: %s", line)
-        amiss = list(dict.fromkeys(_amiss))
-        for message in amiss[:_MOST_WARNINGS]:
+        amiss = list(dict.fromkeys(_problems))
+        for message in amiss[:_MAX_WARNINGS]:
             log.warning("Amiss: %s", shorten(message, 500, placeholder=" ..."))
-        if len(amiss) > _MOST_WARNINGS:
-            log.warning("Amiss: and %d more.", len(amiss) - _MOST_WARNINGS)
+        if len(amiss) > _MAX_WARNINGS:
+            log.warning("Amiss: and %d more.", len(amiss) - _MAX_WARNINGS)
         if failure:
             log.error("Failed: %s", failure)
         _done.clear()
-        _amiss.clear()
+        _problems.clear()

@@ -6,7 +6,7 @@ from this list. Defaults and limits are in ``settings.analysis``.
 
 from typing import NamedTuple
 
-# The k of the precision that gives the verdict. Fixed in advance, so nobody picks the best of 500.
+# The verdict uses precision at this k. It is fixed in advance, so nobody picks the best of 500.
 VERDICT_K = 50
 # Among few firms, 50 pairs would be nearly all, and any two rankings would share them.
 VERDICT_KS = (VERDICT_K, 20, 10, 5)
@@ -47,7 +47,7 @@ SHORT_TEXT_WORDS = 100
 
 
 def verdict_k(compared: int, *, of_a_study: bool) -> int:
-    """Give the k of the verdict, when so many pairs are in both rankings.
+    """Return the k for the verdict, given the number of pairs that are in both rankings.
 
     >>> [verdict_k(pairs, of_a_study=True) for pairs in (9, 45, 149, 150)]
     [5, 10, 20, 50]

@@ -15,7 +15,8 @@ _HOW_TO_WRITE = (
 )
 _DAYS = re.compile(r"(\d{4}-\d\d-\d\d)\s*\.\.\s*(\d{4}-\d\d-\d\d)", re.ASCII)
 _RESULT_NAME = re.compile(r"(?:(?P<study>[a-z].*?)_)?(?P<window>\d{4}-[^_]+)(?:_(?P<topic>.+))?")
-_YEARS, _MOST_YEARS = range(1900, 2200), 30
+_YEARS = range(1900, 2200)
+_MAX_YEARS = 30
 
 
 def _month_start(day: date, months_later: int) -> date:
@@ -31,7 +32,7 @@ class Window:
     >>> str(window), str(window.start), str(window.end), str(window.shift(3))
     ('2012-10', '2012-08-01', '2012-11-01', '2013-01')
 
-    Other days have a label of their own, as do a week's or three months' if they are named so:
+    Any other period is labelled by its dates. So is a week or three months given as dates:
 
     >>> str(Window(date(2013, 3, 15), date(2013, 4, 16)))
     '2013-03-15..2013-04-15'
@@ -45,7 +46,7 @@ class Window:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        """Read ``2012-10``, ``2012-W41`` or ``2013-03-15..2013-04-15``, which includes both."""
+        """Parse ``2012-10``, ``2012-W41`` or ``2013-03-15..2013-04-15`` (both days included)."""
         label = text.strip().upper()
         if days := _DAYS.fullmatch(label):
             return cls._between(text, *days.groups())
@@ -76,30 +77,30 @@ class Window:
             raise InputError(f"{text!r} is not a window: it ends before it begins.")
         if first.year not in _YEARS or last.year not in _YEARS:
             raise InputError(f"{text!r} is not a window: the years are 1900 to 2199.")
-        if last.year - first.year > _MOST_YEARS:
-            raise InputError(f"{text!r} is not a window: it may span {_MOST_YEARS} years at most.")
+        if last.year - first.year > _MAX_YEARS:
+            raise InputError(f"{text!r} is not a window: it may span {_MAX_YEARS} years at most.")
         plain = cls(first, last + timedelta(days=1))
         return cls(plain.start, plain.end, named_by_days=plain.regular)
 
     @classmethod
     def of_days(cls, numbers: range) -> Self:
-        """The days that have these ``day_numbers``."""
+        """Return the window with these ``day_numbers``."""
         return cls(date.fromordinal(numbers.start), date.fromordinal(numbers.stop))
 
     @classmethod
     def of_month(cls, day: date) -> Self:
-        """The three months that end with the month of ``day``."""
+        """Return the three months that end with the month of ``day``."""
         return cls(_month_start(day, -2), _month_start(day, 1))
 
     @classmethod
     def of_week(cls, day: date) -> Self:
-        """The ISO week that holds ``day``."""
+        """Return the ISO week that contains ``day``."""
         monday = day - timedelta(days=day.weekday())
         return cls(monday, monday + timedelta(days=7))
 
     @classmethod
     def last_reported(cls, today: date) -> Self:
-        """The window of the latest monthly run, up to and including ``today``.
+        """Return the window of the latest monthly run on or before ``today``.
 
         >>> [str(Window.last_reported(date(2012, 11, day))) for day in (2, 3)]
         ['2012-09', '2012-10']
@@ -118,17 +119,17 @@ class Window:
 
     @property
     def monthly(self) -> bool:
-        """Whether it is three whole months. Only these have a tested change."""
+        """Whether it is three calendar months. Only such windows are tested for changes."""
         whole = self.end.day == 1 and self.start == _month_start(self.end, -3)
         return whole and not self.named_by_days
 
     @property
     def regular(self) -> bool:
-        """Whether it is one of a series, of weeks or of months. Other days have no history."""
+        """Whether it belongs to the weekly or monthly series. Other periods have no history."""
         return self.weekly or self.monthly
 
     def same_series(self, other: "Window") -> bool:
-        """Tell whether both are weeks, both are three months, or both are other days."""
+        """Return whether both windows are weekly, both are monthly, or both are neither."""
         return (self.weekly, self.monthly) == (other.weekly, other.monthly)
 
     @property
@@ -155,7 +156,7 @@ class Window:
         return self.label
 
     def shift(self, steps: int) -> Self:
-        """The window so many months later. A week or other days move by their own length."""
+        """Move the window by ``steps`` months if it is monthly, or else by its own length."""
         if self.monthly:
             return self.of_month(_month_start(self.last_day, steps))
         step = timedelta(days=steps * self.days)
@@ -164,7 +165,7 @@ class Window:
 
     @property
     def recent(self) -> "Window":
-        """The last month of three, or else all of its days."""
+        """The last month of a monthly window. Any other window is returned unchanged."""
         return self.parts()[1] if self.monthly else self
 
     def parts(self) -> tuple[Self, Self]:
@@ -173,7 +174,7 @@ class Window:
         return type(self)(self.start, last_month), type(self)(last_month, self.end)
 
     def through(self, last: Self) -> list[Self]:
-        """Every window from this one to ``last``."""
+        """List every window from this one to ``last``, inclusive."""
         if self != last and not (self.regular and self.same_series(last)):
             raise InputError(f"{self} and {last} must both be months or both be weeks.")
         if last < self:
@@ -190,7 +191,7 @@ def result_name(window: Window, topic: str | None, study: str | None = None) -> 
 
 
 def parse_result_name(name: str) -> tuple[Window, str | None, str | None]:
-    """Read what ``result_name`` wrote, as its window, topic and study.
+    """Split a name made by ``result_name`` into its window, topic and study.
 
     >>> window, topic, study = parse_result_name("us_banks_2012-09_trade")
     >>> str(window), topic, study
@@ -202,5 +203,5 @@ def parse_result_name(name: str) -> tuple[Window, str | None, str | None]:
 
 
 def days_up_to(last: date, days: int) -> Window:
-    """Give so many days, up to and with this one."""
+    """Return the window of ``days`` days that ends with ``last``, inclusive."""
     return Window(last - timedelta(days=days - 1), last + timedelta(days=1))

@@ -1,4 +1,4 @@
-"""The pieces of a message that every layer needs: safe lines, counts and lists."""
+"""Helpers for writing messages: safe single lines, counts and lists."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from typing import Any
 
 # Control characters, line separators, marks that reverse the text, and what XML cannot hold.
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
-# By the kinds of error that pydantic names.
+# Keyed by pydantic's error types.
 _REQUIREMENTS = {
     "greater_than": "it must be more than {gt:,.10g}",
     "greater_than_equal": "it must be at least {ge:,.10g}",
@@ -21,7 +21,7 @@ _REQUIREMENTS = {
 
 
 def one_line(text: object, instead: str = " ") -> str:
-    r"""Make a value safe to show: it cannot end a header, a row or a line, nor steer a terminal.
+    r"""Replace control characters, so that a value cannot break a line or control a terminal.
 
     >>> one_line("Spain\r\nBcc: x"), one_line("a\x1bb.csv", "?"), one_line(None)
     ('Spain Bcc: x', 'a?b.csv', '')
@@ -39,7 +39,7 @@ def counted(count: float, noun: str, plural: str = "") -> str:
 
 
 def unmet_requirement(problem: Mapping[str, Any]) -> str:
-    """Say what a value must be, from one of the errors that pydantic lists.
+    """Turn one of pydantic's validation errors into a phrase on what the value must be.
 
     >>> unmet_requirement({"type": "greater_than_equal", "ctx": {"ge": 1}})
     'it must be at least 1'
@@ -50,7 +50,7 @@ def unmet_requirement(problem: Mapping[str, Any]) -> str:
 
 
 def topic_flag(topic: str | None) -> str:
-    """Write what a suggested command needs at its end to keep to a topic, if there is one."""
+    """Return the ``--topic`` option for a suggested command, with a leading space, or ""."""
     return f" --topic {topic}" if topic else ""
 
 
@@ -64,7 +64,7 @@ def result_in_words(window: object, topic: str | None, study: str | None) -> str
 
 
 def byte_size(count: float) -> str:
-    """Round a download's size.
+    """Format a download's size, rounded to MB or GB.
 
     >>> byte_size(5.08e9), byte_size(300_000)
     ('5.1 GB', '1 MB')
@@ -75,7 +75,7 @@ def byte_size(count: float) -> str:
 def listed(items: Sequence[str], most: int = 99, *, total: int = 0, separator: str = ", ") -> str:
     """Write a list as in a sentence, cut after about ``most`` items.
 
-    ``total`` is the list's whole length, where ``items`` are only its first ones.
+    ``total`` is the list's full length, if ``items`` holds only the start of it.
 
     >>> listed("AB"), listed("ABCD", 3), listed("ABCDE", 3)
     ('A and B', 'A, B, C and D', 'A, B, C and 2 more')

@@ -39,8 +39,8 @@ def breakouts(
 ) -> None:
     """List the pairs of countries that were suddenly named together. Nothing is sent.
 
-    Each day is judged as the daily run would have judged it, knowing nothing later. `documents`
-    are those of the week up to that day, and `expected` is what the half year before would give.
+    Each day is tested as in the daily run, without using later news. `documents` is the count in
+    the week up to that day, and `expected` is the count predicted from the half year before.
     """
     from comention.jobs.results import breakouts as job
 
@@ -138,7 +138,7 @@ def history() -> None:
 @study_option
 @json_option()
 def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
-    """The links, core countries and central countries that news and market share."""
+    """List the links, core countries and central countries that news and market share."""
     from comention.jobs.results.history import overlap_history
 
     ws = open_workspace()
@@ -155,7 +155,7 @@ def overlaps(weekly: bool, as_json: bool, topic: str | None = None) -> None:
 @study_option
 @json_option()
 def changes(window: str, as_json: bool, topic: str | None = None) -> None:
-    """The links that appeared, persisted or vanished since the window before."""
+    """List the links that appeared, persisted or vanished since the window before."""
     [current] = _series(window, None)
     from comention.jobs.results.changes import link_changes
     from comention.jobs.results.history import instruments_of
@@ -179,9 +179,9 @@ def changes(window: str, as_json: bool, topic: str | None = None) -> None:
 @study_option
 @json_option()
 def lead_lag(window: str, last: str | None, as_json: bool, topic: str | None = None) -> None:
-    """Precision of a window's news against the market just before and just after it.
+    """Show the precision of a window's news against the market just before and after it.
 
-    The two windows do not overlap. A positive lag is the later market: there the news leads.
+    The two windows do not overlap. A positive lag compares the news with the later market.
     """
     windows = _series(window, last)
     from comention.jobs.results.changes import lead_and_lag, steps_apart

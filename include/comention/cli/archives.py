@@ -51,7 +51,7 @@ def documents(
 
     Tables (CSV, JSON, JSON Lines, XLSX, Parquet) have the columns url, published, and text or
     html, and may have title and source. A FILE may be gzipped or zipped, a folder, or an http(s)
-    address. An import that was stopped goes on when it is run again.
+    address. An import that was stopped resumes when it is run again.
     """
     from comention.acquire.archives.reader import parse_columns
     from comention.jobs.archives.documents import DocumentImport
@@ -94,7 +94,7 @@ def mentions(
     job = partial(
         import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst, again=again
     )
-    # The files of one source are read together: a document may go on in the next.
+    # The files of one source are read together: a document may continue in the next.
     groups: dict[str, list[str]] = {}
     for file in files:
         groups.setdefault(source or PurePath(file).name, []).append(file)
@@ -137,9 +137,9 @@ def list_imports(as_json: bool) -> None:
 @imported.command()
 @click.argument("numbers", nargs=-1, required=True, type=int, metavar="ID...")
 def undo(numbers: tuple[int, ...]) -> None:
-    """Undo imports: their documents go, and those that they had displaced come back.
+    """Undo imports: delete their documents, and restore the documents that they replaced.
 
-    An ID is from `comention imports list`. An undo that was stopped goes on when it is run again.
+    An ID is from `comention imports list`. An undo that was stopped resumes when it is run again.
     """
     from comention.jobs.archives.imports import find_import
     from comention.jobs.undoing import undo_and_tell
@@ -185,7 +185,7 @@ def set_source(name: str, files: tuple[str, ...]) -> None:
 
 
 class _Tally:
-    """Prints what became of each file. One that failed fails the command, after the others."""
+    """Prints each file's outcome. If a file fails, the command fails after trying the others."""
 
     def __init__(self, files: int, verbose: bool) -> None:
         self._files, self._failed = files, 0

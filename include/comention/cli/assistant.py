@@ -1,4 +1,4 @@
-"""``mcp``."""
+"""The command ``mcp``."""
 
 from importlib.util import find_spec
 

@@ -64,7 +64,7 @@ def chosen_period(
     *,
     from_the_start: bool = False,
 ) -> Window:
-    """Give the period of the ``period_options``: by default, the 30 days up to the newest news."""
+    """Return the period that ``period_options`` chose, by default the last 30 days of news."""
     from comention.jobs.monitor.periods import period_of
 
     days = (moment.date() if moment else None for moment in (first, last))
@@ -95,7 +95,7 @@ def open_workspace(*, salvage: bool = False) -> "Workspace":
 
 @contextmanager
 def open_output(file: Path | None) -> Iterator[BinaryIO]:
-    """Open where the output goes. A file is replaced only once the output is whole."""
+    """Open where the output goes. A file is replaced only once the output is complete."""
     if file is None or str(file) == "-":
         yield sys.stdout.buffer
     elif file.exists() and not file.is_file():  # a pipe or a device

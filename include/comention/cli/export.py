@@ -78,11 +78,11 @@ def export(
 ) -> None:
     """Write a table as CSV, Parquet or Stata, or a window's networks as a graph.
 
-    `changes` has each pair's test of the last month against the first two, and `entity-changes`
-    that of each country's attention and stress. `ties` says how solid each tie is, and `themes`
-    and `passages` what it is about. `series` has each country's attention, tone and stress, for
-    every period that overlaps the days asked for, and `pairs` each pair's counts. Beside a file of
-    those two, FILE.json describes it.
+    `changes` tests each pair's last month against the first two, and `entity-changes` does the same
+    for each country's attention and stress. `ties` says how solid each tie is, and `themes` and
+    `passages` what it is about. `series` has each country's attention, tone and stress, and `pairs`
+    each pair's counts, for every period that overlaps the requested days. A file of `series` or
+    `pairs` is described in FILE.json, which is written beside it.
     """
     from comention.jobs.results.export import PANELS, export_graph, export_table
 

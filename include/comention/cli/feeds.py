@@ -106,7 +106,7 @@ def resume(targets: tuple[str, ...]) -> None:
 @feeds.command()
 @json_option("As JSON, with counts in place of shares.")
 def sites(as_json: bool) -> None:
-    """List what each site's latest 100 pages gave, and warn where that has shifted."""
+    """List the outcomes of each site's latest 100 pages, and warn where they have shifted."""
     from comention.jobs.feeds.health import site_health
 
     found = site_health(open_workspace())
@@ -142,10 +142,10 @@ def fetch(everything: bool) -> None:
 @click.command()
 @click.option("--since", type=DAY, metavar="DATE", help="Only the pages fetched from this day on.")
 def reextract(since: datetime | None) -> None:
-    """Extract the stored raw pages again, and retry those that an error cost.
+    """Extract the stored raw pages again, and retry the articles that failed with an error.
 
     Run it after an upgrade, or when `status` counts such errors. Pages are kept for
-    `retention.html_days`; an article that an error cost is downloaded again if its page is gone.
+    `retention.html_days`. A failed article is downloaded again if its page has been deleted.
     """
     from comention.jobs.feeds.reextract import reextract
 
@@ -156,9 +156,9 @@ def reextract(since: datetime | None) -> None:
         f"Pages: {done.pages:,} read again, {done.changed:,} changed, {done.withdrawn:,} withdrawn,"
         f" {done.errors + again.errors:,} with an error."
     )
-    if mended := again.stored + again.revised:
-        click.echo(f"Articles: {mended:,} downloaded again.")
-    if done.changed or mended:
+    if recovered := again.stored + again.revised:
+        click.echo(f"Articles: {recovered:,} downloaded again.")
+    if done.changed or recovered:
         click.echo("The next hourly run annotates them. For now: comention annotate", err=True)
 
 

@@ -48,7 +48,7 @@ def _print_masked(kind: object, error: BaseException, trace: object) -> None:
 
 
 def main() -> None:
-    """Run a command. An error that the user can mend ends it with one line, not a traceback."""
+    """Run a command. An error that the user can fix ends it with one line, not a traceback."""
     gc.set_threshold(50_000)  # bulk jobs make many objects and few cycles
     logging.getLogger().addHandler(logging.NullHandler())
     messages = logging.getLogger("comention")

@@ -168,9 +168,9 @@ def surges(
 ) -> None:
     """List the countries whose attention or stress suddenly rose. Nothing is sent.
 
-    Each day is judged as the daily run would have judged it, knowing nothing later. `documents`
-    are those of the week up to that day, and `expected` is what the half year before would give.
-    By default the days are the 30 up to the newest news.
+    Each day is tested as in the daily run, without using later news. `documents` is the count in
+    the week up to that day, and `expected` is the count predicted from the half year before. By
+    default the period is the 30 days up to the newest news.
     """
     from comention.jobs.monitor import surges as job
 

@@ -101,8 +101,8 @@ def up(
     if team:
         os.environ[TEAM_VARIABLE] = team
     public_address(Home.default())  # a wrong one is refused before anything is fetched
-    is_sound = check_before_start(Home.default())
-    if not is_sound and (feeds or prices or sources):
+    settings_ok = check_before_start(Home.default())
+    if not settings_ok and (feeds or prices or sources):
         log.warning("There is no first report until the settings are mended. Then start again.")
     ws = open_workspace(salvage=True)
     with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):
@@ -110,13 +110,13 @@ def up(
         if feeds:
             add_feeds(ws, feeds)
         window = None
-        if sources and is_sound:
+        if sources and settings_ok:
             ws, window = start_with(ws, sources)
         with airflow.running(ws.home, port) as instance:
             click.echo(instance.login)
-            if is_sound and (feeds or prices):
+            if settings_ok and (feeds or prices):
                 click.echo(first_report.run_on_own_data(instance, ws, window))
-            elif is_sound and sources:
+            elif settings_ok and sources:
                 click.echo(first_report.report_now(instance, ws, window))
             click.echo("Press Ctrl-C to stop.", err=True)
             instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))

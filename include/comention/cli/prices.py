@@ -32,7 +32,7 @@ def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, *
     """Import CDS quotes, bond spreads, yields or share prices, as vendors export them.
 
     A FILE is CSV, TSV, XLSX, XLS or Parquet, in a long, wide, transposed or single-series layout.
-    Each is imported whole or not at all, and a refused one does not stop the others.
+    Each file is imported completely or not at all. A refused file does not stop the others.
     """
     from comention.acquire.web.failures import DownloadFailed
     from comention.jobs.prices import imports as prices
@@ -102,7 +102,7 @@ def move(number: int, instrument: str) -> None:
 @click.option("--recent", is_flag=True, help="Only those of the last three months, newest first.")
 @json_option()
 def flags(window: str | None, recent: bool, as_json: bool) -> None:
-    """List what looks wrong: frozen runs, gaps, jumps, twins, trades without a quote and more."""
+    """List what looks wrong: frozen runs, gaps, jumps, duplicate series and more."""
     from comention.jobs.prices.quality import quote_flags, recent_flags
     from comention.windows import Window
 

@@ -85,7 +85,7 @@ def why(a: str, b: str, label: str, as_json: bool, topic: str | None = None) -> 
 
 @click.group()
 def mail() -> None:
-    """Try the mail settings."""
+    """Test the mail settings."""
 
 
 @mail.command("test")
@@ -100,7 +100,7 @@ def send_test() -> None:
 
 @click.group()
 def hooks() -> None:
-    """Try the webhook and the chat addresses."""
+    """Test the webhook and the chat addresses."""
 
 
 @hooks.command("test")
@@ -117,7 +117,7 @@ def try_hooks() -> None:
 
 
 def _mail_settings(ws: "Workspace") -> "MailSettings":
-    """Take the settings that the DAGs use, in which Airflow's connection wins."""
+    """Return the mail settings that the DAGs use, in which Airflow's connection takes priority."""
     from comention.cli.launcher.health import mail_in_force
 
     return mail_in_force(ws.home, ws.settings.mail)

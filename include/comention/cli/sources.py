@@ -35,8 +35,8 @@ def sync_command(
 ) -> None:
     """Fetch what is missing from the public sources: those named, else those enabled.
 
-    By default, from the start of the last whole window, and the days of the last year that were
-    passed over. A sync that was stopped goes on when it is run again.
+    By default it fetches from the start of the last complete window, and also the days of the last
+    year that were skipped. A sync that was stopped resumes when it is run again.
     """
     from comention.jobs.sources.missing import forget_period
     from comention.jobs.sources.source import source_named
@@ -82,7 +82,7 @@ def _sync_each(
 
 
 def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None"]:
-    """Turn on the sources in a list such as ``public,ice``, and fetch the last whole window.
+    """Turn on the sources in a list such as ``public,ice``, and fetch the last full window.
 
     Returns the workspace with its new settings, and that window if a source has news of it.
     """
@@ -113,7 +113,7 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
 
 @click.group()
 def sources() -> None:
-    """List and try the public sources of news and quotes."""
+    """List and test the public sources of news and quotes."""
 
 
 @sources.command("list")

@@ -101,7 +101,7 @@ def check() -> None:
 
 
 def _print_backlog(home: Home) -> None:
-    """Say what the next run has to annotate. A home that has no database is not given one."""
+    """Print what the next run has to annotate, without creating a database if there is none."""
     from comention.jobs.corpus.annotate import describe_backlog, read_backlog
     from comention.jobs.workspace import Workspace
 
@@ -114,7 +114,7 @@ def _print_backlog(home: Home) -> None:
                 click.echo(describe_backlog(ws, waiting))
             elif waiting.has_change:
                 click.echo("The change affects none of the stored documents.")
-    except ComentionError as error:  # the files are sound all the same
+    except ComentionError as error:  # the ontology's files are still valid
         log.warning("The stored documents were not looked at. %s", error)
 
 

@@ -1,7 +1,7 @@
 """Keeps every released module, function and class importable under its old name.
 
-``moved`` is the table of old and new names. An import hook answers for the modules in it, so none
-of them needs a stub. Each use of an old name gives a ``DeprecationWarning`` that names the new one.
+``moved`` is the table of old and new names. An import hook provides the modules in it, so none of
+them needs a stub. Each use of an old name gives a ``DeprecationWarning`` with the new name.
 """
 
 import sys
@@ -40,7 +40,7 @@ class _Finder:
 
 
 class _LivingModule(SourceFileLoader):
-    """Loads a module that still exists, and lets it answer for the names that it has lost."""
+    """Loads a module that still exists, and forwards the names that have moved out of it."""
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__getattr__"] = partial(_look_up, module.__name__.removeprefix(_PREFIX))
@@ -61,7 +61,7 @@ class _MovedModule(SourceFileLoader):
 def _look_up(module: str, name: str) -> Any:
     old = f"{module}.{name}"
     new = NAMES.get(old)
-    # ``from package import submodule`` asks the package first, and must not be led astray.
+    # ``from package import submodule`` asks the package first, so do not forward submodules.
     if not new and module in MODULES and name[0] != "_" and not _is_submodule(module, name):
         new = f"{MODULES[module]}.{name}"
     if new:
@@ -81,7 +81,7 @@ def _warn(old: str, new: str) -> None:
     """Warn at the caller's line, since Python shows such warnings only for a program's own code."""
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith((__name__, "importlib")):
-        # ``warnings`` itself passes over the frames of the import system.
+        # ``warnings`` itself skips the frames of the import system.
         level += "importlib._bootstrap" not in frame.f_code.co_filename
         frame = frame.f_back
     home, _, name = new.rpartition(".")

@@ -25,7 +25,7 @@ def _environment(home: Home) -> Mapping[str, str]:
 def settings_of(home: Home, *, salvage: bool = False) -> Settings:
     """Load a home's settings from its file and the environment, without opening its database.
 
-    A mistake in them raises ``SettingsError``, unless told to ``salvage`` the rest.
+    A mistake in them raises ``SettingsError``. With ``salvage``, the valid settings are used.
     """
     try:
         settings = load_settings(home.settings_file, _environment(home))
@@ -35,8 +35,8 @@ def settings_of(home: Home, *, salvage: bool = False) -> Settings:
         log.debug("Going on with the settings that can be read. %s", error)
         last_good = json.loads(home.recall("last-good-settings") or "{}")
         return salvage_settings(home.settings_file, _environment(home), last_good)
-    sound = worth_keeping(home.settings_file)
-    home.remember("last-good-settings", json.dumps(sound) if sound else "")
+    fallback = worth_keeping(home.settings_file)
+    home.remember("last-good-settings", json.dumps(fallback) if fallback else "")
     return settings
 
 
@@ -71,8 +71,8 @@ def _open_database(home: Home, read_only: bool) -> Database:
 class Workspace:
     """An open home. As a context manager, it closes its database at the end.
 
-    Jobs are about its ``study``, whose thresholds and recipients are in ``settings``.
-    ``jobs.studies.in_study`` gives the same home for another one.
+    Jobs work on its ``study``, whose thresholds and recipients are in ``settings``.
+    ``jobs.studies.in_study`` returns a workspace on the same home for another study.
     """
 
     home: Home

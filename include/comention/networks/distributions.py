@@ -28,7 +28,7 @@ def effect_of_long_lists(
 ) -> pd.DataFrame:
     """Score the paper method's ``links`` again without the long lists, and count the differences.
 
-    The rows have the same columns as ``distributions``, and docs/explanation/method.md defines
+    The rows have the same columns as ``distributions``, and docs/reference/results.md defines
     them. The table is empty if there is no long list.
     """
     lists, rows = occurrences.long_lists, []

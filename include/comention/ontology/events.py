@@ -1,6 +1,6 @@
 """The rules for events, merged from the ontology's files.
 
-docs/explanation/events.md describes their format.
+docs/reference/ontology-files.md describes their format.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""The pattern language of event rules. See docs/explanation/events.md.
+"""The pattern language of event rules. See docs/reference/ontology-files.md.
 
 A sentence is encoded as a string with one symbol per word or phrase, and a symbol stands for the
 set of lists that contain the word. A pattern therefore compiles to a short regular expression,

@@ -1,4 +1,4 @@
-"""The schema of an ontology file. docs/explanation/ontology.md explains each key."""
+"""The schema of an ontology file. docs/reference/ontology-files.md explains each key."""
 
 from typing import Annotated, Literal
 
@@ -148,7 +148,7 @@ class EventRule(_Table):
 
 
 class EventsEntry(_Table):
-    """One file's ``[events]`` table. docs/explanation/events.md explains each key."""
+    """One file's ``[events]`` table. docs/reference/ontology-files.md explains each key."""
 
     triggers: Phrases = ()
     title_cues: Annotated[tuple[_Pattern, ...], _ONE_OR_MORE] = ()

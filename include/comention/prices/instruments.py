@@ -54,8 +54,8 @@ class Instrument:
 
 
 # The figures in ``fidelity`` are rank correlations between the pairs' correlations in the
-# instrument and in CDS, averaged over the windows of 2012 and 2013. docs/how-to/prices.md has the
-# table.
+# instrument and in CDS, averaged over the windows of 2012 and 2013. The table is in
+# docs/explanation/quote-quality.md#choosing-the-instrument.
 _KINDS = {
     CDS: Instrument(
         name=CDS,

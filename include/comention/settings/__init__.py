@@ -28,5 +28,5 @@ class Settings(Section):
     browser: BrowserSettings = BrowserSettings()
     retention: RetentionSettings = RetentionSettings()
     tasks: TaskSettings = TaskSettings()
-    # Each is checked when it is used, so that a mistake in one holds back nothing else.
+    # Each study is validated when it is used, so that a mistake in one blocks nothing else.
     studies: dict[str, Any] = {}  # noqa: RUF012

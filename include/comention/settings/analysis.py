@@ -74,7 +74,7 @@ class AnalysisSettings(Section):
             raise ValueError(f"{error} Or {AUTO}") from None
 
     def replaced(self, changes: Mapping[str, object]) -> Self:
-        """These settings with some changed, and checked like those of the file."""
+        """Return a copy with ``changes`` applied, validated like the settings in the file."""
         names = type(self).model_fields
         if unknown := [name for name in changes if name not in names]:
             raise SettingsError(

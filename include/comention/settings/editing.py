@@ -47,7 +47,7 @@ def change_settings(file: Path, changes: Mapping[Any, object]) -> None:
 
 
 def _changed(text: str, path: Sequence[str], value: object) -> str:
-    """Set or delete one key in the text of a file, and make sure that the others stay."""
+    """Set or delete one key in a file's text, and verify that no other key changes."""
     others = dict(_others(tomllib.loads(text), path))
     # Among dotted keys, the header of a new table would take in the keys that follow it.
     for inline in (False, True):
@@ -64,7 +64,7 @@ def _changed(text: str, path: Sequence[str], value: object) -> str:
 def _others(
     table: Mapping[str, object], path: Sequence[str], above: tuple[str, ...] = ()
 ) -> Iterator[tuple[tuple[str, ...], str]]:
-    """Yield each key with its value, but for those on the way to ``path`` or below it."""
+    """Yield each key with its value, except the keys above, at or below ``path``."""
     for written, value in table.items():
         key = (*above, written.strip().lower())
         if isinstance(value, dict):
@@ -109,5 +109,5 @@ def _change_items(array: Array, items: list[object]) -> None:
 
 
 def _as_written(table: Mapping[str, object], key: str) -> str:
-    """Find a key in the file's own letter case."""
+    """Return a key as the file spells it, in whatever letter case."""
     return next((written for written in table if written.strip().lower() == key), key)

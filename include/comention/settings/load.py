@@ -1,8 +1,8 @@
 """Reading the settings from their file and the environment.
 
-Of broken settings, what can be read is salvaged, so that Airflow starts, feeds are read and the
-alert about them is sent. For that, each is put in the form of an environment variable, which
-can be checked by itself.
+If the settings are broken, the valid ones are salvaged, so that Airflow starts, feeds are read and
+the alert about the mistake is sent. To salvage them, each setting is converted to the form of an
+environment variable, which can be validated on its own.
 """
 
 import difflib
@@ -49,9 +49,9 @@ _HINTS = {
 }
 _HEADER = re.compile(r"\s*\[+\s*([\w.]+)\s*\]*\s*(#.*)?")
 _ASSIGNMENT = re.compile(r"\s*([\w.]+)\s*[=:]\s*(.*)")
-_MOST_LINES = 2000  # of a file, and many times what any real one has
-_LONGEST_LIST = 50  # lines
-_ALIKE = 0.85  # one slip in a name such as mail.host
+_MAX_LINES = 2000  # of a file, and many times what any real one has
+_MAX_LIST_LINES = 50
+_MIN_SIMILARITY = 0.85  # allows one typo in a name such as mail.host
 # What collecting, alerting and Health need. Passwords are not copied anywhere, nor are addresses
 # that may hold one.
 _WORTH_KEEPING = re.compile(
@@ -86,7 +86,7 @@ def load_settings(file: Path, environment: Mapping[str, str]) -> Settings:
 def read_study(
     name: str, table: object, analysis: AnalysisSettings
 ) -> tuple[StudySettings, AnalysisSettings]:
-    """Check a study's table, and give its own keys with the ``[analysis]`` that holds for it."""
+    """Validate a study's table. Return its own settings and its effective ``[analysis]``."""
     origin = f"studies.{name}"
     if not isinstance(table, dict):
         raise SettingsError(f"{origin} must be a table. Write [studies.NAME] above its keys.")
@@ -163,9 +163,9 @@ def _hint(text: str, error: Exception) -> str:
 
 
 def _normalised(value: Any, kind: Any, origin: str) -> Any:
-    """Mend what leaves no doubt, given the type ``kind``. Free text stays as it is.
+    """Correct harmless deviations from the type ``kind``. Free text is left unchanged.
 
-    That is the letter case of keys and fixed choices, and quotation marks around a number.
+    These are the letter case of keys and fixed choices, and quotation marks around a number.
     """
     if isinstance(value, dict) and _is_section(kind):
         table = {}
@@ -253,7 +253,7 @@ def _describe(problem: ErrorDetails, model: type[BaseModel]) -> str:
 
 
 def worth_keeping(file: Path) -> dict[str, str]:
-    """Pick from a sound file what ``salvage_settings`` should fall back on, should it break."""
+    """Return the settings of a valid file that ``salvage_settings`` uses if the file breaks."""
     return {name: text for name, text in _as_variables(file).items() if _WORTH_KEEPING.match(name)}
 
 
@@ -262,7 +262,7 @@ def salvage_settings(
 ) -> Settings:
     """Take each setting from the environment, the file or ``last_good``: the first that is valid.
 
-    A misspelt name stands for the setting that it is close to.
+    A misspelt name is read as the setting with the most similar name.
     """
     usable: dict[str, str] = {}
     for variables in (last_good, _as_variables(file), setting_variables(environment)):
@@ -285,7 +285,7 @@ def _is_valid(name: str, text: str) -> bool:
 def _as_variables(file: Path) -> dict[str, str]:
     """Read a file, however broken, as the variables that would give the same settings."""
     try:
-        written = dict(_assignments(read_settings_text(file).splitlines()[:_MOST_LINES]))
+        written = dict(_assignments(read_settings_text(file).splitlines()[:_MAX_LINES]))
     except SettingsError:
         return {}
     keys = [name for name in _all_settings() if "." in name]
@@ -293,7 +293,7 @@ def _as_variables(file: Path) -> dict[str, str]:
         similar: text
         for name, text in written.items()
         if name not in keys
-        for similar in difflib.get_close_matches(name[:100], keys, 1, _ALIKE)
+        for similar in difflib.get_close_matches(name[:100], keys, 1, _MIN_SIMILARITY)
     }
     return {variable_for(name): text for name, text in (guessed | written).items() if name in keys}
 
@@ -305,7 +305,7 @@ def _assignments(lines: list[str]) -> Iterator[tuple[str, str]]:
         if header := _HEADER.fullmatch(line[:200]):
             prefix = f"{header[1]}."
         elif assignment := _ASSIGNMENT.match(line):
-            following = lines[number + 1 : number + _LONGEST_LIST]
+            following = lines[number + 1 : number + _MAX_LIST_LINES]
             yield (prefix + assignment[1]).lower(), _value(assignment[2], following)
 
 

@@ -1,4 +1,4 @@
-"""The ``[mail]`` section, and Airflow's connection ``smtp_default``, whose server wins over it."""
+"""The ``[mail]`` section, and Airflow's connection ``smtp_default``, which overrides its server."""
 
 import re
 from collections.abc import Mapping
@@ -103,7 +103,7 @@ def split_addresses(text: str) -> list[str]:
 
 
 def checked_addresses(text: str) -> list[str]:
-    """Read a typed or pasted list, each address once. Raises InputError for what is none."""
+    """Parse a list of addresses and drop duplicates. Raise InputError for an invalid address."""
     try:
         addresses = [_address(each) for each in split_addresses(text)]
     except ValueError as error:
@@ -175,13 +175,13 @@ class MailSettings(Section):
         return list(dict.fromkeys([*self.to, *self.alerts_to, *self.breakouts_to]))
 
     def with_connection(self, name: str, fields: Mapping[str, object]) -> Self:
-        """These settings with the fields of an Airflow connection, which errors then name."""
+        """Return a copy with an Airflow connection's fields. Errors then name that connection."""
         merged = self.model_validate(dict(self) | dict(fields))
         merged._connection = name
         return merged
 
     def to_check(self, *fields: str) -> str:
-        """Tell the user where these fields are set.
+        """Return a sentence that asks the user to check these fields, and says where they are set.
 
         >>> MailSettings().to_check("host", "port")
         'Check mail.host and mail.port.'
@@ -194,7 +194,7 @@ class MailSettings(Section):
 
 
 def with_smtp_connection(mail: MailSettings, connection: Mapping[str, Any]) -> MailSettings:
-    """Lay a connection's ``host``, ``port``, ``login``, ``password`` and ``extra`` over ``mail``.
+    """Override ``mail`` with a connection's host, port, login, password and ``extra``.
 
     The extras are those of Airflow's SMTP provider. A connection without a host leaves the server
     as it is, and gives only the login that it holds.

@@ -37,7 +37,7 @@ class FetchSettings(Section):
 
 
 class FileOptions(Section):
-    """The options of ``import prices``, for files that come unattended."""
+    """The options of ``import prices``, for files that are imported automatically."""
 
     country: str | None = Field(default=None, description="The country of a single series.")
     dayfirst: bool | None = Field(
@@ -186,13 +186,13 @@ class HookSettings(Section):
 
 
 class BrowserSettings(Section):
-    """What the explorer's pages may do. They cannot change it."""
+    """Limits for the explorer's pages, which cannot be changed in the browser."""
 
     upload_megabytes: int = Field(default=1000, ge=1, description="The largest upload.")
 
 
 class RetentionSettings(Section):
-    """For how many days each kind of passing data is kept."""
+    """For how many days each kind of temporary data is kept."""
 
     html_days: int = Field(default=14, ge=0, description="Raw pages, compressed. 0: keep none.")
     poll_days: int = Field(default=120, ge=1, description="The outcome of each poll.")

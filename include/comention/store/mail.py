@@ -1,4 +1,4 @@
-"""The record of the messages that were sent, and of those that wait."""
+"""The record of sent messages, and the outbox of unsent ones."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -46,7 +46,7 @@ def begin_delivery(
 def end_delivery(
     connection: Connection, occasion: str, recipients: Iterable[str], *, accepted: bool
 ) -> None:
-    """Record the server's answer. A refused mail leaves no trace, so a retry sends it."""
+    """Record the server's reply. A refused mail's rows are deleted, so that a retry sends it."""
     these = (deliveries.c.occasion == occasion) & deliveries.c.recipient.in_(recipients)
     change = update(deliveries).values(confirmed=True) if accepted else delete(deliveries)
     connection.execute(change.where(these))

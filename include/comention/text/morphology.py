@@ -27,7 +27,7 @@ _ENDINGS_IN_A_CHAIN = 4  # as in Turkish banka-lar-ın-da-ki
 
 @dataclass(frozen=True)
 class Grammar:
-    """How a language writes its words. docs/explanation/languages.md explains each field."""
+    """How a language writes its words. See docs/reference/ontology-files.md#languages."""
 
     spaces: bool = True
     abbreviations: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """Calling the services that the operator has named: webhooks, heartbeats and token endpoints.
 
-They may lie on a private network. Any part of such an address may be its secret, so errors name
+They may be on a private network. Any part of such an address may be its secret, so errors name
 only its host.
 """
 
@@ -26,10 +26,10 @@ from comention.errors import ComentionError
 from comention.redaction import MASK, redact
 from comention.wording import one_line
 
-_SECONDS = 30.0
+_TIMEOUT_SECONDS = 30.0
 _MAX_REDIRECTS = 5
 _MAX_ANSWER_BYTES = 1 << 20  # a token is a few kB
-_KEEPING_THE_BODY = {307, 308}
+_BODY_PRESERVING_REDIRECTS = {307, 308}
 _MAX_REASON = 200  # characters
 _MIN_SECRET_PART = 4
 
@@ -48,13 +48,17 @@ class HookFailed(ComentionError):
         self.answer = answer or {}
 
 
-def call(address: str, *, seconds: float = _SECONDS) -> None:
-    """Get an address, such as a heartbeat's. Anything but a success raises ``HookFailed``."""
+def call(address: str, *, seconds: float = _TIMEOUT_SECONDS) -> None:
+    """Send a GET request, such as a heartbeat. Raise ``HookFailed`` unless it succeeds."""
     _request(address, {}, None, seconds)
 
 
 def post_json(
-    address: str, payload: object, headers: Mapping[str, str] = {}, *, seconds: float = _SECONDS
+    address: str,
+    payload: object,
+    headers: Mapping[str, str] = {},
+    *,
+    seconds: float = _TIMEOUT_SECONDS,
 ) -> None:
     """Post ``payload`` as JSON. Dates and the like are written as text."""
     body = json.dumps(payload, default=str, allow_nan=False).encode()
@@ -62,9 +66,9 @@ def post_json(
 
 
 def post_form(
-    address: str, fields: Mapping[str, str], *, seconds: float = _SECONDS
+    address: str, fields: Mapping[str, str], *, seconds: float = _TIMEOUT_SECONDS
 ) -> dict[str, Any]:
-    """Post a form, and return the JSON object that answers it, as OAuth 2 does with a token."""
+    """Post a form and return the response's JSON object, as in an OAuth 2 token request."""
     headers = {"Content-Type": "application/x-www-form-urlencoded"}
     response = _request(address, headers, urlencode(fields).encode(), seconds)
     if (answer := _json_object(response.body)) is None:
@@ -80,7 +84,7 @@ def _request(url: str, headers: Mapping[str, str], body: bytes | None, seconds: 
     elsewhere = f"{shown} redirects elsewhere. Give the address that it leads to."
 
     def ask(hop: Hop) -> Response:
-        loses_body = body and not {*hop.statuses} <= _KEEPING_THE_BODY
+        loses_body = body and not {*hop.statuses} <= _BODY_PRESERVING_REDIRECTS
         if loses_body or not hop.same_origin:
             raise HookFailed(elsewhere, hop.statuses[-1])
         proxies = get_environ_proxies(hop.url)

@@ -1,4 +1,4 @@
-"""The settings that are the analysts' own: recipients, the watch list and the languages.
+"""The page for the settings that analysts may change: recipients, watch list and languages.
 
 Only the keys named here can be changed in the browser. The mail server, the hooks and what may be
 fetched stay with whoever operates the server.
@@ -64,10 +64,10 @@ def _languages(ws: Workspace) -> dict[str, str]:
 
 
 def _changes(ws: Workspace, form: Form) -> dict[str, list[str]]:
-    """Read the fields that the visitor has changed, on the whole page."""
+    """Return the settings that the visitor has changed, in any section of the page."""
 
     def edited(name: str, typed: str) -> bool:
-        # What is as the page showed it must not undo a colleague's change since then.
+        # An untouched field must not undo a colleague's change made since the page was loaded.
         if f"seen_{name}" in form.fields:
             return typed.split() != form.text(f"seen_{name}").split()
         return name in form.fields

@@ -1,7 +1,8 @@
-"""Telling the operator, by mail to ``mail.alerts_to``, that something needs them.
+"""Mailing alerts to the operator, at ``mail.alerts_to``.
 
-An alert must get out whatever else is broken: the database, the disk or the mail server. So it
-waits in the home until a server has taken it, and its occasion keeps it from going twice.
+An alert must be sent even if the database, the disk or the mail server is failing. So it is queued
+as a file in the home until a server accepts it. Its occasion, a string that identifies what it is
+about, prevents it from being sent twice.
 """
 
 import fcntl
@@ -33,19 +34,19 @@ from comention.wording import one_line
 log = logging.getLogger(__name__)
 
 
-_FEEDS_NAMED = 20
+_MAX_FEEDS_LISTED = 20
 _DAY = timedelta(days=1)
 _ABOUT_A_DAY = timedelta(hours=23)  # a daily task does not fail at the same minute each day
 _REMINDER = timedelta(weeks=1)  # the same words every day would teach people to ignore them
 _LATE = timedelta(minutes=30)
-_MARKS_KEPT = timedelta(days=90)
+_MARKER_RETENTION = timedelta(days=90)
 _MAX_BODY = 20_000
 _MAX_SUBJECT = 90
 _MIN_PHRASE = 25
 
 
 class _Alert(NamedTuple):
-    """An alert as it waits in the home."""
+    """An alert that is queued in the home."""
 
     occasion: str
     subject: str
@@ -56,7 +57,7 @@ class _Alert(NamedTuple):
 def alert(
     ws: Workspace, occasion: str, subject: str, body: str, *, mail: MailSettings | None = None
 ) -> bool:
-    """Mail once for each occasion, and tell whether that happened now.
+    """Mail an alert once for each occasion, and return whether this call sent it.
 
     A mail that fails is logged and tried again on the next call: an alert must not hide the
     failure that it reports, nor cause another.
@@ -74,27 +75,30 @@ def alert(
 
 
 def report_failure(home: Home, task: str, cause: str, now: datetime, mail: MailSettings) -> None:
-    """Mail that a task has failed for good, at most once a day for the task and for the cause."""
-    told = _mark(home, "told", f"task {task}")
-    if not _is_recent(told, now):
+    """Mail that a task's last try failed, at most once a day for each task and each cause."""
+    marker = _marker(home, "told", f"task {task}")
+    if not _is_recent(marker, now):
         body = f"{cause}\n\nIt failed at {now:%Y-%m-%d %H:%M} UTC."
         # DAGs that were copied from an earlier release put their run before the cause.
         if report_cause(home, cause.rpartition("\n\n")[2], f"{task} failed", body, now, mail):
-            _touch(told, now)
+            _touch(marker, now)
 
 
 def report_cause(
     home: Home, cause: str, subject: str, body: str, now: datetime, mail: MailSettings
 ) -> bool:
-    """Post an alert, unless its cause has had one within a day. Tells whether it has one now."""
+    """Send or queue an alert, at most once a day for each cause.
+
+    Return whether the cause has an alert, from this call or an earlier one.
+    """
     key = cause_key(cause)
-    told = _mark(home, "told", key)
-    if _is_recent(told, now):
+    marker = _marker(home, "told", key)
+    if _is_recent(marker, now):
         log.info("%s, for a cause that has been mailed within a day.", subject)
         return True
     occasion = f"failure {_digest(key)} on {now:%Y-%m-%d}"
     if kept := post_alert(home, occasion, subject, body, mail, key=key):
-        _touch(told, now)
+        _touch(marker, now)
     return kept
 
 
@@ -110,11 +114,15 @@ def cause_key(cause: str) -> str:
 def report_findings(
     home: Home, findings: Sequence[Advice], now: datetime, mail: MailSettings
 ) -> None:
-    """Mail the findings together, if one is new, has changed since a day ago, or is a week old."""
+    """Mail all findings together if any is due.
+
+    A finding is due if it is new, if its text has changed and it was last mailed a day or more ago,
+    or if it was last mailed a week ago.
+    """
     if not mail.alerts_to:
         return
     current = {_topic(advice): advice.problem for advice in findings}
-    # The words of what has been mended are forgotten, so that it counts as changed if it returns.
+    # Forget the text of a fixed problem, so that it counts as changed if it returns.
     mailed = {
         topic: (time, problem if topic in current else "")
         for topic, (time, problem) in json.loads(home.recall("findings-mailed") or "{}").items()
@@ -158,13 +166,13 @@ def _as_subject(problem: str) -> str:
 
 
 def _topic(advice: Advice) -> str:
-    """Name a finding so that the name lasts while its counts and dates change."""
+    """Return a key for a finding that stays the same while its counts and dates change."""
     named = advice.topic != advice.problem
     return advice.topic if named else re.sub(r"\d[\d,.]*", "", advice.problem)[:200]
 
 
 def silent_since(ws: Workspace, now: datetime, hours: float) -> datetime | None:
-    """Give the time from which the feeds have brought nothing, if that is ``hours`` ago or more."""
+    """Return when the feeds last delivered an article, if that was at least ``hours`` ago."""
     with ws.db.read() as connection:
         feeds, stored = feed_times(connection), last_arrival(connection)
     # Imports store articles too, and must not hide that the feeds have stopped.
@@ -174,7 +182,7 @@ def silent_since(ws: Workspace, now: datetime, hours: float) -> datetime | None:
 
 
 def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | None = None) -> bool:
-    """Tell whether the feeds still bring articles. If not, send one alert for that silence."""
+    """Return whether the feeds still deliver articles. If not, send one alert for the outage."""
     mail = mail or ws.settings.mail
     if not (since := silent_since(ws, now, mail.silence_hours)):
         return True
@@ -185,7 +193,7 @@ def check_news_arriving(ws: Workspace, now: datetime, *, mail: MailSettings | No
         f"No new article has been stored since {since:%Y-%m-%d %H:%M} UTC."
         f" Feeds that fail: {len(failing)} of {count}."
     )
-    body = "\n".join([silence, "", *failing[:_FEEDS_NAMED]]).strip()
+    body = "\n".join([silence, "", *failing[:_MAX_FEEDS_LISTED]]).strip()
     post_alert(ws.home, f"no news since {since.isoformat()}", "the news has stopped", body, mail)
     return False
 
@@ -204,14 +212,15 @@ def alert_message(home: Home, subject: str, body: str) -> EmailMessage:
 def post_alert(
     home: Home, occasion: str, subject: str, body: str, mail: MailSettings, *, key: str = ""
 ) -> bool:
-    """Send an alert, or leave it for ``send_waiting_alerts``. Tells whether either succeeded.
+    """Send an alert or queue it for ``send_waiting_alerts``. Return whether either succeeded.
 
-    Of the alerts with one ``key``, only the first waits, so that an outage ends in no flood.
+    Only the first alert with a given ``key`` is queued, so that an outage does not end in a flood
+    of mail.
     """
     if not mail.alerts_to:
         log.debug("The alert %r is not mailed, since mail.alerts_to is empty.", subject)
         return False
-    if _mark(home, "sent", occasion).exists():
+    if _marker(home, "sent", occasion).exists():
         return True
     name = f"outbox-{_digest(key or occasion)}"
     new = _Alert(occasion, redact(subject), redact(body), datetime.now(UTC).isoformat())
@@ -222,13 +231,13 @@ def post_alert(
     send_waiting_alerts(home, mail)
     if kept:
         return True
-    with _one_sender(home):  # the disk is full, or another process has just sent it
+    with _sender_lock(home):  # the disk is full, or another process has just sent it
         return _try_to_send(home, new, mail) is None
 
 
 def send_waiting_alerts(home: Home, mail: MailSettings) -> bool:
-    """Send the alerts that could not be mailed before, and tell whether none is left."""
-    with _one_sender(home):
+    """Send the queued alerts, and return whether the queue is empty afterwards."""
+    with _sender_lock(home):
         notes = {name: home.recall(name) for name in home.remembered("outbox-*")}
         waiting = {name: _Alert(*json.loads(note)) for name, note in notes.items() if note}
         none_left = True
@@ -246,19 +255,19 @@ def send_waiting_alerts(home: Home, mail: MailSettings) -> bool:
 
 
 def alert_failure(home: Home) -> str:
-    """Say why the last alert could not be mailed, or "" if it could."""
+    """Return why the last alert could not be mailed, or "" if it was."""
     return home.recall("alert-failure")
 
 
 def prune_marks(home: Home, now: datetime) -> None:
-    """Delete the old marks of alerts that were sent."""
+    """Delete the old marker files of alerts that were sent."""
     for name in (*home.remembered("sent-*"), *home.remembered("told-*")):
-        if not _is_recent(home.state / name, now, _MARKS_KEPT):
+        if not _is_recent(home.state / name, now, _MARKER_RETENTION):
             home.remember(name, "")
 
 
 @contextmanager
-def _one_sender(home: Home) -> Iterator[None]:
+def _sender_lock(home: Home) -> Iterator[None]:
     """Keep other processes from sending the same alerts. This lock needs no database."""
     with ExitStack() as stack:
         with suppress(OSError):  # an alert twice is better than none
@@ -268,7 +277,7 @@ def _one_sender(home: Home) -> Iterator[None]:
 
 def _try_to_send(home: Home, waiting: _Alert, mail: MailSettings) -> ComentionError | None:
     """Send an alert unless it has been sent, and return the error if it has reached nobody."""
-    sent, now = _mark(home, "sent", waiting.occasion), datetime.now(UTC)
+    sent, now = _marker(home, "sent", waiting.occasion), datetime.now(UTC)
     if sent.exists():
         return None
     body, has_left = waiting.body, False
@@ -298,13 +307,16 @@ def _try_to_send(home: Home, waiting: _Alert, mail: MailSettings) -> ComentionEr
             log.error("The alert %r was not mailed. %s", waiting.subject, error)
             home.remember("alert-failure", str(error))
             return error
-        log.warning("%s", error)  # one wrong address must not bring the others a second copy
+        log.warning("%s", error)  # a retry would send the other recipients a second copy
     _touch(sent, now)
     return None
 
 
-def _mark(home: Home, kind: str, text: str) -> Path:
-    """Name an empty file, which fits on a full disk. Its time says when something was done."""
+def _marker(home: Home, kind: str, text: str) -> Path:
+    """Return the path of a marker file, whose modification time records when something was done.
+
+    The file is empty, so that it can be created on a full disk.
+    """
     return home.state / f"{kind}-{_digest(text)}"
 
 

@@ -44,14 +44,15 @@ from comention.windows import Window, days_up_to
 log = logging.getLogger(__name__)
 
 _DAY = timedelta(days=1)
-_CHARTED = 3  # sections
+_CHARTED_SECTIONS = 3
 _QUOTED_DAYS = timedelta(days=28)  # enough to choose the instrument and each country's source
 
 
 def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -> bool:
-    """Mail what a day's run has raised to those who lack it. Tells whether a mail went out now.
+    """Mail a day's items to the recipients who lack them. Return whether any mail was sent.
 
-    Other days' mails that still wait go first. If this day's fails, that raises, and it waits too.
+    Other days' mails in the outbox are sent first. If this day's mail fails, it stays in the outbox
+    and the error is raised.
     """
     mail, now = mail or ws.settings.mail, datetime.now(UTC)
     own = daily_message("daily mail", day, now)
@@ -61,10 +62,11 @@ def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -
 
 
 def post_breakouts(ws: Workspace, day: date) -> bool:
-    """Post what a day's run has raised, unless the webhook has it. Tells whether a post was made.
+    """Post a day's items to the webhook, once. Return whether anything was posted.
 
-    Other days' posts that still wait go first. If this day's fails, that raises, and it waits too.
-    A post whose answer was lost is made again, with the same ``Idempotency-Key``.
+    Other days' posts in the outbox are sent first. If this day's post fails, it stays in the outbox
+    and the error is raised. A post whose response was lost is repeated with the same
+    ``Idempotency-Key``.
     """
     own = daily_message("daily post", day, now := datetime.now(UTC))
     others = post_waiting_days(ws, now, ws.settings.mail, except_for=own.occasion)
@@ -75,14 +77,14 @@ def post_breakouts(ws: Workspace, day: date) -> bool:
 def mail_waiting_days(
     ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
 ) -> bool:
-    """Mail the daily messages that wait in the outbox, and tell whether any went out."""
+    """Mail the daily messages that wait in the outbox, and return whether any was sent."""
     return send_each(ws, "daily mail", partial(_mail, ws, mail), now, mail, except_for=except_for)
 
 
 def post_waiting_days(
     ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
 ) -> bool:
-    """Post the daily messages that wait in the outbox, and tell whether any went out."""
+    """Post the daily messages that wait in the outbox, and return whether any was sent."""
     return send_each(ws, "daily post", partial(_post, ws), now, mail, except_for=except_for)
 
 
@@ -109,10 +111,10 @@ def _post(ws: Workspace, due: Waiting) -> bool:
 
 
 def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
-    """Explain what a day's run has raised, if anything. ``airflow`` is the address for links."""
+    """Build a day's message, or return None if it has no items. Links point to ``airflow``."""
     if not (raised := raised_on(ws, day)):
         return None
-    # What an earlier run has missed is explained by the days since as well.
+    # An item that an earlier run missed extends the period back to the start of that item's week.
     week = Window(week_start(raised.first_day), day + _DAY)
     why = explain(ws, [(each.a, each.b) for each in raised.breakouts], week)
     watch = watched_countries(ws)
@@ -143,7 +145,9 @@ def gather_alert(ws: Workspace, day: date, airflow: str = "") -> Alert | None:
 
 def _charts(ws: Workspace, alert: Alert) -> dict[str, Panel]:
     """Chart the first country of each of the first sections, up to the alert's day."""
-    events = {section.countries[0]: section.events for section in alert.sections[:_CHARTED][::-1]}
+    events = {
+        section.countries[0]: section.events for section in alert.sections[:_CHARTED_SECTIONS][::-1]
+    }
     week = days_up_to(alert.day, WEEK_DAYS)
     countries = read_countries(ws, list(events), week, instrument=alert.instrument.name)
     return {
@@ -155,7 +159,7 @@ def _charts(ws: Workspace, alert: Alert) -> dict[str, Panel]:
 def _articles_behind(
     ws: Workspace, raised: Raised, week: Window
 ) -> dict[Breakout | Surge, set[int]]:
-    """Give the ids of the week's documents that each breakout and each surge rests on."""
+    """Map each breakout and surge to the ids of the week's documents that support it."""
     with ws.db.read() as connection:
         selection = selection_for(ws, week).naming(raised.countries)
         naming, stressed = documents_of_countries(connection, selection)
@@ -171,14 +175,17 @@ def _articles_behind(
 def _market(
     ws: Workspace, day: date, countries: Collection[str]
 ) -> tuple[Instrument, dict[str, Spread], set[str]]:
-    """Read the week's quotes, all of one instrument and none later, and name their sources."""
-    lately, settings = Window(day + _DAY - _QUOTED_DAYS, day + _DAY), ws.settings
+    """Return the instrument, each country's spread over the week, and the quotes' sources.
+
+    Quotes after ``day`` are not used.
+    """
+    period, settings = Window(day + _DAY - _QUOTED_DAYS, day + _DAY), ws.settings
     with ws.db.read() as connection:
-        name = window_instrument(connection, lately, settings.analysis.instrument, followed(ws))
-        quotes = window_quotes(connection, lately, settings.prices.priority, instrument=name)
+        name = window_instrument(connection, period, settings.analysis.instrument, followed(ws))
+        quotes = window_quotes(connection, period, settings.prices.priority, instrument=name)
     instrument, quotes = instrument_named(name), quotes[quotes["country"].isin(list(countries))]
     sources = dict(zip(quotes["country"], quotes["source"], strict=True))
-    flags = [f for f in quote_flags(ws, lately, name) if sources.get(f.country) == f.source]
+    flags = [f for f in quote_flags(ws, period, name) if sources.get(f.country) == f.source]
     estimates = [code for code, source in sources.items() if is_estimate(source)]
     relative = instrument.kind != YIELD
     moves = spreads(quotes, flags, since=week_start(day), estimates=estimates, relative=relative)

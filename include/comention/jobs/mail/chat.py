@@ -22,8 +22,8 @@ from comention.windows import Window, result_name
 def post_day_to_chat(ws: Workspace, day: date, mail: MailSettings | None = None) -> bool:
     """Post a day's message to the addresses that lack it, and return whether anything was posted.
 
-    Earlier days that still wait go first. If this day's post fails, that raises, and it waits too.
-    The link leads to ``mail.base_url``.
+    Earlier days in the outbox are posted first. If this day's post fails, it stays in the outbox
+    and the error is raised. The link points to ``mail.base_url``.
     """
     mail, now = mail or ws.settings.mail, datetime.now(UTC)
     own, send = daily_message("daily chat message", day, now), partial(_post_day, ws, mail)
@@ -108,5 +108,5 @@ def _post_once(ws: Workspace, occasion: str, compose: Callable[[], ChatMessage |
 
 
 def _recipient(address: str) -> str:
-    """Give the name under which deliveries to an address are recorded, since that is a secret."""
+    """Return the hash under which deliveries to an address are recorded. The address is secret."""
     return f"chat {hashlib.sha256(address.encode()).hexdigest()[:16]}"

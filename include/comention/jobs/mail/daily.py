@@ -24,12 +24,12 @@ from comention.windows import Window
 from comention.wording import listed
 
 _ITEMS_IN_A_SUMMARY = 20
-_SAME_EVENT_DAYS = MAX_DAYS_BACK  # by which a late article can move an event's date
+_SAME_EVENT_DAYS = MAX_DAYS_BACK  # how far a late article can move an event's date
 
 
 @dataclass(frozen=True)
 class Raised:
-    """What a day's run announces. It is false if there is nothing."""
+    """The items that a day's run announces. It is falsy if there are none."""
 
     breakouts: list[Breakout]
     surges: list[Surge]
@@ -63,12 +63,12 @@ class Raised:
 
 
 def found_on(ws: Workspace, day: date) -> Raised:
-    """Find a day's items, whether or not they have been told, and record nothing."""
+    """Find a day's items, including those that were already announced, and record nothing."""
     return Raised(breakouts(ws, day, day), surges(ws, day, day), _events(ws, day, day))
 
 
 def raised_on(ws: Workspace, day: date) -> Raised:
-    """Read what a day's run has recorded."""
+    """Return the items that a day's run has recorded."""
     with ws.db.read() as connection:
         return Raised(
             raised_between(connection, day, day),
@@ -78,11 +78,11 @@ def raised_on(ws: Workspace, day: date) -> Raised:
 
 
 def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
-    """Choose and record what a day's run announces. A rerun gets the same.
+    """Choose, record and return the items that a day's run announces. A rerun returns the same.
 
     With ``catch_up``, the items of the six days before count too: their runs may have been missed,
-    or their news may have come late. What another run has raised is left out. The day's mail and
-    post are put in the outbox at once, so that they go out even if their tasks never run.
+    or their news may have come late. Items that another run has announced are left out. The day's
+    messages are put in the outbox at once, so that they are sent even if their tasks never run.
     """
     with ws.db.claim("breakouts", wait=True):
         if own := raised_on(ws, day):
@@ -92,7 +92,7 @@ def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
             surged = {
                 (each.entity, each.measure) for each in surges_raised_between(connection, *nearby)
             }
-            told = events_raised_between(connection, *nearby)
+            announced = events_raised_between(connection, *nearby)
         first = week_start(day) if catch_up else day
         new_surges = [
             each for each in surges(ws, first, day) if (each.entity, each.measure) not in surged
@@ -100,7 +100,7 @@ def raise_day(ws: Workspace, day: date, *, catch_up: bool = False) -> Raised:
         new_events = [
             each
             for each in _events(ws, first, day)
-            if not any(_is_retold(each, old) for old in told)
+            if not any(_is_repeat(each, old) for old in announced)
         ]
         new = Raised(untold_breakouts(ws, day, catch_up=catch_up), new_surges, new_events)
         with ws.db.write() as connection:
@@ -126,7 +126,7 @@ def daily_message(kind: Kind, day: date, now: datetime) -> Waiting:
 def _events(ws: Workspace, first: date, last: date) -> list[Event]:
     """List the events that were reported on these days, without what later articles add.
 
-    An event's own date may be earlier, as when Monday's article tells of Friday night.
+    An event's own date may be earlier, as when Monday's article reports on Friday night.
     """
     days = Window(first - timedelta(days=MAX_DAYS_BACK), last + timedelta(days=1))
     found = events(ws, days, hindsight=False)
@@ -136,12 +136,12 @@ def _events(ws: Workspace, first: date, last: date) -> list[Event]:
     return [each for each in found if each.title in reported]
 
 
-def _is_retold(event: Event, told: Event) -> bool:
-    """Tell whether an event is one that was told, though its date, lender or grade may differ."""
-    if (event.entity, event.kind) != (told.entity, told.kind):
+def _is_repeat(event: Event, announced: Event) -> bool:
+    """Return whether an event repeats an announced one. Its date, lender or grade may differ."""
+    if (event.entity, event.kind) != (announced.entity, announced.kind):
         return False
-    if event.kind in RATING_KINDS and event.by != told.by:
+    if event.kind in RATING_KINDS and event.by != announced.by:
         return False
-    # The dates decide where the articles have given way to better copies, or were imported anew.
-    close = abs(event.date - told.date).days <= _SAME_EVENT_DAYS
-    return close or not set(event.articles).isdisjoint(told.articles)
+    # Compare dates too: article ids change when better copies replace them, or on a new import.
+    close = abs(event.date - announced.date).days <= _SAME_EVENT_DAYS
+    return close or not set(event.articles).isdisjoint(announced.articles)

@@ -16,7 +16,7 @@ from comention.wording import listed
 log = logging.getLogger(__name__)
 
 
-# Is told True just before a mail leaves, and False if the server then refuses it.
+# A callback: it gets True just before a mail is sent, and False if the server then refuses it.
 MayArrive = Callable[[bool], object]
 
 
@@ -25,7 +25,7 @@ class PartlyRefused(MailRefused):
 
 
 class MailInDoubt(MailError):
-    """A server's answer was lost, so the mail may have arrived and is not sent again."""
+    """Delivery is uncertain because the server's reply was lost. The mail is not sent again."""
 
 
 def deliver(
@@ -37,10 +37,10 @@ def deliver(
     *,
     may_arrive: MayArrive = bool,
 ) -> bool:
-    """Send to those who have not had this occasion's mail. Tells whether there were any.
+    """Send to the recipients who lack this occasion's mail, and return whether there were any.
 
-    If a server took the message and its answer was lost, nobody can know whether it arrived.
-    It is then not sent again, and every retry fails with that doubt, so that a person decides.
+    If the server's reply to a message was lost, nobody can know whether it arrived. The message is
+    then not sent again, and every retry raises ``MailInDoubt``, so that a person decides.
     """
     with ws.db.claim(f"mail {occasion}", wait=True):
         with ws.db.read() as connection:
@@ -50,9 +50,9 @@ def deliver(
             _set_headers(message, mail.sender, to)
             refused = _send(ws, message, waiting, occasion, mail, may_arrive)
             _raise_for(refused, [each for each in addresses if earlier.get(each) is not False])
-        if doubtful := [address for address in addresses if earlier.get(address) is False]:
+        if uncertain := [address for address in addresses if earlier.get(address) is False]:
             raise MailInDoubt(
-                f"An earlier attempt to mail {', '.join(doubtful)} broke off before the server"
+                f"An earlier attempt to mail {', '.join(uncertain)} broke off before the server"
                 " answered, so the mail may have arrived and is not sent again. If a report did"
                 " not arrive, run: comention report WINDOW --send"
             )

@@ -1,4 +1,4 @@
-"""Trying the webhook and the chat addresses with a test message."""
+"""Testing the webhook and the chat addresses."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -28,8 +28,8 @@ class HookTest(NamedTuple):
 def try_hooks(ws: Workspace, mail: MailSettings | None = None) -> list[HookTest]:
     """Send a test message to the webhook and to each chat address.
 
-    If all accept it, the messages that have waited for them follow. The heartbeat is not called,
-    since that would tell its service that an hourly run has succeeded.
+    If all accept it, the messages in the outbox are sent too. The heartbeat is not called, since
+    its service would take that for a successful hourly run.
     """
     hooks, mail, now = ws.settings.hooks, mail or ws.settings.mail, datetime.now(UTC)
     link = explorer_address(mail.base_url)

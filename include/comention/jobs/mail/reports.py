@@ -1,4 +1,4 @@
-"""Mailing a published report, sending what waits in the outbox, and trying the mail settings."""
+"""Mailing a published report, sending the messages in the outbox, and testing the mail settings."""
 
 import logging
 from contextlib import nullcontext
@@ -37,10 +37,10 @@ def send_report(
     topic: str | None = None,
     airflow: str = "",
 ) -> bool:
-    """Mail the report as it is published, once for each ``occasion``; with None, in any case.
+    """Mail the published report once for each ``occasion``, or every time if that is None.
 
-    If the mail of an occasion fails, that raises, and a report of the home waits in the outbox. A
-    report of the home is also posted to the chat addresses that have not had it.
+    If the mail of an occasion fails, the error is raised. A report that is stored in the home then
+    stays in the outbox. Such a report is also posted to the chat addresses that have not had it.
 
     Args:
         folder: The folder of a report outside the home.
@@ -65,7 +65,7 @@ def send_report(
 
 
 def send_waiting_messages(ws: Workspace, now: datetime, mail: MailSettings) -> None:
-    """Try each message in the outbox once. What fails stays there, and raises nothing."""
+    """Try each message in the outbox once. A message that fails stays there, without an error."""
     with ws.db.read() as connection:
         if not waiting_messages(connection):
             return
@@ -96,7 +96,7 @@ def _send_waiting_reports(ws: Workspace, now: datetime, mail: MailSettings) -> N
 
 
 def _to_readers(ws: Workspace, mail: MailSettings) -> MailSettings:
-    """Keep a study's report to its own readers, whichever server's settings are given."""
+    """Return ``mail`` with the study's own recipients, if the workspace is for a named study."""
     return mail.model_copy(update={"to": ws.settings.mail.to}) if ws.study.name else mail
 
 
@@ -104,7 +104,7 @@ def _mail_report(
     ws: Workspace, due: Waiting, mail: MailSettings, folder: Path | None = None
 ) -> bool:
     (window, _, study), topic = parse_result_name(due.period), due.topic
-    # The explorer has a link to no other folder.
+    # The explorer serves only this folder, so a report elsewhere gets no link.
     served = ws.home.reports / result_name(window, topic, study)
     file = (folder or served) / MESSAGE
     if not file.exists():
@@ -113,13 +113,13 @@ def _mail_report(
         publish(ws, window, out=folder, topic=topic)
     message = message_from_bytes(file.read_bytes(), policy=SMTP)
     link = report_link(mail.base_url, window, topic, study) if file.parent == served else None
-    # The ending does not speak of the failure that this very mail mends.
-    amiss = [
+    # Leave out findings about unsent reports and failed runs, which this mail may resolve.
+    problems = [
         each
         for each in gather_advice(ws.default, datetime.now(UTC))
         if not each.topic.startswith(_ABOUT_SENDING)
     ]
-    set_ending(message, link, [*amiss, *notices(ws.settings)])
+    set_ending(message, link, [*problems, *notices(ws.settings)])
     sent = deliver(ws, message, mail.to, due.occasion, mail)
     if not sent:
         log.info("The report of %s has been mailed already.", due.period)
@@ -127,9 +127,9 @@ def _mail_report(
 
 
 def send_test(ws: Workspace, mail: MailSettings | None = None) -> list[str]:
-    """Mail a short note to everyone who gets reports, alerts or breakouts, and return them.
+    """Send a test mail to all recipients of reports, alerts or breakouts, and return them.
 
-    Once the server has taken it, the alerts and messages that have waited for the server follow.
+    Once the server has accepted it, the queued alerts and messages are sent too.
     """
     mail = mail or ws.settings.mail
     if not (to := mail.everyone):

@@ -1,4 +1,4 @@
-"""The outbox, in which a daily message or a report waits until its server has taken it.
+"""The outbox, which holds a daily message or a report until its server has accepted it.
 
 A task gives up after its retries, and a server can be down for days. Alerts wait in the home
 instead, since they must not need the database.
@@ -31,10 +31,10 @@ from comention.store.mail import (
 
 log = logging.getLogger(__name__)
 
-WEBHOOK = "webhook"  # among the recipients, in place of its address, which may hold a secret
-# A full mailbox is emptied within this time, and an address that is gone stays gone.
-_REFUSED_RECIPIENT_TRIED = timedelta(weeks=1)
-_ABOUT_THE_CONTENT = {
+WEBHOOK = "webhook"  # recorded as the recipient, since the URL may hold a secret
+# Long enough for a full mailbox to be emptied. After that, the address probably does not exist.
+_RETRY_REFUSED_FOR = timedelta(weeks=1)
+_CONTENT_ERRORS = {
     HTTPStatus.BAD_REQUEST,
     HTTPStatus.REQUEST_ENTITY_TOO_LARGE,
     HTTPStatus.UNPROCESSABLE_ENTITY,
@@ -67,9 +67,9 @@ def send_each(
     *,
     except_for: str = "",
 ) -> bool:
-    """Send the waiting messages of a kind, oldest first, and tell whether any went out.
+    """Send the waiting messages of a kind, oldest first, and return whether any was sent.
 
-    One that fails stays in the outbox with its cause. ``except_for`` is an occasion to leave out.
+    A message that fails stays in the outbox with its error. ``except_for`` is an occasion to skip.
     """
     with ws.db.read() as connection:
         waiting = [each for each in waiting_messages(connection) if each.kind == kind]
@@ -88,7 +88,7 @@ def send_each(
                 _give_up_on_refused(ws, message, now)
             elif isinstance(error, SettingsError):
                 continue  # a mistake in one study
-            elif not (isinstance(error, HookFailed) and error.status in _ABOUT_THE_CONTENT):
+            elif not (isinstance(error, HookFailed) and error.status in _CONTENT_ERRORS):
                 break  # the others would wait for the same server
         except Exception:  # a fault in one message must not hold up the others, nor the alerts
             log.exception("Sending %s met an error that was not expected.", message.name)
@@ -99,7 +99,7 @@ def _give_up_on_refused(ws: Workspace, message: Waiting, now: datetime) -> None:
     """Stop trying a message that has reached its other recipients long ago."""
     with ws.db.read() as connection:
         reached = recipients_of(connection, message.occasion).keys() - {WEBHOOK}
-    if reached and now - message.since > _REFUSED_RECIPIENT_TRIED:
+    if reached and now - message.since > _RETRY_REFUSED_FOR:
         log.warning("The refused recipients of %s are not tried again.", message.name)
         _remove(ws, message)
 

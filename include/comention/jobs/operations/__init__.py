@@ -1,1 +1,1 @@
-"""Watching over an installation: what is amiss in it, and who hears of that."""
+"""Monitoring an installation: finding its problems, and alerting the operator."""

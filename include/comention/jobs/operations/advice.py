@@ -1,4 +1,4 @@
-"""What is amiss in the installation, and whether runs, news, quotes and reports keep coming."""
+"""Findings about the installation, and about runs, news, quotes and reports that are overdue."""
 
 import shutil
 import stat
@@ -35,8 +35,8 @@ _WHAT_TO_CHECK = {
 _SENDING_OVERDUE = timedelta(hours=2)
 _QUOTES_OVERDUE = timedelta(days=7)  # longer than any market's holidays
 _HISTORY = timedelta(days=366)  # quotes that end earlier are a study of the past
-# Room for some days of news, for SQLite's log, and for the time that it takes to make more.
-_LEAST_FREE_BYTES = 500_000_000
+# Room for some days of news, for SQLite's log, and for the time that it takes to free more.
+_MIN_FREE_BYTES = 500_000_000
 
 
 def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
@@ -80,7 +80,7 @@ def _about_failures(ws: Workspace, now: datetime) -> Iterator[Advice]:
             f" {latest.time:%Y-%m-%d %H:%M} UTC. {latest.cause}",
             " ".join(dict.fromkeys(each.outlook(now) for each in group)),
             topic=f"runs.failed {cause_key(latest.cause)[:200]}",
-            # One failure may pass by itself, and whoever starts a run by hand sees how it ends.
+            # A single failure may be transient, and whoever starts a manual run sees its result.
             needs_action=sum(run.run_type == "scheduled" for run in runs.values()) > 1,
         )
 
@@ -127,9 +127,9 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
         if now - (feed.last_success or feed.last_article) >= _DAY
     ]
     named = {feed.id for feed in (*barren, *broken)}
-    if lately := [f for f in feeds if f.state in ("failing", "dead") and f.id not in named]:
+    if recent := [f for f in feeds if f.state in ("failing", "dead") and f.id not in named]:
         yield Advice(
-            f"Feeds whose last poll failed: {_named(lately)}.",
+            f"Feeds whose last poll failed: {_named(recent)}.",
             "They are asked again, and most such failures pass. If you have just added one, check"
             " its address",
             topic="feeds.failing",
@@ -221,7 +221,7 @@ def check_ontology(ws: Workspace) -> Iterator[Advice]:
 
 def check_disk(home: Home) -> Iterator[Advice]:
     """Find out whether the home's disk is filling up, and whether others can read the home."""
-    if (free := shutil.disk_usage(home.root).free) < _LEAST_FREE_BYTES:
+    if (free := shutil.disk_usage(home.root).free) < _MIN_FREE_BYTES:
         yield Advice(
             f"The disk of {home.root} has {free // 10**7 * 10:,} MB left.",
             "Make room. Under [retention], lower html_days or price_file_days, or set gdelt_days",

@@ -1,4 +1,4 @@
-"""Checking a whole installation. No check depends on more than it must, and none raises."""
+"""The checks of ``comention doctor``. They are as independent as possible, and never raise."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
@@ -13,7 +13,7 @@ from comention.jobs.workspace import Workspace, settings_of
 from comention.report.mail.smtp import connect
 from comention.settings.mail import MailSettings
 
-# Each check by its name, with its findings. None stands for a check that could not be made.
+# Maps each check's name to its findings, or to None if the check could not be run.
 Diagnosis = dict[str, list[Advice] | None]
 # Gives the mail settings that Airflow's tasks use, from those of the file.
 MailInForce = Callable[[MailSettings], MailSettings]
@@ -24,7 +24,7 @@ _MAIL_SECONDS = 30  # a monitor does not wait the minutes that a mail may take
 def diagnose(
     home: Home, now: datetime, in_force: MailInForce, scheduler: Callable[[], Iterable[Advice]]
 ) -> Diagnosis:
-    """Make every check, also those that ask the mail server and Airflow."""
+    """Run every check, including those that contact the mail server and Airflow."""
     checks = diagnose_locally(home)
     checks["mail"] = _findings(lambda: _check_mail(home, in_force))
     checks["scheduler"] = _findings(scheduler)

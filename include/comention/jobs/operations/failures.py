@@ -1,6 +1,6 @@
 """The record of failed runs: each one's cause, and whether a later run makes up for it.
 
-The DAGs' callbacks keep it as notes in the home, since the cause may be that the database is down.
+The DAGs' callbacks store it as files in the home, since the cause may be a database outage.
 """
 
 import hashlib
@@ -31,8 +31,8 @@ _DAILY_MESSAGES: dict[str, Kind] = {  # by the task of breakouts_daily that send
     "post": "daily post",
     "chat": "daily chat message",
 }
-_LISTED = timedelta(weeks=1)
-_LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has had its turn
+_LISTED_FOR = timedelta(weeks=1)
+_LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has taken place
 _MAX_CAUSE = 2000
 _MAX_NAME = 80
 _KILLED = "It ended without a word, as when it is killed for lack of memory or its machine stops."
@@ -95,7 +95,7 @@ class Run:
         return None if special or self.run_type == "backfill" else _CATCH_UPS.get(self.dag_id)
 
     def covers(self, failed: Self) -> bool:
-        """Tell whether this run, if it succeeds, has done the work of another."""
+        """Return whether this run, if it succeeds, has done the work of the ``failed`` run."""
         if self.dag_id != failed.dag_id or self.due < failed.due:
             return False
         if self.run_id == failed.run_id:
@@ -136,7 +136,7 @@ class Failure:
         return f"{self.run.dag_id}.{self.task}"
 
     def outlook(self, now: datetime) -> str:
-        """Say whether a later run has made up for the failure, will do so, or will not."""
+        """Return a sentence on whether a later run has made up for the failure, or will do so."""
         if self.made_up or self.message:
             return self.made_up or _WAITS
         if self.name == _UPLOADS_ANNOTATION:
@@ -147,8 +147,8 @@ class Failure:
         return _BY_HAND
 
     def is_covered_by(self, run: Run) -> bool:
-        """Tell whether a run, if it succeeds, has done this task's work."""
-        if self.message:  # whether that has gone out is for the outbox to say
+        """Return whether a run, if it succeeds, has done this task's work."""
+        if self.message:  # only the outbox shows whether the message has been sent
             return run.run_id == self.run.run_id and run.covers(self.run)
         hourly = run.dag_id == "news_hourly" and self.name == _UPLOADS_ANNOTATION
         return hourly or run.covers(self.run)
@@ -157,14 +157,14 @@ class Failure:
 def task_started(
     home: Home, run: Run, task_id: str, map_index: int, study: str | None = None
 ) -> None:
-    """Note that a task is tried again, so that a failure of this try counts as a new one.
+    """Record that a try of a task has started, so that its failure counts as a new one.
 
-    Its study is noted now, since a task that is killed cannot tell it later.
+    The task's study is recorded at the start, since a task that is killed cannot report it.
     """
     instance = _instance(task_id, map_index)
     home.remember(_study_note(run, instance), one_line(study or "")[:_MAX_NAME])
     with suppress(OSError):
-        _mark(home, run, instance).unlink()
+        _marker(home, run, instance).unlink()
 
 
 def task_failed(
@@ -176,16 +176,16 @@ def task_failed(
     now: datetime,
     mail: MailSettings,
 ) -> None:
-    """Record that a task has failed for good, and mail that unless its cause has been mailed.
+    """Record that a task's last try failed, and mail an alert unless the cause has had one.
 
-    ``error`` is None if the task could not say why it ended.
+    ``error`` is None if the task ended without reporting an error.
     """
     cause = redact(str(error or _KILLED))
     cause = cause[:_MAX_CAUSE] + " …" * (len(cause) > _MAX_CAUSE)
     instance, message = _instance(task_id, map_index), _message_left(run, task_id, error)
     failure = Failure(run, task_id, now, cause, message, study=_study_of(home, run, instance))
     with suppress(OSError):  # an empty file, which fits on a full disk
-        _mark(home, run, instance).touch()
+        _marker(home, run, instance).touch()
     _save(home, failure)
     lines = [
         f"The task {failure.name} failed for good at {now:%Y-%m-%d %H:%M} UTC.",
@@ -202,10 +202,10 @@ def task_failed(
 def unreported_failures(home: Home, run: Run, states: Mapping[str, str]) -> list[tuple[str, int]]:
     """List the tasks of a run that failed without recording it, each with its map index.
 
-    ``states`` is Airflow's, in which a mapped task has its index after its name.
+    ``states`` holds Airflow's task states. A mapped task's key has the index after the name.
     """
     failed = (name for name in sorted(states) if states[name] == "failed")
-    return [_split(name) for name in failed if not _mark(home, run, name).exists()]
+    return [_split(name) for name in failed if not _marker(home, run, name).exists()]
 
 
 def run_ended(home: Home, run: Run, states: Mapping[str, str] | None, ended: datetime) -> None:
@@ -228,7 +228,7 @@ def failures(ws: Workspace, now: datetime) -> list[Failure]:
     """List the failures of the last week, and older ones that still await a run. Newest first."""
     with ws.db.read() as connection:
         outbox = waiting_messages(connection)
-    found = (_with_fate_of_message(each, outbox) for each in _recorded(ws.home).values())
+    found = (_with_outbox_state(each, outbox) for each in _recorded(ws.home).values())
     shown = (each for each in found if _is_listed(each, now))
     return sorted(shown, key=lambda each: (each.time, each.name), reverse=True)
 
@@ -244,7 +244,7 @@ def by_cause(found: Sequence[Failure]) -> list[list[Failure]]:
 def prune_failures(home: Home, now: datetime) -> None:
     """Delete the notes of failures that are too old to be listed."""
     for name, failure in _recorded(home).items():
-        if now - failure.time > (_LISTED if failure.made_up else _LISTED_WHILE_AWAITED):
+        if now - failure.time > (_LISTED_FOR if failure.made_up else _LISTED_WHILE_AWAITED):
             home.remember(name, "")
     for name in home.remembered("reported-*"):
         with suppress(OSError):
@@ -254,7 +254,7 @@ def prune_failures(home: Home, now: datetime) -> None:
 
 def _is_listed(failure: Failure, now: datetime) -> bool:
     awaited = not failure.made_up and (failure.message or failure.run.run_type == "scheduled")
-    return now - failure.time <= (_LISTED_WHILE_AWAITED if awaited else _LISTED)
+    return now - failure.time <= (_LISTED_WHILE_AWAITED if awaited else _LISTED_FOR)
 
 
 def _message_left(run: Run, task_id: str, error: object) -> Kind | None:
@@ -267,7 +267,7 @@ def _message_left(run: Run, task_id: str, error: object) -> Kind | None:
     )
 
 
-def _with_fate_of_message(failure: Failure, outbox: Sequence[Waiting]) -> Failure:
+def _with_outbox_state(failure: Failure, outbox: Sequence[Waiting]) -> Failure:
     waits = any(
         each.kind != "report" or parse_result_name(each.period)[2] == failure.study
         for each in outbox
@@ -295,12 +295,12 @@ def _recorded(home: Home) -> dict[str, Failure]:
     return found
 
 
-def _mark(home: Home, run: Run, instance: str) -> Path:
+def _marker(home: Home, run: Run, instance: str) -> Path:
     return home.state / f"reported-{_digest(run, instance)}"
 
 
 def _study_note(run: Run, instance: str) -> str:
-    return f"reported-{_digest(run, instance)}-study"  # pruned with the marks
+    return f"reported-{_digest(run, instance)}-study"  # pruned with the markers
 
 
 def _study_of(home: Home, run: Run, instance: str) -> str | None:

@@ -1,4 +1,4 @@
-"""The end of each hourly run: mailing what needs action, and giving a sign of life."""
+"""The last step of each hourly run: mailing what needs action, and calling the heartbeat."""
 
 import logging
 from contextlib import suppress
@@ -32,20 +32,20 @@ _NOT_MAILED_HERE = {
     *("settings", "news.stopped", "quotes.refused", "runs.failed"),
     *("alerts.unsent", "daily.mail.unsent", "report.unsent"),
 }
-_TOLD = timedelta(hours=30)  # a daily task that goes on failing has failed again by then
+_ALERT_COVERS = timedelta(hours=30)  # a daily task that keeps failing fails again within this
 _NO_PROMISE = "none"
 
 
 def last_hourly_run(home: Home) -> datetime | None:
-    """Tell when ``check_health`` last ran. None means that Airflow has never run on this home."""
+    """Return when ``check_health`` last ran, or None if Airflow has never run on this home."""
     last = home.recall("last-hourly-run")
     return datetime.fromisoformat(last) if last else None
 
 
 def is_report_promised(home: Home, window: Window) -> bool:
-    """Tell whether Airflow ran on this home, with enough news, before a report was due.
+    """Return whether a report is expected: Airflow ran here, with enough news, before it was due.
 
-    In a new home, or one whose history came later, no monthly run has missed anything.
+    In a new home, or one whose history was imported later, a missing report is not a fault.
     """
     first = home.recall("first-promised-report")
     if not first:  # an earlier version did not note it
@@ -66,7 +66,7 @@ def _note_promised_report(ws: Workspace, now: datetime) -> None:
 
 
 def check_health(ws: Workspace, now: datetime, mail: MailSettings) -> list[Advice]:
-    """Send what waits, mail the operator what needs action, and return those findings."""
+    """Send queued messages, mail the findings that need action, and return those findings."""
     last = last_hourly_run(ws.home)
     if last and now - last >= timedelta(days=1):
         body = (
@@ -88,16 +88,20 @@ def check_health(ws: Workspace, now: datetime, mail: MailSettings) -> list[Advic
     # After a start, the monthly run is under way too.
     just_started = not last or now - last > timedelta(hours=2)
     left_out = _NOT_MAILED_HERE | ({"report.missing"} if just_started else set())
-    untold = [advice for advice in findings if advice.topic.partition(" ")[0] not in left_out]
-    # Health and ``doctor`` show these all the same.
-    mailed = [each for each in failures(ws, now) if not each.made_up and now - each.time < _TOLD]
-    untold = [advice for advice in untold if not any(_follows(advice, each) for each in mailed)]
-    report_findings(ws.home, untold, now, mail)
+    to_mail = [advice for advice in findings if advice.topic.partition(" ")[0] not in left_out]
+    # Do not repeat what a failed task's alert has reported. Health and ``doctor`` still show it.
+    mailed = [
+        each for each in failures(ws, now) if not each.made_up and now - each.time < _ALERT_COVERS
+    ]
+    to_mail = [
+        advice for advice in to_mail if not any(_same_cause(advice, each) for each in mailed)
+    ]
+    report_findings(ws.home, to_mail, now, mail)
     return findings
 
 
-def _follows(advice: Advice, failure: Failure) -> bool:
-    """Tell whether a finding has the cause of a failed task, whose alert has told of it."""
+def _same_cause(advice: Advice, failure: Failure) -> bool:
+    """Return whether a finding has the same cause as a failed task."""
     found, cause = cause_key(advice.problem), cause_key(failure.cause)
     match advice.topic.split("."), failure.run.dag_id:
         case ["report", "missing"], "networks_monthly" if not failure.study:
@@ -108,7 +112,7 @@ def _follows(advice: Advice, failure: Failure) -> bool:
 
 
 def call_heartbeat(ws: Workspace) -> bool:
-    """Call ``hooks.heartbeat``, and tell whether it answered. Its owner notices if it did not."""
+    """Call ``hooks.heartbeat``, and return whether that succeeded. A failure is only logged."""
     if not (address := ws.settings.hooks.heartbeat.get_secret_value()):
         return False
     try:

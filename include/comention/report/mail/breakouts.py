@@ -24,9 +24,9 @@ from comention.report.ties import Spread
 from comention.wording import counted, listed
 
 _SECTIONS_IN_FULL = 10  # further ones get a line for each item
-_PAIRS_NAMED = 6  # beside a section's first
-_STEPS_SHOWN = 4  # a story's latest
-_MAX_ARTICLES_POSTED = 50  # a story's latest
+_PAIRS_NAMED = 6  # in addition to a section's first pair
+_STEPS_SHOWN = 4  # of a story; the latest are kept
+_MAX_ARTICLES_POSTED = 50  # of a story; the latest are kept
 _COUNTRIES_IN_A_TITLE = 4
 
 # The pairs that one piece of news brought together. A downgrade or a rescue is a SovereignEvent.
@@ -34,7 +34,7 @@ Event = Sequence[Pair]
 
 
 def in_readers_order(events: Sequence[Event], watch: Sequence[str]) -> list[Event]:
-    """Order the events and their pairs: solid before thin, then watched, then by strength."""
+    """Sort the groups and their pairs: solid before thin, then watched, then by strength."""
 
     def rank(pair: Pair) -> tuple[bool, bool, float]:
         return bool(pair.why.thin), set(watch).isdisjoint(pair.codes), pair.found.log_p
@@ -44,7 +44,7 @@ def in_readers_order(events: Sequence[Event], watch: Sequence[str]) -> list[Even
 
 @dataclass(frozen=True)
 class Alert:
-    """All that a day's message says.
+    """The content of a day's message.
 
     Attributes:
         events: The groups of pairs that broke out, in the reader's order.
@@ -85,7 +85,7 @@ class Alert:
 
     @property
     def subject(self) -> str:
-        """The first section's gravest event, or else its story, and how many others follow."""
+        """The first section's most severe event, or else its story, and how many others follow."""
         first, *others = self.sections
         more = f" (and {counted(len(others), 'more story', 'more stories')})" if others else ""
         if first.events or not first.story:
@@ -95,7 +95,7 @@ class Alert:
         return f"{headline}{more}" if names_country else f"{self.place(first)}: {headline}{more}"
 
     def summary(self, section: Section) -> str:
-        """Say what a section's first item is, in words that quote no article."""
+        """Describe a section's first item without quoting an article."""
         if section.events:
             return self.happened(section.events[0])
         if section.pair_groups:
@@ -103,11 +103,11 @@ class Alert:
         return self.surged(section.surges[0])
 
     def heading(self, section: Section) -> str:
-        """Give a section's story's headline, or else its countries."""
+        """Return the headline of a section's story, or else the section's countries."""
         return section.story.headline if section.story else self.place(section)
 
     def extent(self, story: Story) -> str:
-        """Give a story's size and themes, and date its headline, which may be some days old."""
+        """Describe a story's size and themes, and date its headline, which may be days old."""
         day = next((each.published for each in story.articles if each.url == story.url), None)
         opening = f"A headline of {wording.day(day)}, from a" if day and story.url else "A"
         themes = f": {', '.join(story.themes)}" if story.themes else ""
@@ -131,7 +131,7 @@ class Alert:
         return f"{self.names[surge.entity]}: Surge of {surge.measure}"
 
     def surge_counts(self, surge: Surge) -> str:
-        """Set a country's week against its usual one, in a sentence."""
+        """Compare a country's week with its usual week, in a sentence."""
         name = self.names[surge.entity]
         did = f"tied {name} to debt trouble" if surge.measure == "stress" else f"named {name}"
         return _against_usual(surge, did)
@@ -153,7 +153,7 @@ class Alert:
         return self.watched_in(Section(pair_groups=[event]))
 
     def counts(self, pair: Pair) -> str:
-        """Set a pair's week against its usual one, in a sentence."""
+        """Compare a pair's week with its usual week, in a sentence."""
         found = pair.found
         return _against_usual(found, f"named {self.names[found.a]} with {self.names[found.b]}")
 
@@ -198,7 +198,7 @@ def alert_message(alert: Alert) -> EmailMessage:
 
 
 def alert_json(alert: Alert) -> dict[str, Any]:
-    """Give the alert as the webhook's JSON. Its ``text`` is one line that quotes no article."""
+    """Return the alert as the webhook's JSON. Its ``text`` is one line that quotes no article."""
     stories, surges, events = [], [], []
     story_of_pair: dict[tuple[str, str], dict[str, int | None]] = {}
     for section in alert.sections:
@@ -229,7 +229,7 @@ def empty_alert_json(day: date, text: str, *, synthetic: bool) -> dict[str, Any]
 
 
 def _summary_line(alert: Alert) -> str:
-    """Tell of the first breakout, and then of each event and surge, in the product's own words."""
+    """Describe the first breakout, then each event and surge, without quoting an article."""
     sentences = [f"{alert.headline}.", alert.counts(alert.events[0][0])] if alert.events else []
     for section in alert.sections[:_SECTIONS_IN_FULL]:
         sentences += [f"{alert.happened(event)}." for event in section.events]
@@ -249,7 +249,7 @@ def _dated(found: Breakout | Surge) -> dict[str, Any]:
 
 
 def _about(alert: Alert, countries: Sequence[str]) -> dict[str, Any]:
-    """Say whether any of these countries is watched, and give the spread of each."""
+    """Return the JSON fields ``watched`` and ``spreads`` for these countries."""
     return {
         "watched": not set(alert.watch).isdisjoint(countries),
         "spreads": {code: _spread_json(alert.spreads.get(code)) for code in countries},

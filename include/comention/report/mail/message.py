@@ -1,4 +1,4 @@
-"""Mails as messages. Sender and recipients are added when one is sent."""
+"""Building mail messages. The sender and the recipients are added when a message is sent."""
 
 from collections.abc import Mapping
 from email.message import EmailMessage
@@ -7,11 +7,11 @@ from email.policy import SMTP
 from comention.wording import one_line
 
 MESSAGE = "report.eml"
-_POLICY = SMTP.clone(cte_type="7bit")  # not every server takes more
+_POLICY = SMTP.clone(cte_type="7bit")  # not every server accepts 8-bit content
 
 
 def plain_message(subject: str, body: str) -> EmailMessage:
-    """Make a mail of plain text, in which no text from outside can start a header."""
+    """Build a plain-text mail, in which untrusted text cannot inject a header."""
     message = EmailMessage(_POLICY)
     # The parser would decode an encoded word in the subject, and with it any line break inside.
     message["Subject"] = one_line(subject).replace("=?", "= ?")

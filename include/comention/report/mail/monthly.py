@@ -19,7 +19,7 @@ from comention.windows import Window, result_name
 from comention.wording import counted, listed
 
 # Without the page a mail stays under 300 kB. Encoding adds a third to its files.
-_LARGEST_MAIL = 260_000  # bytes; the rest is for the ending
+_MAX_MAIL_BYTES = 260_000  # leaves room for the footer
 _TABLES = ("ties.csv", "countries.csv")
 # So many lines of each kind fit on two screens.
 _MAX_STORIES = 3
@@ -37,25 +37,25 @@ _WITHOUT_FILES = b'<p class="note">The published report has its tables and figur
 
 
 class _Summary:
-    """What of a report fits into its mail. No country's quote or headline stands twice."""
+    """The parts of a report that fit into its mail. No quote or headline appears twice."""
 
     def __init__(self, content: Content) -> None:
         self._content, overview = content, content.overview
         self.lead = next(iter(overview.stories), None)
         self.pair = content.lead or next(iter(content.solid_ties), None)
         self.charted = next(iter(self.lead.charted), None) if self.lead else content.leading_move
-        self.stories = [told.story for told in overview.stories[1:][:_MAX_STORIES]]
-        told = {self.charted.entity} if self.charted else set()
-        movers = [each for each in overview.movers if each.country.entity not in told]
+        self.stories = [each.story for each in overview.stories[1:][:_MAX_STORIES]]
+        shown = {self.charted.entity} if self.charted else set()
+        movers = [each for each in overview.movers if each.country.entity not in shown]
         # One rise of stress keeps its line, although the quotes come first.
         rise = [each for each in movers if each.is_rise_of_stress][:1]
         self.movers = [
             *[each for each in movers if each not in rise][: _MAX_MOVERS - len(rise)],
             *rise,
         ]
-        told |= {each.country.entity for each in self.movers}
+        shown |= {each.country.entity for each in self.movers}
         self.events, further_events = overview.gravest_events(_MAX_EVENTS)
-        watched = [country for country in overview.watched if country.entity not in told]
+        watched = [country for country in overview.watched if country.entity not in shown]
         self.watched = watched[:_MAX_WATCHED]
         one, many = content.study.one, content.study.many
         self._left_out = [
@@ -68,7 +68,7 @@ class _Summary:
         ]
 
     def news_of(self, country: Country) -> str:
-        """Give a country's top story, or say that it has none."""
+        """Return a country's top headline, or a sentence to show in its place."""
         if not country.stories:
             documents = country.now.figures.documents
             return f"Named in {counted(documents, 'article')}." if documents else "No coverage."
@@ -80,7 +80,7 @@ class _Summary:
 
     @property
     def footnote(self) -> str:
-        """What the charts show, and what only the report has."""
+        """A note on how to read the charts, and on what only the full report has."""
         content, sentences = self._content, []
         if self.charted or self.movers:
             shaded = lately(content.record.window)
@@ -109,15 +109,15 @@ def report_message(
     files: Mapping[str, bytes],
     topic: str | None = None,
 ) -> EmailMessage:
-    """Make the mail from the templates' values and those of the report's files that fit."""
+    """Build the mail from the templates' values, and attach the report's files that fit."""
     content: Content = values["content"]
     summed_up = _Summary(content)
     shown = {**values, "summed_up": summed_up, "overview": content.overview, "to": content.links}
     text, images = fill("mail.txt", **shown), summed_up.images()
     html = fill("mail.html", **shown, SMALL_SIZE=SMALL_SIZE)
-    room = _LARGEST_MAIL - 1.4 * sum(map(len, (text.encode(), html.encode(), *images.values())))
+    room = _MAX_MAIL_BYTES - 1.4 * sum(map(len, (text.encode(), html.encode(), *images.values())))
     prefix = result_name(window, topic, content.study.name)
-    # The page travels alone, so it must not lead to the files that lie beside the published one.
+    # The attached page must not link to the files in the published report's folder.
     attached = {f"{prefix}-report.html": _FILES.sub(_WITHOUT_FILES, files[PAGE])}
     for name in _TABLES:
         if (encoded := 1.4 * len(files[name])) < room:
@@ -137,7 +137,7 @@ def report_link(
 def set_ending(
     message: EmailMessage, link: str | None, advice: Sequence[tuple[str, str]] = ()
 ) -> None:
-    """End a report's mail with its link and with what is amiss, in place of an earlier ending.
+    """Set the footer of a report's mail to its link and the current problems.
 
     These change after a report is published, so they are set again when it is sent.
     """

@@ -10,7 +10,7 @@ from comention.networks.shifts.surges import Surge
 from comention.report.why.explanation import Explanation
 
 _NO_TROUBLE = ("upgrade", "outlook")
-# An article counts so many times in a story that is mainly about the country that was raised.
+# The weight of an article in a story that is mainly about one of the item's countries.
 _WEIGHT_IN_OWN_STORY = 3
 
 
@@ -29,10 +29,10 @@ class Pair:
 
 @dataclass
 class Section:
-    """What a day's run has raised about one story or, without a story, about some countries.
+    """A day's items about one story or, if there is no story, about some countries.
 
     Attributes:
-        events: The gravest first.
+        events: The most severe first.
         surges: The strongest first.
         pair_groups: The pairs that broke out, in the groups that share their articles.
     """
@@ -112,9 +112,9 @@ def _countries(pairs: Iterable[Pair]) -> list[str]:
 
 
 def _best_story(stories: Sequence[Story], countries: Collection[str], ids: Set[int]) -> int | None:
-    """Find the place of the story on these countries that holds most of these articles.
+    """Return the index of the story on these countries that has most of these articles.
 
-    If none holds any, it is the first story that is mainly about one of the countries.
+    If no story has any, choose the first story that is mainly about one of the countries.
     """
     scores = {}
     for place, story in enumerate(stories):

@@ -19,7 +19,7 @@ from comention.wording import one_line
 
 _CONNECT_SECONDS = 20
 # RFC 5321, 4.5.3.2: five minutes for the greeting and each command, ten for accepting the message.
-_ANSWER_SECONDS = 300
+_REPLY_SECONDS = 300
 # Headers that were set raw, or read from a published mail, are folded already.
 _AS_WRITTEN = SMTP.clone(refold_source="none")
 
@@ -29,7 +29,7 @@ class MailError(ComentionError):
 
 
 class MailRefused(MailError):
-    """The server said no, so the mail has certainly not arrived."""
+    """The server refused the mail, so it has certainly not arrived."""
 
 
 class Conversation:
@@ -40,13 +40,15 @@ class Conversation:
         self._advice = advice  # for a server that wants a login or encryption first
 
     def address(self, sender: str, recipients: Iterable[str]) -> dict[str, str]:
-        """Name the sender and the recipients. Returns the refused ones, with the reason."""
+        """Send the sender and the recipients. Return the refused recipients, with the reasons."""
         code, answer = self._smtp.mail(sender)
         if code != 250:
-            said = _said(code, answer) + f" {self._advice}" * (code == 530)
+            said = _format_reply(code, answer) + f" {self._advice}" * (code == 530)
             raise MailRefused(f"The mail server refused the sender {sender}: {said}")
         answers = {recipient: self._smtp.rcpt(recipient) for recipient in recipients}
-        return {name: _said(*answer) for name, answer in answers.items() if answer[0] >= 300}
+        return {
+            name: _format_reply(*answer) for name, answer in answers.items() if answer[0] >= 300
+        }
 
     def hand_over(self, message: EmailMessage, before_end: Callable[[], object] = tuple) -> None:
         """Send the message. Until ``before_end`` is called, it has certainly not arrived."""
@@ -55,28 +57,28 @@ class Conversation:
         self._smtp.send(lines.removesuffix(b"\r\n") + b"\r\n")
         before_end()
         if self._smtp.sock:
-            self._smtp.sock.settimeout(2 * _ANSWER_SECONDS)
+            self._smtp.sock.settimeout(2 * _REPLY_SECONDS)
         self._expect(250, self._smtp.docmd("."))
 
     def _expect(self, code: int, answer: tuple[int, bytes]) -> None:
         if answer[0] != code:
-            raise MailRefused(f"The mail server refused the message: {_said(*answer)}")
+            raise MailRefused(f"The mail server refused the message: {_format_reply(*answer)}")
 
 
 @contextmanager
-def connect(mail: MailSettings, *, wait: float = _ANSWER_SECONDS) -> Iterator[Conversation]:
+def connect(mail: MailSettings, *, wait: float = _REPLY_SECONDS) -> Iterator[Conversation]:
     """Connect, encrypt and log in as the settings say. Encryption is never silently dropped.
 
-    ``wait`` is the seconds allowed for each answer.
+    ``wait`` is the timeout for each reply, in seconds.
     """
     try:
         with closing(_open(mail, wait)) as smtp:
             if mail.security == "starttls":
-                smtp.starttls(context=_trust(mail))
+                smtp.starttls(context=_tls_context(mail))
             smtp.ehlo_or_helo_if_needed()
             _log_in(smtp, mail)
             yield Conversation(smtp, mail.to_check("security", "username", "password"))
-            with suppress(OSError):  # the mail is accepted; a rude goodbye changes nothing
+            with suppress(OSError):  # the mail is accepted; an error on QUIT does not matter
                 smtp.quit()
     except (OSError, UnicodeError) as error:
         cause = _cause(error, mail)
@@ -85,18 +87,18 @@ def connect(mail: MailSettings, *, wait: float = _ANSWER_SECONDS) -> Iterator[Co
 
 def _open(mail: MailSettings, wait: float) -> smtplib.SMTP:
     class Client(smtplib.SMTP):
-        """Gives up soon on a host that is not there, and then waits patiently for its greeting."""
+        """Uses a short timeout for connecting, and a long one for the server's greeting."""
 
         def _get_socket(self, host: str, port: int, timeout: float) -> socket.socket:
-            line = socket.create_connection((host, port), min(timeout, _CONNECT_SECONDS))
-            line.settimeout(timeout)
-            return trust.wrap_socket(line, server_hostname=host) if trust else line
+            sock = socket.create_connection((host, port), min(timeout, _CONNECT_SECONDS))
+            sock.settimeout(timeout)
+            return context.wrap_socket(sock, server_hostname=host) if context else sock
 
-    trust = _trust(mail) if mail.security == "tls" else None
+    context = _tls_context(mail) if mail.security == "tls" else None
     return Client(mail.host, mail.port, timeout=wait)
 
 
-def _trust(mail: MailSettings) -> ssl.SSLContext:
+def _tls_context(mail: MailSettings) -> ssl.SSLContext:
     try:
         authorities = Path(mail.ca_file).expanduser() if mail.ca_file else None
         return ssl.create_default_context(cafile=authorities)
@@ -152,7 +154,7 @@ def _token(mail: MailSettings) -> str:
     raise MailError(f"Cannot get a token for the mail server. {cause} {advice}")
 
 
-def _said(code: int, answer: bytes | str) -> str:
+def _format_reply(code: int, answer: bytes | str) -> str:
     text = answer.decode(errors="replace") if isinstance(answer, bytes) else answer
     return f"{code} {one_line(text)[:300].rstrip('. ')}."
 
@@ -166,9 +168,11 @@ def _cause(error: Exception, mail: MailSettings) -> str:
             return f"it does not speak TLS there. {mail.to_check('security', 'port')}"
         case smtplib.SMTPAuthenticationError():
             advice = mail.to_check("username", "scope" if mail.token_url else "password")
-            return f"it refused the login: {_said(error.smtp_code, error.smtp_error)} {advice}"
+            return (
+                f"it refused the login: {_format_reply(error.smtp_code, error.smtp_error)} {advice}"
+            )
         case smtplib.SMTPResponseException():
-            return f"it answered {_said(error.smtp_code, error.smtp_error)}"
+            return f"it answered {_format_reply(error.smtp_code, error.smtp_error)}"
         case smtplib.SMTPException() | TimeoutError():
             return f"{str(error).rstrip('.')}. {mail.to_check('security', 'port')}"
     return f"{getattr(error, 'strerror', None) or error}. {mail.to_check('host', 'port')}"
