@@ -30,7 +30,7 @@ An undefined value is empty, never 0. Booleans are `true` and `false`. Namibia i
 `pandas.read_csv(file, keep_default_na=False, na_values=[""])`. In CSV, text that a spreadsheet
 would take for a formula gets a leading `'`; Parquet and Stata have it unchanged.
 [The schema](schema.md) and
-[the method](../explanation/method.md) explain the columns."""
+[the results](results.md) explain the columns."""
 
 
 def commands(group: click.Group = cli, path: str = "") -> Iterator[tuple[str, click.Command]]:

@@ -120,7 +120,7 @@ class OpenHome:
         with self._open() as ws, tempfile.TemporaryDirectory() as folder:
             if not isinstance(file, str | Path):
                 if not source:
-                    raise InputError("A data frame has no name to scope its ids. Give a source.")
+                    raise InputError("A data frame has no file name to use. Give a source.")
                 file.to_csv(file := Path(folder, "data frame.csv"), index=False)
             return import_mentions(ws, file, source_name=source, dayfirst=dayfirst, again=again)
 

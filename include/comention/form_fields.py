@@ -53,11 +53,12 @@ _SENTENCE_START = re.compile(r"(?:^|(?<=\. ))the(?= (?:option|page|button) “)"
 def in_the_forms_words(text: str, fields: Fields) -> str:
     """Replace the options, settings and commands in a message with a form's fields and buttons.
 
-    >>> fields = {"dayfirst": DATE_ORDER, "scale": Field("Scale"), "min_days": Field("Least days")}
+    >>> fields = {"dayfirst": DATE_ORDER, "scale": Field("Scale")}
+    >>> fields["min_days"] = Field("Minimum days")
     >>> in_the_forms_words("Give --dayfirst or --monthfirst, and --scale 100 for percent.", fields)
     'Give the option “Date order”, and 100 under “Scale” for percent.'
     >>> in_the_forms_words("min_days: it must be at least 1.", fields)
-    '“Least days”: it must be at least 1.'
+    '“Minimum days”: it must be at least 1.'
     """
     known = {
         key: each

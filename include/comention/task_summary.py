@@ -41,9 +41,9 @@ def summary_at_the_end() -> Iterator[None]:
             log.info("Summary: %s", line)
         amiss = list(dict.fromkeys(_problems))
         for message in amiss[:_MAX_WARNINGS]:
-            log.warning("Amiss: %s", shorten(message, 500, placeholder=" ..."))
+            log.warning("Problem: %s", shorten(message, 500, placeholder=" ..."))
         if len(amiss) > _MAX_WARNINGS:
-            log.warning("Amiss: and %d more.", len(amiss) - _MAX_WARNINGS)
+            log.warning("Problem: and %d more.", len(amiss) - _MAX_WARNINGS)
         if failure:
             log.error("Failed: %s", failure)
         _done.clear()

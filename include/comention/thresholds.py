@@ -25,13 +25,13 @@ class Slider(NamedTuple):
 
 SLIDERS = {
     "paper": (
-        Slider("z_threshold", "Least z", 0, 40, 0.5),
-        Slider("correlation_threshold", "Least correlation", 0, 1, 0.01),
+        Slider("z_threshold", "Minimum z", 0, 40, 0.5),
+        Slider("correlation_threshold", "Minimum correlation", 0, 1, 0.01),
     ),
     "calibrated": (
         Slider("false_discovery_rate", "False discovery rate", 0.005, 0.5, 0.005),
-        Slider("min_days", "Least days", 1, 30, 1),
-        Slider("min_lift", "Least lift", 1, 10, 0.1),
+        Slider("min_days", "Minimum days", 1, 30, 1),
+        Slider("min_lift", "Minimum lift", 1, 10, 0.1),
     ),
 }
 

@@ -53,7 +53,7 @@ FORMS = {
 def test_the_same_documents_in_any_format(ws, saved, form, caplog):
     assert not import_documents(ws, saved(FORMS[form]()), workers=1).bad_rows
     assert as_rows(ws) == ROWS
-    assert ("lack the columns: 'Notes'" in caplog.text) == (form == "XLSX")
+    assert ("lack the required columns: 'Notes'" in caplog.text) == (form == "XLSX")
     assert "UTF-8" not in caplog.text
 
 
@@ -113,7 +113,9 @@ def test_every_member_of_a_zip_is_imported_or_named(workspace, saved, caplog):
     members |= {"licensed-articles.jsonl": year(2014), "readme/license-fees.jsonl": year(2015)}
     file = saved(zipped(members | {"LICENSE": "", "docs/README_en.txt": "", ".DS_Store": ""}))
     assert str(import_documents(workspace, file)) == "5 new documents"
-    assert caplog.messages == [f"{file}: passed over, as no data: LICENSE and docs/README_en.txt."]
+    assert caplog.messages == [
+        f"{file}: skipped, since they hold no data: LICENSE and docs/README_en.txt."
+    ]
     assert import_documents(workspace, file).finished_before == 5
 
 
@@ -152,7 +154,7 @@ def test_a_folder_to_any_depth(ws, tmp_path, caplog):
     (top / "a" / "round").symlink_to(top)
     os.mkfifo(top / "pipe")
     assert import_documents(ws, top).new == 3 + len(STORIES)
-    assert caplog.messages == [f"{top}: passed over, as no data: a/x.png."]
+    assert caplog.messages == [f"{top}: skipped, since they hold no data: a/x.png."]
     (tmp_path / "empty").mkdir()
     with pytest.raises(InputError, match="a folder with no data file"):
         import_documents(ws, tmp_path / "empty")

@@ -47,8 +47,8 @@ def test_notes_are_named_and_skipped(ws, packed, caplog, job, trial, members):
     if source.is_file():
         trial(source)
     assert str(job(ws, source)) == "3 new documents"
-    passed_over = " ".join(line for line in caplog.messages if "is passed over" in line)
-    assert [name for name in members | NOTES if name in passed_over] == [*NOTES]
+    skipped = " ".join(line for line in caplog.messages if "is skipped, since" in line)
+    assert [name for name in members | NOTES if name in skipped] == [*NOTES]
 
 
 @KINDS

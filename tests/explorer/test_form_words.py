@@ -36,9 +36,9 @@ ARTICLE = "https://paper.example/1,{},Spain borrows.\n"
             "text=Inhalt under “Column names”",
         ),
         ("prices", "preview", {"file": ("ES.csv", "x"), "shift_days": "a"}, "“Shifted dates” must"),
-        ("windows", "recompute", {"min_days": "0"}, "“Least days”: it must be at least 1."),
-        ("windows", "recompute", {"min_days": "1.5"}, "“Least days”: it must be a whole number"),
-        ("windows", "recompute", {"z_threshold": "nan"}, "“Least z”: it must be a number"),
+        ("windows", "recompute", {"min_days": "0"}, "“Minimum days”: it must be at least 1."),
+        ("windows", "recompute", {"min_days": "1.5"}, "“Minimum days”: it must be a whole number"),
+        ("windows", "recompute", {"z_threshold": "nan"}, "“Minimum z”: it must be a number"),
         (
             "windows",
             "recompute",

@@ -205,7 +205,7 @@ def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, press, get, 
         ({"window": "2199-05"}, "not begun"),
         ({"window": "2021-10"}, "has no news. The news runs from 2012-10-05"),
         ({"window": "2012-13"}, "no month 13"),
-        ({"window": "2012-10", "min_days": "0"}, "Least days"),
+        ({"window": "2012-10", "min_days": "0"}, "Minimum days"),
         ({"window": "2012-10", "mail": "yes"}, "Nobody gets the report"),
     ]:
         assert cause in said(post("windows", "recompute", 400, **values))

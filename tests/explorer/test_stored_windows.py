@@ -22,8 +22,8 @@ def drawn(figure):
 @pytest.mark.parametrize(
     ("chosen", "said"),
     [
-        ("min_days=12", "calibrated method, with false discovery rate 0.05, least days 12"),
-        ("method=paper&z_threshold=2", "paper’s method, with least z 2,"),
+        ("min_days=12", "calibrated method, with false discovery rate 0.05, minimum days 12"),
+        ("method=paper&z_threshold=2", "paper’s method, with minimum z 2,"),
     ],
 )
 def test_compare_follows_the_sliders_and_the_method(read, chosen, said):

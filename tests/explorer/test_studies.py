@@ -94,7 +94,7 @@ def test_a_reader_changes_no_study(ws, client, post):
 def test_a_missing_firm_is_added_and_can_then_be_a_member(ws, post):
     firm = {"firm_name": 'Acme "Savings" <b>', "firm_class": "bank", "firm_seat": "Ireland"}
     post("studies", "add firm", **firm, firm_ticker="acmx")
-    assert "known already" in said(post("studies", "add firm", 400, **firm))
+    assert "is already a name of" in said(post("studies", "add firm", 400, **firm))
     post("studies", "save", name="irish", entities="ACMX\nBank of Ireland")
     [acme, _] = study("irish").study.members
     assert "taken out of irish" in said(post("studies", "remove firm", firm=acme))

@@ -132,8 +132,8 @@ def test_the_rules_leave_the_version_and_the_entities_alone(with_rules, content)
         ("[events.rules.default]\npatterns = '[@contry]'", "no list or part '@contry'; is it"),
         ("[events.rules.default]\npatterns = '@country falls'", "no [square brackets] mark"),
         ("[events.rules.default]\npatterns = '[@country falls'", "a ] is missing"),
-        ("[events.rules.default]\npatterns = '[@country] falls)'", ") ends nothing"),
-        ("[events.rules.default]\npatterns = '* [@country]'", "its * repeats nothing"),
+        ("[events.rules.default]\npatterns = '[@country] falls)'", ") has no opening bracket"),
+        ("[events.rules.default]\npatterns = '* [@country]'", "its * has nothing before it"),
         ("[events.rules.default]\npatterns = '[@country]{x}'", "write a number of repeats"),
         ("[events.rules.default]\npatterns = '[@country]{3,1}'", "min repeat greater"),
         ("[events.rules.default]\nunless = 'hedge'", "there is no list 'hedge'; is it 'hedges'"),
@@ -151,7 +151,7 @@ def test_a_mistake_is_named_with_its_file(with_rules, content, message):
 
 
 def test_rules_among_entities_are_refused(with_rules):
-    with pytest.raises(SettingsError, match=r"put the \[events\] in a file of their own"):
+    with pytest.raises(SettingsError, match=r"put \[events\] in a separate file"):
         with_rules("ignore = ['x y']\n[events.words]\ncuts = ['axes']").entities  # noqa: B018
 
 

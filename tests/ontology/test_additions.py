@@ -149,7 +149,7 @@ def test_spare_columns_are_passed_over_and_a_misspelt_one_is_named(caplog):
     clean = read_part("a.csv", b"id,class,name\nacme,company,Acme")
     spare = b"id,Remarks,class,name,,Parrent\nacme,checked,company,Acme,x,GR\n,to do,,,,"
     assert read_part("a.csv", spare) == clean
-    assert caplog.messages == ["a.csv: the column 'parrent' is passed over. Is it 'parent'?"]
+    assert caplog.messages == ["a.csv: the column 'parrent' is ignored. Did you mean 'parent'?"]
 
 
 @pytest.mark.parametrize(

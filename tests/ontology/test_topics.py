@@ -80,7 +80,7 @@ def test_a_file_called_topics_may_hold_entities(with_files):
         ('[topics.energy]\nwords = ["a"]', "topics.energy.words: unknown key"),
         ('[topics]\nfood = ["rice"]', "topics.food: should be a valid table"),
         ("[topics.food]\nentities = [", "Invalid"),
-        (f'{FOOD}\n[entities.term]\nrye = ["rye"]', "in a file of their own"),
+        (f'{FOOD}\n[entities.term]\nrye = ["rye"]', "in a separate file"),
     ],
 )
 def test_a_mistake_is_named_with_its_file(with_files, content, message):

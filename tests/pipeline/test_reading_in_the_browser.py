@@ -77,7 +77,7 @@ def share_the_address(page, airflow):
 def go_back_and_forward(page):
     click_tab(page, "Changes")
     page.evaluate("history.back()")  # Playwright's own would wait for Airflow's page to load
-    expect(explorer_in(page).get_by_role("slider", name="Least days")).to_have_value("4")
+    expect(explorer_in(page).get_by_role("slider", name="Minimum days")).to_have_value("4")
     expect_slider_at(page, 4)
     page.evaluate("history.forward()")
     expect(explorer_in(page).locator("#ties")).to_be_visible()
@@ -87,7 +87,7 @@ def go_back_and_forward(page):
 def move_a_slider_with_an_expired_login(page, airflow):
     click_tab(page, "Networks")
     expire_login(page)
-    explorer_in(page).get_by_role("slider", name="Least days").press("ArrowRight")
+    explorer_in(page).get_by_role("slider", name="Minimum days").press("ArrowRight")
     sign_in(page, "admin", airflow.password)
     expect_slider_at(page, 5)
 

@@ -171,7 +171,7 @@ def test_an_analyst_explores_and_recomputes_in_the_browser(backfilled):
         assert "Chin" in marks and "Japan" in marks
 
         explorer.get_by_role("link", name="Networks").click()
-        explorer.get_by_role("slider", name="Least days").fill("9")
+        explorer.get_by_role("slider", name="Minimum days").fill("9")
         expect(explorer.locator("#period")).to_contain_text("thresholds moved")
         previewed = explorer.locator("#links tbody tr").all_inner_texts()
         explorer.get_by_role("link", name="Recompute").click()

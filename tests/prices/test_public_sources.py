@@ -151,7 +151,7 @@ def latin(**columns):
 def test_embi_is_a_bond_spread_and_a_shorter_workbook_loses_nothing(files, workspace):
     files["embi"] = embi_workbook(latin(Atlantis=500.0, LATINO=300.0))
     synced(workspace, "embi")
-    assert "embi has 1 name that no country is known by" in problems(workspace)
+    assert "embi has 1 name matching no country" in problems(workspace)
     files["embi"] = embi_workbook(latin().iloc[-1:] + 5)
     synced(workspace, "embi", now=NOW.replace(day=11))
     quotes = stored(workspace, "bond-spread")

@@ -73,7 +73,7 @@ def test_without_stories_or_a_tie_that_grew_the_largest_move_leads(content):
     steady = replace(steady, tested_changes=[])
     untested = replace(steady, result=replace(content.result, changes=content.result.changes[:0]))
     assert headline(untested).startswith("Spain–Italy is the strongest tie; news and market")
-    assert "What changed cannot be told" in next(findings(untested))
+    assert "Changes could not be tested" in next(findings(untested))
 
 
 @pytest.mark.parametrize(

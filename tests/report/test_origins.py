@@ -1,4 +1,4 @@
-"""The report and its mail say where news and quotes come from, and what is amiss with them."""
+"""The report and its mail say where news and quotes come from, and what is wrong with them."""
 
 import csv
 import io
@@ -119,7 +119,7 @@ def test_the_mail_links_the_report_and_lists_what_is_amiss_when_it_is_sent(ws):
     plain, html = (message.get_body((kind,)).get_content() for kind in ("plain", "html"))
     assert link in plain and link in lxml.html.fromstring(html).xpath("//a/@href")
     for body in (plain, html):
-        assert "alerts_to" in body.lower().partition("what is amiss")[2]
+        assert "alerts_to" in body.lower().partition("problems")[2]
         assert body.count("attached") == 1
 
 

@@ -141,7 +141,7 @@ def test_new_rules_are_named_as_the_reason_for_a_revision(ws):
 def test_a_window_that_has_not_begun_is_refused(ws):
     with pytest.raises(InputError, match="2199-05 has not begun: it runs from 2199-03-01"):
         compute(ws, Window.parse("2199-05"))
-    with pytest.raises(InputError, match="The last whole one is 2024-02"):
+    with pytest.raises(InputError, match="The last complete window is 2024-02"):
         require_begun(JUNE, date(2024, 3, 31))
     require_begun(JUNE, date(2024, 4, 1))
     with pytest.raises(InputError, match="there is no month 13"):

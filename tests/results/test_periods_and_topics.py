@@ -130,7 +130,7 @@ def test_a_result_says_where_documents_cannot_have_a_topic(news, caplog):
     assert "some news has no topic" not in compute(news, JUNE, topic="sovereign").record.marks
     add_news(news, date(2024, 6, 1), date(2024, 6, 7))
     assert "some news has no topic" in compute(news, JUNE, topic="sovereign").record.marks
-    said = "The topic could not be sought in 7 documents"
+    said = "The topic could not be checked in 7 documents"
     assert said in caplog.text
     assert said in open_home().report(JUNE, topic="sovereign").read_text()
 

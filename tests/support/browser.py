@@ -67,8 +67,8 @@ def click_tab(page, name):
 
 
 def move_slider(page, value):
-    """Move the slider "Least days" by one step, to ``value``."""
-    explorer_in(page).get_by_role("slider", name="Least days").press("ArrowRight")
+    """Move the slider "Minimum days" by one step, to ``value``."""
+    explorer_in(page).get_by_role("slider", name="Minimum days").press("ArrowRight")
     expect_slider_at(page, value)
 
 

@@ -55,12 +55,14 @@ if TYPE_CHECKING:
     from comention.windows import Window
 
 
-_to_option = click.option("--to", "last", metavar="WINDOW", help="And every window up to this one.")
+_to_option = click.option(
+    "--to", "last", metavar="WINDOW", help="Also every window up to this one."
+)
 
 
 def _threshold_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, value_type in reversed(THRESHOLDS.items()):
-        about = f"Instead of the setting {name}. The result is marked."
+        about = f"Override the setting {name}. The result is marked."
         command = click.option(f"--{name.replace('_', '-')}", type=value_type, help=about)(command)
     return command
 

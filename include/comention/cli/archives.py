@@ -36,7 +36,7 @@ _verbose = click.option("--verbose", is_flag=True, help="List every bad row, not
     "columns",
     multiple=True,
     metavar="NAME=HEADING",
-    help="What a table calls a column, as in text=Inhalt. May be repeated.",
+    help="The table's heading for a column, as in text=Inhalt. May be repeated.",
 )
 @click.option("--again", is_flag=True, help=_AGAIN)
 @_verbose
@@ -74,7 +74,7 @@ def documents(
 @imports.command("mentions")
 @_files
 @click.option(
-    "--source", metavar="NAME", help="Whose document ids these are.  [default: the file's name]"
+    "--source", metavar="NAME", help="The source of these documents.  [default: the file's name]"
 )
 @_date_order
 @click.option("--again", is_flag=True, help=_AGAIN)
@@ -90,7 +90,7 @@ def mentions(
     from comention.jobs.archives.mentions import import_mentions
 
     if "-" in files and not source:
-        raise InputError("Standard input has no name to scope its document ids. Give --source.")
+        raise InputError("Standard input has no file name to use as the source. Give --source.")
     job = partial(
         import_mentions, open_workspace(), source_name=source, dayfirst=dayfirst, again=again
     )

@@ -39,19 +39,19 @@ _FORMATS = ("csv", "parquet", "stata", *_GRAPHS)
     "--entity",
     "entities",
     multiple=True,
-    help="Of series and pairs: only this one. May be repeated.",
+    help="For series and pairs: only this entity. May be repeated.",
 )
-@click.option("--kind", help="Only results of this kind. A graph: country by default.")
+@click.option("--kind", help="Only results of this kind. For a graph, country by default.")
 @click.option(
     "--method",
     type=click.Choice(["calibrated", "paper"], case_sensitive=False),
-    help="Only results of this method. A graph: calibrated by default.",
+    help="Only results of this method. For a graph, calibrated by default.",
 )
-@click.option("--instrument", help="Of prices and pairs: cds, bond-spread, yield, price, cds-10y.")
+@click.option("--instrument", help="For prices and pairs: cds, bond-spread, yield, price, cds-10y.")
 @click.option(
     "--format",
     type=click.Choice(_FORMATS, case_sensitive=False),
-    help="By default the ending of --out (.dta for stata), else csv.",
+    help="By default the extension of --out (.dta for stata), else csv.",
 )
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="By default, standard output."

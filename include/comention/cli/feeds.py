@@ -123,7 +123,7 @@ def sites(as_json: bool) -> None:
 
 
 @click.command()
-@click.option("--all", "everything", is_flag=True, help="Also what is not due yet.")
+@click.option("--all", "everything", is_flag=True, help="Also fetch what is not due yet.")
 def fetch(everything: bool) -> None:
     """Poll the feeds that are due, and store their new articles.
 

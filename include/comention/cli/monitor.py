@@ -74,7 +74,7 @@ def brief(
 @topic_option
 @study_option
 @click.option(
-    "--limit", type=click.IntRange(1), default=20, show_default=True, help="The most to list."
+    "--limit", type=click.IntRange(1), default=20, show_default=True, help="Maximum to list."
 )
 @json_option()
 def stories(

@@ -71,12 +71,12 @@ def demo(port: int) -> None:
     "--prices",
     multiple=True,
     type=click.Path(path_type=Path),
-    help="Import this file or folder of CDS quotes at once, and report likewise.",
+    help="Import this file or folder of CDS quotes at once, and report on them.",
 )
 @click.option(
     "--sources",
     metavar="public|NAME,...",
-    help="Turn these public sources on, fetch the last whole window, and report on it."
+    help="Turn these public sources on, fetch the last complete window, and report on it."
     " public is gdelt, dtcc and embi.",
 )
 @click.option(
@@ -103,7 +103,7 @@ def up(
     public_address(Home.default())  # a wrong one is refused before anything is fetched
     settings_ok = check_before_start(Home.default())
     if not settings_ok and (feeds or prices or sources):
-        log.warning("There is no first report until the settings are mended. Then start again.")
+        log.warning("There is no first report until the settings are fixed. Then start again.")
     ws = open_workspace(salvage=True)
     with suppress(KeyboardInterrupt), interruptible(), airflow.reserve(ws.home, port):
         first_report.copy_to_inbox(ws.home, [path.expanduser() for path in prices])

@@ -20,14 +20,14 @@ from comention.wording import one_line
 @click.option("--source", metavar="NAME", help="By default, the file's layout and currency.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1.204.")
 @click.option("--column", metavar="NAME", help="Take only this heading or sheet.")
-@click.option("--currency", metavar="CCY", help="The one to prefer. By default USD, then EUR.")
+@click.option("--currency", metavar="CCY", help="The preferred currency. By default USD, then EUR.")
 @click.option("--tenor", metavar="10Y", help="Take this tenor instead of 5Y, or 10Y for bonds.")
 @click.option("--instrument", metavar="I", help="cds (the default), bond-spread, yield or price.")
 @click.option("--date", "day", type=DAY, help="The day of a file without dates.")
 @click.option(
     "--shift-days", type=int, metavar="N", help="1 for dates that are a day early, or -1."
 )
-@click.option("--dry-run", is_flag=True, help="Tell what would be read, and store nothing.")
+@click.option("--dry-run", is_flag=True, help="Show what would be read, and store nothing.")
 def import_prices(files: tuple[str, ...], day: datetime | None, dry_run: bool, **rest: Any) -> None:
     """Import CDS quotes, bond spreads, yields or share prices, as vendors export them.
 
@@ -98,7 +98,7 @@ def move(number: int, instrument: str) -> None:
 
 
 @group.command()
-@click.option("--window", metavar="W", help="Only those on the quotes that this window uses.")
+@click.option("--window", metavar="W", help="Only flags on this window's quotes.")
 @click.option("--recent", is_flag=True, help="Only those of the last three months, newest first.")
 @json_option()
 def flags(window: str | None, recent: bool, as_json: bool) -> None:

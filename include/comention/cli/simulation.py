@@ -54,7 +54,7 @@ _SHARE = _Finite(0, 1, min_open=True, max_open=True)
 
 
 @click.command(context_settings={"show_default": True})
-@click.option("--entities", type=click.IntRange(2, 2000), default=100, help="How many there are.")
+@click.option("--entities", type=click.IntRange(2, 2000), default=100, help="Number of entities.")
 @click.option("--size", type=click.IntRange(2, 100), default=4, help="Entities in a document.")
 @_list_option("--links", click.IntRange(1), "Important pairs.  [default: one for each entity]")
 @_list_option(

@@ -29,7 +29,7 @@ _names = click.argument("names", nargs=-1, metavar="[SOURCE]...")
 @_names
 @click.option("--from", "first", type=DAY, metavar="DATE", help="The first day.")
 @click.option("--to", "last", type=DAY, metavar="DATE", help="The last day.  [default: today]")
-@click.option("--again", is_flag=True, help="Also fetch the period's files that are done.")
+@click.option("--again", is_flag=True, help="Also refetch the period's finished files.")
 def sync_command(
     names: tuple[str, ...], first: datetime | None, last: datetime | None, again: bool = False
 ) -> None:
@@ -104,7 +104,7 @@ def start_with(ws: "Workspace", names: str) -> tuple["Workspace", "Window | None
     if incomplete := _sync_each(ws, periods, err=True):
         click.echo(
             f"Not complete: {listed(incomplete)}. The report is made from what there is, and"
-            " sources_daily asks again.",
+            " sources_daily tries again.",
             err=True,
         )
     news = any(coverage_of(ws, s.name, window).done for s in chosen if s.gives == "news")

@@ -19,7 +19,7 @@ _LISTED = 8
 
 
 @click.command()
-@json_option("Print one JSON object, with whole lists.")
+@json_option("Print one JSON object, with complete lists.")
 def status(as_json: bool) -> None:
     """Show the state of feeds, documents, quotes and windows, and what to do about each."""
     from comention.jobs.status import status

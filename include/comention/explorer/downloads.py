@@ -54,7 +54,7 @@ def panel(
         days = period_of(ws, None, first or None, last or None, from_the_start=True)
     wanted = Panel.of(ws, table, by=by, window=days)
     if not wanted.periods:
-        raise InputError(f"The stored news covers no whole {by} yet. Choose the days.")
+        raise InputError(f"The stored news covers no complete {by} yet. Choose the days.")
     if wanted.most_rows > _MAX_ROWS:
         raise InputError(
             f"This panel has {wanted.most_rows:,} rows, and a download may have {_MAX_ROWS:,}."

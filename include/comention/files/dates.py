@@ -207,11 +207,11 @@ def settle_order(texts: Iterable[str]) -> bool | None:
     if len(proof) == 2:
         raise AmbiguousDates(
             f"the day comes first in {proof[True]} but the month in {proof[False]}."
-            " Mend the dates, or give --dayfirst or --monthfirst."
+            " Correct the dates, or give --dayfirst or --monthfirst."
         )
     if ambiguous and not proof:
         raise AmbiguousDates(
-            f"no date tells whether the day or the month comes first in {ambiguous}."
+            f"no date shows whether the day or the month comes first in {ambiguous}."
             " Give --dayfirst or --monthfirst."
         )
     return next(iter(proof), None)

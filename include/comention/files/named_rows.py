@@ -270,7 +270,7 @@ def _workbook_rows(file: Input, columns: WantedColumns) -> Iterator[Row | BadRow
         raise columns.not_among(seen, file.origin)
     if others:
         log.warning(
-            "%s: passed over, as they lack the columns: %s.", file.origin, ", ".join(others)
+            "%s: skipped sheets that lack the required columns: %s.", file.origin, ", ".join(others)
         )
 
 

@@ -60,7 +60,7 @@ def check_ratio(origin: str, unpacked_bytes: int, packed_bytes: int) -> None:
     if unpacked_bytes > max(_LARGE_BYTES, _MAX_RATIO * packed_bytes):
         raise InputError(
             f"{origin} unpacks to more than the limit of {_LARGE_BYTES // 10**6} MB and"
-            f" {_MAX_RATIO} times its size. If it is sound, unpack it first."
+            f" {_MAX_RATIO} times its size. If you trust it, unpack it first."
         )
 
 
@@ -201,8 +201,8 @@ def data_paths(paths: Iterable[str], origin: str) -> list[str]:
     """
     wanted = sorted(path for path in paths if not _SYSTEM_FILES.search(path))
     if others := [one_line(path, "?") for path in wanted if _NOT_DATA.search(path)]:
-        log.warning("%s: passed over, as no data: %s.", origin, listed(others, 10))
-        log.debug("All that was passed over: %s.", ", ".join(others))
+        log.warning("%s: skipped, since they hold no data: %s.", origin, listed(others, 10))
+        log.debug("All skipped files: %s.", ", ".join(others))
     return [path for path in wanted if not _NOT_DATA.search(path)]
 
 

@@ -43,7 +43,7 @@ def by_urgency(findings: Iterable[Advice]) -> list[Advice]:
 def failed_check(error: Exception) -> Advice:
     """Turn the error that stopped a check into a finding."""
     if isinstance(error, ComentionError):
-        return Advice(str(error), "Mend this, then: comention doctor", needs_action=True)
+        return Advice(str(error), "Fix this, then run: comention doctor", needs_action=True)
     log.debug("A check failed.", exc_info=error)
     return Advice(
         f"A check failed with {type(error).__name__}: {error}",

@@ -42,7 +42,10 @@ def runs_to_judge(
         if has_history(with_news, day)
     ]
     if not days:
-        log.warning("No day asked for has news in its week, and eight weeks of news up to it.")
+        log.warning(
+            "None of the requested days can be tested. A day needs news in its week, and eight"
+            " weeks of news up to it."
+        )
         return []
     warn_of_gaps(ws, selection.during(days_needed(*map(date.fromordinal, (days[0], days[-1])))))
     return [

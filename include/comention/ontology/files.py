@@ -89,7 +89,7 @@ def _warn_of_misspelt_columns(name: str, header: list[str]) -> None:
     """Warn about each unknown column that looks like a misspelling of a known one."""
     for column in sorted(set(header) - _ENTITY_COLUMNS):
         for meant in get_close_matches(column, _ENTITY_COLUMNS - set(header), n=1, cutoff=0.8):
-            log.warning("%s: the column %r is passed over. Is it %r?", name, column, meant)
+            log.warning("%s: the column %r is ignored. Did you mean %r?", name, column, meant)
 
 
 def _rows(

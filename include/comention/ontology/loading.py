@@ -97,7 +97,7 @@ class Ontology:
             raise SettingsError(
                 f"The ontology has no language {code!r}, only {', '.join(self.languages)}. To add"
                 " one, put its files in the home's ontology/languages/"
-                " (see docs/explanation/languages.md)."
+                " (see docs/how-to/extending.md)."
             )
         version = _version_of(data for _, data in files) if files else ""
         if code not in self._languages or self._languages[code].version != version:
@@ -152,7 +152,7 @@ class Ontology:
             return found
         raise InputError(
             f"There is no topic {name!r}, only {', '.join(self.topics)}. To add one, define it in"
-            " the home's ontology/ folder (see docs/explanation/ontology.md)."
+            " the home's ontology/ folder (see docs/how-to/extending.md)."
         )
 
     @cached_property

@@ -84,7 +84,7 @@ def _disambiguate(
     [country], [firm], *more = found
     if more or country not in ontology.regions:
         meanings = listed([ontology.entities[code].name for [code] in found])
-        raise InputError(f"{text!r} can mean each of {meanings}. Write the whole name instead.")
+        raise InputError(f"{text!r} can mean each of {meanings}. Write the full name instead.")
     single = {entry: codes[0] for entry, codes in clear.items() if len(codes) == 1}
     tickers = any(
         code in ontology.firms_with_ticker(e) and e.isupper() for e, code in single.items()

@@ -59,8 +59,8 @@ def merge_parts(parts: dict[str, Part], shipped: int, content: Definitions) -> D
     for name, part in parts.items():
         mistakes += (f"{name}: {fault}" for fault in _add_classes(content, part))
         mistakes += (
-            f"{name}: put the [{table}] in a file of their own, outside languages/."
-            " A change to them then needs no new annotation"
+            f"{name}: put [{table}] in a separate file outside languages/,"
+            " so that changing it does not re-annotate the documents"
             for table in ("topics", "events")
             if getattr(part, table)
         )

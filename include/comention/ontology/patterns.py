@@ -122,7 +122,7 @@ class Vocabulary:
                 branches.append([])
             elif _REPEAT.fullmatch(piece):
                 if not branches[-1]:
-                    raise PatternError(f"its {piece} repeats nothing")
+                    raise PatternError(f"its {piece} has nothing before it to repeat")
                 last = branches[-1].pop()
                 needs = () if _OPTIONAL.match(piece) else last.needs
                 branches[-1].append(Pattern(last.source + piece, needs))
@@ -134,7 +134,7 @@ class Vocabulary:
                 branches[-1].append(inner if piece == "(" and inner.is_one_word else group)
             elif piece in ("", ")", "]", ">"):
                 raise PatternError(
-                    f"a {closing} is missing" if closing else f"{piece} ends nothing"
+                    f"a {closing} is missing" if closing else f"{piece} has no opening bracket"
                 )
             else:
                 if piece not in self._known:

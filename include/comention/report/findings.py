@@ -180,7 +180,7 @@ def _why_no_change(content: Content) -> str:
     window = content.record.window
     if not content.tested:
         return (
-            f"What changed cannot be told: the test needs enough news from the same sources in"
+            f"Changes could not be tested: that needs enough news from the same sources in"
             f" {month(window)} and in the two months before."
         )
     if content.solid_changes:

@@ -42,7 +42,7 @@ def publish_folder(folder: Path, files: Mapping[str, bytes]) -> None:
         with _staged(folder.parent / _staging_name(folder), files) as staging:
             staging.rename(folder)
     elif not (ours and ours == present and _exchange(folder, files)):
-        log.debug("%s cannot be exchanged whole: replacing its files one by one.", folder)
+        log.debug("%s cannot be replaced atomically: replacing its files one by one.", folder)
         _replace_each(folder, files, ours)
 
 

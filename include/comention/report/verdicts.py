@@ -39,7 +39,7 @@ def in_full(content: Content) -> Iterator[str]:
             yield _against_geography(verdict, verdict.regional_p, content.same_group)
     else:
         reason = why_no_verdict(content, "calibrated")
-        yield f"Whether news and market agree cannot be told: {reason}."
+        yield f"Agreement between news and market could not be tested: {reason}."
 
 
 def _against_chance(verdict: Verdict, quotes: str, k: int) -> str:

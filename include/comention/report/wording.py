@@ -114,7 +114,7 @@ def lately(window: Window) -> str:
 def no_topic(documents: int) -> str:
     """Return the warning that this many documents could not be searched for the topic."""
     return (
-        f"The topic could not be sought in {counted(documents, 'document')}, which came as counts"
+        f"The topic could not be checked in {counted(documents, 'document')}, which came as counts"
         " without a text, or in a language that lacks the topic's terms. They are left out, unless"
         " their counts name such terms."
     )

@@ -30,10 +30,10 @@ class AnalysisSettings(Section):
     instrument: str = Field(
         default=AUTO,
         description="cds, bond-spread, yield, or a tenor such as cds-10y. auto: CDS where ten"
-        " countries are quoted, else the instrument that quotes most.",
+        " countries are quoted, else the most widely quoted instrument.",
     )
     min_mentions: int = Field(
-        default=2, ge=1, le=10**6, description="Mentions that make a country count in a document."
+        default=2, ge=1, le=10**6, description="Mentions a country needs to count in a document."
     )
     short_texts: bool = Field(
         default=True,
@@ -41,18 +41,18 @@ class AnalysisSettings(Section):
         " the paper's method.",
     )
     finance_only: bool = Field(default=True, description="Use financial documents only.")
-    z_threshold: float = Field(default=15.0, description="Paper's method: a news link's least z.")
+    z_threshold: float = Field(default=15.0, description="Paper's method: a news link's minimum z.")
     correlation_threshold: float = Field(
-        default=0.9, ge=-1, le=1, description="Paper's method: a CDS link's least correlation."
+        default=0.9, ge=-1, le=1, description="Paper's method: a CDS link's minimum correlation."
     )
     false_discovery_rate: float = Field(
         default=0.05, gt=0, lt=1, description="Calibrated method: share of false links to accept."
     )
     min_days: int = Field(
-        default=3, ge=1, description="Calibrated method: different days that a link needs."
+        default=3, ge=1, description="Calibrated method: minimum distinct days for a link."
     )
     min_lift: float = Field(
-        default=1.2, ge=0, description="Calibrated method: least observed over expected count."
+        default=1.2, ge=0, description="Calibrated method: minimum observed / expected count."
     )
     seed: int = Field(default=0, ge=0, description="Seed of the permutation tests.")
 

@@ -128,7 +128,7 @@ class MailSettings(Section):
     host: str = Field(
         default="localhost",
         min_length=1,
-        description="Under Airflow, the connection smtp_default wins where it exists.",
+        description="The mail server. Under Airflow, a connection smtp_default overrides this.",
     )
     port: int = Field(default=25, ge=1, le=65535, description="The server's port.")
     security: Literal["none", "starttls", "tls"] = Field(
@@ -141,7 +141,7 @@ class MailSettings(Section):
     token_url: str = Field(
         default="",
         pattern="^$|^(?i:https?)://",
-        description="OAuth2: where client credentials get a token. Empty: log in by password.",
+        description="OAuth2: the token endpoint's URL. Empty: log in by password.",
     )
     client_id: str = Field(default="", description="OAuth2: the application's id.")
     client_secret: SecretStr = Field(
@@ -154,7 +154,7 @@ class MailSettings(Section):
         default="", description="PEM file of the authorities to trust. Empty: the system's."
     )
     alerts_to: Addresses = Field(
-        default=[], description="Who hears that a task failed or the news stopped. Empty: nobody."
+        default=[], description="Who gets alerts on failed tasks or stopped news. Empty: nobody."
     )
     breakouts_to: Addresses = Field(
         default=[],

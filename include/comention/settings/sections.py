@@ -15,8 +15,8 @@ class Section(BaseModel):
 class FetchSettings(Section):
     """How feeds and pages are requested."""
 
-    delay_seconds: float = Field(default=1.0, ge=0, description="Between two requests to one site.")
-    timeout_seconds: float = Field(default=30, gt=0, description="For a whole response.")
+    delay_seconds: float = Field(default=1.0, ge=0, description="Pause between requests to a site.")
+    timeout_seconds: float = Field(default=30, gt=0, description="Time limit for a full response.")
     allow_private: bool = Field(
         default=False,
         description="Follow links to private addresses. A feed's own host is always allowed.",
@@ -25,7 +25,7 @@ class FetchSettings(Section):
         default=40,
         gt=0,
         le=10_000,
-        description="A round leaves the rest for the next after this long. Under Airflow, keep it"
+        description="Time limit of a round; the next one does the rest. Under Airflow, keep it"
         " below the task's 50 minutes.",
     )
     contact: str = Field(
@@ -109,7 +109,7 @@ class SourceSettings(Section):
 
 class GdeltSettings(SourceSettings):
     url: _Address = Field(default="https://data.gdeltproject.org/gdeltv2/", description=_FOLDER)
-    every: int = Field(default=8, ge=1, le=96, description="One file in so many; 1 takes all.")
+    every: int = Field(default=8, ge=1, le=96, description="Fetch every nth file; 1 takes all.")
 
 
 class DtccSettings(SourceSettings):
@@ -167,10 +167,10 @@ class HookSettings(Section):
 
     breakouts: _Hook = Field(
         default=SecretStr(""),
-        description="An address that is posted each day's breakouts, surges and events as JSON.",
+        description="A URL that receives each day's breakouts, surges and events as JSON.",
     )
     heartbeat: _Hook = Field(
-        default=SecretStr(""), description="An address that is called after each good hourly run."
+        default=SecretStr(""), description="A URL that is called after each successful hourly run."
     )
     chat: list[Annotated[SecretStr, AfterValidator(_chat_address)]] = Field(
         default=[],
@@ -216,5 +216,5 @@ class TaskSettings(Section):
         default=2, ge=1, le=256, description="Airflow tasks that share an hourly round's sites."
     )
     annotate: int = Field(
-        default=2, ge=1, le=256, description="The most Airflow tasks that share its annotation."
+        default=2, ge=1, le=256, description="Maximum Airflow tasks that annotate a round."
     )

@@ -56,7 +56,7 @@ class StrayNotes:
         if not has_data:
             return [error for _, error in notes]
         for origin, error in notes:
-            log.warning("%s is passed over, as a note or another file without data.", origin)
+            log.warning("%s is skipped, since it holds no data.", origin)
             log.debug("%s", error)
         return []
 

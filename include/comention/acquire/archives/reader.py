@@ -102,7 +102,7 @@ def _table(
         raise MissingColumns(f"{error} Name its columns as in --column text=Inhalt.") from None
     if partial_articles:
         log.warning(
-            "%s: %s only a title, a summary or the start of the text. If the whole text is there"
+            "%s: %s only a title, a summary or the start of the text. If the full text is there"
             " too%s.",
             file.origin,
             counted(partial_articles, "article") + (" has" if partial_articles == 1 else " have"),

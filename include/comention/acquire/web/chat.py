@@ -35,7 +35,7 @@ def post_markdown(address: str, title: str, body: str) -> str:
     with _diverted_log() as log:
         if (service := Apprise.instantiate(address, asset)) is None:
             raise ChatFailed(
-                "Apprise knows no service with such an address. Paste the whole address of the"
+                "Apprise knows no service with such an address. Paste the full address of the"
                 " channel's incoming webhook."
             )
         service.socket_read_timeout = max(service.socket_read_timeout, _TIMEOUT_SECONDS)

@@ -35,7 +35,7 @@ _FIELDS = _KEYS | {
     "firm_name": Field("Firm’s name", "as articles write it", "Acme Savings Bank"),
     "firm_names": Field("Other names", "separated by semicolons", "Acme Savings; Acme Bank"),
     "firm_ticker": Field("Ticker", "if it has one"),
-    "firm_seat": Field("Seat", "a country", "Ireland"),
+    "firm_seat": Field("Home country", "of the firm", "Ireland"),
 }
 _INSTRUMENTS = {
     "": "Whichever quotes most, CDS first",

@@ -26,7 +26,7 @@ from comention.windows import Window
 from comention.wording import listed, result_in_words
 
 _LABELS = {slider.name: slider.label for sliders in SLIDERS.values() for slider in sliders}
-_LABELS["min_mentions"] = "Least mentions"
+_LABELS["min_mentions"] = "Minimum mentions"
 THRESHOLD_FIELDS = {name: Field(_LABELS[name]) for name in THRESHOLDS}
 
 

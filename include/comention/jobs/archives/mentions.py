@@ -318,7 +318,7 @@ class _Reader:
         if self._shared_ids:
             log.warning(
                 "Ids that occur in several files of one name were taken for different documents:"
-                " %d. Files whose documents go on in one another need a --source.",
+                " %d. If a document's rows are spread over several files, give --source.",
                 self._shared_ids,
             )
         if self._unknown:

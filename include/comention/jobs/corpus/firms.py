@@ -79,7 +79,7 @@ def _check_names(ontology: Ontology, names: Sequence[str], ticker: str) -> None:
     for name in names:
         if (other := ontology.entities.get(ontology.find(name) or "")) and other.kind != "stock":
             about = other.category.replace("_", " ")
-            raise InputError(f"{name!r} is known already, as the {about} {other.name}.")
+            raise InputError(f"{name!r} is already a name of the {about} {other.name}.")
     if ticker and (owners := ontology.firms_with_ticker(ticker)):
         raise InputError(f"{ticker} is the ticker of {ontology.entities[owners[0]].name}.")
 

@@ -24,7 +24,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
     if len(shifted) > _MAX_SHIFTS:
         names = listed([site.site for site in shifted], _SITES_NAMED)
         yield Advice(
-            f"{len(shifted):,} sites give fewer whole articles than they did: {names}.",
+            f"{len(shifted):,} sites give fewer complete articles than before: {names}.",
             "Check the network and the proxy. For each site: comention feeds sites",
             topic="sites.shifted",
             actions=[Action.EDIT_FEEDS],
@@ -59,7 +59,7 @@ def _about_errors(ws: Workspace, now: datetime) -> Iterator[Advice]:
         yield Advice(
             f"An error kept {counted(len(errors), 'page')} from being read. The latest is document"
             f" {document} ({latest}).",
-            "Once the cause is mended, or after an upgrade: comention reextract",
+            "Once the cause is fixed, or after an upgrade: comention reextract",
             topic="pages.errors",
             actions=[Action.REEXTRACT],
             needs_action=sum(now - time < _RECENT for _, time, _ in errors) > _FEW_ERRORS,

@@ -91,7 +91,7 @@ def send_each(
             elif not (isinstance(error, HookFailed) and error.status in _CONTENT_ERRORS):
                 break  # the others would wait for the same server
         except Exception:  # a fault in one message must not hold up the others, nor the alerts
-            log.exception("Sending %s met an error that was not expected.", message.name)
+            log.exception("Sending %s failed with an unexpected error.", message.name)
     return sent
 
 

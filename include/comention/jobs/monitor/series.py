@@ -73,7 +73,7 @@ def series_rows(
     periods = periods_in(span, by) if span else whole_periods(ws, by)
     warn_of_gaps(ws, selection_for(ws, _span(periods) if periods else None, topic))
     if not periods:
-        log.warning("The stored news covers no whole %s. --from and --to choose the days.", by)
+        log.warning("The stored news covers no complete %s. --from and --to choose the days.", by)
         return iter(())
     return _rows(ws, codes, periods, topic)
 

@@ -55,7 +55,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
 def _about_runs(ws: Workspace, now: datetime) -> Iterator[Advice]:
     if (last := last_hourly_run(ws.home)) and now - last > _RUNS_OVERDUE and not ws.home.synthetic:
         yield Advice(
-            f"No hourly run has got through since {last:%Y-%m-%d %H:%M} UTC.",
+            f"No hourly run has completed since {last:%Y-%m-%d %H:%M} UTC.",
             "comention up; if Airflow is running, see that news_hourly is not paused",
             topic="runs.stopped",
             actions=[Action.POLL],
@@ -130,12 +130,12 @@ def _about_news(ws: Workspace, now: datetime) -> Iterator[Advice]:
     if recent := [f for f in feeds if f.state in ("failing", "dead") and f.id not in named]:
         yield Advice(
             f"Feeds whose last poll failed: {_named(recent)}.",
-            "They are asked again, and most such failures pass. If you have just added one, check"
+            "They are retried, and most such failures pass. If you have just added one, check"
             " its address",
             topic="feeds.failing",
             actions=[Action.EDIT_FEEDS],
         )
-    remedy = "comention feeds list, then mend the address or comention feeds remove URL"
+    remedy = "comention feeds list, then correct the address or comention feeds remove URL"
     if barren:
         problem = f"Feeds that have never delivered an article: {_named(barren)}."
         yield Advice(
@@ -170,7 +170,7 @@ def _about_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
     for refusal in refusals(ws.home.inbox):
         yield Advice(
             f"A file of quotes was refused. {refusal.reason}",
-            f"Mend or delete {refusal.file}; to try again, move it back to the inbox",
+            f"Fix or delete {refusal.file}; to try again, move it back to the inbox",
             topic=f"quotes.refused {refusal.file}",
             actions=[Action.EDIT_QUOTES],
             needs_action=True,
@@ -204,7 +204,7 @@ def check_settings(home: Home) -> Iterator[Advice]:
     try:
         settings_of(home)
     except SettingsError as error:
-        remedy = "Mend that setting. Until then news is collected, and nothing else is done"
+        remedy = "Fix that setting. Until then news is collected, and nothing else is done"
         yield Advice(str(error), remedy, topic="settings", needs_action=True)
 
 

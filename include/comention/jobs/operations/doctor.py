@@ -65,7 +65,7 @@ def _check_mail(home: Home, in_force: MailInForce) -> Iterator[Advice]:
             with connect(in_force(settings.mail), wait=_MAIL_SECONDS):
                 pass
         except ComentionError as error:
-            remedy = "Mend this, then: comention mail test"
+            remedy = "Fix this, then run: comention mail test"
             yield Advice(str(error), remedy, topic="mail.login", needs_action=True)
 
 

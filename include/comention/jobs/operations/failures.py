@@ -36,7 +36,7 @@ _LISTED_WHILE_AWAITED = timedelta(days=40)  # until the next monthly run has tak
 _MAX_CAUSE = 2000
 _MAX_NAME = 80
 _KILLED = "It ended without a word, as when it is killed for lack of memory or its machine stops."
-_BY_HAND = "No later run makes up for it. Mend the cause, then clear the run or start a new one."
+_BY_HAND = "No later run makes up for it. Fix the cause, then clear the run or start a new one."
 _WAITS = "The message waits, and each hourly run tries to send it until that works."
 _UPLOADS_ANNOTATION = "import_upload.annotate"
 # A run with one of these parameters does something that the scheduled runs do not.
@@ -58,7 +58,7 @@ _CATCH_UPS = {
     ),
     "prices_daily": _CatchUp(
         "the next run, at 00:00 UTC, makes up for it: it reads the inbox, and fetches the missing"
-        " days of the last three weeks. A refused file must be mended and put back first.",
+        " days of the last three weeks. A refused file must be fixed and put back first.",
         CATCH_UP,
         by_manual_runs=True,
     ),
@@ -67,7 +67,7 @@ _CATCH_UPS = {
         by_manual_runs=True,
     ),
     "breakouts_daily": _CatchUp(
-        "the next run, at 06:00 UTC, makes up for it: it also tells of the six days before.",
+        "the next run, at 06:00 UTC, makes up for it: it also covers the six days before.",
         timedelta(days=6),
     ),
     "networks_weekly": _CatchUp("next Monday's run makes up for it: it makes the missing weeks."),

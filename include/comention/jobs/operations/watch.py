@@ -70,7 +70,7 @@ def check_health(ws: Workspace, now: datetime, mail: MailSettings) -> list[Advic
     last = last_hourly_run(ws.home)
     if last and now - last >= timedelta(days=1):
         body = (
-            f"No hourly run got through from {last:%Y-%m-%d %H:%M} to {now:%Y-%m-%d %H:%M} UTC."
+            f"No hourly run completed from {last:%Y-%m-%d %H:%M} to {now:%Y-%m-%d %H:%M} UTC."
             " Quotes and reports catch up by themselves. Articles that have left their feeds"
             " meanwhile are missing. To hear of a stop while it lasts, set heartbeat under [hooks]."
         )

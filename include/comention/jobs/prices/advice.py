@@ -45,8 +45,8 @@ def _about_public_source(ws: Workspace, name: str, own: Sequence[SourceExtent]) 
         unknown, files = read_unknown_names(connection, name), coverage(connection, name)
     if unknown:
         yield Advice(
-            f"The source {name} has {counted(len(unknown), 'name')} that no country is known by,"
-            f" and whose quotes are left out: {listed([*map(repr, unknown)], 8)}.",
+            f"The source {name} has {counted(len(unknown), 'name')} matching no country,"
+            f" whose quotes are left out: {listed([*map(repr, unknown)], 8)}.",
             'If one is a country, add a line such as "NAME" = "TR" under [prices.aliases]',
             topic=f"quotes.{name}.names",
         )
@@ -161,7 +161,7 @@ def _wrong_quotes(ws: Workspace, now: datetime) -> Iterator[Advice]:
         misdated = imports_into_the_future(connection)
     if doubts:
         yield Advice(
-            f"Some recent quotes are in doubt. {listed([*map(str, doubts)], 3, separator='; ')}.",
+            f"Some recent quotes look wrong. {listed([*map(str, doubts)], 3, separator='; ')}.",
             "Check them with their source. An import of the right quotes under the same source"
             " replaces them",
             topic="quotes.doubtful",

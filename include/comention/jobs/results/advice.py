@@ -14,7 +14,7 @@ def advice(ws: Workspace, now: datetime) -> Iterator[Advice]:
     for name, mistake in broken_studies(ws).items():
         yield Advice(
             mistake,
-            "Mend that study. Until then it gets no report, and the others go on",
+            "Fix that study. Until then it gets no report; other studies are not affected",
             topic=f"studies.broken.{name}",
             needs_action=True,
             actions=[Action.EDIT_STUDIES],

@@ -94,7 +94,7 @@ def require_begun(window: Window, today: date) -> None:
     if window.start > today:
         raise InputError(
             f"The window {window} has not begun: it runs from {window.start} to"
-            f" {window.last_day}. The last whole one is {_last_complete(window, today)}."
+            f" {window.last_day}. The last complete window is {_last_complete(window, today)}."
         )
 
 

@@ -81,7 +81,9 @@ class Panel:
         members = _paired_members(ws) if table == "pairs" else sorted(chosen or followed(ws))
         if others := [code for code in chosen if code not in members]:
             where = f"the study {ws.study.name}" if ws.study.name else "analysis.countries"
-            raise InputError(f"There are no pairs of {listed(others)}: see who is in {where}.")
+            raise InputError(
+                f"There are no pairs of {listed(others)}: see the entities of {where}."
+            )
         periods = periods_in(window, by) if window else whole_periods(ws, by)
         span = Window(periods[0].start, periods[-1].end) if periods else None
         selection = selection_for(ws, span, topic).naming(members)
@@ -119,7 +121,7 @@ def quoted_months(
 def cautions_on(ws: Workspace, panel: Panel) -> list[str]:
     """Say what could mislead a panel's reader: missing news, or a change of the instrument."""
     if not panel.periods:
-        return [f"The stored news covers no whole {panel.by}. --from and --to choose the days."]
+        return [f"The stored news covers no complete {panel.by}. --from and --to choose the days."]
     cautions = gaps_in(ws, panel.selection)
     if panel.table != "pairs":  # a series shows both in its own columns
         return cautions
@@ -130,12 +132,12 @@ def cautions_on(ws: Workspace, panel: Panel) -> list[str]:
     if empty := [str(each.start) for each in panel.periods if days.isdisjoint(each.day_numbers)]:
         cautions.append(
             f"No news is stored for {counted(len(empty), panel.by)} ({listed(empty, 3)}), so the"
-            " zeros there are no observations."
+            " zeros there mean missing data."
         )
     if len(instruments) > 1:
         cautions.append(
-            f"The correlations are of {listed(instruments)}, in different months. --instrument"
-            " keeps to one."
+            f"The correlations are of {listed(instruments)}, in different months. Use"
+            " --instrument to choose one."
         )
     elif not instruments and panel.by == "month":
         cautions.append("There are no quotes in these months, so no pair has a correlation.")

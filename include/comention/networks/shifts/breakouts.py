@@ -117,7 +117,7 @@ def sudden_rises(
         day = date.fromordinal(number)
         for subject, figures in standing_out(number).items():
             if any(subject in standing_out(number - back) for back in range(1, QUIET_DAYS + 1)):
-                log.debug("%s: %s stands out, but did so lately too.", day, "-".join(subject))
+                log.debug("%s: %s stands out, but also did recently.", day, "-".join(subject))
             else:
                 yield day, subject, figures
 
@@ -151,7 +151,7 @@ def _without_round_ups(occurrences: Occurrences) -> Occurrences:
 def _significant_rises(timeline: Timeline, test: _Test, day: int) -> dict[_Subject, _Figures]:
     baseline, week = _periods(day)
     if not has_history((baseline.start + np.flatnonzero(timeline.volume(baseline))).tolist(), day):
-        log.debug("%s has too little news before it to be judged.", date.fromordinal(day))
+        log.debug("%s has too little earlier news to be tested.", date.fromordinal(day))
         return {}
     daily = timeline.daily(week)
     documents, days = daily.sum(axis=0), (daily > 0).sum(axis=0)

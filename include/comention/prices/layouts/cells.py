@@ -27,7 +27,7 @@ _MARKS = {"point": ".", "comma": ","}
 _UNREADABLE = "Skipped, not a number"
 _UNDATED = "Skipped, not a date"
 _FUTURE = "Skipped, dated in the future"
-_REPEATED = "A day comes again with another quote, and the last counts"
+_REPEATED = "A day has several different quotes, and the last is used"
 
 _NOON = 12
 _CLOCK = re.compile(r"(?i)(\d\d?):\d\d(?::[\d.,]+)?(?: ?([ap])\.?m)?")
@@ -94,9 +94,9 @@ class Cells:
         if self._repeats > max(1, _MAX_FAULT_SHARE * self._quotes):
             repeats = listed(self._faults[_REPEATED][:3], total=self._repeats, separator="; ")
             raise InputError(
-                "days come several times with different quotes, and no column tells the series"
-                f" apart: {repeats}. Head the column"
-                " that does with Tenor, Tier, Currency, Field or Source."
+                "days come several times with different quotes, and no column distinguishes the"
+                f" series: {repeats}. Give the column that does"
+                " the heading Tenor, Tier, Currency, Field or Source."
             )
         if self._fault_count > max(
             _MAX_FAULTS if self._quotes else 0, _MAX_FAULT_SHARE * self._quotes

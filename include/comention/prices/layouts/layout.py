@@ -316,7 +316,9 @@ def _dates_for(table: Table, values: list[int], long: bool) -> dict[int, int | N
         cells = table.grid.codes[table.rows][:, dates]
         if (cells != cells[:, :1]).any():
             places = " and ".join(table.grid.series_place(column) for column in dates[:2])
-            raise InputError(f"{places} both hold dates. Head only the quotes' own with Date.")
+            raise InputError(
+                f"{places} both hold dates. Give the heading Date only to the quotes' dates."
+            )
         return dict.fromkeys(values, dates[0])
     usable = [column for column in table.date_columns if date_rank(column) <= max(minimum, 1)]
     # A date and value pair with unreadable dates must not use its neighbour's dates.

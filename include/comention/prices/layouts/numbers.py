@@ -69,7 +69,7 @@ def decimal_mark(texts: pa.Array, separator: str) -> str:
         if (mark == ",") == (separator == ";"):
             return mark
     raise InputError(
-        f"the numbers do not tell whether {ambiguous[0].as_py()} has a decimal mark or a"
+        f"the numbers do not show whether {ambiguous[0].as_py()} has a decimal mark or a"
         " thousands mark. Give --decimal point or --decimal comma."
     )
 

@@ -241,7 +241,7 @@ def _name_single_series(
 def _nothing_to_take(candidates: Sequence[Candidate], options: Options, notes: Notes) -> InputError:
     reasons = " ".join(notes.lines())
     if options.column:
-        return InputError(f"no quotes go by --column {quoted(options.column)}. {reasons}".strip())
+        return InputError(f"no quotes match --column {quoted(options.column)}. {reasons}".strip())
     candidates = [each for each in candidates if each.may_be(options.wanted().kind)]
     spreads = [each for each in candidates if "instrument" in each.terms] or candidates
     unnamed = all(x.shape == "single" and "country" not in x.terms for x in spreads)

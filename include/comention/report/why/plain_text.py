@@ -36,7 +36,7 @@ def describe(found: Explanation, window: Window, topic: str | None = None) -> It
     if not reading.stories:
         yield "There is nothing to quote: this news came without titles or texts."
     elif not found.passages:
-        yield "There is nothing to quote: the two never stand within two sentences of each other."
+        yield "There is nothing to quote: the two never appear in the same or adjacent sentences."
     for passage in found.passages:
         title = passage.title if passage.title != passage.text else ""
         origin = (title, passage.source, wording.day(passage.published), passage.language)

@@ -222,7 +222,7 @@ class Claims:
         number = lock_number(name)
         while not (held := self._try_acquire(number)) and wait:
             time.sleep(0.05)
-        log.debug("The claim %r %s.", name, "is ours" if held else "is held by another worker")
+        log.debug("The lock %r %s.", name, "is acquired" if held else "is held by another worker")
         if not held:
             yield False
             return

@@ -230,6 +230,6 @@ def explained(database: str) -> Iterator[None]:
         if cause is None:
             raise
         raise StoreError(
-            f"The database {database} failed: {cause}. Once that is mended, run this again to"
+            f"The database {database} failed: {cause}. Once that is fixed, run this again to"
             " finish the work."
         ) from error

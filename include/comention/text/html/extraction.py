@@ -154,7 +154,7 @@ def finish(parsed: ParsedPage, template: SiteTemplate | None = None) -> Page:
     most_of_it = len(in_body) > 1 and sum(map(len, in_body)) > len(page.text) / 2
     if len(in_body) <= _MAX_TEMPLATE_PARAGRAPHS and not most_of_it:
         dropped |= in_body
-    log.debug("%s: the site's template claims %s.", parsed.url, dropped or "nothing")
+    log.debug("%s: the site's template matches %s.", parsed.url, dropped or "nothing")
     if kept := [paragraph for paragraph in paragraphs if paragraph not in dropped]:
         return replace(page, text="\n\n".join(kept))
     if min(found.values()) is Recurrence.CONSTANT:
