@@ -1,11 +1,20 @@
 """``report``, ``why``, ``mail test`` and ``hooks test``."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from comention.cli.common import json_option, open_workspace, print_json, study_option, topic_option
+from comention.cli.common import (
+    chosen_period,
+    json_option,
+    open_workspace,
+    period_options,
+    print_json,
+    study_option,
+    topic_option,
+)
 from comention.wording import one_line
 
 if TYPE_CHECKING:
@@ -58,29 +67,35 @@ def report(label: str, out: Path | None, send: bool, topic: str | None = None) -
 @click.command()
 @click.argument("a")
 @click.argument("b")
-@click.option("--window", "label", required=True, metavar="WINDOW", help="Such as 2012-10.")
+@period_options
 @topic_option
 @study_option
 @json_option("Print one JSON object.")
-def why(a: str, b: str, label: str, as_json: bool, topic: str | None = None) -> None:
+def why(
+    a: str,
+    b: str,
+    window: str | None,
+    as_json: bool,
+    topic: str | None = None,
+    first: datetime | None = None,
+    last: datetime | None = None,
+) -> None:
     """Show why two countries are in the news together: themes, passages, and whether it is thin.
 
     A and B are ISO codes or names, also of companies or other entities. They need not be linked,
-    nor the window computed.
+    nor the window computed. By default the period is the 30 days up to the newest news.
     """
-    from comention.windows import Window
-
-    window = Window.parse(label)
-
     from comention.jobs.results import why as job
     from comention.report.why.plain_text import describe
 
-    found = job.why(open_workspace(), a, b, window, topic)
+    ws = open_workspace()
+    period = chosen_period(ws, window, first, last)
+    found = job.why(ws, a, b, period, topic)
     if as_json:
-        about = {"a": found.a, "b": found.b, "window": window.label}
+        about = {"a": found.a, "b": found.b, "window": period.label}
         print_json(about | ({"topic": topic} if topic else {}) | found.as_json())
     else:
-        click.echo("\n".join(describe(found, window, topic)))
+        click.echo("\n".join(describe(found, period, topic)))
 
 
 @click.group()

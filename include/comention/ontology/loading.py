@@ -25,6 +25,10 @@ from comention.text.tokens import folded
 # Increase this when a code change alters annotations in any language: all stored annotations are
 # then redone. A change to the ontology's files redoes only the texts with the changed words.
 _ANNOTATOR_REVISION = b"7"
+# These are stripped only from names that users give. In news texts, most are too ambiguous.
+_OTHER_LEGAL_FORM = re.compile(
+    r"(?i),? (A/S|A\.?S|ASA|Abp|B\.?V|GmbH|S\.?p\.?A|Nyrt|d\.d|Tbk|Bhd|P?JSC|PAO|OAO)\.?$"
+)
 # Detects rules on lemmas or parts of speech, whose results depend on the libraries' versions.
 _GRAMMAR_RULE = re.compile(rb"(?:lemma|pos)[\"']?\s*=")
 _OTHER_LANGUAGE = re.compile(r"(?!en$)[a-z]{2,3}", re.IGNORECASE)
@@ -232,10 +236,15 @@ class Ontology:
         return list(dict.fromkeys(tickers + named)) if text.isupper() else named or tickers
 
     def firms_named(self, text: str) -> list[str]:
-        """List the companies with this id or name, with or without its legal form."""
+        """List the companies with this id or name, with or without its legal form.
+
+        >>> load_ontology().firms_named("Danske Bank A/S")
+        ['danske_bank_co']
+        """
         if text in self.entities and self.entities[text].kind == "company":
             return [self.content.main(text)]
-        names = (_bare_words(name) for name in (text, short_name(text)))
+        spellings = text, short_name(text), short_name(_OTHER_LEGAL_FORM.sub("", text))
+        names = map(_bare_words, spellings)
         return next(filter(None, map(self._firm_names.get, names)), [])
 
     def firms_with_ticker(self, text: str) -> list[str]:

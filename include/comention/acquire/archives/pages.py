@@ -14,7 +14,7 @@ from comention.text.html.extraction import NO_TEXT, Page
 def draft_of_page(article: ArchivedArticle, page: Page) -> Draft:
     """Complete an archived article from its page. Raises InputError if it has no text or date."""
     if page.outcome in NO_TEXT:
-        raise InputError(NO_TEXT[page.outcome])
+        raise InputError(page.reason or NO_TEXT[page.outcome])
     url, address = _place(article, page.canonical)
     published, date_origin = _date(article, page.published)
     return Draft(
