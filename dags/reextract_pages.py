@@ -13,7 +13,7 @@ from comention_wiring import dag_defaults, summarise, workspace
 
 @dag(
     schedule=None,
-    description="Extract the stored raw pages again, and retry those that an error cost",
+    description="Extract the stored raw pages again, including those whose extraction failed",
     doc_md=__doc__,
     params={"since": Param(None, type=["null", "string"], format="date", title="Fetched since")},
     is_paused_upon_creation=False,
