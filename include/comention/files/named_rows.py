@@ -75,10 +75,11 @@ class WantedColumns:
         self._places_of = lru_cache(maxsize=100)(self._find_places)  # called for every JSON record
 
     def places(self, header: Sequence[str], path: str = "") -> list[tuple[str, int]]:
-        """Return each wanted column that a header has, with its position.
+        """Find the columns that the import needs in a header, and return each with its position.
 
-        A name with dots is also read as the path of a nested field. ``path`` is the record's own
-        path within an API response, which a renamed column may have as a prefix.
+        A heading such as ``headline.main`` is also read as a nested field. ``path`` says where the
+        records lie in an API response, such as ``response.docs``. If the user has named a column
+        with that prefix, the name also matches without it.
         """
         return [*self._places_of(tuple(header), path).items()]
 

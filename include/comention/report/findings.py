@@ -224,7 +224,11 @@ def both_spreads(content: Content, pair: Tie | Change, spreads: Mapping[str, Spr
 
 
 def market(content: Content) -> Iterator[str]:
-    """Yield sentences on how the quotes moved recently, and on whether news and market agree."""
+    """Yield the report's sentences on the credit market.
+
+    They say how many spreads rose and fell, and whether the pairs that are closest in the news are
+    also those whose spreads are most correlated.
+    """
     if sentences := breadth(content):
         yield sentences
     yield from verdicts.in_full(content)

@@ -85,7 +85,8 @@ class Morphology(Spelling):
             for ending in _endings(inflected):
                 self._replacing[fold(ending)] += map(fold, _endings(listed))
         self._longest = max(map(len, self._replacing), default=-1)
-        # The keys of all words that are looked for, and of those words that take endings.
+        # Both map a case-folded word of the ontology to its key, the form under which its
+        # inflections are matched. The second has only the words that take endings.
         self._keys: dict[str, str] = {}
         self._inflecting: dict[str, str] = {}
         self._beginnings: set[str] = set()  # most tokens fail this quick test

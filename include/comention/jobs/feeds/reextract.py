@@ -92,7 +92,11 @@ class _Reextraction:
         self._trusted = trusted
 
     def load(self, ids: list[int]) -> list[tuple[Download, StoredText | None]]:
-        """Rebuild the documents' downloads, and return each with its stored text."""
+        """Return each document's entry for the download queue, with its stored text.
+
+        An entry that has left the queue is rebuilt. Imported documents are left out, as are those
+        whose address leads elsewhere.
+        """
         with self._ws.db.read() as connection:
             texts = downloads.stored_texts(connection, ids)
             queued = {each.document: each for each in downloads.load_downloads(connection, ids)}

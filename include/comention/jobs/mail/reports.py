@@ -39,8 +39,10 @@ def send_report(
 ) -> bool:
     """Mail the published report once for each ``occasion``, or every time if that is None.
 
-    If the mail of an occasion fails, the error is raised. A report that is stored in the home then
-    stays in the outbox. Such a report is also posted to the chat addresses that have not had it.
+    An occasion names the reason for sending, such as "monthly" or the id of a manual run. If its
+    mail fails, the error is raised, and the mail is queued to be tried again every hour. The report
+    is also posted to the chat addresses that have not had it. A report that was written outside
+    the home folder is neither queued nor posted.
 
     Args:
         folder: The folder of a report outside the home.

@@ -352,7 +352,11 @@ def _days_since(earlier: Group, moment: datetime) -> int:
 
 
 def _continuity(earlier: Group, later: Group) -> float:
-    """Return two groups' similarity divided by the threshold, so that 1 or more is one story."""
+    """Score how well a later group of articles continues an earlier one. From 1, it is one story.
+
+    The score is the cosine of their words divided by a threshold, and 0 after a long pause. Two
+    groups on the same country's debt crisis have a lower threshold, and may pause for longer.
+    """
     if earlier.profile.keys().isdisjoint(later.profile):  # as with most pairs, and quick to see
         return 0
     one_crisis = later.troubled and earlier.troubled == later.troubled

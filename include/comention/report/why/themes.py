@@ -26,7 +26,10 @@ class Theme(NamedTuple):
 
 
 def least_documents(documents: int) -> int:
-    """Return how many of a tie's documents must name a theme: a quarter, and at least three."""
+    """Return how many of a pair's documents must name a term for it to be listed as a theme.
+
+    That is a quarter of them, and at least three.
+    """
     return max(_MIN_DOCUMENTS, math.ceil(_MIN_SHARE * documents))
 
 

@@ -215,9 +215,10 @@ class Claims:
 
     @contextmanager
     def hold(self, name: str, *, wait: bool) -> Iterator[bool]:
-        """Hold a lock for the duration of a block. Yield False if another worker has it.
+        """Hold a lock for the duration of a block, and yield whether it was acquired.
 
-        If the lock is lost in the meantime, the block ends with ``StoreError``.
+        If another worker has the lock, ``wait`` decides between waiting and yielding False. If the
+        lock is lost in the meantime, the block ends with ``StoreError``.
         """
         number = lock_number(name)
         while not (held := self._try_acquire(number)) and wait:
