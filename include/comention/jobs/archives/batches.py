@@ -63,7 +63,10 @@ class ArchiveFile:
     corrects: bool = False  # whether it replaces the documents of an unrecorded earlier import
 
     def resume(self, mark: Mark, *, again: bool) -> bool:
-        """Resume from a checkpoint, or ``again`` from the start. Return whether work remains."""
+        """Continue a file's import from its checkpoint, and return whether any rows remain.
+
+        With ``again``, the file is read from its first line, even if it was finished.
+        """
         if mark.finished and not again:
             self.whole.summary.finished_before += 1
             self.whole.unfinished -= 1

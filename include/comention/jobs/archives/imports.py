@@ -94,7 +94,7 @@ def _undo(ws: Workspace, number: int, progress: Progress = no_progress) -> None:
 
     with ws.db.claim("undo", wait=True):
         with ws.db.write(lock="documents") as connection:
-            if import_log.is_undone(connection, number):  # by the undo that was waited for
+            if import_log.is_undone(connection, number):  # another process was quicker
                 return
             import_log.mark_undo(connection, number, "half undone")
             places = places_of_import(connection, number)

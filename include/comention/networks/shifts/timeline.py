@@ -112,7 +112,7 @@ class Timeline:
 
     @property
     def pairs(self) -> pd.DataFrame:
-        """The ``subjects`` of a timeline of pairs."""
+        """The pairs that this timeline follows, as the columns ``a`` and ``b``."""
         return self.subjects[["a", "b"]]
 
     def daily(self, days: range) -> Counts:

@@ -56,7 +56,10 @@ def queue_articles(connection: Connection, articles: Sequence[Article]) -> list[
 def _record_listed(
     connection: Connection, articles: Sequence[Article], known: Mapping[str, Known]
 ) -> None:
-    """Record entries whose address belongs to an import, to download them if it is undone."""
+    """Remember the feed entries that were skipped because an import already has their address.
+
+    If that import is undone, these entries are downloaded instead.
+    """
     versions, now = [], datetime.now(UTC)
     for article in articles:
         if found := known.get(address := article.heading.address):
