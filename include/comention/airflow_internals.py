@@ -19,8 +19,16 @@ INSTANCE_ATTRIBUTES = {
     "airflow.api_fastapi.auth.managers.models.base_user.BaseUser": ["get_name"],
     "airflow.models.DagModel": ["is_paused"],
     "airflow.models.DagRun": ["backfill_id", "conf", "run_id", "state"],
-    "airflow.models.TaskInstance": ["next_retry_datetime", "run_id", "task", "task_id"],
+    "airflow.models.TaskInstance": [
+        "key",
+        "next_retry_datetime",
+        "run_id",
+        "task",
+        "task_id",
+        "try_number",
+    ],
     "airflow.models.dagbag.DBDagBag": ["get_dag_for_run"],
+    "airflow.models.taskinstancekey.TaskInstanceKey": ["with_try_number"],
     "airflow.sdk.bases.decorator._TaskDecorator": ["operator_class"],
     "airflow.serialization.definitions.dag.SerializedDAG": ["get_task", "has_task"],
 }
@@ -136,10 +144,13 @@ def active_runs(dag_id: str) -> list[ActiveRun]:
 
 
 def _subject(task: Any, session: Any) -> str:
-    """Name the source or the window that a task works on, or else the task."""
+    """Name the source or the window that a failed task worked on, or else the task."""
     from airflow.models.renderedtifields import RenderedTaskInstanceFields
 
-    rendered = RenderedTaskInstanceFields.get_templated_fields(task, session=session)
+    # In Airflow 3.4 a task that waits for a retry already has the next try's number, and that try
+    # has no arguments yet. Airflow 3.3 ignores the number.
+    failed_try = task.key.with_try_number(task.try_number - 1)
+    rendered = RenderedTaskInstanceFields.get_templated_fields(failed_try, session=session)
     arguments = (rendered or {}).get("op_kwargs")
     name = (arguments.get("name") or arguments.get("window")) if type(arguments) is dict else None
     return str(name or f"the task {task.task_id}")

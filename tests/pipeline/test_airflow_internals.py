@@ -31,7 +31,7 @@ DOCUMENTED = {
     config.AUTH_MANAGER,
 }
 # The Task SDK's documented objects have attributes of these names too.
-ALSO_DOCUMENTED = {"conf", "run_id", "state", "task", "task_id"}
+ALSO_DOCUMENTED = {"conf", "run_id", "state", "task", "task_id", "key", "try_number"}
 
 # In a process of its own, since importing Airflow changes logging and more.
 LOOK_UP = r"""

@@ -6,6 +6,7 @@ import shutil
 import signal
 import stat
 import subprocess
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
@@ -95,7 +96,10 @@ def test_a_new_installation_stores_and_mails_nothing(site):
 
 
 def test_it_listens_on_loopback_and_keeps_its_secrets(site):
-    sockets = [each for process in processes_of(site.home) for each in process.net_connections()]
+    sockets = []
+    for process in processes_of(site.home):
+        with suppress(psutil.NoSuchProcess):  # a task or a DAG parser has just ended
+            sockets += process.net_connections()
     assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     for name in ("passwords.json", "secrets.json", "airflow.cfg"):
         assert stat.S_IMODE((site.home.airflow / name).stat().st_mode) == 0o600

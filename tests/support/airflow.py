@@ -75,10 +75,17 @@ class Instance:
     def skip_waiting(self, dag_id, task_id, *, to_try=0):
         """Let eleven minutes pass for a task that waits to be retried, perhaps after more tries."""
         self.wait_for_task(dag_id, task_id, "up_for_retry")
+        waiting = f"task_id = '{task_id}' AND state = 'up_for_retry'"
+        # Airflow 3.4 numbers the next try as soon as one fails, and stores when it is due.
+        if self.execute("SELECT 1 FROM pragma_table_info('task_instance') WHERE name = 'retry_at'"):
+            undated = f"SELECT 1 FROM task_instance WHERE {waiting} AND retry_at IS NULL"
+            wait_for(lambda: not self.execute(undated), "the time of the retry")
+            column, number = "retry_at", to_try
+        else:
+            column, number = "end_date", to_try - 1
         self.execute(
-            "UPDATE task_instance SET end_date = datetime(end_date, '-11 minutes') || '.000000',"
-            f" try_number = max(try_number, {to_try} - 1)"
-            f" WHERE task_id = '{task_id}' AND state = 'up_for_retry'",
+            f"UPDATE task_instance SET {column} = datetime({column}, '-11 minutes') || '.000000',"
+            f" try_number = max(try_number, {number}) WHERE {waiting}",
         )
 
     def _logs(self, dag_id):
