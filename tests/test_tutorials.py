@@ -64,6 +64,7 @@ def test_the_first_steps_lead_to_a_brief_a_tie_and_a_report_of_ones_own(user):
     assert re.search(r"(?m)^Stress .* articles tie it to debt trouble", output)
     for expected in ("Downgrade by Moody's to B1", "FI–SE", "Spain: 1 Jun 2024 to 30", "ES–PT"):
         assert expected in output
+    assert re.search(r"The computed network .* them: \d+ articles?, where chance", output)
     assert "Spain" in (user / "spain.html").read_text()
     assert site.asked("/article")
     report = (user / ".comention/reports/2024-06/index.html").read_text()

@@ -57,6 +57,8 @@ def demo(port: int) -> None:
             click.echo("Press Ctrl-C to stop.", err=True)
             with suppress(KeyboardInterrupt):
                 instance.stay_up(timedelta(days=ws.settings.retention.airflow_days))
+        else:
+            click.echo("Airflow stays up only if the demo is run in a terminal.", err=True)
 
 
 @click.command()

@@ -85,7 +85,9 @@ def why(
     A and B are ISO codes or names, also of companies or other entities. They need not be linked,
     nor the window computed. By default the period is the 30 days up to the newest news.
     """
+    from comention.jobs.corpus.selecting import topic_name
     from comention.jobs.results import why as job
+    from comention.jobs.results.history import stored_link
     from comention.report.why.plain_text import describe
 
     ws = open_workspace()
@@ -95,7 +97,8 @@ def why(
         about = {"a": found.a, "b": found.b, "window": period.label}
         print_json(about | ({"topic": topic} if topic else {}) | found.as_json())
     else:
-        click.echo("\n".join(describe(found, period, topic)))
+        link = stored_link(ws, found.a, found.b, period, topic_name(topic))
+        click.echo("\n".join(describe(found, period, topic, link)))
 
 
 @click.group()

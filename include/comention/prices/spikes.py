@@ -159,5 +159,5 @@ def _describe(kind: str, inside: _Floats, beside: _Floats, run: _Run) -> str:
     else:
         found = f"{own} bp {'after' if run.start else 'before'} {beside[0]:.7g}"
     if kind == SPIKE:
-        return f"{found} is probably wrong, and only the paper's method uses it"
+        return f"{found} is probably wrong, so charts and the calibrated network leave it out"
     return f"{found} is confirmed by no other quote, so the calibrated network leaves it out"

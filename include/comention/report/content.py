@@ -299,9 +299,7 @@ class Content:
         """A phrase for the geographic grouping that could alone explain a tie in this study."""
         if self.study.mixed:
             return "sharing a region or a seat"
-        return (
-            "having their seats in one country" if self.study.firms else "being in the same region"
-        )
+        return "being based in one country" if self.study.firms else "being in the same region"
 
     def at_verdict(self, method: str) -> dict[str, Any]:
         """Return a method's row of the precision table at the k that the verdict uses."""

@@ -203,7 +203,7 @@ def strongest(content: Content) -> str:
     if not content.news_ties:
         return f"In {articles}, no two {many} are named together clearly more often than chance."
     pairs = counted(len(content.news_ties), "pair")
-    opening = f"In {articles}, the news ties {pairs} of {many} together."
+    opening = f"In {articles} that name several {many}, the news ties {pairs} of {many} together."
     if not (ties := content.solid_ties):
         return f"{opening} Each rests on round-ups or on one story."
     first, others = ties[0], [tie.name for tie in ties[1:_MAX_NAMED]]

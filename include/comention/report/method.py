@@ -118,7 +118,13 @@ def _market(
         threshold = record.settings["correlation_threshold"]
         yield f"A market link was a correlation above {threshold:g}."
     else:
-        groups = "regions and seats" if study.mixed else "seats" if study.firms else "regions"
+        groups = (
+            "regions and home countries"
+            if study.mixed
+            else "home countries"
+            if study.firms
+            else "regions"
+        )
         chance = f"the {study.many}' labels (Mantel, 1967), and against as many within {groups}"
         yield "Frozen quotes and probable errors were left out."
     yield (

@@ -97,7 +97,8 @@ class Imported:
             same = [flag for flag in flags if flag.kind == kind]
             countries = " ".join(sorted({flag.country for flag in same}))
             longest = max(same, key=lambda flag: flag.last_day - flag.first_day)
-            lines += [f"Flagged {kind} ({len(same):,}): {countries}.", f"  {longest}."]
+            example = f"The longest: {longest}" if len(same) > 1 else longest
+            lines += [f"Flagged {kind} ({len(same):,}): {countries}.", f"  {example}."]
         return lines
 
     def _outcome(self) -> str:

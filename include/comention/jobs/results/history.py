@@ -103,6 +103,13 @@ def pair_history(
         return pair_rows(connection, records, method, a, b)
 
 
+def stored_link(ws: Workspace, a: str, b: str, window: Window, topic: str | None) -> Row | None:
+    """Read a pair's row of ``links`` by the calibrated method, if its window has been computed."""
+    records = [each for each in records_of(ws) if (each.window, each.topic) == (window, topic)]
+    with ws.db.read() as connection:
+        return next(iter(pair_rows(connection, records, "calibrated", a, b)), None)
+
+
 def entity_history(
     ws: Workspace,
     entity: str,

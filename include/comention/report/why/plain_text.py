@@ -1,18 +1,27 @@
 """Formats an explanation as plain text for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from textwrap import fill
+from typing import Any
 
 from comention.report import wording
 from comention.report.why.explanation import Explanation
 from comention.windows import Window
-from comention.wording import one_line
+from comention.wording import counted, one_line
 
 _WIDTH = 96
 
 
-def describe(found: Explanation, window: Window, topic: str | None = None) -> Iterator[str]:
-    """Yield lines that say what a pair's documents in a window show, and what is missing."""
+def describe(
+    found: Explanation,
+    window: Window,
+    topic: str | None = None,
+    link: Mapping[str, Any] | None = None,
+) -> Iterator[str]:
+    """Yield lines that say what a pair's documents in a window show, and what is missing.
+
+    ``link`` is the pair's row in the window's stored network, if there is one.
+    """
     pair = one_line(" and ".join(found.names.values())) or f"{found.a}–{found.b}"
     yield f"{pair}, {wording.period(window)}" + (f", on {topic}" if topic else "")
     if not found.documents:
@@ -23,6 +32,12 @@ def describe(found: Explanation, window: Window, topic: str | None = None) -> It
         return
     reading = found.reading
     yield f"{found.support}." + ("" if found.tone is None else f" {wording.tone(found.tone)}.")
+    if link:
+        yield (
+            f"The computed network {'links' if link['in_news'] else 'does not link'} them:"
+            f" {counted(link['n_ab'], 'article')}, where chance would give"
+            f" {wording.roughly(link['expected'])}."
+        )
     if reading.related_share is not None:
         share = wording.percent(reading.related_share)
         yield f"Of the {reading.examined} examined, {share} relate the two in one sentence."
