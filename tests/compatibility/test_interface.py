@@ -37,7 +37,8 @@ def interface():
 
 
 def arguments(function):
-    return [name for name in inspect.signature(function).parameters if name != "self"]
+    parameters = inspect.signature(function).parameters if callable(function) else ()  # a field
+    return [name for name in parameters if name != "self"]
 
 
 def test_the_interface_is_the_pinned_one():
