@@ -1,6 +1,7 @@
 """The daily message under the real scheduler."""
 
 import json
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -41,9 +42,13 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
         variables["COMENTION_HOOKS__CHAT"] = f"json://{chat.name}/room"
         with launched(home, **variables) as (airflow, _):
 
+            def daily_chat():  # the monthly run posts there too, with a month in its title
+                posts = [json.loads(visit.body) for visit in chat.visits]
+                return [each for each in posts if re.search(r"\d{4}-\d\d-\d\d:", each["title"])]
+
             def sent():
                 airflow.finish(DAG)
-                assert len(chat.visits) == len(site.visits)
+                assert len(daily_chat()) == len(site.visits)
                 mails = [each for each in box.messages if "desk" in each["To"]]
                 return mails, [json.loads(visit.body) for visit in site.visits]
 
@@ -51,7 +56,7 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
             [mail], [post] = once = sent()
             check_the_crisis(world, mail, post)
             assert ("CY", "RU") in pairs_of(post)
-            message = json.loads(chat.visits[0].body)["message"]
+            message = daily_chat()[0]["message"]
             assert "Vietnam: " in message and f"/comention/?to={post['date']}" in message
             again = {"dry_run": False, "only_failed": False, "reset_dag_runs": True}
             airflow.api.call("POST", f"/dags/{DAG}/clearTaskInstances", again)

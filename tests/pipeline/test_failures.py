@@ -220,7 +220,12 @@ def test_no_secret_reaches_airflows_logs(site):
     site.home.settings_file.write_text(site.sound)
     logs = "".join(log.read_text() for log in site.home.airflow.rglob("*.log"))
     assert server.name in logs and "refused the login" in logs
-    returned = site.airflow.execute("SELECT value FROM xcom")
+    # Airflow 3.4 has xcom_v1 and xcom_v2 in place of xcom.
+    tables = site.airflow.execute(
+        "SELECT name FROM sqlite_master WHERE type = 'table' AND name LIKE 'xcom%'"
+    )
+    returned = [site.airflow.execute(f"SELECT value FROM {table}") for (table,) in tables]
+    assert any(returned)
     assert leaks(f"{logs}{returned}{refusal}") == []
 
 
