@@ -73,6 +73,8 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
             assert ("AR", "ZA") in pairs_of(post)
             assert "Argentina with South Africa" in mail.get_body(["plain"]).get_content()
             assert post["events"] == []
+            airflow.finish("networks_monthly")
+            assert len(chat_messages(f"reports/{world.window}/")) == 1
 
 
 @pytest.mark.scheduler
