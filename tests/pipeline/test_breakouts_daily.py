@@ -74,7 +74,8 @@ def test_the_samples_crisis_and_a_breakout_are_mailed_and_posted_once_also_after
             assert "Argentina with South Africa" in mail.get_body(["plain"]).get_content()
             assert post["events"] == []
             airflow.finish("networks_monthly")
-            assert len(chat_messages(f"reports/{world.window}/")) == 1
+            link = f"{airflow.api.address}/comention/reports/{world.window}/index.html"
+            assert sum(link in visit.body.decode() for visit in chat.visits) == 1
 
 
 @pytest.mark.scheduler
