@@ -53,6 +53,7 @@ def quoted(text):
     return f"<quote>{text}</quote>"
 
 
+@pytest.mark.thorough
 def test_every_tool_gives_the_figures_of_its_command_and_changes_nothing(sample, comention):
     def command(*arguments, window=JUNE):
         return json.loads(comention(*arguments, "--window", window, "--json").stdout)
@@ -153,6 +154,7 @@ def test_a_home_that_is_open_for_reading_refuses_every_change(sample):
     assert sample.database_file.read_bytes() == before
 
 
+@pytest.mark.thorough
 def test_a_missing_home_is_not_created(home, comention):
     assert "There is no home" in comention("mcp", fails=True, stdin="").stderr
     assert not home.root.exists()

@@ -38,6 +38,7 @@ def doubled(workers):
     assert (singly, batches) == ([0, 2, 4, "3", 8, 10], [[0, 2], [4, "3", 8], [10]])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("workers", [1, 2])
 def test_an_item_that_kills_its_worker_is_refused_alone(workers):
     doubled(workers)

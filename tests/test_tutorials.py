@@ -50,6 +50,7 @@ def run_as(user, *command):
     return done.stdout
 
 
+@pytest.mark.thorough
 def test_the_first_steps_lead_to_a_brief_a_tie_and_a_report_of_ones_own(user):
     (user / ".venv").symlink_to(sys.prefix)
     (user / "news").mkdir()

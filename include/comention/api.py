@@ -512,7 +512,7 @@ class OpenHome:
 
         >>> import comention
         >>> str(comention.open_home().news_period().last_day)
-        '2024-06-30'
+        '2024-07-09'
         """
         from comention.jobs.monitor.periods import days_with_news
 

@@ -170,6 +170,7 @@ import_documents(Workspace.open(), sys.argv[1], progress=lambda *_: signal.raise
 """
 
 
+@pytest.mark.thorough
 def test_killed_and_run_again_equals_an_undisturbed_run(workspace, saved, tmp_path, monkeypatch):
     file = saved(many(1300))
     killed = subprocess.run([sys.executable, "-c", KILLED_AFTER_ONE_BATCH, file], check=False)

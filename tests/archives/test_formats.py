@@ -49,6 +49,7 @@ FORMS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("form", FORMS)
 def test_the_same_documents_in_any_format(ws, saved, form, caplog):
     assert not import_documents(ws, saved(FORMS[form]()), workers=1).bad_rows
@@ -75,6 +76,7 @@ def test_columns_of_other_names(ws, saved, save):
     assert as_rows(ws) == ROWS
 
 
+@pytest.mark.thorough
 def test_the_command_explains_and_takes_other_names(comention, saved):
     file = saved(table(ROWS).replace("text", "Inhalt", 1))
     assert "--column text=" in comention("import", "documents", file, fails=True).stderr
@@ -95,6 +97,7 @@ def test_a_workbook_past_the_limits_is_refused(ws, saved):
         import_documents(ws, saved(large), workers=1)
 
 
+@pytest.mark.thorough
 def test_a_cut_off_list_keeps_its_whole_items(ws, saved):
     content = "[" + many(9000).replace("\n", ",")[:-50]
     assert len(content) > 1 << 20
@@ -184,6 +187,7 @@ def test_a_page_that_crashes_the_parser_is_refused_alone(ws, saved, monkeypatch,
     assert "line 4: reading it failed with ZeroDivisionError" in caplog.text
 
 
+@pytest.mark.thorough
 def test_texts_that_strain_the_index_stop_nothing(workspace, saved):
     syllables = [chr(0xAC00 + number * 7919 % 11172) for number in range(195_000)]
     hangul = " ".join(map("".join, zip(syllables[::3], syllables[1::3], syllables, strict=False)))

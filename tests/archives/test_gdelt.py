@@ -60,6 +60,7 @@ def test_a_row_becomes_a_tagged_document(workspace, saved, caplog):
         assert not holds_gdelt(connection, Window.parse("2020-06"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("places", "title", "expected"),
     [
@@ -192,6 +193,7 @@ def test_an_old_article(case):
     assert [f"{one.published:%F}" for one, _ in case(11)] == ["2021-03-09", "2026-09-01"]
 
 
+@pytest.mark.thorough
 def test_whole_real_files(ws, data):
     files = [data / "news" / "gdelt-gkg-sample.csv.gz", *sorted(data.glob("public/*.gkg.csv.*"))]
     summaries = [import_documents(ws, file, workers=1) for file in files]

@@ -27,6 +27,7 @@ def table():
     return pd.DataFrame(rows, columns=HEADER.split(","))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "save",
     [

@@ -50,6 +50,7 @@ def test_scattered_rows_and_a_second_run(workspace, saved):
     assert (str(first), str(second)) == ("2 new documents", "0 new documents, 2 already stored")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("form", SAVED_AGAIN)
 def test_the_same_mentions_however_they_are_saved(ws, saved, form):
     assert not import_mentions(ws, saved(SAVED_AGAIN[form]), source_name="s").bad_rows
@@ -167,6 +168,7 @@ def test_a_damaged_file_stores_nothing(ws, saved):
     assert stored_mentions(ws) == {}
 
 
+@pytest.mark.thorough
 def test_a_document_may_go_on_in_the_next_file_of_its_source(comention, ws, saved):
     *start, last = CLEAN.splitlines(keepends=True)
     one, two = saved("".join(start), "1.csv"), saved(HEADER + last, "2.csv")
@@ -179,6 +181,7 @@ def test_standard_input_needs_a_source(comention):
     assert "Give --source" in comention("import", "mentions", "-", stdin=CLEAN, fails=True).stderr
 
 
+@pytest.mark.thorough
 def test_the_reference_file(ws, data):
     summary = import_mentions(ws, data / "news" / "mentions.csv.gz")
     assert (summary.new, summary.bad_rows) == (29_890, 0)

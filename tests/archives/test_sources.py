@@ -54,6 +54,7 @@ CASES = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("case", CASES)
 def test_which_files_are_one_source(ws, tmp_path, case):
     door, (files, count) = open_home(), CASES[case]
@@ -62,6 +63,7 @@ def test_which_files_are_one_source(ws, tmp_path, case):
     assert sources(door).nunique() == count
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["wire-%Y-%m.csv", "%b%y.CSV", "part-%W.csv"])
 def test_an_archive_in_many_files_gives_what_it_gives_in_one(tmp_path, name):
     news = frames()[0].query("'2024-04-01' <= date <= '2024-06-30'")
@@ -86,6 +88,7 @@ def test_files_of_texts_without_addresses_are_joined_by_their_names(ws, tmp_path
     assert sources(door).tolist() == ["wire 08 2012.jsonl"] * 2
 
 
+@pytest.mark.thorough
 def test_a_user_sees_the_decision_and_changes_it_for_good(workspace, tmp_path, comention):
     files = [
         write(tmp_path, f"wire-2012-{month}.csv", ALIKE, f"{month}-01", f"{month}-28")

@@ -85,6 +85,7 @@ def test_an_undone_file_is_imported_anew_under_another_number(workspace, saved):
     assert [each.id for each in list_imports(workspace)] == [2]
 
 
+@pytest.mark.thorough
 def test_only_the_windows_that_an_undo_touches_are_outdated(ws, saved):
     door = open_home()
     for month in (1, 6):

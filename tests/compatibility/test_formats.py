@@ -96,6 +96,7 @@ def test_an_upgrade_counts_each_countrys_documents_as_the_code_does(home):
         assert set(connection.execute(entity_totals.select())) == migrated != set()
 
 
+@pytest.mark.thorough
 def test_an_upgraded_result_is_outdated_and_revised_without_a_second_mail(home):
     home.create()
     home.database_file.write_bytes(gzip.decompress((FOLDER / "format-0011.db.gz").read_bytes()))

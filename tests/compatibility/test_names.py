@@ -79,6 +79,7 @@ def test_every_line_of_the_table_leads_somewhere():
         assert hasattr(import_module(f"comention.{module}"), name), old
 
 
+@pytest.mark.thorough
 def test_an_old_program_runs_and_is_told_the_new_names(tmp_path):
     program = tmp_path / "old.py"
     program.write_text(

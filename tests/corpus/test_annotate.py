@@ -64,6 +64,7 @@ def test_annotating_everything_again_changes_nothing(news):
     assert (fingerprints(news), stored(news), mentions(news, "ES")) == before
 
 
+@pytest.mark.thorough
 def test_a_changed_ontology_outdates_documents_and_only_the_windows_that_it_affects(news):
     october, january = fingerprints(news)
     addition = news.home.ontology / "mine.toml"

@@ -33,6 +33,7 @@ def mixed(news):
     return news
 
 
+@pytest.mark.thorough
 def test_adding_a_language_annotates_its_stored_texts_and_dropping_it_undoes_that(mixed):
     before = state(mixed)
     assert (annotate(mixed).annotated, before[1]) == (0, {5: 1})
@@ -45,6 +46,7 @@ def test_adding_a_language_annotates_its_stored_texts_and_dropping_it_undoes_tha
     assert (annotate(mixed).annotated, state(mixed)) == (0, before)
 
 
+@pytest.mark.thorough
 def test_a_changed_language_outdates_its_own_texts_alone(mixed):
     annotate(three := reading(mixed, "en", "ru", "zh"))
     (folder := mixed.home.ontology / "languages" / "ru").mkdir(parents=True)
@@ -53,6 +55,7 @@ def test_a_changed_language_outdates_its_own_texts_alone(mixed):
     assert state(three)[1] == {5: 1, 6: 2, 7: 1}
 
 
+@pytest.mark.thorough
 def test_new_texts_of_a_chosen_language_count_at_once(news):
     annotate(both := reading(news, "en", "zh"))
     store(both, article("zh", CHINESE, "债务"))

@@ -120,6 +120,7 @@ def test_chinese_words_in_an_english_text_leave_its_signature_as_it_was():
     assert signature_of("", f"{STORY} 中国人民银行").words == 151
 
 
+@pytest.mark.thorough
 def test_copies_of_real_texts_in_eight_languages(data):
     with gzip.open(next(data.rglob("parallel.jsonl.gz"))) as lines:
         rows = [row for row in map(json.loads, lines) if len(row["text"].encode()) > 250]
@@ -144,6 +145,7 @@ def test_a_short_item_is_a_copy_when_its_title_is_too():
     assert grouped(("ACME CORP", DIVIDEND), ("Acme Corp.", DIVIDEND))
 
 
+@pytest.mark.thorough
 @given(st.integers(0, 80), st.integers(60, 150), st.integers(0, 150), st.text(max_size=20))
 def test_being_copies_is_mutual(start, length, place, inserted):
     words = STORY.split(" ")[start // 4 : start + length]
@@ -216,6 +218,7 @@ def test_a_story_with_many_copies_is_one_group(workspace):
     assert originals(workspace) == {f"c{n}": "c29" for n in range(29)}
 
 
+@pytest.mark.thorough
 def test_copies_of_real_articles_are_caught_and_distinct_ones_stay_apart(data):
     with Workspace.open() as ws:
         caught, merged = copies.measure(ws, copies.reuters(data)[:3000], min_words=30)

@@ -51,6 +51,7 @@ def test_short_real_items_are_english(data):
         assert {language_of(clean_text(json.loads(line)["text"])) for line in lines} == {"en"}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("length", "least"), [(45, 0.95), (110, 0.98), (5000, 0.99)])
 def test_the_share_of_real_texts_whose_language_is_found(data, length, least):
     texts = read(data / "languages" / "parallel.jsonl.gz")[2::3]

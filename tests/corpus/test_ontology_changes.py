@@ -301,6 +301,7 @@ def small_blocks(monkeypatch):
     monkeypatch.setattr(job, "_BLOCK", 150)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("short_ontology", "small_blocks")
 def test_random_changes_end_as_annotating_everything_does(workspace, sentences, tmp_path):
     check_random_changes(workspace, sentences, tmp_path / "twin.db", seed=1, steps=4)
@@ -327,6 +328,7 @@ def banks(workspace, short_ontology):
     return workspace
 
 
+@pytest.mark.thorough
 def test_a_comment_redoes_nothing_and_a_bank_only_the_text_that_names_it(banks):
     write(banks, "# To do: our banks.\n")
     assert (backlog(banks), annotation_tasks(banks)) == (0, 1)
@@ -369,6 +371,7 @@ def test_a_change_finds_a_text_that_it_affects_in_a_roundabout_way(workspace, te
     assert_like_all(workspace)
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("short_ontology")
 def test_every_word_that_is_looked_up_finds_its_text(workspace):
     """The indexes and the table of unindexed words, with many characters inside a word."""
@@ -458,6 +461,7 @@ def test_a_slip_in_a_file_fails_the_run_and_outdates_nothing(banks):
     assert annotate(banks).annotated == 1
 
 
+@pytest.mark.thorough
 def test_taking_back_a_change_without_a_bound_spares_what_was_not_yet_redone(banks, monkeypatch):
     monkeypatch.setattr(job, "_BLOCK", 4)
     write(banks, STRICTER)
@@ -481,6 +485,7 @@ def test_a_new_annotator_redoes_everything(banks, monkeypatch):
     assert (waiting.documents, "annotates differently" in waiting.why_all) == (20, True)
 
 
+@pytest.mark.thorough
 def test_a_text_that_an_earlier_run_stores_during_the_search_is_not_missed(banks, monkeypatch):
     find = changes.find_change
 
@@ -504,6 +509,7 @@ def test_a_text_that_an_earlier_run_stores_during_the_search_is_not_missed(banks
     assert_like_all(banks)
 
 
+@pytest.mark.thorough
 def test_runs_share_a_change_while_documents_arrive(banks):
     write(banks, ACME)
     with ThreadPoolExecutor(4) as threads:
@@ -513,6 +519,7 @@ def test_runs_share_a_change_while_documents_arrive(banks):
     assert_like_all(banks)
 
 
+@pytest.mark.thorough
 def test_a_run_stops_when_another_has_changed_a_language(banks, monkeypatch):
     monkeypatch.setattr(job, "_BLOCK", 4)
 
@@ -550,6 +557,7 @@ def test_a_copy_of_the_database_keeps_the_record(ws, postgres):
             assert annotate(replace(ws, db=database)).annotated == 1
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("short_ontology")
 def test_a_database_of_a_release_is_redone_once_and_then_has_a_record(home):
     home.create()

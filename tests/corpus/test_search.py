@@ -149,6 +149,7 @@ def test_a_long_korean_text_fits_the_index(workspace):
         assert read_texts(connection, [1])
 
 
+@pytest.mark.thorough
 def test_the_commands(comention, tmp_path):
     row = {"url": "https://a.example/1", "published": "2012-10-10", "title": "Debt\x1b[2J\ntalks"}
     file = tmp_path / "news.jsonl"

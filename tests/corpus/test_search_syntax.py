@@ -90,6 +90,7 @@ def test_a_query_that_would_mislead_is_refused(ws, query, message):
         search(ws, query, syntax=True)
 
 
+@pytest.mark.thorough
 def test_the_syntax_holds_in_other_languages(workspace):
     ws = with_analysis(workspace, languages=["en", "ru", "zh"])
     russian = "Доходность облигаций Греции выросла, а ещё она просит у кредиторов новый заём."
@@ -135,6 +136,7 @@ def test_a_long_paragraph_is_cut_to_the_lines_around_its_matches():
     assert len(excerpt("债" * 5000, 2500)) < 220
 
 
+@pytest.mark.thorough
 def test_the_command_and_the_front_door_need_the_option(comention, tmp_path):
     text = f"{'It rained. ' * 200}Spain sold bonds. {'It snowed. ' * 200}".strip()
     row = {"url": "https://a.example/1", "published": "2012-10-10", "title": "Debt", "text": text}

@@ -70,6 +70,7 @@ def listed(get, **query):
     return len(links)
 
 
+@pytest.mark.thorough
 def test_each_list_has_as_many_articles_as_the_series_counts(workspace, get, monkeypatch):
     monkeypatch.setattr(lookups, "_PAGE_SIZE", 3)
     fill(workspace)
@@ -116,6 +117,7 @@ def test_a_list_says_what_it_counts_and_quotes_the_stress(ws, get):
         assert get(f"articles?{query}", 400).select_one("[role=alert]")
 
 
+@pytest.mark.thorough
 def test_an_article_is_shown_whole_with_its_mentions(workspace, get):
     ids = fill(workspace)
     page = get(f'article/{ids["trouble"]}?text="the IMF said" yield&window=2020-01')
@@ -247,6 +249,7 @@ def test_names_are_found_in_the_languages_that_count(ws):
     assert find_names(with_analysis(ws, languages=["en", "ru"]), "греция").clear.code == "GR"
 
 
+@pytest.mark.thorough
 def test_the_pages_and_the_name_box_in_a_browser(ws):
     ids = fill(ws)
     paths = ("search?source=example", "articles?entity=ES", f"article/{ids['trouble']}", "find?q=b")

@@ -20,6 +20,7 @@ OF_A_SHELL = re.compile(r"(?<![\w-])--(?!verbose)[a-z]|comention (?:imports?|pri
 ARTICLE = "https://paper.example/1,{},Spain borrows.\n"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("page", "do", "values", "words"),
     [

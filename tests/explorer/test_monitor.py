@@ -50,6 +50,7 @@ def test_the_first_page_names_the_newest_day_and_needs_no_window(october, get):
     assert earlier.select("#world svg a[href*='country/PT']")
 
 
+@pytest.mark.thorough
 def test_a_countrys_figures_are_the_same_everywhere(workspace, get):
     month.fill(workspace)
     home, folder = open_home(), publish(workspace, month.WINDOW).parent
@@ -71,6 +72,7 @@ def test_a_countrys_figures_are_the_same_everywhere(workspace, get):
         assert cells == [str(series["documents"]), *written[:3], "700", "+300 (+75%)"]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "path", ["?to=2012-10-16", PORTUGAL, f"{PORTUGAL}&topic=sovereign", "countries", "entities"]
 )
@@ -86,6 +88,7 @@ def test_every_count_leads_to_so_many_articles(october, get, path):
         assert re.search(rf"(?<![\d,]){count} articles?\b", heading), address
 
 
+@pytest.mark.thorough
 def test_a_country_leads_to_its_top_story_and_that_to_the_article(october, get):
     story = get(get(PORTUGAL).select_one(".headline a")["href"])
     assert f"Its {month.CRISIS} articles" in text(story.select_one("#articles h2"))
@@ -110,12 +113,14 @@ def test_a_country_outside_the_analysis_is_told_so(october, get):
     assert "not among" not in text(get("country/PT").select_one("#network"))
 
 
+@pytest.mark.thorough
 def test_a_window_that_is_not_stored_does_not_follow_the_reader(october, get):
     compute(october, month.WINDOW)
     for link in get("search?text=bailout&window=2011-01").select("header nav a"):
         assert not get(link["href"]).select("[role=alert]")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("path", "status", "cause"),
     [

@@ -28,6 +28,7 @@ def test_every_route_asks_for_the_login_and_a_role(client):
     }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "path",
     [
@@ -120,11 +121,13 @@ def test_health_names_the_frozen_series(read):
     assert "frozen: the same quote repeated" in text(read("country/UA").select_one(".chart.market"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("path", [*READING, *SETUP])
 def test_no_page_shows_a_feeds_password(read, path):
     assert "hunter22" not in str(read(path))
 
 
+@pytest.mark.thorough
 def test_the_changes_and_a_link_say_why(read):
     page = read("changes")
     lead = page.select_one("#changes article")
@@ -134,6 +137,7 @@ def test_the_changes_and_a_link_say_why(read):
     assert text(read("changes?page=2").select_one("#ties h3")) not in text(page.select_one("#ties"))
 
 
+@pytest.mark.thorough
 def test_two_windows_are_compared_in_the_order_of_time(read):
     def links(window):
         return {tie["data-countries"] for tie in read(f"?window={window}").select("#news .tie")}

@@ -36,6 +36,7 @@ def test_an_empty_home_opens_on_the_first_steps(get):
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("path", FORMS)
 def test_changing_needs_the_role_and_the_users_own_token(client, get, host, path):
     def status(user, token):
@@ -104,6 +105,7 @@ def test_a_test_message_reaches_the_chat_and_the_page_shows_no_address(post, get
     assert "go to 1 chat channel." in text(page) and "a-secret-room" not in str(page)
 
 
+@pytest.mark.thorough
 def test_a_feed_is_tried_added_paused_and_removed(post, press, get, home, host):
     with Site() as site:
         site["/rss.xml"] = rss(item("/a", MARKUP)).replace("The Feed", "&amp;lt;script&amp;gt;")
@@ -196,6 +198,7 @@ def test_sources_are_checked_turned_on_and_off(post, home, host, monkeypatch):
     assert host.started == [("sources_daily", {}), ("sources_daily", {"first_day": "2024-01-01"})]
 
 
+@pytest.mark.thorough
 def test_a_window_is_recomputed_refused_in_words_or_forgotten(post, press, get, host):
     post("archives", "upload", file=("counts.csv", MENTIONS), kind="mentions")
     with Workspace.open() as ws:

@@ -19,6 +19,7 @@ def drawn(figure):
     return {tie["data-countries"] for tie in figure.select(".tie")}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("chosen", "said"),
     [
@@ -49,6 +50,7 @@ def test_compare_neither_takes_nor_offers_one_window_twice(read):
     assert "2024-06" not in map(text, refusal.select("#stored a"))
 
 
+@pytest.mark.thorough
 def test_a_count_in_compare_leads_to_its_pair_in_its_window(read):
     row = read("compare?window=2024-06&with=2024-05").select("details")[2].select_one("tbody tr")
     pair, *counts = row.select("a")
@@ -67,6 +69,7 @@ def test_changes_names_its_method_and_offers_the_other(read):
     assert "the same for both methods" in text(paper.select_one("#changes"))
 
 
+@pytest.mark.thorough
 def test_each_column_of_changes_has_its_own_pager(read, monkeypatch):
     monkeypatch.setattr("comention.explorer.changes._AT_ONCE", 1)
 

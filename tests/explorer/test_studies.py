@@ -42,6 +42,7 @@ def study(name):
         return in_study(ws, name)
 
 
+@pytest.mark.thorough
 def test_the_pages_show_a_study_and_their_links_stay_in_it(banks, get, client):
     assert "Brevanta Bank" in text(get(in_banks("networks")).select_one("#links"))
     assert "Zorlenta Bank" in text(get(in_banks("entity/brevanta")).main)
@@ -57,6 +58,7 @@ def test_the_pages_show_a_study_and_their_links_stay_in_it(banks, get, client):
     assert "There is no study" in text(get("networks?study=<b>", 400).main)
 
 
+@pytest.mark.thorough
 def test_a_panel_is_downloaded_with_its_description(banks, client, get):
     answer = client.get("/comention/panel?study=banks&format=stata&from=2024-05-03&to=")
     with ZipFile(io.BytesIO(answer.content)) as files:
@@ -101,6 +103,7 @@ def test_a_missing_firm_is_added_and_can_then_be_a_member(ws, post):
     assert annotate(ws).annotated == 0
 
 
+@pytest.mark.thorough
 def test_quotes_are_uploaded_and_a_window_is_started_for_a_study(banks, post, press, host):
     file = market.write_bank_quotes(WORLD, banks.home.root)
     preview = post("prices", "preview", file=(file.name, file.read_bytes()), study="banks")

@@ -32,6 +32,7 @@ def test_h5_one_article_under_many_addresses(either_reader, site, order):
     assert either_reader.rows("downloads") == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("links", [*permutations(["/a1", "/go/7"]), *permutations(["/a1", "/x"])])
 def test_another_address_in_a_later_round(reader, site, links):
     site["/a1"], site["/go/7"], site["/x"] = page(1), redirect("/a1"), page(1, canonical("/a1"))
@@ -81,6 +82,7 @@ def test_a_failed_download_is_retried_after_it_has_left_the_feed(either_reader, 
     assert (stored.id, stored.text_origin, stored.failure) == (waiting.id, "page", None)
 
 
+@pytest.mark.thorough
 def test_in_the_end_the_feeds_own_text_is_kept(either_reader, site):
     reader = either_reader
     site["/feed"] = rss(item("/a1", summary=f"<p>{SUMMARY}</p>"), item("/a2"))
@@ -157,6 +159,7 @@ def test_one_sentence_items_with_old_dates_and_no_titles(reader, site):
     assert reader.documents()["a1"].published == datetime(2012, 8, 1, tzinfo=UTC)
 
 
+@pytest.mark.thorough
 def test_a_sites_template_is_remembered_between_rounds(reader, site):
     plug = "Our reporters cover Belgium and Vietnam every day, so that you never miss a story."
     for number in range(6):

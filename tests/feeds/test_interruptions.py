@@ -62,6 +62,7 @@ def kill_after(requests, sites):
     assert process.returncode == -signal.SIGKILL
 
 
+@pytest.mark.thorough
 def test_killed_while_polling_and_while_downloading(either_reader, newsroom):
     sites, groups = newsroom
     add_feeds(either_reader, sites)
@@ -75,6 +76,7 @@ class Crash(Exception):
     pass
 
 
+@pytest.mark.thorough
 def test_dying_before_each_commit_in_turn(either_reader, newsroom):
     """Every state that a kill can leave: each run gets one transaction further than the last."""
     reader, (sites, groups) = either_reader, newsroom

@@ -45,6 +45,7 @@ BAD_ANSWERS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("answer", "outcome", "cause"), BAD_ANSWERS.values(), ids=BAD_ANSWERS)
 def test_a_bad_answer_is_recorded_and_costs_only_itself(reader, site, answer, outcome, cause):
     if cause == "timed out":
@@ -116,6 +117,7 @@ def test_a_link_of_another_scheme_never_becomes_a_document(reader, site):
     assert (row.status, "not an http or https address" in row.failure) == ("failed", True)
 
 
+@pytest.mark.thorough
 def test_a_site_that_keeps_failing_is_left_for_the_next_round(reader, site, monkeypatch):
     monkeypatch.setattr(sites, "PATIENCE_SECONDS", 0.5)
     reader.set(timeout_seconds=0.7)
@@ -126,6 +128,7 @@ def test_a_site_that_keeps_failing_is_left_for_the_next_round(reader, site, monk
     assert reader.statuses() == {"a1": "kept"}
 
 
+@pytest.mark.thorough
 def test_a_round_ends_on_time_and_the_next_does_the_rest(reader, site):
     feed = site.publish("/a1", "/a2", "/a3")
     site["/a2"] = hang
@@ -139,6 +142,7 @@ def test_a_round_ends_on_time_and_the_next_does_the_rest(reader, site):
     assert reader.fetch(everything=False).stored == 2
 
 
+@pytest.mark.thorough
 def test_https(reader, new_site, tmp_path, monkeypatch):
     authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     authority.issue_cert("127.0.0.1").configure_cert(tls)

@@ -61,6 +61,7 @@ def titled(title, seed, head=""):
     return page(seed, head).replace(f"Story {seed}", title)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("folder", sorted(SITES.iterdir()), ids=lambda folder: folder.name)
 def test_saved_site(reader, site, folder):
     case = json.loads((folder / "case.json").read_text())

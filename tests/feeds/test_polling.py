@@ -104,6 +104,7 @@ def test_h1_new_items_under_the_old_etag(reader, site):
     assert reader.statuses() == {"a1": "kept", "a2": "kept"}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("status", "as_date"), [(429, False), (503, True)])
 def test_h2_retry_after(either_reader, new_site, status, as_date):
     reader, busy, calm = either_reader, new_site(), new_site()
@@ -161,6 +162,7 @@ def test_a_feed_that_moves_onto_another_becomes_one_with_it(either_reader, site)
     assert [feed.url for feed in either_reader.feeds()] == [site.url + "/feed"]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("pack", "label"),
     [

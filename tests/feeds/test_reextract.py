@@ -48,6 +48,7 @@ def problems(reader):
     return [finding.problem for finding in advice(reader.ws, datetime.now(UTC))]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("fault", "cause"), [(raises, "a bug"), (crashes, "crashed")])
 def test_an_error_costs_one_page_is_told_and_is_mended(
     either_reader, site, fetch_with, caplog, fault, cause
@@ -100,6 +101,7 @@ WRONG = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("fault", WRONG.values(), ids=WRONG)
 def test_a_better_extractor_corrects_what_is_stored(reader, site, fetch_with, fault):
     site["/feed"] = rss(item("/odd", date=""))

@@ -28,6 +28,7 @@ def test_shares_of_each_kind(either_reader, site):
     assert site_health(ws, datetime.now(UTC) + timedelta(days=36)) == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("latest", [100, 8], ids=["just now", "before all the latest articles"])
 def test_a_redesign_is_told_with_its_remedy(reader, site, monkeypatch, latest):
     monkeypatch.setattr(health, "_LATEST", latest)

@@ -116,6 +116,7 @@ def test_a_missing_file(tmp_path):
         read(tmp_path / "absent.csv")
 
 
+@pytest.mark.thorough
 def test_gigabytes_of_padding_are_refused_on_opening(saved):
     path = saved("bomb.gz", gzip.compress(b"\n" * 10_000_000) * 500)
     with pytest.raises(InputError, match="unpacks to more than the limit"), open_input(path):

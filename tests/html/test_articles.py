@@ -234,6 +234,7 @@ def test_any_markup_gives_storable_paragraphs(html):
     assert bool(found.text) == (found.outcome in ("article", "partial"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("name", "least"), [("mixed-sites", 0.975), ("same-site", 0.925)])
 def test_accuracy_on_real_pages_without_templates(name, least, data):
     pages = read_pages(name, data)

@@ -189,6 +189,7 @@ def test_a_service_that_fails_for_a_day_gets_the_message_once_and_so_does_the_ot
     assert f"{AIRFLOW}/comention/?to={DAY}" in posted["message"]
 
 
+@pytest.mark.thorough
 def test_an_address_that_stays_dead_is_given_up_a_week_after_the_others_were_reached(ws, chat):
     ws = with_chat(ws, chat, "gone-room", "board-room")
     add_breakout(ws)  # its task never starts
@@ -198,6 +199,7 @@ def test_an_address_that_stays_dead_is_given_up_a_week_after_the_others_were_rea
     assert (unsent(ws), len(chat.asked("/board-room"))) == ("", 1)
 
 
+@pytest.mark.thorough
 def test_the_monthly_lead_goes_once_although_nobody_gets_mail(ws, chat):
     ws = with_chat(ws, chat, more='[studies.few]\nentities = ["ES", "PT"]')
     add_news(ws, date(2024, 1, 1), date(2024, 1, 9))
@@ -212,6 +214,7 @@ def test_the_monthly_lead_goes_once_although_nobody_gets_mail(ws, chat):
     assert f"{AIRFLOW}/comention/reports/2024-01/index.html" in json.loads(visit.body)["message"]
 
 
+@pytest.mark.thorough
 def test_a_chat_service_that_is_down_does_not_hold_up_the_report_s_mail(ws, chat):
     ws = with_chat(ws, chat)
     add_news(ws, date(2024, 1, 1), date(2024, 1, 9))
@@ -224,6 +227,7 @@ def test_a_chat_service_that_is_down_does_not_hold_up_the_report_s_mail(ws, chat
     assert (len(chat.visits), unsent(ws)) == (2, "")  # the test, and then what had waited
 
 
+@pytest.mark.thorough
 def test_the_command_tries_every_address_and_says_why_one_failed(ws, chat, comention):
     chat["/webhook"] = Reply('{"message": "Cannot send an empty message"}', 400)
     addresses = [

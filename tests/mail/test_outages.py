@@ -84,6 +84,7 @@ def waiting(ws):
     return " ".join(each.problem for each in found if each.topic.endswith(".unsent"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("next_run", [hourly_runs, lambda ws: daily_run(ws, NEXT_DAY)])
 def test_the_daily_message_goes_out_once_when_its_servers_are_back(workspace, box, hook, next_run):
     ws = sending(workspace, box, hook)
@@ -137,6 +138,7 @@ def test_whoever_subscribes_later_gets_no_old_messages(ws, box, hook):
     assert mails_to(box, DESK) == hook.visits == []
 
 
+@pytest.mark.thorough
 def test_nothing_waits_for_a_hook_that_was_removed(ws, box, hook):
     ws = sending(ws, box, hook)
     hook["/hook"] = Reply(status=404)
@@ -145,6 +147,7 @@ def test_nothing_waits_for_a_hook_that_was_removed(ws, box, hook):
     assert waiting(ws) == ""
 
 
+@pytest.mark.thorough
 def test_a_refused_recipient_is_tried_for_a_week_and_holds_up_nobody(ws, box, hook):
     box.unknown = {"full@example.org", "left@example.org"}
     ws = sending(ws, box, hook, [DESK, *box.unknown])
@@ -157,6 +160,7 @@ def test_a_refused_recipient_is_tried_for_a_week_and_holds_up_nobody(ws, box, ho
     assert waiting(ws) == ""
 
 
+@pytest.mark.thorough
 def test_a_late_message_whose_answer_is_lost_is_not_repeated_and_the_doubt_is_told(ws, box, hook):
     ws = sending(ws, box, hook)
     raise_day(ws, DAY)
@@ -170,6 +174,7 @@ def test_a_late_message_whose_answer_is_lost_is_not_repeated_and_the_doubt_is_to
     assert waiting(ws) == ""
 
 
+@pytest.mark.thorough
 def test_reports_go_out_once_however_long_the_server_was_down(ws, box):
     add_news(ws, date(2024, 1, 1), date(2024, 1, 9))
     ws, window = with_settings(ws, mail=box.settings()), Window.parse("2024-01")
@@ -185,6 +190,7 @@ def test_reports_go_out_once_however_long_the_server_was_down(ws, box):
     assert not send_report(ws, window, occasion="monthly")
 
 
+@pytest.mark.thorough
 def test_a_test_mail_that_arrives_is_followed_by_all_that_waited(ws, box, hook):
     ws = sending(ws, box, hook)
     box.stop()
@@ -220,6 +226,7 @@ def test_findings_under_one_subject_all_wait(ws, box):
     assert "A site has changed." in box.messages[-1].get_content()
 
 
+@pytest.mark.thorough
 def test_a_silence_that_ends_before_the_outage_is_still_told(ws, box, hook):
     ws = with_settings(ws, mail=box.settings(alerts_to=[OPERATOR]))
     add_feeds(ws, [hook.publish("/a")])

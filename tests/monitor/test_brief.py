@@ -62,6 +62,7 @@ def test_its_figures_are_those_of_the_series(sample):
         assert found[name] == row[name] != 0, name
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("examined", [2000, 20])
 def test_a_partners_count_is_that_of_why_also_if_a_sample_chose_it(sample, monkeypatch, examined):
     monkeypatch.setattr("comention.jobs.corpus.names._EXAMINED", examined)
@@ -71,6 +72,7 @@ def test_a_partners_count_is_that_of_why_also_if_a_sample_chose_it(sample, monke
     assert partners[0].documents > partners[-1].documents
 
 
+@pytest.mark.thorough
 def test_the_commands_and_the_front_door_agree(sample, command):
     stories = json.loads(command("stories", "--limit", 3, "--json").stdout)
     assert [each["headline"] for each in stories] == list(sample.stories(limit=3)["headline"])
@@ -83,6 +85,7 @@ def test_the_commands_and_the_front_door_agree(sample, command):
     assert (crisis.COUNTRY, "stress") in found
 
 
+@pytest.mark.thorough
 def test_each_command_has_a_plain_text(sample, command):
     found = sample.brief("VN")
     headline, passage = found.stories[0].headline, found.events[0].passage
@@ -92,6 +95,7 @@ def test_each_command_has_a_plain_text(sample, command):
     assert all(part in command("brief", "VN").stdout for part in (headline, passage, "CDS spread"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -82,6 +82,7 @@ def kinds(raised):
     return [(event.entity, event.kind) for event in raised.events]
 
 
+@pytest.mark.thorough
 def test_the_sample_has_its_planted_events_and_no_other(sample):
     found = events(sample, Window(WORLD.days[0], WORLD.today))
     assert [(event.kind, event.date) for event in found] == list(PLANTED.items())
@@ -142,6 +143,7 @@ def test_the_mail_fits_a_phone_and_opens_with_a_passage(sample):
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+@pytest.mark.thorough
 def test_an_event_alone_is_mailed_and_posted_once_and_needs_no_history(workspace):
     url = add_downgrade(workspace, DAY)
     with Mailbox() as box, Site() as site:

@@ -117,6 +117,7 @@ def test_the_manuals_rules_work(read, with_rules):
     assert ontology.version == load_ontology().version
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("content", ['[events.words]\ncuts = ["axes"]', "[events.words\ncuts ="])
 def test_the_rules_leave_the_version_and_the_entities_alone(with_rules, content):
     ontology = with_rules(content)

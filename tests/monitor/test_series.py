@@ -68,6 +68,7 @@ def october(ws, code, **options):
     return series(ws, entities=[code], **options).iloc[0]
 
 
+@pytest.mark.thorough
 def test_a_months_figures_are_those_counted_by_hand(news):
     table = series(news).xs(date(2012, 10, 1), level="date")
     portugal, germany, tuvalu = (table.loc[code] for code in ("PT", "DE", "TV"))
@@ -90,6 +91,7 @@ def test_days_add_up_to_weeks_and_a_day_without_news_has_no_share(news):
     assert pd.isna(days.loc[date(2012, 10, 2), "attention"])
 
 
+@pytest.mark.thorough
 def test_a_period_is_whole_whatever_days_were_asked_for(news):
     one_day = Window.parse("2012-10-10..2012-10-10")
     assert series(news, span=one_day).equals(series(news))
@@ -182,6 +184,7 @@ def test_gdelts_rows_are_read_by_their_titles_and_themes(ws):
     assert (germany["documents"], germany["stress_documents"]) == (3, 0)
 
 
+@pytest.mark.thorough
 def test_the_quote_is_the_periods_last_live_one(news):
     days = pd.bdate_range("2012-09-03", "2012-10-31")
     moving = 300.0 + np.arange(len(days))
@@ -213,6 +216,7 @@ def test_the_default_periods_are_whole_and_end_with_the_newest_news(ws):
         period_of(ws, OCTOBER, first=date(2012, 11, 2))
 
 
+@pytest.mark.thorough
 def test_the_command_and_the_front_door_give_the_same_rows(ws, request):
     command = request.getfixturevalue("comention")
     add_news(ws, date(2012, 10, 1), date(2012, 10, 31))

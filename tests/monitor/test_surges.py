@@ -120,6 +120,7 @@ def test_tested_changes_are_stored_exported_and_forgotten_without_any_network(wo
         assert connection.scalar(select(func.count()).select_from(entity_changes)) == 0
 
 
+@pytest.mark.thorough
 def test_the_export_has_the_columns_of_the_pairs_also_with_a_topic(ws):
     add_crisis(ws, days=10)
     for topic in (None, "sovereign"):

@@ -55,6 +55,7 @@ def of(table, method):
     return table[table["method"] == method]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("window", REFERENCE)
 def test_the_papers_method_gives_every_reference_value(reference, window):
     analysis, expected = analyse(*reference, window), REFERENCE[window]
@@ -159,6 +160,7 @@ def test_the_order_of_rows_and_the_documents_names_change_nothing(sample, of_sam
         assert_frame_equal(getattr(again, name), getattr(of_sample, name), check_exact=True)
 
 
+@pytest.mark.thorough
 @settings(max_examples=15)
 @given(st.lists(st.sets(st.sampled_from("ABCDE"), min_size=1), min_size=1, max_size=6))
 @pytest.mark.filterwarnings("error")
@@ -245,6 +247,7 @@ def test_times_count_by_their_day_in_utc():
     assert news_links(mentions)["days"].tolist() == [1]
 
 
+@pytest.mark.thorough
 def test_the_api_needs_no_database_and_no_airflow():
     code = "import sys, comention.networks; print(*{name.split('.')[0] for name in sys.modules})"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

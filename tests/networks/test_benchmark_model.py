@@ -111,6 +111,7 @@ def run(arguments):
     return CliRunner().invoke(command, arguments, catch_exceptions=False)
 
 
+@pytest.mark.thorough
 def test_the_command_prints_one_object_with_the_papers_figures(comention):
     line = (
         "simulate --entities 100 --links 100 --amplitude 100 --documents 5000 --z 3 --seed 1 --json"
@@ -131,6 +132,7 @@ def test_drift_blurs_the_last_days_ties():
     assert drifting["ppv"] < 0.6 < steady["ppv"]
 
 
+@pytest.mark.thorough
 def test_a_grid_gives_a_table_and_heat_maps(tmp_path):
     grid = "--entities 20 --links 5 --amplitude 50,5 --exponent 2 --documents 100 --documents 400"
     printed = run([*grid.split(), "--runs", "1", "--out", str(tmp_path / "new")]).stdout
@@ -140,6 +142,7 @@ def test_a_grid_gives_a_table_and_heat_maps(tmp_path):
     assert [file.name for file in pictures] == ["amplitude-5-links.png", "exponent-5-links.png"]
 
 
+@pytest.mark.thorough
 def test_needed_finds_the_documents_of_each_method():
     rows = csv.DictReader(run("--needed --z 3,900 --runs 1").stdout.splitlines())
     needed = {row["threshold"]: row["documents"] for row in rows}

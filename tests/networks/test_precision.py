@@ -73,6 +73,7 @@ def test_calibrated_precision_ends_with_the_pairs_that_meet():
     assert precision(pairs, "calibrated")["precision"].count() == 4
 
 
+@pytest.mark.thorough
 def test_random_walks_seldom_agree_with_real_news(reference):
     chance, window = np.random.default_rng(1), Window.parse("2012-10")
     mentions = reference[0].query("'2012-08' <= date < '2012-11'")

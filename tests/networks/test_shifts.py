@@ -197,6 +197,7 @@ def test_the_pairs_of_one_event_are_grouped():
     ]
 
 
+@pytest.mark.thorough
 def test_the_reference_has_many_different_changes_and_few_breakouts(reference):
     found = Occurrences.of(reference[0], 2)
     leads = [each[0][:2] for window in YEAR if (each := changes(found, window))]
@@ -209,12 +210,14 @@ def test_the_reference_has_many_different_changes_and_few_breakouts(reference):
     assert len({each.date for each in breakouts}) <= 4 * 24
 
 
+@pytest.mark.thorough
 def test_shuffled_dates_give_neither(reference):
     found = Occurrences.of(trials.with_dates_shuffled(reference[0], np.random.default_rng(1)), 2)
     assert sum(bool(changes(found, window)) for window in YEAR) <= 1
     assert len(raised(found, *ALL_DAYS)) <= 1
 
 
+@pytest.mark.thorough
 def test_nor_do_they_at_volume_with_repeats_and_several_sources(reference):
     chance = np.random.default_rng(1)
     some = reference[0][(reference[0]["mentions"] >= 2) & (reference[0]["date"] < "2012-07-01")]

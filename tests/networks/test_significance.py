@@ -127,6 +127,7 @@ def test_log_p_is_the_poisson_tail_of_the_mean():
     assert links["log_p"].to_numpy() == pytest.approx(tails, abs=1e-9)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("documents", [300, 20_000])
 @pytest.mark.parametrize(("size", "lists"), [(55, 1), (25, 1), (15, 5), (10, 92), (55, 92)])
 def test_long_lists_add_to_the_counts_and_change_no_test(documents, size, lists):
@@ -167,6 +168,7 @@ def test_a_long_list_does_not_make_up_a_links_days():
     assert linked(news_links(trials.with_lists(news, named, DAYS[-3:]))) == set()
 
 
+@pytest.mark.thorough
 def test_shuffled_news_has_no_links_but_planted_ones(reference):
     chance, rounds = np.random.default_rng(1), []
     for _ in range(4):

@@ -15,6 +15,7 @@ def imported(tmp_path):
         yield imported
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_overlapping_exports_double_nothing(imported, layout):
     first, second = imported(export(layout, STORIES[:2])), imported(export(layout, STORIES[1:]))

@@ -22,6 +22,7 @@ def test_general_news_has_its_countries_found_and_is_filtered_out(
     assert labelled.share_kept(annotator, articles) <= most_kept
 
 
+@pytest.mark.thorough
 def test_the_filter_keeps_financial_news(annotator, data):
     news = labelled.financial_stories(labelled.read(data / "news" / "reuters21578.jsonl.gz"))
     assert labelled.share_kept(annotator, news) >= 0.935

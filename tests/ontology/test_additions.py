@@ -49,6 +49,7 @@ def test_a_listed_company_takes_neither_a_country_nor_a_word(with_files):
     assert [mention.entity for mention in found.mentions] == ["ZA", "global_co"]
 
 
+@pytest.mark.thorough
 def test_a_class_in_any_case_and_a_value_without_its_list(with_files):
     ontology = with_files(
         a_csv="Name;Class\nAcme;Central Bank", b_toml='[rules.r]\nof = "acme"\ncase = "upper"'

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 
 def lines(done):
     return [json.loads(line) for line in done.stdout.splitlines()]
@@ -30,6 +32,7 @@ def test_tag_keeps_ids_order_and_offsets_and_reports_bad_lines(comention, home, 
     assert not home.database_file.exists()
 
 
+@pytest.mark.thorough
 def test_tag_shows_the_language_layers(comention):
     text = "Mr. Doe said the U.S. deficits fell.\n\nZürich waits"
     (result,) = lines(comention("tag", "-", "--tokens", stdin=json.dumps({"id": 1, "text": text})))

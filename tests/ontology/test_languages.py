@@ -48,6 +48,7 @@ def test_every_shipped_language_has_cases():
     assert load_ontology().languages == sorted(["en", *CASES])
 
 
+@pytest.mark.thorough
 @each_language
 @pytest.mark.parametrize("form", ["NFC", "NFD"])
 def test_countries(language, form):
@@ -105,6 +106,7 @@ LEAST_F1_AND_AGREEMENT = {
 }
 
 
+@pytest.mark.thorough
 @each_language
 def test_translations_have_the_countries_and_the_verdict_of_their_originals(language, data):
     rows = translated.halves(labelled.read(data / "languages" / "parallel.jsonl.gz"))[1]

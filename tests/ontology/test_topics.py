@@ -99,6 +99,7 @@ def test_a_topic_without_terms_needs_only_its_names(with_files):
     assert ontology.languages_without(ontology.topic("ecb"), ["en", "de"]) == []
 
 
+@pytest.mark.thorough
 def test_check_lists_and_checks_the_topics(comention, with_files):
     with_files(a_toml=FOOD)
     rows = [line.split() for line in comention("ontology", "check").stdout.splitlines()]

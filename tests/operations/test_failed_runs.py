@@ -147,6 +147,7 @@ def test_one_cause_gives_one_alert_a_day_with_its_time_and_what_follows(ws, box,
     assert len(box.messages) == 3
 
 
+@pytest.mark.thorough
 def test_after_a_test_mail_has_arrived_nothing_is_left_to_do_about_mail(box, now, monkeypatch):
     monkeypatch.setenv("COMENTION_MAIL__BREAKOUTS_TO", "desk@example.org")
     with Workspace.open() as ws:

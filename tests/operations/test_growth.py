@@ -30,6 +30,7 @@ def calls_of(monkeypatch, owner, name):
     return calls
 
 
+@pytest.mark.thorough
 def test_publishing_checks_only_its_own_window(ws, monkeypatch):
     add_news(ws, date(2012, 7, 1), LAST.last_day)
     for back in range(3):

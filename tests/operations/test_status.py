@@ -14,6 +14,7 @@ from tests.support.mentions import add_news
 from tests.support.servers import free_port
 
 
+@pytest.mark.thorough
 def test_a_new_installation_is_told_what_to_do(comention):
     output = comention("status").stdout
     for step in ("feeds add starter", "import prices", "first full report", "import documents"):
@@ -41,6 +42,7 @@ def test_imported_history_brings_the_first_report_forward(workspace):
     assert status(workspace, now).first_full_report is None
 
 
+@pytest.mark.thorough
 def test_failing_feeds_and_changed_windows_are_named(workspace, comention):
     feed = f"http://127.0.0.1:{free_port()}/feed.xml"
     add_feeds(workspace, [feed])

@@ -144,6 +144,7 @@ def test_a_missing_module_class_method_argument_or_table_is_noticed(installed):
     assert "airflow.models.DagModel.get_current(session=)" in NAMES
 
 
+@pytest.mark.thorough
 def test_no_other_file_uses_a_private_name(public):
     folders = (bundled("dags"), bundled("plugins"), MODULE.parent)
     files = {file for folder in folders for file in folder.rglob("*.py")} - {MODULE}

@@ -94,6 +94,7 @@ with create_session() as session:
 """
 
 
+@pytest.mark.thorough
 def test_both_of_airflows_engines_wait_a_minute_for_the_lock(home):
     command, environment = [sys.executable, "-c", TIMEOUTS], config.environment(home, 1)
     output = subprocess.check_output(command, env=environment, timeout=120)

@@ -71,6 +71,7 @@ def test_the_sample_fills_the_window_of_the_latest_monthly_run(day, window):
     assert (min(days), max(days)) == (world.window.shift(-3).start, world.days[-1])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("command", ["demo", "up"])
 def test_a_taken_port_is_named(comention, command):
     with socket.create_server(("127.0.0.1", 0)) as taken:
@@ -78,6 +79,7 @@ def test_a_taken_port_is_named(comention, command):
         assert f"Port {port} is taken" in comention(command, "--port", port, fails=True).stderr
 
 
+@pytest.mark.thorough
 def test_the_demo_empties_no_folder_but_its_own(comention, home):
     home.demo.create()
     (notes := home.demo.root / "notes.txt").write_text("mine")

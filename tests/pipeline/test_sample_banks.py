@@ -11,6 +11,7 @@ from comention.sample import firms
 from tests.support.sample import WORLD, fill_banks
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "seed", [1, *(pytest.param(n, marks=pytest.mark.thorough) for n in (2, 3))]
 )

@@ -86,6 +86,7 @@ def test_negative_yields_are_live_and_unflagged(workspace, add):
     assert first[3:] == ("wide", "yield", None, "")
 
 
+@pytest.mark.thorough
 def test_auto_takes_cds_from_ten_countries_on(workspace, add):
     def chosen(setting="auto", countries=None):
         with workspace.db.read() as connection:

@@ -201,6 +201,7 @@ SAVINGS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_quotes_however_it_is_saved(read, layout):
     wrong = {}

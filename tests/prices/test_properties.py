@@ -51,6 +51,7 @@ def test_any_bytes_are_read_or_refused(start, content):
         assert series_in(start + content, Options())
 
 
+@pytest.mark.thorough
 @settings(max_examples=80)
 @given(
     st.sampled_from(["", "date,IT\n2012-06-04,470\n", "date,country,spread\n2012-06-04,IT,470\n"]),

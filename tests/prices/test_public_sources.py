@@ -64,6 +64,7 @@ def problems(ws):
     return " ".join(advice.problem for advice in gather_advice(ws, NOW))
 
 
+@pytest.mark.thorough
 def test_later_files_revise_and_cancel_quotes(files, workspace):
     files[MONDAY] = [trade(str(n), 248 + n, MONDAY) for n in (1, 2, 3)]
     files[TUESDAY] = [trade("4", 255, TUESDAY), trade("5", 300, TUESDAY, name="Turkey")]
@@ -98,6 +99,7 @@ def test_a_day_is_asked_for_once_it_is_published(ws):
     assert last(2).other_url is None  # a mirror has no second host
 
 
+@pytest.mark.thorough
 def test_an_unsettled_sign_is_flagged_until_a_vendor_settles_it(files, ws, tmp_path):
     files[MONDAY] = [trade("1", 62, MONDAY)]
     synced(ws, "dtcc")
@@ -113,6 +115,7 @@ def test_an_unsettled_sign_is_flagged_until_a_vendor_settles_it(files, ws, tmp_p
     assert [(quote.source, quote.spread_bp) for quote in stored(ws)] == [("dtcc", 62)]
 
 
+@pytest.mark.thorough
 def test_a_vendor_outranks_the_estimate_while_it_is_live(files, ws, tmp_path):
     moving = [250 + day.day % 5 for day in DAYS]
     vendor = pd.DataFrame({"BR": moving, "TR": 250}, DAYS).iloc[4:]
@@ -132,6 +135,7 @@ def test_a_vendor_outranks_the_estimate_while_it_is_live(files, ws, tmp_path):
     assert [quote.source for quote in stored(ws)[-2:]] == ["wide", "dtcc"]
 
 
+@pytest.mark.thorough
 def test_an_unknown_name_shows_in_status_and_an_alias_brings_its_past_in(files, ws, home):
     files[MONDAY] = [trade("1", 250, MONDAY, name="REPTURQ")]
     synced(ws, "dtcc")
@@ -148,6 +152,7 @@ def latin(**columns):
     return pd.DataFrame({"REP DOM": 180.0, "México": 220.0} | columns, DAYS)
 
 
+@pytest.mark.thorough
 def test_embi_is_a_bond_spread_and_a_shorter_workbook_loses_nothing(files, workspace):
     files["embi"] = embi_workbook(latin(Atlantis=500.0, LATINO=300.0))
     synced(workspace, "embi")
@@ -221,6 +226,7 @@ def test_ices_real_rows_are_companies(data):
     assert str(read_ice(content, COUNTRIES)) == "0 quotes; 5 prices in all, none of a sovereign"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

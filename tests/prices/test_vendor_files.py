@@ -64,6 +64,7 @@ def test_the_panel_is_read_exactly(read, data):
     assert read(file).quotes == panel.set_index(["country", "date"])["spread_bp"].to_dict()
 
 
+@pytest.mark.thorough
 def test_frozen_quotes_are_flagged_and_do_not_displace_live_ones(data):
     with Workspace.open() as ws:
         for name in ("datastream.xlsx", "bloomberg.xlsx"):

@@ -77,6 +77,7 @@ def in_the_window(ws):
     return spreads(quotes, quote_flags(ws, WINDOW))["ES"]
 
 
+@pytest.mark.thorough
 def test_the_calibrated_network_leaves_a_spike_out_and_the_papers_keeps_it(workspace, table):
     add(workspace, table)
     right = computed(workspace)
@@ -120,6 +121,7 @@ def test_another_source_stands_in_for_a_spike(workspace, table):
         assert connection.execute(query).all() == [right]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("factors", "after"), [([1.6], ["spike"]), ([1.6] * 30, [])], ids=len)
 def test_the_newest_quote_is_shown_as_unconfirmed_until_the_next_comes(ws, table, factors, after):
     moved = scaled(table, factors[: len(DAYS) - LAST], LAST)
@@ -207,6 +209,7 @@ def test_a_settlement_price_dated_in_the_future_is_a_bad_entry():
         read_ice(content, Countries(load_ontology().country_code, {}))
 
 
+@pytest.mark.thorough
 def test_the_report_names_the_countries_with_wrong_quotes(ws, table):
     add(ws, scaled(scaled(table, [0.6]), [1.5], LAST, ["IT"]).iloc[: LAST + 1])
     computed(ws)

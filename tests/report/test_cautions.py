@@ -17,6 +17,7 @@ from tests.networks.trials import with_lists
 OCTOBER = Window.parse("2012-10")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("documents", "named", "days", "warning"),
     [

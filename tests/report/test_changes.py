@@ -56,6 +56,7 @@ def test_the_samples_change_is_told_with_its_story(folder):
     }
 
 
+@pytest.mark.thorough
 def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
     ties = pd.read_csv(folder / "ties.csv").query("seen_in != 'market'").set_index(["a", "b"])
     assert ties["thin"].dropna().to_dict() == {
@@ -68,6 +69,7 @@ def test_round_ups_and_one_story_are_marked_and_never_lead(folder):
     assert "Belgium–Romania" not in page.get_element_by_id("findings").text_content()
 
 
+@pytest.mark.thorough
 def test_a_thin_change_gives_way_to_a_smaller_solid_one(demo):
     result = compute(demo, WORLD.window)
     a, b = ONE_STORY.pair
@@ -127,6 +129,7 @@ def test_no_wording_looks_ahead(folder):
     )
 
 
+@pytest.mark.thorough
 def test_cyprus_leads_march_2013_in_a_home_with_one_file_a_month(ws, data, tmp_path):
     mentions = pd.read_csv(data / "news" / "mentions.csv.gz")
     for month in ("2013-01", "2013-02", "2013-03"):

@@ -112,6 +112,7 @@ def test_a_system_without_arial_has_a_font_too(monkeypatch):
     assert ImageFont.truetype(drawing._font_file.__wrapped__()).getname()[0] == "DejaVu Sans"
 
 
+@pytest.mark.thorough
 def test_the_pictures_do_not_import_matplotlib():
     code = "import sys, comention.report.pictures; print('matplotlib' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -58,6 +58,7 @@ def test_the_verdict_is_as_strong_as_its_evidence(content, p, regional_p, short,
     assert ("geography" in text.lower()) == (p < 0.05)
 
 
+@pytest.mark.thorough
 def test_a_tie_that_drifts_across_the_threshold_is_no_news(content):
     drifted = {tie.name for tie in content.changed("vanished")}
     drifted -= {change.name for change in content.tested_changes}

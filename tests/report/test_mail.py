@@ -149,6 +149,7 @@ def test_each_silence_of_the_feeds_is_mailed_once(workspace, box, tmp_path):
     assert [message["Subject"] for message in box.messages] == ["comention: the news has stopped"]
 
 
+@pytest.mark.thorough
 def test_the_command_tries_the_settings(comention, monkeypatch):
     assert "nobody to mail" in comention("mail", "test", fails=True).stderr
     with Mailbox("starttls", LOGIN) as box:
@@ -158,6 +159,7 @@ def test_the_command_tries_the_settings(comention, monkeypatch):
     assert [message["Subject"] for message in box.messages] == ["comention: test mail"]
 
 
+@pytest.mark.thorough
 def test_the_test_mail_also_reaches_those_who_get_only_breakouts(comention, monkeypatch):
     with Mailbox() as box:
         for name, value in box.environment(to="", breakouts_to="desk@example.org").items():

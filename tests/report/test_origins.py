@@ -41,6 +41,7 @@ def page_and_mail(files):
     return text_of(files["index.html"]), text_of(html), plain
 
 
+@pytest.mark.thorough
 def test_a_change_in_gdelts_rows_leads_with_titles_themes_and_credit(ws, tmp_path):
     window = Window.parse("2024-06")
     mirror = gdelt.Files(rows=12, ties=[gdelt.Tie("CY", "RU", 0.1, since=date(2024, 6, 1))])
@@ -84,6 +85,7 @@ def test_a_stand_in_is_named_and_never_passed_off_as_cds(ws, tmp_path):
         assert b"bond-spread" in files[name]
 
 
+@pytest.mark.thorough
 def test_quotes_from_public_trades_are_called_estimates(ws, tmp_path):
     add_news(ws, date(2024, 6, 1), date(2024, 6, 9))
     import_prices(ws, write_quotes(WORLD, tmp_path), Options(source="dtcc"))
@@ -107,6 +109,7 @@ def test_the_page_shows_each_sites_health_and_no_secret(ws):
     assert "example.org/rss" in page and "hunter22" not in page and "sesame" not in page
 
 
+@pytest.mark.thorough
 def test_the_mail_links_the_report_and_lists_what_is_amiss_when_it_is_sent(ws):
     add_news(ws, date(2012, 10, 1), date(2012, 10, 2))
     publish(ws, OCTOBER)

@@ -53,6 +53,7 @@ def bodies(files):
     return " ".join(plain.split()), text(BeautifulSoup(html, "lxml").body)
 
 
+@pytest.mark.thorough
 def test_the_sections_come_in_the_readers_order(page):
     order = "findings movers events watch countries networks agreement changes ties distributions"
     assert [each["id"] for each in page.select("section")] == [*order.split(), "health", "settings"]

@@ -80,6 +80,7 @@ def test_a_single_article_makes_no_tie(ws, tmp_path, countries, finding):
     assert finding in text_of(publish(ws, WINDOW).read_bytes())
 
 
+@pytest.mark.thorough
 def test_a_result_that_is_out_of_date_says_so(ws, tmp_path):
     publish(ws, WINDOW)
     (tmp_path / "late.csv").write_text("document,date,entity,mentions\n1,2012-10-01,ES,2\n")
@@ -87,6 +88,7 @@ def test_a_result_that_is_out_of_date_says_so(ws, tmp_path):
     assert "out of date: its news" in text_of(publish(ws, WINDOW).read_bytes())
 
 
+@pytest.mark.thorough
 def test_the_index_lists_each_report_newest_first(ws, tmp_path):
     (ws.home.reports / "my copy").mkdir()
     (ws.home.reports / "my copy" / "summary.json").write_text("[")
@@ -97,6 +99,7 @@ def test_the_index_lists_each_report_newest_first(ws, tmp_path):
     assert links == [f"{label}/index.html" for label in ("2012-10", "2012-09", "2012-W41")]
 
 
+@pytest.mark.thorough
 def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(ws):
     with Mailbox() as box:
         occasions = ["monthly", "monthly", None, None]
@@ -106,6 +109,7 @@ def test_a_report_is_mailed_once_for_an_occasion_and_again_on_request(ws):
     assert len({message["Message-ID"] for message in box.messages}) == 4
 
 
+@pytest.mark.thorough
 def test_the_command_leaves_the_report_published_when_the_mail_fails(
     ws, comention, tmp_path, monkeypatch
 ):
@@ -120,6 +124,7 @@ def test_the_command_leaves_the_report_published_when_the_mail_fails(
     assert "The week of 8 Oct 2012" in (tmp_path / "out" / "index.html").read_text()
 
 
+@pytest.mark.thorough
 def test_the_command_mails_nobody_about_a_window_without_news(monkeypatch):
     with Mailbox() as box:
         for name, value in box.environment().items():
@@ -200,6 +205,7 @@ def assert_only_text(html):
     assert absolute == {'https://example.org/"><script>'}
 
 
+@pytest.mark.thorough
 def test_hostile_text_is_harmless_in_the_page(hostile):
     assert_only_text(hostile["index.html"])
     text = text_of(hostile["index.html"])

@@ -57,6 +57,7 @@ def assert_same(one, other):
         assert_frame_equal(getattr(one, name), getattr(other, name), check_exact=True)
 
 
+@pytest.mark.thorough
 def test_the_stored_result_is_the_apis_and_running_again_changes_nothing(filled, sample):
     first = compute(filled, JUNE)
     assert_same(stored(filled, JUNE), first)
@@ -83,6 +84,7 @@ def test_an_empty_window_is_stored_and_says_what_is_missing(workspace, caplog):
     assert (overlap.news_links, overlap.shared_links, overlap.precision) == (None, None, None)
 
 
+@pytest.mark.thorough
 def test_late_data_outdates_a_result_and_revises_it(ws, sample):
     mentions, quotes = sample
     add(ws, mentions[mentions["date"] < "2024-06-01"], "early.csv")
@@ -102,6 +104,7 @@ def test_late_data_outdates_a_result_and_revises_it(ws, sample):
     assert outdated_windows(ws) == []
 
 
+@pytest.mark.thorough
 def test_other_thresholds_are_marked_but_are_no_revision(ws, sample):
     add(ws, sample[0], "news.csv")
     usual = compute(ws, JUNE, overrides={"z_threshold": 15})
@@ -117,6 +120,7 @@ def test_other_thresholds_are_marked_but_are_no_revision(ws, sample):
     assert compute(stricter, JUNE).record.revised
 
 
+@pytest.mark.thorough
 def test_a_failed_recompute_leaves_the_old_result_whole(filled, monkeypatch):
     first, insert_rows = compute(filled, JUNE), results.insert_rows
 
@@ -165,6 +169,7 @@ def test_other_kinds_get_a_sparse_news_network(workspace):
         compute(workspace, JUNE, kind="firm")
 
 
+@pytest.mark.thorough
 def test_history_follows_the_stored_windows(filled):
     june, week = compute(filled, JUNE), Window.parse("2024-W20")
     for window in (MARCH, week):
@@ -208,6 +213,7 @@ def run(line):
     return CliRunner().invoke(cli, line, catch_exceptions=False).stdout
 
 
+@pytest.mark.thorough
 def test_the_history_commands(ws, sample, caplog):
     for line in ("overlaps", "changes 2024-06", "lead-lag 2024-06"):
         with pytest.raises(InputError, match="Run `comention compute"):
@@ -227,6 +233,7 @@ def test_the_history_commands(ws, sample, caplog):
         assert "2024-03 is marked: other thresholds" in caplog.text
 
 
+@pytest.mark.thorough
 def test_the_real_command_gives_the_reference_values(comention, data, ws):
     import_mentions(ws, data / "news" / "mentions.csv.gz")
     import_prices(ws, data / "cds" / "cds_5y.csv.gz")

@@ -30,6 +30,7 @@ def run(*arguments):
     return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False)
 
 
+@pytest.mark.thorough
 def test_the_reference_values_leave_through_the_commands(data):
     run("import", "mentions", data / "news" / "mentions.csv.gz")
     run("import", "prices", data / "cds" / "cds_5y.csv.gz")
@@ -81,6 +82,7 @@ def test_a_tie_is_explained_in_the_languages_of_its_result_and_not_of_todays_set
     assert (tie["a"], tie["b"], tie["documents"]) == ("CL", "PE", "30")
 
 
+@pytest.mark.thorough
 def test_a_window_narrows_every_table(workspace):
     add_sample(workspace)
     week = Window.parse("2024-W23")
@@ -103,6 +105,7 @@ def test_a_headline_is_no_formula(workspace):
     assert row["published"] == "2024-06-01T06:00:00+00:00"
 
 
+@pytest.mark.thorough
 def test_a_graph_is_chosen_by_its_ending(ws, tmp_path):
     add_sample(ws)
     compute(ws, WORLD.window)

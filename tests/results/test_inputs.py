@@ -55,6 +55,7 @@ def met(links):
     return links.loc[links["n_ab"] > 0, SCORES].reset_index(drop=True)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("interleaved", [False, True])
 def test_stored_sources_have_their_own_nulls(workspace, monkeypatch, interleaved):
     monkeypatch.setattr("comention.store.results.occurrences._DOCUMENTS_A_PIECE", 100)
@@ -70,6 +71,7 @@ def test_stored_sources_have_their_own_nulls(workspace, monkeypatch, interleaved
     assert_frame_equal(met(links.query("method == 'calibrated'")), met(news_links(three)))
 
 
+@pytest.mark.thorough
 def test_a_first_window_in_monthly_files_leads_with_cyprus(ws, reference):
     news = reference[0][reference[0]["date"].between("2013-01-01", "2013-03-31")]
     add_files(ws, news, news["date"].dt.strftime("%B.csv"))
@@ -77,6 +79,7 @@ def test_a_first_window_in_monthly_files_leads_with_cyprus(ws, reference):
     assert lead[["a", "b", "change", "n_before"]].tolist() == ["CY", "RU", "grew", 0]
 
 
+@pytest.mark.thorough
 def test_only_the_chosen_languages_count_and_changing_them_outdates(workspace):
     add_news(workspace, date(2024, 6, 1), date(2024, 6, 10))
     with workspace.db.write() as connection, retallied(connection, range(1, 9)):
@@ -113,6 +116,7 @@ def test_changed_regions_outdate_a_result(ws, monkeypatch):
     assert reasons(ws) == []
 
 
+@pytest.mark.thorough
 def test_a_result_of_the_release_is_outdated_and_then_says_why_it_was_revised(home):
     home.create()
     kept = Path(__file__).parents[1] / "compatibility" / "format-0001.db.gz"
@@ -125,6 +129,7 @@ def test_a_result_of_the_release_is_outdated_and_then_says_why_it_was_revised(ho
         assert compute(ws, WORLD.window).record == record
 
 
+@pytest.mark.thorough
 def test_new_rules_are_named_as_the_reason_for_a_revision(ws):
     some = [story for story, _ in zip(stories(WORLD), range(20), strict=False)]
     import_documents(ws, write_documents(some, ws.home.root))
@@ -176,6 +181,7 @@ def test_a_forgotten_window_is_gone_and_is_not_caught_up(workspace):
     assert due() == ["2024-06", "2024-07"]
 
 
+@pytest.mark.thorough
 def test_forgetting_spares_a_users_file_and_a_window_whose_news_comes_later(ws, comention):
     compute(ws, JUNE)
     publish_folder(folder := ws.home.reports / JUNE.label, {"index.html": b""})

@@ -35,6 +35,7 @@ def correlations(result):
     )
 
 
+@pytest.mark.thorough
 def test_a_stand_in_serves_until_ten_countries_have_cds_and_is_never_mixed(ws):
     quotes = frames()[1]
     countries = sorted(set(quotes["country"]))
@@ -59,6 +60,7 @@ def test_a_stand_in_serves_until_ten_countries_have_cds_and_is_never_mixed(ws):
         with_analysis(ws, instrument="swaps")
 
 
+@pytest.mark.thorough
 def test_market_links_of_different_instruments_are_not_compared(ws):
     add_sample_news(ws)
     for instrument in ("cds", "bond-spread"):

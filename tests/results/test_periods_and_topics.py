@@ -43,6 +43,7 @@ def news(ws):
     return ws
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("label", ["2024-04-01..2024-06-30", "2024-06-03..2024-06-09", DAYS.label])
 def test_days_never_replace_a_month_or_a_week(news, label):
     for window in ("2024-06", "2024-W23", label):
@@ -59,6 +60,7 @@ def test_a_window_of_other_days_is_analysed_as_those_days(news):
     assert compute(news, days).links["window"][0] == "2024-06-05..2024-06-11"
 
 
+@pytest.mark.thorough
 def test_a_topic_is_stored_beside_the_result_without_and_is_given_only_when_asked(news, comention):
     door = open_home()
     door.compute(JUNE)
@@ -80,6 +82,7 @@ def test_a_topic_is_stored_beside_the_result_without_and_is_given_only_when_aske
     assert "banking" in comention("compute", JUNE, "--topic", "bankng", fails=True).stderr
 
 
+@pytest.mark.thorough
 def test_their_reports_have_folders_of_their_own(news):
     door = open_home()
     pages = [door.report(DAYS), door.report(JUNE, topic="sovereign")]
@@ -126,6 +129,7 @@ def test_changing_or_removing_a_topic_outdates_its_results(news):
     assert [each.reason for each in outdated_results(news)] == ["its topic is no longer defined"]
 
 
+@pytest.mark.thorough
 def test_a_result_says_where_documents_cannot_have_a_topic(news, caplog):
     assert "some news has no topic" not in compute(news, JUNE, topic="sovereign").record.marks
     add_news(news, date(2024, 6, 1), date(2024, 6, 7))
@@ -142,6 +146,7 @@ def test_breakouts_keep_to_a_topic(ws):
     assert [len(breakouts(ws, day, day, topic)) for topic in (None, "trade")] == [1, 0]
 
 
+@pytest.mark.thorough
 def test_the_explorer_offers_them_and_keeps_the_topic_from_page_to_page(news):
     for window, topic in ((JUNE, None), (DAYS, None), (JUNE, "sovereign")):
         compute(news, window, topic=topic)
@@ -179,6 +184,7 @@ def test_days_have_no_history(news, comention):
         DAYS.through(JUNE)
 
 
+@pytest.mark.thorough
 def test_every_reader_warns_of_documents_that_wait_to_be_annotated(news, caplog):
     compute(news, JUNE)
     store(news, article("new", days=(date(2024, 6, 10) - date(2012, 10, 10)).days))

@@ -66,6 +66,7 @@ def test_an_outdated_week_is_revised_however_old_it_is(workspace):
     assert list(due(workspace, "2024-W26")) == ["2024-W01"]
 
 
+@pytest.mark.thorough
 def test_all_that_is_due_is_what_is_outdated_or_missing_and_not_forgotten(workspace):
     add_news(workspace, date(2024, 3, 1), date(2024, 6, 10))
     for label in ("2024-W10", "2024-W20", "2024-03-01..2024-03-09", "2024-05", "2024-06"):

@@ -117,6 +117,7 @@ def write_settings(home, settings):
     home.settings_file.write_text("[analysis]\n" + "\n".join(lines))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.thorough)])
 def test_every_reader_counts_what_pandas_counts(workspace, home, seed):
     chance = random.Random(seed)
@@ -191,6 +192,7 @@ def result_of(folder, batches):
         return compute(ws, OCTOBER)
 
 
+@pytest.mark.thorough
 def test_stores_with_the_same_fingerprint_give_the_same_result(tmp_path):
     chance = random.Random(3)
     news = [tagged(chance, n, language="en", site=f"{n % 4}.example") for n in range(300)]

@@ -34,6 +34,7 @@ def test_a_mistake_names_the_connection(extra):
         with_smtp_connection(OWN, {"host": "mx.example.org", "extra": extra})
 
 
+@pytest.mark.thorough
 def test_a_command_finds_the_connection_that_tasks_would(home, monkeypatch):
     assert mail_in_force(home, OWN) == OWN
     server = {"conn_type": "smtp", "host": "127.0.0.1", "login": "ann", "password": "hers [b]" * 30}

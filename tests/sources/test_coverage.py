@@ -73,6 +73,7 @@ def test_a_plain_sync_wants_the_days_between_two_periods(mirror, workspace, sour
     assert state_of(workspace, source.name).holes == [(date(2026, 8, 1), date(2026, 12, 22))]
 
 
+@pytest.mark.thorough
 def test_a_hole_is_named_until_a_plain_sync_has_filled_it(ws):
     record_as_done(ws, date(2026, 8, 1), date(2026, 8, 10))
     record_as_done(ws, date(2026, 8, 13), NOW.date())
@@ -88,6 +89,7 @@ def test_a_day_that_was_left_half_done_is_completed(ws):
     assert {file.day for file in missing_files(ws, GDELT, NOW)} == {date(2026, 8, 10)}
 
 
+@pytest.mark.thorough
 def test_the_years_since_a_piece_of_history_are_named_and_not_fetched(ws, comention):
     record_as_done(ws, date(2022, 3, 30), date(2022, 3, 31))
     record_as_done(ws, date(2026, 9, 1), NOW.date())
@@ -106,6 +108,7 @@ def test_a_file_that_is_replaced_every_day_leaves_no_hole(ws):
     assert state_of(ws, "embi").holes == []
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("shift", [-400, -1, 0, 3])
 def test_one_file_of_gdelt_under_every_name_covers_only_its_own_time(mirror, ws, shift):
     day = MONDAY + timedelta(shift)
@@ -145,6 +148,7 @@ def test_an_old_file_without_rows_is_told_by_its_member(mirror, ws, source, memb
     assert not synced.done and member in synced.cause
 
 
+@pytest.mark.thorough
 def test_files_that_are_done_can_be_fetched_again(mirror, ws, comention):
     record_as_done(ws, day := date(2024, 6, 3), day)
     period = ["--from", str(day), "--to", str(day)]
@@ -153,6 +157,7 @@ def test_files_that_are_done_can_be_fetched_again(mirror, ws, comention):
     assert "--from" in comention("sync", "gdelt", "--again", fails=True).stderr
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("name", "period"),
     [

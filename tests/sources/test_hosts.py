@@ -52,6 +52,7 @@ def outcome(ws, source):
     return "done" if synced.done else "gap" if synced.gaps else "failed"
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("source", [gdelt.SOURCE, dtcc.SOURCE], ids=["gdelt", "dtcc"])
 @pytest.mark.parametrize(
     ("statuses", "state"),
@@ -97,6 +98,7 @@ def test_the_default_addresses_have_second_hosts():
     )
 
 
+@pytest.mark.thorough
 def test_the_second_host_is_asked_if_the_first_sends_a_wrong_file(hosts, ws):
     first, second = hosts
     first.otherwise = FILES.zip("20230101000000.gkg.csv.zip")

@@ -138,6 +138,7 @@ def test_every_answer_stays_the_same_also_under_rules_that_are_turned_on_later(w
             assert not connection.scalar(select(owner).where(owner.not_in(select(documents.c.id))))
 
 
+@pytest.mark.thorough
 def test_a_file_that_comes_again_counts_once(workspace, tmp_path):
     fetch(workspace)
     before, pruning = totals(workspace), changed(workspace, days=30)
@@ -172,6 +173,7 @@ def test_counting_all_news_is_refused_until_the_rows_are_fetched_again(workspace
     assert answers(every) == before
 
 
+@pytest.mark.thorough
 def test_what_an_import_holds_stays_and_its_undo_is_exact(workspace, tmp_path):
     fetch(workspace)
     before = totals(workspace)

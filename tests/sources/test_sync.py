@@ -56,6 +56,7 @@ def state(ws):
         return covered.done, covered.gaps, covered.failed, sum(status_counts(connection).values())
 
 
+@pytest.mark.thorough
 def test_trouble_loses_and_doubles_nothing(mirror, workspace):
     ws, files = workspace, paths(workspace)
     whole = FILES.zip(files[3].rpartition("/")[2])
@@ -107,6 +108,7 @@ def test_a_check_passes_over_gaps_and_stores_nothing(mirror, ws):
     assert state(ws) == (0, 0, 0, 0)
 
 
+@pytest.mark.thorough
 def test_a_short_pause_is_made_and_a_long_one_ends_the_run(mirror, ws):
     files = paths(ws)
     mirror[files[0]] = lambda request: (
@@ -119,6 +121,7 @@ def test_a_short_pause_is_made_and_a_long_one_ends_the_run(mirror, ws):
     assert "a pause of 60 minutes" in synced.cause
 
 
+@pytest.mark.thorough
 def test_a_source_that_is_down_is_given_up_but_bad_files_never_block_new_ones(mirror, ws):
     mirror.routes = dict.fromkeys(paths(ws)[:8], Reply(status=500))
     assert (sync(ws, SOURCE, NOW, FIRST, LAST).failed, len(mirror.visits)) == (6, 12)
@@ -132,6 +135,7 @@ def test_an_address_that_has_no_file_is_not_taken_for_gaps(mirror, ws):
     assert finding.needs_action and "delivered nothing yet" in finding.problem
 
 
+@pytest.mark.thorough
 def test_the_default_period_reaches_back_to_failures_and_over_a_pause(mirror, ws):
     def days(now, **period):
         return sorted(file.day for file in missing_files(ws, SOURCE, now, **period))
@@ -155,6 +159,7 @@ def test_a_source_that_stops_delivering_needs_action(mirror, ws):
     assert finding.needs_action and "delivered nothing since" in finding.problem
 
 
+@pytest.mark.thorough
 def test_two_at_once_fetch_each_file_once(mirror, ws):
     period = ["sync", "--from", str(FIRST), "--to", str(LAST)]
     both = [subprocess.Popen([*COMENTION, *period]) for _ in range(2)]
@@ -162,6 +167,7 @@ def test_two_at_once_fetch_each_file_once(mirror, ws):
     assert (state(ws), len(mirror.visits)) == ((10, 0, 0, 50), 10)
 
 
+@pytest.mark.thorough
 def test_a_killed_sync_goes_on_where_it_was(mirror, ws, comention):
     reached, last = threading.Event(), paths(ws)[-1]
     mirror[last] = lambda request: reached.set() or hang(request)
@@ -179,6 +185,7 @@ def test_a_killed_sync_goes_on_where_it_was(mirror, ws, comention):
     assert [source["name"] for source in others] == ["dtcc", "embi", "ice"]
 
 
+@pytest.mark.thorough
 def test_the_commands_name_what_is_wrong(comention):
     assert "No source is enabled" in comention("sync", fails=True).stderr
     assert "The sources: gdelt, dtcc" in comention("sync", "reuters", fails=True).stderr

@@ -90,6 +90,7 @@ def test_a_firm_has_the_trouble_that_is_not_a_countrys(annotator):
     assert troubled("The bailout of Dexia was agreed with Barclays.") == {"dexia_co"}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("parent", ["institution", "company"])
 def test_a_users_older_class_bank_keeps_its_meaning(tmp_path, parent):
     (tmp_path / "mine.toml").write_text(

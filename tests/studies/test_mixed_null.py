@@ -41,6 +41,7 @@ def linked(table):
     return set(zip(*(table[table["in_news"]][end] for end in "ab"), strict=True))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(3))
 def test_only_the_planted_ties_are_found(seed):
     planted = {("C3", "firm7"), ("C12", "firm2"), ("firm11", "firm9")}

@@ -116,6 +116,7 @@ def test_pandas_reads_each_format_back_and_each_file_is_described(
         assert reader.variable_labels()["tone"] == CODEBOOK[table]["tone"].label
 
 
+@pytest.mark.thorough
 def test_a_pairs_tone_is_that_of_its_articles(open_with):
     open_with()
     home, may = open_home(), "2024-05-01..2024-05-31"
@@ -142,6 +143,7 @@ def test_stata_keeps_texts_times_and_missing_values():
         write_stata(["text"], [("x" * 3000,)], io.BytesIO())
 
 
+@pytest.mark.thorough
 def test_the_method_is_told_as_it_was_run(open_with, request):
     ws, run = open_with(), request.getfixturevalue("comention")
     assert (

@@ -140,6 +140,7 @@ def _walks(names, seed=1):
     return pd.DataFrame(90 * np.exp(steps.cumsum(axis=0)), days, names).round(3)
 
 
+@pytest.mark.thorough
 def test_every_correlated_pair_is_stored_and_the_countries_see_no_firm(open_with):
     rule = '[[prices.inbox]]\npattern = "firms*"\nstudy = "lenders"\n'
     ws = open_with(rule, SETTINGS.replace('["mutual"]', '["mutual", "Danske"]'))
@@ -172,6 +173,7 @@ def test_every_correlated_pair_is_stored_and_the_countries_see_no_firm(open_with
     assert sorted(shown) == [("ES",), ("IT",), ("PT",)]
 
 
+@pytest.mark.thorough
 def test_share_prices_are_compared_by_their_log_returns(open_with):
     ws = open_with('[studies.shares]\nentities = ["mutual"]\ninstrument = "price"')
     prices = _walks([name for name, _ in BANKS.values()]) / 20
@@ -187,6 +189,7 @@ def test_share_prices_are_compared_by_their_log_returns(open_with):
     assert " bp" not in page.partition("<main")[2]
 
 
+@pytest.mark.thorough
 def test_the_vendors_files_give_each_firm_its_own_cells(ws, data):
     book, table = (
         data / "banks" / "cds-10-banks.xlsx",

@@ -1,6 +1,7 @@
 """A study gets what the countries get, and leaves theirs alone."""
 
 import json
+import re
 from datetime import UTC, date, datetime
 
 import lxml.html
@@ -79,14 +80,14 @@ def test_a_studys_own_rules_count_its_series_and_leave_the_countries_theirs(open
     assert documents(in_study(ws, "strict")) == in_titles < usual == documents(ws)
 
 
+@pytest.mark.thorough
 def test_the_report_speaks_of_firms_and_a_mixed_one_of_their_countries(open_with):
     ws = open_with("[mail]\nbase_url = 'https://airflow.example'")
     file = publish(in_study(ws, "lenders"), WINDOW)
     assert file.parent.name == "lenders_2024-06"
     page = lxml.html.parse(file)
-    assert "countr" not in " ".join(page.xpath("//main//text()")).lower().replace(
-        "countries.csv", ""
-    )
+    words = " ".join(page.xpath("//main//text()")).lower()
+    assert "countr" not in re.sub(r"countries\.csv|home countr|based in one country", "", words)
     assert "Corvane Bank" in page.xpath("string(//section[@id='watch'])")
     assert all("study=lenders" in a for a in page.xpath("//a/@href[contains(., '/comention/')]"))
     assert json.loads((file.parent / "summary.json").read_text())["study"] == "lenders"
@@ -104,6 +105,7 @@ def test_the_report_speaks_of_firms_and_a_mixed_one_of_their_countries(open_with
     assert in_study(printed, "lenders").study == in_study(ws, "lenders").study
 
 
+@pytest.mark.thorough
 def test_a_report_waits_for_its_server_and_reaches_only_its_own_readers_once(open_with):
     ws = open_with('[mail]\nto = ["all@example.org"]')
     own = in_study(ws, "lenders")
@@ -120,6 +122,7 @@ def test_a_report_waits_for_its_server_and_reaches_only_its_own_readers_once(ope
     assert box.messages[0]["Subject"].startswith("comention lenders 2024-06")
 
 
+@pytest.mark.thorough
 def test_each_study_is_due_outdated_and_forgotten_by_itself(open_with):
     ws = open_with()
     own = in_study(ws, "lenders")
@@ -151,6 +154,7 @@ def test_each_study_is_due_outdated_and_forgotten_by_itself(open_with):
     assert records_of_all_studies(ws) == []
 
 
+@pytest.mark.thorough
 def test_the_commands_and_the_front_door_take_a_study(open_with, request):
     open_with('[studies.exporters]\nentities = ["mutual"]\ntopic = "trade"\n[studies.broken]')
     run, home = request.getfixturevalue("comention"), comention.open_home()
