@@ -121,6 +121,7 @@ def test_a_wrong_question_is_told_what_would_work(sample, tool, arguments, advic
     assert result.is_error and advice in result.content[0].text
 
 
+@pytest.mark.thorough
 def test_an_answer_carries_the_warnings_that_a_command_would_print(sample, tmp_path):
     article = {"url": "https://a.example/1", "published": "2024-06-10", "text": "Spain pays debt."}
     (file := tmp_path / "new.jsonl").write_text(json.dumps(article))

@@ -199,6 +199,7 @@ def test_texts_that_strain_the_index_stop_nothing(workspace, saved):
     assert len(stored_documents(workspace)) == 4
 
 
+@pytest.mark.thorough
 def test_verbose_names_every_file_that_is_passed_over(comention, saved):
     pictures = {f"{number:02}.png": "" for number in range(15)}
     file = saved(zipped({"news.jsonl": year(2011), **pictures}))

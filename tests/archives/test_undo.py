@@ -217,6 +217,7 @@ def test_a_longer_download_is_refused_with_the_source_that_it_continues(ws, save
     assert import_mentions(ws, saved(counts(range(50), count=5), "another tagger.csv")).new == 50
 
 
+@pytest.mark.thorough
 def test_briefings_at_one_address_are_a_document_each(workspace, saved):
     greeting = "Good morning, here is all that you need to know before the markets open today.\n\n"
     rows = [("briefing", f"2012-06-{n:02}", greeting + prose(n, 40 * n)) for n in range(1, 21)]

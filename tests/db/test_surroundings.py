@@ -87,6 +87,7 @@ def test_an_unwritable_claims_file_is_named(tmp_path):
             os.seteuid(me)
 
 
+@pytest.mark.thorough
 def test_the_check_does_not_wait_for_a_stuck_writer(workspace, monkeypatch):
     monkeypatch.setattr(database, "_CHECK_SECONDS", 1)
     workspace.db.check()

@@ -28,6 +28,7 @@ def submit(client, page, do, **typed):
     return client.post(form["action"], data=sent | typed | {"do": do})
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("do", ["recipients", "analysis", "test mail"])
 def test_every_button_of_settings_saves_the_whole_page(client, get, home, mailbox, do):
     answer = submit(client, get("setup/settings"), do, to="a@example.org", watch="Italy")

@@ -98,6 +98,7 @@ def test_a_country_has_its_links(read):
     assert all("Hungary" in link for link in links)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("window", ["2020-01", "2024-W23"])
 def test_a_window_without_enough_data_says_so(read, window):
     page = read(f"?window={window}")

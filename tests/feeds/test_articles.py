@@ -221,6 +221,7 @@ def test_links_that_all_end_at_a_login_keep_their_feeds_texts(reader, site):
     assert reader.texts() == expected
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("answer", [page(1), redirect("/a2"), Reply(status=410)])
 def test_a_row_without_a_text_gets_one_download(reader, site, answer):
     url = site.url + "/a1"

@@ -6,6 +6,7 @@ import pytest
 from tests.support.sites import Reply, item, page, redirect, rss
 
 
+@pytest.mark.thorough
 def test_one_request_at_a_time_with_the_delay_whoever_links_there(reader, new_site):
     paper, others = new_site(latency=0.01), [new_site() for _ in range(3)]
     feeds = [paper.publish("/own1", "/own2")]

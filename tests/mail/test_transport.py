@@ -55,6 +55,7 @@ def test_a_line_that_drops_before_the_message_is_simply_tried_again():
     assert len(box.messages) == 1
 
 
+@pytest.mark.thorough
 def test_the_greeting_may_take_longer_than_the_connection(monkeypatch):
     monkeypatch.setattr(smtp, "_CONNECT_SECONDS", 0.5)
     with scripted_server("250 Hi", "550 Heard", greet_after=1) as mail:

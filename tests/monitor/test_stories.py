@@ -107,6 +107,7 @@ def test_wraps_are_stories_only_where_there_is_nothing_else(ws):
     assert [story.documents for story in stories(ws, OCTOBER, entity="LV")] == [9]
 
 
+@pytest.mark.thorough
 def test_a_new_story_outranks_a_like_one_that_ran_before(ws):
     other = [(day, *(text.replace("Latvia", "Ghana") for text in texts)) for day, *texts in CRISIS]
     add(ws, drafts(CRISIS, other[:4]))

@@ -102,6 +102,7 @@ def test_the_totals_and_the_documents_give_the_same_test(workspace):
     assert compute(workspace, JUNE).entity_changes.equals(from_totals)
 
 
+@pytest.mark.thorough
 def test_tested_changes_are_stored_exported_and_forgotten_without_any_network(workspace):
     add_crisis(workspace, days=10)
     result = compute(workspace, JUNE)

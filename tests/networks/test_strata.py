@@ -24,6 +24,7 @@ def test_four_sources_with_other_favourites_have_no_links_but_planted_ones(refer
     assert sensitivity >= 0.71
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sizes", [[32] * 500, 1500 // np.arange(1, 1501)], ids=["even", "Zipf"])
 def test_hundreds_of_small_sources_with_favourites_have_no_links(reference, sizes):
     many = trials.with_favourites(reference[0], np.random.default_rng(2), sizes)

@@ -181,6 +181,7 @@ def test_an_unknown_language_is_named():
         Annotator(load_ontology(), "xx")
 
 
+@pytest.mark.thorough
 def test_english_alone_loads_no_other_language():
     program = """
 import sys
@@ -196,6 +197,7 @@ print(any("ontology/languages/" in path for path in opened), "nltk" in sys.modul
     assert done.stdout.split() == ["True", "False", "False"]
 
 
+@pytest.mark.thorough
 def test_tag_takes_and_gives_the_language(tmp_path, caplog):
     lines = [
         {"text": "Die Schulden Griechenlands sind im vergangenen Jahr gestiegen."},

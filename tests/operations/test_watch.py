@@ -49,6 +49,7 @@ def test_feeds_that_never_deliver_are_mailed_without_their_login(ws, box, now):
     assert "tarragon" not in silence + barren
 
 
+@pytest.mark.thorough
 def test_a_feed_that_dies_is_mailed(ws, box, now):
     with Site() as site:
         add_feeds(ws, [site.publish("/a")])
@@ -121,6 +122,7 @@ def test_a_feed_is_named_on_its_first_day_of_failure_and_not_yet_given_up(ws, no
     assert "remove" not in advice.remedy and not advice.needs_action
 
 
+@pytest.mark.thorough
 def test_a_finding_is_mailed_daily_while_it_changes_and_weekly_while_not(ws, box, now):
     def hours_with_mail(problem_at):
         ws.home.remember("findings-mailed", "")

@@ -57,6 +57,7 @@ def quoted_days(ws):
         return [quote.date.day for quote in preferred_quotes(connection, [])]
 
 
+@pytest.mark.thorough
 def test_the_days_on_which_nothing_ran_are_fetched_once(vendor, workspace):
     import_url_sources(workspace, june(5))
     import_url_sources(workspace, june(12))
@@ -66,6 +67,7 @@ def test_the_days_on_which_nothing_ran_are_fetched_once(vendor, workspace):
     assert [visit.path[:11] for visit in vendor.visits] == ["/2012-06-04", "/2012-06-13"]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("early", [Reply(status=404), Reply(status=503), "<html>Soon</html>"])
 def test_a_late_file_is_told_of_and_fetched_by_a_later_run(vendor, ws, early, caplog):
     caplog.set_level(logging.DEBUG, "comention")

@@ -187,6 +187,7 @@ def test_the_real_euro_yields(read, data):
         read(file)
 
 
+@pytest.mark.thorough
 def test_a_home_of_the_first_format_gets_its_five_year_series_back(home):
     home.create()
     kept = Path(__file__).parents[1] / "compatibility" / "format-0001.db.gz"

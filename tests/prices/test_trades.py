@@ -287,6 +287,7 @@ def test_the_trades_tell_the_interest_rate():
     assert errors(files, estimate(files.rows)).median() < 0.005
 
 
+@pytest.mark.thorough
 def test_misreported_trades_give_no_quote_or_the_right_one():
     paths = moving_together({"BR": 260, "TR": 800, "ZA": 330, "MX": 150})
     files = TradeFiles(paths, per_day=(2, 5), quoted=0.3, misreported=True)

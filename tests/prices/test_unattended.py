@@ -57,6 +57,7 @@ def test_a_refused_file_is_set_aside_after_the_good_ones_are_in(home, either_dat
     assert list((home.inbox / "refused").iterdir()) == []
 
 
+@pytest.mark.thorough
 def test_a_file_dropped_twice_overwrites_nothing_and_the_later_counts(home):
     with Workspace.open() as ws:
         for spread in (251, 252):
@@ -78,6 +79,7 @@ def test_files_that_are_not_complete_wait(home):
         assert stored(ws) == [("2012-06-05", "IT", 470, "wide")]
 
 
+@pytest.mark.thorough
 def test_a_file_that_keeps_growing_waits(home, monkeypatch):
     file, sleep = home.inbox / "growing.csv", time.sleep
     file.write_text(ITALY)
@@ -133,6 +135,7 @@ def test_a_url_source_is_retried_and_its_secret_stays_out_of_logs_and_store(vend
     assert not any(b"s3cret" in file.read_bytes() for file in home.root.glob("comention.db*"))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("day", "answers", "error"),
     [

@@ -66,6 +66,7 @@ def test_a_run_catches_up_on_a_missed_day_and_no_pair_is_raised_twice(workspace)
     assert raise_breakouts(workspace, DAY) == []
 
 
+@pytest.mark.thorough
 def test_the_mail_and_the_post_go_out_once_and_say_why(ws):
     add_steady_news(ws, DAY, tagger=GDELT)
     title = '<script>Cyprus</script> asks Russia for {} "now"'
@@ -112,6 +113,7 @@ def test_the_mail_and_the_post_go_out_once_and_say_why(ws):
     assert (pair["spreads"]["CY"]["change_bp"], pair["spreads"]["RU"]) == (150, None)
 
 
+@pytest.mark.thorough
 def test_events_are_grouped_and_watched_countries_come_first(news):
     add_burst(news, DAY, ("AR", "BR", "CL"), a_day=9)
     add_burst(news, DAY, ("TV", "NR"))

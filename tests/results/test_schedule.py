@@ -81,6 +81,7 @@ def test_all_that_is_due_is_what_is_outdated_or_missing_and_not_forgotten(worksp
     }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("days", "countries", "reason"),
     [

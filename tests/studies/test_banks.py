@@ -25,6 +25,7 @@ def test_each_default_country_has_a_bank_and_each_bank_a_seat():
     assert seats >= set(ontology.sovereigns)
 
 
+@pytest.mark.thorough
 def test_each_name_of_a_bank_finds_that_bank(annotator):
     banks = [each for each in load_ontology().entities.values() if each.category == "bank"]
     missed = [

@@ -52,6 +52,7 @@ def quotes(workspace):
     return table
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("by", "unit", "periods"), [("month", "M", 3), ("week", "W", 13)])
 def test_each_pair_is_in_each_period_with_the_counts_of_plain_pandas(quotes, by, unit, periods):
     panel = open_home().table("pairs", by=by)
