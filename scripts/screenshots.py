@@ -1,4 +1,4 @@
-"""Takes the README's pictures from the sample, in a real Airflow. Run the demo first."""
+"""Takes the manual's pictures from the sample, in a real Airflow. Run the demo first."""
 
 from pathlib import Path
 
