@@ -6,13 +6,13 @@ The docstrings and the descriptions of the arguments are what the assistant read
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from comention.api import OpenHome
 from comention.errors import InputError
+from comention.jobs.monitor.periods import RECENT_DAYS, periods_in
 from comention.windows import Window, days_up_to
 
 if TYPE_CHECKING:
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 Answer = dict[str, Any]
 
-_RECENT_DAYS = 30
 _MAX_DAYS_OF_STORIES = 92  # finding them takes about a second for each month
 _ARTICLES_OF_A_STORY = 3
 _STEPS_OF_A_STORY = 4
@@ -193,11 +192,7 @@ class Tools:
             answer["omitted"] = {"series": older}
         if covered := [row for row in rows if row["documents"]]:
             start = max(covered, key=lambda row: row["attention"] or 0)["date"]
-            peak = {
-                "day": Window(start, start + timedelta(days=1)),
-                "week": Window.of_week(start),
-                "month": Window.of_month(start).parts()[1],
-            }[by]
+            [peak] = periods_in(days_up_to(start, 1), by)
             answer["peak"] = self.stories(entity, peak.label, topic, study, limit=2)
         return answer
 
@@ -214,7 +209,7 @@ class Tools:
         """Read a period, and refuse one without news, since zeros would pass for an answer."""
         if not (news := self.home.news_period()):
             raise InputError(f"The home {self.home.path} has no news yet.")
-        period = Window.parse(window) if window else days_up_to(news.last_day, _RECENT_DAYS)
+        period = Window.parse(window) if window else days_up_to(news.last_day, RECENT_DAYS)
         if period.end <= news.start or news.end <= period.start:
             raise InputError(
                 f"There is no news from {period.start} to {period.last_day}. Choose a window"

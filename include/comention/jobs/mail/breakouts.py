@@ -11,7 +11,7 @@ from comention.jobs.corpus.selecting import selection_for
 from comention.jobs.credits import credits_for
 from comention.jobs.mail.daily import Raised, daily_message, raised_on
 from comention.jobs.mail.delivery import deliver
-from comention.jobs.mail.waiting import WEBHOOK, kept_until_sent, send_each
+from comention.jobs.mail.waiting import WEBHOOK, send_after_waiting, send_each
 from comention.jobs.monitor.countries import read_countries
 from comention.jobs.monitor.stories import stories
 from comention.jobs.prices.quality import quote_flags
@@ -54,11 +54,8 @@ def mail_breakouts(ws: Workspace, day: date, mail: MailSettings | None = None) -
     Other days' mails in the outbox are sent first. If this day's mail fails, it stays in the outbox
     and the error is raised.
     """
-    mail, now = mail or ws.settings.mail, datetime.now(UTC)
-    own = daily_message("daily mail", day, now)
-    others = mail_waiting_days(ws, now, mail, except_for=own.occasion)
-    with kept_until_sent(ws, own):
-        return _mail(ws, mail, own) or others
+    mail, own = mail or ws.settings.mail, daily_message("daily mail", day, datetime.now(UTC))
+    return send_after_waiting(ws, own, partial(_mail, ws, mail), mail)
 
 
 def post_breakouts(ws: Workspace, day: date) -> bool:
@@ -68,24 +65,18 @@ def post_breakouts(ws: Workspace, day: date) -> bool:
     and the error is raised. A post whose response was lost is repeated with the same
     ``Idempotency-Key``.
     """
-    own = daily_message("daily post", day, now := datetime.now(UTC))
-    others = post_waiting_days(ws, now, ws.settings.mail, except_for=own.occasion)
-    with kept_until_sent(ws, own):
-        return _post(ws, own) or others
+    own = daily_message("daily post", day, datetime.now(UTC))
+    return send_after_waiting(ws, own, partial(_post, ws), ws.settings.mail)
 
 
-def mail_waiting_days(
-    ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
-) -> bool:
+def mail_waiting_days(ws: Workspace, now: datetime, mail: MailSettings) -> bool:
     """Mail the daily messages that wait in the outbox, and return whether any was sent."""
-    return send_each(ws, "daily mail", partial(_mail, ws, mail), now, mail, except_for=except_for)
+    return send_each(ws, "daily mail", partial(_mail, ws, mail), now, mail)
 
 
-def post_waiting_days(
-    ws: Workspace, now: datetime, mail: MailSettings, *, except_for: str = ""
-) -> bool:
+def post_waiting_days(ws: Workspace, now: datetime, mail: MailSettings) -> bool:
     """Post the daily messages that wait in the outbox, and return whether any was sent."""
-    return send_each(ws, "daily post", partial(_post, ws), now, mail, except_for=except_for)
+    return send_each(ws, "daily post", partial(_post, ws), now, mail)
 
 
 def _mail(ws: Workspace, mail: MailSettings, due: Waiting) -> bool:

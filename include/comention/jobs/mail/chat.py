@@ -10,9 +10,10 @@ from pathlib import Path
 from comention.acquire.web.chat import ChatFailed, post_markdown
 from comention.jobs.mail.breakouts import gather_alert
 from comention.jobs.mail.daily import daily_message
-from comention.jobs.mail.waiting import kept_until_sent, send_each
+from comention.jobs.mail.waiting import send_after_waiting, send_each
 from comention.jobs.workspace import Workspace
 from comention.report.chat import ChatMessage, daily_chat_message, report_chat_message
+from comention.report.index import SUMMARY
 from comention.report.mail.monthly import report_link
 from comention.settings.mail import MailSettings
 from comention.store.mail import Waiting, add_waiting, recipients_of, record_delivery
@@ -25,11 +26,11 @@ def post_day_to_chat(ws: Workspace, day: date, mail: MailSettings | None = None)
     Earlier days in the outbox are posted first. If this day's post fails, it stays in the outbox
     and the error is raised. The link points to ``mail.base_url``.
     """
-    mail, now = mail or ws.settings.mail, datetime.now(UTC)
-    own, send = daily_message("daily chat message", day, now), partial(_post_day, ws, mail)
-    others = send_each(ws, own.kind, send, now, mail, except_for=own.occasion)
-    with kept_until_sent(ws, own):
-        return send(own) or others
+    mail, own = (
+        mail or ws.settings.mail,
+        daily_message("daily chat message", day, datetime.now(UTC)),
+    )
+    return send_after_waiting(ws, own, partial(_post_day, ws, mail), mail)
 
 
 def post_report_to_chat(
@@ -77,7 +78,7 @@ def _post_report(ws: Workspace, mail: MailSettings, due: Waiting) -> bool:
 
 
 def _summary_file(ws: Workspace, window: Window, topic: str | None) -> Path:
-    return ws.home.reports / result_name(window, topic) / "summary.json"
+    return ws.home.reports / result_name(window, topic) / SUMMARY
 
 
 def _post_once(ws: Workspace, occasion: str, compose: Callable[[], ChatMessage | None]) -> bool:

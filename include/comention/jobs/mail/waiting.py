@@ -95,6 +95,19 @@ def send_each(
     return sent
 
 
+def send_after_waiting(
+    ws: Workspace, new: Waiting, send: Callable[[Waiting], bool], mail: MailSettings
+) -> bool:
+    """Send the waiting messages of a new message's kind, and then the new one.
+
+    Returns whether any went out. If the new one fails, it stays in the outbox and the error is
+    raised.
+    """
+    others = send_each(ws, new.kind, send, new.since, mail, except_for=new.occasion)
+    with kept_until_sent(ws, new):
+        return send(new) or others
+
+
 def _give_up_on_refused(ws: Workspace, message: Waiting, now: datetime) -> None:
     """Stop trying a message that has reached its other recipients long ago."""
     with ws.db.read() as connection:

@@ -11,7 +11,7 @@ from comention.windows import Window
 
 PERIODS = ("day", "week", "month")
 
-_RECENT_DAYS = 30
+RECENT_DAYS = 30
 _DAY = timedelta(days=1)
 _SATURDAY = 5
 
@@ -36,7 +36,7 @@ def period_of(
     today = datetime.now(UTC).date()
     news = days_with_news(ws) or Window(today, today + _DAY)
     last = last or max(news.last_day, first or date.min)
-    recent = date.fromordinal(max(last.toordinal() - _RECENT_DAYS + 1, 1))
+    recent = date.fromordinal(max(last.toordinal() - RECENT_DAYS + 1, 1))
     first = first or (min(news.start, last) if from_the_start else recent)
     return Window.parse(f"{first}..{last}")  # which checks the order and the years
 

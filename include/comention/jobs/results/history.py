@@ -15,7 +15,7 @@ from comention.store.results.history import Overlap as Overlap
 from comention.store.results.history import Row as Row
 from comention.store.results.history import entity_rows, overlaps, pair_rows
 from comention.store.results.records import Record as Record
-from comention.store.results.records import all_records
+from comention.store.results.records import all_records, load_record
 from comention.windows import Window
 
 if TYPE_CHECKING:
@@ -105,9 +105,13 @@ def pair_history(
 
 def stored_link(ws: Workspace, a: str, b: str, window: Window, topic: str | None) -> Row | None:
     """Read a pair's row of ``links`` by the calibrated method, if its window has been computed."""
-    records = [each for each in records_of(ws) if (each.window, each.topic) == (window, topic)]
     with ws.db.read() as connection:
-        return next(iter(pair_rows(connection, records, "calibrated", a, b)), None)
+        record = load_record(connection, window, ws.study.kind, topic)
+        return (
+            next(iter(pair_rows(connection, [record], "calibrated", a, b)), None)
+            if record
+            else None
+        )
 
 
 def entity_history(
